@@ -1,0 +1,31 @@
+namespace EmFunctional;
+
+/// <summary>θ′ = θ + 2αr + α²v with r = F(θ) − θ, v = F(F(θ)) − 2F(θ) + θ and α = ‖r‖/‖v‖, then one more cycle to steady it.</summary>
+internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner) : Accelerator<TParams, TStats>("squarem", inner)
+{
+    private const double Growth = 4;
+
+    protected override Position<TParams, TStats> Leap(Runner<TParams, TStats> runner, Position<TParams, TStats> here, Position<TParams, TStats> stepped)
+    {
+        var once = runner.Score(stepped);
+        var twice = Map(runner, once);
+        if (twice.Failure is not null) return stepped.After(twice);
+
+        var (theta, weights) = (Values(runner, here), Weights(runner, here, stepped));
+        var r = Values(runner, once) - theta;
+        var v = Values(runner, twice) - Values(runner, once) - r;
+        var (wr, wv) = (Weigh(r, weights), Weigh(v, weights));
+        var limit = here.Recall<Limit>(this)?.Alpha ?? Growth;
+        for (var alpha = Math.Min(Math.Sqrt(wr.Dot(wr) / wv.Dot(wv)), limit); alpha > 1.01; alpha = (alpha + 1) / 2)
+        {
+            if (!Propose(runner, twice, theta + 2 * alpha * r + alpha * alpha * v).TryGet(out var proposal, out _)) continue;
+            var steadied = runner.Score(Map(runner, Try(runner, twice, proposal)));
+            return steadied.Objective >= once.Objective - here.Noise
+                ? steadied.Remember(this, new Limit(alpha == limit ? Growth * limit : limit))
+                : twice.After(steadied).Remember(this, new Limit(Math.Max(Growth, alpha / Growth)));
+        }
+        return twice;
+    }
+
+    private sealed record Limit(double Alpha);
+}

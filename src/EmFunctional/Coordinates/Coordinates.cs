@@ -1,0 +1,99 @@
+namespace EmFunctional;
+
+/// <summary>Builds <see cref="Coordinates{TParams}"/>.</summary>
+public static class Coordinates
+{
+    /// <summary>Describes parameters as blocks.</summary>
+    /// <param name="split">The blocks of some parameters.</param>
+    /// <param name="join">Parameters like its first argument, with the values of the blocks. Read them with <see cref="Block.As{T}"/>.</param>
+    public static Coordinates<TParams> Create<TParams>(Func<TParams, IReadOnlyList<Block>> split, Func<TParams, IReadOnlyList<Block>, TParams> join)
+    {
+        ArgumentNullException.ThrowIfNull(split);
+        ArgumentNullException.ThrowIfNull(join);
+        return new(split, join);
+    }
+
+    /// <summary>One number under a name and a constraint.</summary>
+    public static Coordinates<double> Scalar(string name, Constraint constraint = Constraint.Real) =>
+        new(value => [Block.Of(name, value, constraint)], (_, blocks) => blocks[0].As<double>());
+
+    /// <summary>
+    /// The coordinates that a model gets by default, read off the type: a double, vector, matrix, simplex or covariance, or
+    /// a record, tuple or <see cref="ValueList{T}"/> of those. Names are the members' in camel case; mark bounded members
+    /// <see cref="PositiveAttribute"/> or <see cref="ProbabilityAttribute"/>.
+    /// </summary>
+    /// <returns>Null when the type holds anything else.</returns>
+    public static Coordinates<TParams>? Derive<TParams>() => DerivedCoordinates<TParams>.Instance;
+}
+
+/// <summary>Parameters seen as named, constrained numbers. They bring rules on the parameters, holding, acceleration and standard errors.</summary>
+public sealed class Coordinates<TParams>
+{
+    private readonly Func<TParams, IReadOnlyList<Block>> split;
+    private readonly Func<TParams, IReadOnlyList<Block>, TParams> join;
+
+    internal Coordinates(Func<TParams, IReadOnlyList<Block>> split, Func<TParams, IReadOnlyList<Block>, TParams> join) => (this.split, this.join) = (split, join);
+
+    /// <summary>The parameters' blocks.</summary>
+    public IReadOnlyList<Block> Blocks(TParams parameters) => split(parameters);
+
+    /// <summary>Parameters like <paramref name="like"/>, rebuilt from blocks in the order of <see cref="Blocks"/>.</summary>
+    public TParams FromBlocks(TParams like, IReadOnlyList<Block> blocks) => join(like, blocks);
+
+    /// <summary>The name of each value.</summary>
+    public ValueList<string> Names(TParams parameters) => [.. split(parameters).SelectMany(block => block.Names)];
+
+    /// <summary>All the values: every probability of a simplex, and the lower triangle of a covariance.</summary>
+    public RealVector Values(TParams parameters) => split(parameters).Values();
+
+    /// <summary>Parameters shaped like <paramref name="like"/> with these values, or the constraint that they break.</summary>
+    public Either<EmError, TParams> FromValues(TParams like, RealVector values) => FromValues(like, split(like), values.AsSpan());
+
+    internal Either<EmError, TParams> FromValues(TParams like, IReadOnlyList<Block> blocks, ReadOnlySpan<double> values)
+    {
+        var expected = blocks.Sum(block => block.Values.Count);
+        if (values.Length != expected) return new EmError.InvalidParameters($"The model has {expected} parameter values, not {values.Length}.");
+        var changed = new Block[blocks.Count];
+        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
+        {
+            if (!blocks[b].With(RealVector.Create(values.Slice(offset, blocks[b].Values.Count))).TryGet(out var block, out var error)) return error;
+            changed[b] = block;
+        }
+
+        try
+        {
+            return join(like, changed);
+        }
+        catch (Exception refused) when (refused is ArgumentException or EmException)
+        {
+            return new EmError.InvalidParameters(refused.Message);
+        }
+    }
+
+    internal EmError? Violation(TParams parameters) =>
+        split(parameters).Select(block => block.Violation(block.Values)).FirstOrDefault(error => error is not null);
+}
+
+internal static class BlockLists
+{
+    public static RealVector Values(this IReadOnlyList<Block> blocks)
+    {
+        var values = new double[blocks.Sum(block => block.Values.Count)];
+        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count) blocks[b].Values.AsSpan().CopyTo(values.AsSpan(offset));
+        return new(values);
+    }
+
+    public static double[] Magnitudes(this IReadOnlyList<Block> blocks) => [.. blocks.SelectMany(block => block.Magnitudes())];
+
+    /// <summary>For each value, whether any selector covers it.</summary>
+    public static bool[] Covered(this IReadOnlyList<Block> blocks, IReadOnlyCollection<string> selectors) => [.. blocks.SelectMany(block =>
+        selectors.Any(selector => selector != block.Name && Block.Matches(block.Name, selector))
+            ? block.Names.Select(name => selectors.Any(selector => Block.Matches(selector, name)))
+            : Enumerable.Repeat(selectors.Any(selector => Block.Matches(selector, block.Name)), block.Values.Count))];
+
+    /// <summary>A failure for the first selector that covers nothing.</summary>
+    public static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors) => selectors
+        .Where(selector => !blocks.Covered([selector]).Contains(true))
+        .Select(selector => new EmError.InvalidParameters($"There is no parameter {selector}; the model has {Text.Words(blocks.SelectMany(block => block.Names))}."))
+        .FirstOrDefault();
+}

@@ -1,0 +1,14 @@
+namespace EmFunctional;
+
+/// <summary>What one pass over the data yields.</summary>
+/// <param name="Statistics">The expected sufficient statistics.</param>
+/// <param name="LogLikelihood">The observed log-likelihood of the same parameters, or null if the model has none.</param>
+/// <param name="Rounding">The likely rounding error of the log-likelihood, where cancellation makes it more than a few ulps.</param>
+public readonly record struct Expectation<TStats>(TStats Statistics, double? LogLikelihood, double Rounding = 0);
+
+/// <summary>Builds an <see cref="Expectation{TStats}"/> without a type argument.</summary>
+public static class Expectation
+{
+    /// <summary>Pairs the statistics with the log-likelihood from the same pass.</summary>
+    public static Expectation<TStats> Of<TStats>(TStats statistics, double logLikelihood, double rounding = 0) => new(statistics, logLikelihood, rounding);
+}

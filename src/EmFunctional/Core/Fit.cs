@@ -1,0 +1,50 @@
+namespace EmFunctional;
+
+/// <summary>The end of a run: why it ended, and the last good state.</summary>
+public sealed record Fit<TParams>
+{
+    internal Fit(State<TParams> last) => Last = last;
+
+    /// <summary>Why the run ended.</summary>
+    public Status Status => Last.Status ?? Status.IterationLimit;
+
+    /// <summary>True only for <see cref="Status.Converged"/>.</summary>
+    public bool Converged => Status == Status.Converged;
+
+    /// <summary>The last good parameters.</summary>
+    public TParams Parameters => Last.Parameters;
+
+    /// <summary>Their log-likelihood, or null if the model has none.</summary>
+    public double? LogLikelihood => Last.LogLikelihood;
+
+    /// <summary>Their log-posterior, or null without a prior.</summary>
+    public double? LogPosterior => Last.LogPosterior;
+
+    /// <summary>The cycles that led to them.</summary>
+    public int Iterations => Last.Iteration;
+
+    /// <summary>Every pass over the data, those of other starts included.</summary>
+    public int ESteps => Last.ESteps;
+
+    /// <summary>Every parameter update, those of other starts included.</summary>
+    public int MSteps => Last.MSteps;
+
+    /// <summary>The cause, when the run broke down.</summary>
+    public EmError? Failure => Last.Failure;
+
+    /// <summary>What to know before trusting the estimate.</summary>
+    public ValueList<Warning> Warnings { get; internal init; } = [];
+
+    /// <summary>The outcome of each start, when there were several. A short run that was not continued has <see cref="Status.IterationLimit"/>.</summary>
+    public ValueList<Fit<TParams>> Starts { get; internal init; } = [];
+
+    internal State<TParams> Last { get; init; }
+
+    /// <summary>This fit if it converged, otherwise the reason why not.</summary>
+    public Either<EmError, Fit<TParams>> RequireConverged() =>
+        Converged ? this : new EmError.NotConverged($"The fit ended as {Status} after {Iterations} iterations. {Failure}".TrimEnd(), Status);
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        Invariant($"{Status} after {Iterations} iterations: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}");
+}

@@ -1,0 +1,93 @@
+namespace EmFunctional;
+
+/// <summary>Consumes runs: short ones from each start, then the best to its end.</summary>
+internal sealed record Fitter<TParams, TStats>(
+    Model<TParams, TStats> Model, EmSchedule<TParams, TStats> Schedule, Stop Stop, Seed Seed, Action<State<TParams>>? Observe, CancellationToken Cancellation)
+{
+    private static readonly Stop ShortRun = Stop.RemainingGain(1e-3) | Stop.After(40);
+
+    public Either<EmError, Fit<TParams>> Best(IEnumerable<Either<EmError, TParams>> starts, int count, Model<TParams, TStats> pilot)
+    {
+        if (count == 1) return starts.First().Bind(start => Run(Model, start, 0, Stop)).Map(Finish);
+        if (Model.Lacks("Choosing among starts", Piece.LogLikelihood) is { } missing) return missing;
+
+        var tried = starts.TakeWhile((_, i) => i == 0 || !Cancellation.IsCancellationRequested)
+            .Select(start => start.Bind(parameters => Run(pilot, parameters, 0, Stop | ShortRun.AsLimit()))).ToArray();
+        var outcomes = tried.Rights().Select(fit => Warn(pilot, fit)).ToArray();
+        if (outcomes.Length == 0) return tried[0];
+
+        var spent = outcomes.ToList();
+        var ranked = Enumerable.Range(0, outcomes.Length).OrderByDescending(i => Rank(outcomes[i])).ToArray();
+        var finished = new List<Fit<TParams>>();
+        foreach (var i in ranked)
+        {
+            if (pilot != Model || outcomes[i].Status == Status.IterationLimit)
+            {
+                if (!Run(Model, outcomes[i].Parameters, outcomes[i].Iterations, Stop).TryGet(out var continued, out var error)) return error;
+                spent.Add(outcomes[i] = Warn(Model, continued));
+            }
+            finished.Add(outcomes[i]);
+            if (Rank(outcomes[i]) is (true, true, _) || outcomes[i].Status == Status.Cancelled) break;
+        }
+
+        var best = finished.MaxBy(Rank)!;
+        var status = Cancellation.IsCancellationRequested && !best.Converged ? Status.Cancelled : best.Status;
+        return Finish(best with
+        {
+            Last = best.Last with { Status = status, ESteps = spent.Sum(fit => fit.ESteps), MSteps = spent.Sum(fit => fit.MSteps) },
+            Starts = [.. outcomes],
+        });
+    }
+
+    private static (bool Sound, bool Genuine, double Objective) Rank(Fit<TParams> fit) => (
+        fit.Status is Status.Converged or Status.IterationLimit or Status.Cancelled,
+        fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious),
+        fit.Last.Objective ?? double.NegativeInfinity);
+
+    private static Fit<TParams> Warn(Model<TParams, TStats> model, Fit<TParams> fit) =>
+        fit with { Warnings = [.. fit.Last.ToFit().Warnings, .. model.Warnings(fit.Parameters)] };
+
+    private Either<EmError, Fit<TParams>> Run(Model<TParams, TStats> model, TParams start, int iteration, Stop stop)
+    {
+        if (!model.Prepare(start, Schedule, Seed, Cancellation).TryGet(out var run, out var error)) return error;
+        if (run.Info.Warnings is [var incomplete, ..]) return new EmError.InvalidSchedule(incomplete.Message);
+        if (stop.Lacks(run.Info) is { } missing) return missing;
+        var states = (run with { Start = run.Start with { Iteration = iteration } }).Until(stop);
+        var fit = (Observe is null ? states : states.Select(Observed)).ToFit();
+        return fit.Failure switch
+        {
+            EmError.InvalidData or EmError.MissingPiece or EmError.InvalidSchedule => fit.Failure,
+            EmError.InvalidParameters when fit.MSteps == 0 => fit.Failure,
+            _ => fit,
+        };
+    }
+
+    private State<TParams> Observed(State<TParams> state)
+    {
+        Observe?.Invoke(state);
+        return state;
+    }
+
+    /// <summary>Relabels, unless holds or the prior give the labels a meaning, and scores again so that the state stays true to itself.</summary>
+    private Fit<TParams> Finish(Fit<TParams> fit)
+    {
+        if (fit.Failure is not (null or EmError.Cancelled) || Model.Pieces.Canonical is not { } canonical) return Warn(Model, fit);
+        var ordered = canonical(fit.Parameters);
+        if (EqualityComparer<TParams>.Default.Equals(ordered, fit.Parameters) || !Model.LabelsAreFree(fit.Parameters, ordered)) return Warn(Model, fit);
+        var last = fit.Last with { Parameters = ordered };
+        if (Model.Has(Piece.LogLikelihood) && Model.Estep(ordered).TryGet(out var scored, out _))
+            last = last with { LogLikelihood = scored.LogLikelihood, LogPosterior = Model.Prior is null ? null : Model.Objective(ordered, scored), ESteps = last.ESteps + 1 };
+        return Warn(Model, fit with { Last = last });
+    }
+}
+
+internal static class Labels
+{
+    /// <summary>Whether a relabelling is the same fit: nothing is held, and the prior treats the labels alike.</summary>
+    public static bool LabelsAreFree<TParams, TStats>(this Model<TParams, TStats> model, TParams parameters, TParams relabelled) =>
+        model.Pieces.Holds.IsEmpty && Math.Abs(model.LogPrior(relabelled) - model.LogPrior(parameters)) <= Rounding.Bound(model.LogPrior(parameters));
+
+    /// <summary>The parameters relabelled to match a reference, where the labels are free.</summary>
+    public static TParams Aligned<TParams, TStats>(this Model<TParams, TStats> model, TParams parameters, TParams reference) =>
+        model.Pieces.Align is { } align && align(parameters, reference) is var aligned && model.LabelsAreFree(parameters, aligned) ? aligned : parameters;
+}

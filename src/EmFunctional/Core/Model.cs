@@ -1,0 +1,58 @@
+namespace EmFunctional;
+
+/// <summary>Builds models from functions. Annotate the E-step's parameter, and the compiler infers the rest.</summary>
+public static partial class Model
+{
+    /// <summary>A model from an E-step, an M-step and, if there is one, a log-likelihood.</summary>
+    /// <param name="estep">Parameters → expected sufficient statistics.</param>
+    /// <param name="mstep">Statistics and current parameters → new parameters.</param>
+    /// <param name="logLikelihood">The observed log-likelihood. Without it the model iterates, but nothing checks ascent.</param>
+    public static Model<TParams, TStats> Create<TParams, TStats>(
+        Func<TParams, TStats> estep, Func<TStats, TParams, TParams> mstep, Func<TParams, double>? logLikelihood = null) =>
+        Create(estep, Infallible(mstep), logLikelihood);
+
+    /// <summary>The same, with an M-step that can fail.</summary>
+    public static Model<TParams, TStats> Create<TParams, TStats>(
+        Func<TParams, TStats> estep, Func<TStats, TParams, Either<EmError, TParams>> mstep, Func<TParams, double>? logLikelihood = null)
+    {
+        ArgumentNullException.ThrowIfNull(mstep);
+        return new(Scored(estep, logLikelihood) with { Mstep = mstep });
+    }
+
+    /// <summary>A model whose E-step yields the log-likelihood from the same pass; see <see cref="Expectation.Of"/>.</summary>
+    public static Model<TParams, TStats> Create<TParams, TStats>(Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, TParams> mstep) =>
+        Create(estep, Infallible(mstep));
+
+    /// <summary>The same, with an M-step that can fail.</summary>
+    public static Model<TParams, TStats> Create<TParams, TStats>(
+        Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, Either<EmError, TParams>> mstep)
+    {
+        ArgumentNullException.ThrowIfNull(estep);
+        ArgumentNullException.ThrowIfNull(mstep);
+        return new(new Pieces<TParams, TStats> { Estep = parameters => estep(parameters), Mstep = mstep, HasLikelihood = true });
+    }
+
+    /// <summary>A model whose M-step maximises Q numerically, in the parameters' free coordinates.</summary>
+    /// <param name="estep">Parameters → expected sufficient statistics.</param>
+    /// <param name="q">Statistics and parameters → the expected complete-data log-likelihood, up to a constant.</param>
+    /// <param name="logLikelihood">The observed log-likelihood, if there is one.</param>
+    public static Model<TParams, TStats> FromQ<TParams, TStats>(
+        Func<TParams, TStats> estep, Func<TStats, TParams, double> q, Func<TParams, double>? logLikelihood = null) =>
+        new Model<TParams, TStats>(Scored(estep, logLikelihood)).WithQ(q);
+
+    private static Pieces<TParams, TStats> Scored<TParams, TStats>(Func<TParams, TStats> estep, Func<TParams, double>? logLikelihood)
+    {
+        ArgumentNullException.ThrowIfNull(estep);
+        return new()
+        {
+            Estep = parameters => new Expectation<TStats>(estep(parameters), logLikelihood?.Invoke(parameters)),
+            HasLikelihood = logLikelihood is not null,
+        };
+    }
+
+    internal static Func<TStats, TParams, Either<EmError, TParams>> Infallible<TParams, TStats>(Func<TStats, TParams, TParams> mstep)
+    {
+        ArgumentNullException.ThrowIfNull(mstep);
+        return (statistics, parameters) => mstep(statistics, parameters);
+    }
+}

@@ -1,0 +1,46 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace EmFunctional;
+
+/// <summary>Ways to get a value out of an <c>Either&lt;EmError, T&gt;</c> without knowing LanguageExt.</summary>
+public static class Results
+{
+    /// <summary>The value.</summary>
+    /// <exception cref="EmException">The result is a failure.</exception>
+    public static T OrThrow<T>(this Either<EmError, T> result) => result.IsRight ? (T)result : throw new EmException((EmError)result);
+
+    /// <summary>True with the value, or false with the failure.</summary>
+    public static bool TryGet<T>(this Either<EmError, T> result, [MaybeNullWhen(false)] out T value, [NotNullWhen(false)] out EmError? error)
+    {
+        value = result.IsRight ? (T)result : default;
+        error = result.IsRight ? null : (EmError)result;
+        return result.IsRight;
+    }
+
+    /// <summary>All the values, or the first failure.</summary>
+    public static Either<EmError, ValueList<T>> Collect<T>(this IEnumerable<Either<EmError, T>> results)
+    {
+        var values = new List<T>();
+        foreach (var result in results)
+        {
+            if (!result.TryGet(out var value, out var error)) return error;
+            values.Add(value);
+        }
+        return new ValueList<T>([.. values]);
+    }
+
+    /// <summary>Runs code that calls <see cref="OrThrow"/>, and returns its failure as a value again.</summary>
+    public static Either<EmError, T> Try<T>(Func<Either<EmError, T>> compute)
+    {
+        try
+        {
+            return compute();
+        }
+        catch (EmException thrown)
+        {
+            return thrown.Error;
+        }
+    }
+
+    internal static EmError? Failure<T>(this Either<EmError, T> result) => result.IsRight ? null : (EmError)result;
+}

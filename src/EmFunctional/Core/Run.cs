@@ -1,0 +1,68 @@
+using System.Collections;
+
+namespace EmFunctional;
+
+/// <summary>A sequence of states that can tell a stopping rule, before it starts, what they will have.</summary>
+internal interface IRun<TParams> : IEnumerable<State<TParams>>
+{
+    RunInfo<TParams> Info { get; }
+}
+
+/// <summary>The one loop. It owns the failures that any model can have: non-finite values, a fall, and cancellation.</summary>
+internal sealed record Run<TParams, TStats>(
+    Runner<TParams, TStats> Runner, EmSchedule<TParams, TStats> Schedule, Position<TParams, TStats> Start, RunInfo<TParams> Info) : IRun<TParams>
+{
+    public IEnumerator<State<TParams>> GetEnumerator()
+    {
+        var position = Settle(Validate(Start));
+        var state = position.ToState(Info);
+        while (position.Failure is null)
+        {
+            yield return state;
+            position = Settle(Advance(position, Runner));
+            if (position.Failure is not null) break;
+            var next = position.ToState(Info);
+            if (Fall(state, next, position) is { } fall) position = position with { Failure = fall };
+            else state = next;
+        }
+        yield return state with { ESteps = position.Passes, MSteps = position.MSteps, Status = StatusOf(position.Failure), Failure = position.Failure };
+    }
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    public IEnumerable<SubStep<TParams, TStats>> SubSteps()
+    {
+        var seen = new List<SubStep<TParams, TStats>>();
+        var watching = Runner with { Observer = seen.Add };
+        for (var position = Start; position.Failure is null; seen.Clear())
+        {
+            position = Advance(position, watching);
+            foreach (var step in seen) yield return step;
+        }
+    }
+
+    private Position<TParams, TStats> Advance(Position<TParams, TStats> position, Runner<TParams, TStats> runner) => runner.Cancellation.IsCancellationRequested
+        ? position with { Failure = new EmError.Cancelled() }
+        : Schedule.Advance(runner, position with { Iteration = position.Iteration + 1, Cycle = Cycle.None });
+
+    /// <summary>Scores the position. The same pass opens the next cycle. With no likelihood to show a NaN, the values are checked.</summary>
+    private Position<TParams, TStats> Settle(Position<TParams, TStats> position) => Info.HasLikelihood ? Runner.Score(position) : Validate(position);
+
+    private Position<TParams, TStats> Validate(Position<TParams, TStats> position) =>
+        position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error ? position with { Failure = error } : position;
+
+    private EmError.Decreased? Fall(State<TParams> before, State<TParams> after, Position<TParams, TStats> position) =>
+        (after.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == 0 && before.Objective is { } from && after.Objective is { } to
+        && from - to > Rounding.Bound(from, Math.Max(before.Noise, after.Noise))
+            ? new($"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell from {Text.Number(from)} to {Text.Number(to)} in iteration "
+                + $"{position.Iteration} of {Schedule}. Some step does not match the likelihood; Laws.Check can say which.", from, to)
+            : null;
+
+    private static Status StatusOf(EmError failure) => failure switch
+    {
+        EmError.NonFinite => Status.NonFinite,
+        EmError.Decreased => Status.Decreased,
+        EmError.Cancelled => Status.Cancelled,
+        _ => Status.Degenerate,
+    };
+}

@@ -1,0 +1,86 @@
+namespace EmFunctional;
+
+/// <summary>One iterate. Its log-likelihood belongs to its own parameters, and it holds nothing of the data's size.</summary>
+public sealed record State<TParams> : IState
+{
+    internal State(TParams parameters, RunInfo<TParams> run) => (Parameters, Run) = (parameters, run);
+
+    /// <summary>The number of completed cycles; the start is 0.</summary>
+    public int Iteration { get; internal init; }
+
+    /// <summary>The parameters.</summary>
+    public TParams Parameters { get; internal init; }
+
+    /// <summary>The observed log-likelihood, or null if the model has none.</summary>
+    public double? LogLikelihood { get; internal init; }
+
+    /// <summary>The log-likelihood plus the log-prior, or null without a prior.</summary>
+    public double? LogPosterior { get; internal init; }
+
+    /// <summary>What the run maximises: the log-posterior under a prior, otherwise the log-likelihood.</summary>
+    public double? Objective => LogPosterior ?? LogLikelihood;
+
+    /// <summary>The passes over the data so far, scoring and rejected proposals included.</summary>
+    public int ESteps { get; internal init; }
+
+    /// <summary>The parameter updates so far.</summary>
+    public int MSteps { get; internal init; }
+
+    /// <summary>Why the run ended, on its last state; null before. A run that breaks down repeats its last good state with this set.</summary>
+    public Status? Status { get; internal init; }
+
+    /// <summary>The cause, when the run broke down.</summary>
+    public EmError? Failure { get; internal init; }
+
+    internal RunInfo<TParams> Run { get; }
+
+    internal Cycle Cycle { get; init; }
+
+    internal double Noise { get; init; }
+
+    Cycle IState.Cycle => Cycle;
+
+    double IState.Noise => Noise;
+
+    IReadOnlyList<Block> IState.Blocks => (Run.Coordinates ?? throw new EmException(Piece.Coordinates.Missing("A rule on the parameters"))).Blocks(Parameters);
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        Invariant($"{Iteration}: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}{(Status is null ? "" : $" ({Status})")}");
+}
+
+/// <summary>What a stopping rule sees of a state, whatever its parameters' type.</summary>
+internal interface IState
+{
+    int Iteration { get; }
+
+    double? Objective { get; }
+
+    double Noise { get; }
+
+    Cycle Cycle { get; }
+
+    IReadOnlyList<Block> Blocks { get; }
+}
+
+/// <summary>What is the same for all states of a run. It does not keep the model's data alive.</summary>
+internal sealed record RunInfo<TParams>(Coordinates<TParams>? Coordinates, bool HasLikelihood, ValueList<Warning> Warnings);
+
+/// <summary>What the steps that led to a state say about how to judge it.</summary>
+[Flags]
+internal enum Cycle
+{
+    None = 0,
+
+    /// <summary>Some step need not ascend.</summary>
+    Unguarded = 1,
+
+    /// <summary>Some step drew random numbers or saw only part of the data, so changes are partly noise.</summary>
+    Noisy = 2,
+
+    /// <summary>Some step is still to come, so a small change does not mean convergence.</summary>
+    Provisional = 4,
+
+    /// <summary>A Monte Carlo step found that the remaining gain is below its tolerance.</summary>
+    Exhausted = 8,
+}

@@ -1,0 +1,23 @@
+namespace EmFunctional;
+
+/// <summary>Why a run ended. Only <see cref="Converged"/> is success.</summary>
+public enum Status
+{
+    /// <summary>A convergence rule was met.</summary>
+    Converged,
+
+    /// <summary>The iterations ran out.</summary>
+    IterationLimit,
+
+    /// <summary>The objective fell, which points to a wrong E- or M-step.</summary>
+    Decreased,
+
+    /// <summary>A component collapsed or emptied, or a covariance became singular.</summary>
+    Degenerate,
+
+    /// <summary>A NaN or an infinity appeared.</summary>
+    NonFinite,
+
+    /// <summary>The caller asked to stop.</summary>
+    Cancelled,
+}

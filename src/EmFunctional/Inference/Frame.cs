@@ -1,0 +1,82 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional;
+
+/// <summary>
+/// Straight coordinates z at an estimate, in which a unit step along any axis is a good difference step: the function bends by the same
+/// small amount along each, without cross terms and inside the bounds. Information matrices are then well conditioned whatever the
+/// units and correlations.
+/// </summary>
+internal sealed class Frame<TParams>
+{
+    private readonly Matrix<double> whitening;
+
+    /// <param name="chart">The directions in which the parameters may move.</param>
+    /// <param name="height">Q if there is one, which costs no passes, or else the objective.</param>
+    /// <param name="noise">The rounding error that the model reports.</param>
+    public Frame(Chart<TParams> chart, Func<TParams, double> height, double noise)
+    {
+        (Chart, Unit) = (chart, [.. chart.Axes.Select(_ => 1.0)]);
+        var top = height(chart.Origin);
+        Drop = Differences.Drop(top, noise);
+        whitening = Matrix<double>.Build.DenseOfDiagonalArray(Differences.Steps(x => height.At(chart.Straight(x)), top, Drop, [.. chart.Axes.Select(axis => axis.Reach)]));
+        for (var round = 0; round < 2 && Dimension > 1; round++)
+        {
+            var bend = Differences.RoughHessian(z => height.At(At(z)), top, Unit);
+            if (!bend.ForAll(double.IsFinite)) break;
+            var eigen = bend.Evd(Symmetricity.Symmetric);
+            var sizes = eigen.D.Diagonal().PointwiseAbs();
+            if (sizes.Minimum() > 0.05 * sizes.Maximum()) break;
+            var columns = (whitening * eigen.EigenVectors).EnumerateColumns().Select((column, a) => column * Math.Sqrt(Drop / Math.Max(sizes[a], 1e-6 * Drop)));
+            whitening = Matrix<double>.Build.DenseOfColumnVectors(columns.Select(column => Shorten(column, height, top)).ToArray());
+            if (sizes.Minimum() > 1e-3 * sizes.Maximum()) break;
+        }
+        Tangents = Matrix<double>.Build.DenseOfColumnArrays(whitening.EnumerateColumns().Select(column => chart.Tangent([.. column]).ToArray()));
+        ToFree = Matrix<double>.Build.DenseOfRowVectors(chart.Axes.Select(axis => Tangents.Row(axis.Pivot)));
+        var lengths = ToFree.RowNorms(2);
+        FromFree = ToFree.MapIndexed((i, _, value) => value / lengths[i]).Inverse().MapIndexed((_, j, value) => value / lengths[j]);
+    }
+
+    public Chart<TParams> Chart { get; }
+
+    public int Dimension => Chart.Dimension;
+
+    /// <summary>The difference steps, all one.</summary>
+    public double[] Unit { get; }
+
+    /// <summary>The bend over a unit step, against which an eigenvalue counts as zero.</summary>
+    public double Drop { get; }
+
+    /// <summary>∂values/∂z.</summary>
+    public Matrix<double> Tangents { get; }
+
+    /// <summary>∂θ/∂z, where θ is the free values: one for each axis.</summary>
+    public Matrix<double> ToFree { get; }
+
+    /// <summary>∂z/∂θ.</summary>
+    public Matrix<double> FromFree { get; }
+
+    public Either<EmError, TParams> At(double[] z) => Chart.Straight([.. whitening * Vector<double>.Build.Dense(z)]);
+
+    /// <summary>The z of nearby values.</summary>
+    public Vector<double> Locate(RealVector values) => FromFree * Vector<double>.Build.Dense(Dimension, a => values[Chart.Axes[a].Pivot] - Chart.Values[Chart.Axes[a].Pivot]);
+
+    /// <summary>The negative Hessian of a function of the parameters.</summary>
+    public Matrix<double> Curvature(Func<TParams, double> function) => -Differences.Hessian(z => function.At(At(z)), function(Chart.Origin), Unit);
+
+    /// <summary>A way to take the gradient at the origin of many functions, which builds the shifted parameters once.</summary>
+    public Func<Func<TParams, double>, Vector<double>> Gradients()
+    {
+        var points = Enumerable.Range(0, Dimension).Select(axis => Differences.Stencil(At, Dimension, axis, 1)).ToArray();
+        return function => Vector<double>.Build.Dense(Dimension, a =>
+            Differences.Slope(function.At(points[a][0]), function.At(points[a][1]), function.At(points[a][2]), function.At(points[a][3]), 1));
+    }
+
+    /// <summary>Keeps a step within each axis's reach, and where twice its length is still valid and has not bent far more than planned.</summary>
+    private Vector<double> Shorten(Vector<double> step, Func<TParams, double> height, double top)
+    {
+        step /= Math.Max(1, step.Select((length, a) => Math.Abs(length) / Chart.Axes[a].Reach).Max());
+        for (var i = 0; i < 30 && !(Math.Abs(height.At(Chart.Straight([.. 2 * step])) + height.At(Chart.Straight([.. -2 * step])) - 2 * top) < 64 * Drop); i++) step /= 2;
+        return step;
+    }
+}

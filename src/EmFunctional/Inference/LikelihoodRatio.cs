@@ -1,0 +1,29 @@
+using MathNet.Numerics;
+
+namespace EmFunctional;
+
+/// <summary>
+/// Wilks' test of a restricted model against one that contains it. The χ² reference does not hold when the restriction lies on a
+/// boundary, as with a variance of zero or one component fewer.
+/// </summary>
+/// <param name="Statistic">Twice the difference in log-likelihood.</param>
+/// <param name="DegreesOfFreedom">The difference in free parameters.</param>
+/// <param name="PValue">The χ² tail beyond the statistic.</param>
+public sealed record LikelihoodRatio(double Statistic, int DegreesOfFreedom, double PValue)
+{
+    /// <summary>Compares two converged maximum-likelihood fits of the same data. Fails if the restricted one is the better.</summary>
+    /// <param name="restricted">The fit under the null hypothesis.</param>
+    /// <param name="full">The fit without the restriction.</param>
+    /// <param name="degreesOfFreedom">The number of restrictions; see <see cref="Model{TParams, TStats}.DegreesOfFreedom"/>.</param>
+    public static Either<EmError, LikelihoodRatio> Test<TRestricted, TFull>(Fit<TRestricted> restricted, Fit<TFull> full, int degreesOfFreedom)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(degreesOfFreedom);
+        if ((restricted.RequireConverged().Failure() ?? full.RequireConverged().Failure()) is { } unconverged) return unconverged;
+        if (restricted.LogLikelihood is not { } low || full.LogLikelihood is not { } high) return Piece.LogLikelihood.Missing("A likelihood-ratio test");
+        if ((restricted.LogPosterior ?? full.LogPosterior) is not null) return new EmError.InvalidParameters("A likelihood-ratio test needs fits without a prior.");
+        if (low - high > 1e-6 + Rounding.Bound(high))
+            return new EmError.Decreased($"The restricted fit is the better ({Text.Number(low)} against {Text.Number(high)}): the models are not nested, or the full fit is a local maximum.", low, high);
+        var statistic = Math.Max(0, 2 * (high - low));
+        return new LikelihoodRatio(statistic, degreesOfFreedom, SpecialFunctions.GammaUpperRegularized(degreesOfFreedom / 2.0, statistic / 2));
+    }
+}

@@ -1,0 +1,86 @@
+namespace EmFunctional;
+
+/// <summary>
+/// A prior distribution, as a value. The named ones address blocks of parameters by name, and give each block that the name selects
+/// an independent prior. Join priors on different parameters with <c>&amp;</c>.
+/// </summary>
+public abstract record Prior
+{
+    private protected Prior()
+    {
+    }
+
+    /// <summary>The independent priors that this one is made of.</summary>
+    public virtual ValueList<Prior> Terms => [this];
+
+    /// <summary>The parameters that it bears on; empty when that could be any.</summary>
+    internal abstract ValueList<string> Parameters { get; }
+
+    internal virtual bool OnBlocks => true;
+
+    /// <summary>Independent priors, whose log-densities add.</summary>
+    public static Prior operator &(Prior a, Prior b) => new Product([.. a.Terms, .. b.Terms]);
+
+    /// <summary>Any log-density on the whole parameter record, up to a constant.</summary>
+    public static Prior Create<TParams>(string name, Func<TParams, double> logDensity)
+    {
+        ArgumentNullException.ThrowIfNull(logDensity);
+        return new Custom<TParams>(name, logDensity);
+    }
+
+    internal abstract double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks);
+
+    /// <summary>Why the prior cannot apply to these blocks, if it cannot.</summary>
+    internal abstract EmError? Mismatch(IReadOnlyList<Block> blocks);
+
+    internal virtual bool Suits(Type parameters) => true;
+
+    private protected static IEnumerable<Block> Select(IReadOnlyList<Block> blocks, string selector) => blocks.Where(block => Block.Matches(selector, block.Name));
+
+    private protected EmError? Require(IReadOnlyList<Block> blocks, string selector, string what, Func<Block, bool> fits) =>
+        Select(blocks, selector).ToArray() is { Length: > 0 } chosen && chosen.All(fits)
+            ? null
+            : new EmError.InvalidParameters($"The prior {this} needs {selector} to be {what}; the model has {Text.Words(blocks.Select(block => $"{block.Name} ({block.Constraint})"))}.");
+
+    private protected static double Positive(double value, string name) =>
+        value > 0 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
+
+    /// <summary>c log x, where 0 log 0 is 0, so that a flat prior allows the boundary.</summary>
+    private protected static double Power(double c, double x) => c == 0 ? 0 : c * Math.Log(x);
+
+    private sealed record Product(ValueList<Prior> Factors) : Prior
+    {
+        public override ValueList<Prior> Terms => Factors;
+
+        internal override ValueList<string> Parameters => Factors.All(term => term.OnBlocks) ? [.. Factors.SelectMany(term => term.Parameters)] : [];
+
+        internal override bool OnBlocks => Factors.Any(term => term.OnBlocks);
+
+        public override string ToString() => string.Join(" & ", Factors);
+
+        internal override double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks)
+        {
+            IReadOnlyList<Block>? split = null;
+            return Factors.Sum(term => term.LogDensity(parameters, () => split ??= blocks()));
+        }
+
+        internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => Factors.Select(term => term.Mismatch(blocks)).FirstOrDefault(error => error is not null);
+
+        internal override bool Suits(Type parameters) => Factors.All(term => term.Suits(parameters));
+    }
+
+    private sealed record Custom<TParams>(string Name, Func<TParams, double> Density) : Prior
+    {
+        internal override ValueList<string> Parameters => [];
+
+        internal override bool OnBlocks => false;
+
+        public override string ToString() => Name;
+
+        internal override double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks) => Density((TParams)parameters);
+
+        internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => null;
+
+        internal override bool Suits(Type parameters) => parameters.IsAssignableTo(typeof(TParams));
+    }
+}

@@ -1,0 +1,34 @@
+namespace EmFunctional;
+
+public partial class Model<TParams, TStats>
+{
+    /// <summary>
+    /// Samples the posterior: each chain is <c>Iterate(start, schedule)</c> less its burn-in, thinned, and relabelled to match the first
+    /// start. The chains run in parallel, with the same result on any number of threads.
+    /// </summary>
+    /// <param name="starts">A start for each chain. Spread them out, so that R-hat can show a chain that is stuck.</param>
+    /// <param name="draws">The draws kept from each chain, at least 4.</param>
+    /// <param name="burnIn">The iterations dropped first.</param>
+    /// <param name="thin">One iteration in this many is kept.</param>
+    /// <param name="schedule">The sampler; data augmentation, <c>I-P</c>, by default.</param>
+    /// <param name="seed">The randomness.</param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    /// <param name="cancellation">Checked in each iteration.</param>
+    public Either<EmError, Posterior<TParams>> SamplePosterior(
+        IReadOnlyList<TParams> starts, int draws = 1000, int burnIn = 200, int thin = 1, EmSchedule<TParams, TStats>? schedule = null,
+        Seed seed = default, int threads = 0, CancellationToken cancellation = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(starts.Count, nameof(starts));
+        ArgumentOutOfRangeException.ThrowIfLessThan(draws, 4);
+        ArgumentOutOfRangeException.ThrowIfNegative(burnIn);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(thin);
+        if (Lacks("A posterior summary", Piece.Coordinates) is { } missing) return missing;
+
+        Either<EmError, ValueList<TParams>> Chain(int c) => Prepare(starts[c], schedule ?? Steps.Impute >> Steps.Posterior, seed.Split(c), cancellation).Bind(run => run
+            .Where(state => state.Failure is not null || (state.Iteration > burnIn && (state.Iteration - burnIn) % thin == 0))
+            .Take(draws)
+            .Select(state => state.Failure is { } failure ? (Either<EmError, TParams>)failure : this.Aligned(state.Parameters, starts[0]))
+            .Collect());
+        return Chunks.Map(starts.Count, Chain, threads).Collect().Map(chains => new Posterior<TParams>(Coordinates, chains));
+    }
+}

@@ -1,0 +1,62 @@
+using System.Collections.Immutable;
+
+namespace EmFunctional;
+
+/// <summary>What flows from step to step inside a cycle. Unlike a state it holds the statistics, so only the latest is kept.</summary>
+internal sealed record Position<TParams, TStats>(TParams Parameters)
+{
+    /// <summary>The E-step at these very parameters, once a pass has been made.</summary>
+    public Expectation<TStats>? Scored { get; init; }
+
+    /// <summary>Null without a prior, or before scoring.</summary>
+    public double? LogPrior { get; init; }
+
+    /// <summary>The statistics that M-steps use: those of the latest E-step in the schedule.</summary>
+    public TStats Statistics { get; init; } = default!;
+
+    public int Iteration { get; init; }
+
+    /// <summary>Fractional, because a pass over a batch is part of a pass.</summary>
+    public double ESteps { get; init; }
+
+    public int MSteps { get; init; }
+
+    public Seed Seed { get; init; }
+
+    public Cycle Cycle { get; init; }
+
+    /// <summary>What steps remember between cycles, each under its own identity.</summary>
+    public ImmutableDictionary<object, object> Memory { get; init; } = ImmutableDictionary<object, object>.Empty;
+
+    public EmError? Failure { get; init; }
+
+    public int Passes => (int)Math.Min(Math.Ceiling(ESteps - 1e-6), int.MaxValue);
+
+    /// <summary>The scored objective; −∞ for a position that failed.</summary>
+    public double Objective => Failure is null && Scored?.LogLikelihood is { } value ? value + (LogPrior ?? 0) : double.NegativeInfinity;
+
+    public double Noise => Rounding.Noise(Scored?.LogLikelihood ?? 0, Scored?.Rounding ?? 0);
+
+    public Position<TParams, TStats> MoveTo(Either<EmError, TParams> next) => next.TryGet(out var parameters, out var error)
+        ? this with { Parameters = parameters, Scored = null, LogPrior = null, MSteps = MSteps + 1 }
+        : this with { Failure = error, MSteps = MSteps + 1 };
+
+    /// <summary>This position, charged with all that was spent on the way to one that is abandoned.</summary>
+    public Position<TParams, TStats> After(Position<TParams, TStats> abandoned) => this with { ESteps = abandoned.ESteps, MSteps = abandoned.MSteps };
+
+    public T? Recall<T>(object owner)
+        where T : class => Memory.GetValueOrDefault(owner) as T;
+
+    public Position<TParams, TStats> Remember(object owner, object memory) => this with { Memory = Memory.SetItem(owner, memory) };
+
+    public State<TParams> ToState(RunInfo<TParams> run) => new(Parameters, run)
+    {
+        Iteration = Iteration,
+        LogLikelihood = Scored?.LogLikelihood,
+        LogPosterior = Scored?.LogLikelihood + LogPrior,
+        ESteps = Passes,
+        MSteps = MSteps,
+        Cycle = Cycle,
+        Noise = Noise,
+    };
+}

@@ -1,0 +1,66 @@
+namespace EmFunctional;
+
+/// <summary>What a step promises, which decides where it may stand in a schedule and which laws it must obey.</summary>
+public enum StepKind
+{
+    /// <summary>Computes the statistics that later steps use.</summary>
+    Expect,
+
+    /// <summary>Maximises Q over its blocks: an M-step or a conditional one.</summary>
+    Maximize,
+
+    /// <summary>Raises Q: a step of generalised EM.</summary>
+    Raise,
+
+    /// <summary>Raises the observed likelihood directly, as in ECME. The statistics are then out of date.</summary>
+    Likelihood,
+
+    /// <summary>Raises the likelihood from the statistics of its own parameters, but not through Q, as parameter expansion does. It must follow E directly.</summary>
+    Expanded,
+
+    /// <summary>Promises nothing, so a fall is not an error.</summary>
+    Unguarded,
+}
+
+/// <summary>One step of a traced run.</summary>
+public sealed record SubStep<TParams, TStats>
+{
+    internal SubStep(int iteration, string name, StepKind kind, ValueList<string> updates, TParams before, TParams after, TStats statistics) =>
+        (Iteration, Name, Kind, Updates, Before, Parameters, Statistics) = (iteration, name, kind, updates, before, after, statistics);
+
+    /// <summary>The cycle that it belongs to, from 1.</summary>
+    public int Iteration { get; }
+
+    /// <summary>The step's name.</summary>
+    public string Name { get; }
+
+    /// <summary>What it promises.</summary>
+    public StepKind Kind { get; }
+
+    /// <summary>The parameters that it may change; empty for all.</summary>
+    public ValueList<string> Updates { get; }
+
+    /// <summary>The parameters before it.</summary>
+    public TParams Before { get; }
+
+    /// <summary>The parameters after it.</summary>
+    public TParams Parameters { get; }
+
+    /// <summary>The statistics of the latest E-step.</summary>
+    public TStats Statistics { get; }
+
+    /// <summary>The log-likelihood after it, or null if the model has none.</summary>
+    public double? LogLikelihood { get; internal init; }
+
+    /// <summary>The log-likelihood plus any log-prior.</summary>
+    public double? Objective { get; internal init; }
+
+    /// <summary>Why it failed, if it did.</summary>
+    public EmError? Failure { get; internal init; }
+
+    internal double Noise { get; init; }
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        Invariant($"{Iteration} {Name}: {Failure?.Message ?? Invariant($"{Parameters}")}{(Objective is { } value ? $", objective {Text.Number(value)}" : "")}");
+}

@@ -1,0 +1,145 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional;
+
+/// <summary>A symmetric positive definite matrix Σ, with its Cholesky factor.</summary>
+public sealed class Covariance : IEquatable<Covariance>
+{
+    /// <summary>A column counts as collinear when the earlier ones leave less than this share of its variance.</summary>
+    private const double SmallestPivot = 1e-12;
+
+    private RealMatrix? whitener;
+    private RealMatrix? precision;
+
+    private Covariance(RealMatrix matrix, RealMatrix factor)
+    {
+        (Matrix, Cholesky) = (matrix, factor);
+        for (var i = 0; i < Dimension; i++) LogDeterminant += 2 * Math.Log(factor[i, i]);
+    }
+
+    /// <summary>Σ itself.</summary>
+    public RealMatrix Matrix { get; }
+
+    /// <summary>The lower triangular L with Σ = L Lᵀ.</summary>
+    public RealMatrix Cholesky { get; }
+
+    /// <summary>The lower triangular L⁻¹, which maps a residual to uncorrelated unit variances.</summary>
+    public RealMatrix Whitener => whitener ??= InvertLower(Cholesky);
+
+    /// <summary>Σ⁻¹.</summary>
+    public RealMatrix Precision => precision ??= Gram(Whitener);
+
+    /// <summary>log |Σ|.</summary>
+    public double LogDeterminant { get; }
+
+    /// <summary>The number of rows.</summary>
+    public int Dimension => Matrix.RowCount;
+
+    /// <summary>The square roots of the diagonal.</summary>
+    public RealVector StandardDeviations => RealVector.Generate(Dimension, i => Math.Sqrt(this[i, i]));
+
+    /// <summary>The entry at a zero-based row and column.</summary>
+    public double this[int row, int column] => Matrix[row, column];
+
+    /// <summary>
+    /// Checks and factors a matrix. Fails with <see cref="EmError.Degenerate"/>, naming the columns involved, when one
+    /// has no variance or the others explain all but 1e-12 of it. The test does not depend on the units.
+    /// </summary>
+    /// <param name="matrix">A square matrix, symmetric up to rounding.</param>
+    /// <param name="names">The names of its columns, for the message.</param>
+    public static Either<EmError, Covariance> Create(RealMatrix matrix, IReadOnlyList<string>? names = null)
+    {
+        var d = matrix.RowCount;
+        if (d == 0 || matrix.ColumnCount != d) return new EmError.InvalidParameters($"A covariance must be square, not {d} × {matrix.ColumnCount}.");
+        string Name(int j) => names?.Count == d ? names[j] : $"column {j + 1}";
+        for (var i = 0; i < d; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                if (!double.IsFinite(matrix[i, j] + matrix[j, i])) return new EmError.NonFinite($"The covariance of {Name(i)} and {Name(j)} is not finite.");
+                if (Math.Abs(matrix[i, j] - matrix[j, i]) > 1e-6 * Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j]))
+                    return new EmError.InvalidParameters($"The covariance is not symmetric in {Name(i)} and {Name(j)}.");
+            }
+            if (matrix[i, i] < 1e-300) return new EmError.Degenerate($"The variance of {Name(i)} is not positive.") { Columns = [Name(i)] };
+        }
+
+        var symmetric = RealMatrix.Generate(d, d, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)]);
+        if (Factor(symmetric.ToMathNet()) is { } factor) return new Covariance(symmetric, factor);
+        ValueList<string> involved = [.. Collinear(symmetric.ToMathNet()).Select(Name)];
+        return new EmError.Degenerate($"The covariance is singular: {Text.Words(involved)} are collinear.") { Columns = involved };
+    }
+
+    /// <summary>Uncorrelated columns with variances written in code.</summary>
+    /// <exception cref="ArgumentException">A variance is not positive and finite.</exception>
+    public static Covariance Diagonal(params ReadOnlySpan<double> variances) =>
+        Create(RealMatrix.Diagonal(RealVector.Create(variances))).TryGet(out var covariance, out var error)
+            ? covariance
+            : throw new ArgumentException(error.Message, nameof(variances));
+
+    /// <summary>The squared Mahalanobis length rᵀ Σ⁻¹ r of a residual.</summary>
+    public double Mahalanobis(RealVector residual)
+    {
+        var z = Whitener * residual;
+        return z.Dot(z);
+    }
+
+    /// <summary>The log-density of N(0, Σ) at a residual.</summary>
+    public double LogDensity(RealVector residual) => -0.5 * (Dimension * Math.Log(2 * Math.PI) + LogDeterminant + Mahalanobis(residual));
+
+    /// <inheritdoc/>
+    public bool Equals(Covariance? other) => Matrix == other?.Matrix;
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => Equals(obj as Covariance);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Matrix.GetHashCode();
+
+    /// <inheritdoc/>
+    public override string ToString() => Matrix.ToString();
+
+    private static Matrix<double>? Factor(Matrix<double> matrix)
+    {
+        try
+        {
+            var factor = matrix.Cholesky().Factor;
+            return Enumerable.Range(0, matrix.RowCount).All(i => factor[i, i] * factor[i, i] >= SmallestPivot * matrix[i, i]) ? factor : null;
+        }
+        catch (ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The first column that earlier ones explain, and those that take part in explaining it.</summary>
+    private static IEnumerable<int> Collinear(Matrix<double> matrix)
+    {
+        var last = Enumerable.Range(1, matrix.RowCount - 1).First(j => Factor(matrix.SubMatrix(0, j + 1, 0, j + 1)) is null);
+        var slopes = matrix.SubMatrix(0, last, 0, last).Cholesky().Solve(matrix.Column(last, 0, last));
+        return Enumerable.Range(0, last).Where(j => Math.Abs(slopes[j]) * Math.Sqrt(matrix[j, j] / matrix[last, last]) > 1e-4).Append(last);
+    }
+
+    /// <summary>Forward substitution, which MathNet offers only inside a full solve.</summary>
+    private static RealMatrix InvertLower(RealMatrix lower)
+    {
+        var d = lower.RowCount;
+        var l = lower.AsSpan();
+        var inverse = new double[d * d];
+        for (var i = 0; i < d; i++)
+        {
+            var row = inverse.AsSpan(i * d, i + 1);
+            row[i] = 1;
+            for (var k = 0; k < i; k++)
+                for (var j = 0; j <= k; j++) row[j] -= l[i * d + k] * inverse[k * d + j];
+            for (var j = 0; j <= i; j++) row[j] /= l[i * d + i];
+        }
+        return RealMatrix.Create(d, d, inverse);
+    }
+
+    private static RealMatrix Gram(RealMatrix lower) => RealMatrix.Generate(lower.RowCount, lower.RowCount, (i, j) =>
+    {
+        var sum = 0.0;
+        for (var k = Math.Max(i, j); k < lower.RowCount; k++) sum += lower[k, i] * lower[k, j];
+        return sum;
+    });
+}

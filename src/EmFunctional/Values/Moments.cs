@@ -1,0 +1,58 @@
+namespace EmFunctional;
+
+/// <summary>
+/// The weight, mean and centred scatter of some rows. They merge without cancellation however far the mean is from zero
+/// (Chan, Golub and LeVeque 1979).
+/// </summary>
+public sealed record Moments : IStatistics<Moments>
+{
+    private static readonly RealMatrix NoScatter = RealMatrix.Create(0, 0, []);
+
+    /// <summary>Creates moments from their parts.</summary>
+    /// <param name="weight">Σ w.</param>
+    /// <param name="mean">Σ w x / Σ w.</param>
+    /// <param name="scatter">Σ w (x − mean)(x − mean)ᵀ, or null to track only the mean.</param>
+    public Moments(double weight, RealVector mean, RealMatrix? scatter = null)
+    {
+        if (scatter is { RowCount: > 0 } && (scatter.RowCount != mean.Count || scatter.ColumnCount != mean.Count))
+            throw new ArgumentException($"A mean of {mean.Count} entries needs a {mean.Count} × {mean.Count} scatter.", nameof(scatter));
+        (Weight, Mean, Scatter) = (weight, mean, scatter ?? NoScatter);
+    }
+
+    /// <summary>Σ w.</summary>
+    public double Weight { get; }
+
+    /// <summary>Σ w x / Σ w.</summary>
+    public RealVector Mean { get; }
+
+    /// <summary>Σ w (x − mean)(x − mean)ᵀ; 0 × 0 when only the mean is tracked.</summary>
+    public RealMatrix Scatter { get; }
+
+    /// <summary>The moments of one row.</summary>
+    /// <param name="row">The row, or its conditional mean.</param>
+    /// <param name="covariance">Its conditional covariance, when part of it is missing.</param>
+    public static Moments Of(RealVector row, RealMatrix? covariance = null) =>
+        new(1, row, covariance ?? RealMatrix.Generate(row.Count, row.Count, (_, _) => 0));
+
+    /// <summary>Σ w (x − c)(x − c)ᵀ about any centre c.</summary>
+    public RealMatrix ScatterAbout(RealVector centre)
+    {
+        var delta = Mean - centre;
+        return RealMatrix.Generate(Mean.Count, Mean.Count, (i, j) => Scatter[i, j] + Weight * (delta[i] * delta[j]));
+    }
+
+    /// <inheritdoc/>
+    public Moments Merge(Moments other)
+    {
+        var weight = Weight + other.Weight;
+        var share = weight == 0 ? 0 : other.Weight / weight;
+        var delta = other.Mean - Mean;
+        var mean = share > 0.5 ? other.Mean - Weight / weight * delta : Mean + share * delta;
+        var between = Weight * share;
+        return new(weight, mean, RealMatrix.Generate(Scatter.RowCount, Scatter.RowCount,
+            (i, j) => Scatter[i, j] + other.Scatter[i, j] + between * delta[i] * delta[j]));
+    }
+
+    /// <inheritdoc/>
+    public Moments Scale(double factor) => new(factor * Weight, Mean, factor * Scatter);
+}

@@ -1,0 +1,93 @@
+using System.Collections;
+using System.Runtime.CompilerServices;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional;
+
+/// <summary>An immutable vector with structural equality. Write one as <c>[1, 2, 3]</c>.</summary>
+[CollectionBuilder(typeof(RealVector), nameof(Create))]
+public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
+{
+    private readonly double[] values;
+
+    /// <summary>Takes ownership of the array.</summary>
+    internal RealVector(double[] values) => this.values = values;
+
+    /// <summary>The number of entries.</summary>
+    public int Count => values.Length;
+
+    /// <summary>The entry at a zero-based index.</summary>
+    public double this[int index] => values[index];
+
+    /// <summary>Copies the values.</summary>
+    public static RealVector Create(params ReadOnlySpan<double> values) => new(values.ToArray());
+
+    /// <summary>Computes each entry from its zero-based index.</summary>
+    public static RealVector Generate(int count, Func<int, double> entry)
+    {
+        var values = new double[count];
+        for (var i = 0; i < count; i++) values[i] = entry(i);
+        return new(values);
+    }
+
+    /// <summary>Copies the array.</summary>
+    public static implicit operator RealVector(double[] values) => Create(values);
+
+    /// <summary>Copies the MathNet vector.</summary>
+    public static implicit operator RealVector(Vector<double> values) => new(values.ToArray());
+
+    /// <summary>The entrywise sum.</summary>
+    public static RealVector operator +(RealVector a, RealVector b) => Generate(SameLength(a, b), i => a[i] + b[i]);
+
+    /// <summary>The entrywise difference.</summary>
+    public static RealVector operator -(RealVector a, RealVector b) => Generate(SameLength(a, b), i => a[i] - b[i]);
+
+    /// <summary>Scales every entry.</summary>
+    public static RealVector operator *(double factor, RealVector a) => Generate(a.Count, i => factor * a[i]);
+
+    /// <summary>Divides every entry.</summary>
+    public static RealVector operator /(RealVector a, double divisor) => Generate(a.Count, i => a[i] / divisor);
+
+    /// <summary>Compares entry by entry.</summary>
+    public static bool operator ==(RealVector? a, RealVector? b) => Equals(a, b);
+
+    /// <summary>Compares entry by entry.</summary>
+    public static bool operator !=(RealVector? a, RealVector? b) => !Equals(a, b);
+
+    /// <summary>The inner product.</summary>
+    public double Dot(RealVector other)
+    {
+        var sum = 0.0;
+        for (var i = SameLength(this, other) - 1; i >= 0; i--) sum += values[i] * other.values[i];
+        return sum;
+    }
+
+    /// <summary>The entries, without a copy.</summary>
+    public ReadOnlySpan<double> AsSpan() => values;
+
+    /// <summary>A copy as an array.</summary>
+    public double[] ToArray() => [.. values];
+
+    /// <summary>A copy as a MathNet vector.</summary>
+    public Vector<double> ToMathNet() => Vector<double>.Build.Dense(ToArray());
+
+    /// <inheritdoc/>
+    public bool Equals(RealVector? other) => other is not null && AsSpan().SequenceEqual(other.values);
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => Equals(obj as RealVector);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => values.Aggregate(Count, HashCode.Combine);
+
+    /// <inheritdoc/>
+    public override string ToString() => Text.List(values.Select(Text.Number), Count);
+
+    /// <inheritdoc/>
+    public IEnumerator<double> GetEnumerator() => ((IEnumerable<double>)values).GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private static int SameLength(RealVector a, RealVector b) =>
+        a.Count == b.Count ? a.Count : throw new ArgumentException($"The vectors have {a.Count} and {b.Count} entries.");
+}
