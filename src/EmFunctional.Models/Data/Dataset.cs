@@ -1,0 +1,135 @@
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
+
+namespace EmFunctional.Models;
+
+/// <summary>
+/// An immutable table of numbers with column names and row weights, where NaN marks a missing value. Arrays convert to it implicitly,
+/// and are copied. Building one never fails: the model that is given it reports ragged rows, infinities or bad weights.
+/// </summary>
+public sealed partial class Dataset
+{
+    private readonly EmError? flaw;
+
+    internal Dataset(double[][] columns, ValueList<string>? names = null, RealVector? weights = null, EmError? flaw = null)
+    {
+        (Columns, Weights) = (columns, weights);
+        Names = names ?? [.. columns.Select((_, j) => $"{j + 1}")];
+        Count = columns.Length == 0 ? weights?.Count ?? 0 : columns.Min(column => column.Length);
+        this.flaw = flaw ?? (columns.All(column => column.Length == Count) ? null : new EmError.InvalidData("The columns differ in length."));
+    }
+
+    /// <summary>The number of rows.</summary>
+    public int Count { get; }
+
+    /// <summary>The number of columns.</summary>
+    public int Width => Columns.Length;
+
+    /// <summary>The columns' names; "1", "2" and so on unless given.</summary>
+    public ValueList<string> Names { get; }
+
+    /// <summary>How many times each row counts, or null when each counts once.</summary>
+    public RealVector? Weights { get; }
+
+    internal double[][] Columns { get; }
+
+    /// <summary>The value at a zero-based row and column.</summary>
+    public double this[int row, int column] => Columns[column][row];
+
+    /// <summary>One column.</summary>
+    public static implicit operator Dataset(double[] values) => new([[.. values]]);
+
+    /// <summary>An array of rows.</summary>
+    public static implicit operator Dataset(double[][] rows) => FromRows(rows);
+
+    /// <summary>A row for each first index.</summary>
+    public static implicit operator Dataset(double[,] values) => Generate(values.GetLength(0), values.GetLength(1), (i, j) => values[i, j]);
+
+    /// <summary>Copies rows.</summary>
+    public static Dataset FromRows(IEnumerable<IReadOnlyList<double>> rows)
+    {
+        var all = rows as IReadOnlyList<IReadOnlyList<double>> ?? [.. rows];
+        var width = all.Count == 0 ? 0 : all[0].Count;
+        for (var i = 0; i < all.Count; i++)
+            if (all[i].Count != width) return new([], flaw: new EmError.InvalidData($"Row {i + 1} has {all[i].Count} values, but the first has {width}.") { Row = i + 1 });
+        return Generate(all.Count, width, (i, j) => all[i][j]);
+    }
+
+    /// <summary>Takes columns. Those given as <see cref="ImmutableArray{T}"/> are shared, and others are copied.</summary>
+    public static Dataset FromColumns(params IEnumerable<IEnumerable<double>> columns) =>
+        new([.. columns.Select(column => column is ImmutableArray<double> frozen ? ImmutableCollectionsMarshal.AsArray(frozen) ?? [] : [.. column])]);
+
+    /// <summary>The same table with named columns. The names appear in those of the parameters and in messages.</summary>
+    public Dataset WithNames(params IEnumerable<string> names) => (ValueList<string>)[.. names] is var given && given.Count == Width && given.Distinct().Count() == Width
+        ? new(Columns, given, Weights, flaw)
+        : new(Columns, Names, Weights, flaw ?? new EmError.InvalidData($"The {Width} columns need as many different names, unlike {given}."));
+
+    /// <summary>The same table with frequency weights: a row of weight 2 counts as two equal rows.</summary>
+    public Dataset WithWeights(IEnumerable<double> weights) => new(Columns, Names, weights as RealVector ?? weights.ToArray(), flaw);
+
+    /// <summary>The row at a zero-based index.</summary>
+    public RealVector Row(int row) => RealVector.Generate(Width, j => Columns[j][row]);
+
+    /// <summary>The column at a zero-based index, without a copy.</summary>
+    public ReadOnlySpan<double> Column(int column) => Columns[column];
+
+    /// <inheritdoc/>
+    public override string ToString() => $"{Count} rows of {Names}";
+
+    internal static Dataset Generate(int rows, int width, Func<int, int, double> value) => new([.. Enumerable.Range(0, width).Select(j =>
+    {
+        var column = new double[rows];
+        for (var i = 0; i < rows; i++) column[i] = value(i, j);
+        return column;
+    })]);
+
+    internal double Weight(int row) => Weights?[row] ?? 1;
+
+    /// <summary>These rows' weights, on other columns.</summary>
+    internal Dataset WithColumns(double[][] columns, ValueList<string>? names = null) => new(columns, names, Weights);
+
+    internal Dataset Take(int[] rows) =>
+        new([.. Columns.Select(column => Array.ConvertAll(rows, i => column[i]))], Names, Weights is null ? null : (RealVector)Array.ConvertAll(rows, Weight));
+
+    /// <summary>Every n-th row from a given one on; past the last row, the first with no weight.</summary>
+    internal Dataset Batch(int batch, int batches) =>
+        batch < Count ? Take([.. Enumerable.Range(0, (Count - batch + batches - 1) / batches).Select(i => batch + i * batches)]) : Take([0]).WithWeights([0]);
+
+    internal Dataset Where(Func<int, bool> keep) => Enumerable.Range(0, Count).All(keep) ? this : Take([.. Enumerable.Range(0, Count).Where(keep)]);
+
+    /// <summary>The rows that count: those with a weight and at least one value.</summary>
+    internal Dataset Informative() => Weights is null && !HasMissing ? this : Where(IsInformative);
+
+    internal bool IsInformative(int row)
+    {
+        for (var j = 0; j < Width && Weight(row) > 0; j++)
+            if (!double.IsNaN(Columns[j][row])) return true;
+        return false;
+    }
+
+    internal Either<EmError, Dataset> Resample(Seed seed) => RowWeights.Resample(Weights ?? RealVector.Generate(Count, _ => 1), seed).Map(WithWeights);
+
+    /// <summary>At most about so many rows, one at random from each stretch, so that neither sorting nor a period in the data biases it.</summary>
+    internal Dataset Sample(int rows, Seed seed)
+    {
+        if (Count <= rows) return this;
+        var random = seed.CreateRandom();
+        return Take([.. Enumerable.Range(0, rows).Select(i => random.Next((int)((long)i * Count / rows), (int)((i + 1L) * Count / rows)))]);
+    }
+
+    /// <summary>The index of each row as often as its weight, with the weight that is left for each copy.</summary>
+    internal IEnumerable<Weighted<int>> Copies()
+    {
+        for (var i = 0; i < Count; i++)
+            for (var left = Weight(i); left > 0; left--) yield return new(i, Math.Min(left, 1));
+    }
+
+    /// <summary>A table like this one whose rows are drawn anew, a weighted row once for each time that it counts. Missing cells stay missing.</summary>
+    internal Dataset Redraw(Seed seed, Func<int, Random, RealVector> draw)
+    {
+        var (copies, random) = (Copies().ToArray(), seed.CreateRandom());
+        var drawn = copies.Select(copy => draw(copy.Value, random)).ToArray();
+        var table = Generate(copies.Length, Width, (i, j) => double.IsNaN(this[copies[i].Value, j]) ? double.NaN : drawn[i][j]).WithNames(Names);
+        return copies.All(copy => copy.Weight == 1) ? table : table.WithWeights(copies.Select(copy => copy.Weight));
+    }
+}

@@ -1,0 +1,80 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional.Models;
+
+/// <summary>
+/// Incomplete rows prepared once for <see cref="PatternPass"/>. Each becomes u = √w · (1, x − centre) with zeros where it is missing.
+/// Only Σ u uᵀ matters within a pattern, so one with many rows is replaced by as many as it has observed columns.
+/// </summary>
+internal sealed class PatternTable
+{
+    public PatternTable(Dataset data)
+    {
+        var patterns = Patterns.Of(data);
+        (Centre, Size) = (data.Summary().Means, data.Width + 1);
+        Stride = (Size + 3) & ~3;
+        var (groups, rows, complete) = (new List<Group>(), new List<double>(), new double[Size * Size]);
+        var (u, gram) = (new double[Stride], new double[Size * Size]);
+        // Neighbours that miss as many columns take the same branches.
+        foreach (var pattern in Enumerable.Range(0, patterns.Rows.Length).OrderBy(pattern => patterns.Missing[pattern].Length))
+        {
+            var (members, missing) = (patterns.Rows[pattern], Array.ConvertAll(patterns.Missing[pattern], j => j + 1));
+            var (first, compress) = (rows.Count / Stride, members.Length > 1.5 * (Size - missing.Length) || missing.Length == 0);
+            if (compress) Array.Clear(gram);
+            foreach (var i in members)
+            {
+                u[0] = Math.Sqrt(data.Weight(i));
+                for (var j = 1; j < Size; j++) u[j] = double.IsNaN(data[i, j - 1]) ? 0 : u[0] * (data[i, j - 1] - Centre[j - 1]);
+                AddOuter(compress ? gram : complete, u);
+                if (!compress) rows.AddRange(u);
+            }
+            if (compress) System.Numerics.Tensors.TensorPrimitives.Add<double>(complete, gram, complete);
+            if (compress && missing.Length > 0) rows.AddRange(Roots(gram));
+            var weight = members.Sum(data.Weight);
+            ObservedValues += weight * (data.Width - missing.Length);
+            if (missing.Length > 0) groups.Add(new(missing, weight, first, rows.Count / Stride));
+        }
+        (Groups, Rows, Known) = ([.. groups], [.. rows], complete);
+        WorkPerGroup = Groups.Select(g => (g.To - g.From) * g.Missing.Length * (4.0 * Stride + 60) + 30 * Math.Pow(g.Missing.Length, 3)).DefaultIfEmpty().Average();
+    }
+
+    public RealVector Centre { get; }
+
+    /// <summary>The length of u.</summary>
+    public int Size { get; }
+
+    public int Stride { get; }
+
+    /// <summary>The patterns that miss something.</summary>
+    public Group[] Groups { get; }
+
+    public double[] Rows { get; }
+
+    /// <summary>Σ u uᵀ over all rows, which no iteration changes.</summary>
+    public double[] Known { get; }
+
+    public double ObservedValues { get; }
+
+    public double WorkPerGroup { get; }
+
+    private void AddOuter(double[] target, double[] u)
+    {
+        for (var a = 0; a < Size; a++)
+            if (u[a] != 0) System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(u.AsSpan(0, Size), u[a], target.AsSpan(a * Size, Size), target.AsSpan(a * Size, Size));
+    }
+
+    /// <summary>Rows whose outer products sum to the matrix, which may be singular.</summary>
+    private double[] Roots(double[] gram)
+    {
+        var present = Enumerable.Range(0, Size).Where(j => gram[j * Size + j] > 0).ToArray();
+        var scale = Array.ConvertAll(present, j => Math.Sqrt(gram[j * Size + j]));
+        var eigen = Matrix<double>.Build.Dense(present.Length, present.Length, (a, b) => gram[present[a] * Size + present[b]] / (scale[a] * scale[b])).Evd(Symmetricity.Symmetric);
+        var roots = new double[present.Length * Stride];
+        for (var r = 0; r < present.Length; r++)
+            for (var a = 0; a < present.Length; a++) roots[r * Stride + present[a]] = Math.Sqrt(Math.Max(eigen.D[r, r], 0)) * eigen.EigenVectors[a, r] * scale[a];
+        return roots;
+    }
+
+    /// <summary>A pattern: its missing places in u, its total weight, and its range of rows.</summary>
+    public readonly record struct Group(int[] Missing, double Weight, int From, int To);
+}

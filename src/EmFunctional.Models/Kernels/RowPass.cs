@@ -1,0 +1,33 @@
+namespace EmFunctional.Models;
+
+/// <summary>A pass that takes one row at a time, for components that have no vector kernel.</summary>
+internal abstract class RowPass(int components, int dimension) : BlockPass
+{
+    private readonly MomentSums[] sums = [.. Enumerable.Range(0, components).Select(_ => new MomentSums(dimension))];
+
+    public sealed override void LogDensities(ReadOnlySpan<double> offsets, Scratch output)
+    {
+        for (var k = 0; k < components; k++)
+        {
+            var column = output.Column(k, Scratch.Padded(Count));
+            for (var i = 0; i < Count; i++) column[i] = offsets[k] + Math.Max(LogDensity(k, From + i), Impossible);
+            column[Count..].Clear();
+        }
+    }
+
+    public sealed override void Accumulate(Scratch weights)
+    {
+        for (var k = 0; k < components; k++)
+        {
+            var column = weights.Column(k, Count);
+            for (var i = 0; i < Count; i++)
+                if (column[i] > 0) Add(k, From + i, column[i], sums[k]);
+        }
+    }
+
+    public sealed override ValueList<Moments> Finish() => [.. sums.Select(sum => sum.ToMoments())];
+
+    protected abstract double LogDensity(int component, int row);
+
+    protected abstract void Add(int component, int row, double weight, MomentSums target);
+}

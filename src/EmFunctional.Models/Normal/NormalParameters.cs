@@ -1,0 +1,32 @@
+namespace EmFunctional.Models;
+
+/// <summary>A normal distribution in one or more dimensions.</summary>
+/// <param name="Mean">μ, finite.</param>
+/// <param name="Covariance">Σ, of the same dimension.</param>
+public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
+{
+    /// <summary>A normal distribution in one dimension.</summary>
+    public NormalParameters(double mean, double variance)
+        : this([mean], Covariance.Diagonal(variance))
+    {
+    }
+
+    /// <summary>μ.</summary>
+    public RealVector Mean { get; init => field = Formulas.Centre(value, Covariance, nameof(Mean)); } = Formulas.Centre(Mean, Covariance, nameof(Mean));
+
+    /// <summary>Σ.</summary>
+    public Covariance Covariance { get; init => field = Formulas.Matching(value, Mean.Count, nameof(Covariance)); } = Covariance;
+
+    /// <summary>The mean and covariance of a row given its observed values. Those keep their values and have no variance.</summary>
+    /// <param name="row">A value for each dimension, NaN where it is missing.</param>
+    public (RealVector Mean, RealMatrix Covariance) Given(RealVector row)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(row.Count, Mean.Count, nameof(row));
+        var conditional = new Conditional(Covariance, Conditional.MissingIn(row));
+        var filled = row.ToArray();
+        conditional.Fill(filled, Mean.AsSpan());
+        return (filled, conditional.Embedded());
+    }
+
+    internal Block MeanBlock(string name, ValueList<string> columns) => Block.Of(name, Mean).WithScale(Covariance.StandardDeviations).WithLabels(columns);
+}
