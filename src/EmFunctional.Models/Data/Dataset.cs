@@ -88,6 +88,9 @@ public sealed partial class Dataset
     /// <summary>These rows' weights, on other columns.</summary>
     internal Dataset WithColumns(double[][] columns, ValueList<string>? names = null) => new(columns, names, Weights);
 
+    /// <summary>The table with a function applied to each value and its column.</summary>
+    internal Dataset Map(Func<double, int, double> change) => new([.. Columns.Select((column, j) => Array.ConvertAll(column, value => change(value, j)))], Names, Weights, flaw);
+
     internal Dataset Take(int[] rows) =>
         new([.. Columns.Select(column => Array.ConvertAll(rows, i => column[i]))], Names, Weights is null ? null : (RealVector)Array.ConvertAll(rows, Weight));
 

@@ -10,6 +10,9 @@ internal static class Formulas
     /// <summary>c log x, where 0 log 0 is 0.</summary>
     public static double XLogY(double c, double x) => c == 0 ? 0 : c * Math.Log(x);
 
+    /// <summary>One step of Kahan's sum, which keeps the error at an ulp however many terms there are.</summary>
+    public static (double Sum, double Lost) Kahan(double sum, double lost, double term) => (sum + (term - lost), sum + (term - lost) - sum - (term - lost));
+
     /// <summary>The log-likelihood, less its constant, of <paramref name="count"/> normal rows with this scatter about their mean.</summary>
     public static double NormalQ(double count, Moments moments, RealVector mean, Covariance covariance)
     {
@@ -20,6 +23,14 @@ internal static class Formulas
         for (var i = 0; i < d; i++)
             for (var j = 0; j < d; j++) trace += precision[i * d + j] * (scatter[i * d + j] + moments.Weight * (moments.Mean[i] - mean[i]) * (moments.Mean[j] - mean[j]));
         return -0.5 * (count * covariance.LogDeterminant + trace);
+    }
+
+    /// <summary>Moments from the raw cross-products of (1, x − centre).</summary>
+    public static Moments FromRaw(RealVector centre, Func<int, int, double> raw)
+    {
+        var n = raw(0, 0);
+        var shift = RealVector.Generate(centre.Count, j => n == 0 ? 0 : raw(0, j + 1) / n);
+        return new(n, centre + shift, RealMatrix.Generate(centre.Count, centre.Count, (i, j) => raw(Math.Max(i, j) + 1, Math.Min(i, j) + 1) - n * (shift[i] * shift[j])));
     }
 
     /// <summary>A covariance estimate, unless a variance has shrunk to the rounding error of its mean or the columns are collinear.</summary>

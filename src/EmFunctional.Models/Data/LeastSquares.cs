@@ -24,6 +24,13 @@ internal static class LeastSquares
         });
     }
 
+    /// <summary>The block "beta" of one response's coefficients, each on the scale of the response per unit of its predictor.</summary>
+    public static Block Block(RealVector beta, Dataset predictors, RealVector variances, double responseVariance) => EmFunctional.Block.Of("beta", beta).WithLabels(Labels(predictors))
+        .WithScale(RealVector.Generate(beta.Count, j => Math.Sqrt(responseVariance / (j == 0 || j > variances.Count ? 1 : variances[j - 1]))));
+
+    /// <summary>Σ w (y − β₀ − slopes · z)², from the moments of (z, y).</summary>
+    public static double Squares(Moments joint, double intercept, RealVector slopes) => Residuals(joint, ([intercept], RealMatrix.Create(1, slopes.Count, slopes.AsSpan()))).ScatterAbout([0])[0, 0];
+
     /// <summary>The moments of y − offset − W z, from those of (z, y).</summary>
     public static Moments Residuals(Moments joint, (RealVector Offset, RealMatrix Loadings) mean)
     {

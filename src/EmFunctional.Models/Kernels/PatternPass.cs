@@ -25,13 +25,11 @@ internal static unsafe class PatternPass
 
         var raw = RealMatrix.Generate(size, size, (i, j) => table.Known[i * size + j] + added[i * stride + j] + added[j * stride + i]);
         var n = raw[0, 0];
-        var shift = RealVector.Generate(size - 1, j => raw[0, j + 1] / n);
-        var moments = new Moments(n, table.Centre + shift, RealMatrix.Generate(size - 1, size - 1, (i, j) => raw[i + 1, j + 1] - n * (shift[i] * shift[j])));
         // tr(P · expected Σ u uᵀ) counts one for each missing value beyond the distances of the observed parts.
         var distances = form.Dot(raw) - (n * covariance.Dimension - Responses(table, covariance, n));
         var magnitude = Enumerable.Range(0, size).Sum(j => form[j, j] * raw[j, j]);
         return Expectation.Of(
-            moments,
+            Formulas.FromRaw(table.Centre, (i, j) => raw[i, j]),
             -0.5 * (Responses(table, covariance, n) * Formulas.LogTwoPi + n * covariance.LogDeterminant + logDeterminant + distances),
             4 * Formulas.Epsilon * (magnitude + n * Math.Abs(covariance.LogDeterminant)));
     }
@@ -56,7 +54,7 @@ internal static unsafe class PatternPass
                 {
                     for (var a = 0; a < m; a++)
                         for (var b = 0; b < m; b++) inverse[a * m + b] = p[at[a] * stride + at[b]];
-                    logDeterminant += weight * Invert(inverse, m);
+                    logDeterminant += weight * Small.Invert(inverse, m);
                     for (var e = 0; e < m * m; e++) outer[e] = weight * inverse[e];
                     for (var r = first; r < last; r++) Row(rows + (nint)r * stride, stride, p, at, m, inverse, outer, g, added);
                     for (var a = 0; a < m; a++)
@@ -91,31 +89,5 @@ internal static unsafe class PatternPass
             var factor = Vector256.Create(value);
             for (nint j = 0; j < stride; j += 4) Vector256.MultiplyAddEstimate(factor, Vector256.Load(u + j), Vector256.Load(row + j)).Store(row + j);
         }
-    }
-
-    /// <summary>Inverts a small positive definite matrix in place by sweeping, and returns its log-determinant. A MathNet call would cost more than the pattern.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private static double Invert(double* matrix, nint m)
-    {
-        var (product, log) = (1.0, 0.0);
-        for (nint k = 0; k < m; k++)
-        {
-            var pivotRow = matrix + k * m;
-            var pivot = pivotRow[k];
-            if (product * pivot is < 1e-200 or > 1e200) (product, log) = (1, log + Math.Log(product));
-            product *= pivot;
-            pivotRow[k] = 1;
-            var scale = 1 / pivot;
-            for (nint j = 0; j < m; j++) pivotRow[j] *= scale;
-            for (nint i = 0; i < m; i++)
-            {
-                if (i == k) continue;
-                var row = matrix + i * m;
-                var factor = row[k];
-                row[k] = 0;
-                for (nint j = 0; j < m; j++) row[j] -= factor * pivotRow[j];
-            }
-        }
-        return log + Math.Log(product);
     }
 }

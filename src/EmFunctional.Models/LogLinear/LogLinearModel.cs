@@ -99,7 +99,14 @@ public sealed class LogLinearModel : Model<RealVector, RealVector>
         }
 
         double[] Target(int margin, RealVector completed) => hierarchy.Margins[margin].Sum(completed.AsSpan());
-        RealVector Within(double[] m, Observed table, int place) => RealVector.Generate(cells, cell => table.Margin.Place[cell] == place ? m[cell] : 0);
+
+        // Each count, with the means of the cells that it might be in.
+        IEnumerable<Weighted<RealVector>> Places(RealVector effects)
+        {
+            var m = hierarchy.Fitted(effects);
+            return seen.Select(entry => Weighted.Of(RealVector.Generate(cells, cell => entry.Table.Margin.Place[cell] == entry.Place ? m[cell] : 0), entry.Count));
+        }
+
         Either<EmError, Model<RealVector, RealVector>> Over(Func<Observed, double[]> counts) => observed.Select(table => table with { Counts = counts(table) }).Where(table => table.Counts.Sum() > 0).ToArray() is { Length: > 0 } drawn
             ? Define(hierarchy, drawn)
             : new EmError.InvalidData("There are no counts to fit.");
@@ -114,18 +121,16 @@ public sealed class LogLinearModel : Model<RealVector, RealVector>
             .WithSchedule(hierarchy.Schedule)
             .WithStarts((_, _) => hierarchy.Start(total))
             .WithWarnings(effects => Vanishing(hierarchy, effects, total))
-            .WithCompletions(effects => hierarchy.Fitted(effects) is var m ? seen.Select(entry => Weighted.Of(Units(Within(m, entry.Table, entry.Place)), entry.Count)) : [])
+            .WithCompletions(effects => Places(effects).Select(entry => Weighted.Of(Units(entry.Value), entry.Weight)))
             .WithExpectedInformation(effects => Information(hierarchy, observed, effects))
-            .WithSampler((effects, seed) => (hierarchy.Fitted(effects), seed.CreateRandom()) is var (m, random)
-                ? seen.Select(entry => Draw.Multinomial(random, entry.Count, Within(m, entry.Table, entry.Place))).Aggregate((a, b) => a + b) : [])
+            .WithSampler((effects, seed) => Places(effects).Select((entry, i) => Draw.Multinomial(seed.Split(i).CreateRandom(), entry.Weight, entry.Value)).Aggregate((a, b) => a + b))
             .WithResampling(seed => Over(Poisson(seed.CreateRandom(), table => table.Counts)))
             .WithSimulation((effects, seed) => Over(Poisson(seed.CreateRandom(), table => table.Margin.Sum(hierarchy.Fitted(effects)).Select(m => m * table.Counts.Sum() / total))));
     }
 
     /// <summary>The cells that one counted case might be in.</summary>
-    private static ValueList<Weighted<RealVector>> Units(RealVector means) => means.Sum() is var sum
-        ? [.. Enumerable.Range(0, means.Count).Where(cell => means[cell] > 0).Select(cell => Weighted.Of(RealVector.Generate(means.Count, other => other == cell ? 1 : 0), means[cell] / sum))]
-        : [];
+    private static ValueList<Weighted<RealVector>> Units(RealVector means) =>
+        [.. Enumerable.Range(0, means.Count).Where(cell => means[cell] > 0).Select(cell => Weighted.Of(RealVector.Generate(means.Count, other => other == cell ? 1 : 0), means[cell] / means.Sum()))];
 
     /// <summary>Σ ∇μ ∇μᵀ / μ over the Poisson means of everything that was counted.</summary>
     private static RealMatrix Information(Hierarchy hierarchy, Observed[] observed, RealVector effects)

@@ -84,9 +84,7 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
             if (table.Weights is not null) table.Weights.AsSpan().Slice(from, count).CopyTo(joint.Column(k, count));
             else if (weighted) joint.Column(k, count).Fill(1);
             joint.Column(k, rows)[count..].Clear();
-            // Kahan's sum keeps the error at one ulp however many blocks there are.
-            var term = Kernel.Normalize(joint.Start, k, rows, weighted ? joint.Start + k * Scratch.Stride : null) - lost;
-            (logLikelihood, lost) = (logLikelihood + term, logLikelihood + term - logLikelihood - term);
+            (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, Kernel.Normalize(joint.Start, k, rows, weighted ? joint.Start + k * Scratch.Stride : null));
 
             if (Classify || random is not null) Assign(joint, k, table, from, count, random);
             for (var c = 0; c < k; c++) counts[c] += Ordered.Sum(joint.Column(c, rows));

@@ -1,0 +1,28 @@
+namespace EmFunctional.Models;
+
+/// <summary>The parameters of <see cref="LinearMixed"/>.</summary>
+/// <param name="Coefficients">β, the intercept first.</param>
+/// <param name="Random">G, the covariance of a group's effects, the intercept first.</param>
+/// <param name="ResidualVariance">σ², positive.</param>
+public sealed record MixedParameters(RealVector Coefficients, Covariance Random, double ResidualVariance)
+{
+    /// <summary>β.</summary>
+    public RealVector Coefficients { get; init => field = Formulas.Finite(value, nameof(Coefficients)); } = Formulas.Finite(Coefficients, nameof(Coefficients));
+
+    /// <summary>σ².</summary>
+    public double ResidualVariance { get; init => field = Formulas.Positive(value, nameof(ResidualVariance)); } = Formulas.Positive(ResidualVariance, nameof(ResidualVariance));
+}
+
+/// <summary>The expected statistics of <see cref="LinearMixed"/>.</summary>
+/// <param name="Groups">The number of groups.</param>
+/// <param name="Effects">Σ b bᵀ over the groups.</param>
+/// <param name="Rows">The moments of (x, every product zₐ b_c, y) over the rows.</param>
+/// <param name="Marginal">The moments of (x, y) weighted by V⁻¹, from which generalised least squares follows.</param>
+public sealed record MixedStatistics(double Groups, RealMatrix Effects, Moments Rows, Moments Marginal) : IStatistics<MixedStatistics>
+{
+    /// <inheritdoc/>
+    public MixedStatistics Merge(MixedStatistics other) => new(Groups + other.Groups, Effects + other.Effects, Rows.Merge(other.Rows), Marginal.Merge(other.Marginal));
+
+    /// <inheritdoc/>
+    public MixedStatistics Scale(double factor) => new(factor * Groups, factor * Effects, Rows.Scale(factor), Marginal.Scale(factor));
+}
