@@ -3,6 +3,7 @@ namespace EmFunctional.Models;
 /// <summary>A normal distribution in one or more dimensions.</summary>
 /// <param name="Mean">μ, finite.</param>
 /// <param name="Covariance">Σ, of the same dimension.</param>
+[method: System.Text.Json.Serialization.JsonConstructor]
 public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
 {
     /// <summary>A normal distribution in one dimension.</summary>

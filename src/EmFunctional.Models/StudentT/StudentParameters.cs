@@ -4,6 +4,7 @@ namespace EmFunctional.Models;
 /// <param name="Location">μ.</param>
 /// <param name="Scale">Σ; in one dimension σ². The covariance is νΣ/(ν − 2).</param>
 /// <param name="DegreesOfFreedom">ν, positive.</param>
+[method: System.Text.Json.Serialization.JsonConstructor]
 public sealed record StudentParameters(RealVector Location, Covariance Scale, double DegreesOfFreedom)
 {
     /// <summary>A t distribution in one dimension.</summary>

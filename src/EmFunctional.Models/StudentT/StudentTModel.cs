@@ -50,6 +50,12 @@ public sealed class StudentTModel : Model<StudentParameters, StudentStatistics>
         from scale in Formulas.Spread(moments.Scatter / valid.TotalWeight, moments.Mean, valid.Names)
         select new StudentParameters(moments.Mean, scale, degreesOfFreedom);
 
+    /// <summary>Each row's expected weight u = (ν + d)/(ν + δ), which is small for an outlier.</summary>
+    public static Either<EmError, RealVector> Predict(StudentParameters parameters, Dataset rows) => rows.Valid().Bind(valid => valid.Complete("the t model")).Bind<RealVector>(valid =>
+        valid.Width == parameters.Location.Count
+            ? RealVector.Generate(valid.Count, i => (parameters.DegreesOfFreedom + valid.Width) / (parameters.DegreesOfFreedom + parameters.Scale.Mahalanobis(valid.Row(i) - parameters.Location)))
+            : new EmError.InvalidData($"The rows have {valid.Width} columns, but the parameters have {parameters.Location.Count}."));
+
     private static Either<EmError, Model<StudentParameters, StudentStatistics>> Define(Dataset rows, double? fixedNu, int threads) =>
         rows.Valid().Bind(valid => valid.Complete("the t model")).Bind(valid => valid.Varying()).Map(valid => valid.Informative()).Map(data =>
         {

@@ -1,0 +1,24 @@
+using System.Text.Json;
+
+namespace EmFunctional.Cli;
+
+/// <summary>A saved fit whose model and settings are known, and whose parameters are read once their type is.</summary>
+internal sealed record SavedFile(string Name, string Json, string Model, Settings Settings)
+{
+    public static SavedFile Read(string path, Arguments arguments)
+    {
+        var source = Source.Of(path, arguments);
+        using var stream = source.Open();
+        Limits.Require(stream.Length, Limits.SavedBytes, $"bytes in {source.Name}");
+        using var reader = new StreamReader(stream);
+        var json = reader.ReadToEnd();
+        if (json.Contains("\"standardError\":", StringComparison.Ordinal) && !json.Contains("\"mSteps\":", StringComparison.Ordinal))
+            throw new UsageException($"{source.Name} is the output of --json, which lacks what is needed here. Write the fit with --save.");
+        var head = Parse<JsonElement>(source.Name, json);
+        return new(source.Name, json, head.Model, new(head.Settings));
+    }
+
+    public TParams Parameters<TParams>() => Parse<TParams>(Name, Json).Fit.Parameters;
+
+    private static SavedFit<T> Parse<T>(string name, string json) => SavedFit.FromJson<T>(json).TryGet(out var saved, out var error) ? saved : throw new UsageException($"{name}: {error}");
+}
