@@ -4,7 +4,7 @@ internal sealed class Sequence<TParams, TStats>(EmSchedule<TParams, TStats>[] pa
 {
     internal override string Operand => $"({this})";
 
-    private protected override IEnumerable<EmSchedule<TParams, TStats>> Parts => parts;
+    internal override IEnumerable<EmSchedule<TParams, TStats>> Parts => parts;
 
     public override string ToString() => string.Join('-', parts.AsEnumerable());
 

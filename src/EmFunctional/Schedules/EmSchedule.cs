@@ -54,7 +54,7 @@ public abstract partial class EmSchedule<TParams, TStats>
     /// <summary>The text, in brackets if a suffix would otherwise bind to part of it.</summary>
     internal virtual string Operand => ToString();
 
-    private protected virtual IEnumerable<EmSchedule<TParams, TStats>> Parts => [this];
+    internal virtual IEnumerable<EmSchedule<TParams, TStats>> Parts => [this];
 
     internal abstract Flow Check(Model<TParams, TStats> model, Flow flow);
 
