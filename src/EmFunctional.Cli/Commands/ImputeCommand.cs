@@ -8,17 +8,18 @@ internal static class ImputeCommand
 {
     private static readonly Option<string>
         Imputations = Options.Value("--imputations", "M", "The number of completed files. Default: 5."),
+        BurnIn = Options.Value("--burn-in", "N", "The length of each imputation's chain. Default: from EM's rate of convergence."),
         Out = Options.Value("--out", "FOLDER", "Where to write imputation-1.csv and the others.");
 
     private static readonly Option<bool> Verbatim = Options.Switch("--verbatim", "Copy even text that a spreadsheet would run as a formula.");
 
     public static Spec Spec => new(
         "impute", "Multiple imputation from the normal model: copies of the file with the missing numbers drawn.", "airquality.csv --imputations 20 --out completed", [Options.File],
-        [Imputations, Out, Verbatim, Options.Columns, Options.Weights, Options.Prior, Options.BurnIn, .. Options.Fitting.Except([Options.Hold]), .. Options.Reading], Run);
+        [Imputations, Out, Verbatim, Options.Columns, Options.Weights, Options.Prior, BurnIn, .. Options.Fitting.Except([Options.Hold]), .. Options.Reading], Run);
 
     private static int Run(Arguments arguments)
     {
-        var (count, folder, steps) = (arguments.Integer(Imputations, 1, 10_000) ?? 5, arguments.Required(Out), arguments.Integer(Options.BurnIn, 1, 10_000_000));
+        var (count, folder, steps) = (arguments.Integer(Imputations, 1, 10_000) ?? 5, arguments.Required(Out), arguments.Integer(BurnIn, 1, 10_000_000));
         var table = Table.Read(arguments);
         var columns = table.Chosen();
         var (model, job) = NormalCommands.NormalJob(table, columns);
@@ -31,16 +32,14 @@ internal static class ImputeCommand
 
         Directory.CreateDirectory(folder);
         if (Directory.EnumerateFiles(folder, "imputation-*.csv").Except(paths).Any()) arguments.Terminal.Note($"{folder} also holds imputations from another run, which were left as they are.");
-        // A chain forgets its start as fast as plain EM converges.
-        steps ??= Math.Clamp(2 * job.Model.Iterate(job.Model.Start().OrThrow()).Until(Stop.RemainingGain(1e-4) | Stop.After(1000)).Last().Iteration, 50, 2000);
         var (data, guarded) = (table.Numbers(columns), 0);
         using (var progress = new Progress(arguments.Terminal))
         {
-            foreach (var (drawn, path) in model.Imputations(fit.Parameters, count, arguments.Seed, steps.Value, job.Model.Prior).Select((drawn, m) => (drawn, paths[m])))
+            foreach (var (drawn, path) in model.Imputations(fit, count, arguments.Seed, steps, job.Model.Prior).Select((drawn, m) => (drawn, paths[m])))
             {
                 arguments.Terminal.Cancellation.ThrowIfCancellationRequested();
                 progress.Announce($"writing {path}");
-                var completed = drawn.TryGet(out var filled, out var error) ? filled : throw new UsageException($"The draws broke down. {error} Try --prior.");
+                var completed = drawn.TryGet(out var filled, out var error) ? filled : throw new UsageException($"The draws broke down. {error} See --prior and --burn-in.");
                 OutputFile.WriteText(path, writer => guarded = Copy(writer, table.File, columns, data, completed, arguments.Flag(Verbatim)));
             }
         }

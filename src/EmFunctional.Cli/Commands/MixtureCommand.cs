@@ -26,11 +26,12 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         var criterion = arguments.Choice(Criterion, "bic", "aic", "icl") ?? "bic";
         Families.CheckSize(settings, most);
         var fittings = new Dictionary<int, Fitting<MixtureParameters<T>, MixtureStatistics>>();
-        LanguageExt.Either<EmError, Fit<MixtureParameters<T>>> Fit(Mixture<T> model) => (fittings[model.Components] = new(arguments, Job(model, data), start)).Fit();
+        LanguageExt.Either<EmError, Fit<MixtureParameters<T>>> Fit(Mixture<T> model, Stop hopeless) => (fittings[model.Components] = new(arguments, Job(model, data), start)).Fit(hopeless);
 
         var sizes = Enumerable.Range(least, most - least + 1).TakeWhile(k => k == least || !arguments.Terminal.Cancellation.IsCancellationRequested);
         var ranked = table.Unwrap(Mixture.Choose(data, family, sizes, c => criterion switch { "aic" => c.Aic, "icl" => c.Icl, _ => c.Bic }, Fit, arguments.Threads));
         var best = ranked[0];
+        if (arguments.Repeated(Options.Hold).Length > 0) arguments.Terminal.Note("The criteria count held parameters as if they were free.");
         if (most > least) arguments.Terminal.Note($"{best.Model.Components} components were chosen by {criterion.ToUpperInvariant()}, from {least} to {ranked.Max(candidate => candidate.Model.Components)}.");
         var criteria = new Section("criteria", "Criteria (smaller is better)", ["components", "aic", "bic", "icl"], [[best.Model.Components, best.Criteria.Aic, best.Criteria.Bic, best.Criteria.Icl]]) { Single = true };
         return fittings[best.Model.Components].Finish(best.Fit, most == least ? [criteria] :

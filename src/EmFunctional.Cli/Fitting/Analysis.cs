@@ -37,7 +37,7 @@ internal sealed class Analysis<TParams, TStats>
     public Outcome Of(Fit<TParams> fit, string schedule)
     {
         using var progress = new Progress(arguments.Terminal);
-        List<string> warnings = [.. fit.Failure is { } failure ? [Hint(failure)] : Array.Empty<string>(), .. fit.Warnings.Select(warning => warning.Message)];
+        List<string> warnings = fit.Failure is { } failure ? [Hint(failure.Message)] : [];
         if (fit.Status == Status.IterationLimit && job.FixedIterations is null) warnings.Add("The fit reached the iteration limit without converging, so there are no standard errors. Raise --max-iter.");
         T? Attempt<T>(string what, Func<Either<EmError, T>> compute)
             where T : class
@@ -75,12 +75,14 @@ internal sealed class Analysis<TParams, TStats>
             Estimates = estimates,
             ErrorMethod = inference?.Method.ToString().ToLowerInvariant(),
             Level = level,
-            Warnings = [.. warnings.Distinct()],
+            // The standard errors may have found more of a boundary than the fit did, and then say all of it.
+            Warnings = [.. fit.Warnings.Where(own => job.Reported is not null || inference?.Warnings.Any(later => later.Kind == own.Kind && own.Parameters.Count > 0 && !own.Parameters.Except(later.Parameters).Any()) != true)
+                .Select(warning => Hint(warning.Message)).Concat(warnings).Distinct()],
             Sections = sections,
         };
     }
 
-    private static string Hint(EmError failure) => failure.Message.Replace("Use a prior", "Use a prior (--prior)").Replace("use a prior", "use a prior (--prior)");
+    private static string Hint(string message) => message.Replace(" Laws.Check can say which.", "").Replace("Use a prior", "Use a prior (--prior)").Replace("use a prior", "use a prior (--prior)");
 
     private ValueList<Estimate> Estimates(TParams parameters, Inference<TParams>? inference)
     {

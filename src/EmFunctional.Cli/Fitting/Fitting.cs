@@ -46,8 +46,9 @@ internal sealed class Fitting<TParams, TStats>
 
     public EmSchedule<TParams, TStats> Schedule { get; }
 
-    public Either<EmError, Fit<TParams>> Fit()
+    public Either<EmError, Fit<TParams>> Fit(Stop? sooner = null)
     {
+        var rule = sooner is null ? stop : stop | sooner;
         using var progress = new Progress(arguments.Terminal);
         void Observe(State<TParams> state)
         {
@@ -56,8 +57,8 @@ internal sealed class Fitting<TParams, TStats>
         }
 
         return saved is null
-            ? Model.Fit(Schedule, stop, starts, arguments.Seed, Observe, arguments.Terminal.Cancellation)
-            : Model.Fit(Start(saved), Schedule, stop, arguments.Seed, Observe, arguments.Terminal.Cancellation);
+            ? Model.Fit(Schedule, rule, starts, arguments.Seed, Observe, arguments.Terminal.Cancellation)
+            : Model.Fit(Start(saved), Schedule, rule, arguments.Seed, Observe, arguments.Terminal.Cancellation);
     }
 
     /// <summary>Saves first, then analyses, prints and writes, so that a later fault loses nothing. Returns the exit status.</summary>

@@ -42,6 +42,7 @@ internal sealed record Source(string Name, Func<Stream> Open, Encoding Encoding)
     {
         if (head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..]) throw new UsageException($"{name} is a workbook or an archive. Save the table as CSV.");
         if (head is [0x1F, 0x8B, ..]) throw new UsageException($"{name} is compressed. Unpack it, or pipe it in and give - as the file.");
+        if (head is [0xFF, 0xFE, 0, 0, ..]) return Encoding.UTF32;
         if (head is [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..]) return Encoding.Unicode;
         if (head is [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..]) return Encoding.BigEndianUnicode;
         return head.Contains((byte)0) ? throw new UsageException($"{name} is not a text file. Save the table as CSV.") : new UTF8Encoding(false, throwOnInvalidBytes: true);

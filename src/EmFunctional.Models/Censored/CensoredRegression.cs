@@ -86,7 +86,10 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
     private static Either<EmError, Model<CensoredParameters, Moments>> Define(Dataset table, ValueList<string> names, int threads)
     {
         if (table.Count == 0) return new EmError.InvalidData("No row has a bound, so there is nothing to fit.");
-        if (table.Columns[0].Max() <= table.Columns[1].Min())
+        // With predictors and one threshold it is a probit model, which has a maximum once the variance is held.
+        var (highestLower, lowestUpper) = (table.Columns[0].Max(), table.Columns[1].Min());
+        var probit = names.Count > 0 && highestLower == lowestUpper && Enumerable.Range(0, table.Count).All(i => table[i, 0] < table[i, 1]);
+        if (highestLower <= lowestUpper && !probit)
             return new EmError.InvalidData("One value lies within every row's bounds, as when all are equal or censored on the same side, so the likelihood has no maximum.");
         var (rows, x) = (new CensoredRows(table), table.WithColumns(table.Columns[4..], names));
         var guesses = Dataset.Generate(table.Count, 1, (i, _) => new[] { table[i, 0], table[i, 1] }.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average());
@@ -102,7 +105,7 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
         Expectation<Moments> Estep(CensoredParameters p)
         {
             Formulas.Expect(p.Coefficients.Count, names.Count + 1, "coefficients");
-            return Chunks.Fold(table.Count, 400, (from, to) => rows.Estep(from, to, p), (a, b) => new(a.Statistics.Merge(b.Statistics), a.LogLikelihood + b.LogLikelihood, a.Rounding + b.Rounding), threads);
+            return Chunks.Fold(table.Count, 400, (from, to) => rows.Estep(from, to, p), Expectation.Merge, threads);
         }
 
         var coordinates = EmFunctional.Coordinates.Create<CensoredParameters>(

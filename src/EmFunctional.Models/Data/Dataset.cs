@@ -113,12 +113,13 @@ public sealed partial class Dataset
     internal Either<EmError, Dataset> Resample(Seed seed) => RowWeights.Resample(Weights ?? RealVector.Generate(Count, _ => 1), seed).Map(WithWeights);
 
     /// <summary>At most about so many rows, one at random from each stretch, so that neither sorting nor a period in the data biases it.</summary>
-    internal Dataset Sample(int rows, Seed seed)
+    internal int[] SampleRows(int rows, Seed seed)
     {
-        if (Count <= rows) return this;
         var random = seed.CreateRandom();
-        return Take([.. Enumerable.Range(0, rows).Select(i => random.Next((int)((long)i * Count / rows), (int)((i + 1L) * Count / rows)))]);
+        return [.. Enumerable.Range(0, Math.Min(rows, Count)).Select(i => Count <= rows ? i : random.Next((int)((long)i * Count / rows), (int)((i + 1L) * Count / rows)))];
     }
+
+    internal Dataset Sample(int rows, Seed seed) => Count <= rows ? this : Take(SampleRows(rows, seed));
 
     /// <summary>The index of each row as often as its weight, with the weight that is left for each copy.</summary>
     internal IEnumerable<Weighted<int>> Copies()

@@ -50,8 +50,8 @@ internal static class Components
         return sum;
     }
 
-    public static double Rounding<T>(this Family<T> family, ValueList<T> components, ValueList<Moments> moments) =>
-        2 * Formulas.Epsilon * moments.Select((own, k) => own.Weight == 0 ? 0 : own.Weight * family.Magnitude(components[k], own)).Sum();
+    public static double Rounding<T>(this Family<T> family, ValueList<T> components, ValueList<Moments> moments, Dataset encoded) =>
+        2 * Formulas.Epsilon * moments.Select((own, k) => own.Weight == 0 ? 0 : own.Weight * family.Magnitude(components[k], own, encoded)).Sum();
 
     /// <summary>Splits a prior into a Dirichlet on each named simplex and a term that the family accepts; null if it holds anything else.</summary>
     public static (Dictionary<string, DirichletPrior> Simplexes, Prior? Own)? Split<T>(this Family<T> family, Prior prior, params string[] simplexes)
@@ -60,29 +60,5 @@ internal static class Components
         return dirichlets.DistinctBy(term => term.Parameter).Count() + Math.Min(own.Length, 1) == prior.Terms.Count
             ? (dirichlets.ToDictionary(term => term.Parameter), own.FirstOrDefault())
             : null;
-    }
-
-    /// <summary>
-    /// Components from k-means clusters of the features. Each cluster is joined by a tenth of a row that has the whole table's mean and
-    /// variances, so that none starts collapsed.
-    /// </summary>
-    public static Either<EmError, (RealVector Counts, ValueList<T> Components)> Start<T>(
-        this Family<T> family, Dataset encoded, ValueList<string> columns, int k, int index, Seed seed)
-    {
-        var all = family.Features(encoded);
-        var features = all.Sample(Math.Max(5000, 50 * k), seed.Split(0)).Informative();
-        var (means, variances) = all.Count > 100_000 ? all.Sample(100_000, seed.Split(0)).Summary() : all.Summary();
-        var labels = KMeans.Labels(features, k, rounds: index % 3 == 2 ? 0 : 10, greedy: index % 3 == 0, seed.Split(1).CreateRandom());
-        var sums = Enumerable.Range(0, k).Select(_ => new MomentSums(features.Width, family.NeedsScatter)).ToArray();
-        var row = new double[features.Width];
-        for (var i = 0; i < features.Count; i++)
-        {
-            for (var j = 0; j < row.Length; j++) row[j] = double.IsNaN(features[i, j]) ? means[j] : features[i, j];
-            sums[labels[i]].Add(row, features.Weight(i));
-        }
-
-        var typical = new Moments(1, means, family.NeedsScatter ? RealMatrix.Diagonal(variances) : null).Scale(features.TotalWeight / Math.Max(features.Count, 1) * (family.NeedsScatter ? 0.1 : 1));
-        ValueList<Moments> moments = [.. sums.Select(sum => sum.ToMoments().Merge(typical))];
-        return family.Estimate(moments, columns, null).Map(components => (RealVector.Generate(k, c => moments[c].Weight), components));
     }
 }

@@ -25,7 +25,7 @@ internal sealed class CustomFamily<TComponent>(
 
     internal override double Work(Dataset encoded) => 400;
 
-    internal override double Magnitude(TComponent component, Moments moments) => 10;
+    internal override double Magnitude(TComponent component, Moments moments, Dataset encoded) => 10;
 
     internal override Either<EmError, ValueList<TComponent>> Estimate(ValueList<Moments> moments, ValueList<string> columns, Prior? prior, Random? random = null) => Each(moments, own =>
     {

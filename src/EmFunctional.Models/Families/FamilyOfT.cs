@@ -37,7 +37,7 @@ public abstract class Family<TComponent>
     internal virtual double Work(Dataset encoded) => 40 + 4 * encoded.Width;
 
     /// <summary>The size of the terms that cancel in one row's log-density, from which its rounding error follows.</summary>
-    internal abstract double Magnitude(TComponent component, Moments moments);
+    internal abstract double Magnitude(TComponent component, Moments moments, Dataset encoded);
 
     /// <summary>The M-step; or given a generator, a draw from the posterior. A prior is one that the family <see cref="Accepts"/>.</summary>
     internal abstract Either<EmError, ValueList<TComponent>> Estimate(ValueList<Moments> moments, ValueList<string> columns, Prior? prior, Random? random = null);

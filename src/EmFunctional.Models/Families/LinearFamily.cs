@@ -17,7 +17,7 @@ internal abstract class LinearFamily<TComponent>(string name) : Family<TComponen
         return _ => new LinearPass(encoded, natural);
     }
 
-    internal sealed override double Magnitude(TComponent component, Moments moments) => 2 * Natural(component).Select((eta, j) => Math.Abs(eta * moments.Mean[j])).Sum();
+    internal sealed override double Magnitude(TComponent component, Moments moments, Dataset encoded) => 2 * Natural(component).Select((eta, j) => Math.Abs(eta * moments.Mean[j])).Sum();
 
     internal sealed override double Q(TComponent component, Moments moments) =>
         Natural(component).Dot(moments.Mean) is var mean && mean < BlockPass.Impossible * 1e-200 ? double.NegativeInfinity : moments.Weight * mean;

@@ -27,7 +27,8 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
 
     internal override double Work(Dataset encoded) => (encoded.HasMissing ? 8 : 1) * (30 + (IsDiagonal ? 6 : 6 + encoded.Width) * encoded.Width);
 
-    internal override double Magnitude(NormalParameters component, Moments moments) => Math.Abs(component.Covariance.LogDeterminant) + 2 * component.Mean.Count;
+    internal override double Magnitude(NormalParameters component, Moments moments, Dataset encoded) => Math.Abs(component.Covariance.LogDeterminant)
+        + Enumerable.Range(0, component.Mean.Count).Sum(j => 1 + (encoded.HasMissing ? component.Covariance[j, j] * component.Covariance.Precision[j, j] : 1));
 
     internal override double Q(NormalParameters component, Moments moments) => Formulas.NormalQ(moments.Weight, moments, component.Mean, component.Covariance);
 
@@ -58,11 +59,13 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
 
     internal override bool Accepts(Prior prior) => prior is NormalInverseWishartPrior;
 
-    /// <summary>That of Fraley and Raftery (2007), with the columns' variances for their covariance, which is positive definite whatever the data.</summary>
+    /// <summary>That of Fraley and Raftery (2007). The data's covariance is that of the complete rows if there are enough, with a slight ridge.</summary>
     internal override Prior DefaultPrior(Dataset data, int components)
     {
-        var (means, variances) = data.Summary();
-        return new NormalInverseWishartPrior(means, 0.01, data.Width + 2, Covariance.Diagonal((variances / Math.Pow(components, 2.0 / data.Width)).AsSpan()));
+        var ((means, variances), complete) = (data.Summary(), data.Where(i => !data.Row(i).Any(double.IsNaN) && data.Weight(i) > 0));
+        var moments = LeastSquares.MomentsOf(complete.Count >= 3 * data.Width ? complete : data);
+        var spread = moments.Scatter / moments.Weight + RealMatrix.Diagonal(1e-6 * variances);
+        return new NormalInverseWishartPrior(means, 0.01, data.Width + 2, Covariance.Create(spread / Math.Pow(components, 2.0 / data.Width), data.Names).OrThrow());
     }
 
     internal override IEnumerable<Weighted<Moments>> Completions(NormalParameters component, RealVector features) => features.All(double.IsNaN) || !features.Any(double.IsNaN)

@@ -83,6 +83,8 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
             Family.Draw(p.States[state = Counts.Pick(random, (state < 0 ? p.Initial : p.Transitions[state]).Probabilities.AsSpan())], like.Row(t), random));
     }
 
+    private static int Window(int index) => index % 4 < 2 ? 1 : 5 << (index / 4 % 3);
+
     private static Dataset Joined(Dataset[] sequences) =>
         sequences.Length == 0 ? Dataset.FromColumns() : new([.. sequences[0].Columns.Select((_, j) => sequences.SelectMany(sequence => sequence.Columns[j]).ToArray())], sequences[0].Names);
 
@@ -111,21 +113,21 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
                     else pass.Sample(Edges[s], Edges[s + 1], random);
                 }
                 return pass.Finish();
-            }, (a, b) => new(a.Statistics.Merge(b.Statistics), a.LogLikelihood + b.LogLikelihood), Threads);
+            }, Expectation.Merge, Threads);
         }
 
         var result = About(null);
         if (Family.LostDigits(p.States, result.Statistics.States)) result = About([.. result.Statistics.States.Select(own => own.Mean)]);
-        return result with { Rounding = Family.Rounding(p.States, result.Statistics.States) + Formulas.Epsilon * Data.Count };
+        return result with { Rounding = Family.Rounding(p.States, result.Statistics.States, Encoded) + Formulas.Epsilon * Data.Count };
     }
 
-    /// <summary>Emissions as for a mixture. The first start is sticky; later ones draw how sticky, and lean towards each first state in turn.</summary>
-    private Either<EmError, MarkovParameters<T>> Start(int index, Seed seed) => Family.Start(Encoded, Data.Names, K, index, seed).Map(start =>
+    /// <summary>Emissions as for a mixture, every other pair of starts from a moving average, which shows states that persist. Later starts draw how sticky they are, and lean towards each first state in turn.</summary>
+    private Either<EmError, MarkovParameters<T>> Start(int index, Seed seed) => Family.Start(Encoded, Data.Names, K, index, seed, Window(index)).Map(start =>
     {
         var random = seed.Split(2).CreateRandom();
         Simplex Leaning(int favourite, double share) => Simplex.FromCounts(RealVector.Generate(K, j => (j == favourite ? share : 0) + (1 - share) / K)).OrThrow();
         ValueList<T> states = [.. Family.Order(start.Components).Select(k => start.Components[k])];
-        return new MarkovParameters<T>(Leaning(index % K, index == 0 ? 0 : 0.95), [.. states.Select((_, i) => Leaning(i, index == 0 ? 0.8 : 0.95 * random.NextDouble()))], states);
+        return new MarkovParameters<T>(Leaning(index % K, index == 0 ? 0 : 0.95), [.. states.Select((_, i) => Leaning(i, index == 0 || Window(index) > 1 ? 0.8 : 0.95 * random.NextDouble()))], states);
     });
 
     /// <summary>These take a pass of their own, which is spared on long data; there the standard errors show the same faults.</summary>

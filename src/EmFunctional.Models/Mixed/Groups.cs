@@ -6,29 +6,36 @@ internal sealed record Group(double[] ZZ, double[] ZV, double[] VV);
 /// <summary>The E-step of the mixed model. It costs by the number of groups, not of rows.</summary>
 /// <param name="All">The groups.</param>
 /// <param name="Centre">The mean of (x, y).</param>
-/// <param name="Q">The number of random effects.</param>
-internal sealed unsafe record Groups(Group[] All, RealVector Centre, int Q)
+/// <param name="Origin">The point from which the random predictors are measured: their mean if it is far from zero, as a year's is.</param>
+internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector Origin)
 {
+    /// <summary>The number of random effects.</summary>
+    public int Q => Origin.Count + 1;
+
     private int P => Centre.Count + 1;
 
     public static Groups Of(Dataset xy, Dataset z, IEnumerable<int[]> members)
     {
         var (centre, p, q) = (xy.Summary().Means, xy.Width + 1, z.Width + 1);
-        var (v, u) = (new double[p], new double[q]);
+        var (v, u, (means, variances)) = (new double[p], new double[q], z.Summary());
+        var origin = RealVector.Generate(z.Width, a => means[a] * means[a] > 100 * variances[a] ? means[a] : 0);
         return new([.. members.Select(rows =>
         {
             var group = new Group(new double[q * q], new double[q * p], new double[p * p]);
             foreach (var i in rows)
             {
                 for (var j = 0; j < p; j++) v[j] = j == 0 ? 1 : xy[i, j - 1] - centre[j - 1];
-                for (var a = 0; a < q; a++) u[a] = a == 0 ? 1 : z[i, a - 1];
+                for (var a = 0; a < q; a++) u[a] = a == 0 ? 1 : z[i, a - 1] - origin[a - 1];
                 Small.AddProduct(u, u, 1, xy.Weight(i), group.ZZ);
                 Small.AddProduct(u, v, 1, xy.Weight(i), group.ZV);
                 Small.AddProduct(v, v, 1, xy.Weight(i), group.VV);
             }
             return group;
-        })], centre, q);
+        })], centre, origin);
     }
+
+    /// <summary>The matrix that takes a group's effects to those at the origin, or with a sign of −1, back.</summary>
+    public RealMatrix Shift(int sign) => RealMatrix.Generate(Q, Q, (a, c) => a == c ? 1 : a == 0 ? sign * Origin[c - 1] : 0);
 
     /// <summary>The statistics of some groups. Given <paramref name="complete"/>, each group's effects are its mean plus the root of its covariance times that draw.</summary>
     public Expectation<MixedStatistics> Estep(ArraySegment<Group> groups, MixedParameters theta, Func<RealVector>? complete = null)
@@ -64,7 +71,9 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, int Q)
         int Place(int i) => i < p - 1 ? i : i == size - 1 ? p - 1 : ~(i - (p - 1));
         var rows = Formulas.FromRaw([.. Centre.SkipLast(1), .. new double[q * q], Centre[^1]], Raw);
         var statistics = new MixedStatistics(groups.Count, RealMatrix.Create(q, q, effects), rows, Formulas.FromRaw(Centre, (i, j) => (vv[i * p + j] + marginal[i * p + j]) / variance));
-        return Expectation.Of(statistics, logLikelihood, 8 * Formulas.Epsilon * magnitude);
+        // Factoring G loses the digits by which a far origin ties the intercept to the slopes.
+        var tie = Origin.Select((origin, a) => origin * origin * theta.Random[a + 1, a + 1]).Sum() * groups.Count / (theta.ResidualVariance + given.InterceptVariance);
+        return Expectation.Of(statistics, logLikelihood, Formulas.Epsilon * (8 * magnitude + tie));
     }
 
     /// <summary>The expected information on β, G and σ², from V⁻¹Z = Z R/σ² with R = I − C ZᵀZ/σ².</summary>
@@ -78,14 +87,15 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, int Q)
             given.Update(group);
             var zz = RealMatrix.Create(Q, Q, group.ZZ);
             var r = RealMatrix.Diagonal(RealVector.Generate(Q, _ => 1)) - RealMatrix.Create(Q, Q, given.Covariance) * zz / variance;
-            var (onG, squared) = (IncompleteRows.CovarianceInformation(zz * r / variance), r.Transpose() * zz * r / (variance * variance));
+            RealMatrix AtZero(RealMatrix form) => Shift(1).Transpose() * form * Shift(1);
+            var (onG, squared) = (IncompleteRows.CovarianceInformation(AtZero(zz * r / variance)), AtZero(r.Transpose() * zz * r / (variance * variance)));
             double[] edge = [.. Enumerable.Range(0, Q).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i == j ? 0.5 : 1) * squared[i, j])), (group.VV[0] - Q + r.Dot(r.Transpose())) / (2 * variance * variance)];
             return RealMatrix.Generate(edge.Length, edge.Length, (i, j) => Math.Max(i, j) < onG.RowCount ? onG[i, j] : edge[Math.Min(i, j)]);
         }).Aggregate((a, b) => a + b);
         return onBeta.ToMathNet().DiagonalStack(onVariances.ToMathNet());
     }
 
-    /// <summary>A group's effects given its rows: with G = L Lᵀ and M = I + LᵀZᵀZ L/σ², their covariance is C = L M⁻¹Lᵀ and their mean C Zᵀr/σ².</summary>
+    /// <summary>A group's effects at the origin, given its rows: with G = L Lᵀ and M = I + LᵀZᵀZ L/σ², their covariance is C = L M⁻¹Lᵀ and their mean C Zᵀr/σ².</summary>
     public sealed class Posterior
     {
         private readonly double[] residual, lower, upper, m, work, zr;
@@ -99,9 +109,12 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, int Q)
             Formulas.Expect(theta.Random.Dimension, q, "random effects");
             residual = [.. theta.Coefficients.Select(beta => -beta), 1];
             residual[0] += groups.Centre.Select((centre, j) => centre * residual[j + 1]).Sum();
-            (lower, upper) = (theta.Random.Cholesky.AsSpan().ToArray(), theta.Random.Cholesky.Transpose().AsSpan().ToArray());
+            var root = groups.Shift(1) * theta.Random.Cholesky;
+            (lower, upper, InterceptVariance) = (root.AsSpan().ToArray(), root.Transpose().AsSpan().ToArray(), root.Row(0).Dot(root.Row(0)));
             (m, work, zr, Mean, Covariance) = (new double[q * q], new double[q * q], new double[q], new double[q], new double[q * q]);
         }
+
+        public double InterceptVariance { get; }
 
         public double[] Mean { get; }
 

@@ -52,11 +52,11 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         GroupedRows.Of(response, predictors, random, groups).Bind(layout => Results.Try<ValueList<GroupEffects<TGroup>>>(() =>
         {
             var (all, q) = (layout.Groups(), layout.Z.Width + 1);
-            var given = new Groups.Posterior(all, parameters);
+            var (given, back) = (new Groups.Posterior(all, parameters), all.Shift(-1));
             return ValueList.Create([.. all.All.Select((group, g) =>
             {
                 given.Update(group);
-                return new GroupEffects<TGroup>(groups[layout.Members[g][0]], given.Mean, RealMatrix.Create(q, q, given.Covariance));
+                return new GroupEffects<TGroup>(groups[layout.Members[g][0]], back * (RealVector)given.Mean, back * RealMatrix.Create(q, q, given.Covariance) * back.Transpose());
             })]);
         }));
 
@@ -74,14 +74,15 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         if (!LeastSquares.Solve(moments, x.Names).Map(solved => solved.Row(0)).TryGet(out var first, out var badFixed)) return badFixed;
 
         var (groups, spreads, (zMeans, zVariances)) = (layout.Groups(), layout.XY.Summary().Variances, z.Summary());
-        var updates = new MixedUpdates(x.Names, [1, .. zVariances.Select((variance, a) => variance + zMeans[a] * zMeans[a])], spreads[^1]);
+        var updates = new MixedUpdates(x.Names, [1, .. zVariances.Select((variance, a) => variance + zMeans[a] * zMeans[a])], groups.Shift(-1), spreads[^1]);
+        if (z.Names.Where((_, a) => zMeans[a] * zMeans[a] > 1e8 * zVariances[a]).FirstOrDefault() is { } far)
+            return new EmError.InvalidData($"The random predictor {far} lies over 10,000 standard deviations from zero, where the intercept's variance cannot be told from the slope's. Centre it.") { Columns = [far] };
         var (q, left) = (groups.Q, Math.Max(LeastSquares.Squares(moments, first[0], [.. first.Skip(1)]) / moments.Weight, 1e-6 * spreads[^1]));
         // Independent effects of the centred predictors, so that the start does not depend on their origin.
         var root = RealMatrix.Generate(q, q, (a, c) => (c == 0 ? (a == 0 ? 1 : 0) : (a == c ? 1 : a == 0 ? -zMeans[c - 1] : 0) / Math.Sqrt(zVariances[c - 1])) * Math.Sqrt(left / (2 * q)));
 
         Expectation<MixedStatistics> Estep(MixedParameters p) => Chunks.Fold(
-            groups.All.Length, 40.0 * q * (q * q + x.Width * x.Width + 10), (from, to) => groups.Estep(new(groups.All, from, to - from), p),
-            (a, b) => new(a.Statistics.Merge(b.Statistics), a.LogLikelihood + b.LogLikelihood, a.Rounding + b.Rounding), threads);
+            groups.All.Length, 40.0 * q * (q * q + x.Width * x.Width + 10), (from, to) => groups.Estep(new(groups.All, from, to - from), p), Expectation.Merge, threads);
 
         return Model.Create<MixedParameters, MixedStatistics>(Estep, (s, p) => updates.Coefficients(s, p).Bind(next => updates.Variances(s, next)))
             .WithName("mixed")
@@ -117,7 +118,7 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
     {
         var standardised = root.ToMathNet().Solve(p.Random.Cholesky.ToMathNet());
         var smallest = Math.Pow(standardised.Svd(false).S.Minimum(), 2) * left / (2 * root.RowCount);
-        return smallest * groupSize > 1e-6 * p.ResidualVariance && smallest > 1e-9 * Math.Pow(standardised.L2Norm(), 2) * left ? [] :
+        return smallest * groupSize > 1e-6 * p.ResidualVariance && smallest > 1e-9 * Math.Pow(standardised.L2Norm(), 2) * left && MixedUpdates.Independence(p.Random) > 1e-11 ? [] :
         [
             new(WarningKind.Boundary, "The random effects are on the boundary: a variance is zero or a correlation is ±1. Their covariance has no standard errors; consider fewer of them.")
             {

@@ -39,23 +39,31 @@ public static class Mixture
     /// <param name="family">The components' family.</param>
     /// <param name="components">The numbers to try. Those that the data cannot support are left out.</param>
     /// <param name="criterion">What to minimise; by default BIC.</param>
-    /// <param name="fit">How to fit each; by default with the model's defaults.</param>
+    /// <param name="fit">How to fit each, given a rule to add to its own: that ends a fit which after 200 iterations still trails the best so far by 10.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
     public static Either<EmError, ValueList<MixtureCandidate<TComponent>>> Choose<TComponent>(
         Dataset data, Family<TComponent> family, IEnumerable<int> components, Func<Criteria, double>? criterion = null,
-        Func<Mixture<TComponent>, Either<EmError, Fit<MixtureParameters<TComponent>>>>? fit = null, int threads = 0)
+        Func<Mixture<TComponent>, Stop, Either<EmError, Fit<MixtureParameters<TComponent>>>>? fit = null, int threads = 0)
     {
-        var tried = components.Select(k =>
-            from model in Create(data, family, k, threads)
-            from fitted in fit?.Invoke(model) ?? model.Fit()
-            from criteria in model.Criteria(fitted.Parameters)
-            select new MixtureCandidate<TComponent>(model, fitted, criteria)).ToArray();
-        ArgumentOutOfRangeException.ThrowIfZero(tried.Length, nameof(components));
-        return tried.All(candidate => candidate.IsLeft) ? tried.Collect() : (ValueList<MixtureCandidate<TComponent>>)[.. tried.Rights()
-            .OrderBy(candidate => candidate.Fit.Status switch { Status.Converged => 0, Status.IterationLimit or Status.Cancelled => 2, _ => 4 }
-                + (candidate.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? 1 : 0))
-            .ThenBy(candidate => criterion?.Invoke(candidate.Criteria) ?? candidate.Criteria.Bic)];
+        var (score, tried) = (criterion ?? (criteria => criteria.Bic), new List<Either<EmError, MixtureCandidate<TComponent>>>());
+        static int Flaws(MixtureCandidate<TComponent> candidate) => (candidate.Fit.Status switch { Status.Converged => 0, Status.IterationLimit or Status.Cancelled => 2, _ => 4 })
+            + (candidate.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? 1 : 0);
+        foreach (var k in components)
+        {
+            var toBeat = tried.Rights().Where(candidate => Flaws(candidate) == 0).Select(candidate => score(candidate.Criteria)).Append(double.PositiveInfinity).Min();
+            tried.Add(
+                from model in Create(data, family, k, threads)
+                let hopeless = Stop.When(
+                    (State<MixtureParameters<TComponent>> state) => state.Iteration >= 200 && state.Iteration % 50 == 0
+                        && score(Criteria.Of(state.LogLikelihood.GetValueOrDefault(), model.DegreesOfFreedom(state.Parameters), data.TotalWeight, 0)) > toBeat + 10,
+                    Status.IterationLimit, "hopeless")
+                from fitted in fit?.Invoke(model, hopeless) ?? model.Fit(stop: Stop.Default | hopeless)
+                from criteria in model.Criteria(fitted.Parameters)
+                select new MixtureCandidate<TComponent>(model, fitted, criteria));
+        }
+        ArgumentOutOfRangeException.ThrowIfZero(tried.Count, nameof(components));
+        return tried.All(candidate => candidate.IsLeft) ? tried.Collect() : ValueList.Create([.. tried.Rights().OrderBy(Flaws).ThenBy(candidate => score(candidate.Criteria))]);
     }
 
     /// <summary>Each row's memberships and log-density. The rows need not be those that were fitted.</summary>
@@ -85,7 +93,11 @@ public sealed record MixturePrediction(RealMatrix Memberships, RealVector LogDen
 /// <param name="Aic">−2 log L + 2p.</param>
 /// <param name="Bic">−2 log L + p log n.</param>
 /// <param name="Icl">BIC − 2 Σ log of each row's largest membership (Biernacki, Celeux and Govaert 2000).</param>
-public sealed record Criteria(double Aic, double Bic, double Icl);
+public sealed record Criteria(double Aic, double Bic, double Icl)
+{
+    internal static Criteria Of(double logLikelihood, int parameters, double rows, double doubt) =>
+        new(2 * (parameters - logLikelihood), parameters * Math.Log(rows) - 2 * logLikelihood, parameters * Math.Log(rows) - 2 * logLikelihood + doubt);
+}
 
 /// <summary>One number of components, fitted and scored.</summary>
 /// <param name="Model">The model.</param>

@@ -41,7 +41,7 @@ internal sealed record MixtureDefinition<T>(MixturePass<T> Pass, int K, Dataset 
                 steps.Update("M2", (s, p) => Estimate(s).Map(components => p with { Components = components }), Family.BlockNames(Encoded, Data.Names)),
                 steps.Expect("C", (p, _) => (Pass with { Classify = true }).Run(Tables, p).Statistics),
             ])
-            .WithStarts(Start, K == 1 ? 1 : 10, Stream is null && Data.Count <= 2 * PilotRows ? null : seed => Over(Data.Sample(PilotRows, seed)))
+            .WithStarts(Start, K == 1 ? 1 : (double)Data.Count * Data.Width <= 2000 && Stream is null ? 30 : 10, Stream is null && Data.Count <= 2 * PilotRows ? null : seed => Over(Data.Sample(PilotRows, seed)))
             .WithLabelOrder(p => p.Permute(Family.Order(p.Components)), (p, reference) => p.Permute(Family.Match(p.Components, reference.Components)))
             .WithWarnings(p => Stream is null && onComponents is null ? Family.Warnings(p.Components, Data.TotalWeight * p.Weights.Probabilities, "Component") : [])
             .WithCompletions(p => Tables.SelectMany(table => Completions(table, p)))

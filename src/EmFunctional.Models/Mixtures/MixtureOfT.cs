@@ -37,11 +37,10 @@ public sealed class Mixture<TComponent> : Model<MixtureParameters<TComponent>, M
     /// <summary>AIC, BIC and ICL of some parameters on the model's data.</summary>
     public Either<EmError, Criteria> Criteria(MixtureParameters<TComponent> parameters) => Estep(parameters).Map(expectation =>
     {
-        var (deviance, free, doubt) = (-2 * expectation.LogLikelihood.GetValueOrDefault(), DegreesOfFreedom(parameters), 0.0);
+        var doubt = 0.0;
         foreach (var table in definition.Tables)
             definition.Pass.Each(table, parameters, (i, _, memberships) => doubt -= 2 * table.Weight(i) * Math.Log(System.Numerics.Tensors.TensorPrimitives.Max(memberships)));
-        var bic = deviance + free * Math.Log(expectation.Statistics.Counts.Sum());
-        return new Criteria(deviance + 2 * free, bic, bic + doubt);
+        return Models.Criteria.Of(expectation.LogLikelihood.GetValueOrDefault(), DegreesOfFreedom(parameters), expectation.Statistics.Counts.Sum(), doubt);
     });
 }
 

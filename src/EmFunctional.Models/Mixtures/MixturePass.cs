@@ -23,16 +23,13 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
         Expectation<MixtureStatistics> About(IReadOnlyList<RealVector>? centres) => tables.Select((table, t) =>
         {
             var open = Family.Open(table, p.Components, centres);
-            return Chunks.Fold(table.Count, p.Weights.Count * Family.Work(table) / (1 + table.Width / 4.0), (from, to) => Chunk(table, p, open, from, to, Draw?.Split(t).Split(from)), Merge, Threads);
-        }).Aggregate(Merge);
+            var part = Chunks.Fold(table.Count, p.Weights.Count * Family.Work(table) / (1 + table.Width / 4.0), (from, to) => Chunk(table, p, open, from, to, Draw?.Split(t).Split(from)), Expectation.Merge, Threads);
+            return part with { Rounding = Family.Rounding(p.Components, part.Statistics.Components, table) };
+        }).Aggregate(Expectation.Merge);
 
         var result = About(null);
         if (Family.LostDigits(p.Components, result.Statistics.Components)) result = About([.. result.Statistics.Components.Select(own => own.Mean)]);
-        return result with
-        {
-            LogLikelihood = result.LogLikelihood < BlockPass.Impossible * 1e-30 ? double.NegativeInfinity : result.LogLikelihood,
-            Rounding = Family.Rounding(p.Components, result.Statistics.Components),
-        };
+        return result.LogLikelihood < BlockPass.Impossible * 1e-30 ? result with { LogLikelihood = double.NegativeInfinity } : result;
     }
 
     /// <summary>Calls back with each row's index, log-density and memberships. The span is reused.</summary>
@@ -55,9 +52,6 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
             }
         }
     }
-
-    private static Expectation<MixtureStatistics> Merge(Expectation<MixtureStatistics> a, Expectation<MixtureStatistics> b) =>
-        new(a.Statistics.Merge(b.Statistics), a.LogLikelihood + b.LogLikelihood);
 
     private static double[] Read(Scratch block, int i, double[] row)
     {

@@ -30,20 +30,32 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// Proper multiple imputations of the model's table. Each has its own chain of data augmentation from the estimate, so that it reflects
     /// the uncertainty of the parameters too. Combine the analyses with <see cref="Pooled.Of"/>.
     /// </summary>
-    /// <param name="estimate">Where the chains start.</param>
+    /// <param name="fit">Where the chains start.</param>
     /// <param name="count">The number of completed tables.</param>
     /// <param name="seed">The randomness.</param>
-    /// <param name="iterations">The length of each chain. Its start is forgotten as fast as plain EM converges.</param>
+    /// <param name="iterations">The length of each chain. By default it is long enough to forget its start, which happens at plain EM's rate.</param>
     /// <param name="prior">A normal-inverse-Wishart prior in place of Jeffreys'.</param>
-    public IEnumerable<Either<EmError, Dataset>> Imputations(NormalParameters estimate, int count, Seed seed = default, int iterations = 100, Prior? prior = null)
+    public IEnumerable<Either<EmError, Dataset>> Imputations(Fit<NormalParameters> fit, int count, Seed seed = default, int? iterations = null, Prior? prior = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(iterations);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(iterations ?? 1, nameof(iterations));
         var model = prior is null ? this : WithPrior(prior);
+        var length = new Lazy<int>(() => iterations ?? ChainLength(model, fit));
         return Enumerable.Range(0, count).Select(m => Results.Try(() =>
-            model.Iterate(estimate, Steps.Impute >> Steps.Posterior, seed.Split(m)).Until(Stop.After(iterations)).ToFit() is var chain && chain.Failure is { } failure
+            model.Iterate(fit.Parameters, Steps.Impute >> Steps.Posterior, seed.Split(m)).Until(Stop.After(length.Value)).ToFit() is var chain && chain.Failure is { } failure
                 ? failure
                 : Impute(chain.Parameters, given, seed.Split(~m))));
+    }
+
+    /// <summary>Until the slowest direction has shrunk to 2%: by DM where that is cheap, and otherwise by how long plain EM takes from afar.</summary>
+    private static int ChainLength(Model<NormalParameters, Moments> model, Fit<NormalParameters> fit)
+    {
+        const int Longest = 200_000;
+        var needed = model.DegreesOfFreedom(fit.Parameters) <= 100
+            ? Math.Log(0.02) / Math.Log(Math.Clamp(model.Diagnose(fit).OrThrow().Rate, 0.01, 1 - 1e-12))
+            : model.Iterate(model.Start(1).OrThrow()).Until(Stop.RemainingGain(1e-5) | Stop.After(Longest + 1)).ToFit().Iterations;
+        return needed <= Longest ? (int)Math.Max(50, needed)
+            : throw new EmException(new EmError.Degenerate("So much information is missing that a chain would need over 200,000 iterations to forget its start. Give the length yourself, or use a prior."));
     }
 
     private static IncompleteRows Rows(Dataset data, NormalParameters p) => new(data, p.Covariance, _ => p.Mean);
@@ -63,6 +75,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
         RealMatrix Scatter(Moments s, RealVector mean) => prior is null ? s.ScatterAbout(mean) : Shrunk(s).ScatterAbout(mean) + prior.Scale.Matrix;
         Either<EmError, NormalParameters> Given(Moments s, RealVector mean) =>
             from covariance in Formulas.Spread(Scatter(s, mean) / (s.Weight + (prior is null ? 0 : prior.DegreesOfFreedom + d + 2)), mean, names)
+                .MapLeft(error => error with { Message = $"{error}{(data.HasMissing ? " Too few rows observed together can also cause that." : "")} Use a prior, or fewer columns." })
             select new NormalParameters(mean, covariance);
 
         Either<EmError, NormalParameters> Posterior(Moments s, Random random) =>

@@ -104,7 +104,7 @@ public sealed class StudentTModel : Model<StudentParameters, StudentStatistics>
         (like, blocks) => new(
             blocks[0].Values,
             like.Location.Count == 1 ? Covariance.Diagonal(blocks[1].As<double>()) : blocks[1].As<Covariance>(),
-            withNu ? blocks[2].As<double>() : like.DegreesOfFreedom));
+            withNu ? Math.Min(blocks[2].As<double>(), StudentTails.Most) : like.DegreesOfFreedom));
 
     /// <summary>Medians and median absolute deviations, which outliers cannot spoil. Later starts stand at a random row.</summary>
     private static Either<EmError, StudentParameters> Start(Dataset data, double nu, int index, Seed seed)

@@ -24,7 +24,7 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         var quiet = runner.Unwatched;
         var here = quiet.Score(position);
         var stepped = Map(quiet, here);
-        var next = stepped.Failure is null ? Confirm(quiet, here, stepped, Leap(quiet, here, stepped)) : stepped;
+        var next = stepped.Failure is not null || HasArrived(runner, here, stepped) ? stepped : Confirm(quiet, here, stepped, Leap(quiet, here, stepped));
         return runner.Report(ToString(), (next.Cycle & Cycle.Unguarded) == 0 ? StepKind.Likelihood : StepKind.Unguarded, [], position, next);
     }
 
@@ -73,6 +73,13 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
 
     protected static Position<TParams, TStats> Try(Runner<TParams, TStats> runner, Position<TParams, TStats> origin, TParams proposal) =>
         runner.Score(origin with { Parameters = proposal, Scored = null });
+
+    /// <summary>Where the plain cycle no longer moves, a proposal could only add the error of the extrapolation.</summary>
+    private static bool HasArrived(Runner<TParams, TStats> runner, Position<TParams, TStats> here, Position<TParams, TStats> stepped)
+    {
+        var (theta, change, weights) = (Values(runner, here), Values(runner, stepped) - Values(runner, here), Weights(runner, here, stepped));
+        return Enumerable.Range(0, theta.Count).All(i => Math.Abs(change[i]) * weights[i] < 1e-12 || Math.Abs(change[i]) <= 4 * Rounding.Epsilon * Math.Abs(theta[i]));
+    }
 
     /// <summary>
     /// A poor proposal can gain next to nothing far from the maximum, which a stopping rule would take for convergence. So a slight

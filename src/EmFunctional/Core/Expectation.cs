@@ -6,9 +6,13 @@ namespace EmFunctional;
 /// <param name="Rounding">The likely rounding error of the log-likelihood, where cancellation makes it more than a few ulps.</param>
 public readonly record struct Expectation<TStats>(TStats Statistics, double? LogLikelihood, double Rounding = 0);
 
-/// <summary>Builds an <see cref="Expectation{TStats}"/> without a type argument.</summary>
+/// <summary>Builds and combines <see cref="Expectation{TStats}"/>.</summary>
 public static class Expectation
 {
     /// <summary>Pairs the statistics with the log-likelihood from the same pass.</summary>
     public static Expectation<TStats> Of<TStats>(TStats statistics, double logLikelihood, double rounding = 0) => new(statistics, logLikelihood, rounding);
+
+    /// <summary>The pass over two independent sets of rows, from the pass over each.</summary>
+    public static Expectation<TStats> Merge<TStats>(Expectation<TStats> first, Expectation<TStats> second)
+        where TStats : IStatistics<TStats> => new(first.Statistics.Merge(second.Statistics), first.LogLikelihood + second.LogLikelihood, first.Rounding + second.Rounding);
 }

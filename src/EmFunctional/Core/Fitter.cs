@@ -4,6 +4,9 @@ namespace EmFunctional;
 internal sealed record Fitter<TParams, TStats>(
     Model<TParams, TStats> Model, EmSchedule<TParams, TStats> Schedule, Stop Stop, Seed Seed, Action<State<TParams>>? Observe, CancellationToken Cancellation)
 {
+    /// <summary>After this many runs have ended at a spurious maximum, the best of them is taken.</summary>
+    private const int MostContinued = 3;
+
     private static readonly Stop ShortRun = Stop.RemainingGain(1e-3) | Stop.After(40);
 
     public Either<EmError, Fit<TParams>> Best(IEnumerable<Either<EmError, TParams>> starts, int count, Model<TParams, TStats> pilot)
@@ -27,7 +30,7 @@ internal sealed record Fitter<TParams, TStats>(
                 spent.Add(outcomes[i] = Warn(Model, continued));
             }
             finished.Add(outcomes[i]);
-            if (Rank(outcomes[i]) is (true, true, _) || outcomes[i].Status == Status.Cancelled) break;
+            if (Rank(outcomes[i]) is (true, true, _) || outcomes[i].Status == Status.Cancelled || finished.Count(fit => Rank(fit).Sound) >= MostContinued) break;
         }
 
         var best = finished.MaxBy(Rank)!;
@@ -53,7 +56,7 @@ internal sealed record Fitter<TParams, TStats>(
         if (run.Info.Warnings is [var incomplete, ..]) return new EmError.InvalidSchedule(incomplete.Message);
         if (stop.Lacks(run.Info) is { } missing) return missing;
         var states = (run with { Start = run.Start with { Iteration = iteration } }).Until(stop);
-        var fit = (Observe is null ? states : states.Select(Observed)).ToFit();
+        var fit = Observed(states).ToFit();
         return fit.Failure switch
         {
             EmError.InvalidData or EmError.MissingPiece or EmError.InvalidSchedule => fit.Failure,
@@ -62,10 +65,14 @@ internal sealed record Fitter<TParams, TStats>(
         };
     }
 
-    private State<TParams> Observed(State<TParams> state)
+    /// <summary>Not <c>Select</c>, whose function LINQ would call for the last state only.</summary>
+    private IEnumerable<State<TParams>> Observed(IEnumerable<State<TParams>> states)
     {
-        Observe?.Invoke(state);
-        return state;
+        foreach (var state in states)
+        {
+            Observe?.Invoke(state);
+            yield return state;
+        }
     }
 
     /// <summary>Relabels, unless holds or the prior give the labels a meaning, and scores again so that the state stays true to itself.</summary>

@@ -26,6 +26,7 @@ public partial class Model<TParams, TStats>
 
     /// <summary>Fits from one start.</summary>
     /// <inheritdoc cref="Fit(EmSchedule{TParams, TStats}, Stop, int?, Seed, Action{State{TParams}}, CancellationToken)"/>
+    [System.Runtime.CompilerServices.OverloadResolutionPriority(1)] // So that Fit(new(…)) means a start.
     public Either<EmError, Fit<TParams>> Fit(
         TParams start, EmSchedule<TParams, TStats>? schedule = null, Stop? stop = null, Seed seed = default,
         Action<State<TParams>>? observe = null, CancellationToken cancellation = default) =>

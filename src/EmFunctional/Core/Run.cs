@@ -51,12 +51,19 @@ internal sealed record Run<TParams, TStats>(
     private Position<TParams, TStats> Validate(Position<TParams, TStats> position) =>
         position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error ? position with { Failure = error } : position;
 
-    private EmError.Decreased? Fall(State<TParams> before, State<TParams> after, Position<TParams, TStats> position) =>
+    private EmError? Fall(State<TParams> before, State<TParams> after, Position<TParams, TStats> position) =>
         (after.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == 0 && before.Objective is { } from && after.Objective is { } to
         && from - to > Rounding.Bound(from, Math.Max(before.Noise, after.Noise))
-            ? new($"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell from {Text.Number(from)} to {Text.Number(to)} in iteration "
-                + $"{position.Iteration} of {Schedule}. Some step does not match the likelihood; Laws.Check can say which.", from, to)
+            ? NearlySingular(before.Parameters, from - to) ?? new EmError.Decreased(
+                $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(from - to)}, from {Text.Number(from)}, in iteration "
+                + $"{position.Iteration} of {Schedule}. Some step does not match the likelihood. Laws.Check can say which.", from, to)
             : null;
+
+    /// <summary>Inverting a block of a nearly singular covariance loses digits twice over, so a slight fall there is the collapse and not a wrong step.</summary>
+    private EmError? NearlySingular(TParams parameters, double fall) => (Info.Coordinates?.Blocks(parameters) ?? [])
+        .Where(block => block.Source is Covariance c && Enumerable.Range(0, c.Dimension).Max(j => c[j, j] * c.Precision[j, j]) is > 1e6 and var condition && fall < 1e-12 * condition * condition)
+        .Select(block => new EmError.Degenerate($"{block.Name} has become nearly singular, and the likelihood may have no maximum. Use a prior."))
+        .FirstOrDefault();
 
     private static Status StatusOf(EmError failure) => failure switch
     {

@@ -20,7 +20,7 @@ internal sealed class Frame<TParams>
         var top = height(chart.Origin);
         Drop = Differences.Drop(top, noise);
         whitening = Matrix<double>.Build.DenseOfDiagonalArray(Differences.Steps(x => height.At(chart.Straight(x)), top, Drop, [.. chart.Axes.Select(axis => axis.Reach)]));
-        for (var round = 0; round < 2 && Dimension > 1; round++)
+        for (var round = 0; round < 3 && Dimension > 1; round++)
         {
             var bend = Differences.RoughHessian(z => height.At(At(z)), top, Unit);
             if (!bend.ForAll(double.IsFinite)) break;
@@ -72,10 +72,10 @@ internal sealed class Frame<TParams>
             Differences.Slope(function.At(points[a][0]), function.At(points[a][1]), function.At(points[a][2]), function.At(points[a][3]), 1));
     }
 
-    /// <summary>Keeps a step within each axis's reach, and where twice its length is still valid and has not bent far more than planned.</summary>
+    /// <summary>Keeps a step within each constrained axis's reach, and where twice its length is still valid and has not bent far more than planned.</summary>
     private Vector<double> Shorten(Vector<double> step, Func<TParams, double> height, double top)
     {
-        step /= Math.Max(1, step.Select((length, a) => Math.Abs(length) / Chart.Axes[a].Reach).Max());
+        step /= Math.Max(1, step.Select((length, a) => Chart.Axes[a].Block.Constraint == Constraint.Real ? 0 : Math.Abs(length) / Chart.Axes[a].Reach).Max());
         for (var i = 0; i < 30 && !(Math.Abs(height.At(Chart.Straight([.. 2 * step])) + height.At(Chart.Straight([.. -2 * step])) - 2 * top) < 64 * Drop); i++) step /= 2;
         return step;
     }

@@ -20,13 +20,13 @@ public sealed class Inference<TParams>
         ValueList<string> unexplained = [.. Estimates.Where(estimate => estimate.StandardError is null).Select(estimate => estimate.Name)
             .Where(name => !given.Any(warning => warning.Parameters.Any(selector => Block.Matches(selector, name))))];
         Warnings = unexplained.Count == 0 ? [.. given]
-            : [.. given, new(WarningKind.Other, $"Held, or fixed by the other parameters, so with no standard error: {Text.Words(unexplained)}.") { Parameters = unexplained }];
+            : [.. given, new(WarningKind.Other, $"No standard error exists for what is held, or is all that a simplex has left: {Text.Words(unexplained)}.") { Parameters = unexplained }];
     }
 
     /// <summary>The parameters.</summary>
     public TParams Parameters { get; }
 
-    /// <summary>The method that was used; never <see cref="ErrorMethod.Auto"/>.</summary>
+    /// <summary>The method that was used; never <see cref="ErrorMethod.Auto"/>. Where nearly all the information is missing, the Hessian replaces the others.</summary>
     public ErrorMethod Method { get; }
 
     /// <summary>The coverage of the intervals.</summary>

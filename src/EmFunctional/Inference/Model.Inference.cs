@@ -87,6 +87,8 @@ public partial class Model<TParams, TStats>
     {
         if (site.Chart.Dimension == 0) return new(Coordinates, site.Estimate, method, new NoUncertainty<TParams>(site.Chart.Values.Count), site.Warnings);
         var uncertainty = new InformationUncertainty<TParams>(site.Frame, information(site));
-        return new(Coordinates, site.Estimate, method, uncertainty, [.. site.Warnings, .. uncertainty.Warnings(Coordinates.Names(site.Estimate), site.Slope())]);
+        var again = uncertainty.IsFaint && method is not (ErrorMethod.Empirical or ErrorMethod.Expected) ? site.SecondLook() : null;
+        var (final, slope) = again ?? (uncertainty, site.Slope());
+        return new(Coordinates, site.Estimate, again is null ? method : ErrorMethod.Hessian, final, [.. site.Warnings, .. final.Warnings(Coordinates.Names(site.Estimate), slope)]);
     }
 }

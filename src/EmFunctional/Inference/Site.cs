@@ -6,6 +6,7 @@ namespace EmFunctional;
 internal sealed class Site<TParams, TStats>
 {
     private readonly TStats statistics;
+    private readonly double? rounding;
 
     /// <param name="model">The model.</param>
     /// <param name="estimate">Its estimate.</param>
@@ -21,9 +22,11 @@ internal sealed class Site<TParams, TStats>
         var (blocks, movable) = (model.Coordinates.Blocks(estimate), Holding(model, flagged).Movable(estimate, []));
         var zeros = blocks.SelectMany(block => block.Names.Select((name, i) => (name, edge: block.Constraint == Constraint.Positive && block.Values[i] == 0))).Where((at, i) => at.edge && movable[i]);
         ValueList<string> edges = [.. zeros.Select(at => at.name), .. expectation.LogLikelihood is null ? [] : Boundaries.Find(ChartWithout(flagged), Objective)];
-        Warnings = edges.Count == 0 ? known : [.. known, Warning.OnBoundary(edges)];
+        var generic = known.FirstOrDefault(warning => warning == Warning.OnBoundary(warning.Parameters));
+        Warnings = edges.Count == 0 ? known : [.. known.Where(warning => warning != generic), Warning.OnBoundary([.. generic?.Parameters ?? [], .. edges])];
         Pinned = Holding(model, [.. flagged, .. edges]);
         Chart = ChartWithout([.. flagged, .. edges]);
+        rounding = expectation.LogLikelihood is null ? null : expectation.Rounding;
         Frame = Chart.Dimension == 0 ? null! : new(Chart, model.Has(Piece.Q) ? Q : Objective, expectation.Rounding);
     }
 
@@ -50,6 +53,17 @@ internal sealed class Site<TParams, TStats>
 
     /// <summary>The score at the estimate, which is zero at a maximum.</summary>
     public Vector<double> Slope() => Gradient(Model.Has(Piece.Q) ? Q : Objective);
+
+    /// <summary>
+    /// Steps that suit Q are too short to see a direction in which nearly all the information is missing. This takes the Hessian and the
+    /// slope of the objective in a frame of its own; null where there is no objective, or it would take too many passes.
+    /// </summary>
+    public (InformationUncertainty<TParams> Uncertainty, Vector<double> Slope)? SecondLook()
+    {
+        if (rounding is null || !Model.Has(Piece.Q) || Chart.Dimension > 40) return null;
+        var frame = new Frame<TParams>(Chart, Objective, rounding.Value);
+        return frame.Curvature(Objective) is var information && information.ForAll(double.IsFinite) ? (new(frame, information), frame.Gradients()(Objective)) : null;
+    }
 
     public Matrix<double> Hessian() => Frame.Curvature(Objective);
 

@@ -54,6 +54,9 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
         Asymmetry = (information - information.Transpose()).FrobeniusNorm() / Math.Max(2 * information.FrobeniusNorm(), Zero * frame.Drop);
     }
 
+    /// <summary>Whether some direction has so little curvature that the differences give it few digits.</summary>
+    public bool IsFaint => curvatures.AbsoluteMinimum() < 30 * Zero;
+
     public override Spread OfValues() => Of(frame.Tangents);
 
     public override Spread Of(Func<TParams, RealVector> function, int count) => Of(Differences.Jacobian(z => function(frame.At(z).OrThrow()).ToMathNet(), frame.Unit));

@@ -38,7 +38,8 @@ internal static class Climb
         if (!double.IsFinite(survey.Height) || !survey.Gradient.All(double.IsFinite))
             throw new EmException(new EmError.NonFinite(Invariant($"The function to maximise, or its gradient, is not finite at {start}.")));
         var noise = Rounding.Noise(survey.Height);
-        if (survey.Gradient.Select((slope, i) => Math.Abs(slope) * survey.Steps[i]).Max() <= 4 * noise) return (start, true);
+        // A slope within the error of its own differences is none, so that an exact answer is left exact.
+        if (survey.Gradient.Select((slope, i) => Math.Abs(slope) * survey.Steps[i]).Max() <= 4 * noise + 1e-11) return (start, true);
 
         var step = direction(survey);
         step *= Math.Min(1, LongestStep / step.Select((length, i) => survey.Axes[i].Bounded ? Math.Abs(length) : 0).Max());
@@ -66,7 +67,7 @@ internal sealed class Survey<TParams>
         var tangent = landscape.Tangent(origin);
         TangentAt = x => tangent.At(Move(x));
         TangentHeight = tangent(origin);
-        Steps = double.IsFinite(Height) ? Differences.Steps(TangentAt, TangentHeight, Differences.Drop(TangentHeight), [.. Axes.Select(axis => axis.Reach)]) : [.. Axes.Select(_ => 0.01)];
+        Steps = double.IsFinite(Height) ? Differences.Steps(TangentAt, TangentHeight, Differences.Drop(TangentHeight), [.. Axes.Select(axis => axis.Reach / 4)]) : [.. Axes.Select(_ => 0.01)];
         Gradient = Differences.Gradient(TangentAt, Steps);
     }
 

@@ -9,7 +9,7 @@ namespace EmFunctional;
 internal static class Differences
 {
     /// <summary>The drop in a log-likelihood that a step aims for: about 0.03 standard errors, more where rounding demands it.</summary>
-    public static double Drop(double height, double noise = 0) => Math.Max(1e-3, 1e7 * Rounding.Noise(height, noise));
+    public static double Drop(double height, double noise = 0) => Math.Max(Math.Clamp(1e7 * Rounding.Noise(height, noise), 1e-3, 1), 1e4 * Rounding.Noise(height, noise));
 
     /// <summary>For each axis, a step within its reach over which the function bends by about <paramref name="drop"/>.</summary>
     public static double[] Steps(Func<double[], double> f, double height, double drop, IReadOnlyList<double> reach) => [.. reach.Select((limit, axis) =>

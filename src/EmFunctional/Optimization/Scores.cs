@@ -13,7 +13,7 @@ internal static class Scores
         var chart = new Chart<TParams>(model.Coordinates, parameters, model.Movable(parameters, []), entrywise: true);
         double Height(double[] x) => rest.At(chart.Straight(x));
         var height = rest(parameters);
-        var slopes = Differences.Gradient(Height, Differences.Steps(Height, height, Differences.Drop(height), [.. chart.Axes.Select(axis => axis.Reach)]));
+        var slopes = Differences.Gradient(Height, Differences.Steps(Height, height, Differences.Drop(height), [.. chart.Axes.Select(axis => axis.Reach / 8)]));
         var score = given?.ToArray() ?? new double[chart.Values.Count];
         foreach (var (axis, slope) in chart.Axes.Select((axis, a) => (axis, slopes[a]))) score[axis.Pivot] += slope / axis.Change[0].Rate;
         return new(score);

@@ -29,10 +29,13 @@ public static class States
         ? throw new ArgumentException("The sequence is endless. Call Until or Take first.", nameof(states))
         : Enumerable.Last(states).ToFit();
 
-    internal static Fit<TParams> ToFit<TParams>(this State<TParams> last) => new(last)
+    internal static Fit<TParams> ToFit<TParams>(this State<TParams> last) => new(last) { Warnings = [.. last.Run.Warnings, .. last.Status == Status.Converged ? Doubts(last) : []] };
+
+    private static IEnumerable<Warning> Doubts(IState last)
     {
-        Warnings = last.Status == Status.Converged && (last.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == Cycle.Unguarded
-            ? [.. last.Run.Warnings, new(WarningKind.Other, "The schedule is not monotone, so the point at which it settled need not be a maximum of the likelihood.")]
-            : last.Run.Warnings,
-    };
+        if ((last.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == Cycle.Unguarded)
+            yield return new(WarningKind.Other, "The schedule is not monotone, so the point at which it settled need not be a maximum of the likelihood.");
+        if (last.Noise > 1e-4)
+            yield return new(WarningKind.Other, Invariant($"Rounding blurs the log-likelihood by about {last.Noise:G2}, so the maximum is only found that closely. Centre the data, or drop a nearly collinear column."));
+    }
 }

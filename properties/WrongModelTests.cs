@@ -1,0 +1,80 @@
+using System.Text.RegularExpressions;
+
+namespace EmFunctional.Properties;
+
+public partial class WrongModelTests
+{
+    [Theory]
+    [InlineData("normal")]
+    [InlineData("t")]
+    [InlineData("regression")]
+    [InlineData("mixture")]
+    [InlineData("linkage")]
+    [InlineData("arrays")]
+    public void Without_its_mistakes_each_model_passes(string model)
+    {
+        var report = Laws.Check(WrongModels.Of(model, Slip.None), 15 * Effort.Factor);
+        Assert.True(report.Passed, report.ToString());
+    }
+
+    [Theory]
+    [InlineData("normal", Slip.NoConditionalVariance, Law.Fisher, Law.Jensen, Law.FixedPoint)]
+    [InlineData("normal", Slip.DivisorOneLess, Law.MaximizesQ, Law.FixedPoint)]
+    [InlineData("normal", Slip.MeanForSum, Law.Merge)]
+    [InlineData("normal", Slip.SkipsTheFirstRow, Law.RowOrder)]
+    [InlineData("normal", Slip.IgnoresWeights, Law.Weights)]
+    [InlineData("normal", Slip.AbsoluteFloor, Law.Equivariance)]
+    [InlineData("normal", Slip.MemberLeftOutOfCoordinates, Law.RoundTrip)]
+    [InlineData("t", Slip.OnePlusNTimesNu, Law.Ascent, Law.RaisesQ)]
+    [InlineData("t", Slip.ScaleAboutOldLocation, Law.MaximizesQ)]
+    [InlineData("regression", Slip.TransposedNormalMatrix, Law.Ascent, Law.RaisesQ)]
+    [InlineData("mixture", Slip.NoMixingWeights, Law.Fisher, Law.FixedPoint)]
+    [InlineData("mixture", Slip.WeightsNotNormalised, Law.Validity)]
+    [InlineData("linkage", Slip.PriorLeftOut, Law.MaximizesQ, Law.FixedPoint)]
+    [InlineData("linkage", Slip.LikelihoodOfAnotherModel, Law.Fisher, Law.Ascent)]
+    [InlineData("linkage", Slip.WrongSampler, Law.Sampler)]
+    [InlineData("linkage", Slip.WrongScore, Law.Fisher)]
+    [InlineData("linkage", Slip.WrongCompletions, Law.StandardErrors)]
+    [InlineData("arrays", Slip.MutatesItsInput, Law.Purity)]
+    [InlineData("arrays", Slip.HiddenState, Law.Purity)]
+    public void Each_mistake_is_caught_by(string model, Slip slip, params Law[] laws) =>
+        Assert.All(Laws.Check(WrongModels.Of(model, slip), laws: laws).Results, result => Assert.True(result.Verdict == Verdict.Broken, result.ToString()));
+
+    [Fact]
+    public void A_failure_is_shrunk_explained_and_replayable()
+    {
+        var cases = WrongModels.Of("t", Slip.OnePlusNTimesNu);
+        var detail = Laws.Check(cases, seed: 41)[Law.Ascent].Detail;
+
+        var match = Explanation().Match(detail);
+        Assert.True(match.Success, detail);
+        Assert.InRange(match.Groups["data"].Value.Split(',').Length, 1, 3);
+        Assert.Equal(detail, Laws.Check(cases, 1, long.Parse(match.Groups["seed"].Value, System.Globalization.CultureInfo.InvariantCulture), [Law.Ascent])[Law.Ascent].Detail);
+    }
+
+    [Fact]
+    public void A_property_fails_with_the_same_explanation() =>
+        Assert.Contains("lowered the log-likelihood", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Ascent(WrongModels.Of("t", Slip.OnePlusNTimesNu)))).Message);
+
+    [Fact]
+    public void A_law_that_does_not_apply_says_why_and_fails_when_asked_for()
+    {
+        var cases = WrongModels.Of("arrays", Slip.None);
+        Assert.Equal(new(Law.RaisesQ, Verdict.Skipped, "It needs the expected complete-data log-likelihood: call WithQ."), Laws.Check(cases)[Law.RaisesQ]);
+        Assert.Contains("WithQ", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Hold(cases, Law.RaisesQ))).Message);
+    }
+
+    [Fact]
+    public void A_run_of_mostly_degenerate_cases_fails()
+    {
+        var cases = Cases.Create(
+            Generators.Between(0, 1).ToArbitrary(),
+            luck => Model.Create(estep: (double x) => x, mstep: (x, _) => luck < 0.8 ? new EmError.Degenerate("Collapsed.") : x / 2, logLikelihood: x => -x * x), Gen.Constant(1.0));
+
+        Assert.Equal(Verdict.Starved, Laws.Check(cases, count: 3)[Law.Ascent].Verdict);
+        Assert.Contains("discarded", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Ascent(cases))).Message);
+    }
+
+    [GeneratedRegex(@"^M lowered the log-likelihood from \S+ to \S+, in iteration \d of E-M\.\s+data: +\[(?<data>.*)\]\s+parameters: +Gauss .*\s+likely cause: .+\s+replay: .*seed: (?<seed>\d+)")]
+    private static partial Regex Explanation();
+}
