@@ -18,7 +18,10 @@ internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inne
         var history = old with { Points = [.. old.Points.TakeLast(Math.Min(Depth, mapped.Count)), new(mapped, mapped - Values(runner, here))] };
         if (history.Points.Count < 2) return stepped.Remember(this, history);
 
-        var correction = Correction(history, Weights(runner, here, stepped));
+        var (weights, residual) = (Weights(runner, here, stepped), history.Points[^1].Residual);
+        var correction = Correction(history, weights);
+        // A saddle is a fixed point too, and lies against the EM step. Going as far the other way leaves it quickly.
+        if (Weigh(correction + residual, weights).Dot(Weigh(residual, weights)) < 0) correction = -1 * correction - residual;
         for (var share = 1.0; share > 0.1; share /= 2)
         {
             if (!Propose(runner, stepped, mapped + share * correction).TryGet(out var proposal, out _)) continue;

@@ -20,9 +20,10 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
         {
             if (!Propose(runner, twice, theta + 2 * alpha * r + alpha * alpha * v).TryGet(out var proposal, out _)) continue;
             var steadied = runner.Score(Map(runner, Try(runner, twice, proposal)));
-            return steadied.Objective >= once.Objective - here.Noise
-                ? steadied.Remember(this, new Limit(alpha == limit ? Growth * limit : limit))
-                : twice.After(steadied).Remember(this, new Limit(Math.Max(Growth, alpha / Growth)));
+            if (steadied.Objective >= here.Objective - here.Noise) return steadied.Remember(this, new Limit(alpha == limit ? Growth * limit : limit));
+            // The fall may lie in the fast directions, which further cycles mend.
+            var again = runner.Score(Map(runner, steadied));
+            return again.Objective >= here.Objective - here.Noise ? again : twice.After(again).Remember(this, new Limit(Math.Max(Growth, alpha / 2)));
         }
         return twice;
     }
