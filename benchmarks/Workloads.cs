@@ -23,7 +23,7 @@ public static class Workloads
     }
 
     public static Func<bool> Markov(int steps) =>
-        Run(HiddenMarkov.Create([.. Clusters(steps, 1, 4).Column(0).ToArray().Chunk(steps / 100).Select(own => (Dataset)own)], Family.Normal(), 4).OrThrow());
+        Run(HiddenMarkov.Create([.. Normal.Samples(new Seed(1).CreateRandom(), 0, 1).Take(steps).Select((noise, t) => noise + 2 * new Seed(t / 10).Split(0).CreateRandom().Next(4)).Chunk(steps / 100).Select(own => (Dataset)own)], Family.Normal(), 4).OrThrow());
 
     public static Func<bool> Scanner(int size)
     {

@@ -13,7 +13,7 @@ public static class Samples
     public static string[] Texts(string file, string column)
     {
         var rows = Cells(file);
-        return [.. rows.Skip(1).Select(row => row[Array.IndexOf(rows[0], column)])];
+        return [.. rows.Skip(1).Select(row => row[System.Array.IndexOf(rows[0], column)])];
     }
 
     public static double[] Column(string file, string column) => [.. Texts(file, column).Select(Number)];

@@ -32,7 +32,7 @@ public class WorkedExampleTests
     [Fact]
     public void A_shifted_component_beside_a_standard_one()
     {
-        var data = Column(3.54, 3.90, 3.93, 5.19, 3.58, 4.60, 3.85, 4.69, 4.29, 4.067, 3.77, 3.45, 5.36, 2.62, 4.80, 4.65, 3.65, 3.67, 6.23, 3.35, 1.58, -0.19, -1.89, 0.08, 0.34, 0.90, -0.03, 0.55, -0.57, -1.20);
+        var data = Read("thirty-values");
         var states = Mixture.Create(data, Family.Normal(), 2).OrThrow().Holding("mean[2]").Holding("cov").Iterate(new([0.6, 0.4], [new(3.5, 1), new(0, 1)])).Until(Stop.Default).ToArray();
 
         Near([0.6842, 4.0860], [states[1].Parameters.Weights[0], states[1].Parameters.Components[0].Mean[0]], 5e-5);

@@ -49,7 +49,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
 
     private int Normal()
     {
-        var filled = table.Unwrap(MultivariateNormal.Impute(saved.Parameters<NormalParameters>(), table.Numbers(table.Find(saved.Settings.Many("columns")))));
+        var filled = table.Unwrap(MultivariateNormal.Predict(saved.Parameters<NormalParameters>(), table.Numbers(table.Find(saved.Settings.Many("columns")))));
         return Write(table, saved.Settings.Many("columns"), i => [.. filled.Row(i)]);
     }
 
@@ -64,7 +64,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     private int Regression()
     {
         var (rows, x) = WithPredictors("predictors");
-        var filled = rows.Unwrap(NormalRegression.Impute(saved.Parameters<RegressionParameters>(), Optional(rows, saved.Settings.Many("responses")), x));
+        var filled = rows.Unwrap(NormalRegression.Predict(saved.Parameters<RegressionParameters>(), Optional(rows, saved.Settings.Many("responses")), x));
         return Write(rows, saved.Settings.Many("responses"), i => [.. filled.Row(i)]);
     }
 

@@ -38,6 +38,20 @@ internal sealed unsafe partial class Kernel<T>
         }
     }
 
+    [MethodImpl(Lanes.Hot)]
+    public override double Sum(double* column, int rows)
+    {
+        T even = default, odd = default;
+        for (nint i = 0; i < rows; i += 2 * T.Count) (even, odd) = (even + T.Load(column + i), odd + T.Load(column + i + T.Count));
+        return (even + odd).Sum();
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public override void Reduce(double* registers, int count)
+    {
+        for (nint i = 0; i < count; i++) registers[i] = T.Load(registers + i * T.Count).Sum();
+    }
+
     [MethodImpl(Lanes.Inline)]
     private static void Add(double* sums, nint register, T value) => (T.Load(sums + register * T.Count) + value).Store(sums + register * T.Count);
 

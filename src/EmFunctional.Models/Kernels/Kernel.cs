@@ -29,6 +29,12 @@ internal abstract unsafe class Kernel
     /// <summary>Adds Σ r (x − c) to the first d registers of <c>sums</c>, and Σ r (x − c)² to the next d.</summary>
     public abstract void DiagonalScatter(double* x, int d, int rows, double* centre, double* r, double* sums);
 
+    /// <summary>Replaces so many registers with the sum of each, packed at the front.</summary>
+    public abstract void Reduce(double* registers, int count);
+
+    /// <summary>The sum of a column.</summary>
+    public abstract double Sum(double* column, int rows);
+
     /// <summary>Turns k columns of log joint densities into weighted memberships, and returns Σ w log Σ exp. Null weights are all one.</summary>
     public abstract double Normalize(double* joint, int k, int rows, double* weights);
 

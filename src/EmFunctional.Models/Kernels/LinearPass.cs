@@ -3,9 +3,9 @@ using System.Numerics.Tensors;
 namespace EmFunctional.Models;
 
 /// <summary>The pass for components with log f(x) = h(x) + η · t(x). The table's first column is h, and the others are t.</summary>
-internal sealed class LinearPass(Dataset table, IReadOnlyList<RealVector> natural) : BlockPass
+internal sealed unsafe class LinearPass(Dataset table, IReadOnlyList<RealVector> natural) : BlockPass(natural.Count)
 {
-    private readonly double[][] sums = [.. natural.Select(_ => new double[table.Width])];
+    private readonly double[][] sums = [.. natural.Select(_ => new double[table.Width - 1])];
 
     public override void LogDensities(ReadOnlySpan<double> offsets, Scratch output)
     {
@@ -18,16 +18,12 @@ internal sealed class LinearPass(Dataset table, IReadOnlyList<RealVector> natura
         }
     }
 
-    public override void Accumulate(Scratch weights)
-    {
-        for (var k = 0; k < natural.Count; k++)
-        {
-            sums[k][0] += Ordered.Sum(weights.Column(k, Count));
-            for (var j = 1; j < table.Width; j++) sums[k][j] += Ordered.Dot(weights.Column(k, Count), Slice(j));
-        }
-    }
+    public override ValueList<Moments> Finish() => [.. sums.Select((sum, k) => new Moments(Totals[k], (RealVector)sum / (Totals[k] > 0 ? Totals[k] : 1)))];
 
-    public override ValueList<Moments> Finish() => [.. sums.Select(sum => new Moments(sum[0], RealVector.Generate(sum.Length - 1, j => sum[0] > 0 ? sum[j + 1] / sum[0] : 0)))];
+    protected override void Accumulate(int component, double* weights)
+    {
+        for (var j = 1; j < table.Width; j++) sums[component][j - 1] += Ordered.Dot(new(weights, Count), Slice(j));
+    }
 
     private ReadOnlySpan<double> Slice(int column) => table.Column(column).Slice(From, Count);
 }

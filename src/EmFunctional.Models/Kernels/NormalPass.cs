@@ -55,14 +55,13 @@ internal sealed unsafe class NormalPass : BlockPass
 {
     private readonly (Dataset Data, PackedNormals Normals, Kernel Kernel) with;
     private readonly Scratch block, work, sums;
-    private readonly double[] totals;
     private readonly int registers;
 
     public NormalPass(Dataset data, PackedNormals normals, Kernel kernel)
+        : base(normals.Count)
     {
         with = (data, normals, kernel);
         registers = normals.Padded + normals.Order.Length;
-        totals = new double[normals.Count];
         (block, work, sums) = (new(normals.Padded * Scratch.Stride), new((normals.Padded + 1) * Scratch.Stride), new(normals.Count * registers * kernel.Width));
     }
 
@@ -92,42 +91,18 @@ internal sealed unsafe class NormalPass : BlockPass
         }
     }
 
-    public override void Accumulate(Scratch weights)
-    {
-        var (_, normals, kernel) = with;
-        var (p, rows) = (normals.Padded, Scratch.Padded(Count));
-        fixed (double* values = normals.Values)
-        {
-            for (var k = 0; k < normals.Count; k++)
-            {
-                var total = Ordered.Sum(weights.Column(k, rows));
-                if (total == 0) continue;
-                totals[k] += total;
-                var centre = values + k * normals.Size + p;
-                var target = sums.Start + k * registers * kernel.Width;
-                if (normals.Diagonal) kernel.DiagonalScatter(block.Start, p, rows, centre, weights.Start + k * Scratch.Stride, target);
-                else kernel.Scatter(block.Start, p, rows, centre, weights.Start + k * Scratch.Stride, work.Start, target);
-            }
-        }
-    }
-
     public override ValueList<Moments> Finish()
     {
         var (_, normals, kernel) = with;
         var (d, p, width) = (normals.Dimension, normals.Padded, kernel.Width);
         var scatter = new double[d * d];
-        double Register(int k, int index)
+        return [.. Totals.Select((total, k) =>
         {
-            var sum = 0.0;
-            for (var lane = 0; lane < width; lane++) sum += sums.Start[(k * registers + index) * width + lane];
-            return sum;
-        }
-
-        return [.. totals.Select((total, k) =>
-        {
-            var shift = RealVector.Generate(d, j => total > 0 ? Register(k, j) / total : 0);
+            var own = sums.Start + k * registers * width;
+            kernel.Reduce(own, registers);
+            var shift = RealVector.Create(new ReadOnlySpan<double>(own, d)) / (total > 0 ? total : 1);
             for (var t = 0; t < normals.Order.Length; t++)
-                if (normals.Order[t] is var (i, j) && i < d) scatter[i * d + j] = scatter[j * d + i] = Register(k, p + t) - total * shift[i] * shift[j];
+                if (normals.Order[t] is var (i, j) && i < d) scatter[i * d + j] = scatter[j * d + i] = own[p + t] - total * shift[i] * shift[j];
             return new Moments(total, RealVector.Create(normals.Values.AsSpan(k * normals.Size + p, d)) + shift, RealMatrix.Create(d, d, scatter));
         })];
     }
@@ -138,5 +113,16 @@ internal sealed unsafe class NormalPass : BlockPass
         work.Dispose();
         sums.Dispose();
         base.Dispose();
+    }
+
+    protected override void Accumulate(int component, double* weights)
+    {
+        var (_, normals, kernel) = with;
+        var target = sums.Start + component * registers * kernel.Width;
+        fixed (double* centre = &normals.Values[component * normals.Size + normals.Padded])
+        {
+            if (normals.Diagonal) kernel.DiagonalScatter(block.Start, normals.Padded, Scratch.Padded(Count), centre, weights, target);
+            else kernel.Scatter(block.Start, normals.Padded, Scratch.Padded(Count), centre, weights, work.Start, target);
+        }
     }
 }

@@ -1,13 +1,13 @@
 namespace EmFunctional.Models;
 
 /// <summary>A pass that takes one row at a time, for components that have no vector kernel.</summary>
-internal abstract class RowPass(int components, int dimension) : BlockPass
+internal abstract unsafe class RowPass(int components, int dimension) : BlockPass(components)
 {
     private readonly MomentSums[] sums = [.. Enumerable.Range(0, components).Select(_ => new MomentSums(dimension))];
 
     public sealed override void LogDensities(ReadOnlySpan<double> offsets, Scratch output)
     {
-        for (var k = 0; k < components; k++)
+        for (var k = 0; k < sums.Length; k++)
         {
             var column = output.Column(k, Scratch.Padded(Count));
             for (var i = 0; i < Count; i++) column[i] = offsets[k] + Math.Max(LogDensity(k, From + i), Impossible);
@@ -15,17 +15,13 @@ internal abstract class RowPass(int components, int dimension) : BlockPass
         }
     }
 
-    public sealed override void Accumulate(Scratch weights)
-    {
-        for (var k = 0; k < components; k++)
-        {
-            var column = weights.Column(k, Count);
-            for (var i = 0; i < Count; i++)
-                if (column[i] > 0) Add(k, From + i, column[i], sums[k]);
-        }
-    }
-
     public sealed override ValueList<Moments> Finish() => [.. sums.Select(sum => sum.ToMoments())];
+
+    protected sealed override void Accumulate(int component, double* weights)
+    {
+        for (var i = 0; i < Count; i++)
+            if (weights[i] > 0) Add(component, From + i, weights[i], sums[component]);
+    }
 
     protected abstract double LogDensity(int component, int row);
 

@@ -23,7 +23,8 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
         Expectation<MixtureStatistics> About(IReadOnlyList<RealVector>? centres) => tables.Select((table, t) =>
         {
             var open = Family.Open(table, p.Components, centres);
-            var part = Chunks.Fold(table.Count, p.Weights.Count * Family.Work(table) / (1 + table.Width / 4.0), (from, to) => Chunk(table, p, open, from, to, Draw?.Split(t).Split(from)), Expectation.Merge, Threads);
+            // Each chunk ends by merging d² sums for each component, so it needs rows enough to pay for that.
+            var part = Chunks.Fold(table.Count, Math.Min(p.Weights.Count * Family.Work(table), 4000.0 / table.Width), (from, to) => Chunk(table, p, open, from, to, Draw?.Split(t).Split(from)), Expectation.Merge, Threads);
             return part with { Rounding = Family.Rounding(p.Components, part.Statistics.Components, table) };
         }).Aggregate(Expectation.Merge);
 
@@ -64,7 +65,7 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
         var (k, random) = (p.Weights.Count, seed?.CreateRandom());
         using var pass = open(random);
         using var joint = new Scratch((k + 1) * Scratch.Stride);
-        var (offsets, counts) = (p.Weights.Select(BlockPass.Log).ToArray(), new double[k]);
+        var offsets = p.Weights.Select(BlockPass.Log).ToArray();
         var (logLikelihood, lost) = (0.0, 0.0);
         for (; from < to; from += Scratch.Block)
         {
@@ -81,10 +82,9 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
             (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, Kernel.Normalize(joint.Start, k, rows, weighted ? joint.Start + k * Scratch.Stride : null));
 
             if (Classify || random is not null) Assign(joint, k, table, from, count, random);
-            for (var c = 0; c < k; c++) counts[c] += Ordered.Sum(joint.Column(c, rows));
             pass.Accumulate(joint);
         }
-        return new(new(counts, pass.Finish()), logLikelihood);
+        return new(new(pass.Totals, pass.Finish()), logLikelihood);
     }
 
     private static void Assign(Scratch memberships, int k, Dataset table, int from, int count, Random? random)

@@ -22,7 +22,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
         data.Valid().Bind(valid => valid.Varying()).Map(valid => new MultivariateNormal(valid, valid.Informative(), threads));
 
     /// <summary>The rows with each missing value replaced by its conditional mean, or given a seed, by a draw from its conditional distribution.</summary>
-    public static Either<EmError, Dataset> Impute(NormalParameters parameters, Dataset rows, Seed? seed = null) => rows.Valid().Bind<Dataset>(valid => valid.Width == parameters.Mean.Count
+    public static Either<EmError, Dataset> Predict(NormalParameters parameters, Dataset rows, Seed? seed = null) => rows.Valid().Bind<Dataset>(valid => valid.Width == parameters.Mean.Count
         ? Rows(valid, parameters).Impute(seed?.CreateRandom())
         : new EmError.InvalidData($"The rows have {valid.Width} columns, but the parameters have {parameters.Mean.Count}."));
 
@@ -44,7 +44,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
         return Enumerable.Range(0, count).Select(m => Results.Try(() =>
             model.Iterate(fit.Parameters, Steps.Impute >> Steps.Posterior, seed.Split(m)).Until(Stop.After(length.Value)).ToFit() is var chain && chain.Failure is { } failure
                 ? failure
-                : Impute(chain.Parameters, given, seed.Split(~m))));
+                : Predict(chain.Parameters, given, seed.Split(~m))));
     }
 
     /// <summary>Until the slowest direction has shrunk to 2%: by DM where that is cheap, and otherwise by how long plain EM takes from afar.</summary>

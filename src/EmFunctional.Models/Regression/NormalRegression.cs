@@ -65,7 +65,7 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
         });
 
     /// <summary>The rows' responses with each missing one replaced by its conditional mean, under the coefficients of shared predictors.</summary>
-    public static Either<EmError, Dataset> Impute(RegressionParameters parameters, Dataset responses, Dataset predictors) =>
+    public static Either<EmError, Dataset> Predict(RegressionParameters parameters, Dataset responses, Dataset predictors) =>
         from y in responses.Valid()
         from x in LeastSquares.Predictors(predictors, y)
         let design = new SharedDesign(y.Names, x)

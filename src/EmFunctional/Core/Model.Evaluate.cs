@@ -57,15 +57,17 @@ public partial class Model<TParams, TStats>
     };
 
     /// <summary>One pass over the data: the expected statistics, and the log-likelihood of the same parameters.</summary>
-    public Either<EmError, Expectation<TStats>> Estep(TParams parameters)
+    public Either<EmError, Expectation<TStats>> Estep(TParams parameters) => TryEstep(parameters, out var expectation) is { } error ? error : expectation;
+
+    /// <summary>The same without the wrapping, for the loop. Null means success.</summary>
+    internal EmError? TryEstep(TParams parameters, out Expectation<TStats> expectation)
     {
+        expectation = default;
         if (Pieces.Estep is null) return new EmError.InvalidSchedule("The model has no exact E-step, only a sampler: use a Monte Carlo step.");
         try
         {
-            var result = Pieces.Estep(parameters);
-            return result.TryGet(out var expectation, out _) && expectation.LogLikelihood is { } value && !double.IsFinite(value)
-                ? new EmError.NonFinite(Invariant($"The log-likelihood is {value} at {parameters}."))
-                : result;
+            expectation = Pieces.Estep(parameters);
+            return expectation.LogLikelihood is { } value && !double.IsFinite(value) ? new EmError.NonFinite(Invariant($"The log-likelihood is {value} at {parameters}.")) : null;
         }
         catch (EmException thrown)
         {
@@ -75,7 +77,7 @@ public partial class Model<TParams, TStats>
 
     /// <summary>The parameters that maximise <see cref="Q"/>, leaving held ones as they are.</summary>
     public Either<EmError, TParams> Mstep(TStats statistics, TParams parameters) =>
-        Constrained.Update(this, (Pieces.ClosedForm ?? Pieces).Mstep, [], Pieces.ClosedForm is not null, statistics, parameters);
+        Constrained.Update(this, (Pieces.ClosedForm ?? Pieces).Mstep, Constrained.Everything, Pieces.ClosedForm is not null, statistics, parameters);
 
     /// <summary>The expected complete-data log-likelihood, up to a constant, plus the log-prior.</summary>
     /// <exception cref="EmException">The model has no Q.</exception>
@@ -110,7 +112,7 @@ public partial class Model<TParams, TStats>
         return edges.Count == 0 ? own : [.. own, Warning.OnBoundary(edges)];
     }
 
-    internal double LogPrior(TParams parameters) => Prior?.LogDensity(parameters!, () => Coordinates.Blocks(parameters)) ?? 0;
+    internal double LogPrior(TParams parameters) => Prior?.LogDensity(parameters!, Prior.OnBlocks ? Coordinates.Blocks(parameters) : []) ?? 0;
 
     internal double Objective(TParams parameters, in Expectation<TStats> expectation) => expectation.LogLikelihood.GetValueOrDefault() + LogPrior(parameters);
 

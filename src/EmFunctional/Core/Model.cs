@@ -29,7 +29,7 @@ public static partial class Model
     {
         ArgumentNullException.ThrowIfNull(estep);
         ArgumentNullException.ThrowIfNull(mstep);
-        return new(new Pieces<TParams, TStats> { Estep = parameters => estep(parameters), Mstep = mstep, HasLikelihood = true });
+        return new(new Pieces<TParams, TStats> { Estep = estep, Mstep = mstep, HasLikelihood = true });
     }
 
     /// <summary>A model whose M-step maximises Q numerically, in the parameters' free coordinates.</summary>

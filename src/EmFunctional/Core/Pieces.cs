@@ -7,7 +7,7 @@ internal sealed record Pieces<TParams, TStats>
 {
     public string Name { get; init; } = "model";
 
-    public Func<TParams, Either<EmError, Expectation<TStats>>>? Estep { get; init; }
+    public Func<TParams, Expectation<TStats>>? Estep { get; init; }
 
     public bool HasLikelihood { get; init; }
 

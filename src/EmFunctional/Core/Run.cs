@@ -15,14 +15,15 @@ internal sealed record Run<TParams, TStats>(
     public IEnumerator<State<TParams>> GetEnumerator()
     {
         var position = Settle(Validate(Start));
-        var state = position.ToState(Info);
+        var state = position.ToState(Info, Start.Iteration, Cycle.None);
         while (position.Failure is null)
         {
             yield return state;
-            position = Settle(Advance(position, Runner));
+            var advanced = Runner.Cancellation.IsCancellationRequested ? position with { Failure = new EmError.Cancelled() } : Schedule.Advance(Runner, position);
+            position = Settle(advanced);
             if (position.Failure is not null) break;
-            var next = position.ToState(Info);
-            if (Fall(state, next, position) is { } fall) position = position with { Failure = fall };
+            var next = position.ToState(Info, advanced.Iteration, advanced.Cycle);
+            if (Fell(state, next)) position = position with { Failure = Fall(state, next) };
             else state = next;
         }
         yield return state with { ESteps = position.Passes, MSteps = position.MSteps, Status = StatusOf(position.Failure), Failure = position.Failure };
@@ -36,28 +37,23 @@ internal sealed record Run<TParams, TStats>(
         var watching = Runner with { Observer = seen.Add };
         for (var position = Start; position.Failure is null; seen.Clear())
         {
-            position = Advance(position, watching);
+            position = Schedule.Advance(watching, position.NextCycle());
             foreach (var step in seen) yield return step;
         }
     }
 
-    private Position<TParams, TStats> Advance(Position<TParams, TStats> position, Runner<TParams, TStats> runner) => runner.Cancellation.IsCancellationRequested
-        ? position with { Failure = new EmError.Cancelled() }
-        : Schedule.Advance(runner, position with { Iteration = position.Iteration + 1, Cycle = Cycle.None });
-
     /// <summary>Scores the position. The same pass opens the next cycle. With no likelihood to show a NaN, the values are checked.</summary>
-    private Position<TParams, TStats> Settle(Position<TParams, TStats> position) => Info.HasLikelihood ? Runner.Score(position) : Validate(position);
+    private Position<TParams, TStats> Settle(Position<TParams, TStats> position) => Info.HasLikelihood ? Runner.Score(position, open: true) : Validate(position).NextCycle();
 
     private Position<TParams, TStats> Validate(Position<TParams, TStats> position) =>
         position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error ? position with { Failure = error } : position;
 
-    private EmError? Fall(State<TParams> before, State<TParams> after, Position<TParams, TStats> position) =>
-        (after.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == 0 && before.Objective is { } from && after.Objective is { } to
-        && from - to > Rounding.Bound(from, Math.Max(before.Noise, after.Noise))
-            ? NearlySingular(before.Parameters, from - to) ?? new EmError.Decreased(
-                $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(from - to)}, from {Text.Number(from)}, in iteration "
-                + $"{position.Iteration} of {Schedule}. Some step does not match the likelihood. Laws.Check can say which.", from, to)
-            : null;
+    private static bool Fell(State<TParams> before, State<TParams> after) =>
+        after.Height < before.Height && (after.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == 0 && before.Height - after.Height > Rounding.Bound(before.Height, Math.Max(before.Noise, after.Noise));
+
+    private EmError Fall(State<TParams> before, State<TParams> after) => NearlySingular(before.Parameters, before.Height - after.Height) ?? new EmError.Decreased(
+        $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(before.Height - after.Height)}, from {Text.Number(before.Height)}, in iteration "
+        + $"{after.Iteration} of {Schedule}. Some step does not match the likelihood. Laws.Check can say which.", before.Height, after.Height);
 
     /// <summary>Inverting a block of a nearly singular covariance loses digits twice over, so a slight fall there is the collapse and not a wrong step.</summary>
     private EmError? NearlySingular(TParams parameters, double fall) => (Info.Coordinates?.Blocks(parameters) ?? [])

@@ -3,6 +3,9 @@ namespace EmFunctional;
 /// <summary>One iterate. Its log-likelihood belongs to its own parameters, and it holds nothing of the data's size.</summary>
 public sealed record State<TParams> : IState
 {
+    // NaN stands for null, which halves what each iteration writes and reads back.
+    private readonly double likelihood = double.NaN, posterior = double.NaN;
+
     internal State(TParams parameters, RunInfo<TParams> run) => (Parameters, Run) = (parameters, run);
 
     /// <summary>The number of completed cycles; the start is 0.</summary>
@@ -12,13 +15,13 @@ public sealed record State<TParams> : IState
     public TParams Parameters { get; internal init; }
 
     /// <summary>The observed log-likelihood, or null if the model has none.</summary>
-    public double? LogLikelihood { get; internal init; }
+    public double? LogLikelihood { get => Known(likelihood); internal init => likelihood = value ?? double.NaN; }
 
     /// <summary>The log-likelihood plus the log-prior, or null without a prior.</summary>
-    public double? LogPosterior { get; internal init; }
+    public double? LogPosterior { get => Known(posterior); internal init => posterior = value ?? double.NaN; }
 
     /// <summary>What the run maximises: the log-posterior under a prior, otherwise the log-likelihood.</summary>
-    public double? Objective => LogPosterior ?? LogLikelihood;
+    public double? Objective => Known(Height);
 
     /// <summary>The passes over the data so far, scoring and rejected proposals included.</summary>
     public int ESteps { get; internal init; }
@@ -34,6 +37,9 @@ public sealed record State<TParams> : IState
 
     internal RunInfo<TParams> Run { get; }
 
+    /// <summary>The objective, or NaN without one.</summary>
+    internal double Height => double.IsNaN(posterior) ? likelihood : posterior;
+
     internal Cycle Cycle { get; init; }
 
     internal double Noise { get; init; }
@@ -47,6 +53,8 @@ public sealed record State<TParams> : IState
     /// <inheritdoc/>
     public override string ToString() =>
         Invariant($"{Iteration}: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}{(Status is null ? "" : $" ({Status})")}");
+
+    private static double? Known(double value) => double.IsNaN(value) ? null : value;
 }
 
 /// <summary>What a stopping rule sees of a state, whatever its parameters' type.</summary>

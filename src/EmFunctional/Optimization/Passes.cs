@@ -20,7 +20,7 @@ internal sealed class Passes<TParams, TStats>(Runner<TParams, TStats> runner, Po
     }
 
     public Position<TParams, TStats> Finish(TParams parameters) =>
-        (Known(parameters) ?? start with { Parameters = parameters, Scored = null, LogPrior = null }) with { ESteps = latest.ESteps, MSteps = start.MSteps + 1 };
+        (Known(parameters) ?? start with { Parameters = parameters, Scored = null, IsOpen = false, LogPrior = null }) with { ESteps = latest.ESteps, MSteps = start.MSteps + 1 };
 
     private Position<TParams, TStats> Visit(TParams parameters)
     {

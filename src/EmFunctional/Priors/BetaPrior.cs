@@ -29,8 +29,8 @@ public sealed record BetaPrior : Prior
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Parameter} ~ Beta({Alpha}, {Beta})");
 
-    internal override double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks) =>
-        Select(blocks(), Parameter).SelectMany(block => block.Values).Sum(p => Power(Alpha - 1, p) + Power(Beta - 1, 1 - p) - SpecialFunctions.BetaLn(Alpha, Beta));
+    internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
+        Select(blocks, Parameter).SelectMany(block => block.Values).Sum(p => Power(Alpha - 1, p) + Power(Beta - 1, 1 - p) - SpecialFunctions.BetaLn(Alpha, Beta));
 
     internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => Require(blocks, Parameter, "a probability", block => block.Constraint == Constraint.Probability);
 }

@@ -32,7 +32,7 @@ public sealed record DirichletPrior : Prior
     /// <inheritdoc/>
     public override string ToString() => $"{Parameter} ~ Dirichlet({string.Join(", ", Alpha.Select(Text.Number))})";
 
-    internal override double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks) => Select(blocks(), Parameter).Sum(block =>
+    internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) => Select(blocks, Parameter).Sum(block =>
         SpecialFunctions.GammaLn(block.Values.Select((_, i) => At(i)).Sum()) + block.Values.Select((p, i) => Power(At(i) - 1, p) - SpecialFunctions.GammaLn(At(i))).Sum());
 
     internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => Require(

@@ -31,8 +31,8 @@ public sealed record GammaPrior : Prior
     /// <inheritdoc/>
     public override string ToString() => $"{Parameter} ~ Gamma({Text.Number(Shape)}, {Text.Number(Rate)})";
 
-    internal override double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks) =>
-        Select(blocks(), Parameter).SelectMany(block => block.Values).Sum(x => Shape * Math.Log(Rate) - SpecialFunctions.GammaLn(Shape) + Power(Shape - 1, x) - Rate * x);
+    internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
+        Select(blocks, Parameter).SelectMany(block => block.Values).Sum(x => Shape * Math.Log(Rate) - SpecialFunctions.GammaLn(Shape) + Power(Shape - 1, x) - Rate * x);
 
     internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => Require(blocks, Parameter, "positive", block => block.Constraint == Constraint.Positive);
 }

@@ -41,11 +41,10 @@ public sealed record NormalInverseWishartPrior : Prior
     /// <inheritdoc/>
     public override string ToString() => $"mean, cov ~ NormalInverseWishart({Mean}, {Text.Number(Shrinkage)}, {Text.Number(DegreesOfFreedom)}, {Scale})";
 
-    internal override double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks)
+    internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks)
     {
-        var all = blocks();
-        var spreads = Spreads(all).ToArray();
-        return spreads.Sum(OfSpread) + Select(all, "mean").Select((mean, k) => OfMean(mean.Values - Mean, spreads[spreads.Length == 1 ? 0 : k])).Sum();
+        var spreads = Spreads(blocks).ToArray();
+        return spreads.Sum(OfSpread) + Select(blocks, "mean").Select((mean, k) => OfMean(mean.Values - Mean, spreads[spreads.Length == 1 ? 0 : k])).Sum();
     }
 
     internal override EmError? Mismatch(IReadOnlyList<Block> blocks) =>

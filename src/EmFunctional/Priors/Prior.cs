@@ -28,7 +28,7 @@ public abstract record Prior
         return new Custom<TParams>(name, logDensity);
     }
 
-    internal abstract double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks);
+    internal abstract double LogDensity(object parameters, IReadOnlyList<Block> blocks);
 
     /// <summary>Why the prior cannot apply to these blocks, if it cannot.</summary>
     internal abstract EmError? Mismatch(IReadOnlyList<Block> blocks);
@@ -58,11 +58,7 @@ public abstract record Prior
 
         public override string ToString() => string.Join(" & ", Factors);
 
-        internal override double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks)
-        {
-            IReadOnlyList<Block>? split = null;
-            return Factors.Sum(term => term.LogDensity(parameters, () => split ??= blocks()));
-        }
+        internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) => Factors.Sum(term => term.LogDensity(parameters, blocks));
 
         internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => Factors.Select(term => term.Mismatch(blocks)).FirstOrDefault(error => error is not null);
 
@@ -77,7 +73,7 @@ public abstract record Prior
 
         public override string ToString() => Name;
 
-        internal override double LogDensity(object parameters, Func<IReadOnlyList<Block>> blocks) => Density((TParams)parameters);
+        internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) => Density((TParams)parameters);
 
         internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => null;
 

@@ -7,6 +7,8 @@ namespace EmFunctional;
 /// </summary>
 internal static class Constrained
 {
+    public static readonly ValueList<string> Everything = [];
+
     /// <summary>Whether the M-step cannot be used as it is, and there is no Q to climb.</summary>
     public static bool NeedsQ<TParams, TStats>(Model<TParams, TStats> model) =>
         !model.Has(Piece.Q) && (!model.Pieces.Holds.IsEmpty || (model.Prior is not null && model.Pieces.ClosedForm is null));
@@ -15,7 +17,11 @@ internal static class Constrained
     public static bool Binds<TParams, TStats>(Model<TParams, TStats> model, ValueList<string> updates, bool knowsPrior, TParams parameters)
     {
         var prior = knowsPrior ? null : model.Prior;
-        if (prior is null && model.Pieces.Holds.IsEmpty) return false;
+        return (prior is not null || !model.Pieces.Holds.IsEmpty) && Overlaps(model, updates, prior, parameters);
+    }
+
+    private static bool Overlaps<TParams, TStats>(Model<TParams, TStats> model, ValueList<string> updates, Prior? prior, TParams parameters)
+    {
         if (updates.Count == 0 || prior?.Parameters is { Count: 0 }) return true;
         var blocks = model.Coordinates.Blocks(parameters);
         var bound = blocks.Covered([.. model.Pieces.Holds.Selectors, .. prior?.Parameters ?? []]);

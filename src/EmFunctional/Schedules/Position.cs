@@ -12,7 +12,10 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     public double? LogPrior { get; init; }
 
     /// <summary>The statistics that M-steps use: those of the latest E-step in the schedule.</summary>
-    public TStats Statistics { get; init; } = default!;
+    public TStats Statistics { get; init => (field, IsOpen) = (value, false); } = default!;
+
+    /// <summary>Whether those are the statistics of <see cref="Scored"/>, so that an E-step has nothing to do.</summary>
+    public bool IsOpen { get; init; }
 
     public int Iteration { get; init; }
 
@@ -38,8 +41,10 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     public double Noise => Rounding.Noise(Scored?.LogLikelihood ?? 0, Scored?.Rounding ?? 0);
 
     public Position<TParams, TStats> MoveTo(Either<EmError, TParams> next) => next.TryGet(out var parameters, out var error)
-        ? this with { Parameters = parameters, Scored = null, LogPrior = null, MSteps = MSteps + 1 }
+        ? this with { Parameters = parameters, Scored = null, IsOpen = false, LogPrior = null, MSteps = MSteps + 1 }
         : this with { Failure = error, MSteps = MSteps + 1 };
+
+    public Position<TParams, TStats> NextCycle() => this with { Iteration = Iteration + 1, Cycle = Cycle.None };
 
     /// <summary>This position, charged with all that was spent on the way to one that is abandoned.</summary>
     public Position<TParams, TStats> After(Position<TParams, TStats> abandoned) => this with { ESteps = abandoned.ESteps, MSteps = abandoned.MSteps };
@@ -49,14 +54,14 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
 
     public Position<TParams, TStats> Remember(object owner, object memory) => this with { Memory = Memory.SetItem(owner, memory) };
 
-    public State<TParams> ToState(RunInfo<TParams> run) => new(Parameters, run)
+    public State<TParams> ToState(RunInfo<TParams> run, int iteration, Cycle cycle) => new(Parameters, run)
     {
-        Iteration = Iteration,
+        Iteration = iteration,
         LogLikelihood = Scored?.LogLikelihood,
-        LogPosterior = Scored?.LogLikelihood + LogPrior,
+        LogPosterior = LogPrior is null ? null : Objective,
         ESteps = Passes,
         MSteps = MSteps,
-        Cycle = Cycle,
+        Cycle = cycle,
         Noise = Noise,
     };
 }

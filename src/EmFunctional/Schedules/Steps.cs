@@ -7,7 +7,7 @@ namespace EmFunctional;
 public partial class Steps<TParams, TStats>
 {
     private static readonly Step<TParams, TStats> Expectation = new("E", StepKind.Expect, [], (runner, position) =>
-        runner.Score(position) is var scored && scored.Failure is null ? scored with { Statistics = scored.Scored!.Value.Statistics } : scored)
+        runner.Score(position) is var scored && scored is { Failure: null, IsOpen: false } ? scored with { Statistics = scored.Scored!.Value.Statistics, IsOpen = true } : scored)
     {
         Refuse = model => model.Pieces.Estep is null ? model.Estep(default!).Failure() : null,
     };

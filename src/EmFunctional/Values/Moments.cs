@@ -49,8 +49,11 @@ public sealed record Moments : IStatistics<Moments>
         var delta = other.Mean - Mean;
         var mean = share > 0.5 ? other.Mean - Weight / weight * delta : Mean + share * delta;
         var between = Weight * share;
-        return new(weight, mean, RealMatrix.Generate(Scatter.RowCount, Scatter.RowCount,
-            (i, j) => Scatter[i, j] + other.Scatter[i, j] + between * delta[i] * delta[j]));
+        var (d, sum) = (Scatter.RowCount, other.Scatter.AsSpan().ToArray());
+        var own = Scatter.AsSpan();
+        for (var i = 0; i < d; i++)
+            for (var j = 0; j < d; j++) sum[i * d + j] += own[i * d + j] + between * (delta[i] * delta[j]);
+        return new(weight, mean, new RealMatrix(d, d, new(sum)));
     }
 
     /// <inheritdoc/>

@@ -7,7 +7,7 @@ public sealed record RealMatrix
 {
     private readonly RealVector entries;
 
-    private RealMatrix(int rows, int columns, RealVector entries) => (RowCount, ColumnCount, this.entries) = (rows, columns, entries);
+    internal RealMatrix(int rows, int columns, RealVector entries) => (RowCount, ColumnCount, this.entries) = (rows, columns, entries);
 
     /// <summary>The number of rows.</summary>
     public int RowCount { get; }

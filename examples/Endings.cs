@@ -1,0 +1,24 @@
+namespace EmFunctional.Examples;
+
+public static class Endings
+{
+    public static void Run()
+    {
+        // snippet: endings
+        double[] values = [-1, 0, 1, 10, 10, 10];
+        var result = Mixture.Create(values, Family.Normal(), components: 2).Bind(model => model.Fit());
+
+        if (!result.TryGet(out var fit, out var error)) Console.WriteLine($"Nothing could be run: {error}");
+        else if (fit.Failure is EmError.Degenerate { Component: { } component }) Console.WriteLine($"{fit.Status} in component {component}: {fit.Failure}");
+        else Console.WriteLine(fit);
+        // end
+        Claim.That(fit?.Status == Status.Degenerate, "a component on three equal values collapses");
+
+        // snippet: saving
+        var linkage = Linkage.Create([34, 18, 20, 125]).OrThrow();
+        var json = SavedFit.Of(linkage, linkage.Fit().OrThrow()).ToJson();
+        var restored = SavedFit.FromJson<double>(json).OrThrow().Fit;
+        // end
+        Claim.That(restored.Parameters == linkage.Fit().OrThrow().Parameters, "a saved fit keeps its bits");
+    }
+}

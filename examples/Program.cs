@@ -1,0 +1,36 @@
+using EmFunctional.Examples;
+
+var examples = new Dictionary<string, Action>
+{
+    ["first-model"] = FirstModel.Run,
+    ["worked"] = Worked.Run,
+    ["own-model"] = OwnModel.Run,
+    ["schedules"] = Schedules.Run,
+    ["optimisers"] = Optimisers.Run,
+    ["endings"] = Endings.Run,
+    ["errors"] = Errors.Run,
+    ["wrong-derivation"] = WrongDerivation.Run,
+    ["sampling"] = Sampling.Run,
+    ["random-intercept"] = RandomIntercept.Run,
+    ["ready-models"] = ReadyModels.Run,
+    ["tomography"] = Scanner.Run,
+};
+
+switch (args)
+{
+    case [var name] when examples.TryGetValue(name, out var run):
+        run();
+        return 0;
+    case ["all"]:
+        foreach (var (name, run) in examples)
+        {
+            Console.WriteLine($"\n== {name}");
+            run();
+        }
+        return 0;
+    case ["docs"] or ["docs", "--check"]:
+        return Manual.Refresh(examples, check: args.Length == 2);
+    default:
+        Console.Error.WriteLine($"Give one of: {string.Join(", ", examples.Keys)}, all, docs, docs --check.");
+        return 2;
+}
