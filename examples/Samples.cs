@@ -1,5 +1,4 @@
 using System.Globalization;
-using EmFunctional.Models;
 
 namespace EmFunctional.Examples;
 

@@ -83,7 +83,7 @@ public static class Generators
         }
 
         static IEnumerable<bool[][]> Restored(bool[][] mask) =>
-            from whole in new[] { true, false }
+            from whole in (bool[])[true, false]
             from i in Enumerable.Range(0, mask.Length)
             from j in Enumerable.Range(0, mask[i].Length).Where(j => mask[i][j]).Take(whole ? 1 : int.MaxValue)
             select mask.Select((row, r) => row.Select((gone, c) => gone && !(r == i && (whole || c == j))).ToArray()).ToArray();

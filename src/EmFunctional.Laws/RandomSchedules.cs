@@ -29,7 +29,7 @@ internal sealed class RandomSchedules<TParams, TStats>(Model<TParams, TStats> mo
             4 => (leaf >> Leaves[random.Next(Leaves.Length)]).Repeat(2),
             5 => Chain(random, depth - 1).Repeat(random.Next(1, 3)),
             6 => leaf.Every(2),
-            7 or 8 => Whole(random, 0).Accelerated(new[] { "squarem", "anderson", "quasinewton" }[random.Next(3)])!,
+            7 or 8 => Whole(random, 0).Accelerated(random.Next(3) switch { 0 => "squarem", 1 => "anderson", _ => "quasinewton" })!,
             _ => leaf,
         };
         return Check(model.Steps.E >> term).Failure is null ? term : leaf;

@@ -51,12 +51,12 @@ internal sealed record Run<TParams, TStats>(
     private static bool Fell(State<TParams> before, State<TParams> after) =>
         after.Height < before.Height && (after.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == 0 && before.Height - after.Height > Rounding.Bound(before.Height, Math.Max(before.Noise, after.Noise));
 
-    private EmError Fall(State<TParams> before, State<TParams> after) => NearlySingular(before.Parameters, before.Height - after.Height) ?? new EmError.Decreased(
+    private EmError Fall(State<TParams> before, State<TParams> after) => (EmError?)NearlySingular(before.Parameters, before.Height - after.Height) ?? new EmError.Decreased(
         $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(before.Height - after.Height)}, from {Text.Number(before.Height)}, in iteration "
         + $"{after.Iteration} of {Schedule}. Some step does not match the likelihood. Laws.Check can say which.", before.Height, after.Height);
 
     /// <summary>Inverting a block of a nearly singular covariance loses digits twice over, so a slight fall there is the collapse and not a wrong step.</summary>
-    private EmError? NearlySingular(TParams parameters, double fall) => (Info.Coordinates?.Blocks(parameters) ?? [])
+    private EmError.Degenerate? NearlySingular(TParams parameters, double fall) => (Info.Coordinates?.Blocks(parameters) ?? [])
         .Where(block => block.Source is Covariance c && Enumerable.Range(0, c.Dimension).Max(j => c[j, j] * c.Precision[j, j]) is > 1e6 and var condition && fall < 1e-12 * condition * condition)
         .Select(block => new EmError.Degenerate($"{block.Name} has become nearly singular, and the likelihood may have no maximum. Use a prior."))
         .FirstOrDefault();
