@@ -46,7 +46,8 @@ def pomegranate():
 
     def run(iterations, jobs):
         model = HiddenMarkovModel.from_matrix(np.full((k, k), 1 / k), [NormalDistribution(mean, 1) for mean in means[:, 0]], np.full(k, 1 / k))
-        return model.fit(sequences, min_iterations=iterations, max_iterations=iterations, n_jobs=jobs)
+        # It makes one more update than it is asked for.
+        return model.fit(sequences, min_iterations=iterations - 1, max_iterations=iterations - 1, n_jobs=jobs)
     return min(per_iteration(lambda iterations: run(iterations, jobs), lambda model: sum(map(model.log_probability, sequences)), 1) for jobs in (1, 2))
 
 

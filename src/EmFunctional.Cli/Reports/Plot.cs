@@ -24,7 +24,7 @@ internal sealed class Plot
     {
         foreach (var (title, words, position) in new[] { (x, across, AxisPosition.Bottom), (y, up, AxisPosition.Left) })
         {
-            var axis = new LinearAxis { Position = position, Title = Terminal.Safe(title), MinorTickSize = 0, MinimumPadding = 0.03, MaximumPadding = 0.03, AxisTitleDistance = 10 };
+            var axis = new LinearAxis { Position = position, Title = Terminal.Safe(title), MinorTickSize = 0, MinimumPadding = 0.03, MaximumPadding = 0.03, AxisTitleDistance = position == AxisPosition.Left ? 24 : 10 };
             if (words is not null) (axis.MajorStep, axis.LabelFormatter) = (1 + words.Count / 30, at => Terminal.Safe(words.ElementAtOrDefault((int)Math.Round(at)) ?? ""));
             if (words?.Count > 6 && position == AxisPosition.Bottom) axis.Angle = -45;
             model.Axes.Add(axis);
