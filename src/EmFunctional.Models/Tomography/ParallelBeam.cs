@@ -37,7 +37,8 @@ internal sealed unsafe class ParallelBeam : LinearOperator
 
     internal override RealVector Forward(RealVector image, int subset, int subsets)
     {
-        var (chosen, result) = (Chosen(subset, subsets), new double[Bins]);
+        var chosen = Chosen(subset, subsets);
+        using var result = new Scratch(Bins);
         using var mirrors = new Scratch(4 * stride * stride);
         Each(size, 100.0 * size, (from, to) => Mirror(from, to, image.AsSpan(), [], mirrors.Start));
         Each(chosen.Length, 0.5 * Pixels, (from, to) =>
@@ -47,14 +48,15 @@ internal sealed unsafe class ParallelBeam : LinearOperator
                 for (var f = from; f < to; f++) Cast(At(mirrors.Start, y + radius), halfWidths[y + radius], y * chosen[f].Sin, chosen[f].Cos, radius, At(sums.Start, f - from));
             for (var f = from; f < to; f++)
                 foreach (var (angle, lane) in chosen[f].Members)
-                    for (var bin = 0; bin < size; bin++) result[bin * angles + angle] = At(sums.Start, f - from)[4 * (bin - radius) + lane] / chosen[f].Cos;
+                    for (var bin = 0; bin < size; bin++) result.Start[bin * angles + angle] = At(sums.Start, f - from)[4 * (bin - radius) + lane] / chosen[f].Cos;
         });
-        return result;
+        return RealVector.Create(new ReadOnlySpan<double>(result.Start, Bins));
     }
 
     internal override RealVector Backward(RealVector counts, int subset, int subsets)
     {
-        var (chosen, result) = (Chosen(subset, subsets), new double[Pixels]);
+        var chosen = Chosen(subset, subsets);
+        using var result = new Scratch(Pixels);
         using var rays = new Scratch(4 * stride * chosen.Length);
         using var mirrors = new Scratch(4 * stride * stride);
         for (var f = 0; f < chosen.Length; f++)
@@ -65,8 +67,8 @@ internal sealed unsafe class ParallelBeam : LinearOperator
             for (var f = 0; f < chosen.Length; f++)
                 for (var row = from; row < to; row++) Gather(At(rays.Start, f), halfWidths[row], (row - radius) * chosen[f].Sin, chosen[f].Cos, radius, At(mirrors.Start, row));
         });
-        Each(size, 100.0 * size, (from, to) => Mirror(from, to, [], result, mirrors.Start));
-        return result;
+        Each(size, 100.0 * size, (from, to) => Mirror(from, to, [], new Span<double>(result.Start, Pixels), mirrors.Start));
+        return RealVector.Create(new ReadOnlySpan<double>(result.Start, Pixels));
     }
 
     /// <summary>Adds to each ray the row's value where it crosses, between the two nearest pixels.</summary>

@@ -30,18 +30,19 @@ internal sealed class Scan(LinearOperator system, RealVector counts, RealVector 
     public RealVector Sensitivity(int subset = 0, int subsets = 1) => sensitivities.GetOrAdd((subset, subsets), _ =>
         system.Backward(RealVector.Generate(counts.Count, bin => system.SubsetOf(bin, subsets) == subset ? gain[bin] : 0), subset, subsets));
 
-    public double[] Means(RealVector image, int subset = 0, int subsets = 1)
+    public double[] Means(RealVector image)
     {
-        Formulas.Expect(image.Count, system.Pixels, "pixels");
         var means = new double[counts.Count];
-        TensorPrimitives.MultiplyAdd(system.Forward(image, subset, subsets).AsSpan(), gain.AsSpan(), background.AsSpan(), means);
+        Means(image, 0, 1, means);
         return means;
     }
 
     /// <summary>Emitted = λ · Aᵀ(gain · y / mean), over the bins of a subset.</summary>
-    public Expectation<TomographyStatistics> Estep(RealVector image, int subset = 0, int subsets = 1)
+    public unsafe Expectation<TomographyStatistics> Estep(RealVector image, int subset = 0, int subsets = 1)
     {
-        var (means, ratios) = (Means(image, subset, subsets), new double[counts.Count]);
+        using var scratch = new Scratch(2 * counts.Count + image.Count);
+        Span<double> means = new(scratch.Start, counts.Count), ratios = new(scratch.Start + counts.Count, counts.Count), emitted = new(scratch.Start + 2 * counts.Count, image.Count);
+        Means(image, subset, subsets, means);
         var total = Ordered.Sum(means);
         for (var bin = 0; bin < ratios.Length; bin++)
         {
@@ -50,8 +51,8 @@ internal sealed class Scan(LinearOperator system, RealVector counts, RealVector 
         }
         TensorPrimitives.Log(means, means);
         var logs = Ordered.Dot(counts.AsSpan(), means);
-        TensorPrimitives.Multiply(image.AsSpan(), system.Backward(ratios, subset, subsets).AsSpan(), ratios = new double[image.Count]);
-        return Expectation.Of(new TomographyStatistics(ratios, Sensitivity(subset, subsets)), logs - total + constant, 16 * Formulas.Epsilon * (Math.Abs(logs) + total));
+        TensorPrimitives.Multiply(image.AsSpan(), system.Backward(RealVector.Create(ratios), subset, subsets).AsSpan(), emitted);
+        return Expectation.Of(new TomographyStatistics(RealVector.Create(emitted), Sensitivity(subset, subsets)), logs - total + constant, 16 * Formulas.Epsilon * (Math.Abs(logs) + total));
     }
 
     /// <summary>For each bin with counts: the mean that each pixel contributes, and last the background's. It takes a back-projection for each.</summary>
@@ -65,6 +66,12 @@ internal sealed class Scan(LinearOperator system, RealVector counts, RealVector 
         var rows = Enumerable.Range(0, counts.Count).Where(bin => means[bin] > 0).Select(bin => Row(bin) / Math.Sqrt(means[bin])).ToArray();
         var roots = RealMatrix.Generate(rows.Length, image.Count, (bin, pixel) => rows[bin][pixel]);
         return roots.Transpose() * roots;
+    }
+
+    private void Means(RealVector image, int subset, int subsets, Span<double> means)
+    {
+        Formulas.Expect(image.Count, system.Pixels, "pixels");
+        TensorPrimitives.MultiplyAdd(system.Forward(image, subset, subsets).AsSpan(), gain.AsSpan(), background.AsSpan(), means);
     }
 
     private RealVector Row(int bin) => system.BackProject(RealVector.Generate(counts.Count, other => other == bin ? gain[bin] : 0));
