@@ -3,7 +3,7 @@ namespace EmFunctional;
 /// <summary>θ′ = θ + 2αr + α²v with r = F(θ) − θ, v = F(F(θ)) − 2F(θ) + θ and α = ‖r‖/‖v‖, then one more cycle to steady it.</summary>
 internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner) : Accelerator<TParams, TStats>("squarem", inner)
 {
-    private const double Growth = 4;
+    private const double Growth = 16;
 
     protected override Position<TParams, TStats> Leap(Runner<TParams, TStats> runner, Position<TParams, TStats> here, Position<TParams, TStats> stepped)
     {
