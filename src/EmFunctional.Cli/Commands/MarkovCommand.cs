@@ -13,7 +13,7 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
         "hmm", "A hidden Markov model, with a row for each step. Observations may be missing.", "discoveries.csv --states 2 --family poisson", [Options.File],
         [States, Sequence, .. Families.Choices, Options.Columns, .. Options.Fitting, .. Options.Sampling, .. Options.Reading], arguments =>
         {
-            var (table, start) = (Table.Read(arguments), arguments.Text(Options.Start) is { } path ? SavedFile.Read(path, arguments) : null);
+            var (table, start) = (Table.Read(arguments), SavedFile.Start(arguments));
             var id = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
             var settings = Families.Choose(table, start, id);
             if (id is not null) settings["sequence"] = [id.Name];

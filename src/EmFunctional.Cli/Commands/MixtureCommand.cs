@@ -14,7 +14,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         [Components, Criterion, .. Families.Choices, Options.Columns, Options.Weights, .. Options.Fitting, .. Options.Sampling, .. Options.Reading], arguments =>
         {
             Range(arguments);
-            var (table, start) = (Table.Read(arguments), arguments.Text(Options.Start) is { } path ? SavedFile.Read(path, arguments) : null);
+            var (table, start) = (Table.Read(arguments), SavedFile.Start(arguments));
             var settings = Families.Choose(table, start);
             return Families.With(settings, new MixtureCommand(table.Filled(table.Find(settings.Many("columns"))), settings, start));
         });

@@ -20,7 +20,7 @@ internal sealed class Fitting<TParams, TStats>
     public Fitting(Arguments arguments, Job<TParams, TStats> job, SavedFile? saved = null, params string?[] outputs)
     {
         (this.arguments, Job, starts) = (arguments, job, arguments.Integer(Options.Starts, 1, 100_000));
-        this.saved = saved ?? (arguments.Text(Options.Start) is { } path ? SavedFile.Read(path, arguments) : null);
+        this.saved = saved ?? SavedFile.Start(arguments);
         if (this.saved is not null && starts is not null) throw new UsageException("Pass --start or --starts, not both.");
         Model = arguments.Repeated(Options.Hold).Aggregate(job.Model, Hold);
         stop = Stop.Converged(arguments.Number(Options.Tolerance, x => x >= 0, "a number, zero or more") ?? (job.FixedIterations is null ? 1e-10 : 0))

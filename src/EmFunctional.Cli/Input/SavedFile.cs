@@ -5,6 +5,9 @@ namespace EmFunctional.Cli;
 /// <summary>A saved fit whose model and settings are known, and whose parameters are read once their type is.</summary>
 internal sealed record SavedFile(string Name, string Json, string Model, Settings Settings)
 {
+    /// <summary>The fit that --start names, if it was given.</summary>
+    public static SavedFile? Start(Arguments arguments) => arguments.Text(Options.Start) is { } path ? Read(path, arguments) : null;
+
     public static SavedFile Read(string path, Arguments arguments)
     {
         var source = Source.Of(path, arguments);
