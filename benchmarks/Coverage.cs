@@ -11,14 +11,13 @@ public static class Coverage
     {
         Console.WriteLine($"| Model | Failed fits | Coverage of each parameter, %, ± {100 * Math.Sqrt(0.95 * 0.05 / Replicates):F1} |\n|---|---|---|");
         var mixture = new MixtureParameters<NormalParameters>([0.35, 0.65], [new(0, 1), new(4, 1.5)]);
-        var sampler = Mixture.Create(new[] { 0.0, 1 }, Family.Normal(), 2).OrThrow();
-        Row("Two normals, n = 500", mixture, seed => Mixture.Create(sampler.Sample(mixture, 500, seed), Family.Normal(), 2).OrThrow());
+        Row("Two normals, n = 500", mixture, seed => Mixture.Create(Mixture.Sample(mixture, 500, Family.Normal(), seed), Family.Normal(), 2).OrThrow());
 
-        var normal = new NormalParameters([0, 1], Covariance.Create(new[,] { { 1, 0.6 }, { 0.6, 2 } }).OrThrow());
+        var normal = new NormalParameters([0, 1], Covariance.FromMatrix(new[,] { { 1, 0.6 }, { 0.6, 2 } }).OrThrow());
         Row("Bivariate normal, n = 300, second column missing where the first exceeds 0.5", normal, seed => MultivariateNormal.Create(
             Draws(300, seed, random => Draw.Normal(random, normal.Mean, normal.Covariance)).Select(row => new[] { row[0], row[0] > 0.5 ? double.NaN : row[1] }).ToArray()).OrThrow());
 
-        Row("t with ν estimated, n = 1,000", new StudentParameters(27, 13, 5), seed => StudentTModel.Create(Draws(1000, seed, random => StudentT.Sample(random, 27, Math.Sqrt(13), 5))).OrThrow());
+        Row("t with ν estimated, n = 1,000", new StudentParameters(27, 13, 5), seed => MultivariateStudent.Create(Draws(1000, seed, random => StudentT.Sample(random, 27, Math.Sqrt(13), 5))).OrThrow());
     }
 
     private static T[] Draws<T>(int count, Seed seed, Func<Random, T> draw)

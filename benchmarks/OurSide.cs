@@ -13,11 +13,11 @@ public static class OurSide
         double[] Read(string name) => MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(Path.Combine(folder, name))).ToArray();
         var (d, k) = ((int)Read("shape")[1], (int)Read("shape")[2]);
         Dataset Data() => Read("data").Chunk(d).ToArray();
-        ValueList<NormalParameters> Components() => [.. Read("means").Chunk(d).Select(mean => new NormalParameters(mean, Covariance.Diagonal([.. mean.Select(_ => 1.0)])))];
+        ValueList<NormalParameters> Components() => [.. Read("means").Chunk(d).Select(mean => new NormalParameters(mean, Covariance.FromDiagonal([.. mean.Select(_ => 1.0)])))];
         switch (work)
         {
             case "mixture": Time(Mixture.Create(Data(), Family.Normal(), k).OrThrow(), new(Simplex.Uniform(k), Components())); break;
-            case "t": Time(StudentTModel.Create(Data(), 5).OrThrow(), new(Read("means")[0], 1, 5)); break;
+            case "t": Time(MultivariateStudent.Create(Data(), 5).OrThrow(), new(Read("means")[0], 1, 5)); break;
             case "missing": Time(MultivariateNormal.Create(Data()).OrThrow(), Components()[0]); break;
             case "hmm":
                 Time(HiddenMarkov.Create([.. Read("data").Chunk(10_000).Select(steps => (Dataset)steps)], Family.Normal(), k).OrThrow(),

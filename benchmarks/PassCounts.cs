@@ -37,10 +37,10 @@ public static class PassCounts
             Enumerable.Range(0, 3000).Select(i => Enumerable.Range(0, 6).Select(_ => random.NextDouble() < (i % 2 == 0 ? 0.35 : 0.6) ? 1.0 : 0).ToArray()).ToArray(), Family.Categorical(), 2).OrThrow());
         Own("Normal, 5 columns, 65% missing", MultivariateNormal.Create(Enumerable.Range(0, 1000).Select(_ => Normal.Sample(random, 0, 1))
             .Select(common => Enumerable.Range(0, 5).Select(_ => random.NextDouble() < 0.65 ? double.NaN : Normal.Sample(random, common, 0.5)).ToArray()).ToArray()).OrThrow());
-        Own("t with ν by plain EM, S&P 500", StudentTModel.Create(Samples.Table("sp500")).OrThrow());
+        Own("t with ν by plain EM, S&P 500", MultivariateStudent.Create(Samples.Table("sp500")).OrThrow());
         Own("Mixed model by plain EM, sleep study", LinearMixed.Create(Samples.Table("sleepstudy", "Reaction"), days, days, Samples.Texts("sleepstudy", "Subject")).OrThrow());
         Own("Censored motorettes", CensoredRegression.Create(Samples.Table("motorettes", "lower", "upper"), Samples.Table("motorettes", "x")).OrThrow());
-        Own("Hidden Markov, discoveries", HiddenMarkov.Create([Samples.Table("discoveries")], Family.Poisson, 2).OrThrow());
+        Own("Hidden Markov, discoveries", HiddenMarkov.Create([Samples.Table("discoveries")], Family.Poisson(), 2).OrThrow());
         Console.WriteLine("\nMean passes. In brackets: the starts that ended below the best maximum, or did not converge.");
     }
 
@@ -52,6 +52,6 @@ public static class PassCounts
             model.Iterate(start, model.Steps.Parse($"{way}(E-M)").OrThrow()).Until((stop ?? Stop.Converged()) | Stop.After(50_000)).ToFit()).ToArray()).ToArray();
         var best = fits.SelectMany(own => own).Where(fit => fit.Converged).Max(fit => fit.LogLikelihood);
         string Cell(Fit<TParams>[] own) => $"{own.Average(fit => fit.ESteps):F1}" + (own.Count(fit => !fit.Converged || fit.LogLikelihood < best - 1e-6) is > 0 and var missed ? $" ({missed})" : "");
-        Console.WriteLine($"| {name} | {model.DegreesOfFreedom(starts.First())} | {string.Join(" | ", fits.Select(Cell))} |");
+        Console.WriteLine($"| {name} | {model.ParameterCount(starts.First())} | {string.Join(" | ", fits.Select(Cell))} |");
     }
 }

@@ -14,7 +14,7 @@ public static class Workloads
 
     public static Func<bool> Mixture(int rows, int columns, int components) => Run(Models.Mixture.Create(Clusters(rows, columns, components), Family.Normal(), components).OrThrow());
 
-    public static Func<bool> Student(int rows) => Run(StudentTModel.Create(StudentT.Samples(new Seed(1).CreateRandom(), 27, 3, 5).Take(rows).ToArray(), 5).OrThrow());
+    public static Func<bool> Student(int rows) => Run(MultivariateStudent.Create(StudentT.Samples(new Seed(1).CreateRandom(), 27, 3, 5).Take(rows).ToArray(), 5).OrThrow());
 
     public static Func<bool> Incomplete(int rows, int columns)
     {

@@ -14,7 +14,7 @@ public static class Errors
         Console.WriteLine(model.Diagnose(fit).OrThrow());
 
         var dm = model.SemIterates(fit, start: 0.5).OrThrow().Until(Stop.ParameterChange(1e-4)).ToFit();
-        Console.WriteLine(model.Sem(fit, dm.Parameters).OrThrow()["lambda"]);
+        Console.WriteLine(model.StandardErrors(fit, ErrorMethod.SemFrom(dm.Parameters)).OrThrow()["lambda"]);
         // end
         Claim.That(Abs(dm.Parameters[0, 0] - 0.1327787) < 1e-4, "DM is 0.1328");
     }

@@ -15,14 +15,13 @@ public static class OwnModel
         // snippet: own-rows
         var model = Model.FromRows(
                 times,
-                expect: (double t, Lifetimes p) =>
+                estep: (double t, Lifetimes p) =>
                 {
                     var (early, late) = (p.Early * Exponential.PDF(p.Fast, t), (1 - p.Early) * Exponential.PDF(p.Slow, t));
                     var z = early / (early + late);
                     return Expectation.Of((Early: z, EarlyTime: z * t, Late: 1 - z, LateTime: (1 - z) * t), Log(early + late));
                 },
-                estimate: (s, _) => new Lifetimes(s.Early / (s.Early + s.Late), s.Early / s.EarlyTime, s.Late / s.LateTime))
-            .OrThrow()
+                mstep: (s, _) => new Lifetimes(s.Early / (s.Early + s.Late), s.Early / s.EarlyTime, s.Late / s.LateTime))
             .WithQ((s, p) => s.Early * Log(p.Early * p.Fast) - p.Fast * s.EarlyTime + s.Late * Log((1 - p.Early) * p.Slow) - p.Slow * s.LateTime);
 
         var fit = model.Fit(new Lifetimes(0.5, 2, 1)).OrThrow();

@@ -34,7 +34,7 @@ public static class RandomIntercept
                 sampler: (Parameters p, Seed seed) =>
                 {
                     var random = seed.CreateRandom();
-                    return groups.Select(g => Moments.Of([g.X, DrawLogOdds(g.X, g.Y, p, random)])).Aggregate((a, b) => a.Merge(b));
+                    return Moments.FromRows(groups.Select(g => RealVector.Of(g.X, DrawLogOdds(g.X, g.Y, p, random))));
                 },
                 mstep: (s, _) =>
                 {
@@ -45,7 +45,7 @@ public static class RandomIntercept
             .WithQ((s, p) => -(s.Weight * Log(p.Variance) + Squares(s, p.Intercept, p.Slope) / p.Variance) / 2);
 
         var fit = model.Fit(new Parameters(0, 0, 2), seed: 1).OrThrow();
-        var errors = model.MonteCarloLouis(fit, draws: 5000).OrThrow();
+        var errors = model.StandardErrors(fit, ErrorMethod.MonteCarloLouis(draws: 5000)).OrThrow();
         // end
 
         // The check: the likelihood by quadrature, maximised by Newton's method.

@@ -5,6 +5,7 @@ namespace EmFunctional.Examples;
 /// <summary>The tables in the data folder.</summary>
 public static class Samples
 {
+    // snippet: samples
     public static string[][] Cells(string file) => [.. File.ReadLines(Path.Combine(AppContext.BaseDirectory, "data", $"{file}.csv")).Select(line => line.Split(','))];
 
     public static double Number(string cell) => cell == "" ? double.NaN : double.Parse(cell, CultureInfo.InvariantCulture);
@@ -22,8 +23,9 @@ public static class Samples
         var names = columns.Length > 0 ? columns : Cells(file)[0];
         return Dataset.FromColumns(names.Select(name => Column(file, name))).WithNames(names);
     }
+    // end
 
-    public static Mixture<double> DeathNotices => Mixture.Create(Table("death-notices", "count").WithWeights(Column("death-notices", "frequency")), Family.Poisson, 2).OrThrow();
+    public static Mixture<double> DeathNotices => Mixture.Create(Table("death-notices", "count").WithWeights(Column("death-notices", "frequency")), Family.Poisson(), 2).OrThrow();
 
     /// <summary>Four distances for each child, and a design of intercept, female, age and female × age.</summary>
     public static (double[][] Responses, RealMatrix[] Designs) Growth => (

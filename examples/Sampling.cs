@@ -20,7 +20,7 @@ public static class Sampling
                 from complete in model.Fit()
                 from errors in model.StandardErrors(complete)
                 select errors["mean[Ozone]"]).Collect()
-            from pooled in Pooled.Of(analyses, completeDegreesOfFreedom: 152)
+            from pooled in Pooled.FromEstimates(analyses, completeDegreesOfFreedom: 152)
             select pooled.Estimate;
         Console.WriteLine(ozone.OrThrow());
         // end

@@ -16,7 +16,7 @@ public static class Scanner
 
         // snippet: tomography
         var system = LinearOperator.ParallelBeam(size: Size, angles: Size);
-        var counts = Tomography.Create(system, system.Project(phantom)).OrThrow().Sample(phantom, seed: 1);
+        var counts = Tomography.Sample(phantom, system, seed: 1);
         var model = Tomography.Create(system, counts).OrThrow();
         var start = model.Start().OrThrow();
 

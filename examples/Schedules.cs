@@ -13,8 +13,8 @@ public static class Schedules
             let steps = model.Steps
             let cycle = steps.E >> steps.Coefficients >> steps.E >> steps.Covariance
             from fit in model.Fit(cycle.Squarem())
-            from errors in model.Sem(fit)
-            select errors.Summary();
+            from errors in model.StandardErrors(fit, ErrorMethod.Sem)
+            select errors.ToString();
         // end
         Claim.That(summary.OrThrow().Contains("16.323", StringComparison.Ordinal), "the intercept is 16.323");
 

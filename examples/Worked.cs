@@ -21,7 +21,7 @@ public static class Worked
         var found = linkage.Diagnose(top).OrThrow();
         Show("Linkage: maximum, DM", "0.626821497871 0.1327787", [top.Parameters, found.Dm[0, 0]]);
         Show("Linkage: complete, missing, observed", "435.31785 57.80095 377.51690", [found.Complete[0, 0], found.Missing[0, 0], found.Observed[0, 0]]);
-        Show("Linkage: standard error by SEM", "0.0514673", [linkage.Sem(top).OrThrow()["lambda"].StandardError.GetValueOrDefault()]);
+        Show("Linkage: standard error by SEM", "0.0514673", [linkage.StandardErrors(top, ErrorMethod.Sem).OrThrow()["lambda"].StandardError.GetValueOrDefault()]);
         Show("Linkage: mode under Beta(5, 2)", "0.6360637", [linkage.WithPrior(new BetaPrior("lambda", 5, 2)).Fit().OrThrow().Parameters]);
 
         var abo = GeneCounting.Abo([186, 38, 13, 284]).OrThrow();
@@ -42,25 +42,25 @@ public static class Worked
         Show("Shifted component: limit", "0.672793 4.131643", [shifted[^1].Weights[0], shifted[^1].Components[0].Mean[0]]);
 
         var points = Samples.DeathNotices.Iterate(new([0.4462944, 0.5537056], [5.3433981, 0.8713513])).Take(4000)
-            .Select(state => RealVector.Create([state.Parameters.Weights[0], .. state.Parameters.Components])).ToArray();
+            .Select(state => RealVector.Of([state.Parameters.Weights[0], .. state.Parameters.Components])).ToArray();
         Show("Death notices: maps of plain EM", "2909", [Enumerable.Range(1, points.Length - 1).First(t => (points[t] - points[t - 1]).Dot(points[t] - points[t - 1]) < 1e-16)]);
     }
 
     private static void Normals()
     {
         var bivariate = MultivariateNormal.Create(Samples.Table("bivariate")).OrThrow()
-            .Iterate(new([13, 14.875], Covariance.Create(new[,] { { 40.2, 32.375 }, { 32.375, 28.859375 } }).OrThrow())).Take(40).ToArray();
+            .Iterate(new([13, 14.875], Covariance.FromMatrix(new[,] { { 40.2, 32.375 }, { 32.375, 28.859375 } }).OrThrow())).Take(40).ToArray();
         static double[] Moving(NormalParameters p) => [p.Mean[1], p.Covariance[0, 1], p.Covariance[1, 1]];
         Show("Bivariate: next μ₂, σ₁₂, σ₂₂", "14.55286 21.23856 24.57871", Moving(bivariate[1].Parameters));
         Show("Bivariate: limit", "14.615234 20.885156 26.754056", Moving(bivariate[^1].Parameters));
         Show("Bivariate: −2 log L, first and last", "145.6057 110.1528", new[] { bivariate[0], bivariate[^1] }.Select(state => -2 * state.LogLikelihood.GetValueOrDefault()));
 
-        var student = StudentTModel.Create(StudentT.Samples(new Seed(1).CreateRandom(), 27, Sqrt(13), 5).Take(100_000).ToArray(), 5).OrThrow();
-        Show("t: rate of convergence (simulated)", "0.375", [Convergence.Of(student.Iterate(new(20, 5, 5)).Take(25)).OrThrow().LogLinear], slack: 0.01);
+        var student = MultivariateStudent.Create(StudentT.Samples(new Seed(1).CreateRandom(), 27, Sqrt(13), 5).Take(100_000).ToArray(), 5).OrThrow();
+        Show("t: rate of convergence (simulated)", "0.375", [Convergence.FromStates(student.Iterate(new(20, 5, 5)).Take(25)).OrThrow().LogLinear], slack: 0.01);
 
         var saddle = MultivariateNormal.Create(Samples.Table("saddle")).OrThrow();
         static double[] Spread(Fit<NormalParameters> fit) => [fit.Parameters.Covariance[0, 0], Abs(fit.Parameters.Covariance[0, 1]), fit.LogLikelihood.GetValueOrDefault()];
-        Show("Saddle: variance, covariance, log L", "2.5000 0.0000 -30.033342", Spread(saddle.Fit(new([0, 0], Covariance.Diagonal(1, 1))).OrThrow()));
+        Show("Saddle: variance, covariance, log L", "2.5000 0.0000 -30.033342", Spread(saddle.Fit(new([0, 0], Covariance.FromDiagonal([1, 1]))).OrThrow()));
         Show("Its maxima", "2.6667 1.3333 -29.974286", Spread(saddle.Fit().OrThrow()));
 
         var growth = NormalRegression.Create(Samples.Growth.Responses, Samples.Growth.Designs).Bind(model => model.Fit()).OrThrow();

@@ -22,7 +22,7 @@ public static class WrongDerivation
         Cases CasesOf(Func<Gauss, double> missingSquare) => Cases.FromRows(
             Generators.Rows(10, 20, random => random.Next(4) == 0 ? double.NaN : Normal.Sample(random, 1, 2)),
             y => Incomplete(y, missingSquare),
-            Generators.From(random => new Gauss(random.NextDouble(), 1 + random.NextDouble())));
+            Generators.Create(random => new Gauss(random.NextDouble(), 1 + random.NextDouble())));
 
         var report = Laws.Check(CasesOf(p => p.Mean * p.Mean));
         Console.WriteLine(report[Law.MaximizesQ]);

@@ -1,38 +1,46 @@
 namespace EmFunctional.Examples;
 
-/// <summary>Counts that are Poisson, except for a share that can only be zero. The missing data say which zeros are of that kind.</summary>
+/// <summary>
+/// Poisson regression, except for a share of the counts that can only be zero. The missing data say which zeros are of that kind.
+/// There are no sufficient statistics and no closed form for the coefficients, so the rows are kept and Q is climbed.
+/// </summary>
 public static class ZeroInflated
 {
-    public sealed record Parameters([Probability] double Share, [Positive] double Rate);
+    public sealed record Parameters([Probability] double Share, RealVector Beta);
 
-    public static Model<Parameters, (double Never, double Others, double Total)> Create(int[] counts) => Model.FromRows(
-            counts,
-            expect: (int y, Parameters p) =>
-            {
-                var (never, other) = (y == 0 ? p.Share : 0, (1 - p.Share) * Poisson.PMF(p.Rate, y));
-                return Expectation.Of((Never: never / (never + other), Others: other / (never + other), Total: (double)y), Log(never + other));
-            },
-            estimate: (s, _) => new Parameters(s.Never / (s.Never + s.Others), s.Total / s.Others))
-        .OrThrow()
-        .WithQ((s, p) => s.Never * Log(p.Share) + s.Others * (Log(1 - p.Share) - p.Rate) + s.Total * Log(p.Rate));
+    public sealed record Row(RealVector X, int Y);
 
     public static void Run()
     {
-        static int Draw(Random random) => random.NextDouble() < 0.4 ? 0 : Poisson.Sample(random, 2.5);
-        var world = new Seed(1).CreateRandom();
-        int[] counts = [.. Enumerable.Range(0, 1000).Select(_ => Draw(world))];
-        var model = Create(counts);
+        var random = new Seed(1).CreateRandom();
+        var rows = Enumerable.Range(0, 400).Select(_ => Simulate(random)).ToArray();
+
+        // snippet: own-unreduced
+        var model = Model.FromRows(rows, estep: (Row row, Parameters p) =>
+            {
+                var (z, logLikelihood) = Simplex.FromLogs([Log(row.Y == 0 ? p.Share : 0), Counted(row, p)]);
+                return Expectation.Of((Never: z[0], Others: WeightedList.Of(row, z[1])), logLikelihood);
+            })
+            .WithQ((s, p) => s.Never * Log(p.Share) + s.Others.Sum(row => Counted(row, p)));
 
         var steps = model.Steps;
-        var share = steps.Update("Share", (s, p) => p with { Share = s.Never / (s.Never + s.Others) }, updates: ["share"]);
-        var rate = steps.Update("Rate", (s, p) => p with { Rate = s.Total / s.Others }, updates: ["rate"]);
-        var fit = model.Fit(new Parameters(0.5, 1), (steps.E >> share >> steps.E >> rate).Squarem()).OrThrow();
+        var share = steps.Update("Share", (s, p) => p with { Share = s.Never / (s.Never + s.Others.Weight) }, ["share"]);
+        var cycle = steps.E >> share >> steps.E >> steps.EmGradient("beta");
+        var fit = model.Fit(new Parameters(0.5, [0, 0]), cycle.Squarem()).OrThrow();
+        // end
         Console.WriteLine(model.StandardErrors(fit).OrThrow());
+        Claim.That(fit.Converged && Abs(fit.Parameters.Share - 0.3) < 0.08 && Abs(fit.Parameters.Beta[1] - 0.5) < 0.1, "the share and the slope are recovered");
 
-        var zeros = fit.Parameters.Share + (1 - fit.Parameters.Share) * Exp(-fit.Parameters.Rate);
-        Claim.That(fit.Converged && Abs(zeros - counts.Average(y => y == 0 ? 1.0 : 0)) < 1e-6, "the maximum reproduces the share of zeros");
-
-        var report = Laws.Check(Cases.FromRows(Generators.Rows(40, 60, Draw), Create, Generators.From(random => new Parameters(0.2 + 0.6 * random.NextDouble(), 1 + random.NextDouble()))), count: 10);
+        var report = Laws.Check(Cases.FromModel(model, fit.Parameters).WithSchedule(_ => cycle), count: 5);
         Claim.That(report.Passed, $"the laws hold\n{report}");
+    }
+
+    /// <summary>The log joint density of a row and of its being a Poisson count.</summary>
+    private static double Counted(Row row, Parameters p) => Log(1 - p.Share) + Poisson.PMFLn(Exp(row.X.Dot(p.Beta)), row.Y);
+
+    private static Row Simulate(Random random)
+    {
+        var x = Normal.Sample(random, 0, 1);
+        return new([1, x], random.NextDouble() < 0.3 ? 0 : Poisson.Sample(random, Exp(0.8 + 0.5 * x)));
     }
 }

@@ -13,7 +13,7 @@ public class GeneratorLaws
     public Property Simplexes_shrink_to_equal_probabilities() => Prop.ForAll(Generators.Simplex(4), p => Smallest(Generators.Simplex(4), p).All(share => Abs(share - 0.25) <= 0.01));
 
     [Seeded]
-    public Property Covariances_shrink_to_the_identity() => Prop.ForAll(Generators.Covariance(3, 1e10), c => Smallest(Generators.Covariance(3), c).Equals(Covariance.Diagonal(1, 1, 1)));
+    public Property Covariances_shrink_to_the_identity() => Prop.ForAll(Generators.Covariance(3, 1e10), c => Smallest(Generators.Covariance(3), c).Equals(Covariance.FromDiagonal([1, 1, 1])));
 
     [Fact]
     public void Covariances_reach_their_condition_number() =>

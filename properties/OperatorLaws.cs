@@ -2,7 +2,7 @@ namespace EmFunctional.Properties;
 
 public class OperatorLaws
 {
-    private static Arbitrary<(LinearOperator System, RealVector Image, RealVector Counts)> Problems => Generators.From(random =>
+    private static Arbitrary<(LinearOperator System, RealVector Image, RealVector Counts)> Problems => Generators.Create(random =>
     {
         RealMatrix Sparse(int rows, int columns) => RealMatrix.Generate(rows, columns, (i, j) => i + j == 0 ? 1 : random.Next(3) == 0 ? 0 : random.NextDouble());
         var system = random.Next(3) switch
@@ -13,7 +13,7 @@ public class OperatorLaws
         };
         var image = RealVector.Generate(system.Pixels, _ => random.Next(4) == 0 ? 0 : 10 * random.NextDouble());
         return (system, image, RealVector.Generate(system.Bins, _ => random.Next(4) * random.NextDouble()));
-    }).ToArbitrary();
+    });
 
     [Seeded(200)]
     public Property Back_projection_is_the_adjoint() => Prop.ForAll(Problems, p =>

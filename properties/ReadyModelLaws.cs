@@ -22,5 +22,5 @@ public class ReadyModelAscent
     public Property Every_model_ascends() => ReadyModels.All.Values.Select(Laws.Ascent).Aggregate((all, next) => all.And(next));
 
     [Seeded(10)]
-    public Property One_property_covers_every_law() => Laws.Hold(ReadyModels.All["abo"]);
+    public Property One_property_covers_every_law() => Laws.All(ReadyModels.All["abo"]);
 }

@@ -6,7 +6,7 @@ namespace EmFunctional.Properties;
 public class ScheduleAlgebra
 {
     private static readonly NormalRegression Regression = Simulated();
-    private static readonly StudentTModel Student = StudentTModel.Create(StudentT.Samples(new Seed(2).CreateRandom(), 0, 1, 3).Take(200).ToArray()).OrThrow();
+    private static readonly MultivariateStudent Student = MultivariateStudent.Create(StudentT.Samples(new Seed(2).CreateRandom(), 0, 1, 3).Take(200).ToArray()).OrThrow();
 
     private static Arbitrary<EmSchedule<RegressionParameters, Moments>> Schedules => Generators.Schedule(Regression);
 
@@ -34,13 +34,13 @@ public class ScheduleAlgebra
 
     [Seeded(500)]
     public Property Any_text_parses_or_locates_its_mistake() => Prop.ForAll(
-        Gen.Elements("E", "M", "M1", "M2", "-", "-", "-", "(", ")", "*", "@", "2", " ", "[", "]", ",", "MaxQ", "cov", "squarem", "{", "\0").ListOf().Select(string.Concat).ToArbitrary(),
+        Gen.Elements("E", "M", "M1", "M2", "-", "-", "-", "(", ")", "*", "@", "2", " ", "[", "]", ",", "MaximizeQ", "cov", "squarem", "{", "\0").ListOf().Select(string.Concat).ToArbitrary(),
         text => Regression.Steps.Parse(text).Match(
             schedule => Regression.Steps.Parse(schedule.ToString()).OrThrow().ToString() == schedule.ToString(),
             error => error is EmError.InvalidSchedule { Position: >= 1 and var position } && position <= text.Length + 1));
 
     [Seeded]
-    public Property Either_rule_stops_at_the_earlier_and_both_at_the_later() => Prop.ForAll(Gen.Choose(0, 20).ToArbitrary(), Generators.Between(-9, -1).ToArbitrary(), (limit, exponent) =>
+    public Property Either_rule_stops_at_the_earlier_and_both_at_the_later() => Prop.ForAll(Gen.Choose(0, 20).ToArbitrary(), Generators.Between(-9, -1), (limit, exponent) =>
     {
         int End(Stop stop) => Linkage.Create([34, 18, 20, 125]).OrThrow().Iterate(0.5).Until(stop).ToFit().Iterations;
         var (a, b) = (Stop.After(limit), Stop.ParameterChange(Pow(10, exponent)));
@@ -64,7 +64,7 @@ public class ScheduleAlgebra
     {
         var random = new Seed(1).CreateRandom();
         var designs = Enumerable.Range(0, 40).Select(_ => RealMatrix.Generate(3, 2, (_, j) => j == 0 ? 1 : random.NextDouble())).ToArray();
-        var spread = Covariance.Create(RealMatrix.Generate(3, 3, (i, j) => Pow(0.7, Abs(i - j)))).OrThrow();
-        return NormalRegression.Create(designs.Select(x => Draw.Normal(random, x * RealVector.Create(1, 2), spread).Select((y, j) => j > 0 && random.Next(4) == 0 ? double.NaN : y).ToArray()).ToArray(), designs).OrThrow();
+        var spread = Covariance.FromMatrix(RealMatrix.Generate(3, 3, (i, j) => Pow(0.7, Abs(i - j)))).OrThrow();
+        return NormalRegression.Create(designs.Select(x => Draw.Normal(random, x * RealVector.Of(1, 2), spread).Select((y, j) => j > 0 && random.Next(4) == 0 ? double.NaN : y).ToArray()).ToArray(), designs).OrThrow();
     }
 }

@@ -60,16 +60,16 @@ public partial class WrongModelTests
     public void A_law_that_does_not_apply_says_why_and_fails_when_asked_for()
     {
         var cases = WrongModels.Of("arrays", Slip.None);
-        Assert.Equal(new(Law.RaisesQ, Verdict.Skipped, "It needs the expected complete-data log-likelihood: call WithQ."), Laws.Check(cases)[Law.RaisesQ]);
-        Assert.Contains("WithQ", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Hold(cases, Law.RaisesQ))).Message);
+        Assert.Equal("skipped RaisesQ: It needs the expected complete-data log-likelihood: call WithQ.", Laws.Check(cases)[Law.RaisesQ].ToString());
+        Assert.Contains("WithQ", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.All(cases, Law.RaisesQ))).Message);
     }
 
     [Fact]
     public void A_run_of_mostly_degenerate_cases_fails()
     {
         var cases = Cases.Create(
-            Generators.Between(0, 1).ToArbitrary(),
-            luck => Model.Create(estep: (double x) => x, mstep: (x, _) => luck < 0.8 ? new EmError.Degenerate("Collapsed.") : x / 2, logLikelihood: x => -x * x), Gen.Constant(1.0));
+            Generators.Between(0, 1),
+            luck => Model.Create(estep: (double x) => x, mstep: (x, _) => luck < 0.8 ? new EmError.Degenerate("Collapsed.") : x / 2, logLikelihood: x => -x * x), Generators.Between(1, 1));
 
         Assert.Equal(Verdict.Starved, Laws.Check(cases, count: 3)[Law.Ascent].Verdict);
         Assert.Contains("discarded", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Ascent(cases))).Message);

@@ -39,13 +39,13 @@ public static class WrongModels
             .WithWeights((y, weights) => Incomplete(y, weights, slip))
             .WithSymmetry("small units", y => [.. y.Select(value => value / 1e4)], p => new(p.Mean / 1e4, p.Variance / 1e8)),
         "t" => Cases.FromRows(Generators.Rows(8, 20, r => StudentT.Sample(r, 0, 1, 5)), y => Student(y, slip), Starts),
-        "regression" => Cases.FromRows(Generators.Rows(8, 20, r => (X: 2 * r.NextDouble(), Y: Normal.Sample(r, 0, 1))), rows => Line(rows, slip), Generators.From(r => RealVector.Create(r.NextDouble(), r.NextDouble()))),
-        "mixture" => Cases.FromRows(Generators.Rows(20, 40, r => Normal.Sample(r, r.Next(4) == 0 ? 0 : 3, 1)), y => Shifted(y, slip), Generators.From(r => new Blend(0.1 + 0.8 * r.NextDouble(), 1 + 3 * r.NextDouble()))),
-        "linkage" => Cases.Create(Generators.From(r => (r.Next(5, 60), r.Next(5, 60), r.Next(50, 200))).ToArbitrary(), y => Linked(y.Item1, y.Item2, y.Item3, slip), Generators.Between(0.1, 0.9)),
-        _ => Cases.Create(Generators.Between(1, 2).ToArbitrary(), target => Arrays(target, slip), Generators.From(r => new[] { r.NextDouble() })),
+        "regression" => Cases.FromRows(Generators.Rows(8, 20, r => (X: 2 * r.NextDouble(), Y: Normal.Sample(r, 0, 1))), rows => Line(rows, slip), Generators.Create(r => RealVector.Of(r.NextDouble(), r.NextDouble()))),
+        "mixture" => Cases.FromRows(Generators.Rows(20, 40, r => Normal.Sample(r, r.Next(4) == 0 ? 0 : 3, 1)), y => Shifted(y, slip), Generators.Create(r => new Blend(0.1 + 0.8 * r.NextDouble(), 1 + 3 * r.NextDouble()))),
+        "linkage" => Cases.Create(Generators.Create(r => (r.Next(5, 60), r.Next(5, 60), r.Next(50, 200))), y => Linked(y.Item1, y.Item2, y.Item3, slip), Generators.Between(0.1, 0.9)),
+        _ => Cases.Create(Generators.Between(1, 2), target => Arrays(target, slip), Generators.Create(r => new[] { r.NextDouble() })),
     };
 
-    private static Gen<Gauss> Starts => Generators.From(r => new Gauss(2 * r.NextDouble() - 1, 0.5 + 3 * r.NextDouble()));
+    private static Arbitrary<Gauss> Starts => Generators.Create(r => new Gauss(2 * r.NextDouble() - 1, 0.5 + 3 * r.NextDouble()));
 
     private static Model<Gauss, (double N, double Sum, double Squares)> Incomplete(double[] y, double[] weights, Slip slip)
     {
@@ -73,8 +73,8 @@ public static class WrongModels
     private static Model<RealVector, (RealMatrix XtX, RealVector Xty)> Line((double X, double Y)[] rows, Slip slip) => Model.Create(
             estep: (RealVector _) => (
                 XtX: rows.Select(row => RealMatrix.Outer([1, row.X], [1, row.X]) / 4).Aggregate((a, b) => a + b),
-                Xty: rows.Select(row => row.Y / 4 * RealVector.Create(1, row.X)).Aggregate((a, b) => a + b)),
-            mstep: (s, _) => (slip == Slip.TransposedNormalMatrix ? s.XtX.Transpose() : Covariance.Create(s.XtX).OrThrow().Precision) * s.Xty,
+                Xty: rows.Select(row => row.Y / 4 * RealVector.Of(1, row.X)).Aggregate((a, b) => a + b)),
+            mstep: (s, _) => (slip == Slip.TransposedNormalMatrix ? s.XtX.Transpose() : Covariance.FromMatrix(s.XtX).OrThrow().Precision) * s.Xty,
             logLikelihood: beta => -rows.Sum(row => Pow(row.Y - beta[0] - beta[1] * row.X, 2)) / 8)
         .WithQ((s, beta) => beta.Dot(s.Xty) - beta.Dot(s.XtX * beta) / 2);
 

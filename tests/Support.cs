@@ -15,7 +15,7 @@ public static class Support
         mstep: (x4, _) => (34 + x4) / (72 + x4),
         logLikelihood: lambda => 34 * Log(lambda) + 38 * Log(1 - lambda) + 125 * Log(2 + lambda));
 
-    public static Mixture<double> DeathNotices => Mixture.Create(Read("death-notices", "count").WithWeights(Numbers("death-notices", "frequency")), Family.Poisson, 2).OrThrow();
+    public static Mixture<double> DeathNotices => Mixture.Create(Read("death-notices", "count").WithWeights(Numbers("death-notices", "frequency")), Family.Poisson(), 2).OrThrow();
 
     public static MixtureParameters<double> SlowStart => new([0.4462944, 1 - 0.4462944], [5.3433981, 0.8713513]);
 

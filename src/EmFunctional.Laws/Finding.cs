@@ -21,12 +21,15 @@ internal abstract record Finding
     {
         public object? Data { get; init; }
 
-        public string Describe(Law law, long seed) => $"""
-            {What}
-                data:         {Snapshot.Show(Data)}
-                parameters:   {Snapshot.Show(Parameters)}
-                likely cause: {Cause}
-                replay:       Laws.Check(cases, count: 1, seed: {seed}, laws: [Law.{law}])
-            """;
+        public bool Threw { get; init; }
+
+        public string Describe(Law law, long seed) => string.Join("\n    ", new[]
+        {
+            What,
+            Data is Unit ? null : $"data:         {Snapshot.Show(Data)}",
+            Parameters is null ? null : $"parameters:   {Snapshot.Show(Parameters)}",
+            $"likely cause: {Cause}",
+            Invariant($"replay:       Laws.Check(cases, count: 1, seed: {seed}, laws: [Law.{law}])"),
+        }.OfType<string>());
     }
 }

@@ -9,21 +9,17 @@ namespace EmFunctional;
 public static class Generators
 {
     /// <summary>Values from a simulation, such as one that calls MathNet's distributions.</summary>
-    public static Gen<T> From<T>(Func<Random, T> draw)
-    {
-        ArgumentNullException.ThrowIfNull(draw);
-        return Gen.Choose(0, int.MaxValue - 1).Select(seed => draw(new Seed(seed).Split(0).CreateRandom()));
-    }
+    public static Arbitrary<T> Create<T>(Func<Random, T> draw) => From(draw).ToArbitrary();
 
     /// <summary>Between <paramref name="fewest"/> and <paramref name="most"/> independent rows.</summary>
-    public static Gen<TRow[]> Rows<TRow>(int fewest, int most, Func<Random, TRow> row)
+    public static Arbitrary<TRow[]> Rows<TRow>(int fewest, int most, Func<Random, TRow> row)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(fewest, most);
-        return From(random => Enumerable.Range(0, random.Next(fewest, most + 1)).Select(_ => row(random)).ToArray());
+        return Create(random => Enumerable.Range(0, random.Next(fewest, most + 1)).Select(_ => row(random)).ToArray());
     }
 
     /// <summary>Numbers spread evenly between two bounds.</summary>
-    public static Gen<double> Between(double low, double high) => From(random => low + (high - low) * random.NextDouble());
+    public static Arbitrary<double> Between(double low, double high) => Create(random => low + (high - low) * random.NextDouble());
 
     /// <summary>Probabilities, a quarter of the time far from equal. They shrink towards equal ones.</summary>
     public static Arbitrary<Simplex> Simplex(int count) => Arb.From(
@@ -39,12 +35,12 @@ public static class Generators
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dimension);
         if (condition is not (>= 1 and <= 1e10)) throw new ArgumentOutOfRangeException(nameof(condition), condition, "It must be from 1 to 1e10.");
-        static Covariance Made(RealMatrix matrix) => EmFunctional.Covariance.Create(matrix).OrThrow();
+        static Covariance Made(RealMatrix matrix) => EmFunctional.Covariance.FromMatrix(matrix).OrThrow();
         IEnumerable<Covariance> Simpler(Covariance c)
         {
             Covariance Weakened(double share) => Made(RealMatrix.Generate(dimension, dimension, (i, j) => i == j ? c[i, j] : share * c[i, j]));
             var strongest = Enumerable.Range(0, dimension).SelectMany(i => Enumerable.Range(0, i).Select(j => Math.Abs(c[i, j]) / Math.Sqrt(c[i, i] * c[j, j]))).DefaultIfEmpty().Max();
-            Covariance[] candidates = [Made(RealMatrix.Diagonal(RealVector.Generate(dimension, _ => 1))), Weakened(0), Weakened(strongest > 0.05 ? 0.5 : 0)];
+            Covariance[] candidates = [Made(RealMatrix.Identity(dimension)), Weakened(0), Weakened(strongest > 0.05 ? 0.5 : 0)];
             return candidates.Distinct().TakeWhile(candidate => !candidate.Equals(c));
         }
 
@@ -95,6 +91,12 @@ public static class Generators
     /// dropping terms.
     /// </summary>
     public static Arbitrary<EmSchedule<TParams, TStats>> Schedule<TParams, TStats>(Model<TParams, TStats> model) => new RandomSchedules<TParams, TStats>(model).Arbitrary;
+
+    internal static Gen<T> From<T>(Func<Random, T> draw)
+    {
+        ArgumentNullException.ThrowIfNull(draw);
+        return Gen.Choose(0, int.MaxValue - 1).Select(seed => draw(new Seed(seed).Split(0).CreateRandom()));
+    }
 
     internal static T One<T>(Gen<T> generator, Seed seed) => generator.Sample(1, new Rnd((ulong)seed.Value), 20)[0];
 }

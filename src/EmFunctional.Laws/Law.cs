@@ -6,7 +6,7 @@ public enum Law
     /// <summary>The steps change neither their inputs nor any hidden state.</summary>
     Purity,
 
-    /// <summary>The steps keep the parameters finite and inside their constraints.</summary>
+    /// <summary>The steps keep the parameters finite and inside their constraints, and change only those that they name.</summary>
     Validity,
 
     /// <summary>Parameters are rebuilt exactly from their coordinates.</summary>
@@ -47,44 +47,4 @@ public enum Law
 
     /// <summary>The sampler's draws average to the exact E-step.</summary>
     Sampler,
-}
-
-/// <summary>How a law fared.</summary>
-public enum Verdict
-{
-    /// <summary>It held in every case.</summary>
-    Held,
-
-    /// <summary>A case broke it.</summary>
-    Broken,
-
-    /// <summary>The model or the cases lack what it needs.</summary>
-    Skipped,
-
-    /// <summary>Most cases were refused or degenerate, so little was checked. This is a failure.</summary>
-    Starved,
-}
-
-/// <summary>The outcome for one law.</summary>
-/// <param name="Law">The law.</param>
-/// <param name="Verdict">How it fared.</param>
-/// <param name="Detail">How many cases held, the shrunk counterexample, or why it was skipped.</param>
-public sealed record LawResult(Law Law, Verdict Verdict, string Detail)
-{
-    /// <inheritdoc/>
-    public override string ToString() => $"{Verdict.ToString().ToLowerInvariant(),-8}{Law}: {Detail}";
-}
-
-/// <summary>The outcomes of <see cref="Laws.Check"/>. Print it.</summary>
-/// <param name="Results">One for each law that was asked for.</param>
-public sealed record LawReport(ValueList<LawResult> Results)
-{
-    /// <summary>True when some law held and none was broken or starved.</summary>
-    public bool Passed => Results.Any(result => result.Verdict == Verdict.Held) && Results.All(result => result.Verdict is Verdict.Held or Verdict.Skipped);
-
-    /// <summary>The outcome for a law that was asked for.</summary>
-    public LawResult this[Law law] => Results.First(result => result.Law == law);
-
-    /// <inheritdoc/>
-    public override string ToString() => string.Join('\n', Results);
 }

@@ -14,26 +14,26 @@ public static class Laws
     /// <param name="count">How many cases each law must hold in.</param>
     /// <param name="seed">Case i is made from seed + i, so a failure's seed replays it as the first.</param>
     /// <param name="laws">The laws to try; by default all.</param>
-    public static LawReport Check(Cases cases, int count = 50, long seed = 0, IEnumerable<Law>? laws = null)
+    public static LawReport Check(Cases cases, int count = 50, Seed seed = default, IEnumerable<Law>? laws = null)
     {
         ArgumentNullException.ThrowIfNull(cases);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         return new([.. (laws ?? Enum.GetValues<Law>()).Select(law =>
         {
             var tally = new Tally(law, cases);
-            for (var i = 0; tally.Failure is null && (tally.Held < count || tally.Discarded > tally.Held); i++) tally.Try(unchecked(seed + i));
+            for (var i = 0; tally.Failure is null && (tally.Held < count || tally.Discarded > tally.Held); i++) tally.Try(unchecked(seed.Value + i));
             return tally.Failure ?? new(law, Verdict.Held, $"{tally.Held} cases{(tally.Discarded > 0 ? $", and {tally.Discarded} discarded" : "")}");
         })]);
     }
 
-    /// <summary>The property that no sub-step lowers the objective: <c>Hold(cases, Law.Ascent)</c>.</summary>
-    public static Property Ascent(Cases cases) => Hold(cases, Law.Ascent);
+    /// <summary>The property that no sub-step lowers the objective: <c>All(cases, Law.Ascent)</c>.</summary>
+    public static Property Ascent(Cases cases) => All(cases, Law.Ascent);
 
     /// <summary>
     /// The property that the given laws hold; a model that lacks what one of them needs fails it. With none given, it is that every law
     /// holds for which the model has the pieces.
     /// </summary>
-    public static Property Hold(Cases cases, params IEnumerable<Law> laws)
+    public static Property All(Cases cases, params Law[] laws)
     {
         ArgumentNullException.ThrowIfNull(cases);
         var named = laws.ToArray();
@@ -44,7 +44,7 @@ public static class Laws
             foreach (var tally in tallies)
                 for (var (i, before) = (0, tally.Held); tally.Failure is null && (tally.Held == before || tally.Discarded > tally.Held); i++) tally.Try((long)seed + i);
             var failures = tallies.Select(tally => tally.Failure).OfType<LawResult>().Where(result => result.Verdict != Verdict.Skipped || named.Length > 0).ToArray();
-            return (failures.Length == 0).Label(string.Join('\n', failures.AsEnumerable()));
+            return (failures.Length == 0).Label(new LawReport([.. failures]).ToString());
         });
     }
 
@@ -64,7 +64,7 @@ public static class Laws
                     Held++;
                     break;
                 case Finding.Discarded(var why):
-                    if (++Discarded >= Patience && Discarded > Held) Failure = new(law, Verdict.Starved, $"{Discarded} of {Discarded + Held} cases were discarded. The last: {why}");
+                    if (++Discarded >= Patience && Discarded > Held) Failure = new(law, Verdict.Starved, $"{Discarded} of {Discarded + Held} cases were discarded. The last: {why} Mend the generator, or call Without on the cases.");
                     break;
                 case Finding.Skipped(var why):
                     Failure = new(law, Verdict.Skipped, why);

@@ -51,14 +51,14 @@ public class HoldingAndPriorTests
 
     [Fact]
     public void The_Gamma_mode_is_the_textbook_one() =>
-        Near((12 + 2.0) / (3 + 0.5), Mixture.Create(Column(2, 4, 6), Family.Poisson, 1).OrThrow().WithPrior(new GammaPrior("rate", 3, 0.5)).Fit().Converged().Parameters.Components[0], 1e-12);
+        Near((12 + 2.0) / (3 + 0.5), Mixture.Create(Column(2, 4, 6), Family.Poisson(), 1).OrThrow().WithPrior(new GammaPrior("rate", 3, 0.5)).Fit().Converged().Parameters.Components[0], 1e-12);
 
     /// <summary>The log-posterior from SciPy's invwishart and multivariate_normal, maximised directly.</summary>
     [Fact]
     public void The_normal_inverse_Wishart_mode_agrees_with_direct_maximisation()
     {
         var data = Read("faithful");
-        var prior = new NormalInverseWishartPrior([data.Column(0).ToArray().Average(), data.Column(1).ToArray().Average()], 0.5, 6, Covariance.Diagonal(2, 50));
+        var prior = new NormalInverseWishartPrior([data.Column(0).ToArray().Average(), data.Column(1).ToArray().Average()], 0.5, 6, Covariance.FromDiagonal([2, 50]));
         var fit = Mixture.Create(data, Family.Normal(), 2).OrThrow().WithPrior(prior).Fit().Converged();
         var (mean, covariance) = fit.Parameters.Components[1];
         Near(-1161.88440735304, fit.LogPosterior, 1e-8);

@@ -2,9 +2,9 @@ namespace EmFunctional.Tests;
 
 public class InferenceTests
 {
-    public static TheoryData<ErrorMethod> Observed => [ErrorMethod.Auto, ErrorMethod.Sem, ErrorMethod.Louis, ErrorMethod.Oakes, ErrorMethod.Score, ErrorMethod.Hessian];
+    public static TheoryData<ErrorMethod> Observed => [ErrorMethod.Sem, ErrorMethod.Louis, ErrorMethod.Oakes, ErrorMethod.Score, ErrorMethod.Hessian];
 
-    private static Inference<T> Errors<T, TStats>(Model<T, TStats> model, ErrorMethod method = ErrorMethod.Auto) => model.StandardErrors(model.Fit().Converged(), method).OrThrow();
+    private static Inference<T> Errors<T, TStats>(Model<T, TStats> model, ErrorMethod method = null) => model.StandardErrors(model.Fit().Converged(), method).OrThrow();
 
     [Theory]
     [MemberData(nameof(Observed))]
@@ -23,8 +23,8 @@ public class InferenceTests
             Near([435.31785, 57.80095, 377.51690], [found.Complete[0, 0], found.Missing[0, 0], found.Observed[0, 0]], 1e-4);
             Near([0.1327787, 0.1327787, 0.1327787], [found.Dm[0, 0], found.Rate, found.FractionMissing[0]], 1e-7);
         });
-        var (_, ratio, logLinear) = Convergence.Of(Rao.Iterate(0.5).Take(30)).OrThrow();
-        Near([0.1327787, 0.1327787], [ratio, logLinear], 1e-4);
+        var measured = Convergence.FromStates(Rao.Iterate(0.5).Take(30)).OrThrow();
+        Near([0.1327787, 0.1327787], [measured.Ratio, measured.LogLinear], 1e-4);
     }
 
     [Fact]
@@ -59,7 +59,7 @@ public class InferenceTests
 
         Agree(MultivariateNormal.Create(holed).OrThrow());
         Agree(NormalRegression.Create(holed, rows.Select(z => z[2]).ToArray()).OrThrow());
-        Agree(StudentTModel.Create(Dataset.FromRows(rows.Select(z => RealVector.Create(z[0], z[0] + z[1]) / Sqrt(MathNet.Numerics.Distributions.Gamma.Sample(random, 2, 2))))).OrThrow());
+        Agree(MultivariateStudent.Create(Dataset.FromRows(rows.Select(z => RealVector.Of(z[0], z[0] + z[1]) / Sqrt(MathNet.Numerics.Distributions.Gamma.Sample(random, 2, 2))))).OrThrow());
         Agree(GeneCounting.Abo([1860, 380, 110, 2840]).OrThrow());
     }
 
@@ -74,7 +74,7 @@ public class InferenceTests
         var settled = estimates.ToFit();
         Assert.Equal((Status.Converged, settled.Iterations + 2), (settled.Status, settled.ESteps));
         Near(0.1327787, settled.Parameters[0, 0], 1e-5);
-        Near(377.51690, 1 / Rao.Sem(fit, settled.Parameters).OrThrow().Covariance[0, 0], 1e-2);
+        Near(377.51690, 1 / Rao.StandardErrors(fit, ErrorMethod.SemFrom(settled.Parameters)).OrThrow().Covariance[0, 0], 1e-2);
     }
 
     [Fact]
@@ -82,7 +82,7 @@ public class InferenceTests
     {
         var model = MultivariateNormal.Create(Read("bivariate")).OrThrow();
         var fit = model.Fit().Converged();
-        var errors = model.Sem(fit, model.SemIterates(fit, model.Start().OrThrow()).OrThrow().ToFit().Parameters).OrThrow();
+        var errors = model.StandardErrors(fit, ErrorMethod.SemFrom(model.SemIterates(fit, model.Start().OrThrow()).OrThrow().ToFit().Parameters)).OrThrow();
 
         Near([2.0049937653, 1.7559466329, 17.97798654, 12.416404774, 12.611010916], errors.Estimates.Select(estimate => estimate.StandardError.Value), 2e-3);
         Assert.InRange(errors.Asymmetry, 0, 1e-4);
@@ -93,7 +93,7 @@ public class InferenceTests
     public void SEM_is_right_for_an_accelerated_ECM_fit()
     {
         var fit = Growth.Fit((Growth.Steps.E >> Growth.Steps.Coefficients >> Growth.Steps.E >> Growth.Steps.Covariance).Squarem()).Converged();
-        Assert.All(Enumerable.Zip(Growth.Sem(fit).OrThrow().Estimates, Growth.StandardErrors(fit, ErrorMethod.Hessian).OrThrow().Estimates), pair =>
+        Assert.All(Enumerable.Zip(Growth.StandardErrors(fit, ErrorMethod.Sem).OrThrow().Estimates, Growth.StandardErrors(fit, ErrorMethod.Hessian).OrThrow().Estimates), pair =>
             Near(1, pair.First.StandardError / pair.Second.StandardError, 1e-5));
     }
 
@@ -102,7 +102,7 @@ public class InferenceTests
     public void A_saddle_is_reported_with_its_parameters(ErrorMethod method)
     {
         var model = MultivariateNormal.Create(Read("saddle")).OrThrow();
-        var fit = model.Fit(new NormalParameters([0, 0], Covariance.Diagonal(1, 1))).Converged();
+        var fit = model.Fit(new NormalParameters([0, 0], Covariance.FromDiagonal([1, 1]))).Converged();
         var errors = model.StandardErrors(fit, method).OrThrow();
 
         Near(-30.033342, fit.LogLikelihood, 1e-6);
@@ -113,7 +113,7 @@ public class InferenceTests
     [Fact]
     public void An_unidentified_direction_spares_what_is_estimable()
     {
-        var model = Model.Create(estep: (RealVector x) => x, mstep: (x, _) => RealVector.Create(3 - x[1], x[1], 7), logLikelihood: x => -2 * Pow(x[0] + x[1] - 3, 2) - Pow(x[2] - 7, 2) / 2);
+        var model = Model.Create(estep: (RealVector x) => x, mstep: (x, _) => RealVector.Of(3 - x[1], x[1], 7), logLikelihood: x => -2 * Pow(x[0] + x[1] - 3, 2) - Pow(x[2] - 7, 2) / 2);
         var errors = model.StandardErrors(model.Fit([1, 1, 1]).Converged()).OrThrow();
 
         Assert.Equal(["theta[1]", "theta[2]"], Assert.Single(errors.Warnings, warning => warning.Kind == WarningKind.Unidentified).Parameters);
@@ -148,7 +148,7 @@ public class InferenceTests
     {
         var model = Mixture.Create(Read("two-means"), Family.Normal(), 2).OrThrow();
         var fit = model.Fit().Converged();
-        var (one, two) = (model.Bootstrap(fit, 200, parametric, 5, threads: 1).OrThrow(), model.Bootstrap(fit, 200, parametric, 5, threads: 2).OrThrow());
+        var (one, two) = (model.StandardErrors(fit, ErrorMethod.Bootstrap(200, parametric, 5, threads: 1)).OrThrow(), model.StandardErrors(fit, ErrorMethod.Bootstrap(200, parametric, 5, threads: 2)).OrThrow());
 
         Assert.Equal(one.Estimates, two.Estimates);
         Assert.All(Enumerable.Zip(one.Estimates, Errors(model).Estimates), pair => Near(1, pair.First.StandardError / pair.Second.StandardError, 4 / Sqrt(400)));
@@ -158,7 +158,7 @@ public class InferenceTests
     public void Failed_replicates_are_counted()
     {
         var model = MultivariateNormal.Create(Column(0, 0, 0, 1, 2)).OrThrow();
-        var errors = model.Bootstrap(model.Fit().Converged(), 400).OrThrow();
+        var errors = model.StandardErrors(model.Fit().Converged(), ErrorMethod.Bootstrap(400)).OrThrow();
         Near(400 * (Pow(0.6, 5) + 2 * Pow(0.2, 5)), errors.FailedReplicates, 4 * Sqrt(400 * 0.078 * 0.922));
         Assert.Contains($"{errors.FailedReplicates} of 400", errors.Warnings[0].Message);
     }
@@ -166,7 +166,7 @@ public class InferenceTests
     [Fact]
     public void The_likelihood_ratio_test_of_five_degrees_of_freedom()
     {
-        var (five, free) = (StudentTModel.Create(Read("sp500"), 5).OrThrow().Fit().Converged(), StudentTModel.Create(Read("sp500")).OrThrow().Fit().Converged());
+        var (five, free) = (MultivariateStudent.Create(Read("sp500"), 5).OrThrow().Fit().Converged(), MultivariateStudent.Create(Read("sp500")).OrThrow().Fit().Converged());
         var test = LikelihoodRatio.Test(five, free, 1).OrThrow();
         Near(2 * (3614.4420804 - 3608.5237177), test.Statistic, 1e-5);
         Near(MathNet.Numerics.SpecialFunctions.Erfc(Sqrt(test.Statistic / 2)), test.PValue, 1e-12);
@@ -177,6 +177,6 @@ public class InferenceTests
     public void What_is_missing_is_named()
     {
         Assert.IsType<EmError.NotConverged>(Failure(Rao.StandardErrors(Rao.Fit(stop: Stop.After(1)).OrThrow())));
-        Assert.Contains("WithQ", Failure(ThreeLambdas.Sem(ThreeLambdas.Fit(0.5).Converged())).Message);
+        Assert.Contains("WithQ", Failure(ThreeLambdas.StandardErrors(ThreeLambdas.Fit(0.5).Converged(), ErrorMethod.Sem)).Message);
     }
 }

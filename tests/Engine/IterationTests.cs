@@ -98,7 +98,7 @@ public class IterationTests
         var model = Mixture.Create(Column(-3, -2.5, -2, -1, 0, 1, 2.2, 2.9, 3.3, 4, 4, 4), Family.Normal(), 2).OrThrow();
         MixtureParameters<NormalParameters> collapsing = new([0.5, 0.5], [new(0, 4), new(4, 0.01)]), sound = new([0.5, 0.5], [new(-1, 2), new(3, 1)]);
 
-        var fit = model.FitBest([collapsing, sound], model.Schedule).Converged();
+        var fit = model.Fit([collapsing, sound], model.Schedule).Converged();
 
         Assert.Equal([Status.Degenerate, Status.Converged], fit.Starts.Select(start => start.Status));
         Assert.True(fit.Starts[0].LogLikelihood > fit.LogLikelihood);
@@ -110,7 +110,7 @@ public class IterationTests
         var passes = 0;
         var counted = Model.Create(estep: (MixtureParameters<double> p) => DeathNotices.Estep(p).OrThrow() with { Rounding = 1e-13 + 0 * passes++ }, mstep: DeathNotices.Mstep)
             .WithCoordinates(DeathNotices.Coordinates).WithQ(DeathNotices.Q).WithStarts(DeathNotices.Start, 4);
-        foreach (var schedule in new[] { "squarem(E-M)", "anderson(E-M)", "quasinewton(E-M)", "Newton", "E-M-MaxL[weight]" })
+        foreach (var schedule in new[] { "squarem(E-M)", "anderson(E-M)", "quasinewton(E-M)", "Newton", "E-M-MaximizeLikelihood[weight]" })
         {
             passes = 0;
             var fit = counted.Fit(counted.Steps.Parse(schedule).OrThrow()).Converged();

@@ -28,13 +28,13 @@ public class SamplingTests
     {
         var model = Model.Create(estep: (RealVector _) => 0.0, mstep: (_, x) => x);
         double Given(double other, Seed seed) => MathNet.Numerics.Distributions.Normal.Sample(seed.CreateRandom(), 0.8 * other, 0.6);
-        var sweep = model.Steps.E >> model.Steps.Gibbs("X", (_, v, seed) => [Given(v[1], seed), v[1]]) >> model.Steps.Gibbs("Y", (_, v, seed) => [v[0], Given(v[0], seed)]);
+        var sweep = model.Steps.E >> model.Steps.Gibbs("X", (_, v, seed) => [Given(v[1], seed), v[1]], ["theta[1]"]) >> model.Steps.Gibbs("Y", (_, v, seed) => [v[0], Given(v[0], seed)], ["theta[2]"]);
 
         var x = model.SamplePosterior([[5, 5], [-5, -5]], 20_000, schedule: sweep).OrThrow()["theta[1]"];
 
         Near(1, x.EffectiveSize / (40_000 * 0.36 / 1.64), 0.12);
         Near(1.959964, x.Quantile(0.975), 0.1);
-        Assert.NotEmpty(model.SamplePosterior([[5, 5], [-5, -5]], 100, schedule: model.Steps.E >> model.Steps.Gibbs("Stuck", (_, v, seed) => v + [0.01 * Given(0, seed), 0])).OrThrow().Warnings);
+        Assert.NotEmpty(model.SamplePosterior([[5, 5], [-5, -5]], 100, schedule: model.Steps.E >> model.Steps.Gibbs("Stuck", (_, v, seed) => v + [0.01 * Given(0, seed), 0], [])).OrThrow().Warnings);
     }
 
     /// <summary>Under Jeffreys' prior and complete data, the variance has posterior mean S/(n − 3).</summary>
@@ -57,15 +57,15 @@ public class SamplingTests
     }
 
     [Theory]
-    [InlineData("MC", 0.05)]
-    [InlineData("AscentMC", 0.05)]
-    [InlineData("SA", 0.1)]
+    [InlineData("MonteCarlo", 0.05)]
+    [InlineData("AscentMonteCarlo", 0.05)]
+    [InlineData("StochasticApproximation", 0.1)]
     public void Monte_Carlo_methods_reach_the_exact_maxima(string method, double standardErrors)
     {
         EmSchedule<T, TStats> Cycle<T, TStats>(Model<T, TStats> model) => method switch
         {
-            "MC" => model.Steps.MonteCarlo(t => 5 * t) >> model.Steps.M,
-            "SA" => model.Steps.StochasticApproximation(draws: 4) >> model.Steps.M,
+            "MonteCarlo" => model.Steps.MonteCarlo(t => 5 * t) >> model.Steps.M,
+            "StochasticApproximation" => model.Steps.StochasticApproximation(draws: 4) >> model.Steps.M,
             _ => model.Steps.AscentMonteCarlo(),
         };
 
@@ -97,7 +97,7 @@ public class SamplingTests
             .WithQ((x4, lambda) => (34 + x4) * Log(lambda) + 38 * Log(1 - lambda));
         var fit = model.Fit(0.5).Converged();
         Near(0.626821497871, fit.Parameters, 0.005);
-        Near(0.0514673, model.MonteCarloLouis(fit, 10_000).OrThrow()["theta"].StandardError, 4e-4);
+        Near(0.0514673, model.StandardErrors(fit, ErrorMethod.MonteCarloLouis(10_000)).OrThrow()["theta"].StandardError, 4e-4);
     }
 
     [Fact]
@@ -120,7 +120,7 @@ public class SamplingTests
         Near(best.LogLikelihood.Value, model.Fit(model.Steps.Online(20), starts: 1).Converged().LogLikelihood, 0.01);
         Near(best.LogLikelihood.Value, model.Fit(model.Steps.Annealing(0.7)).Converged().LogLikelihood, 1e-8);
         var hard = model.Fit(model.Steps.Classify >> model.Steps.M, starts: 1).Converged();
-        var (values, memberships) = (Numbers("two-means", "y"), Mixture.Predict(model.Family, hard.Parameters, Read("two-means")).OrThrow().Memberships);
+        var (values, memberships) = (Numbers("two-means", "y"), Mixture.Predict(hard.Parameters, Read("two-means"), model.Family).OrThrow().Memberships);
         Near(values.Where((_, i) => memberships[i, 0] > 0.5).Average(), hard.Parameters.Components[0].Mean[0], 1e-12);
         Assert.Contains("not monotone", hard.Warnings[0].Message);
     }
@@ -129,7 +129,7 @@ public class SamplingTests
     [Fact]
     public void Rubins_rules_with_Barnard_and_Rubins_degrees_of_freedom()
     {
-        var pooled = Pooled.Of(new[] { 1.0, 2, 3 }.Select(value => new Estimate("q", value, Sqrt(20 / 9.0))), 10).OrThrow();
+        var pooled = Pooled.FromEstimates(new[] { 1.0, 2, 3 }.Select(value => new Estimate("q", value, Sqrt(20 / 9.0))), 10).OrThrow();
         Near([2, Sqrt(32 / 9.0), 3.8549994524, 2 + 2.8181200510 * Sqrt(32 / 9.0)], [pooled.Estimate.Value, pooled.Estimate.StandardError.Value, pooled.DegreesOfFreedom, pooled.Estimate.Upper.Value], 1e-7);
     }
 
@@ -139,7 +139,7 @@ public class SamplingTests
         var tables = Air.Imputations(Air.Fit().Converged(), 100).Collect().OrThrow();
         foreach (var (j, (value, error)) in AirMeans.Index())
         {
-            var pooled = Pooled.Of(tables.Select(table => MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(table.Column(j).ToArray()))
+            var pooled = Pooled.FromEstimates(tables.Select(table => MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(table.Column(j).ToArray()))
                 .Select(own => new Estimate("mean", own.Mean, own.StandardDeviation / Sqrt(153))), 152).OrThrow();
             Near(value, pooled.Estimate.Value, 4 * error * Sqrt(pooled.FractionMissing / 100));
             Near(1, pooled.Estimate.StandardError / error, 0.06);

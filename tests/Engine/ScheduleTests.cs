@@ -3,7 +3,7 @@ namespace EmFunctional.Tests;
 public class ScheduleTests
 {
     private static readonly NormalRegression Regression = Airquality;
-    private static readonly RegressionSteps Steps = Regression.Steps;
+    private static readonly Steps<RegressionParameters, Moments> Steps = Regression.Steps;
     private static readonly RegressionParameters Start = Regression.Start().OrThrow();
 
     private static string Names(EmSchedule<RegressionParameters, Moments> schedule, int iterations) => string.Join(" | ",
@@ -34,12 +34,12 @@ public class ScheduleTests
 
     [Theory]
     [InlineData("E-M1-M2@7")]
-    [InlineData("E-MaxQ")]
+    [InlineData("E-MaximizeQ")]
     [InlineData("E-EmGradient")]
     [InlineData("E-M1-EmGradient[cov]")]
-    [InlineData("E-M2-MaxL[beta]")]
+    [InlineData("E-M2-MaximizeLikelihood[beta]")]
     [InlineData("Newton")]
-    [InlineData("Scoring")]
+    [InlineData("FisherScoring")]
     [InlineData("anderson(E-M1-E-M2)")]
     [InlineData("squarem(E-M1-M2@2)")]
     [InlineData("quasinewton(E-(M1-M2)*2)")]
@@ -68,9 +68,9 @@ public class ScheduleTests
     public void Long_text_is_refused() => Assert.Contains("1000 characters", Failure(Steps.Parse(string.Concat(Enumerable.Repeat("E-", 600)) + "M")).Message);
 
     [Theory]
-    [InlineData("E-MaxL[beta]-M2")]
-    [InlineData("E-(M2-MaxL[beta])*2")]
-    [InlineData("E-MaxL[beta]-E@2-M2")]
+    [InlineData("E-MaximizeLikelihood[beta]-M2")]
+    [InlineData("E-(M2-MaximizeLikelihood[beta])*2")]
+    [InlineData("E-MaximizeLikelihood[beta]-E@2-M2")]
     public void A_Q_step_after_an_ECME_step_is_refused(string text)
     {
         var schedule = Steps.Parse(text).OrThrow();
@@ -90,7 +90,7 @@ public class ScheduleTests
     [Fact]
     public void Q_alone_makes_a_model()
     {
-        var model = Model.FromQ(estep: (double lambda) => 125 * lambda / (lambda + 2), q: (x4, lambda) => (34 + x4) * Log(lambda) + 38 * Log(1 - lambda))
+        var model = Model.Create(estep: (double lambda) => 125 * lambda / (lambda + 2)).WithQ((x4, lambda) => (34 + x4) * Log(lambda) + 38 * Log(1 - lambda))
             .WithCoordinates(Coordinates.Scalar("lambda", Constraint.Probability));
         Near([0.5, 0.608247423, 0.624321050], model.Iterate(0.5).Take(3).Select(state => state.Parameters), 1e-9);
     }
@@ -98,7 +98,7 @@ public class ScheduleTests
     [Fact]
     public void The_methods_that_EM_is_compared_with_reach_the_t_maximum()
     {
-        var model = StudentTModel.Create(Read("sp500"), 5).OrThrow();
+        var model = MultivariateStudent.Create(Read("sp500"), 5).OrThrow();
         var steps = model.Steps;
         Assert.All([steps.Newton(), steps.FisherScoring(), steps.GradientAscent(), steps.CoordinateAscent(), steps.E >> steps.Expanded], schedule =>
             Near([0.054352712243, 0.50333309414], model.Coordinates.Values(model.Fit(new StudentParameters(1, 4, 5), schedule).Converged().Parameters), 1e-6));

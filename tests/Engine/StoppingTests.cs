@@ -51,7 +51,7 @@ public class StoppingTests
     [Fact]
     public void A_fast_part_does_not_hide_a_slow_one()
     {
-        var model = Model.Create(estep: (RealVector x) => x, mstep: (x, _) => RealVector.Create(1e-3 * x[0], 0.999 * x[1]), logLikelihood: x => -x.Dot(x));
+        var model = Model.Create(estep: (RealVector x) => x, mstep: (x, _) => RealVector.Of(1e-3 * x[0], 0.999 * x[1]), logLikelihood: x => -x.Dot(x));
         Assert.InRange(model.Iterate([10, 0.01]).Until(Stop.Converged()).ToFit().Parameters[1], 0, 2e-5);
     }
 }

@@ -11,7 +11,7 @@ public class ValueTests
         array[0] = vector.ToArray()[1] = vector.ToMathNet()[1] = 9;
 
         Assert.Equal(("[1, 2]", 1.0), (vector.ToString(), data[0, 0]));
-        Assert.Equal(new MixtureParameters<NormalParameters>([1], [new([1, 2], Covariance.Diagonal(3, 4))]), new([1], [new(vector, Covariance.Create(new double[,] { { 3, 0 }, { 0, 4 } }).OrThrow())]));
+        Assert.Equal(new MixtureParameters<NormalParameters>([1], [new([1, 2], Covariance.FromDiagonal([3, 4]))]), new([1], [new(vector, Covariance.FromMatrix(new double[,] { { 3, 0 }, { 0, 4 } }).OrThrow())]));
     }
 
     [Fact]
@@ -27,17 +27,17 @@ public class ValueTests
 
     [Fact]
     public void A_singular_covariance_names_only_the_columns_involved() => Assert.Equal(
-        ["a", "c"], Assert.IsType<EmError.Degenerate>(Failure(Covariance.Create(new double[,] { { 1, 0, 2e9 }, { 0, 5, 0 }, { 2e9, 0, 4e18 } }, ["a", "b", "c"]))).Columns);
+        ["a", "c"], Assert.IsType<EmError.Degenerate>(Failure(Covariance.FromMatrix(new double[,] { { 1, 0, 2e9 }, { 0, 5, 0 }, { 2e9, 0, 4e18 } }, ["a", "b", "c"]))).Columns);
 
     [Fact]
     public void A_record_gets_its_coordinates_from_its_type()
     {
-        var (coordinates, value) = (Coordinates.Derive<Everything>(), new Everything(0.2, [3, 4], [0.5, 0.5], Covariance.Diagonal(1, 2), [new(7), new(8)]));
+        var (coordinates, value) = (Coordinates.FromType<Everything>(), new Everything(0.2, [3, 4], [0.5, 0.5], Covariance.FromDiagonal([1, 2]), [new(7), new(8)]));
 
-        Assert.Equal(["share", "slopes[1]", "slopes[2]", "weights[1]", "weights[2]", "spread[1,1]", "spread[2,1]", "spread[2,2]", "rate[1]", "rate[2]"], coordinates.Names(value));
+        Assert.Equal(["share", "slopes[1]", "slopes[2]", "weights[1]", "weights[2]", "spread[1,1]", "spread[2,1]", "spread[2,2]", "parts.rate[1]", "parts.rate[2]"], coordinates.Names(value));
         Assert.Equal(value with { Share = 0.9, Parts = [new(7), new(1)] }, coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, 1]).OrThrow());
         Assert.Contains("rate[2] is -1", Failure(coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, -1])).Message);
-        Assert.Null(Coordinates.Derive<double[]>());
+        Assert.Null(Coordinates.FromType<double[]>());
     }
 
     /// <summary>The first output of SplitMix64 from state 0 is 0xE220A8397B1DCDAF.</summary>
@@ -60,8 +60,8 @@ public class ValueTests
         static NormalParameters Estimate(Moments s, NormalParameters _) => new(s.Mean[0], s.Scatter[0, 0] / s.Weight);
         var (start, many) = (new NormalParameters(0, 1), Gaussian(20_000, 1, 1).Select(row => row[0]).ToArray());
 
-        Near([1 / 3.0, 2 / 9.0], Coordinates.Derive<NormalParameters>().Values(Model.FromRows<double, NormalParameters, Moments>([0, 1, 5], Row, Estimate, [2, 1, 0]).OrThrow().Fit(start).Converged().Parameters), 1e-14);
-        var (one, two) = (Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 1).OrThrow(), Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 2).OrThrow());
+        Near([1 / 3.0, 2 / 9.0], Coordinates.FromType<NormalParameters>().Values(Model.FromRows<double, NormalParameters, Moments>([0, 1, 5], Row, Estimate, [2, 1, 0]).Fit(start).Converged().Parameters), 1e-14);
+        var (one, two) = (Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 1), Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 2));
         Assert.Equal(one.Estep(start).OrThrow(), two.Estep(start).OrThrow());
         Near(many.Average(), Model.FromChunks<double, NormalParameters, Moments>(many.Chunk(777), Row, Estimate).Fit(start).Converged().Parameters.Mean[0], 1e-14);
         Assert.Contains("no rows", Failure(Model.FromChunks<double, NormalParameters, Moments>([], Row, Estimate).Fit(start)).Message);

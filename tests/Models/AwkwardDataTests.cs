@@ -55,12 +55,12 @@ public class AwkwardDataTests
         static void Finds<T, TStats>(Model<T, TStats> model, T truth) => Assert.True(model.Fit().Converged().LogLikelihood >= model.Fit(truth).Converged().LogLikelihood - 1e-6, model.Name);
         var casino = new MarkovParameters<ValueList<Simplex>>([0.5, 0.5], [[0.95, 0.05], [0.1, 0.9]], [[Simplex.Uniform(6)], [[0.1, 0.1, 0.1, 0.1, 0.1, 0.5]]]);
         var waits = new MixtureParameters<double>(Simplex.Uniform(3), [0.001, 0.2, 1.5]);
-        var along = Covariance.Create(new[,] { { 25, 24.98 }, { 24.98, 25 } }).OrThrow();
+        var along = Covariance.FromMatrix(new[,] { { 25, 24.98 }, { 24.98, 25 } }).OrThrow();
         var stripes = new MixtureParameters<NormalParameters>(Simplex.Uniform(3), [new([0, 0], along), new([0, 1.2], along), new([0, 2.4], along)]);
 
-        Finds(HiddenMarkov.Create([HiddenMarkov.Create([Column(1, 2, 3, 4, 5, 6)], Family.Categorical(), 2).OrThrow().Sample(casino, 1500, 1)], Family.Categorical(), 2).OrThrow(), casino);
-        Finds(Mixture.Create(Mixture.Create(Column(1, 2, 3), Family.Exponential, 3).OrThrow().Sample(waits, 600, 1), Family.Exponential, 3).OrThrow(), waits);
-        Finds(Mixture.Create(Mixture.Create(Read("faithful"), Family.Normal(), 3).OrThrow().Sample(stripes, 300, 1), Family.Normal(), 3).OrThrow(), stripes);
+        Finds(HiddenMarkov.Create([HiddenMarkov.Sample(casino, 1500, Family.Categorical(), 1)], Family.Categorical(), 2).OrThrow(), casino);
+        Finds(Mixture.Create(Mixture.Sample(waits, 600, Family.Exponential(), 1), Family.Exponential(), 3).OrThrow(), waits);
+        Finds(Mixture.Create(Mixture.Sample(stripes, 300, Family.Normal(), 1), Family.Normal(), 3).OrThrow(), stripes);
     }
 
     [Fact]

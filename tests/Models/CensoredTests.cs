@@ -52,7 +52,7 @@ public class CensoredTests
     public void The_fit_recovers_what_was_sampled()
     {
         Dataset x = Gaussian(2000, 1, 1);
-        var model = CensoredRegression.Create(CensoredRegression.Sample(new([1, 2], 4), 2000, x, y => y > 2 ? (2, NaN) : y < -1 ? (NaN, -1) : (y, y), 2), x).OrThrow();
+        var model = CensoredRegression.Create(CensoredRegression.Sample(new([1, 2], 4), 2000, y => y > 2 ? (2, NaN) : y < -1 ? (NaN, -1) : (y, y), x, 2), x).OrThrow();
         Assert.All(Enumerable.Zip(model.StandardErrors(model.Fit().Converged()).OrThrow().Estimates, [1, 2, 4]), pair => Near(pair.Second, pair.First.Value, 4 * pair.First.StandardError.Value));
     }
 

@@ -10,7 +10,7 @@ public class HardCaseTests
     private static MarkovParameters<T> Chain<T>(T a, T b) => new([0.5, 0.5], [[0.5, 0.5], [0.5, 0.5]], [a, b]);
 
     private static Dataset Scaled(Dataset data, int column, double factor, double shift = 0) =>
-        Dataset.FromColumns(Enumerable.Range(0, data.Width).Select(j => data.Column(j).ToArray().Select(x => j == column ? factor * x + shift : x))).WithNames(data.Names);
+        Dataset.FromColumns(Enumerable.Range(0, data.ColumnCount).Select(j => data.Column(j).ToArray().Select(x => j == column ? factor * x + shift : x))).WithNames(data.Names);
 
     [Fact]
     public void A_collapse_names_its_component_and_a_prior_prevents_it()
@@ -25,8 +25,8 @@ public class HardCaseTests
         });
         Near(10, mixture.WithPrior(mixture.DefaultPrior).Fit(Two(0, 10)).Converged().Parameters.Components[1].Mean[0], 0.05);
         Near(10, hmm.WithPrior(hmm.DefaultPrior).Fit(chain).Converged().Parameters.States[1].Mean[0], 0.05);
-        Assert.Equal(Status.Degenerate, StudentTModel.Create(Column(0, 0, 0, 0, 0, 0, 1, 2), 1).OrThrow().Fit().OrThrow().Status);
-        Assert.Equal(Status.Degenerate, Mixture.Create(Column(0, 0, 0, 4, 5), Family.Exponential, 2).OrThrow().Fit(new([0.5, 0.5], [100, 0.2])).OrThrow().Status);
+        Assert.Equal(Status.Degenerate, MultivariateStudent.Create(Column(0, 0, 0, 0, 0, 0, 1, 2), 1).OrThrow().Fit().OrThrow().Status);
+        Assert.Equal(Status.Degenerate, Mixture.Create(Column(0, 0, 0, 4, 5), Family.Exponential(), 2).OrThrow().Fit(new([0.5, 0.5], [100, 0.2])).OrThrow().Status);
     }
 
     [Fact]
@@ -35,10 +35,10 @@ public class HardCaseTests
         static double LogPoisson(int x, double rate) => x * Log(rate) - rate - MathNet.Numerics.SpecialFunctions.FactorialLn(x);
         var (data, start) = (Column(1, 2, 3, 1000), new MixtureParameters<double>([0.5, 0.5], [1, 3]));
         var expected = Enumerable.Range(1, 3).Sum(x => Log(Exp(LogPoisson(x, 1)) / 2 + Exp(LogPoisson(x, 3)) / 2)) + LogPoisson(1000, 3) - Log(2);
-        var model = Mixture.Create(data, Family.Poisson, 2).OrThrow();
+        var model = Mixture.Create(data, Family.Poisson(), 2).OrThrow();
 
         Near(expected, model.Estep(start).OrThrow().LogLikelihood, 1e-9);
-        Near(expected, HiddenMarkov.Create([data], Family.Poisson, 2).OrThrow().Estep(Chain(1.0, 3)).OrThrow().LogLikelihood, 1e-9);
+        Near(expected, HiddenMarkov.Create([data], Family.Poisson(), 2).OrThrow().Estep(Chain(1.0, 3)).OrThrow().LogLikelihood, 1e-9);
         Near([2, 1000], model.Fit(start).Converged().Parameters.Components, 1e-6);
     }
 
@@ -61,7 +61,7 @@ public class HardCaseTests
                 mixture.Iterate(new([1], [new(0, 1)])).ElementAt(1).Parameters.Components[0].Covariance[0, 0],
                 MultivariateNormal.Create(data).OrThrow().Fit().Converged().Parameters.Covariance[0, 0],
                 HiddenMarkov.Create([data], Family.Normal(), 1).OrThrow().Fit().Converged().Parameters.States[0].Covariance[0, 0],
-                StudentTModel.Create(data, 1e12).OrThrow().Fit().Converged().Parameters.Scale[0, 0],
+                MultivariateStudent.Create(data, 1e12).OrThrow().Fit().Converged().Parameters.Scale[0, 0],
                 NormalRegression.Create(data, Dataset.FromColumns()).OrThrow().Fit().Converged().Parameters.Covariance[0, 0],
                 CensoredRegression.Create(Dataset.FromColumns(data.Column(0).ToArray(), data.Column(0).ToArray())).OrThrow().Fit().Converged().Parameters.Variance,
             ],
@@ -86,26 +86,24 @@ public class HardCaseTests
         Rescales(Read("faithful"), 1, data => HiddenMarkov.Create([data], Family.Normal(), 2).OrThrow(), "mean[1,waiting]", 1);
         Rescales(Read("airquality"), 0, data => MultivariateNormal.Create(data).OrThrow(), "cov[Solar.R,Ozone]", 1);
         Rescales(Read("airquality"), 2, data => NormalRegression.Create(Only(data, 0, 1), Only(data, 2, 3)).OrThrow(), "beta[1,1]", -1);
-        Rescales(Read("sp500"), 0, data => StudentTModel.Create(data).OrThrow(), "scale2", 2);
+        Rescales(Read("sp500"), 0, data => MultivariateStudent.Create(data).OrThrow(), "scale2", 2);
         Rescales(Read("motorettes"), 2, data => CensoredRegression.Create(Only(data, 0, 1), Only(data, 2)).OrThrow(), "beta[1]", -1);
         Rescales(Read("sleepstudy"), 1, data => LinearMixed.Create(Only(data, 0), Only(data, 1), Only(data, 1), data.Column(2).ToArray()).OrThrow(), "random[1,1]", -2);
     }
 
-    [Theory]
-    [InlineData(ErrorMethod.Oakes)]
-    [InlineData(ErrorMethod.Sem)]
-    [InlineData(ErrorMethod.Hessian)]
-    public void A_far_predictor_does_not_spoil_the_errors(ErrorMethod method)
+    [Fact]
+    public void A_far_predictor_does_not_spoil_the_errors()
     {
         var model = NormalRegression.Create(Read("airquality", "Ozone", "Solar.R"), Scaled(Read("airquality", "Wind", "Temp"), 1, 1, 1e6)).OrThrow();
-        Near(0.24492226345, model.StandardErrors(model.Fit().Converged(), method).OrThrow()["beta[Ozone,Temp]"].StandardError, 1e-5);
+        Assert.All([ErrorMethod.Oakes, ErrorMethod.Sem, ErrorMethod.Hessian], method =>
+            Near(0.24492226345, model.StandardErrors(model.Fit().Converged(), method).OrThrow()["beta[Ozone,Temp]"].StandardError, 1e-5));
     }
 
     [Fact]
     public void The_reported_likelihood_is_never_stale()
     {
         var model = Mixture.Create(Read("two-means"), Family.Normal(), 2).OrThrow();
-        var fit = model.FitBest([Two(1, -1), Two(3, 0)], stop: Stop.After(1)).OrThrow();
+        var fit = model.Fit([Two(1, -1), Two(3, 0)], stop: Stop.After(1)).OrThrow();
         Assert.Equal((1, model.Estep(fit.Parameters).OrThrow().LogLikelihood), (fit.Iterations, fit.LogLikelihood));
     }
 
@@ -117,7 +115,7 @@ public class HardCaseTests
             [MultivariateNormal.Create(data).OrThrow().Fit().Converged().Parameters, Mixture.Create(data, Family.Normal(), 1).OrThrow().Fit().Converged().Parameters.Components[0]],
             p => Near([1 / 3.0, 2 / 9.0], [p.Mean[0], p.Covariance[0, 0]], 1e-12));
         Assert.Contains("3 rows but 2 weights", Failure(MultivariateNormal.Create(data.WithWeights([1, 1]))).Message);
-        Assert.Equal(2, Assert.IsType<EmError.InvalidData>(Failure(Mixture.Create(data.WithWeights([1, -1, 1]), Family.Poisson, 1))).Row);
+        Assert.Equal(2, Assert.IsType<EmError.InvalidData>(Failure(Mixture.Create(data.WithWeights([1, -1, 1]), Family.Poisson(), 1))).Row);
     }
 
     [Fact]
@@ -129,7 +127,7 @@ public class HardCaseTests
             [
                 MultivariateNormal.Create(data).OrThrow().Fit().OrThrow().Failure,
                 Mixture.Create(data, Family.Normal(), 1).OrThrow().Fit().OrThrow().Failure,
-                StudentTModel.Create(complete).OrThrow().Fit().OrThrow().Failure,
+                MultivariateStudent.Create(complete).OrThrow().Fit().OrThrow().Failure,
                 Failure(NormalRegression.Create(Column(1, 0, 3, 2), complete)),
                 Failure(LinearMixed.Create(Column(1, 0, 3, 2), complete, null, [1, 1, 2, 2])),
             ],
@@ -192,7 +190,7 @@ public class HardCaseTests
     public void Data_that_a_model_cannot_take_is_named()
     {
         Assert.Contains("more components (3) than distinct rows (2)", Failure(Mixture.Create(Column(1, 1, 2, 2), Family.Normal(), 3)).Message);
-        Assert.Contains("whole number", Failure(Mixture.Create(Column(1, 2.5), Family.Poisson, 1)).Message);
+        Assert.Contains("whole number", Failure(Mixture.Create(Column(1, 2.5), Family.Poisson(), 1)).Message);
         Assert.Contains("exceeds the number of trials", Failure(Mixture.Create(Column(1, 9), Family.Binomial(5), 1)).Message);
         Assert.Contains("Row 2 has 1 values", Failure(MultivariateNormal.Create(Dataset.FromRows([[1, 2], [3]]))).Message);
         Assert.Contains("Every count is zero", Failure(Linkage.Create([0, 0, 0, 0])).Message);

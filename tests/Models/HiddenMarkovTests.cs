@@ -15,13 +15,13 @@ public class HiddenMarkovTests
         var total = paths.Sum(path => path.Odds);
         double Expected(Func<int[], double> of) => paths.Sum(path => path.Odds * of(path.Path)) / total;
 
-        var (statistics, logLikelihood, _) = HiddenMarkov.Create([y], Family.Poisson, 3).OrThrow().Estep(p).OrThrow();
-        var decoded = HiddenMarkov.Predict(Family.Poisson, p, y).OrThrow();
+        var (statistics, logLikelihood, _) = HiddenMarkov.Create([y], Family.Poisson(), 3).OrThrow().Estep(p).OrThrow();
+        var decoded = HiddenMarkov.Predict(p, y, Family.Poisson()).OrThrow();
 
         Near([Log(total), Log(total)], [logLikelihood.Value, decoded.LogLikelihood], 1e-12);
         Near(RealMatrix.Generate(3, 3, (i, j) => Expected(path => Enumerable.Range(1, 6).Count(t => path[t - 1] == i && path[t] == j))).AsSpan().ToArray(), statistics.Transitions.AsSpan().ToArray(), 1e-12);
-        Near(RealMatrix.Generate(7, 3, (t, k) => Expected(path => path[t] == k ? 1 : 0)).AsSpan().ToArray(), decoded.Probabilities.AsSpan().ToArray(), 1e-12);
-        Assert.Equal(paths.MaxBy(path => path.Odds).Path, decoded.Path);
+        Near(RealMatrix.Generate(7, 3, (t, k) => Expected(path => path[t] == k ? 1 : 0)).AsSpan().ToArray(), decoded.Memberships.AsSpan().ToArray(), 1e-12);
+        Assert.Equal(paths.MaxBy(path => path.Odds).Path, decoded.Labels);
     }
 
     /// <summary>With equal rows of transitions the chain is a mixture, which checks the joins between blocks and the scaling.</summary>
@@ -43,7 +43,7 @@ public class HiddenMarkovTests
     public void A_path_that_underflows_can_still_be_the_only_one()
     {
         double[] y = [.. Enumerable.Repeat(60.0, 3), .. Enumerable.Repeat(0.0, 200)];
-        var decoded = HiddenMarkov.Predict(Family.Normal(), new([1, 0], [[0.5, 0.5], [0, 1]], [new(0, 1), new(60, 1)]), y).OrThrow();
+        var decoded = HiddenMarkov.Predict(new([1, 0], [[0.5, 0.5], [0, 1]], [new(0, 1), new(60, 1)]), y, Family.Normal()).OrThrow();
         Near(-3 * 1800 - 203 * Log(2 * PI) / 2 + 202 * Log(0.5), decoded.LogLikelihood, 1e-8);
     }
 
@@ -51,7 +51,7 @@ public class HiddenMarkovTests
     public void The_order_of_the_sequences_is_immaterial()
     {
         Dataset[] sequences = [.. Numbers("discoveries", "x").Chunk(27).Select(steps => (Dataset)steps)];
-        Fit<MarkovParameters<double>> Of(IEnumerable<Dataset> all) => HiddenMarkov.Create([.. all], Family.Poisson, 2).OrThrow().Fit().Converged();
+        Fit<MarkovParameters<double>> Of(IEnumerable<Dataset> all) => HiddenMarkov.Create([.. all], Family.Poisson(), 2).OrThrow().Fit().Converged();
         Assert.Equal(Of(sequences).Parameters, Of(Enumerable.Reverse(sequences)).Parameters);
     }
 
@@ -67,12 +67,12 @@ public class HiddenMarkovTests
     public void The_fit_recovers_what_was_sampled()
     {
         var truth = new MarkovParameters<NormalParameters>([1, 0], [[0.9, 0.1], [0.3, 0.7]], [new(0, 1), new(2.5, 2)]);
-        var model = HiddenMarkov.Create([HiddenMarkov.Create([Column(0, 1)], Family.Normal(), 2).OrThrow().Sample(truth, 3000, 1)], Family.Normal(), 2).OrThrow();
+        var model = HiddenMarkov.Create([HiddenMarkov.Sample(truth, 3000, Family.Normal(), 1)], Family.Normal(), 2).OrThrow();
         Assert.All(Enumerable.Zip(model.StandardErrors(model.Fit().Converged()).OrThrow().Estimates, model.Coordinates.Values(truth)).Skip(2), pair =>
             Near(pair.Second, pair.First.Value, 4 * pair.First.StandardError.Value));
     }
 
     [Fact]
     public void The_discoveries_maximum_is_found_from_any_seed() => Assert.All(Enumerable.Range(1, 8), seed =>
-        Near(-206.05410003, HiddenMarkov.Create([Read("discoveries")], Family.Poisson, 2).OrThrow().Fit(seed: seed).Converged().LogLikelihood, 1e-6));
+        Near(-206.05410003, HiddenMarkov.Create([Read("discoveries")], Family.Poisson(), 2).OrThrow().Fit(seed: seed).Converged().LogLikelihood, 1e-6));
 }

@@ -21,7 +21,7 @@ public class KernelTests
     {
         RealMatrix root = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfRowArrays(Gaussian(d, d + 3, seed));
         var full = root * root.Transpose() / d;
-        return new(Gaussian(1, d, seed + 50)[0], Covariance.Create(diagonal ? RealMatrix.Diagonal(RealVector.Generate(d, j => full[j, j])) : full).OrThrow());
+        return new(Gaussian(1, d, seed + 50)[0], Covariance.FromMatrix(diagonal ? RealMatrix.FromDiagonal(RealVector.Generate(d, j => full[j, j])) : full).OrThrow());
     }
 
     private static Moments Sum(IEnumerable<(double Weight, RealVector Mean, RealMatrix Covariance)> given)
@@ -147,8 +147,8 @@ public class KernelTests
         Dataset rows = Gaussian(40_000, 3, 1), column = Gaussian(250_000, 1, 2).Select(row => row[0]).ToArray(), holed = Holed(20_000, 12, 0.2), first = rows.Column(0).ToArray();
 
         Same(threads => Mixture.Create(rows, Family.Normal(), 3, threads).OrThrow());
-        Same(threads => Mixture.Create(column.Column(0).ToArray().Select(x => Floor(x * x)).ToArray(), Family.Poisson, 2, threads).OrThrow());
-        Same(threads => StudentTModel.Create(column, 5, threads).OrThrow());
+        Same(threads => Mixture.Create(column.Column(0).ToArray().Select(x => Floor(x * x)).ToArray(), Family.Poisson(), 2, threads).OrThrow());
+        Same(threads => MultivariateStudent.Create(column, 5, threads).OrThrow());
         Same(threads => MultivariateNormal.Create(holed, threads).OrThrow());
         Same(threads => HiddenMarkov.Create([.. first.Column(0).ToArray().Chunk(999).Select(steps => (Dataset)steps)], Family.Normal(), 2, threads).OrThrow());
         Same(threads => LinearMixed.Create(first, null, null, [.. Enumerable.Range(0, 40_000).Select(i => i / 4)], threads).OrThrow());

@@ -8,14 +8,14 @@ public class LogLinearTests
 
     private static RealVector Fitted(Factor[] factors, CellCount[] counts, string[][] margins, string[][] zeros = null)
     {
-        var model = LogLinearModel.Create(factors, counts, margins, zeros).OrThrow();
+        var model = LogLinear.Create(factors, counts, margins, zeros).OrThrow();
         return model.Fitted(model.Fit().Converged().Parameters);
     }
 
     [Fact]
     public void Independence_is_a_step_for_each_margin()
     {
-        var model = LogLinearModel.Create(Square, [Cell("1", "1", 10), Cell("2", "1", 20), Cell("1", "2", 30), Cell("2", "2", 40)], [["R"], ["C"]]).OrThrow();
+        var model = LogLinear.Create(Square, [Cell("1", "1", 10), Cell("2", "1", 20), Cell("1", "2", 30), Cell("2", "2", 40)], [["R"], ["C"]]).OrThrow();
         Assert.Equal("E-M1-M2", model.Schedule.ToString());
         Near([12, 18, 28, 42], model.Fitted(model.Iterate(model.Start().OrThrow()).ElementAt(1).Parameters), 1e-12);
         Assert.Contains("never updates C[2]", Failure(model.Fit(model.Steps.Parse("E-M1").OrThrow())).Message);
@@ -24,7 +24,7 @@ public class LogLinearTests
     [Fact]
     public void A_saturated_cell_has_the_Poisson_error()
     {
-        var model = LogLinearModel.Create(Square, [Cell("1", "1", 9), Cell("2", "1", 16), Cell("1", "2", 25)], [["R", "C"]]).OrThrow();
+        var model = LogLinear.Create(Square, [Cell("1", "1", 9), Cell("2", "1", 16), Cell("1", "2", 25)], [["R", "C"]]).OrThrow();
         Assert.All([ErrorMethod.Oakes, ErrorMethod.Sem, ErrorMethod.Louis, ErrorMethod.Expected, ErrorMethod.Empirical], method =>
             Near([3, 4, 5, 0], model.StandardErrors(model.Fit().Converged(), method).OrThrow().Derive(model.Cells, model.Fitted).Select(cell => cell.StandardError ?? 0), 1e-5));
     }
@@ -36,7 +36,7 @@ public class LogLinearTests
         string[] levels = ["0", "1", "2"];
         var expected = RealVector.Generate(9, cell => cell % 4 == 0 ? 0 : (1 + cell % 3) * (2 + 3 * (cell / 3)));
         Near(expected, Fitted([new("R", [.. levels]), new("C", [.. levels])], [.. expected.Select((count, cell) => Cell($"{cell % 3}", $"{cell / 3}", count))], [["R"], ["C"]], [.. levels.Select(l => new[] { l, l })]), 1e-5);
-        Assert.Contains("structural zero", Failure(LogLinearModel.Create(Square, [Cell("1", "1", 3)], [["R"]], [["1", "1"]])).Message);
+        Assert.Contains("structural zero", Failure(LogLinear.Create(Square, [Cell("1", "1", 3)], [["R"]], [["1", "1"]])).Message);
     }
 
     /// <summary>With one factor always seen, the likelihood factors into its margin and the other given it.</summary>

@@ -10,7 +10,7 @@ public class MixedTests
     [InlineData("E-M")]
     [InlineData("E-PX")]
     [InlineData("E-M2-L")]
-    [InlineData("Scoring")]
+    [InlineData("FisherScoring")]
     public void Every_schedule_reaches_lme4s_maximum(string schedule) => Near(-875.96967223, Sleep.Fit(Sleep.Steps.Parse(schedule).OrThrow()).Converged().LogLikelihood, 1e-7);
 
     /// <summary>G Zᵀ V⁻¹ (y − Xβ) at lme4's estimates.</summary>
@@ -25,12 +25,12 @@ public class MixedTests
     [Fact]
     public void Unbalanced_groups_have_the_marginal_normal_likelihood()
     {
-        var (rows, p) = (Enumerable.Range(0, 180).Where(i => i % 10 <= i / 10 % 7).ToArray(), new MixedParameters([250, 10], Covariance.Create(new double[,] { { 500, 20 }, { 20, 30 } }).OrThrow(), 600));
+        var (rows, p) = (Enumerable.Range(0, 180).Where(i => i % 10 <= i / 10 % 7).ToArray(), new MixedParameters([250, 10], Covariance.FromMatrix(new double[,] { { 500, 20 }, { 20, 30 } }).OrThrow(), 600));
         Dataset days = rows.Select(i => Days[i, 0]).ToArray();
         var plain = rows.GroupBy(i => Subjects[i]).Select(group => group.ToArray()).Sum(own =>
         {
             var z = RealMatrix.Generate(own.Length, 2, (i, j) => j == 0 ? 1 : Days[own[i], 0]);
-            return Covariance.Create(z * p.Random.Matrix * z.Transpose() + RealMatrix.Diagonal([.. own.Select(_ => 600.0)])).OrThrow().LogDensity(own.Select(i => Reaction[i, 0]).ToArray() - z * p.Coefficients);
+            return Covariance.FromMatrix(z * p.Random.Matrix * z.Transpose() + RealMatrix.FromDiagonal([.. own.Select(_ => 600.0)])).OrThrow().LogDensity(own.Select(i => Reaction[i, 0]).ToArray() - z * p.Coefficients);
         });
         Near(plain, LinearMixed.Create(rows.Select(i => Reaction[i, 0]).ToArray(), days, days, [.. rows.Select(i => Subjects[i])]).OrThrow().Estep(p).OrThrow().LogLikelihood, 1e-9);
     }
@@ -51,7 +51,7 @@ public class MixedTests
     [Fact]
     public void Slopes_that_do_not_vary_converge_with_or_without_a_boundary() => Assert.All(Enumerable.Range(0, 20), seed =>
     {
-        var model = LinearMixed.Create(Sleep.Sample(new([250, 10], Covariance.Diagonal(500, 1e-9), 600), seed).ToArray(), Days, Days, Subjects).OrThrow();
+        var model = LinearMixed.Create(LinearMixed.Sample(new([250, 10], Covariance.FromDiagonal([500, 1e-9]), 600), Days, Days, Subjects, seed), Days, Days, Subjects).OrThrow();
         var fit = model.Fit().Converged();
         Near(fit.LogLikelihood.Value, model.Fit(model.Schedule).Converged().LogLikelihood, 1e-6);
         Assert.NotNull(model.StandardErrors(fit).OrThrow()["beta[Days]"].StandardError);

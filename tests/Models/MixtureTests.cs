@@ -10,41 +10,42 @@ public class MixtureTests
     {
         var best = Mixture.Choose(Read("faithful"), Family.Normal(), [1, 2, 3, 4]).OrThrow()[0];
         Assert.Equal(2, best.Model.Components);
-        Near([2 * 1130.2639602 + 22, 2322.192, 2322.705], [best.Criteria.Aic, best.Criteria.Bic, best.Criteria.Icl], 1e-3);
+        Near([2 * 1130.2639602 + 22, 2322.192, 2322.705], [best[Criterion.Aic], best[Criterion.Bic], best[Criterion.Icl]], 1e-3);
     }
 
     [Fact]
     public void New_rows_get_memberships_and_densities()
     {
-        var (memberships, densities) = Mixture.Predict(Family.Poisson, new([0.25, 0.75], [1, 3]), Column(0, NaN)).OrThrow();
+        var rows = Mixture.Predict(new([0.25, 0.75], [1, 3]), Column(0, NaN), Family.Poisson()).OrThrow();
         var density = 0.25 * Exp(-1) + 0.75 * Exp(-3);
-        Near([0.25 * Exp(-1) / density, 0.25, Log(density), 0], [memberships[0, 0], memberships[1, 0], .. densities], 1e-14);
-        Assert.Contains("impossible", Failure(Mixture.Predict(Family.Poisson, new([1], [0]), Column(0, 2))).Message);
+        Near([0.25 * Exp(-1) / density, 0.25, Log(density), 0], [rows.Memberships[0, 0], rows.Memberships[1, 0], .. rows.LogDensities], 1e-14);
+        Assert.Equal([0, 1], rows.Labels);
+        Assert.Contains("impossible", Failure(Mixture.Predict(new([1], [0]), Column(0, 2), Family.Poisson())).Message);
     }
 
     [Fact]
     public void Each_family_recovers_what_it_sampled()
     {
-        static void Recovers<T>(Family<T> family, Dataset like, MixtureParameters<T> truth)
+        static void Recovers<T>(Family<T> family, MixtureParameters<T> truth, Dataset like = null)
         {
-            var model = Mixture.Create(Mixture.Create(like, family, 2).OrThrow().Sample(truth, 4000, 1), family, 2).OrThrow();
+            var model = Mixture.Create(Mixture.Sample(truth, 4000, family, 1, like), family, 2).OrThrow();
             var estimates = model.StandardErrors(model.Fit().Converged()).OrThrow().Estimates;
             Assert.All(Enumerable.Zip(estimates, model.Coordinates.Values(truth)), pair => Near(pair.Second, pair.First.Value, 4 * pair.First.StandardError.Value));
         }
 
-        Recovers(Family.Normal(), Read("faithful"), new([0.3, 0.7], [new([0, 0], Covariance.Create(new double[,] { { 1, 0.5 }, { 0.5, 2 } }).OrThrow()), new([3, 1], Covariance.Diagonal(1, 1))]));
-        Recovers(Family.Poisson, Column(1, 2), new([0.3, 0.7], [2, 9]));
-        Recovers(Family.Exponential, Column(1, 2), new([0.3, 0.7], [0.1, 2]));
-        Recovers(Family.Binomial(), Dataset.FromRows([[1, 8], [2, 20]]), new([0.3, 0.7], [0.2, 0.6]));
-        Recovers(Family.Categorical(), Dataset.FromRows([[1, 1, 1], [2, 2, 2], [1, 1, 5]]), new([0.3, 0.7], [[[0.1, 0.9], [0.8, 0.2], [0.7, 0.2, 0.1]], [[0.8, 0.2], [0.3, 0.7], [0.1, 0.3, 0.6]]]));
+        Recovers(Family.Normal(), new([0.3, 0.7], [new([0, 0], Covariance.FromMatrix(new double[,] { { 1, 0.5 }, { 0.5, 2 } }).OrThrow()), new([3, 1], Covariance.FromDiagonal([1, 1]))]));
+        Recovers(Family.Poisson(), new([0.3, 0.7], [2, 9]));
+        Recovers(Family.Exponential(), new([0.3, 0.7], [0.1, 2]));
+        Recovers(Family.Binomial(), new([0.3, 0.7], [0.2, 0.6]), Dataset.FromRows([[1, 8], [2, 20]]));
+        Recovers(Family.Categorical(), new([0.3, 0.7], [[[0.1, 0.9], [0.8, 0.2], [0.7, 0.2, 0.1]], [[0.8, 0.2], [0.3, 0.7], [0.1, 0.3, 0.6]]]));
     }
 
     [Fact]
     public void A_users_family_gives_the_supplied_ones_answer()
     {
         var poisson = Family.Create(
-            "mine", (Rate c, RealVector row) => MathNet.Numerics.Distributions.Poisson.PMFLn(c.Value, (int)row[0]), row => row, moments => new Rate(moments.Mean[0]),
-            q: (c, moments) => moments.Weight * (moments.Mean[0] * Log(c.Value) - c.Value));
+            "mine", (RealVector row, Rate c) => MathNet.Numerics.Distributions.Poisson.PMFLn(c.Value, (int)row[0]), row => row, moments => new Rate(moments.Mean[0]),
+            q: (moments, c) => moments.Weight * (moments.Mean[0] * Log(c.Value) - c.Value));
         var model = Mixture.Create(Read("death-notices", "count").WithWeights(Numbers("death-notices", "frequency")), poisson, 2).OrThrow();
         var fit = model.Fit().Converged();
 
@@ -57,7 +58,7 @@ public class MixtureTests
     {
         var chunks = Enumerable.Range(0, 272).Select(Read("faithful").Row).Chunk(100).Select(Dataset.FromRows);
         Near(-1130.2639602, Mixture.FromChunks(chunks, Family.Normal(), 2).OrThrow().Fit().Converged().LogLikelihood, 1e-6);
-        Assert.Contains("In chunk 2", Failure(Mixture.FromChunks([Column(1, 2), Column(0.5)], Family.Poisson, 1).OrThrow().Fit()).Message);
+        Assert.Contains("In chunk 2", Failure(Mixture.FromChunks([Column(1, 2), Column(0.5)], Family.Poisson(), 1).OrThrow().Fit()).Message);
     }
 
     [Fact]

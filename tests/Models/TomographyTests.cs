@@ -45,7 +45,7 @@ public class TomographyTests
     [Fact]
     public void Smoothing_ascends_and_removes_noise()
     {
-        var noisy = Tomography.Create(LinearOperator.ParallelBeam(64, 60), Scanner.Sample(Phantom, 1)).OrThrow();
+        var noisy = Tomography.Create(LinearOperator.ParallelBeam(64, 60), Tomography.Sample(Phantom, LinearOperator.ParallelBeam(64, 60), seed: 1)).OrThrow();
         var smooth = Run(noisy.WithSmoothness(64, 2), 150);
         Assert.Equal(Status.IterationLimit, smooth.Status);
         Assert.InRange(Error(smooth.Parameters, Phantom), 0, Error(Run(noisy, 150).Parameters, Phantom) / 2);

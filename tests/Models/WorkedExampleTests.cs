@@ -43,7 +43,7 @@ public class WorkedExampleTests
     public void Bivariate_normal_iterates()
     {
         var model = MultivariateNormal.Create(Read("bivariate")).OrThrow();
-        var states = model.Iterate(new([13, 14.875], Covariance.Create(new[,] { { 40.2, 32.375 }, { 32.375, 28.859375 } }).OrThrow())).Take(40).ToArray();
+        var states = model.Iterate(new([13, 14.875], Covariance.FromMatrix(new[,] { { 40.2, 32.375 }, { 32.375, 28.859375 } }).OrThrow())).Take(40).ToArray();
 
         Near([13, 14.55286, 40.2, 21.23856, 24.57871], model.Coordinates.Values(states[1].Parameters), 1e-5);
         Near([13, 14.615234, 40.2, 20.885156, 26.754056], model.Coordinates.Values(states[^1].Parameters), 1e-6);
@@ -54,8 +54,8 @@ public class WorkedExampleTests
     public void The_t_rate_tends_to_three_over_nu_plus_three()
     {
         var random = new Seed(1).CreateRandom();
-        var model = StudentTModel.Create(Enumerable.Range(0, 100_000).Select(_ => MathNet.Numerics.Distributions.StudentT.Sample(random, 27, Sqrt(13), 5)).ToArray(), 5).OrThrow();
-        Near(0.375, Convergence.Of(model.Iterate(new(20, 5, 5)).Take(25)).OrThrow().LogLinear, 0.01);
+        var model = MultivariateStudent.Create(Enumerable.Range(0, 100_000).Select(_ => MathNet.Numerics.Distributions.StudentT.Sample(random, 27, Sqrt(13), 5)).ToArray(), 5).OrThrow();
+        Near(0.375, Convergence.FromStates(model.Iterate(new(20, 5, 5)).Take(25)).OrThrow().LogLinear, 0.01);
     }
 
     [Fact]

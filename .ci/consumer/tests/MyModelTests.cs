@@ -1,6 +1,5 @@
 using EmFunctional;
 using FsCheck;
-using FsCheck.Fluent;
 using FsCheck.Xunit;
 using LanguageExt;
 using static LanguageExt.Prelude;
@@ -10,7 +9,7 @@ public class MyModelTests
 {
     // snippet: laws-property
     private static readonly Cases MyCases = Cases.Create(
-        Generators.Between(20, 200).ToArbitrary(),
+        Generators.Between(20, 200),
         count => Model.Create(
             estep: (double lambda) => count * lambda / (lambda + 2),
             mstep: (x4, _) => (34 + x4) / (72 + x4),
@@ -19,6 +18,6 @@ public class MyModelTests
 
     [Property(Replay = "1,1")] public Property My_model_ascends() => Laws.Ascent(MyCases);
 
-    [Property(Replay = "1,1")] public Property My_model_obeys_every_law_that_applies() => Laws.Hold(MyCases);
+    [Property(Replay = "1,1")] public Property My_model_obeys_every_law_that_applies() => Laws.All(MyCases);
     // end
 }

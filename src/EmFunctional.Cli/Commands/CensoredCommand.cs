@@ -30,10 +30,10 @@ internal static class CensoredCommand
 
         var (y, x) = (Bounds(table, settings), Terms.Predictors(table, settings["predictors"], settings));
         var truncation = (arguments.Text(Below) ?? arguments.Text(Above)) is null ? null : Dataset.FromColumns(Limit(Below), Limit(Above)).WithNames(Below.Name, Above.Name);
-        var title = $"Censored normal regression on {y.Count} rows, {Enumerable.Range(0, y.Count).Count(i => y[i, 0] == y[i, 1])} of them exact";
-        return Fitting.Run(arguments, new Job<CensoredParameters, Moments>(table.Unwrap(CensoredRegression.Create(y, x, truncation, arguments.Threads)), title, settings, 20.0 * y.Count)
+        var title = $"Censored normal regression on {y.RowCount} rows, {Enumerable.Range(0, y.RowCount).Count(i => y[i, 0] == y[i, 1])} of them exact";
+        return Fitting.Run(arguments, new Job<CensoredParameters, Moments>(table.Unwrap(CensoredRegression.Create(y, x, truncation, arguments.Threads)), title, settings, 20.0 * y.RowCount)
         {
-            Figures = p => [DataPlots.Agreement("response", [.. Enumerable.Range(0, y.Count).Select(i => (p.Coefficients.Dot([1, .. x.Row(i)]), y[i, 0], y[i, 1]))])],
+            Figures = p => [DataPlots.Agreement("response", [.. Enumerable.Range(0, y.RowCount).Select(i => (p.Coefficients.Dot([1, .. x.Row(i)]), y[i, 0], y[i, 1]))])],
         });
     }
 }

@@ -51,8 +51,8 @@ internal static class Families
     public static int With(Settings settings, IFamilyAction action) => settings.One("family") switch
     {
         "normal" when Enum.TryParse<CovarianceStructure>(settings.One("covariance"), true, out var structure) && Enum.IsDefined(structure) => action.Run(Family.Normal(structure)),
-        "poisson" => action.Run(Family.Poisson),
-        "exponential" => action.Run(Family.Exponential),
+        "poisson" => action.Run(Family.Poisson()),
+        "exponential" => action.Run(Family.Exponential()),
         "binomial" when !settings.ContainsKey("trials") => action.Run(Family.Binomial()),
         "binomial" when int.TryParse(settings.One("trials"), out var trials) && trials > 0 => action.Run(Family.Binomial(trials)),
         "categorical" => action.Run(Family.Categorical(settings.Many("columns").Select(name => settings.Many(Terms.Key(name))))),

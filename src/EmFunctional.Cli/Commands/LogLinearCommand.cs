@@ -32,11 +32,11 @@ internal static class LogLinearCommand
         if (!structural && Array.FindIndex(counts, cell => double.IsNaN(cell.Count)) is >= 0 and var blank)
             table.Unwrap<int>(new EmError.InvalidData($"The count in row {blank + 1} is missing. Write 0, or pass --structural-zeros if the cell cannot occur.") { Row = blank + 1 });
         var listed = counts.Where(cell => !double.IsNaN(cell.Count)).Select(cell => cell.Levels).ToHashSet();
-        var everyCell = factors.Aggregate((IEnumerable<ValueList<string?>>)[[]], (cells, factor) => factor.Levels.SelectMany(level => cells.Select(cell => ValueList.Create([.. cell, level])))).ToArray();
+        var everyCell = factors.Aggregate((IEnumerable<ValueList<string?>>)[[]], (cells, factor) => factor.Levels.SelectMany(level => cells.Select(cell => ValueList.Of([.. cell, level])))).ToArray();
         var unlisted = everyCell.Where(cell => !listed.Contains(cell)).ToArray();
         if (unlisted.Length > 0 && count is not null) arguments.Terminal.Note($"{unlisted.Length} of {everyCell.Length} cells have no count, and were taken {(structural ? "as impossible" : "to count zero")}.");
 
-        var model = table.Unwrap(LogLinearModel.Create(
+        var model = table.Unwrap(LogLinear.Create(
             factors, counts.Select(cell => double.IsNaN(cell.Count) ? cell with { Count = 0 } : cell), margins.Select(Settings.Names), structural ? unlisted.Select(cell => cell.OfType<string>()) : null));
         var settings = new Settings { ["columns"] = Settings.Names(columns), ["margins"] = [.. margins.Select(margin => Table.Names(margin, ":"))] };
         foreach (var factor in factors) settings[Terms.Key(factor.Name)] = factor.Levels;

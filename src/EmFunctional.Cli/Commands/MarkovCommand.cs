@@ -44,15 +44,15 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
         return Fitting.Run(arguments, new Job<MarkovParameters<T>, MarkovStatistics>(arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model, title, settings, 20.0 * ordered.Count)
         {
             SamplingPrior = () => model.DefaultPrior,
-            Figures = p => HiddenMarkov.Predict(model.Family, p, sequences[0]).Match(decoded => [Picture(sequences[0], decoded)], _ => Array.Empty<Figure>()),
+            Figures = p => HiddenMarkov.Predict(p, sequences[0], model.Family).Match(decoded => [Picture(sequences[0], decoded)], _ => Array.Empty<Figure>()),
         }, start);
     }
 
-    private static Figure Picture(Dataset sequence, Decoding decoded)
+    private static Figure Picture(Dataset sequence, MarkovPrediction decoded)
     {
-        var steps = Enumerable.Range(0, Math.Min(sequence.Count, 1000)).ToArray();
+        var steps = Enumerable.Range(0, Math.Min(sequence.RowCount, 1000)).ToArray();
         var plot = new Plot("step", sequence.Names[0]).Line(steps.Select(t => (t + 1.0, sequence[t, 0])), Plot.Pale, 1);
-        foreach (var state in steps.GroupBy(t => decoded.Path[t])) plot.Dots(state.Select(t => (t + 1.0, sequence[t, 0])), Plot.Colour(state.Key), 3);
+        foreach (var state in steps.GroupBy(t => decoded.Labels[t])) plot.Dots(state.Select(t => (t + 1.0, sequence[t, 0])), Plot.Colour(state.Key), 3);
         return plot.ToFigure($"The first {steps.Length} steps, coloured by the likeliest path of states");
     }
 }

@@ -37,11 +37,11 @@ internal static class MixedCommand
         var settings = new Settings { ["response"] = [response.Name], ["predictors"] = Settings.Names(predictors), ["random"] = Settings.Names(random), ["group"] = [group.Name] };
         Terms.LearnPredictors(table, predictors.Union(random), settings);
         var (y, x, z, groups) = Data(table, settings);
-        Limits.Require(z.Width + 1, MostEffects, "random effects");
+        Limits.Require(z.ColumnCount + 1, MostEffects, "random effects");
         ValueList<GroupEffects<string?>> Effects(MixedParameters p) => LinearMixed.Predict(p, y, x, z, groups).OrThrow();
 
-        var title = $"Linear mixed model on {y.Count} rows in {groups.Distinct().Count()} groups";
-        return Fitting.Run(arguments, new Job<MixedParameters, MixedStatistics>(table.Unwrap(LinearMixed.Create(y, x, z, groups, arguments.Threads)), title, settings, 1e5 + y.Count)
+        var title = $"Linear mixed model on {y.RowCount} rows in {groups.Distinct().Count()} groups";
+        return Fitting.Run(arguments, new Job<MixedParameters, MixedStatistics>(table.Unwrap(LinearMixed.Create(y, x, z, groups, arguments.Threads)), title, settings, 1e5 + y.RowCount)
         {
             Sections = p => [new("effects", "Predicted effects", ["group", "intercept", .. z.Names.Select(name => $"slope[{name}]")], [.. Effects(p).Select(own => (object?[])[own.Group, .. own.Mean])])],
             Figures = p => [DataPlots.Agreement(response.Name, [.. Fitted(p, x, z, groups, Effects(p)).Select((fitted, i) => (fitted, y[i, 0], y[i, 0]))])],

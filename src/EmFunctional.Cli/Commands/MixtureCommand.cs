@@ -7,11 +7,11 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
 {
     private static readonly Option<string>
         Components = Options.Value("--components", "K|1-9", "The number of components, or a range to choose from. Default: 1-9."),
-        Criterion = Options.Value("--criterion", "bic|aic|icl", "How to choose from a range. Default: bic.");
+        Rule = Options.Value("--criterion", "bic|aic|icl", "How to choose from a range. Default: bic.");
 
     public static Spec Spec => new(
         "mixture", "A finite mixture. Values may be missing.", "faithful.csv --components 2", [Options.File],
-        [Components, Criterion, .. Families.Choices, Options.Columns, Options.Weights, .. Options.Fitting, .. Options.Sampling, .. Options.Reading], arguments =>
+        [Components, Rule, .. Families.Choices, Options.Columns, Options.Weights, .. Options.Fitting, .. Options.Sampling, .. Options.Reading], arguments =>
         {
             Range(arguments);
             var (table, start) = (Table.Read(arguments), SavedFile.Start(arguments));
@@ -23,23 +23,23 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
     {
         var (arguments, data) = (table.Arguments, Families.Data(table, settings));
         var (least, most) = Range(arguments) ?? (start?.Model == "mixture" && start.Parameters<MixtureParameters<T>>().Weights.Count is var saved ? (saved, saved) : (1, 9));
-        var criterion = arguments.Choice(Criterion, "bic", "aic", "icl") ?? "bic";
+        var criterion = arguments.Choice(Rule, "bic", "aic", "icl") ?? "bic";
         Families.CheckSize(settings, most);
         var fittings = new Dictionary<int, Fitting<MixtureParameters<T>, MixtureStatistics>>();
         LanguageExt.Either<EmError, Fit<MixtureParameters<T>>> Fit(Mixture<T> model, Stop hopeless) => (fittings[model.Components] = new(arguments, Job(model, data), start)).Fit(hopeless);
 
         var sizes = Enumerable.Range(least, most - least + 1).TakeWhile(k => k == least || !arguments.Terminal.Cancellation.IsCancellationRequested);
-        var ranked = table.Unwrap(Mixture.Choose(data, family, sizes, c => criterion switch { "aic" => c.Aic, "icl" => c.Icl, _ => c.Bic }, Fit, arguments.Threads));
+        var ranked = table.Unwrap(Mixture.Choose(data, family, sizes, Enum.Parse<Criterion>(criterion, ignoreCase: true), Fit, arguments.Threads));
         var best = ranked[0];
         if (arguments.Repeated(Options.Hold).Length > 0) arguments.Terminal.Note("The criteria count held parameters as if they were free.");
         if (most > least) arguments.Terminal.Note($"{best.Model.Components} components were chosen by {criterion.ToUpperInvariant()}, from {least} to {ranked.Max(candidate => candidate.Model.Components)}.");
-        var criteria = new Section("criteria", "Criteria (smaller is better)", ["components", "aic", "bic", "icl"], [[best.Model.Components, best.Criteria.Aic, best.Criteria.Bic, best.Criteria.Icl]]) { Single = true };
+        var criteria = new Section("criteria", "Criteria (smaller is better)", ["components", "aic", "bic", "icl"], [[best.Model.Components, best[Criterion.Aic], best[Criterion.Bic], best[Criterion.Icl]]]) { Single = true };
         return fittings[best.Model.Components].Finish(best.Fit, most == least ? [criteria] :
         [
             criteria,
             new("candidates", "Candidates, best first", ["components", "status", "logLikelihood", "aic", "bic", "icl"], [.. ranked.Select(c => new object?[]
             {
-                c.Model.Components, c.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? "spurious" : Outcome.Word(c.Fit.Status), c.Fit.LogLikelihood, c.Criteria.Aic, c.Criteria.Bic, c.Criteria.Icl,
+                c.Model.Components, c.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? "spurious" : Outcome.Word(c.Fit.Status), c.Fit.LogLikelihood, c[Criterion.Aic], c[Criterion.Bic], c[Criterion.Icl],
             })]),
         ]);
     }
@@ -53,11 +53,11 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
 
     private static Figure Picture<T>(Family<T> family, MixtureParameters<T> p, Dataset data)
     {
-        if (p is MixtureParameters<NormalParameters> normal && data.Width > 1)
-            return DataPlots.Ellipses(data, rows => DataPlots.Likeliest(Mixture.Predict(family, p, rows).OrThrow().Memberships), normal.Components.Select(c => (c.Mean, c.Covariance)));
-        if (data.Width == 1 && family.Name != "categorical")
+        if (p is MixtureParameters<NormalParameters> normal && data.ColumnCount > 1)
+            return DataPlots.Ellipses(data, rows => Mixture.Predict(p, rows, family).OrThrow().Labels, normal.Components.Select(c => (c.Mean, c.Covariance)));
+        if (data.ColumnCount == 1 && family.Name != "categorical")
         {
-            double Part(int k, double x) => Mixture.Predict(family, new([1], [p.Components[k]]), new[] { x }).Match(at => p.Weights[k] * Math.Exp(at.LogDensities[0]), _ => 0);
+            double Part(int k, double x) => Mixture.Predict(new([1], [p.Components[k]]), new[] { x }, family).Match(at => p.Weights[k] * Math.Exp(at.LogDensities[0]), _ => 0);
             return DataPlots.Densities(data, family.Name is "poisson" or "binomial", grid => [.. p.Components.Select((_, k) => Array.ConvertAll(grid, x => Part(k, x)))]);
         }
 
@@ -68,7 +68,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
     }
 
     private Job<MixtureParameters<T>, MixtureStatistics> Job<T>(Mixture<T> model, Dataset data) => new(
-        table.Arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model, $"Mixture of {model.Components} {model.Family} components on {data.Count} rows", settings, data.Count)
+        table.Arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model, $"Mixture of {model.Components} {model.Family} components on {data.RowCount} rows", settings, data.RowCount)
     {
         SamplingPrior = () => model.DefaultPrior,
         Figures = p => [Picture(model.Family, p, data)],

@@ -30,12 +30,12 @@ internal static class NormalCommands
             var (table, settings) = (all.Complete(predictors).Filled(responses), new Settings { ["responses"] = Settings.Names(responses), ["predictors"] = Settings.Names(predictors) });
             Terms.LearnPredictors(table, predictors, settings);
             var (y, x) = (table.Numbers(responses), Terms.Predictors(table, settings["predictors"], settings));
-            return Fitting.Run(arguments, new Job<RegressionParameters, Moments>(table.Unwrap(NormalRegression.Create(y, x, arguments.Threads)), $"Normal regression on {y.Count} rows", settings, y.Count)
+            return Fitting.Run(arguments, new Job<RegressionParameters, Moments>(table.Unwrap(NormalRegression.Create(y, x, arguments.Threads)), $"Normal regression on {y.RowCount} rows", settings, y.RowCount)
             {
                 Figures = p =>
                 [
-                    .. y.Names.Take(4).Select((name, a) => DataPlots.Agreement(name, [.. Enumerable.Range(0, y.Count).Where(i => !double.IsNaN(y[i, a]))
-                        .Select(i => (RealVector.Create(p.Coefficients.AsSpan().Slice(a * (x.Width + 1), x.Width + 1)).Dot([1, .. x.Row(i)]), y[i, a], y[i, a]))])),
+                    .. y.Names.Take(4).Select((name, a) => DataPlots.Agreement(name, [.. Enumerable.Range(0, y.RowCount).Where(i => !double.IsNaN(y[i, a]))
+                        .Select(i => (RealVector.Of(p.Coefficients.AsSpan().Slice(a * (x.ColumnCount + 1), x.ColumnCount + 1)).Dot([1, .. x.Row(i)]), y[i, a], y[i, a]))])),
                     DataPlots.Missingness(y),
                 ],
             });
@@ -50,13 +50,13 @@ internal static class NormalCommands
             var columns = Array.ConvertAll(all.Chosen(), all.Numeric);
             var table = all.Complete(columns);
             var data = table.Numbers(columns);
-            var title = Invariant($"Student t{(df is null ? "" : Invariant($" with {df} degrees of freedom"))} on {data.Count} rows");
-            return Fitting.Run(arguments, new Job<StudentParameters, StudentStatistics>(table.Unwrap(StudentTModel.Create(data, df, arguments.Threads)), title, new() { ["columns"] = data.Names }, data.Count)
+            var title = Invariant($"Student t{(df is null ? "" : Invariant($" with {df} degrees of freedom"))} on {data.RowCount} rows");
+            return Fitting.Run(arguments, new Job<StudentParameters, StudentStatistics>(table.Unwrap(MultivariateStudent.Create(data, df, arguments.Threads)), title, new() { ["columns"] = data.Names }, data.RowCount)
             {
                 Figures = p =>
                 [
-                    data.Width > 1
-                        ? DataPlots.Ellipses(data, rows => new int[rows.Count], [(p.Location, p.Scale)], p.DegreesOfFreedom * (Math.Pow(0.05, -2 / p.DegreesOfFreedom) - 1))
+                    data.ColumnCount > 1
+                        ? DataPlots.Ellipses(data, rows => new int[rows.RowCount], [(p.Location, p.Scale)], p.DegreesOfFreedom * (Math.Pow(0.05, -2 / p.DegreesOfFreedom) - 1))
                         : DataPlots.Densities(data, false, grid => [Array.ConvertAll(grid, x => MathNet.Numerics.Distributions.StudentT.PDF(p.Location[0], Math.Sqrt(p.Scale[0, 0]), p.DegreesOfFreedom, x))]),
                 ],
             });
@@ -66,13 +66,13 @@ internal static class NormalCommands
     {
         var data = table.Numbers(columns);
         var model = table.Unwrap(MultivariateNormal.Create(data, table.Arguments.Threads));
-        return (model, new(table.Arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model, $"Multivariate normal on {data.Count} rows", new() { ["columns"] = data.Names }, data.Count / 4.0)
+        return (model, new(table.Arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model, $"Multivariate normal on {data.RowCount} rows", new() { ["columns"] = data.Names }, data.RowCount / 4.0)
         {
             Figures = p =>
             [
                 DataPlots.Missingness(data),
-                data.Width > 1
-                    ? DataPlots.Ellipses(data, rows => new int[rows.Count], [(p.Mean, p.Covariance)])
+                data.ColumnCount > 1
+                    ? DataPlots.Ellipses(data, rows => new int[rows.RowCount], [(p.Mean, p.Covariance)])
                     : DataPlots.Densities(data, false, grid => [Array.ConvertAll(grid, x => Math.Exp(p.Covariance.LogDensity([x - p.Mean[0]])))]),
             ],
         });

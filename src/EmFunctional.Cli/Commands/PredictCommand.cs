@@ -32,19 +32,18 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         IEnumerable<string> Numbered(int count) => Enumerable.Range(1, count).Select(k => $"probability{k}");
         if (saved.Model == "mixture")
         {
-            var (memberships, densities) = table.Unwrap(Mixture.Predict(family, saved.Parameters<MixtureParameters<T>>(), Families.Data(table, saved.Settings)));
-            var likeliest = DataPlots.Likeliest(memberships);
-            return Write(table, ["component", .. Numbered(memberships.ColumnCount), "logDensity"], i => [likeliest[i] + 1, .. memberships.Row(i), densities[i]]);
+            var rows = table.Unwrap(Mixture.Predict(saved.Parameters<MixtureParameters<T>>(), Families.Data(table, saved.Settings), family));
+            return Write(table, ["component", .. Numbered(rows.Memberships.ColumnCount), "logDensity"], i => [rows.Labels[i] + 1, .. rows.Memberships.Row(i), rows.LogDensities[i]]);
         }
 
         var (p, (ordered, sequences), first) = (saved.Parameters<MarkovParameters<T>>(), MarkovCommand.Split(table, saved.Settings), 0);
         var steps = sequences.SelectMany(sequence =>
         {
-            var own = sequences.Length == 1 ? ordered : ordered.Take(Enumerable.Range((first += sequence.Count) - sequence.Count, sequence.Count));
-            var decoded = own.Unwrap(HiddenMarkov.Predict(family, p, sequence));
-            return Enumerable.Range(0, sequence.Count).Select(t => (decoded, t));
+            var own = sequences.Length == 1 ? ordered : ordered.Take(Enumerable.Range((first += sequence.RowCount) - sequence.RowCount, sequence.RowCount));
+            var decoded = own.Unwrap(HiddenMarkov.Predict(p, sequence, family));
+            return Enumerable.Range(0, sequence.RowCount).Select(t => (decoded, t));
         }).ToArray();
-        return Write(ordered, ["state", .. Numbered(p.States.Count)], i => [steps[i].decoded.Path[steps[i].t] + 1, .. steps[i].decoded.Probabilities.Row(steps[i].t)]);
+        return Write(ordered, ["state", .. Numbered(p.States.Count)], i => [steps[i].decoded.Labels[steps[i].t] + 1, .. steps[i].decoded.Memberships.Row(steps[i].t)]);
     }
 
     private int Normal()
@@ -57,7 +56,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     {
         var (p, columns) = (saved.Parameters<StudentParameters>(), table.Find(saved.Settings.Many("columns")));
         var rows = table.Complete(columns);
-        var weights = rows.Unwrap(StudentTModel.Predict(p, rows.Numbers(columns)));
+        var weights = rows.Unwrap(MultivariateStudent.Predict(p, rows.Numbers(columns)));
         return Write(rows, ["weight"], i => [weights[i]]);
     }
 
@@ -80,7 +79,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     {
         var ((rows, x), p) = (WithPredictors("predictors", "random"), saved.Parameters<MixedParameters>());
         var (z, groups, y) = (Terms.Predictors(rows, saved.Settings.Many("random"), saved.Settings), rows.Labels(rows.Find(saved.Settings.One("group"))), Optional(rows, saved.Settings.Many("response")));
-        if (p.Coefficients.Count != x.Width + 1 || p.Random.Dimension != z.Width + 1) throw new UsageException($"{saved.Name}: the parameters do not match the predictors in its settings.");
+        if (p.Coefficients.Count != x.ColumnCount + 1 || p.Random.Dimension != z.ColumnCount + 1) throw new UsageException($"{saved.Name}: the parameters do not match the predictors in its settings.");
         var seen = rows.Take(Enumerable.Range(0, rows.Count).Where(i => !double.IsNaN(y[i, 0]) && groups[i] is not null));
         var effects = seen.Count > 0 && MixedCommand.Data(seen, saved.Settings) is var (response, fixedPart, randomPart, labels) ? seen.Unwrap(LinearMixed.Predict(p, response, fixedPart, randomPart, labels)) : [];
         var (population, own) = (MixedCommand.Fitted(p, x, z, groups, []), MixedCommand.Fitted(p, x, z, groups, effects));

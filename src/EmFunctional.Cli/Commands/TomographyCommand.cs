@@ -31,10 +31,10 @@ internal static class TomographyCommand
 
         RealVector? Like(Option<string> option, int across) => arguments.Text(option) is not { } text ? null
             : Arguments.Parse(text) is { } value ? RealVector.Generate(height * across, _ => value)
-            : Matrix(text, arguments) is var table && (table.RowCount, table.ColumnCount) == (height, across) ? RealVector.Create(table.AsSpan())
+            : Matrix(text, arguments) is var table && (table.RowCount, table.ColumnCount) == (height, across) ? RealVector.Of(table.AsSpan())
             : throw arguments.Wrong(option, $"a number or a table of {height} rows and {across} columns");
 
-        var model = Tomography.Create(system, RealVector.Create(counts.AsSpan()), Like(Sensitivity, columns), Like(Attenuation, width), Like(Background, columns)).OrThrow();
+        var model = Tomography.Create(system, RealVector.Of(counts.AsSpan()), Like(Sensitivity, columns), Like(Attenuation, width), Like(Background, columns)).OrThrow();
         var title = blur is null ? $"Tomography of {height} × {height} pixels from {columns} angles" : $"Deblurring of {height} × {width} pixels";
         var strength = arguments.Number(Smoothness, x => x >= 0, "a number, zero or more") ?? 0;
         var job = new Job<RealVector, TomographyStatistics>(strength > 0 ? model.WithSmoothness(width, strength) : model, title, new() { ["size"] = [$"{height}", $"{width}"] }, 100.0 * system.Bins)
@@ -42,7 +42,7 @@ internal static class TomographyCommand
             FixedIterations = 50,
             Schedule = arguments.Integer(Subsets, 1, columns) is > 1 and var subsets ? model.Steps.OrderedSubsets(subsets) : null,
             Sections = image => [new("image", "Image", ["rows", "columns", "total", "largest"], [[height, width, image.Sum(), image.Max()]]) { Single = true }],
-            Figures = image => [Plot.Image("The reconstruction", image, width), Plot.Image("The counts", RealVector.Create(counts.AsSpan()), columns)],
+            Figures = image => [Plot.Image("The reconstruction", image, width), Plot.Image("The counts", RealVector.Of(counts.AsSpan()), columns)],
         };
 
         if (output is null) arguments.Terminal.Note("The image is not written anywhere. Pass --out image.png or --out image.csv.");

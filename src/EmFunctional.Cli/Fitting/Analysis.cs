@@ -5,6 +5,8 @@ namespace EmFunctional.Cli;
 /// <summary>What follows a fit: standard errors, diagnostics and posterior draws. A failure here is a warning, and the fit is still reported.</summary>
 internal sealed class Analysis<TParams, TStats>
 {
+    private static readonly ErrorMethod[] Methods = [ErrorMethod.Sem, ErrorMethod.Louis, ErrorMethod.Oakes, ErrorMethod.Score, ErrorMethod.Hessian, ErrorMethod.Empirical, ErrorMethod.Expected];
+
     private readonly Arguments arguments;
     private readonly Job<TParams, TStats> job;
     private readonly Model<TParams, TStats> model;
@@ -16,7 +18,7 @@ internal sealed class Analysis<TParams, TStats>
     public Analysis(Arguments arguments, Job<TParams, TStats> job, Model<TParams, TStats> model)
     {
         (this.arguments, this.job, this.model) = (arguments, job, model);
-        method = arguments.Choice(Options.Errors, "auto", "none", "sem", "louis", "oakes", "score", "hessian", "empirical", "expected", "bootstrap");
+        method = arguments.Choice(Options.Errors, ["auto", "none", .. Methods.Select(Word), "bootstrap"]);
         level = arguments.Number(Options.Level, x => x is > 0 and < 1, "a number between 0 and 1") ?? 0.95;
         replicates = arguments.Integer(Options.Replicates, 2, 1_000_000) ?? 500;
         sampling = (arguments.Integer(Options.Sample, 4, 10_000_000), arguments.Integer(Options.Chains, 1, 256) ?? 4,
@@ -47,7 +49,7 @@ internal sealed class Analysis<TParams, TStats>
             return result;
         }
 
-        var free = model.DegreesOfFreedom(fit.Parameters);
+        var free = model.ParameterCount(fit.Parameters);
         var wanted = fit.Converged && method != "none" && (method is not null || (free <= 150 && job.Rows * free * free <= 4e9));
         if (fit.Converged && method is null && !wanted) warnings.Add($"Standard errors for {free} parameters would take long, so there are none. Pass --se auto to get them.");
         if (method is not (null or "none") && fit.Status == Status.IterationLimit && job.FixedIterations is not null) warnings.Add("There are no standard errors, because the run did not converge. Pass --tol.");
@@ -73,7 +75,7 @@ internal sealed class Analysis<TParams, TStats>
         return new(model.Name, job.Title, schedule, fit.Status, fit.Iterations, fit.ESteps, fit.LogLikelihood, fit.LogPosterior)
         {
             Estimates = estimates,
-            ErrorMethod = inference?.Method.ToString().ToLowerInvariant(),
+            ErrorMethod = inference is null ? null : Word(inference.Method),
             Level = level,
             // The standard errors may have found more of a boundary than the fit did, and then say all of it.
             Warnings = [.. fit.Warnings.Where(own => job.Reported is not null || inference?.Warnings.Any(later => later.Kind == own.Kind && own.Parameters.Count > 0 && !own.Parameters.Except(later.Parameters).Any()) != true)
@@ -91,9 +93,14 @@ internal sealed class Analysis<TParams, TStats>
         return [.. values(parameters).Select((value, i) => new Estimate(names[i], value))];
     }
 
-    private Either<EmError, Inference<TParams>> Errors(Fit<TParams> fit) => method == "bootstrap"
-        ? model.Bootstrap(fit, replicates, arguments.Flag(Options.Parametric) || !model.Has(Piece.Resampling), arguments.Seed, arguments.Threads, arguments.Terminal.Cancellation)
-        : model.StandardErrors(fit, Enum.Parse<ErrorMethod>(method ?? "auto", ignoreCase: true), arguments.Terminal.Cancellation);
+    private Either<EmError, Inference<TParams>> Errors(Fit<TParams> fit) => model.StandardErrors(
+        fit,
+        method == "bootstrap"
+            ? ErrorMethod.Bootstrap(replicates, arguments.Flag(Options.Parametric) || !model.Has(Piece.Resampling), arguments.Seed, arguments.Threads)
+            : Methods.FirstOrDefault(known => Word(known) == method),
+        arguments.Terminal.Cancellation);
+
+    private static string Word(ErrorMethod method) => method.ToString().ToLowerInvariant();
 
     /// <summary>The chains start one step on from the estimate, because a prior may rule out the boundary on which that lies.</summary>
     private Either<EmError, Posterior<TParams>> Posterior(Fit<TParams> fit, int draws)

@@ -9,7 +9,7 @@ internal static class DataPlots
     /// <param name="parts">Some values → for each part, its density at each.</param>
     public static Figure Densities(Dataset data, bool whole, Func<double[], double[][]> parts)
     {
-        var rows = Plot.Some(data.Count, 200_000).Where(i => !double.IsNaN(data[i, 0]) && (data.Weights?[i] ?? 1) > 0).Select(i => (X: data[i, 0], W: data.Weights?[i] ?? 1)).ToArray();
+        var rows = Plot.Some(data.RowCount, 200_000).Where(i => !double.IsNaN(data[i, 0]) && (data.Weights?[i] ?? 1) > 0).Select(i => (X: data[i, 0], W: data.Weights?[i] ?? 1)).ToArray();
         var (low, high, total) = (rows.Min(row => row.X), rows.Max(row => row.X), rows.Sum(row => row.W));
         var width = (high - low) / Math.Clamp(Math.Round(2 * Math.Cbrt(total)), 8, 80);
         (low, width) = whole ? (low - 0.5, Math.Max(1, Math.Round(width))) : (low, Math.Max(width * 1.000001, 1e-300));
@@ -22,11 +22,11 @@ internal static class DataPlots
     }
 
     /// <summary>The first two columns, each row in the colour of its group, under the contour at distance² <paramref name="reach"/> of each shape.</summary>
-    public static Figure Ellipses(Dataset data, Func<Dataset, int[]> groups, IEnumerable<(RealVector Centre, Covariance Shape)> shapes, double reach = 5.991)
+    public static Figure Ellipses(Dataset data, Func<Dataset, IReadOnlyList<int>> groups, IEnumerable<(RealVector Centre, Covariance Shape)> shapes, double reach = 5.991)
     {
-        var sample = Dataset.FromRows(Plot.Some(data.Count).Select(data.Row));
+        var sample = Dataset.FromRows(Plot.Some(data.RowCount).Select(data.Row));
         var (plot, labels) = (new Plot(data.Names[0], data.Names[1]), groups(sample));
-        foreach (var group in Enumerable.Range(0, sample.Count).GroupBy(i => labels[i])) plot.Dots(group.Select(i => (sample[i, 0], sample[i, 1])), Plot.Colour(group.Key));
+        foreach (var group in Enumerable.Range(0, sample.RowCount).GroupBy(i => labels[i])) plot.Dots(group.Select(i => (sample[i, 0], sample[i, 1])), Plot.Colour(group.Key));
         foreach (var ((centre, shape), k) in shapes.Select((shape, k) => (shape, k)))
         {
             var circle = Enumerable.Range(0, 101).Select(i => Math.SinCos(2 * Math.PI * i / 100)).Select(at => (X: Math.Sqrt(reach) * at.Cos, Y: Math.Sqrt(reach) * at.Sin));
@@ -38,9 +38,9 @@ internal static class DataPlots
     /// <summary>The commonest patterns of missing values, with the number of rows that have each.</summary>
     public static Figure Missingness(Dataset data)
     {
-        var patterns = Enumerable.Range(0, data.Count).CountBy(i => string.Concat(data.Row(i).Select(value => double.IsNaN(value) ? '1' : '0'))).OrderByDescending(pattern => pattern.Value).Take(15).Reverse().ToArray();
+        var patterns = Enumerable.Range(0, data.RowCount).CountBy(i => string.Concat(data.Row(i).Select(value => double.IsNaN(value) ? '1' : '0'))).OrderByDescending(pattern => pattern.Value).Take(15).Reverse().ToArray();
         IEnumerable<(double, double, double, double)> Cells(char kind) =>
-            patterns.SelectMany((pattern, p) => Enumerable.Range(0, data.Width).Where(j => pattern.Key[j] == kind).Select(j => (j - 0.48, p - 0.46, j + 0.48, p + 0.46)));
+            patterns.SelectMany((pattern, p) => Enumerable.Range(0, data.ColumnCount).Where(j => pattern.Key[j] == kind).Select(j => (j - 0.48, p - 0.46, j + 0.48, p + 0.46)));
         return new Plot("", "rows", data.Names, [.. patterns.Select(pattern => $"{pattern.Value}")]).Boxes(Cells('0'), Plot.Pale).Boxes(Cells('1'), Plot.Colour(1))
             .ToFigure("The commonest patterns of missing values, which are orange");
     }
@@ -57,7 +57,4 @@ internal static class DataPlots
         return plot.Dots(rows.Where(row => row.Lower == row.Upper).Select(row => (row.Fitted, row.Lower)), Plot.Colour(0), 3)
             .ToFigure($"Observed against fitted {name}{(bars.Length > 0 ? "; a bar spans the bounds of a censored value" : "")}");
     }
-
-    /// <summary>Each row's likeliest component.</summary>
-    public static int[] Likeliest(RealMatrix probabilities) => [.. Enumerable.Range(0, probabilities.RowCount).Select(probabilities.Row).Select(row => row.AsSpan().IndexOf(row.Max()))];
 }

@@ -24,7 +24,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         step.Kind == StepKind.Maximize && Steepest(Landscape.OfQ(model, step.Statistics, step.Parameters, step.Updates), step.Parameters) is var (name, gain)
         && gain > Rounding.Bound(model.Q(step.Statistics, step.Parameters), Math.Max(step.Noise, mark.Noise))
             ? new Finding.Broken(
-                $"{step.Name} gave {Snapshot.Show(step.Parameters)}, where Q is {Number(model.Q(step.Statistics, step.Parameters))}; moving {name} raises it to about "
+                $"{step.Name} gave {Snapshot.Show(step.Parameters)}, where Q is {Number(model.Q(step.Statistics, step.Parameters))}; moving {name} raises it to "
                 + $"{Number(model.Q(step.Statistics, step.Parameters) + gain)}.", step.Before,
                 $"{StepIsWrong(step)} If it is only meant to raise Q, say so with StepKind.Raise or WithGeneralizedMstep.")
             : Finding.Fine);
@@ -65,11 +65,17 @@ internal sealed partial class Case<TData, TParams, TStats>
         return Finding.First(Along(cycle, own: true).Concat(recipe.Schedule is null ? Along(Generators.One(Generators.Schedule(model).Generator, seed.Split(3)), own: false) : []));
     }
 
-    /// <summary>The axis along which most could be gained, and about how much.</summary>
+    /// <summary>The axis along which most can be gained, and how much. The move is made, since a slope may lead into a limit that the model sets.</summary>
     private static (string Name, double Gain) Steepest(Landscape<TParams> landscape, TParams at)
     {
         var survey = new Survey<TParams>(landscape, at);
-        return survey.Axes.Select((axis, a) => (axis.Name, Gain: Math.Pow(survey.Gradient[a] * survey.Steps[a], 2) / (2 * Differences.Drop(survey.TangentHeight))))
+        double Gain(int a)
+        {
+            var newton = survey.Gradient[a] * survey.Steps[a] * survey.Steps[a] / Differences.Drop(survey.TangentHeight);
+            return Enumerable.Range(0, 4).Max(k => survey.HeightAt(Differences.Along(survey.Steps.Length, a, newton / Math.Pow(8, k)))) - survey.Height;
+        }
+
+        return survey.Axes.Select((axis, a) => (axis.Name, Gain: double.IsFinite(survey.Gradient[a]) ? Gain(a) : 0))
             .Where(along => double.IsFinite(along.Gain)).DefaultIfEmpty(("", 0)).MaxBy(along => along.Item2);
     }
 

@@ -46,7 +46,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         Func<TParams, double> objective = p => model.Estep(p).TryGet(out var at, out _) ? model.Objective(p, at) : double.NaN;
         var (name, gain) = Steepest(new(model.Coordinates, model.Movable(top, []), objective, _ => objective), top);
         return gain <= 1e-6 + Rounding.Bound(objective(top), fit.Last.Noise) ? Finding.Fine
-            : new Finding.Broken($"At the fixed point the {Objective} is {Number(objective(top))}; moving {name} raises it to about {Number(objective(top) + gain)}.", top, Cause);
+            : new Finding.Broken($"At the fixed point the {Objective} is {Number(objective(top))}; moving {name} raises it to {Number(objective(top) + gain)}.", top, Cause);
     }
 
     /// <summary>The differences are good to about 1e-7 of the complete information, and to that over 1 − rate of the observed.</summary>
@@ -54,8 +54,12 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         var fit = Settle().RequireConverged().OrThrow();
         var reference = model.StandardErrors(fit, ErrorMethod.Hessian).OrThrow();
-        if (reference.Warnings.FirstOrDefault(warning => warning.Kind is WarningKind.Saddle or WarningKind.Unidentified) is { } unclear) return new Finding.Discarded(unclear.Message);
-        var slack = 1e-3 + 1e-5 / Math.Max(1 - model.Diagnose(fit).OrThrow().Rate, 0);
+        if (reference.Warnings.FirstOrDefault(warning => warning.Kind == WarningKind.Saddle) is { } unclear) return new Finding.Discarded(unclear.Message);
+        var diagnostics = model.Diagnose(fit).OrThrow();
+        // An unidentified direction has a rate of one, but only the parameters with a standard error are compared.
+        var rate = reference.Warnings.All(warning => warning.Kind != WarningKind.Unidentified) ? diagnostics.Rate
+            : diagnostics.FractionMissing.Where((_, i) => reference[diagnostics.Names[i]].StandardError is not null).DefaultIfEmpty(1).Max();
+        var slack = 1e-3 + 1e-5 / Math.Max(1 - rate, 0);
         if (slack > 0.02) return new Finding.Discarded("Nearly all the information is missing.");
         ErrorMethod[] methods = [ErrorMethod.Score, ErrorMethod.Oakes, ErrorMethod.Sem, ErrorMethod.Louis];
         return Finding.First(methods.Select(method => (method, result: model.StandardErrors(fit, method))).Where(own => own.result.Failure() is not EmError.MissingPiece).SelectMany(own =>
@@ -63,7 +67,7 @@ internal sealed partial class Case<TData, TParams, TStats>
                 ? Finding.Fine
                 : new Finding.Broken(
                     $"The standard error of {estimate.Name} is {Number(estimate.StandardError ?? 0)} by {own.method} but {Number(expected)} by the Hessian.", fit.Parameters,
-                    own.method switch { ErrorMethod.Louis => "The completions have the wrong spread.", ErrorMethod.Sem => "The M-step does not match Q.", _ => EstepIsWrong }))));
+                    own.method == ErrorMethod.Louis ? "The completions have the wrong spread." : own.method == ErrorMethod.Sem ? "The M-step does not match Q." : EstepIsWrong))));
     }
 
     /// <summary>

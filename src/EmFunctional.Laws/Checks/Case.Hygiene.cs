@@ -33,6 +33,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         ? new Finding.Broken(
             $"{step.Name} gave parameters that are not valid: {model.Coordinates.Violation(step.Parameters) ?? step.Failure}", step.Before,
             "A wrong sign or divisor in that step, or 0/0 that it should return as a failure.")
+        : Strayed(step) is { } name ? new Finding.Broken($"{step.Name} changed {name}, but says that it updates {Text.Words(step.Updates)}.", step.Before, "Its list of updates is incomplete.")
         : Finding.Fine);
 
     public Finding RoundTrip()
@@ -43,5 +44,15 @@ internal sealed partial class Case<TData, TParams, TStats>
             return new Finding.Broken($"The M-step's own values were refused: {error}", next, "A block has the wrong constraint.");
         return Snapshot.Numbers(rebuilt) == Snapshot.Numbers(next) ? Finding.Fine
             : new Finding.Broken($"The coordinates rebuild the parameters as {Snapshot.Show(rebuilt)}.", next, "A member is missing from the blocks, or split and join list them in different orders.");
+    }
+
+    /// <summary>A value that the step changed without naming it. Naming part of a simplex allows the rest to follow.</summary>
+    private string? Strayed(SubStep<TParams, TStats> step)
+    {
+        if (step.Updates.Count == 0) return null;
+        var blocks = model.Coordinates.Blocks(step.Before);
+        var (named, after) = (blocks.Covered(step.Updates), model.Coordinates.Values(step.Parameters));
+        return blocks.SelectMany(block => block.Names.Select((name, i) => (name, value: block.Values[i], follows: block.Constraint == Constraint.Simplex && new[] { block }.Covered(step.Updates).Contains(true))))
+            .Where((at, i) => !named[i] && !at.follows && at.value != after[i]).Select(at => at.name).FirstOrDefault();
     }
 }

@@ -17,6 +17,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             if (recipe.Rows is not var (count, pick)) yield break;
             Expectation<TStats> Part(Func<int, bool> keep) => recipe.Model(pick(data, Enumerable.Range(0, count(data)).Where(keep))).Estep(start).OrThrow();
             var (first, second) = (Part(i => 5 * i < 3 * count(data)), Part(i => 5 * i >= 3 * count(data)));
+            if (!Adds(first.Statistics, second.Statistics, whole.Statistics)) yield return new Finding.Skipped("The statistics have an entry for each row, so they are not meant to add.");
             yield return Agree("Two parts of the rows", whole, new(monoid.Merge(first.Statistics, second.Statistics), first.LogLikelihood + second.LogLikelihood), start, Cause);
         }
 
@@ -48,6 +49,20 @@ internal sealed partial class Case<TData, TParams, TStats>
             ? new Finding.Broken($"E-M does not commute with \"{name}\": {difference}.", start, "A step has a constant, a floor or an uncentred sum that assumes an origin, a unit or an order.")
             : Finding.Fine;
     }));
+
+    /// <summary>False for statistics whose size follows the number of rows, unless they merge by concatenation.</summary>
+    private static bool Adds(TStats first, TStats second, TStats whole)
+    {
+        if (Snapshot.Numbers(first).Count == Snapshot.Numbers(whole).Count) return true;
+        try
+        {
+            return Snapshot.Numbers(Monoid<TStats>.Derived!.Merge(first, second)).Count == Snapshot.Numbers(whole).Count;
+        }
+        catch (ArgumentException)
+        {
+            return false;
+        }
+    }
 
     private Finding Agree(string what, Model<TParams, TStats> expected, Model<TParams, TStats> actual, TParams start, string cause) =>
         Agree(what, expected.Estep(start).OrThrow(), actual.Estep(start).OrThrow(), start, cause, expected, actual);

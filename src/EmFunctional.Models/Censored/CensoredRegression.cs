@@ -1,17 +1,5 @@
 namespace EmFunctional.Models;
 
-/// <summary>The parameters of <see cref="CensoredRegression"/>.</summary>
-/// <param name="Coefficients">β, the intercept first.</param>
-/// <param name="Variance">σ², positive.</param>
-public sealed record CensoredParameters(RealVector Coefficients, double Variance)
-{
-    /// <summary>β.</summary>
-    public RealVector Coefficients { get; init => field = Formulas.Finite(value, nameof(Coefficients)); } = Formulas.Finite(Coefficients, nameof(Coefficients));
-
-    /// <summary>σ².</summary>
-    public double Variance { get; init => field = Formulas.Positive(value, nameof(Variance)); } = Formulas.Positive(Variance, nameof(Variance));
-}
-
 /// <summary>
 /// Normal regression where each response is only known to lie between two bounds: exact, censored on either side, or binned. The
 /// parameters are "beta" and "variance"; M1 and M2 update one each. Under truncation EM slows with the share that goes unseen, so the
@@ -36,29 +24,33 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
 
     /// <summary>The expected response of each row given its bounds and predictors.</summary>
     public static Either<EmError, RealVector> Predict(CensoredParameters parameters, Dataset bounds, Dataset? predictors = null) =>
-        Table(bounds, predictors, null).Bind(table => Results.Try<RealVector>(() =>
+        Table(bounds, predictors, null).Bind(table => EmResult.Try<RealVector>(() =>
         {
             var rows = new CensoredRows(new(table.Columns));
             Formulas.Expect(parameters.Coefficients.Count, rows.Predictors + 1, "coefficients");
-            return RealVector.Generate(table.Count, i => table[i, 0] == table[i, 1] ? table[i, 0] : rows.Estep(i, i + 1, parameters).Statistics.Mean[^1]);
+            return RealVector.Generate(table.RowCount, i => table[i, 0] == table[i, 1] ? table[i, 0] : rows.Estep(i, i + 1, parameters).Statistics.Mean[^1]);
         }));
 
-    /// <summary>Draws a table of bounds. The data does not show how its exact rows would have been censored, so the rule is an argument.</summary>
+    /// <summary>Draws a table of bounds.</summary>
     /// <param name="parameters">The truth.</param>
     /// <param name="count">The number of rows.</param>
-    /// <param name="predictors">Their predictors, or null for none.</param>
     /// <param name="censor">A response → the bounds that would be recorded.</param>
+    /// <param name="predictors">A complete row for each, or null for none.</param>
     /// <param name="seed">The randomness.</param>
-    public static Dataset Sample(CensoredParameters parameters, int count, Dataset? predictors, Func<double, (double Lower, double Upper)> censor, Seed seed)
+    /// <exception cref="EmException">The predictors are incomplete or not as many, or the parameters are of other predictors.</exception>
+    public static Dataset Sample(CensoredParameters parameters, int count, Func<double, (double Lower, double Upper)> censor, Dataset? predictors = null, Seed seed = default)
     {
-        var random = seed.CreateRandom();
-        var bounds = Enumerable.Range(0, count)
-            .Select(i => censor(MathNet.Numerics.Distributions.Normal.Sample(random, parameters.Coefficients.Dot([1, .. predictors?.Row(i) ?? []]), Math.Sqrt(parameters.Variance)))).ToArray();
-        return Dataset.Generate(count, 2, (i, j) => j == 0 ? bounds[i].Lower : bounds[i].Upper).WithNames("lower", "upper");
+        var x = LeastSquares.Predictors(predictors, new double[count]).OrThrow();
+        Formulas.Expect(parameters.Coefficients.Count, x.ColumnCount + 1, "coefficients");
+        return Dataset.Draw(count, seed, (i, random) =>
+        {
+            var (lower, upper) = censor(MathNet.Numerics.Distributions.Normal.Sample(random, parameters.Coefficients.Dot([1, .. x.Row(i)]), Math.Sqrt(parameters.Variance)));
+            return [lower, upper];
+        }).WithNames("lower", "upper");
     }
 
-    private static Either<EmError, Dataset> Ends(Dataset pairs, string what) => pairs.Width != 2 && pairs.Count > 0
-        ? new EmError.InvalidData($"The {what} need two columns, lower and upper, not {pairs.Width}.")
+    private static Either<EmError, Dataset> Ends(Dataset pairs, string what) => pairs.ColumnCount != 2 && pairs.RowCount > 0
+        ? new EmError.InvalidData($"The {what} need two columns, lower and upper, not {pairs.ColumnCount}.")
         : pairs.Map((value, j) => value == Open(j) ? double.NaN : value).Valid().Map(valid => valid.Map((value, j) => double.IsNaN(value) ? Open(j) : value));
 
     private static double Open(int side) => side == 0 ? double.NegativeInfinity : double.PositiveInfinity;
@@ -68,12 +60,12 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
         from y in Ends(bounds, "bounds")
         from x in LeastSquares.Predictors(predictors, y)
         from limits in Ends(truncation ?? new double[,] { { double.NaN, double.NaN } }, "truncation limits")
-        from table in Results.Try<Dataset>(() =>
+        from table in EmResult.Try<Dataset>(() =>
         {
-            if (limits.Count != 1 && limits.Count != y.Count) return new EmError.InvalidData($"There are {y.Count} rows but {limits.Count} pairs of truncation limits.");
-            double Limit(int i, int side) => limits[limits.Count == 1 ? 0 : i, side];
-            var ends = Dataset.Generate(y.Count, 4, (i, j) => j switch { 0 => Math.Max(y[i, 0], Limit(i, 0)), 1 => Math.Min(y[i, 1], Limit(i, 1)), _ => Limit(i, j - 2) });
-            for (var i = 0; i < y.Count; i++)
+            if (limits.RowCount != 1 && limits.RowCount != y.RowCount) return new EmError.InvalidData($"There are {y.RowCount} rows but {limits.RowCount} pairs of truncation limits.");
+            double Limit(int i, int side) => limits[limits.RowCount == 1 ? 0 : i, side];
+            var ends = Dataset.Generate(y.RowCount, 4, (i, j) => j switch { 0 => Math.Max(y[i, 0], Limit(i, 0)), 1 => Math.Min(y[i, 1], Limit(i, 1)), _ => Limit(i, j - 2) });
+            for (var i = 0; i < y.RowCount; i++)
             {
                 if (y[i, 0] > y[i, 1]) return y.Fault(i, 0, "is above the upper bound");
                 if (Limit(i, 0) >= Limit(i, 1)) return new EmError.InvalidData($"The lower truncation limit of row {i + 1} is not below the upper.") { Row = i + 1 };
@@ -85,14 +77,14 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
 
     private static Either<EmError, Model<CensoredParameters, Moments>> Define(Dataset table, ValueList<string> names, int threads)
     {
-        if (table.Count == 0) return new EmError.InvalidData("No row has a bound, so there is nothing to fit.");
+        if (table.RowCount == 0) return new EmError.InvalidData("No row has a bound, so there is nothing to fit.");
         // With predictors and one threshold it is a probit model, which has a maximum once the variance is held.
         var (highestLower, lowestUpper) = (table.Columns[0].Max(), table.Columns[1].Min());
-        var probit = names.Count > 0 && highestLower == lowestUpper && Enumerable.Range(0, table.Count).All(i => table[i, 0] < table[i, 1]);
+        var probit = names.Count > 0 && highestLower == lowestUpper && Enumerable.Range(0, table.RowCount).All(i => table[i, 0] < table[i, 1]);
         if (highestLower <= lowestUpper && !probit)
             return new EmError.InvalidData("One value lies within every row's bounds, as when all are equal or censored on the same side, so the likelihood has no maximum.");
         var (rows, x) = (new CensoredRows(table), table.WithColumns(table.Columns[4..], names));
-        var guesses = Dataset.Generate(table.Count, 1, (i, _) => new[] { table[i, 0], table[i, 1] }.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average());
+        var guesses = Dataset.Generate(table.RowCount, 1, (i, _) => new[] { table[i, 0], table[i, 1] }.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average());
         var moments = LeastSquares.MomentsOf(table.WithColumns([.. x.Columns, .. guesses.Columns]));
         if (!LeastSquares.Solve(moments, names).TryGet(out var first, out var collinear)) return collinear;
         var (spreads, total) = (x.Summary().Variances, moments.Scatter[names.Count, names.Count] / moments.Weight);
@@ -105,7 +97,7 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
         Expectation<Moments> Estep(CensoredParameters p)
         {
             Formulas.Expect(p.Coefficients.Count, names.Count + 1, "coefficients");
-            return Chunks.Fold(table.Count, 400, (from, to) => rows.Estep(from, to, p), Expectation.Merge, threads);
+            return Chunks.Fold(table.RowCount, 400, (from, to) => rows.Estep(from, to, p), Expectation.Merge, threads);
         }
 
         var coordinates = EmFunctional.Coordinates.Create<CensoredParameters>(
@@ -115,14 +107,14 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
             .WithName("censored")
             .WithCoordinates(coordinates)
             .WithQ((s, p) => -0.5 * (s.Weight * Math.Log(p.Variance) + Squares(s, p.Coefficients) / p.Variance))
-            .WithSteps(steps => [steps.Update("M1", Coefficients, ["beta"]), steps.Update("M2", Variance, ["variance"]), steps.OnLikelihood("L", (p, estep) => Newton(p, estep, coordinates))])
+            .WithSteps(steps => [steps.Update("M1", Coefficients, ["beta"]), steps.Update("M2", Variance, ["variance"]), steps.OnLikelihood("L", (p, estep) => Newton(p, estep, coordinates), [])])
             .WithStarts((index, seed) => new CensoredParameters(first.Row(0), (total > 0 ? total : 1) * (index == 0 ? 1 : Math.Exp(4 * seed.CreateRandom().NextDouble() - 2))))
-            .WithCompletions(p => Enumerable.Range(0, table.Count).Select(i => Weighted.Of(rows.Completions(i, p), table.Weight(i))))
-            .WithBatches((p, batch, batches) => new CensoredRows(table.Batch(batch, batches)).Estep(0, table.Batch(batch, batches).Count, p).Statistics)
+            .WithCompletions(p => Enumerable.Range(0, table.RowCount).Select(i => Weighted.Of(rows.Completions(i, p), table.Weight(i))))
+            .WithBatches((p, batch, batches) => new CensoredRows(table.Batch(batch, batches)).Estep(0, table.Batch(batch, batches).RowCount, p).Statistics)
             .WithSampler((p, seed) => rows.Draw(p, seed.CreateRandom()))
             .WithResampling(seed => table.Resample(seed).Bind(drawn => Define(drawn.Informative(), names, threads)));
         return !rows.IsTruncated ? model : model
-            .WithSchedule(steps => steps.E >> steps.M >> steps["L"])
+            .WithSchedule(steps => steps.E >> steps.M >> steps.Likelihood)
             .WithWarnings(p => rows.LeastSeen(p) > 1e-6 ? [] : [new(WarningKind.Other, "Some rows had under one chance in a million of being seen. The data look like the far tail of a normal distribution, and the likelihood may have no maximum.")]);
     }
 

@@ -12,9 +12,9 @@ internal sealed record CensoredRows(Dataset Table)
     /// <summary>Caps the log of the unseen count. Long before this, the M-step no longer moves and the ECME step does the work.</summary>
     private const double MostUnseen = 200;
 
-    private static readonly RealMatrix One = RealMatrix.Diagonal([1]);
+    private static readonly RealMatrix One = RealMatrix.FromDiagonal([1]);
 
-    public int Predictors => Table.Width - Ends;
+    public int Predictors => Table.ColumnCount - Ends;
 
     public bool IsTruncated => Table.Columns[2].Concat(Table.Columns[3]).Any(double.IsFinite);
 
@@ -47,7 +47,7 @@ internal sealed record CensoredRows(Dataset Table)
 
     /// <summary>The smallest chance of being seen that any row has.</summary>
     public double LeastSeen(CensoredParameters p) =>
-        Math.Exp(Enumerable.Range(0, Table.Count).Min(i => Between(Table[i, 2], Table[i, 3], Mean(i, p, new double[Predictors]), Math.Sqrt(p.Variance)).LogMass));
+        Math.Exp(Enumerable.Range(0, Table.RowCount).Min(i => Between(Table[i, 2], Table[i, 3], Mean(i, p, new double[Predictors]), Math.Sqrt(p.Variance)).LogMass));
 
     /// <summary>
     /// A row's complete statistics. Its unseen rows are a geometric number of draws T with total mean G, whose variance is

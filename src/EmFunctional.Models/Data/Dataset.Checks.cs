@@ -12,15 +12,15 @@ public sealed partial class Dataset
 
     internal bool HasMissing => hasMissing ??= Columns.Any(column => column.Length > 0 && TensorPrimitives.IsNaNAny<double>(column));
 
-    internal double TotalWeight => Weights is null ? Count : Ordered.Sum(Weights.AsSpan());
+    internal double TotalWeight => Weights is null ? RowCount : Ordered.Sum(Weights.AsSpan());
 
     /// <summary>The table, if it is rectangular with at least one cell, good weights and no infinity.</summary>
     internal Either<EmError, Dataset> Valid()
     {
         if (flaw is not null) return flaw;
-        if (Count == 0) return new EmError.InvalidData("There are no rows to fit.");
-        if (Width == 0) return new EmError.InvalidData("There are no columns to fit.");
-        if (Weights is not null && !RowWeights.Check(Weights, Count).TryGet(out _, out var badWeights)) return badWeights;
+        if (RowCount == 0) return new EmError.InvalidData("There are no rows to fit.");
+        if (ColumnCount == 0) return new EmError.InvalidData("There are no columns to fit.");
+        if (Weights is not null && !RowWeights.Check(Weights, RowCount).TryGet(out _, out var badWeights)) return badWeights;
         return Columns.All(column => Math.Abs(TensorPrimitives.MaxMagnitudeNumber<double>(column)) is not > LargestValue)
             ? this
             : Require(value => Math.Abs(value) <= LargestValue, "finite, and no larger than 1e140");
@@ -29,32 +29,32 @@ public sealed partial class Dataset
     /// <summary>The table, if every observed value passes the test.</summary>
     internal Either<EmError, Dataset> Require(Func<double, bool> test, string what)
     {
-        for (var j = 0; j < Width; j++)
+        for (var j = 0; j < ColumnCount; j++)
             if (Array.FindIndex(Columns[j], value => !double.IsNaN(value) && !test(value)) is >= 0 and var i) return Fault(i, j, Invariant($"is {this[i, j]}; it must be {what}"));
         return this;
     }
 
     internal Either<EmError, Dataset> Complete(string model)
     {
-        for (var j = 0; j < Width && HasMissing; j++)
+        for (var j = 0; j < ColumnCount && HasMissing; j++)
             if (Array.FindIndex(Columns[j], double.IsNaN) is >= 0 and var i) return Fault(i, j, $"is missing, which {model} cannot handle");
         return this;
     }
 
     /// <summary>The table, if each column has a value in some row that counts.</summary>
-    internal Either<EmError, Dataset> Observed() => Enumerable.Range(0, Width).Where(j => !Values(j).Any()).Select(j => Names[j]).FirstOrDefault() is { } name
+    internal Either<EmError, Dataset> Observed() => Enumerable.Range(0, ColumnCount).Where(j => !Values(j).Any()).Select(j => Names[j]).FirstOrDefault() is { } name
         ? new EmError.InvalidData($"Column {name} has no observed values.") { Columns = [name] }
         : this;
 
     /// <summary>The table, if each column has two different values in rows that count.</summary>
     internal Either<EmError, Dataset> Varying() => Observed().Bind<Dataset>(_ =>
-        Count == 1 ? new EmError.InvalidData("There is only one row, so no spread can be estimated.")
-        : Enumerable.Range(0, Width).Where(j => !Values(j).Distinct().Skip(1).Any()).Select(j => Names[j]).FirstOrDefault() is { } name
+        RowCount == 1 ? new EmError.InvalidData("There is only one row, so no spread can be estimated.")
+        : Enumerable.Range(0, ColumnCount).Where(j => !Values(j).Distinct().Skip(1).Any()).Select(j => Names[j]).FirstOrDefault() is { } name
             ? new EmError.InvalidData($"Column {name} is constant, so its variance is zero. Leave it out.") { Columns = [name] }
             : this);
 
     /// <summary>The number of different rows that count, up to a limit.</summary>
-    internal int DistinctRows(int limit) => Enumerable.Range(0, Count).Where(IsInformative).Select(Row).Distinct().Take(limit).Count();
+    internal int DistinctRows(int limit) => Enumerable.Range(0, RowCount).Where(IsInformative).Select(Row).Distinct().Take(limit).Count();
 
     internal EmError.InvalidData Fault(int row, int column, string problem) =>
         new($"The value in row {row + 1} of column {Names[column]} {problem}.") { Row = row + 1, Columns = [Names[column]] };
@@ -65,13 +65,13 @@ public sealed partial class Dataset
         double Average(int j, double about, bool squared)
         {
             var (sum, total, column) = (0.0, 0.0, Columns[j]);
-            for (var i = 0; i < Count; i++)
+            for (var i = 0; i < RowCount; i++)
                 if (column[i] - about is var x && !double.IsNaN(x)) (sum, total) = (sum + Weight(i) * (squared ? x * x : x), total + Weight(i));
             return total > 0 ? sum / total : 0;
         }
 
-        var means = RealVector.Generate(Width, j => Values(j).FirstOrDefault() is var first ? first + Average(j, first, false) : 0);
-        return (means, RealVector.Generate(Width, j => Average(j, means[j], true)));
+        var means = RealVector.Generate(ColumnCount, j => Values(j).FirstOrDefault() is var first ? first + Average(j, first, false) : 0);
+        return (means, RealVector.Generate(ColumnCount, j => Average(j, means[j], true)));
     }
 
     private IEnumerable<double> Values(int column) => Columns[column].Where((value, i) => !double.IsNaN(value) && Weight(i) > 0);

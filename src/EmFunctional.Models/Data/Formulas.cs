@@ -38,7 +38,7 @@ internal static class Formulas
     {
         for (var j = 0; j < mean.Count; j++)
             if (estimate[j, j] <= Math.Pow(8 * Epsilon * mean[j], 2)) return new EmError.Degenerate($"The variance of column {names[j]} is zero.") { Columns = [names[j]] };
-        return Covariance.Create(estimate, names).MapLeft(error => error is EmError.Degenerate { Columns.Count: > 1 } singular
+        return Covariance.FromMatrix(estimate, names).MapLeft(error => error is EmError.Degenerate { Columns.Count: > 1 } singular
             ? singular with { Message = $"Columns {string.Join(", ", singular.Columns)} are collinear, so the covariance is singular." }
             : error);
     }

@@ -7,8 +7,8 @@ internal static class LeastSquares
     public static ValueList<string> Labels(Dataset predictors) => ["intercept", .. predictors.Names];
 
     /// <summary>The predictors of some rows, if they are complete and as many. Null stands for none.</summary>
-    public static Either<EmError, Dataset> Predictors(Dataset? predictors, Dataset rows) => predictors is null || predictors.Width == 0 ? rows.WithColumns([])
-        : predictors.Count != rows.Count ? new EmError.InvalidData($"There are {rows.Count} rows of responses but {predictors.Count} of predictors.")
+    public static Either<EmError, Dataset> Predictors(Dataset? predictors, Dataset rows) => predictors is null || predictors.ColumnCount == 0 ? rows.WithColumns([])
+        : predictors.RowCount != rows.RowCount ? new EmError.InvalidData($"There are {rows.RowCount} rows of responses but {predictors.RowCount} of predictors.")
         : predictors.Valid().Bind(valid => valid.Complete("a predictor")).Map(valid => rows.WithColumns(valid.Columns, valid.Names));
 
     /// <summary>For each column of the moments after the predictors, a row with its intercept and slopes.</summary>
@@ -16,7 +16,7 @@ internal static class LeastSquares
     {
         var (f, k) = (predictors.Count, moments.Mean.Count - predictors.Count);
         if (f == 0) return RealMatrix.Generate(k, 1, (a, _) => moments.Mean[a]);
-        var centre = RealVector.Create(moments.Mean.AsSpan()[..f]);
+        var centre = RealVector.Of(moments.Mean.AsSpan()[..f]);
         return Formulas.Spread(RealMatrix.Generate(f, f, (i, j) => moments.Scatter[i, j] / moments.Weight), centre, predictors).MapLeft(Unusable).Map(spread =>
         {
             var slopes = RealMatrix.Generate(k, f, (a, j) => moments.Scatter[f + a, j] / moments.Weight) * spread.Precision;
@@ -29,7 +29,7 @@ internal static class LeastSquares
         .WithScale(RealVector.Generate(beta.Count, j => Math.Sqrt(responseVariance / (j == 0 || j > variances.Count ? 1 : variances[j - 1]))));
 
     /// <summary>Σ w (y − β₀ − slopes · z)², from the moments of (z, y).</summary>
-    public static double Squares(Moments joint, double intercept, RealVector slopes) => Residuals(joint, ([intercept], RealMatrix.Create(1, slopes.Count, slopes.AsSpan()))).ScatterAbout([0])[0, 0];
+    public static double Squares(Moments joint, double intercept, RealVector slopes) => Residuals(joint, ([intercept], RealMatrix.Of(1, slopes.Count, slopes.AsSpan()))).ScatterAbout([0])[0, 0];
 
     /// <summary>The moments of y − offset − W z, from those of (z, y).</summary>
     public static Moments Residuals(Moments joint, (RealVector Offset, RealMatrix Loadings) mean)
@@ -44,8 +44,8 @@ internal static class LeastSquares
     /// <summary>The moments of a table, with a missing value standing at its column's mean.</summary>
     public static Moments MomentsOf(Dataset data)
     {
-        var (means, sums, row) = (data.Summary().Means, new MomentSums(data.Width), new double[data.Width]);
-        for (var i = 0; i < data.Count; i++)
+        var (means, sums, row) = (data.Summary().Means, new MomentSums(data.ColumnCount), new double[data.ColumnCount]);
+        for (var i = 0; i < data.RowCount; i++)
         {
             for (var j = 0; j < row.Length; j++) row[j] = double.IsNaN(data[i, j]) ? means[j] : data[i, j];
             sums.Add(row, data.Weight(i));

@@ -21,6 +21,15 @@ internal static class Components
             select (bound, encoded);
     }
 
+    /// <summary>Draws a row from each of the components that <paramref name="next"/> gives in turn.</summary>
+    public static Dataset Sample<T>(this Family<T> family, int count, Seed seed, Dataset? like, Func<Random, T> next)
+    {
+        if (!family.CanDraw) throw new ArgumentException($"The {family} family was given no sampler.", nameof(family));
+        var pattern = like?.Valid().OrThrow();
+        var drawn = Dataset.Draw(count, seed, (i, random) => family.Draw(next(random), pattern?.Row(i % pattern.RowCount) ?? [], random));
+        return pattern is null ? drawn : drawn.WithNames(pattern.Names);
+    }
+
     /// <summary>The order of rising location: by the first mean or rate, then the second, and so on.</summary>
     public static int[] Order<T>(this Family<T> family, ValueList<T> components) =>
         [.. Enumerable.Range(0, components.Count).OrderBy(k => family.Location(components[k]), Comparer<RealVector>.Create((a, b) => a.AsSpan().SequenceCompareTo(b.AsSpan())))];

@@ -2,8 +2,8 @@ namespace EmFunctional.Models;
 
 /// <summary>A user's family. Its encoded table is the width of a row, the row itself and its statistics; a row with no values has NaN for those.</summary>
 internal sealed class CustomFamily<TComponent>(
-    string name, Func<TComponent, RealVector, double> logDensity, Func<RealVector, RealVector> statistics, Func<Moments, TComponent> estimate,
-    Func<TComponent, Moments, double>? q, Func<TComponent, RealVector, Random, RealVector>? sample, Coordinates<TComponent> coordinates) : Family<TComponent>(name)
+    string name, Func<RealVector, TComponent, double> logDensity, Func<RealVector, RealVector> statistics, Func<Moments, TComponent> estimate,
+    Func<Moments, TComponent, double>? q, Func<RealVector, TComponent, Random, RealVector>? sample, Coordinates<TComponent> coordinates) : Family<TComponent>(name)
 {
     internal override bool HasQ => q is not null;
 
@@ -11,11 +11,11 @@ internal sealed class CustomFamily<TComponent>(
 
     internal override Either<EmError, Dataset> Encode(Dataset data)
     {
-        var features = Enumerable.Range(0, data.Count).Select(data.Row).Select(row => row.All(double.IsNaN) ? null : statistics(row)).ToArray();
+        var features = Enumerable.Range(0, data.RowCount).Select(data.Row).Select(row => row.All(double.IsNaN) ? null : statistics(row)).ToArray();
         var width = features.FirstOrDefault(row => row is not null)?.Count ?? 1;
         if (Array.FindIndex(features, row => row is not null && (row.Count != width || !row.All(double.IsFinite))) is >= 0 and var bad)
             return new EmError.InvalidData($"The statistics of row {bad + 1} are {features[bad]}; the {Name} family needs {width} finite values.") { Row = bad + 1 };
-        return data.WithColumns([Array.ConvertAll(features, _ => (double)data.Width), .. data.Columns, .. Dataset.Generate(data.Count, width, (i, j) => features[i]?[j] ?? double.NaN).Columns]);
+        return data.WithColumns([Array.ConvertAll(features, _ => (double)data.ColumnCount), .. data.Columns, .. Dataset.Generate(data.RowCount, width, (i, j) => features[i]?[j] ?? double.NaN).Columns]);
     }
 
     internal override Dataset Features(Dataset encoded) => encoded.WithColumns(encoded.Columns[(1 + (int)encoded[0, 0])..]);
@@ -41,7 +41,7 @@ internal sealed class CustomFamily<TComponent>(
         }
     });
 
-    internal override double Q(TComponent component, Moments moments) => q!(component, moments);
+    internal override double Q(TComponent component, Moments moments) => q!(moments, component);
 
     internal override IEnumerable<Block> Blocks(ValueList<TComponent> components, ValueList<string> columns) =>
         components.SelectMany((component, k) => coordinates.Blocks(component).Select(block => block.WithIndex(k + 1)));
@@ -51,11 +51,11 @@ internal sealed class CustomFamily<TComponent>(
 
     internal override RealVector Location(TComponent component) => coordinates.Values(component);
 
-    internal override RealVector Draw(TComponent component, RealVector like, Random random) => sample!(component, like, random);
+    internal override RealVector Draw(TComponent component, RealVector like, Random random) => sample!(like, component, random);
 
-    private sealed class Pass(Dataset rows, Dataset features, ValueList<TComponent> components, Func<TComponent, RealVector, double> density) : RowPass(components.Count, features.Width)
+    private sealed class Pass(Dataset rows, Dataset features, ValueList<TComponent> components, Func<RealVector, TComponent, double> density) : RowPass(components.Count, features.ColumnCount)
     {
-        protected override double LogDensity(int component, int row) => double.IsNaN(features[row, 0]) ? 0 : density(components[component], rows.Row(row));
+        protected override double LogDensity(int component, int row) => double.IsNaN(features[row, 0]) ? 0 : density(rows.Row(row), components[component]);
 
         protected override void Add(int component, int row, double weight, MomentSums target) => target.Add(features.Row(row).AsSpan(), double.IsNaN(features[row, 0]) ? 0 : weight);
     }

@@ -20,10 +20,10 @@ public enum CovarianceStructure
 public static class Family
 {
     /// <summary>Counts in one column, with parameter "rate". A Gamma prior is conjugate.</summary>
-    public static Family<double> Poisson { get; } = new RateFamily(poisson: true);
+    public static Family<double> Poisson() => new RateFamily(poisson: true);
 
     /// <summary>Waiting times in one column, with parameter "rate". A Gamma prior is conjugate.</summary>
-    public static Family<double> Exponential { get; } = new RateFamily(poisson: false);
+    public static Family<double> Exponential() => new RateFamily(poisson: false);
 
     /// <summary>Normal in one or many dimensions, with parameters "mean" and "cov" or "variance". A normal-inverse-Wishart prior is conjugate.</summary>
     public static Family<NormalParameters> Normal(CovarianceStructure structure = CovarianceStructure.Full) =>
@@ -44,20 +44,20 @@ public static class Family
 
     /// <summary>A family of your own, from an exponential family's three functions.</summary>
     /// <param name="name">A word for it.</param>
-    /// <param name="logDensity">A component and a row → the log-density.</param>
+    /// <param name="logDensity">A row and a component → the log-density.</param>
     /// <param name="statistics">A row → its sufficient statistics. It is called once for each row.</param>
     /// <param name="estimate">The weighted moments of those statistics → the component of greatest likelihood.</param>
-    /// <param name="q">A component and such moments → Σ w log f, up to a constant. It brings holding, priors and most standard errors.</param>
-    /// <param name="sample">A component, a row to take any covariates from, and a generator → a new row.</param>
+    /// <param name="q">Such moments and a component → Σ w log f, up to a constant. It brings holding, priors and most standard errors.</param>
+    /// <param name="sample">A row to take any covariates from, a component and a generator → a new row.</param>
     /// <param name="coordinates">The component's coordinates, where they cannot be read off its type.</param>
     public static Family<TComponent> Create<TComponent>(
-        string name, Func<TComponent, RealVector, double> logDensity, Func<RealVector, RealVector> statistics, Func<Moments, TComponent> estimate,
-        Func<TComponent, Moments, double>? q = null, Func<TComponent, RealVector, Random, RealVector>? sample = null, Coordinates<TComponent>? coordinates = null)
+        string name, Func<RealVector, TComponent, double> logDensity, Func<RealVector, RealVector> statistics, Func<Moments, TComponent> estimate,
+        Func<Moments, TComponent, double>? q = null, Func<RealVector, TComponent, Random, RealVector>? sample = null, Coordinates<TComponent>? coordinates = null)
     {
         ArgumentNullException.ThrowIfNull(logDensity);
         ArgumentNullException.ThrowIfNull(statistics);
         ArgumentNullException.ThrowIfNull(estimate);
-        return new CustomFamily<TComponent>(name, logDensity, statistics, estimate, q, sample, coordinates ?? Coordinates.Derive<TComponent>()
+        return new CustomFamily<TComponent>(name, logDensity, statistics, estimate, q, sample, coordinates ?? Coordinates.FromType<TComponent>()
             ?? throw new ArgumentException($"Coordinates cannot be read off {typeof(TComponent).Name}; pass them.", nameof(coordinates)));
     }
 }

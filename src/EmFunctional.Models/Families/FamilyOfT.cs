@@ -34,7 +34,7 @@ public abstract class Family<TComponent>
     internal virtual bool LostDigits(ValueList<TComponent> components, ValueList<Moments> moments) => false;
 
     /// <summary>Roughly the operations for one row and one component.</summary>
-    internal virtual double Work(Dataset encoded) => 40 + 4 * encoded.Width;
+    internal virtual double Work(Dataset encoded) => 40 + 4 * encoded.ColumnCount;
 
     /// <summary>The size of the terms that cancel in one row's log-density, from which its rounding error follows.</summary>
     internal abstract double Magnitude(TComponent component, Moments moments, Dataset encoded);
@@ -47,7 +47,7 @@ public abstract class Family<TComponent>
     internal abstract IEnumerable<Block> Blocks(ValueList<TComponent> components, ValueList<string> columns);
 
     /// <summary>The names under which all the components' blocks lie.</summary>
-    internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) => this.Start(encoded.Sample(1000, 0), columns, 1, 0, 0)
+    internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) => this.Start(encoded.Subsample(1000, 0), columns, 1, 0, 0)
         .Match(start => Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct(), _ => []);
 
     internal abstract ValueList<TComponent> Join(ValueList<TComponent> like, IReadOnlyList<Block> blocks);

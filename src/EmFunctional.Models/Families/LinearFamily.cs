@@ -13,7 +13,7 @@ internal abstract class LinearFamily<TComponent>(string name) : Family<TComponen
     internal sealed override Func<Random?, BlockPass> Open(Dataset encoded, ValueList<TComponent> components, IReadOnlyList<RealVector>? centres = null)
     {
         var natural = components.Select(Natural).ToArray();
-        foreach (var eta in natural) Formulas.Expect(eta.Count, encoded.Width - 1, "natural parameters for a component");
+        foreach (var eta in natural) Formulas.Expect(eta.Count, encoded.ColumnCount - 1, "natural parameters for a component");
         return _ => new LinearPass(encoded, natural);
     }
 
@@ -28,12 +28,12 @@ internal abstract class LinearFamily<TComponent>(string name) : Family<TComponen
 
     /// <summary>The table of h and t, each computed from a row's index; zeros in a row that misses any column.</summary>
     protected static Dataset Table(Dataset data, params Func<int, double>[] columns) =>
-        data.WithColumns(Dataset.Generate(data.Count, columns.Length, (i, j) => double.IsNaN(data[i, 0] + data[i, data.Width - 1]) ? 0 : columns[j](i)).Columns);
+        data.WithColumns(Dataset.Generate(data.RowCount, columns.Length, (i, j) => double.IsNaN(data[i, 0] + data[i, data.ColumnCount - 1]) ? 0 : columns[j](i)).Columns);
 
     protected static bool IsCount(double x) => x >= 0 && x == Math.Floor(x);
 
     protected Either<EmError, Dataset> Columns(Dataset data, int count, string what) =>
-        data.Width == count ? data : new EmError.InvalidData($"The {Name} family takes {what}, but was given {data.Width}: {string.Join(", ", data.Names)}.") { Columns = data.Names };
+        data.ColumnCount == count ? data : new EmError.InvalidData($"The {Name} family takes {what}, but was given {data.ColumnCount}: {string.Join(", ", data.Names)}.") { Columns = data.Names };
 
     /// <summary>η, with <see cref="BlockPass.Impossible"/> for log 0.</summary>
     protected abstract RealVector Natural(TComponent component);

@@ -22,12 +22,12 @@ internal sealed partial class NormalFamily
             if (IsDiagonal)
             {
                 var common = structure == CovarianceStructure.Spherical ? Variance(Enumerable.Range(0, d).Sum(j => scatter[j, j] + Psi(j) / d), n * d, d) : (double?)null;
-                return Formulas.Spread(RealMatrix.Diagonal(RealVector.Generate(d, j => common ?? Variance(scatter[j, j] + Psi(j), n, 1))), sharing[0].Mean, columns);
+                return Formulas.Spread(RealMatrix.FromDiagonal(RealVector.Generate(d, j => common ?? Variance(scatter[j, j] + Psi(j), n, 1))), sharing[0].Mean, columns);
             }
             if (niw is null) return Formulas.Spread(scatter / n, sharing[0].Mean, columns);
             return random is null
-                ? Covariance.Create((scatter + niw.Scale.Matrix) / (n + nu + d + 1 + means), columns)
-                : Covariance.Create(scatter + niw.Scale.Matrix, columns).Bind(scale => EmFunctional.Draw.InverseWishart(random, n + nu, scale));
+                ? Covariance.FromMatrix((scatter + niw.Scale.Matrix) / (n + nu + d + 1 + means), columns)
+                : Covariance.FromMatrix(scatter + niw.Scale.Matrix, columns).Bind(scale => EmFunctional.Draw.InverseWishart(random, n + nu, scale));
         }
 
         NormalParameters With(Moments own, Covariance covariance) => new(

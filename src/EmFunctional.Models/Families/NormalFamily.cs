@@ -14,7 +14,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
 
     internal override Func<Random?, BlockPass> Open(Dataset encoded, ValueList<NormalParameters> components, IReadOnlyList<RealVector>? centres = null)
     {
-        foreach (var component in components) Formulas.Expect(component.Mean.Count, encoded.Width, "columns");
+        foreach (var component in components) Formulas.Expect(component.Mean.Count, encoded.ColumnCount, "columns");
         if (!components.All(component => Fits(component.Covariance, components[0].Covariance)))
             throw new EmException(new EmError.InvalidParameters($"The covariances are not {structure.ToString().ToLowerInvariant()}."));
         if (encoded.HasMissing) return random => new IncompleteNormalPass(encoded, components, random);
@@ -25,7 +25,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     internal override bool LostDigits(ValueList<NormalParameters> components, ValueList<Moments> moments) =>
         moments.Where((own, k) => own.Weight > 1e-6 && PackedNormals.LostDigits(own, components[k].Mean)).Any();
 
-    internal override double Work(Dataset encoded) => (encoded.HasMissing ? 8 : 1) * (30 + (IsDiagonal ? 6 : 6 + encoded.Width) * encoded.Width);
+    internal override double Work(Dataset encoded) => (encoded.HasMissing ? 8 : 1) * (30 + (IsDiagonal ? 6 : 6 + encoded.ColumnCount) * encoded.ColumnCount);
 
     internal override double Magnitude(NormalParameters component, Moments moments, Dataset encoded) => Math.Abs(component.Covariance.LogDeterminant)
         + Enumerable.Range(0, component.Mean.Count).Sum(j => 1 + (encoded.HasMissing ? component.Covariance[j, j] * component.Covariance.Precision[j, j] : 1));
@@ -48,7 +48,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
         var (mean, spread) = (blocks[k].As<RealVector>(), blocks[like.Count + (structure == CovarianceStructure.Tied ? 0 : k)]);
         var variances = IsDiagonal ? RealVector.Generate(mean.Count, j => spread.Values[structure == CovarianceStructure.Diagonal ? j : 0]) : null;
         return new NormalParameters(mean, variances is null ? spread.As<Covariance>()
-            : variances.Select((v, j) => v == old.Covariance[j, j]).All(same => same) ? old.Covariance : Covariance.Diagonal(variances.AsSpan()));
+            : variances.Select((v, j) => v == old.Covariance[j, j]).All(same => same) ? old.Covariance : Covariance.FromDiagonal(variances));
     })];
 
     internal override IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) => ["mean", IsDiagonal ? "variance" : "cov"];
@@ -63,9 +63,9 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     internal override Prior DefaultPrior(Dataset data, int components)
     {
         var ((means, variances), complete) = (data.Summary(), data.Where(i => !data.Row(i).Any(double.IsNaN) && data.Weight(i) > 0));
-        var moments = LeastSquares.MomentsOf(complete.Count >= 3 * data.Width ? complete : data);
-        var spread = moments.Scatter / moments.Weight + RealMatrix.Diagonal(1e-6 * variances);
-        return new NormalInverseWishartPrior(means, 0.01, data.Width + 2, Covariance.Create(spread / Math.Pow(components, 2.0 / data.Width), data.Names).OrThrow());
+        var moments = LeastSquares.MomentsOf(complete.RowCount >= 3 * data.ColumnCount ? complete : data);
+        var spread = moments.Scatter / moments.Weight + RealMatrix.FromDiagonal(1e-6 * variances);
+        return new NormalInverseWishartPrior(means, 0.01, data.ColumnCount + 2, Covariance.FromMatrix(spread / Math.Pow(components, 2.0 / data.ColumnCount), data.Names).OrThrow());
     }
 
     internal override IEnumerable<Weighted<Moments>> Completions(NormalParameters component, RealVector features) => features.All(double.IsNaN) || !features.Any(double.IsNaN)

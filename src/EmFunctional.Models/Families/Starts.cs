@@ -20,20 +20,20 @@ internal static class Starts
     {
         var all = family.Features(encoded);
         var rows = all.SampleRows(Math.Max(5000, 50 * k), seed.Split(0)).Where(all.IsInformative).ToArray();
-        var (features, (means, variances)) = (all.Take(rows), all.Sample(100_000, seed.Split(0)).Summary());
-        var seen = window == 1 ? features : features.WithColumns(Dataset.Generate(rows.Length, all.Width, (i, j) => Around(all.Columns[j], rows[i], window)).Columns);
-        var view = (index % 5) switch { 1 or 3 when all.Width > 1 && family.NeedsScatter => Whitened(seen), 2 or 3 => Ranked(seen), _ => seen };
+        var (features, (means, variances)) = (all.Take(rows), all.Subsample(100_000, seed.Split(0)).Summary());
+        var seen = window == 1 ? features : features.WithColumns(Dataset.Generate(rows.Length, all.ColumnCount, (i, j) => Around(all.Columns[j], rows[i], window)).Columns);
+        var view = (index % 5) switch { 1 or 3 when all.ColumnCount > 1 && family.NeedsScatter => Whitened(seen), 2 or 3 => Ranked(seen), _ => seen };
         var labels = KMeans.Labels(view, k, rounds: index % 5 >= 3 ? 0 : 10, greedy: index % 5 == 0, seed.Split(1).CreateRandom());
 
-        var sums = Enumerable.Range(0, k).Select(_ => new MomentSums(features.Width, family.NeedsScatter)).ToArray();
-        var row = new double[features.Width];
-        for (var i = 0; i < features.Count; i++)
+        var sums = Enumerable.Range(0, k).Select(_ => new MomentSums(features.ColumnCount, family.NeedsScatter)).ToArray();
+        var row = new double[features.ColumnCount];
+        for (var i = 0; i < features.RowCount; i++)
         {
             for (var j = 0; j < row.Length; j++) row[j] = double.IsNaN(features[i, j]) ? means[j] : features[i, j];
             sums[labels[i]].Add(row, features.Weight(i));
         }
 
-        var typical = new Moments(1, means, family.NeedsScatter ? RealMatrix.Diagonal(variances) : null).Scale(features.TotalWeight / Math.Max(features.Count, 1) * (family.NeedsScatter || family is ScalarFamily ? 0.1 : 1));
+        var typical = new Moments(1, means, family.NeedsScatter ? RealMatrix.FromDiagonal(variances) : null).Scale(features.TotalWeight / Math.Max(features.RowCount, 1) * (family.NeedsScatter || family is ScalarFamily ? 0.1 : 1));
         ValueList<Moments> moments = [.. sums.Select(sum => sum.ToMoments().Merge(typical))];
         return family.Estimate(moments, columns, null).Map(components => (RealVector.Generate(k, c => moments[c].Weight), components));
     }
@@ -49,12 +49,12 @@ internal static class Starts
     private static Dataset Whitened(Dataset data)
     {
         var moments = LeastSquares.MomentsOf(data);
-        if (!Covariance.Create(moments.Scatter).TryGet(out var spread, out _)) return data;
-        var columns = Array.ConvertAll(data.Columns, _ => new double[data.Count]);
-        for (var j = 0; j < data.Width; j++)
+        if (!Covariance.FromMatrix(moments.Scatter).TryGet(out var spread, out _)) return data;
+        var columns = Array.ConvertAll(data.Columns, _ => new double[data.RowCount]);
+        for (var j = 0; j < data.ColumnCount; j++)
         {
             var centred = Array.ConvertAll(data.Columns[j], x => double.IsNaN(x) ? 0 : x - moments.Mean[j]);
-            for (var i = j; i < data.Width; i++) System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(centred, spread.Whitener[i, j], columns[i], columns[i]);
+            for (var i = j; i < data.ColumnCount; i++) System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(centred, spread.Whitener[i, j], columns[i], columns[i]);
         }
         return data.WithColumns(columns);
     }

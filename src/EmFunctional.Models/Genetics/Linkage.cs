@@ -41,7 +41,7 @@ public sealed class Linkage : Model<double, LinkageStatistics>
                 new([new(new(0, 1), 1)], mixed),
                 new([new(new(1, 0), Hidden(lambda)), new(new(0, 0), 1 - Hidden(lambda))], both),
             ])
-            .WithExpectedInformation(lambda => RealMatrix.Diagonal([n / 4 * (1 / lambda + 2 / (1 - lambda) + 1 / (2 + lambda))]))
+            .WithExpectedInformation(lambda => RealMatrix.FromDiagonal([n / 4 * (1 / lambda + 2 / (1 - lambda) + 1 / (2 + lambda))]))
             .WithResampling(seed => RowWeights.Resample(y, seed).Bind(Over))
             .WithSimulation((lambda, seed) => Over(Draw.Multinomial(seed.CreateRandom(), n, [lambda, 1 - lambda, 1 - lambda, 2 + lambda])))
             .WithSampler((lambda, seed) => new(ab + Draw.Binomial(seed.CreateRandom(), both, Hidden(lambda)), mixed))

@@ -12,21 +12,26 @@ public static class HiddenMarkov
         MarkovDefinition<TComponent>.Of(sequences, family, states, threads).Map(definition => new HiddenMarkov<TComponent>(definition));
 
     /// <summary>The likeliest path and each step's state probabilities. The sequence need not be one that was fitted.</summary>
-    public static Either<EmError, Decoding> Predict<TComponent>(Family<TComponent> family, MarkovParameters<TComponent> parameters, Dataset sequence) =>
-        sequence.Valid().Bind(family.Encode).Bind(encoded => Results.Try<Decoding>(() =>
+    public static Either<EmError, MarkovPrediction> Predict<TComponent>(MarkovParameters<TComponent> parameters, Dataset sequence, Family<TComponent> family) =>
+        sequence.Valid().Bind(family.Encode).Bind(encoded => EmResult.Try<MarkovPrediction>(() =>
         {
             var k = parameters.States.Count;
-            var probabilities = new double[(long)sequence.Count * k];
+            var probabilities = new double[(long)sequence.RowCount * k];
             using var pass = new MarkovPass<TComponent>(family.Open(encoded, parameters.States)(null), parameters);
-            pass.Smooth(0, sequence.Count, (start, count, block) =>
+            pass.Smooth(0, sequence.RowCount, (start, count, block) =>
             {
                 for (var i = 0; i < k; i++)
                     for (var t = 0; t < count; t++) probabilities[(start + t) * k + i] = Math.Min(1, block.Column(i, count)[t]);
             });
             return pass.Finish().LogLikelihood is { } logLikelihood && double.IsFinite(logLikelihood)
-                ? new Decoding(ValueList.Create(pass.Viterbi(0, sequence.Count)), RealMatrix.Create(sequence.Count, k, probabilities), logLikelihood)
+                ? new MarkovPrediction(ValueList.Of(pass.Viterbi(0, sequence.RowCount)), RealMatrix.Of(sequence.RowCount, k, probabilities), logLikelihood)
                 : new EmError.InvalidData("The sequence is impossible under these parameters.");
         }));
+
+    /// <summary>Draws a sequence of <paramref name="count"/> steps.</summary>
+    /// <inheritdoc cref="Mixture.Sample"/>
+    public static Dataset Sample<TComponent>(MarkovParameters<TComponent> parameters, int count, Family<TComponent> family, Seed seed = default, Dataset? like = null) =>
+        family.Sample(count, seed, like, parameters.Walk());
 }
 
 /// <summary>
@@ -47,10 +52,4 @@ public sealed class HiddenMarkov<TComponent> : Model<MarkovParameters<TComponent
     /// <summary>A weak conjugate prior on the data's own scale, under which no state can collapse. Pass it to <c>WithPrior</c>.</summary>
     /// <exception cref="InvalidOperationException">The family is your own.</exception>
     public Prior DefaultPrior => Family.DefaultPrior(definition.Data, definition.K) ?? throw new InvalidOperationException($"The {Family} family has no default prior.");
-
-    /// <summary>Draws a sequence. Where a family needs covariates or trials, they cycle through those of the data, as do its missing cells.</summary>
-    /// <exception cref="InvalidOperationException">The family is your own and has no sampler.</exception>
-    public Dataset Sample(MarkovParameters<TComponent> parameters, int count, Seed seed) => Family.CanDraw
-        ? definition.Simulate(definition.Data.Take([.. Enumerable.Range(0, count).Select(t => t % definition.Data.Count)]), parameters, seed)
-        : throw new InvalidOperationException($"The {Family} family was given no sampler.");
 }

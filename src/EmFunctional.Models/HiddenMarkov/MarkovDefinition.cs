@@ -17,12 +17,12 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
     {
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
         if (sequences.Any(sequence => sequence.Weights is not null)) return new EmError.InvalidData("The steps of a sequence cannot have weights.");
-        if (sequences.Select(sequence => sequence.Width).Distinct().Count() > 1) return new EmError.InvalidData("The sequences differ in their number of columns.");
-        var given = sequences.Where(sequence => sequence.Count > 0).ToArray();
+        if (sequences.Select(sequence => sequence.ColumnCount).Distinct().Count() > 1) return new EmError.InvalidData("The sequences differ in their number of columns.");
+        var given = sequences.Where(sequence => sequence.RowCount > 0).ToArray();
         // In an order of their own, so that neither the starts nor the rounding depend on the order in which they came.
-        var sorted = given.Order(Comparer<Dataset>.Create((a, b) => a.Columns.Select((column, j) => column.AsSpan().SequenceCompareTo(b.Column(j))).FirstOrDefault(order => order != 0))).ToArray();
+        var sorted = given.Order(Comparer<Dataset>.Create((a, b) => a.Columns.Select((column, j) => column.AsSpan().SequenceCompareTo(b.Columns[j].AsSpan())).FirstOrDefault(order => order != 0))).ToArray();
         var edges = new int[sorted.Length + 1];
-        for (var s = 0; s < sorted.Length; s++) edges[s + 1] = edges[s] + sorted[s].Count;
+        for (var s = 0; s < sorted.Length; s++) edges[s + 1] = edges[s] + sorted[s].RowCount;
         var data = sequences.Count == 1 ? sequences[0] : Joined(sorted);
         // A fault is looked for again in the given order, so that its row is the user's.
         return Components.Bind(family, data, k, "states")
@@ -60,7 +60,7 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
                 (like, blocks) => new(
                     blocks[0].As<Simplex>(), [.. like.States.Select((_, i) => blocks[i + 1].As<Simplex>())], Family.Join(like.States, [.. blocks.Skip(like.States.Count + 1)]))))
             .WithSteps(steps => [steps.Update("M1", Chain, ["initial", "transition"]), steps.Update("M2", Emissions, Family.BlockNames(Encoded, Data.Names))])
-            .WithStarts(Start, K == 1 ? 1 : 20, Data.Count <= 2 * PilotWindows * PilotLength ? null : _ => Over(Windows()))
+            .WithStarts(Start, K == 1 ? 1 : 20, Data.RowCount <= 2 * PilotWindows * PilotLength ? null : _ => Over(Windows()))
             .WithLabelOrder(p => p.Permute(Family.Order(p.States)), (p, reference) => p.Permute(Family.Match(p.States, reference.States)))
             .WithWarnings(p => Warnings(p, onStates is null))
             .WithSampler((p, seed) => Estep([.. All], p, seed).Statistics)
@@ -68,7 +68,7 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
         if (Family.HasQ)
             model = model.WithQ((s, p) => p.Initial.LogLikelihood(s.Initial) + p.Transitions.Select((row, i) => row.LogLikelihood(s.Transitions.Row(i))).Sum() + Family.Q(p.States, s.States));
         if (onStates is not null) model = model.WithPosterior((s, seed) => Posterior(s, seed.CreateRandom()));
-        if (Family.CanDraw) model = model.WithSimulation((p, seed) => Over([.. All.Select(s => Simulate(Sequence(s), p, seed.Split(s)))]));
+        if (Family.CanDraw) model = model.WithSimulation((p, seed) => Over([.. All.Select(s => Simulate(Sequence(s), p.Walk(), seed.Split(s)))]));
         // Only whole sequences are independent.
         return Edges.Length <= 2 ? model : model
             .WithRows(p => All.Select(s => Weighted.Of(Estep([s], p).Statistics)))
@@ -76,17 +76,12 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
             .WithResampling(seed => RowWeights.Resample([.. All.Select(_ => 1.0)], seed).Bind(counts => Over([.. All.SelectMany(s => Enumerable.Repeat(Sequence(s), (int)counts[s]))])));
     }
 
-    public Dataset Simulate(Dataset like, MarkovParameters<T> p, Seed seed)
-    {
-        var state = -1;
-        return like.Redraw(seed, (t, random) =>
-            Family.Draw(p.States[state = Counts.Pick(random, (state < 0 ? p.Initial : p.Transitions[state]).Probabilities.AsSpan())], like.Row(t), random));
-    }
-
     private static int Window(int index) => index % 4 < 2 ? 1 : 5 << (index / 4 % 3);
 
     private static Dataset Joined(Dataset[] sequences) =>
         sequences.Length == 0 ? Dataset.FromColumns() : new([.. sequences[0].Columns.Select((_, j) => sequences.SelectMany(sequence => sequence.Columns[j]).ToArray())], sequences[0].Names);
+
+    private Dataset Simulate(Dataset like, Func<Random, T> walk, Seed seed) => like.Redraw(seed, (t, random) => Family.Draw(walk(random), like.Row(t), random));
 
     private Dataset Sequence(int s) => Data.Take([.. Enumerable.Range(Edges[s], Edges[s + 1] - Edges[s])]);
 
@@ -94,7 +89,7 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
 
     /// <summary>Stretches from all over the data, cut where a sequence ends.</summary>
     private Dataset[] Windows() => [.. Enumerable.Range(0, PilotWindows)
-        .SelectMany(w => Enumerable.Range((int)((long)w * Data.Count / PilotWindows), PilotLength).GroupBy(t => Array.BinarySearch(Edges, t) is var at && at < 0 ? ~at - 1 : at))
+        .SelectMany(w => Enumerable.Range((int)((long)w * Data.RowCount / PilotWindows), PilotLength).GroupBy(t => Array.BinarySearch(Edges, t) is var at && at < 0 ? ~at - 1 : at))
         .Select(rows => Data.Take([.. rows]))];
 
     private Expectation<MarkovStatistics> Estep(int[] sequences, MarkovParameters<T> p, Seed? draw = null)
@@ -103,7 +98,7 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
         Expectation<MarkovStatistics> About(IReadOnlyList<RealVector>? centres)
         {
             var open = Family.Open(Encoded, p.States, centres);
-            return Chunks.Fold(sequences.Length, (double)Data.Count / (Edges.Length - 1) * K * (Family.Work(Encoded) + 10 * K), (from, to) =>
+            return Chunks.Fold(sequences.Length, (double)Data.RowCount / (Edges.Length - 1) * K * (Family.Work(Encoded) + 10 * K), (from, to) =>
             {
                 var random = draw?.Split(from).CreateRandom();
                 using var pass = new MarkovPass<T>(open(random), p);
@@ -118,7 +113,7 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
 
         var result = About(null);
         if (Family.LostDigits(p.States, result.Statistics.States)) result = About([.. result.Statistics.States.Select(own => own.Mean)]);
-        return result with { Rounding = Family.Rounding(p.States, result.Statistics.States, Encoded) + Formulas.Epsilon * Data.Count };
+        return result with { Rounding = Family.Rounding(p.States, result.Statistics.States, Encoded) + Formulas.Epsilon * Data.RowCount };
     }
 
     /// <summary>Emissions as for a mixture, every other pair of starts from a moving average, which shows states that persist. Later starts draw how sticky they are, and lean towards each first state in turn.</summary>
@@ -133,7 +128,7 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
     /// <summary>These take a pass of their own, which is spared on long data; there the standard errors show the same faults.</summary>
     private IEnumerable<Warning> Warnings(MarkovParameters<T> p, bool unguarded)
     {
-        if (Data.Count > 100_000 || !Results.Try<MarkovStatistics>(() => Estep([.. All], p).Statistics).TryGet(out var s, out _)) return [];
+        if (Data.RowCount > 100_000 || !EmResult.Try<MarkovStatistics>(() => Estep([.. All], p).Statistics).TryGet(out var s, out _)) return [];
         return Enumerable.Range(0, K).Where(i => K > 1 && s.Transitions.Row(i).Sum() < 1e-6)
             .Select(i => new Warning(WarningKind.Unidentified, $"State {i + 1} is never left, so the data say nothing of its transitions.") { Parameters = [$"transition[{i + 1}]"] })
             .Concat(unguarded ? Family.Warnings(p.States, [.. s.States.Select(own => own.Weight)], "State") : []);

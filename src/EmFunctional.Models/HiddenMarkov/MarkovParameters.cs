@@ -15,6 +15,13 @@ public sealed record MarkovParameters<TComponent>(Simplex Initial, ValueList<Sim
     /// <summary>What each state emits.</summary>
     public ValueList<TComponent> States { get; init => field = Matching(Initial, Transitions, value, value); } = States;
 
+    /// <summary>Starts a walk: each call takes a step, and gives the state's component.</summary>
+    internal Func<Random, TComponent> Walk()
+    {
+        var state = -1;
+        return random => States[state = Counts.Pick(random, (state < 0 ? Initial : Transitions[state]).Probabilities.AsSpan())];
+    }
+
     internal MarkovParameters<TComponent> Permute(int[] order) =>
         new([.. order.Select(k => Initial[k])], [.. order.Select(k => Simplex.Of([.. order.Select(next => Transitions[k][next])]))], [.. order.Select(k => States[k])]);
 
@@ -28,17 +35,4 @@ public sealed record MarkovParameters<TComponent>(Simplex Initial, ValueList<Sim
 /// <param name="Initial">The expected number of sequences that start in each state.</param>
 /// <param name="Transitions">The expected number of moves from each state, a row, to each.</param>
 /// <param name="States">The moments of each state's sufficient statistics.</param>
-public sealed record MarkovStatistics(RealVector Initial, RealMatrix Transitions, ValueList<Moments> States) : IStatistics<MarkovStatistics>
-{
-    /// <inheritdoc/>
-    public MarkovStatistics Merge(MarkovStatistics other) => new(Initial + other.Initial, Transitions + other.Transitions, [.. States.Select((own, k) => own.Merge(other.States[k]))]);
-
-    /// <inheritdoc/>
-    public MarkovStatistics Scale(double factor) => new(factor * Initial, factor * Transitions, [.. States.Select(own => own.Scale(factor))]);
-}
-
-/// <summary>What a hidden Markov model says of one sequence.</summary>
-/// <param name="Path">The likeliest sequence of states (Viterbi 1967), numbered from 0.</param>
-/// <param name="Probabilities">For each step, the probability of each state given the whole sequence.</param>
-/// <param name="LogLikelihood">The sequence's log-likelihood.</param>
-public sealed record Decoding(ValueList<int> Path, RealMatrix Probabilities, double LogLikelihood);
+public sealed record MarkovStatistics(RealVector Initial, RealMatrix Transitions, ValueList<Moments> States);

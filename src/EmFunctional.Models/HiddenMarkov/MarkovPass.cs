@@ -66,7 +66,7 @@ internal sealed unsafe class MarkovPass<T>(BlockPass emissions, MarkovParameters
     }
 
     public Expectation<MarkovStatistics> Finish() => new(
-        new(initial, recursion?.Transitions() ?? RealMatrix.Create(k, k, drawn), emissions.Finish()),
+        new(initial, recursion?.Transitions() ?? RealMatrix.Of(k, k, drawn), emissions.Finish()),
         logLikelihood < BlockPass.Impossible * 1e-30 ? double.NegativeInfinity : logLikelihood);
 
     public void Dispose()

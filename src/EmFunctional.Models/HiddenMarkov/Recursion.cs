@@ -111,7 +111,7 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
 
     public override double Neutral => 0;
 
-    public override RealMatrix Transitions() => RealMatrix.Create(k, k, Moves);
+    public override RealMatrix Transitions() => RealMatrix.Of(k, k, Moves);
 
     public override double Forward(double* densities, int count, bool first, double* alpha)
     {

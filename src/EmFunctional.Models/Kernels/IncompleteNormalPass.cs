@@ -1,11 +1,11 @@
 namespace EmFunctional.Models;
 
 /// <summary>The pass for normal components on rows with missing values. Each pattern is factored once for each component.</summary>
-internal sealed class IncompleteNormalPass(Dataset data, ValueList<NormalParameters> components, Random? random) : RowPass(components.Count, data.Width)
+internal sealed class IncompleteNormalPass(Dataset data, ValueList<NormalParameters> components, Random? random) : RowPass(components.Count, data.ColumnCount)
 {
     private readonly Patterns patterns = Patterns.Of(data);
     private readonly Dictionary<(int Pattern, int Component), Conditional> conditionals = [];
-    private readonly double[] values = new double[data.Width];
+    private readonly double[] values = new double[data.ColumnCount];
 
     protected override double LogDensity(int component, int row) =>
         Fill(component, row) is { Observed.Length: > 0 } conditional ? conditional.LogDensity(values, components[component].Mean.AsSpan()) : 0;

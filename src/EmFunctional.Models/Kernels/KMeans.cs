@@ -15,9 +15,9 @@ internal static class KMeans
         var (means, variances) = data.Summary();
         // Rounded, so that a change of units cannot break a tie the other way.
         var columns = data.Columns.Select((column, j) => Array.ConvertAll(column, x => variances[j] > 0 && !double.IsNaN(x) ? Math.Round((x - means[j]) / Math.Sqrt(variances[j]), 6) : 0)).ToArray();
-        var weights = data.Weights?.ToArray() ?? Array.ConvertAll(new double[data.Count], _ => 1.0);
-        var (labels, nearest, distance, work) = (new int[data.Count], new double[data.Count], new double[data.Count], new double[data.Count]);
-        if (data.Count == 0) return labels;
+        var weights = data.Weights?.ToArray() ?? Array.ConvertAll(new double[data.RowCount], _ => 1.0);
+        var (labels, nearest, distance, work) = (new int[data.RowCount], new double[data.RowCount], new double[data.RowCount], new double[data.RowCount]);
+        if (data.RowCount == 0) return labels;
 
         double[] Row(int i) => Array.ConvertAll(columns, column => column[i]);
         void Measure(double[] centre)

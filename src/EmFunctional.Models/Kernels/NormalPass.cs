@@ -68,10 +68,10 @@ internal sealed unsafe class NormalPass : BlockPass
     public override void Load(int from, int count)
     {
         base.Load(from, count);
-        for (var j = 0; j < with.Data.Width; j++)
+        for (var j = 0; j < with.Data.ColumnCount; j++)
         {
             var column = block.Column(j, Scratch.Padded(count));
-            with.Data.Column(j).Slice(from, count).CopyTo(column);
+            with.Data.Columns[j].AsSpan().Slice(from, count).CopyTo(column);
             column[count..].Fill(column[0]);
         }
     }
@@ -100,10 +100,10 @@ internal sealed unsafe class NormalPass : BlockPass
         {
             var own = sums.Start + k * registers * width;
             kernel.Reduce(own, registers);
-            var shift = RealVector.Create(new ReadOnlySpan<double>(own, d)) / (total > 0 ? total : 1);
+            var shift = RealVector.Of(new ReadOnlySpan<double>(own, d)) / (total > 0 ? total : 1);
             for (var t = 0; t < normals.Order.Length; t++)
                 if (normals.Order[t] is var (i, j) && i < d) scatter[i * d + j] = scatter[j * d + i] = own[p + t] - total * shift[i] * shift[j];
-            return new Moments(total, RealVector.Create(normals.Values.AsSpan(k * normals.Size + p, d)) + shift, RealMatrix.Create(d, d, scatter));
+            return new Moments(total, RealVector.Of(normals.Values.AsSpan(k * normals.Size + p, d)) + shift, RealMatrix.Of(d, d, scatter));
         })];
     }
 

@@ -65,7 +65,7 @@ internal static unsafe class PatternPass
                 }
             }
         }
-        return (RealVector.Create(new ReadOnlySpan<double>(added, size * stride)), logDeterminant);
+        return (RealVector.Of(new ReadOnlySpan<double>(added, size * stride)), logDeterminant);
     }
 
     [MethodImpl(Lanes.Hot)]

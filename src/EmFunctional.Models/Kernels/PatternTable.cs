@@ -11,7 +11,7 @@ internal sealed class PatternTable
     public PatternTable(Dataset data)
     {
         var patterns = Patterns.Of(data);
-        (Centre, Size) = (data.Summary().Means, data.Width + 1);
+        (Centre, Size) = (data.Summary().Means, data.ColumnCount + 1);
         Stride = (Size + 3) & ~3;
         var (groups, rows, complete) = (new List<Group>(), new List<double>(), new double[Size * Size]);
         var (u, gram) = (new double[Stride], new double[Size * Size]);
@@ -31,7 +31,7 @@ internal sealed class PatternTable
             if (compress) System.Numerics.Tensors.TensorPrimitives.Add<double>(complete, gram, complete);
             if (compress && missing.Length > 0) rows.AddRange(Roots(gram));
             var weight = members.Sum(data.Weight);
-            ObservedValues += weight * (data.Width - missing.Length);
+            ObservedValues += weight * (data.ColumnCount - missing.Length);
             if (missing.Length > 0) groups.Add(new(missing, weight, first, rows.Count / Stride));
         }
         (Groups, Rows, Known) = ([.. groups], [.. rows], complete);

@@ -23,7 +23,7 @@ internal sealed class Hierarchy
         cells = [.. byTerm.SelectMany(term => term)];
         var index = cells.Select((cell, e) => (cell, e)).ToDictionary();
         effectOf = Array.ConvertAll(homes, home => Array.ConvertAll(home, cell => index[cell]));
-        terms = [.. byTerm.Select(term => (term.Key, index[term.First()], ValueList.Create([.. term.Select(cell => string.Join(',', Active(cell).Select(f => grid.Factors[f].Levels[grid.Level(cell, f)])))])))];
+        terms = [.. byTerm.Select(term => (term.Key, index[term.First()], ValueList.Of([.. term.Select(cell => string.Join(',', Active(cell).Select(f => grid.Factors[f].Levels[grid.Level(cell, f)])))])))];
     }
 
     public Grid Grid { get; }
@@ -32,7 +32,7 @@ internal sealed class Hierarchy
 
     public Coordinates<RealVector> Coordinates => EmFunctional.Coordinates.Create<RealVector>(
         effects => effects.Count != cells.Length ? [Block.Of("effect", effects)] : [.. terms.Select(term =>
-            (term.Labels is [""] ? Block.Of(term.Name, effects[term.From]) : Block.Of(term.Name, RealVector.Create(effects.AsSpan().Slice(term.From, term.Labels.Count))).WithLabels(term.Labels))
+            (term.Labels is [""] ? Block.Of(term.Name, effects[term.From]) : Block.Of(term.Name, RealVector.Of(effects.AsSpan().Slice(term.From, term.Labels.Count))).WithLabels(term.Labels))
                 .WithScale(RealVector.Generate(term.Labels.Count, _ => 1)))],
         (_, blocks) => [.. blocks.SelectMany(block => block.Values)]);
 

@@ -16,9 +16,9 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector 
 
     public static Groups Of(Dataset xy, Dataset z, IEnumerable<int[]> members)
     {
-        var (centre, p, q) = (xy.Summary().Means, xy.Width + 1, z.Width + 1);
+        var (centre, p, q) = (xy.Summary().Means, xy.ColumnCount + 1, z.ColumnCount + 1);
         var (v, u, (means, variances)) = (new double[p], new double[q], z.Summary());
-        var origin = RealVector.Generate(z.Width, a => means[a] * means[a] > 100 * variances[a] ? means[a] : 0);
+        var origin = RealVector.Generate(z.ColumnCount, a => means[a] * means[a] > 100 * variances[a] ? means[a] : 0);
         return new([.. members.Select(rows =>
         {
             var group = new Group(new double[q * q], new double[q * p], new double[p * p]);
@@ -70,7 +70,7 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector 
         };
         int Place(int i) => i < p - 1 ? i : i == size - 1 ? p - 1 : ~(i - (p - 1));
         var rows = Formulas.FromRaw([.. Centre.SkipLast(1), .. new double[q * q], Centre[^1]], Raw);
-        var statistics = new MixedStatistics(groups.Count, RealMatrix.Create(q, q, effects), rows, Formulas.FromRaw(Centre, (i, j) => (vv[i * p + j] + marginal[i * p + j]) / variance));
+        var statistics = new MixedStatistics(groups.Count, RealMatrix.Of(q, q, effects), rows, Formulas.FromRaw(Centre, (i, j) => (vv[i * p + j] + marginal[i * p + j]) / variance));
         // Factoring G loses the digits by which a far origin ties the intercept to the slopes.
         var tie = Origin.Select((origin, a) => origin * origin * theta.Random[a + 1, a + 1]).Sum() * groups.Count / (theta.ResidualVariance + given.InterceptVariance);
         return Expectation.Of(statistics, logLikelihood, Formulas.Epsilon * (8 * magnitude + tie));
@@ -85,8 +85,8 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector 
         var onVariances = All.Select(group =>
         {
             given.Update(group);
-            var zz = RealMatrix.Create(Q, Q, group.ZZ);
-            var r = RealMatrix.Diagonal(RealVector.Generate(Q, _ => 1)) - RealMatrix.Create(Q, Q, given.Covariance) * zz / variance;
+            var zz = RealMatrix.Of(Q, Q, group.ZZ);
+            var r = RealMatrix.Identity(Q) - RealMatrix.Of(Q, Q, given.Covariance) * zz / variance;
             RealMatrix AtZero(RealMatrix form) => Shift(1).Transpose() * form * Shift(1);
             var (onG, squared) = (IncompleteRows.CovarianceInformation(AtZero(zz * r / variance)), AtZero(r.Transpose() * zz * r / (variance * variance)));
             double[] edge = [.. Enumerable.Range(0, Q).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i == j ? 0.5 : 1) * squared[i, j])), (group.VV[0] - Q + r.Dot(r.Transpose())) / (2 * variance * variance)];
@@ -137,7 +137,7 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector 
         }
 
         /// <summary>A root of the covariance.</summary>
-        public RealMatrix Root() => RealMatrix.Create(q, q, lower) * EmFunctional.Covariance.Create(RealMatrix.Create(q, q, m)).OrThrow().Cholesky;
+        public RealMatrix Root() => RealMatrix.Of(q, q, lower) * EmFunctional.Covariance.FromMatrix(RealMatrix.Of(q, q, m)).OrThrow().Cholesky;
 
         /// <summary>result = factor · aᵀ s a, for a symmetric s.</summary>
         private void Sandwich(double[] a, double[] s, double factor, double[] result)

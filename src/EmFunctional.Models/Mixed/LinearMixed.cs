@@ -1,39 +1,15 @@
 namespace EmFunctional.Models;
 
-/// <summary>The steps of <see cref="LinearMixed"/>.</summary>
-public sealed class MixedSteps : Steps<MixedParameters, MixedStatistics>
-{
-    internal MixedSteps(LinearMixed model)
-        : base(model)
-    {
-    }
-
-    /// <summary>M1: least squares on the response less the expected effects.</summary>
-    public EmSchedule<MixedParameters, MixedStatistics> Coefficients => this["M1"];
-
-    /// <summary>M2: G and σ², given the coefficients.</summary>
-    public EmSchedule<MixedParameters, MixedStatistics> Variances => this["M2"];
-
-    /// <summary>PX: all the parameters, by parameter expansion.</summary>
-    public EmSchedule<MixedParameters, MixedStatistics> Expanded => this["PX"];
-
-    /// <summary>L: the coefficients by ECME, which is generalised least squares.</summary>
-    public EmSchedule<MixedParameters, MixedStatistics> GeneralizedLeastSquares => this["L"];
-}
-
 /// <summary>
 /// y = Xβ + Zb + ε with b ~ N(0, G) for each group and ε ~ N(0, σ²), by maximum likelihood (Laird and Ware 1982). Both X and Z get an
 /// intercept. The parameters are "beta", "random" and "residualVariance", and the cycle is <c>E-PX-L</c>.
 /// </summary>
 public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
 {
-    private readonly GroupedRows layout;
-
-    private LinearMixed(Model<MixedParameters, MixedStatistics> definition, GroupedRows layout)
-        : base(definition) => this.layout = layout;
-
-    /// <summary>E, M, and the mixed model's own steps.</summary>
-    public new MixedSteps Steps => field ??= new(this);
+    private LinearMixed(Model<MixedParameters, MixedStatistics> definition)
+        : base(definition)
+    {
+    }
 
     /// <summary>The model of complete rows in groups of any sizes.</summary>
     /// <param name="response">One column.</param>
@@ -44,24 +20,26 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
     public static Either<EmError, LinearMixed> Create<TGroup>(Dataset response, Dataset? predictors, Dataset? random, IReadOnlyList<TGroup> groups, int threads = 0) =>
         from layout in GroupedRows.Of(response, predictors, random, groups)
         from model in Define(layout, threads)
-        select new LinearMixed(model, layout);
+        select new LinearMixed(model);
 
     /// <summary>The predicted effects of some groups, which need not be those that were fitted, in order of first appearance.</summary>
     public static Either<EmError, ValueList<GroupEffects<TGroup>>> Predict<TGroup>(
         MixedParameters parameters, Dataset response, Dataset? predictors, Dataset? random, IReadOnlyList<TGroup> groups) =>
-        GroupedRows.Of(response, predictors, random, groups).Bind(layout => Results.Try<ValueList<GroupEffects<TGroup>>>(() =>
+        GroupedRows.Of(response, predictors, random, groups).Bind(layout => EmResult.Try<ValueList<GroupEffects<TGroup>>>(() =>
         {
-            var (all, q) = (layout.Groups(), layout.Z.Width + 1);
+            var (all, q) = (layout.Groups(), layout.Z.ColumnCount + 1);
             var (given, back) = (new Groups.Posterior(all, parameters), all.Shift(-1));
-            return ValueList.Create([.. all.All.Select((group, g) =>
+            return ValueList.Of([.. all.All.Select((group, g) =>
             {
                 given.Update(group);
-                return new GroupEffects<TGroup>(groups[layout.Members[g][0]], back * (RealVector)given.Mean, back * RealMatrix.Create(q, q, given.Covariance) * back.Transpose());
+                return new GroupEffects<TGroup>(groups[layout.Members[g][0]], back * (RealVector)given.Mean, back * RealMatrix.Of(q, q, given.Covariance) * back.Transpose());
             })]);
         }));
 
-    /// <summary>Draws a new response for each row, with new effects for each group.</summary>
-    public RealVector Sample(MixedParameters parameters, Seed seed) => layout.Sample(parameters, seed.CreateRandom());
+    /// <summary>Draws effects for each group, and a response for each row.</summary>
+    /// <exception cref="EmException">The predictors are incomplete or not as many as the rows, or the parameters are of other predictors.</exception>
+    public static Dataset Sample<TGroup>(MixedParameters parameters, Dataset? predictors, Dataset? random, IReadOnlyList<TGroup> groups, Seed seed = default) =>
+        GroupedRows.Of(new double[groups.Count], predictors, random, groups).OrThrow().Sample(parameters, seed.CreateRandom());
 
     private static Either<EmError, Model<MixedParameters, MixedStatistics>> Define(GroupedRows layout, int threads)
     {
@@ -82,7 +60,7 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         var root = RealMatrix.Generate(q, q, (a, c) => (c == 0 ? (a == 0 ? 1 : 0) : (a == c ? 1 : a == 0 ? -zMeans[c - 1] : 0) / Math.Sqrt(zVariances[c - 1])) * Math.Sqrt(left / (2 * q)));
 
         Expectation<MixedStatistics> Estep(MixedParameters p) => Chunks.Fold(
-            groups.All.Length, 40.0 * q * (q * q + x.Width * x.Width + 10), (from, to) => groups.Estep(new(groups.All, from, to - from), p), Expectation.Merge, threads);
+            groups.All.Length, 40.0 * q * (q * q + x.ColumnCount * x.ColumnCount + 10), (from, to) => groups.Estep(new(groups.All, from, to - from), p), Expectation.Merge, threads);
 
         return Model.Create<MixedParameters, MixedStatistics>(Estep, (s, p) => updates.Coefficients(s, p).Bind(next => updates.Variances(s, next)))
             .WithName("mixed")
@@ -94,11 +72,11 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
             [
                 steps.Update("M1", updates.Coefficients, ["beta"]),
                 steps.Update("M2", updates.Variances, ["random", "residualVariance"]),
-                steps.Update("PX", updates.Expanded, kind: StepKind.Expanded),
+                steps.Update("PX", updates.Expanded, [], StepKind.Expanded),
                 steps.OnLikelihood("L", updates.Generalized, ["beta"]),
             ])
-            .WithSchedule(steps => steps.E >> steps["PX"] >> steps["L"])
-            .WithStarts((index, seed) => Covariance.Create((index == 0 ? 1 : Math.Exp(6 * seed.CreateRandom().NextDouble() - 4)) * (root * root.Transpose())).Map(g => new MixedParameters(first, g, left / 2)))
+            .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
+            .WithStarts((index, seed) => Covariance.FromMatrix((index == 0 ? 1 : Math.Exp(6 * seed.CreateRandom().NextDouble() - 4)) * (root * root.Transpose())).Map(g => new MixedParameters(first, g, left / 2)))
             .WithWarnings(p => Singular(p, root, left, moments.Weight / members.Length))
             .WithCompletions(p => groups.All.Select(group => new Weighted<ValueList<Weighted<MixedStatistics>>>(
                 [.. SigmaPoints.Normal(q).Select(point => Weighted.Of(groups.Estep(new[] { group }, p, () => point.Value).Statistics, point.Weight))], 1)))
@@ -127,9 +105,3 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         ];
     }
 }
-
-/// <summary>A group's random effects given its rows, the intercept first.</summary>
-/// <param name="Group">The group.</param>
-/// <param name="Mean">The best linear predictions.</param>
-/// <param name="Covariance">Their conditional covariance, taking the parameters as known.</param>
-public sealed record GroupEffects<TGroup>(TGroup Group, RealVector Mean, RealMatrix Covariance);

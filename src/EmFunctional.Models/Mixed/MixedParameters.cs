@@ -18,11 +18,4 @@ public sealed record MixedParameters(RealVector Coefficients, Covariance Random,
 /// <param name="Effects">Σ b bᵀ over the groups.</param>
 /// <param name="Rows">The moments of (x, every product zₐ b_c, y) over the rows.</param>
 /// <param name="Marginal">The moments of (x, y) weighted by V⁻¹, from which generalised least squares follows.</param>
-public sealed record MixedStatistics(double Groups, RealMatrix Effects, Moments Rows, Moments Marginal) : IStatistics<MixedStatistics>
-{
-    /// <inheritdoc/>
-    public MixedStatistics Merge(MixedStatistics other) => new(Groups + other.Groups, Effects + other.Effects, Rows.Merge(other.Rows), Marginal.Merge(other.Marginal));
-
-    /// <inheritdoc/>
-    public MixedStatistics Scale(double factor) => new(factor * Groups, factor * Effects, Rows.Scale(factor), Marginal.Scale(factor));
-}
+public sealed record MixedStatistics(double Groups, RealMatrix Effects, Moments Rows, Moments Marginal);

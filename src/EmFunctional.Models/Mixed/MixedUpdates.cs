@@ -37,7 +37,7 @@ internal sealed record MixedUpdates(ValueList<string> Predictors, RealVector Siz
         return LeastSquares.Solve(rows, [.. Predictors, .. Enumerable.Range(0, Q * Q).Select(e => $"effect {e + 1}")]).Map(solved => solved.Row(0)).Match(
             all =>
             {
-                var a = RealMatrix.Create(Q, Q, all.AsSpan()[(F + 1)..]) * w;
+                var a = RealMatrix.Of(Q, Q, all.AsSpan()[(F + 1)..]) * w;
                 return With(p, [.. all.Take(F + 1)], a * s.Effects * a.Transpose() / s.Groups, LeastSquares.Squares(rows, all[0], [.. all.Skip(1)]) / rows.Weight);
             },
             _ => Coefficients(s, p).Bind(next => Variances(s, next)));
@@ -66,7 +66,7 @@ internal sealed record MixedUpdates(ValueList<string> Predictors, RealVector Siz
         if (!(variance > 1e-12 * Variance)) return new EmError.Degenerate("The residual variance is zero: the predictors and the groups' effects fit the response exactly.");
         var floor = Math.Max(2e-12, Math.Min(Back.Row(0).Skip(1).All(origin => origin == 0) ? 1e-10 : 0, Independence(old.Random)));
         RealMatrix Lifted(double share) => RealMatrix.Generate(Q, Q, (a, b) => a == b ? Math.Max(g[a, a] * (1 + share), Math.Min(1e-30 * variance / Sizes[a], old.Random[a, a])) : (g[a, b] + g[b, a]) / 2);
-        return (Covariance.Create(Lifted(0)).TryGet(out var plain, out _) && Independence(plain) >= floor ? plain : Covariance.Create(Lifted(floor)))
+        return (Covariance.FromMatrix(Lifted(0)).TryGet(out var plain, out _) && Independence(plain) >= floor ? plain : Covariance.FromMatrix(Lifted(floor)))
             .Map(random => new MixedParameters(beta, random, variance));
     }
 }

@@ -13,7 +13,7 @@ internal sealed record MixtureDefinition<T>(MixturePass<T> Pass, int K, Dataset 
     public IEnumerable<Dataset> Tables => Stream ?? [Encoded];
 
     /// <summary>Starts are compared on about this many rows.</summary>
-    private int PilotRows => Math.Max(5000, 25 * K * Data.Width);
+    private int PilotRows => Math.Max(5000, 25 * K * Data.ColumnCount);
 
     public static Either<EmError, MixtureDefinition<T>> Of(Dataset data, Family<T> family, int k, int threads)
     {
@@ -41,22 +41,21 @@ internal sealed record MixtureDefinition<T>(MixturePass<T> Pass, int K, Dataset 
                 steps.Update("M2", (s, p) => Estimate(s).Map(components => p with { Components = components }), Family.BlockNames(Encoded, Data.Names)),
                 steps.Expect("C", (p, _) => (Pass with { Classify = true }).Run(Tables, p).Statistics),
             ])
-            .WithStarts(Start, K == 1 ? 1 : (double)Data.Count * Data.Width <= 2000 && Stream is null ? 30 : 10, Stream is null && Data.Count <= 2 * PilotRows ? null : seed => Over(Data.Sample(PilotRows, seed)))
+            .WithStarts(Start, K == 1 ? 1 : (double)Data.RowCount * Data.ColumnCount <= 2000 && Stream is null ? 30 : 10, Stream is null && Data.RowCount <= 2 * PilotRows ? null : seed => Over(Data.Subsample(PilotRows, seed)))
             .WithLabelOrder(p => p.Permute(Family.Order(p.Components)), (p, reference) => p.Permute(Family.Match(p.Components, reference.Components)))
             .WithWarnings(p => Stream is null && onComponents is null ? Family.Warnings(p.Components, Data.TotalWeight * p.Weights.Probabilities, "Component") : [])
             .WithCompletions(p => Tables.SelectMany(table => Completions(table, p)))
+            .WithTempering((p, power) => (Pass with { Power = power }).Run(Tables, p).Statistics)
             .WithSampler((p, seed) => (Pass with { Draw = seed }).Run(Tables, p).Statistics)
             .WithConjugate(prior => Family.Split(prior, "weight") is var (simplexes, own) ? Define(simplexes.GetValueOrDefault("weight"), own) : null);
         if (Family.HasQ) model = model.WithQ((s, p) => p.Weights.LogLikelihood(s.Counts) + Family.Q(p.Components, s.Components));
         if (onComponents is not null) model = model.WithPosterior((s, seed) => Posterior(s, onWeights ?? new("weight", 1), onComponents, seed.CreateRandom()));
         if (Stream is not null) return model;
-        if (Family.CanDraw) model = model.WithSimulation((p, seed) => Over(Data.Redraw(seed, (i, random) => Draw(p, Data.Row(i), random))));
+        if (Family.CanDraw) model = model.WithSimulation((p, seed) => Over(Data.Redraw(seed, (i, random) => Family.Draw(p.Pick(random), Data.Row(i), random))));
         return model
             .WithResampling(seed => Data.Resample(seed).Bind(Over))
             .WithBatches((p, batch, batches) => Pass.Run([Encoded.Batch(batch, batches)], p).Statistics);
     }
-
-    public RealVector Draw(MixtureParameters<T> p, RealVector like, Random random) => Family.Draw(p.Components[Counts.Pick(random, p.Weights.Probabilities.AsSpan())], like, random);
 
     private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Over(Dataset rows) => Of(rows, Family, K, Pass.Threads).Map(other => other.Define());
 
@@ -77,7 +76,7 @@ internal sealed record MixtureDefinition<T>(MixturePass<T> Pass, int K, Dataset 
         select new MixtureParameters<T>(weights, components);
 
     private IEnumerable<Weighted<ValueList<Weighted<MixtureStatistics>>>> Completions(Dataset table, MixtureParameters<T> p) =>
-        Enumerable.Range(0, table.Count).Chunk(1024).Select(table.Take).SelectMany(part =>
+        Enumerable.Range(0, table.RowCount).Chunk(1024).Select(table.Take).SelectMany(part =>
         {
             var (features, rows) = (Family.Features(part), new List<Weighted<ValueList<Weighted<MixtureStatistics>>>>());
             MixtureStatistics Only(int k, Moments own) => new(RealVector.Generate(K, c => c == k ? 1 : 0), [.. p.Components.Select((_, c) => c == k ? own : own.Scale(0))]);

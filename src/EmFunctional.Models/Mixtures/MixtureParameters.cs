@@ -11,6 +11,8 @@ public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TC
     /// <summary>The components.</summary>
     public ValueList<TComponent> Components { get; init => field = Matching(Weights, value).Components; } = Components;
 
+    internal TComponent Pick(Random random) => Components[Counts.Pick(random, Weights.Probabilities.AsSpan())];
+
     internal MixtureParameters<TComponent> Permute(int[] order) => new([.. order.Select(k => Weights[k])], [.. order.Select(k => Components[k])]);
 
     private static (Simplex Weights, ValueList<TComponent> Components) Matching(Simplex weights, ValueList<TComponent> components) =>
@@ -20,11 +22,4 @@ public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TC
 /// <summary>The expected statistics of a mixture.</summary>
 /// <param name="Counts">The expected number of rows in each component.</param>
 /// <param name="Components">The moments of each component's sufficient statistics, weighted by membership.</param>
-public sealed record MixtureStatistics(RealVector Counts, ValueList<Moments> Components) : IStatistics<MixtureStatistics>
-{
-    /// <inheritdoc/>
-    public MixtureStatistics Merge(MixtureStatistics other) => new(Counts + other.Counts, [.. Components.Select((own, k) => own.Merge(other.Components[k]))]);
-
-    /// <inheritdoc/>
-    public MixtureStatistics Scale(double factor) => new(factor * Counts, [.. Components.Select(own => own.Scale(factor))]);
-}
+public sealed record MixtureStatistics(RealVector Counts, ValueList<Moments> Components);

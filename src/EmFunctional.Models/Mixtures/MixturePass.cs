@@ -24,7 +24,7 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
         {
             var open = Family.Open(table, p.Components, centres);
             // Each chunk ends by merging d² sums for each component, so it needs rows enough to pay for that.
-            var part = Chunks.Fold(table.Count, Math.Min(p.Weights.Count * Family.Work(table), 4000.0 / table.Width), (from, to) => Chunk(table, p, open, from, to, Draw?.Split(t).Split(from)), Expectation.Merge, Threads);
+            var part = Chunks.Fold(table.RowCount, Math.Min(p.Weights.Count * Family.Work(table), 4000.0 / table.ColumnCount), (from, to) => Chunk(table, p, open, from, to, Draw?.Split(t).Split(from)), Expectation.Merge, Threads);
             return part with { Rounding = Family.Rounding(p.Components, part.Statistics.Components, table) };
         }).Aggregate(Expectation.Merge);
 
@@ -39,9 +39,9 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
         using var pass = Family.Open(table, p.Components)(null);
         using var joint = new Scratch(p.Weights.Count * Scratch.Stride);
         var (offsets, row) = (p.Weights.Select(BlockPass.Log).ToArray(), new double[p.Weights.Count]);
-        for (var from = 0; from < table.Count; from += Scratch.Block)
+        for (var from = 0; from < table.RowCount; from += Scratch.Block)
         {
-            var count = Math.Min(Scratch.Block, table.Count - from);
+            var count = Math.Min(Scratch.Block, table.RowCount - from);
             pass.Load(from, count);
             pass.LogDensities(offsets, joint);
             for (var i = 0; i < count; i++)

@@ -15,8 +15,8 @@ internal sealed class Conditional
         (whole, Missing) = (covariance, missing);
         var (d, m, p) = (covariance.Dimension, missing.Length, covariance.Precision);
         Observed = [.. Enumerable.Range(0, d).Except(missing)];
-        spread = m == 0 ? null : EmFunctional.Covariance.Create(RealMatrix.Generate(m, m, (a, b) => p[missing[a], missing[b]])).Bind(block => EmFunctional.Covariance.Create(block.Precision)).OrThrow();
-        Covariance = spread?.Matrix ?? RealMatrix.Create(0, 0, []);
+        spread = m == 0 ? null : EmFunctional.Covariance.FromMatrix(RealMatrix.Generate(m, m, (a, b) => p[missing[a], missing[b]])).Bind(block => EmFunctional.Covariance.FromMatrix(block.Precision)).OrThrow();
+        Covariance = spread?.Matrix ?? RealMatrix.Of(0, 0, []);
         slopes = RealMatrix.Generate(m, Observed.Length, (a, o) => -Enumerable.Range(0, m).Sum(b => Covariance[a, b] * p[missing[b], Observed[o]]));
     }
 

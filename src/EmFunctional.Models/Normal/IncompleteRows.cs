@@ -10,10 +10,10 @@ namespace EmFunctional.Models;
 internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<int, RealVector> mean)
 {
     private readonly Patterns patterns = Patterns.Of(data);
-    private readonly int predictors = data.Width - covariance.Dimension;
+    private readonly int predictors = data.ColumnCount - covariance.Dimension;
     private readonly Dictionary<int, Conditional> conditionals = [];
 
-    public static IEnumerable<Warning> NeverTogether(Dataset responses) => Patterns.Of(responses).NeverTogether(responses.Width).Select(pair =>
+    public static IEnumerable<Warning> NeverTogether(Dataset responses) => Patterns.Of(responses).NeverTogether(responses.ColumnCount).Select(pair =>
         new Warning(WarningKind.Unidentified, $"Columns {responses.Names[pair.J]} and {responses.Names[pair.I]} are never observed together, so the data do not determine their covariance.")
         {
             Parameters = [$"cov[{responses.Names[pair.I]},{responses.Names[pair.J]}]"],
@@ -25,9 +25,9 @@ internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<i
     /// </summary>
     public static Either<EmError, Covariance> Start(Dataset responses, RealVector variances, int index, Seed seed)
     {
-        var (d, random, never) = (responses.Width, seed.CreateRandom(), Patterns.Of(responses).NeverTogether(responses.Width).ToHashSet());
+        var (d, random, never) = (responses.ColumnCount, seed.CreateRandom(), Patterns.Of(responses).NeverTogether(responses.ColumnCount).ToHashSet());
         var lower = RealMatrix.Generate(d, d, (i, j) => i == j ? 1 : j > i || never.Contains((i, j)) ? 0 : (index == 0 ? 0.2 : 1.8 * random.NextDouble() - 0.9) / d);
-        return Covariance.Create(RealMatrix.Generate(d, d, (i, j) => lower[Math.Max(i, j), Math.Min(i, j)] * Math.Sqrt(variances[i]) * Math.Sqrt(variances[j])), responses.Names);
+        return Covariance.FromMatrix(RealMatrix.Generate(d, d, (i, j) => lower[Math.Max(i, j), Math.Min(i, j)] * Math.Sqrt(variances[i]) * Math.Sqrt(variances[j])), responses.Names);
     }
 
     /// <summary>½ tr(P Dₐ P D_b), the information on two entries of a covariance's lower triangle in one row of precision P.</summary>
@@ -47,18 +47,18 @@ internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<i
         return first.ToMathNet().DiagonalStack(second.ToMathNet());
     }
 
-    public IEnumerable<Weighted<ValueList<Weighted<Moments>>>> Completions() => Enumerable.Range(0, data.Count).Select(i =>
+    public IEnumerable<Weighted<ValueList<Weighted<Moments>>>> Completions() => Enumerable.Range(0, data.RowCount).Select(i =>
     {
         var row = data.Row(i);
-        var completed = For(i).Completions(RealVector.Create(row.AsSpan()[predictors..]), mean(i));
+        var completed = For(i).Completions(RealVector.Of(row.AsSpan()[predictors..]), mean(i));
         return new Weighted<ValueList<Weighted<Moments>>>([.. completed.Select(y => Weighted.Of(Moments.Of([.. row.Take(predictors), .. y.Value]), y.Weight))], data.Weight(i));
     });
 
     /// <summary>The expected moments of every n-th row.</summary>
     public Moments Batch(int batch, int batches)
     {
-        var (sums, row) = (new MomentSums(data.Width), new double[data.Width]);
-        for (var i = batch; i < data.Count; i += batches)
+        var (sums, row) = (new MomentSums(data.ColumnCount), new double[data.ColumnCount]);
+        for (var i = batch; i < data.RowCount; i += batches)
         {
             Read(i, row).Fill(row.AsSpan(predictors), mean(i).AsSpan());
             sums.Add(row, data.Weight(i));
@@ -70,8 +70,8 @@ internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<i
     /// <summary>The moments of the rows with their missing values drawn, anew for each time that a row counts.</summary>
     public Moments Draw(Seed seed)
     {
-        var (sums, row, random) = (new MomentSums(data.Width), new double[data.Width], seed.CreateRandom());
-        for (var i = 0; i < data.Count; i++)
+        var (sums, row, random) = (new MomentSums(data.ColumnCount), new double[data.ColumnCount], seed.CreateRandom());
+        for (var i = 0; i < data.RowCount; i++)
         {
             var conditional = Read(i, row);
             if (conditional.Missing.Length == 0) sums.Add(row, data.Weight(i));
@@ -87,12 +87,12 @@ internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<i
     /// <summary>The table with each missing value replaced by its conditional mean, or given a generator, by a draw.</summary>
     public Dataset Impute(Random? random)
     {
-        var (columns, row) = (data.Columns.Select(column => (double[])column.Clone()).ToArray(), new double[data.Width]);
-        for (var i = 0; i < data.Count; i++)
+        var (columns, row) = (data.Columns.Select(column => (double[])column.Clone()).ToArray(), new double[data.ColumnCount]);
+        for (var i = 0; i < data.RowCount; i++)
         {
             if (random is null) Read(i, row).Fill(row.AsSpan(predictors), mean(i).AsSpan());
             else Read(i, row).Draw(row.AsSpan(predictors), mean(i).AsSpan(), random);
-            for (var j = predictors; j < data.Width; j++) columns[j][i] = row[j];
+            for (var j = predictors; j < data.ColumnCount; j++) columns[j][i] = row[j];
         }
         return data.WithColumns(columns, data.Names);
     }

@@ -22,13 +22,17 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
         data.Valid().Bind(valid => valid.Varying()).Map(valid => new MultivariateNormal(valid, valid.Informative(), threads));
 
     /// <summary>The rows with each missing value replaced by its conditional mean, or given a seed, by a draw from its conditional distribution.</summary>
-    public static Either<EmError, Dataset> Predict(NormalParameters parameters, Dataset rows, Seed? seed = null) => rows.Valid().Bind<Dataset>(valid => valid.Width == parameters.Mean.Count
+    public static Either<EmError, Dataset> Predict(NormalParameters parameters, Dataset data, Seed? seed = null) => data.Valid().Bind<Dataset>(valid => valid.ColumnCount == parameters.Mean.Count
         ? Rows(valid, parameters).Impute(seed?.CreateRandom())
-        : new EmError.InvalidData($"The rows have {valid.Width} columns, but the parameters have {parameters.Mean.Count}."));
+        : new EmError.InvalidData($"The rows have {valid.ColumnCount} columns, but the parameters have {parameters.Mean.Count}."));
+
+    /// <summary>Draws complete rows.</summary>
+    public static Dataset Sample(NormalParameters parameters, int count, Seed seed = default) =>
+        Dataset.Draw(count, seed, (_, random) => Draw.Normal(random, parameters.Mean, parameters.Covariance));
 
     /// <summary>
     /// Proper multiple imputations of the model's table. Each has its own chain of data augmentation from the estimate, so that it reflects
-    /// the uncertainty of the parameters too. Combine the analyses with <see cref="Pooled.Of"/>.
+    /// the uncertainty of the parameters too. Combine the analyses with <see cref="Pooled.FromEstimates"/>.
     /// </summary>
     /// <param name="fit">Where the chains start.</param>
     /// <param name="count">The number of completed tables.</param>
@@ -41,7 +45,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(iterations ?? 1, nameof(iterations));
         var model = prior is null ? this : WithPrior(prior);
         var length = new Lazy<int>(() => iterations ?? ChainLength(model, fit));
-        return Enumerable.Range(0, count).Select(m => Results.Try(() =>
+        return Enumerable.Range(0, count).Select(m => EmResult.Try(() =>
             model.Iterate(fit.Parameters, Steps.Impute >> Steps.Posterior, seed.Split(m)).Until(Stop.After(length.Value)).ToFit() is var chain && chain.Failure is { } failure
                 ? failure
                 : Predict(chain.Parameters, given, seed.Split(~m))));
@@ -51,7 +55,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     private static int ChainLength(Model<NormalParameters, Moments> model, Fit<NormalParameters> fit)
     {
         const int Longest = 200_000;
-        var needed = model.DegreesOfFreedom(fit.Parameters) <= 100
+        var needed = model.ParameterCount(fit.Parameters) <= 100
             ? Math.Log(0.02) / Math.Log(Math.Clamp(model.Diagnose(fit).OrThrow().Rate, 0.01, 1 - 1e-12))
             : model.Iterate(model.Start(1).OrThrow()).Until(Stop.RemainingGain(1e-5) | Stop.After(Longest + 1)).ToFit().Iterations;
         return needed <= Longest ? (int)Math.Max(50, needed)
@@ -62,7 +66,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
 
     private static Model<NormalParameters, Moments> Define(Dataset data, PatternTable table, NormalInverseWishartPrior? prior, int threads)
     {
-        var (d, names) = (data.Width, data.Names);
+        var (d, names) = (data.ColumnCount, data.Names);
         Either<EmError, Model<NormalParameters, Moments>> Over(Dataset rows) => Create(rows, threads).Map(model => (Model<NormalParameters, Moments>)model);
 
         Expectation<Moments> Estep(NormalParameters p)
@@ -79,7 +83,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
             select new NormalParameters(mean, covariance);
 
         Either<EmError, NormalParameters> Posterior(Moments s, Random random) =>
-            from scale in Covariance.Create(Scatter(s, Shrunk(s).Mean), names)
+            from scale in Covariance.FromMatrix(Scatter(s, Shrunk(s).Mean), names)
             from covariance in Draw.InverseWishart(random, s.Weight + (prior?.DegreesOfFreedom ?? -1), scale)
             select new NormalParameters(Shrunk(s).Mean + Draw.Normal(random, new double[d], covariance) / Math.Sqrt(Shrunk(s).Weight), covariance);
 
@@ -93,7 +97,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
             .WithStarts((index, seed) => IncompleteRows.Start(data, data.Summary().Variances, index, seed).Map(covariance => new NormalParameters(table.Centre, covariance)))
             .WithWarnings(_ => IncompleteRows.NeverTogether(data))
             .WithCompletions(p => Rows(data, p).Completions())
-            .WithExpectedInformation(p => Rows(data, p).ExpectedInformation(_ => RealMatrix.Diagonal(RealVector.Generate(d, _ => 1))))
+            .WithExpectedInformation(p => Rows(data, p).ExpectedInformation(_ => RealMatrix.Identity(d)))
             .WithBatches((p, batch, batches) => Rows(data, p).Batch(batch, batches))
             .WithResampling(seed => data.Resample(seed).Bind(Over))
             .WithSimulation((p, seed) => Over(data.Redraw(seed, (_, random) => Draw.Normal(random, p.Mean, p.Covariance))))

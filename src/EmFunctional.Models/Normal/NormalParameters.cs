@@ -8,7 +8,7 @@ public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
 {
     /// <summary>A normal distribution in one dimension.</summary>
     public NormalParameters(double mean, double variance)
-        : this([mean], Covariance.Diagonal(variance))
+        : this([mean], Covariance.FromDiagonal([variance]))
     {
     }
 

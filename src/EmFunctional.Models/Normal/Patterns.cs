@@ -9,9 +9,9 @@ internal sealed class Patterns
     {
         var ids = new Dictionary<string, int>();
         var lookup = ids.GetAlternateLookup<ReadOnlySpan<char>>();
-        var (key, missing) = (new char[data.Width], new List<int[]>());
-        OfRow = new int[data.Count];
-        for (var i = 0; i < data.Count; i++)
+        var (key, missing) = (new char[data.ColumnCount], new List<int[]>());
+        OfRow = new int[data.RowCount];
+        for (var i = 0; i < data.RowCount; i++)
         {
             for (var j = 0; j < key.Length; j++) key[j] = double.IsNaN(data[i, j]) ? '1' : '0';
             if (lookup.TryGetValue(key, out OfRow[i])) continue;
@@ -19,7 +19,7 @@ internal sealed class Patterns
             missing.Add([.. Enumerable.Range(0, key.Length).Where(j => key[j] == '1')]);
         }
         Missing = [.. missing];
-        var members = Enumerable.Range(0, data.Count).ToLookup(i => OfRow[i]);
+        var members = Enumerable.Range(0, data.RowCount).ToLookup(i => OfRow[i]);
         Rows = [.. Missing.Select((_, pattern) => members[pattern].ToArray())];
     }
 

@@ -33,7 +33,7 @@ internal sealed class SharedDesign(ValueList<string> responses, Dataset predicto
 
     public override RealMatrix Matrix(RealVector features) => RealMatrix.Generate(Responses, Labels.Count, (a, j) => j / Size != a ? 0 : j % Size == 0 ? 1 : features[j % Size - 1]);
 
-    public override Either<EmError, RealVector> Solve(Moments joint, Covariance covariance) => LeastSquares.Solve(joint, names).Map(rows => RealVector.Create(rows.AsSpan()));
+    public override Either<EmError, RealVector> Solve(Moments joint, Covariance covariance) => LeastSquares.Solve(joint, names).Map(rows => RealVector.Of(rows.AsSpan()));
 }
 
 /// <summary>A matrix for each unit, whose entries, row after row, are its features.</summary>
@@ -44,14 +44,14 @@ internal sealed class UnitDesign(int responses, ValueList<string> labels) : Desi
     public override (RealVector Offset, RealMatrix Loadings) Mean(RealVector beta) =>
         (new double[Responses], RealMatrix.Generate(Responses, Responses * Size, (a, j) => j / Size == a ? beta[j % Size] : 0));
 
-    public override RealMatrix Matrix(RealVector features) => RealMatrix.Create(Responses, Size, features.AsSpan()[..(Responses * Size)]);
+    public override RealMatrix Matrix(RealVector features) => RealMatrix.Of(Responses, Size, features.AsSpan()[..(Responses * Size)]);
 
     public override Either<EmError, RealVector> Solve(Moments joint, Covariance covariance)
     {
         var raw = joint.ScatterAbout(new double[joint.Mean.Count]);
         double Weighted(int j, Func<int, int> other) =>
             Enumerable.Range(0, Responses).Sum(a => Enumerable.Range(0, Responses).Sum(b => covariance.Precision[a, b] * raw[a * Size + j, other(b)]));
-        return Covariance.Create(RealMatrix.Generate(Size, Size, (j, l) => Weighted(j, b => b * Size + l)), Labels).MapLeft(LeastSquares.Unusable)
+        return Covariance.FromMatrix(RealMatrix.Generate(Size, Size, (j, l) => Weighted(j, b => b * Size + l)), Labels).MapLeft(LeastSquares.Unusable)
             .Map(normal => normal.Precision * RealVector.Generate(Size, j => Weighted(j, b => Responses * Size + b)));
     }
 }

@@ -1,29 +1,5 @@
 namespace EmFunctional.Models;
 
-/// <summary>The parameters of <see cref="NormalRegression"/>.</summary>
-/// <param name="Coefficients">β. With shared predictors: each response in turn, its intercept first.</param>
-/// <param name="Covariance">V, the covariance of a unit's responses.</param>
-public sealed record RegressionParameters(RealVector Coefficients, Covariance Covariance)
-{
-    /// <summary>β.</summary>
-    public RealVector Coefficients { get; init => field = Formulas.Finite(value, nameof(Coefficients)); } = Formulas.Finite(Coefficients, nameof(Coefficients));
-}
-
-/// <summary>The steps of <see cref="NormalRegression"/>.</summary>
-public sealed class RegressionSteps : Steps<RegressionParameters, Moments>
-{
-    internal RegressionSteps(NormalRegression model)
-        : base(model)
-    {
-    }
-
-    /// <summary>M1: generalised least squares, given the covariance.</summary>
-    public EmSchedule<RegressionParameters, Moments> Coefficients => this["M1"];
-
-    /// <summary>M2: the expected residual covariance, given the coefficients.</summary>
-    public EmSchedule<RegressionParameters, Moments> Covariance => this["M2"];
-}
-
 /// <summary>yᵢ ~ N(Xᵢβ, V) with responses missing at random, by ECM (Meng and Rubin 1993). The parameters are "beta" and "cov".</summary>
 public sealed class NormalRegression : Model<RegressionParameters, Moments>
 {
@@ -31,9 +7,6 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
         : base(definition)
     {
     }
-
-    /// <summary>E, M, and the two conditional steps.</summary>
-    public new RegressionSteps Steps => field ??= new(this);
 
     /// <summary>Each response on an intercept and the same predictors.</summary>
     /// <param name="responses">A row for each unit, with NaN for a missing response.</param>
@@ -53,15 +26,15 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
     public static Either<EmError, NormalRegression> Create(Dataset responses, IReadOnlyList<RealMatrix> designs, IEnumerable<string>? names = null, int threads = 0) =>
         responses.Valid().Bind<NormalRegression>(y =>
         {
-            if (designs.Count != y.Count) return new EmError.InvalidData($"There are {y.Count} rows of responses but {designs.Count} design matrices.");
+            if (designs.Count != y.RowCount) return new EmError.InvalidData($"There are {y.RowCount} rows of responses but {designs.Count} design matrices.");
             ValueList<string> labels = [.. names ?? Enumerable.Range(1, designs[0].ColumnCount).Select(j => $"{j}")];
-            for (var i = 0; i < y.Count; i++)
+            for (var i = 0; i < y.RowCount; i++)
             {
-                if (designs[i].RowCount != y.Width || designs[i].ColumnCount != labels.Count || labels.Count == 0 || !designs[i].AsSpan().ToArray().All(double.IsFinite))
-                    return new EmError.InvalidData($"The design matrix of row {i + 1} must be {y.Width} × {Math.Max(labels.Count, 1)} and finite.") { Row = i + 1 };
+                if (designs[i].RowCount != y.ColumnCount || designs[i].ColumnCount != labels.Count || labels.Count == 0 || !designs[i].AsSpan().ToArray().All(double.IsFinite))
+                    return new EmError.InvalidData($"The design matrix of row {i + 1} must be {y.ColumnCount} × {Math.Max(labels.Count, 1)} and finite.") { Row = i + 1 };
             }
-            var features = Dataset.Generate(y.Count, y.Width * labels.Count, (i, j) => designs[i].AsSpan()[j]);
-            return Define(y, features, new UnitDesign(y.Width, labels), threads).Map(model => new NormalRegression(model));
+            var features = Dataset.Generate(y.RowCount, y.ColumnCount * labels.Count, (i, j) => designs[i].AsSpan()[j]);
+            return Define(y, features, new UnitDesign(y.ColumnCount, labels), threads).Map(model => new NormalRegression(model));
         });
 
     /// <summary>The rows' responses with each missing one replaced by its conditional mean, under the coefficients of shared predictors.</summary>
@@ -69,8 +42,18 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
         from y in responses.Valid()
         from x in LeastSquares.Predictors(predictors, y)
         let design = new SharedDesign(y.Names, x)
-        from filled in Results.Try<Dataset>(() => Rows(y.WithColumns([.. x.Columns, .. y.Columns]), design, Shaped(parameters, design)).Impute(null))
-        select y.WithColumns(filled.Columns[x.Width..], y.Names);
+        from filled in EmResult.Try<Dataset>(() => Rows(y.WithColumns([.. x.Columns, .. y.Columns]), design, Shaped(parameters, design)).Impute(null))
+        select y.WithColumns(filled.Columns[x.ColumnCount..], y.Names);
+
+    /// <summary>Draws complete responses for each row of shared predictors.</summary>
+    /// <exception cref="EmException">A predictor is missing, or the parameters are of other predictors.</exception>
+    public static Dataset Sample(RegressionParameters parameters, Dataset predictors, Seed seed = default)
+    {
+        var x = LeastSquares.Predictors(predictors, predictors).OrThrow();
+        var design = new SharedDesign([.. Enumerable.Repeat("", parameters.Covariance.Dimension)], x);
+        var beta = Shaped(parameters, design).Coefficients;
+        return Dataset.Draw(x.RowCount, seed, (i, random) => Draw.Normal(random, design.Matrix(x.Row(i)) * beta, parameters.Covariance));
+    }
 
     private static RegressionParameters Shaped(RegressionParameters p, Design design)
     {
@@ -85,8 +68,8 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
     {
         if (!responses.Varying().TryGet(out _, out var flat)) return flat;
         var (y, joint) = (responses.Informative(), responses.WithColumns([.. features.Columns, .. responses.Columns]).Where(responses.IsInformative));
-        var (k, f, table, variances) = (y.Width, features.Width, new PatternTable(joint), y.Summary().Variances);
-        var (z, unit) = (joint.WithColumns(joint.Columns[..f]), Covariance.Diagonal(variances.AsSpan()));
+        var (k, f, table, variances) = (y.ColumnCount, features.ColumnCount, new PatternTable(joint), y.Summary().Variances);
+        var (z, unit) = (joint.WithColumns(joint.Columns[..f]), Covariance.FromDiagonal(variances));
         if (!design.Solve(LeastSquares.MomentsOf(joint), unit).TryGet(out var first, out var collinear)) return collinear;
 
         Moments Residuals(Moments s, RealVector beta) => LeastSquares.Residuals(s, design.Mean(beta));
@@ -94,7 +77,7 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
         Expectation<Moments> Estep(RegressionParameters p)
         {
             var (offset, loadings) = design.Mean(Shaped(p, design).Coefficients);
-            var shift = RealVector.Create(table.Centre.AsSpan()[f..]) - offset - loadings * RealVector.Create(table.Centre.AsSpan()[..f]);
+            var shift = RealVector.Of(table.Centre.AsSpan()[f..]) - offset - loadings * RealVector.Of(table.Centre.AsSpan()[..f]);
             return PatternPass.Run(table, RealMatrix.Generate(k, 1 + f + k, (a, j) => j == 0 ? shift[a] : j <= f ? -loadings[a, j - 1] : j - 1 - f == a ? 1 : 0), p.Covariance, threads);
         }
 
@@ -106,9 +89,9 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
                 ? new EmError.Degenerate($"The predictors fit {exact} exactly, so its residual variance is zero.") { Columns = [exact] }
                 : Formulas.Spread(estimate, new double[k], y.Names).Map(covariance => p with { Covariance = covariance });
 
-        var sample = joint.Sample(1000, 0);
-        var leverage = Enumerable.Range(0, sample.Count).Select(i => unit.Whitener * design.Matrix(sample.Row(i))).Select(x => x.Transpose() * x).Aggregate((a, b) => a + b);
-        var scale = RealVector.Generate(first.Count, j => leverage[j, j] > 0 ? Math.Sqrt(sample.Count / leverage[j, j]) : Math.Abs(first[j]));
+        var sample = joint.Subsample(1000, 0);
+        var leverage = Enumerable.Range(0, sample.RowCount).Select(i => unit.Whitener * design.Matrix(sample.Row(i))).Select(x => x.Transpose() * x).Aggregate((a, b) => a + b);
+        var scale = RealVector.Generate(first.Count, j => leverage[j, j] > 0 ? Math.Sqrt(sample.RowCount / leverage[j, j]) : Math.Abs(first[j]));
         var residual = Residuals(LeastSquares.MomentsOf(joint), first).ScatterAbout(new double[k]);
         return Model.Create<RegressionParameters, Moments>(Estep, (s, p) => Coefficients(s, p).Bind(next => Spread(s, next)))
             .WithName("regression")
@@ -118,7 +101,7 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
                 (_, blocks) => new(blocks[0].As<RealVector>(), blocks[1].As<Covariance>())))
             .WithQ((s, p) => Formulas.NormalQ(s.Weight, Residuals(s, p.Coefficients), new double[k], p.Covariance))
             .WithSteps(steps => [steps.Update("M1", Coefficients, ["beta"]), steps.Update("M2", Spread, ["cov"])])
-            .WithSchedule(steps => steps.E >> steps["M1"] >> steps["M2"])
+            .WithSchedule(steps => steps.E >> steps.Coefficients >> steps.Covariance)
             .WithStarts((index, seed) => IncompleteRows.Start(y, RealVector.Generate(k, a => Math.Max(residual[a, a] / y.TotalWeight, 1e-6 * variances[a])), index, seed)
                 .Map(covariance => new RegressionParameters(first, covariance)))
             .WithWarnings(_ => IncompleteRows.NeverTogether(y))

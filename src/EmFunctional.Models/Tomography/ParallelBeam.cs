@@ -50,7 +50,7 @@ internal sealed unsafe class ParallelBeam : LinearOperator
                 foreach (var (angle, lane) in chosen[f].Members)
                     for (var bin = 0; bin < size; bin++) result.Start[bin * angles + angle] = At(sums.Start, f - from)[4 * (bin - radius) + lane] / chosen[f].Cos;
         });
-        return RealVector.Create(new ReadOnlySpan<double>(result.Start, Bins));
+        return RealVector.Of(new ReadOnlySpan<double>(result.Start, Bins));
     }
 
     internal override RealVector Backward(RealVector counts, int subset, int subsets)
@@ -68,7 +68,7 @@ internal sealed unsafe class ParallelBeam : LinearOperator
                 for (var row = from; row < to; row++) Gather(At(rays.Start, f), halfWidths[row], (row - radius) * chosen[f].Sin, chosen[f].Cos, radius, At(mirrors.Start, row));
         });
         Each(size, 100.0 * size, (from, to) => Mirror(from, to, [], new Span<double>(result.Start, Pixels), mirrors.Start));
-        return RealVector.Create(new ReadOnlySpan<double>(result.Start, Pixels));
+        return RealVector.Of(new ReadOnlySpan<double>(result.Start, Pixels));
     }
 
     /// <summary>Adds to each ray the row's value where it crosses, between the two nearest pixels.</summary>

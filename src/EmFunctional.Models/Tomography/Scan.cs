@@ -6,14 +6,7 @@ namespace EmFunctional.Models;
 /// <summary>The expected statistics of <see cref="Tomography"/>.</summary>
 /// <param name="Emitted">For each pixel, the expected number of detected counts that came from it.</param>
 /// <param name="Sensitivity">For each pixel, the counts that a unit of activity in it gives.</param>
-public sealed record TomographyStatistics(RealVector Emitted, RealVector Sensitivity) : IStatistics<TomographyStatistics>
-{
-    /// <inheritdoc/>
-    public TomographyStatistics Merge(TomographyStatistics other) => new(Emitted + other.Emitted, Sensitivity + other.Sensitivity);
-
-    /// <inheritdoc/>
-    public TomographyStatistics Scale(double factor) => new(factor * Emitted, factor * Sensitivity);
-}
+public sealed record TomographyStatistics(RealVector Emitted, RealVector Sensitivity);
 
 /// <summary>Counts y ~ Poisson(gain · Aλ + background), and the E-step on them.</summary>
 internal sealed class Scan(LinearOperator system, RealVector counts, RealVector gain, RealVector background)
@@ -51,8 +44,8 @@ internal sealed class Scan(LinearOperator system, RealVector counts, RealVector 
         }
         TensorPrimitives.Log(means, means);
         var logs = Ordered.Dot(counts.AsSpan(), means);
-        TensorPrimitives.Multiply(image.AsSpan(), system.Backward(RealVector.Create(ratios), subset, subsets).AsSpan(), emitted);
-        return Expectation.Of(new TomographyStatistics(RealVector.Create(emitted), Sensitivity(subset, subsets)), logs - total + constant, 16 * Formulas.Epsilon * (Math.Abs(logs) + total));
+        TensorPrimitives.Multiply(image.AsSpan(), system.Backward(RealVector.Of(ratios), subset, subsets).AsSpan(), emitted);
+        return Expectation.Of(new TomographyStatistics(RealVector.Of(emitted), Sensitivity(subset, subsets)), logs - total + constant, 16 * Formulas.Epsilon * (Math.Abs(logs) + total));
     }
 
     /// <summary>For each bin with counts: the mean that each pixel contributes, and last the background's. It takes a back-projection for each.</summary>

@@ -1,30 +1,10 @@
 namespace EmFunctional.Models;
 
-/// <summary>The steps of <see cref="Tomography"/>.</summary>
-public sealed class TomographySteps : Steps<RealVector, TomographyStatistics>
-{
-    private readonly Scan scan;
-
-    internal TomographySteps(Tomography model, Scan scan)
-        : base(model) => this.scan = scan;
-
-    /// <summary>
-    /// Ordered subsets (Hudson and Larkin 1994), <c>E1-M-E2-M-…</c>: each E-step sees a share of the bins, or for a parallel beam, of the
-    /// angles. Early progress is about that many times faster, but the schedule is not monotone and does not converge to the maximum.
-    /// </summary>
-    public EmSchedule<RealVector, TomographyStatistics> OrderedSubsets(int count)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        return Enumerable.Range(0, count)
-            .Select(subset => Expect($"E{subset + 1}", (image, _) => scan.Estep(image, subset, count).Statistics.Scale(count), 1.0 / count) >> M)
-            .Aggregate((first, next) => first >> next);
-    }
-}
-
 /// <summary>
 /// Emission tomography and deblurring by ML-EM (Shepp and Vardi 1982): counts are Poisson with mean gain · Aλ + background. The parameter
 /// is the flat image "pixel". A pixel that no detector sees starts at zero and keeps its value. The maximum is noisy, so it is usual to
-/// stop after a fixed number of plain iterations, or to use <see cref="WithSmoothness"/>.
+/// stop after a fixed number of plain iterations, or to use <see cref="WithSmoothness"/>. A batch is a share of the bins, or for a parallel
+/// beam, of the angles.
 /// </summary>
 public sealed class Tomography : Model<RealVector, TomographyStatistics>
 {
@@ -33,9 +13,6 @@ public sealed class Tomography : Model<RealVector, TomographyStatistics>
     private Tomography(Scan scan, int unexplained)
         : base(Define(scan, unexplained)) => this.scan = scan;
 
-    /// <summary>E, M and ordered subsets.</summary>
-    public new TomographySteps Steps => field ??= new(this, scan);
-
     /// <summary>The model of some counts. Those in a bin that nothing can reach are left out, with a warning.</summary>
     /// <param name="system">A.</param>
     /// <param name="counts">One for each bin. They need not be whole numbers.</param>
@@ -43,13 +20,8 @@ public sealed class Tomography : Model<RealVector, TomographyStatistics>
     /// <param name="attenuation">Each pixel's attenuation coefficient μ, which multiplies the gains by exp(−Aμ).</param>
     /// <param name="background">Each bin's known mean of scattered and random counts.</param>
     public static Either<EmError, Tomography> Create(LinearOperator system, RealVector counts, RealVector? sensitivity = null, RealVector? attenuation = null, RealVector? background = null) =>
-        from y in Checked(counts, system.Bins, 0, "count")
-        from efficiency in Checked(sensitivity, system.Bins, 1, "sensitivity")
-        from mu in Checked(attenuation, system.Pixels, 0, "attenuation")
-        from known in Checked(background, system.Bins, 0, "background")
-        let absorbed = attenuation is null ? null : system.Project(mu)
-        let gain = RealVector.Generate(y.Count, bin => efficiency[bin] * Math.Exp(-absorbed?[bin] ?? 0))
-        let whole = new Scan(system, y, gain, known)
+        from whole in Measured(system, counts, sensitivity, attenuation, background)
+        let y = whole.Counts
         let reach = whole.Means(RealVector.Generate(system.Pixels, _ => 1))
         let faintest = 1e-12 * reach.Max()
         let largest = y.Max()
@@ -69,8 +41,19 @@ public sealed class Tomography : Model<RealVector, TomographyStatistics>
         return WithGeneralizedMstep().WithPrior(Prior.Create<RealVector>(Invariant($"smoothness {strength}"), prior.LogDensity), prior.Mstep);
     }
 
-    /// <summary>Draws the counts that an image would give.</summary>
-    public RealVector Sample(RealVector image, Seed seed) => Poisson(scan.Means(image), seed);
+    /// <summary>Draws the counts that an image would give. The other arguments are those of <see cref="Create"/>.</summary>
+    /// <exception cref="EmException">A value is negative or not finite, or the sizes do not match the system's.</exception>
+    public static RealVector Sample(
+        RealVector image, LinearOperator system, RealVector? sensitivity = null, RealVector? attenuation = null, RealVector? background = null, Seed seed = default) =>
+        Poisson(Measured(system, null, sensitivity, attenuation, background).OrThrow().Means(Checked(image, system.Pixels, 0, "activity").OrThrow()), seed);
+
+    private static Either<EmError, Scan> Measured(LinearOperator system, RealVector? counts, RealVector? sensitivity, RealVector? attenuation, RealVector? background) =>
+        from y in Checked(counts, system.Bins, 0, "count")
+        from efficiency in Checked(sensitivity, system.Bins, 1, "sensitivity")
+        from mu in Checked(attenuation, system.Pixels, 0, "attenuation")
+        from known in Checked(background, system.Bins, 0, "background")
+        let absorbed = attenuation is null ? null : system.Project(mu)
+        select new Scan(system, y, RealVector.Generate(y.Count, bin => efficiency[bin] * Math.Exp(-absorbed?[bin] ?? 0)), known);
 
     private static RealVector Poisson(IEnumerable<double> means, Seed seed)
     {

@@ -60,7 +60,7 @@ public sealed record Block
     public static Block Of(string name, RealVector values, Constraint constraint = Constraint.Real) => new(name, Entrywise(constraint), values, values);
 
     /// <summary>A matrix of numbers, each under the constraint.</summary>
-    public static Block Of(string name, RealMatrix values, Constraint constraint = Constraint.Real) => new(name, Entrywise(constraint), RealVector.Create(values.AsSpan()), values);
+    public static Block Of(string name, RealMatrix values, Constraint constraint = Constraint.Real) => new(name, Entrywise(constraint), RealVector.Of(values.AsSpan()), values);
 
     /// <summary>Probabilities that sum to one.</summary>
     public static Block Of(string name, Simplex simplex) => new(name, Constraint.Simplex, simplex.Probabilities, simplex);
@@ -103,9 +103,9 @@ public sealed record Block
         Either<EmError, object> source = Source switch
         {
             double => (object)values[0],
-            RealMatrix m => (object)RealMatrix.Create(m.RowCount, m.ColumnCount, values.AsSpan()),
+            RealMatrix m => (object)RealMatrix.Of(m.RowCount, m.ColumnCount, values.AsSpan()),
             Simplex => (object)Simplex.Of(values.AsSpan()),
-            Covariance c => Covariance.Create(RealMatrix.Generate(c.Dimension, c.Dimension, (i, j) => values[Math.Max(i, j) * (Math.Max(i, j) + 1) / 2 + Math.Min(i, j)])).Map(made => (object)made),
+            Covariance c => Covariance.FromMatrix(RealMatrix.Generate(c.Dimension, c.Dimension, (i, j) => values[Math.Max(i, j) * (Math.Max(i, j) + 1) / 2 + Math.Min(i, j)])).Map(made => (object)made),
             _ => (object)values,
         };
         return source.Map(made => this with { Values = values, Source = made });

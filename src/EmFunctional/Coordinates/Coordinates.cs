@@ -23,7 +23,7 @@ public static class Coordinates
     /// <see cref="PositiveAttribute"/> or <see cref="ProbabilityAttribute"/>.
     /// </summary>
     /// <returns>Null when the type holds anything else.</returns>
-    public static Coordinates<TParams>? Derive<TParams>() => DerivedCoordinates<TParams>.Instance;
+    public static Coordinates<TParams>? FromType<TParams>() => DerivedCoordinates<TParams>.Instance;
 }
 
 /// <summary>Parameters seen as named, constrained numbers. They bring rules on the parameters, holding, acceleration and standard errors.</summary>
@@ -56,7 +56,7 @@ public sealed class Coordinates<TParams>
         var changed = new Block[blocks.Count];
         for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
         {
-            if (!blocks[b].With(RealVector.Create(values.Slice(offset, blocks[b].Values.Count))).TryGet(out var block, out var error)) return error;
+            if (!blocks[b].With(RealVector.Of(values.Slice(offset, blocks[b].Values.Count))).TryGet(out var block, out var error)) return error;
             changed[b] = block;
         }
 
@@ -72,28 +72,4 @@ public sealed class Coordinates<TParams>
 
     internal EmError? Violation(TParams parameters) =>
         split(parameters).Select(block => block.Violation(block.Values)).FirstOrDefault(error => error is not null);
-}
-
-internal static class BlockLists
-{
-    public static RealVector Values(this IReadOnlyList<Block> blocks)
-    {
-        var values = new double[blocks.Sum(block => block.Values.Count)];
-        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count) blocks[b].Values.AsSpan().CopyTo(values.AsSpan(offset));
-        return new(values);
-    }
-
-    public static double[] Magnitudes(this IReadOnlyList<Block> blocks) => [.. blocks.SelectMany(block => block.Magnitudes())];
-
-    /// <summary>For each value, whether any selector covers it.</summary>
-    public static bool[] Covered(this IReadOnlyList<Block> blocks, IReadOnlyCollection<string> selectors) => [.. blocks.SelectMany(block =>
-        selectors.Any(selector => selector != block.Name && Block.Matches(block.Name, selector))
-            ? block.Names.Select(name => selectors.Any(selector => Block.Matches(selector, name)))
-            : Enumerable.Repeat(selectors.Any(selector => Block.Matches(selector, block.Name)), block.Values.Count))];
-
-    /// <summary>A failure for the first selector that covers nothing.</summary>
-    public static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors) => selectors
-        .Where(selector => !blocks.Covered([selector]).Contains(true))
-        .Select(selector => new EmError.InvalidParameters($"There is no parameter {selector}; the model has {Text.Words(blocks.SelectMany(block => block.Names))}."))
-        .FirstOrDefault();
 }

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Reflection;
+using System.Text.Json;
 
 namespace EmFunctional;
 
@@ -28,7 +29,7 @@ internal sealed record Layout(Func<object, IEnumerable<Block>> Split, Func<objec
         if (type == typeof(RealMatrix)) return Leaf<RealMatrix>(value => Block.Of(name, value, constraint));
         if (type == typeof(Simplex)) return Leaf<Simplex>(value => Block.Of(name, value));
         if (type == typeof(Covariance)) return Leaf<Covariance>(value => Block.Of(name, value));
-        if (RecordShape.ListItem(type) is { } item) return Of(item, name, constraint, outermost: true) is { } each ? OfList(type, item, each) : null;
+        if (RecordShape.ListItem(type) is { } item) return Of(item, name, constraint, outermost) is { } each ? OfList(type, item, each) : null;
         return RecordShape.Of(type) is { } shape ? OfRecord(shape, outermost ? "" : name + ".") : null;
     }
 
@@ -48,7 +49,7 @@ internal sealed record Layout(Func<object, IEnumerable<Block>> Split, Func<objec
     {
         var parts = shape.Members.Select(member => Of(
             member.Type,
-            prefix + char.ToLowerInvariant(member.Source.Name[0]) + member.Source.Name[1..],
+            prefix + JsonNamingPolicy.CamelCase.ConvertName(member.Source.Name),
             member.Has<ProbabilityAttribute>() ? Constraint.Probability : member.Has<PositiveAttribute>() ? Constraint.Positive : Constraint.Real,
             outermost: false)).OfType<Layout>().ToArray();
         return parts.Length < shape.Members.Count ? null : new(

@@ -13,6 +13,7 @@ public static class Expectation
     public static Expectation<TStats> Of<TStats>(TStats statistics, double logLikelihood, double rounding = 0) => new(statistics, logLikelihood, rounding);
 
     /// <summary>The pass over two independent sets of rows, from the pass over each.</summary>
-    public static Expectation<TStats> Merge<TStats>(Expectation<TStats> first, Expectation<TStats> second)
-        where TStats : IStatistics<TStats> => new(first.Statistics.Merge(second.Statistics), first.LogLikelihood + second.LogLikelihood, first.Rounding + second.Rounding);
+    /// <exception cref="EmException">The statistics do not merge; see <see cref="IStatistics{TSelf}"/>.</exception>
+    public static Expectation<TStats> Merge<TStats>(Expectation<TStats> first, Expectation<TStats> second) =>
+        (Monoid<TStats>.Derived ?? throw new EmException(Piece.Merge.Missing("This"))).Join(first, second);
 }

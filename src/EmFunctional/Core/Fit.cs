@@ -20,6 +20,9 @@ public sealed record Fit<TParams>
     /// <summary>Their log-posterior, or null without a prior.</summary>
     public double? LogPosterior => Last.LogPosterior;
 
+    /// <summary>What the run maximised: the log-posterior under a prior, otherwise the log-likelihood.</summary>
+    public double? Objective => Last.Objective;
+
     /// <summary>The cycles that led to them.</summary>
     public int Iterations => Last.Iteration;
 

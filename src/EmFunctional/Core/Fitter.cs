@@ -11,13 +11,13 @@ internal sealed record Fitter<TParams, TStats>(
 
     public Either<EmError, Fit<TParams>> Best(IEnumerable<Either<EmError, TParams>> starts, int count, Model<TParams, TStats> pilot)
     {
-        if (count == 1) return starts.First().Bind(start => Run(Model, start, 0, Stop)).Map(Finish);
+        if (count == 1) return starts.First().Bind(start => Run(Model, start, 0, Stop, start)).Map(Finish);
         if (Model.Lacks("Choosing among starts", Piece.LogLikelihood) is { } missing) return missing;
 
         var tried = starts.TakeWhile((_, i) => i == 0 || !Cancellation.IsCancellationRequested)
-            .Select(start => start.Bind(parameters => Run(pilot, parameters, 0, Stop | ShortRun.AsLimit()))).ToArray();
-        var outcomes = tried.Rights().Select(fit => Warn(pilot, fit)).ToArray();
-        if (outcomes.Length == 0) return tried[0];
+            .Select(start => start.Bind(parameters => Run(pilot, parameters, 0, Stop | ShortRun.AsLimit(), parameters).Map(fit => (Start: parameters, Fit: fit)))).ToArray();
+        var (origins, outcomes) = (tried.Rights().Select(run => run.Start).ToArray(), tried.Rights().Select(run => Warn(pilot, run.Fit)).ToArray());
+        if (outcomes.Length == 0) return tried[0].Map(run => run.Fit);
 
         var spent = outcomes.ToList();
         var ranked = Enumerable.Range(0, outcomes.Length).OrderByDescending(i => Rank(outcomes[i])).ToArray();
@@ -26,7 +26,7 @@ internal sealed record Fitter<TParams, TStats>(
         {
             if (pilot != Model || outcomes[i].Status == Status.IterationLimit)
             {
-                if (!Run(Model, outcomes[i].Parameters, outcomes[i].Iterations, Stop).TryGet(out var continued, out var error)) return error;
+                if (!Run(Model, outcomes[i].Parameters, outcomes[i].Iterations, Stop, origins[i]).TryGet(out var continued, out var error)) return error;
                 spent.Add(outcomes[i] = Warn(Model, continued));
             }
             finished.Add(outcomes[i]);
@@ -45,18 +45,18 @@ internal sealed record Fitter<TParams, TStats>(
     private static (bool Sound, bool Genuine, double Objective) Rank(Fit<TParams> fit) => (
         fit.Status is Status.Converged or Status.IterationLimit or Status.Cancelled,
         fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious),
-        fit.Last.Objective ?? double.NegativeInfinity);
+        fit.Objective ?? double.NegativeInfinity);
 
     private static Fit<TParams> Warn(Model<TParams, TStats> model, Fit<TParams> fit) =>
         fit with { Warnings = [.. fit.Last.ToFit().Warnings, .. model.Warnings(fit.Parameters)] };
 
-    private Either<EmError, Fit<TParams>> Run(Model<TParams, TStats> model, TParams start, int iteration, Stop stop)
+    private Either<EmError, Fit<TParams>> Run(Model<TParams, TStats> model, TParams start, int iteration, Stop stop, TParams origin)
     {
         if (!model.Prepare(start, Schedule, Seed, Cancellation).TryGet(out var run, out var error)) return error;
         if (run.Info.Warnings is [var incomplete, ..]) return new EmError.InvalidSchedule(incomplete.Message);
         if (stop.Lacks(run.Info) is { } missing) return missing;
         var states = (run with { Start = run.Start with { Iteration = iteration } }).Until(stop);
-        var fit = Observed(states).ToFit();
+        var fit = Collapse.Checked(model, origin, Observed(states).ToFit());
         return fit.Failure switch
         {
             EmError.InvalidData or EmError.MissingPiece or EmError.InvalidSchedule => fit.Failure,
@@ -86,15 +86,4 @@ internal sealed record Fitter<TParams, TStats>(
             last = last with { LogLikelihood = scored.LogLikelihood, LogPosterior = Model.Prior is null ? null : Model.Objective(ordered, scored), ESteps = last.ESteps + 1 };
         return Warn(Model, fit with { Last = last });
     }
-}
-
-internal static class Labels
-{
-    /// <summary>Whether a relabelling is the same fit: nothing is held, and the prior treats the labels alike.</summary>
-    public static bool LabelsAreFree<TParams, TStats>(this Model<TParams, TStats> model, TParams parameters, TParams relabelled) =>
-        model.Pieces.Holds.IsEmpty && Math.Abs(model.LogPrior(relabelled) - model.LogPrior(parameters)) <= Rounding.Bound(model.LogPrior(parameters));
-
-    /// <summary>The parameters relabelled to match a reference, where the labels are free.</summary>
-    public static TParams Aligned<TParams, TStats>(this Model<TParams, TStats> model, TParams parameters, TParams reference) =>
-        model.Pieces.Align is { } align && align(parameters, reference) is var aligned && model.LabelsAreFree(parameters, aligned) ? aligned : parameters;
 }

@@ -30,6 +30,17 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
             .MapLeft(error => (EmError)new EmError.InvalidParameters($"The held values are not valid. {error}"));
     }
 
+    /// <summary>Why an estimate cannot be this model's, if it does not have the held values.</summary>
+    public EmError? Mismatch<TParams, TStats>(Model<TParams, TStats> model, TParams estimate)
+    {
+        if (IsEmpty) return null;
+        if (!Impose(model, estimate).TryGet(out var held, out var error)) return error;
+        var (given, wanted) = (model.Coordinates.Values(estimate), model.Coordinates.Values(held));
+        var covered = model.Coordinates.Blocks(estimate).Covered(Selectors);
+        return model.Coordinates.Names(estimate).Select((name, i) => !covered[i] || Math.Abs(given[i] - wanted[i]) <= 1e-9 * Math.Abs(wanted[i]) ? null : new EmError.InvalidParameters(
+            $"The model holds {name} at {Text.Number(wanted[i])}, but the fit has {Text.Number(given[i])}, so it is a fit of another model.")).FirstOrDefault(fault => fault is not null);
+    }
+
     /// <summary>Copies the marked values into the parameters. The rest of a simplex shares what is left in its old proportions.</summary>
     public static Either<EmError, TParams> Overwrite<TParams>(Coordinates<TParams> coordinates, TParams parameters, ReadOnlySpan<double> wanted, bool[] marked)
     {

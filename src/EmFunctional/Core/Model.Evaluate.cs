@@ -53,6 +53,7 @@ public partial class Model<TParams, TStats>
         Piece.Sampler => Pieces.Sampler is not null,
         Piece.Posterior => (Prior is null ? Pieces : Pieces.ClosedForm)?.Posterior is not null,
         Piece.Batches => Pieces.Batch is not null,
+        Piece.Tempering => Pieces.Tempered is not null,
         _ => throw new ArgumentOutOfRangeException(nameof(piece)),
     };
 
@@ -86,15 +87,16 @@ public partial class Model<TParams, TStats>
 
     /// <summary>The model's own start with a given index, from 0. The first is its best guess; later ones are more random.</summary>
     public Either<EmError, TParams> Start(int index = 0, Seed seed = default) => Pieces.Start is { } start
-        ? Results.Try(() => start(index, seed.Split(index))).Bind(parameters => Pieces.Holds.Impose(this, parameters))
+        ? EmResult.Try(() => start(index, seed.Split(index))).Bind(parameters => Pieces.Holds.Impose(this, parameters))
         : Piece.Starts.Missing("Fitting");
 
     /// <summary>The number of free parameters, as AIC and likelihood-ratio tests count them: held ones and one of each simplex do not count.</summary>
     /// <exception cref="EmException">The model has no coordinates.</exception>
-    public int DegreesOfFreedom(TParams parameters)
+    public int ParameterCount(TParams parameters)
     {
-        var free = Coordinates.Blocks(parameters).Select(block => (block.Constraint, Count: new[] { block }.Covered(Pieces.Holds.Selectors).Count(held => !held)));
-        return free.Sum(block => block.Constraint == Constraint.Simplex ? Math.Max(block.Count - 1, 0) : block.Count);
+        var (movable, offset) = (Movable(parameters, []), 0);
+        return Coordinates.Blocks(parameters).Sum(block =>
+            Math.Max(0, movable[offset..(offset += block.Values.Count)].Count(free => free) - (block.Constraint == Constraint.Simplex ? 1 : 0)));
     }
 
     /// <inheritdoc/>
@@ -104,8 +106,9 @@ public partial class Model<TParams, TStats>
     internal IEnumerable<Warning> Warnings(TParams parameters)
     {
         Warning[] own = [.. Pieces.Warnings(parameters)];
-        string[] known = [.. own.SelectMany(warning => warning.Parameters), .. Pieces.Holds.Selectors];
-        ValueList<string> edges = [.. (Pieces.Coordinates.Value?.Blocks(parameters) ?? [])
+        var blocks = Pieces.Coordinates.Value?.Blocks(parameters) ?? [];
+        string[] known = [.. own.SelectMany(warning => warning.Parameters), .. Pieces.Holds.Selectors.SelectMany(blocks.Spelt)];
+        ValueList<string> edges = [.. blocks
             .Where(block => block.Constraint is Constraint.Probability or Constraint.Simplex)
             .SelectMany(block => block.Names.Where((_, i) => block.Values[i] < 1e-12 || (block.Constraint == Constraint.Probability && block.Values[i] > 1 - 1e-12)))
             .Where(name => !known.Any(selector => Block.Matches(selector, name)))];

@@ -30,11 +30,11 @@ public partial class Model<TParams, TStats>
     public Either<EmError, Fit<TParams>> Fit(
         TParams start, EmSchedule<TParams, TStats>? schedule = null, Stop? stop = null, Seed seed = default,
         Action<State<TParams>>? observe = null, CancellationToken cancellation = default) =>
-        FitBest([start], schedule, stop, seed, observe, cancellation);
+        Fit(starts: new[] { start }, schedule, stop, seed, observe, cancellation);
 
     /// <summary>Fits from the best of the given starts. A degenerate run is returned only when every run is.</summary>
     /// <inheritdoc cref="Fit(EmSchedule{TParams, TStats}, Stop, int?, Seed, Action{State{TParams}}, CancellationToken)"/>
-    public Either<EmError, Fit<TParams>> FitBest(
+    public Either<EmError, Fit<TParams>> Fit(
         IReadOnlyList<TParams> starts, EmSchedule<TParams, TStats>? schedule = null, Stop? stop = null, Seed seed = default,
         Action<State<TParams>>? observe = null, CancellationToken cancellation = default)
     {

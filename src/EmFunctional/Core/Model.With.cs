@@ -91,8 +91,11 @@ public partial class Model<TParams, TStats>
         : Prior is null ? new(Pieces with { Posterior = Given(posterior) })
         : throw new InvalidOperationException("Give WithPrior its M-step too, or add the posterior draw to the model without the prior.");
 
-    /// <summary>Adds, for online EM, the statistics of one batch: parameters, batch from 0, number of batches. Merged, the batches must give the E-step.</summary>
+    /// <summary>Adds, for online EM and ordered subsets, the statistics of one batch: parameters, batch from 0, number of batches. Merged, the batches must give the E-step.</summary>
     public Model<TParams, TStats> WithBatches(Func<TParams, int, int, TStats> batch) => new(Pieces with { Batch = Given(batch) });
+
+    /// <summary>Adds, for deterministic annealing, the expected statistics when the complete-data density is raised to a power from 0 to 1.</summary>
+    public Model<TParams, TStats> WithTempering(Func<TParams, double, TStats> tempered) => new(Pieces with { Tempered = Given(tempered) });
 
     /// <summary>Adds closed forms: for a prior that it knows, the function returns this model with steps that find the posterior mode, and otherwise null.</summary>
     public Model<TParams, TStats> WithConjugate(Func<Prior, Model<TParams, TStats>?> closedForm) => new(Pieces with { Conjugate = Given(closedForm) });
@@ -113,9 +116,9 @@ public partial class Model<TParams, TStats>
     /// <param name="parameter">A name or a prefix: "mean", "mean[2]" or "mean[2,1]".</param>
     /// <param name="values">One value for all that it selects, or one each. With none, they keep the start's values.</param>
     /// <exception cref="EmException">The model has no coordinates.</exception>
-    public Model<TParams, TStats> Holding(string parameter, params ReadOnlySpan<double> values) => Lacks("Holding", Piece.Coordinates) is { } error
+    public Model<TParams, TStats> Holding(string parameter, params double[] values) => Lacks("Holding", Piece.Coordinates) is { } error
         ? throw new EmException(error)
-        : new(Pieces with { Holds = Pieces.Holds.Add(Given(parameter), RealVector.Create(values)) });
+        : new(Pieces with { Holds = Pieces.Holds.Add(Given(parameter), RealVector.Of(values)) });
 
     private Model<TParams, TStats> Under(Prior prior, Pieces<TParams, TStats>? closedForm) =>
         prior.Suits(typeof(TParams)) ? new(Pieces with { Prior = prior, ClosedForm = closedForm })

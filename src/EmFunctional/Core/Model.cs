@@ -1,6 +1,9 @@
 namespace EmFunctional;
 
-/// <summary>Builds models from functions. Annotate the E-step's parameter, and the compiler infers the rest.</summary>
+/// <summary>
+/// Builds models from functions. Annotate the E-step's parameter, and the compiler infers the rest. Any M-step may return a failure in
+/// place of parameters. One that is left out is done numerically, for which the model needs <see cref="Model{TParams, TStats}.WithQ"/>.
+/// </summary>
 public static partial class Model
 {
     /// <summary>A model from an E-step, an M-step and, if there is one, a log-likelihood.</summary>
@@ -8,8 +11,8 @@ public static partial class Model
     /// <param name="mstep">Statistics and current parameters → new parameters.</param>
     /// <param name="logLikelihood">The observed log-likelihood. Without it the model iterates, but nothing checks ascent.</param>
     public static Model<TParams, TStats> Create<TParams, TStats>(
-        Func<TParams, TStats> estep, Func<TStats, TParams, TParams> mstep, Func<TParams, double>? logLikelihood = null) =>
-        Create(estep, Infallible(mstep), logLikelihood);
+        Func<TParams, TStats> estep, Func<TStats, TParams, TParams>? mstep = null, Func<TParams, double>? logLikelihood = null) =>
+        new(Scored(estep, logLikelihood) with { Mstep = Optional(mstep) });
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> Create<TParams, TStats>(
@@ -20,25 +23,21 @@ public static partial class Model
     }
 
     /// <summary>A model whose E-step yields the log-likelihood from the same pass; see <see cref="Expectation.Of"/>.</summary>
-    public static Model<TParams, TStats> Create<TParams, TStats>(Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, TParams> mstep) =>
-        Create(estep, Infallible(mstep));
+    public static Model<TParams, TStats> Create<TParams, TStats>(Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, TParams>? mstep = null) =>
+        Fused(estep, Optional(mstep));
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> Create<TParams, TStats>(
-        Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, Either<EmError, TParams>> mstep)
+        Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, Either<EmError, TParams>> mstep) =>
+        Fused(estep, mstep ?? throw new ArgumentNullException(nameof(mstep)));
+
+    private static Model<TParams, TStats> Fused<TParams, TStats>(Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, Either<EmError, TParams>>? mstep)
     {
         ArgumentNullException.ThrowIfNull(estep);
-        ArgumentNullException.ThrowIfNull(mstep);
         return new(new Pieces<TParams, TStats> { Estep = estep, Mstep = mstep, HasLikelihood = true });
     }
 
-    /// <summary>A model whose M-step maximises Q numerically, in the parameters' free coordinates.</summary>
-    /// <param name="estep">Parameters → expected sufficient statistics.</param>
-    /// <param name="q">Statistics and parameters → the expected complete-data log-likelihood, up to a constant.</param>
-    /// <param name="logLikelihood">The observed log-likelihood, if there is one.</param>
-    public static Model<TParams, TStats> FromQ<TParams, TStats>(
-        Func<TParams, TStats> estep, Func<TStats, TParams, double> q, Func<TParams, double>? logLikelihood = null) =>
-        new Model<TParams, TStats>(Scored(estep, logLikelihood)).WithQ(q);
+    private static Func<TStats, TParams, Either<EmError, TParams>>? Optional<TParams, TStats>(Func<TStats, TParams, TParams>? mstep) => mstep is null ? null : Infallible(mstep);
 
     private static Pieces<TParams, TStats> Scored<TParams, TStats>(Func<TParams, TStats> estep, Func<TParams, double>? logLikelihood)
     {

@@ -14,6 +14,8 @@ internal sealed record Monoid<T>(Func<T, T, T> Merge, Func<T, double, T> Scale)
     /// <summary>By halves, so that statistics that merge by concatenation cost n log n.</summary>
     public T Sum(ReadOnlySpan<T> items) => items.Length == 1 ? items[0] : Merge(Sum(items[..(items.Length / 2)]), Sum(items[(items.Length / 2)..]));
 
+    public Expectation<T> Join(Expectation<T> a, Expectation<T> b) => new(Merge(a.Statistics, b.Statistics), a.LogLikelihood + b.LogLikelihood, a.Rounding + b.Rounding);
+
     public T Mean(ReadOnlySpan<T> items) => Scale(Sum(items), 1.0 / items.Length);
 
     public T Blend(T old, T fresh, double step) => step >= 1 ? fresh : Merge(Scale(old, 1 - step), Scale(fresh, step));
@@ -33,6 +35,11 @@ internal static class Monoid
         return RecordShape.Of(type) is { } shape ? OfRecord<T>(shape) : null;
     }
 
+    /// <summary>The first part of a type that does not add, in words.</summary>
+    public static string Obstacle(Type type, string name) => RecordShape.ListItem(type) is { } item ? Obstacle(item, $"an item of {name}")
+        : RecordShape.Of(type)?.Members.FirstOrDefault(member => Call(nameof(Derive), member.Type) is null) is { } part ? Obstacle(part.Type, part.Source.Name)
+        : $"{name}, of type {type.Name}";
+
     private static object? Call(string method, Type argument) =>
         typeof(Monoid).GetMethod(method, BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic)!.MakeGenericMethod(argument).Invoke(null, null);
 
@@ -40,7 +47,11 @@ internal static class Monoid
         where T : IStatistics<T> => new((a, b) => a.Merge(b), (a, w) => a.Scale(w));
 
     private static Monoid<ValueList<T>>? OfList<T>() => Monoid<T>.Derived is { } item
-        ? new((a, b) => [.. a.Select((x, i) => item.Merge(x, b[i]))], (a, w) => [.. a.Select(x => item.Scale(x, w))])
+        ? new(
+            (a, b) => a.Count == b.Count
+                ? [.. a.Select((x, i) => item.Merge(x, b[i]))]
+                : throw new ArgumentException($"Lists of statistics add entry by entry, but these have {a.Count} and {b.Count}. A WeightedList concatenates."),
+            (a, w) => [.. a.Select(x => item.Scale(x, w))])
         : null;
 
     private static Monoid<T>? OfRecord<T>(RecordShape shape)

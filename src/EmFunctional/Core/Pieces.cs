@@ -17,7 +17,7 @@ internal sealed record Pieces<TParams, TStats>
     public StepKind MstepKind { get; init; } = StepKind.Maximize;
 
     /// <summary>Lazy, because reading them off the type costs reflection that a model with its own never needs.</summary>
-    public Lazy<Coordinates<TParams>?> Coordinates { get; init; } = new(EmFunctional.Coordinates.Derive<TParams>);
+    public Lazy<Coordinates<TParams>?> Coordinates { get; init; } = new(EmFunctional.Coordinates.FromType<TParams>);
 
     public Func<TStats, TParams, double>? Q { get; init; }
 
@@ -54,6 +54,8 @@ internal sealed record Pieces<TParams, TStats>
     public Func<TStats, Seed, Either<EmError, TParams>>? Posterior { get; init; }
 
     public Func<TParams, int, int, TStats>? Batch { get; init; }
+
+    public Func<TParams, double, TStats>? Tempered { get; init; }
 
     public Func<Prior, Model<TParams, TStats>?> Conjugate { get; init; } = _ => null;
 

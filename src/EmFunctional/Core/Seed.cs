@@ -12,6 +12,9 @@ public readonly record struct Seed(long Value)
     /// <summary>Lets a number stand for a seed.</summary>
     public static implicit operator Seed(long value) => new(value);
 
+    /// <summary>The same for F#, which does not widen first.</summary>
+    public static implicit operator Seed(int value) => new(value);
+
     /// <summary>An independent seed for each index.</summary>
     public Seed Split(long index) => new((long)Mix(Mix((ulong)Value ^ 0xD1B54A32D192ED03) + Golden * (ulong)(index + 1)));
 

@@ -3,13 +3,21 @@ using MathNet.Numerics;
 namespace EmFunctional;
 
 /// <summary>The rate of linear convergence, as a run's own steps show it.</summary>
-/// <param name="Steps">The length of each step, with every parameter in units of its scale, until rounding takes over.</param>
-/// <param name="Ratio">The ratio of the last two of those.</param>
-/// <param name="LogLinear">exp of the slope of their logarithms, fitted over the later half.</param>
-public sealed record Convergence(RealVector Steps, double Ratio, double LogLinear)
+public sealed record Convergence
 {
+    internal Convergence(RealVector steps, double ratio, double logLinear) => (Steps, Ratio, LogLinear) = (steps, ratio, logLinear);
+
+    /// <summary>The length of each step, with every parameter in units of its scale, until rounding takes over.</summary>
+    public RealVector Steps { get; }
+
+    /// <summary>The ratio of the last two of those.</summary>
+    public double Ratio { get; }
+
+    /// <summary>exp of the slope of their logarithms, fitted over the later half.</summary>
+    public double LogLinear { get; }
+
     /// <summary>Measures a finite run. Fails without coordinates, or with fewer than three steps above rounding.</summary>
-    public static Either<EmError, Convergence> Of<TParams>(IEnumerable<State<TParams>> states) => Results.Try<Convergence>(() =>
+    public static Either<EmError, Convergence> FromStates<TParams>(IEnumerable<State<TParams>> states) => EmResult.Try<Convergence>(() =>
     {
         var blocks = (states is IRun<TParams> ? throw new ArgumentException("The sequence is endless. Call Until or Take first.", nameof(states)) : states)
             .Select(state => ((IState)state).Blocks).ToArray();

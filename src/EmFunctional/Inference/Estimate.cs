@@ -2,37 +2,6 @@ using MathNet.Numerics.Distributions;
 
 namespace EmFunctional;
 
-/// <summary>How standard errors are found. All but the last three estimate the observed information, and agree with one another.</summary>
-public enum ErrorMethod
-{
-    /// <summary><see cref="Oakes"/> where the model has Q, else <see cref="Score"/> where it has a score, else <see cref="Hessian"/>.</summary>
-    Auto,
-
-    /// <summary>Supplemented EM, from the Jacobian of the EM map. Needs Q.</summary>
-    Sem,
-
-    /// <summary>Louis' formula. Needs Q and completions.</summary>
-    Louis,
-
-    /// <summary>Oakes' identity. Needs Q.</summary>
-    Oakes,
-
-    /// <summary>The derivative of the score. Needs Q or a score.</summary>
-    Score,
-
-    /// <summary>Second differences of the log-likelihood. Needs nothing more, and makes about 2d² passes.</summary>
-    Hessian,
-
-    /// <summary>The outer products of the rows' scores. Needs Q and rows.</summary>
-    Empirical,
-
-    /// <summary>The expected information in closed form.</summary>
-    Expected,
-
-    /// <summary>Refits on other data.</summary>
-    Bootstrap,
-}
-
 /// <summary>One estimated number.</summary>
 /// <param name="Name">Its name.</param>
 /// <param name="Value">The estimate.</param>

@@ -31,6 +31,7 @@ internal sealed class Frame<TParams>
             whitening = Matrix<double>.Build.DenseOfColumnVectors(columns.Select(column => Shorten(column, height, top)).ToArray());
             if (sizes.Minimum() > 1e-3 * sizes.Maximum()) break;
         }
+        whitening = Matrix<double>.Build.DenseOfColumnVectors(whitening.EnumerateColumns().Select(column => AlongRidge(column, height, top)).ToArray());
         Tangents = Matrix<double>.Build.DenseOfColumnArrays(whitening.EnumerateColumns().Select(column => chart.Tangent([.. column]).ToArray()));
         ToFree = Matrix<double>.Build.DenseOfRowVectors(chart.Axes.Select(axis => Tangents.Row(axis.Pivot)));
         var lengths = ToFree.RowNorms(2);
@@ -70,6 +71,16 @@ internal sealed class Frame<TParams>
         var points = Enumerable.Range(0, Dimension).Select(axis => Differences.Stencil(At, Dimension, axis, 1)).ToArray();
         return function => Vector<double>.Build.Dense(Dimension, a =>
             Differences.Slope(function.At(points[a][0]), function.At(points[a][1]), function.At(points[a][2]), function.At(points[a][3]), 1));
+    }
+
+    /// <summary>
+    /// A straight step leaves a curved ridge, such as that of a factor model's rotations, and so bends by the fourth power of its length.
+    /// Half the step then bends a sixteenth as much, not a quarter. Such a step is cut until it shows the ridge as flat.
+    /// </summary>
+    private Vector<double> AlongRidge(Vector<double> step, Func<TParams, double> height, double top)
+    {
+        double Bend(double share) => Math.Abs(height.At(Chart.Straight([.. share * step])) + height.At(Chart.Straight([.. -share * step])) - 2 * top);
+        return Bend(1) is var whole && double.IsFinite(whole) && whole > 1e-3 * Drop && whole > 12 * Bend(0.5) ? step / 256 : step;
     }
 
     /// <summary>Keeps a step within each constrained axis's reach, and where twice its length is still valid and has not bent far more than planned.</summary>

@@ -20,13 +20,13 @@ public sealed class Inference<TParams>
         ValueList<string> unexplained = [.. Estimates.Where(estimate => estimate.StandardError is null).Select(estimate => estimate.Name)
             .Where(name => !given.Any(warning => warning.Parameters.Any(selector => Block.Matches(selector, name))))];
         Warnings = unexplained.Count == 0 ? [.. given]
-            : [.. given, new(WarningKind.Other, $"No standard error exists for what is held, or is all that a simplex has left: {Text.Words(unexplained)}.") { Parameters = unexplained }];
+            : [.. given, new(WarningKind.Other, $"Held fixed, or fixed by what is, and so without a standard error: {Text.Words(unexplained)}.") { Parameters = unexplained }];
     }
 
     /// <summary>The parameters.</summary>
     public TParams Parameters { get; }
 
-    /// <summary>The method that was used; never <see cref="ErrorMethod.Auto"/>. Where nearly all the information is missing, the Hessian replaces the others.</summary>
+    /// <summary>The method that was used. Where nearly all the information is missing, the Hessian replaces the others.</summary>
     public ErrorMethod Method { get; }
 
     /// <summary>The coverage of the intervals.</summary>
@@ -72,14 +72,11 @@ public sealed class Inference<TParams>
     }
 
     /// <summary>A table of the estimates, followed by the warnings.</summary>
-    public string Summary()
+    public override string ToString()
     {
         static string Cell(double? value) => value is { } number ? Invariant($"{number:G6}") : "-";
         string[] head = ["parameter", "estimate", "std. error", Invariant($"{50 * (1 - Level):G3}%"), Invariant($"{50 * (1 + Level):G4}%")];
         var table = Text.Table([head, .. Estimates.Select(e => new[] { e.Name, Cell(e.Value), Cell(e.StandardError), Cell(e.Lower), Cell(e.Upper) })]);
         return string.Join('\n', Warnings.Select(warning => $"warning: {warning}").Prepend(table));
     }
-
-    /// <inheritdoc/>
-    public override string ToString() => Summary();
 }

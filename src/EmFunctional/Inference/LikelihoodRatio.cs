@@ -6,15 +6,24 @@ namespace EmFunctional;
 /// Wilks' test of a restricted model against one that contains it. The χ² reference does not hold when the restriction lies on a
 /// boundary, as with a variance of zero or one component fewer.
 /// </summary>
-/// <param name="Statistic">Twice the difference in log-likelihood.</param>
-/// <param name="DegreesOfFreedom">The difference in free parameters.</param>
-/// <param name="PValue">The χ² tail beyond the statistic.</param>
-public sealed record LikelihoodRatio(double Statistic, int DegreesOfFreedom, double PValue)
+public sealed record LikelihoodRatio
 {
+    internal LikelihoodRatio(double statistic, int degreesOfFreedom, double pValue) =>
+        (Statistic, DegreesOfFreedom, PValue) = (statistic, degreesOfFreedom, pValue);
+
+    /// <summary>Twice the difference in log-likelihood.</summary>
+    public double Statistic { get; }
+
+    /// <summary>The difference in free parameters.</summary>
+    public int DegreesOfFreedom { get; }
+
+    /// <summary>The χ² tail beyond the statistic.</summary>
+    public double PValue { get; }
+
     /// <summary>Compares two converged maximum-likelihood fits of the same data. Fails if the restricted one is the better.</summary>
     /// <param name="restricted">The fit under the null hypothesis.</param>
     /// <param name="full">The fit without the restriction.</param>
-    /// <param name="degreesOfFreedom">The number of restrictions; see <see cref="Model{TParams, TStats}.DegreesOfFreedom"/>.</param>
+    /// <param name="degreesOfFreedom">The number of restrictions; see <see cref="Model{TParams, TStats}.ParameterCount"/>.</param>
     public static Either<EmError, LikelihoodRatio> Test<TRestricted, TFull>(Fit<TRestricted> restricted, Fit<TFull> full, int degreesOfFreedom)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(degreesOfFreedom);

@@ -9,7 +9,7 @@ namespace EmFunctional;
 /// </summary>
 internal sealed class SemSequence<TParams, TStats>(Site<TParams, TStats> site, TParams start, double threshold)
 {
-    private static readonly RunInfo<RealMatrix> Info = new(Coordinates.Derive<RealMatrix>(), false, []);
+    private static readonly RunInfo<RealMatrix> Info = new(Coordinates.FromType<RealMatrix>(), false, []);
 
     public IEnumerable<State<RealMatrix>> States()
     {
@@ -23,14 +23,14 @@ internal sealed class SemSequence<TParams, TStats>(Site<TParams, TStats> site, T
 
         for (var t = 0; ; t++)
         {
-            var next = coordinates.FromValues(site.Estimate, iterate).Bind(at => Results.Try<RealVector>(() => site.Map(at))).IfLeft(chart.Values);
+            var next = coordinates.FromValues(site.Estimate, iterate).Bind(at => EmResult.Try<RealVector>(() => site.Map(at))).IfLeft(chart.Values);
             passes++;
             foreach (var j in Enumerable.Range(0, d).Where(j => Enumerable.Range(0, d).Any(i => !settled[i, j])))
             {
                 var (own, half) = (iterate[axes[j].Pivot] - chart.Values[axes[j].Pivot], offsets[j] / 2);
                 offsets[j] = Math.Abs(own) <= Math.Abs(half) && Math.Abs(own) > 1e-4 * Math.Abs(half) ? own : half;
                 Either<EmError, RealVector> Moved() =>
-                    chart.Straight(Differences.Along(d, j, offsets[j] / chart.Axes[j].Change[0].Rate)).Bind(at => Results.Try<RealVector>(() => site.Map(at)));
+                    chart.Straight(Differences.Along(d, j, offsets[j] / chart.Axes[j].Change[0].Rate)).Bind(at => EmResult.Try<RealVector>(() => site.Map(at)));
                 // With one parameter, the moved point is the iterate itself.
                 var free = d == 1 && offsets[j] == own;
                 var mapped = free ? next : Moved();

@@ -115,6 +115,11 @@ internal sealed class Site<TParams, TStats>
     /// <summary>The Jacobian of <see cref="Map"/>.</summary>
     public Matrix<double> Dm() => Differences.Jacobian(z => Frame.Locate(Map(Frame.At(z).OrThrow())), Frame.Unit);
 
+    /// <summary>A Jacobian of the map over the free parameters, in the frame's coordinates.</summary>
+    public Matrix<double> InFrame(RealMatrix dm) => dm.RowCount == Frame.Dimension && dm.ColumnCount == dm.RowCount
+        ? Frame.FromFree * dm.ToMathNet() * Frame.ToFree
+        : throw new ArgumentException($"DM must have a row and a column for each of the {Frame.Dimension} free parameters.", nameof(dm));
+
     /// <summary>
     /// I_c (I − DM_CM)⁻¹ (I − DM), where DM_CM is the Jacobian of the M-step on fixed statistics (van Dyk, Meng and Rubin 1995). That is
     /// zero for an exact M-step, which leaves the formula of Meng and Rubin (1991), and it costs no pass, so it is always applied.

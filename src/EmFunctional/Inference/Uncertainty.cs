@@ -54,8 +54,11 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
         Asymmetry = (information - information.Transpose()).FrobeniusNorm() / Math.Max(2 * information.FrobeniusNorm(), Zero * frame.Drop);
     }
 
-    /// <summary>Whether some direction has so little curvature that the differences give it few digits.</summary>
-    public bool IsFaint => curvatures.AbsoluteMinimum() < 30 * Zero;
+    /// <summary>How many directions have so little curvature that the differences give it few digits.</summary>
+    public int Faint => curvatures.Count(curvature => Math.Abs(curvature) < 30 * Zero);
+
+    /// <summary>How many of those have none that can be seen.</summary>
+    public int Flat => curvatures.Count(curvature => Math.Abs(curvature) <= Zero);
 
     public override Spread OfValues() => Of(frame.Tangents);
 
@@ -68,7 +71,7 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
         if (Involved(curvature => curvature < -Zero) is { Count: > 0 } uphill)
             yield return new(WarningKind.Saddle, $"The estimate is a saddle point, not a maximum: the objective rises along a direction in {Text.Words(uphill)}. Try other starts.") { Parameters = uphill };
         if (Involved(curvature => Math.Abs(curvature) <= Zero) is { Count: > 0 } flat)
-            yield return new(WarningKind.Unidentified, $"The data do not determine {Text.Words(flat)}: the objective is flat along a direction in them, so they have no standard error.") { Parameters = flat };
+            yield return new(WarningKind.Unidentified, $"The data do not determine {Text.Words(flat)}: the objective is flat along a direction in them, so they have no standard error. Hold some to settle it.") { Parameters = flat };
         var distance = Math.Sqrt(directions.TransposeThisAndMultiply(slope).Select((along, a) => curvatures[a] > Zero ? along * along / (curvatures[a] * frame.Drop) : 0).Sum());
         if (distance > 0.1) yield return new(WarningKind.Other, Invariant($"The estimate is about {distance:G2} standard errors from the maximum, where the standard errors are meant to be taken."));
         if (Asymmetry > 1e-3) yield return new(WarningKind.Other, Invariant($"The information matrix is asymmetric by {Asymmetry:G2}, which points to a loose fit or a mistake in the E-step, the M-step or Q."));

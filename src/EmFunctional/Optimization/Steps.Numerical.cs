@@ -3,25 +3,25 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional;
 
 // The steps that need no derivation. All work in free coordinates, and halve a step until it ascends.
-public partial class Steps<TParams, TStats>
+public sealed partial class Steps<TParams, TStats>
 {
-    /// <summary>Maximises Q numerically over some parameters, or all: an M-step or a conditional one with no derivation. Prints as <c>MaxQ</c>.</summary>
-    public EmSchedule<TParams, TStats> MaximizeQ(params IEnumerable<string> updates) => OnQ("MaxQ", StepKind.Maximize, [.. updates], Climb.ToTop);
+    /// <summary>Maximises Q numerically over some parameters, or all: an M-step or a conditional one with no derivation.</summary>
+    public EmSchedule<TParams, TStats> MaximizeQ(params string[] updates) => OnQ("MaximizeQ", StepKind.Maximize, [.. updates], Climb.ToTop);
 
-    /// <summary>The EM gradient step: one Newton step on Q (Lange 1995). Prints as <c>EmGradient</c>.</summary>
-    public EmSchedule<TParams, TStats> EmGradient(params IEnumerable<string> updates) =>
+    /// <summary>The EM gradient step: one Newton step on Q (Lange 1995).</summary>
+    public EmSchedule<TParams, TStats> EmGradient(params string[] updates) =>
         OnQ("EmGradient", StepKind.Raise, [.. updates], (landscape, parameters) => Climb.Step(landscape, parameters, Climb.Newton).Parameters);
 
-    /// <summary>An ECME step with no derivation: maximises the observed objective numerically over some parameters. Prints as <c>MaxL</c>.</summary>
-    public EmSchedule<TParams, TStats> MaximizeLikelihood(params IEnumerable<string> updates) => OnObjective("MaxL", [.. updates], [], (_, landscape, parameters) => Climb.ToTop(landscape, parameters));
+    /// <summary>An ECME step with no derivation: maximises the observed objective numerically over some parameters.</summary>
+    public EmSchedule<TParams, TStats> MaximizeLikelihood(params string[] updates) => OnObjective("MaximizeLikelihood", [.. updates], [], (_, landscape, parameters) => Climb.ToTop(landscape, parameters));
 
     /// <summary>One Newton-Raphson step on the observed objective. For d parameters its Hessian costs d(d + 1) passes.</summary>
-    public EmSchedule<TParams, TStats> Newton(params IEnumerable<string> updates) =>
+    public EmSchedule<TParams, TStats> Newton(params string[] updates) =>
         OnObjective("Newton", [.. updates], [], (_, landscape, parameters) => Climb.Step(landscape, parameters, Climb.Newton).Parameters);
 
-    /// <summary>One step of Fisher scoring, with the model's expected information. Prints as <c>Scoring</c>.</summary>
-    public EmSchedule<TParams, TStats> FisherScoring(params IEnumerable<string> updates) =>
-        OnObjective("Scoring", [.. updates], [Piece.ExpectedInformation], (running, landscape, parameters) => Climb.Step(landscape, parameters, survey =>
+    /// <summary>One step of Fisher scoring, with the model's expected information.</summary>
+    public EmSchedule<TParams, TStats> FisherScoring(params string[] updates) =>
+        OnObjective("FisherScoring", [.. updates], [Piece.ExpectedInformation], (running, landscape, parameters) => Climb.Step(landscape, parameters, survey =>
         {
             var d = survey.Axes.Length;
             var tangents = Matrix<double>.Build.DenseOfColumnArrays(Enumerable.Range(0, d).Select(a => survey.Chart.Tangent(Differences.Along(d, a, 1)).ToArray()));
@@ -30,16 +30,16 @@ public partial class Steps<TParams, TStats>
             return Climb.Solve(running.Prior is null ? information : information - Differences.RoughHessian(x => logPrior.At(survey.Move(x)), logPrior(parameters), survey.Steps), survey);
         }).Parameters);
 
-    /// <summary>One step up the gradient of the observed objective, first tried at the length that the sharpest curvature allows. Prints as <c>Gradient</c>.</summary>
-    public EmSchedule<TParams, TStats> GradientAscent(params IEnumerable<string> updates) =>
-        OnObjective("Gradient", [.. updates], [], (_, landscape, parameters) => Climb.Step(landscape, parameters, survey =>
+    /// <summary>One step up the gradient of the observed objective, first tried at the length that the sharpest curvature allows.</summary>
+    public EmSchedule<TParams, TStats> GradientAscent(params string[] updates) =>
+        OnObjective("GradientAscent", [.. updates], [], (_, landscape, parameters) => Climb.Step(landscape, parameters, survey =>
             survey.Gradient * Math.Pow(survey.Steps.Min(), 2) / Differences.Drop(survey.TangentHeight)).Parameters);
 
     /// <summary>
     /// One round of cyclic coordinate ascent: the observed objective is maximised along each coordinate in turn. Under a prior this is
-    /// iterated conditional modes (Besag 1986). Prints as <c>Cyclic</c>.
+    /// iterated conditional modes (Besag 1986).
     /// </summary>
-    public EmSchedule<TParams, TStats> CoordinateAscent(params IEnumerable<string> updates) => OnObjective("Cyclic", [.. updates], [], (_, landscape, parameters) =>
+    public EmSchedule<TParams, TStats> CoordinateAscent(params string[] updates) => OnObjective("CoordinateAscent", [.. updates], [], (_, landscape, parameters) =>
         Enumerable.Range(0, (landscape with { Only = 0 }).Chart(parameters).Dimension).Aggregate(parameters, (at, axis) => Climb.ToTop(landscape with { Only = axis }, at)));
 
     private static string Label(string name, ValueList<string> updates) => updates.Count == 0 ? name : $"{name}[{string.Join(',', updates)}]";

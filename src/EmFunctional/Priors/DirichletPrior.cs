@@ -7,10 +7,10 @@ namespace EmFunctional;
 public sealed record DirichletPrior : Prior
 {
     /// <summary>Creates the prior from one positive concentration for all the probabilities, or one each.</summary>
-    public DirichletPrior(string parameter, params ReadOnlySpan<double> alpha)
+    public DirichletPrior(string parameter, params double[] alpha)
     {
         ArgumentOutOfRangeException.ThrowIfZero(alpha.Length, nameof(alpha));
-        (Parameter, Alpha) = (parameter, [.. alpha.ToArray().Select(value => Positive(value, nameof(alpha)))]);
+        (Parameter, Alpha) = (parameter, [.. alpha.Select(value => Positive(value, nameof(alpha)))]);
     }
 
     /// <summary>The name of the simplex.</summary>

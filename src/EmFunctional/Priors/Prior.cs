@@ -35,7 +35,8 @@ public abstract record Prior
 
     internal virtual bool Suits(Type parameters) => true;
 
-    private protected static IEnumerable<Block> Select(IReadOnlyList<Block> blocks, string selector) => blocks.Where(block => Block.Matches(selector, block.Name));
+    private protected static IEnumerable<Block> Select(IReadOnlyList<Block> blocks, string selector) =>
+        blocks.Spelt(selector).SelectMany(exact => blocks.Where(block => Block.Matches(exact, block.Name)));
 
     private protected EmError? Require(IReadOnlyList<Block> blocks, string selector, string what, Func<Block, bool> fits) =>
         Select(blocks, selector).ToArray() is { Length: > 0 } chosen && chosen.All(fits)

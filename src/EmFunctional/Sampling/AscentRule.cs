@@ -27,7 +27,7 @@ internal sealed class AscentRule<TParams, TStats>(double tolerance, int mostDraw
             if (gain + Small * error < tolerance) return moved.Remember(this, new Size(each)) with { Cycle = moved.Cycle | Cycle.Exhausted };
             if (each * Groups >= mostDraws) return moved.Remember(this, new Size(each));
             // The M-step was fitted to these very draws, which flatters its gain by about one standard error for each √parameter.
-            if (gain > (Rise + Math.Sqrt(model.Has(Piece.Coordinates) ? model.DegreesOfFreedom(at.Parameters) : 1) / 2) * error) return moved.Remember(this, new Size(each));
+            if (gain > (Rise + Math.Sqrt(model.Has(Piece.Coordinates) ? model.ParameterCount(at.Parameters) : 1) / 2) * error) return moved.Remember(this, new Size(each));
         }
     }
 

@@ -44,6 +44,6 @@ public static class Draw
             : i == j ? Math.Sqrt(Gamma.Sample(random, (degreesOfFreedom - i) / 2, 0.5))
             : MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1));
         RealMatrix factor = bartlett.ToMathNet().Solve(scale.Cholesky.Transpose().ToMathNet());
-        return Covariance.Create(factor.Transpose() * factor);
+        return Covariance.FromMatrix(factor.Transpose() * factor);
     }
 }

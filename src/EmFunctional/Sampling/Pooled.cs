@@ -4,16 +4,25 @@ using MathNet.Numerics.Statistics;
 namespace EmFunctional;
 
 /// <summary>An estimate combined over multiple imputations by Rubin's rules (Rubin 1987).</summary>
-/// <param name="Estimate">The mean estimate, with the root of the total variance and a t interval.</param>
-/// <param name="DegreesOfFreedom">Those of Barnard and Rubin (1999); infinite where nothing is missing and the complete data had no limit.</param>
-/// <param name="FractionMissing">The fraction of information that is missing.</param>
-public sealed record Pooled(Estimate Estimate, double DegreesOfFreedom, double FractionMissing)
+public sealed record Pooled
 {
+    internal Pooled(Estimate estimate, double degreesOfFreedom, double fractionMissing) =>
+        (Estimate, DegreesOfFreedom, FractionMissing) = (estimate, degreesOfFreedom, fractionMissing);
+
+    /// <summary>The mean estimate, with the root of the total variance and a t interval.</summary>
+    public Estimate Estimate { get; }
+
+    /// <summary>Those of Barnard and Rubin (1999); infinite where nothing is missing and the complete data had no limit.</summary>
+    public double DegreesOfFreedom { get; }
+
+    /// <summary>The fraction of information that is missing.</summary>
+    public double FractionMissing { get; }
+
     /// <summary>Combines the estimates of one quantity, one from each completed data set.</summary>
     /// <param name="estimates">At least two, each with a standard error.</param>
     /// <param name="completeDegreesOfFreedom">Those that the analysis would have had with nothing missing, such as n − p.</param>
     /// <param name="level">The interval's coverage.</param>
-    public static Either<EmError, Pooled> Of(IEnumerable<Estimate> estimates, double completeDegreesOfFreedom = double.PositiveInfinity, double level = 0.95)
+    public static Either<EmError, Pooled> FromEstimates(IEnumerable<Estimate> estimates, double completeDegreesOfFreedom = double.PositiveInfinity, double level = 0.95)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(completeDegreesOfFreedom);
         if (level is not (> 0 and < 1)) throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");

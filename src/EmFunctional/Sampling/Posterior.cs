@@ -32,14 +32,11 @@ public sealed class Posterior<TParams>
     public Marginal Derive(string name, Func<TParams, double> function) => new(name, [.. Chains.Select(chain => chain.Select(function).ToArray())]);
 
     /// <summary>A table of the marginals, followed by the warnings.</summary>
-    public string Summary() => string.Join('\n', Warnings.Select(warning => $"warning: {warning}").Prepend(Text.Table(
+    public override string ToString() => string.Join('\n', Warnings.Select(warning => $"warning: {warning}").Prepend(Text.Table(
     [
         ["parameter", "mean", "std. dev.", "2.5%", "50%", "97.5%", "R-hat", "ESS"],
         .. Marginals.Select(m => (string[])[m.Name, .. new[] { m.Mean, m.StandardDeviation, m.Quantile(0.025), m.Quantile(0.5), m.Quantile(0.975) }.Select(v => Invariant($"{v:G6}")), Invariant($"{m.RHat:F3}"), Invariant($"{m.EffectiveSize:F0}")]),
     ])));
-
-    /// <inheritdoc/>
-    public override string ToString() => Summary();
 }
 
 /// <summary>The posterior of one number. R-hat and the effective size are those of Gelman et al. (2013, 11.4 and 11.5), on chains split in two.</summary>

@@ -1,7 +1,7 @@
 namespace EmFunctional;
 
 // The random steps. Each takes its randomness from the run's seed, so a run repeats exactly, on any number of threads.
-public partial class Steps<TParams, TStats>
+public sealed partial class Steps<TParams, TStats>
 {
     /// <summary>I: one draw of the missing data in place of the E-step. <c>I-M</c> is stochastic EM (Celeux and Diebolt 1985).</summary>
     public EmSchedule<TParams, TStats> Impute => Random("I", StepKind.Expect, [], [Piece.Sampler], (model, at, seed) =>
@@ -17,20 +17,20 @@ public partial class Steps<TParams, TStats>
     /// <param name="name">A word for it.</param>
     /// <param name="draw">Statistics, parameters and a seed → parameters.</param>
     /// <param name="updates">The parameters that it draws.</param>
-    public EmSchedule<TParams, TStats> Gibbs(string name, Func<TStats, TParams, Seed, TParams> draw, IEnumerable<string>? updates = null)
+    public EmSchedule<TParams, TStats> Gibbs(string name, Func<TStats, TParams, Seed, TParams> draw, IEnumerable<string> updates)
     {
         ArgumentNullException.ThrowIfNull(draw);
-        return Random(ScheduleText.Name(name), StepKind.Unguarded, [.. updates ?? []], [], (model, at, seed) =>
+        return Random(ScheduleText.Name(name), StepKind.Unguarded, [.. updates], [], (model, at, seed) =>
             at.MoveTo(Constrained.Restore(model, draw(at.Statistics, at.Parameters, seed), at.Parameters)));
     }
 
-    /// <summary>MC: the mean statistics of several draws in place of the E-step. <c>MC-M</c> is Monte Carlo EM (Wei and Tanner 1990).</summary>
+    /// <summary>The mean statistics of several draws in place of the E-step. <c>MonteCarlo-M</c> is Monte Carlo EM (Wei and Tanner 1990).</summary>
     /// <param name="draws">The iteration, from 1 → the number of draws.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     public EmSchedule<TParams, TStats> MonteCarlo(Func<int, int> draws, int threads = 0)
     {
         ArgumentNullException.ThrowIfNull(draws);
-        return Random("MC", StepKind.Expect, [], [Piece.Sampler, Piece.Merge], (model, at, seed) =>
+        return Random("MonteCarlo", StepKind.Expect, [], [Piece.Sampler, Piece.Merge], (model, at, seed) =>
         {
             var count = Math.Max(1, draws(at.Iteration));
             return at with { Statistics = Average(model, at.Parameters, count, seed, threads), ESteps = at.ESteps + count };
@@ -38,7 +38,7 @@ public partial class Steps<TParams, TStats>
     }
 
     /// <summary>
-    /// SA: a running average s ← s + γ (draw − s) in place of the E-step. <c>SA-M</c> is SAEM (Delyon, Lavielle and Moulines 1999).
+    /// A running average s ← s + γ (draw − s) in place of the E-step. <c>StochasticApproximation-M</c> is SAEM (Delyon, Lavielle and Moulines 1999).
     /// γ is 1 during the burn-in, and t^−decay from then on.
     /// </summary>
     /// <param name="burnIn">The iterations before averaging begins. A slow problem needs about as many as plain EM would.</param>
@@ -48,7 +48,7 @@ public partial class Steps<TParams, TStats>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(burnIn);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(draws);
-        return Averaging("SA", [Piece.Sampler, Piece.Merge], burnIn, decay, draws, (model, parameters, _, seed) => Average(model, parameters, draws, seed, 1));
+        return Averaging("StochasticApproximation", [Piece.Sampler, Piece.Merge], burnIn, decay, draws, (model, parameters, _, seed) => Average(model, parameters, draws, seed, 1));
     }
 
     /// <summary>
@@ -60,14 +60,13 @@ public partial class Steps<TParams, TStats>
     public EmSchedule<TParams, TStats> Online(int batches, double decay = 0.7)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(batches);
-        var batch = Averaging("Batch", [Piece.Batches, Piece.Merge], 0, decay, 1.0 / batches, (model, parameters, t, _) =>
-            Monoid<TStats>.Derived!.Scale(model.Pieces.Batch!(parameters, (int)(t % batches), batches), batches));
+        var batch = Averaging("Batch", [Piece.Batches, Piece.Merge], 0, decay, 1.0 / batches, (model, parameters, t, _) => Enlarged(model, parameters, (int)(t % batches), batches));
         return (batch >> M).Repeat(batches);
     }
 
     /// <summary>
     /// A whole cycle of ascent-based Monte Carlo EM (Caffo, Jank and Jones 2005). The sample grows by half until the M-step is likely to
-    /// have raised Q, and the run converges when that rise is likely to be below the tolerance. Prints as <c>AscentMC</c>.
+    /// have raised Q, and the run converges when that rise is likely to be below the tolerance.
     /// </summary>
     /// <param name="tolerance">The rise in Q that no longer matters.</param>
     /// <param name="mostDraws">The sample grows no further than this.</param>
@@ -76,7 +75,7 @@ public partial class Steps<TParams, TStats>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(tolerance);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(mostDraws);
-        return Random("AscentMC", StepKind.Likelihood, [], [Piece.Sampler, Piece.Merge, Piece.Q], new AscentRule<TParams, TStats>(tolerance, mostDraws, threads).Advance);
+        return Random("AscentMonteCarlo", StepKind.Likelihood, [], [Piece.Sampler, Piece.Merge, Piece.Q], new AscentRule<TParams, TStats>(tolerance, mostDraws, threads).Advance);
     }
 
     internal static TStats Average(Model<TParams, TStats> model, TParams parameters, int count, Seed seed, int threads)

@@ -24,7 +24,7 @@ internal static class JsonFormat
             new Via<RealVector, double[]>(vector => vector.ToArray(), values => values),
             new Via<Simplex, double[]>(simplex => simplex.Probabilities.ToArray(), values => Simplex.Of(values)),
             new Via<RealMatrix, ValueList<RealVector>>(matrix => [.. Enumerable.Range(0, matrix.RowCount).Select(matrix.Row)], FromRows),
-            new Via<Covariance, RealMatrix>(covariance => covariance.Matrix, matrix => Covariance.Create(matrix).OrThrow()),
+            new Via<Covariance, RealMatrix>(covariance => covariance.Matrix, matrix => Covariance.FromMatrix(matrix).OrThrow()),
             new Lists(),
         },
     };

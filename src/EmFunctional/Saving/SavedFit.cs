@@ -4,11 +4,20 @@ using System.Text.Json.Serialization;
 namespace EmFunctional;
 
 /// <summary>A fit as a file holds it.</summary>
-/// <param name="Model">The name of the model that was fitted.</param>
-/// <param name="Fit">The fit. Its numbers survive the round trip bit for bit.</param>
-/// <param name="Settings">Whatever else is needed to use it again, such as the columns' names.</param>
-public sealed record SavedFit<TParams>(string Model, Fit<TParams> Fit, IReadOnlyDictionary<string, ValueList<string>> Settings)
+public sealed record SavedFit<TParams>
 {
+    internal SavedFit(string model, Fit<TParams> fit, IReadOnlyDictionary<string, ValueList<string>> settings) =>
+        (Model, Fit, Settings) = (model, fit, settings);
+
+    /// <summary>The name of the model that was fitted.</summary>
+    public string Model { get; }
+
+    /// <summary>The fit. Its numbers survive the round trip bit for bit.</summary>
+    public Fit<TParams> Fit { get; }
+
+    /// <summary>Whatever else is needed to use it again, such as the columns' names.</summary>
+    public IReadOnlyDictionary<string, ValueList<string>> Settings { get; }
+
     /// <summary>The JSON of format version 1. The parameters are written as their record's public members, in camel case.</summary>
     public string ToJson() => JsonSerializer.Serialize(FitFile<TParams>.Of(Fit) with { FormatVersion = SavedFit.Version, Model = Model, Settings = Settings }, JsonFormat.Options) + "\n";
 }

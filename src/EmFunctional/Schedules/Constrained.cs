@@ -51,8 +51,8 @@ internal static class Constrained
         if (model.Lacks("A numerical M-step", Piece.Coordinates) is { } missing) return missing;
         var landscape = Landscape.OfQ(model, statistics, current, updates);
         if (!landscape.Movable.Contains(true)) return current;
-        if (model.Lacks("A step under a prior or with parameters held", Piece.Q) is { } noQ) return noQ;
-        var guess = step is null ? current : Results.Try(() => step(statistics, current)).Bind(next => Restore(model, next, current)).IfLeft(current);
+        if (model.Lacks(step is null ? "A numerical M-step" : "A step under a prior or with parameters held", Piece.Q) is { } noQ) return noQ;
+        var guess = step is null ? current : EmResult.Try(() => step(statistics, current)).Bind(next => Restore(model, next, current)).IfLeft(current);
         var here = landscape.Height(current);
         // A guess on the boundary could never leave it, which a prior may call for.
         var usable = landscape.Height(guess) >= here - Rounding.Noise(here) && (model.Prior is null || landscape.Chart(guess).Dimension == landscape.Chart(current).Dimension);

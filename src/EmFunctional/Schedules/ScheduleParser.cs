@@ -22,7 +22,7 @@ internal sealed class ScheduleParser<TParams, TStats>(string text, Func<string, 
         }
     }
 
-    public Either<EmError, EmSchedule<TParams, TStats>> Parse() => Results.Try<EmSchedule<TParams, TStats>>(() =>
+    public Either<EmError, EmSchedule<TParams, TStats>> Parse() => EmResult.Try<EmSchedule<TParams, TStats>>(() =>
     {
         if (text.Length > ScheduleText.LongestText) throw Mistake(ScheduleText.LongestText, $"a schedule has at most {ScheduleText.LongestText} characters");
         var (schedule, _) = Sequence(0);

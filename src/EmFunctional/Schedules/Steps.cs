@@ -2,9 +2,9 @@ namespace EmFunctional;
 
 /// <summary>
 /// The steps from which a model's schedules are made. Wherever a step takes <c>updates</c>, those are the names of the parameters
-/// that it may change, as for <see cref="Model{TParams, TStats}.Holding"/>; none means all.
+/// that it may change, as for <see cref="Model{TParams, TStats}.Holding"/>; an empty list means all.
 /// </summary>
-public partial class Steps<TParams, TStats>
+public sealed partial class Steps<TParams, TStats>
 {
     private static readonly Step<TParams, TStats> Expectation = new("E", StepKind.Expect, [], (runner, position) =>
         runner.Score(position) is var scored && scored is { Failure: null, IsOpen: false } ? scored with { Statistics = scored.Scored!.Value.Statistics, IsOpen = true } : scored)
@@ -18,8 +18,7 @@ public partial class Steps<TParams, TStats>
 
     private readonly Model<TParams, TStats> model;
 
-    /// <summary>The steps of a model. Derive from this to give its own steps names in code.</summary>
-    protected internal Steps(Model<TParams, TStats> model) => this.model = model;
+    internal Steps(Model<TParams, TStats> model) => this.model = model;
 
     /// <summary>The E-step. It costs nothing where the parameters have already been scored, as at the start of a cycle.</summary>
     public EmSchedule<TParams, TStats> E { get; } = Expectation;
@@ -36,7 +35,7 @@ public partial class Steps<TParams, TStats>
         Own(name) ?? throw new ArgumentException($"There is no step {name}; the model has {Text.Words(Names)}.", nameof(name));
 
     /// <summary>
-    /// Reads a schedule such as <c>E-M1-E-M2</c>, <c>E-(M1-M2)*2</c>, <c>E-M1-M2@5</c>, <c>E-M1-MaxL[df]</c> or <c>squarem(E-M)</c>. At most 1,000 characters,
+    /// Reads a schedule such as <c>E-M1-E-M2</c>, <c>E-(M1-M2)*2</c>, <c>E-M1-M2@5</c>, <c>E-M1-MaximizeLikelihood[df]</c> or <c>squarem(E-M)</c>. At most 1,000 characters,
     /// 16 levels of brackets and 100,000 steps a cycle.
     /// </summary>
     /// <returns>The schedule, or <see cref="EmError.InvalidSchedule"/> with the position of the mistake.</returns>
@@ -55,16 +54,16 @@ public partial class Steps<TParams, TStats>
     /// <param name="update">Statistics and parameters → parameters.</param>
     /// <param name="updates">The parameters that it changes.</param>
     /// <param name="kind">What it promises: <see cref="StepKind.Maximize"/>, <see cref="StepKind.Raise"/>, <see cref="StepKind.Expanded"/> or <see cref="StepKind.Unguarded"/>.</param>
-    public EmSchedule<TParams, TStats> Update(string name, Func<TStats, TParams, TParams> update, IEnumerable<string>? updates = null, StepKind kind = StepKind.Maximize) =>
+    public EmSchedule<TParams, TStats> Update(string name, Func<TStats, TParams, TParams> update, IEnumerable<string> updates, StepKind kind = StepKind.Maximize) =>
         Update(name, Model.Infallible(update), updates, kind);
 
     /// <inheritdoc cref="Update(string, Func{TStats, TParams, TParams}, IEnumerable{string}, StepKind)"/>
     public EmSchedule<TParams, TStats> Update(
-        string name, Func<TStats, TParams, Either<EmError, TParams>> update, IEnumerable<string>? updates = null, StepKind kind = StepKind.Maximize)
+        string name, Func<TStats, TParams, Either<EmError, TParams>> update, IEnumerable<string> updates, StepKind kind = StepKind.Maximize)
     {
         ArgumentNullException.ThrowIfNull(update);
         if (kind is StepKind.Expect or StepKind.Likelihood) throw new ArgumentException("Use Expect or OnLikelihood for that kind of step.", nameof(kind));
-        ValueList<string> changed = [.. updates ?? []];
+        ValueList<string> changed = [.. updates];
         return new Step<TParams, TStats>(ScheduleText.Name(name), kind, changed, (runner, at) => at.MoveTo(kind switch
         {
             StepKind.Unguarded => update(at.Statistics, at.Parameters).Bind(next => Constrained.Restore(runner.Model, next, at.Parameters)),
@@ -81,16 +80,16 @@ public partial class Steps<TParams, TStats>
     /// <param name="update">The parameters and an E-step → parameters. Passes made through that E-step are counted, and none is made twice in a row.</param>
     /// <param name="updates">The parameters that it changes.</param>
     public EmSchedule<TParams, TStats> OnLikelihood(
-        string name, Func<TParams, Func<TParams, Either<EmError, Expectation<TStats>>>, TParams> update, IEnumerable<string>? updates = null)
+        string name, Func<TParams, Func<TParams, Either<EmError, Expectation<TStats>>>, TParams> update, IEnumerable<string> updates)
     {
         ArgumentNullException.ThrowIfNull(update);
-        ValueList<string> changed = [.. updates ?? []];
+        ValueList<string> changed = [.. updates];
         return Direct(ScheduleText.Name(name), changed, [], (runner, passes, parameters) => Constrained.Binds(runner.Model, changed, runner.PriorIsDerived, parameters)
             ? Climb.ToTop(passes.Landscape(parameters, changed), parameters)
             : update(parameters, passes.Estep));
     }
 
-    /// <summary>An E-step of your own, such as a tempered one or one over part of the data. It need not lead uphill, so a fall is not an error.</summary>
+    /// <summary>An E-step of your own, such as one that classifies. It need not lead uphill, so a fall is not an error.</summary>
     /// <param name="name">A word for it.</param>
     /// <param name="statistics">The parameters and the iteration, from 1 → statistics.</param>
     /// <param name="passes">The share of a pass over the data that it makes.</param>
@@ -98,18 +97,13 @@ public partial class Steps<TParams, TStats>
     {
         ArgumentNullException.ThrowIfNull(statistics);
         ArgumentOutOfRangeException.ThrowIfNegative(passes);
-        return new Step<TParams, TStats>(ScheduleText.Name(name), StepKind.Expect, [], (_, at) => at with
-        {
-            Statistics = statistics(at.Parameters, at.Iteration),
-            ESteps = at.ESteps + passes,
-        })
-        { Traits = Cycle.Unguarded };
+        return Inexact(ScheduleText.Name(name), [], passes, (_, at) => statistics(at.Parameters, at.Iteration));
     }
 
     private static Step<TParams, TStats> Maximization(StepKind kind) => new("M", kind, [], (runner, at) => at.MoveTo(runner.Model.Mstep(at.Statistics, at.Parameters)))
     {
         Refuse = model => Constrained.NeedsQ(model) ? Piece.Q.Missing("An M-step under a prior or with parameters held")
-            : model.Pieces.Mstep is null ? model.Lacks("A numerical M-step", Piece.Coordinates) : null,
+            : model.Pieces.Mstep is null ? model.Lacks("A numerical M-step", Piece.Q, Piece.Coordinates) : null,
     };
 
     private EmSchedule<TParams, TStats>? Own(string name) => Names.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase)) switch
@@ -123,16 +117,16 @@ public partial class Steps<TParams, TStats>
     /// <summary>The steps that parse for every model, by the word before any list of parameters.</summary>
     private Dictionary<string, Func<string[], EmSchedule<TParams, TStats>?>> BuiltIn() => new(StringComparer.OrdinalIgnoreCase)
     {
-        ["MaxQ"] = MaximizeQ,
+        ["MaximizeQ"] = MaximizeQ,
         ["EmGradient"] = EmGradient,
-        ["MaxL"] = MaximizeLikelihood,
+        ["MaximizeLikelihood"] = MaximizeLikelihood,
         ["Newton"] = Newton,
-        ["Scoring"] = FisherScoring,
-        ["Gradient"] = GradientAscent,
-        ["Cyclic"] = CoordinateAscent,
+        ["FisherScoring"] = FisherScoring,
+        ["GradientAscent"] = GradientAscent,
+        ["CoordinateAscent"] = CoordinateAscent,
         ["I"] = updates => updates is [] ? Impute : null,
         ["P"] = updates => updates is [] ? Posterior : null,
-        ["SA"] = updates => updates is [] ? StochasticApproximation() : null,
-        ["AscentMC"] = updates => updates is [] ? AscentMonteCarlo() : null,
+        ["StochasticApproximation"] = updates => updates is [] ? StochasticApproximation() : null,
+        ["AscentMonteCarlo"] = updates => updates is [] ? AscentMonteCarlo() : null,
     };
 }

@@ -47,7 +47,7 @@ public sealed class Covariance : IEquatable<Covariance>
     /// </summary>
     /// <param name="matrix">A square matrix, symmetric up to rounding.</param>
     /// <param name="names">The names of its columns, for the message.</param>
-    public static Either<EmError, Covariance> Create(RealMatrix matrix, IReadOnlyList<string>? names = null)
+    public static Either<EmError, Covariance> FromMatrix(RealMatrix matrix, IReadOnlyList<string>? names = null)
     {
         var d = matrix.RowCount;
         if (d == 0 || matrix.ColumnCount != d) return new EmError.InvalidParameters($"A covariance must be square, not {d} × {matrix.ColumnCount}.");
@@ -71,8 +71,8 @@ public sealed class Covariance : IEquatable<Covariance>
 
     /// <summary>Uncorrelated columns with variances written in code.</summary>
     /// <exception cref="ArgumentException">A variance is not positive and finite.</exception>
-    public static Covariance Diagonal(params ReadOnlySpan<double> variances) =>
-        Create(RealMatrix.Diagonal(RealVector.Create(variances))).TryGet(out var covariance, out var error)
+    public static Covariance FromDiagonal(RealVector variances) =>
+        FromMatrix(RealMatrix.FromDiagonal(variances)).TryGet(out var covariance, out var error)
             ? covariance
             : throw new ArgumentException(error.Message, nameof(variances));
 
@@ -133,7 +133,7 @@ public sealed class Covariance : IEquatable<Covariance>
                 for (var j = 0; j <= k; j++) row[j] -= l[i * d + k] * inverse[k * d + j];
             for (var j = 0; j <= i; j++) row[j] /= l[i * d + i];
         }
-        return RealMatrix.Create(d, d, inverse);
+        return RealMatrix.Of(d, d, inverse);
     }
 
     private static RealMatrix Gram(RealMatrix lower) => RealMatrix.Generate(lower.RowCount, lower.RowCount, (i, j) =>

@@ -6,7 +6,7 @@ namespace EmFunctional;
 /// </summary>
 public sealed record Moments : IStatistics<Moments>
 {
-    private static readonly RealMatrix NoScatter = RealMatrix.Create(0, 0, []);
+    private static readonly RealMatrix NoScatter = RealMatrix.Of(0, 0, []);
 
     /// <summary>Creates moments from their parts.</summary>
     /// <param name="weight">Σ w.</param>
@@ -33,6 +33,12 @@ public sealed record Moments : IStatistics<Moments>
     /// <param name="covariance">Its conditional covariance, when part of it is missing.</param>
     public static Moments Of(RealVector row, RealMatrix? covariance = null) =>
         new(1, row, covariance ?? RealMatrix.Generate(row.Count, row.Count, (_, _) => 0));
+
+    /// <summary>The moments of at least one row.</summary>
+    public static Moments FromRows(IEnumerable<RealVector> rows) => rows.Select(row => Of(row)).Aggregate((a, b) => a.Merge(b));
+
+    /// <summary>The moments of A x, for each row x.</summary>
+    public Moments Transform(RealMatrix a) => new(Weight, a * Mean, Scatter.RowCount == 0 ? null : a * Scatter * a.Transpose());
 
     /// <summary>Σ w (x − c)(x − c)ᵀ about any centre c.</summary>
     public RealMatrix ScatterAbout(RealVector centre)

@@ -19,10 +19,20 @@ public sealed record RealMatrix
     public double this[int row, int column] =>
         (uint)column < (uint)ColumnCount ? entries[row * ColumnCount + column] : throw new ArgumentOutOfRangeException(nameof(column));
 
+    /// <summary>A block of neighbouring rows and columns: <c>m[..2, 2..]</c>.</summary>
+    public RealMatrix this[Range rows, Range columns]
+    {
+        get
+        {
+            var (down, across) = (rows.GetOffsetAndLength(RowCount), columns.GetOffsetAndLength(ColumnCount));
+            return Generate(down.Length, across.Length, (i, j) => this[down.Offset + i, across.Offset + j]);
+        }
+    }
+
     /// <summary>Copies values that are listed row after row.</summary>
-    public static RealMatrix Create(int rows, int columns, ReadOnlySpan<double> values) =>
+    public static RealMatrix Of(int rows, int columns, ReadOnlySpan<double> values) =>
         rows >= 0 && columns >= 0 && values.Length == (long)rows * columns
-            ? new(rows, columns, RealVector.Create(values))
+            ? new(rows, columns, RealVector.Of(values))
             : throw new ArgumentException($"A {rows} × {columns} matrix cannot hold {values.Length} values.", nameof(values));
 
     /// <summary>Computes each entry from its zero-based row and column.</summary>
@@ -35,7 +45,10 @@ public sealed record RealMatrix
     }
 
     /// <summary>The square matrix with this diagonal.</summary>
-    public static RealMatrix Diagonal(RealVector diagonal) => Generate(diagonal.Count, diagonal.Count, (i, j) => i == j ? diagonal[i] : 0);
+    public static RealMatrix FromDiagonal(RealVector diagonal) => Generate(diagonal.Count, diagonal.Count, (i, j) => i == j ? diagonal[i] : 0);
+
+    /// <summary>The identity matrix.</summary>
+    public static RealMatrix Identity(int dimension) => Generate(dimension, dimension, (i, j) => i == j ? 1 : 0);
 
     /// <summary>The outer product a bᵀ.</summary>
     public static RealMatrix Outer(RealVector a, RealVector b) => Generate(a.Count, b.Count, (i, j) => a[i] * b[j]);
@@ -55,6 +68,12 @@ public sealed record RealMatrix
     /// <summary>Scales every entry.</summary>
     public static RealMatrix operator *(double factor, RealMatrix a) => new(a.RowCount, a.ColumnCount, factor * a.entries);
 
+    /// <summary>Scales every entry.</summary>
+    public static RealMatrix operator *(RealMatrix a, double factor) => factor * a;
+
+    /// <summary>Negates every entry.</summary>
+    public static RealMatrix operator -(RealMatrix a) => -1 * a;
+
     /// <summary>Divides every entry.</summary>
     public static RealMatrix operator /(RealMatrix a, double divisor) => new(a.RowCount, a.ColumnCount, a.entries / divisor);
 
@@ -65,7 +84,24 @@ public sealed record RealMatrix
     public static RealVector operator *(RealMatrix a, RealVector x) => RealVector.Generate(a.RowCount, i => a.Row(i).Dot(x));
 
     /// <summary>The row at a zero-based index.</summary>
-    public RealVector Row(int row) => RealVector.Create(AsSpan().Slice(row * ColumnCount, ColumnCount));
+    public RealVector Row(int row) => RealVector.Of(AsSpan().Slice(row * ColumnCount, ColumnCount));
+
+    /// <summary>The column at a zero-based index.</summary>
+    public RealVector Column(int column) => RealVector.Generate(RowCount, i => this[i, column]);
+
+    /// <summary>The entries whose row and column are the same.</summary>
+    public RealVector Diagonal() => RealVector.Generate(Math.Min(RowCount, ColumnCount), i => this[i, i]);
+
+    /// <summary>The x for which this times x is <paramref name="right"/>.</summary>
+    /// <exception cref="EmException">The matrix is singular. Inside a step, that ends the run as <see cref="Status.Degenerate"/>.</exception>
+    public RealVector Solve(RealVector right) => Solve(new RealMatrix(right.Count, 1, right)).entries;
+
+    /// <inheritdoc cref="Solve(RealVector)"/>
+    public RealMatrix Solve(RealMatrix right) => LinearSystem.Solve(this, right);
+
+    /// <summary>The inverse.</summary>
+    /// <inheritdoc cref="Solve(RealVector)" path="/exception"/>
+    public RealMatrix Inverse() => Solve(Identity(RowCount));
 
     /// <summary>The transpose.</summary>
     public RealMatrix Transpose() => Generate(ColumnCount, RowCount, (i, j) => this[j, i]);

@@ -5,7 +5,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional;
 
 /// <summary>An immutable vector with structural equality. Write one as <c>[1, 2, 3]</c>.</summary>
-[CollectionBuilder(typeof(RealVector), nameof(Create))]
+[CollectionBuilder(typeof(RealVector), nameof(Of))]
 public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
 {
     private readonly double[] values;
@@ -20,7 +20,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public double this[int index] => values[index];
 
     /// <summary>Copies the values.</summary>
-    public static RealVector Create(params ReadOnlySpan<double> values) => new(values.ToArray());
+    public static RealVector Of(params ReadOnlySpan<double> values) => new(values.ToArray());
 
     /// <summary>Computes each entry from its zero-based index.</summary>
     public static RealVector Generate(int count, Func<int, double> entry)
@@ -31,7 +31,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     }
 
     /// <summary>Copies the array.</summary>
-    public static implicit operator RealVector(double[] values) => Create(values);
+    public static implicit operator RealVector(double[] values) => Of(values);
 
     /// <summary>Copies the MathNet vector.</summary>
     public static implicit operator RealVector(Vector<double> values) => new(values.ToArray());
@@ -44,6 +44,12 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
 
     /// <summary>Scales every entry.</summary>
     public static RealVector operator *(double factor, RealVector a) => Generate(a.Count, i => factor * a[i]);
+
+    /// <summary>Scales every entry.</summary>
+    public static RealVector operator *(RealVector a, double factor) => factor * a;
+
+    /// <summary>Negates every entry.</summary>
+    public static RealVector operator -(RealVector a) => -1 * a;
 
     /// <summary>Divides every entry.</summary>
     public static RealVector operator /(RealVector a, double divisor) => Generate(a.Count, i => a[i] / divisor);
@@ -61,6 +67,9 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
         for (var i = SameLength(this, other) - 1; i >= 0; i--) sum += values[i] * other.values[i];
         return sum;
     }
+
+    /// <summary>Some neighbouring entries. The compiler calls it for <c>v[1..3]</c>.</summary>
+    public RealVector Slice(int start, int length) => Of(values.AsSpan(start, length));
 
     /// <summary>The entries, without a copy.</summary>
     public ReadOnlySpan<double> AsSpan() => values;

@@ -20,10 +20,26 @@ public sealed record Simplex : IReadOnlyList<double>
 
     /// <summary>Takes probabilities written in code, bit for bit.</summary>
     /// <exception cref="ArgumentException">One is negative, or they do not sum to one within 1e-9.</exception>
-    public static Simplex Of(params ReadOnlySpan<double> probabilities)
+    public static Simplex Of(ReadOnlySpan<double> probabilities)
     {
-        var values = RealVector.Create(probabilities);
+        var values = RealVector.Of(probabilities);
         return IsValid(values) ? new(values) : throw new ArgumentException($"{values} are not probabilities that sum to one.", nameof(probabilities));
+    }
+
+    /// <inheritdoc cref="Of(ReadOnlySpan{double})"/>
+    public static Simplex Of(params double[] probabilities) => Of(probabilities.AsSpan());
+
+    /// <summary>
+    /// Normalises without underflow: the E-step for a row's hidden class. From the log joint density of each class, it gives their
+    /// probabilities and the row's log-likelihood. Where that is not finite the probabilities are equal, and a run reports it.
+    /// </summary>
+    public static (Simplex Probabilities, double LogTotal) FromLogs(IEnumerable<double> logs)
+    {
+        var values = logs.ToArray();
+        var top = values.Aggregate(Math.Max);
+        if (!double.IsFinite(top)) return (Uniform(values.Length), top);
+        var shares = RealVector.Generate(values.Length, i => Math.Exp(values[i] - top));
+        return (new(shares / shares.Sum()), top + Math.Log(shares.Sum()));
     }
 
     /// <summary>Divides counts by their total: the M-step of a multinomial. Fails when one is negative or all are zero.</summary>

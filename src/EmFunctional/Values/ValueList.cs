@@ -7,11 +7,11 @@ namespace EmFunctional;
 public static class ValueList
 {
     /// <summary>Copies the items.</summary>
-    public static ValueList<T> Create<T>(params ReadOnlySpan<T> items) => new(items.ToArray());
+    public static ValueList<T> Of<T>(params ReadOnlySpan<T> items) => new(items.ToArray());
 }
 
 /// <summary>An immutable list that compares and prints by its items, for use inside records. Write one as <c>[a, b, c]</c>.</summary>
-[CollectionBuilder(typeof(ValueList), nameof(ValueList.Create))]
+[CollectionBuilder(typeof(ValueList), nameof(ValueList.Of))]
 public sealed class ValueList<T> : IReadOnlyList<T>, IEquatable<ValueList<T>>
 {
     private readonly T[] items;

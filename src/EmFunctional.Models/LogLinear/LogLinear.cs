@@ -12,11 +12,11 @@ public sealed record CellCount(ValueList<string?> Levels, double Count);
 /// (Meng and Rubin 1993). The E-step shares out partly classified counts. The parameters are the effects on the log scale, against each
 /// factor's first level; <see cref="Fitted"/> turns them into cells. The likelihood is Poisson.
 /// </summary>
-public sealed class LogLinearModel : Model<RealVector, RealVector>
+public sealed class LogLinear : Model<RealVector, RealVector>
 {
     private readonly Hierarchy hierarchy;
 
-    private LogLinearModel(Hierarchy hierarchy, Observed[] observed)
+    private LogLinear(Hierarchy hierarchy, Observed[] observed)
         : base(Define(hierarchy, observed)) => this.hierarchy = hierarchy;
 
     /// <summary>The names of the cells, in the order of <see cref="Fitted"/>: the first factor varies fastest.</summary>
@@ -27,18 +27,18 @@ public sealed class LogLinearModel : Model<RealVector, RealVector>
     /// <param name="counts">The counts. Repeated cells add up, and one that is not listed counts zero.</param>
     /// <param name="margins">The margins to fit, each as its factors' names.</param>
     /// <param name="structuralZeros">The levels of the cells that cannot occur.</param>
-    public static Either<EmError, LogLinearModel> Create(
+    public static Either<EmError, LogLinear> Create(
         IEnumerable<Factor> factors, IEnumerable<CellCount> counts, IEnumerable<IEnumerable<string>> margins, IEnumerable<IEnumerable<string>>? structuralZeros = null) =>
         from grid in Grid.Of(factors)
         from axes in margins.Select(grid.Axes).Collect()
-        from model in Results.Try<LogLinearModel>(() =>
+        from model in EmResult.Try<LogLinear>(() =>
         {
             if (axes.Count == 0) return new EmError.InvalidData("There are no margins to fit.");
             var possible = Array.ConvertAll(new double[grid.Count], _ => 1.0);
             foreach (var (zero, i) in (structuralZeros ?? []).Select((zero, i) => (zero, i))) possible[grid.Cell(Locate(grid, [.. zero], i))] = 0;
             var fitted = axes.Select(own => new Margin(grid, own)).ToArray();
             var observed = Tabulate(grid, counts, possible);
-            return new LogLinearModel(new(grid, fitted, Support(fitted, observed, possible)), observed);
+            return new LogLinear(new(grid, fitted, Support(fitted, observed, possible)), observed);
         })
         select model;
 

@@ -3,7 +3,7 @@ using System.Diagnostics.CodeAnalysis;
 namespace EmFunctional;
 
 /// <summary>Ways to get a value out of an <c>Either&lt;EmError, T&gt;</c> without knowing LanguageExt.</summary>
-public static class Results
+public static class EmResult
 {
     /// <summary>The value.</summary>
     /// <exception cref="EmException">The result is a failure.</exception>

@@ -1,60 +1,42 @@
 namespace EmFunctional.Models;
 
-/// <summary>The steps of <see cref="StudentTModel"/>.</summary>
-public sealed class StudentSteps : Steps<StudentParameters, StudentStatistics>
-{
-    internal StudentSteps(StudentTModel model)
-        : base(model)
-    {
-    }
-
-    /// <summary>M1: the weighted mean.</summary>
-    public EmSchedule<StudentParameters, StudentStatistics> Location => this["M1"];
-
-    /// <summary>M2: the weighted scatter about the current location, over n.</summary>
-    public EmSchedule<StudentParameters, StudentStatistics> Scale => this["M2"];
-
-    /// <summary>PX: location and scale with the scatter over Σ u, which converges faster (Kent, Tyler and Vardi 1994; Liu, Rubin and Wu 1998).</summary>
-    public EmSchedule<StudentParameters, StudentStatistics> Expanded => this["PX"];
-
-    /// <summary>L: ν by ECME, on the observed likelihood. M3 does the same on Q. Both exist only when ν is estimated.</summary>
-    public EmSchedule<StudentParameters, StudentStatistics> DegreesOfFreedom => this["L"];
-}
-
 /// <summary>
 /// The Student t distribution as a scale mixture of normals. The parameters are "location", "scale2" and, when it is estimated, "df".
 /// The cycle is <c>E-M</c> for a fixed ν and <c>E-PX-L</c> otherwise.
 /// </summary>
-public sealed class StudentTModel : Model<StudentParameters, StudentStatistics>
+public sealed class MultivariateStudent : Model<StudentParameters, StudentStatistics>
 {
-    private StudentTModel(Model<StudentParameters, StudentStatistics> definition)
+    private MultivariateStudent(Model<StudentParameters, StudentStatistics> definition)
         : base(definition)
     {
     }
-
-    /// <summary>E, M, and the t model's own steps.</summary>
-    public new StudentSteps Steps => field ??= new(this);
 
     /// <summary>The model of complete rows.</summary>
     /// <param name="data">The rows.</param>
     /// <param name="degreesOfFreedom">ν; or null to estimate it, between 0.01 and a million.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
-    public static Either<EmError, StudentTModel> Create(Dataset data, double? degreesOfFreedom = null, int threads = 0) =>
-        Define(data, degreesOfFreedom is { } nu ? Formulas.Positive(nu, nameof(degreesOfFreedom)) : null, threads).Map(model => new StudentTModel(model));
+    public static Either<EmError, MultivariateStudent> Create(Dataset data, double? degreesOfFreedom = null, int threads = 0) =>
+        Define(data, degreesOfFreedom is { } nu ? Formulas.Positive(nu, nameof(degreesOfFreedom)) : null, threads).Map(model => new MultivariateStudent(model));
 
     /// <summary>The complete-data estimate, for when each row's u is known, as in a simulation. For u = χ²/ν, row i is N(μ, Σ/uᵢ).</summary>
     public static Either<EmError, StudentParameters> CompleteEstimate(Dataset data, IEnumerable<double> latentWeights, double degreesOfFreedom) =>
         from valid in data.Valid().Bind(rows => rows.Complete("the t model"))
-        from u in RowWeights.Check(latentWeights, valid.Count)
+        from u in RowWeights.Check(latentWeights, valid.RowCount)
         let moments = LeastSquares.MomentsOf(valid.WithWeights(u.Select((value, i) => value * valid.Weight(i))))
         from scale in Formulas.Spread(moments.Scatter / valid.TotalWeight, moments.Mean, valid.Names)
         select new StudentParameters(moments.Mean, scale, degreesOfFreedom);
 
     /// <summary>Each row's expected weight u = (ν + d)/(ν + δ), which is small for an outlier.</summary>
-    public static Either<EmError, RealVector> Predict(StudentParameters parameters, Dataset rows) => rows.Valid().Bind(valid => valid.Complete("the t model")).Bind<RealVector>(valid =>
-        valid.Width == parameters.Location.Count
-            ? RealVector.Generate(valid.Count, i => (parameters.DegreesOfFreedom + valid.Width) / (parameters.DegreesOfFreedom + parameters.Scale.Mahalanobis(valid.Row(i) - parameters.Location)))
-            : new EmError.InvalidData($"The rows have {valid.Width} columns, but the parameters have {parameters.Location.Count}."));
+    public static Either<EmError, RealVector> Predict(StudentParameters parameters, Dataset data) => data.Valid().Bind(valid => valid.Complete("the t model")).Bind<RealVector>(valid =>
+        valid.ColumnCount == parameters.Location.Count
+            ? RealVector.Generate(valid.RowCount, i => (parameters.DegreesOfFreedom + valid.ColumnCount) / (parameters.DegreesOfFreedom + parameters.Scale.Mahalanobis(valid.Row(i) - parameters.Location)))
+            : new EmError.InvalidData($"The rows have {valid.ColumnCount} columns, but the parameters have {parameters.Location.Count}."));
+
+    /// <summary>Draws rows.</summary>
+    public static Dataset Sample(StudentParameters parameters, int count, Seed seed = default) => Dataset.Draw(count, seed, (_, random) => Row(parameters, random));
+
+    private static RealVector Row(StudentParameters p, Random random) =>
+        p.Location + Draw.Normal(random, new double[p.Location.Count], p.Scale) / Math.Sqrt(MathNet.Numerics.Distributions.Gamma.Sample(random, p.DegreesOfFreedom / 2, p.DegreesOfFreedom / 2));
 
     private static Either<EmError, Model<StudentParameters, StudentStatistics>> Define(Dataset rows, double? fixedNu, int threads) =>
         rows.Valid().Bind(valid => valid.Complete("the t model")).Bind(valid => valid.Varying()).Map(valid => valid.Informative()).Map(data =>
@@ -80,16 +62,15 @@ public sealed class StudentTModel : Model<StudentParameters, StudentStatistics>
                     steps.Update("PX", (s, p) => With(s, p, s.Weighted.Mean, s.Weighted.Weight), ["location", "scale2"], StepKind.Expanded),
                 ])
                 .WithStarts((index, seed) => Start(data, fixedNu ?? 5, index, seed))
-                .WithCompletions(p => Enumerable.Range(0, data.Count).Select(i => Weighted.Of(StudentTails.Completions(data.Row(i), p), data.Weight(i))))
+                .WithCompletions(p => Enumerable.Range(0, data.RowCount).Select(i => Weighted.Of(StudentTails.Completions(data.Row(i), p), data.Weight(i))))
                 .WithExpectedInformation(p => n * StudentTails.Information(p, fixedNu is null))
                 .WithBatches((p, batch, batches) => Estep(data.Batch(batch, batches), null, p).Statistics)
                 .WithSampler((p, seed) => StudentTails.Draw(data, p, seed.CreateRandom()))
                 .WithResampling(seed => data.Resample(seed).Bind(drawn => Define(drawn, fixedNu, threads)))
-                .WithSimulation((p, seed) => Define(data.Redraw(seed, (_, random) => p.Location + Draw.Normal(random, new double[data.Width], p.Scale)
-                    / Math.Sqrt(MathNet.Numerics.Distributions.Gamma.Sample(random, p.DegreesOfFreedom / 2, p.DegreesOfFreedom / 2))), fixedNu, threads));
+                .WithSimulation((p, seed) => Define(data.Redraw(seed, (_, random) => Row(p, random)), fixedNu, threads));
             return fixedNu is not null ? model : model
                 .WithSteps(steps => [steps.Update("M3", Tails, ["df"]), steps.OnLikelihood("L", StudentTails.OnLikelihood, ["df"])])
-                .WithSchedule(steps => steps.E >> steps["PX"] >> steps["L"])
+                .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
                 .WithWarnings(p => p.DegreesOfFreedom < StudentTails.Most / 2 ? []
                     : [new(WarningKind.Boundary, "The tails are no heavier than a normal distribution's, so df is at its upper limit and has no standard error.") { Parameters = ["df"] }]);
         });
@@ -103,17 +84,17 @@ public sealed class StudentTModel : Model<StudentParameters, StudentStatistics>
         ],
         (like, blocks) => new(
             blocks[0].Values,
-            like.Location.Count == 1 ? Covariance.Diagonal(blocks[1].As<double>()) : blocks[1].As<Covariance>(),
+            like.Location.Count == 1 ? Covariance.FromDiagonal([blocks[1].As<double>()]) : blocks[1].As<Covariance>(),
             withNu ? Math.Min(blocks[2].As<double>(), StudentTails.Most) : like.DegreesOfFreedom));
 
     /// <summary>Medians and median absolute deviations, which outliers cannot spoil. Later starts stand at a random row.</summary>
     private static Either<EmError, StudentParameters> Start(Dataset data, double nu, int index, Seed seed)
     {
-        var sample = data.Sample(2000, seed);
-        var medians = RealVector.Generate(data.Width, j => MathNet.Numerics.Statistics.Statistics.Median(sample.Columns[j]));
-        var spreads = RealVector.Generate(data.Width, j => MathNet.Numerics.Statistics.Statistics.Median(sample.Columns[j].Select(x => Math.Abs(x - medians[j]))) is > 0 and var deviation
+        var sample = data.Subsample(2000, seed);
+        var medians = RealVector.Generate(data.ColumnCount, j => MathNet.Numerics.Statistics.Statistics.Median(sample.Columns[j]));
+        var spreads = RealVector.Generate(data.ColumnCount, j => MathNet.Numerics.Statistics.Statistics.Median(sample.Columns[j].Select(x => Math.Abs(x - medians[j]))) is > 0 and var deviation
             ? 2 * deviation * deviation
             : data.Summary().Variances[j]);
-        return Covariance.Create(RealMatrix.Diagonal(spreads), data.Names).Map(scale => new StudentParameters(index == 0 ? medians : data.Row(seed.CreateRandom().Next(data.Count)), scale, nu));
+        return Covariance.FromMatrix(RealMatrix.FromDiagonal(spreads), data.Names).Map(scale => new StudentParameters(index == 0 ? medians : data.Row(seed.CreateRandom().Next(data.RowCount)), scale, nu));
     }
 }

@@ -7,10 +7,10 @@ internal static class StudentPass
 {
     public static Expectation<StudentStatistics> Run(Dataset data, double count, StudentParameters p, Kernel kernel, int threads)
     {
-        var (d, nu) = (data.Width, p.DegreesOfFreedom);
+        var (d, nu) = (data.ColumnCount, p.DegreesOfFreedom);
         Formulas.Expect(p.Location.Count, d, "columns");
         (Moments Moments, double Logs) Fold(double work, Func<int, int, (Moments, double)> chunk) =>
-            Chunks.Fold(data.Count, work, chunk, (a, b) => (a.Item1.Merge(b.Item1), a.Item2 + b.Item2), threads);
+            Chunks.Fold(data.RowCount, work, chunk, (a, b) => (a.Item1.Merge(b.Item1), a.Item2 + b.Item2), threads);
         (Moments Moments, double Logs) General(RealVector centre)
         {
             var packed = new PackedNormals([new(p.Location, p.Scale)], diagonal: false, [centre]);
@@ -19,7 +19,7 @@ internal static class StudentPass
 
         // The products lose log(1 + δ/ν) to rounding where ν is large, and overflow on wild outliers.
         var fused = d == 1 && data.Weights is null && nu < 1000;
-        var (moments, logs) = fused ? Fold(4, (from, to) => Column(data.Column(0)[from..to], p, kernel)) : General(p.Location);
+        var (moments, logs) = fused ? Fold(4, (from, to) => Column(data.Columns[0].AsSpan()[from..to], p, kernel)) : General(p.Location);
         if (fused && !(double.IsFinite(logs) && logs < 20 * count && double.IsFinite(moments.Scatter[0, 0]))) (moments, logs) = General(p.Location);
         if (PackedNormals.LostDigits(moments, p.Location)) (moments, logs) = General(moments.Mean);
 
@@ -47,7 +47,7 @@ internal static class StudentPass
     private static (Moments, double) Column(ReadOnlySpan<double> x, StudentParameters p, Kernel kernel)
     {
         var (weight, first, second, logs) = kernel.Student(x, p.Location[0], 1 / (p.DegreesOfFreedom * p.Scale[0, 0]));
-        return (new(weight, [p.Location[0] + first / weight], RealMatrix.Diagonal([second - first * (first / weight)])), logs);
+        return (new(weight, [p.Location[0] + first / weight], RealMatrix.FromDiagonal([second - first * (first / weight)])), logs);
     }
 
     private static (Moments, double) Blocks(Dataset data, PackedNormals packed, double nu, Kernel kernel, int from, int to)

@@ -12,14 +12,14 @@ internal static class StudentTails
     /// <summary>The part of Q that depends on ν: n (x log x − log Γ(x)) + x Σ (log u − u), with x = ν/2.</summary>
     public static double Q(StudentStatistics s, double nu) => s.Count * (0.5 * Math.Log(nu / 2) - StudentPass.Stirling(nu / 2)) + nu / 2 * s.Tail;
 
-    /// <summary>The ν that maximises Q.</summary>
-    public static double OnQ(StudentStatistics s, double current) => Root(nu => Slope(s, nu), current);
+    /// <summary>The ν that maximises Q, to every digit, because SEM differentiates it. Brent's method also stops on a small value, hence ν².</summary>
+    public static double OnQ(StudentStatistics s, double current) => Root(nu => nu * nu * Slope(s, nu), current, 1e-14);
 
     /// <summary>The ν that maximises the observed likelihood, whose slope is that of Q at the same ν.</summary>
     public static StudentParameters OnLikelihood(StudentParameters p, Func<StudentParameters, Either<EmError, Expectation<StudentStatistics>>> estep)
     {
         var before = estep(p).OrThrow();
-        var next = p with { DegreesOfFreedom = Root(nu => Slope(estep(p with { DegreesOfFreedom = nu }).OrThrow().Statistics, nu), p.DegreesOfFreedom) };
+        var next = p with { DegreesOfFreedom = Root(nu => Slope(estep(p with { DegreesOfFreedom = nu }).OrThrow().Statistics, nu), p.DegreesOfFreedom, 1e-10) };
         return estep(next).OrThrow().LogLikelihood >= before.LogLikelihood - 8 * before.Rounding ? next : p;
     }
 
@@ -33,7 +33,7 @@ internal static class StudentTails
 
     public static StudentStatistics Draw(Dataset data, StudentParameters p, Random random)
     {
-        var (sums, tail) = (new MomentSums(data.Width), 0.0);
+        var (sums, tail) = (new MomentSums(data.ColumnCount), 0.0);
         foreach (var (i, weight) in data.Copies())
         {
             var row = data.Row(i);
@@ -66,7 +66,7 @@ internal static class StudentTails
     private static double Slope(StudentStatistics s, double nu) => StudentPass.LogLessDigamma(nu / 2) + s.Tail / s.Count;
 
     /// <summary>Follows the slope from the current value in ever longer strides until it changes sign, then closes in.</summary>
-    private static double Root(Func<double, double> slope, double current)
+    private static double Root(Func<double, double> slope, double current, double accuracy)
     {
         var seen = new Dictionary<double, double>();
         double At(double nu) => seen.TryGetValue(nu, out var known) ? known : seen[nu] = slope(nu);
@@ -74,7 +74,7 @@ internal static class StudentTails
         for (var stride = 1.05; up ? near < Most : near > Fewest; stride *= stride * stride)
         {
             var far = up ? Math.Min(near * stride, Most) : Math.Max(near / stride, Fewest);
-            if (At(far) > 0 != up) return Brent.TryFindRoot(At, Math.Min(near, far), Math.Max(near, far), 1e-10 * Math.Min(near, far), 60, out var root) ? root : near;
+            if (At(far) > 0 != up) return Brent.TryFindRoot(At, Math.Min(near, far), Math.Max(near, far), accuracy * Math.Min(near, far), 60, out var root) ? root : near;
             near = far;
         }
         return near;

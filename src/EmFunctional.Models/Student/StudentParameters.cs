@@ -9,7 +9,7 @@ public sealed record StudentParameters(RealVector Location, Covariance Scale, do
 {
     /// <summary>A t distribution in one dimension.</summary>
     public StudentParameters(double location, double scale2, double degreesOfFreedom)
-        : this([location], Covariance.Diagonal(scale2), degreesOfFreedom)
+        : this([location], Covariance.FromDiagonal([scale2]), degreesOfFreedom)
     {
     }
 
@@ -27,11 +27,4 @@ public sealed record StudentParameters(RealVector Location, Covariance Scale, do
 /// <param name="Count">The number of rows.</param>
 /// <param name="Weighted">The moments of the rows, each weighted by its uᵢ.</param>
 /// <param name="Tail">Σ (log uᵢ − uᵢ + 1), which is all that bears on ν.</param>
-public sealed record StudentStatistics(double Count, Moments Weighted, double Tail) : IStatistics<StudentStatistics>
-{
-    /// <inheritdoc/>
-    public StudentStatistics Merge(StudentStatistics other) => new(Count + other.Count, Weighted.Merge(other.Weighted), Tail + other.Tail);
-
-    /// <inheritdoc/>
-    public StudentStatistics Scale(double factor) => new(factor * Count, Weighted.Scale(factor), factor * Tail);
-}
+public sealed record StudentStatistics(double Count, Moments Weighted, double Tail);

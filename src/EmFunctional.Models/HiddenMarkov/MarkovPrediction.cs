@@ -1,0 +1,17 @@
+namespace EmFunctional.Models;
+
+/// <summary>What a hidden Markov model says of one sequence.</summary>
+public sealed record MarkovPrediction
+{
+    internal MarkovPrediction(ValueList<int> labels, RealMatrix memberships, double logLikelihood) =>
+        (Labels, Memberships, LogLikelihood) = (labels, memberships, logLikelihood);
+
+    /// <summary>The likeliest sequence of states (Viterbi 1967), numbered from 0.</summary>
+    public ValueList<int> Labels { get; }
+
+    /// <summary>For each step, the probability of each state given the whole sequence.</summary>
+    public RealMatrix Memberships { get; }
+
+    /// <summary>The sequence's log-likelihood.</summary>
+    public double LogLikelihood { get; }
+}

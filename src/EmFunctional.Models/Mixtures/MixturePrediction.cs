@@ -1,0 +1,17 @@
+namespace EmFunctional.Models;
+
+/// <summary>What a mixture says of some rows.</summary>
+public sealed record MixturePrediction
+{
+    internal MixturePrediction(ValueList<int> labels, RealMatrix memberships, RealVector logDensities) =>
+        (Labels, Memberships, LogDensities) = (labels, memberships, logDensities);
+
+    /// <summary>For each row, the likeliest component, numbered from 0.</summary>
+    public ValueList<int> Labels { get; }
+
+    /// <summary>For each row, the probability of each component.</summary>
+    public RealMatrix Memberships { get; }
+
+    /// <summary>For each row, the mixture's log-density.</summary>
+    public RealVector LogDensities { get; }
+}

@@ -1,0 +1,10 @@
+namespace EmFunctional.Models;
+
+/// <summary>The parameters of <see cref="NormalRegression"/>.</summary>
+/// <param name="Coefficients">β. With shared predictors: each response in turn, its intercept first.</param>
+/// <param name="Covariance">V, the covariance of a unit's responses.</param>
+public sealed record RegressionParameters(RealVector Coefficients, Covariance Covariance)
+{
+    /// <summary>β.</summary>
+    public RealVector Coefficients { get; init => field = Formulas.Finite(value, nameof(Coefficients)); } = Formulas.Finite(Coefficients, nameof(Coefficients));
+}

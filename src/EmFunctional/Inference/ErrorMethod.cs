@@ -1,0 +1,79 @@
+namespace EmFunctional;
+
+/// <summary>
+/// A way to find standard errors, for <see cref="Model{TParams, TStats}.StandardErrors"/>. The first five estimate the observed
+/// information, and agree with one another.
+/// </summary>
+public sealed record ErrorMethod
+{
+    private ErrorMethod(string name) => Name = name;
+
+    /// <summary>Oakes' identity (Oakes 1999). Needs Q.</summary>
+    public static ErrorMethod Oakes { get; } = new(nameof(Oakes));
+
+    /// <summary>The derivative of the score (Meilijson 1989). Needs Q or a score.</summary>
+    public static ErrorMethod Score { get; } = new(nameof(Score));
+
+    /// <summary>
+    /// Supplemented EM (Meng and Rubin 1991), corrected for an M-step that is not exact. It differentiates the plain E-M map, whatever
+    /// schedule made the fit. Needs Q.
+    /// </summary>
+    public static ErrorMethod Sem { get; } = new(nameof(Sem));
+
+    /// <summary>Louis' formula (Louis 1982). Needs Q and completions.</summary>
+    public static ErrorMethod Louis { get; } = new(nameof(Louis));
+
+    /// <summary>Second differences of the log-likelihood. Needs nothing more, and makes about 2d² passes.</summary>
+    public static ErrorMethod Hessian { get; } = new(nameof(Hessian));
+
+    /// <summary>The outer products of the rows' scores. Needs Q and rows.</summary>
+    public static ErrorMethod Empirical { get; } = new(nameof(Empirical));
+
+    /// <summary>The expected information in closed form.</summary>
+    public static ErrorMethod Expected { get; } = new(nameof(Expected));
+
+    internal string Name { get; }
+
+    internal RealMatrix? Dm { get; private init; }
+
+    /// <summary>The replicates or the draws.</summary>
+    internal int Count { get; private init; }
+
+    internal bool Parametric { get; private init; }
+
+    internal Seed Seed { get; private init; }
+
+    internal int Threads { get; private init; }
+
+    /// <summary><see cref="Sem"/> with the map's Jacobian given, as by <see cref="Model{TParams, TStats}.SemIterates"/>.</summary>
+    public static ErrorMethod SemFrom(RealMatrix dm) => Sem with { Dm = dm ?? throw new ArgumentNullException(nameof(dm)) };
+
+    /// <summary>
+    /// The bootstrap, with percentile intervals. Each replicate is refitted from the estimate and relabelled to match it. Those that do not
+    /// converge are counted and left out; if more than half do not, the whole fails. The result is the same on any number of threads.
+    /// </summary>
+    /// <param name="replicates">How many, at least 2.</param>
+    /// <param name="parametric">Whether to simulate data from the estimate; otherwise rows are resampled.</param>
+    /// <param name="seed">The randomness.</param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    public static ErrorMethod Bootstrap(int replicates = 500, bool parametric = false, Seed seed = default, int threads = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(replicates, 2);
+        ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        return new(nameof(Bootstrap)) { Count = replicates, Parametric = parametric, Seed = seed, Threads = threads };
+    }
+
+    /// <summary>Louis' formula with both expectations taken over draws of the missing data. Needs Q and a sampler, but no exact E-step.</summary>
+    /// <param name="draws">How many, at least 2.</param>
+    /// <param name="seed">The randomness.</param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    public static ErrorMethod MonteCarloLouis(int draws = 2000, Seed seed = default, int threads = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(draws, 2);
+        ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        return new(nameof(MonteCarloLouis)) { Count = draws, Seed = seed, Threads = threads };
+    }
+
+    /// <summary>The method's name.</summary>
+    public override string ToString() => Name;
+}

@@ -1,0 +1,18 @@
+namespace EmFunctional;
+
+public partial class Model<TParams, TStats>
+{
+    /// <summary>Akaike's criterion, −2 log L + 2p, with p from <see cref="ParameterCount"/>. Smaller is better.</summary>
+    /// <exception cref="EmException">The model has no log-likelihood or no coordinates.</exception>
+    public double Aic(Fit<TParams> fit) => Penalised(fit, 2);
+
+    /// <summary>The Bayesian criterion, −2 log L + p log n. Smaller is better.</summary>
+    /// <param name="fit">A fit of this model.</param>
+    /// <param name="rows">n: the number of observations, or their total weight.</param>
+    /// <exception cref="EmException">The model has no log-likelihood or no coordinates.</exception>
+    public double Bic(Fit<TParams> fit, double rows) =>
+        rows > 0 ? Penalised(fit, Math.Log(rows)) : throw new ArgumentOutOfRangeException(nameof(rows), rows, "It must be positive.");
+
+    private double Penalised(Fit<TParams> fit, double price) =>
+        price * ParameterCount(fit.Parameters) - 2 * (fit.LogLikelihood ?? throw new EmException(Piece.LogLikelihood.Missing("A criterion")));
+}

@@ -1,0 +1,52 @@
+using System.Collections;
+
+namespace EmFunctional;
+
+/// <summary>Builds a <see cref="WeightedList{T}"/>.</summary>
+public static class WeightedList
+{
+    /// <summary>The list of one value.</summary>
+    public static WeightedList<T> Of<T>(T value, double weight = 1) => new([new(value, weight)]);
+}
+
+/// <summary>
+/// The statistics of a model that has no sufficient ones of a fixed size, such as one whose M-step is a weighted regression: the
+/// completed rows themselves. Lists merge by concatenation.
+/// </summary>
+public sealed record WeightedList<T> : IReadOnlyList<Weighted<T>>, IStatistics<WeightedList<T>>
+{
+    private readonly ValueList<Weighted<T>> items;
+
+    internal WeightedList(ValueList<Weighted<T>> items) => this.items = items;
+
+    /// <summary>The number of values.</summary>
+    public int Count => items.Count;
+
+    /// <summary>Σ w.</summary>
+    public double Weight => Sum(_ => 1.0);
+
+    /// <summary>The value at a zero-based index, with its weight.</summary>
+    public Weighted<T> this[int index] => items[index];
+
+    /// <summary>Σ w f(value), where a value with no weight adds nothing.</summary>
+    public double Sum(Func<T, double> term) => Sum(term, 0, Count);
+
+    /// <inheritdoc/>
+    public WeightedList<T> Merge(WeightedList<T> other) => new([.. items, .. other.items]);
+
+    /// <inheritdoc/>
+    public WeightedList<T> Scale(double factor) => new([.. items.Select(item => item with { Weight = factor * item.Weight })]);
+
+    /// <inheritdoc/>
+    public override string ToString() => items.ToString();
+
+    /// <inheritdoc/>
+    public IEnumerator<Weighted<T>> GetEnumerator() => items.GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>By halves, because Q is differenced and needs its digits.</summary>
+    private double Sum(Func<T, double> term, int from, int to) => to - from > 1
+        ? Sum(term, from, from + (to - from) / 2) + Sum(term, from + (to - from) / 2, to)
+        : items[from].Weight == 0 ? 0 : items[from].Weight * term(items[from].Value);
+}
