@@ -92,6 +92,17 @@ public class ReadingTests : Shell
     }
 
     [Fact]
+    public void A_code_with_a_decimal_zero_is_the_same_category() => Near([4, 5], Succeed("loglinear - --margins g --count n --json", "g,n\n3,1\n7,5\n3.0,3\n").Estimates, 1e-6);
+
+    [Theory]
+    [InlineData("Male", "male.", "has both")]
+    [InlineData("Male", "\uFF2Dale", "has both")]
+    [InlineData("caf\u00E9", "cafe\u0301", "has both")]
+    [InlineData("Male", "Total", "If it is a sum")]
+    public void Categories_that_look_like_mistakes_are_pointed_out(string first, string last, string note) =>
+        Assert.Single(Succeed("loglinear - --margins g --header yes", $"g\n{first}\nFemale\n{last}\n").Error.Split('\n'), line => line.Contains(note));
+
+    [Fact]
     public void The_locale_changes_nothing()
     {
         var usual = Succeed("t data/sp500.csv --df 4.5 --level 0.9 --diagnostics").Out;

@@ -71,7 +71,12 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
 
     public ImmutableArray<double> Values(Column column) => Kept is null ? column.Values : ImmutableCollectionsMarshal.AsImmutableArray(Array.ConvertAll(Kept, row => column.Values[row]));
 
-    public string?[] Labels(Column column) => File.Labels(column) is var all && Kept is not null ? Array.ConvertAll(Kept, row => all[row]) : all;
+    public string?[] Labels(Column column)
+    {
+        var all = File.Labels(column);
+        foreach (var doubt in Categories.Doubts(column.Name, all).Except(Arguments.Terminal.Notes)) Arguments.Terminal.Note(doubt);
+        return Kept is null ? all : Array.ConvertAll(Kept, row => all[row]);
+    }
 
     /// <summary>The rows that miss none of these columns.</summary>
     public Table Complete(params Column[] columns) => Keep(columns, (missing, _) => missing == 0, $"a value in {Names(columns, " or ")} is missing");

@@ -83,11 +83,11 @@ internal sealed class TableFile
     /// <summary>A column's cells as text, null where they are missing.</summary>
     public string?[] Labels(Column column)
     {
-        var (labels, row, pool) = (new string?[Count], 0, new HashSet<string>());
+        var (labels, row, pool) = (new string?[Count], 0, new Dictionary<string, string>());
         Walk(_ => { }, (cells, _) =>
         {
             var text = column.Index < cells.ColCount ? Cells.Text(cells[column.Index].Span) : "";
-            if (row < Count) labels[row++] = Dialect.Cells.IsMissing(text) ? null : pool.Add(text) || !pool.TryGetValue(text, out var known) ? text : known;
+            if (row < Count) labels[row++] = Dialect.Cells.IsMissing(text) ? null : pool.TryGetValue(text, out var known) ? known : pool[text] = Categories.Spelling(text, Dialect.Cells.Decimal);
         });
         return labels;
     }
