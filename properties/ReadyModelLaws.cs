@@ -11,7 +11,7 @@ public class ReadyModelLaws
         var report = Laws.Check(ReadyModels.All[model], count: 6 * Effort.Factor);
 
         Assert.True(report.Passed, report.ToString());
-        Law[] mayNotApply = [Law.Merge, Law.RowOrder, Law.Weights, Law.Equivariance, .. model == "raking" ? [Law.Sampler] : Array.Empty<Law>()];
+        Law[] mayNotApply = [Law.Merge, Law.RowOrder, Law.Weights, Law.Equivariance, .. model == "raking" ? [Law.Sampler, Law.StandardErrors] : Array.Empty<Law>()];
         Assert.All(report.Results.Where(result => !mayNotApply.Contains(result.Law)), result => Assert.Equal(Verdict.Held, result.Verdict));
     }
 }

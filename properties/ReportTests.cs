@@ -37,6 +37,18 @@ public class ReportTests
         Assert.Contains("Half changed theta[2]", Laws.Check(cases, 3)[Law.Validity].Detail);
     }
 
+    [Fact]
+    public void A_model_that_nothing_can_check_does_not_pass()
+    {
+        Assert.Equal(Verdict.Starved, Laws.Check(Cases.FromModel(Model.Create((double x) => x, (x, _) => x / 2), 0.5), 3)[Law.Ascent].Verdict);
+        var sampled = Cases.FromModel(Model.FromSampler((double x, Seed _) => x, (x, _) => x).WithQ((s, x) => -Pow(s - x, 2)), 0.5);
+        Assert.Contains("exact E-step", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.All(sampled))).Message);
+    }
+
+    [Fact]
+    public void A_label_order_must_keep_the_likelihood() =>
+        Assert.Contains("label order", Laws.Check(Cases.FromModel(Filled([1, 2]).WithLabelOrder(mean => -mean), 0.5), 3)[Law.RoundTrip].Detail);
+
     [Theory]
     [InlineData("normal", Slip.NoConditionalVariance, Law.Fisher)]
     [InlineData("mixture", Slip.NoMixingWeights, Law.Fisher)]

@@ -100,6 +100,7 @@ public sealed class Cases<TData, TParams, TStats> : Cases
         try
         {
             var own = new Case<TData, TParams, TStats>(recipe, data, seed);
+            if (law == Law.Ascent && own.IsUncheckable) return new Finding.Unchecked("With neither a log-likelihood nor Q, no law can check the derivation. Add one.");
             return own.Lacks(law) is { } why ? new Finding.Skipped(why) : law switch
             {
                 Law.Purity => own.Purity(),

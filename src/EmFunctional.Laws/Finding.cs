@@ -14,6 +14,9 @@ internal abstract record Finding
 
     public sealed record Skipped(string Why) : Finding;
 
+    /// <summary>A skip that would leave a pass with no meaning.</summary>
+    public sealed record Unchecked(string Why) : Finding;
+
     /// <param name="What">The step and both values.</param>
     /// <param name="Parameters">The parameters at which it happened.</param>
     /// <param name="Cause">The likely mistake.</param>

@@ -12,7 +12,7 @@ public enum Verdict
     /// <summary>The model or the cases lack what it needs.</summary>
     Skipped,
 
-    /// <summary>Most cases were refused or degenerate, so little was checked. This is a failure.</summary>
+    /// <summary>Little was checked: most cases were refused or degenerate, or the model has neither a log-likelihood nor Q. This is a failure.</summary>
     Starved,
 }
 

@@ -43,7 +43,8 @@ public static class Laws
             // Each case of FsCheck's is one that holds for every law, so a law that needs more tries gets them here.
             foreach (var tally in tallies)
                 for (var (i, before) = (0, tally.Held); tally.Failure is null && (tally.Held == before || tally.Discarded > tally.Held); i++) tally.Try((long)seed + i);
-            var failures = tallies.Select(tally => tally.Failure).OfType<LawResult>().Where(result => result.Verdict != Verdict.Skipped || named.Length > 0).ToArray();
+            var mustApply = named.Length > 0 || tallies.All(tally => tally.Held == 0);
+            var failures = tallies.Select(tally => tally.Failure).OfType<LawResult>().Where(result => result.Verdict != Verdict.Skipped || mustApply).ToArray();
             return (failures.Length == 0).Label(new LawReport([.. failures]).ToString());
         });
     }
@@ -64,10 +65,13 @@ public static class Laws
                     Held++;
                     break;
                 case Finding.Discarded(var why):
-                    if (++Discarded >= Patience && Discarded > Held) Failure = new(law, Verdict.Starved, $"{Discarded} of {Discarded + Held} cases were discarded. The last: {why} Mend the generator, or call Without on the cases.");
+                    if (++Discarded >= Patience && Discarded > Held) Failure = new(law, Verdict.Starved, $"{Discarded} of {Discarded + Held} cases were discarded. The last: {why} Try data that suits the model better, or call Without on the cases.");
                     break;
                 case Finding.Skipped(var why):
                     Failure = new(law, Verdict.Skipped, why);
+                    break;
+                case Finding.Unchecked(var why):
+                    Failure = new(law, Verdict.Starved, why);
                     break;
                 case Finding.Broken broken:
                     Failure = new(law, Verdict.Broken, broken.Describe(law, seed));

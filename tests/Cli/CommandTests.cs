@@ -3,6 +3,10 @@ namespace EmFunctional.Tests;
 public class CommandTests : Shell
 {
     [Fact]
+    public void Criteria_do_not_count_what_is_held() =>
+        Near(2 * 1034.063 + 2 * 4, (double)Succeed("mixture data/faithful.csv --columns waiting --components 2 --hold weight[1]=0.65 --json").Json["criteria"]["aic"], 2e-3);
+
+    [Fact]
     public void Help_shows_an_example_for_each_command() => Assert.All(
         "linkage abo mixture normal regression t loglinear censored mixed hmm pet impute predict".Split(' '), name => Assert.Contains($"Example: emfit {name} ", Succeed($"{name} --help").Out));
 

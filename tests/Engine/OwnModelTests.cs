@@ -79,6 +79,22 @@ public class OwnModelTests
     }
 
     [Fact]
+    public void An_objective_that_is_no_likelihood_has_no_errors()
+    {
+        var raking = Raking.Create([new("a", ["no", "yes"])], [60, 18], [new(["a"], [80, 20])]).OrThrow();
+        var fit = raking.Fit().Converged();
+        Assert.Contains("no log-likelihood", Failure(raking.StandardErrors(fit)).Message);
+        Assert.Throws<EmException>(() => raking.Aic(fit));
+    }
+
+    [Fact]
+    public void A_fit_that_is_read_back_is_equal()
+    {
+        var fit = DeathNotices.Fit(starts: 3).Converged();
+        Assert.Equal(fit, SavedFit.FromJson<MixtureParameters<double>>(SavedFit.Of(DeathNotices, fit).ToJson()).OrThrow().Fit);
+    }
+
+    [Fact]
     public void Bad_rows_come_back_from_the_fit()
     {
         static Model<double, (double, double)> Mean(double[] rows, double[] weights) =>

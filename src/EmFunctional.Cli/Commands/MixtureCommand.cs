@@ -31,16 +31,18 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         var sizes = Enumerable.Range(least, most - least + 1).TakeWhile(k => k == least || !arguments.Terminal.Cancellation.IsCancellationRequested);
         var ranked = table.Unwrap(Mixture.Choose(data, family, sizes, Enum.Parse<Criterion>(criterion, ignoreCase: true), Fit, arguments.Threads));
         var best = ranked[0];
-        if (arguments.Repeated(Options.Hold).Length > 0) arguments.Terminal.Note("The criteria count held parameters as if they were free.");
+        var rows = data.Weights?.Sum() ?? data.RowCount;
+        // The candidates know nothing of holds, which take parameters away.
+        object?[] Scores(MixtureCandidate<T> c) => fittings[c.Model.Components].Model is var held ? [held.Aic(c.Fit), held.Bic(c.Fit, rows), held.Bic(c.Fit, rows) + (c[Criterion.Icl] - c[Criterion.Bic])] : [];
         if (most > least) arguments.Terminal.Note($"{best.Model.Components} components were chosen by {criterion.ToUpperInvariant()}, from {least} to {ranked.Max(candidate => candidate.Model.Components)}.");
-        var criteria = new Section("criteria", "Criteria (smaller is better)", ["components", "aic", "bic", "icl"], [[best.Model.Components, best[Criterion.Aic], best[Criterion.Bic], best[Criterion.Icl]]]) { Single = true };
+        var criteria = new Section("criteria", "Criteria (smaller is better)", ["components", "aic", "bic", "icl"], [[best.Model.Components, .. Scores(best)]]) { Single = true };
         return fittings[best.Model.Components].Finish(best.Fit, most == least ? [criteria] :
         [
             criteria,
-            new("candidates", "Candidates, best first", ["components", "status", "logLikelihood", "aic", "bic", "icl"], [.. ranked.Select(c => new object?[]
-            {
-                c.Model.Components, c.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? "spurious" : Outcome.Word(c.Fit.Status), c.Fit.LogLikelihood, c[Criterion.Aic], c[Criterion.Bic], c[Criterion.Icl],
-            })]),
+            new("candidates", "Candidates, best first", ["components", "status", "logLikelihood", "aic", "bic", "icl"], [.. ranked.Select(c => (object?[])
+            [
+                c.Model.Components, c.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? "spurious" : Outcome.Word(c.Fit.Status), c.Fit.LogLikelihood, .. Scores(c),
+            ])]),
         ]);
     }
 

@@ -100,7 +100,7 @@ internal sealed class Analysis<TParams, TStats>
             : Methods.FirstOrDefault(known => Word(known) == method),
         arguments.Terminal.Cancellation);
 
-    private static string Word(ErrorMethod method) => method.ToString().ToLowerInvariant();
+    private static string Word(ErrorMethod method) => method.ToString().Split(' ')[0].ToLowerInvariant();
 
     /// <summary>The chains start one step on from the estimate, because a prior may rule out the boundary on which that lies.</summary>
     private Either<EmError, Posterior<TParams>> Posterior(Fit<TParams> fit, int draws)

@@ -45,7 +45,10 @@ internal sealed partial class Case<TData, TParams, TStats>
         var top = fit.RequireConverged().OrThrow().Parameters;
         Func<TParams, double> objective = p => model.Estep(p).TryGet(out var at, out _) ? model.Objective(p, at) : double.NaN;
         var (name, gain) = Steepest(new(model.Coordinates, model.Movable(top, []), objective, _ => objective), top);
+        var first = model.Coordinates.Values(Start);
+        var vanished = model.Coordinates.Blocks(top).SelectMany(block => block.Values.Select(value => block.Constraint == Constraint.Positive ? value : double.NaN)).Where((value, i) => value < 1e-4 * first[i]).Any();
         return gain <= 1e-6 + Rounding.Bound(objective(top), fit.Last.Noise) ? Finding.Fine
+            : vanished && gain < 1e-3 ? new Finding.Discarded("A variance has all but vanished, and there even right steps stop just short of the maximum.")
             : new Finding.Broken($"At the fixed point the {Objective} is {Number(objective(top))}; moving {name} raises it to {Number(objective(top) + gain)}.", top, Cause);
     }
 

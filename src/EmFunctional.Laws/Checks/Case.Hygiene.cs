@@ -42,6 +42,9 @@ internal sealed partial class Case<TData, TParams, TStats>
         var next = Next(model, start);
         if (!coordinates.FromValues(start, coordinates.Values(next)).TryGet(out var rebuilt, out var error))
             return new Finding.Broken($"The M-step's own values were refused: {error}", next, "A block has the wrong constraint.");
+        if (model.Pieces.Canonical is { } canonical && model.Estep(next).OrThrow() is var before && model.Estep(canonical(next)).OrThrow().LogLikelihood is { } after
+            && Math.Abs(after - before.LogLikelihood!.Value) > Rounding.Bound(after, before.Rounding))
+            return new Finding.Broken($"The label order takes the log-likelihood from {Number(before.LogLikelihood.Value)} to {Number(after)}.", next, "It does not move every member of a component.");
         return Snapshot.Numbers(rebuilt) == Snapshot.Numbers(next) ? Finding.Fine
             : new Finding.Broken($"The coordinates rebuild the parameters as {Snapshot.Show(rebuilt)}.", next, "A member is missing from the blocks, or split and join list them in different orders.");
     }

@@ -24,6 +24,8 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     private string Objective => model.Prior is null ? "log-likelihood" : "log-posterior";
 
+    public bool IsUncheckable => !model.Has(Piece.LogLikelihood) && !model.Has(Piece.Q);
+
     /// <summary>Why a law does not apply, if it does not.</summary>
     public string? Lacks(Law law) => (recipe.Starts is null ? model.Lacks("Every law", Piece.Starts)?.Message : null)
         ?? (model.Pieces.Estep is null ? "It needs an exact E-step." : null)
@@ -43,6 +45,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         })?.Message
         ?? law switch
         {
+            Law.StandardErrors => model.NoInference?.Message,
             Law.Merge when recipe.Rows is null && !model.Has(Piece.Batches) => "It needs independent rows: use Cases.FromRows.",
             Law.RowOrder or Law.Weights when recipe.Rows is null => "It needs independent rows: use Cases.FromRows.",
             Law.Weights when recipe.Weighted is null => "It needs the model of weighted rows: call WithWeights on the cases.",

@@ -34,6 +34,14 @@ internal static class Components
     public static int[] Order<T>(this Family<T> family, ValueList<T> components) =>
         [.. Enumerable.Range(0, components.Count).OrderBy(k => family.Location(components[k]), Comparer<RealVector>.Create((a, b) => a.AsSpan().SequenceCompareTo(b.AsSpan())))];
 
+    /// <summary>The order of a start: rising for the first, and otherwise shuffled, since a hold or a prior can make each order another problem.</summary>
+    public static int[] StartOrder<T>(this Family<T> family, ValueList<T> components, int index, Seed seed)
+    {
+        var order = family.Order(components);
+        if (index > 0) seed.Split(3).CreateRandom().Shuffle(order);
+        return order;
+    }
+
     /// <summary>The order that matches a reference: nearest pairs first, with each coordinate in units of its spread over the components.</summary>
     public static int[] Match<T>(this Family<T> family, ValueList<T> components, ValueList<T> reference)
     {

@@ -122,7 +122,8 @@ internal sealed record MarkovDefinition<T>(Family<T> Family, int K, Dataset Data
         var random = seed.Split(2).CreateRandom();
         Simplex Leaning(int favourite, double share) => Simplex.FromCounts(RealVector.Generate(K, j => (j == favourite ? share : 0) + (1 - share) / K)).OrThrow();
         ValueList<T> states = [.. Family.Order(start.Components).Select(k => start.Components[k])];
-        return new MarkovParameters<T>(Leaning(index % K, index == 0 ? 0 : 0.95), [.. states.Select((_, i) => Leaning(i, index == 0 || Window(index) > 1 ? 0.8 : 0.95 * random.NextDouble()))], states);
+        return new MarkovParameters<T>(Leaning(index % K, index == 0 ? 0 : 0.95), [.. states.Select((_, i) => Leaning(i, index == 0 || Window(index) > 1 ? 0.8 : 0.95 * random.NextDouble()))], states)
+            .Permute(Family.StartOrder(states, index, seed));
     });
 
     /// <summary>These take a pass of their own, which is spared on long data; there the standard errors show the same faults.</summary>

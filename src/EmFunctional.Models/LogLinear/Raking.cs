@@ -74,6 +74,7 @@ public sealed class Raking : Model<RealVector, RealVector>
         return Model.Create<RealVector, RealVector>(Estep, (_, effects) => hierarchy.Sweep(m => targets[m], effects))
             .WithName("raking")
             .WithGeneralizedMstep()
+            .WithoutInference()
             .WithCoordinates(hierarchy.Coordinates)
             .WithQ((_, effects) => Dual(effects))
             .WithSteps(steps => hierarchy.Steps(steps, (m, _) => targets[m]))

@@ -68,7 +68,7 @@ internal sealed record MixtureDefinition<T>(MixturePass<T> Pass, int K, Dataset 
     private Either<EmError, MixtureParameters<T>> Start(int index, Seed seed) =>
         from start in Family.Start(Encoded, Data.Names, K, index, seed)
         from weights in Simplex.FromCounts(start.Counts)
-        select new MixtureParameters<T>(weights, start.Components).Permute(Family.Order(start.Components));
+        select new MixtureParameters<T>(weights, start.Components).Permute(Family.StartOrder(start.Components, index, seed));
 
     private Either<EmError, MixtureParameters<T>> Posterior(MixtureStatistics s, DirichletPrior onWeights, Prior onComponents, Random random) =>
         from weights in onWeights.Sample(random, s.Counts)

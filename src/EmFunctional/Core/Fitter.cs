@@ -7,11 +7,14 @@ internal sealed record Fitter<TParams, TStats>(
     /// <summary>After this many runs have ended at a spurious maximum, the best of them is taken.</summary>
     private const int MostContinued = 3;
 
+    /// <summary>A run that stalls more often than this has not converged.</summary>
+    private const int MostStalls = 10;
+
     private static readonly Stop ShortRun = Stop.RemainingGain(1e-3) | Stop.After(40);
 
     public Either<EmError, Fit<TParams>> Best(IEnumerable<Either<EmError, TParams>> starts, int count, Model<TParams, TStats> pilot)
     {
-        if (count == 1) return starts.First().Bind(start => Run(Model, start, 0, Stop, start)).Map(Finish);
+        if (count == 1) return starts.First().Bind(start => Run(Model, start, 0, Stop, start).Bind(fit => Freed(fit, start))).Map(Finish);
         if (Model.Lacks("Choosing among starts", Piece.LogLikelihood) is { } missing) return missing;
 
         var tried = starts.TakeWhile((_, i) => i == 0 || !Cancellation.IsCancellationRequested)
@@ -29,6 +32,8 @@ internal sealed record Fitter<TParams, TStats>(
                 if (!Run(Model, outcomes[i].Parameters, outcomes[i].Iterations, Stop, origins[i]).TryGet(out var continued, out var error)) return error;
                 spent.Add(outcomes[i] = Warn(Model, continued));
             }
+            if (!Freed(outcomes[i], origins[i]).TryGet(out var freed, out var fault)) return fault;
+            spent[spent.FindLastIndex(fit => ReferenceEquals(fit, outcomes[i]))] = outcomes[i] = Warn(Model, freed);
             finished.Add(outcomes[i]);
             if (Rank(outcomes[i]) is (true, true, _) || outcomes[i].Status == Status.Cancelled || finished.Count(fit => Rank(fit).Sound) >= MostContinued) break;
         }
@@ -65,6 +70,17 @@ internal sealed record Fitter<TParams, TStats>(
         };
     }
 
+    /// <summary>The fit, run on from a better point for as long as it has only stalled beside a boundary.</summary>
+    private Either<EmError, Fit<TParams>> Freed(Fit<TParams> fit, TParams origin, int stalls = 0)
+    {
+        var (better, passes) = Stall.Probe(Model, origin, fit, Stop.Slack);
+        var charged = fit.Last with { ESteps = fit.ESteps + passes };
+        return better.Match(
+            start => stalls == MostStalls ? fit with { Last = charged with { Status = Status.IterationLimit } } : Run(Model, start, fit.Iterations + 1, Stop, origin).Bind(next =>
+                Freed(next with { Last = next.Last with { ESteps = charged.ESteps + next.ESteps, MSteps = charged.MSteps + next.MSteps } }, origin, stalls + 1)),
+            () => fit with { Last = charged });
+    }
+
     /// <summary>Not <c>Select</c>, whose function LINQ would call for the last state only.</summary>
     private IEnumerable<State<TParams>> Observed(IEnumerable<State<TParams>> states)
     {
@@ -84,6 +100,8 @@ internal sealed record Fitter<TParams, TStats>(
         var last = fit.Last with { Parameters = ordered };
         if (Model.Has(Piece.LogLikelihood) && Model.Estep(ordered).TryGet(out var scored, out _))
             last = last with { LogLikelihood = scored.LogLikelihood, LogPosterior = Model.Prior is null ? null : Model.Objective(ordered, scored), ESteps = last.ESteps + 1 };
-        return Warn(Model, fit with { Last = last });
+        if (!(Math.Abs(last.Height - fit.Last.Height) > 1e-6 + Rounding.Bound(last.Height, fit.Last.Noise))) return Warn(Model, fit with { Last = last });
+        var kept = Warn(Model, fit);
+        return kept with { Warnings = [.. kept.Warnings, new(WarningKind.Other, "The model's label order changes the likelihood, so it is no relabelling and was not applied.")] };
     }
 }

@@ -23,6 +23,9 @@ public partial class Model<TParams, TStats>
     /// <summary>Declares that the M-step only raises Q, as in generalised EM or a round of conditional steps.</summary>
     public Model<TParams, TStats> WithGeneralizedMstep() => new(Pieces with { MstepKind = StepKind.Raise });
 
+    /// <summary>Declares that the objective, though it ascends, is no log-likelihood. Standard errors and information criteria are then refused.</summary>
+    public Model<TParams, TStats> WithoutInference() => new(Pieces with { Infers = false });
+
     /// <summary>Gives the model steps of its own, which <see cref="Steps{TParams, TStats}.Parse"/> and the indexer then know by name.</summary>
     /// <exception cref="ArgumentException">A name is taken, or is not a word.</exception>
     public Model<TParams, TStats> WithSteps(Func<Steps<TParams, TStats>, IEnumerable<EmSchedule<TParams, TStats>>> steps)

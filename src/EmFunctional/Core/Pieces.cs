@@ -11,6 +11,8 @@ internal sealed record Pieces<TParams, TStats>
 
     public bool HasLikelihood { get; init; }
 
+    public bool Infers { get; init; } = true;
+
     /// <summary>Null when Q is maximised numerically.</summary>
     public Func<TStats, TParams, Either<EmError, TParams>>? Mstep { get; init; }
 

@@ -44,11 +44,19 @@ public sealed record State<TParams> : IState
 
     internal double Noise { get; init; }
 
+    private (int, TParams, double, double, int, int, Status?, EmError?) Key => (Iteration, Parameters, likelihood, posterior, ESteps, MSteps, Status, Failure);
+
     Cycle IState.Cycle => Cycle;
 
     double IState.Noise => Noise;
 
     IReadOnlyList<Block> IState.Blocks => (Run.Coordinates ?? throw new EmException(Piece.Coordinates.Missing("A rule on the parameters"))).Blocks(Parameters);
+
+    /// <summary>Compares what is public, so that a state that was saved and read back is equal.</summary>
+    public bool Equals(State<TParams>? other) => other is not null && Key.Equals(other.Key);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Key.GetHashCode();
 
     /// <inheritdoc/>
     public override string ToString() =>

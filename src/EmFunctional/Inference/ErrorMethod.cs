@@ -75,5 +75,5 @@ public sealed record ErrorMethod
     }
 
     /// <summary>The method's name.</summary>
-    public override string ToString() => Name;
+    public override string ToString() => Parametric ? $"{Name} (parametric)" : Name;
 }

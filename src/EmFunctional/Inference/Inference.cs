@@ -20,7 +20,7 @@ public sealed class Inference<TParams>
         ValueList<string> unexplained = [.. Estimates.Where(estimate => estimate.StandardError is null).Select(estimate => estimate.Name)
             .Where(name => !given.Any(warning => warning.Parameters.Any(selector => Block.Matches(selector, name))))];
         Warnings = unexplained.Count == 0 ? [.. given]
-            : [.. given, new(WarningKind.Other, $"Held fixed, or fixed by what is, and so without a standard error: {Text.Words(unexplained)}.") { Parameters = unexplained }];
+            : [.. given, new(WarningKind.Other, $"These are held, or follow from the others, so they have no standard error: {Text.Words(unexplained)}.") { Parameters = unexplained }];
     }
 
     /// <summary>The parameters.</summary>

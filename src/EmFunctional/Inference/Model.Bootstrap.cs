@@ -23,11 +23,11 @@ public partial class Model<TParams, TStats>
         var (failed, cause) = (replicates - kept.Length, outcomes.Lefts().FirstOrDefault());
         if (failed > replicates / 2 || kept.Length < 2) return new EmError.Degenerate($"{failed} of {replicates} bootstrap replicates failed. The first: {cause}");
 
-        // A replicate starts at the estimate, and so would show a small spread along a ridge that the data do not determine at all.
-        var ridges = Pieces.Estep is null || ParameterCount(estimate) > MostToExamine ? [] : StandardErrors(fit, null, cancellation).Match(errors => errors.Warnings, _ => []);
-        var known = Warnings(estimate).Where(warning => warning.Kind is WarningKind.Boundary or WarningKind.Unidentified)
-            .Union(ridges.Where(warning => warning.Kind == WarningKind.Unidentified)).ToArray();
-        var excluded = Coordinates.Blocks(estimate).Covered([.. Pieces.Holds.Selectors, .. known.SelectMany(warning => warning.Parameters)]);
+        // A replicate starts at the estimate, and so would show a spread that means nothing on a boundary, or along a ridge.
+        var examined = Pieces.Estep is not null && ParameterCount(estimate) <= MostToExamine && StandardErrors(fit, null, cancellation).TryGet(out var errors, out _) ? errors : null;
+        var known = (examined?.Warnings ?? Warnings(estimate)).Where(warning => warning.Kind is WarningKind.Boundary or WarningKind.Unidentified or WarningKind.Saddle).ToArray();
+        var excluded = examined?.Estimates.Select(own => own.StandardError is null).ToArray()
+            ?? Coordinates.Blocks(estimate).Covered([.. Pieces.Holds.Selectors, .. known.SelectMany(warning => warning.Parameters)]);
         return new Inference<TParams>(Coordinates, estimate, method, new ReplicateUncertainty<TParams>(Coordinates, kept, excluded, failed),
             failed == 0 ? known : [.. known, new(WarningKind.Other, $"{failed} of {replicates} bootstrap replicates failed and were left out. The first: {cause}")]);
     }

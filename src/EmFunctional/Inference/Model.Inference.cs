@@ -16,6 +16,7 @@ public partial class Model<TParams, TStats>
     public Either<EmError, Inference<TParams>> StandardErrors(Fit<TParams> fit, ErrorMethod? method = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(fit);
+        if (NoInference is { } refused) return refused;
         method ??= Pieces.Estep is null ? ErrorMethod.MonteCarloLouis() : Has(Piece.Q) ? ErrorMethod.Oakes : Has(Piece.Score) ? ErrorMethod.Score : ErrorMethod.Hessian;
         Either<EmError, Inference<TParams>> Infer(Piece[] needs, Func<Site<TParams, TStats>, Matrix<double>> information) =>
             At<Inference<TParams>>(fit, $"The {method} method", needs, site => Conclude(site, method, information), cancellation);
@@ -51,6 +52,9 @@ public partial class Model<TParams, TStats>
     /// <summary>How much information is missing, and how fast EM converges. Without Q, the complete information is inferred from DM and the observed.</summary>
     public Either<EmError, Diagnostics> Diagnose(Fit<TParams> fit) =>
         At(fit, "Diagnosis", [Has(Piece.Q) ? Piece.Q : Piece.LogLikelihood], site => Free(site).Bind(_ => Diagnostics.Of(site)));
+
+    internal EmError? NoInference => Pieces.Infers ? null
+        : new EmError.MissingPiece($"The objective of the {Name} model is no log-likelihood, so it has no standard errors or criteria.", Piece.LogLikelihood);
 
     /// <summary>The fit, if it converged and has the values that this model holds.</summary>
     private Either<EmError, Fit<TParams>> Own(Fit<TParams> fit) => Pieces.Holds.Mismatch(this, fit.Parameters) is { } mismatch ? mismatch : fit.RequireConverged();

@@ -18,7 +18,8 @@ public sealed partial class Stop
         tolerance,
         Objective,
         (old, now, state) => state.Cycle.HasFlag(Cycle.Unguarded) ? Math.Abs(now - old) : now - old,
-        state => state.Noise));
+        state => state.Noise))
+    { Slack = tolerance };
 
     /// <summary>
     /// The rule that suits the run: <see cref="RemainingGain"/>; without a log-likelihood, the same estimate of the remaining relative
@@ -30,7 +31,8 @@ public sealed partial class Stop
         var (gain, noisy) = (RemainingGain(tolerance).Begin(), Settled().Begin());
         var distance = Aitken(tolerance, Scaled(), (old, now, _) => now.Values.Select((v, i) => v == old.Values[i] ? 0 : Math.Abs(v - old.Values[i]) / now.Scales[i]).Max(), _ => 8 * Rounding.Epsilon);
         return state => tolerance == 0 ? null : state.Cycle.HasFlag(Cycle.Noisy) ? noisy(state) : state.Objective is null ? distance(state) : gain(state);
-    });
+    })
+    { Slack = tolerance };
 
     /// <summary>Each value's scale is the largest that the run has seen, so that a value can converge to zero.</summary>
     private static Func<IState, (RealVector Values, double[] Scales)> Scaled()

@@ -31,6 +31,9 @@ public sealed partial class Stop
     /// <summary>Whether judging a state takes its objective.</summary>
     internal bool ReadsObjective { get; private init; } = true;
 
+    /// <summary>The gain that may be left when the rule says converged; infinite if it makes no such promise.</summary>
+    internal double Slack { get; private init; } = double.PositiveInfinity;
+
     /// <summary>Fires when either rule does. Convergence wins over a limit.</summary>
     public static Stop operator |(Stop a, Stop b) => Join(a, b, '|', (x, y) => x is null ? y : y is null ? x : Better(x.Value, y.Value));
 
@@ -41,7 +44,7 @@ public sealed partial class Stop
     public static Stop After(int iterations)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(iterations);
-        return new($"after {iterations}", [], () => state => state.Iteration >= iterations ? Status.IterationLimit : null) { ReadsObjective = false };
+        return new($"after {iterations}", [], () => state => state.Iteration >= iterations ? Status.IterationLimit : null) { ReadsObjective = false, Slack = 0 };
     }
 
     /// <summary>Fires when a predicate on the state holds.</summary>
@@ -51,7 +54,7 @@ public sealed partial class Stop
     public static Stop When<TParams>(Func<State<TParams>, bool> predicate, Status status = Status.Converged, string name = "predicate")
     {
         ArgumentNullException.ThrowIfNull(predicate);
-        return new(name, [], () => state => predicate((State<TParams>)state) ? status : null);
+        return new(name, [], () => state => predicate((State<TParams>)state) ? status : null) { Slack = status == Status.Converged ? double.PositiveInfinity : 0 };
     }
 
     /// <summary>Converged when a step is shorter than the tolerance. A slow run takes short steps far from its limit: prefer <see cref="Converged"/>.</summary>
@@ -106,7 +109,7 @@ public sealed partial class Stop
             return state => combine(first(state), second(state));
         }
 
-        return new($"{Part(a)} {joint} {Part(b)}", [.. a.needs, .. b.needs], Both, joint) { ReadsObjective = a.ReadsObjective || b.ReadsObjective };
+        return new($"{Part(a)} {joint} {Part(b)}", [.. a.needs, .. b.needs], Both, joint) { ReadsObjective = a.ReadsObjective || b.ReadsObjective, Slack = Math.Max(a.Slack, b.Slack) };
     }
 
     /// <summary>Compares each state with the one before, passing over those with a step still to come.</summary>
