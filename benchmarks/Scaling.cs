@@ -13,6 +13,7 @@ public static class Scaling
             ("Mixture, d = 1, k = 3", 1_000_000, n => Workloads.Mixture(n, 1, 3)),
             ("Mixture, d = 8, k = 8", 200_000, n => Workloads.Mixture(n, 8, 8)),
             ("t", 1_000_000, Workloads.Student),
+            ("t, too large for any cache", 10_000_000, Workloads.Student),
             ("Normal, d = 20, 10% missing", 100_000, n => Workloads.Incomplete(n, 20)),
             ("Hidden Markov, k = 4", 300_000, Workloads.Markov),
         })

@@ -103,6 +103,16 @@ public class ReadingTests : Shell
         Assert.Single(Succeed("loglinear - --margins g --header yes", $"g\n{first}\nFemale\n{last}\n").Error.Split('\n'), line => line.Contains(note));
 
     [Fact]
+    public void Numbers_are_read_to_the_bit()
+    {
+        var (cells, random) = (new Cli.Cells('.', false, []), new Seed(1).CreateRandom());
+        string Digits() => string.Concat(Enumerable.Range(0, random.Next(1, 11)).Select(_ => random.Next(10)));
+        Assert.All(Enumerable.Range(0, 20_000).Select(i => $"{(i % 2 == 0 ? "-" : "")}{Digits()}{(i % 5 == 0 ? "" : "." + Digits())}").Concat([".5", "5.", "-.25", "1e3"]), text =>
+            Assert.True(cells.TryNumber(text, out var value) && value == Number(text), text));
+        Assert.All(["-", "1.2.3", "1-2", "--1", "1,5"], text => Assert.False(cells.TryNumber(text, out _), text));
+    }
+
+    [Fact]
     public void The_locale_changes_nothing()
     {
         var usual = Succeed("t data/sp500.csv --df 4.5 --level 0.9 --diagnostics").Out;

@@ -12,6 +12,8 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
 {
     private static readonly string[] Missing = ["", "NA", "NaN", "N/A", "#N/A", "<NA>", "NULL", "."];
 
+    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+
     /// <summary>The cell without its quotes and the spaces around it.</summary>
     public static string Text(ReadOnlySpan<char> raw) => Unquoted(raw).Trim();
 
@@ -34,7 +36,7 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryNumber(ReadOnlySpan<char> raw, out double value)
     {
-        if (MoreMissing.Length == 0 && Plain(raw, out value)) return true;
+        if (MoreMissing.Length == 0 && (Short(raw, out value) || Plain(raw, out value))) return true;
         var text = raw.Trim() is ['"', .. var inside, '"'] ? inside.Trim() : raw.Trim();
         value = double.NaN;
         return IsMissing(text) || Plain(text, out value) || (text.Length < 64 && !char.IsAsciiLetter(text[^1] is 'f' or 'F' or 'y' or 'Y' ? '0' : text[^1]) && Unusual(text.ToString(), out value));
@@ -42,6 +44,26 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
 
     [GeneratedRegex(@"^[-+]?\d{1,3}(?<mark>[.,' ])\d{3}(\k<mark>\d{3})*(?!\k<mark>)([.,]\d*)?$")]
     private static partial Regex Thousands();
+
+    /// <summary>
+    /// Up to 15 digits and a decimal mark, which one exact division rounds correctly (Clinger 1990). The full parser does the same,
+    /// but at under half the speed, and is not optimised until much of a file has been read.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Short(ReadOnlySpan<char> text, out double value)
+    {
+        value = 0;
+        var digits = text is ['-', ..] ? text[1..] : text;
+        if (digits.Length is 0 or > 15) return false;
+        var (whole, decimals) = (0L, 0);
+        for (var i = 0; i < digits.Length; i++)
+        {
+            if (char.IsAsciiDigit(digits[i])) whole = 10 * whole + (digits[i] - '0');
+            else if (digits[i] != Decimal || decimals > 0 || (decimals = digits.Length - 1 - i) == 0) return false;
+        }
+        value = (digits.Length < text.Length ? -1 : 1) * (whole / PowersOfTen[decimals]);
+        return true;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Plain(ReadOnlySpan<char> text, out double value)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
 
@@ -9,6 +10,7 @@ public sealed partial class Dataset
     private const double LargestValue = 1e140;
 
     private bool? hasMissing;
+    private Tuple<RealVector, RealVector>? summary;
 
     internal bool HasMissing => hasMissing ??= Columns.Any(column => column.Length > 0 && TensorPrimitives.IsNaNAny<double>(column));
 
@@ -60,18 +62,27 @@ public sealed partial class Dataset
         new($"The value in row {row + 1} of column {Names[column]} {problem}.") { Row = row + 1, Columns = [Names[column]] };
 
     /// <summary>The weighted mean and variance of each column's observed values.</summary>
-    internal (RealVector Means, RealVector Variances) Summary()
-    {
-        double Average(int j, double about, bool squared)
-        {
-            var (sum, total, column) = (0.0, 0.0, Columns[j]);
-            for (var i = 0; i < RowCount; i++)
-                if (column[i] - about is var x && !double.IsNaN(x)) (sum, total) = (sum + Weight(i) * (squared ? x * x : x), total + Weight(i));
-            return total > 0 ? sum / total : 0;
-        }
+    internal (RealVector Means, RealVector Variances) Summary() => (summary ??= Summarise()).ToValueTuple();
 
-        var means = RealVector.Generate(ColumnCount, j => Values(j).FirstOrDefault() is var first ? first + Average(j, first, false) : 0);
-        return (means, RealVector.Generate(ColumnCount, j => Average(j, means[j], true)));
+    private Tuple<RealVector, RealVector> Summarise()
+    {
+        var means = RealVector.Generate(ColumnCount, j => Values(j).FirstOrDefault() is var first ? first + Average(j, first, squared: false) : 0);
+        return new(means, RealVector.Generate(ColumnCount, j => Average(j, means[j], squared: true)));
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private double Average(int column, double about, bool squared)
+    {
+        double sum = 0, total = 0;
+        ReadOnlySpan<double> values = Columns[column], weights = Weights is null ? [] : Weights.AsSpan();
+        for (var i = 0; i < RowCount; i++)
+        {
+            var (x, weight) = (values[i] - about, weights.IsEmpty ? 1 : weights[i]);
+            if (double.IsNaN(x)) continue;
+            sum += weight * (squared ? x * x : x);
+            total += weight;
+        }
+        return total > 0 ? sum / total : 0;
     }
 
     private IEnumerable<double> Values(int column) => Columns[column].Where((value, i) => !double.IsNaN(value) && Weight(i) > 0);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional.Models;
@@ -20,17 +21,17 @@ internal sealed class PatternTable
         {
             var (members, missing) = (patterns.Rows[pattern], Array.ConvertAll(patterns.Missing[pattern], j => j + 1));
             var (first, compress) = (rows.Count / Stride, members.Length > 1.5 * (Size - missing.Length) || missing.Length == 0);
-            if (compress) Array.Clear(gram);
-            foreach (var i in members)
+            if (compress) CrossProducts(data, members, gram);
+            foreach (var i in compress ? [] : members)
             {
                 u[0] = Math.Sqrt(data.Weight(i));
                 for (var j = 1; j < Size; j++) u[j] = double.IsNaN(data[i, j - 1]) ? 0 : u[0] * (data[i, j - 1] - Centre[j - 1]);
-                AddOuter(compress ? gram : complete, u);
-                if (!compress) rows.AddRange(u);
+                AddOuter(complete, u);
+                rows.AddRange(u);
             }
             if (compress) System.Numerics.Tensors.TensorPrimitives.Add<double>(complete, gram, complete);
             if (compress && missing.Length > 0) rows.AddRange(Roots(gram));
-            var weight = members.Sum(data.Weight);
+            var weight = data.Weights is null ? members.Length : members.Sum(data.Weight);
             ObservedValues += weight * (data.ColumnCount - missing.Length);
             if (missing.Length > 0) groups.Add(new(missing, weight, first, rows.Count / Stride));
         }
@@ -56,6 +57,28 @@ internal sealed class PatternTable
     public double ObservedValues { get; }
 
     public double WorkPerGroup { get; }
+
+    /// <summary>Σ u uᵀ over some rows, a block of them at a time with a column for each entry of u.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void CrossProducts(Dataset data, int[] members, double[] gram)
+    {
+        Array.Clear(gram);
+        using var block = new Scratch(Size * Scratch.Stride);
+        for (var from = 0; from < members.Length; from += Scratch.Block)
+        {
+            var rows = members.AsSpan(from, Math.Min(Scratch.Block, members.Length - from));
+            var roots = block.Column(0, rows.Length);
+            for (var i = 0; i < rows.Length; i++) roots[i] = Math.Sqrt(data.Weight(rows[i]));
+            for (var j = 1; j < Size; j++)
+            {
+                var (values, centre) = (data.Columns[j - 1], Centre[j - 1]);
+                var column = block.Column(j, rows.Length);
+                for (var i = 0; i < rows.Length; i++) column[i] = double.IsNaN(values[rows[i]]) ? 0 : roots[i] * (values[rows[i]] - centre);
+            }
+            for (var a = 0; a < Size; a++)
+                for (var b = 0; b <= a; b++) gram[b * Size + a] = gram[a * Size + b] += Ordered.Dot(block.Column(a, rows.Length), block.Column(b, rows.Length));
+        }
+    }
 
     private void AddOuter(double[] target, double[] u)
     {

@@ -11,6 +11,11 @@ internal sealed class Patterns
         var lookup = ids.GetAlternateLookup<ReadOnlySpan<char>>();
         var (key, missing) = (new char[data.ColumnCount], new List<int[]>());
         OfRow = new int[data.RowCount];
+        if (!data.HasMissing && data.RowCount > 0)
+        {
+            (Missing, Rows) = ([[]], [[.. Enumerable.Range(0, data.RowCount)]]);
+            return;
+        }
         for (var i = 0; i < data.RowCount; i++)
         {
             for (var j = 0; j < key.Length; j++) key[j] = double.IsNaN(data[i, j]) ? '1' : '0';

@@ -39,7 +39,8 @@ internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inne
         var changes = Enumerable.Range(0, m).Select(j => Weigh(points[j + 1].Residual - points[j].Residual, weights)).ToArray();
         var lengths = changes.Select(change => Math.Max(Math.Sqrt(change.Dot(change)), 1e-150)).ToArray();
         var residual = Weigh(points[^1].Residual, weights);
-        var gram = Matrix<double>.Build.Dense(m, m, (i, j) => changes[i].Dot(changes[j]) / (lengths[i] * lengths[j]) + (i == j ? history.Ridge : 0));
+        var below = Matrix<double>.Build.Dense(m, m, (i, j) => j < i ? changes[i].Dot(changes[j]) / (lengths[i] * lengths[j]) : 0);
+        var gram = below + below.Transpose() + Matrix<double>.Build.DenseDiagonal(m, m, j => (lengths[j] > 1e-150 ? 1 : 0) + history.Ridge);
         var gamma = gram.Solve(Vector<double>.Build.Dense(m, j => changes[j].Dot(residual) / lengths[j]));
         return Enumerable.Range(0, m).Select(j => gamma[j] / lengths[j] * (points[j].Mapped - points[j + 1].Mapped)).Aggregate((a, b) => a + b);
     }

@@ -10,40 +10,39 @@ internal sealed record Fitter<TParams, TStats>(
     /// <summary>A run that stalls more often than this has not converged.</summary>
     private const int MostStalls = 10;
 
-    private static readonly Stop ShortRun = Stop.RemainingGain(1e-3) | Stop.After(40);
+    /// <summary>Iterations of a short run. On large data every start gets the first few, and only the best third gets them all.</summary>
+    private const int Heat = 12, ShortRun = 40;
 
     public Either<EmError, Fit<TParams>> Best(IEnumerable<Either<EmError, TParams>> starts, int count, Model<TParams, TStats> pilot)
     {
-        if (count == 1) return starts.First().Bind(start => Run(Model, start, 0, Stop, start).Bind(fit => Freed(fit, start))).Map(Finish);
+        if (count == 1) return starts.First().Bind(start => Begin(Model, start, Stop)).Bind(only => Freed(only)).Map(only => Finish(only.Fit));
         if (Model.Lacks("Choosing among starts", Piece.LogLikelihood) is { } missing) return missing;
 
         var tried = starts.TakeWhile((_, i) => i == 0 || !Cancellation.IsCancellationRequested)
-            .Select(start => start.Bind(parameters => Run(pilot, parameters, 0, Stop | ShortRun.AsLimit(), parameters).Map(fit => (Start: parameters, Fit: fit)))).ToArray();
-        var (origins, outcomes) = (tried.Rights().Select(run => run.Start).ToArray(), tried.Rights().Select(run => Warn(pilot, run.Fit)).ToArray());
-        if (outcomes.Length == 0) return tried[0].Map(run => run.Fit);
+            .Select(start => start.Bind(parameters => Begin(pilot, parameters, Short(pilot == Model ? ShortRun : Heat)))).ToArray();
+        var entries = tried.Rights().ToArray();
+        if (entries.Length == 0) return tried[0].Map(entry => entry.Fit);
+        int[] Ranked() => [.. Enumerable.Range(0, entries.Length).OrderByDescending(i => Rank(entries[i].Fit))];
 
-        var spent = outcomes.ToList();
-        var ranked = Enumerable.Range(0, outcomes.Length).OrderByDescending(i => Rank(outcomes[i])).ToArray();
+        foreach (var i in pilot == Model ? [] : Ranked().Take(Math.Max(3, entries.Length / 3)).Where(i => entries[i].Fit.Iterations == Heat))
+            entries[i] = Resume(pilot, entries[i], entries[i].Fit.Parameters, Heat, Short(ShortRun)).IfLeft(entries[i]);
+
         var finished = new List<Fit<TParams>>();
-        foreach (var i in ranked)
+        foreach (var i in Ranked())
         {
-            if (pilot != Model || outcomes[i].Status == Status.IterationLimit)
-            {
-                if (!Run(Model, outcomes[i].Parameters, outcomes[i].Iterations, Stop, origins[i]).TryGet(out var continued, out var error)) return error;
-                spent.Add(outcomes[i] = Warn(Model, continued));
-            }
-            if (!Freed(outcomes[i], origins[i]).TryGet(out var freed, out var fault)) return fault;
-            spent[spent.FindLastIndex(fit => ReferenceEquals(fit, outcomes[i]))] = outcomes[i] = Warn(Model, freed);
-            finished.Add(outcomes[i]);
-            if (Rank(outcomes[i]) is (true, true, _) || outcomes[i].Status == Status.Cancelled || finished.Count(fit => Rank(fit).Sound) >= MostContinued) break;
+            var (entry, fit) = (entries[i], entries[i].Fit);
+            var ended = pilot == Model && fit.Status != Status.IterationLimit ? entry : Resume(Model, entry, fit.Parameters, fit.Iterations, Stop);
+            if (!ended.Bind(end => Freed(end)).TryGet(out var freed, out var error)) return error;
+            finished.Add(fit = (entries[i] = freed).Fit);
+            if (Rank(fit) is (true, true, _) || fit.Status == Status.Cancelled || finished.Count(other => Rank(other).Sound) >= MostContinued) break;
         }
 
         var best = finished.MaxBy(Rank)!;
         var status = Cancellation.IsCancellationRequested && !best.Converged ? Status.Cancelled : best.Status;
         return Finish(best with
         {
-            Last = best.Last with { Status = status, ESteps = spent.Sum(fit => fit.ESteps), MSteps = spent.Sum(fit => fit.MSteps) },
-            Starts = [.. outcomes],
+            Last = best.Last with { Status = status, ESteps = entries.Sum(entry => entry.Fit.ESteps), MSteps = entries.Sum(entry => entry.Fit.MSteps) },
+            Starts = [.. entries.Select(entry => entry.Fit)],
         });
     }
 
@@ -54,6 +53,14 @@ internal sealed record Fitter<TParams, TStats>(
 
     private static Fit<TParams> Warn(Model<TParams, TStats> model, Fit<TParams> fit) =>
         fit with { Warnings = [.. fit.Last.ToFit().Warnings, .. model.Warnings(fit.Parameters)] };
+
+    private Stop Short(int iterations) => Stop | (Stop.RemainingGain(1e-3) | Stop.After(iterations)).AsLimit();
+
+    private Either<EmError, Entry> Begin(Model<TParams, TStats> model, TParams start, Stop stop) => Run(model, start, 0, stop, start).Map(fit => new Entry(start, Warn(model, fit)));
+
+    /// <summary>The entry after a further run, charged with both.</summary>
+    private Either<EmError, Entry> Resume(Model<TParams, TStats> model, Entry entry, TParams from, int iteration, Stop stop) => Run(model, from, iteration, stop, entry.Origin).Map(next =>
+        entry with { Fit = Warn(model, next with { Last = next.Last with { ESteps = entry.Fit.ESteps + next.ESteps, MSteps = entry.Fit.MSteps + next.MSteps } }) });
 
     private Either<EmError, Fit<TParams>> Run(Model<TParams, TStats> model, TParams start, int iteration, Stop stop, TParams origin)
     {
@@ -70,15 +77,13 @@ internal sealed record Fitter<TParams, TStats>(
         };
     }
 
-    /// <summary>The fit, run on from a better point for as long as it has only stalled beside a boundary.</summary>
-    private Either<EmError, Fit<TParams>> Freed(Fit<TParams> fit, TParams origin, int stalls = 0)
+    /// <summary>The entry, run on from a better point for as long as it has only stalled beside a boundary.</summary>
+    private Either<EmError, Entry> Freed(Entry entry, int stalls = 0)
     {
-        var (better, passes) = Stall.Probe(Model, origin, fit, Stop.Slack);
-        var charged = fit.Last with { ESteps = fit.ESteps + passes };
-        return better.Match(
-            start => stalls == MostStalls ? fit with { Last = charged with { Status = Status.IterationLimit } } : Run(Model, start, fit.Iterations + 1, Stop, origin).Bind(next =>
-                Freed(next with { Last = next.Last with { ESteps = charged.ESteps + next.ESteps, MSteps = charged.MSteps + next.MSteps } }, origin, stalls + 1)),
-            () => fit with { Last = charged });
+        var (better, passes) = Stall.Probe(Model, entry.Origin, entry.Fit, Stop.Slack);
+        var last = entry.Fit.Last with { ESteps = entry.Fit.ESteps + passes, Status = better.IsSome ? Status.IterationLimit : entry.Fit.Status };
+        var charged = entry with { Fit = entry.Fit with { Last = last } };
+        return better.Case is TParams start && stalls < MostStalls ? Resume(Model, charged, start, last.Iteration + 1, Stop).Bind(next => Freed(next, stalls + 1)) : charged;
     }
 
     /// <summary>Not <c>Select</c>, whose function LINQ would call for the last state only.</summary>
@@ -94,14 +99,16 @@ internal sealed record Fitter<TParams, TStats>(
     /// <summary>Relabels, unless holds or the prior give the labels a meaning, and scores again so that the state stays true to itself.</summary>
     private Fit<TParams> Finish(Fit<TParams> fit)
     {
-        if (fit.Failure is not (null or EmError.Cancelled) || Model.Pieces.Canonical is not { } canonical) return Warn(Model, fit);
+        if (fit.Failure is not (null or EmError.Cancelled) || Model.Pieces.Canonical is not { } canonical) return fit;
         var ordered = canonical(fit.Parameters);
-        if (EqualityComparer<TParams>.Default.Equals(ordered, fit.Parameters) || !Model.LabelsAreFree(fit.Parameters, ordered)) return Warn(Model, fit);
+        if (EqualityComparer<TParams>.Default.Equals(ordered, fit.Parameters) || !Model.LabelsAreFree(fit.Parameters, ordered)) return fit;
         var last = fit.Last with { Parameters = ordered };
         if (Model.Has(Piece.LogLikelihood) && Model.Estep(ordered).TryGet(out var scored, out _))
             last = last with { LogLikelihood = scored.LogLikelihood, LogPosterior = Model.Prior is null ? null : Model.Objective(ordered, scored), ESteps = last.ESteps + 1 };
         if (!(Math.Abs(last.Height - fit.Last.Height) > 1e-6 + Rounding.Bound(last.Height, fit.Last.Noise))) return Warn(Model, fit with { Last = last });
-        var kept = Warn(Model, fit);
-        return kept with { Warnings = [.. kept.Warnings, new(WarningKind.Other, "The model's label order changes the likelihood, so it is no relabelling and was not applied.")] };
+        return fit with { Warnings = [.. fit.Warnings, new(WarningKind.Other, "The model's label order changes the likelihood, so it is no relabelling and was not applied.")] };
     }
+
+    /// <summary>One start, and how far it has come.</summary>
+    private sealed record Entry(TParams Origin, Fit<TParams> Fit);
 }

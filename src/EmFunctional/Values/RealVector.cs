@@ -37,13 +37,18 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public static implicit operator RealVector(Vector<double> values) => new(values.ToArray());
 
     /// <summary>The entrywise sum.</summary>
-    public static RealVector operator +(RealVector a, RealVector b) => Generate(SameLength(a, b), i => a[i] + b[i]);
+    public static RealVector operator +(RealVector a, RealVector b) => a.Plus(1, b);
 
     /// <summary>The entrywise difference.</summary>
-    public static RealVector operator -(RealVector a, RealVector b) => Generate(SameLength(a, b), i => a[i] - b[i]);
+    public static RealVector operator -(RealVector a, RealVector b) => a.Plus(-1, b);
 
     /// <summary>Scales every entry.</summary>
-    public static RealVector operator *(double factor, RealVector a) => Generate(a.Count, i => factor * a[i]);
+    public static RealVector operator *(double factor, RealVector a)
+    {
+        var result = a.ToArray();
+        foreach (ref var entry in result.AsSpan()) entry *= factor;
+        return new(result);
+    }
 
     /// <summary>Scales every entry.</summary>
     public static RealVector operator *(RealVector a, double factor) => factor * a;
@@ -52,7 +57,12 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public static RealVector operator -(RealVector a) => -1 * a;
 
     /// <summary>Divides every entry.</summary>
-    public static RealVector operator /(RealVector a, double divisor) => Generate(a.Count, i => a[i] / divisor);
+    public static RealVector operator /(RealVector a, double divisor)
+    {
+        var result = a.ToArray();
+        foreach (ref var entry in result.AsSpan()) entry /= divisor;
+        return new(result);
+    }
 
     /// <summary>Compares entry by entry.</summary>
     public static bool operator ==(RealVector? a, RealVector? b) => Equals(a, b);
@@ -96,6 +106,13 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public IEnumerator<double> GetEnumerator() => ((IEnumerable<double>)values).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private RealVector Plus(double sign, RealVector other)
+    {
+        var (result, added) = (ToArray(), other.values);
+        for (var i = SameLength(this, other) - 1; i >= 0; i--) result[i] += sign * added[i];
+        return new(result);
+    }
 
     private static int SameLength(RealVector a, RealVector b) =>
         a.Count == b.Count ? a.Count : throw new ArgumentException($"The vectors have {a.Count} and {b.Count} entries.");
