@@ -19,10 +19,11 @@ internal sealed record Run<TParams, TStats>(
         while (position.Failure is null)
         {
             yield return state;
-            var advanced = Runner.Cancellation.IsCancellationRequested ? position with { Failure = new EmError.Cancelled() } : Schedule.Advance(Runner, position);
-            position = Settle(advanced);
+            position = Runner.Cancellation.IsCancellationRequested ? position with { Failure = new EmError.Cancelled() }
+                : Info.HasLikelihood ? Schedule.Close(Runner, position)
+                : Settle(Schedule.Advance(Runner, position));
             if (position.Failure is not null) break;
-            var next = position.ToState(Info, advanced.Iteration, advanced.Cycle);
+            var next = position.ToState(Info, position.Iteration - 1, position.LastCycle);
             if (Fell(state, next)) position = position with { Failure = Fall(state, next) };
             else state = next;
         }
@@ -43,7 +44,7 @@ internal sealed record Run<TParams, TStats>(
     }
 
     /// <summary>Scores the position. The same pass opens the next cycle. With no likelihood to show a NaN, the values are checked.</summary>
-    private Position<TParams, TStats> Settle(Position<TParams, TStats> position) => Info.HasLikelihood ? Runner.Score(position, open: true) : Validate(position).NextCycle();
+    private Position<TParams, TStats> Settle(Position<TParams, TStats> position) => Info.HasLikelihood ? Runner.Open(position) : Validate(position).NextCycle();
 
     private Position<TParams, TStats> Validate(Position<TParams, TStats> position) =>
         position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error ? position with { Failure = error } : position;

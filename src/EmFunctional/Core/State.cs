@@ -84,7 +84,7 @@ internal sealed record RunInfo<TParams>(Coordinates<TParams>? Coordinates, bool 
 
 /// <summary>What the steps that led to a state say about how to judge it.</summary>
 [Flags]
-internal enum Cycle
+internal enum Cycle : byte
 {
     None = 0,
 

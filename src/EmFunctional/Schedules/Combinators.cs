@@ -15,6 +15,12 @@ internal sealed class Sequence<TParams, TStats>(EmSchedule<TParams, TStats>[] pa
         for (var i = 0; i < parts.Length && position.Failure is null; i++) position = parts[i].Advance(runner, position);
         return position;
     }
+
+    internal override Position<TParams, TStats> Close(Runner<TParams, TStats> runner, Position<TParams, TStats> position)
+    {
+        for (var i = 0; i < parts.Length && position.Failure is null; i++) position = i < parts.Length - 1 ? parts[i].Advance(runner, position) : parts[i].Close(runner, position);
+        return position;
+    }
 }
 
 internal sealed class Repetition<TParams, TStats>(EmSchedule<TParams, TStats> inner, Stop until, string label) : EmSchedule<TParams, TStats>
@@ -82,6 +88,8 @@ internal sealed class Alias<TParams, TStats>(string name, Func<Model<TParams, TS
     internal override Flow Check(Model<TParams, TStats> model, Flow flow) => resolve(model).Check(model, flow);
 
     internal override Position<TParams, TStats> Advance(Runner<TParams, TStats> runner, Position<TParams, TStats> position) => resolve(runner.Model).Advance(runner, position);
+
+    internal override Position<TParams, TStats> Close(Runner<TParams, TStats> runner, Position<TParams, TStats> position) => resolve(runner.Model).Close(runner, position);
 }
 
 /// <summary>A model's own step, looked up in the model that runs it, so that it sees that model's data and prior.</summary>

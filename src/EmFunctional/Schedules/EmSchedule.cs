@@ -60,4 +60,7 @@ public abstract partial class EmSchedule<TParams, TStats>
 
     /// <summary>Runs the schedule once from a position that has not failed.</summary>
     internal abstract Position<TParams, TStats> Advance(Runner<TParams, TStats> runner, Position<TParams, TStats> position);
+
+    /// <summary>Runs the schedule as the end of a cycle, and opens the next.</summary>
+    internal virtual Position<TParams, TStats> Close(Runner<TParams, TStats> runner, Position<TParams, TStats> position) => runner.Open(Advance(runner, position));
 }

@@ -28,6 +28,9 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
 
     public Cycle Cycle { get; init; }
 
+    /// <summary>That of the cycle before this one.</summary>
+    public Cycle LastCycle { get; init; }
+
     /// <summary>What steps remember between cycles, each under its own identity.</summary>
     public ImmutableDictionary<object, object> Memory { get; init; } = ImmutableDictionary<object, object>.Empty;
 
@@ -44,7 +47,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
         ? this with { Parameters = parameters, Scored = null, IsOpen = false, LogPrior = null, MSteps = MSteps + 1 }
         : this with { Failure = error, MSteps = MSteps + 1 };
 
-    public Position<TParams, TStats> NextCycle() => this with { Iteration = Iteration + 1, Cycle = Cycle.None };
+    public Position<TParams, TStats> NextCycle() => this with { Iteration = Iteration + 1, Cycle = Cycle.None, LastCycle = Cycle };
 
     /// <summary>This position, charged with all that was spent on the way to one that is abandoned.</summary>
     public Position<TParams, TStats> After(Position<TParams, TStats> abandoned) => this with { ESteps = abandoned.ESteps, MSteps = abandoned.MSteps };

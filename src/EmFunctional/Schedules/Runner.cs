@@ -11,27 +11,16 @@ internal sealed record Runner<TParams, TStats>(Model<TParams, TStats> Model, Can
     public Runner<TParams, TStats> Unwatched => Observer is null ? this : this with { Observer = null };
 
     /// <summary>Makes the pass at the position's parameters, unless it has been made.</summary>
-    /// <param name="position">Where.</param>
-    /// <param name="open">Whether to open the next cycle with it. The loop's overhead is mostly copies, and this way one does for three.</param>
-    public Position<TParams, TStats> Score(Position<TParams, TStats> position, bool open = false)
-    {
-        if (position.Failure is not null) return position;
-        if (position.Scored is not null) return open ? position.NextCycle() : position;
-        if (Model.TryEstep(position.Parameters, out var expectation) is { } error) return position with { Failure = error, ESteps = position.ESteps + 1 };
-        double? logPrior = Model.Prior is null ? null : Model.LogPrior(position.Parameters);
-        return logPrior is { } value && !double.IsFinite(value)
-            ? position with { Failure = new EmError.NonFinite(Invariant($"The log-prior is {value} at {position.Parameters}.")), ESteps = position.ESteps + 1 }
-            : position with
-            {
-                Scored = expectation,
-                LogPrior = logPrior,
-                ESteps = position.ESteps + 1,
-                Statistics = open ? expectation.Statistics : position.Statistics,
-                IsOpen = open,
-                Iteration = open ? position.Iteration + 1 : position.Iteration,
-                Cycle = open ? Cycle.None : position.Cycle,
-            };
-    }
+    public Position<TParams, TStats> Score(Position<TParams, TStats> position) =>
+        position.Failure is null && position.Scored is null ? Pass(position, position.Parameters, moves: 0, open: false) : position;
+
+    /// <summary>Scores the position, and opens the next cycle with the same pass.</summary>
+    public Position<TParams, TStats> Open(Position<TParams, TStats> position) =>
+        position.Failure is not null ? position : position.Scored is null ? Pass(position, position.Parameters, moves: 0, open: true) : position.NextCycle();
+
+    /// <summary><c>Open(position.MoveTo(next))</c>. The loop's overhead is mostly copies of the position, and this makes one for three.</summary>
+    public Position<TParams, TStats> Open(Position<TParams, TStats> position, Either<EmError, TParams> next) =>
+        next.IsRight ? Pass(position, (TParams)next, moves: 1, open: true) : position.MoveTo(next);
 
     /// <summary>The position as a rule inside a schedule sees it, scored if the rule needs that.</summary>
     public (Position<TParams, TStats> Position, State<TParams> State) Show(Position<TParams, TStats> position, Stop rule)
@@ -55,5 +44,25 @@ internal sealed record Runner<TParams, TStats>(Model<TParams, TStats> Model, Can
             Failure = scored.Failure,
         });
         return after with { Failure = scored.Failure };
+    }
+
+    private Position<TParams, TStats> Pass(Position<TParams, TStats> position, TParams parameters, int moves, bool open)
+    {
+        var error = Model.TryEstep(parameters, out var expectation);
+        double? logPrior = error is not null || Model.Prior is null ? null : Model.LogPrior(parameters);
+        if (logPrior is { } value && !double.IsFinite(value)) error = new EmError.NonFinite(Invariant($"The log-prior is {value} at {parameters}."));
+        return error is not null ? position with { Parameters = parameters, Scored = null, Failure = error, ESteps = position.ESteps + 1, MSteps = position.MSteps + moves } : position with
+        {
+            Parameters = parameters,
+            Scored = expectation,
+            LogPrior = logPrior,
+            ESteps = position.ESteps + 1,
+            MSteps = position.MSteps + moves,
+            Statistics = open ? expectation.Statistics : position.Statistics,
+            IsOpen = open,
+            Iteration = open ? position.Iteration + 1 : position.Iteration,
+            Cycle = open ? Cycle.None : position.Cycle,
+            LastCycle = open ? position.Cycle : position.LastCycle,
+        };
     }
 }

@@ -13,6 +13,9 @@ internal sealed class Step<TParams, TStats>(
     /// <summary>Any other reason why the step cannot run on a model.</summary>
     public Func<Model<TParams, TStats>, EmError?> Refuse { get; init; } = _ => null;
 
+    /// <summary>Whether it is the model's own M-step.</summary>
+    public bool IsMstep { get; init; }
+
     public override EmSchedule<TParams, TStats> Named(string name) =>
         new Step<TParams, TStats>(ScheduleText.Name(name), kind, updates, act) { Needs = Needs, Traits = Traits, Refuse = Refuse };
 
@@ -34,4 +37,7 @@ internal sealed class Step<TParams, TStats>(
         }
         return runner.Report(name, kind, updates, position, Traits == Cycle.None ? next : next with { Cycle = next.Cycle | Traits });
     }
+
+    internal override Position<TParams, TStats> Close(Runner<TParams, TStats> runner, Position<TParams, TStats> position) =>
+        IsMstep ? runner.Open(position, runner.Model.Mstep(position.Statistics, position.Parameters)) : base.Close(runner, position);
 }

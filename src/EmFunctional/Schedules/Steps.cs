@@ -102,6 +102,7 @@ public sealed partial class Steps<TParams, TStats>
 
     private static Step<TParams, TStats> Maximization(StepKind kind) => new("M", kind, [], (runner, at) => at.MoveTo(runner.Model.Mstep(at.Statistics, at.Parameters)))
     {
+        IsMstep = true,
         Refuse = model => Constrained.NeedsQ(model) ? Piece.Q.Missing("An M-step under a prior or with parameters held")
             : model.Pieces.Mstep is null ? model.Lacks("A numerical M-step", Piece.Q, Piece.Coordinates) : null,
     };
