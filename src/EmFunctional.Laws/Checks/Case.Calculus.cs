@@ -14,7 +14,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         var start = Start;
         var (expectation, chart) = (model.Estep(start).OrThrow(), Chart(start));
-        Func<TParams, double> objective = p => model.Estep(p).TryGet(out var at, out _) ? model.Objective(p, at) : double.NaN;
+        Func<TParams, double> objective = p => model.ObjectiveAt(p).IfLeft(double.NaN);
         Func<TParams, double> q = p => model.Q(expectation.Statistics, p);
         var height = objective(start);
         var steps = Differences.Steps(x => (model.Has(Piece.Q) ? q : objective).At(chart.Free(x)), (model.Has(Piece.Q) ? q : objective)(start), 1e-4, [.. chart.Axes.Select(axis => axis.Reach / 10)]);
@@ -43,7 +43,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         var fit = Settle();
         if (fit.Failure is EmError.Decreased fall) return new Finding.Broken($"On the way to a fixed point, the {Objective} fell from {Number(fall.Before)} to {Number(fall.After)}.", fit.Parameters, Cause);
         var top = fit.RequireConverged().OrThrow().Parameters;
-        Func<TParams, double> objective = p => model.Estep(p).TryGet(out var at, out _) ? model.Objective(p, at) : double.NaN;
+        Func<TParams, double> objective = p => model.ObjectiveAt(p).IfLeft(double.NaN);
         var (name, gain) = Steepest(new(model.Coordinates, model.Movable(top, []), objective, _ => objective), top);
         var first = model.Coordinates.Values(Start);
         var vanished = model.Coordinates.Blocks(top).SelectMany(block => block.Values.Select(value => block.Constraint == Constraint.Positive ? value : double.NaN)).Where((value, i) => value < 1e-4 * first[i]).Any();

@@ -110,7 +110,11 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
             .WithSteps(steps => [steps.Update("M1", Coefficients, ["beta"]), steps.Update("M2", Variance, ["variance"]), steps.OnLikelihood("L", (p, estep) => Newton(p, estep, coordinates), [])])
             .WithStarts((index, seed) => new CensoredParameters(first.Row(0), (total > 0 ? total : 1) * (index == 0 ? 1 : Math.Exp(4 * seed.CreateRandom().NextDouble() - 2))))
             .WithCompletions(p => Enumerable.Range(0, table.RowCount).Select(i => Weighted.Of(rows.Completions(i, p), table.Weight(i))))
-            .WithBatches((p, batch, batches) => new CensoredRows(table.Batch(batch, batches)).Estep(0, table.Batch(batch, batches).RowCount, p).Statistics)
+            .WithBatches((p, batch, batches) =>
+            {
+                var part = table.Batch(batch, batches);
+                return new CensoredRows(part).Estep(0, part.RowCount, p).Statistics;
+            })
             .WithSampler((p, seed) => rows.Draw(p, seed.CreateRandom()))
             .WithResampling(seed => table.Resample(seed).Bind(drawn => Define(drawn.Informative(), names, threads)));
         return !rows.IsTruncated ? model : model

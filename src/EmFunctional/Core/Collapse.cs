@@ -27,7 +27,7 @@ internal static class Collapse
         {
             last = last with { ESteps = last.ESteps + 1 };
             var height = model.Coordinates.FromValues(fit.Parameters, RealVector.Generate(values.Count, j => j == i ? values[j] / 2 : values[j]))
-                .Bind(halved => model.Estep(halved).Map(expectation => model.Objective(halved, expectation))).IfLeft(top);
+                .Bind(model.ObjectiveAt).IfLeft(top);
             if (height - top < 0.01) continue;
             var failure = new EmError.Degenerate(
                 $"{model.Coordinates.Names(fit.Parameters)[i]} has collapsed to {Text.Number(values[i])}, and the likelihood goes on rising as it shrinks. Use a prior, or other starts.");

@@ -119,6 +119,9 @@ public partial class Model<TParams, TStats>
 
     internal double Objective(TParams parameters, in Expectation<TStats> expectation) => expectation.LogLikelihood.GetValueOrDefault() + LogPrior(parameters);
 
+    /// <summary>The objective at a point, at the cost of one E-step.</summary>
+    internal Either<EmError, double> ObjectiveAt(TParams parameters) => Estep(parameters).Map(expectation => Objective(parameters, expectation));
+
     internal EmError? Lacks(string method, params ReadOnlySpan<Piece> pieces)
     {
         foreach (var piece in pieces)

@@ -35,7 +35,7 @@ internal static class Stall
             for (var tries = 0; tries < MostMoves && stride >= Stride && Away(model.Coordinates, fit.Parameters, blocks, movable, i, reached + stride).Case is TParams moved; tries++)
             {
                 passes++;
-                var there = model.Estep(moved).Map(expectation => model.Objective(moved, expectation)).IfLeft(double.NegativeInfinity);
+                var there = model.ObjectiveAt(moved).IfLeft(double.NegativeInfinity);
                 if (!(there >= height - noise)) (stride, widening) = (stride / 2, false);
                 else if (there <= height + noise) (reached, stride) = (reached + stride, widening ? 2 * stride : stride);
                 else (best, height, reached, stride, widening) = (moved, there, reached + stride, Stride, false);
