@@ -43,5 +43,6 @@ public class Overhead
     public double Iterate() => linkage.Iterate(0.5).ElementAt(Count).Parameters;
 
     [Benchmark(OperationsPerInvoke = Count)]
-    public double IterateUntil() => linkage.Iterate(0.5).Until(Stop.Converged(0) | Stop.After(Count)).ToFit().Parameters;
+    public double IterateUntil() =>
+        linkage.Iterate(0.5).Until(Stop.Converged(0) | Stop.After(Count)).ToFit().Parameters;
 }

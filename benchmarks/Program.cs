@@ -6,12 +6,24 @@ using EmFunctional.Benchmarks;
 
 switch (args)
 {
-    case ["passes"]: PassCounts.Print(); break;
-    case ["coverage"]: Coverage.Print(); break;
-    case ["scaling"]: Scaling.Print(); break;
-    case ["stream"]: Scaling.Stream(); break;
-    case ["side", var folder, var work]: OurSide.Print(folder, work); break;
+    case ["passes"]:
+        PassCounts.Print();
+        break;
+    case ["coverage"]:
+        Coverage.Print();
+        break;
+    case ["scaling"]:
+        Scaling.Print();
+        break;
+    case ["stream"]:
+        Scaling.Stream();
+        break;
+    case ["side", var folder, var work]:
+        OurSide.Print(folder, work);
+        break;
     default:
-        BenchmarkSwitcher.FromAssembly(typeof(PassCounts).Assembly).Run(args, DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)));
+        BenchmarkSwitcher
+            .FromAssembly(typeof(PassCounts).Assembly)
+            .Run(args, DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)));
         break;
 }

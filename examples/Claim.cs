@@ -5,6 +5,7 @@ public static class Claim
 {
     public static void That(bool holds, string what)
     {
-        if (!holds) throw new InvalidOperationException($"It is not so that {what}.");
+        if (!holds)
+            throw new InvalidOperationException($"It is not so that {what}.");
     }
 }

@@ -8,9 +8,12 @@ public static class Endings
         double[] values = [-1, 0, 1, 10, 10, 10];
         var result = Mixture.Create(values, Family.Normal(), components: 2).Bind(model => model.Fit());
 
-        if (!result.TryGet(out var fit, out var error)) Console.WriteLine($"Nothing could be run: {error}");
-        else if (fit.Failure is EmError.Degenerate { Component: { } component }) Console.WriteLine($"{fit.Status} in component {component}: {fit.Failure}");
-        else Console.WriteLine(fit);
+        if (!result.TryGet(out var fit, out var error))
+            Console.WriteLine($"Nothing could be run: {error}");
+        else if (fit.Failure is EmError.Degenerate { Component: { } component })
+            Console.WriteLine($"{fit.Status} in component {component}: {fit.Failure}");
+        else
+            Console.WriteLine(fit);
         // end
         Claim.That(fit?.Status == Status.Degenerate, "a component on three equal values collapses");
 

@@ -10,18 +10,34 @@ public static partial class Manual
 {
     public static int Refresh(Dictionary<string, Action> examples, bool check)
     {
-        var snippets = Directory.EnumerateFiles("examples", "*.?s", SearchOption.AllDirectories).Concat(Directory.EnumerateFiles(".ci", "*.cs", SearchOption.AllDirectories))
+        var snippets = Directory
+            .EnumerateFiles("examples", "*.?s", SearchOption.AllDirectories)
+            .Concat(Directory.EnumerateFiles(".ci", "*.cs", SearchOption.AllDirectories))
             .SelectMany(path => Source().Matches(File.ReadAllText(path)))
-            .ToDictionary(match => match.Groups["name"].Value, match => Regex.Replace(match.Groups["code"].Value, $"(?m)^{match.Groups["indent"].Value}", ""));
+            .ToDictionary(
+                match => match.Groups["name"].Value,
+                match => Regex.Replace(match.Groups["code"].Value, $"(?m)^{match.Groups["indent"].Value}", "")
+            );
         var stale = 0;
         foreach (var page in Directory.EnumerateFiles("docs", "*.md", SearchOption.AllDirectories).Append("README.md"))
         {
             var old = File.ReadAllText(page);
-            var fresh = Block().Replace(old, match => match.Groups["head"].Value + (match.Groups["kind"].Value == "snippet" ? snippets[match.Groups["name"].Value]
-                : check ? match.Groups["body"].Value : Printed(examples[match.Groups["name"].Value])) + "```");
-            if (fresh == old) continue;
-            if (check) Console.Error.WriteLine($"{page} is out of date ({++stale}). Run: dotnet run --project examples -- docs");
-            else File.WriteAllText(page, fresh);
+            var fresh = Block()
+                .Replace(old, match => match.Groups["head"].Value
+                    + (
+                        match.Groups["kind"].Value == "snippet" ? snippets[match.Groups["name"].Value]
+                        : check ? match.Groups["body"].Value
+                        : Printed(examples[match.Groups["name"].Value])
+                    )
+                    + "```");
+            if (fresh == old)
+                continue;
+            if (check)
+                Console.Error.WriteLine(
+                    $"{page} is out of date ({++stale}). Run: dotnet run --project examples -- docs"
+                );
+            else
+                File.WriteAllText(page, fresh);
         }
         return Min(stale, 1);
     }
@@ -36,9 +52,15 @@ public static partial class Manual
         return text.ToString();
     }
 
-    [GeneratedRegex(@"^(?<indent> *)// snippet: (?<name>[\w-]+)\n(?<code>.*?)^ *// end$", RegexOptions.Multiline | RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"^(?<indent> *)// snippet: (?<name>[\w-]+)\n(?<code>.*?)^ *// end$",
+        RegexOptions.Multiline | RegexOptions.Singleline
+    )]
     private static partial Regex Source();
 
-    [GeneratedRegex(@"(?<head><!-- (?<kind>snippet|output): (?<name>[\w-]+) -->\n```\w*\n)(?<body>.*?)```", RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"(?<head><!-- (?<kind>snippet|output): (?<name>[\w-]+) -->\n```\w*\n)(?<body>.*?)```",
+        RegexOptions.Singleline
+    )]
     private static partial Regex Block();
 }

@@ -11,15 +11,25 @@ public class ReadyModelLaws
         var report = Laws.Check(ReadyModels.All[model], count: 6 * Effort.Factor);
 
         Assert.True(report.Passed, report.ToString());
-        Law[] mayNotApply = [Law.Merge, Law.RowOrder, Law.Weights, Law.Equivariance, .. model == "raking" ? [Law.Sampler, Law.StandardErrors] : Array.Empty<Law>()];
-        Assert.All(report.Results.Where(result => !mayNotApply.Contains(result.Law)), result => Assert.Equal(Verdict.Held, result.Verdict));
+        Law[] mayNotApply =
+        [
+            Law.Merge,
+            Law.RowOrder,
+            Law.Weights,
+            Law.Equivariance,
+            .. model == "raking" ? [Law.Sampler, Law.StandardErrors] : Array.Empty<Law>(),
+        ];
+        Assert.All(report.Results.Where(result => !mayNotApply.Contains(result.Law)), result =>
+            Assert.Equal(Verdict.Held, result.Verdict)
+        );
     }
 }
 
 public class ReadyModelAscent
 {
     [Seeded(15)]
-    public Property Every_model_ascends() => ReadyModels.All.Values.Select(Laws.Ascent).Aggregate((all, next) => all.And(next));
+    public Property Every_model_ascends() =>
+        ReadyModels.All.Values.Select(Laws.Ascent).Aggregate((all, next) => all.And(next));
 
     [Seeded(10)]
     public Property One_property_covers_every_law() => Laws.All(ReadyModels.All["abo"]);

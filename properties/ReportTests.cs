@@ -3,7 +3,9 @@ namespace EmFunctional.Properties;
 /// <summary>What the laws say of models that are right but unusual, and how they say it of wrong ones.</summary>
 public class ReportTests
 {
-    private static readonly Arbitrary<double[]> Values = Generators.Rows(10, 20, r => r.Next(4) == 0 ? double.NaN : r.NextDouble());
+    private static readonly Arbitrary<double[]> Values = Generators.Rows(10, 20, r =>
+        r.Next(4) == 0 ? double.NaN : r.NextDouble()
+    );
 
     [Fact]
     public void Statistics_with_an_entry_for_each_row_need_not_merge()
@@ -16,7 +18,9 @@ public class ReportTests
     [Fact]
     public void An_exception_is_reported_under_its_law()
     {
-        var result = Laws.Check(Cases.FromModel(Filled([1, 2]).WithQ((filled, mean) => filled[2] * mean), 0.5), 3)[Law.RaisesQ];
+        var result = Laws.Check(Cases.FromModel(Filled([1, 2]).WithQ((filled, mean) => filled[2] * mean), 0.5), 3)[
+            Law.RaisesQ
+        ];
         Assert.Equal(Verdict.Broken, result.Verdict);
         Assert.Matches("(?s)IndexOutOfRangeException.*threw, at .*ReportTests", result.Detail);
     }
@@ -33,21 +37,39 @@ public class ReportTests
     public void A_step_may_change_only_what_it_names()
     {
         var model = Model.Create((RealVector x) => x, (x, _) => x / 2, x => -x.Dot(x));
-        var cases = Cases.FromModel(model, RealVector.Of(1, 2)).WithSchedule(steps => steps.E >> steps.Update("Half", (x, _) => x / 2, ["theta[1]"], StepKind.Raise) >> steps.E >> steps.M);
+        var cases = Cases
+            .FromModel(model, RealVector.Of(1, 2))
+            .WithSchedule(steps =>
+                steps.E >> steps.Update("Half", (x, _) => x / 2, ["theta[1]"], StepKind.Raise) >> steps.E >> steps.M
+            );
         Assert.Contains("Half changed theta[2]", Laws.Check(cases, 3)[Law.Validity].Detail);
     }
 
     [Fact]
     public void A_model_that_nothing_can_check_does_not_pass()
     {
-        Assert.Equal(Verdict.Starved, Laws.Check(Cases.FromModel(Model.Create((double x) => x, (x, _) => x / 2), 0.5), 3)[Law.Ascent].Verdict);
-        var sampled = Cases.FromModel(Model.FromSampler((double x, Seed _) => x, (x, _) => x).WithQ((s, x) => -Pow(s - x, 2)), 0.5);
-        Assert.Contains("exact E-step", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.All(sampled))).Message);
+        Assert.Equal(
+            Verdict.Starved,
+            Laws.Check(Cases.FromModel(Model.Create((double x) => x, (x, _) => x / 2), 0.5), 3)[Law.Ascent].Verdict
+        );
+        var sampled = Cases.FromModel(
+            Model.FromSampler((double x, Seed _) => x, (x, _) => x).WithQ((s, x) => -Pow(s - x, 2)),
+            0.5
+        );
+        Assert.Contains(
+            "exact E-step",
+            Assert
+                .ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.All(sampled)))
+                .Message
+        );
     }
 
     [Fact]
     public void A_label_order_must_keep_the_likelihood() =>
-        Assert.Contains("label order", Laws.Check(Cases.FromModel(Filled([1, 2]).WithLabelOrder(mean => -mean), 0.5), 3)[Law.RoundTrip].Detail);
+        Assert.Contains(
+            "label order",
+            Laws.Check(Cases.FromModel(Filled([1, 2]).WithLabelOrder(mean => -mean), 0.5), 3)[Law.RoundTrip].Detail
+        );
 
     [Theory]
     [InlineData("normal", Slip.NoConditionalVariance, Law.Fisher)]
@@ -62,8 +84,10 @@ public class ReportTests
     }
 
     /// <summary>A mean with values missing, whose statistics are the filled values.</summary>
-    private static Model<double, RealVector> Filled(double[] y) => Model.Create(
-        estep: (double mean) => y.Select(value => double.IsNaN(value) ? mean : value).ToRealVector(),
-        mstep: (filled, _) => filled.Average(),
-        logLikelihood: mean => -y.Where(value => !double.IsNaN(value)).Sum(value => Pow(value - mean, 2)) / 2);
+    private static Model<double, RealVector> Filled(double[] y) =>
+        Model.Create(
+            estep: (double mean) => y.Select(value => double.IsNaN(value) ? mean : value).ToRealVector(),
+            mstep: (filled, _) => filled.Average(),
+            logLikelihood: mean => -y.Where(value => !double.IsNaN(value)).Sum(value => Pow(value - mean, 2)) / 2
+        );
 }

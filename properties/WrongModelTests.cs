@@ -38,7 +38,9 @@ public partial class WrongModelTests
     [InlineData("arrays", Slip.MutatesItsInput, Law.Purity)]
     [InlineData("arrays", Slip.HiddenState, Law.Purity)]
     public void Each_mistake_is_caught_by(string model, Slip slip, params Law[] laws) =>
-        Assert.All(Laws.Check(WrongModels.Of(model, slip), laws: laws).Results, result => Assert.True(result.Verdict == Verdict.Broken, result.ToString()));
+        Assert.All(Laws.Check(WrongModels.Of(model, slip), laws: laws).Results, result =>
+            Assert.True(result.Verdict == Verdict.Broken, result.ToString())
+        );
 
     [Fact]
     public void A_failure_is_shrunk_explained_and_replayable()
@@ -49,19 +51,47 @@ public partial class WrongModelTests
         var match = Explanation().Match(detail);
         Assert.True(match.Success, detail);
         Assert.InRange(match.Groups["data"].Value.Split(',').Length, 1, 3);
-        Assert.Equal(detail, Laws.Check(cases, 1, long.Parse(match.Groups["seed"].Value, System.Globalization.CultureInfo.InvariantCulture), [Law.Ascent])[Law.Ascent].Detail);
+        Assert.Equal(
+            detail,
+            Laws.Check(
+                cases,
+                1,
+                long.Parse(match.Groups["seed"].Value, System.Globalization.CultureInfo.InvariantCulture),
+                [Law.Ascent]
+            )[Law.Ascent].Detail
+        );
     }
 
     [Fact]
     public void A_property_fails_with_the_same_explanation() =>
-        Assert.Contains("lowered the log-likelihood", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Ascent(WrongModels.Of("t", Slip.OnePlusNTimesNu)))).Message);
+        Assert.Contains(
+            "lowered the log-likelihood",
+            Assert
+                .ThrowsAny<Exception>(() =>
+                    Check.One(
+                        Config.QuickThrowOnFailure.WithReplay(1, 1),
+                        Laws.Ascent(WrongModels.Of("t", Slip.OnePlusNTimesNu))
+                    )
+                )
+                .Message
+        );
 
     [Fact]
     public void A_law_that_does_not_apply_says_why_and_fails_when_asked_for()
     {
         var cases = WrongModels.Of("arrays", Slip.None);
-        Assert.Equal("skipped RaisesQ: It needs the expected complete-data log-likelihood: call WithQ.", Laws.Check(cases)[Law.RaisesQ].ToString());
-        Assert.Contains("WithQ", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.All(cases, Law.RaisesQ))).Message);
+        Assert.Equal(
+            "skipped RaisesQ: It needs the expected complete-data log-likelihood: call WithQ.",
+            Laws.Check(cases)[Law.RaisesQ].ToString()
+        );
+        Assert.Contains(
+            "WithQ",
+            Assert
+                .ThrowsAny<Exception>(() =>
+                    Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.All(cases, Law.RaisesQ))
+                )
+                .Message
+        );
     }
 
     [Fact]
@@ -69,12 +99,26 @@ public partial class WrongModelTests
     {
         var cases = Cases.Create(
             Generators.Between(0, 1),
-            luck => Model.Create(estep: (double x) => x, mstep: (x, _) => luck < 0.8 ? new EmError.Degenerate("Collapsed.") : x / 2, logLikelihood: x => -x * x), Generators.Between(1, 1));
+            luck =>
+                Model.Create(
+                    estep: (double x) => x,
+                    mstep: (x, _) => luck < 0.8 ? new EmError.Degenerate("Collapsed.") : x / 2,
+                    logLikelihood: x => -x * x
+                ),
+            Generators.Between(1, 1)
+        );
 
         Assert.Equal(Verdict.Starved, Laws.Check(cases, count: 3)[Law.Ascent].Verdict);
-        Assert.Contains("discarded", Assert.ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Ascent(cases))).Message);
+        Assert.Contains(
+            "discarded",
+            Assert
+                .ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Ascent(cases)))
+                .Message
+        );
     }
 
-    [GeneratedRegex(@"^M lowered the log-likelihood from \S+ to \S+, in iteration \d of E-M\.\s+data: +\[(?<data>.*)\]\s+parameters: +Gauss .*\s+likely cause: .+\s+replay: .*seed: (?<seed>\d+)")]
+    [GeneratedRegex(
+        @"^M lowered the log-likelihood from \S+ to \S+, in iteration \d of E-M\.\s+data: +\[(?<data>.*)\]\s+parameters: +Gauss .*\s+likely cause: .+\s+replay: .*seed: (?<seed>\d+)"
+    )]
     private static partial Regex Explanation();
 }

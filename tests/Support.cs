@@ -10,24 +10,39 @@ public static class Support
     public static Linkage Rao => Linkage.Create([34, 18, 20, 125]).OrThrow();
 
     /// <summary>The same model as a user would write it.</summary>
-    public static Model<double, double> ThreeLambdas => Model.Create(
-        estep: (double lambda) => 125 * lambda / (lambda + 2),
-        mstep: (x4, _) => (34 + x4) / (72 + x4),
-        logLikelihood: lambda => 34 * Log(lambda) + 38 * Log(1 - lambda) + 125 * Log(2 + lambda));
+    public static Model<double, double> ThreeLambdas =>
+        Model.Create(
+            estep: (double lambda) => 125 * lambda / (lambda + 2),
+            mstep: (x4, _) => (34 + x4) / (72 + x4),
+            logLikelihood: lambda => 34 * Log(lambda) + 38 * Log(1 - lambda) + 125 * Log(2 + lambda)
+        );
 
-    public static Mixture<double> DeathNotices => Mixture.Create(Read("death-notices", "count").WithWeights(Numbers("death-notices", "frequency")), Family.Poisson(), 2).OrThrow();
+    public static Mixture<double> DeathNotices =>
+        Mixture
+            .Create(
+                Read("death-notices", "count").WithWeights(Numbers("death-notices", "frequency")),
+                Family.Poisson(),
+                2
+            )
+            .OrThrow();
 
     public static MixtureParameters<double> SlowStart => new([0.4462944, 1 - 0.4462944], [5.3433981, 0.8713513]);
 
-    public static NormalRegression Airquality => NormalRegression.Create(Read("airquality", "Ozone", "Solar.R"), Read("airquality", "Wind", "Temp")).OrThrow();
+    public static NormalRegression Airquality =>
+        NormalRegression.Create(Read("airquality", "Ozone", "Solar.R"), Read("airquality", "Wind", "Temp")).OrThrow();
 
     public static NormalRegression Growth
     {
         get
         {
             var sexes = Texts("growth", "Sex").Chunk(4).Select(child => child[0] == "Female" ? 1.0 : 0);
-            RealMatrix Design(double female) => RealMatrix.Generate(4, 4, (visit, j) => new[] { 1, female, 8 + 2 * visit, female * (8 + 2 * visit) }[j]);
-            return NormalRegression.Create(Numbers("growth", "distance").Chunk(4).ToArray(), [.. sexes.Select(Design)]).OrThrow();
+            RealMatrix Design(double female) =>
+                RealMatrix.Generate(4, 4, (visit, j) =>
+                    new[] { 1, female, 8 + 2 * visit, female * (8 + 2 * visit) }[j]
+                );
+            return NormalRegression
+                .Create(Numbers("growth", "distance").Chunk(4).ToArray(), [.. sexes.Select(Design)])
+                .OrThrow();
         }
     }
 
@@ -54,21 +69,44 @@ public static class Support
     public static double[][] Gaussian(int rows, int columns, long seed, Func<int, int, double> centre = null)
     {
         var random = new Seed(seed).CreateRandom();
-        return [.. Enumerable.Range(0, rows).Select(i => Enumerable.Range(0, columns).Select(j => MathNet.Numerics.Distributions.Normal.Sample(random, centre?.Invoke(i, j) ?? 0, 1)).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(0, rows)
+                .Select(i =>
+                    Enumerable
+                        .Range(0, columns)
+                        .Select(j => MathNet.Numerics.Distributions.Normal.Sample(random, centre?.Invoke(i, j) ?? 0, 1))
+                        .ToArray()
+                ),
+        ];
     }
 
-    public static Fit<T> Converged<T>(this Either<EmError, Fit<T>> fit) => fit.Bind(own => own.RequireConverged()).OrThrow();
+    public static Fit<T> Converged<T>(this Either<EmError, Fit<T>> fit) =>
+        fit.Bind(own => own.RequireConverged()).OrThrow();
 
-    public static EmError Failure<T>(Either<EmError, T> result) => result.TryGet(out var value, out var error) ? throw new Xunit.Sdk.XunitException($"Expected a failure, but got {value}.") : error;
+    public static EmError Failure<T>(Either<EmError, T> result) =>
+        result.TryGet(out var value, out var error)
+            ? throw new Xunit.Sdk.XunitException($"Expected a failure, but got {value}.")
+            : error;
 
-    public static void Near(double expected, double? actual, double tolerance) => Assert.True(Abs(expected - actual.Value) <= tolerance, $"Expected {expected:R} ± {tolerance}, but got {actual:R}.");
+    public static void Near(double expected, double? actual, double tolerance) =>
+        Assert.True(
+            Abs(expected - actual.Value) <= tolerance,
+            $"Expected {expected:R} ± {tolerance}, but got {actual:R}."
+        );
 
     public static void Near(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance)
     {
         Assert.Equal(expected.Count(), actual.Count());
-        foreach (var (wanted, got) in Enumerable.Zip(expected, actual)) Near(wanted, got, tolerance);
+        foreach (var (wanted, got) in Enumerable.Zip(expected, actual))
+            Near(wanted, got, tolerance);
     }
 
     public static void Near(Moments expected, Moments actual, double tolerance) =>
-        Near([expected.Weight, .. expected.Mean, .. expected.Scatter.AsSpan()], [actual.Weight, .. actual.Mean, .. actual.Scatter.AsSpan()], tolerance);
+        Near(
+            [expected.Weight, .. expected.Mean, .. expected.Scatter.AsSpan()],
+            [actual.Weight, .. actual.Mean, .. actual.Scatter.AsSpan()],
+            tolerance
+        );
 }

@@ -7,17 +7,32 @@ internal static class App
 {
     public static int Run(string[] words, Terminal terminal)
     {
-        var root = new RootCommand("Fits statistical models to tables by the EM algorithm. Exit status: 0 converged, 1 ended otherwise, 2 bad input or usage.");
+        var root = new RootCommand(
+            "Fits statistical models to tables by the EM algorithm. Exit status: 0 converged, 1 ended otherwise, 2 bad input or usage."
+        );
         Spec[] specs =
         [
-            GeneticsCommands.Linkage, GeneticsCommands.Abo, MixtureCommand.Spec, NormalCommands.Normal, NormalCommands.Regression, NormalCommands.Student,
-            LogLinearCommand.Spec, CensoredCommand.Spec, MixedCommand.Spec, MarkovCommand.Spec, TomographyCommand.Spec, ImputeCommand.Spec, PredictCommand.Spec,
+            GeneticsCommands.Linkage,
+            GeneticsCommands.Abo,
+            MixtureCommand.Spec,
+            NormalCommands.Normal,
+            NormalCommands.Regression,
+            NormalCommands.Student,
+            LogLinearCommand.Spec,
+            CensoredCommand.Spec,
+            MixedCommand.Spec,
+            MarkovCommand.Spec,
+            TomographyCommand.Spec,
+            ImputeCommand.Spec,
+            PredictCommand.Spec,
         ];
         foreach (var spec in specs)
         {
             var command = new Command(spec.Name, $"{spec.Summary}\nExample: emfit {spec.Name} {spec.Example}");
-            foreach (var file in spec.Files) command.Arguments.Add(file);
-            foreach (var option in spec.Options) command.Options.Add(option);
+            foreach (var file in spec.Files)
+                command.Arguments.Add(file);
+            foreach (var option in spec.Options)
+                command.Options.Add(option);
             command.SetAction(parsed => spec.Run(new(parsed, terminal)));
             root.Subcommands.Add(command);
         }
@@ -27,12 +42,30 @@ internal static class App
             var parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
             if (parsed.Errors.Count > 0)
             {
-                var help = parsed.CommandResult.Command == root ? "emfit --help" : $"emfit {parsed.CommandResult.Command.Name} --help";
-                var unknown = parsed.Tokens.FirstOrDefault(token => token.Type == System.CommandLine.Parsing.TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))?.Value
+                var help =
+                    parsed.CommandResult.Command == root
+                        ? "emfit --help"
+                        : $"emfit {parsed.CommandResult.Command.Name} --help";
+                var unknown = parsed
+                    .Tokens.FirstOrDefault(token =>
+                        token.Type == System.CommandLine.Parsing.TokenType.Argument
+                        && token.Value.StartsWith("--", StringComparison.Ordinal)
+                    )
+                    ?.Value
                     ?? (parsed.UnmatchedTokens.Count > 0 ? parsed.UnmatchedTokens[0] : null);
-                throw new UsageException($"{(unknown is null ? parsed.Errors[0].Message : $"{unknown} is not a command, option or argument here.")} See {help}.");
+                throw new UsageException(
+                    $"{(unknown is null ? parsed.Errors[0].Message : $"{unknown} is not a command, option or argument here.")} See {help}."
+                );
             }
-            var status = parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            var status = parsed.Invoke(
+                new()
+                {
+                    Output = terminal.Out,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
             terminal.Out.Flush();
             return status;
         }
@@ -41,13 +74,30 @@ internal static class App
             terminal.Say("emfit", "Cancelled before there was anything to report.");
             return 1;
         }
-        catch (Exception fault) when (fault is UsageException or EmException or IOException or UnauthorizedAccessException or OutOfMemoryException)
+        catch (Exception fault)
+            when (fault
+                    is UsageException
+                        or EmException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or OutOfMemoryException
+            )
         {
-            terminal.Say("error", fault is OutOfMemoryException ? "There is not enough memory for this problem." : fault.Message);
+            terminal.Say(
+                "error",
+                fault is OutOfMemoryException ? "There is not enough memory for this problem." : fault.Message
+            );
             return 2;
         }
     }
 }
 
 /// <summary>One command: how it is described, what it takes, and what it does.</summary>
-internal sealed record Spec(string Name, string Summary, string Example, Argument[] Files, Option[] Options, Func<Arguments, int> Run);
+internal sealed record Spec(
+    string Name,
+    string Summary,
+    string Example,
+    Argument[] Files,
+    Option[] Options,
+    Func<Arguments, int> Run
+);

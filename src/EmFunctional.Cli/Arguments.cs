@@ -13,7 +13,10 @@ internal sealed class Arguments(ParseResult parsed, Terminal terminal)
 
     public int Threads => Integer(Options.Threads, 0, 1024) ?? 0;
 
-    public Seed Seed => Text(Options.Seed) is not { } text ? 0 : long.TryParse(text, CultureInfo.InvariantCulture, out var seed) ? seed : throw Wrong(Options.Seed, "a whole number");
+    public Seed Seed =>
+        Text(Options.Seed) is not { } text ? 0
+        : long.TryParse(text, CultureInfo.InvariantCulture, out var seed) ? seed
+        : throw Wrong(Options.Seed, "a whole number");
 
     public string File(Argument<string> argument) => parsed.GetRequiredValue(argument);
 
@@ -25,23 +28,42 @@ internal sealed class Arguments(ParseResult parsed, Terminal terminal)
 
     public static UsageException Absent(Option option) => new($"{option.Name} is required: {option.Description}");
 
-    public string[] Repeated(Option<string[]> option) => parsed.GetResult(option) is null ? [] : parsed.GetValue(option) ?? [];
+    public string[] Repeated(Option<string[]> option) =>
+        parsed.GetResult(option) is null ? [] : parsed.GetValue(option) ?? [];
 
-    public string[] List(Option<string> option) => Text(option) is not { } text ? []
-        : text.Split(',', StringSplitOptions.TrimEntries) is var items && items.Contains("") ? throw Wrong(option, "names with commas between them") : items;
+    public string[] List(Option<string> option) =>
+        Text(option) is not { } text ? []
+        : text.Split(',', StringSplitOptions.TrimEntries) is var items && items.Contains("")
+            ? throw Wrong(option, "names with commas between them")
+        : items;
 
-    public int? Integer(Option<string> option, int least, int most) => Text(option) is not { } text ? null
-        : int.TryParse(text, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most ? value : throw Wrong(option, $"a whole number from {least} to {most}");
+    public int? Integer(Option<string> option, int least, int most) =>
+        Text(option) is not { } text ? null
+        : int.TryParse(text, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most ? value
+        : throw Wrong(option, $"a whole number from {least} to {most}");
 
     public double? Number(Option<string> option, Func<double, bool> valid, string what) =>
-        Text(option) is not { } text ? null : Parse(text) is { } value && valid(value) ? value : throw Wrong(option, what);
+        Text(option) is not { } text ? null
+        : Parse(text) is { } value && valid(value) ? value
+        : throw Wrong(option, what);
 
-    public double[]? Numbers(Option<string> option) => Text(option)?.Split(',').Select(item => Parse(item) ?? throw Wrong(option, "numbers with commas between them")).ToArray();
+    public double[]? Numbers(Option<string> option) =>
+        Text(option)
+            ?.Split(',')
+            .Select(item => Parse(item) ?? throw Wrong(option, "numbers with commas between them"))
+            .ToArray();
 
-    public string? Choice(Option<string> option, params string[] choices) => Text(option) is not { } text ? null
-        : choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw Wrong(option, $"one of {string.Join(", ", choices)}");
+    public string? Choice(Option<string> option, params string[] choices) =>
+        Text(option) is not { } text
+            ? null
+            : choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+                ?? throw Wrong(option, $"one of {string.Join(", ", choices)}");
 
-    public UsageException Wrong(Option<string> option, string what) => new($"{option.Name} takes {what}, not \"{Text(option)}\".");
+    public UsageException Wrong(Option<string> option, string what) =>
+        new($"{option.Name} takes {what}, not \"{Text(option)}\".");
 
-    public static double? Parse(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : null;
+    public static double? Parse(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+            ? value
+            : null;
 }

@@ -15,6 +15,7 @@ internal static class Limits
 
     public static void Require(double amount, double limit, string what)
     {
-        if (amount > limit) throw new UsageException(Invariant($"There are {amount:N0} {what}, and the limit is {limit:N0}."));
+        if (amount > limit)
+            throw new UsageException(Invariant($"There are {amount:N0} {what}, and the limit is {limit:N0}."));
     }
 }

@@ -7,23 +7,54 @@ internal static class Options
 {
     public static readonly Argument<string> File = new("FILE") { Description = "A table, or - for standard input." };
 
-    public static readonly Option<string>
-        Columns = Value("--columns", "a,b", "The columns to fit. Default: every numeric one."),
+    public static readonly Option<string> Columns = Value(
+            "--columns",
+            "a,b",
+            "The columns to fit. Default: every numeric one."
+        ),
         Weights = Value("--weights", "column", "How many times each row counts."),
-        Predictors = Value("--predictors", "a,b", "The predictors. An intercept is implied, and text becomes indicators."),
+        Predictors = Value(
+            "--predictors",
+            "a,b",
+            "The predictors. An intercept is implied, and text becomes indicators."
+        ),
         Factors = Value("--factors", "a,b", "Predictors whose numbers are codes for categories."),
-        Separator = Value("--separator", "comma|semicolon|tab|space|bar", "What stands between cells. Default: found from the file."),
-        Decimal = Value("--decimal", "point|comma", "The decimal mark; the other one then groups thousands. Default: found from the file."),
+        Separator = Value(
+            "--separator",
+            "comma|semicolon|tab|space|bar",
+            "What stands between cells. Default: found from the file."
+        ),
+        Decimal = Value(
+            "--decimal",
+            "point|comma",
+            "The decimal mark; the other one then groups thousands. Default: found from the file."
+        ),
         Header = Value("--header", "yes|no", "Whether the first line names the columns. Default: found from the file."),
         Skip = Value("--skip", "lines", "Lines to pass over at the top."),
-        Encoding = Value("--encoding", "name", "Such as windows-1251. Default: by byte-order mark, else UTF-8, else windows-1252."),
-        Missing = Value("--missing", "a,b", "More words for a missing value, besides NA, NaN, N/A, a point and an empty cell."),
+        Encoding = Value(
+            "--encoding",
+            "name",
+            "Such as windows-1251. Default: by byte-order mark, else UTF-8, else windows-1252."
+        ),
+        Missing = Value(
+            "--missing",
+            "a,b",
+            "More words for a missing value, besides NA, NaN, N/A, a point and an empty cell."
+        ),
         Schedule = Value("--schedule", "E-M1-E-M2", "One cycle of the algorithm."),
         Accelerate = Value("--accelerate", "auto|none|squarem|anderson|quasi-newton", "Default: auto."),
-        Errors = Value("--se", "auto|none|sem|louis|oakes|score|hessian|empirical|expected|bootstrap", "How to find standard errors. Default: auto where that is cheap."),
+        Errors = Value(
+            "--se",
+            "auto|none|sem|louis|oakes|score|hessian|empirical|expected|bootstrap",
+            "How to find standard errors. Default: auto where that is cheap."
+        ),
         Level = Value("--level", "0.95", "The coverage of the intervals."),
         Replicates = Value("--replicates", "N", "Bootstrap replicates. Default: 500."),
-        Tolerance = Value("--tol", "X", "The log-likelihood that may be left to gain. Default: 1e-10; 0 runs to the limit."),
+        Tolerance = Value(
+            "--tol",
+            "X",
+            "The log-likelihood that may be left to gain. Default: 1e-10; 0 runs to the limit."
+        ),
         MostIterations = Value("--max-iter", "N", "The most iterations. Default: 10000."),
         Starts = Value("--starts", "N", "How many starts to try. Default: by model."),
         Start = Value("--start", "FIT.json", "Start from a saved fit."),
@@ -37,22 +68,49 @@ internal static class Options
         BurnIn = Value("--burn-in", "N", "Iterations dropped from the start of each chain. Default: 500."),
         Thin = Value("--thin", "N", "Keep one iteration in N. Default: 1.");
 
-    public static readonly Option<bool>
-        Json = Switch("--json", "Print one JSON object."),
+    public static readonly Option<bool> Json = Switch("--json", "Print one JSON object."),
         Parametric = Switch("--parametric", "Bootstrap by simulating from the fit, not by resampling."),
         Diagnostics = Switch("--diagnostics", "Also give the fractions of missing information and EM's rate."),
-        Prior = Switch("--prior", "Find the posterior mode under a weak prior on the data's scale, which prevents collapse.");
+        Prior = Switch(
+            "--prior",
+            "Find the posterior mode under a weak prior on the data's scale, which prevents collapse."
+        );
 
-    public static readonly Option<string[]> Hold = new("--hold") { HelpName = "name=value", Description = "Hold a parameter fixed, at a value or at its start. May be repeated." };
+    public static readonly Option<string[]> Hold = new("--hold")
+    {
+        HelpName = "name=value",
+        Description = "Hold a parameter fixed, at a value or at its start. May be repeated.",
+    };
 
     public static Option[] Reading => [Separator, Decimal, Header, Skip, Encoding, Missing];
 
     public static Option[] Sampling => [Sample, Chains, BurnIn, Thin];
 
     public static Option[] Fitting =>
-        [Schedule, Accelerate, Hold, Errors, Level, Replicates, Parametric, Diagnostics, Tolerance, MostIterations, Starts, Start, Seed, Threads, Json, Save, Trace, Report];
+        [
+            Schedule,
+            Accelerate,
+            Hold,
+            Errors,
+            Level,
+            Replicates,
+            Parametric,
+            Diagnostics,
+            Tolerance,
+            MostIterations,
+            Starts,
+            Start,
+            Seed,
+            Threads,
+            Json,
+            Save,
+            Trace,
+            Report,
+        ];
 
-    public static Option<string> Value(string name, string form, string description) => new(name) { HelpName = form, Description = description };
+    public static Option<string> Value(string name, string form, string description) =>
+        new(name) { HelpName = form, Description = description };
 
-    public static Option<bool> Switch(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Switch(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 }

@@ -6,13 +6,26 @@ namespace EmFunctional.Cli;
 /// <param name="Error">For notes, warnings and progress.</param>
 /// <param name="Interactive">Whether a person is watching <paramref name="Error"/>.</param>
 /// <param name="Cancellation">Set by Ctrl-C.</param>
-internal sealed record Terminal(Func<Stream> Input, TextWriter Out, TextWriter Error, bool Interactive, CancellationToken Cancellation)
+internal sealed record Terminal(
+    Func<Stream> Input,
+    TextWriter Out,
+    TextWriter Error,
+    bool Interactive,
+    CancellationToken Cancellation
+)
 {
     /// <summary>What was said about the input, which a report repeats.</summary>
     public List<string> Notes { get; } = [];
 
     /// <summary>The text with no character that could steer a terminal or break a line.</summary>
-    public static string Safe(string text) => string.Concat(text.Select(c => char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') or >= '\uFFFE' ? '\uFFFD' : c));
+    public static string Safe(string text) =>
+        string.Concat(
+            text.Select(c =>
+                char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') or >= '\uFFFE'
+                    ? '\uFFFD'
+                    : c
+            )
+        );
 
     public void Note(string message)
     {

@@ -6,7 +6,8 @@ internal abstract record Finding
     public static readonly Finding Fine = new Held();
 
     /// <summary>The first finding that is not a pass.</summary>
-    public static Finding First(IEnumerable<Finding> findings) => findings.FirstOrDefault(finding => finding is not Held) ?? Fine;
+    public static Finding First(IEnumerable<Finding> findings) =>
+        findings.FirstOrDefault(finding => finding is not Held) ?? Fine;
 
     public sealed record Held : Finding;
 
@@ -26,13 +27,17 @@ internal abstract record Finding
 
         public bool Threw { get; init; }
 
-        public string Describe(Law law, long seed) => string.Join("\n    ", new[]
-        {
-            What,
-            Data is Unit ? null : $"data:         {Snapshot.Show(Data)}",
-            Parameters is null ? null : $"parameters:   {Snapshot.Show(Parameters)}",
-            $"likely cause: {Cause}",
-            Invariant($"replay:       Laws.Check(cases, count: 1, seed: {seed}, laws: [Law.{law}])"),
-        }.OfType<string>());
+        public string Describe(Law law, long seed) =>
+            string.Join(
+                "\n    ",
+                new[]
+                {
+                    What,
+                    Data is Unit ? null : $"data:         {Snapshot.Show(Data)}",
+                    Parameters is null ? null : $"parameters:   {Snapshot.Show(Parameters)}",
+                    $"likely cause: {Cause}",
+                    Invariant($"replay:       Laws.Check(cases, count: 1, seed: {seed}, laws: [Law.{law}])"),
+                }.OfType<string>()
+            );
     }
 }

@@ -19,14 +19,29 @@ public static class Generators
     }
 
     /// <summary>Numbers spread evenly between two bounds.</summary>
-    public static Arbitrary<double> Between(double low, double high) => Create(random => low + (high - low) * random.NextDouble());
+    public static Arbitrary<double> Between(double low, double high) =>
+        Create(random => low + (high - low) * random.NextDouble());
 
     /// <summary>Probabilities, a quarter of the time far from equal. They shrink towards equal ones.</summary>
-    public static Arbitrary<Simplex> Simplex(int count) => Arb.From(
-        From(random => random.Next(4) == 0 ? 0.3 : 2).SelectMany(alpha => From(random =>
-            EmFunctional.Simplex.FromCounts(RealVector.Generate(count, _ => 1e-6 + Gamma.Sample(random, alpha, 1))).OrThrow())),
-        simplex => new[] { 0, 0.5 }.Where(_ => simplex.Max() - simplex.Min() > 0.01)
-            .Select(kept => EmFunctional.Simplex.FromCounts(RealVector.Generate(count, i => kept * simplex[i] + (1 - kept) / count)).OrThrow()));
+    public static Arbitrary<Simplex> Simplex(int count) =>
+        Arb.From(
+            From(random => random.Next(4) == 0 ? 0.3 : 2)
+                .SelectMany(alpha =>
+                    From(random =>
+                        EmFunctional
+                            .Simplex.FromCounts(RealVector.Generate(count, _ => 1e-6 + Gamma.Sample(random, alpha, 1)))
+                            .OrThrow()
+                    )
+                ),
+            simplex =>
+                new[] { 0, 0.5 }
+                    .Where(_ => simplex.Max() - simplex.Min() > 0.01)
+                    .Select(kept =>
+                        EmFunctional
+                            .Simplex.FromCounts(RealVector.Generate(count, i => kept * simplex[i] + (1 - kept) / count))
+                            .OrThrow()
+                    )
+        );
 
     /// <summary>Covariances with random axes and largest eigenvalue near one. They shrink to the identity, to their diagonal, and to weaker correlations.</summary>
     /// <param name="dimension">The number of columns.</param>
@@ -34,23 +49,42 @@ public static class Generators
     public static Arbitrary<Covariance> Covariance(int dimension, double condition = 100)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dimension);
-        if (condition is not (>= 1 and <= 1e10)) throw new ArgumentOutOfRangeException(nameof(condition), condition, "It must be from 1 to 1e10.");
+        if (condition is not (>= 1 and <= 1e10))
+            throw new ArgumentOutOfRangeException(nameof(condition), condition, "It must be from 1 to 1e10.");
         static Covariance Made(RealMatrix matrix) => EmFunctional.Covariance.FromMatrix(matrix).OrThrow();
         IEnumerable<Covariance> Simpler(Covariance c)
         {
-            Covariance Weakened(double share) => Made(RealMatrix.Generate(dimension, dimension, (i, j) => i == j ? c[i, j] : share * c[i, j]));
-            var strongest = Enumerable.Range(0, dimension).SelectMany(i => Enumerable.Range(0, i).Select(j => Math.Abs(c[i, j]) / Math.Sqrt(c[i, i] * c[j, j]))).DefaultIfEmpty().Max();
-            Covariance[] candidates = [Made(RealMatrix.Identity(dimension)), Weakened(0), Weakened(strongest > 0.05 ? 0.5 : 0)];
+            Covariance Weakened(double share) =>
+                Made(RealMatrix.Generate(dimension, dimension, (i, j) => i == j ? c[i, j] : share * c[i, j]));
+            var strongest = Enumerable
+                .Range(0, dimension)
+                .SelectMany(i => Enumerable.Range(0, i).Select(j => Math.Abs(c[i, j]) / Math.Sqrt(c[i, i] * c[j, j])))
+                .DefaultIfEmpty()
+                .Max();
+            Covariance[] candidates =
+            [
+                Made(RealMatrix.Identity(dimension)),
+                Weakened(0),
+                Weakened(strongest > 0.05 ? 0.5 : 0),
+            ];
             return candidates.Distinct().TakeWhile(candidate => !candidate.Equals(c));
         }
 
-        return Arb.From(From(random =>
-        {
-            var axes = Matrix<double>.Build.Dense(dimension, dimension, (_, _) => Normal.Sample(random, 0, 1)).QR().Q;
-            var (ratio, size) = (Math.Pow(condition, random.NextDouble()), Math.Exp(random.NextDouble() - 0.5));
-            var values = Matrix<double>.Build.Diagonal(dimension, dimension, i => size * Math.Pow(ratio, -(double)i / Math.Max(1, dimension - 1)));
-            return Made((axes * values).TransposeAndMultiply(axes));
-        }), Simpler);
+        return Arb.From(
+            From(random =>
+            {
+                var axes = Matrix<double>
+                    .Build.Dense(dimension, dimension, (_, _) => Normal.Sample(random, 0, 1))
+                    .QR()
+                    .Q;
+                var (ratio, size) = (Math.Pow(condition, random.NextDouble()), Math.Exp(random.NextDouble() - 0.5));
+                var values = Matrix<double>.Build.Diagonal(dimension, dimension, i =>
+                    size * Math.Pow(ratio, -(double)i / Math.Max(1, dimension - 1))
+                );
+                return Made((axes * values).TransposeAndMultiply(axes));
+            }),
+            Simpler
+        );
     }
 
     /// <summary>
@@ -70,19 +104,29 @@ public static class Generators
         {
             var (kind, few) = (random.Next(3), new[] { new bool[columns], Scattered(random), Scattered(random) });
             bool[] Dropout(int after) => [.. Enumerable.Range(0, columns).Select(j => j > after)];
-            return [.. Enumerable.Range(0, rows).Select(i => i == 0 ? new bool[columns] : kind switch
-            {
-                0 => Scattered(random),
-                1 => Dropout(random.NextDouble() < 2 * rate ? random.Next(columns) : columns),
-                _ => [.. few[random.Next(few.Length)]],
-            })];
+            return
+            [
+                .. Enumerable
+                    .Range(0, rows)
+                    .Select(i =>
+                        i == 0
+                            ? new bool[columns]
+                            : kind switch
+                            {
+                                0 => Scattered(random),
+                                1 => Dropout(random.NextDouble() < 2 * rate ? random.Next(columns) : columns),
+                                _ => [.. few[random.Next(few.Length)]],
+                            }
+                    ),
+            ];
         }
 
         static IEnumerable<bool[][]> Restored(bool[][] mask) =>
             from whole in (bool[])[true, false]
             from i in Enumerable.Range(0, mask.Length)
             from j in Enumerable.Range(0, mask[i].Length).Where(j => mask[i][j]).Take(whole ? 1 : int.MaxValue)
-            select mask.Select((row, r) => row.Select((gone, c) => gone && !(r == i && (whole || c == j))).ToArray()).ToArray();
+            select mask.Select((row, r) => row.Select((gone, c) => gone && !(r == i && (whole || c == j))).ToArray())
+                .ToArray();
         return Arb.From(From(Mask), Restored);
     }
 
@@ -90,7 +134,8 @@ public static class Generators
     /// Valid, monotone schedules that update everything, made of the model's own steps, repeats, periods and accelerators. They shrink by
     /// dropping terms.
     /// </summary>
-    public static Arbitrary<EmSchedule<TParams, TStats>> Schedule<TParams, TStats>(Model<TParams, TStats> model) => new RandomSchedules<TParams, TStats>(model).Arbitrary;
+    public static Arbitrary<EmSchedule<TParams, TStats>> Schedule<TParams, TStats>(Model<TParams, TStats> model) =>
+        new RandomSchedules<TParams, TStats>(model).Arbitrary;
 
     internal static Gen<T> From<T>(Func<Random, T> draw)
     {

@@ -31,14 +31,23 @@ public sealed record LawResult
     public string Detail { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => $"{Verdict.ToString().ToLowerInvariant(),-8}{Law}: {Detail}";
+    public override string ToString() => $"{Verdict.ToString().ToLowerInvariant(), -8}{Law}: {Detail}";
 }
 
 /// <summary>The outcomes of <see cref="Laws.Check"/>. Print it.</summary>
 public sealed record LawReport
 {
     /// <summary>One mistake breaks several laws. A wrong E-step drives a right M-step where it misbehaves, but not the other way round.</summary>
-    private static readonly Law[] Causes = [Law.Purity, Law.Fisher, Law.MaximizesQ, Law.RaisesQ, Law.Validity, Law.RoundTrip, Law.Jensen];
+    private static readonly Law[] Causes =
+    [
+        Law.Purity,
+        Law.Fisher,
+        Law.MaximizesQ,
+        Law.RaisesQ,
+        Law.Validity,
+        Law.RoundTrip,
+        Law.Jensen,
+    ];
 
     internal LawReport(ValueList<LawResult> results) => Results = results;
 
@@ -46,7 +55,9 @@ public sealed record LawReport
     public ValueList<LawResult> Results { get; }
 
     /// <summary>True when some law held and none was broken or starved.</summary>
-    public bool Passed => Results.Any(result => result.Verdict == Verdict.Held) && Results.All(result => result.Verdict is Verdict.Held or Verdict.Skipped);
+    public bool Passed =>
+        Results.Any(result => result.Verdict == Verdict.Held)
+        && Results.All(result => result.Verdict is Verdict.Held or Verdict.Skipped);
 
     /// <summary>The outcome for a law that was asked for.</summary>
     public LawResult this[Law law] => Results.First(result => result.Law == law);
@@ -54,7 +65,9 @@ public sealed record LawReport
     /// <summary>The broken law that is nearest the cause in full, and then a line for each other law.</summary>
     public override string ToString()
     {
-        var root = Results.Where(result => result.Verdict == Verdict.Broken).MinBy(result => Array.IndexOf(Causes, result.Law) is >= 0 and var rank ? rank : Causes.Length);
+        var root = Results
+            .Where(result => result.Verdict == Verdict.Broken)
+            .MinBy(result => Array.IndexOf(Causes, result.Law) is >= 0 and var rank ? rank : Causes.Length);
         var others = Results.Where(result => result != root).Select(result => result.ToString().Split('\n')[0]);
         return string.Join('\n', root is null ? others : others.Prepend(root.ToString()));
     }

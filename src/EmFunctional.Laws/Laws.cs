@@ -18,12 +18,20 @@ public static class Laws
     {
         ArgumentNullException.ThrowIfNull(cases);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        return new([.. (laws ?? Enum.GetValues<Law>()).Select(law =>
-        {
-            var tally = new Tally(law, cases);
-            for (var i = 0; tally.Failure is null && (tally.Held < count || tally.Discarded > tally.Held); i++) tally.Try(unchecked(seed.Value + i));
-            return tally.Failure ?? new(law, Verdict.Held, $"{tally.Held} cases{(tally.Discarded > 0 ? $", and {tally.Discarded} discarded" : "")}");
-        })]);
+        return new([
+            .. (laws ?? Enum.GetValues<Law>()).Select(law =>
+            {
+                var tally = new Tally(law, cases);
+                for (var i = 0; tally.Failure is null && (tally.Held < count || tally.Discarded > tally.Held); i++)
+                    tally.Try(unchecked(seed.Value + i));
+                return tally.Failure
+                    ?? new(
+                        law,
+                        Verdict.Held,
+                        $"{tally.Held} cases{(tally.Discarded > 0 ? $", and {tally.Discarded} discarded" : "")}"
+                    );
+            }),
+        ]);
     }
 
     /// <summary>The property that no sub-step lowers the objective: <c>All(cases, Law.Ascent)</c>.</summary>
@@ -42,9 +50,18 @@ public static class Laws
         {
             // Each case of FsCheck's is one that holds for every law, so a law that needs more tries gets them here.
             foreach (var tally in tallies)
-                for (var (i, before) = (0, tally.Held); tally.Failure is null && (tally.Held == before || tally.Discarded > tally.Held); i++) tally.Try((long)seed + i);
+                for (
+                    var (i, before) = (0, tally.Held);
+                    tally.Failure is null && (tally.Held == before || tally.Discarded > tally.Held);
+                    i++
+                )
+                    tally.Try((long)seed + i);
             var mustApply = named.Length > 0 || tallies.All(tally => tally.Held == 0);
-            var failures = tallies.Select(tally => tally.Failure).OfType<LawResult>().Where(result => result.Verdict != Verdict.Skipped || mustApply).ToArray();
+            var failures = tallies
+                .Select(tally => tally.Failure)
+                .OfType<LawResult>()
+                .Where(result => result.Verdict != Verdict.Skipped || mustApply)
+                .ToArray();
             return (failures.Length == 0).Label(new LawReport([.. failures]).ToString());
         });
     }
@@ -65,7 +82,12 @@ public static class Laws
                     Held++;
                     break;
                 case Finding.Discarded(var why):
-                    if (++Discarded >= Patience && Discarded > Held) Failure = new(law, Verdict.Starved, $"{Discarded} of {Discarded + Held} cases were discarded. The last: {why} Try data that suits the model better, or call Without on the cases.");
+                    if (++Discarded >= Patience && Discarded > Held)
+                        Failure = new(
+                            law,
+                            Verdict.Starved,
+                            $"{Discarded} of {Discarded + Held} cases were discarded. The last: {why} Try data that suits the model better, or call Without on the cases."
+                        );
                     break;
                 case Finding.Skipped(var why):
                     Failure = new(law, Verdict.Skipped, why);

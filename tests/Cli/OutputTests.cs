@@ -3,24 +3,32 @@ namespace EmFunctional.Tests;
 public class OutputTests : Shell
 {
     /// <summary>A command for each kind of saved fit. Saved/NAME.json is its file of format version 1, which must open for good.</summary>
-    public static TheoryData<string, string> Models => new()
-    {
-        { "linkage", "linkage --counts 34,18,20,125" },
-        { "abo", "abo --counts 186,38,13,284" },
-        { "mixture", "mixture data/faithful.csv --components 2" },
-        { "mixture-poisson", "mixture data/death-notices.csv --columns count --weights frequency --family poisson --components 2" },
-        { "mixture-categorical", "mixture data/hair-eye.csv --weights Freq --family categorical --components 2" },
-        { "normal", "normal data/airquality.csv" },
-        { "regression", "regression data/growth.csv --responses distance --predictors age,Sex" },
-        { "t", "t data/sp500.csv" },
-        { "loglinear", "loglinear data/hair-eye.csv --count Freq --margins Hair:Eye,Sex" },
-        { "censored", "censored data/motorettes.csv --lower lower --upper upper --predictors x" },
-        { "mixed", "mixed data/sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject" },
-        { "hmm", "hmm data/discoveries.csv --states 2 --family poisson" },
-        { "pet", "pet data/sinogram-small.csv" },
-    };
+    public static TheoryData<string, string> Models =>
+        new()
+        {
+            { "linkage", "linkage --counts 34,18,20,125" },
+            { "abo", "abo --counts 186,38,13,284" },
+            { "mixture", "mixture data/faithful.csv --components 2" },
+            {
+                "mixture-poisson",
+                "mixture data/death-notices.csv --columns count --weights frequency --family poisson --components 2"
+            },
+            { "mixture-categorical", "mixture data/hair-eye.csv --weights Freq --family categorical --components 2" },
+            { "normal", "normal data/airquality.csv" },
+            { "regression", "regression data/growth.csv --responses distance --predictors age,Sex" },
+            { "t", "t data/sp500.csv" },
+            { "loglinear", "loglinear data/hair-eye.csv --count Freq --margins Hair:Eye,Sex" },
+            { "censored", "censored data/motorettes.csv --lower lower --upper upper --predictors x" },
+            {
+                "mixed",
+                "mixed data/sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject"
+            },
+            { "hmm", "hmm data/discoveries.csv --states 2 --family poisson" },
+            { "pet", "pet data/sinogram-small.csv" },
+        };
 
-    private static string[][] Cells(string text, char separator = ',') => [.. text.TrimEnd('\n').Split('\n').Select(line => line.Split(separator))];
+    private static string[][] Cells(string text, char separator = ',') =>
+        [.. text.TrimEnd('\n').Split('\n').Select(line => line.Split(separator))];
 
     [Theory]
     [MemberData(nameof(Models))]
@@ -32,7 +40,10 @@ public class OutputTests : Shell
         Assert.Equal(first.Estimates, again.Estimates);
         Assert.Equal((double)first.Json["logLikelihood"], (double)again.Json["logLikelihood"]);
         var trace = Cells(File.ReadAllText(At("trace.csv")))[1..];
-        Assert.Equal(Enumerable.Range(0, (int)first.Json["iterations"] + 1).Select(t => (double)t), trace.Select(row => Number(row[0])));
+        Assert.Equal(
+            Enumerable.Range(0, (int)first.Json["iterations"] + 1).Select(t => (double)t),
+            trace.Select(row => Number(row[0]))
+        );
         Near((double)first.Json["logLikelihood"], Number(trace[^1][1]), 1e-9);
         Assert.InRange(File.ReadAllText(At("report.html")).Split("src=\"data:image/").Length - 1, 3, 9);
     }
@@ -44,7 +55,11 @@ public class OutputTests : Shell
         File.Copy(Path.Combine(AppContext.BaseDirectory, "Saved", $"{name}.json"), At("old.json"));
         var stored = System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(At("old.json")));
         Assert.Equal(1, (int)stored["formatVersion"]);
-        Near((double)stored["logLikelihood"], (double)Run($"{command} --json --start @old.json --max-iter 0").Json["logLikelihood"], 1e-8);
+        Near(
+            (double)stored["logLikelihood"],
+            (double)Run($"{command} --json --start @old.json --max-iter 0").Json["logLikelihood"],
+            1e-8
+        );
     }
 
     [Theory]
@@ -71,23 +86,58 @@ public class OutputTests : Shell
             return Cells(Succeed("predict @fit.json -", rows).Out);
         }
 
-        Assert.Equal(["component", "2", "1"], Predicted("mixture data/faithful.csv --components 2", "WAITING,eruptions\n80,4.5\n50,\n").Select(row => row[0]));
-        Near(14.615234375 + 20.88515625 / 40.2 * (9 - 13), Number(Predicted("normal data/bivariate.csv", "w1,w2\n9,\n")[1][1]), 1e-5);
-        Assert.Equal(["state", "1", "2", "1", "2"], Predicted("hmm data/discoveries.csv --states 2 --family poisson", "x\n1\n14\n").Concat(Cells(Succeed("predict @fit.json -", "x\n0\n15\n").Out)[1..]).Select(row => row[0]));
-        var regression = Predicted("regression data/airquality.csv --responses Ozone,Solar.R --predictors Wind,Temp", "Wind,Temp\n10,80\n,80\n");
+        Assert.Equal(
+            ["component", "2", "1"],
+            Predicted("mixture data/faithful.csv --components 2", "WAITING,eruptions\n80,4.5\n50,\n")
+                .Select(row => row[0])
+        );
+        Near(
+            14.615234375 + 20.88515625 / 40.2 * (9 - 13),
+            Number(Predicted("normal data/bivariate.csv", "w1,w2\n9,\n")[1][1]),
+            1e-5
+        );
+        Assert.Equal(
+            ["state", "1", "2", "1", "2"],
+            Predicted("hmm data/discoveries.csv --states 2 --family poisson", "x\n1\n14\n")
+                .Concat(Cells(Succeed("predict @fit.json -", "x\n0\n15\n").Out)[1..])
+                .Select(row => row[0])
+        );
+        var regression = Predicted(
+            "regression data/airquality.csv --responses Ozone,Solar.R --predictors Wind,Temp",
+            "Wind,Temp\n10,80\n,80\n"
+        );
         Near(-72.562898997 - 29.672182898 + 80 * 1.8486883252, Number(regression[1][0]), 1e-4);
         Assert.Equal(["", ""], regression[2]);
-        Near(-6.0192496427 + 2 * 4.311247143, Number(Predicted("censored data/motorettes.csv --lower lower --upper upper --predictors x", "x\n2\n")[1][1]), 1e-5);
-        Near(251.40510485 + 2.81568327, Number(Predicted("mixed data/sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject", File.ReadAllText(DataPath("sleepstudy.csv")))[1][1]), 1e-3);
+        Near(
+            -6.0192496427 + 2 * 4.311247143,
+            Number(
+                Predicted("censored data/motorettes.csv --lower lower --upper upper --predictors x", "x\n2\n")[1][1]
+            ),
+            1e-5
+        );
+        Near(
+            251.40510485 + 2.81568327,
+            Number(
+                Predicted(
+                    "mixed data/sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject",
+                    File.ReadAllText(DataPath("sleepstudy.csv"))
+                )[1][1]
+            ),
+            1e-3
+        );
         Near(6 / 5.0, Number(Predicted("t data/sp500.csv --df 5", "x\n0.0543527\n")[1][0]), 1e-6);
     }
 
     [Fact]
     public void Imputation_changes_only_the_missing_cells()
     {
-        const string Text = "name;x;y\n Ann ;1,50;2\n-;2;NA\nCy;3e0;7,5\nDi;;3\nEd;5;09\nFlo;6;14\nGil;7;12\nHal;8;17\n";
+        const string Text =
+            "name;x;y\n Ann ;1,50;2\n-;2;NA\nCy;3e0;7,5\nDi;;3\nEd;5;09\nFlo;6;14\nGil;7;12\nHal;8;17\n";
         Succeed("impute - --imputations 3 --out @done", Text);
-        var (given, files) = (Cells(Text, ';'), Directory.GetFiles(At("done")).Select(path => Cells(File.ReadAllText(path), ';')).ToArray());
+        var (given, files) = (
+            Cells(Text, ';'),
+            Directory.GetFiles(At("done")).Select(path => Cells(File.ReadAllText(path), ';')).ToArray()
+        );
 
         Assert.Equal(3, files.Select(cells => cells[2][2]).Distinct().Count());
         Assert.All(files, cells =>
@@ -122,6 +172,8 @@ public class OutputTests : Shell
         Assert.DoesNotContain("<script>", File.ReadAllText(At("page.html")));
         Assert.Contains("&lt;script&gt;", File.ReadAllText(At("page.html")));
         Assert.StartsWith("'=1+1,", Succeed("predict @fit.json -", Text).Out);
-        Assert.DoesNotContain(Cells(File.ReadAllText(At("done/imputation-1.csv"))).SelectMany(row => row), cell => cell[0] is '=' or '@');
+        Assert.DoesNotContain(Cells(File.ReadAllText(At("done/imputation-1.csv"))).SelectMany(row => row), cell =>
+            cell[0] is '=' or '@'
+        );
     }
 }

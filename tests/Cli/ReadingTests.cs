@@ -52,7 +52,8 @@ public class ReadingTests : Shell
     }
 
     [Fact]
-    public void One_column_with_decimal_commas_is_read_when_nothing_else_fits() => Near(-0.5, Succeed("normal - --json", "x\n-0,5\n1,05\n-2,05\n").Estimates[0], 1e-12);
+    public void One_column_with_decimal_commas_is_read_when_nothing_else_fits() =>
+        Near(-0.5, Succeed("normal - --json", "x\n-0,5\n1,05\n-2,05\n").Estimates[0], 1e-12);
 
     [Theory]
     [InlineData("a,b\n1,2\n3,4x\n5,6\n", "\"4x\" on line 3, column b")]
@@ -86,13 +87,21 @@ public class ReadingTests : Shell
     [Fact]
     public void Text_predictors_become_indicators_and_rows_left_out_are_counted()
     {
-        var result = Succeed("regression - --responses y --predictors g --json", "y,g\n1,b\n3,b\n10,a\n14,a\n7,\n20,c\n22,c\n");
-        Near([12, -10, 9], new[] { "intercept", "g=b", "g=c" }.Select(name => (double)result[$"beta[y,{name}]"]["estimate"]), 1e-9);
+        var result = Succeed(
+            "regression - --responses y --predictors g --json",
+            "y,g\n1,b\n3,b\n10,a\n14,a\n7,\n20,c\n22,c\n"
+        );
+        Near(
+            [12, -10, 9],
+            new[] { "intercept", "g=b", "g=c" }.Select(name => (double)result[$"beta[y,{name}]"]["estimate"]),
+            1e-9
+        );
         Assert.Contains("1 of 7 rows were left out", result.Error);
     }
 
     [Fact]
-    public void A_code_with_a_decimal_zero_is_the_same_category() => Near([4, 5], Succeed("loglinear - --margins g --count n --json", "g,n\n3,1\n7,5\n3.0,3\n").Estimates, 1e-6);
+    public void A_code_with_a_decimal_zero_is_the_same_category() =>
+        Near([4, 5], Succeed("loglinear - --margins g --count n --json", "g,n\n3,1\n7,5\n3.0,3\n").Estimates, 1e-6);
 
     [Theory]
     [InlineData("Male", "male.", "has both")]
@@ -100,15 +109,23 @@ public class ReadingTests : Shell
     [InlineData("caf\u00E9", "cafe\u0301", "has both")]
     [InlineData("Male", "Total", "If it is a sum")]
     public void Categories_that_look_like_mistakes_are_pointed_out(string first, string last, string note) =>
-        Assert.Single(Succeed("loglinear - --margins g --header yes", $"g\n{first}\nFemale\n{last}\n").Error.Split('\n'), line => line.Contains(note));
+        Assert.Single(
+            Succeed("loglinear - --margins g --header yes", $"g\n{first}\nFemale\n{last}\n").Error.Split('\n'),
+            line => line.Contains(note)
+        );
 
     [Fact]
     public void Numbers_are_read_to_the_bit()
     {
         var (cells, random) = (new Cli.Cells('.', false, []), new Seed(1).CreateRandom());
         string Digits() => string.Concat(Enumerable.Range(0, random.Next(1, 11)).Select(_ => random.Next(10)));
-        Assert.All(Enumerable.Range(0, 20_000).Select(i => $"{(i % 2 == 0 ? "-" : "")}{Digits()}{(i % 5 == 0 ? "" : "." + Digits())}").Concat([".5", "5.", "-.25", "1e3"]), text =>
-            Assert.True(cells.TryNumber(text, out var value) && value == Number(text), text));
+        Assert.All(
+            Enumerable
+                .Range(0, 20_000)
+                .Select(i => $"{(i % 2 == 0 ? "-" : "")}{Digits()}{(i % 5 == 0 ? "" : "." + Digits())}")
+                .Concat([".5", "5.", "-.25", "1e3"]),
+            text => Assert.True(cells.TryNumber(text, out var value) && value == Number(text), text)
+        );
         Assert.All(["-", "1.2.3", "1-2", "--1", "1,5"], text => Assert.False(cells.TryNumber(text, out _), text));
     }
 
@@ -116,7 +133,15 @@ public class ReadingTests : Shell
     public void The_locale_changes_nothing()
     {
         var usual = Succeed("t data/sp500.csv --df 4.5 --level 0.9 --diagnostics").Out;
-        CultureInfo.CurrentCulture = new("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "−" } };
+        CultureInfo.CurrentCulture = new("")
+        {
+            NumberFormat =
+            {
+                NumberDecimalSeparator = ",",
+                NumberGroupSeparator = ".",
+                NegativeSign = "−",
+            },
+        };
         try
         {
             Assert.Equal(usual, Succeed("t data/sp500.csv --df 4.5 --level 0.9 --diagnostics").Out);
@@ -130,11 +155,20 @@ public class ReadingTests : Shell
     [Fact]
     public void Limits_are_stated()
     {
-        string Wide(int columns) => string.Concat(Enumerable.Range(1, 3).Select(row => string.Join(',', Enumerable.Range(0, columns).Select(j => row + j)) + "\n"));
+        string Wide(int columns) =>
+            string.Concat(
+                Enumerable
+                    .Range(1, 3)
+                    .Select(row => string.Join(',', Enumerable.Range(0, columns).Select(j => row + j)) + "\n")
+            );
         Refused("normal -", "limit is 20,000", Wide(20_001));
         Refused("normal -", "limit is 1,000", Wide(1001));
         Refused("normal -", "4,000,000 characters", new string('1', 4_100_000));
         Refused("mixture data/faithful.csv --components 1001", "limit of 1000");
-        Refused("loglinear - --margins a,b,c", "limit is 2,000,000", "a,b,c\n" + string.Concat(Enumerable.Range(0, 200).Select(i => $"a{i},b{i},c{i}\n")));
+        Refused(
+            "loglinear - --margins a,b,c",
+            "limit is 2,000,000",
+            "a,b,c\n" + string.Concat(Enumerable.Range(0, 200).Select(i => $"a{i},b{i},c{i}\n"))
+        );
     }
 }

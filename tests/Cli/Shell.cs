@@ -17,13 +17,24 @@ public abstract class Shell : IDisposable
 
     protected string At(string name) => Path.Combine(folder.FullName, name);
 
-    protected void Write(string name, string text, Encoding encoding = null) => File.WriteAllText(At(name), text, encoding ?? new UTF8Encoding(false));
+    protected void Write(string name, string text, Encoding encoding = null) =>
+        File.WriteAllText(At(name), text, encoding ?? new UTF8Encoding(false));
 
     protected Result Run(string command, string input = "", CancellationToken cancellation = default)
     {
-        using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
-        var words = command.Split(' ').Select(word => word.StartsWith('@') ? At(word[1..]) : word.StartsWith("data/", StringComparison.Ordinal) ? DataPath(word[5..]) : word);
-        var exit = App.Run([.. words], new(() => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, false, cancellation));
+        using StringWriter output = new() { NewLine = "\n" },
+            error = new() { NewLine = "\n" };
+        var words = command
+            .Split(' ')
+            .Select(word =>
+                word.StartsWith('@') ? At(word[1..])
+                : word.StartsWith("data/", StringComparison.Ordinal) ? DataPath(word[5..])
+                : word
+            );
+        var exit = App.Run(
+            [.. words],
+            new(() => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, false, cancellation)
+        );
         return new(exit, output.ToString(), error.ToString());
     }
 
@@ -38,7 +49,10 @@ public abstract class Shell : IDisposable
     {
         var result = Run(command, input);
         Assert.Equal((2, ""), (result.Exit, result.Out));
-        Assert.Contains(cause, Assert.Single(result.Error.Split('\n'), line => line.StartsWith("error: ", StringComparison.Ordinal)));
+        Assert.Contains(
+            cause,
+            Assert.Single(result.Error.Split('\n'), line => line.StartsWith("error: ", StringComparison.Ordinal))
+        );
     }
 
     protected sealed record Result(int Exit, string Out, string Error)

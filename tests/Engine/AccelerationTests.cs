@@ -9,12 +9,17 @@ public class AccelerationTests
     [InlineData("anderson", 150)]
     public void Each_accelerator_ascends_to_the_maximum_in_few_passes(string name, int most)
     {
-        var states = DeathNotices.Iterate(SlowStart, DeathNotices.Steps.Parse($"{name}(E-M)").OrThrow()).Until(Stop.Default).ToArray();
+        var states = DeathNotices
+            .Iterate(SlowStart, DeathNotices.Steps.Parse($"{name}(E-M)").OrThrow())
+            .Until(Stop.Default)
+            .ToArray();
 
         Assert.Equal(Status.Converged, states[^1].Status);
         Near(0.35988539698, states[^1].Parameters.Weights.Min(), 1e-3 * 0.19468430198);
         Assert.InRange(states[^1].ESteps, 1, most);
-        Assert.All(states.Skip(1), state => Assert.True(state.LogLikelihood >= states[state.Iteration - 1].LogLikelihood - 1e-10));
+        Assert.All(states.Skip(1), state =>
+            Assert.True(state.LogLikelihood >= states[state.Iteration - 1].LogLikelihood - 1e-10)
+        );
     }
 
     [Fact]
@@ -26,5 +31,6 @@ public class AccelerationTests
     }
 
     [Fact]
-    public void A_random_schedule_is_not_accelerated() => Assert.Contains("random", Failure(Rao.Fit((Rao.Steps.Impute >> Rao.Steps.M).Squarem())).Message);
+    public void A_random_schedule_is_not_accelerated() =>
+        Assert.Contains("random", Failure(Rao.Fit((Rao.Steps.Impute >> Rao.Steps.M).Squarem())).Message);
 }

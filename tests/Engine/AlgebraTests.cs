@@ -2,13 +2,26 @@ namespace EmFunctional.Tests;
 
 public class AlgebraTests
 {
-    private static readonly RealMatrix A = new double[,] { { 0, 2, 1 }, { 1, 1, 0 }, { 3, 0, 1 } };
+    private static readonly RealMatrix A = new double[,]
+    {
+        { 0, 2, 1 },
+        { 1, 1, 0 },
+        { 3, 0, 1 },
+    };
 
     [Fact]
     public void Parts_of_vectors_and_matrices()
     {
         Assert.Equal(RealVector.Of(2, 3), RealVector.Of(1, 2, 3, 4)[1..^1]);
-        Assert.Equal((RealMatrix)new double[,] { { 2, 1 }, { 1, 0 } }, A[..2, 1..]);
+        Assert.Equal(
+            (RealMatrix)
+                new double[,]
+                {
+                    { 2, 1 },
+                    { 1, 0 },
+                },
+            A[..2, 1..]
+        );
         Assert.Equal((RealVector.Of(0, 1, 1), RealVector.Of(2, 1, 0)), (A.Diagonal(), A.Column(1)));
         Assert.Equal((RealVector.Of(0, -4, -2), RealVector.Of(-2, 4)), ((-A * 2).Row(0), -RealVector.Of(1, -2) * 2));
     }
@@ -25,8 +38,16 @@ public class AlgebraTests
     [Fact]
     public void A_singular_system_ends_a_run_as_degenerate()
     {
-        RealMatrix singular = new[,] { { 0.1, 0.2, 0.3 }, { 0.4, 0.5, 0.6 }, { 0.7, 0.8, 0.9 } };
-        Assert.Equal(Status.Degenerate, Model.Create((RealVector x) => x, (s, _) => singular.Solve(s)).Fit(RealVector.Of(1, 0, 0)).OrThrow().Status);
+        RealMatrix singular = new[,]
+        {
+            { 0.1, 0.2, 0.3 },
+            { 0.4, 0.5, 0.6 },
+            { 0.7, 0.8, 0.9 },
+        };
+        Assert.Equal(
+            Status.Degenerate,
+            Model.Create((RealVector x) => x, (s, _) => singular.Solve(s)).Fit(RealVector.Of(1, 0, 0)).OrThrow().Status
+        );
         Assert.IsType<EmError.Degenerate>(Assert.Throws<EmException>((0 * A).Inverse).Error);
     }
 
@@ -35,12 +56,25 @@ public class AlgebraTests
     {
         var (shares, total) = Simplex.FromLogs([-2000, -2000 + Log(3), double.NegativeInfinity]);
         Near([0.25, 0.75, 0, -2000 + Log(4)], [.. shares, total], 1e-12);
-        Assert.Equal((double.NegativeInfinity, NaN), (Simplex.FromLogs([double.NegativeInfinity]).LogTotal, Simplex.FromLogs([0, NaN]).LogTotal));
+        Assert.Equal(
+            (double.NegativeInfinity, NaN),
+            (Simplex.FromLogs([double.NegativeInfinity]).LogTotal, Simplex.FromLogs([0, NaN]).LogTotal)
+        );
     }
 
     [Fact]
     public void Moments_follow_a_linear_map() =>
-        Near(new Moments(3, [6], RealMatrix.Of(1, 1, [14])), Moments.FromRows([[1, 2], [3, 4], [0, 8]]).Transform(RealMatrix.Of(1, 2, [1, 1])), 1e-13);
+        Near(
+            new Moments(3, [6], RealMatrix.Of(1, 1, [14])),
+            Moments
+                .FromRows([
+                    [1, 2],
+                    [3, 4],
+                    [0, 8],
+                ])
+                .Transform(RealMatrix.Of(1, 2, [1, 1])),
+            1e-13
+        );
 
     [Fact]
     public void Weighted_lists_concatenate_and_pass_over_no_weight()

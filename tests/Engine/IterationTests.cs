@@ -8,13 +8,18 @@ public class IterationTests
     public void Taking_n_states_makes_n_passes_and_one_fewer_updates()
     {
         var (passes, updates) = (0, 0);
-        var states = Model.Create(estep: (double x) => Expectation.Of(x + 0 * passes++, -x), mstep: (x, _) => x / 2 + 0 * updates++).Iterate(1);
+        var states = Model
+            .Create(estep: (double x) => Expectation.Of(x + 0 * passes++, -x), mstep: (x, _) => x / 2 + 0 * updates++)
+            .Iterate(1);
         Assert.Equal(0, passes);
 
         var taken = states.Take(5).ToArray();
 
         Assert.Equal((5, 4), (passes, updates));
-        Assert.Equal([(0, 1, 0), (1, 2, 1), (2, 3, 2), (3, 4, 3), (4, 5, 4)], taken.Select(state => (state.Iteration, state.ESteps, state.MSteps)));
+        Assert.Equal(
+            [(0, 1, 0), (1, 2, 1), (2, 3, 2), (3, 4, 3), (4, 5, 4)],
+            taken.Select(state => (state.Iteration, state.ESteps, state.MSteps))
+        );
     }
 
     [Fact]
@@ -28,7 +33,11 @@ public class IterationTests
     public void Old_states_and_statistics_can_be_collected()
     {
         var statistics = new List<WeakReference>();
-        var model = Model.Create(estep: (double x) => Tracked(new[] { x }, statistics), mstep: (s, _) => s[0] / 2, logLikelihood: x => -x);
+        var model = Model.Create(
+            estep: (double x) => Tracked(new[] { x }, statistics),
+            mstep: (s, _) => s[0] / 2,
+            logLikelihood: x => -x
+        );
         using var states = model.Iterate(1).GetEnumerator();
         var first = FirstOfFive(states);
 
@@ -41,7 +50,10 @@ public class IterationTests
     [Fact]
     public void A_model_with_no_likelihood_iterates_and_converges()
     {
-        var fit = Model.Create(estep: (double lambda) => 125 * lambda / (lambda + 2), mstep: (x4, _) => (34 + x4) / (72 + x4)).Fit(0.5).Converged();
+        var fit = Model
+            .Create(estep: (double lambda) => 125 * lambda / (lambda + 2), mstep: (x4, _) => (34 + x4) / (72 + x4))
+            .Fit(0.5)
+            .Converged();
         Near(0.626821497871, fit.Parameters, 1e-10);
         Assert.Null(fit.LogLikelihood);
     }
@@ -53,19 +65,35 @@ public class IterationTests
     public void A_fall_is_not_convergence_unless_it_is_rounding(double third, Status status, int last)
     {
         double[] scores = [-10, -9, third];
-        var fit = Model.Create(estep: (int t) => t, mstep: (t, _) => t + 1, logLikelihood: t => scores[t]).Iterate(0).Until(Stop.LikelihoodChange(0.9)).ToFit();
+        var fit = Model
+            .Create(estep: (int t) => t, mstep: (t, _) => t + 1, logLikelihood: t => scores[t])
+            .Iterate(0)
+            .Until(Stop.LikelihoodChange(0.9))
+            .ToFit();
         Assert.Equal((status, last, scores[last]), (fit.Status, fit.Parameters, fit.LogLikelihood.Value));
     }
 
     [Fact]
     public void A_NaN_ends_a_model_with_no_likelihood() =>
-        Assert.Equal(Status.NonFinite, Model.Create(estep: (double x) => x, mstep: (x, _) => Log(x)).Fit(2.0).OrThrow().Status);
+        Assert.Equal(
+            Status.NonFinite,
+            Model.Create(estep: (double x) => x, mstep: (x, _) => Log(x)).Fit(2.0).OrThrow().Status
+        );
 
     [Fact]
     public void A_failing_M_step_keeps_the_last_good_state()
     {
-        var fit = Model.Create(estep: (double x) => x, mstep: (x, _) => x > 2 ? new EmError.Degenerate("Too far.") { Component = 2 } : x + 1).Fit(1.0).OrThrow();
-        Assert.Equal((Status.Degenerate, 3.0, 2), (fit.Status, fit.Parameters, Assert.IsType<EmError.Degenerate>(fit.Failure).Component));
+        var fit = Model
+            .Create(
+                estep: (double x) => x,
+                mstep: (x, _) => x > 2 ? new EmError.Degenerate("Too far.") { Component = 2 } : x + 1
+            )
+            .Fit(1.0)
+            .OrThrow();
+        Assert.Equal(
+            (Status.Degenerate, 3.0, 2),
+            (fit.Status, fit.Parameters, Assert.IsType<EmError.Degenerate>(fit.Failure).Component)
+        );
         Assert.IsType<EmError.NotConverged>(Failure(fit.RequireConverged()));
     }
 
@@ -85,8 +113,14 @@ public class IterationTests
     public void Misuse_throws_at_the_call()
     {
         var bare = Model.Create(estep: (string text) => text, mstep: (text, _) => text);
-        Assert.Contains("log-likelihood", Assert.Throws<EmException>(() => bare.Iterate("").Until(Stop.LikelihoodChange(1))).Message);
-        Assert.Contains("WithCoordinates", Assert.Throws<EmException>(() => bare.Iterate("").Until(Stop.ParameterChange(1))).Message);
+        Assert.Contains(
+            "log-likelihood",
+            Assert.Throws<EmException>(() => bare.Iterate("").Until(Stop.LikelihoodChange(1))).Message
+        );
+        Assert.Contains(
+            "WithCoordinates",
+            Assert.Throws<EmException>(() => bare.Iterate("").Until(Stop.ParameterChange(1))).Message
+        );
         Assert.Throws<ArgumentException>(() => Rao.Iterate(0.5).ToFit());
         Assert.Throws<ArgumentOutOfRangeException>(() => Stop.ParameterChange(-1));
         Assert.Equal(Piece.Starts, Assert.IsType<EmError.MissingPiece>(Failure(ThreeLambdas.Fit())).Piece);
@@ -95,8 +129,11 @@ public class IterationTests
     [Fact]
     public void Multiple_starts_keep_each_outcome_and_pass_over_a_degenerate_one()
     {
-        var model = Mixture.Create(Column(-3, -2.5, -2, -1, 0, 1, 2.2, 2.9, 3.3, 4, 4, 4), Family.Normal(), 2).OrThrow();
-        MixtureParameters<NormalParameters> collapsing = new([0.5, 0.5], [new(0, 4), new(4, 0.01)]), sound = new([0.5, 0.5], [new(-1, 2), new(3, 1)]);
+        var model = Mixture
+            .Create(Column(-3, -2.5, -2, -1, 0, 1, 2.2, 2.9, 3.3, 4, 4, 4), Family.Normal(), 2)
+            .OrThrow();
+        MixtureParameters<NormalParameters> collapsing = new([0.5, 0.5], [new(0, 4), new(4, 0.01)]),
+            sound = new([0.5, 0.5], [new(-1, 2), new(3, 1)]);
 
         var fit = model.Fit([collapsing, sound], model.Schedule).Converged();
 
@@ -108,9 +145,28 @@ public class IterationTests
     public void Every_pass_of_every_start_is_counted()
     {
         var passes = 0;
-        var counted = Model.Create(estep: (MixtureParameters<double> p) => DeathNotices.Estep(p).OrThrow() with { Rounding = 1e-13 + 0 * passes++ }, mstep: DeathNotices.Mstep)
-            .WithCoordinates(DeathNotices.Coordinates).WithQ(DeathNotices.Q).WithStarts(DeathNotices.Start, 4);
-        foreach (var schedule in new[] { "squarem(E-M)", "anderson(E-M)", "quasinewton(E-M)", "Newton", "E-M-MaximizeLikelihood[weight]" })
+        var counted = Model
+            .Create(
+                estep: (MixtureParameters<double> p) =>
+                    DeathNotices.Estep(p).OrThrow() with
+                    {
+                        Rounding = 1e-13 + 0 * passes++,
+                    },
+                mstep: DeathNotices.Mstep
+            )
+            .WithCoordinates(DeathNotices.Coordinates)
+            .WithQ(DeathNotices.Q)
+            .WithStarts(DeathNotices.Start, 4);
+        foreach (
+            var schedule in new[]
+            {
+                "squarem(E-M)",
+                "anderson(E-M)",
+                "quasinewton(E-M)",
+                "Newton",
+                "E-M-MaximizeLikelihood[weight]",
+            }
+        )
         {
             passes = 0;
             var fit = counted.Fit(counted.Steps.Parse(schedule).OrThrow()).Converged();
@@ -123,7 +179,8 @@ public class IterationTests
     {
         states.MoveNext();
         var first = new WeakReference(states.Current);
-        for (var i = 0; i < 4; i++) states.MoveNext();
+        for (var i = 0; i < 4; i++)
+            states.MoveNext();
         return first;
     }
 

@@ -7,8 +7,12 @@ public class OwnModelTests
 {
     private static readonly RealMatrix Scores = new[,]
     {
-        { 1.15, 0.74, 0.65, 0.2, 0.07, 0.3 }, { 0.74, 1.1, 0.6, 0.3, 0.24, 0.4 }, { 0.65, 0.6, 1.05, 0.41, 0.25, 0.5 },
-        { 0.2, 0.3, 0.41, 1, 0.6, 0.77 }, { 0.07, 0.24, 0.25, 0.6, 0.92, 0.68 }, { 0.3, 0.4, 0.5, 0.77, 0.68, 1.38 },
+        { 1.15, 0.74, 0.65, 0.2, 0.07, 0.3 },
+        { 0.74, 1.1, 0.6, 0.3, 0.24, 0.4 },
+        { 0.65, 0.6, 1.05, 0.41, 0.25, 0.5 },
+        { 0.2, 0.3, 0.41, 1, 0.6, 0.77 },
+        { 0.07, 0.24, 0.25, 0.6, 0.92, 0.68 },
+        { 0.3, 0.4, 0.5, 0.77, 0.68, 1.38 },
     };
 
     private static readonly double[] NoiseErrors = [0.0608476, 0.0464041, 0.0427401, 0.0389842, 0.0389469, 0.0522831];
@@ -21,21 +25,41 @@ public class OwnModelTests
     {
         var fit = TwoFactors(withQ: true).Fit(Rotated(seed)).Converged();
         Near(-800.8773031, fit.LogLikelihood, 1e-6);
-        Assert.All([(true, ErrorMethod.Oakes), (true, ErrorMethod.Sem), (true, ErrorMethod.Hessian), (false, ErrorMethod.Hessian)], way =>
-        {
-            var errors = TwoFactors(way.Item1).StandardErrors(fit, way.Item2).OrThrow();
-            Assert.Equal(WarningKind.Unidentified, Assert.Single(errors.Warnings).Kind);
-            Assert.Null(errors["loadings[3,1]"].StandardError);
-            Near(NoiseErrors, errors.Estimates.Skip(12).Select(estimate => estimate.StandardError.Value), 2e-6);
-        });
+        Assert.All(
+            [
+                (true, ErrorMethod.Oakes),
+                (true, ErrorMethod.Sem),
+                (true, ErrorMethod.Hessian),
+                (false, ErrorMethod.Hessian),
+            ],
+            way =>
+            {
+                var errors = TwoFactors(way.Item1).StandardErrors(fit, way.Item2).OrThrow();
+                Assert.Equal(WarningKind.Unidentified, Assert.Single(errors.Warnings).Kind);
+                Assert.Null(errors["loadings[3,1]"].StandardError);
+                Near(NoiseErrors, errors.Estimates.Skip(12).Select(estimate => estimate.StandardError.Value), 2e-6);
+            }
+        );
     }
 
     [Fact]
     public void The_bootstrap_does_not_hide_a_rotation()
     {
-        Model<Factors, Sums> Drawn(Seed seed) => seed.CreateRandom() is var random
-            ? TwoFactors(true, Moments.FromRows(Enumerable.Range(0, 400).Select(_ => Draw.Normal(random, new double[6], Covariance.FromMatrix(Scores).OrThrow()))).Scatter / 400)
-            : null;
+        Model<Factors, Sums> Drawn(Seed seed) =>
+            seed.CreateRandom() is var random
+                ? TwoFactors(
+                    true,
+                    Moments
+                        .FromRows(
+                            Enumerable
+                                .Range(0, 400)
+                                .Select(_ =>
+                                    Draw.Normal(random, new double[6], Covariance.FromMatrix(Scores).OrThrow())
+                                )
+                        )
+                        .Scatter / 400
+                )
+                : null;
         var model = TwoFactors(withQ: true).WithResampling(seed => Drawn(seed));
         var errors = model.StandardErrors(model.Fit(Rotated(1)).Converged(), ErrorMethod.Bootstrap(60)).OrThrow();
 
@@ -47,13 +71,20 @@ public class OwnModelTests
     public void Holding_a_loading_settles_the_rotation()
     {
         var model = TwoFactors(withQ: true).Holding("Loadings[1,2]", 0);
-        Near(0.0510301, model.StandardErrors(model.Fit(Rotated(0)).Converged()).OrThrow()["loadings[3,1]"].StandardError, 2e-6);
+        Near(
+            0.0510301,
+            model.StandardErrors(model.Fit(Rotated(0)).Converged()).OrThrow()["loadings[3,1]"].StandardError,
+            2e-6
+        );
     }
 
     [Fact]
     public void A_fit_without_the_held_value_is_refused()
     {
-        var (held, free) = (TwoFactors(withQ: true).Holding("noise[1]", 0.5), TwoFactors(withQ: true).Fit(Rotated(0)).Converged());
+        var (held, free) = (
+            TwoFactors(withQ: true).Holding("noise[1]", 0.5),
+            TwoFactors(withQ: true).Fit(Rotated(0)).Converged()
+        );
         Assert.Contains("holds noise[1] at 0.5", Failure(held.StandardErrors(free)).Message);
         Assert.Contains("holds noise[1] at 0.5", Failure(held.Diagnose(free)).Message);
     }
@@ -61,12 +92,16 @@ public class OwnModelTests
     [Fact]
     public void Rows_with_no_sufficient_statistics_are_kept_and_climbed()
     {
-        static double Counted((double T, int Y) row, Inflated p) => Log(1 - p.Share) + Poisson.PMFLn(Exp(p.Beta[0] + p.Beta[1] * row.T), row.Y);
-        var model = Model.FromRows(Numbers("discoveries", "x").Select((y, t) => (t / 100.0, (int)y)), ((double T, int Y) row, Inflated p) =>
+        static double Counted((double T, int Y) row, Inflated p) =>
+            Log(1 - p.Share) + Poisson.PMFLn(Exp(p.Beta[0] + p.Beta[1] * row.T), row.Y);
+        var model = Model.FromRows(
+            Numbers("discoveries", "x").Select((y, t) => (t / 100.0, (int)y)),
+            ((double T, int Y) row, Inflated p) =>
             {
                 var (z, logLikelihood) = Simplex.FromLogs([Log(row.Y == 0 ? p.Share : 0), Counted(row, p)]);
                 return Expectation.Of((Never: z[0], Others: WeightedList.Of(row, z[1])), logLikelihood);
-            });
+            }
+        );
         var start = new Inflated(0.3, [0, 0]);
         Assert.Contains("WithQ", Failure(model.Fit(start)).Message);
 
@@ -75,7 +110,12 @@ public class OwnModelTests
         Near(-210.7801906, fit.LogLikelihood, 1e-6);
         Near([2 * 210.7801906 + 6, 2 * 210.7801906 + 3 * Log(100)], [model.Aic(fit), model.Bic(fit, 100)], 1e-5);
         Assert.All([ErrorMethod.Oakes, ErrorMethod.Sem], method =>
-            Near([0.0293095, 0.1130989, 0.2133952], model.StandardErrors(fit, method).OrThrow().Estimates.Select(estimate => estimate.StandardError.Value), 2e-6));
+            Near(
+                [0.0293095, 0.1130989, 0.2133952],
+                model.StandardErrors(fit, method).OrThrow().Estimates.Select(estimate => estimate.StandardError.Value),
+                2e-6
+            )
+        );
     }
 
     [Fact]
@@ -91,14 +131,22 @@ public class OwnModelTests
     public void A_fit_that_is_read_back_is_equal()
     {
         var fit = DeathNotices.Fit(starts: 3).Converged();
-        Assert.Equal(fit, SavedFit.FromJson<MixtureParameters<double>>(SavedFit.Of(DeathNotices, fit).ToJson()).OrThrow().Fit);
+        Assert.Equal(
+            fit,
+            SavedFit.FromJson<MixtureParameters<double>>(SavedFit.Of(DeathNotices, fit).ToJson()).OrThrow().Fit
+        );
     }
 
     [Fact]
     public void Bad_rows_come_back_from_the_fit()
     {
         static Model<double, (double, double)> Mean(double[] rows, double[] weights) =>
-            Model.FromRows(rows, (double y, double mean) => Expectation.Of((y, 1.0), -Pow(y - mean, 2) / 2), (s, _) => s.Item1 / s.Item2, weights);
+            Model.FromRows(
+                rows,
+                (double y, double mean) => Expectation.Of((y, 1.0), -Pow(y - mean, 2) / 2),
+                (s, _) => s.Item1 / s.Item2,
+                weights
+            );
 
         Assert.Contains("no rows", Failure(Mean([], null).Fit(0)).Message);
         Assert.Equal(2, Assert.IsType<EmError.InvalidData>(Failure(Mean([1, 2], [1, -1]).Fit(0))).Row);
@@ -107,8 +155,19 @@ public class OwnModelTests
     [Fact]
     public void Statistics_that_do_not_add_are_named()
     {
-        Assert.Contains("Item2, of type Int32", Assert.Throws<ArgumentException>(() => Model.FromRows([1.0], (double y, double _) => Expectation.Of((y, 1), 0), (_, p) => p)).Message);
-        var ragged = Model.FromRows([1, 2], (int n, double _) => Expectation.Of(new double[n].ToValueList(), 0), (_, p) => p);
+        Assert.Contains(
+            "Item2, of type Int32",
+            Assert
+                .Throws<ArgumentException>(() =>
+                    Model.FromRows([1.0], (double y, double _) => Expectation.Of((y, 1), 0), (_, p) => p)
+                )
+                .Message
+        );
+        var ragged = Model.FromRows(
+            [1, 2],
+            (int n, double _) => Expectation.Of(new double[n].ToValueList(), 0),
+            (_, p) => p
+        );
         Assert.Contains("WeightedList", Assert.Throws<ArgumentException>(() => ragged.Estep(0)).Message);
     }
 
@@ -119,7 +178,8 @@ public class OwnModelTests
         var model = Model.FromRows(
             [0.3, 0.3, 0.3],
             (double y, Gauss p) => Expectation.Of((N: 1.0, Y: y, Yy: y * y), Normal.PDFLn(p.Mean, Sqrt(p.Variance), y)),
-            (s, _) => new Gauss(s.Y / s.N, Max(s.Yy / s.N - Pow(s.Y / s.N, 2), 1e-17)));
+            (s, _) => new Gauss(s.Y / s.N, Max(s.Yy / s.N - Pow(s.Y / s.N, 2), 1e-17))
+        );
         var fit = model.Fit(new Gauss(0, 1)).OrThrow();
 
         Assert.Equal(Status.Degenerate, fit.Status);
@@ -130,40 +190,90 @@ public class OwnModelTests
     public void A_start_in_other_units_is_no_collapse()
     {
         var model = Model.FromRows(
-            [-1e-9, 1e-9], (double y, Gauss p) => Expectation.Of(Moments.Of([y]), Normal.PDFLn(p.Mean, Sqrt(p.Variance), y)), (s, _) => new Gauss(s.Mean[0], s.Scatter[0, 0] / s.Weight));
+            [-1e-9, 1e-9],
+            (double y, Gauss p) => Expectation.Of(Moments.Of([y]), Normal.PDFLn(p.Mean, Sqrt(p.Variance), y)),
+            (s, _) => new Gauss(s.Mean[0], s.Scatter[0, 0] / s.Weight)
+        );
         Near(1e-18, model.Fit(new Gauss(0, 1)).Converged().Parameters.Variance, 1e-30);
     }
 
     [Fact]
     public void A_name_selects_by_member_by_record_and_in_any_case()
     {
-        var (model, value) = (Model.Create((Pair p) => p, (s, _) => s), new Pair([new(0, 1), new(0, 1)], [new(0, 1)], 0, 0));
-        Assert.Equal(["left.mean[1]", "left.variance[1]", "left.mean[2]", "left.variance[2]", "right.mean[1]", "right.variance[1]", "sd", "sdRatio"], model.Coordinates.Names(value));
+        var (model, value) = (
+            Model.Create((Pair p) => p, (s, _) => s),
+            new Pair([new(0, 1), new(0, 1)], [new(0, 1)], 0, 0)
+        );
+        Assert.Equal(
+            [
+                "left.mean[1]",
+                "left.variance[1]",
+                "left.mean[2]",
+                "left.variance[2]",
+                "right.mean[1]",
+                "right.variance[1]",
+                "sd",
+                "sdRatio",
+            ],
+            model.Coordinates.Names(value)
+        );
         Assert.Equal(
             [4, 6, 6, 7, 6, 7],
-            new[] { "left", "left[2]", "left.mean", "left.mean[2]", nameof(Pair.Right), nameof(Pair.SD) }.Select(name => model.Holding(name).ParameterCount(value)));
+            new[] { "left", "left[2]", "left.mean", "left.mean[2]", nameof(Pair.Right), nameof(Pair.SD) }.Select(name =>
+                model.Holding(name).ParameterCount(value)
+            )
+        );
     }
 
     [Fact]
     public void Names_that_differ_in_case_stay_apart()
     {
-        var model = Model.Create((RealVector p) => p, (s, _) => s)
-            .WithCoordinates(Coordinates.Create<RealVector>(p => [Block.Of("b", p[0]), Block.Of("B", p[1..])], (_, blocks) => [.. blocks.SelectMany(block => block.Values)]));
-        Assert.Equal((2, 1), (model.Holding("b").ParameterCount([1, 2, 3]), model.Holding("B").ParameterCount([1, 2, 3])));
+        var model = Model
+            .Create((RealVector p) => p, (s, _) => s)
+            .WithCoordinates(
+                Coordinates.Create<RealVector>(
+                    p => [Block.Of("b", p[0]), Block.Of("B", p[1..])],
+                    (_, blocks) => [.. blocks.SelectMany(block => block.Values)]
+                )
+            );
+        Assert.Equal(
+            (2, 1),
+            (model.Holding("b").ParameterCount([1, 2, 3]), model.Holding("B").ParameterCount([1, 2, 3]))
+        );
     }
 
-    private static Factors Rotated(int seed) => new Seed(seed).CreateRandom() is var random ? new(RealMatrix.Generate(6, 2, (_, _) => Normal.Sample(random, 0, 0.5)), Scores.Diagonal()) : null;
+    private static Factors Rotated(int seed) =>
+        new Seed(seed).CreateRandom() is var random
+            ? new(RealMatrix.Generate(6, 2, (_, _) => Normal.Sample(random, 0, 0.5)), Scores.Diagonal())
+            : null;
 
     private static Model<Factors, Sums> TwoFactors(bool withQ, RealMatrix scores = null)
     {
         var s = scores ?? Scores;
-        static Covariance Sigma(Factors p) => Covariance.FromMatrix(p.Loadings * p.Loadings.Transpose() + RealMatrix.FromDiagonal(p.Noise)).OrThrow();
-        static RealVector Squares(Sums sums, RealMatrix loadings) => sums.Yy + ((loadings * sums.Zz - 2 * sums.Yz) * loadings.Transpose()).Diagonal();
+        static Covariance Sigma(Factors p) =>
+            Covariance.FromMatrix(p.Loadings * p.Loadings.Transpose() + RealMatrix.FromDiagonal(p.Noise)).OrThrow();
+        static RealVector Squares(Sums sums, RealMatrix loadings) =>
+            sums.Yy + ((loadings * sums.Zz - 2 * sums.Yz) * loadings.Transpose()).Diagonal();
         var model = Model.Create(
-            estep: (Factors p) => p.Loadings.Transpose() * Sigma(p).Precision is var b ? new Sums(s.Diagonal(), s * b.Transpose(), b * s * b.Transpose() + RealMatrix.Identity(2) - b * p.Loadings) : null,
-            mstep: (sums, _) => sums.Yz * sums.Zz.Inverse() is var loadings ? new Factors(loadings, Squares(sums, loadings)) : null,
-            logLikelihood: p => -200 * (Sigma(p).LogDeterminant + Sigma(p).Precision.Dot(s)));
-        return withQ ? model.WithQ((sums, p) => -200 * Squares(sums, p.Loadings).Select((squares, j) => Log(p.Noise[j]) + squares / p.Noise[j]).Sum()) : model;
+            estep: (Factors p) =>
+                p.Loadings.Transpose() * Sigma(p).Precision is var b
+                    ? new Sums(
+                        s.Diagonal(),
+                        s * b.Transpose(),
+                        b * s * b.Transpose() + RealMatrix.Identity(2) - b * p.Loadings
+                    )
+                    : null,
+            mstep: (sums, _) =>
+                sums.Yz * sums.Zz.Inverse() is var loadings ? new Factors(loadings, Squares(sums, loadings)) : null,
+            logLikelihood: p => -200 * (Sigma(p).LogDeterminant + Sigma(p).Precision.Dot(s))
+        );
+        return withQ
+            ? model.WithQ(
+                (sums, p) =>
+                    -200
+                    * Squares(sums, p.Loadings).Select((squares, j) => Log(p.Noise[j]) + squares / p.Noise[j]).Sum()
+            )
+            : model;
     }
 
     private sealed record Factors(RealMatrix Loadings, [Positive] RealVector Noise);

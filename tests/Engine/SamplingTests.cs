@@ -5,15 +5,38 @@ public class SamplingTests
     private static readonly MultivariateNormal Air = MultivariateNormal.Create(Read("airquality")).OrThrow();
 
     /// <summary>The maximum-likelihood means with their standard errors.</summary>
-    private static readonly (double Value, double Error)[] AirMeans = [(41.871173019, 2.7824980193), (184.84680625, 7.4283726104)];
+    private static readonly (double Value, double Error)[] AirMeans =
+    [
+        (41.871173019, 2.7824980193),
+        (184.84680625, 7.4283726104),
+    ];
 
     [Fact]
     public void The_ABO_posterior_matches_quadrature()
     {
-        var posterior = GeneCounting.Abo([186, 38, 13, 284]).OrThrow().WithPrior(new DirichletPrior("frequency", 1))
-            .SamplePosterior([[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8], Simplex.Uniform(3)], draws: 3000, thin: 2).OrThrow();
+        var posterior = GeneCounting
+            .Abo([186, 38, 13, 284])
+            .OrThrow()
+            .WithPrior(new DirichletPrior("frequency", 1))
+            .SamplePosterior(
+                [
+                    [0.8, 0.1, 0.1],
+                    [0.1, 0.8, 0.1],
+                    [0.1, 0.1, 0.8],
+                    Simplex.Uniform(3),
+                ],
+                draws: 3000,
+                thin: 2
+            )
+            .OrThrow();
 
-        foreach (var (name, mean, deviation) in new[] { ("frequency[A]", 0.214021, 0.013500), ("frequency[B]", 0.050980, 0.006885) })
+        foreach (
+            var (name, mean, deviation) in new[]
+            {
+                ("frequency[A]", 0.214021, 0.013500),
+                ("frequency[B]", 0.050980, 0.006885),
+            }
+        )
         {
             Near(mean, posterior[name].Mean, 4 * deviation / Sqrt(12_000));
             Near(deviation, posterior[name].StandardDeviation, 4 * deviation / Sqrt(24_000));
@@ -27,14 +50,40 @@ public class SamplingTests
     public void A_Gibbs_sampler_of_two_blocks_has_the_known_effective_size()
     {
         var model = Model.Create(estep: (RealVector _) => 0.0, mstep: (_, x) => x);
-        double Given(double other, Seed seed) => MathNet.Numerics.Distributions.Normal.Sample(seed.CreateRandom(), 0.8 * other, 0.6);
-        var sweep = model.Steps.E >> model.Steps.Gibbs("X", (_, v, seed) => [Given(v[1], seed), v[1]], ["theta[1]"]) >> model.Steps.Gibbs("Y", (_, v, seed) => [v[0], Given(v[0], seed)], ["theta[2]"]);
+        double Given(double other, Seed seed) =>
+            MathNet.Numerics.Distributions.Normal.Sample(seed.CreateRandom(), 0.8 * other, 0.6);
+        var sweep =
+            model.Steps.E
+            >> model.Steps.Gibbs("X", (_, v, seed) => [Given(v[1], seed), v[1]], ["theta[1]"])
+            >> model.Steps.Gibbs("Y", (_, v, seed) => [v[0], Given(v[0], seed)], ["theta[2]"]);
 
-        var x = model.SamplePosterior([[5, 5], [-5, -5]], 20_000, schedule: sweep).OrThrow()["theta[1]"];
+        var x = model
+            .SamplePosterior(
+                [
+                    [5, 5],
+                    [-5, -5],
+                ],
+                20_000,
+                schedule: sweep
+            )
+            .OrThrow()["theta[1]"];
 
         Near(1, x.EffectiveSize / (40_000 * 0.36 / 1.64), 0.12);
         Near(1.959964, x.Quantile(0.975), 0.1);
-        Assert.NotEmpty(model.SamplePosterior([[5, 5], [-5, -5]], 100, schedule: model.Steps.E >> model.Steps.Gibbs("Stuck", (_, v, seed) => v + [0.01 * Given(0, seed), 0], [])).OrThrow().Warnings);
+        Assert.NotEmpty(
+            model
+                .SamplePosterior(
+                    [
+                        [5, 5],
+                        [-5, -5],
+                    ],
+                    100,
+                    schedule: model.Steps.E
+                        >> model.Steps.Gibbs("Stuck", (_, v, seed) => v + [0.01 * Given(0, seed), 0], [])
+                )
+                .OrThrow()
+                .Warnings
+        );
     }
 
     /// <summary>Under Jeffreys' prior and complete data, the variance has posterior mean S/(n − 3).</summary>
@@ -51,7 +100,10 @@ public class SamplingTests
     public void A_mixture_posterior_centres_on_the_estimate()
     {
         var model = Mixture.Create(Read("faithful"), Family.Normal(), 2).OrThrow();
-        var mean = model.WithPrior(model.DefaultPrior).SamplePosterior([model.Fit().Converged().Parameters], 2000).OrThrow()["mean[2,waiting]"];
+        var mean = model
+            .WithPrior(model.DefaultPrior)
+            .SamplePosterior([model.Fit().Converged().Parameters], 2000)
+            .OrThrow()["mean[2,waiting]"];
         Near(79.968115174, mean.Mean, 0.1);
         Near(0.45618572598, mean.StandardDeviation, 0.04);
     }
@@ -62,16 +114,19 @@ public class SamplingTests
     [InlineData("StochasticApproximation", 0.1)]
     public void Monte_Carlo_methods_reach_the_exact_maxima(string method, double standardErrors)
     {
-        EmSchedule<T, TStats> Cycle<T, TStats>(Model<T, TStats> model) => method switch
-        {
-            "MonteCarlo" => model.Steps.MonteCarlo(t => 5 * t) >> model.Steps.M,
-            "StochasticApproximation" => model.Steps.StochasticApproximation(draws: 4) >> model.Steps.M,
-            _ => model.Steps.AscentMonteCarlo(),
-        };
+        EmSchedule<T, TStats> Cycle<T, TStats>(Model<T, TStats> model) =>
+            method switch
+            {
+                "MonteCarlo" => model.Steps.MonteCarlo(t => 5 * t) >> model.Steps.M,
+                "StochasticApproximation" => model.Steps.StochasticApproximation(draws: 4) >> model.Steps.M,
+                _ => model.Steps.AscentMonteCarlo(),
+            };
 
         Near(0.626821497871, Rao.Fit(Cycle(Rao)).Converged().Parameters, standardErrors * 0.0514673);
         var air = Air.Fit(Cycle(Air)).Converged();
-        Assert.All(AirMeans.Select((mean, j) => (air.Parameters.Mean[j] - mean.Value) / mean.Error), z => Near(0, z, standardErrors));
+        Assert.All(AirMeans.Select((mean, j) => (air.Parameters.Mean[j] - mean.Value) / mean.Error), z =>
+            Near(0, z, standardErrors)
+        );
         Near(-2326.6973828, air.LogLikelihood, 14 * standardErrors * standardErrors / 2);
     }
 
@@ -80,33 +135,59 @@ public class SamplingTests
     {
         var states = Rao.Iterate(0.5, Rao.Steps.Impute >> Rao.Steps.M).Until(Stop.Default).ToArray();
         Assert.Equal(Status.Converged, states[^1].Status);
-        Assert.Contains(states.Skip(1), state => state.LogLikelihood < states[state.Iteration - 1].LogLikelihood - 0.01);
+        Assert.Contains(states.Skip(1), state =>
+            state.LogLikelihood < states[state.Iteration - 1].LogLikelihood - 0.01
+        );
     }
 
     [Fact]
     public void Steady_drift_is_not_called_settled()
     {
         var drifting = Model.FromSampler((double x, Seed seed) => x + seed.CreateRandom().NextDouble(), (x, _) => x);
-        Assert.Equal(Status.IterationLimit, drifting.Fit(1.0, drifting.Steps.Impute >> drifting.Steps.M, Stop.Settled() | Stop.After(600)).OrThrow().Status);
+        Assert.Equal(
+            Status.IterationLimit,
+            drifting
+                .Fit(1.0, drifting.Steps.Impute >> drifting.Steps.M, Stop.Settled() | Stop.After(600))
+                .OrThrow()
+                .Status
+        );
     }
 
     [Fact]
     public void A_model_with_only_a_sampler_gets_a_fit_and_Louis_errors()
     {
-        var model = Model.FromSampler((double lambda, Seed seed) => Draw.Binomial(seed.CreateRandom(), 125, lambda / (lambda + 2)), (x4, _) => (34 + x4) / (72 + x4))
+        var model = Model
+            .FromSampler(
+                (double lambda, Seed seed) => Draw.Binomial(seed.CreateRandom(), 125, lambda / (lambda + 2)),
+                (x4, _) => (34 + x4) / (72 + x4)
+            )
             .WithQ((x4, lambda) => (34 + x4) * Log(lambda) + 38 * Log(1 - lambda));
         var fit = model.Fit(0.5).Converged();
         Near(0.626821497871, fit.Parameters, 0.005);
-        Near(0.0514673, model.StandardErrors(fit, ErrorMethod.MonteCarloLouis(10_000)).OrThrow()["theta"].StandardError, 4e-4);
+        Near(
+            0.0514673,
+            model.StandardErrors(fit, ErrorMethod.MonteCarloLouis(10_000)).OrThrow()["theta"].StandardError,
+            4e-4
+        );
     }
 
     [Fact]
     public void The_same_seed_gives_the_same_bits_on_any_number_of_threads()
     {
         var start = Air.Start().OrThrow();
-        object Run(int threads, long seed) => (
-            Air.Iterate(start, Air.Steps.MonteCarlo(_ => 100, threads) >> Air.Steps.M >> Air.Steps.AscentMonteCarlo(threads: threads), seed).ElementAt(2).Parameters,
-            Air.SamplePosterior([start, start, start], 10, 5, seed: seed, threads: threads).OrThrow().Chains);
+        object Run(int threads, long seed) =>
+            (
+                Air.Iterate(
+                        start,
+                        Air.Steps.MonteCarlo(_ => 100, threads)
+                            >> Air.Steps.M
+                            >> Air.Steps.AscentMonteCarlo(threads: threads),
+                        seed
+                    )
+                    .ElementAt(2)
+                    .Parameters,
+                Air.SamplePosterior([start, start, start], 10, 5, seed: seed, threads: threads).OrThrow().Chains
+            );
         Assert.Equal(Run(1, 7), Run(3, 7));
         Assert.NotEqual(Run(1, 7), Run(1, 8));
     }
@@ -120,7 +201,10 @@ public class SamplingTests
         Near(best.LogLikelihood.Value, model.Fit(model.Steps.Online(20), starts: 1).Converged().LogLikelihood, 0.01);
         Near(best.LogLikelihood.Value, model.Fit(model.Steps.Annealing(0.7)).Converged().LogLikelihood, 1e-8);
         var hard = model.Fit(model.Steps.Classify >> model.Steps.M, starts: 1).Converged();
-        var (values, memberships) = (Numbers("two-means", "y"), Mixture.Predict(hard.Parameters, Read("two-means"), model.Family).OrThrow().Memberships);
+        var (values, memberships) = (
+            Numbers("two-means", "y"),
+            Mixture.Predict(hard.Parameters, Read("two-means"), model.Family).OrThrow().Memberships
+        );
         Near(values.Where((_, i) => memberships[i, 0] > 0.5).Average(), hard.Parameters.Components[0].Mean[0], 1e-12);
         Assert.Contains("not monotone", hard.Warnings[0].Message);
     }
@@ -129,8 +213,19 @@ public class SamplingTests
     [Fact]
     public void Rubins_rules_with_Barnard_and_Rubins_degrees_of_freedom()
     {
-        var pooled = Pooled.FromEstimates(new[] { 1.0, 2, 3 }.Select(value => new Estimate("q", value, Sqrt(20 / 9.0))), 10).OrThrow();
-        Near([2, Sqrt(32 / 9.0), 3.8549994524, 2 + 2.8181200510 * Sqrt(32 / 9.0)], [pooled.Estimate.Value, pooled.Estimate.StandardError.Value, pooled.DegreesOfFreedom, pooled.Estimate.Upper.Value], 1e-7);
+        var pooled = Pooled
+            .FromEstimates(new[] { 1.0, 2, 3 }.Select(value => new Estimate("q", value, Sqrt(20 / 9.0))), 10)
+            .OrThrow();
+        Near(
+            [2, Sqrt(32 / 9.0), 3.8549994524, 2 + 2.8181200510 * Sqrt(32 / 9.0)],
+            [
+                pooled.Estimate.Value,
+                pooled.Estimate.StandardError.Value,
+                pooled.DegreesOfFreedom,
+                pooled.Estimate.Upper.Value,
+            ],
+            1e-7
+        );
     }
 
     [Fact]
@@ -139,8 +234,16 @@ public class SamplingTests
         var tables = Air.Imputations(Air.Fit().Converged(), 100).Collect().OrThrow();
         foreach (var (j, (value, error)) in AirMeans.Index())
         {
-            var pooled = Pooled.FromEstimates(tables.Select(table => MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(table.Column(j).ToArray()))
-                .Select(own => new Estimate("mean", own.Mean, own.StandardDeviation / Sqrt(153))), 152).OrThrow();
+            var pooled = Pooled
+                .FromEstimates(
+                    tables
+                        .Select(table =>
+                            MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(table.Column(j).ToArray())
+                        )
+                        .Select(own => new Estimate("mean", own.Mean, own.StandardDeviation / Sqrt(153))),
+                    152
+                )
+                .OrThrow();
             Near(value, pooled.Estimate.Value, 4 * error * Sqrt(pooled.FractionMissing / 100));
             Near(1, pooled.Estimate.StandardError / error, 0.06);
         }

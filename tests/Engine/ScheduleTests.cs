@@ -6,8 +6,15 @@ public class ScheduleTests
     private static readonly Steps<RegressionParameters, Moments> Steps = Regression.Steps;
     private static readonly RegressionParameters Start = Regression.Start().OrThrow();
 
-    private static string Names(EmSchedule<RegressionParameters, Moments> schedule, int iterations) => string.Join(" | ",
-        Regression.Trace(Start, schedule).TakeWhile(step => step.Iteration <= iterations).GroupBy(step => step.Iteration).Select(cycle => string.Join(' ', cycle.Select(step => step.Name))));
+    private static string Names(EmSchedule<RegressionParameters, Moments> schedule, int iterations) =>
+        string.Join(
+            " | ",
+            Regression
+                .Trace(Start, schedule)
+                .TakeWhile(step => step.Iteration <= iterations)
+                .GroupBy(step => step.Iteration)
+                .Select(cycle => string.Join(' ', cycle.Select(step => step.Name)))
+        );
 
     [Theory]
     [InlineData("E-M1-M2", 11, 20)]
@@ -43,7 +50,8 @@ public class ScheduleTests
     [InlineData("anderson(E-M1-E-M2)")]
     [InlineData("squarem(E-M1-M2@2)")]
     [InlineData("quasinewton(E-(M1-M2)*2)")]
-    public void Every_schedule_reaches_the_maximum(string text) => Near(-1374.9520953, Regression.Fit(Steps.Parse(text).OrThrow()).Converged().LogLikelihood, 1e-6);
+    public void Every_schedule_reaches_the_maximum(string text) =>
+        Near(-1374.9520953, Regression.Fit(Steps.Parse(text).OrThrow()).Converged().LogLikelihood, 1e-6);
 
     [Theory]
     [InlineData("", 1, "expected the name")]
@@ -65,7 +73,11 @@ public class ScheduleTests
     }
 
     [Fact]
-    public void Long_text_is_refused() => Assert.Contains("1000 characters", Failure(Steps.Parse(string.Concat(Enumerable.Repeat("E-", 600)) + "M")).Message);
+    public void Long_text_is_refused() =>
+        Assert.Contains(
+            "1000 characters",
+            Failure(Steps.Parse(string.Concat(Enumerable.Repeat("E-", 600)) + "M")).Message
+        );
 
     [Theory]
     [InlineData("E-MaximizeLikelihood[beta]-M2")]
@@ -90,7 +102,9 @@ public class ScheduleTests
     [Fact]
     public void Q_alone_makes_a_model()
     {
-        var model = Model.Create(estep: (double lambda) => 125 * lambda / (lambda + 2)).WithQ((x4, lambda) => (34 + x4) * Log(lambda) + 38 * Log(1 - lambda))
+        var model = Model
+            .Create(estep: (double lambda) => 125 * lambda / (lambda + 2))
+            .WithQ((x4, lambda) => (34 + x4) * Log(lambda) + 38 * Log(1 - lambda))
             .WithCoordinates(Coordinates.Scalar("lambda", Constraint.Probability));
         Near([0.5, 0.608247423, 0.624321050], model.Iterate(0.5).Take(3).Select(state => state.Parameters), 1e-9);
     }
@@ -100,14 +114,35 @@ public class ScheduleTests
     {
         var model = MultivariateStudent.Create(Read("sp500"), 5).OrThrow();
         var steps = model.Steps;
-        Assert.All([steps.Newton(), steps.FisherScoring(), steps.GradientAscent(), steps.CoordinateAscent(), steps.E >> steps.Expanded], schedule =>
-            Near([0.054352712243, 0.50333309414], model.Coordinates.Values(model.Fit(new StudentParameters(1, 4, 5), schedule).Converged().Parameters), 1e-6));
+        Assert.All(
+            [
+                steps.Newton(),
+                steps.FisherScoring(),
+                steps.GradientAscent(),
+                steps.CoordinateAscent(),
+                steps.E >> steps.Expanded,
+            ],
+            schedule =>
+                Near(
+                    [0.054352712243, 0.50333309414],
+                    model.Coordinates.Values(
+                        model.Fit(new StudentParameters(1, 4, 5), schedule).Converged().Parameters
+                    ),
+                    1e-6
+                )
+        );
     }
 
     [Fact]
     public void A_step_names_the_piece_that_it_lacks()
     {
-        Assert.Contains("WithQ", Failure(ThreeLambdas.Fit(0.5, ThreeLambdas.Steps.E >> ThreeLambdas.Steps.EmGradient())).Message);
-        Assert.Contains("WithExpectedInformation", Failure(ThreeLambdas.Fit(0.5, ThreeLambdas.Steps.FisherScoring())).Message);
+        Assert.Contains(
+            "WithQ",
+            Failure(ThreeLambdas.Fit(0.5, ThreeLambdas.Steps.E >> ThreeLambdas.Steps.EmGradient())).Message
+        );
+        Assert.Contains(
+            "WithExpectedInformation",
+            Failure(ThreeLambdas.Fit(0.5, ThreeLambdas.Steps.FisherScoring())).Message
+        );
     }
 }

@@ -5,20 +5,27 @@ namespace EmFunctional.Tests;
 /// <summary>Runs that can look converged short of the maximum.</summary>
 public class StallTests
 {
-    private static readonly Mixture<NormalParameters> Waiting = Mixture.Create(Read("faithful", "waiting"), Family.Normal(), 2).OrThrow();
+    private static readonly Mixture<NormalParameters> Waiting = Mixture
+        .Create(Read("faithful", "waiting"), Family.Normal(), 2)
+        .OrThrow();
 
     /// <summary>y = u + ε with unit noise, so the variance of u is the mean square less one.</summary>
-    private static Model<double, double> Effects => Model.FromRows(
-            [-3.0, -1, 2, 4],
-            (double y, double v) => Expectation.Of(Pow(v / (v + 1) * y, 2) + v / (v + 1), Normal.PDFLn(0, Sqrt(v + 1), y)),
-            (squares, _) => squares / 4)
-        .WithCoordinates(Coordinates.Scalar("variance", Constraint.Positive));
+    private static Model<double, double> Effects =>
+        Model
+            .FromRows(
+                [-3.0, -1, 2, 4],
+                (double y, double v) =>
+                    Expectation.Of(Pow(v / (v + 1) * y, 2) + v / (v + 1), Normal.PDFLn(0, Sqrt(v + 1), y)),
+                (squares, _) => squares / 4
+            )
+            .WithCoordinates(Coordinates.Scalar("variance", Constraint.Positive));
 
     [Theory]
     [InlineData(1e-7)]
     [InlineData(1e-12)]
     [InlineData(1e-30)]
-    public void A_variance_that_starts_tiny_still_reaches_the_maximum(double start) => Near(6.5, Effects.Fit(start).Converged().Parameters, 1e-3);
+    public void A_variance_that_starts_tiny_still_reaches_the_maximum(double start) =>
+        Near(6.5, Effects.Fit(start).Converged().Parameters, 1e-3);
 
     /// <summary>From 1e-7 plain EM creeps up visibly, and needs over a million iterations. From 1e-12 it stands still, and is moved.</summary>
     [Fact]
@@ -29,15 +36,26 @@ public class StallTests
     }
 
     [Fact]
-    public void A_rule_on_one_step_is_taken_at_its_word() => Near(1e-7, Effects.Fit(1e-7, Effects.Schedule, Stop.ParameterChange(1e-6)).Converged().Parameters, 1e-9);
+    public void A_rule_on_one_step_is_taken_at_its_word() =>
+        Near(1e-7, Effects.Fit(1e-7, Effects.Schedule, Stop.ParameterChange(1e-6)).Converged().Parameters, 1e-9);
 
     /// <summary>lme4's maximum.</summary>
     [Fact]
     public void Tiny_random_effects_are_not_taken_for_the_maximum()
     {
-        var model = LinearMixed.Create(Read("sleepstudy", "Reaction"), Read("sleepstudy", "Days"), Read("sleepstudy", "Days"), Texts("sleepstudy", "Subject")).OrThrow();
+        var model = LinearMixed
+            .Create(
+                Read("sleepstudy", "Reaction"),
+                Read("sleepstudy", "Days"),
+                Read("sleepstudy", "Days"),
+                Texts("sleepstudy", "Subject")
+            )
+            .OrThrow();
         var start = new MixedParameters([250, 10], Covariance.FromDiagonal([1e-6, 1e-6]), 1000);
-        Assert.Equal(Status.IterationLimit, model.Fit(start, model.Steps.E >> model.Steps.M, Stop.Converged() | Stop.After(500)).OrThrow().Status);
+        Assert.Equal(
+            Status.IterationLimit,
+            model.Fit(start, model.Steps.E >> model.Steps.M, Stop.Converged() | Stop.After(500)).OrThrow().Status
+        );
         Near(-875.96967, model.Fit(start).Converged().LogLikelihood, 1e-5);
     }
 
@@ -45,28 +63,45 @@ public class StallTests
     [Theory]
     [InlineData("weight[1]")]
     [InlineData("weight[2]")]
-    public void A_hold_on_either_component_finds_the_same_maximum(string held) => Near(-1034.063, Waiting.Holding(held, 0.65).Fit().Converged().LogLikelihood, 1e-3);
+    public void A_hold_on_either_component_finds_the_same_maximum(string held) =>
+        Near(-1034.063, Waiting.Holding(held, 0.65).Fit().Converged().LogLikelihood, 1e-3);
 
     [Fact]
     public void Mirrored_priors_and_holds_give_mirrored_fits()
     {
-        Near(Waiting.WithPrior(new DirichletPrior("weight", 30, 60)).Fit().Converged().Objective.Value, Waiting.WithPrior(new DirichletPrior("weight", 60, 30)).Fit().Converged().Objective, 1e-7);
+        Near(
+            Waiting.WithPrior(new DirichletPrior("weight", 30, 60)).Fit().Converged().Objective.Value,
+            Waiting.WithPrior(new DirichletPrior("weight", 60, 30)).Fit().Converged().Objective,
+            1e-7
+        );
         var chain = HiddenMarkov.Create([Read("discoveries")], Family.Poisson(), 2).OrThrow();
-        Near(chain.Holding("transition[2,2]", 0.8).Fit().Converged().Objective.Value, chain.Holding("transition[1,1]", 0.8).Fit().Converged().Objective, 1e-7);
+        Near(
+            chain.Holding("transition[2,2]", 0.8).Fit().Converged().Objective.Value,
+            chain.Holding("transition[1,1]", 0.8).Fit().Converged().Objective,
+            1e-7
+        );
     }
 
     [Fact]
     public void The_bootstrap_gives_no_error_on_a_boundary()
     {
         var chain = HiddenMarkov.Create([Read("discoveries")], Family.Poisson(), 2).OrThrow();
-        var errors = chain.StandardErrors(chain.Fit().Converged(), ErrorMethod.Bootstrap(20, parametric: true)).OrThrow();
-        Assert.Equal(["initial[1]", "initial[2]"], errors.Estimates.Where(estimate => estimate.StandardError is null).Select(estimate => estimate.Name));
+        var errors = chain
+            .StandardErrors(chain.Fit().Converged(), ErrorMethod.Bootstrap(20, parametric: true))
+            .OrThrow();
+        Assert.Equal(
+            ["initial[1]", "initial[2]"],
+            errors.Estimates.Where(estimate => estimate.StandardError is null).Select(estimate => estimate.Name)
+        );
     }
 
     [Fact]
     public void A_label_order_that_changes_the_likelihood_is_not_applied()
     {
-        var fit = Waiting.WithLabelOrder(p => p with { Components = [p.Components[1], p.Components[0]] }).Fit().Converged();
+        var fit = Waiting
+            .WithLabelOrder(p => p with { Components = [p.Components[1], p.Components[0]] })
+            .Fit()
+            .Converged();
         Near(-1034.0017498, fit.LogLikelihood, 1e-6);
         Assert.Contains("label order", Assert.Single(fit.Warnings).Message);
     }

@@ -11,7 +11,26 @@ public class ValueTests
         array[0] = vector.ToArray()[1] = vector.ToMathNet()[1] = 9;
 
         Assert.Equal(("[1, 2]", 1.0), (vector.ToString(), data[0, 0]));
-        Assert.Equal(new MixtureParameters<NormalParameters>([1], [new([1, 2], Covariance.FromDiagonal([3, 4]))]), new([1], [new(vector, Covariance.FromMatrix(new double[,] { { 3, 0 }, { 0, 4 } }).OrThrow())]));
+        Assert.Equal(
+            new MixtureParameters<NormalParameters>([1], [new([1, 2], Covariance.FromDiagonal([3, 4]))]),
+            new(
+                [1],
+                [
+                    new(
+                        vector,
+                        Covariance
+                            .FromMatrix(
+                                new double[,]
+                                {
+                                    { 3, 0 },
+                                    { 0, 4 },
+                                }
+                            )
+                            .OrThrow()
+                    ),
+                ]
+            )
+        );
     }
 
     [Fact]
@@ -26,23 +45,68 @@ public class ValueTests
     }
 
     [Fact]
-    public void A_singular_covariance_names_only_the_columns_involved() => Assert.Equal(
-        ["a", "c"], Assert.IsType<EmError.Degenerate>(Failure(Covariance.FromMatrix(new double[,] { { 1, 0, 2e9 }, { 0, 5, 0 }, { 2e9, 0, 4e18 } }, ["a", "b", "c"]))).Columns);
+    public void A_singular_covariance_names_only_the_columns_involved() =>
+        Assert.Equal(
+            ["a", "c"],
+            Assert
+                .IsType<EmError.Degenerate>(
+                    Failure(
+                        Covariance.FromMatrix(
+                            new double[,]
+                            {
+                                { 1, 0, 2e9 },
+                                { 0, 5, 0 },
+                                { 2e9, 0, 4e18 },
+                            },
+                            ["a", "b", "c"]
+                        )
+                    )
+                )
+                .Columns
+        );
 
     [Fact]
     public void A_record_gets_its_coordinates_from_its_type()
     {
-        var (coordinates, value) = (Coordinates.FromType<Everything>(), new Everything(0.2, [3, 4], [0.5, 0.5], Covariance.FromDiagonal([1, 2]), [new(7), new(8)]));
+        var (coordinates, value) = (
+            Coordinates.FromType<Everything>(),
+            new Everything(0.2, [3, 4], [0.5, 0.5], Covariance.FromDiagonal([1, 2]), [new(7), new(8)])
+        );
 
-        Assert.Equal(["share", "slopes[1]", "slopes[2]", "weights[1]", "weights[2]", "spread[1,1]", "spread[2,1]", "spread[2,2]", "parts.rate[1]", "parts.rate[2]"], coordinates.Names(value));
-        Assert.Equal(value with { Share = 0.9, Parts = [new(7), new(1)] }, coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, 1]).OrThrow());
-        Assert.Contains("rate[2] is -1", Failure(coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, -1])).Message);
+        Assert.Equal(
+            [
+                "share",
+                "slopes[1]",
+                "slopes[2]",
+                "weights[1]",
+                "weights[2]",
+                "spread[1,1]",
+                "spread[2,1]",
+                "spread[2,2]",
+                "parts.rate[1]",
+                "parts.rate[2]",
+            ],
+            coordinates.Names(value)
+        );
+        Assert.Equal(
+            value with
+            {
+                Share = 0.9,
+                Parts = [new(7), new(1)],
+            },
+            coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, 1]).OrThrow()
+        );
+        Assert.Contains(
+            "rate[2] is -1",
+            Failure(coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, -1])).Message
+        );
         Assert.Null(Coordinates.FromType<double[]>());
     }
 
     /// <summary>The first output of SplitMix64 from state 0 is 0xE220A8397B1DCDAF.</summary>
     [Fact]
-    public void The_generator_is_SplitMix64() => Assert.Equal((0xE220A8397B1DCDAF >> 11) / Pow(2, 53), new Seed(0).CreateRandom().NextDouble());
+    public void The_generator_is_SplitMix64() =>
+        Assert.Equal((0xE220A8397B1DCDAF >> 11) / Pow(2, 53), new Seed(0).CreateRandom().NextDouble());
 
     [Fact]
     public void Binomial_draws_have_the_right_mean_and_variance()
@@ -56,15 +120,42 @@ public class ValueTests
     [Fact]
     public void Rows_make_a_model_with_weights_threads_and_streams()
     {
-        static Expectation<Moments> Row(double x, NormalParameters p) => Expectation.Of(Moments.Of([x]), p.Covariance.LogDensity([x - p.Mean[0]]));
+        static Expectation<Moments> Row(double x, NormalParameters p) =>
+            Expectation.Of(Moments.Of([x]), p.Covariance.LogDensity([x - p.Mean[0]]));
         static NormalParameters Estimate(Moments s, NormalParameters _) => new(s.Mean[0], s.Scatter[0, 0] / s.Weight);
         var (start, many) = (new NormalParameters(0, 1), Gaussian(20_000, 1, 1).Select(row => row[0]).ToArray());
 
-        Near([1 / 3.0, 2 / 9.0], Coordinates.FromType<NormalParameters>().Values(Model.FromRows<double, NormalParameters, Moments>([0, 1, 5], Row, Estimate, [2, 1, 0]).Fit(start).Converged().Parameters), 1e-14);
-        var (one, two) = (Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 1), Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 2));
+        Near(
+            [1 / 3.0, 2 / 9.0],
+            Coordinates
+                .FromType<NormalParameters>()
+                .Values(
+                    Model
+                        .FromRows<double, NormalParameters, Moments>([0, 1, 5], Row, Estimate, [2, 1, 0])
+                        .Fit(start)
+                        .Converged()
+                        .Parameters
+                ),
+            1e-14
+        );
+        var (one, two) = (
+            Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 1),
+            Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 2)
+        );
         Assert.Equal(one.Estep(start).OrThrow(), two.Estep(start).OrThrow());
-        Near(many.Average(), Model.FromChunks<double, NormalParameters, Moments>(many.Chunk(777), Row, Estimate).Fit(start).Converged().Parameters.Mean[0], 1e-14);
-        Assert.Contains("no rows", Failure(Model.FromChunks<double, NormalParameters, Moments>([], Row, Estimate).Fit(start)).Message);
+        Near(
+            many.Average(),
+            Model
+                .FromChunks<double, NormalParameters, Moments>(many.Chunk(777), Row, Estimate)
+                .Fit(start)
+                .Converged()
+                .Parameters.Mean[0],
+            1e-14
+        );
+        Assert.Contains(
+            "no rows",
+            Failure(Model.FromChunks<double, NormalParameters, Moments>([], Row, Estimate).Fit(start)).Message
+        );
     }
 
     [Fact]
@@ -73,14 +164,34 @@ public class ValueTests
         var model = Mixture.Create(Column(-1, 0, 1, 10, 10, 10), Family.Normal(), 2).OrThrow();
         var fit = model.Fit(starts: 2).OrThrow();
 
-        var read = SavedFit.FromJson<MixtureParameters<NormalParameters>>(SavedFit.Of(model, fit, new Dictionary<string, ValueList<string>> { ["Columns"] = ["é"] }).ToJson()).OrThrow();
+        var read = SavedFit
+            .FromJson<MixtureParameters<NormalParameters>>(
+                SavedFit.Of(model, fit, new Dictionary<string, ValueList<string>> { ["Columns"] = ["é"] }).ToJson()
+            )
+            .OrThrow();
 
         Assert.IsType<EmError.Degenerate>(fit.Failure);
-        Assert.Equal((fit.Parameters, fit.LogLikelihood, fit.Status, fit.ESteps, fit.Failure, fit.Starts[1].Parameters), (read.Fit.Parameters, read.Fit.LogLikelihood, read.Fit.Status, read.Fit.ESteps, read.Fit.Failure, read.Fit.Starts[1].Parameters));
+        Assert.Equal(
+            (fit.Parameters, fit.LogLikelihood, fit.Status, fit.ESteps, fit.Failure, fit.Starts[1].Parameters),
+            (
+                read.Fit.Parameters,
+                read.Fit.LogLikelihood,
+                read.Fit.Status,
+                read.Fit.ESteps,
+                read.Fit.Failure,
+                read.Fit.Starts[1].Parameters
+            )
+        );
         Assert.Equal(("mixture", "é"), (read.Model, read.Settings["Columns"][0]));
     }
 
     private sealed record Part([Positive] double Rate);
 
-    private sealed record Everything([Probability] double Share, RealVector Slopes, Simplex Weights, Covariance Spread, ValueList<Part> Parts);
+    private sealed record Everything(
+        [Probability] double Share,
+        RealVector Slopes,
+        Simplex Weights,
+        Covariance Spread,
+        ValueList<Part> Parts
+    );
 }

@@ -5,17 +5,35 @@ public class HardCaseTests
 {
     private static readonly Dataset Tied = Column(-1, 0, 1, 10, 10, 10);
 
-    private static MixtureParameters<NormalParameters> Two(double a, double b, double variance = 1) => new([0.5, 0.5], [new(a, variance), new(b, variance)]);
+    private static MixtureParameters<NormalParameters> Two(double a, double b, double variance = 1) =>
+        new([0.5, 0.5], [new(a, variance), new(b, variance)]);
 
-    private static MarkovParameters<T> Chain<T>(T a, T b) => new([0.5, 0.5], [[0.5, 0.5], [0.5, 0.5]], [a, b]);
+    private static MarkovParameters<T> Chain<T>(T a, T b) =>
+        new(
+            [0.5, 0.5],
+            [
+                [0.5, 0.5],
+                [0.5, 0.5],
+            ],
+            [a, b]
+        );
 
     private static Dataset Scaled(Dataset data, int column, double factor, double shift = 0) =>
-        Dataset.FromColumns(Enumerable.Range(0, data.ColumnCount).Select(j => data.Column(j).ToArray().Select(x => j == column ? factor * x + shift : x))).WithNames(data.Names);
+        Dataset
+            .FromColumns(
+                Enumerable
+                    .Range(0, data.ColumnCount)
+                    .Select(j => data.Column(j).ToArray().Select(x => j == column ? factor * x + shift : x))
+            )
+            .WithNames(data.Names);
 
     [Fact]
     public void A_collapse_names_its_component_and_a_prior_prevents_it()
     {
-        var (mixture, hmm) = (Mixture.Create(Tied, Family.Normal(), 2).OrThrow(), HiddenMarkov.Create([Tied], Family.Normal(), 2).OrThrow());
+        var (mixture, hmm) = (
+            Mixture.Create(Tied, Family.Normal(), 2).OrThrow(),
+            HiddenMarkov.Create([Tied], Family.Normal(), 2).OrThrow()
+        );
         var chain = Chain(new NormalParameters(0, 1), new(10, 1));
 
         Assert.All([mixture.Fit(Two(0, 10)).OrThrow().Failure, hmm.Fit(chain).OrThrow().Failure], failure =>
@@ -23,32 +41,67 @@ public class HardCaseTests
             Assert.Equal(2, Assert.IsType<EmError.Degenerate>(failure).Component);
             Assert.Contains("prior", failure.Message);
         });
-        Near(10, mixture.WithPrior(mixture.DefaultPrior).Fit(Two(0, 10)).Converged().Parameters.Components[1].Mean[0], 0.05);
+        Near(
+            10,
+            mixture.WithPrior(mixture.DefaultPrior).Fit(Two(0, 10)).Converged().Parameters.Components[1].Mean[0],
+            0.05
+        );
         Near(10, hmm.WithPrior(hmm.DefaultPrior).Fit(chain).Converged().Parameters.States[1].Mean[0], 0.05);
-        Assert.Equal(Status.Degenerate, MultivariateStudent.Create(Column(0, 0, 0, 0, 0, 0, 1, 2), 1).OrThrow().Fit().OrThrow().Status);
-        Assert.Equal(Status.Degenerate, Mixture.Create(Column(0, 0, 0, 4, 5), Family.Exponential(), 2).OrThrow().Fit(new([0.5, 0.5], [100, 0.2])).OrThrow().Status);
+        Assert.Equal(
+            Status.Degenerate,
+            MultivariateStudent.Create(Column(0, 0, 0, 0, 0, 0, 1, 2), 1).OrThrow().Fit().OrThrow().Status
+        );
+        Assert.Equal(
+            Status.Degenerate,
+            Mixture
+                .Create(Column(0, 0, 0, 4, 5), Family.Exponential(), 2)
+                .OrThrow()
+                .Fit(new([0.5, 0.5], [100, 0.2]))
+                .OrThrow()
+                .Status
+        );
     }
 
     [Fact]
     public void An_outlier_does_not_underflow()
     {
-        static double LogPoisson(int x, double rate) => x * Log(rate) - rate - MathNet.Numerics.SpecialFunctions.FactorialLn(x);
+        static double LogPoisson(int x, double rate) =>
+            x * Log(rate) - rate - MathNet.Numerics.SpecialFunctions.FactorialLn(x);
         var (data, start) = (Column(1, 2, 3, 1000), new MixtureParameters<double>([0.5, 0.5], [1, 3]));
-        var expected = Enumerable.Range(1, 3).Sum(x => Log(Exp(LogPoisson(x, 1)) / 2 + Exp(LogPoisson(x, 3)) / 2)) + LogPoisson(1000, 3) - Log(2);
+        var expected =
+            Enumerable.Range(1, 3).Sum(x => Log(Exp(LogPoisson(x, 1)) / 2 + Exp(LogPoisson(x, 3)) / 2))
+            + LogPoisson(1000, 3)
+            - Log(2);
         var model = Mixture.Create(data, Family.Poisson(), 2).OrThrow();
 
         Near(expected, model.Estep(start).OrThrow().LogLikelihood, 1e-9);
-        Near(expected, HiddenMarkov.Create([data], Family.Poisson(), 2).OrThrow().Estep(Chain(1.0, 3)).OrThrow().LogLikelihood, 1e-9);
+        Near(
+            expected,
+            HiddenMarkov.Create([data], Family.Poisson(), 2).OrThrow().Estep(Chain(1.0, 3)).OrThrow().LogLikelihood,
+            1e-9
+        );
         Near([2, 1000], model.Fit(start).Converged().Parameters.Components, 1e-6);
     }
 
     [Fact]
-    public void An_empty_component_is_named() => Assert.All(
-        [
-            Mixture.Create(Column(-1, 0, 1), Family.Normal(), 2).OrThrow().Fit(Two(100, 200, 1e-6)).OrThrow().Failure,
-            HiddenMarkov.Create([Column(-1, 0, 1)], Family.Normal(), 2).OrThrow().Fit(Chain(new NormalParameters(100, 1e-6), new(200, 1e-6))).OrThrow().Failure,
-        ],
-        failure => Assert.Contains("2 is empty", Assert.IsType<EmError.Degenerate>(failure).Message));
+    public void An_empty_component_is_named() =>
+        Assert.All(
+            [
+                Mixture
+                    .Create(Column(-1, 0, 1), Family.Normal(), 2)
+                    .OrThrow()
+                    .Fit(Two(100, 200, 1e-6))
+                    .OrThrow()
+                    .Failure,
+                HiddenMarkov
+                    .Create([Column(-1, 0, 1)], Family.Normal(), 2)
+                    .OrThrow()
+                    .Fit(Chain(new NormalParameters(100, 1e-6), new(200, 1e-6)))
+                    .OrThrow()
+                    .Failure,
+            ],
+            failure => Assert.Contains("2 is empty", Assert.IsType<EmError.Degenerate>(failure).Message)
+        );
 
     [Fact]
     public void A_far_mean_does_not_cancel_the_variance()
@@ -60,12 +113,27 @@ public class HardCaseTests
                 mixture.Fit().Converged().Parameters.Components[0].Covariance[0, 0],
                 mixture.Iterate(new([1], [new(0, 1)])).ElementAt(1).Parameters.Components[0].Covariance[0, 0],
                 MultivariateNormal.Create(data).OrThrow().Fit().Converged().Parameters.Covariance[0, 0],
-                HiddenMarkov.Create([data], Family.Normal(), 1).OrThrow().Fit().Converged().Parameters.States[0].Covariance[0, 0],
+                HiddenMarkov
+                    .Create([data], Family.Normal(), 1)
+                    .OrThrow()
+                    .Fit()
+                    .Converged()
+                    .Parameters.States[0]
+                    .Covariance[0, 0],
                 MultivariateStudent.Create(data, 1e12).OrThrow().Fit().Converged().Parameters.Scale[0, 0],
-                NormalRegression.Create(data, Dataset.FromColumns()).OrThrow().Fit().Converged().Parameters.Covariance[0, 0],
-                CensoredRegression.Create(Dataset.FromColumns(data.Column(0).ToArray(), data.Column(0).ToArray())).OrThrow().Fit().Converged().Parameters.Variance,
+                NormalRegression.Create(data, Dataset.FromColumns()).OrThrow().Fit().Converged().Parameters.Covariance[
+                    0,
+                    0
+                ],
+                CensoredRegression
+                    .Create(Dataset.FromColumns(data.Column(0).ToArray(), data.Column(0).ToArray()))
+                    .OrThrow()
+                    .Fit()
+                    .Converged()
+                    .Parameters.Variance,
             ],
-            variance => Near(2 / 3.0, variance, 1e-9));
+            variance => Near(2 / 3.0, variance, 1e-9)
+        );
     }
 
     [Theory]
@@ -73,30 +141,82 @@ public class HardCaseTests
     [InlineData(1e12)]
     public void Units_rescale_estimates_and_errors_and_nothing_else(double factor)
     {
-        void Rescales<T, TStats>(Dataset data, int column, Func<Dataset, Model<T, TStats>> create, string name, double power)
+        void Rescales<T, TStats>(
+            Dataset data,
+            int column,
+            Func<Dataset, Model<T, TStats>> create,
+            string name,
+            double power
+        )
         {
-            Estimate Of(Dataset rows) => create(rows).Fit().Bind(fit => create(rows).StandardErrors(fit)).OrThrow()[name];
+            Estimate Of(Dataset rows) =>
+                create(rows).Fit().Bind(fit => create(rows).StandardErrors(fit)).OrThrow()[name];
             var (plain, scaled) = (Of(data), Of(Scaled(data, column, factor)));
-            Near([1, 1], [scaled.Value / plain.Value / Pow(factor, power), (scaled.StandardError / plain.StandardError).Value / Pow(factor, power)], 1e-4);
+            Near(
+                [1, 1],
+                [
+                    scaled.Value / plain.Value / Pow(factor, power),
+                    (scaled.StandardError / plain.StandardError).Value / Pow(factor, power),
+                ],
+                1e-4
+            );
         }
 
-        static Dataset Only(Dataset data, params int[] columns) => Dataset.FromColumns(columns.Select(j => data.Column(j).ToArray()));
+        static Dataset Only(Dataset data, params int[] columns) =>
+            Dataset.FromColumns(columns.Select(j => data.Column(j).ToArray()));
         Rescales(Read("faithful"), 1, data => Mixture.Create(data, Family.Normal(), 2).OrThrow(), "weight[1]", 0);
-        Rescales(Read("faithful"), 1, data => Mixture.Create(data, Family.Normal(), 2).OrThrow(), "cov[2,waiting,waiting]", 2);
-        Rescales(Read("faithful"), 1, data => HiddenMarkov.Create([data], Family.Normal(), 2).OrThrow(), "mean[1,waiting]", 1);
+        Rescales(
+            Read("faithful"),
+            1,
+            data => Mixture.Create(data, Family.Normal(), 2).OrThrow(),
+            "cov[2,waiting,waiting]",
+            2
+        );
+        Rescales(
+            Read("faithful"),
+            1,
+            data => HiddenMarkov.Create([data], Family.Normal(), 2).OrThrow(),
+            "mean[1,waiting]",
+            1
+        );
         Rescales(Read("airquality"), 0, data => MultivariateNormal.Create(data).OrThrow(), "cov[Solar.R,Ozone]", 1);
-        Rescales(Read("airquality"), 2, data => NormalRegression.Create(Only(data, 0, 1), Only(data, 2, 3)).OrThrow(), "beta[1,1]", -1);
+        Rescales(
+            Read("airquality"),
+            2,
+            data => NormalRegression.Create(Only(data, 0, 1), Only(data, 2, 3)).OrThrow(),
+            "beta[1,1]",
+            -1
+        );
         Rescales(Read("sp500"), 0, data => MultivariateStudent.Create(data).OrThrow(), "scale2", 2);
-        Rescales(Read("motorettes"), 2, data => CensoredRegression.Create(Only(data, 0, 1), Only(data, 2)).OrThrow(), "beta[1]", -1);
-        Rescales(Read("sleepstudy"), 1, data => LinearMixed.Create(Only(data, 0), Only(data, 1), Only(data, 1), data.Column(2).ToArray()).OrThrow(), "random[1,1]", -2);
+        Rescales(
+            Read("motorettes"),
+            2,
+            data => CensoredRegression.Create(Only(data, 0, 1), Only(data, 2)).OrThrow(),
+            "beta[1]",
+            -1
+        );
+        Rescales(
+            Read("sleepstudy"),
+            1,
+            data => LinearMixed.Create(Only(data, 0), Only(data, 1), Only(data, 1), data.Column(2).ToArray()).OrThrow(),
+            "random[1,1]",
+            -2
+        );
     }
 
     [Fact]
     public void A_far_predictor_does_not_spoil_the_errors()
     {
-        var model = NormalRegression.Create(Read("airquality", "Ozone", "Solar.R"), Scaled(Read("airquality", "Wind", "Temp"), 1, 1, 1e6)).OrThrow();
+        var model = NormalRegression
+            .Create(Read("airquality", "Ozone", "Solar.R"), Scaled(Read("airquality", "Wind", "Temp"), 1, 1, 1e6))
+            .OrThrow();
         Assert.All([ErrorMethod.Oakes, ErrorMethod.Sem, ErrorMethod.Hessian], method =>
-            Near(0.24492226345, model.StandardErrors(model.Fit().Converged(), method).OrThrow()["beta[Ozone,Temp]"].StandardError, 1e-5));
+            Near(
+                0.24492226345,
+                model.StandardErrors(model.Fit().Converged(), method).OrThrow()["beta[Ozone,Temp]"].StandardError,
+                1e-5
+            )
+        );
     }
 
     [Fact]
@@ -112,17 +232,40 @@ public class HardCaseTests
     {
         var data = Column(0, 1, 5).WithWeights([2, 1, 0]);
         Assert.All(
-            [MultivariateNormal.Create(data).OrThrow().Fit().Converged().Parameters, Mixture.Create(data, Family.Normal(), 1).OrThrow().Fit().Converged().Parameters.Components[0]],
-            p => Near([1 / 3.0, 2 / 9.0], [p.Mean[0], p.Covariance[0, 0]], 1e-12));
+            [
+                MultivariateNormal.Create(data).OrThrow().Fit().Converged().Parameters,
+                Mixture.Create(data, Family.Normal(), 1).OrThrow().Fit().Converged().Parameters.Components[0],
+            ],
+            p => Near([1 / 3.0, 2 / 9.0], [p.Mean[0], p.Covariance[0, 0]], 1e-12)
+        );
         Assert.Contains("3 rows but 2 weights", Failure(MultivariateNormal.Create(data.WithWeights([1, 1]))).Message);
-        Assert.Equal(2, Assert.IsType<EmError.InvalidData>(Failure(Mixture.Create(data.WithWeights([1, -1, 1]), Family.Poisson(), 1))).Row);
+        Assert.Equal(
+            2,
+            Assert
+                .IsType<EmError.InvalidData>(Failure(Mixture.Create(data.WithWeights([1, -1, 1]), Family.Poisson(), 1)))
+                .Row
+        );
     }
 
     [Fact]
     public void Collinear_columns_are_named()
     {
-        var data = Dataset.FromRows([[1, 2], [2, 4], [3, 6], [4, NaN]]).WithNames("x", "twice");
-        var complete = Dataset.FromRows([[1, 2], [2, 4], [3, 6], [5, 10]]).WithNames("x", "twice");
+        var data = Dataset
+            .FromRows([
+                [1, 2],
+                [2, 4],
+                [3, 6],
+                [4, NaN],
+            ])
+            .WithNames("x", "twice");
+        var complete = Dataset
+            .FromRows([
+                [1, 2],
+                [2, 4],
+                [3, 6],
+                [5, 10],
+            ])
+            .WithNames("x", "twice");
         Assert.All(
             [
                 MultivariateNormal.Create(data).OrThrow().Fit().OrThrow().Failure,
@@ -131,13 +274,25 @@ public class HardCaseTests
                 Failure(NormalRegression.Create(Column(1, 0, 3, 2), complete)),
                 Failure(LinearMixed.Create(Column(1, 0, 3, 2), complete, null, [1, 1, 2, 2])),
             ],
-            failure => Assert.Contains("x, twice are collinear", failure.Message));
+            failure => Assert.Contains("x, twice are collinear", failure.Message)
+        );
     }
 
     [Fact]
     public void A_pair_never_observed_together_has_no_standard_error()
     {
-        var model = MultivariateNormal.Create(Dataset.FromRows([[1, NaN], [3, NaN], [NaN, 2], [NaN, 6]]).WithNames("a", "b")).OrThrow();
+        var model = MultivariateNormal
+            .Create(
+                Dataset
+                    .FromRows([
+                        [1, NaN],
+                        [3, NaN],
+                        [NaN, 2],
+                        [NaN, 6],
+                    ])
+                    .WithNames("a", "b")
+            )
+            .OrThrow();
         var fit = model.Fit().Converged();
         var errors = model.StandardErrors(fit).OrThrow();
 
@@ -150,7 +305,10 @@ public class HardCaseTests
     public void Mirrored_starts_give_one_order()
     {
         var model = Mixture.Create(Read("two-means"), Family.Normal(), 2).OrThrow();
-        var (left, right) = (model.Fit(Two(-1, 1)).Converged().Parameters, model.Fit(Two(1, -1)).Converged().Parameters);
+        var (left, right) = (
+            model.Fit(Two(-1, 1)).Converged().Parameters,
+            model.Fit(Two(1, -1)).Converged().Parameters
+        );
         Near(model.Coordinates.Values(left), model.Coordinates.Values(right), 1e-6);
         Assert.True(right.Components[0].Mean[0] < right.Components[1].Mean[0]);
     }
@@ -162,7 +320,10 @@ public class HardCaseTests
         var fit = model.Fit().Converged();
 
         Near([1 - Sqrt(0.5), 0, Sqrt(0.5)], fit.Parameters, 1e-7);
-        Assert.Equal((WarningKind.Boundary, "frequency[B]"), (fit.Warnings[0].Kind, Assert.Single(fit.Warnings[0].Parameters)));
+        Assert.Equal(
+            (WarningKind.Boundary, "frequency[B]"),
+            (fit.Warnings[0].Kind, Assert.Single(fit.Warnings[0].Parameters))
+        );
         Assert.All([ErrorMethod.Sem, ErrorMethod.Louis, ErrorMethod.Hessian, ErrorMethod.Expected], method =>
         {
             var errors = model.StandardErrors(fit, method).OrThrow();
@@ -170,7 +331,10 @@ public class HardCaseTests
             Near(Sqrt(0.5 / 80), errors["frequency[A]"].StandardError, 1e-6);
         });
         var creeping = Linkage.Create([0, 18, 20, 40]).OrThrow();
-        Assert.Equal(WarningKind.Boundary, creeping.StandardErrors(creeping.Fit().Converged()).OrThrow().Warnings[0].Kind);
+        Assert.Equal(
+            WarningKind.Boundary,
+            creeping.StandardErrors(creeping.Fit().Converged()).OrThrow().Warnings[0].Kind
+        );
     }
 
     [Theory]
@@ -179,20 +343,40 @@ public class HardCaseTests
     [InlineData("is constant", 2.0, 2.0, 2.0)]
     [InlineData("no observed values", NaN, NaN)]
     [InlineData("row 2 of column 1 is Infinity", 1.0, double.PositiveInfinity, 3.0)]
-    public void Nothing_to_fit(string cause, params double[] values) => Assert.All(
-        [
-            Failure(Mixture.Create(values, Family.Normal(), 1)), Failure(MultivariateNormal.Create(values)),
-            Failure(HiddenMarkov.Create([values], Family.Normal(), 1)), Failure(NormalRegression.Create(values, Dataset.FromColumns())),
-        ],
-        failure => Assert.Contains(cause, Assert.IsType<EmError.InvalidData>(failure).Message));
+    public void Nothing_to_fit(string cause, params double[] values) =>
+        Assert.All(
+            [
+                Failure(Mixture.Create(values, Family.Normal(), 1)),
+                Failure(MultivariateNormal.Create(values)),
+                Failure(HiddenMarkov.Create([values], Family.Normal(), 1)),
+                Failure(NormalRegression.Create(values, Dataset.FromColumns())),
+            ],
+            failure => Assert.Contains(cause, Assert.IsType<EmError.InvalidData>(failure).Message)
+        );
 
     [Fact]
     public void Data_that_a_model_cannot_take_is_named()
     {
-        Assert.Contains("more components (3) than distinct rows (2)", Failure(Mixture.Create(Column(1, 1, 2, 2), Family.Normal(), 3)).Message);
+        Assert.Contains(
+            "more components (3) than distinct rows (2)",
+            Failure(Mixture.Create(Column(1, 1, 2, 2), Family.Normal(), 3)).Message
+        );
         Assert.Contains("whole number", Failure(Mixture.Create(Column(1, 2.5), Family.Poisson(), 1)).Message);
-        Assert.Contains("exceeds the number of trials", Failure(Mixture.Create(Column(1, 9), Family.Binomial(5), 1)).Message);
-        Assert.Contains("Row 2 has 1 values", Failure(MultivariateNormal.Create(Dataset.FromRows([[1, 2], [3]]))).Message);
+        Assert.Contains(
+            "exceeds the number of trials",
+            Failure(Mixture.Create(Column(1, 9), Family.Binomial(5), 1)).Message
+        );
+        Assert.Contains(
+            "Row 2 has 1 values",
+            Failure(
+                MultivariateNormal.Create(
+                    Dataset.FromRows([
+                        [1, 2],
+                        [3],
+                    ])
+                )
+            ).Message
+        );
         Assert.Contains("Every count is zero", Failure(Linkage.Create([0, 0, 0, 0])).Message);
         Assert.Contains("has 2", Failure(DeathNotices.Fit(new([1], [2]))).Message);
     }

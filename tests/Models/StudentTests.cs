@@ -6,17 +6,25 @@ public class StudentTests
     [Fact]
     public void Two_columns_agree_with_direct_maximisation()
     {
-        var model = MultivariateStudent.Create(Dataset.FromRows(Enumerable.Range(0, 40).Select(Read("faithful").Row)), 4).OrThrow();
+        var model = MultivariateStudent
+            .Create(Dataset.FromRows(Enumerable.Range(0, 40).Select(Read("faithful").Row)), 4)
+            .OrThrow();
         var fit = model.Fit().Converged();
         Near(-190.9501022478574, fit.LogLikelihood, 1e-9);
-        Near([3.35694018, 70.1981813, 1.20927975, 13.47573097, 172.33504905], model.Coordinates.Values(fit.Parameters), 1e-3);
+        Near(
+            [3.35694018, 70.1981813, 1.20927975, 13.47573097, 172.33504905],
+            model.Coordinates.Values(fit.Parameters),
+            1e-3
+        );
     }
 
     [Fact]
     public void ECME_and_expansion_take_fewer_iterations_to_the_same_maximum()
     {
         var model = MultivariateStudent.Create(Read("sp500")).OrThrow();
-        var fits = new[] { "E-M", "E-M1-M2-L", "E-PX-L" }.Select(text => model.Fit(model.Steps.Parse(text).OrThrow()).Converged()).ToArray();
+        var fits = new[] { "E-M", "E-M1-M2-L", "E-PX-L" }
+            .Select(text => model.Fit(model.Steps.Parse(text).OrThrow()).Converged())
+            .ToArray();
         Assert.All(fits, fit => Near(3.7201465042, fit.Parameters.DegreesOfFreedom, 1e-4));
         Assert.True(fits[0].Iterations > fits[1].Iterations && fits[1].Iterations > fits[2].Iterations);
         Assert.Contains("Put E before M2", Failure(model.Fit(model.Steps.Parse("E-M1-L-M2").OrThrow())).Message);

@@ -10,7 +10,9 @@ internal sealed class Fitting<TParams, TStats>
     private readonly int? starts;
     private readonly Analysis<TParams, TStats> analysis;
     private readonly History<TParams> history = new();
-    private readonly string? save, trace, report;
+    private readonly string? save,
+        trace,
+        report;
     private readonly SavedFile? saved;
 
     /// <param name="arguments">The options.</param>
@@ -21,13 +23,23 @@ internal sealed class Fitting<TParams, TStats>
     {
         (this.arguments, Job, starts) = (arguments, job, arguments.Integer(Options.Starts, 1, 100_000));
         this.saved = saved ?? SavedFile.Start(arguments);
-        if (this.saved is not null && starts is not null) throw new UsageException("Pass --start or --starts, not both.");
+        if (this.saved is not null && starts is not null)
+            throw new UsageException("Pass --start or --starts, not both.");
         Model = arguments.Repeated(Options.Hold).Aggregate(job.Model, Hold);
-        stop = Stop.Converged(arguments.Number(Options.Tolerance, x => x >= 0, "a number, zero or more") ?? (job.FixedIterations is null ? 1e-10 : 0))
-            | Stop.After(arguments.Integer(Options.MostIterations, 0, int.MaxValue - 1) ?? job.FixedIterations ?? 10_000);
+        stop =
+            Stop.Converged(
+                arguments.Number(Options.Tolerance, x => x >= 0, "a number, zero or more")
+                    ?? (job.FixedIterations is null ? 1e-10 : 0)
+            )
+            | Stop.After(
+                arguments.Integer(Options.MostIterations, 0, int.MaxValue - 1) ?? job.FixedIterations ?? 10_000
+            );
         var text = arguments.Text(Options.Schedule);
         var cycle = text is null ? job.Schedule ?? Model.Schedule : Model.Steps.Parse(text).OrThrow();
-        Schedule = (arguments.Choice(Options.Accelerate, "auto", "none", "squarem", "anderson", "quasi-newton") ?? (job.FixedIterations is null ? "auto" : "none")) switch
+        Schedule = (
+            arguments.Choice(Options.Accelerate, "auto", "none", "squarem", "anderson", "quasi-newton")
+            ?? (job.FixedIterations is null ? "auto" : "none")
+        ) switch
         {
             "auto" => cycle.Accelerate(),
             "squarem" => cycle.Squarem(),
@@ -36,7 +48,11 @@ internal sealed class Fitting<TParams, TStats>
             _ => cycle,
         };
         analysis = new(arguments, job, Model);
-        (save, trace, report) = (arguments.Text(Options.Save), arguments.Text(Options.Trace), arguments.Text(Options.Report));
+        (save, trace, report) = (
+            arguments.Text(Options.Save),
+            arguments.Text(Options.Trace),
+            arguments.Text(Options.Report)
+        );
         OutputFile.Check(arguments, [save, trace, report, .. outputs]);
     }
 
@@ -52,8 +68,11 @@ internal sealed class Fitting<TParams, TStats>
         using var progress = new Progress(arguments.Terminal);
         void Observe(State<TParams> state)
         {
-            progress.Show(() => Invariant($"{Model.Name}: iteration {state.Iteration}, log-likelihood {state.LogLikelihood:F4}"));
-            if ((trace ?? report) is not null) history.Add(state);
+            progress.Show(() =>
+                Invariant($"{Model.Name}: iteration {state.Iteration}, log-likelihood {state.LogLikelihood:F4}")
+            );
+            if ((trace ?? report) is not null)
+                history.Add(state);
         }
 
         return saved is null
@@ -69,7 +88,8 @@ internal sealed class Fitting<TParams, TStats>
         {
             try
             {
-                if (path is not null) OutputFile.WriteText(path, write);
+                if (path is not null)
+                    OutputFile.WriteText(path, write);
             }
             catch (UsageException fault)
             {
@@ -80,33 +100,73 @@ internal sealed class Fitting<TParams, TStats>
         Write(save, writer => writer.Write(SavedFit.Of(Model, fit, Job.Settings).ToJson()));
         var outcome = analysis.Of(fit, Schedule.ToString());
         outcome = outcome with { Sections = [.. more, .. outcome.Sections] };
-        foreach (var warning in outcome.Warnings) arguments.Terminal.Say("warning", warning);
-        if (arguments.Flag(Options.Json)) JsonReport.Write(arguments.Terminal.Out, outcome, arguments.Terminal.Notes);
-        else TextReport.Write(arguments.Terminal.Out, outcome, Job.FixedIterations is null);
+        foreach (var warning in outcome.Warnings)
+            arguments.Terminal.Say("warning", warning);
+        if (arguments.Flag(Options.Json))
+            JsonReport.Write(arguments.Terminal.Out, outcome, arguments.Terminal.Notes);
+        else
+            TextReport.Write(arguments.Terminal.Out, outcome, Job.FixedIterations is null);
 
         var states = history.LeadingTo(fit);
         Write(trace, writer => History<TParams>.Write(writer, states, Model.Coordinates));
-        Write(report, writer => HtmlReport.Write(writer, outcome, arguments.Terminal.Notes,
-            [.. Job.Figures(fit.Parameters), .. RunPlots.Of([.. states.Where(state => state.Objective is not null).Select(state => (state.Iteration, state.Objective!.Value))], fit.LogPosterior is not null)]));
+        Write(report, writer =>
+            HtmlReport.Write(
+                writer,
+                outcome,
+                arguments.Terminal.Notes,
+                [
+                    .. Job.Figures(fit.Parameters),
+                    .. RunPlots.Of(
+                        [
+                            .. states
+                                .Where(state => state.Objective is not null)
+                                .Select(state => (state.Iteration, state.Objective!.Value)),
+                        ],
+                        fit.LogPosterior is not null
+                    ),
+                ]
+            )
+        );
         arguments.Terminal.Out.Flush();
-        if (pending.Count > 0) throw pending[0];
-        return !arguments.Terminal.Cancellation.IsCancellationRequested && (fit.Converged || (fit.Status == Status.IterationLimit && Job.FixedIterations is not null)) ? 0 : 1;
+        if (pending.Count > 0)
+            throw pending[0];
+        return
+            !arguments.Terminal.Cancellation.IsCancellationRequested
+            && (fit.Converged || (fit.Status == Status.IterationLimit && Job.FixedIterations is not null))
+            ? 0
+            : 1;
     }
 
     private static Model<TParams, TStats> Hold(Model<TParams, TStats> model, string text)
     {
         // The name of an indicator has an equals sign of its own, but inside brackets.
         var at = text.IndexOf('=', text.LastIndexOf(']') + 1);
-        return at < 0 ? model.Holding(text.Trim()) : model.Holding(
-            text[..at].Trim(), [.. text[(at + 1)..].Split(',').Select(value => Arguments.Parse(value) ?? throw new UsageException($"--hold takes name or name=value, not \"{text}\"."))]);
+        return at < 0
+            ? model.Holding(text.Trim())
+            : model.Holding(
+                text[..at].Trim(),
+                [
+                    .. text[(at + 1)..]
+                        .Split(',')
+                        .Select(value =>
+                            Arguments.Parse(value)
+                            ?? throw new UsageException($"--hold takes name or name=value, not \"{text}\".")
+                        ),
+                ]
+            );
     }
 
     private TParams Start(SavedFile file)
     {
-        if (file.Model != Model.Name) throw new UsageException($"{file.Name} is a fit of the model {file.Model}, not {Model.Name}.");
+        if (file.Model != Model.Name)
+            throw new UsageException($"{file.Name} is a fit of the model {file.Model}, not {Model.Name}.");
         foreach (var (key, values) in Job.Settings)
         {
-            if (file.Settings.TryGetValue(key, out var theirs) && key != "sequence" && !theirs.SequenceEqual(values, StringComparer.OrdinalIgnoreCase))
+            if (
+                file.Settings.TryGetValue(key, out var theirs)
+                && key != "sequence"
+                && !theirs.SequenceEqual(values, StringComparer.OrdinalIgnoreCase)
+            )
                 throw new UsageException($"{file.Name} was fitted with {key} {theirs}, not {values}.");
         }
         return file.Parameters<TParams>();

@@ -35,12 +35,21 @@ internal sealed record Section(string Key, string Title, string[] Fields, IReadO
 
     public JsonNode ToJson()
     {
-        JsonNode Row(object?[] row) => new JsonObject(Fields.Select((field, j) => KeyValuePair.Create(field, row[j] switch
-        {
-            double number => double.IsFinite(number) ? JsonValue.Create(number) : null,
-            int count => JsonValue.Create(count),
-            _ => (JsonNode?)row[j]?.ToString(),
-        })));
+        JsonNode Row(object?[] row) =>
+            new JsonObject(
+                Fields.Select(
+                    (field, j) =>
+                        KeyValuePair.Create(
+                            field,
+                            row[j] switch
+                            {
+                                double number => double.IsFinite(number) ? JsonValue.Create(number) : null,
+                                int count => JsonValue.Create(count),
+                                _ => (JsonNode?)row[j]?.ToString(),
+                            }
+                        )
+                )
+            );
         return Single ? Row(Rows[0]) : new JsonArray([.. Rows.Select(Row)]);
     }
 }
@@ -49,7 +58,16 @@ internal sealed record Section(string Key, string Title, string[] Fields, IReadO
 internal sealed record Figure(string Caption, string Uri);
 
 /// <summary>Everything that is reported of a fit, with the parameters' type left behind.</summary>
-internal sealed record Outcome(string Model, string Title, string Schedule, Status Status, int Iterations, int ESteps, double? LogLikelihood, double? LogPosterior)
+internal sealed record Outcome(
+    string Model,
+    string Title,
+    string Schedule,
+    Status Status,
+    int Iterations,
+    int ESteps,
+    double? LogLikelihood,
+    double? LogPosterior
+)
 {
     public IReadOnlyList<Estimate> Estimates { get; init; } = [];
 
@@ -63,7 +81,9 @@ internal sealed record Outcome(string Model, string Title, string Schedule, Stat
 
     public string StatusWord => Word(Status);
 
-    public string Ending => $"{StatusWord} after {Iterations} iterations of {Schedule} and {ESteps} passes over the data";
+    public string Ending =>
+        $"{StatusWord} after {Iterations} iterations of {Schedule} and {ESteps} passes over the data";
 
-    public static string Word(Status status) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());
+    public static string Word(Status status) =>
+        System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());
 }

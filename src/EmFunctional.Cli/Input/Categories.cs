@@ -6,20 +6,33 @@ namespace EmFunctional.Cli;
 internal static partial class Categories
 {
     /// <summary>The label, but 3 for 3.0, which is how pandas writes a code in a column with gaps.</summary>
-    public static string Spelling(string text, char decimalMark) => Whole().Match(text) is { Success: true } whole && whole.Groups[2].Value[0] == decimalMark ? whole.Groups[1].Value : text;
+    public static string Spelling(string text, char decimalMark) =>
+        Whole().Match(text) is { Success: true } whole && whole.Groups[2].Value[0] == decimalMark
+            ? whole.Groups[1].Value
+            : text;
 
     /// <summary>What looks like a mistake in a column's labels. Nothing is merged or dropped: the genotypes Aa and aa differ only in case too.</summary>
     public static IEnumerable<string> Doubts(string column, string?[] labels)
     {
         var levels = labels.OfType<string>().Distinct().ToArray();
         var alike = levels.GroupBy(Bare, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1)
-            ?? levels.GroupBy(label => Accented().Replace(label, "\0")).FirstOrDefault(same => same.DistinctBy(label => label.Length).Count() > 1);
-        if (alike is not null) yield return $"Column {column} has both \"{alike.First()}\" and \"{alike.Last()}\", which are written differently and were taken as different categories.";
-        if (labels is [.., { } last] && Total().IsMatch(last) && labels.Count(label => label == last) == 1) yield return $"The last row of column {column} is \"{last}\", and was taken as data. If it is a sum, remove it.";
+            ?? levels
+                .GroupBy(label => Accented().Replace(label, "\0"))
+                .FirstOrDefault(same => same.DistinctBy(label => label.Length).Count() > 1);
+        if (alike is not null)
+            yield return $"Column {column} has both \"{alike.First()}\" and \"{alike.Last()}\", which are written differently and were taken as different categories.";
+        if (labels is [.., { } last] && Total().IsMatch(last) && labels.Count(label => label == last) == 1)
+            yield return $"The last row of column {column} is \"{last}\", and was taken as data. If it is a sum, remove it.";
     }
 
     /// <summary>Without spaces or a closing point, and with full-width letters narrow.</summary>
-    private static string Bare(string label) => string.Concat(label.TrimEnd('.').Where(c => !char.IsWhiteSpace(c)).Select(c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c));
+    private static string Bare(string label) =>
+        string.Concat(
+            label
+                .TrimEnd('.')
+                .Where(c => !char.IsWhiteSpace(c))
+                .Select(c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c)
+        );
 
     [GeneratedRegex(@"^(-?\d+)([.,]0{1,2})$")]
     private static partial Regex Whole();

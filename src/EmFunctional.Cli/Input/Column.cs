@@ -38,15 +38,18 @@ internal sealed class Column(string name, int index)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value)
     {
-        if (used == last.Length) Grow();
+        if (used == last.Length)
+            Grow();
         last[used++] = value;
         Numbers += double.IsNaN(value) ? 0 : 1;
     }
 
     public void AddText(ReadOnlySpan<char> raw, int line)
     {
-        if (Texts++ == 0) FirstText = (line, Cells.Text(raw) is var text && text.Length > 40 ? text[..40] + "…" : text);
-        if (Texts <= 20) LooksNumeric &= Cells.NumberLike().IsMatch(Cells.Text(raw));
+        if (Texts++ == 0)
+            FirstText = (line, Cells.Text(raw) is var text && text.Length > 40 ? text[..40] + "…" : text);
+        if (Texts <= 20)
+            LooksNumeric &= Cells.NumberLike().IsMatch(Cells.Text(raw));
         Add(double.NaN);
     }
 
@@ -54,13 +57,15 @@ internal sealed class Column(string name, int index)
     {
         var values = GC.AllocateUninitializedArray<double>(rows);
         foreach (var (segment, s) in full.Append(last).Select((segment, s) => (segment, s)))
-            if (rows > s * Segment) segment.AsSpan(0, Math.Min(segment.Length, rows - s * Segment)).CopyTo(values.AsSpan(s * Segment));
+            if (rows > s * Segment)
+                segment.AsSpan(0, Math.Min(segment.Length, rows - s * Segment)).CopyTo(values.AsSpan(s * Segment));
         (Values, full, last) = (ImmutableCollectionsMarshal.AsImmutableArray(values), [], []);
     }
 
     private void Grow()
     {
-        if (last.Length < Segment) Array.Resize(ref last, 2 * last.Length);
+        if (last.Length < Segment)
+            Array.Resize(ref last, 2 * last.Length);
         else
         {
             full.Add(last);

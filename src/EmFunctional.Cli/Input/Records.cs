@@ -6,9 +6,10 @@ namespace EmFunctional.Cli;
 /// <summary>Splits text into rows of cells with Sep. Cells keep their quotes, and a run of spaces counts as one separator.</summary>
 internal static class Records
 {
-    public static SepReader Open(TextReader text, char separator) => Sep.New(separator == ' ' ? '\t' : separator)
-        .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-        .From(separator == ' ' ? new SpacesAsTabs(text) : text);
+    public static SepReader Open(TextReader text, char separator) =>
+        Sep.New(separator == ' ' ? '\t' : separator)
+            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
+            .From(separator == ' ' ? new SpacesAsTabs(text) : text);
 
     /// <summary>The cells of one line, as text.</summary>
     public static string[] Split(string line, char separator)
@@ -20,7 +21,8 @@ internal static class Records
     public static string[] Texts(SepReader.Row row, bool trim = true)
     {
         var cells = new string[row.ColCount];
-        for (var j = 0; j < cells.Length; j++) cells[j] = trim ? Cells.Text(row[j].Span) : Cells.Unquoted(row[j].Span);
+        for (var j = 0; j < cells.Length; j++)
+            cells[j] = trim ? Cells.Text(row[j].Span) : Cells.Unquoted(row[j].Span);
         return cells;
     }
 
@@ -28,19 +30,23 @@ internal static class Records
     {
         private readonly char[] input = new char[1 << 14];
         private readonly StringBuilder ready = new();
-        private bool quoted, inLine, gap;
+        private bool quoted,
+            inLine,
+            gap;
 
         public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
 
         public override int Read(Span<char> buffer)
         {
-            for (int read; ready.Length < buffer.Length && (read = inner.Read(input)) > 0;)
+            for (int read; ready.Length < buffer.Length && (read = inner.Read(input)) > 0; )
             {
                 foreach (var c in input.AsSpan(0, read))
                 {
                     var (space, end) = (!quoted && c is ' ' or '\t', !quoted && c is '\n' or '\r');
-                    if (!space && !end && gap) ready.Append('\t');
-                    if (!space) ready.Append(c);
+                    if (!space && !end && gap)
+                        ready.Append('\t');
+                    if (!space)
+                        ready.Append(c);
                     (quoted, gap, inLine) = (quoted ^ (c == '"'), space && inLine, space ? inLine : !end);
                 }
             }

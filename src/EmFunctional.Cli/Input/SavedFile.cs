@@ -6,7 +6,8 @@ namespace EmFunctional.Cli;
 internal sealed record SavedFile(string Name, string Json, string Model, Settings Settings)
 {
     /// <summary>The fit that --start names, if it was given.</summary>
-    public static SavedFile? Start(Arguments arguments) => arguments.Text(Options.Start) is { } path ? Read(path, arguments) : null;
+    public static SavedFile? Start(Arguments arguments) =>
+        arguments.Text(Options.Start) is { } path ? Read(path, arguments) : null;
 
     public static SavedFile Read(string path, Arguments arguments)
     {
@@ -15,13 +16,21 @@ internal sealed record SavedFile(string Name, string Json, string Model, Setting
         Limits.Require(stream.Length, Limits.SavedBytes, $"bytes in {source.Name}");
         using var reader = new StreamReader(stream);
         var json = reader.ReadToEnd();
-        if (json.Contains("\"standardError\":", StringComparison.Ordinal) && !json.Contains("\"mSteps\":", StringComparison.Ordinal))
-            throw new UsageException($"{source.Name} is the output of --json, which lacks what is needed here. Write the fit with --save.");
+        if (
+            json.Contains("\"standardError\":", StringComparison.Ordinal)
+            && !json.Contains("\"mSteps\":", StringComparison.Ordinal)
+        )
+            throw new UsageException(
+                $"{source.Name} is the output of --json, which lacks what is needed here. Write the fit with --save."
+            );
         var head = Parse<JsonElement>(source.Name, json);
         return new(source.Name, json, head.Model, new(head.Settings));
     }
 
     public TParams Parameters<TParams>() => Parse<TParams>(Name, Json).Fit.Parameters;
 
-    private static SavedFit<T> Parse<T>(string name, string json) => SavedFit.FromJson<T>(json).TryGet(out var saved, out var error) ? saved : throw new UsageException($"{name}: {error}");
+    private static SavedFit<T> Parse<T>(string name, string json) =>
+        SavedFit.FromJson<T>(json).TryGet(out var saved, out var error)
+            ? saved
+            : throw new UsageException($"{name}: {error}");
 }

@@ -10,12 +10,14 @@ internal sealed class Progress : IDisposable
     private readonly Lock gate = new();
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private Func<string>? describe;
-    private bool shown, ended;
+    private bool shown,
+        ended;
 
     public Progress(Terminal terminal)
     {
         this.terminal = terminal;
-        if (terminal.Interactive) timer = new(_ => Draw(), null, 700, 200);
+        if (terminal.Interactive)
+            timer = new(_ => Draw(), null, 700, 200);
     }
 
     public void Show(Func<string> text) => describe = text;
@@ -28,7 +30,8 @@ internal sealed class Progress : IDisposable
         lock (gate)
         {
             ended = true;
-            if (shown) terminal.Error.Write("\r\e[K");
+            if (shown)
+                terminal.Error.Write("\r\e[K");
         }
     }
 
@@ -36,7 +39,8 @@ internal sealed class Progress : IDisposable
     {
         lock (gate)
         {
-            if (ended || describe is not { } text) return;
+            if (ended || describe is not { } text)
+                return;
             var line = Terminal.Safe(Invariant($"{clock.Elapsed.TotalSeconds:F0} s  {text()}"));
             terminal.Error.Write($"\r\e[K{line[..Math.Min(line.Length, 79)]}");
             shown = true;

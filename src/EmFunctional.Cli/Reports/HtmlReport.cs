@@ -19,23 +19,41 @@ internal static class HtmlReport
 
     public static void Write(TextWriter page, Outcome outcome, IEnumerable<string> notes, IEnumerable<Figure> figures)
     {
-        page.WriteLine($"""
+        page.WriteLine(
+            $"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
             <title>{Text(outcome.Title)}</title><style>{Style}</style></head><body>
             <h1>{Text(outcome.Title)}</h1><p>{Text(outcome.Ending)}; {Text(TextReport.Objective(outcome))}.</p>
-            """);
-        foreach (var warning in outcome.Warnings) page.WriteLine($"<p class=\"warning\">{Text(warning)}</p>");
-        foreach (var note in notes) page.WriteLine($"<p class=\"note\">{Text(note)}</p>");
+            """
+        );
+        foreach (var warning in outcome.Warnings)
+            page.WriteLine($"<p class=\"warning\">{Text(warning)}</p>");
+        foreach (var note in notes)
+            page.WriteLine($"<p class=\"note\">{Text(note)}</p>");
         page.WriteLine("<div class=\"figures\">");
-        foreach (var figure in figures) page.WriteLine($"<figure><img alt=\"{Text(figure.Caption)}\" src=\"{figure.Uri}\"><figcaption>{Text(figure.Caption)}</figcaption></figure>");
+        foreach (var figure in figures)
+            page.WriteLine(
+                $"<figure><img alt=\"{Text(figure.Caption)}\" src=\"{figure.Uri}\"><figcaption>{Text(figure.Caption)}</figcaption></figure>"
+            );
         page.WriteLine("</div>");
-        foreach (var section in outcome.Sections.Prepend(TextReport.Estimates(outcome)).Where(section => section.Key != "parameters" || outcome.Model != "pet"))
+        foreach (
+            var section in outcome
+                .Sections.Prepend(TextReport.Estimates(outcome))
+                .Where(section => section.Key != "parameters" || outcome.Model != "pet")
+        )
         {
-            page.WriteLine($"<h2>{Text(section.Title)}</h2><table><tr>{string.Concat(section.Fields.Select(field => $"<th>{Text(field)}</th>"))}</tr>");
-            foreach (var row in section.Rows.Take(MostRows)) page.WriteLine($"<tr>{string.Concat(row.Select(cell => $"<td>{Text(TextReport.Cell(cell))}</td>"))}</tr>");
-            page.WriteLine($"</table>{(section.Rows.Count > MostRows ? $"<p>And {section.Rows.Count - MostRows} more, which --json lists.</p>" : "")}");
+            page.WriteLine(
+                $"<h2>{Text(section.Title)}</h2><table><tr>{string.Concat(section.Fields.Select(field => $"<th>{Text(field)}</th>"))}</tr>"
+            );
+            foreach (var row in section.Rows.Take(MostRows))
+                page.WriteLine(
+                    $"<tr>{string.Concat(row.Select(cell => $"<td>{Text(TextReport.Cell(cell))}</td>"))}</tr>"
+                );
+            page.WriteLine(
+                $"</table>{(section.Rows.Count > MostRows ? $"<p>And {section.Rows.Count - MostRows} more, which --json lists.</p>" : "")}"
+            );
         }
         page.WriteLine("</body></html>");
     }

@@ -6,8 +6,16 @@ namespace EmFunctional.Models;
 public sealed record CensoredParameters(RealVector Coefficients, double Variance)
 {
     /// <summary>β.</summary>
-    public RealVector Coefficients { get; init => field = Formulas.Finite(value, nameof(Coefficients)); } = Formulas.Finite(Coefficients, nameof(Coefficients));
+    public RealVector Coefficients
+    {
+        get;
+        init => field = Formulas.Finite(value, nameof(Coefficients));
+    } = Formulas.Finite(Coefficients, nameof(Coefficients));
 
     /// <summary>σ².</summary>
-    public double Variance { get; init => field = Formulas.Positive(value, nameof(Variance)); } = Formulas.Positive(Variance, nameof(Variance));
+    public double Variance
+    {
+        get;
+        init => field = Formulas.Positive(value, nameof(Variance));
+    } = Formulas.Positive(Variance, nameof(Variance));
 }

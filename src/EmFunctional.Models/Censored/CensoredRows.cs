@@ -20,7 +20,12 @@ internal sealed record CensoredRows(Dataset Table)
 
     public Expectation<Moments> Estep(int from, int to, CensoredParameters p)
     {
-        var (sums, row, last, sd) = (new MomentSums(Predictors + 1), new double[Predictors + 1], new[] { Predictors }, Math.Sqrt(p.Variance));
+        var (sums, row, last, sd) = (
+            new MomentSums(Predictors + 1),
+            new double[Predictors + 1],
+            new[] { Predictors },
+            Math.Sqrt(p.Variance)
+        );
         var (logLikelihood, lost, magnitude) = (0.0, 0.0, 0.0);
         for (var i = from; i < to; i++)
         {
@@ -33,21 +38,37 @@ internal sealed record CensoredRows(Dataset Table)
             }
 
             var z = (Table[i, 0] - mean) / sd;
-            var own = Table[i, 0] == Table[i, 1] ? new(Slice.LogDensity(z) - Math.Log(sd), z, 0) : Between(Table[i, 0], Table[i, 1], mean, sd);
+            var own =
+                Table[i, 0] == Table[i, 1]
+                    ? new(Slice.LogDensity(z) - Math.Log(sd), z, 0)
+                    : Between(Table[i, 0], Table[i, 1], mean, sd);
             Add(own, weight);
             var seen = Between(Table[i, 2], Table[i, 3], mean, sd).LogMass;
-            if (double.IsFinite(Table[i, 2])) Unseen(Between(double.NegativeInfinity, Table[i, 2], mean, sd));
-            if (double.IsFinite(Table[i, 3])) Unseen(Between(Table[i, 3], double.PositiveInfinity, mean, sd));
+            if (double.IsFinite(Table[i, 2]))
+                Unseen(Between(double.NegativeInfinity, Table[i, 2], mean, sd));
+            if (double.IsFinite(Table[i, 3]))
+                Unseen(Between(Table[i, 3], double.PositiveInfinity, mean, sd));
             void Unseen(Slice outside) => Add(outside, weight * Math.Exp(Math.Min(outside.LogMass - seen, MostUnseen)));
             (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, weight * (own.LogMass - seen));
             magnitude += weight * (Math.Abs(own.LogMass) + Math.Abs(seen) + 1);
         }
-        return Expectation.Of(sums.ToMoments(), logLikelihood, 4 * Formulas.Epsilon * magnitude + Formulas.Epsilon * Math.Sqrt(magnitude) * Math.Abs(p.Coefficients[0]) / sd);
+        return Expectation.Of(
+            sums.ToMoments(),
+            logLikelihood,
+            4 * Formulas.Epsilon * magnitude
+                + Formulas.Epsilon * Math.Sqrt(magnitude) * Math.Abs(p.Coefficients[0]) / sd
+        );
     }
 
     /// <summary>The smallest chance of being seen that any row has.</summary>
     public double LeastSeen(CensoredParameters p) =>
-        Math.Exp(Enumerable.Range(0, Table.RowCount).Min(i => Between(Table[i, 2], Table[i, 3], Mean(i, p, new double[Predictors]), Math.Sqrt(p.Variance)).LogMass));
+        Math.Exp(
+            Enumerable
+                .Range(0, Table.RowCount)
+                .Min(i =>
+                    Between(Table[i, 2], Table[i, 3], Mean(i, p, new double[Predictors]), Math.Sqrt(p.Variance)).LogMass
+                )
+        );
 
     /// <summary>
     /// A row's complete statistics. Its unseen rows are a geometric number of draws T with total mean G, whose variance is
@@ -58,12 +79,21 @@ internal sealed record CensoredRows(Dataset Table)
         var (x, sd) = (new double[Predictors], Math.Sqrt(p.Variance));
         var mean = Mean(i, p, x);
         Weighted<Moments>[] Points(double from, double to, double count) =>
-            [.. Slice.Points((from - mean) / sd, (to - mean) / sd).Select(z => Weighted.Of(Moments.Of([.. x, mean + sd * z.Value]), count * z.Weight))];
-        static Moments Total(IEnumerable<Weighted<Moments>> points) => points.Select(point => point.Value.Scale(point.Weight)).Aggregate((a, b) => a.Merge(b));
+            [
+                .. Slice
+                    .Points((from - mean) / sd, (to - mean) / sd)
+                    .Select(z => Weighted.Of(Moments.Of([.. x, mean + sd * z.Value]), count * z.Weight)),
+            ];
+        static Moments Total(IEnumerable<Weighted<Moments>> points) =>
+            points.Select(point => point.Value.Scale(point.Weight)).Aggregate((a, b) => a.Merge(b));
 
-        var own = Table[i, 0] == Table[i, 1] ? [Weighted.Of(Moments.Of([.. x, Table[i, 0]]))] : Points(Table[i, 0], Table[i, 1], 1);
+        var own =
+            Table[i, 0] == Table[i, 1]
+                ? [Weighted.Of(Moments.Of([.. x, Table[i, 0]]))]
+                : Points(Table[i, 0], Table[i, 1], 1);
         var unseen = Outside(i, mean, sd).SelectMany(side => Points(side.From, side.To, side.Count)).ToArray();
-        if (unseen.Length == 0) return [.. own];
+        if (unseen.Length == 0)
+            return [.. own];
         var (seen, ghosts) = (Total(own), Total(unseen));
         return
         [
@@ -88,24 +118,43 @@ internal sealed record CensoredRows(Dataset Table)
 
             Add(Table[i, 0], Table[i, 1]);
             var sides = Outside(i, mean, sd).ToArray();
-            if (sides.Sum(side => side.Count) > 1e6) throw new EmException(new EmError.Degenerate("Over a million rows go unseen for one that is seen, too many to draw."));
+            if (sides.Sum(side => side.Count) > 1e6)
+                throw new EmException(
+                    new EmError.Degenerate("Over a million rows go unseen for one that is seen, too many to draw.")
+                );
             double[] odds = [.. sides.Select(side => side.Count), 1];
-            for (int side; sides.Length > 0 && (side = Counts.Pick(random, odds)) < sides.Length;) Add(sides[side].From, sides[side].To);
+            for (int side; sides.Length > 0 && (side = Counts.Pick(random, odds)) < sides.Length; )
+                Add(sides[side].From, sides[side].To);
         }
         return sums.ToMoments();
     }
 
-    private static Slice Between(double from, double to, double mean, double sd) => Slice.Of((from - mean) / sd, (to - mean) / sd, (to - from) / sd);
+    private static Slice Between(double from, double to, double mean, double sd) =>
+        Slice.Of((from - mean) / sd, (to - mean) / sd, (to - from) / sd);
 
     private IEnumerable<(double From, double To, double Count)> Outside(int i, double mean, double sd) =>
-        new[] { (From: double.NegativeInfinity, To: Table[i, 2]), (From: Table[i, 3], To: double.PositiveInfinity) }.Where(side => side.From < side.To)
-            .Select(side => (side.From, side.To, Math.Exp(Math.Min(Between(side.From, side.To, mean, sd).LogMass - Between(Table[i, 2], Table[i, 3], mean, sd).LogMass, MostUnseen))));
+        new[] { (From: double.NegativeInfinity, To: Table[i, 2]), (From: Table[i, 3], To: double.PositiveInfinity) }
+            .Where(side => side.From < side.To)
+            .Select(side =>
+                (
+                    side.From,
+                    side.To,
+                    Math.Exp(
+                        Math.Min(
+                            Between(side.From, side.To, mean, sd).LogMass
+                                - Between(Table[i, 2], Table[i, 3], mean, sd).LogMass,
+                            MostUnseen
+                        )
+                    )
+                )
+            );
 
     /// <summary>Reads the row's predictors into the buffer, and returns its mean.</summary>
     private double Mean(int i, CensoredParameters p, double[] row)
     {
         var mean = p.Coefficients[0];
-        for (var j = 0; j < Predictors; j++) mean += p.Coefficients[j + 1] * (row[j] = Table[i, Ends + j]);
+        for (var j = 0; j < Predictors; j++)
+            mean += p.Coefficients[j + 1] * (row[j] = Table[i, Ends + j]);
         return mean;
     }
 }

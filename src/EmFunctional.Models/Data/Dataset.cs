@@ -11,12 +11,22 @@ public sealed partial class Dataset
 {
     private readonly EmError? flaw;
 
-    internal Dataset(double[][] columns, ValueList<string>? names = null, RealVector? weights = null, EmError? flaw = null)
+    internal Dataset(
+        double[][] columns,
+        ValueList<string>? names = null,
+        RealVector? weights = null,
+        EmError? flaw = null
+    )
     {
         (Columns, Weights) = (columns, weights);
         Names = names ?? [.. columns.Select((_, j) => $"{j + 1}")];
         RowCount = columns.Length == 0 ? weights?.Count ?? 0 : columns.Min(column => column.Length);
-        this.flaw = flaw ?? (columns.All(column => column.Length == RowCount) ? null : new EmError.InvalidData("The columns differ in length."));
+        this.flaw = flaw
+            ?? (
+                columns.All(column => column.Length == RowCount)
+                    ? null
+                    : new EmError.InvalidData("The columns differ in length.")
+            );
     }
 
     /// <summary>The number of rows.</summary>
@@ -37,19 +47,24 @@ public sealed partial class Dataset
     public double this[int row, int column] => Columns[column][row];
 
     /// <summary>One column.</summary>
-    public static implicit operator Dataset(double[] values) => new([[.. values]]);
+    public static implicit operator Dataset(double[] values) =>
+        new([
+            [.. values],
+        ]);
 
     /// <summary>One column.</summary>
     public static implicit operator Dataset(RealVector values) => new([values.ToArray()]);
 
     /// <summary>A row for each of the matrix's.</summary>
-    public static implicit operator Dataset(RealMatrix values) => Generate(values.RowCount, values.ColumnCount, (i, j) => values[i, j]);
+    public static implicit operator Dataset(RealMatrix values) =>
+        Generate(values.RowCount, values.ColumnCount, (i, j) => values[i, j]);
 
     /// <summary>An array of rows.</summary>
     public static implicit operator Dataset(double[][] rows) => FromRows(rows);
 
     /// <summary>A row for each first index.</summary>
-    public static implicit operator Dataset(double[,] values) => Generate(values.GetLength(0), values.GetLength(1), (i, j) => values[i, j]);
+    public static implicit operator Dataset(double[,] values) =>
+        Generate(values.GetLength(0), values.GetLength(1), (i, j) => values[i, j]);
 
     /// <summary>Copies rows.</summary>
     public static Dataset FromRows(IEnumerable<IReadOnlyList<double>> rows)
@@ -57,21 +72,46 @@ public sealed partial class Dataset
         var all = rows as IReadOnlyList<IReadOnlyList<double>> ?? [.. rows];
         var width = all.Count == 0 ? 0 : all[0].Count;
         for (var i = 0; i < all.Count; i++)
-            if (all[i].Count != width) return new([], flaw: new EmError.InvalidData($"Row {i + 1} has {all[i].Count} values, but the first has {width}.") { Row = i + 1 });
+            if (all[i].Count != width)
+                return new(
+                    [],
+                    flaw: new EmError.InvalidData($"Row {i + 1} has {all[i].Count} values, but the first has {width}.")
+                    {
+                        Row = i + 1,
+                    }
+                );
         return Generate(all.Count, width, (i, j) => all[i][j]);
     }
 
     /// <summary>Takes columns. Those given as <see cref="ImmutableArray{T}"/> are shared, and others are copied.</summary>
     public static Dataset FromColumns(params IEnumerable<IEnumerable<double>> columns) =>
-        new([.. columns.Select(column => column is ImmutableArray<double> frozen ? ImmutableCollectionsMarshal.AsArray(frozen) ?? [] : [.. column])]);
+        new([
+            .. columns.Select(column =>
+                column is ImmutableArray<double> frozen
+                    ? ImmutableCollectionsMarshal.AsArray(frozen) ?? []
+                    : [.. column]
+            ),
+        ]);
 
     /// <summary>The same table with named columns. The names appear in those of the parameters and in messages.</summary>
-    public Dataset WithNames(params IEnumerable<string> names) => (ValueList<string>)[.. names] is var given && given.Count == ColumnCount && given.Distinct().Count() == ColumnCount
-        ? new(Columns, given, Weights, flaw)
-        : new(Columns, Names, Weights, flaw ?? new EmError.InvalidData($"The {ColumnCount} columns need as many different names, unlike {given}."));
+    public Dataset WithNames(params IEnumerable<string> names) =>
+        (ValueList<string>)[.. names] is var given
+        && given.Count == ColumnCount
+        && given.Distinct().Count() == ColumnCount
+            ? new(Columns, given, Weights, flaw)
+            : new(
+                Columns,
+                Names,
+                Weights,
+                flaw
+                    ?? new EmError.InvalidData(
+                        $"The {ColumnCount} columns need as many different names, unlike {given}."
+                    )
+            );
 
     /// <summary>The same table with frequency weights: a row of weight 2 counts as two equal rows.</summary>
-    public Dataset WithWeights(IEnumerable<double> weights) => new(Columns, Names, weights as RealVector ?? weights.ToArray(), flaw);
+    public Dataset WithWeights(IEnumerable<double> weights) =>
+        new(Columns, Names, weights as RealVector ?? weights.ToArray(), flaw);
 
     /// <summary>The row at a zero-based index.</summary>
     public RealVector Row(int row) => RealVector.Generate(ColumnCount, j => Columns[j][row]);
@@ -81,19 +121,38 @@ public sealed partial class Dataset
 
     /// <summary>The table of some columns, with their names and these rows' weights. Nothing is copied.</summary>
     /// <exception cref="ArgumentException">It has no such column.</exception>
-    public Dataset Select(params string[] names) => flaw is not null ? this : new Dataset(
-        [.. names.Select(name => Names.ToList().IndexOf(name) is >= 0 and var j ? Columns[j] : throw new ArgumentException($"There is no column {name}; the table has {Names}.", nameof(names)))],
-        weights: Weights).WithNames(names);
+    public Dataset Select(params string[] names) =>
+        flaw is not null
+            ? this
+            : new Dataset(
+                [
+                    .. names.Select(name =>
+                        Names.ToList().IndexOf(name) is >= 0 and var j
+                            ? Columns[j]
+                            : throw new ArgumentException(
+                                $"There is no column {name}; the table has {Names}.",
+                                nameof(names)
+                            )
+                    ),
+                ],
+                weights: Weights
+            ).WithNames(names);
 
     /// <inheritdoc/>
     public override string ToString() => $"{RowCount} rows of {Names}";
 
-    internal static Dataset Generate(int rows, int width, Func<int, int, double> value) => new([.. Enumerable.Range(0, width).Select(j =>
-    {
-        var column = new double[rows];
-        for (var i = 0; i < rows; i++) column[i] = value(i, j);
-        return column;
-    })]);
+    internal static Dataset Generate(int rows, int width, Func<int, int, double> value) =>
+        new([
+            .. Enumerable
+                .Range(0, width)
+                .Select(j =>
+                {
+                    var column = new double[rows];
+                    for (var i = 0; i < rows; i++)
+                        column[i] = value(i, j);
+                    return column;
+                }),
+        ]);
 
     /// <summary>A table of rows that are drawn in turn, each given its index.</summary>
     internal static Dataset Draw(int count, Seed seed, Func<int, Random, RealVector> row)
@@ -109,16 +168,31 @@ public sealed partial class Dataset
     internal Dataset WithColumns(double[][] columns, ValueList<string>? names = null) => new(columns, names, Weights);
 
     /// <summary>The table with a function applied to each value and its column.</summary>
-    internal Dataset Map(Func<double, int, double> change) => new([.. Columns.Select((column, j) => Array.ConvertAll(column, value => change(value, j)))], Names, Weights, flaw);
+    internal Dataset Map(Func<double, int, double> change) =>
+        new(
+            [.. Columns.Select((column, j) => Array.ConvertAll(column, value => change(value, j)))],
+            Names,
+            Weights,
+            flaw
+        );
 
     internal Dataset Take(int[] rows) =>
-        new([.. Columns.Select(column => Array.ConvertAll(rows, i => column[i]))], Names, Weights is null ? null : (RealVector)Array.ConvertAll(rows, Weight));
+        new(
+            [.. Columns.Select(column => Array.ConvertAll(rows, i => column[i]))],
+            Names,
+            Weights is null ? null : (RealVector)Array.ConvertAll(rows, Weight)
+        );
 
     /// <summary>Every n-th row from a given one on; past the last row, the first with no weight.</summary>
     internal Dataset Batch(int batch, int batches) =>
-        batch < RowCount ? Take([.. Enumerable.Range(0, (RowCount - batch + batches - 1) / batches).Select(i => batch + i * batches)]) : Take([0]).WithWeights([0]);
+        batch < RowCount
+            ? Take([
+                .. Enumerable.Range(0, (RowCount - batch + batches - 1) / batches).Select(i => batch + i * batches),
+            ])
+            : Take([0]).WithWeights([0]);
 
-    internal Dataset Where(Func<int, bool> keep) => Enumerable.Range(0, RowCount).All(keep) ? this : Take([.. Enumerable.Range(0, RowCount).Where(keep)]);
+    internal Dataset Where(Func<int, bool> keep) =>
+        Enumerable.Range(0, RowCount).All(keep) ? this : Take([.. Enumerable.Range(0, RowCount).Where(keep)]);
 
     /// <summary>The rows that count: those with a weight and at least one value.</summary>
     internal Dataset Informative() => Weights is null && !HasMissing ? this : Where(IsInformative);
@@ -126,17 +200,28 @@ public sealed partial class Dataset
     internal bool IsInformative(int row)
     {
         for (var j = 0; j < ColumnCount && Weight(row) > 0; j++)
-            if (!double.IsNaN(Columns[j][row])) return true;
+            if (!double.IsNaN(Columns[j][row]))
+                return true;
         return false;
     }
 
-    internal Either<EmError, Dataset> Resample(Seed seed) => RowWeights.Resample(Weights ?? RealVector.Generate(RowCount, _ => 1), seed).Map(WithWeights);
+    internal Either<EmError, Dataset> Resample(Seed seed) =>
+        RowWeights.Resample(Weights ?? RealVector.Generate(RowCount, _ => 1), seed).Map(WithWeights);
 
     /// <summary>At most about so many rows, one at random from each stretch, so that neither sorting nor a period in the data biases it.</summary>
     internal int[] SampleRows(int rows, Seed seed)
     {
         var random = seed.CreateRandom();
-        return [.. Enumerable.Range(0, Math.Min(rows, RowCount)).Select(i => RowCount <= rows ? i : random.Next((int)((long)i * RowCount / rows), (int)((i + 1L) * RowCount / rows)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, Math.Min(rows, RowCount))
+                .Select(i =>
+                    RowCount <= rows
+                        ? i
+                        : random.Next((int)((long)i * RowCount / rows), (int)((i + 1L) * RowCount / rows))
+                ),
+        ];
     }
 
     internal Dataset Subsample(int rows, Seed seed) => RowCount <= rows ? this : Take(SampleRows(rows, seed));
@@ -145,7 +230,8 @@ public sealed partial class Dataset
     internal IEnumerable<Weighted<int>> Copies()
     {
         for (var i = 0; i < RowCount; i++)
-            for (var left = Weight(i); left > 0; left--) yield return new(i, Math.Min(left, 1));
+        for (var left = Weight(i); left > 0; left--)
+            yield return new(i, Math.Min(left, 1));
     }
 
     /// <summary>A table like this one whose rows are drawn anew, a weighted row once for each time that it counts. Missing cells stay missing.</summary>
@@ -153,7 +239,10 @@ public sealed partial class Dataset
     {
         var (copies, random) = (Copies().ToArray(), seed.CreateRandom());
         var drawn = copies.Select(copy => draw(copy.Value, random)).ToArray();
-        var table = Generate(copies.Length, ColumnCount, (i, j) => double.IsNaN(this[copies[i].Value, j]) ? double.NaN : drawn[i][j]).WithNames(Names);
+        var table = Generate(copies.Length, ColumnCount, (i, j) =>
+                double.IsNaN(this[copies[i].Value, j]) ? double.NaN : drawn[i][j]
+            )
+            .WithNames(Names);
         return copies.All(copy => copy.Weight == 1) ? table : table.WithWeights(copies.Select(copy => copy.Weight));
     }
 }

@@ -27,7 +27,9 @@ public static class Family
 
     /// <summary>Normal in one or many dimensions, with parameters "mean" and "cov" or "variance". A normal-inverse-Wishart prior is conjugate.</summary>
     public static Family<NormalParameters> Normal(CovarianceStructure structure = CovarianceStructure.Full) =>
-        Enum.IsDefined(structure) ? new NormalFamily(structure, Kernel.Best) : throw new ArgumentOutOfRangeException(nameof(structure));
+        Enum.IsDefined(structure)
+            ? new NormalFamily(structure, Kernel.Best)
+            : throw new ArgumentOutOfRangeException(nameof(structure));
 
     /// <summary>Successes, with parameter "probability". A Beta prior is conjugate.</summary>
     /// <param name="trials">The trials in every row; or null, when a second column has them.</param>
@@ -40,7 +42,14 @@ public static class Family
     /// <summary>Latent classes: independent categorical columns, each with a simplex "probability[k,column]". A symmetric Dirichlet prior is conjugate.</summary>
     /// <param name="levels">The names of each column's levels, which the data then codes from 0. By default the levels are the values that occur, in rising order.</param>
     public static Family<ValueList<Simplex>> Categorical(IEnumerable<IEnumerable<string>>? levels = null) =>
-        new CategoricalFamily(levels?.Select(names => new CategoricalFamily.Variable([.. names.Select((_, code) => (double)code)], [.. names])).ToArray());
+        new CategoricalFamily(
+            levels
+                ?.Select(names => new CategoricalFamily.Variable(
+                    [.. names.Select((_, code) => (double)code)],
+                    [.. names]
+                ))
+                .ToArray()
+        );
 
     /// <summary>A family of your own, from an exponential family's three functions.</summary>
     /// <param name="name">A word for it.</param>
@@ -51,13 +60,31 @@ public static class Family
     /// <param name="sample">A row to take any covariates from, a component and a generator → a new row.</param>
     /// <param name="coordinates">The component's coordinates, where they cannot be read off its type.</param>
     public static Family<TComponent> Create<TComponent>(
-        string name, Func<RealVector, TComponent, double> logDensity, Func<RealVector, RealVector> statistics, Func<Moments, TComponent> estimate,
-        Func<Moments, TComponent, double>? q = null, Func<RealVector, TComponent, Random, RealVector>? sample = null, Coordinates<TComponent>? coordinates = null)
+        string name,
+        Func<RealVector, TComponent, double> logDensity,
+        Func<RealVector, RealVector> statistics,
+        Func<Moments, TComponent> estimate,
+        Func<Moments, TComponent, double>? q = null,
+        Func<RealVector, TComponent, Random, RealVector>? sample = null,
+        Coordinates<TComponent>? coordinates = null
+    )
     {
         ArgumentNullException.ThrowIfNull(logDensity);
         ArgumentNullException.ThrowIfNull(statistics);
         ArgumentNullException.ThrowIfNull(estimate);
-        return new CustomFamily<TComponent>(name, logDensity, statistics, estimate, q, sample, coordinates ?? Coordinates.FromType<TComponent>()
-            ?? throw new ArgumentException($"Coordinates cannot be read off {typeof(TComponent).Name}; pass them.", nameof(coordinates)));
+        return new CustomFamily<TComponent>(
+            name,
+            logDensity,
+            statistics,
+            estimate,
+            q,
+            sample,
+            coordinates
+                ?? Coordinates.FromType<TComponent>()
+                ?? throw new ArgumentException(
+                    $"Coordinates cannot be read off {typeof(TComponent).Name}; pass them.",
+                    nameof(coordinates)
+                )
+        );
     }
 }

@@ -28,7 +28,11 @@ public abstract class Family<TComponent>
     internal abstract Dataset Features(Dataset encoded);
 
     /// <summary>Prepares the components once, and returns a way to open a pass on each thread. Given a generator, a pass draws missing values.</summary>
-    internal abstract Func<Random?, BlockPass> Open(Dataset encoded, ValueList<TComponent> components, IReadOnlyList<RealVector>? centres = null);
+    internal abstract Func<Random?, BlockPass> Open(
+        Dataset encoded,
+        ValueList<TComponent> components,
+        IReadOnlyList<RealVector>? centres = null
+    );
 
     /// <summary>Whether the moments are so far from the components that the pass lost digits, and should be redone about their means.</summary>
     internal virtual bool LostDigits(ValueList<TComponent> components, ValueList<Moments> moments) => false;
@@ -40,15 +44,24 @@ public abstract class Family<TComponent>
     internal abstract double Magnitude(TComponent component, Moments moments, Dataset encoded);
 
     /// <summary>The M-step; or given a generator, a draw from the posterior. A prior is one that the family <see cref="Accepts"/>.</summary>
-    internal abstract Either<EmError, ValueList<TComponent>> Estimate(ValueList<Moments> moments, ValueList<string> columns, Prior? prior, Random? random = null);
+    internal abstract Either<EmError, ValueList<TComponent>> Estimate(
+        ValueList<Moments> moments,
+        ValueList<string> columns,
+        Prior? prior,
+        Random? random = null
+    );
 
     internal abstract double Q(TComponent component, Moments moments);
 
     internal abstract IEnumerable<Block> Blocks(ValueList<TComponent> components, ValueList<string> columns);
 
     /// <summary>The names under which all the components' blocks lie.</summary>
-    internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) => this.Start(encoded.Subsample(1000, 0), columns, 1, 0, 0)
-        .Match(start => Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct(), _ => []);
+    internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) =>
+        this.Start(encoded.Subsample(1000, 0), columns, 1, 0, 0)
+            .Match(
+                start => Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct(),
+                _ => []
+            );
 
     internal abstract ValueList<TComponent> Join(ValueList<TComponent> like, IReadOnlyList<Block> blocks);
 
@@ -66,11 +79,28 @@ public abstract class Family<TComponent>
     internal virtual IEnumerable<Weighted<Moments>> Completions(TComponent component, RealVector features) =>
         [new(features.Any(double.IsNaN) ? Moments.Of(new double[features.Count]).Scale(0) : Moments.Of(features), 1)];
 
-    internal virtual IEnumerable<Warning> Warnings(ValueList<TComponent> components, RealVector counts, string noun) => [];
+    internal virtual IEnumerable<Warning> Warnings(ValueList<TComponent> components, RealVector counts, string noun) =>
+        [];
 
     /// <summary>One component from each set of moments, with a failure numbered by its component.</summary>
-    private protected static Either<EmError, ValueList<TComponent>> Each(ValueList<Moments> moments, Func<Moments, Either<EmError, TComponent>> estimate) =>
-        moments.Select((own, k) => estimate(own).MapLeft(error => error is EmError.Degenerate collapsed
-            ? collapsed with { Component = k + 1, Message = $"Component {k + 1} collapsed. {collapsed.Message} Use a prior, or fewer components." }
-            : error)).Collect();
+    private protected static Either<EmError, ValueList<TComponent>> Each(
+        ValueList<Moments> moments,
+        Func<Moments, Either<EmError, TComponent>> estimate
+    ) =>
+        moments
+            .Select(
+                (own, k) =>
+                    estimate(own)
+                        .MapLeft(error =>
+                            error is EmError.Degenerate collapsed
+                                ? collapsed with
+                                {
+                                    Component = k + 1,
+                                    Message =
+                                        $"Component {k + 1} collapsed. {collapsed.Message} Use a prior, or fewer components.",
+                                }
+                                : error
+                        )
+            )
+            .Collect();
 }

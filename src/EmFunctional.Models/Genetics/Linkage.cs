@@ -14,12 +14,11 @@ public readonly record struct LinkageStatistics(double Successes, double Failure
 public sealed class Linkage : Model<double, LinkageStatistics>
 {
     private Linkage(RealVector counts)
-        : base(Define(counts, null))
-    {
-    }
+        : base(Define(counts, null)) { }
 
     /// <summary>The model of four counts, in the order ab, Ab, aB, AB.</summary>
-    public static Either<EmError, Linkage> Create(RealVector counts) => Counts.Check(counts, ["ab", "Ab", "aB", "AB"]).Map(valid => new Linkage(valid));
+    public static Either<EmError, Linkage> Create(RealVector counts) =>
+        Counts.Check(counts, ["ab", "Ab", "aB", "AB"]).Map(valid => new Linkage(valid));
 
     private static Model<double, LinkageStatistics> Define(RealVector y, BetaPrior? prior)
     {
@@ -27,25 +26,36 @@ public sealed class Linkage : Model<double, LinkageStatistics>
         static double Hidden(double lambda) => lambda / (2 + lambda);
         Either<EmError, Model<double, LinkageStatistics>> Over(RealVector counts) => Define(counts, null);
 
-        var model = Model.Create(
+        var model = Model
+            .Create(
                 estep: (double lambda) => new LinkageStatistics(ab + both * Hidden(lambda), mixed),
                 mstep: (s, _) => prior?.Mode(s.Successes, s.Failures) ?? s.Successes / (s.Successes + s.Failures),
-                logLikelihood: lambda => XLogY(ab, lambda / 4) + XLogY(mixed, (1 - lambda) / 4) + XLogY(both, (2 + lambda) / 4))
+                logLikelihood: lambda =>
+                    XLogY(ab, lambda / 4) + XLogY(mixed, (1 - lambda) / 4) + XLogY(both, (2 + lambda) / 4)
+            )
             .WithName("linkage")
             .WithCoordinates(EmFunctional.Coordinates.Scalar("lambda", Constraint.Probability))
             .WithQ((s, lambda) => XLogY(s.Successes, lambda) + XLogY(s.Failures, 1 - lambda))
             .WithStarts((index, seed) => index == 0 ? 0.5 : 0.05 + 0.9 * seed.CreateRandom().NextDouble())
             .WithCompletions(lambda =>
-            [
-                new([new(new(1, 0), 1)], ab),
-                new([new(new(0, 1), 1)], mixed),
-                new([new(new(1, 0), Hidden(lambda)), new(new(0, 0), 1 - Hidden(lambda))], both),
-            ])
-            .WithExpectedInformation(lambda => RealMatrix.FromDiagonal([n / 4 * (1 / lambda + 2 / (1 - lambda) + 1 / (2 + lambda))]))
+                [
+                    new([new(new(1, 0), 1)], ab),
+                    new([new(new(0, 1), 1)], mixed),
+                    new([new(new(1, 0), Hidden(lambda)), new(new(0, 0), 1 - Hidden(lambda))], both),
+                ]
+            )
+            .WithExpectedInformation(lambda =>
+                RealMatrix.FromDiagonal([n / 4 * (1 / lambda + 2 / (1 - lambda) + 1 / (2 + lambda))])
+            )
             .WithResampling(seed => RowWeights.Resample(y, seed).Bind(Over))
-            .WithSimulation((lambda, seed) => Over(Draw.Multinomial(seed.CreateRandom(), n, [lambda, 1 - lambda, 1 - lambda, 2 + lambda])))
+            .WithSimulation(
+                (lambda, seed) =>
+                    Over(Draw.Multinomial(seed.CreateRandom(), n, [lambda, 1 - lambda, 1 - lambda, 2 + lambda]))
+            )
             .WithSampler((lambda, seed) => new(ab + Draw.Binomial(seed.CreateRandom(), both, Hidden(lambda)), mixed))
             .WithConjugate(given => given is BetaPrior beta ? Define(y, beta) : null);
-        return prior is null ? model : model.WithPosterior((s, seed) => prior.Sample(seed.CreateRandom(), s.Successes, s.Failures));
+        return prior is null
+            ? model
+            : model.WithPosterior((s, seed) => prior.Sample(seed.CreateRandom(), s.Successes, s.Failures));
     }
 }

@@ -4,31 +4,59 @@ namespace EmFunctional.Models;
 /// <param name="Initial">The distribution of a sequence's first state.</param>
 /// <param name="Transitions">For each state, the distribution of the next.</param>
 /// <param name="States">What each state emits.</param>
-public sealed record MarkovParameters<TComponent>(Simplex Initial, ValueList<Simplex> Transitions, ValueList<TComponent> States)
+public sealed record MarkovParameters<TComponent>(
+    Simplex Initial,
+    ValueList<Simplex> Transitions,
+    ValueList<TComponent> States
+)
 {
     /// <summary>The distribution of a sequence's first state.</summary>
-    public Simplex Initial { get; init => field = Matching(value, Transitions, States, value); } = Matching(Initial, Transitions, States, Initial);
+    public Simplex Initial
+    {
+        get;
+        init => field = Matching(value, Transitions, States, value);
+    } = Matching(Initial, Transitions, States, Initial);
 
     /// <summary>For each state, the distribution of the next.</summary>
-    public ValueList<Simplex> Transitions { get; init => field = Matching(Initial, value, States, value); } = Transitions;
+    public ValueList<Simplex> Transitions
+    {
+        get;
+        init => field = Matching(Initial, value, States, value);
+    } = Transitions;
 
     /// <summary>What each state emits.</summary>
-    public ValueList<TComponent> States { get; init => field = Matching(Initial, Transitions, value, value); } = States;
+    public ValueList<TComponent> States
+    {
+        get;
+        init => field = Matching(Initial, Transitions, value, value);
+    } = States;
 
     /// <summary>Starts a walk: each call takes a step, and gives the state's component.</summary>
     internal Func<Random, TComponent> Walk()
     {
         var state = -1;
-        return random => States[state = Counts.Pick(random, (state < 0 ? Initial : Transitions[state]).Probabilities.AsSpan())];
+        return random =>
+            States[state = Counts.Pick(random, (state < 0 ? Initial : Transitions[state]).Probabilities.AsSpan())];
     }
 
     internal MarkovParameters<TComponent> Permute(int[] order) =>
-        new([.. order.Select(k => Initial[k])], [.. order.Select(k => Simplex.Of([.. order.Select(next => Transitions[k][next])]))], [.. order.Select(k => States[k])]);
+        new(
+            [.. order.Select(k => Initial[k])],
+            [.. order.Select(k => Simplex.Of([.. order.Select(next => Transitions[k][next])]))],
+            [.. order.Select(k => States[k])]
+        );
 
-    private static T Matching<T>(Simplex initial, ValueList<Simplex> transitions, ValueList<TComponent> states, T value) =>
+    private static T Matching<T>(
+        Simplex initial,
+        ValueList<Simplex> transitions,
+        ValueList<TComponent> states,
+        T value
+    ) =>
         transitions.Count == states.Count && transitions.Append(initial).All(row => row.Count == states.Count)
             ? value
-            : throw new ArgumentException($"With {states.Count} states, the initial distribution and each of {states.Count} rows of transitions need {states.Count} probabilities.");
+            : throw new ArgumentException(
+                $"With {states.Count} states, the initial distribution and each of {states.Count} rows of transitions need {states.Count} probabilities."
+            );
 }
 
 /// <summary>The expected statistics of a hidden Markov model.</summary>

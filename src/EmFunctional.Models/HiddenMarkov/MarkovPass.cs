@@ -6,11 +6,15 @@ namespace EmFunctional.Models;
 /// </summary>
 internal sealed unsafe class MarkovPass<T>(BlockPass emissions, MarkovParameters<T> p) : IDisposable
 {
-    private readonly Scratch block = new(p.States.Count * Scratch.Stride), alpha = new(p.States.Count * (Scratch.Block + 2));
-    private readonly double[] initial = new double[p.States.Count], none = new double[p.States.Count], drawn = new double[p.States.Count * p.States.Count];
+    private readonly Scratch block = new(p.States.Count * Scratch.Stride),
+        alpha = new(p.States.Count * (Scratch.Block + 2));
+    private readonly double[] initial = new double[p.States.Count],
+        none = new double[p.States.Count],
+        drawn = new double[p.States.Count * p.States.Count];
     private readonly int k = p.States.Count;
     private Recursion? recursion;
-    private double logLikelihood, lost;
+    private double logLikelihood,
+        lost;
 
     /// <summary>Adds a sequence by forward-backward. The callback gets each block's first row, its length and its state probabilities.</summary>
     public void Smooth(int from, int to, Action<int, int, Scratch>? visit = null)
@@ -33,11 +37,14 @@ internal sealed unsafe class MarkovPass<T>(BlockPass emissions, MarkovParameters
         {
             for (var t = count - 1; t >= 0; t--)
             {
-                for (var i = 0; i < k; i++) odds[i] = alpha.Start[(t + 1) * k + i] + (next < 0 ? 0 : BlockPass.Log(p.Transitions[i][next]));
+                for (var i = 0; i < k; i++)
+                    odds[i] = alpha.Start[(t + 1) * k + i] + (next < 0 ? 0 : BlockPass.Log(p.Transitions[i][next]));
                 var top = odds.Max();
                 var state = Counts.Pick(random, Array.ConvertAll(odds, value => Math.Exp(value - top)));
-                if (next >= 0) drawn[state * k + next]++;
-                for (var i = 0; i < k; i++) block.Start[i * Scratch.Stride + t] = i == state ? 1 : 0;
+                if (next >= 0)
+                    drawn[state * k + next]++;
+                for (var i = 0; i < k; i++)
+                    block.Start[i * Scratch.Stride + t] = i == state ? 1 : 0;
                 next = state;
             }
         });
@@ -46,28 +53,42 @@ internal sealed unsafe class MarkovPass<T>(BlockPass emissions, MarkovParameters
     /// <summary>The likeliest path of a sequence.</summary>
     public int[] Viterbi(int from, int to)
     {
-        var (logA, best, old) = (p.Transitions.SelectMany(row => row.Select(BlockPass.Log)).ToArray(), new double[k], new double[k]);
+        var (logA, best, old) = (
+            p.Transitions.SelectMany(row => row.Select(BlockPass.Log)).ToArray(),
+            new double[k],
+            new double[k]
+        );
         var (back, path) = (new short[(long)(to - from) * k], new int[to - from]);
         for (var t = 0; t < path.Length; t++)
         {
-            if (t % Scratch.Block == 0) Load(from + t, Math.Min(Scratch.Block, path.Length - t), t == 0);
+            if (t % Scratch.Block == 0)
+                Load(from + t, Math.Min(Scratch.Block, path.Length - t), t == 0);
             var top = best.Max();
-            for (var i = 0; i < k; i++) old[i] = Math.Max(best[i] - top, BlockPass.Impossible);
+            for (var i = 0; i < k; i++)
+                old[i] = Math.Max(best[i] - top, BlockPass.Impossible);
             for (var j = 0; j < k; j++)
             {
                 var source = 0;
-                for (var i = 1; i < k; i++) source = old[i] + logA[i * k + j] > old[source] + logA[source * k + j] ? i : source;
-                (back[(long)t * k + j], best[j]) = ((short)source, (t == 0 ? 0 : old[source] + logA[source * k + j]) + block.Start[j * Scratch.Stride + t % Scratch.Block]);
+                for (var i = 1; i < k; i++)
+                    source = old[i] + logA[i * k + j] > old[source] + logA[source * k + j] ? i : source;
+                (back[(long)t * k + j], best[j]) = (
+                    (short)source,
+                    (t == 0 ? 0 : old[source] + logA[source * k + j])
+                        + block.Start[j * Scratch.Stride + t % Scratch.Block]
+                );
             }
         }
         path[^1] = Array.IndexOf(best, best.Max());
-        for (var t = path.Length - 1; t > 0; t--) path[t - 1] = back[(long)t * k + path[t]];
+        for (var t = path.Length - 1; t > 0; t--)
+            path[t - 1] = back[(long)t * k + path[t]];
         return path;
     }
 
-    public Expectation<MarkovStatistics> Finish() => new(
-        new(initial, recursion?.Transitions() ?? RealMatrix.Of(k, k, drawn), emissions.Finish()),
-        logLikelihood < BlockPass.Impossible * 1e-30 ? double.NegativeInfinity : logLikelihood);
+    public Expectation<MarkovStatistics> Finish() =>
+        new(
+            new(initial, recursion?.Transitions() ?? RealMatrix.Of(k, k, drawn), emissions.Finish()),
+            logLikelihood < BlockPass.Impossible * 1e-30 ? double.NegativeInfinity : logLikelihood
+        );
 
     public void Dispose()
     {
@@ -90,22 +111,26 @@ internal sealed unsafe class MarkovPass<T>(BlockPass emissions, MarkovParameters
             return (start, count, term);
         }
 
-        for (var b = 0; b < blocks - 1; b++) Filter(b);
+        for (var b = 0; b < blocks - 1; b++)
+            Filter(b);
         for (var b = blocks - 1; b >= 0; b--)
         {
             var (start, count, term) = Filter(b);
             (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, term);
             backward(start, count);
-            for (var i = 0; i < k; i++) block.Column(i, Scratch.Padded(count))[count..].Clear();
+            for (var i = 0; i < k; i++)
+                block.Column(i, Scratch.Padded(count))[count..].Clear();
             emissions.Accumulate(block);
         }
-        for (var i = 0; i < k; i++) initial[i] += block.Start[i * Scratch.Stride];
+        for (var i = 0; i < k; i++)
+            initial[i] += block.Start[i * Scratch.Stride];
     }
 
     private void Load(int start, int count, bool first)
     {
         emissions.Load(start, count);
         emissions.LogDensities(none, block);
-        for (var i = 0; i < k && first; i++) block.Start[i * Scratch.Stride] += BlockPass.Log(p.Initial[i]);
+        for (var i = 0; i < k && first; i++)
+            block.Start[i * Scratch.Stride] += BlockPass.Log(p.Initial[i]);
     }
 }

@@ -16,7 +16,9 @@ internal abstract unsafe class Recursion(int k)
     /// left later, so the recursion runs on logarithms.
     /// </summary>
     public static Recursion For(ValueList<Simplex> transitions) =>
-        transitions.All(row => row.All(p => p > 1e-100)) ? new ScaledRecursion(transitions) : new LogRecursion(transitions);
+        transitions.All(row => row.All(p => p > 1e-100))
+            ? new ScaledRecursion(transitions)
+            : new LogRecursion(transitions);
 
     /// <summary>β after the last step.</summary>
     public abstract double Neutral { get; }
@@ -48,7 +50,10 @@ internal sealed unsafe class ScaledRecursion(ValueList<Simplex> transitions) : R
     public override double Forward(double* densities, int count, bool first, double* alpha)
     {
         nint n = k;
-        fixed (double* top = work, columns = into)
+        fixed (
+            double* top = work,
+                columns = into
+        )
         {
             Kernel.Best.Exponentiate(densities, k, Scratch.Padded(count), top);
             var (log, product, inverse) = (Ordered.Sum(work.AsSpan(0, count)), 1.0, 1.0);
@@ -59,14 +64,18 @@ internal sealed unsafe class ScaledRecursion(ValueList<Simplex> transitions) : R
                 for (nint j = 0; j < n; j++)
                 {
                     var predicted = 0.0;
-                    for (nint i = 0; i < n; i++) predicted += alpha[i] * columns[j * n + i];
+                    for (nint i = 0; i < n; i++)
+                        predicted += alpha[i] * columns[j * n + i];
                     sum += alpha[n + j] = (first && t == 0 ? 1 : predicted) * densities[j * Stride + t] * inverse;
                 }
-                for (nint i = 0; i < n; i++) alpha[i] *= inverse;
+                for (nint i = 0; i < n; i++)
+                    alpha[i] *= inverse;
                 scales[t] = inverse = 1 / sum;
-                if ((product *= sum) is < 1e-150 or > 1e150) (log, product) = (log + Math.Log(product), 1);
+                if ((product *= sum) is < 1e-150 or > 1e150)
+                    (log, product) = (log + Math.Log(product), 1);
             }
-            for (nint i = 0; i < n; i++) alpha[i] *= inverse;
+            for (nint i = 0; i < n; i++)
+                alpha[i] *= inverse;
             return log + Math.Log(product);
         }
     }
@@ -75,7 +84,11 @@ internal sealed unsafe class ScaledRecursion(ValueList<Simplex> transitions) : R
     public override void Backward(double* densities, int count, bool first, double* alpha, double* beta)
     {
         nint n = k;
-        fixed (double* ahead = work, rows = a, moves = Moves)
+        fixed (
+            double* ahead = work,
+                rows = a,
+                moves = Moves
+        )
         {
             for (var t = count - 1; t >= 0; t--)
             {
@@ -106,7 +119,8 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
     private const int Stride = Scratch.Stride;
     private readonly double[] logA = [.. transitions.SelectMany(row => row.Select(BlockPass.Log))];
     private readonly double[] scales = new double[Scratch.Block];
-    private readonly double[] terms = new double[transitions.Count], ahead = new double[transitions.Count];
+    private readonly double[] terms = new double[transitions.Count],
+        ahead = new double[transitions.Count];
     private readonly int k = transitions.Count;
 
     public override double Neutral => 0;
@@ -119,11 +133,13 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
         {
             for (var j = 0; j < k; j++)
             {
-                for (var i = 0; i < k; i++) terms[i] = alpha[i] + logA[i * k + j];
+                for (var i = 0; i < k; i++)
+                    terms[i] = alpha[i] + logA[i * k + j];
                 alpha[k + j] = (first && t == 0 ? 0 : LogSumExp(terms)) + densities[j * Stride + t];
             }
             scales[t] = LogSumExp(new(alpha + k, k));
-            for (var j = 0; j < k; j++) alpha[k + j] = Math.Max(alpha[k + j] - scales[t], BlockPass.Impossible);
+            for (var j = 0; j < k; j++)
+                alpha[k + j] = Math.Max(alpha[k + j] - scales[t], BlockPass.Impossible);
         }
         return Ordered.Sum(scales.AsSpan(0, count));
     }
@@ -139,7 +155,8 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
             }
             for (var i = 0; i < k && !(first && t == 0); i++)
             {
-                for (var j = 0; j < k; j++) Moves[i * k + j] += Math.Exp(alpha[t * k + i] + (terms[j] = logA[i * k + j] + ahead[j]));
+                for (var j = 0; j < k; j++)
+                    Moves[i * k + j] += Math.Exp(alpha[t * k + i] + (terms[j] = logA[i * k + j] + ahead[j]));
                 beta[i] = Math.Max(LogSumExp(terms), BlockPass.Impossible);
             }
         }
@@ -148,8 +165,10 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
     private static double LogSumExp(ReadOnlySpan<double> values)
     {
         var (top, sum) = (double.NegativeInfinity, 0.0);
-        foreach (var value in values) top = Math.Max(top, value);
-        foreach (var value in values) sum += value - top < -40 ? 0 : Math.Exp(value - top);
+        foreach (var value in values)
+            top = Math.Max(top, value);
+        foreach (var value in values)
+            sum += value - top < -40 ? 0 : Math.Exp(value - top);
         return top + Math.Log(sum);
     }
 }

@@ -30,15 +30,14 @@ internal abstract unsafe class BlockPass(int components) : IDisposable
         {
             var total = Kernel.Best.Sum(weights.Start + k * Scratch.Stride, Scratch.Padded(Count));
             Totals[k] += total;
-            if (total > 0) Accumulate(k, weights.Start + k * Scratch.Stride);
+            if (total > 0)
+                Accumulate(k, weights.Start + k * Scratch.Stride);
         }
     }
 
     public abstract ValueList<Moments> Finish();
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 
     protected abstract void Accumulate(int component, double* weights);
 }

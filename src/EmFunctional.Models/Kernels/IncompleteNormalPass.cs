@@ -1,19 +1,23 @@
 namespace EmFunctional.Models;
 
 /// <summary>The pass for normal components on rows with missing values. Each pattern is factored once for each component.</summary>
-internal sealed class IncompleteNormalPass(Dataset data, ValueList<NormalParameters> components, Random? random) : RowPass(components.Count, data.ColumnCount)
+internal sealed class IncompleteNormalPass(Dataset data, ValueList<NormalParameters> components, Random? random)
+    : RowPass(components.Count, data.ColumnCount)
 {
     private readonly Patterns patterns = Patterns.Of(data);
     private readonly Dictionary<(int Pattern, int Component), Conditional> conditionals = [];
     private readonly double[] values = new double[data.ColumnCount];
 
     protected override double LogDensity(int component, int row) =>
-        Fill(component, row) is { Observed.Length: > 0 } conditional ? conditional.LogDensity(values, components[component].Mean.AsSpan()) : 0;
+        Fill(component, row) is { Observed.Length: > 0 } conditional
+            ? conditional.LogDensity(values, components[component].Mean.AsSpan())
+            : 0;
 
     protected override void Add(int component, int row, double weight, MomentSums target)
     {
         var conditional = Fill(component, row);
-        if (conditional.Observed.Length == 0) return;
+        if (conditional.Observed.Length == 0)
+            return;
         if (random is null || conditional.Missing.Length == 0)
         {
             target.Add(values, weight);
@@ -30,8 +34,10 @@ internal sealed class IncompleteNormalPass(Dataset data, ValueList<NormalParamet
     private Conditional Fill(int component, int row)
     {
         var key = (patterns.OfRow[row], component);
-        if (!conditionals.TryGetValue(key, out var conditional)) conditionals[key] = conditional = new(components[component].Covariance, patterns.Missing[key.Item1]);
-        for (var j = 0; j < values.Length; j++) values[j] = data[row, j];
+        if (!conditionals.TryGetValue(key, out var conditional))
+            conditionals[key] = conditional = new(components[component].Covariance, patterns.Missing[key.Item1]);
+        for (var j = 0; j < values.Length; j++)
+            values[j] = data[row, j];
         conditional.Fill(values, components[component].Mean.AsSpan());
         return conditional;
     }

@@ -10,18 +10,35 @@ internal abstract unsafe class Kernel
 
     public abstract int Width { get; }
 
-    public static Kernel Of(int bits) => bits switch
-    {
-        512 => new Kernel<Lanes512>(),
-        256 => new Kernel<Lanes256>(),
-        _ => new Kernel<Lanes128>(),
-    };
+    public static Kernel Of(int bits) =>
+        bits switch
+        {
+            512 => new Kernel<Lanes512>(),
+            256 => new Kernel<Lanes256>(),
+            _ => new Kernel<Lanes128>(),
+        };
 
     /// <summary>output = offset − ½‖U(x − μ)‖², for a lower triangular U stored row after row, and d a multiple of 4.</summary>
-    public abstract void LogDensity(double* x, int d, int rows, double* mean, double* whitener, double offset, double* output);
+    public abstract void LogDensity(
+        double* x,
+        int d,
+        int rows,
+        double* mean,
+        double* whitener,
+        double offset,
+        double* output
+    );
 
     /// <summary>The same for a diagonal U, given as its diagonal, and any d.</summary>
-    public abstract void DiagonalLogDensity(double* x, int d, int rows, double* mean, double* whitener, double offset, double* output);
+    public abstract void DiagonalLogDensity(
+        double* x,
+        int d,
+        int rows,
+        double* mean,
+        double* whitener,
+        double offset,
+        double* output
+    );
 
     /// <summary>Adds Σ r (x − c) to the first d registers of <c>sums</c>, and Σ r (x − c)(x − c)ᵀ, in tiles, to those after.</summary>
     public abstract void Scatter(double* x, int d, int rows, double* centre, double* r, double* work, double* sums);
@@ -42,7 +59,11 @@ internal abstract unsafe class Kernel
     public abstract void Exponentiate(double* joint, int k, int rows, double* top);
 
     /// <summary>For u = 1 + scale · (x − μ)²: Σ 1/u, Σ (x − μ)/u, Σ (x − μ)²/u and Σ log u, which is infinite if a product overflows.</summary>
-    public abstract (double Weight, double First, double Second, double Log) Student(ReadOnlySpan<double> x, double location, double scale);
+    public abstract (double Weight, double First, double Second, double Log) Student(
+        ReadOnlySpan<double> x,
+        double location,
+        double scale
+    );
 }
 
 internal sealed unsafe partial class Kernel<T> : Kernel

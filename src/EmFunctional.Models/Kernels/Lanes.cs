@@ -47,20 +47,48 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
 
     public static int Count => Vector512<double>.Count;
 
-    [MethodImpl(Lanes.Inline)] public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.v + b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.v - b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.v * b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes512 operator /(Lanes512 a, Lanes512 b) => new(a.v / b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes512 Of(double value) => new(Vector512.Create(value));
-    [MethodImpl(Lanes.Inline)] public static Lanes512 Load(double* source) => new(Vector512.Load(source));
-    [MethodImpl(Lanes.Inline)] public static Lanes512 Fma(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a.v, b.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes512 Log(Lanes512 a) => new(Vector512.Log(a.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes512 ToExponent(Lanes512 a) => new((a.v.AsInt64() << 52).AsDouble());
-    [MethodImpl(Lanes.Inline)] public static Lanes512 Above(Lanes512 x, Lanes512 bound, Lanes512 value) => new(Vector512.GreaterThan(x.v, bound.v) & value.v);
-    [MethodImpl(Lanes.Inline)] public void Store(double* destination) => v.Store(destination);
-    [MethodImpl(Lanes.Inline)] public double Sum() => Vector512.Sum(v);
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.v + b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.v - b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.v * b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 operator /(Lanes512 a, Lanes512 b) => new(a.v / b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 Of(double value) => new(Vector512.Create(value));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 Load(double* source) => new(Vector512.Load(source));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 Fma(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a.v, b.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 Log(Lanes512 a) => new(Vector512.Log(a.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 ToExponent(Lanes512 a) => new((a.v.AsInt64() << 52).AsDouble());
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 Above(Lanes512 x, Lanes512 bound, Lanes512 value) =>
+        new(Vector512.GreaterThan(x.v, bound.v) & value.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public void Store(double* destination) => v.Store(destination);
+
+    [MethodImpl(Lanes.Inline)]
+    public double Sum() => Vector512.Sum(v);
 }
 
 internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
@@ -69,20 +97,48 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
 
     public static int Count => Vector256<double>.Count;
 
-    [MethodImpl(Lanes.Inline)] public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.v + b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.v - b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.v * b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes256 operator /(Lanes256 a, Lanes256 b) => new(a.v / b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes256 Of(double value) => new(Vector256.Create(value));
-    [MethodImpl(Lanes.Inline)] public static Lanes256 Load(double* source) => new(Vector256.Load(source));
-    [MethodImpl(Lanes.Inline)] public static Lanes256 Fma(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a.v, b.v, c.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.MaxNative(a.v, b.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes256 Sqrt(Lanes256 a) => new(Vector256.Sqrt(a.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes256 Log(Lanes256 a) => new(Vector256.Log(a.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes256 ToExponent(Lanes256 a) => new((a.v.AsInt64() << 52).AsDouble());
-    [MethodImpl(Lanes.Inline)] public static Lanes256 Above(Lanes256 x, Lanes256 bound, Lanes256 value) => new(Vector256.GreaterThan(x.v, bound.v) & value.v);
-    [MethodImpl(Lanes.Inline)] public void Store(double* destination) => v.Store(destination);
-    [MethodImpl(Lanes.Inline)] public double Sum() => Vector256.Sum(v);
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.v + b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.v - b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.v * b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 operator /(Lanes256 a, Lanes256 b) => new(a.v / b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 Of(double value) => new(Vector256.Create(value));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 Load(double* source) => new(Vector256.Load(source));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 Fma(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a.v, b.v, c.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.MaxNative(a.v, b.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 Sqrt(Lanes256 a) => new(Vector256.Sqrt(a.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 Log(Lanes256 a) => new(Vector256.Log(a.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 ToExponent(Lanes256 a) => new((a.v.AsInt64() << 52).AsDouble());
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 Above(Lanes256 x, Lanes256 bound, Lanes256 value) =>
+        new(Vector256.GreaterThan(x.v, bound.v) & value.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public void Store(double* destination) => v.Store(destination);
+
+    [MethodImpl(Lanes.Inline)]
+    public double Sum() => Vector256.Sum(v);
 }
 
 internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
@@ -91,20 +147,48 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
 
     public static int Count => Vector128<double>.Count;
 
-    [MethodImpl(Lanes.Inline)] public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.v + b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.v - b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.v * b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes128 operator /(Lanes128 a, Lanes128 b) => new(a.v / b.v);
-    [MethodImpl(Lanes.Inline)] public static Lanes128 Of(double value) => new(Vector128.Create(value));
-    [MethodImpl(Lanes.Inline)] public static Lanes128 Load(double* source) => new(Vector128.Load(source));
-    [MethodImpl(Lanes.Inline)] public static Lanes128 Fma(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a.v, b.v, c.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.MaxNative(a.v, b.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes128 Sqrt(Lanes128 a) => new(Vector128.Sqrt(a.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes128 Log(Lanes128 a) => new(Vector128.Log(a.v));
-    [MethodImpl(Lanes.Inline)] public static Lanes128 ToExponent(Lanes128 a) => new((a.v.AsInt64() << 52).AsDouble());
-    [MethodImpl(Lanes.Inline)] public static Lanes128 Above(Lanes128 x, Lanes128 bound, Lanes128 value) => new(Vector128.GreaterThan(x.v, bound.v) & value.v);
-    [MethodImpl(Lanes.Inline)] public void Store(double* destination) => v.Store(destination);
-    [MethodImpl(Lanes.Inline)] public double Sum() => Vector128.Sum(v);
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.v + b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.v - b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.v * b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 operator /(Lanes128 a, Lanes128 b) => new(a.v / b.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 Of(double value) => new(Vector128.Create(value));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 Load(double* source) => new(Vector128.Load(source));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 Fma(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a.v, b.v, c.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.MaxNative(a.v, b.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 Sqrt(Lanes128 a) => new(Vector128.Sqrt(a.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 Log(Lanes128 a) => new(Vector128.Log(a.v));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 ToExponent(Lanes128 a) => new((a.v.AsInt64() << 52).AsDouble());
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 Above(Lanes128 x, Lanes128 bound, Lanes128 value) =>
+        new(Vector128.GreaterThan(x.v, bound.v) & value.v);
+
+    [MethodImpl(Lanes.Inline)]
+    public void Store(double* destination) => v.Store(destination);
+
+    [MethodImpl(Lanes.Inline)]
+    public double Sum() => Vector128.Sum(v);
 }
 
 internal static class Lanes
@@ -115,7 +199,10 @@ internal static class Lanes
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
     /// <summary>The widest register that the processor runs at full speed, in bits.</summary>
-    public static int Widest => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+    public static int Widest =>
+        Vector512.IsHardwareAccelerated ? 512
+        : Vector256.IsHardwareAccelerated ? 256
+        : 128;
 
     /// <summary>
     /// exp(x) for x ≤ 0 to about an ulp, and zero below −500, so that no product of it is subnormal. The runtime's own leaves
@@ -131,8 +218,28 @@ internal static class Lanes
         var n = shifted - shift;
         var r = T.Fma(n, T.Of(-1.9082149292705877e-10), T.Fma(n, T.Of(-0.6931471803691238), x));
         var r2 = r * r;
-        var even = T.Fma(T.Fma(T.Fma(T.Fma(T.Fma(T.Of(1.0 / 479001600), r2, T.Of(1.0 / 3628800)), r2, T.Of(1.0 / 40320)), r2, T.Of(1.0 / 720)), r2, T.Of(1.0 / 24)), r2, T.Of(0.5));
-        var odd = T.Fma(T.Fma(T.Fma(T.Fma(T.Of(1.0 / 39916800), r2, T.Of(1.0 / 362880)), r2, T.Of(1.0 / 5040)), r2, T.Of(1.0 / 120)), r2, T.Of(1.0 / 6));
+        var even = T.Fma(
+            T.Fma(
+                T.Fma(
+                    T.Fma(T.Fma(T.Of(1.0 / 479001600), r2, T.Of(1.0 / 3628800)), r2, T.Of(1.0 / 40320)),
+                    r2,
+                    T.Of(1.0 / 720)
+                ),
+                r2,
+                T.Of(1.0 / 24)
+            ),
+            r2,
+            T.Of(0.5)
+        );
+        var odd = T.Fma(
+            T.Fma(
+                T.Fma(T.Fma(T.Of(1.0 / 39916800), r2, T.Of(1.0 / 362880)), r2, T.Of(1.0 / 5040)),
+                r2,
+                T.Of(1.0 / 120)
+            ),
+            r2,
+            T.Of(1.0 / 6)
+        );
         var scale = T.ToExponent(shifted);
         return T.Above(x, T.Of(-500), T.Fma(T.Fma(T.Fma(odd, r, even), r2, r), scale, scale));
     }

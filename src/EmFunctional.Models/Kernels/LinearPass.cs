@@ -13,16 +13,19 @@ internal sealed unsafe class LinearPass(Dataset table, IReadOnlyList<RealVector>
         {
             var column = output.Column(k, Count);
             TensorPrimitives.Add(Slice(0), offsets[k], column);
-            for (var j = 1; j < table.ColumnCount; j++) TensorPrimitives.MultiplyAdd(Slice(j), natural[k][j - 1], column, column);
+            for (var j = 1; j < table.ColumnCount; j++)
+                TensorPrimitives.MultiplyAdd(Slice(j), natural[k][j - 1], column, column);
             output.Column(k, Scratch.Padded(Count))[Count..].Clear();
         }
     }
 
-    public override ValueList<Moments> Finish() => [.. sums.Select((sum, k) => new Moments(Totals[k], (RealVector)sum / (Totals[k] > 0 ? Totals[k] : 1)))];
+    public override ValueList<Moments> Finish() =>
+        [.. sums.Select((sum, k) => new Moments(Totals[k], (RealVector)sum / (Totals[k] > 0 ? Totals[k] : 1)))];
 
     protected override void Accumulate(int component, double* weights)
     {
-        for (var j = 1; j < table.ColumnCount; j++) sums[component][j - 1] += Ordered.Dot(new(weights, Count), Slice(j));
+        for (var j = 1; j < table.ColumnCount; j++)
+            sums[component][j - 1] += Ordered.Dot(new(weights, Count), Slice(j));
     }
 
     private ReadOnlySpan<double> Slice(int column) => table.Columns[column].AsSpan().Slice(From, Count);

@@ -10,7 +10,8 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
 
     public void Add(ReadOnlySpan<double> row, double weight)
     {
-        if (weight == 0) return;
+        if (weight == 0)
+            return;
         var (before, share) = (total, weight / (total += weight));
         for (var i = 0; i < dimension; i++)
         {
@@ -18,16 +19,26 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
             mean[i] = share > 0.5 ? row[i] - before / total * delta[i] : mean[i] + share * delta[i];
         }
         for (var i = 0; i < dimension && withScatter; i++)
-            for (var j = 0; j <= i; j++) scatter[i * dimension + j] += before * share * delta[i] * delta[j];
+        for (var j = 0; j <= i; j++)
+            scatter[i * dimension + j] += before * share * delta[i] * delta[j];
     }
 
     /// <summary>Adds the conditional covariance of the listed columns, in rising order, to the scatter.</summary>
     public void AddCovariance(int[] columns, RealMatrix covariance, double weight)
     {
         for (var a = 0; a < columns.Length; a++)
-            for (var b = 0; b <= a; b++) scatter[columns[a] * dimension + columns[b]] += weight * covariance[a, b];
+        for (var b = 0; b <= a; b++)
+            scatter[columns[a] * dimension + columns[b]] += weight * covariance[a, b];
     }
 
     public Moments ToMoments() =>
-        new(total, mean, withScatter ? RealMatrix.Generate(dimension, dimension, (i, j) => scatter[Math.Max(i, j) * dimension + Math.Min(i, j)]) : null);
+        new(
+            total,
+            mean,
+            withScatter
+                ? RealMatrix.Generate(dimension, dimension, (i, j) =>
+                    scatter[Math.Max(i, j) * dimension + Math.Min(i, j)]
+                )
+                : null
+        );
 }

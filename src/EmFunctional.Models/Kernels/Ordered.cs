@@ -16,7 +16,8 @@ internal static class Ordered
             odd += new Vector<double>(x[(i + w)..]);
         }
         var sum = Vector.Sum(even + odd);
-        for (; i < x.Length; i++) sum += x[i];
+        for (; i < x.Length; i++)
+            sum += x[i];
         return sum;
     }
 
@@ -30,7 +31,8 @@ internal static class Ordered
             odd += new Vector<double>(x[(i + w)..]) * new Vector<double>(y[(i + w)..]);
         }
         var sum = Vector.Sum(even + odd);
-        for (; i < x.Length; i++) sum += x[i] * y[i];
+        for (; i < x.Length; i++)
+            sum += x[i] * y[i];
         return sum;
     }
 }

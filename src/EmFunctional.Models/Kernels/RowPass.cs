@@ -10,7 +10,8 @@ internal abstract unsafe class RowPass(int components, int dimension) : BlockPas
         for (var k = 0; k < sums.Length; k++)
         {
             var column = output.Column(k, Scratch.Padded(Count));
-            for (var i = 0; i < Count; i++) column[i] = offsets[k] + Math.Max(LogDensity(k, From + i), Impossible);
+            for (var i = 0; i < Count; i++)
+                column[i] = offsets[k] + Math.Max(LogDensity(k, From + i), Impossible);
             column[Count..].Clear();
         }
     }
@@ -20,7 +21,8 @@ internal abstract unsafe class RowPass(int components, int dimension) : BlockPas
     protected sealed override void Accumulate(int component, double* weights)
     {
         for (var i = 0; i < Count; i++)
-            if (weights[i] > 0) Add(component, From + i, weights[i], sums[component]);
+            if (weights[i] > 0)
+                Add(component, From + i, weights[i], sums[component]);
     }
 
     protected abstract double LogDensity(int component, int row);

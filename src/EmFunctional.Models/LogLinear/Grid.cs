@@ -15,7 +15,8 @@ internal sealed class Grid
     public Grid(ValueList<Factor> factors)
     {
         (Factors, strides, Count) = (factors, new int[factors.Count], 1);
-        for (var f = 0; f < factors.Count; f++) (strides[f], Count) = (Count, Count * factors[f].Levels.Count);
+        for (var f = 0; f < factors.Count; f++)
+            (strides[f], Count) = (Count, Count * factors[f].Levels.Count);
     }
 
     public ValueList<Factor> Factors { get; }
@@ -25,19 +26,42 @@ internal sealed class Grid
     public static Either<EmError, Grid> Of(IEnumerable<Factor> given)
     {
         ValueList<Factor> factors = [.. given];
-        if (factors.Count == 0 || factors.DistinctBy(factor => factor.Name).Count() < factors.Count) return new EmError.InvalidData("A table needs at least one factor, each with its own name.");
-        if (factors.FirstOrDefault(factor => factor.Levels.Count == 0 || factor.Levels.Distinct().Count() < factor.Levels.Count) is { } bad)
-            return new EmError.InvalidData($"The factor {bad.Name} needs at least one level, and no level twice.") { Columns = [bad.Name] };
+        if (factors.Count == 0 || factors.DistinctBy(factor => factor.Name).Count() < factors.Count)
+            return new EmError.InvalidData("A table needs at least one factor, each with its own name.");
+        if (
+            factors.FirstOrDefault(factor =>
+                factor.Levels.Count == 0 || factor.Levels.Distinct().Count() < factor.Levels.Count
+            ) is
+            { } bad
+        )
+            return new EmError.InvalidData($"The factor {bad.Name} needs at least one level, and no level twice.")
+            {
+                Columns = [bad.Name],
+            };
         return factors.Aggregate(1.0, (cells, factor) => cells * factor.Levels.Count) is var count && count > MostCells
-            ? new EmError.InvalidData(Invariant($"The table has {count:G15} cells, and the limit is {MostCells}. Is one of the factors a measurement or an identifier?"))
+            ? new EmError.InvalidData(
+                Invariant(
+                    $"The table has {count:G15} cells, and the limit is {MostCells}. Is one of the factors a measurement or an identifier?"
+                )
+            )
             : new Grid(factors);
     }
 
-    public Either<EmError, int[]> Axes(IEnumerable<string> names) => names.Distinct()
-        .Select(name => Factors.Select(factor => factor.Name).ToList().IndexOf(name) is >= 0 and var axis
-            ? (Either<EmError, int>)axis
-            : new EmError.InvalidData($"There is no factor {name}; the factors are {string.Join(", ", Factors.Select(factor => factor.Name))}.") { Columns = [name] })
-        .Collect().Map(axes => axes.ToArray());
+    public Either<EmError, int[]> Axes(IEnumerable<string> names) =>
+        names
+            .Distinct()
+            .Select(name =>
+                Factors.Select(factor => factor.Name).ToList().IndexOf(name) is >= 0 and var axis
+                    ? (Either<EmError, int>)axis
+                    : new EmError.InvalidData(
+                        $"There is no factor {name}; the factors are {string.Join(", ", Factors.Select(factor => factor.Name))}."
+                    )
+                    {
+                        Columns = [name],
+                    }
+            )
+            .Collect()
+            .Map(axes => axes.ToArray());
 
     public int Level(int cell, int axis) => cell / strides[axis] % Factors[axis].Levels.Count;
 
@@ -50,7 +74,8 @@ internal sealed class Grid
     {
         var (map, sub) = (new int[Count], Sub(axes));
         for (var a = 0; a < axes.Length; a++)
-            for (var cell = 0; cell < Count; cell++) map[cell] += Level(cell, axes[a]) * sub.strides[a];
+        for (var cell = 0; cell < Count; cell++)
+            map[cell] += Level(cell, axes[a]) * sub.strides[a];
         return map;
     }
 
@@ -61,7 +86,8 @@ internal sealed class Grid
         {
             var (stride, span) = (strides[f], strides[f] * Factors[f].Levels.Count);
             for (var block = 0; block < Count; block += span)
-                for (var i = stride; i < span; i++) values[block + i] += sign * values[block + i % stride];
+            for (var i = stride; i < span; i++)
+                values[block + i] += sign * values[block + i % stride];
         }
     }
 
@@ -81,7 +107,8 @@ internal sealed class Margin(Grid table, int[] axes)
     public double[] Sum(ReadOnlySpan<double> cells)
     {
         var sums = new double[Grid.Count];
-        for (var cell = 0; cell < cells.Length; cell++) sums[Place[cell]] += cells[cell];
+        for (var cell = 0; cell < cells.Length; cell++)
+            sums[Place[cell]] += cells[cell];
         return sums;
     }
 

@@ -7,10 +7,18 @@ namespace EmFunctional.Models;
 public sealed record MixedParameters(RealVector Coefficients, Covariance Random, double ResidualVariance)
 {
     /// <summary>β.</summary>
-    public RealVector Coefficients { get; init => field = Formulas.Finite(value, nameof(Coefficients)); } = Formulas.Finite(Coefficients, nameof(Coefficients));
+    public RealVector Coefficients
+    {
+        get;
+        init => field = Formulas.Finite(value, nameof(Coefficients));
+    } = Formulas.Finite(Coefficients, nameof(Coefficients));
 
     /// <summary>σ².</summary>
-    public double ResidualVariance { get; init => field = Formulas.Positive(value, nameof(ResidualVariance)); } = Formulas.Positive(ResidualVariance, nameof(ResidualVariance));
+    public double ResidualVariance
+    {
+        get;
+        init => field = Formulas.Positive(value, nameof(ResidualVariance));
+    } = Formulas.Positive(ResidualVariance, nameof(ResidualVariance));
 }
 
 /// <summary>The expected statistics of <see cref="LinearMixed"/>. A random predictor more than ten standard deviations from zero is measured from its mean.</summary>

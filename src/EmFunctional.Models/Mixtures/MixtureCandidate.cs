@@ -16,7 +16,8 @@ public enum Criterion
 /// <summary>One number of components, fitted and scored.</summary>
 public sealed record MixtureCandidate<TComponent>
 {
-    private readonly double rows, doubt;
+    private readonly double rows,
+        doubt;
 
     internal MixtureCandidate(Mixture<TComponent> model, Fit<MixtureParameters<TComponent>> fit, double rows) =>
         (Model, Fit, this.rows, doubt) = (model, fit, rows, model.Doubt(fit.Parameters));
@@ -28,9 +29,17 @@ public sealed record MixtureCandidate<TComponent>
     public Fit<MixtureParameters<TComponent>> Fit { get; }
 
     /// <summary>The fit's score; smaller is better.</summary>
-    public double this[Criterion criterion] => criterion == Criterion.Aic ? Model.Aic(Fit) : Model.Bic(Fit, rows) + (criterion == Criterion.Icl ? doubt : 0);
+    public double this[Criterion criterion] =>
+        criterion == Criterion.Aic ? Model.Aic(Fit) : Model.Bic(Fit, rows) + (criterion == Criterion.Icl ? doubt : 0);
 
     /// <summary>Zero for a fit that converged with no spurious component, and larger the worse it is.</summary>
-    internal int Flaws => (Fit.Status switch { Status.Converged => 0, Status.IterationLimit or Status.Cancelled => 2, _ => 4 })
-        + (Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? 1 : 0);
+    internal int Flaws =>
+        (
+            Fit.Status switch
+            {
+                Status.Converged => 0,
+                Status.IterationLimit or Status.Cancelled => 2,
+                _ => 4,
+            }
+        ) + (Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? 1 : 0);
 }

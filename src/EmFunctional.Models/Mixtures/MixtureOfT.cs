@@ -19,14 +19,20 @@ public sealed class Mixture<TComponent> : Model<MixtureParameters<TComponent>, M
 
     /// <summary>A weak conjugate prior on the data's own scale, under which no component can collapse. Pass it to <c>WithPrior</c>.</summary>
     /// <exception cref="InvalidOperationException">The family is your own.</exception>
-    public Prior DefaultPrior => new DirichletPrior("weight", 1)
-        & (Family.DefaultPrior(definition.Data, Components) ?? throw new InvalidOperationException($"The {Family} family has no default prior."));
+    public Prior DefaultPrior =>
+        new DirichletPrior("weight", 1)
+        & (
+            Family.DefaultPrior(definition.Data, Components)
+            ?? throw new InvalidOperationException($"The {Family} family has no default prior.")
+        );
 
     /// <summary>What ICL adds to BIC.</summary>
     internal double Doubt(MixtureParameters<TComponent> parameters)
     {
         var (doubt, table) = (0.0, definition.Encoded);
-        definition.Pass.Each(table, parameters, (i, _, memberships) => doubt -= 2 * table.Weight(i) * Math.Log(System.Numerics.Tensors.TensorPrimitives.Max(memberships)));
+        definition.Pass.Each(table, parameters, (i, _, memberships) =>
+            doubt -= 2 * table.Weight(i) * Math.Log(System.Numerics.Tensors.TensorPrimitives.Max(memberships))
+        );
         return doubt;
     }
 }

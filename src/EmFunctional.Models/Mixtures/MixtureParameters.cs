@@ -6,17 +6,31 @@ namespace EmFunctional.Models;
 public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TComponent> Components)
 {
     /// <summary>The share of each component.</summary>
-    public Simplex Weights { get; init => field = Matching(value, Components).Weights; } = Matching(Weights, Components).Weights;
+    public Simplex Weights
+    {
+        get;
+        init => field = Matching(value, Components).Weights;
+    } = Matching(Weights, Components).Weights;
 
     /// <summary>The components.</summary>
-    public ValueList<TComponent> Components { get; init => field = Matching(Weights, value).Components; } = Components;
+    public ValueList<TComponent> Components
+    {
+        get;
+        init => field = Matching(Weights, value).Components;
+    } = Components;
 
     internal TComponent Pick(Random random) => Components[Counts.Pick(random, Weights.Probabilities.AsSpan())];
 
-    internal MixtureParameters<TComponent> Permute(int[] order) => new([.. order.Select(k => Weights[k])], [.. order.Select(k => Components[k])]);
+    internal MixtureParameters<TComponent> Permute(int[] order) =>
+        new([.. order.Select(k => Weights[k])], [.. order.Select(k => Components[k])]);
 
-    private static (Simplex Weights, ValueList<TComponent> Components) Matching(Simplex weights, ValueList<TComponent> components) =>
-        weights.Count == components.Count ? (weights, components) : throw new ArgumentException($"There are {weights.Count} weights but {components.Count} components.");
+    private static (Simplex Weights, ValueList<TComponent> Components) Matching(
+        Simplex weights,
+        ValueList<TComponent> components
+    ) =>
+        weights.Count == components.Count
+            ? (weights, components)
+            : throw new ArgumentException($"There are {weights.Count} weights but {components.Count} components.");
 }
 
 /// <summary>The expected statistics of a mixture.</summary>

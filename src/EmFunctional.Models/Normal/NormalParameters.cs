@@ -8,15 +8,21 @@ public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
 {
     /// <summary>A normal distribution in one dimension.</summary>
     public NormalParameters(double mean, double variance)
-        : this([mean], Covariance.FromDiagonal([variance]))
-    {
-    }
+        : this([mean], Covariance.FromDiagonal([variance])) { }
 
     /// <summary>μ.</summary>
-    public RealVector Mean { get; init => field = Formulas.Centre(value, Covariance, nameof(Mean)); } = Formulas.Centre(Mean, Covariance, nameof(Mean));
+    public RealVector Mean
+    {
+        get;
+        init => field = Formulas.Centre(value, Covariance, nameof(Mean));
+    } = Formulas.Centre(Mean, Covariance, nameof(Mean));
 
     /// <summary>Σ.</summary>
-    public Covariance Covariance { get; init => field = Formulas.Matching(value, Mean.Count, nameof(Covariance)); } = Covariance;
+    public Covariance Covariance
+    {
+        get;
+        init => field = Formulas.Matching(value, Mean.Count, nameof(Covariance));
+    } = Covariance;
 
     /// <summary>The mean and covariance of a row given its observed values. Those keep their values and have no variance.</summary>
     /// <param name="row">A value for each dimension, NaN where it is missing.</param>
@@ -29,5 +35,6 @@ public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
         return (filled, conditional.Embedded());
     }
 
-    internal Block MeanBlock(string name, ValueList<string> columns) => Block.Of(name, Mean).WithScale(Covariance.StandardDeviations).WithLabels(columns);
+    internal Block MeanBlock(string name, ValueList<string> columns) =>
+        Block.Of(name, Mean).WithScale(Covariance.StandardDeviations).WithLabels(columns);
 }

@@ -13,13 +13,22 @@ internal sealed class Patterns
         OfRow = new int[data.RowCount];
         if (!data.HasMissing && data.RowCount > 0)
         {
-            (Missing, Rows) = ([[]], [[.. Enumerable.Range(0, data.RowCount)]]);
+            (Missing, Rows) = (
+                [
+                    [],
+                ],
+                [
+                    [.. Enumerable.Range(0, data.RowCount)],
+                ]
+            );
             return;
         }
         for (var i = 0; i < data.RowCount; i++)
         {
-            for (var j = 0; j < key.Length; j++) key[j] = double.IsNaN(data[i, j]) ? '1' : '0';
-            if (lookup.TryGetValue(key, out OfRow[i])) continue;
+            for (var j = 0; j < key.Length; j++)
+                key[j] = double.IsNaN(data[i, j]) ? '1' : '0';
+            if (lookup.TryGetValue(key, out OfRow[i]))
+                continue;
             lookup[key] = OfRow[i] = missing.Count;
             missing.Add([.. Enumerable.Range(0, key.Length).Where(j => key[j] == '1')]);
         }

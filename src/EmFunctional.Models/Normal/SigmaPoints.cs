@@ -14,7 +14,10 @@ internal static class SigmaPoints
             {
                 yield return new(RealVector.Generate(m, k => k == i ? a : 0), (4 - m) / 18.0);
                 for (var j = 0; j < i; j++)
-                    foreach (var b in sides) yield return new(RealVector.Generate(m, k => k == i ? a : k == j ? b : 0), 1 / 36.0);
+                    foreach (var b in sides)
+                        yield return new(RealVector.Generate(m, k => k == i ? a
+                                : k == j ? b
+                                : 0), 1 / 36.0);
             }
         }
     }

@@ -6,5 +6,9 @@ namespace EmFunctional.Models;
 public sealed record RegressionParameters(RealVector Coefficients, Covariance Covariance)
 {
     /// <summary>β.</summary>
-    public RealVector Coefficients { get; init => field = Formulas.Finite(value, nameof(Coefficients)); } = Formulas.Finite(Coefficients, nameof(Coefficients));
+    public RealVector Coefficients
+    {
+        get;
+        init => field = Formulas.Finite(value, nameof(Coefficients));
+    } = Formulas.Finite(Coefficients, nameof(Coefficients));
 }

@@ -9,18 +9,28 @@ public sealed record StudentParameters(RealVector Location, Covariance Scale, do
 {
     /// <summary>A t distribution in one dimension.</summary>
     public StudentParameters(double location, double scale2, double degreesOfFreedom)
-        : this([location], Covariance.FromDiagonal([scale2]), degreesOfFreedom)
-    {
-    }
+        : this([location], Covariance.FromDiagonal([scale2]), degreesOfFreedom) { }
 
     /// <summary>μ.</summary>
-    public RealVector Location { get; init => field = Formulas.Centre(value, Scale, nameof(Location)); } = Formulas.Centre(Location, Scale, nameof(Location));
+    public RealVector Location
+    {
+        get;
+        init => field = Formulas.Centre(value, Scale, nameof(Location));
+    } = Formulas.Centre(Location, Scale, nameof(Location));
 
     /// <summary>Σ.</summary>
-    public Covariance Scale { get; init => field = Formulas.Matching(value, Location.Count, nameof(Scale)); } = Scale;
+    public Covariance Scale
+    {
+        get;
+        init => field = Formulas.Matching(value, Location.Count, nameof(Scale));
+    } = Scale;
 
     /// <summary>ν.</summary>
-    public double DegreesOfFreedom { get; init => field = Formulas.Positive(value, nameof(DegreesOfFreedom)); } = Formulas.Positive(DegreesOfFreedom, nameof(DegreesOfFreedom));
+    public double DegreesOfFreedom
+    {
+        get;
+        init => field = Formulas.Positive(value, nameof(DegreesOfFreedom));
+    } = Formulas.Positive(DegreesOfFreedom, nameof(DegreesOfFreedom));
 }
 
 /// <summary>The expected statistics of the t model, in which row i is N(μ, Σ/uᵢ) and uᵢ is Gamma(ν/2, ν/2).</summary>

@@ -13,17 +13,37 @@ public abstract class LinearOperator
 
     /// <summary>A matrix with a row for each bin. Fails for a negative or non-finite entry.</summary>
     public static Either<EmError, LinearOperator> Dense(RealMatrix matrix) =>
-        Sparse(matrix.RowCount, matrix.ColumnCount, Enumerable.Range(0, matrix.RowCount).SelectMany(bin => Enumerable.Range(0, matrix.ColumnCount).Select(pixel => (bin, pixel, matrix[bin, pixel]))));
+        Sparse(
+            matrix.RowCount,
+            matrix.ColumnCount,
+            Enumerable
+                .Range(0, matrix.RowCount)
+                .SelectMany(bin =>
+                    Enumerable.Range(0, matrix.ColumnCount).Select(pixel => (bin, pixel, matrix[bin, pixel]))
+                )
+        );
 
     /// <summary>A matrix from its entries, numbered from 0; repeated ones add up. Fails for one that is negative, not finite or out of range.</summary>
-    public static Either<EmError, LinearOperator> Sparse(int bins, int pixels, IEnumerable<(int Bin, int Pixel, double Value)> entries)
+    public static Either<EmError, LinearOperator> Sparse(
+        int bins,
+        int pixels,
+        IEnumerable<(int Bin, int Pixel, double Value)> entries
+    )
     {
         var kept = entries.Where(entry => entry.Value != 0).ToArray();
-        if (bins < 1 || pixels < 1) return new EmError.InvalidData("A system needs at least one bin and one pixel.");
+        if (bins < 1 || pixels < 1)
+            return new EmError.InvalidData("A system needs at least one bin and one pixel.");
         foreach (var (bin, pixel, value) in kept)
         {
             if (!(value > 0 && double.IsFinite(value)) || (uint)bin >= bins || (uint)pixel >= pixels)
-                return new EmError.InvalidData(Invariant($"The entry {value} for bin {bin + 1} and pixel {pixel + 1} must be finite, not negative, and inside {bins} × {pixels}.")) { Row = bin + 1 };
+                return new EmError.InvalidData(
+                    Invariant(
+                        $"The entry {value} for bin {bin + 1} and pixel {pixel + 1} must be finite, not negative, and inside {bins} × {pixels}."
+                    )
+                )
+                {
+                    Row = bin + 1,
+                };
         }
         return new SparseOperator(bins, pixels, kept);
     }
@@ -54,21 +74,41 @@ public abstract class LinearOperator
             var result = new double[image.Count];
             for (var tap = 0; tap < spread.AsSpan().Length; tap++)
             {
-                var (down, right) = (direction * (tap / spread.ColumnCount - spread.RowCount / 2), direction * (tap % spread.ColumnCount - spread.ColumnCount / 2));
-                for (var row = Math.Max(0, down); row < Math.Min(height, height + down) && Math.Abs(right) < width; row++)
+                var (down, right) = (
+                    direction * (tap / spread.ColumnCount - spread.RowCount / 2),
+                    direction * (tap % spread.ColumnCount - spread.ColumnCount / 2)
+                );
+                for (
+                    var row = Math.Max(0, down);
+                    row < Math.Min(height, height + down) && Math.Abs(right) < width;
+                    row++
+                )
                 {
                     var target = result.AsSpan(row * width + Math.Max(0, right), width - Math.Abs(right));
-                    System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(image.AsSpan().Slice((row - down) * width + Math.Max(0, -right), target.Length), spread.AsSpan()[tap], target, target);
+                    System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
+                        image.AsSpan().Slice((row - down) * width + Math.Max(0, -right), target.Length),
+                        spread.AsSpan()[tap],
+                        target,
+                        target
+                    );
                 }
             }
             return result;
         }
 
-        return Dense(spread).Map(_ => Create(checked(height * width), height * width, image => Blur(image, 1), blurred => Blur(blurred, -1)));
+        return Dense(spread)
+            .Map(_ =>
+                Create(checked(height * width), height * width, image => Blur(image, 1), blurred => Blur(blurred, -1))
+            );
     }
 
     /// <summary>An operator of your own, from its product and that of its transpose.</summary>
-    public static LinearOperator Create(int bins, int pixels, Func<RealVector, RealVector> project, Func<RealVector, RealVector> backProject)
+    public static LinearOperator Create(
+        int bins,
+        int pixels,
+        Func<RealVector, RealVector> project,
+        Func<RealVector, RealVector> backProject
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bins);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(pixels);
@@ -94,9 +134,19 @@ public abstract class LinearOperator
     internal abstract RealVector Backward(RealVector counts, int subset, int subsets);
 
     private static RealVector Sized(RealVector values, int count) =>
-        values.Count == count ? values : throw new ArgumentException($"The operator needs {count} values here, not {values.Count}.", nameof(values));
+        values.Count == count
+            ? values
+            : throw new ArgumentException(
+                $"The operator needs {count} values here, not {values.Count}.",
+                nameof(values)
+            );
 
-    private sealed class Custom(int bins, int pixels, Func<RealVector, RealVector> project, Func<RealVector, RealVector> backProject) : LinearOperator(bins, pixels)
+    private sealed class Custom(
+        int bins,
+        int pixels,
+        Func<RealVector, RealVector> project,
+        Func<RealVector, RealVector> backProject
+    ) : LinearOperator(bins, pixels)
     {
         internal override RealVector Forward(RealVector image, int subset, int subsets) => project(image);
 

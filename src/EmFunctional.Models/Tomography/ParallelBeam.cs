@@ -13,26 +13,50 @@ internal sealed unsafe class ParallelBeam : LinearOperator
     /// <summary>Zeros on each side of a row, so that no index needs a test.</summary>
     private const int Margin = 3;
 
-    private readonly int size, angles, threads, radius, stride;
+    private readonly int size,
+        angles,
+        threads,
+        radius,
+        stride;
     private readonly Fan[] fans;
-    private readonly int[] fanOf, halfWidths;
+    private readonly int[] fanOf,
+        halfWidths;
 
     public ParallelBeam(int size, int angles, int threads)
         : base(size * angles, size * size)
     {
         (this.size, this.angles, this.threads, radius) = (size, angles, threads, size / 2);
         stride = 2 * (radius + Margin) + 1;
-        halfWidths = [.. Enumerable.Range(-radius, 2 * radius + 1).Select(y => (int)Math.Sqrt(radius * radius - y * y))];
+        halfWidths =
+        [
+            .. Enumerable.Range(-radius, 2 * radius + 1).Select(y => (int)Math.Sqrt(radius * radius - y * y)),
+        ];
         // In units of 90°/angles, so that equal φ are equal integers.
-        (int Phi, int Lane) Fold(int u) => 2 * u <= angles ? (u, 0) : u <= angles ? (angles - u, 1) : 2 * u <= 3 * angles ? (u - angles, 2) : (2 * angles - u, 3);
-        fans = [.. Enumerable.Range(0, angles).GroupBy(a => Fold(2 * a).Phi).OrderBy(fan => fan.Key)
-            .Select(fan => new Fan(Math.Cos(Math.PI / 2 * fan.Key / angles), Math.Sin(Math.PI / 2 * fan.Key / angles), [.. fan.Select(a => (a, Fold(2 * a).Lane))]))];
+        (int Phi, int Lane) Fold(int u) =>
+            2 * u <= angles ? (u, 0)
+            : u <= angles ? (angles - u, 1)
+            : 2 * u <= 3 * angles ? (u - angles, 2)
+            : (2 * angles - u, 3);
+        fans =
+        [
+            .. Enumerable
+                .Range(0, angles)
+                .GroupBy(a => Fold(2 * a).Phi)
+                .OrderBy(fan => fan.Key)
+                .Select(fan => new Fan(
+                    Math.Cos(Math.PI / 2 * fan.Key / angles),
+                    Math.Sin(Math.PI / 2 * fan.Key / angles),
+                    [.. fan.Select(a => (a, Fold(2 * a).Lane))]
+                )),
+        ];
         fanOf = new int[angles];
         for (var f = 0; f < fans.Length; f++)
-            foreach (var (angle, _) in fans[f].Members) fanOf[angle] = f;
+            foreach (var (angle, _) in fans[f].Members)
+                fanOf[angle] = f;
     }
 
-    internal override int SubsetOf(int bin, int subsets) => subsets <= fans.Length ? fanOf[bin % angles] % subsets : bin % angles % subsets;
+    internal override int SubsetOf(int bin, int subsets) =>
+        subsets <= fans.Length ? fanOf[bin % angles] % subsets : bin % angles % subsets;
 
     internal override bool IsOutside(int pixel) => Math.Abs(pixel % size - radius) > halfWidths[pixel / size];
 
@@ -46,10 +70,23 @@ internal sealed unsafe class ParallelBeam : LinearOperator
         {
             using var sums = new Scratch(8 * stride * (to - from));
             for (var y = 0; y <= radius; y++)
-                for (var f = from; f < to; f++) Cast(At(mirrors.Start, y), halfWidths[y + radius], y * chosen[f].Sin, chosen[f].Cos, radius, At(sums.Start, f - from));
+            for (var f = from; f < to; f++)
+                Cast(
+                    At(mirrors.Start, y),
+                    halfWidths[y + radius],
+                    y * chosen[f].Sin,
+                    chosen[f].Cos,
+                    radius,
+                    At(sums.Start, f - from)
+                );
             for (var f = from; f < to; f++)
                 foreach (var (angle, lane) in chosen[f].Members)
-                    for (var bin = 0; bin < size; bin++) result.Start[bin * angles + angle] = (At(sums.Start, f - from)[8 * (bin - radius) + lane] + At(sums.Start, f - from)[8 * (radius - bin) + 4 + lane]) / chosen[f].Cos;
+                    for (var bin = 0; bin < size; bin++)
+                        result.Start[bin * angles + angle] =
+                            (
+                                At(sums.Start, f - from)[8 * (bin - radius) + lane]
+                                + At(sums.Start, f - from)[8 * (radius - bin) + 4 + lane]
+                            ) / chosen[f].Cos;
         });
         return RealVector.Of(new ReadOnlySpan<double>(result.Start, Bins));
     }
@@ -62,13 +99,25 @@ internal sealed unsafe class ParallelBeam : LinearOperator
         using var mirrors = new Scratch(8 * stride * (radius + 1));
         for (var f = 0; f < chosen.Length; f++)
             foreach (var (angle, lane) in chosen[f].Members)
-                for (var bin = 0; bin < size; bin++) At(rays.Start, f)[8 * (bin - radius) + lane] = At(rays.Start, f)[8 * (radius - bin) + 4 + lane] = counts[bin * angles + angle] / (chosen[f].Cos * chosen[f].Cos);
+                for (var bin = 0; bin < size; bin++)
+                    At(rays.Start, f)[8 * (bin - radius) + lane] = At(rays.Start, f)[8 * (radius - bin) + 4 + lane] =
+                        counts[bin * angles + angle] / (chosen[f].Cos * chosen[f].Cos);
         Each(radius + 1, 20.0 * size * chosen.Length, (from, to) =>
         {
             for (var f = 0; f < chosen.Length; f++)
-                for (var row = from; row < to; row++) Gather(At(rays.Start, f), halfWidths[row + radius], row * chosen[f].Sin, chosen[f].Cos, radius, At(mirrors.Start, row));
+            for (var row = from; row < to; row++)
+                Gather(
+                    At(rays.Start, f),
+                    halfWidths[row + radius],
+                    row * chosen[f].Sin,
+                    chosen[f].Cos,
+                    radius,
+                    At(mirrors.Start, row)
+                );
         });
-        Each(size, 100.0 * size, (from, to) => Mirror(from, to, [], new Span<double>(result.Start, Pixels), mirrors.Start));
+        Each(size, 100.0 * size, (from, to) =>
+            Mirror(from, to, [], new Span<double>(result.Start, Pixels), mirrors.Start)
+        );
         return RealVector.Of(new ReadOnlySpan<double>(result.Start, Pixels));
     }
 
@@ -76,7 +125,8 @@ internal sealed unsafe class ParallelBeam : LinearOperator
     [MethodImpl(Lanes.Hot | MethodImplOptions.NoInlining)]
     private static void Cast(double* row, int half, double shift, double cos, int radius, double* rays)
     {
-        nint first = Math.Max(-radius, (int)Math.Ceiling((-half - 1) * cos - shift)), last = Math.Min(radius, (int)Math.Floor((half + 1) * cos - shift));
+        nint first = Math.Max(-radius, (int)Math.Ceiling((-half - 1) * cos - shift)),
+            last = Math.Min(radius, (int)Math.Floor((half + 1) * cos - shift));
         var (step, origin) = (1 / cos, radius + Margin);
         var (start, count) = (shift * step + origin, (double)first);
         row -= 8 * origin;
@@ -95,14 +145,20 @@ internal sealed unsafe class ParallelBeam : LinearOperator
     {
         var origin = radius + Margin;
         var (start, count) = (origin - shift, (double)-half);
-        Vector256<double> near = Vector256.Create(cos), far = Vector256.Create(cos - 1);
+        Vector256<double> near = Vector256.Create(cos),
+            far = Vector256.Create(cos - 1);
         rays -= 8 * origin;
         for (nint x = -half; x <= half; x++, count++)
         {
             var t = double.MultiplyAddEstimate(count, cos, start);
             var left = rays + 8 * double.ConvertToIntegerNative<long>(t);
             var d = Vector256.Create(t - Math.Floor(t));
-            Add(row + 8 * x, left, Vector256.MaxNative(near - d, Vector256<double>.Zero), Vector256.MaxNative(far + d, Vector256<double>.Zero));
+            Add(
+                row + 8 * x,
+                left,
+                Vector256.MaxNative(near - d, Vector256<double>.Zero),
+                Vector256.MaxNative(far + d, Vector256<double>.Zero)
+            );
         }
     }
 
@@ -110,23 +166,44 @@ internal sealed unsafe class ParallelBeam : LinearOperator
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add(double* target, double* left, Vector256<double> onLeft, Vector256<double> onRight)
     {
-        Vector256.MultiplyAddEstimate(onRight, Vector256.Load(left + 8), Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left), Vector256.Load(target))).Store(target);
-        Vector256.MultiplyAddEstimate(onRight, Vector256.Load(left + 12), Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left + 4), Vector256.Load(target + 4))).Store(target + 4);
+        Vector256
+            .MultiplyAddEstimate(
+                onRight,
+                Vector256.Load(left + 8),
+                Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left), Vector256.Load(target))
+            )
+            .Store(target);
+        Vector256
+            .MultiplyAddEstimate(
+                onRight,
+                Vector256.Load(left + 12),
+                Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left + 4), Vector256.Load(target + 4))
+            )
+            .Store(target + 4);
     }
 
-    private Fan[] Chosen(int subset, int subsets) => [.. fans.Where(fan => fan.Members.Any(member => SubsetOf(member.Angle, subsets) == subset))];
+    private Fan[] Chosen(int subset, int subsets) =>
+        [.. fans.Where(fan => fan.Members.Any(member => SubsetOf(member.Angle, subsets) == subset))];
 
     /// <summary>The middle of a row of registers.</summary>
     private double* At(double* rows, int row) => rows + 8 * ((nint)row * stride + radius + Margin);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double* Cell(double* mirrors, int y, int x) => y >= 0 ? At(mirrors, y) + 8 * x : At(mirrors, -y) - 8 * x + 4;
+    private double* Cell(double* mirrors, int y, int x) =>
+        y >= 0 ? At(mirrors, y) + 8 * x : At(mirrors, -y) - 8 * x + 4;
 
-    private void Each(int count, double work, Action<int, int> act) => Chunks.Fold(count, work, (from, to) =>
-    {
-        act(from, to);
-        return 0;
-    }, (_, _) => 0, threads);
+    private void Each(int count, double work, Action<int, int> act) =>
+        Chunks.Fold(
+            count,
+            work,
+            (from, to) =>
+            {
+                act(from, to);
+                return 0;
+            },
+            (_, _) => 0,
+            threads
+        );
 
     /// <summary>Spreads some rows of an image over the four mirrors, or if the image is empty, sums the mirrors into those rows of the result.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -138,9 +215,14 @@ internal sealed unsafe class ParallelBeam : LinearOperator
             for (var x = -halfWidths[row]; x <= Math.Min(halfWidths[row], size - 1 - radius); x++)
             {
                 var pixel = row * size + x + radius;
-                double* same = Cell(mirrors, y, x), turned = Cell(mirrors, -x, -y) + 1, quarter = Cell(mirrors, x, -y) + 2, flipped = Cell(mirrors, y, -x) + 3;
-                if (image.IsEmpty) result[pixel] = *same + *turned + *quarter + *flipped;
-                else *same = *turned = *quarter = *flipped = image[pixel];
+                double* same = Cell(mirrors, y, x),
+                    turned = Cell(mirrors, -x, -y) + 1,
+                    quarter = Cell(mirrors, x, -y) + 2,
+                    flipped = Cell(mirrors, y, -x) + 3;
+                if (image.IsEmpty)
+                    result[pixel] = *same + *turned + *quarter + *flipped;
+                else
+                    *same = *turned = *quarter = *flipped = image[pixel];
             }
         }
     }

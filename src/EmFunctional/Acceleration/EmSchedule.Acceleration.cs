@@ -19,12 +19,13 @@ public abstract partial class EmSchedule<TParams, TStats>
     /// <summary>BFGS with the EM step in place of the gradient step (QN2 of Jamshidian and Jennrich 1997). It needs Q or a score.</summary>
     public EmSchedule<TParams, TStats> QuasiNewton() => new QuasiNewton<TParams, TStats>(this);
 
-    internal EmSchedule<TParams, TStats>? Accelerated(string name) => name.ToUpperInvariant() switch
-    {
-        "AUTO" => Accelerate(),
-        "SQUAREM" => Squarem(),
-        "ANDERSON" => Anderson(),
-        "QUASINEWTON" => QuasiNewton(),
-        _ => null,
-    };
+    internal EmSchedule<TParams, TStats>? Accelerated(string name) =>
+        name.ToUpperInvariant() switch
+        {
+            "AUTO" => Accelerate(),
+            "SQUAREM" => Squarem(),
+            "ANDERSON" => Anderson(),
+            "QUASINEWTON" => QuasiNewton(),
+            _ => null,
+        };
 }

@@ -6,19 +6,26 @@ internal static class BlockLists
     public static RealVector Values(this IReadOnlyList<Block> blocks)
     {
         var values = new double[blocks.Sum(block => block.Values.Count)];
-        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count) blocks[b].Values.AsSpan().CopyTo(values.AsSpan(offset));
+        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
+            blocks[b].Values.AsSpan().CopyTo(values.AsSpan(offset));
         return new(values);
     }
 
-    public static double[] Magnitudes(this IReadOnlyList<Block> blocks) => [.. blocks.SelectMany(block => block.Magnitudes())];
+    public static double[] Magnitudes(this IReadOnlyList<Block> blocks) =>
+        [.. blocks.SelectMany(block => block.Magnitudes())];
 
     /// <summary>For each value, whether any selector covers it.</summary>
     public static bool[] Covered(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
     {
         var exact = selectors.SelectMany(blocks.Spelt).ToArray();
-        return [.. blocks.SelectMany(block => exact.Any(selector => selector != block.Name && Block.Matches(block.Name, selector))
-            ? block.Names.Select(name => exact.Any(selector => Block.Matches(selector, name)))
-            : Enumerable.Repeat(exact.Any(selector => Block.Matches(selector, block.Name)), block.Values.Count))];
+        return
+        [
+            .. blocks.SelectMany(block =>
+                exact.Any(selector => selector != block.Name && Block.Matches(block.Name, selector))
+                    ? block.Names.Select(name => exact.Any(selector => Block.Matches(selector, name)))
+                    : Enumerable.Repeat(exact.Any(selector => Block.Matches(selector, block.Name)), block.Values.Count)
+            ),
+        ];
     }
 
     /// <summary>
@@ -29,14 +36,24 @@ internal static class BlockLists
     {
         static string Stem(string name) => name.IndexOf('[') is >= 0 and var bracket ? name[..bracket] : name;
         var wanted = Stem(selector);
-        return blocks.Any(block => Stem(block.Name) == wanted) ? [selector] : blocks.Select(block => Stem(block.Name)).Distinct()
-            .Where(stem => stem.Equals(wanted, StringComparison.OrdinalIgnoreCase) || stem.StartsWith(wanted + ".", StringComparison.OrdinalIgnoreCase))
-            .Select(stem => stem + selector[wanted.Length..]);
+        return blocks.Any(block => Stem(block.Name) == wanted)
+            ? [selector]
+            : blocks
+                .Select(block => Stem(block.Name))
+                .Distinct()
+                .Where(stem =>
+                    stem.Equals(wanted, StringComparison.OrdinalIgnoreCase)
+                    || stem.StartsWith(wanted + ".", StringComparison.OrdinalIgnoreCase)
+                )
+                .Select(stem => stem + selector[wanted.Length..]);
     }
 
     /// <summary>A failure for the first selector that covers nothing.</summary>
-    public static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors) => selectors
-        .Where(selector => !blocks.Covered([selector]).Contains(true))
-        .Select(selector => new EmError.InvalidParameters($"There is no parameter {selector}; the model has {Text.Words(blocks.SelectMany(block => block.Names))}."))
-        .FirstOrDefault();
+    public static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors) =>
+        selectors
+            .Where(selector => !blocks.Covered([selector]).Contains(true))
+            .Select(selector => new EmError.InvalidParameters(
+                $"There is no parameter {selector}; the model has {Text.Words(blocks.SelectMany(block => block.Names))}."
+            ))
+            .FirstOrDefault();
 }

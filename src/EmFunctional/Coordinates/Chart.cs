@@ -39,20 +39,23 @@ internal sealed class Chart<TParams>
         for (var (p, first) = (0, 0); p < patches.Length; first += patches[p++].Axes.Length)
         {
             var part = x[first..(first + patches[p].Axes.Length)];
-            if (part.Any(step => step != 0)) patches[p].Move(part).AsSpan().CopyTo(values.AsSpan(patches[p].Axes[0].Offset));
+            if (part.Any(step => step != 0))
+                patches[p].Move(part).AsSpan().CopyTo(values.AsSpan(patches[p].Axes[0].Offset));
         }
         return coordinates.FromValues(Origin, blocks, values);
     }
 
     /// <summary>The parameters at x along straight lines, in which second derivatives are those of the values themselves.</summary>
-    public Either<EmError, TParams> Straight(double[] x) => coordinates.FromValues(Origin, blocks, (Values + Tangent(x)).AsSpan());
+    public Either<EmError, TParams> Straight(double[] x) =>
+        coordinates.FromValues(Origin, blocks, (Values + Tangent(x)).AsSpan());
 
     /// <summary>The first-order change in the values.</summary>
     public RealVector Tangent(double[] x)
     {
         var change = new double[Values.Count];
         for (var a = 0; a < x.Length; a++)
-            if (x[a] != 0) Axes[a].AddTo(change, x[a]);
+            if (x[a] != 0)
+                Axes[a].AddTo(change, x[a]);
         return new(change);
     }
 }
@@ -64,12 +67,20 @@ internal sealed class Chart<TParams>
 /// <param name="Change">The change per unit step, by index within the block.</param>
 /// <param name="Reach">The longest difference step that stays well inside the space and the region where derivatives hold.</param>
 /// <param name="Bounded">Whether a boundary lies at one end.</param>
-internal sealed record Axis(Block Block, int Offset, int Pivot, (int Index, double Rate)[] Change, double Reach, bool Bounded)
+internal sealed record Axis(
+    Block Block,
+    int Offset,
+    int Pivot,
+    (int Index, double Rate)[] Change,
+    double Reach,
+    bool Bounded
+)
 {
     public string Name => Block.Names.ElementAt(Pivot - Offset);
 
     public void AddTo(double[] values, double step)
     {
-        foreach (var (index, rate) in Change) values[Offset + index] += step * rate;
+        foreach (var (index, rate) in Change)
+            values[Offset + index] += step * rate;
     }
 }

@@ -6,7 +6,10 @@ public static class Coordinates
     /// <summary>Describes parameters as blocks.</summary>
     /// <param name="split">The blocks of some parameters.</param>
     /// <param name="join">Parameters like its first argument, with the values of the blocks. Read them with <see cref="Block.As{T}"/>.</param>
-    public static Coordinates<TParams> Create<TParams>(Func<TParams, IReadOnlyList<Block>> split, Func<TParams, IReadOnlyList<Block>, TParams> join)
+    public static Coordinates<TParams> Create<TParams>(
+        Func<TParams, IReadOnlyList<Block>> split,
+        Func<TParams, IReadOnlyList<Block>, TParams> join
+    )
     {
         ArgumentNullException.ThrowIfNull(split);
         ArgumentNullException.ThrowIfNull(join);
@@ -32,7 +35,10 @@ public sealed class Coordinates<TParams>
     private readonly Func<TParams, IReadOnlyList<Block>> split;
     private readonly Func<TParams, IReadOnlyList<Block>, TParams> join;
 
-    internal Coordinates(Func<TParams, IReadOnlyList<Block>> split, Func<TParams, IReadOnlyList<Block>, TParams> join) => (this.split, this.join) = (split, join);
+    internal Coordinates(
+        Func<TParams, IReadOnlyList<Block>> split,
+        Func<TParams, IReadOnlyList<Block>, TParams> join
+    ) => (this.split, this.join) = (split, join);
 
     /// <summary>The parameters' blocks.</summary>
     public IReadOnlyList<Block> Blocks(TParams parameters) => split(parameters);
@@ -47,16 +53,23 @@ public sealed class Coordinates<TParams>
     public RealVector Values(TParams parameters) => split(parameters).Values();
 
     /// <summary>Parameters shaped like <paramref name="like"/> with these values, or the constraint that they break.</summary>
-    public Either<EmError, TParams> FromValues(TParams like, RealVector values) => FromValues(like, split(like), values.AsSpan());
+    public Either<EmError, TParams> FromValues(TParams like, RealVector values) =>
+        FromValues(like, split(like), values.AsSpan());
 
     internal Either<EmError, TParams> FromValues(TParams like, IReadOnlyList<Block> blocks, ReadOnlySpan<double> values)
     {
         var expected = blocks.Sum(block => block.Values.Count);
-        if (values.Length != expected) return new EmError.InvalidParameters($"The model has {expected} parameter values, not {values.Length}.");
+        if (values.Length != expected)
+            return new EmError.InvalidParameters($"The model has {expected} parameter values, not {values.Length}.");
         var changed = new Block[blocks.Count];
         for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
         {
-            if (!blocks[b].With(RealVector.Of(values.Slice(offset, blocks[b].Values.Count))).TryGet(out var block, out var error)) return error;
+            if (
+                !blocks[b]
+                    .With(RealVector.Of(values.Slice(offset, blocks[b].Values.Count)))
+                    .TryGet(out var block, out var error)
+            )
+                return error;
             changed[b] = block;
         }
 

@@ -16,7 +16,13 @@ public static class Chunks
     /// <param name="compute">The result for the rows from the first argument up to, but not including, the second.</param>
     /// <param name="merge">Combines the results of neighbouring chunks.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
-    public static T Fold<T>(int count, double workPerRow, Func<int, int, T> compute, Func<T, T, T> merge, int threads = 0)
+    public static T Fold<T>(
+        int count,
+        double workPerRow,
+        Func<int, int, T> compute,
+        Func<T, T, T> merge,
+        int threads = 0
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         var wanted = (int)Math.Clamp(count * workPerRow / WorkPerChunk, 1, Math.Clamp(count, 1, MostChunks));
@@ -33,13 +39,16 @@ public static class Chunks
         var taken = -1;
         void Work(int worker)
         {
-            for (int i; (i = Interlocked.Increment(ref taken)) < count;) results[i] = compute(i);
+            for (int i; (i = Interlocked.Increment(ref taken)) < count; )
+                results[i] = compute(i);
         }
 
         try
         {
-            if (workers > 1) Parallel.For(0, workers, Work);
-            else Work(0);
+            if (workers > 1)
+                Parallel.For(0, workers, Work);
+            else
+                Work(0);
         }
         catch (AggregateException thrown) when (workers > 1)
         {

@@ -7,10 +7,15 @@ public static class EmResult
 {
     /// <summary>The value.</summary>
     /// <exception cref="EmException">The result is a failure.</exception>
-    public static T OrThrow<T>(this Either<EmError, T> result) => result.IsRight ? (T)result : throw new EmException((EmError)result);
+    public static T OrThrow<T>(this Either<EmError, T> result) =>
+        result.IsRight ? (T)result : throw new EmException((EmError)result);
 
     /// <summary>True with the value, or false with the failure.</summary>
-    public static bool TryGet<T>(this Either<EmError, T> result, [MaybeNullWhen(false)] out T value, [NotNullWhen(false)] out EmError? error)
+    public static bool TryGet<T>(
+        this Either<EmError, T> result,
+        [MaybeNullWhen(false)] out T value,
+        [NotNullWhen(false)] out EmError? error
+    )
     {
         value = result.IsRight ? (T)result : default;
         error = result.IsRight ? null : (EmError)result;
@@ -23,7 +28,8 @@ public static class EmResult
         var values = new List<T>();
         foreach (var result in results)
         {
-            if (!result.TryGet(out var value, out var error)) return error;
+            if (!result.TryGet(out var value, out var error))
+                return error;
             values.Add(value);
         }
         return new ValueList<T>([.. values]);

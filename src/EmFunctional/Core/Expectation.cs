@@ -10,7 +10,8 @@ public readonly record struct Expectation<TStats>(TStats Statistics, double? Log
 public static class Expectation
 {
     /// <summary>Pairs the statistics with the log-likelihood from the same pass.</summary>
-    public static Expectation<TStats> Of<TStats>(TStats statistics, double logLikelihood, double rounding = 0) => new(statistics, logLikelihood, rounding);
+    public static Expectation<TStats> Of<TStats>(TStats statistics, double logLikelihood, double rounding = 0) =>
+        new(statistics, logLikelihood, rounding);
 
     /// <summary>The pass over two independent sets of rows, from the pass over each.</summary>
     /// <exception cref="EmException">The statistics do not merge; see <see cref="IStatistics{TSelf}"/>.</exception>

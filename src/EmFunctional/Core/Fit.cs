@@ -45,9 +45,16 @@ public sealed record Fit<TParams>
 
     /// <summary>This fit if it converged, otherwise the reason why not.</summary>
     public Either<EmError, Fit<TParams>> RequireConverged() =>
-        Converged ? this : new EmError.NotConverged($"The fit ended as {Status} after {Iterations} iterations. {Failure}".TrimEnd(), Status);
+        Converged
+            ? this
+            : new EmError.NotConverged(
+                $"The fit ended as {Status} after {Iterations} iterations. {Failure}".TrimEnd(),
+                Status
+            );
 
     /// <inheritdoc/>
     public override string ToString() =>
-        Invariant($"{Status} after {Iterations} iterations: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}");
+        Invariant(
+            $"{Status} after {Iterations} iterations: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}"
+        );
 }

@@ -12,38 +12,72 @@ public partial class Model<TParams, TStats>
     /// <param name="cancellation">Checked before each cycle.</param>
     /// <exception cref="EmException">The schedule would lose ascent or needs a missing piece, or a held or prior parameter does not exist.</exception>
     public IEnumerable<State<TParams>> Iterate(
-        TParams start, EmSchedule<TParams, TStats>? schedule = null, Seed seed = default, CancellationToken cancellation = default) =>
-        Prepare(start, schedule ?? Schedule, seed, cancellation).OrThrow();
+        TParams start,
+        EmSchedule<TParams, TStats>? schedule = null,
+        Seed seed = default,
+        CancellationToken cancellation = default
+    ) => Prepare(start, schedule ?? Schedule, seed, cancellation).OrThrow();
 
     /// <summary>
     /// Each sub-step of a run, lazily, scored by extra passes. Unlike <see cref="Iterate"/> it goes on after a fall, and a failure
     /// ends it with a sub-step that carries the cause.
     /// </summary>
     /// <exception cref="EmException">As for <see cref="Iterate"/>.</exception>
-    public IEnumerable<SubStep<TParams, TStats>> Trace(TParams start, EmSchedule<TParams, TStats>? schedule = null, Seed seed = default) =>
-        Prepare(start, schedule ?? Schedule, seed, default).OrThrow().SubSteps();
+    public IEnumerable<SubStep<TParams, TStats>> Trace(
+        TParams start,
+        EmSchedule<TParams, TStats>? schedule = null,
+        Seed seed = default
+    ) => Prepare(start, schedule ?? Schedule, seed, default).OrThrow().SubSteps();
 
-    internal Either<EmError, Run<TParams, TStats>> Prepare(TParams start, EmSchedule<TParams, TStats> schedule, Seed seed, CancellationToken cancellation)
+    internal Either<EmError, Run<TParams, TStats>> Prepare(
+        TParams start,
+        EmSchedule<TParams, TStats> schedule,
+        Seed seed,
+        CancellationToken cancellation
+    )
     {
         ArgumentNullException.ThrowIfNull(start);
         var flow = schedule.Check(this, Flow.Opening);
-        if (flow.Failure is { } refused) return refused;
-        if (Prior is not null && Lacks("A prior", Prior.OnBlocks ? [Piece.Coordinates] : []) is { } missing) return missing;
-        if (Prior?.OnBlocks == true && Prior.Mismatch(Coordinates.Blocks(start)) is { } mismatch) return mismatch;
-        if (flow.Updates.Count > 0 && Has(Piece.Coordinates) && Coordinates.Blocks(start).Unknown(flow.Named) is { } unknown) return new EmError.InvalidSchedule(unknown.Message);
-        return
-            from held in Pieces.Holds.Impose(this, start)
-            let info = new RunInfo<TParams>(Pieces.Coordinates.Value, Pieces.HasLikelihood, [.. LeftOut(held, schedule, flow)])
+        if (flow.Failure is { } refused)
+            return refused;
+        if (Prior is not null && Lacks("A prior", Prior.OnBlocks ? [Piece.Coordinates] : []) is { } missing)
+            return missing;
+        if (Prior?.OnBlocks == true && Prior.Mismatch(Coordinates.Blocks(start)) is { } mismatch)
+            return mismatch;
+        if (
+            flow.Updates.Count > 0
+            && Has(Piece.Coordinates)
+            && Coordinates.Blocks(start).Unknown(flow.Named) is { } unknown
+        )
+            return new EmError.InvalidSchedule(unknown.Message);
+        return from held in Pieces.Holds.Impose(this, start)
+            let info = new RunInfo<TParams>(
+                Pieces.Coordinates.Value,
+                Pieces.HasLikelihood,
+                [.. LeftOut(held, schedule, flow)]
+            )
             select new Run<TParams, TStats>(new(this, cancellation), schedule, new(held) { Seed = seed }, info);
     }
 
     private IEnumerable<Warning> LeftOut(TParams start, EmSchedule<TParams, TStats> schedule, Flow flow)
     {
-        if (flow.UpdatesAll) return [];
-        if (!Has(Piece.Coordinates)) return flow.Updates.Count > 0 ? [] : [new(WarningKind.Other, $"The schedule {schedule} updates nothing.")];
+        if (flow.UpdatesAll)
+            return [];
+        if (!Has(Piece.Coordinates))
+            return flow.Updates.Count > 0 ? [] : [new(WarningKind.Other, $"The schedule {schedule} updates nothing.")];
         var covered = Coordinates.Blocks(start).Covered([.. flow.Updates, .. Pieces.Holds.Selectors]);
         ValueList<string> names = [.. Coordinates.Names(start).Where((_, i) => !covered[i])];
-        return names.Count == 0 ? []
-            : [new(WarningKind.Other, $"The schedule {schedule} never updates {Text.Words(names)}. Add a step that does, or hold them fixed.") { Parameters = names }];
+        return names.Count == 0
+            ? []
+            :
+            [
+                new(
+                    WarningKind.Other,
+                    $"The schedule {schedule} never updates {Text.Words(names)}. Add a step that does, or hold them fixed."
+                )
+                {
+                    Parameters = names,
+                },
+            ];
     }
 }

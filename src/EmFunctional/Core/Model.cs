@@ -11,35 +11,58 @@ public static partial class Model
     /// <param name="mstep">Statistics and current parameters → new parameters.</param>
     /// <param name="logLikelihood">The observed log-likelihood. Without it the model iterates, but nothing checks ascent.</param>
     public static Model<TParams, TStats> Create<TParams, TStats>(
-        Func<TParams, TStats> estep, Func<TStats, TParams, TParams>? mstep = null, Func<TParams, double>? logLikelihood = null) =>
-        new(Scored(estep, logLikelihood) with { Mstep = Optional(mstep) });
+        Func<TParams, TStats> estep,
+        Func<TStats, TParams, TParams>? mstep = null,
+        Func<TParams, double>? logLikelihood = null
+    ) => new(Scored(estep, logLikelihood) with { Mstep = Optional(mstep) });
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> Create<TParams, TStats>(
-        Func<TParams, TStats> estep, Func<TStats, TParams, Either<EmError, TParams>> mstep, Func<TParams, double>? logLikelihood = null)
+        Func<TParams, TStats> estep,
+        Func<TStats, TParams, Either<EmError, TParams>> mstep,
+        Func<TParams, double>? logLikelihood = null
+    )
     {
         ArgumentNullException.ThrowIfNull(mstep);
         return new(Scored(estep, logLikelihood) with { Mstep = mstep });
     }
 
     /// <summary>A model whose E-step yields the log-likelihood from the same pass; see <see cref="Expectation.Of"/>.</summary>
-    public static Model<TParams, TStats> Create<TParams, TStats>(Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, TParams>? mstep = null) =>
-        Fused(estep, Optional(mstep));
+    public static Model<TParams, TStats> Create<TParams, TStats>(
+        Func<TParams, Expectation<TStats>> estep,
+        Func<TStats, TParams, TParams>? mstep = null
+    ) => Fused(estep, Optional(mstep));
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> Create<TParams, TStats>(
-        Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, Either<EmError, TParams>> mstep) =>
-        Fused(estep, mstep ?? throw new ArgumentNullException(nameof(mstep)));
+        Func<TParams, Expectation<TStats>> estep,
+        Func<TStats, TParams, Either<EmError, TParams>> mstep
+    ) => Fused(estep, mstep ?? throw new ArgumentNullException(nameof(mstep)));
 
-    private static Model<TParams, TStats> Fused<TParams, TStats>(Func<TParams, Expectation<TStats>> estep, Func<TStats, TParams, Either<EmError, TParams>>? mstep)
+    private static Model<TParams, TStats> Fused<TParams, TStats>(
+        Func<TParams, Expectation<TStats>> estep,
+        Func<TStats, TParams, Either<EmError, TParams>>? mstep
+    )
     {
         ArgumentNullException.ThrowIfNull(estep);
-        return new(new Pieces<TParams, TStats> { Estep = estep, Mstep = mstep, HasLikelihood = true });
+        return new(
+            new Pieces<TParams, TStats>
+            {
+                Estep = estep,
+                Mstep = mstep,
+                HasLikelihood = true,
+            }
+        );
     }
 
-    private static Func<TStats, TParams, Either<EmError, TParams>>? Optional<TParams, TStats>(Func<TStats, TParams, TParams>? mstep) => mstep is null ? null : Infallible(mstep);
+    private static Func<TStats, TParams, Either<EmError, TParams>>? Optional<TParams, TStats>(
+        Func<TStats, TParams, TParams>? mstep
+    ) => mstep is null ? null : Infallible(mstep);
 
-    private static Pieces<TParams, TStats> Scored<TParams, TStats>(Func<TParams, TStats> estep, Func<TParams, double>? logLikelihood)
+    private static Pieces<TParams, TStats> Scored<TParams, TStats>(
+        Func<TParams, TStats> estep,
+        Func<TParams, double>? logLikelihood
+    )
     {
         ArgumentNullException.ThrowIfNull(estep);
         return new()
@@ -49,7 +72,9 @@ public static partial class Model
         };
     }
 
-    internal static Func<TStats, TParams, Either<EmError, TParams>> Infallible<TParams, TStats>(Func<TStats, TParams, TParams> mstep)
+    internal static Func<TStats, TParams, Either<EmError, TParams>> Infallible<TParams, TStats>(
+        Func<TStats, TParams, TParams> mstep
+    )
     {
         ArgumentNullException.ThrowIfNull(mstep);
         return (statistics, parameters) => mstep(statistics, parameters);

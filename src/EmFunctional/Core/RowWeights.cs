@@ -6,12 +6,19 @@ public static class RowWeights
     /// <summary>The weights, or ones when there are none. Fails for no rows, a wrong length, a negative or non-finite weight, or all zeros.</summary>
     public static Either<EmError, RealVector> Check(IEnumerable<double>? weights, int rows)
     {
-        if (rows == 0) return new EmError.InvalidData("There are no rows to fit.");
-        var values = weights is null ? RealVector.Generate(rows, _ => 1) : weights as RealVector ?? new RealVector(weights.ToArray());
-        if (values.Count != rows) return new EmError.InvalidData($"There are {rows} rows but {values.Count} weights.");
+        if (rows == 0)
+            return new EmError.InvalidData("There are no rows to fit.");
+        var values = weights is null
+            ? RealVector.Generate(rows, _ => 1)
+            : weights as RealVector ?? new RealVector(weights.ToArray());
+        if (values.Count != rows)
+            return new EmError.InvalidData($"There are {rows} rows but {values.Count} weights.");
         for (var i = 0; i < rows; i++)
-            if (Check(values[i], i).Failure() is { } error) return error;
-        return values.Any(weight => weight > 0) ? values : new EmError.InvalidData("Every weight is zero, so there is nothing to fit.");
+            if (Check(values[i], i).Failure() is { } error)
+                return error;
+        return values.Any(weight => weight > 0)
+            ? values
+            : new EmError.InvalidData("Every weight is zero, so there is nothing to fit.");
     }
 
     /// <summary>The weights of a bootstrap sample: as many draws as the weights total, rounded, each in proportion to them.</summary>
@@ -20,10 +27,18 @@ public static class RowWeights
         var total = Math.Round(weights.Sum());
         return total >= 2
             ? Draw.Multinomial(seed.CreateRandom(), total, weights)
-            : new EmError.InvalidData("The weights total less than two rows, so there is nothing to resample. Weights count rows.");
+            : new EmError.InvalidData(
+                "The weights total less than two rows, so there is nothing to resample. Weights count rows."
+            );
     }
 
-    internal static Either<EmError, double> Check(double weight, int row) => weight >= 0 && double.IsFinite(weight)
-        ? weight
-        : new EmError.InvalidData($"The weight in row {row + 1} is {(double.IsNaN(weight) ? "missing" : Text.Number(weight))}; it must be finite and not negative.") { Row = row + 1 };
+    internal static Either<EmError, double> Check(double weight, int row) =>
+        weight >= 0 && double.IsFinite(weight)
+            ? weight
+            : new EmError.InvalidData(
+                $"The weight in row {row + 1} is {(double.IsNaN(weight) ? "missing" : Text.Number(weight))}; it must be finite and not negative."
+            )
+            {
+                Row = row + 1,
+            };
 }

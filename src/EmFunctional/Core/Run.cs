@@ -10,7 +10,11 @@ internal interface IRun<TParams> : IEnumerable<State<TParams>>
 
 /// <summary>The one loop. It owns the failures that any model can have: non-finite values, a fall, and cancellation.</summary>
 internal sealed record Run<TParams, TStats>(
-    Runner<TParams, TStats> Runner, EmSchedule<TParams, TStats> Schedule, Position<TParams, TStats> Start, RunInfo<TParams> Info) : IRun<TParams>
+    Runner<TParams, TStats> Runner,
+    EmSchedule<TParams, TStats> Schedule,
+    Position<TParams, TStats> Start,
+    RunInfo<TParams> Info
+) : IRun<TParams>
 {
     public IEnumerator<State<TParams>> GetEnumerator()
     {
@@ -19,15 +23,25 @@ internal sealed record Run<TParams, TStats>(
         while (position.Failure is null)
         {
             yield return state;
-            position = Runner.Cancellation.IsCancellationRequested ? position with { Failure = new EmError.Cancelled() }
+            position =
+                Runner.Cancellation.IsCancellationRequested ? position with { Failure = new EmError.Cancelled() }
                 : Info.HasLikelihood ? Schedule.Close(Runner, position)
                 : Settle(Schedule.Advance(Runner, position));
-            if (position.Failure is not null) break;
+            if (position.Failure is not null)
+                break;
             var next = position.ToState(Info, position.Iteration - 1, position.LastCycle);
-            if (Fell(state, next)) position = position with { Failure = Fall(state, next) };
-            else state = next;
+            if (Fell(state, next))
+                position = position with { Failure = Fall(state, next) };
+            else
+                state = next;
         }
-        yield return state with { ESteps = position.Passes, MSteps = position.MSteps, Status = StatusOf(position.Failure), Failure = position.Failure };
+        yield return state with
+        {
+            ESteps = position.Passes,
+            MSteps = position.MSteps,
+            Status = StatusOf(position.Failure),
+            Failure = position.Failure,
+        };
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
@@ -39,34 +53,56 @@ internal sealed record Run<TParams, TStats>(
         for (var position = Start; position.Failure is null; seen.Clear())
         {
             position = Schedule.Advance(watching, position.NextCycle());
-            foreach (var step in seen) yield return step;
+            foreach (var step in seen)
+                yield return step;
         }
     }
 
     /// <summary>Scores the position. The same pass opens the next cycle. With no likelihood to show a NaN, the values are checked.</summary>
-    private Position<TParams, TStats> Settle(Position<TParams, TStats> position) => Info.HasLikelihood ? Runner.Open(position) : Validate(position).NextCycle();
+    private Position<TParams, TStats> Settle(Position<TParams, TStats> position) =>
+        Info.HasLikelihood ? Runner.Open(position) : Validate(position).NextCycle();
 
     private Position<TParams, TStats> Validate(Position<TParams, TStats> position) =>
-        position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error ? position with { Failure = error } : position;
+        position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error
+            ? position with
+            {
+                Failure = error,
+            }
+            : position;
 
     private static bool Fell(State<TParams> before, State<TParams> after) =>
-        after.Height < before.Height && (after.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == 0 && before.Height - after.Height > Rounding.Bound(before.Height, Math.Max(before.Noise, after.Noise));
+        after.Height < before.Height
+        && (after.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == 0
+        && before.Height - after.Height > Rounding.Bound(before.Height, Math.Max(before.Noise, after.Noise));
 
-    private EmError Fall(State<TParams> before, State<TParams> after) => (EmError?)NearlySingular(before.Parameters, before.Height - after.Height) ?? new EmError.Decreased(
-        $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(before.Height - after.Height)}, from {Text.Number(before.Height)}, in iteration "
-        + $"{after.Iteration} of {Schedule}. Some step does not match the likelihood. Laws.Check can say which.", before.Height, after.Height);
+    private EmError Fall(State<TParams> before, State<TParams> after) =>
+        (EmError?)NearlySingular(before.Parameters, before.Height - after.Height)
+        ?? new EmError.Decreased(
+            $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(before.Height - after.Height)}, from {Text.Number(before.Height)}, in iteration "
+                + $"{after.Iteration} of {Schedule}. Some step does not match the likelihood. Laws.Check can say which.",
+            before.Height,
+            after.Height
+        );
 
     /// <summary>Inverting a block of a nearly singular covariance loses digits twice over, so a slight fall there is the collapse and not a wrong step.</summary>
-    private EmError.Degenerate? NearlySingular(TParams parameters, double fall) => (Info.Coordinates?.Blocks(parameters) ?? [])
-        .Where(block => block.Source is Covariance c && Enumerable.Range(0, c.Dimension).Max(j => c[j, j] * c.Precision[j, j]) is > 1e6 and var condition && fall < 1e-12 * condition * condition)
-        .Select(block => new EmError.Degenerate($"{block.Name} has become nearly singular, and the likelihood may have no maximum. Use a prior."))
-        .FirstOrDefault();
+    private EmError.Degenerate? NearlySingular(TParams parameters, double fall) =>
+        (Info.Coordinates?.Blocks(parameters) ?? [])
+            .Where(block =>
+                block.Source is Covariance c
+                && Enumerable.Range(0, c.Dimension).Max(j => c[j, j] * c.Precision[j, j]) is > 1e6 and var condition
+                && fall < 1e-12 * condition * condition
+            )
+            .Select(block => new EmError.Degenerate(
+                $"{block.Name} has become nearly singular, and the likelihood may have no maximum. Use a prior."
+            ))
+            .FirstOrDefault();
 
-    private static Status StatusOf(EmError failure) => failure switch
-    {
-        EmError.NonFinite => Status.NonFinite,
-        EmError.Decreased => Status.Decreased,
-        EmError.Cancelled => Status.Cancelled,
-        _ => Status.Degenerate,
-    };
+    private static Status StatusOf(EmError failure) =>
+        failure switch
+        {
+            EmError.NonFinite => Status.NonFinite,
+            EmError.Decreased => Status.Decreased,
+            EmError.Cancelled => Status.Cancelled,
+            _ => Status.Degenerate,
+        };
 }

@@ -16,7 +16,8 @@ public readonly record struct Seed(long Value)
     public static implicit operator Seed(int value) => new(value);
 
     /// <summary>An independent seed for each index.</summary>
-    public Seed Split(long index) => new((long)Mix(Mix((ulong)Value ^ 0xD1B54A32D192ED03) + Golden * (ulong)(index + 1)));
+    public Seed Split(long index) =>
+        new((long)Mix(Mix((ulong)Value ^ 0xD1B54A32D192ED03) + Golden * (ulong)(index + 1)));
 
     /// <summary>A new generator at the beginning of this seed's stream, to hand to MathNet's distributions.</summary>
     public Random CreateRandom() => new Generator((ulong)Value);
@@ -56,7 +57,8 @@ public readonly record struct Seed(long Value)
 
         public override void NextBytes(Span<byte> buffer)
         {
-            foreach (ref var item in buffer) item = (byte)(Bits() >> 56);
+            foreach (ref var item in buffer)
+                item = (byte)(Bits() >> 56);
         }
 
         protected override double Sample() => NextDouble();

@@ -4,7 +4,8 @@ namespace EmFunctional;
 public sealed record State<TParams> : IState
 {
     // NaN stands for null, which halves what each iteration writes and reads back.
-    private readonly double likelihood = double.NaN, posterior = double.NaN;
+    private readonly double likelihood = double.NaN,
+        posterior = double.NaN;
 
     internal State(TParams parameters, RunInfo<TParams> run) => (Parameters, Run) = (parameters, run);
 
@@ -15,10 +16,18 @@ public sealed record State<TParams> : IState
     public TParams Parameters { get; internal init; }
 
     /// <summary>The observed log-likelihood, or null if the model has none.</summary>
-    public double? LogLikelihood { get => Known(likelihood); internal init => likelihood = value ?? double.NaN; }
+    public double? LogLikelihood
+    {
+        get => Known(likelihood);
+        internal init => likelihood = value ?? double.NaN;
+    }
 
     /// <summary>The log-likelihood plus the log-prior, or null without a prior.</summary>
-    public double? LogPosterior { get => Known(posterior); internal init => posterior = value ?? double.NaN; }
+    public double? LogPosterior
+    {
+        get => Known(posterior);
+        internal init => posterior = value ?? double.NaN;
+    }
 
     /// <summary>What the run maximises: the log-posterior under a prior, otherwise the log-likelihood.</summary>
     public double? Objective => Known(Height);
@@ -44,13 +53,17 @@ public sealed record State<TParams> : IState
 
     internal double Noise { get; init; }
 
-    private (int, TParams, double, double, int, int, Status?, EmError?) Key => (Iteration, Parameters, likelihood, posterior, ESteps, MSteps, Status, Failure);
+    private (int, TParams, double, double, int, int, Status?, EmError?) Key =>
+        (Iteration, Parameters, likelihood, posterior, ESteps, MSteps, Status, Failure);
 
     Cycle IState.Cycle => Cycle;
 
     double IState.Noise => Noise;
 
-    IReadOnlyList<Block> IState.Blocks => (Run.Coordinates ?? throw new EmException(Piece.Coordinates.Missing("A rule on the parameters"))).Blocks(Parameters);
+    IReadOnlyList<Block> IState.Blocks =>
+        (Run.Coordinates ?? throw new EmException(Piece.Coordinates.Missing("A rule on the parameters"))).Blocks(
+            Parameters
+        );
 
     /// <summary>Compares what is public, so that a state that was saved and read back is equal.</summary>
     public bool Equals(State<TParams>? other) => other is not null && Key.Equals(other.Key);
@@ -60,7 +73,9 @@ public sealed record State<TParams> : IState
 
     /// <inheritdoc/>
     public override string ToString() =>
-        Invariant($"{Iteration}: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}{(Status is null ? "" : $" ({Status})")}");
+        Invariant(
+            $"{Iteration}: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}{(Status is null ? "" : $" ({Status})")}"
+        );
 
     private static double? Known(double value) => double.IsNaN(value) ? null : value;
 }
@@ -80,7 +95,11 @@ internal interface IState
 }
 
 /// <summary>What is the same for all states of a run. It does not keep the model's data alive.</summary>
-internal sealed record RunInfo<TParams>(Coordinates<TParams>? Coordinates, bool HasLikelihood, ValueList<Warning> Warnings);
+internal sealed record RunInfo<TParams>(
+    Coordinates<TParams>? Coordinates,
+    bool HasLikelihood,
+    ValueList<Warning> Warnings
+);
 
 /// <summary>What the steps that led to a state say about how to judge it.</summary>
 [Flags]

@@ -31,5 +31,11 @@ public sealed record Warning(WarningKind Kind, string Message)
     public override string ToString() => Message;
 
     internal static Warning OnBoundary(ValueList<string> names) =>
-        new(WarningKind.Boundary, $"On the boundary of the parameter space, where no standard error exists: {Text.Words(names)}.") { Parameters = names };
+        new(
+            WarningKind.Boundary,
+            $"On the boundary of the parameter space, where no standard error exists: {Text.Words(names)}."
+        )
+        {
+            Parameters = names,
+        };
 }

@@ -10,13 +10,28 @@ internal static class Boundaries
     {
         var top = objective(chart.Origin);
         var slack = Negligible + Rounding.Bound(top) / 100;
-        return chart.Axes.Select((axis, a) => (axis, a)).Where(at => at.axis.Bounded).Where(at =>
-        {
-            Either<EmError, TParams> Moved(double step) => chart.Free(Differences.Along(chart.Dimension, at.a, step));
-            bool Flat(int side) => Moved(side) is var moved && (moved.IsLeft || top - objective.At(moved) < slack);
-            bool Falls(int side) => Enumerable.Range(0, 10).Select(doubling => Moved(side * (1 << doubling))).TakeWhile(moved => moved.IsRight).Any(moved => top - objective.At(moved) > 1e-3);
-            int[] sides = at.axis.Block.Constraint is Constraint.Positive or Constraint.Probability ? [-1, 1] : [-1];
-            return sides.Any(side => Flat(side) && Falls(-side) && (at.axis.Block.Constraint == Constraint.Covariance || !Falls(side)));
-        }).SelectMany(at => at.axis.Block.Constraint == Constraint.Covariance ? at.axis.Block.Names : [at.axis.Name]).Distinct();
+        return chart
+            .Axes.Select((axis, a) => (axis, a))
+            .Where(at => at.axis.Bounded)
+            .Where(at =>
+            {
+                Either<EmError, TParams> Moved(double step) =>
+                    chart.Free(Differences.Along(chart.Dimension, at.a, step));
+                bool Flat(int side) => Moved(side) is var moved && (moved.IsLeft || top - objective.At(moved) < slack);
+                bool Falls(int side) =>
+                    Enumerable
+                        .Range(0, 10)
+                        .Select(doubling => Moved(side * (1 << doubling)))
+                        .TakeWhile(moved => moved.IsRight)
+                        .Any(moved => top - objective.At(moved) > 1e-3);
+                int[] sides = at.axis.Block.Constraint is Constraint.Positive or Constraint.Probability
+                    ? [-1, 1]
+                    : [-1];
+                return sides.Any(side =>
+                    Flat(side) && Falls(-side) && (at.axis.Block.Constraint == Constraint.Covariance || !Falls(side))
+                );
+            })
+            .SelectMany(at => at.axis.Block.Constraint == Constraint.Covariance ? at.axis.Block.Names : [at.axis.Name])
+            .Distinct();
     }
 }

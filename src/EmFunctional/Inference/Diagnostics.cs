@@ -5,7 +5,14 @@ namespace EmFunctional;
 /// <summary>The missing information principle at an estimate: observed = complete − missing. Matrices are over <see cref="Names"/>.</summary>
 public sealed class Diagnostics
 {
-    private Diagnostics(ValueList<string> names, RealMatrix complete, RealMatrix observed, RealMatrix dm, RealVector fractionMissing, double rate) =>
+    private Diagnostics(
+        ValueList<string> names,
+        RealMatrix complete,
+        RealMatrix observed,
+        RealMatrix dm,
+        RealVector fractionMissing,
+        double rate
+    ) =>
         (Names, Complete, Observed, Dm, FractionMissing, Rate) = (names, complete, observed, dm, fractionMissing, rate);
 
     /// <summary>The free parameters: all but those held, those on a boundary, and the largest of each simplex.</summary>
@@ -30,20 +37,40 @@ public sealed class Diagnostics
     public double Rate { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => Invariant($"rate of convergence {Rate:G4}\n")
-        + Text.Table([["parameter", "fraction missing"], .. Names.Select((name, i) => new[] { name, Invariant($"{FractionMissing[i]:F4}") })]);
+    public override string ToString() =>
+        Invariant($"rate of convergence {Rate:G4}\n")
+        + Text.Table([
+            ["parameter", "fraction missing"],
+            .. Names.Select((name, i) => new[] { name, Invariant($"{FractionMissing[i]:F4}") }),
+        ]);
 
     internal static Either<EmError, Diagnostics> Of<TParams, TStats>(Site<TParams, TStats> site)
     {
         var (frame, dm) = (site.Frame, site.Dm());
         var raw = site.Model.Has(Piece.Q) ? site.Oakes() : site.Hessian();
-        var complete = Symmetric(site.Model.Has(Piece.Q) ? site.Complete : raw * (Matrix<double>.Build.DenseIdentity(dm.RowCount) - dm).PseudoInverse());
-        var (withAll, withObserved) = (new InformationUncertainty<TParams>(frame, complete).OfValues().Root, new InformationUncertainty<TParams>(frame, raw).OfValues().Root);
-        double Fraction(int i) => withObserved[i] * withObserved[i] is > 0 and var variance ? Math.Clamp(1 - withAll[i] * withAll[i] / variance, 0, 1) : 1;
-        Matrix<double> InFree(Matrix<double> information) => frame.FromFree.TransposeThisAndMultiply(information) * frame.FromFree;
+        var complete = Symmetric(
+            site.Model.Has(Piece.Q)
+                ? site.Complete
+                : raw * (Matrix<double>.Build.DenseIdentity(dm.RowCount) - dm).PseudoInverse()
+        );
+        var (withAll, withObserved) = (
+            new InformationUncertainty<TParams>(frame, complete).OfValues().Root,
+            new InformationUncertainty<TParams>(frame, raw).OfValues().Root
+        );
+        double Fraction(int i) =>
+            withObserved[i] * withObserved[i] is > 0 and var variance
+                ? Math.Clamp(1 - withAll[i] * withAll[i] / variance, 0, 1)
+                : 1;
+        Matrix<double> InFree(Matrix<double> information) =>
+            frame.FromFree.TransposeThisAndMultiply(information) * frame.FromFree;
         return new Diagnostics(
-            [.. site.Chart.Axes.Select(axis => axis.Name)], InFree(complete), InFree(Symmetric(raw)), frame.ToFree * dm * frame.FromFree,
-            [.. site.Chart.Axes.Select(axis => Fraction(axis.Pivot))], dm.Evd().EigenValues.Max(value => value.Magnitude));
+            [.. site.Chart.Axes.Select(axis => axis.Name)],
+            InFree(complete),
+            InFree(Symmetric(raw)),
+            frame.ToFree * dm * frame.FromFree,
+            [.. site.Chart.Axes.Select(axis => Fraction(axis.Pivot))],
+            dm.Evd().EigenValues.Max(value => value.Magnitude)
+        );
     }
 
     private static Matrix<double> Symmetric(Matrix<double> matrix) => (matrix + matrix.Transpose()) / 2;

@@ -46,7 +46,11 @@ public sealed record ErrorMethod
     internal int Threads { get; private init; }
 
     /// <summary><see cref="Sem"/> with the map's Jacobian given, as by <see cref="Model{TParams, TStats}.SemIterates"/>.</summary>
-    public static ErrorMethod SemFrom(RealMatrix dm) => Sem with { Dm = dm ?? throw new ArgumentNullException(nameof(dm)) };
+    public static ErrorMethod SemFrom(RealMatrix dm) =>
+        Sem with
+        {
+            Dm = dm ?? throw new ArgumentNullException(nameof(dm)),
+        };
 
     /// <summary>
     /// The bootstrap, with percentile intervals. Each replicate is refitted from the estimate and relabelled to match it. Those that do not
@@ -56,11 +60,22 @@ public sealed record ErrorMethod
     /// <param name="parametric">Whether to simulate data from the estimate; otherwise rows are resampled.</param>
     /// <param name="seed">The randomness.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
-    public static ErrorMethod Bootstrap(int replicates = 500, bool parametric = false, Seed seed = default, int threads = 0)
+    public static ErrorMethod Bootstrap(
+        int replicates = 500,
+        bool parametric = false,
+        Seed seed = default,
+        int threads = 0
+    )
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(replicates, 2);
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
-        return new(nameof(Bootstrap)) { Count = replicates, Parametric = parametric, Seed = seed, Threads = threads };
+        return new(nameof(Bootstrap))
+        {
+            Count = replicates,
+            Parametric = parametric,
+            Seed = seed,
+            Threads = threads,
+        };
     }
 
     /// <summary>Louis' formula with both expectations taken over draws of the missing data. Needs Q and a sampler, but no exact E-step.</summary>
@@ -71,7 +86,12 @@ public sealed record ErrorMethod
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(draws, 2);
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
-        return new(nameof(MonteCarloLouis)) { Count = draws, Seed = seed, Threads = threads };
+        return new(nameof(MonteCarloLouis))
+        {
+            Count = draws,
+            Seed = seed,
+            Threads = threads,
+        };
     }
 
     /// <summary>The method's name.</summary>

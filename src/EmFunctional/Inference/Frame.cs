@@ -19,23 +19,39 @@ internal sealed class Frame<TParams>
         (Chart, Unit) = (chart, [.. chart.Axes.Select(_ => 1.0)]);
         var top = height(chart.Origin);
         Drop = Differences.Drop(top, noise);
-        whitening = Matrix<double>.Build.DenseOfDiagonalArray(Differences.Steps(x => height.At(chart.Straight(x)), top, Drop, [.. chart.Axes.Select(axis => axis.Reach)]));
+        whitening = Matrix<double>.Build.DenseOfDiagonalArray(
+            Differences.Steps(x => height.At(chart.Straight(x)), top, Drop, [.. chart.Axes.Select(axis => axis.Reach)])
+        );
         for (var round = 0; round < 3 && Dimension > 1; round++)
         {
             var bend = Differences.RoughHessian(z => height.At(At(z)), top, Unit);
-            if (!bend.ForAll(double.IsFinite)) break;
+            if (!bend.ForAll(double.IsFinite))
+                break;
             var eigen = bend.Evd(Symmetricity.Symmetric);
             var sizes = eigen.D.Diagonal().PointwiseAbs();
-            if (sizes.Minimum() > 0.05 * sizes.Maximum()) break;
-            var columns = (whitening * eigen.EigenVectors).EnumerateColumns().Select((column, a) => column * Math.Sqrt(Drop / Math.Max(sizes[a], 1e-6 * Drop)));
-            whitening = Matrix<double>.Build.DenseOfColumnVectors(columns.Select(column => Shorten(column, height, top)).ToArray());
-            if (sizes.Minimum() > 1e-3 * sizes.Maximum()) break;
+            if (sizes.Minimum() > 0.05 * sizes.Maximum())
+                break;
+            var columns = (whitening * eigen.EigenVectors)
+                .EnumerateColumns()
+                .Select((column, a) => column * Math.Sqrt(Drop / Math.Max(sizes[a], 1e-6 * Drop)));
+            whitening = Matrix<double>.Build.DenseOfColumnVectors(
+                columns.Select(column => Shorten(column, height, top)).ToArray()
+            );
+            if (sizes.Minimum() > 1e-3 * sizes.Maximum())
+                break;
         }
-        whitening = Matrix<double>.Build.DenseOfColumnVectors(whitening.EnumerateColumns().Select(column => AlongRidge(column, height, top)).ToArray());
-        Tangents = Matrix<double>.Build.DenseOfColumnArrays(whitening.EnumerateColumns().Select(column => chart.Tangent([.. column]).ToArray()));
+        whitening = Matrix<double>.Build.DenseOfColumnVectors(
+            whitening.EnumerateColumns().Select(column => AlongRidge(column, height, top)).ToArray()
+        );
+        Tangents = Matrix<double>.Build.DenseOfColumnArrays(
+            whitening.EnumerateColumns().Select(column => chart.Tangent([.. column]).ToArray())
+        );
         ToFree = Matrix<double>.Build.DenseOfRowVectors(chart.Axes.Select(axis => Tangents.Row(axis.Pivot)));
         var lengths = ToFree.RowNorms(2);
-        FromFree = ToFree.MapIndexed((i, _, value) => value / lengths[i]).Inverse().MapIndexed((_, j, value) => value / lengths[j]);
+        FromFree = ToFree
+            .MapIndexed((i, _, value) => value / lengths[i])
+            .Inverse()
+            .MapIndexed((_, j, value) => value / lengths[j]);
     }
 
     public Chart<TParams> Chart { get; }
@@ -60,17 +76,31 @@ internal sealed class Frame<TParams>
     public Either<EmError, TParams> At(double[] z) => Chart.Straight([.. whitening * Vector<double>.Build.Dense(z)]);
 
     /// <summary>The z of nearby values.</summary>
-    public Vector<double> Locate(RealVector values) => FromFree * Vector<double>.Build.Dense(Dimension, a => values[Chart.Axes[a].Pivot] - Chart.Values[Chart.Axes[a].Pivot]);
+    public Vector<double> Locate(RealVector values) =>
+        FromFree
+        * Vector<double>.Build.Dense(Dimension, a => values[Chart.Axes[a].Pivot] - Chart.Values[Chart.Axes[a].Pivot]);
 
     /// <summary>The negative Hessian of a function of the parameters.</summary>
-    public Matrix<double> Curvature(Func<TParams, double> function) => -Differences.Hessian(z => function.At(At(z)), function(Chart.Origin), Unit);
+    public Matrix<double> Curvature(Func<TParams, double> function) =>
+        -Differences.Hessian(z => function.At(At(z)), function(Chart.Origin), Unit);
 
     /// <summary>A way to take the gradient at the origin of many functions, which builds the shifted parameters once.</summary>
     public Func<Func<TParams, double>, Vector<double>> Gradients()
     {
-        var points = Enumerable.Range(0, Dimension).Select(axis => Differences.Stencil(At, Dimension, axis, 1)).ToArray();
-        return function => Vector<double>.Build.Dense(Dimension, a =>
-            Differences.Slope(function.At(points[a][0]), function.At(points[a][1]), function.At(points[a][2]), function.At(points[a][3]), 1));
+        var points = Enumerable
+            .Range(0, Dimension)
+            .Select(axis => Differences.Stencil(At, Dimension, axis, 1))
+            .ToArray();
+        return function =>
+            Vector<double>.Build.Dense(Dimension, a =>
+                Differences.Slope(
+                    function.At(points[a][0]),
+                    function.At(points[a][1]),
+                    function.At(points[a][2]),
+                    function.At(points[a][3]),
+                    1
+                )
+            );
     }
 
     /// <summary>
@@ -79,15 +109,38 @@ internal sealed class Frame<TParams>
     /// </summary>
     private Vector<double> AlongRidge(Vector<double> step, Func<TParams, double> height, double top)
     {
-        double Bend(double share) => Math.Abs(height.At(Chart.Straight([.. share * step])) + height.At(Chart.Straight([.. -share * step])) - 2 * top);
-        return Bend(1) is var whole && double.IsFinite(whole) && whole > 1e-3 * Drop && whole > 12 * Bend(0.5) ? step / 256 : step;
+        double Bend(double share) =>
+            Math.Abs(
+                height.At(Chart.Straight([.. share * step])) + height.At(Chart.Straight([.. -share * step])) - 2 * top
+            );
+        return Bend(1) is var whole && double.IsFinite(whole) && whole > 1e-3 * Drop && whole > 12 * Bend(0.5)
+            ? step / 256
+            : step;
     }
 
     /// <summary>Keeps a step within each constrained axis's reach, and where twice its length is still valid and has not bent far more than planned.</summary>
     private Vector<double> Shorten(Vector<double> step, Func<TParams, double> height, double top)
     {
-        step /= Math.Max(1, step.Select((length, a) => Chart.Axes[a].Block.Constraint == Constraint.Real ? 0 : Math.Abs(length) / Chart.Axes[a].Reach).Max());
-        for (var i = 0; i < 30 && !(Math.Abs(height.At(Chart.Straight([.. 2 * step])) + height.At(Chart.Straight([.. -2 * step])) - 2 * top) < 64 * Drop); i++) step /= 2;
+        step /= Math.Max(
+            1,
+            step.Select(
+                    (length, a) =>
+                        Chart.Axes[a].Block.Constraint == Constraint.Real ? 0 : Math.Abs(length) / Chart.Axes[a].Reach
+                )
+                .Max()
+        );
+        for (
+            var i = 0;
+            i < 30
+                && !(
+                    Math.Abs(
+                        height.At(Chart.Straight([.. 2 * step])) + height.At(Chart.Straight([.. -2 * step])) - 2 * top
+                    )
+                    < 64 * Drop
+                );
+            i++
+        )
+            step /= 2;
         return step;
     }
 }

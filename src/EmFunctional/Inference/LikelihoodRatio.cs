@@ -24,15 +24,30 @@ public sealed record LikelihoodRatio
     /// <param name="restricted">The fit under the null hypothesis.</param>
     /// <param name="full">The fit without the restriction.</param>
     /// <param name="degreesOfFreedom">The number of restrictions; see <see cref="Model{TParams, TStats}.ParameterCount"/>.</param>
-    public static Either<EmError, LikelihoodRatio> Test<TRestricted, TFull>(Fit<TRestricted> restricted, Fit<TFull> full, int degreesOfFreedom)
+    public static Either<EmError, LikelihoodRatio> Test<TRestricted, TFull>(
+        Fit<TRestricted> restricted,
+        Fit<TFull> full,
+        int degreesOfFreedom
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(degreesOfFreedom);
-        if ((restricted.RequireConverged().Failure() ?? full.RequireConverged().Failure()) is { } unconverged) return unconverged;
-        if (restricted.LogLikelihood is not { } low || full.LogLikelihood is not { } high) return Piece.LogLikelihood.Missing("A likelihood-ratio test");
-        if ((restricted.LogPosterior ?? full.LogPosterior) is not null) return new EmError.InvalidParameters("A likelihood-ratio test needs fits without a prior.");
+        if ((restricted.RequireConverged().Failure() ?? full.RequireConverged().Failure()) is { } unconverged)
+            return unconverged;
+        if (restricted.LogLikelihood is not { } low || full.LogLikelihood is not { } high)
+            return Piece.LogLikelihood.Missing("A likelihood-ratio test");
+        if ((restricted.LogPosterior ?? full.LogPosterior) is not null)
+            return new EmError.InvalidParameters("A likelihood-ratio test needs fits without a prior.");
         if (low - high > 1e-6 + Rounding.Bound(high))
-            return new EmError.Decreased($"The restricted fit is the better ({Text.Number(low)} against {Text.Number(high)}): the models are not nested, or the full fit is a local maximum.", low, high);
+            return new EmError.Decreased(
+                $"The restricted fit is the better ({Text.Number(low)} against {Text.Number(high)}): the models are not nested, or the full fit is a local maximum.",
+                low,
+                high
+            );
         var statistic = Math.Max(0, 2 * (high - low));
-        return new LikelihoodRatio(statistic, degreesOfFreedom, SpecialFunctions.GammaUpperRegularized(degreesOfFreedom / 2.0, statistic / 2));
+        return new LikelihoodRatio(
+            statistic,
+            degreesOfFreedom,
+            SpecialFunctions.GammaUpperRegularized(degreesOfFreedom / 2.0, statistic / 2)
+        );
     }
 }

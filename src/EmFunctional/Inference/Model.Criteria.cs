@@ -11,8 +11,13 @@ public partial class Model<TParams, TStats>
     /// <param name="rows">n: the number of observations, or their total weight.</param>
     /// <exception cref="EmException">The model has no log-likelihood or no coordinates.</exception>
     public double Bic(Fit<TParams> fit, double rows) =>
-        rows > 0 ? Penalised(fit, Math.Log(rows)) : throw new ArgumentOutOfRangeException(nameof(rows), rows, "It must be positive.");
+        rows > 0
+            ? Penalised(fit, Math.Log(rows))
+            : throw new ArgumentOutOfRangeException(nameof(rows), rows, "It must be positive.");
 
-    private double Penalised(Fit<TParams> fit, double price) => NoInference is { } refused ? throw new EmException(refused)
-        : price * ParameterCount(fit.Parameters) - 2 * (fit.LogLikelihood ?? throw new EmException(Piece.LogLikelihood.Missing("A criterion")));
+    private double Penalised(Fit<TParams> fit, double price) =>
+        NoInference is { } refused
+            ? throw new EmException(refused)
+            : price * ParameterCount(fit.Parameters)
+                - 2 * (fit.LogLikelihood ?? throw new EmException(Piece.LogLikelihood.Missing("A criterion")));
 }

@@ -9,22 +9,34 @@ namespace EmFunctional;
 internal static class Differences
 {
     /// <summary>The drop in a log-likelihood that a step aims for: about 0.03 standard errors, more where rounding demands it.</summary>
-    public static double Drop(double height, double noise = 0) => Math.Max(Math.Clamp(1e7 * Rounding.Noise(height, noise), 1e-3, 1), 1e4 * Rounding.Noise(height, noise));
+    public static double Drop(double height, double noise = 0) =>
+        Math.Max(Math.Clamp(1e7 * Rounding.Noise(height, noise), 1e-3, 1), 1e4 * Rounding.Noise(height, noise));
 
     /// <summary>For each axis, a step within its reach over which the function bends by about <paramref name="drop"/>.</summary>
-    public static double[] Steps(Func<double[], double> f, double height, double drop, IReadOnlyList<double> reach) => [.. reach.Select((limit, axis) =>
-    {
-        var (step, ceiling) = (Math.Min(limit, 0.01), limit);
-        for (var attempt = 0; attempt < 24; attempt++)
-        {
-            var bend = Math.Abs(f(Along(reach.Count, axis, step)) + f(Along(reach.Count, axis, -step)) - 2 * height);
-            if (!double.IsFinite(bend)) ceiling = step / 4;
-            var better = double.IsFinite(bend) ? Math.Min(ceiling, step * Math.Clamp(Math.Sqrt(drop / bend), 1e-3, 1e2)) : ceiling;
-            if (double.IsFinite(bend) && better > step / 4 && better < 4 * step) return better;
-            step = better;
-        }
-        return step;
-    })];
+    public static double[] Steps(Func<double[], double> f, double height, double drop, IReadOnlyList<double> reach) =>
+        [
+            .. reach.Select(
+                (limit, axis) =>
+                {
+                    var (step, ceiling) = (Math.Min(limit, 0.01), limit);
+                    for (var attempt = 0; attempt < 24; attempt++)
+                    {
+                        var bend = Math.Abs(
+                            f(Along(reach.Count, axis, step)) + f(Along(reach.Count, axis, -step)) - 2 * height
+                        );
+                        if (!double.IsFinite(bend))
+                            ceiling = step / 4;
+                        var better = double.IsFinite(bend)
+                            ? Math.Min(ceiling, step * Math.Clamp(Math.Sqrt(drop / bend), 1e-3, 1e2))
+                            : ceiling;
+                        if (double.IsFinite(bend) && better > step / 4 && better < 4 * step)
+                            return better;
+                        step = better;
+                    }
+                    return step;
+                }
+            ),
+        ];
 
     public static double[] Along(int dimension, int axis, double step)
     {
@@ -34,18 +46,33 @@ internal static class Differences
     }
 
     /// <summary>The derivative from values at +h, −h, +h/2 and −h/2, with an error of order h⁴.</summary>
-    public static double Slope(double up, double down, double halfUp, double halfDown, double step) => (8 * (halfUp - halfDown) - (up - down)) / (6 * step);
+    public static double Slope(double up, double down, double halfUp, double halfDown, double step) =>
+        (8 * (halfUp - halfDown) - (up - down)) / (6 * step);
 
     /// <summary>The four points at which <see cref="Slope"/> wants values.</summary>
     public static T[] Stencil<T>(Func<double[], T> f, int dimension, int axis, double step) =>
-        [f(Along(dimension, axis, step)), f(Along(dimension, axis, -step)), f(Along(dimension, axis, step / 2)), f(Along(dimension, axis, -step / 2))];
+        [
+            f(Along(dimension, axis, step)),
+            f(Along(dimension, axis, -step)),
+            f(Along(dimension, axis, step / 2)),
+            f(Along(dimension, axis, -step / 2)),
+        ];
 
-    public static Vector<double> Gradient(Func<double[], double> f, double[] steps) => Vector<double>.Build.Dense(steps.Length, axis =>
-        Stencil(f, steps.Length, axis, steps[axis]) is var at ? Slope(at[0], at[1], at[2], at[3], steps[axis]) : 0);
+    public static Vector<double> Gradient(Func<double[], double> f, double[] steps) =>
+        Vector<double>.Build.Dense(steps.Length, axis =>
+            Stencil(f, steps.Length, axis, steps[axis]) is var at ? Slope(at[0], at[1], at[2], at[3], steps[axis]) : 0
+        );
 
     /// <summary>The Jacobian of a vector function, with a column for each axis.</summary>
-    public static Matrix<double> Jacobian(Func<double[], Vector<double>> f, double[] steps) => Matrix<double>.Build.DenseOfColumnVectors(steps.Select((step, axis) =>
-        Stencil(f, steps.Length, axis, step) is var at ? (8 * (at[2] - at[3]) - (at[0] - at[1])) / (6 * step) : null));
+    public static Matrix<double> Jacobian(Func<double[], Vector<double>> f, double[] steps) =>
+        Matrix<double>.Build.DenseOfColumnVectors(
+            steps.Select(
+                (step, axis) =>
+                    Stencil(f, steps.Length, axis, step) is var at
+                        ? (8 * (at[2] - at[3]) - (at[0] - at[1])) / (6 * step)
+                        : null
+            )
+        );
 
     /// <summary>The Hessian with an error of order h², from d(d + 1) values.</summary>
     public static Matrix<double> RoughHessian(Func<double[], double> f, double height, double[] steps)
@@ -61,7 +88,9 @@ internal static class Differences
         var own = Enumerable.Range(0, d).Select(i => Bend(i, i)).ToArray();
         var hessian = Matrix<double>.Build.Dense(d, d);
         for (var i = 0; i < d; i++)
-            for (var j = 0; j <= i; j++) hessian[i, j] = hessian[j, i] = (i == j ? own[i] : (Bend(i, j) - own[i] - own[j]) / 2) / (steps[i] * steps[j]);
+        for (var j = 0; j <= i; j++)
+            hessian[i, j] = hessian[j, i] =
+                (i == j ? own[i] : (Bend(i, j) - own[i] - own[j]) / 2) / (steps[i] * steps[j]);
         return hessian;
     }
 

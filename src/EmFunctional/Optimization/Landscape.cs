@@ -5,7 +5,12 @@ namespace EmFunctional;
 /// <param name="Movable">For each value, whether it may change.</param>
 /// <param name="Height">The function; −∞ or NaN where it is not defined.</param>
 /// <param name="Tangent">For a point, a function with the same gradient there that is cheaper to evaluate.</param>
-internal sealed record Landscape<TParams>(Coordinates<TParams> Coordinates, bool[] Movable, Func<TParams, double> Height, Func<TParams, Func<TParams, double>> Tangent)
+internal sealed record Landscape<TParams>(
+    Coordinates<TParams> Coordinates,
+    bool[] Movable,
+    Func<TParams, double> Height,
+    Func<TParams, Func<TParams, double>> Tangent
+)
 {
     /// <summary>Restricts the climb to one axis.</summary>
     public int? Only { get; init; }
@@ -15,7 +20,12 @@ internal sealed record Landscape<TParams>(Coordinates<TParams> Coordinates, bool
 
 internal static class Landscape
 {
-    public static Landscape<TParams> OfQ<TParams, TStats>(Model<TParams, TStats> model, TStats statistics, TParams like, ValueList<string> updates)
+    public static Landscape<TParams> OfQ<TParams, TStats>(
+        Model<TParams, TStats> model,
+        TStats statistics,
+        TParams like,
+        ValueList<string> updates
+    )
     {
         Func<TParams, double> q = parameters => model.Q(statistics, parameters);
         return new(model.Coordinates, model.Movable(like, updates), q, _ => q);
@@ -23,5 +33,7 @@ internal static class Landscape
 
     /// <summary>The function's value, or −∞ for parameters that are not valid.</summary>
     public static double At<TParams>(this Func<TParams, double> function, Either<EmError, TParams> parameters) =>
-        parameters.TryGet(out var valid, out _) && function(valid) is var value && !double.IsNaN(value) ? value : double.NegativeInfinity;
+        parameters.TryGet(out var valid, out _) && function(valid) is var value && !double.IsNaN(value)
+            ? value
+            : double.NegativeInfinity;
 }

@@ -4,18 +4,27 @@ namespace EmFunctional;
 internal static class Scores
 {
     /// <summary>A vector whose product with any allowed change in the values is the objective's derivative along it.</summary>
-    public static RealVector OfValues<TParams, TStats>(Model<TParams, TStats> model, TStats statistics, TParams parameters)
+    public static RealVector OfValues<TParams, TStats>(
+        Model<TParams, TStats> model,
+        TStats statistics,
+        TParams parameters
+    )
     {
         var given = model.Pieces.Score?.Invoke(statistics, parameters);
-        if (given is not null && model.Prior is null) return given;
+        if (given is not null && model.Prior is null)
+            return given;
 
         Func<TParams, double> rest = given is null ? at => model.Q(statistics, at) : model.LogPrior;
         var chart = new Chart<TParams>(model.Coordinates, parameters, model.Movable(parameters, []), entrywise: true);
         double Height(double[] x) => rest.At(chart.Straight(x));
         var height = rest(parameters);
-        var slopes = Differences.Gradient(Height, Differences.Steps(Height, height, Differences.Drop(height), [.. chart.Axes.Select(axis => axis.Reach / 8)]));
+        var slopes = Differences.Gradient(
+            Height,
+            Differences.Steps(Height, height, Differences.Drop(height), [.. chart.Axes.Select(axis => axis.Reach / 8)])
+        );
         var score = given?.ToArray() ?? new double[chart.Values.Count];
-        foreach (var (axis, slope) in chart.Axes.Select((axis, a) => (axis, slopes[a]))) score[axis.Pivot] += slope / axis.Change[0].Rate;
+        foreach (var (axis, slope) in chart.Axes.Select((axis, a) => (axis, slopes[a])))
+            score[axis.Pivot] += slope / axis.Change[0].Rate;
         return new(score);
     }
 }

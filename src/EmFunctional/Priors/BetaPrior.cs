@@ -6,7 +6,8 @@ namespace EmFunctional;
 public sealed record BetaPrior : Prior
 {
     /// <summary>Creates the prior from positive shapes.</summary>
-    public BetaPrior(string parameter, double alpha, double beta) => (Parameter, Alpha, Beta) = (parameter, Positive(alpha, nameof(alpha)), Positive(beta, nameof(beta)));
+    public BetaPrior(string parameter, double alpha, double beta) =>
+        (Parameter, Alpha, Beta) = (parameter, Positive(alpha, nameof(alpha)), Positive(beta, nameof(beta)));
 
     /// <summary>The name of the probability.</summary>
     public string Parameter { get; }
@@ -24,13 +25,17 @@ public sealed record BetaPrior : Prior
         new DirichletPrior(Parameter, Alpha, Beta).Mode([successes, failures]).Map(mode => mode[0]);
 
     /// <summary>A draw from the posterior Beta(α + s, β + f).</summary>
-    public double Sample(Random random, double successes, double failures) => MathNet.Numerics.Distributions.Beta.Sample(random, Alpha + successes, Beta + failures);
+    public double Sample(Random random, double successes, double failures) =>
+        MathNet.Numerics.Distributions.Beta.Sample(random, Alpha + successes, Beta + failures);
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Parameter} ~ Beta({Alpha}, {Beta})");
 
     internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
-        Select(blocks, Parameter).SelectMany(block => block.Values).Sum(p => Power(Alpha - 1, p) + Power(Beta - 1, 1 - p) - SpecialFunctions.BetaLn(Alpha, Beta));
+        Select(blocks, Parameter)
+            .SelectMany(block => block.Values)
+            .Sum(p => Power(Alpha - 1, p) + Power(Beta - 1, 1 - p) - SpecialFunctions.BetaLn(Alpha, Beta));
 
-    internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => Require(blocks, Parameter, "a probability", block => block.Constraint == Constraint.Probability);
+    internal override EmError? Mismatch(IReadOnlyList<Block> blocks) =>
+        Require(blocks, Parameter, "a probability", block => block.Constraint == Constraint.Probability);
 }

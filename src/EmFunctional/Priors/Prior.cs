@@ -6,9 +6,7 @@ namespace EmFunctional;
 /// </summary>
 public abstract record Prior
 {
-    private protected Prior()
-    {
-    }
+    private protected Prior() { }
 
     /// <summary>The independent priors that this one is made of.</summary>
     public virtual ValueList<Prior> Terms => [this];
@@ -38,13 +36,22 @@ public abstract record Prior
     private protected static IEnumerable<Block> Select(IReadOnlyList<Block> blocks, string selector) =>
         blocks.Spelt(selector).SelectMany(exact => blocks.Where(block => Block.Matches(exact, block.Name)));
 
-    private protected EmError? Require(IReadOnlyList<Block> blocks, string selector, string what, Func<Block, bool> fits) =>
+    private protected EmError? Require(
+        IReadOnlyList<Block> blocks,
+        string selector,
+        string what,
+        Func<Block, bool> fits
+    ) =>
         Select(blocks, selector).ToArray() is { Length: > 0 } chosen && chosen.All(fits)
             ? null
-            : new EmError.InvalidParameters($"The prior {this} needs {selector} to be {what}; the model has {Text.Words(blocks.Select(block => $"{block.Name} ({block.Constraint})"))}.");
+            : new EmError.InvalidParameters(
+                $"The prior {this} needs {selector} to be {what}; the model has {Text.Words(blocks.Select(block => $"{block.Name} ({block.Constraint})"))}."
+            );
 
     private protected static double Positive(double value, string name) =>
-        value > 0 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
+        value > 0 && double.IsFinite(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
 
     /// <summary>c log x, where 0 log 0 is 0, so that a flat prior allows the boundary.</summary>
     private protected static double Power(double c, double x) => c == 0 ? 0 : c * Math.Log(x);
@@ -53,15 +60,18 @@ public abstract record Prior
     {
         public override ValueList<Prior> Terms => Factors;
 
-        internal override ValueList<string> Parameters => Factors.All(term => term.OnBlocks) ? [.. Factors.SelectMany(term => term.Parameters)] : [];
+        internal override ValueList<string> Parameters =>
+            Factors.All(term => term.OnBlocks) ? [.. Factors.SelectMany(term => term.Parameters)] : [];
 
         internal override bool OnBlocks => Factors.Any(term => term.OnBlocks);
 
         public override string ToString() => string.Join(" & ", Factors);
 
-        internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) => Factors.Sum(term => term.LogDensity(parameters, blocks));
+        internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
+            Factors.Sum(term => term.LogDensity(parameters, blocks));
 
-        internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => Factors.Select(term => term.Mismatch(blocks)).FirstOrDefault(error => error is not null);
+        internal override EmError? Mismatch(IReadOnlyList<Block> blocks) =>
+            Factors.Select(term => term.Mismatch(blocks)).FirstOrDefault(error => error is not null);
 
         internal override bool Suits(Type parameters) => Factors.All(term => term.Suits(parameters));
     }
@@ -74,7 +84,8 @@ public abstract record Prior
 
         public override string ToString() => Name;
 
-        internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) => Density((TParams)parameters);
+        internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
+            Density((TParams)parameters);
 
         internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => null;
 

@@ -8,7 +8,8 @@ internal sealed class AscentRule<TParams, TStats>(double tolerance, int mostDraw
     private const int Groups = 16;
 
     /// <summary>The normal quantiles for 75% confidence in a rise, and 95% that it is small.</summary>
-    private const double Rise = 0.674, Small = 1.645;
+    private const double Rise = 0.674,
+        Small = 1.645;
 
     public Position<TParams, TStats> Advance(Model<TParams, TStats> model, Position<TParams, TStats> at, Seed seed)
     {
@@ -16,18 +17,38 @@ internal sealed class AscentRule<TParams, TStats>(double tolerance, int mostDraw
         for (var more = at.Recall<Size>(this)?.PerGroup ?? 1; ; more = (each + 1) / 2)
         {
             var (old, share, stream) = (groups, (double)more / (each + more), seed.Split(each));
-            groups = Chunks.Map(Groups, g => monoid.Blend(old.ElementAtOrDefault(g)!, Steps<TParams, TStats>.Average(model, at.Parameters, more, stream.Split(g), 1), share), threads);
+            groups = Chunks.Map(
+                Groups,
+                g =>
+                    monoid.Blend(
+                        old.ElementAtOrDefault(g)!,
+                        Steps<TParams, TStats>.Average(model, at.Parameters, more, stream.Split(g), 1),
+                        share
+                    ),
+                threads
+            );
             each += more;
             var statistics = monoid.Mean(groups);
-            var moved = (at with { Statistics = statistics, ESteps = at.ESteps + (double)each * Groups }).MoveTo(model.Mstep(statistics, at.Parameters));
-            if (moved.Failure is not null) return moved;
+            var moved = (at with { Statistics = statistics, ESteps = at.ESteps + (double)each * Groups }).MoveTo(
+                model.Mstep(statistics, at.Parameters)
+            );
+            if (moved.Failure is not null)
+                return moved;
 
-            var (gain, deviation) = groups.Select(group => model.Q(group, moved.Parameters) - model.Q(group, at.Parameters)).MeanStandardDeviation();
+            var (gain, deviation) = groups
+                .Select(group => model.Q(group, moved.Parameters) - model.Q(group, at.Parameters))
+                .MeanStandardDeviation();
             var error = deviation / Math.Sqrt(Groups);
-            if (gain + Small * error < tolerance) return moved.Remember(this, new Size(each)) with { Cycle = moved.Cycle | Cycle.Exhausted };
-            if (each * Groups >= mostDraws) return moved.Remember(this, new Size(each));
+            if (gain + Small * error < tolerance)
+                return moved.Remember(this, new Size(each)) with { Cycle = moved.Cycle | Cycle.Exhausted };
+            if (each * Groups >= mostDraws)
+                return moved.Remember(this, new Size(each));
             // The M-step was fitted to these very draws, which flatters its gain by about one standard error for each √parameter.
-            if (gain > (Rise + Math.Sqrt(model.Has(Piece.Coordinates) ? model.ParameterCount(at.Parameters) : 1) / 2) * error) return moved.Remember(this, new Size(each));
+            if (
+                gain
+                > (Rise + Math.Sqrt(model.Has(Piece.Coordinates) ? model.ParameterCount(at.Parameters) : 1) / 2) * error
+            )
+                return moved.Remember(this, new Size(each));
         }
     }
 

@@ -14,9 +14,13 @@ public static class Draw
         {
             var rank = Math.Floor((n + 1) / 2);
             var median = Beta.Sample(random, rank, n + 1 - rank);
-            (successes, n, p) = median <= p ? (successes + rank, n - rank, (p - median) / (1 - median)) : (successes, rank - 1, p / median);
+            (successes, n, p) =
+                median <= p
+                    ? (successes + rank, n - rank, (p - median) / (1 - median))
+                    : (successes, rank - 1, p / median);
         }
-        for (; n > 0; n--) successes += random.NextDouble() < p ? 1 : 0;
+        for (; n > 0; n--)
+            successes += random.NextDouble() < p ? 1 : 0;
         return successes;
     }
 
@@ -24,7 +28,8 @@ public static class Draw
     public static RealVector Multinomial(Random random, double total, RealVector weights)
     {
         var tails = weights.ToArray();
-        for (var i = tails.Length - 2; i >= 0; i--) tails[i] += tails[i + 1];
+        for (var i = tails.Length - 2; i >= 0; i--)
+            tails[i] += tails[i + 1];
         var counts = new double[weights.Count];
         for (var i = 0; i < counts.Length && total > 0; i++)
             total -= counts[i] = weights[i] >= tails[i] ? total : Binomial(random, total, weights[i] / tails[i]);
@@ -33,13 +38,16 @@ public static class Draw
 
     /// <summary>A draw from N(mean, covariance).</summary>
     public static RealVector Normal(Random random, RealVector mean, Covariance covariance) =>
-        mean + covariance.Cholesky * RealVector.Generate(mean.Count, _ => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1));
+        mean
+        + covariance.Cholesky
+            * RealVector.Generate(mean.Count, _ => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1));
 
     /// <summary>A draw from the inverse Wishart distribution, by Bartlett's decomposition. Fails unless the degrees of freedom exceed the dimension less one.</summary>
     public static Either<EmError, Covariance> InverseWishart(Random random, double degreesOfFreedom, Covariance scale)
     {
         var d = scale.Dimension;
-        if (degreesOfFreedom <= d - 1) return new EmError.Degenerate($"There are too few rows to draw a covariance of {d} columns.");
+        if (degreesOfFreedom <= d - 1)
+            return new EmError.Degenerate($"There are too few rows to draw a covariance of {d} columns.");
         var bartlett = RealMatrix.Generate(d, d, (i, j) => j > i ? 0
             : i == j ? Math.Sqrt(Gamma.Sample(random, (degreesOfFreedom - i) / 2, 0.5))
             : MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1));

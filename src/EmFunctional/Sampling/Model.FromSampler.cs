@@ -5,21 +5,33 @@ public static partial class Model
     /// <summary>A model whose E-step has no closed form, for Monte Carlo EM and Gibbs sampling. Its cycle is ascent-based Monte Carlo EM where it has Q, and SAEM otherwise.</summary>
     /// <param name="sampler">Parameters and a seed → the statistics of one draw of the complete data. They must merge; see <see cref="IStatistics{TSelf}"/>.</param>
     /// <param name="mstep">Statistics and current parameters → new parameters.</param>
-    public static Model<TParams, TStats> FromSampler<TParams, TStats>(Func<TParams, Seed, TStats> sampler, Func<TStats, TParams, TParams>? mstep = null) =>
-        Sampled(sampler, Optional(mstep));
+    public static Model<TParams, TStats> FromSampler<TParams, TStats>(
+        Func<TParams, Seed, TStats> sampler,
+        Func<TStats, TParams, TParams>? mstep = null
+    ) => Sampled(sampler, Optional(mstep));
 
     /// <summary>The same, with an M-step that can fail.</summary>
-    public static Model<TParams, TStats> FromSampler<TParams, TStats>(Func<TParams, Seed, TStats> sampler, Func<TStats, TParams, Either<EmError, TParams>> mstep) =>
-        Sampled(sampler, mstep ?? throw new ArgumentNullException(nameof(mstep)));
+    public static Model<TParams, TStats> FromSampler<TParams, TStats>(
+        Func<TParams, Seed, TStats> sampler,
+        Func<TStats, TParams, Either<EmError, TParams>> mstep
+    ) => Sampled(sampler, mstep ?? throw new ArgumentNullException(nameof(mstep)));
 
-    private static Model<TParams, TStats> Sampled<TParams, TStats>(Func<TParams, Seed, TStats> sampler, Func<TStats, TParams, Either<EmError, TParams>>? mstep) =>
-        new Model<TParams, TStats>(new Pieces<TParams, TStats> { Mstep = mstep }).WithSampler(sampler).WithSchedule(steps =>
-            new Alias<TParams, TStats>("MonteCarloEm", model => model.Has(Piece.Q) ? Defaults<TParams, TStats>.Ascent : Defaults<TParams, TStats>.Saem));
+    private static Model<TParams, TStats> Sampled<TParams, TStats>(
+        Func<TParams, Seed, TStats> sampler,
+        Func<TStats, TParams, Either<EmError, TParams>>? mstep
+    ) =>
+        new Model<TParams, TStats>(new Pieces<TParams, TStats> { Mstep = mstep })
+            .WithSampler(sampler)
+            .WithSchedule(steps => new Alias<TParams, TStats>("MonteCarloEm", model =>
+                model.Has(Piece.Q) ? Defaults<TParams, TStats>.Ascent : Defaults<TParams, TStats>.Saem
+            ));
 
     /// <summary>One instance of each, because a step remembers under its own identity.</summary>
     private static class Defaults<TParams, TStats>
     {
-        private static readonly Steps<TParams, TStats> Steps = new Model<TParams, TStats>(new Pieces<TParams, TStats>()).Steps;
+        private static readonly Steps<TParams, TStats> Steps = new Model<TParams, TStats>(
+            new Pieces<TParams, TStats>()
+        ).Steps;
         public static readonly EmSchedule<TParams, TStats> Ascent = Steps.AscentMonteCarlo();
         public static readonly EmSchedule<TParams, TStats> Saem = Steps.StochasticApproximation() >> Steps.M;
     }

@@ -15,20 +15,41 @@ public partial class Model<TParams, TStats>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     /// <param name="cancellation">Checked in each iteration.</param>
     public Either<EmError, Posterior<TParams>> SamplePosterior(
-        IReadOnlyList<TParams> starts, int draws = 1000, int burnIn = 200, int thin = 1, EmSchedule<TParams, TStats>? schedule = null,
-        Seed seed = default, int threads = 0, CancellationToken cancellation = default)
+        IReadOnlyList<TParams> starts,
+        int draws = 1000,
+        int burnIn = 200,
+        int thin = 1,
+        EmSchedule<TParams, TStats>? schedule = null,
+        Seed seed = default,
+        int threads = 0,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentOutOfRangeException.ThrowIfZero(starts.Count, nameof(starts));
         ArgumentOutOfRangeException.ThrowIfLessThan(draws, 4);
         ArgumentOutOfRangeException.ThrowIfNegative(burnIn);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(thin);
-        if (Lacks("A posterior summary", Piece.Coordinates) is { } missing) return missing;
+        if (Lacks("A posterior summary", Piece.Coordinates) is { } missing)
+            return missing;
 
-        Either<EmError, ValueList<TParams>> Chain(int c) => Prepare(starts[c], schedule ?? Steps.Impute >> Steps.Posterior, seed.Split(c), cancellation).Bind(run => run
-            .Where(state => state.Failure is not null || (state.Iteration > burnIn && (state.Iteration - burnIn) % thin == 0))
-            .Take(draws)
-            .Select(state => state.Failure is { } failure ? (Either<EmError, TParams>)failure : this.Aligned(state.Parameters, starts[0]))
-            .Collect());
-        return Chunks.Map(starts.Count, Chain, threads).Collect().Map(chains => new Posterior<TParams>(Coordinates, chains));
+        Either<EmError, ValueList<TParams>> Chain(int c) =>
+            Prepare(starts[c], schedule ?? Steps.Impute >> Steps.Posterior, seed.Split(c), cancellation)
+                .Bind(run =>
+                    run.Where(state =>
+                            state.Failure is not null
+                            || (state.Iteration > burnIn && (state.Iteration - burnIn) % thin == 0)
+                        )
+                        .Take(draws)
+                        .Select(state =>
+                            state.Failure is { } failure
+                                ? (Either<EmError, TParams>)failure
+                                : this.Aligned(state.Parameters, starts[0])
+                        )
+                        .Collect()
+                );
+        return Chunks
+            .Map(starts.Count, Chain, threads)
+            .Collect()
+            .Map(chains => new Posterior<TParams>(Coordinates, chains));
     }
 }

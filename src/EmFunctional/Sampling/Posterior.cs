@@ -9,10 +9,34 @@ public sealed class Posterior<TParams>
     {
         Chains = chains;
         var values = chains.Select(chain => chain.Select(coordinates.Values).ToArray()).ToArray();
-        Marginals = [.. coordinates.Names(chains[0][0]).Select((name, i) => new Marginal(name, [.. values.Select(chain => Array.ConvertAll(chain, draw => draw[i]))]))];
-        ValueList<string> unmixed = [.. Marginals.Where(marginal => marginal.RHat > 1.05 || marginal.EffectiveSize < 50).Select(marginal => marginal.Name)];
-        Warnings = unmixed.Count == 0 ? []
-            : [new(WarningKind.Other, $"The chains have not mixed in {Text.Words(unmixed)}: R-hat is above 1.05, or there are under 50 effective draws. Draw more.") { Parameters = unmixed }];
+        Marginals =
+        [
+            .. coordinates
+                .Names(chains[0][0])
+                .Select(
+                    (name, i) =>
+                        new Marginal(name, [.. values.Select(chain => Array.ConvertAll(chain, draw => draw[i]))])
+                ),
+        ];
+        ValueList<string> unmixed =
+        [
+            .. Marginals
+                .Where(marginal => marginal.RHat > 1.05 || marginal.EffectiveSize < 50)
+                .Select(marginal => marginal.Name),
+        ];
+        Warnings =
+            unmixed.Count == 0
+                ? []
+                :
+                [
+                    new(
+                        WarningKind.Other,
+                        $"The chains have not mixed in {Text.Words(unmixed)}: R-hat is above 1.05, or there are under 50 effective draws. Draw more."
+                    )
+                    {
+                        Parameters = unmixed,
+                    },
+                ];
     }
 
     /// <summary>The draws of each chain.</summary>
@@ -26,17 +50,42 @@ public sealed class Posterior<TParams>
 
     /// <summary>The summary with a name.</summary>
     /// <exception cref="ArgumentException">There is none.</exception>
-    public Marginal this[string name] => Marginals.FirstOrDefault(marginal => marginal.Name == name) ?? throw new ArgumentException($"There is no parameter {name}.", nameof(name));
+    public Marginal this[string name] =>
+        Marginals.FirstOrDefault(marginal => marginal.Name == name)
+        ?? throw new ArgumentException($"There is no parameter {name}.", nameof(name));
 
     /// <summary>The summary of any function of the parameters.</summary>
-    public Marginal Derive(string name, Func<TParams, double> function) => new(name, [.. Chains.Select(chain => chain.Select(function).ToArray())]);
+    public Marginal Derive(string name, Func<TParams, double> function) =>
+        new(name, [.. Chains.Select(chain => chain.Select(function).ToArray())]);
 
     /// <summary>A table of the marginals, followed by the warnings.</summary>
-    public override string ToString() => string.Join('\n', Warnings.Select(warning => $"warning: {warning}").Prepend(Text.Table(
-    [
-        ["parameter", "mean", "std. dev.", "2.5%", "50%", "97.5%", "R-hat", "ESS"],
-        .. Marginals.Select(m => (string[])[m.Name, .. new[] { m.Mean, m.StandardDeviation, m.Quantile(0.025), m.Quantile(0.5), m.Quantile(0.975) }.Select(v => Invariant($"{v:G6}")), Invariant($"{m.RHat:F3}"), Invariant($"{m.EffectiveSize:F0}")]),
-    ])));
+    public override string ToString() =>
+        string.Join(
+            '\n',
+            Warnings
+                .Select(warning => $"warning: {warning}")
+                .Prepend(
+                    Text.Table([
+                        ["parameter", "mean", "std. dev.", "2.5%", "50%", "97.5%", "R-hat", "ESS"],
+                        .. Marginals.Select(m =>
+                            (string[])
+                                [
+                                    m.Name,
+                                    .. new[]
+                                    {
+                                        m.Mean,
+                                        m.StandardDeviation,
+                                        m.Quantile(0.025),
+                                        m.Quantile(0.5),
+                                        m.Quantile(0.975),
+                                    }.Select(v => Invariant($"{v:G6}")),
+                                    Invariant($"{m.RHat:F3}"),
+                                    Invariant($"{m.EffectiveSize:F0}"),
+                                ]
+                        ),
+                    ])
+                )
+        );
 }
 
 /// <summary>The posterior of one number. R-hat and the effective size are those of Gelman et al. (2013, 11.4 and 11.5), on chains split in two.</summary>
@@ -52,11 +101,26 @@ public sealed class Marginal
         double[][] halves = [.. chains.SelectMany(chain => new[] { chain[..n], chain[^n..] })];
         var within = halves.Average(half => half.Variance());
         var pooled = (n - 1.0) / n * within + halves.Select(half => half.Mean()).Variance();
-        RHat = within > 0 ? Math.Sqrt(pooled / within) : pooled > 0 ? double.MaxValue : 1;
+        RHat =
+            within > 0 ? Math.Sqrt(pooled / within)
+            : pooled > 0 ? double.MaxValue
+            : 1;
 
-        double Correlation(int lag) => 1 - halves.Average(half => Enumerable.Range(lag, n - lag).Average(t => Math.Pow(half[t] - half[t - lag], 2))) / (2 * pooled);
+        double Correlation(int lag) =>
+            1
+            - halves.Average(half => Enumerable.Range(lag, n - lag).Average(t => Math.Pow(half[t] - half[t - lag], 2)))
+                / (2 * pooled);
         // Geyer's rule: add pairs of lags while their sum is positive.
-        var time = pooled > 0 ? -1 + 2 * Enumerable.Range(0, Math.Min(n / 2, 1000)).Select(pair => Correlation(2 * pair) + Correlation(2 * pair + 1)).TakeWhile(sum => sum > 0).Sum() : 1;
+        var time =
+            pooled > 0
+                ? -1
+                    + 2
+                        * Enumerable
+                            .Range(0, Math.Min(n / 2, 1000))
+                            .Select(pair => Correlation(2 * pair) + Correlation(2 * pair + 1))
+                            .TakeWhile(sum => sum > 0)
+                            .Sum()
+                : 1;
         EffectiveSize = n * halves.Length / Math.Max(time, 1 / Math.Log10(Math.Max(10, sorted.Length)));
     }
 
@@ -77,7 +141,9 @@ public sealed class Marginal
 
     /// <summary>The value below which a given share of the draws lie.</summary>
     public double Quantile(double probability) =>
-        probability is >= 0 and <= 1 ? SortedArrayStatistics.Quantile(sorted, probability) : throw new ArgumentOutOfRangeException(nameof(probability));
+        probability is >= 0 and <= 1
+            ? SortedArrayStatistics.Quantile(sorted, probability)
+            : throw new ArgumentOutOfRangeException(nameof(probability));
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Name} = {Mean:G6} ± {StandardDeviation:G4}");

@@ -23,37 +23,55 @@ internal static class JsonFormat
             new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false),
             new Via<RealVector, double[]>(vector => vector.ToArray(), values => values),
             new Via<Simplex, double[]>(simplex => simplex.Probabilities.ToArray(), values => Simplex.Of(values)),
-            new Via<RealMatrix, ValueList<RealVector>>(matrix => [.. Enumerable.Range(0, matrix.RowCount).Select(matrix.Row)], FromRows),
-            new Via<Covariance, RealMatrix>(covariance => covariance.Matrix, matrix => Covariance.FromMatrix(matrix).OrThrow()),
+            new Via<RealMatrix, ValueList<RealVector>>(
+                matrix => [.. Enumerable.Range(0, matrix.RowCount).Select(matrix.Row)],
+                FromRows
+            ),
+            new Via<Covariance, RealMatrix>(
+                covariance => covariance.Matrix,
+                matrix => Covariance.FromMatrix(matrix).OrThrow()
+            ),
             new Lists(),
         },
     };
 
-    private static RealMatrix FromRows(ValueList<RealVector> rows) => rows.All(row => row.Count == rows[0].Count)
-        ? RealMatrix.Generate(rows.Count, rows.Count == 0 ? 0 : rows[0].Count, (i, j) => rows[i][j])
-        : throw new JsonException("The rows of a matrix differ in length.");
+    private static RealMatrix FromRows(ValueList<RealVector> rows) =>
+        rows.All(row => row.Count == rows[0].Count)
+            ? RealMatrix.Generate(rows.Count, rows.Count == 0 ? 0 : rows[0].Count, (i, j) => rows[i][j])
+            : throw new JsonException("The rows of a matrix differ in length.");
 
     private static void NameFailures(JsonTypeInfo type)
     {
-        if (type.Type != typeof(EmError)) return;
+        if (type.Type != typeof(EmError))
+            return;
         type.PolymorphismOptions = new() { TypeDiscriminatorPropertyName = "kind" };
-        foreach (var kind in typeof(EmError).GetNestedTypes()) type.PolymorphismOptions.DerivedTypes.Add(new(kind, JsonNamingPolicy.KebabCaseLower.ConvertName(kind.Name)));
+        foreach (var kind in typeof(EmError).GetNestedTypes())
+            type.PolymorphismOptions.DerivedTypes.Add(
+                new(kind, JsonNamingPolicy.KebabCaseLower.ConvertName(kind.Name))
+            );
     }
 
     private class Via<T, TPlain>(Func<T, TPlain> write, Func<TPlain, T> read) : JsonConverter<T>
     {
-        public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => read(JsonSerializer.Deserialize<TPlain>(ref reader, options)!);
+        public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            read(JsonSerializer.Deserialize<TPlain>(ref reader, options)!);
 
-        public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) => JsonSerializer.Serialize(writer, write(value), options);
+        public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
+            JsonSerializer.Serialize(writer, write(value), options);
     }
 
-    private sealed class ListOf<T>() : Via<ValueList<T>, T[]>(list => [.. list], items => items.Any(item => item is null) ? throw new JsonException("A list holds null.") : new(items));
+    private sealed class ListOf<T>()
+        : Via<ValueList<T>, T[]>(
+            list => [.. list],
+            items => items.Any(item => item is null) ? throw new JsonException("A list holds null.") : new(items)
+        );
 
     private sealed class Lists : JsonConverterFactory
     {
         public override bool CanConvert(Type typeToConvert) => RecordShape.ListItem(typeToConvert) is not null;
 
         public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
-            (JsonConverter)Activator.CreateInstance(typeof(ListOf<>).MakeGenericType(typeToConvert.GenericTypeArguments))!;
+            (JsonConverter)
+                Activator.CreateInstance(typeof(ListOf<>).MakeGenericType(typeToConvert.GenericTypeArguments))!;
     }
 }

@@ -6,12 +6,13 @@ namespace EmFunctional;
 /// </summary>
 public abstract partial class EmSchedule<TParams, TStats>
 {
-    private protected EmSchedule()
-    {
-    }
+    private protected EmSchedule() { }
 
     /// <summary>One schedule, then the other. Associative.</summary>
-    public static EmSchedule<TParams, TStats> operator >>(EmSchedule<TParams, TStats> first, EmSchedule<TParams, TStats> second) => first.Then(second);
+    public static EmSchedule<TParams, TStats> operator >>(
+        EmSchedule<TParams, TStats> first,
+        EmSchedule<TParams, TStats> second
+    ) => first.Then(second);
 
     /// <summary>The <c>&gt;&gt;</c> operator as a method, for F# and for folds.</summary>
     public EmSchedule<TParams, TStats> Then(EmSchedule<TParams, TStats> next)
@@ -28,7 +29,8 @@ public abstract partial class EmSchedule<TParams, TStats>
     }
 
     /// <summary>This schedule until a rule fires, at most 1,000 times. The rule counts repeats as iterations; one on the likelihood costs a pass for each.</summary>
-    public EmSchedule<TParams, TStats> RepeatUntil(Stop stop) => new Repetition<TParams, TStats>(this, stop | Stop.After(1000), $"{{until {stop}}}");
+    public EmSchedule<TParams, TStats> RepeatUntil(Stop stop) =>
+        new Repetition<TParams, TStats>(this, stop | Stop.After(1000), $"{{until {stop}}}");
 
     /// <summary>This schedule in every n-th iteration only: <c>M2@5</c>. Convergence is judged only in those iterations.</summary>
     public EmSchedule<TParams, TStats> Every(int iterations)
@@ -46,7 +48,8 @@ public abstract partial class EmSchedule<TParams, TStats>
     }
 
     /// <summary>The same schedule, printing as one word.</summary>
-    public virtual EmSchedule<TParams, TStats> Named(string name) => new Alias<TParams, TStats>(ScheduleText.Name(name), _ => this);
+    public virtual EmSchedule<TParams, TStats> Named(string name) =>
+        new Alias<TParams, TStats>(ScheduleText.Name(name), _ => this);
 
     /// <summary>The schedule as text, which <see cref="Steps{TParams, TStats}.Parse"/> reads back unless it holds a rule or a step that the model does not know.</summary>
     public abstract override string ToString();
@@ -59,8 +62,14 @@ public abstract partial class EmSchedule<TParams, TStats>
     internal abstract Flow Check(Model<TParams, TStats> model, Flow flow);
 
     /// <summary>Runs the schedule once from a position that has not failed.</summary>
-    internal abstract Position<TParams, TStats> Advance(Runner<TParams, TStats> runner, Position<TParams, TStats> position);
+    internal abstract Position<TParams, TStats> Advance(
+        Runner<TParams, TStats> runner,
+        Position<TParams, TStats> position
+    );
 
     /// <summary>Runs the schedule as the end of a cycle, and opens the next.</summary>
-    internal virtual Position<TParams, TStats> Close(Runner<TParams, TStats> runner, Position<TParams, TStats> position) => runner.Open(Advance(runner, position));
+    internal virtual Position<TParams, TStats> Close(
+        Runner<TParams, TStats> runner,
+        Position<TParams, TStats> position
+    ) => runner.Open(Advance(runner, position));
 }

@@ -33,12 +33,19 @@ internal sealed record Flow
 
     public EmError? Failure { get; init; }
 
-    public Flow Fail(EmError? failure) => Failure is null && failure is not null ? this with { Failure = failure } : this;
+    public Flow Fail(EmError? failure) =>
+        Failure is null && failure is not null ? this with { Failure = failure } : this;
 
     public Flow Through(string name, StepKind kind, ValueList<string> updates)
     {
-        if (kind == StepKind.Expect) return this with { Statistics = Grade.Fresh };
-        var needed = kind switch { StepKind.Likelihood => Grade.Unusable, StepKind.Expanded => Grade.Fresh, _ => Grade.Usable };
+        if (kind == StepKind.Expect)
+            return this with { Statistics = Grade.Fresh };
+        var needed = kind switch
+        {
+            StepKind.Likelihood => Grade.Unusable,
+            StepKind.Expanded => Grade.Fresh,
+            _ => Grade.Usable,
+        };
         var next = this with
         {
             Statistics = kind is StepKind.Likelihood or StepKind.Expanded ? Grade.Unusable : Grade.Usable,
@@ -48,16 +55,31 @@ internal sealed record Flow
             UpdatesAll = UpdatesAll || updates.Count == 0,
             Traits = kind == StepKind.Unguarded ? Traits | Cycle.Unguarded : Traits,
         };
-        return Statistics >= needed ? next : next.Fail(new EmError.InvalidSchedule(Previous is null
-            ? $"{name} needs an E-step before it."
-            : $"{name} follows {Previous} with no E-step between, so its statistics are out of date and ascent is lost. Put E before {name}."));
+        return Statistics >= needed
+            ? next
+            : next.Fail(
+                new EmError.InvalidSchedule(
+                    Previous is null
+                        ? $"{name} needs an E-step before it."
+                        : $"{name} follows {Previous} with no E-step between, so its statistics are out of date and ascent is lost. Put E before {name}."
+                )
+            );
     }
 
     /// <summary>What holds after this flow, when the cycle might have taken another way.</summary>
-    public Flow Or(Flow other) => (Statistics <= other.Statistics ? this : this with { Statistics = other.Statistics, Previous = other.Previous }) with
-    {
-        Named = [.. Named.Union(other.Named)],
-        Traits = Traits | other.Traits,
-        Failure = Failure ?? other.Failure,
-    };
+    public Flow Or(Flow other) =>
+        (
+            Statistics <= other.Statistics
+                ? this
+                : this with
+                {
+                    Statistics = other.Statistics,
+                    Previous = other.Previous,
+                }
+        ) with
+        {
+            Named = [.. Named.Union(other.Named)],
+            Traits = Traits | other.Traits,
+            Failure = Failure ?? other.Failure,
+        };
 }

@@ -12,7 +12,11 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     public double? LogPrior { get; init; }
 
     /// <summary>The statistics that M-steps use: those of the latest E-step in the schedule.</summary>
-    public TStats Statistics { get; init => (field, IsOpen) = (value, false); } = default!;
+    public TStats Statistics
+    {
+        get;
+        init => (field, IsOpen) = (value, false);
+    } = default!;
 
     /// <summary>Whether those are the statistics of <see cref="Scored"/>, so that an E-step has nothing to do.</summary>
     public bool IsOpen { get; init; }
@@ -39,32 +43,61 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     public int Passes => (int)Math.Min(Math.Ceiling(ESteps - 1e-6), int.MaxValue);
 
     /// <summary>The scored objective; −∞ for a position that failed.</summary>
-    public double Objective => Failure is null && Scored?.LogLikelihood is { } value ? value + (LogPrior ?? 0) : double.NegativeInfinity;
+    public double Objective =>
+        Failure is null && Scored?.LogLikelihood is { } value ? value + (LogPrior ?? 0) : double.NegativeInfinity;
 
     public double Noise => Rounding.Noise(Scored?.LogLikelihood ?? 0, Scored?.Rounding ?? 0);
 
-    public Position<TParams, TStats> MoveTo(Either<EmError, TParams> next) => next.TryGet(out var parameters, out var error)
-        ? this with { Parameters = parameters, Scored = null, IsOpen = false, LogPrior = null, MSteps = MSteps + 1 }
-        : this with { Failure = error, MSteps = MSteps + 1 };
+    public Position<TParams, TStats> MoveTo(Either<EmError, TParams> next) =>
+        next.TryGet(out var parameters, out var error)
+            ? this with
+            {
+                Parameters = parameters,
+                Scored = null,
+                IsOpen = false,
+                LogPrior = null,
+                MSteps = MSteps + 1,
+            }
+            : this with
+            {
+                Failure = error,
+                MSteps = MSteps + 1,
+            };
 
-    public Position<TParams, TStats> NextCycle() => this with { Iteration = Iteration + 1, Cycle = Cycle.None, LastCycle = Cycle };
+    public Position<TParams, TStats> NextCycle() =>
+        this with
+        {
+            Iteration = Iteration + 1,
+            Cycle = Cycle.None,
+            LastCycle = Cycle,
+        };
 
     /// <summary>This position, charged with all that was spent on the way to one that is abandoned.</summary>
-    public Position<TParams, TStats> After(Position<TParams, TStats> abandoned) => this with { ESteps = abandoned.ESteps, MSteps = abandoned.MSteps };
+    public Position<TParams, TStats> After(Position<TParams, TStats> abandoned) =>
+        this with
+        {
+            ESteps = abandoned.ESteps,
+            MSteps = abandoned.MSteps,
+        };
 
     public T? Recall<T>(object owner)
         where T : class => Memory.GetValueOrDefault(owner) as T;
 
-    public Position<TParams, TStats> Remember(object owner, object memory) => this with { Memory = Memory.SetItem(owner, memory) };
+    public Position<TParams, TStats> Remember(object owner, object memory) =>
+        this with
+        {
+            Memory = Memory.SetItem(owner, memory),
+        };
 
-    public State<TParams> ToState(RunInfo<TParams> run, int iteration, Cycle cycle) => new(Parameters, run)
-    {
-        Iteration = iteration,
-        LogLikelihood = Scored?.LogLikelihood,
-        LogPosterior = LogPrior is null ? null : Objective,
-        ESteps = Passes,
-        MSteps = MSteps,
-        Cycle = cycle,
-        Noise = Noise,
-    };
+    public State<TParams> ToState(RunInfo<TParams> run, int iteration, Cycle cycle) =>
+        new(Parameters, run)
+        {
+            Iteration = iteration,
+            LogLikelihood = Scored?.LogLikelihood,
+            LogPosterior = LogPrior is null ? null : Objective,
+            ESteps = Passes,
+            MSteps = MSteps,
+            Cycle = cycle,
+            Noise = Noise,
+        };
 }

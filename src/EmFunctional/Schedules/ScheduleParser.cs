@@ -9,7 +9,11 @@ namespace EmFunctional;
 /// </code>
 /// Each rule also returns how many steps it expands to, so that nested repeats cannot ask for years of work.
 /// </summary>
-internal sealed class ScheduleParser<TParams, TStats>(string text, Func<string, string[], EmSchedule<TParams, TStats>?> find, ValueList<string> known)
+internal sealed class ScheduleParser<TParams, TStats>(
+    string text,
+    Func<string, string[], EmSchedule<TParams, TStats>?> find,
+    ValueList<string> known
+)
 {
     private int at;
 
@@ -17,17 +21,25 @@ internal sealed class ScheduleParser<TParams, TStats>(string text, Func<string, 
     {
         get
         {
-            while (at < text.Length && char.IsWhiteSpace(text[at])) at++;
+            while (at < text.Length && char.IsWhiteSpace(text[at]))
+                at++;
             return at < text.Length ? text[at] : '\0';
         }
     }
 
-    public Either<EmError, EmSchedule<TParams, TStats>> Parse() => EmResult.Try<EmSchedule<TParams, TStats>>(() =>
-    {
-        if (text.Length > ScheduleText.LongestText) throw Mistake(ScheduleText.LongestText, $"a schedule has at most {ScheduleText.LongestText} characters");
-        var (schedule, _) = Sequence(0);
-        return at < text.Length ? throw Mistake(at, Next == ')' ? "this bracket closes nothing" : "expected \"-\" between steps") : schedule;
-    });
+    public Either<EmError, EmSchedule<TParams, TStats>> Parse() =>
+        EmResult.Try<EmSchedule<TParams, TStats>>(() =>
+        {
+            if (text.Length > ScheduleText.LongestText)
+                throw Mistake(
+                    ScheduleText.LongestText,
+                    $"a schedule has at most {ScheduleText.LongestText} characters"
+                );
+            var (schedule, _) = Sequence(0);
+            return at < text.Length
+                ? throw Mistake(at, Next == ')' ? "this bracket closes nothing" : "expected \"-\" between steps")
+                : schedule;
+        });
 
     private (EmSchedule<TParams, TStats>, long) Sequence(int depth)
     {
@@ -47,30 +59,53 @@ internal sealed class ScheduleParser<TParams, TStats>(string text, Func<string, 
         for (var suffixes = depth; Next is '*' or '@'; suffixes++)
         {
             var (suffix, where) = (Next, at++);
-            if (suffixes > 2 * ScheduleText.DeepestNesting) throw Mistake(where, "repeats are nested too deeply");
+            if (suffixes > 2 * ScheduleText.DeepestNesting)
+                throw Mistake(where, "repeats are nested too deeply");
             var count = Count();
-            (schedule, size) = suffix == '*' ? (schedule.Repeat(count), Limit(size * count, where)) : (schedule.Every(count), size);
+            (schedule, size) =
+                suffix == '*' ? (schedule.Repeat(count), Limit(size * count, where)) : (schedule.Every(count), size);
         }
         return (schedule, size);
     }
 
     private (EmSchedule<TParams, TStats>, long) Atom(int depth)
     {
-        if (Next == '(') return Group(depth);
+        if (Next == '(')
+            return Group(depth);
         var start = at;
         var name = Take(ScheduleText.IsNamePart);
-        if (name.Length == 0) throw Mistake(start, Next == '{' ? "a schedule with a rule in it can only be written in code" : "expected the name of a step");
-        if (Next != '(') return (find(name, Next == '[' ? Parameters() : []) ?? throw Mistake(start, $"there is no step {text[start..at].Trim()}; the steps are {string.Join(", ", known)}"), 1);
+        if (name.Length == 0)
+            throw Mistake(
+                start,
+                Next == '{' ? "a schedule with a rule in it can only be written in code" : "expected the name of a step"
+            );
+        if (Next != '(')
+            return (
+                find(name, Next == '[' ? Parameters() : [])
+                    ?? throw Mistake(
+                        start,
+                        $"there is no step {text[start..at].Trim()}; the steps are {string.Join(", ", known)}"
+                    ),
+                1
+            );
         var (inner, size) = Group(depth);
-        return (inner.Accelerated(name) ?? throw Mistake(start, $"{name} is not one of auto, squarem, anderson and quasinewton"), Limit(3 * size, start));
+        return (
+            inner.Accelerated(name)
+                ?? throw Mistake(start, $"{name} is not one of auto, squarem, anderson and quasinewton"),
+            Limit(3 * size, start)
+        );
     }
 
     private (EmSchedule<TParams, TStats>, long) Group(int depth)
     {
         var open = at++;
-        if (depth >= ScheduleText.DeepestNesting) throw Mistake(open, $"brackets nest at most {ScheduleText.DeepestNesting} deep");
+        if (depth >= ScheduleText.DeepestNesting)
+            throw Mistake(open, $"brackets nest at most {ScheduleText.DeepestNesting} deep");
         var inner = Sequence(depth + 1);
-        if (Next != ')') throw at < text.Length ? Mistake(at, "expected \"-\" or \")\"") : Mistake(open, "this bracket is never closed");
+        if (Next != ')')
+            throw at < text.Length
+                ? Mistake(at, "expected \"-\" or \")\"")
+                : Mistake(open, "this bracket is never closed");
         at++;
         return inner;
     }
@@ -81,11 +116,20 @@ internal sealed class ScheduleParser<TParams, TStats>(string text, Func<string, 
         var (open, names) = (at, new List<string>());
         for (var (depth, from) = (0, at + 1); at < text.Length; at++)
         {
-            depth += text[at] == '[' ? 1 : text[at] == ']' ? -1 : 0;
-            if (depth > 1 || (depth == 1 && text[at] != ',')) continue;
-            names.Add(text[from..at].Trim() is { Length: > 0 } name ? name : throw Mistake(from, "expected the name of a parameter"));
+            depth +=
+                text[at] == '[' ? 1
+                : text[at] == ']' ? -1
+                : 0;
+            if (depth > 1 || (depth == 1 && text[at] != ','))
+                continue;
+            names.Add(
+                text[from..at].Trim() is { Length: > 0 } name
+                    ? name
+                    : throw Mistake(from, "expected the name of a parameter")
+            );
             from = at + 1;
-            if (depth > 0) continue;
+            if (depth > 0)
+                continue;
             at++;
             return [.. names];
         }
@@ -96,17 +140,23 @@ internal sealed class ScheduleParser<TParams, TStats>(string text, Func<string, 
     {
         _ = Next;
         var start = at;
-        return int.TryParse(Take(char.IsAsciiDigit), CultureInfo.InvariantCulture, out var count) && count > 0 ? count : throw Mistake(start, "expected a count of 1 or more");
+        return int.TryParse(Take(char.IsAsciiDigit), CultureInfo.InvariantCulture, out var count) && count > 0
+            ? count
+            : throw Mistake(start, "expected a count of 1 or more");
     }
 
     private string Take(Func<char, bool> wanted)
     {
         var start = at;
-        while (at < text.Length && wanted(text[at])) at++;
+        while (at < text.Length && wanted(text[at]))
+            at++;
         return text[start..at];
     }
 
-    private static long Limit(long size, int where) => size <= ScheduleText.MostSteps ? size : throw Mistake(where, $"a cycle has at most {ScheduleText.MostSteps} steps");
+    private static long Limit(long size, int where) =>
+        size <= ScheduleText.MostSteps
+            ? size
+            : throw Mistake(where, $"a cycle has at most {ScheduleText.MostSteps} steps");
 
     private static EmException Mistake(int index, string what) =>
         new(new EmError.InvalidSchedule($"At character {index + 1} of the schedule: {what}.") { Position = index + 1 });

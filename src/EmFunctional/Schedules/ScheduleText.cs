@@ -12,5 +12,10 @@ internal static class ScheduleText
     public static bool IsNamePart(char c) => char.IsLetterOrDigit(c) || c == '_';
 
     public static string Name(string name) =>
-        IsName(name) ? name : throw new ArgumentException($"A step's name is a letter followed by letters, digits or underscores, unlike \"{name}\".", nameof(name));
+        IsName(name)
+            ? name
+            : throw new ArgumentException(
+                $"A step's name is a letter followed by letters, digits or underscores, unlike \"{name}\".",
+                nameof(name)
+            );
 }

@@ -2,8 +2,11 @@ namespace EmFunctional;
 
 /// <summary>A schedule of one step.</summary>
 internal sealed class Step<TParams, TStats>(
-    string name, StepKind kind, ValueList<string> updates, Func<Runner<TParams, TStats>, Position<TParams, TStats>, Position<TParams, TStats>> act)
-    : EmSchedule<TParams, TStats>
+    string name,
+    StepKind kind,
+    ValueList<string> updates,
+    Func<Runner<TParams, TStats>, Position<TParams, TStats>, Position<TParams, TStats>> act
+) : EmSchedule<TParams, TStats>
 {
     public Piece[] Needs { get; init; } = [];
 
@@ -17,14 +20,24 @@ internal sealed class Step<TParams, TStats>(
     public bool IsMstep { get; init; }
 
     public override EmSchedule<TParams, TStats> Named(string name) =>
-        new Step<TParams, TStats>(ScheduleText.Name(name), kind, updates, act) { Needs = Needs, Traits = Traits, Refuse = Refuse };
+        new Step<TParams, TStats>(ScheduleText.Name(name), kind, updates, act)
+        {
+            Needs = Needs,
+            Traits = Traits,
+            Refuse = Refuse,
+        };
 
     public override string ToString() => name;
 
     internal override Flow Check(Model<TParams, TStats> model, Flow flow) =>
-        (flow with { Traits = flow.Traits | Traits }).Fail(model.Lacks($"The step {name}", Needs) ?? Refuse(model)).Through(name, kind, updates);
+        (flow with { Traits = flow.Traits | Traits })
+            .Fail(model.Lacks($"The step {name}", Needs) ?? Refuse(model))
+            .Through(name, kind, updates);
 
-    internal override Position<TParams, TStats> Advance(Runner<TParams, TStats> runner, Position<TParams, TStats> position)
+    internal override Position<TParams, TStats> Advance(
+        Runner<TParams, TStats> runner,
+        Position<TParams, TStats> position
+    )
     {
         Position<TParams, TStats> next;
         try
@@ -35,9 +48,20 @@ internal sealed class Step<TParams, TStats>(
         {
             next = position with { Failure = thrown.Error };
         }
-        return runner.Report(name, kind, updates, position, Traits == Cycle.None ? next : next with { Cycle = next.Cycle | Traits });
+        return runner.Report(
+            name,
+            kind,
+            updates,
+            position,
+            Traits == Cycle.None ? next : next with { Cycle = next.Cycle | Traits }
+        );
     }
 
-    internal override Position<TParams, TStats> Close(Runner<TParams, TStats> runner, Position<TParams, TStats> position) =>
-        IsMstep ? runner.Open(position, runner.Model.Mstep(position.Statistics, position.Parameters)) : base.Close(runner, position);
+    internal override Position<TParams, TStats> Close(
+        Runner<TParams, TStats> runner,
+        Position<TParams, TStats> position
+    ) =>
+        IsMstep
+            ? runner.Open(position, runner.Model.Mstep(position.Statistics, position.Parameters))
+            : base.Close(runner, position);
 }

@@ -11,10 +11,15 @@ public sealed partial class Steps<TParams, TStats>
     /// <param name="iterations">The iterations until it reaches 1.</param>
     public EmSchedule<TParams, TStats> Annealing(double firstPower = 0.5, int iterations = 20)
     {
-        if (firstPower is not (> 0 and <= 1)) throw new ArgumentOutOfRangeException(nameof(firstPower), firstPower, "It must be above 0 and at most 1.");
+        if (firstPower is not (> 0 and <= 1))
+            throw new ArgumentOutOfRangeException(nameof(firstPower), firstPower, "It must be above 0 and at most 1.");
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(iterations);
         var tempered = Inexact("Tempered", [Piece.Tempering], 1, (running, at) =>
-            running.Pieces.Tempered!(at.Parameters, Math.Pow(firstPower, Math.Max(0, 1 - (at.Iteration - 1.0) / iterations))));
+            running.Pieces.Tempered!(
+                at.Parameters,
+                Math.Pow(firstPower, Math.Max(0, 1 - (at.Iteration - 1.0) / iterations))
+            )
+        );
         return (tempered >> M).SwitchWhen(Stop.After(iterations), E >> M);
     }
 
@@ -25,8 +30,13 @@ public sealed partial class Steps<TParams, TStats>
     public EmSchedule<TParams, TStats> OrderedSubsets(int batches)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(batches);
-        return Enumerable.Range(0, batches)
-            .Select(batch => Inexact($"E{batch + 1}", [Piece.Batches, Piece.Merge], 1.0 / batches, (running, at) => Enlarged(running, at.Parameters, batch, batches)) >> M)
+        return Enumerable
+            .Range(0, batches)
+            .Select(batch =>
+                Inexact($"E{batch + 1}", [Piece.Batches, Piece.Merge], 1.0 / batches, (running, at) =>
+                    Enlarged(running, at.Parameters, batch, batches)
+                ) >> M
+            )
             .Aggregate((first, next) => first >> next);
     }
 
@@ -34,6 +44,21 @@ public sealed partial class Steps<TParams, TStats>
     private static TStats Enlarged(Model<TParams, TStats> running, TParams parameters, int batch, int batches) =>
         Monoid<TStats>.Derived!.Scale(running.Pieces.Batch!(parameters, batch, batches), batches);
 
-    private static Step<TParams, TStats> Inexact(string name, Piece[] needs, double passes, Func<Model<TParams, TStats>, Position<TParams, TStats>, TStats> statistics) =>
-        new(name, StepKind.Expect, [], (runner, at) => at with { Statistics = statistics(runner.Model, at), ESteps = at.ESteps + passes }) { Needs = needs, Traits = Cycle.Unguarded };
+    private static Step<TParams, TStats> Inexact(
+        string name,
+        Piece[] needs,
+        double passes,
+        Func<Model<TParams, TStats>, Position<TParams, TStats>, TStats> statistics
+    ) =>
+        new(name, StepKind.Expect, [], (runner, at) =>
+            at with
+            {
+                Statistics = statistics(runner.Model, at),
+                ESteps = at.ESteps + passes,
+            }
+        )
+        {
+            Needs = needs,
+            Traits = Cycle.Unguarded,
+        };
 }

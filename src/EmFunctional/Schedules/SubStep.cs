@@ -25,8 +25,24 @@ public enum StepKind
 /// <summary>One step of a traced run.</summary>
 public sealed record SubStep<TParams, TStats>
 {
-    internal SubStep(int iteration, string name, StepKind kind, ValueList<string> updates, TParams before, TParams after, TStats statistics) =>
-        (Iteration, Name, Kind, Updates, Before, Parameters, Statistics) = (iteration, name, kind, updates, before, after, statistics);
+    internal SubStep(
+        int iteration,
+        string name,
+        StepKind kind,
+        ValueList<string> updates,
+        TParams before,
+        TParams after,
+        TStats statistics
+    ) =>
+        (Iteration, Name, Kind, Updates, Before, Parameters, Statistics) = (
+            iteration,
+            name,
+            kind,
+            updates,
+            before,
+            after,
+            statistics
+        );
 
     /// <summary>The cycle that it belongs to, from 1.</summary>
     public int Iteration { get; }
@@ -62,5 +78,7 @@ public sealed record SubStep<TParams, TStats>
 
     /// <inheritdoc/>
     public override string ToString() =>
-        Invariant($"{Iteration} {Name}: {Failure?.Message ?? Invariant($"{Parameters}")}{(Objective is { } value ? $", objective {Text.Number(value)}" : "")}");
+        Invariant(
+            $"{Iteration} {Name}: {Failure?.Message ?? Invariant($"{Parameters}")}{(Objective is { } value ? $", objective {Text.Number(value)}" : "")}"
+        );
 }

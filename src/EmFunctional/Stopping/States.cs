@@ -9,7 +9,9 @@ public static class States
     {
         ArgumentNullException.ThrowIfNull(states);
         ArgumentNullException.ThrowIfNull(stop);
-        return states is IRun<TParams> run && stop.Lacks(run.Info) is { } missing ? throw new EmException(missing) : Watch();
+        return states is IRun<TParams> run && stop.Lacks(run.Info) is { } missing
+            ? throw new EmException(missing)
+            : Watch();
 
         IEnumerable<State<TParams>> Watch()
         {
@@ -18,24 +20,35 @@ public static class States
             {
                 var status = state.Status ?? monitor(state);
                 yield return status == state.Status ? state : state with { Status = status };
-                if (status is not null) yield break;
+                if (status is not null)
+                    yield break;
             }
         }
     }
 
     /// <summary>Runs the sequence to its end. One that is cut short, as by <c>Take</c>, ends as <see cref="Status.IterationLimit"/>.</summary>
     /// <exception cref="ArgumentException">The sequence comes straight from <c>Iterate</c>, and so need never end.</exception>
-    public static Fit<TParams> ToFit<TParams>(this IEnumerable<State<TParams>> states) => states is IRun<TParams>
-        ? throw new ArgumentException("The sequence is endless. Call Until or Take first.", nameof(states))
-        : Enumerable.Last(states).ToFit();
+    public static Fit<TParams> ToFit<TParams>(this IEnumerable<State<TParams>> states) =>
+        states is IRun<TParams>
+            ? throw new ArgumentException("The sequence is endless. Call Until or Take first.", nameof(states))
+            : Enumerable.Last(states).ToFit();
 
-    internal static Fit<TParams> ToFit<TParams>(this State<TParams> last) => new(last) { Warnings = [.. last.Run.Warnings, .. last.Status == Status.Converged ? Doubts(last) : []] };
+    internal static Fit<TParams> ToFit<TParams>(this State<TParams> last) =>
+        new(last) { Warnings = [.. last.Run.Warnings, .. last.Status == Status.Converged ? Doubts(last) : []] };
 
     private static IEnumerable<Warning> Doubts(IState last)
     {
         if ((last.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == Cycle.Unguarded)
-            yield return new(WarningKind.Other, "The schedule is not monotone, so the point at which it settled need not be a maximum of the likelihood.");
+            yield return new(
+                WarningKind.Other,
+                "The schedule is not monotone, so the point at which it settled need not be a maximum of the likelihood."
+            );
         if (last.Noise > 1e-4)
-            yield return new(WarningKind.Other, Invariant($"Rounding blurs the log-likelihood by about {last.Noise:G2}, so the maximum is only found that closely. Centre the data, or drop a nearly collinear column."));
+            yield return new(
+                WarningKind.Other,
+                Invariant(
+                    $"Rounding blurs the log-likelihood by about {last.Noise:G2}, so the maximum is only found that closely. Centre the data, or drop a nearly collinear column."
+                )
+            );
     }
 }

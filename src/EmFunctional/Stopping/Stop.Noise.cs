@@ -21,19 +21,26 @@ public sealed partial class Stop
             var history = new List<RealVector>();
             return state =>
             {
-                if (state.Cycle.HasFlag(Cycle.Exhausted)) return Status.Converged;
-                if (state.Cycle.HasFlag(Cycle.Provisional)) return null;
+                if (state.Cycle.HasFlag(Cycle.Exhausted))
+                    return Status.Converged;
+                if (state.Cycle.HasFlag(Cycle.Provisional))
+                    return null;
                 history.Add(state.Objective is { } objective ? [objective] : state.Blocks.Values());
-                if (history.Count < 3 * window || history.Count % window != 0) return null;
+                if (history.Count < 3 * window || history.Count % window != 0)
+                    return null;
                 var third = history.Count / 3;
                 bool Still(double scale, int i)
                 {
                     var (mean, deviation) = history[^third..].Select(values => values[i]).MeanStandardDeviation();
                     var drift = mean - history[^(2 * third)..^third].Average(values => values[i]);
-                    return state.Objective is null ? Math.Abs(drift) <= Math.Max(2 * deviation, tolerance * scale) : Math.Abs(drift) <= Math.Max(deviation / 2, tolerance);
+                    return state.Objective is null
+                        ? Math.Abs(drift) <= Math.Max(2 * deviation, tolerance * scale)
+                        : Math.Abs(drift) <= Math.Max(deviation / 2, tolerance);
                 }
 
-                return (state.Objective is null ? state.Blocks.Magnitudes() : [1]).Select(Still).All(still => still) ? Status.Converged : null;
+                return (state.Objective is null ? state.Blocks.Magnitudes() : [1]).Select(Still).All(still => still)
+                    ? Status.Converged
+                    : null;
             };
         });
     }

@@ -14,7 +14,8 @@ public sealed class Covariance : IEquatable<Covariance>
     private Covariance(RealMatrix matrix, RealMatrix factor)
     {
         (Matrix, Cholesky) = (matrix, factor);
-        for (var i = 0; i < Dimension; i++) LogDeterminant += 2 * Math.Log(factor[i, i]);
+        for (var i = 0; i < Dimension; i++)
+            LogDeterminant += 2 * Math.Log(factor[i, i]);
     }
 
     /// <summary>Σ itself.</summary>
@@ -50,23 +51,32 @@ public sealed class Covariance : IEquatable<Covariance>
     public static Either<EmError, Covariance> FromMatrix(RealMatrix matrix, IReadOnlyList<string>? names = null)
     {
         var d = matrix.RowCount;
-        if (d == 0 || matrix.ColumnCount != d) return new EmError.InvalidParameters($"A covariance must be square, not {d} × {matrix.ColumnCount}.");
+        if (d == 0 || matrix.ColumnCount != d)
+            return new EmError.InvalidParameters($"A covariance must be square, not {d} × {matrix.ColumnCount}.");
         string Name(int j) => names?.Count == d ? names[j] : $"column {j + 1}";
         for (var i = 0; i < d; i++)
         {
             for (var j = 0; j <= i; j++)
             {
-                if (!double.IsFinite(matrix[i, j] + matrix[j, i])) return new EmError.NonFinite($"The covariance of {Name(i)} and {Name(j)} is not finite.");
+                if (!double.IsFinite(matrix[i, j] + matrix[j, i]))
+                    return new EmError.NonFinite($"The covariance of {Name(i)} and {Name(j)} is not finite.");
                 if (Math.Abs(matrix[i, j] - matrix[j, i]) > 1e-6 * Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j]))
-                    return new EmError.InvalidParameters($"The covariance is not symmetric in {Name(i)} and {Name(j)}.");
+                    return new EmError.InvalidParameters(
+                        $"The covariance is not symmetric in {Name(i)} and {Name(j)}."
+                    );
             }
-            if (matrix[i, i] < 1e-300) return new EmError.Degenerate($"The variance of {Name(i)} is not positive.") { Columns = [Name(i)] };
+            if (matrix[i, i] < 1e-300)
+                return new EmError.Degenerate($"The variance of {Name(i)} is not positive.") { Columns = [Name(i)] };
         }
 
         var symmetric = RealMatrix.Generate(d, d, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)]);
-        if (Factor(symmetric.ToMathNet()) is { } factor) return new Covariance(symmetric, factor);
+        if (Factor(symmetric.ToMathNet()) is { } factor)
+            return new Covariance(symmetric, factor);
         ValueList<string> involved = [.. Collinear(symmetric.ToMathNet()).Select(Name)];
-        return new EmError.Degenerate($"The covariance is singular: {Text.Words(involved)} are collinear.") { Columns = involved };
+        return new EmError.Degenerate($"The covariance is singular: {Text.Words(involved)} are collinear.")
+        {
+            Columns = involved,
+        };
     }
 
     /// <summary>Uncorrelated columns with variances written in code.</summary>
@@ -84,7 +94,8 @@ public sealed class Covariance : IEquatable<Covariance>
     }
 
     /// <summary>The log-density of N(0, Σ) at a residual.</summary>
-    public double LogDensity(RealVector residual) => -0.5 * (Dimension * Math.Log(2 * Math.PI) + LogDeterminant + Mahalanobis(residual));
+    public double LogDensity(RealVector residual) =>
+        -0.5 * (Dimension * Math.Log(2 * Math.PI) + LogDeterminant + Mahalanobis(residual));
 
     /// <inheritdoc/>
     public bool Equals(Covariance? other) => Matrix == other?.Matrix;
@@ -103,7 +114,11 @@ public sealed class Covariance : IEquatable<Covariance>
         try
         {
             var factor = matrix.Cholesky().Factor;
-            return Enumerable.Range(0, matrix.RowCount).All(i => factor[i, i] * factor[i, i] >= SmallestPivot * matrix[i, i]) ? factor : null;
+            return Enumerable
+                .Range(0, matrix.RowCount)
+                .All(i => factor[i, i] * factor[i, i] >= SmallestPivot * matrix[i, i])
+                ? factor
+                : null;
         }
         catch (ArgumentException)
         {
@@ -114,9 +129,14 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <summary>The first column that earlier ones explain, and those that take part in explaining it.</summary>
     private static IEnumerable<int> Collinear(Matrix<double> matrix)
     {
-        var last = Enumerable.Range(1, matrix.RowCount - 1).First(j => Factor(matrix.SubMatrix(0, j + 1, 0, j + 1)) is null);
+        var last = Enumerable
+            .Range(1, matrix.RowCount - 1)
+            .First(j => Factor(matrix.SubMatrix(0, j + 1, 0, j + 1)) is null);
         var slopes = matrix.SubMatrix(0, last, 0, last).Cholesky().Solve(matrix.Column(last, 0, last));
-        return Enumerable.Range(0, last).Where(j => Math.Abs(slopes[j]) * Math.Sqrt(matrix[j, j] / matrix[last, last]) > 1e-4).Append(last);
+        return Enumerable
+            .Range(0, last)
+            .Where(j => Math.Abs(slopes[j]) * Math.Sqrt(matrix[j, j] / matrix[last, last]) > 1e-4)
+            .Append(last);
     }
 
     /// <summary>Forward substitution, which MathNet offers only inside a full solve.</summary>
@@ -130,16 +150,19 @@ public sealed class Covariance : IEquatable<Covariance>
             var row = inverse.AsSpan(i * d, i + 1);
             row[i] = 1;
             for (var k = 0; k < i; k++)
-                for (var j = 0; j <= k; j++) row[j] -= l[i * d + k] * inverse[k * d + j];
-            for (var j = 0; j <= i; j++) row[j] /= l[i * d + i];
+            for (var j = 0; j <= k; j++)
+                row[j] -= l[i * d + k] * inverse[k * d + j];
+            for (var j = 0; j <= i; j++)
+                row[j] /= l[i * d + i];
         }
         return RealMatrix.Of(d, d, inverse);
     }
 
     private static RealMatrix Gram(RealMatrix lower) => RealMatrix.Generate(lower.RowCount, lower.RowCount, (i, j) =>
-    {
-        var sum = 0.0;
-        for (var k = Math.Max(i, j); k < lower.RowCount; k++) sum += lower[k, i] * lower[k, j];
-        return sum;
-    });
+        {
+            var sum = 0.0;
+            for (var k = Math.Max(i, j); k < lower.RowCount; k++)
+                sum += lower[k, i] * lower[k, j];
+            return sum;
+        });
 }

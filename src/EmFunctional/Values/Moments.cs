@@ -15,7 +15,10 @@ public sealed record Moments : IStatistics<Moments>
     public Moments(double weight, RealVector mean, RealMatrix? scatter = null)
     {
         if (scatter is { RowCount: > 0 } && (scatter.RowCount != mean.Count || scatter.ColumnCount != mean.Count))
-            throw new ArgumentException($"A mean of {mean.Count} entries needs a {mean.Count} × {mean.Count} scatter.", nameof(scatter));
+            throw new ArgumentException(
+                $"A mean of {mean.Count} entries needs a {mean.Count} × {mean.Count} scatter.",
+                nameof(scatter)
+            );
         (Weight, Mean, Scatter) = (weight, mean, scatter ?? NoScatter);
     }
 
@@ -35,10 +38,12 @@ public sealed record Moments : IStatistics<Moments>
         new(1, row, covariance ?? RealMatrix.Generate(row.Count, row.Count, (_, _) => 0));
 
     /// <summary>The moments of at least one row.</summary>
-    public static Moments FromRows(IEnumerable<RealVector> rows) => rows.Select(row => Of(row)).Aggregate((a, b) => a.Merge(b));
+    public static Moments FromRows(IEnumerable<RealVector> rows) =>
+        rows.Select(row => Of(row)).Aggregate((a, b) => a.Merge(b));
 
     /// <summary>The moments of A x, for each row x.</summary>
-    public Moments Transform(RealMatrix a) => new(Weight, a * Mean, Scatter.RowCount == 0 ? null : a * Scatter * a.Transpose());
+    public Moments Transform(RealMatrix a) =>
+        new(Weight, a * Mean, Scatter.RowCount == 0 ? null : a * Scatter * a.Transpose());
 
     /// <summary>Σ w (x − c)(x − c)ᵀ about any centre c.</summary>
     public RealMatrix ScatterAbout(RealVector centre)
@@ -58,7 +63,8 @@ public sealed record Moments : IStatistics<Moments>
         var (d, sum) = (Scatter.RowCount, other.Scatter.AsSpan().ToArray());
         var own = Scatter.AsSpan();
         for (var i = 0; i < d; i++)
-            for (var j = 0; j < d; j++) sum[i * d + j] += own[i * d + j] + between * (delta[i] * delta[j]);
+        for (var j = 0; j < d; j++)
+            sum[i * d + j] += own[i * d + j] + between * (delta[i] * delta[j]);
         return new(weight, mean, new RealMatrix(d, d, new(sum)));
     }
 

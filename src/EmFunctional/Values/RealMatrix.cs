@@ -7,7 +7,8 @@ public sealed record RealMatrix
 {
     private readonly RealVector entries;
 
-    internal RealMatrix(int rows, int columns, RealVector entries) => (RowCount, ColumnCount, this.entries) = (rows, columns, entries);
+    internal RealMatrix(int rows, int columns, RealVector entries) =>
+        (RowCount, ColumnCount, this.entries) = (rows, columns, entries);
 
     /// <summary>The number of rows.</summary>
     public int RowCount { get; }
@@ -17,7 +18,9 @@ public sealed record RealMatrix
 
     /// <summary>The entry at a zero-based row and column.</summary>
     public double this[int row, int column] =>
-        (uint)column < (uint)ColumnCount ? entries[row * ColumnCount + column] : throw new ArgumentOutOfRangeException(nameof(column));
+        (uint)column < (uint)ColumnCount
+            ? entries[row * ColumnCount + column]
+            : throw new ArgumentOutOfRangeException(nameof(column));
 
     /// <summary>A block of neighbouring rows and columns: <c>m[..2, 2..]</c>.</summary>
     public RealMatrix this[Range rows, Range columns]
@@ -33,19 +36,24 @@ public sealed record RealMatrix
     public static RealMatrix Of(int rows, int columns, ReadOnlySpan<double> values) =>
         rows >= 0 && columns >= 0 && values.Length == (long)rows * columns
             ? new(rows, columns, RealVector.Of(values))
-            : throw new ArgumentException($"A {rows} × {columns} matrix cannot hold {values.Length} values.", nameof(values));
+            : throw new ArgumentException(
+                $"A {rows} × {columns} matrix cannot hold {values.Length} values.",
+                nameof(values)
+            );
 
     /// <summary>Computes each entry from its zero-based row and column.</summary>
     public static RealMatrix Generate(int rows, int columns, Func<int, int, double> entry)
     {
         var values = new double[rows * columns];
         for (var i = 0; i < rows; i++)
-            for (var j = 0; j < columns; j++) values[i * columns + j] = entry(i, j);
+        for (var j = 0; j < columns; j++)
+            values[i * columns + j] = entry(i, j);
         return new(rows, columns, new RealVector(values));
     }
 
     /// <summary>The square matrix with this diagonal.</summary>
-    public static RealMatrix FromDiagonal(RealVector diagonal) => Generate(diagonal.Count, diagonal.Count, (i, j) => i == j ? diagonal[i] : 0);
+    public static RealMatrix FromDiagonal(RealVector diagonal) =>
+        Generate(diagonal.Count, diagonal.Count, (i, j) => i == j ? diagonal[i] : 0);
 
     /// <summary>The identity matrix.</summary>
     public static RealMatrix Identity(int dimension) => Generate(dimension, dimension, (i, j) => i == j ? 1 : 0);
@@ -54,10 +62,12 @@ public sealed record RealMatrix
     public static RealMatrix Outer(RealVector a, RealVector b) => Generate(a.Count, b.Count, (i, j) => a[i] * b[j]);
 
     /// <summary>Copies the array.</summary>
-    public static implicit operator RealMatrix(double[,] values) => Generate(values.GetLength(0), values.GetLength(1), (i, j) => values[i, j]);
+    public static implicit operator RealMatrix(double[,] values) =>
+        Generate(values.GetLength(0), values.GetLength(1), (i, j) => values[i, j]);
 
     /// <summary>Copies the MathNet matrix.</summary>
-    public static implicit operator RealMatrix(Matrix<double> values) => Generate(values.RowCount, values.ColumnCount, values.At);
+    public static implicit operator RealMatrix(Matrix<double> values) =>
+        Generate(values.RowCount, values.ColumnCount, values.At);
 
     /// <summary>The entrywise sum.</summary>
     public static RealMatrix operator +(RealMatrix a, RealMatrix b) => SameShape(a, b, a.entries + b.entries);
@@ -66,7 +76,8 @@ public sealed record RealMatrix
     public static RealMatrix operator -(RealMatrix a, RealMatrix b) => SameShape(a, b, a.entries - b.entries);
 
     /// <summary>Scales every entry.</summary>
-    public static RealMatrix operator *(double factor, RealMatrix a) => new(a.RowCount, a.ColumnCount, factor * a.entries);
+    public static RealMatrix operator *(double factor, RealMatrix a) =>
+        new(a.RowCount, a.ColumnCount, factor * a.entries);
 
     /// <summary>Scales every entry.</summary>
     public static RealMatrix operator *(RealMatrix a, double factor) => factor * a;
@@ -75,13 +86,15 @@ public sealed record RealMatrix
     public static RealMatrix operator -(RealMatrix a) => -1 * a;
 
     /// <summary>Divides every entry.</summary>
-    public static RealMatrix operator /(RealMatrix a, double divisor) => new(a.RowCount, a.ColumnCount, a.entries / divisor);
+    public static RealMatrix operator /(RealMatrix a, double divisor) =>
+        new(a.RowCount, a.ColumnCount, a.entries / divisor);
 
     /// <summary>The matrix product.</summary>
     public static RealMatrix operator *(RealMatrix a, RealMatrix b) => a.ToMathNet() * b.ToMathNet();
 
     /// <summary>The product with a column vector.</summary>
-    public static RealVector operator *(RealMatrix a, RealVector x) => RealVector.Generate(a.RowCount, i => a.Row(i).Dot(x));
+    public static RealVector operator *(RealMatrix a, RealVector x) =>
+        RealVector.Generate(a.RowCount, i => a.Row(i).Dot(x));
 
     /// <summary>The row at a zero-based index.</summary>
     public RealVector Row(int row) => RealVector.Of(AsSpan().Slice(row * ColumnCount, ColumnCount));
@@ -119,10 +132,13 @@ public sealed record RealMatrix
     public Matrix<double> ToMathNet() => Matrix<double>.Build.Dense(RowCount, ColumnCount, (i, j) => this[i, j]);
 
     /// <inheritdoc/>
-    public override string ToString() => Text.List(Enumerable.Range(0, RowCount).Select(i => Row(i).ToString()), RowCount);
+    public override string ToString() =>
+        Text.List(Enumerable.Range(0, RowCount).Select(i => Row(i).ToString()), RowCount);
 
     private static RealMatrix SameShape(RealMatrix a, RealMatrix b, RealVector entries) =>
         (a.RowCount, a.ColumnCount) == (b.RowCount, b.ColumnCount)
             ? new(a.RowCount, a.ColumnCount, entries)
-            : throw new ArgumentException($"The matrices are {a.RowCount} × {a.ColumnCount} and {b.RowCount} × {b.ColumnCount}.");
+            : throw new ArgumentException(
+                $"The matrices are {a.RowCount} × {a.ColumnCount} and {b.RowCount} × {b.ColumnCount}."
+            );
 }

@@ -26,7 +26,8 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public static RealVector Generate(int count, Func<int, double> entry)
     {
         var values = new double[count];
-        for (var i = 0; i < count; i++) values[i] = entry(i);
+        for (var i = 0; i < count; i++)
+            values[i] = entry(i);
         return new(values);
     }
 
@@ -46,7 +47,8 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public static RealVector operator *(double factor, RealVector a)
     {
         var result = a.ToArray();
-        foreach (ref var entry in result.AsSpan()) entry *= factor;
+        foreach (ref var entry in result.AsSpan())
+            entry *= factor;
         return new(result);
     }
 
@@ -60,7 +62,8 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public static RealVector operator /(RealVector a, double divisor)
     {
         var result = a.ToArray();
-        foreach (ref var entry in result.AsSpan()) entry /= divisor;
+        foreach (ref var entry in result.AsSpan())
+            entry /= divisor;
         return new(result);
     }
 
@@ -74,7 +77,8 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public double Dot(RealVector other)
     {
         var sum = 0.0;
-        for (var i = SameLength(this, other) - 1; i >= 0; i--) sum += values[i] * other.values[i];
+        for (var i = SameLength(this, other) - 1; i >= 0; i--)
+            sum += values[i] * other.values[i];
         return sum;
     }
 
@@ -110,10 +114,13 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     private RealVector Plus(double sign, RealVector other)
     {
         var (result, added) = (ToArray(), other.values);
-        for (var i = SameLength(this, other) - 1; i >= 0; i--) result[i] += sign * added[i];
+        for (var i = SameLength(this, other) - 1; i >= 0; i--)
+            result[i] += sign * added[i];
         return new(result);
     }
 
     private static int SameLength(RealVector a, RealVector b) =>
-        a.Count == b.Count ? a.Count : throw new ArgumentException($"The vectors have {a.Count} and {b.Count} entries.");
+        a.Count == b.Count
+            ? a.Count
+            : throw new ArgumentException($"The vectors have {a.Count} and {b.Count} entries.");
 }

@@ -23,7 +23,9 @@ public sealed record Simplex : IReadOnlyList<double>
     public static Simplex Of(ReadOnlySpan<double> probabilities)
     {
         var values = RealVector.Of(probabilities);
-        return IsValid(values) ? new(values) : throw new ArgumentException($"{values} are not probabilities that sum to one.", nameof(probabilities));
+        return IsValid(values)
+            ? new(values)
+            : throw new ArgumentException($"{values} are not probabilities that sum to one.", nameof(probabilities));
     }
 
     /// <inheritdoc cref="Of(ReadOnlySpan{double})"/>
@@ -37,7 +39,8 @@ public sealed record Simplex : IReadOnlyList<double>
     {
         var values = logs.ToArray();
         var top = values.Aggregate(Math.Max);
-        if (!double.IsFinite(top)) return (Uniform(values.Length), top);
+        if (!double.IsFinite(top))
+            return (Uniform(values.Length), top);
         var shares = RealVector.Generate(values.Length, i => Math.Exp(values[i] - top));
         return (new(shares / shares.Sum()), top + Math.Log(shares.Sum()));
     }
@@ -46,8 +49,10 @@ public sealed record Simplex : IReadOnlyList<double>
     public static Either<EmError, Simplex> FromCounts(RealVector counts)
     {
         var total = counts.Sum();
-        if (!double.IsFinite(total)) return new EmError.NonFinite($"The counts {counts} are not finite.");
-        if (total <= 0 || counts.Any(count => count < 0)) return new EmError.Degenerate($"The counts {counts} give no probabilities.");
+        if (!double.IsFinite(total))
+            return new EmError.NonFinite($"The counts {counts} are not finite.");
+        if (total <= 0 || counts.Any(count => count < 0))
+            return new EmError.Degenerate($"The counts {counts} give no probabilities.");
         return new Simplex(counts / total);
     }
 
@@ -62,7 +67,8 @@ public sealed record Simplex : IReadOnlyList<double>
     public double LogLikelihood(RealVector counts)
     {
         var sum = 0.0;
-        for (var i = 0; i < Count; i++) sum += counts[i] == 0 ? 0 : counts[i] * Math.Log(this[i]);
+        for (var i = 0; i < Count; i++)
+            sum += counts[i] == 0 ? 0 : counts[i] * Math.Log(this[i]);
         return sum;
     }
 

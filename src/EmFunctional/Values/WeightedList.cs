@@ -35,7 +35,8 @@ public sealed record WeightedList<T> : IReadOnlyList<Weighted<T>>, IStatistics<W
     public WeightedList<T> Merge(WeightedList<T> other) => new([.. items, .. other.items]);
 
     /// <inheritdoc/>
-    public WeightedList<T> Scale(double factor) => new([.. items.Select(item => item with { Weight = factor * item.Weight })]);
+    public WeightedList<T> Scale(double factor) =>
+        new([.. items.Select(item => item with { Weight = factor * item.Weight })]);
 
     /// <inheritdoc/>
     public override string ToString() => items.ToString();
@@ -46,7 +47,8 @@ public sealed record WeightedList<T> : IReadOnlyList<Weighted<T>>, IStatistics<W
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     /// <summary>By halves, because Q is differenced and needs its digits.</summary>
-    private double Sum(Func<T, double> term, int from, int to) => to - from > 1
-        ? Sum(term, from, from + (to - from) / 2) + Sum(term, from + (to - from) / 2, to)
-        : items[from].Weight == 0 ? 0 : items[from].Weight * term(items[from].Value);
+    private double Sum(Func<T, double> term, int from, int to) =>
+        to - from > 1 ? Sum(term, from, from + (to - from) / 2) + Sum(term, from + (to - from) / 2, to)
+        : items[from].Weight == 0 ? 0
+        : items[from].Weight * term(items[from].Value);
 }
