@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace EmFunctional.Cli;
 
 /// <summary>What a command hands over to be fitted and reported.</summary>
@@ -26,64 +24,4 @@ internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string
 
     /// <summary>The cycle, unless --schedule gives one.</summary>
     public EmSchedule<TParams, TStats>? Schedule { get; init; }
-}
-
-/// <summary>A table of results, which is an array of objects under <paramref name="Key"/> in JSON, or with <see cref="Single"/>, one object.</summary>
-internal sealed record Section(string Key, string Title, string[] Fields, IReadOnlyList<object?[]> Rows)
-{
-    public bool Single { get; init; }
-
-    public JsonNode ToJson()
-    {
-        JsonNode Row(object?[] row) =>
-            new JsonObject(
-                Fields.Select(
-                    (field, j) =>
-                        KeyValuePair.Create(
-                            field,
-                            row[j] switch
-                            {
-                                double number => double.IsFinite(number) ? JsonValue.Create(number) : null,
-                                int count => JsonValue.Create(count),
-                                _ => (JsonNode?)row[j]?.ToString(),
-                            }
-                        )
-                )
-            );
-        return Single ? Row(Rows[0]) : new JsonArray([.. Rows.Select(Row)]);
-    }
-}
-
-/// <summary>A picture with its caption, as a data URI.</summary>
-internal sealed record Figure(string Caption, string Uri);
-
-/// <summary>Everything that is reported of a fit, with the parameters' type left behind.</summary>
-internal sealed record Outcome(
-    string Model,
-    string Title,
-    string Schedule,
-    Status Status,
-    int Iterations,
-    int ESteps,
-    double? LogLikelihood,
-    double? LogPosterior
-)
-{
-    public IReadOnlyList<Estimate> Estimates { get; init; } = [];
-
-    public string? ErrorMethod { get; init; }
-
-    public double Level { get; init; }
-
-    public IReadOnlyList<string> Warnings { get; init; } = [];
-
-    public IReadOnlyList<Section> Sections { get; init; } = [];
-
-    public string StatusWord => Word(Status);
-
-    public string Ending =>
-        $"{StatusWord} after {Iterations} iterations of {Schedule} and {ESteps} passes over the data";
-
-    public static string Word(Status status) =>
-        System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());
 }

@@ -34,7 +34,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     public Finding MaximizesQ() =>
         OverSteps(lenient: true, (step, mark) =>
             step.Kind == StepKind.Maximize
-            && Steepest(Landscape.OfQ(model, step.Statistics, step.Parameters, step.Updates), step.Parameters)
+            && Steepest(model.QFunction(step.Statistics, step.Parameters, step.Updates), step.Parameters)
                 is var (name, gain)
             && gain > Rounding.Bound(model.Q(step.Statistics, step.Parameters), Math.Max(step.Noise, mark.Noise))
                 ? new Finding.Broken(

@@ -150,7 +150,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         var at = Next(model, Next(model, Start));
         var exact = model.Estep(at).OrThrow().Statistics;
-        var survey = new Survey<TParams>(Landscape.OfQ(model, exact, at, []), at);
+        var survey = new Survey<TParams>(model.QFunction(exact, at, []), at);
         var draws = Enumerable.Range(0, Draws).Select(i => model.Pieces.Sampler!(at, seed.Split(4).Split(i))).ToArray();
         return Finding.First(
             survey.Axes.Select(

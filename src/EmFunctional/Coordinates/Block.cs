@@ -1,24 +1,5 @@
 namespace EmFunctional;
 
-/// <summary>The space in which a block's values lie.</summary>
-public enum Constraint
-{
-    /// <summary>Any finite numbers.</summary>
-    Real,
-
-    /// <summary>Zero or more; zero is the boundary.</summary>
-    Positive,
-
-    /// <summary>Each between zero and one.</summary>
-    Probability,
-
-    /// <summary>Probabilities that sum to one.</summary>
-    Simplex,
-
-    /// <summary>The lower triangle of a positive definite matrix, row after row.</summary>
-    Covariance,
-}
-
 /// <summary>
 /// A named group of parameters with one constraint. The entries of a block "mean" are "mean[1]", "mean[2]" and so on;
 /// those of "mean[2]" are "mean[2,1]", "mean[2,2]". Any such prefix selects all the entries under it.

@@ -4,14 +4,6 @@ using System.Text.Json;
 
 namespace EmFunctional;
 
-/// <summary>Marks a member of a parameter record as zero or more.</summary>
-[AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Property | AttributeTargets.Field)]
-public sealed class PositiveAttribute : Attribute;
-
-/// <summary>Marks a member of a parameter record as lying between zero and one.</summary>
-[AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Property | AttributeTargets.Field)]
-public sealed class ProbabilityAttribute : Attribute;
-
 internal static class DerivedCoordinates<TParams>
 {
     public static readonly Coordinates<TParams>? Instance = Layout.Of(

@@ -1,18 +1,5 @@
 namespace EmFunctional;
 
-/// <summary>How the change in a vector of parameters is measured.</summary>
-public enum Norm
-{
-    /// <summary>The sum of absolute values.</summary>
-    L1,
-
-    /// <summary>The Euclidean length.</summary>
-    L2,
-
-    /// <summary>The largest absolute value.</summary>
-    Max,
-}
-
 /// <summary>A stopping rule. Rules are values that combine with <c>|</c> and <c>&amp;</c> and print themselves.</summary>
 public sealed partial class Stop
 {

@@ -2,12 +2,6 @@ using System.Collections;
 
 namespace EmFunctional;
 
-/// <summary>A sequence of states that can tell a stopping rule, before it starts, what they will have.</summary>
-internal interface IRun<TParams> : IEnumerable<State<TParams>>
-{
-    RunInfo<TParams> Info { get; }
-}
-
 /// <summary>The one loop. It owns the failures that any model can have: non-finite values, a fall, and cancellation.</summary>
 internal sealed record Run<TParams, TStats>(
     Runner<TParams, TStats> Runner,

@@ -20,17 +20,6 @@ internal sealed record Landscape<TParams>(
 
 internal static class Landscape
 {
-    public static Landscape<TParams> OfQ<TParams, TStats>(
-        Model<TParams, TStats> model,
-        TStats statistics,
-        TParams like,
-        ValueList<string> updates
-    )
-    {
-        Func<TParams, double> q = parameters => model.Q(statistics, parameters);
-        return new(model.Coordinates, model.Movable(like, updates), q, _ => q);
-    }
-
     /// <summary>The function's value, or −∞ for parameters that are not valid.</summary>
     public static double At<TParams>(this Func<TParams, double> function, Either<EmError, TParams> parameters) =>
         parameters.TryGet(out var valid, out _) && function(valid) is var value && !double.IsNaN(value)

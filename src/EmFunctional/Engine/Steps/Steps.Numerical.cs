@@ -87,7 +87,7 @@ public sealed partial class Steps<TParams, TStats>
         Func<Landscape<TParams>, TParams, TParams> climb
     ) =>
         new(Label(name, updates), kind, updates, (runner, at) =>
-            at.MoveTo(climb(Landscape.OfQ(runner.Model, at.Statistics, at.Parameters, updates), at.Parameters))
+            at.MoveTo(climb(runner.Model.QFunction(at.Statistics, at.Parameters, updates), at.Parameters))
         )
         {
             Needs = [Piece.Q, Piece.Coordinates],

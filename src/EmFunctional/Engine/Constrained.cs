@@ -85,7 +85,7 @@ internal static class Constrained
     {
         if (model.Lacks("A numerical M-step", Piece.Coordinates) is { } missing)
             return missing;
-        var landscape = Landscape.OfQ(model, statistics, current, updates);
+        var landscape = model.QFunction(statistics, current, updates);
         if (!landscape.Movable.Contains(true))
             return current;
         if (

@@ -164,6 +164,13 @@ public partial class Model<TParams, TStats>
     internal Either<EmError, double> ObjectiveAt(TParams parameters) =>
         Estep(parameters).Map(expectation => Objective(parameters, expectation));
 
+    /// <summary>Q as a function to maximise over the selected parameters, for fixed statistics.</summary>
+    internal Landscape<TParams> QFunction(TStats statistics, TParams like, ValueList<string> updates)
+    {
+        Func<TParams, double> q = parameters => Q(statistics, parameters);
+        return new(Coordinates, Movable(like, updates), q, _ => q);
+    }
+
     internal EmError? Lacks(string method, params ReadOnlySpan<Piece> pieces)
     {
         foreach (var piece in pieces)

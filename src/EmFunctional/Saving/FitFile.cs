@@ -1,0 +1,58 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace EmFunctional;
+
+/// <summary>Format version 1. Each of several starts has the same shape, less the three members that head the file.</summary>
+internal sealed record FitFile<TParams>(Status Status, int Iterations, int ESteps, int MSteps, TParams Parameters)
+{
+    [JsonPropertyOrder(-1)]
+    public int? FormatVersion { get; init; }
+
+    [JsonPropertyOrder(-1)]
+    public string? Model { get; init; }
+
+    [JsonPropertyOrder(-1)]
+    public IReadOnlyDictionary<string, ValueList<string>>? Settings { get; init; }
+
+    public double? LogLikelihood { get; init; }
+
+    public double? LogPosterior { get; init; }
+
+    public EmError? Failure { get; init; }
+
+    public ValueList<Warning> Warnings { get; init; } = [];
+
+    public ValueList<FitFile<TParams>> Starts { get; init; } = [];
+
+    public static FitFile<TParams> Of(Fit<TParams> fit) =>
+        new(fit.Status, fit.Iterations, fit.ESteps, fit.MSteps, fit.Parameters)
+        {
+            LogLikelihood = fit.LogLikelihood,
+            LogPosterior = fit.LogPosterior,
+            Failure = fit.Failure,
+            Warnings = fit.Warnings,
+            Starts = [.. fit.Starts.Select(Of)],
+        };
+
+    public Fit<TParams> ToFit() =>
+        new(
+            new State<TParams>(
+                Parameters ?? throw new JsonException("It has no parameters."),
+                new(null, LogLikelihood is not null, [])
+            )
+            {
+                Iteration = Iterations,
+                ESteps = ESteps,
+                MSteps = MSteps,
+                LogLikelihood = LogLikelihood,
+                LogPosterior = LogPosterior,
+                Status = Status,
+                Failure = Failure,
+            }
+        )
+        {
+            Warnings = Warnings,
+            Starts = [.. Starts.Select(start => start.ToFit())],
+        };
+}

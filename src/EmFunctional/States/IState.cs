@@ -1,0 +1,15 @@
+namespace EmFunctional;
+
+/// <summary>What a stopping rule sees of a state, whatever its parameters' type.</summary>
+internal interface IState
+{
+    int Iteration { get; }
+
+    double? Objective { get; }
+
+    double Noise { get; }
+
+    Cycle Cycle { get; }
+
+    IReadOnlyList<Block> Blocks { get; }
+}

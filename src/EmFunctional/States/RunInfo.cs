@@ -1,0 +1,8 @@
+namespace EmFunctional;
+
+/// <summary>What is the same for all states of a run. It does not keep the model's data alive.</summary>
+internal sealed record RunInfo<TParams>(
+    Coordinates<TParams>? Coordinates,
+    bool HasLikelihood,
+    ValueList<Warning> Warnings
+);
