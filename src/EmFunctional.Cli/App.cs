@@ -10,7 +10,7 @@ internal static class App
         var root = new RootCommand(
             "Fits statistical models to tables by the EM algorithm. Exit status: 0 converged, 1 ended otherwise, 2 bad input or usage."
         );
-        Spec[] specs =
+        CommandDefinition[] specs =
         [
             GeneticsCommands.Linkage,
             GeneticsCommands.Abo,

@@ -15,13 +15,15 @@ internal sealed class RandomSchedules<TParams, TStats>(Model<TParams, TStats> mo
                 .Steps.Names.Select(name => model.Steps[name])
                 .Concat([model.Steps.EmGradient(), model.Schedule])
                 .Where(step =>
-                    (model.Steps.E >> step).Check(model, Flow.Opening) is { Failure: null, Traits: Cycle.None }
+                    (model.Steps.E >> step).Analyze(model, ScheduleAnalysis.CycleStart)
+                        is { Failure: null, Traits: CycleTraits.None }
                 ),
         ];
 
-    private Flow Check(EmSchedule<TParams, TStats> schedule) => schedule.Check(model, Flow.Opening);
+    private ScheduleAnalysis Check(EmSchedule<TParams, TStats> schedule) =>
+        schedule.Analyze(model, ScheduleAnalysis.CycleStart);
 
-    private bool Covers(Flow flow) =>
+    private bool Covers(ScheduleAnalysis flow) =>
         flow.UpdatesAll
         || (!Check(model.Schedule).UpdatesAll && !Check(model.Schedule).Updates.Except(flow.Updates).Any());
 

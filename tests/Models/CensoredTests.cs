@@ -22,7 +22,7 @@ public class CensoredTests
         double variance
     )
     {
-        var slice = Slice.Of(a, b, b - a);
+        var slice = TruncatedNormal.Of(a, b, b - a);
         Near([1, 1, 1], [slice.LogMass / logMass, slice.Mean / mean, slice.Variance / variance], 1e-11);
     }
 

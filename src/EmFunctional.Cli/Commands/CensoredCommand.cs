@@ -18,7 +18,7 @@ internal static class CensoredCommand
         Below = Options.Value("--truncate-below", "X|column", "Rows below this could not have been seen."),
         Above = Options.Value("--truncate-above", "X|column", "Rows above this could not have been seen.");
 
-    public static Spec Spec =>
+    public static CommandDefinition Spec =>
         new(
             "censored",
             "Normal regression on censored, binned or truncated responses. For bins, the weights are the counts.",

@@ -14,7 +14,7 @@ internal static class GeneticsCommands
         Beta = Options.Value("--prior", "a,b", "Find the posterior mode under a Beta prior."),
         Dirichlet = Options.Value("--prior", "a,b,o", "Find the posterior mode under a Dirichlet prior.");
 
-    public static Spec Linkage =>
+    public static CommandDefinition Linkage =>
         new(
             "linkage",
             "Genetic linkage from four phenotype counts.",
@@ -50,7 +50,7 @@ internal static class GeneticsCommands
             }
         );
 
-    public static Spec Abo =>
+    public static CommandDefinition Abo =>
         new(
             "abo",
             "ABO allele frequencies by gene counting.",

@@ -23,7 +23,7 @@ internal static class ImputeCommand
         "Copy even text that a spreadsheet would run as a formula."
     );
 
-    public static Spec Spec =>
+    public static CommandDefinition Spec =>
         new(
             "impute",
             "Multiple imputation from the normal model: copies of the file with the missing numbers drawn.",

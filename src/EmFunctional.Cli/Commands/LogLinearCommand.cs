@@ -17,7 +17,7 @@ internal static class LogLinearCommand
         "A cell that is not listed, or has no count, cannot occur. Otherwise an unlisted cell counts zero."
     );
 
-    public static Spec Spec =>
+    public static CommandDefinition Spec =>
         new(
             "loglinear",
             "A log-linear model of a contingency table. A missing level marks a partly classified count.",

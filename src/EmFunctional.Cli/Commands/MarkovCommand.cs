@@ -12,7 +12,7 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
             "Tells independent sequences apart. Within each, the rows are in the file's order."
         );
 
-    public static Spec Spec =>
+    public static CommandDefinition Spec =>
         new(
             "hmm",
             "A hidden Markov model, with a row for each step. Observations may be missing.",

@@ -11,7 +11,7 @@ internal static class MixedCommand
         Random = Options.Value("--random", "a,b", "The predictors with random slopes. A random intercept is implied."),
         Group = Options.Value("--group", "column", "The groups.");
 
-    public static Spec Spec =>
+    public static CommandDefinition Spec =>
         new(
             "mixed",
             "A linear mixed model with one grouping factor, by maximum likelihood.",

@@ -12,7 +12,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         ),
         Rule = Options.Value("--criterion", "bic|aic|icl", "How to choose from a range. Default: bic.");
 
-    public static Spec Spec =>
+    public static CommandDefinition Spec =>
         new(
             "mixture",
             "A finite mixture. Values may be missing.",

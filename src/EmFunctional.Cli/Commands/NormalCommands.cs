@@ -12,7 +12,7 @@ internal static class NormalCommands
         ),
         Freedom = Options.Value("--df", "X", "The degrees of freedom. Default: estimated.");
 
-    public static Spec Normal =>
+    public static CommandDefinition Normal =>
         new(
             "normal",
             "A mean and covariance from rows with missing values.",
@@ -35,7 +35,7 @@ internal static class NormalCommands
             }
         );
 
-    public static Spec Regression =>
+    public static CommandDefinition Regression =>
         new(
             "regression",
             "Several responses with missing values on the same predictors, by ECM.",
@@ -106,7 +106,7 @@ internal static class NormalCommands
             }
         );
 
-    public static Spec Student =>
+    public static CommandDefinition Student =>
         new(
             "t",
             "A Student t distribution, which outliers do not mislead.",

@@ -12,7 +12,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         "Where to write the rows. Default: standard output."
     );
 
-    public static Spec Spec =>
+    public static CommandDefinition Spec =>
         new(
             "predict",
             "Memberships, states or conditional means of a file's rows, from a saved fit.",

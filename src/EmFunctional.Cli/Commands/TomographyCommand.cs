@@ -29,7 +29,7 @@ internal static class TomographyCommand
         ),
         Spread = Options.Value("--psf", "FILE", "Deblur: FILE is an image, blurred by this point-spread function.");
 
-    public static Spec Spec =>
+    public static CommandDefinition Spec =>
         new(
             "pet",
             "Emission tomography by 50 iterations of ML-EM. FILE has no header: a row for each bin, a column for each angle over [0°, 180°).",

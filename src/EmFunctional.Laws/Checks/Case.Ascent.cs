@@ -6,7 +6,8 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>A later conditional step on older statistics is only bound to stay above the value at their E-step.</summary>
     public Finding Ascent() =>
         OverSteps(lenient: true, (step, mark) =>
-            step.Objective is { } after && mark.Floor - after > Rounding.Bound(after, Math.Max(step.Noise, mark.Noise))
+            step.Objective is { } after
+            && mark.Floor - after > Rounding.ErrorBound(after, Math.Max(step.RoundingError, mark.Noise))
                 ? new Finding.Broken(
                     $"{step.Name} lowered the {Objective} from {Number(mark.Floor)} to {Number(after)}, in iteration {step.Iteration} of {mark.Schedule}.",
                     step.Before,
@@ -22,7 +23,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             if (step.Kind is not (StepKind.Maximize or StepKind.Raise))
                 return Finding.Fine;
             var (before, after) = (model.Q(step.Statistics, step.Before), model.Q(step.Statistics, step.Parameters));
-            return before - after <= Rounding.Bound(before, Math.Max(step.Noise, mark.Noise))
+            return before - after <= Rounding.ErrorBound(before, Math.Max(step.RoundingError, mark.Noise))
                 ? Finding.Fine
                 : new Finding.Broken(
                     $"{step.Name} lowered Q from {Number(before)} to {Number(after)}, in {mark.Schedule}.",
@@ -36,7 +37,11 @@ internal sealed partial class Case<TData, TParams, TStats>
             step.Kind == StepKind.Maximize
             && Steepest(model.QFunction(step.Statistics, step.Parameters, step.Updates), step.Parameters)
                 is var (name, gain)
-            && gain > Rounding.Bound(model.Q(step.Statistics, step.Parameters), Math.Max(step.Noise, mark.Noise))
+            && gain
+                > Rounding.ErrorBound(
+                    model.Q(step.Statistics, step.Parameters),
+                    Math.Max(step.RoundingError, mark.Noise)
+                )
                 ? new Finding.Broken(
                     $"{step.Name} gave {Snapshot.Show(step.Parameters)}, where Q is {Number(model.Q(step.Statistics, step.Parameters))}; moving {name} raises it to "
                         + $"{Number(model.Q(step.Statistics, step.Parameters) + gain)}.",
@@ -54,9 +59,9 @@ internal sealed partial class Case<TData, TParams, TStats>
             var (gain, bound) = (after - mark.Floor, q - model.Q(step.Statistics, mark.Origin));
             return
                 bound - gain
-                <= Rounding.Bound(
+                <= Rounding.ErrorBound(
                     Math.Abs(after) + Math.Abs(q) + Math.Abs(mark.Floor),
-                    Math.Max(step.Noise, mark.Noise)
+                    Math.Max(step.RoundingError, mark.Noise)
                 )
                 ? Finding.Fine
                 : new Finding.Broken(
@@ -87,12 +92,12 @@ internal sealed partial class Case<TData, TParams, TStats>
                 if (step.Failure is not null && step.Iteration == 1 && own)
                     yield return new Finding.Discarded(step.Failure.Message);
                 if (step.Kind is not (StepKind.Maximize or StepKind.Raise))
-                    mark = new(schedule, step.Parameters, step.Objective ?? 0, step.Noise);
+                    mark = new(schedule, step.Parameters, step.Objective ?? 0, step.RoundingError);
             }
         }
 
         var cycle = Cycle;
-        if (cycle.Check(model, Flow.Opening).Traits != EmFunctional.Cycle.None)
+        if (cycle.Analyze(model, ScheduleAnalysis.CycleStart).Traits != EmFunctional.CycleTraits.None)
             return new Finding.Skipped($"The schedule {cycle} is not monotone.");
         return Finding.First(
             Along(cycle, own: true)
@@ -105,17 +110,20 @@ internal sealed partial class Case<TData, TParams, TStats>
     }
 
     /// <summary>The axis along which most can be gained, and how much. The move is made, since a slope may lead into a limit that the model sets.</summary>
-    private static (string Name, double Gain) Steepest(Landscape<TParams> landscape, TParams at)
+    private static (string Name, double Gain) Steepest(ObjectiveFunction<TParams> landscape, TParams at)
     {
-        var survey = new Survey<TParams>(landscape, at);
+        var survey = new LocalGradient<TParams>(landscape, at);
         double Gain(int a)
         {
             var newton =
-                survey.Gradient[a] * survey.Steps[a] * survey.Steps[a] / Differences.Drop(survey.TangentHeight);
+                survey.Gradient[a]
+                * survey.StepSizes[a]
+                * survey.StepSizes[a]
+                / Differences.TargetDrop(survey.SurrogateValue);
             return Enumerable
                     .Range(0, 4)
-                    .Max(k => survey.HeightAt(Differences.Along(survey.Steps.Length, a, newton / Math.Pow(8, k))))
-                - survey.Height;
+                    .Max(k => survey.ValueAt(Differences.AxisStep(survey.StepSizes.Length, a, newton / Math.Pow(8, k))))
+                - survey.Value;
         }
 
         return survey

@@ -17,28 +17,34 @@ internal sealed partial class Case<TData, TParams, TStats>
         Func<TParams, double> objective = p => model.ObjectiveAt(p).IfLeft(double.NaN);
         Func<TParams, double> q = p => model.Q(expectation.Statistics, p);
         var height = objective(start);
-        var steps = Differences.Steps(
-            x => (model.Has(Piece.Q) ? q : objective).At(chart.Free(x)),
+        var steps = Differences.StepSizes(
+            x => (model.Has(Piece.Q) ? q : objective).ValueAt(chart.Move(x)),
             (model.Has(Piece.Q) ? q : objective)(start),
             1e-4,
-            [.. chart.Axes.Select(axis => axis.Reach / 10)]
+            [.. chart.Axes.Select(axis => axis.LongestStep / 10)]
         );
         var score = model.Pieces.Score?.Invoke(expectation.Statistics, start);
 
         IEnumerable<Finding> Along(int a)
         {
             double Slope(Func<TParams, double> f) =>
-                Differences.Gradient(x => f.At(chart.Free(Differences.Along(steps.Length, a, x[0]))), [steps[a]])[0];
+                Differences.Gradient(
+                    x => f.ValueAt(chart.Move(Differences.AxisStep(steps.Length, a, x[0]))),
+                    [steps[a]]
+                )[0];
             var (truth, rate) = (
                 Slope(objective),
-                chart.Axes[a].Change.First(change => change.Index + chart.Axes[a].Offset == chart.Axes[a].Pivot).Rate
+                chart
+                    .Axes[a]
+                    .Change.First(change => change.Index + chart.Axes[a].Offset == chart.Axes[a].ValueIndex)
+                    .Rate
             );
             if (!double.IsFinite(truth))
                 yield return new Finding.Discarded("The objective is not finite around the start.");
             // Rounding in the values, and what the extrapolation leaves of the fifth derivative.
             var slack =
                 (
-                    Rounding.Bound(
+                    Rounding.ErrorBound(
                         Math.Abs(height) + (model.Has(Piece.Q) ? Math.Abs(q(start)) : 0),
                         expectation.Rounding
                     ) + 1e-8
@@ -56,7 +62,7 @@ internal sealed partial class Case<TData, TParams, TStats>
                 yield return Compare(Slope(q), "Q", EstepIsWrong);
             if (score is not null)
                 yield return Compare(
-                    score.Dot(chart.Tangent(Differences.Along(steps.Length, a, 1))) + Slope(model.LogPrior),
+                    score.Dot(chart.Tangent(Differences.AxisStep(steps.Length, a, 1))) + Slope(model.LogPrior),
                     "the supplied score",
                     "The score is wrong in that parameter."
                 );
@@ -88,7 +94,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             )
             .Where((value, i) => value < 1e-4 * first[i])
             .Any();
-        return gain <= 1e-6 + Rounding.Bound(objective(top), fit.Last.Noise) ? Finding.Fine
+        return gain <= 1e-6 + Rounding.ErrorBound(objective(top), fit.Last.RoundingError) ? Finding.Fine
             : vanished && gain < 1e-3
                 ? new Finding.Discarded(
                     "A variance has all but vanished, and there even right steps stop just short of the maximum."
@@ -150,24 +156,24 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         var at = Next(model, Next(model, Start));
         var exact = model.Estep(at).OrThrow().Statistics;
-        var survey = new Survey<TParams>(model.QFunction(exact, at, []), at);
+        var survey = new LocalGradient<TParams>(model.QFunction(exact, at, []), at);
         var draws = Enumerable.Range(0, Draws).Select(i => model.Pieces.Sampler!(at, seed.Split(4).Split(i))).ToArray();
         return Finding.First(
             survey.Axes.Select(
                 (axis, a) =>
                 {
                     var (up, down) = (
-                        survey.Move(Differences.Along(survey.Steps.Length, a, survey.Steps[a])).OrThrow(),
-                        survey.Move(Differences.Along(survey.Steps.Length, a, -survey.Steps[a])).OrThrow()
+                        survey.Move(Differences.AxisStep(survey.StepSizes.Length, a, survey.StepSizes[a])).OrThrow(),
+                        survey.Move(Differences.AxisStep(survey.StepSizes.Length, a, -survey.StepSizes[a])).OrThrow()
                     );
                     double Slope(TStats statistics) => (model.Q(statistics, up) - model.Q(statistics, down)) / 2;
                     var (mean, deviation) = draws.Select(Slope).MeanStandardDeviation();
                     return
                         Math.Abs(mean - Slope(exact))
-                        <= 6 * deviation / Math.Sqrt(Draws) + 0.15 * Math.Sqrt(Differences.Drop(survey.Height))
+                        <= 6 * deviation / Math.Sqrt(Draws) + 0.15 * Math.Sqrt(Differences.TargetDrop(survey.Value))
                         ? Finding.Fine
                         : new Finding.Broken(
-                            $"In {axis.Name}, Q's slope averages {Number(mean / survey.Steps[a])} over {Draws} draws, but is {Number(Slope(exact) / survey.Steps[a])} after the exact E-step.",
+                            $"In {axis.Name}, Q's slope averages {Number(mean / survey.StepSizes[a])} over {Draws} draws, but is {Number(Slope(exact) / survey.StepSizes[a])} after the exact E-step.",
                             at,
                             "The sampler draws from another distribution than the E-step takes its expectation under."
                         );

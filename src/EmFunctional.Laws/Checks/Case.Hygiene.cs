@@ -77,7 +77,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             model.Pieces.Canonical is { } canonical
             && model.Estep(next).OrThrow() is var before
             && model.Estep(canonical(next)).OrThrow().LogLikelihood is { } after
-            && Math.Abs(after - before.LogLikelihood!.Value) > Rounding.Bound(after, before.Rounding)
+            && Math.Abs(after - before.LogLikelihood!.Value) > Rounding.ErrorBound(after, before.Rounding)
         )
             return new Finding.Broken(
                 $"The label order takes the log-likelihood from {Number(before.LogLikelihood.Value)} to {Number(after)}.",
@@ -99,7 +99,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         if (step.Updates.Count == 0)
             return null;
         var blocks = model.Coordinates.Blocks(step.Before);
-        var (named, after) = (blocks.Covered(step.Updates), model.Coordinates.Values(step.Parameters));
+        var (named, after) = (blocks.Selected(step.Updates), model.Coordinates.Values(step.Parameters));
         return blocks
             .SelectMany(block =>
                 block.Names.Select(
@@ -108,7 +108,7 @@ internal sealed partial class Case<TData, TParams, TStats>
                             name,
                             value: block.Values[i],
                             follows: block.Constraint == Constraint.Simplex
-                                && new[] { block }.Covered(step.Updates).Contains(true)
+                                && new[] { block }.Selected(step.Updates).Contains(true)
                         )
                 )
             )

@@ -139,7 +139,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         if (
             expected.LogLikelihood is { } wanted
             && actual.LogLikelihood is { } got
-            && !(Math.Abs(wanted - got) <= Rounding.Bound(wanted, expected.Rounding + actual.Rounding))
+            && !(Math.Abs(wanted - got) <= Rounding.ErrorBound(wanted, expected.Rounding + actual.Rounding))
         )
             return new Finding.Broken(
                 $"{what} give the log-likelihood {Number(got)}, not {Number(wanted)}.",

@@ -76,10 +76,10 @@ internal sealed partial class Case<TData, TParams, TStats>
         if (!model.Has(Piece.Coordinates))
             return parameters;
         var (chart, random) = (Chart(parameters), own.CreateRandom());
-        return chart.Free([.. chart.Axes.Select(_ => 0.6 * (random.NextDouble() - 0.5))]).IfLeft(parameters);
+        return chart.Move([.. chart.Axes.Select(_ => 0.6 * (random.NextDouble() - 0.5))]).IfLeft(parameters);
     }
 
-    private Chart<TParams> Chart(TParams at) => new(model.Coordinates, at, model.Movable(at, []));
+    private FreeCoordinates<TParams> Chart(TParams at) => new(model.Coordinates, at, model.Movable(at, []));
 
     private static TParams Next(Model<TParams, TStats> on, TParams from) =>
         on.Estep(from).Bind(expectation => on.Mstep(expectation.Statistics, from)).OrThrow();

@@ -30,7 +30,7 @@ internal sealed record CensoredRows(Dataset Table)
         for (var i = from; i < to; i++)
         {
             var (mean, weight) = (Mean(i, p, row), Table.Weight(i));
-            void Add(Slice slice, double count)
+            void Add(TruncatedNormal slice, double count)
             {
                 row[^1] = mean + sd * slice.Mean;
                 sums.Add(row, count);
@@ -40,7 +40,7 @@ internal sealed record CensoredRows(Dataset Table)
             var z = (Table[i, 0] - mean) / sd;
             var own =
                 Table[i, 0] == Table[i, 1]
-                    ? new(Slice.LogDensity(z) - Math.Log(sd), z, 0)
+                    ? new(TruncatedNormal.LogDensity(z) - Math.Log(sd), z, 0)
                     : Between(Table[i, 0], Table[i, 1], mean, sd);
             Add(own, weight);
             var seen = Between(Table[i, 2], Table[i, 3], mean, sd).LogMass;
@@ -48,7 +48,8 @@ internal sealed record CensoredRows(Dataset Table)
                 Unseen(Between(double.NegativeInfinity, Table[i, 2], mean, sd));
             if (double.IsFinite(Table[i, 3]))
                 Unseen(Between(Table[i, 3], double.PositiveInfinity, mean, sd));
-            void Unseen(Slice outside) => Add(outside, weight * Math.Exp(Math.Min(outside.LogMass - seen, MostUnseen)));
+            void Unseen(TruncatedNormal outside) =>
+                Add(outside, weight * Math.Exp(Math.Min(outside.LogMass - seen, MostUnseen)));
             (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, weight * (own.LogMass - seen));
             magnitude += weight * (Math.Abs(own.LogMass) + Math.Abs(seen) + 1);
         }
@@ -80,7 +81,7 @@ internal sealed record CensoredRows(Dataset Table)
         var mean = Mean(i, p, x);
         Weighted<Moments>[] Points(double from, double to, double count) =>
             [
-                .. Slice
+                .. TruncatedNormal
                     .Points((from - mean) / sd, (to - mean) / sd)
                     .Select(z => Weighted.Of(Moments.Of([.. x, mean + sd * z.Value]), count * z.Weight)),
             ];
@@ -112,7 +113,8 @@ internal sealed record CensoredRows(Dataset Table)
             var mean = Mean(i, p, row);
             void Add(double from, double to)
             {
-                row[^1] = from == to ? from : mean + sd * Slice.Draw(random, (from - mean) / sd, (to - mean) / sd);
+                row[^1] =
+                    from == to ? from : mean + sd * TruncatedNormal.Draw(random, (from - mean) / sd, (to - mean) / sd);
                 sums.Add(row, weight);
             }
 
@@ -129,8 +131,8 @@ internal sealed record CensoredRows(Dataset Table)
         return sums.ToMoments();
     }
 
-    private static Slice Between(double from, double to, double mean, double sd) =>
-        Slice.Of((from - mean) / sd, (to - mean) / sd, (to - from) / sd);
+    private static TruncatedNormal Between(double from, double to, double mean, double sd) =>
+        TruncatedNormal.Of((from - mean) / sd, (to - mean) / sd, (to - from) / sd);
 
     private IEnumerable<(double From, double To, double Count)> Outside(int i, double mean, double sd) =>
         new[] { (From: double.NegativeInfinity, To: Table[i, 2]), (From: Table[i, 3], To: double.PositiveInfinity) }

@@ -23,7 +23,7 @@ internal static class Counts
     /// <summary>An index, in proportion to the weights.</summary>
     public static int Pick(Random random, ReadOnlySpan<double> weights)
     {
-        var (left, last) = (random.NextDouble() * Ordered.Sum(weights), 0);
+        var (left, last) = (random.NextDouble() * FixedOrderSum.Sum(weights), 0);
         for (var i = 0; i < weights.Length && left >= 0; i++)
             if (weights[i] > 0)
                 (left, last) = (left - weights[i], i);

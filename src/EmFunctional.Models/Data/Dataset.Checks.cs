@@ -15,7 +15,7 @@ public sealed partial class Dataset
     internal bool HasMissing =>
         hasMissing ??= Columns.Any(column => column.Length > 0 && TensorPrimitives.IsNaNAny<double>(column));
 
-    internal double TotalWeight => Weights is null ? RowCount : Ordered.Sum(Weights.AsSpan());
+    internal double TotalWeight => Weights is null ? RowCount : FixedOrderSum.Sum(Weights.AsSpan());
 
     /// <summary>The table, if it is rectangular with at least one cell, good weights and no infinity.</summary>
     internal Either<EmError, Dataset> Valid()

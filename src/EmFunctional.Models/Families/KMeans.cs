@@ -57,7 +57,7 @@ internal static class KMeans
         {
             Measure(Row(candidate));
             TensorPrimitives.Min<double>(distance, nearest, distance);
-            return Ordered.Dot(distance, weights);
+            return FixedOrderSum.Dot(distance, weights);
         }
 
         var centres = new double[k][];

@@ -25,7 +25,7 @@ internal sealed unsafe class LinearPass(Dataset table, IReadOnlyList<RealVector>
     protected override void Accumulate(int component, double* weights)
     {
         for (var j = 1; j < table.ColumnCount; j++)
-            sums[component][j - 1] += Ordered.Dot(new(weights, Count), Slice(j));
+            sums[component][j - 1] += FixedOrderSum.Dot(new(weights, Count), Slice(j));
     }
 
     private ReadOnlySpan<double> Slice(int column) => table.Columns[column].AsSpan().Slice(From, Count);

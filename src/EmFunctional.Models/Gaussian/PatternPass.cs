@@ -80,7 +80,7 @@ internal static unsafe class PatternPass
                     for (var a = 0; a < m; a++)
                     for (var b = 0; b < m; b++)
                         inverse[a * m + b] = p[at[a] * stride + at[b]];
-                    logDeterminant += weight * Small.Invert(inverse, m);
+                    logDeterminant += weight * SmallMatrix.Invert(inverse, m);
                     for (var e = 0; e < m * m; e++)
                         outer[e] = weight * inverse[e];
                     for (var r = first; r < last; r++)

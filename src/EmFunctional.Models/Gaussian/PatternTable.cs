@@ -94,7 +94,7 @@ internal sealed class PatternTable
             }
             for (var a = 0; a < Size; a++)
             for (var b = 0; b <= a; b++)
-                gram[b * Size + a] = gram[a * Size + b] += Ordered.Dot(
+                gram[b * Size + a] = gram[a * Size + b] += FixedOrderSum.Dot(
                     block.Column(a, rows.Length),
                     block.Column(b, rows.Length)
                 );

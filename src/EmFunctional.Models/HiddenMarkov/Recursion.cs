@@ -56,7 +56,7 @@ internal sealed unsafe class ScaledRecursion(ValueList<Simplex> transitions) : R
         )
         {
             Kernel.Best.Exponentiate(densities, k, Scratch.Padded(count), top);
-            var (log, product, inverse) = (Ordered.Sum(work.AsSpan(0, count)), 1.0, 1.0);
+            var (log, product, inverse) = (FixedOrderSum.Sum(work.AsSpan(0, count)), 1.0, 1.0);
             // Each row is scaled by the sum of the one before, so that the division overlaps the next product.
             for (var t = 0; t < count; t++, alpha += n)
             {
@@ -141,7 +141,7 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
             for (var j = 0; j < k; j++)
                 alpha[k + j] = Math.Max(alpha[k + j] - scales[t], BlockPass.Impossible);
         }
-        return Ordered.Sum(scales.AsSpan(0, count));
+        return FixedOrderSum.Sum(scales.AsSpan(0, count));
     }
 
     public override void Backward(double* densities, int count, bool first, double* alpha, double* beta)

@@ -30,9 +30,9 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector 
                             v[j] = j == 0 ? 1 : xy[i, j - 1] - centre[j - 1];
                         for (var a = 0; a < q; a++)
                             u[a] = a == 0 ? 1 : z[i, a - 1] - origin[a - 1];
-                        Small.AddProduct(u, u, 1, xy.Weight(i), group.ZZ);
-                        Small.AddProduct(u, v, 1, xy.Weight(i), group.ZV);
-                        Small.AddProduct(v, v, 1, xy.Weight(i), group.VV);
+                        SmallMatrix.AddProduct(u, u, 1, xy.Weight(i), group.ZZ);
+                        SmallMatrix.AddProduct(u, v, 1, xy.Weight(i), group.ZV);
+                        SmallMatrix.AddProduct(v, v, 1, xy.Weight(i), group.VV);
                     }
                     return group;
                 }),
@@ -70,16 +70,16 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector 
             var (own, squares) = given.Update(group);
             ((logLikelihood, lost), magnitude) = (Formulas.Kahan(logLikelihood, lost, own), magnitude + squares);
             Array.Clear(cz);
-            Small.AddProduct(given.Covariance, group.ZV, q, 1, cz);
-            Small.AddProduct(group.ZV, cz, q, -1 / variance, marginal);
+            SmallMatrix.AddProduct(given.Covariance, group.ZV, q, 1, cz);
+            SmallMatrix.AddProduct(group.ZV, cz, q, -1 / variance, marginal);
 
             var b = complete is null ? given.Mean : [.. (RealVector)given.Mean + given.Root() * complete()];
             for (var e = 0; e < second.Length; e++)
                 effects[e] += second[e] = b[e / q] * b[e % q] + (complete is null ? given.Covariance[e] : 0);
             for (var e = 0; e < vv.Length; e++)
                 vv[e] += group.VV[e];
-            Small.AddProduct(b, group.ZV, 1, 1, cross);
-            Small.AddProduct(second, group.ZZ, 1, 1, inner);
+            SmallMatrix.AddProduct(b, group.ZV, 1, 1, cross);
+            SmallMatrix.AddProduct(second, group.ZZ, 1, 1, inner);
         }
 
         // The features are v without y, then z_a b_c at place a·q + c, then y.
@@ -192,21 +192,21 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector 
         {
             var (p, squares) = (residual.Length, 0.0);
             for (var a = 0; a < q; a++)
-                zr[a] = Ordered.Dot(group.ZV.AsSpan(a * p, p), residual);
+                zr[a] = FixedOrderSum.Dot(group.ZV.AsSpan(a * p, p), residual);
             for (var j = 0; j < p; j++)
-                squares += residual[j] * Ordered.Dot(group.VV.AsSpan(j * p, p), residual);
+                squares += residual[j] * FixedOrderSum.Dot(group.VV.AsSpan(j * p, p), residual);
             Sandwich(lower, group.ZZ, 1 / variance, m);
             for (var a = 0; a < q; a++)
                 m[a * q + a] += 1;
             double logDeterminant;
             fixed (double* matrix = m)
-                logDeterminant = Small.Invert(matrix, q);
+                logDeterminant = SmallMatrix.Invert(matrix, q);
             Sandwich(upper, m, 1, Covariance);
             for (var a = 0; a < q; a++)
-                Mean[a] = Ordered.Dot(Covariance.AsSpan(a * q, q), zr) / variance;
+                Mean[a] = FixedOrderSum.Dot(Covariance.AsSpan(a * q, q), zr) / variance;
             var constant = group.VV[0] * (Formulas.LogTwoPi + Math.Log(variance));
             return (
-                -0.5 * (constant + logDeterminant + (squares - Ordered.Dot(zr, Mean)) / variance),
+                -0.5 * (constant + logDeterminant + (squares - FixedOrderSum.Dot(zr, Mean)) / variance),
                 Math.Abs(constant) + (squares + group.VV[^1]) / variance
             );
         }
@@ -220,8 +220,8 @@ internal sealed unsafe record Groups(Group[] All, RealVector Centre, RealVector 
         {
             Array.Clear(work);
             Array.Clear(result);
-            Small.AddProduct(s, a, q, 1, work);
-            Small.AddProduct(a, work, q, factor, result);
+            SmallMatrix.AddProduct(s, a, q, 1, work);
+            SmallMatrix.AddProduct(a, work, q, factor, result);
         }
     }
 }

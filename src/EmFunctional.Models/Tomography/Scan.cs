@@ -44,7 +44,7 @@ internal sealed class Scan(LinearOperator system, RealVector counts, RealVector 
             ratios = new(scratch.Start + counts.Count, counts.Count),
             emitted = new(scratch.Start + 2 * counts.Count, image.Count);
         Means(image, subset, subsets, means);
-        var total = Ordered.Sum(means);
+        var total = FixedOrderSum.Sum(means);
         for (var bin = 0; bin < ratios.Length; bin++)
         {
             if (counts[bin] == 0 || (subsets > 1 && system.SubsetOf(bin, subsets) != subset))
@@ -53,7 +53,7 @@ internal sealed class Scan(LinearOperator system, RealVector counts, RealVector 
                 ratios[bin] = gain[bin] * counts[bin] / means[bin];
         }
         TensorPrimitives.Log(means, means);
-        var logs = Ordered.Dot(counts.AsSpan(), means);
+        var logs = FixedOrderSum.Dot(counts.AsSpan(), means);
         TensorPrimitives.Multiply(
             image.AsSpan(),
             system.Backward(RealVector.Of(ratios), subset, subsets).AsSpan(),

@@ -15,9 +15,9 @@ internal static class BlockLists
         [.. blocks.SelectMany(block => block.Magnitudes())];
 
     /// <summary>For each value, whether any selector covers it.</summary>
-    public static bool[] Covered(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
+    public static bool[] Selected(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
     {
-        var exact = selectors.SelectMany(blocks.Spelt).ToArray();
+        var exact = selectors.SelectMany(blocks.Resolve).ToArray();
         return
         [
             .. blocks.SelectMany(block =>
@@ -32,7 +32,7 @@ internal static class BlockLists
     /// A selector as the blocks spell it. One that names no block exactly may differ in case, so that <c>nameof</c> serves, or may name a
     /// record, and then stands for each of its members.
     /// </summary>
-    public static IEnumerable<string> Spelt(this IReadOnlyList<Block> blocks, string selector)
+    public static IEnumerable<string> Resolve(this IReadOnlyList<Block> blocks, string selector)
     {
         static string Stem(string name) => name.IndexOf('[') is >= 0 and var bracket ? name[..bracket] : name;
         var wanted = Stem(selector);
@@ -51,7 +51,7 @@ internal static class BlockLists
     /// <summary>A failure for the first selector that covers nothing.</summary>
     public static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors) =>
         selectors
-            .Where(selector => !blocks.Covered([selector]).Contains(true))
+            .Where(selector => !blocks.Selected([selector]).Contains(true))
             .Select(selector => new EmError.InvalidParameters(
                 $"There is no parameter {selector}; the model has {Text.Words(blocks.SelectMany(block => block.Names))}."
             ))

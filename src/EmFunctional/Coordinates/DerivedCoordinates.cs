@@ -6,7 +6,7 @@ namespace EmFunctional;
 
 internal static class DerivedCoordinates<TParams>
 {
-    public static readonly Coordinates<TParams>? Instance = Layout.Of(
+    public static readonly Coordinates<TParams>? Instance = TypeLayout.Of(
         typeof(TParams),
         "theta",
         Constraint.Real,
@@ -21,9 +21,9 @@ internal static class DerivedCoordinates<TParams>
 }
 
 /// <summary>How one type splits into blocks and joins again.</summary>
-internal sealed record Layout(Func<object, IEnumerable<Block>> Split, Func<object, Queue<Block>, object> Join)
+internal sealed record TypeLayout(Func<object, IEnumerable<Block>> Split, Func<object, Queue<Block>, object> Join)
 {
-    public static Layout? Of(Type type, string name, Constraint constraint, bool outermost)
+    public static TypeLayout? Of(Type type, string name, Constraint constraint, bool outermost)
     {
         if (type == typeof(double))
             return Leaf<double>(value => Block.Of(name, value, constraint));
@@ -40,10 +40,10 @@ internal sealed record Layout(Func<object, IEnumerable<Block>> Split, Func<objec
         return RecordShape.Of(type) is { } shape ? OfRecord(shape, outermost ? "" : name + ".") : null;
     }
 
-    private static Layout Leaf<T>(Func<T, Block> block) =>
+    private static TypeLayout Leaf<T>(Func<T, Block> block) =>
         new(value => [block((T)value)], (_, blocks) => blocks.Dequeue().Source);
 
-    private static Layout OfList(Type list, Type item, Layout each) =>
+    private static TypeLayout OfList(Type list, Type item, TypeLayout each) =>
         new(
             value =>
                 ((IEnumerable)value)
@@ -64,7 +64,7 @@ internal sealed record Layout(Func<object, IEnumerable<Block>> Split, Func<objec
             }
         );
 
-    private static Layout? OfRecord(RecordShape shape, string prefix)
+    private static TypeLayout? OfRecord(RecordShape shape, string prefix)
     {
         var parts = shape
             .Members.Select(member =>
@@ -77,7 +77,7 @@ internal sealed record Layout(Func<object, IEnumerable<Block>> Split, Func<objec
                     outermost: false
                 )
             )
-            .OfType<Layout>()
+            .OfType<TypeLayout>()
             .ToArray();
         return parts.Length < shape.Members.Count
             ? null

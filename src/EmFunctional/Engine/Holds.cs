@@ -26,7 +26,7 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
                 .Where(hold => hold.Item2.Count > 0)
         )
         {
-            var covered = blocks.Covered([selector]);
+            var covered = blocks.Selected([selector]);
             var targets = Enumerable.Range(0, wanted.Length).Where(i => covered[i]).ToArray();
             if (values.Count != 1 && values.Count != targets.Length)
                 return new EmError.InvalidParameters(
@@ -35,7 +35,7 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
             for (var t = 0; t < targets.Length; t++)
                 wanted[targets[t]] = values[values.Count == 1 ? 0 : t];
         }
-        return Overwrite(model.Coordinates, start, wanted, blocks.Covered(Selectors))
+        return Overwrite(model.Coordinates, start, wanted, blocks.Selected(Selectors))
             .MapLeft(error => (EmError)new EmError.InvalidParameters($"The held values are not valid. {error}"));
     }
 
@@ -47,7 +47,7 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
         if (!Impose(model, estimate).TryGet(out var held, out var error))
             return error;
         var (given, wanted) = (model.Coordinates.Values(estimate), model.Coordinates.Values(held));
-        var covered = model.Coordinates.Blocks(estimate).Covered(Selectors);
+        var covered = model.Coordinates.Blocks(estimate).Selected(Selectors);
         return model
             .Coordinates.Names(estimate)
             .Select(

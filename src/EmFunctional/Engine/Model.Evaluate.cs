@@ -28,7 +28,7 @@ public partial class Model<TParams, TStats>
     /// <summary>One cycle of the model's own algorithm, without acceleration; <c>E-M</c> unless it chose another.</summary>
     public EmSchedule<TParams, TStats> Schedule =>
         field ??=
-            Constrained.NeedsQ(this) && Has(Piece.LogLikelihood)
+            ConstrainedStep.NeedsQ(this) && Has(Piece.LogLikelihood)
                 ? Steps.Newton()
                 : (Pieces.ClosedForm ?? Pieces).Schedule ?? Steps.E >> Steps.M;
 
@@ -86,10 +86,10 @@ public partial class Model<TParams, TStats>
 
     /// <summary>The parameters that maximise <see cref="Q"/>, leaving held ones as they are.</summary>
     public Either<EmError, TParams> Mstep(TStats statistics, TParams parameters) =>
-        Constrained.Update(
+        ConstrainedStep.Update(
             this,
             (Pieces.ClosedForm ?? Pieces).Mstep,
-            Constrained.Everything,
+            ConstrainedStep.Everything,
             Pieces.ClosedForm is not null,
             statistics,
             parameters
@@ -136,7 +136,7 @@ public partial class Model<TParams, TStats>
         string[] known =
         [
             .. own.SelectMany(warning => warning.Parameters),
-            .. Pieces.Holds.Selectors.SelectMany(blocks.Spelt),
+            .. Pieces.Holds.Selectors.SelectMany(blocks.Resolve),
         ];
         ValueList<string> edges =
         [
@@ -165,7 +165,7 @@ public partial class Model<TParams, TStats>
         Estep(parameters).Map(expectation => Objective(parameters, expectation));
 
     /// <summary>Q as a function to maximise over the selected parameters, for fixed statistics.</summary>
-    internal Landscape<TParams> QFunction(TStats statistics, TParams like, ValueList<string> updates)
+    internal ObjectiveFunction<TParams> QFunction(TStats statistics, TParams like, ValueList<string> updates)
     {
         Func<TParams, double> q = parameters => Q(statistics, parameters);
         return new(Coordinates, Movable(like, updates), q, _ => q);
@@ -183,13 +183,13 @@ public partial class Model<TParams, TStats>
     internal bool[] Movable(TParams parameters, IReadOnlyCollection<string> selected)
     {
         var blocks = Coordinates.Blocks(parameters);
-        var held = blocks.Covered(Pieces.Holds.Selectors);
-        var chosen = selected.Count == 0 ? null : blocks.Covered(selected);
+        var held = blocks.Selected(Pieces.Holds.Selectors);
+        var chosen = selected.Count == 0 ? null : blocks.Selected(selected);
         return [.. held.Select((isHeld, i) => !isHeld && (chosen?[i] ?? true))];
     }
 
     /// <summary>This model on the data of another: pieces that do not depend on the data, the prior and the holds carry over.</summary>
-    internal Model<TParams, TStats> On(Model<TParams, TStats> other)
+    internal Model<TParams, TStats> OnDataOf(Model<TParams, TStats> other)
     {
         var data = other.Pieces;
         var moved = new Model<TParams, TStats>(

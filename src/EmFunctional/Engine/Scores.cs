@@ -15,16 +15,26 @@ internal static class Scores
             return given;
 
         Func<TParams, double> rest = given is null ? at => model.Q(statistics, at) : model.LogPrior;
-        var chart = new Chart<TParams>(model.Coordinates, parameters, model.Movable(parameters, []), entrywise: true);
-        double Height(double[] x) => rest.At(chart.Straight(x));
+        var chart = new FreeCoordinates<TParams>(
+            model.Coordinates,
+            parameters,
+            model.Movable(parameters, []),
+            entrywise: true
+        );
+        double Height(double[] x) => rest.ValueAt(chart.MoveLinearly(x));
         var height = rest(parameters);
         var slopes = Differences.Gradient(
             Height,
-            Differences.Steps(Height, height, Differences.Drop(height), [.. chart.Axes.Select(axis => axis.Reach / 8)])
+            Differences.StepSizes(
+                Height,
+                height,
+                Differences.TargetDrop(height),
+                [.. chart.Axes.Select(axis => axis.LongestStep / 8)]
+            )
         );
         var score = given?.ToArray() ?? new double[chart.Values.Count];
         foreach (var (axis, slope) in chart.Axes.Select((axis, a) => (axis, slopes[a])))
-            score[axis.Pivot] += slope / axis.Change[0].Rate;
+            score[axis.ValueIndex] += slope / axis.Change[0].Rate;
         return new(score);
     }
 }

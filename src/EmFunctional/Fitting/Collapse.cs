@@ -18,7 +18,7 @@ internal static class Collapse
         if (
             !fit.Converged
             || fit.Objective is not { } top
-            || fit.Last.Cycle != Cycle.None
+            || fit.Last.Traits != CycleTraits.None
             || !model.Has(Piece.Coordinates)
         )
             return fit;

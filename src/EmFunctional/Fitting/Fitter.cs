@@ -159,7 +159,7 @@ internal sealed record Fitter<TParams, TStats>(
     /// <summary>The entry, run on from a better point for as long as it has only stalled beside a boundary.</summary>
     private Either<EmError, Entry> Freed(Entry entry, int stalls = 0)
     {
-        var (better, passes) = Stall.Probe(Model, entry.Origin, entry.Fit, Stop.Slack);
+        var (better, passes) = Stall.Probe(Model, entry.Origin, entry.Fit, Stop.AllowedGain);
         var last = entry.Fit.Last with
         {
             ESteps = entry.Fit.ESteps + passes,
@@ -200,7 +200,12 @@ internal sealed record Fitter<TParams, TStats>(
                 LogPosterior = Model.Prior is null ? null : Model.Objective(ordered, scored),
                 ESteps = last.ESteps + 1,
             };
-        if (!(Math.Abs(last.Height - fit.Last.Height) > 1e-6 + Rounding.Bound(last.Height, fit.Last.Noise)))
+        if (
+            !(
+                Math.Abs(last.ObjectiveOrNaN - fit.Last.ObjectiveOrNaN)
+                > 1e-6 + Rounding.ErrorBound(last.ObjectiveOrNaN, fit.Last.RoundingError)
+            )
+        )
             return Warn(Model, fit with { Last = last });
         return fit with
         {

@@ -11,7 +11,7 @@ internal static class Labels
     ) =>
         Held(model, parameters).SequenceEqual(Held(model, relabelled))
         && Math.Abs(model.LogPrior(relabelled) - model.LogPrior(parameters))
-            <= Rounding.Bound(model.LogPrior(parameters));
+            <= Rounding.ErrorBound(model.LogPrior(parameters));
 
     /// <summary>The parameters relabelled to match a reference, where the labels are free.</summary>
     public static TParams Aligned<TParams, TStats>(

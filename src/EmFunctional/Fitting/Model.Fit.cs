@@ -33,7 +33,9 @@ public partial class Model<TParams, TStats>
             cancellation
         );
         var pilot =
-            count > 1 && Pieces.Pilot?.Invoke(seed.Split(-1)).TryGet(out var small, out _) == true ? On(small) : this;
+            count > 1 && Pieces.Pilot?.Invoke(seed.Split(-1)).TryGet(out var small, out _) == true
+                ? OnDataOf(small)
+                : this;
         return fitter.Best(Enumerable.Range(0, count).Select(index => pilot.Start(index, seed)), count, pilot);
     }
 

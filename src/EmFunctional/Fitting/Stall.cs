@@ -30,7 +30,7 @@ internal static class Stall
         if (
             !fit.Converged
             || fit.Objective is not { } top
-            || fit.Last.Cycle != Cycle.None
+            || fit.Last.Traits != CycleTraits.None
             || !double.IsFinite(slack)
             || !model.Has(Piece.Coordinates)
         )
@@ -43,7 +43,7 @@ internal static class Stall
         var values = blocks.Values();
         if (first.Count != values.Count)
             return (default, 0);
-        var (noise, passes) = (Rounding.Bound(top, fit.Last.Noise) / 10, 0);
+        var (noise, passes) = (Rounding.ErrorBound(top, fit.Last.RoundingError) / 10, 0);
         foreach (
             var i in Candidates(blocks)
                 .Where(i => movable[i] && values[i] != 0)

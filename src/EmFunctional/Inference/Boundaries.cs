@@ -6,24 +6,25 @@ internal static class Boundaries
     private const double Negligible = 1e-6;
 
     /// <summary>A parameter is on the boundary when going further towards it costs nothing, while going back does. That takes all of a covariance with it.</summary>
-    public static IEnumerable<string> Find<TParams>(Chart<TParams> chart, Func<TParams, double> objective)
+    public static IEnumerable<string> Find<TParams>(FreeCoordinates<TParams> chart, Func<TParams, double> objective)
     {
         var top = objective(chart.Origin);
-        var slack = Negligible + Rounding.Bound(top) / 100;
+        var slack = Negligible + Rounding.ErrorBound(top) / 100;
         return chart
             .Axes.Select((axis, a) => (axis, a))
             .Where(at => at.axis.Bounded)
             .Where(at =>
             {
                 Either<EmError, TParams> Moved(double step) =>
-                    chart.Free(Differences.Along(chart.Dimension, at.a, step));
-                bool Flat(int side) => Moved(side) is var moved && (moved.IsLeft || top - objective.At(moved) < slack);
+                    chart.Move(Differences.AxisStep(chart.Dimension, at.a, step));
+                bool Flat(int side) =>
+                    Moved(side) is var moved && (moved.IsLeft || top - objective.ValueAt(moved) < slack);
                 bool Falls(int side) =>
                     Enumerable
                         .Range(0, 10)
                         .Select(doubling => Moved(side * (1 << doubling)))
                         .TakeWhile(moved => moved.IsRight)
-                        .Any(moved => top - objective.At(moved) > 1e-3);
+                        .Any(moved => top - objective.ValueAt(moved) > 1e-3);
                 int[] sides = at.axis.Block.Constraint is Constraint.Positive or Constraint.Probability
                     ? [-1, 1]
                     : [-1];

@@ -44,9 +44,9 @@ public sealed class Diagnostics
             .. Names.Select((name, i) => new[] { name, Invariant($"{FractionMissing[i]:F4}") }),
         ]);
 
-    internal static Either<EmError, Diagnostics> Of<TParams, TStats>(Site<TParams, TStats> site)
+    internal static Either<EmError, Diagnostics> Of<TParams, TStats>(ObservedInformation<TParams, TStats> site)
     {
-        var (frame, dm) = (site.Frame, site.Dm());
+        var (frame, dm) = (site.Basis, site.Dm());
         var raw = site.Model.Has(Piece.Q) ? site.Oakes() : site.Hessian();
         var complete = Symmetric(
             site.Model.Has(Piece.Q)
@@ -64,11 +64,11 @@ public sealed class Diagnostics
         Matrix<double> InFree(Matrix<double> information) =>
             frame.FromFree.TransposeThisAndMultiply(information) * frame.FromFree;
         return new Diagnostics(
-            [.. site.Chart.Axes.Select(axis => axis.Name)],
+            [.. site.FreeCoordinates.Axes.Select(axis => axis.Name)],
             InFree(complete),
             InFree(Symmetric(raw)),
             frame.ToFree * dm * frame.FromFree,
-            [.. site.Chart.Axes.Select(axis => Fraction(axis.Pivot))],
+            [.. site.FreeCoordinates.Axes.Select(axis => Fraction(axis.ValueIndex))],
             dm.Evd().EigenValues.Max(value => value.Magnitude)
         );
     }

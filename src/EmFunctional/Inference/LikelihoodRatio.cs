@@ -37,7 +37,7 @@ public sealed record LikelihoodRatio
             return Piece.LogLikelihood.Missing("A likelihood-ratio test");
         if ((restricted.LogPosterior ?? full.LogPosterior) is not null)
             return new EmError.InvalidParameters("A likelihood-ratio test needs fits without a prior.");
-        if (low - high > 1e-6 + Rounding.Bound(high))
+        if (low - high > 1e-6 + Rounding.ErrorBound(high))
             return new EmError.Decreased(
                 $"The restricted fit is the better ({Text.Number(low)} against {Text.Number(high)}): the models are not nested, or the full fit is a local maximum.",
                 low,

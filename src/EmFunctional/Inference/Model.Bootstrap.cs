@@ -24,7 +24,7 @@ public partial class Model<TParams, TStats>
                 : from drawn in EmResult.Try(() =>
                     parametric ? Pieces.Simulate!(estimate, seed.Split(r)) : Pieces.Resample!(seed.Split(r))
                 )
-                from refit in On(drawn)
+                from refit in OnDataOf(drawn)
                     .Fit(
                         estimate,
                         stop: Stop.Converged(1e-7) | Stop.After(10_000),
@@ -55,7 +55,7 @@ public partial class Model<TParams, TStats>
         var excluded = examined?.Estimates.Select(own => own.StandardError is null).ToArray()
             ?? Coordinates
                 .Blocks(estimate)
-                .Covered([.. Pieces.Holds.Selectors, .. known.SelectMany(warning => warning.Parameters)]);
+                .Selected([.. Pieces.Holds.Selectors, .. known.SelectMany(warning => warning.Parameters)]);
         return new Inference<TParams>(
             Coordinates,
             estimate,

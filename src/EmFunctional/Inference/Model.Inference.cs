@@ -29,7 +29,7 @@ public partial class Model<TParams, TStats>
             : ErrorMethod.Hessian;
         Either<EmError, Inference<TParams>> Infer(
             Piece[] needs,
-            Func<Site<TParams, TStats>, Matrix<double>> information
+            Func<ObservedInformation<TParams, TStats>, Matrix<double>> information
         ) =>
             At<Inference<TParams>>(
                 fit,
@@ -99,8 +99,8 @@ public partial class Model<TParams, TStats>
     private Either<EmError, Fit<TParams>> Own(Fit<TParams> fit) =>
         Pieces.Holds.Mismatch(this, fit.Parameters) is { } mismatch ? mismatch : fit.RequireConverged();
 
-    private static Either<EmError, Unit> Free(Site<TParams, TStats> site) =>
-        site.Chart.Dimension > 0
+    private static Either<EmError, Unit> Free(ObservedInformation<TParams, TStats> site) =>
+        site.FreeCoordinates.Dimension > 0
             ? Unit.Default
             : new EmError.Degenerate("Every parameter is held or on a boundary, so nothing can be differentiated.");
 
@@ -108,7 +108,7 @@ public partial class Model<TParams, TStats>
         Fit<TParams> fit,
         string method,
         Piece[] needs,
-        Func<Site<TParams, TStats>, Either<EmError, T>> use,
+        Func<ObservedInformation<TParams, TStats>, Either<EmError, T>> use,
         CancellationToken cancellation = default
     ) =>
         Lacks(method, [Piece.Coordinates, .. needs]) is { } missing
@@ -137,7 +137,7 @@ public partial class Model<TParams, TStats>
                 EmResult.Try<Inference<TParams>>(() =>
                 {
                     var sample = Chunks.Map(method.Count, Draw, method.Threads);
-                    var site = new Site<TParams, TStats>(
+                    var site = new ObservedInformation<TParams, TStats>(
                         this,
                         fit.Parameters,
                         new(Monoid<TStats>.Derived!.Mean(sample), null),
@@ -152,20 +152,20 @@ public partial class Model<TParams, TStats>
     }
 
     private Inference<TParams> Conclude(
-        Site<TParams, TStats> site,
+        ObservedInformation<TParams, TStats> site,
         ErrorMethod method,
-        Func<Site<TParams, TStats>, Matrix<double>> information
+        Func<ObservedInformation<TParams, TStats>, Matrix<double>> information
     )
     {
-        if (site.Chart.Dimension == 0)
+        if (site.FreeCoordinates.Dimension == 0)
             return new(
                 Coordinates,
                 site.Estimate,
                 method,
-                new NoUncertainty<TParams>(site.Chart.Values.Count),
+                new NoUncertainty<TParams>(site.FreeCoordinates.Values.Count),
                 site.Warnings
             );
-        var uncertainty = new InformationUncertainty<TParams>(site.Frame, information(site));
+        var uncertainty = new InformationUncertainty<TParams>(site.Basis, information(site));
         var again =
             uncertainty.Faint > 0 && method != ErrorMethod.Empirical && method != ErrorMethod.Expected
                 ? site.SecondLook()

@@ -7,21 +7,25 @@ namespace EmFunctional;
 /// halves each time, so that a small change means a small error even where EM is slow; and where it vanishes at once, as it does for a
 /// parameter with no missing information, it is halved instead, which avoids 0/0.
 /// </summary>
-internal sealed class SemSequence<TParams, TStats>(Site<TParams, TStats> site, TParams start, double threshold)
+internal sealed class SemSequence<TParams, TStats>(
+    ObservedInformation<TParams, TStats> site,
+    TParams start,
+    double threshold
+)
 {
     private static readonly RunInfo<RealMatrix> Info = new(Coordinates.FromType<RealMatrix>(), false, []);
 
     public IEnumerable<State<RealMatrix>> States()
     {
-        var (coordinates, axes) = (site.Model.Coordinates, site.Chart.Axes);
-        var chart = new Chart<TParams>(
+        var (coordinates, axes) = (site.Model.Coordinates, site.FreeCoordinates.Axes);
+        var chart = new FreeCoordinates<TParams>(
             coordinates,
             site.Estimate,
             site.Pinned.Movable(site.Estimate, []),
             entrywise: true
         );
         // A step of the frame is a few hundredths of a standard error.
-        var (d, unit, limit) = (axes.Length, site.Frame.ToFree.RowNorms(2), site.Map(site.Estimate));
+        var (d, unit, limit) = (axes.Length, site.Basis.ToFree.RowNorms(2), site.Map(site.Estimate));
         var (dm, change) = (
             Matrix<double>.Build.Dense(d, d),
             Matrix<double>.Build.Dense(d, d, double.PositiveInfinity)
@@ -38,11 +42,11 @@ internal sealed class SemSequence<TParams, TStats>(Site<TParams, TStats> site, T
             passes++;
             foreach (var j in Enumerable.Range(0, d).Where(j => Enumerable.Range(0, d).Any(i => !settled[i, j])))
             {
-                var (own, half) = (iterate[axes[j].Pivot] - chart.Values[axes[j].Pivot], offsets[j] / 2);
+                var (own, half) = (iterate[axes[j].ValueIndex] - chart.Values[axes[j].ValueIndex], offsets[j] / 2);
                 offsets[j] = Math.Abs(own) <= Math.Abs(half) && Math.Abs(own) > 1e-4 * Math.Abs(half) ? own : half;
                 Either<EmError, RealVector> Moved() =>
                     chart
-                        .Straight(Differences.Along(d, j, offsets[j] / chart.Axes[j].Change[0].Rate))
+                        .MoveLinearly(Differences.AxisStep(d, j, offsets[j] / chart.Axes[j].Change[0].Rate))
                         .Bind(at => EmResult.Try<RealVector>(() => site.Map(at)));
                 // With one parameter, the moved point is the iterate itself.
                 var free = d == 1 && offsets[j] == own;
@@ -53,12 +57,12 @@ internal sealed class SemSequence<TParams, TStats>(Site<TParams, TStats> site, T
 
                 foreach (var i in Enumerable.Range(0, d).Where(i => !settled[i, j]))
                 {
-                    var ratio = (mapped.OrThrow()[axes[i].Pivot] - limit[axes[i].Pivot]) / offsets[j];
+                    var ratio = (mapped.OrThrow()[axes[i].ValueIndex] - limit[axes[i].ValueIndex]) / offsets[j];
                     var difference = t == 0 ? double.PositiveInfinity : Math.Abs(ratio - dm[i, j]) * unit[j] / unit[i];
                     var rounding =
                         8
                         * Rounding.Epsilon
-                        * (Math.Abs(limit[axes[i].Pivot]) + unit[i])
+                        * (Math.Abs(limit[axes[i].ValueIndex]) + unit[i])
                         / Math.Abs(offsets[j])
                         * unit[j]
                         / unit[i];

@@ -6,7 +6,7 @@ namespace EmFunctional;
 /// <summary>The uncertainty of some numbers: a root R of their covariance R Rᵀ, with a zero row for one that has no standard error.</summary>
 /// <param name="Root">A row for each number.</param>
 /// <param name="Replicates">For percentile intervals, each number's replicates.</param>
-internal sealed record Spread(Vector<double>[] Root, double[][]? Replicates = null)
+internal sealed record CovarianceRoot(Vector<double>[] Root, double[][]? Replicates = null)
 {
     public RealMatrix Covariance() => RealMatrix.Generate(Root.Length, Root.Length, (i, j) => Root[i] * Root[j]);
 
@@ -40,17 +40,17 @@ internal abstract class Uncertainty<TParams>
 
     public int Failed { get; protected init; }
 
-    public abstract Spread OfValues();
+    public abstract CovarianceRoot OfValues();
 
-    public abstract Spread Of(Func<TParams, RealVector> function, int count);
+    public abstract CovarianceRoot Of(Func<TParams, RealVector> function, int count);
 }
 
 /// <summary>When no parameter is free to move.</summary>
 internal sealed class NoUncertainty<TParams>(int values) : Uncertainty<TParams>
 {
-    public override Spread OfValues() => Of(_ => [], values);
+    public override CovarianceRoot OfValues() => Of(_ => [], values);
 
-    public override Spread Of(Func<TParams, RealVector> function, int count) =>
+    public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) =>
         new([.. Enumerable.Repeat(Vector<double>.Build.Dense(1), count)]);
 }
 
@@ -60,11 +60,11 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>An eigenvalue below this share of the frame's bend cannot be told from the error of the differences.</summary>
     private const double Zero = 1e-5;
 
-    private readonly Frame<TParams> frame;
+    private readonly DifferenceBasis<TParams> frame;
     private readonly Matrix<double> directions;
     private readonly Vector<double> curvatures;
 
-    public InformationUncertainty(Frame<TParams> frame, Matrix<double> information)
+    public InformationUncertainty(DifferenceBasis<TParams> frame, Matrix<double> information)
     {
         if (!information.ForAll(double.IsFinite))
             throw new EmException(
@@ -85,9 +85,9 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>How many of those have none that can be seen.</summary>
     public int Flat => curvatures.Count(curvature => Math.Abs(curvature) <= Zero);
 
-    public override Spread OfValues() => Of(frame.Tangents);
+    public override CovarianceRoot OfValues() => Of(frame.Tangents);
 
-    public override Spread Of(Func<TParams, RealVector> function, int count) =>
+    public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) =>
         Of(Differences.Jacobian(z => function(frame.At(z).OrThrow()).ToMathNet(), frame.Unit));
 
     public IEnumerable<Warning> Warnings(ValueList<string> names, Vector<double> slope)
@@ -132,7 +132,7 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
             );
     }
 
-    private Spread Of(Matrix<double> jacobian) =>
+    private CovarianceRoot Of(Matrix<double> jacobian) =>
         new([
             .. (jacobian * directions)
                 .EnumerateRows()
@@ -157,13 +157,13 @@ internal sealed class ReplicateUncertainty<TParams> : Uncertainty<TParams>
     public ReplicateUncertainty(Coordinates<TParams> coordinates, TParams[] replicates, bool[] excluded, int failed) =>
         (of, Failed) = ((coordinates, replicates, excluded), failed);
 
-    public override Spread OfValues()
+    public override CovarianceRoot OfValues()
     {
         var spread = Of(of.Coordinates.Values, of.Excluded.Length);
         return spread with { Root = [.. spread.Root.Select((row, i) => of.Excluded[i] ? 0 * row : row)] };
     }
 
-    public override Spread Of(Func<TParams, RealVector> function, int count)
+    public override CovarianceRoot Of(Func<TParams, RealVector> function, int count)
     {
         var values = Array.ConvertAll(of.Replicates, replicate => function(replicate));
         var columns = Enumerable

@@ -9,11 +9,19 @@ namespace EmFunctional;
 internal static class Differences
 {
     /// <summary>The drop in a log-likelihood that a step aims for: about 0.03 standard errors, more where rounding demands it.</summary>
-    public static double Drop(double height, double noise = 0) =>
-        Math.Max(Math.Clamp(1e7 * Rounding.Noise(height, noise), 1e-3, 1), 1e4 * Rounding.Noise(height, noise));
+    public static double TargetDrop(double height, double noise = 0) =>
+        Math.Max(
+            Math.Clamp(1e7 * Rounding.TypicalError(height, noise), 1e-3, 1),
+            1e4 * Rounding.TypicalError(height, noise)
+        );
 
     /// <summary>For each axis, a step within its reach over which the function bends by about <paramref name="drop"/>.</summary>
-    public static double[] Steps(Func<double[], double> f, double height, double drop, IReadOnlyList<double> reach) =>
+    public static double[] StepSizes(
+        Func<double[], double> f,
+        double height,
+        double drop,
+        IReadOnlyList<double> reach
+    ) =>
         [
             .. reach.Select(
                 (limit, axis) =>
@@ -22,7 +30,7 @@ internal static class Differences
                     for (var attempt = 0; attempt < 24; attempt++)
                     {
                         var bend = Math.Abs(
-                            f(Along(reach.Count, axis, step)) + f(Along(reach.Count, axis, -step)) - 2 * height
+                            f(AxisStep(reach.Count, axis, step)) + f(AxisStep(reach.Count, axis, -step)) - 2 * height
                         );
                         if (!double.IsFinite(bend))
                             ceiling = step / 4;
@@ -38,7 +46,7 @@ internal static class Differences
             ),
         ];
 
-    public static double[] Along(int dimension, int axis, double step)
+    public static double[] AxisStep(int dimension, int axis, double step)
     {
         var x = new double[dimension];
         x[axis] = step;
@@ -52,10 +60,10 @@ internal static class Differences
     /// <summary>The four points at which <see cref="Slope"/> wants values.</summary>
     public static T[] Stencil<T>(Func<double[], T> f, int dimension, int axis, double step) =>
         [
-            f(Along(dimension, axis, step)),
-            f(Along(dimension, axis, -step)),
-            f(Along(dimension, axis, step / 2)),
-            f(Along(dimension, axis, -step / 2)),
+            f(AxisStep(dimension, axis, step)),
+            f(AxisStep(dimension, axis, -step)),
+            f(AxisStep(dimension, axis, step / 2)),
+            f(AxisStep(dimension, axis, -step / 2)),
         ];
 
     public static Vector<double> Gradient(Func<double[], double> f, double[] steps) =>
@@ -80,7 +88,7 @@ internal static class Differences
         var d = steps.Length;
         double Bend(int i, int j)
         {
-            var x = Along(d, i, steps[i]);
+            var x = AxisStep(d, i, steps[i]);
             x[j] = steps[j];
             return f(x) - height + (f([.. x.Select(value => -value)]) - height);
         }

@@ -34,7 +34,7 @@ public abstract record Prior
     internal virtual bool Suits(Type parameters) => true;
 
     private protected static IEnumerable<Block> Select(IReadOnlyList<Block> blocks, string selector) =>
-        blocks.Spelt(selector).SelectMany(exact => blocks.Where(block => Block.Matches(exact, block.Name)));
+        blocks.Resolve(selector).SelectMany(exact => blocks.Where(block => Block.Matches(exact, block.Name)));
 
     private protected EmError? Require(
         IReadOnlyList<Block> blocks,

@@ -7,9 +7,9 @@ internal interface IState
 
     double? Objective { get; }
 
-    double Noise { get; }
+    double RoundingError { get; }
 
-    Cycle Cycle { get; }
+    CycleTraits Traits { get; }
 
     IReadOnlyList<Block> Blocks { get; }
 }

@@ -30,7 +30,7 @@ public sealed record State<TParams> : IState
     }
 
     /// <summary>What the run maximises: the log-posterior under a prior, otherwise the log-likelihood.</summary>
-    public double? Objective => Known(Height);
+    public double? Objective => Known(ObjectiveOrNaN);
 
     /// <summary>The passes over the data so far, scoring and rejected proposals included.</summary>
     public int ESteps { get; internal init; }
@@ -47,18 +47,18 @@ public sealed record State<TParams> : IState
     internal RunInfo<TParams> Run { get; }
 
     /// <summary>The objective, or NaN without one.</summary>
-    internal double Height => double.IsNaN(posterior) ? likelihood : posterior;
+    internal double ObjectiveOrNaN => double.IsNaN(posterior) ? likelihood : posterior;
 
-    internal Cycle Cycle { get; init; }
+    internal CycleTraits Traits { get; init; }
 
-    internal double Noise { get; init; }
+    internal double RoundingError { get; init; }
 
     private (int, TParams, double, double, int, int, Status?, EmError?) Key =>
         (Iteration, Parameters, likelihood, posterior, ESteps, MSteps, Status, Failure);
 
-    Cycle IState.Cycle => Cycle;
+    CycleTraits IState.Traits => Traits;
 
-    double IState.Noise => Noise;
+    double IState.RoundingError => RoundingError;
 
     IReadOnlyList<Block> IState.Blocks =>
         (Run.Coordinates ?? throw new EmException(Piece.Coordinates.Missing("A rule on the parameters"))).Blocks(

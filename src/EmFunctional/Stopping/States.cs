@@ -38,16 +38,16 @@ public static class States
 
     private static IEnumerable<Warning> Doubts(IState last)
     {
-        if ((last.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == Cycle.Unguarded)
+        if ((last.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == CycleTraits.Unguarded)
             yield return new(
                 WarningKind.Other,
                 "The schedule is not monotone, so the point at which it settled need not be a maximum of the likelihood."
             );
-        if (last.Noise > 1e-4)
+        if (last.RoundingError > 1e-4)
             yield return new(
                 WarningKind.Other,
                 Invariant(
-                    $"Rounding blurs the log-likelihood by about {last.Noise:G2}, so the maximum is only found that closely. Centre the data, or drop a nearly collinear column."
+                    $"Rounding blurs the log-likelihood by about {last.RoundingError:G2}, so the maximum is only found that closely. Centre the data, or drop a nearly collinear column."
                 )
             );
     }

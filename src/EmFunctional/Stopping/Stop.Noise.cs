@@ -21,9 +21,9 @@ public sealed partial class Stop
             var history = new List<RealVector>();
             return state =>
             {
-                if (state.Cycle.HasFlag(Cycle.Exhausted))
+                if (state.Traits.HasFlag(CycleTraits.Exhausted))
                     return Status.Converged;
-                if (state.Cycle.HasFlag(Cycle.Provisional))
+                if (state.Traits.HasFlag(CycleTraits.Provisional))
                     return null;
                 history.Add(state.Objective is { } objective ? [objective] : state.Blocks.Values());
                 if (history.Count < 3 * window || history.Count % window != 0)

@@ -19,12 +19,12 @@ public sealed partial class Stop
             Aitken(
                 tolerance,
                 Objective,
-                (old, now, state) => state.Cycle.HasFlag(Cycle.Unguarded) ? Math.Abs(now - old) : now - old,
-                state => state.Noise
+                (old, now, state) => state.Traits.HasFlag(CycleTraits.Unguarded) ? Math.Abs(now - old) : now - old,
+                state => state.RoundingError
             )
         )
         {
-            Slack = tolerance,
+            AllowedGain = tolerance,
         };
 
     /// <summary>
@@ -47,10 +47,10 @@ public sealed partial class Stop
             );
             return state =>
                 tolerance == 0 ? null
-                : state.Cycle.HasFlag(Cycle.Noisy) ? noisy(state)
+                : state.Traits.HasFlag(CycleTraits.Noisy) ? noisy(state)
                 : state.Objective is null ? distance(state)
                 : gain(state);
-        }) { Slack = tolerance };
+        }) { AllowedGain = tolerance };
 
     /// <summary>Each value's scale is the largest that the run has seen, so that a value can converge to zero.</summary>
     private static Func<IState, (RealVector Values, double[] Scales)> Scaled()
@@ -75,7 +75,7 @@ public sealed partial class Stop
         var seen = 0;
         return state =>
         {
-            if (tolerance == 0 || state.Cycle.HasFlag(Cycle.Provisional))
+            if (tolerance == 0 || state.Traits.HasFlag(CycleTraits.Provisional))
                 return null;
             if (history.Count > 4 * LongestWindow)
                 history.RemoveRange(0, 2 * LongestWindow);

@@ -20,7 +20,7 @@ public sealed partial class Stop
     internal bool ReadsObjective { get; private init; } = true;
 
     /// <summary>The gain that may be left when the rule says converged; infinite if it makes no such promise.</summary>
-    internal double Slack { get; private init; } = double.PositiveInfinity;
+    internal double AllowedGain { get; private init; } = double.PositiveInfinity;
 
     /// <summary>Fires when either rule does. Convergence wins over a limit.</summary>
     public static Stop operator |(Stop a, Stop b) => Join(a, b, '|', (x, y) => x is null ? y
@@ -40,7 +40,7 @@ public sealed partial class Stop
         )
         {
             ReadsObjective = false,
-            Slack = 0,
+            AllowedGain = 0,
         };
     }
 
@@ -57,7 +57,7 @@ public sealed partial class Stop
         ArgumentNullException.ThrowIfNull(predicate);
         return new(name, [], () => state => predicate((State<TParams>)state) ? status : null)
         {
-            Slack = status == Status.Converged ? double.PositiveInfinity : 0,
+            AllowedGain = status == Status.Converged ? double.PositiveInfinity : 0,
         };
     }
 
@@ -142,7 +142,7 @@ public sealed partial class Stop
         return new($"{Part(a)} {joint} {Part(b)}", [.. a.needs, .. b.needs], Both, joint)
         {
             ReadsObjective = a.ReadsObjective || b.ReadsObjective,
-            Slack = Math.Max(a.Slack, b.Slack),
+            AllowedGain = Math.Max(a.AllowedGain, b.AllowedGain),
         };
     }
 
@@ -153,7 +153,7 @@ public sealed partial class Stop
             var (seen, old) = (false, default(T)!);
             return state =>
             {
-                if (state.Cycle.HasFlag(Cycle.Provisional))
+                if (state.Traits.HasFlag(CycleTraits.Provisional))
                     return null;
                 var now = read(state);
                 var done = seen && settled(old, now);

@@ -12,27 +12,34 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
 
     public sealed override string ToString() => $"{name}({inner})";
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow)
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow)
     {
-        var checkedInner = inner.Check(model, flow with { Statistics = Flow.Grade.Unusable, Traits = Cycle.None });
+        var checkedInner = inner.Analyze(
+            model,
+            flow with
+            {
+                Statistics = ScheduleAnalysis.Grade.Unusable,
+                Traits = CycleTraits.None,
+            }
+        );
         return (
             checkedInner with
             {
-                Statistics = Flow.Grade.Unusable,
+                Statistics = ScheduleAnalysis.Grade.Unusable,
                 Previous = ToString(),
                 Traits = flow.Traits | checkedInner.Traits,
             }
         )
             .Fail(model.Lacks("Acceleration", Piece.LogLikelihood, Piece.Coordinates))
             .Fail(
-                checkedInner.Traits.HasFlag(Cycle.Noisy)
+                checkedInner.Traits.HasFlag(CycleTraits.Noisy)
                     ? new EmError.InvalidSchedule($"{inner} is random, so it cannot be accelerated.")
                     : null
             );
     }
 
     internal sealed override Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     )
     {
@@ -42,10 +49,10 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         var next =
             stepped.Failure is not null || HasArrived(runner, here, stepped)
                 ? stepped
-                : Confirm(quiet, here, stepped, Leap(quiet, here, stepped));
+                : Confirm(quiet, here, stepped, Extrapolate(quiet, here, stepped));
         return runner.Report(
             ToString(),
-            (next.Cycle & Cycle.Unguarded) == 0 ? StepKind.Likelihood : StepKind.Unguarded,
+            (next.Traits & CycleTraits.Unguarded) == 0 ? StepKind.Likelihood : StepKind.Unguarded,
             [],
             position,
             next
@@ -53,21 +60,21 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
     }
 
     /// <summary>The next position, given the current one, scored, and the plain cycle from it.</summary>
-    protected abstract Position<TParams, TStats> Leap(
-        Runner<TParams, TStats> runner,
+    protected abstract Position<TParams, TStats> Extrapolate(
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> here,
         Position<TParams, TStats> stepped
     );
 
-    protected Position<TParams, TStats> Map(Runner<TParams, TStats> runner, Position<TParams, TStats> from) =>
+    protected Position<TParams, TStats> Map(RunContext<TParams, TStats> runner, Position<TParams, TStats> from) =>
         from.Failure is null ? inner.Advance(runner, from) : from;
 
-    protected static RealVector Values(Runner<TParams, TStats> runner, Position<TParams, TStats> position) =>
+    protected static RealVector Values(RunContext<TParams, TStats> runner, Position<TParams, TStats> position) =>
         runner.Model.Coordinates.Values(position.Parameters);
 
     /// <summary>One over each value's scale, so that lengths do not depend on units.</summary>
     protected static double[] Weights(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> here,
         Position<TParams, TStats> stepped
     )
@@ -87,7 +94,7 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
 
     /// <summary>The parameters with the given values, unless they are invalid or much nearer a boundary than <paramref name="near"/> is.</summary>
     protected static Either<EmError, TParams> Propose(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> near,
         RealVector proposed
     )
@@ -122,18 +129,18 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         }
         return runner
             .Model.Coordinates.FromValues(near.Parameters, blocks, values)
-            .Bind(parameters => Constrained.Restore(runner.Model, parameters, near.Parameters));
+            .Bind(parameters => ConstrainedStep.Restore(runner.Model, parameters, near.Parameters));
     }
 
     protected static Position<TParams, TStats> Try(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> origin,
         TParams proposal
     ) => runner.Score(origin with { Parameters = proposal, Scored = null });
 
     /// <summary>Where the plain cycle no longer moves, a proposal could only add the error of the extrapolation.</summary>
     private static bool HasArrived(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> here,
         Position<TParams, TStats> stepped
     )
@@ -156,7 +163,7 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
     /// gain must be at least what the plain cycle is sure to gain, its rise in Q, or else a plain cycle follows it.
     /// </summary>
     private Position<TParams, TStats> Confirm(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> here,
         Position<TParams, TStats> stepped,
         Position<TParams, TStats> next
@@ -170,6 +177,6 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         var sure = model.Has(Piece.Q)
             ? model.Q(statistics, stepped.Parameters) - model.Q(statistics, here.Parameters)
             : double.PositiveInfinity;
-        return gain + 4 * here.Noise >= sure ? next : Map(runner, next);
+        return gain + 4 * here.RoundingError >= sure ? next : Map(runner, next);
     }
 }

@@ -12,8 +12,8 @@ internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inne
     private const int Depth = 10;
     private const double FirstRidge = 1e-2;
 
-    protected override Position<TParams, TStats> Leap(
-        Runner<TParams, TStats> runner,
+    protected override Position<TParams, TStats> Extrapolate(
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> here,
         Position<TParams, TStats> stepped
     )
@@ -41,9 +41,9 @@ internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inne
             if (!Propose(runner, stepped, mapped + share * correction).TryGet(out var proposal, out _))
                 continue;
             var tried = Try(runner, stepped, proposal);
-            if (tried.Objective >= here.Objective - here.Noise)
+            if (tried.Objective >= here.Objective - here.RoundingError)
                 return tried.Remember(this, history with { Ridge = Math.Max(history.Ridge / 8, 1e-14), Failures = 0 });
-            stepped = stepped.After(tried);
+            stepped = stepped.ChargedWith(tried);
             break;
         }
         return stepped.Remember(

@@ -7,11 +7,11 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
 
     public override string ToString() => $"auto({inner})";
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow) =>
-        Applies(model) ? inner.Anderson().Check(model, flow) : inner.Check(model, flow);
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
+        Applies(model) ? inner.Anderson().Analyze(model, flow) : inner.Analyze(model, flow);
 
     internal override Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     )
     {
@@ -30,5 +30,5 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
     private bool Applies(Model<TParams, TStats> model) =>
         model.Has(Piece.LogLikelihood)
         && model.Has(Piece.Coordinates)
-        && inner.Check(model, Flow.Opening) is { Traits: Cycle.None, Failure: null };
+        && inner.Analyze(model, ScheduleAnalysis.CycleStart) is { Traits: CycleTraits.None, Failure: null };
 }

@@ -9,11 +9,12 @@ internal sealed class QuasiNewton<TParams, TStats>(EmSchedule<TParams, TStats> i
 {
     private const int Depth = 10;
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow) =>
-        base.Check(model, flow).Fail(model.Has(Piece.Score) ? null : model.Lacks("Quasi-Newton acceleration", Piece.Q));
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
+        base.Analyze(model, flow)
+            .Fail(model.Has(Piece.Score) ? null : model.Lacks("Quasi-Newton acceleration", Piece.Q));
 
-    protected override Position<TParams, TStats> Leap(
-        Runner<TParams, TStats> runner,
+    protected override Position<TParams, TStats> Extrapolate(
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> here,
         Position<TParams, TStats> stepped
     )
@@ -47,11 +48,11 @@ internal sealed class QuasiNewton<TParams, TStats>(EmSchedule<TParams, TStats> i
 
             var tried = Try(runner, stepped, proposal);
             var gain = tried.Objective - here.Objective;
-            if (gain >= 1e-4 * length * slope - 4 * here.Noise)
+            if (gain >= 1e-4 * length * slope - 4 * here.RoundingError)
                 return tried.Remember(this, history);
             // The top of the parabola through what is known.
             (stepped, length, tries) = (
-                stepped.After(tried),
+                stepped.ChargedWith(tried),
                 length * Math.Clamp(0.5 * length * slope / (length * slope - gain), 0.1, 0.5),
                 tries + 1
             );

@@ -6,8 +6,8 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
 {
     private const double Growth = 16;
 
-    protected override Position<TParams, TStats> Leap(
-        Runner<TParams, TStats> runner,
+    protected override Position<TParams, TStats> Extrapolate(
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> here,
         Position<TParams, TStats> stepped
     )
@@ -15,7 +15,7 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
         var once = runner.Score(stepped);
         var twice = Map(runner, once);
         if (twice.Failure is not null)
-            return stepped.After(twice);
+            return stepped.ChargedWith(twice);
 
         var (theta, weights) = (Values(runner, here), Weights(runner, here, stepped));
         var r = Values(runner, once) - theta;
@@ -27,13 +27,13 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
             if (!Propose(runner, twice, theta + 2 * alpha * r + alpha * alpha * v).TryGet(out var proposal, out _))
                 continue;
             var steadied = runner.Score(Map(runner, Try(runner, twice, proposal)));
-            if (steadied.Objective >= here.Objective - here.Noise)
+            if (steadied.Objective >= here.Objective - here.RoundingError)
                 return steadied.Remember(this, new Limit(alpha == limit ? Growth * limit : limit));
             // The fall may lie in the fast directions, which further cycles mend.
             var again = runner.Score(Map(runner, steadied));
-            return again.Objective >= here.Objective - here.Noise
+            return again.Objective >= here.Objective - here.RoundingError
                 ? again
-                : twice.After(again).Remember(this, new Limit(Math.Max(Growth, alpha / 2)));
+                : twice.ChargedWith(again).Remember(this, new Limit(Math.Max(Growth, alpha / 2)));
         }
         return twice;
     }

@@ -37,7 +37,7 @@ public partial class Model<TParams, TStats>
     )
     {
         ArgumentNullException.ThrowIfNull(start);
-        var flow = schedule.Check(this, Flow.Opening);
+        var flow = schedule.Analyze(this, ScheduleAnalysis.CycleStart);
         if (flow.Failure is { } refused)
             return refused;
         if (Prior is not null && Lacks("A prior", Prior.OnBlocks ? [Piece.Coordinates] : []) is { } missing)
@@ -59,13 +59,13 @@ public partial class Model<TParams, TStats>
             select new Run<TParams, TStats>(new(this, cancellation), schedule, new(held) { Seed = seed }, info);
     }
 
-    private IEnumerable<Warning> LeftOut(TParams start, EmSchedule<TParams, TStats> schedule, Flow flow)
+    private IEnumerable<Warning> LeftOut(TParams start, EmSchedule<TParams, TStats> schedule, ScheduleAnalysis flow)
     {
         if (flow.UpdatesAll)
             return [];
         if (!Has(Piece.Coordinates))
             return flow.Updates.Count > 0 ? [] : [new(WarningKind.Other, $"The schedule {schedule} updates nothing.")];
-        var covered = Coordinates.Blocks(start).Covered([.. flow.Updates, .. Pieces.Holds.Selectors]);
+        var covered = Coordinates.Blocks(start).Selected([.. flow.Updates, .. Pieces.Holds.Selectors]);
         ValueList<string> names = [.. Coordinates.Names(start).Where((_, i) => !covered[i])];
         return names.Count == 0
             ? []

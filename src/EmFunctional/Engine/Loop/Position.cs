@@ -30,10 +30,10 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
 
     public Seed Seed { get; init; }
 
-    public Cycle Cycle { get; init; }
+    public CycleTraits Traits { get; init; }
 
     /// <summary>That of the cycle before this one.</summary>
-    public Cycle LastCycle { get; init; }
+    public CycleTraits LastTraits { get; init; }
 
     /// <summary>What steps remember between cycles, each under its own identity.</summary>
     public ImmutableDictionary<object, object> Memory { get; init; } = ImmutableDictionary<object, object>.Empty;
@@ -46,7 +46,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     public double Objective =>
         Failure is null && Scored?.LogLikelihood is { } value ? value + (LogPrior ?? 0) : double.NegativeInfinity;
 
-    public double Noise => Rounding.Noise(Scored?.LogLikelihood ?? 0, Scored?.Rounding ?? 0);
+    public double RoundingError => Rounding.TypicalError(Scored?.LogLikelihood ?? 0, Scored?.Rounding ?? 0);
 
     public Position<TParams, TStats> MoveTo(Either<EmError, TParams> next) =>
         next.TryGet(out var parameters, out var error)
@@ -68,12 +68,12 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
         this with
         {
             Iteration = Iteration + 1,
-            Cycle = Cycle.None,
-            LastCycle = Cycle,
+            Traits = CycleTraits.None,
+            LastTraits = Traits,
         };
 
     /// <summary>This position, charged with all that was spent on the way to one that is abandoned.</summary>
-    public Position<TParams, TStats> After(Position<TParams, TStats> abandoned) =>
+    public Position<TParams, TStats> ChargedWith(Position<TParams, TStats> abandoned) =>
         this with
         {
             ESteps = abandoned.ESteps,
@@ -89,7 +89,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
             Memory = Memory.SetItem(owner, memory),
         };
 
-    public State<TParams> ToState(RunInfo<TParams> run, int iteration, Cycle cycle) =>
+    public State<TParams> ToState(RunInfo<TParams> run, int iteration, CycleTraits cycle) =>
         new(Parameters, run)
         {
             Iteration = iteration,
@@ -97,7 +97,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
             LogPosterior = LogPrior is null ? null : Objective,
             ESteps = Passes,
             MSteps = MSteps,
-            Cycle = cycle,
-            Noise = Noise,
+            Traits = cycle,
+            RoundingError = RoundingError,
         };
 }

@@ -4,7 +4,7 @@ namespace EmFunctional;
 
 /// <summary>The one loop. It owns the failures that any model can have: non-finite values, a fall, and cancellation.</summary>
 internal sealed record Run<TParams, TStats>(
-    Runner<TParams, TStats> Runner,
+    RunContext<TParams, TStats> Context,
     EmSchedule<TParams, TStats> Schedule,
     Position<TParams, TStats> Start,
     RunInfo<TParams> Info
@@ -13,17 +13,17 @@ internal sealed record Run<TParams, TStats>(
     public IEnumerator<State<TParams>> GetEnumerator()
     {
         var position = Settle(Validate(Start));
-        var state = position.ToState(Info, Start.Iteration, Cycle.None);
+        var state = position.ToState(Info, Start.Iteration, CycleTraits.None);
         while (position.Failure is null)
         {
             yield return state;
             position =
-                Runner.Cancellation.IsCancellationRequested ? position with { Failure = new EmError.Cancelled() }
-                : Info.HasLikelihood ? Schedule.Close(Runner, position)
-                : Settle(Schedule.Advance(Runner, position));
+                Context.Cancellation.IsCancellationRequested ? position with { Failure = new EmError.Cancelled() }
+                : Info.HasLikelihood ? Schedule.FinishCycle(Context, position)
+                : Settle(Schedule.Advance(Context, position));
             if (position.Failure is not null)
                 break;
-            var next = position.ToState(Info, position.Iteration - 1, position.LastCycle);
+            var next = position.ToState(Info, position.Iteration - 1, position.LastTraits);
             if (Fell(state, next))
                 position = position with { Failure = Fall(state, next) };
             else
@@ -43,7 +43,7 @@ internal sealed record Run<TParams, TStats>(
     public IEnumerable<SubStep<TParams, TStats>> SubSteps()
     {
         var seen = new List<SubStep<TParams, TStats>>();
-        var watching = Runner with { Observer = seen.Add };
+        var watching = Context with { Observer = seen.Add };
         for (var position = Start; position.Failure is null; seen.Clear())
         {
             position = Schedule.Advance(watching, position.NextCycle());
@@ -54,7 +54,7 @@ internal sealed record Run<TParams, TStats>(
 
     /// <summary>Scores the position. The same pass opens the next cycle. With no likelihood to show a NaN, the values are checked.</summary>
     private Position<TParams, TStats> Settle(Position<TParams, TStats> position) =>
-        Info.HasLikelihood ? Runner.Open(position) : Validate(position).NextCycle();
+        Info.HasLikelihood ? Context.OpenNextCycle(position) : Validate(position).NextCycle();
 
     private Position<TParams, TStats> Validate(Position<TParams, TStats> position) =>
         position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error
@@ -65,17 +65,18 @@ internal sealed record Run<TParams, TStats>(
             : position;
 
     private static bool Fell(State<TParams> before, State<TParams> after) =>
-        after.Height < before.Height
-        && (after.Cycle & (Cycle.Unguarded | Cycle.Noisy)) == 0
-        && before.Height - after.Height > Rounding.Bound(before.Height, Math.Max(before.Noise, after.Noise));
+        after.ObjectiveOrNaN < before.ObjectiveOrNaN
+        && (after.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == 0
+        && before.ObjectiveOrNaN - after.ObjectiveOrNaN
+            > Rounding.ErrorBound(before.ObjectiveOrNaN, Math.Max(before.RoundingError, after.RoundingError));
 
     private EmError Fall(State<TParams> before, State<TParams> after) =>
-        (EmError?)NearlySingular(before.Parameters, before.Height - after.Height)
+        (EmError?)NearlySingular(before.Parameters, before.ObjectiveOrNaN - after.ObjectiveOrNaN)
         ?? new EmError.Decreased(
-            $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(before.Height - after.Height)}, from {Text.Number(before.Height)}, in iteration "
+            $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(before.ObjectiveOrNaN - after.ObjectiveOrNaN)}, from {Text.Number(before.ObjectiveOrNaN)}, in iteration "
                 + $"{after.Iteration} of {Schedule}. Some step does not match the likelihood. Laws.Check can say which.",
-            before.Height,
-            after.Height
+            before.ObjectiveOrNaN,
+            after.ObjectiveOrNaN
         );
 
     /// <summary>Inverting a block of a nearly singular covariance loses digits twice over, so a slight fall there is the collapse and not a wrong step.</summary>

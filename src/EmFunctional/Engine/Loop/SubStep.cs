@@ -52,7 +52,7 @@ public sealed record SubStep<TParams, TStats>
     /// <summary>Why it failed, if it did.</summary>
     public EmError? Failure { get; internal init; }
 
-    internal double Noise { get; init; }
+    internal double RoundingError { get; init; }
 
     /// <inheritdoc/>
     public override string ToString() =>

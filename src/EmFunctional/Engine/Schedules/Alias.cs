@@ -8,15 +8,16 @@ internal sealed class Alias<TParams, TStats>(
 {
     public override string ToString() => name;
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow) => resolve(model).Check(model, flow);
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
+        resolve(model).Analyze(model, flow);
 
     internal override Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     ) => resolve(runner.Model).Advance(runner, position);
 
-    internal override Position<TParams, TStats> Close(
-        Runner<TParams, TStats> runner,
+    internal override Position<TParams, TStats> FinishCycle(
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
-    ) => resolve(runner.Model).Close(runner, position);
+    ) => resolve(runner.Model).FinishCycle(runner, position);
 }

@@ -59,17 +59,17 @@ public abstract partial class EmSchedule<TParams, TStats>
 
     internal virtual IEnumerable<EmSchedule<TParams, TStats>> Parts => [this];
 
-    internal abstract Flow Check(Model<TParams, TStats> model, Flow flow);
+    internal abstract ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow);
 
     /// <summary>Runs the schedule once from a position that has not failed.</summary>
     internal abstract Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     );
 
     /// <summary>Runs the schedule as the end of a cycle, and opens the next.</summary>
-    internal virtual Position<TParams, TStats> Close(
-        Runner<TParams, TStats> runner,
+    internal virtual Position<TParams, TStats> FinishCycle(
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
-    ) => runner.Open(Advance(runner, position));
+    ) => runner.OpenNextCycle(Advance(runner, position));
 }

@@ -5,15 +5,15 @@ internal sealed class Repetition<TParams, TStats>(EmSchedule<TParams, TStats> in
 {
     public override string ToString() => $"{inner.Operand}*{label}";
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow)
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow)
     {
-        var once = inner.Check(model, flow).Fail(until.Lacks(new Runner<TParams, TStats>(model, default).Info));
+        var once = inner.Analyze(model, flow).Fail(until.Lacks(new RunContext<TParams, TStats>(model, default).Info));
         // A second round can only fail where it starts from worse statistics than the first did.
-        return label == "1" || once.Statistics >= flow.Statistics ? once : inner.Check(model, once);
+        return label == "1" || once.Statistics >= flow.Statistics ? once : inner.Analyze(model, once);
     }
 
     internal override Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     )
     {

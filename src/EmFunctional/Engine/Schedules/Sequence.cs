@@ -8,11 +8,11 @@ internal sealed class Sequence<TParams, TStats>(EmSchedule<TParams, TStats>[] pa
 
     public override string ToString() => string.Join('-', parts.AsEnumerable());
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow) =>
-        parts.Aggregate(flow, (sofar, part) => part.Check(model, sofar));
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
+        parts.Aggregate(flow, (sofar, part) => part.Analyze(model, sofar));
 
     internal override Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     )
     {
@@ -21,13 +21,14 @@ internal sealed class Sequence<TParams, TStats>(EmSchedule<TParams, TStats>[] pa
         return position;
     }
 
-    internal override Position<TParams, TStats> Close(
-        Runner<TParams, TStats> runner,
+    internal override Position<TParams, TStats> FinishCycle(
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     )
     {
         for (var i = 0; i < parts.Length && position.Failure is null; i++)
-            position = i < parts.Length - 1 ? parts[i].Advance(runner, position) : parts[i].Close(runner, position);
+            position =
+                i < parts.Length - 1 ? parts[i].Advance(runner, position) : parts[i].FinishCycle(runner, position);
         return position;
     }
 }

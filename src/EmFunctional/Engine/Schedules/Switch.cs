@@ -8,14 +8,14 @@ internal sealed class Switch<TParams, TStats>(
 {
     public override string ToString() => $"{{{first} until {condition}, then {second}}}";
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow) =>
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
         second
-            .Check(model, flow)
-            .Or(first.Check(model, flow))
-            .Fail(condition.Lacks(new Runner<TParams, TStats>(model, default).Info));
+            .Analyze(model, flow)
+            .Or(first.Analyze(model, flow))
+            .Fail(condition.Lacks(new RunContext<TParams, TStats>(model, default).Info));
 
     internal override Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     )
     {
@@ -34,7 +34,7 @@ internal sealed class Switch<TParams, TStats>(
         }
         return watch.Switched
             ? second.Advance(runner, position)
-            : first.Advance(runner, position with { Cycle = position.Cycle | Cycle.Provisional });
+            : first.Advance(runner, position with { Traits = position.Traits | CycleTraits.Provisional });
     }
 
     private sealed record Watch(Func<IState, Status?> Monitor, int Iteration, bool Switched);

@@ -5,13 +5,13 @@ internal sealed class Step<TParams, TStats>(
     string name,
     StepKind kind,
     ValueList<string> updates,
-    Func<Runner<TParams, TStats>, Position<TParams, TStats>, Position<TParams, TStats>> act
+    Func<RunContext<TParams, TStats>, Position<TParams, TStats>, Position<TParams, TStats>> act
 ) : EmSchedule<TParams, TStats>
 {
     public Piece[] Needs { get; init; } = [];
 
     /// <summary>What the step marks its cycle with.</summary>
-    public Cycle Traits { get; init; } = kind == StepKind.Unguarded ? Cycle.Unguarded : Cycle.None;
+    public CycleTraits Traits { get; init; } = kind == StepKind.Unguarded ? CycleTraits.Unguarded : CycleTraits.None;
 
     /// <summary>Any other reason why the step cannot run on a model.</summary>
     public Func<Model<TParams, TStats>, EmError?> Refuse { get; init; } = _ => null;
@@ -29,13 +29,13 @@ internal sealed class Step<TParams, TStats>(
 
     public override string ToString() => name;
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow) =>
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
         (flow with { Traits = flow.Traits | Traits })
             .Fail(model.Lacks($"The step {name}", Needs) ?? Refuse(model))
             .Through(name, kind, updates);
 
     internal override Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     )
     {
@@ -53,15 +53,15 @@ internal sealed class Step<TParams, TStats>(
             kind,
             updates,
             position,
-            Traits == Cycle.None ? next : next with { Cycle = next.Cycle | Traits }
+            Traits == CycleTraits.None ? next : next with { Traits = next.Traits | Traits }
         );
     }
 
-    internal override Position<TParams, TStats> Close(
-        Runner<TParams, TStats> runner,
+    internal override Position<TParams, TStats> FinishCycle(
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     ) =>
         IsMstep
-            ? runner.Open(position, runner.Model.Mstep(position.Statistics, position.Parameters))
-            : base.Close(runner, position);
+            ? runner.OpenNextCycle(position, runner.Model.Mstep(position.Statistics, position.Parameters))
+            : base.FinishCycle(runner, position);
 }

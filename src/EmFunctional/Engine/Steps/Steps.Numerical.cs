@@ -7,48 +7,50 @@ public sealed partial class Steps<TParams, TStats>
 {
     /// <summary>Maximises Q numerically over some parameters, or all: an M-step or a conditional one with no derivation.</summary>
     public EmSchedule<TParams, TStats> MaximizeQ(params string[] updates) =>
-        OnQ("MaximizeQ", StepKind.Maximize, [.. updates], Climb.ToTop);
+        OnQ("MaximizeQ", StepKind.Maximize, [.. updates], DampedNewton.Maximize);
 
     /// <summary>The EM gradient step: one Newton step on Q (Lange 1995).</summary>
     public EmSchedule<TParams, TStats> EmGradient(params string[] updates) =>
         OnQ("EmGradient", StepKind.Raise, [.. updates], (landscape, parameters) =>
-            Climb.Step(landscape, parameters, Climb.Newton).Parameters
+            DampedNewton.Step(landscape, parameters, DampedNewton.NewtonDirection).Parameters
         );
 
     /// <summary>An ECME step with no derivation: maximises the observed objective numerically over some parameters.</summary>
     public EmSchedule<TParams, TStats> MaximizeLikelihood(params string[] updates) =>
         OnObjective("MaximizeLikelihood", [.. updates], [], (_, landscape, parameters) =>
-            Climb.ToTop(landscape, parameters)
+            DampedNewton.Maximize(landscape, parameters)
         );
 
     /// <summary>One Newton-Raphson step on the observed objective. For d parameters its Hessian costs d(d + 1) passes.</summary>
     public EmSchedule<TParams, TStats> Newton(params string[] updates) =>
         OnObjective("Newton", [.. updates], [], (_, landscape, parameters) =>
-            Climb.Step(landscape, parameters, Climb.Newton).Parameters
+            DampedNewton.Step(landscape, parameters, DampedNewton.NewtonDirection).Parameters
         );
 
     /// <summary>One step of Fisher scoring, with the model's expected information.</summary>
     public EmSchedule<TParams, TStats> FisherScoring(params string[] updates) =>
         OnObjective("FisherScoring", [.. updates], [Piece.ExpectedInformation], (running, landscape, parameters) =>
-            Climb
+            DampedNewton
                 .Step(landscape, parameters, survey =>
                 {
                     var d = survey.Axes.Length;
                     var tangents = Matrix<double>.Build.DenseOfColumnArrays(
-                        Enumerable.Range(0, d).Select(a => survey.Chart.Tangent(Differences.Along(d, a, 1)).ToArray())
+                        Enumerable
+                            .Range(0, d)
+                            .Select(a => survey.FreeCoordinates.Tangent(Differences.AxisStep(d, a, 1)).ToArray())
                     );
                     var information =
                         tangents.TransposeThisAndMultiply(running.Pieces.ExpectedInformation!(parameters).ToMathNet())
                         * tangents;
                     Func<TParams, double> logPrior = running.LogPrior;
-                    return Climb.Solve(
+                    return DampedNewton.Solve(
                         running.Prior is null
                             ? information
                             : information
                                 - Differences.RoughHessian(
-                                    x => logPrior.At(survey.Move(x)),
+                                    x => logPrior.ValueAt(survey.Move(x)),
                                     logPrior(parameters),
-                                    survey.Steps
+                                    survey.StepSizes
                                 ),
                         survey
                     );
@@ -59,9 +61,11 @@ public sealed partial class Steps<TParams, TStats>
     /// <summary>One step up the gradient of the observed objective, first tried at the length that the sharpest curvature allows.</summary>
     public EmSchedule<TParams, TStats> GradientAscent(params string[] updates) =>
         OnObjective("GradientAscent", [.. updates], [], (_, landscape, parameters) =>
-            Climb
+            DampedNewton
                 .Step(landscape, parameters, survey =>
-                    survey.Gradient * Math.Pow(survey.Steps.Min(), 2) / Differences.Drop(survey.TangentHeight)
+                    survey.Gradient
+                    * Math.Pow(survey.StepSizes.Min(), 2)
+                    / Differences.TargetDrop(survey.SurrogateValue)
                 )
                 .Parameters
         );
@@ -73,8 +77,8 @@ public sealed partial class Steps<TParams, TStats>
     public EmSchedule<TParams, TStats> CoordinateAscent(params string[] updates) =>
         OnObjective("CoordinateAscent", [.. updates], [], (_, landscape, parameters) =>
             Enumerable
-                .Range(0, (landscape with { Only = 0 }).Chart(parameters).Dimension)
-                .Aggregate(parameters, (at, axis) => Climb.ToTop(landscape with { Only = axis }, at))
+                .Range(0, (landscape with { OnlyAxis = 0 }).CoordinatesAround(parameters).Dimension)
+                .Aggregate(parameters, (at, axis) => DampedNewton.Maximize(landscape with { OnlyAxis = axis }, at))
         );
 
     private static string Label(string name, ValueList<string> updates) =>
@@ -84,7 +88,7 @@ public sealed partial class Steps<TParams, TStats>
         string name,
         StepKind kind,
         ValueList<string> updates,
-        Func<Landscape<TParams>, TParams, TParams> climb
+        Func<ObjectiveFunction<TParams>, TParams, TParams> climb
     ) =>
         new(Label(name, updates), kind, updates, (runner, at) =>
             at.MoveTo(climb(runner.Model.QFunction(at.Statistics, at.Parameters, updates), at.Parameters))
@@ -97,20 +101,20 @@ public sealed partial class Steps<TParams, TStats>
         string name,
         ValueList<string> updates,
         Piece[] needs,
-        Func<Model<TParams, TStats>, Landscape<TParams>, TParams, TParams> climb
+        Func<Model<TParams, TStats>, ObjectiveFunction<TParams>, TParams, TParams> climb
     ) =>
         Direct(Label(name, updates), updates, [Piece.Coordinates, .. needs], (runner, passes, parameters) =>
-            climb(runner.Model, passes.Landscape(parameters, updates), parameters)
+            climb(runner.Model, passes.Objective(parameters, updates), parameters)
         );
 
     private static Step<TParams, TStats> Direct(
         string name,
         ValueList<string> updates,
         Piece[] needs,
-        Func<Runner<TParams, TStats>, Passes<TParams, TStats>, TParams, TParams> update
+        Func<RunContext<TParams, TStats>, PassCounter<TParams, TStats>, TParams, TParams> update
     ) => new(name, StepKind.Likelihood, updates, (runner, at) =>
         {
-            var passes = new Passes<TParams, TStats>(runner, at);
+            var passes = new PassCounter<TParams, TStats>(runner, at);
             return passes.Finish(update(runner, passes, at.Parameters));
         }) { Needs = [Piece.LogLikelihood, .. needs] };
 }

@@ -59,6 +59,6 @@ public sealed partial class Steps<TParams, TStats>
         )
         {
             Needs = needs,
-            Traits = Cycle.Unguarded,
+            Traits = CycleTraits.Unguarded,
         };
 }

@@ -41,7 +41,7 @@ public sealed partial class Steps<TParams, TStats>
     {
         ArgumentNullException.ThrowIfNull(draw);
         return Random(ScheduleText.Name(name), StepKind.Unguarded, [.. updates], [], (model, at, seed) =>
-            at.MoveTo(Constrained.Restore(model, draw(at.Statistics, at.Parameters, seed), at.Parameters))
+            at.MoveTo(ConstrainedStep.Restore(model, draw(at.Statistics, at.Parameters, seed), at.Parameters))
         );
     }
 
@@ -123,7 +123,7 @@ public sealed partial class Steps<TParams, TStats>
             StepKind.Likelihood,
             [],
             [Piece.Sampler, Piece.Merge, Piece.Q],
-            new AscentRule<TParams, TStats>(tolerance, mostDraws, threads).Advance
+            new AscentMonteCarloStep<TParams, TStats>(tolerance, mostDraws, threads).Advance
         );
     }
 
@@ -162,7 +162,7 @@ public sealed partial class Steps<TParams, TStats>
             {
                 Statistics = mean,
                 ESteps = at.ESteps + passes,
-                Cycle = t < burnIn ? at.Cycle | Cycle.Provisional : at.Cycle,
+                Traits = t < burnIn ? at.Traits | CycleTraits.Provisional : at.Traits,
             };
         });
     }
@@ -180,7 +180,7 @@ public sealed partial class Steps<TParams, TStats>
         )
         {
             Needs = needs,
-            Traits = Cycle.Noisy,
+            Traits = CycleTraits.Noisy,
             Refuse = refuse ?? (_ => null),
         };
 

@@ -89,10 +89,11 @@ public sealed partial class Steps<TParams, TStats>
                 kind switch
                 {
                     StepKind.Unguarded => update(at.Statistics, at.Parameters)
-                        .Bind(next => Constrained.Restore(runner.Model, next, at.Parameters)),
-                    StepKind.Expanded when Constrained.Binds(runner.Model, [], runner.PriorIsDerived, at.Parameters) =>
-                        Constrained.Update(runner.Model, null, changed, false, at.Statistics, at.Parameters),
-                    _ => Constrained.Update(
+                        .Bind(next => ConstrainedStep.Restore(runner.Model, next, at.Parameters)),
+                    StepKind.Expanded
+                        when ConstrainedStep.Binds(runner.Model, [], runner.PriorIsDerived, at.Parameters) =>
+                        ConstrainedStep.Update(runner.Model, null, changed, false, at.Statistics, at.Parameters),
+                    _ => ConstrainedStep.Update(
                         runner.Model,
                         update,
                         changed,
@@ -119,8 +120,8 @@ public sealed partial class Steps<TParams, TStats>
         ArgumentNullException.ThrowIfNull(update);
         ValueList<string> changed = [.. updates];
         return Direct(ScheduleText.Name(name), changed, [], (runner, passes, parameters) =>
-            Constrained.Binds(runner.Model, changed, runner.PriorIsDerived, parameters)
-                ? Climb.ToTop(passes.Landscape(parameters, changed), parameters)
+            ConstrainedStep.Binds(runner.Model, changed, runner.PriorIsDerived, parameters)
+                ? DampedNewton.Maximize(passes.Objective(parameters, changed), parameters)
                 : update(parameters, passes.Estep)
         );
     }
@@ -141,7 +142,7 @@ public sealed partial class Steps<TParams, TStats>
         {
             IsMstep = true,
             Refuse = model =>
-                Constrained.NeedsQ(model) ? Piece.Q.Missing("An M-step under a prior or with parameters held")
+                ConstrainedStep.NeedsQ(model) ? Piece.Q.Missing("An M-step under a prior or with parameters held")
                 : model.Pieces.Mstep is null ? model.Lacks("A numerical M-step", Piece.Q, Piece.Coordinates)
                 : null,
         };
@@ -152,7 +153,7 @@ public sealed partial class Steps<TParams, TStats>
             null => null,
             "E" => E,
             "M" => M,
-            var own => new Registered<TParams, TStats>(own),
+            var own => new NamedModelStep<TParams, TStats>(own),
         };
 
     /// <summary>The steps that parse for every model, by the word before any list of parameters.</summary>

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional;
 
 /// <summary>A model at its estimate, with every way to get the observed information there. All matrices are in the frame's coordinates.</summary>
-internal sealed class Site<TParams, TStats>
+internal sealed class ObservedInformation<TParams, TStats>
 {
     private readonly TStats statistics;
     private readonly double? rounding;
@@ -12,7 +12,7 @@ internal sealed class Site<TParams, TStats>
     /// <param name="estimate">Its estimate.</param>
     /// <param name="expectation">The E-step there, exact or by Monte Carlo.</param>
     /// <param name="cancellation">Checked before each pass.</param>
-    public Site(
+    public ObservedInformation(
         Model<TParams, TStats> model,
         TParams estimate,
         Expectation<TStats> expectation,
@@ -26,7 +26,7 @@ internal sealed class Site<TParams, TStats>
                 warning.Kind is WarningKind.Boundary or WarningKind.Unidentified && warning.Parameters.Count > 0
             )
             .ToArray();
-        Chart<TParams> ChartWithout(IEnumerable<string> names) =>
+        FreeCoordinates<TParams> ChartWithout(IEnumerable<string> names) =>
             new(model.Coordinates, estimate, Holding(model, names).Movable(estimate, []));
         string[] flagged = [.. known.SelectMany(warning => warning.Parameters)];
 
@@ -53,9 +53,12 @@ internal sealed class Site<TParams, TStats>
                     Warning.OnBoundary([.. generic?.Parameters ?? [], .. edges]),
                 ];
         Pinned = Holding(model, [.. flagged, .. edges]);
-        Chart = ChartWithout([.. flagged, .. edges]);
+        FreeCoordinates = ChartWithout([.. flagged, .. edges]);
         rounding = expectation.LogLikelihood is null ? null : expectation.Rounding;
-        Frame = Chart.Dimension == 0 ? null! : new(Chart, model.Has(Piece.Q) ? Q : Objective, expectation.Rounding);
+        Basis =
+            FreeCoordinates.Dimension == 0
+                ? null!
+                : new(FreeCoordinates, model.Has(Piece.Q) ? Q : Objective, expectation.Rounding);
     }
 
     public Model<TParams, TStats> Model { get; }
@@ -67,17 +70,17 @@ internal sealed class Site<TParams, TStats>
 
     public Warning[] Warnings { get; }
 
-    public Chart<TParams> Chart { get; }
+    public FreeCoordinates<TParams> FreeCoordinates { get; }
 
     /// <summary>Not to be used when the chart has no axes.</summary>
-    public Frame<TParams> Frame { get; }
+    public DifferenceBasis<TParams> Basis { get; }
 
     public CancellationToken Cancellation { get; }
 
     /// <summary>−∇²Q.</summary>
-    public Matrix<double> Complete => field ??= Frame.Curvature(Q);
+    public Matrix<double> Complete => field ??= Basis.Curvature(Q);
 
-    private Func<Func<TParams, double>, Vector<double>> Gradient => field ??= Frame.Gradients();
+    private Func<Func<TParams, double>, Vector<double>> Gradient => field ??= Basis.Gradients();
 
     /// <summary>The score at the estimate, which is zero at a maximum.</summary>
     public Vector<double> Slope() => Gradient(Model.Has(Piece.Q) ? Q : Objective);
@@ -88,22 +91,22 @@ internal sealed class Site<TParams, TStats>
     /// </summary>
     public (InformationUncertainty<TParams> Uncertainty, Vector<double> Slope)? SecondLook()
     {
-        if (rounding is null || !Model.Has(Piece.Q) || Chart.Dimension > 40)
+        if (rounding is null || !Model.Has(Piece.Q) || FreeCoordinates.Dimension > 40)
             return null;
-        var frame = new Frame<TParams>(Chart, Objective, rounding.Value);
+        var frame = new DifferenceBasis<TParams>(FreeCoordinates, Objective, rounding.Value);
         return frame.Curvature(Objective) is var information && information.ForAll(double.IsFinite)
             ? (new(frame, information), frame.Gradients()(Objective))
             : null;
     }
 
-    public Matrix<double> Hessian() => Frame.Curvature(Objective);
+    public Matrix<double> Hessian() => Basis.Curvature(Objective);
 
     /// <summary>−∂/∂θ of the score, which is ∇Q(θ | θ) (Meilijson 1989; Jamshidian and Jennrich 2000).</summary>
     public Matrix<double> Score() =>
         -Differences.Jacobian(
             z =>
             {
-                var at = Frame.At(z).OrThrow();
+                var at = Basis.At(z).OrThrow();
                 var local = Estep(at).OrThrow().Statistics;
                 Func<TParams, double> rest = Model.Has(Piece.Score)
                     ? Model.LogPrior
@@ -112,19 +115,19 @@ internal sealed class Site<TParams, TStats>
                     Model.Has(Piece.Score) && Model.Prior is null
                         ? Vector<double>.Build.Dense(z.Length)
                         : Differences.Gradient(
-                            step => rest.At(Frame.At([.. z.Select((value, a) => value + step[a])])),
-                            Frame.Unit
+                            step => rest.ValueAt(Basis.At([.. z.Select((value, a) => value + step[a])])),
+                            Basis.Unit
                         );
                 return Model.Pieces.Score is { } score
-                    ? numerical + Frame.Tangents.TransposeThisAndMultiply(score(local, at).ToMathNet())
+                    ? numerical + Basis.Tangents.TransposeThisAndMultiply(score(local, at).ToMathNet())
                     : numerical;
             },
-            Frame.Unit
+            Basis.Unit
         );
 
     /// <summary>−∂²Q/∂θ′² − ∂²Q/∂θ′∂θ (Oakes 1999).</summary>
     public Matrix<double> Oakes() =>
-        Complete - Differences.Jacobian(z => RowScore(Estep(Frame.At(z).OrThrow()).OrThrow().Statistics), Frame.Unit);
+        Complete - Differences.Jacobian(z => RowScore(Estep(Basis.At(z).OrThrow()).OrThrow().Statistics), Basis.Unit);
 
     /// <summary>The complete information less the conditional variance of the complete-data score (Louis 1982).</summary>
     public Matrix<double> Louis() =>
@@ -150,7 +153,7 @@ internal sealed class Site<TParams, TStats>
     {
         var none = Monoid<TStats>.Derived is { } monoid
             ? RowScore(monoid.Scale(statistics, 0))
-            : Vector<double>.Build.Dense(Frame.Dimension);
+            : Vector<double>.Build.Dense(Basis.Dimension);
         var scores = Model.Pieces.Rows?.Invoke(Estimate).Select(row => Weighted.Of(RowScore(row.Value), row.Weight))
             ?? Model
                 .Pieces.Completions!(Estimate)
@@ -168,8 +171,8 @@ internal sealed class Site<TParams, TStats>
     }
 
     public Matrix<double> Expected() =>
-        Frame.Tangents.TransposeThisAndMultiply(Model.Pieces.ExpectedInformation!(Estimate).ToMathNet())
-            * Frame.Tangents
+        Basis.Tangents.TransposeThisAndMultiply(Model.Pieces.ExpectedInformation!(Estimate).ToMathNet())
+            * Basis.Tangents
         + PriorCurvature();
 
     /// <summary>One plain cycle E-M, never an accelerated one.</summary>
@@ -177,14 +180,14 @@ internal sealed class Site<TParams, TStats>
         Model.Coordinates.Values(Estep(at).Bind(expectation => Pinned.Mstep(expectation.Statistics, at)).OrThrow());
 
     /// <summary>The Jacobian of <see cref="Map"/>.</summary>
-    public Matrix<double> Dm() => Differences.Jacobian(z => Frame.Locate(Map(Frame.At(z).OrThrow())), Frame.Unit);
+    public Matrix<double> Dm() => Differences.Jacobian(z => Basis.Locate(Map(Basis.At(z).OrThrow())), Basis.Unit);
 
     /// <summary>A Jacobian of the map over the free parameters, in the frame's coordinates.</summary>
     public Matrix<double> InFrame(RealMatrix dm) =>
-        dm.RowCount == Frame.Dimension && dm.ColumnCount == dm.RowCount
-            ? Frame.FromFree * dm.ToMathNet() * Frame.ToFree
+        dm.RowCount == Basis.Dimension && dm.ColumnCount == dm.RowCount
+            ? Basis.FromFree * dm.ToMathNet() * Basis.ToFree
             : throw new ArgumentException(
-                $"DM must have a row and a column for each of the {Frame.Dimension} free parameters.",
+                $"DM must have a row and a column for each of the {Basis.Dimension} free parameters.",
                 nameof(dm)
             );
 
@@ -194,10 +197,10 @@ internal sealed class Site<TParams, TStats>
     /// </summary>
     public Matrix<double> Supplement(Matrix<double> dm)
     {
-        var identity = Matrix<double>.Build.DenseIdentity(Frame.Dimension);
+        var identity = Matrix<double>.Build.DenseIdentity(Basis.Dimension);
         var conditional = Differences.Jacobian(
-            z => Frame.Locate(Model.Coordinates.Values(Frame.At(z).Bind(at => Pinned.Mstep(statistics, at)).OrThrow())),
-            Frame.Unit
+            z => Basis.Locate(Model.Coordinates.Values(Basis.At(z).Bind(at => Pinned.Mstep(statistics, at)).OrThrow())),
+            Basis.Unit
         );
         var svd = (identity - conditional).Svd();
         var inverse = svd.VT.TransposeThisAndMultiply(
@@ -211,8 +214,8 @@ internal sealed class Site<TParams, TStats>
 
     private Matrix<double> PriorCurvature() =>
         Model.Prior is null
-            ? Matrix<double>.Build.Dense(Frame.Dimension, Frame.Dimension)
-            : Frame.Curvature(Model.LogPrior);
+            ? Matrix<double>.Build.Dense(Basis.Dimension, Basis.Dimension)
+            : Basis.Curvature(Model.LogPrior);
 
     private Vector<double> RowScore(TStats own) => Gradient(parameters => Model.Pieces.Q!(own, parameters));
 

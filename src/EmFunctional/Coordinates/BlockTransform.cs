@@ -1,11 +1,11 @@
 namespace EmFunctional;
 
 /// <summary>The part of a chart that covers one block: its axes, and its values after a finite step along them.</summary>
-internal sealed record Patch(Axis[] Axes, Func<double[], RealVector> Move)
+internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Move)
 {
     private const double Reach = 0.05;
 
-    public static Patch Of(Block block, int offset, bool[] movable, bool entrywise) =>
+    public static BlockTransform Of(Block block, int offset, bool[] movable, bool entrywise) =>
         block.Source switch
         {
             Simplex simplex => OfSimplex(block, offset, movable, simplex),
@@ -18,7 +18,7 @@ internal sealed record Patch(Axis[] Axes, Func<double[], RealVector> Move)
             _ => OfEntries(block, offset, movable),
         };
 
-    private static Patch OfEntries(Block block, int offset, bool[] movable)
+    private static BlockTransform OfEntries(Block block, int offset, bool[] movable)
     {
         var (v, constraint) = (block.Values, block.Constraint);
         double Rate(int i) =>
@@ -53,7 +53,7 @@ internal sealed record Patch(Axis[] Axes, Func<double[], RealVector> Move)
     }
 
     /// <summary>Each probability moves against the largest, and together they keep their sum.</summary>
-    private static Patch OfSimplex(Block block, int offset, bool[] movable, Simplex p)
+    private static BlockTransform OfSimplex(Block block, int offset, bool[] movable, Simplex p)
     {
         var sharing = Enumerable.Range(0, p.Count).Where(i => movable[i] && p[i] > 0).ToArray();
         if (sharing.Length < 2)
@@ -75,7 +75,7 @@ internal sealed record Patch(Axis[] Axes, Func<double[], RealVector> Move)
     }
 
     /// <summary>Σ(x) = L T Tᵀ Lᵀ, where T is lower triangular with exp(x/2) on its diagonal. Ill-conditioning stays in L.</summary>
-    private static Patch OfCovariance(Block block, int offset, Covariance covariance)
+    private static BlockTransform OfCovariance(Block block, int offset, Covariance covariance)
     {
         var (d, l) = (covariance.Dimension, covariance.Cholesky);
         var pairs = Pairs(d);
@@ -104,7 +104,7 @@ internal sealed record Patch(Axis[] Axes, Func<double[], RealVector> Move)
     }
 
     /// <summary>With some entries held there is no free map, so the others move straight, in units of the conditional deviations.</summary>
-    private static Patch OfCovarianceEntries(Block block, int offset, bool[] movable, Covariance covariance)
+    private static BlockTransform OfCovarianceEntries(Block block, int offset, bool[] movable, Covariance covariance)
     {
         var pairs = Pairs(covariance.Dimension);
         var free = Enumerable.Range(0, pairs.Length).Where(index => movable[index]).ToArray();

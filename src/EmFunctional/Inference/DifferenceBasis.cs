@@ -7,24 +7,29 @@ namespace EmFunctional;
 /// small amount along each, without cross terms and inside the bounds. Information matrices are then well conditioned whatever the
 /// units and correlations.
 /// </summary>
-internal sealed class Frame<TParams>
+internal sealed class DifferenceBasis<TParams>
 {
     private readonly Matrix<double> whitening;
 
     /// <param name="chart">The directions in which the parameters may move.</param>
     /// <param name="height">Q if there is one, which costs no passes, or else the objective.</param>
     /// <param name="noise">The rounding error that the model reports.</param>
-    public Frame(Chart<TParams> chart, Func<TParams, double> height, double noise)
+    public DifferenceBasis(FreeCoordinates<TParams> chart, Func<TParams, double> height, double noise)
     {
-        (Chart, Unit) = (chart, [.. chart.Axes.Select(_ => 1.0)]);
+        (FreeCoordinates, Unit) = (chart, [.. chart.Axes.Select(_ => 1.0)]);
         var top = height(chart.Origin);
-        Drop = Differences.Drop(top, noise);
+        Drop = Differences.TargetDrop(top, noise);
         whitening = Matrix<double>.Build.DenseOfDiagonalArray(
-            Differences.Steps(x => height.At(chart.Straight(x)), top, Drop, [.. chart.Axes.Select(axis => axis.Reach)])
+            Differences.StepSizes(
+                x => height.ValueAt(chart.MoveLinearly(x)),
+                top,
+                Drop,
+                [.. chart.Axes.Select(axis => axis.LongestStep)]
+            )
         );
         for (var round = 0; round < 3 && Dimension > 1; round++)
         {
-            var bend = Differences.RoughHessian(z => height.At(At(z)), top, Unit);
+            var bend = Differences.RoughHessian(z => height.ValueAt(At(z)), top, Unit);
             if (!bend.ForAll(double.IsFinite))
                 break;
             var eigen = bend.Evd(Symmetricity.Symmetric);
@@ -46,7 +51,7 @@ internal sealed class Frame<TParams>
         Tangents = Matrix<double>.Build.DenseOfColumnArrays(
             whitening.EnumerateColumns().Select(column => chart.Tangent([.. column]).ToArray())
         );
-        ToFree = Matrix<double>.Build.DenseOfRowVectors(chart.Axes.Select(axis => Tangents.Row(axis.Pivot)));
+        ToFree = Matrix<double>.Build.DenseOfRowVectors(chart.Axes.Select(axis => Tangents.Row(axis.ValueIndex)));
         var lengths = ToFree.RowNorms(2);
         FromFree = ToFree
             .MapIndexed((i, _, value) => value / lengths[i])
@@ -54,9 +59,9 @@ internal sealed class Frame<TParams>
             .MapIndexed((_, j, value) => value / lengths[j]);
     }
 
-    public Chart<TParams> Chart { get; }
+    public FreeCoordinates<TParams> FreeCoordinates { get; }
 
-    public int Dimension => Chart.Dimension;
+    public int Dimension => FreeCoordinates.Dimension;
 
     /// <summary>The difference steps, all one.</summary>
     public double[] Unit { get; }
@@ -73,16 +78,19 @@ internal sealed class Frame<TParams>
     /// <summary>∂z/∂θ.</summary>
     public Matrix<double> FromFree { get; }
 
-    public Either<EmError, TParams> At(double[] z) => Chart.Straight([.. whitening * Vector<double>.Build.Dense(z)]);
+    public Either<EmError, TParams> At(double[] z) =>
+        FreeCoordinates.MoveLinearly([.. whitening * Vector<double>.Build.Dense(z)]);
 
     /// <summary>The z of nearby values.</summary>
     public Vector<double> Locate(RealVector values) =>
         FromFree
-        * Vector<double>.Build.Dense(Dimension, a => values[Chart.Axes[a].Pivot] - Chart.Values[Chart.Axes[a].Pivot]);
+        * Vector<double>.Build.Dense(Dimension, a =>
+            values[FreeCoordinates.Axes[a].ValueIndex] - FreeCoordinates.Values[FreeCoordinates.Axes[a].ValueIndex]
+        );
 
     /// <summary>The negative Hessian of a function of the parameters.</summary>
     public Matrix<double> Curvature(Func<TParams, double> function) =>
-        -Differences.Hessian(z => function.At(At(z)), function(Chart.Origin), Unit);
+        -Differences.Hessian(z => function.ValueAt(At(z)), function(FreeCoordinates.Origin), Unit);
 
     /// <summary>A way to take the gradient at the origin of many functions, which builds the shifted parameters once.</summary>
     public Func<Func<TParams, double>, Vector<double>> Gradients()
@@ -94,10 +102,10 @@ internal sealed class Frame<TParams>
         return function =>
             Vector<double>.Build.Dense(Dimension, a =>
                 Differences.Slope(
-                    function.At(points[a][0]),
-                    function.At(points[a][1]),
-                    function.At(points[a][2]),
-                    function.At(points[a][3]),
+                    function.ValueAt(points[a][0]),
+                    function.ValueAt(points[a][1]),
+                    function.ValueAt(points[a][2]),
+                    function.ValueAt(points[a][3]),
                     1
                 )
             );
@@ -111,7 +119,9 @@ internal sealed class Frame<TParams>
     {
         double Bend(double share) =>
             Math.Abs(
-                height.At(Chart.Straight([.. share * step])) + height.At(Chart.Straight([.. -share * step])) - 2 * top
+                height.ValueAt(FreeCoordinates.MoveLinearly([.. share * step]))
+                    + height.ValueAt(FreeCoordinates.MoveLinearly([.. -share * step]))
+                    - 2 * top
             );
         return Bend(1) is var whole && double.IsFinite(whole) && whole > 1e-3 * Drop && whole > 12 * Bend(0.5)
             ? step / 256
@@ -125,7 +135,9 @@ internal sealed class Frame<TParams>
             1,
             step.Select(
                     (length, a) =>
-                        Chart.Axes[a].Block.Constraint == Constraint.Real ? 0 : Math.Abs(length) / Chart.Axes[a].Reach
+                        FreeCoordinates.Axes[a].Block.Constraint == Constraint.Real
+                            ? 0
+                            : Math.Abs(length) / FreeCoordinates.Axes[a].LongestStep
                 )
                 .Max()
         );
@@ -134,7 +146,9 @@ internal sealed class Frame<TParams>
             i < 30
                 && !(
                     Math.Abs(
-                        height.At(Chart.Straight([.. 2 * step])) + height.At(Chart.Straight([.. -2 * step])) - 2 * top
+                        height.ValueAt(FreeCoordinates.MoveLinearly([.. 2 * step]))
+                            + height.ValueAt(FreeCoordinates.MoveLinearly([.. -2 * step]))
+                            - 2 * top
                     )
                     < 64 * Drop
                 );

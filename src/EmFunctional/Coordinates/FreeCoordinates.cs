@@ -4,23 +4,28 @@ namespace EmFunctional;
 /// Unconstrained local coordinates x around some parameters, which sit at x = 0. There is one axis for each degree of
 /// freedom among the chosen values; a value that lies exactly on its boundary stays there.
 /// </summary>
-internal sealed class Chart<TParams>
+internal sealed class FreeCoordinates<TParams>
 {
     private readonly Coordinates<TParams> coordinates;
     private readonly IReadOnlyList<Block> blocks;
-    private readonly Patch[] patches;
+    private readonly BlockTransform[] patches;
 
     /// <param name="coordinates">The model's coordinates.</param>
     /// <param name="origin">The parameters at x = 0.</param>
     /// <param name="movable">For each value, whether it may change.</param>
     /// <param name="entrywise">Whether a covariance's axes change one entry each, and not one entry of its whitened form.</param>
-    public Chart(Coordinates<TParams> coordinates, TParams origin, bool[] movable, bool entrywise = false)
+    public FreeCoordinates(Coordinates<TParams> coordinates, TParams origin, bool[] movable, bool entrywise = false)
     {
         (this.coordinates, Origin, blocks) = (coordinates, origin, coordinates.Blocks(origin));
         Values = blocks.Values();
-        patches = new Patch[blocks.Count];
+        patches = new BlockTransform[blocks.Count];
         for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
-            patches[b] = Patch.Of(blocks[b], offset, movable[offset..(offset + blocks[b].Values.Count)], entrywise);
+            patches[b] = BlockTransform.Of(
+                blocks[b],
+                offset,
+                movable[offset..(offset + blocks[b].Values.Count)],
+                entrywise
+            );
         Axes = [.. patches.SelectMany(patch => patch.Axes)];
     }
 
@@ -33,7 +38,7 @@ internal sealed class Chart<TParams>
     public int Dimension => Axes.Length;
 
     /// <summary>The parameters at x through logs, logits and log-Cholesky factors, so that every x is valid.</summary>
-    public Either<EmError, TParams> Free(double[] x)
+    public Either<EmError, TParams> Move(double[] x)
     {
         var values = Values.ToArray();
         for (var (p, first) = (0, 0); p < patches.Length; first += patches[p++].Axes.Length)
@@ -46,7 +51,7 @@ internal sealed class Chart<TParams>
     }
 
     /// <summary>The parameters at x along straight lines, in which second derivatives are those of the values themselves.</summary>
-    public Either<EmError, TParams> Straight(double[] x) =>
+    public Either<EmError, TParams> MoveLinearly(double[] x) =>
         coordinates.FromValues(Origin, blocks, (Values + Tangent(x)).AsSpan());
 
     /// <summary>The first-order change in the values.</summary>

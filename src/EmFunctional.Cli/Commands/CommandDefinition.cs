@@ -3,7 +3,7 @@ using System.CommandLine;
 namespace EmFunctional.Cli;
 
 /// <summary>One command: how it is described, what it takes, and what it does.</summary>
-internal sealed record Spec(
+internal sealed record CommandDefinition(
     string Name,
     string Summary,
     string Example,

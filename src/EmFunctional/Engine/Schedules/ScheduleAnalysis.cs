@@ -1,9 +1,9 @@
 namespace EmFunctional;
 
 /// <summary>What can be known about a schedule without running it: how good the statistics are at each point, and what gets updated.</summary>
-internal sealed record Flow
+internal sealed record ScheduleAnalysis
 {
-    public static readonly Flow Opening = new();
+    public static readonly ScheduleAnalysis CycleStart = new();
 
     public enum Grade
     {
@@ -29,14 +29,14 @@ internal sealed record Flow
 
     public bool UpdatesAll { get; init; }
 
-    public Cycle Traits { get; init; }
+    public CycleTraits Traits { get; init; }
 
     public EmError? Failure { get; init; }
 
-    public Flow Fail(EmError? failure) =>
+    public ScheduleAnalysis Fail(EmError? failure) =>
         Failure is null && failure is not null ? this with { Failure = failure } : this;
 
-    public Flow Through(string name, StepKind kind, ValueList<string> updates)
+    public ScheduleAnalysis Through(string name, StepKind kind, ValueList<string> updates)
     {
         if (kind == StepKind.Expect)
             return this with { Statistics = Grade.Fresh };
@@ -53,7 +53,7 @@ internal sealed record Flow
             Updates = [.. Updates.Union(updates)],
             Named = [.. Named.Union(updates)],
             UpdatesAll = UpdatesAll || updates.Count == 0,
-            Traits = kind == StepKind.Unguarded ? Traits | Cycle.Unguarded : Traits,
+            Traits = kind == StepKind.Unguarded ? Traits | CycleTraits.Unguarded : Traits,
         };
         return Statistics >= needed
             ? next
@@ -67,7 +67,7 @@ internal sealed record Flow
     }
 
     /// <summary>What holds after this flow, when the cycle might have taken another way.</summary>
-    public Flow Or(Flow other) =>
+    public ScheduleAnalysis Or(ScheduleAnalysis other) =>
         (
             Statistics <= other.Statistics
                 ? this

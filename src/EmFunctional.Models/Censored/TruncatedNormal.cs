@@ -7,7 +7,7 @@ namespace EmFunctional.Models;
 /// <param name="LogMass">The log of the interval's probability.</param>
 /// <param name="Mean">The conditional mean.</param>
 /// <param name="Variance">The conditional variance.</param>
-internal readonly record struct Slice(double LogMass, double Mean, double Variance)
+internal readonly record struct TruncatedNormal(double LogMass, double Mean, double Variance)
 {
     private static readonly (double X, double W)[] Short = Rule(12),
         Long = Rule(64);
@@ -15,7 +15,7 @@ internal readonly record struct Slice(double LogMass, double Mean, double Varian
     /// <param name="a">The lower limit.</param>
     /// <param name="b">The upper limit.</param>
     /// <param name="width">b − a, from the data's own difference, which keeps its digits when the interval is narrow.</param>
-    public static Slice Of(double a, double b, double width)
+    public static TruncatedNormal Of(double a, double b, double width)
     {
         if (double.IsInfinity(a) && double.IsInfinity(b))
             return new(0, 0, 1);
@@ -117,5 +117,5 @@ internal readonly record struct Slice(double LogMass, double Mean, double Varian
     private static (double, double)[] Rule(int order) =>
         [.. Enumerable.Zip(new GaussLegendreRule(-1, 1, order).Abscissas, new GaussLegendreRule(-1, 1, order).Weights)];
 
-    private Slice Mirrored() => this with { Mean = -Mean };
+    private TruncatedNormal Mirrored() => this with { Mean = -Mean };
 }

@@ -2,7 +2,7 @@ namespace EmFunctional;
 
 /// <summary>What the steps that led to a state say about how to judge it.</summary>
 [Flags]
-internal enum Cycle : byte
+internal enum CycleTraits : byte
 {
     None = 0,
 

@@ -5,7 +5,7 @@ namespace EmFunctional;
 /// held mean is not the variance about the estimated one. So the step's answer only starts a numerical climb of Q, which returns at
 /// once where that answer is already right.
 /// </summary>
-internal static class Constrained
+internal static class ConstrainedStep
 {
     public static readonly ValueList<string> Everything = [];
 
@@ -36,8 +36,8 @@ internal static class Constrained
         if (updates.Count == 0 || prior?.Parameters is { Count: 0 })
             return true;
         var blocks = model.Coordinates.Blocks(parameters);
-        var bound = blocks.Covered([.. model.Pieces.Holds.Selectors, .. prior?.Parameters ?? []]);
-        return blocks.Covered(updates).Where((updated, i) => updated && bound[i]).Any();
+        var bound = blocks.Selected([.. model.Pieces.Holds.Selectors, .. prior?.Parameters ?? []]);
+        return blocks.Selected(updates).Where((updated, i) => updated && bound[i]).Any();
     }
 
     public static Either<EmError, TParams> Update<TParams, TStats>(
@@ -72,7 +72,7 @@ internal static class Constrained
                 model.Coordinates,
                 next,
                 model.Coordinates.Values(current).AsSpan(),
-                model.Coordinates.Blocks(current).Covered(model.Pieces.Holds.Selectors)
+                model.Coordinates.Blocks(current).Selected(model.Pieces.Holds.Selectors)
             );
 
     private static Either<EmError, TParams> Numerically<TParams, TStats>(
@@ -99,11 +99,14 @@ internal static class Constrained
         var guess = step is null
             ? current
             : EmResult.Try(() => step(statistics, current)).Bind(next => Restore(model, next, current)).IfLeft(current);
-        var here = landscape.Height(current);
+        var here = landscape.Value(current);
         // A guess on the boundary could never leave it, which a prior may call for.
         var usable =
-            landscape.Height(guess) >= here - Rounding.Noise(here)
-            && (model.Prior is null || landscape.Chart(guess).Dimension == landscape.Chart(current).Dimension);
-        return Climb.ToTop(landscape, usable ? guess : current);
+            landscape.Value(guess) >= here - Rounding.TypicalError(here)
+            && (
+                model.Prior is null
+                || landscape.CoordinatesAround(guess).Dimension == landscape.CoordinatesAround(current).Dimension
+            );
+        return DampedNewton.Maximize(landscape, usable ? guess : current);
     }
 }

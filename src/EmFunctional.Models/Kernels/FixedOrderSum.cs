@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace EmFunctional.Models;
 
 /// <summary>Sums in a fixed order. TensorPrimitives' order depends on where an array lies in memory, which would change the bits from run to run.</summary>
-internal static class Ordered
+internal static class FixedOrderSum
 {
     [MethodImpl(Lanes.Hot)]
     public static double Sum(ReadOnlySpan<double> x)

@@ -3,7 +3,7 @@ using MathNet.Numerics.Statistics;
 namespace EmFunctional;
 
 /// <summary>The draws are kept as the means of a few groups, whose spread gives the standard error of the rise in Q.</summary>
-internal sealed class AscentRule<TParams, TStats>(double tolerance, int mostDraws, int threads)
+internal sealed class AscentMonteCarloStep<TParams, TStats>(double tolerance, int mostDraws, int threads)
 {
     private const int Groups = 16;
 
@@ -40,7 +40,7 @@ internal sealed class AscentRule<TParams, TStats>(double tolerance, int mostDraw
                 .MeanStandardDeviation();
             var error = deviation / Math.Sqrt(Groups);
             if (gain + Small * error < tolerance)
-                return moved.Remember(this, new Size(each)) with { Cycle = moved.Cycle | Cycle.Exhausted };
+                return moved.Remember(this, new Size(each)) with { Traits = moved.Traits | CycleTraits.Exhausted };
             if (each * Groups >= mostDraws)
                 return moved.Remember(this, new Size(each));
             // The M-step was fitted to these very draws, which flatters its gain by about one standard error for each √parameter.

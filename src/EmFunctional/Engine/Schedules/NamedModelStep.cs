@@ -1,16 +1,16 @@
 namespace EmFunctional;
 
 /// <summary>A model's own step, looked up in the model that runs it, so that it sees that model's data and prior.</summary>
-internal sealed class Registered<TParams, TStats>(string name) : EmSchedule<TParams, TStats>
+internal sealed class NamedModelStep<TParams, TStats>(string name) : EmSchedule<TParams, TStats>
 {
     public override string ToString() => name;
 
-    internal override Flow Check(Model<TParams, TStats> model, Flow flow) =>
-        (Find(model.Pieces.ClosedForm) ?? Find(model.Pieces))?.Check(model, flow)
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
+        (Find(model.Pieces.ClosedForm) ?? Find(model.Pieces))?.Analyze(model, flow)
         ?? flow.Fail(new EmError.InvalidSchedule($"This model has no step {name}."));
 
     internal override Position<TParams, TStats> Advance(
-        Runner<TParams, TStats> runner,
+        RunContext<TParams, TStats> runner,
         Position<TParams, TStats> position
     ) =>
         Find(runner.Model.Pieces.ClosedForm) is { } derived

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace EmFunctional.Models;
 
 /// <summary>For matrices of a few rows inside a pass, where a call to MathNet would cost more than the arithmetic.</summary>
-internal static unsafe class Small
+internal static unsafe class SmallMatrix
 {
     /// <summary>Adds aᵀ b to the result, where a is inner × rows and b is inner × columns, all stored row after row.</summary>
     [MethodImpl(Lanes.Hot)]

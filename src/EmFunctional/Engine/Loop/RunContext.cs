@@ -1,14 +1,14 @@
 namespace EmFunctional;
 
 /// <summary>The model against which a schedule is run.</summary>
-internal sealed record Runner<TParams, TStats>(Model<TParams, TStats> Model, CancellationToken Cancellation)
+internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model, CancellationToken Cancellation)
 {
     public Action<SubStep<TParams, TStats>>? Observer { get; init; }
 
     /// <summary>True inside a step that the model derived for its prior.</summary>
     public bool PriorIsDerived { get; init; }
 
-    public Runner<TParams, TStats> Unwatched => Observer is null ? this : this with { Observer = null };
+    public RunContext<TParams, TStats> Unwatched => Observer is null ? this : this with { Observer = null };
 
     /// <summary>Makes the pass at the position's parameters, unless it has been made.</summary>
     public Position<TParams, TStats> Score(Position<TParams, TStats> position) =>
@@ -17,13 +17,13 @@ internal sealed record Runner<TParams, TStats>(Model<TParams, TStats> Model, Can
             : position;
 
     /// <summary>Scores the position, and opens the next cycle with the same pass.</summary>
-    public Position<TParams, TStats> Open(Position<TParams, TStats> position) =>
+    public Position<TParams, TStats> OpenNextCycle(Position<TParams, TStats> position) =>
         position.Failure is not null ? position
         : position.Scored is null ? Pass(position, position.Parameters, moves: 0, open: true)
         : position.NextCycle();
 
     /// <summary><c>Open(position.MoveTo(next))</c>. The loop's overhead is mostly copies of the position, and this makes one for three.</summary>
-    public Position<TParams, TStats> Open(Position<TParams, TStats> position, Either<EmError, TParams> next) =>
+    public Position<TParams, TStats> OpenNextCycle(Position<TParams, TStats> position, Either<EmError, TParams> next) =>
         next.IsRight ? Pass(position, (TParams)next, moves: 1, open: true) : position.MoveTo(next);
 
     /// <summary>The position as a rule inside a schedule sees it, scored if the rule needs that.</summary>
@@ -33,7 +33,7 @@ internal sealed record Runner<TParams, TStats>(Model<TParams, TStats> Model, Can
     )
     {
         var seen = rule.ReadsObjective && Model.Has(Piece.LogLikelihood) ? Score(position) : position;
-        return (seen, seen.ToState(Info, seen.Iteration, Cycle.None));
+        return (seen, seen.ToState(Info, seen.Iteration, CycleTraits.None));
     }
 
     public RunInfo<TParams> Info => new(Model.Pieces.Coordinates.Value, Model.Has(Piece.LogLikelihood), []);
@@ -55,7 +55,7 @@ internal sealed record Runner<TParams, TStats>(Model<TParams, TStats> Model, Can
             {
                 LogLikelihood = scored.Scored?.LogLikelihood,
                 Objective = scored.Scored?.LogLikelihood + (scored.LogPrior ?? 0),
-                Noise = scored.Noise,
+                RoundingError = scored.RoundingError,
                 Failure = scored.Failure,
             }
         );
@@ -87,8 +87,8 @@ internal sealed record Runner<TParams, TStats>(Model<TParams, TStats> Model, Can
                 Statistics = open ? expectation.Statistics : position.Statistics,
                 IsOpen = open,
                 Iteration = open ? position.Iteration + 1 : position.Iteration,
-                Cycle = open ? Cycle.None : position.Cycle,
-                LastCycle = open ? position.Cycle : position.LastCycle,
+                Traits = open ? CycleTraits.None : position.Traits,
+                LastTraits = open ? position.Traits : position.LastTraits,
             };
     }
 }

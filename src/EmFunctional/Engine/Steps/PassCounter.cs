@@ -1,7 +1,7 @@
 namespace EmFunctional;
 
 /// <summary>Counts the passes that one step makes, and keeps the best and the latest, so that neither is made again.</summary>
-internal sealed class Passes<TParams, TStats>(Runner<TParams, TStats> runner, Position<TParams, TStats> start)
+internal sealed class PassCounter<TParams, TStats>(RunContext<TParams, TStats> runner, Position<TParams, TStats> start)
 {
     private readonly Position<TParams, TStats> start = start;
     private Position<TParams, TStats> latest = start;
@@ -11,7 +11,7 @@ internal sealed class Passes<TParams, TStats>(Runner<TParams, TStats> runner, Po
         Visit(parameters) is var seen && seen.Failure is { } error ? error : seen.Scored!.Value;
 
     /// <summary>The observed objective. Its gradient is that of Q (Fisher's identity), which costs no further pass.</summary>
-    public Landscape<TParams> Landscape(TParams like, ValueList<string> updates)
+    public ObjectiveFunction<TParams> Objective(TParams like, ValueList<string> updates)
     {
         var model = runner.Model;
         Func<TParams, double> height = parameters => Visit(parameters).Objective;

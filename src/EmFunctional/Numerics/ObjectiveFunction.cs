@@ -1,0 +1,29 @@
+namespace EmFunctional;
+
+/// <summary>A function to climb over some of the parameters.</summary>
+/// <param name="Coordinates">The model's coordinates.</param>
+/// <param name="Movable">For each value, whether it may change.</param>
+/// <param name="Value">The function; −∞ or NaN where it is not defined.</param>
+/// <param name="Surrogate">For a point, a function with the same gradient there that is cheaper to evaluate.</param>
+internal sealed record ObjectiveFunction<TParams>(
+    Coordinates<TParams> Coordinates,
+    bool[] Movable,
+    Func<TParams, double> Value,
+    Func<TParams, Func<TParams, double>> Surrogate
+)
+{
+    /// <summary>Restricts the climb to one axis.</summary>
+    public int? OnlyAxis { get; init; }
+
+    public FreeCoordinates<TParams> CoordinatesAround(TParams origin) =>
+        new(Coordinates, origin, Movable, entrywise: OnlyAxis is not null);
+}
+
+internal static class ObjectiveFunction
+{
+    /// <summary>The function's value, or −∞ for parameters that are not valid.</summary>
+    public static double ValueAt<TParams>(this Func<TParams, double> function, Either<EmError, TParams> parameters) =>
+        parameters.TryGet(out var valid, out _) && function(valid) is var value && !double.IsNaN(value)
+            ? value
+            : double.NegativeInfinity;
+}
