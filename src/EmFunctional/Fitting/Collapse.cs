@@ -48,8 +48,8 @@ internal static class Collapse
             if (height - top < 0.01)
                 continue;
             var failure = new EmError.Degenerate(
-                $"{model.Coordinates.Names(fit.Parameters)[i]} has collapsed to {Text.Number(values[i])}, and the likelihood goes on rising as it shrinks. Use a prior, or other starts."
-            );
+                $"{model.Coordinates.Names(fit.Parameters)[i]} has collapsed to {Text.Number(values[i])}, and the likelihood goes on rising as it shrinks."
+            ).WithRemedies(Remedy.UsePrior, new("use other starts"));
             return fit with { Last = last with { Status = Status.Degenerate, Failure = failure } };
         }
         return fit with { Last = last };

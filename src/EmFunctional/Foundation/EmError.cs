@@ -1,12 +1,41 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional;
 
 /// <summary>Why something failed. Rows, components and positions are numbered from 1, as in the messages.</summary>
 public abstract record EmError
 {
-    private EmError(string message) => Message = message;
+    private EmError(string message) => Explanation = new(message);
 
-    /// <summary>A sentence that names the cause.</summary>
-    public string Message { get; init; }
+    /// <summary>The cause and any remedies, in sentences.</summary>
+    public string Message
+    {
+        get => Describe(Wording.Default);
+        init => Explanation = new(value);
+    }
+
+    /// <summary>What may mend it. A saved fit keeps them only as part of the message.</summary>
+    [JsonIgnore]
+    public ValueList<Remedy> Remedies => Explanation.Remedies;
+
+    private Explanation Explanation { get; init; }
+
+    /// <summary>The same failure, whose message ends by offering these alternatives.</summary>
+    public EmError WithRemedies(params Remedy[] remedies) =>
+        this with
+        {
+            Explanation = Explanation with { Remedies = [.. remedies] },
+        };
+
+    /// <summary>The message in a reader's own terms.</summary>
+    public string Describe(Wording wording) => Explanation.InWords(wording);
+
+    /// <summary>Compares the messages and not their parts, so that a failure is equal to its saved copy.</summary>
+    public virtual bool Equals(EmError? other) =>
+        other is not null && EqualityContract == other.EqualityContract && Message == other.Message;
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(EqualityContract, Message);
 
     /// <inheritdoc/>
     public sealed override string ToString() => Message;
@@ -19,6 +48,19 @@ public abstract record EmError
 
         /// <summary>The columns at fault.</summary>
         public ValueList<string> Columns { get; init; } = [];
+
+        /// <summary>A fault in one row or cell, which reads as "The weight in row 3 is missing."</summary>
+        /// <param name="subject">What is at fault: "The weight".</param>
+        /// <param name="row">Its row, from 1.</param>
+        /// <param name="fault">The rest of the message: "is missing."</param>
+        /// <param name="column">Its column, if it has one.</param>
+        public static InvalidData InRow(string subject, int row, string fault, string? column = null) =>
+            new(fault)
+            {
+                Explanation = new(fault) { At = new(subject, row, column) },
+                Row = row,
+                Columns = column is null ? [] : [column],
+            };
     }
 
     /// <summary>Parameters lie outside their space, or do not have the model's shape.</summary>

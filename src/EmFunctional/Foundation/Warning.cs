@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional;
 
 /// <summary>What a <see cref="Warning"/> is about.</summary>
@@ -24,8 +26,38 @@ public enum WarningKind
 /// <param name="Message">A sentence that names the cause.</param>
 public sealed record Warning(WarningKind Kind, string Message)
 {
+    /// <summary>The cause and any remedies, in sentences.</summary>
+    public string Message
+    {
+        get => Describe(Wording.Default);
+        init => Explanation = new(value);
+    }
+
     /// <summary>The parameters involved. Those of a boundary or an unidentified direction get no standard error.</summary>
     public ValueList<string> Parameters { get; init; } = [];
+
+    /// <summary>What may help. A saved fit keeps them only as part of the message.</summary>
+    [JsonIgnore]
+    public ValueList<Remedy> Remedies => Explanation.Remedies;
+
+    private Explanation Explanation { get; init; } = new(Message);
+
+    /// <summary>The same warning, whose message ends by offering these alternatives.</summary>
+    public Warning WithRemedies(params Remedy[] remedies) =>
+        this with
+        {
+            Explanation = Explanation with { Remedies = [.. remedies] },
+        };
+
+    /// <summary>The message in a reader's own terms.</summary>
+    public string Describe(Wording wording) => Explanation.InWords(wording);
+
+    /// <summary>Compares the messages and not their parts, so that a warning is equal to its saved copy.</summary>
+    public bool Equals(Warning? other) =>
+        other is not null && Kind == other.Kind && Message == other.Message && Parameters.Equals(other.Parameters);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Kind, Message, Parameters);
 
     /// <inheritdoc/>
     public override string ToString() => Message;

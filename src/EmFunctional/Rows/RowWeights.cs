@@ -35,10 +35,9 @@ public static class RowWeights
     internal static Either<EmError, double> Check(double weight, int row) =>
         weight >= 0 && double.IsFinite(weight)
             ? weight
-            : new EmError.InvalidData(
-                $"The weight in row {row + 1} is {(double.IsNaN(weight) ? "missing" : Text.Number(weight))}; it must be finite and not negative."
-            )
-            {
-                Row = row + 1,
-            };
+            : EmError.InvalidData.InRow(
+                "The weight",
+                row + 1,
+                $"is {(double.IsNaN(weight) ? "missing" : Text.Number(weight))}; it must be finite and not negative."
+            );
 }

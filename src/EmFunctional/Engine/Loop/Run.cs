@@ -71,25 +71,27 @@ internal sealed record Run<TParams, TStats>(
             > Rounding.ErrorBound(before.ObjectiveOrNaN, Math.Max(before.RoundingError, after.RoundingError));
 
     private EmError Fall(State<TParams> before, State<TParams> after) =>
-        (EmError?)NearlySingular(before.Parameters, before.ObjectiveOrNaN - after.ObjectiveOrNaN)
+        NearlySingular(before.Parameters, before.ObjectiveOrNaN - after.ObjectiveOrNaN)
         ?? new EmError.Decreased(
             $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(before.ObjectiveOrNaN - after.ObjectiveOrNaN)}, from {Text.Number(before.ObjectiveOrNaN)}, in iteration "
-                + $"{after.Iteration} of {Schedule}. Some step does not match the likelihood. Laws.Check can say which.",
+                + $"{after.Iteration} of {Schedule}. Some step does not match the likelihood.",
             before.ObjectiveOrNaN,
             after.ObjectiveOrNaN
-        );
+        ).WithRemedies(Remedy.CheckLaws);
 
     /// <summary>Inverting a block of a nearly singular covariance loses digits twice over, so a slight fall there is the collapse and not a wrong step.</summary>
-    private EmError.Degenerate? NearlySingular(TParams parameters, double fall) =>
+    private EmError? NearlySingular(TParams parameters, double fall) =>
         (Info.Coordinates?.Blocks(parameters) ?? [])
             .Where(block =>
                 block.Source is Covariance c
                 && Enumerable.Range(0, c.Dimension).Max(j => c[j, j] * c.Precision[j, j]) is > 1e6 and var condition
                 && fall < 1e-12 * condition * condition
             )
-            .Select(block => new EmError.Degenerate(
-                $"{block.Name} has become nearly singular, and the likelihood may have no maximum. Use a prior."
-            ))
+            .Select(block =>
+                new EmError.Degenerate(
+                    $"{block.Name} has become nearly singular, and the likelihood may have no maximum."
+                ).WithRemedies(Remedy.UsePrior)
+            )
             .FirstOrDefault();
 
     private static Status StatusOf(EmError failure) =>
