@@ -5,7 +5,9 @@ namespace EmFunctional;
 /// <param name="Offset">Where that block starts among all the values.</param>
 /// <param name="ValueIndex">The value, among all, that the axis stands for.</param>
 /// <param name="Change">The change per unit step, by index within the block.</param>
-/// <param name="LongestStep">The longest difference step that stays well inside the space and the region where derivatives hold.</param>
+/// <param name="LongestStep">
+/// The longest difference step that stays well inside the space and the region where derivatives hold.
+/// </param>
 /// <param name="Bounded">Whether a boundary lies at one end.</param>
 internal sealed record Axis(
     Block Block,

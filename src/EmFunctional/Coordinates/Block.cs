@@ -6,8 +6,16 @@ namespace EmFunctional;
 /// </summary>
 public sealed record Block
 {
-    private Block(string name, Constraint constraint, RealVector values, object source) =>
-        (Name, Constraint, Values, Source) = (name, constraint, values, source);
+    /// <summary>A probability this near 0 or 1 has reached it, for all that any data can tell.</summary>
+    private const double Saturation = 1e-12;
+
+    private Block(string name, Constraint constraint, RealVector values, object source)
+    {
+        Name = name;
+        Constraint = constraint;
+        Values = values;
+        Source = source;
+    }
 
     /// <summary>The block's name.</summary>
     public string Name { get; private init; }
@@ -23,17 +31,9 @@ public sealed record Block
         Source switch
         {
             double => [Name],
-            Covariance c => Enumerable
-                .Range(0, c.Dimension)
-                .SelectMany(i =>
-                    Enumerable
-                        .Range(0, i + 1)
-                        .Select(j => Index(Name, $"{Label(i, c.Dimension)},{Label(j, c.Dimension)}"))
-                ),
-            RealMatrix m => Enumerable
-                .Range(0, Values.Count)
-                .Select(i => Index(Name, $"{i / m.ColumnCount + 1},{Label(i % m.ColumnCount, m.ColumnCount)}")),
-            _ => Enumerable.Range(0, Values.Count).Select(i => Index(Name, Label(i, Values.Count))),
+            Covariance covariance => NamesOfEntries(covariance),
+            RealMatrix matrix => NamesOfEntries(matrix),
+            _ => Enumerable.Range(0, Values.Count).Select(i => NameAt(Label(i, Values.Count))),
         };
 
     /// <summary>For a real block, the size of a notable change in each value, in its own units.</summary>
@@ -62,7 +62,7 @@ public sealed record Block
 
     /// <summary>A covariance matrix.</summary>
     public static Block Of(string name, Covariance covariance) =>
-        new(name, Constraint.Covariance, LowerTriangle(covariance.Matrix), covariance);
+        new(name, Constraint.Covariance, LowerTriangle.Pack(covariance.Matrix), covariance);
 
     /// <summary>Names the entries (of a matrix, the columns) with words in place of numbers.</summary>
     public Block WithLabels(IReadOnlyList<string> labels) =>
@@ -71,7 +71,10 @@ public sealed record Block
             Labels = labels as ValueList<string> ?? [.. labels],
         };
 
-    /// <summary>Gives real values their natural scale, such as a mean's standard deviation, so that nothing depends on their origin.</summary>
+    /// <summary>
+    /// Gives real values their natural scale, such as a mean's standard deviation, so that nothing depends on their
+    /// origin.
+    /// </summary>
     public Block WithScale(RealVector scale) =>
         scale.Count == Values.Count
             ? this with
@@ -81,13 +84,15 @@ public sealed record Block
             : throw new ArgumentException($"{Name} has {Values.Count} values, not {scale.Count}.", nameof(scale));
 
     /// <summary>Marks the block as one of several: "mean" becomes "mean[2]" for the number 2.</summary>
-    public Block WithIndex(int number) =>
-        this with
-        {
-            Name = Name.Split('[', 2) is [var stem, var rest] ? $"{stem}[{number},{rest}" : $"{Name}[{number}]",
-        };
+    public Block WithIndex(int number)
+    {
+        var name = Name.Split('[', 2) is [var stem, var indices] ? $"{stem}[{number},{indices}" : $"{Name}[{number}]";
+        return this with { Name = name };
+    }
 
-    /// <summary>The value in the type that it was given in: double, RealVector, RealMatrix, Simplex or Covariance.</summary>
+    /// <summary>
+    /// The value in the type that it was given in: double, RealVector, RealMatrix, Simplex or Covariance.
+    /// </summary>
     public T As<T>() =>
         Source is T value
             ? value
@@ -97,17 +102,24 @@ public sealed record Block
     public override string ToString() => Invariant($"{Name} = {Source}");
 
     /// <summary>Whether a name is the selector or lies under it.</summary>
-    internal static bool Matches(string selector, string name) =>
-        name == selector
-        || name.StartsWith(selector.EndsWith(']') ? selector[..^1] + "," : selector + "[", StringComparison.Ordinal);
-
-    internal static RealVector LowerTriangle(RealMatrix matrix)
+    internal static bool Matches(string selector, string name)
     {
-        var values = new double[matrix.RowCount * (matrix.RowCount + 1) / 2];
-        for (var i = 0; i < matrix.RowCount; i++)
-            matrix.AsSpan().Slice(i * matrix.RowCount, i + 1).CopyTo(values.AsSpan(i * (i + 1) / 2));
-        return new(values);
+        if (name == selector)
+            return true;
+
+        // Under "mean" lies "mean[2]", and under that "mean[2,1]".
+        var prefix = selector.EndsWith(']') ? selector[..^1] + "," : selector + "[";
+        return name.StartsWith(prefix, StringComparison.Ordinal);
     }
+
+    /// <summary>Whether a value is a probability that has all but reached its boundary.</summary>
+    internal bool IsSaturated(int index) =>
+        Constraint switch
+        {
+            Constraint.Simplex => Values[index] < Saturation,
+            Constraint.Probability => Values[index] < Saturation || 1 - Values[index] < Saturation,
+            _ => false,
+        };
 
     /// <summary>The same block with other values, if they meet its constraint.</summary>
     internal Either<EmError, Block> With(RealVector values)
@@ -116,46 +128,49 @@ public sealed record Block
             return error;
         if (values == Values)
             return this;
-        Either<EmError, object> source = Source switch
+
+        Block Holding(object source) => this with { Values = values, Source = source };
+        return Source switch
         {
-            double => (object)values[0],
-            RealMatrix m => (object)RealMatrix.Of(m.RowCount, m.ColumnCount, values.AsSpan()),
-            Simplex => (object)Simplex.Of(values.AsSpan()),
-            Covariance c => Covariance
-                .FromMatrix(
-                    RealMatrix.Generate(c.Dimension, c.Dimension, (i, j) =>
-                        values[Math.Max(i, j) * (Math.Max(i, j) + 1) / 2 + Math.Min(i, j)]
-                    )
-                )
-                .Map(made => (object)made),
-            _ => (object)values,
+            double => Holding(values[0]),
+            RealMatrix matrix => Holding(new RealMatrix(matrix.RowCount, matrix.ColumnCount, values)),
+            Simplex => Holding(Simplex.Of(values.AsSpan())),
+            Covariance old => Covariance.FromMatrix(LowerTriangle.Unpack(values, old.Dimension)).Map(Holding),
+            _ => Holding(values),
         };
-        return source.Map(made => this with { Values = values, Source = made });
     }
 
+    /// <summary>
+    /// The first way in which these values break the constraint, short of a covariance's definiteness.
+    /// </summary>
     internal EmError? Violation(RealVector values)
     {
+        string Statement(int i) => $"{Names.ElementAt(i)} is {Text.Number(values[i])}";
+
+        var mayBeNegative = Constraint is Constraint.Real or Constraint.Covariance;
         for (var i = 0; i < values.Count; i++)
         {
             if (!double.IsFinite(values[i]))
-                return new EmError.NonFinite($"{Names.ElementAt(i)} is {Text.Number(values[i])}.");
-            if (Constraint is Constraint.Real or Constraint.Covariance)
-                continue;
-            if (values[i] < 0 || (Constraint == Constraint.Probability && values[i] > 1))
-                return new EmError.InvalidParameters(
-                    $"{Names.ElementAt(i)} is {Text.Number(values[i])}, which is {(values[i] < 0 ? "negative" : "above one")}."
-                );
+                return new EmError.NonFinite($"{Statement(i)}.");
+            if (values[i] < 0 && !mayBeNegative)
+                return new EmError.InvalidParameters($"{Statement(i)}, which is negative.");
+            if (values[i] > 1 && Constraint == Constraint.Probability)
+                return new EmError.InvalidParameters($"{Statement(i)}, which is above one.");
         }
-        return Constraint == Constraint.Simplex && !Simplex.IsValid(values)
-            ? new EmError.InvalidParameters($"{Name} does not sum to one.")
-            : null;
+
+        if (Constraint == Constraint.Simplex && !Simplex.IsValid(values))
+            return new EmError.InvalidParameters($"{Name} does not sum to one.");
+        return null;
     }
 
-    /// <summary>For each value, a size in its own units against which a change can be judged. It is zero only where the value is.</summary>
+    /// <summary>
+    /// For each value, a size in its own units against which a change can be judged. It is zero only where the value
+    /// is.
+    /// </summary>
     internal IEnumerable<double> Magnitudes() =>
         Source switch
         {
-            Covariance c => LowerTriangle(RealMatrix.Outer(c.StandardDeviations, c.StandardDeviations)),
+            Covariance c => LowerTriangle.Pack(RealMatrix.Outer(c.StandardDeviations, c.StandardDeviations)),
             _ when Constraint is Constraint.Probability or Constraint.Simplex => Values.Select(_ => 1.0),
             _ => Scale ?? Values.Select(Math.Abs),
         };
@@ -165,8 +180,18 @@ public sealed record Block
             ? throw new ArgumentException($"Pass a {constraint} value to get that constraint.", nameof(constraint))
             : constraint;
 
-    private static string Index(string name, string index) =>
-        name.EndsWith(']') ? $"{name[..^1]},{index}]" : $"{name}[{index}]";
+    private IEnumerable<string> NamesOfEntries(Covariance covariance)
+    {
+        var d = covariance.Dimension;
+        return LowerTriangle.Entries(d).Select(entry => NameAt($"{Label(entry.Row, d)},{Label(entry.Column, d)}"));
+    }
+
+    private IEnumerable<string> NamesOfEntries(RealMatrix matrix) =>
+        from row in Enumerable.Range(1, matrix.RowCount)
+        from column in Enumerable.Range(0, matrix.ColumnCount)
+        select NameAt($"{row},{Label(column, matrix.ColumnCount)}");
+
+    private string NameAt(string index) => Name.EndsWith(']') ? $"{Name[..^1]},{index}]" : $"{Name}[{index}]";
 
     private string Label(int i, int count) => Labels?.Count == count ? Labels[i] : $"{i + 1}";
 }

@@ -1,59 +1,95 @@
 namespace EmFunctional;
 
-/// <summary>The values of several blocks, and which of them a name selects.</summary>
+/// <summary>Several blocks as one flat list of values, and which of those a name selects.</summary>
 internal static class BlockLists
 {
+    /// <summary>Each block, with the range that it takes in the flat list.</summary>
+    public static IEnumerable<(Block Block, Range Place)> WithPlaces(this IReadOnlyList<Block> blocks)
+    {
+        var offset = 0;
+        foreach (var block in blocks)
+        {
+            yield return (block, offset..(offset + block.Values.Count));
+            offset += block.Values.Count;
+        }
+    }
+
     public static RealVector Values(this IReadOnlyList<Block> blocks)
     {
         var values = new double[blocks.Sum(block => block.Values.Count)];
-        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
-            blocks[b].Values.AsSpan().CopyTo(values.AsSpan(offset));
+        foreach (var (block, place) in blocks.WithPlaces())
+            block.Values.AsSpan().CopyTo(values.AsSpan(place));
         return new(values);
     }
 
     public static double[] Magnitudes(this IReadOnlyList<Block> blocks) =>
         [.. blocks.SelectMany(block => block.Magnitudes())];
 
+    /// <summary>For each value, the constraint of its block.</summary>
+    public static Constraint[] Constraints(this IReadOnlyList<Block> blocks) =>
+        [.. blocks.SelectMany(block => Enumerable.Repeat(block.Constraint, block.Values.Count))];
+
     /// <summary>For each value, whether any selector covers it.</summary>
     public static bool[] Selected(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
     {
-        var exact = selectors.SelectMany(blocks.Resolve).ToArray();
-        return
-        [
-            .. blocks.SelectMany(block =>
-                exact.Any(selector => selector != block.Name && Block.Matches(block.Name, selector))
-                    ? block.Names.Select(name => exact.Any(selector => Block.Matches(selector, name)))
-                    : Enumerable.Repeat(exact.Any(selector => Block.Matches(selector, block.Name)), block.Values.Count)
-            ),
-        ];
+        string[] exact = [.. selectors.SelectMany(blocks.Resolve)];
+        return [.. blocks.SelectMany(SelectedInBlock)];
+
+        bool IsCovered(string name) => exact.Any(selector => Block.Matches(selector, name));
+
+        // Spelling out the name of every value is slow, and is needed only where a selector reaches inside the block.
+        IEnumerable<bool> SelectedInBlock(Block block)
+        {
+            var reachesInside = exact.Any(selector => selector != block.Name && Block.Matches(block.Name, selector));
+            return reachesInside
+                ? block.Names.Select(IsCovered)
+                : Enumerable.Repeat(IsCovered(block.Name), block.Values.Count);
+        }
     }
 
+    /// <summary>Whether two lists of selectors cover some value in common.</summary>
+    public static bool Overlap(this IReadOnlyList<Block> blocks, IEnumerable<string> first, IEnumerable<string> second)
+    {
+        var inSecond = blocks.Selected(second);
+        return blocks.Selected(first).IndicesOfTrue().Any(index => inSecond[index]);
+    }
+
+    public static IEnumerable<int> IndicesOfTrue(this bool[] flags) =>
+        Enumerable.Range(0, flags.Length).Where(index => flags[index]);
+
     /// <summary>
-    /// A selector as the blocks spell it. One that names no block exactly may differ in case, so that <c>nameof</c> serves, or may name a
-    /// record, and then stands for each of its members.
+    /// A selector as the blocks spell it. One that names no block exactly may differ in case, so that <c>nameof</c>
+    /// serves, or may name a record, and then stands for each of its members.
     /// </summary>
     public static IEnumerable<string> Resolve(this IReadOnlyList<Block> blocks, string selector)
     {
-        static string Stem(string name) => name.IndexOf('[') is >= 0 and var bracket ? name[..bracket] : name;
         var wanted = Stem(selector);
-        return blocks.Any(block => Stem(block.Name) == wanted)
-            ? [selector]
-            : blocks
-                .Select(block => Stem(block.Name))
-                .Distinct()
-                .Where(stem =>
-                    stem.Equals(wanted, StringComparison.OrdinalIgnoreCase)
-                    || stem.StartsWith(wanted + ".", StringComparison.OrdinalIgnoreCase)
-                )
-                .Select(stem => stem + selector[wanted.Length..]);
+        var stems = blocks.Select(block => Stem(block.Name));
+        if (stems.Contains(wanted))
+            return [selector];
+
+        bool IsMeant(string stem) =>
+            stem.Equals(wanted, StringComparison.OrdinalIgnoreCase)
+            || stem.StartsWith(wanted + ".", StringComparison.OrdinalIgnoreCase);
+
+        var indices = selector[wanted.Length..];
+        return stems.Distinct().Where(IsMeant).Select(stem => stem + indices);
     }
 
     /// <summary>A failure for the first selector that covers nothing.</summary>
-    public static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors) =>
-        selectors
-            .Where(selector => !blocks.Selected([selector]).Contains(true))
-            .Select(selector => new EmError.InvalidParameters(
-                $"There is no parameter {selector}; the model has {Text.Words(blocks.SelectMany(block => block.Names))}."
-            ))
-            .FirstOrDefault();
+    public static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
+    {
+        if (selectors.FirstOrDefault(selector => !blocks.Selected([selector]).Contains(true)) is not { } unknown)
+            return null;
+
+        var known = Text.Words(blocks.SelectMany(block => block.Names));
+        return new EmError.InvalidParameters($"There is no parameter {unknown}; the model has {known}.");
+    }
+
+    /// <summary>"mean" for "mean[2,1]".</summary>
+    private static string Stem(string name)
+    {
+        var bracket = name.IndexOf('[');
+        return bracket < 0 ? name : name[..bracket];
+    }
 }

@@ -1,131 +1,170 @@
 namespace EmFunctional;
 
-/// <summary>The part of a chart that covers one block: its axes, and its values after a finite step along them.</summary>
+/// <summary>The free coordinates of one block.</summary>
+/// <param name="Axes">The directions in which it can move.</param>
+/// <param name="Move">A step along each of those → all the block's values.</param>
 internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Move)
 {
-    private const double Reach = 0.05;
+    /// <summary>
+    /// A difference step changes a value by at most 5% of its scale or of its distance to a boundary.
+    /// </summary>
+    private const double LongestStep = 0.05;
 
+    /// <param name="block">The block.</param>
+    /// <param name="offset">Where it starts among all the values.</param>
+    /// <param name="movable">For each of its values, whether it may change.</param>
+    /// <param name="entrywise">Whether a covariance's axes change one entry each.</param>
     public static BlockTransform Of(Block block, int offset, bool[] movable, bool entrywise) =>
         block.Source switch
         {
             Simplex simplex => OfSimplex(block, offset, movable, simplex),
-            Covariance covariance when !entrywise && movable.All(free => free) => OfCovariance(
+            Covariance covariance when !entrywise && !movable.Contains(false) => OfCovariance(
                 block,
                 offset,
                 covariance
             ),
             Covariance covariance => OfCovarianceEntries(block, offset, movable, covariance),
-            _ => OfEntries(block, offset, movable),
+            _ => OfSeparateValues(block, offset, movable),
         };
 
-    private static BlockTransform OfEntries(Block block, int offset, bool[] movable)
+    /// <summary>A positive value moves in its log, a probability in its logit, and a real one in its scale.</summary>
+    private static BlockTransform OfSeparateValues(Block block, int offset, bool[] movable)
     {
-        var (v, constraint) = (block.Values, block.Constraint);
+        var v = block.Values;
+        var isBounded = block.Constraint != Constraint.Real;
+        var longestStep = isBounded || block.Scale is not null ? LongestStep : double.PositiveInfinity;
+
+        int[] free = [.. movable.IndicesOfTrue().Where(i => Rate(i) > 0)];
+        var axes = free.Select(i => new Axis(block, offset, offset + i, [(i, Rate(i))], longestStep, isBounded));
+        return new([.. axes], x => WithReplaced(v, free, x, Moved));
+
         double Rate(int i) =>
-            constraint switch
+            block.Constraint switch
             {
                 Constraint.Positive => v[i],
                 Constraint.Probability => v[i] * (1 - v[i]),
-                _ => block.Scale?[i] is > 0 and var scale ? scale
-                : v[i] == 0 ? 1
-                : Math.Abs(v[i]),
+                _ when block.Scale?[i] > 0 => block.Scale[i],
+                _ => v[i] == 0 ? 1 : Math.Abs(v[i]),
             };
-        var free = Enumerable.Range(0, v.Count).Where(i => movable[i] && Rate(i) > 0).ToArray();
-        var reach = constraint == Constraint.Real && block.Scale is null ? double.PositiveInfinity : Reach;
-        return new(
-            [
-                .. free.Select(i => new Axis(
-                    block,
-                    offset,
-                    offset + i,
-                    [(i, Rate(i))],
-                    reach,
-                    constraint != Constraint.Real
-                )),
-            ],
-            x => Replace(v, free, (i, a) => constraint switch
-                    {
-                        Constraint.Positive => v[i] * Math.Exp(x[a]),
-                        Constraint.Probability => v[i] / (v[i] + (1 - v[i]) * Math.Exp(-x[a])),
-                        _ => v[i] + Rate(i) * x[a],
-                    })
-        );
+
+        double Moved(int i, double x) =>
+            block.Constraint switch
+            {
+                Constraint.Positive => v[i] * Math.Exp(x),
+                Constraint.Probability => v[i] / (v[i] + (1 - v[i]) * Math.Exp(-x)),
+                _ => v[i] + Rate(i) * x,
+            };
     }
 
-    /// <summary>Each probability moves against the largest, and together they keep their sum.</summary>
+    /// <summary>Each probability moves in its log-ratio to the largest, and together they keep their sum.</summary>
     private static BlockTransform OfSimplex(Block block, int offset, bool[] movable, Simplex p)
     {
-        var sharing = Enumerable.Range(0, p.Count).Where(i => movable[i] && p[i] > 0).ToArray();
+        int[] sharing = [.. movable.IndicesOfTrue().Where(i => p[i] > 0)];
         if (sharing.Length < 2)
             return new([], _ => p.Probabilities);
+
         var largest = sharing.MaxBy(i => p[i]);
-        int[] order = [.. sharing.Where(i => i != largest), largest];
-        return new(
-            [
-                .. order[..^1]
-                    .Select(i => new Axis(block, offset, offset + i, [(i, p[i]), (largest, -p[i])], Reach, true)),
-            ],
-            x =>
-            {
-                var tilted = order.Select((i, a) => a < x.Length ? p[i] * Math.Exp(x[a]) : p[i]).ToArray();
-                var share = sharing.Sum(i => p[i]) / tilted.Sum();
-                return Replace(p.Probabilities, order, (_, a) => share * tilted[a]);
-            }
-        );
+        int[] others = [.. sharing.Where(i => i != largest)];
+        var axes = others.Select(i => new Axis(
+            block,
+            offset,
+            offset + i,
+            [(i, p[i]), (largest, -p[i])],
+            LongestStep,
+            Bounded: true
+        ));
+        return new([.. axes], Move);
+
+        RealVector Move(double[] x)
+        {
+            double[] tilted = [.. others.Select((i, axis) => p[i] * Math.Exp(x[axis])), p[largest]];
+            var rescaling = sharing.Sum(i => p[i]) / tilted.Sum();
+            return WithReplaced(p.Probabilities, [.. others, largest], tilted, (_, share) => rescaling * share);
+        }
     }
 
-    /// <summary>Σ(x) = L T Tᵀ Lᵀ, where T is lower triangular with exp(x/2) on its diagonal. Ill-conditioning stays in L.</summary>
+    /// <summary>
+    /// Σ(x) = L T Tᵀ Lᵀ, where L is the Cholesky factor at the origin, and T is lower triangular with x below its
+    /// diagonal and exp(x/2) on it. Ill-conditioning stays in L.
+    /// </summary>
     private static BlockTransform OfCovariance(Block block, int offset, Covariance covariance)
     {
-        var (d, l) = (covariance.Dimension, covariance.Cholesky);
-        var pairs = Pairs(d);
-        (int, double)[] Change(int i, int j) =>
-            [
-                .. pairs
-                    .Select(
-                        (at, index) => (index, (l[at.I, i] * l[at.J, j] + l[at.I, j] * l[at.J, i]) / (i == j ? 2 : 1))
-                    )
-                    .Where(entry => entry.Item2 != 0),
-            ];
-        return new(
-            [
-                .. pairs.Select(
-                    (at, index) => new Axis(block, offset, offset + index, Change(at.I, at.J), Reach, at.I == at.J)
-                ),
-            ],
-            x =>
+        var d = covariance.Dimension;
+        var l = covariance.Cholesky;
+        var entries = LowerTriangle.Entries(d).ToArray();
+        return new([.. entries.Select((entry, index) => AxisOf(entry.Row, entry.Column, index))], Move);
+
+        // ∂Σ/∂xᵢⱼ = lᵢlⱼᵀ + lⱼlᵢᵀ over the columns of L, and half of that on the diagonal.
+        Axis AxisOf(int i, int j, int index)
+        {
+            double Rate(int row, int column) =>
+                (l[row, i] * l[column, j] + l[row, j] * l[column, i]) / (i == j ? 2 : 1);
+            var change = entries.Select((entry, at) => (Index: at, Rate: Rate(entry.Row, entry.Column)));
+            return new(
+                block,
+                offset,
+                offset + index,
+                [.. change.Where(one => one.Rate != 0)],
+                LongestStep,
+                Bounded: i == j
+            );
+        }
+
+        RealVector Move(double[] x)
+        {
+            double EntryOfT(int i, int j)
             {
-                var factor = l * RealMatrix.Generate(d, d, (i, j) => j > i ? 0
-                        : i == j ? Math.Exp(x[i * (i + 1) / 2 + j] / 2)
-                        : x[i * (i + 1) / 2 + j]);
-                return Block.LowerTriangle(factor * factor.Transpose());
+                if (j > i)
+                    return 0;
+                var step = x[LowerTriangle.Index(i, j)];
+                return i == j ? Math.Exp(step / 2) : step;
             }
-        );
+
+            var factor = l * RealMatrix.Generate(d, d, EntryOfT);
+            return LowerTriangle.Pack(factor * factor.Transpose());
+        }
     }
 
-    /// <summary>With some entries held there is no free map, so the others move straight, in units of the conditional deviations.</summary>
+    /// <summary>
+    /// With some entries held there is no map that keeps Σ positive definite, so the others move linearly, in units of
+    /// the conditional standard deviations.
+    /// </summary>
     private static BlockTransform OfCovarianceEntries(Block block, int offset, bool[] movable, Covariance covariance)
     {
-        var pairs = Pairs(covariance.Dimension);
-        var free = Enumerable.Range(0, pairs.Length).Where(index => movable[index]).ToArray();
-        double Rate(int index) =>
-            1
-            / Math.Sqrt(covariance.Precision[pairs[index].I, pairs[index].I])
-            / Math.Sqrt(covariance.Precision[pairs[index].J, pairs[index].J]);
-        return new(
-            [.. free.Select(index => new Axis(block, offset, offset + index, [(index, Rate(index))], Reach, false))],
-            x => Replace(block.Values, free, (index, a) => block.Values[index] + Rate(index) * x[a])
-        );
+        var entries = LowerTriangle.Entries(covariance.Dimension).ToArray();
+        int[] free = [.. movable.IndicesOfTrue()];
+        var axes = free.Select(index => new Axis(
+            block,
+            offset,
+            offset + index,
+            [(index, Rate(index))],
+            LongestStep,
+            Bounded: false
+        ));
+        return new([.. axes], x => WithReplaced(block.Values, free, x, Moved));
+
+        double Rate(int index)
+        {
+            var (i, j) = entries[index];
+            return 1 / Math.Sqrt(covariance.Precision[i, i]) / Math.Sqrt(covariance.Precision[j, j]);
+        }
+
+        double Moved(int index, double x) => block.Values[index] + Rate(index) * x;
     }
 
-    private static (int I, int J)[] Pairs(int d) =>
-        [.. Enumerable.Range(0, d).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j)))];
-
-    private static RealVector Replace(RealVector values, int[] indices, Func<int, int, double> replacement)
+    /// <summary>
+    /// The values, with those at some indices computed from the index and a number that goes with it.
+    /// </summary>
+    private static RealVector WithReplaced(
+        RealVector values,
+        int[] indices,
+        double[] numbers,
+        Func<int, double, double> replacement
+    )
     {
         var copy = values.ToArray();
-        for (var a = 0; a < indices.Length; a++)
-            copy[indices[a]] = replacement(indices[a], a);
+        for (var k = 0; k < indices.Length; k++)
+            copy[indices[k]] = replacement(indices[k], numbers[k]);
         return new(copy);
     }
 }

@@ -5,7 +5,9 @@ public static class Coordinates
 {
     /// <summary>Describes parameters as blocks.</summary>
     /// <param name="split">The blocks of some parameters.</param>
-    /// <param name="join">Parameters like its first argument, with the values of the blocks. Read them with <see cref="Block.As{T}"/>.</param>
+    /// <param name="join">
+    /// Parameters like its first argument, with the values of the blocks. Read them with <see cref="Block.As{T}"/>.
+    /// </param>
     public static Coordinates<TParams> Create<TParams>(
         Func<TParams, IReadOnlyList<Block>> split,
         Func<TParams, IReadOnlyList<Block>, TParams> join
@@ -21,29 +23,35 @@ public static class Coordinates
         new(value => [Block.Of(name, value, constraint)], (_, blocks) => blocks[0].As<double>());
 
     /// <summary>
-    /// The coordinates that a model gets by default, read off the type: a double, vector, matrix, simplex or covariance, or
-    /// a record, tuple or <see cref="ValueList{T}"/> of those. Names are the members' in camel case; mark bounded members
-    /// <see cref="PositiveAttribute"/> or <see cref="ProbabilityAttribute"/>.
+    /// The coordinates that a model gets by default, read off the type: a double, vector, matrix, simplex or
+    /// covariance, or a record, tuple or <see cref="ValueList{T}"/> of those. Names are the members' in camel case;
+    /// mark bounded members <see cref="PositiveAttribute"/> or <see cref="ProbabilityAttribute"/>.
     /// </summary>
     /// <returns>Null when the type holds anything else.</returns>
     public static Coordinates<TParams>? FromType<TParams>() => DerivedCoordinates<TParams>.Instance;
 }
 
-/// <summary>Parameters seen as named, constrained numbers. They bring rules on the parameters, holding, acceleration and standard errors.</summary>
+/// <summary>
+/// Parameters seen as named, constrained numbers. They bring rules on the parameters, holding, acceleration and
+/// standard errors.
+/// </summary>
 public sealed class Coordinates<TParams>
 {
     private readonly Func<TParams, IReadOnlyList<Block>> split;
     private readonly Func<TParams, IReadOnlyList<Block>, TParams> join;
 
-    internal Coordinates(
-        Func<TParams, IReadOnlyList<Block>> split,
-        Func<TParams, IReadOnlyList<Block>, TParams> join
-    ) => (this.split, this.join) = (split, join);
+    internal Coordinates(Func<TParams, IReadOnlyList<Block>> split, Func<TParams, IReadOnlyList<Block>, TParams> join)
+    {
+        this.split = split;
+        this.join = join;
+    }
 
     /// <summary>The parameters' blocks.</summary>
     public IReadOnlyList<Block> Blocks(TParams parameters) => split(parameters);
 
-    /// <summary>Parameters like <paramref name="like"/>, rebuilt from blocks in the order of <see cref="Blocks"/>.</summary>
+    /// <summary>
+    /// Parameters like <paramref name="like"/>, rebuilt from blocks in the order of <see cref="Blocks"/>.
+    /// </summary>
     public TParams FromBlocks(TParams like, IReadOnlyList<Block> blocks) => join(like, blocks);
 
     /// <summary>The name of each value.</summary>
@@ -52,7 +60,9 @@ public sealed class Coordinates<TParams>
     /// <summary>All the values: every probability of a simplex, and the lower triangle of a covariance.</summary>
     public RealVector Values(TParams parameters) => split(parameters).Values();
 
-    /// <summary>Parameters shaped like <paramref name="like"/> with these values, or the constraint that they break.</summary>
+    /// <summary>
+    /// Parameters shaped like <paramref name="like"/> with these values, or the constraint that they break.
+    /// </summary>
     public Either<EmError, TParams> FromValues(TParams like, RealVector values) =>
         FromValues(like, split(like), values.AsSpan());
 
@@ -61,16 +71,16 @@ public sealed class Coordinates<TParams>
         var expected = blocks.Sum(block => block.Values.Count);
         if (values.Length != expected)
             return new EmError.InvalidParameters($"The model has {expected} parameter values, not {values.Length}.");
+
         var changed = new Block[blocks.Count];
-        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
+        var offset = 0;
+        for (var b = 0; b < blocks.Count; b++)
         {
-            if (
-                !blocks[b]
-                    .With(RealVector.Of(values.Slice(offset, blocks[b].Values.Count)))
-                    .TryGet(out var block, out var error)
-            )
+            var ofBlock = RealVector.Of(values.Slice(offset, blocks[b].Values.Count));
+            if (!blocks[b].With(ofBlock).TryGet(out var block, out var error))
                 return error;
             changed[b] = block;
+            offset += ofBlock.Count;
         }
 
         try

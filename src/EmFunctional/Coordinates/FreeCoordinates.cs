@@ -1,36 +1,38 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace EmFunctional;
 
 /// <summary>
 /// Unconstrained local coordinates x around some parameters, which sit at x = 0. There is one axis for each degree of
-/// freedom among the chosen values; a value that lies exactly on its boundary stays there.
+/// freedom among the movable values; a value that lies exactly on its boundary stays there.
 /// </summary>
 internal sealed class FreeCoordinates<TParams>
 {
     private readonly Coordinates<TParams> coordinates;
     private readonly IReadOnlyList<Block> blocks;
-    private readonly BlockTransform[] patches;
+    private readonly BlockTransform[] transforms;
 
     /// <param name="coordinates">The model's coordinates.</param>
     /// <param name="origin">The parameters at x = 0.</param>
     /// <param name="movable">For each value, whether it may change.</param>
-    /// <param name="entrywise">Whether a covariance's axes change one entry each, and not one entry of its whitened form.</param>
+    /// <param name="entrywise">Whether a covariance's axes change one entry each, and not its Cholesky factor.</param>
     public FreeCoordinates(Coordinates<TParams> coordinates, TParams origin, bool[] movable, bool entrywise = false)
     {
-        (this.coordinates, Origin, blocks) = (coordinates, origin, coordinates.Blocks(origin));
+        this.coordinates = coordinates;
+        Origin = origin;
+        blocks = coordinates.Blocks(origin);
         Values = blocks.Values();
-        patches = new BlockTransform[blocks.Count];
-        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
-            patches[b] = BlockTransform.Of(
-                blocks[b],
-                offset,
-                movable[offset..(offset + blocks[b].Values.Count)],
-                entrywise
-            );
-        Axes = [.. patches.SelectMany(patch => patch.Axes)];
+        transforms =
+        [
+            .. from part in blocks.WithPlaces()
+            select BlockTransform.Of(part.Block, part.Place.Start.Value, movable[part.Place], entrywise),
+        ];
+        Axes = [.. transforms.SelectMany(transform => transform.Axes)];
     }
 
     public TParams Origin { get; }
 
+    /// <summary>All the values at the origin.</summary>
     public RealVector Values { get; }
 
     public Axis[] Axes { get; }
@@ -41,16 +43,26 @@ internal sealed class FreeCoordinates<TParams>
     public Either<EmError, TParams> Move(double[] x)
     {
         var values = Values.ToArray();
-        for (var (p, first) = (0, 0); p < patches.Length; first += patches[p++].Axes.Length)
+        var firstAxis = 0;
+        foreach (var transform in transforms)
         {
-            var part = x[first..(first + patches[p].Axes.Length)];
-            if (part.Any(step => step != 0))
-                patches[p].Move(part).AsSpan().CopyTo(values.AsSpan(patches[p].Axes[0].Offset));
+            var steps = x[firstAxis..(firstAxis + transform.Axes.Length)];
+            if (steps.Any(step => step != 0))
+                transform.Move(steps).AsSpan().CopyTo(values.AsSpan(transform.Axes[0].Offset));
+            firstAxis += steps.Length;
         }
         return coordinates.FromValues(Origin, blocks, values);
     }
 
-    /// <summary>The parameters at x along straight lines, in which second derivatives are those of the values themselves.</summary>
+    /// <summary><see cref="Move"/> along one axis.</summary>
+    public Either<EmError, TParams> MoveAlong(int axis, double step)
+    {
+        var x = new double[Dimension];
+        x[axis] = step;
+        return Move(x);
+    }
+
+    /// <summary>The parameters at x along straight lines, so that second derivatives are those of the values.</summary>
     public Either<EmError, TParams> MoveLinearly(double[] x) =>
         coordinates.FromValues(Origin, blocks, (Values + Tangent(x)).AsSpan());
 
@@ -58,9 +70,24 @@ internal sealed class FreeCoordinates<TParams>
     public RealVector Tangent(double[] x)
     {
         var change = new double[Values.Count];
-        for (var a = 0; a < x.Length; a++)
-            if (x[a] != 0)
-                Axes[a].AddTo(change, x[a]);
+        for (var axis = 0; axis < x.Length; axis++)
+        {
+            if (x[axis] != 0)
+                Axes[axis].AddTo(change, x[axis]);
+        }
         return new(change);
+    }
+
+    /// <summary>∂values/∂x at the origin, with a column for each axis.</summary>
+    public Matrix<double> Jacobian()
+    {
+        double[] Column(Axis axis)
+        {
+            var change = new double[Values.Count];
+            axis.AddTo(change, step: 1);
+            return change;
+        }
+
+        return Matrix<double>.Build.DenseOfColumnArrays(Axes.Select(Column));
     }
 }

@@ -1,20 +1,25 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Makes a step that was derived without holds or a prior respect them. Putting held values back is not enough: the variance about a
-/// held mean is not the variance about the estimated one. So the step's answer only starts a numerical climb of Q, which returns at
-/// once where that answer is already right.
+/// Makes a step that was derived without holds or a prior respect them. Putting held values back is not enough: the
+/// variance about a held mean is not the variance about the estimated one. So the step's answer only starts a numerical
+/// maximisation of Q, which returns at once where that answer is already right.
 /// </summary>
 internal static class ConstrainedStep
 {
-    public static readonly ValueList<string> Everything = [];
+    /// <summary>A step that names no parameters may update them all.</summary>
+    public static readonly ValueList<string> AllParameters = [];
 
-    /// <summary>Whether the M-step cannot be used as it is, and there is no Q to climb.</summary>
-    public static bool NeedsQ<TParams, TStats>(Model<TParams, TStats> model) =>
-        !model.Has(Piece.Q)
-        && (!model.Pieces.Holds.IsEmpty || (model.Prior is not null && model.Pieces.ClosedForm is null));
+    /// <summary>Whether the M-step cannot be used as it is, and there is no Q to maximise in its place.</summary>
+    public static bool NeedsQ<TParams, TStats>(Model<TParams, TStats> model)
+    {
+        var hasUnderivedPrior = model.Prior is not null && model.Pieces.ClosedForm is null;
+        return !model.Has(Piece.Q) && (hasUnderivedPrior || !model.Pieces.Holds.IsEmpty);
+    }
 
-    /// <summary>Whether a hold, or a prior that the step does not know, bears on the parameters that it updates.</summary>
+    /// <summary>
+    /// Whether a hold, or a prior that the step does not know, bears on the parameters that it updates.
+    /// </summary>
     public static bool Binds<TParams, TStats>(
         Model<TParams, TStats> model,
         ValueList<string> updates,
@@ -22,24 +27,19 @@ internal static class ConstrainedStep
         TParams parameters
     )
     {
-        var prior = knowsPrior ? null : model.Prior;
-        return (prior is not null || !model.Pieces.Holds.IsEmpty) && Overlaps(model, updates, prior, parameters);
-    }
+        var unknownPrior = knowsPrior ? null : model.Prior;
+        if (unknownPrior is null && model.Pieces.Holds.IsEmpty)
+            return false;
 
-    private static bool Overlaps<TParams, TStats>(
-        Model<TParams, TStats> model,
-        ValueList<string> updates,
-        Prior? prior,
-        TParams parameters
-    )
-    {
-        if (updates.Count == 0 || prior?.Parameters is { Count: 0 })
+        var eitherCoversAll = updates.Count == 0 || unknownPrior?.Parameters is { Count: 0 };
+        if (eitherCoversAll)
             return true;
-        var blocks = model.Coordinates.Blocks(parameters);
-        var bound = blocks.Selected([.. model.Pieces.Holds.Selectors, .. prior?.Parameters ?? []]);
-        return blocks.Selected(updates).Where((updated, i) => updated && bound[i]).Any();
+
+        ValueList<string> constrained = [.. model.Pieces.Holds.Selectors, .. unknownPrior?.Parameters ?? []];
+        return model.Coordinates.Blocks(parameters).Overlap(updates, constrained);
     }
 
+    /// <summary>The step's own answer where nothing binds it, and otherwise the numerical maximum of Q.</summary>
     public static Either<EmError, TParams> Update<TParams, TStats>(
         Model<TParams, TStats> model,
         Func<TStats, TParams, Either<EmError, TParams>>? step,
@@ -51,9 +51,9 @@ internal static class ConstrainedStep
     {
         try
         {
-            return step is not null && !Binds(model, updates, knowsPrior, current)
-                ? step(statistics, current)
-                : Numerically(model, step, updates, statistics, current);
+            if (step is not null && !Binds(model, updates, knowsPrior, current))
+                return step(statistics, current);
+            return MaximizeNumerically(model, step, updates, statistics, current);
         }
         catch (EmException thrown)
         {
@@ -61,21 +61,22 @@ internal static class ConstrainedStep
         }
     }
 
-    public static Either<EmError, TParams> Restore<TParams, TStats>(
+    /// <summary>The next parameters, with the held values of the current ones.</summary>
+    public static Either<EmError, TParams> RestoreHeld<TParams, TStats>(
         Model<TParams, TStats> model,
         TParams next,
         TParams current
-    ) =>
-        model.Pieces.Holds.IsEmpty
-            ? next
-            : Holds.Overwrite(
-                model.Coordinates,
-                next,
-                model.Coordinates.Values(current).AsSpan(),
-                model.Coordinates.Blocks(current).Selected(model.Pieces.Holds.Selectors)
-            );
+    )
+    {
+        if (model.Pieces.Holds.IsEmpty)
+            return next;
 
-    private static Either<EmError, TParams> Numerically<TParams, TStats>(
+        var blocks = model.Coordinates.Blocks(current);
+        var held = blocks.Selected(model.Pieces.Holds.Selectors);
+        return Holds.Overwrite(model.Coordinates, next, blocks.Values().AsSpan(), held);
+    }
+
+    private static Either<EmError, TParams> MaximizeNumerically<TParams, TStats>(
         Model<TParams, TStats> model,
         Func<TStats, TParams, Either<EmError, TParams>>? step,
         ValueList<string> updates,
@@ -83,30 +84,36 @@ internal static class ConstrainedStep
         TParams current
     )
     {
-        if (model.Lacks("A numerical M-step", Piece.Coordinates) is { } missing)
-            return missing;
-        var landscape = model.QFunction(statistics, current, updates);
-        if (!landscape.Movable.Contains(true))
+        if (model.Lacks("A numerical M-step", Piece.Coordinates) is { } noCoordinates)
+            return noCoordinates;
+
+        var q = model.QFunction(statistics, current, updates);
+        if (!q.Movable.Contains(true))
             return current;
-        if (
-            model.Lacks(
-                step is null ? "A numerical M-step" : "A step under a prior or with parameters held",
-                Piece.Q
-            ) is
-            { } noQ
-        )
+
+        var method = step is null ? "A numerical M-step" : "A step under a prior or with parameters held";
+        if (model.Lacks(method, Piece.Q) is { } noQ)
             return noQ;
-        var guess = step is null
-            ? current
-            : EmResult.Try(() => step(statistics, current)).Bind(next => Restore(model, next, current)).IfLeft(current);
-        var here = landscape.Value(current);
-        // A guess on the boundary could never leave it, which a prior may call for.
-        var usable =
-            landscape.Value(guess) >= here - Rounding.TypicalError(here)
-            && (
-                model.Prior is null
-                || landscape.CoordinatesAround(guess).Dimension == landscape.CoordinatesAround(current).Dimension
-            );
-        return DampedNewton.Maximize(landscape, usable ? guess : current);
+        if (step is null)
+            return DampedNewton.Maximize(q, current);
+
+        var unconstrained = EmResult.Try(() => step(statistics, current));
+        var guess = unconstrained.Bind(next => RestoreHeld(model, next, current)).IfLeft(current);
+        return DampedNewton.Maximize(q, IsBetterStart(guess, current, q, model.Prior) ? guess : current);
+    }
+
+    private static bool IsBetterStart<TParams>(
+        TParams guess,
+        TParams current,
+        ObjectiveFunction<TParams> q,
+        Prior? prior
+    )
+    {
+        var currentValue = q.Value(current);
+        var isNoLower = q.Value(guess) >= currentValue - Rounding.TypicalError(currentValue);
+
+        // A value on its boundary has no axis and could never leave it, although a prior may call for that.
+        bool KeepsEveryAxis() => q.CoordinatesAround(guess).Dimension == q.CoordinatesAround(current).Dimension;
+        return isNoLower && (prior is null || KeepsEveryAxis());
     }
 }

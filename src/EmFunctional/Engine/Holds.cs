@@ -1,9 +1,14 @@
 namespace EmFunctional;
 
 /// <summary>The parameters that a model holds fixed, with their values where those were given.</summary>
+/// <param name="Selectors">The name or prefix of each hold.</param>
+/// <param name="Values">For each hold, one value for all, one value each, or none to keep the start's.</param>
 internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> Values)
 {
     public static readonly Holds None = new([], []);
+
+    /// <summary>A held value may differ by this share, since a simplex is rescaled to sum to one.</summary>
+    private const double SameValue = 1e-9;
 
     public bool IsEmpty => Selectors.Count == 0;
 
@@ -16,27 +21,22 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
     {
         if (IsEmpty)
             return start;
+
         var blocks = model.Coordinates.Blocks(start);
         if (blocks.Unknown(Selectors) is { } unknown)
             return unknown;
+
         var wanted = blocks.Values().ToArray();
-        foreach (
-            var (selector, values) in Selectors
-                .Select((selector, i) => (selector, Values[i]))
-                .Where(hold => hold.Item2.Count > 0)
-        )
+        for (var hold = 0; hold < Selectors.Count; hold++)
         {
-            var covered = blocks.Selected([selector]);
-            var targets = Enumerable.Range(0, wanted.Length).Where(i => covered[i]).ToArray();
-            if (values.Count != 1 && values.Count != targets.Length)
-                return new EmError.InvalidParameters(
-                    $"{selector} selects {targets.Length} values, but {values.Count} were given to hold."
-                );
-            for (var t = 0; t < targets.Length; t++)
-                wanted[targets[t]] = values[values.Count == 1 ? 0 : t];
+            if (Assign(Values[hold], Selectors[hold], blocks, wanted) is { } wrongCount)
+                return wrongCount;
         }
-        return Overwrite(model.Coordinates, start, wanted, blocks.Selected(Selectors))
-            .MapLeft(error => (EmError)new EmError.InvalidParameters($"The held values are not valid. {error}"));
+
+        var imposed = Overwrite(model.Coordinates, start, wanted, blocks.Selected(Selectors));
+        return imposed.MapLeft<EmError>(error => new EmError.InvalidParameters(
+            $"The held values are not valid. {error}"
+        ));
     }
 
     /// <summary>Why an estimate cannot be this model's, if it does not have the held values.</summary>
@@ -44,24 +44,26 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
     {
         if (IsEmpty)
             return null;
-        if (!Impose(model, estimate).TryGet(out var held, out var error))
+        if (!Impose(model, estimate).TryGet(out var imposed, out var error))
             return error;
-        var (given, wanted) = (model.Coordinates.Values(estimate), model.Coordinates.Values(held));
-        var covered = model.Coordinates.Blocks(estimate).Selected(Selectors);
-        return model
-            .Coordinates.Names(estimate)
-            .Select(
-                (name, i) =>
-                    !covered[i] || Math.Abs(given[i] - wanted[i]) <= 1e-9 * Math.Abs(wanted[i])
-                        ? null
-                        : new EmError.InvalidParameters(
-                            $"The model holds {name} at {Text.Number(wanted[i])}, but the fit has {Text.Number(given[i])}, so it is a fit of another model."
-                        )
-            )
-            .FirstOrDefault(fault => fault is not null);
+
+        var given = model.Coordinates.Values(estimate);
+        var wanted = model.Coordinates.Values(imposed);
+        foreach (var index in model.Coordinates.Blocks(estimate).Selected(Selectors).IndicesOfTrue())
+        {
+            if (Math.Abs(given[index] - wanted[index]) <= SameValue * Math.Abs(wanted[index]))
+                continue;
+
+            var name = model.Coordinates.Names(estimate)[index];
+            return new EmError.InvalidParameters(
+                $"The model holds {name} at {Text.Number(wanted[index])}, but the fit has {Text.Number(given[index])}, "
+                    + "so it is a fit of another model."
+            );
+        }
+        return null;
     }
 
-    /// <summary>Copies the marked values into the parameters. The rest of a simplex shares what is left in its old proportions.</summary>
+    /// <summary>Copies the marked values into the parameters, and keeps the sum of each simplex at one.</summary>
     public static Either<EmError, TParams> Overwrite<TParams>(
         Coordinates<TParams> coordinates,
         TParams parameters,
@@ -71,21 +73,54 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
     {
         var blocks = coordinates.Blocks(parameters);
         var values = blocks.Values().ToArray();
-        for (var i = 0; i < values.Length; i++)
-            if (marked[i])
-                values[i] = wanted[i];
-        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
+        foreach (var index in marked.IndicesOfTrue())
+            values[index] = wanted[index];
+
+        foreach (var (block, place) in blocks.WithPlaces())
         {
-            var entries = Enumerable.Range(offset, blocks[b].Values.Count).ToLookup(i => marked[i]);
-            if (blocks[b].Constraint != Constraint.Simplex || !entries[true].Any())
-                continue;
-            var (left, total) = (
-                Math.Max(0, 1 - entries[true].Sum(i => values[i])),
-                entries[false].Sum(i => values[i])
-            );
-            foreach (var i in entries[false])
-                values[i] = total > 0 ? left * values[i] / total : left / entries[false].Count();
+            if (block.Constraint == Constraint.Simplex && marked.AsSpan(place).Contains(true))
+                ShareOutTheRest(values.AsSpan(place), marked.AsSpan(place));
         }
         return coordinates.FromValues(parameters, blocks, values);
+    }
+
+    private static EmError.InvalidParameters? Assign(
+        RealVector given,
+        string selector,
+        IReadOnlyList<Block> blocks,
+        double[] values
+    )
+    {
+        if (given.Count == 0)
+            return null;
+
+        int[] targets = [.. blocks.Selected([selector]).IndicesOfTrue()];
+        if (given.Count != 1 && given.Count != targets.Length)
+            return new($"{selector} selects {targets.Length} values, but {given.Count} were given to hold.");
+
+        for (var i = 0; i < targets.Length; i++)
+            values[targets[i]] = given.Count == 1 ? given[0] : given[i];
+        return null;
+    }
+
+    /// <summary>The probabilities that are not marked share what is left, in their old proportions.</summary>
+    private static void ShareOutTheRest(Span<double> probabilities, ReadOnlySpan<bool> marked)
+    {
+        var markedTotal = 0.0;
+        var restTotal = 0.0;
+        for (var i = 0; i < probabilities.Length; i++)
+        {
+            if (marked[i])
+                markedTotal += probabilities[i];
+            else
+                restTotal += probabilities[i];
+        }
+
+        var left = Math.Max(0, 1 - markedTotal);
+        for (var i = 0; i < probabilities.Length; i++)
+        {
+            if (!marked[i])
+                probabilities[i] = restTotal > 0 ? left * probabilities[i] / restTotal : left / marked.Count(false);
+        }
     }
 }

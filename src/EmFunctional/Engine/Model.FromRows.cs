@@ -3,11 +3,15 @@ namespace EmFunctional;
 public static partial class Model
 {
     /// <summary>
-    /// A model of independent rows. Its E-step sums each row's expected statistics, on several threads with the same bits. Row scores,
-    /// the bootstrap and online EM come with it. No rows, or a bad weight, comes back from the first pass as <see cref="EmError.InvalidData"/>.
+    /// A model of independent rows. Its E-step sums each row's expected statistics, on several threads with the same
+    /// bits. Row scores, the bootstrap and online EM come with it. No rows, or a bad weight, comes back from the first
+    /// pass as <see cref="EmError.InvalidData"/>.
     /// </summary>
     /// <param name="rows">The data, which is copied.</param>
-    /// <param name="estep">A row and the parameters → its expected statistics and log-likelihood. The statistics must merge; see <see cref="IStatistics{TSelf}"/>.</param>
+    /// <param name="estep">
+    /// A row and the parameters → its expected statistics and log-likelihood. The statistics must merge; see
+    /// <see cref="IStatistics{TSelf}"/>.
+    /// </param>
     /// <param name="mstep">Summed statistics and current parameters → new parameters.</param>
     /// <param name="weights">How many times each row counts.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
@@ -36,8 +40,8 @@ public static partial class Model
         );
 
     /// <summary>
-    /// Like <c>FromRows</c>, for data larger than memory. Each E-step enumerates <paramref name="chunks"/> once and holds
-    /// one chunk at a time, so the source must yield the same chunks each time.
+    /// Like <c>FromRows</c>, for data larger than memory. Each E-step enumerates <paramref name="chunks"/> once and
+    /// holds one chunk at a time, so the source must yield the same chunks each time.
     /// </summary>
     public static Model<TParams, TStats> FromChunks<TRow, TParams, TStats>(
         IEnumerable<IReadOnlyList<TRow>> chunks,
@@ -72,16 +76,21 @@ public static partial class Model
         Func<TStats, TParams, Either<EmError, TParams>>? mstep
     )
     {
-        var counts = RowWeights.Check(weights, rows.Length);
-        var kept = counts.Map(valid =>
-            rows.Select((row, i) => Weighted.Of(row, valid[i])).Where(row => row.Weight > 0).ToArray()
+        // A bad weight is not thrown here. It becomes the failure of the first pass.
+        var checkedWeights = RowWeights.Check(weights, rows.Length);
+        var weighted = checkedWeights.Map(valid =>
+            WithoutZeroWeights(rows.Select((row, i) => Weighted.Of(row, valid[i])))
         );
-        return Fused((TParams parameters) => fold.Over(kept.OrThrow(), parameters), mstep)
-            .WithRows(parameters => fold.Each(kept.OrThrow(), parameters))
-            .WithBatches((parameters, batch, batches) => fold.Batch(kept.OrThrow(), parameters, batch, batches))
-            .WithResampling(seed =>
-                counts.Bind(valid => RowWeights.Resample(valid, seed)).Map(drawn => OfRows(fold, rows, drawn, mstep))
-            );
+
+        return Fused((TParams parameters) => fold.Over(weighted.OrThrow(), parameters), mstep)
+            .WithRows(parameters => fold.Each(weighted.OrThrow(), parameters))
+            .WithBatches((parameters, batch, batches) => fold.Batch(weighted.OrThrow(), parameters, batch, batches))
+            .WithResampling(Resampled);
+
+        Either<EmError, Model<TParams, TStats>> Resampled(Seed seed) =>
+            from valid in checkedWeights
+            from drawn in RowWeights.Resample(valid, seed)
+            select OfRows(fold, rows, drawn, mstep);
     }
 
     private static Model<TParams, TStats> OfChunks<TRow, TParams, TStats>(
@@ -92,30 +101,49 @@ public static partial class Model
     )
     {
         ArgumentNullException.ThrowIfNull(chunks);
-        IEnumerable<Weighted<TRow>[]> Checked()
+
+        var weighted = CheckedChunks(chunks, weight);
+
+        return Fused<TParams, TStats>(Estep, mstep).WithRows(EachRow);
+
+        Expectation<TStats> Estep(TParams parameters) =>
+            weighted.Select(rows => fold.Over(rows, parameters)).Aggregate(Expectation.Merge);
+
+        IEnumerable<Weighted<TStats>> EachRow(TParams parameters) =>
+            weighted.SelectMany(rows => fold.Each(rows, parameters));
+    }
+
+    /// <summary>
+    /// Each enumeration reads the source once, and throws the failure for a bad weight or for no rows.
+    /// </summary>
+    private static IEnumerable<Weighted<TRow>[]> CheckedChunks<TRow>(
+        IEnumerable<IReadOnlyList<TRow>> chunks,
+        Func<TRow, double>? weight
+    )
+    {
+        var rowsBefore = 0;
+        Weighted<TRow> Weigh(TRow row, int index) =>
+            Weighted.Of(row, RowWeights.Check(weight?.Invoke(row) ?? 1, rowsBefore + index).OrThrow());
+
+        var isEmpty = true;
+        foreach (var chunk in chunks)
         {
-            var (seen, any) = (0, false);
-            foreach (var chunk in chunks)
-            {
-                var rows = chunk
-                    .Select(row => Weighted.Of(row, RowWeights.Check(weight?.Invoke(row) ?? 1, seen++).OrThrow()))
-                    .Where(row => row.Weight > 0)
-                    .ToArray();
-                any |= rows.Length > 0;
-                if (rows.Length > 0)
-                    yield return rows;
-            }
-            if (!any)
-                throw new EmException(
-                    new EmError.InvalidData("The source yielded no rows. It must yield the same chunks on every pass.")
-                );
+            var rows = WithoutZeroWeights(chunk.Select(Weigh));
+            rowsBefore += chunk.Count;
+            if (rows.Length == 0)
+                continue;
+
+            isEmpty = false;
+            yield return rows;
         }
 
-        return Fused(
-                (TParams parameters) =>
-                    Checked().Select(rows => fold.Over(rows, parameters)).Aggregate(Expectation.Merge),
-                mstep
-            )
-            .WithRows(parameters => Checked().SelectMany(rows => fold.Each(rows, parameters)));
+        if (isEmpty)
+        {
+            var message = "The source yielded no rows. It must yield the same chunks on every pass.";
+            throw new EmException(new EmError.InvalidData(message));
+        }
     }
+
+    private static Weighted<TRow>[] WithoutZeroWeights<TRow>(IEnumerable<Weighted<TRow>> rows) =>
+        [.. rows.Where(row => row.Weight > 0)];
 }

@@ -2,8 +2,14 @@ namespace EmFunctional;
 
 public static partial class Model
 {
-    /// <summary>A model whose E-step has no closed form, for Monte Carlo EM and Gibbs sampling. Its cycle is ascent-based Monte Carlo EM where it has Q, and SAEM otherwise.</summary>
-    /// <param name="sampler">Parameters and a seed → the statistics of one draw of the complete data. They must merge; see <see cref="IStatistics{TSelf}"/>.</param>
+    /// <summary>
+    /// A model whose E-step has no closed form, for Monte Carlo EM and Gibbs sampling. Its cycle is ascent-based Monte
+    /// Carlo EM where it has Q, and SAEM otherwise.
+    /// </summary>
+    /// <param name="sampler">
+    /// Parameters and a seed → the statistics of one draw of the complete data. They must merge; see
+    /// <see cref="IStatistics{TSelf}"/>.
+    /// </param>
     /// <param name="mstep">Statistics and current parameters → new parameters.</param>
     public static Model<TParams, TStats> FromSampler<TParams, TStats>(
         Func<TParams, Seed, TStats> sampler,
@@ -19,20 +25,25 @@ public static partial class Model
     private static Model<TParams, TStats> Sampled<TParams, TStats>(
         Func<TParams, Seed, TStats> sampler,
         Func<TStats, TParams, Either<EmError, TParams>>? mstep
-    ) =>
-        new Model<TParams, TStats>(new Pieces<TParams, TStats> { Mstep = mstep })
-            .WithSampler(sampler)
-            .WithSchedule(steps => new Alias<TParams, TStats>("MonteCarloEm", model =>
-                model.Has(Piece.Q) ? Defaults<TParams, TStats>.Ascent : Defaults<TParams, TStats>.Saem
-            ));
+    )
+    {
+        var schedule = new Alias<TParams, TStats>("MonteCarloEm", MonteCarloEm<TParams, TStats>.For);
+        var model = new Model<TParams, TStats>(new Pieces<TParams, TStats> { Mstep = mstep, Schedule = schedule });
+        return model.WithSampler(sampler);
+    }
 
-    /// <summary>One instance of each, because a step remembers under its own identity.</summary>
-    private static class Defaults<TParams, TStats>
+    /// <summary>There is one instance of each schedule, because a step remembers under its own identity.</summary>
+    private static class MonteCarloEm<TParams, TStats>
     {
         private static readonly Steps<TParams, TStats> Steps = new Model<TParams, TStats>(
             new Pieces<TParams, TStats>()
         ).Steps;
-        public static readonly EmSchedule<TParams, TStats> Ascent = Steps.AscentMonteCarlo();
-        public static readonly EmSchedule<TParams, TStats> Saem = Steps.StochasticApproximation() >> Steps.M;
+
+        private static readonly EmSchedule<TParams, TStats> AscentBased = Steps.AscentMonteCarlo();
+
+        private static readonly EmSchedule<TParams, TStats> Saem = Steps.StochasticApproximation() >> Steps.M;
+
+        public static EmSchedule<TParams, TStats> For(Model<TParams, TStats> model) =>
+            model.Has(Piece.Q) ? AscentBased : Saem;
     }
 }

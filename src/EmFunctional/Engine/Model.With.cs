@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional;
 
 public partial class Model<TParams, TStats>
@@ -10,14 +12,14 @@ public partial class Model<TParams, TStats>
         new(Pieces with { Coordinates = new(Given(coordinates)) });
 
     /// <summary>
-    /// Adds Q(θ | statistics), the expected complete-data log-likelihood up to a constant and without any prior. It brings numerical
-    /// steps, holding, any prior, the score, and SEM, Oakes' and Louis' standard errors.
+    /// Adds Q(θ | statistics), the expected complete-data log-likelihood up to a constant and without any prior. It
+    /// brings numerical steps, holding, any prior, the score, and SEM, Oakes' and Louis' standard errors.
     /// </summary>
     public Model<TParams, TStats> WithQ(Func<TStats, TParams, double> q) => new(Pieces with { Q = Given(q) });
 
     /// <summary>
-    /// Adds the gradient of the log-likelihood, one entry for each of <see cref="Coordinates{TParams}.Values"/>. It is given the
-    /// statistics of the same parameters. Without it the score is differenced from Q.
+    /// Adds the gradient of the log-likelihood, one entry for each of <see cref="Coordinates{TParams}.Values"/>. It is
+    /// given the statistics of the same parameters. Without it the score is differenced from Q.
     /// </summary>
     public Model<TParams, TStats> WithScore(Func<TStats, TParams, RealVector> score) =>
         new(Pieces with { Score = Given(score) });
@@ -25,28 +27,31 @@ public partial class Model<TParams, TStats>
     /// <summary>Declares that the M-step only raises Q, as in generalised EM or a round of conditional steps.</summary>
     public Model<TParams, TStats> WithGeneralizedMstep() => new(Pieces with { MstepKind = StepKind.Raise });
 
-    /// <summary>Declares that the objective, though it ascends, is no log-likelihood. Standard errors and information criteria are then refused.</summary>
+    /// <summary>
+    /// Declares that the objective, though it ascends, is no log-likelihood. Standard errors and information criteria
+    /// are then refused.
+    /// </summary>
     public Model<TParams, TStats> WithoutInference() => new(Pieces with { Infers = false });
 
-    /// <summary>Gives the model steps of its own, which <see cref="Steps{TParams, TStats}.Parse"/> and the indexer then know by name.</summary>
+    /// <summary>
+    /// Gives the model steps of its own, which <see cref="Steps{TParams, TStats}.Parse"/> and the indexer then know by
+    /// name.
+    /// </summary>
     /// <exception cref="ArgumentException">A name is taken, or is not a word.</exception>
     public Model<TParams, TStats> WithSteps(
         Func<Steps<TParams, TStats>, IEnumerable<EmSchedule<TParams, TStats>>> steps
     )
     {
         var all = Pieces.Steps.AddRange(steps(Steps));
-        var names = all.Select(step => step.ToString()).Concat(["E", "M"]).ToArray();
-        return
-            names.FirstOrDefault(name =>
-                !ScheduleText.IsName(name)
-                || names.Count(other => other.Equals(name, StringComparison.OrdinalIgnoreCase)) > 1
-            )
-                is { } bad
-            ? throw new ArgumentException(
-                $"A model's step needs a word of its own as its name, unlike {bad}. Use Named.",
-                nameof(steps)
-            )
-            : new(Pieces with { Steps = all });
+        string[] names = [.. all.Select(step => step.ToString()), "E", "M"];
+        bool IsTaken(string name) => names.Count(other => other.Equals(name, StringComparison.OrdinalIgnoreCase)) > 1;
+
+        if (names.FirstOrDefault(name => !ScheduleText.IsName(name) || IsTaken(name)) is { } bad)
+        {
+            var message = $"A model's step needs a word of its own as its name, unlike {bad}. Use Named.";
+            throw new ArgumentException(message, nameof(steps));
+        }
+        return new(Pieces with { Steps = all });
     }
 
     /// <summary>Sets the cycle that runs when none is given.</summary>
@@ -56,7 +61,9 @@ public partial class Model<TParams, TStats>
     /// <summary>Adds starting values.</summary>
     /// <param name="start">An index from 0 and a seed → parameters.</param>
     /// <param name="count">How many starts a fit tries unless told otherwise.</param>
-    /// <param name="pilot">For large data, the same model on a sample of the rows, on which the starts are compared.</param>
+    /// <param name="pilot">
+    /// For large data, the same model on a sample of the rows, on which the starts are compared.
+    /// </param>
     public Model<TParams, TStats> WithStarts(
         Func<int, Seed, Either<EmError, TParams>> start,
         int count = 1,
@@ -69,7 +76,10 @@ public partial class Model<TParams, TStats>
 
     /// <summary>Settles label switching.</summary>
     /// <param name="canonical">Relabels into the order in which a fit is reported.</param>
-    /// <param name="align">Relabels its first argument to match its second, for the bootstrap and for sampling. The default is <paramref name="canonical"/>.</param>
+    /// <param name="align">
+    /// Relabels its first argument to match its second, for the bootstrap and for sampling. The default is
+    /// <paramref name="canonical"/>.
+    /// </param>
     public Model<TParams, TStats> WithLabelOrder(
         Func<TParams, TParams> canonical,
         Func<TParams, TParams, TParams>? align = null
@@ -88,14 +98,17 @@ public partial class Model<TParams, TStats>
         new(Pieces with { Rows = Given(rows) });
 
     /// <summary>
-    /// Adds, for Louis' formula, each independent row's complete statistics given what was observed: a list of possible values
-    /// weighted by their probabilities. For continuous missing data, any quadrature rule with the right mean and covariance serves.
+    /// Adds, for Louis' formula, each independent row's complete statistics given what was observed: a list of possible
+    /// values weighted by their probabilities. For continuous missing data, any quadrature rule with the right mean and
+    /// covariance serves.
     /// </summary>
     public Model<TParams, TStats> WithCompletions(
         Func<TParams, IEnumerable<Weighted<ValueList<Weighted<TStats>>>>> completions
     ) => new(Pieces with { Completions = Given(completions) });
 
-    /// <summary>Adds the expected information, with a row and a column for each of <see cref="Coordinates{TParams}.Values"/>.</summary>
+    /// <summary>
+    /// Adds the expected information, with a row and a column for each of <see cref="Coordinates{TParams}.Values"/>.
+    /// </summary>
     public Model<TParams, TStats> WithExpectedInformation(Func<TParams, RealMatrix> information) =>
         new(Pieces with { ExpectedInformation = Given(information) });
 
@@ -108,70 +121,94 @@ public partial class Model<TParams, TStats>
         Func<TParams, Seed, Either<EmError, Model<TParams, TStats>>> simulate
     ) => new(Pieces with { Simulate = Given(simulate) });
 
-    /// <summary>Adds a draw of the missing data given the parameters, returned as the statistics of the completed data.</summary>
+    /// <summary>
+    /// Adds a draw of the missing data given the parameters, returned as the statistics of the completed data.
+    /// </summary>
     public Model<TParams, TStats> WithSampler(Func<TParams, Seed, TStats> sampler) =>
         new(Pieces with { Sampler = Given(sampler) });
 
-    /// <summary>Adds a draw of the parameters given complete statistics, under the model's present prior, for data augmentation.</summary>
-    public Model<TParams, TStats> WithPosterior(Func<TStats, Seed, Either<EmError, TParams>> posterior) =>
-        Pieces.ClosedForm is { } closed ? new(Pieces with { ClosedForm = closed with { Posterior = Given(posterior) } })
-        : Prior is null ? new(Pieces with { Posterior = Given(posterior) })
-        : throw new InvalidOperationException(
+    /// <summary>
+    /// Adds a draw of the parameters given complete statistics, under the model's present prior, for data augmentation.
+    /// </summary>
+    public Model<TParams, TStats> WithPosterior(Func<TStats, Seed, Either<EmError, TParams>> posterior)
+    {
+        if (Pieces.ClosedForm is { } closedForm)
+            return new(Pieces with { ClosedForm = closedForm with { Posterior = Given(posterior) } });
+        if (Prior is null)
+            return new(Pieces with { Posterior = Given(posterior) });
+
+        throw new InvalidOperationException(
             "Give WithPrior its M-step too, or add the posterior draw to the model without the prior."
         );
+    }
 
-    /// <summary>Adds, for online EM and ordered subsets, the statistics of one batch: parameters, batch from 0, number of batches. Merged, the batches must give the E-step.</summary>
+    /// <summary>
+    /// Adds, for online EM and ordered subsets, the statistics of one batch: parameters, batch from 0, number of
+    /// batches. Merged, the batches must give the E-step.
+    /// </summary>
     public Model<TParams, TStats> WithBatches(Func<TParams, int, int, TStats> batch) =>
         new(Pieces with { Batch = Given(batch) });
 
-    /// <summary>Adds, for deterministic annealing, the expected statistics when the complete-data density is raised to a power from 0 to 1.</summary>
+    /// <summary>
+    /// Adds, for deterministic annealing, the expected statistics when the complete-data density is raised to a power
+    /// from 0 to 1.
+    /// </summary>
     public Model<TParams, TStats> WithTempering(Func<TParams, double, TStats> tempered) =>
         new(Pieces with { Tempered = Given(tempered) });
 
-    /// <summary>Adds closed forms: for a prior that it knows, the function returns this model with steps that find the posterior mode, and otherwise null.</summary>
+    /// <summary>
+    /// Adds closed forms: for a prior that it knows, the function returns this model with steps that find the posterior
+    /// mode, and otherwise null.
+    /// </summary>
     public Model<TParams, TStats> WithConjugate(Func<Prior, Model<TParams, TStats>?> closedForm) =>
         new(Pieces with { Conjugate = Given(closedForm) });
 
     /// <summary>
-    /// The model of the posterior mode; ascent is then of the log-posterior. It replaces any earlier prior. Steps use the model's closed
-    /// forms for this prior, and otherwise maximise Q plus the log-prior numerically.
+    /// The model of the posterior mode; ascent is then of the log-posterior. It replaces any earlier prior. Steps use
+    /// the model's closed forms for this prior, and otherwise maximise Q plus the log-prior numerically.
     /// </summary>
     public Model<TParams, TStats> WithPrior(Prior prior) => Under(Given(prior), Pieces.Conjugate(prior)?.Pieces);
 
     /// <summary>The same, with an M-step derived for this prior.</summary>
-    public Model<TParams, TStats> WithPrior(Prior prior, Func<TStats, TParams, TParams> mstep) =>
-        Under(
-            Given(prior),
-            Pieces with
-            {
-                Mstep = Model.Infallible(mstep),
-                Steps = [],
-                Schedule = null,
-                Posterior = null,
-            }
-        );
+    public Model<TParams, TStats> WithPrior(Prior prior, Func<TStats, TParams, TParams> mstep)
+    {
+        // The model's other steps were derived without this prior, so they are no closed forms for it.
+        var closedForm = Pieces with
+        {
+            Mstep = Model.Infallible(mstep),
+            Steps = [],
+            Schedule = null,
+            Posterior = null,
+        };
+        return Under(Given(prior), closedForm);
+    }
 
     /// <summary>
-    /// Holds parameters fixed. The others are maximised given them, numerically where the M-step's closed form does not apply.
+    /// Holds parameters fixed. The others are maximised given them, numerically where the M-step's closed form does not
+    /// apply.
     /// </summary>
     /// <param name="parameter">A name or a prefix: "mean", "mean[2]" or "mean[2,1]".</param>
-    /// <param name="values">One value for all that it selects, or one each. With none, they keep the start's values.</param>
+    /// <param name="values">
+    /// One value for all that it selects, or one each. With none, they keep the start's values.
+    /// </param>
     /// <exception cref="EmException">The model has no coordinates.</exception>
-    public Model<TParams, TStats> Holding(string parameter, params double[] values) =>
-        Lacks("Holding", Piece.Coordinates) is { } error
-            ? throw new EmException(error)
-            : new(Pieces with { Holds = Pieces.Holds.Add(Given(parameter), RealVector.Of(values)) });
+    public Model<TParams, TStats> Holding(string parameter, params double[] values)
+    {
+        if (Lacks("Holding", Piece.Coordinates) is { } missing)
+            throw new EmException(missing);
+        return new(Pieces with { Holds = Pieces.Holds.Add(Given(parameter), RealVector.Of(values)) });
+    }
 
-    private Model<TParams, TStats> Under(Prior prior, Pieces<TParams, TStats>? closedForm) =>
-        prior.Suits(typeof(TParams))
-            ? new(Pieces with { Prior = prior, ClosedForm = closedForm })
-            : throw new ArgumentException(
-                $"The prior {prior} is not on parameters of type {typeof(TParams).Name}.",
-                nameof(prior)
-            );
+    private Model<TParams, TStats> Under(Prior prior, Pieces<TParams, TStats>? closedForm)
+    {
+        if (prior.Suits(typeof(TParams)))
+            return new(Pieces with { Prior = prior, ClosedForm = closedForm });
 
-    private static T Given<T>(
-        T value,
-        [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(value))] string? name = null
-    ) => value ?? throw new ArgumentNullException(name);
+        var message = $"The prior {prior} is not on parameters of type {typeof(TParams).Name}.";
+        throw new ArgumentException(message, nameof(prior));
+    }
+
+    /// <summary>The argument, unless it is null.</summary>
+    private static T Given<T>(T value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
+        value ?? throw new ArgumentNullException(name);
 }

@@ -1,15 +1,18 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Builds models from functions. Annotate the E-step's parameter, and the compiler infers the rest. Any M-step may return a failure in
-/// place of parameters. One that is left out is done numerically, for which the model needs <see cref="Model{TParams, TStats}.WithQ"/>.
+/// Builds models from functions. Annotate the E-step's parameter, and the compiler infers the rest. Any M-step may
+/// return a failure in place of parameters. One that is left out is done numerically, for which the model needs
+/// <see cref="Model{TParams, TStats}.WithQ"/>.
 /// </summary>
 public static partial class Model
 {
     /// <summary>A model from an E-step, an M-step and, if there is one, a log-likelihood.</summary>
     /// <param name="estep">Parameters → expected sufficient statistics.</param>
     /// <param name="mstep">Statistics and current parameters → new parameters.</param>
-    /// <param name="logLikelihood">The observed log-likelihood. Without it the model iterates, but nothing checks ascent.</param>
+    /// <param name="logLikelihood">
+    /// The observed log-likelihood. Without it the model iterates, but nothing checks ascent.
+    /// </param>
     public static Model<TParams, TStats> Create<TParams, TStats>(
         Func<TParams, TStats> estep,
         Func<TStats, TParams, TParams>? mstep = null,
@@ -27,7 +30,9 @@ public static partial class Model
         return new(Scored(estep, logLikelihood) with { Mstep = mstep });
     }
 
-    /// <summary>A model whose E-step yields the log-likelihood from the same pass; see <see cref="Expectation.Of"/>.</summary>
+    /// <summary>
+    /// A model whose E-step yields the log-likelihood from the same pass; see <see cref="Expectation.Of"/>.
+    /// </summary>
     public static Model<TParams, TStats> Create<TParams, TStats>(
         Func<TParams, Expectation<TStats>> estep,
         Func<TStats, TParams, TParams>? mstep = null

@@ -7,10 +7,12 @@ internal sealed record Pieces<TParams, TStats>
 {
     public string Name { get; init; } = "model";
 
+    /// <summary>Null for a model that has only a sampler.</summary>
     public Func<TParams, Expectation<TStats>>? Estep { get; init; }
 
     public bool HasLikelihood { get; init; }
 
+    /// <summary>False when the objective is no log-likelihood, and so gives no standard errors.</summary>
     public bool Infers { get; init; } = true;
 
     /// <summary>Null when Q is maximised numerically.</summary>
@@ -18,7 +20,9 @@ internal sealed record Pieces<TParams, TStats>
 
     public StepKind MstepKind { get; init; } = StepKind.Maximize;
 
-    /// <summary>Lazy, because reading them off the type costs reflection that a model with its own never needs.</summary>
+    /// <summary>
+    /// Lazy, because reading them off the type costs reflection that a model with its own never needs.
+    /// </summary>
     public Lazy<Coordinates<TParams>?> Coordinates { get; init; } = new(EmFunctional.Coordinates.FromType<TParams>);
 
     public Func<TStats, TParams, double>? Q { get; init; }
@@ -33,10 +37,13 @@ internal sealed record Pieces<TParams, TStats>
 
     public int StartCount { get; init; } = 1;
 
+    /// <summary>The model on a sample of large data, on which starts are compared.</summary>
     public Func<Seed, Either<EmError, Model<TParams, TStats>>>? Pilot { get; init; }
 
+    /// <summary>Relabels into the order in which a fit is reported.</summary>
     public Func<TParams, TParams>? Canonical { get; init; }
 
+    /// <summary>Relabels its first argument to match its second.</summary>
     public Func<TParams, TParams, TParams>? Align { get; init; }
 
     public Func<TParams, IEnumerable<Warning>> Warnings { get; init; } = _ => [];
@@ -59,6 +66,7 @@ internal sealed record Pieces<TParams, TStats>
 
     public Func<TParams, double, TStats>? Tempered { get; init; }
 
+    /// <summary>A prior → the model with closed-form steps for it, if there is one.</summary>
     public Func<Prior, Model<TParams, TStats>?> Conjugate { get; init; } = _ => null;
 
     public Prior? Prior { get; init; }
@@ -67,4 +75,7 @@ internal sealed record Pieces<TParams, TStats>
     public Pieces<TParams, TStats>? ClosedForm { get; init; }
 
     public Holds Holds { get; init; } = Holds.None;
+
+    /// <summary>The closed forms for the prior if there are any, and otherwise these pieces.</summary>
+    public Pieces<TParams, TStats> ForCurrentPrior => ClosedForm ?? this;
 }

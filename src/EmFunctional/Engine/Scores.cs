@@ -1,40 +1,43 @@
 namespace EmFunctional;
 
-/// <summary>The gradient of the objective, from the statistics of the same parameters.</summary>
+/// <summary>
+/// The gradient of the objective, from the statistics of the same parameters. By Fisher's identity it is the gradient
+/// of Q, so differencing it costs no pass over the data.
+/// </summary>
 internal static class Scores
 {
-    /// <summary>A vector whose product with any allowed change in the values is the objective's derivative along it.</summary>
+    /// <summary>The share of an axis's longest step that the differences may use, to keep them accurate.</summary>
+    private const double ShareOfLongestStep = 1.0 / 8;
+
+    /// <summary>A vector whose product with any allowed change in the values is the derivative along it.</summary>
     public static RealVector OfValues<TParams, TStats>(
         Model<TParams, TStats> model,
         TStats statistics,
         TParams parameters
     )
     {
-        var given = model.Pieces.Score?.Invoke(statistics, parameters);
-        if (given is not null && model.Prior is null)
-            return given;
+        var supplied = model.Pieces.Score?.Invoke(statistics, parameters);
+        if (supplied is not null && model.Prior is null)
+            return supplied;
 
-        Func<TParams, double> rest = given is null ? at => model.Q(statistics, at) : model.LogPrior;
-        var chart = new FreeCoordinates<TParams>(
+        // A supplied score leaves out the prior, and then only that is differenced.
+        Func<TParams, double> differenced = supplied is null ? at => model.Q(statistics, at) : model.LogPrior;
+        var free = new FreeCoordinates<TParams>(
             model.Coordinates,
             parameters,
             model.Movable(parameters, []),
             entrywise: true
         );
-        double Height(double[] x) => rest.ValueAt(chart.MoveLinearly(x));
-        var height = rest(parameters);
-        var slopes = Differences.Gradient(
-            Height,
-            Differences.StepSizes(
-                Height,
-                height,
-                Differences.TargetDrop(height),
-                [.. chart.Axes.Select(axis => axis.LongestStep / 8)]
-            )
-        );
-        var score = given?.ToArray() ?? new double[chart.Values.Count];
-        foreach (var (axis, slope) in chart.Axes.Select((axis, a) => (axis, slopes[a])))
-            score[axis.ValueIndex] += slope / axis.Change[0].Rate;
+        double ValueAt(double[] x) => differenced.ValueAt(free.MoveLinearly(x));
+
+        var value = differenced(parameters);
+        double[] longestSteps = [.. free.Axes.Select(axis => axis.LongestStep * ShareOfLongestStep)];
+        var stepSizes = Differences.StepSizes(ValueAt, value, Differences.TargetDrop(value), longestSteps);
+        var slopes = Differences.Gradient(ValueAt, stepSizes);
+
+        var score = supplied?.ToArray() ?? new double[free.Values.Count];
+        foreach (var (a, axis) in free.Axes.Index())
+            score[axis.ValueIndex] += slopes[a] / axis.Change[0].Rate;
         return new(score);
     }
 }

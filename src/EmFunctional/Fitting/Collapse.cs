@@ -1,57 +1,57 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Finds a run that has settled only because a variance has shrunk to its rounding error. A model that does not check for that would
-/// otherwise be reported as converged, on a likelihood with no maximum.
+/// Finds a run that has settled only because a variance has shrunk to its rounding error. A model that does not check
+/// for that would otherwise be reported as converged, on a likelihood with no maximum.
 /// </summary>
 internal static class Collapse
 {
-    /// <summary>A positive value is suspect below this share of its start.</summary>
-    private const double Suspect = 1e-8;
+    /// <summary>A positive value is tested when it has fallen below this share of its start.</summary>
+    private const double VanishedShare = 1e-8;
 
-    /// <summary>Each suspect costs a pass.</summary>
-    private const int MostTried = 4;
+    /// <summary>Each test costs a pass, so only the values that have fallen furthest get one.</summary>
+    private const int MostTests = 4;
 
-    /// <summary>The fit, ended as degenerate if the objective still rises markedly when such a value is halved. On a mere boundary it is flat.</summary>
-    public static Fit<TParams> Checked<TParams, TStats>(Model<TParams, TStats> model, TParams start, Fit<TParams> fit)
+    /// <summary>
+    /// Halving a collapsed variance gains ½ log 2 for each row on it, and on a mere boundary nothing.
+    /// </summary>
+    private const double MarkedGain = 0.01;
+
+    /// <summary>The fit, ended as degenerate if the objective still rises when a vanished value is halved.</summary>
+    public static Fit<TParams> Check<TParams, TStats>(Model<TParams, TStats> model, Attempt<TParams> attempt)
     {
-        if (
-            !fit.Converged
-            || fit.Objective is not { } top
-            || fit.Last.Traits != CycleTraits.None
-            || !model.Has(Piece.Coordinates)
-        )
+        var fit = attempt.Fit;
+        if (ConvergedRun<TParams, TStats>.From(model, attempt) is not { } run)
             return fit;
-        var (blocks, first) = (model.Coordinates.Blocks(fit.Parameters), model.Coordinates.Values(start));
-        var (values, movable) = (blocks.Values(), model.Movable(fit.Parameters, []));
-        if (first.Count != values.Count)
-            return fit;
-        var positive = blocks
-            .SelectMany(block => Enumerable.Repeat(block.Constraint == Constraint.Positive, block.Values.Count))
-            .ToArray();
-        var suspects = Enumerable
-            .Range(0, values.Count)
-            .Where(i => positive[i] && movable[i] && values[i] > 0 && values[i] < Suspect * first[i])
-            .OrderBy(i => values[i] / first[i]);
 
-        var last = fit.Last;
-        foreach (var i in suspects.Take(MostTried))
+        foreach (var index in VanishedValues(run).Take(MostTests))
         {
-            last = last with { ESteps = last.ESteps + 1 };
-            var height = model
-                .Coordinates.FromValues(
-                    fit.Parameters,
-                    RealVector.Generate(values.Count, j => j == i ? values[j] / 2 : values[j])
-                )
-                .Bind(model.ObjectiveAt)
-                .IfLeft(top);
-            if (height - top < 0.01)
+            var halved = run.Values.ToArray();
+            halved[index] /= 2;
+            var objective = model.Coordinates.FromValues(fit.Parameters, halved).Bind(model.ObjectiveAt);
+            fit = fit.ChargedWith(eSteps: 1);
+
+            var gain = objective.IfLeft(run.Objective) - run.Objective;
+            if (gain < MarkedGain)
                 continue;
-            var failure = new EmError.Degenerate(
-                $"{model.Coordinates.Names(fit.Parameters)[i]} has collapsed to {Text.Number(values[i])}, and the likelihood goes on rising as it shrinks."
-            ).WithRemedies(Remedy.UsePrior, new("use other starts"));
-            return fit with { Last = last with { Status = Status.Degenerate, Failure = failure } };
+
+            var name = model.Coordinates.Names(fit.Parameters)[index];
+            return fit.EndedAs(Status.Degenerate, Collapsed(name, run.Values[index]));
         }
-        return fit with { Last = last };
+        return fit;
+    }
+
+    private static IEnumerable<int> VanishedValues<TParams, TStats>(ConvergedRun<TParams, TStats> run) =>
+        from index in run.FreeIndices
+        let value = run.Values[index]
+        let start = run.StartValues[index]
+        where run.Constraints[index] == Constraint.Positive && value > 0 && value < VanishedShare * start
+        orderby value / start
+        select index;
+
+    private static EmError Collapsed(string name, double value)
+    {
+        var cause = $"{name} has collapsed to {Text.Number(value)}, and the likelihood goes on rising as it shrinks.";
+        return new EmError.Degenerate(cause).WithRemedies(Remedy.UsePrior, new("use other starts"));
     }
 }

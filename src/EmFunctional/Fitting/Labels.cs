@@ -1,32 +1,88 @@
 namespace EmFunctional;
 
-/// <summary>Label switching.</summary>
+/// <summary>
+/// Label switching: the components of a mixture can be numbered in any order, with the same likelihood.
+/// </summary>
 internal static class Labels
 {
-    /// <summary>Whether a relabelling is the same fit: it leaves every held value as it is, and the prior treats the labels alike.</summary>
-    public static bool LabelsAreFree<TParams, TStats>(
-        this Model<TParams, TStats> model,
-        TParams parameters,
-        TParams relabelled
-    ) =>
-        Held(model, parameters).SequenceEqual(Held(model, relabelled))
-        && Math.Abs(model.LogPrior(relabelled) - model.LogPrior(parameters))
-            <= Rounding.ErrorBound(model.LogPrior(parameters));
+    /// <summary>A true relabelling changes the objective by rounding alone, which is far less than this.</summary>
+    private const double NegligibleChange = 1e-6;
+
+    private static readonly Warning NoRelabelling = new(
+        WarningKind.Other,
+        "The model's label order changes the likelihood, so it is no relabelling and was not applied."
+    );
+
+    /// <summary>The fit in the model's label order, unless holds or the prior give the labels a meaning.</summary>
+    public static Fit<TParams> InCanonicalOrder<TParams, TStats>(this Model<TParams, TStats> model, Fit<TParams> fit)
+    {
+        var brokeDown = fit.Failure is not (null or EmError.Cancelled);
+        if (brokeDown || model.Pieces.Canonical is not { } relabel)
+            return fit;
+
+        var relabelled = relabel(fit.Parameters);
+        var isUnchanged = EqualityComparer<TParams>.Default.Equals(relabelled, fit.Parameters);
+        if (isUnchanged || !LabelsAreFree(model, fit.Parameters, relabelled))
+            return fit;
+
+        var last = ScoredAgain(model, fit.Last with { Parameters = relabelled });
+        var change = Math.Abs(last.ObjectiveOrNaN - fit.Last.ObjectiveOrNaN);
+        if (change > NegligibleChange + Rounding.ErrorBound(last.ObjectiveOrNaN, fit.Last.RoundingError))
+            return fit with { Warnings = [.. fit.Warnings, NoRelabelling] };
+
+        return model.WithOwnWarnings(fit with { Last = last });
+    }
 
     /// <summary>The parameters relabelled to match a reference, where the labels are free.</summary>
     public static TParams Aligned<TParams, TStats>(
         this Model<TParams, TStats> model,
         TParams parameters,
         TParams reference
-    ) =>
-        model.Pieces.Align is { } align
-        && align(parameters, reference) is var aligned
-        && model.LabelsAreFree(parameters, aligned)
-            ? aligned
-            : parameters;
+    )
+    {
+        if (model.Pieces.Align is not { } align)
+            return parameters;
 
-    private static IEnumerable<double> Held<TParams, TStats>(Model<TParams, TStats> model, TParams parameters) =>
-        !model.Pieces.Holds.IsEmpty && model.Movable(parameters, []) is var movable
-            ? model.Coordinates.Values(parameters).Where((_, i) => !movable[i])
-            : [];
+        var aligned = align(parameters, reference);
+        return LabelsAreFree(model, parameters, aligned) ? aligned : parameters;
+    }
+
+    /// <summary>A state's log-likelihood belongs to its own parameters, down to the order in which terms add.</summary>
+    private static State<TParams> ScoredAgain<TParams, TStats>(Model<TParams, TStats> model, State<TParams> state)
+    {
+        if (!model.Has(Piece.LogLikelihood) || !model.Estep(state.Parameters).TryGet(out var expectation, out _))
+            return state;
+
+        return state with
+        {
+            LogLikelihood = expectation.LogLikelihood,
+            LogPosterior = model.Prior is null ? null : model.Objective(state.Parameters, expectation),
+            ESteps = state.ESteps + 1,
+        };
+    }
+
+    /// <summary>
+    /// Whether a relabelling leaves every held value as it is, and the prior treats the labels alike.
+    /// </summary>
+    private static bool LabelsAreFree<TParams, TStats>(
+        Model<TParams, TStats> model,
+        TParams parameters,
+        TParams relabelled
+    )
+    {
+        if (!HeldValues(model, parameters).SequenceEqual(HeldValues(model, relabelled)))
+            return false;
+
+        var logPrior = model.LogPrior(parameters);
+        return Math.Abs(model.LogPrior(relabelled) - logPrior) <= Rounding.ErrorBound(logPrior);
+    }
+
+    private static IEnumerable<double> HeldValues<TParams, TStats>(Model<TParams, TStats> model, TParams parameters)
+    {
+        if (model.Pieces.Holds.IsEmpty)
+            return [];
+
+        var movable = model.Movable(parameters, []);
+        return model.Coordinates.Values(parameters).Where((_, index) => !movable[index]);
+    }
 }

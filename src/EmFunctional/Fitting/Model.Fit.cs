@@ -1,10 +1,18 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional;
 
 public partial class Model<TParams, TStats>
 {
     /// <summary>
-    /// Fits from the model's own starts. With several, each gets a short run and the best is continued; should it break down,
-    /// the next best is. Check <see cref="Fit{TParams}.Converged"/>: a run that ends otherwise is still a fit, with its last good state.
+    /// The model's starts take the seed's streams from 0 on, so the pilot sample takes the one before.
+    /// </summary>
+    private const int PilotStream = -1;
+
+    /// <summary>
+    /// Fits from the model's own starts. With several, each gets a short run and the best is continued; should it break
+    /// down, the next best is. Check <see cref="Fit{TParams}.Converged"/>: a run that ends otherwise is still a fit,
+    /// with its last good state.
     /// </summary>
     /// <param name="schedule">One cycle; by default <see cref="Schedule"/>, accelerated.</param>
     /// <param name="stop">When to end; <see cref="Stop.Default"/> by default.</param>
@@ -12,7 +20,9 @@ public partial class Model<TParams, TStats>
     /// <param name="seed">The randomness of the starts and of Monte Carlo steps.</param>
     /// <param name="observe">Called with each state of each run, for progress or a trace.</param>
     /// <param name="cancellation">Ends the fit as <see cref="Status.Cancelled"/>.</param>
-    /// <returns>The fit, or why nothing could be run: no valid start, a refused or incomplete schedule, or a missing piece.</returns>
+    /// <returns>
+    /// The fit, or why nothing could be run: no valid start, a refused or incomplete schedule, or a missing piece.
+    /// </returns>
     public Either<EmError, Fit<TParams>> Fit(
         EmSchedule<TParams, TStats>? schedule = null,
         Stop? stop = null,
@@ -24,24 +34,20 @@ public partial class Model<TParams, TStats>
     {
         var count = starts ?? Pieces.StartCount;
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count, nameof(starts));
-        var fitter = new Fitter<TParams, TStats>(
-            this,
-            schedule ?? Schedule.Accelerate(),
-            stop ?? Stop.Default,
-            seed,
-            observe,
-            cancellation
-        );
-        var pilot =
-            count > 1 && Pieces.Pilot?.Invoke(seed.Split(-1)).TryGet(out var small, out _) == true
-                ? OnDataOf(small)
-                : this;
-        return fitter.Best(Enumerable.Range(0, count).Select(index => pilot.Start(index, seed)), count, pilot);
+
+        var fitter = CreateFitter(schedule, stop, seed, observe, cancellation);
+        if (count == 1)
+            return Start(0, seed).Bind(fitter.FitFrom);
+
+        var pilot = PilotModel(seed);
+        var candidates = Enumerable.Range(0, count).Select(index => pilot.Start(index, seed));
+        return new StartTournament<TParams, TStats>(fitter, pilot).BestFit(candidates);
     }
 
     /// <summary>Fits from one start.</summary>
-    /// <inheritdoc cref="Fit(EmSchedule{TParams, TStats}, Stop, int?, Seed, Action{State{TParams}}, CancellationToken)"/>
-    [System.Runtime.CompilerServices.OverloadResolutionPriority(1)] // So that Fit(new(…)) means a start.
+    /// <inheritdoc
+    ///     cref="Fit(EmSchedule{TParams, TStats}, Stop, int?, Seed, Action{State{TParams}}, CancellationToken)"/>
+    [OverloadResolutionPriority(1)] // So that Fit(new(…)) means a start.
     public Either<EmError, Fit<TParams>> Fit(
         TParams start,
         EmSchedule<TParams, TStats>? schedule = null,
@@ -49,10 +55,11 @@ public partial class Model<TParams, TStats>
         Seed seed = default,
         Action<State<TParams>>? observe = null,
         CancellationToken cancellation = default
-    ) => Fit(starts: new[] { start }, schedule, stop, seed, observe, cancellation);
+    ) => CreateFitter(schedule, stop, seed, observe, cancellation).FitFrom(start);
 
     /// <summary>Fits from the best of the given starts. A degenerate run is returned only when every run is.</summary>
-    /// <inheritdoc cref="Fit(EmSchedule{TParams, TStats}, Stop, int?, Seed, Action{State{TParams}}, CancellationToken)"/>
+    /// <inheritdoc
+    ///     cref="Fit(EmSchedule{TParams, TStats}, Stop, int?, Seed, Action{State{TParams}}, CancellationToken)"/>
     public Either<EmError, Fit<TParams>> Fit(
         IReadOnlyList<TParams> starts,
         EmSchedule<TParams, TStats>? schedule = null,
@@ -63,13 +70,28 @@ public partial class Model<TParams, TStats>
     )
     {
         ArgumentOutOfRangeException.ThrowIfZero(starts.Count, nameof(starts));
-        return new Fitter<TParams, TStats>(
-            this,
-            schedule ?? Schedule.Accelerate(),
-            stop ?? Stop.Default,
-            seed,
-            observe,
-            cancellation
-        ).Best(starts.Select(start => (Either<EmError, TParams>)start), starts.Count, this);
+
+        var fitter = CreateFitter(schedule, stop, seed, observe, cancellation);
+        if (starts.Count == 1)
+            return fitter.FitFrom(starts[0]);
+
+        var candidates = starts.Select(Either<EmError, TParams>.Right);
+        return new StartTournament<TParams, TStats>(fitter, pilot: this).BestFit(candidates);
+    }
+
+    private Fitter<TParams, TStats> CreateFitter(
+        EmSchedule<TParams, TStats>? schedule,
+        Stop? stop,
+        Seed seed,
+        Action<State<TParams>>? observe,
+        CancellationToken cancellation
+    ) => new(this, schedule ?? Schedule.Accelerate(), stop ?? Stop.Default, seed, observe, cancellation);
+
+    /// <summary>The model on which starts are compared: this one on a sample of large data, or else this one.</summary>
+    private Model<TParams, TStats> PilotModel(Seed seed)
+    {
+        if (Pieces.Pilot is not { } onSample)
+            return this;
+        return onSample(seed.Split(PilotStream)).Map(OnDataOf).IfLeft(this);
     }
 }

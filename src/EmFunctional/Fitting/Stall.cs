@@ -1,120 +1,144 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Near a boundary almost all the information is missing, so EM can stand still far from the maximum, and no rule that sees only the
-/// run can tell. The suspects are the values that have not left their start, and those that have fallen far below it.
+/// Near a boundary almost all the information is missing, so EM can stand still far from the maximum, and no rule that
+/// sees only the run can tell. This probes each parameter that is still at its starting value, or has fallen far below
+/// it, by moving it away from its boundary. Distances are natural logarithms of the factor by which a value changes.
 /// </summary>
 internal static class Stall
 {
-    private const double Share = 1e-3;
+    /// <summary>A value is probed when it is within this share of its start, or below this share of it.</summary>
+    private const double SuspectShare = 1e-3;
 
-    /// <summary>A sound suspect costs one pass.</summary>
-    private const int MostTried = 4;
+    /// <summary>A probe costs at least one pass, so only the most suspect values get one.</summary>
+    private const int MostProbes = 4;
 
+    /// <summary>Enough for the stride to double across the whole range of a double, and to halve again.</summary>
     private const int MostMoves = 30;
 
-    /// <summary>The shortest move, in e-folds.</summary>
-    private const double Stride = 2;
+    /// <summary>The shortest move is by a factor of e², about 7.</summary>
+    private const double ShortestStride = 2;
+
+    /// <summary>e⁷⁰⁰ is near the largest double.</summary>
+    private const double LongestDistance = 700;
+
+    /// <summary>A real value may be a log or a logit already, so it moves this many times more slowly.</summary>
+    private const double RealValueSlowdown = 6;
 
     /// <summary>A smaller gain is about a thousandth of a standard error.</summary>
-    private const double Worthwhile = 1e-6;
+    private const double WorthwhileGain = 1e-6;
 
-    /// <summary>Parameters that are better than the fit's for moving one suspect away from its boundary, if there are any, and the passes spent.</summary>
-    public static (Option<TParams> Better, int Passes) Probe<TParams, TStats>(
+    /// <summary>A gain counts when it is this many times what rounding or the stopping rule could have left.</summary>
+    private const double SafetyFactor = 10;
+
+    /// <summary>
+    /// Parameters that are clearly better than the fit's, if a probe finds any, and the passes spent.
+    /// </summary>
+    /// <param name="model">The model.</param>
+    /// <param name="attempt">The start and the fit.</param>
+    /// <param name="allowedGain">The gain that the stopping rule may leave; infinite if it makes no promise.</param>
+    public static (Option<TParams> Better, int Passes) FindBetterPoint<TParams, TStats>(
         Model<TParams, TStats> model,
-        TParams start,
-        Fit<TParams> fit,
-        double slack
+        Attempt<TParams> attempt,
+        double allowedGain
     )
     {
-        if (
-            !fit.Converged
-            || fit.Objective is not { } top
-            || fit.Last.Traits != CycleTraits.None
-            || !double.IsFinite(slack)
-            || !model.Has(Piece.Coordinates)
-        )
-            return (default, 0);
-        var (blocks, first, movable) = (
-            model.Coordinates.Blocks(fit.Parameters),
-            model.Coordinates.Values(start),
-            model.Movable(fit.Parameters, [])
-        );
-        var values = blocks.Values();
-        if (first.Count != values.Count)
-            return (default, 0);
-        var (noise, passes) = (Rounding.ErrorBound(top, fit.Last.RoundingError) / 10, 0);
-        foreach (
-            var i in Candidates(blocks)
-                .Where(i => movable[i] && values[i] != 0)
-                .Select(i => (i, Doubt: Math.Min(Math.Abs(values[i] / first[i]), Math.Abs(values[i] / first[i] - 1))))
-                .Where(at => at.Doubt < Share)
-                .OrderBy(at => at.Doubt)
-                .Take(MostTried)
-                .Select(at => at.i)
-        )
+        if (!double.IsFinite(allowedGain) || ConvergedRun<TParams, TStats>.From(model, attempt) is not { } run)
+            return (Option<TParams>.None, 0);
+
+        var noise = Rounding.ErrorBound(run.Objective, attempt.Fit.Last.RoundingError) / SafetyFactor;
+        var clearGain = Math.Max(WorthwhileGain + SafetyFactor * noise, SafetyFactor * allowedGain);
+
+        var passes = 0;
+        foreach (var index in Suspects(run).Take(MostProbes))
         {
-            var (best, height, reached, stride, widening) = (fit.Parameters, top, 0.0, Stride, true);
-            // Strides double while the objective is flat, which may be for hundreds of e-folds, and halve after one has gone past the rise.
-            for (
-                var tries = 0;
-                tries < MostMoves
-                    && stride >= Stride
-                    && Away(model.Coordinates, fit.Parameters, blocks, movable, i, reached + stride).Case
-                        is TParams moved;
-                tries++
-            )
-            {
-                passes++;
-                var there = model.ObjectiveAt(moved).IfLeft(double.NegativeInfinity);
-                if (!(there >= height - noise))
-                    (stride, widening) = (stride / 2, false);
-                else if (there <= height + noise)
-                    (reached, stride) = (reached + stride, widening ? 2 * stride : stride);
-                else
-                    (best, height, reached, stride, widening) = (moved, there, reached + stride, Stride, false);
-            }
-            if (height - top > Math.Max(Worthwhile + 10 * noise, 10 * slack))
-                return (best, passes);
+            var probe = ProbeOneValue(model, run, index, noise);
+            passes += probe.Passes;
+            if (probe.Objective - run.Objective > clearGain)
+                return (probe.Best, passes);
         }
-        return (default, passes);
+        return (Option<TParams>.None, passes);
     }
 
-    /// <summary>Variances, probabilities, and real values with no scale of their own, which may be logs or logits.</summary>
-    private static IEnumerable<int> Candidates(IReadOnlyList<Block> blocks) =>
-        blocks
-            .SelectMany(block =>
-                block.Source is Covariance covariance
-                    ? Enumerable
-                        .Range(0, covariance.Dimension)
-                        .SelectMany(i => Enumerable.Repeat(false, i).Append(true))
-                    : Enumerable.Repeat(block.Scale is null, block.Values.Count)
-            )
-            .Select((chosen, i) => chosen ? i : -1)
-            .Where(i => i >= 0);
+    private static IEnumerable<int> Suspects<TParams, TStats>(ConvergedRun<TParams, TStats> run)
+    {
+        bool[] canStall = [.. run.Blocks.SelectMany(CanStall)];
+        return from index in run.FreeIndices
+            where canStall[index] && run.Values[index] != 0
+            let ratio = run.Values[index] / run.StartValues[index]
+            let fromZeroOrStart = Math.Min(Math.Abs(ratio), Math.Abs(ratio - 1))
+            where fromZeroOrStart < SuspectShare
+            orderby fromZeroOrStart
+            select index;
+    }
 
-    /// <summary>One value moved by so many e-folds: a variance up, a probability towards a half, and a real value, by fewer, towards zero.</summary>
-    private static Option<TParams> Away<TParams>(
-        Coordinates<TParams> coordinates,
-        TParams from,
-        IReadOnlyList<Block> blocks,
-        bool[] movable,
-        int i,
-        double folds
+    /// <summary>
+    /// Variances, probabilities, and real values with no scale of their own, which may be logs or logits.
+    /// </summary>
+    private static IEnumerable<bool> CanStall(Block block) =>
+        block.Source is Covariance covariance
+            ? LowerTriangle.Entries(covariance.Dimension).Select(entry => entry.Row == entry.Column)
+            : Enumerable.Repeat(block.Scale is null, block.Values.Count);
+
+    /// <summary>
+    /// A line search along one value. The objective may be flat over hundreds of orders of magnitude, so the stride
+    /// doubles until it first rises or falls. After a fall the stride halves, to find a rise that it stepped over.
+    /// </summary>
+    private static (Option<TParams> Best, double Objective, int Passes) ProbeOneValue<TParams, TStats>(
+        Model<TParams, TStats> model,
+        ConvergedRun<TParams, TStats> run,
+        int index,
+        double noise
     )
     {
-        var values = blocks.Values().ToArray();
-        var (value, factor) = (values[i], Math.Exp(Math.Min(folds, 700)));
-        values[i] = blocks
-            .SelectMany(block => Enumerable.Repeat(block.Constraint, block.Values.Count))
-            .ElementAt(i) switch
+        var best = Option<TParams>.None;
+        var bestObjective = run.Objective;
+        var distance = 0.0;
+        var stride = ShortestStride;
+        var flatSoFar = true;
+        var passes = 0;
+
+        while (passes < MostMoves && stride >= ShortestStride)
         {
-            Constraint.Real => value * Math.Exp(-folds / 6),
+            var value = AwayFromBoundary(run.Values[index], run.Constraints[index], distance + stride);
+            if (value == run.Values[index] || !run.WithValue(index, value).TryGet(out var moved, out _))
+                break;
+            var objective = model.ObjectiveAt(moved).IfLeft(double.NegativeInfinity);
+            passes++;
+
+            if (objective > bestObjective + noise)
+            {
+                best = moved;
+                bestObjective = objective;
+                distance += stride;
+                stride = ShortestStride;
+                flatSoFar = false;
+            }
+            else if (objective >= bestObjective - noise)
+            {
+                distance += stride;
+                if (flatSoFar)
+                    stride *= 2;
+            }
+            else
+            {
+                stride /= 2;
+                flatSoFar = false;
+            }
+        }
+        return (best, bestObjective, passes);
+    }
+
+    /// <summary>A variance moves up, a probability towards a half, and a real value towards zero.</summary>
+    private static double AwayFromBoundary(double value, Constraint constraint, double distance)
+    {
+        var factor = Math.Exp(Math.Min(distance, LongestDistance));
+        return constraint switch
+        {
+            Constraint.Real => value * Math.Exp(-distance / RealValueSlowdown),
             Constraint.Positive or Constraint.Covariance => value * factor,
-            _ => value < 0.5 ? Math.Min(value * factor, 0.5) : Math.Max(1 - (1 - value) * factor, 0.5),
+            _ when value < 0.5 => Math.Min(value * factor, 0.5),
+            _ => Math.Max(1 - (1 - value) * factor, 0.5),
         };
-        return values[i] == value
-            ? default
-            : Holds.Overwrite(coordinates, from, values, [.. movable.Select((free, j) => j == i || !free)]).ToOption();
     }
 }

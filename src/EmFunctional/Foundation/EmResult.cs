@@ -49,4 +49,11 @@ public static class EmResult
     }
 
     internal static EmError? Failure<T>(this Either<EmError, T> result) => result.IsRight ? null : (EmError)result;
+
+    /// <summary>Throws a failure that <see cref="Try"/> turns into <see cref="EmError.Cancelled"/>.</summary>
+    internal static void ThrowIfCancelled(CancellationToken cancellation)
+    {
+        if (cancellation.IsCancellationRequested)
+            throw new EmException(new EmError.Cancelled());
+    }
 }

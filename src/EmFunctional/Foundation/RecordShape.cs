@@ -2,10 +2,30 @@ using System.Reflection;
 
 namespace EmFunctional;
 
-/// <summary>A type that its constructor rebuilds from its members: a positional record, an F# record or a tuple.</summary>
+/// <summary>
+/// A type that its constructor rebuilds from its members: a positional record, an F# record or a tuple.
+/// </summary>
 internal sealed record RecordShape(ConstructorInfo Constructor, IReadOnlyList<RecordShape.Member> Members)
 {
-    public static RecordShape? Of(Type type) => Of(type, []);
+    /// <summary>Null for a type that is not of that kind, or that contains itself.</summary>
+    public static RecordShape? Of(Type type)
+    {
+        if (type.IsArray || type.IsAbstract)
+            return null;
+
+        // A constructor that takes fewer values than the type stores would lose the others.
+        var stored = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length;
+        foreach (var constructor in type.GetConstructors())
+        {
+            var parameters = constructor.GetParameters();
+            var members = parameters.Select(parameter => MemberFor(parameter, type)).OfType<Member>().ToArray();
+            var rebuildsAll = parameters.Length >= Math.Max(stored, 1) && members.Length == parameters.Length;
+            var containsItself = members.Any(member => (ListItem(member.Type) ?? member.Type) == type);
+            if (rebuildsAll && !containsItself)
+                return new(constructor, members);
+        }
+        return null;
+    }
 
     /// <summary>T, for a <see cref="ValueList{T}"/>.</summary>
     public static Type? ListItem(Type type) =>
@@ -13,44 +33,21 @@ internal sealed record RecordShape(ConstructorInfo Constructor, IReadOnlyList<Re
             ? type.GenericTypeArguments[0]
             : null;
 
-    private static RecordShape? Of(Type type, Type[] enclosing)
+    /// <summary>The public property or field with the parameter's name, in any case, and its type.</summary>
+    private static Member? MemberFor(ParameterInfo parameter, Type owner)
     {
-        if (type.IsArray || type.IsAbstract)
-            return null;
-        // A constructor that takes fewer values than the type stores would lose the others.
-        var stored = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length;
-        return type.GetConstructors()
-            .Where(constructor => constructor.GetParameters().Length >= Math.Max(stored, 1))
-            .Select(constructor =>
-                (
-                    constructor,
-                    members: constructor
-                        .GetParameters()
-                        .Select(parameter => Find(type, parameter))
-                        .OfType<Member>()
-                        .ToArray()
-                )
-            )
-            .Where(found =>
-                found.members.Length == found.constructor.GetParameters().Length
-                && !found.members.Any(m => IsRecursive(m.Type, [.. enclosing, type]))
-            )
-            .Select(found => new RecordShape(found.constructor, found.members))
-            .FirstOrDefault();
+        bool Matches(MemberInfo member)
+        {
+            var type = (member as PropertyInfo)?.PropertyType ?? (member as FieldInfo)?.FieldType;
+            return type == parameter.ParameterType
+                && string.Equals(member.Name, parameter.Name, StringComparison.OrdinalIgnoreCase);
+        }
+
+        var found = owner.GetMembers(BindingFlags.Instance | BindingFlags.Public).FirstOrDefault(Matches);
+        return found is null ? null : new(parameter, found);
     }
 
-    private static bool IsRecursive(Type type, Type[] enclosing) => enclosing.Contains(ListItem(type) ?? type);
-
-    private static Member? Find(Type type, ParameterInfo parameter) =>
-        type.GetMembers(BindingFlags.Instance | BindingFlags.Public)
-            .Where(member =>
-                string.Equals(member.Name, parameter.Name, StringComparison.OrdinalIgnoreCase)
-                && ((member as PropertyInfo)?.PropertyType ?? (member as FieldInfo)?.FieldType)
-                    == parameter.ParameterType
-            )
-            .Select(member => new Member(parameter, member))
-            .FirstOrDefault();
-
+    /// <summary>A constructor's parameter, and the property or field that holds its value.</summary>
     public sealed record Member(ParameterInfo Parameter, MemberInfo Source)
     {
         public Type Type => Parameter.ParameterType;

@@ -3,13 +3,29 @@ namespace EmFunctional;
 /// <summary>How far rounding alone can move an objective.</summary>
 internal static class Rounding
 {
+    /// <summary>The gap between 1 and the next double, 2⁻⁵².</summary>
     public const double Epsilon = 2.220446049250313e-16;
+
+    /// <summary>The relative error of a short formula.</summary>
+    public const double FewRoundings = 4 * Epsilon;
+
+    /// <summary>A difference within this many typical errors is not taken for a real one.</summary>
+    public const double NoiseMargin = 4;
+
+    /// <summary>The relative error that a million terms can have when they are summed naively.</summary>
+    private const double LongSumError = 1e-11;
+
+    /// <summary>Terms may cancel, so a sum near zero is taken to have had terms of this size.</summary>
+    private const double SizeOfTerms = 10;
+
+    /// <summary>A model reports its likely error, and the worst is taken to be this many times that.</summary>
+    private const double WorstOverLikely = 32;
 
     /// <summary>The usual size of the error: differences below it carry no information.</summary>
     public static double TypicalError(double value, double reported = 0) =>
-        4 * Epsilon * (1 + Math.Abs(value)) + reported;
+        FewRoundings * (1 + Math.Abs(value)) + reported;
 
-    /// <summary>A generous bound, which allows for a million terms summed naively. A larger fall is a real one.</summary>
+    /// <summary>A generous bound on the error. A larger fall is a real one.</summary>
     public static double ErrorBound(double value, double reported = 0) =>
-        1e-11 * (10 + Math.Abs(value)) + 32 * reported;
+        LongSumError * (SizeOfTerms + Math.Abs(value)) + WorstOverLikely * reported;
 }

@@ -10,7 +10,9 @@ public static class ValueList
     public static ValueList<T> Of<T>(params ReadOnlySpan<T> items) => new(items.ToArray());
 }
 
-/// <summary>An immutable list that compares and prints by its items, for use inside records. Write one as <c>[a, b, c]</c>.</summary>
+/// <summary>
+/// An immutable list that compares and prints by its items, for use inside records. Write one as <c>[a, b, c]</c>.
+/// </summary>
 [CollectionBuilder(typeof(ValueList), nameof(ValueList.Of))]
 public sealed class ValueList<T> : IReadOnlyList<T>, IEquatable<ValueList<T>>
 {

@@ -33,7 +33,9 @@ public sealed record Warning(WarningKind Kind, string Message)
         init => Explanation = new(value);
     }
 
-    /// <summary>The parameters involved. Those of a boundary or an unidentified direction get no standard error.</summary>
+    /// <summary>
+    /// The parameters involved. Those of a boundary or an unidentified direction get no standard error.
+    /// </summary>
     public ValueList<string> Parameters { get; init; } = [];
 
     /// <summary>What may help. A saved fit keeps them only as part of the message.</summary>
@@ -62,12 +64,9 @@ public sealed record Warning(WarningKind Kind, string Message)
     /// <inheritdoc/>
     public override string ToString() => Message;
 
-    internal static Warning OnBoundary(ValueList<string> names) =>
-        new(
-            WarningKind.Boundary,
-            $"On the boundary of the parameter space, where no standard error exists: {Text.Words(names)}."
-        )
-        {
-            Parameters = names,
-        };
+    internal static Warning OnBoundary(ValueList<string> names)
+    {
+        var message = $"On the boundary of the parameter space, where no standard error exists: {Text.Words(names)}.";
+        return new(WarningKind.Boundary, message) { Parameters = names };
+    }
 }

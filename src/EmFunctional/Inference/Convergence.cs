@@ -5,10 +5,22 @@ namespace EmFunctional;
 /// <summary>The rate of linear convergence, as a run's own steps show it.</summary>
 public sealed record Convergence
 {
-    internal Convergence(RealVector steps, double ratio, double logLinear) =>
-        (Steps, Ratio, LogLinear) = (steps, ratio, logLinear);
+    /// <summary>A shorter relative step has too few digits above rounding to give a ratio.</summary>
+    private const double ShortestStep = 1e-11;
 
-    /// <summary>The length of each step, with every parameter in units of its scale, until rounding takes over.</summary>
+    /// <summary>The later half of this many steps has the two points that a line needs.</summary>
+    private const int FewestSteps = 3;
+
+    internal Convergence(RealVector steps, double ratio, double logLinear)
+    {
+        Steps = steps;
+        Ratio = ratio;
+        LogLinear = logLinear;
+    }
+
+    /// <summary>
+    /// The length of each step, with every parameter in units of its scale, until rounding takes over.
+    /// </summary>
     public RealVector Steps { get; }
 
     /// <summary>The ratio of the last two of those.</summary>
@@ -17,42 +29,38 @@ public sealed record Convergence
     /// <summary>exp of the slope of their logarithms, fitted over the later half.</summary>
     public double LogLinear { get; }
 
-    /// <summary>Measures a finite run. Fails without coordinates, or with fewer than three steps above rounding.</summary>
-    public static Either<EmError, Convergence> FromStates<TParams>(IEnumerable<State<TParams>> states) =>
-        EmResult.Try<Convergence>(() =>
+    /// <summary>
+    /// Measures a finite run. Fails without coordinates, or with fewer than three steps above rounding.
+    /// </summary>
+    public static Either<EmError, Convergence> FromStates<TParams>(IEnumerable<State<TParams>> states)
+    {
+        States.ThrowIfEndless(states);
+        return EmResult.Try(() => FromIterates([.. states.Select(state => ((IState)state).Blocks)]));
+    }
+
+    private static Either<EmError, Convergence> FromIterates(IReadOnlyList<Block>[] iterates)
+    {
+        RealVector steps = [.. StepLengths(iterates).TakeWhile(length => length > ShortestStep)];
+        if (steps.Count < FewestSteps)
+            return new EmError.InvalidData("A rate needs at least three steps that are longer than rounding.");
+
+        var laterHalf = Enumerable.Range(0, steps.Count).Skip(steps.Count / 2).ToArray();
+        double[] times = [.. laterHalf.Select(t => (double)t)];
+        double[] logLengths = [.. laterHalf.Select(t => Math.Log(steps[t]))];
+        var (_, slope) = Fit.Line(times, logLengths);
+        return new Convergence(steps, ratio: steps[^1] / steps[^2], logLinear: Math.Exp(slope));
+    }
+
+    /// <summary>Each value is in units of the largest magnitude that it has in the run.</summary>
+    private static IEnumerable<double> StepLengths(IReadOnlyList<Block>[] iterates)
+    {
+        var magnitudes = iterates.Select(BlockLists.Magnitudes).DefaultIfEmpty([]);
+        var scales = magnitudes.Aggregate((largest, next) => [.. largest.Zip(next, Math.Max)]);
+        for (var t = 1; t < iterates.Length; t++)
         {
-            var blocks = (
-                states is IRun<TParams>
-                    ? throw new ArgumentException("The sequence is endless. Call Until or Take first.", nameof(states))
-                    : states
-            )
-                .Select(state => ((IState)state).Blocks)
-                .ToArray();
-            var scales = blocks
-                .Select(BlockLists.Magnitudes)
-                .DefaultIfEmpty([])
-                .Aggregate((a, b) => [.. a.Select((size, i) => Math.Max(size, b[i]))]);
-            RealVector steps =
-            [
-                .. blocks
-                    .Skip(1)
-                    .Select(
-                        (now, t) =>
-                            Math.Sqrt(
-                                (now.Values() - blocks[t].Values())
-                                    .Select((change, i) => change == 0 ? 0 : Math.Pow(change / scales[i], 2))
-                                    .Sum()
-                            )
-                    )
-                    .TakeWhile(length => length > 1e-11),
-            ];
-            if (steps.Count < 3)
-                return new EmError.InvalidData("A rate needs at least three steps that are longer than rounding.");
-            var later = Enumerable.Range(steps.Count / 2, steps.Count - steps.Count / 2).ToArray();
-            return new Convergence(
-                steps,
-                steps[^1] / steps[^2],
-                Math.Exp(Fit.Line([.. later.Select(t => (double)t)], [.. later.Select(t => Math.Log(steps[t]))]).B)
-            );
-        });
+            var changes = iterates[t].Values() - iterates[t - 1].Values();
+            var squares = changes.Select((change, i) => change == 0 ? 0 : Math.Pow(change / scales[i], 2));
+            yield return Math.Sqrt(squares.Sum());
+        }
+    }
 }

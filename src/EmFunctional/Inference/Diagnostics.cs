@@ -2,7 +2,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional;
 
-/// <summary>The missing information principle at an estimate: observed = complete − missing. Matrices are over <see cref="Names"/>.</summary>
+/// <summary>
+/// The missing information principle at an estimate: observed = complete − missing. Matrices are over
+/// <see cref="Names"/>.
+/// </summary>
 public sealed class Diagnostics
 {
     private Diagnostics(
@@ -12,10 +15,19 @@ public sealed class Diagnostics
         RealMatrix dm,
         RealVector fractionMissing,
         double rate
-    ) =>
-        (Names, Complete, Observed, Dm, FractionMissing, Rate) = (names, complete, observed, dm, fractionMissing, rate);
+    )
+    {
+        Names = names;
+        Complete = complete;
+        Observed = observed;
+        Dm = dm;
+        FractionMissing = fractionMissing;
+        Rate = rate;
+    }
 
-    /// <summary>The free parameters: all but those held, those on a boundary, and the largest of each simplex.</summary>
+    /// <summary>
+    /// The free parameters: all but those held, those on a boundary, and the largest of each simplex.
+    /// </summary>
     public ValueList<string> Names { get; }
 
     /// <summary>The information that complete data would have had.</summary>
@@ -30,46 +42,57 @@ public sealed class Diagnostics
     /// <summary>The Jacobian of the plain E-M map: entry (i, j) is ∂Mᵢ/∂θⱼ.</summary>
     public RealMatrix Dm { get; }
 
-    /// <summary>For each parameter, the share of its variance that is due to the missing data; 1 for one that is not identified.</summary>
+    /// <summary>
+    /// For each parameter, the share of its variance that is due to the missing data; 1 for one that is not identified.
+    /// </summary>
     public RealVector FractionMissing { get; }
 
-    /// <summary>The rate of convergence: the modulus of DM's largest eigenvalue. Above 1, the estimate is a saddle.</summary>
+    /// <summary>
+    /// The rate of convergence: the modulus of DM's largest eigenvalue. Above 1, the estimate is a saddle.
+    /// </summary>
     public double Rate { get; }
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        Invariant($"rate of convergence {Rate:G4}\n")
-        + Text.Table([
-            ["parameter", "fraction missing"],
-            .. Names.Select((name, i) => new[] { name, Invariant($"{FractionMissing[i]:F4}") }),
-        ]);
-
-    internal static Either<EmError, Diagnostics> Of<TParams, TStats>(ObservedInformation<TParams, TStats> site)
+    public override string ToString()
     {
-        var (frame, dm) = (site.Basis, site.Dm());
-        var raw = site.Model.Has(Piece.Q) ? site.Oakes() : site.Hessian();
-        var complete = Symmetric(
-            site.Model.Has(Piece.Q)
-                ? site.Complete
-                : raw * (Matrix<double>.Build.DenseIdentity(dm.RowCount) - dm).PseudoInverse()
-        );
-        var (withAll, withObserved) = (
-            new InformationUncertainty<TParams>(frame, complete).OfValues().Root,
-            new InformationUncertainty<TParams>(frame, raw).OfValues().Root
-        );
-        double Fraction(int i) =>
-            withObserved[i] * withObserved[i] is > 0 and var variance
-                ? Math.Clamp(1 - withAll[i] * withAll[i] / variance, 0, 1)
-                : 1;
-        Matrix<double> InFree(Matrix<double> information) =>
-            frame.FromFree.TransposeThisAndMultiply(information) * frame.FromFree;
-        return new Diagnostics(
-            [.. site.FreeCoordinates.Axes.Select(axis => axis.Name)],
-            InFree(complete),
-            InFree(Symmetric(raw)),
-            frame.ToFree * dm * frame.FromFree,
-            [.. site.FreeCoordinates.Axes.Select(axis => Fraction(axis.ValueIndex))],
-            dm.Evd().EigenValues.Max(value => value.Magnitude)
+        var rows = Names.Select((name, i) => new[] { name, Invariant($"{FractionMissing[i]:F4}") });
+        return Invariant($"rate of convergence {Rate:G4}\n")
+            + Text.Table([
+                ["parameter", "fraction missing"],
+                .. rows,
+            ]);
+    }
+
+    internal static Diagnostics Of<TParams, TStats>(ObservedInformation<TParams, TStats> at)
+    {
+        var basis = at.Basis;
+        var hasQ = at.Model.Has(Piece.Q);
+        var dm = at.Dm();
+        var observed = hasQ ? at.Oakes() : at.Hessian();
+
+        // Without Q, the identity I = I_c (1 − DM) is solved for I_c.
+        var identity = Matrix<double>.Build.DenseIdentity(basis.Dimension);
+        var complete = Symmetric(hasQ ? at.Complete : observed * (identity - dm).PseudoInverse());
+
+        var withCompleteData = new InformationUncertainty<TParams>(basis, complete).OfValues();
+        var withObservedData = new InformationUncertainty<TParams>(basis, observed).OfValues();
+        double FractionMissing(Axis axis)
+        {
+            var variance = withObservedData.Variance(axis.ValueIndex);
+            return variance > 0 ? Math.Clamp(1 - withCompleteData.Variance(axis.ValueIndex) / variance, 0, 1) : 1;
+        }
+
+        Matrix<double> OverFreeParameters(Matrix<double> information) =>
+            basis.FromFree.TransposeThisAndMultiply(information) * basis.FromFree;
+
+        var axes = at.FreeCoordinates.Axes;
+        return new(
+            names: [.. axes.Select(axis => axis.Name)],
+            complete: OverFreeParameters(complete),
+            observed: OverFreeParameters(Symmetric(observed)),
+            dm: basis.ToFree * dm * basis.FromFree,
+            fractionMissing: [.. axes.Select(FractionMissing)],
+            rate: dm.Evd().EigenValues.Max(eigenvalue => eigenvalue.Magnitude)
         );
     }
 

@@ -1,8 +1,8 @@
 namespace EmFunctional;
 
 /// <summary>
-/// A way to find standard errors, for <see cref="Model{TParams, TStats}.StandardErrors"/>. The first five estimate the observed
-/// information, and agree with one another.
+/// A way to find standard errors, for <see cref="Model{TParams, TStats}.StandardErrors"/>. The first five estimate the
+/// observed information, and agree with one another.
 /// </summary>
 public sealed record ErrorMethod
 {
@@ -15,8 +15,8 @@ public sealed record ErrorMethod
     public static ErrorMethod Score { get; } = new(nameof(Score));
 
     /// <summary>
-    /// Supplemented EM (Meng and Rubin 1991), corrected for an M-step that is not exact. It differentiates the plain E-M map, whatever
-    /// schedule made the fit. Needs Q.
+    /// Supplemented EM (Meng and Rubin 1991), corrected for an M-step that is not exact. It differentiates the plain
+    /// E-M map, whatever schedule made the fit. Needs Q.
     /// </summary>
     public static ErrorMethod Sem { get; } = new(nameof(Sem));
 
@@ -45,7 +45,9 @@ public sealed record ErrorMethod
 
     internal int Threads { get; private init; }
 
-    /// <summary><see cref="Sem"/> with the map's Jacobian given, as by <see cref="Model{TParams, TStats}.SemIterates"/>.</summary>
+    /// <summary>
+    /// <see cref="Sem"/> with the map's Jacobian given, as by <see cref="Model{TParams, TStats}.SemIterates"/>.
+    /// </summary>
     public static ErrorMethod SemFrom(RealMatrix dm) =>
         Sem with
         {
@@ -53,8 +55,9 @@ public sealed record ErrorMethod
         };
 
     /// <summary>
-    /// The bootstrap, with percentile intervals. Each replicate is refitted from the estimate and relabelled to match it. Those that do not
-    /// converge are counted and left out; if more than half do not, the whole fails. The result is the same on any number of threads.
+    /// The bootstrap, with percentile intervals. Each replicate is refitted from the estimate and relabelled to match
+    /// it. Those that do not converge are counted and left out; if more than half do not, the whole fails. The result
+    /// is the same on any number of threads.
     /// </summary>
     /// <param name="replicates">How many, at least 2.</param>
     /// <param name="parametric">Whether to simulate data from the estimate; otherwise rows are resampled.</param>
@@ -78,7 +81,10 @@ public sealed record ErrorMethod
         };
     }
 
-    /// <summary>Louis' formula with both expectations taken over draws of the missing data. Needs Q and a sampler, but no exact E-step.</summary>
+    /// <summary>
+    /// Louis' formula with both expectations taken over draws of the missing data. Needs Q and a sampler, but no exact
+    /// E-step.
+    /// </summary>
     /// <param name="draws">How many, at least 2.</param>
     /// <param name="seed">The randomness.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>

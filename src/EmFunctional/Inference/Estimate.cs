@@ -18,20 +18,28 @@ public sealed record Estimate(
 {
     /// <inheritdoc/>
     public override string ToString() =>
-        Invariant($"{Name} = {Value:G7}{(StandardError is { } error ? Invariant($" ± {error:G4}") : "")}");
+        StandardError is { } error ? Invariant($"{Name} = {Value:G7} ± {error:G4}") : Invariant($"{Name} = {Value:G7}");
 
-    /// <summary>A Wald interval on the log or logit scale where the value is bounded, so that it stays inside.</summary>
+    /// <summary>
+    /// A Wald interval on the log or logit scale where the value is bounded, so that it stays inside.
+    /// </summary>
     internal static Estimate Wald(string name, double value, double error, Constraint constraint, double level)
     {
-        var reach = Normal.InvCDF(0, 1, (1 + level) / 2) * error;
-        double End(int side) =>
-            constraint switch
-            {
-                Constraint.Positive when value > 0 => Math.Min(value * Math.Exp(side * reach / value), double.MaxValue),
-                Constraint.Probability or Constraint.Simplex when value is > 0 and < 1 => value
-                    / (value + (1 - value) * Math.Exp(-side * reach / (value * (1 - value)))),
-                _ => value + side * reach,
-            };
-        return new(name, value, error, End(-1), End(1));
+        var halfWidth = Normal.InvCDF(0, 1, (1 + level) / 2) * error;
+        return new(name, value, error, Shifted(value, -halfWidth, constraint), Shifted(value, halfWidth, constraint));
+    }
+
+    /// <summary>The value moved in its log or logit, by as much as is the given change to first order.</summary>
+    private static double Shifted(double value, double change, Constraint constraint)
+    {
+        if (constraint == Constraint.Positive && value > 0)
+            return Math.Min(value * Math.Exp(change / value), double.MaxValue);
+
+        if (constraint is Constraint.Probability or Constraint.Simplex && value is > 0 and < 1)
+        {
+            var changeInLogit = change / (value * (1 - value));
+            return value / (value + (1 - value) * Math.Exp(-changeInLogit));
+        }
+        return value + change;
     }
 }

@@ -3,6 +3,8 @@ namespace EmFunctional;
 /// <summary>Estimates with their uncertainty. Every standard-error method returns one.</summary>
 public sealed class Inference<TParams>
 {
+    private const double DefaultLevel = 0.95;
+
     private readonly Uncertainty<TParams> uncertainty;
     private readonly Coordinates<TParams> coordinates;
 
@@ -12,59 +14,29 @@ public sealed class Inference<TParams>
         ErrorMethod method,
         Uncertainty<TParams> uncertainty,
         IEnumerable<Warning> warnings,
-        double level = 0.95
+        double level = DefaultLevel
     )
     {
-        (this.coordinates, this.uncertainty, Parameters, Method, Level) = (
-            coordinates,
-            uncertainty,
-            parameters,
-            method,
-            level
-        );
+        this.coordinates = coordinates;
+        this.uncertainty = uncertainty;
+        Parameters = parameters;
+        Method = method;
+        Level = level;
+
         var blocks = coordinates.Blocks(parameters);
-        var constraints = blocks
-            .SelectMany(block =>
-                block.Source is Covariance covariance
-                    ? Enumerable
-                        .Range(0, covariance.Dimension)
-                        .SelectMany(i => Enumerable.Repeat(Constraint.Real, i).Append(Constraint.Positive))
-                    : block.Values.Select(_ => block.Constraint)
-            )
-            .ToArray();
-        var spread = uncertainty.OfValues();
-        Covariance = spread.Covariance();
-        Estimates = spread.Estimates(coordinates.Names(parameters), blocks.Values(), i => constraints[i], level);
-        Warning[] given = [.. warnings];
-        ValueList<string> unexplained =
-        [
-            .. Estimates
-                .Where(estimate => estimate.StandardError is null)
-                .Select(estimate => estimate.Name)
-                .Where(name =>
-                    !given.Any(warning => warning.Parameters.Any(selector => Block.Matches(selector, name)))
-                ),
-        ];
-        Warnings =
-            unexplained.Count == 0
-                ? [.. given]
-                :
-                [
-                    .. given,
-                    new(
-                        WarningKind.Other,
-                        $"These are held, or follow from the others, so they have no standard error: {Text.Words(unexplained)}."
-                    )
-                    {
-                        Parameters = unexplained,
-                    },
-                ];
+        Constraint[] constraints = [.. blocks.SelectMany(IntervalConstraints)];
+        var root = uncertainty.OfValues();
+        Covariance = root.Covariance();
+        Estimates = root.Estimates(coordinates.Names(parameters), blocks.Values(), i => constraints[i], level);
+        Warnings = ExplainingEveryGap([.. warnings], Estimates);
     }
 
     /// <summary>The parameters.</summary>
     public TParams Parameters { get; }
 
-    /// <summary>The method that was used. Where nearly all the information is missing, the Hessian replaces the others.</summary>
+    /// <summary>
+    /// The method that was used. Where nearly all the information is missing, the Hessian replaces the others.
+    /// </summary>
     public ErrorMethod Method { get; }
 
     /// <summary>The coverage of the intervals.</summary>
@@ -73,26 +45,36 @@ public sealed class Inference<TParams>
     /// <summary>Each value of the parameters, with an interval that stays inside its space.</summary>
     public ValueList<Estimate> Estimates { get; }
 
-    /// <summary>The covariance of <see cref="Estimates"/>. An estimate with no standard error has a row and column of zeros.</summary>
+    /// <summary>
+    /// The covariance of <see cref="Estimates"/>. An estimate with no standard error has a row and column of zeros.
+    /// </summary>
     public RealMatrix Covariance { get; }
 
     /// <summary>Saddles, boundaries, unidentified directions and failed replicates.</summary>
     public ValueList<Warning> Warnings { get; }
 
-    /// <summary>How far the information was from symmetric before it was made so, relative to its size. Above about 1e-4, suspect the E- or M-step.</summary>
+    /// <summary>
+    /// How far the information was from symmetric before it was made so, relative to its size. Above about 1e-4,
+    /// suspect the E- or M-step.
+    /// </summary>
     public double Asymmetry => uncertainty.Asymmetry;
 
     /// <summary>The bootstrap replicates that did not converge and were left out.</summary>
-    public int FailedReplicates => uncertainty.Failed;
+    public int FailedReplicates => uncertainty.FailedReplicates;
 
     /// <summary>The estimate with a name.</summary>
     /// <exception cref="ArgumentException">There is none.</exception>
-    public Estimate this[string name] =>
-        Estimates.FirstOrDefault(estimate => estimate.Name == name)
-        ?? throw new ArgumentException(
-            $"There is no parameter {name}; there are {Text.Words(Estimates.Select(estimate => estimate.Name))}.",
-            nameof(name)
-        );
+    public Estimate this[string name]
+    {
+        get
+        {
+            if (Estimates.FirstOrDefault(estimate => estimate.Name == name) is { } found)
+                return found;
+
+            var known = Text.Words(Estimates.Select(estimate => estimate.Name));
+            throw new ArgumentException($"There is no parameter {name}; there are {known}.", nameof(name));
+        }
+    }
 
     /// <summary>The same, with intervals of another coverage.</summary>
     public Inference<TParams> WithLevel(double level) =>
@@ -100,7 +82,10 @@ public sealed class Inference<TParams>
             ? new(coordinates, Parameters, Method, uncertainty, Warnings, level)
             : throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
 
-    /// <summary>A function of the parameters: its estimate by invariance, and its error by the delta method or from the replicates.</summary>
+    /// <summary>
+    /// A function of the parameters: its estimate by invariance, and its error by the delta method or from the
+    /// replicates.
+    /// </summary>
     /// <param name="name">Its name.</param>
     /// <param name="function">The function.</param>
     /// <param name="constraint">The space that its interval must stay in.</param>
@@ -123,20 +108,48 @@ public sealed class Inference<TParams>
     public override string ToString()
     {
         static string Cell(double? value) => value is { } number ? Invariant($"{number:G6}") : "-";
-        string[] head =
+        static string[] Row(Estimate estimate) =>
+            [
+                estimate.Name,
+                Cell(estimate.Value),
+                Cell(estimate.StandardError),
+                Cell(estimate.Lower),
+                Cell(estimate.Upper),
+            ];
+
+        var lower = Invariant($"{50 * (1 - Level):G3}%");
+        var upper = Invariant($"{50 * (1 + Level):G4}%");
+        string[] head = ["parameter", "estimate", "std. error", lower, upper];
+        return Text.Table([head, .. Estimates.Select(Row)], Warnings);
+    }
+
+    /// <summary>
+    /// The space that each value's interval stays in. In a covariance, only the variances are bounded.
+    /// </summary>
+    private static IEnumerable<Constraint> IntervalConstraints(Block block)
+    {
+        if (block.Source is not Covariance covariance)
+            return Enumerable.Repeat(block.Constraint, block.Values.Count);
+
+        var entries = LowerTriangle.Entries(covariance.Dimension);
+        return entries.Select(entry => entry.Row == entry.Column ? Constraint.Positive : Constraint.Real);
+    }
+
+    /// <summary>The warnings, and one more for the estimates whose lack of an error none of them explains.</summary>
+    private static ValueList<Warning> ExplainingEveryGap(ValueList<Warning> warnings, ValueList<Estimate> estimates)
+    {
+        string[] explained = [.. warnings.SelectMany(warning => warning.Parameters)];
+        ValueList<string> unexplained =
         [
-            "parameter",
-            "estimate",
-            "std. error",
-            Invariant($"{50 * (1 - Level):G3}%"),
-            Invariant($"{50 * (1 + Level):G4}%"),
+            .. from estimate in estimates
+            where estimate.StandardError is null && !explained.Any(selector => Block.Matches(selector, estimate.Name))
+            select estimate.Name,
         ];
-        var table = Text.Table([
-            head,
-            .. Estimates.Select(e =>
-                new[] { e.Name, Cell(e.Value), Cell(e.StandardError), Cell(e.Lower), Cell(e.Upper) }
-            ),
-        ]);
-        return string.Join('\n', Warnings.Select(warning => $"warning: {warning}").Prepend(table));
+        if (unexplained.Count == 0)
+            return warnings;
+
+        var message =
+            $"These are held, or follow from the others, so they have no standard error: {Text.Words(unexplained)}.";
+        return [.. warnings, new(WarningKind.Other, message) { Parameters = unexplained }];
     }
 }

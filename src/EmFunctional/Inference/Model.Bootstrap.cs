@@ -3,7 +3,10 @@ namespace EmFunctional;
 public partial class Model<TParams, TStats>
 {
     /// <summary>Up to this many parameters, an information matrix costs little beside the replicates.</summary>
-    private const int MostToExamine = 100;
+    private const int MostForBoundaryCheck = 100;
+
+    /// <summary>A replicate need only be found to a small share of the spread that it helps to measure.</summary>
+    private const double ReplicateTolerance = 1e-7;
 
     private Either<EmError, Inference<TParams>> Bootstrap(
         Fit<TParams> fit,
@@ -11,66 +14,78 @@ public partial class Model<TParams, TStats>
         CancellationToken cancellation
     )
     {
-        var (replicates, parametric, seed) = (method.Count, method.Parametric, method.Seed);
-        if (Lacks("The bootstrap", Piece.Coordinates, parametric ? Piece.Simulation : Piece.Resampling) is { } missing)
-            return missing;
-        if (Own(fit).Failure() is { } unconverged)
-            return unconverged;
+        var source = method.Parametric ? Piece.Simulation : Piece.Resampling;
+        if ((Lacks("The bootstrap", Piece.Coordinates, source) ?? RequireOwnMaximum(fit).Failure()) is { } refusal)
+            return refusal;
 
-        var estimate = fit.Parameters;
-        Either<EmError, TParams> Replicate(int r) =>
-            cancellation.IsCancellationRequested
-                ? new EmError.Cancelled()
-                : from drawn in EmResult.Try(() =>
-                    parametric ? Pieces.Simulate!(estimate, seed.Split(r)) : Pieces.Resample!(seed.Split(r))
-                )
-                from refit in OnDataOf(drawn)
-                    .Fit(
-                        estimate,
-                        stop: Stop.Converged(1e-7) | Stop.After(10_000),
-                        seed: seed.Split(~r),
-                        cancellation: cancellation
-                    )
-                    .Bind(done => done.RequireConverged())
-                select this.Aligned(refit.Parameters, estimate);
-
-        var outcomes = Chunks.Map(replicates, Replicate, method.Threads);
+        var outcomes = Chunks.Map(
+            method.Count,
+            index => Replicate(fit.Parameters, method, index, cancellation),
+            method.Threads
+        );
         if (cancellation.IsCancellationRequested)
             return new EmError.Cancelled();
-        TParams[] kept = [.. outcomes.Rights()];
-        var (failed, cause) = (replicates - kept.Length, outcomes.Lefts().FirstOrDefault());
-        if (failed > replicates / 2 || kept.Length < 2)
-            return new EmError.Degenerate($"{failed} of {replicates} bootstrap replicates failed. The first: {cause}");
 
-        // A replicate starts at the estimate, and so would show a spread that means nothing on a boundary, or along a ridge.
-        var examined =
-            Pieces.Estep is not null
-            && ParameterCount(estimate) <= MostToExamine
-            && StandardErrors(fit, null, cancellation).TryGet(out var errors, out _)
-                ? errors
-                : null;
-        var known = (examined?.Warnings ?? Warnings(estimate))
-            .Where(warning => warning.Kind is WarningKind.Boundary or WarningKind.Unidentified or WarningKind.Saddle)
-            .ToArray();
-        var excluded = examined?.Estimates.Select(own => own.StandardError is null).ToArray()
-            ?? Coordinates
-                .Blocks(estimate)
-                .Selected([.. Pieces.Holds.Selectors, .. known.SelectMany(warning => warning.Parameters)]);
-        return new Inference<TParams>(
-            Coordinates,
-            estimate,
-            method,
-            new ReplicateUncertainty<TParams>(Coordinates, kept, excluded, failed),
-            failed == 0
-                ? known
-                :
-                [
-                    .. known,
-                    new(
-                        WarningKind.Other,
-                        $"{failed} of {replicates} bootstrap replicates failed and were left out. The first: {cause}"
-                    ),
-                ]
-        );
+        TParams[] replicates = [.. outcomes.Rights()];
+        var failed = outcomes.Length - replicates.Length;
+        var tally = $"{failed} of {outcomes.Length} bootstrap replicates failed";
+        var firstFailure = outcomes.Lefts().FirstOrDefault();
+        if (failed > outcomes.Length / 2 || replicates.Length < 2)
+            return new EmError.Degenerate($"{tally}. The first: {firstFailure}");
+
+        var (excluded, warnings) = ValuesWithoutErrors(fit, cancellation);
+        if (failed > 0)
+            warnings = [.. warnings, new(WarningKind.Other, $"{tally} and were left out. The first: {firstFailure}")];
+
+        var uncertainty = new ReplicateUncertainty<TParams>(Coordinates, replicates, excluded, failed);
+        return new Inference<TParams>(Coordinates, fit.Parameters, method, uncertainty, warnings);
+    }
+
+    /// <summary>Draws new data, refits from the estimate, and relabels the result to match it.</summary>
+    private Either<EmError, TParams> Replicate(
+        TParams estimate,
+        ErrorMethod method,
+        int index,
+        CancellationToken cancellation
+    )
+    {
+        if (cancellation.IsCancellationRequested)
+            return new EmError.Cancelled();
+
+        var dataSeed = method.Seed.Split(index);
+        var fitSeed = method.Seed.Split(~index);
+        var stop = Stop.Converged(ReplicateTolerance) | Stop.After(Stop.DefaultIterationLimit);
+        Either<EmError, Model<TParams, TStats>> DrawData() =>
+            method.Parametric ? Pieces.Simulate!(estimate, dataSeed) : Pieces.Resample!(dataSeed);
+
+        return from drawn in EmResult.Try(DrawData)
+            from refit in OnDataOf(drawn).Fit(estimate, stop: stop, seed: fitSeed, cancellation: cancellation)
+            from converged in refit.RequireConverged()
+            select this.Aligned(converged.Parameters, estimate);
+    }
+
+    /// <summary>
+    /// A replicate starts at the estimate, so on a boundary or along a ridge it shows a spread that means nothing. An
+    /// information matrix finds those values, and where that would cost too much, the model's own warnings must do.
+    /// </summary>
+    private (bool[] Excluded, Warning[] Reasons) ValuesWithoutErrors(Fit<TParams> fit, CancellationToken cancellation)
+    {
+        static Warning[] Reasons(IEnumerable<Warning> warnings) =>
+            [
+                .. warnings.Where(warning =>
+                    warning.Kind is WarningKind.Boundary or WarningKind.Unidentified or WarningKind.Saddle
+                ),
+            ];
+
+        var canCheck = Pieces.Estep is not null && ParameterCount(fit.Parameters) <= MostForBoundaryCheck;
+        if (canCheck && StandardErrors(fit, method: null, cancellation).TryGet(out var inference, out _))
+        {
+            bool[] excluded = [.. inference.Estimates.Select(estimate => estimate.StandardError is null)];
+            return (excluded, Reasons(inference.Warnings));
+        }
+
+        var reasons = Reasons(Warnings(fit.Parameters));
+        string[] names = [.. Pieces.Holds.Selectors, .. reasons.SelectMany(warning => warning.Parameters)];
+        return (Coordinates.Blocks(fit.Parameters).Selected(names), reasons);
     }
 }

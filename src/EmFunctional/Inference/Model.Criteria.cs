@@ -2,7 +2,9 @@ namespace EmFunctional;
 
 public partial class Model<TParams, TStats>
 {
-    /// <summary>Akaike's criterion, −2 log L + 2p, with p from <see cref="ParameterCount"/>. Smaller is better.</summary>
+    /// <summary>
+    /// Akaike's criterion, −2 log L + 2p, with p from <see cref="ParameterCount"/>. Smaller is better.
+    /// </summary>
     /// <exception cref="EmException">The model has no log-likelihood or no coordinates.</exception>
     public double Aic(Fit<TParams> fit) => Penalised(fit, 2);
 
@@ -15,9 +17,13 @@ public partial class Model<TParams, TStats>
             ? Penalised(fit, Math.Log(rows))
             : throw new ArgumentOutOfRangeException(nameof(rows), rows, "It must be positive.");
 
-    private double Penalised(Fit<TParams> fit, double price) =>
-        NoInference is { } refused
-            ? throw new EmException(refused)
-            : price * ParameterCount(fit.Parameters)
-                - 2 * (fit.LogLikelihood ?? throw new EmException(Piece.LogLikelihood.Missing("A criterion")));
+    private double Penalised(Fit<TParams> fit, double pricePerParameter)
+    {
+        if (NoInference is { } refused)
+            throw new EmException(refused);
+
+        var penalty = pricePerParameter * ParameterCount(fit.Parameters);
+        var logLikelihood = fit.LogLikelihood ?? throw new EmException(Piece.LogLikelihood.Missing("A criterion"));
+        return penalty - 2 * logLikelihood;
+    }
 }

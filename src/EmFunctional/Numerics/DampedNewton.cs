@@ -3,82 +3,130 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional;
 
 /// <summary>
-/// Newton's method with step halving, in free coordinates. The EM gradient step is one such step, and the numerical M-step repeats it.
-/// MathNet's minimisers stop on changes in the value, which leaves half the digits; SEM differentiates this map and needs them all.
+/// Newton's method with step halving, in free coordinates. The EM gradient step is one such step, and the numerical
+/// M-step repeats it. MathNet's minimisers stop on changes in the value, which leaves half the digits; SEM
+/// differentiates this map and needs them all.
 /// </summary>
 internal static class DampedNewton
 {
+    /// <summary>
+    /// Newton's method needs a handful of steps, unless it is heading for a boundary and never arrives.
+    /// </summary>
+    private const int MostSteps = 100;
+
+    /// <summary>After this many halvings a step is below the precision of a double.</summary>
+    private const int MostHalvings = 50;
+
     /// <summary>The most that a log or a logit changes in one step.</summary>
     private const double LongestStep = 3;
 
-    public static TParams Maximize<TParams>(ObjectiveFunction<TParams> landscape, TParams start)
+    /// <summary>
+    /// The floor on eigenvalues of a matrix with unit diagonal, so that a flat direction stays finite.
+    /// </summary>
+    private const double SmallestCurvature = 1e-9;
+
+    /// <summary>The error that the extrapolated differences leave in the rise over one difference step.</summary>
+    private const double TruncationError = 1e-11;
+
+    /// <summary>A gain of up to this many rounding errors cannot be checked by comparing two values.</summary>
+    private const double UncheckableGain = 16;
+
+    public static TParams Maximize<TParams>(ObjectiveFunction<TParams> objective, TParams start)
     {
-        var (at, arrived) = (start, false);
-        for (var round = 0; round < 100 && !arrived; round++)
-            (at, arrived) = Step(landscape, at, NewtonDirection);
-        return at;
+        var parameters = start;
+        var arrived = false;
+        for (var step = 0; step < MostSteps && !arrived; step++)
+            (parameters, arrived) = Step(objective, parameters, NewtonDirection);
+        return parameters;
     }
 
-    /// <summary>The Newton direction, with each curvature taken by its size so that it leads uphill from anywhere.</summary>
-    public static Vector<double> NewtonDirection<TParams>(LocalGradient<TParams> survey) =>
-        Solve(-Differences.RoughHessian(survey.ValueAt, survey.Value, survey.StepSizes), survey);
-
-    public static Vector<double> Solve<TParams>(Matrix<double> curvature, LocalGradient<TParams> survey)
+    /// <summary>(−∇²f)⁻¹ ∇f.</summary>
+    public static Vector<double> NewtonDirection<TParams>(LocalGradient<TParams> local)
     {
-        var scale = Vector<double>.Build.Dense(survey.StepSizes.Length, i =>
-            Math.Abs(curvature[i, i]) is > 0 and < double.PositiveInfinity and var own
-                ? 1 / Math.Sqrt(own)
-                : survey.StepSizes[i]
-        );
-        var scaled = curvature.MapIndexed(
-            (i, j, value) =>
-                double.IsFinite(value) ? value * scale[i] * scale[j]
-                : i == j ? 1
-                : 0
-        );
-        var eigen = scaled.Evd(Symmetricity.Symmetric);
-        var along = eigen.EigenVectors.TransposeThisAndMultiply(survey.Gradient.PointwiseMultiply(scale));
-        return (
-            eigen.EigenVectors * along.MapIndexed((i, value) => value / Math.Max(Math.Abs(eigen.D[i, i]), 1e-9))
-        ).PointwiseMultiply(scale);
+        var curvature = -Differences.RoughHessian(local.ValueAt, local.Value, local.StepSizes);
+        return Solve(curvature, local);
     }
 
-    /// <summary>One step along a direction, halved until it ascends. It has arrived when nothing is left that rounding would not hide.</summary>
+    /// <summary>
+    /// The curvature's inverse times the gradient. Each eigenvalue is taken by its absolute value, so that the result
+    /// leads uphill even where the function is not concave.
+    /// </summary>
+    public static Vector<double> Solve<TParams>(Matrix<double> curvature, LocalGradient<TParams> local)
+    {
+        double Scale(int i)
+        {
+            var diagonal = Math.Abs(curvature[i, i]);
+            return diagonal is > 0 and < double.PositiveInfinity ? 1 / Math.Sqrt(diagonal) : local.StepSizes[i];
+        }
+        var scale = Vector<double>.Build.Dense(local.StepSizes.Length, Scale);
+
+        // An entry that could not be differenced is taken from the identity matrix.
+        double ScaledEntry(int i, int j, double entry)
+        {
+            if (double.IsFinite(entry))
+                return entry * scale[i] * scale[j];
+            return i == j ? 1 : 0;
+        }
+        var eigen = curvature.MapIndexed(ScaledEntry).Evd(Symmetricity.Symmetric);
+
+        var slopes = eigen.EigenVectors.TransposeThisAndMultiply(local.Gradient.PointwiseMultiply(scale));
+        var lengths = slopes.MapIndexed((i, slope) => slope / Math.Max(Math.Abs(eigen.D[i, i]), SmallestCurvature));
+        return (eigen.EigenVectors * lengths).PointwiseMultiply(scale);
+    }
+
+    /// <summary>
+    /// One step along a direction, halved until it ascends. It has arrived when rounding would hide any further gain.
+    /// </summary>
     public static (TParams Parameters, bool Arrived) Step<TParams>(
-        ObjectiveFunction<TParams> landscape,
+        ObjectiveFunction<TParams> objective,
         TParams start,
         Func<LocalGradient<TParams>, Vector<double>> direction
     )
     {
-        var survey = new LocalGradient<TParams>(landscape, start);
-        if (survey.StepSizes.Length == 0)
-            return (start, true);
-        if (!double.IsFinite(survey.Value) || !survey.Gradient.All(double.IsFinite))
-            throw new EmException(
-                new EmError.NonFinite(
-                    Invariant($"The function to maximise, or its gradient, is not finite at {start}.")
-                )
-            );
-        var noise = Rounding.TypicalError(survey.Value);
-        // A slope within the error of its own differences is none, so that an exact answer is left exact.
-        if (survey.Gradient.Select((slope, i) => Math.Abs(slope) * survey.StepSizes[i]).Max() <= 4 * noise + 1e-11)
-            return (start, true);
-
-        var step = direction(survey);
-        step *= Math.Min(
-            1,
-            LongestStep / step.Select((length, i) => survey.Axes[i].Bounded ? Math.Abs(length) : 0).Max()
-        );
-        for (var halvings = 0; halvings < 50; halvings++, step /= 2)
+        var local = new LocalGradient<TParams>(objective, start);
+        if (local.Axes.Length == 0)
+            return (start, Arrived: true);
+        if (!double.IsFinite(local.Value) || !local.Gradient.All(double.IsFinite))
         {
-            // The gradient is known far better than a gain this small, so such a step is taken on trust.
-            var slight = survey.Gradient * step <= 16 * noise;
-            var trial = survey.Move([.. step]);
-            if (landscape.Value.ValueAt(trial) > survey.Value - (slight ? 16 * noise : 0))
-                return (trial.OrThrow(), slight);
-            if (slight)
-                break;
+            var message = Invariant($"The function to maximise, or its gradient, is not finite at {start}.");
+            throw new EmException(new EmError.NonFinite(message));
         }
-        return (start, true);
+
+        var noise = Rounding.TypicalError(local.Value);
+        if (IsStationary(local, noise))
+            return (start, Arrived: true);
+
+        var step = Shortened(direction(local), local.Axes);
+        for (var halvings = 0; halvings < MostHalvings; halvings++)
+        {
+            var trial = local.Move([.. step]);
+            var value = objective.Value.ValueAt(trial);
+
+            // The gradient is known far better than a gain this small, so such a step is taken on trust.
+            var expectedGain = local.Gradient * step;
+            if (expectedGain <= UncheckableGain * noise)
+            {
+                var isNoWorse = value > local.Value - UncheckableGain * noise;
+                return (isNoWorse ? trial.OrThrow() : start, Arrived: true);
+            }
+
+            if (value > local.Value)
+                return (trial.OrThrow(), Arrived: false);
+            step /= 2;
+        }
+        return (start, Arrived: true);
+    }
+
+    /// <summary>A slope within the error of its own differences is none, so an exact answer is left exact.</summary>
+    private static bool IsStationary<TParams>(LocalGradient<TParams> local, double noise)
+    {
+        var largestRise = local.Gradient.Select((slope, i) => Math.Abs(slope) * local.StepSizes[i]).Max();
+        return largestRise <= Rounding.NoiseMargin * noise + TruncationError;
+    }
+
+    private static Vector<double> Shortened(Vector<double> step, Axis[] axes)
+    {
+        var longestBounded = step.Select((length, i) => axes[i].Bounded ? Math.Abs(length) : 0).Max();
+        return step * Math.Min(1, LongestStep / longestBounded);
     }
 }

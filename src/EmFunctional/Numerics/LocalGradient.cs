@@ -2,51 +2,61 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional;
 
-/// <summary>The height and gradient at one point of a landscape, with the difference steps that suit it.</summary>
+/// <summary>A function's value and gradient at one point, in free coordinates x that are zero there.</summary>
 internal sealed class LocalGradient<TParams>
 {
-    private readonly ObjectiveFunction<TParams> landscape;
+    /// <summary>The share of an axis's longest step that the differences may use, to keep them accurate.</summary>
+    private const double ShareOfLongestStep = 0.25;
 
-    public LocalGradient(ObjectiveFunction<TParams> landscape, TParams origin)
+    private readonly ObjectiveFunction<TParams> objective;
+    private readonly Func<TParams, double> surrogate;
+
+    public LocalGradient(ObjectiveFunction<TParams> objective, TParams origin)
     {
-        (this.landscape, FreeCoordinates, Value) = (
-            landscape,
-            landscape.CoordinatesAround(origin),
-            landscape.Value(origin)
-        );
-        Axes = landscape.OnlyAxis is { } only ? [.. FreeCoordinates.Axes.Skip(only).Take(1)] : FreeCoordinates.Axes;
-        var tangent = landscape.Surrogate(origin);
-        SurrogateAt = x => tangent.ValueAt(Move(x));
-        SurrogateValue = tangent(origin);
-        StepSizes = double.IsFinite(Value)
-            ? Differences.StepSizes(
-                SurrogateAt,
-                SurrogateValue,
-                Differences.TargetDrop(SurrogateValue),
-                [.. Axes.Select(axis => axis.LongestStep / 4)]
-            )
-            : [.. Axes.Select(_ => 0.01)];
+        this.objective = objective;
+        FreeCoordinates = objective.CoordinatesAround(origin);
+        Axes = objective.OnlyAxis is { } only ? [.. FreeCoordinates.Axes.Skip(only).Take(1)] : FreeCoordinates.Axes;
+        Value = objective.Value(origin);
+
+        surrogate = objective.Surrogate(origin);
+        SurrogateValue = surrogate(origin);
+        StepSizes = ChooseStepSizes();
         Gradient = Differences.Gradient(SurrogateAt, StepSizes);
     }
 
     public FreeCoordinates<TParams> FreeCoordinates { get; }
 
+    /// <summary>The axes along which x has entries.</summary>
     public Axis[] Axes { get; }
 
     public double Value { get; }
 
+    /// <summary>The value at the origin of the cheaper function that is differenced.</summary>
     public double SurrogateValue { get; }
 
-    public Func<double[], double> SurrogateAt { get; }
-
+    /// <summary>The difference step along each axis.</summary>
     public double[] StepSizes { get; }
 
     public Vector<double> Gradient { get; }
 
-    public double ValueAt(double[] x) => landscape.Value.ValueAt(Move(x));
+    public double ValueAt(double[] x) => objective.Value.ValueAt(Move(x));
 
-    public Either<EmError, TParams> Move(double[] x) =>
-        FreeCoordinates.Move(
-            landscape.OnlyAxis is { } only ? Differences.AxisStep(FreeCoordinates.Dimension, only, x[0]) : x
-        );
+    /// <summary>The parameters at x.</summary>
+    public Either<EmError, TParams> Move(double[] x)
+    {
+        if (objective.OnlyAxis is { } only)
+            return FreeCoordinates.Move(Differences.AxisStep(FreeCoordinates.Dimension, only, x[0]));
+        return FreeCoordinates.Move(x);
+    }
+
+    private double SurrogateAt(double[] x) => surrogate.ValueAt(Move(x));
+
+    private double[] ChooseStepSizes()
+    {
+        if (!double.IsFinite(Value))
+            return [.. Axes.Select(_ => Differences.FirstStep)];
+
+        double[] longest = [.. Axes.Select(axis => axis.LongestStep * ShareOfLongestStep)];
+        return Differences.StepSizes(SurrogateAt, SurrogateValue, Differences.TargetDrop(SurrogateValue), longest);
+    }
 }

@@ -1,6 +1,6 @@
 namespace EmFunctional;
 
-/// <summary>A function to climb over some of the parameters.</summary>
+/// <summary>A function to maximise over some of the parameters.</summary>
 /// <param name="Coordinates">The model's coordinates.</param>
 /// <param name="Movable">For each value, whether it may change.</param>
 /// <param name="Value">The function; −∞ or NaN where it is not defined.</param>
@@ -12,7 +12,7 @@ internal sealed record ObjectiveFunction<TParams>(
     Func<TParams, Func<TParams, double>> Surrogate
 )
 {
-    /// <summary>Restricts the climb to one axis.</summary>
+    /// <summary>Restricts the maximisation to one axis.</summary>
     public int? OnlyAxis { get; init; }
 
     public FreeCoordinates<TParams> CoordinatesAround(TParams origin) =>
@@ -21,9 +21,13 @@ internal sealed record ObjectiveFunction<TParams>(
 
 internal static class ObjectiveFunction
 {
-    /// <summary>The function's value, or −∞ for parameters that are not valid.</summary>
-    public static double ValueAt<TParams>(this Func<TParams, double> function, Either<EmError, TParams> parameters) =>
-        parameters.TryGet(out var valid, out _) && function(valid) is var value && !double.IsNaN(value)
-            ? value
-            : double.NegativeInfinity;
+    /// <summary>The function's value, or −∞ where the parameters are not valid or it is not defined.</summary>
+    public static double ValueAt<TParams>(this Func<TParams, double> function, Either<EmError, TParams> parameters)
+    {
+        if (!parameters.TryGet(out var valid, out _))
+            return double.NegativeInfinity;
+
+        var value = function(valid);
+        return double.IsNaN(value) ? double.NegativeInfinity : value;
+    }
 }

@@ -6,8 +6,12 @@ namespace EmFunctional;
 public sealed record BetaPrior : Prior
 {
     /// <summary>Creates the prior from positive shapes.</summary>
-    public BetaPrior(string parameter, double alpha, double beta) =>
-        (Parameter, Alpha, Beta) = (parameter, Positive(alpha, nameof(alpha)), Positive(beta, nameof(beta)));
+    public BetaPrior(string parameter, double alpha, double beta)
+    {
+        Parameter = parameter;
+        Alpha = Positive(alpha, nameof(alpha));
+        Beta = Positive(beta, nameof(beta));
+    }
 
     /// <summary>The name of the probability.</summary>
     public string Parameter { get; }
@@ -20,7 +24,9 @@ public sealed record BetaPrior : Prior
 
     internal override ValueList<string> Parameters => [Parameter];
 
-    /// <summary>The posterior mode (s + α − 1) / (s + f + α + β − 2). Fails where the posterior is unbounded or flat.</summary>
+    /// <summary>
+    /// The posterior mode (s + α − 1) / (s + f + α + β − 2). Fails where the posterior is unbounded or flat.
+    /// </summary>
     public Either<EmError, double> Mode(double successes, double failures) =>
         new DirichletPrior(Parameter, Alpha, Beta).Mode([successes, failures]).Map(mode => mode[0]);
 
@@ -32,10 +38,11 @@ public sealed record BetaPrior : Prior
     public override string ToString() => Invariant($"{Parameter} ~ Beta({Alpha}, {Beta})");
 
     internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
-        Select(blocks, Parameter)
-            .SelectMany(block => block.Values)
-            .Sum(p => Power(Alpha - 1, p) + Power(Beta - 1, 1 - p) - SpecialFunctions.BetaLn(Alpha, Beta));
+        BlocksNamed(blocks, Parameter).SelectMany(block => block.Values).Sum(LogDensityAt);
 
     internal override EmError? Mismatch(IReadOnlyList<Block> blocks) =>
         Require(blocks, Parameter, "a probability", block => block.Constraint == Constraint.Probability);
+
+    private double LogDensityAt(double p) =>
+        LogOfPower(p, Alpha - 1) + LogOfPower(1 - p, Beta - 1) - SpecialFunctions.BetaLn(Alpha, Beta);
 }

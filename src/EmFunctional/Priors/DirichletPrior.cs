@@ -10,7 +10,9 @@ public sealed record DirichletPrior : Prior
     public DirichletPrior(string parameter, params double[] alpha)
     {
         ArgumentOutOfRangeException.ThrowIfZero(alpha.Length, nameof(alpha));
-        (Parameter, Alpha) = (parameter, [.. alpha.Select(value => Positive(value, nameof(alpha)))]);
+
+        Parameter = parameter;
+        Alpha = [.. alpha.Select(value => Positive(value, nameof(alpha)))];
     }
 
     /// <summary>The name of the simplex.</summary>
@@ -21,34 +23,46 @@ public sealed record DirichletPrior : Prior
 
     internal override ValueList<string> Parameters => [Parameter];
 
-    /// <summary>The posterior mode, in proportion to cᵢ + αᵢ − 1. Fails where the posterior is unbounded or flat.</summary>
-    public Either<EmError, Simplex> Mode(RealVector counts) =>
-        Simplex
-            .FromCounts(RealVector.Generate(counts.Count, i => counts[i] + (At(i) - 1)))
-            .MapLeft(error =>
-                error is EmError.Degenerate
-                    ? new EmError.Degenerate($"Under {this} the counts {counts} give no posterior mode.")
-                    : error
-            );
+    /// <summary>
+    /// The posterior mode, in proportion to cᵢ + αᵢ − 1. Fails where the posterior is unbounded or flat.
+    /// </summary>
+    public Either<EmError, Simplex> Mode(RealVector counts)
+    {
+        var mode = Simplex.FromCounts(RealVector.Generate(counts.Count, i => counts[i] + (AlphaAt(i) - 1)));
+        if (mode.Failure() is EmError.Degenerate)
+            return new EmError.Degenerate($"Under {this} the counts {counts} give no posterior mode.");
+        return mode;
+    }
 
     /// <summary>A draw from the posterior Dirichlet(α + c).</summary>
     public Either<EmError, Simplex> Sample(Random random, RealVector counts) =>
-        Simplex.FromCounts(RealVector.Generate(counts.Count, i => Gamma.Sample(random, counts[i] + At(i), 1)));
+        Simplex.FromCounts(
+            RealVector.Generate(counts.Count, i => Gamma.Sample(random, counts[i] + AlphaAt(i), rate: 1))
+        );
 
     /// <inheritdoc/>
     public override string ToString() => $"{Parameter} ~ Dirichlet({string.Join(", ", Alpha.Select(Text.Number))})";
 
     internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
-        Select(blocks, Parameter)
-            .Sum(block =>
-                SpecialFunctions.GammaLn(block.Values.Select((_, i) => At(i)).Sum())
-                + block.Values.Select((p, i) => Power(At(i) - 1, p) - SpecialFunctions.GammaLn(At(i))).Sum()
-            );
+        BlocksNamed(blocks, Parameter).Sum(block => LogDensityAt(block.Values));
 
-    internal override EmError? Mismatch(IReadOnlyList<Block> blocks) =>
-        Require(blocks, Parameter, Alpha.Count == 1 ? "a simplex" : $"a simplex of {Alpha.Count}", block =>
-            block.Constraint == Constraint.Simplex && (Alpha.Count == 1 || Alpha.Count == block.Values.Count)
+    internal override EmError? Mismatch(IReadOnlyList<Block> blocks)
+    {
+        var isSymmetric = Alpha.Count == 1;
+        bool Fits(Block block) =>
+            block.Constraint == Constraint.Simplex && (isSymmetric || Alpha.Count == block.Values.Count);
+        return Require(blocks, Parameter, isSymmetric ? "a simplex" : $"a simplex of {Alpha.Count}", Fits);
+    }
+
+    /// <summary>log Γ(Σαᵢ) + Σ ((αᵢ − 1) log pᵢ − log Γ(αᵢ)).</summary>
+    private double LogDensityAt(RealVector probabilities)
+    {
+        var totalAlpha = Enumerable.Range(0, probabilities.Count).Sum(AlphaAt);
+        var terms = probabilities.Select(
+            (p, i) => LogOfPower(p, AlphaAt(i) - 1) - SpecialFunctions.GammaLn(AlphaAt(i))
         );
+        return SpecialFunctions.GammaLn(totalAlpha) + terms.Sum();
+    }
 
-    private double At(int i) => Alpha[Alpha.Count == 1 ? 0 : i];
+    private double AlphaAt(int i) => Alpha[Alpha.Count == 1 ? 0 : i];
 }

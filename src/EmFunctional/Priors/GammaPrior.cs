@@ -3,12 +3,19 @@ using MathNet.Numerics.Distributions;
 
 namespace EmFunctional;
 
-/// <summary>Gamma(shape, rate) on each positive value that a name selects. It is conjugate to a likelihood λ^events · exp(−λ · exposure).</summary>
+/// <summary>
+/// Gamma(shape, rate) on each positive value that a name selects. It is conjugate to a likelihood λ^events · exp(−λ ·
+/// exposure).
+/// </summary>
 public sealed record GammaPrior : Prior
 {
     /// <summary>Creates the prior from a positive shape and rate.</summary>
-    public GammaPrior(string parameter, double shape, double rate) =>
-        (Parameter, Shape, Rate) = (parameter, Positive(shape, nameof(shape)), Positive(rate, nameof(rate)));
+    public GammaPrior(string parameter, double shape, double rate)
+    {
+        Parameter = parameter;
+        Shape = Positive(shape, nameof(shape));
+        Rate = Positive(rate, nameof(rate));
+    }
 
     /// <summary>The name of the value.</summary>
     public string Parameter { get; }
@@ -21,11 +28,16 @@ public sealed record GammaPrior : Prior
 
     internal override ValueList<string> Parameters => [Parameter];
 
-    /// <summary>The posterior mode (events + shape − 1) / (exposure + rate). Fails where the posterior is unbounded.</summary>
-    public Either<EmError, double> Mode(double events, double exposure) =>
-        events + (Shape - 1) is >= 0 and var excess
-            ? excess / (exposure + Rate)
-            : new EmError.Degenerate($"Under {this}, {Text.Number(events)} events give no posterior mode.");
+    /// <summary>
+    /// The posterior mode (events + shape − 1) / (exposure + rate). Fails where the posterior is unbounded.
+    /// </summary>
+    public Either<EmError, double> Mode(double events, double exposure)
+    {
+        var excess = events + (Shape - 1);
+        if (excess >= 0)
+            return excess / (exposure + Rate);
+        return new EmError.Degenerate($"Under {this}, {Text.Number(events)} events give no posterior mode.");
+    }
 
     /// <summary>A draw from the posterior Gamma(shape + events, rate + exposure).</summary>
     public double Sample(Random random, double events, double exposure) =>
@@ -35,10 +47,11 @@ public sealed record GammaPrior : Prior
     public override string ToString() => $"{Parameter} ~ Gamma({Text.Number(Shape)}, {Text.Number(Rate)})";
 
     internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
-        Select(blocks, Parameter)
-            .SelectMany(block => block.Values)
-            .Sum(x => Shape * Math.Log(Rate) - SpecialFunctions.GammaLn(Shape) + Power(Shape - 1, x) - Rate * x);
+        BlocksNamed(blocks, Parameter).SelectMany(block => block.Values).Sum(LogDensityAt);
 
     internal override EmError? Mismatch(IReadOnlyList<Block> blocks) =>
         Require(blocks, Parameter, "positive", block => block.Constraint == Constraint.Positive);
+
+    private double LogDensityAt(double x) =>
+        Shape * Math.Log(Rate) - SpecialFunctions.GammaLn(Shape) + LogOfPower(x, Shape - 1) - Rate * x;
 }

@@ -3,9 +3,9 @@ using MathNet.Numerics;
 namespace EmFunctional;
 
 /// <summary>
-/// Σ ~ InverseWishart(ν, Ψ) and μ | Σ ~ N(μ₀, Σ/κ), on blocks named "mean" and "cov". Several means may each have their own
-/// covariance or share one. Where the model has a block "variance" in place of "cov", each variance is InverseGamma(ν/2, Ψⱼⱼ/2),
-/// or a single one InverseGamma(ν/2, tr Ψ/2d), as in Fraley and Raftery (2007).
+/// Σ ~ InverseWishart(ν, Ψ) and μ | Σ ~ N(μ₀, Σ/κ), on blocks named "mean" and "cov". Several means may each have their
+/// own covariance or share one. Where the model has a block "variance" in place of "cov", each variance is
+/// InverseGamma(ν/2, Ψⱼⱼ/2), or a single one InverseGamma(ν/2, tr Ψ/2d), as in Fraley and Raftery (2007).
 /// </summary>
 public sealed record NormalInverseWishartPrior : Prior
 {
@@ -18,12 +18,11 @@ public sealed record NormalInverseWishartPrior : Prior
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(mean.Count, scale.Dimension, nameof(mean));
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(degreesOfFreedom, scale.Dimension - 1);
-        (Mean, Shrinkage, DegreesOfFreedom, Scale) = (
-            mean,
-            Positive(shrinkage, nameof(shrinkage)),
-            degreesOfFreedom,
-            scale
-        );
+
+        Mean = mean;
+        Shrinkage = Positive(shrinkage, nameof(shrinkage));
+        DegreesOfFreedom = degreesOfFreedom;
+        Scale = scale;
     }
 
     /// <summary>μ₀.</summary>
@@ -40,78 +39,79 @@ public sealed record NormalInverseWishartPrior : Prior
 
     internal override ValueList<string> Parameters => ["mean", "cov", "variance"];
 
-    /// <summary>The moments of some rows together with κ rows at μ₀. Their mean is the posterior mode of μ, and their scatter adds to Ψ.</summary>
+    /// <summary>
+    /// The moments of some rows together with κ rows at μ₀. Their mean is the posterior mode of μ, and their scatter
+    /// adds to Ψ.
+    /// </summary>
     public Moments Shrink(Moments moments) => moments.Merge(Moments.Of(Mean).Scale(Shrinkage));
 
     /// <inheritdoc/>
     public override string ToString() =>
-        $"mean, cov ~ NormalInverseWishart({Mean}, {Text.Number(Shrinkage)}, {Text.Number(DegreesOfFreedom)}, {Scale})";
+        $"mean, cov ~ NormalInverseWishart({Mean}, {Text.Number(Shrinkage)}, "
+        + $"{Text.Number(DegreesOfFreedom)}, {Scale})";
 
     internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks)
     {
-        var spreads = Spreads(blocks).ToArray();
-        return spreads.Sum(OfSpread)
-            + Select(blocks, "mean")
-                .Select((mean, k) => OfMean(mean.Values - Mean, spreads[spreads.Length == 1 ? 0 : k]))
-                .Sum();
+        Block[] spreads = [.. BlocksNamed(blocks, "cov"), .. BlocksNamed(blocks, "variance")];
+        Block SpreadOf(int mean) => spreads.Length == 1 ? spreads[0] : spreads[mean];
+
+        var ofMeans = BlocksNamed(blocks, "mean").Select((mean, k) => LogDensityOfMean(mean.Values, SpreadOf(k)));
+        return spreads.Sum(LogDensityOfSpread) + ofMeans.Sum();
     }
 
-    internal override EmError? Mismatch(IReadOnlyList<Block> blocks) =>
-        Require(blocks, "mean", $"a vector of {Mean.Count}", block => block.Values.Count == Mean.Count)
-        ?? (
-            Select(blocks, "variance").Any()
-                ? Require(blocks, "variance", "positive", block => block.Constraint == Constraint.Positive)
-                : Require(blocks, "cov", $"a covariance of {Mean.Count} columns", block =>
-                    (block.Source as Covariance)?.Dimension == Mean.Count
-                )
-        );
-
-    private static IEnumerable<Block> Spreads(IReadOnlyList<Block> blocks) =>
-        Select(blocks, "cov").Concat(Select(blocks, "variance"));
-
-    private double OfMean(RealVector offset, Block spread) =>
-        0.5 * Mean.Count * Math.Log(Shrinkage)
-        + (
-            spread.Source is Covariance covariance
-                ? covariance.LogDensity(Math.Sqrt(Shrinkage) * offset)
-                : offset
-                    .Select(
-                        (x, j) =>
-                            spread.Values[spread.Values.Count == 1 ? 0 : j] is var v
-                                ? -0.5 * (Math.Log(2 * Math.PI * v) + Shrinkage * x * x / v)
-                                : 0
-                    )
-                    .Sum()
-        );
-
-    private double OfSpread(Block spread)
+    internal override EmError? Mismatch(IReadOnlyList<Block> blocks)
     {
-        var (d, nu) = (Mean.Count, DegreesOfFreedom);
-        if (spread.Source is Covariance covariance)
-        {
-            var constant =
-                nu * d / 2 * Math.Log(2)
-                + d * (d - 1) / 4.0 * Math.Log(Math.PI)
-                + Enumerable.Range(0, d).Sum(j => SpecialFunctions.GammaLn((nu - j) / 2));
-            return 0.5
-                    * (
-                        nu * Scale.LogDeterminant
-                        - (nu + d + 1) * covariance.LogDeterminant
-                        - Scale.Matrix.Dot(covariance.Precision)
-                    )
-                - constant;
-        }
+        var d = Mean.Count;
+        if (Require(blocks, "mean", $"a vector of {d}", block => block.Values.Count == d) is { } wrongMean)
+            return wrongMean;
+        if (BlocksNamed(blocks, "variance").Any())
+            return Require(blocks, "variance", "positive", block => block.Constraint == Constraint.Positive);
 
-        double Half(int j) =>
-            (spread.Values.Count == d ? Scale[j, j] : Enumerable.Range(0, d).Average(i => Scale[i, i])) / 2;
-        return spread
-            .Values.Select(
-                (v, j) =>
-                    nu / 2 * Math.Log(Half(j))
-                    - SpecialFunctions.GammaLn(nu / 2)
-                    - (nu / 2 + 1) * Math.Log(v)
-                    - Half(j) / v
-            )
-            .Sum();
+        bool IsCovariance(Block block) => block.Source is Covariance covariance && covariance.Dimension == d;
+        return Require(blocks, "cov", $"a covariance of {d} columns", IsCovariance);
+    }
+
+    /// <summary>log N(μ; μ₀, Σ/κ), where the spread holds Σ, its diagonal, or one variance for all columns.</summary>
+    private double LogDensityOfMean(RealVector mean, Block spread)
+    {
+        var offset = mean - Mean;
+        var logJacobian = 0.5 * Mean.Count * Math.Log(Shrinkage);
+        if (spread.Source is Covariance covariance)
+            return logJacobian + covariance.LogDensity(Math.Sqrt(Shrinkage) * offset);
+
+        double OfColumn(double x, int j)
+        {
+            var variance = spread.Values.Count == 1 ? spread.Values[0] : spread.Values[j];
+            return -0.5 * (Math.Log(2 * Math.PI * variance) + Shrinkage * x * x / variance);
+        }
+        return logJacobian + offset.Select(OfColumn).Sum();
+    }
+
+    private double LogDensityOfSpread(Block spread) =>
+        spread.Source is Covariance covariance ? LogInverseWishart(covariance) : LogInverseGammas(spread.Values);
+
+    /// <summary>½ (ν log|Ψ| − (ν + d + 1) log|Σ| − tr ΨΣ⁻¹) − log(2^(νd/2) Γ_d(ν/2)).</summary>
+    private double LogInverseWishart(Covariance sigma)
+    {
+        var d = Mean.Count;
+        var nu = DegreesOfFreedom;
+        var logGammas = Enumerable.Range(0, d).Sum(j => SpecialFunctions.GammaLn((nu - j) / 2));
+        var logConstant = nu * d / 2 * Math.Log(2) + d * (d - 1) / 4.0 * Math.Log(Math.PI) + logGammas;
+        var trace = Scale.Matrix.Dot(sigma.Precision);
+        return 0.5 * (nu * Scale.LogDeterminant - (nu + d + 1) * sigma.LogDeterminant - trace) - logConstant;
+    }
+
+    /// <summary>Σ (a log b − log Γ(a) − (a + 1) log v − b/v), with a = ν/2 and b half of Ψ's entry.</summary>
+    private double LogInverseGammas(RealVector variances)
+    {
+        var a = DegreesOfFreedom / 2;
+        var isOneForEachColumn = variances.Count == Mean.Count;
+
+        double OfVariance(double v, int j)
+        {
+            var b = (isOneForEachColumn ? Scale[j, j] : Scale.Matrix.Diagonal().Average()) / 2;
+            return a * Math.Log(b) - SpecialFunctions.GammaLn(a) - (a + 1) * Math.Log(v) - b / v;
+        }
+        return variances.Select(OfVariance).Sum();
     }
 }

@@ -1,8 +1,8 @@
 namespace EmFunctional;
 
 /// <summary>
-/// A prior distribution, as a value. The named ones address blocks of parameters by name, and give each block that the name selects
-/// an independent prior. Join priors on different parameters with <c>&amp;</c>.
+/// A prior distribution, as a value. The named ones address blocks of parameters by name, and give each block that the
+/// name selects an independent prior. Join priors on different parameters with <c>&amp;</c>.
 /// </summary>
 public abstract record Prior
 {
@@ -14,6 +14,7 @@ public abstract record Prior
     /// <summary>The parameters that it bears on; empty when that could be any.</summary>
     internal abstract ValueList<string> Parameters { get; }
 
+    /// <summary>Whether it reads the parameters as blocks, and so needs coordinates.</summary>
     internal virtual bool OnBlocks => true;
 
     /// <summary>Independent priors, whose log-densities add.</summary>
@@ -31,30 +32,35 @@ public abstract record Prior
     /// <summary>Why the prior cannot apply to these blocks, if it cannot.</summary>
     internal abstract EmError? Mismatch(IReadOnlyList<Block> blocks);
 
+    /// <summary>Whether it can be a prior on parameters of a type.</summary>
     internal virtual bool Suits(Type parameters) => true;
 
-    private protected static IEnumerable<Block> Select(IReadOnlyList<Block> blocks, string selector) =>
+    private protected static IEnumerable<Block> BlocksNamed(IReadOnlyList<Block> blocks, string selector) =>
         blocks.Resolve(selector).SelectMany(exact => blocks.Where(block => Block.Matches(exact, block.Name)));
 
+    /// <summary>A failure, unless the selector names some blocks and all of them fit.</summary>
     private protected EmError? Require(
         IReadOnlyList<Block> blocks,
         string selector,
         string what,
         Func<Block, bool> fits
-    ) =>
-        Select(blocks, selector).ToArray() is { Length: > 0 } chosen && chosen.All(fits)
-            ? null
-            : new EmError.InvalidParameters(
-                $"The prior {this} needs {selector} to be {what}; the model has {Text.Words(blocks.Select(block => $"{block.Name} ({block.Constraint})"))}."
-            );
+    )
+    {
+        var named = BlocksNamed(blocks, selector).ToArray();
+        if (named.Length > 0 && named.All(fits))
+            return null;
+
+        var known = Text.Words(blocks.Select(block => $"{block.Name} ({block.Constraint})"));
+        return new EmError.InvalidParameters($"The prior {this} needs {selector} to be {what}; the model has {known}.");
+    }
 
     private protected static double Positive(double value, string name) =>
         value > 0 && double.IsFinite(value)
             ? value
             : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
 
-    /// <summary>c log x, where 0 log 0 is 0, so that a flat prior allows the boundary.</summary>
-    private protected static double Power(double c, double x) => c == 0 ? 0 : c * Math.Log(x);
+    /// <summary>log xᶜ, where 0 log 0 is 0, so that a flat prior allows the boundary.</summary>
+    private protected static double LogOfPower(double x, double c) => c == 0 ? 0 : c * Math.Log(x);
 
     private sealed record Product(ValueList<Prior> Factors) : Prior
     {

@@ -7,7 +7,11 @@ namespace EmFunctional;
 /// <param name="Value">Any number.</param>
 public readonly record struct Seed(long Value)
 {
+    /// <summary>SplitMix64's increment, 2⁶⁴ over the golden ratio.</summary>
     private const ulong Golden = 0x9E3779B97F4A7C15;
+
+    /// <summary>An arbitrary pattern that keeps a seed's children apart from its own stream.</summary>
+    private const ulong SplitSalt = 0xD1B54A32D192ED03;
 
     /// <summary>Lets a number stand for a seed.</summary>
     public static implicit operator Seed(long value) => new(value);
@@ -16,12 +20,16 @@ public readonly record struct Seed(long Value)
     public static implicit operator Seed(int value) => new(value);
 
     /// <summary>An independent seed for each index.</summary>
-    public Seed Split(long index) =>
-        new((long)Mix(Mix((ulong)Value ^ 0xD1B54A32D192ED03) + Golden * (ulong)(index + 1)));
+    public Seed Split(long index)
+    {
+        var origin = Mix((ulong)Value ^ SplitSalt);
+        return new((long)Mix(origin + Golden * (ulong)(index + 1)));
+    }
 
     /// <summary>A new generator at the beginning of this seed's stream, to hand to MathNet's distributions.</summary>
     public Random CreateRandom() => new Generator((ulong)Value);
 
+    /// <summary>SplitMix64's output function, with its published shifts and multipliers.</summary>
     private static ulong Mix(ulong z)
     {
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
@@ -33,6 +41,7 @@ public readonly record struct Seed(long Value)
     private sealed class Generator(ulong state) : Random(0)
 #pragma warning restore RS0030
     {
+        // The top 53 of the 64 bits fill the significand of a double, and the top 24 that of a float.
         public override double NextDouble() => (Bits() >> 11) * (1.0 / (1UL << 53));
 
         public override float NextSingle() => (Bits() >> 40) * (1f / (1 << 24));
@@ -63,6 +72,10 @@ public readonly record struct Seed(long Value)
 
         protected override double Sample() => NextDouble();
 
-        private ulong Bits() => Mix(state += Golden);
+        private ulong Bits()
+        {
+            state += Golden;
+            return Mix(state);
+        }
     }
 }

@@ -2,8 +2,12 @@ namespace EmFunctional;
 
 /// <summary>What one pass over the data yields.</summary>
 /// <param name="Statistics">The expected sufficient statistics.</param>
-/// <param name="LogLikelihood">The observed log-likelihood of the same parameters, or null if the model has none.</param>
-/// <param name="Rounding">The likely rounding error of the log-likelihood, where cancellation makes it more than a few ulps.</param>
+/// <param name="LogLikelihood">
+/// The observed log-likelihood of the same parameters, or null if the model has none.
+/// </param>
+/// <param name="Rounding">
+/// The likely rounding error of the log-likelihood, where cancellation makes it more than a few ulps.
+/// </param>
 public readonly record struct Expectation<TStats>(TStats Statistics, double? LogLikelihood, double Rounding = 0);
 
 /// <summary>Builds and combines <see cref="Expectation{TStats}"/>.</summary>
@@ -15,6 +19,9 @@ public static class Expectation
 
     /// <summary>The pass over two independent sets of rows, from the pass over each.</summary>
     /// <exception cref="EmException">The statistics do not merge; see <see cref="IStatistics{TSelf}"/>.</exception>
-    public static Expectation<TStats> Merge<TStats>(Expectation<TStats> first, Expectation<TStats> second) =>
-        (Monoid<TStats>.Derived ?? throw new EmException(Piece.Merge.Missing("This"))).Join(first, second);
+    public static Expectation<TStats> Merge<TStats>(Expectation<TStats> first, Expectation<TStats> second)
+    {
+        var monoid = Monoid<TStats>.Derived ?? throw new EmException(Piece.Merge.Missing("This"));
+        return monoid.Join(first, second);
+    }
 }

@@ -1,8 +1,8 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Statistics that add over rows. Doubles, vectors, matrices, <see cref="Moments"/>, <see cref="WeightedList{T}"/>, and tuples,
-/// records and lists of those, entry by entry, already do; implement this only for other types.
+/// Statistics that add over rows. Doubles, vectors, matrices, <see cref="Moments"/>, <see cref="WeightedList{T}"/>, and
+/// tuples, records and lists of those, entry by entry, already do; implement this only for other types.
 /// </summary>
 public interface IStatistics<TSelf>
     where TSelf : IStatistics<TSelf>

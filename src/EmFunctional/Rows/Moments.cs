@@ -19,7 +19,10 @@ public sealed record Moments : IStatistics<Moments>
                 $"A mean of {mean.Count} entries needs a {mean.Count} × {mean.Count} scatter.",
                 nameof(scatter)
             );
-        (Weight, Mean, Scatter) = (weight, mean, scatter ?? NoScatter);
+
+        Weight = weight;
+        Mean = mean;
+        Scatter = scatter ?? NoScatter;
     }
 
     /// <summary>Σ w.</summary>
@@ -58,13 +61,20 @@ public sealed record Moments : IStatistics<Moments>
         var weight = Weight + other.Weight;
         var share = weight == 0 ? 0 : other.Weight / weight;
         var delta = other.Mean - Mean;
+
+        // Stepping from the heavier side keeps its digits.
         var mean = share > 0.5 ? other.Mean - Weight / weight * delta : Mean + share * delta;
+
+        // S = S₁ + S₂ + (w₁w₂ / w) δδᵀ.
         var between = Weight * share;
-        var (d, sum) = (Scatter.RowCount, other.Scatter.AsSpan().ToArray());
+        var d = Scatter.RowCount;
+        var sum = other.Scatter.AsSpan().ToArray();
         var own = Scatter.AsSpan();
         for (var i = 0; i < d; i++)
-        for (var j = 0; j < d; j++)
-            sum[i * d + j] += own[i * d + j] + between * (delta[i] * delta[j]);
+        {
+            for (var j = 0; j < d; j++)
+                sum[i * d + j] += own[i * d + j] + between * (delta[i] * delta[j]);
+        }
         return new(weight, mean, new RealMatrix(d, d, new(sum)));
     }
 

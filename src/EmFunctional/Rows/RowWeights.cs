@@ -3,41 +3,53 @@ namespace EmFunctional;
 /// <summary>Frequency weights: a row of weight 2 counts as two equal rows.</summary>
 public static class RowWeights
 {
-    /// <summary>The weights, or ones when there are none. Fails for no rows, a wrong length, a negative or non-finite weight, or all zeros.</summary>
+    /// <summary>
+    /// The weights, or ones when there are none. Fails for no rows, a wrong length, a negative or non-finite weight, or
+    /// all zeros.
+    /// </summary>
     public static Either<EmError, RealVector> Check(IEnumerable<double>? weights, int rows)
     {
         if (rows == 0)
             return new EmError.InvalidData("There are no rows to fit.");
-        var values = weights is null
-            ? RealVector.Generate(rows, _ => 1)
-            : weights as RealVector ?? new RealVector(weights.ToArray());
+
+        var values = weights switch
+        {
+            null => RealVector.Generate(rows, _ => 1),
+            RealVector immutable => immutable,
+            _ => weights.ToRealVector(),
+        };
         if (values.Count != rows)
             return new EmError.InvalidData($"There are {rows} rows but {values.Count} weights.");
         for (var i = 0; i < rows; i++)
+        {
             if (Check(values[i], i).Failure() is { } error)
                 return error;
+        }
         return values.Any(weight => weight > 0)
             ? values
             : new EmError.InvalidData("Every weight is zero, so there is nothing to fit.");
     }
 
-    /// <summary>The weights of a bootstrap sample: as many draws as the weights total, rounded, each in proportion to them.</summary>
+    /// <summary>
+    /// The weights of a bootstrap sample: as many draws as the weights total, rounded, each in proportion to them.
+    /// </summary>
     public static Either<EmError, RealVector> Resample(RealVector weights, Seed seed)
     {
         var total = Math.Round(weights.Sum());
-        return total >= 2
-            ? Draw.Multinomial(seed.CreateRandom(), total, weights)
-            : new EmError.InvalidData(
-                "The weights total less than two rows, so there is nothing to resample. Weights count rows."
-            );
+        if (total >= 2)
+            return Draw.Multinomial(seed.CreateRandom(), total, weights);
+        return new EmError.InvalidData(
+            "The weights total less than two rows, so there is nothing to resample. Weights count rows."
+        );
     }
 
-    internal static Either<EmError, double> Check(double weight, int row) =>
-        weight >= 0 && double.IsFinite(weight)
-            ? weight
-            : EmError.InvalidData.InRow(
-                "The weight",
-                row + 1,
-                $"is {(double.IsNaN(weight) ? "missing" : Text.Number(weight))}; it must be finite and not negative."
-            );
+    /// <summary>One weight, in a row that is numbered from 0.</summary>
+    internal static Either<EmError, double> Check(double weight, int row)
+    {
+        if (weight >= 0 && double.IsFinite(weight))
+            return weight;
+
+        var shown = double.IsNaN(weight) ? "missing" : Text.Number(weight);
+        return EmError.InvalidData.InRow("The weight", row + 1, $"is {shown}; it must be finite and not negative.");
+    }
 }

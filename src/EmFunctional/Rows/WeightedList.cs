@@ -10,8 +10,8 @@ public static class WeightedList
 }
 
 /// <summary>
-/// The statistics of a model that has no sufficient ones of a fixed size, such as one whose M-step is a weighted regression: the
-/// completed rows themselves. Lists merge by concatenation.
+/// The statistics of a model that has no sufficient ones of a fixed size, such as one whose M-step is a weighted
+/// regression: the completed rows themselves. Lists merge by concatenation.
 /// </summary>
 public sealed record WeightedList<T> : IReadOnlyList<Weighted<T>>, IStatistics<WeightedList<T>>
 {
@@ -47,8 +47,15 @@ public sealed record WeightedList<T> : IReadOnlyList<Weighted<T>>, IStatistics<W
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     /// <summary>By halves, because Q is differenced and needs its digits.</summary>
-    private double Sum(Func<T, double> term, int from, int to) =>
-        to - from > 1 ? Sum(term, from, from + (to - from) / 2) + Sum(term, from + (to - from) / 2, to)
-        : items[from].Weight == 0 ? 0
-        : items[from].Weight * term(items[from].Value);
+    private double Sum(Func<T, double> term, int from, int to)
+    {
+        if (to - from > 1)
+        {
+            var middle = from + (to - from) / 2;
+            return Sum(term, from, middle) + Sum(term, middle, to);
+        }
+
+        var (value, weight) = items[from];
+        return weight == 0 ? 0 : weight * term(value);
+    }
 }

@@ -3,7 +3,9 @@ using System.Text.Json.Serialization;
 
 namespace EmFunctional;
 
-/// <summary>Format version 1. Each of several starts has the same shape, less the three members that head the file.</summary>
+/// <summary>
+/// Format version 1. Each of several starts has the same shape, less the three members that head the file.
+/// </summary>
 internal sealed record FitFile<TParams>(Status Status, int Iterations, int ESteps, int MSteps, TParams Parameters)
 {
     [JsonPropertyOrder(-1)]
@@ -35,24 +37,20 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
             Starts = [.. fit.Starts.Select(Of)],
         };
 
-    public Fit<TParams> ToFit() =>
-        new(
-            new State<TParams>(
-                Parameters ?? throw new JsonException("It has no parameters."),
-                new(null, LogLikelihood is not null, [])
-            )
-            {
-                Iteration = Iterations,
-                ESteps = ESteps,
-                MSteps = MSteps,
-                LogLikelihood = LogLikelihood,
-                LogPosterior = LogPosterior,
-                Status = Status,
-                Failure = Failure,
-            }
-        )
+    public Fit<TParams> ToFit()
+    {
+        var parameters = Parameters ?? throw new JsonException("It has no parameters.");
+        var run = new RunInfo<TParams>(Coordinates: null, HasLikelihood: LogLikelihood is not null, Warnings: []);
+        var last = new State<TParams>(parameters, run)
         {
-            Warnings = Warnings,
-            Starts = [.. Starts.Select(start => start.ToFit())],
+            Iteration = Iterations,
+            ESteps = ESteps,
+            MSteps = MSteps,
+            LogLikelihood = LogLikelihood,
+            LogPosterior = LogPosterior,
+            Status = Status,
+            Failure = Failure,
         };
+        return new(last) { Warnings = Warnings, Starts = [.. Starts.Select(start => start.ToFit())] };
+    }
 }

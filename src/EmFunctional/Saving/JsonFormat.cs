@@ -4,7 +4,9 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace EmFunctional;
 
-/// <summary>How the library's own types look in JSON: vectors and lists as arrays, matrices as arrays of rows.</summary>
+/// <summary>
+/// How the library's own types look in JSON: vectors and lists as arrays, matrices as arrays of rows.
+/// </summary>
 internal static class JsonFormat
 {
     public static readonly JsonSerializerOptions Options = new()
@@ -23,10 +25,7 @@ internal static class JsonFormat
             new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false),
             new Via<RealVector, double[]>(vector => vector.ToArray(), values => values),
             new Via<Simplex, double[]>(simplex => simplex.Probabilities.ToArray(), values => Simplex.Of(values)),
-            new Via<RealMatrix, ValueList<RealVector>>(
-                matrix => [.. Enumerable.Range(0, matrix.RowCount).Select(matrix.Row)],
-                FromRows
-            ),
+            new Via<RealMatrix, ValueList<RealVector>>(ToRows, FromRows),
             new Via<Covariance, RealMatrix>(
                 covariance => covariance.Matrix,
                 matrix => Covariance.FromMatrix(matrix).OrThrow()
@@ -35,11 +34,18 @@ internal static class JsonFormat
         },
     };
 
-    private static RealMatrix FromRows(ValueList<RealVector> rows) =>
-        rows.All(row => row.Count == rows[0].Count)
-            ? RealMatrix.Generate(rows.Count, rows.Count == 0 ? 0 : rows[0].Count, (i, j) => rows[i][j])
-            : throw new JsonException("The rows of a matrix differ in length.");
+    private static ValueList<RealVector> ToRows(RealMatrix matrix) =>
+        [.. Enumerable.Range(0, matrix.RowCount).Select(matrix.Row)];
 
+    private static RealMatrix FromRows(ValueList<RealVector> rows)
+    {
+        var columns = rows.Count == 0 ? 0 : rows[0].Count;
+        if (rows.Any(row => row.Count != columns))
+            throw new JsonException("The rows of a matrix differ in length.");
+        return RealMatrix.Generate(rows.Count, columns, (i, j) => rows[i][j]);
+    }
+
+    /// <summary>Writes the case of a failure as its "kind".</summary>
     private static void NameFailures(JsonTypeInfo type)
     {
         if (type.Type != typeof(EmError))
@@ -51,6 +57,7 @@ internal static class JsonFormat
             );
     }
 
+    /// <summary>Writes and reads a type as a plainer one.</summary>
     private class Via<T, TPlain>(Func<T, TPlain> write, Func<TPlain, T> read) : JsonConverter<T>
     {
         public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
@@ -60,11 +67,11 @@ internal static class JsonFormat
             JsonSerializer.Serialize(writer, write(value), options);
     }
 
-    private sealed class ListOf<T>()
-        : Via<ValueList<T>, T[]>(
-            list => [.. list],
-            items => items.Any(item => item is null) ? throw new JsonException("A list holds null.") : new(items)
-        );
+    private sealed class ListOf<T>() : Via<ValueList<T>, T[]>(list => [.. list], FromItems)
+    {
+        private static ValueList<T> FromItems(T[] items) =>
+            items.Any(item => item is null) ? throw new JsonException("A list holds null.") : new(items);
+    }
 
     private sealed class Lists : JsonConverterFactory
     {

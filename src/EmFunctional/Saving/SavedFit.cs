@@ -5,8 +5,12 @@ namespace EmFunctional;
 /// <summary>A fit as a file holds it.</summary>
 public sealed record SavedFit<TParams>
 {
-    internal SavedFit(string model, Fit<TParams> fit, IReadOnlyDictionary<string, ValueList<string>> settings) =>
-        (Model, Fit, Settings) = (model, fit, settings);
+    internal SavedFit(string model, Fit<TParams> fit, IReadOnlyDictionary<string, ValueList<string>> settings)
+    {
+        Model = model;
+        Fit = fit;
+        Settings = settings;
+    }
 
     /// <summary>The name of the model that was fitted.</summary>
     public string Model { get; }
@@ -17,17 +21,19 @@ public sealed record SavedFit<TParams>
     /// <summary>Whatever else is needed to use it again, such as the columns' names.</summary>
     public IReadOnlyDictionary<string, ValueList<string>> Settings { get; }
 
-    /// <summary>The JSON of format version 1. The parameters are written as their record's public members, in camel case.</summary>
-    public string ToJson() =>
-        JsonSerializer.Serialize(
-            FitFile<TParams>.Of(Fit) with
-            {
-                FormatVersion = SavedFit.Version,
-                Model = Model,
-                Settings = Settings,
-            },
-            JsonFormat.Options
-        ) + "\n";
+    /// <summary>
+    /// The JSON of format version 1. The parameters are written as their record's public members, in camel case.
+    /// </summary>
+    public string ToJson()
+    {
+        var file = FitFile<TParams>.Of(Fit) with
+        {
+            FormatVersion = SavedFit.Version,
+            Model = Model,
+            Settings = Settings,
+        };
+        return JsonSerializer.Serialize(file, JsonFormat.Options) + "\n";
+    }
 }
 
 /// <summary>Turns fits into JSON and back.</summary>
@@ -42,44 +48,61 @@ public static class SavedFit
         IReadOnlyDictionary<string, ValueList<string>>? settings = null
     ) => new(model.Name, fit, settings ?? new Dictionary<string, ValueList<string>>());
 
-    /// <summary>Reads a saved fit. To learn its model and settings before choosing a type, read it with <see cref="JsonElement"/> as the parameters.</summary>
-    /// <returns>The fit, or <see cref="EmError.InvalidData"/> for a file that is damaged, is of another model, or comes from a newer release.</returns>
+    /// <summary>
+    /// Reads a saved fit. To learn its model and settings before choosing a type, read it with
+    /// <see cref="JsonElement"/> as the parameters.
+    /// </summary>
+    /// <returns>
+    /// The fit, or <see cref="EmError.InvalidData"/> for a file that is damaged, is of another model, or comes from a
+    /// newer release.
+    /// </returns>
     public static Either<EmError, SavedFit<TParams>> FromJson<TParams>(string json)
     {
         try
         {
             using var document = JsonDocument.Parse(json);
-            if (
-                document.RootElement.ValueKind != JsonValueKind.Object
-                || !document.RootElement.TryGetProperty("formatVersion", out var stated)
-                || !stated.TryGetInt32(out var version)
-                || version < 1
-            )
-                return new EmError.InvalidData("This is not a saved fit: it has no formatVersion.");
-            if (version > Version)
-                return new EmError.InvalidData(
-                    $"The saved fit has format version {version}, and this release reads up to {Version}. Use a newer release."
-                );
-            var file = document.RootElement.Deserialize<FitFile<TParams>>(JsonFormat.Options)!;
-            return
-                file is { Model: { } model, Settings: { } settings }
-                && settings.Values.All(values => values is not null)
-                ? new SavedFit<TParams>(model, file.ToFit(), settings)
-                : new EmError.InvalidData("This is not a saved fit: it has no model or no settings.");
+            return VersionFault(document.RootElement) is { } fault ? fault : Read<TParams>(document.RootElement);
         }
-        catch (Exception fault)
-            when (fault
-                    is JsonException
-                        or ArgumentException
-                        or EmException
-                        or InvalidOperationException
-                        or NotSupportedException
-                        or FormatException
-            )
+        catch (Exception fault) when (IsAboutTheFile(fault))
         {
-            return new EmError.InvalidData(
-                $"The saved fit is damaged, or is not of this model. {(fault is JsonException { Path: { } path } ? $"The fault is at {path}." : fault.Message)}"
-            );
+            var detail = fault is JsonException { Path: { } path } ? $"The fault is at {path}." : fault.Message;
+            return new EmError.InvalidData($"The saved fit is damaged, or is not of this model. {detail}");
         }
     }
+
+    private static EmError.InvalidData? VersionFault(JsonElement root) =>
+        StatedVersion(root) switch
+        {
+            null or < 1 => new("This is not a saved fit: it has no formatVersion."),
+            > Version and var version => new(
+                $"The saved fit has format version {version}, and this release reads up to {Version}. "
+                    + "Use a newer release."
+            ),
+            _ => null,
+        };
+
+    private static int? StatedVersion(JsonElement root)
+    {
+        if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("formatVersion", out var stated))
+            return null;
+        return stated.TryGetInt32(out var version) ? version : null;
+    }
+
+    private static Either<EmError, SavedFit<TParams>> Read<TParams>(JsonElement root)
+    {
+        var file = root.Deserialize<FitFile<TParams>>(JsonFormat.Options)!;
+        if (file.Model is null || file.Settings is null || file.Settings.Values.Any(values => values is null))
+            return new EmError.InvalidData("This is not a saved fit: it has no model or no settings.");
+        return new SavedFit<TParams>(file.Model, file.ToFit(), file.Settings);
+    }
+
+    /// <summary>What the JSON reader throws, and what a parameter record throws when it refuses its values.</summary>
+    private static bool IsAboutTheFile(Exception fault) =>
+        fault
+            is JsonException
+                or ArgumentException
+                or EmException
+                or InvalidOperationException
+                or NotSupportedException
+                or FormatException;
 }

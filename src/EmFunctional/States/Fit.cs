@@ -38,23 +38,38 @@ public sealed record Fit<TParams>
     /// <summary>What to know before trusting the estimate.</summary>
     public ValueList<Warning> Warnings { get; internal init; } = [];
 
-    /// <summary>The outcome of each start, when there were several. A short run that was not continued has <see cref="Status.IterationLimit"/>.</summary>
+    /// <summary>
+    /// The outcome of each start, when there were several. A short run that was not continued has
+    /// <see cref="Status.IterationLimit"/>.
+    /// </summary>
     public ValueList<Fit<TParams>> Starts { get; internal init; } = [];
 
     internal State<TParams> Last { get; init; }
 
     /// <summary>This fit if it converged, otherwise the reason why not.</summary>
-    public Either<EmError, Fit<TParams>> RequireConverged() =>
-        Converged
-            ? this
-            : new EmError.NotConverged(
-                $"The fit ended as {Status} after {Iterations} iterations. {Failure}".TrimEnd(),
-                Status
-            );
+    public Either<EmError, Fit<TParams>> RequireConverged()
+    {
+        if (Converged)
+            return this;
+
+        var message = $"The fit ended as {Status} after {Iterations} iterations. {Failure}";
+        return new EmError.NotConverged(message.TrimEnd(), Status);
+    }
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        Invariant(
-            $"{Status} after {Iterations} iterations: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}"
-        );
+    public override string ToString() => Invariant($"{Status} after {Iterations} iterations: {Last.Summary()}");
+
+    /// <summary>The same fit, with more steps counted as spent on it.</summary>
+    internal Fit<TParams> ChargedWith(int eSteps, int mSteps = 0) =>
+        this with
+        {
+            Last = Last with { ESteps = ESteps + eSteps, MSteps = MSteps + mSteps },
+        };
+
+    /// <summary>The same fit, with another reason for its end.</summary>
+    internal Fit<TParams> EndedAs(Status status, EmError? failure = null) =>
+        this with
+        {
+            Last = Last with { Status = status, Failure = failure },
+        };
 }

@@ -1,13 +1,19 @@
 namespace EmFunctional;
 
-/// <summary>One iterate. Its log-likelihood belongs to its own parameters, and it holds nothing of the data's size.</summary>
+/// <summary>
+/// One iterate. Its log-likelihood belongs to its own parameters, and it holds nothing of the data's size.
+/// </summary>
 public sealed record State<TParams> : IState
 {
     // NaN stands for null, which halves what each iteration writes and reads back.
-    private readonly double likelihood = double.NaN,
-        posterior = double.NaN;
+    private readonly double likelihood = double.NaN;
+    private readonly double posterior = double.NaN;
 
-    internal State(TParams parameters, RunInfo<TParams> run) => (Parameters, Run) = (parameters, run);
+    internal State(TParams parameters, RunInfo<TParams> run)
+    {
+        Parameters = parameters;
+        Run = run;
+    }
 
     /// <summary>The number of completed cycles; the start is 0.</summary>
     public int Iteration { get; internal init; }
@@ -38,7 +44,10 @@ public sealed record State<TParams> : IState
     /// <summary>The parameter updates so far.</summary>
     public int MSteps { get; internal init; }
 
-    /// <summary>Why the run ended, on its last state; null before. A run that breaks down repeats its last good state with this set.</summary>
+    /// <summary>
+    /// Why the run ended, on its last state; null before. A run that breaks down repeats its last good state with this
+    /// set.
+    /// </summary>
     public Status? Status { get; internal init; }
 
     /// <summary>The cause, when the run broke down.</summary>
@@ -49,8 +58,10 @@ public sealed record State<TParams> : IState
     /// <summary>The objective, or NaN without one.</summary>
     internal double ObjectiveOrNaN => double.IsNaN(posterior) ? likelihood : posterior;
 
+    /// <summary>What the steps that led here say about how to judge it.</summary>
     internal CycleTraits Traits { get; init; }
 
+    /// <summary>The likely rounding error of the objective.</summary>
     internal double RoundingError { get; init; }
 
     private (int, TParams, double, double, int, int, Status?, EmError?) Key =>
@@ -61,9 +72,8 @@ public sealed record State<TParams> : IState
     double IState.RoundingError => RoundingError;
 
     IReadOnlyList<Block> IState.Blocks =>
-        (Run.Coordinates ?? throw new EmException(Piece.Coordinates.Missing("A rule on the parameters"))).Blocks(
-            Parameters
-        );
+        Run.Coordinates?.Blocks(Parameters)
+        ?? throw new EmException(Piece.Coordinates.Missing("A rule on the parameters"));
 
     /// <summary>Compares what is public, so that a state that was saved and read back is equal.</summary>
     public bool Equals(State<TParams>? other) => other is not null && Key.Equals(other.Key);
@@ -72,10 +82,18 @@ public sealed record State<TParams> : IState
     public override int GetHashCode() => Key.GetHashCode();
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        Invariant(
-            $"{Iteration}: {Parameters}{(LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "")}{(Status is null ? "" : $" ({Status})")}"
-        );
+    public override string ToString()
+    {
+        var ending = Status is null ? "" : $" ({Status})";
+        return Invariant($"{Iteration}: {Summary()}{ending}");
+    }
+
+    /// <summary>The parameters and their log-likelihood.</summary>
+    internal string Summary()
+    {
+        var score = LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "";
+        return Invariant($"{Parameters}{score}");
+    }
 
     private static double? Known(double value) => double.IsNaN(value) ? null : value;
 }

@@ -3,52 +3,81 @@ namespace EmFunctional;
 /// <summary>Operators on sequences of states, beside those of LINQ.</summary>
 public static class States
 {
-    /// <summary>The states up to and including the first at which the rule fires, which is marked with the reason. Lazy.</summary>
+    /// <summary>A log-likelihood this uncertain hides a distance of about a hundredth of a standard error.</summary>
+    private const double NotableRoundingError = 1e-4;
+
+    /// <summary>
+    /// The states up to and including the first at which the rule fires, marked with the reason. Lazy.
+    /// </summary>
     /// <exception cref="EmException">The rule needs a log-likelihood or coordinates that the model lacks.</exception>
     public static IEnumerable<State<TParams>> Until<TParams>(this IEnumerable<State<TParams>> states, Stop stop)
     {
         ArgumentNullException.ThrowIfNull(states);
         ArgumentNullException.ThrowIfNull(stop);
-        return states is IRun<TParams> run && stop.Lacks(run.Info) is { } missing
-            ? throw new EmException(missing)
-            : Watch();
+        if (states is IRun<TParams> run && stop.Lacks(run.Info) is { } missing)
+            throw new EmException(missing);
 
-        IEnumerable<State<TParams>> Watch()
+        return Enumerate();
+
+        IEnumerable<State<TParams>> Enumerate()
         {
-            var monitor = stop.Begin();
+            var judge = stop.Begin();
             foreach (var state in states)
             {
-                var status = state.Status ?? monitor(state);
-                yield return status == state.Status ? state : state with { Status = status };
-                if (status is not null)
+                if ((state.Status ?? judge(state)) is { } status)
+                {
+                    yield return state with
+                    {
+                        Status = status,
+                    };
                     yield break;
+                }
+                yield return state;
             }
         }
     }
 
-    /// <summary>Runs the sequence to its end. One that is cut short, as by <c>Take</c>, ends as <see cref="Status.IterationLimit"/>.</summary>
-    /// <exception cref="ArgumentException">The sequence comes straight from <c>Iterate</c>, and so need never end.</exception>
-    public static Fit<TParams> ToFit<TParams>(this IEnumerable<State<TParams>> states) =>
-        states is IRun<TParams>
-            ? throw new ArgumentException("The sequence is endless. Call Until or Take first.", nameof(states))
-            : Enumerable.Last(states).ToFit();
-
-    internal static Fit<TParams> ToFit<TParams>(this State<TParams> last) =>
-        new(last) { Warnings = [.. last.Run.Warnings, .. last.Status == Status.Converged ? Doubts(last) : []] };
-
-    private static IEnumerable<Warning> Doubts(IState last)
+    /// <summary>
+    /// Runs the sequence to its end. One that is cut short, as by <c>Take</c>, ends as
+    /// <see cref="Status.IterationLimit"/>.
+    /// </summary>
+    /// <exception cref="ArgumentException">The sequence comes straight from <c>Iterate</c>, and is endless.</exception>
+    public static Fit<TParams> ToFit<TParams>(this IEnumerable<State<TParams>> states)
     {
-        if ((last.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == CycleTraits.Unguarded)
+        ThrowIfEndless(states);
+        return Enumerable.Last(states).ToFit();
+    }
+
+    internal static Fit<TParams> ToFit<TParams>(this State<TParams> last)
+    {
+        var doubts = last.Status == Status.Converged ? DoubtsAboutConvergence(last) : [];
+        return new(last) { Warnings = [.. last.Run.Warnings, .. doubts] };
+    }
+
+    internal static void ThrowIfEndless<TParams>(IEnumerable<State<TParams>> states)
+    {
+        if (states is IRun<TParams>)
+            throw new ArgumentException("The sequence is endless. Call Until or Take first.", nameof(states));
+    }
+
+    private static IEnumerable<Warning> DoubtsAboutConvergence(IState last)
+    {
+        if (last.Traits.HasFlag(CycleTraits.Unguarded) && !last.Traits.HasFlag(CycleTraits.Noisy))
+        {
             yield return new(
                 WarningKind.Other,
-                "The schedule is not monotone, so the point at which it settled need not be a maximum of the likelihood."
+                "The schedule is not monotone, so the point at which it settled need not be a maximum of the "
+                    + "likelihood."
             );
-        if (last.RoundingError > 1e-4)
+        }
+
+        if (last.RoundingError > NotableRoundingError)
+        {
             yield return new(
                 WarningKind.Other,
-                Invariant(
-                    $"Rounding blurs the log-likelihood by about {last.RoundingError:G2}, so the maximum is only found that closely. Centre the data, or drop a nearly collinear column."
-                )
+                Invariant($"Rounding blurs the log-likelihood by about {last.RoundingError:G2}, so the maximum is ")
+                    + "only found that closely. Centre the data, or drop a nearly collinear column."
             );
+        }
     }
 }

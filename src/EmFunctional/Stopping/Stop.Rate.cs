@@ -3,93 +3,78 @@ namespace EmFunctional;
 // The rules that allow for the rate of convergence.
 public sealed partial class Stop
 {
-    /// <summary>Stands in the needs of a rule that can use a log-likelihood or coordinates.</summary>
-    private const Piece EitherPiece = (Piece)(-1);
+    /// <summary>A scale shrinks by at most this factor an iteration, so that a value can converge to zero.</summary>
+    private const double ScaleDecay = 0.999;
 
-    private const int LongestWindow = 256;
+    /// <summary>A smaller relative change in a parameter is the rounding of its M-step.</summary>
+    private const double ParameterRounding = 8 * Rounding.Epsilon;
 
     /// <summary>
-    /// Converged when Aitken's estimate of the gain still to come is below the tolerance (Böhning et al. 1994). With G and G′ the gains
-    /// over the last two windows, the estimate is G / (1 − G/G′). A window is an eighth of the run, from 2 to 256 iterations, which lifts a
-    /// slow run's gains above rounding. A gain g means a distance of √(2g) standard errors, whatever the units.
+    /// Converged when Aitken's estimate of the gain still to come is below the tolerance (Böhning et al. 1994). With G
+    /// and G′ the gains over the last two windows, the estimate is G / (1 − G/G′). A window is an eighth of the run,
+    /// from 2 to 256 iterations, which lifts a slow run's gains above rounding. A gain g means a distance of √(2g)
+    /// standard errors, whatever the units.
     /// </summary>
     /// <param name="tolerance">The gain that may be left. Zero never fires.</param>
-    public static Stop RemainingGain(double tolerance) =>
-        new($"remaining gain < {Tolerance(tolerance)}", [Piece.LogLikelihood], () =>
-            Aitken(
-                tolerance,
-                Objective,
-                (old, now, state) => state.Traits.HasFlag(CycleTraits.Unguarded) ? Math.Abs(now - old) : now - old,
-                state => state.RoundingError
-            )
-        )
-        {
-            AllowedGain = tolerance,
-        };
+    public static Stop RemainingGain(double tolerance)
+    {
+        var text = $"remaining gain < {ToleranceText(tolerance)}";
+        return new(text, [Need.LogLikelihood], () => JudgeRemainingGain(tolerance)) { AllowedGain = tolerance };
+    }
 
     /// <summary>
-    /// The rule that suits the run: <see cref="RemainingGain"/>; without a log-likelihood, the same estimate of the remaining relative
-    /// change in any parameter; and under Monte Carlo steps, <see cref="Settled"/>.
+    /// The rule that suits the run: <see cref="RemainingGain"/>; without a log-likelihood, the same estimate of the
+    /// remaining relative change in any parameter; and under Monte Carlo steps, <see cref="Settled"/>.
     /// </summary>
     /// <param name="tolerance">What may be left. Zero never fires.</param>
-    public static Stop Converged(double tolerance = 1e-10) =>
-        new($"converged to {Tolerance(tolerance)}", [EitherPiece], () =>
-        {
-            var (gain, noisy) = (RemainingGain(tolerance).Begin(), Settled().Begin());
-            var distance = Aitken(
-                tolerance,
-                Scaled(),
-                (old, now, _) =>
-                    now
-                        .Values.Select((v, i) => v == old.Values[i] ? 0 : Math.Abs(v - old.Values[i]) / now.Scales[i])
-                        .Max(),
-                _ => 8 * Rounding.Epsilon
-            );
-            return state =>
-                tolerance == 0 ? null
-                : state.Traits.HasFlag(CycleTraits.Noisy) ? noisy(state)
-                : state.Objective is null ? distance(state)
-                : gain(state);
-        }) { AllowedGain = tolerance };
-
-    /// <summary>Each value's scale is the largest that the run has seen, so that a value can converge to zero.</summary>
-    private static Func<IState, (RealVector Values, double[] Scales)> Scaled()
+    public static Stop Converged(double tolerance = 1e-10)
     {
-        double[]? largest = null;
-        return state =>
+        var text = $"converged to {ToleranceText(tolerance)}";
+        return new(text, [Need.LogLikelihoodOrCoordinates], BeginAllThree) { AllowedGain = tolerance };
+
+        Judge BeginAllThree()
+        {
+            var byGain = JudgeRemainingGain(tolerance);
+            var byDistance = JudgeRemainingDistance(tolerance);
+            var byDrift = Settled().Begin();
+            return state =>
+            {
+                if (tolerance == 0)
+                    return null;
+                if (state.Traits.HasFlag(CycleTraits.Noisy))
+                    return byDrift(state);
+                return state.Objective is null ? byDistance(state) : byGain(state);
+            };
+        }
+    }
+
+    private static Judge JudgeRemainingGain(double tolerance)
+    {
+        // Under a schedule that may descend, a fall is progress towards its limit too.
+        static double Gain(double before, double after, IState state) =>
+            state.Traits.HasFlag(CycleTraits.Unguarded) ? Math.Abs(after - before) : after - before;
+
+        return new AitkenEstimate<double>(tolerance, ObjectiveOf, Gain, state => state.RoundingError).Judge;
+    }
+
+    private static Judge JudgeRemainingDistance(double tolerance)
+    {
+        double[]? scales = null;
+        return new AitkenEstimate<ScaledValues>(tolerance, Read, LargestChange, _ => ParameterRounding).Judge;
+
+        ScaledValues Read(IState state)
         {
             var blocks = state.Blocks;
-            largest = [.. blocks.Magnitudes().Select((size, i) => Math.Max(size, 0.999 * (largest?[i] ?? 0)))];
-            return (blocks.Values(), largest);
-        };
+            scales = [.. blocks.Magnitudes().Select((size, i) => Math.Max(size, ScaleDecay * (scales?[i] ?? 0)))];
+            return new(blocks.Values(), scales);
+        }
+
+        static double LargestChange(ScaledValues before, ScaledValues after, IState _)
+        {
+            var changes = after.Values - before.Values;
+            return changes.Select((change, i) => change == 0 ? 0 : Math.Abs(change) / after.Scales[i]).Max();
+        }
     }
 
-    private static Func<IState, Status?> Aitken<T>(
-        double tolerance,
-        Func<IState, T> read,
-        Func<T, T, IState, double> progress,
-        Func<IState, double> noise
-    )
-    {
-        var history = new List<T>();
-        var seen = 0;
-        return state =>
-        {
-            if (tolerance == 0 || state.Traits.HasFlag(CycleTraits.Provisional))
-                return null;
-            if (history.Count > 4 * LongestWindow)
-                history.RemoveRange(0, 2 * LongestWindow);
-            history.Add(read(state));
-            var window = Math.Clamp(seen++ / 8, 2, LongestWindow);
-            if (history.Count <= window)
-                return null;
-            var recent = progress(history[^(window + 1)], history[^1], state);
-            if (recent <= noise(state))
-                return Status.Converged;
-            if (recent >= tolerance || history.Count <= 2 * window)
-                return null;
-            var earlier = progress(history[^(2 * window + 1)], history[^(window + 1)], state);
-            return recent < earlier && recent / (1 - recent / earlier) < tolerance ? Status.Converged : null;
-        };
-    }
+    private sealed record ScaledValues(RealVector Values, double[] Scales);
 }

@@ -5,15 +5,24 @@ namespace EmFunctional;
 /// <summary>A symmetric positive definite matrix Σ, with its Cholesky factor.</summary>
 public sealed class Covariance : IEquatable<Covariance>
 {
-    /// <summary>A column counts as collinear when the earlier ones leave less than this share of its variance.</summary>
+    /// <summary>
+    /// A column counts as collinear when the earlier ones leave less than this share of its variance.
+    /// </summary>
     private const double SmallestPivot = 1e-12;
 
-    private RealMatrix? whitener;
-    private RealMatrix? precision;
+    /// <summary>Mirror entries may differ by this much as correlations, which is more than rounding gives.</summary>
+    private const double LargestAsymmetry = 1e-6;
+
+    /// <summary>A smaller variance is about to underflow.</summary>
+    private const double SmallestVariance = 1e-300;
+
+    /// <summary>A column takes part in a collinearity when its standardised slope is above this.</summary>
+    private const double SmallestSlope = 1e-4;
 
     private Covariance(RealMatrix matrix, RealMatrix factor)
     {
-        (Matrix, Cholesky) = (matrix, factor);
+        Matrix = matrix;
+        Cholesky = factor;
         for (var i = 0; i < Dimension; i++)
             LogDeterminant += 2 * Math.Log(factor[i, i]);
     }
@@ -25,10 +34,10 @@ public sealed class Covariance : IEquatable<Covariance>
     public RealMatrix Cholesky { get; }
 
     /// <summary>The lower triangular L⁻¹, which maps a residual to uncorrelated unit variances.</summary>
-    public RealMatrix Whitener => whitener ??= InvertLower(Cholesky);
+    public RealMatrix Whitener => field ??= InvertLower(Cholesky);
 
     /// <summary>Σ⁻¹.</summary>
-    public RealMatrix Precision => precision ??= Gram(Whitener);
+    public RealMatrix Precision => field ??= Gram(Whitener);
 
     /// <summary>log |Σ|.</summary>
     public double LogDeterminant { get; }
@@ -53,30 +62,18 @@ public sealed class Covariance : IEquatable<Covariance>
         var d = matrix.RowCount;
         if (d == 0 || matrix.ColumnCount != d)
             return new EmError.InvalidParameters($"A covariance must be square, not {d} × {matrix.ColumnCount}.");
+
         string Name(int j) => names?.Count == d ? names[j] : $"column {j + 1}";
-        for (var i = 0; i < d; i++)
-        {
-            for (var j = 0; j <= i; j++)
-            {
-                if (!double.IsFinite(matrix[i, j] + matrix[j, i]))
-                    return new EmError.NonFinite($"The covariance of {Name(i)} and {Name(j)} is not finite.");
-                if (Math.Abs(matrix[i, j] - matrix[j, i]) > 1e-6 * Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j]))
-                    return new EmError.InvalidParameters(
-                        $"The covariance is not symmetric in {Name(i)} and {Name(j)}."
-                    );
-            }
-            if (matrix[i, i] < 1e-300)
-                return new EmError.Degenerate($"The variance of {Name(i)} is not positive.") { Columns = [Name(i)] };
-        }
+        if (FaultInEntries(matrix, Name) is { } fault)
+            return fault;
 
         var symmetric = RealMatrix.Generate(d, d, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)]);
         if (Factor(symmetric.ToMathNet()) is { } factor)
             return new Covariance(symmetric, factor);
+
         ValueList<string> involved = [.. Collinear(symmetric.ToMathNet()).Select(Name)];
-        return new EmError.Degenerate($"The covariance is singular: {Text.Words(involved)} are collinear.")
-        {
-            Columns = involved,
-        };
+        var message = $"The covariance is singular: {Text.Words(involved)} are collinear.";
+        return new EmError.Degenerate(message) { Columns = involved };
     }
 
     /// <summary>Uncorrelated columns with variances written in code.</summary>
@@ -109,19 +106,40 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <inheritdoc/>
     public override string ToString() => Matrix.ToString();
 
+    private static EmError? FaultInEntries(RealMatrix matrix, Func<int, string> name)
+    {
+        for (var i = 0; i < matrix.RowCount; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                if (!double.IsFinite(matrix[i, j] + matrix[j, i]))
+                    return new EmError.NonFinite($"The covariance of {name(i)} and {name(j)} is not finite.");
+
+                var allowed = LargestAsymmetry * Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j]);
+                if (Math.Abs(matrix[i, j] - matrix[j, i]) > allowed)
+                    return new EmError.InvalidParameters(
+                        $"The covariance is not symmetric in {name(i)} and {name(j)}."
+                    );
+            }
+
+            if (matrix[i, i] < SmallestVariance)
+                return new EmError.Degenerate($"The variance of {name(i)} is not positive.") { Columns = [name(i)] };
+        }
+        return null;
+    }
+
+    /// <summary>The Cholesky factor, or null if some column is collinear with those before it.</summary>
     private static Matrix<double>? Factor(Matrix<double> matrix)
     {
         try
         {
             var factor = matrix.Cholesky().Factor;
-            return Enumerable
-                .Range(0, matrix.RowCount)
-                .All(i => factor[i, i] * factor[i, i] >= SmallestPivot * matrix[i, i])
-                ? factor
-                : null;
+            bool KeepsSomeVariance(int i) => factor[i, i] * factor[i, i] >= SmallestPivot * matrix[i, i];
+            return Enumerable.Range(0, matrix.RowCount).All(KeepsSomeVariance) ? factor : null;
         }
         catch (ArgumentException)
         {
+            // This is how MathNet says that the matrix is not positive definite.
             return null;
         }
     }
@@ -129,14 +147,13 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <summary>The first column that earlier ones explain, and those that take part in explaining it.</summary>
     private static IEnumerable<int> Collinear(Matrix<double> matrix)
     {
-        var last = Enumerable
-            .Range(1, matrix.RowCount - 1)
-            .First(j => Factor(matrix.SubMatrix(0, j + 1, 0, j + 1)) is null);
-        var slopes = matrix.SubMatrix(0, last, 0, last).Cholesky().Solve(matrix.Column(last, 0, last));
-        return Enumerable
-            .Range(0, last)
-            .Where(j => Math.Abs(slopes[j]) * Math.Sqrt(matrix[j, j] / matrix[last, last]) > 1e-4)
-            .Append(last);
+        Matrix<double> Leading(int size) => matrix.SubMatrix(0, size, 0, size);
+
+        var explained = Enumerable.Range(1, matrix.RowCount - 1).First(j => Factor(Leading(j + 1)) is null);
+        var slopes = Leading(explained).Cholesky().Solve(matrix.Column(explained, 0, explained));
+        bool TakesPart(int j) =>
+            Math.Abs(slopes[j]) * Math.Sqrt(matrix[j, j] / matrix[explained, explained]) > SmallestSlope;
+        return Enumerable.Range(0, explained).Where(TakesPart).Append(explained);
     }
 
     /// <summary>Forward substitution, which MathNet offers only inside a full solve.</summary>
@@ -150,19 +167,27 @@ public sealed class Covariance : IEquatable<Covariance>
             var row = inverse.AsSpan(i * d, i + 1);
             row[i] = 1;
             for (var k = 0; k < i; k++)
-            for (var j = 0; j <= k; j++)
-                row[j] -= l[i * d + k] * inverse[k * d + j];
+            {
+                for (var j = 0; j <= k; j++)
+                    row[j] -= l[i * d + k] * inverse[k * d + j];
+            }
             for (var j = 0; j <= i; j++)
                 row[j] /= l[i * d + i];
         }
         return RealMatrix.Of(d, d, inverse);
     }
 
-    private static RealMatrix Gram(RealMatrix lower) => RealMatrix.Generate(lower.RowCount, lower.RowCount, (i, j) =>
+    /// <summary>AᵀA for a lower triangular A.</summary>
+    private static RealMatrix Gram(RealMatrix lower)
+    {
+        return RealMatrix.Generate(lower.RowCount, lower.RowCount, Entry);
+
+        double Entry(int i, int j)
         {
             var sum = 0.0;
             for (var k = Math.Max(i, j); k < lower.RowCount; k++)
                 sum += lower[k, i] * lower[k, j];
             return sum;
-        });
+        }
+    }
 }

@@ -1,51 +1,68 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace EmFunctional;
 
-/// <summary>MathNet's LU solve, which by itself returns NaN or noise for a singular matrix, with a test that does not depend on units.</summary>
+/// <summary>
+/// MathNet's LU solve, which by itself returns NaN or noise for a singular matrix, with a test that does not depend on
+/// units.
+/// </summary>
 internal static class LinearSystem
 {
+    /// <summary>At a larger condition number, hardly a digit of the solution is right.</summary>
     private const double WorstCondition = 1e14;
+
+    /// <summary>Each round halves the exponents, of which a double has about 2¹¹.</summary>
+    private const int MostScalingRounds = 12;
 
     public static RealMatrix Solve(RealMatrix matrix, RealMatrix right)
     {
         var d = matrix.RowCount;
         if (matrix.ColumnCount != d || right.RowCount != d || d == 0)
-            throw new ArgumentException(
-                $"A {d} × {matrix.ColumnCount} matrix cannot be solved for {right.RowCount} rows.",
-                nameof(right)
-            );
+        {
+            var message = $"A {d} × {matrix.ColumnCount} matrix cannot be solved for {right.RowCount} rows.";
+            throw new ArgumentException(message, nameof(right));
+        }
+
         var scaled = matrix.ToMathNet();
         if (!scaled.ForAll(double.IsFinite))
             throw new EmException(new EmError.NonFinite($"The matrix to solve, {matrix}, is not finite."));
 
-        // Ruiz's scaling: each round halves the logarithm of every row's and column's largest entry.
-        var (down, across) = (Enumerable.Repeat(1.0, d).ToArray(), Enumerable.Repeat(1.0, d).ToArray());
-        for (var round = 0; round < 12; round++)
+        var (rowFactors, columnFactors) = Equilibrate(scaled);
+        var lu = scaled.LU();
+        var inverse = lu.Inverse();
+        var isRegular = inverse.ForAll(double.IsFinite) && scaled.L1Norm() * inverse.L1Norm() < WorstCondition;
+        if (!isRegular)
         {
-            var (rows, columns) = (
-                scaled.RowNorms(double.PositiveInfinity).Select(Shrink).ToArray(),
-                scaled.ColumnNorms(double.PositiveInfinity).Select(Shrink).ToArray()
-            );
-            if (rows.Concat(columns).All(factor => factor == 1))
-                break;
-            scaled.MapIndexedInplace((i, j, value) => value * rows[i] * columns[j]);
-            for (var i = 0; i < d; i++)
-                (down[i], across[i]) = (down[i] * rows[i], across[i] * columns[i]);
+            var message = $"The {d} × {d} matrix to solve is singular: columns are collinear, or too few rows count.";
+            throw new EmException(new EmError.Degenerate(message));
         }
 
-        var lu = scaled.LU();
-        return
-            lu.Inverse() is var inverse
-            && inverse.ForAll(double.IsFinite)
-            && scaled.L1Norm() * inverse.L1Norm() < WorstCondition
-            ? lu.Solve(right.ToMathNet().MapIndexed((i, _, value) => value * down[i]))
-                .MapIndexed((i, _, value) => value * across[i])
-            : throw new EmException(
-                new EmError.Degenerate(
-                    $"The {d} × {d} matrix to solve is singular: columns are collinear, or too few rows count."
-                )
-            );
+        var scaledRight = right.ToMathNet().MapIndexed((i, _, value) => value * rowFactors[i]);
+        return lu.Solve(scaledRight).MapIndexed((i, _, value) => value * columnFactors[i]);
     }
 
-    /// <summary>A power of two, so that scaling rounds nothing.</summary>
-    private static double Shrink(double largest) => largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest) / 2) : 1;
+    /// <summary>Ruiz's scaling, in place: it brings the largest entry of every row and column near one.</summary>
+    private static (double[] RowFactors, double[] ColumnFactors) Equilibrate(Matrix<double> matrix)
+    {
+        var rowFactors = Enumerable.Repeat(1.0, matrix.RowCount).ToArray();
+        var columnFactors = Enumerable.Repeat(1.0, matrix.RowCount).ToArray();
+        for (var round = 0; round < MostScalingRounds; round++)
+        {
+            var rows = matrix.RowNorms(double.PositiveInfinity).Select(InverseRoot).ToArray();
+            var columns = matrix.ColumnNorms(double.PositiveInfinity).Select(InverseRoot).ToArray();
+            if (rows.Concat(columns).All(factor => factor == 1))
+                break;
+
+            matrix.MapIndexedInplace((i, j, value) => value * rows[i] * columns[j]);
+            for (var i = 0; i < matrix.RowCount; i++)
+            {
+                rowFactors[i] *= rows[i];
+                columnFactors[i] *= columns[i];
+            }
+        }
+        return (rowFactors, columnFactors);
+    }
+
+    /// <summary>The power of two near 1/√largest, so that scaling rounds nothing.</summary>
+    private static double InverseRoot(double largest) => largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest) / 2) : 1;
 }

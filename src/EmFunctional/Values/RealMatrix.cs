@@ -7,8 +7,12 @@ public sealed record RealMatrix
 {
     private readonly RealVector entries;
 
-    internal RealMatrix(int rows, int columns, RealVector entries) =>
-        (RowCount, ColumnCount, this.entries) = (rows, columns, entries);
+    internal RealMatrix(int rows, int columns, RealVector entries)
+    {
+        RowCount = rows;
+        ColumnCount = columns;
+        this.entries = entries;
+    }
 
     /// <summary>The number of rows.</summary>
     public int RowCount { get; }
@@ -27,27 +31,29 @@ public sealed record RealMatrix
     {
         get
         {
-            var (down, across) = (rows.GetOffsetAndLength(RowCount), columns.GetOffsetAndLength(ColumnCount));
+            var down = rows.GetOffsetAndLength(RowCount);
+            var across = columns.GetOffsetAndLength(ColumnCount);
             return Generate(down.Length, across.Length, (i, j) => this[down.Offset + i, across.Offset + j]);
         }
     }
 
     /// <summary>Copies values that are listed row after row.</summary>
-    public static RealMatrix Of(int rows, int columns, ReadOnlySpan<double> values) =>
-        rows >= 0 && columns >= 0 && values.Length == (long)rows * columns
-            ? new(rows, columns, RealVector.Of(values))
-            : throw new ArgumentException(
-                $"A {rows} × {columns} matrix cannot hold {values.Length} values.",
-                nameof(values)
-            );
+    public static RealMatrix Of(int rows, int columns, ReadOnlySpan<double> values)
+    {
+        if (rows >= 0 && columns >= 0 && values.Length == (long)rows * columns)
+            return new(rows, columns, RealVector.Of(values));
+        throw new ArgumentException($"A {rows} × {columns} matrix cannot hold {values.Length} values.", nameof(values));
+    }
 
     /// <summary>Computes each entry from its zero-based row and column.</summary>
     public static RealMatrix Generate(int rows, int columns, Func<int, int, double> entry)
     {
         var values = new double[rows * columns];
         for (var i = 0; i < rows; i++)
-        for (var j = 0; j < columns; j++)
-            values[i * columns + j] = entry(i, j);
+        {
+            for (var j = 0; j < columns; j++)
+                values[i * columns + j] = entry(i, j);
+        }
         return new(rows, columns, new RealVector(values));
     }
 
@@ -106,7 +112,9 @@ public sealed record RealMatrix
     public RealVector Diagonal() => RealVector.Generate(Math.Min(RowCount, ColumnCount), i => this[i, i]);
 
     /// <summary>The x for which this times x is <paramref name="right"/>.</summary>
-    /// <exception cref="EmException">The matrix is singular. Inside a step, that ends the run as <see cref="Status.Degenerate"/>.</exception>
+    /// <exception cref="EmException">
+    /// The matrix is singular. Inside a step, that ends the run as <see cref="Status.Degenerate"/>.
+    /// </exception>
     public RealVector Solve(RealVector right) => Solve(new RealMatrix(right.Count, 1, right)).entries;
 
     /// <inheritdoc cref="Solve(RealVector)"/>
@@ -135,10 +143,13 @@ public sealed record RealMatrix
     public override string ToString() =>
         Text.List(Enumerable.Range(0, RowCount).Select(i => Row(i).ToString()), RowCount);
 
-    private static RealMatrix SameShape(RealMatrix a, RealMatrix b, RealVector entries) =>
-        (a.RowCount, a.ColumnCount) == (b.RowCount, b.ColumnCount)
-            ? new(a.RowCount, a.ColumnCount, entries)
-            : throw new ArgumentException(
-                $"The matrices are {a.RowCount} × {a.ColumnCount} and {b.RowCount} × {b.ColumnCount}."
-            );
+    /// <summary>The entries in the shape that both matrices must have.</summary>
+    private static RealMatrix SameShape(RealMatrix a, RealMatrix b, RealVector entries)
+    {
+        if (a.RowCount == b.RowCount && a.ColumnCount == b.ColumnCount)
+            return new(a.RowCount, a.ColumnCount, entries);
+        throw new ArgumentException(
+            $"The matrices are {a.RowCount} × {a.ColumnCount} and {b.RowCount} × {b.ColumnCount}."
+        );
+    }
 }

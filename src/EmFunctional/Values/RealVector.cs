@@ -113,7 +113,8 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
 
     private RealVector Plus(double sign, RealVector other)
     {
-        var (result, added) = (ToArray(), other.values);
+        var result = ToArray();
+        var added = other.values;
         for (var i = SameLength(this, other) - 1; i >= 0; i--)
             result[i] += sign * added[i];
         return new(result);

@@ -7,6 +7,9 @@ namespace EmFunctional;
 [CollectionBuilder(typeof(Simplex), nameof(Of))]
 public sealed record Simplex : IReadOnlyList<double>
 {
+    /// <summary>How far the sum may be from one, which allows for probabilities written to ten digits.</summary>
+    private const double SumTolerance = 1e-9;
+
     private Simplex(RealVector probabilities) => Probabilities = probabilities;
 
     /// <summary>The probabilities as a vector.</summary>
@@ -32,8 +35,9 @@ public sealed record Simplex : IReadOnlyList<double>
     public static Simplex Of(params double[] probabilities) => Of(probabilities.AsSpan());
 
     /// <summary>
-    /// Normalises without underflow: the E-step for a row's hidden class. From the log joint density of each class, it gives their
-    /// probabilities and the row's log-likelihood. Where that is not finite the probabilities are equal, and a run reports it.
+    /// Normalises without underflow: the E-step for a row's hidden class. From the log joint density of each class, it
+    /// gives their probabilities and the row's log-likelihood. Where that is not finite the probabilities are equal,
+    /// and a run reports it.
     /// </summary>
     public static (Simplex Probabilities, double LogTotal) FromLogs(IEnumerable<double> logs)
     {
@@ -42,10 +46,13 @@ public sealed record Simplex : IReadOnlyList<double>
         if (!double.IsFinite(top))
             return (Uniform(values.Length), top);
         var shares = RealVector.Generate(values.Length, i => Math.Exp(values[i] - top));
-        return (new(shares / shares.Sum()), top + Math.Log(shares.Sum()));
+        var total = shares.Sum();
+        return (new(shares / total), top + Math.Log(total));
     }
 
-    /// <summary>Divides counts by their total: the M-step of a multinomial. Fails when one is negative or all are zero.</summary>
+    /// <summary>
+    /// Divides counts by their total: the M-step of a multinomial. Fails when one is negative or all are zero.
+    /// </summary>
     public static Either<EmError, Simplex> FromCounts(RealVector counts)
     {
         var total = counts.Sum();
@@ -80,5 +87,6 @@ public sealed record Simplex : IReadOnlyList<double>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    internal static bool IsValid(RealVector values) => values.All(p => p >= 0) && Math.Abs(values.Sum() - 1) <= 1e-9;
+    internal static bool IsValid(RealVector values) =>
+        values.All(p => p >= 0) && Math.Abs(values.Sum() - 1) <= SumTolerance;
 }

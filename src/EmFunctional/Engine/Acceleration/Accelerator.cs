@@ -1,182 +1,148 @@
 namespace EmFunctional;
 
 /// <summary>
-/// What the accelerators share. They extrapolate the values themselves, in which EM is closest to linear: affine combinations keep
-/// simplex sums and held values, and a proposal that breaks a bound is refused before it costs a pass.
+/// What the accelerators share. Write F for one plain cycle of the inner schedule and θ for the parameters' values. An
+/// accelerator looks at θ and F(θ), proposes a point further on, and falls back on plain cycles if that is no better.
 /// </summary>
 internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TParams, TStats> inner)
     : EmSchedule<TParams, TStats>
 {
-    /// <summary>A proposal keeps at least this share of a bounded value, because EM is slow to leave a boundary and cannot leave zero.</summary>
-    private const double ClosestApproach = 0.01;
+    /// <summary>The plain cycle has stopped moving when no value changes by this share of its scale.</summary>
+    private const double NegligibleChange = 1e-12;
+
+    /// <summary>No stopping rule takes a larger gain for convergence.</summary>
+    private const double SlightGain = 1e-2;
 
     public sealed override string ToString() => $"{name}({inner})";
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow)
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before)
     {
-        var checkedInner = inner.Analyze(
-            model,
-            flow with
-            {
-                Statistics = ScheduleAnalysis.Grade.Unusable,
-                Traits = CycleTraits.None,
-            }
-        );
-        return (
-            checkedInner with
-            {
-                Statistics = ScheduleAnalysis.Grade.Unusable,
-                Previous = ToString(),
-                Traits = flow.Traits | checkedInner.Traits,
-            }
-        )
-            .Fail(model.Lacks("Acceleration", Piece.LogLikelihood, Piece.Coordinates))
-            .Fail(
-                checkedInner.Traits.HasFlag(CycleTraits.Noisy)
-                    ? new EmError.InvalidSchedule($"{inner} is random, so it cannot be accelerated.")
-                    : null
-            );
+        // The inner schedule runs from proposed points, so it must make its own E-step, and none of its is left over.
+        var entering = before with { Statistics = StatisticsState.Stale, Traits = CycleTraits.None };
+        var inside = inner.Analyze(model, entering);
+        var after = inside with
+        {
+            Statistics = StatisticsState.Stale,
+            LastUpdate = ToString(),
+            Traits = before.Traits | inside.Traits,
+        };
+
+        after = after.Fail(model.Lacks("Acceleration", Piece.LogLikelihood, Piece.Coordinates));
+        if (inside.Traits.HasFlag(CycleTraits.Noisy))
+            return after.Fail(new EmError.InvalidSchedule($"{inner} is random, so it cannot be accelerated."));
+        return after;
     }
 
     internal sealed override Position<TParams, TStats> Advance(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
     )
     {
-        var quiet = runner.Unwatched;
-        var here = quiet.Score(position);
-        var stepped = Map(quiet, here);
-        var next =
-            stepped.Failure is not null || HasArrived(runner, here, stepped)
-                ? stepped
-                : Confirm(quiet, here, stepped, Extrapolate(quiet, here, stepped));
-        return runner.Report(
-            ToString(),
-            (next.Traits & CycleTraits.Unguarded) == 0 ? StepKind.Likelihood : StepKind.Unguarded,
-            [],
-            position,
-            next
-        );
+        var next = Accelerate(context.Unobserved, position);
+        var kind = next.Traits.HasFlag(CycleTraits.Unguarded) ? StepKind.Unguarded : StepKind.Likelihood;
+        return context.Report(ToString(), kind, updates: [], position, next);
     }
 
-    /// <summary>The next position, given the current one, scored, and the plain cycle from it.</summary>
+    /// <summary>The next position.</summary>
+    /// <param name="context">The model.</param>
+    /// <param name="current">θ, scored.</param>
+    /// <param name="plain">F(θ), not yet scored.</param>
     protected abstract Position<TParams, TStats> Extrapolate(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> here,
-        Position<TParams, TStats> stepped
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> current,
+        Position<TParams, TStats> plain
     );
 
-    protected Position<TParams, TStats> Map(RunContext<TParams, TStats> runner, Position<TParams, TStats> from) =>
-        from.Failure is null ? inner.Advance(runner, from) : from;
+    /// <summary>F: one cycle of the inner schedule.</summary>
+    protected Position<TParams, TStats> PlainCycle(
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> from
+    ) => from.Failure is null ? inner.Advance(context, from) : from;
 
-    protected static RealVector Values(RunContext<TParams, TStats> runner, Position<TParams, TStats> position) =>
-        runner.Model.Coordinates.Values(position.Parameters);
+    protected static RealVector Values(RunContext<TParams, TStats> context, Position<TParams, TStats> position) =>
+        context.Model.Coordinates.Values(position.Parameters);
 
-    /// <summary>One over each value's scale, so that lengths do not depend on units.</summary>
-    protected static double[] Weights(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> here,
-        Position<TParams, TStats> stepped
+    protected static ScaledMetric Metric(
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> current,
+        Position<TParams, TStats> plain
     )
     {
-        var other = runner.Model.Coordinates.Blocks(stepped.Parameters).Magnitudes();
-        return
-        [
-            .. runner
-                .Model.Coordinates.Blocks(here.Parameters)
-                .Magnitudes()
-                .Select((size, i) => Math.Max(size, other[i]) is > 1e-300 and var larger ? 1 / larger : 0),
-        ];
+        var coordinates = context.Model.Coordinates;
+        return new(coordinates.Blocks(current.Parameters), coordinates.Blocks(plain.Parameters));
     }
 
-    protected static RealVector Weigh(RealVector change, double[] weights) =>
-        RealVector.Generate(change.Count, i => change[i] * weights[i]);
-
-    /// <summary>The parameters with the given values, unless they are invalid or much nearer a boundary than <paramref name="near"/> is.</summary>
-    protected static Either<EmError, TParams> Propose(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> near,
-        RealVector proposed
+    /// <summary>The proposed values, scored by one pass; null, at no cost, if they are out of bounds.</summary>
+    /// <param name="context">The model.</param>
+    /// <param name="latest">The latest plain cycle, whose counts and memory the proposal takes over.</param>
+    /// <param name="values">The proposal.</param>
+    protected static Position<TParams, TStats>? TryProposal(
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> latest,
+        RealVector values
     )
     {
-        var blocks = runner.Model.Coordinates.Blocks(near.Parameters);
-        var values = proposed.ToArray();
-        for (var (b, offset) = (0, 0); b < blocks.Count; offset += blocks[b++].Values.Count)
-        {
-            var (old, constraint) = (blocks[b].Values, blocks[b].Constraint);
-            if (constraint is Constraint.Real or Constraint.Covariance)
-                continue;
-            var part = values.AsSpan(offset, old.Count);
-            var sum = 0.0;
-            for (var i = 0; i < part.Length; i++)
-            {
-                // A value that the plain cycle has all but sent to its boundary no longer limits the others.
-                if (constraint != Constraint.Positive && old[i] < 1e-12)
-                    part[i] = old[i];
-                if (constraint == Constraint.Probability && 1 - old[i] < 1e-12)
-                    part[i] = old[i];
-                if (
-                    part[i] < ClosestApproach * old[i]
-                    || (constraint == Constraint.Probability && 1 - part[i] < ClosestApproach * (1 - old[i]))
-                )
-                    return new EmError.InvalidParameters("The proposal is too near the boundary.");
-                sum += part[i];
-            }
-            // A sum that drifts from one by 1e-12 would pass for a gain of n × 1e-12.
-            if (constraint == Constraint.Simplex)
-                for (var i = 0; i < part.Length; i++)
-                    part[i] /= sum;
-        }
-        return runner
-            .Model.Coordinates.FromValues(near.Parameters, blocks, values)
-            .Bind(parameters => ConstrainedStep.Restore(runner.Model, parameters, near.Parameters));
+        if (!Proposal.WithinBounds(context.Model, latest.Parameters, values).TryGet(out var parameters, out _))
+            return null;
+        return context.Score(latest with { Parameters = parameters, Scored = null });
     }
 
-    protected static Position<TParams, TStats> Try(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> origin,
-        TParams proposal
-    ) => runner.Score(origin with { Parameters = proposal, Scored = null });
+    /// <summary>Whether a scored position is at least as good as the current one, up to rounding.</summary>
+    protected static bool IsNoWorse(Position<TParams, TStats> trial, Position<TParams, TStats> current) =>
+        trial.Objective >= current.Objective - current.RoundingError;
 
-    /// <summary>Where the plain cycle no longer moves, a proposal could only add the error of the extrapolation.</summary>
-    private static bool HasArrived(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> here,
-        Position<TParams, TStats> stepped
+    private Position<TParams, TStats> Accelerate(
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> position
     )
     {
-        var (theta, change, weights) = (
-            Values(runner, here),
-            Values(runner, stepped) - Values(runner, here),
-            Weights(runner, here, stepped)
-        );
-        return Enumerable
-            .Range(0, theta.Count)
-            .All(i =>
-                Math.Abs(change[i]) * weights[i] < 1e-12
-                || Math.Abs(change[i]) <= 4 * Rounding.Epsilon * Math.Abs(theta[i])
-            );
+        var current = context.Score(position);
+        var plain = PlainCycle(context, current);
+        if (plain.Failure is not null || HasStoppedMoving(context, current, plain))
+            return plain;
+
+        var next = Extrapolate(context, current, plain);
+        return GainsLessThanPlainCycle(context.Model, current, plain, next) ? PlainCycle(context, next) : next;
+    }
+
+    /// <summary>Where the plain cycle no longer moves, a proposal could only add the error of extrapolating.</summary>
+    private static bool HasStoppedMoving(
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> current,
+        Position<TParams, TStats> plain
+    )
+    {
+        var theta = Values(context, current);
+        var change = Values(context, plain) - theta;
+        var scaledChange = Metric(context, current, plain).Scaled(change);
+
+        bool IsStill(int i) =>
+            Math.Abs(scaledChange[i]) < NegligibleChange
+            || Math.Abs(change[i]) <= Rounding.FewRoundings * Math.Abs(theta[i]);
+        return Enumerable.Range(0, theta.Count).All(IsStill);
     }
 
     /// <summary>
-    /// A poor proposal can gain next to nothing far from the maximum, which a stopping rule would take for convergence. So a slight
-    /// gain must be at least what the plain cycle is sure to gain, its rise in Q, or else a plain cycle follows it.
+    /// A poor proposal can gain next to nothing far from the maximum, which a stopping rule would take for convergence.
+    /// So a slight gain must be at least what the plain cycle is sure to gain, which is its rise in Q.
     /// </summary>
-    private Position<TParams, TStats> Confirm(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> here,
-        Position<TParams, TStats> stepped,
+    private static bool GainsLessThanPlainCycle(
+        Model<TParams, TStats> model,
+        Position<TParams, TStats> current,
+        Position<TParams, TStats> plain,
         Position<TParams, TStats> next
     )
     {
-        if (next.Failure is not null || next.Scored is null)
-            return next;
-        var (model, gain, statistics) = (runner.Model, next.Objective - here.Objective, here.Scored!.Value.Statistics);
-        if (gain > 1e-2)
-            return next;
-        var sure = model.Has(Piece.Q)
-            ? model.Q(statistics, stepped.Parameters) - model.Q(statistics, here.Parameters)
-            : double.PositiveInfinity;
-        return gain + 4 * here.RoundingError >= sure ? next : Map(runner, next);
+        var isProposal = next.Failure is null && next.Scored is not null;
+        var gain = next.Objective - current.Objective;
+        if (!isProposal || gain > SlightGain)
+            return false;
+        if (!model.Has(Piece.Q))
+            return true;
+
+        var statistics = current.Scored!.Value.Statistics;
+        var riseInQ = model.Q(statistics, plain.Parameters) - model.Q(statistics, current.Parameters);
+        var keepsUp = gain + Rounding.NoiseMargin * current.RoundingError >= riseInQ;
+        return !keepsUp;
     }
 }

@@ -3,83 +3,124 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional;
 
 /// <summary>
-/// Finds the combination of recent residuals f = F(θ) − θ that is shortest, and takes the same combination of the F(θ).
-/// A ridge damps it towards plain EM: it shrinks with each success and grows with each failure, and failing twice restarts.
+/// Anderson mixing. With residuals fⱼ = F(θⱼ) − θⱼ at the latest few points, it finds the combination of them that is
+/// shortest, and takes the same combination of the F(θⱼ):
+/// <code>
+/// γ  = argmin ‖f − Σ γⱼ (fⱼ₊₁ − fⱼ)‖² + λ Σ γⱼ² ‖fⱼ₊₁ − fⱼ‖²
+/// θ′ = F(θ) − Σ γⱼ (F(θⱼ₊₁) − F(θⱼ))
+/// </code>
+/// The ridge λ damps it towards plain EM. It shrinks with each success and grows with each failure, and a second
+/// failure in a row forgets the old points.
 /// </summary>
 internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inner)
     : Accelerator<TParams, TStats>("anderson", inner)
 {
+    /// <summary>
+    /// The most differences that are combined. Older ones describe a part of the map that is left behind.
+    /// </summary>
     private const int Depth = 10;
+
+    /// <summary>The first proposals are damped, since the map is far from linear away from the maximum.</summary>
     private const double FirstRidge = 1e-2;
 
+    /// <summary>The normal equations have a unit diagonal, and this keeps them solvable in double precision.</summary>
+    private const double SmallestRidge = 1e-14;
+
+    /// <summary>A ridge as large as that diagonal halves the correction already.</summary>
+    private const double LargestRidge = 1;
+
+    private const double RidgeShrinkage = 8;
+
+    /// <summary>A failure costs a pass, so it weighs more than a success.</summary>
+    private const double RidgeGrowth = 16;
+
+    /// <summary>
+    /// A correction that is out of bounds is halved, until so little is left that it is not worth a pass.
+    /// </summary>
+    private const double SmallestShare = 0.1;
+
+    /// <summary>The square of a shorter length would underflow.</summary>
+    private const double ShortestLength = 1e-150;
+
     protected override Position<TParams, TStats> Extrapolate(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> here,
-        Position<TParams, TStats> stepped
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> current,
+        Position<TParams, TStats> plain
     )
     {
-        var mapped = Values(runner, stepped);
-        var old = here.Recall<History>(this) ?? new([], FirstRidge, 0);
-        var history = old with
-        {
-            Points =
-            [
-                .. old.Points.TakeLast(Math.Min(Depth, mapped.Count)),
-                new(mapped, mapped - Values(runner, here)),
-            ],
-        };
+        var mapped = Values(context, plain);
+        var residual = mapped - Values(context, current);
+        var earlier = current.Recall<History>(this) ?? History.Empty;
+        var history = earlier.With(new Point(mapped, residual));
         if (history.Points.Count < 2)
-            return stepped.Remember(this, history);
+            return plain.Remember(this, history);
 
-        var (weights, residual) = (Weights(runner, here, stepped), history.Points[^1].Residual);
-        var correction = Correction(history, weights);
+        var metric = Metric(context, current, plain);
+        var correction = Correction(history, metric);
+
         // A saddle is a fixed point too, and lies against the EM step. Going as far the other way leaves it quickly.
-        if (Weigh(correction + residual, weights).Dot(Weigh(residual, weights)) < 0)
-            correction = -1 * correction - residual;
-        for (var share = 1.0; share > 0.1; share /= 2)
+        var opposesPlainStep = metric.Dot(correction + residual, residual) < 0;
+        if (opposesPlainStep)
+            correction = -correction - residual;
+
+        for (var share = 1.0; share > SmallestShare; share /= 2)
         {
-            if (!Propose(runner, stepped, mapped + share * correction).TryGet(out var proposal, out _))
+            if (TryProposal(context, plain, mapped + share * correction) is not { } proposal)
                 continue;
-            var tried = Try(runner, stepped, proposal);
-            if (tried.Objective >= here.Objective - here.RoundingError)
-                return tried.Remember(this, history with { Ridge = Math.Max(history.Ridge / 8, 1e-14), Failures = 0 });
-            stepped = stepped.ChargedWith(tried);
-            break;
+            if (IsNoWorse(proposal, current))
+                return proposal.Remember(this, history.AfterSuccess());
+            return plain.ChargedWith(proposal).Remember(this, history.AfterFailure());
         }
-        return stepped.Remember(
-            this,
-            new History(
-                history.Failures > 0 ? [history.Points[^1]] : history.Points,
-                Math.Min(history.Ridge * 16, 1),
-                history.Failures > 0 ? 0 : 1
-            )
-        );
+        return plain.Remember(this, history.AfterFailure());
     }
 
-    private static RealVector Correction(History history, double[] weights)
+    /// <summary>
+    /// θ′ − F(θ). The normal equations are for differences of unit length, to which the ridge is added.
+    /// </summary>
+    private static RealVector Correction(History history, ScaledMetric metric)
     {
-        var (points, m) = (history.Points, history.Points.Count - 1);
-        var changes = Enumerable
+        var points = history.Points;
+        var m = points.Count - 1;
+        var residual = metric.Scaled(points[^1].Residual);
+        var differences = Enumerable
             .Range(0, m)
-            .Select(j => Weigh(points[j + 1].Residual - points[j].Residual, weights))
+            .Select(j => metric.Scaled(points[j + 1].Residual - points[j].Residual))
             .ToArray();
-        var lengths = changes.Select(change => Math.Max(Math.Sqrt(change.Dot(change)), 1e-150)).ToArray();
-        var residual = Weigh(points[^1].Residual, weights);
-        var below = Matrix<double>.Build.Dense(m, m, (i, j) =>
-            j < i ? changes[i].Dot(changes[j]) / (lengths[i] * lengths[j]) : 0
-        );
-        var gram =
-            below
-            + below.Transpose()
-            + Matrix<double>.Build.DenseDiagonal(m, m, j => (lengths[j] > 1e-150 ? 1 : 0) + history.Ridge);
-        var gamma = gram.Solve(Vector<double>.Build.Dense(m, j => changes[j].Dot(residual) / lengths[j]));
-        return Enumerable
-            .Range(0, m)
-            .Select(j => gamma[j] / lengths[j] * (points[j].Mapped - points[j + 1].Mapped))
-            .Aggregate((a, b) => a + b);
+        var lengths = Array.ConvertAll(differences, change => Math.Max(Math.Sqrt(change.Dot(change)), ShortestLength));
+
+        double Cosine(int i, int j) => differences[i].Dot(differences[j]) / (lengths[i] * lengths[j]);
+        double Diagonal(int j) => (lengths[j] > ShortestLength ? 1 : 0) + history.Ridge;
+        var lower = Matrix<double>.Build.Dense(m, m, (i, j) => j < i ? Cosine(i, j) : 0);
+        var gram = lower + lower.Transpose() + Matrix<double>.Build.DenseDiagonal(m, m, Diagonal);
+        var projections = Vector<double>.Build.Dense(m, j => differences[j].Dot(residual) / lengths[j]);
+        var solution = gram.Solve(projections);
+
+        RealVector Term(int j) => solution[j] / lengths[j] * (points[j].Mapped - points[j + 1].Mapped);
+        return Enumerable.Range(0, m).Select(Term).Aggregate((sum, term) => sum + term);
     }
 
+    /// <summary>F(θ) and F(θ) − θ at one θ.</summary>
     private sealed record Point(RealVector Mapped, RealVector Residual);
 
-    private sealed record History(ValueList<Point> Points, double Ridge, int Failures);
+    /// <summary>The memory: the latest points from old to new, λ, and whether the last proposal failed.</summary>
+    private sealed record History(ValueList<Point> Points, double Ridge, bool JustFailed)
+    {
+        public static readonly History Empty = new([], FirstRidge, JustFailed: false);
+
+        /// <summary>More differences than there are values could not be independent.</summary>
+        public History With(Point latest) =>
+            this with
+            {
+                Points = [.. Points.TakeLast(Math.Min(Depth, latest.Mapped.Count)), latest],
+            };
+
+        public History AfterSuccess() =>
+            new(Points, Math.Max(Ridge / RidgeShrinkage, SmallestRidge), JustFailed: false);
+
+        public History AfterFailure()
+        {
+            var ridge = Math.Min(Ridge * RidgeGrowth, LargestRidge);
+            return JustFailed ? new([Points[^1]], ridge, JustFailed: false) : new(Points, ridge, JustFailed: true);
+        }
+    }
 }

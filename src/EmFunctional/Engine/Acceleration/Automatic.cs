@@ -1,33 +1,41 @@
 namespace EmFunctional;
 
-/// <summary>Picks an accelerator in the first iteration. A numerical score costs in proportion to the parameters, so quasi-Newton is for few.</summary>
+/// <summary>Picks an accelerator in the first iteration, and keeps it for the run.</summary>
 internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inner) : EmSchedule<TParams, TStats>
 {
+    /// <summary>
+    /// A numerical score costs in proportion to the parameters, so quasi-Newton is only for this few.
+    /// </summary>
     private const int MostForQuasiNewton = 12;
 
     public override string ToString() => $"auto({inner})";
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
-        Applies(model) ? inner.Anderson().Analyze(model, flow) : inner.Analyze(model, flow);
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before) =>
+        CanAccelerate(model) ? inner.Anderson().Analyze(model, before) : inner.Analyze(model, before);
 
     internal override Position<TParams, TStats> Advance(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
     )
     {
         if (position.Recall<EmSchedule<TParams, TStats>>(this) is { } chosen)
-            return chosen.Advance(runner, position);
-        var model = runner.Model;
-        var choice =
-            !Applies(model) ? inner
-            : (model.Has(Piece.Q) || model.Has(Piece.Score))
-            && model.Movable(position.Parameters, []).Count(free => free) <= MostForQuasiNewton
-                ? inner.QuasiNewton()
-            : inner.Anderson();
-        return choice.Advance(runner, position.Remember(this, choice));
+            return chosen.Advance(context, position);
+
+        var choice = Choose(context.Model, position.Parameters);
+        return choice.Advance(context, position.Remember(this, choice));
     }
 
-    private bool Applies(Model<TParams, TStats> model) =>
+    private EmSchedule<TParams, TStats> Choose(Model<TParams, TStats> model, TParams parameters)
+    {
+        if (!CanAccelerate(model))
+            return inner;
+
+        var hasScore = model.Has(Piece.Q) || model.Has(Piece.Score);
+        var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
+        return hasScore && freeValues <= MostForQuasiNewton ? inner.QuasiNewton() : inner.Anderson();
+    }
+
+    private bool CanAccelerate(Model<TParams, TStats> model) =>
         model.Has(Piece.LogLikelihood)
         && model.Has(Piece.Coordinates)
         && inner.Analyze(model, ScheduleAnalysis.CycleStart) is { Traits: CycleTraits.None, Failure: null };

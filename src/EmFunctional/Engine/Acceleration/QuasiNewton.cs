@@ -1,83 +1,127 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Near the maximum the EM step is the score g times the inverse complete information. That serves as the initial inverse Hessian of
-/// limited-memory BFGS, whose updates then learn the missing information. The score comes with the statistics, at no further pass.
+/// Near the maximum the EM step is the score g times the inverse complete information. That serves as the initial
+/// inverse Hessian of limited-memory BFGS, whose updates then learn the missing information (QN2 of Jamshidian and
+/// Jennrich 1997). The score comes with the statistics, at no further pass.
 /// </summary>
 internal sealed class QuasiNewton<TParams, TStats>(EmSchedule<TParams, TStats> inner)
     : Accelerator<TParams, TStats>("quasinewton", inner)
 {
+    /// <summary>The secant pairs that are kept, as is usual for limited-memory BFGS.</summary>
     private const int Depth = 10;
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
-        base.Analyze(model, flow)
-            .Fail(model.Has(Piece.Score) ? null : model.Lacks("Quasi-Newton acceleration", Piece.Q));
+    /// <summary>
+    /// Each trial of the line search costs a pass, and after this many the plain cycle is the better buy.
+    /// </summary>
+    private const int MostTrials = 2;
+
+    /// <summary>A shorter step along the direction is not worth a pass.</summary>
+    private const double ShortestStep = 1e-3;
+
+    /// <summary>Armijo's condition: a step must gain this share of what its slope promises.</summary>
+    private const double SufficientGain = 1e-4;
+
+    /// <summary>Backtracking keeps at least this share of a step, since the parabola is only a guess.</summary>
+    private const double LeastKept = 0.1;
+
+    /// <summary>It keeps at most this share, so that the next trial is really another.</summary>
+    private const double MostKept = 0.5;
+
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before)
+    {
+        var noScore = model.Has(Piece.Score) ? null : model.Lacks("Quasi-Newton acceleration", Piece.Q);
+        return base.Analyze(model, before).Fail(noScore);
+    }
 
     protected override Position<TParams, TStats> Extrapolate(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> here,
-        Position<TParams, TStats> stepped
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> current,
+        Position<TParams, TStats> plain
     )
     {
-        var theta = Values(runner, here);
-        var point = new Point(
-            theta,
-            Scores.OfValues(runner.Model, here.Scored!.Value.Statistics, here.Parameters),
-            Values(runner, stepped) - theta
-        );
-        var old = here.Recall<History>(this);
-        if (old is null || !point.Score.All(double.IsFinite))
-            return stepped.Remember(this, new History(point, [], 1));
+        var theta = Values(context, current);
+        var score = Scores.OfValues(context.Model, current.Scored!.Value.Statistics, current.Parameters);
+        var point = new Point(theta, score, EmStep: Values(context, plain) - theta);
+        if (current.Recall<History>(this) is not { } earlier || !score.All(double.IsFinite))
+            return plain.Remember(this, History.StartingAt(point));
 
-        var pair = new Point(theta - old.Last.Theta, old.Last.Score - point.Score, old.Last.Step - point.Step);
-        var concave = pair.Theta.Dot(pair.Score) > 0;
-        var history = new History(
-            point,
-            concave ? [.. old.Pairs.TakeLast(Depth - 1), pair] : [],
-            concave ? 1 : 2 * old.Stretch
-        );
+        var history = earlier.With(point);
         var direction = history.Stretch * Direction(history);
-        var slope = direction.Dot(point.Score);
-        for (var (length, tries) = (1.0, 0); slope > 0 && tries < 2 && length > 1e-3; )
+        var slope = direction.Dot(score);
+
+        var fallback = plain;
+        var length = 1.0;
+        var trials = 0;
+        while (slope > 0 && trials < MostTrials && length > ShortestStep)
         {
-            if (!Propose(runner, stepped, theta + length * direction).TryGet(out var proposal, out _))
+            if (TryProposal(context, fallback, theta + length * direction) is not { } proposal)
             {
                 length /= 2;
                 continue;
             }
 
-            var tried = Try(runner, stepped, proposal);
-            var gain = tried.Objective - here.Objective;
-            if (gain >= 1e-4 * length * slope - 4 * here.RoundingError)
-                return tried.Remember(this, history);
-            // The top of the parabola through what is known.
-            (stepped, length, tries) = (
-                stepped.ChargedWith(tried),
-                length * Math.Clamp(0.5 * length * slope / (length * slope - gain), 0.1, 0.5),
-                tries + 1
-            );
+            var gain = proposal.Objective - current.Objective;
+            if (gain >= SufficientGain * length * slope - Rounding.NoiseMargin * current.RoundingError)
+                return proposal.Remember(this, history);
+
+            // Go back to the top of the parabola that has this slope at zero and this gain at the length.
+            var shareToTop = 0.5 * length * slope / (length * slope - gain);
+            length *= Math.Clamp(shareToTop, LeastKept, MostKept);
+            fallback = fallback.ChargedWith(proposal);
+            trials++;
         }
-        return stepped.Remember(this, new History(point, [], 1));
+        return fallback.Remember(this, History.StartingAt(point));
     }
 
-    /// <summary>The two-loop recursion. The initial matrix is known only through the EM steps, which is enough because it is linear.</summary>
+    /// <summary>
+    /// The two-loop recursion for H g. The initial matrix H₀ is known only through the EM steps, which are H₀ times the
+    /// scores. That is enough, because r = H₀ q can be updated alongside q.
+    /// </summary>
     private static RealVector Direction(History history)
     {
-        var (q, r, pairs) = (history.Last.Score, history.Last.Step, history.Pairs);
+        var pairs = history.Pairs;
         var alpha = new double[pairs.Count];
+        var q = history.Last.Score;
+        var r = history.Last.EmStep;
+
         for (var i = pairs.Count - 1; i >= 0; i--)
         {
-            alpha[i] = pairs[i].Theta.Dot(q) / pairs[i].Theta.Dot(pairs[i].Score);
-            (q, r) = (q - alpha[i] * pairs[i].Score, r - alpha[i] * pairs[i].Step);
+            var (s, y, h0y) = pairs[i];
+            alpha[i] = s.Dot(q) / s.Dot(y);
+            q -= alpha[i] * y;
+            r -= alpha[i] * h0y;
         }
+
         for (var i = 0; i < pairs.Count; i++)
-            r += (alpha[i] - pairs[i].Score.Dot(r) / pairs[i].Theta.Dot(pairs[i].Score)) * pairs[i].Theta;
+        {
+            var (s, y, _) = pairs[i];
+            var beta = y.Dot(r) / s.Dot(y);
+            r += (alpha[i] - beta) * s;
+        }
         return r;
     }
 
-    /// <summary>Parameters, score and EM step, or the changes in those between two iterations.</summary>
-    private sealed record Point(RealVector Theta, RealVector Score, RealVector Step);
+    /// <summary>θ, with the score and F(θ) − θ there.</summary>
+    private sealed record Point(RealVector Theta, RealVector Score, RealVector EmStep);
 
-    /// <summary>Where the objective is not concave there is no curvature to learn, so the EM step is stretched further each time.</summary>
-    private sealed record History(Point Last, ValueList<Point> Pairs, double Stretch);
+    /// <summary>Between two iterations: the step s, the fall y in the score, and the fall H₀y in the EM step.</summary>
+    private sealed record SecantPair(RealVector Step, RealVector ScoreFall, RealVector EmStepFall);
+
+    /// <summary>The memory: the latest point, the pairs from old to new, and a factor on the direction.</summary>
+    private sealed record History(Point Last, ValueList<SecantPair> Pairs, double Stretch)
+    {
+        public static History StartingAt(Point point) => new(point, Pairs: [], Stretch: 1);
+
+        public History With(Point point)
+        {
+            var pair = new SecantPair(point.Theta - Last.Theta, Last.Score - point.Score, Last.EmStep - point.EmStep);
+            var isConcave = pair.Step.Dot(pair.ScoreFall) > 0;
+            if (isConcave)
+                return new(point, [.. Pairs.TakeLast(Depth - 1), pair], Stretch: 1);
+
+            // There is no curvature to learn, so the EM step is stretched further each time.
+            return new(point, Pairs: [], 2 * Stretch);
+        }
+    }
 }

@@ -1,42 +1,69 @@
 namespace EmFunctional;
 
-/// <summary>θ′ = θ + 2αr + α²v with r = F(θ) − θ, v = F(F(θ)) − 2F(θ) + θ and α = ‖r‖/‖v‖, then one more cycle to steady it.</summary>
+/// <summary>
+/// Squared extrapolation (Varadhan and Roland 2008), with their step length S3. From two plain cycles,
+/// <code>
+/// r  = F(θ) − θ
+/// v  = F(F(θ)) − F(θ) − r
+/// α  = ‖r‖ / ‖v‖
+/// θ′ = F(θ + 2αr + α²v)
+/// </code>
+/// The last cycle steadies the proposal, by damping its error in the directions in which EM is fast.
+/// </summary>
 internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner)
     : Accelerator<TParams, TStats>("squarem", inner)
 {
-    private const double Growth = 16;
+    /// <summary>At α = 1 the proposal is two plain cycles, which are already made.</summary>
+    private const double ShortestUsefulStep = 1.01;
+
+    /// <summary>The first limit on α, and the factor by which it grows when a step of that length succeeds.</summary>
+    private const double LimitGrowth = 16;
 
     protected override Position<TParams, TStats> Extrapolate(
-        RunContext<TParams, TStats> runner,
-        Position<TParams, TStats> here,
-        Position<TParams, TStats> stepped
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> current,
+        Position<TParams, TStats> plain
     )
     {
-        var once = runner.Score(stepped);
-        var twice = Map(runner, once);
+        var once = context.Score(plain);
+        var twice = PlainCycle(context, once);
         if (twice.Failure is not null)
-            return stepped.ChargedWith(twice);
+            return plain.ChargedWith(twice);
 
-        var (theta, weights) = (Values(runner, here), Weights(runner, here, stepped));
-        var r = Values(runner, once) - theta;
-        var v = Values(runner, twice) - Values(runner, once) - r;
-        var (wr, wv) = (Weigh(r, weights), Weigh(v, weights));
-        var limit = here.Recall<Limit>(this)?.Alpha ?? Growth;
-        for (var alpha = Math.Min(Math.Sqrt(wr.Dot(wr) / wv.Dot(wv)), limit); alpha > 1.01; alpha = (alpha + 1) / 2)
+        var theta = Values(context, current);
+        var r = Values(context, once) - theta;
+        var v = Values(context, twice) - Values(context, once) - r;
+
+        var metric = Metric(context, current, plain);
+        var limit = current.Recall<StepLimit>(this)?.Alpha ?? LimitGrowth;
+        var alpha = Math.Min(Math.Sqrt(metric.SquaredLength(r) / metric.SquaredLength(v)), limit);
+
+        while (alpha > ShortestUsefulStep)
         {
-            if (!Propose(runner, twice, theta + 2 * alpha * r + alpha * alpha * v).TryGet(out var proposal, out _))
-                continue;
-            var steadied = runner.Score(Map(runner, Try(runner, twice, proposal)));
-            if (steadied.Objective >= here.Objective - here.RoundingError)
-                return steadied.Remember(this, new Limit(alpha == limit ? Growth * limit : limit));
-            // The fall may lie in the fast directions, which further cycles mend.
-            var again = runner.Score(Map(runner, steadied));
-            return again.Objective >= here.Objective - here.RoundingError
-                ? again
-                : twice.ChargedWith(again).Remember(this, new Limit(Math.Max(Growth, alpha / 2)));
+            if (TryProposal(context, twice, theta + 2 * alpha * r + alpha * alpha * v) is { } proposal)
+                return SteadyOrFallBack(proposal);
+
+            // The proposal is out of bounds, so go half the way back to the plain cycles.
+            alpha = (alpha + 1) / 2;
         }
         return twice;
+
+        Position<TParams, TStats> SteadyOrFallBack(Position<TParams, TStats> proposal)
+        {
+            var steadied = context.Score(PlainCycle(context, proposal));
+            if (IsNoWorse(steadied, current))
+                return steadied.Remember(this, new StepLimit(alpha == limit ? LimitGrowth * limit : limit));
+
+            // The fall may lie in the fast directions, which one more cycle mends.
+            var steadiedAgain = context.Score(PlainCycle(context, steadied));
+            if (IsNoWorse(steadiedAgain, current))
+                return steadiedAgain;
+
+            var lowerLimit = new StepLimit(Math.Max(LimitGrowth, alpha / 2));
+            return twice.ChargedWith(steadiedAgain).Remember(this, lowerLimit);
+        }
     }
 
-    private sealed record Limit(double Alpha);
+    /// <summary>The memory: the largest α that the next iteration may use.</summary>
+    private sealed record StepLimit(double Alpha);
 }

@@ -2,9 +2,15 @@ using System.Collections.Immutable;
 
 namespace EmFunctional;
 
-/// <summary>What flows from step to step inside a cycle. Unlike a state it holds the statistics, so only the latest is kept.</summary>
+/// <summary>
+/// What flows from step to step inside a run. Unlike a state it holds the statistics, which may be as large as the
+/// data, so a run keeps only its latest position.
+/// </summary>
 internal sealed record Position<TParams, TStats>(TParams Parameters)
 {
+    /// <summary>Shares of a pass can add up to a hair over a whole number, which must not count as one more.</summary>
+    private const double PassRounding = 1e-6;
+
     /// <summary>The E-step at these very parameters, once a pass has been made.</summary>
     public Expectation<TStats>? Scored { get; init; }
 
@@ -15,12 +21,19 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     public TStats Statistics
     {
         get;
-        init => (field, IsOpen) = (value, false);
+        init
+        {
+            field = value;
+            StatisticsAreCurrent = false;
+        }
     } = default!;
 
-    /// <summary>Whether those are the statistics of <see cref="Scored"/>, so that an E-step has nothing to do.</summary>
-    public bool IsOpen { get; init; }
+    /// <summary>
+    /// Whether those are the statistics of <see cref="Scored"/>, so that an E-step has nothing to do.
+    /// </summary>
+    public bool StatisticsAreCurrent { get; init; }
 
+    /// <summary>The cycle under way, from 1.</summary>
     public int Iteration { get; init; }
 
     /// <summary>Fractional, because a pass over a batch is part of a pass.</summary>
@@ -28,11 +41,13 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
 
     public int MSteps { get; init; }
 
+    /// <summary>The randomness that is left for later steps.</summary>
     public Seed Seed { get; init; }
 
+    /// <summary>What the steps so far have said about the cycle under way.</summary>
     public CycleTraits Traits { get; init; }
 
-    /// <summary>That of the cycle before this one.</summary>
+    /// <summary>The same for the cycle before it.</summary>
     public CycleTraits LastTraits { get; init; }
 
     /// <summary>What steps remember between cycles, each under its own identity.</summary>
@@ -40,29 +55,31 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
 
     public EmError? Failure { get; init; }
 
-    public int Passes => (int)Math.Min(Math.Ceiling(ESteps - 1e-6), int.MaxValue);
+    /// <summary><see cref="ESteps"/> in whole passes.</summary>
+    public int Passes => (int)Math.Min(Math.Ceiling(ESteps - PassRounding), int.MaxValue);
 
     /// <summary>The scored objective; −∞ for a position that failed.</summary>
     public double Objective =>
         Failure is null && Scored?.LogLikelihood is { } value ? value + (LogPrior ?? 0) : double.NegativeInfinity;
 
+    /// <summary>The likely rounding error of the objective.</summary>
     public double RoundingError => Rounding.TypicalError(Scored?.LogLikelihood ?? 0, Scored?.Rounding ?? 0);
 
-    public Position<TParams, TStats> MoveTo(Either<EmError, TParams> next) =>
-        next.TryGet(out var parameters, out var error)
-            ? this with
-            {
-                Parameters = parameters,
-                Scored = null,
-                IsOpen = false,
-                LogPrior = null,
-                MSteps = MSteps + 1,
-            }
-            : this with
-            {
-                Failure = error,
-                MSteps = MSteps + 1,
-            };
+    /// <summary>The position after an M-step, which is yet to be scored, or with the M-step's failure.</summary>
+    public Position<TParams, TStats> MoveTo(Either<EmError, TParams> next)
+    {
+        if (!next.TryGet(out var parameters, out var error))
+            return this with { Failure = error, MSteps = MSteps + 1 };
+
+        return this with
+        {
+            Parameters = parameters,
+            Scored = null,
+            StatisticsAreCurrent = false,
+            LogPrior = null,
+            MSteps = MSteps + 1,
+        };
+    }
 
     public Position<TParams, TStats> NextCycle() =>
         this with
@@ -72,6 +89,10 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
             LastTraits = Traits,
         };
 
+    /// <summary>This position, with more said about its cycle.</summary>
+    public Position<TParams, TStats> Marked(CycleTraits traits) =>
+        traits == CycleTraits.None ? this : this with { Traits = Traits | traits };
+
     /// <summary>This position, charged with all that was spent on the way to one that is abandoned.</summary>
     public Position<TParams, TStats> ChargedWith(Position<TParams, TStats> abandoned) =>
         this with
@@ -80,6 +101,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
             MSteps = abandoned.MSteps,
         };
 
+    /// <summary>What a step last remembered in this run; null the first time.</summary>
     public T? Recall<T>(object owner)
         where T : class => Memory.GetValueOrDefault(owner) as T;
 
@@ -89,7 +111,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
             Memory = Memory.SetItem(owner, memory),
         };
 
-    public State<TParams> ToState(RunInfo<TParams> run, int iteration, CycleTraits cycle) =>
+    public State<TParams> ToState(RunInfo<TParams> run, int iteration, CycleTraits traits) =>
         new(Parameters, run)
         {
             Iteration = iteration,
@@ -97,7 +119,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
             LogPosterior = LogPrior is null ? null : Objective,
             ESteps = Passes,
             MSteps = MSteps,
-            Traits = cycle,
+            Traits = traits,
             RoundingError = RoundingError,
         };
 }

@@ -2,7 +2,10 @@ using System.Collections;
 
 namespace EmFunctional;
 
-/// <summary>The one loop. It owns the failures that any model can have: non-finite values, a fall, and cancellation.</summary>
+/// <summary>
+/// The one loop: a lazy sequence of states, each one cycle of the schedule after the last. It owns the failures that
+/// any model can have, which are non-finite values, a fall of the objective, and cancellation.
+/// </summary>
 internal sealed record Run<TParams, TStats>(
     RunContext<TParams, TStats> Context,
     EmSchedule<TParams, TStats> Schedule,
@@ -12,23 +15,26 @@ internal sealed record Run<TParams, TStats>(
 {
     public IEnumerator<State<TParams>> GetEnumerator()
     {
-        var position = Settle(Validate(Start));
+        var position = OpenFirstCycle();
         var state = position.ToState(Info, Start.Iteration, CycleTraits.None);
+
         while (position.Failure is null)
         {
             yield return state;
-            position =
-                Context.Cancellation.IsCancellationRequested ? position with { Failure = new EmError.Cancelled() }
-                : Info.HasLikelihood ? Schedule.FinishCycle(Context, position)
-                : Settle(Schedule.Advance(Context, position));
+
+            position = RunOneCycle(position);
             if (position.Failure is not null)
                 break;
+
+            // The position has opened the next cycle already, and the state is that of the cycle just completed.
             var next = position.ToState(Info, position.Iteration - 1, position.LastTraits);
-            if (Fell(state, next))
-                position = position with { Failure = Fall(state, next) };
+            if (Falls.Between(state, next))
+                position = position with { Failure = Falls.Explain(state, next, Schedule.ToString()) };
             else
                 state = next;
         }
+
+        // A run that breaks down repeats its last good state, with the cause and all that was spent.
         yield return state with
         {
             ESteps = position.Passes,
@@ -40,59 +46,55 @@ internal sealed record Run<TParams, TStats>(
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
+    /// <summary>The same run, with its first state numbered as the given iteration.</summary>
+    public Run<TParams, TStats> CountingFrom(int iteration) =>
+        this with
+        {
+            Start = Start with { Iteration = iteration },
+        };
+
+    /// <summary>The run step by step, with no check for a fall.</summary>
     public IEnumerable<SubStep<TParams, TStats>> SubSteps()
     {
-        var seen = new List<SubStep<TParams, TStats>>();
-        var watching = Context with { Observer = seen.Add };
-        for (var position = Start; position.Failure is null; seen.Clear())
+        var stepsOfCycle = new List<SubStep<TParams, TStats>>();
+        var observed = Context with { Observer = stepsOfCycle.Add };
+
+        var position = Start;
+        while (position.Failure is null)
         {
-            position = Schedule.Advance(watching, position.NextCycle());
-            foreach (var step in seen)
+            position = Schedule.Advance(observed, position.NextCycle());
+            foreach (var step in stepsOfCycle)
                 yield return step;
+            stepsOfCycle.Clear();
         }
     }
 
-    /// <summary>Scores the position. The same pass opens the next cycle. With no likelihood to show a NaN, the values are checked.</summary>
-    private Position<TParams, TStats> Settle(Position<TParams, TStats> position) =>
-        Info.HasLikelihood ? Context.OpenNextCycle(position) : Validate(position).NextCycle();
+    private Position<TParams, TStats> OpenFirstCycle()
+    {
+        var start = Validated(Start);
+        return Info.HasLikelihood ? Context.OpenNextCycle(start) : start.NextCycle();
+    }
 
-    private Position<TParams, TStats> Validate(Position<TParams, TStats> position) =>
-        position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error
-            ? position with
-            {
-                Failure = error,
-            }
-            : position;
+    /// <summary>
+    /// Runs the schedule once. The E-step that scores the result is also the first of the next cycle.
+    /// </summary>
+    private Position<TParams, TStats> RunOneCycle(Position<TParams, TStats> position)
+    {
+        if (Context.Cancellation.IsCancellationRequested)
+            return position with { Failure = new EmError.Cancelled() };
+        if (Info.HasLikelihood)
+            return Schedule.FinishCycle(Context, position);
 
-    private static bool Fell(State<TParams> before, State<TParams> after) =>
-        after.ObjectiveOrNaN < before.ObjectiveOrNaN
-        && (after.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == 0
-        && before.ObjectiveOrNaN - after.ObjectiveOrNaN
-            > Rounding.ErrorBound(before.ObjectiveOrNaN, Math.Max(before.RoundingError, after.RoundingError));
+        // With no log-likelihood in which a NaN would show, the values themselves are checked.
+        return Validated(Schedule.Advance(Context, position)).NextCycle();
+    }
 
-    private EmError Fall(State<TParams> before, State<TParams> after) =>
-        NearlySingular(before.Parameters, before.ObjectiveOrNaN - after.ObjectiveOrNaN)
-        ?? new EmError.Decreased(
-            $"The {(after.LogPosterior is null ? "log-likelihood" : "log-posterior")} fell by {Text.Number(before.ObjectiveOrNaN - after.ObjectiveOrNaN)}, from {Text.Number(before.ObjectiveOrNaN)}, in iteration "
-                + $"{after.Iteration} of {Schedule}. Some step does not match the likelihood.",
-            before.ObjectiveOrNaN,
-            after.ObjectiveOrNaN
-        ).WithRemedies(Remedy.CheckLaws);
-
-    /// <summary>Inverting a block of a nearly singular covariance loses digits twice over, so a slight fall there is the collapse and not a wrong step.</summary>
-    private EmError? NearlySingular(TParams parameters, double fall) =>
-        (Info.Coordinates?.Blocks(parameters) ?? [])
-            .Where(block =>
-                block.Source is Covariance c
-                && Enumerable.Range(0, c.Dimension).Max(j => c[j, j] * c.Precision[j, j]) is > 1e6 and var condition
-                && fall < 1e-12 * condition * condition
-            )
-            .Select(block =>
-                new EmError.Degenerate(
-                    $"{block.Name} has become nearly singular, and the likelihood may have no maximum."
-                ).WithRemedies(Remedy.UsePrior)
-            )
-            .FirstOrDefault();
+    private Position<TParams, TStats> Validated(Position<TParams, TStats> position)
+    {
+        if (position.Failure is null && Info.Coordinates?.Violation(position.Parameters) is { } error)
+            return position with { Failure = error };
+        return position;
+    }
 
     private static Status StatusOf(EmError failure) =>
         failure switch

@@ -1,44 +1,58 @@
 namespace EmFunctional;
 
-/// <summary>The model against which a schedule is run.</summary>
+/// <summary>What every step of a run is given: the model, and the counted way to make a pass over its data.</summary>
 internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model, CancellationToken Cancellation)
 {
+    /// <summary>Receives each step of a traced run.</summary>
     public Action<SubStep<TParams, TStats>>? Observer { get; init; }
 
     /// <summary>True inside a step that the model derived for its prior.</summary>
     public bool PriorIsDerived { get; init; }
 
-    public RunContext<TParams, TStats> Unwatched => Observer is null ? this : this with { Observer = null };
+    /// <summary>The context for trial steps, which a trace leaves out.</summary>
+    public RunContext<TParams, TStats> Unobserved => Observer is null ? this : this with { Observer = null };
 
     /// <summary>Makes the pass at the position's parameters, unless it has been made.</summary>
-    public Position<TParams, TStats> Score(Position<TParams, TStats> position) =>
-        position.Failure is null && position.Scored is null
-            ? Pass(position, position.Parameters, moves: 0, open: false)
-            : position;
-
-    /// <summary>Scores the position, and opens the next cycle with the same pass.</summary>
-    public Position<TParams, TStats> OpenNextCycle(Position<TParams, TStats> position) =>
-        position.Failure is not null ? position
-        : position.Scored is null ? Pass(position, position.Parameters, moves: 0, open: true)
-        : position.NextCycle();
-
-    /// <summary><c>Open(position.MoveTo(next))</c>. The loop's overhead is mostly copies of the position, and this makes one for three.</summary>
-    public Position<TParams, TStats> OpenNextCycle(Position<TParams, TStats> position, Either<EmError, TParams> next) =>
-        next.IsRight ? Pass(position, (TParams)next, moves: 1, open: true) : position.MoveTo(next);
-
-    /// <summary>The position as a rule inside a schedule sees it, scored if the rule needs that.</summary>
-    public (Position<TParams, TStats> Position, State<TParams> State) Show(
-        Position<TParams, TStats> position,
-        Stop rule
-    )
+    public Position<TParams, TStats> Score(Position<TParams, TStats> position)
     {
-        var seen = rule.ReadsObjective && Model.Has(Piece.LogLikelihood) ? Score(position) : position;
-        return (seen, seen.ToState(Info, seen.Iteration, CycleTraits.None));
+        if (position.Failure is not null || position.Scored is not null)
+            return position;
+        return MakePass(position, position.Parameters, mSteps: 0, opensNextCycle: false);
     }
 
-    public RunInfo<TParams> Info => new(Model.Pieces.Coordinates.Value, Model.Has(Piece.LogLikelihood), []);
+    /// <summary>Scores the position, and opens the next cycle with the statistics of the same pass.</summary>
+    public Position<TParams, TStats> OpenNextCycle(Position<TParams, TStats> position)
+    {
+        if (position.Failure is not null)
+            return position;
+        if (position.Scored is not null)
+            return position.NextCycle();
+        return MakePass(position, position.Parameters, mSteps: 0, opensNextCycle: true);
+    }
 
-    /// <summary>Shows a finished step to the observer, if there is one.</summary>
+    /// <summary>
+    /// The same as <c>OpenNextCycle(position.MoveTo(next))</c>. The loop's overhead is mostly copies of the position,
+    /// and this makes one copy in place of three.
+    /// </summary>
+    public Position<TParams, TStats> MoveAndOpenNextCycle(
+        Position<TParams, TStats> position,
+        Either<EmError, TParams> next
+    ) => next.IsRight ? MakePass(position, (TParams)next, mSteps: 1, opensNextCycle: true) : position.MoveTo(next);
+
+    /// <summary>The position as a rule inside a schedule sees it, scored if the rule needs that.</summary>
+    public (Position<TParams, TStats> Position, State<TParams> State) StateFor(
+        Stop rule,
+        Position<TParams, TStats> position
+    )
+    {
+        var needsPass = rule.ReadsObjective && Model.Has(Piece.LogLikelihood);
+        var seen = needsPass ? Score(position) : position;
+        return (seen, seen.ToState(Model.RunInfo, seen.Iteration, CycleTraits.None));
+    }
+
+    /// <summary>
+    /// Shows a finished step to the observer, if there is one. The pass that scores it is not counted.
+    /// </summary>
     public Position<TParams, TStats> Report(
         string name,
         StepKind kind,
@@ -49,46 +63,65 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
     {
         if (Observer is null)
             return after;
+
         var scored = Model.Has(Piece.LogLikelihood) ? Score(after) : after;
-        Observer(
-            new(after.Iteration, name, kind, updates, before.Parameters, after.Parameters, after.Statistics)
-            {
-                LogLikelihood = scored.Scored?.LogLikelihood,
-                Objective = scored.Scored?.LogLikelihood + (scored.LogPrior ?? 0),
-                RoundingError = scored.RoundingError,
-                Failure = scored.Failure,
-            }
-        );
+        var logLikelihood = scored.Scored?.LogLikelihood;
+        var step = new SubStep<TParams, TStats>(
+            after.Iteration,
+            name,
+            kind,
+            updates,
+            before.Parameters,
+            after.Parameters,
+            after.Statistics
+        )
+        {
+            LogLikelihood = logLikelihood,
+            Objective = logLikelihood + (scored.LogPrior ?? 0),
+            RoundingError = scored.RoundingError,
+            Failure = scored.Failure,
+        };
+        Observer(step);
         return after with { Failure = scored.Failure };
     }
 
-    private Position<TParams, TStats> Pass(Position<TParams, TStats> position, TParams parameters, int moves, bool open)
+    /// <summary>The one place where a run calls the model's E-step.</summary>
+    private Position<TParams, TStats> MakePass(
+        Position<TParams, TStats> position,
+        TParams parameters,
+        int mSteps,
+        bool opensNextCycle
+    )
     {
         var error = Model.TryEstep(parameters, out var expectation);
-        double? logPrior = error is not null || Model.Prior is null ? null : Model.LogPrior(parameters);
+        double? logPrior = error is null && Model.Prior is not null ? Model.LogPrior(parameters) : null;
         if (logPrior is { } value && !double.IsFinite(value))
             error = new EmError.NonFinite(Invariant($"The log-prior is {value} at {parameters}."));
-        return error is not null
-            ? position with
+
+        if (error is not null)
+        {
+            return position with
             {
                 Parameters = parameters,
                 Scored = null,
                 Failure = error,
                 ESteps = position.ESteps + 1,
-                MSteps = position.MSteps + moves,
-            }
-            : position with
-            {
-                Parameters = parameters,
-                Scored = expectation,
-                LogPrior = logPrior,
-                ESteps = position.ESteps + 1,
-                MSteps = position.MSteps + moves,
-                Statistics = open ? expectation.Statistics : position.Statistics,
-                IsOpen = open,
-                Iteration = open ? position.Iteration + 1 : position.Iteration,
-                Traits = open ? CycleTraits.None : position.Traits,
-                LastTraits = open ? position.Traits : position.LastTraits,
+                MSteps = position.MSteps + mSteps,
             };
+        }
+
+        return position with
+        {
+            Parameters = parameters,
+            Scored = expectation,
+            LogPrior = logPrior,
+            ESteps = position.ESteps + 1,
+            MSteps = position.MSteps + mSteps,
+            Statistics = opensNextCycle ? expectation.Statistics : position.Statistics,
+            StatisticsAreCurrent = opensNextCycle,
+            Iteration = opensNextCycle ? position.Iteration + 1 : position.Iteration,
+            Traits = opensNextCycle ? CycleTraits.None : position.Traits,
+            LastTraits = opensNextCycle ? position.Traits : position.LastTraits,
+        };
     }
 }

@@ -11,16 +11,16 @@ public sealed record SubStep<TParams, TStats>
         TParams before,
         TParams after,
         TStats statistics
-    ) =>
-        (Iteration, Name, Kind, Updates, Before, Parameters, Statistics) = (
-            iteration,
-            name,
-            kind,
-            updates,
-            before,
-            after,
-            statistics
-        );
+    )
+    {
+        Iteration = iteration;
+        Name = name;
+        Kind = kind;
+        Updates = updates;
+        Before = before;
+        Parameters = after;
+        Statistics = statistics;
+    }
 
     /// <summary>The cycle that it belongs to, from 1.</summary>
     public int Iteration { get; }
@@ -55,8 +55,10 @@ public sealed record SubStep<TParams, TStats>
     internal double RoundingError { get; init; }
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        Invariant(
-            $"{Iteration} {Name}: {Failure?.Message ?? Invariant($"{Parameters}")}{(Objective is { } value ? $", objective {Text.Number(value)}" : "")}"
-        );
+    public override string ToString()
+    {
+        var outcome = Failure?.Message ?? Invariant($"{Parameters}");
+        var score = Objective is { } value ? $", objective {Text.Number(value)}" : "";
+        return Invariant($"{Iteration} {Name}: {outcome}{score}");
+    }
 }

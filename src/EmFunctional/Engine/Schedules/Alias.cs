@@ -8,16 +8,16 @@ internal sealed class Alias<TParams, TStats>(
 {
     public override string ToString() => name;
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
-        resolve(model).Analyze(model, flow);
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before) =>
+        resolve(model).Analyze(model, before);
 
     internal override Position<TParams, TStats> Advance(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
-    ) => resolve(runner.Model).Advance(runner, position);
+    ) => resolve(context.Model).Advance(context, position);
 
     internal override Position<TParams, TStats> FinishCycle(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
-    ) => resolve(runner.Model).FinishCycle(runner, position);
+    ) => resolve(context.Model).FinishCycle(context, position);
 }

@@ -1,11 +1,15 @@
 namespace EmFunctional;
 
 /// <summary>
-/// One cycle of an algorithm, as a value. Take steps from a model's <see cref="Model{TParams, TStats}.Steps"/> and join them with
-/// <c>&gt;&gt;</c>. A schedule prints as <c>E-M1-E-M2</c>, and it runs on any model of the same types, under that model's prior and holds.
+/// One cycle of an algorithm, as a value. Take steps from a model's <see cref="Model{TParams, TStats}.Steps"/> and join
+/// them with <c>&gt;&gt;</c>. A schedule prints as <c>E-M1-E-M2</c>, and it runs on any model of the same types, under
+/// that model's prior and holds.
 /// </summary>
 public abstract partial class EmSchedule<TParams, TStats>
 {
+    /// <summary>A rule that never fires must not keep a cycle from ending.</summary>
+    private const int MostRepeats = 1000;
+
     private protected EmSchedule() { }
 
     /// <summary>One schedule, then the other. Associative.</summary>
@@ -28,18 +32,25 @@ public abstract partial class EmSchedule<TParams, TStats>
         return new Repetition<TParams, TStats>(this, Stop.After(times), $"{times}");
     }
 
-    /// <summary>This schedule until a rule fires, at most 1,000 times. The rule counts repeats as iterations; one on the likelihood costs a pass for each.</summary>
+    /// <summary>
+    /// This schedule until a rule fires, at most 1,000 times. The rule counts repeats as iterations; one on the
+    /// likelihood costs a pass for each.
+    /// </summary>
     public EmSchedule<TParams, TStats> RepeatUntil(Stop stop) =>
-        new Repetition<TParams, TStats>(this, stop | Stop.After(1000), $"{{until {stop}}}");
+        new Repetition<TParams, TStats>(this, stop | Stop.After(MostRepeats), $"{{until {stop}}}");
 
-    /// <summary>This schedule in every n-th iteration only: <c>M2@5</c>. Convergence is judged only in those iterations.</summary>
+    /// <summary>
+    /// This schedule in every n-th iteration only: <c>M2@5</c>. Convergence is judged only in those iterations.
+    /// </summary>
     public EmSchedule<TParams, TStats> Every(int iterations)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(iterations);
         return new Periodic<TParams, TStats>(this, iterations);
     }
 
-    /// <summary>This schedule until a rule fires, and from then on the next. Convergence is judged only after the switch.</summary>
+    /// <summary>
+    /// This schedule until a rule fires, and from then on the next. Convergence is judged only after the switch.
+    /// </summary>
     public EmSchedule<TParams, TStats> SwitchWhen(Stop condition, EmSchedule<TParams, TStats> next)
     {
         ArgumentNullException.ThrowIfNull(condition);
@@ -49,27 +60,32 @@ public abstract partial class EmSchedule<TParams, TStats>
 
     /// <summary>The same schedule, printing as one word.</summary>
     public virtual EmSchedule<TParams, TStats> Named(string name) =>
-        new Alias<TParams, TStats>(ScheduleText.Name(name), _ => this);
+        new Alias<TParams, TStats>(ScheduleText.CheckName(name), _ => this);
 
-    /// <summary>The schedule as text, which <see cref="Steps{TParams, TStats}.Parse"/> reads back unless it holds a rule or a step that the model does not know.</summary>
+    /// <summary>
+    /// The schedule as text, which <see cref="Steps{TParams, TStats}.Parse"/> reads back unless it holds a rule or a
+    /// step that the model does not know.
+    /// </summary>
     public abstract override string ToString();
 
     /// <summary>The text, in brackets if a suffix would otherwise bind to part of it.</summary>
     internal virtual string Operand => ToString();
 
+    /// <summary>What this is a sequence of, so that joining sequences gives a flat one.</summary>
     internal virtual IEnumerable<EmSchedule<TParams, TStats>> Parts => [this];
 
-    internal abstract ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow);
+    /// <summary>What is known after the schedule, given what is known before it. Nothing is run.</summary>
+    internal abstract ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before);
 
     /// <summary>Runs the schedule once from a position that has not failed.</summary>
     internal abstract Position<TParams, TStats> Advance(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
     );
 
     /// <summary>Runs the schedule as the end of a cycle, and opens the next.</summary>
     internal virtual Position<TParams, TStats> FinishCycle(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
-    ) => runner.OpenNextCycle(Advance(runner, position));
+    ) => context.OpenNextCycle(Advance(context, position));
 }

@@ -1,21 +1,23 @@
 namespace EmFunctional;
 
+/// <summary>A schedule in every n-th iteration only: <c>M2@5</c>.</summary>
 internal sealed class Periodic<TParams, TStats>(EmSchedule<TParams, TStats> inner, int period)
     : EmSchedule<TParams, TStats>
 {
     public override string ToString() => $"{inner.Operand}@{period}";
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
-        period == 1 ? inner.Analyze(model, flow) : inner.Analyze(model, flow).Or(flow);
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before)
+    {
+        var whenRun = inner.Analyze(model, before);
+        return period == 1 ? whenRun : whenRun.Or(before);
+    }
 
     internal override Position<TParams, TStats> Advance(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
-    ) =>
-        position.Iteration % period == 0
-            ? inner.Advance(runner, position)
-            : position with
-            {
-                Traits = position.Traits | CycleTraits.Provisional,
-            };
+    )
+    {
+        var isDue = position.Iteration % period == 0;
+        return isDue ? inner.Advance(context, position) : position.Marked(CycleTraits.Provisional);
+    }
 }

@@ -1,31 +1,44 @@
 namespace EmFunctional;
 
+/// <summary>A schedule at least once, and again until a rule fires: <c>(M1-M2)*3</c>.</summary>
+/// <param name="inner">What is repeated.</param>
+/// <param name="until">The rule, which sees each round as an iteration.</param>
+/// <param name="label">How the count or the rule prints.</param>
 internal sealed class Repetition<TParams, TStats>(EmSchedule<TParams, TStats> inner, Stop until, string label)
     : EmSchedule<TParams, TStats>
 {
     public override string ToString() => $"{inner.Operand}*{label}";
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow)
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before)
     {
-        var once = inner.Analyze(model, flow).Fail(until.Lacks(new RunContext<TParams, TStats>(model, default).Info));
+        var afterOnce = inner.Analyze(model, before).Fail(until.Lacks(model.RunInfo));
+
         // A second round can only fail where it starts from worse statistics than the first did.
-        return label == "1" || once.Statistics >= flow.Statistics ? once : inner.Analyze(model, once);
+        var runsOnce = label == "1";
+        if (runsOnce || afterOnce.Statistics >= before.Statistics)
+            return afterOnce;
+        return inner.Analyze(model, afterOnce);
     }
 
     internal override Position<TParams, TStats> Advance(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
     )
     {
-        var monitor = until.Begin();
+        var judge = until.Begin();
         for (var round = 0; ; round++)
         {
-            (position, var state) = runner.Show(position, until);
-            if (position.Failure is not null || (monitor(state with { Iteration = round }) is not null && round > 0))
+            (position, var state) = context.StateFor(until, position);
+            if (position.Failure is not null)
                 return position;
-            if (runner.Cancellation.IsCancellationRequested)
+
+            var ruleFires = judge(state with { Iteration = round }) is not null;
+            if (ruleFires && round > 0)
+                return position;
+            if (context.Cancellation.IsCancellationRequested)
                 return position with { Failure = new EmError.Cancelled() };
-            position = inner.Advance(runner, position);
+
+            position = inner.Advance(context, position);
         }
     }
 }

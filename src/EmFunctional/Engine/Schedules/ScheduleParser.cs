@@ -3,161 +3,193 @@ using System.Globalization;
 namespace EmFunctional;
 
 /// <summary>
+/// A recursive-descent parser, with a method for each rule of the grammar:
 /// <code>
 /// sequence = term { "-" term }
-/// term     = ( name [ "[" parameters "]" ] | [ accelerator ] "(" sequence ")" ) { "*" count | "@" count }
+/// term     = atom { "*" count | "@" count }
+/// atom     = name [ "[" parameters "]" ] | [ accelerator ] group
+/// group    = "(" sequence ")"
 /// </code>
-/// Each rule also returns how many steps it expands to, so that nested repeats cannot ask for years of work.
 /// </summary>
+/// <param name="text">The text.</param>
+/// <param name="findStep">A name and the parameters in its brackets → the step, or null if there is none.</param>
+/// <param name="stepNames">The steps to list when a name is unknown.</param>
 internal sealed class ScheduleParser<TParams, TStats>(
     string text,
-    Func<string, string[], EmSchedule<TParams, TStats>?> find,
-    ValueList<string> known
+    Func<string, string[], EmSchedule<TParams, TStats>?> findStep,
+    ValueList<string> stepNames
 )
 {
-    private int at;
+    /// <summary>SQUAREM runs its inner schedule three times an iteration, and the others fewer.</summary>
+    private const int CyclesPerAcceleration = 3;
 
-    private char Next
-    {
-        get
-        {
-            while (at < text.Length && char.IsWhiteSpace(text[at]))
-                at++;
-            return at < text.Length ? text[at] : '\0';
-        }
-    }
+    private int cursor;
+
+    private bool AtEnd => cursor >= text.Length;
 
     public Either<EmError, EmSchedule<TParams, TStats>> Parse() =>
-        EmResult.Try<EmSchedule<TParams, TStats>>(() =>
-        {
-            if (text.Length > ScheduleText.LongestText)
-                throw Mistake(
-                    ScheduleText.LongestText,
-                    $"a schedule has at most {ScheduleText.LongestText} characters"
-                );
-            var (schedule, _) = Sequence(0);
-            return at < text.Length
-                ? throw Mistake(at, Next == ')' ? "this bracket closes nothing" : "expected \"-\" between steps")
-                : schedule;
-        });
+        EmResult.Try<EmSchedule<TParams, TStats>>(() => WholeText());
 
-    private (EmSchedule<TParams, TStats>, long) Sequence(int depth)
+    private EmSchedule<TParams, TStats> WholeText()
     {
-        var (schedule, size) = Term(depth);
-        while (Next == '-')
-        {
-            var dash = at++;
-            var (next, more) = Term(depth);
-            (schedule, size) = (schedule >> next, Limit(size + more, dash));
-        }
-        return (schedule, size);
+        if (text.Length > ScheduleText.LongestText)
+            throw Mistake(ScheduleText.LongestText, $"a schedule has at most {ScheduleText.LongestText} characters");
+
+        var whole = Sequence(depth: 0);
+        if (!AtEnd)
+            throw Mistake(cursor, Peek() == ')' ? "this bracket closes nothing" : "expected \"-\" between steps");
+        return whole.Schedule;
     }
 
-    private (EmSchedule<TParams, TStats>, long) Term(int depth)
+    private Parsed Sequence(int depth)
     {
-        var (schedule, size) = Atom(depth);
-        for (var suffixes = depth; Next is '*' or '@'; suffixes++)
+        var parsed = Term(depth);
+        while (Peek() == '-')
         {
-            var (suffix, where) = (Next, at++);
-            if (suffixes > 2 * ScheduleText.DeepestNesting)
-                throw Mistake(where, "repeats are nested too deeply");
+            var dash = Consume();
+            var next = Term(depth);
+            parsed = Limited(parsed.Schedule >> next.Schedule, parsed.Steps + next.Steps, dash);
+        }
+        return parsed;
+    }
+
+    private Parsed Term(int depth)
+    {
+        var parsed = Atom(depth);
+        for (var nesting = depth; Peek() is '*' or '@'; nesting++)
+        {
+            var suffix = Consume();
+            if (nesting > 2 * ScheduleText.DeepestNesting)
+                throw Mistake(suffix, "repeats are nested too deeply");
+
             var count = Count();
-            (schedule, size) =
-                suffix == '*' ? (schedule.Repeat(count), Limit(size * count, where)) : (schedule.Every(count), size);
+            parsed =
+                text[suffix] == '*'
+                    ? Limited(parsed.Schedule.Repeat(count), parsed.Steps * count, suffix)
+                    : parsed with
+                    {
+                        Schedule = parsed.Schedule.Every(count),
+                    };
         }
-        return (schedule, size);
+        return parsed;
     }
 
-    private (EmSchedule<TParams, TStats>, long) Atom(int depth)
+    private Parsed Atom(int depth)
     {
-        if (Next == '(')
+        if (Peek() == '(')
             return Group(depth);
-        var start = at;
-        var name = Take(ScheduleText.IsNamePart);
+
+        var start = cursor;
+        var name = ConsumeWhile(ScheduleText.IsNamePart);
+        if (name.Length == 0 && Peek() == '{')
+            throw Mistake(start, "a schedule with a rule in it can only be written in code");
         if (name.Length == 0)
-            throw Mistake(
-                start,
-                Next == '{' ? "a schedule with a rule in it can only be written in code" : "expected the name of a step"
-            );
-        if (Next != '(')
-            return (
-                find(name, Next == '[' ? Parameters() : [])
-                    ?? throw Mistake(
-                        start,
-                        $"there is no step {text[start..at].Trim()}; the steps are {string.Join(", ", known)}"
-                    ),
-                1
-            );
-        var (inner, size) = Group(depth);
-        return (
-            inner.Accelerated(name)
-                ?? throw Mistake(start, $"{name} is not one of auto, squarem, anderson and quasinewton"),
-            Limit(3 * size, start)
-        );
+            throw Mistake(start, "expected the name of a step");
+
+        return Peek() == '(' ? AcceleratedGroup(name, start, depth) : Step(name, start);
     }
 
-    private (EmSchedule<TParams, TStats>, long) Group(int depth)
+    private Parsed Step(string name, int start)
     {
-        var open = at++;
+        var parameters = Peek() == '[' ? Parameters() : [];
+        if (findStep(name, parameters) is { } step)
+            return new(step, Steps: 1);
+
+        var written = text[start..cursor].Trim();
+        throw Mistake(start, $"there is no step {written}; the steps are {string.Join(", ", stepNames)}");
+    }
+
+    private Parsed AcceleratedGroup(string name, int start, int depth)
+    {
+        var inner = Group(depth);
+        if (inner.Schedule.Accelerated(name) is not { } accelerated)
+            throw Mistake(start, $"{name} is not one of auto, squarem, anderson and quasinewton");
+        return Limited(accelerated, CyclesPerAcceleration * inner.Steps, start);
+    }
+
+    private Parsed Group(int depth)
+    {
+        var open = Consume();
         if (depth >= ScheduleText.DeepestNesting)
             throw Mistake(open, $"brackets nest at most {ScheduleText.DeepestNesting} deep");
+
         var inner = Sequence(depth + 1);
-        if (Next != ')')
-            throw at < text.Length
-                ? Mistake(at, "expected \"-\" or \")\"")
-                : Mistake(open, "this bracket is never closed");
-        at++;
+        if (Peek() != ')')
+            throw AtEnd ? Mistake(open, "this bracket is never closed") : Mistake(cursor, "expected \"-\" or \")\"");
+        Consume();
         return inner;
     }
 
     /// <summary>Names between square brackets, which may hold brackets and commas of their own.</summary>
     private string[] Parameters()
     {
-        var (open, names) = (at, new List<string>());
-        for (var (depth, from) = (0, at + 1); at < text.Length; at++)
+        var open = Consume();
+        var names = new List<string>();
+        var nameStart = cursor;
+        var depth = 1;
+        while (!AtEnd)
         {
-            depth +=
-                text[at] == '[' ? 1
-                : text[at] == ']' ? -1
-                : 0;
-            if (depth > 1 || (depth == 1 && text[at] != ','))
+            var index = Consume();
+            if (text[index] == '[')
+                depth++;
+            if (text[index] == ']')
+                depth--;
+
+            var endsName = depth == 0 || (depth == 1 && text[index] == ',');
+            if (!endsName)
                 continue;
-            names.Add(
-                text[from..at].Trim() is { Length: > 0 } name
-                    ? name
-                    : throw Mistake(from, "expected the name of a parameter")
-            );
-            from = at + 1;
-            if (depth > 0)
-                continue;
-            at++;
-            return [.. names];
+
+            var name = text[nameStart..index].Trim();
+            if (name.Length == 0)
+                throw Mistake(nameStart, "expected the name of a parameter");
+            names.Add(name);
+            if (depth == 0)
+                return [.. names];
+            nameStart = cursor;
         }
         throw Mistake(open, "this bracket is never closed");
     }
 
     private int Count()
     {
-        _ = Next;
-        var start = at;
-        return int.TryParse(Take(char.IsAsciiDigit), CultureInfo.InvariantCulture, out var count) && count > 0
-            ? count
-            : throw Mistake(start, "expected a count of 1 or more");
+        ConsumeWhile(char.IsWhiteSpace);
+        var start = cursor;
+        var digits = ConsumeWhile(char.IsAsciiDigit);
+        if (!int.TryParse(digits, CultureInfo.InvariantCulture, out var count) || count <= 0)
+            throw Mistake(start, "expected a count of 1 or more");
+        return count;
     }
 
-    private string Take(Func<char, bool> wanted)
+    /// <summary>Passes over spaces and returns the next character, or '\0' at the end.</summary>
+    private char Peek()
     {
-        var start = at;
-        while (at < text.Length && wanted(text[at]))
-            at++;
-        return text[start..at];
+        ConsumeWhile(char.IsWhiteSpace);
+        return AtEnd ? '\0' : text[cursor];
     }
 
-    private static long Limit(long size, int where) =>
-        size <= ScheduleText.MostSteps
-            ? size
-            : throw Mistake(where, $"a cycle has at most {ScheduleText.MostSteps} steps");
+    /// <summary>Moves past one character, and returns its index.</summary>
+    private int Consume() => cursor++;
+
+    private string ConsumeWhile(Func<char, bool> isWanted)
+    {
+        var start = cursor;
+        while (!AtEnd && isWanted(text[cursor]))
+            cursor++;
+        return text[start..cursor];
+    }
+
+    private static Parsed Limited(EmSchedule<TParams, TStats> schedule, long steps, int index)
+    {
+        if (steps > ScheduleText.MostSteps)
+            throw Mistake(index, $"a cycle has at most {ScheduleText.MostSteps} steps");
+        return new(schedule, steps);
+    }
 
     private static EmException Mistake(int index, string what) =>
         new(new EmError.InvalidSchedule($"At character {index + 1} of the schedule: {what}.") { Position = index + 1 });
+
+    /// <summary>
+    /// A schedule and the steps that it expands to, so that nested repeats cannot ask for years of work.
+    /// </summary>
+    private sealed record Parsed(EmSchedule<TParams, TStats> Schedule, long Steps);
 }

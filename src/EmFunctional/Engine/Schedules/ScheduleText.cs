@@ -1,6 +1,8 @@
 namespace EmFunctional;
 
-/// <summary>The limits and the words of the schedule language.</summary>
+/// <summary>
+/// The words of the schedule language, and the limits that keep a text from exhausting stack or time.
+/// </summary>
 internal static class ScheduleText
 {
     public const int LongestText = 1000;
@@ -11,11 +13,13 @@ internal static class ScheduleText
 
     public static bool IsNamePart(char c) => char.IsLetterOrDigit(c) || c == '_';
 
-    public static string Name(string name) =>
-        IsName(name)
-            ? name
-            : throw new ArgumentException(
-                $"A step's name is a letter followed by letters, digits or underscores, unlike \"{name}\".",
-                nameof(name)
-            );
+    /// <summary>The name, if it can be a step's.</summary>
+    public static string CheckName(string name)
+    {
+        if (IsName(name))
+            return name;
+
+        var message = $"A step's name is a letter followed by letters, digits or underscores, unlike \"{name}\".";
+        throw new ArgumentException(message, nameof(name));
+    }
 }

@@ -1,5 +1,6 @@
 namespace EmFunctional;
 
+/// <summary>Schedules one after another: <c>E-M1-M2</c>.</summary>
 internal sealed class Sequence<TParams, TStats>(EmSchedule<TParams, TStats>[] parts) : EmSchedule<TParams, TStats>
 {
     internal override string Operand => $"({this})";
@@ -8,27 +9,31 @@ internal sealed class Sequence<TParams, TStats>(EmSchedule<TParams, TStats>[] pa
 
     public override string ToString() => string.Join('-', parts.AsEnumerable());
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
-        parts.Aggregate(flow, (sofar, part) => part.Analyze(model, sofar));
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before) =>
+        parts.Aggregate(before, (soFar, part) => part.Analyze(model, soFar));
 
     internal override Position<TParams, TStats> Advance(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
-    )
-    {
-        for (var i = 0; i < parts.Length && position.Failure is null; i++)
-            position = parts[i].Advance(runner, position);
-        return position;
-    }
+    ) => AdvanceThrough(parts.Length, context, position);
 
     internal override Position<TParams, TStats> FinishCycle(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
     )
     {
-        for (var i = 0; i < parts.Length && position.Failure is null; i++)
-            position =
-                i < parts.Length - 1 ? parts[i].Advance(runner, position) : parts[i].FinishCycle(runner, position);
+        var beforeLast = AdvanceThrough(parts.Length - 1, context, position);
+        return beforeLast.Failure is null ? parts[^1].FinishCycle(context, beforeLast) : beforeLast;
+    }
+
+    private Position<TParams, TStats> AdvanceThrough(
+        int count,
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> position
+    )
+    {
+        for (var i = 0; i < count && position.Failure is null; i++)
+            position = parts[i].Advance(context, position);
         return position;
     }
 }

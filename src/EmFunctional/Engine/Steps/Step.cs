@@ -1,6 +1,10 @@
 namespace EmFunctional;
 
 /// <summary>A schedule of one step.</summary>
+/// <param name="name">How it prints.</param>
+/// <param name="kind">What it promises.</param>
+/// <param name="updates">The parameters that it may change; empty for all.</param>
+/// <param name="act">What it does: a position → the next.</param>
 internal sealed class Step<TParams, TStats>(
     string name,
     StepKind kind,
@@ -8,60 +12,61 @@ internal sealed class Step<TParams, TStats>(
     Func<RunContext<TParams, TStats>, Position<TParams, TStats>, Position<TParams, TStats>> act
 ) : EmSchedule<TParams, TStats>
 {
+    /// <summary>The pieces that a model must have to run it.</summary>
     public Piece[] Needs { get; init; } = [];
 
     /// <summary>What the step marks its cycle with.</summary>
     public CycleTraits Traits { get; init; } = kind == StepKind.Unguarded ? CycleTraits.Unguarded : CycleTraits.None;
 
     /// <summary>Any other reason why the step cannot run on a model.</summary>
-    public Func<Model<TParams, TStats>, EmError?> Refuse { get; init; } = _ => null;
+    public Func<Model<TParams, TStats>, EmError?>? Refusal { get; init; }
 
-    /// <summary>Whether it is the model's own M-step.</summary>
+    /// <summary>Whether it is the model's own M-step, for which the end of a cycle has a shortcut.</summary>
     public bool IsMstep { get; init; }
 
     public override EmSchedule<TParams, TStats> Named(string name) =>
-        new Step<TParams, TStats>(ScheduleText.Name(name), kind, updates, act)
+        new Step<TParams, TStats>(ScheduleText.CheckName(name), kind, updates, act)
         {
             Needs = Needs,
             Traits = Traits,
-            Refuse = Refuse,
+            Refusal = Refusal,
         };
 
     public override string ToString() => name;
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis flow) =>
-        (flow with { Traits = flow.Traits | Traits })
-            .Fail(model.Lacks($"The step {name}", Needs) ?? Refuse(model))
-            .Through(name, kind, updates);
+    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before)
+    {
+        var refusal = model.Lacks($"The step {name}", Needs) ?? Refusal?.Invoke(model);
+        var marked = before with { Traits = before.Traits | Traits };
+        return marked.Fail(refusal).AfterStep(name, kind, updates);
+    }
 
     internal override Position<TParams, TStats> Advance(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
     )
     {
         Position<TParams, TStats> next;
         try
         {
-            next = act(runner, position);
+            next = act(context, position);
         }
         catch (EmException thrown)
         {
             next = position with { Failure = thrown.Error };
         }
-        return runner.Report(
-            name,
-            kind,
-            updates,
-            position,
-            Traits == CycleTraits.None ? next : next with { Traits = next.Traits | Traits }
-        );
+        return context.Report(name, kind, updates, position, next.Marked(Traits));
     }
 
     internal override Position<TParams, TStats> FinishCycle(
-        RunContext<TParams, TStats> runner,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
-    ) =>
-        IsMstep
-            ? runner.OpenNextCycle(position, runner.Model.Mstep(position.Statistics, position.Parameters))
-            : base.FinishCycle(runner, position);
+    )
+    {
+        if (!IsMstep)
+            return base.FinishCycle(context, position);
+
+        var next = context.Model.Mstep(position.Statistics, position.Parameters);
+        return context.MoveAndOpenNextCycle(position, next);
+    }
 }

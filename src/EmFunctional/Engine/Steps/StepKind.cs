@@ -15,7 +15,10 @@ public enum StepKind
     /// <summary>Raises the observed likelihood directly, as in ECME. The statistics are then out of date.</summary>
     Likelihood,
 
-    /// <summary>Raises the likelihood from the statistics of its own parameters, but not through Q, as parameter expansion does. It must follow E directly.</summary>
+    /// <summary>
+    /// Raises the likelihood from the statistics of its own parameters, but not through Q, as parameter expansion does.
+    /// It must follow E directly.
+    /// </summary>
     Expanded,
 
     /// <summary>Promises nothing, so a fall is not an error.</summary>

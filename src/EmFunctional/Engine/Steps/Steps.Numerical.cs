@@ -5,116 +5,132 @@ namespace EmFunctional;
 // The steps that need no derivation. All work in free coordinates, and halve a step until it ascends.
 public sealed partial class Steps<TParams, TStats>
 {
-    /// <summary>Maximises Q numerically over some parameters, or all: an M-step or a conditional one with no derivation.</summary>
+    /// <summary>Maximises Q numerically over some parameters, or all: an M-step with no derivation.</summary>
     public EmSchedule<TParams, TStats> MaximizeQ(params string[] updates) =>
         OnQ("MaximizeQ", StepKind.Maximize, [.. updates], DampedNewton.Maximize);
 
     /// <summary>The EM gradient step: one Newton step on Q (Lange 1995).</summary>
     public EmSchedule<TParams, TStats> EmGradient(params string[] updates) =>
-        OnQ("EmGradient", StepKind.Raise, [.. updates], (landscape, parameters) =>
-            DampedNewton.Step(landscape, parameters, DampedNewton.NewtonDirection).Parameters
-        );
+        OnQ("EmGradient", StepKind.Raise, [.. updates], NewtonStep);
 
-    /// <summary>An ECME step with no derivation: maximises the observed objective numerically over some parameters.</summary>
+    /// <summary>An ECME step with no derivation: maximises the observed objective over some parameters.</summary>
     public EmSchedule<TParams, TStats> MaximizeLikelihood(params string[] updates) =>
-        OnObjective("MaximizeLikelihood", [.. updates], [], (_, landscape, parameters) =>
-            DampedNewton.Maximize(landscape, parameters)
+        OnObjective("MaximizeLikelihood", [.. updates], (_, objective, start) =>
+            DampedNewton.Maximize(objective, start)
         );
 
-    /// <summary>One Newton-Raphson step on the observed objective. For d parameters its Hessian costs d(d + 1) passes.</summary>
+    /// <summary>One Newton-Raphson step on the observed objective. For d parameters it costs d(d + 1) passes.</summary>
     public EmSchedule<TParams, TStats> Newton(params string[] updates) =>
-        OnObjective("Newton", [.. updates], [], (_, landscape, parameters) =>
-            DampedNewton.Step(landscape, parameters, DampedNewton.NewtonDirection).Parameters
-        );
+        OnObjective("Newton", [.. updates], (_, objective, start) => NewtonStep(objective, start));
 
     /// <summary>One step of Fisher scoring, with the model's expected information.</summary>
     public EmSchedule<TParams, TStats> FisherScoring(params string[] updates) =>
-        OnObjective("FisherScoring", [.. updates], [Piece.ExpectedInformation], (running, landscape, parameters) =>
-            DampedNewton
-                .Step(landscape, parameters, survey =>
-                {
-                    var d = survey.Axes.Length;
-                    var tangents = Matrix<double>.Build.DenseOfColumnArrays(
-                        Enumerable
-                            .Range(0, d)
-                            .Select(a => survey.FreeCoordinates.Tangent(Differences.AxisStep(d, a, 1)).ToArray())
-                    );
-                    var information =
-                        tangents.TransposeThisAndMultiply(running.Pieces.ExpectedInformation!(parameters).ToMathNet())
-                        * tangents;
-                    Func<TParams, double> logPrior = running.LogPrior;
-                    return DampedNewton.Solve(
-                        running.Prior is null
-                            ? information
-                            : information
-                                - Differences.RoughHessian(
-                                    x => logPrior.ValueAt(survey.Move(x)),
-                                    logPrior(parameters),
-                                    survey.StepSizes
-                                ),
-                        survey
-                    );
-                })
-                .Parameters
-        );
-
-    /// <summary>One step up the gradient of the observed objective, first tried at the length that the sharpest curvature allows.</summary>
-    public EmSchedule<TParams, TStats> GradientAscent(params string[] updates) =>
-        OnObjective("GradientAscent", [.. updates], [], (_, landscape, parameters) =>
-            DampedNewton
-                .Step(landscape, parameters, survey =>
-                    survey.Gradient
-                    * Math.Pow(survey.StepSizes.Min(), 2)
-                    / Differences.TargetDrop(survey.SurrogateValue)
-                )
-                .Parameters
-        );
+        OnObjective("FisherScoring", [.. updates], FisherScoringStep, Piece.ExpectedInformation);
 
     /// <summary>
-    /// One round of cyclic coordinate ascent: the observed objective is maximised along each coordinate in turn. Under a prior this is
-    /// iterated conditional modes (Besag 1986).
+    /// One step up the gradient of the observed objective, first tried at the length that the sharpest curvature
+    /// allows.
+    /// </summary>
+    public EmSchedule<TParams, TStats> GradientAscent(params string[] updates) =>
+        OnObjective("GradientAscent", [.. updates], (_, objective, start) => GradientStep(objective, start));
+
+    /// <summary>
+    /// One round of cyclic coordinate ascent: the observed objective is maximised along each coordinate in turn. Under
+    /// a prior this is iterated conditional modes (Besag 1986).
     /// </summary>
     public EmSchedule<TParams, TStats> CoordinateAscent(params string[] updates) =>
-        OnObjective("CoordinateAscent", [.. updates], [], (_, landscape, parameters) =>
-            Enumerable
-                .Range(0, (landscape with { OnlyAxis = 0 }).CoordinatesAround(parameters).Dimension)
-                .Aggregate(parameters, (at, axis) => DampedNewton.Maximize(landscape with { OnlyAxis = axis }, at))
-        );
+        OnObjective("CoordinateAscent", [.. updates], (_, objective, start) => MaximizeAlongEachAxis(objective, start));
 
-    private static string Label(string name, ValueList<string> updates) =>
-        updates.Count == 0 ? name : $"{name}[{string.Join(',', updates)}]";
+    private static TParams NewtonStep(ObjectiveFunction<TParams> objective, TParams start) =>
+        DampedNewton.Step(objective, start, DampedNewton.NewtonDirection).Parameters;
 
+    private static TParams FisherScoringStep(
+        Model<TParams, TStats> model,
+        ObjectiveFunction<TParams> objective,
+        TParams start
+    )
+    {
+        return DampedNewton.Step(objective, start, local => DampedNewton.Solve(Information(local), local)).Parameters;
+
+        // Jᵀ I J, where J = ∂values/∂x takes it to the free coordinates, plus the curvature of any log-prior.
+        Matrix<double> Information(LocalGradient<TParams> local)
+        {
+            var jacobian = local.FreeCoordinates.Jacobian();
+            var overValues = model.Pieces.ExpectedInformation!(start).ToMathNet();
+            var information = jacobian.TransposeThisAndMultiply(overValues) * jacobian;
+            if (model.Prior is null)
+                return information;
+
+            Func<TParams, double> logPrior = model.LogPrior;
+            double LogPriorAt(double[] x) => logPrior.ValueAt(local.Move(x));
+            return information - Differences.RoughHessian(LogPriorAt, logPrior(start), local.StepSizes);
+        }
+    }
+
+    private static TParams GradientStep(ObjectiveFunction<TParams> objective, TParams start)
+    {
+        return DampedNewton.Step(objective, start, Direction).Parameters;
+
+        // Each difference step h bends the function by the same drop, so the sharpest curvature is drop / min h².
+        static Vector<double> Direction(LocalGradient<TParams> local) =>
+            local.Gradient * Math.Pow(local.StepSizes.Min(), 2) / Differences.TargetDrop(local.SurrogateValue);
+    }
+
+    private static TParams MaximizeAlongEachAxis(ObjectiveFunction<TParams> objective, TParams start)
+    {
+        var axes = (objective with { OnlyAxis = 0 }).CoordinatesAround(start).Dimension;
+        var parameters = start;
+        for (var axis = 0; axis < axes; axis++)
+            parameters = DampedNewton.Maximize(objective with { OnlyAxis = axis }, parameters);
+        return parameters;
+    }
+
+    /// <summary>A step that raises Q by a numerical method.</summary>
     private static Step<TParams, TStats> OnQ(
         string name,
         StepKind kind,
         ValueList<string> updates,
-        Func<ObjectiveFunction<TParams>, TParams, TParams> climb
-    ) =>
-        new(Label(name, updates), kind, updates, (runner, at) =>
-            at.MoveTo(climb(runner.Model.QFunction(at.Statistics, at.Parameters, updates), at.Parameters))
-        )
-        {
-            Needs = [Piece.Q, Piece.Coordinates],
-        };
+        Func<ObjectiveFunction<TParams>, TParams, TParams> raise
+    )
+    {
+        return new(Label(name, updates), kind, updates, Act) { Needs = [Piece.Q, Piece.Coordinates] };
 
+        Position<TParams, TStats> Act(RunContext<TParams, TStats> context, Position<TParams, TStats> position)
+        {
+            var q = context.Model.QFunction(position.Statistics, position.Parameters, updates);
+            return position.MoveTo(raise(q, position.Parameters));
+        }
+    }
+
+    /// <summary>A step that raises the observed objective by a numerical method.</summary>
     private static Step<TParams, TStats> OnObjective(
         string name,
         ValueList<string> updates,
-        Piece[] needs,
-        Func<Model<TParams, TStats>, ObjectiveFunction<TParams>, TParams, TParams> climb
+        Func<Model<TParams, TStats>, ObjectiveFunction<TParams>, TParams, TParams> raise,
+        params Piece[] needs
     ) =>
-        Direct(Label(name, updates), updates, [Piece.Coordinates, .. needs], (runner, passes, parameters) =>
-            climb(runner.Model, passes.Objective(parameters, updates), parameters)
+        LikelihoodStep(Label(name, updates), updates, [Piece.Coordinates, .. needs], (context, passes, start) =>
+            raise(context.Model, passes.Objective(start, updates), start)
         );
 
-    private static Step<TParams, TStats> Direct(
+    /// <summary>A step that makes passes of its own, which are counted.</summary>
+    private static Step<TParams, TStats> LikelihoodStep(
         string name,
         ValueList<string> updates,
         Piece[] needs,
         Func<RunContext<TParams, TStats>, PassCounter<TParams, TStats>, TParams, TParams> update
-    ) => new(name, StepKind.Likelihood, updates, (runner, at) =>
+    )
+    {
+        return new(name, StepKind.Likelihood, updates, Act) { Needs = [Piece.LogLikelihood, .. needs] };
+
+        Position<TParams, TStats> Act(RunContext<TParams, TStats> context, Position<TParams, TStats> position)
         {
-            var passes = new PassCounter<TParams, TStats>(runner, at);
-            return passes.Finish(update(runner, passes, at.Parameters));
-        }) { Needs = [Piece.LogLikelihood, .. needs] };
+            var passes = new PassCounter<TParams, TStats>(context, position);
+            var next = update(context, passes, position.Parameters);
+            return passes.FinishAt(next);
+        }
+    }
+
+    private static string Label(string name, ValueList<string> updates) =>
+        updates.Count == 0 ? name : $"{name}[{string.Join(',', updates)}]";
 }

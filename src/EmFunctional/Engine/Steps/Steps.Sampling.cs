@@ -3,33 +3,29 @@ namespace EmFunctional;
 // The random steps. Each takes its randomness from the run's seed, so a run repeats exactly, on any number of threads.
 public sealed partial class Steps<TParams, TStats>
 {
-    /// <summary>I: one draw of the missing data in place of the E-step. <c>I-M</c> is stochastic EM (Celeux and Diebolt 1985).</summary>
-    public EmSchedule<TParams, TStats> Impute =>
-        Random("I", StepKind.Expect, [], [Piece.Sampler], (model, at, seed) =>
-            at with
-            {
-                Statistics = model.Pieces.Sampler!(at.Parameters, seed),
-                ESteps = at.ESteps + 1,
-            }
-        );
+    private delegate Position<TParams, TStats> RandomMove(
+        Model<TParams, TStats> model,
+        Position<TParams, TStats> position,
+        Seed seed
+    );
 
-    /// <summary>P: a draw of the parameters given the completed data. <c>I-P</c> is data augmentation (Tanner and Wong 1987).</summary>
+    /// <summary>The statistics that join a running average as its term with a given index, from 0.</summary>
+    private delegate TStats NextTerm(Model<TParams, TStats> model, TParams parameters, long index, Seed seed);
+
+    /// <summary>
+    /// I: one draw of the missing data in place of the E-step. <c>I-M</c> is stochastic EM (Celeux and Diebolt 1985).
+    /// </summary>
+    public EmSchedule<TParams, TStats> Impute => RandomStep("I", StepKind.Expect, [Piece.Sampler], DrawMissingData);
+
+    /// <summary>
+    /// P: a draw of the parameters given the completed data. <c>I-P</c> is data augmentation (Tanner and Wong 1987).
+    /// </summary>
     public EmSchedule<TParams, TStats> Posterior =>
-        Random(
-            "P",
-            StepKind.Unguarded,
-            [],
-            [Piece.Posterior],
-            (model, at, seed) => at.MoveTo((model.Pieces.ClosedForm ?? model.Pieces).Posterior!(at.Statistics, seed)),
-            model =>
-                model.Pieces.Holds.IsEmpty
-                    ? null
-                    : new EmError.InvalidSchedule(
-                        "P draws all the parameters, so none can be held. Write the conditional draws with Gibbs."
-                    )
-        );
+        RandomStep("P", StepKind.Unguarded, [Piece.Posterior], DrawParameters, refusal: RefuseHolds);
 
-    /// <summary>One block of a Gibbs sampler: a draw of some parameters given the others and the completed data.</summary>
+    /// <summary>
+    /// One block of a Gibbs sampler: a draw of some parameters given the rest and the completed data.
+    /// </summary>
     /// <param name="name">A word for it.</param>
     /// <param name="draw">Statistics, parameters and a seed → parameters.</param>
     /// <param name="updates">The parameters that it draws.</param>
@@ -40,72 +36,73 @@ public sealed partial class Steps<TParams, TStats>
     )
     {
         ArgumentNullException.ThrowIfNull(draw);
-        return Random(ScheduleText.Name(name), StepKind.Unguarded, [.. updates], [], (model, at, seed) =>
-            at.MoveTo(ConstrainedStep.Restore(model, draw(at.Statistics, at.Parameters, seed), at.Parameters))
-        );
+        return RandomStep(ScheduleText.CheckName(name), StepKind.Unguarded, needs: [], DrawBlock, [.. updates]);
+
+        Position<TParams, TStats> DrawBlock(Model<TParams, TStats> model, Position<TParams, TStats> position, Seed seed)
+        {
+            var drawn = draw(position.Statistics, position.Parameters, seed);
+            return position.MoveTo(ConstrainedStep.RestoreHeld(model, drawn, position.Parameters));
+        }
     }
 
-    /// <summary>The mean statistics of several draws in place of the E-step. <c>MonteCarlo-M</c> is Monte Carlo EM (Wei and Tanner 1990).</summary>
+    /// <summary>
+    /// The mean statistics of several draws in place of the E-step. <c>MonteCarlo-M</c> is Monte Carlo EM (Wei and
+    /// Tanner 1990).
+    /// </summary>
     /// <param name="draws">The iteration, from 1 → the number of draws.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     public EmSchedule<TParams, TStats> MonteCarlo(Func<int, int> draws, int threads = 0)
     {
         ArgumentNullException.ThrowIfNull(draws);
-        return Random("MonteCarlo", StepKind.Expect, [], [Piece.Sampler, Piece.Merge], (model, at, seed) =>
+        return RandomStep("MonteCarlo", StepKind.Expect, [Piece.Sampler, Piece.Merge], Average);
+
+        Position<TParams, TStats> Average(Model<TParams, TStats> model, Position<TParams, TStats> position, Seed seed)
         {
-            var count = Math.Max(1, draws(at.Iteration));
-            return at with
-            {
-                Statistics = Average(model, at.Parameters, count, seed, threads),
-                ESteps = at.ESteps + count,
-            };
-        });
+            var count = Math.Max(1, draws(position.Iteration));
+            var mean = MonteCarloMean.Of(model, position.Parameters, count, seed, threads);
+            return position with { Statistics = mean, ESteps = position.ESteps + count };
+        }
     }
 
     /// <summary>
-    /// A running average s ← s + γ (draw − s) in place of the E-step. <c>StochasticApproximation-M</c> is SAEM (Delyon, Lavielle and Moulines 1999).
-    /// γ is 1 during the burn-in, and t^−decay from then on.
+    /// A running average s ← s + γ (draw − s) in place of the E-step. <c>StochasticApproximation-M</c> is SAEM (Delyon,
+    /// Lavielle and Moulines 1999). γ is 1 during the burn-in, and t^−decay from then on.
     /// </summary>
-    /// <param name="burnIn">The iterations before averaging begins. A slow problem needs about as many as plain EM would.</param>
+    /// <param name="burnIn">
+    /// The iterations before averaging begins. A slow problem needs about as many as plain EM would.
+    /// </param>
     /// <param name="decay">Above 0.5 and at most 1.</param>
     /// <param name="draws">The draws in each iteration.</param>
     public EmSchedule<TParams, TStats> StochasticApproximation(int burnIn = 100, double decay = 0.8, int draws = 1)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(burnIn);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(draws);
-        return Averaging(
-            "StochasticApproximation",
-            [Piece.Sampler, Piece.Merge],
-            burnIn,
-            decay,
-            draws,
-            (model, parameters, _, seed) => Average(model, parameters, draws, seed, 1)
-        );
+
+        NextTerm draw = (model, parameters, _, seed) => MonteCarloMean.Of(model, parameters, draws, seed, threads: 1);
+        return AveragingStep("StochasticApproximation", [Piece.Sampler, Piece.Merge], burnIn, decay, draws, draw);
     }
 
     /// <summary>
-    /// Online EM (Cappé and Moulines 2009): for each batch in turn, its statistics join a running average with step t^−decay, and an M-step
-    /// follows. An iteration is one round of the batches, <c>(Batch-M)*n</c>, and one more pass scores it.
+    /// Online EM (Cappé and Moulines 2009): for each batch in turn, its statistics join a running average with step
+    /// t^−decay, and an M-step follows. An iteration is one round of the batches, <c>(Batch-M)*n</c>, and one more pass
+    /// scores it.
     /// </summary>
     /// <param name="batches">The number of batches. Each takes every n-th row, so sorted data does no harm.</param>
     /// <param name="decay">Above 0.5 and at most 1.</param>
     public EmSchedule<TParams, TStats> Online(int batches, double decay = 0.7)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(batches);
-        var batch = Averaging(
-            "Batch",
-            [Piece.Batches, Piece.Merge],
-            0,
-            decay,
-            1.0 / batches,
-            (model, parameters, t, _) => Enlarged(model, parameters, (int)(t % batches), batches)
-        );
+
+        TStats NextBatch(Model<TParams, TStats> model, TParams parameters, long index, Seed _) =>
+            ScaledBatchStatistics(model, parameters, (int)(index % batches), batches);
+
+        var batch = AveragingStep("Batch", [Piece.Batches, Piece.Merge], burnIn: 0, decay, 1.0 / batches, NextBatch);
         return (batch >> M).Repeat(batches);
     }
 
     /// <summary>
-    /// A whole cycle of ascent-based Monte Carlo EM (Caffo, Jank and Jones 2005). The sample grows by half until the M-step is likely to
-    /// have raised Q, and the run converges when that rise is likely to be below the tolerance.
+    /// A whole cycle of ascent-based Monte Carlo EM (Caffo, Jank and Jones 2005). The sample grows by half until the
+    /// M-step is likely to have raised Q, and the run converges when that rise is likely to be below the tolerance.
     /// </summary>
     /// <param name="tolerance">The rise in Q that no longer matters.</param>
     /// <param name="mostDraws">The sample grows no further than this.</param>
@@ -118,71 +115,81 @@ public sealed partial class Steps<TParams, TStats>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(tolerance);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(mostDraws);
-        return Random(
-            "AscentMonteCarlo",
-            StepKind.Likelihood,
-            [],
-            [Piece.Sampler, Piece.Merge, Piece.Q],
-            new AscentMonteCarloStep<TParams, TStats>(tolerance, mostDraws, threads).Advance
-        );
+
+        var step = new AscentMonteCarloStep<TParams, TStats>(tolerance, mostDraws, threads);
+        return RandomStep("AscentMonteCarlo", StepKind.Likelihood, [Piece.Sampler, Piece.Merge, Piece.Q], step.Advance);
     }
 
-    internal static TStats Average(Model<TParams, TStats> model, TParams parameters, int count, Seed seed, int threads)
-    {
-        var monoid = Monoid<TStats>.Derived!;
-        TStats Sum(int from, int to) =>
-            monoid.Sum([
-                .. Enumerable.Range(from, to - from).Select(i => model.Pieces.Sampler!(parameters, seed.Split(i))),
-            ]);
-        return monoid.Scale(Chunks.Fold(count, 20_000, Sum, monoid.Merge, threads), 1.0 / count);
-    }
+    private static Position<TParams, TStats> DrawMissingData(
+        Model<TParams, TStats> model,
+        Position<TParams, TStats> position,
+        Seed seed
+    ) => position with { Statistics = model.Pieces.Sampler!(position.Parameters, seed), ESteps = position.ESteps + 1 };
 
-    private static Step<TParams, TStats> Averaging(
+    private static Position<TParams, TStats> DrawParameters(
+        Model<TParams, TStats> model,
+        Position<TParams, TStats> position,
+        Seed seed
+    ) => position.MoveTo(model.Pieces.ForCurrentPrior.Posterior!(position.Statistics, seed));
+
+    private static EmError.InvalidSchedule? RefuseHolds(Model<TParams, TStats> model) =>
+        model.Pieces.Holds.IsEmpty
+            ? null
+            : new("P draws all the parameters, so none can be held. Write the conditional draws with Gibbs.");
+
+    /// <summary>An E-step that keeps a Robbins-Monro running average of noisy statistics.</summary>
+    private static Step<TParams, TStats> AveragingStep(
         string name,
         Piece[] needs,
         int burnIn,
         double decay,
         double passes,
-        Func<Model<TParams, TStats>, TParams, long, Seed, TStats> next
+        NextTerm nextTerm
     )
     {
         if (decay is not (> 0.5 and <= 1))
             throw new ArgumentOutOfRangeException(nameof(decay), decay, "It must be above 0.5 and at most 1.");
-        var identity = new object();
-        return Random(name, StepKind.Expect, [], needs, (model, at, seed) =>
+
+        var memoryKey = new object();
+        return RandomStep(name, StepKind.Expect, needs, AddTerm);
+
+        Position<TParams, TStats> AddTerm(Model<TParams, TStats> model, Position<TParams, TStats> position, Seed seed)
         {
-            var old = at.Recall<Running>(identity);
-            var t = old?.Count ?? 0;
-            var fresh = next(model, at.Parameters, t, seed);
-            var mean =
-                old is null || t <= burnIn
-                    ? fresh
-                    : Monoid<TStats>.Derived!.Blend(old.Mean, fresh, Math.Pow(t + 1 - burnIn, -decay));
-            return at.Remember(identity, new Running(mean, t + 1)) with
-            {
-                Statistics = mean,
-                ESteps = at.ESteps + passes,
-                Traits = t < burnIn ? at.Traits | CycleTraits.Provisional : at.Traits,
-            };
-        });
+            var average = position.Recall<RunningAverage>(memoryKey);
+            var t = average?.Terms ?? 0;
+            var mean = nextTerm(model, position.Parameters, t, seed);
+            if (average is not null && t > burnIn)
+                mean = Monoid<TStats>.Derived!.Blend(average.Mean, mean, step: Math.Pow(t + 1 - burnIn, -decay));
+
+            var next = position with { Statistics = mean, ESteps = position.ESteps + passes };
+            var traits = t < burnIn ? CycleTraits.Provisional : CycleTraits.None;
+            return next.Marked(traits).Remember(memoryKey, new RunningAverage(mean, t + 1));
+        }
     }
 
-    private static Step<TParams, TStats> Random(
+    private static Step<TParams, TStats> RandomStep(
         string name,
         StepKind kind,
-        ValueList<string> updates,
         Piece[] needs,
-        Func<Model<TParams, TStats>, Position<TParams, TStats>, Seed, Position<TParams, TStats>> act,
-        Func<Model<TParams, TStats>, EmError?>? refuse = null
-    ) =>
-        new(name, kind, updates, (runner, at) =>
-            act(runner.Model, at with { Seed = at.Seed.Split(0) }, at.Seed.Split(1))
-        )
+        RandomMove move,
+        ValueList<string>? updates = null,
+        Func<Model<TParams, TStats>, EmError?>? refusal = null
+    )
+    {
+        return new(name, kind, updates ?? [], Act)
         {
             Needs = needs,
             Traits = CycleTraits.Noisy,
-            Refuse = refuse ?? (_ => null),
+            Refusal = refusal,
         };
 
-    private sealed record Running(TStats Mean, long Count);
+        Position<TParams, TStats> Act(RunContext<TParams, TStats> context, Position<TParams, TStats> position)
+        {
+            var forLaterSteps = position.Seed.Split(0);
+            var forThisStep = position.Seed.Split(1);
+            return move(context.Model, position with { Seed = forLaterSteps }, forThisStep);
+        }
+    }
+
+    private sealed record RunningAverage(TStats Mean, long Terms);
 }

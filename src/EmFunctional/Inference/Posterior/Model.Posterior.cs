@@ -3,10 +3,12 @@ namespace EmFunctional;
 public partial class Model<TParams, TStats>
 {
     /// <summary>
-    /// Samples the posterior: each chain is <c>Iterate(start, schedule)</c> less its burn-in, thinned, and relabelled to match the first
-    /// start. The chains run in parallel, with the same result on any number of threads.
+    /// Samples the posterior: each chain is <c>Iterate(start, schedule)</c> less its burn-in, thinned, and relabelled
+    /// to match the first start. The chains run in parallel, with the same result on any number of threads.
     /// </summary>
-    /// <param name="starts">A start for each chain. Spread them out, so that R-hat can show a chain that is stuck.</param>
+    /// <param name="starts">
+    /// A start for each chain. Spread them out, so that R-hat can show a chain that is stuck.
+    /// </param>
     /// <param name="draws">The draws kept from each chain, at least 4.</param>
     /// <param name="burnIn">The iterations dropped first.</param>
     /// <param name="thin">One iteration in this many is kept.</param>
@@ -26,30 +28,28 @@ public partial class Model<TParams, TStats>
     )
     {
         ArgumentOutOfRangeException.ThrowIfZero(starts.Count, nameof(starts));
-        ArgumentOutOfRangeException.ThrowIfLessThan(draws, 4);
+        ArgumentOutOfRangeException.ThrowIfLessThan(draws, Marginal.FewestDraws);
         ArgumentOutOfRangeException.ThrowIfNegative(burnIn);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(thin);
         if (Lacks("A posterior summary", Piece.Coordinates) is { } missing)
             return missing;
 
-        Either<EmError, ValueList<TParams>> Chain(int c) =>
-            Prepare(starts[c], schedule ?? Steps.Impute >> Steps.Posterior, seed.Split(c), cancellation)
-                .Bind(run =>
-                    run.Where(state =>
-                            state.Failure is not null
-                            || (state.Iteration > burnIn && (state.Iteration - burnIn) % thin == 0)
-                        )
-                        .Take(draws)
-                        .Select(state =>
-                            state.Failure is { } failure
-                                ? (Either<EmError, TParams>)failure
-                                : this.Aligned(state.Parameters, starts[0])
-                        )
-                        .Collect()
-                );
-        return Chunks
-            .Map(starts.Count, Chain, threads)
-            .Collect()
-            .Map(chains => new Posterior<TParams>(Coordinates, chains));
+        var sampler = schedule ?? Steps.Impute >> Steps.Posterior;
+        var chains = Chunks.Map(starts.Count, Chain, threads).Collect();
+        return chains.Map(all => new Posterior<TParams>(Coordinates, all));
+
+        Either<EmError, ValueList<TParams>> Chain(int index) =>
+            from run in CreateRun(starts[index], sampler, seed.Split(index), cancellation)
+            from chain in run.Where(IsKept).Take(draws).Select(ToDraw).Collect()
+            select chain;
+
+        bool IsKept(State<TParams> state)
+        {
+            var sinceBurnIn = state.Iteration - burnIn;
+            return state.Failure is not null || (sinceBurnIn > 0 && sinceBurnIn % thin == 0);
+        }
+
+        Either<EmError, TParams> ToDraw(State<TParams> state) =>
+            state.Failure is { } failure ? failure : this.Aligned(state.Parameters, starts[0]);
     }
 }

@@ -6,13 +6,22 @@ namespace EmFunctional;
 /// <summary>An estimate combined over multiple imputations by Rubin's rules (Rubin 1987).</summary>
 public sealed record Pooled
 {
-    internal Pooled(Estimate estimate, double degreesOfFreedom, double fractionMissing) =>
-        (Estimate, DegreesOfFreedom, FractionMissing) = (estimate, degreesOfFreedom, fractionMissing);
+    /// <summary>Beyond this many degrees of freedom, Student's t is the normal to six digits.</summary>
+    private const double NormalDegreesOfFreedom = 1e6;
+
+    internal Pooled(Estimate estimate, double degreesOfFreedom, double fractionMissing)
+    {
+        Estimate = estimate;
+        DegreesOfFreedom = degreesOfFreedom;
+        FractionMissing = fractionMissing;
+    }
 
     /// <summary>The mean estimate, with the root of the total variance and a t interval.</summary>
     public Estimate Estimate { get; }
 
-    /// <summary>Those of Barnard and Rubin (1999); infinite where nothing is missing and the complete data had no limit.</summary>
+    /// <summary>
+    /// Those of Barnard and Rubin (1999); infinite where nothing is missing and the complete data had no limit.
+    /// </summary>
     public double DegreesOfFreedom { get; }
 
     /// <summary>The fraction of information that is missing.</summary>
@@ -20,7 +29,9 @@ public sealed record Pooled
 
     /// <summary>Combines the estimates of one quantity, one from each completed data set.</summary>
     /// <param name="estimates">At least two, each with a standard error.</param>
-    /// <param name="completeDegreesOfFreedom">Those that the analysis would have had with nothing missing, such as n − p.</param>
+    /// <param name="completeDegreesOfFreedom">
+    /// Those that the analysis would have had with nothing missing, such as n − p.
+    /// </param>
     /// <param name="level">The interval's coverage.</param>
     public static Either<EmError, Pooled> FromEstimates(
         IEnumerable<Estimate> estimates,
@@ -31,36 +42,47 @@ public sealed record Pooled
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(completeDegreesOfFreedom);
         if (level is not (> 0 and < 1))
             throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
+
         var all = estimates.ToArray();
         if (all.Length < 2)
             return new EmError.InvalidData("Pooling needs at least two imputations.");
-        if (
-            Array.FindIndex(all, one =>
-                !(one.StandardError > 0 && double.IsFinite(one.Value + one.StandardError.Value))
-            )
-            is >= 0
-                and var bad
-        )
-            return new EmError.InvalidData(
-                $"{all[bad].Name} has no finite estimate and standard error in imputation {bad + 1}."
-            )
-            {
-                Row = bad + 1,
-            };
 
-        var (mean, between) = all.Select(one => one.Value).MeanVariance();
-        var added = (1 + 1.0 / all.Length) * between;
-        var total = all.Average(one => Math.Pow(one.StandardError!.Value, 2)) + added;
-        var (lambda, complete) = (added / total, completeDegreesOfFreedom);
-        var observed = double.IsFinite(complete) ? (complete + 1) / (complete + 3) * complete * (1 - lambda) : complete;
-        var df = 1 / (lambda * lambda / (all.Length - 1) + 1 / observed);
-        var reach =
-            Math.Sqrt(total)
-            * (df > 1e6 ? Normal.InvCDF(0, 1, (1 + level) / 2) : StudentT.InvCDF(0, 1, df, (1 + level) / 2));
-        return new Pooled(
-            new(all[0].Name, mean, Math.Sqrt(total), mean - reach, mean + reach),
-            df,
-            lambda + (1 - lambda) * 2 / (df + 3)
-        );
+        var bad = Array.FindIndex(all, estimate => !IsUsable(estimate));
+        if (bad >= 0)
+        {
+            var message = $"{all[bad].Name} has no finite estimate and standard error in imputation {bad + 1}.";
+            return new EmError.InvalidData(message) { Row = bad + 1 };
+        }
+        return RubinsRules(all, completeDegreesOfFreedom, level);
     }
+
+    private static bool IsUsable(Estimate estimate) =>
+        estimate.StandardError is { } error && error > 0 && double.IsFinite(estimate.Value + error);
+
+    private static Pooled RubinsRules(Estimate[] estimates, double completeDegreesOfFreedom, double level)
+    {
+        var m = estimates.Length;
+        var (mean, between) = estimates.Select(estimate => estimate.Value).MeanVariance();
+        var within = estimates.Average(estimate => Math.Pow(estimate.StandardError!.Value, 2));
+        var dueToMissingData = (1 + 1.0 / m) * between;
+        var total = within + dueToMissingData;
+
+        var lambda = dueToMissingData / total;
+        var df = BarnardRubin(lambda, m, completeDegreesOfFreedom);
+        var fractionMissing = lambda + (1 - lambda) * 2 / (df + 3);
+
+        var error = Math.Sqrt(total);
+        var halfWidth = error * Quantile(df, (1 + level) / 2);
+        return new(new(estimates[0].Name, mean, error, mean - halfWidth, mean + halfWidth), df, fractionMissing);
+    }
+
+    /// <summary>The degrees of freedom, when a share λ of the variance is due to the missing data.</summary>
+    private static double BarnardRubin(double lambda, int imputations, double complete)
+    {
+        var observed = double.IsFinite(complete) ? (complete + 1) / (complete + 3) * complete * (1 - lambda) : complete;
+        return 1 / (lambda * lambda / (imputations - 1) + 1 / observed);
+    }
+
+    private static double Quantile(double df, double probability) =>
+        df > NormalDegreesOfFreedom ? Normal.InvCDF(0, 1, probability) : StudentT.InvCDF(0, 1, df, probability);
 }

@@ -1,42 +1,22 @@
-using MathNet.Numerics.Statistics;
-
 namespace EmFunctional;
 
 /// <summary>Draws from a posterior, and their summaries.</summary>
 public sealed class Posterior<TParams>
 {
+    /// <summary>Above this R-hat, the chains disagree by a tenth of the variance or more.</summary>
+    private const double LargestRHat = 1.05;
+
+    /// <summary>With fewer effective draws, a mean is uncertain by a seventh of a standard deviation or more.</summary>
+    private const double FewestEffectiveDraws = 50;
+
     internal Posterior(Coordinates<TParams> coordinates, ValueList<ValueList<TParams>> chains)
     {
-        Chains = chains;
         var values = chains.Select(chain => chain.Select(coordinates.Values).ToArray()).ToArray();
-        Marginals =
-        [
-            .. coordinates
-                .Names(chains[0][0])
-                .Select(
-                    (name, i) =>
-                        new Marginal(name, [.. values.Select(chain => Array.ConvertAll(chain, draw => draw[i]))])
-                ),
-        ];
-        ValueList<string> unmixed =
-        [
-            .. Marginals
-                .Where(marginal => marginal.RHat > 1.05 || marginal.EffectiveSize < 50)
-                .Select(marginal => marginal.Name),
-        ];
-        Warnings =
-            unmixed.Count == 0
-                ? []
-                :
-                [
-                    new(
-                        WarningKind.Other,
-                        $"The chains have not mixed in {Text.Words(unmixed)}: R-hat is above 1.05, or there are under 50 effective draws. Draw more."
-                    )
-                    {
-                        Parameters = unmixed,
-                    },
-                ];
+        double[][] ChainsOf(int index) => [.. values.Select(chain => Array.ConvertAll(chain, draw => draw[index]))];
+
+        Chains = chains;
+        Marginals = [.. coordinates.Names(chains[0][0]).Select((name, index) => new Marginal(name, ChainsOf(index)))];
+        Warnings = WarnIfNotMixed(Marginals);
     }
 
     /// <summary>The draws of each chain.</summary>
@@ -59,31 +39,44 @@ public sealed class Posterior<TParams>
         new(name, [.. Chains.Select(chain => chain.Select(function).ToArray())]);
 
     /// <summary>A table of the marginals, followed by the warnings.</summary>
-    public override string ToString() =>
-        string.Join(
-            '\n',
-            Warnings
-                .Select(warning => $"warning: {warning}")
-                .Prepend(
-                    Text.Table([
-                        ["parameter", "mean", "std. dev.", "2.5%", "50%", "97.5%", "R-hat", "ESS"],
-                        .. Marginals.Select(m =>
-                            (string[])
-                                [
-                                    m.Name,
-                                    .. new[]
-                                    {
-                                        m.Mean,
-                                        m.StandardDeviation,
-                                        m.Quantile(0.025),
-                                        m.Quantile(0.5),
-                                        m.Quantile(0.975),
-                                    }.Select(v => Invariant($"{v:G6}")),
-                                    Invariant($"{m.RHat:F3}"),
-                                    Invariant($"{m.EffectiveSize:F0}"),
-                                ]
-                        ),
-                    ])
-                )
-        );
+    public override string ToString()
+    {
+        string[] head = ["parameter", "mean", "std. dev.", "2.5%", "50%", "97.5%", "R-hat", "ESS"];
+        return Text.Table([head, .. Marginals.Select(Row)], Warnings);
+
+        static string[] Row(Marginal marginal)
+        {
+            double[] probabilities = [0.025, 0.5, 0.975];
+            double[] summaries =
+            [
+                marginal.Mean,
+                marginal.StandardDeviation,
+                .. probabilities.Select(marginal.Quantile),
+            ];
+            return
+            [
+                marginal.Name,
+                .. summaries.Select(value => Invariant($"{value:G6}")),
+                Invariant($"{marginal.RHat:F3}"),
+                Invariant($"{marginal.EffectiveSize:F0}"),
+            ];
+        }
+    }
+
+    private static ValueList<Warning> WarnIfNotMixed(ValueList<Marginal> marginals)
+    {
+        ValueList<string> unmixed =
+        [
+            .. from marginal in marginals
+            where marginal.RHat > LargestRHat || marginal.EffectiveSize < FewestEffectiveDraws
+            select marginal.Name,
+        ];
+        if (unmixed.Count == 0)
+            return [];
+
+        var message =
+            Invariant($"The chains have not mixed in {Text.Words(unmixed)}: R-hat is above {LargestRHat}, ")
+            + Invariant($"or there are under {FewestEffectiveDraws} effective draws. Draw more.");
+        return [new(WarningKind.Other, message) { Parameters = unmixed }];
+    }
 }

@@ -1,0 +1,76 @@
+namespace EmFunctional;
+
+/// <summary>
+/// Turns extrapolated values into parameters. Accelerators extrapolate the values themselves, not their logs, because
+/// EM is closest to linear in those, and affine combinations keep simplex sums and held values. Bounds can break, so
+/// they are checked here, before a proposal costs a pass.
+/// </summary>
+internal static class Proposal
+{
+    /// <summary>
+    /// A proposal keeps at least this share of a value's distance from its boundary, because EM is slow to leave a
+    /// boundary and cannot leave zero.
+    /// </summary>
+    private const double ClosestApproach = 0.01;
+
+    /// <summary>The parameters with these values, unless they are invalid or come too near a boundary.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="plain">The parameters after the latest plain cycle, against which nearness is judged.</param>
+    /// <param name="proposed">The extrapolated values.</param>
+    public static Either<EmError, TParams> WithinBounds<TParams, TStats>(
+        Model<TParams, TStats> model,
+        TParams plain,
+        RealVector proposed
+    )
+    {
+        var blocks = model.Coordinates.Blocks(plain);
+        var values = proposed.ToArray();
+        foreach (var (block, place) in blocks.WithPlaces())
+        {
+            if (block.Constraint is Constraint.Real or Constraint.Covariance)
+                continue;
+
+            var ofBlock = values.AsSpan(place);
+            KeepSaturatedValues(block, ofBlock);
+            if (ComesTooNear(block, ofBlock))
+                return new EmError.InvalidParameters("The proposal is too near the boundary.");
+            if (block.Constraint == Constraint.Simplex)
+                Normalize(ofBlock);
+        }
+
+        var parameters = model.Coordinates.FromValues(plain, blocks, values);
+        return parameters.Bind(valid => ConstrainedStep.RestoreHeld(model, valid, plain));
+    }
+
+    /// <summary>A probability that has all but reached 0 or 1 stays there, and no longer limits the others.</summary>
+    private static void KeepSaturatedValues(Block plain, Span<double> proposed)
+    {
+        for (var i = 0; i < proposed.Length; i++)
+        {
+            if (plain.IsSaturated(i))
+                proposed[i] = plain.Values[i];
+        }
+    }
+
+    private static bool ComesTooNear(Block plain, ReadOnlySpan<double> proposed)
+    {
+        for (var i = 0; i < proposed.Length; i++)
+        {
+            var nearZero = proposed[i] < ClosestApproach * plain.Values[i];
+            var nearOne = 1 - proposed[i] < ClosestApproach * (1 - plain.Values[i]);
+            if (nearZero || (nearOne && plain.Constraint == Constraint.Probability))
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>Over n rows, a sum that drifts from one by 1e-12 would pass for a gain of n × 1e-12.</summary>
+    private static void Normalize(Span<double> probabilities)
+    {
+        var sum = 0.0;
+        foreach (var probability in probabilities)
+            sum += probability;
+        foreach (ref var probability in probabilities)
+            probability /= sum;
+    }
+}

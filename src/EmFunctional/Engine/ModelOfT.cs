@@ -1,0 +1,211 @@
+namespace EmFunctional;
+
+/// <summary>
+/// Two pure functions, <see cref="Estep"/> and <see cref="Mstep"/>, and whatever optional pieces were added.
+/// A model is immutable: each <c>With…</c> method returns another.
+/// </summary>
+/// <typeparam name="TParams">An immutable parameter record.</typeparam>
+/// <typeparam name="TStats">The expected sufficient statistics, the only link between the steps.</typeparam>
+public partial class Model<TParams, TStats>
+{
+    /// <summary>Lets a class with members of its own be the model that a definition describes.</summary>
+    protected Model(Model<TParams, TStats> definition)
+        : this(definition.Pieces) { }
+
+    internal Model(Pieces<TParams, TStats> pieces) => Pieces = pieces;
+
+    /// <summary>The name that reports and saved fits carry.</summary>
+    public string Name => Pieces.Name;
+
+    /// <summary>The parameters as named numbers.</summary>
+    /// <exception cref="EmException">The model has none.</exception>
+    public Coordinates<TParams> Coordinates =>
+        Pieces.Coordinates.Value ?? throw new EmException(Piece.Coordinates.Missing("This"));
+
+    /// <summary>The steps from which schedules are made.</summary>
+    public Steps<TParams, TStats> Steps => field ??= new(this);
+
+    /// <summary>One cycle of the model's own algorithm, not accelerated; <c>E-M</c> unless it chose another.</summary>
+    public EmSchedule<TParams, TStats> Schedule => field ??= OwnSchedule();
+
+    /// <summary>The prior, if there is one.</summary>
+    public Prior? Prior => Pieces.Prior;
+
+    internal Pieces<TParams, TStats> Pieces { get; }
+
+    /// <summary>Whether the model has an optional piece.</summary>
+    public bool Has(Piece piece) =>
+        piece switch
+        {
+            Piece.LogLikelihood => Pieces.HasLikelihood,
+            Piece.Coordinates => Pieces.Coordinates.Value is not null,
+            Piece.Q => Pieces.Q is not null,
+            Piece.Score => Pieces.Score is not null,
+            Piece.Starts => Pieces.Start is not null,
+            Piece.Merge => Monoid<TStats>.Derived is not null,
+            Piece.Rows => Pieces.Rows is not null || Pieces.Completions is not null,
+            Piece.Completions => Pieces.Completions is not null,
+            Piece.ExpectedInformation => Pieces.ExpectedInformation is not null,
+            Piece.Resampling => Pieces.Resample is not null,
+            Piece.Simulation => Pieces.Simulate is not null,
+            Piece.Sampler => Pieces.Sampler is not null,
+            Piece.Posterior => (Prior is null ? Pieces : Pieces.ClosedForm)?.Posterior is not null,
+            Piece.Batches => Pieces.Batch is not null,
+            Piece.Tempering => Pieces.Tempered is not null,
+            _ => throw new ArgumentOutOfRangeException(nameof(piece)),
+        };
+
+    /// <summary>
+    /// One pass over the data: the expected statistics, and the log-likelihood of the same parameters.
+    /// </summary>
+    public Either<EmError, Expectation<TStats>> Estep(TParams parameters) =>
+        TryEstep(parameters, out var expectation) is { } error ? error : expectation;
+
+    /// <summary>The parameters that maximise <see cref="Q"/>, leaving held ones as they are.</summary>
+    public Either<EmError, TParams> Mstep(TStats statistics, TParams parameters)
+    {
+        var step = Pieces.ForCurrentPrior.Mstep;
+        var knowsPrior = Pieces.ClosedForm is not null;
+        return ConstrainedStep.Update(this, step, ConstrainedStep.AllParameters, knowsPrior, statistics, parameters);
+    }
+
+    /// <summary>The expected complete-data log-likelihood, up to a constant, plus the log-prior.</summary>
+    /// <exception cref="EmException">The model has no Q.</exception>
+    public double Q(TStats statistics, TParams parameters)
+    {
+        var q = Pieces.Q ?? throw new EmException(Piece.Q.Missing("This"));
+        return q(statistics, parameters) + LogPrior(parameters);
+    }
+
+    /// <summary>
+    /// The model's own start with an index from 0. The first is its best guess; later ones are more random.
+    /// </summary>
+    public Either<EmError, TParams> Start(int index = 0, Seed seed = default)
+    {
+        if (Pieces.Start is not { } start)
+            return Piece.Starts.Missing("Fitting");
+
+        var unheld = EmResult.Try(() => start(index, seed.Split(index)));
+        return unheld.Bind(parameters => Pieces.Holds.Impose(this, parameters));
+    }
+
+    /// <summary>
+    /// The number of free parameters, as AIC and likelihood-ratio tests count them: held ones do not count, nor does
+    /// one of each simplex.
+    /// </summary>
+    /// <exception cref="EmException">The model has no coordinates.</exception>
+    public int ParameterCount(TParams parameters)
+    {
+        var movable = Movable(parameters, []);
+        var count = 0;
+        foreach (var (block, place) in Coordinates.Blocks(parameters).WithPlaces())
+        {
+            var free = movable[place].Count(isFree => isFree);
+            var fixedBySum = block.Constraint == Constraint.Simplex ? 1 : 0;
+            count += Math.Max(0, free - fixedBySum);
+        }
+        return count;
+    }
+
+    /// <inheritdoc/>
+    public override string ToString()
+    {
+        var prior = Prior is null ? "" : $", prior {Prior}";
+        var holds = Pieces.Holds.IsEmpty ? "" : $", holding {Pieces.Holds}";
+        return $"{Name}: {Schedule}{prior}{holds}";
+    }
+
+    /// <summary><see cref="Estep"/> without the cost of an <c>Either</c>, for the loop. Null means success.</summary>
+    internal EmError? TryEstep(TParams parameters, out Expectation<TStats> expectation)
+    {
+        expectation = default;
+        if (Pieces.Estep is null)
+            return PieceErrors.NoExactEstep;
+
+        try
+        {
+            expectation = Pieces.Estep(parameters);
+        }
+        catch (EmException thrown)
+        {
+            return thrown.Error;
+        }
+
+        if (expectation.LogLikelihood is { } value && !double.IsFinite(value))
+            return new EmError.NonFinite(Invariant($"The log-likelihood is {value} at {parameters}."));
+        return null;
+    }
+
+    /// <summary>Zero without a prior.</summary>
+    internal double LogPrior(TParams parameters) =>
+        Prior?.LogDensity(parameters!, Prior.OnBlocks ? Coordinates.Blocks(parameters) : []) ?? 0;
+
+    /// <summary>What a run maximises: the log-likelihood plus any log-prior.</summary>
+    internal double Objective(TParams parameters, in Expectation<TStats> expectation) =>
+        expectation.LogLikelihood.GetValueOrDefault() + LogPrior(parameters);
+
+    /// <summary>The objective at a point, at the cost of one E-step.</summary>
+    internal Either<EmError, double> ObjectiveAt(TParams parameters) =>
+        Estep(parameters).Map(expectation => Objective(parameters, expectation));
+
+    /// <summary>Q as a function to maximise over the selected parameters, for fixed statistics.</summary>
+    internal ObjectiveFunction<TParams> QFunction(TStats statistics, TParams like, ValueList<string> updates)
+    {
+        Func<TParams, double> q = parameters => Q(statistics, parameters);
+        return new(Coordinates, Movable(like, updates), Value: q, Surrogate: _ => q);
+    }
+
+    /// <summary>
+    /// The first of these pieces that the model lacks, as a failure that names the method that needs it.
+    /// </summary>
+    internal EmError? Lacks(string method, params ReadOnlySpan<Piece> pieces)
+    {
+        foreach (var piece in pieces)
+        {
+            if (!Has(piece))
+                return piece.Missing(method);
+        }
+        return null;
+    }
+
+    /// <summary>For each value, whether it is selected and not held. An empty selection selects all.</summary>
+    internal bool[] Movable(TParams parameters, IReadOnlyCollection<string> selection)
+    {
+        var blocks = Coordinates.Blocks(parameters);
+        var held = blocks.Selected(Pieces.Holds.Selectors);
+        var selected = selection.Count == 0 ? null : blocks.Selected(selection);
+        return [.. held.Select((isHeld, index) => !isHeld && (selected is null || selected[index]))];
+    }
+
+    /// <summary>
+    /// This model on another's data. The prior, the holds and the pieces that need no data carry over.
+    /// </summary>
+    internal Model<TParams, TStats> OnDataOf(Model<TParams, TStats> other)
+    {
+        var theirs = other.Pieces;
+        var withoutPrior = theirs with
+        {
+            Coordinates = Pieces.Coordinates,
+            Q = theirs.Q ?? Pieces.Q,
+            MstepKind = Pieces.MstepKind,
+            Steps = theirs.Steps.IsEmpty ? Pieces.Steps : theirs.Steps,
+            Schedule = Pieces.Schedule,
+            Holds = Pieces.Holds,
+            Prior = null,
+            ClosedForm = null,
+        };
+        if (Prior is null)
+            return new(withoutPrior);
+
+        var closedForm = theirs.Conjugate(Prior)?.Pieces ?? Pieces.ClosedForm;
+        return new(withoutPrior with { Prior = Prior, ClosedForm = closedForm });
+    }
+
+    private EmSchedule<TParams, TStats> OwnSchedule()
+    {
+        // Holds or a prior make the M-step wrong, and without Q only the likelihood itself can be maximised.
+        if (ConstrainedStep.NeedsQ(this) && Has(Piece.LogLikelihood))
+            return Steps.Newton();
+        return Pieces.ForCurrentPrior.Schedule ?? Steps.E >> Steps.M;
+    }
+}

@@ -1,0 +1,6 @@
+namespace EmFunctional;
+
+/// <summary>One start, and how far it has come.</summary>
+/// <param name="Start">The parameters from which it first set out.</param>
+/// <param name="Fit">The end of its latest run, which counts the steps of its earlier runs too.</param>
+internal sealed record Attempt<TParams>(TParams Start, Fit<TParams> Fit);

@@ -1,0 +1,133 @@
+namespace EmFunctional;
+
+/// <summary>Chooses among several starts: each gets a short run, and only the best is run to its end.</summary>
+/// <param name="fitter">How the model is to be fitted.</param>
+/// <param name="pilot">The model for the short runs: the fitter's own, or for large data the same on a sample.</param>
+internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> fitter, Model<TParams, TStats> pilot)
+{
+    /// <summary>The length of a short run, by which an accelerated run has mostly shown where it is heading.</summary>
+    private const int ShortRunIterations = 40;
+
+    /// <summary>
+    /// On large data, the starts are first compared after this many iterations, and most are dropped.
+    /// </summary>
+    private const int FirstRoundIterations = 12;
+
+    /// <summary>One start in this many goes on from the first round.</summary>
+    private const int StartsPerSurvivor = 3;
+
+    /// <summary>At least this many go on, because the ranking after so few iterations is rough.</summary>
+    private const int FewestSurvivors = 3;
+
+    /// <summary>A short run ends early with this little left to gain, which is enough to rank it.</summary>
+    private const double ShortRunTolerance = 1e-3;
+
+    /// <summary>After this many full runs have ended at a spurious maximum, the best of them is taken.</summary>
+    private const int MostSpuriousRuns = 3;
+
+    private bool IsOnSample => pilot != fitter.Model;
+
+    private bool IsCancelled => fitter.Cancellation.IsCancellationRequested;
+
+    public Either<EmError, Fit<TParams>> BestFit(IEnumerable<Either<EmError, TParams>> starts)
+    {
+        if (fitter.Model.Lacks("Choosing among starts", Piece.LogLikelihood) is { } missing)
+            return missing;
+
+        return from candidates in BeginShortRuns(starts)
+            let finalists = IsOnSample ? ContinueMostPromising(candidates) : candidates
+            from winner in FinishInOrderOfRank(finalists)
+            select fitter.Model.InCanonicalOrder(winner);
+    }
+
+    /// <summary>A start that cannot be run is left out. If none can, the first one's failure is the answer.</summary>
+    private Either<EmError, Attempt<TParams>[]> BeginShortRuns(IEnumerable<Either<EmError, TParams>> starts)
+    {
+        var firstRound = ShortRuns(IsOnSample ? FirstRoundIterations : ShortRunIterations);
+
+        // A cancelled fit still needs one state to report.
+        var wanted = starts.TakeWhile((_, index) => index == 0 || !IsCancelled);
+        var outcomes = wanted.Select(start => start.Bind(firstRound.Begin)).ToArray();
+
+        Attempt<TParams>[] attempts = [.. outcomes.Rights()];
+        return attempts.Length > 0 ? attempts : outcomes.Lefts().First();
+    }
+
+    /// <summary>Gives the best of the first round the rest of their short runs.</summary>
+    private Attempt<TParams>[] ContinueMostPromising(Attempt<TParams>[] candidates)
+    {
+        var secondRound = ShortRuns(ShortRunIterations);
+        var survivors = Math.Max(FewestSurvivors, candidates.Length / StartsPerSurvivor);
+
+        Attempt<TParams>[] attempts = [.. candidates];
+        foreach (var index in BestFirst(candidates).Take(survivors))
+        {
+            var candidate = candidates[index];
+            var wasCutShort = candidate.Fit.Iterations == FirstRoundIterations;
+            if (wasCutShort)
+                attempts[index] = secondRound.Continue(candidate).IfLeft(candidate);
+        }
+        return attempts;
+    }
+
+    /// <summary>Runs the best to its end. If it breaks down or looks spurious, the next best is run too.</summary>
+    private Either<EmError, Fit<TParams>> FinishInOrderOfRank(Attempt<TParams>[] finalists)
+    {
+        Attempt<TParams>[] attempts = [.. finalists];
+        var finished = new List<Fit<TParams>>();
+        foreach (var index in BestFirst(finalists))
+        {
+            if (!RunToTheEnd(finalists[index]).TryGet(out var attempt, out var error))
+                return error;
+            attempts[index] = attempt;
+            finished.Add(attempt.Fit);
+
+            var isAcceptable = IsIntact(attempt.Fit) && IsGenuine(attempt.Fit);
+            var triedEnough = finished.Count(IsIntact) >= MostSpuriousRuns;
+            if (isAcceptable || triedEnough || attempt.Fit.Status == Status.Cancelled)
+                break;
+        }
+        return WithRecordOfAllStarts(finished.MaxBy(Rank)!, attempts);
+    }
+
+    private Either<EmError, Attempt<TParams>> RunToTheEnd(Attempt<TParams> attempt)
+    {
+        var hasEnded = !IsOnSample && attempt.Fit.Status != Status.IterationLimit;
+        var ended = hasEnded ? attempt : fitter.Continue(attempt);
+        return ended.Bind(end => fitter.RestartWhileStalled(end));
+    }
+
+    private Fit<TParams> WithRecordOfAllStarts(Fit<TParams> best, Attempt<TParams>[] attempts)
+    {
+        ValueList<Fit<TParams>> fits = [.. attempts.Select(attempt => attempt.Fit)];
+        var last = best.Last with
+        {
+            Status = IsCancelled && !best.Converged ? Status.Cancelled : best.Status,
+            ESteps = fits.Sum(fit => fit.ESteps),
+            MSteps = fits.Sum(fit => fit.MSteps),
+        };
+        return best with { Last = last, Starts = fits };
+    }
+
+    /// <summary>
+    /// A fitter on the pilot that also stops early. Only the caller's own rule can call a run converged.
+    /// </summary>
+    private Fitter<TParams, TStats> ShortRuns(int iterations)
+    {
+        var early = Stop.RemainingGain(ShortRunTolerance) | Stop.After(iterations);
+        return fitter with { Model = pilot, Stop = fitter.Stop | early.AsLimit() };
+    }
+
+    private static int[] BestFirst(Attempt<TParams>[] attempts) =>
+        [.. Enumerable.Range(0, attempts.Length).OrderByDescending(index => Rank(attempts[index].Fit))];
+
+    /// <summary>An intact run beats a broken one, then a genuine maximum a spurious one, then the higher one.</summary>
+    private static (bool, bool, double) Rank(Fit<TParams> fit) =>
+        (IsIntact(fit), IsGenuine(fit), fit.Objective ?? double.NegativeInfinity);
+
+    private static bool IsIntact(Fit<TParams> fit) =>
+        fit.Status is Status.Converged or Status.IterationLimit or Status.Cancelled;
+
+    private static bool IsGenuine(Fit<TParams> fit) =>
+        fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious);
+}

@@ -1,0 +1,188 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional;
+
+/// <summary>
+/// Linear coordinates z at an estimate, in which a unit step along any axis is a good difference step: the function
+/// bends by the same small amount along each, without cross terms and inside the bounds. Information matrices are then
+/// well conditioned whatever the units and correlations.
+/// </summary>
+internal sealed class DifferenceBasis<TParams>
+{
+    /// <summary>Each rotation resolves curvatures over a few more orders of magnitude.</summary>
+    private const int MostRotations = 3;
+
+    /// <summary>The axes need no rotation when the least curvature is at least this share of the greatest.</summary>
+    private const double WellConditioned = 0.05;
+
+    /// <summary>Above this share, a rough Hessian is accurate enough for one rotation to do.</summary>
+    private const double OneRotationSuffices = 1e-3;
+
+    /// <summary>
+    /// A flat direction is taken to bend by this share of the drop, which limits how far it is stretched.
+    /// </summary>
+    private const double LeastBend = 1e-6;
+
+    /// <summary>Twice a step should bend four times the drop, and may bend this many times.</summary>
+    private const double MostBendOfDoubleStep = 64;
+
+    /// <summary>This many halvings shorten a step by nine orders of magnitude.</summary>
+    private const int MostHalvings = 30;
+
+    /// <summary>A step that bends by less than this share of the drop shows a flat direction already.</summary>
+    private const double VisibleBend = 1e-3;
+
+    /// <summary>A step bends 4 times as much as its half on a quadratic, and 16 times on a quartic.</summary>
+    private const double QuarticBendRatio = 12;
+
+    /// <summary>Cut by this factor, a step bends 4 × 10⁹ times less on a quartic, which counts as flat.</summary>
+    private const double RidgeShortening = 256;
+
+    private readonly FreeCoordinates<TParams> free;
+    private readonly Func<TParams, double> function;
+    private readonly double top;
+
+    /// <summary>∂x/∂z, with a column for each unit step.</summary>
+    private readonly Matrix<double> steps;
+
+    /// <param name="free">The directions x in which the parameters may move.</param>
+    /// <param name="function">Q if there is one, which costs no passes, or else the objective.</param>
+    /// <param name="reportedError">The rounding error that the model reports.</param>
+    public DifferenceBasis(FreeCoordinates<TParams> free, Func<TParams, double> function, double reportedError)
+    {
+        this.free = free;
+        this.function = function;
+        top = function(free.Origin);
+        Drop = Differences.TargetDrop(top, reportedError);
+        UnitSteps = [.. free.Axes.Select(_ => 1.0)];
+
+        var uncorrelated = RotateToPrincipalAxes(StepsAlongEachAxis());
+        steps = Matrix<double>.Build.DenseOfColumnVectors([.. uncorrelated.EnumerateColumns().Select(ShortenOnRidge)]);
+
+        var tangents = steps.EnumerateColumns().Select(step => free.Tangent([.. step]).ToArray());
+        Tangents = Matrix<double>.Build.DenseOfColumnArrays(tangents);
+        ToFree = Matrix<double>.Build.DenseOfRowVectors(free.Axes.Select(axis => Tangents.Row(axis.ValueIndex)));
+        FromFree = InverseOfScaledRows(ToFree);
+    }
+
+    public int Dimension => free.Dimension;
+
+    /// <summary>The difference steps in z, all one.</summary>
+    public double[] UnitSteps { get; }
+
+    /// <summary>The bend over a unit step, against which an eigenvalue counts as zero.</summary>
+    public double Drop { get; }
+
+    /// <summary>∂values/∂z.</summary>
+    public Matrix<double> Tangents { get; }
+
+    /// <summary>∂θ/∂z, where θ is the free values: one for each axis.</summary>
+    public Matrix<double> ToFree { get; }
+
+    /// <summary>∂z/∂θ.</summary>
+    public Matrix<double> FromFree { get; }
+
+    /// <summary>The points of every gradient at the estimate, which are built once.</summary>
+    private Stencil<Either<EmError, TParams>>[] Stencils =>
+        field ??= [.. Enumerable.Range(0, Dimension).Select(axis => Stencil.Along(At, Dimension, axis, step: 1))];
+
+    /// <summary>The parameters at z.</summary>
+    public Either<EmError, TParams> At(double[] z) => free.MoveLinearly([.. steps * Vector<double>.Build.Dense(z)]);
+
+    /// <summary>The z of nearby values.</summary>
+    public Vector<double> Locate(RealVector values)
+    {
+        var change = free.Axes.Select(axis => values[axis.ValueIndex] - free.Values[axis.ValueIndex]);
+        return FromFree * Vector<double>.Build.DenseOfEnumerable(change);
+    }
+
+    /// <summary>The gradient at the estimate.</summary>
+    public Vector<double> Gradient(Func<TParams, double> f) =>
+        Vector<double>.Build.Dense(Dimension, axis => Stencils[axis].Derivative(point => f.ValueAt(point)));
+
+    /// <summary>The Jacobian at the estimate, with a column for each axis.</summary>
+    public Matrix<double> Jacobian(Func<TParams, Vector<double>> f) =>
+        Differences.Jacobian(z => f(At(z).OrThrow()), UnitSteps);
+
+    /// <summary>The negative Hessian at the estimate.</summary>
+    public Matrix<double> Curvature(Func<TParams, double> f) =>
+        -Differences.Hessian(z => f.ValueAt(At(z)), f(free.Origin), UnitSteps);
+
+    private Matrix<double> StepsAlongEachAxis()
+    {
+        var sizes = Differences.StepSizes(ValueAt, top, Drop, [.. free.Axes.Select(axis => axis.LongestStep)]);
+        return Matrix<double>.Build.DenseOfDiagonalArray(sizes);
+    }
+
+    /// <summary>Turns the steps to the eigenvectors of a rough Hessian, each as long as bends by the drop.</summary>
+    private Matrix<double> RotateToPrincipalAxes(Matrix<double> current)
+    {
+        for (var round = 0; round < MostRotations && Dimension > 1; round++)
+        {
+            var hessian = Differences.RoughHessian(
+                z => ValueAt([.. current * Vector<double>.Build.Dense(z)]),
+                top,
+                UnitSteps
+            );
+            if (!hessian.ForAll(double.IsFinite))
+                break;
+
+            var eigen = hessian.Evd(Symmetricity.Symmetric);
+            var bends = eigen.D.Diagonal().PointwiseAbs();
+            if (bends.Minimum() > WellConditioned * bends.Maximum())
+                break;
+
+            Vector<double> Rescale(Vector<double> step, int axis) =>
+                KeepInBounds(step * Math.Sqrt(Drop / Math.Max(bends[axis], LeastBend * Drop)));
+            var rotated = current * eigen.EigenVectors;
+            current = Matrix<double>.Build.DenseOfColumnVectors([.. rotated.EnumerateColumns().Select(Rescale)]);
+
+            if (bends.Minimum() > OneRotationSuffices * bends.Maximum())
+                break;
+        }
+        return current;
+    }
+
+    /// <summary>Keeps a step within each constrained axis's limit, and where the function is near quadratic.</summary>
+    private Vector<double> KeepInBounds(Vector<double> step)
+    {
+        double ShareOfLimit(double length, int index)
+        {
+            var axis = free.Axes[index];
+            return axis.Block.Constraint == Constraint.Real ? 0 : Math.Abs(length) / axis.LongestStep;
+        }
+        step /= Math.Max(1, step.Select(ShareOfLimit).Max());
+
+        for (var halvings = 0; halvings < MostHalvings; halvings++)
+        {
+            if (Bend(2 * step) < MostBendOfDoubleStep * Drop)
+                break;
+            step /= 2;
+        }
+        return step;
+    }
+
+    /// <summary>
+    /// A straight step leaves a curved ridge, such as that of a factor model's rotations, and so bends by the fourth
+    /// power of its length. Such a step is cut until it shows the ridge as flat.
+    /// </summary>
+    private Vector<double> ShortenOnRidge(Vector<double> step)
+    {
+        var bend = Bend(step);
+        var isQuartic =
+            double.IsFinite(bend) && bend > VisibleBend * Drop && bend > QuarticBendRatio * Bend(0.5 * step);
+        return isQuartic ? step / RidgeShortening : step;
+    }
+
+    private double Bend(Vector<double> step) => Math.Abs(ValueAt([.. step]) + ValueAt([.. -step]) - 2 * top);
+
+    private double ValueAt(double[] x) => function.ValueAt(free.MoveLinearly(x));
+
+    /// <summary>The rows are in the parameters' own units, so they are brought to unit length first.</summary>
+    private static Matrix<double> InverseOfScaledRows(Matrix<double> matrix)
+    {
+        var lengths = matrix.RowNorms(2);
+        var scaled = matrix.MapIndexed((row, _, entry) => entry / lengths[row]);
+        return scaled.Inverse().MapIndexed((_, column, entry) => entry / lengths[column]);
+    }
+}

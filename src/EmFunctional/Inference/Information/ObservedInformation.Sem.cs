@@ -1,0 +1,51 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional;
+
+// Supplemented EM. Near θ̂ one EM cycle is a linear map, M(θ) − θ̂ ≈ DM (θ − θ̂), and its Jacobian DM is the share of
+// the complete information that is missing. So differencing the model's own E- and M-step gives I = I_c (1 − DM).
+internal sealed partial class ObservedInformation<TParams, TStats>
+{
+    /// <summary>A smaller singular value is within the error of the differences, and counts as zero.</summary>
+    private const double SmallestSingularValue = 1e-7;
+
+    /// <summary>
+    /// I = I_c (1 − DM_CM)⁻¹ (1 − DM), where 1 is the identity matrix and DM_CM is the Jacobian of the M-step on fixed
+    /// statistics (van Dyk, Meng and Rubin 1995). An exact M-step does not depend on where it starts, so there DM_CM is
+    /// zero, which leaves the formula of Meng and Rubin (1991). The correction costs no pass, and is always applied.
+    /// </summary>
+    public Matrix<double> Sem(Matrix<double> dm)
+    {
+        var identity = Matrix<double>.Build.DenseIdentity(Basis.Dimension);
+        var dmOfMstep = Basis.Jacobian(theta => Basis.Locate(MstepValues(atEstimate.Statistics, theta)));
+        return Complete * PseudoInverse(identity - dmOfMstep) * (identity - dm);
+    }
+
+    /// <summary>DM, by central differences of the EM map.</summary>
+    public Matrix<double> Dm() => Basis.Jacobian(theta => Basis.Locate(EmMap(theta)));
+
+    /// <summary>M(θ): the values after one plain cycle E-M, never an accelerated one.</summary>
+    public RealVector EmMap(TParams theta) => MstepValues(StatisticsAt(theta), theta);
+
+    /// <summary>A DM that is given over the free parameters, in the coordinates of the basis.</summary>
+    public Matrix<double> InBasis(RealMatrix dm)
+    {
+        if (dm.RowCount != Basis.Dimension || dm.ColumnCount != Basis.Dimension)
+        {
+            var message = $"DM must have a row and a column for each of the {Basis.Dimension} free parameters.";
+            throw new ArgumentException(message, nameof(dm));
+        }
+        return Basis.FromFree * dm.ToMathNet() * Basis.ToFree;
+    }
+
+    private RealVector MstepValues(TStats statistics, TParams theta) =>
+        Model.Coordinates.Values(Interior.Mstep(statistics, theta).OrThrow());
+
+    /// <summary>V S⁺ Uᵀ. MathNet's own cuts off at the rounding of a double, far below the error here.</summary>
+    private static Matrix<double> PseudoInverse(Matrix<double> matrix)
+    {
+        var svd = matrix.Svd();
+        double Divide(int row, int _, double entry) => svd.S[row] > SmallestSingularValue ? entry / svd.S[row] : 0;
+        return svd.VT.TransposeThisAndMultiply(svd.U.Transpose().MapIndexed(Divide));
+    }
+}

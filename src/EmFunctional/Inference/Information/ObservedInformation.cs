@@ -1,0 +1,109 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional;
+
+/// <summary>
+/// A model at its estimate θ̂, with every way to get the observed information I there. Each method has a file of its
+/// own. All matrices are in the coordinates z of <see cref="Basis"/>, which cover the parameters that are not held, on
+/// a boundary or known to be unidentified.
+/// </summary>
+internal sealed partial class ObservedInformation<TParams, TStats>
+{
+    private readonly Expectation<TStats> atEstimate;
+    private readonly CancellationToken cancellation;
+
+    /// <param name="model">The model.</param>
+    /// <param name="estimate">Its estimate.</param>
+    /// <param name="expectation">The E-step there, exact or by Monte Carlo.</param>
+    /// <param name="cancellation">Checked before each pass.</param>
+    public ObservedInformation(
+        Model<TParams, TStats> model,
+        TParams estimate,
+        Expectation<TStats> expectation,
+        CancellationToken cancellation
+    )
+    {
+        Model = model;
+        Estimate = estimate;
+        atEstimate = expectation;
+        this.cancellation = cancellation;
+
+        Warning[] known = [.. model.Warnings(estimate).Where(RulesOutErrors)];
+        var withoutKnown = Holding(model, known.SelectMany(warning => warning.Parameters));
+        var onBoundary = FindBoundary(withoutKnown);
+
+        Warnings = Boundaries.AddTo(known, onBoundary);
+        Interior = Holding(withoutKnown, onBoundary);
+        FreeCoordinates = FreeCoordinatesOf(Interior);
+    }
+
+    public Model<TParams, TStats> Model { get; }
+
+    /// <summary>The model that also holds what lies on a boundary or is known not to be identified.</summary>
+    public Model<TParams, TStats> Interior { get; }
+
+    public TParams Estimate { get; }
+
+    /// <summary>Why those parameters have no standard error.</summary>
+    public Warning[] Warnings { get; }
+
+    public FreeCoordinates<TParams> FreeCoordinates { get; }
+
+    /// <summary>The axes for differences. It exists only if some parameter is free.</summary>
+    public DifferenceBasis<TParams> Basis => field ??= new(FreeCoordinates, CheapObjective, atEstimate.Rounding);
+
+    /// <summary>The complete-data information I_c = −∇²Q.</summary>
+    public Matrix<double> Complete => field ??= Basis.Curvature(Q);
+
+    /// <summary>
+    /// Q if there is one, which has the objective's slope at θ̂ and costs no passes; or else the objective.
+    /// </summary>
+    private Func<TParams, double> CheapObjective => Model.Has(Piece.Q) ? Q : Objective;
+
+    /// <summary>The score at the estimate, which is zero at a maximum.</summary>
+    public Vector<double> Slope() => Basis.Gradient(CheapObjective);
+
+    private static bool RulesOutErrors(Warning warning) =>
+        warning.Kind is WarningKind.Boundary or WarningKind.Unidentified && warning.Parameters.Count > 0;
+
+    private static Model<TParams, TStats> Holding(Model<TParams, TStats> model, IEnumerable<string> names) =>
+        names.Aggregate(model, (held, name) => held.Holding(name));
+
+    private FreeCoordinates<TParams> FreeCoordinatesOf(Model<TParams, TStats> model) =>
+        new(model.Coordinates, Estimate, model.Movable(Estimate, []));
+
+    private ValueList<string> FindBoundary(Model<TParams, TStats> model)
+    {
+        var exactlyOn = Boundaries.ExactZeros(model.Coordinates.Blocks(Estimate), model.Movable(Estimate, []));
+        var nearlyOn = atEstimate.LogLikelihood is null
+            ? []
+            : Boundaries.Approached(FreeCoordinatesOf(model), Objective);
+        return [.. exactlyOn, .. nearlyOn];
+    }
+
+    /// <summary>The gradient at θ̂ of Q for the given statistics, without the prior.</summary>
+    private Vector<double> CompleteScore(TStats statistics) =>
+        Basis.Gradient(parameters => Model.Pieces.Q!(statistics, parameters));
+
+    private Matrix<double> PriorCurvature() =>
+        Model.Prior is null
+            ? Matrix<double>.Build.Dense(Basis.Dimension, Basis.Dimension)
+            : Basis.Curvature(Model.LogPrior);
+
+    /// <summary>Q(θ | θ̂).</summary>
+    private double Q(TParams parameters) => Model.Q(atEstimate.Statistics, parameters);
+
+    /// <summary>The observed objective, at the cost of a pass; −∞ where it is not defined.</summary>
+    private double Objective(TParams parameters)
+    {
+        EmResult.ThrowIfCancelled(cancellation);
+        return Model.ObjectiveAt(parameters).IfLeft(double.NegativeInfinity);
+    }
+
+    /// <summary>The statistics of an E-step. Its failure is thrown, and becomes that of the whole method.</summary>
+    private TStats StatisticsAt(TParams parameters)
+    {
+        EmResult.ThrowIfCancelled(cancellation);
+        return Model.Estep(parameters).OrThrow().Statistics;
+    }
+}

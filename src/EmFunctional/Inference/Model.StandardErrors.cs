@@ -1,0 +1,153 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional;
+
+// Standard errors from an information matrix. Under a prior they come from the curvature of the log-posterior.
+public partial class Model<TParams, TStats>
+{
+    /// <summary>Why the model has no standard errors or criteria, if it declared that.</summary>
+    internal EmError? NoInference =>
+        Pieces.Infers
+            ? null
+            : new EmError.MissingPiece(
+                $"The objective of the {Name} model is no log-likelihood, so it has no standard errors or criteria.",
+                Piece.LogLikelihood
+            );
+
+    /// <summary>Difference steps are chosen from Q if there is one, and otherwise from the log-likelihood.</summary>
+    private Piece PieceToDifference => Has(Piece.Q) ? Piece.Q : Piece.LogLikelihood;
+
+    /// <summary>
+    /// Standard errors at a converged fit. A saddle, a boundary or an unidentified direction is a warning in the
+    /// result. Held parameters have no standard error.
+    /// </summary>
+    /// <param name="fit">A fit of this model.</param>
+    /// <param name="method">
+    /// How to find them. By default it is <see cref="ErrorMethod.Oakes"/> where the model has Q, else
+    /// <see cref="ErrorMethod.Score"/> where it has a score, else <see cref="ErrorMethod.Hessian"/>; and
+    /// <see cref="ErrorMethod.MonteCarloLouis"/> where it has no exact E-step.
+    /// </param>
+    /// <param name="cancellation">Checked before each pass.</param>
+    /// <returns>The result, or the piece that the method lacks, or that the fit did not converge.</returns>
+    public Either<EmError, Inference<TParams>> StandardErrors(
+        Fit<TParams> fit,
+        ErrorMethod? method = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        if (NoInference is { } refused)
+            return refused;
+
+        method ??= DefaultErrorMethod();
+        return method.Name switch
+        {
+            nameof(ErrorMethod.Oakes) => From(at => at.Oakes(), Piece.Q),
+            nameof(ErrorMethod.Score) => From(at => at.Score(), Has(Piece.Score) ? PieceToDifference : Piece.Q),
+            nameof(ErrorMethod.Sem) => From(at => at.Sem(method.Dm is { } dm ? at.InBasis(dm) : at.Dm()), Piece.Q),
+            nameof(ErrorMethod.Louis) => From(at => at.Louis(), Piece.Q, Piece.Completions),
+            nameof(ErrorMethod.Hessian) => From(at => at.Hessian(), Piece.LogLikelihood),
+            nameof(ErrorMethod.Empirical) => From(at => at.Empirical(), Piece.Q, Piece.Rows),
+            nameof(ErrorMethod.Expected) => From(at => at.Expected(), Piece.ExpectedInformation, PieceToDifference),
+            nameof(ErrorMethod.Bootstrap) => Bootstrap(fit, method, cancellation),
+            _ => MonteCarloLouis(fit, method, cancellation),
+        };
+
+        Either<EmError, Inference<TParams>> From(
+            Func<ObservedInformation<TParams, TStats>, Matrix<double>> information,
+            params Piece[] needs
+        ) =>
+            from at in InformationAt(fit, $"The {method} method", needs, cancellation)
+            from inference in EmResult.Try<Inference<TParams>>(() => Invert(at, method, information))
+            select inference;
+    }
+
+    private ErrorMethod DefaultErrorMethod()
+    {
+        if (Pieces.Estep is null)
+            return ErrorMethod.MonteCarloLouis();
+        if (Has(Piece.Q))
+            return ErrorMethod.Oakes;
+        return Has(Piece.Score) ? ErrorMethod.Score : ErrorMethod.Hessian;
+    }
+
+    /// <summary>The fit, if it converged and has the values that this model holds.</summary>
+    private Either<EmError, Fit<TParams>> RequireOwnMaximum(Fit<TParams> fit) =>
+        Pieces.Holds.Mismatch(this, fit.Parameters) is { } mismatch ? mismatch : fit.RequireConverged();
+
+    private Either<EmError, ObservedInformation<TParams, TStats>> InformationAt(
+        Fit<TParams> fit,
+        string method,
+        Piece[] needs,
+        CancellationToken cancellation
+    )
+    {
+        if (Lacks(method, [Piece.Coordinates, .. needs]) is { } missing)
+            return missing;
+
+        return EmResult.Try<ObservedInformation<TParams, TStats>>(() =>
+        {
+            var estimate = RequireOwnMaximum(fit).OrThrow().Parameters;
+            return new ObservedInformation<TParams, TStats>(this, estimate, Estep(estimate).OrThrow(), cancellation);
+        });
+    }
+
+    private Either<EmError, Inference<TParams>> MonteCarloLouis(
+        Fit<TParams> fit,
+        ErrorMethod method,
+        CancellationToken cancellation
+    )
+    {
+        if (
+            Lacks("Louis' formula by Monte Carlo", Piece.Coordinates, Piece.Q, Piece.Sampler, Piece.Merge) is
+            { } missing
+        )
+            return missing;
+
+        return EmResult.Try<Inference<TParams>>(() =>
+        {
+            var estimate = RequireOwnMaximum(fit).OrThrow().Parameters;
+            var draws = Chunks.Map(method.Count, Draw, method.Threads);
+            var expectation = new Expectation<TStats>(Monoid<TStats>.Derived!.Mean(draws), LogLikelihood: null);
+            return Invert(new(this, estimate, expectation, cancellation), method, at => at.MonteCarloLouis(draws));
+        });
+
+        TStats Draw(int index)
+        {
+            EmResult.ThrowIfCancelled(cancellation);
+            return Pieces.Sampler!(fit.Parameters, method.Seed.Split(index));
+        }
+    }
+
+    /// <summary>From the information to standard errors, with the warnings that its eigenvalues call for.</summary>
+    private Inference<TParams> Invert(
+        ObservedInformation<TParams, TStats> at,
+        ErrorMethod method,
+        Func<ObservedInformation<TParams, TStats>, Matrix<double>> information
+    )
+    {
+        if (at.FreeCoordinates.Dimension == 0)
+        {
+            var none = new NoUncertainty<TParams>(at.FreeCoordinates.Values.Count);
+            return new(Coordinates, at.Estimate, method, none, at.Warnings);
+        }
+
+        var first = new InformationUncertainty<TParams>(at.Basis, information(at));
+        var isObserved = method != ErrorMethod.Empirical && method != ErrorMethod.Expected;
+        if (isObserved && first.FaintDirections > 0 && at.SecondLook() is var (second, slope))
+        {
+            // Where the second look finds that all that was faint is flat, the first had it right.
+            var confirms =
+                first.FlatDirections == first.FaintDirections && second.FlatDirections == first.FlatDirections;
+            if (!confirms)
+                return Result(ErrorMethod.Hessian, second, slope);
+        }
+        return Result(method, first, at.Slope());
+
+        Inference<TParams> Result(ErrorMethod used, InformationUncertainty<TParams> uncertainty, Vector<double> score)
+        {
+            var warnings = at.Warnings.Concat(uncertainty.Warnings(Coordinates.Names(at.Estimate), score));
+            return new(Coordinates, at.Estimate, used, uncertainty, warnings);
+        }
+    }
+}

@@ -1,0 +1,37 @@
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Statistics;
+
+namespace EmFunctional;
+
+/// <summary>The uncertainty of some numbers, as a root R of their covariance R Rᵀ.</summary>
+/// <param name="Rows">The row of R for each number, which is zero for one that has no standard error.</param>
+/// <param name="Replicates">For percentile intervals, each number's replicates.</param>
+internal sealed record CovarianceRoot(Vector<double>[] Rows, double[][]? Replicates = null)
+{
+    public double Variance(int index) => Rows[index] * Rows[index];
+
+    public RealMatrix Covariance() => RealMatrix.Generate(Rows.Length, Rows.Length, (i, j) => Rows[i] * Rows[j]);
+
+    public ValueList<Estimate> Estimates(
+        IReadOnlyList<string> names,
+        RealVector values,
+        Func<int, Constraint> constraint,
+        double level
+    )
+    {
+        return [.. values.Select(EstimateOf)];
+
+        Estimate EstimateOf(double value, int index)
+        {
+            var error = Math.Sqrt(Variance(index));
+            if (error is not (> 0 and < double.PositiveInfinity))
+                return new(names[index], value);
+            if (Replicates is null)
+                return Estimate.Wald(names[index], value, error, constraint(index), level);
+
+            var lower = Replicates[index].Quantile((1 - level) / 2);
+            var upper = Replicates[index].Quantile((1 + level) / 2);
+            return new(names[index], value, error, lower, upper);
+        }
+    }
+}

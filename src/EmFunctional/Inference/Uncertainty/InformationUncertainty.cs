@@ -1,0 +1,144 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional;
+
+/// <summary>
+/// Uncertainty as the inverse of an information matrix. Only its eigenvectors of clearly positive curvature count, and
+/// whatever depends on the others has no standard error.
+/// </summary>
+internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
+{
+    /// <summary>A smaller curvature cannot be told from the error of the differences.</summary>
+    private const double ZeroCurvature = 1e-5;
+
+    /// <summary>A smaller curvature is known to one or two digits only.</summary>
+    private const double FaintCurvature = 30 * ZeroCurvature;
+
+    /// <summary>A number depends on some directions when they hold this share of its squared gradient.</summary>
+    private const double NotableShare = 1e-5;
+
+    /// <summary>An estimate more standard errors than this from the maximum draws a warning.</summary>
+    private const double NotableDistance = 0.1;
+
+    /// <summary>The differences leave far less asymmetry than this.</summary>
+    private const double NotableAsymmetry = 1e-3;
+
+    private readonly DifferenceBasis<TParams> basis;
+
+    /// <summary>The eigenvectors, a column each.</summary>
+    private readonly Matrix<double> directions;
+
+    /// <summary>The eigenvalues, as shares of the bend for which the basis was built.</summary>
+    private readonly Vector<double> curvatures;
+
+    public InformationUncertainty(DifferenceBasis<TParams> basis, Matrix<double> information)
+    {
+        if (!information.ForAll(double.IsFinite))
+        {
+            var message =
+                "The information matrix is not finite: the model cannot be evaluated all around the estimate.";
+            throw new EmException(new EmError.NonFinite(message));
+        }
+
+        var eigen = ((information + information.Transpose()) / 2).Evd(Symmetricity.Symmetric);
+        this.basis = basis;
+        directions = eigen.EigenVectors;
+        curvatures = eigen.D.Diagonal() / basis.Drop;
+
+        var size = Math.Max(2 * information.FrobeniusNorm(), ZeroCurvature * basis.Drop);
+        Asymmetry = (information - information.Transpose()).FrobeniusNorm() / size;
+    }
+
+    /// <summary>How many directions have so little curvature that the differences give it few digits.</summary>
+    public int FaintDirections => curvatures.Count(curvature => Math.Abs(curvature) < FaintCurvature);
+
+    /// <summary>How many of those have none that can be seen.</summary>
+    public int FlatDirections => curvatures.Count(IsFlat);
+
+    public override CovarianceRoot OfValues() => DeltaMethod(basis.Tangents);
+
+    public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) =>
+        DeltaMethod(basis.Jacobian(parameters => function(parameters).ToMathNet()));
+
+    /// <summary>What the curvature and the slope say against the estimate.</summary>
+    public IEnumerable<Warning> Warnings(ValueList<string> names, Vector<double> slope)
+    {
+        var loadings = basis.Tangents * directions;
+        ValueList<string> DependingOn(Func<double, bool> kind) =>
+            [.. names.Where((_, index) => DependsOn(loadings.Row(index), kind))];
+
+        if (DependingOn(curvature => curvature < -ZeroCurvature) is { Count: > 0 } uphill)
+            yield return SaddleWarning(uphill);
+        if (DependingOn(IsFlat) is { Count: > 0 } flat)
+            yield return UnidentifiedWarning(flat);
+
+        var distance = DistanceToMaximum(slope);
+        if (distance > NotableDistance)
+            yield return DistanceWarning(distance);
+        if (Asymmetry > NotableAsymmetry)
+            yield return AsymmetryWarning(Asymmetry);
+    }
+
+    private static bool IsFlat(double curvature) => Math.Abs(curvature) <= ZeroCurvature;
+
+    /// <summary>R = J V Λ^(−½), for a function with Jacobian J and the information V Λ Vᵀ.</summary>
+    private CovarianceRoot DeltaMethod(Matrix<double> jacobian)
+    {
+        Vector<double> RowOfRoot(Vector<double> loadings)
+        {
+            if (DependsOn(loadings, curvature => curvature <= ZeroCurvature))
+                return Vector<double>.Build.Dense(loadings.Count);
+            return loadings.MapIndexed((a, loading) => IsCurved(a) ? loading / Math.Sqrt(Eigenvalue(a)) : 0);
+        }
+
+        return new([.. (jacobian * directions).EnumerateRows().Select(RowOfRoot)]);
+    }
+
+    /// <summary>√(gᵀ I⁻¹ g): the length of a Newton step, in standard errors.</summary>
+    private double DistanceToMaximum(Vector<double> slope)
+    {
+        var slopes = directions.TransposeThisAndMultiply(slope);
+        return Math.Sqrt(slopes.Select((along, a) => IsCurved(a) ? along * along / Eigenvalue(a) : 0).Sum());
+    }
+
+    private bool IsCurved(int direction) => curvatures[direction] > ZeroCurvature;
+
+    private double Eigenvalue(int direction) => curvatures[direction] * basis.Drop;
+
+    /// <summary>Whether a number with these loadings on the directions moves along those of some kind.</summary>
+    private bool DependsOn(Vector<double> loadings, Func<double, bool> kind)
+    {
+        var onKind = loadings.Where((_, a) => kind(curvatures[a])).Sum(loading => loading * loading);
+        return onKind > NotableShare * (loadings * loadings);
+    }
+
+    private static Warning SaddleWarning(ValueList<string> names)
+    {
+        var message =
+            "The estimate is a saddle point, not a maximum: the objective rises along a direction in "
+            + $"{Text.Words(names)}. Try other starts.";
+        return new(WarningKind.Saddle, message) { Parameters = names };
+    }
+
+    private static Warning UnidentifiedWarning(ValueList<string> names)
+    {
+        var message =
+            $"The data do not determine {Text.Words(names)}: the objective is flat along a direction in them, "
+            + "so they have no standard error. Hold some to settle it.";
+        return new(WarningKind.Unidentified, message) { Parameters = names };
+    }
+
+    private static Warning DistanceWarning(double distance) =>
+        new(
+            WarningKind.Other,
+            Invariant($"The estimate is about {distance:G2} standard errors from the maximum, ")
+                + "where the standard errors are meant to be taken."
+        );
+
+    private static Warning AsymmetryWarning(double asymmetry) =>
+        new(
+            WarningKind.Other,
+            Invariant($"The information matrix is asymmetric by {asymmetry:G2}, which points to a loose fit ")
+                + "or a mistake in the E-step, the M-step or Q."
+        );
+}

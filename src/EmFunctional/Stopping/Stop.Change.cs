@@ -1,0 +1,67 @@
+namespace EmFunctional;
+
+// The textbook rules, which compare each state with the one before.
+public sealed partial class Stop
+{
+    /// <summary>
+    /// Converged when a step is shorter than the tolerance. A slow run takes short steps far from its limit, so prefer
+    /// <see cref="Converged"/>.
+    /// </summary>
+    /// <param name="tolerance">The longest step that counts as none.</param>
+    /// <param name="norm">How to measure it.</param>
+    /// <param name="relative">Whether to compare it with tolerance × (‖θ‖ + tolerance).</param>
+    public static Stop ParameterChange(double tolerance, Norm norm = Norm.L2, bool relative = false)
+    {
+        bool IsSmall(RealVector before, RealVector after)
+        {
+            var scale = relative ? Length(before, norm) + tolerance : 1;
+            return Length(after - before, norm) < tolerance * scale;
+        }
+
+        var text = $"{(relative ? "relative " : "")}parameter change ({norm}) < {ToleranceText(tolerance)}";
+        Judge Begin() => JudgeChanges(state => state.Blocks.Values(), IsSmall);
+        return new(text, [Need.Coordinates], Begin) { ReadsObjective = false };
+    }
+
+    /// <summary>
+    /// Converged when the objective changes by less than the tolerance, or if relative, by less than
+    /// tolerance × (|objective| + tolerance).
+    /// </summary>
+    public static Stop LikelihoodChange(double tolerance, bool relative = false)
+    {
+        bool IsSmall(double before, double after)
+        {
+            var scale = relative ? Math.Abs(before) + tolerance : 1;
+            return Math.Abs(after - before) < tolerance * scale;
+        }
+
+        var text = $"{(relative ? "relative " : "")}likelihood change < {ToleranceText(tolerance)}";
+        return new(text, [Need.LogLikelihood], () => JudgeChanges(ObjectiveOf, IsSmall));
+    }
+
+    private static double Length(RealVector vector, Norm norm) =>
+        norm switch
+        {
+            Norm.L1 => vector.Sum(Math.Abs),
+            Norm.L2 => Math.Sqrt(vector.Dot(vector)),
+            _ => vector.Select(Math.Abs).DefaultIfEmpty().Max(),
+        };
+
+    /// <summary>Compares each state with the one before, passing over those with a step still to come.</summary>
+    private static Judge JudgeChanges<T>(Func<IState, T> read, Func<T, T, bool> isSmall)
+    {
+        var hasPrevious = false;
+        var previous = default(T)!;
+        return state =>
+        {
+            if (state.Traits.HasFlag(CycleTraits.Provisional))
+                return null;
+
+            var current = read(state);
+            var hasConverged = hasPrevious && isSmall(previous, current);
+            hasPrevious = true;
+            previous = current;
+            return hasConverged ? Status.Converged : null;
+        };
+    }
+}

@@ -1,0 +1,30 @@
+namespace EmFunctional;
+
+/// <summary>A symmetric matrix as a flat list: its lower triangle with the diagonal, row after row.</summary>
+internal static class LowerTriangle
+{
+    /// <summary>Where an entry, or its mirror image, stands in the list.</summary>
+    public static int Index(int row, int column) => row >= column ? row * (row + 1) / 2 + column : Index(column, row);
+
+    /// <summary>The row and column of each entry of the list.</summary>
+    public static IEnumerable<(int Row, int Column)> Entries(int dimension)
+    {
+        for (var row = 0; row < dimension; row++)
+        {
+            for (var column = 0; column <= row; column++)
+                yield return (row, column);
+        }
+    }
+
+    public static RealVector Pack(RealMatrix matrix)
+    {
+        var d = matrix.RowCount;
+        var packed = new double[d * (d + 1) / 2];
+        for (var row = 0; row < d; row++)
+            matrix.AsSpan().Slice(row * d, row + 1).CopyTo(packed.AsSpan(Index(row, 0)));
+        return new(packed);
+    }
+
+    public static RealMatrix Unpack(RealVector packed, int dimension) =>
+        RealMatrix.Generate(dimension, dimension, (row, column) => packed[Index(row, column)]);
+}
