@@ -5,39 +5,45 @@ internal abstract record Finding
 {
     public static readonly Finding Fine = new Held();
 
-    /// <summary>The first finding that is not a pass.</summary>
+    /// <summary>The first finding that is not a pass. Those after it are never computed.</summary>
     public static Finding First(IEnumerable<Finding> findings) =>
         findings.FirstOrDefault(finding => finding is not Held) ?? Fine;
 
+    /// <summary>The law held.</summary>
     public sealed record Held : Finding;
 
+    /// <summary>This case cannot decide the law, but another may.</summary>
     public sealed record Discarded(string Why) : Finding;
 
+    /// <summary>The law does not apply to the model.</summary>
     public sealed record Skipped(string Why) : Finding;
 
-    /// <summary>A skip that would leave a pass with no meaning.</summary>
+    /// <summary>The law does not apply, and without it a passing report would mean nothing.</summary>
     public sealed record Unchecked(string Why) : Finding;
 
+    /// <summary>The case is a counterexample.</summary>
     /// <param name="What">The step and both values.</param>
     /// <param name="Parameters">The parameters at which it happened.</param>
     /// <param name="Cause">The likely mistake.</param>
     public sealed record Broken(string What, object? Parameters, string Cause) : Finding
     {
+        /// <summary>The data of the case, after shrinking.</summary>
         public object? Data { get; init; }
 
+        /// <summary>True if the model's code threw an exception.</summary>
         public bool Threw { get; init; }
 
-        public string Describe(Law law, long seed) =>
-            string.Join(
-                "\n    ",
-                new[]
-                {
-                    What,
-                    Data is Unit ? null : $"data:         {Snapshot.Show(Data)}",
-                    Parameters is null ? null : $"parameters:   {Snapshot.Show(Parameters)}",
-                    $"likely cause: {Cause}",
-                    Invariant($"replay:       Laws.Check(cases, count: 1, seed: {seed}, laws: [Law.{law}])"),
-                }.OfType<string>()
-            );
+        public string Describe(Law law, long seed)
+        {
+            List<string> lines = [What];
+            if (Data is not Unit)
+                lines.Add($"data:         {Snapshot.Show(Data)}");
+            if (Parameters is not null)
+                lines.Add($"parameters:   {Snapshot.Show(Parameters)}");
+            lines.Add($"likely cause: {Cause}");
+            lines.Add(Invariant($"replay:       Laws.Check(cases, count: 1, seed: {seed}, laws: [Law.{law}])"));
+
+            return string.Join("\n    ", lines);
+        }
     }
 }

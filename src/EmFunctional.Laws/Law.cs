@@ -6,13 +6,20 @@ public enum Law
     /// <summary>The steps change neither their inputs nor any hidden state.</summary>
     Purity,
 
-    /// <summary>The steps keep the parameters finite and inside their constraints, and change only those that they name.</summary>
+    /// <summary>
+    /// The steps keep the parameters finite and inside their constraints, and change only those that they name.
+    /// </summary>
     Validity,
 
-    /// <summary>Parameters are rebuilt exactly from their coordinates, and keep their likelihood when put in the label order.</summary>
+    /// <summary>
+    /// Parameters are rebuilt exactly from their coordinates, and keep their likelihood when put in the label order.
+    /// </summary>
     RoundTrip,
 
-    /// <summary>No sub-step of the model's cycle, or of a random valid schedule, lowers the likelihood or posterior below its value at the last E-step.</summary>
+    /// <summary>
+    /// No sub-step of the model's cycle, or of a random valid schedule, lowers the likelihood or posterior below its
+    /// value at the last E-step.
+    /// </summary>
     Ascent,
 
     /// <summary>Each M-step or conditional step raises Q.</summary>

@@ -12,14 +12,22 @@ public enum Verdict
     /// <summary>The model or the cases lack what it needs.</summary>
     Skipped,
 
-    /// <summary>Little was checked: most cases were refused or degenerate, or the model has neither a log-likelihood nor Q. This is a failure.</summary>
+    /// <summary>
+    /// Little was checked: most cases were refused or degenerate, or the model has neither a log-likelihood nor Q. This
+    /// is a failure.
+    /// </summary>
     Starved,
 }
 
 /// <summary>The outcome for one law.</summary>
 public sealed record LawResult
 {
-    internal LawResult(Law law, Verdict verdict, string detail) => (Law, Verdict, Detail) = (law, verdict, detail);
+    internal LawResult(Law law, Verdict verdict, string detail)
+    {
+        Law = law;
+        Verdict = verdict;
+        Detail = detail;
+    }
 
     /// <summary>The law.</summary>
     public Law Law { get; }
@@ -37,8 +45,11 @@ public sealed record LawResult
 /// <summary>The outcomes of <see cref="Laws.Check"/>. Print it.</summary>
 public sealed record LawReport
 {
-    /// <summary>One mistake breaks several laws. A wrong E-step drives a right M-step where it misbehaves, but not the other way round.</summary>
-    private static readonly Law[] Causes =
+    /// <summary>
+    /// One mistake breaks several laws, and these point to it most directly, the best first. The E-step's law comes
+    /// before the M-step's, because a wrong E-step can make a right M-step misbehave, but not the other way round.
+    /// </summary>
+    private static readonly Law[] NearestTheCause =
     [
         Law.Purity,
         Law.Fisher,
@@ -65,10 +76,20 @@ public sealed record LawReport
     /// <summary>The broken law that is nearest the cause in full, and then a line for each other law.</summary>
     public override string ToString()
     {
-        var root = Results
-            .Where(result => result.Verdict == Verdict.Broken)
-            .MinBy(result => Array.IndexOf(Causes, result.Law) is >= 0 and var rank ? rank : Causes.Length);
-        var others = Results.Where(result => result != root).Select(result => result.ToString().Split('\n')[0]);
-        return string.Join('\n', root is null ? others : others.Prepend(root.ToString()));
+        var broken = Results.Where(result => result.Verdict == Verdict.Broken);
+        var nearest = broken.MinBy(DistanceFromCause);
+
+        var lines = Results.Where(result => result != nearest).Select(FirstLine);
+        if (nearest is not null)
+            lines = lines.Prepend(nearest.ToString());
+        return string.Join('\n', lines);
     }
+
+    private static int DistanceFromCause(LawResult result)
+    {
+        var rank = Array.IndexOf(NearestTheCause, result.Law);
+        return rank >= 0 ? rank : NearestTheCause.Length;
+    }
+
+    private static string FirstLine(LawResult result) => result.ToString().Split('\n')[0];
 }

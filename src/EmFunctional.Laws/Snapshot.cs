@@ -1,52 +1,60 @@
 using System.Collections;
+using System.Globalization;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional;
 
-/// <summary>Looks inside a user's values, which may be arrays or mutable classes with no equality of their own.</summary>
+/// <summary>
+/// Looks inside a user's values, which may be arrays or mutable classes with no equality of their own.
+/// </summary>
 internal static class Snapshot
 {
-    /// <summary>Every number in the value, as it is now.</summary>
-    public static RealVector Numbers(object? value) => [.. Walk(value, 0)];
+    /// <summary>
+    /// Objects nested more deeply are not opened, so that the walk ends even if references form a cycle.
+    /// </summary>
+    private const int DeepestNesting = 8;
 
+    private const BindingFlags DeclaredFields =
+        BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+
+    /// <summary>A copy of every number in the value.</summary>
+    public static RealVector Numbers(object? value) => [.. Walk(value, depth: 0)];
+
+    /// <summary>The value as text, with the entries of its tuples and collections written out.</summary>
     public static string Show(object? value) =>
         value switch
         {
             double number => Text.Number(number),
             string or null => $"{value}",
-            ITuple tuple => $"({string.Join(", ", Enumerable.Range(0, tuple.Length).Select(i => Show(tuple[i])))})",
-            IEnumerable items => Text.List(items.Cast<object?>().Select(Show), items.Cast<object?>().Count()),
+            ITuple tuple => ShowTuple(tuple),
+            IEnumerable items => ShowList(items.Cast<object?>()),
             _ => Invariant($"{value}"),
         };
+
+    private static string ShowTuple(ITuple tuple)
+    {
+        var entries = Enumerable.Range(0, tuple.Length).Select(i => Show(tuple[i]));
+        return $"({string.Join(", ", entries)})";
+    }
+
+    private static string ShowList(IEnumerable<object?> items) => Text.List(items.Select(Show), items.Count());
 
     private static IEnumerable<double> Walk(object? value, int depth) =>
         value switch
         {
             null or string or Delegate => [],
             double number => [number],
+            char letter => [letter],
             RealMatrix matrix => matrix.AsSpan().ToArray(),
             Covariance covariance => covariance.Matrix.AsSpan().ToArray(),
-            _ when value.GetType().IsPrimitive =>
-            [
-                Convert.ToDouble(
-                    value is char letter ? (int)letter : value,
-                    System.Globalization.CultureInfo.InvariantCulture
-                ),
-            ],
-            _ when depth > 8 => [],
+            _ when value.GetType().IsPrimitive => [Convert.ToDouble(value, CultureInfo.InvariantCulture)],
+            _ when depth > DeepestNesting => [],
             IEnumerable items => items.Cast<object?>().SelectMany(item => Walk(item, depth + 1)),
             _ => Fields(value.GetType()).SelectMany(field => Walk(field.GetValue(value), depth + 1)),
         };
 
+    /// <summary>The fields of a type and of its base types, private ones included.</summary>
     private static IEnumerable<FieldInfo> Fields(Type? type) =>
-        type is null
-            ? []
-            :
-            [
-                .. type.GetFields(
-                    BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly
-                ),
-                .. Fields(type.BaseType),
-            ];
+        type is null ? [] : [.. type.GetFields(DeclaredFields), .. Fields(type.BaseType)];
 }

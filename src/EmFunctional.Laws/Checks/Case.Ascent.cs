@@ -1,138 +1,97 @@
 namespace EmFunctional;
 
-// The laws on each sub-step of a schedule.
+// The laws on what each sub-step gains. Here ℓ is the objective, θ₀ is the baseline, and Q is from the latest E-step.
 internal sealed partial class Case<TData, TParams, TStats>
 {
-    /// <summary>A later conditional step on older statistics is only bound to stay above the value at their E-step.</summary>
-    public Finding Ascent() =>
-        OverSteps(lenient: true, (step, mark) =>
-            step.Objective is { } after
-            && mark.Floor - after > Rounding.ErrorBound(after, Math.Max(step.RoundingError, mark.Noise))
-                ? new Finding.Broken(
-                    $"{step.Name} lowered the {Objective} from {Number(mark.Floor)} to {Number(after)}, in iteration {step.Iteration} of {mark.Schedule}.",
-                    step.Before,
-                    model.Has(Piece.Q)
-                        ? $"If RaisesQ is broken too, {step.Name} is wrong; if Fisher is, the E-step or the log-likelihood is."
-                        : $"{step.Name}, the E-step and the log-likelihood are not all of one model. Add Q with WithQ, and other laws can say which."
-                )
-                : Finding.Fine
-        );
-
-    public Finding RaisesQ() => OverSteps(lenient: true, (step, mark) =>
-        {
-            if (step.Kind is not (StepKind.Maximize or StepKind.Raise))
-                return Finding.Fine;
-            var (before, after) = (model.Q(step.Statistics, step.Before), model.Q(step.Statistics, step.Parameters));
-            return before - after <= Rounding.ErrorBound(before, Math.Max(step.RoundingError, mark.Noise))
-                ? Finding.Fine
-                : new Finding.Broken(
-                    $"{step.Name} lowered Q from {Number(before)} to {Number(after)}, in {mark.Schedule}.",
-                    step.Before,
-                    StepIsWrong(step)
-                );
-        });
-
-    public Finding MaximizesQ() =>
-        OverSteps(lenient: true, (step, mark) =>
-            step.Kind == StepKind.Maximize
-            && Steepest(model.QFunction(step.Statistics, step.Parameters, step.Updates), step.Parameters)
-                is var (name, gain)
-            && gain
-                > Rounding.ErrorBound(
-                    model.Q(step.Statistics, step.Parameters),
-                    Math.Max(step.RoundingError, mark.Noise)
-                )
-                ? new Finding.Broken(
-                    $"{step.Name} gave {Snapshot.Show(step.Parameters)}, where Q is {Number(model.Q(step.Statistics, step.Parameters))}; moving {name} raises it to "
-                        + $"{Number(model.Q(step.Statistics, step.Parameters) + gain)}.",
-                    step.Before,
-                    $"{StepIsWrong(step)} If it is only meant to raise Q, say so with StepKind.Raise or WithGeneralizedMstep."
-                )
-                : Finding.Fine
-        );
-
-    public Finding Jensen() => OverSteps(lenient: true, (step, mark) =>
-        {
-            if (step.Kind is not (StepKind.Maximize or StepKind.Raise) || step.Objective is not { } after)
-                return Finding.Fine;
-            var q = model.Q(step.Statistics, step.Parameters);
-            var (gain, bound) = (after - mark.Floor, q - model.Q(step.Statistics, mark.Origin));
-            return
-                bound - gain
-                <= Rounding.ErrorBound(
-                    Math.Abs(after) + Math.Abs(q) + Math.Abs(mark.Floor),
-                    Math.Max(step.RoundingError, mark.Noise)
-                )
-                ? Finding.Fine
-                : new Finding.Broken(
-                    $"Up to {step.Name}, Q gained {Number(bound)} but the {Objective} only {Number(gain)}, in {mark.Schedule}.",
-                    mark.Origin,
-                    EstepIsWrong
-                );
-        });
-
-    private string StepIsWrong(SubStep<TParams, TStats> step) =>
-        $"{step.Name} does not maximise Q: look for a wrong divisor, sign or transpose{(model.Prior is null ? "" : ", or a prior that is left out of it")}.";
-
     /// <summary>
-    /// Tests each sub-step of the first cycles: of the model's own schedule, and of a random one. A breakdown discards the case if it
-    /// comes in the first cycle, and otherwise only ends it.
+    /// ℓ(θ) ≥ ℓ(θ₀). A later conditional step on older statistics is only bound to stay above the value at their
+    /// E-step, and not above the step before it.
     /// </summary>
-    private Finding OverSteps(bool lenient, Func<SubStep<TParams, TStats>, Mark, Finding> test)
-    {
-        IEnumerable<Finding> Along(EmSchedule<TParams, TStats> schedule, bool own)
-        {
-            var start = Start;
-            var first = model.Estep(start).OrThrow();
-            var mark = new Mark(schedule, start, model.Objective(start, first), first.Rounding);
-            foreach (var step in model.Trace(start, schedule).TakeWhile(step => step.Iteration <= Cycles))
-            {
-                if (step.Failure is null || !lenient)
-                    yield return step.Kind == StepKind.Unguarded ? Finding.Fine : test(step, mark);
-                if (step.Failure is not null && step.Iteration == 1 && own)
-                    yield return new Finding.Discarded(step.Failure.Message);
-                if (step.Kind is not (StepKind.Maximize or StepKind.Raise))
-                    mark = new(schedule, step.Parameters, step.Objective ?? 0, step.RoundingError);
-            }
-        }
+    private Finding Ascent() => ForEachSubStep(CheckAscent);
 
-        var cycle = Cycle;
-        if (cycle.Analyze(model, ScheduleAnalysis.CycleStart).Traits != EmFunctional.CycleTraits.None)
-            return new Finding.Skipped($"The schedule {cycle} is not monotone.");
-        return Finding.First(
-            Along(cycle, own: true)
-                .Concat(
-                    recipe.Schedule is null
-                        ? Along(Generators.One(Generators.Schedule(model).Generator, seed.Split(3)), own: false)
-                        : []
-                )
-        );
+    /// <summary>Q(after the step) ≥ Q(before it).</summary>
+    private Finding RaisesQ() => ForEachSubStep(CheckRaisesQ);
+
+    /// <summary>After an exact step, no move of a parameter that it updates raises Q.</summary>
+    private Finding MaximizesQ() => ForEachSubStep(CheckMaximizesQ);
+
+    /// <summary>ℓ(θ) − ℓ(θ₀) ≥ Q(θ) − Q(θ₀), by Jensen's inequality.</summary>
+    private Finding Jensen() => ForEachSubStep(CheckJensen);
+
+    private Finding CheckAscent(SubStep<TParams, TStats> step, Baseline baseline)
+    {
+        if (step.Objective is not { } objective)
+            return Finding.Fine;
+
+        var fell = baseline.Objective - objective > baseline.Tolerance(objective, step);
+        if (!fell)
+            return Finding.Fine;
+
+        var what =
+            $"{step.Name} lowered the {ObjectiveName} from {Number(baseline.Objective)} to {Number(objective)}, "
+            + $"in iteration {step.Iteration} of {baseline.Schedule}.";
+        var cause = model.Has(Piece.Q)
+            ? $"If RaisesQ is broken too, {step.Name} is wrong; if Fisher is, the E-step or the log-likelihood is."
+            : $"{step.Name}, the E-step and the log-likelihood are not all of one model. "
+                + "Add Q with WithQ, and other laws can say which.";
+        return new Finding.Broken(what, step.Before, cause);
     }
 
-    /// <summary>The axis along which most can be gained, and how much. The move is made, since a slope may lead into a limit that the model sets.</summary>
-    private static (string Name, double Gain) Steepest(ObjectiveFunction<TParams> landscape, TParams at)
+    private Finding CheckRaisesQ(SubStep<TParams, TStats> step, Baseline baseline)
     {
-        var survey = new LocalGradient<TParams>(landscape, at);
-        double Gain(int a)
-        {
-            var newton =
-                survey.Gradient[a]
-                * survey.StepSizes[a]
-                * survey.StepSizes[a]
-                / Differences.TargetDrop(survey.SurrogateValue);
-            return Enumerable
-                    .Range(0, 4)
-                    .Max(k => survey.ValueAt(Differences.AxisStep(survey.StepSizes.Length, a, newton / Math.Pow(8, k))))
-                - survey.Value;
-        }
+        if (!WorksOnQ(step))
+            return Finding.Fine;
 
-        return survey
-            .Axes.Select((axis, a) => (axis.Name, Gain: double.IsFinite(survey.Gradient[a]) ? Gain(a) : 0))
-            .Where(along => double.IsFinite(along.Gain))
-            .DefaultIfEmpty(("", 0))
-            .MaxBy(along => along.Item2);
+        var before = model.Q(step.Statistics, step.Before);
+        var after = model.Q(step.Statistics, step.Parameters);
+        if (before - after <= baseline.Tolerance(before, step))
+            return Finding.Fine;
+
+        var what = $"{step.Name} lowered Q from {Number(before)} to {Number(after)}, in {baseline.Schedule}.";
+        return new Finding.Broken(what, step.Before, StepIsWrong(step));
     }
 
-    /// <summary>The point from which gains are measured: that of the last step that was not on Q.</summary>
-    private sealed record Mark(EmSchedule<TParams, TStats> Schedule, TParams Origin, double Floor, double Noise);
+    private Finding CheckMaximizesQ(SubStep<TParams, TStats> step, Baseline baseline)
+    {
+        if (step.Kind != StepKind.Maximize)
+            return Finding.Fine;
+
+        var qFunction = model.QFunction(step.Statistics, step.Parameters, step.Updates);
+        var best = AxisGain.Largest(qFunction, step.Parameters);
+        var q = model.Q(step.Statistics, step.Parameters);
+        var canRise = best.Gain > baseline.Tolerance(q, step);
+        if (!canRise)
+            return Finding.Fine;
+
+        var what =
+            $"{step.Name} gave {Snapshot.Show(step.Parameters)}, where Q is {Number(q)}; "
+            + $"moving {best.Name} raises it to {Number(q + best.Gain)}.";
+        var cause =
+            $"{StepIsWrong(step)} If it is only meant to raise Q, say so with StepKind.Raise or WithGeneralizedMstep.";
+        return new Finding.Broken(what, step.Before, cause);
+    }
+
+    private Finding CheckJensen(SubStep<TParams, TStats> step, Baseline baseline)
+    {
+        if (!WorksOnQ(step) || step.Objective is not { } objective)
+            return Finding.Fine;
+
+        var q = model.Q(step.Statistics, step.Parameters);
+        var gainInQ = q - model.Q(step.Statistics, baseline.Parameters);
+        var gainInObjective = objective - baseline.Objective;
+        var size = Math.Abs(objective) + Math.Abs(q) + Math.Abs(baseline.Objective);
+        if (gainInQ - gainInObjective <= baseline.Tolerance(size, step))
+            return Finding.Fine;
+
+        var what =
+            $"Up to {step.Name}, Q gained {Number(gainInQ)} "
+            + $"but the {ObjectiveName} only {Number(gainInObjective)}, in {baseline.Schedule}.";
+        return new Finding.Broken(what, baseline.Parameters, EstepIsWrong);
+    }
+
+    private string StepIsWrong(SubStep<TParams, TStats> step)
+    {
+        var orPrior = model.Prior is null ? "" : ", or a prior that is left out of it";
+        return $"{step.Name} does not maximise Q: look for a wrong divisor, sign or transpose{orPrior}.";
+    }
 }

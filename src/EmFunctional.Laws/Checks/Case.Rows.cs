@@ -1,116 +1,120 @@
 namespace EmFunctional;
 
-// The laws that compare two routes to the same step. Statistics are compared by what the M-step makes of them.
+// The laws that split, shuffle, weight or transform the data, and expect the same step.
 internal sealed partial class Case<TData, TParams, TStats>
 {
-    public Finding Merge()
+    /// <summary>More than two batches, so that a merged result is itself merged again.</summary>
+    private const int Batches = 3;
+
+    /// <summary>
+    /// The first of two parts has this many fifths of the rows. Equal parts would hide a merge that ignores their
+    /// sizes.
+    /// </summary>
+    private const int FifthsInFirstPart = 3;
+
+    /// <summary>
+    /// The weights to draw from: whole numbers, so that they can be repetitions, and now and then zero.
+    /// </summary>
+    private static readonly double[] WeightChoices = [0, 2, 3, 1, 2, 3, 1, 2];
+
+    /// <summary>The statistics of parts of the data merge to those of the whole.</summary>
+    private Finding Merge() => Finding.First(CompareMerges(NewStart()));
+
+    /// <summary>Shuffled rows give the same step.</summary>
+    private Finding RowOrder()
+    {
+        const string Cause = "A step depends on a row's position, or skips the first or last.";
+
+        var start = NewStart();
+        var order = RowIndices().ToArray();
+        seed.Split(SeedStream.RowOrder).CreateRandom().Shuffle(order);
+        var shuffled = ModelOfRows(order);
+
+        return CompareRoutes("The shuffled rows", Route.Of(model, start), Route.Of(shuffled, start), start, Cause);
+    }
+
+    /// <summary>A row of weight w gives the same step as w copies of it.</summary>
+    private Finding Weights()
+    {
+        const string Cause = "Some sum or count ignores the weights, or uses their squares.";
+
+        var random = seed.Split(SeedStream.Weights).CreateRandom();
+        var weights = RowIndices().Select(_ => WeightChoices[random.Next(WeightChoices.Length)]).ToArray();
+        var repeated = ModelOfRows(weights.SelectMany((weight, row) => Enumerable.Repeat(row, (int)weight)));
+
+        var subject = $"The weights {(RealVector)weights}";
+        var weighted = recipe.WeightedModel!(data, weights);
+        var start = NewStart();
+        return CompareRoutes(subject, Route.Of(repeated, start), Route.Of(weighted, start), start, Cause);
+    }
+
+    /// <summary>Transforming and then stepping is the same as stepping and then transforming.</summary>
+    private Finding Equivariance() => Finding.First(recipe.Symmetries.Select(CheckSymmetry));
+
+    private Finding CheckSymmetry(Symmetry<TData, TParams> symmetry)
+    {
+        var start = NewStart();
+        var transformedModel = recipe.Model(symmetry.OnData(data));
+
+        var steppedFirst = symmetry.OnParameters(EmMap(model, start));
+        var transformedFirst = EmMap(transformedModel, symmetry.OnParameters(start));
+        if (FirstDifference(transformedFirst, steppedFirst, symmetry.OnParameters(start)) is not { } difference)
+            return Finding.Fine;
+
+        return new Finding.Broken(
+            $"E-M does not commute with \"{symmetry.Name}\": {difference}.",
+            start,
+            "A step has a constant, a floor or an uncentred sum that assumes an origin, a unit or an order."
+        );
+    }
+
+    private IEnumerable<Finding> CompareMerges(TParams start)
     {
         const string Cause =
             "The statistics do not add: they hold a mean or a ratio where a sum is needed, or Merge or Scale is wrong.";
-        var (start, monoid) = (Start, Monoid<TStats>.Derived!);
+
+        var monoid = Monoid<TStats>.Derived!;
         var whole = model.Estep(start).OrThrow();
-        IEnumerable<Finding> Findings()
+        Finding CompareWithWhole(string subject, Expectation<TStats> merged) =>
+            CompareRoutes(subject, new(model, whole), new(model, merged), start, Cause);
+
+        if (model.Pieces.Batch is { } batch)
         {
-            if (model.Pieces.Batch is { } batch)
-                yield return Agree(
-                    "The merged batches",
-                    whole,
-                    whole with
-                    {
-                        Statistics = monoid.Sum([batch(start, 0, 3), batch(start, 1, 3), batch(start, 2, 3)]),
-                    },
-                    start,
-                    Cause
-                );
-            var halved = monoid.Scale(whole.Statistics, 0.5);
-            yield return Agree(
-                "Two halves by scaling",
-                whole,
-                whole with
-                {
-                    Statistics = monoid.Merge(halved, halved),
-                },
-                start,
-                Cause
-            );
-            if (recipe.Rows is not var (count, pick))
-                yield break;
-            Expectation<TStats> Part(Func<int, bool> keep) =>
-                recipe.Model(pick(data, Enumerable.Range(0, count(data)).Where(keep))).Estep(start).OrThrow();
-            var (first, second) = (Part(i => 5 * i < 3 * count(data)), Part(i => 5 * i >= 3 * count(data)));
-            if (!Adds(first.Statistics, second.Statistics, whole.Statistics))
-                yield return new Finding.Skipped(
-                    "The statistics have an entry for each row, so they are not meant to add."
-                );
-            yield return Agree(
-                "Two parts of the rows",
-                whole,
-                new(monoid.Merge(first.Statistics, second.Statistics), first.LogLikelihood + second.LogLikelihood),
-                start,
-                Cause
-            );
+            var batches = Enumerable.Range(0, Batches).Select(index => batch(start, index, Batches));
+            yield return CompareWithWhole("The merged batches", whole with { Statistics = monoid.Sum([.. batches]) });
         }
 
-        return Finding.First(Findings());
+        var half = monoid.Scale(whole.Statistics, 0.5);
+        yield return CompareWithWhole("Two halves by scaling", whole with { Statistics = monoid.Merge(half, half) });
+
+        if (recipe.Rows is not { } rows)
+            yield break;
+
+        bool IsInFirstPart(int row) => 5 * row < FifthsInFirstPart * rows.Count(data);
+        var first = ModelOfRows(RowIndices().Where(IsInFirstPart)).Estep(start).OrThrow();
+        var second = ModelOfRows(RowIndices().Where(row => !IsInFirstPart(row))).Estep(start).OrThrow();
+        if (!AreMeantToAdd(first.Statistics, second.Statistics, whole.Statistics))
+            yield return new Finding.Skipped(
+                "The statistics have an entry for each row, so they are not meant to add."
+            );
+
+        var statistics = monoid.Merge(first.Statistics, second.Statistics);
+        var logLikelihood = first.LogLikelihood + second.LogLikelihood;
+        yield return CompareWithWhole("Two parts of the rows", new(statistics, logLikelihood));
     }
 
-    public Finding RowOrder()
+    /// <summary>
+    /// False for statistics whose size follows the number of rows, unless they merge by concatenation.
+    /// </summary>
+    private static bool AreMeantToAdd(TStats first, TStats second, TStats whole)
     {
-        var ((count, pick), start) = (recipe.Rows!.Value, Start);
-        var order = Enumerable.Range(0, count(data)).ToArray();
-        seed.Split(5).CreateRandom().Shuffle(order);
-        return Agree(
-            "The shuffled rows",
-            model,
-            recipe.Model(pick(data, order)),
-            start,
-            "A step depends on a row's position, or skips the first or last."
-        );
-    }
+        bool HasSizeOfWhole(TStats statistics) => Snapshot.Numbers(statistics).Count == Snapshot.Numbers(whole).Count;
 
-    public Finding Weights()
-    {
-        var ((count, pick), random) = (recipe.Rows!.Value, seed.Split(6).CreateRandom());
-        var weights = Enumerable
-            .Range(0, count(data))
-            .Select(_ => random.Next(8) is var roll && roll == 0 ? 0.0 : 1 + roll % 3)
-            .ToArray();
-        var repeated = recipe.Model(pick(data, weights.SelectMany((weight, i) => Enumerable.Repeat(i, (int)weight))));
-        return Agree(
-            $"The weights {(RealVector)weights}",
-            repeated,
-            recipe.Weighted!(data, weights),
-            Start,
-            "Some sum or count ignores the weights, or uses their squares."
-        );
-    }
-
-    public Finding Equivariance() =>
-        Finding.First(
-            recipe.Symmetries.Select(symmetry =>
-            {
-                var (name, onData, onParameters) = symmetry;
-                var (start, other) = (Start, recipe.Model(onData(data)));
-                var (direct, moved) = (onParameters(Next(model, start)), Next(other, onParameters(start)));
-                return Difference(moved, direct, onParameters(start)) is { } difference
-                    ? new Finding.Broken(
-                        $"E-M does not commute with \"{name}\": {difference}.",
-                        start,
-                        "A step has a constant, a floor or an uncentred sum that assumes an origin, a unit or an order."
-                    )
-                    : Finding.Fine;
-            })
-        );
-
-    /// <summary>False for statistics whose size follows the number of rows, unless they merge by concatenation.</summary>
-    private static bool Adds(TStats first, TStats second, TStats whole)
-    {
-        if (Snapshot.Numbers(first).Count == Snapshot.Numbers(whole).Count)
+        if (HasSizeOfWhole(first))
             return true;
         try
         {
-            return Snapshot.Numbers(Monoid<TStats>.Derived!.Merge(first, second)).Count
-                == Snapshot.Numbers(whole).Count;
+            return HasSizeOfWhole(Monoid<TStats>.Derived!.Merge(first, second));
         }
         catch (ArgumentException)
         {
@@ -118,42 +122,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         }
     }
 
-    private Finding Agree(
-        string what,
-        Model<TParams, TStats> expected,
-        Model<TParams, TStats> actual,
-        TParams start,
-        string cause
-    ) => Agree(what, expected.Estep(start).OrThrow(), actual.Estep(start).OrThrow(), start, cause, expected, actual);
+    private IEnumerable<int> RowIndices() => Enumerable.Range(0, recipe.Rows!.Count(data));
 
-    private Finding Agree(
-        string what,
-        Expectation<TStats> expected,
-        Expectation<TStats> actual,
-        TParams start,
-        string cause,
-        Model<TParams, TStats>? ofExpected = null,
-        Model<TParams, TStats>? ofActual = null
-    )
-    {
-        if (
-            expected.LogLikelihood is { } wanted
-            && actual.LogLikelihood is { } got
-            && !(Math.Abs(wanted - got) <= Rounding.ErrorBound(wanted, expected.Rounding + actual.Rounding))
-        )
-            return new Finding.Broken(
-                $"{what} give the log-likelihood {Number(got)}, not {Number(wanted)}.",
-                start,
-                cause
-            );
-        return
-            Difference(
-                (ofActual ?? model).Mstep(actual.Statistics, start).OrThrow(),
-                (ofExpected ?? model).Mstep(expected.Statistics, start).OrThrow(),
-                start
-            )
-                is { } difference
-            ? new Finding.Broken($"{what} lead M elsewhere: {difference}.", start, cause)
-            : Finding.Fine;
-    }
+    private Model<TParams, TStats> ModelOfRows(IEnumerable<int> indices) =>
+        recipe.Model(recipe.Rows!.Pick(data, indices));
 }

@@ -1,105 +1,147 @@
 namespace EmFunctional;
 
-/// <summary>One problem and one start. Each law is a method, and an <see cref="EmException"/> from one discards the case.</summary>
-internal sealed partial class Case<TData, TParams, TStats>
+/// <summary>
+/// One problem and one start. Each law is a method, and an <see cref="EmException"/> from one discards the case.
+/// </summary>
+internal sealed partial class Case<TData, TParams, TStats>(Recipe<TData, TParams, TStats> recipe, TData data, Seed seed)
 {
-    private const int Cycles = 3;
+    /// <summary>Consecutive seeds take turns among the model's first four starts.</summary>
+    private const int StartIndexMask = 0b11;
 
-    /// <summary>Two routes to the same parameters may differ in the later half of their digits, which allows for any conditioning up to 1e8.</summary>
-    private const double SameParameters = 1e-7;
+    /// <summary>
+    /// The width of the interval in which each free coordinate of a model's own start is moved. It makes the cases
+    /// differ, and keeps them near a start that the model thinks sensible.
+    /// </summary>
+    private const double NudgeWidth = 0.6;
 
-    private readonly Recipe<TData, TParams, TStats> recipe;
-    private readonly TData data;
-    private readonly Seed seed;
-    private readonly Model<TParams, TStats> model;
+    private const string EstepIsWrong =
+        "The E-step is not the conditional expectation under this likelihood: look for a missing conditional "
+        + "variance, prior weight or normalisation, or a term missing from Q.";
 
-    public Case(Recipe<TData, TParams, TStats> recipe, TData data, Seed seed) =>
-        (this.recipe, this.data, this.seed, model) = (recipe, data, seed, recipe.Model(data));
+    private readonly Model<TParams, TStats> model = recipe.Model(data);
 
-    /// <summary>Made anew for each use, so that a step that mutates it cannot spoil the next.</summary>
-    private TParams Start =>
-        recipe.Starts is { } starts
-            ? model.Pieces.Holds.Impose(model, Generators.One(starts, seed.Split(1))).OrThrow()
-            : Nudged(model.Start((int)(seed.Value & 3), seed.Split(1)).OrThrow(), seed.Split(2));
-
+    /// <summary>The schedule under test.</summary>
     private EmSchedule<TParams, TStats> Cycle => recipe.Schedule?.Invoke(model.Steps) ?? model.Schedule;
 
-    private string Objective => model.Prior is null ? "log-likelihood" : "log-posterior";
+    private string ObjectiveName => model.Prior is null ? "log-likelihood" : "log-posterior";
 
-    public bool IsUncheckable => !model.Has(Piece.LogLikelihood) && !model.Has(Piece.Q);
+    /// <summary>What this case says of a law.</summary>
+    public Finding Check(Law law)
+    {
+        if (law == Law.Ascent && !model.Has(Piece.LogLikelihood) && !model.Has(Piece.Q))
+        {
+            return new Finding.Unchecked(
+                "With neither a log-likelihood nor Q, no law can check the derivation. Add one."
+            );
+        }
+        if (ReasonToSkip(law) is { } reason)
+            return new Finding.Skipped(reason);
 
-    /// <summary>Why a law does not apply, if it does not.</summary>
-    public string? Lacks(Law law) =>
-        (recipe.Starts is null ? model.Lacks("Every law", Piece.Starts)?.Message : null)
-        ?? (model.Pieces.Estep is null ? "It needs an exact E-step." : null)
-        ?? model
-            .Lacks(
-                "It",
-                law switch
-                {
-                    Law.Purity => [],
-                    Law.Ascent => [Piece.LogLikelihood],
-                    Law.RaisesQ => [Piece.Q],
-                    Law.Jensen => [Piece.Q, Piece.LogLikelihood],
-                    Law.MaximizesQ => [Piece.Q, Piece.Coordinates],
-                    Law.Fisher or Law.StandardErrors =>
-                    [
-                        model.Has(Piece.Score) ? Piece.Score : Piece.Q,
-                        Piece.LogLikelihood,
-                        Piece.Coordinates,
-                    ],
-                    Law.FixedPoint => [Piece.LogLikelihood, Piece.Coordinates],
-                    Law.Merge => [Piece.Merge],
-                    Law.Sampler => [Piece.Sampler, Piece.Q, Piece.Coordinates],
-                    Law.Validity or Law.RoundTrip => [Piece.Coordinates],
-                    _ => [],
-                }
-            )
-            ?.Message
-        ?? law switch
+        return law switch
+        {
+            Law.Purity => Purity(),
+            Law.Validity => Validity(),
+            Law.RoundTrip => RoundTrip(),
+            Law.Ascent => Ascent(),
+            Law.RaisesQ => RaisesQ(),
+            Law.MaximizesQ => MaximizesQ(),
+            Law.Jensen => Jensen(),
+            Law.Fisher => Fisher(),
+            Law.FixedPoint => FixedPoint(),
+            Law.Merge => Merge(),
+            Law.RowOrder => RowOrder(),
+            Law.Weights => Weights(),
+            Law.Equivariance => Equivariance(),
+            Law.StandardErrors => StandardErrors(),
+            Law.Sampler => Sampler(),
+            _ => throw new ArgumentOutOfRangeException(nameof(law)),
+        };
+    }
+
+    /// <summary>Why a law does not apply; null if it does.</summary>
+    private string? ReasonToSkip(Law law)
+    {
+        const string NeedsRows = "It needs independent rows: use Cases.FromRows.";
+
+        if (recipe.Starts is null && model.Lacks("Every law", Piece.Starts) is { } noStarts)
+            return noStarts.Message;
+        if (model.Pieces.Estep is null)
+            return "It needs an exact E-step.";
+        if (model.Lacks("It", PiecesNeededBy(law)) is { } missingPiece)
+            return missingPiece.Message;
+
+        return law switch
         {
             Law.StandardErrors => model.NoInference?.Message,
-            Law.Merge when recipe.Rows is null && !model.Has(Piece.Batches) =>
-                "It needs independent rows: use Cases.FromRows.",
-            Law.RowOrder or Law.Weights when recipe.Rows is null => "It needs independent rows: use Cases.FromRows.",
-            Law.Weights when recipe.Weighted is null =>
+            Law.Merge when recipe.Rows is null && !model.Has(Piece.Batches) => NeedsRows,
+            Law.RowOrder or Law.Weights when recipe.Rows is null => NeedsRows,
+            Law.Weights when recipe.WeightedModel is null =>
                 "It needs the model of weighted rows: call WithWeights on the cases.",
             Law.Equivariance when recipe.Symmetries.Length == 0 =>
                 "It needs a transformation: call WithSymmetry on the cases.",
             _ => null,
         };
+    }
 
-    private static string Number(double value) => Invariant($"{value:G12}");
+    private Piece[] PiecesNeededBy(Law law)
+    {
+        var scoreOrQ = model.Has(Piece.Score) ? Piece.Score : Piece.Q;
+        return law switch
+        {
+            Law.Validity or Law.RoundTrip => [Piece.Coordinates],
+            Law.Ascent => [Piece.LogLikelihood],
+            Law.RaisesQ => [Piece.Q],
+            Law.MaximizesQ => [Piece.Q, Piece.Coordinates],
+            Law.Jensen => [Piece.Q, Piece.LogLikelihood],
+            Law.Fisher or Law.StandardErrors => [scoreOrQ, Piece.LogLikelihood, Piece.Coordinates],
+            Law.FixedPoint => [Piece.LogLikelihood, Piece.Coordinates],
+            Law.Merge => [Piece.Merge],
+            Law.Sampler => [Piece.Sampler, Piece.Q, Piece.Coordinates],
+            _ => [],
+        };
+    }
 
-    private TParams Nudged(TParams parameters, Seed own)
+    /// <summary>
+    /// The case's start. It is made anew for each use, so that a step that mutates it cannot spoil the next.
+    /// </summary>
+    private TParams NewStart()
+    {
+        var startSeed = seed.Split(SeedStream.Start);
+        if (recipe.Starts is { } starts)
+        {
+            var generated = Generators.One(starts, startSeed);
+            return model.Pieces.Holds.Impose(model, generated).OrThrow();
+        }
+
+        var index = (int)(seed.Value & StartIndexMask);
+        return Nudge(model.Start(index, startSeed).OrThrow());
+    }
+
+    /// <summary>
+    /// Moves the parameters at random, since a model's own start may be too special to show a mistake.
+    /// </summary>
+    private TParams Nudge(TParams parameters)
     {
         if (!model.Has(Piece.Coordinates))
             return parameters;
-        var (chart, random) = (Chart(parameters), own.CreateRandom());
-        return chart.Move([.. chart.Axes.Select(_ => 0.6 * (random.NextDouble() - 0.5))]).IfLeft(parameters);
+
+        var free = FreeCoordinatesAround(parameters);
+        var random = seed.Split(SeedStream.Nudge).CreateRandom();
+        double[] move = [.. free.Axes.Select(_ => NudgeWidth * (random.NextDouble() - 0.5))];
+        return free.Move(move).IfLeft(parameters);
     }
 
-    private FreeCoordinates<TParams> Chart(TParams at) => new(model.Coordinates, at, model.Movable(at, []));
+    private FreeCoordinates<TParams> FreeCoordinatesAround(TParams origin) =>
+        new(model.Coordinates, origin, model.Movable(origin, []));
 
-    private static TParams Next(Model<TParams, TStats> on, TParams from) =>
-        on.Estep(from).Bind(expectation => on.Mstep(expectation.Statistics, from)).OrThrow();
+    private double ObjectiveOrNaN(TParams parameters) => model.ObjectiveAt(parameters).IfLeft(double.NaN);
 
-    /// <summary>Where two parameter values differ by more than rounding, if anywhere.</summary>
-    private string? Difference(TParams a, TParams b, TParams like)
+    /// <summary>One E-step and one M-step.</summary>
+    private static TParams EmMap(Model<TParams, TStats> model, TParams parameters)
     {
-        var known = model.Has(Piece.Coordinates);
-        RealVector Values(TParams p) => known ? model.Coordinates.Values(p) : Snapshot.Numbers(p);
-        double[] Sizes(TParams p) =>
-            known ? model.Coordinates.Blocks(p).Magnitudes() : [.. Snapshot.Numbers(p).Select(Math.Abs)];
-        var (x, y, own, other) = (Values(a), Values(b), Sizes(a), Sizes(like));
-        return Enumerable
-            .Range(0, x.Count)
-            .Where(i =>
-                !(Math.Abs(x[i] - y[i]) <= SameParameters * (Math.Max(own[i], other[i]) + 1e-6 * Math.Abs(x[i])))
-            )
-            .Select(i =>
-                $"{(known ? model.Coordinates.Names(a)[i] : $"number {i + 1}")} is {Number(x[i])} against {Number(y[i])}"
-            )
-            .FirstOrDefault();
+        var expectation = model.Estep(parameters).OrThrow();
+        return model.Mstep(expectation.Statistics, parameters).OrThrow();
     }
+
+    private static string Number(double value) => Invariant($"{value:G12}");
 }
