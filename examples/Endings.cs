@@ -1,5 +1,6 @@
 namespace EmFunctional.Examples;
 
+/// <summary>How a fit can end, and how one is saved.</summary>
 public static class Endings
 {
     public static void Run()
@@ -19,9 +20,11 @@ public static class Endings
 
         // snippet: saving
         var linkage = Linkage.Create([34, 18, 20, 125]).OrThrow();
-        var json = SavedFit.Of(linkage, linkage.Fit().OrThrow()).ToJson();
+        var original = linkage.Fit().OrThrow();
+
+        var json = SavedFit.Of(linkage, original).ToJson();
         var restored = SavedFit.FromJson<double>(json).OrThrow().Fit;
         // end
-        Claim.That(restored.Parameters == linkage.Fit().OrThrow().Parameters, "a saved fit keeps its bits");
+        Claim.That(restored.Parameters == original.Parameters, "a saved fit keeps its bits");
     }
 }

@@ -1,5 +1,6 @@
 namespace EmFunctional.Examples;
 
+/// <summary>Standard errors and the missing information, on the linkage model.</summary>
 public static class Errors
 {
     public static void Run()
@@ -13,9 +14,12 @@ public static class Errors
         Console.WriteLine(errors.Derive("recombination", lambda => 1 - Sqrt(lambda), Constraint.Probability));
         Console.WriteLine(model.Diagnose(fit).OrThrow());
 
-        var dm = model.SemIterates(fit, start: 0.5).OrThrow().Until(Stop.ParameterChange(1e-4)).ToFit();
-        Console.WriteLine(model.StandardErrors(fit, ErrorMethod.SemFrom(dm.Parameters)).OrThrow()["lambda"]);
+        // SEM by hand: its estimates of DM, the Jacobian of the EM map, are a lazy sequence too.
+        var estimatesOfDm = model.SemIterates(fit, start: 0.5).OrThrow();
+        var dm = estimatesOfDm.Until(Stop.ParameterChange(1e-4)).ToFit().Parameters;
+        var bySem = model.StandardErrors(fit, ErrorMethod.SemFrom(dm)).OrThrow();
+        Console.WriteLine(bySem["lambda"]);
         // end
-        Claim.That(Abs(dm.Parameters[0, 0] - 0.1327787) < 1e-4, "DM is 0.1328");
+        Claim.That(Abs(dm[0, 0] - 0.1327787) < 1e-4, "DM is 0.1328");
     }
 }

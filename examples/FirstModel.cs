@@ -1,5 +1,6 @@
 namespace EmFunctional.Examples;
 
+/// <summary>The genetic linkage model, whose one missing value x4 is a part of the count of 125.</summary>
 public static class FirstModel
 {
     public static void Run()

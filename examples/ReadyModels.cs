@@ -7,72 +7,103 @@ public static class ReadyModels
 
     public static void Run()
     {
+        Genetics();
+        Mixtures();
+        OwnFamily();
+        MissingData();
+        HeavyTails();
+        ContingencyTable();
+        HiddenStates();
+        RandomEffects();
+        BinnedValues();
+    }
+
+    private static void Genetics()
+    {
         // snippet: genetics
+        // C is dominant over I, and I over T.
+        static string Phenotype(string first, string second) =>
+            (first, second) switch
+            {
+                ("C", _) or (_, "C") => "dark",
+                ("I", _) or (_, "I") => "banded",
+                _ => "pale",
+            };
+
         var counts = new Dictionary<string, double>
         {
             ["dark"] = 85,
             ["banded"] = 196,
             ["pale"] = 341,
         };
-        var moths = GeneCounting
-            .Create(
-                ["C", "I", "T"],
-                (a, b) =>
-                    a == "C" || b == "C" ? "dark"
-                    : a == "I" || b == "I" ? "banded"
-                    : "pale",
-                counts
-            )
-            .OrThrow();
+        var moths = GeneCounting.Create(["C", "I", "T"], Phenotype, counts).OrThrow();
         // end
-        Show(moths);
+        FitAndPrint(moths);
+    }
 
+    private static void Mixtures()
+    {
         // snippet: mixtures
         var faithful = Samples.Table("faithful");
         var best = Mixture.Choose(faithful, Family.Normal(), [1, 2, 3]).OrThrow()[0];
         var labels = Mixture.Predict(best.Fit.Parameters, faithful, Family.Normal()).OrThrow().Labels;
         // end
-        Console.WriteLine(
-            $"{best.Model.Components} components, BIC {best[Criterion.Bic]:F1}, {labels.Count(label => label == 0)} rows in the first"
-        );
+        var inFirst = labels.Count(label => label == 0);
+        var bic = best[Criterion.Bic];
+        Console.WriteLine($"{best.Model.Components} components, BIC {bic:F1}, {inFirst} rows in the first");
+    }
+
+    private static void OwnFamily()
+    {
+        var faithful = Samples.Table("faithful");
 
         // snippet: own-family
-        static double Residual(RealVector row, Line line) => row[1] - line.Intercept - line.Slope * row[0];
-        var lines = Family.Create(
-            "line",
-            logDensity: (RealVector row, Line line) => Normal.PDFLn(0, Sqrt(line.Variance), Residual(row, line)),
-            statistics: row => row,
-            estimate: s =>
-            {
-                var slope = s.Scatter[1, 0] / s.Scatter[0, 0];
-                return new Line(
-                    s.Mean[1] - slope * s.Mean[0],
-                    slope,
-                    (s.Scatter[1, 1] - slope * s.Scatter[1, 0]) / s.Weight
-                );
-            }
-        );
+        // A row is (x, y).
+        static double LogDensity(RealVector row, Line line)
+        {
+            var residual = row[1] - line.Intercept - line.Slope * row[0];
+            return Normal.PDFLn(0, Sqrt(line.Variance), residual);
+        }
+
+        static Line LeastSquares(Moments s)
+        {
+            var slope = s.Scatter[1, 0] / s.Scatter[0, 0];
+            var intercept = s.Mean[1] - slope * s.Mean[0];
+            var variance = (s.Scatter[1, 1] - slope * s.Scatter[1, 0]) / s.Weight;
+            return new Line(intercept, slope, variance);
+        }
+
+        var lines = Family.Create("line", LogDensity, statistics: row => row, estimate: LeastSquares);
         var regressions = Mixture.Create(faithful, lines, components: 2).OrThrow();
         // end
-        Show(regressions);
+        FitAndPrint(regressions);
+    }
 
+    private static void MissingData()
+    {
         // snippet: missing-data
         var air = Samples.Table("airquality");
         var normal = MultivariateNormal.Create(air).Bind(model => model.Fit()).OrThrow().Parameters;
         var (mean, covariance) = normal.Given([double.NaN, 200, 10, 80]);
+
         var regression = NormalRegression.Create(air.Select("Ozone", "Solar.R"), air.Select("Wind", "Temp")).OrThrow();
         // end
         Console.WriteLine($"ozone {mean[0]:F1} ± {Sqrt(covariance[0, 0]):F1}");
-        Show(regression);
+        FitAndPrint(regression);
+    }
 
+    private static void HeavyTails()
+    {
         // snippet: student
         var returns = MultivariateStudent.Create(Samples.Table("sp500")).OrThrow();
-        var ecme = returns
-            .Fit(returns.Steps.E >> returns.Steps.Location >> returns.Steps.Scale >> returns.Steps.Likelihood)
-            .OrThrow();
+        var steps = returns.Steps;
+        var ecme = returns.Fit(steps.E >> steps.Location >> steps.Scale >> steps.Likelihood).OrThrow();
         // end
         Console.WriteLine(ecme);
+    }
 
+    private static void ContingencyTable()
+    {
         // snippet: log-linear
         Factor[] factors = [new("smoker", ["no", "yes"]), new("cough", ["no", "yes"])];
         CellCount[] cells =
@@ -83,43 +114,46 @@ public static class ReadyModels
             new(["yes", "yes"], 20),
             new(["yes", null], 9),
         ];
-        var table = LogLinear
-            .Create(
-                factors,
-                cells,
-                margins:
-                [
-                    ["smoker"],
-                    ["cough"],
-                ]
-            )
-            .OrThrow();
+        string[][] independence =
+        [
+            ["smoker"],
+            ["cough"],
+        ];
+        var table = LogLinear.Create(factors, cells, margins: independence).OrThrow();
         var fitted = table.Fitted(table.Fit().OrThrow().Parameters);
+
         var raking = Raking.Create(factors, fitted, [new(["smoker"], [80, 20]), new(["cough"], [70, 30])]).OrThrow();
         // end
-        Show(raking);
+        FitAndPrint(raking);
+    }
 
+    private static void HiddenStates()
+    {
         // snippet: hidden-markov
         var years = Samples.Table("discoveries");
         var chain = HiddenMarkov.Create([years], Family.Poisson(), states: 2).OrThrow();
-        var path = HiddenMarkov.Predict(chain.Fit().OrThrow().Parameters, years, chain.Family).OrThrow().Labels;
+        var fit = chain.Fit().OrThrow();
+        var path = HiddenMarkov.Predict(fit.Parameters, years, chain.Family).OrThrow().Labels;
         // end
         Console.WriteLine(string.Concat(path));
+    }
 
+    private static void RandomEffects()
+    {
         // snippet: mixed
-        var (reaction, days, subjects) = (
-            Samples.Table("sleepstudy", "Reaction"),
-            Samples.Table("sleepstudy", "Days"),
-            Samples.Texts("sleepstudy", "Subject")
-        );
-        var sleep = LinearMixed
-            .Create(reaction, predictors: days, random: days, subjects)
-            .Bind(model => model.Fit())
-            .OrThrow();
-        var effects = LinearMixed.Predict(sleep.Parameters, reaction, days, days, subjects).OrThrow();
+        var reaction = Samples.Table("sleepstudy", "Reaction");
+        var days = Samples.Table("sleepstudy", "Days");
+        var subjects = Samples.Texts("sleepstudy", "Subject");
+
+        var sleep = LinearMixed.Create(reaction, predictors: days, random: days, subjects).OrThrow();
+        var fit = sleep.Fit().OrThrow();
+        var effects = LinearMixed.Predict(fit.Parameters, reaction, days, days, subjects).OrThrow();
         // end
         Console.WriteLine(effects[0]);
+    }
 
+    private static void BinnedValues()
+    {
         // snippet: censored
         var bins = Dataset.FromRows([
             [double.NaN, 1],
@@ -129,9 +163,12 @@ public static class ReadyModels
         ]);
         var binned = CensoredRegression.Create(bins.WithWeights([7, 21, 38, 34])).OrThrow();
         // end
-        Show(binned);
+        FitAndPrint(binned);
     }
 
-    private static void Show<TParams, TStats>(Model<TParams, TStats> model) =>
-        Console.WriteLine($"{model}: {model.Fit().Bind(fit => fit.RequireConverged()).OrThrow()}");
+    private static void FitAndPrint<TParams, TStats>(Model<TParams, TStats> model)
+    {
+        var fit = model.Fit().OrThrow().RequireConverged().OrThrow();
+        Console.WriteLine($"{model}: {fit}");
+    }
 }

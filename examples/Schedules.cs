@@ -6,7 +6,15 @@ public static class Schedules
     public static void Run()
     {
         var (responses, designs) = Samples.Growth;
+        FitInOneQuery(responses, designs);
 
+        var growth = NormalRegression.Create(responses, designs).OrThrow();
+        CompareCosts(growth);
+        TraceOwnStep(growth);
+    }
+
+    private static void FitInOneQuery(double[][] responses, RealMatrix[] designs)
+    {
         // snippet: schedule-pipeline
         var summary =
             from model in NormalRegression.Create(responses, designs) // NaN marks a missing response
@@ -17,35 +25,42 @@ public static class Schedules
             select errors.ToString();
         // end
         Claim.That(summary.OrThrow().Contains("16.323", StringComparison.Ordinal), "the intercept is 16.323");
+    }
 
-        var growth = NormalRegression.Create(responses, designs).OrThrow();
+    private static void CompareCosts(NormalRegression growth)
+    {
+        const double Maximum = -196.64392;
+        string[] schedules = ["E-M1-M2", "E-M1-E-M2", "E-M1-M2-M1-M2", "anderson(E-M1-M2)"];
+
         Console.WriteLine($"{"schedule", -20}{"iterations", 11}{"E-steps", 9}{"M-steps", 9}{"log-likelihood", 16}");
-        foreach (var text in new[] { "E-M1-M2", "E-M1-E-M2", "E-M1-M2-M1-M2", "anderson(E-M1-M2)" })
+        foreach (var text in schedules)
         {
-            var fit = growth.Steps.Parse(text).Bind(schedule => growth.Fit(schedule)).OrThrow();
-            Console.WriteLine(
-                $"{text, -20}{fit.Iterations, 11}{fit.ESteps, 9}{fit.MSteps, 9}{fit.LogLikelihood, 16:F5}"
-            );
-            Claim.That(Abs(fit.LogLikelihood.GetValueOrDefault() + 196.64392) < 1e-5, $"{text} reaches the maximum");
-        }
+            var schedule = growth.Steps.Parse(text).OrThrow();
+            var fit = growth.Fit(schedule).OrThrow();
+            var logLikelihood = fit.LogLikelihood.GetValueOrDefault();
 
+            Console.WriteLine($"{text, -20}{fit.Iterations, 11}{fit.ESteps, 9}{fit.MSteps, 9}{logLikelihood, 16:F5}");
+            Claim.That(Abs(logLikelihood - Maximum) < 1e-5, $"{text} reaches the maximum");
+        }
+    }
+
+    private static void TraceOwnStep(NormalRegression growth)
+    {
         // snippet: schedule-own-step
-        var halfway = growth.Steps.Update(
-            "Halfway",
-            (statistics, p) =>
-                growth
-                    .Mstep(statistics, p)
-                    .Map(best => p with { Coefficients = (p.Coefficients + best.Coefficients) / 2 }),
-            updates: ["beta"],
-            kind: StepKind.Raise
-        );
-        var subSteps = growth
-            .Trace(growth.Start().OrThrow(), growth.Steps.E >> halfway >> growth.Steps.EmGradient("cov"))
-            .Take(6);
+        Either<EmError, RegressionParameters> MoveHalfway(Moments statistics, RegressionParameters p) =>
+            from best in growth.Mstep(statistics, p)
+            let coefficients = (p.Coefficients + best.Coefficients) / 2
+            select p with
+            {
+                Coefficients = coefficients,
+            };
+
+        var steps = growth.Steps;
+        var halfway = steps.Update("Halfway", MoveHalfway, updates: ["beta"], kind: StepKind.Raise);
+        var cycle = steps.E >> halfway >> steps.EmGradient("cov");
+        var subSteps = growth.Trace(growth.Start().OrThrow(), cycle).Take(6);
         // end
-        Claim.That(
-            subSteps.Last().Objective > subSteps.First().Objective,
-            "a schedule with a step of one's own ascends"
-        );
+        var ascends = subSteps.Last().Objective > subSteps.First().Objective;
+        Claim.That(ascends, "a schedule with a step of one's own ascends");
     }
 }

@@ -16,11 +16,16 @@ printfn "%O" (linkage.StandardErrors(fit).OrThrow())
 type Counts = { [<Probability>] Share: float; [<Positive>] Rate: float }
 
 let estep (y: float) (p: Counts) =
-    let never = if y = 0.0 then p.Share else 0.0
-    let total = never + (1.0 - p.Share) * MathNet.Numerics.Distributions.Poisson.PMF(p.Rate, int y)
-    Expectation.Of((never / total, 1.0 - never / total, y), log total)
+    let jointNever = if y = 0.0 then p.Share else 0.0
+    let jointCount = (1.0 - p.Share) * MathNet.Numerics.Distributions.Poisson.PMF(p.Rate, int y)
+    let likelihood = jointNever + jointCount
+    let never = jointNever / likelihood
+    Expectation.Of((never, 1.0 - never, y), log likelihood)
 
-let mstep (never, others, total) (_: Counts) = { Share = never / (never + others); Rate = total / others }
-let inflated = Model.FromRows([ 0.0; 0.0; 0.0; 0.0; 1.0; 2.0; 3.0; 5.0 ], estep, mstep).Holding("share", 0.25)
+let mstep (never, others, total) (_: Counts) =
+    { Share = never / (never + others); Rate = total / others }
+
+let counts = [ 0.0; 0.0; 0.0; 0.0; 1.0; 2.0; 3.0; 5.0 ]
+let inflated = Model.FromRows(counts, estep, mstep).Holding("share", 0.25)
 printfn "%O" (inflated.Fit({ Share = 0.5; Rate = 1.0 }, seed = 1).OrThrow())
 // end
