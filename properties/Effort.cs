@@ -17,8 +17,13 @@ public static class Effort
 /// <summary>A property with a fixed seed, and as many cases as the effort calls for.</summary>
 public sealed class SeededAttribute : PropertyAttribute
 {
-    public SeededAttribute(int cases = 50) =>
-        (Cases, MaxTest, Replay, QuietOnSuccess) = (cases, cases * Effort.Factor, "1977,39", true);
+    public SeededAttribute(int cases = 50)
+    {
+        Cases = cases;
+        MaxTest = cases * Effort.Factor;
+        Replay = "1977,39";
+        QuietOnSuccess = true;
+    }
 
     public int Cases { get; }
 }

@@ -6,9 +6,8 @@ public class GeneratorLaws
     private static T Smallest<T>(Arbitrary<T> arbitrary, T value, int budget = 500)
     {
         Assert.True(budget > 0, "Shrinking does not end.");
-        return arbitrary.Shrinker(value).ToArray() is [.., var smaller]
-            ? Smallest(arbitrary, smaller, budget - 1)
-            : value;
+        var shrinks = arbitrary.Shrinker(value).ToArray();
+        return shrinks.Length == 0 ? value : Smallest(arbitrary, shrinks[^1], budget - 1);
     }
 
     [Seeded]
@@ -24,15 +23,12 @@ public class GeneratorLaws
         );
 
     [Fact]
-    public void Covariances_reach_their_condition_number() =>
-        Assert.InRange(
-            Generators
-                .Covariance(3, 1e10)
-                .Generator.Sample(100, new Rnd(1), 10)
-                .Max(c => c.Matrix.ToMathNet().ConditionNumber()),
-            1e9,
-            1.01e10
-        );
+    public void Covariances_reach_their_condition_number()
+    {
+        var covariances = Generators.Covariance(3, 1e10).Generator.Sample(100, new Rnd(1), 10);
+        var largest = covariances.Max(covariance => covariance.Matrix.ToMathNet().ConditionNumber());
+        Assert.InRange(largest, 1e9, 1.01e10);
+    }
 
     [Seeded]
     public Property Masks_leave_each_row_a_value_and_shrink_to_none() =>
@@ -45,13 +41,12 @@ public class GeneratorLaws
     public Property Schedules_stay_valid_as_they_shrink()
     {
         var model = MultivariateNormal.Create(new double[] { 1, 2, 4 }).OrThrow();
-        return Prop.ForAll(Generators.Schedule(model), schedule =>
-            Generators
-                .Schedule(model)
-                .Shrinker(schedule)
-                .All(smaller =>
-                    smaller.ToString().Length < schedule.ToString().Length && model.Fit(smaller).OrThrow().Converged
-                )
-        );
+        var schedules = Generators.Schedule(model);
+        return Prop.ForAll(schedules, schedule =>
+        {
+            var length = schedule.ToString().Length;
+            var shrinks = schedules.Shrinker(schedule);
+            return shrinks.All(smaller => smaller.ToString().Length < length && model.Fit(smaller).OrThrow().Converged);
+        });
     }
 }

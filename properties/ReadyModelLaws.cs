@@ -11,17 +11,12 @@ public class ReadyModelLaws
         var report = Laws.Check(ReadyModels.All[model], count: 6 * Effort.Factor);
 
         Assert.True(report.Passed, report.ToString());
-        Law[] mayNotApply =
-        [
-            Law.Merge,
-            Law.RowOrder,
-            Law.Weights,
-            Law.Equivariance,
-            .. model == "raking" ? [Law.Sampler, Law.StandardErrors] : Array.Empty<Law>(),
-        ];
-        Assert.All(report.Results.Where(result => !mayNotApply.Contains(result.Law)), result =>
-            Assert.Equal(Verdict.Held, result.Verdict)
-        );
+        List<Law> mayNotApply = [Law.Merge, Law.RowOrder, Law.Weights, Law.Equivariance];
+        if (model == "raking")
+            mayNotApply.AddRange([Law.Sampler, Law.StandardErrors]);
+
+        var mustHold = report.Results.Where(result => !mayNotApply.Contains(result.Law));
+        Assert.All(mustHold, result => Assert.Equal(Verdict.Held, result.Verdict));
     }
 }
 

@@ -18,9 +18,9 @@ public class ReportTests
     [Fact]
     public void An_exception_is_reported_under_its_law()
     {
-        var result = Laws.Check(Cases.FromModel(Filled([1, 2]).WithQ((filled, mean) => filled[2] * mean), 0.5), 3)[
-            Law.RaisesQ
-        ];
+        var readsPastTheEnd = Filled([1, 2]).WithQ((filled, mean) => filled[2] * mean);
+
+        var result = Laws.Check(Cases.FromModel(readsPastTheEnd, 0.5), 3)[Law.RaisesQ];
         Assert.Equal(Verdict.Broken, result.Verdict);
         Assert.Matches("(?s)IndexOutOfRangeException.*threw, at .*ReportTests", result.Detail);
     }
@@ -37,39 +37,29 @@ public class ReportTests
     public void A_step_may_change_only_what_it_names()
     {
         var model = Model.Create((RealVector x) => x, (x, _) => x / 2, x => -x.Dot(x));
-        var cases = Cases
-            .FromModel(model, RealVector.Of(1, 2))
-            .WithSchedule(steps =>
-                steps.E >> steps.Update("Half", (x, _) => x / 2, ["theta[1]"], StepKind.Raise) >> steps.E >> steps.M
-            );
+        var steps = model.Steps;
+        var halveBoth = steps.Update("Half", (x, _) => x / 2, ["theta[1]"], StepKind.Raise);
+        var cycle = steps.E >> halveBoth >> steps.E >> steps.M;
+        var cases = Cases.FromModel(model, RealVector.Of(1, 2)).WithSchedule(_ => cycle);
         Assert.Contains("Half changed theta[2]", Laws.Check(cases, 3)[Law.Validity].Detail);
     }
 
     [Fact]
     public void A_model_that_nothing_can_check_does_not_pass()
     {
-        Assert.Equal(
-            Verdict.Starved,
-            Laws.Check(Cases.FromModel(Model.Create((double x) => x, (x, _) => x / 2), 0.5), 3)[Law.Ascent].Verdict
-        );
-        var sampled = Cases.FromModel(
-            Model.FromSampler((double x, Seed _) => x, (x, _) => x).WithQ((s, x) => -Pow(s - x, 2)),
-            0.5
-        );
-        Assert.Contains(
-            "exact E-step",
-            Assert
-                .ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.All(sampled)))
-                .Message
-        );
+        var bare = Model.Create((double x) => x, (x, _) => x / 2);
+        Assert.Equal(Verdict.Starved, Laws.Check(Cases.FromModel(bare, 0.5), 3)[Law.Ascent].Verdict);
+
+        var sampled = Model.FromSampler((double x, Seed _) => x, (x, _) => x).WithQ((s, x) => -Pow(s - x, 2));
+        Assert.Contains("exact E-step", PropertyAssert.Fails(Laws.All(Cases.FromModel(sampled, 0.5))));
     }
 
     [Fact]
-    public void A_label_order_must_keep_the_likelihood() =>
-        Assert.Contains(
-            "label order",
-            Laws.Check(Cases.FromModel(Filled([1, 2]).WithLabelOrder(mean => -mean), 0.5), 3)[Law.RoundTrip].Detail
-        );
+    public void A_label_order_must_keep_the_likelihood()
+    {
+        var model = Filled([1, 2]).WithLabelOrder(mean => -mean);
+        Assert.Contains("label order", Laws.Check(Cases.FromModel(model, 0.5), 3)[Law.RoundTrip].Detail);
+    }
 
     [Theory]
     [InlineData("normal", Slip.NoConditionalVariance, Law.Fisher)]

@@ -1,8 +1,12 @@
 using MathNet.Numerics.Distributions;
+using Schedule = EmFunctional.EmSchedule<EmFunctional.Models.RegressionParameters, EmFunctional.Moments>;
 
 namespace EmFunctional.Properties;
 
-/// <summary>On a regression with a design for each unit, where the conditional steps depend on each other, and on a t model with ECME steps.</summary>
+/// <summary>
+/// On a regression with a design for each unit, where the conditional steps depend on each other, and on a t model with
+/// ECME steps.
+/// </summary>
 public class ScheduleAlgebra
 {
     private static readonly NormalRegression Regression = Simulated();
@@ -10,38 +14,35 @@ public class ScheduleAlgebra
         .Create(StudentT.Samples(new Seed(2).CreateRandom(), 0, 1, 3).Take(200).ToArray())
         .OrThrow();
 
-    private static Arbitrary<EmSchedule<RegressionParameters, Moments>> Schedules => Generators.Schedule(Regression);
+    private static Arbitrary<Schedule> Schedules => Generators.Schedule(Regression);
 
-    private static IEnumerable<(RegressionParameters, int, int)> Run(
-        EmSchedule<RegressionParameters, Moments> schedule
-    ) =>
-        Regression
-            .Iterate(Regression.Start().OrThrow(), schedule)
-            .Take(4)
-            .Select(state => (state.Parameters, state.ESteps, state.MSteps));
+    /// <summary>The parameters and the cost of the first four states.</summary>
+    private static IEnumerable<(RegressionParameters, int, int)> Run(Schedule schedule)
+    {
+        var states = Regression.Iterate(Regression.Start().OrThrow(), schedule).Take(4);
+        return states.Select(state => (state.Parameters, state.ESteps, state.MSteps));
+    }
 
-    private static bool Same(
-        EmSchedule<RegressionParameters, Moments> a,
-        EmSchedule<RegressionParameters, Moments> b
-    ) => Run(a).SequenceEqual(Run(b));
+    private static bool Same(Schedule a, Schedule b) => Run(a).SequenceEqual(Run(b));
 
     [Seeded]
     public Property Random_valid_schedules_ascend_to_the_same_fixed_point() =>
         Ascends(Regression).And(Ascends(Student));
 
     [Seeded]
-    public Property Sequencing_is_associative() =>
-        Prop.ForAll(Schedules, Schedules, Schedules, (a, b, c) =>
-            Same((a >> b) >> c, a >> (b >> c)) && ((a >> b) >> c).ToString() == (a >> (b >> c)).ToString()
-        );
+    public Property Sequencing_is_associative() => Prop.ForAll(Schedules, Schedules, Schedules, (a, b, c) =>
+        {
+            var left = (a >> b) >> c;
+            var right = a >> (b >> c);
+            return Same(left, right) && left.ToString() == right.ToString();
+        });
 
     [Seeded]
-    public Property Print_and_parse_round_trip() =>
-        Prop.ForAll(Schedules, schedule =>
-            Regression.Steps.Parse(schedule.ToString()).OrThrow() is var parsed
-            && parsed.ToString() == schedule.ToString()
-            && Same(parsed, schedule)
-        );
+    public Property Print_and_parse_round_trip() => Prop.ForAll(Schedules, schedule =>
+        {
+            var parsed = Regression.Steps.Parse(schedule.ToString()).OrThrow();
+            return parsed.ToString() == schedule.ToString() && Same(parsed, schedule);
+        });
 
     [Seeded]
     public Property Repeating_is_sequencing() =>
@@ -52,45 +53,19 @@ public class ScheduleAlgebra
         Prop.ForAll(Schedules, a => Same(Regression.Steps.E >> a, a) && Same(a >> Regression.Steps.E, a));
 
     [Seeded(500)]
-    public Property Any_text_parses_or_locates_its_mistake() =>
-        Prop.ForAll(
-            Gen.Elements(
-                    "E",
-                    "M",
-                    "M1",
-                    "M2",
-                    "-",
-                    "-",
-                    "-",
-                    "(",
-                    ")",
-                    "*",
-                    "@",
-                    "2",
-                    " ",
-                    "[",
-                    "]",
-                    ",",
-                    "MaximizeQ",
-                    "cov",
-                    "squarem",
-                    "{",
-                    "\0"
-                )
-                .ListOf()
-                .Select(string.Concat)
-                .ToArbitrary(),
-            text =>
-                Regression
-                    .Steps.Parse(text)
-                    .Match(
-                        schedule =>
-                            Regression.Steps.Parse(schedule.ToString()).OrThrow().ToString() == schedule.ToString(),
-                        error =>
-                            error is EmError.InvalidSchedule { Position: >= 1 and var position }
-                            && position <= text.Length + 1
-                    )
-        );
+    public Property Any_text_parses_or_locates_its_mistake()
+    {
+        string[] tokens = ["E", "M", "M1", "M2", "-", "-", "-", "(", ")", "*", "@", "2", " ", "[", "]", ","];
+        string[] moreTokens = ["MaximizeQ", "cov", "squarem", "{", "\0"];
+        var texts = Gen.Elements(tokens.Concat(moreTokens)).ListOf().Select(string.Concat);
+
+        return Prop.ForAll(texts.ToArbitrary(), text =>
+        {
+            if (Regression.Steps.Parse(text).TryGet(out var schedule, out var error))
+                return Regression.Steps.Parse(schedule.ToString()).OrThrow().ToString() == schedule.ToString();
+            return error is EmError.InvalidSchedule { Position: >= 1 } mistake && mistake.Position <= text.Length + 1;
+        });
+    }
 
     [Seeded]
     public Property Either_rule_stops_at_the_earlier_and_both_at_the_later() =>
@@ -98,7 +73,8 @@ public class ScheduleAlgebra
         {
             int End(Stop stop) =>
                 Linkage.Create([34, 18, 20, 125]).OrThrow().Iterate(0.5).Until(stop).ToFit().Iterations;
-            var (a, b) = (Stop.After(limit), Stop.ParameterChange(Pow(10, exponent)));
+            var a = Stop.After(limit);
+            var b = Stop.ParameterChange(Pow(10, exponent));
             return End(a | b) == Min(End(a), End(b)) && End(b & a) == Max(End(a), End(b));
         });
 
@@ -113,11 +89,8 @@ public class ScheduleAlgebra
                 Assert.True(state.LogLikelihood >= states[state.Iteration - 1].LogLikelihood - 1e-10)
             );
             Assert.Equal(top.LogLikelihood.Value, states[^1].LogLikelihood.Value, 1e-8);
-            Assert.Equal(
-                top.LogLikelihood.Value,
-                model.Iterate(top.Parameters, schedule).ElementAt(2).LogLikelihood.Value,
-                1e-9
-            );
+            var fromTheTop = model.Iterate(top.Parameters, schedule).ElementAt(2);
+            Assert.Equal(top.LogLikelihood.Value, fromTheTop.LogLikelihood.Value, 1e-9);
         });
     }
 
@@ -129,17 +102,12 @@ public class ScheduleAlgebra
             .Select(_ => RealMatrix.Generate(3, 2, (_, j) => j == 0 ? 1 : random.NextDouble()))
             .ToArray();
         var spread = Covariance.FromMatrix(RealMatrix.Generate(3, 3, (i, j) => Pow(0.7, Abs(i - j)))).OrThrow();
-        return NormalRegression
-            .Create(
-                designs
-                    .Select(x =>
-                        Draw.Normal(random, x * RealVector.Of(1, 2), spread)
-                            .Select((y, j) => j > 0 && random.Next(4) == 0 ? double.NaN : y)
-                            .ToArray()
-                    )
-                    .ToArray(),
-                designs
-            )
-            .OrThrow();
+        double[] Responses(RealMatrix design)
+        {
+            var complete = Draw.Normal(random, design * RealVector.Of(1, 2), spread);
+            return [.. complete.Select((y, j) => j > 0 && random.Next(4) == 0 ? double.NaN : y)];
+        }
+
+        return NormalRegression.Create(designs.Select(Responses).ToArray(), designs).OrThrow();
     }
 }

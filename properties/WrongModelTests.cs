@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace EmFunctional.Properties;
@@ -37,10 +38,11 @@ public partial class WrongModelTests
     [InlineData("linkage", Slip.WrongCompletions, Law.StandardErrors)]
     [InlineData("arrays", Slip.MutatesItsInput, Law.Purity)]
     [InlineData("arrays", Slip.HiddenState, Law.Purity)]
-    public void Each_mistake_is_caught_by(string model, Slip slip, params Law[] laws) =>
-        Assert.All(Laws.Check(WrongModels.Of(model, slip), laws: laws).Results, result =>
-            Assert.True(result.Verdict == Verdict.Broken, result.ToString())
-        );
+    public void Each_mistake_is_caught_by(string model, Slip slip, params Law[] laws)
+    {
+        var report = Laws.Check(WrongModels.Of(model, slip), laws: laws);
+        Assert.All(report.Results, result => Assert.True(result.Verdict == Verdict.Broken, result.ToString()));
+    }
 
     [Fact]
     public void A_failure_is_shrunk_explained_and_replayable()
@@ -51,30 +53,17 @@ public partial class WrongModelTests
         var match = Explanation().Match(detail);
         Assert.True(match.Success, detail);
         Assert.InRange(match.Groups["data"].Value.Split(',').Length, 1, 3);
-        Assert.Equal(
-            detail,
-            Laws.Check(
-                cases,
-                1,
-                long.Parse(match.Groups["seed"].Value, System.Globalization.CultureInfo.InvariantCulture),
-                [Law.Ascent]
-            )[Law.Ascent].Detail
-        );
+        var seed = long.Parse(match.Groups["seed"].Value, CultureInfo.InvariantCulture);
+        var replayed = Laws.Check(cases, count: 1, seed, [Law.Ascent]);
+        Assert.Equal(detail, replayed[Law.Ascent].Detail);
     }
 
     [Fact]
-    public void A_property_fails_with_the_same_explanation() =>
-        Assert.Contains(
-            "lowered the log-likelihood",
-            Assert
-                .ThrowsAny<Exception>(() =>
-                    Check.One(
-                        Config.QuickThrowOnFailure.WithReplay(1, 1),
-                        Laws.Ascent(WrongModels.Of("t", Slip.OnePlusNTimesNu))
-                    )
-                )
-                .Message
-        );
+    public void A_property_fails_with_the_same_explanation()
+    {
+        var cases = WrongModels.Of("t", Slip.OnePlusNTimesNu);
+        Assert.Contains("lowered the log-likelihood", PropertyAssert.Fails(Laws.Ascent(cases)));
+    }
 
     [Fact]
     public void A_law_that_does_not_apply_says_why_and_fails_when_asked_for()
@@ -84,14 +73,7 @@ public partial class WrongModelTests
             "skipped RaisesQ: It needs the expected complete-data log-likelihood: call WithQ.",
             Laws.Check(cases)[Law.RaisesQ].ToString()
         );
-        Assert.Contains(
-            "WithQ",
-            Assert
-                .ThrowsAny<Exception>(() =>
-                    Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.All(cases, Law.RaisesQ))
-                )
-                .Message
-        );
+        Assert.Contains("WithQ", PropertyAssert.Fails(Laws.All(cases, Law.RaisesQ)));
     }
 
     [Fact]
@@ -109,16 +91,13 @@ public partial class WrongModelTests
         );
 
         Assert.Equal(Verdict.Starved, Laws.Check(cases, count: 3)[Law.Ascent].Verdict);
-        Assert.Contains(
-            "discarded",
-            Assert
-                .ThrowsAny<Exception>(() => Check.One(Config.QuickThrowOnFailure.WithReplay(1, 1), Laws.Ascent(cases)))
-                .Message
-        );
+        Assert.Contains("discarded", PropertyAssert.Fails(Laws.Ascent(cases)));
     }
 
     [GeneratedRegex(
-        @"^M lowered the log-likelihood from \S+ to \S+, in iteration \d of E-M\.\s+data: +\[(?<data>.*)\]\s+parameters: +Gauss .*\s+likely cause: .+\s+replay: .*seed: (?<seed>\d+)"
+        @"^M lowered the log-likelihood from \S+ to \S+, in iteration \d of E-M\."
+            + @"\s+data: +\[(?<data>.*)\]\s+parameters: +Gauss .*"
+            + @"\s+likely cause: .+\s+replay: .*seed: (?<seed>\d+)"
     )]
     private static partial Regex Explanation();
 }
