@@ -3,71 +3,135 @@ using System.Runtime.InteropServices;
 
 namespace EmFunctional.Benchmarks;
 
-/// <summary>Our side of <c>compare</c>: reads its data and start, and prints what every side prints.</summary>
-public static class OurSide
+/// <summary>
+/// Our side of <c>compare</c>: reads its data and start, and prints what every side prints, which is a cost, the
+/// log-likelihood and the peak memory in MB.
+/// </summary>
+public sealed class OurSide(string folder)
 {
-    private const int Few = 2,
-        Many = 12;
+    /// <summary>An iteration's time is the difference between a short and a long run, so that set-up cancels.</summary>
+    private const int FewIterations = 2;
+    private const int ManyIterations = 12;
 
-    public static void Print(string folder, string work)
+    /// <summary>Long enough for the runtime to have optimised the hot code.</summary>
+    private const int WarmUpMilliseconds = 2000;
+
+    /// <summary>The fastest of this many runs counts, since other work on the machine only ever adds time.</summary>
+    private const int Repeats = 5;
+
+    /// <summary>A whole fit takes longer, and is repeated less often.</summary>
+    private const int WholeFitRepeats = 3;
+
+    /// <summary>The length of each sequence in the hidden Markov data.</summary>
+    private const int SequenceLength = 10_000;
+
+    private int Columns => (int)Read("shape")[1];
+
+    private int Components => (int)Read("shape")[2];
+
+    public void Print(string work)
     {
-        double[] Read(string name) =>
-            MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(Path.Combine(folder, name))).ToArray();
-        var (d, k) = ((int)Read("shape")[1], (int)Read("shape")[2]);
-        Dataset Data() => Read("data").Chunk(d).ToArray();
-        ValueList<NormalParameters> Components() =>
-            [
-                .. Read("means")
-                    .Chunk(d)
-                    .Select(mean => new NormalParameters(mean, Covariance.FromDiagonal([.. mean.Select(_ => 1.0)]))),
-            ];
         switch (work)
         {
             case "mixture":
-                Time(Mixture.Create(Data(), Family.Normal(), k).OrThrow(), new(Simplex.Uniform(k), Components()));
+                TimeMixture();
                 break;
             case "t":
-                Time(MultivariateStudent.Create(Data(), 5).OrThrow(), new(Read("means")[0], 1, 5));
+                TimeIteration(MultivariateStudent.Create(ReadTable(), 5).OrThrow(), new(Read("means")[0], 1, 5));
                 break;
             case "missing":
-                Time(MultivariateNormal.Create(Data()).OrThrow(), Components()[0]);
+                TimeIteration(MultivariateNormal.Create(ReadTable()).OrThrow(), StartingNormals()[0]);
                 break;
             case "hmm":
-                Time(
-                    HiddenMarkov
-                        .Create([.. Read("data").Chunk(10_000).Select(steps => (Dataset)steps)], Family.Normal(), k)
-                        .OrThrow(),
-                    new(Simplex.Uniform(k), [.. Enumerable.Repeat(Simplex.Uniform(k), k)], Components())
-                );
+                TimeHiddenMarkov();
                 break;
             case "pet":
-                Time(
-                    Tomography.Create(LinearOperator.ParallelBeam(d, d), Read("data")).OrThrow(),
-                    RealVector.Generate(d * d, _ => 1)
-                );
+                TimeTomography();
                 break;
             case "whole":
-                var data = Data();
-                var fits = Enumerable
-                    .Range(0, 3)
-                    .Select(_ => Timed(() => Mixture.Create(data, Family.Normal(), k).OrThrow().Fit().OrThrow()))
-                    .ToArray();
-                Console.WriteLine($"{fits.Min(fit => fit.Milliseconds)} {fits[0].Result.LogLikelihood:R} 0");
+                TimeWholeFit();
                 break;
             default:
-                var deaths = Samples.DeathNotices;
-                var ends = Read("data")
-                    .Chunk(3)
-                    .Select(s =>
-                        deaths
-                            .Iterate(new([s[0], 1 - s[0]], [s[1], s[2]]), deaths.Schedule.Accelerate())
-                            .Until(PassCounts.ShortStep(deaths))
-                            .ToFit()
-                    )
-                    .ToArray();
-                Console.WriteLine($"{ends.Average(fit => fit.ESteps)} {ends.Min(fit => fit.LogLikelihood):R} 0");
+                CountAcceleratedPasses();
                 break;
         }
+    }
+
+    private void TimeMixture()
+    {
+        var model = Mixture.Create(ReadTable(), Family.Normal(), Components).OrThrow();
+        TimeIteration(model, new(Simplex.Uniform(Components), StartingNormals()));
+    }
+
+    private void TimeHiddenMarkov()
+    {
+        var sequences = Read("data").Chunk(SequenceLength).Select(steps => (Dataset)steps);
+        var model = HiddenMarkov.Create([.. sequences], Family.Normal(), Components).OrThrow();
+        var uniform = Simplex.Uniform(Components);
+        TimeIteration(model, new(uniform, [.. Enumerable.Repeat(uniform, Components)], StartingNormals()));
+    }
+
+    private void TimeTomography()
+    {
+        var size = Columns;
+        var model = Tomography.Create(LinearOperator.ParallelBeam(size, size), Read("data")).OrThrow();
+        TimeIteration(model, RealVector.Generate(size * size, _ => 1));
+    }
+
+    private void TimeWholeFit()
+    {
+        var data = ReadTable();
+        var components = Components;
+        Fit<MixtureParameters<NormalParameters>> FitMixture() =>
+            Mixture.Create(data, Family.Normal(), components).OrThrow().Fit().OrThrow();
+
+        var runs = Enumerable.Range(0, WholeFitRepeats).Select(_ => Timed(FitMixture)).ToArray();
+        Console.WriteLine($"{runs.Min(run => run.Milliseconds)} {runs[0].Result.LogLikelihood:R} 0");
+    }
+
+    /// <summary>The data are starts for the death notices: a weight and two rates each.</summary>
+    private void CountAcceleratedPasses()
+    {
+        var model = Samples.DeathNotices;
+        Fit<MixtureParameters<double>> FitFrom(double[] values)
+        {
+            var start = new MixtureParameters<double>([values[0], 1 - values[0]], [values[1], values[2]]);
+            return model.Iterate(start, model.Schedule.Accelerate()).Until(PassCounts.ShortStep(model)).ToFit();
+        }
+
+        var fits = Read("data").Chunk(3).Select(FitFrom).ToArray();
+        Console.WriteLine($"{fits.Average(fit => fit.ESteps)} {fits.Min(fit => fit.LogLikelihood):R} 0");
+    }
+
+    private double[] Read(string name)
+    {
+        var bytes = File.ReadAllBytes(Path.Combine(folder, name));
+        return MemoryMarshal.Cast<byte, double>(bytes).ToArray();
+    }
+
+    private Dataset ReadTable() => Read("data").Chunk(Columns).ToArray();
+
+    /// <summary>The given means, each with the identity as its covariance.</summary>
+    private ValueList<NormalParameters> StartingNormals()
+    {
+        var identity = Covariance.FromDiagonal(RealVector.Generate(Columns, _ => 1));
+        return [.. Read("means").Chunk(Columns).Select(mean => new NormalParameters(mean, identity))];
+    }
+
+    private static void TimeIteration<TParams, TStats>(Model<TParams, TStats> model, TParams start)
+    {
+        State<TParams> Run(int iterations) => model.Iterate(start).ElementAt(iterations);
+        double Fastest(int iterations) =>
+            Enumerable.Range(0, Repeats).Min(_ => Timed(() => Run(iterations)).Milliseconds);
+
+        var warmUp = Stopwatch.StartNew();
+        while (warmUp.ElapsedMilliseconds < WarmUpMilliseconds)
+            Run(FewIterations);
+
+        var milliseconds = (Fastest(ManyIterations) - Fastest(FewIterations)) / (ManyIterations - FewIterations);
+        var logLikelihood = Run(ManyIterations).LogLikelihood;
+        var peakMegabytes = Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
+        Console.WriteLine($"{milliseconds} {logLikelihood:R} {peakMegabytes}");
     }
 
     private static (double Milliseconds, T Result) Timed<T>(Func<T> run)
@@ -75,17 +139,5 @@ public static class OurSide
         var start = Stopwatch.GetTimestamp();
         var result = run();
         return (Stopwatch.GetElapsedTime(start).TotalMilliseconds, result);
-    }
-
-    private static void Time<TParams, TStats>(Model<TParams, TStats> model, TParams start)
-    {
-        (double Milliseconds, State<TParams> State) Run(int iterations) =>
-            Timed(() => model.Iterate(start).ElementAt(iterations));
-        for (var warming = Stopwatch.StartNew(); warming.ElapsedMilliseconds < 2000; )
-            Run(Few);
-        double Best(int iterations) => Enumerable.Range(0, 5).Min(_ => Run(iterations).Milliseconds);
-        Console.WriteLine(
-            $"{(Best(Many) - Best(Few)) / (Many - Few)} {Run(Many).State.LogLikelihood:R} {Process.GetCurrentProcess().PeakWorkingSet64 / 1e6}"
-        );
     }
 }

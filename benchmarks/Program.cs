@@ -19,7 +19,7 @@ switch (args)
         Scaling.Stream();
         break;
     case ["side", var folder, var work]:
-        OurSide.Print(folder, work);
+        new OurSide(folder).Print(work);
         break;
     default:
         BenchmarkSwitcher
