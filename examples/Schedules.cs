@@ -48,12 +48,7 @@ public static class Schedules
     {
         // snippet: schedule-own-step
         Either<EmError, RegressionParameters> MoveHalfway(Moments statistics, RegressionParameters p) =>
-            from best in growth.Mstep(statistics, p)
-            let coefficients = (p.Coefficients + best.Coefficients) / 2
-            select p with
-            {
-                Coefficients = coefficients,
-            };
+            growth.Mstep(statistics, p).Map(best => p with { Coefficients = (p.Coefficients + best.Coefficients) / 2 });
 
         var steps = growth.Steps;
         var halfway = steps.Update("Halfway", MoveHalfway, updates: ["beta"], kind: StepKind.Raise);

@@ -1,5 +1,6 @@
 using System.Globalization;
 using LanguageExt;
+using MathNet.Numerics.Distributions;
 
 namespace EmFunctional.Tests;
 
@@ -17,14 +18,14 @@ public static class Support
             logLikelihood: lambda => 34 * Log(lambda) + 38 * Log(1 - lambda) + 125 * Log(2 + lambda)
         );
 
-    public static Mixture<double> DeathNotices =>
-        Mixture
-            .Create(
-                Read("death-notices", "count").WithWeights(Numbers("death-notices", "frequency")),
-                Family.Poisson(),
-                2
-            )
-            .OrThrow();
+    public static Mixture<double> DeathNotices
+    {
+        get
+        {
+            var counts = Read("death-notices", "count").WithWeights(Numbers("death-notices", "frequency"));
+            return Mixture.Create(counts, Family.Poisson(), 2).OrThrow();
+        }
+    }
 
     public static MixtureParameters<double> SlowStart => new([0.4462944, 1 - 0.4462944], [5.3433981, 0.8713513]);
 
@@ -35,14 +36,16 @@ public static class Support
     {
         get
         {
-            var sexes = Texts("growth", "Sex").Chunk(4).Select(child => child[0] == "Female" ? 1.0 : 0);
-            RealMatrix Design(double female) =>
-                RealMatrix.Generate(4, 4, (visit, j) =>
-                    new[] { 1, female, 8 + 2 * visit, female * (8 + 2 * visit) }[j]
-                );
-            return NormalRegression
-                .Create(Numbers("growth", "distance").Chunk(4).ToArray(), [.. sexes.Select(Design)])
-                .OrThrow();
+            static RealMatrix Design(string sex)
+            {
+                var female = sex == "Female" ? 1.0 : 0;
+                double[] RowAt(double age) => [1, female, age, female * age];
+                return RealMatrix.Of(4, 4, [.. RowAt(8), .. RowAt(10), .. RowAt(12), .. RowAt(14)]);
+            }
+
+            var distances = Numbers("growth", "distance").Chunk(4).ToArray();
+            var designs = Texts("growth", "Sex").Chunk(4).Select(visits => Design(visits[0]));
+            return NormalRegression.Create(distances, [.. designs]).OrThrow();
         }
     }
 
@@ -66,29 +69,25 @@ public static class Support
 
     public static Dataset Column(params double[] values) => values;
 
+    /// <summary>Unit normal values, about a centre that may depend on the row and the column.</summary>
     public static double[][] Gaussian(int rows, int columns, long seed, Func<int, int, double> centre = null)
     {
         var random = new Seed(seed).CreateRandom();
-        return
-        [
-            .. Enumerable
-                .Range(0, rows)
-                .Select(i =>
-                    Enumerable
-                        .Range(0, columns)
-                        .Select(j => MathNet.Numerics.Distributions.Normal.Sample(random, centre?.Invoke(i, j) ?? 0, 1))
-                        .ToArray()
-                ),
-        ];
+        double Cell(int i, int j) => Normal.Sample(random, centre?.Invoke(i, j) ?? 0, 1);
+        double[] Row(int i) => [.. Enumerable.Range(0, columns).Select(j => Cell(i, j))];
+
+        return [.. Enumerable.Range(0, rows).Select(Row)];
     }
 
     public static Fit<T> Converged<T>(this Either<EmError, Fit<T>> fit) =>
         fit.Bind(own => own.RequireConverged()).OrThrow();
 
-    public static EmError Failure<T>(Either<EmError, T> result) =>
-        result.TryGet(out var value, out var error)
-            ? throw new Xunit.Sdk.XunitException($"Expected a failure, but got {value}.")
-            : error;
+    public static EmError Failure<T>(Either<EmError, T> result)
+    {
+        if (result.TryGet(out var value, out var error))
+            throw new Xunit.Sdk.XunitException($"Expected a failure, but got {value}.");
+        return error;
+    }
 
     public static void Near(double expected, double? actual, double tolerance) =>
         Assert.True(

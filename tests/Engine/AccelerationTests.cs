@@ -9,10 +9,9 @@ public class AccelerationTests
     [InlineData("anderson", 150)]
     public void Each_accelerator_ascends_to_the_maximum_in_few_passes(string name, int most)
     {
-        var states = DeathNotices
-            .Iterate(SlowStart, DeathNotices.Steps.Parse($"{name}(E-M)").OrThrow())
-            .Until(Stop.Default)
-            .ToArray();
+        var schedule = DeathNotices.Steps.Parse($"{name}(E-M)").OrThrow();
+
+        var states = DeathNotices.Iterate(SlowStart, schedule).Until(Stop.Default).ToArray();
 
         Assert.Equal(Status.Converged, states[^1].Status);
         Near(0.35988539698, states[^1].Parameters.Weights.Min(), 1e-3 * 0.19468430198);

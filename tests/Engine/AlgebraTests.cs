@@ -13,17 +13,11 @@ public class AlgebraTests
     public void Parts_of_vectors_and_matrices()
     {
         Assert.Equal(RealVector.Of(2, 3), RealVector.Of(1, 2, 3, 4)[1..^1]);
-        Assert.Equal(
-            (RealMatrix)
-                new double[,]
-                {
-                    { 2, 1 },
-                    { 1, 0 },
-                },
-            A[..2, 1..]
-        );
-        Assert.Equal((RealVector.Of(0, 1, 1), RealVector.Of(2, 1, 0)), (A.Diagonal(), A.Column(1)));
-        Assert.Equal((RealVector.Of(0, -4, -2), RealVector.Of(-2, 4)), ((-A * 2).Row(0), -RealVector.Of(1, -2) * 2));
+        Assert.Equal(RealMatrix.Of(2, 2, [2, 1, 1, 0]), A[..2, 1..]);
+        Assert.Equal(RealVector.Of(0, 1, 1), A.Diagonal());
+        Assert.Equal(RealVector.Of(2, 1, 0), A.Column(1));
+        Assert.Equal(RealVector.Of(0, -4, -2), (-A * 2).Row(0));
+        Assert.Equal(RealVector.Of(-2, 4), -RealVector.Of(1, -2) * 2);
     }
 
     [Fact]
@@ -44,10 +38,9 @@ public class AlgebraTests
             { 0.4, 0.5, 0.6 },
             { 0.7, 0.8, 0.9 },
         };
-        Assert.Equal(
-            Status.Degenerate,
-            Model.Create((RealVector x) => x, (s, _) => singular.Solve(s)).Fit(RealVector.Of(1, 0, 0)).OrThrow().Status
-        );
+        var model = Model.Create((RealVector x) => x, (s, _) => singular.Solve(s));
+
+        Assert.Equal(Status.Degenerate, model.Fit(RealVector.Of(1, 0, 0)).OrThrow().Status);
         Assert.IsType<EmError.Degenerate>(Assert.Throws<EmException>((0 * A).Inverse).Error);
     }
 
@@ -56,25 +49,23 @@ public class AlgebraTests
     {
         var (shares, total) = Simplex.FromLogs([-2000, -2000 + Log(3), double.NegativeInfinity]);
         Near([0.25, 0.75, 0, -2000 + Log(4)], [.. shares, total], 1e-12);
-        Assert.Equal(
-            (double.NegativeInfinity, NaN),
-            (Simplex.FromLogs([double.NegativeInfinity]).LogTotal, Simplex.FromLogs([0, NaN]).LogTotal)
-        );
+        Assert.Equal(double.NegativeInfinity, Simplex.FromLogs([double.NegativeInfinity]).LogTotal);
+        Assert.Equal(NaN, Simplex.FromLogs([0, NaN]).LogTotal);
     }
 
     [Fact]
-    public void Moments_follow_a_linear_map() =>
-        Near(
-            new Moments(3, [6], RealMatrix.Of(1, 1, [14])),
-            Moments
-                .FromRows([
-                    [1, 2],
-                    [3, 4],
-                    [0, 8],
-                ])
-                .Transform(RealMatrix.Of(1, 2, [1, 1])),
-            1e-13
-        );
+    public void Moments_follow_a_linear_map()
+    {
+        var moments = Moments.FromRows([
+            [1, 2],
+            [3, 4],
+            [0, 8],
+        ]);
+
+        var ofRowSums = moments.Transform(RealMatrix.Of(1, 2, [1, 1]));
+
+        Near(new Moments(3, [6], RealMatrix.Of(1, 1, [14])), ofRowSums, 1e-13);
+    }
 
     [Fact]
     public void Weighted_lists_concatenate_and_pass_over_no_weight()

@@ -5,29 +5,11 @@ public class HoldingAndPriorTests
     [Fact]
     public void The_variance_about_a_held_mean_is_17()
     {
-        Near(
-            17,
-            MultivariateNormal
-                .Create(Column(0, 2))
-                .OrThrow()
-                .Holding("mean", 5)
-                .Fit()
-                .Converged()
-                .Parameters.Covariance[0, 0],
-            1e-7
-        );
-        Near(
-            17,
-            Mixture
-                .Create(Column(0, 2), Family.Normal(), 1)
-                .OrThrow()
-                .Holding("mean", 5)
-                .Fit()
-                .Converged()
-                .Parameters.Components[0]
-                .Covariance[0, 0],
-            1e-7
-        );
+        var normal = MultivariateNormal.Create(Column(0, 2)).OrThrow().Holding("mean", 5);
+        var mixture = Mixture.Create(Column(0, 2), Family.Normal(), 1).OrThrow().Holding("mean", 5);
+
+        Near(17, normal.Fit().Converged().Parameters.Covariance[0, 0], 1e-7);
+        Near(17, mixture.Fit().Converged().Parameters.Components[0].Covariance[0, 0], 1e-7);
     }
 
     [Fact]
@@ -44,35 +26,26 @@ public class HoldingAndPriorTests
     [Fact]
     public void A_held_covariance_of_zero_gives_the_columns_own_estimates()
     {
-        var p = MultivariateNormal
-            .Create(Read("bivariate"))
-            .OrThrow()
-            .Holding("cov[w2,w1]", 0)
-            .Fit()
-            .Converged()
-            .Parameters;
-        Near(
-            [13, 14.875, 40.2, 0, 28.859375],
-            [.. p.Mean, p.Covariance[0, 0], p.Covariance[1, 0], p.Covariance[1, 1]],
-            1e-5
-        );
+        var model = MultivariateNormal.Create(Read("bivariate")).OrThrow().Holding("cov[w2,w1]", 0);
+
+        var (mean, covariance) = model.Fit().Converged().Parameters;
+
+        Near([13, 14.875], mean, 1e-5);
+        Near([40.2, 0, 28.859375], [covariance[0, 0], covariance[1, 0], covariance[1, 1]], 1e-5);
     }
 
     [Fact]
     public void The_rest_of_a_simplex_shares_what_a_held_probability_leaves()
     {
-        var codominant = GeneCounting
-            .Create(
-                ["a", "b", "c"],
-                (x, y) => string.Concat(new[] { x, y }.Order()),
-                new Dictionary<string, double>
-                {
-                    ["aa"] = 5,
-                    ["bb"] = 1,
-                    ["cc"] = 3,
-                }
-            )
-            .OrThrow();
+        static string Genotype(string first, string second) => string.Concat(new[] { first, second }.Order());
+        var counts = new Dictionary<string, double>
+        {
+            ["aa"] = 5,
+            ["bb"] = 1,
+            ["cc"] = 3,
+        };
+        var codominant = GeneCounting.Create(["a", "b", "c"], Genotype, counts).OrThrow();
+
         Near([0.2, 0.2, 0.6], codominant.Holding("frequency[a]", 0.2).Fit().Converged().Parameters, 1e-12);
     }
 
@@ -90,40 +63,28 @@ public class HoldingAndPriorTests
     [Fact]
     public void The_Beta_prior_gives_the_same_mode_in_closed_form_numerically_and_by_conditional_modes()
     {
-        var (beta, plain) = (
-            new BetaPrior("lambda", 5, 2),
-            Prior.Create("Beta(5, 2)", (double lambda) => 4 * Log(lambda) + Log(1 - lambda))
-        );
+        var beta = new BetaPrior("lambda", 5, 2);
+        var plain = Prior.Create("Beta(5, 2)", (double lambda) => 4 * Log(lambda) + Log(1 - lambda));
+
         var closed = Rao.WithPrior(beta).Fit().Converged();
-        Assert.All(
-            [
-                closed,
-                Rao.WithPrior(plain).Fit().Converged(),
-                Rao.WithPrior(beta).Fit(Rao.Steps.CoordinateAscent()).Converged(),
-                ThreeLambdas.WithPrior(plain).Fit(0.5).Converged(),
-            ],
-            fit => Near(0.6360637, fit.Parameters, 1e-7)
-        );
-        Near(
-            Log(30 * Pow(closed.Parameters, 4) * (1 - closed.Parameters)),
-            closed.LogPosterior - closed.LogLikelihood,
-            1e-10
-        );
+        var numerical = Rao.WithPrior(plain).Fit().Converged();
+        var conditional = Rao.WithPrior(beta).Fit(Rao.Steps.CoordinateAscent()).Converged();
+        var withoutQ = ThreeLambdas.WithPrior(plain).Fit(0.5).Converged();
+
+        Assert.All([closed, numerical, conditional, withoutQ], fit => Near(0.6360637, fit.Parameters, 1e-7));
+        var logPrior = Log(30 * Pow(closed.Parameters, 4) * (1 - closed.Parameters));
+        Near(logPrior, closed.LogPosterior - closed.LogLikelihood, 1e-10);
     }
 
     [Fact]
-    public void The_Gamma_mode_is_the_textbook_one() =>
-        Near(
-            (12 + 2.0) / (3 + 0.5),
-            Mixture
-                .Create(Column(2, 4, 6), Family.Poisson(), 1)
-                .OrThrow()
-                .WithPrior(new GammaPrior("rate", 3, 0.5))
-                .Fit()
-                .Converged()
-                .Parameters.Components[0],
-            1e-12
-        );
+    public void The_Gamma_mode_is_the_textbook_one()
+    {
+        var model = Mixture.Create(Column(2, 4, 6), Family.Poisson(), 1).OrThrow();
+
+        var mode = model.WithPrior(new GammaPrior("rate", 3, 0.5)).Fit().Converged();
+
+        Near((12 + 2.0) / (3 + 0.5), mode.Parameters.Components[0], 1e-12);
+    }
 
     /// <summary>The log-posterior from SciPy's invwishart and multivariate_normal, maximised directly.</summary>
     [Fact]

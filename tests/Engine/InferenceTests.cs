@@ -1,3 +1,5 @@
+using MathNet.Numerics.Distributions;
+
 namespace EmFunctional.Tests;
 
 public class InferenceTests
@@ -7,6 +9,13 @@ public class InferenceTests
 
     private static Inference<T> Errors<T, TStats>(Model<T, TStats> model, ErrorMethod method = null) =>
         model.StandardErrors(model.Fit().Converged(), method).OrThrow();
+
+    /// <summary>Asserts that the ratio of each standard error to its counterpart is near one.</summary>
+    private static void ErrorsAgree<T>(Inference<T> errors, Inference<T> reference, double tolerance)
+    {
+        var pairs = Enumerable.Zip(errors.Estimates, reference.Estimates);
+        Assert.All(pairs, pair => Near(1, pair.First.StandardError / pair.Second.StandardError, tolerance));
+    }
 
     [Theory]
     [MemberData(nameof(Observed))]
@@ -20,32 +29,26 @@ public class InferenceTests
     [Fact]
     public void The_missing_information_of_linkage_with_Q_and_without()
     {
-        Assert.All(
-            [
-                Rao.Diagnose(Rao.Fit().Converged()).OrThrow(),
-                ThreeLambdas.Diagnose(ThreeLambdas.Fit(0.5).Converged()).OrThrow(),
-            ],
-            found =>
-            {
-                Near(
-                    [435.31785, 57.80095, 377.51690],
-                    [found.Complete[0, 0], found.Missing[0, 0], found.Observed[0, 0]],
-                    1e-4
-                );
-                Near([0.1327787, 0.1327787, 0.1327787], [found.Dm[0, 0], found.Rate, found.FractionMissing[0]], 1e-7);
-            }
-        );
+        var withQ = Rao.Diagnose(Rao.Fit().Converged()).OrThrow();
+        var withoutQ = ThreeLambdas.Diagnose(ThreeLambdas.Fit(0.5).Converged()).OrThrow();
+        Assert.All([withQ, withoutQ], found =>
+        {
+            Near(435.31785, found.Complete[0, 0], 1e-4);
+            Near(57.80095, found.Missing[0, 0], 1e-4);
+            Near(377.51690, found.Observed[0, 0], 1e-4);
+            Near([0.1327787, 0.1327787, 0.1327787], [found.Dm[0, 0], found.Rate, found.FractionMissing[0]], 1e-7);
+        });
+
         var measured = Convergence.FromStates(Rao.Iterate(0.5).Take(30)).OrThrow();
         Near([0.1327787, 0.1327787], [measured.Ratio, measured.LogLinear], 1e-4);
     }
 
     [Fact]
-    public void Three_lambdas_get_standard_errors() =>
-        Near(
-            0.0514673,
-            ThreeLambdas.StandardErrors(ThreeLambdas.Fit(0.5).Converged()).OrThrow()["theta"].StandardError,
-            1e-7
-        );
+    public void Three_lambdas_get_standard_errors()
+    {
+        var errors = ThreeLambdas.StandardErrors(ThreeLambdas.Fit(0.5).Converged()).OrThrow();
+        Near(0.0514673, errors["theta"].StandardError, 1e-7);
+    }
 
     [Fact]
     public void A_supplied_score_is_differentiated()
@@ -56,34 +59,36 @@ public class InferenceTests
         Near(0.0514673, errors["theta"].StandardError, 1e-7);
     }
 
-    /// <summary>For a multinomial, the empirical information is the observed one when each cell is linear in the parameter.</summary>
+    /// <summary>
+    /// For a multinomial, the empirical information is the observed one when each cell is linear in the parameter.
+    /// </summary>
     [Fact]
     public void Empirical_and_expected_information_of_linkage()
     {
         const double L = 0.626821497871;
-        Near(
-            34 / (L * L) + 38 / Pow(1 - L, 2) + 125 / Pow(2 + L, 2),
-            1 / Errors(Rao, ErrorMethod.Empirical).Covariance[0, 0],
-            1e-4
-        );
-        Near(
-            197 / 4.0 * (1 / L + 2 / (1 - L) + 1 / (2 + L)),
-            1 / Errors(Rao, ErrorMethod.Expected).Covariance[0, 0],
-            1e-4
-        );
+        var empirical = 1 / Errors(Rao, ErrorMethod.Empirical).Covariance[0, 0];
+        var expected = 1 / Errors(Rao, ErrorMethod.Expected).Covariance[0, 0];
+
+        Near(34 / (L * L) + 38 / Pow(1 - L, 2) + 125 / Pow(2 + L, 2), empirical, 1e-4);
+        Near(197 / 4.0 * (1 / L + 2 / (1 - L) + 1 / (2 + L)), expected, 1e-4);
     }
 
-    /// <summary>On a large sample from the model itself, the three kinds of information estimate the same thing.</summary>
+    /// <summary>
+    /// On a large sample from the model itself, the three kinds of information estimate the same thing.
+    /// </summary>
     [Fact]
     public void Expected_and_empirical_information_approach_the_observed()
     {
-        static void Agree<T, TStats>(Model<T, TStats> model) =>
-            Assert.All([ErrorMethod.Expected, ErrorMethod.Empirical], method =>
-                Assert.All(Enumerable.Zip(Errors(model).Estimates, Errors(model, method).Estimates), pair =>
-                    Near(1, pair.Second.StandardError / pair.First.StandardError, 0.08)
-                )
-            );
-        var (rows, random) = (Gaussian(3000, 3, 2), new Seed(3).CreateRandom());
+        static void Agree<T, TStats>(Model<T, TStats> model)
+        {
+            var observed = Errors(model);
+            ErrorsAgree(Errors(model, ErrorMethod.Expected), observed, 0.08);
+            ErrorsAgree(Errors(model, ErrorMethod.Empirical), observed, 0.08);
+        }
+
+        var rows = Gaussian(3000, 3, 2);
+        var random = new Seed(3).CreateRandom();
+        var heavyTailed = rows.Select(z => RealVector.Of(z[0], z[0] + z[1]) / Sqrt(Gamma.Sample(random, 2, 2)));
         double[][] holed =
         [
             .. rows.Select((z, i) => new[] { i % 3 == 0 ? NaN : z[0], i % 6 == 1 ? NaN : z[0] + z[1] + z[2] }),
@@ -91,18 +96,7 @@ public class InferenceTests
 
         Agree(MultivariateNormal.Create(holed).OrThrow());
         Agree(NormalRegression.Create(holed, rows.Select(z => z[2]).ToArray()).OrThrow());
-        Agree(
-            MultivariateStudent
-                .Create(
-                    Dataset.FromRows(
-                        rows.Select(z =>
-                            RealVector.Of(z[0], z[0] + z[1])
-                            / Sqrt(MathNet.Numerics.Distributions.Gamma.Sample(random, 2, 2))
-                        )
-                    )
-                )
-                .OrThrow()
-        );
+        Agree(MultivariateStudent.Create(Dataset.FromRows(heavyTailed)).OrThrow());
         Agree(GeneCounting.Abo([1860, 380, 110, 2840]).OrThrow());
     }
 
@@ -117,11 +111,8 @@ public class InferenceTests
         var settled = estimates.ToFit();
         Assert.Equal((Status.Converged, settled.Iterations + 2), (settled.Status, settled.ESteps));
         Near(0.1327787, settled.Parameters[0, 0], 1e-5);
-        Near(
-            377.51690,
-            1 / Rao.StandardErrors(fit, ErrorMethod.SemFrom(settled.Parameters)).OrThrow().Covariance[0, 0],
-            1e-2
-        );
+        var errors = Rao.StandardErrors(fit, ErrorMethod.SemFrom(settled.Parameters)).OrThrow();
+        Near(377.51690, 1 / errors.Covariance[0, 0], 1e-2);
     }
 
     [Fact]
@@ -129,12 +120,8 @@ public class InferenceTests
     {
         var model = MultivariateNormal.Create(Read("bivariate")).OrThrow();
         var fit = model.Fit().Converged();
-        var errors = model
-            .StandardErrors(
-                fit,
-                ErrorMethod.SemFrom(model.SemIterates(fit, model.Start().OrThrow()).OrThrow().ToFit().Parameters)
-            )
-            .OrThrow();
+        var dm = model.SemIterates(fit, model.Start().OrThrow()).OrThrow().ToFit().Parameters;
+        var errors = model.StandardErrors(fit, ErrorMethod.SemFrom(dm)).OrThrow();
 
         Near(
             [2.0049937653, 1.7559466329, 17.97798654, 12.416404774, 12.611010916],
@@ -148,16 +135,14 @@ public class InferenceTests
     [Fact]
     public void SEM_is_right_for_an_accelerated_ECM_fit()
     {
-        var fit = Growth
-            .Fit((Growth.Steps.E >> Growth.Steps.Coefficients >> Growth.Steps.E >> Growth.Steps.Covariance).Squarem())
-            .Converged();
-        Assert.All(
-            Enumerable.Zip(
-                Growth.StandardErrors(fit, ErrorMethod.Sem).OrThrow().Estimates,
-                Growth.StandardErrors(fit, ErrorMethod.Hessian).OrThrow().Estimates
-            ),
-            pair => Near(1, pair.First.StandardError / pair.Second.StandardError, 1e-5)
-        );
+        var steps = Growth.Steps;
+        var cycle = steps.E >> steps.Coefficients >> steps.E >> steps.Covariance;
+        var fit = Growth.Fit(cycle.Squarem()).Converged();
+
+        var bySem = Growth.StandardErrors(fit, ErrorMethod.Sem).OrThrow();
+        var byHessian = Growth.StandardErrors(fit, ErrorMethod.Hessian).OrThrow();
+
+        ErrorsAgree(bySem, byHessian, 1e-5);
     }
 
     [Theory]
@@ -169,10 +154,8 @@ public class InferenceTests
         var errors = model.StandardErrors(fit, method).OrThrow();
 
         Near(-30.033342, fit.LogLikelihood, 1e-6);
-        Assert.Equal(
-            ["cov[b,a]"],
-            Assert.Single(errors.Warnings, warning => warning.Kind == WarningKind.Saddle).Parameters
-        );
+        var saddle = Assert.Single(errors.Warnings, warning => warning.Kind == WarningKind.Saddle);
+        Assert.Equal(["cov[b,a]"], saddle.Parameters);
         Assert.Null(errors["cov[b,a]"].StandardError);
     }
 
@@ -186,10 +169,8 @@ public class InferenceTests
         );
         var errors = model.StandardErrors(model.Fit([1, 1, 1]).Converged()).OrThrow();
 
-        Assert.Equal(
-            ["theta[1]", "theta[2]"],
-            Assert.Single(errors.Warnings, warning => warning.Kind == WarningKind.Unidentified).Parameters
-        );
+        var unidentified = Assert.Single(errors.Warnings, warning => warning.Kind == WarningKind.Unidentified);
+        Assert.Equal(["theta[1]", "theta[2]"], unidentified.Parameters);
         Near(1, errors["theta[3]"].StandardError, 1e-6);
         Near(0.5, errors.Derive("sum", x => x[0] + x[1]).StandardError, 1e-6);
     }
@@ -200,12 +181,10 @@ public class InferenceTests
         var held = Errors(MultivariateNormal.Create(Column(0, 2)).OrThrow().Holding("mean", 5));
         Assert.Null(held["mean[1]"].StandardError);
         Near(17, held["cov[1,1]"].StandardError, 1e-4);
+
         const double L = 0.6360637;
-        Near(
-            38 / (L * L) + 39 / Pow(1 - L, 2) + 125 / Pow(2 + L, 2),
-            1 / Errors(Rao.WithPrior(new BetaPrior("lambda", 5, 2)), ErrorMethod.Louis).Covariance[0, 0],
-            1e-3
-        );
+        var underPrior = Errors(Rao.WithPrior(new BetaPrior("lambda", 5, 2)), ErrorMethod.Louis);
+        Near(38 / (L * L) + 39 / Pow(1 - L, 2) + 125 / Pow(2 + L, 2), 1 / underPrior.Covariance[0, 0], 1e-3);
     }
 
     [Fact]
@@ -225,15 +204,11 @@ public class InferenceTests
     {
         var model = Mixture.Create(Read("two-means"), Family.Normal(), 2).OrThrow();
         var fit = model.Fit().Converged();
-        var (one, two) = (
-            model.StandardErrors(fit, ErrorMethod.Bootstrap(200, parametric, 5, threads: 1)).OrThrow(),
-            model.StandardErrors(fit, ErrorMethod.Bootstrap(200, parametric, 5, threads: 2)).OrThrow()
-        );
+        var oneThread = model.StandardErrors(fit, ErrorMethod.Bootstrap(200, parametric, 5, threads: 1)).OrThrow();
+        var twoThreads = model.StandardErrors(fit, ErrorMethod.Bootstrap(200, parametric, 5, threads: 2)).OrThrow();
 
-        Assert.Equal(one.Estimates, two.Estimates);
-        Assert.All(Enumerable.Zip(one.Estimates, Errors(model).Estimates), pair =>
-            Near(1, pair.First.StandardError / pair.Second.StandardError, 4 / Sqrt(400))
-        );
+        Assert.Equal(oneThread.Estimates, twoThreads.Estimates);
+        ErrorsAgree(oneThread, Errors(model), 4 / Sqrt(400));
     }
 
     [Fact]
@@ -248,10 +223,9 @@ public class InferenceTests
     [Fact]
     public void The_likelihood_ratio_test_of_five_degrees_of_freedom()
     {
-        var (five, free) = (
-            MultivariateStudent.Create(Read("sp500"), 5).OrThrow().Fit().Converged(),
-            MultivariateStudent.Create(Read("sp500")).OrThrow().Fit().Converged()
-        );
+        var five = MultivariateStudent.Create(Read("sp500"), 5).OrThrow().Fit().Converged();
+        var free = MultivariateStudent.Create(Read("sp500")).OrThrow().Fit().Converged();
+
         var test = LikelihoodRatio.Test(five, free, 1).OrThrow();
         Near(2 * (3614.4420804 - 3608.5237177), test.Statistic, 1e-5);
         Near(MathNet.Numerics.SpecialFunctions.Erfc(Sqrt(test.Statistic / 2)), test.PValue, 1e-12);

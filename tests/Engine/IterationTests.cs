@@ -7,10 +7,22 @@ public class IterationTests
     [Fact]
     public void Taking_n_states_makes_n_passes_and_one_fewer_updates()
     {
-        var (passes, updates) = (0, 0);
-        var states = Model
-            .Create(estep: (double x) => Expectation.Of(x + 0 * passes++, -x), mstep: (x, _) => x / 2 + 0 * updates++)
-            .Iterate(1);
+        var passes = 0;
+        var updates = 0;
+
+        Expectation<double> Estep(double x)
+        {
+            passes++;
+            return Expectation.Of(x, -x);
+        }
+
+        double Mstep(double x, double current)
+        {
+            updates++;
+            return x / 2;
+        }
+
+        var states = Model.Create<double, double>(Estep, Mstep).Iterate(1);
         Assert.Equal(0, passes);
 
         var taken = states.Take(5).ToArray();
@@ -50,10 +62,13 @@ public class IterationTests
     [Fact]
     public void A_model_with_no_likelihood_iterates_and_converges()
     {
-        var fit = Model
-            .Create(estep: (double lambda) => 125 * lambda / (lambda + 2), mstep: (x4, _) => (34 + x4) / (72 + x4))
-            .Fit(0.5)
-            .Converged();
+        var model = Model.Create(
+            estep: (double lambda) => 125 * lambda / (lambda + 2),
+            mstep: (x4, _) => (34 + x4) / (72 + x4)
+        );
+
+        var fit = model.Fit(0.5).Converged();
+
         Near(0.626821497871, fit.Parameters, 1e-10);
         Assert.Null(fit.LogLikelihood);
     }
@@ -65,35 +80,30 @@ public class IterationTests
     public void A_fall_is_not_convergence_unless_it_is_rounding(double third, Status status, int last)
     {
         double[] scores = [-10, -9, third];
-        var fit = Model
-            .Create(estep: (int t) => t, mstep: (t, _) => t + 1, logLikelihood: t => scores[t])
-            .Iterate(0)
-            .Until(Stop.LikelihoodChange(0.9))
-            .ToFit();
+        var model = Model.Create(estep: (int t) => t, mstep: (t, _) => t + 1, logLikelihood: t => scores[t]);
+
+        var fit = model.Iterate(0).Until(Stop.LikelihoodChange(0.9)).ToFit();
+
         Assert.Equal((status, last, scores[last]), (fit.Status, fit.Parameters, fit.LogLikelihood.Value));
     }
 
     [Fact]
-    public void A_NaN_ends_a_model_with_no_likelihood() =>
-        Assert.Equal(
-            Status.NonFinite,
-            Model.Create(estep: (double x) => x, mstep: (x, _) => Log(x)).Fit(2.0).OrThrow().Status
-        );
+    public void A_NaN_ends_a_model_with_no_likelihood()
+    {
+        var model = Model.Create(estep: (double x) => x, mstep: (x, _) => Log(x));
+        Assert.Equal(Status.NonFinite, model.Fit(2.0).OrThrow().Status);
+    }
 
     [Fact]
     public void A_failing_M_step_keeps_the_last_good_state()
     {
-        var fit = Model
-            .Create(
-                estep: (double x) => x,
-                mstep: (x, _) => x > 2 ? new EmError.Degenerate("Too far.") { Component = 2 } : x + 1
-            )
-            .Fit(1.0)
-            .OrThrow();
-        Assert.Equal(
-            (Status.Degenerate, 3.0, 2),
-            (fit.Status, fit.Parameters, Assert.IsType<EmError.Degenerate>(fit.Failure).Component)
-        );
+        var tooFar = new EmError.Degenerate("Too far.") { Component = 2 };
+        var model = Model.Create(estep: (double x) => x, mstep: (x, _) => x > 2 ? tooFar : x + 1);
+
+        var fit = model.Fit(1.0).OrThrow();
+
+        Assert.Equal((Status.Degenerate, 3.0), (fit.Status, fit.Parameters));
+        Assert.Equal(2, Assert.IsType<EmError.Degenerate>(fit.Failure).Component);
         Assert.IsType<EmError.NotConverged>(Failure(fit.RequireConverged()));
     }
 
@@ -101,7 +111,11 @@ public class IterationTests
     public void Cancellation_keeps_the_last_good_state()
     {
         using var source = new CancellationTokenSource();
-        void CancelAtThree(State<double> state) => (state.Iteration == 3 ? source : null)?.Cancel();
+        void CancelAtThree(State<double> state)
+        {
+            if (state.Iteration == 3)
+                source.Cancel();
+        }
 
         var fit = Rao.Fit(0.5, Rao.Schedule, observe: CancelAtThree, cancellation: source.Token).OrThrow();
 
@@ -113,14 +127,10 @@ public class IterationTests
     public void Misuse_throws_at_the_call()
     {
         var bare = Model.Create(estep: (string text) => text, mstep: (text, _) => text);
-        Assert.Contains(
-            "log-likelihood",
-            Assert.Throws<EmException>(() => bare.Iterate("").Until(Stop.LikelihoodChange(1))).Message
-        );
-        Assert.Contains(
-            "WithCoordinates",
-            Assert.Throws<EmException>(() => bare.Iterate("").Until(Stop.ParameterChange(1))).Message
-        );
+        string Refusal(Stop stop) => Assert.Throws<EmException>(() => bare.Iterate("").Until(stop)).Message;
+
+        Assert.Contains("log-likelihood", Refusal(Stop.LikelihoodChange(1)));
+        Assert.Contains("WithCoordinates", Refusal(Stop.ParameterChange(1)));
         Assert.Throws<ArgumentException>(() => Rao.Iterate(0.5).ToFit());
         Assert.Throws<ArgumentOutOfRangeException>(() => Stop.ParameterChange(-1));
         Assert.Equal(Piece.Starts, Assert.IsType<EmError.MissingPiece>(Failure(ThreeLambdas.Fit())).Piece);
@@ -129,11 +139,10 @@ public class IterationTests
     [Fact]
     public void Multiple_starts_keep_each_outcome_and_pass_over_a_degenerate_one()
     {
-        var model = Mixture
-            .Create(Column(-3, -2.5, -2, -1, 0, 1, 2.2, 2.9, 3.3, 4, 4, 4), Family.Normal(), 2)
-            .OrThrow();
-        MixtureParameters<NormalParameters> collapsing = new([0.5, 0.5], [new(0, 4), new(4, 0.01)]),
-            sound = new([0.5, 0.5], [new(-1, 2), new(3, 1)]);
+        var values = Column(-3, -2.5, -2, -1, 0, 1, 2.2, 2.9, 3.3, 4, 4, 4);
+        var model = Mixture.Create(values, Family.Normal(), 2).OrThrow();
+        var collapsing = new MixtureParameters<NormalParameters>([0.5, 0.5], [new(0, 4), new(4, 0.01)]);
+        var sound = new MixtureParameters<NormalParameters>([0.5, 0.5], [new(-1, 2), new(3, 1)]);
 
         var fit = model.Fit([collapsing, sound], model.Schedule).Converged();
 
@@ -148,25 +157,25 @@ public class IterationTests
         var counted = Model
             .Create(
                 estep: (MixtureParameters<double> p) =>
-                    DeathNotices.Estep(p).OrThrow() with
-                    {
-                        Rounding = 1e-13 + 0 * passes++,
-                    },
+                {
+                    passes++;
+                    return DeathNotices.Estep(p).OrThrow() with { Rounding = 1e-13 };
+                },
                 mstep: DeathNotices.Mstep
             )
             .WithCoordinates(DeathNotices.Coordinates)
             .WithQ(DeathNotices.Q)
             .WithStarts(DeathNotices.Start, 4);
-        foreach (
-            var schedule in new[]
-            {
-                "squarem(E-M)",
-                "anderson(E-M)",
-                "quasinewton(E-M)",
-                "Newton",
-                "E-M-MaximizeLikelihood[weight]",
-            }
-        )
+        string[] schedules =
+        [
+            "squarem(E-M)",
+            "anderson(E-M)",
+            "quasinewton(E-M)",
+            "Newton",
+            "E-M-MaximizeLikelihood[weight]",
+        ];
+
+        foreach (var schedule in schedules)
         {
             passes = 0;
             var fit = counted.Fit(counted.Steps.Parse(schedule).OrThrow()).Converged();

@@ -2,7 +2,10 @@ using MathNet.Numerics.Distributions;
 
 namespace EmFunctional.Tests;
 
-/// <summary>Models that the library does not ship. Expected values are from SciPy's minimiser and second differences of the plain likelihoods.</summary>
+/// <summary>
+/// Models that the library does not ship. Expected values are from SciPy's minimiser and second differences of the
+/// plain likelihoods.
+/// </summary>
 public class OwnModelTests
 {
     private static readonly RealMatrix Scores = new[,]
@@ -25,41 +28,32 @@ public class OwnModelTests
     {
         var fit = TwoFactors(withQ: true).Fit(Rotated(seed)).Converged();
         Near(-800.8773031, fit.LogLikelihood, 1e-6);
-        Assert.All(
-            [
-                (true, ErrorMethod.Oakes),
-                (true, ErrorMethod.Sem),
-                (true, ErrorMethod.Hessian),
-                (false, ErrorMethod.Hessian),
-            ],
-            way =>
-            {
-                var errors = TwoFactors(way.Item1).StandardErrors(fit, way.Item2).OrThrow();
-                Assert.Equal(WarningKind.Unidentified, Assert.Single(errors.Warnings).Kind);
-                Assert.Null(errors["loadings[3,1]"].StandardError);
-                Near(NoiseErrors, errors.Estimates.Skip(12).Select(estimate => estimate.StandardError.Value), 2e-6);
-            }
-        );
+
+        void CheckErrors(bool withQ, ErrorMethod method)
+        {
+            var errors = TwoFactors(withQ).StandardErrors(fit, method).OrThrow();
+            Assert.Equal(WarningKind.Unidentified, Assert.Single(errors.Warnings).Kind);
+            Assert.Null(errors["loadings[3,1]"].StandardError);
+            Near(NoiseErrors, errors.Estimates.Skip(12).Select(estimate => estimate.StandardError.Value), 2e-6);
+        }
+
+        CheckErrors(withQ: true, ErrorMethod.Oakes);
+        CheckErrors(withQ: true, ErrorMethod.Sem);
+        CheckErrors(withQ: true, ErrorMethod.Hessian);
+        CheckErrors(withQ: false, ErrorMethod.Hessian);
     }
 
     [Fact]
     public void The_bootstrap_does_not_hide_a_rotation()
     {
-        Model<Factors, Sums> Drawn(Seed seed) =>
-            seed.CreateRandom() is var random
-                ? TwoFactors(
-                    true,
-                    Moments
-                        .FromRows(
-                            Enumerable
-                                .Range(0, 400)
-                                .Select(_ =>
-                                    Draw.Normal(random, new double[6], Covariance.FromMatrix(Scores).OrThrow())
-                                )
-                        )
-                        .Scatter / 400
-                )
-                : null;
+        static Model<Factors, Sums> Drawn(Seed seed)
+        {
+            var random = seed.CreateRandom();
+            var covariance = Covariance.FromMatrix(Scores).OrThrow();
+            var rows = Enumerable.Range(0, 400).Select(_ => Draw.Normal(random, new double[6], covariance));
+            return TwoFactors(withQ: true, Moments.FromRows(rows).Scatter / 400);
+        }
+
         var model = TwoFactors(withQ: true).WithResampling(seed => Drawn(seed));
         var errors = model.StandardErrors(model.Fit(Rotated(1)).Converged(), ErrorMethod.Bootstrap(60)).OrThrow();
 
@@ -71,20 +65,16 @@ public class OwnModelTests
     public void Holding_a_loading_settles_the_rotation()
     {
         var model = TwoFactors(withQ: true).Holding("Loadings[1,2]", 0);
-        Near(
-            0.0510301,
-            model.StandardErrors(model.Fit(Rotated(0)).Converged()).OrThrow()["loadings[3,1]"].StandardError,
-            2e-6
-        );
+        var errors = model.StandardErrors(model.Fit(Rotated(0)).Converged()).OrThrow();
+        Near(0.0510301, errors["loadings[3,1]"].StandardError, 2e-6);
     }
 
     [Fact]
     public void A_fit_without_the_held_value_is_refused()
     {
-        var (held, free) = (
-            TwoFactors(withQ: true).Holding("noise[1]", 0.5),
-            TwoFactors(withQ: true).Fit(Rotated(0)).Converged()
-        );
+        var held = TwoFactors(withQ: true).Holding("noise[1]", 0.5);
+        var free = TwoFactors(withQ: true).Fit(Rotated(0)).Converged();
+
         Assert.Contains("holds noise[1] at 0.5", Failure(held.StandardErrors(free)).Message);
         Assert.Contains("holds noise[1] at 0.5", Failure(held.Diagnose(free)).Message);
     }
@@ -110,12 +100,10 @@ public class OwnModelTests
         Near(-210.7801906, fit.LogLikelihood, 1e-6);
         Near([2 * 210.7801906 + 6, 2 * 210.7801906 + 3 * Log(100)], [model.Aic(fit), model.Bic(fit, 100)], 1e-5);
         Assert.All([ErrorMethod.Oakes, ErrorMethod.Sem], method =>
-            Near(
-                [0.0293095, 0.1130989, 0.2133952],
-                model.StandardErrors(fit, method).OrThrow().Estimates.Select(estimate => estimate.StandardError.Value),
-                2e-6
-            )
-        );
+        {
+            var estimates = model.StandardErrors(fit, method).OrThrow().Estimates;
+            Near([0.0293095, 0.1130989, 0.2133952], estimates.Select(estimate => estimate.StandardError.Value), 2e-6);
+        });
     }
 
     [Fact]
@@ -131,10 +119,8 @@ public class OwnModelTests
     public void A_fit_that_is_read_back_is_equal()
     {
         var fit = DeathNotices.Fit(starts: 3).Converged();
-        Assert.Equal(
-            fit,
-            SavedFit.FromJson<MixtureParameters<double>>(SavedFit.Of(DeathNotices, fit).ToJson()).OrThrow().Fit
-        );
+        var json = SavedFit.Of(DeathNotices, fit).ToJson();
+        Assert.Equal(fit, SavedFit.FromJson<MixtureParameters<double>>(json).OrThrow().Fit);
     }
 
     [Fact]
@@ -155,14 +141,11 @@ public class OwnModelTests
     [Fact]
     public void Statistics_that_do_not_add_are_named()
     {
-        Assert.Contains(
-            "Item2, of type Int32",
-            Assert
-                .Throws<ArgumentException>(() =>
-                    Model.FromRows([1.0], (double y, double _) => Expectation.Of((y, 1), 0), (_, p) => p)
-                )
-                .Message
+        var withAnInteger = Assert.Throws<ArgumentException>(() =>
+            Model.FromRows([1.0], (double y, double _) => Expectation.Of((y, 1), 0), (_, p) => p)
         );
+        Assert.Contains("Item2, of type Int32", withAnInteger.Message);
+
         var ragged = Model.FromRows(
             [1, 2],
             (int n, double _) => Expectation.Of(new double[n].ToValueList(), 0),
@@ -200,10 +183,10 @@ public class OwnModelTests
     [Fact]
     public void A_name_selects_by_member_by_record_and_in_any_case()
     {
-        var (model, value) = (
-            Model.Create((Pair p) => p, (s, _) => s),
-            new Pair([new(0, 1), new(0, 1)], [new(0, 1)], 0, 0)
-        );
+        var model = Model.Create((Pair p) => p, (s, _) => s);
+        var value = new Pair([new(0, 1), new(0, 1)], [new(0, 1)], 0, 0);
+        int FreeWhenHolding(string name) => model.Holding(name).ParameterCount(value);
+
         Assert.Equal(
             [
                 "left.mean[1]",
@@ -217,63 +200,65 @@ public class OwnModelTests
             ],
             model.Coordinates.Names(value)
         );
-        Assert.Equal(
-            [4, 6, 6, 7, 6, 7],
-            new[] { "left", "left[2]", "left.mean", "left.mean[2]", nameof(Pair.Right), nameof(Pair.SD) }.Select(name =>
-                model.Holding(name).ParameterCount(value)
-            )
-        );
+        Assert.Equal(4, FreeWhenHolding("left"));
+        Assert.Equal(6, FreeWhenHolding("left[2]"));
+        Assert.Equal(6, FreeWhenHolding("left.mean"));
+        Assert.Equal(7, FreeWhenHolding("left.mean[2]"));
+        Assert.Equal(6, FreeWhenHolding(nameof(Pair.Right)));
+        Assert.Equal(7, FreeWhenHolding(nameof(Pair.SD)));
     }
 
     [Fact]
     public void Names_that_differ_in_case_stay_apart()
     {
-        var model = Model
-            .Create((RealVector p) => p, (s, _) => s)
-            .WithCoordinates(
-                Coordinates.Create<RealVector>(
-                    p => [Block.Of("b", p[0]), Block.Of("B", p[1..])],
-                    (_, blocks) => [.. blocks.SelectMany(block => block.Values)]
-                )
-            );
-        Assert.Equal(
-            (2, 1),
-            (model.Holding("b").ParameterCount([1, 2, 3]), model.Holding("B").ParameterCount([1, 2, 3]))
+        var coordinates = Coordinates.Create<RealVector>(
+            p => [Block.Of("b", p[0]), Block.Of("B", p[1..])],
+            (_, blocks) => [.. blocks.SelectMany(block => block.Values)]
         );
+        var model = Model.Create((RealVector p) => p, (s, _) => s).WithCoordinates(coordinates);
+
+        Assert.Equal(2, model.Holding("b").ParameterCount([1, 2, 3]));
+        Assert.Equal(1, model.Holding("B").ParameterCount([1, 2, 3]));
     }
 
-    private static Factors Rotated(int seed) =>
-        new Seed(seed).CreateRandom() is var random
-            ? new(RealMatrix.Generate(6, 2, (_, _) => Normal.Sample(random, 0, 0.5)), Scores.Diagonal())
-            : null;
+    private static Factors Rotated(int seed)
+    {
+        var random = new Seed(seed).CreateRandom();
+        var loadings = RealMatrix.Generate(6, 2, (_, _) => Normal.Sample(random, 0, 0.5));
+        return new(loadings, Scores.Diagonal());
+    }
 
+    /// <summary>Factor analysis of 400 rows with the given covariance.</summary>
     private static Model<Factors, Sums> TwoFactors(bool withQ, RealMatrix scores = null)
     {
         var s = scores ?? Scores;
+
         static Covariance Sigma(Factors p) =>
             Covariance.FromMatrix(p.Loadings * p.Loadings.Transpose() + RealMatrix.FromDiagonal(p.Noise)).OrThrow();
+
         static RealVector Squares(Sums sums, RealMatrix loadings) =>
             sums.Yy + ((loadings * sums.Zz - 2 * sums.Yz) * loadings.Transpose()).Diagonal();
-        var model = Model.Create(
-            estep: (Factors p) =>
-                p.Loadings.Transpose() * Sigma(p).Precision is var b
-                    ? new Sums(
-                        s.Diagonal(),
-                        s * b.Transpose(),
-                        b * s * b.Transpose() + RealMatrix.Identity(2) - b * p.Loadings
-                    )
-                    : null,
-            mstep: (sums, _) =>
-                sums.Yz * sums.Zz.Inverse() is var loadings ? new Factors(loadings, Squares(sums, loadings)) : null,
-            logLikelihood: p => -200 * (Sigma(p).LogDeterminant + Sigma(p).Precision.Dot(s))
-        );
-        return withQ
-            ? model.WithQ(
-                (sums, p) =>
-                    -200
-                    * Squares(sums, p.Loadings).Select((squares, j) => Log(p.Noise[j]) + squares / p.Noise[j]).Sum()
-            )
-            : model;
+
+        Sums Estep(Factors p)
+        {
+            var b = p.Loadings.Transpose() * Sigma(p).Precision;
+            var zz = b * s * b.Transpose() + RealMatrix.Identity(2) - b * p.Loadings;
+            return new Sums(s.Diagonal(), s * b.Transpose(), zz);
+        }
+
+        static Factors Mstep(Sums sums, Factors current)
+        {
+            var loadings = sums.Yz * sums.Zz.Inverse();
+            return new Factors(loadings, Squares(sums, loadings));
+        }
+
+        double LogLikelihood(Factors p) => -200 * (Sigma(p).LogDeterminant + Sigma(p).Precision.Dot(s));
+
+        static double Q(Sums sums, Factors p) =>
+            -200 * Squares(sums, p.Loadings).Select((squares, j) => Log(p.Noise[j]) + squares / p.Noise[j]).Sum();
+
+        var model = Model.Create<Factors, Sums>(Estep, Mstep, LogLikelihood);
+        return withQ ? model.WithQ(Q) : model;
     }
 
     private sealed record Factors(RealMatrix Loadings, [Positive] RealVector Noise);

@@ -1,3 +1,6 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
 namespace EmFunctional.Tests;
 
 public class SamplingTests
@@ -14,29 +17,19 @@ public class SamplingTests
     [Fact]
     public void The_ABO_posterior_matches_quadrature()
     {
-        var posterior = GeneCounting
-            .Abo([186, 38, 13, 284])
-            .OrThrow()
-            .WithPrior(new DirichletPrior("frequency", 1))
-            .SamplePosterior(
-                [
-                    [0.8, 0.1, 0.1],
-                    [0.1, 0.8, 0.1],
-                    [0.1, 0.1, 0.8],
-                    Simplex.Uniform(3),
-                ],
-                draws: 3000,
-                thin: 2
-            )
-            .OrThrow();
+        var model = GeneCounting.Abo([186, 38, 13, 284]).OrThrow().WithPrior(new DirichletPrior("frequency", 1));
+        Simplex[] starts =
+        [
+            [0.8, 0.1, 0.1],
+            [0.1, 0.8, 0.1],
+            [0.1, 0.1, 0.8],
+            Simplex.Uniform(3),
+        ];
+        var byQuadrature = new[] { ("frequency[A]", 0.214021, 0.013500), ("frequency[B]", 0.050980, 0.006885) };
 
-        foreach (
-            var (name, mean, deviation) in new[]
-            {
-                ("frequency[A]", 0.214021, 0.013500),
-                ("frequency[B]", 0.050980, 0.006885),
-            }
-        )
+        var posterior = model.SamplePosterior(starts, draws: 3000, thin: 2).OrThrow();
+
+        foreach (var (name, mean, deviation) in byQuadrature)
         {
             Near(mean, posterior[name].Mean, 4 * deviation / Sqrt(12_000));
             Near(deviation, posterior[name].StandardDeviation, 4 * deviation / Sqrt(24_000));
@@ -45,45 +38,33 @@ public class SamplingTests
         Assert.Empty(posterior.Warnings);
     }
 
-    /// <summary>An AR(1) chain with coefficient φ has (1 − φ)/(1 + φ) effective draws for each, and unit variance here.</summary>
+    /// <summary>
+    /// An AR(1) chain with coefficient φ has (1 − φ)/(1 + φ) effective draws for each, and unit variance here.
+    /// </summary>
     [Fact]
     public void A_Gibbs_sampler_of_two_blocks_has_the_known_effective_size()
     {
         var model = Model.Create(estep: (RealVector _) => 0.0, mstep: (_, x) => x);
-        double Given(double other, Seed seed) =>
-            MathNet.Numerics.Distributions.Normal.Sample(seed.CreateRandom(), 0.8 * other, 0.6);
+        double Given(double other, Seed seed) => Normal.Sample(seed.CreateRandom(), 0.8 * other, 0.6);
         var sweep =
             model.Steps.E
             >> model.Steps.Gibbs("X", (_, v, seed) => [Given(v[1], seed), v[1]], ["theta[1]"])
             >> model.Steps.Gibbs("Y", (_, v, seed) => [v[0], Given(v[0], seed)], ["theta[2]"]);
 
-        var x = model
-            .SamplePosterior(
-                [
-                    [5, 5],
-                    [-5, -5],
-                ],
-                20_000,
-                schedule: sweep
-            )
-            .OrThrow()["theta[1]"];
+        RealVector[] starts =
+        [
+            [5, 5],
+            [-5, -5],
+        ];
+
+        var x = model.SamplePosterior(starts, 20_000, schedule: sweep).OrThrow()["theta[1]"];
 
         Near(1, x.EffectiveSize / (40_000 * 0.36 / 1.64), 0.12);
         Near(1.959964, x.Quantile(0.975), 0.1);
-        Assert.NotEmpty(
-            model
-                .SamplePosterior(
-                    [
-                        [5, 5],
-                        [-5, -5],
-                    ],
-                    100,
-                    schedule: model.Steps.E
-                        >> model.Steps.Gibbs("Stuck", (_, v, seed) => v + [0.01 * Given(0, seed), 0], [])
-                )
-                .OrThrow()
-                .Warnings
-        );
+
+        var stuck = model.Steps.Gibbs("Stuck", (_, v, seed) => v + [0.01 * Given(0, seed), 0], []);
+        var unmixed = model.SamplePosterior(starts, 100, schedule: model.Steps.E >> stuck).OrThrow();
+        Assert.NotEmpty(unmixed.Warnings);
     }
 
     /// <summary>Under Jeffreys' prior and complete data, the variance has posterior mean S/(n − 3).</summary>
@@ -100,10 +81,11 @@ public class SamplingTests
     public void A_mixture_posterior_centres_on_the_estimate()
     {
         var model = Mixture.Create(Read("faithful"), Family.Normal(), 2).OrThrow();
-        var mean = model
-            .WithPrior(model.DefaultPrior)
-            .SamplePosterior([model.Fit().Converged().Parameters], 2000)
-            .OrThrow()["mean[2,waiting]"];
+        var estimate = model.Fit().Converged().Parameters;
+
+        var posterior = model.WithPrior(model.DefaultPrior).SamplePosterior([estimate], 2000).OrThrow();
+
+        var mean = posterior["mean[2,waiting]"];
         Near(79.968115174, mean.Mean, 0.1);
         Near(0.45618572598, mean.StandardDeviation, 0.04);
     }
@@ -124,9 +106,8 @@ public class SamplingTests
 
         Near(0.626821497871, Rao.Fit(Cycle(Rao)).Converged().Parameters, standardErrors * 0.0514673);
         var air = Air.Fit(Cycle(Air)).Converged();
-        Assert.All(AirMeans.Select((mean, j) => (air.Parameters.Mean[j] - mean.Value) / mean.Error), z =>
-            Near(0, z, standardErrors)
-        );
+        var misses = AirMeans.Select((mean, j) => (air.Parameters.Mean[j] - mean.Value) / mean.Error);
+        Assert.All(misses, miss => Near(0, miss, standardErrors));
         Near(-2326.6973828, air.LogLikelihood, 14 * standardErrors * standardErrors / 2);
     }
 
@@ -144,13 +125,11 @@ public class SamplingTests
     public void Steady_drift_is_not_called_settled()
     {
         var drifting = Model.FromSampler((double x, Seed seed) => x + seed.CreateRandom().NextDouble(), (x, _) => x);
-        Assert.Equal(
-            Status.IterationLimit,
-            drifting
-                .Fit(1.0, drifting.Steps.Impute >> drifting.Steps.M, Stop.Settled() | Stop.After(600))
-                .OrThrow()
-                .Status
-        );
+        var cycle = drifting.Steps.Impute >> drifting.Steps.M;
+
+        var fit = drifting.Fit(1.0, cycle, Stop.Settled() | Stop.After(600)).OrThrow();
+
+        Assert.Equal(Status.IterationLimit, fit.Status);
     }
 
     [Fact]
@@ -164,30 +143,23 @@ public class SamplingTests
             .WithQ((x4, lambda) => (34 + x4) * Log(lambda) + 38 * Log(1 - lambda));
         var fit = model.Fit(0.5).Converged();
         Near(0.626821497871, fit.Parameters, 0.005);
-        Near(
-            0.0514673,
-            model.StandardErrors(fit, ErrorMethod.MonteCarloLouis(10_000)).OrThrow()["theta"].StandardError,
-            4e-4
-        );
+        var errors = model.StandardErrors(fit, ErrorMethod.MonteCarloLouis(10_000)).OrThrow();
+        Near(0.0514673, errors["theta"].StandardError, 4e-4);
     }
 
     [Fact]
     public void The_same_seed_gives_the_same_bits_on_any_number_of_threads()
     {
         var start = Air.Start().OrThrow();
-        object Run(int threads, long seed) =>
-            (
-                Air.Iterate(
-                        start,
-                        Air.Steps.MonteCarlo(_ => 100, threads)
-                            >> Air.Steps.M
-                            >> Air.Steps.AscentMonteCarlo(threads: threads),
-                        seed
-                    )
-                    .ElementAt(2)
-                    .Parameters,
-                Air.SamplePosterior([start, start, start], 10, 5, seed: seed, threads: threads).OrThrow().Chains
-            );
+        object Run(int threads, long seed)
+        {
+            var steps = Air.Steps;
+            var cycle = steps.MonteCarlo(_ => 100, threads) >> steps.M >> steps.AscentMonteCarlo(threads: threads);
+            var state = Air.Iterate(start, cycle, seed).ElementAt(2);
+            var posterior = Air.SamplePosterior([start, start, start], 10, 5, seed: seed, threads: threads).OrThrow();
+            return (state.Parameters, posterior.Chains);
+        }
+
         Assert.Equal(Run(1, 7), Run(3, 7));
         Assert.NotEqual(Run(1, 7), Run(1, 8));
     }
@@ -200,11 +172,10 @@ public class SamplingTests
 
         Near(best.LogLikelihood.Value, model.Fit(model.Steps.Online(20), starts: 1).Converged().LogLikelihood, 0.01);
         Near(best.LogLikelihood.Value, model.Fit(model.Steps.Annealing(0.7)).Converged().LogLikelihood, 1e-8);
+
         var hard = model.Fit(model.Steps.Classify >> model.Steps.M, starts: 1).Converged();
-        var (values, memberships) = (
-            Numbers("two-means", "y"),
-            Mixture.Predict(hard.Parameters, Read("two-means"), model.Family).OrThrow().Memberships
-        );
+        var values = Numbers("two-means", "y");
+        var memberships = Mixture.Predict(hard.Parameters, Read("two-means"), model.Family).OrThrow().Memberships;
         Near(values.Where((_, i) => memberships[i, 0] > 0.5).Average(), hard.Parameters.Components[0].Mean[0], 1e-12);
         Assert.Contains("not monotone", hard.Warnings[0].Message);
     }
@@ -213,19 +184,14 @@ public class SamplingTests
     [Fact]
     public void Rubins_rules_with_Barnard_and_Rubins_degrees_of_freedom()
     {
-        var pooled = Pooled
-            .FromEstimates(new[] { 1.0, 2, 3 }.Select(value => new Estimate("q", value, Sqrt(20 / 9.0))), 10)
-            .OrThrow();
-        Near(
-            [2, Sqrt(32 / 9.0), 3.8549994524, 2 + 2.8181200510 * Sqrt(32 / 9.0)],
-            [
-                pooled.Estimate.Value,
-                pooled.Estimate.StandardError.Value,
-                pooled.DegreesOfFreedom,
-                pooled.Estimate.Upper.Value,
-            ],
-            1e-7
-        );
+        var estimates = new[] { 1.0, 2, 3 }.Select(value => new Estimate("q", value, Sqrt(20 / 9.0)));
+
+        var pooled = Pooled.FromEstimates(estimates, 10).OrThrow();
+
+        Near(2, pooled.Estimate.Value, 1e-7);
+        Near(Sqrt(32 / 9.0), pooled.Estimate.StandardError, 1e-7);
+        Near(3.8549994524, pooled.DegreesOfFreedom, 1e-7);
+        Near(2 + 2.8181200510 * Sqrt(32 / 9.0), pooled.Estimate.Upper, 1e-7);
     }
 
     [Fact]
@@ -234,16 +200,10 @@ public class SamplingTests
         var tables = Air.Imputations(Air.Fit().Converged(), 100).Collect().OrThrow();
         foreach (var (j, (value, error)) in AirMeans.Index())
         {
-            var pooled = Pooled
-                .FromEstimates(
-                    tables
-                        .Select(table =>
-                            MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(table.Column(j).ToArray())
-                        )
-                        .Select(own => new Estimate("mean", own.Mean, own.StandardDeviation / Sqrt(153))),
-                    152
-                )
-                .OrThrow();
+            var summaries = tables.Select(table => table.Column(j).ToArray().MeanStandardDeviation());
+            var estimates = summaries.Select(own => new Estimate("mean", own.Mean, own.StandardDeviation / Sqrt(153)));
+            var pooled = Pooled.FromEstimates(estimates, 152).OrThrow();
+
             Near(value, pooled.Estimate.Value, 4 * error * Sqrt(pooled.FractionMissing / 100));
             Near(1, pooled.Estimate.StandardError / error, 0.06);
         }

@@ -6,15 +6,12 @@ public class ScheduleTests
     private static readonly Steps<RegressionParameters, Moments> Steps = Regression.Steps;
     private static readonly RegressionParameters Start = Regression.Start().OrThrow();
 
-    private static string Names(EmSchedule<RegressionParameters, Moments> schedule, int iterations) =>
-        string.Join(
-            " | ",
-            Regression
-                .Trace(Start, schedule)
-                .TakeWhile(step => step.Iteration <= iterations)
-                .GroupBy(step => step.Iteration)
-                .Select(cycle => string.Join(' ', cycle.Select(step => step.Name)))
-        );
+    private static string Names(EmSchedule<RegressionParameters, Moments> schedule, int iterations)
+    {
+        var trace = Regression.Trace(Start, schedule).TakeWhile(step => step.Iteration <= iterations);
+        var cycles = trace.GroupBy(step => step.Iteration, step => step.Name);
+        return string.Join(" | ", cycles.Select(names => string.Join(' ', names)));
+    }
 
     [Theory]
     [InlineData("E-M1-M2", 11, 20)]
@@ -31,7 +28,10 @@ public class ScheduleTests
     [Fact]
     public void Combinators_run_what_they_print()
     {
-        var (e, m1, m2) = (Steps.E, Steps.Coefficients, Steps.Covariance);
+        var e = Steps.E;
+        var m1 = Steps.Coefficients;
+        var m2 = Steps.Covariance;
+
         Assert.Equal("E-M1-E-M2", (e >> m1 >> e >> m2).ToString());
         Assert.Equal("E M1 | E M1 M2 | E M1 | E M1 M2", Names(e >> m1 >> m2.Every(2), 4));
         Assert.Equal("E M1 M2 M1 M2", Names(e >> (m1 >> m2).RepeatUntil(Stop.ParameterChange(1e-9)), 1));
@@ -73,11 +73,11 @@ public class ScheduleTests
     }
 
     [Fact]
-    public void Long_text_is_refused() =>
-        Assert.Contains(
-            "1000 characters",
-            Failure(Steps.Parse(string.Concat(Enumerable.Repeat("E-", 600)) + "M")).Message
-        );
+    public void Long_text_is_refused()
+    {
+        var text = string.Concat(Enumerable.Repeat("E-", 600)) + "M";
+        Assert.Contains("1000 characters", Failure(Steps.Parse(text)).Message);
+    }
 
     [Theory]
     [InlineData("E-MaximizeLikelihood[beta]-M2")]
@@ -114,35 +114,27 @@ public class ScheduleTests
     {
         var model = MultivariateStudent.Create(Read("sp500"), 5).OrThrow();
         var steps = model.Steps;
-        Assert.All(
-            [
-                steps.Newton(),
-                steps.FisherScoring(),
-                steps.GradientAscent(),
-                steps.CoordinateAscent(),
-                steps.E >> steps.Expanded,
-            ],
-            schedule =>
-                Near(
-                    [0.054352712243, 0.50333309414],
-                    model.Coordinates.Values(
-                        model.Fit(new StudentParameters(1, 4, 5), schedule).Converged().Parameters
-                    ),
-                    1e-6
-                )
-        );
+        var schedules = new[]
+        {
+            steps.Newton(),
+            steps.FisherScoring(),
+            steps.GradientAscent(),
+            steps.CoordinateAscent(),
+            steps.E >> steps.Expanded,
+        };
+
+        Assert.All(schedules, schedule =>
+        {
+            var fit = model.Fit(new StudentParameters(1, 4, 5), schedule).Converged();
+            Near([0.054352712243, 0.50333309414], model.Coordinates.Values(fit.Parameters), 1e-6);
+        });
     }
 
     [Fact]
     public void A_step_names_the_piece_that_it_lacks()
     {
-        Assert.Contains(
-            "WithQ",
-            Failure(ThreeLambdas.Fit(0.5, ThreeLambdas.Steps.E >> ThreeLambdas.Steps.EmGradient())).Message
-        );
-        Assert.Contains(
-            "WithExpectedInformation",
-            Failure(ThreeLambdas.Fit(0.5, ThreeLambdas.Steps.FisherScoring())).Message
-        );
+        var steps = ThreeLambdas.Steps;
+        Assert.Contains("WithQ", Failure(ThreeLambdas.Fit(0.5, steps.E >> steps.EmGradient())).Message);
+        Assert.Contains("WithExpectedInformation", Failure(ThreeLambdas.Fit(0.5, steps.FisherScoring())).Message);
     }
 }

@@ -8,28 +8,25 @@ public class ValueTests
         double[] array = [1, 2];
         RealVector vector = array;
         Dataset data = array;
-        array[0] = vector.ToArray()[1] = vector.ToMathNet()[1] = 9;
+        array[0] = 9;
+        vector.ToArray()[1] = 9;
+        vector.ToMathNet()[1] = 9;
 
         Assert.Equal(("[1, 2]", 1.0), (vector.ToString(), data[0, 0]));
-        Assert.Equal(
-            new MixtureParameters<NormalParameters>([1], [new([1, 2], Covariance.FromDiagonal([3, 4]))]),
-            new(
-                [1],
-                [
-                    new(
-                        vector,
-                        Covariance
-                            .FromMatrix(
-                                new double[,]
-                                {
-                                    { 3, 0 },
-                                    { 0, 4 },
-                                }
-                            )
-                            .OrThrow()
-                    ),
-                ]
+
+        var fromDiagonal = Covariance.FromDiagonal([3, 4]);
+        var fromMatrix = Covariance
+            .FromMatrix(
+                new double[,]
+                {
+                    { 3, 0 },
+                    { 0, 4 },
+                }
             )
+            .OrThrow();
+        Assert.Equal(
+            new MixtureParameters<NormalParameters>([1], [new([1, 2], fromDiagonal)]),
+            new MixtureParameters<NormalParameters>([1], [new(vector, fromMatrix)])
         );
     }
 
@@ -45,33 +42,25 @@ public class ValueTests
     }
 
     [Fact]
-    public void A_singular_covariance_names_only_the_columns_involved() =>
-        Assert.Equal(
-            ["a", "c"],
-            Assert
-                .IsType<EmError.Degenerate>(
-                    Failure(
-                        Covariance.FromMatrix(
-                            new double[,]
-                            {
-                                { 1, 0, 2e9 },
-                                { 0, 5, 0 },
-                                { 2e9, 0, 4e18 },
-                            },
-                            ["a", "b", "c"]
-                        )
-                    )
-                )
-                .Columns
-        );
+    public void A_singular_covariance_names_only_the_columns_involved()
+    {
+        double[,] singular =
+        {
+            { 1, 0, 2e9 },
+            { 0, 5, 0 },
+            { 2e9, 0, 4e18 },
+        };
+
+        var failure = Failure(Covariance.FromMatrix(singular, ["a", "b", "c"]));
+
+        Assert.Equal(["a", "c"], Assert.IsType<EmError.Degenerate>(failure).Columns);
+    }
 
     [Fact]
     public void A_record_gets_its_coordinates_from_its_type()
     {
-        var (coordinates, value) = (
-            Coordinates.FromType<Everything>(),
-            new Everything(0.2, [3, 4], [0.5, 0.5], Covariance.FromDiagonal([1, 2]), [new(7), new(8)])
-        );
+        var coordinates = Coordinates.FromType<Everything>();
+        var value = new Everything(0.2, [3, 4], [0.5, 0.5], Covariance.FromDiagonal([1, 2]), [new(7), new(8)]);
 
         Assert.Equal(
             [
@@ -88,18 +77,12 @@ public class ValueTests
             ],
             coordinates.Names(value)
         );
-        Assert.Equal(
-            value with
-            {
-                Share = 0.9,
-                Parts = [new(7), new(1)],
-            },
-            coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, 1]).OrThrow()
-        );
-        Assert.Contains(
-            "rate[2] is -1",
-            Failure(coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, -1])).Message
-        );
+
+        var changed = value with { Share = 0.9, Parts = [new(7), new(1)] };
+        Assert.Equal(changed, coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, 1]).OrThrow());
+
+        var negativeRate = coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, -1]);
+        Assert.Contains("rate[2] is -1", Failure(negativeRate).Message);
         Assert.Null(Coordinates.FromType<double[]>());
     }
 
@@ -123,39 +106,22 @@ public class ValueTests
         static Expectation<Moments> Row(double x, NormalParameters p) =>
             Expectation.Of(Moments.Of([x]), p.Covariance.LogDensity([x - p.Mean[0]]));
         static NormalParameters Estimate(Moments s, NormalParameters _) => new(s.Mean[0], s.Scatter[0, 0] / s.Weight);
-        var (start, many) = (new NormalParameters(0, 1), Gaussian(20_000, 1, 1).Select(row => row[0]).ToArray());
+        var start = new NormalParameters(0, 1);
+        var many = Gaussian(20_000, 1, 1).Select(row => row[0]).ToArray();
 
-        Near(
-            [1 / 3.0, 2 / 9.0],
-            Coordinates
-                .FromType<NormalParameters>()
-                .Values(
-                    Model
-                        .FromRows<double, NormalParameters, Moments>([0, 1, 5], Row, Estimate, [2, 1, 0])
-                        .Fit(start)
-                        .Converged()
-                        .Parameters
-                ),
-            1e-14
-        );
-        var (one, two) = (
-            Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 1),
-            Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 2)
-        );
-        Assert.Equal(one.Estep(start).OrThrow(), two.Estep(start).OrThrow());
-        Near(
-            many.Average(),
-            Model
-                .FromChunks<double, NormalParameters, Moments>(many.Chunk(777), Row, Estimate)
-                .Fit(start)
-                .Converged()
-                .Parameters.Mean[0],
-            1e-14
-        );
-        Assert.Contains(
-            "no rows",
-            Failure(Model.FromChunks<double, NormalParameters, Moments>([], Row, Estimate).Fit(start)).Message
-        );
+        var weighted = Model.FromRows<double, NormalParameters, Moments>([0, 1, 5], Row, Estimate, [2, 1, 0]);
+        var estimate = weighted.Fit(start).Converged().Parameters;
+        Near([1 / 3.0, 2 / 9.0], Coordinates.FromType<NormalParameters>().Values(estimate), 1e-14);
+
+        var oneThread = Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 1);
+        var twoThreads = Model.FromRows<double, NormalParameters, Moments>(many, Row, Estimate, threads: 2);
+        Assert.Equal(oneThread.Estep(start).OrThrow(), twoThreads.Estep(start).OrThrow());
+
+        var streamed = Model.FromChunks<double, NormalParameters, Moments>(many.Chunk(777), Row, Estimate);
+        Near(many.Average(), streamed.Fit(start).Converged().Parameters.Mean[0], 1e-14);
+
+        var empty = Model.FromChunks<double, NormalParameters, Moments>([], Row, Estimate);
+        Assert.Contains("no rows", Failure(empty.Fit(start)).Message);
     }
 
     [Fact]
@@ -164,24 +130,17 @@ public class ValueTests
         var model = Mixture.Create(Column(-1, 0, 1, 10, 10, 10), Family.Normal(), 2).OrThrow();
         var fit = model.Fit(starts: 2).OrThrow();
 
-        var read = SavedFit
-            .FromJson<MixtureParameters<NormalParameters>>(
-                SavedFit.Of(model, fit, new Dictionary<string, ValueList<string>> { ["Columns"] = ["é"] }).ToJson()
-            )
-            .OrThrow();
+        var settings = new Dictionary<string, ValueList<string>> { ["Columns"] = ["é"] };
+        var json = SavedFit.Of(model, fit, settings).ToJson();
+        var read = SavedFit.FromJson<MixtureParameters<NormalParameters>>(json).OrThrow();
 
         Assert.IsType<EmError.Degenerate>(fit.Failure);
-        Assert.Equal(
-            (fit.Parameters, fit.LogLikelihood, fit.Status, fit.ESteps, fit.Failure, fit.Starts[1].Parameters),
-            (
-                read.Fit.Parameters,
-                read.Fit.LogLikelihood,
-                read.Fit.Status,
-                read.Fit.ESteps,
-                read.Fit.Failure,
-                read.Fit.Starts[1].Parameters
-            )
-        );
+        Assert.Equal(fit.Parameters, read.Fit.Parameters);
+        Assert.Equal(fit.LogLikelihood, read.Fit.LogLikelihood);
+        Assert.Equal(fit.Status, read.Fit.Status);
+        Assert.Equal(fit.ESteps, read.Fit.ESteps);
+        Assert.Equal(fit.Failure, read.Fit.Failure);
+        Assert.Equal(fit.Starts[1].Parameters, read.Fit.Starts[1].Parameters);
         Assert.Equal(("mixture", "é"), (read.Model, read.Settings["Columns"][0]));
     }
 

@@ -39,65 +39,46 @@ public class SimulationTests
     [Fact]
     public void What_cannot_be_sampled_says_why()
     {
-        Assert.Contains(
-            "trials",
-            Assert.Throws<ArgumentException>(() => Mixture.Sample(new([1], [0.5]), 3, Family.Binomial())).Message
-        );
-        Assert.Contains(
-            "coefficients",
-            Assert.Throws<EmException>(() => NormalRegression.Sample(new([1, 2], Spread), Column(1, 2))).Message
-        );
-        Assert.Contains(
-            "coefficients",
-            Assert.Throws<EmException>(() => CensoredRegression.Sample(new([1, 2], 1), 3, y => (y, y))).Message
-        );
-        Assert.Contains(
-            "random effects",
-            Assert.Throws<EmException>(() => LinearMixed.Sample(new([1], Spread, 1), null, null, [1, 1, 2])).Message
-        );
-        Assert.Contains(
-            "activity",
-            Assert
-                .Throws<EmException>(() => Tomography.Sample([1, -1, 1, 1], LinearOperator.ParallelBeam(2, 2)))
-                .Message
-        );
+        static void Refuses(string cause, Action sample) =>
+            Assert.Contains(cause, Assert.Throws<EmException>(sample).Message);
+
+        var noTrials = Assert.Throws<ArgumentException>(() => Mixture.Sample(new([1], [0.5]), 3, Family.Binomial()));
+        Assert.Contains("trials", noTrials.Message);
+
+        Refuses("coefficients", () => NormalRegression.Sample(new([1, 2], Spread), Column(1, 2)));
+        Refuses("coefficients", () => CensoredRegression.Sample(new([1, 2], 1), 3, y => (y, y)));
+        Refuses("random effects", () => LinearMixed.Sample(new([1], Spread, 1), null, null, [1, 1, 2]));
+        Refuses("activity", () => Tomography.Sample([1, -1, 1, 1], LinearOperator.ParallelBeam(2, 2)));
     }
 
     [Fact]
     public void A_models_steps_keep_their_names_under_a_hold_or_a_prior()
     {
         var normal = MultivariateNormal.Create(Read("airquality")).OrThrow().Holding("mean[Temp]").Steps;
-        var chain = HiddenMarkov
-            .Create([Read("discoveries")], Family.Poisson(), 2)
-            .OrThrow()
-            .WithPrior(new GammaPrior("rate", 2, 1))
-            .Steps;
+        Assert.Equal("M1-M2", $"{normal.Mean >> normal.Covariance}");
+
+        var discoveries = HiddenMarkov.Create([Read("discoveries")], Family.Poisson(), 2).OrThrow();
+        var chain = discoveries.WithPrior(new GammaPrior("rate", 2, 1)).Steps;
+        Assert.Equal("M1-M2", $"{chain.Transitions >> chain.States}");
+
         var censored = CensoredRegression.Create(Read("motorettes", "lower", "upper")).OrThrow().Steps;
-        Assert.Equal(
-            ["M1-M2", "M1-M2", "M1-M2-L"],
-            [
-                $"{normal.Mean >> normal.Covariance}",
-                $"{chain.Transitions >> chain.States}",
-                $"{censored.Coefficients >> censored.Variance >> censored.Likelihood}",
-            ]
-        );
+        Assert.Equal("M1-M2-L", $"{censored.Coefficients >> censored.Variance >> censored.Likelihood}");
     }
 
     [Fact]
     public void A_table_gives_its_columns_by_name()
     {
-        var table = Dataset
-            .FromRows([
-                [1, 2, 3],
-                [4, 5, 6],
-            ])
-            .WithNames("a", "b", "c")
-            .WithWeights([2, 1])
-            .Select("c", "a");
-        Assert.Equal(
-            (RealVector.Of(3, 6), RealVector.Of(6, 4), RealVector.Of(2, 1), ValueList.Of("c", "a")),
-            (table.Column(0), table.Row(1), table.Weights, table.Names)
-        );
+        var whole = Dataset.FromRows([
+            [1, 2, 3],
+            [4, 5, 6],
+        ]);
+
+        var table = whole.WithNames("a", "b", "c").WithWeights([2, 1]).Select("c", "a");
+
+        Assert.Equal(RealVector.Of(3, 6), table.Column(0));
+        Assert.Equal(RealVector.Of(6, 4), table.Row(1));
+        Assert.Equal(RealVector.Of(2, 1), table.Weights);
+        Assert.Equal(ValueList.Of("c", "a"), table.Names);
         Assert.Contains("no column b", Assert.Throws<ArgumentException>(() => table.Select("b")).Message);
     }
 }

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Distributions;
+
 namespace EmFunctional.Tests;
 
 /// <summary>Textbook examples, with values recomputed in R; see data/README.md.</summary>
@@ -38,16 +40,16 @@ public class WorkedExampleTests
             ["AB"] = 13,
             ["O"] = 284,
         };
-        var general = GeneCounting
-            .Create(
-                ["A", "B", "O"],
-                (a, b) =>
-                    a == b || b == "O" ? a
-                    : a == "O" ? b
-                    : "AB",
-                counts
-            )
-            .OrThrow();
+        static string BloodGroup(string first, string second) =>
+            (first, second) switch
+            {
+                (_, "O") => first,
+                ("O", _) => second,
+                _ when first == second => first,
+                _ => "AB",
+            };
+
+        var general = GeneCounting.Create(["A", "B", "O"], BloodGroup, counts).OrThrow();
         Assert.All([general, GeneCounting.Abo([186, 38, 13, 284]).OrThrow()], model =>
             Near([0.213591, 0.050145], model.Fit().Converged().Parameters.Take(2), 1e-6)
         );
@@ -57,58 +59,37 @@ public class WorkedExampleTests
     public void Two_means_with_weights_and_variances_held()
     {
         var model = Mixture.Create(Read("two-means"), Family.Normal(), 2).OrThrow().Holding("weight").Holding("cov");
-        Near(
-            [-1.942764, 2.007483],
-            model
-                .Fit(new([0.5, 0.5], [new(-0.5, 1), new(0.5, 1)]))
-                .Converged()
-                .Parameters.Components.Select(c => c.Mean[0]),
-            1e-6
-        );
+
+        var fit = model.Fit(new([0.5, 0.5], [new(-0.5, 1), new(0.5, 1)])).Converged();
+
+        Near([-1.942764, 2.007483], fit.Parameters.Components.Select(component => component.Mean[0]), 1e-6);
     }
 
     [Fact]
     public void A_shifted_component_beside_a_standard_one()
     {
-        var data = Read("thirty-values");
-        var states = Mixture
-            .Create(data, Family.Normal(), 2)
-            .OrThrow()
-            .Holding("mean[2]")
-            .Holding("cov")
-            .Iterate(new([0.6, 0.4], [new(3.5, 1), new(0, 1)]))
-            .Until(Stop.Default)
-            .ToArray();
+        static double[] WeightAndMean(MixtureParameters<NormalParameters> p) => [p.Weights[0], p.Components[0].Mean[0]];
+        var mixture = Mixture.Create(Read("thirty-values"), Family.Normal(), 2).OrThrow();
+        var model = mixture.Holding("mean[2]").Holding("cov");
 
-        Near([0.6842, 4.0860], [states[1].Parameters.Weights[0], states[1].Parameters.Components[0].Mean[0]], 5e-5);
-        Near(
-            [0.672793, 4.131643],
-            [states[^1].Parameters.Weights[0], states[^1].Parameters.Components[0].Mean[0]],
-            1e-6
-        );
+        var states = model.Iterate(new([0.6, 0.4], [new(3.5, 1), new(0, 1)])).Until(Stop.Default).ToArray();
+
+        Near([0.6842, 4.0860], WeightAndMean(states[1].Parameters), 5e-5);
+        Near([0.672793, 4.131643], WeightAndMean(states[^1].Parameters), 1e-6);
     }
 
     [Fact]
     public void Bivariate_normal_iterates()
     {
         var model = MultivariateNormal.Create(Read("bivariate")).OrThrow();
-        var states = model
-            .Iterate(
-                new(
-                    [13, 14.875],
-                    Covariance
-                        .FromMatrix(
-                            new[,]
-                            {
-                                { 40.2, 32.375 },
-                                { 32.375, 28.859375 },
-                            }
-                        )
-                        .OrThrow()
-                )
-            )
-            .Take(40)
-            .ToArray();
+        double[,] covariance =
+        {
+            { 40.2, 32.375 },
+            { 32.375, 28.859375 },
+        };
+        var start = new NormalParameters([13, 14.875], Covariance.FromMatrix(covariance).OrThrow());
+
+        var states = model.Iterate(start).Take(40).ToArray();
 
         Near([13, 14.55286, 40.2, 21.23856, 24.57871], model.Coordinates.Values(states[1].Parameters), 1e-5);
         Near([13, 14.615234, 40.2, 20.885156, 26.754056], model.Coordinates.Values(states[^1].Parameters), 1e-6);
@@ -119,15 +100,9 @@ public class WorkedExampleTests
     public void The_t_rate_tends_to_three_over_nu_plus_three()
     {
         var random = new Seed(1).CreateRandom();
-        var model = MultivariateStudent
-            .Create(
-                Enumerable
-                    .Range(0, 100_000)
-                    .Select(_ => MathNet.Numerics.Distributions.StudentT.Sample(random, 27, Sqrt(13), 5))
-                    .ToArray(),
-                5
-            )
-            .OrThrow();
+        var values = Enumerable.Range(0, 100_000).Select(_ => StudentT.Sample(random, 27, Sqrt(13), 5)).ToArray();
+        var model = MultivariateStudent.Create(values, 5).OrThrow();
+
         Near(0.375, Convergence.FromStates(model.Iterate(new(20, 5, 5)).Take(25)).OrThrow().LogLinear, 0.01);
     }
 
@@ -156,11 +131,13 @@ public class WorkedExampleTests
         static RealVector Free(State<MixtureParameters<double>> state) =>
             [state.Parameters.Weights[0], .. state.Parameters.Components];
         var points = DeathNotices.Iterate(SlowStart).Take(3000).Select(Free).ToArray();
-        Assert.Equal(
-            2909,
-            Enumerable
-                .Range(1, 2999)
-                .First(t => Sqrt((points[t] - points[t - 1]).Dot(points[t] - points[t - 1])) < 1e-8)
-        );
+
+        double StepLength(int iteration)
+        {
+            var step = points[iteration] - points[iteration - 1];
+            return Sqrt(step.Dot(step));
+        }
+
+        Assert.Equal(2909, Enumerable.Range(1, 2999).First(iteration => StepLength(iteration) < 1e-8));
     }
 }
