@@ -1,162 +1,219 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
-/// The E-step for rows known to lie in an interval. Under truncation, each row also stands for the (1 − P)/P rows with its predictors that
-/// fell outside the limits unseen (Dempster, Laird and Rubin 1977, 4.2). The statistics are the moments of (x, y) over both.
+/// The E-step for rows known to lie in an interval. Under truncation, a row that had the chance P of being seen also
+/// stands for the (1 − P)/P rows with its predictors that fell outside the limits unseen (Dempster, Laird and Rubin
+/// 1977, 4.2). The statistics are the moments of (x, y) over both.
 /// </summary>
-/// <param name="Table">For each row: lower bound, upper bound, lower limit, upper limit, and then the predictors. An open end is infinite.</param>
-internal sealed record CensoredRows(Dataset Table)
+internal sealed class CensoredRows(CensoredTable table)
 {
-    private const int Ends = 4;
+    /// <summary>
+    /// Caps the log of the unseen count. Long before this, the M-step no longer moves and the ECME step does the work.
+    /// </summary>
+    private const double LargestLogUnseen = 200;
 
-    /// <summary>Caps the log of the unseen count. Long before this, the M-step no longer moves and the ECME step does the work.</summary>
-    private const double MostUnseen = 200;
+    /// <summary>The sampler draws unseen rows one by one, so it refuses more than this for each row seen.</summary>
+    private const double MostUnseenToDraw = 1e6;
 
-    private static readonly RealMatrix One = RealMatrix.FromDiagonal([1]);
+    /// <summary>An allowance for the rounding of the log-likelihood's terms, in units of ε times their size.</summary>
+    private const double RoundingAllowance = 4;
 
-    public int Predictors => Table.ColumnCount - Ends;
+    private static readonly RealMatrix UnitVariance = RealMatrix.FromDiagonal([1]);
 
-    public bool IsTruncated => Table.Columns[2].Concat(Table.Columns[3]).Any(double.IsFinite);
+    private readonly int predictors = table.PredictorCount;
 
+    /// <summary>
+    /// The expected moments of some rows, and their log-likelihood Σ w (log P(bounds) − log P(limits)).
+    /// </summary>
     public Expectation<Moments> Estep(int from, int to, CensoredParameters p)
     {
-        var (sums, row, last, sd) = (
-            new MomentSums(Predictors + 1),
-            new double[Predictors + 1],
-            new[] { Predictors },
-            Math.Sqrt(p.Variance)
-        );
-        var (logLikelihood, lost, magnitude) = (0.0, 0.0, 0.0);
+        var sd = Math.Sqrt(p.Variance);
+        var sums = new MomentSums(predictors + 1);
+        var xy = new double[predictors + 1];
+        int[] responseColumn = [predictors];
+
+        // Adds some rows with the predictors that are in xy, and the response mean + σz.
+        void Add(double mean, TruncatedNormal z, double count)
+        {
+            xy[^1] = mean + sd * z.Mean;
+            sums.Add(xy, count);
+            sums.AddCovariance(responseColumn, UnitVariance, count * p.Variance * z.Variance);
+        }
+
+        var logLikelihood = 0.0;
+        var lost = 0.0;
+        var magnitude = 0.0;
         for (var i = from; i < to; i++)
         {
-            var (mean, weight) = (Mean(i, p, row), Table.Weight(i));
-            void Add(TruncatedNormal slice, double count)
+            var mean = ReadPredictors(i, p, xy);
+            var weight = table.Weight(i);
+            var bounds = table.Bounds(i);
+            var limits = table.Limits(i);
+
+            var observed = bounds.IsPoint ? Exactly(bounds.Lower, mean, sd) : Within(bounds, mean, sd);
+            Add(mean, observed, weight);
+
+            var logSeen = Within(limits, mean, sd).LogMass;
+            if (double.IsFinite(limits.Lower))
             {
-                row[^1] = mean + sd * slice.Mean;
-                sums.Add(row, count);
-                sums.AddCovariance(last, One, count * p.Variance * slice.Variance);
+                var below = Within(limits.Below, mean, sd);
+                Add(mean, below, weight * UnseenPerSeen(below, logSeen));
+            }
+            if (double.IsFinite(limits.Upper))
+            {
+                var above = Within(limits.Above, mean, sd);
+                Add(mean, above, weight * UnseenPerSeen(above, logSeen));
             }
 
-            var z = (Table[i, 0] - mean) / sd;
-            var own =
-                Table[i, 0] == Table[i, 1]
-                    ? new(TruncatedNormal.LogDensity(z) - Math.Log(sd), z, 0)
-                    : Between(Table[i, 0], Table[i, 1], mean, sd);
-            Add(own, weight);
-            var seen = Between(Table[i, 2], Table[i, 3], mean, sd).LogMass;
-            if (double.IsFinite(Table[i, 2]))
-                Unseen(Between(double.NegativeInfinity, Table[i, 2], mean, sd));
-            if (double.IsFinite(Table[i, 3]))
-                Unseen(Between(Table[i, 3], double.PositiveInfinity, mean, sd));
-            void Unseen(TruncatedNormal outside) =>
-                Add(outside, weight * Math.Exp(Math.Min(outside.LogMass - seen, MostUnseen)));
-            (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, weight * (own.LogMass - seen));
-            magnitude += weight * (Math.Abs(own.LogMass) + Math.Abs(seen) + 1);
+            (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, weight * (observed.LogMass - logSeen));
+            magnitude += weight * (Math.Abs(observed.LogMass) + Math.Abs(logSeen) + 1);
         }
-        return Expectation.Of(
-            sums.ToMoments(),
-            logLikelihood,
-            4 * Formulas.Epsilon * magnitude
-                + Formulas.Epsilon * Math.Sqrt(magnitude) * Math.Abs(p.Coefficients[0]) / sd
-        );
+
+        // A large intercept rounds each row's mean, and those errors add up as a random walk does.
+        var roundingOfTerms = RoundingAllowance * Formulas.Epsilon * magnitude;
+        var roundingOfMeans = Formulas.Epsilon * Math.Sqrt(magnitude) * Math.Abs(p.Coefficients[0]) / sd;
+        return Expectation.Of(sums.ToMoments(), logLikelihood, roundingOfTerms + roundingOfMeans);
     }
 
     /// <summary>The smallest chance of being seen that any row has.</summary>
-    public double LeastSeen(CensoredParameters p) =>
-        Math.Exp(
-            Enumerable
-                .Range(0, Table.RowCount)
-                .Min(i =>
-                    Between(Table[i, 2], Table[i, 3], Mean(i, p, new double[Predictors]), Math.Sqrt(p.Variance)).LogMass
-                )
-        );
-
-    /// <summary>
-    /// A row's complete statistics. Its unseen rows are a geometric number of draws T with total mean G, whose variance is
-    /// Σ w T Tᵀ + G Gᵀ; the last terms reproduce that about the expected statistics.
-    /// </summary>
-    public ValueList<Weighted<Moments>> Completions(int i, CensoredParameters p)
+    public double LeastChanceOfBeingSeen(CensoredParameters p)
     {
-        var (x, sd) = (new double[Predictors], Math.Sqrt(p.Variance));
-        var mean = Mean(i, p, x);
-        Weighted<Moments>[] Points(double from, double to, double count) =>
-            [
-                .. TruncatedNormal
-                    .Points((from - mean) / sd, (to - mean) / sd)
-                    .Select(z => Weighted.Of(Moments.Of([.. x, mean + sd * z.Value]), count * z.Weight)),
-            ];
-        static Moments Total(IEnumerable<Weighted<Moments>> points) =>
-            points.Select(point => point.Value.Scale(point.Weight)).Aggregate((a, b) => a.Merge(b));
+        var sd = Math.Sqrt(p.Variance);
+        var x = new double[predictors];
+        double LogSeen(int i) => Within(table.Limits(i), ReadPredictors(i, p, x), sd).LogMass;
 
-        var own =
-            Table[i, 0] == Table[i, 1]
-                ? [Weighted.Of(Moments.Of([.. x, Table[i, 0]]))]
-                : Points(Table[i, 0], Table[i, 1], 1);
-        var unseen = Outside(i, mean, sd).SelectMany(side => Points(side.From, side.To, side.Count)).ToArray();
-        if (unseen.Length == 0)
-            return [.. own];
-        var (seen, ghosts) = (Total(own), Total(unseen));
-        return
-        [
-            .. own.Select(point => point with { Value = point.Value.Merge(ghosts) }),
-            .. unseen.Select(point => point with { Value = point.Value.Merge(ghosts).Merge(seen) }),
-            new(seen, 1),
-            new(seen.Merge(ghosts), -(ghosts.Weight + 1)),
-        ];
+        return Math.Exp(Enumerable.Range(0, table.RowCount).Min(LogSeen));
     }
 
+    /// <summary>A row's complete statistics, at quadrature points for its response and for its unseen rows.</summary>
+    public ValueList<Weighted<Moments>> Completions(int i, CensoredParameters p)
+    {
+        var sd = Math.Sqrt(p.Variance);
+        var x = new double[predictors];
+        var mean = ReadPredictors(i, p, x);
+
+        Moments RowWith(double y) => Moments.Of([.. x, y]);
+        IEnumerable<Weighted<Moments>> Points(ResponseRange range, double count) =>
+            from z in TruncatedNormal.Points((range.Lower - mean) / sd, (range.Upper - mean) / sd)
+            select Weighted.Of(RowWith(mean + sd * z.Value), count * z.Weight);
+
+        var bounds = table.Bounds(i);
+        Weighted<Moments>[] seen = bounds.IsPoint ? [Weighted.Of(RowWith(bounds.Lower))] : [.. Points(bounds, 1)];
+        Weighted<Moments>[] unseen = [.. UnseenSides(i, mean, sd).SelectMany(side => Points(side.Range, side.Count))];
+        return unseen.Length == 0 ? [.. seen] : WithUnseenRows(seen, unseen);
+    }
+
+    /// <summary>The moments with each response drawn within its bounds, and with the unseen rows drawn too.</summary>
     public Moments Draw(CensoredParameters p, Random random)
     {
-        var (sums, row, sd) = (new MomentSums(Predictors + 1), new double[Predictors + 1], Math.Sqrt(p.Variance));
-        foreach (var (i, weight) in Table.Copies())
-        {
-            var mean = Mean(i, p, row);
-            void Add(double from, double to)
-            {
-                row[^1] =
-                    from == to ? from : mean + sd * TruncatedNormal.Draw(random, (from - mean) / sd, (to - mean) / sd);
-                sums.Add(row, weight);
-            }
+        var sd = Math.Sqrt(p.Variance);
+        var sums = new MomentSums(predictors + 1);
+        var xy = new double[predictors + 1];
 
-            Add(Table[i, 0], Table[i, 1]);
-            var sides = Outside(i, mean, sd).ToArray();
-            if (sides.Sum(side => side.Count) > 1e6)
+        foreach (var (i, weight) in table.Copies())
+        {
+            var mean = ReadPredictors(i, p, xy);
+            xy[^1] = DrawWithin(table.Bounds(i), mean, sd, random);
+            sums.Add(xy, weight);
+
+            var sides = UnseenSides(i, mean, sd);
+            if (sides.Sum(side => side.Count) > MostUnseenToDraw)
                 throw new EmException(
                     new EmError.Degenerate("Over a million rows go unseen for one that is seen, too many to draw.")
                 );
+
+            // Rows fall on one side or the other until one falls inside the limits, which is the last of the odds.
             double[] odds = [.. sides.Select(side => side.Count), 1];
-            for (int side; sides.Length > 0 && (side = Counts.Pick(random, odds)) < sides.Length; )
-                Add(sides[side].From, sides[side].To);
+            while (sides.Length > 0)
+            {
+                var picked = Counts.Pick(random, odds);
+                if (picked == sides.Length)
+                    break;
+
+                xy[^1] = DrawWithin(sides[picked].Range, mean, sd, random);
+                sums.Add(xy, weight);
+            }
         }
+
         return sums.ToMoments();
     }
 
-    private static TruncatedNormal Between(double from, double to, double mean, double sd) =>
-        TruncatedNormal.Of((from - mean) / sd, (to - mean) / sd, (to - from) / sd);
+    /// <summary>
+    /// A row's unseen rows are a geometric number of draws T with total mean G, whose variance is Σ w T Tᵀ + G Gᵀ.
+    /// Each point departs from the expected statistics in one way, so that the points together have that variance and
+    /// the seen response's.
+    /// </summary>
+    private static ValueList<Weighted<Moments>> WithUnseenRows(Weighted<Moments>[] seen, Weighted<Moments>[] unseen)
+    {
+        var expectedSeen = Total(seen);
+        var expectedUnseen = Total(unseen);
 
-    private IEnumerable<(double From, double To, double Count)> Outside(int i, double mean, double sd) =>
-        new[] { (From: double.NegativeInfinity, To: Table[i, 2]), (From: Table[i, 3], To: double.PositiveInfinity) }
-            .Where(side => side.From < side.To)
-            .Select(side =>
-                (
-                    side.From,
-                    side.To,
-                    Math.Exp(
-                        Math.Min(
-                            Between(side.From, side.To, mean, sd).LogMass
-                                - Between(Table[i, 2], Table[i, 3], mean, sd).LogMass,
-                            MostUnseen
-                        )
-                    )
-                )
-            );
+        var otherResponse = seen.Select(point => point with { Value = point.Value.Merge(expectedUnseen) });
+        var oneMoreUnseen = unseen.Select(point =>
+            point with
+            {
+                Value = point.Value.Merge(expectedUnseen).Merge(expectedSeen),
+            }
+        );
+        var noneUnseen = Weighted.Of(expectedSeen, 1);
 
-    /// <summary>Reads the row's predictors into the buffer, and returns its mean.</summary>
-    private double Mean(int i, CensoredParameters p, double[] row)
+        // A negative weight on the expected statistics brings the total weight back to 1.
+        var balance = Weighted.Of(expectedSeen.Merge(expectedUnseen), -(expectedUnseen.Weight + 1));
+        return [.. otherResponse, .. oneMoreUnseen, noneUnseen, balance];
+    }
+
+    private static Moments Total(IEnumerable<Weighted<Moments>> points) =>
+        points.Select(point => point.Value.Scale(point.Weight)).Aggregate((a, b) => a.Merge(b));
+
+    /// <summary>The ranges beyond a row's limits, each with the expected number of unseen rows in it.</summary>
+    private (ResponseRange Range, double Count)[] UnseenSides(int i, double mean, double sd)
+    {
+        var limits = table.Limits(i);
+        var logSeen = Within(limits, mean, sd).LogMass;
+        var sides =
+            from side in new[] { limits.Below, limits.Above }
+            where side.Lower < side.Upper
+            select (side, UnseenPerSeen(Within(side, mean, sd), logSeen));
+        return [.. sides];
+    }
+
+    /// <summary>P(outside)/P(seen): how many rows are expected beyond a limit for each one that is seen.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static double UnseenPerSeen(TruncatedNormal outside, double logSeen) =>
+        Math.Exp(Math.Min(outside.LogMass - logSeen, LargestLogUnseen));
+
+    /// <summary>The distribution of z = (y − mean)/σ, given that y lies in a range.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static TruncatedNormal Within(ResponseRange range, double mean, double sd) =>
+        TruncatedNormal.Of((range.Lower - mean) / sd, (range.Upper - mean) / sd, (range.Upper - range.Lower) / sd);
+
+    /// <summary>The same for a known y, whose density stands in for the probability of a range.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static TruncatedNormal Exactly(double y, double mean, double sd)
+    {
+        var z = (y - mean) / sd;
+        return new(LogMass: TruncatedNormal.LogDensity(z) - Math.Log(sd), Mean: z, Variance: 0);
+    }
+
+    private static double DrawWithin(ResponseRange range, double mean, double sd, Random random)
+    {
+        if (range.IsPoint)
+            return range.Lower;
+        return mean + sd * TruncatedNormal.Draw(random, (range.Lower - mean) / sd, (range.Upper - mean) / sd);
+    }
+
+    /// <summary>Reads the row's predictors into the start of the buffer, and returns its mean xᵀβ.</summary>
+    private double ReadPredictors(int i, CensoredParameters p, double[] buffer)
     {
         var mean = p.Coefficients[0];
-        for (var j = 0; j < Predictors; j++)
-            mean += p.Coefficients[j + 1] * (row[j] = Table[i, Ends + j]);
+        for (var j = 0; j < predictors; j++)
+        {
+            var x = table.Predictor(i, j);
+            buffer[j] = x;
+            mean += p.Coefficients[j + 1] * x;
+        }
         return mean;
     }
 }

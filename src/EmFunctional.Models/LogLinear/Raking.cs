@@ -6,21 +6,25 @@ namespace EmFunctional.Models;
 public sealed record MarginTarget(ValueList<string> Factors, RealVector Totals);
 
 /// <summary>
-/// Scales a table to given margins and keeps its odds ratios (Deming and Stephan 1940). The parameters are the log multipliers, and the
-/// objective is the dual of the distance from the table, for a total of a million. Margins that cannot be met end the fit as degenerate
-/// or at the iteration limit, with the margin error in a warning.
+/// Scales a table to given margins and keeps its odds ratios (Deming and Stephan 1940). The parameters are the log
+/// multipliers, and the objective is the dual of the distance from the table, for a total of a million. Margins that
+/// cannot be met end the fit as degenerate or at the iteration limit, with the margin error in a warning.
 /// </summary>
 public sealed class Raking : Model<RealVector, RealVector>
 {
-    private const double NominalTotal = 1e6;
+    /// <summary>
+    /// Two targets may differ by this share of their total where they overlap, to allow for rounding.
+    /// </summary>
+    private const double AgreementTolerance = 1e-9;
 
-    private readonly Hierarchy hierarchy;
-    private readonly double[][] targets;
+    private readonly RakingDefinition definition;
 
-    private Raking(Hierarchy hierarchy, double[][] targets, double[] table)
-        : base(Define(hierarchy, targets, table)) => (this.hierarchy, this.targets) = (hierarchy, targets);
+    private Raking(RakingDefinition definition)
+        : base(definition.ToModel()) => this.definition = definition;
 
-    /// <summary>The model of a table and its targets, which must agree wherever they overlap, as in their totals.</summary>
+    /// <summary>
+    /// The model of a table and its targets, which must agree wherever they overlap, as in their totals.
+    /// </summary>
     /// <param name="factors">The factors and their levels.</param>
     /// <param name="table">The cells, the first factor varying fastest. A zero stays zero.</param>
     /// <param name="targets">The margins to meet.</param>
@@ -30,112 +34,88 @@ public sealed class Raking : Model<RealVector, RealVector>
         IReadOnlyList<MarginTarget> targets
     ) =>
         from grid in Grid.Of(factors)
-        from cells in Counts.Check(table, [.. Enumerable.Range(0, grid.Count).Select(grid.Name)])
-        from margins in targets
-            .Select(target => grid.Axes(target.Factors).Map(axes => new Margin(grid, axes)))
-            .Collect()
-        from totals in margins
-            .Select(
-                (margin, m) =>
-                    Counts.Check(
-                        targets[m].Totals,
-                        [.. Enumerable.Range(0, margin.Grid.Count).Select(margin.Grid.Name)]
-                    )
-            )
-            .Collect()
-        from model in Checked(grid, [.. margins], [.. totals.Select(own => own.ToArray())], cells)
+        from cells in Counts.Check(table, grid.CellNames())
+        from margins in targets.Select(target => MarginOf(grid, target)).Collect()
+        from totals in margins.Select((margin, m) => CheckTotals(margin, targets[m])).Collect()
+        from model in IfConsistent(grid, cells, [.. margins], [.. totals])
         select model;
 
     /// <summary>The raked table.</summary>
-    public RealVector Fitted(RealVector effects) => hierarchy.Fitted(effects);
+    public RealVector Fitted(RealVector effects) => definition.Fitted(effects);
 
     /// <summary>The largest difference between a margin and its target.</summary>
-    public double MarginError(RealVector effects) => Error(hierarchy, targets, effects);
+    public double MarginError(RealVector effects) => definition.MarginError(effects);
 
-    private static double Error(Hierarchy hierarchy, double[][] targets, RealVector effects) =>
-        hierarchy
-            .Margins.SelectMany(
-                (margin, m) =>
-                    margin.Sum(hierarchy.Fitted(effects)).Select((sum, place) => Math.Abs(sum - targets[m][place]))
-            )
-            .Max();
+    private static Either<EmError, Margin> MarginOf(Grid grid, MarginTarget target) =>
+        grid.Axes(target.Factors).Map(axes => new Margin(grid, axes));
 
-    private static Either<EmError, Raking> Checked(Grid grid, Margin[] margins, double[][] targets, RealVector cells)
+    private static Either<EmError, double[]> CheckTotals(Margin margin, MarginTarget target) =>
+        Counts.Check(target.Totals, margin.Grid.CellNames()).Map(totals => totals.ToArray());
+
+    /// <summary>The model, unless a target has no cell to fill it or contradicts another.</summary>
+    private static Either<EmError, Raking> IfConsistent(
+        Grid grid,
+        RealVector cells,
+        Margin[] margins,
+        double[][] targets
+    )
     {
         if (margins.Length == 0)
             return new EmError.InvalidData("There are no margins to meet.");
-        var table = cells
-            .Select(
-                (value, cell) => margins.Where((margin, m) => targets[m][margin.Place[cell]] == 0).Any() ? 0 : value
-            )
-            .ToArray();
+
+        var table = Margin.ZeroUnderEmptyPlaces(cells, margins, targets);
         for (var m = 0; m < margins.Length; m++)
         {
-            var room = margins[m].Sum(table);
-            if (
-                Enumerable.Range(0, room.Length).FirstOrDefault(place => room[place] == 0 && targets[m][place] > 0, -1)
-                is >= 0
-                    and var empty
-            )
-                return new EmError.InvalidData(
-                    Invariant(
-                        $"The margin {margins[m]} should be {targets[m][empty]} at {margins[m].Grid.Name(empty)}, but every cell there is zero."
-                    )
-                );
-            for (var other = 0; other < m; other++)
+            if (UnreachableTarget(margins[m], targets[m], table) is { } unreachable)
+                return unreachable;
+
+            for (var earlier = 0; earlier < m; earlier++)
             {
-                var common = margins[m].Axes.Intersect(margins[other].Axes).ToArray();
-                double[] Shared(int which) =>
-                    new Margin(
-                        margins[which].Grid,
-                        [.. common.Select(axis => Array.IndexOf(margins[which].Axes, axis))]
-                    ).Sum(targets[which]);
-                if (
-                    Enumerable.Zip(Shared(m), Shared(other), (a, b) => Math.Abs(a - b)).Max() is var gap
-                    && gap > 1e-9 * targets[m].Sum()
-                )
-                    return new EmError.InvalidData(
-                        Invariant(
-                            $"The targets for {margins[other]} and {margins[m]} disagree by {gap:G6} where they overlap."
-                        )
-                    );
+                if (Disagreement(margins[earlier], targets[earlier], margins[m], targets[m]) is { } disagreement)
+                    return disagreement;
             }
         }
-        return new Raking(new(grid, margins, table), targets, table);
+
+        return new Raking(new RakingDefinition(grid, table, margins, targets));
     }
 
-    private static Model<RealVector, RealVector> Define(Hierarchy hierarchy, double[][] targets, double[] table)
+    /// <summary>A positive target over cells that are all zero, which no scaling can meet.</summary>
+    private static EmError.InvalidData? UnreachableTarget(Margin margin, double[] target, double[] table)
     {
-        var (total, totals) = (targets[0].Sum(), hierarchy.Totals(targets));
-        double Dual(RealVector effects) =>
-            NominalTotal / total * (totals.Dot(effects) - hierarchy.Fitted(effects).Sum());
-        // No table that meets the margins is further than this from the given one, and the dual never exceeds that distance.
-        var ceiling = NominalTotal * (Math.Log(total / table.Where(cell => cell > 0).Min()) - 1 + 1e-6);
-        Expectation<RealVector> Estep(RealVector effects) =>
-            Dual(effects) is var dual && dual > ceiling
-                ? throw new EmException(new EmError.Degenerate("No table with these zeros has these margins."))
-                : Expectation.Of(totals, dual, 4 * Formulas.Epsilon * NominalTotal * (1 + effects.Sum(Math.Abs)));
+        var totals = margin.Sum(table);
+        for (var place = 0; place < totals.Length; place++)
+        {
+            if (totals[place] == 0 && target[place] > 0)
+            {
+                var demand = Invariant(
+                    $"The margin {margin} should be {target[place]} at {margin.Grid.CellName(place)}"
+                );
+                return new($"{demand}, but every cell there is zero.");
+            }
+        }
+        return null;
+    }
 
-        return Model
-            .Create<RealVector, RealVector>(Estep, (_, effects) => hierarchy.Sweep(m => targets[m], effects))
-            .WithName("raking")
-            .WithGeneralizedMstep()
-            .WithoutInference()
-            .WithCoordinates(hierarchy.Coordinates)
-            .WithQ((_, effects) => Dual(effects))
-            .WithSteps(steps => hierarchy.Steps(steps, (m, _) => targets[m]))
-            .WithSchedule(hierarchy.Schedule)
-            .WithStarts((_, _) => hierarchy.Start(total))
-            .WithWarnings(effects =>
-                Error(hierarchy, targets, effects) is var error && error > 1e-6 * total
-                    ?
-                    [
-                        new(
-                            WarningKind.Other,
-                            Invariant($"The margins are not met: the largest margin error is {error:G6}.")
-                        ),
-                    ]
-                    : []
-            );
+    /// <summary>Two targets must have the same totals over the factors that they share.</summary>
+    private static EmError.InvalidData? Disagreement(
+        Margin first,
+        double[] firstTarget,
+        Margin second,
+        double[] secondTarget
+    )
+    {
+        var sharedAxes = second.Axes.Intersect(first.Axes).ToArray();
+        double[] SharedTotals(Margin margin, double[] target)
+        {
+            var axesInMargin = Array.ConvertAll(sharedAxes, axis => Array.IndexOf(margin.Axes, axis));
+            return new Margin(margin.Grid, axesInMargin).Sum(target);
+        }
+
+        var firstTotals = SharedTotals(first, firstTarget);
+        var secondTotals = SharedTotals(second, secondTarget);
+        var gap = Enumerable.Zip(secondTotals, firstTotals, (a, b) => Math.Abs(a - b)).Max();
+        if (gap > AgreementTolerance * secondTarget.Sum())
+            return new(Invariant($"The targets for {first} and {second} disagree by {gap:G6} where they overlap."));
+        return null;
     }
 }

@@ -3,8 +3,12 @@ namespace EmFunctional.Models;
 /// <summary>A group's random effects given its rows, the intercept first.</summary>
 public sealed record GroupEffects<TGroup>
 {
-    internal GroupEffects(TGroup group, RealVector mean, RealMatrix covariance) =>
-        (Group, Mean, Covariance) = (group, mean, covariance);
+    internal GroupEffects(TGroup group, RealVector mean, RealMatrix covariance)
+    {
+        Group = group;
+        Mean = mean;
+        Covariance = covariance;
+    }
 
     /// <summary>The group.</summary>
     public TGroup Group { get; }

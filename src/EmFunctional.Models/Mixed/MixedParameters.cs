@@ -21,7 +21,10 @@ public sealed record MixedParameters(RealVector Coefficients, Covariance Random,
     } = Formulas.Positive(ResidualVariance, nameof(ResidualVariance));
 }
 
-/// <summary>The expected statistics of <see cref="LinearMixed"/>. A random predictor more than ten standard deviations from zero is measured from its mean.</summary>
+/// <summary>
+/// The expected statistics of <see cref="LinearMixed"/>. A random predictor more than ten standard deviations from zero
+/// is measured from its mean.
+/// </summary>
 /// <param name="Groups">The number of groups.</param>
 /// <param name="Effects">Σ b bᵀ over the groups.</param>
 /// <param name="Rows">The moments of (x, every product zₐ b_c, y) over the rows.</param>

@@ -1,83 +1,128 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// How coefficients give the responses' mean: offset + W z, where z is a unit's features. Both parts are linear in the coefficients,
-/// so the moments of (z, y) are sufficient.
+/// How coefficients give the responses' mean: Xβ = offset + W z, where z is a unit's features. Both parts are linear in
+/// the coefficients, so the moments of (z, y) are sufficient.
 /// </summary>
 internal abstract class Design(int responses, ValueList<string> labels)
 {
+    /// <summary>The number of responses of a unit.</summary>
     public int Responses => responses;
 
     /// <summary>The coefficients' names.</summary>
     public ValueList<string> Labels => labels;
 
+    /// <summary>The offset, and the loadings W, which have a row for each response and a column a feature.</summary>
     public abstract (RealVector Offset, RealMatrix Loadings) Mean(RealVector beta);
 
-    /// <summary>A unit's design matrix, from its features.</summary>
+    /// <summary>A unit's design matrix X, from its features.</summary>
     public abstract RealMatrix Matrix(RealVector features);
 
     /// <summary>Generalised least squares: β = (Σ XᵀV⁻¹X)⁻¹ Σ XᵀV⁻¹y.</summary>
     public abstract Either<EmError, RealVector> Solve(Moments joint, Covariance covariance);
+
+    /// <summary>Ends the step that is running, unless the parameters have this design's shape.</summary>
+    public void ExpectShapeOf(RegressionParameters p)
+    {
+        Formulas.Expect(p.Coefficients.Count, Labels.Count, "coefficients");
+        Formulas.Expect(p.Covariance.Dimension, Responses, "responses");
+    }
+
+    /// <summary>Rows of features and then responses, with the distribution of the missing responses.</summary>
+    public IncompleteRows Rows(Dataset joint, RegressionParameters p) =>
+        new(joint, p.Covariance, i => Matrix(joint.Row(i)) * p.Coefficients);
+
+    /// <summary>A unit's responses, drawn from N(Xβ, V).</summary>
+    public RealVector DrawResponses(Random random, RealVector features, RegressionParameters p) =>
+        Draw.Normal(random, Matrix(features) * p.Coefficients, p.Covariance);
 }
 
-/// <summary>Every response on an intercept and the same predictors. Least squares is then the same for any covariance.</summary>
+/// <summary>
+/// Every response on an intercept and the same predictors. Least squares is then the same for any covariance.
+/// </summary>
 internal sealed class SharedDesign(ValueList<string> responses, Dataset predictors)
-    : Design(
-        responses.Count,
-        [
-            .. responses.SelectMany(response =>
-                LeastSquares.Labels(predictors).Select(predictor => $"{response},{predictor}")
-            ),
-        ]
-    )
+    : Design(responses.Count, CoefficientLabels(responses, predictors))
 {
-    private readonly ValueList<string> names = predictors.Names;
+    private readonly ValueList<string> predictorNames = predictors.Names;
 
-    private int Size => names.Count + 1;
+    /// <summary>Each response has its own run of coefficients: the intercept, then a slope a predictor.</summary>
+    private int PerResponse => predictorNames.Count + 1;
 
-    public override (RealVector Offset, RealMatrix Loadings) Mean(RealVector beta) =>
-        (
-            RealVector.Generate(Responses, a => beta[a * Size]),
-            RealMatrix.Generate(Responses, names.Count, (a, j) => beta[a * Size + j + 1])
-        );
+    public override (RealVector Offset, RealMatrix Loadings) Mean(RealVector beta)
+    {
+        var intercepts = RealVector.Generate(Responses, a => beta[a * PerResponse]);
+        var slopes = RealMatrix.Generate(Responses, predictorNames.Count, (a, j) => beta[a * PerResponse + j + 1]);
+        return (intercepts, slopes);
+    }
 
-    public override RealMatrix Matrix(RealVector features) => RealMatrix.Generate(Responses, Labels.Count, (a, j) => j
-                / Size
-            != a
-                ? 0
-            : j % Size == 0 ? 1
-            : features[j % Size - 1]);
+    /// <summary>A response's row has (1, z) at its own coefficients, and zero elsewhere.</summary>
+    public override RealMatrix Matrix(RealVector features)
+    {
+        double Entry(int response, int coefficient)
+        {
+            var (owner, place) = Math.DivRem(coefficient, PerResponse);
+            if (owner != response)
+                return 0;
+            return place == 0 ? 1 : features[place - 1];
+        }
+
+        return RealMatrix.Generate(Responses, Labels.Count, Entry);
+    }
 
     public override Either<EmError, RealVector> Solve(Moments joint, Covariance covariance) =>
-        LeastSquares.Solve(joint, names).Map(rows => RealVector.Of(rows.AsSpan()));
+        LeastSquares.Solve(joint, predictorNames).Map(rows => RealVector.Of(rows.AsSpan()));
+
+    private static ValueList<string> CoefficientLabels(ValueList<string> responses, Dataset predictors)
+    {
+        var labels =
+            from response in responses
+            from predictor in LeastSquares.Labels(predictors)
+            select $"{response},{predictor}";
+        return [.. labels];
+    }
 }
 
 /// <summary>A matrix for each unit, whose entries, row after row, are its features.</summary>
 internal sealed class UnitDesign(int responses, ValueList<string> labels) : Design(responses, labels)
 {
-    private int Size => Labels.Count;
+    private int Coefficients => Labels.Count;
 
-    public override (RealVector Offset, RealMatrix Loadings) Mean(RealVector beta) =>
-        (
-            new double[Responses],
-            RealMatrix.Generate(Responses, Responses * Size, (a, j) => j / Size == a ? beta[j % Size] : 0)
-        );
+    private int Features => Responses * Coefficients;
+
+    /// <summary>There is no offset, and a response loads β on its own row of the unit's matrix.</summary>
+    public override (RealVector Offset, RealMatrix Loadings) Mean(RealVector beta)
+    {
+        double Loading(int response, int feature)
+        {
+            var (row, column) = Math.DivRem(feature, Coefficients);
+            return row == response ? beta[column] : 0;
+        }
+
+        return (new double[Responses], RealMatrix.Generate(Responses, Features, Loading));
+    }
 
     public override RealMatrix Matrix(RealVector features) =>
-        RealMatrix.Of(Responses, Size, features.AsSpan()[..(Responses * Size)]);
+        RealMatrix.Of(Responses, Coefficients, features.AsSpan()[..Features]);
 
     public override Either<EmError, RealVector> Solve(Moments joint, Covariance covariance)
     {
-        var raw = joint.ScatterAbout(new double[joint.Mean.Count]);
-        double Weighted(int j, Func<int, int> other) =>
-            Enumerable
-                .Range(0, Responses)
-                .Sum(a =>
-                    Enumerable.Range(0, Responses).Sum(b => covariance.Precision[a, b] * raw[a * Size + j, other(b)])
-                );
-        return Covariance
-            .FromMatrix(RealMatrix.Generate(Size, Size, (j, l) => Weighted(j, b => b * Size + l)), Labels)
-            .MapLeft(LeastSquares.Unusable)
-            .Map(normal => normal.Precision * RealVector.Generate(Size, j => Weighted(j, b => Responses * Size + b)));
+        var crossProducts = joint.ScatterAbout(new double[joint.Mean.Count]);
+
+        // Σ over the units of (column j of X)ᵀ V⁻¹ w, where entry b of w stands at placeOf(b) in the moments.
+        double WeightedProduct(int j, Func<int, int> placeOf)
+        {
+            var responses = Enumerable.Range(0, Responses);
+            double Term(int a, int b) => covariance.Precision[a, b] * crossProducts[PlaceOfX(a, j), placeOf(b)];
+            return responses.Sum(a => responses.Sum(b => Term(a, b)));
+        }
+
+        var xVx = RealMatrix.Generate(Coefficients, Coefficients, (j, l) => WeightedProduct(j, b => PlaceOfX(b, l)));
+        var xVy = RealVector.Generate(Coefficients, j => WeightedProduct(j, PlaceOfY));
+
+        return Covariance.FromMatrix(xVx, Labels).MapLeft(LeastSquares.Unusable).Map(normal => normal.Precision * xVy);
     }
+
+    private int PlaceOfX(int response, int coefficient) => response * Coefficients + coefficient;
+
+    private int PlaceOfY(int response) => Features + response;
 }

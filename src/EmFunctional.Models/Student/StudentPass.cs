@@ -1,10 +1,29 @@
-using MathNet.Numerics;
-
 namespace EmFunctional.Models;
 
-/// <summary>The t model's E-step. With δ the Mahalanobis distance, E u = (ν + d)/(ν + δ) and E log u = ψ((ν + d)/2) − log((ν + δ)/2).</summary>
+/// <summary>
+/// The t model's E-step. With δ a row's squared Mahalanobis distance, E u = (ν + d)/(ν + δ) and
+/// E log u = ψ((ν + d)/2) − log((ν + δ)/2). Both depend on the row only through t = 1 + δ/ν, so the pass sums the
+/// moments weighted by 1/t, and log t.
+/// </summary>
 internal static class StudentPass
 {
+    /// <summary>
+    /// The one-column kernel multiplies the t's to save logarithms, which loses log t to rounding where ν is large.
+    /// </summary>
+    private const double LargestNuForProducts = 1000;
+
+    /// <summary>A mean log t above this is a sign of wild outliers, on which the products can overflow.</summary>
+    private const double LargestMeanLogForProducts = 20;
+
+    /// <summary>Roughly the operations that the one-column kernel spends on a row.</summary>
+    private const double OneColumnWork = 4;
+
+    /// <summary>Roughly the operations that the general pass spends on a row, besides the d² of its distance.</summary>
+    private const int GeneralWork = 100;
+
+    /// <summary>An allowance for the rounding of a row's distance, in units of ε for each column.</summary>
+    private const int RoundingPerColumn = 8;
+
     public static Expectation<StudentStatistics> Run(
         Dataset data,
         double count,
@@ -13,106 +32,106 @@ internal static class StudentPass
         int threads
     )
     {
-        var (d, nu) = (data.ColumnCount, p.DegreesOfFreedom);
+        var d = data.ColumnCount;
+        var nu = p.DegreesOfFreedom;
         Formulas.Expect(p.Location.Count, d, "columns");
-        (Moments Moments, double Logs) Fold(double work, Func<int, int, (Moments, double)> chunk) =>
-            Chunks.Fold(data.RowCount, work, chunk, (a, b) => (a.Item1.Merge(b.Item1), a.Item2 + b.Item2), threads);
-        (Moments Moments, double Logs) General(RealVector centre)
+
+        var usesProducts = d == 1 && data.Weights is null && nu < LargestNuForProducts;
+        var sums = usesProducts
+            ? SumOneColumn(data, p, kernel, threads)
+            : SumAbout(p.Location, data, p, kernel, threads);
+        if (usesProducts && !ProductsHeld(sums, count))
+            sums = SumAbout(p.Location, data, p, kernel, threads);
+        if (PackedNormals.LostDigits(sums.Moments, p.Location))
+            sums = SumAbout(sums.Moments.Mean, data, p, kernel, threads);
+
+        // E u = ((ν + d)/ν) / t, and E log u = logUAtLocation − log t.
+        var weighted = sums.Moments.Scale((nu + d) / nu);
+        var logUAtLocation = Math.Log((nu + d) / nu) - GammaSeries.LogLessDigamma((nu + d) / 2);
+        var tail = count * logUAtLocation - sums.Logs + (count - weighted.Weight);
+
+        // A row's log-density is logConstant − ((ν + d)/2) log t.
+        var logGammas = GammaSeries.LogGammaRatio(nu / 2, d / 2.0);
+        var logConstant = logGammas - 0.5 * (d * Formulas.LogTwoPi + p.Scale.LogDeterminant);
+        var logLikelihood = count * logConstant - (nu + d) / 2 * sums.Logs;
+
+        var lostInProducts = usesProducts ? nu : 0;
+        var rounding = Formulas.Epsilon * count * (Math.Abs(logConstant) + lostInProducts + RoundingPerColumn * d);
+        return Expectation.Of(new StudentStatistics(count, weighted, tail), logLikelihood, rounding);
+    }
+
+    private static bool ProductsHeld(Sums sums, double count) =>
+        double.IsFinite(sums.Logs)
+        && sums.Logs < LargestMeanLogForProducts * count
+        && double.IsFinite(sums.Moments.Scatter[0, 0]);
+
+    /// <summary>The fast pass, for one column with no weights.</summary>
+    private static Sums SumOneColumn(Dataset data, StudentParameters p, Kernel kernel, int threads)
+    {
+        Sums SumChunk(int from, int to)
         {
-            var packed = new PackedNormals([new(p.Location, p.Scale)], diagonal: false, [centre]);
-            return Fold(100 + d * d, (from, to) => Blocks(data, packed, nu, kernel, from, to));
+            var x = data.Columns[0].AsSpan()[from..to];
+            var location = p.Location[0];
+            var (weight, first, second, logs) = kernel.Student(x, location, 1 / (p.DegreesOfFreedom * p.Scale[0, 0]));
+
+            var shift = first / weight;
+            var scatter = RealMatrix.FromDiagonal([second - first * shift]);
+            return new Sums(new Moments(weight, [location + shift], scatter), logs);
         }
 
-        // The products lose log(1 + δ/ν) to rounding where ν is large, and overflow on wild outliers.
-        var fused = d == 1 && data.Weights is null && nu < 1000;
-        var (moments, logs) = fused
-            ? Fold(4, (from, to) => Column(data.Columns[0].AsSpan()[from..to], p, kernel))
-            : General(p.Location);
-        if (fused && !(double.IsFinite(logs) && logs < 20 * count && double.IsFinite(moments.Scatter[0, 0])))
-            (moments, logs) = General(p.Location);
-        if (PackedNormals.LostDigits(moments, p.Location))
-            (moments, logs) = General(moments.Mean);
-
-        var weighted = moments.Scale((nu + d) / nu);
-        var constant = LogGammaRatio(nu / 2, d / 2.0) - 0.5 * (d * Formulas.LogTwoPi + p.Scale.LogDeterminant);
-        var tail = count * (Math.Log((nu + d) / nu) - LogLessDigamma((nu + d) / 2)) - logs + (count - weighted.Weight);
-        return Expectation.Of(
-            new StudentStatistics(count, weighted, tail),
-            count * constant - (nu + d) / 2 * logs,
-            Formulas.Epsilon * count * (Math.Abs(constant) + (fused ? nu : 0) + 8 * d)
-        );
+        return Chunks.Fold(data.RowCount, OneColumnWork, SumChunk, Sums.Merge, threads);
     }
 
-    /// <summary>log x − ψ(x), without cancellation for large x.</summary>
-    public static double LogLessDigamma(double x) =>
-        x < 100
-            ? Math.Log(x) - SpecialFunctions.DiGamma(x)
-            : 1 / (2 * x) + 1 / (12 * x * x) - 1 / (120 * Math.Pow(x, 4)) + 1 / (252 * Math.Pow(x, 6));
-
-    /// <summary>ψ′(x), which MathNet lacks.</summary>
-    public static double Trigamma(double x) =>
-        x < 20
-            ? 1 / (x * x) + Trigamma(x + 1)
-            : 1 / x
-                + 1 / (2 * x * x)
-                + 1 / (6 * Math.Pow(x, 3))
-                - 1 / (30 * Math.Pow(x, 5))
-                + 1 / (42 * Math.Pow(x, 7))
-                - 1 / (30 * Math.Pow(x, 9));
-
-    /// <summary>log Γ(x) − (x − ½) log x + x − ½ log 2π, the error of Stirling's formula.</summary>
-    public static double Stirling(double x) =>
-        x < 20
-            ? SpecialFunctions.GammaLn(x) - (x - 0.5) * Math.Log(x) + x - Formulas.LogTwoPi / 2
-            : 1 / (12 * x)
-                - 1 / (360 * Math.Pow(x, 3))
-                + 1 / (1260 * Math.Pow(x, 5))
-                - 1 / (1680 * Math.Pow(x, 7))
-                + 1 / (1188 * Math.Pow(x, 9));
-
-    /// <summary>log Γ(x + h) − log Γ(x) − h log x.</summary>
-    private static double LogGammaRatio(double x, double h) =>
-        (x + h - 0.5) * SpecialFunctions.Log1p(h / x) - h + Stirling(x + h) - Stirling(x);
-
-    private static (Moments, double) Column(ReadOnlySpan<double> x, StudentParameters p, Kernel kernel)
+    /// <summary>The general pass. It sums the moments about a centre, which should be near their mean.</summary>
+    private static Sums SumAbout(RealVector centre, Dataset data, StudentParameters p, Kernel kernel, int threads)
     {
-        var (weight, first, second, logs) = kernel.Student(x, p.Location[0], 1 / (p.DegreesOfFreedom * p.Scale[0, 0]));
-        return (
-            new(weight, [p.Location[0] + first / weight], RealMatrix.FromDiagonal([second - first * (first / weight)])),
-            logs
-        );
+        var packed = new PackedNormals([new(p.Location, p.Scale)], diagonal: false, [centre]);
+        var work = GeneralWork + data.ColumnCount * data.ColumnCount;
+        Sums SumChunk(int from, int to) => SumBlocks(data, packed, p.DegreesOfFreedom, kernel, from, to);
+
+        return Chunks.Fold(data.RowCount, work, SumChunk, Sums.Merge, threads);
     }
 
-    private static (Moments, double) Blocks(
-        Dataset data,
-        PackedNormals packed,
-        double nu,
-        Kernel kernel,
-        int from,
-        int to
-    )
+    private static Sums SumBlocks(Dataset data, PackedNormals packed, double nu, Kernel kernel, int from, int to)
     {
         using var pass = new NormalPass(data, packed, kernel);
         using var block = new Scratch(Scratch.Stride);
         var logs = 0.0;
-        for (; from < to; from += Scratch.Block)
+
+        for (var first = from; first < to; first += Scratch.Block)
         {
-            var count = Math.Min(Scratch.Block, to - from);
-            pass.Load(from, count);
+            var count = Math.Min(Scratch.Block, to - first);
+            pass.Load(first, count);
+
+            // The normal log-density less its constant is −δ/2. The loop turns each into the row's weight.
             pass.LogDensities([-packed.Constants[0]], block);
             var column = block.Column(0, Scratch.Padded(count));
-            var own = 0.0;
+
+            var blockLogs = 0.0;
             for (var i = 0; i < count; i++)
             {
-                var (ratio, weight) = (-2 * column[i] / nu, data.Weight(from + i));
-                var u = 1 + ratio;
-                own += weight * (Math.Log(u) + (ratio - (u - 1)) / u);
-                column[i] = weight / u;
+                var ratio = -2 * column[i] / nu;
+                var weight = data.Weight(first + i);
+                var t = 1 + ratio;
+
+                // The second term restores what rounding took from the ratio when 1 was added.
+                var logT = Math.Log(t) + (ratio - (t - 1)) / t;
+                blockLogs += weight * logT;
+                column[i] = weight / t;
             }
-            logs += own;
+            logs += blockLogs;
+
             column[count..].Clear();
             pass.Accumulate(block);
         }
-        return (pass.Finish()[0], logs);
+
+        return new Sums(pass.Finish()[0], logs);
+    }
+
+    /// <param name="Moments">The moments of the rows, each weighted by 1/t.</param>
+    /// <param name="Logs">Σ log t.</param>
+    private readonly record struct Sums(Moments Moments, double Logs)
+    {
+        public static Sums Merge(Sums a, Sums b) => new(a.Moments.Merge(b.Moments), a.Logs + b.Logs);
     }
 }

@@ -14,7 +14,10 @@ public static class StudentSteps
         /// <summary>M3: ν, on Q. It exists only when ν is estimated.</summary>
         public EmSchedule<StudentParameters, StudentStatistics> DegreesOfFreedom => steps["M3"];
 
-        /// <summary>PX: location and scale with the scatter over Σ u, which converges faster (Kent, Tyler and Vardi 1994; Liu, Rubin and Wu 1998).</summary>
+        /// <summary>
+        /// PX: location and scale with the scatter over Σ u, which converges faster (Kent, Tyler and Vardi 1994; Liu,
+        /// Rubin and Wu 1998).
+        /// </summary>
         public EmSchedule<StudentParameters, StudentStatistics> Expanded => steps["PX"];
 
         /// <summary>L: ν by ECME, on the observed likelihood. It exists only when ν is estimated.</summary>

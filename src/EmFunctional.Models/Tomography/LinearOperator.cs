@@ -1,9 +1,22 @@
 namespace EmFunctional.Models;
 
-/// <summary>A matrix with no negative entry, from pixels to detector bins, known by its products. Images and sinograms are flat, row after row.</summary>
+/// <summary>
+/// A matrix with no negative entry, from pixels to detector bins, known by its products. Images and sinograms are flat,
+/// row after row.
+/// </summary>
 public abstract class LinearOperator
 {
-    private protected LinearOperator(int bins, int pixels) => (Bins, Pixels) = (bins, pixels);
+    /// <summary>With the most angles, this keeps every length in a parallel beam's buffers within an int.</summary>
+    private const int LargestBeamSize = 8192;
+
+    /// <summary>Two angles for each bin of the largest beam.</summary>
+    private const int MostBeamAngles = 16_384;
+
+    private protected LinearOperator(int bins, int pixels)
+    {
+        Bins = bins;
+        Pixels = pixels;
+    }
 
     /// <summary>The number of rows.</summary>
     public int Bins { get; }
@@ -12,45 +25,48 @@ public abstract class LinearOperator
     public int Pixels { get; }
 
     /// <summary>A matrix with a row for each bin. Fails for a negative or non-finite entry.</summary>
-    public static Either<EmError, LinearOperator> Dense(RealMatrix matrix) =>
-        Sparse(
-            matrix.RowCount,
-            matrix.ColumnCount,
-            Enumerable
-                .Range(0, matrix.RowCount)
-                .SelectMany(bin =>
-                    Enumerable.Range(0, matrix.ColumnCount).Select(pixel => (bin, pixel, matrix[bin, pixel]))
-                )
-        );
+    public static Either<EmError, LinearOperator> Dense(RealMatrix matrix)
+    {
+        var entries =
+            from bin in Enumerable.Range(0, matrix.RowCount)
+            from pixel in Enumerable.Range(0, matrix.ColumnCount)
+            select (bin, pixel, matrix[bin, pixel]);
+        return Sparse(matrix.RowCount, matrix.ColumnCount, entries);
+    }
 
-    /// <summary>A matrix from its entries, numbered from 0; repeated ones add up. Fails for one that is negative, not finite or out of range.</summary>
+    /// <summary>
+    /// A matrix from its entries, numbered from 0; repeated ones add up. Fails for one that is negative, not finite or
+    /// out of range.
+    /// </summary>
     public static Either<EmError, LinearOperator> Sparse(
         int bins,
         int pixels,
         IEnumerable<(int Bin, int Pixel, double Value)> entries
     )
     {
-        var kept = entries.Where(entry => entry.Value != 0).ToArray();
+        var nonZero = entries.Where(entry => entry.Value != 0).ToArray();
         if (bins < 1 || pixels < 1)
             return new EmError.InvalidData("A system needs at least one bin and one pixel.");
-        foreach (var (bin, pixel, value) in kept)
+
+        foreach (var (bin, pixel, value) in nonZero)
         {
-            if (!(value > 0 && double.IsFinite(value)) || (uint)bin >= bins || (uint)pixel >= pixels)
-                return new EmError.InvalidData(
-                    Invariant(
-                        $"The entry {value} for bin {bin + 1} and pixel {pixel + 1} must be finite, not negative, and inside {bins} × {pixels}."
-                    )
-                )
-                {
-                    Row = bin + 1,
-                };
+            var isInside = bin >= 0 && bin < bins && pixel >= 0 && pixel < pixels;
+            if (isInside && value > 0 && double.IsFinite(value))
+                continue;
+
+            var message =
+                Invariant($"The entry {value} for bin {bin + 1} and pixel {pixel + 1} ")
+                + Invariant($"must be finite, not negative, and inside {bins} × {pixels}.");
+            return new EmError.InvalidData(message) { Row = bin + 1 };
         }
-        return new SparseOperator(bins, pixels, kept);
+
+        return new SparseOperator(bins, pixels, nonZero);
     }
 
     /// <summary>
-    /// Line integrals through the circle inscribed in a square image, by Joseph's (1982) method and with no stored matrix. The sinogram has a
-    /// row for each of <paramref name="size"/> bins and a column for each angle, evenly over [0°, 180°), as scikit-image's <c>radon</c> lays it out.
+    /// Line integrals through the circle inscribed in a square image, by Joseph's (1982) method and with no stored
+    /// matrix. The sinogram has a row for each of <paramref name="size"/> bins and a column for each angle, evenly over
+    /// [0°, 180°), as scikit-image's <c>radon</c> lays it out.
     /// </summary>
     /// <param name="size">The image's side, at most 8,192.</param>
     /// <param name="angles">The number of angles, at most 16,384.</param>
@@ -58,48 +74,27 @@ public abstract class LinearOperator
     public static LinearOperator ParallelBeam(int size, int angles, int threads = 0)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(size, 8192);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(size, LargestBeamSize);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(angles);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(angles, 16_384);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(angles, MostBeamAngles);
+
         return new ParallelBeam(size, angles, threads);
     }
 
-    /// <summary>Blurring by a point-spread function centred at (rows/2, columns/2), with darkness beyond the edges. ML-EM on it is Richardson-Lucy.</summary>
+    /// <summary>
+    /// Blurring by a point-spread function centred at (rows/2, columns/2), with darkness beyond the edges. ML-EM on it
+    /// is Richardson-Lucy.
+    /// </summary>
     public static Either<EmError, LinearOperator> Convolution(int height, int width, RealMatrix spread)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(height);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
-        double[] Blur(RealVector image, int direction)
-        {
-            var result = new double[image.Count];
-            for (var tap = 0; tap < spread.AsSpan().Length; tap++)
-            {
-                var (down, right) = (
-                    direction * (tap / spread.ColumnCount - spread.RowCount / 2),
-                    direction * (tap % spread.ColumnCount - spread.ColumnCount / 2)
-                );
-                for (
-                    var row = Math.Max(0, down);
-                    row < Math.Min(height, height + down) && Math.Abs(right) < width;
-                    row++
-                )
-                {
-                    var target = result.AsSpan(row * width + Math.Max(0, right), width - Math.Abs(right));
-                    System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
-                        image.AsSpan().Slice((row - down) * width + Math.Max(0, -right), target.Length),
-                        spread.AsSpan()[tap],
-                        target,
-                        target
-                    );
-                }
-            }
-            return result;
-        }
 
-        return Dense(spread)
-            .Map(_ =>
-                Create(checked(height * width), height * width, image => Blur(image, 1), blurred => Blur(blurred, -1))
-            );
+        // A point-spread function must pass the same checks as any matrix.
+        if (!Dense(spread).TryGet(out _, out var error))
+            return error;
+
+        return new ConvolutionOperator(height, width, spread);
     }
 
     /// <summary>An operator of your own, from its product and that of its transpose.</summary>
@@ -112,14 +107,27 @@ public abstract class LinearOperator
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bins);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(pixels);
+
         return new Custom(bins, pixels, project, backProject);
     }
 
     /// <summary>A x.</summary>
-    public RealVector Project(RealVector image) => Sized(Forward(Sized(image, Pixels), 0, 1), Bins);
+    public RealVector Project(RealVector image)
+    {
+        RequireCount(image, Pixels);
+        var counts = Forward(image, subset: 0, subsets: 1);
+        RequireCount(counts, Bins);
+        return counts;
+    }
 
     /// <summary>Aᵀ y.</summary>
-    public RealVector BackProject(RealVector counts) => Sized(Backward(Sized(counts, Bins), 0, 1), Pixels);
+    public RealVector BackProject(RealVector counts)
+    {
+        RequireCount(counts, Bins);
+        var image = Backward(counts, subset: 0, subsets: 1);
+        RequireCount(image, Pixels);
+        return image;
+    }
 
     /// <summary>Which of several ordered subsets a bin belongs to.</summary>
     internal virtual int SubsetOf(int bin, int subsets) => bin % subsets;
@@ -133,13 +141,11 @@ public abstract class LinearOperator
     /// <summary>Aᵀ y, where y is zero outside the subset.</summary>
     internal abstract RealVector Backward(RealVector counts, int subset, int subsets);
 
-    private static RealVector Sized(RealVector values, int count) =>
-        values.Count == count
-            ? values
-            : throw new ArgumentException(
-                $"The operator needs {count} values here, not {values.Count}.",
-                nameof(values)
-            );
+    private static void RequireCount(RealVector values, int count)
+    {
+        if (values.Count != count)
+            throw new ArgumentException($"The operator needs {count} values here, not {values.Count}.", nameof(values));
+    }
 
     private sealed class Custom(
         int bins,

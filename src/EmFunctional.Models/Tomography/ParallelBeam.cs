@@ -1,231 +1,241 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
+using static EmFunctional.Models.BeamKernel;
 
 namespace EmFunctional.Models;
 
 /// <summary>
-/// The ray at angle θ and offset t is x cos θ − y sin θ = t. The angles φ, 90° − φ, 90° + φ and 180° − φ have the same weights on four
-/// mirror images, so those share a register. A half turn of the image only reverses t, so the upper rows go in a second register beside
-/// the lower ones, and each weight is computed once for eight pixels. Both products gather, so threads never share a sum.
+/// The ray at angle θ and offset t is x cos θ − y sin θ = t. The angles φ, 90° − φ, 90° + φ and 180° − φ have the same
+/// weights on four mirror images, so those share a register. A half turn of the image only reverses t, so the upper
+/// rows go in a second register beside the lower ones, and each weight is computed once for eight pixels. Both products
+/// gather, so threads never share a sum.
 /// </summary>
+/// <remarks>
+/// Two buffers hold lines of cells, as <see cref="BeamKernel"/> describes them. The mirrors have a line for each row of
+/// pixels from y = 0 to the radius, and the rays have a line for each <see cref="BeamFan"/>.
+/// </remarks>
 internal sealed unsafe class ParallelBeam : LinearOperator
 {
-    /// <summary>Zeros on each side of a row, so that no index needs a test.</summary>
-    private const int Margin = 3;
+    /// <summary>Roughly the operations that it costs to move a pixel to or from its four scattered mirrors.</summary>
+    private const double MirrorWorkPerPixel = 100;
 
-    private readonly int size,
-        angles,
-        threads,
-        radius,
-        stride;
-    private readonly Fan[] fans;
-    private readonly int[] fanOf,
-        halfWidths;
+    /// <summary>Roughly the operations that casting one fan costs, for each pixel of the image.</summary>
+    private const double CastWorkPerPixel = 0.5;
+
+    /// <summary>The work that gathering one fan into one line is counted as, for each pixel of the line.</summary>
+    private const double GatherWorkPerPixel = 20;
+
+    private readonly int size;
+    private readonly int angles;
+    private readonly int threads;
+    private readonly int radius;
+
+    /// <summary>The cells in a line, with its padding.</summary>
+    private readonly int lineLength;
+
+    /// <summary>For each row of the image, the largest x inside the circle.</summary>
+    private readonly int[] halfWidths;
+
+    private readonly BeamFan[] fans;
+    private readonly int[] fanOfAngle;
 
     public ParallelBeam(int size, int angles, int threads)
         : base(size * angles, size * size)
     {
-        (this.size, this.angles, this.threads, radius) = (size, angles, threads, size / 2);
-        stride = 2 * (radius + Margin) + 1;
+        this.size = size;
+        this.angles = angles;
+        this.threads = threads;
+        radius = size / 2;
+        lineLength = 2 * (radius + Padding) + 1;
         halfWidths =
         [
             .. Enumerable.Range(-radius, 2 * radius + 1).Select(y => (int)Math.Sqrt(radius * radius - y * y)),
         ];
-        // In units of 90°/angles, so that equal φ are equal integers.
-        (int Phi, int Lane) Fold(int u) =>
-            2 * u <= angles ? (u, 0)
-            : u <= angles ? (angles - u, 1)
-            : 2 * u <= 3 * angles ? (u - angles, 2)
-            : (2 * angles - u, 3);
-        fans =
-        [
-            .. Enumerable
-                .Range(0, angles)
-                .GroupBy(a => Fold(2 * a).Phi)
-                .OrderBy(fan => fan.Key)
-                .Select(fan => new Fan(
-                    Math.Cos(Math.PI / 2 * fan.Key / angles),
-                    Math.Sin(Math.PI / 2 * fan.Key / angles),
-                    [.. fan.Select(a => (a, Fold(2 * a).Lane))]
-                )),
-        ];
-        fanOf = new int[angles];
+
+        fans = BeamFan.Of(angles);
+        fanOfAngle = new int[angles];
         for (var f = 0; f < fans.Length; f++)
+        {
             foreach (var (angle, _) in fans[f].Members)
-                fanOf[angle] = f;
+                fanOfAngle[angle] = f;
+        }
     }
 
-    internal override int SubsetOf(int bin, int subsets) =>
-        subsets <= fans.Length ? fanOf[bin % angles] % subsets : bin % angles % subsets;
+    /// <summary>A subset takes whole fans where there are enough, because a fan costs no more than one angle.</summary>
+    internal override int SubsetOf(int bin, int subsets)
+    {
+        var angle = bin % angles;
+        return subsets <= fans.Length ? fanOfAngle[angle] % subsets : angle % subsets;
+    }
 
     internal override bool IsOutside(int pixel) => Math.Abs(pixel % size - radius) > halfWidths[pixel / size];
 
     internal override RealVector Forward(RealVector image, int subset, int subsets)
     {
-        var chosen = Chosen(subset, subsets);
-        using var result = new Scratch(Bins);
-        using var mirrors = new Scratch(8 * stride * (radius + 1));
-        Each(size, 100.0 * size, (from, to) => Mirror(from, to, image.AsSpan(), [], mirrors.Start));
-        Each(chosen.Length, 0.5 * Pixels, (from, to) =>
-        {
-            using var sums = new Scratch(8 * stride * (to - from));
-            for (var y = 0; y <= radius; y++)
-            for (var f = from; f < to; f++)
-                Cast(
-                    At(mirrors.Start, y),
-                    halfWidths[y + radius],
-                    y * chosen[f].Sin,
-                    chosen[f].Cos,
-                    radius,
-                    At(sums.Start, f - from)
-                );
-            for (var f = from; f < to; f++)
-                foreach (var (angle, lane) in chosen[f].Members)
-                    for (var bin = 0; bin < size; bin++)
-                        result.Start[bin * angles + angle] =
-                            (
-                                At(sums.Start, f - from)[8 * (bin - radius) + lane]
-                                + At(sums.Start, f - from)[8 * (radius - bin) + 4 + lane]
-                            ) / chosen[f].Cos;
-        });
-        return RealVector.Of(new ReadOnlySpan<double>(result.Start, Bins));
+        var chosen = FansOf(subset, subsets);
+        using var sinogram = new Scratch(Bins);
+        using var mirrors = NewLines(radius + 1);
+
+        void MirrorRows(int from, int to) => SpreadOverMirrors(from, to, image.AsSpan(), mirrors.Start);
+        void CastFans(int from, int to) => CastIntoSinogram(chosen.AsSpan(from..to), mirrors.Start, sinogram.Start);
+
+        InChunks(size, MirrorWorkPerPixel * size, MirrorRows);
+        InChunks(chosen.Length, CastWorkPerPixel * Pixels, CastFans);
+        return RealVector.Of(new ReadOnlySpan<double>(sinogram.Start, Bins));
     }
 
     internal override RealVector Backward(RealVector counts, int subset, int subsets)
     {
-        var chosen = Chosen(subset, subsets);
-        using var result = new Scratch(Pixels);
-        using var rays = new Scratch(8 * stride * chosen.Length);
-        using var mirrors = new Scratch(8 * stride * (radius + 1));
+        var chosen = FansOf(subset, subsets);
+        using var image = new Scratch(Pixels);
+        using var rays = NewLines(chosen.Length);
+        using var mirrors = NewLines(radius + 1);
+
+        void GatherLines(int from, int to) => GatherIntoMirrors(from, to, chosen, rays.Start, mirrors.Start);
+        void SumRows(int from, int to) => SumMirrors(from, to, mirrors.Start, new Span<double>(image.Start, Pixels));
+
         for (var f = 0; f < chosen.Length; f++)
-            foreach (var (angle, lane) in chosen[f].Members)
-                for (var bin = 0; bin < size; bin++)
-                    At(rays.Start, f)[8 * (bin - radius) + lane] = At(rays.Start, f)[8 * (radius - bin) + 4 + lane] =
-                        counts[bin * angles + angle] / (chosen[f].Cos * chosen[f].Cos);
-        Each(radius + 1, 20.0 * size * chosen.Length, (from, to) =>
+            ReadRays(chosen[f], counts, Line(rays.Start, f));
+        InChunks(radius + 1, GatherWorkPerPixel * size * chosen.Length, GatherLines);
+        InChunks(size, MirrorWorkPerPixel * size, SumRows);
+        return RealVector.Of(new ReadOnlySpan<double>(image.Start, Pixels));
+    }
+
+    /// <summary>Casts the rays of some fans through every row, and writes their bins of the sinogram.</summary>
+    private void CastIntoSinogram(ReadOnlySpan<BeamFan> some, double* mirrors, double* sinogram)
+    {
+        using var rays = NewLines(some.Length);
+        for (var y = 0; y <= radius; y++)
         {
-            for (var f = 0; f < chosen.Length; f++)
-            for (var row = from; row < to; row++)
-                Gather(
-                    At(rays.Start, f),
-                    halfWidths[row + radius],
-                    row * chosen[f].Sin,
-                    chosen[f].Cos,
+            for (var f = 0; f < some.Length; f++)
+                Cast(
+                    Line(mirrors, y),
+                    halfWidths[y + radius],
+                    y * some[f].Sin,
+                    some[f].Cos,
                     radius,
-                    At(mirrors.Start, row)
+                    Line(rays.Start, f)
                 );
-        });
-        Each(size, 100.0 * size, (from, to) =>
-            Mirror(from, to, [], new Span<double>(result.Start, Pixels), mirrors.Start)
-        );
-        return RealVector.Of(new ReadOnlySpan<double>(result.Start, Pixels));
+        }
+
+        for (var f = 0; f < some.Length; f++)
+            WriteRays(some[f], Line(rays.Start, f), sinogram);
     }
 
-    /// <summary>Adds to each ray the row's value where it crosses, between the two nearest pixels.</summary>
-    [MethodImpl(Lanes.Hot | MethodImplOptions.NoInlining)]
-    private static void Cast(double* row, int half, double shift, double cos, int radius, double* rays)
+    /// <summary>Adds every fan's rays to some lines of the mirrors.</summary>
+    private void GatherIntoMirrors(int from, int to, BeamFan[] chosen, double* rays, double* mirrors)
     {
-        nint first = Math.Max(-radius, (int)Math.Ceiling((-half - 1) * cos - shift)),
-            last = Math.Min(radius, (int)Math.Floor((half + 1) * cos - shift));
-        var (step, origin) = (1 / cos, radius + Margin);
-        var (start, count) = (shift * step + origin, (double)first);
-        row -= 8 * origin;
-        for (var t = first; t <= last; t++, count++)
+        for (var f = 0; f < chosen.Length; f++)
         {
-            var x = double.MultiplyAddEstimate(count, step, start);
-            var left = row + 8 * double.ConvertToIntegerNative<long>(x);
-            var d = Vector256.Create(x - Math.Floor(x));
-            Add(rays + 8 * t, left, Vector256<double>.One - d, d);
+            var (cos, sin, _) = chosen[f];
+            for (var y = from; y < to; y++)
+                Gather(Line(rays, f), halfWidths[y + radius], y * sin, cos, radius, Line(mirrors, y));
         }
     }
 
-    /// <summary>The transpose: a pixel's weight on a ray at distance d is (cos − d)/cos², which reaches at most the two nearest.</summary>
-    [MethodImpl(Lanes.Hot | MethodImplOptions.NoInlining)]
-    private static void Gather(double* rays, int half, double shift, double cos, int radius, double* row)
+    /// <summary>
+    /// A ray's integral is its sum over the lower rows plus that over the upper ones, which lies at −t in the
+    /// half-turned lanes, times the length 1/cos φ that it travels in a row.
+    /// </summary>
+    private void WriteRays(BeamFan fan, double* rays, double* sinogram)
     {
-        var origin = radius + Margin;
-        var (start, count) = (origin - shift, (double)-half);
-        Vector256<double> near = Vector256.Create(cos),
-            far = Vector256.Create(cos - 1);
-        rays -= 8 * origin;
-        for (nint x = -half; x <= half; x++, count++)
+        foreach (var (angle, lane) in fan.Members)
         {
-            var t = double.MultiplyAddEstimate(count, cos, start);
-            var left = rays + 8 * double.ConvertToIntegerNative<long>(t);
-            var d = Vector256.Create(t - Math.Floor(t));
-            Add(
-                row + 8 * x,
-                left,
-                Vector256.MaxNative(near - d, Vector256<double>.Zero),
-                Vector256.MaxNative(far + d, Vector256<double>.Zero)
-            );
-        }
-    }
-
-    /// <summary>Adds a blend of two neighbouring cells of eight to a third.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Add(double* target, double* left, Vector256<double> onLeft, Vector256<double> onRight)
-    {
-        Vector256
-            .MultiplyAddEstimate(
-                onRight,
-                Vector256.Load(left + 8),
-                Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left), Vector256.Load(target))
-            )
-            .Store(target);
-        Vector256
-            .MultiplyAddEstimate(
-                onRight,
-                Vector256.Load(left + 12),
-                Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left + 4), Vector256.Load(target + 4))
-            )
-            .Store(target + 4);
-    }
-
-    private Fan[] Chosen(int subset, int subsets) =>
-        [.. fans.Where(fan => fan.Members.Any(member => SubsetOf(member.Angle, subsets) == subset))];
-
-    /// <summary>The middle of a row of registers.</summary>
-    private double* At(double* rows, int row) => rows + 8 * ((nint)row * stride + radius + Margin);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double* Cell(double* mirrors, int y, int x) =>
-        y >= 0 ? At(mirrors, y) + 8 * x : At(mirrors, -y) - 8 * x + 4;
-
-    private void Each(int count, double work, Action<int, int> act) =>
-        Chunks.Fold(
-            count,
-            work,
-            (from, to) =>
+            for (var bin = 0; bin < size; bin++)
             {
-                act(from, to);
-                return 0;
-            },
-            (_, _) => 0,
-            threads
-        );
-
-    /// <summary>Spreads some rows of an image over the four mirrors, or if the image is empty, sums the mirrors into those rows of the result.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void Mirror(int from, int to, ReadOnlySpan<double> image, Span<double> result, double* mirrors)
-    {
-        for (var row = from; row < to; row++)
-        {
-            var y = row - radius;
-            for (var x = -halfWidths[row]; x <= Math.Min(halfWidths[row], size - 1 - radius); x++)
-            {
-                var pixel = row * size + x + radius;
-                double* same = Cell(mirrors, y, x),
-                    turned = Cell(mirrors, -x, -y) + 1,
-                    quarter = Cell(mirrors, x, -y) + 2,
-                    flipped = Cell(mirrors, y, -x) + 3;
-                if (image.IsEmpty)
-                    result[pixel] = *same + *turned + *quarter + *flipped;
-                else
-                    *same = *turned = *quarter = *flipped = image[pixel];
+                var t = bin - radius;
+                var lowerRows = rays[CellSize * t + lane];
+                var upperRows = rays[CellSize * -t + HalfTurn + lane];
+                sinogram[bin * angles + angle] = (lowerRows + upperRows) / fan.Cos;
             }
         }
     }
 
-    private sealed record Fan(double Cos, double Sin, (int Angle, int Lane)[] Members);
+    /// <summary>
+    /// Copies a fan's bins, over cos² φ, to both places from which <see cref="WriteRays"/> sums them.
+    /// </summary>
+    private void ReadRays(BeamFan fan, RealVector counts, double* rays)
+    {
+        foreach (var (angle, lane) in fan.Members)
+        {
+            for (var bin = 0; bin < size; bin++)
+            {
+                var t = bin - radius;
+                var value = counts[bin * angles + angle] / (fan.Cos * fan.Cos);
+                rays[CellSize * t + lane] = value;
+                rays[CellSize * -t + HalfTurn + lane] = value;
+            }
+        }
+    }
+
+    /// <summary>Copies each pixel of some rows of the image to its place in each of the four mirrors.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void SpreadOverMirrors(int from, int to, ReadOnlySpan<double> image, double* mirrors)
+    {
+        for (var row = from; row < to; row++)
+        {
+            var y = row - radius;
+            var lastX = LastX(row);
+            for (var x = -halfWidths[row]; x <= lastX; x++)
+            {
+                var value = image[row * size + x + radius];
+                Cell(mirrors, y, x)[0] = value;
+                Cell(mirrors, -x, -y)[1] = value;
+                Cell(mirrors, x, -y)[2] = value;
+                Cell(mirrors, y, -x)[3] = value;
+            }
+        }
+    }
+
+    /// <summary>The transpose of <see cref="SpreadOverMirrors"/>: each pixel is the sum of its four places.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void SumMirrors(int from, int to, double* mirrors, Span<double> image)
+    {
+        for (var row = from; row < to; row++)
+        {
+            var y = row - radius;
+            var lastX = LastX(row);
+            for (var x = -halfWidths[row]; x <= lastX; x++)
+            {
+                var same = Cell(mirrors, y, x)[0];
+                var transposed = Cell(mirrors, -x, -y)[1];
+                var quarterTurned = Cell(mirrors, x, -y)[2];
+                var flipped = Cell(mirrors, y, -x)[3];
+                image[row * size + x + radius] = same + transposed + quarterTurned + flipped;
+            }
+        }
+    }
+
+    /// <summary>A row ends at the circle, or at the edge of an image of even size, which lacks x = radius.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int LastX(int row) => Math.Min(halfWidths[row], size - 1 - radius);
+
+    /// <summary>
+    /// The four lanes of a position. One in the upper rows is kept at (−y, −x), in the half-turned lanes.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double* Cell(double* mirrors, int y, int x) =>
+        y >= 0 ? Line(mirrors, y) + CellSize * x : Line(mirrors, -y) - CellSize * x + HalfTurn;
+
+    /// <summary>The middle cell of a line, which is its position 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double* Line(double* lines, int index) => lines + CellSize * ((nint)index * lineLength + radius + Padding);
+
+    private Scratch NewLines(int count) => new(CellSize * lineLength * count);
+
+    /// <summary>The fans that have an angle in the subset.</summary>
+    private BeamFan[] FansOf(int subset, int subsets) =>
+        [.. fans.Where(fan => fan.Members.Any(member => SubsetOf(member.Angle, subsets) == subset))];
+
+    /// <summary>Does some work on each chunk of a range, on several threads if there is enough of it.</summary>
+    private void InChunks(int count, double workPerItem, Action<int, int> work)
+    {
+        // The fold wants a result from each chunk, and there is none.
+        int Run(int from, int to)
+        {
+            work(from, to);
+            return 0;
+        }
+
+        Chunks.Fold(count, workPerItem, Run, (_, _) => 0, threads);
+    }
 }

@@ -1,0 +1,94 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// A group's cross-products of z = (1, random predictors − origin) and v = (1, x − centre, y − centre), which are all
+/// that a pass needs. The vectors have q and p entries, and each matrix is stored row after row.
+/// </summary>
+/// <param name="ZZ">Σ z zᵀ, which is q × q.</param>
+/// <param name="ZV">Σ z vᵀ, which is q × p.</param>
+/// <param name="VV">Σ v vᵀ, which is p × p.</param>
+internal sealed record GroupProducts(double[] ZZ, double[] ZV, double[] VV)
+{
+    /// <summary>The total weight of the group's rows.</summary>
+    public double Size => VV[0];
+
+    /// <summary>Σ (y − centre)².</summary>
+    public double ResponseSquares => VV[^1];
+}
+
+/// <summary>The data of a mixed model, reduced so that a pass costs by the number of groups, not of rows.</summary>
+/// <param name="Groups">Each group's cross-products.</param>
+/// <param name="Centre">The mean of (x, y).</param>
+/// <param name="Origin">
+/// The point from which the random predictors are measured: their mean if it is far from zero, as a year's is.
+/// </param>
+internal sealed record GroupTable(GroupProducts[] Groups, RealVector Centre, RealVector Origin)
+{
+    /// <summary>
+    /// A predictor is far from zero at ten standard deviations, where its cross-products would lose two digits.
+    /// </summary>
+    private const double FarSquaredDeviations = 100;
+
+    /// <summary>The length of z, which is the number of random effects.</summary>
+    public int Q => Origin.Count + 1;
+
+    /// <summary>The length of v, which is one more than the number of coefficients.</summary>
+    public int P => Centre.Count + 1;
+
+    public static GroupTable Of(GroupedRows rows)
+    {
+        var xy = rows.XY;
+        var centre = xy.Summary().Means;
+        var origin = OriginOf(rows.Z);
+
+        var p = centre.Count + 1;
+        var q = origin.Count + 1;
+        double[] v = [1, .. centre];
+        double[] z = [1, .. origin];
+
+        GroupProducts ProductsOf(int[] members)
+        {
+            var group = new GroupProducts(new double[q * q], new double[q * p], new double[p * p]);
+            foreach (var i in members)
+            {
+                for (var j = 1; j < p; j++)
+                    v[j] = xy[i, j - 1] - centre[j - 1];
+                for (var a = 1; a < q; a++)
+                    z[a] = rows.Z[i, a - 1] - origin[a - 1];
+
+                SmallMatrix.AddProduct(z, z, 1, xy.Weight(i), group.ZZ);
+                SmallMatrix.AddProduct(z, v, 1, xy.Weight(i), group.ZV);
+                SmallMatrix.AddProduct(v, v, 1, xy.Weight(i), group.VV);
+            }
+            return group;
+        }
+
+        return new([.. rows.Members.Select(ProductsOf)], centre, origin);
+    }
+
+    /// <summary>The matrix that takes a group's effects to those at the origin. Only the intercept changes.</summary>
+    public RealMatrix ToOrigin() => Shift(1);
+
+    /// <summary>The inverse of <see cref="ToOrigin"/>.</summary>
+    public RealMatrix FromOrigin() => Shift(-1);
+
+    private RealMatrix Shift(int sign)
+    {
+        double Entry(int a, int c)
+        {
+            if (a == c)
+                return 1;
+            return a == 0 ? sign * Origin[c - 1] : 0;
+        }
+
+        return RealMatrix.Generate(Q, Q, Entry);
+    }
+
+    private static RealVector OriginOf(Dataset randomPredictors)
+    {
+        var (means, variances) = randomPredictors.Summary();
+        bool IsFar(int a) => means[a] * means[a] > FarSquaredDeviations * variances[a];
+
+        return RealVector.Generate(randomPredictors.ColumnCount, a => IsFar(a) ? means[a] : 0);
+    }
+}

@@ -1,0 +1,171 @@
+using MathNet.Numerics.Distributions;
+
+namespace EmFunctional.Models;
+
+/// <summary>
+/// Puts <see cref="LinearMixed"/> together. The missing data are the groups' effects. The E-step is worked out in
+/// <see cref="MixedPass"/>, and Q and the M-steps in <see cref="MixedUpdates"/>.
+/// </summary>
+internal sealed class MixedDefinition
+{
+    /// <summary>
+    /// A random predictor is refused beyond 10,000 standard deviations from zero, where the intercept and the slope
+    /// are so closely correlated that G has lost half of its digits.
+    /// </summary>
+    private const double MostSquaredDeviations = 1e8;
+
+    /// <summary>Roughly the operations that a group takes for each entry of the small products that it needs.</summary>
+    private const double WorkPerEntry = 40;
+
+    /// <summary>What a group costs however small its matrices are, counted in entries for each effect.</summary>
+    private const int OverheadEntries = 10;
+
+    private readonly GroupedRows rows;
+    private readonly int threads;
+    private readonly GroupTable table;
+    private readonly MixedBaseline baseline;
+    private readonly MixedUpdates updates;
+
+    /// <summary>The variance of each fixed predictor, and last of the response.</summary>
+    private readonly RealVector variances;
+
+    private MixedDefinition(GroupedRows rows, Moments moments, RealVector leastSquares, int threads)
+    {
+        this.rows = rows;
+        this.threads = threads;
+        table = GroupTable.Of(rows);
+        variances = rows.XY.Summary().Variances;
+
+        var responseVariance = variances[^1];
+        baseline = new MixedBaseline(rows, moments, leastSquares, responseVariance);
+        updates = new MixedUpdates(rows.X.Names, MeanSquares(rows.Z), table.FromOrigin(), responseVariance);
+    }
+
+    /// <summary>The model, unless the data cannot determine its parameters.</summary>
+    public static Either<EmError, Model<MixedParameters, MixedStatistics>> Define(GroupedRows rows, int threads)
+    {
+        if (!rows.Y.Varying().TryGet(out _, out var constant))
+            return constant;
+        if (FaultInGroups(rows) is { } badGroups)
+            return badGroups;
+        if (!LeastSquares.Solve(LeastSquares.MomentsOf(rows.ZY), rows.Z.Names).TryGet(out _, out var badRandom))
+            return badRandom;
+
+        var moments = LeastSquares.MomentsOf(rows.XY);
+        if (!LeastSquares.Solve(moments, rows.X.Names).TryGet(out var solution, out var badFixed))
+            return badFixed;
+        if (FaultInOrigin(rows.Z) is { } tooFar)
+            return tooFar;
+
+        return new MixedDefinition(rows, moments, solution.Row(0), threads).ToModel();
+    }
+
+    private Model<MixedParameters, MixedStatistics> ToModel() =>
+        Model
+            .Create<MixedParameters, MixedStatistics>(Estep, updates.Mstep)
+            .WithName("mixed")
+            .WithCoordinates(Coordinates.Create<MixedParameters>(ToBlocks, (_, blocks) => FromBlocks(blocks)))
+            .WithQ(updates.Q)
+            .WithSteps(steps =>
+                [
+                    steps.Update("M1", updates.Coefficients, ["beta"]),
+                    steps.Update("M2", updates.Variances, ["random", "residualVariance"]),
+                    steps.Update("PX", updates.Expanded, [], StepKind.Expanded),
+                    steps.OnLikelihood("L", updates.GeneralizedLeastSquares, ["beta"]),
+                ]
+            )
+            .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
+            .WithStarts(baseline.Start)
+            .WithWarnings(baseline.WarnOfBoundary)
+            .WithCompletions(p => table.Groups.Select(group => Weighted.Of(Completions(group, p))))
+            .WithExpectedInformation(p => MixedInformation.Of(table, p))
+            .WithBatches(BatchStatistics)
+            .WithSampler(DrawStatistics)
+            .WithResampling(ResampleGroups)
+            .WithSimulation((p, seed) => Define(rows.Redraw(p, seed), threads));
+
+    /// <summary>
+    /// Given its rows, a group's q effects are normal with the covariance C = (G⁻¹ + ZᵀZ/σ²)⁻¹ and the mean
+    /// C Zᵀ(y − Xβ)/σ².
+    /// </summary>
+    private Expectation<MixedStatistics> Estep(MixedParameters p)
+    {
+        var q = table.Q;
+        var f = rows.X.ColumnCount;
+        var workPerGroup = WorkPerEntry * q * (q * q + f * f + OverheadEntries);
+        Expectation<MixedStatistics> OfChunk(int from, int to) =>
+            MixedPass.Run(table, new(table.Groups, from, to - from), p);
+
+        return Chunks.Fold(table.Groups.Length, workPerGroup, OfChunk, Expectation.Merge, threads);
+    }
+
+    private MixedStatistics BatchStatistics(MixedParameters p, int batch, int batches)
+    {
+        var groups = table.Groups.Where((_, g) => g % batches == batch).ToArray();
+        return MixedPass.Run(table, groups, p).Statistics;
+    }
+
+    /// <summary>A group's complete statistics, with its effects at each point of a normal quadrature rule.</summary>
+    private ValueList<Weighted<MixedStatistics>> Completions(GroupProducts group, MixedParameters p)
+    {
+        MixedStatistics At(RealVector point) => MixedPass.Run(table, new[] { group }, p, () => point).Statistics;
+
+        return [.. SigmaPoints.Normal(table.Q).Select(point => Weighted.Of(At(point.Value), point.Weight))];
+    }
+
+    private MixedStatistics DrawStatistics(MixedParameters p, Seed seed)
+    {
+        var random = seed.CreateRandom();
+        RealVector StandardNormal() => RealVector.Generate(table.Q, _ => Normal.Sample(random, 0, 1));
+
+        return MixedPass.Run(table, table.Groups, p, StandardNormal).Statistics;
+    }
+
+    /// <summary>The bootstrap draws whole groups, because those are what is independent.</summary>
+    private Either<EmError, Model<MixedParameters, MixedStatistics>> ResampleGroups(Seed seed) =>
+        from counts in RowWeights.Resample(RealVector.Generate(rows.Members.Length, _ => 1), seed)
+        let drawn = rows.Members.SelectMany((members, g) => Enumerable.Repeat(members, (int)counts[g]))
+        from model in Define(rows.Take([.. drawn]), threads)
+        select model;
+
+    private Block[] ToBlocks(MixedParameters p) =>
+        [
+            LeastSquares.Block(p.Coefficients, rows.X, variances, baseline.ResidualVariance),
+            Block.Of("random", p.Random).WithLabels(LeastSquares.Labels(rows.Z)),
+            Block.Of("residualVariance", p.ResidualVariance, Constraint.Positive),
+        ];
+
+    private static MixedParameters FromBlocks(IReadOnlyList<Block> blocks) =>
+        new(blocks[0].As<RealVector>(), blocks[1].As<Covariance>(), blocks[2].As<double>());
+
+    /// <summary>The mean square of each random predictor, after the intercept's 1.</summary>
+    private static RealVector MeanSquares(Dataset z)
+    {
+        var (means, variances) = z.Summary();
+        return [1, .. variances.Select((variance, a) => variance + means[a] * means[a])];
+    }
+
+    private static EmError.InvalidData? FaultInGroups(GroupedRows rows)
+    {
+        if (rows.Members.Length < 2)
+            return new("There is only one group, so the variance between groups cannot be estimated.");
+        if (rows.Members.All(group => group.Sum(rows.Y.Weight) <= 1))
+            return new(
+                "Every group has one row, so the variance between groups cannot be told from the residual variance."
+            );
+        return null;
+    }
+
+    private static EmError.InvalidData? FaultInOrigin(Dataset z)
+    {
+        var (means, variances) = z.Summary();
+        var far = z.Names.Where((_, a) => means[a] * means[a] > MostSquaredDeviations * variances[a]).FirstOrDefault();
+        if (far is null)
+            return null;
+
+        var message =
+            $"The random predictor {far} lies over 10,000 standard deviations from zero, "
+            + "where the intercept's variance cannot be told from the slope's. Centre it.";
+        return new(message) { Columns = [far] };
+    }
+}

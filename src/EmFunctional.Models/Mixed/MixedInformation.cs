@@ -1,0 +1,73 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// The expected information of the mixed model, where a group's rows have covariance V = Z G Zᵀ + σ² I.
+/// </summary>
+internal static class MixedInformation
+{
+    /// <summary>The information on β, the lower triangle of G, and σ². The first is orthogonal to the others.</summary>
+    public static RealMatrix Of(GroupTable table, MixedParameters theta)
+    {
+        var posterior = new GroupPosterior(table, theta);
+        var marginal = MixedPass.Run(table, table.Groups, theta).Statistics.Marginal;
+
+        var onCoefficients = OnCoefficients(marginal);
+        var onVariances = table
+            .Groups.Select(group => OnVariances(table, group, posterior, theta.ResidualVariance))
+            .Aggregate((a, b) => a + b);
+        return onCoefficients.ToMathNet().DiagonalStack(onVariances.ToMathNet());
+    }
+
+    /// <summary>Σ XᵀV⁻¹X, from the moments of (x, y) weighted by V⁻¹. The first column of X is the intercept.</summary>
+    private static RealMatrix OnCoefficients(Moments marginal)
+    {
+        var size = marginal.Mean.Count;
+        var crossProducts = marginal.ScatterAbout(new double[size]);
+
+        double Entry(int i, int j) =>
+            (i, j) switch
+            {
+                (0, 0) => marginal.Weight,
+                (0, _) => marginal.Weight * marginal.Mean[j - 1],
+                (_, 0) => marginal.Weight * marginal.Mean[i - 1],
+                _ => crossProducts[i - 1, j - 1],
+            };
+
+        return RealMatrix.Generate(size, size, Entry);
+    }
+
+    /// <summary>
+    /// One group's ½ tr(V⁻¹ ∂V V⁻¹ ∂V) for each pair of variance parameters. It needs only q × q matrices, because
+    /// V⁻¹Z = Z R/σ² with R = I − C ZᵀZ/σ², where C is the conditional covariance of the effects.
+    /// </summary>
+    private static RealMatrix OnVariances(
+        GroupTable table,
+        GroupProducts group,
+        GroupPosterior posterior,
+        double variance
+    )
+    {
+        var q = table.Q;
+        posterior.MoveTo(group);
+
+        var zz = RealMatrix.Of(q, q, group.ZZ);
+        var c = RealMatrix.Of(q, q, posterior.Covariance);
+        var r = RealMatrix.Identity(q) - c * zz / variance;
+
+        // ZᵀV⁻¹Z and ZᵀV⁻²Z, for the predictors as given and not as measured from the origin.
+        var shift = table.ToOrigin();
+        var throughInverse = shift.Transpose() * (zz * r / variance) * shift;
+        var throughSquare = shift.Transpose() * (r.Transpose() * zz * r / (variance * variance)) * shift;
+
+        var onG = IncompleteRows.CovarianceInformation(throughInverse);
+        var onGAndResidual =
+            from i in Enumerable.Range(0, q)
+            from j in Enumerable.Range(0, i + 1)
+            select (i == j ? 0.5 : 1) * throughSquare[i, j];
+        var onResidual = (group.Size - q + r.Dot(r.Transpose())) / (2 * variance * variance);
+        double[] lastRow = [.. onGAndResidual, onResidual];
+
+        double Entry(int i, int j) => Math.Max(i, j) < onG.RowCount ? onG[i, j] : lastRow[Math.Min(i, j)];
+        return RealMatrix.Generate(lastRow.Length, lastRow.Length, Entry);
+    }
+}

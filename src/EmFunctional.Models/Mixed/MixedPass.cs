@@ -1,0 +1,164 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// The E-step of the mixed model. <see cref="GroupPosterior"/> gives the mean and the covariance C of each group's
+/// effects b. The pass sums E b bᵀ, and the expected cross-products of v and of every product zₐ b_c. The vectors z and
+/// v are those of <see cref="GroupProducts"/>, and all matrices are stored row after row.
+/// </summary>
+internal sealed class MixedPass
+{
+    /// <summary>An allowance for the rounding of the terms that cancel, in units of ε times their size.</summary>
+    private const double RoundingAllowance = 8;
+
+    private readonly GroupTable table;
+    private readonly int p;
+    private readonly int q;
+    private readonly double variance;
+
+    /// <summary>Σ v vᵀ, which is p × p.</summary>
+    private readonly double[] vv;
+
+    /// <summary>Σ E b bᵀ, which is q × q.</summary>
+    private readonly double[] bb;
+
+    /// <summary>Σ E b_c zₐ vⱼ, indexed by (c, a, j).</summary>
+    private readonly double[] bzv;
+
+    /// <summary>Σ E b_c b_d zₐ zₑ, indexed by (c, d, a, e).</summary>
+    private readonly double[] bbzz;
+
+    /// <summary>−Σ (ZᵀV)ᵀ C (ZᵀV)/σ², which is p × p. Here V is the matrix of a group's rows v.</summary>
+    private readonly double[] marginalCorrection;
+
+    // Room for one group's E b bᵀ, and for its C ZᵀV.
+    private readonly double[] groupBb;
+    private readonly double[] groupCzv;
+
+    private MixedPass(GroupTable table, double variance)
+    {
+        this.table = table;
+        this.variance = variance;
+        p = table.P;
+        q = table.Q;
+
+        vv = new double[p * p];
+        bb = new double[q * q];
+        bzv = new double[q * q * p];
+        bbzz = new double[q * q * q * q];
+        marginalCorrection = new double[p * p];
+        groupBb = new double[q * q];
+        groupCzv = new double[q * p];
+    }
+
+    /// <summary>The statistics and the log-likelihood of some groups.</summary>
+    /// <param name="table">The data.</param>
+    /// <param name="groups">Those of its groups that are to be summed.</param>
+    /// <param name="theta">The parameters.</param>
+    /// <param name="standardNormal">
+    /// For complete statistics in place of expected ones: gives the standard normal vector of each group's effects.
+    /// </param>
+    public static Expectation<MixedStatistics> Run(
+        GroupTable table,
+        ArraySegment<GroupProducts> groups,
+        MixedParameters theta,
+        Func<RealVector>? standardNormal = null
+    )
+    {
+        var posterior = new GroupPosterior(table, theta);
+        var pass = new MixedPass(table, theta.ResidualVariance);
+        var logLikelihood = 0.0;
+        var lost = 0.0;
+        var magnitude = 0.0;
+
+        foreach (var group in groups)
+        {
+            var score = posterior.MoveTo(group);
+            (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, score.LogLikelihood);
+            magnitude += score.Magnitude;
+
+            pass.AddMarginal(group, posterior.Covariance);
+            if (standardNormal is null)
+                pass.AddEffects(group, posterior.Mean, posterior.Covariance);
+            else
+                pass.AddEffects(group, posterior.EffectsAt(standardNormal()), covariance: null);
+        }
+
+        // Factoring G loses the digits by which a far origin ties the intercept to the slopes.
+        var slopesAtOrigin = table.Origin.Select((origin, a) => origin * origin * theta.Random[a + 1, a + 1]).Sum();
+        var lostToOrigin = slopesAtOrigin * groups.Count / (theta.ResidualVariance + posterior.InterceptVariance);
+        var rounding = Formulas.Epsilon * (RoundingAllowance * magnitude + lostToOrigin);
+
+        return Expectation.Of(pass.ToStatistics(groups.Count), logLikelihood, rounding);
+    }
+
+    /// <summary>
+    /// The inverse of a group's marginal covariance is (I − Z C Zᵀ/σ²)/σ². This sums its second term.
+    /// </summary>
+    private void AddMarginal(GroupProducts group, double[] covariance)
+    {
+        Array.Clear(groupCzv);
+        SmallMatrix.AddProduct(covariance, group.ZV, q, 1, groupCzv);
+        SmallMatrix.AddProduct(group.ZV, groupCzv, q, -1 / variance, marginalCorrection);
+    }
+
+    /// <summary>Adds a group whose effects have this mean and covariance. Known effects have no covariance.</summary>
+    private void AddEffects(GroupProducts group, double[] mean, double[]? covariance)
+    {
+        for (var e = 0; e < groupBb.Length; e++)
+        {
+            groupBb[e] = mean[e / q] * mean[e % q] + (covariance is null ? 0 : covariance[e]);
+            bb[e] += groupBb[e];
+        }
+
+        for (var e = 0; e < vv.Length; e++)
+            vv[e] += group.VV[e];
+
+        SmallMatrix.AddProduct(mean, group.ZV, 1, 1, bzv);
+        SmallMatrix.AddProduct(groupBb, group.ZZ, 1, 1, bbzz);
+    }
+
+    private MixedStatistics ToStatistics(int groups)
+    {
+        // The products zₐ b_c are not centred.
+        RealVector featureCentre = [.. table.Centre.SkipLast(1), .. new double[q * q], table.Centre[^1]];
+        var rows = Formulas.FromRaw(featureCentre, FeatureCrossProduct);
+        var marginal = Formulas.FromRaw(table.Centre, MarginalCrossProduct);
+        return new MixedStatistics(groups, RealMatrix.Of(q, q, bb), rows, marginal);
+    }
+
+    private double MarginalCrossProduct(int i, int j) => (vv[i * p + j] + marginalCorrection[i * p + j]) / variance;
+
+    /// <summary>
+    /// The sum over the rows of one feature times another. The features are v without y, then zₐ b_c at place
+    /// a·q + c among the products, then y.
+    /// </summary>
+    private double FeatureCrossProduct(int i, int j) =>
+        (IsProduct(i), IsProduct(j)) switch
+        {
+            (false, false) => vv[PlaceInV(i) * p + PlaceInV(j)],
+            (true, false) => ProductTimesV(i, j),
+            (false, true) => ProductTimesV(j, i),
+            (true, true) => ProductTimesProduct(i, j),
+        };
+
+    private double ProductTimesV(int product, int other)
+    {
+        var (a, c) = FactorsOf(product);
+        return bzv[(c * q + a) * p + PlaceInV(other)];
+    }
+
+    private double ProductTimesProduct(int first, int second)
+    {
+        var (a, c) = FactorsOf(first);
+        var (e, d) = FactorsOf(second);
+        return bbzz[(c * q + d) * q * q + a * q + e];
+    }
+
+    private bool IsProduct(int feature) => feature >= p - 1 && feature < p - 1 + q * q;
+
+    /// <summary>The a and c of the feature zₐ b_c.</summary>
+    private (int Predictor, int Effect) FactorsOf(int product) => Math.DivRem(product - (p - 1), q);
+
+    /// <summary>A feature that is no product keeps its place in v, but for y, which is the last of both.</summary>
+    private int PlaceInV(int feature) => Math.Min(feature, p - 1);
+}

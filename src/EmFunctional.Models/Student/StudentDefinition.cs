@@ -1,0 +1,210 @@
+using MathNet.Numerics.Statistics;
+
+namespace EmFunctional.Models;
+
+/// <summary>
+/// The steps and other pieces of <see cref="MultivariateStudent"/>, for n rows of d columns. Row xᵢ is N(μ, Σ/uᵢ), and
+/// the missing data are the weights uᵢ.
+/// </summary>
+/// <param name="data">The rows, complete and each with a positive weight.</param>
+/// <param name="fixedNu">ν, or null where it is estimated.</param>
+/// <param name="threads">The most threads to use.</param>
+internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threads)
+{
+    /// <summary>An estimate of ν starts at tails that are heavy but still have a variance and a kurtosis.</summary>
+    private const double StartingNu = 5;
+
+    /// <summary>A start need only be rough, so its medians are those of at most this many rows.</summary>
+    private const int RowsForStart = 2000;
+
+    /// <summary>A normal variance is about 2.2 squared median absolute deviations; this is near enough.</summary>
+    private const double VariancePerSquaredDeviation = 2;
+
+    /// <summary>From here on, ν counts as being at its upper limit.</summary>
+    private const double NuAtBoundary = StudentTails.LargestNu / 2;
+
+    private readonly double n = data.TotalWeight;
+
+    private bool EstimatesNu => fixedNu is null;
+
+    /// <summary>The model, if the rows are complete and no column is constant.</summary>
+    public static Either<EmError, Model<StudentParameters, StudentStatistics>> Define(
+        Dataset rows,
+        double? fixedNu,
+        int threads
+    ) =>
+        from complete in CompleteRows(rows)
+        from varying in complete.Varying()
+        select new StudentDefinition(varying.Informative(), fixedNu, threads).ToModel();
+
+    public static Either<EmError, Dataset> CompleteRows(Dataset rows) =>
+        rows.Valid().Bind(valid => valid.Complete("the t model"));
+
+    private Model<StudentParameters, StudentStatistics> ToModel()
+    {
+        var model = Model
+            .Create<StudentParameters, StudentStatistics>(Estep, Mstep)
+            .WithName("t")
+            .WithCoordinates(Coordinates.Create<StudentParameters>(ToBlocks, FromBlocks))
+            .WithQ(Q)
+            .WithSteps(steps =>
+                [
+                    steps.Update("M1", UpdateLocation, ["location"]),
+                    steps.Update("M2", UpdateScale, ["scale2"]),
+                    steps.Update("PX", UpdateExpanded, ["location", "scale2"], StepKind.Expanded),
+                ]
+            )
+            .WithStarts(Start)
+            .WithCompletions(Completions)
+            .WithExpectedInformation(p => n * StudentInformation.OfOneRow(p, EstimatesNu))
+            .WithBatches(BatchStatistics)
+            .WithSampler((p, seed) => StudentWeights.DrawStatistics(data, p, seed.CreateRandom()))
+            .WithResampling(seed => data.Resample(seed).Bind(OnOtherRows))
+            .WithSimulation(
+                (p, seed) => OnOtherRows(data.Redraw(seed, (_, random) => StudentWeights.DrawRow(p, random)))
+            );
+
+        if (!EstimatesNu)
+            return model;
+
+        return model
+            .WithSteps(steps =>
+                [steps.Update("M3", UpdateNu, ["df"]), steps.OnLikelihood("L", StudentTails.MaximizeLikelihood, ["df"])]
+            )
+            .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
+            .WithWarnings(WarnOfNormalTails);
+    }
+
+    /// <summary>
+    /// With δᵢ = (xᵢ − μ)ᵀ Σ⁻¹ (xᵢ − μ): E uᵢ = (ν + d)/(ν + δᵢ), and E log uᵢ = ψ((ν + d)/2) − log((ν + δᵢ)/2).
+    /// </summary>
+    private Expectation<StudentStatistics> Estep(StudentParameters p) => EstepOn(data, n, p);
+
+    /// <summary>M1, M2 and, where ν is estimated, M3. Together they maximise Q.</summary>
+    private Either<EmError, StudentParameters> Mstep(StudentStatistics s, StudentParameters p) =>
+        from next in WithScaleAbout(s.Weighted.Mean, divisor: s.Count, s, p)
+        select EstimatesNu ? UpdateNu(s, next) : next;
+
+    /// <summary>M1: μ = Σᵢ uᵢ xᵢ / Σᵢ uᵢ.</summary>
+    private static StudentParameters UpdateLocation(StudentStatistics s, StudentParameters p) =>
+        p with
+        {
+            Location = s.Weighted.Mean,
+        };
+
+    /// <summary>M2: Σ = Σᵢ uᵢ (xᵢ − μ)(xᵢ − μ)ᵀ / n, at the current μ.</summary>
+    private Either<EmError, StudentParameters> UpdateScale(StudentStatistics s, StudentParameters p) =>
+        WithScaleAbout(p.Location, divisor: s.Count, s, p);
+
+    /// <summary>M3: the ν at which log(ν/2) − ψ(ν/2) + Σᵢ (log uᵢ − uᵢ + 1)/n = 0.</summary>
+    private static StudentParameters UpdateNu(StudentStatistics s, StudentParameters p) =>
+        p with
+        {
+            DegreesOfFreedom = StudentTails.MaximizeQ(s, p.DegreesOfFreedom),
+        };
+
+    /// <summary>PX: μ as in M1, and Σ = Σᵢ uᵢ (xᵢ − μ)(xᵢ − μ)ᵀ / Σᵢ uᵢ.</summary>
+    private Either<EmError, StudentParameters> UpdateExpanded(StudentStatistics s, StudentParameters p) =>
+        WithScaleAbout(s.Weighted.Mean, divisor: s.Weighted.Weight, s, p);
+
+    /// <summary>Q = −½ (n log |Σ| + Σᵢ uᵢ δᵢ), and the terms in ν where that is estimated.</summary>
+    private double Q(StudentStatistics s, StudentParameters p)
+    {
+        var ofRows = Formulas.NormalQ(s.Count, s.Weighted, p.Location, p.Scale);
+        var ofWeights = EstimatesNu ? StudentTails.Q(s, p.DegreesOfFreedom) : 0;
+        return ofRows + ofWeights;
+    }
+
+    private Expectation<StudentStatistics> EstepOn(Dataset rows, double count, StudentParameters p)
+    {
+        if (fixedNu is { } nu && p.DegreesOfFreedom != nu)
+        {
+            var message = Invariant(
+                $"The model has {nu} degrees of freedom, but the parameters have {p.DegreesOfFreedom}."
+            );
+            throw new EmException(new EmError.InvalidParameters(message));
+        }
+
+        return StudentPass.Run(rows, count, p, Kernel.Best, threads);
+    }
+
+    private StudentStatistics BatchStatistics(StudentParameters p, int batch, int batches)
+    {
+        var rows = data.Batch(batch, batches);
+        return EstepOn(rows, rows.TotalWeight, p).Statistics;
+    }
+
+    /// <summary>The parameters at a location, with the weighted scatter about it over a divisor as the scale.</summary>
+    private Either<EmError, StudentParameters> WithScaleAbout(
+        RealVector location,
+        double divisor,
+        StudentStatistics s,
+        StudentParameters p
+    ) =>
+        from scale in Formulas.Spread(s.Weighted.ScatterAbout(location) / divisor, location, data.Names)
+        select new StudentParameters(location, scale, p.DegreesOfFreedom);
+
+    /// <summary>In one dimension the location and the scale are plain numbers, with no column in their names.</summary>
+    private Block[] ToBlocks(StudentParameters p)
+    {
+        var isScalar = p.Location.Count == 1;
+        var location = isScalar
+            ? Block.Of("location", p.Location[0])
+            : Block.Of("location", p.Location).WithLabels(data.Names);
+        var scale = isScalar
+            ? Block.Of("scale2", p.Scale[0, 0], Constraint.Positive)
+            : Block.Of("scale2", p.Scale).WithLabels(data.Names);
+
+        Block[] blocks = [location.WithScale(p.Scale.StandardDeviations), scale];
+        return EstimatesNu ? [.. blocks, Block.Of("df", p.DegreesOfFreedom, Constraint.Positive)] : blocks;
+    }
+
+    private StudentParameters FromBlocks(StudentParameters like, IReadOnlyList<Block> blocks)
+    {
+        var isScalar = like.Location.Count == 1;
+        var scale = isScalar ? Covariance.FromDiagonal([blocks[1].As<double>()]) : blocks[1].As<Covariance>();
+        var nu = EstimatesNu ? Math.Min(blocks[2].As<double>(), StudentTails.LargestNu) : like.DegreesOfFreedom;
+        return new(blocks[0].Values, scale, nu);
+    }
+
+    /// <summary>
+    /// Medians and median absolute deviations, which outliers cannot spoil. Later starts stand at a random row.
+    /// </summary>
+    private Either<EmError, StudentParameters> Start(int index, Seed seed)
+    {
+        var sample = data.Subsample(RowsForStart, seed);
+        var medians = RealVector.Generate(data.ColumnCount, j => Statistics.Median(sample.Columns[j]));
+
+        // The deviation is zero when most values are equal, and the plain variance then has to serve.
+        double RobustVariance(int j)
+        {
+            var deviation = Statistics.Median(sample.Columns[j].Select(x => Math.Abs(x - medians[j])));
+            return deviation > 0 ? VariancePerSquaredDeviation * deviation * deviation : data.Summary().Variances[j];
+        }
+
+        var variances = RealVector.Generate(data.ColumnCount, RobustVariance);
+        var location = index == 0 ? medians : data.Row(seed.CreateRandom().Next(data.RowCount));
+
+        return Covariance
+            .FromMatrix(RealMatrix.FromDiagonal(variances), data.Names)
+            .Map(scale => new StudentParameters(location, scale, fixedNu ?? StartingNu));
+    }
+
+    private IEnumerable<Weighted<ValueList<Weighted<StudentStatistics>>>> Completions(StudentParameters p) =>
+        from i in Enumerable.Range(0, data.RowCount)
+        select Weighted.Of(StudentWeights.Completions(data.Row(i), p), data.Weight(i));
+
+    private Either<EmError, Model<StudentParameters, StudentStatistics>> OnOtherRows(Dataset rows) =>
+        Define(rows, fixedNu, threads);
+
+    private static IEnumerable<Warning> WarnOfNormalTails(StudentParameters p)
+    {
+        if (p.DegreesOfFreedom < NuAtBoundary)
+            return [];
+
+        const string Message =
+            "The tails are no heavier than a normal distribution's, "
+            + "so df is at its upper limit and has no standard error.";
+        return [new Warning(WarningKind.Boundary, Message) { Parameters = ["df"] }];
+    }
+}
