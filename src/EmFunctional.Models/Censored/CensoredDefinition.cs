@@ -103,13 +103,9 @@ internal sealed class CensoredDefinition
     private Expectation<Moments> Estep(CensoredParameters p)
     {
         Formulas.Expect(p.Coefficients.Count, names.Count + 1, "coefficients");
-        return Chunks.Fold(
-            table.RowCount,
-            WorkPerRow,
-            (from, to) => rows.Estep(from, to, p),
-            Expectation.Merge,
-            threads
-        );
+        Expectation<Moments> OfChunk(int from, int to) => rows.Estep(from, to, p);
+
+        return Chunks.Fold(table.RowCount, WorkPerRow, OfChunk, Expectation.Merge, threads);
     }
 
     /// <summary>M1 and then M2, which together maximise Q.</summary>

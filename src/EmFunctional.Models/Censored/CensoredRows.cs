@@ -150,13 +150,10 @@ internal sealed class CensoredRows(CensoredTable table)
         var expectedSeen = Total(seen);
         var expectedUnseen = Total(unseen);
 
-        var otherResponse = seen.Select(point => point with { Value = point.Value.Merge(expectedUnseen) });
-        var oneMoreUnseen = unseen.Select(point =>
-            point with
-            {
-                Value = point.Value.Merge(expectedUnseen).Merge(expectedSeen),
-            }
-        );
+        var otherResponse = from point in seen select Weighted.Of(point.Value.Merge(expectedUnseen), point.Weight);
+        var oneMoreUnseen =
+            from point in unseen
+            select Weighted.Of(point.Value.Merge(expectedUnseen).Merge(expectedSeen), point.Weight);
         var noneUnseen = Weighted.Of(expectedSeen, 1);
 
         // A negative weight on the expected statistics brings the total weight back to 1.

@@ -85,9 +85,10 @@ internal sealed class SharedDesign(ValueList<string> responses, Dataset predicto
 /// <summary>A matrix for each unit, whose entries, row after row, are its features.</summary>
 internal sealed class UnitDesign(int responses, ValueList<string> labels) : Design(responses, labels)
 {
-    private int Coefficients => Labels.Count;
+    /// <summary>The number of entries in a unit's matrix.</summary>
+    public int Features => Responses * Coefficients;
 
-    private int Features => Responses * Coefficients;
+    private int Coefficients => Labels.Count;
 
     /// <summary>There is no offset, and a response loads β on its own row of the unit's matrix.</summary>
     public override (RealVector Offset, RealMatrix Loadings) Mean(RealVector beta)

@@ -34,9 +34,7 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
     ) =>
         from y in responses.Valid()
         from design in CheckDesigns(y, designs, names)
-        let features = Dataset.Generate(y.RowCount, y.ColumnCount * design.Labels.Count, (i, j) =>
-            designs[i].AsSpan()[j]
-        )
+        let features = Dataset.Generate(y.RowCount, design.Features, (i, j) => designs[i].AsSpan()[j])
         from model in RegressionDefinition.Define(y, features, design, threads)
         select new NormalRegression(model);
 

@@ -60,17 +60,14 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
             .WithBatches(BatchStatistics)
             .WithSampler((p, seed) => StudentWeights.DrawStatistics(data, p, seed.CreateRandom()))
             .WithResampling(seed => data.Resample(seed).Bind(OnOtherRows))
-            .WithSimulation(
-                (p, seed) => OnOtherRows(data.Redraw(seed, (_, random) => StudentWeights.DrawRow(p, random)))
-            );
+            .WithSimulation(Simulate);
 
         if (!EstimatesNu)
             return model;
 
         return model
-            .WithSteps(steps =>
-                [steps.Update("M3", UpdateNu, ["df"]), steps.OnLikelihood("L", StudentTails.MaximizeLikelihood, ["df"])]
-            )
+            .WithSteps(steps => [steps.Update("M3", UpdateNu, ["df"])])
+            .WithSteps(steps => [steps.OnLikelihood("L", StudentTails.MaximizeLikelihood, ["df"])])
             .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
             .WithWarnings(WarnOfNormalTails);
     }
@@ -193,6 +190,9 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
     private IEnumerable<Weighted<ValueList<Weighted<StudentStatistics>>>> Completions(StudentParameters p) =>
         from i in Enumerable.Range(0, data.RowCount)
         select Weighted.Of(StudentWeights.Completions(data.Row(i), p), data.Weight(i));
+
+    private Either<EmError, Model<StudentParameters, StudentStatistics>> Simulate(StudentParameters p, Seed seed) =>
+        OnOtherRows(data.Redraw(seed, (_, random) => StudentWeights.DrawRow(p, random)));
 
     private Either<EmError, Model<StudentParameters, StudentStatistics>> OnOtherRows(Dataset rows) =>
         Define(rows, fixedNu, threads);

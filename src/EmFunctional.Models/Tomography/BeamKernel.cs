@@ -78,15 +78,13 @@ internal static unsafe class BeamKernel
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddBlend(double* target, double* left, Vector256<double> onLeft, Vector256<double> onRight)
     {
-        var upright = Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left), Vector256.Load(target));
+        var upright = Vector256.Load(target);
+        upright = Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left), upright);
         upright = Vector256.MultiplyAddEstimate(onRight, Vector256.Load(left + CellSize), upright);
         upright.Store(target);
 
-        var turned = Vector256.MultiplyAddEstimate(
-            onLeft,
-            Vector256.Load(left + HalfTurn),
-            Vector256.Load(target + HalfTurn)
-        );
+        var turned = Vector256.Load(target + HalfTurn);
+        turned = Vector256.MultiplyAddEstimate(onLeft, Vector256.Load(left + HalfTurn), turned);
         turned = Vector256.MultiplyAddEstimate(onRight, Vector256.Load(left + (CellSize + HalfTurn)), turned);
         turned.Store(target + HalfTurn);
     }

@@ -106,15 +106,10 @@ internal sealed unsafe class ParallelBeam : LinearOperator
         using var rays = NewLines(some.Length);
         for (var y = 0; y <= radius; y++)
         {
+            var row = Line(mirrors, y);
+            var halfWidth = halfWidths[y + radius];
             for (var f = 0; f < some.Length; f++)
-                Cast(
-                    Line(mirrors, y),
-                    halfWidths[y + radius],
-                    y * some[f].Sin,
-                    some[f].Cos,
-                    radius,
-                    Line(rays.Start, f)
-                );
+                Cast(row, halfWidth, y * some[f].Sin, some[f].Cos, radius, Line(rays.Start, f));
         }
 
         for (var f = 0; f < some.Length; f++)
