@@ -2,6 +2,9 @@ namespace EmFunctional.Tests;
 
 public class CensoredTests
 {
+    /// <summary>An open end of a pair of bounds or limits.</summary>
+    private const double Open = NaN;
+
     /// <summary>The expected values are mpmath's, at 400 digits.</summary>
     [Theory]
     [InlineData(40.0, double.PositiveInfinity, -804.6084420137538, 40.02496884720726, 0.0006226683785913888)]
@@ -22,139 +25,101 @@ public class CensoredTests
         double variance
     )
     {
-        var slice = TruncatedNormal.Of(a, b, b - a);
-        Near([1, 1, 1], [slice.LogMass / logMass, slice.Mean / mean, slice.Variance / variance], 1e-11);
+        var interval = TruncatedNormal.Of(a, b, b - a);
+
+        Near(1, interval.LogMass / logMass, 1e-11);
+        Near(1, interval.Mean / mean, 1e-11);
+        Near(1, interval.Variance / variance, 1e-11);
     }
 
     [Fact]
     public void A_start_forty_deviations_away_is_scored_and_left()
     {
-        var model = CensoredRegression
-            .Create(
-                Dataset.FromRows([
-                    [-1, -1],
-                    [1, 1],
-                    [40, NaN],
-                ])
-            )
-            .OrThrow();
+        var model = CensoredRegression.Create(Pairs((-1, -1), (1, 1), (40, Open))).OrThrow();
         var start = new CensoredParameters([0], 1);
-        Near(-1 - Log(2 * PI) - 804.6084420137538, model.Estep(start).OrThrow().LogLikelihood, 1e-10);
-        Near(model.Fit().Converged().LogLikelihood.Value, model.Fit(start).Converged().LogLikelihood, 1e-9);
+
+        var atStart = model.Estep(start).OrThrow();
+        var fromDefault = model.Fit().Converged();
+        var fromStart = model.Fit(start).Converged();
+
+        Near(-1 - Log(2 * PI) - 804.6084420137538, atStart.LogLikelihood, 1e-10);
+        Near(fromDefault.LogLikelihood.Value, fromStart.LogLikelihood, 1e-9);
     }
 
-    /// <summary>This and the next are SciPy's direct maxima.</summary>
+    /// <summary>The expected values are SciPy's direct maximum.</summary>
     [Fact]
     public void Binned_counts()
     {
-        var fit = CensoredRegression
-            .Create(
-                Dataset
-                    .FromRows([
-                        [double.NegativeInfinity, 1],
-                        [1, 2],
-                        [2, 3],
-                        [3, 4],
-                        [4, NaN],
-                    ])
-                    .WithWeights([7, 21, 38, 25, 9])
-            )
-            .OrThrow()
-            .Fit()
-            .Converged();
-        Near(
-            [2.58372096, 1.10874903, -144.5809914044],
-            [fit.Parameters.Coefficients[0], fit.Parameters.Variance, fit.LogLikelihood.Value],
-            1e-6
-        );
+        var bins = Pairs((double.NegativeInfinity, 1), (1, 2), (2, 3), (3, 4), (4, Open));
+        var model = CensoredRegression.Create(bins.WithWeights([7, 21, 38, 25, 9])).OrThrow();
+
+        var fit = model.Fit().Converged();
+
+        Near(2.58372096, fit.Parameters.Coefficients[0], 1e-6);
+        Near(1.10874903, fit.Parameters.Variance, 1e-6);
+        Near(-144.5809914044, fit.LogLikelihood, 1e-6);
     }
 
+    /// <summary>The expected values are SciPy's direct maximum.</summary>
     [Theory]
     [InlineData("E-M")]
     [InlineData("auto(E-M-L)")]
     public void Truncated_values(string schedule)
     {
         double[] y = [1.2, 1.4, 1.5, 1.9, 2.0, 2.2, 2.3, 2.8, 3.1, 3.9];
-        var model = CensoredRegression
-            .Create(
-                Dataset.FromColumns(y, y),
-                truncation: new[,]
-                {
-                    { 1, NaN },
-                }
-            )
-            .OrThrow();
+        var model = CensoredRegression.Create(Dataset.FromColumns(y, y), truncation: Pairs((1, Open))).OrThrow();
+
         var fit = model.Fit(model.Steps.Parse(schedule).OrThrow()).Converged();
-        Near(
-            [1.84588462, 1.1045619, -10.8528793092],
-            [fit.Parameters.Coefficients[0], fit.Parameters.Variance, fit.LogLikelihood.Value],
-            2e-5
-        );
+
+        Near(1.84588462, fit.Parameters.Coefficients[0], 2e-5);
+        Near(1.1045619, fit.Parameters.Variance, 2e-5);
+        Near(-10.8528793092, fit.LogLikelihood, 2e-5);
     }
 
     [Fact]
     public void The_fit_recovers_what_was_sampled()
     {
-        Dataset x = Gaussian(2000, 1, 1);
-        var model = CensoredRegression
-            .Create(
-                CensoredRegression.Sample(
-                    new([1, 2], 4),
-                    2000,
-                    y =>
-                        y > 2 ? (2, NaN)
-                        : y < -1 ? (NaN, -1)
-                        : (y, y),
-                    x,
-                    2
-                ),
-                x
-            )
-            .OrThrow();
-        Assert.All(Enumerable.Zip(model.StandardErrors(model.Fit().Converged()).OrThrow().Estimates, [1, 2, 4]), pair =>
-            Near(pair.Second, pair.First.Value, 4 * pair.First.StandardError.Value)
-        );
+        static (double Lower, double Upper) Censor(double y) =>
+            y switch
+            {
+                > 2 => (2, Open),
+                < -1 => (Open, -1),
+                _ => (y, y),
+            };
+
+        Dataset x = Gaussian(rows: 2000, columns: 1, seed: 1);
+        var truth = new CensoredParameters([1, 2], 4);
+        var bounds = CensoredRegression.Sample(truth, 2000, Censor, x, seed: 2);
+        var model = CensoredRegression.Create(bounds, x).OrThrow();
+
+        var estimates = model.StandardErrors(model.Fit().Converged()).OrThrow().Estimates;
+
+        foreach (var (estimate, expected) in Enumerable.Zip(estimates, [1, 2, 4]))
+            Near(expected, estimate.Value, 4 * estimate.StandardError.Value);
     }
 
     [Fact]
     public void Bounds_with_no_maximum_or_no_meaning_are_refused()
     {
-        Assert.Contains(
-            "no maximum",
-            Failure(
-                CensoredRegression.Create(
-                    Dataset.FromRows([
-                        [1, NaN],
-                        [2, NaN],
-                    ])
-                )
-            ).Message
-        );
-        Assert.Contains(
-            "row 2 of column 1 is above the upper",
-            Failure(
-                CensoredRegression.Create(
-                    Dataset.FromRows([
-                        [1, 1],
-                        [3, 2],
-                    ])
-                )
-            ).Message
-        );
-        Assert.Contains(
-            "outside the truncation",
-            Failure(
-                CensoredRegression.Create(
-                    Dataset.FromRows([
-                        [1, 1],
-                        [3, 3],
-                    ]),
-                    truncation: new[,]
-                    {
-                        { 2, NaN },
-                    }
-                )
-            ).Message
-        );
+        var allOnOneSide = CensoredRegression.Create(Pairs((1, Open), (2, Open)));
+        var reversed = CensoredRegression.Create(Pairs((1, 1), (3, 2)));
+        var unseeable = CensoredRegression.Create(Pairs((1, 1), (3, 3)), truncation: Pairs((2, Open)));
+
+        Assert.Contains("no maximum", Failure(allOnOneSide).Message);
+        Assert.Contains("row 2 of column 1 is above the upper", Failure(reversed).Message);
+        Assert.Contains("outside the truncation", Failure(unseeable).Message);
     }
+
+    [Fact]
+    public void Reversed_truncation_limits_are_refused_with_their_row()
+    {
+        var refused = CensoredRegression.Create(Pairs((1, 1), (3, 3)), truncation: Pairs((0, 5), (4, 2)));
+
+        var error = Assert.IsType<EmError.InvalidData>(Failure(refused));
+        Assert.Equal("The lower truncation limit in row 2 is not below the upper.", error.Message);
+        Assert.Equal(2, error.Row);
+    }
+
+    private static Dataset Pairs(params (double Lower, double Upper)[] rows) =>
+        Dataset.FromRows(rows.Select(row => new[] { row.Lower, row.Upper }));
 }
