@@ -1,38 +1,64 @@
+using Distributions = MathNet.Numerics.Distributions;
+
 namespace EmFunctional.Models;
 
 /// <summary>Checks and draws of counts.</summary>
 internal static class Counts
 {
+    /// <summary>A double holds every whole number up to about 9e15, and this is the round number below.</summary>
+    private const double LargestCount = 1e15;
+
+    /// <summary>
+    /// From this mean on a Poisson count could come near the largest int, so it is drawn as a normal.
+    /// </summary>
+    private const double NormalApproximationFrom = 1e9;
+
+    /// <summary>The counts, if there is one for each named cell, each is in range, and not all are zero.</summary>
     public static Either<EmError, RealVector> Check(RealVector counts, IReadOnlyList<string> cells)
     {
         if (counts.Count != cells.Count)
-            return new EmError.InvalidData(
-                $"There must be {cells.Count} counts, for {string.Join(", ", cells)}, not {counts.Count}."
-            );
+        {
+            var names = string.Join(", ", cells);
+            return new EmError.InvalidData($"There must be {cells.Count} counts, for {names}, not {counts.Count}.");
+        }
+
         for (var i = 0; i < counts.Count; i++)
-            if (!(counts[i] >= 0 && counts[i] <= 1e15))
-                return new EmError.InvalidData(
-                    Invariant($"The count of {cells[i]} is {counts[i]}; it must be from 0 to 1e15.")
-                )
-                {
-                    Row = i + 1,
-                };
+        {
+            if (counts[i] is >= 0 and <= LargestCount)
+                continue;
+
+            var message = Invariant($"The count of {cells[i]} is {counts[i]}; it must be from 0 to 1e15.");
+            return new EmError.InvalidData(message) { Row = i + 1 };
+        }
+
         return counts.Sum() > 0 ? counts : new EmError.InvalidData("Every count is zero, so there is nothing to fit.");
     }
 
-    /// <summary>An index, in proportion to the weights.</summary>
+    /// <summary>
+    /// Draws an index in proportion to the weights. Rounding cannot make it one whose weight is zero.
+    /// </summary>
     public static int Pick(Random random, ReadOnlySpan<double> weights)
     {
-        var (left, last) = (random.NextDouble() * FixedOrderSum.Sum(weights), 0);
-        for (var i = 0; i < weights.Length && left >= 0; i++)
+        var remaining = random.NextDouble() * FixedOrderSum.Sum(weights);
+        var picked = 0;
+        for (var i = 0; i < weights.Length && remaining >= 0; i++)
+        {
             if (weights[i] > 0)
-                (left, last) = (left - weights[i], i);
-        return last;
+            {
+                remaining -= weights[i];
+                picked = i;
+            }
+        }
+        return picked;
     }
 
     /// <summary>A Poisson count of any mean. MathNet's sampler refuses zero and returns an int.</summary>
-    public static double Poisson(Random random, double mean) =>
-        mean <= 0 ? 0
-        : mean < 1e9 ? MathNet.Numerics.Distributions.Poisson.Sample(random, mean)
-        : Math.Round(MathNet.Numerics.Distributions.Normal.Sample(random, mean, Math.Sqrt(mean)));
+    public static double Poisson(Random random, double mean)
+    {
+        if (mean <= 0)
+            return 0;
+        if (mean < NormalApproximationFrom)
+            return Distributions.Poisson.Sample(random, mean);
+        return Math.Round(Distributions.Normal.Sample(random, mean, Math.Sqrt(mean)));
+    }
 }

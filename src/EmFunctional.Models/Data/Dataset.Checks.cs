@@ -1,21 +1,12 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
 
-// What models ask of their data, and the summaries from which they start.
+// What models ask of their data. Each check returns the table itself, or the first fault in it.
 public sealed partial class Dataset
 {
     /// <summary>The square of a larger value, summed over the rows, could overflow.</summary>
     private const double LargestValue = 1e140;
-
-    private bool? hasMissing;
-    private Tuple<RealVector, RealVector>? summary;
-
-    internal bool HasMissing =>
-        hasMissing ??= Columns.Any(column => column.Length > 0 && TensorPrimitives.IsNaNAny<double>(column));
-
-    internal double TotalWeight => Weights is null ? RowCount : FixedOrderSum.Sum(Weights.AsSpan());
 
     /// <summary>The table, if it is rectangular with at least one cell, good weights and no infinity.</summary>
     internal Either<EmError, Dataset> Valid()
@@ -28,94 +19,82 @@ public sealed partial class Dataset
             return new EmError.InvalidData("There are no columns to fit.");
         if (Weights is not null && !RowWeights.Check(Weights, RowCount).TryGet(out _, out var badWeights))
             return badWeights;
-        return Columns.All(column =>
-            Math.Abs(TensorPrimitives.MaxMagnitudeNumber<double>(column)) is not > LargestValue
-        )
-            ? this
-            : Require(value => Math.Abs(value) <= LargestValue, "finite, and no larger than 1e140");
-    }
 
-    /// <summary>The table, if every observed value passes the test.</summary>
-    internal Either<EmError, Dataset> Require(Func<double, bool> test, string what)
-    {
-        for (var j = 0; j < ColumnCount; j++)
-            if (Array.FindIndex(Columns[j], value => !double.IsNaN(value) && !test(value)) is >= 0 and var i)
-                return Fault(i, j, Invariant($"is {this[i, j]}; it must be {what}"));
+        // The vectorised test is quick. The slow one runs only to find the cell at fault.
+        if (Columns.Any(HasHugeValue))
+            return Require(value => Math.Abs(value) <= LargestValue, "finite, and no larger than 1e140");
         return this;
     }
 
+    /// <summary>The table, if every observed value passes the test.</summary>
+    /// <param name="test">Whether a value is allowed.</param>
+    /// <param name="what">The words that follow "it must be".</param>
+    internal Either<EmError, Dataset> Require(Func<double, bool> test, string what)
+    {
+        for (var j = 0; j < ColumnCount; j++)
+        {
+            var row = Array.FindIndex(Columns[j], value => !double.IsNaN(value) && !test(value));
+            if (row >= 0)
+                return Fault(row, j, Invariant($"is {this[row, j]}; it must be {what}"));
+        }
+        return this;
+    }
+
+    /// <summary>The table, if no value is missing.</summary>
+    /// <param name="model">The words for what cannot handle a missing value.</param>
     internal Either<EmError, Dataset> Complete(string model)
     {
-        for (var j = 0; j < ColumnCount && HasMissing; j++)
-            if (Array.FindIndex(Columns[j], double.IsNaN) is >= 0 and var i)
-                return Fault(i, j, $"is missing, which {model} cannot handle");
+        if (!HasMissing)
+            return this;
+
+        for (var j = 0; j < ColumnCount; j++)
+        {
+            var row = Array.FindIndex(Columns[j], double.IsNaN);
+            if (row >= 0)
+                return Fault(row, j, $"is missing, which {model} cannot handle");
+        }
         return this;
     }
 
     /// <summary>The table, if each column has a value in some row that counts.</summary>
-    internal Either<EmError, Dataset> Observed() =>
-        Enumerable.Range(0, ColumnCount).Where(j => !Values(j).Any()).Select(j => Names[j]).FirstOrDefault() is { } name
-            ? new EmError.InvalidData($"Column {name} has no observed values.") { Columns = [name] }
-            : this;
+    internal Either<EmError, Dataset> Observed()
+    {
+        var empty = NameOfFirstColumn(j => !ObservedValues(j).Any());
+        if (empty is not null)
+            return new EmError.InvalidData($"Column {empty} has no observed values.") { Columns = [empty] };
+        return this;
+    }
 
     /// <summary>The table, if each column has two different values in rows that count.</summary>
-    internal Either<EmError, Dataset> Varying() =>
-        Observed()
-            .Bind<Dataset>(_ =>
-                RowCount == 1 ? new EmError.InvalidData("There is only one row, so no spread can be estimated.")
-                : Enumerable
-                    .Range(0, ColumnCount)
-                    .Where(j => !Values(j).Distinct().Skip(1).Any())
-                    .Select(j => Names[j])
-                    .FirstOrDefault()
-                    is { } name
-                    ? new EmError.InvalidData($"Column {name} is constant, so its variance is zero. Leave it out.")
-                    {
-                        Columns = [name],
-                    }
-                : this
-            );
+    internal Either<EmError, Dataset> Varying()
+    {
+        if (!Observed().TryGet(out _, out var unobserved))
+            return unobserved;
+        if (RowCount == 1)
+            return new EmError.InvalidData("There is only one row, so no spread can be estimated.");
+
+        var constant = NameOfFirstColumn(j => !ObservedValues(j).Distinct().Skip(1).Any());
+        if (constant is null)
+            return this;
+
+        var message = $"Column {constant} is constant, so its variance is zero. Leave it out.";
+        return new EmError.InvalidData(message) { Columns = [constant] };
+    }
 
     /// <summary>The number of different rows that count, up to a limit.</summary>
-    internal int DistinctRows(int limit) =>
-        Enumerable.Range(0, RowCount).Where(IsInformative).Select(Row).Distinct().Take(limit).Count();
+    internal int DistinctRows(int limit)
+    {
+        var rows = RowIndices.Where(IsInformative).Select(Row);
+        return rows.Distinct().Take(limit).Count();
+    }
 
+    /// <summary>A fault in the cell at a zero-based row and column, with a problem such as "is missing".</summary>
     internal EmError.InvalidData Fault(int row, int column, string problem) =>
-        new($"The value in row {row + 1} of column {Names[column]} {problem}.")
-        {
-            Row = row + 1,
-            Columns = [Names[column]],
-        };
+        EmError.InvalidData.InRow("The value", row + 1, $"{problem}.", Names[column]);
 
-    /// <summary>The weighted mean and variance of each column's observed values.</summary>
-    internal (RealVector Means, RealVector Variances) Summary() => (summary ??= Summarise()).ToValueTuple();
+    private static bool HasHugeValue(double[] column) =>
+        Math.Abs(TensorPrimitives.MaxMagnitudeNumber<double>(column)) > LargestValue;
 
-    private Tuple<RealVector, RealVector> Summarise()
-    {
-        var means = RealVector.Generate(ColumnCount, j =>
-            Values(j).FirstOrDefault() is var first ? first + Average(j, first, squared: false) : 0
-        );
-        return new(means, RealVector.Generate(ColumnCount, j => Average(j, means[j], squared: true)));
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private double Average(int column, double about, bool squared)
-    {
-        double sum = 0,
-            total = 0;
-        ReadOnlySpan<double> values = Columns[column],
-            weights = Weights is null ? [] : Weights.AsSpan();
-        for (var i = 0; i < RowCount; i++)
-        {
-            var (x, weight) = (values[i] - about, weights.IsEmpty ? 1 : weights[i]);
-            if (double.IsNaN(x))
-                continue;
-            sum += weight * (squared ? x * x : x);
-            total += weight;
-        }
-        return total > 0 ? sum / total : 0;
-    }
-
-    private IEnumerable<double> Values(int column) =>
-        Columns[column].Where((value, i) => !double.IsNaN(value) && Weight(i) > 0);
+    private string? NameOfFirstColumn(Func<int, bool> test) =>
+        Enumerable.Range(0, ColumnCount).Where(test).Select(j => Names[j]).FirstOrDefault();
 }

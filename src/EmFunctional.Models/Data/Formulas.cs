@@ -1,98 +1,87 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>Small pieces of arithmetic that several models share.</summary>
-internal static class Formulas
+internal static partial class Formulas
 {
+    /// <summary>2⁻⁵², the distance from 1 to the next double.</summary>
     public const double Epsilon = 2.220446049250313e-16;
 
     public static readonly double LogTwoPi = Math.Log(2 * Math.PI);
+
+    /// <summary>A standard deviation of at most this share of the mean, a few ulps, is only rounding error.</summary>
+    private const double SmallestRelativeDeviation = 8 * Epsilon;
 
     /// <summary>c log x, where 0 log 0 is 0.</summary>
     public static double XLogY(double c, double x) => c == 0 ? 0 : c * Math.Log(x);
 
     /// <summary>One step of Kahan's sum, which keeps the error at an ulp however many terms there are.</summary>
-    public static (double Sum, double Lost) Kahan(double sum, double lost, double term) =>
-        (sum + (term - lost), sum + (term - lost) - sum - (term - lost));
+    /// <param name="sum">The sum so far.</param>
+    /// <param name="lost">Its rounding error, from the step before.</param>
+    /// <param name="term">What to add.</param>
+    [MethodImpl(Lanes.Inline)]
+    public static (double Sum, double Lost) Kahan(double sum, double lost, double term)
+    {
+        var corrected = term - lost;
+        var next = sum + corrected;
+        return (next, next - sum - corrected);
+    }
 
-    /// <summary>The log-likelihood, less its constant, of <paramref name="count"/> normal rows with this scatter about their mean.</summary>
+    /// <summary>
+    /// The log-likelihood, less its constant, of <paramref name="count"/> normal rows that have these moments. It is
+    /// −½ (count · log |Σ| + tr(Σ⁻¹ S)), where S is their scatter about the mean μ.
+    /// </summary>
     public static double NormalQ(double count, Moments moments, RealVector mean, Covariance covariance)
     {
         var d = mean.Count;
         var precision = covariance.Precision.AsSpan();
         var scatter = moments.Scatter.AsSpan();
+
         var trace = 0.0;
         for (var i = 0; i < d; i++)
-        for (var j = 0; j < d; j++)
-            trace +=
-                precision[i * d + j]
-                * (scatter[i * d + j] + moments.Weight * (moments.Mean[i] - mean[i]) * (moments.Mean[j] - mean[j]));
+        {
+            for (var j = 0; j < d; j++)
+            {
+                var fromShift = moments.Weight * (moments.Mean[i] - mean[i]) * (moments.Mean[j] - mean[j]);
+                trace += precision[i * d + j] * (scatter[i * d + j] + fromShift);
+            }
+        }
         return -0.5 * (count * covariance.LogDeterminant + trace);
     }
 
-    /// <summary>Moments from the raw cross-products of (1, x − centre).</summary>
+    /// <summary>Moments from the raw cross-products Σ w u uᵀ of u = (1, x − centre).</summary>
     public static Moments FromRaw(RealVector centre, Func<int, int, double> raw)
     {
+        var d = centre.Count;
         var n = raw(0, 0);
-        var shift = RealVector.Generate(centre.Count, j => n == 0 ? 0 : raw(0, j + 1) / n);
-        return new(
-            n,
-            centre + shift,
-            RealMatrix.Generate(centre.Count, centre.Count, (i, j) =>
-                raw(Math.Max(i, j) + 1, Math.Min(i, j) + 1) - n * (shift[i] * shift[j])
-            )
-        );
+        var shift = RealVector.Generate(d, j => n == 0 ? 0 : raw(0, j + 1) / n);
+
+        double Scatter(int i, int j) => raw(Math.Max(i, j) + 1, Math.Min(i, j) + 1) - n * (shift[i] * shift[j]);
+        return new(n, centre + shift, RealMatrix.Generate(d, d, Scatter));
     }
 
-    /// <summary>A covariance estimate, unless a variance has shrunk to the rounding error of its mean or the columns are collinear.</summary>
+    /// <summary>
+    /// An estimate as a covariance, unless a variance has shrunk to the rounding error of its mean or the columns are
+    /// collinear.
+    /// </summary>
     public static Either<EmError, Covariance> Spread(RealMatrix estimate, RealVector mean, ValueList<string> names)
     {
         for (var j = 0; j < mean.Count; j++)
-            if (estimate[j, j] <= Math.Pow(8 * Epsilon * mean[j], 2))
+        {
+            if (estimate[j, j] <= Math.Pow(SmallestRelativeDeviation * mean[j], 2))
                 return new EmError.Degenerate($"The variance of column {names[j]} is zero.") { Columns = [names[j]] };
-        return Covariance
-            .FromMatrix(estimate, names)
-            .MapLeft(error =>
-                error is EmError.Degenerate { Columns.Count: > 1 } singular
-                    ? singular with
-                    {
-                        Message =
-                            $"Columns {string.Join(", ", singular.Columns)} are collinear, so the covariance is singular.",
-                    }
-                    : error
-            );
+        }
+        return Covariance.FromMatrix(estimate, names).MapLeft(BlameCollinearColumns);
     }
 
-    public static double Positive(double value, string name) =>
-        value > 0 && double.IsFinite(value)
-            ? value
-            : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
-
-    public static RealVector Finite(RealVector values, string name) =>
-        AllFinite(values) ? values : throw new ArgumentException($"{values} are not all finite.", name);
-
-    /// <summary>The vector, if it is finite and has as many entries as the covariance has columns.</summary>
-    public static RealVector Centre(RealVector values, Covariance covariance, string name) =>
-        values.Count == covariance.Dimension
-            ? Finite(values, name)
-            : throw new ArgumentException(
-                $"{values} does not match a covariance of {covariance.Dimension} columns.",
-                name
-            );
-
-    public static Covariance Matching(Covariance covariance, int dimension, string name) =>
-        covariance.Dimension == dimension
-            ? covariance
-            : throw new ArgumentException($"The covariance has {covariance.Dimension} columns, not {dimension}.", name);
-
-    /// <summary>Ends the step that is running, unless the parameters have the shape that the data calls for.</summary>
-    public static void Expect(int actual, int expected, string what)
+    /// <summary>Restates a singular covariance as a fault in the data's columns.</summary>
+    private static EmError BlameCollinearColumns(EmError error)
     {
-        if (actual != expected)
-            throw new EmException(
-                new EmError.InvalidParameters($"The parameters have {actual} {what}, but the model has {expected}.")
-            );
-    }
+        if (error is not EmError.Degenerate { Columns.Count: > 1 } singular)
+            return error;
 
-    private static bool AllFinite(RealVector values) =>
-        values.Count == 0 || System.Numerics.Tensors.TensorPrimitives.IsFiniteAll(values.AsSpan());
+        var names = string.Join(", ", singular.Columns);
+        return singular with { Message = $"Columns {names} are collinear, so the covariance is singular." };
+    }
 }

@@ -1,44 +1,62 @@
 namespace EmFunctional.Models;
 
-/// <summary>The pass for normal components on rows with missing values. Each pattern is factored once for each component.</summary>
+/// <summary>
+/// The pass for normal components on rows with missing values. A row's density is that of its observed part. It adds
+/// its conditional mean and covariance to a component's moments, or given a generator, a draw. Each pattern of missing
+/// values is factored once for each component.
+/// </summary>
 internal sealed class IncompleteNormalPass(Dataset data, ValueList<NormalParameters> components, Random? random)
     : RowPass(components.Count, data.ColumnCount)
 {
     private readonly Patterns patterns = Patterns.Of(data);
     private readonly Dictionary<(int Pattern, int Component), Conditional> conditionals = [];
-    private readonly double[] values = new double[data.ColumnCount];
 
-    protected override double LogDensity(int component, int row) =>
-        Fill(component, row) is { Observed.Length: > 0 } conditional
-            ? conditional.LogDensity(values, components[component].Mean.AsSpan())
-            : 0;
+    /// <summary>The row in hand, with its missing values filled in.</summary>
+    private readonly double[] filled = new double[data.ColumnCount];
+
+    protected override double LogDensity(int component, int row)
+    {
+        var conditional = Fill(component, row);
+        if (conditional.Observed.Length == 0)
+            return 0;
+        return conditional.LogDensity(filled, components[component].Mean.AsSpan());
+    }
 
     protected override void Add(int component, int row, double weight, MomentSums target)
     {
         var conditional = Fill(component, row);
         if (conditional.Observed.Length == 0)
             return;
+
         if (random is null || conditional.Missing.Length == 0)
         {
-            target.Add(values, weight);
+            target.Add(filled, weight);
             target.AddCovariance(conditional.Missing, conditional.Covariance, weight);
             return;
         }
-        for (; weight > 0; weight--)
+
+        // A row that counts several times gets a draw for each.
+        for (var remaining = weight; remaining > 0; remaining--)
         {
-            conditional.Draw(values, components[component].Mean.AsSpan(), random);
-            target.Add(values, Math.Min(weight, 1));
+            conditional.Draw(filled, components[component].Mean.AsSpan(), random);
+            target.Add(filled, Math.Min(remaining, 1));
         }
     }
 
+    /// <summary>Reads a row with a component's conditional means in its gaps, and returns that distribution.</summary>
     private Conditional Fill(int component, int row)
     {
-        var key = (patterns.OfRow[row], component);
-        if (!conditionals.TryGetValue(key, out var conditional))
-            conditionals[key] = conditional = new(components[component].Covariance, patterns.Missing[key.Item1]);
-        for (var j = 0; j < values.Length; j++)
-            values[j] = data[row, j];
-        conditional.Fill(values, components[component].Mean.AsSpan());
+        var pattern = patterns.OfRow[row];
+        if (!conditionals.TryGetValue((pattern, component), out var conditional))
+        {
+            conditional = new(components[component].Covariance, patterns.Missing[pattern]);
+            conditionals[(pattern, component)] = conditional;
+        }
+
+        for (var j = 0; j < filled.Length; j++)
+            filled[j] = data[row, j];
+
+        conditional.Fill(filled, components[component].Mean.AsSpan());
         return conditional;
     }
 }

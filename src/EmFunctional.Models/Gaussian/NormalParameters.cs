@@ -1,9 +1,11 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional.Models;
 
 /// <summary>A normal distribution in one or more dimensions.</summary>
 /// <param name="Mean">μ, finite.</param>
 /// <param name="Covariance">Σ, of the same dimension.</param>
-[method: System.Text.Json.Serialization.JsonConstructor]
+[method: JsonConstructor]
 public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
 {
     /// <summary>A normal distribution in one dimension.</summary>
@@ -24,17 +26,21 @@ public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
         init => field = Formulas.Matching(value, Mean.Count, nameof(Covariance));
     } = Covariance;
 
-    /// <summary>The mean and covariance of a row given its observed values. Those keep their values and have no variance.</summary>
+    /// <summary>
+    /// The mean and covariance of a row given its observed values. Those keep their values and have no variance.
+    /// </summary>
     /// <param name="row">A value for each dimension, NaN where it is missing.</param>
     public (RealVector Mean, RealMatrix Covariance) Given(RealVector row)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(row.Count, Mean.Count, nameof(row));
+
         var conditional = new Conditional(Covariance, Conditional.MissingIn(row));
         var filled = row.ToArray();
         conditional.Fill(filled, Mean.AsSpan());
-        return (filled, conditional.Embedded());
+        return (filled, conditional.CovarianceOfRow());
     }
 
+    /// <summary>The mean as a block of coordinates, each on the scale of its standard deviation.</summary>
     internal Block MeanBlock(string name, ValueList<string> columns) =>
         Block.Of(name, Mean).WithScale(Covariance.StandardDeviations).WithLabels(columns);
 }

@@ -1,152 +1,62 @@
 namespace EmFunctional.Models;
 
-/// <summary>Normal components laid out for the kernels, once a pass. Columns are padded with zeros to a multiple of four.</summary>
-internal sealed class PackedNormals
+/// <summary>
+/// The vectorised pass for normal components on complete rows. The arithmetic is in <see cref="Kernel.LogDensity"/>
+/// and <see cref="Kernel.Scatter"/>, or their diagonal forms.
+/// </summary>
+internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel kernel) : BlockPass(normals.Count)
 {
-    /// <param name="components">The components.</param>
-    /// <param name="diagonal">Whether only variances are wanted.</param>
-    /// <param name="centres">The points about which sums are taken; by default the means.</param>
-    public PackedNormals(
-        ValueList<NormalParameters> components,
-        bool diagonal,
-        IReadOnlyList<RealVector>? centres = null
-    )
-    {
-        (Count, Dimension) = (components.Count, components[0].Mean.Count);
-        Diagonal = diagonal || Dimension == 1;
-        var p = Padded = Diagonal ? Dimension : (Dimension + 3) & ~3;
-        Size = 2 * p + (Diagonal ? p : p * p);
-        Values = new double[Count * Size];
-        Constants = [.. components.Select(c => -0.5 * (Dimension * Formulas.LogTwoPi + c.Covariance.LogDeterminant))];
-        Order = Diagonal ? [.. Enumerable.Range(0, p).Select(j => (j, j))] : [.. Tiles.Order(p)];
-        for (var k = 0; k < Count; k++)
-        {
-            var (packed, whitener) = (k * Size, components[k].Covariance.Whitener);
-            components[k].Mean.AsSpan().CopyTo(Values.AsSpan(packed));
-            (centres?[k] ?? components[k].Mean).AsSpan().CopyTo(Values.AsSpan(packed + p));
-            for (var i = 0; i < Dimension; i++)
-            {
-                if (Diagonal)
-                    Values[packed + 2 * p + i] = whitener[i, i];
-                else
-                    whitener.AsSpan().Slice(i * Dimension, i + 1).CopyTo(Values.AsSpan(packed + 2 * p + i * p));
-            }
-        }
-    }
+    /// <summary>A copy of the rows that are loaded.</summary>
+    private readonly Scratch block = new(normals.PaddedDimension * Scratch.Stride);
 
-    public int Count { get; }
+    /// <summary>Working room for <see cref="Kernel.Scatter"/>.</summary>
+    private readonly Scratch work = new((normals.PaddedDimension + 1) * Scratch.Stride);
 
-    public int Dimension { get; }
-
-    public int Padded { get; }
-
-    public bool Diagonal { get; }
-
-    /// <summary>For each component: mean, centre and whitener.</summary>
-    public double[] Values { get; }
-
-    public int Size { get; }
-
-    public double[] Constants { get; }
-
-    public (int Row, int Column)[] Order { get; }
-
-    /// <summary>Whether sums about the old mean lost more than six digits of the new variance, so that the pass should be redone about the new one.</summary>
-    public static bool LostDigits(Moments moments, RealVector centre) =>
-        Enumerable
-            .Range(0, centre.Count)
-            .Any(j => moments.Scatter[j, j] < 1e-6 * moments.Weight * Math.Pow(moments.Mean[j] - centre[j], 2));
-}
-
-/// <summary>The vectorised pass for normal components on complete rows.</summary>
-internal sealed unsafe class NormalPass : BlockPass
-{
-    private readonly (Dataset Data, PackedNormals Normals, Kernel Kernel) with;
-    private readonly Scratch block,
-        work,
-        sums;
-    private readonly int registers;
-
-    public NormalPass(Dataset data, PackedNormals normals, Kernel kernel)
-        : base(normals.Count)
-    {
-        with = (data, normals, kernel);
-        registers = normals.Padded + normals.Order.Length;
-        (block, work, sums) = (
-            new(normals.Padded * Scratch.Stride),
-            new((normals.Padded + 1) * Scratch.Stride),
-            new(normals.Count * registers * kernel.Width)
-        );
-    }
+    /// <summary>
+    /// For each component, Σ w (x − c) and Σ w (x − c)(x − c)ᵀ about its centre c, a register an entry.
+    /// </summary>
+    private readonly Scratch sums = new(normals.Count * normals.SumCount * kernel.Width);
 
     public override void Load(int from, int count)
     {
         base.Load(from, count);
-        for (var j = 0; j < with.Data.ColumnCount; j++)
+
+        for (var j = 0; j < data.ColumnCount; j++)
         {
             var column = block.Column(j, Scratch.Padded(count));
-            with.Data.Columns[j].AsSpan().Slice(from, count).CopyTo(column);
+            data.Columns[j].AsSpan().Slice(from, count).CopyTo(column);
+
+            // Padding repeats the first row, so that its densities are no more extreme than the data's.
             column[count..].Fill(column[0]);
         }
     }
 
+    /// <summary>log f(x) = −½ (d log 2π + log |Σ|) − ½‖U(x − μ)‖², for each component.</summary>
     public override void LogDensities(ReadOnlySpan<double> offsets, Scratch output)
     {
-        var (_, normals, kernel) = with;
-        var (p, rows) = (normals.Padded, Scratch.Padded(Count));
+        var d = normals.PaddedDimension;
+        var rows = Scratch.Padded(Count);
+
         fixed (double* values = normals.Values)
         {
             for (var k = 0; k < normals.Count; k++)
             {
-                var mean = values + k * normals.Size;
-                if (normals.Diagonal)
-                    kernel.DiagonalLogDensity(
-                        block.Start,
-                        p,
-                        rows,
-                        mean,
-                        mean + 2 * p,
-                        offsets[k] + normals.Constants[k],
-                        output.Start + k * Scratch.Stride
-                    );
+                var mean = values + normals.MeanAt(k);
+                var whitener = values + normals.WhitenerAt(k);
+                var offset = offsets[k] + normals.Constants[k];
+
+                if (normals.IsDiagonal)
+                    kernel.DiagonalLogDensity(block.Start, d, rows, mean, whitener, offset, output.ColumnStart(k));
                 else
-                    kernel.LogDensity(
-                        block.Start,
-                        p,
-                        rows,
-                        mean,
-                        mean + 2 * p,
-                        offsets[k] + normals.Constants[k],
-                        output.Start + k * Scratch.Stride
-                    );
+                    kernel.LogDensity(block.Start, d, rows, mean, whitener, offset, output.ColumnStart(k));
             }
         }
     }
 
     public override ValueList<Moments> Finish()
     {
-        var (_, normals, kernel) = with;
-        var (d, p, width) = (normals.Dimension, normals.Padded, kernel.Width);
-        var scatter = new double[d * d];
-        return
-        [
-            .. Totals.Select(
-                (total, k) =>
-                {
-                    var own = sums.Start + k * registers * width;
-                    kernel.Reduce(own, registers);
-                    var shift = RealVector.Of(new ReadOnlySpan<double>(own, d)) / (total > 0 ? total : 1);
-                    for (var t = 0; t < normals.Order.Length; t++)
-                        if (normals.Order[t] is var (i, j) && i < d)
-                            scatter[i * d + j] = scatter[j * d + i] = own[p + t] - total * shift[i] * shift[j];
-                    return new Moments(
-                        total,
-                        RealVector.Of(normals.Values.AsSpan(k * normals.Size + p, d)) + shift,
-                        RealMatrix.Of(d, d, scatter)
-                    );
-                }
-            ),
-        ];
+        var scatter = new double[normals.Dimension * normals.Dimension];
+        return [.. Enumerable.Range(0, normals.Count).Select(k => MomentsOf(k, scatter))];
     }
 
     public override void Dispose()
@@ -159,14 +69,54 @@ internal sealed unsafe class NormalPass : BlockPass
 
     protected override void Accumulate(int component, double* weights)
     {
-        var (_, normals, kernel) = with;
-        var target = sums.Start + component * registers * kernel.Width;
-        fixed (double* centre = &normals.Values[component * normals.Size + normals.Padded])
+        var d = normals.PaddedDimension;
+        var rows = Scratch.Padded(Count);
+
+        fixed (double* centre = &normals.Values[normals.CentreAt(component)])
         {
-            if (normals.Diagonal)
-                kernel.DiagonalScatter(block.Start, normals.Padded, Scratch.Padded(Count), centre, weights, target);
+            if (normals.IsDiagonal)
+                kernel.DiagonalScatter(block.Start, d, rows, centre, weights, SumsOf(component));
             else
-                kernel.Scatter(block.Start, normals.Padded, Scratch.Padded(Count), centre, weights, work.Start, target);
+                kernel.Scatter(block.Start, d, rows, centre, weights, work.Start, SumsOf(component));
         }
+    }
+
+    private double* SumsOf(int component) => sums.Start + component * normals.SumCount * kernel.Width;
+
+    /// <summary>
+    /// Turns a component's sums about its centre c into moments about its new mean. With n = Σ w,
+    /// <code>
+    /// shift   = Σ w (x − c) / n                            (d)
+    /// mean    = c + shift                                  (d)
+    /// scatter = Σ w (x − c)(x − c)ᵀ − n · shift shiftᵀ     (d × d)
+    /// </code>
+    /// </summary>
+    /// <param name="component">Its index.</param>
+    /// <param name="scatter">Room for d × d values, which the components use in turn.</param>
+    private Moments MomentsOf(int component, double[] scatter)
+    {
+        var d = normals.Dimension;
+        var n = Totals[component];
+
+        var deviations = SumsOf(component);
+        kernel.Reduce(deviations, normals.SumCount);
+        var products = deviations + normals.PaddedDimension;
+
+        var centre = RealVector.Of(normals.Values.AsSpan(normals.CentreAt(component), d));
+        var shift = RealVector.Of(new ReadOnlySpan<double>(deviations, d)) / (n > 0 ? n : 1);
+
+        for (var entry = 0; entry < normals.ScatterEntries.Length; entry++)
+        {
+            var (i, j) = normals.ScatterEntries[entry];
+            var isPadding = i >= d;
+            if (isPadding)
+                continue;
+
+            var centred = products[entry] - n * shift[i] * shift[j];
+            scatter[i * d + j] = centred;
+            scatter[j * d + i] = centred;
+        }
+
+        return new(n, centre + shift, RealMatrix.Of(d, d, scatter));
     }
 }

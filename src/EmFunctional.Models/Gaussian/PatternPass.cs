@@ -4,133 +4,193 @@ using System.Runtime.Intrinsics;
 namespace EmFunctional.Models;
 
 /// <summary>
-/// The E-step of a normal model with missing values. The residual of a row u is A u, so its density has the quadratic form P = AᵀΣ⁻¹A.
-/// The missing values are f = −(P_mm)⁻¹ (P u)_m, and the expected Σ u uᵀ differs from the known one only in their rows and columns.
+/// The E-step of a normal model with missing values, on the rows u of a <see cref="PatternTable"/>. The residual of a
+/// complete row is A u, so its density has the quadratic form P = AᵀΣ⁻¹A. For a row that misses the places m, and has
+/// zeros there,
+/// <code>
+/// g = (P u)_m             (m)
+/// f = −(P_mm)⁻¹ g         (m), the conditional mean of the missing values
+/// V = (P_mm)⁻¹            (m × m), their conditional covariance
+/// </code>
+/// The expected Σ u uᵀ differs from the known one only in those rows and columns, by f uᵀ + u fᵀ + f fᵀ + w V.
 /// A row therefore costs by the number of values that it misses, and a complete one costs nothing.
 /// </summary>
 internal static unsafe class PatternPass
 {
+    /// <summary>The log-likelihood's rounding error is taken as this share of the terms that cancel in it.</summary>
+    private const double RelativeRounding = 4 * Formulas.Epsilon;
+
     /// <param name="table">The rows.</param>
-    /// <param name="residual">A, with a row for each response. Its last columns, those of the responses, are the identity.</param>
+    /// <param name="residual">
+    /// A, with a row for each response. Its last columns, those of the responses, are the identity.
+    /// </param>
     /// <param name="covariance">Σ.</param>
     /// <param name="threads">The most threads to use.</param>
     public static Expectation<Moments> Run(PatternTable table, RealMatrix residual, Covariance covariance, int threads)
     {
-        var (size, stride) = (table.Size, table.Stride);
+        var size = table.Size;
+        var stride = table.Stride;
+
         var whitened = covariance.Whitener * residual;
         var form = whitened.Transpose() * whitened;
-        var padded = RealMatrix.Generate(size, stride, (i, j) => j < size ? form[i, j] : 0);
-        var (added, logDeterminant) = Chunks.Fold(
+        var paddedForm = RealMatrix.Generate(size, stride, (i, j) => j < size ? form[i, j] : 0);
+
+        var (added, missingLogDeterminants) = Chunks.Fold(
             table.Groups.Length,
             table.WorkPerGroup,
-            (from, to) => Groups(table, padded.AsSpan(), from, to),
-            (a, b) => (a.Added + b.Added, a.LogDeterminant + b.LogDeterminant),
+            (from, to) => SumGroups(table, paddedForm.AsSpan(), from, to),
+            (a, b) => (a.Added + b.Added, a.LogDeterminants + b.LogDeterminants),
             threads
         );
 
-        var raw = RealMatrix.Generate(size, size, (i, j) =>
-            table.Known[i * size + j] + added[i * stride + j] + added[j * stride + i]
-        );
-        var n = raw[0, 0];
-        // tr(P · expected Σ u uᵀ) counts one for each missing value beyond the distances of the observed parts.
-        var distances = form.Dot(raw) - (n * covariance.Dimension - Responses(table, covariance, n));
-        var magnitude = Enumerable.Range(0, size).Sum(j => form[j, j] * raw[j, j]);
-        return Expectation.Of(
-            Formulas.FromRaw(table.Centre, (i, j) => raw[i, j]),
-            -0.5
-                * (
-                    Responses(table, covariance, n) * Formulas.LogTwoPi
-                    + n * covariance.LogDeterminant
-                    + logDeterminant
-                    + distances
-                ),
-            4 * Formulas.Epsilon * (magnitude + n * Math.Abs(covariance.LogDeterminant))
-        );
+        double Expected(int i, int j) => table.Known[i * size + j] + added[i * stride + j] + added[j * stride + i];
+        var crossProducts = RealMatrix.Generate(size, size, Expected);
+        var moments = Formulas.FromRaw(table.Centre, (i, j) => crossProducts[i, j]);
+
+        var n = crossProducts[0, 0];
+        var predictors = size - 1 - covariance.Dimension;
+        var observedResponses = table.ObservedValues - n * predictors;
+        var missingResponses = n * covariance.Dimension - observedResponses;
+
+        // tr(P · expected Σ u uᵀ) is the squared distances of the observed parts, plus one for each missing value.
+        var distances = form.Dot(crossProducts) - missingResponses;
+
+        // The observed part of a row has log |Σ_oo| = log |Σ| + log |P_mm|.
+        var constants = observedResponses * Formulas.LogTwoPi + n * covariance.LogDeterminant + missingLogDeterminants;
+        var logLikelihood = -0.5 * (constants + distances);
+
+        var magnitude = Enumerable.Range(0, size).Sum(j => form[j, j] * crossProducts[j, j]);
+        var rounding = RelativeRounding * (magnitude + n * Math.Abs(covariance.LogDeterminant));
+
+        return Expectation.Of(moments, logLikelihood, rounding);
     }
 
-    private static double Responses(PatternTable table, Covariance covariance, double n) =>
-        table.ObservedValues - n * (table.Size - 1 - covariance.Dimension);
-
-    /// <summary>Returns C, where C + Cᵀ is what the missing values add to Σ u uᵀ, and Σ w log |P_mm|.</summary>
+    /// <summary>
+    /// For a range of the patterns, returns a matrix C, such that C + Cᵀ is what their missing values add to Σ u uᵀ,
+    /// and Σ w log |P_mm|.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private static (RealVector Added, double LogDeterminant) Groups(
+    private static (RealVector Added, double LogDeterminants) SumGroups(
         PatternTable table,
         ReadOnlySpan<double> form,
         int from,
         int to
     )
     {
-        var (size, stride) = (table.Size, table.Stride);
+        var size = table.Size;
+        var stride = table.Stride;
+
+        // Room for C, for V, for a pattern's Σ (f fᵀ + w V), and for one row's g and f.
         using var scratch = new Scratch(size * stride + 2 * size * size + 2 * size);
         var added = scratch.Start;
-        double* inverse = added + size * stride,
-            outer = inverse + size * size,
-            g = outer + size * size;
-        var logDeterminant = 0.0;
-        fixed (
-            double* p = form,
-                rows = table.Rows
-        )
+        var covariance = added + size * stride;
+        var secondMoments = covariance + size * size;
+        var work = secondMoments + size * size;
+
+        var logDeterminants = 0.0;
+        fixed (double* p = form)
+        fixed (double* rows = table.Rows)
         {
-            foreach (var (missing, weight, first, last) in table.Groups.AsSpan(from..to))
+            foreach (var group in table.Groups.AsSpan(from..to))
             {
-                var m = missing.Length;
-                fixed (int* at = missing)
+                var m = group.Missing.Length;
+                fixed (int* missing = group.Missing)
                 {
-                    for (var a = 0; a < m; a++)
-                    for (var b = 0; b < m; b++)
-                        inverse[a * m + b] = p[at[a] * stride + at[b]];
-                    logDeterminant += weight * SmallMatrix.Invert(inverse, m);
-                    for (var e = 0; e < m * m; e++)
-                        outer[e] = weight * inverse[e];
-                    for (var r = first; r < last; r++)
-                        Row(rows + (nint)r * stride, stride, p, at, m, inverse, outer, g, added);
-                    for (var a = 0; a < m; a++)
+                    CopyMissingBlock(p, stride, missing, m, covariance);
+                    logDeterminants += group.Weight * SmallMatrix.Invert(covariance, m);
+
+                    for (var entry = 0; entry < m * m; entry++)
+                        secondMoments[entry] = group.Weight * covariance[entry];
+
+                    for (var row = group.From; row < group.To; row++)
                     {
-                        for (var b = 0; b < a; b++)
-                            added[at[a] * stride + at[b]] += outer[a * m + b];
-                        added[at[a] * stride + at[a]] += 0.5 * outer[a * m + a];
+                        var u = rows + (nint)row * stride;
+                        AddRow(u, stride, p, missing, m, covariance, secondMoments, work, added);
                     }
+
+                    AddHalfOfBlock(secondMoments, missing, m, added, stride);
                 }
             }
         }
-        return (RealVector.Of(new ReadOnlySpan<double>(added, size * stride)), logDeterminant);
+        return (RealVector.Of(new ReadOnlySpan<double>(added, size * stride)), logDeterminants);
     }
 
+    /// <summary>block = P_mm.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void CopyMissingBlock(double* p, int stride, int* missing, int m, double* block)
+    {
+        for (var a = 0; a < m; a++)
+        {
+            for (var b = 0; b < m; b++)
+                block[a * m + b] = p[missing[a] * stride + missing[b]];
+        }
+    }
+
+    /// <summary>
+    /// Adds a block's lower triangle and half its diagonal to C, so that C + Cᵀ gains the whole block.
+    /// </summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void AddHalfOfBlock(double* block, int* missing, int m, double* added, int stride)
+    {
+        for (var a = 0; a < m; a++)
+        {
+            for (var b = 0; b < a; b++)
+                added[missing[a] * stride + missing[b]] += block[a * m + b];
+
+            added[missing[a] * stride + missing[a]] += 0.5 * block[a * m + a];
+        }
+    }
+
+    /// <summary>Finds one row's f, and adds f uᵀ to C and the lower triangle of f fᵀ to the second moments.</summary>
     [MethodImpl(Lanes.Hot)]
-    private static void Row(
+    private static void AddRow(
         double* u,
         nint stride,
         double* p,
-        int* at,
+        int* missing,
         nint m,
-        double* inverse,
-        double* outer,
-        double* g,
+        double* covariance,
+        double* secondMoments,
+        double* work,
         double* added
     )
     {
-        var f = g + m;
+        var g = work;
+        var f = work + m;
+
+        for (nint a = 0; a < m; a++)
+            g[a] = Dot(p + missing[a] * stride, u, stride);
+
         for (nint a = 0; a < m; a++)
         {
-            var row = p + at[a] * stride;
-            var sum = Vector256<double>.Zero;
-            for (nint j = 0; j < stride; j += 4)
-                sum = Vector256.MultiplyAddEstimate(Vector256.Load(row + j), Vector256.Load(u + j), sum);
-            g[a] = Vector256.Sum(sum);
-        }
-        for (nint a = 0; a < m; a++)
-        {
-            var value = 0.0;
+            var mean = 0.0;
             for (nint b = 0; b < m; b++)
-                value -= inverse[a * m + b] * g[b];
-            f[a] = value;
+                mean -= covariance[a * m + b] * g[b];
+            f[a] = mean;
+
             for (nint b = 0; b <= a; b++)
-                outer[a * m + b] += value * f[b];
-            var row = added + at[a] * stride;
-            var factor = Vector256.Create(value);
-            for (nint j = 0; j < stride; j += 4)
-                Vector256.MultiplyAddEstimate(factor, Vector256.Load(u + j), Vector256.Load(row + j)).Store(row + j);
+                secondMoments[a * m + b] += mean * f[b];
+
+            AddMultiple(added + missing[a] * stride, mean, u, stride);
         }
+    }
+
+    /// <summary>x · y, for a length that fills whole registers.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static double Dot(double* x, double* y, nint length)
+    {
+        var sum = Vector256<double>.Zero;
+        for (nint j = 0; j < length; j += PatternTable.RegisterWidth)
+            sum = Vector256.MultiplyAddEstimate(Vector256.Load(x + j), Vector256.Load(y + j), sum);
+        return Vector256.Sum(sum);
+    }
+
+    /// <summary>target += factor · x, for a length that fills whole registers.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void AddMultiple(double* target, double factor, double* x, nint length)
+    {
+        var c = Vector256.Create(factor);
+        for (nint j = 0; j < length; j += PatternTable.RegisterWidth)
+            Vector256.MultiplyAddEstimate(c, Vector256.Load(x + j), Vector256.Load(target + j)).Store(target + j);
     }
 }

@@ -1,136 +1,208 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional.Models;
 
 /// <summary>
-/// Incomplete rows prepared once for <see cref="PatternPass"/>. Each becomes u = √w · (1, x − centre) with zeros where it is missing.
-/// Only Σ u uᵀ matters within a pattern, so one with many rows is replaced by as many as it has observed columns.
+/// Incomplete rows prepared once for <see cref="PatternPass"/>. Each becomes u = √w · (1, x − centre), with zeros where
+/// it is missing. Only Σ u uᵀ matters within a pattern, so a pattern with many rows is compressed: they are replaced by
+/// as many rows as u has observed places, with the same Σ u uᵀ.
 /// </summary>
 internal sealed class PatternTable
 {
+    /// <summary>The doubles in the 256-bit registers that the pass uses.</summary>
+    public const int RegisterWidth = 4;
+
+    /// <summary>
+    /// Compression costs a decomposition, so it must shrink a pattern's rows by more than this factor.
+    /// </summary>
+    private const double LeastCompression = 1.5;
+
+    /// <summary>Roughly the operations that a missing value takes for each entry of its row.</summary>
+    private const double WorkPerEntry = 4;
+
+    /// <summary>Roughly those that it takes besides.</summary>
+    private const double WorkPerMissingValue = 60;
+
+    /// <summary>Inverting the block of m missing values takes roughly this many operations times m³.</summary>
+    private const double WorkOfInversion = 30;
+
     public PatternTable(Dataset data)
     {
+        Centre = data.Summary().Means;
+        Size = data.ColumnCount + 1;
+        Stride = (Size + (RegisterWidth - 1)) & ~(RegisterWidth - 1);
+        Known = new double[Size * Size];
+
         var patterns = Patterns.Of(data);
-        (Centre, Size) = (data.Summary().Means, data.ColumnCount + 1);
-        Stride = (Size + 3) & ~3;
-        var (groups, rows, complete) = (new List<Group>(), new List<double>(), new double[Size * Size]);
-        var (u, gram) = (new double[Stride], new double[Size * Size]);
-        // Neighbours that miss as many columns take the same branches.
-        foreach (
-            var pattern in Enumerable
-                .Range(0, patterns.Rows.Length)
-                .OrderBy(pattern => patterns.Missing[pattern].Length)
-        )
+        var groups = new List<Group>();
+        var rows = new List<double>();
+        var u = new double[Stride];
+        var crossProducts = new double[Size * Size];
+
+        foreach (var pattern in ByNumberMissing(patterns))
         {
-            var (members, missing) = (patterns.Rows[pattern], Array.ConvertAll(patterns.Missing[pattern], j => j + 1));
-            var (first, compress) = (
-                rows.Count / Stride,
-                members.Length > 1.5 * (Size - missing.Length) || missing.Length == 0
-            );
-            if (compress)
-                CrossProducts(data, members, gram);
-            foreach (var i in compress ? [] : members)
-            {
-                u[0] = Math.Sqrt(data.Weight(i));
-                for (var j = 1; j < Size; j++)
-                    u[j] = double.IsNaN(data[i, j - 1]) ? 0 : u[0] * (data[i, j - 1] - Centre[j - 1]);
-                AddOuter(complete, u);
-                rows.AddRange(u);
-            }
-            if (compress)
-                System.Numerics.Tensors.TensorPrimitives.Add<double>(complete, gram, complete);
-            if (compress && missing.Length > 0)
-                rows.AddRange(Roots(gram));
+            var members = patterns.Rows[pattern];
+            var missing = Array.ConvertAll(patterns.Missing[pattern], column => column + 1);
             var weight = data.Weights is null ? members.Length : members.Sum(data.Weight);
             ObservedValues += weight * (data.ColumnCount - missing.Length);
-            if (missing.Length > 0)
-                groups.Add(new(missing, weight, first, rows.Count / Stride));
+
+            // Complete rows count only towards the known sums.
+            if (missing.Length == 0)
+            {
+                AddCrossProducts(data, members, crossProducts);
+                continue;
+            }
+
+            var firstRow = rows.Count / Stride;
+            if (members.Length > LeastCompression * (Size - missing.Length))
+            {
+                AddCrossProducts(data, members, crossProducts);
+                rows.AddRange(SquareRoot(crossProducts));
+            }
+            else
+            {
+                foreach (var member in members)
+                {
+                    AddRow(data, member, u);
+                    rows.AddRange(u);
+                }
+            }
+            groups.Add(new(missing, weight, firstRow, rows.Count / Stride));
         }
-        (Groups, Rows, Known) = ([.. groups], [.. rows], complete);
-        WorkPerGroup = Groups
-            .Select(g => (g.To - g.From) * g.Missing.Length * (4.0 * Stride + 60) + 30 * Math.Pow(g.Missing.Length, 3))
-            .DefaultIfEmpty()
-            .Average();
+
+        Groups = [.. groups];
+        Rows = [.. rows];
+        WorkPerGroup = Groups.Select(WorkOf).DefaultIfEmpty().Average();
     }
 
+    /// <summary>The mean of each column's observed values.</summary>
     public RealVector Centre { get; }
 
     /// <summary>The length of u.</summary>
     public int Size { get; }
 
+    /// <summary>That length, padded with zeros to whole registers.</summary>
     public int Stride { get; }
 
     /// <summary>The patterns that miss something.</summary>
     public Group[] Groups { get; }
 
+    /// <summary>The rows u of those patterns, one after another and <see cref="Stride"/> apart.</summary>
     public double[] Rows { get; }
 
     /// <summary>Σ u uᵀ over all rows, which no iteration changes.</summary>
     public double[] Known { get; }
 
+    /// <summary>The number of values that are not missing, each counted with its row's weight.</summary>
     public double ObservedValues { get; }
 
+    /// <summary>Roughly the operations that a group takes in a pass, on average.</summary>
     public double WorkPerGroup { get; }
 
-    /// <summary>Σ u uᵀ over some rows, a block of them at a time with a column for each entry of u.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void CrossProducts(Dataset data, int[] members, double[] gram)
+    /// <summary>
+    /// In this order, neighbouring patterns take the same branches, which the processor then predicts.
+    /// </summary>
+    private static IEnumerable<int> ByNumberMissing(Patterns patterns) =>
+        Enumerable.Range(0, patterns.Rows.Length).OrderBy(pattern => patterns.Missing[pattern].Length);
+
+    private double WorkOf(Group group)
     {
-        Array.Clear(gram);
-        using var block = new Scratch(Size * Scratch.Stride);
-        for (var from = 0; from < members.Length; from += Scratch.Block)
+        var m = group.Missing.Length;
+        var missingValues = (group.To - group.From) * m;
+        return missingValues * (WorkPerEntry * Stride + WorkPerMissingValue) + WorkOfInversion * Math.Pow(m, 3);
+    }
+
+    /// <summary>Writes a row of the data as u, and adds u uᵀ to <see cref="Known"/>.</summary>
+    private void AddRow(Dataset data, int row, double[] u)
+    {
+        var rootWeight = Math.Sqrt(data.Weight(row));
+        u[0] = rootWeight;
+        for (var j = 1; j < Size; j++)
         {
-            var rows = members.AsSpan(from, Math.Min(Scratch.Block, members.Length - from));
-            var roots = block.Column(0, rows.Length);
-            for (var i = 0; i < rows.Length; i++)
-                roots[i] = Math.Sqrt(data.Weight(rows[i]));
-            for (var j = 1; j < Size; j++)
-            {
-                var (values, centre) = (data.Columns[j - 1], Centre[j - 1]);
-                var column = block.Column(j, rows.Length);
-                for (var i = 0; i < rows.Length; i++)
-                    column[i] = double.IsNaN(values[rows[i]]) ? 0 : roots[i] * (values[rows[i]] - centre);
-            }
-            for (var a = 0; a < Size; a++)
-            for (var b = 0; b <= a; b++)
-                gram[b * Size + a] = gram[a * Size + b] += FixedOrderSum.Dot(
-                    block.Column(a, rows.Length),
-                    block.Column(b, rows.Length)
-                );
+            var x = data[row, j - 1];
+            u[j] = double.IsNaN(x) ? 0 : rootWeight * (x - Centre[j - 1]);
+        }
+
+        for (var a = 0; a < Size; a++)
+        {
+            if (u[a] == 0)
+                continue;
+
+            var known = Known.AsSpan(a * Size, Size);
+            TensorPrimitives.MultiplyAdd(u.AsSpan(0, Size), u[a], known, known);
         }
     }
 
-    private void AddOuter(double[] target, double[] u)
+    /// <summary>Writes Σ u uᵀ over some rows to <paramref name="sums"/>, and adds it to <see cref="Known"/>.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void AddCrossProducts(Dataset data, int[] members, double[] sums)
     {
-        for (var a = 0; a < Size; a++)
-            if (u[a] != 0)
-                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
-                    u.AsSpan(0, Size),
-                    u[a],
-                    target.AsSpan(a * Size, Size),
-                    target.AsSpan(a * Size, Size)
-                );
+        Array.Clear(sums);
+        using var block = new Scratch(Size * Scratch.Stride);
+
+        for (var from = 0; from < members.Length; from += Scratch.Block)
+        {
+            var count = Math.Min(Scratch.Block, members.Length - from);
+            LoadBlock(data, members.AsSpan(from, count), block);
+
+            for (var a = 0; a < Size; a++)
+            {
+                for (var b = 0; b <= a; b++)
+                {
+                    sums[a * Size + b] += FixedOrderSum.Dot(block.Column(a, count), block.Column(b, count));
+                    sums[b * Size + a] = sums[a * Size + b];
+                }
+            }
+        }
+
+        TensorPrimitives.Add<double>(Known, sums, Known);
     }
 
-    /// <summary>Rows whose outer products sum to the matrix, which may be singular.</summary>
-    private double[] Roots(double[] gram)
+    /// <summary>Writes some rows of the data as u, with a column of the block for each entry of u.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void LoadBlock(Dataset data, ReadOnlySpan<int> rows, Scratch block)
     {
-        var present = Enumerable.Range(0, Size).Where(j => gram[j * Size + j] > 0).ToArray();
-        var scale = Array.ConvertAll(present, j => Math.Sqrt(gram[j * Size + j]));
-        var eigen = Matrix<double>
-            .Build.Dense(present.Length, present.Length, (a, b) =>
-                gram[present[a] * Size + present[b]] / (scale[a] * scale[b])
-            )
-            .Evd(Symmetricity.Symmetric);
-        var roots = new double[present.Length * Stride];
+        var rootWeights = block.Column(0, rows.Length);
+        for (var i = 0; i < rows.Length; i++)
+            rootWeights[i] = Math.Sqrt(data.Weight(rows[i]));
+
+        for (var j = 1; j < Size; j++)
+        {
+            var values = data.Columns[j - 1];
+            var centre = Centre[j - 1];
+            var column = block.Column(j, rows.Length);
+            for (var i = 0; i < rows.Length; i++)
+            {
+                var x = values[rows[i]];
+                column[i] = double.IsNaN(x) ? 0 : rootWeights[i] * (x - centre);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Rows whose outer products sum to the matrix, which may be singular. Each is √λ times an eigenvector. The matrix
+    /// is decomposed with a unit diagonal, so that the columns' units do not matter.
+    /// </summary>
+    private double[] SquareRoot(double[] matrix)
+    {
+        var present = Enumerable.Range(0, Size).Where(j => matrix[j * Size + j] > 0).ToArray();
+        var scale = Array.ConvertAll(present, j => Math.Sqrt(matrix[j * Size + j]));
+
+        double Scaled(int a, int b) => matrix[present[a] * Size + present[b]] / (scale[a] * scale[b]);
+        var eigen = Matrix<double>.Build.Dense(present.Length, present.Length, Scaled).Evd(Symmetricity.Symmetric);
+
+        var rows = new double[present.Length * Stride];
         for (var r = 0; r < present.Length; r++)
-        for (var a = 0; a < present.Length; a++)
-            roots[r * Stride + present[a]] =
-                Math.Sqrt(Math.Max(eigen.D[r, r], 0)) * eigen.EigenVectors[a, r] * scale[a];
-        return roots;
+        {
+            var rootEigenvalue = Math.Sqrt(Math.Max(eigen.D[r, r], 0));
+            for (var a = 0; a < present.Length; a++)
+                rows[r * Stride + present[a]] = rootEigenvalue * eigen.EigenVectors[a, r] * scale[a];
+        }
+        return rows;
     }
 
-    /// <summary>A pattern: its missing places in u, its total weight, and its range of rows.</summary>
+    /// <summary>A pattern: its missing places in u, its total weight, and its range of <see cref="Rows"/>.</summary>
     public readonly record struct Group(int[] Missing, double Weight, int From, int To);
 }

@@ -2,10 +2,13 @@ using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
 
-// Normal log-densities of a block.
+// Normal log-densities of a block. With z = U(x − μ), the squared Mahalanobis distance of a row is ‖z‖².
 internal sealed unsafe partial class Kernel<T>
 {
-    /// <summary>Four rows of U against two registers of data keep eight independent sums in flight, which fills both FMA pipes.</summary>
+    /// <summary>
+    /// Takes four entries of z at a time for two registers of rows. That keeps eight independent sums in flight, which
+    /// fills both of the processor's multiply-add units.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public override void LogDensity(
         double* x,
@@ -20,77 +23,45 @@ internal sealed unsafe partial class Kernel<T>
         nint n = d;
         for (nint i = 0; i < rows; i += 2 * T.Count)
         {
-            T q0 = default,
-                q1 = default;
-            for (nint a = 0; a < n; a += 4)
+            Pair distance = default;
+            for (nint a = 0; a < n; a += Tiles.Side)
             {
+                // Entries a to a + 3 of z. Their rows of U begin at u, u + n, u + 2n and u + 3n.
+                Pair z0 = default;
+                Pair z1 = default;
+                Pair z2 = default;
+                Pair z3 = default;
                 var u = whitener + a * n;
                 var column = x + i;
-                T z00 = default,
-                    z01 = default,
-                    z10 = default,
-                    z11 = default,
-                    z20 = default,
-                    z21 = default,
-                    z30 = default,
-                    z31 = default;
-                T x0,
-                    x1,
-                    c;
-                var m = mean;
-                for (var end = mean + a; m <= end; m++, u++, column += Stride)
+                var mu = mean;
+                Pair residual;
+
+                // Columns 0 to a enter all four.
+                for (var last = mean + a; mu <= last; mu++, u++, column += Stride)
                 {
-                    c = T.Of(*m);
-                    x0 = T.Load(column) - c;
-                    x1 = T.Load(column + T.Count) - c;
-                    c = T.Of(*u);
-                    z00 = T.Fma(c, x0, z00);
-                    z01 = T.Fma(c, x1, z01);
-                    c = T.Of(u[n]);
-                    z10 = T.Fma(c, x0, z10);
-                    z11 = T.Fma(c, x1, z11);
-                    c = T.Of(u[2 * n]);
-                    z20 = T.Fma(c, x0, z20);
-                    z21 = T.Fma(c, x1, z21);
-                    c = T.Of(u[3 * n]);
-                    z30 = T.Fma(c, x0, z30);
-                    z31 = T.Fma(c, x1, z31);
+                    residual = Pair.Residual(column, *mu);
+                    z0 = z0.AddMultiple(u[0], residual);
+                    z1 = z1.AddMultiple(u[n], residual);
+                    z2 = z2.AddMultiple(u[2 * n], residual);
+                    z3 = z3.AddMultiple(u[3 * n], residual);
                 }
 
-                // What is left of the triangle on the diagonal.
-                c = T.Of(m[0]);
-                x0 = T.Load(column) - c;
-                x1 = T.Load(column + T.Count) - c;
-                c = T.Of(u[n]);
-                z10 = T.Fma(c, x0, z10);
-                z11 = T.Fma(c, x1, z11);
-                c = T.Of(u[2 * n]);
-                z20 = T.Fma(c, x0, z20);
-                z21 = T.Fma(c, x1, z21);
-                c = T.Of(u[3 * n]);
-                z30 = T.Fma(c, x0, z30);
-                z31 = T.Fma(c, x1, z31);
-                c = T.Of(m[1]);
-                x0 = T.Load(column + Stride) - c;
-                x1 = T.Load(column + Stride + T.Count) - c;
-                c = T.Of(u[2 * n + 1]);
-                z20 = T.Fma(c, x0, z20);
-                z21 = T.Fma(c, x1, z21);
-                c = T.Of(u[3 * n + 1]);
-                z30 = T.Fma(c, x0, z30);
-                z31 = T.Fma(c, x1, z31);
-                c = T.Of(m[2]);
-                x0 = T.Load(column + 2 * Stride) - c;
-                x1 = T.Load(column + 2 * Stride + T.Count) - c;
-                c = T.Of(u[3 * n + 2]);
-                z30 = T.Fma(c, x0, z30);
-                z31 = T.Fma(c, x1, z31);
+                // U is lower triangular, so the next three columns enter three, two and one of them.
+                residual = Pair.Residual(column, mu[0]);
+                z1 = z1.AddMultiple(u[n], residual);
+                z2 = z2.AddMultiple(u[2 * n], residual);
+                z3 = z3.AddMultiple(u[3 * n], residual);
 
-                q0 = T.Fma(z30, z30, T.Fma(z20, z20, T.Fma(z10, z10, T.Fma(z00, z00, q0))));
-                q1 = T.Fma(z31, z31, T.Fma(z21, z21, T.Fma(z11, z11, T.Fma(z01, z01, q1))));
+                residual = Pair.Residual(column + Stride, mu[1]);
+                z2 = z2.AddMultiple(u[2 * n + 1], residual);
+                z3 = z3.AddMultiple(u[3 * n + 1], residual);
+
+                residual = Pair.Residual(column + 2 * Stride, mu[2]);
+                z3 = z3.AddMultiple(u[3 * n + 2], residual);
+
+                distance = distance.AddSquare(z0).AddSquare(z1).AddSquare(z2).AddSquare(z3);
             }
-            T.Fma(q0, T.Of(-0.5), T.Of(offset)).Store(output + i);
-            T.Fma(q1, T.Of(-0.5), T.Of(offset)).Store(output + i + T.Count);
+            StoreLogDensity(distance, offset, output + i);
         }
     }
 
@@ -107,17 +78,57 @@ internal sealed unsafe partial class Kernel<T>
     {
         for (nint i = 0; i < rows; i += 2 * T.Count)
         {
-            T q0 = default,
-                q1 = default;
+            Pair distance = default;
             for (nint j = 0; j < d; j++)
             {
-                var z0 = (T.Load(x + j * Stride + i) - T.Of(mean[j])) * T.Of(whitener[j]);
-                var z1 = (T.Load(x + j * Stride + i + T.Count) - T.Of(mean[j])) * T.Of(whitener[j]);
-                q0 = T.Fma(z0, z0, q0);
-                q1 = T.Fma(z1, z1, q1);
+                var z = Pair.Residual(x + j * Stride + i, mean[j]).Times(whitener[j]);
+                distance = distance.AddSquare(z);
             }
-            T.Fma(q0, T.Of(-0.5), T.Of(offset)).Store(output + i);
-            T.Fma(q1, T.Of(-0.5), T.Of(offset)).Store(output + i + T.Count);
+            StoreLogDensity(distance, offset, output + i);
         }
+    }
+
+    /// <summary>output = offset − ½ distance.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void StoreLogDensity(Pair distance, double offset, double* output)
+    {
+        T.Fma(distance.Low, T.Of(-0.5), T.Of(offset)).Store(output);
+        T.Fma(distance.High, T.Of(-0.5), T.Of(offset)).Store(output + T.Count);
+    }
+
+    /// <summary>One quantity for two registers of neighbouring rows.</summary>
+    [method: MethodImpl(Lanes.Inline)]
+    private readonly struct Pair(T low, T high)
+    {
+        public readonly T Low = low;
+        public readonly T High = high;
+
+        /// <summary>The values at <paramref name="column"/>, less their mean.</summary>
+        [MethodImpl(Lanes.Inline)]
+        public static Pair Residual(double* column, double mean)
+        {
+            var mu = T.Of(mean);
+            return new(T.Load(column) - mu, T.Load(column + T.Count) - mu);
+        }
+
+        /// <summary>this · factor.</summary>
+        [MethodImpl(Lanes.Inline)]
+        public Pair Times(double factor)
+        {
+            var c = T.Of(factor);
+            return new(Low * c, High * c);
+        }
+
+        /// <summary>this + factor · other.</summary>
+        [MethodImpl(Lanes.Inline)]
+        public Pair AddMultiple(double factor, Pair other)
+        {
+            var c = T.Of(factor);
+            return new(T.Fma(c, other.Low, Low), T.Fma(c, other.High, High));
+        }
+
+        /// <summary>this + z².</summary>
+        [MethodImpl(Lanes.Inline)]
+        public Pair AddSquare(Pair z) => new(T.Fma(z.Low, z.Low, Low), T.Fma(z.High, z.High, High));
     }
 }

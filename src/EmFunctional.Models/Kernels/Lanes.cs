@@ -3,244 +3,81 @@ using System.Runtime.Intrinsics;
 
 namespace EmFunctional.Models;
 
-/// <summary>A register of doubles. A kernel is written once over this, and the JIT makes a copy for each width.</summary>
-internal unsafe interface ILanes<T>
-    where T : struct, ILanes<T>
-{
-    static abstract int Count { get; }
-
-    static abstract T operator +(T a, T b);
-
-    static abstract T operator -(T a, T b);
-
-    static abstract T operator *(T a, T b);
-
-    static abstract T operator /(T a, T b);
-
-    static abstract T Of(double value);
-
-    static abstract T Load(double* source);
-
-    /// <summary>a · b + c, fused where the processor can.</summary>
-    static abstract T Fma(T a, T b, T c);
-
-    static abstract T Max(T a, T b);
-
-    static abstract T Sqrt(T a);
-
-    static abstract T Log(T a);
-
-    /// <summary>Moves each lane's low bits into the exponent's place.</summary>
-    static abstract T ToExponent(T a);
-
-    /// <summary>The value where x exceeds the bound, and zero elsewhere.</summary>
-    static abstract T Above(T x, T bound, T value);
-
-    void Store(double* destination);
-
-    double Sum();
-}
-
-internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
-{
-    private readonly Vector512<double> v = value;
-
-    public static int Count => Vector512<double>.Count;
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.v + b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.v - b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(a.v * b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 operator /(Lanes512 a, Lanes512 b) => new(a.v / b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Of(double value) => new(Vector512.Create(value));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Load(double* source) => new(Vector512.Load(source));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Fma(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a.v, b.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Log(Lanes512 a) => new(Vector512.Log(a.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 ToExponent(Lanes512 a) => new((a.v.AsInt64() << 52).AsDouble());
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes512 Above(Lanes512 x, Lanes512 bound, Lanes512 value) =>
-        new(Vector512.GreaterThan(x.v, bound.v) & value.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public void Store(double* destination) => v.Store(destination);
-
-    [MethodImpl(Lanes.Inline)]
-    public double Sum() => Vector512.Sum(v);
-}
-
-internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
-{
-    private readonly Vector256<double> v = value;
-
-    public static int Count => Vector256<double>.Count;
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.v + b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.v - b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(a.v * b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 operator /(Lanes256 a, Lanes256 b) => new(a.v / b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Of(double value) => new(Vector256.Create(value));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Load(double* source) => new(Vector256.Load(source));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Fma(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a.v, b.v, c.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.MaxNative(a.v, b.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Sqrt(Lanes256 a) => new(Vector256.Sqrt(a.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Log(Lanes256 a) => new(Vector256.Log(a.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 ToExponent(Lanes256 a) => new((a.v.AsInt64() << 52).AsDouble());
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes256 Above(Lanes256 x, Lanes256 bound, Lanes256 value) =>
-        new(Vector256.GreaterThan(x.v, bound.v) & value.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public void Store(double* destination) => v.Store(destination);
-
-    [MethodImpl(Lanes.Inline)]
-    public double Sum() => Vector256.Sum(v);
-}
-
-internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
-{
-    private readonly Vector128<double> v = value;
-
-    public static int Count => Vector128<double>.Count;
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.v + b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.v - b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(a.v * b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 operator /(Lanes128 a, Lanes128 b) => new(a.v / b.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Of(double value) => new(Vector128.Create(value));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Load(double* source) => new(Vector128.Load(source));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Fma(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a.v, b.v, c.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.MaxNative(a.v, b.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Sqrt(Lanes128 a) => new(Vector128.Sqrt(a.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Log(Lanes128 a) => new(Vector128.Log(a.v));
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 ToExponent(Lanes128 a) => new((a.v.AsInt64() << 52).AsDouble());
-
-    [MethodImpl(Lanes.Inline)]
-    public static Lanes128 Above(Lanes128 x, Lanes128 bound, Lanes128 value) =>
-        new(Vector128.GreaterThan(x.v, bound.v) & value.v);
-
-    [MethodImpl(Lanes.Inline)]
-    public void Store(double* destination) => v.Store(destination);
-
-    [MethodImpl(Lanes.Inline)]
-    public double Sum() => Vector128.Sum(v);
-}
-
+/// <summary>What the kernels share at every width of register.</summary>
 internal static class Lanes
 {
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    /// <summary>Skips the JIT's first, unoptimised tier, which a short run would never leave.</summary>
+    /// <summary>Skips the JIT compiler's first, unoptimised tier, which a short run would never leave.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
+    /// <summary>The bits of a double that lie below its exponent.</summary>
+    public const int MantissaBits = 52;
+
+    /// <summary>A double stores the exponent n as n plus this.</summary>
+    private const int ExponentBias = 1023;
+
+    /// <summary>1.5 · 2⁵². Doubles of this size are whole numbers, so adding it rounds to an integer.</summary>
+    private const double RoundingShift = 6755399441055744.0;
+
+    private const double InverseLogTwo = 1.4426950408889634;
+
+    /// <summary>The leading bits of log 2, few enough that a multiple of them is exact.</summary>
+    private const double LogTwoHigh = 0.6931471803691238;
+
+    /// <summary>The rest of log 2.</summary>
+    private const double LogTwoLow = 1.9082149292705877e-10;
+
+    /// <summary>Below this the exponential is taken as zero, so that no product of it is subnormal.</summary>
+    private const double SmallestExponent = -500;
+
     /// <summary>The widest register that the processor runs at full speed, in bits.</summary>
-    public static int Widest =>
-        Vector512.IsHardwareAccelerated ? 512
-        : Vector256.IsHardwareAccelerated ? 256
-        : 128;
+    public static int Widest
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+                return 512;
+            return Vector256.IsHardwareAccelerated ? 256 : 128;
+        }
+    }
 
     /// <summary>
-    /// exp(x) for x ≤ 0 to about an ulp, and zero below −500, so that no product of it is subnormal. The runtime's own leaves
-    /// the registers for a scalar loop whenever one lane is below −708, which far components are all the time.
+    /// exp(x) for x ≤ 0 to about an ulp, and zero below −500. The runtime's own leaves the registers for a scalar loop
+    /// whenever one lane is below −708, which far components are all the time.
     /// </summary>
+    /// <remarks>With x = n log 2 + r for an integer n, exp x = 2ⁿ exp r, and r is small enough for a series.</remarks>
     [MethodImpl(Inline)]
     public static T Exp<T>(T x)
         where T : struct, ILanes<T>
     {
-        // Adding this rounds to an integer n and leaves n + 1023 in the low bits.
-        var shift = T.Of(6755399441055744.0 + 1023);
-        var shifted = T.Fma(x, T.Of(1.4426950408889634), shift);
+        // n is x / log 2, rounded. The low bits of the shifted value hold n + 1023, the stored exponent of 2ⁿ.
+        var shift = T.Of(RoundingShift + ExponentBias);
+        var shifted = T.Fma(x, T.Of(InverseLogTwo), shift);
         var n = shifted - shift;
-        var r = T.Fma(n, T.Of(-1.9082149292705877e-10), T.Fma(n, T.Of(-0.6931471803691238), x));
+
+        var r = T.Fma(n, T.Of(-LogTwoHigh), x);
+        r = T.Fma(n, T.Of(-LogTwoLow), r);
         var r2 = r * r;
-        var even = T.Fma(
-            T.Fma(
-                T.Fma(
-                    T.Fma(T.Fma(T.Of(1.0 / 479001600), r2, T.Of(1.0 / 3628800)), r2, T.Of(1.0 / 40320)),
-                    r2,
-                    T.Of(1.0 / 720)
-                ),
-                r2,
-                T.Of(1.0 / 24)
-            ),
-            r2,
-            T.Of(0.5)
-        );
-        var odd = T.Fma(
-            T.Fma(
-                T.Fma(T.Fma(T.Of(1.0 / 39916800), r2, T.Of(1.0 / 362880)), r2, T.Of(1.0 / 5040)),
-                r2,
-                T.Of(1.0 / 120)
-            ),
-            r2,
-            T.Of(1.0 / 6)
-        );
-        var scale = T.ToExponent(shifted);
-        return T.Above(x, T.Of(-500), T.Fma(T.Fma(T.Fma(odd, r, even), r2, r), scale, scale));
+
+        // even = 1/2! + r²/4! + … + r¹⁰/12!, by Horner's rule.
+        var even = T.Fma(T.Of(1.0 / 479001600), r2, T.Of(1.0 / 3628800));
+        even = T.Fma(even, r2, T.Of(1.0 / 40320));
+        even = T.Fma(even, r2, T.Of(1.0 / 720));
+        even = T.Fma(even, r2, T.Of(1.0 / 24));
+        even = T.Fma(even, r2, T.Of(0.5));
+
+        // odd = 1/3! + r²/5! + … + r⁸/11!.
+        var odd = T.Fma(T.Of(1.0 / 39916800), r2, T.Of(1.0 / 362880));
+        odd = T.Fma(odd, r2, T.Of(1.0 / 5040));
+        odd = T.Fma(odd, r2, T.Of(1.0 / 120));
+        odd = T.Fma(odd, r2, T.Of(1.0 / 6));
+
+        // exp r − 1 = r + r² (even + r · odd).
+        var expRLessOne = T.Fma(T.Fma(odd, r, even), r2, r);
+        var twoToTheN = T.ToExponent(shifted);
+        var exp = T.Fma(expRLessOne, twoToTheN, twoToTheN);
+
+        return T.Above(x, T.Of(SmallestExponent), exp);
     }
 }

@@ -4,41 +4,58 @@ namespace EmFunctional.Models;
 internal sealed class MomentSums(int dimension, bool withScatter = true)
 {
     private readonly double[] mean = new double[dimension];
+
+    /// <summary>The latest row less the mean of those before it.</summary>
     private readonly double[] delta = new double[dimension];
+
+    /// <summary>Stored row after row. Only the lower triangle is filled.</summary>
     private readonly double[] scatter = new double[withScatter ? dimension * dimension : 0];
+
     private double total;
 
+    /// <summary>
+    /// Adds a row x of weight w to rows of weight W. With δ = x − mean and share = w / (W + w), the mean moves by
+    /// share · δ and the scatter grows by W · share · δ δᵀ.
+    /// </summary>
     public void Add(ReadOnlySpan<double> row, double weight)
     {
         if (weight == 0)
             return;
-        var (before, share) = (total, weight / (total += weight));
+
+        var before = total;
+        total += weight;
+        var share = weight / total;
+
         for (var i = 0; i < dimension; i++)
         {
             delta[i] = row[i] - mean[i];
+
+            // Moving from the heavier of the row and the old mean loses the fewest digits.
             mean[i] = share > 0.5 ? row[i] - before / total * delta[i] : mean[i] + share * delta[i];
         }
-        for (var i = 0; i < dimension && withScatter; i++)
-        for (var j = 0; j <= i; j++)
-            scatter[i * dimension + j] += before * share * delta[i] * delta[j];
+
+        if (!withScatter)
+            return;
+
+        for (var i = 0; i < dimension; i++)
+        {
+            for (var j = 0; j <= i; j++)
+                scatter[i * dimension + j] += before * share * delta[i] * delta[j];
+        }
     }
 
     /// <summary>Adds the conditional covariance of the listed columns, in rising order, to the scatter.</summary>
     public void AddCovariance(int[] columns, RealMatrix covariance, double weight)
     {
         for (var a = 0; a < columns.Length; a++)
-        for (var b = 0; b <= a; b++)
-            scatter[columns[a] * dimension + columns[b]] += weight * covariance[a, b];
+        {
+            for (var b = 0; b <= a; b++)
+                scatter[columns[a] * dimension + columns[b]] += weight * covariance[a, b];
+        }
     }
 
-    public Moments ToMoments() =>
-        new(
-            total,
-            mean,
-            withScatter
-                ? RealMatrix.Generate(dimension, dimension, (i, j) =>
-                    scatter[Math.Max(i, j) * dimension + Math.Min(i, j)]
-                )
-                : null
-        );
+    public Moments ToMoments() => new(total, mean, withScatter ? SymmetricScatter() : null);
+
+    private RealMatrix SymmetricScatter() =>
+        RealMatrix.Generate(dimension, dimension, (i, j) => scatter[Math.Max(i, j) * dimension + Math.Min(i, j)]);
 }

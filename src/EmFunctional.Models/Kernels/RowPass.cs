@@ -12,6 +12,7 @@ internal abstract unsafe class RowPass(int components, int dimension) : BlockPas
             var column = output.Column(k, Scratch.Padded(Count));
             for (var i = 0; i < Count; i++)
                 column[i] = offsets[k] + Math.Max(LogDensity(k, From + i), Impossible);
+
             column[Count..].Clear();
         }
     }
@@ -21,11 +22,15 @@ internal abstract unsafe class RowPass(int components, int dimension) : BlockPas
     protected sealed override void Accumulate(int component, double* weights)
     {
         for (var i = 0; i < Count; i++)
+        {
             if (weights[i] > 0)
                 Add(component, From + i, weights[i], sums[component]);
+        }
     }
 
+    /// <summary>The log-density of a row of the table under a component.</summary>
     protected abstract double LogDensity(int component, int row);
 
+    /// <summary>Adds the statistics that a component expects of a row to <paramref name="target"/>.</summary>
     protected abstract void Add(int component, int row, double weight, MomentSums target);
 }

@@ -2,10 +2,21 @@ using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
 
-/// <summary>For matrices of a few rows inside a pass, where a call to MathNet would cost more than the arithmetic.</summary>
+/// <summary>
+/// For matrices of a few rows inside a pass, where a call to MathNet would cost more than the arithmetic. All are
+/// stored row after row.
+/// </summary>
 internal static unsafe class SmallMatrix
 {
-    /// <summary>Adds aᵀ b to the result, where a is inner × rows and b is inner × columns, all stored row after row.</summary>
+    /// <summary>
+    /// A product of pivots moves into a logarithm before it falls below this, well short of underflow.
+    /// </summary>
+    private const double SmallestProduct = 1e-200;
+
+    /// <summary>The same limit on the side of overflow.</summary>
+    private const double LargestProduct = 1e200;
+
+    /// <summary>Adds factor · aᵀ b to the result, where a is inner × rows and b is inner × columns.</summary>
     [MethodImpl(Lanes.Hot)]
     public static void AddProduct(
         ReadOnlySpan<double> a,
@@ -15,40 +26,66 @@ internal static unsafe class SmallMatrix
         Span<double> result
     )
     {
-        var (rows, columns) = (a.Length / inner, b.Length / inner);
+        var rows = a.Length / inner;
+        var columns = b.Length / inner;
+
         for (var k = 0; k < inner; k++)
-        for (var i = 0; i < rows; i++)
-        for (var j = 0; j < columns; j++)
-            result[i * columns + j] += factor * a[k * rows + i] * b[k * columns + j];
+        {
+            for (var i = 0; i < rows; i++)
+            {
+                for (var j = 0; j < columns; j++)
+                    result[i * columns + j] += factor * a[k * rows + i] * b[k * columns + j];
+            }
+        }
     }
 
-    /// <summary>Inverts a small positive definite matrix in place by sweeping, and returns its log-determinant.</summary>
+    /// <summary>
+    /// Inverts a positive definite m × m matrix in place by sweeping, and returns its log-determinant.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static double Invert(double* matrix, nint m)
     {
-        var (product, log) = (1.0, 0.0);
+        // The determinant is the product of the pivots. It is held as exp(log) · product, to take few logarithms.
+        var product = 1.0;
+        var log = 0.0;
+
         for (nint k = 0; k < m; k++)
         {
-            var pivotRow = matrix + k * m;
-            var pivot = pivotRow[k];
-            if (product * pivot is < 1e-200 or > 1e200)
-                (product, log) = (1, log + Math.Log(product));
-            product *= pivot;
-            pivotRow[k] = 1;
-            var scale = 1 / pivot;
-            for (nint j = 0; j < m; j++)
-                pivotRow[j] *= scale;
-            for (nint i = 0; i < m; i++)
+            var pivot = matrix[k * m + k];
+            if (product * pivot is < SmallestProduct or > LargestProduct)
             {
-                if (i == k)
-                    continue;
-                var row = matrix + i * m;
-                var factor = row[k];
-                row[k] = 0;
-                for (nint j = 0; j < m; j++)
-                    row[j] -= factor * pivotRow[j];
+                log += Math.Log(product);
+                product = 1;
             }
+            product *= pivot;
+
+            Sweep(matrix, m, k, pivot);
         }
         return log + Math.Log(product);
+    }
+
+    /// <summary>
+    /// One step of Gauss-Jordan elimination, which leaves a column of the inverse in place of column k.
+    /// </summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void Sweep(double* matrix, nint m, nint k, double pivot)
+    {
+        var pivotRow = matrix + k * m;
+        var scale = 1 / pivot;
+        pivotRow[k] = 1;
+        for (nint j = 0; j < m; j++)
+            pivotRow[j] *= scale;
+
+        for (nint i = 0; i < m; i++)
+        {
+            if (i == k)
+                continue;
+
+            var row = matrix + i * m;
+            var factor = row[k];
+            row[k] = 0;
+            for (nint j = 0; j < m; j++)
+                row[j] -= factor * pivotRow[j];
+        }
     }
 }

@@ -1,0 +1,66 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace EmFunctional.Models;
+
+// The summaries from which models start. Those that read every cell are computed once.
+public sealed partial class Dataset
+{
+    private bool? hasMissing;
+
+    /// <summary>A class and not a value tuple, so that no thread can see it half written.</summary>
+    private Tuple<RealVector, RealVector>? summary;
+
+    internal bool HasMissing => hasMissing ??= Columns.Any(HasNaN);
+
+    internal double TotalWeight => Weights is null ? RowCount : FixedOrderSum.Sum(Weights.AsSpan());
+
+    /// <summary>The weighted mean and variance of each column's observed values.</summary>
+    internal (RealVector Means, RealVector Variances) Summary()
+    {
+        summary ??= Summarise();
+        return summary.ToValueTuple();
+    }
+
+    private static bool HasNaN(double[] column) => column.Length > 0 && TensorPrimitives.IsNaNAny<double>(column);
+
+    private Tuple<RealVector, RealVector> Summarise()
+    {
+        var means = RealVector.Generate(ColumnCount, Mean);
+        var variances = RealVector.Generate(ColumnCount, j => AverageDeviation(j, means[j], squared: true));
+        return new(means, variances);
+    }
+
+    /// <summary>It is summed about the column's first value, so that values far from zero lose no digits.</summary>
+    private double Mean(int column)
+    {
+        var first = ObservedValues(column).FirstOrDefault();
+        return first + AverageDeviation(column, first, squared: false);
+    }
+
+    /// <summary>The weighted average of x − about, or of its square, over a column's observed values.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private double AverageDeviation(int column, double about, bool squared)
+    {
+        ReadOnlySpan<double> values = Columns[column];
+        ReadOnlySpan<double> weights = Weights is null ? [] : Weights.AsSpan();
+
+        var sum = 0.0;
+        var total = 0.0;
+        for (var i = 0; i < RowCount; i++)
+        {
+            var deviation = values[i] - about;
+            var weight = weights.IsEmpty ? 1 : weights[i];
+            if (double.IsNaN(deviation))
+                continue;
+
+            sum += weight * (squared ? deviation * deviation : deviation);
+            total += weight;
+        }
+        return total > 0 ? sum / total : 0;
+    }
+
+    /// <summary>The values of a column that are not missing, in rows that have a weight.</summary>
+    private IEnumerable<double> ObservedValues(int column) =>
+        Columns[column].Where((value, i) => !double.IsNaN(value) && Weight(i) > 0);
+}
