@@ -3,127 +3,139 @@ namespace EmFunctional.Models;
 /// <summary>What mixtures and hidden Markov models do alike with a list of components.</summary>
 internal static class Components
 {
-    /// <summary>The most components or states; each row's sum over them must not overflow the kernels' products.</summary>
-    public const int Most = 1000;
+    /// <summary>
+    /// The most components or states. Each row's sum over them must not overflow the kernels' products.
+    /// </summary>
+    private const int MostComponents = 1000;
 
-    /// <summary>Checks data for a fit of k components, and returns the family as it applies to it with the encoded table.</summary>
-    public static Either<EmError, (Family<T> Family, Dataset Encoded)> Bind<T>(
+    /// <summary>A component with no more than this share of the rows is empty.</summary>
+    private const double EmptyShare = 1e-100;
+
+    /// <summary>A log-density's rounding error is taken as this share of the terms that cancel in it.</summary>
+    private const double RelativeRounding = 2 * Formulas.Epsilon;
+
+    /// <summary>
+    /// Checks data for a fit of k components. Returns the family as it applies to the data, and the encoded table.
+    /// </summary>
+    public static Either<EmError, (Family<T> Family, Dataset Encoded)> Prepare<T>(
         Family<T> family,
         Dataset data,
         int k,
-        string noun
+        ComponentNoun noun
     )
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(k, noun);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(k, Most, noun);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(k, noun.Plural);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(k, MostComponents, noun.Plural);
+
         return from valid in data.Valid()
-            from bound in family.For(valid)
-            from encoded in bound.Encode(valid)
-            from enough in valid.DistinctRows(k) is var distinct && distinct < k
-                ? (Either<EmError, int>)
-                    new EmError.InvalidData($"There are more {noun} ({k}) than distinct rows ({distinct}).")
-                : k
-            select (bound, encoded);
+            from adapted in family.AdaptTo(valid)
+            from encoded in adapted.Encode(valid)
+            from _ in RequireDistinctRows(valid, k, noun)
+            select (adapted, encoded);
     }
+
+    /// <summary>
+    /// Runs an E-step with its sums taken about the components' present means. If that lost digits, it runs the step
+    /// again about the new means.
+    /// </summary>
+    /// <param name="family">The components' family.</param>
+    /// <param name="components">The present components.</param>
+    /// <param name="estep">The centres of the sums, or null for the present means → the result of the step.</param>
+    /// <param name="momentsIn">The model's statistics → the components' part of them.</param>
+    public static Expectation<TStats> WithoutLosingDigits<T, TStats>(
+        this Family<T> family,
+        ValueList<T> components,
+        Func<IReadOnlyList<RealVector>?, Expectation<TStats>> estep,
+        Func<TStats, ValueList<Moments>> momentsIn
+    )
+    {
+        var result = estep(null);
+        var moments = momentsIn(result.Statistics);
+        return family.LostDigits(components, moments) ? estep([.. moments.Select(own => own.Mean)]) : result;
+    }
+
+    /// <summary>The likely rounding error of the log-likelihood of the rows that have these moments.</summary>
+    public static double Rounding<T>(
+        this Family<T> family,
+        ValueList<T> components,
+        ValueList<Moments> moments,
+        Dataset encoded
+    )
+    {
+        var size = 0.0;
+        for (var k = 0; k < moments.Count; k++)
+        {
+            if (moments[k].Weight != 0)
+                size += moments[k].Weight * family.SizeOfTerms(components[k], moments[k], encoded);
+        }
+        return RelativeRounding * size;
+    }
+
+    /// <summary>Q of all the components. One with no rows adds nothing.</summary>
+    public static double Q<T>(this Family<T> family, ValueList<T> components, ValueList<Moments> moments)
+    {
+        var sum = 0.0;
+        for (var k = 0; k < moments.Count; k++)
+        {
+            if (moments[k].Weight != 0)
+                sum += family.Q(components[k], moments[k]);
+        }
+        return sum;
+    }
+
+    /// <summary>A failure for the first component with no rows, or null if each has some.</summary>
+    public static EmError? FirstEmpty(RealVector counts, ComponentNoun noun)
+    {
+        var total = counts.Sum();
+        for (var k = 0; k < counts.Count; k++)
+        {
+            if (counts[k] <= EmptyShare * total)
+                return Empty(k, noun);
+        }
+        return null;
+    }
+
+    /// <summary>Estimates a component from each set of moments in turn, and names the first that collapses.</summary>
+    public static Either<EmError, ValueList<T>> EstimateEach<T>(
+        ValueList<Moments> moments,
+        ComponentNoun noun,
+        Func<Moments, Either<EmError, T>> estimate
+    ) => moments.Select((own, k) => estimate(own).MapLeft(error => Collapsed(error, k, noun))).Collect();
 
     /// <summary>Draws a row from each of the components that <paramref name="next"/> gives in turn.</summary>
     public static Dataset Sample<T>(this Family<T> family, int count, Seed seed, Dataset? like, Func<Random, T> next)
     {
         if (!family.CanDraw)
             throw new ArgumentException($"The {family} family was given no sampler.", nameof(family));
-        var pattern = like?.Valid().OrThrow();
-        var drawn = Dataset.Draw(count, seed, (i, random) =>
-            family.Draw(next(random), pattern?.Row(i % pattern.RowCount) ?? [], random)
-        );
-        return pattern is null ? drawn : drawn.WithNames(pattern.Names);
+
+        var template = like?.Valid().OrThrow();
+        RealVector TemplateRow(int i) => template is null ? [] : template.Row(i % template.RowCount);
+
+        var drawn = Dataset.Draw(count, seed, (i, random) => family.Draw(next(random), TemplateRow(i), random));
+        return template is null ? drawn : drawn.WithNames(template.Names);
     }
 
-    /// <summary>The order of rising location: by the first mean or rate, then the second, and so on.</summary>
-    public static int[] Order<T>(this Family<T> family, ValueList<T> components) =>
-        [
-            .. Enumerable
-                .Range(0, components.Count)
-                .OrderBy(
-                    k => family.Location(components[k]),
-                    Comparer<RealVector>.Create((a, b) => a.AsSpan().SequenceCompareTo(b.AsSpan()))
-                ),
-        ];
-
-    /// <summary>The order of a start: rising for the first, and otherwise shuffled, since a hold or a prior can make each order another problem.</summary>
-    public static int[] StartOrder<T>(this Family<T> family, ValueList<T> components, int index, Seed seed)
+    private static Either<EmError, Dataset> RequireDistinctRows(Dataset data, int k, ComponentNoun noun)
     {
-        var order = family.Order(components);
-        if (index > 0)
-            seed.Split(3).CreateRandom().Shuffle(order);
-        return order;
+        var distinct = data.DistinctRows(limit: k);
+        if (distinct < k)
+            return new EmError.InvalidData($"There are more {noun.Plural} ({k}) than distinct rows ({distinct}).");
+        return data;
     }
 
-    /// <summary>The order that matches a reference: nearest pairs first, with each coordinate in units of its spread over the components.</summary>
-    public static int[] Match<T>(this Family<T> family, ValueList<T> components, ValueList<T> reference)
+    private static EmError Empty(int k, ComponentNoun noun)
     {
-        var (own, wanted) = (components.Select(family.Location).ToArray(), reference.Select(family.Location).ToArray());
-        var range = RealVector.Generate(own[0].Count, j =>
-            own.Concat(wanted).Max(at => at[j]) - own.Concat(wanted).Min(at => at[j])
-        );
-        double Distance(int k, int slot) =>
-            range.Select((size, j) => size > 0 ? Math.Pow((own[k][j] - wanted[slot][j]) / size, 2) : 0).Sum();
-        var order = Array.ConvertAll(own, _ => -1);
-        foreach (
-            var (k, slot) in own.SelectMany((_, k) => wanted.Select((_, slot) => (k, slot)))
-                .OrderBy(pair => Distance(pair.k, pair.slot))
-        )
-            if (order[slot] < 0 && !order.Contains(k))
-                order[slot] = k;
-        return order;
+        var empty = new EmError.Degenerate($"{noun.Numbered(k)} is empty: no row belongs to it.") { Component = k + 1 };
+        return empty.WithRemedies(new("start it nearer the data"), Remedy.UsePrior, new("use fewer of them"));
     }
 
-    /// <summary>A failure for the first component with no rows.</summary>
-    public static EmError? Empty(RealVector counts, string noun) =>
-        Enumerable
-            .Range(0, counts.Count)
-            .Where(k => counts[k] <= 1e-100 * counts.Sum())
-            .Select(k => new EmError.Degenerate(
-                $"{noun} {k + 1} is empty: no row belongs to it. Start it nearer the data, or use a prior or fewer of them."
-            )
-            {
-                Component = k + 1,
-            })
-            .FirstOrDefault();
-
-    /// <summary>Q of all the components; one with no rows adds nothing.</summary>
-    public static double Q<T>(this Family<T> family, ValueList<T> components, ValueList<Moments> moments)
+    /// <summary>Restates a degenerate estimate as the collapse of component k. Other failures pass unchanged.</summary>
+    private static EmError Collapsed(EmError error, int k, ComponentNoun noun)
     {
-        var sum = 0.0;
-        for (var k = 0; k < moments.Count; k++)
-            sum += moments[k].Weight == 0 ? 0 : family.Q(components[k], moments[k]);
-        return sum;
-    }
+        if (error is not EmError.Degenerate cause)
+            return error;
 
-    public static double Rounding<T>(
-        this Family<T> family,
-        ValueList<T> components,
-        ValueList<Moments> moments,
-        Dataset encoded
-    ) =>
-        2
-        * Formulas.Epsilon
-        * moments
-            .Select((own, k) => own.Weight == 0 ? 0 : own.Weight * family.Magnitude(components[k], own, encoded))
-            .Sum();
-
-    /// <summary>Splits a prior into a Dirichlet on each named simplex and a term that the family accepts; null if it holds anything else.</summary>
-    public static (Dictionary<string, DirichletPrior> Simplexes, Prior? Own)? Split<T>(
-        this Family<T> family,
-        Prior prior,
-        params string[] simplexes
-    )
-    {
-        var (dirichlets, own) = (
-            prior.Terms.OfType<DirichletPrior>().Where(term => simplexes.Contains(term.Parameter)).ToArray(),
-            prior.Terms.Where(family.Accepts).ToArray()
-        );
-        return dirichlets.DistinctBy(term => term.Parameter).Count() + Math.Min(own.Length, 1) == prior.Terms.Count
-            ? (dirichlets.ToDictionary(term => term.Parameter), own.FirstOrDefault())
-            : null;
+        var collapsed = cause with { Component = k + 1, Message = $"{noun.Numbered(k)} collapsed. {cause.Message}" };
+        return collapsed.WithRemedies(Remedy.UsePrior, noun.UseFewer);
     }
 }

@@ -16,47 +16,57 @@ public enum CovarianceStructure
     Spherical,
 }
 
-/// <summary>The component families of mixtures and hidden Markov models. In all of them NaN marks a value that is missing at random.</summary>
+/// <summary>
+/// The component families of mixtures and hidden Markov models. In all of them NaN marks a value that is missing at
+/// random.
+/// </summary>
 public static class Family
 {
     /// <summary>Counts in one column, with parameter "rate". A Gamma prior is conjugate.</summary>
-    public static Family<double> Poisson() => new RateFamily(poisson: true);
+    public static Family<double> Poisson() => new PoissonFamily();
 
     /// <summary>Waiting times in one column, with parameter "rate". A Gamma prior is conjugate.</summary>
-    public static Family<double> Exponential() => new RateFamily(poisson: false);
+    public static Family<double> Exponential() => new ExponentialFamily();
 
-    /// <summary>Normal in one or many dimensions, with parameters "mean" and "cov" or "variance". A normal-inverse-Wishart prior is conjugate.</summary>
-    public static Family<NormalParameters> Normal(CovarianceStructure structure = CovarianceStructure.Full) =>
-        Enum.IsDefined(structure)
-            ? new NormalFamily(structure, Kernel.Best)
-            : throw new ArgumentOutOfRangeException(nameof(structure));
+    /// <summary>
+    /// Normal in one or many dimensions, with parameters "mean" and "cov" or "variance". A normal-inverse-Wishart prior
+    /// is conjugate.
+    /// </summary>
+    public static Family<NormalParameters> Normal(CovarianceStructure structure = CovarianceStructure.Full)
+    {
+        if (!Enum.IsDefined(structure))
+            throw new ArgumentOutOfRangeException(nameof(structure));
+        return new NormalFamily(structure, Kernel.Best);
+    }
 
     /// <summary>Successes, with parameter "probability". A Beta prior is conjugate.</summary>
     /// <param name="trials">The trials in every row; or null, when a second column has them.</param>
     public static Family<double> Binomial(int? trials = null)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(trials ?? 1, nameof(trials));
+        if (trials is { } given)
+            ArgumentOutOfRangeException.ThrowIfNegativeOrZero(given, nameof(trials));
         return new BinomialFamily(trials);
     }
 
-    /// <summary>Latent classes: independent categorical columns, each with a simplex "probability[k,column]". A symmetric Dirichlet prior is conjugate.</summary>
-    /// <param name="levels">The names of each column's levels, which the data then codes from 0. By default the levels are the values that occur, in rising order.</param>
+    /// <summary>
+    /// Latent classes: independent categorical columns, each with a simplex "probability[k,column]". A symmetric
+    /// Dirichlet prior is conjugate.
+    /// </summary>
+    /// <param name="levels">
+    /// The names of each column's levels, which the data then codes from 0. By default the levels are the values that
+    /// occur, in rising order.
+    /// </param>
     public static Family<ValueList<Simplex>> Categorical(IEnumerable<IEnumerable<string>>? levels = null) =>
-        new CategoricalFamily(
-            levels
-                ?.Select(names => new CategoricalFamily.Variable(
-                    [.. names.Select((_, code) => (double)code)],
-                    [.. names]
-                ))
-                .ToArray()
-        );
+        new CategoricalFamily(levels?.Select(CategoricalFamily.Levels.Named).ToArray());
 
     /// <summary>A family of your own, from an exponential family's three functions.</summary>
     /// <param name="name">A word for it.</param>
     /// <param name="logDensity">A row and a component → the log-density.</param>
     /// <param name="statistics">A row → its sufficient statistics. It is called once for each row.</param>
     /// <param name="estimate">The weighted moments of those statistics → the component of greatest likelihood.</param>
-    /// <param name="q">Such moments and a component → Σ w log f, up to a constant. It brings holding, priors and most standard errors.</param>
+    /// <param name="q">
+    /// Such moments and a component → Σ w log f, up to a constant. It brings holding, priors and most standard errors.
+    /// </param>
     /// <param name="sample">A row to take any covariates from, a component and a generator → a new row.</param>
     /// <param name="coordinates">The component's coordinates, where they cannot be read off its type.</param>
     public static Family<TComponent> Create<TComponent>(
@@ -72,19 +82,14 @@ public static class Family
         ArgumentNullException.ThrowIfNull(logDensity);
         ArgumentNullException.ThrowIfNull(statistics);
         ArgumentNullException.ThrowIfNull(estimate);
-        return new CustomFamily<TComponent>(
-            name,
-            logDensity,
-            statistics,
-            estimate,
-            q,
-            sample,
-            coordinates
-                ?? Coordinates.FromType<TComponent>()
-                ?? throw new ArgumentException(
-                    $"Coordinates cannot be read off {typeof(TComponent).Name}; pass them.",
-                    nameof(coordinates)
-                )
-        );
+
+        coordinates ??= Coordinates.FromType<TComponent>();
+        if (coordinates is null)
+        {
+            var message = $"Coordinates cannot be read off {typeof(TComponent).Name}; pass them.";
+            throw new ArgumentException(message, nameof(coordinates));
+        }
+
+        return new CustomFamily<TComponent>(name, logDensity, statistics, estimate, q, sample, coordinates);
     }
 }

@@ -1,15 +1,29 @@
 namespace EmFunctional.Models;
 
-/// <summary>A family of distributions for the components of a mixture or the states of a hidden Markov model. Get one from <see cref="Family"/>.</summary>
+/// <summary>
+/// A family of distributions for the components of a mixture or the states of a hidden Markov model. Get one from
+/// <see cref="Family"/>.
+/// </summary>
 public abstract class Family<TComponent>
 {
+    /// <summary>A row's rough cost in operations for one component, apart from that of its columns.</summary>
+    private const double BaseWork = 40;
+
+    /// <summary>What each column adds to that.</summary>
+    private const double WorkPerColumn = 4;
+
+    /// <summary>Any component shows the names of its blocks, so one that is fitted to this many rows serves.</summary>
+    private const int RowsToFindNames = 1000;
+
     private protected Family(string name) => Name = name;
 
     /// <summary>A word for the family.</summary>
     public string Name { get; }
 
+    /// <summary>Whether <see cref="Q"/> can be called.</summary>
     internal virtual bool HasQ => true;
 
+    /// <summary>Whether <see cref="Draw"/> can be called.</summary>
     internal virtual bool CanDraw => true;
 
     /// <summary>Whether the estimate needs the scatter of the statistics, and not only their mean.</summary>
@@ -18,89 +32,112 @@ public abstract class Family<TComponent>
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    /// <summary>The family as it applies to this data, or why it cannot be fitted to it.</summary>
-    internal virtual Either<EmError, Family<TComponent>> For(Dataset data) => data.Observed().Map(_ => this);
+    // The data.
 
-    /// <summary>Checks that valid rows lie in the family's support, and turns them into the table that its passes read.</summary>
+    /// <summary>The family as it applies to this data, or why it cannot be fitted to it.</summary>
+    internal virtual Either<EmError, Family<TComponent>> AdaptTo(Dataset data) => data.Observed().Map(_ => this);
+
+    /// <summary>
+    /// Checks that valid rows lie in the family's support, and turns them into the table that its passes read.
+    /// </summary>
     internal abstract Either<EmError, Dataset> Encode(Dataset data);
 
-    /// <summary>The columns of an encoded table whose moments are the statistics.</summary>
+    /// <summary>The columns of an encoded table whose moments are the sufficient statistics.</summary>
     internal abstract Dataset Features(Dataset encoded);
 
-    /// <summary>Prepares the components once, and returns a way to open a pass on each thread. Given a generator, a pass draws missing values.</summary>
-    internal abstract Func<Random?, BlockPass> Open(
+    // The E-step.
+
+    /// <summary>
+    /// Does the work that all threads share, and returns a function that opens a pass for one of them.
+    /// </summary>
+    /// <param name="encoded">The rows.</param>
+    /// <param name="components">The components whose densities the passes take.</param>
+    /// <param name="centres">The points about which sums are taken, if not the components' means.</param>
+    internal abstract OpenPass PreparePasses(
         Dataset encoded,
         ValueList<TComponent> components,
         IReadOnlyList<RealVector>? centres = null
     );
 
-    /// <summary>Whether the moments are so far from the components that the pass lost digits, and should be redone about their means.</summary>
+    /// <summary>
+    /// Whether the moments are so far from the components that the pass lost digits, and should be redone about their
+    /// means.
+    /// </summary>
     internal virtual bool LostDigits(ValueList<TComponent> components, ValueList<Moments> moments) => false;
 
-    /// <summary>Roughly the operations for one row and one component.</summary>
-    internal virtual double Work(Dataset encoded) => 40 + 4 * encoded.ColumnCount;
+    /// <summary>Roughly the operations for one row and one component, from which the chunks' size follows.</summary>
+    internal virtual double WorkPerRow(Dataset encoded) => BaseWork + WorkPerColumn * encoded.ColumnCount;
 
-    /// <summary>The size of the terms that cancel in one row's log-density, from which its rounding error follows.</summary>
-    internal abstract double Magnitude(TComponent component, Moments moments, Dataset encoded);
+    /// <summary>
+    /// The size of the terms that cancel in one row's log-density. Its rounding error follows from it.
+    /// </summary>
+    internal abstract double SizeOfTerms(TComponent component, Moments moments, Dataset encoded);
 
-    /// <summary>The M-step; or given a generator, a draw from the posterior. A prior is one that the family <see cref="Accepts"/>.</summary>
+    /// <summary>
+    /// For Louis' formula, the possible complete statistics of one row of features under a component.
+    /// </summary>
+    internal virtual IEnumerable<Weighted<Moments>> Completions(TComponent component, RealVector features)
+    {
+        if (!features.Any(double.IsNaN))
+            return [Weighted.Of(Moments.Of(features))];
+
+        var nothing = Moments.Of(new double[features.Count]).Scale(0);
+        return [Weighted.Of(nothing)];
+    }
+
+    // The M-step.
+
+    /// <summary>The M-step; or given a generator, a draw from the posterior.</summary>
+    /// <param name="moments">Each component's expected statistics.</param>
+    /// <param name="columns">The data's names, for messages.</param>
+    /// <param name="noun">What messages call a component.</param>
+    /// <param name="prior">Null, or a prior for which <see cref="IsConjugate"/> holds.</param>
+    /// <param name="random">The generator, for a draw.</param>
     internal abstract Either<EmError, ValueList<TComponent>> Estimate(
         ValueList<Moments> moments,
         ValueList<string> columns,
+        ComponentNoun noun,
         Prior? prior,
         Random? random = null
     );
 
+    /// <summary>Σ w log f over the rows that have these moments, up to a constant.</summary>
     internal abstract double Q(TComponent component, Moments moments);
 
-    internal abstract IEnumerable<Block> Blocks(ValueList<TComponent> components, ValueList<string> columns);
-
-    /// <summary>The names under which all the components' blocks lie.</summary>
-    internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) =>
-        this.Start(encoded.Subsample(1000, 0), columns, 1, 0, 0)
-            .Match(
-                start => Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct(),
-                _ => []
-            );
-
-    internal abstract ValueList<TComponent> Join(ValueList<TComponent> like, IReadOnlyList<Block> blocks);
-
-    /// <summary>The values by which components are ordered and matched.</summary>
-    internal abstract RealVector Location(TComponent component);
-
-    internal abstract RealVector Draw(TComponent component, RealVector like, Random random);
-
-    internal virtual bool Accepts(Prior prior) => false;
+    /// <summary>Whether <see cref="Estimate"/> has a closed form under the prior.</summary>
+    internal virtual bool IsConjugate(Prior prior) => false;
 
     /// <summary>A weak conjugate prior on the data's own scale, which keeps the components off the boundary.</summary>
     internal virtual Prior? DefaultPrior(Dataset data, int components) => null;
 
-    /// <summary>The possible complete statistics of one row of the features, for a component.</summary>
-    internal virtual IEnumerable<Weighted<Moments>> Completions(TComponent component, RealVector features) =>
-        [new(features.Any(double.IsNaN) ? Moments.Of(new double[features.Count]).Scale(0) : Moments.Of(features), 1)];
+    // The components.
 
-    internal virtual IEnumerable<Warning> Warnings(ValueList<TComponent> components, RealVector counts, string noun) =>
-        [];
+    /// <summary>The components as named blocks of coordinates.</summary>
+    internal abstract IEnumerable<Block> Blocks(ValueList<TComponent> components, ValueList<string> columns);
 
-    /// <summary>One component from each set of moments, with a failure numbered by its component.</summary>
-    private protected static Either<EmError, ValueList<TComponent>> Each(
-        ValueList<Moments> moments,
-        Func<Moments, Either<EmError, TComponent>> estimate
-    ) =>
-        moments
-            .Select(
-                (own, k) =>
-                    estimate(own)
-                        .MapLeft(error =>
-                            error is EmError.Degenerate collapsed
-                                ? collapsed with
-                                {
-                                    Component = k + 1,
-                                    Message =
-                                        $"Component {k + 1} collapsed. {collapsed.Message} Use a prior, or fewer components.",
-                                }
-                                : error
-                        )
-            )
-            .Collect();
+    /// <summary>The reverse of <see cref="Blocks"/>, for components of the shape of <paramref name="like"/>.</summary>
+    internal abstract ValueList<TComponent> FromBlocks(ValueList<TComponent> like, IReadOnlyList<Block> blocks);
+
+    /// <summary>The names of the components' blocks without their indices: "mean" for "mean[2]".</summary>
+    internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns)
+    {
+        var sample = encoded.Subsample(RowsToFindNames, seed: 0);
+        if (!this.Start(sample, columns, k: 1, index: 0, seed: 0).TryGet(out var start, out _))
+            return [];
+
+        return Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct();
+    }
+
+    /// <summary>The values by which components are ordered and matched.</summary>
+    internal abstract RealVector Location(TComponent component);
+
+    /// <summary>Draws a row from a component. Any trials or covariates come from <paramref name="like"/>.</summary>
+    internal abstract RealVector Draw(TComponent component, RealVector like, Random random);
+
+    /// <summary>Reasons to doubt fitted components, given the expected number of rows in each.</summary>
+    internal virtual IEnumerable<Warning> Warnings(
+        ValueList<TComponent> components,
+        RealVector counts,
+        ComponentNoun noun
+    ) => [];
 }

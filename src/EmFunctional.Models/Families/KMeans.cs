@@ -2,9 +2,44 @@ using System.Numerics.Tensors;
 
 namespace EmFunctional.Models;
 
-/// <summary>k-means++ (Arthur and Vassilvitskii 2007) on standardised columns, so that the clusters do not depend on units.</summary>
-internal static class KMeans
+/// <summary>
+/// k-means++ (Arthur and Vassilvitskii 2007) on standardised columns, so that the clusters do not depend on units.
+/// Every distance here is a squared one.
+/// </summary>
+internal sealed class KMeans
 {
+    /// <summary>Standardised values are rounded, so that a change of units cannot break a tie the other way.</summary>
+    private const int Decimals = 6;
+
+    private readonly double[][] columns;
+    private readonly double[] weights;
+    private readonly double[][] centres;
+
+    /// <summary>Each row's cluster.</summary>
+    private readonly int[] labels;
+
+    /// <summary>Each row's distance from the centre of its cluster.</summary>
+    private readonly double[] nearest;
+
+    /// <summary>Each row's distance from the point that was measured last.</summary>
+    private readonly double[] distances;
+
+    /// <summary>Working room for one column.</summary>
+    private readonly double[] differences;
+
+    private KMeans(Dataset data, int k)
+    {
+        var (means, variances) = data.Summary();
+        columns = [.. data.Columns.Select((column, j) => Standardised(column, means[j], variances[j]))];
+        weights = data.Weights?.ToArray() ?? [.. Enumerable.Repeat(1.0, data.RowCount)];
+        centres = new double[k][];
+        labels = new int[data.RowCount];
+        nearest = new double[data.RowCount];
+        distances = new double[data.RowCount];
+        differences = new double[data.RowCount];
+    }
+
+    /// <summary>Each row's cluster, from 0.</summary>
     /// <param name="data">The rows; a missing value stands at its column's mean.</param>
     /// <param name="k">The number of clusters.</param>
     /// <param name="rounds">The most rounds of Lloyd's algorithm.</param>
@@ -12,84 +47,111 @@ internal static class KMeans
     /// <param name="random">The generator.</param>
     public static int[] Labels(Dataset data, int k, int rounds, bool greedy, Random random)
     {
-        var (means, variances) = data.Summary();
-        // Rounded, so that a change of units cannot break a tie the other way.
-        var columns = data
-            .Columns.Select(
-                (column, j) =>
-                    Array.ConvertAll(column, x =>
-                        variances[j] > 0 && !double.IsNaN(x)
-                            ? Math.Round((x - means[j]) / Math.Sqrt(variances[j]), 6)
-                            : 0
-                    )
-            )
-            .ToArray();
-        var weights = data.Weights?.ToArray() ?? Array.ConvertAll(new double[data.RowCount], _ => 1.0);
-        var (labels, nearest, distance, work) = (
-            new int[data.RowCount],
-            new double[data.RowCount],
-            new double[data.RowCount],
-            new double[data.RowCount]
-        );
         if (data.RowCount == 0)
-            return labels;
+            return [];
 
-        double[] Row(int i) => Array.ConvertAll(columns, column => column[i]);
-        void Measure(double[] centre)
+        var clustering = new KMeans(data, k);
+        clustering.SeedCentres(greedy, random);
+        clustering.RunLloyd(rounds);
+        return clustering.labels;
+    }
+
+    /// <summary>The draws from which greedy seeding picks each centre. More clusters get a few more.</summary>
+    private static int GreedyDraws(int k) => 2 + (int)Math.Log(k);
+
+    private static double[] Standardised(double[] column, double mean, double variance)
+    {
+        var deviation = Math.Sqrt(variance);
+        double Score(double x) => variance > 0 && !double.IsNaN(x) ? Math.Round((x - mean) / deviation, Decimals) : 0;
+        return Array.ConvertAll(column, Score);
+    }
+
+    /// <summary>
+    /// Draws rows as centres: the first in proportion to weight, and each later one in proportion to weight times
+    /// distance from the nearest centre so far.
+    /// </summary>
+    private void SeedCentres(bool greedy, Random random)
+    {
+        PlaceCentre(0, Row(Counts.Pick(random, weights)));
+
+        var draws = greedy ? GreedyDraws(centres.Length) : 1;
+        for (var cluster = 1; cluster < centres.Length; cluster++)
         {
-            Array.Clear(distance);
-            for (var j = 0; j < columns.Length; j++)
+            var odds = nearest.Select((distance, i) => distance * weights[i]).ToArray();
+            var candidates = Enumerable.Range(0, draws).Select(_ => Counts.Pick(random, odds)).ToArray();
+            var best = draws == 1 ? candidates[0] : candidates.MinBy(CostWithCentreAt);
+            PlaceCentre(cluster, Row(best));
+        }
+    }
+
+    /// <summary>
+    /// Lloyd's algorithm: moves each centre to the mean of its rows, until no row changes its cluster.
+    /// </summary>
+    private void RunLloyd(int rounds)
+    {
+        for (var round = 0; round < rounds; round++)
+        {
+            int[] before = [.. labels];
+            var totals = SumsByCluster(column: null);
+            var sums = Array.ConvertAll(columns, SumsByCluster);
+            double[] MeanOf(int cluster) => Array.ConvertAll(sums, sum => sum[cluster] / totals[cluster]);
+
+            // A cluster with no rows keeps its centre.
+            for (var cluster = 0; cluster < centres.Length; cluster++)
+                PlaceCentre(cluster, totals[cluster] > 0 ? MeanOf(cluster) : centres[cluster]);
+
+            if (labels.AsSpan().SequenceEqual(before))
+                return;
+        }
+    }
+
+    /// <summary>
+    /// Sets a cluster's centre, and gives it the rows that are nearer to it than to any before it. Centres are placed
+    /// in order, so the first takes every row.
+    /// </summary>
+    private void PlaceCentre(int cluster, double[] centre)
+    {
+        centres[cluster] = centre;
+        MeasureDistancesFrom(centre);
+
+        for (var i = 0; i < labels.Length; i++)
+        {
+            if (cluster == 0 || distances[i] < nearest[i])
             {
-                TensorPrimitives.Subtract(columns[j], centre[j], work);
-                TensorPrimitives.MultiplyAdd<double>(work, work, distance, distance);
+                nearest[i] = distances[i];
+                labels[i] = cluster;
             }
         }
-
-        void Claim(double[] centre, int label)
-        {
-            Measure(centre);
-            for (var i = 0; i < labels.Length; i++)
-                if (label == 0 || distance[i] < nearest[i])
-                    (nearest[i], labels[i]) = (distance[i], label);
-        }
-
-        double Cost(int candidate)
-        {
-            Measure(Row(candidate));
-            TensorPrimitives.Min<double>(distance, nearest, distance);
-            return FixedOrderSum.Dot(distance, weights);
-        }
-
-        var centres = new double[k][];
-        for (var c = 0; c < k; c++)
-        {
-            var odds = c == 0 ? weights : [.. nearest.Select((d, i) => d * weights[i])];
-            var candidates = Enumerable
-                .Range(0, greedy && c > 0 ? 2 + (int)Math.Log(k) : 1)
-                .Select(_ => Counts.Pick(random, odds))
-                .ToArray();
-            Claim(centres[c] = Row(candidates.Length == 1 ? candidates[0] : candidates.MinBy(Cost)), c);
-        }
-        for (
-            var (round, before) = (0, Array.Empty<int>());
-            round < rounds && !labels.AsSpan().SequenceEqual(before);
-            round++
-        )
-        {
-            before = [.. labels];
-            var totals = Sums(labels, weights, null, k);
-            var sums = Array.ConvertAll(columns, column => Sums(labels, weights, column, k));
-            for (var c = 0; c < k; c++)
-                Claim(centres[c] = totals[c] > 0 ? [.. sums.Select(sum => sum[c] / totals[c])] : centres[c], c);
-        }
-        return labels;
     }
 
-    private static double[] Sums(int[] labels, double[] weights, double[]? values, int k)
+    /// <summary>The weighted sum of the rows' distances from their centres, if this row became one too.</summary>
+    private double CostWithCentreAt(int row)
     {
-        var sums = new double[k];
+        MeasureDistancesFrom(Row(row));
+        TensorPrimitives.Min<double>(distances, nearest, distances);
+        return FixedOrderSum.Dot(distances, weights);
+    }
+
+    private void MeasureDistancesFrom(double[] point)
+    {
+        Array.Clear(distances);
+        for (var j = 0; j < columns.Length; j++)
+        {
+            TensorPrimitives.Subtract(columns[j], point[j], differences);
+            TensorPrimitives.MultiplyAdd<double>(differences, differences, distances, distances);
+        }
+    }
+
+    /// <summary>
+    /// For each cluster, the weighted sum of a column over its rows; or with no column, their weight.
+    /// </summary>
+    private double[] SumsByCluster(double[]? column)
+    {
+        var sums = new double[centres.Length];
         for (var i = 0; i < labels.Length; i++)
-            sums[labels[i]] += weights[i] * (values?[i] ?? 1);
+            sums[labels[i]] += weights[i] * (column?[i] ?? 1);
         return sums;
     }
+
+    private double[] Row(int i) => Array.ConvertAll(columns, column => column[i]);
 }

@@ -2,31 +2,42 @@ using System.Numerics.Tensors;
 
 namespace EmFunctional.Models;
 
-/// <summary>The pass for components with log f(x) = h(x) + η · t(x). The table's first column is h, and the others are t.</summary>
-internal sealed unsafe class LinearPass(Dataset table, IReadOnlyList<RealVector> natural) : BlockPass(natural.Count)
+/// <summary>The pass for components with log f(x) = h(x) + η · t(x).</summary>
+/// <param name="table">The rows: the first column is h, and the others are t.</param>
+/// <param name="eta">Each component's η.</param>
+internal sealed unsafe class LinearPass(Dataset table, IReadOnlyList<RealVector> eta) : BlockPass(eta.Count)
 {
-    private readonly double[][] sums = [.. natural.Select(_ => new double[table.ColumnCount - 1])];
+    /// <summary>For each component, Σ w t.</summary>
+    private readonly double[][] sums = [.. eta.Select(_ => new double[table.ColumnCount - 1])];
+
+    private int StatisticCount => table.ColumnCount - 1;
 
     public override void LogDensities(ReadOnlySpan<double> offsets, Scratch output)
     {
-        for (var k = 0; k < natural.Count; k++)
+        for (var k = 0; k < eta.Count; k++)
         {
-            var column = output.Column(k, Count);
-            TensorPrimitives.Add(Slice(0), offsets[k], column);
-            for (var j = 1; j < table.ColumnCount; j++)
-                TensorPrimitives.MultiplyAdd(Slice(j), natural[k][j - 1], column, column);
+            var logDensities = output.Column(k, Count);
+            TensorPrimitives.Add(H(), offsets[k], logDensities);
+            for (var j = 0; j < StatisticCount; j++)
+                TensorPrimitives.MultiplyAdd(T(j), eta[k][j], logDensities, logDensities);
+
             output.Column(k, Scratch.Padded(Count))[Count..].Clear();
         }
     }
 
-    public override ValueList<Moments> Finish() =>
-        [.. sums.Select((sum, k) => new Moments(Totals[k], (RealVector)sum / (Totals[k] > 0 ? Totals[k] : 1)))];
+    public override ValueList<Moments> Finish() => [.. sums.Select((sum, k) => MeanOf(sum, Totals[k]))];
 
     protected override void Accumulate(int component, double* weights)
     {
-        for (var j = 1; j < table.ColumnCount; j++)
-            sums[component][j - 1] += FixedOrderSum.Dot(new(weights, Count), Slice(j));
+        for (var j = 0; j < StatisticCount; j++)
+            sums[component][j] += FixedOrderSum.Dot(new(weights, Count), T(j));
     }
 
-    private ReadOnlySpan<double> Slice(int column) => table.Columns[column].AsSpan().Slice(From, Count);
+    private static Moments MeanOf(RealVector sum, double weight) => new(weight, sum / (weight > 0 ? weight : 1));
+
+    /// <summary>h in the rows that are loaded.</summary>
+    private ReadOnlySpan<double> H() => table.Columns[0].AsSpan().Slice(From, Count);
+
+    /// <summary>Entry j of t in the rows that are loaded.</summary>
+    private ReadOnlySpan<double> T(int j) => table.Columns[j + 1].AsSpan().Slice(From, Count);
 }

@@ -1,20 +1,52 @@
 namespace EmFunctional.Models;
 
+/// <summary>
+/// Normal components. The statistics are the moments of the rows themselves, so the data needs no encoding. The E-step
+/// is <see cref="NormalPass"/>, or with missing values <see cref="IncompleteNormalPass"/>. The M-step is
+/// <see cref="NormalEstimator"/>.
+/// </summary>
 internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel kernel)
     : Family<NormalParameters>("normal")
 {
+    /// <summary>
+    /// A component with no more weight than this is not worth a second pass for the sake of its digits.
+    /// </summary>
+    private const double NegligibleWeight = 1e-6;
+
+    /// <summary>A row's rough cost in operations for one component, apart from that of its columns.</summary>
+    private const int BaseWork = 30;
+
+    /// <summary>What each column adds to that. A full covariance also adds one for each of its entries.</summary>
+    private const int WorkPerColumn = 6;
+
+    /// <summary>Roughly how many times as much the pass for rows with missing values costs.</summary>
+    private const int SlowdownWithMissing = 8;
+
+    /// <summary>The default prior's mean is worth this many rows (Fraley and Raftery 2007).</summary>
+    private const double PriorShrinkage = 0.01;
+
+    /// <summary>
+    /// The default prior takes its covariance from the complete rows if there are this many a column.
+    /// </summary>
+    private const int CompleteRowsPerColumn = 3;
+
+    /// <summary>This share of each variance is added to that covariance, so that it is never singular.</summary>
+    private const double PriorRidge = 1e-6;
+
     private bool IsDiagonal => structure is CovarianceStructure.Diagonal or CovarianceStructure.Spherical;
 
-    public override string ToString() => $"{Name} ({structure.ToString().ToLowerInvariant()})";
+    private string StructureName => structure.ToString().ToLowerInvariant();
 
-    internal override Either<EmError, Family<NormalParameters>> For(Dataset data) =>
+    public override string ToString() => $"{Name} ({StructureName})";
+
+    internal override Either<EmError, Family<NormalParameters>> AdaptTo(Dataset data) =>
         data.Varying().Map(_ => (Family<NormalParameters>)this);
 
     internal override Either<EmError, Dataset> Encode(Dataset data) => data;
 
     internal override Dataset Features(Dataset encoded) => encoded;
 
-    internal override Func<Random?, BlockPass> Open(
+    internal override OpenPass PreparePasses(
         Dataset encoded,
         ValueList<NormalParameters> components,
         IReadOnlyList<RealVector>? centres = null
@@ -22,146 +54,119 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     {
         foreach (var component in components)
             Formulas.Expect(component.Mean.Count, encoded.ColumnCount, "columns");
-        if (!components.All(component => Fits(component.Covariance, components[0].Covariance)))
-            throw new EmException(
-                new EmError.InvalidParameters($"The covariances are not {structure.ToString().ToLowerInvariant()}.")
-            );
+        if (!components.All(component => HasStructure(component.Covariance, components[0].Covariance)))
+            throw new EmException(new EmError.InvalidParameters($"The covariances are not {StructureName}."));
+
         if (encoded.HasMissing)
             return random => new IncompleteNormalPass(encoded, components, random);
+
         var packed = new PackedNormals(components, IsDiagonal, centres);
         return _ => new NormalPass(encoded, packed, kernel);
     }
 
-    internal override bool LostDigits(ValueList<NormalParameters> components, ValueList<Moments> moments) =>
-        moments.Where((own, k) => own.Weight > 1e-6 && PackedNormals.LostDigits(own, components[k].Mean)).Any();
+    internal override bool LostDigits(ValueList<NormalParameters> components, ValueList<Moments> moments)
+    {
+        for (var k = 0; k < moments.Count; k++)
+        {
+            if (moments[k].Weight > NegligibleWeight && PackedNormals.LostDigits(moments[k], components[k].Mean))
+                return true;
+        }
+        return false;
+    }
 
-    internal override double Work(Dataset encoded) =>
-        (encoded.HasMissing ? 8 : 1) * (30 + (IsDiagonal ? 6 : 6 + encoded.ColumnCount) * encoded.ColumnCount);
+    internal override double WorkPerRow(Dataset encoded)
+    {
+        var d = encoded.ColumnCount;
+        var work = BaseWork + WorkPerColumn * d + (IsDiagonal ? 0 : d * d);
+        return encoded.HasMissing ? SlowdownWithMissing * work : work;
+    }
 
-    internal override double Magnitude(NormalParameters component, Moments moments, Dataset encoded) =>
-        Math.Abs(component.Covariance.LogDeterminant)
-        + Enumerable
-            .Range(0, component.Mean.Count)
-            .Sum(j => 1 + (encoded.HasMissing ? component.Covariance[j, j] * component.Covariance.Precision[j, j] : 1));
+    /// <summary>
+    /// |log |Σ||, and for each column about one for the constant and one for the distance. With missing values the
+    /// pass works from the precision, so the second is the column's variance inflation factor.
+    /// </summary>
+    internal override double SizeOfTerms(NormalParameters component, Moments moments, Dataset encoded)
+    {
+        var covariance = component.Covariance;
+        double OfDistance(int j) => encoded.HasMissing ? covariance[j, j] * covariance.Precision[j, j] : 1;
+
+        var ofColumns = Enumerable.Range(0, component.Mean.Count).Sum(j => 1 + OfDistance(j));
+        return Math.Abs(covariance.LogDeterminant) + ofColumns;
+    }
+
+    internal override IEnumerable<Weighted<Moments>> Completions(NormalParameters component, RealVector features)
+    {
+        var missing = Conditional.MissingIn(features);
+        if (missing.Length == 0 || missing.Length == features.Count)
+            return base.Completions(component, features);
+
+        var rows = new Conditional(component.Covariance, missing).Completions(features, component.Mean);
+        return rows.Select(row => Weighted.Of(Moments.Of(row.Value), row.Weight));
+    }
+
+    internal override Either<EmError, ValueList<NormalParameters>> Estimate(
+        ValueList<Moments> moments,
+        ValueList<string> columns,
+        ComponentNoun noun,
+        Prior? prior,
+        Random? random = null
+    ) => new NormalEstimator(structure, columns, prior as NormalInverseWishartPrior, random).Estimate(moments, noun);
 
     internal override double Q(NormalParameters component, Moments moments) =>
         Formulas.NormalQ(moments.Weight, moments, component.Mean, component.Covariance);
 
-    internal override IEnumerable<Block> Blocks(ValueList<NormalParameters> components, ValueList<string> columns)
+    internal override bool IsConjugate(Prior prior) => prior is NormalInverseWishartPrior;
+
+    /// <summary>
+    /// That of Fraley and Raftery (2007). It is centred on the data's mean, has d + 2 degrees of freedom, and has the
+    /// data's covariance over k^(2/d) as its scale.
+    /// </summary>
+    internal override Prior DefaultPrior(Dataset data, int components)
     {
-        var means = components.Select((c, k) => c.MeanBlock($"mean[{k + 1}]", columns));
-        return means.Concat(
-            structure == CovarianceStructure.Tied
-                ? [Block.Of("cov", components[0].Covariance).WithLabels(columns)]
-                : components.Select(
-                    (c, k) =>
-                        structure switch
-                        {
-                            CovarianceStructure.Full => Block.Of($"cov[{k + 1}]", c.Covariance).WithLabels(columns),
-                            CovarianceStructure.Diagonal => Block
-                                .Of(
-                                    $"variance[{k + 1}]",
-                                    RealVector.Generate(c.Mean.Count, j => c.Covariance[j, j]),
-                                    Constraint.Positive
-                                )
-                                .WithLabels(columns),
-                            _ => Block.Of($"variance[{k + 1}]", c.Covariance[0, 0], Constraint.Positive),
-                        }
-                )
-        );
+        var d = data.ColumnCount;
+        var (means, variances) = data.Summary();
+
+        var complete = data.Where(i => !data.Row(i).Any(double.IsNaN) && data.Weight(i) > 0);
+        var moments = LeastSquares.MomentsOf(complete.RowCount >= CompleteRowsPerColumn * d ? complete : data);
+        var covariance = moments.Scatter / moments.Weight + RealMatrix.FromDiagonal(PriorRidge * variances);
+        var scale = Covariance.FromMatrix(covariance / Math.Pow(components, 2.0 / d), data.Names).OrThrow();
+
+        return new NormalInverseWishartPrior(means, PriorShrinkage, degreesOfFreedom: d + 2, scale);
     }
-
-    internal override ValueList<NormalParameters> Join(ValueList<NormalParameters> like, IReadOnlyList<Block> blocks) =>
-        [
-            .. like.Select(
-                (old, k) =>
-                {
-                    var (mean, spread) = (
-                        blocks[k].As<RealVector>(),
-                        blocks[like.Count + (structure == CovarianceStructure.Tied ? 0 : k)]
-                    );
-                    var variances = IsDiagonal
-                        ? RealVector.Generate(mean.Count, j =>
-                            spread.Values[structure == CovarianceStructure.Diagonal ? j : 0]
-                        )
-                        : null;
-                    return new NormalParameters(
-                        mean,
-                        variances is null ? spread.As<Covariance>()
-                            : variances.Select((v, j) => v == old.Covariance[j, j]).All(same => same) ? old.Covariance
-                            : Covariance.FromDiagonal(variances)
-                    );
-                }
-            ),
-        ];
-
-    internal override IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) =>
-        ["mean", IsDiagonal ? "variance" : "cov"];
 
     internal override RealVector Location(NormalParameters component) => component.Mean;
 
     internal override RealVector Draw(NormalParameters component, RealVector like, Random random) =>
         EmFunctional.Draw.Normal(random, component.Mean, component.Covariance);
 
-    internal override bool Accepts(Prior prior) => prior is NormalInverseWishartPrior;
-
-    /// <summary>That of Fraley and Raftery (2007). The data's covariance is that of the complete rows if there are enough, with a slight ridge.</summary>
-    internal override Prior DefaultPrior(Dataset data, int components)
-    {
-        var ((means, variances), complete) = (
-            data.Summary(),
-            data.Where(i => !data.Row(i).Any(double.IsNaN) && data.Weight(i) > 0)
-        );
-        var moments = LeastSquares.MomentsOf(complete.RowCount >= 3 * data.ColumnCount ? complete : data);
-        var spread = moments.Scatter / moments.Weight + RealMatrix.FromDiagonal(1e-6 * variances);
-        return new NormalInverseWishartPrior(
-            means,
-            0.01,
-            data.ColumnCount + 2,
-            Covariance.FromMatrix(spread / Math.Pow(components, 2.0 / data.ColumnCount), data.Names).OrThrow()
-        );
-    }
-
-    internal override IEnumerable<Weighted<Moments>> Completions(NormalParameters component, RealVector features) =>
-        features.All(double.IsNaN) || !features.Any(double.IsNaN)
-            ? base.Completions(component, features)
-            : new Conditional(component.Covariance, Conditional.MissingIn(features))
-                .Completions(features, component.Mean)
-                .Select(row => Weighted.Of(Moments.Of(row.Value), row.Weight));
-
-    /// <summary>A few rows that happen to lie close to a plane give a high maximum that means nothing (McLachlan and Peel 2000, 3.10).</summary>
     internal override IEnumerable<Warning> Warnings(
         ValueList<NormalParameters> components,
         RealVector counts,
-        string noun
-    )
-    {
-        var d = components[0].Mean.Count;
-        double Pivot(int k, int j) => Math.Pow(components[k].Covariance.Cholesky[j, j], 2);
-        double Pooled(int j) => counts.Select((count, k) => count * Pivot(k, j)).Sum() / counts.Sum();
-        double Thinness(int k) => Enumerable.Range(0, d).Min(j => Pivot(k, j) / Pooled(j));
-        return Enumerable
-            .Range(0, components.Count)
-            .Where(k => counts.Sum() > 10 * (d + 1) && counts[k] < 2.5 * (d + 1) && Thinness(k) < 5e-3)
-            .Select(k => new Warning(
-                WarningKind.Spurious,
-                Invariant(
-                    $"{noun} {k + 1} rests on {counts[k]:F1} rows and is far thinner than the others, so this maximum may be spurious. Use a prior, or fewer of them."
-                )
-            ));
-    }
+        ComponentNoun noun
+    ) => SpuriousComponents.Warnings(components, counts, noun);
 
-    private bool Fits(Covariance covariance, Covariance first)
+    private static bool HasNoCorrelations(Covariance covariance)
     {
-        if (!IsDiagonal)
-            return structure == CovarianceStructure.Full || covariance.Equals(first);
-        for (var i = 0; i < covariance.Dimension; i++)
+        var d = covariance.Dimension;
+        for (var i = 0; i < d; i++)
         {
-            if (covariance.Matrix.AsSpan().Slice(i * covariance.Dimension, i).ContainsAnyExcept(0.0))
-                return false;
-            if (structure == CovarianceStructure.Spherical && covariance[i, i] != covariance[0, 0])
+            var leftOfDiagonal = covariance.Matrix.AsSpan().Slice(i * d, i);
+            if (leftOfDiagonal.ContainsAnyExcept(0.0))
                 return false;
         }
         return true;
     }
+
+    private static bool HasEqualVariances(Covariance covariance) =>
+        Enumerable.Range(0, covariance.Dimension).All(j => covariance[j, j] == covariance[0, 0]);
+
+    /// <summary>Whether a component's covariance has the family's structure, given that of the first.</summary>
+    private bool HasStructure(Covariance covariance, Covariance first) =>
+        structure switch
+        {
+            CovarianceStructure.Full => true,
+            CovarianceStructure.Tied => covariance.Equals(first),
+            CovarianceStructure.Diagonal => HasNoCorrelations(covariance),
+            _ => HasNoCorrelations(covariance) && HasEqualVariances(covariance),
+        };
 }

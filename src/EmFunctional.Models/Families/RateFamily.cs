@@ -2,50 +2,101 @@ using MathNet.Numerics;
 
 namespace EmFunctional.Models;
 
-/// <summary>The Poisson and the exponential, whose likelihoods are both λ^events · exp(−λ · exposure).</summary>
-internal sealed class RateFamily(bool poisson)
-    : ScalarFamily(poisson ? "poisson" : "exponential", "rate", Constraint.Positive)
+/// <summary>
+/// What the Poisson and the exponential share. Both likelihoods are λ^events · exp(−λ · exposure), so
+/// t = (events, exposure) and η = (log λ, −λ).
+/// </summary>
+internal abstract class RateFamily(string name) : ScalarFamily(name, Rate, Constraint.Positive)
 {
-    internal override Either<EmError, Dataset> Encode(Dataset data) =>
-        Columns(data, 1, "one column")
-            .Bind(_ =>
-                poisson
-                    ? data.Require(IsCount, "a whole number, not negative")
-                        .Map(x => Table(x, i => -SpecialFunctions.GammaLn(x[i, 0] + 1), i => x[i, 0], _ => 1))
-                    : data.Require(x => x >= 0, "zero or more").Map(x => Table(x, _ => 0, _ => 1, i => x[i, 0]))
-            );
+    protected const string Rate = "rate";
 
-    internal override Either<EmError, ValueList<double>> Estimate(
+    /// <summary>The default prior is worth this many rows, and its mode is the rate of all the data.</summary>
+    protected const double PriorRows = 0.1;
+
+    /// <summary>A rate from here on is so near overflow that it is taken as infinite.</summary>
+    private const double LargestRate = 1e290;
+
+    /// <summary>A sentence that says why a component with no exposure has no rate.</summary>
+    protected abstract string WhyNoRate { get; }
+
+    /// <summary>λ = Σ w events / Σ w exposure, for each component.</summary>
+    internal sealed override Either<EmError, ValueList<double>> Estimate(
         ValueList<Moments> moments,
         ValueList<string> columns,
+        ComponentNoun noun,
         Prior? prior,
         Random? random = null
-    ) => Each(moments, own =>
-        {
-            var (events, exposure) = (Totals(own)[0], Totals(own)[1]);
-            if (prior is GammaPrior gamma)
-                return random is null ? gamma.Mode(events, exposure) : gamma.Sample(random, events, exposure);
-            return events / exposure < 1e290
-                ? events / exposure
-                : new EmError.Degenerate(
-                    poisson ? "It has no observed counts." : "It has only zeros, so its rate is infinite."
-                );
-        });
+    ) => Components.EstimateEach(moments, noun, own => EstimateRate(own, prior, random));
+
+    internal sealed override bool IsConjugate(Prior prior) => prior is GammaPrior { Parameter: Rate };
+
+    protected sealed override RealVector Eta(double component) => [BlockPass.Log(component), -component];
+
+    private Either<EmError, double> EstimateRate(Moments moments, Prior? prior, Random? random)
+    {
+        var totals = Totals(moments);
+        var events = totals[0];
+        var exposure = totals[1];
+
+        if (prior is GammaPrior gamma)
+            return random is null ? gamma.Mode(events, exposure) : gamma.Sample(random, events, exposure);
+
+        var rate = events / exposure;
+        return rate < LargestRate ? rate : new EmError.Degenerate(WhyNoRate);
+    }
+}
+
+/// <summary>A count x is x events in an exposure of one, with h = −log x!.</summary>
+internal sealed class PoissonFamily() : RateFamily("poisson")
+{
+    protected override string WhyNoRate => "It has no observed counts.";
+
+    internal override Either<EmError, Dataset> Encode(Dataset data)
+    {
+        double H(int row) => -SpecialFunctions.GammaLn(data[row, 0] + 1);
+        double Events(int row) => data[row, 0];
+        static double Exposure(int row) => 1;
+
+        return RequireColumns(data, 1, "one column")
+            .Bind(RequireCounts)
+            .Map(valid => Tabulate(valid, H, Events, Exposure));
+    }
 
     internal override RealVector Draw(double component, RealVector like, Random random) =>
-        [
-            poisson
-                ? Counts.Poisson(random, component)
-                : MathNet.Numerics.Distributions.Exponential.Sample(random, component),
-        ];
+        [Counts.Poisson(random, component)];
 
-    internal override bool Accepts(Prior prior) => prior is GammaPrior { Parameter: "rate" };
+    internal override Prior DefaultPrior(Dataset data, int components)
+    {
+        var mean = data.Summary().Means[0];
+        return new GammaPrior(Rate, 1 + PriorRows * mean, PriorRows);
+    }
+}
 
-    /// <summary>Its mode is the rate of all the data, and it is worth a tenth of a row.</summary>
-    internal override Prior DefaultPrior(Dataset data, int components) =>
-        data.Summary().Means[0] is var mean && poisson
-            ? new GammaPrior("rate", 1 + 0.1 * mean, 0.1)
-            : new GammaPrior("rate", 1.1, 0.1 * Math.Max(mean, double.Epsilon * 1e30));
+/// <summary>A waiting time x is one event in an exposure of x, with h = 0.</summary>
+internal sealed class ExponentialFamily() : RateFamily("exponential")
+{
+    /// <summary>Stands in for a mean time of zero, since the prior needs a positive exposure.</summary>
+    private const double SmallestMean = double.Epsilon * 1e30;
 
-    protected override RealVector Eta(double component) => [BlockPass.Log(component), -component];
+    protected override string WhyNoRate => "It has only zeros, so its rate is infinite.";
+
+    internal override Either<EmError, Dataset> Encode(Dataset data)
+    {
+        static double H(int row) => 0;
+        static double Events(int row) => 1;
+        double Exposure(int row) => data[row, 0];
+
+        return RequireColumns(data, 1, "one column")
+            .Bind(column => column.Require(x => x >= 0, "zero or more"))
+            .Map(valid => Tabulate(valid, H, Events, Exposure));
+    }
+
+    internal override RealVector Draw(double component, RealVector like, Random random) =>
+        [MathNet.Numerics.Distributions.Exponential.Sample(random, component)];
+
+    internal override Prior DefaultPrior(Dataset data, int components)
+    {
+        var mean = Math.Max(data.Summary().Means[0], SmallestMean);
+        return new GammaPrior(Rate, 1 + PriorRows, PriorRows * mean);
+    }
 }

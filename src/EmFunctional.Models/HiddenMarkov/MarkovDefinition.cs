@@ -1,27 +1,36 @@
 namespace EmFunctional.Models;
 
-/// <summary>The pieces of a hidden Markov model.</summary>
+/// <summary>
+/// A hidden Markov model as a model for the engine. This file has the E- and M-steps; the optional pieces are in
+/// MarkovDefinition.Pieces.cs and MarkovDefinition.Starts.cs.
+/// </summary>
 /// <param name="Family">The states' family.</param>
-/// <param name="K">The number of states.</param>
-/// <param name="Data">The sequences, one after another.</param>
-/// <param name="Encoded">Those rows as the family's passes read them.</param>
-/// <param name="Edges">Where each sequence starts, and then where the last ends.</param>
+/// <param name="StateCount">The number of states.</param>
+/// <param name="Sequences">The data.</param>
+/// <param name="Encoded">Its rows as the family's passes read them.</param>
 /// <param name="Threads">The most threads to use, each on whole sequences.</param>
-internal sealed record MarkovDefinition<T>(
+internal sealed partial record MarkovDefinition<T>(
     Family<T> Family,
-    int K,
-    Dataset Data,
+    int StateCount,
+    Sequences Sequences,
     Dataset Encoded,
-    int[] Edges,
     int Threads
 )
 {
-    private const int PilotWindows = 20,
-        PilotLength = 500;
+    private const string InitialBlock = "initial";
+    private const string TransitionBlock = "transition";
 
-    private IEnumerable<int> All => Enumerable.Range(0, Edges.Length - 1);
+    /// <summary>Roughly the operations that the recursions take at each step for each pair of states.</summary>
+    private const int WorkPerTransition = 10;
 
-    public static Either<EmError, MarkovDefinition<T>> Of(
+    /// <summary>The steps of all the sequences, one after another.</summary>
+    public Dataset Data => Sequences.Table;
+
+    /// <summary>The prior whose posterior mode the M-step finds.</summary>
+    private ConjugatePrior Prior { get; init; } = ConjugatePrior.None;
+
+    /// <summary>Checks, joins and encodes the sequences.</summary>
+    public static Either<EmError, MarkovDefinition<T>> Create(
         IReadOnlyList<Dataset> sequences,
         Family<T> family,
         int k,
@@ -31,262 +40,173 @@ internal sealed record MarkovDefinition<T>(
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
         if (sequences.Any(sequence => sequence.Weights is not null))
             return new EmError.InvalidData("The steps of a sequence cannot have weights.");
-        if (sequences.Select(sequence => sequence.ColumnCount).Distinct().Count() > 1)
+        if (sequences.Any(sequence => sequence.ColumnCount != sequences[0].ColumnCount))
             return new EmError.InvalidData("The sequences differ in their number of columns.");
-        var given = sequences.Where(sequence => sequence.RowCount > 0).ToArray();
-        // In an order of their own, so that neither the starts nor the rounding depend on the order in which they came.
-        var sorted = given
-            .Order(
-                Comparer<Dataset>.Create(
-                    (a, b) =>
-                        a
-                            .Columns.Select((column, j) => column.AsSpan().SequenceCompareTo(b.Columns[j].AsSpan()))
-                            .FirstOrDefault(order => order != 0)
-                )
-            )
-            .ToArray();
-        var edges = new int[sorted.Length + 1];
-        for (var s = 0; s < sorted.Length; s++)
-            edges[s + 1] = edges[s] + sorted[s].RowCount;
-        var data = sequences.Count == 1 ? sequences[0] : Joined(sorted);
-        // A fault is looked for again in the given order, so that its row is the user's.
-        return Components
-            .Bind(family, data, k, "states")
-            .MapLeft(error =>
-                Components
-                    .Bind(family, sequences.Count == 1 ? data : Joined(given), k, "states")
-                    .Match(_ => error, own => own)
-            )
-            .Map(bound => new MarkovDefinition<T>(bound.Family, k, data, bound.Encoded, edges, threads));
+
+        var sorted = Sequences.Sorted(sequences);
+        if (Components.Prepare(family, sorted.Table, k, ComponentNoun.State).TryGet(out var prepared, out var fault))
+            return new MarkovDefinition<T>(prepared.Family, k, sorted, prepared.Encoded, threads);
+
+        // The fault is looked for again in the given order, so that its row is the user's.
+        var asGiven = Sequences.InGivenOrder(sequences).Table;
+        Components.Prepare(family, asGiven, k, ComponentNoun.State).TryGet(out _, out var faultAsGiven);
+        return faultAsGiven ?? fault;
     }
 
-    public Model<MarkovParameters<T>, MarkovStatistics> Define(
-        Dictionary<string, DirichletPrior>? simplexes = null,
-        Prior? onStates = null
+    /// <summary>The two steps, with every optional piece that applies to this family and data.</summary>
+    public Model<MarkovParameters<T>, MarkovStatistics> ToModel()
+    {
+        var model = Model
+            .Create<MarkovParameters<T>, MarkovStatistics>(Estep, Mstep)
+            .WithName("hmm")
+            .WithCoordinates(Coordinates.Create<MarkovParameters<T>>(ToBlocks, FromBlocks))
+            .WithSteps(NamedSteps)
+            .WithStarts(Start, StartCount, NeedsPilot ? _ => Pilot() : null)
+            .WithLabelOrder(InRisingOrder, InOrderOf)
+            .WithWarnings(Warnings)
+            .WithSampler(StochasticEstep)
+            .WithConjugate(UnderConjugatePrior);
+
+        if (Family.HasQ)
+            model = model.WithQ(Q);
+        if (Prior.OnComponents is not null)
+            model = model.WithPosterior(DrawParameters);
+        if (Family.CanDraw)
+            model = model.WithSimulation(Simulate);
+
+        // The other pieces need independent parts of the data, and only whole sequences are independent.
+        if (Sequences.Count <= 1)
+            return model;
+        return model.WithRows(StatisticsOfEachSequence).WithBatches(BatchEstep).WithResampling(Resample);
+    }
+
+    /// <summary>Forward-backward on every sequence; see <see cref="MarkovPass{T}"/>.</summary>
+    private Expectation<MarkovStatistics> Estep(MarkovParameters<T> parameters) =>
+        EstepOn([.. Sequences.Indices], parameters);
+
+    /// <summary>The E-step on some of the sequences. Given a seed, it draws their states and missing values.</summary>
+    private Expectation<MarkovStatistics> EstepOn(int[] chosen, MarkovParameters<T> parameters, Seed? seed = null)
+    {
+        Formulas.Expect(parameters.States.Count, StateCount, ComponentNoun.State.Plural);
+
+        var result = Family.WithoutLosingDigits(
+            parameters.States,
+            estep: centres => RunChunks(chosen, parameters, centres, seed),
+            momentsIn: statistics => statistics.States
+        );
+
+        var ofDensities = Family.Rounding(parameters.States, result.Statistics.States, Encoded);
+        var ofRecursion = Formulas.Epsilon * Data.RowCount;
+        return result with { Rounding = ofDensities + ofRecursion };
+    }
+
+    /// <summary>Shares the sequences among the threads, and merges their results.</summary>
+    private Expectation<MarkovStatistics> RunChunks(
+        int[] chosen,
+        MarkovParameters<T> parameters,
+        IReadOnlyList<RealVector>? centres,
+        Seed? seed
     )
     {
-        var (onInitial, onRows) = (simplexes?.GetValueOrDefault("initial"), simplexes?.GetValueOrDefault("transition"));
+        var openPass = Family.PreparePasses(Encoded, parameters.States, centres);
 
-        // A state that is never left keeps its row.
-        Either<EmError, MarkovParameters<T>> Chain(MarkovStatistics s, MarkovParameters<T> p) =>
-            from initial in onInitial?.Mode(s.Initial) ?? Simplex.FromCounts(s.Initial)
-            from rows in p
-                .Transitions.Select(
-                    (old, i) =>
-                        (onRows?.Mode(s.Transitions.Row(i)) ?? Simplex.FromCounts(s.Transitions.Row(i))) is var row
-                        && row.IsLeft
-                        && s.Transitions.Row(i).Sum() == 0
-                            ? old
-                            : row
-                )
-                .Collect()
-            select p with
-            {
-                Initial = initial,
-                Transitions = rows,
-            };
-
-        Either<EmError, MarkovParameters<T>> Emissions(MarkovStatistics s, MarkovParameters<T> p) =>
-            onStates is null && Components.Empty([.. s.States.Select(own => own.Weight)], "State") is { } empty
-                ? empty
-                : Family
-                    .Estimate(s.States, Data.Names, onStates)
-                    .MapLeft(error =>
-                        error with
-                        {
-                            Message = error.Message.Replace("Component", "State").Replace("components", "states"),
-                        }
-                    )
-                    .Map(states => p with { States = states });
-
-        Either<EmError, MarkovParameters<T>> Posterior(MarkovStatistics s, Random random) =>
-            from initial in (onInitial ?? new("initial", 1)).Sample(random, s.Initial)
-            from rows in Enumerable
-                .Range(0, K)
-                .Select(i => (onRows ?? new("transition", 1)).Sample(random, s.Transitions.Row(i)))
-                .Collect()
-            from states in Family.Estimate(s.States, Data.Names, onStates, random)
-            select new MarkovParameters<T>(initial, rows, states);
-
-        var model = Model
-            .Create(
-                estep: (MarkovParameters<T> p) => Estep([.. All], p),
-                mstep: (s, p) => Emissions(s, p).Bind(next => Chain(s, next))
-            )
-            .WithName("hmm")
-            .WithCoordinates(
-                Coordinates.Create<MarkovParameters<T>>(
-                    p =>
-                        [
-                            Block.Of("initial", p.Initial),
-                            .. p.Transitions.Select((row, i) => Block.Of("transition", row).WithIndex(i + 1)),
-                            .. Family.Blocks(p.States, Data.Names),
-                        ],
-                    (like, blocks) =>
-                        new(
-                            blocks[0].As<Simplex>(),
-                            [.. like.States.Select((_, i) => blocks[i + 1].As<Simplex>())],
-                            Family.Join(like.States, [.. blocks.Skip(like.States.Count + 1)])
-                        )
-                )
-            )
-            .WithSteps(steps =>
-                [
-                    steps.Update("M1", Chain, ["initial", "transition"]),
-                    steps.Update("M2", Emissions, Family.BlockNames(Encoded, Data.Names)),
-                ]
-            )
-            .WithStarts(
-                Start,
-                K == 1 ? 1 : 20,
-                Data.RowCount <= 2 * PilotWindows * PilotLength ? null : _ => Over(Windows())
-            )
-            .WithLabelOrder(
-                p => p.Permute(Family.Order(p.States)),
-                (p, reference) => p.Permute(Family.Match(p.States, reference.States))
-            )
-            .WithWarnings(p => Warnings(p, onStates is null))
-            .WithSampler((p, seed) => Estep([.. All], p, seed).Statistics)
-            .WithConjugate(prior =>
-                Family.Split(prior, "initial", "transition") is var (dirichlets, own) ? Define(dirichlets, own) : null
-            );
-        if (Family.HasQ)
-            model = model.WithQ(
-                (s, p) =>
-                    p.Initial.LogLikelihood(s.Initial)
-                    + p.Transitions.Select((row, i) => row.LogLikelihood(s.Transitions.Row(i))).Sum()
-                    + Family.Q(p.States, s.States)
-            );
-        if (onStates is not null)
-            model = model.WithPosterior((s, seed) => Posterior(s, seed.CreateRandom()));
-        if (Family.CanDraw)
-            model = model.WithSimulation(
-                (p, seed) => Over([.. All.Select(s => Simulate(Sequence(s), p.Walk(), seed.Split(s)))])
-            );
-        // Only whole sequences are independent.
-        return Edges.Length <= 2
-            ? model
-            : model
-                .WithRows(p => All.Select(s => Weighted.Of(Estep([s], p).Statistics)))
-                .WithBatches((p, batch, batches) => Estep([.. All.Where(s => s % batches == batch)], p).Statistics)
-                .WithResampling(seed =>
-                    RowWeights
-                        .Resample([.. All.Select(_ => 1.0)], seed)
-                        .Bind(counts => Over([.. All.SelectMany(s => Enumerable.Repeat(Sequence(s), (int)counts[s]))]))
-                );
-    }
-
-    private static int Window(int index) => index % 4 < 2 ? 1 : 5 << (index / 4 % 3);
-
-    private static Dataset Joined(Dataset[] sequences) =>
-        sequences.Length == 0
-            ? Dataset.FromColumns()
-            : new(
-                [
-                    .. sequences[0]
-                        .Columns.Select((_, j) => sequences.SelectMany(sequence => sequence.Columns[j]).ToArray()),
-                ],
-                sequences[0].Names
-            );
-
-    private Dataset Simulate(Dataset like, Func<Random, T> walk, Seed seed) =>
-        like.Redraw(seed, (t, random) => Family.Draw(walk(random), like.Row(t), random));
-
-    private Dataset Sequence(int s) => Data.Take([.. Enumerable.Range(Edges[s], Edges[s + 1] - Edges[s])]);
-
-    private Either<EmError, Model<MarkovParameters<T>, MarkovStatistics>> Over(Dataset[] sequences) =>
-        Of(sequences, Family, K, Threads).Map(other => other.Define());
-
-    /// <summary>Stretches from all over the data, cut where a sequence ends.</summary>
-    private Dataset[] Windows() =>
-        [
-            .. Enumerable
-                .Range(0, PilotWindows)
-                .SelectMany(w =>
-                    Enumerable
-                        .Range((int)((long)w * Data.RowCount / PilotWindows), PilotLength)
-                        .GroupBy(t => Array.BinarySearch(Edges, t) is var at && at < 0 ? ~at - 1 : at)
-                )
-                .Select(rows => Data.Take([.. rows])),
-        ];
-
-    private Expectation<MarkovStatistics> Estep(int[] sequences, MarkovParameters<T> p, Seed? draw = null)
-    {
-        Formulas.Expect(p.States.Count, K, "states");
-        Expectation<MarkovStatistics> About(IReadOnlyList<RealVector>? centres)
+        Expectation<MarkovStatistics> Chunk(int from, int to)
         {
-            var open = Family.Open(Encoded, p.States, centres);
-            return Chunks.Fold(
-                sequences.Length,
-                (double)Data.RowCount / (Edges.Length - 1) * K * (Family.Work(Encoded) + 10 * K),
-                (from, to) =>
-                {
-                    var random = draw?.Split(from).CreateRandom();
-                    using var pass = new MarkovPass<T>(open(random), p);
-                    foreach (var s in sequences[from..to])
-                    {
-                        if (random is null)
-                            pass.Smooth(Edges[s], Edges[s + 1]);
-                        else
-                            pass.Sample(Edges[s], Edges[s + 1], random);
-                    }
-                    return pass.Finish();
-                },
-                Expectation.Merge,
-                Threads
-            );
+            var random = seed?.Split(from).CreateRandom();
+            using var pass = new MarkovPass<T>(openPass(random), parameters);
+
+            foreach (var sequence in chosen[from..to])
+            {
+                if (random is null)
+                    pass.Smooth(Sequences.Start(sequence), Sequences.End(sequence));
+                else
+                    pass.Sample(Sequences.Start(sequence), Sequences.End(sequence), random);
+            }
+            return pass.Finish();
         }
 
-        var result = About(null);
-        if (Family.LostDigits(p.States, result.Statistics.States))
-            result = About([.. result.Statistics.States.Select(own => own.Mean)]);
-        return result with
-        {
-            Rounding = Family.Rounding(p.States, result.Statistics.States, Encoded) + Formulas.Epsilon * Data.RowCount,
-        };
+        var meanLength = (double)Data.RowCount / Sequences.Count;
+        var workPerState = Family.WorkPerRow(Encoded) + WorkPerTransition * StateCount;
+        return Chunks.Fold(chosen.Length, meanLength * StateCount * workPerState, Chunk, Expectation.Merge, Threads);
     }
 
-    /// <summary>Emissions as for a mixture, every other pair of starts from a moving average, which shows states that persist. Later starts draw how sticky they are, and lean towards each first state in turn.</summary>
-    private Either<EmError, MarkovParameters<T>> Start(int index, Seed seed) =>
-        Family
-            .Start(Encoded, Data.Names, K, index, seed, Window(index))
-            .Map(start =>
-            {
-                var random = seed.Split(2).CreateRandom();
-                Simplex Leaning(int favourite, double share) =>
-                    Simplex
-                        .FromCounts(RealVector.Generate(K, j => (j == favourite ? share : 0) + (1 - share) / K))
-                        .OrThrow();
-                ValueList<T> states = [.. Family.Order(start.Components).Select(k => start.Components[k])];
-                return new MarkovParameters<T>(
-                    Leaning(index % K, index == 0 ? 0 : 0.95),
-                    [
-                        .. states.Select(
-                            (_, i) => Leaning(i, index == 0 || Window(index) > 1 ? 0.8 : 0.95 * random.NextDouble())
-                        ),
-                    ],
-                    states
-                ).Permute(Family.StartOrder(states, index, seed));
-            });
+    /// <summary>
+    /// With sᵢ the expected number of sequences that start in state i, nᵢⱼ that of moves from i to j, and no prior,
+    /// <code>
+    /// initialᵢ     = sᵢ / Σ s             (states)
+    /// transitionᵢⱼ = nᵢⱼ / Σⱼ nᵢⱼ         (states × states)
+    /// fᵢ           = the family's estimate from the moments of state i
+    /// </code>
+    /// </summary>
+    private Either<EmError, MarkovParameters<T>> Mstep(MarkovStatistics statistics, MarkovParameters<T> parameters) =>
+        UpdateStates(statistics, parameters).Bind(updated => UpdateChain(statistics, updated));
 
-    /// <summary>These take a pass of their own, which is spared on long data; there the standard errors show the same faults.</summary>
-    private IEnumerable<Warning> Warnings(MarkovParameters<T> p, bool unguarded)
+    /// <summary>M1: the initial distribution and the transitions.</summary>
+    private Either<EmError, MarkovParameters<T>> UpdateChain(
+        MarkovStatistics statistics,
+        MarkovParameters<T> parameters
+    )
     {
-        if (
-            Data.RowCount > 100_000
-            || !EmResult.Try<MarkovStatistics>(() => Estep([.. All], p).Statistics).TryGet(out var s, out _)
-        )
-            return [];
-        return Enumerable
-            .Range(0, K)
-            .Where(i => K > 1 && s.Transitions.Row(i).Sum() < 1e-6)
-            .Select(i => new Warning(
-                WarningKind.Unidentified,
-                $"State {i + 1} is never left, so the data say nothing of its transitions."
-            )
+        var rows = parameters.Transitions.Select((old, i) => EstimateTransitions(statistics.Transitions.Row(i), old));
+
+        return from initial in Prior.Mode(InitialBlock, statistics.Initial)
+            from transitions in rows.Collect()
+            select parameters with
             {
-                Parameters = [$"transition[{i + 1}]"],
-            })
-            .Concat(unguarded ? Family.Warnings(p.States, [.. s.States.Select(own => own.Weight)], "State") : []);
+                Initial = initial,
+                Transitions = transitions,
+            };
     }
+
+    /// <summary>One state's row of transitions. A state that is never left keeps its old row.</summary>
+    private Either<EmError, Simplex> EstimateTransitions(RealVector moves, Simplex old)
+    {
+        var estimate = Prior.Mode(TransitionBlock, moves);
+        return estimate.IsLeft && moves.Sum() == 0 ? old : estimate;
+    }
+
+    /// <summary>M2: what the states emit.</summary>
+    private Either<EmError, MarkovParameters<T>> UpdateStates(
+        MarkovStatistics statistics,
+        MarkovParameters<T> parameters
+    )
+    {
+        // Only a prior can give an estimate to a state with no rows.
+        if (Prior.OnComponents is null && Components.FirstEmpty(Visits(statistics), ComponentNoun.State) is { } empty)
+            return empty;
+
+        var estimate = Family.Estimate(statistics.States, Data.Names, ComponentNoun.State, Prior.OnComponents);
+        return estimate.Map(states => parameters with { States = states });
+    }
+
+    /// <summary>Q = Σ sᵢ log initialᵢ + Σ nᵢⱼ log transitionᵢⱼ + Σ Qᵢ, where Qᵢ is the family's for state i.</summary>
+    private double Q(MarkovStatistics statistics, MarkovParameters<T> parameters)
+    {
+        var ofInitial = parameters.Initial.LogLikelihood(statistics.Initial);
+        var ofRows = parameters.Transitions.Select((row, i) => row.LogLikelihood(statistics.Transitions.Row(i)));
+        return ofInitial + ofRows.Sum() + Family.Q(parameters.States, statistics.States);
+    }
+
+    /// <summary>The steps that <see cref="MarkovSteps"/> names.</summary>
+    private IEnumerable<EmSchedule<MarkovParameters<T>, MarkovStatistics>> NamedSteps(
+        Steps<MarkovParameters<T>, MarkovStatistics> steps
+    ) =>
+        [
+            steps.Update("M1", UpdateChain, [InitialBlock, TransitionBlock]),
+            steps.Update("M2", UpdateStates, Family.BlockNames(Encoded, Data.Names)),
+        ];
+
+    /// <summary>The expected number of rows in each state's moments.</summary>
+    private static RealVector Visits(MarkovStatistics statistics) => [.. statistics.States.Select(own => own.Weight)];
+
+    // Other forms of the E-step.
+
+    private MarkovStatistics StochasticEstep(MarkovParameters<T> parameters, Seed seed) =>
+        EstepOn([.. Sequences.Indices], parameters, seed).Statistics;
+
+    private MarkovStatistics BatchEstep(MarkovParameters<T> parameters, int batch, int batches) =>
+        EstepOn([.. Sequences.Indices.Where(sequence => sequence % batches == batch)], parameters).Statistics;
+
+    private IEnumerable<Weighted<MarkovStatistics>> StatisticsOfEachSequence(MarkovParameters<T> parameters) =>
+        Sequences.Indices.Select(sequence => Weighted.Of(EstepOn([sequence], parameters).Statistics));
 }

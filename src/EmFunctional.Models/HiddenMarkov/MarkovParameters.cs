@@ -31,36 +31,46 @@ public sealed record MarkovParameters<TComponent>(
         init => field = Matching(Initial, Transitions, value, value);
     } = States;
 
-    /// <summary>Starts a walk: each call takes a step, and gives the state's component.</summary>
+    /// <summary>
+    /// Starts a random walk of the chain. Each call takes a step, and returns what the new state emits.
+    /// </summary>
     internal Func<Random, TComponent> Walk()
     {
-        var state = -1;
+        var next = Initial;
         return random =>
-            States[state = Counts.Pick(random, (state < 0 ? Initial : Transitions[state]).Probabilities.AsSpan())];
+        {
+            var state = Counts.Pick(random, next.Probabilities.AsSpan());
+            next = Transitions[state];
+            return States[state];
+        };
     }
 
-    internal MarkovParameters<TComponent> Permute(int[] order) =>
-        new(
-            [.. order.Select(k => Initial[k])],
-            [.. order.Select(k => Simplex.Of([.. order.Select(next => Transitions[k][next])]))],
-            [.. order.Select(k => States[k])]
-        );
+    /// <summary>The same model with its states in another order, given by their present indices.</summary>
+    internal MarkovParameters<TComponent> Permute(int[] order)
+    {
+        Simplex Permuted(Simplex distribution) => [.. order.Select(state => distribution[state])];
 
-    private static T Matching<T>(
-        Simplex initial,
-        ValueList<Simplex> transitions,
-        ValueList<TComponent> states,
-        T value
-    ) =>
-        transitions.Count == states.Count && transitions.Append(initial).All(row => row.Count == states.Count)
-            ? value
-            : throw new ArgumentException(
-                $"With {states.Count} states, the initial distribution and each of {states.Count} rows of transitions need {states.Count} probabilities."
-            );
+        var initial = Permuted(Initial);
+        var transitions = order.Select(state => Permuted(Transitions[state]));
+        var states = order.Select(state => States[state]);
+        return new(initial, [.. transitions], [.. states]);
+    }
+
+    /// <summary>The value that is being set, if the three parts agree on the number of states.</summary>
+    private static T Matching<T>(Simplex initial, ValueList<Simplex> transitions, ValueList<TComponent> states, T value)
+    {
+        var k = states.Count;
+        if (transitions.Count == k && transitions.All(row => row.Count == k) && initial.Count == k)
+            return value;
+
+        throw new ArgumentException(
+            $"With {k} states, the initial distribution and each of {k} rows of transitions need {k} probabilities."
+        );
+    }
 }
 
 /// <summary>The expected statistics of a hidden Markov model.</summary>
 /// <param name="Initial">The expected number of sequences that start in each state.</param>
-/// <param name="Transitions">The expected number of moves from each state, a row, to each.</param>
+/// <param name="Transitions">The expected number of moves from each row's state to each column's.</param>
 /// <param name="States">The moments of each state's sufficient statistics.</param>
 public sealed record MarkovStatistics(RealVector Initial, RealMatrix Transitions, ValueList<Moments> States);

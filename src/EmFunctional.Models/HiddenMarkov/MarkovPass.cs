@@ -1,136 +1,175 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// One thread's walk over whole sequences. The forward pass keeps α only at the start of each block, and the backward pass computes
-/// the block again, so memory is a 128th of the usual table.
+/// One thread's walk over whole sequences, which sums their expected statistics and their log-likelihood. The equations
+/// are those of <see cref="Recursion"/>. The forward pass keeps α only at the start of each block of steps, and the
+/// backward pass computes the block again, so memory is a 128th of the usual table.
 /// </summary>
-internal sealed unsafe class MarkovPass<T>(BlockPass emissions, MarkovParameters<T> p) : IDisposable
+/// <param name="emissions">The family's pass over the observations, which this one disposes of.</param>
+/// <param name="parameters">The model's parameters.</param>
+internal sealed unsafe partial class MarkovPass<T>(BlockPass emissions, MarkovParameters<T> parameters) : IDisposable
 {
-    private readonly Scratch block = new(p.States.Count * Scratch.Stride),
-        alpha = new(p.States.Count * (Scratch.Block + 2));
-    private readonly double[] initial = new double[p.States.Count],
-        none = new double[p.States.Count],
-        drawn = new double[p.States.Count * p.States.Count];
-    private readonly int k = p.States.Count;
-    private Recursion? recursion;
-    private double logLikelihood,
-        lost;
+    private readonly int k = parameters.States.Count;
 
-    /// <summary>Adds a sequence by forward-backward. The callback gets each block's first row, its length and its state probabilities.</summary>
+    /// <summary>A column for each state. It holds a block's log-densities, and then its state probabilities.</summary>
+    private readonly Scratch block = new(parameters.States.Count * Scratch.Stride);
+
+    /// <summary>Rows of k values: α for the step before the block and for each step in it, and then β.</summary>
+    private readonly Scratch alphaAndBeta = new(parameters.States.Count * (Scratch.Block + 2));
+
+    /// <summary>The expected number of sequences that start in each state.</summary>
+    private readonly double[] initialCounts = new double[parameters.States.Count];
+
+    /// <summary>The moves from each state to each, in the paths that <see cref="Sample"/> drew.</summary>
+    private readonly double[] drawnMoves = new double[parameters.States.Count * parameters.States.Count];
+
+    /// <summary>Zeros: unlike a mixture's, these log-densities have no log weight added.</summary>
+    private readonly double[] noOffsets = new double[parameters.States.Count];
+
+    /// <summary>The recursion that <see cref="Smooth"/> uses, which sums the expected moves.</summary>
+    private Recursion? smoother;
+
+    private double logLikelihood;
+    private double lostToRounding;
+
+    private double* Alpha => alphaAndBeta.Start;
+
+    private double* Beta => alphaAndBeta.Start + k * (Scratch.Block + 1);
+
+    /// <summary>Adds a sequence by forward-backward.</summary>
+    /// <param name="from">Its first row.</param>
+    /// <param name="to">The row after its last.</param>
+    /// <param name="visit">Gets each block's first row, its length and its state probabilities.</param>
     public void Smooth(int from, int to, Action<int, int, Scratch>? visit = null)
     {
-        recursion ??= Recursion.For(p.Transitions);
-        var beta = alpha.Start + k * (Scratch.Block + 1);
-        new Span<double>(beta, k).Fill(recursion.Neutral);
-        Sweep(recursion, from, to, (start, count) =>
+        smoother ??= Recursion.For(parameters.Transitions);
+        new Span<double>(Beta, k).Fill(smoother.FinalBeta);
+
+        void Backward(int start, int count)
         {
-            recursion.Backward(block.Start, count, start == from, alpha.Start, beta);
+            smoother.Backward(block.Start, count, isFirstBlock: start == from, Alpha, Beta);
             visit?.Invoke(start, count, block);
-        });
+        }
+        AddSequence(from, to, smoother, Backward);
     }
 
     /// <summary>Adds a sequence with its states drawn, by forward filtering and backward sampling.</summary>
     public void Sample(int from, int to, Random random)
     {
-        var (odds, next) = (new double[k], -1);
-        Sweep(new LogRecursion(p.Transitions), from, to, (_, count) =>
+        var logOdds = new double[k];
+        int? nextState = null;
+
+        void Backward(int start, int count)
         {
             for (var t = count - 1; t >= 0; t--)
             {
-                for (var i = 0; i < k; i++)
-                    odds[i] = alpha.Start[(t + 1) * k + i] + (next < 0 ? 0 : BlockPass.Log(p.Transitions[i][next]));
-                var top = odds.Max();
-                var state = Counts.Pick(random, Array.ConvertAll(odds, value => Math.Exp(value - top)));
-                if (next >= 0)
-                    drawn[state * k + next]++;
-                for (var i = 0; i < k; i++)
-                    block.Start[i * Scratch.Stride + t] = i == state ? 1 : 0;
-                next = state;
-            }
-        });
-    }
+                var state = DrawState(t, nextState, logOdds, random);
+                if (nextState is { } next)
+                    drawnMoves[state * k + next]++;
 
-    /// <summary>The likeliest path of a sequence.</summary>
-    public int[] Viterbi(int from, int to)
-    {
-        var (logA, best, old) = (
-            p.Transitions.SelectMany(row => row.Select(BlockPass.Log)).ToArray(),
-            new double[k],
-            new double[k]
-        );
-        var (back, path) = (new short[(long)(to - from) * k], new int[to - from]);
-        for (var t = 0; t < path.Length; t++)
-        {
-            if (t % Scratch.Block == 0)
-                Load(from + t, Math.Min(Scratch.Block, path.Length - t), t == 0);
-            var top = best.Max();
-            for (var i = 0; i < k; i++)
-                old[i] = Math.Max(best[i] - top, BlockPass.Impossible);
-            for (var j = 0; j < k; j++)
-            {
-                var source = 0;
-                for (var i = 1; i < k; i++)
-                    source = old[i] + logA[i * k + j] > old[source] + logA[source * k + j] ? i : source;
-                (back[(long)t * k + j], best[j]) = (
-                    (short)source,
-                    (t == 0 ? 0 : old[source] + logA[source * k + j])
-                        + block.Start[j * Scratch.Stride + t % Scratch.Block]
-                );
+                for (var i = 0; i < k; i++)
+                    block.At(t, i) = i == state ? 1 : 0;
+                nextState = state;
             }
         }
-        path[^1] = Array.IndexOf(best, best.Max());
-        for (var t = path.Length - 1; t > 0; t--)
-            path[t - 1] = back[(long)t * k + path[t]];
-        return path;
+        AddSequence(from, to, new LogRecursion(parameters.Transitions), Backward);
     }
 
-    public Expectation<MarkovStatistics> Finish() =>
-        new(
-            new(initial, recursion?.Transitions() ?? RealMatrix.Of(k, k, drawn), emissions.Finish()),
-            logLikelihood < BlockPass.Impossible * 1e-30 ? double.NegativeInfinity : logLikelihood
-        );
+    /// <summary>The statistics and the log-likelihood of all the sequences that were added.</summary>
+    public Expectation<MarkovStatistics> Finish()
+    {
+        var moves = smoother?.ExpectedMoves() ?? RealMatrix.Of(k, k, drawnMoves);
+        var statistics = new MarkovStatistics(initialCounts, moves, emissions.Finish());
+
+        var isImpossible = logLikelihood < BlockPass.LowestLogLikelihood;
+        return Expectation.Of(statistics, isImpossible ? double.NegativeInfinity : logLikelihood);
+    }
 
     public void Dispose()
     {
         block.Dispose();
-        alpha.Dispose();
+        alphaAndBeta.Dispose();
         emissions.Dispose();
     }
 
-    private void Sweep(Recursion forward, int from, int to, Action<int, int> backward)
+    /// <summary>Runs forward over a sequence's blocks and then back, adding each to the sums on the way back.</summary>
+    /// <param name="from">Its first row.</param>
+    /// <param name="to">The row after its last.</param>
+    /// <param name="recursion">The forward recursion.</param>
+    /// <param name="backward">
+    /// Given a block's first row and length, leaves its state probabilities in the block.
+    /// </param>
+    private void AddSequence(int from, int to, Recursion recursion, Action<int, int> backward)
     {
-        var blocks = (to - from + Scratch.Block - 1) / Scratch.Block;
-        using var checkpoints = new Scratch(k * (blocks + 1));
-        (int Start, int Count, double LogLikelihood) Filter(int b)
+        var blockCount = (to - from + Scratch.Block - 1) / Scratch.Block;
+        int StartOf(int b) => from + b * Scratch.Block;
+        int CountOf(int b) => Math.Min(Scratch.Block, to - StartOf(b));
+
+        // Row b is α for the step before block b.
+        using var checkpoints = new Scratch(k * (blockCount + 1));
+
+        double Forward(int b)
         {
-            var (start, count) = (from + b * Scratch.Block, Math.Min(Scratch.Block, to - from - b * Scratch.Block));
-            Load(start, count, b == 0);
-            new Span<double>(checkpoints.Start + b * k, k).CopyTo(new(alpha.Start, k));
-            var term = forward.Forward(block.Start, count, b == 0, alpha.Start);
-            new Span<double>(alpha.Start + count * k, k).CopyTo(new(checkpoints.Start + (b + 1) * k, k));
-            return (start, count, term);
+            LoadLogDensities(StartOf(b), CountOf(b), isFirstBlock: b == 0);
+            Row(checkpoints, b).CopyTo(Row(alphaAndBeta, 0));
+            var blockLogLikelihood = recursion.Forward(block.Start, CountOf(b), isFirstBlock: b == 0, Alpha);
+            Row(alphaAndBeta, CountOf(b)).CopyTo(Row(checkpoints, b + 1));
+            return blockLogLikelihood;
         }
 
-        for (var b = 0; b < blocks - 1; b++)
-            Filter(b);
-        for (var b = blocks - 1; b >= 0; b--)
+        for (var b = 0; b < blockCount - 1; b++)
+            Forward(b);
+
+        for (var b = blockCount - 1; b >= 0; b--)
         {
-            var (start, count, term) = Filter(b);
-            (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, term);
-            backward(start, count);
-            for (var i = 0; i < k; i++)
-                block.Column(i, Scratch.Padded(count))[count..].Clear();
+            var ofBlock = Forward(b);
+            (logLikelihood, lostToRounding) = Formulas.Kahan(logLikelihood, lostToRounding, ofBlock);
+
+            backward(StartOf(b), CountOf(b));
+            ClearPadding(CountOf(b));
             emissions.Accumulate(block);
         }
+
+        // The block in hand is the sequence's first.
         for (var i = 0; i < k; i++)
-            initial[i] += block.Start[i * Scratch.Stride];
+            initialCounts[i] += block.At(0, i);
     }
 
-    private void Load(int start, int count, bool first)
+    /// <summary>
+    /// Fills the block with log-densities. A sequence's first step also gets the initial distribution.
+    /// </summary>
+    private void LoadLogDensities(int start, int count, bool isFirstBlock)
     {
         emissions.Load(start, count);
-        emissions.LogDensities(none, block);
-        for (var i = 0; i < k && first; i++)
-            block.Start[i * Scratch.Stride] += BlockPass.Log(p.Initial[i]);
+        emissions.LogDensities(noOffsets, block);
+        if (!isFirstBlock)
+            return;
+
+        for (var i = 0; i < k; i++)
+            block.At(0, i) += BlockPass.Log(parameters.Initial[i]);
     }
+
+    /// <summary>Draws the state at step t of the block, in proportion to αₜ(i) · a(i, the next state).</summary>
+    private int DrawState(int t, int? nextState, double[] logOdds, Random random)
+    {
+        var logAlpha = Alpha + (t + 1) * k;
+        for (var i = 0; i < k; i++)
+        {
+            var logTransition = nextState is { } next ? BlockPass.Log(parameters.Transitions[i][next]) : 0;
+            logOdds[i] = logAlpha[i] + logTransition;
+        }
+
+        var largest = logOdds.Max();
+        var odds = Array.ConvertAll(logOdds, value => Math.Exp(value - largest));
+        return Counts.Pick(random, odds);
+    }
+
+    private void ClearPadding(int count)
+    {
+        for (var i = 0; i < k; i++)
+            block.Column(i, Scratch.Padded(count))[count..].Clear();
+    }
+
+    /// <summary>One row of a table that has k values in each.</summary>
+    private Span<double> Row(Scratch table, int row) => new(table.Start + row * k, k);
 }

@@ -3,8 +3,12 @@ namespace EmFunctional.Models;
 /// <summary>What a hidden Markov model says of one sequence.</summary>
 public sealed record MarkovPrediction
 {
-    internal MarkovPrediction(ValueList<int> labels, RealMatrix memberships, double logLikelihood) =>
-        (Labels, Memberships, LogLikelihood) = (labels, memberships, logLikelihood);
+    internal MarkovPrediction(ValueList<int> labels, RealMatrix memberships, double logLikelihood)
+    {
+        Labels = labels;
+        Memberships = memberships;
+        LogLikelihood = logLikelihood;
+    }
 
     /// <summary>The likeliest sequence of states (Viterbi 1967), numbered from 0.</summary>
     public ValueList<int> Labels { get; }

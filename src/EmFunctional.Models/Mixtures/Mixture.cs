@@ -2,6 +2,9 @@ using System.Numerics.Tensors;
 
 namespace EmFunctional.Models;
 
+// To follow a fit through the source: MixtureDefinition has the model's steps, and its E-step is MixturePass. That
+// gets log-densities from the family's BlockPass (for normals, NormalPass), and memberships from Kernel.Normalize.
+
 /// <summary>Builds finite mixtures, chooses their size, and applies them to new rows.</summary>
 public static class Mixture
 {
@@ -16,67 +19,39 @@ public static class Mixture
         int components,
         int threads = 0
     ) =>
-        MixtureDefinition<TComponent>
-            .Of(data, family, components, threads)
-            .Map(definition => new Mixture<TComponent>(definition));
+        from definition in MixtureDefinition<TComponent>.Create(data, family, components, threads)
+        select new Mixture<TComponent>(definition);
 
     /// <summary>
-    /// The model of data larger than memory. Each pass enumerates <paramref name="chunks"/> once, so the source must yield the same ones
-    /// each time. Starts, levels and the default prior come from the first chunk, which should be typical.
+    /// The model of data larger than memory. Each pass enumerates <paramref name="chunks"/> once, so the source must
+    /// yield the same ones each time. Starts, levels and the default prior come from the first chunk, which should be
+    /// typical.
     /// </summary>
     public static Either<EmError, Mixture<TComponent>> FromChunks<TComponent>(
         IEnumerable<Dataset> chunks,
         Family<TComponent> family,
         int components,
         int threads = 0
-    ) =>
-        MixtureDefinition<TComponent>
-            .Of(
-                chunks.FirstOrDefault(chunk => chunk.RowCount > 0) ?? Dataset.FromColumns(),
-                family,
-                components,
-                threads
-            )
-            .Map(first =>
-            {
-                IEnumerable<Dataset> Encoded()
-                {
-                    var number = 0;
-                    foreach (var chunk in chunks.Where(chunk => chunk.RowCount > 0))
-                    {
-                        number++;
-                        var encoded = chunk
-                            .Valid()
-                            .Bind(first.Family.Encode)
-                            .MapLeft(error => error with { Message = $"In chunk {number}: {error}" })
-                            .OrThrow();
-                        if (chunk.ColumnCount != first.Data.ColumnCount)
-                            throw new EmException(
-                                new EmError.InvalidData(
-                                    $"Chunk {number} has {chunk.ColumnCount} columns, but the first has {first.Data.ColumnCount}."
-                                )
-                            );
-                        yield return chunk.Weights is null && !chunk.HasMissing
-                            ? encoded
-                            : encoded.Where(chunk.IsInformative);
-                    }
-                    if (number == 0)
-                        throw new EmException(
-                            new EmError.InvalidData(
-                                "The source yielded no rows. It must yield the same chunks on every pass."
-                            )
-                        );
-                }
+    )
+    {
+        var first = chunks.FirstOrDefault(chunk => chunk.RowCount > 0) ?? Dataset.FromColumns();
 
-                return new Mixture<TComponent>(first with { Stream = Encoded() });
-            });
+        return from definition in MixtureDefinition<TComponent>.Create(first, family, components, threads)
+            let stream = ChunkStream.Encode(chunks, definition.Family, definition.Data.ColumnCount)
+            select new Mixture<TComponent>(definition with { Stream = stream });
+    }
 
-    /// <summary>Fits each number of components and ranks them. One that converged without a spurious component beats any other.</summary>
+    /// <summary>
+    /// Fits each number of components and ranks them. One that converged without a spurious component beats any other.
+    /// </summary>
     /// <param name="data">The rows.</param>
     /// <param name="family">The components' family.</param>
     /// <param name="components">The numbers to try. Those that the data cannot support are left out.</param>
     /// <param name="criterion">What to minimise.</param>
-    /// <param name="fit">How to fit each, given a rule to add to its own: that ends a fit which after 200 iterations still trails the best so far by 10.</param>
+    /// <param name="fit">
+    /// How to fit each, given a rule to add to its own. The rule ends a fit which after 200 iterations still trails the
+    /// best so far by 10.
+    /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
     public static Either<EmError, ValueList<MixtureCandidate<TComponent>>> Choose<TComponent>(
@@ -88,86 +63,70 @@ public static class Mixture
         int threads = 0
     )
     {
-        var tried = new List<Either<EmError, MixtureCandidate<TComponent>>>();
+        var choice = new MixtureChoice<TComponent>(data, criterion, fit);
         foreach (var k in components)
-        {
-            var toBeat = tried
-                .Rights()
-                .Where(candidate => candidate.Flaws == 0)
-                .Select(candidate => candidate[criterion])
-                .Append(double.PositiveInfinity)
-                .Min();
-            tried.Add(
-                from model in Create(data, family, k, threads)
-                let rows = data.Informative().TotalWeight
-                let hopeless = Stop.When(
-                    (State<MixtureParameters<TComponent>> state) =>
-                        state.Iteration >= 200
-                        && state.Iteration % 50 == 0
-                        && new[] { state }.ToFit() is var sofar
-                        && (criterion == Criterion.Aic ? model.Aic(sofar) : model.Bic(sofar, rows)) > toBeat + 10,
-                    Status.IterationLimit,
-                    "hopeless"
-                )
-                from fitted in fit?.Invoke(model, hopeless) ?? model.Fit(stop: Stop.Default | hopeless)
-                from scored in model.Estep(fitted.Parameters)
-                select new MixtureCandidate<TComponent>(model, fitted, rows)
-            );
-        }
-        ArgumentOutOfRangeException.ThrowIfZero(tried.Count, nameof(components));
-        return tried.All(candidate => candidate.IsLeft)
-            ? tried.Collect()
-            : tried
-                .Rights()
-                .OrderBy(candidate => candidate.Flaws)
-                .ThenBy(candidate => candidate[criterion])
-                .ToValueList();
+            choice.Try(Create(data, family, k, threads));
+
+        ArgumentOutOfRangeException.ThrowIfZero(choice.Count, nameof(components));
+        return choice.Ranked();
     }
 
-    /// <summary>Each row's likeliest component, memberships and log-density. The rows need not be those that were fitted.</summary>
+    /// <summary>
+    /// Each row's likeliest component, memberships and log-density. The rows need not be those that were fitted.
+    /// </summary>
     /// <returns>The prediction, or the row that lies outside the support of every component.</returns>
     public static Either<EmError, MixturePrediction> Predict<TComponent>(
         MixtureParameters<TComponent> parameters,
         Dataset data,
         Family<TComponent> family
     ) =>
-        data.Valid()
-            .Bind(family.Encode)
-            .Bind(encoded =>
-                EmResult.Try<MixturePrediction>(() =>
-                {
-                    var (k, densities, labels) = (
-                        parameters.Weights.Count,
-                        new double[data.RowCount],
-                        new int[data.RowCount]
-                    );
-                    var memberships = new double[(long)data.RowCount * k];
-                    new MixturePass<TComponent>(family, 1).Each(encoded, parameters, (i, logDensity, shares) =>
-                    {
-                        (densities[i], labels[i]) = (logDensity, TensorPrimitives.IndexOfMax(shares));
-                        shares.CopyTo(memberships.AsSpan(i * k));
-                    });
-                    return Array.FindIndex(densities, value => !double.IsFinite(value)) is >= 0 and var row
-                        ? new EmError.InvalidData($"The values in row {row + 1} are impossible under every component.")
-                        {
-                            Row = row + 1,
-                        }
-                        : new MixturePrediction([.. labels], RealMatrix.Of(data.RowCount, k, memberships), densities);
-                })
-            );
+        from encoded in data.Valid().Bind(family.Encode)
+        from prediction in EmResult.Try(() => PredictEncoded(parameters, encoded, family))
+        select prediction;
 
     /// <summary>Draws rows.</summary>
     /// <param name="parameters">The truth.</param>
     /// <param name="count">The number of rows.</param>
     /// <param name="family">The components' family.</param>
     /// <param name="seed">The randomness.</param>
-    /// <param name="like">Rows whose names the result takes, and through whose trials or covariates it cycles where the family has any.</param>
-    /// <exception cref="ArgumentException">The family is your own and has no sampler, or needs trials from <paramref name="like"/>.</exception>
+    /// <param name="like">
+    /// Rows whose names the result takes, and through whose trials or covariates it cycles where the family has any.
+    /// </param>
+    /// <exception cref="ArgumentException">
+    /// The family is your own and has no sampler, or needs trials from <paramref name="like"/>.
+    /// </exception>
     public static Dataset Sample<TComponent>(
         MixtureParameters<TComponent> parameters,
         int count,
         Family<TComponent> family,
         Seed seed = default,
         Dataset? like = null
-    ) => family.Sample(count, seed, like, parameters.Pick);
+    ) => family.Sample(count, seed, like, parameters.DrawComponent);
+
+    private static Either<EmError, MixturePrediction> PredictEncoded<TComponent>(
+        MixtureParameters<TComponent> parameters,
+        Dataset encoded,
+        Family<TComponent> family
+    )
+    {
+        var n = encoded.RowCount;
+        var k = parameters.Weights.Count;
+        var labels = new int[n];
+        var logDensities = new double[n];
+        var memberships = new double[(long)n * k];
+
+        void Record(int row, double logDensity, ReadOnlySpan<double> ofRow)
+        {
+            labels[row] = TensorPrimitives.IndexOfMax(ofRow);
+            logDensities[row] = logDensity;
+            ofRow.CopyTo(memberships.AsSpan(row * k));
+        }
+        new MixturePass<TComponent>(family, Threads: 1).ForEachRow(encoded, parameters, Record);
+
+        var impossible = Array.FindIndex(logDensities, value => !double.IsFinite(value));
+        if (impossible >= 0)
+            return EmError.InvalidData.InRow("The values", impossible + 1, "are impossible under every component.");
+
+        return new MixturePrediction([.. labels], RealMatrix.Of(n, k, memberships), logDensities);
+    }
 }

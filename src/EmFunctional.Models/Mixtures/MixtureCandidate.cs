@@ -16,11 +16,18 @@ public enum Criterion
 /// <summary>One number of components, fitted and scored.</summary>
 public sealed record MixtureCandidate<TComponent>
 {
-    private readonly double rows,
-        doubt;
+    /// <summary>The total weight of the rows, which is BIC's n.</summary>
+    private readonly double rows;
 
-    internal MixtureCandidate(Mixture<TComponent> model, Fit<MixtureParameters<TComponent>> fit, double rows) =>
-        (Model, Fit, this.rows, doubt) = (model, fit, rows, model.Doubt(fit.Parameters));
+    private readonly double iclPenalty;
+
+    internal MixtureCandidate(Mixture<TComponent> model, Fit<MixtureParameters<TComponent>> fit, double rows)
+    {
+        Model = model;
+        Fit = fit;
+        this.rows = rows;
+        iclPenalty = model.IclPenalty(fit.Parameters);
+    }
 
     /// <summary>The model.</summary>
     public Mixture<TComponent> Model { get; }
@@ -30,16 +37,29 @@ public sealed record MixtureCandidate<TComponent>
 
     /// <summary>The fit's score; smaller is better.</summary>
     public double this[Criterion criterion] =>
-        criterion == Criterion.Aic ? Model.Aic(Fit) : Model.Bic(Fit, rows) + (criterion == Criterion.Icl ? doubt : 0);
+        criterion switch
+        {
+            Criterion.Aic => Model.Aic(Fit),
+            Criterion.Icl => Model.Bic(Fit, rows) + iclPenalty,
+            _ => Model.Bic(Fit, rows),
+        };
 
-    /// <summary>Zero for a fit that converged with no spurious component, and larger the worse it is.</summary>
-    internal int Flaws =>
-        (
-            Fit.Status switch
+    /// <summary>
+    /// Zero for a fit that converged with no spurious component, and larger the worse it is. How the fit ended counts
+    /// for more than a spurious component.
+    /// </summary>
+    internal int Flaws
+    {
+        get
+        {
+            var ending = Fit.Status switch
             {
                 Status.Converged => 0,
-                Status.IterationLimit or Status.Cancelled => 2,
-                _ => 4,
-            }
-        ) + (Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) ? 1 : 0);
+                Status.IterationLimit or Status.Cancelled => 1,
+                _ => 2,
+            };
+            var isSpurious = Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious);
+            return 2 * ending + (isSpurious ? 1 : 0);
+        }
+    }
 }

@@ -1,182 +1,146 @@
 namespace EmFunctional.Models;
 
-/// <summary>The pieces of a mixture model.</summary>
-/// <param name="Pass">The family and the threads.</param>
-/// <param name="K">The number of components.</param>
-/// <param name="Data">The rows; for a stream, its first chunk.</param>
+/// <summary>
+/// The mixture f(x) = Σₖ πₖ fₖ(x) as a model for the engine. This file has the E- and M-steps; the optional pieces are
+/// in MixtureDefinition.Pieces.cs.
+/// </summary>
+/// <param name="Pass">The E-step, with the family and the threads.</param>
+/// <param name="ComponentCount">The number of components.</param>
+/// <param name="Data">The rows that count; for a stream, those of its first chunk.</param>
 /// <param name="Encoded">Those rows as the family's passes read them.</param>
-/// <param name="Stream">The encoded chunks, when the rows are not all in memory.</param>
-internal sealed record MixtureDefinition<T>(
+internal sealed partial record MixtureDefinition<T>(
     MixturePass<T> Pass,
-    int K,
+    int ComponentCount,
     Dataset Data,
-    Dataset Encoded,
-    IEnumerable<Dataset>? Stream = null
+    Dataset Encoded
 )
 {
+    /// <summary>The name of the weights π among the parameters.</summary>
+    public const string WeightBlock = "weight";
+
+    /// <summary>The encoded chunks, when the rows are not all in memory.</summary>
+    public IEnumerable<Dataset>? Stream { get; init; }
+
     public Family<T> Family => Pass.Family;
 
-    public IEnumerable<Dataset> Tables => Stream ?? [Encoded];
+    /// <summary>The prior whose posterior mode the M-step finds.</summary>
+    private ConjugatePrior Prior { get; init; } = ConjugatePrior.None;
 
-    /// <summary>Starts are compared on about this many rows.</summary>
-    private int PilotRows => Math.Max(5000, 25 * K * Data.ColumnCount);
+    /// <summary>All the encoded rows, in one table or in many.</summary>
+    private IEnumerable<Dataset> Tables => Stream ?? [Encoded];
 
-    public static Either<EmError, MixtureDefinition<T>> Of(Dataset data, Family<T> family, int k, int threads)
+    /// <summary>Checks and encodes the data, and leaves out the rows with no weight or no values.</summary>
+    public static Either<EmError, MixtureDefinition<T>> Create(Dataset data, Family<T> family, int k, int threads)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
-        return Components
-            .Bind(family, data, k, "components")
-            .Map(bound => new MixtureDefinition<T>(
-                new(bound.Family, threads),
-                k,
-                data.Informative(),
-                data.Weights is null && !data.HasMissing ? bound.Encoded : bound.Encoded.Where(data.IsInformative)
-            ));
+        if (!Components.Prepare(family, data, k, ComponentNoun.Component).TryGet(out var prepared, out var fault))
+            return fault;
+
+        var pass = new MixturePass<T>(prepared.Family, threads);
+        return new MixtureDefinition<T>(pass, k, data.Informative(), data.InformativeRowsOf(prepared.Encoded));
     }
 
-    public Model<MixtureParameters<T>, MixtureStatistics> Define(
-        DirichletPrior? onWeights = null,
-        Prior? onComponents = null
-    )
+    /// <summary>The two steps, with every optional piece that applies to this family and data.</summary>
+    public Model<MixtureParameters<T>, MixtureStatistics> ToModel()
     {
-        Either<EmError, Simplex> Weights(MixtureStatistics s) =>
-            onWeights?.Mode(s.Counts) ?? Simplex.FromCounts(s.Counts);
-        Either<EmError, ValueList<T>> Estimate(MixtureStatistics s) =>
-            onComponents is null && Components.Empty(s.Counts, "Component") is { } empty
-                ? empty
-                : Family.Estimate(s.Components, Data.Names, onComponents);
-
         var model = Model
-            .Create(
-                estep: (MixtureParameters<T> p) => Pass.Run(Tables, Shaped(p)),
-                mstep: (s, _) =>
-                    from components in Estimate(s)
-                    from weights in Weights(s)
-                    select new MixtureParameters<T>(weights, components)
-            )
+            .Create<MixtureParameters<T>, MixtureStatistics>(Estep, (statistics, _) => Mstep(statistics))
             .WithName("mixture")
-            .WithCoordinates(
-                Coordinates.Create<MixtureParameters<T>>(
-                    p => [Block.Of("weight", p.Weights), .. Family.Blocks(p.Components, Data.Names)],
-                    (like, blocks) => new(blocks[0].As<Simplex>(), Family.Join(like.Components, [.. blocks.Skip(1)]))
-                )
-            )
-            .WithSteps(steps =>
-                [
-                    steps.Update("M1", (s, p) => Weights(s).Map(weights => p with { Weights = weights }), ["weight"]),
-                    steps.Update(
-                        "M2",
-                        (s, p) => Estimate(s).Map(components => p with { Components = components }),
-                        Family.BlockNames(Encoded, Data.Names)
-                    ),
-                    steps.Expect("C", (p, _) => (Pass with { Classify = true }).Run(Tables, p).Statistics),
-                ]
-            )
-            .WithStarts(
-                Start,
-                K == 1 ? 1
-                    : (double)Data.RowCount * Data.ColumnCount <= 2000 && Stream is null ? 30
-                    : 10,
-                Stream is null && Data.RowCount <= 2 * PilotRows ? null : seed => Over(Data.Subsample(PilotRows, seed))
-            )
-            .WithLabelOrder(
-                p => p.Permute(Family.Order(p.Components)),
-                (p, reference) => p.Permute(Family.Match(p.Components, reference.Components))
-            )
-            .WithWarnings(p =>
-                Stream is null && onComponents is null
-                    ? Family.Warnings(p.Components, Data.TotalWeight * p.Weights.Probabilities, "Component")
-                    : []
-            )
-            .WithCompletions(p => Tables.SelectMany(table => Completions(table, p)))
-            .WithTempering((p, power) => (Pass with { Power = power }).Run(Tables, p).Statistics)
-            .WithSampler((p, seed) => (Pass with { Draw = seed }).Run(Tables, p).Statistics)
-            .WithConjugate(prior =>
-                Family.Split(prior, "weight") is var (simplexes, own)
-                    ? Define(simplexes.GetValueOrDefault("weight"), own)
-                    : null
-            );
+            .WithCoordinates(Coordinates.Create<MixtureParameters<T>>(ToBlocks, FromBlocks))
+            .WithSteps(NamedSteps)
+            .WithStarts(Start, StartCount, NeedsPilot ? Pilot : null)
+            .WithLabelOrder(InRisingOrder, InOrderOf)
+            .WithWarnings(Warnings)
+            .WithCompletions(Completions)
+            .WithTempering(TemperedEstep)
+            .WithSampler(StochasticEstep)
+            .WithConjugate(UnderConjugatePrior);
+
         if (Family.HasQ)
-            model = model.WithQ((s, p) => p.Weights.LogLikelihood(s.Counts) + Family.Q(p.Components, s.Components));
-        if (onComponents is not null)
-            model = model.WithPosterior(
-                (s, seed) => Posterior(s, onWeights ?? new("weight", 1), onComponents, seed.CreateRandom())
-            );
+            model = model.WithQ(Q);
+        if (Prior.OnComponents is not null)
+            model = model.WithPosterior(DrawParameters);
+
+        // The other pieces need all the rows in memory.
         if (Stream is not null)
             return model;
+
         if (Family.CanDraw)
-            model = model.WithSimulation(
-                (p, seed) => Over(Data.Redraw(seed, (i, random) => Family.Draw(p.Pick(random), Data.Row(i), random)))
-            );
-        return model
-            .WithResampling(seed => Data.Resample(seed).Bind(Over))
-            .WithBatches((p, batch, batches) => Pass.Run([Encoded.Batch(batch, batches)], p).Statistics);
+            model = model.WithSimulation(Simulate);
+        return model.WithResampling(Resample).WithBatches(BatchEstep);
     }
 
-    private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Over(Dataset rows) =>
-        Of(rows, Family, K, Pass.Threads).Map(other => other.Define());
-
-    private MixtureParameters<T> Shaped(MixtureParameters<T> p)
+    /// <summary>
+    /// Each row's memberships, summed into the components' statistics; see <see cref="MixturePass{T}"/>.
+    /// </summary>
+    private Expectation<MixtureStatistics> Estep(MixtureParameters<T> parameters)
     {
-        Formulas.Expect(p.Weights.Count, K, "components");
-        return p;
+        Formulas.Expect(parameters.Weights.Count, ComponentCount, ComponentNoun.Component.Plural);
+        return Pass.Run(Tables, parameters);
     }
 
-    private Either<EmError, MixtureParameters<T>> Start(int index, Seed seed) =>
-        from start in Family.Start(Encoded, Data.Names, K, index, seed)
-        from weights in Simplex.FromCounts(start.Counts)
-        select new MixtureParameters<T>(weights, start.Components).Permute(
-            Family.StartOrder(start.Components, index, seed)
-        );
-
-    private Either<EmError, MixtureParameters<T>> Posterior(
-        MixtureStatistics s,
-        DirichletPrior onWeights,
-        Prior onComponents,
-        Random random
-    ) =>
-        from weights in onWeights.Sample(random, s.Counts)
-        from components in Family.Estimate(s.Components, Data.Names, onComponents, random)
+    /// <summary>
+    /// With nₖ the expected number of rows in component k, and no prior,
+    /// <code>
+    /// πₖ = nₖ / Σ n
+    /// fₖ = the family's estimate from the moments of component k
+    /// </code>
+    /// </summary>
+    private Either<EmError, MixtureParameters<T>> Mstep(MixtureStatistics statistics) =>
+        from components in EstimateComponents(statistics)
+        from weights in EstimateWeights(statistics)
         select new MixtureParameters<T>(weights, components);
 
-    private IEnumerable<Weighted<ValueList<Weighted<MixtureStatistics>>>> Completions(
-        Dataset table,
-        MixtureParameters<T> p
+    private Either<EmError, Simplex> EstimateWeights(MixtureStatistics statistics) =>
+        Prior.Mode(WeightBlock, statistics.Counts);
+
+    private Either<EmError, ValueList<T>> EstimateComponents(MixtureStatistics statistics)
+    {
+        // Only a prior can give an estimate to a component with no rows.
+        if (
+            Prior.OnComponents is null
+            && Components.FirstEmpty(statistics.Counts, ComponentNoun.Component) is { } empty
+        )
+            return empty;
+
+        return Family.Estimate(statistics.Components, Data.Names, ComponentNoun.Component, Prior.OnComponents);
+    }
+
+    /// <summary>Q = Σₖ nₖ log πₖ + Σₖ Qₖ, where Qₖ is the family's for component k.</summary>
+    private double Q(MixtureStatistics statistics, MixtureParameters<T> parameters) =>
+        parameters.Weights.LogLikelihood(statistics.Counts) + Family.Q(parameters.Components, statistics.Components);
+
+    /// <summary>The steps that <see cref="MixtureSteps"/> names.</summary>
+    private IEnumerable<EmSchedule<MixtureParameters<T>, MixtureStatistics>> NamedSteps(
+        Steps<MixtureParameters<T>, MixtureStatistics> steps
     ) =>
-        Enumerable
-            .Range(0, table.RowCount)
-            .Chunk(1024)
-            .Select(table.Take)
-            .SelectMany(part =>
-            {
-                var (features, rows) = (
-                    Family.Features(part),
-                    new List<Weighted<ValueList<Weighted<MixtureStatistics>>>>()
-                );
-                MixtureStatistics Only(int k, Moments own) =>
-                    new(
-                        RealVector.Generate(K, c => c == k ? 1 : 0),
-                        [.. p.Components.Select((_, c) => c == k ? own : own.Scale(0))]
-                    );
-                Pass.Each(part, p, (i, _, memberships) =>
-                    rows.Add(
-                        new(
-                            [
-                                .. memberships
-                                    .ToArray()
-                                    .SelectMany(
-                                        (share, k) =>
-                                            share < 1e-30
-                                                ? []
-                                                : Family
-                                                    .Completions(p.Components[k], features.Row(i))
-                                                    .Select(own => Weighted.Of(Only(k, own.Value), share * own.Weight))
-                                    ),
-                            ],
-                            part.Weight(i)
-                        )
-                    )
-                );
-                return rows;
-            });
+        [
+            steps.Update("M1", UpdateWeights, [WeightBlock]),
+            steps.Update("M2", UpdateComponents, Family.BlockNames(Encoded, Data.Names)),
+            steps.Expect("C", (parameters, _) => ClassificationEstep(parameters)),
+        ];
+
+    private Either<EmError, MixtureParameters<T>> UpdateWeights(
+        MixtureStatistics statistics,
+        MixtureParameters<T> parameters
+    ) => EstimateWeights(statistics).Map(weights => parameters with { Weights = weights });
+
+    private Either<EmError, MixtureParameters<T>> UpdateComponents(
+        MixtureStatistics statistics,
+        MixtureParameters<T> parameters
+    ) => EstimateComponents(statistics).Map(components => parameters with { Components = components });
+
+    // Other forms of the E-step.
+
+    private MixtureStatistics ClassificationEstep(MixtureParameters<T> parameters) =>
+        (Pass with { Classify = true }).Run(Tables, parameters).Statistics;
+
+    private MixtureStatistics TemperedEstep(MixtureParameters<T> parameters, double power) =>
+        (Pass with { Power = power }).Run(Tables, parameters).Statistics;
+
+    private MixtureStatistics StochasticEstep(MixtureParameters<T> parameters, Seed seed) =>
+        (Pass with { SeedOfDraws = seed }).Run(Tables, parameters).Statistics;
+
+    private MixtureStatistics BatchEstep(MixtureParameters<T> parameters, int batch, int batches) =>
+        Pass.Run([Encoded.Batch(batch, batches)], parameters).Statistics;
 }

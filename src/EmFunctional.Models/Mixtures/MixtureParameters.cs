@@ -19,18 +19,23 @@ public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TC
         init => field = Matching(Weights, value).Components;
     } = Components;
 
-    internal TComponent Pick(Random random) => Components[Counts.Pick(random, Weights.Probabilities.AsSpan())];
+    /// <summary>Draws a component in proportion to the weights.</summary>
+    internal TComponent DrawComponent(Random random) => Components[Counts.Pick(random, Weights.Probabilities.AsSpan())];
 
+    /// <summary>The same mixture with its components in another order, given by their present indices.</summary>
     internal MixtureParameters<TComponent> Permute(int[] order) =>
         new([.. order.Select(k => Weights[k])], [.. order.Select(k => Components[k])]);
 
+    /// <summary>Both arguments, if there is a weight for each component.</summary>
     private static (Simplex Weights, ValueList<TComponent> Components) Matching(
         Simplex weights,
         ValueList<TComponent> components
-    ) =>
-        weights.Count == components.Count
-            ? (weights, components)
-            : throw new ArgumentException($"There are {weights.Count} weights but {components.Count} components.");
+    )
+    {
+        if (weights.Count != components.Count)
+            throw new ArgumentException($"There are {weights.Count} weights but {components.Count} components.");
+        return (weights, components);
+    }
 }
 
 /// <summary>The expected statistics of a mixture.</summary>

@@ -2,11 +2,34 @@ using System.Numerics.Tensors;
 
 namespace EmFunctional.Models;
 
-/// <summary>The mixture's E-step: one fused pass a block at a time, with no n × k matrix.</summary>
+/// <summary>
+/// The mixture's E-step. For rows xᵢ of weight wᵢ, and components k of weight πₖ and density fₖ,
+/// <code>
+/// ℓᵢₖ   = log πₖ + log fₖ(xᵢ)         the log joint densities (rows × components)
+/// rᵢₖ   = exp ℓᵢₖ / Σⱼ exp ℓᵢⱼ        the memberships (rows × components)
+/// log L = Σᵢ wᵢ log Σₖ exp ℓᵢₖ
+/// </code>
+/// and component k's statistics are the moments of the rows, weighted by wᵢ rᵢₖ.
+/// </summary>
+/// <remarks>
+/// The data is one table or a stream of them. A table is cut into chunks for the threads, and a chunk into blocks of
+/// <see cref="Scratch.Block"/> rows. Only one block's ℓ and r exist at a time; <see cref="RunChunk"/> is the loop.
+/// </remarks>
 /// <param name="Family">The components' family.</param>
 /// <param name="Threads">The most threads to use.</param>
-internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family, int Threads)
+internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
 {
+    /// <summary>
+    /// A row's work counts as at most this over the number of columns d, so that wider tables get longer chunks. Each
+    /// chunk ends by merging d² sums for each component, and needs rows enough to pay for that.
+    /// </summary>
+    private const double MostWorkTimesColumns = 4000;
+
+    /// <summary>
+    /// Takes a row's index, its log-density and its memberships. The span is reused for the next row.
+    /// </summary>
+    public delegate void RowVisitor(int row, double logDensity, ReadOnlySpan<double> memberships);
+
     public Kernel Kernel { get; init; } = Kernel.Best;
 
     /// <summary>The power to which joint densities are raised; below one, memberships are softer.</summary>
@@ -15,131 +38,194 @@ internal sealed unsafe record MixturePass<TComponent>(Family<TComponent> Family,
     /// <summary>Whether each row goes wholly to its likeliest component.</summary>
     public bool Classify { get; init; }
 
-    /// <summary>When set, each row's component is drawn.</summary>
-    public Seed? Draw { get; init; }
+    /// <summary>When set, each row's component is drawn, and so are its missing values.</summary>
+    public Seed? SeedOfDraws { get; init; }
 
-    public Expectation<MixtureStatistics> Run(IEnumerable<Dataset> tables, MixtureParameters<TComponent> p)
+    /// <summary>The expected statistics and the log-likelihood of some encoded tables.</summary>
+    public Expectation<MixtureStatistics> Run(IEnumerable<Dataset> tables, MixtureParameters<T> parameters)
     {
-        Expectation<MixtureStatistics> About(IReadOnlyList<RealVector>? centres) =>
-            tables
-                .Select(
-                    (table, t) =>
-                    {
-                        var open = Family.Open(table, p.Components, centres);
-                        // Each chunk ends by merging d² sums for each component, so it needs rows enough to pay for that.
-                        var part = Chunks.Fold(
-                            table.RowCount,
-                            Math.Min(p.Weights.Count * Family.Work(table), 4000.0 / table.ColumnCount),
-                            (from, to) => Chunk(table, p, open, from, to, Draw?.Split(t).Split(from)),
-                            Expectation.Merge,
-                            Threads
-                        );
-                        return part with
-                        {
-                            Rounding = Family.Rounding(p.Components, part.Statistics.Components, table),
-                        };
-                    }
-                )
-                .Aggregate(Expectation.Merge);
+        Expectation<MixtureStatistics> RunTables(IReadOnlyList<RealVector>? centres) =>
+            tables.Select((table, index) => RunTable(table, index, parameters, centres)).Aggregate(Expectation.Merge);
 
-        var result = About(null);
-        if (Family.LostDigits(p.Components, result.Statistics.Components))
-            result = About([.. result.Statistics.Components.Select(own => own.Mean)]);
-        return result.LogLikelihood < BlockPass.Impossible * 1e-30
-            ? result with
-            {
-                LogLikelihood = double.NegativeInfinity,
-            }
-            : result;
+        var result = Family.WithoutLosingDigits(parameters.Components, RunTables, statistics => statistics.Components);
+
+        if (result.LogLikelihood < BlockPass.LowestLogLikelihood)
+            return result with { LogLikelihood = double.NegativeInfinity };
+        return result;
     }
 
-    /// <summary>Calls back with each row's index, log-density and memberships. The span is reused.</summary>
-    public void Each(Dataset table, MixtureParameters<TComponent> p, Action<int, double, ReadOnlySpan<double>> visit)
+    /// <summary>Visits the rows of an encoded table in order, for uses that need the memberships themselves.</summary>
+    public void ForEachRow(Dataset table, MixtureParameters<T> parameters, RowVisitor visit)
     {
-        using var pass = Family.Open(table, p.Components)(null);
-        using var joint = new Scratch(p.Weights.Count * Scratch.Stride);
-        var (offsets, row) = (p.Weights.Select(BlockPass.Log).ToArray(), new double[p.Weights.Count]);
-        for (var from = 0; from < table.RowCount; from += Scratch.Block)
+        var k = parameters.Weights.Count;
+        var logWeights = LogWeights(parameters);
+        var openPass = Family.PreparePasses(table, parameters.Components);
+        using var pass = openPass(random: null);
+        using var block = new Scratch(k * Scratch.Stride);
+        var row = new double[k];
+
+        for (var start = 0; start < table.RowCount; start += Scratch.Block)
         {
-            var count = Math.Min(Scratch.Block, table.RowCount - from);
-            pass.Load(from, count);
-            pass.LogDensities(offsets, joint);
+            var count = Math.Min(Scratch.Block, table.RowCount - start);
+            pass.Load(start, count);
+            pass.LogDensities(logWeights, block);
+
             for (var i = 0; i < count; i++)
             {
-                var (top, sum) = (Read(joint, i, row).Max(), 0.0);
-                for (var k = 0; k < row.Length; k++)
-                    sum += row[k] = Math.Exp(row[k] - top);
-                TensorPrimitives.Divide(row, sum, row);
-                visit(from + i, top < BlockPass.Impossible / 2 ? double.NegativeInfinity : top + Math.Log(sum), row);
+                ReadRow(block, i, row);
+                var logDensity = NormalizeRow(row);
+                visit(start + i, logDensity, row);
             }
         }
     }
 
-    private static double[] Read(Scratch block, int i, double[] row)
-    {
-        for (var k = 0; k < row.Length; k++)
-            row[k] = block.Start[k * Scratch.Stride + i];
-        return row;
-    }
-
-    private Expectation<MixtureStatistics> Chunk(
+    /// <summary>Runs the chunks of one table, on several threads if that pays, and merges their results.</summary>
+    private Expectation<MixtureStatistics> RunTable(
         Dataset table,
-        MixtureParameters<TComponent> p,
-        Func<Random?, BlockPass> open,
-        int from,
-        int to,
-        Seed? seed
+        int tableIndex,
+        MixtureParameters<T> parameters,
+        IReadOnlyList<RealVector>? centres
     )
     {
-        var (k, random) = (p.Weights.Count, seed?.CreateRandom());
-        using var pass = open(random);
-        using var joint = new Scratch((k + 1) * Scratch.Stride);
-        var offsets = p.Weights.Select(BlockPass.Log).ToArray();
-        var (logLikelihood, lost) = (0.0, 0.0);
-        for (; from < to; from += Scratch.Block)
+        var openPass = Family.PreparePasses(table, parameters.Components, centres);
+
+        Expectation<MixtureStatistics> Chunk(int from, int to)
         {
-            var count = Math.Min(Scratch.Block, to - from);
-            var rows = Scratch.Padded(count);
-            pass.Load(from, count);
-            pass.LogDensities(offsets, joint);
-            for (var c = 0; c < k && Power != 1; c++)
-                TensorPrimitives.Multiply(joint.Column(c, rows), Power, joint.Column(c, rows));
-
-            var weighted = table.Weights is not null || rows > count;
-            if (table.Weights is not null)
-                table.Weights.AsSpan().Slice(from, count).CopyTo(joint.Column(k, count));
-            else if (weighted)
-                joint.Column(k, count).Fill(1);
-            joint.Column(k, rows)[count..].Clear();
-            (logLikelihood, lost) = Formulas.Kahan(
-                logLikelihood,
-                lost,
-                Kernel.Normalize(joint.Start, k, rows, weighted ? joint.Start + k * Scratch.Stride : null)
-            );
-
-            if (Classify || random is not null)
-                Assign(joint, k, table, from, count, random);
-            pass.Accumulate(joint);
+            var random = SeedOfDraws?.Split(tableIndex).Split(from).CreateRandom();
+            using var pass = openPass(random);
+            return RunChunk(pass, table, from, to, parameters, random);
         }
-        return new(new(pass.Totals, pass.Finish()), logLikelihood);
+
+        var work = parameters.Weights.Count * Family.WorkPerRow(table);
+        var countedWork = Math.Min(work, MostWorkTimesColumns / table.ColumnCount);
+        var result = Chunks.Fold(table.RowCount, countedWork, Chunk, Expectation.Merge, Threads);
+
+        return result with
+        {
+            Rounding = Family.Rounding(parameters.Components, result.Statistics.Components, table),
+        };
     }
 
-    private static void Assign(Scratch memberships, int k, Dataset table, int from, int count, Random? random)
+    /// <summary>The E-step on one thread's rows.</summary>
+    private Expectation<MixtureStatistics> RunChunk(
+        BlockPass pass,
+        Dataset table,
+        int from,
+        int to,
+        MixtureParameters<T> parameters,
+        Random? random
+    )
     {
-        var row = new double[k];
+        var k = parameters.Weights.Count;
+        var logWeights = LogWeights(parameters);
+        var logLikelihood = 0.0;
+        var lostToRounding = 0.0;
+
+        // A column for each component, and a last one for the rows' weights w.
+        using var block = new Scratch((k + 1) * Scratch.Stride);
+
+        for (var start = from; start < to; start += Scratch.Block)
+        {
+            var count = Math.Min(Scratch.Block, to - start);
+            var paddedCount = Scratch.Padded(count);
+
+            // The block takes ℓ = log π + log f(x).
+            pass.Load(start, count);
+            pass.LogDensities(logWeights, block);
+            if (Power != 1)
+                Temper(block, k, paddedCount);
+
+            // Each ℓ becomes w · r, and the block's part of log L comes with it.
+            var rowWeights = LoadRowWeights(table, start, count, block, column: k);
+            var ofBlock = Kernel.Normalize(block.Start, k, paddedCount, rowWeights);
+            (logLikelihood, lostToRounding) = Formulas.Kahan(logLikelihood, lostToRounding, ofBlock);
+            if (Classify || random is not null)
+                AssignWholeRows(block, k, table, start, count, random);
+
+            // Each component's moments gain the rows, weighted by w · r.
+            pass.Accumulate(block);
+        }
+
+        var statistics = new MixtureStatistics(Counts: pass.Totals, Components: pass.Finish());
+        return Expectation.Of(statistics, logLikelihood);
+    }
+
+    private static double[] LogWeights(MixtureParameters<T> parameters) =>
+        [.. parameters.Weights.Select(BlockPass.Log)];
+
+    /// <summary>Raises the joint densities to <see cref="Power"/>, by multiplying their logarithms.</summary>
+    private void Temper(Scratch block, int k, int rows)
+    {
+        for (var component = 0; component < k; component++)
+        {
+            var logDensities = block.Column(component, rows);
+            TensorPrimitives.Multiply(logDensities, Power, logDensities);
+        }
+    }
+
+    /// <summary>Writes the rows' weights into a column of the block, with zeros in the padding rows.</summary>
+    /// <returns>That column; or null if every weight in it would be one, which the kernel takes faster.</returns>
+    private static double* LoadRowWeights(Dataset table, int start, int count, Scratch block, int column)
+    {
+        var weights = block.Column(column, Scratch.Padded(count));
+        if (table.Weights is not null)
+            table.Weights.AsSpan().Slice(start, count).CopyTo(weights);
+        else if (weights.Length > count)
+            weights.Fill(1);
+        else
+            return null;
+
+        weights[count..].Clear();
+        return block.ColumnStart(column);
+    }
+
+    /// <summary>
+    /// Moves each row's whole weight to one component: its likeliest, or given a generator, one that is drawn. A row
+    /// that counts several times gets a draw for each.
+    /// </summary>
+    private static void AssignWholeRows(Scratch block, int k, Dataset table, int start, int count, Random? random)
+    {
+        var memberships = new double[k];
         for (var i = 0; i < count; i++)
         {
-            var weight = table.Weight(from + i);
-            var shares =
-                random is not null && weight > 1
-                    ? EmFunctional.Draw.Multinomial(random, weight, Read(memberships, i, row))
-                    : null;
-            var chosen =
-                shares is not null ? -1
-                : random is null ? TensorPrimitives.IndexOfMax<double>(Read(memberships, i, row))
-                : Counts.Pick(random, Read(memberships, i, row));
-            for (var c = 0; c < k; c++)
-                memberships.Start[c * Scratch.Stride + i] = shares?[c] ?? (c == chosen ? weight : 0);
+            var weight = table.Weight(start + i);
+            ReadRow(block, i, memberships);
+
+            if (random is not null && weight > 1)
+            {
+                var drawn = Draw.Multinomial(random, weight, memberships);
+                for (var component = 0; component < k; component++)
+                    block.At(i, component) = drawn[component];
+                continue;
+            }
+
+            var chosen = random is null
+                ? TensorPrimitives.IndexOfMax<double>(memberships)
+                : Counts.Pick(random, memberships);
+            for (var component = 0; component < k; component++)
+                block.At(i, component) = component == chosen ? weight : 0;
         }
+    }
+
+    private static void ReadRow(Scratch block, int i, double[] row)
+    {
+        for (var component = 0; component < row.Length; component++)
+            row[component] = block.At(i, component);
+    }
+
+    /// <summary>Turns one row's ℓ into its memberships r, and returns its log-density.</summary>
+    private static double NormalizeRow(double[] row)
+    {
+        var largest = row.Max();
+        var sum = 0.0;
+        for (var component = 0; component < row.Length; component++)
+        {
+            row[component] = Math.Exp(row[component] - largest);
+            sum += row[component];
+        }
+        TensorPrimitives.Divide(row, sum, row);
+
+        var isImpossible = largest < BlockPass.Impossible / 2;
+        return isImpossible ? double.NegativeInfinity : largest + Math.Log(sum);
     }
 }

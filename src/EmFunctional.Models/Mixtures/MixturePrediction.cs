@@ -3,8 +3,12 @@ namespace EmFunctional.Models;
 /// <summary>What a mixture says of some rows.</summary>
 public sealed record MixturePrediction
 {
-    internal MixturePrediction(ValueList<int> labels, RealMatrix memberships, RealVector logDensities) =>
-        (Labels, Memberships, LogDensities) = (labels, memberships, logDensities);
+    internal MixturePrediction(ValueList<int> labels, RealMatrix memberships, RealVector logDensities)
+    {
+        Labels = labels;
+        Memberships = memberships;
+        LogDensities = logDensities;
+    }
 
     /// <summary>For each row, the likeliest component, numbered from 0.</summary>
     public ValueList<int> Labels { get; }

@@ -11,7 +11,10 @@ public static class MixtureSteps
         /// <summary>M2: the components.</summary>
         public EmSchedule<MixtureParameters<TComponent>, MixtureStatistics> Components => steps["M2"];
 
-        /// <summary>C: an E-step that gives each row wholly to its likeliest component. <c>C-M</c> is classification EM (Celeux and Govaert 1992).</summary>
+        /// <summary>
+        /// C: an E-step that gives each row wholly to its likeliest component. <c>C-M</c> is classification EM (Celeux
+        /// and Govaert 1992).
+        /// </summary>
         public EmSchedule<MixtureParameters<TComponent>, MixtureStatistics> Classify => steps["C"];
     }
 }

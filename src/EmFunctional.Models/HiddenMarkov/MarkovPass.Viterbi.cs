@@ -1,0 +1,68 @@
+using System.Runtime.CompilerServices;
+
+namespace EmFunctional.Models;
+
+// The likeliest path of a sequence (Viterbi 1967).
+internal sealed partial class MarkovPass<T>
+{
+    /// <summary>
+    /// δₜ(j) is the log-probability of the best path that is in state j at step t. With transitions a and densities f,
+    /// <code>
+    /// δₜ(j) = maxᵢ (δₜ₋₁(i) + log aᵢⱼ) + log fⱼ(xₜ)
+    /// </code>
+    /// Each step keeps the best i for each j, and the path is read backwards from those.
+    /// </summary>
+    public int[] Viterbi(int from, int to)
+    {
+        var steps = to - from;
+        var logA = parameters.Transitions.SelectMany(row => row.Select(BlockPass.Log)).ToArray();
+        var delta = new double[k];
+        var previous = new double[k];
+        var predecessors = new short[(long)steps * k];
+
+        for (var t = 0; t < steps; t++)
+        {
+            var stepInBlock = t % Scratch.Block;
+            if (stepInBlock == 0)
+                LoadLogDensities(from + t, Math.Min(Scratch.Block, steps - t), isFirstBlock: t == 0);
+
+            // Only differences matter, and taking off the largest keeps their digits in a long sequence.
+            var largest = delta.Max();
+            for (var i = 0; i < k; i++)
+                previous[i] = Math.Max(delta[i] - largest, BlockPass.Impossible);
+
+            for (var j = 0; j < k; j++)
+            {
+                var best = BestPredecessor(j, previous, logA);
+                var arrival = t == 0 ? 0 : previous[best] + logA[best * k + j];
+                delta[j] = arrival + block.At(stepInBlock, j);
+                predecessors[(long)t * k + j] = (short)best;
+            }
+        }
+
+        var lastState = Array.IndexOf(delta, delta.Max());
+        return TraceBack(predecessors, steps, lastState);
+    }
+
+    /// <summary>The first state i that maximises δ(i) + log aᵢⱼ.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private int BestPredecessor(int j, double[] delta, double[] logA)
+    {
+        var best = 0;
+        for (var i = 1; i < k; i++)
+        {
+            if (delta[i] + logA[i * k + j] > delta[best] + logA[best * k + j])
+                best = i;
+        }
+        return best;
+    }
+
+    private int[] TraceBack(short[] predecessors, int steps, int lastState)
+    {
+        var path = new int[steps];
+        path[^1] = lastState;
+        for (var t = steps - 1; t > 0; t--)
+            path[t - 1] = predecessors[(long)t * k + path[t]];
+        return path;
+    }
+}

@@ -1,0 +1,42 @@
+namespace EmFunctional.Models;
+
+/// <summary>Reads data that is larger than memory, a chunk at a time.</summary>
+internal static class ChunkStream
+{
+    /// <summary>
+    /// The rows that count in each chunk, as the family's passes read them. Each enumeration reads and checks the
+    /// source anew, and a fault in it ends the step that is running.
+    /// </summary>
+    /// <param name="chunks">The source.</param>
+    /// <param name="family">The components' family.</param>
+    /// <param name="columnCount">The number of columns in the first chunk.</param>
+    public static IEnumerable<Dataset> Encode<T>(IEnumerable<Dataset> chunks, Family<T> family, int columnCount)
+    {
+        var number = 0;
+        foreach (var chunk in chunks.Where(chunk => chunk.RowCount > 0))
+        {
+            number++;
+            yield return EncodeChunk(chunk, number, family, columnCount).OrThrow();
+        }
+
+        if (number == 0)
+        {
+            const string Message = "The source yielded no rows. It must yield the same chunks on every pass.";
+            throw new EmException(new EmError.InvalidData(Message));
+        }
+    }
+
+    private static Either<EmError, Dataset> EncodeChunk<T>(Dataset chunk, int number, Family<T> family, int columnCount)
+    {
+        if (!chunk.Valid().Bind(family.Encode).TryGet(out var encoded, out var fault))
+            return fault with { Message = $"In chunk {number}: {fault}" };
+
+        if (chunk.ColumnCount != columnCount)
+        {
+            var message = $"Chunk {number} has {chunk.ColumnCount} columns, but the first has {columnCount}.";
+            return new EmError.InvalidData(message);
+        }
+
+        return chunk.InformativeRowsOf(encoded);
+    }
+}

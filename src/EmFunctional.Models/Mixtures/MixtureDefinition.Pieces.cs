@@ -1,0 +1,178 @@
+namespace EmFunctional.Models;
+
+// The optional pieces of a mixture: coordinates, starts, labels, priors, and what standard errors need.
+internal sealed partial record MixtureDefinition<T>
+{
+    /// <summary>On a table of up to this many cells a start is cheap, so a fit tries more of them.</summary>
+    private const int SmallTableCells = 2000;
+
+    private const int StartsOnSmallTable = 30;
+
+    private const int StartsOnLargeTable = 10;
+
+    /// <summary>On large data, the starts are compared on a sample of at least this many rows.</summary>
+    private const int LeastPilotRows = 5000;
+
+    /// <summary>The sample grows with the model, to keep this many rows for each column of each component.</summary>
+    private const int PilotRowsPerMean = 25;
+
+    /// <summary>Completions are made for this many rows at a time, so that few are in memory at once.</summary>
+    private const int RowsCompletedAtOnce = 1024;
+
+    /// <summary>A membership below this is far below rounding error, so its completions are left out.</summary>
+    private const double NegligibleMembership = 1e-30;
+
+    private int StartCount
+    {
+        get
+        {
+            if (ComponentCount == 1)
+                return 1;
+
+            var isSmall = Stream is null && (double)Data.RowCount * Data.ColumnCount <= SmallTableCells;
+            return isSmall ? StartsOnSmallTable : StartsOnLargeTable;
+        }
+    }
+
+    private int PilotRows => Math.Max(LeastPilotRows, PilotRowsPerMean * ComponentCount * Data.ColumnCount);
+
+    /// <summary>
+    /// Starts are compared on a sample when that is less than half of the rows, and always for a stream.
+    /// </summary>
+    private bool NeedsPilot => Stream is not null || Data.RowCount > 2 * PilotRows;
+
+    // Coordinates and labels.
+
+    private IReadOnlyList<Block> ToBlocks(MixtureParameters<T> parameters) =>
+        [Block.Of(WeightBlock, parameters.Weights), .. Family.Blocks(parameters.Components, Data.Names)];
+
+    private MixtureParameters<T> FromBlocks(MixtureParameters<T> like, IReadOnlyList<Block> blocks)
+    {
+        var weights = blocks[0].As<Simplex>();
+        var components = Family.FromBlocks(like.Components, [.. blocks.Skip(1)]);
+        return new(weights, components);
+    }
+
+    private MixtureParameters<T> InRisingOrder(MixtureParameters<T> parameters) =>
+        parameters.Permute(Family.RisingOrder(parameters.Components));
+
+    private MixtureParameters<T> InOrderOf(MixtureParameters<T> parameters, MixtureParameters<T> reference) =>
+        parameters.Permute(Family.MatchingOrder(parameters.Components, reference.Components));
+
+    // Starts, and checks of the result.
+
+    /// <summary>A component for each cluster of the rows, weighted by the cluster's size.</summary>
+    private Either<EmError, MixtureParameters<T>> Start(int index, Seed seed) =>
+        from clusters in Family.Start(Encoded, Data.Names, ComponentCount, index, seed)
+        from weights in Simplex.FromCounts(clusters.Counts)
+        let order = Family.StartOrder(clusters.Components, index, seed)
+        select new MixtureParameters<T>(weights, clusters.Components).Permute(order);
+
+    /// <summary>The model on which the starts are compared.</summary>
+    private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Pilot(Seed seed) =>
+        SameModelOn(Data.Subsample(PilotRows, seed));
+
+    /// <summary>A stream's number of rows is not known, and a prior keeps components from becoming thin.</summary>
+    private IEnumerable<Warning> Warnings(MixtureParameters<T> parameters)
+    {
+        if (Stream is not null || Prior.OnComponents is not null)
+            return [];
+
+        var counts = Data.TotalWeight * parameters.Weights.Probabilities;
+        return Family.Warnings(parameters.Components, counts, ComponentNoun.Component);
+    }
+
+    // Priors.
+
+    /// <summary>The model whose steps find the posterior mode in closed form, or null if the prior has none.</summary>
+    private Model<MixtureParameters<T>, MixtureStatistics>? UnderConjugatePrior(Prior prior)
+    {
+        var conjugate = ConjugatePrior.Split(prior, Family, WeightBlock);
+        return conjugate is null ? null : (this with { Prior = conjugate }).ToModel();
+    }
+
+    /// <summary>A draw from the posterior, given the statistics of completed data.</summary>
+    private Either<EmError, MixtureParameters<T>> DrawParameters(MixtureStatistics statistics, Seed seed)
+    {
+        var random = seed.CreateRandom();
+        var moments = statistics.Components;
+
+        return from weights in Prior.Draw(WeightBlock, statistics.Counts, random)
+            from components in Family.Estimate(moments, Data.Names, ComponentNoun.Component, Prior.OnComponents, random)
+            select new MixtureParameters<T>(weights, components);
+    }
+
+    // The bootstrap.
+
+    private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Resample(Seed seed) =>
+        Data.Resample(seed).Bind(SameModelOn);
+
+    private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Simulate(
+        MixtureParameters<T> parameters,
+        Seed seed
+    )
+    {
+        RealVector DrawRow(int row, Random random) =>
+            Family.Draw(parameters.DrawComponent(random), Data.Row(row), random);
+
+        return SameModelOn(Data.Redraw(seed, DrawRow));
+    }
+
+    private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> SameModelOn(Dataset rows) =>
+        Create(rows, Family, ComponentCount, Pass.Threads).Map(definition => definition.ToModel());
+
+    // Louis' formula.
+
+    /// <summary>For each row, its possible complete statistics with their probabilities.</summary>
+    private IEnumerable<Weighted<ValueList<Weighted<MixtureStatistics>>>> Completions(
+        MixtureParameters<T> parameters
+    ) =>
+        from table in Tables
+        from rows in Enumerable.Range(0, table.RowCount).Chunk(RowsCompletedAtOnce)
+        from completedRow in CompleteTable(table.Take(rows), parameters)
+        select completedRow;
+
+    private List<Weighted<ValueList<Weighted<MixtureStatistics>>>> CompleteTable(
+        Dataset table,
+        MixtureParameters<T> parameters
+    )
+    {
+        var features = Family.Features(table);
+        var completed = new List<Weighted<ValueList<Weighted<MixtureStatistics>>>>();
+
+        void Add(int row, double logDensity, ReadOnlySpan<double> memberships)
+        {
+            var completions = CompleteRow(features.Row(row), memberships.ToArray(), parameters);
+            completed.Add(new([.. completions], table.Weight(row)));
+        }
+        Pass.ForEachRow(table, parameters, Add);
+
+        return completed;
+    }
+
+    /// <summary>
+    /// A row is completed by a component, and then by that component's completions of any missing values.
+    /// </summary>
+    private IEnumerable<Weighted<MixtureStatistics>> CompleteRow(
+        RealVector features,
+        double[] memberships,
+        MixtureParameters<T> parameters
+    )
+    {
+        for (var k = 0; k < memberships.Length; k++)
+        {
+            if (memberships[k] < NegligibleMembership)
+                continue;
+
+            foreach (var (moments, probability) in Family.Completions(parameters.Components[k], features))
+                yield return Weighted.Of(OneRowIn(k, moments, parameters), memberships[k] * probability);
+        }
+    }
+
+    /// <summary>The statistics of one row with these moments, which belongs wholly to one component.</summary>
+    private MixtureStatistics OneRowIn(int component, Moments moments, MixtureParameters<T> parameters)
+    {
+        var counts = RealVector.Generate(ComponentCount, k => k == component ? 1 : 0);
+        return new(counts, [.. parameters.Components.Select((_, k) => k == component ? moments : moments.Scale(0))]);
+    }
+}
