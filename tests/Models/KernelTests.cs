@@ -1,9 +1,16 @@
+using MathNet.Numerics.LinearAlgebra;
+using static MathNet.Numerics.SpecialFunctions;
+
 namespace EmFunctional.Tests;
 
-/// <summary>Each kernel against a plain version that reads like its formula. CI repeats these with AVX-512 off, and with all intrinsics off.</summary>
+/// <summary>
+/// Each kernel against a plain version that reads like its formula. CI repeats these with AVX-512 off, and with all
+/// intrinsics off.
+/// </summary>
 [Trait("Category", "Kernel")]
 public class KernelTests
 {
+    /// <summary>Numbers of rows on both sides of the padding's 16 and the block's 128, and of several blocks.</summary>
     private static readonly int[] Lengths = [1, 3, 15, 16, 17, 127, 128, 129, 515];
 
     public static TheoryData<int, int> WidthsAndDimensions
@@ -12,99 +19,12 @@ public class KernelTests
         {
             var all = new TheoryData<int, int>();
             foreach (var bits in new[] { 128, 256, 512 })
-            foreach (var d in new[] { 1, 2, 4, 5, 8, 13 })
-                all.Add(bits, d);
+            {
+                foreach (var d in new[] { 1, 2, 4, 5, 8, 13 })
+                    all.Add(bits, d);
+            }
             return all;
         }
-    }
-
-    private static NormalParameters Component(int d, int seed, bool diagonal)
-    {
-        RealMatrix root = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfRowArrays(
-            Gaussian(d, d + 3, seed)
-        );
-        var full = root * root.Transpose() / d;
-        return new(
-            Gaussian(1, d, seed + 50)[0],
-            Covariance
-                .FromMatrix(diagonal ? RealMatrix.FromDiagonal(RealVector.Generate(d, j => full[j, j])) : full)
-                .OrThrow()
-        );
-    }
-
-    private static Moments Sum(IEnumerable<(double Weight, RealVector Mean, RealMatrix Covariance)> given)
-    {
-        var rows = given.ToArray();
-        var total = rows.Sum(row => row.Weight);
-        var mean = rows.Select(row => row.Weight * row.Mean).Aggregate((a, b) => a + b) / total;
-        return new(
-            total,
-            mean,
-            rows.Select(row => row.Weight * (RealMatrix.Outer(row.Mean - mean, row.Mean - mean) + row.Covariance))
-                .Aggregate((a, b) => a + b)
-        );
-    }
-
-    /// <summary>The textbook conditional normal, through the observed block of the covariance.</summary>
-    private static (double LogDensity, RealVector Mean, RealMatrix Covariance) Given(NormalParameters p, double[] row)
-    {
-        var seen = Enumerable.Range(0, row.Length).Where(j => !double.IsNaN(row[j])).ToArray();
-        var block = RealMatrix.Generate(seen.Length, seen.Length, (a, b) => p.Covariance[seen[a], seen[b]]).ToMathNet();
-        var across = RealMatrix.Generate(row.Length, seen.Length, (i, b) => p.Covariance[i, seen[b]]).ToMathNet();
-        var residual = RealVector.Generate(seen.Length, a => row[seen[a]] - p.Mean[seen[a]]).ToMathNet();
-        return (
-            -0.5 * (seen.Length * Log(2 * PI) + Log(block.Determinant()) + residual * block.Solve(residual)),
-            p.Mean + across * block.Solve(residual),
-            p.Covariance.Matrix - across * block.Solve(across.Transpose())
-        );
-    }
-
-    private static void CheckMixture(double[][] rows, double[] weights, bool diagonal, Kernel kernel)
-    {
-        var d = rows[0].Length;
-        var p = new MixtureParameters<NormalParameters>(
-            [0.2, 0.3, 0.5],
-            [Component(d, 1, diagonal), Component(d, 2, diagonal), Component(d, 3, diagonal)]
-        );
-        var family = new NormalFamily(diagonal ? CovarianceStructure.Diagonal : CovarianceStructure.Full, kernel);
-        var fast = (new MixturePass<NormalParameters>(family, 1) { Kernel = kernel }).Run(
-            [weights is null ? rows : Dataset.FromRows(rows).WithWeights(weights)],
-            p
-        );
-
-        var parts = rows.Select(row => p.Components.Select(component => Given(component, row)).ToArray()).ToArray();
-        var densities = parts
-            .Select(row => row.Select((part, k) => p.Weights[k] * Exp(part.LogDensity)).Sum())
-            .ToArray();
-        Near(densities.Select((density, i) => (weights?[i] ?? 1) * Log(density)).Sum(), fast.LogLikelihood, 1e-9);
-        for (var k = 0; k < 3; k++)
-        {
-            var plain = Sum(
-                parts.Select(
-                    (row, i) =>
-                        (
-                            (weights?[i] ?? 1) * p.Weights[k] * Exp(row[k].LogDensity) / densities[i],
-                            row[k].Mean,
-                            row[k].Covariance
-                        )
-                )
-            );
-            var wanted = diagonal
-                ? new(plain.Weight, plain.Mean, RealMatrix.Generate(d, d, (i, j) => i == j ? plain.Scatter[i, j] : 0))
-                : plain;
-            Near(wanted, fast.Statistics.Components[k], 1e-9);
-            Near(plain.Weight, fast.Statistics.Counts[k], 1e-10);
-        }
-    }
-
-    private static double[][] Holed(int rows, int d, double rate)
-    {
-        var random = new Seed(rows).CreateRandom();
-        return
-        [
-            .. Gaussian(rows, d, 4)
-                .Select((row, i) => row.Select((x, j) => j != i % d && random.NextDouble() < rate ? NaN : x).ToArray()),
-        ];
     }
 
     [Theory]
@@ -113,43 +33,26 @@ public class KernelTests
     {
         foreach (var n in Lengths)
         {
-            CheckMixture(Gaussian(n, d, n), null, diagonal: false, Kernel.Of(bits));
-            CheckMixture(
-                Gaussian(n, d, n),
-                [.. Enumerable.Range(0, n).Select(i => 0.5 + i % 3)],
-                diagonal: n % 2 == 0,
-                Kernel.Of(bits)
-            );
+            var rows = Gaussian(n, d, n);
+            double[] weights = [.. Enumerable.Range(0, n).Select(i => 0.5 + i % 3)];
+
+            CheckMixturePass(rows, weights: null, diagonal: false, Kernel.Of(bits));
+            CheckMixturePass(rows, weights, diagonal: n % 2 == 0, Kernel.Of(bits));
         }
     }
 
     [Fact]
     public void The_normal_mixture_pass_with_missing_values() =>
-        CheckMixture(Holed(300, 4, 0.3), null, diagonal: false, Kernel.Best);
+        CheckMixturePass(RowsWithHoles(300, 4, 0.3), weights: null, diagonal: false, Kernel.Best);
 
     [Theory]
     [MemberData(nameof(WidthsAndDimensions))]
     public void The_t_pass(int bits, int d)
     {
-        var (location, scale) = Component(d, 1, diagonal: false);
-        foreach (var (n, wild) in Lengths.Select(n => (n, 1.0)).Append((300, 1e60)))
-        {
-            var rows = Gaussian(n, d, n).Select((row, i) => (i % 7 == 6 ? wild : 1) * (RealVector)row).ToArray();
-            var fast = StudentPass.Run(Dataset.FromRows(rows), n, new(location, scale, 3), Kernel.Of(bits), 1);
+        foreach (var n in Lengths)
+            CheckStudentPass(n, d, outlierFactor: 1, Kernel.Of(bits));
 
-            var distances = rows.Select(row => scale.Mahalanobis(row - location)).ToArray();
-            var constant =
-                MathNet.Numerics.SpecialFunctions.GammaLn((3 + d) / 2.0)
-                - MathNet.Numerics.SpecialFunctions.GammaLn(1.5)
-                - d / 2.0 * Log(3 * PI)
-                - scale.LogDeterminant / 2;
-            Near(distances.Sum(delta => constant - (3 + d) / 2.0 * Log(1 + delta / 3)), fast.LogLikelihood, 1e-9);
-            Near(
-                Sum(rows.Select((row, i) => ((3 + d) / (3 + distances[i]), row, 0 * scale.Matrix))),
-                fast.Statistics.Weighted,
-                1e-9
-            );
-        }
+        CheckStudentPass(300, d, outlierFactor: 1e60, Kernel.Of(bits));
     }
 
     [Theory]
@@ -159,37 +62,36 @@ public class KernelTests
     [InlineData(3000, 12, 0.1)]
     public void The_pattern_pass(int n, int d, double rate)
     {
-        var (rows, p) = (Holed(n, d, rate), Component(d, 1, diagonal: false));
-        var fast = MultivariateNormal
-            .Create(Dataset.FromRows(rows).WithWeights(rows.Select((_, i) => 1.0 + i % 2)))
-            .OrThrow()
-            .Estep(p)
-            .OrThrow();
+        var rows = RowsWithHoles(n, d, rate);
+        var weights = rows.Select((_, i) => 1.0 + i % 2).ToArray();
+        var normal = RandomNormal(d, 1, diagonal: false);
+        var model = MultivariateNormal.Create(Dataset.FromRows(rows).WithWeights(weights)).OrThrow();
 
-        var plain = rows.Select(row => Given(p, row)).ToArray();
-        Near(plain.Select((row, i) => (1 + i % 2) * row.LogDensity).Sum(), fast.LogLikelihood, 1e-11 * n * d);
-        Near(Sum(plain.Select((row, i) => (1.0 + i % 2, row.Mean, row.Covariance))), fast.Statistics, 1e-11 * n * d);
-        Near(
-            [.. plain[1].Mean, .. plain[1].Covariance.AsSpan()],
-            [.. p.Given(rows[1]).Mean, .. p.Given(rows[1]).Covariance.AsSpan()],
-            1e-11
-        );
+        var fast = model.Estep(normal).OrThrow();
+        var (mean, covariance) = normal.Given(rows[1]);
+
+        var plain = rows.Select(row => Condition(normal, row)).ToArray();
+        var logLikelihood = plain.Select((row, i) => weights[i] * row.LogDensity).Sum();
+        var moments = PlainMoments(plain.Select((row, i) => (weights[i], row.Mean, row.Covariance)));
+
+        Near(logLikelihood, fast.LogLikelihood, 1e-11 * n * d);
+        Near(moments, fast.Statistics, 1e-11 * n * d);
+        Near([.. plain[1].Mean, .. plain[1].Covariance.AsSpan()], [.. mean, .. covariance.AsSpan()], 1e-11);
     }
 
     [Fact]
-    public void The_exponential_is_good_to_two_ulps() =>
-        Assert.All(Enumerable.Range(0, 20_000).Select(i => -i * 0.024999), x =>
-            Assert.All(
-                [
-                    Lanes.Exp(Lanes128.Of(x)).Sum() / 2,
-                    Lanes.Exp(Lanes256.Of(x)).Sum() / 4,
-                    Lanes.Exp(Lanes512.Of(x)).Sum() / 8,
-                ],
-                fast => Near(1, fast / Exp(x), 5e-16)
-            )
-        );
+    public void The_exponential_is_good_to_two_ulps()
+    {
+        static double FastExp<T>(double x)
+            where T : struct, ILanes<T> => Lanes.Exp(T.Of(x)).Sum() / T.Count;
 
-    /// <summary>Joseph's weights, written out: a triangle of half-width m = max(|cos|, |sin|) and unit area.</summary>
+        foreach (var x in Enumerable.Range(0, 20_000).Select(i => -i * 0.024999))
+        {
+            double[] atEachWidth = [FastExp<Lanes128>(x), FastExp<Lanes256>(x), FastExp<Lanes512>(x)];
+            Assert.All(atEachWidth, fast => Near(1, fast / Exp(x), 5e-16));
+        }
+    }
+
     [Theory]
     [InlineData(1, 1)]
     [InlineData(8, 8)]
@@ -197,74 +99,169 @@ public class KernelTests
     [InlineData(16, 10)]
     public void The_projector(int size, int angles)
     {
-        var c = size / 2;
-        var matrix = RealMatrix.Generate(size * angles, size * size, (bin, pixel) =>
-        {
-            var ((sin, cos), x, y) = (SinCos(PI * (bin % angles) / angles), pixel % size - c, pixel / size - c);
-            var m = Max(Abs(cos), Abs(sin));
-            return x * x + y * y > c * c ? 0 : Max(0, 1 - Abs(bin / angles - c - (x * cos - y * sin)) / m) / m;
-        });
-        var (system, image, counts) = (
-            LinearOperator.ParallelBeam(size, angles),
-            Gaussian(1, size * size, 1)[0],
-            Gaussian(1, size * angles, 2)[0]
-        );
+        var matrix = JosephMatrix(size, angles);
+        var projector = LinearOperator.ParallelBeam(size, angles);
+        RealVector image = Gaussian(1, size * size, 1)[0];
+        RealVector counts = Gaussian(1, size * angles, 2)[0];
 
-        Near(matrix * (RealVector)image, system.Project(image), 1e-12);
-        Near(matrix.Transpose() * (RealVector)counts, system.BackProject(counts), 1e-12);
+        Near(matrix * image, projector.Project(image), 1e-12);
+        Near(matrix.Transpose() * counts, projector.BackProject(counts), 1e-12);
     }
 
     [Fact]
     public void Every_pass_has_the_same_bits_on_any_number_of_threads()
     {
-        static void Same<T, TStats>(Func<int, Model<T, TStats>> create) =>
-            Assert.Equal(
-                create(1).Estep(create(1).Start().OrThrow()).OrThrow(),
-                create(3).Estep(create(3).Start().OrThrow()).OrThrow()
-            );
-        Dataset rows = Gaussian(40_000, 3, 1),
-            column = Gaussian(250_000, 1, 2).Select(row => row[0]).ToArray(),
-            holed = Holed(20_000, 12, 0.2),
-            first = rows.Column(0).ToArray();
+        Dataset rows = Gaussian(40_000, 3, 1);
+        Dataset withHoles = RowsWithHoles(20_000, 12, 0.2);
+        var firstColumn = rows.Column(0).ToArray();
+        var longColumn = Gaussian(250_000, 1, 2).Select(row => row[0]).ToArray();
 
-        Same(threads => Mixture.Create(rows, Family.Normal(), 3, threads).OrThrow());
-        Same(threads =>
-            Mixture
-                .Create(column.Column(0).ToArray().Select(x => Floor(x * x)).ToArray(), Family.Poisson(), 2, threads)
-                .OrThrow()
+        var counts = longColumn.Select(x => Floor(x * x)).ToArray();
+        Dataset[] sequences = [.. firstColumn.Chunk(999).Select(steps => (Dataset)steps)];
+        int[] groups = [.. Enumerable.Range(0, 40_000).Select(i => i / 4)];
+        var intervals = Dataset.FromColumns(firstColumn.Select(Floor), firstColumn.Select(Ceiling));
+        var sinogram = RealVector.Generate(128 * 200, bin => bin % 7);
+
+        SameBits(threads => Mixture.Create(rows, Family.Normal(), 3, threads).OrThrow());
+        SameBits(threads => Mixture.Create(counts, Family.Poisson(), 2, threads).OrThrow());
+        SameBits(threads => MultivariateStudent.Create(longColumn, 5, threads).OrThrow());
+        SameBits(threads => MultivariateNormal.Create(withHoles, threads).OrThrow());
+        SameBits(threads => HiddenMarkov.Create(sequences, Family.Normal(), 2, threads).OrThrow());
+        SameBits(threads => LinearMixed.Create(firstColumn, null, null, groups, threads).OrThrow());
+        SameBits(threads => CensoredRegression.Create(intervals, threads: threads).OrThrow());
+        SameBits(threads => Tomography.Create(LinearOperator.ParallelBeam(128, 200, threads), sinogram).OrThrow());
+    }
+
+    /// <summary>The E-step at the first start is the same on one thread and on three.</summary>
+    private static void SameBits<T, TStats>(Func<int, Model<T, TStats>> create)
+    {
+        Expectation<TStats> FirstEstep(int threads) =>
+            create(threads).Estep(create(threads).Start().OrThrow()).OrThrow();
+
+        Assert.Equal(FirstEstep(threads: 1), FirstEstep(threads: 3));
+    }
+
+    private static void CheckMixturePass(double[][] rows, double[] weights, bool diagonal, Kernel kernel)
+    {
+        var d = rows[0].Length;
+        var mixture = new MixtureParameters<NormalParameters>(
+            [0.2, 0.3, 0.5],
+            [RandomNormal(d, 1, diagonal), RandomNormal(d, 2, diagonal), RandomNormal(d, 3, diagonal)]
         );
-        Same(threads => MultivariateStudent.Create(column, 5, threads).OrThrow());
-        Same(threads => MultivariateNormal.Create(holed, threads).OrThrow());
-        Same(threads =>
-            HiddenMarkov
-                .Create(
-                    [.. first.Column(0).ToArray().Chunk(999).Select(steps => (Dataset)steps)],
-                    Family.Normal(),
-                    2,
-                    threads
-                )
-                .OrThrow()
-        );
-        Same(threads =>
-            LinearMixed
-                .Create(first, null, null, [.. Enumerable.Range(0, 40_000).Select(i => i / 4)], threads)
-                .OrThrow()
-        );
-        Same(threads =>
-            CensoredRegression
-                .Create(
-                    Dataset.FromColumns(
-                        first.Column(0).ToArray().Select(Floor),
-                        first.Column(0).ToArray().Select(Ceiling)
-                    ),
-                    threads: threads
-                )
-                .OrThrow()
-        );
-        Same(threads =>
-            Tomography
-                .Create(LinearOperator.ParallelBeam(128, 200, threads), RealVector.Generate(128 * 200, bin => bin % 7))
-                .OrThrow()
-        );
+        var family = new NormalFamily(diagonal ? CovarianceStructure.Diagonal : CovarianceStructure.Full, kernel);
+        var pass = new MixturePass<NormalParameters>(family, Threads: 1) { Kernel = kernel };
+        var table = weights is null ? rows : Dataset.FromRows(rows).WithWeights(weights);
+
+        var fast = pass.Run([table], mixture);
+
+        // given[i][k] is row i under component k.
+        var given = rows.Select(row => mixture.Components.Select(normal => Condition(normal, row)).ToArray()).ToArray();
+        double Joint(int i, int k) => mixture.Weights[k] * Exp(given[i][k].LogDensity);
+        var densities = RealVector.Generate(rows.Length, i => Enumerable.Range(0, 3).Sum(k => Joint(i, k)));
+        double Weight(int i) => weights?[i] ?? 1;
+        double Share(int i, int k) => Weight(i) * Joint(i, k) / densities[i];
+
+        Near(densities.Select((density, i) => Weight(i) * Log(density)).Sum(), fast.LogLikelihood, 1e-9);
+        for (var k = 0; k < 3; k++)
+        {
+            var plain = PlainMoments(given.Select((row, i) => (Share(i, k), row[k].Mean, row[k].Covariance)));
+            var wanted = diagonal ? new(plain.Weight, plain.Mean, DiagonalOf(plain.Scatter)) : plain;
+
+            Near(wanted, fast.Statistics.Components[k], 1e-9);
+            Near(plain.Weight, fast.Statistics.Counts[k], 1e-10);
+        }
+    }
+
+    /// <summary>Every seventh row is multiplied by <paramref name="outlierFactor"/>.</summary>
+    private static void CheckStudentPass(int n, int d, double outlierFactor, Kernel kernel)
+    {
+        const double Nu = 3;
+        var (location, scale) = RandomNormal(d, 1, diagonal: false);
+        var rows = Gaussian(n, d, n).Select((row, i) => (i % 7 == 6 ? outlierFactor : 1) * (RealVector)row).ToArray();
+
+        var fast = StudentPass.Run(Dataset.FromRows(rows), n, new(location, scale, Nu), kernel, 1);
+
+        var distances = rows.Select(row => scale.Mahalanobis(row - location)).ToArray();
+        var constant = GammaLn((Nu + d) / 2) - GammaLn(Nu / 2) - d / 2.0 * Log(Nu * PI) - scale.LogDeterminant / 2;
+        var logLikelihood = distances.Sum(delta => constant - (Nu + d) / 2 * Log(1 + delta / Nu));
+        var moments = PlainMoments(rows.Select((row, i) => ((Nu + d) / (Nu + distances[i]), row, 0 * scale.Matrix)));
+
+        Near(logLikelihood, fast.LogLikelihood, 1e-9);
+        Near(moments, fast.Statistics.Weighted, 1e-9);
+    }
+
+    /// <summary>The moments of weighted rows that each have a conditional mean and covariance, in two passes.</summary>
+    private static Moments PlainMoments(IEnumerable<(double Weight, RealVector Mean, RealMatrix Covariance)> given)
+    {
+        var rows = given.ToArray();
+        var total = rows.Sum(row => row.Weight);
+        var mean = rows.Select(row => row.Weight * row.Mean).Aggregate((a, b) => a + b) / total;
+
+        RealMatrix Square(RealVector x) => RealMatrix.Outer(x - mean, x - mean);
+        var scatter = rows.Select(row => row.Weight * (Square(row.Mean) + row.Covariance)).Aggregate((a, b) => a + b);
+
+        return new(total, mean, scatter);
+    }
+
+    /// <summary>The textbook conditional normal, through the observed block of the covariance.</summary>
+    private static (double LogDensity, RealVector Mean, RealMatrix Covariance) Condition(
+        NormalParameters normal,
+        double[] row
+    )
+    {
+        var (mu, sigma) = normal;
+        var seen = Enumerable.Range(0, row.Length).Where(j => !double.IsNaN(row[j])).ToArray();
+        var block = RealMatrix.Generate(seen.Length, seen.Length, (a, b) => sigma[seen[a], seen[b]]).ToMathNet();
+        var across = RealMatrix.Generate(row.Length, seen.Length, (i, b) => sigma[i, seen[b]]).ToMathNet();
+        var residual = RealVector.Generate(seen.Length, a => row[seen[a]] - mu[seen[a]]).ToMathNet();
+
+        var distance = residual * block.Solve(residual);
+        var logDensity = -0.5 * (seen.Length * Log(2 * PI) + Log(block.Determinant()) + distance);
+        var mean = mu + across * block.Solve(residual);
+        var covariance = sigma.Matrix - across * block.Solve(across.Transpose());
+        return (logDensity, mean, covariance);
+    }
+
+    /// <summary>Joseph's weights, written out: a triangle of half-width max(|cos|, |sin|) and unit area.</summary>
+    private static RealMatrix JosephMatrix(int size, int angles)
+    {
+        var centre = size / 2;
+
+        double Weight(int bin, int pixel)
+        {
+            var x = pixel % size - centre;
+            var y = pixel / size - centre;
+            if (x * x + y * y > centre * centre)
+                return 0;
+
+            var (sin, cos) = SinCos(PI * (bin % angles) / angles);
+            var halfWidth = Max(Abs(cos), Abs(sin));
+            var distanceFromRay = Abs(bin / angles - centre - (x * cos - y * sin));
+            return Max(0, 1 - distanceFromRay / halfWidth) / halfWidth;
+        }
+
+        return RealMatrix.Generate(size * angles, size * size, Weight);
+    }
+
+    private static NormalParameters RandomNormal(int d, int seed, bool diagonal)
+    {
+        RealMatrix root = Matrix<double>.Build.DenseOfRowArrays(Gaussian(d, d + 3, seed));
+        var full = root * root.Transpose() / d;
+
+        var mean = Gaussian(1, d, seed + 50)[0];
+        return new(mean, Covariance.FromMatrix(diagonal ? DiagonalOf(full) : full).OrThrow());
+    }
+
+    private static RealMatrix DiagonalOf(RealMatrix matrix) =>
+        RealMatrix.FromDiagonal(RealVector.Generate(matrix.RowCount, j => matrix[j, j]));
+
+    /// <summary>Normal rows whose values are missing at the given rate, but for one that each row keeps.</summary>
+    private static double[][] RowsWithHoles(int n, int d, double rate)
+    {
+        var random = new Seed(n).CreateRandom();
+        double[] WithHoles(double[] row, int i) =>
+            [.. row.Select((x, j) => j != i % d && random.NextDouble() < rate ? NaN : x)];
+
+        return [.. Gaussian(n, d, 4).Select(WithHoles)];
     }
 }
