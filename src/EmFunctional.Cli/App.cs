@@ -1,23 +1,25 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 
 namespace EmFunctional.Cli;
 
-/// <summary>Parses the command line, runs one command, and turns whatever went wrong into one message and an exit status.</summary>
+/// <summary>
+/// Parses the command line, runs one command, and turns whatever went wrong into one message and an exit status.
+/// </summary>
 internal static class App
 {
-    public static int Run(string[] words, Terminal terminal)
-    {
-        var root = new RootCommand(
-            "Fits statistical models to tables by the EM algorithm. Exit status: 0 converged, 1 ended otherwise, 2 bad input or usage."
-        );
-        CommandDefinition[] specs =
+    private const string Description =
+        "Fits statistical models to tables by the EM algorithm. "
+        + "Exit status: 0 converged, 1 ended otherwise, 2 bad input or usage.";
+
+    private static CommandDefinition[] Definitions =>
         [
-            GeneticsCommands.Linkage,
-            GeneticsCommands.Abo,
+            LinkageCommand.Spec,
+            AboCommand.Spec,
             MixtureCommand.Spec,
-            NormalCommands.Normal,
-            NormalCommands.Regression,
-            NormalCommands.Student,
+            NormalCommand.Spec,
+            RegressionCommand.Spec,
+            StudentCommand.Spec,
             LogLinearCommand.Spec,
             CensoredCommand.Spec,
             MixedCommand.Spec,
@@ -26,68 +28,100 @@ internal static class App
             ImputeCommand.Spec,
             PredictCommand.Spec,
         ];
-        foreach (var spec in specs)
-        {
-            var command = new Command(spec.Name, $"{spec.Summary}\nExample: emfit {spec.Name} {spec.Example}");
-            foreach (var file in spec.Files)
-                command.Arguments.Add(file);
-            foreach (var option in spec.Options)
-                command.Options.Add(option);
-            command.SetAction(parsed => spec.Run(new(parsed, terminal)));
-            root.Subcommands.Add(command);
-        }
+
+    public static int Run(string[] words, Terminal terminal)
+    {
+        var root = new RootCommand(Description);
+        foreach (var definition in Definitions)
+            root.Subcommands.Add(ToCommand(definition, terminal));
 
         try
         {
-            var parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            if (parsed.Errors.Count > 0)
-            {
-                var help =
-                    parsed.CommandResult.Command == root
-                        ? "emfit --help"
-                        : $"emfit {parsed.CommandResult.Command.Name} --help";
-                var unknown = parsed
-                    .Tokens.FirstOrDefault(token =>
-                        token.Type == System.CommandLine.Parsing.TokenType.Argument
-                        && token.Value.StartsWith("--", StringComparison.Ordinal)
-                    )
-                    ?.Value
-                    ?? (parsed.UnmatchedTokens.Count > 0 ? parsed.UnmatchedTokens[0] : null);
-                throw new UsageException(
-                    $"{(unknown is null ? parsed.Errors[0].Message : $"{unknown} is not a command, option or argument here.")} See {help}."
-                );
-            }
-            var status = parsed.Invoke(
-                new()
-                {
-                    Output = terminal.Out,
-                    Error = terminal.Error,
-                    EnableDefaultExceptionHandler = false,
-                    ProcessTerminationTimeout = null,
-                }
-            );
-            terminal.Out.Flush();
-            return status;
+            var parsed = Parse(root, words);
+            return Invoke(parsed, terminal);
         }
         catch (Exception stop) when (stop is OperationCanceledException or EmException { Error: EmError.Cancelled })
         {
             terminal.Say("emfit", "Cancelled before there was anything to report.");
-            return 1;
+            return ExitStatus.Unfinished;
         }
-        catch (Exception fault)
-            when (fault
-                    is UsageException
-                        or EmException
-                        or IOException
-                        or UnauthorizedAccessException
-                        or OutOfMemoryException
-            )
+        catch (OutOfMemoryException)
         {
-            terminal.Say(
-                "error",
-                fault is OutOfMemoryException ? "There is not enough memory for this problem." : fault.Message
-            );
-            return 2;
+            terminal.Say("error", "There is not enough memory for this problem.");
+            return ExitStatus.BadInput;
         }
+        catch (Exception fault) when (fault is UsageException or IOException or UnauthorizedAccessException)
+        {
+            terminal.Say("error", fault.Message);
+            return ExitStatus.BadInput;
+        }
+    }
+
+    private static Command ToCommand(CommandDefinition definition, Terminal terminal)
+    {
+        var description = $"{definition.Summary}\nExample: emfit {definition.Name} {definition.Example}";
+        var command = new Command(definition.Name, description);
+        foreach (var file in definition.Files)
+            command.Arguments.Add(file);
+        foreach (var option in definition.Options)
+            command.Options.Add(option);
+
+        command.SetAction(parsed => RunCommand(definition, new Arguments(parsed, terminal)));
+        return command;
+    }
+
+    /// <summary>Runs the command, and puts a failure of the library into that command's terms.</summary>
+    private static int RunCommand(CommandDefinition definition, Arguments arguments)
+    {
+        try
+        {
+            return definition.Run(arguments);
+        }
+        catch (EmException fault) when (fault.Error is not EmError.Cancelled)
+        {
+            throw new UsageException(fault.Error.Describe(arguments.Wording));
+        }
+    }
+
+    private static ParseResult Parse(RootCommand root, string[] words)
+    {
+        // Without this, a word that begins with @ would be read as a file of more words.
+        var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        var parsed = root.Parse(words, configuration);
+        if (parsed.Errors.Count == 0)
+            return parsed;
+
+        var unknown = FirstUnknownWord(parsed);
+        var cause = unknown is null
+            ? parsed.Errors[0].Message
+            : $"{unknown} is not a command, option or argument here.";
+        var command = parsed.CommandResult.Command;
+        var help = command == root ? "emfit --help" : $"emfit {command.Name} --help";
+        throw new UsageException($"{cause} See {help}.");
+    }
+
+    /// <summary>The parser may take a misspelt option for the file, so such a word is looked for first.</summary>
+    private static string? FirstUnknownWord(ParseResult parsed)
+    {
+        foreach (var token in parsed.Tokens)
+        {
+            if (token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))
+                return token.Value;
+        }
+        return parsed.UnmatchedTokens.Count > 0 ? parsed.UnmatchedTokens[0] : null;
+    }
+
+    private static int Invoke(ParseResult parsed, Terminal terminal)
+    {
+        var configuration = new InvocationConfiguration
+        {
+            Output = terminal.Out,
+            Error = terminal.Error,
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = null,
+        };
+        var status = parsed.Invoke(configuration);
+        terminal.Out.Flush();
+        return status;
     }
 }

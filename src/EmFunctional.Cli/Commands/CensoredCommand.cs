@@ -5,25 +5,41 @@ namespace EmFunctional.Cli;
 /// <summary>emfit censored.</summary>
 internal static class CensoredCommand
 {
+    /// <summary>A row is dearer than one of a mixture, because it needs the moments of a truncated normal.</summary>
+    private const double CostOfRow = 20;
+
     private static readonly Option<string> Lower = Options.Value(
-            "--lower",
-            "column",
-            "The lower bounds. An empty one is open."
-        ),
-        Upper = Options.Value(
-            "--upper",
-            "column",
-            "The upper bounds. An empty one is open, and equal bounds are an exact value."
-        ),
-        Below = Options.Value("--truncate-below", "X|column", "Rows below this could not have been seen."),
-        Above = Options.Value("--truncate-above", "X|column", "Rows above this could not have been seen.");
+        "--lower",
+        "column",
+        "The lower bounds. An empty one is open."
+    );
+
+    private static readonly Option<string> Upper = Options.Value(
+        "--upper",
+        "column",
+        "The upper bounds. An empty one is open, and equal bounds are an exact value."
+    );
+
+    private static readonly Option<string> Below = Options.Value(
+        "--truncate-below",
+        "X|column",
+        "Rows below this could not have been seen."
+    );
+
+    private static readonly Option<string> Above = Options.Value(
+        "--truncate-above",
+        "X|column",
+        "Rows above this could not have been seen."
+    );
 
     public static CommandDefinition Spec =>
         new(
-            "censored",
-            "Normal regression on censored, binned or truncated responses. For bins, the weights are the counts.",
-            "motorettes.csv --lower lower --upper upper --predictors x",
-            [Options.File],
+            Name: "censored",
+            Summary: "Normal regression on censored, binned or truncated responses. "
+                + "For bins, the weights are the counts.",
+            Example: "motorettes.csv --lower lower --upper upper --predictors x",
+            Files: [Options.File],
+            Options:
             [
                 Lower,
                 Upper,
@@ -38,65 +54,72 @@ internal static class CensoredCommand
             Run
         );
 
-    private static Dataset Bounds(Table table, Settings settings) =>
-        table.Dataset([
-            .. settings
-                .Many("bounds")
-                .Select(
-                    (name, side) =>
-                        (
-                            side == 1 && name == settings.Many("bounds")[0] ? $"{name} again" : name,
-                            table.Values(table.Numeric(table.Find(name)))
-                        )
-                ),
-        ]);
-
     private static int Run(Arguments arguments)
     {
-        var all = Table.Read(arguments);
-        Column[] bounds =
-        [
-            all.Numeric(all.Find(arguments.Required(Lower))),
-            all.Numeric(all.Find(arguments.Required(Upper))),
-        ];
-        var predictors = all.Find(arguments.List(Options.Predictors));
-        var (table, settings) = (
-            all.Complete(predictors).Filled(bounds),
-            new Settings { ["bounds"] = Settings.Names(bounds), ["predictors"] = Settings.Names(predictors) }
-        );
-        Terms.LearnPredictors(table, predictors, settings);
-        IEnumerable<double> Limit(Option<string> option) =>
-            arguments.Text(option) is not { } text ? Enumerable.Repeat(double.NaN, table.Count)
-            : Arguments.Parse(text) is { } value ? Enumerable.Repeat(value, table.Count)
-            : table.Values(table.Numeric(table.Find(text)));
+        var file = Table.Read(arguments);
+        var lower = file.FindNumeric(arguments.Required(Lower));
+        var upper = file.FindNumeric(arguments.Required(Upper));
+        var predictors = file.Find(arguments.List(Options.Predictors));
+        var table = file.RowsWithAll(predictors).RowsWithAny([lower, upper]);
 
-        var (y, x) = (Bounds(table, settings), Terms.Predictors(table, settings["predictors"], settings));
-        var truncation = (arguments.Text(Below) ?? arguments.Text(Above)) is null
-            ? null
-            : Dataset.FromColumns(Limit(Below), Limit(Above)).WithNames(Below.Name, Above.Name);
-        var title =
-            $"Censored normal regression on {y.RowCount} rows, {Enumerable.Range(0, y.RowCount).Count(i => y[i, 0] == y[i, 1])} of them exact";
-        return Fitting.Run(
-            arguments,
-            new Job<CensoredParameters, Moments>(
-                table.Unwrap(CensoredRegression.Create(y, x, truncation, arguments.Threads)),
-                title,
-                settings,
-                20.0 * y.RowCount
-            )
-            {
-                Figures = p =>
-                    [
-                        DataPlots.Agreement(
-                            "response",
-                            [
-                                .. Enumerable
-                                    .Range(0, y.RowCount)
-                                    .Select(i => (p.Coefficients.Dot([1, .. x.Row(i)]), y[i, 0], y[i, 1])),
-                            ]
-                        ),
-                    ],
-            }
-        );
+        var settings = new Settings
+        {
+            ["bounds"] = [lower.Name, upper.Name],
+            ["predictors"] = Settings.Names(predictors),
+        };
+        Terms.LearnPredictors(table, predictors, settings);
+
+        var bounds = Bounds(table, lower.Name, upper.Name);
+        var x = Terms.Predictors(table, settings["predictors"], settings);
+        var model = table.Unwrap(CensoredRegression.Create(bounds, x, Truncation(table), arguments.Threads));
+
+        var job = new Job<CensoredParameters, Moments>(model, Title(bounds), settings, CostOfRow * bounds.RowCount)
+        {
+            Figures = parameters => [Picture(parameters, bounds, x)],
+        };
+        return Fitting.Run(arguments, job);
+    }
+
+    private static Dataset Bounds(Table table, string lower, string upper)
+    {
+        // One column may be both bounds, but the columns of a dataset need different names.
+        var upperName = upper == lower ? $"{upper} again" : upper;
+        return table.Dataset([(lower, table.Values(lower)), (upperName, table.Values(upper))]);
+    }
+
+    /// <summary>Each row's two truncation limits, or null if there are none.</summary>
+    private static Dataset? Truncation(Table table)
+    {
+        if (!table.Arguments.Has(Below) && !table.Arguments.Has(Above))
+            return null;
+
+        var limits = Dataset.FromColumns(TruncationLimits(table, Below), TruncationLimits(table, Above));
+        return limits.WithNames(Below.Name, Above.Name);
+    }
+
+    /// <summary>The option is one number for all rows, or the name of a column. NaN means no limit.</summary>
+    private static IEnumerable<double> TruncationLimits(Table table, Option<string> option)
+    {
+        if (table.Arguments.Text(option) is not { } text)
+            return Enumerable.Repeat(double.NaN, table.Count);
+
+        if (Arguments.Parse(text) is { } limit)
+            return Enumerable.Repeat(limit, table.Count);
+
+        return table.Values(text);
+    }
+
+    private static string Title(Dataset bounds)
+    {
+        var exact = Enumerable.Range(0, bounds.RowCount).Count(i => bounds[i, 0] == bounds[i, 1]);
+        return $"Censored normal regression on {bounds.RowCount} rows, {exact} of them exact";
+    }
+
+    private static Figure Picture(CensoredParameters parameters, Dataset bounds, Dataset x)
+    {
+        AgreementPlot.Row Row(int i) =>
+            new(LinearPredictor.At(parameters.Coefficients, x, i), bounds[i, 0], bounds[i, 1]);
+
+        return AgreementPlot.Of("response", Enumerable.Range(0, bounds.RowCount).Select(Row));
     }
 }

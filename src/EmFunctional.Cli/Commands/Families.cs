@@ -1,10 +1,13 @@
+using System.Collections.Immutable;
 using System.CommandLine;
+using System.Globalization;
 
 namespace EmFunctional.Cli;
 
 /// <summary>Something to do with a family, whatever the type of its components.</summary>
 internal interface IFamilyAction
 {
+    /// <summary>Does it, and returns the exit status.</summary>
     int Run<TComponent>(Family<TComponent> family);
 }
 
@@ -12,101 +15,129 @@ internal interface IFamilyAction
 internal static class Families
 {
     private static readonly Option<string> Name = Options.Value(
-            "--family",
-            "normal|poisson|binomial|exponential|categorical",
-            "The distribution of a component. Default: normal."
-        ),
-        Structure = Options.Value(
-            "--covariance",
-            "full|tied|diagonal|spherical",
-            "The covariances of normal components. Default: full."
-        ),
-        Trials = Options.Value("--trials", "N", "The trials in each binomial row. Default: the second column.");
+        "--family",
+        "normal|poisson|binomial|exponential|categorical",
+        "The distribution of a component. Default: normal."
+    );
+
+    private static readonly Option<string> Structure = Options.Value(
+        "--covariance",
+        "full|tied|diagonal|spherical",
+        "The covariances of normal components. Default: full."
+    );
+
+    private static readonly Option<string> Trials = Options.Value(
+        "--trials",
+        "N",
+        "The trials in each binomial row. Default: the second column."
+    );
 
     public static Option[] Choices => [Name, Structure, Trials, Options.Prior];
 
-    /// <summary>Reads the options and picks the columns. A fit to start from supplies what they leave unsaid.</summary>
-    public static Settings Choose(Table table, SavedFile? start, params Column?[] others)
+    /// <summary>Reads the options and picks the columns.</summary>
+    /// <param name="table">The rows.</param>
+    /// <param name="start">A fit to start from, which supplies what the options leave unsaid.</param>
+    /// <param name="reserved">Columns that have another part to play.</param>
+    public static Settings Choose(Table table, SavedFile? start, params Column?[] reserved)
     {
         var arguments = table.Arguments;
-        string? Saved(string key) => start?.Settings.GetValueOrDefault(key) is [var value] ? value : null;
-        var family = arguments.Choice(Name, "normal", "poisson", "binomial", "exponential", "categorical")
-            ?? Saved("family")
-            ?? "normal";
-        if (family != "normal" && arguments.Text(Structure) is not null)
-            throw new UsageException("--covariance goes with the normal family only.");
-        if (family != "binomial" && arguments.Text(Trials) is not null)
-            throw new UsageException("--trials goes with the binomial family only.");
-        var columns = table.Chosen(family == "categorical", others);
-        if (family is "poisson" or "exponential" && columns.Length > 1)
-            throw new UsageException(
-                $"The {family} family takes one column, not {Table.Names(columns)}. Choose it with --columns."
-            );
+        var family = ChooseFamily(arguments, start);
+        var columns = ChooseColumns(table, family, reserved);
         var settings = new Settings { ["family"] = [family], ["columns"] = Settings.Names(columns) };
+
         if (family == "normal")
-            settings["covariance"] =
-            [
-                arguments.Choice(Structure, "full", "tied", "diagonal", "spherical") ?? Saved("covariance") ?? "full",
-            ];
-        if (
-            (
-                arguments.Integer(Trials, 1, int.MaxValue)?.ToString(System.Globalization.CultureInfo.InvariantCulture)
-                ?? Saved("trials")
-            ) is
-            { } trials
-        )
+        {
+            var structure = arguments.Choice(Structure, "full", "tied", "diagonal", "spherical");
+            settings["covariance"] = [structure ?? SavedSetting(start, "covariance") ?? "full"];
+        }
+
+        var givenTrials = arguments.Integer(Trials, 1, int.MaxValue);
+        var trials = givenTrials?.ToString(CultureInfo.InvariantCulture) ?? SavedSetting(start, "trials");
+        if (trials is not null)
             settings["trials"] = [trials];
+
         foreach (var column in columns)
         {
             if (family == "categorical")
-                Terms.Learn(table, column, settings);
+                Terms.LearnLevels(table, column, settings);
             else
                 table.Numeric(column);
         }
         return settings;
     }
 
-    public static Dataset Data(Table table, Settings settings) =>
-        table.Dataset([
-            .. settings
-                .Many("columns")
-                .Select(name =>
-                    (
-                        name,
-                        settings.One("family") == "categorical"
-                            ? Terms.Codes(table, name, settings)
-                            : table.Values(table.Numeric(table.Find(name)))
-                    )
-                ),
-        ]);
-
-    public static void CheckSize(Settings settings, int components)
+    /// <summary>The chosen columns as numbers. A category is the place of its level, from 0.</summary>
+    public static Dataset Data(Table table, Settings settings)
     {
-        double d = settings.Many("columns").Length;
-        Limits.Require(
-            components * (settings.One("family") == "normal" ? d * (d + 3) / 2 : d),
-            Limits.Parameters,
-            "parameters to keep"
-        );
+        ImmutableArray<double> Values(string name) =>
+            settings.One("family") == "categorical" ? Terms.Codes(table, name, settings) : table.Values(name);
+
+        var columns = settings.Many("columns").Select(name => (name, Values(name)));
+        return table.Dataset([.. columns]);
     }
 
-    public static int With(Settings settings, IFamilyAction action) =>
-        settings.One("family") switch
+    /// <summary>Refuses a model with too many parameters to keep.</summary>
+    public static void CheckSize(Settings settings, int components)
+    {
+        // A normal component has d means and d(d + 1)/2 covariances.
+        double d = settings.Many("columns").Length;
+        var perComponent = settings.One("family") == "normal" ? d * (d + 3) / 2 : d;
+        Limits.Require(components * perComponent, Limits.Parameters, "parameters to keep");
+    }
+
+    /// <summary>Runs the action on the family that the settings describe, which may come from a saved fit.</summary>
+    public static int Run(Settings settings, IFamilyAction action)
+    {
+        var family = settings.One("family");
+        return family switch
         {
-            "normal"
-                when Enum.TryParse<CovarianceStructure>(settings.One("covariance"), true, out var structure)
-                    && Enum.IsDefined(structure) => action.Run(Family.Normal(structure)),
+            "normal" when StructureOf(settings) is { } structure => action.Run(Family.Normal(structure)),
             "poisson" => action.Run(Family.Poisson()),
             "exponential" => action.Run(Family.Exponential()),
             "binomial" when !settings.ContainsKey("trials") => action.Run(Family.Binomial()),
-            "binomial" when int.TryParse(settings.One("trials"), out var trials) && trials > 0 => action.Run(
-                Family.Binomial(trials)
-            ),
-            "categorical" => action.Run(
-                Family.Categorical(settings.Many("columns").Select(name => settings.Many(Terms.Key(name))))
-            ),
-            var other => throw new UsageException(
-                $"The settings of the family \"{other}\" in the saved fit are damaged."
-            ),
+            "binomial" when TrialsOf(settings) is { } trials => action.Run(Family.Binomial(trials)),
+            "categorical" => action.Run(Family.Categorical(LevelsOf(settings))),
+            _ => throw new UsageException($"The settings of the family \"{family}\" in the saved fit are damaged."),
         };
+    }
+
+    private static string ChooseFamily(Arguments arguments, SavedFile? start)
+    {
+        var given = arguments.Choice(Name, "normal", "poisson", "binomial", "exponential", "categorical");
+        var family = given ?? SavedSetting(start, "family") ?? "normal";
+
+        if (family != "normal" && arguments.Has(Structure))
+            throw new UsageException("--covariance goes with the normal family only.");
+        if (family != "binomial" && arguments.Has(Trials))
+            throw new UsageException("--trials goes with the binomial family only.");
+
+        return family;
+    }
+
+    private static Column[] ChooseColumns(Table table, string family, Column?[] reserved)
+    {
+        var columns = table.ChosenColumns(withText: family == "categorical", reserved);
+        var takesOneColumn = family is "poisson" or "exponential";
+        if (takesOneColumn && columns.Length > 1)
+        {
+            var names = Column.ListNames(columns);
+            throw new UsageException($"The {family} family takes one column, not {names}. Choose it with --columns.");
+        }
+        return columns;
+    }
+
+    private static string? SavedSetting(SavedFile? start, string key) =>
+        start?.Settings.GetValueOrDefault(key) is [var value] ? value : null;
+
+    private static CovarianceStructure? StructureOf(Settings settings)
+    {
+        var parses = Enum.TryParse(settings.One("covariance"), ignoreCase: true, out CovarianceStructure structure);
+        return parses && Enum.IsDefined(structure) ? structure : null;
+    }
+
+    private static int? TrialsOf(Settings settings) =>
+        int.TryParse(settings.One("trials"), out var trials) && trials > 0 ? trials : null;
+
+    private static IEnumerable<string[]> LevelsOf(Settings settings) =>
+        settings.Many("columns").Select(name => settings.Many(Settings.LevelsKey(name)));
 }

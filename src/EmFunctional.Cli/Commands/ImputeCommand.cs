@@ -1,22 +1,30 @@
 using System.CommandLine;
-using System.Globalization;
 
 namespace EmFunctional.Cli;
 
 /// <summary>emfit impute.</summary>
 internal static class ImputeCommand
 {
+    /// <summary>The customary small number of completed files.</summary>
+    private const int DefaultImputations = 5;
+
     private static readonly Option<string> Imputations = Options.Value(
-            "--imputations",
-            "M",
-            "The number of completed files. Default: 5."
-        ),
-        BurnIn = Options.Value(
-            "--burn-in",
-            "N",
-            "The length of each imputation's chain. Default: from EM's rate of convergence."
-        ),
-        Out = Options.Value("--out", "FOLDER", "Where to write imputation-1.csv and the others.");
+        "--imputations",
+        "M",
+        "The number of completed files. Default: 5."
+    );
+
+    private static readonly Option<string> BurnIn = Options.Value(
+        "--burn-in",
+        "N",
+        "The length of each imputation's chain. Default: from EM's rate of convergence."
+    );
+
+    private static readonly Option<string> Out = Options.Value(
+        "--out",
+        "FOLDER",
+        "Where to write imputation-1.csv and the others."
+    );
 
     private static readonly Option<bool> Verbatim = Options.Switch(
         "--verbatim",
@@ -25,10 +33,11 @@ internal static class ImputeCommand
 
     public static CommandDefinition Spec =>
         new(
-            "impute",
-            "Multiple imputation from the normal model: copies of the file with the missing numbers drawn.",
-            "airquality.csv --imputations 20 --out completed",
-            [Options.File],
+            Name: "impute",
+            Summary: "Multiple imputation from the normal model: copies of the file with the missing numbers drawn.",
+            Example: "airquality.csv --imputations 20 --out completed",
+            Files: [Options.File],
+            Options:
             [
                 Imputations,
                 Out,
@@ -45,115 +54,80 @@ internal static class ImputeCommand
 
     private static int Run(Arguments arguments)
     {
-        var (count, folder, steps) = (
-            arguments.Integer(Imputations, 1, 10_000) ?? 5,
-            arguments.Required(Out),
-            arguments.Integer(BurnIn, 1, 10_000_000)
-        );
+        var count = arguments.Integer(Imputations, 1, Limits.Imputations) ?? DefaultImputations;
+        var folder = arguments.Required(Out);
+        var chainLength = arguments.Integer(BurnIn, 1, Limits.ChainLength);
+
         var table = Table.Read(arguments);
-        var columns = table.Chosen();
-        var (model, job) = NormalCommands.NormalJob(table, columns);
+        var columns = table.ChosenColumns();
+        var (model, job) = NormalCommand.Prepare(table, columns);
+
         if (folder.Trim() == "" || File.Exists(folder))
             throw arguments.Wrong(Out, "a folder");
-        var paths = Enumerable
-            .Range(1, count)
-            .Select(m =>
-                Path.Combine(
-                    folder,
-                    $"imputation-{m.ToString($"D{$"{count}".Length}", CultureInfo.InvariantCulture)}.csv"
-                )
-            )
-            .ToArray();
-        var fitting = new Fitting<NormalParameters, Moments>(
-            arguments,
-            job,
-            null,
-            Directory.Exists(folder) ? paths : []
-        );
+
+        // Files in a folder that is yet to be made cannot clash with anything.
+        var paths = NumberedPaths(folder, count);
+        var pathsToCheck = Directory.Exists(folder) ? paths : [];
+        var fitting = new Fitting<NormalParameters, Moments>(arguments, job, start: null, pathsToCheck);
+
         var fit = fitting.Fit().OrThrow();
         if (!fit.Converged)
-            arguments.Terminal.Note("No files were written, because the fit did not converge.");
-        if (!fit.Converged)
-            return fitting.Finish(fit);
-
-        Directory.CreateDirectory(folder);
-        if (Directory.EnumerateFiles(folder, "imputation-*.csv").Except(paths).Any())
-            arguments.Terminal.Note($"{folder} also holds imputations from another run, which were left as they are.");
-        var (data, guarded) = (table.Numbers(columns), 0);
-        using (var progress = new Progress(arguments.Terminal))
         {
-            foreach (
-                var (drawn, path) in model
-                    .Imputations(fit, count, arguments.Seed, steps, job.Model.Prior)
-                    .Select((drawn, m) => (drawn, paths[m]))
-            )
-            {
-                arguments.Terminal.Cancellation.ThrowIfCancellationRequested();
-                progress.Announce($"writing {path}");
-                var completed = drawn.TryGet(out var filled, out var error)
-                    ? filled
-                    : throw new UsageException($"The draws broke down. {error} See --prior and --burn-in.");
-                OutputFile.WriteText(path, writer =>
-                    guarded = Copy(writer, table.File, columns, data, completed, arguments.Flag(Verbatim))
-                );
-            }
+            arguments.Terminal.Note("No files were written, because the fit did not converge.");
+            return fitting.Finish(fit);
         }
-        if (guarded > 0)
-            arguments.Terminal.Note(
-                $"{guarded} cells of text in each file would run as formulas in a spreadsheet, and were given a leading apostrophe. Pass --verbatim to prevent that."
-            );
-        return fitting.Finish(
-            fit,
-            new Section("files", "Completed files", ["path"], [.. paths.Select(path => new object?[] { path })])
-        );
+
+        PrepareFolder(folder, paths, arguments.Terminal);
+        var copier = new CompletedFileWriter(table, columns, arguments.Flag(Verbatim));
+        var draws = model.Imputations(fit, count, arguments.Seed, chainLength, job.Model.Prior);
+        WriteFiles(draws, paths, copier, arguments.Terminal);
+
+        var rows = paths.Select(path => new object?[] { path });
+        return fitting.Finish(fit, new Section("files", "Completed files", ["path"], [.. rows]));
     }
 
-    /// <summary>Writes the table in its own separator and decimal mark, changing only the missing cells. Returns how many formulas were disarmed.</summary>
-    private static int Copy(
-        TextWriter writer,
-        TableFile file,
-        Column[] columns,
-        Dataset data,
-        Dataset completed,
-        bool verbatim
+    /// <summary>The numbers have leading zeros, so that the files sort in order.</summary>
+    private static string[] NumberedPaths(string folder, int count)
+    {
+        var digits = $"{count}".Length;
+        var numbers = Enumerable.Range(1, count).Select(m => $"{m}".PadLeft(digits, '0'));
+        return [.. numbers.Select(number => Path.Combine(folder, $"imputation-{number}.csv"))];
+    }
+
+    private static void PrepareFolder(string folder, string[] paths, Terminal terminal)
+    {
+        Directory.CreateDirectory(folder);
+        if (Directory.EnumerateFiles(folder, "imputation-*.csv").Except(paths).Any())
+            terminal.Note($"{folder} also holds imputations from another run, which were left as they are.");
+    }
+
+    /// <summary>Each file is written before the next imputation is drawn, so only one is in memory.</summary>
+    private static void WriteFiles(
+        IEnumerable<LanguageExt.Either<EmError, Dataset>> draws,
+        string[] paths,
+        CompletedFileWriter copier,
+        Terminal terminal
     )
     {
-        var (separator, guarded) = (file.Dialect.Separator == Dialect.None ? ';' : file.Dialect.Separator, 0);
-        void Write(IEnumerable<string> cells) =>
-            writer.WriteLine(
-                string.Join(
-                    separator,
-                    cells.Select(cell =>
-                    {
-                        var formula =
-                            !verbatim
-                            && Csv.IsFormula(cell.Trim())
-                            && (cell.Trim()[0] is '=' or '@' || cell.AsSpan().ContainsAny("(|!+*"))
-                            && !file.Dialect.Cells.TryNumber(cell, out _);
-                        guarded += formula ? 1 : 0;
-                        return cell == "" && separator == ' '
-                            ? "\"\""
-                            : Csv.Quoted(formula ? $"'{cell}" : cell, separator);
-                    })
-                )
-            );
-
-        if (file.Header is { } header)
-            Write(header.Take(file.Columns.Length));
-        file.Rows(
-            (row, cells) =>
+        using (var progress = new Progress(terminal))
+        {
+            foreach (var (draw, path) in draws.Zip(paths))
             {
-                foreach (
-                    var (column, j) in columns
-                        .Select((column, j) => (column, j))
-                        .Where(at => double.IsNaN(data[row, at.j]))
-                )
-                    cells[column.Index] = completed[row, j]
-                        .ToString(CultureInfo.InvariantCulture)
-                        .Replace('.', file.Dialect.Cells.Decimal);
-                Write(cells);
+                terminal.Cancellation.ThrowIfCancellationRequested();
+                progress.Announce($"writing {path}");
+                if (!draw.TryGet(out var completed, out var error))
+                    throw new UsageException($"The draws broke down. {error} See --prior and --burn-in.");
+
+                OutputFile.WriteText(path, writer => copier.Write(writer, completed));
             }
-        );
-        return guarded;
+        }
+
+        if (copier.DisarmedFormulas > 0)
+        {
+            terminal.Note(
+                $"{copier.DisarmedFormulas} cells of text in each file would run as formulas in a spreadsheet, "
+                    + "and were given a leading apostrophe. Pass --verbatim to prevent that."
+            );
+        }
     }
 }

@@ -5,141 +5,138 @@ namespace EmFunctional.Cli;
 /// <summary>emfit loglinear.</summary>
 internal static class LogLinearCommand
 {
-    private static readonly Option<string> Count = Options.Value(
-            "--count",
-            "column",
-            "Each row's count. Default: each row is one case."
-        ),
-        Margins = Options.Value("--margins", "A:B,A:C", "The margins to fit.");
+    /// <summary>A cell is far dearer than a row of a mixture, so a large table's errors must be asked for.</summary>
+    private const double CostOfCell = 400;
 
-    private static readonly Option<bool> Structural = Options.Switch(
+    private static readonly Option<string> Count = Options.Value(
+        "--count",
+        "column",
+        "Each row's count. Default: each row is one case."
+    );
+
+    private static readonly Option<string> Margins = Options.Value("--margins", "A:B,A:C", "The margins to fit.");
+
+    private static readonly Option<bool> StructuralZeros = Options.Switch(
         "--structural-zeros",
         "A cell that is not listed, or has no count, cannot occur. Otherwise an unlisted cell counts zero."
     );
 
     public static CommandDefinition Spec =>
         new(
-            "loglinear",
-            "A log-linear model of a contingency table. A missing level marks a partly classified count.",
-            "hair-eye.csv --count Freq --margins Hair:Eye,Hair:Sex,Eye:Sex",
-            [Options.File],
-            [Count, Margins, Structural, Options.Columns, .. Options.Fitting, .. Options.Reading],
+            Name: "loglinear",
+            Summary: "A log-linear model of a contingency table. A missing level marks a partly classified count.",
+            Example: "hair-eye.csv --count Freq --margins Hair:Eye,Hair:Sex,Eye:Sex",
+            Files: [Options.File],
+            Options: [Count, Margins, StructuralZeros, Options.Columns, .. Options.Fitting, .. Options.Reading],
             Run
         );
 
     private static int Run(Arguments arguments)
     {
-        var all = Table.Read(arguments);
-        var count = arguments.Text(Count) is { } name ? all.Numeric(all.Find(name)) : null;
-        var margins = arguments.List(Margins) is { Length: > 0 } given
-            ? Array.ConvertAll(given, margin => all.Find(margin.Split(':', '*')))
-            : throw Arguments.Absent(Margins);
-        var columns = Factors(all, count, [.. margins.SelectMany(margin => margin)]);
-        var table = all.Filled(columns);
-        var labels = Array.ConvertAll(columns, table.Labels);
-        var factors = columns
-            .Select((column, f) => new Factor(column.Name, [.. labels[f].OfType<string>().Distinct()]))
-            .ToArray();
-        Limits.Require(
-            factors.Aggregate(1.0, (cells, factor) => cells * factor.Levels.Count),
-            2_000_000,
-            "cells in the table"
-        );
+        var file = Table.Read(arguments);
+        var countColumn = arguments.Text(Count) is { } name ? file.FindNumeric(name) : null;
+        var margins = Array.ConvertAll(arguments.RequiredList(Margins), margin => file.Find(margin.Split(':', '*')));
+        var columns = FactorColumns(file, countColumn, inMargins: [.. margins.SelectMany(margin => margin)]);
 
-        var values = count is null ? null : table.Values(count).ToArray();
-        var counts = Enumerable
-            .Range(0, table.Count)
-            .Select(row => new CellCount([.. labels.Select(own => own[row])], values?[row] ?? 1))
-            .ToArray();
-        var structural = arguments.Flag(Structural);
-        if (!structural && Array.FindIndex(counts, cell => double.IsNaN(cell.Count)) is >= 0 and var blank)
-            table.Unwrap<int>(
-                new EmError.InvalidData(
-                    $"The count in row {blank + 1} is missing. Write 0, or pass --structural-zeros if the cell cannot occur."
-                )
-                {
-                    Row = blank + 1,
-                }
-            );
-        var listed = counts.Where(cell => !double.IsNaN(cell.Count)).Select(cell => cell.Levels).ToHashSet();
-        var everyCell = factors
-            .Aggregate(
-                (IEnumerable<ValueList<string?>>)
-                    [
-                        [],
-                    ],
-                (cells, factor) =>
-                    factor.Levels.SelectMany(level => cells.Select(cell => ValueList.Of([.. cell, level])))
-            )
-            .ToArray();
-        var unlisted = everyCell.Where(cell => !listed.Contains(cell)).ToArray();
-        if (unlisted.Length > 0 && count is not null)
-            arguments.Terminal.Note(
-                $"{unlisted.Length} of {everyCell.Length} cells have no count, and were taken {(structural ? "as impossible" : "to count zero")}."
-            );
+        var table = file.RowsWithAny(columns);
+        var observed = ContingencyTable.Read(table, columns, countColumn);
+        var cells = observed.AllCells();
+        var model = CreateModel(table, observed, cells, margins);
 
-        var model = table.Unwrap(
-            LogLinear.Create(
-                factors,
-                counts.Select(cell => double.IsNaN(cell.Count) ? cell with { Count = 0 } : cell),
-                margins.Select(Settings.Names),
-                structural ? unlisted.Select(cell => cell.OfType<string>()) : null
-            )
-        );
-        var settings = new Settings
+        var settings = SettingsOf(observed.Factors, margins);
+        var title = $"Log-linear model {string.Join(" + ", settings["margins"])} on {cells.Length} cells";
+        var job = new Job<RealVector, RealVector>(model, title, settings, CostOfCell * cells.Length)
         {
-            ["columns"] = Settings.Names(columns),
-            ["margins"] = [.. margins.Select(margin => Table.Names(margin, ":"))],
+            Reported = new([.. model.Cells.Select(cell => $"fitted[{cell}]")], model.Fitted),
+            Figures = effects => [Picture(model.Fitted(effects), observed, cells)],
         };
-        foreach (var factor in factors)
-            settings[Terms.Key(factor.Name)] = factor.Levels;
-        var totals = counts.Where(cell => cell.Count > 0).ToLookup(cell => cell.Levels, cell => cell.Count);
-        return Fitting.Run(
-            arguments,
-            new Job<RealVector, RealVector>(
-                model,
-                $"Log-linear model {string.Join(" + ", settings["margins"])} on {everyCell.Length} cells",
-                settings,
-                400.0 * everyCell.Length
-            )
-            {
-                Reported = ([.. model.Cells.Select(cell => $"fitted[{cell}]")], model.Fitted),
-                Figures = effects =>
-                    [
-                        DataPlots.Agreement(
-                            "counts",
-                            [
-                                .. model
-                                    .Fitted(effects)
-                                    .Select(
-                                        (fitted, cell) =>
-                                            (fitted, totals[everyCell[cell]].Sum(), totals[everyCell[cell]].Sum())
-                                    ),
-                            ]
-                        ),
-                    ],
-            }
-        );
+        return Fitting.Run(arguments, job);
     }
 
     /// <summary>Those of --columns; by default the columns of the margins and any other of text.</summary>
-    private static Column[] Factors(Table table, Column? count, Column[] inMargins)
+    private static Column[] FactorColumns(Table table, Column? count, Column[] inMargins)
     {
-        if (inMargins.Contains(count))
-            throw new UsageException($"The count {count!.Name} cannot be in a margin.");
-        if (table.Arguments.Text(Options.Columns) is not null)
-            return [.. table.Chosen().Union(inMargins).Where(column => column != count)];
-        var others = table
-            .File.Columns.Where(column => column != count)
-            .ToLookup(column => inMargins.Contains(column) || (column.IsText && !column.IsRowLabel));
-        if (others[false].Any())
-            table.Arguments.Terminal.Note(
-                $"Columns left out, so that counts add up over them: {Table.Names(others[false])}. Pass --columns to keep them."
+        if (count is not null && inMargins.Contains(count))
+            throw new UsageException($"The count {count.Name} cannot be in a margin.");
+
+        if (table.Arguments.Has(Options.Columns))
+            return [.. table.ChosenColumns().Union(inMargins).Where(column => column != count)];
+
+        bool IsFactor(Column column) => inMargins.Contains(column) || (column.IsText && !column.IsRowLabel);
+
+        var candidates = table.File.Columns.Where(column => column != count).ToArray();
+        var factors = candidates.Where(IsFactor).ToArray();
+        var terminal = table.Arguments.Terminal;
+
+        var leftOut = candidates.Except(factors).ToArray();
+        if (leftOut.Length > 0)
+        {
+            var names = Column.ListNames(leftOut);
+            terminal.Note($"Columns left out, so that counts add up over them: {names}. Pass --columns to keep them.");
+        }
+
+        var inNoMargin = factors.Except(inMargins).ToArray();
+        if (inNoMargin.Length > 0)
+        {
+            var names = Column.ListNames(inNoMargin);
+            terminal.Note($"In no margin, so their levels are fitted as equally likely: {names}.");
+        }
+        return factors;
+    }
+
+    /// <summary>A cell without a count is impossible under --structural-zeros, and otherwise counts zero.</summary>
+    private static LogLinear CreateModel(
+        Table table,
+        ContingencyTable observed,
+        ValueList<string?>[] cells,
+        Column[][] margins
+    )
+    {
+        var arguments = table.Arguments;
+        var structural = arguments.Flag(StructuralZeros);
+        if (!structural)
+            RequireEveryCount(table, observed);
+
+        var uncounted = observed.WithoutCount(cells);
+        if (uncounted.Length > 0 && arguments.Has(Count))
+        {
+            var taken = structural ? "as impossible" : "to count zero";
+            arguments.Terminal.Note(
+                $"{uncounted.Length} of {cells.Length} cells have no count, and were taken {taken}."
             );
-        if (others[true].Except(inMargins).Any())
-            table.Arguments.Terminal.Note(
-                $"In no margin, so their levels are fitted as equally likely: {Table.Names(others[true].Except(inMargins))}."
-            );
-        return [.. others[true]];
+        }
+
+        var counts = observed.Counts.Select(row => double.IsNaN(row.Count) ? row with { Count = 0 } : row);
+        var impossible = structural ? uncounted.Select(cell => cell.OfType<string>()) : null;
+        return table.Unwrap(LogLinear.Create(observed.Factors, counts, margins.Select(Settings.Names), impossible));
+    }
+
+    private static void RequireEveryCount(Table table, ContingencyTable observed)
+    {
+        const string Fault = "is missing. Write 0, or pass --structural-zeros if the cell cannot occur.";
+
+        var firstMissing = Array.FindIndex(observed.Counts, row => double.IsNaN(row.Count));
+        if (firstMissing >= 0)
+            throw table.Refusal(EmError.InvalidData.InRow("The count", firstMissing + 1, Fault));
+    }
+
+    private static Settings SettingsOf(Factor[] factors, Column[][] margins)
+    {
+        var settings = new Settings
+        {
+            ["columns"] = [.. factors.Select(factor => factor.Name)],
+            ["margins"] = [.. margins.Select(margin => Column.ListNames(margin, between: ":"))],
+        };
+        foreach (var factor in factors)
+            settings[Settings.LevelsKey(factor.Name)] = factor.Levels;
+        return settings;
+    }
+
+    /// <summary>The fitted counts against those that were fully classified.</summary>
+    private static Figure Picture(RealVector fitted, ContingencyTable observed, ValueList<string?>[] cells)
+    {
+        var countsByCell = observed.Counts.Where(row => row.Count > 0).ToLookup(row => row.Levels, row => row.Count);
+        var rows = fitted.Select((value, c) => AgreementPlot.Row.Exact(value, countsByCell[cells[c]].Sum()));
+        return AgreementPlot.Of("counts", rows);
     }
 }

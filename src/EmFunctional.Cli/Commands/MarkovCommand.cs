@@ -5,19 +5,27 @@ namespace EmFunctional.Cli;
 /// <summary>emfit hmm.</summary>
 internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? start) : IFamilyAction
 {
-    private static readonly Option<string> States = Options.Value("--states", "K", "The number of hidden states."),
-        Sequence = Options.Value(
-            "--sequence",
-            "column",
-            "Tells independent sequences apart. Within each, the rows are in the file's order."
-        );
+    /// <summary>A step is dearer than a row of a mixture, because of the forward and backward passes.</summary>
+    private const double CostOfStep = 20;
+
+    /// <summary>More steps than this could not be told apart across a plot.</summary>
+    private const int MostPlottedSteps = 1000;
+
+    private static readonly Option<string> States = Options.Value("--states", "K", "The number of hidden states.");
+
+    private static readonly Option<string> Sequence = Options.Value(
+        "--sequence",
+        "column",
+        "Tells independent sequences apart. Within each, the rows are in the file's order."
+    );
 
     public static CommandDefinition Spec =>
         new(
-            "hmm",
-            "A hidden Markov model, with a row for each step. Observations may be missing.",
-            "discoveries.csv --states 2 --family poisson",
-            [Options.File],
+            Name: "hmm",
+            Summary: "A hidden Markov model, with a row for each step. Observations may be missing.",
+            Example: "discoveries.csv --states 2 --family poisson",
+            Files: [Options.File],
+            Options:
             [
                 States,
                 Sequence,
@@ -27,76 +35,93 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
                 .. Options.Sampling,
                 .. Options.Reading,
             ],
-            arguments =>
-            {
-                var (table, start) = (Table.Read(arguments), SavedFile.Start(arguments));
-                var id = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
-                var settings = Families.Choose(table, start, id);
-                if (id is not null)
-                    settings["sequence"] = [id.Name];
-                return Families.With(settings, new MarkovCommand(table, settings, start));
-            }
+            Run
         );
 
-    /// <summary>The table with each sequence's rows together, and the sequences.</summary>
-    public static (Table Table, Dataset[] Sequences) Split(Table table, Settings settings)
+    /// <summary>The table with each sequence's rows together, and the sequences in that order.</summary>
+    public static (Table Ordered, Dataset[] Sequences) SplitIntoSequences(Table table, Settings settings)
     {
-        if (table.File.BlankLines > 0)
-            table.Arguments.Terminal.Note(
-                $"{table.File.BlankLines} blank lines were passed over. Write NA for a step with no observation."
-            );
+        var blankLines = table.File.BlankLines;
+        if (blankLines > 0)
+        {
+            var note = $"{blankLines} blank lines were passed over. Write NA for a step with no observation.";
+            table.Arguments.Terminal.Note(note);
+        }
+
         if (!settings.ContainsKey("sequence"))
             return (table, [Families.Data(table, settings)]);
-        var id = table.Find(settings.One("sequence"));
-        var known = table.Complete(id);
-        var labels = known.Labels(id);
-        var groups = Enumerable.Range(0, known.Count).GroupBy(row => labels[row]).ToArray();
-        var data = Families.Data(known, settings);
-        return (
-            known.Take(groups.SelectMany(rows => rows)),
-            [.. groups.Select(rows => Dataset.FromRows(rows.Select(data.Row)).WithNames(data.Names))]
-        );
+
+        var idColumn = table.Find(settings.One("sequence"));
+        var identified = table.RowsWithAll(idColumn);
+        var ids = identified.Labels(idColumn);
+        var rowsBySequence = Enumerable.Range(0, identified.Count).GroupBy(row => ids[row]).ToArray();
+
+        var data = Families.Data(identified, settings);
+        Dataset Steps(IEnumerable<int> rows) => Dataset.FromRows(rows.Select(data.Row)).WithNames(data.Names);
+
+        var ordered = identified.Take(rowsBySequence.SelectMany(rows => rows));
+        return (ordered, [.. rowsBySequence.Select(Steps)]);
     }
 
     public int Run<T>(Family<T> family)
     {
         var arguments = table.Arguments;
-        var k = arguments.Integer(States, 1, Limits.Components)
-            ?? (
-                start?.Model == "hmm"
-                    ? start.Parameters<MarkovParameters<T>>().States.Count
-                    : throw Arguments.Absent(States)
-            );
-        Families.CheckSize(settings, k);
-        var (ordered, sequences) = Split(table, settings);
-        var model = ordered.Unwrap(HiddenMarkov.Create(sequences, family, k, arguments.Threads));
-        var title =
-            $"Hidden Markov model with {k} {model.Family} states on {ordered.Count} steps{(sequences.Length > 1 ? $" in {sequences.Length} sequences" : "")}";
-        return Fitting.Run(
-            arguments,
-            new Job<MarkovParameters<T>, MarkovStatistics>(
-                arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model,
-                title,
-                settings,
-                20.0 * ordered.Count
-            )
-            {
-                SamplingPrior = () => model.DefaultPrior,
-                Figures = p =>
-                    HiddenMarkov
-                        .Predict(p, sequences[0], model.Family)
-                        .Match(decoded => [Picture(sequences[0], decoded)], _ => Array.Empty<Figure>()),
-            },
-            start
-        );
+        var states = StateCount<T>();
+        Families.CheckSize(settings, states);
+
+        var (ordered, sequences) = SplitIntoSequences(table, settings);
+        var model = ordered.Unwrap(HiddenMarkov.Create(sequences, family, states, arguments.Threads));
+        var fitted = arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model;
+
+        var inSequences = sequences.Length > 1 ? $" in {sequences.Length} sequences" : "";
+        var title = $"Hidden Markov model with {states} {model.Family} states on {ordered.Count} steps{inSequences}";
+        var job = new Job<MarkovParameters<T>, MarkovStatistics>(fitted, title, settings, CostOfStep * ordered.Count)
+        {
+            SamplingPrior = () => model.DefaultPrior,
+            Figures = parameters => Pictures(parameters, sequences[0], model.Family),
+        };
+        return Fitting.Run(arguments, job, start);
     }
 
-    private static Figure Picture(Dataset sequence, MarkovPrediction decoded)
+    private static int Run(Arguments arguments)
     {
-        var steps = Enumerable.Range(0, Math.Min(sequence.RowCount, 1000)).ToArray();
-        var plot = new Plot("step", sequence.Names[0]).Line(steps.Select(t => (t + 1.0, sequence[t, 0])), Plot.Pale, 1);
+        var table = Table.Read(arguments);
+        var start = SavedFile.Start(arguments);
+        var idColumn = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
+
+        var settings = Families.Choose(table, start, idColumn);
+        if (idColumn is not null)
+            settings["sequence"] = [idColumn.Name];
+
+        return Families.Run(settings, new MarkovCommand(table, settings, start));
+    }
+
+    /// <summary>The start of a sequence, coloured by state; or nothing if it cannot be decoded.</summary>
+    private static Figure[] Pictures<T>(MarkovParameters<T> parameters, Dataset sequence, Family<T> family)
+    {
+        if (!HiddenMarkov.Predict(parameters, sequence, family).TryGet(out var decoded, out _))
+            return [];
+
+        var steps = Enumerable.Range(0, Math.Min(sequence.RowCount, MostPlottedSteps)).ToArray();
+        (double X, double Y) Point(int t) => (t + 1, sequence[t, 0]);
+
+        var plot = new Plot("step", sequence.Names[0]);
+        plot.AddLine(steps.Select(Point), Plot.Pale, thickness: 1);
         foreach (var state in steps.GroupBy(t => decoded.Labels[t]))
-            plot.Dots(state.Select(t => (t + 1.0, sequence[t, 0])), Plot.Colour(state.Key), 3);
-        return plot.ToFigure($"The first {steps.Length} steps, coloured by the likeliest path of states");
+            plot.AddDots(state.Select(Point), Plot.Colour(state.Key), size: 3);
+
+        return [plot.ToFigure($"The first {steps.Length} steps, coloured by the likeliest path of states")];
+    }
+
+    /// <summary>That of --states, or else that of the fit to start from.</summary>
+    private int StateCount<T>()
+    {
+        if (table.Arguments.Integer(States, 1, Limits.Components) is { } given)
+            return given;
+
+        if (start?.Model != "hmm")
+            throw Arguments.Absent(States);
+
+        return start.Parameters<MarkovParameters<T>>().States.Count;
     }
 }

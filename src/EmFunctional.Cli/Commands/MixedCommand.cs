@@ -5,18 +5,26 @@ namespace EmFunctional.Cli;
 /// <summary>emfit mixed.</summary>
 internal static class MixedCommand
 {
-    private const int MostEffects = 20;
+    /// <summary>An allowance, in rows, for the small matrices that a pass factorises for every group.</summary>
+    private const double CostOfGroups = 1e5;
 
-    private static readonly Option<string> Response = Options.Value("--response", "column", "The response."),
-        Random = Options.Value("--random", "a,b", "The predictors with random slopes. A random intercept is implied."),
-        Group = Options.Value("--group", "column", "The groups.");
+    private static readonly Option<string> Response = Options.Value("--response", "column", "The response.");
+
+    private static readonly Option<string> Random = Options.Value(
+        "--random",
+        "a,b",
+        "The predictors with random slopes. A random intercept is implied."
+    );
+
+    private static readonly Option<string> Group = Options.Value("--group", "column", "The groups.");
 
     public static CommandDefinition Spec =>
         new(
-            "mixed",
-            "A linear mixed model with one grouping factor, by maximum likelihood.",
-            "sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject",
-            [Options.File],
+            Name: "mixed",
+            Summary: "A linear mixed model with one grouping factor, by maximum likelihood.",
+            Example: "sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject",
+            Files: [Options.File],
+            Options:
             [
                 Response,
                 Options.Predictors,
@@ -30,47 +38,37 @@ internal static class MixedCommand
             Run
         );
 
-    /// <summary>The response, the fixed and the random predictors, and the groups.</summary>
-    public static (Dataset Y, Dataset X, Dataset Z, string?[] Groups) Data(Table table, Settings settings) =>
-        (
-            table.Numbers([table.Find(settings.One("response"))]),
-            Terms.Predictors(table, settings.Many("predictors"), settings),
-            Terms.Predictors(table, settings.Many("random"), settings),
-            table.Labels(table.Find(settings.One("group")))
-        );
-
-    /// <summary>Each row's fitted value, with the effects of its group where those are known.</summary>
-    public static double[] Fitted(
-        MixedParameters p,
-        Dataset x,
-        Dataset z,
-        string?[] groups,
-        IEnumerable<GroupEffects<string?>> effects
-    )
-    {
-        var known = effects.ToDictionary(own => own.Group ?? "", own => own.Mean);
-        return
-        [
-            .. groups.Select(
-                (group, i) =>
-                    p.Coefficients.Dot([1, .. x.Row(i)])
-                    + (known.GetValueOrDefault(group ?? "")?.Dot([1, .. z.Row(i)]) ?? 0)
-            ),
-        ];
-    }
-
     private static int Run(Arguments arguments)
     {
-        var all = Table.Read(arguments);
-        var (response, group) = (
-            all.Numeric(all.Find(arguments.Required(Response))),
-            all.Find(arguments.Required(Group))
-        );
-        var (predictors, random) = (
-            all.Find(arguments.List(Options.Predictors)),
-            arguments.Text(Random) == "1" ? [] : all.Find(arguments.List(Random))
-        );
-        var table = all.Complete([.. new[] { response, group }.Union(predictors).Union(random)]);
+        var (table, settings) = ChooseColumns(Table.Read(arguments));
+        var data = MixedData.Read(table, settings);
+        Limits.Require(data.Z.ColumnCount + 1, Limits.RandomEffects, "random effects");
+
+        var model = table.Unwrap(LinearMixed.Create(data.Y, data.X, data.Z, data.Groups, arguments.Threads));
+
+        var title = $"Linear mixed model on {data.Y.RowCount} rows in {data.Groups.Distinct().Count()} groups";
+        var job = new Job<MixedParameters, MixedStatistics>(model, title, settings, CostOfGroups + data.Y.RowCount)
+        {
+            Sections = parameters => [EffectsSection(parameters, data)],
+            Figures = parameters => [Picture(parameters, data, settings.One("response"))],
+        };
+        return Fitting.Run(arguments, job);
+    }
+
+    /// <summary>The rows that have every column of the model, and the settings that name those columns.</summary>
+    private static (Table Table, Settings Settings) ChooseColumns(Table file)
+    {
+        var arguments = file.Arguments;
+        var response = file.FindNumeric(arguments.Required(Response));
+        var group = file.Find(arguments.Required(Group));
+        var predictors = file.Find(arguments.List(Options.Predictors));
+
+        // As in R's formulas, 1 stands for the intercept alone.
+        var random = arguments.Text(Random) == "1" ? [] : file.Find(arguments.List(Random));
+
+        Column[] used = [response, group, .. predictors, .. random];
+        var table = file.RowsWithAll([.. used.Distinct()]);
+
         var settings = new Settings
         {
             ["response"] = [response.Name],
@@ -79,38 +77,23 @@ internal static class MixedCommand
             ["group"] = [group.Name],
         };
         Terms.LearnPredictors(table, predictors.Union(random), settings);
-        var (y, x, z, groups) = Data(table, settings);
-        Limits.Require(z.ColumnCount + 1, MostEffects, "random effects");
-        ValueList<GroupEffects<string?>> Effects(MixedParameters p) =>
-            LinearMixed.Predict(p, y, x, z, groups).OrThrow();
+        return (table, settings);
+    }
 
-        var title = $"Linear mixed model on {y.RowCount} rows in {groups.Distinct().Count()} groups";
-        return Fitting.Run(
-            arguments,
-            new Job<MixedParameters, MixedStatistics>(
-                table.Unwrap(LinearMixed.Create(y, x, z, groups, arguments.Threads)),
-                title,
-                settings,
-                1e5 + y.RowCount
-            )
-            {
-                Sections = p =>
-                    [
-                        new(
-                            "effects",
-                            "Predicted effects",
-                            ["group", "intercept", .. z.Names.Select(name => $"slope[{name}]")],
-                            [.. Effects(p).Select(own => (object?[])[own.Group, .. own.Mean])]
-                        ),
-                    ],
-                Figures = p =>
-                    [
-                        DataPlots.Agreement(
-                            response.Name,
-                            [.. Fitted(p, x, z, groups, Effects(p)).Select((fitted, i) => (fitted, y[i, 0], y[i, 0]))]
-                        ),
-                    ],
-            }
-        );
+    private static Section EffectsSection(MixedParameters parameters, MixedData data)
+    {
+        static object?[] Row(GroupEffects<string?> effects) => [effects.Group, .. effects.Mean];
+
+        string[] fields = ["group", "intercept", .. data.Z.Names.Select(name => $"slope[{name}]")];
+        var rows = data.Effects(parameters).OrThrow().Select(Row);
+        return new("effects", "Predicted effects", fields, [.. rows]);
+    }
+
+    private static Figure Picture(MixedParameters parameters, MixedData data, string response)
+    {
+        var effects = data.Effects(parameters).OrThrow();
+        var rows = data.Fitted(parameters, effects)
+            .Select((fitted, i) => AgreementPlot.Row.Exact(fitted, data.Y[i, 0]));
+        return AgreementPlot.Of(response, rows);
     }
 }

@@ -6,6 +6,7 @@ namespace EmFunctional.Cli;
 internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyAction
 {
     private static readonly Argument<string> Fit = new("FIT.json") { Description = "A fit written by --save." };
+
     private static readonly Option<string> Out = Options.Value(
         "--out",
         "FILE.csv",
@@ -14,177 +15,202 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
 
     public static CommandDefinition Spec =>
         new(
-            "predict",
-            "Memberships, states or conditional means of a file's rows, from a saved fit.",
-            "fit.json new-rows.csv",
-            [Fit, Options.File],
-            [Out, Options.Json, .. Options.Reading],
-            arguments =>
-            {
-                var saved = SavedFile.Read(arguments.File(Fit), arguments);
-                if (saved.Model is not ("mixture" or "hmm" or "normal" or "regression" or "t" or "censored" or "mixed"))
-                    throw new UsageException(
-                        $"A fit of the model {saved.Model} has nothing to say of new rows. predict takes mixture, hmm, normal, regression, t, censored and mixed."
-                    );
-                var command = new PredictCommand(saved, Table.Read(arguments));
-                OutputFile.Check(arguments, arguments.Text(Out));
-                return saved.Model switch
-                {
-                    "mixture" or "hmm" => Families.With(saved.Settings, command),
-                    "normal" => command.Normal(),
-                    "regression" => command.Regression(),
-                    "t" => command.Student(),
-                    "censored" => command.Censored(),
-                    _ => command.Mixed(),
-                };
-            }
+            Name: "predict",
+            Summary: "Memberships, states or conditional means of a file's rows, from a saved fit.",
+            Example: "fit.json new-rows.csv",
+            Files: [Fit, Options.File],
+            Options: [Out, Options.Json, .. Options.Reading],
+            Run
         );
 
-    public int Run<T>(Family<T> family)
+    private Settings Settings => saved.Settings;
+
+    public int Run<T>(Family<T> family) => saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(family);
+
+    private static int Run(Arguments arguments)
     {
-        IEnumerable<string> Numbered(int count) => Enumerable.Range(1, count).Select(k => $"probability{k}");
-        if (saved.Model == "mixture")
+        var saved = SavedFile.Read(arguments.File(Fit), arguments);
+        if (saved.Model is not ("mixture" or "hmm" or "normal" or "regression" or "t" or "censored" or "mixed"))
         {
-            var rows = table.Unwrap(
-                Mixture.Predict(saved.Parameters<MixtureParameters<T>>(), Families.Data(table, saved.Settings), family)
-            );
-            return Write(table, ["component", .. Numbered(rows.Memberships.ColumnCount), "logDensity"], i =>
-                [rows.Labels[i] + 1, .. rows.Memberships.Row(i), rows.LogDensities[i]]
+            throw new UsageException(
+                $"A fit of the model {saved.Model} has nothing to say of new rows. "
+                    + "predict takes mixture, hmm, normal, regression, t, censored and mixed."
             );
         }
 
-        var (p, (ordered, sequences), first) = (
-            saved.Parameters<MarkovParameters<T>>(),
-            MarkovCommand.Split(table, saved.Settings),
-            0
-        );
-        var steps = sequences
-            .SelectMany(sequence =>
-            {
-                var own =
-                    sequences.Length == 1
-                        ? ordered
-                        : ordered.Take(
-                            Enumerable.Range((first += sequence.RowCount) - sequence.RowCount, sequence.RowCount)
-                        );
-                var decoded = own.Unwrap(HiddenMarkov.Predict(p, sequence, family));
-                return Enumerable.Range(0, sequence.RowCount).Select(t => (decoded, t));
-            })
-            .ToArray();
-        return Write(ordered, ["state", .. Numbered(p.States.Count)], i =>
-            [steps[i].decoded.Labels[steps[i].t] + 1, .. steps[i].decoded.Memberships.Row(steps[i].t)]
-        );
+        var command = new PredictCommand(saved, Table.Read(arguments));
+        OutputFile.Check(arguments, arguments.Text(Out));
+        return saved.Model switch
+        {
+            "mixture" or "hmm" => Families.Run(saved.Settings, command),
+            "normal" => command.PredictNormal(),
+            "regression" => command.PredictRegression(),
+            "t" => command.PredictStudent(),
+            "censored" => command.PredictCensored(),
+            _ => command.PredictMixed(),
+        };
     }
 
-    private int Normal()
+    private static IEnumerable<string> ProbabilityFields(int count) =>
+        Enumerable.Range(1, count).Select(k => $"probability{k}");
+
+    /// <summary>Responses, which are all missing where the file lacks their column.</summary>
+    private static Dataset OptionalColumns(Table rows, string[] names)
     {
-        var filled = table.Unwrap(
-            MultivariateNormal.Predict(
-                saved.Parameters<NormalParameters>(),
-                table.Numbers(table.Find(saved.Settings.Many("columns")))
-            )
-        );
-        return Write(table, saved.Settings.Many("columns"), i => [.. filled.Row(i)]);
+        IEnumerable<double> ValuesOrMissing(string name)
+        {
+            if (rows.Has(name))
+                return rows.Values(name);
+
+            rows.Arguments.Terminal.Note($"There is no column {name}, so it was taken as missing.");
+            return Enumerable.Repeat(double.NaN, rows.Count);
+        }
+
+        // One column may be both bounds of a censored response, but the names in a dataset must differ.
+        var data = Dataset.FromColumns(names.Select(ValuesOrMissing));
+        var namesDiffer = names.Distinct().Count() == names.Length;
+        return namesDiffer ? data.WithNames(names) : data;
     }
 
-    private int Student()
+    private int PredictMixture<T>(Family<T> family)
     {
-        var (p, columns) = (saved.Parameters<StudentParameters>(), table.Find(saved.Settings.Many("columns")));
-        var rows = table.Complete(columns);
-        var weights = rows.Unwrap(MultivariateStudent.Predict(p, rows.Numbers(columns)));
+        var parameters = saved.Parameters<MixtureParameters<T>>();
+        var prediction = table.Unwrap(Mixture.Predict(parameters, Families.Data(table, Settings), family));
+
+        string[] fields = ["component", .. ProbabilityFields(prediction.Memberships.ColumnCount), "logDensity"];
+        object?[] Row(int i) =>
+            [prediction.Labels[i] + 1, .. prediction.Memberships.Row(i), prediction.LogDensities[i]];
+        return Write(table, fields, Row);
+    }
+
+    private int PredictMarkov<T>(Family<T> family)
+    {
+        var parameters = saved.Parameters<MarkovParameters<T>>();
+        var (ordered, sequences) = MarkovCommand.SplitIntoSequences(table, Settings);
+
+        var steps = new List<(MarkovPrediction Decoded, int Step)>(ordered.Count);
+        foreach (var sequence in sequences)
+        {
+            // The library counts rows within the sequence, so its own rows are needed to name a line at fault.
+            var own = sequences.Length == 1 ? ordered : ordered.Take(Enumerable.Range(steps.Count, sequence.RowCount));
+            var decoded = own.Unwrap(HiddenMarkov.Predict(parameters, sequence, family));
+            for (var t = 0; t < sequence.RowCount; t++)
+                steps.Add((decoded, t));
+        }
+
+        object?[] Row(int i)
+        {
+            var (decoded, t) = steps[i];
+            return [decoded.Labels[t] + 1, .. decoded.Memberships.Row(t)];
+        }
+
+        return Write(ordered, ["state", .. ProbabilityFields(parameters.States.Count)], Row);
+    }
+
+    private int PredictNormal()
+    {
+        var parameters = saved.Parameters<NormalParameters>();
+        var names = Settings.Many("columns");
+        var data = table.Numbers(table.Find(names));
+
+        var filled = table.Unwrap(MultivariateNormal.Predict(parameters, data));
+        return Write(table, names, i => [.. filled.Row(i)]);
+    }
+
+    private int PredictStudent()
+    {
+        var parameters = saved.Parameters<StudentParameters>();
+        var columns = table.Find(Settings.Many("columns"));
+        var rows = table.RowsWithAll(columns);
+
+        var weights = rows.Unwrap(MultivariateStudent.Predict(parameters, rows.Numbers(columns)));
         return Write(rows, ["weight"], i => [weights[i]]);
     }
 
-    private int Regression()
+    private int PredictRegression()
     {
-        var (rows, x) = WithPredictors("predictors");
-        var filled = rows.Unwrap(
-            NormalRegression.Predict(
-                saved.Parameters<RegressionParameters>(),
-                Optional(rows, saved.Settings.Many("responses")),
-                x
-            )
-        );
-        return Write(rows, saved.Settings.Many("responses"), i => [.. filled.Row(i)]);
+        var rows = RowsWithColumnsOf("predictors");
+        var x = Predictors(rows, "predictors");
+        var parameters = saved.Parameters<RegressionParameters>();
+        var responses = Settings.Many("responses");
+
+        var filled = rows.Unwrap(NormalRegression.Predict(parameters, OptionalColumns(rows, responses), x));
+        return Write(rows, responses, i => [.. filled.Row(i)]);
     }
 
-    private int Censored()
+    private int PredictCensored()
     {
-        var ((rows, x), p) = (WithPredictors("predictors"), saved.Parameters<CensoredParameters>());
-        var expected = rows.Unwrap(CensoredRegression.Predict(p, Optional(rows, saved.Settings.Many("bounds")), x));
-        return Write(rows, ["fitted", "expected"], i => [p.Coefficients.Dot([1, .. x.Row(i)]), expected[i]]);
+        var rows = RowsWithColumnsOf("predictors");
+        var x = Predictors(rows, "predictors");
+        var parameters = saved.Parameters<CensoredParameters>();
+        var bounds = OptionalColumns(rows, Settings.Many("bounds"));
+
+        var expected = rows.Unwrap(CensoredRegression.Predict(parameters, bounds, x));
+        object?[] Row(int i) => [LinearPredictor.At(parameters.Coefficients, x, i), expected[i]];
+        return Write(rows, ["fitted", "expected"], Row);
     }
 
-    /// <summary>A group's effects come from those of its rows in this file that have a response.</summary>
-    private int Mixed()
+    private int PredictMixed()
     {
-        var ((rows, x), p) = (WithPredictors("predictors", "random"), saved.Parameters<MixedParameters>());
-        var (z, groups, y) = (
-            Terms.Predictors(rows, saved.Settings.Many("random"), saved.Settings),
-            rows.Labels(rows.Find(saved.Settings.One("group"))),
-            Optional(rows, saved.Settings.Many("response"))
-        );
-        if (p.Coefficients.Count != x.ColumnCount + 1 || p.Random.Dimension != z.ColumnCount + 1)
+        var rows = RowsWithColumnsOf("predictors", "random");
+        var x = Predictors(rows, "predictors");
+        var parameters = saved.Parameters<MixedParameters>();
+        var z = Predictors(rows, "random");
+        var groups = rows.Labels(rows.Find(Settings.One("group")));
+        var y = OptionalColumns(rows, Settings.Many("response"));
+        if (parameters.Coefficients.Count != x.ColumnCount + 1 || parameters.Random.Dimension != z.ColumnCount + 1)
             throw new UsageException($"{saved.Name}: the parameters do not match the predictors in its settings.");
-        var seen = rows.Take(
-            Enumerable.Range(0, rows.Count).Where(i => !double.IsNaN(y[i, 0]) && groups[i] is not null)
-        );
-        var effects =
-            seen.Count > 0 && MixedCommand.Data(seen, saved.Settings) is var (response, fixedPart, randomPart, labels)
-                ? seen.Unwrap(LinearMixed.Predict(p, response, fixedPart, randomPart, labels))
-                : [];
-        var (population, own) = (
-            MixedCommand.Fitted(p, x, z, groups, []),
-            MixedCommand.Fitted(p, x, z, groups, effects)
-        );
-        return Write(rows, ["fitted", "withEffects"], i => [population[i], own[i]]);
+
+        // A group's effects come from those of its rows in this file that have a response.
+        bool IsObserved(int i) => !double.IsNaN(y[i, 0]) && groups[i] is not null;
+        var observed = rows.Take(Enumerable.Range(0, rows.Count).Where(IsObserved));
+        var effects = observed.Count > 0 ? observed.Unwrap(MixedData.Read(observed, Settings).Effects(parameters)) : [];
+
+        var data = new MixedData(y, x, z, groups);
+        var withoutEffects = data.Fitted(parameters, effects: []);
+        var withEffects = data.Fitted(parameters, effects);
+        return Write(rows, ["fitted", "withEffects"], i => [withoutEffects[i], withEffects[i]]);
     }
 
-    private (Table Rows, Dataset Predictors) WithPredictors(params string[] keys)
+    /// <summary>The rows that have every column which these settings name.</summary>
+    private Table RowsWithColumnsOf(params string[] keys)
     {
-        var rows = table.Complete(table.Find([.. keys.SelectMany(saved.Settings.Many).Distinct()]));
-        return (rows, Terms.Predictors(rows, saved.Settings.Many(keys[0]), saved.Settings));
+        var names = keys.SelectMany(Settings.Many).Distinct();
+        return table.RowsWithAll(table.Find([.. names]));
     }
 
-    /// <summary>Responses, which are all missing where the file lacks their column.</summary>
-    private static Dataset Optional(Table rows, string[] names) =>
-        Dataset.FromColumns(
-            names.Select(name =>
-            {
-                if (rows.Has(name))
-                    return rows.Values(rows.Numeric(rows.Find(name)));
-                rows.Arguments.Terminal.Note($"There is no column {name}, so it was taken as missing.");
-                return Enumerable.Repeat(double.NaN, rows.Count);
-            })
-        )
-            is var data
-        && names.Distinct().Count() == names.Length
-            ? data.WithNames(names)
-            : data;
+    private Dataset Predictors(Table rows, string key) => Terms.Predictors(rows, Settings.Many(key), Settings);
 
-    private int Write(Table rows, string[] fields, Func<int, object?[]> result)
+    /// <summary>Writes the results in the order of the file, and returns the exit status.</summary>
+    /// <param name="predicted">The rows that have a result.</param>
+    /// <param name="fields">The names of a result's values.</param>
+    /// <param name="result">An index into <paramref name="predicted"/> → that row's values.</param>
+    private int Write(Table predicted, string[] fields, Func<int, object?[]> result)
     {
-        var (arguments, place) = (table.Arguments, Enumerable.Repeat(-1, table.Count).ToArray());
-        for (var i = 0; i < rows.Count; i++)
-            place[rows.Kept?[i] ?? i] = i;
-        var all = place.Select(i => i < 0 ? new object?[fields.Length] : result(i));
-        void Print(TextWriter writer)
+        var indexOfFileRow = new int?[table.Count];
+        for (var i = 0; i < predicted.Count; i++)
+            indexOfFileRow[predicted.RowInFile(i)] = i;
+
+        var rows = indexOfFileRow.Select(index => index is { } i ? result(i) : new object?[fields.Length]);
+        if (table.Arguments.Text(Out) is { } path)
+            OutputFile.WriteText(path, writer => Print(writer, fields, rows));
+        else
+            Print(table.Arguments.Terminal.Out, fields, rows);
+
+        return ExitStatus.Success;
+    }
+
+    private void Print(TextWriter writer, string[] fields, IEnumerable<object?[]> rows)
+    {
+        if (table.Arguments.Flag(Options.Json))
         {
-            if (arguments.Flag(Options.Json))
-                JsonReport.Write(
-                    writer,
-                    new System.Text.Json.Nodes.JsonObject { ["formatVersion"] = 1, ["model"] = saved.Model },
-                    [new("rows", "", fields, [.. all])]
-                );
-            else
-                foreach (var row in all.Prepend([.. fields]))
-                    Csv.WriteRow(writer, row);
+            var section = new Section("rows", Title: "", fields, [.. rows]);
+            JsonReport.Write(writer, JsonReport.Head(saved.Model), [section]);
+            return;
         }
 
-        if (arguments.Text(Out) is { } path)
-            OutputFile.WriteText(path, Print);
-        else
-            Print(arguments.Terminal.Out);
-        return 0;
+        Csv.WriteRow(writer, fields);
+        foreach (var row in rows)
+            Csv.WriteRow(writer, row);
     }
 }

@@ -5,36 +5,62 @@ namespace EmFunctional.Cli;
 /// <summary>emfit pet.</summary>
 internal static class TomographyCommand
 {
+    /// <summary>ML-EM is stopped early, because its image grows noisy on the way to the maximum.</summary>
+    private const int DefaultIterations = 50;
+
+    /// <summary>A bin is far dearer than a row of a mixture, because its ray crosses many pixels.</summary>
+    private const double CostOfBin = 100;
+
     private static readonly Option<string> Out = Options.Value(
-            "--out",
-            "image.csv|image.png",
-            "Where to write the image."
-        ),
-        Subsets = Options.Value("--subsets", "N", "Use ordered subsets, which are faster at first but not monotone."),
-        Smoothness = Options.Value("--smoothness", "X", "The strength of a prior that neighbouring pixels are alike."),
-        Background = Options.Value(
-            "--background",
-            "X|FILE",
-            "The known mean background: one number, or a table like FILE."
-        ),
-        Sensitivity = Options.Value(
-            "--sensitivity",
-            "X|FILE",
-            "Each bin's efficiency: one number, or a table like FILE."
-        ),
-        Attenuation = Options.Value(
-            "--attenuation",
-            "X|FILE",
-            "The attenuation per pixel width: one number, or a table like the image."
-        ),
-        Spread = Options.Value("--psf", "FILE", "Deblur: FILE is an image, blurred by this point-spread function.");
+        "--out",
+        "image.csv|image.png",
+        "Where to write the image."
+    );
+
+    private static readonly Option<string> Subsets = Options.Value(
+        "--subsets",
+        "N",
+        "Use ordered subsets, which are faster at first but not monotone."
+    );
+
+    private static readonly Option<string> Smoothness = Options.Value(
+        "--smoothness",
+        "X",
+        "The strength of a prior that neighbouring pixels are alike."
+    );
+
+    private static readonly Option<string> Background = Options.Value(
+        "--background",
+        "X|FILE",
+        "The known mean background: one number, or a table like FILE."
+    );
+
+    private static readonly Option<string> Sensitivity = Options.Value(
+        "--sensitivity",
+        "X|FILE",
+        "Each bin's efficiency: one number, or a table like FILE."
+    );
+
+    private static readonly Option<string> Attenuation = Options.Value(
+        "--attenuation",
+        "X|FILE",
+        "The attenuation per pixel width: one number, or a table like the image."
+    );
+
+    private static readonly Option<string> PointSpread = Options.Value(
+        "--psf",
+        "FILE",
+        "Deblur: FILE is an image, blurred by this point-spread function."
+    );
 
     public static CommandDefinition Spec =>
         new(
-            "pet",
-            "Emission tomography by 50 iterations of ML-EM. FILE has no header: a row for each bin, a column for each angle over [0°, 180°).",
-            "sinogram.csv --out image.png --max-iter 30",
-            [Options.File],
+            Name: "pet",
+            Summary: "Emission tomography by 50 iterations of ML-EM. "
+                + "FILE has no header: a row for each bin, a column for each angle over [0°, 180°).",
+            Example: "sinogram.csv --out image.png --max-iter 30",
+            Files: [Options.File],
+            Options:
             [
                 Out,
                 Subsets,
@@ -42,7 +68,7 @@ internal static class TomographyCommand
                 Background,
                 Sensitivity,
                 Attenuation,
-                Spread,
+                PointSpread,
                 .. Options.Fitting,
                 .. Options.Reading,
             ],
@@ -52,114 +78,118 @@ internal static class TomographyCommand
     private static int Run(Arguments arguments)
     {
         var output = arguments.Text(Out);
-        var png = output?.EndsWith(".png", StringComparison.OrdinalIgnoreCase) == true;
-        if (output is not null && !png && !output.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
+        if (output is not null && !HasExtension(output, ".png") && !HasExtension(output, ".csv"))
             throw arguments.Wrong(Out, "a name that ends in .csv or .png");
-        var counts = Matrix(arguments.File(Options.File), arguments);
-        var (height, columns) = (counts.RowCount, counts.ColumnCount);
-        Limits.Require(Math.Max(height, columns), 8192, "rows or columns");
-        var blur = arguments.Text(Spread) is { } path ? Matrix(path, arguments) : null;
-        var (system, width) = blur is null
-            ? (LinearOperator.ParallelBeam(height, columns, arguments.Threads), height)
-            : (LinearOperator.Convolution(height, columns, blur).OrThrow(), columns);
 
-        RealVector? Like(Option<string> option, int across) =>
-            arguments.Text(option) is not { } text ? null
-            : Arguments.Parse(text) is { } value ? RealVector.Generate(height * across, _ => value)
-            : Matrix(text, arguments) is var table && (table.RowCount, table.ColumnCount) == (height, across)
-                ? RealVector.Of(table.AsSpan())
-            : throw arguments.Wrong(option, $"a number or a table of {height} rows and {across} columns");
+        var counts = MatrixFile.Read(arguments.File(Options.File), arguments);
+        Limits.Require(Math.Max(counts.RowCount, counts.ColumnCount), Limits.ImageSide, "rows or columns");
 
-        var model = Tomography
-            .Create(
-                system,
-                RealVector.Of(counts.AsSpan()),
-                Like(Sensitivity, columns),
-                Like(Attenuation, width),
-                Like(Background, columns)
-            )
-            .OrThrow();
-        var title = blur is null
-            ? $"Tomography of {height} × {height} pixels from {columns} angles"
-            : $"Deblurring of {height} × {width} pixels";
-        var strength = arguments.Number(Smoothness, x => x >= 0, "a number, zero or more") ?? 0;
-        var job = new Job<RealVector, TomographyStatistics>(
-            strength > 0 ? model.WithSmoothness(width, strength) : model,
-            title,
-            new() { ["size"] = [$"{height}", $"{width}"] },
-            100.0 * system.Bins
-        )
-        {
-            FixedIterations = 50,
-            Schedule = arguments.Integer(Subsets, 1, columns) is > 1 and var subsets
-                ? model.Steps.OrderedSubsets(subsets)
-                : null,
-            Sections = image =>
-                [
-                    new(
-                        "image",
-                        "Image",
-                        ["rows", "columns", "total", "largest"],
-                        [
-                            [height, width, image.Sum(), image.Max()],
-                        ]
-                    )
-                    {
-                        Single = true,
-                    },
-                ],
-            Figures = image =>
-                [
-                    Plot.Image("The reconstruction", image, width),
-                    Plot.Image("The counts", RealVector.Of(counts.AsSpan()), columns),
-                ],
-        };
-
+        var geometry = ChooseGeometry(arguments, counts);
+        var model = CreateModel(arguments, counts, geometry);
+        var job = CreateJob(arguments, model, counts, geometry);
         if (output is null)
             arguments.Terminal.Note("The image is not written anywhere. Pass --out image.png or --out image.csv.");
-        var fitting = new Fitting<RealVector, TomographyStatistics>(arguments, job, null, output);
+
+        var fitting = new Fitting<RealVector, TomographyStatistics>(arguments, job, start: null, output);
         var fit = fitting.Fit().OrThrow();
-        if (png)
-            OutputFile.Write(output!, stream => stream.Write(Plot.Png(fit.Parameters, width)));
-        else if (output is not null)
-            OutputFile.WriteText(output, writer =>
-                fit.Parameters.Chunk(width).ToList().ForEach(row => Csv.WriteRow(writer, [.. row]))
-            );
+        if (output is not null)
+            WriteImage(output, fit.Parameters, geometry.Width);
+
         return fitting.Finish(fit);
     }
 
-    private static RealMatrix Matrix(string path, Arguments arguments)
+    private static bool HasExtension(string path, string extension) =>
+        path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The counts are a sinogram of a square image, or with --psf, a blurred image.</summary>
+    private static Geometry ChooseGeometry(Arguments arguments, RealMatrix counts)
     {
-        var all = new Table(TableFile.Read(path, arguments, matrix: true), arguments);
-        if (all.File.Header is not null)
-            arguments.Terminal.Note($"The first line of {all.File.Source.Name} was passed over as a header.");
-        var columns = all.File.Columns.Where(column => !column.IsRowLabel).Select(all.Numeric).ToArray();
-        if (
-            arguments.Text(Options.Header) is null
-            && all.File.Header is null
-            && all.Count > 2
-            && columns.Length > 2
-            && columns.Select((column, j) => column.Values[0] == j).All(same => same)
-        )
-            throw new UsageException(
-                $"The first line of {all.File.Source.Name} counts 0, 1, 2, as pandas' column names do. Pass --header yes or --header no."
-            );
-        var table = all.Filled(columns);
-        var values = Array.ConvertAll(columns, table.Values);
-        var slack = 1e-12 * values.Max(column => column.Where(double.IsFinite).DefaultIfEmpty().Max());
-        return RealMatrix.Generate(table.Count, columns.Length, (i, j) =>
-            values[j][i] >= -slack && double.IsFinite(values[j][i])
-                ? Math.Max(values[j][i], 0)
-                : table.Unwrap<double>(
-                    new EmError.InvalidData(
-                        Invariant(
-                            $"The value in row {i + 1} of column {j + 1} is {(double.IsNaN(values[j][i]) ? "missing" : values[j][i])}; it must be finite and not negative."
-                        )
-                    )
-                    {
-                        Row = i + 1,
-                    }
-                )
-        );
+        var height = counts.RowCount;
+        if (arguments.Text(PointSpread) is { } path)
+        {
+            var width = counts.ColumnCount;
+            var blur = LinearOperator.Convolution(height, width, MatrixFile.Read(path, arguments)).OrThrow();
+            return new(blur, height, width, $"Deblurring of {height} × {width} pixels");
+        }
+
+        var angles = counts.ColumnCount;
+        var projector = LinearOperator.ParallelBeam(height, angles, arguments.Threads);
+        return new(projector, height, Width: height, $"Tomography of {height} × {height} pixels from {angles} angles");
     }
+
+    private static Tomography CreateModel(Arguments arguments, RealMatrix counts, Geometry geometry)
+    {
+        var sensitivity = NumberOrTable(arguments, Sensitivity, counts.RowCount, counts.ColumnCount);
+        var attenuation = NumberOrTable(arguments, Attenuation, geometry.Height, geometry.Width);
+        var background = NumberOrTable(arguments, Background, counts.RowCount, counts.ColumnCount);
+        return Tomography.Create(geometry.System, Flatten(counts), sensitivity, attenuation, background).OrThrow();
+    }
+
+    /// <summary>An option that is one number for every cell, or a file of the given shape.</summary>
+    private static RealVector? NumberOrTable(Arguments arguments, Option<string> option, int rows, int columns)
+    {
+        if (arguments.Text(option) is not { } text)
+            return null;
+
+        if (Arguments.Parse(text) is { } value)
+            return RealVector.Generate(rows * columns, _ => value);
+
+        var table = MatrixFile.Read(text, arguments);
+        if (table.RowCount != rows || table.ColumnCount != columns)
+            throw arguments.Wrong(option, $"a number or a table of {rows} rows and {columns} columns");
+
+        return Flatten(table);
+    }
+
+    private static Job<RealVector, TomographyStatistics> CreateJob(
+        Arguments arguments,
+        Tomography model,
+        RealMatrix counts,
+        Geometry geometry
+    )
+    {
+        var smoothness = arguments.NonNegativeNumber(Smoothness) ?? 0;
+        var fitted = smoothness > 0 ? model.WithSmoothness(geometry.Width, smoothness) : model;
+        var subsets = arguments.Integer(Subsets, 1, counts.ColumnCount) ?? 1;
+
+        var settings = new Settings { ["size"] = [$"{geometry.Height}", $"{geometry.Width}"] };
+        return new(fitted, geometry.Title, settings, CostOfBin * geometry.System.Bins)
+        {
+            FixedIterations = DefaultIterations,
+            Schedule = subsets > 1 ? model.Steps.OrderedSubsets(subsets) : null,
+            Sections = image => [ImageSection(image, geometry)],
+            Figures = image => Pictures(image, geometry, counts),
+        };
+    }
+
+    private static Section ImageSection(RealVector image, Geometry geometry)
+    {
+        object?[] row = [geometry.Height, geometry.Width, image.Sum(), image.Max()];
+        return Section.OfOneRow("image", "Image", ["rows", "columns", "total", "largest"], row);
+    }
+
+    private static Figure[] Pictures(RealVector image, Geometry geometry, RealMatrix counts) =>
+        [
+            GreyImage.ToFigure("The reconstruction", image, geometry.Width),
+            GreyImage.ToFigure("The counts", Flatten(counts), counts.ColumnCount),
+        ];
+
+    private static void WriteImage(string path, RealVector image, int width)
+    {
+        void WriteRows(TextWriter writer)
+        {
+            foreach (var row in image.Chunk(width))
+                Csv.WriteRow(writer, [.. row]);
+        }
+
+        if (HasExtension(path, ".png"))
+            OutputFile.Write(path, stream => stream.Write(GreyImage.ToPng(image, width)));
+        else
+            OutputFile.WriteText(path, WriteRows);
+    }
+
+    private static RealVector Flatten(RealMatrix matrix) => RealVector.Of(matrix.AsSpan());
+
+    /// <summary>The operator that takes an image to its expected counts, and the size of that image.</summary>
+    private sealed record Geometry(LinearOperator System, int Height, int Width, string Title);
 }

@@ -2,241 +2,223 @@ using LanguageExt;
 
 namespace EmFunctional.Cli;
 
-/// <summary>What follows a fit: standard errors, diagnostics and posterior draws. A failure here is a warning, and the fit is still reported.</summary>
+/// <summary>
+/// What follows a fit: standard errors, diagnostics and posterior draws. A failure here is a warning, and the fit is
+/// still reported.
+/// </summary>
 internal sealed class Analysis<TParams, TStats>
 {
-    private static readonly ErrorMethod[] Methods =
-    [
-        ErrorMethod.Sem,
-        ErrorMethod.Louis,
-        ErrorMethod.Oakes,
-        ErrorMethod.Score,
-        ErrorMethod.Hessian,
-        ErrorMethod.Empirical,
-        ErrorMethod.Expected,
-    ];
+    /// <summary>Past this many parameters, standard errors take long enough that they must be asked for.</summary>
+    private const int MostCheapParameters = 150;
+
+    /// <summary>The same for rows × parameters², which is about the work of an information matrix.</summary>
+    private const double MostCheapWork = 4e9;
 
     private readonly Arguments arguments;
     private readonly Job<TParams, TStats> job;
     private readonly Model<TParams, TStats> model;
-    private readonly string? method;
-    private readonly double level;
-    private readonly int replicates;
-    private readonly (int? Draws, int Chains, int BurnIn, int Thin) sampling;
+    private readonly StandardErrorOptions errorOptions;
+    private readonly SamplingOptions? samplingOptions;
 
+    /// <summary>Reads and checks the options, which is done before the fit.</summary>
     public Analysis(Arguments arguments, Job<TParams, TStats> job, Model<TParams, TStats> model)
     {
-        (this.arguments, this.job, this.model) = (arguments, job, model);
-        method = arguments.Choice(Options.Errors, ["auto", "none", .. Methods.Select(Word), "bootstrap"]);
-        level = arguments.Number(Options.Level, x => x is > 0 and < 1, "a number between 0 and 1") ?? 0.95;
-        replicates = arguments.Integer(Options.Replicates, 2, 1_000_000) ?? 500;
-        sampling = (
-            arguments.Integer(Options.Sample, 4, 10_000_000),
-            arguments.Integer(Options.Chains, 1, 256) ?? 4,
-            arguments.Integer(Options.BurnIn, 0, 10_000_000) ?? 500,
-            arguments.Integer(Options.Thin, 1, 100_000) ?? 1
-        );
-        if (sampling.Draws is not null && arguments.Repeated(Options.Hold).Length > 0)
-            throw new UsageException("--sample draws every parameter, so it cannot go with --hold.");
-        if (
-            method != "bootstrap"
-            && (arguments.Flag(Options.Parametric) || arguments.Text(Options.Replicates) is not null)
-        )
-            throw new UsageException("--parametric and --replicates go with --se bootstrap.");
-        var lacking = method switch
-        {
-            "louis" when !model.Has(Piece.Completions) => "its rows are not independent",
-            "empirical" when !model.Has(Piece.Rows) => "it needs several independent rows or sequences",
-            "expected" when !model.Has(Piece.ExpectedInformation) => "its expected information has no closed form",
-            "bootstrap" when arguments.Flag(Options.Parametric) && !model.Has(Piece.Simulation) =>
-                "the data do not say how to simulate more, so leave out --parametric",
-            _ => null,
-        };
-        if (lacking is not null)
-            throw new UsageException(
-                $"--se {method} does not apply to the {model.Name} model: {lacking}. Use --se auto."
-            );
+        this.arguments = arguments;
+        this.job = job;
+        this.model = model;
+
+        errorOptions = new(arguments);
+        samplingOptions = SamplingOptions.Read(arguments);
+        errorOptions.Check(model);
     }
+
+    private CancellationToken Cancellation => arguments.Terminal.Cancellation;
 
     public Outcome Of(Fit<TParams> fit, string schedule)
     {
-        using var progress = new Progress(arguments.Terminal);
-        List<string> warnings = fit.Failure is { } failure ? [Hint(failure.Message)] : [];
-        if (fit.Status == Status.IterationLimit && job.FixedIterations is null)
-            warnings.Add(
-                "The fit reached the iteration limit without converging, so there are no standard errors. Raise --max-iter."
-            );
-        T? Attempt<T>(string what, Func<Either<EmError, T>> compute)
-            where T : class
-        {
-            progress.Announce($"{model.Name}: {what}");
-            if (!compute().TryGet(out var result, out var error))
-                warnings.Add($"There are no {what}. {error}");
-            return result;
-        }
+        using var findings = new Findings(arguments, model.Name);
+        WarnOfEnding(fit, findings);
 
-        var free = model.ParameterCount(fit.Parameters);
-        var wanted =
-            fit.Converged && method != "none" && (method is not null || (free <= 150 && job.Rows * free * free <= 4e9));
-        if (fit.Converged && method is null && !wanted)
-            warnings.Add(
-                $"Standard errors for {free} parameters would take long, so there are none. Pass --se auto to get them."
-            );
-        if (method is not (null or "none") && fit.Status == Status.IterationLimit && job.FixedIterations is not null)
-            warnings.Add("There are no standard errors, because the run did not converge. Pass --tol.");
-        if (wanted && method != "bootstrap" && free > 2000)
-            warnings.Add(
-                $"There are no standard errors: an information matrix takes at most 2,000 parameters, not {free}. Try --se bootstrap."
-            );
-        var inference =
-            wanted && (method == "bootstrap" || free <= 2000)
-                ? Attempt("standard errors", () => Errors(fit))?.WithLevel(level)
-                : null;
+        var inference = StandardErrors(fit, findings);
         var estimates = Estimates(fit.Parameters, inference);
-        if (job.Reported is null)
-            warnings.AddRange(inference?.Warnings.Select(warning => warning.Message) ?? []);
-        else if (
-            inference is not null
-            && estimates.Count(estimate => estimate.StandardError is null) is > 0 and var count
-        )
-            warnings.Add($"{count} of the fitted values are zero or not determined, and have no standard error.");
+        if (inference is not null)
+            WarnOfStandardErrors(inference, estimates, findings);
 
-        List<Section> sections = [.. job.Sections(fit.Parameters)];
-        if (arguments.Flag(Options.Diagnostics) && Attempt("diagnostics", () => model.Diagnose(fit)) is { } diagnostics)
-        {
-            sections.Add(
-                new(
-                    "convergence",
-                    "Plain EM",
-                    ["rate"],
-                    [
-                        [diagnostics.Rate],
-                    ]
-                )
-                {
-                    Single = true,
-                }
-            );
-            sections.Add(
-                new(
-                    "missingInformation",
-                    "Fraction of missing information",
-                    ["name", "fraction"],
-                    [.. diagnostics.Names.Select((name, i) => new object?[] { name, diagnostics.FractionMissing[i] })]
-                )
-            );
-        }
-        if (sampling.Draws is { } draws && Attempt("posterior draws", () => Posterior(fit, draws)) is { } posterior)
-        {
-            warnings.AddRange(posterior.Warnings.Select(warning => warning.Message));
-            sections.Add(
-                new(
-                    "posterior",
-                    $"Posterior, from {sampling.Chains} chains of {draws} draws",
-                    ["name", "mean", "standardDeviation", "lower", "median", "upper", "rHat", "effectiveSize"],
-                    [
-                        .. posterior.Marginals.Select(m =>
-                            new object?[]
-                            {
-                                m.Name,
-                                m.Mean,
-                                m.StandardDeviation,
-                                m.Quantile((1 - level) / 2),
-                                m.Quantile(0.5),
-                                m.Quantile((1 + level) / 2),
-                                m.RHat,
-                                m.EffectiveSize,
-                            }
-                        ),
-                    ]
-                )
-            );
-        }
+        findings.Sections.AddRange(job.Sections(fit.Parameters));
+        if (arguments.Flag(Options.Diagnostics))
+            AddDiagnostics(fit, findings);
+        if (samplingOptions is not null)
+            AddPosterior(fit, samplingOptions, findings);
 
-        return new(
-            model.Name,
-            job.Title,
-            schedule,
-            fit.Status,
-            fit.Iterations,
-            fit.ESteps,
-            fit.LogLikelihood,
-            fit.LogPosterior
-        )
+        var warnings = WarningsOfFit(fit, inference).Concat(findings.Warnings);
+        return new()
         {
+            Model = model.Name,
+            Title = job.Title,
+            Schedule = schedule,
+            Status = fit.Status,
+            Iterations = fit.Iterations,
+            ESteps = fit.ESteps,
+            LogLikelihood = fit.LogLikelihood,
+            LogPosterior = fit.LogPosterior,
             Estimates = estimates,
-            ErrorMethod = inference is null ? null : Word(inference.Method),
-            Level = level,
-            // The standard errors may have found more of a boundary than the fit did, and then say all of it.
-            Warnings =
-            [
-                .. fit
-                    .Warnings.Where(own =>
-                        job.Reported is not null
-                        || inference?.Warnings.Any(later =>
-                            later.Kind == own.Kind
-                            && own.Parameters.Count > 0
-                            && !own.Parameters.Except(later.Parameters).Any()
-                        ) != true
-                    )
-                    .Select(warning => Hint(warning.Message))
-                    .Concat(warnings)
-                    .Distinct(),
-            ],
-            Sections = sections,
+            ErrorMethod = inference is null ? null : StandardErrorOptions.Word(inference.Method),
+            Level = errorOptions.Level,
+            Warnings = [.. warnings.Distinct()],
+            Sections = findings.Sections,
         };
     }
 
-    private static string Hint(string message) =>
-        message
-            .Replace(" Laws.Check can say which.", "")
-            .Replace("Use a prior", "Use a prior (--prior)")
-            .Replace("use a prior", "use a prior (--prior)");
+    /// <summary>Whether the later warning is of the same kind, and names every parameter of the earlier.</summary>
+    private static bool Covers(Warning later, Warning earlier) =>
+        later.Kind == earlier.Kind
+        && earlier.Parameters.Count > 0
+        && !earlier.Parameters.Except(later.Parameters).Any();
 
-    private ValueList<Estimate> Estimates(TParams parameters, Inference<TParams>? inference)
+    private void WarnOfEnding(Fit<TParams> fit, Findings findings)
     {
-        if (inference is not null)
-            return job.Reported is var (labels, function)
-                ? inference.Derive(labels, function, Constraint.Positive)
-                : inference.Estimates;
-        var (names, values) = job.Reported ?? (model.Coordinates.Names(parameters), model.Coordinates.Values);
-        return [.. values(parameters).Select((value, i) => new Estimate(names[i], value))];
+        if (fit.Failure is { } failure)
+            findings.Warn(failure.Describe(arguments.Wording));
+
+        if (fit.Status == Status.IterationLimit && job.FixedIterations is null)
+        {
+            findings.Warn(
+                "The fit reached the iteration limit without converging, so there are no standard errors. "
+                    + "Raise --max-iter."
+            );
+        }
     }
 
-    private Either<EmError, Inference<TParams>> Errors(Fit<TParams> fit) =>
-        model.StandardErrors(
-            fit,
-            method == "bootstrap"
-                ? ErrorMethod.Bootstrap(
-                    replicates,
-                    arguments.Flag(Options.Parametric) || !model.Has(Piece.Resampling),
-                    arguments.Seed,
-                    arguments.Threads
-                )
-                : Methods.FirstOrDefault(known => Word(known) == method),
-            arguments.Terminal.Cancellation
-        );
+    /// <summary>
+    /// The fit's own warnings. The standard errors may have found more of a boundary than the fit did, and their
+    /// warning then stands in for the fit's.
+    /// </summary>
+    private IEnumerable<string> WarningsOfFit(Fit<TParams> fit, Inference<TParams>? inference)
+    {
+        var laterWarnings = inference is not null && job.Reported is null ? inference.Warnings : [];
+        foreach (var warning in fit.Warnings)
+        {
+            if (!laterWarnings.Any(later => Covers(later, warning)))
+                yield return warning.Describe(arguments.Wording);
+        }
+    }
 
-    private static string Word(ErrorMethod method) => method.ToString().Split(' ')[0].ToLowerInvariant();
+    /// <summary>Null if they are not wanted or cannot be had, with a warning unless the cause is plain.</summary>
+    private Inference<TParams>? StandardErrors(Fit<TParams> fit, Findings findings)
+    {
+        var parameterCount = model.ParameterCount(fit.Parameters);
+        if (errorOptions.IsNone)
+            return null;
 
-    /// <summary>The chains start one step on from the estimate, because a prior may rule out the boundary on which that lies.</summary>
-    private Either<EmError, Posterior<TParams>> Posterior(Fit<TParams> fit, int draws)
+        if (!fit.Converged)
+        {
+            if (errorOptions.IsGiven && job.RanItsFixedIterations(fit))
+                findings.Warn("There are no standard errors, because the run did not converge. Pass --tol.");
+            return null;
+        }
+
+        if (!errorOptions.IsGiven && !IsCheap(parameterCount))
+        {
+            findings.Warn(
+                $"Standard errors for {parameterCount} parameters would take long, so there are none. "
+                    + "Pass --se auto to get them."
+            );
+            return null;
+        }
+
+        if (!errorOptions.IsBootstrap && parameterCount > Limits.InformationMatrixParameters)
+        {
+            var limit = Invariant($"{Limits.InformationMatrixParameters:N0}");
+            findings.Warn(
+                $"There are no standard errors: an information matrix takes at most {limit} parameters, "
+                    + $"not {parameterCount}. Try --se bootstrap."
+            );
+            return null;
+        }
+
+        var method = errorOptions.MethodFor(model);
+        var inference = findings.Attempt("standard errors", () => model.StandardErrors(fit, method, Cancellation));
+        return inference?.WithLevel(errorOptions.Level);
+    }
+
+    private bool IsCheap(int parameterCount) =>
+        parameterCount <= MostCheapParameters && job.Rows * parameterCount * parameterCount <= MostCheapWork;
+
+    /// <summary>The coordinates, or what the job reports in their place, with standard errors if any.</summary>
+    private ValueList<Estimate> Estimates(TParams parameters, Inference<TParams>? inference)
+    {
+        var reported = job.Reported;
+        if (inference is null)
+        {
+            var names = reported?.Names ?? model.Coordinates.Names(parameters);
+            var values = reported?.Values(parameters) ?? model.Coordinates.Values(parameters);
+            return [.. values.Select((value, i) => new Estimate(names[i], value))];
+        }
+
+        if (reported is null)
+            return inference.Estimates;
+
+        return inference.Derive(reported.Names, reported.Values, Constraint.Positive);
+    }
+
+    /// <summary>The library's warnings name coordinates, so they are passed on only where those are shown.</summary>
+    private void WarnOfStandardErrors(Inference<TParams> inference, ValueList<Estimate> estimates, Findings findings)
+    {
+        if (job.Reported is null)
+        {
+            findings.Warn(inference.Warnings);
+            return;
+        }
+
+        var withoutError = estimates.Count(estimate => estimate.StandardError is null);
+        if (withoutError > 0)
+            findings.Warn(
+                $"{withoutError} of the fitted values are zero or not determined, and have no standard error."
+            );
+    }
+
+    private void AddDiagnostics(Fit<TParams> fit, Findings findings)
+    {
+        var diagnostics = findings.Attempt("diagnostics", () => model.Diagnose(fit));
+        if (diagnostics is null)
+            return;
+
+        findings.Sections.Add(AnalysisSections.ConvergenceRate(diagnostics));
+        findings.Sections.Add(AnalysisSections.MissingInformation(diagnostics));
+    }
+
+    private void AddPosterior(Fit<TParams> fit, SamplingOptions sampling, Findings findings)
+    {
+        var posterior = findings.Attempt("posterior draws", () => SamplePosterior(fit, sampling));
+        if (posterior is null)
+            return;
+
+        findings.Warn(posterior.Warnings);
+        findings.Sections.Add(AnalysisSections.Posterior(posterior.Marginals, sampling, errorOptions.Level));
+    }
+
+    /// <summary>
+    /// The chains start one EM step on from the estimate, because a prior may rule out the boundary on which that lies.
+    /// </summary>
+    private Either<EmError, Posterior<TParams>> SamplePosterior(Fit<TParams> fit, SamplingOptions sampling)
     {
         var sampler = model.Prior is null && job.SamplingPrior is { } prior ? model.WithPrior(prior()) : model;
+
+        Either<EmError, Posterior<TParams>> RunChainsFrom(TParams start) =>
+            sampler.SamplePosterior(
+                starts: [.. Enumerable.Repeat(start, sampling.Chains)],
+                sampling.Draws,
+                sampling.BurnIn,
+                sampling.Thin,
+                schedule: null,
+                arguments.Seed,
+                arguments.Threads,
+                Cancellation
+            );
+
         return sampler
             .Estep(fit.Parameters)
             .Bind(expectation => sampler.Mstep(expectation.Statistics, fit.Parameters))
-            .Bind(start =>
-                sampler.SamplePosterior(
-                    [.. Enumerable.Repeat(start, sampling.Chains)],
-                    draws,
-                    sampling.BurnIn,
-                    sampling.Thin,
-                    null,
-                    arguments.Seed,
-                    arguments.Threads,
-                    arguments.Terminal.Cancellation
-                )
-            );
+            .Bind(RunChainsFrom);
     }
 }

@@ -2,182 +2,174 @@ using LanguageExt;
 
 namespace EmFunctional.Cli;
 
-/// <summary>Runs a job as the common options ask. They are all checked first, so that a mistake does not wait for the fit.</summary>
+/// <summary>
+/// Runs a job as the common options ask. They are checked on construction, so that a mistake does not wait for the fit.
+/// </summary>
 internal sealed class Fitting<TParams, TStats>
 {
     private readonly Arguments arguments;
-    private readonly Stop stop;
     private readonly int? starts;
+    private readonly SavedFile? savedStart;
+    private readonly Stop stop;
     private readonly Analysis<TParams, TStats> analysis;
     private readonly History<TParams> history = new();
-    private readonly string? save,
-        trace,
-        report;
-    private readonly SavedFile? saved;
+    private readonly string? savePath;
+    private readonly string? tracePath;
+    private readonly string? reportPath;
 
     /// <param name="arguments">The options.</param>
     /// <param name="job">The model and its description.</param>
-    /// <param name="saved">The fit of --start, if the command has read it already.</param>
+    /// <param name="start">The fit of --start, if the command has read it already.</param>
     /// <param name="outputs">The command's own output files.</param>
-    public Fitting(Arguments arguments, Job<TParams, TStats> job, SavedFile? saved = null, params string?[] outputs)
+    public Fitting(Arguments arguments, Job<TParams, TStats> job, SavedFile? start = null, params string?[] outputs)
     {
-        (this.arguments, Job, starts) = (arguments, job, arguments.Integer(Options.Starts, 1, 100_000));
-        this.saved = saved ?? SavedFile.Start(arguments);
-        if (this.saved is not null && starts is not null)
+        this.arguments = arguments;
+        Job = job;
+
+        starts = arguments.Integer(Options.Starts, 1, Limits.Starts);
+        savedStart = start ?? SavedFile.Start(arguments);
+        if (savedStart is not null && starts is not null)
             throw new UsageException("Pass --start or --starts, not both.");
-        Model = arguments.Repeated(Options.Hold).Aggregate(job.Model, Hold);
-        stop =
-            Stop.Converged(
-                arguments.Number(Options.Tolerance, x => x >= 0, "a number, zero or more")
-                    ?? (job.FixedIterations is null ? 1e-10 : 0)
-            )
-            | Stop.After(
-                arguments.Integer(Options.MostIterations, 0, int.MaxValue - 1) ?? job.FixedIterations ?? 10_000
-            );
-        var text = arguments.Text(Options.Schedule);
-        var cycle = text is null ? job.Schedule ?? Model.Schedule : Model.Steps.Parse(text).OrThrow();
-        Schedule = (
-            arguments.Choice(Options.Accelerate, "auto", "none", "squarem", "anderson", "quasi-newton")
-            ?? (job.FixedIterations is null ? "auto" : "none")
-        ) switch
-        {
-            "auto" => cycle.Accelerate(),
-            "squarem" => cycle.Squarem(),
-            "anderson" => cycle.Anderson(),
-            "quasi-newton" => cycle.QuasiNewton(),
-            _ => cycle,
-        };
+
+        Model = AlgorithmOptions.WithHolds(arguments, job.Model);
+        stop = AlgorithmOptions.StoppingRule(arguments, job.FixedIterations);
+        Schedule = AlgorithmOptions.Schedule(arguments, job, Model);
         analysis = new(arguments, job, Model);
-        (save, trace, report) = (
-            arguments.Text(Options.Save),
-            arguments.Text(Options.Trace),
-            arguments.Text(Options.Report)
-        );
-        OutputFile.Check(arguments, [save, trace, report, .. outputs]);
+
+        savePath = arguments.Text(Options.Save);
+        tracePath = arguments.Text(Options.Trace);
+        reportPath = arguments.Text(Options.Report);
+        OutputFile.Check(arguments, [savePath, tracePath, reportPath, .. outputs]);
     }
 
     public Job<TParams, TStats> Job { get; }
 
+    /// <summary>The job's model, with the parameters of --hold held.</summary>
     public Model<TParams, TStats> Model { get; }
 
     public EmSchedule<TParams, TStats> Schedule { get; }
 
+    private Terminal Terminal => arguments.Terminal;
+
+    /// <param name="sooner">A rule that may end the fit before that of the options does.</param>
     public Either<EmError, Fit<TParams>> Fit(Stop? sooner = null)
     {
         var rule = sooner is null ? stop : stop | sooner;
-        using var progress = new Progress(arguments.Terminal);
-        void Observe(State<TParams> state)
-        {
-            progress.Show(() =>
-                Invariant($"{Model.Name}: iteration {state.Iteration}, log-likelihood {state.LogLikelihood:F4}")
-            );
-            if ((trace ?? report) is not null)
-                history.Add(state);
-        }
+        using var progress = new Progress(Terminal);
+        void Observe(State<TParams> state) => Record(state, progress);
 
-        return saved is null
-            ? Model.Fit(Schedule, rule, starts, arguments.Seed, Observe, arguments.Terminal.Cancellation)
-            : Model.Fit(Start(saved), Schedule, rule, arguments.Seed, Observe, arguments.Terminal.Cancellation);
+        if (savedStart is null)
+            return Model.Fit(Schedule, rule, starts, arguments.Seed, Observe, Terminal.Cancellation);
+
+        var start = ParametersOf(savedStart);
+        return Model.Fit(start, Schedule, rule, arguments.Seed, Observe, Terminal.Cancellation);
     }
 
-    /// <summary>Saves first, then analyses, prints and writes, so that a later fault loses nothing. Returns the exit status.</summary>
-    public int Finish(Fit<TParams> fit, params Section[] more)
+    /// <summary>
+    /// Saves first, then analyses, prints and writes, so that a later fault loses nothing. A file that cannot be
+    /// written is reported only after everything else is done.
+    /// </summary>
+    /// <param name="fit">The result of <see cref="Fit"/>.</param>
+    /// <param name="leadingSections">The command's own results, which come before those of the analysis.</param>
+    /// <returns>The exit status.</returns>
+    public int Finish(Fit<TParams> fit, params Section[] leadingSections)
     {
-        var pending = new List<Exception>();
-        void Write(string? path, Action<TextWriter> write)
-        {
-            try
-            {
-                if (path is not null)
-                    OutputFile.WriteText(path, write);
-            }
-            catch (UsageException fault)
-            {
-                pending.Add(fault);
-            }
-        }
+        var saveFault = TryWrite(savePath, writer => writer.Write(SavedFit.Of(Model, fit, Job.Settings).ToJson()));
 
-        Write(save, writer => writer.Write(SavedFit.Of(Model, fit, Job.Settings).ToJson()));
         var outcome = analysis.Of(fit, Schedule.ToString());
-        outcome = outcome with { Sections = [.. more, .. outcome.Sections] };
-        foreach (var warning in outcome.Warnings)
-            arguments.Terminal.Say("warning", warning);
-        if (arguments.Flag(Options.Json))
-            JsonReport.Write(arguments.Terminal.Out, outcome, arguments.Terminal.Notes);
-        else
-            TextReport.Write(arguments.Terminal.Out, outcome, Job.FixedIterations is null);
+        outcome = outcome with { Sections = [.. leadingSections, .. outcome.Sections] };
+        Print(outcome);
 
         var states = history.LeadingTo(fit);
-        Write(trace, writer => History<TParams>.Write(writer, states, Model.Coordinates));
-        Write(report, writer =>
-            HtmlReport.Write(
-                writer,
-                outcome,
-                arguments.Terminal.Notes,
-                [
-                    .. Job.Figures(fit.Parameters),
-                    .. RunPlots.Of(
-                        [
-                            .. states
-                                .Where(state => state.Objective is not null)
-                                .Select(state => (state.Iteration, state.Objective!.Value)),
-                        ],
-                        fit.LogPosterior is not null
-                    ),
-                ]
-            )
-        );
-        arguments.Terminal.Out.Flush();
-        if (pending.Count > 0)
-            throw pending[0];
-        return
-            !arguments.Terminal.Cancellation.IsCancellationRequested
-            && (fit.Converged || (fit.Status == Status.IterationLimit && Job.FixedIterations is not null))
-            ? 0
-            : 1;
+        var traceFault = TryWrite(tracePath, writer => TraceFile.Write(writer, states, Model.Coordinates));
+        var reportFault = TryWrite(reportPath, writer => WriteReport(writer, outcome, fit, states));
+        Terminal.Out.Flush();
+
+        var firstFault = saveFault ?? traceFault ?? reportFault;
+        if (firstFault is not null)
+            throw firstFault;
+
+        var endedAsAsked = fit.Converged || Job.RanItsFixedIterations(fit);
+        var interrupted = Terminal.Cancellation.IsCancellationRequested;
+        return endedAsAsked && !interrupted ? ExitStatus.Success : ExitStatus.Unfinished;
     }
 
-    private static Model<TParams, TStats> Hold(Model<TParams, TStats> model, string text)
+    /// <summary>Writes the file if it was asked for. Returns why that failed, or null.</summary>
+    private static UsageException? TryWrite(string? path, Action<TextWriter> write)
     {
-        // The name of an indicator has an equals sign of its own, but inside brackets.
-        var at = text.IndexOf('=', text.LastIndexOf(']') + 1);
-        return at < 0
-            ? model.Holding(text.Trim())
-            : model.Holding(
-                text[..at].Trim(),
-                [
-                    .. text[(at + 1)..]
-                        .Split(',')
-                        .Select(value =>
-                            Arguments.Parse(value)
-                            ?? throw new UsageException($"--hold takes name or name=value, not \"{text}\".")
-                        ),
-                ]
-            );
+        if (path is null)
+            return null;
+
+        try
+        {
+            OutputFile.WriteText(path, write);
+            return null;
+        }
+        catch (UsageException fault)
+        {
+            return fault;
+        }
     }
 
-    private TParams Start(SavedFile file)
+    private void Record(State<TParams> state, Progress progress)
+    {
+        progress.Show(() => ProgressLine(state));
+        if (tracePath is not null || reportPath is not null)
+            history.Add(state);
+    }
+
+    private string ProgressLine(State<TParams> state) =>
+        Invariant($"{Model.Name}: iteration {state.Iteration}, log-likelihood {state.LogLikelihood:F4}");
+
+    /// <summary>The parameters of a saved fit, which must be of the same model with the same settings.</summary>
+    private TParams ParametersOf(SavedFile file)
     {
         if (file.Model != Model.Name)
             throw new UsageException($"{file.Name} is a fit of the model {file.Model}, not {Model.Name}.");
-        foreach (var (key, values) in Job.Settings)
+
+        foreach (var (key, ours) in Job.Settings)
         {
-            if (
-                file.Settings.TryGetValue(key, out var theirs)
-                && key != "sequence"
-                && !theirs.SequenceEqual(values, StringComparer.OrdinalIgnoreCase)
-            )
-                throw new UsageException($"{file.Name} was fitted with {key} {theirs}, not {values}.");
+            // The column that tells sequences apart has no bearing on what the parameters mean.
+            if (key == "sequence" || !file.Settings.TryGetValue(key, out var theirs))
+                continue;
+
+            if (!theirs.SequenceEqual(ours, StringComparer.OrdinalIgnoreCase))
+                throw new UsageException($"{file.Name} was fitted with {key} {theirs}, not {ours}.");
         }
         return file.Parameters<TParams>();
     }
+
+    private void Print(Outcome outcome)
+    {
+        foreach (var warning in outcome.Warnings)
+            Terminal.Say("warning", warning);
+
+        if (arguments.Flag(Options.Json))
+            JsonReport.Write(Terminal.Out, outcome, Terminal.Notes);
+        else
+            TextReport.Write(Terminal.Out, outcome, withEstimates: Job.FixedIterations is null);
+    }
+
+    private void WriteReport(TextWriter page, Outcome outcome, Fit<TParams> fit, IReadOnlyList<State<TParams>> states)
+    {
+        var objectives = states
+            .Where(state => state.Objective is not null)
+            .Select(state => (state.Iteration, state.Objective!.Value));
+        var runPlots = RunPlots.Of([.. objectives], hasPrior: fit.LogPosterior is not null);
+
+        Figure[] figures = [.. Job.Figures(fit.Parameters), .. runPlots];
+        HtmlReport.Write(page, outcome, Terminal.Notes, figures);
+    }
 }
 
+/// <summary>The whole of fitting, for a command that has nothing to do between the fit and its report.</summary>
 internal static class Fitting
 {
-    public static int Run<TParams, TStats>(Arguments arguments, Job<TParams, TStats> job, SavedFile? saved = null)
+    /// <summary>Fits and reports the job, and returns the exit status.</summary>
+    public static int Run<TParams, TStats>(Arguments arguments, Job<TParams, TStats> job, SavedFile? start = null)
     {
-        var fitting = new Fitting<TParams, TStats>(arguments, job, saved);
-        return fitting.Finish(fitting.Fit().OrThrow());
+        var fitting = new Fitting<TParams, TStats>(arguments, job, start);
+        var fit = fitting.Fit().OrThrow();
+        return fitting.Finish(fit);
     }
 }

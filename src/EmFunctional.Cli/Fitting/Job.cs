@@ -4,14 +4,16 @@ namespace EmFunctional.Cli;
 /// <param name="Model">The model, with any prior but without holds.</param>
 /// <param name="Title">A line that says what was fitted to what.</param>
 /// <param name="Settings">What a saved fit needs besides the parameters.</param>
-/// <param name="Rows">The size of a pass, by which standard errors are judged cheap or not.</param>
+/// <param name="Rows">
+/// The cost of a pass over the data, in rows of a mixture. Standard errors are judged cheap or not by it.
+/// </param>
 internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string Title, Settings Settings, double Rows)
 {
     /// <summary>The prior for --sample, when the fit itself has none.</summary>
     public Func<Prior>? SamplingPrior { get; init; }
 
     /// <summary>The numbers to report in place of the coordinates.</summary>
-    public (ValueList<string> Names, Func<TParams, RealVector> Values)? Reported { get; init; }
+    public ReportedValues<TParams>? Reported { get; init; }
 
     /// <summary>The model's own pictures.</summary>
     public Func<TParams, IEnumerable<Figure>> Figures { get; init; } = _ => [];
@@ -19,9 +21,18 @@ internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string
     /// <summary>The model's own results.</summary>
     public Func<TParams, IEnumerable<Section>> Sections { get; init; } = _ => [];
 
-    /// <summary>For an image: a set number of plain iterations is the normal use, and the values are too many to print.</summary>
+    /// <summary>
+    /// For an image: a set number of plain iterations is the normal use, and the values are too many to print.
+    /// </summary>
     public int? FixedIterations { get; init; }
 
     /// <summary>The cycle, unless --schedule gives one.</summary>
     public EmSchedule<TParams, TStats>? Schedule { get; init; }
+
+    /// <summary>Whether the fit ended at its iteration limit, and that is the normal end for this job.</summary>
+    public bool RanItsFixedIterations(Fit<TParams> fit) =>
+        fit.Status == Status.IterationLimit && FixedIterations is not null;
 }
+
+/// <summary>Functions of the parameters that are never negative, such as fitted counts.</summary>
+internal sealed record ReportedValues<TParams>(ValueList<string> Names, Func<TParams, RealVector> Values);

@@ -6,40 +6,67 @@ namespace EmFunctional.Cli;
 internal static partial class Categories
 {
     /// <summary>The label, but 3 for 3.0, which is how pandas writes a code in a column with gaps.</summary>
-    public static string Spelling(string text, char decimalMark) =>
-        Whole().Match(text) is { Success: true } whole && whole.Groups[2].Value[0] == decimalMark
-            ? whole.Groups[1].Value
-            : text;
+    public static string Spelling(string text, char decimalMark)
+    {
+        var match = WholeWithDecimalZero().Match(text);
+        if (!match.Success)
+            return text;
 
-    /// <summary>What looks like a mistake in a column's labels. Nothing is merged or dropped: the genotypes Aa and aa differ only in case too.</summary>
+        var wholePart = match.Groups[1].Value;
+        var mark = match.Groups[2].Value[0];
+        return mark == decimalMark ? wholePart : text;
+    }
+
+    /// <summary>
+    /// What looks like a mistake in a column's labels. Nothing is merged or dropped: the genotypes Aa and aa differ
+    /// only in case too.
+    /// </summary>
     public static IEnumerable<string> Doubts(string column, string?[] labels)
     {
         var levels = labels.OfType<string>().Distinct().ToArray();
-        var alike = levels.GroupBy(Bare, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1)
-            ?? levels
-                .GroupBy(label => Accented().Replace(label, "\0"))
-                .FirstOrDefault(same => same.DistinctBy(label => label.Length).Count() > 1);
+        var alike = AlikeButForCaseOrSpacing(levels) ?? AlikeButForStoredAccents(levels);
         if (alike is not null)
-            yield return $"Column {column} has both \"{alike.First()}\" and \"{alike.Last()}\", which are written differently and were taken as different categories.";
+        {
+            yield return $"Column {column} has both \"{alike.First()}\" and \"{alike.Last()}\", "
+                + "which are written differently and were taken as different categories.";
+        }
+
         if (labels is [.., { } last] && Total().IsMatch(last) && labels.Count(label => label == last) == 1)
-            yield return $"The last row of column {column} is \"{last}\", and was taken as data. If it is a sum, remove it.";
+        {
+            yield return $"The last row of column {column} is \"{last}\", and was taken as data. "
+                + "If it is a sum, remove it.";
+        }
+    }
+
+    private static IGrouping<string, string>? AlikeButForCaseOrSpacing(string[] levels)
+    {
+        var groups = levels.GroupBy(Bare, StringComparer.OrdinalIgnoreCase);
+        return groups.FirstOrDefault(alike => alike.Count() > 1);
+    }
+
+    /// <summary>Labels that match but for their accented letters, and that spend different lengths on those.</summary>
+    private static IGrouping<string, string>? AlikeButForStoredAccents(string[] levels)
+    {
+        var groups = levels.GroupBy(label => AccentedLetter().Replace(label, "\0"));
+        return groups.FirstOrDefault(alike => alike.DistinctBy(label => label.Length).Count() > 1);
     }
 
     /// <summary>Without spaces or a closing point, and with full-width letters narrow.</summary>
-    private static string Bare(string label) =>
-        string.Concat(
-            label
-                .TrimEnd('.')
-                .Where(c => !char.IsWhiteSpace(c))
-                .Select(c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c)
-        );
+    private static string Bare(string label)
+    {
+        var characters = label.TrimEnd('.').Where(c => !char.IsWhiteSpace(c));
+        return string.Concat(characters.Select(FullWidth.ToNarrow));
+    }
 
     [GeneratedRegex(@"^(-?\d+)([.,]0{1,2})$")]
-    private static partial Regex Whole();
+    private static partial Regex WholeWithDecimalZero();
 
-    /// <summary>An accented letter as one character or as several. The tool runs without ICU, so it cannot turn one into the other.</summary>
+    /// <summary>
+    /// An accented letter as one character or as several. The tool runs without ICU, so it cannot turn one into the
+    /// other.
+    /// </summary>
     [GeneratedRegex(@"\P{M}\p{M}+|[\u00C0-\u024F\u1E00-\u1EFF]")]
-    private static partial Regex Accented();
+    private static partial Regex AccentedLetter();
 
     [GeneratedRegex("^((grand )?totals?|sum):?$", RegexOptions.IgnoreCase)]
     private static partial Regex Total();

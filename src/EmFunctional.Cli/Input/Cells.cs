@@ -10,6 +10,16 @@ namespace EmFunctional.Cli;
 /// <param name="MoreMissing">The user's own words for a missing value.</param>
 internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMissing)
 {
+    /// <summary>Every whole number of up to this many digits is exact as a double.</summary>
+    private const int MostExactDigits = 15;
+
+    /// <summary>A cell this long is taken for text, without the slow search for an unusual number.</summary>
+    private const int TooLongForUnusualNumber = 64;
+
+    private const char MinusSign = '\u2212';
+    private const char NoBreakSpace = '\u00A0';
+    private const char NarrowNoBreakSpace = '\u202F';
+
     private static readonly string[] Missing = ["", "NA", "NaN", "N/A", "#N/A", "<NA>", "NULL", "."];
 
     private static ReadOnlySpan<double> PowersOfTen =>
@@ -18,6 +28,7 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
     /// <summary>The cell without its quotes and the spaces around it.</summary>
     public static string Text(ReadOnlySpan<char> raw) => Unquoted(raw).Trim();
 
+    /// <summary>The cell without its quotes. Inside them, a doubled quote stands for one.</summary>
     public static string Unquoted(ReadOnlySpan<char> raw) =>
         raw.Trim() is ['"', .. var inside, '"'] ? inside.ToString().Replace("\"\"", "\"") : raw.ToString();
 
@@ -25,93 +36,139 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
     [GeneratedRegex(@"^[-+<>~$€£]?\s?\d[\d.,' \u00A0\u202F]*\s?[%€]?$")]
     public static partial Regex NumberLike();
 
+    /// <summary>Whether the text is a finite number, once any comma in it is taken for a decimal point.</summary>
+    public static bool IsNumberWithEitherMark(string text) => Arguments.Parse(text.Replace(',', '.')) is not null;
+
     public bool IsMissing(ReadOnlySpan<char> text)
     {
         foreach (var word in Missing)
+        {
             if (text.Equals(word, StringComparison.OrdinalIgnoreCase))
                 return true;
+        }
         foreach (var word in MoreMissing)
+        {
             if (text.Equals(word, StringComparison.OrdinalIgnoreCase))
                 return true;
+        }
         return false;
     }
 
-    /// <summary>False for text. A missing value is NaN.</summary>
+    /// <summary>False for text. A missing value is NaN. The commonest and cheapest forms are tried first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryNumber(ReadOnlySpan<char> raw, out double value)
     {
-        if (MoreMissing.Length == 0 && (Short(raw, out value) || Plain(raw, out value)))
+        // A user's word for a missing value may be a number, such as -99, and must then be looked for first.
+        if (MoreMissing.Length == 0 && (TryShortDecimal(raw, out value) || TryPlain(raw, out value)))
             return true;
-        var text = raw.Trim() is ['"', .. var inside, '"'] ? inside.Trim() : raw.Trim();
-        value = double.NaN;
-        return IsMissing(text)
-            || Plain(text, out value)
-            || (
-                text.Length < 64
-                && !char.IsAsciiLetter(text[^1] is 'f' or 'F' or 'y' or 'Y' ? '0' : text[^1])
-                && Unusual(text.ToString(), out value)
-            );
+
+        var trimmed = raw.Trim();
+        var text = trimmed is ['"', .. var inside, '"'] ? inside.Trim() : trimmed;
+        if (IsMissing(text))
+        {
+            value = double.NaN;
+            return true;
+        }
+
+        if (TryPlain(text, out value))
+            return true;
+
+        return MayBeUnusualNumber(text) && TryUnusual(text.ToString(), out value);
     }
 
+    /// <summary>Rules out most text cheaply. The only numbers that end in a letter are "inf" and "infinity".</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool MayBeUnusualNumber(ReadOnlySpan<char> text)
+    {
+        if (text.Length >= TooLongForUnusualNumber)
+            return false;
+
+        var last = text[^1];
+        return last is 'f' or 'F' or 'y' or 'Y' || !char.IsAsciiLetter(last);
+    }
+
+    private static char ToAscii(char c) =>
+        c switch
+        {
+            MinusSign => '-',
+            NoBreakSpace or NarrowNoBreakSpace => ' ',
+            _ => FullWidth.ToNarrow(c),
+        };
+
+    /// <summary>Digits in threes with the same mark between them, and perhaps decimals after another mark.</summary>
     [GeneratedRegex(@"^[-+]?\d{1,3}(?<mark>[.,' ])\d{3}(\k<mark>\d{3})*(?!\k<mark>)([.,]\d*)?$")]
     private static partial Regex Thousands();
 
     /// <summary>
-    /// Up to 15 digits and a decimal mark, which one exact division rounds correctly (Clinger 1990). The full parser does the same,
-    /// but at under half the speed, and is not optimised until much of a file has been read.
+    /// Up to 15 digits and a decimal mark, which one exact division rounds correctly (Clinger 1990). The full parser
+    /// does the same, but at under half the speed, and is not optimised until much of a file has been read.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Short(ReadOnlySpan<char> text, out double value)
+    private bool TryShortDecimal(ReadOnlySpan<char> text, out double value)
     {
         value = 0;
         var digits = text is ['-', ..] ? text[1..] : text;
-        if (digits.Length is 0 or > 15)
+        if (digits.Length is 0 or > MostExactDigits)
             return false;
-        var (whole, decimals) = (0L, 0);
+
+        var significand = 0L;
+        var decimals = 0;
         for (var i = 0; i < digits.Length; i++)
         {
             if (char.IsAsciiDigit(digits[i]))
-                whole = 10 * whole + (digits[i] - '0');
-            else if (digits[i] != Decimal || decimals > 0 || (decimals = digits.Length - 1 - i) == 0)
+            {
+                significand = 10 * significand + (digits[i] - '0');
+                continue;
+            }
+
+            // Anything else must be the only decimal mark, and have digits after it.
+            if (digits[i] != Decimal || decimals > 0)
+                return false;
+
+            decimals = digits.Length - 1 - i;
+            if (decimals == 0)
                 return false;
         }
-        value = (digits.Length < text.Length ? -1 : 1) * (whole / PowersOfTen[decimals]);
+
+        var sign = digits.Length < text.Length ? -1 : 1;
+        value = sign * (significand / PowersOfTen[decimals]);
         return true;
     }
 
+    /// <summary>Any number in ASCII digits, with or without an exponent, that fills the whole text.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Plain(ReadOnlySpan<char> text, out double value)
+    private bool TryPlain(ReadOnlySpan<char> text, out double value)
     {
         value = 0;
-        return text.Length > 0
-            && (char.IsAsciiDigit(text[^1]) || (text.Length > 1 && text[^1] == Decimal))
+        if (text.Length == 0)
+            return false;
+
+        var endsLikeNumber = char.IsAsciiDigit(text[^1]) || (text.Length > 1 && text[^1] == Decimal);
+        return endsLikeNumber
             && FastDoubleParser.TryParseDouble(text, out var used, out value, decimal_separator: Decimal)
             && used == text.Length;
     }
 
-    private bool Unusual(string text, out double value)
+    /// <summary>An infinity, or a number with typographic characters or with its thousands grouped.</summary>
+    private bool TryUnusual(string text, out double value)
     {
-        var plain = string.Concat(
-            text.Select(c =>
-                c switch
-                {
-                    '\u2212' => '-',
-                    '\u00A0' or '\u202F' => ' ',
-                    >= '\uFF01' and <= '\uFF5E' => (char)(c - 0xFEE0),
-                    _ => c,
-                }
-            )
-        );
-        if (plain.TrimStart('+', '-').ToUpperInvariant() is "INF" or "INFINITY" or "∞")
-            value = plain[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
-        else if (
-            Thousands().Match(plain).Groups["mark"].Value is [var mark]
-            && mark != Decimal
-            && (Grouped || mark is ' ' or '\'')
-        )
-            return Plain(plain.Replace($"{mark}", ""), out value);
-        else
-            return Plain(plain, out value);
-        return true;
+        var ascii = string.Concat(text.Select(ToAscii));
+        if (ascii.TrimStart('+', '-').ToUpperInvariant() is "INF" or "INFINITY" or "∞")
+        {
+            value = ascii[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
+            return true;
+        }
+
+        return TryPlain(WithoutGrouping(ascii), out value);
+    }
+
+    /// <summary>A space or an apostrophe can only group thousands. A point or a comma needs the option.</summary>
+    private string WithoutGrouping(string text)
+    {
+        if (Thousands().Match(text).Groups["mark"].Value is not [var mark])
+            return text;
+
+        var groupsThousands = mark != Decimal && (Grouped || mark is ' ' or '\'');
+        return groupsThousands ? text.Replace($"{mark}", "") : text;
     }
 }

@@ -4,25 +4,48 @@ using System.Runtime.InteropServices;
 
 namespace EmFunctional.Cli;
 
-/// <summary>A column's numbers, with NaN for a missing value or text. Its text is read again when wanted, so memory is what the numbers need.</summary>
+/// <summary>
+/// A column's numbers, with NaN for a missing value or text. Its text is read again when wanted, so memory is what
+/// the numbers need.
+/// </summary>
 internal sealed class Column(string name, int index)
 {
-    private const int Segment = 1 << 14;
+    /// <summary>Values are gathered in segments of this length, so that a long column grows without copying.</summary>
+    private const int SegmentLength = 1 << 14;
 
-    private List<double[]> full = [];
-    private double[] last = new double[16];
-    private int used;
+    /// <summary>The first segment starts small and doubles, so that a short, wide file takes little memory.</summary>
+    private const int FirstCapacity = 16;
+
+    /// <summary>A column is text when over four fifths of its cells are.</summary>
+    private const int TextsPerNumber = 4;
+
+    /// <summary>Only this many texts are tested for looking like numbers, because the test is slow.</summary>
+    private const int TextsExamined = 20;
+
+    /// <summary>The most of a cell that a message quotes, so that it stays readable.</summary>
+    private const int LongestQuotation = 40;
+
+    /// <summary>The most columns that a message names, so that it stays readable.</summary>
+    private const int MostNamesListed = 20;
+
+    private List<double[]> fullSegments = [];
+    private double[] segment = new double[FirstCapacity];
+    private int usedInSegment;
 
     public string Name => name;
 
+    /// <summary>Its place in the file, from 0.</summary>
     public int Index => index;
 
     /// <summary>R's row names or pandas' index.</summary>
-    public bool IsRowLabel { get; set; }
+    public bool IsRowLabel { get; init; }
 
-    public int Numbers { get; private set; }
+    public int NumberCount { get; private set; }
 
-    public int Texts { get; private set; }
+    public int TextCount { get; private set; }
+
+    /// <summary>The cells that are not missing.</summary>
+    public int FilledCount => NumberCount + TextCount;
 
     /// <summary>The first cell that is neither a number nor missing.</summary>
     public (int Line, string Text) FirstText { get; private set; }
@@ -31,45 +54,70 @@ internal sealed class Column(string name, int index)
     public bool LooksNumeric { get; private set; } = true;
 
     /// <summary>Text all the way down, or nearly, and not numbers with a few typos.</summary>
-    public bool IsText => Texts > 4 * Numbers && !LooksNumeric;
+    public bool IsText => TextCount > TextsPerNumber * NumberCount && !LooksNumeric;
 
+    /// <summary>A value for each row of the file, once <see cref="Finish"/> has been called.</summary>
     public ImmutableArray<double> Values { get; private set; } = [];
+
+    /// <summary>The names as a message gives them: "a, b, c and 5 more".</summary>
+    public static string ListNames(IEnumerable<Column> columns, string between = ", ")
+    {
+        var names = columns.Select(column => column.Name).ToArray();
+        var listed = string.Join(between, names.Take(MostNamesListed));
+        return names.Length > MostNamesListed ? $"{listed} and {names.Length - MostNamesListed} more" : listed;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value)
     {
-        if (used == last.Length)
+        if (usedInSegment == segment.Length)
             Grow();
-        last[used++] = value;
-        Numbers += double.IsNaN(value) ? 0 : 1;
+
+        segment[usedInSegment++] = value;
+        NumberCount += double.IsNaN(value) ? 0 : 1;
     }
 
     public void AddText(ReadOnlySpan<char> raw, int line)
     {
-        if (Texts++ == 0)
-            FirstText = (line, Cells.Text(raw) is var text && text.Length > 40 ? text[..40] + "…" : text);
-        if (Texts <= 20)
+        TextCount++;
+        if (TextCount == 1)
+            FirstText = (line, Shortened(Cells.Text(raw)));
+        if (TextCount <= TextsExamined)
             LooksNumeric &= Cells.NumberLike().IsMatch(Cells.Text(raw));
+
         Add(double.NaN);
     }
 
+    /// <summary>Joins the first <paramref name="rows"/> values into one array, and lets the segments go.</summary>
     public void Finish(int rows)
     {
         var values = GC.AllocateUninitializedArray<double>(rows);
-        foreach (var (segment, s) in full.Append(last).Select((segment, s) => (segment, s)))
-            if (rows > s * Segment)
-                segment.AsSpan(0, Math.Min(segment.Length, rows - s * Segment)).CopyTo(values.AsSpan(s * Segment));
-        (Values, full, last) = (ImmutableCollectionsMarshal.AsImmutableArray(values), [], []);
+        var copied = 0;
+        foreach (var source in fullSegments.Append(segment))
+        {
+            var count = Math.Min(source.Length, rows - copied);
+            source.AsSpan(0, count).CopyTo(values.AsSpan(copied));
+            copied += count;
+        }
+
+        Values = ImmutableCollectionsMarshal.AsImmutableArray(values);
+        fullSegments = [];
+        segment = [];
     }
+
+    private static string Shortened(string text) =>
+        text.Length > LongestQuotation ? text[..LongestQuotation] + "…" : text;
 
     private void Grow()
     {
-        if (last.Length < Segment)
-            Array.Resize(ref last, 2 * last.Length);
-        else
+        if (segment.Length < SegmentLength)
         {
-            full.Add(last);
-            (last, used) = (GC.AllocateUninitializedArray<double>(Segment), 0);
+            Array.Resize(ref segment, 2 * segment.Length);
+            return;
         }
+
+        fullSegments.Add(segment);
+        segment = GC.AllocateUninitializedArray<double>(SegmentLength);
+        usedInSegment = 0;
     }
 }

@@ -12,25 +12,39 @@ internal sealed record SavedFile(string Name, string Json, string Model, Setting
     public static SavedFile Read(string path, Arguments arguments)
     {
         var source = Source.Of(path, arguments);
-        using var stream = source.Open();
-        Limits.Require(stream.Length, Limits.SavedBytes, $"bytes in {source.Name}");
-        using var reader = new StreamReader(stream);
-        var json = reader.ReadToEnd();
-        if (
-            json.Contains("\"standardError\":", StringComparison.Ordinal)
-            && !json.Contains("\"mSteps\":", StringComparison.Ordinal)
-        )
+        var json = ReadText(source);
+        if (IsJsonReport(json))
+        {
             throw new UsageException(
                 $"{source.Name} is the output of --json, which lacks what is needed here. Write the fit with --save."
             );
-        var head = Parse<JsonElement>(source.Name, json);
-        return new(source.Name, json, head.Model, new(head.Settings));
+        }
+
+        var untyped = Parse<JsonElement>(source.Name, json);
+        return new(source.Name, json, untyped.Model, new Settings(untyped.Settings));
     }
 
     public TParams Parameters<TParams>() => Parse<TParams>(Name, Json).Fit.Parameters;
 
-    private static SavedFit<T> Parse<T>(string name, string json) =>
-        SavedFit.FromJson<T>(json).TryGet(out var saved, out var error)
-            ? saved
-            : throw new UsageException($"{name}: {error}");
+    private static string ReadText(Source source)
+    {
+        using var stream = source.Open();
+        Limits.Require(stream.Length, Limits.SavedBytes, $"bytes in {source.Name}");
+
+        using var reader = new StreamReader(stream);
+        return reader.ReadToEnd();
+    }
+
+    /// <summary>A report has standard errors, and only a saved fit counts its M-steps.</summary>
+    private static bool IsJsonReport(string json) =>
+        json.Contains("\"standardError\":", StringComparison.Ordinal)
+        && !json.Contains("\"mSteps\":", StringComparison.Ordinal);
+
+    private static SavedFit<T> Parse<T>(string name, string json)
+    {
+        if (!SavedFit.FromJson<T>(json).TryGet(out var saved, out var error))
+            throw new UsageException($"{name}: {error}");
+
+        return saved;
+    }
 }

@@ -7,37 +7,36 @@ namespace EmFunctional.Cli;
 /// <summary>A file's columns, read once for their numbers and again for any text.</summary>
 internal sealed class TableFile
 {
-    /// <summary>The rows from which the line number no longer follows from the row before.</summary>
-    private readonly List<(int Row, int Line)> jumps = [];
-    private readonly CancellationToken cancellation;
+    /// <summary>Seldom enough to cost nothing. A power of two makes the test a mask.</summary>
+    private const int RowsBetweenSizeChecks = 1 << 16;
 
-    private TableFile(Source source, Arguments arguments, bool matrix)
+    /// <summary>Past this many rows, the memory saved by a collection after each column is worth its time.</summary>
+    private const int RowsWorthCollecting = 200_000;
+
+    /// <summary>What pandas calls an index that it has read back as a column.</summary>
+    private const string PandasIndexName = "Unnamed: 0";
+
+    /// <summary>The rows whose line does not follow that of the row before, each with its line.</summary>
+    private readonly List<(int Row, int Line)> lineJumps = [];
+    private readonly RowScanner scanner;
+    private int rowsRead;
+
+    private TableFile(Source source, Arguments arguments, bool isMatrix)
     {
-        (Source, cancellation, Dialect) = (
-            source,
-            arguments.Terminal.Cancellation,
-            Dialect.Of(source, arguments, matrix)
-        );
-        var (row, filled) = (0, 0);
-        Walk(
-            names => Columns = Named(Header = names),
-            (cells, line) =>
-            {
-                if (jumps.Count == 0 || line - jumps[^1].Line != row - jumps[^1].Row)
-                    jumps.Add((row, line));
-                row++;
-                if (Parse(cells, line))
-                    filled = row;
-                if ((row & 0xFFFF) == 0)
-                    Limits.Require((double)row * Columns.Length, Limits.Cells, $"cells or more in {source.Name}");
-            }
-        );
-        Count = filled > 0 ? filled : throw new UsageException($"{source.Name} has no rows of data.");
+        Source = source;
+        Dialect = Dialect.Of(source, arguments, isMatrix);
+        scanner = new(source, Dialect, arguments.Terminal.Cancellation);
+
+        BlankLines = scanner.Scan(AddRow, CreateColumns);
+        if (Count == 0)
+            throw new UsageException($"{source.Name} has no rows of data.");
+
         foreach (var column in Columns)
         {
             column.Finish(Count);
+
             // Frees each column's segments before the next is copied.
-            if (Count > 200_000)
+            if (Count > RowsWorthCollecting)
                 GC.Collect();
         }
     }
@@ -51,176 +50,181 @@ internal sealed class TableFile
 
     public Column[] Columns { get; private set; } = [];
 
-    public int Count { get; }
+    /// <summary>The rows, up to the last that has anything in it.</summary>
+    public int Count { get; private set; }
 
     /// <summary>Empty lines between rows.</summary>
-    public int BlankLines { get; private set; }
+    public int BlankLines { get; }
 
-    public static TableFile Read(string path, Arguments arguments, bool matrix = false)
+    /// <summary>Reads the file, and notes what had to be assumed about it.</summary>
+    public static TableFile Read(string path, Arguments arguments, bool isMatrix = false)
     {
-        var source = Source.Of(path, arguments);
-        TableFile table;
-        try
+        var table = Decode(Source.Of(path, arguments), arguments, isMatrix);
+
+        var name = table.Source.Name;
+        var firstLine = table.Dialect.Skipped + 1;
+        var terminal = arguments.Terminal;
+        if (firstLine > 1)
+            terminal.Note($"The table in {name} starts on line {firstLine}; what is above it was passed over.");
+
+        if (table.Header is null && !isMatrix)
         {
-            table = new(source, arguments, matrix);
+            terminal.Note(
+                $"{name} has no header, so its columns are V1, V2 and so on. "
+                    + $"If line {firstLine} holds names, pass --header yes."
+            );
         }
-        catch (DecoderFallbackException)
-        {
-            if (arguments.Text(Options.Encoding) is { } stated)
-                throw new UsageException($"{source.Name} is not in the encoding {stated}.");
-            arguments.Terminal.Note(
-                $"{source.Name} is not UTF-8, and was read as windows-1252. If names look wrong, pass --encoding."
-            );
-            table = new(source.InCodePage(), arguments, matrix);
-        }
-        if (table.Dialect.Skipped > 0)
-            arguments.Terminal.Note(
-                $"The table in {source.Name} starts on line {table.Dialect.Skipped + 1}; what is above it was passed over."
-            );
-        if (table.Header is null && !matrix)
-            arguments.Terminal.Note(
-                $"{source.Name} has no header, so its columns are V1, V2 and so on. If line {table.Dialect.Skipped + 1} holds names, pass --header yes."
-            );
         return table;
     }
 
+    /// <summary>The line, from 1, on which a row begins. Rows count from 0.</summary>
     public int LineOf(int row)
     {
-        var (first, line) = jumps.FindLast(jump => jump.Row <= row);
-        return line + row - first;
+        var jump = lineJumps.FindLast(jump => jump.Row <= row);
+        return jump.Line + row - jump.Row;
     }
 
-    /// <summary>Each row's cells as written, less their quotes.</summary>
-    public void Rows(Action<int, string[]> visit)
+    /// <summary>Visits each row with a cell for each column, as written but for its quotes.</summary>
+    public void ForEachRow(Action<int, string[]> visit)
     {
         var row = 0;
-        Walk(
-            _ => { },
-            (cells, _) =>
-            {
-                if (row < Count)
-                    visit(
-                        row++,
-                        [
-                            .. Records
-                                .Texts(cells, trim: false)
-                                .Concat(Enumerable.Repeat("", Columns.Length))
-                                .Take(Columns.Length),
-                        ]
-                    );
-            }
-        );
+        void VisitRow(SepReader.Row cells, int line)
+        {
+            if (row >= Count)
+                return;
+
+            var padded = Records.Texts(cells, trim: false).Concat(Enumerable.Repeat("", Columns.Length));
+            visit(row, [.. padded.Take(Columns.Length)]);
+            row++;
+        }
+
+        scanner.Scan(VisitRow);
     }
 
     /// <summary>A column's cells as text, null where they are missing.</summary>
     public string?[] Labels(Column column)
     {
-        var (labels, row, pool) = (new string?[Count], 0, new Dictionary<string, string>());
-        Walk(
-            _ => { },
-            (cells, _) =>
-            {
-                var text = column.Index < cells.ColCount ? Cells.Text(cells[column.Index].Span) : "";
-                if (row < Count)
-                    labels[row++] =
-                        Dialect.Cells.IsMissing(text) ? null
-                        : pool.TryGetValue(text, out var known) ? known
-                        : pool[text] = Categories.Spelling(text, Dialect.Cells.Decimal);
-            }
-        );
+        var labels = new string?[Count];
+        var spellings = new Dictionary<string, string>();
+        var row = 0;
+        void AddLabel(SepReader.Row cells, int line)
+        {
+            if (row >= Count)
+                return;
+
+            var text = column.Index < cells.ColCount ? Cells.Text(cells[column.Index].Span) : "";
+            labels[row] = Dialect.Cells.IsMissing(text) ? null : SharedSpelling(text, spellings);
+            row++;
+        }
+
+        scanner.Scan(AddLabel);
         return labels;
     }
 
-    private void Walk(Action<string[]?> header, Action<SepReader.Row, int> visit)
+    /// <summary>Reads the file in its encoding, or again in the Windows code page if it is not UTF-8.</summary>
+    private static TableFile Decode(Source source, Arguments arguments, bool isMatrix)
     {
-        using var text = Source.Reader();
-        for (var i = 0; i < Dialect.Skipped; i++)
-            text.ReadLine();
-        var (line, blank, started) = (Dialect.Skipped + 1, 0, false);
         try
         {
-            using var reader = Records.Open(text, Dialect.Separator);
-            if (!Dialect.HasHeader)
-                header(null);
-            for (BlankLines = 0; reader.MoveNext(); started = true)
-            {
-                var row = reader.Current;
-                cancellation.ThrowIfCancellationRequested();
-                line = Dialect.Skipped + row.LineNumberFrom;
-                if (row.Span.Contains('"'))
-                    CheckQuotes(row, line);
-                if (!started && Dialect.HasHeader)
-                    header(Records.Texts(row));
-                else if (row.ColCount == 1 && row.Span.Trim() is "" or "```" or "\u001A")
-                    blank++;
-                else
-                {
-                    (BlankLines, blank) = (BlankLines + blank, 0);
-                    visit(row, line);
-                }
-            }
+            return new(source, arguments, isMatrix);
         }
-        catch (NotSupportedException)
+        catch (DecoderFallbackException)
         {
-            throw new UsageException($"A quote opens after line {line} of {Source.Name} and is never closed.");
-        }
-    }
+            if (arguments.Text(Options.Encoding) is { } given)
+                throw new UsageException($"{source.Name} is not in the encoding {given}.");
 
-    /// <summary>A stray quote would swallow the lines after it.</summary>
-    private void CheckQuotes(SepReader.Row row, int line)
-    {
-        for (var j = 0; j < row.ColCount; j++)
-        {
-            var cell = row[j].Span.Trim();
-            if (cell.Count('"') % 2 == 1 || (cell.ContainsAny('\n', '\r') && cell is not ['"', .., '"']))
-                throw new UsageException(
-                    $"Cell {j + 1} on line {line} of {Source.Name} has a quote that is not closed. Put the cell in quotes, and double those inside it."
-                );
-        }
-    }
-
-    private Column[] Named(string[]? header)
-    {
-        var named = header is null ? 0 : Array.FindLastIndex(header, name => name != "") + 1;
-        // R names every column but that of its row names.
-        string[] names =
-            header is null ? new string[Dialect.Width]
-            : header.Length == Dialect.Width - 1 ? ["", .. header]
-            : header[..Math.Max(named, Math.Min(Dialect.Width, header.Length))];
-        return
-        [
-            .. names.Select(
-                (name, j) =>
-                    new Column(string.IsNullOrEmpty(name) ? $"V{j + 1}" : name, j)
-                    {
-                        IsRowLabel = (j == 0 && name == "") || name == "Unnamed: 0",
-                    }
-            ),
-        ];
-    }
-
-    /// <summary>Adds a row, and says whether it had anything in it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Parse(SepReader.Row row, int line)
-    {
-        var (columns, cells, count) = (Columns, Dialect.Cells, row.ColCount);
-        var blank = count > 1 && row.Span.IndexOfAnyExcept(Dialect.Separator, ' ', '"') < 0;
-        if (
-            count != columns.Length
-            && !blank
-            && (count < columns.Length || Records.Texts(row).Skip(columns.Length).Any(cell => cell != ""))
-        )
-            throw new UsageException(
-                $"There are {count} cells on line {line} of {Source.Name}, but the table has {columns.Length} columns."
+            arguments.Terminal.Note(
+                $"{source.Name} is not UTF-8, and was read as windows-1252. If names look wrong, pass --encoding."
             );
+            return new(source.InCodePage(), arguments, isMatrix);
+        }
+    }
+
+    private static Column CreateColumn(string? name, int index)
+    {
+        var isRowLabel = (index == 0 && name == "") || name == PandasIndexName;
+        return new(string.IsNullOrEmpty(name) ? $"V{index + 1}" : name, index) { IsRowLabel = isRowLabel };
+    }
+
+    /// <summary>Each label is spelt out once, and all its rows share that string.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private string SharedSpelling(string text, Dictionary<string, string> spellings)
+    {
+        if (spellings.TryGetValue(text, out var known))
+            return known;
+
+        var spelling = Categories.Spelling(text, Dialect.Cells.Decimal);
+        spellings[text] = spelling;
+        return spelling;
+    }
+
+    private void CreateColumns(string[]? header)
+    {
+        Header = header;
+        Columns = [.. ColumnNames(header).Select(CreateColumn)];
+    }
+
+    /// <summary>A name for each column: null without a header, and empty where the header has none.</summary>
+    private string?[] ColumnNames(string[]? header)
+    {
+        if (header is null)
+            return new string?[Dialect.Width];
+
+        // R names every column but that of its row names.
+        if (header.Length == Dialect.Width - 1)
+            return ["", .. header];
+
+        // Cells at the end that have neither a name nor data are no columns.
+        var named = Array.FindLastIndex(header, name => name != "") + 1;
+        var withData = Math.Min(Dialect.Width, header.Length);
+        return header[..Math.Max(named, withData)];
+    }
+
+    private void AddRow(SepReader.Row row, int line)
+    {
+        if (lineJumps.Count == 0 || line - lineJumps[^1].Line != rowsRead - lineJumps[^1].Row)
+            lineJumps.Add((rowsRead, line));
+
+        rowsRead++;
+        var hasContent = AddCells(row, line);
+        if (hasContent)
+            Count = rowsRead;
+
+        if (rowsRead % RowsBetweenSizeChecks == 0)
+            Limits.Require((double)rowsRead * Columns.Length, Limits.Cells, $"cells or more in {Source.Name}");
+    }
+
+    /// <summary>Adds a cell to each column, and says whether the row had anything in it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool AddCells(SepReader.Row row, int line)
+    {
+        var columns = Columns;
+        var cells = Dialect.Cells;
+        var count = row.ColCount;
+        var isBlank = count > 1 && row.Span.IndexOfAnyExcept(Dialect.Separator, ' ', '"') < 0;
+        if (count != columns.Length && !isBlank)
+            RequireOnlyEmptyExtraCells(row, line);
+
         for (var j = 0; j < columns.Length; j++)
         {
-            var cell = blank ? "" : row[j].Span;
+            var cell = isBlank ? "" : row[j].Span;
             if (cells.TryNumber(cell, out var value))
                 columns[j].Add(value);
             else
                 columns[j].AddText(cell, line);
         }
-        return !blank;
+        return !isBlank;
+    }
+
+    /// <summary>A row may differ from the table's width only by empty cells at its end.</summary>
+    private void RequireOnlyEmptyExtraCells(SepReader.Row row, int line)
+    {
+        if (row.ColCount > Columns.Length && Records.Texts(row).Skip(Columns.Length).All(cell => cell == ""))
+            return;
+
+        throw new UsageException(
+            $"There are {row.ColCount} cells on line {line} of {Source.Name}, "
+                + $"but the table has {Columns.Length} columns."
+        );
     }
 }

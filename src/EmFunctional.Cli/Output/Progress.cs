@@ -5,21 +5,34 @@ namespace EmFunctional.Cli;
 /// <summary>One line on a terminal that is rewritten during a long wait, and wiped after it.</summary>
 internal sealed class Progress : IDisposable
 {
+    /// <summary>Long enough that a quick fit shows no line at all.</summary>
+    private const int FirstDrawMilliseconds = 700;
+
+    /// <summary>Often enough to look alive, and seldom enough to be read.</summary>
+    private const int RedrawMilliseconds = 200;
+
+    /// <summary>A longer line would wrap on a terminal of 80 columns, and could not be rewritten.</summary>
+    private const int LongestLine = 79;
+
+    /// <summary>Returns the cursor to the start of the line, and erases the line.</summary>
+    private const string WipeLine = "\r\e[K";
+
     private readonly Terminal terminal;
     private readonly Timer? timer;
     private readonly Lock gate = new();
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private Func<string>? describe;
-    private bool shown,
-        ended;
+    private bool shown;
+    private bool ended;
 
     public Progress(Terminal terminal)
     {
         this.terminal = terminal;
         if (terminal.Interactive)
-            timer = new(_ => Draw(), null, 700, 200);
+            timer = new(_ => Draw(), state: null, FirstDrawMilliseconds, RedrawMilliseconds);
     }
 
+    /// <summary>Sets a text that changes often, and is made only when it is drawn.</summary>
     public void Show(Func<string> text) => describe = text;
 
     public void Announce(string text) => describe = () => text;
@@ -31,7 +44,7 @@ internal sealed class Progress : IDisposable
         {
             ended = true;
             if (shown)
-                terminal.Error.Write("\r\e[K");
+                terminal.Error.Write(WipeLine);
         }
     }
 
@@ -41,8 +54,10 @@ internal sealed class Progress : IDisposable
         {
             if (ended || describe is not { } text)
                 return;
+
             var line = Terminal.Safe(Invariant($"{clock.Elapsed.TotalSeconds:F0} s  {text()}"));
-            terminal.Error.Write($"\r\e[K{line[..Math.Min(line.Length, 79)]}");
+            var visible = line[..Math.Min(line.Length, LongestLine)];
+            terminal.Error.Write(WipeLine + visible);
             shown = true;
         }
     }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -7,57 +8,45 @@ namespace EmFunctional.Cli;
 /// <summary>The result for scripts. Fields are only ever added.</summary>
 internal static class JsonReport
 {
-    public static void Write(TextWriter writer, Outcome outcome, IEnumerable<string> notes) =>
-        Write(
-            writer,
-            new JsonObject
-            {
-                ["formatVersion"] = 1,
-                ["model"] = outcome.Model,
-                ["status"] = outcome.StatusWord,
-                ["iterations"] = outcome.Iterations,
-                ["eSteps"] = outcome.ESteps,
-                ["logLikelihood"] = outcome.LogLikelihood,
-                ["logPosterior"] = outcome.LogPosterior,
-                ["schedule"] = outcome.Schedule,
-                ["standardErrorMethod"] = outcome.ErrorMethod,
-                ["level"] = outcome.Level,
-                ["warnings"] = Strings(outcome.Warnings),
-                ["notes"] = Strings(notes),
-            },
-            [
-                new(
-                    "parameters",
-                    "",
-                    ["name", "estimate", "standardError", "lower", "upper"],
-                    [
-                        .. outcome.Estimates.Select(e =>
-                            new object?[] { e.Name, e.Value, e.StandardError, e.Lower, e.Upper }
-                        ),
-                    ]
-                ),
-                .. outcome.Sections,
-            ]
-        );
+    /// <summary>The fields with which every report begins.</summary>
+    public static JsonObject Head(string model) => new() { ["formatVersion"] = 1, ["model"] = model };
 
+    public static void Write(TextWriter writer, Outcome outcome, IEnumerable<string> notes)
+    {
+        var head = Head(outcome.Model);
+        head["status"] = outcome.StatusWord;
+        head["iterations"] = outcome.Iterations;
+        head["eSteps"] = outcome.ESteps;
+        head["logLikelihood"] = outcome.LogLikelihood;
+        head["logPosterior"] = outcome.LogPosterior;
+        head["schedule"] = outcome.Schedule;
+        head["standardErrorMethod"] = outcome.ErrorMethod;
+        head["level"] = outcome.Level;
+        head["warnings"] = Strings(outcome.Warnings);
+        head["notes"] = Strings(notes);
+
+        string[] fields = ["name", "estimate", "standardError", "lower", "upper"];
+        var parameters = new Section("parameters", Title: "", fields, outcome.RowsWithErrors());
+        Write(writer, head, [parameters, .. outcome.Sections]);
+    }
+
+    /// <summary>Adds the sections to the head, and writes it.</summary>
     public static void Write(TextWriter writer, JsonObject head, IEnumerable<Section> sections)
     {
         foreach (var section in sections)
             head[section.Key] = section.ToJson();
+
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
         using var buffer = new MemoryStream();
-        using (
-            var json = new Utf8JsonWriter(
-                buffer,
-                new()
-                {
-                    Indented = true,
-                    NewLine = "\n",
-                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-                }
-            )
-        )
+        using (var json = new Utf8JsonWriter(buffer, options))
             head.WriteTo(json);
-        writer.WriteLine(System.Text.Encoding.UTF8.GetString(buffer.GetBuffer(), 0, (int)buffer.Length));
+
+        writer.WriteLine(Encoding.UTF8.GetString(buffer.GetBuffer(), 0, (int)buffer.Length));
     }
 
     private static JsonArray Strings(IEnumerable<string> texts) => [.. texts.Select(text => (JsonNode)text)];

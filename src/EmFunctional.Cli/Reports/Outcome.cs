@@ -1,32 +1,53 @@
+using System.Text.Json;
+
 namespace EmFunctional.Cli;
 
-/// <summary>Everything that is reported of a fit, with the parameters' type left behind.</summary>
-internal sealed record Outcome(
-    string Model,
-    string Title,
-    string Schedule,
-    Status Status,
-    int Iterations,
-    int ESteps,
-    double? LogLikelihood,
-    double? LogPosterior
-)
+/// <summary>Everything that is reported of a fit, in a form that does not depend on the parameters' type.</summary>
+internal sealed record Outcome
 {
-    public IReadOnlyList<Estimate> Estimates { get; init; } = [];
+    public required string Model { get; init; }
 
-    public string? ErrorMethod { get; init; }
+    public required string Title { get; init; }
 
-    public double Level { get; init; }
+    public required string Schedule { get; init; }
 
-    public IReadOnlyList<string> Warnings { get; init; } = [];
+    public required Status Status { get; init; }
 
-    public IReadOnlyList<Section> Sections { get; init; } = [];
+    public required int Iterations { get; init; }
+
+    public required int ESteps { get; init; }
+
+    public required double? LogLikelihood { get; init; }
+
+    /// <summary>Null without a prior.</summary>
+    public required double? LogPosterior { get; init; }
+
+    public required IReadOnlyList<Estimate> Estimates { get; init; }
+
+    /// <summary>How the standard errors were found, or null if there are none.</summary>
+    public required string? ErrorMethod { get; init; }
+
+    /// <summary>The coverage of the intervals.</summary>
+    public required double Level { get; init; }
+
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    public required IReadOnlyList<Section> Sections { get; init; }
 
     public string StatusWord => Word(Status);
 
     public string Ending =>
         $"{StatusWord} after {Iterations} iterations of {Schedule} and {ESteps} passes over the data";
 
-    public static string Word(Status status) =>
-        System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());
+    /// <summary>The status as it is printed: "iteration-limit".</summary>
+    public static string Word(Status status) => JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());
+
+    /// <summary>For each estimate: its name, value and standard error, and the ends of its interval.</summary>
+    public IReadOnlyList<object?[]> RowsWithErrors()
+    {
+        static object?[] Row(Estimate estimate) =>
+            [estimate.Name, estimate.Value, estimate.StandardError, estimate.Lower, estimate.Upper];
+
+        return [.. Estimates.Select(Row)];
+    }
 }

@@ -1,22 +1,39 @@
 using System.Text;
-using BigGustave;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
 
 namespace EmFunctional.Cli;
 
-/// <summary>A chart in the report's style, drawn by OxyPlot.</summary>
+/// <summary>A chart in the report's style, drawn by OxyPlot. Lengths are in pixels, and were chosen by eye.</summary>
 internal sealed class Plot
 {
+    private const int Width = 600;
+    private const int Height = 400;
+
+    /// <summary>Enough to show the shape of the data, and few enough to keep a page small.</summary>
+    private const int MostPoints = 3000;
+
+    /// <summary>The share of an axis left free at each end, so that no dot lies on the frame.</summary>
+    private const double AxisPadding = 0.03;
+
+    /// <summary>From this many words on an axis, some are skipped so that they do not overlap.</summary>
+    private const int CrowdedWords = 30;
+
+    /// <summary>More words than this along the bottom are slanted, so that they do not overlap.</summary>
+    private const int MostLevelWords = 6;
+
+    /// <summary>Out of 255. Dots are a little transparent, so that a crowd of them looks darker.</summary>
+    private const byte DotOpacity = 190;
+
+    public static readonly OxyColor Ink = OxyColor.Parse("#1C2430");
+    public static readonly OxyColor Pale = OxyColor.Parse("#D5DBE3");
+
     /// <summary>The colour-blind-safe palette of Okabe and Ito.</summary>
     private static readonly OxyColor[] Palette =
     [
         .. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #7F3C8D #F0E442".Split(' ').Select(OxyColor.Parse),
     ];
-
-    public static readonly OxyColor Ink = OxyColor.Parse("#1C2430"),
-        Pale = OxyColor.Parse("#D5DBE3");
 
     private readonly PlotModel model = new()
     {
@@ -25,56 +42,38 @@ internal sealed class Plot
         Background = OxyColors.White,
     };
 
-    /// <param name="x">The title of the horizontal axis.</param>
-    /// <param name="y">The title of the vertical axis.</param>
-    /// <param name="across">Words for the places 0, 1, 2 along the horizontal axis.</param>
-    /// <param name="up">The same for the vertical axis.</param>
-    public Plot(string x, string y, IReadOnlyList<string>? across = null, IReadOnlyList<string>? up = null)
+    /// <param name="xTitle">The title of the horizontal axis.</param>
+    /// <param name="yTitle">The title of the vertical axis.</param>
+    /// <param name="xWords">Words for the places 0, 1, 2 along the horizontal axis.</param>
+    /// <param name="yWords">The same for the vertical axis.</param>
+    public Plot(
+        string xTitle,
+        string yTitle,
+        IReadOnlyList<string>? xWords = null,
+        IReadOnlyList<string>? yWords = null
+    )
     {
-        foreach (var (title, words, position) in new[] { (x, across, AxisPosition.Bottom), (y, up, AxisPosition.Left) })
-        {
-            var axis = new LinearAxis
-            {
-                Position = position,
-                Title = Terminal.Safe(title),
-                MinorTickSize = 0,
-                MinimumPadding = 0.03,
-                MaximumPadding = 0.03,
-                AxisTitleDistance = position == AxisPosition.Left ? 24 : 10,
-            };
-            if (words is not null)
-                (axis.MajorStep, axis.LabelFormatter) = (1 + words.Count / 30, at =>
-                    Terminal.Safe(words.ElementAtOrDefault((int)Math.Round(at)) ?? "")
-                );
-            if (words?.Count > 6 && position == AxisPosition.Bottom)
-                axis.Angle = -45;
-            model.Axes.Add(axis);
-        }
+        var horizontal = Axis(AxisPosition.Bottom, xTitle, xWords, titleDistance: 10);
+        if (xWords?.Count > MostLevelWords)
+            horizontal.Angle = -45;
+
+        model.Axes.Add(horizontal);
+        model.Axes.Add(Axis(AxisPosition.Left, yTitle, yWords, titleDistance: 24));
     }
 
     public static OxyColor Colour(int index) => Palette[index % Palette.Length];
 
-    /// <summary>At most a few thousand of some rows, evenly spaced, which keeps a page small.</summary>
-    public static int[] Some(int rows, int most = 3000) =>
-        [.. Enumerable.Range(0, Math.Min(rows, most)).Select(i => rows <= most ? i : (int)((long)i * rows / most))];
-
-    /// <summary>An image in grey, with zero black and its largest value white.</summary>
-    public static byte[] Png(RealVector image, int width)
+    /// <summary>The indices of the rows to draw: all if they are few, and otherwise some evenly spaced.</summary>
+    public static int[] RowsToDraw(int rows, int most = MostPoints)
     {
-        var (png, top) = (PngBuilder.Create(width, image.Count / width, false), image.Max());
-        for (var i = 0; i < image.Count; i++)
-            png.SetPixel(
-                new Pixel((byte)(top > 0 ? Math.Round(255 * Math.Max(image[i], 0) / top) : 0)),
-                i % width,
-                i / width
-            );
-        return png.Save();
+        if (rows <= most)
+            return [.. Enumerable.Range(0, rows)];
+
+        return [.. Enumerable.Range(0, most).Select(i => (int)((long)i * rows / most))];
     }
 
-    public static Figure Image(string caption, RealVector image, int width) =>
-        new(caption, $"data:image/png;base64,{Convert.ToBase64String(Png(image, width))}");
-
-    public Plot Line(IEnumerable<(double X, double Y)> points, OxyColor colour, double thickness = 2)
+    /// <summary>A line through the points, with a gap at any that is NaN.</summary>
+    public void AddLine(IEnumerable<(double X, double Y)> points, OxyColor colour, double thickness = 2)
     {
         var line = new LineSeries
         {
@@ -82,27 +81,31 @@ internal sealed class Plot
             StrokeThickness = thickness,
             EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
         };
-        line.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
-        return With(line);
+        foreach (var (x, y) in points)
+            line.Points.Add(new(x, y));
+
+        model.Series.Add(line);
     }
 
-    public Plot Dots(IEnumerable<(double X, double Y)> points, OxyColor colour, double size = 2.5)
+    /// <summary>A dot at each point that is finite.</summary>
+    public void AddDots(IEnumerable<(double X, double Y)> points, OxyColor colour, double size = 2.5)
     {
         var dots = new ScatterSeries
         {
             MarkerType = MarkerType.Circle,
             MarkerSize = size,
-            MarkerFill = OxyColor.FromAColor(190, colour),
+            MarkerFill = OxyColor.FromAColor(DotOpacity, colour),
         };
-        dots.Points.AddRange(
-            points
-                .Where(point => double.IsFinite(point.X + point.Y))
-                .Select(point => new ScatterPoint(point.X, point.Y))
-        );
-        return With(dots);
+        foreach (var (x, y) in points)
+        {
+            if (double.IsFinite(x + y))
+                dots.Points.Add(new(x, y));
+        }
+
+        model.Series.Add(dots);
     }
 
-    public Plot Boxes(IEnumerable<(double X0, double Y0, double X1, double Y1)> boxes, OxyColor colour)
+    public void AddBoxes(IEnumerable<Box> boxes, OxyColor colour)
     {
         var bars = new RectangleBarSeries
         {
@@ -110,20 +113,37 @@ internal sealed class Plot
             StrokeColor = OxyColors.White,
             StrokeThickness = 0.5,
         };
-        foreach (var (x0, y0, x1, y1) in boxes)
-            bars.Items.Add(new(x0, y0, x1, y1));
-        return With(bars);
+        foreach (var box in boxes)
+            bars.Items.Add(new(box.Left, box.Bottom, box.Right, box.Top));
+
+        model.Series.Add(bars);
     }
 
-    public Figure ToFigure(string caption) =>
-        new(
-            caption,
-            $"data:image/svg+xml;base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(SvgExporter.ExportToString(model, 600, 400, isDocument: true)))}"
-        );
-
-    private Plot With(Series series)
+    public Figure ToFigure(string caption)
     {
-        model.Series.Add(series);
-        return this;
+        var svg = SvgExporter.ExportToString(model, Width, Height, isDocument: true);
+        return Figure.FromBytes(caption, "image/svg+xml", Encoding.UTF8.GetBytes(svg));
     }
+
+    private static LinearAxis Axis(AxisPosition position, string title, IReadOnlyList<string>? words, int titleDistance)
+    {
+        var axis = new LinearAxis
+        {
+            Position = position,
+            Title = Terminal.Safe(title),
+            MinorTickSize = 0,
+            MinimumPadding = AxisPadding,
+            MaximumPadding = AxisPadding,
+            AxisTitleDistance = titleDistance,
+        };
+        if (words is not null)
+        {
+            axis.MajorStep = 1 + words.Count / CrowdedWords;
+            axis.LabelFormatter = place => Terminal.Safe(words.ElementAtOrDefault((int)Math.Round(place)) ?? "");
+        }
+        return axis;
+    }
+
+    /// <summary>A rectangle, in the units of the axes.</summary>
+    public sealed record Box(double Left, double Bottom, double Right, double Top);
 }

@@ -3,7 +3,10 @@ using System.Globalization;
 
 namespace EmFunctional.Cli;
 
-/// <summary>The values of a parsed command line. Options are text until they are read, so that each fault names its option and what it takes.</summary>
+/// <summary>
+/// The values of a parsed command line. Options are text until they are read, so that each fault names its option and
+/// what it takes. An option that was not passed, or that the command lacks, reads as null, false or an empty list.
+/// </summary>
 internal sealed class Arguments(ParseResult parsed, Terminal terminal)
 {
     public Terminal Terminal => terminal;
@@ -11,59 +14,116 @@ internal sealed class Arguments(ParseResult parsed, Terminal terminal)
     /// <summary>Every file that is read, which no output may replace.</summary>
     public List<string> Inputs { get; } = [];
 
-    public int Threads => Integer(Options.Threads, 0, 1024) ?? 0;
+    /// <summary>The terms for the library's messages under the running command.</summary>
+    public Wording Wording => CommandWording.For(parsed.CommandResult.Command);
 
-    public Seed Seed =>
-        Text(Options.Seed) is not { } text ? 0
-        : long.TryParse(text, CultureInfo.InvariantCulture, out var seed) ? seed
-        : throw Wrong(Options.Seed, "a whole number");
+    /// <summary>The most threads to use; 0 means every core.</summary>
+    public int Threads => Integer(Options.Threads, 0, Limits.Threads) ?? 0;
+
+    public Seed Seed
+    {
+        get
+        {
+            if (Text(Options.Seed) is not { } text)
+                return 0;
+
+            if (!long.TryParse(text, CultureInfo.InvariantCulture, out var seed))
+                throw Wrong(Options.Seed, "a whole number");
+
+            return seed;
+        }
+    }
+
+    /// <summary>A finite number with a decimal point, or null for any other text.</summary>
+    public static double? Parse(string text)
+    {
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value);
+        return isNumber && double.IsFinite(value) ? value : null;
+    }
+
+    /// <summary>The fault of leaving out an option that is required.</summary>
+    public static UsageException Absent(Option option) => new($"{option.Name} is required: {option.Description}");
+
+    /// <summary>The fault of giving an option something other than what it takes.</summary>
+    public UsageException Wrong(Option<string> option, string expected) =>
+        new($"{option.Name} takes {expected}, not \"{Text(option)}\".");
 
     public string File(Argument<string> argument) => parsed.GetRequiredValue(argument);
 
     public bool Flag(Option<bool> option) => parsed.GetResult(option) is not null && parsed.GetValue(option);
 
+    public bool Has(Option<string> option) => Text(option) is not null;
+
     public string? Text(Option<string> option) => parsed.GetResult(option) is null ? null : parsed.GetValue(option);
 
     public string Required(Option<string> option) => Text(option) ?? throw Absent(option);
 
-    public static UsageException Absent(Option option) => new($"{option.Name} is required: {option.Description}");
+    /// <summary>The values of an option that may be passed several times.</summary>
+    public string[] Repeated(Option<string[]> option)
+    {
+        if (parsed.GetResult(option) is null)
+            return [];
 
-    public string[] Repeated(Option<string[]> option) =>
-        parsed.GetResult(option) is null ? [] : parsed.GetValue(option) ?? [];
+        return parsed.GetValue(option) ?? [];
+    }
 
-    public string[] List(Option<string> option) =>
-        Text(option) is not { } text ? []
-        : text.Split(',', StringSplitOptions.TrimEntries) is var items && items.Contains("")
-            ? throw Wrong(option, "names with commas between them")
-        : items;
+    /// <summary>Names with commas between them.</summary>
+    public string[] List(Option<string> option)
+    {
+        if (Text(option) is not { } text)
+            return [];
 
-    public int? Integer(Option<string> option, int least, int most) =>
-        Text(option) is not { } text ? null
-        : int.TryParse(text, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most ? value
-        : throw Wrong(option, $"a whole number from {least} to {most}");
+        var names = text.Split(',', StringSplitOptions.TrimEntries);
+        if (names.Contains(""))
+            throw Wrong(option, "names with commas between them");
 
-    public double? Number(Option<string> option, Func<double, bool> valid, string what) =>
-        Text(option) is not { } text ? null
-        : Parse(text) is { } value && valid(value) ? value
-        : throw Wrong(option, what);
+        return names;
+    }
 
-    public double[]? Numbers(Option<string> option) =>
-        Text(option)
-            ?.Split(',')
-            .Select(item => Parse(item) ?? throw Wrong(option, "numbers with commas between them"))
-            .ToArray();
+    public string[] RequiredList(Option<string> option) => Has(option) ? List(option) : throw Absent(option);
 
-    public string? Choice(Option<string> option, params string[] choices) =>
-        Text(option) is not { } text
-            ? null
-            : choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
-                ?? throw Wrong(option, $"one of {string.Join(", ", choices)}");
+    public int? Integer(Option<string> option, int least, int most)
+    {
+        if (Text(option) is not { } text)
+            return null;
 
-    public UsageException Wrong(Option<string> option, string what) =>
-        new($"{option.Name} takes {what}, not \"{Text(option)}\".");
+        var isInteger = int.TryParse(text, CultureInfo.InvariantCulture, out var value);
+        if (!isInteger || value < least || value > most)
+            throw Wrong(option, $"a whole number from {least} to {most}");
 
-    public static double? Parse(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
-            ? value
-            : null;
+        return value;
+    }
+
+    public double? Number(Option<string> option, Func<double, bool> isValid, string expected)
+    {
+        if (Text(option) is not { } text)
+            return null;
+
+        if (Parse(text) is not { } value || !isValid(value))
+            throw Wrong(option, expected);
+
+        return value;
+    }
+
+    public double? NonNegativeNumber(Option<string> option) => Number(option, x => x >= 0, "a number, zero or more");
+
+    /// <summary>Numbers with commas between them.</summary>
+    public double[]? Numbers(Option<string> option)
+    {
+        if (Text(option) is not { } text)
+            return null;
+
+        double ParseItem(string item) => Parse(item) ?? throw Wrong(option, "numbers with commas between them");
+        return [.. text.Split(',').Select(ParseItem)];
+    }
+
+    /// <summary>The choice that was passed, in whatever case, as it is spelt in <paramref name="choices"/>.</summary>
+    public string? Choice(Option<string> option, params string[] choices)
+    {
+        if (Text(option) is not { } text)
+            return null;
+
+        var chosen = choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase));
+        return chosen ?? throw Wrong(option, $"one of {string.Join(", ", choices)}");
+    }
 }

@@ -8,73 +8,145 @@ internal static class Options
     public static readonly Argument<string> File = new("FILE") { Description = "A table, or - for standard input." };
 
     public static readonly Option<string> Columns = Value(
-            "--columns",
-            "a,b",
-            "The columns to fit. Default: every numeric one."
-        ),
-        Weights = Value("--weights", "column", "How many times each row counts."),
-        Predictors = Value(
-            "--predictors",
-            "a,b",
-            "The predictors. An intercept is implied, and text becomes indicators."
-        ),
-        Factors = Value("--factors", "a,b", "Predictors whose numbers are codes for categories."),
-        Separator = Value(
-            "--separator",
-            "comma|semicolon|tab|space|bar",
-            "What stands between cells. Default: found from the file."
-        ),
-        Decimal = Value(
-            "--decimal",
-            "point|comma",
-            "The decimal mark; the other one then groups thousands. Default: found from the file."
-        ),
-        Header = Value("--header", "yes|no", "Whether the first line names the columns. Default: found from the file."),
-        Skip = Value("--skip", "lines", "Lines to pass over at the top."),
-        Encoding = Value(
-            "--encoding",
-            "name",
-            "Such as windows-1251. Default: by byte-order mark, else UTF-8, else windows-1252."
-        ),
-        Missing = Value(
-            "--missing",
-            "a,b",
-            "More words for a missing value, besides NA, NaN, N/A, a point and an empty cell."
-        ),
-        Schedule = Value("--schedule", "E-M1-E-M2", "One cycle of the algorithm."),
-        Accelerate = Value("--accelerate", "auto|none|squarem|anderson|quasi-newton", "Default: auto."),
-        Errors = Value(
-            "--se",
-            "auto|none|sem|louis|oakes|score|hessian|empirical|expected|bootstrap",
-            "How to find standard errors. Default: auto where that is cheap."
-        ),
-        Level = Value("--level", "0.95", "The coverage of the intervals."),
-        Replicates = Value("--replicates", "N", "Bootstrap replicates. Default: 500."),
-        Tolerance = Value(
-            "--tol",
-            "X",
-            "The log-likelihood that may be left to gain. Default: 1e-10; 0 runs to the limit."
-        ),
-        MostIterations = Value("--max-iter", "N", "The most iterations. Default: 10000."),
-        Starts = Value("--starts", "N", "How many starts to try. Default: by model."),
-        Start = Value("--start", "FIT.json", "Start from a saved fit."),
-        Seed = Value("--seed", "N", "The randomness. Default: 0."),
-        Threads = Value("--threads", "N", "The most threads. Default: every core. The result does not depend on it."),
-        Save = Value("--save", "FIT.json", "Save the fit."),
-        Trace = Value("--trace", "FILE.csv", "Write each iteration."),
-        Report = Value("--report", "FILE.html", "Write a page with tables and plots."),
-        Sample = Value("--sample", "N", "Also draw from the posterior: N draws in each chain."),
-        Chains = Value("--chains", "N", "The number of chains. Default: 4."),
-        BurnIn = Value("--burn-in", "N", "Iterations dropped from the start of each chain. Default: 500."),
-        Thin = Value("--thin", "N", "Keep one iteration in N. Default: 1.");
+        "--columns",
+        "a,b",
+        "The columns to fit. Default: every numeric one."
+    );
 
-    public static readonly Option<bool> Json = Switch("--json", "Print one JSON object."),
-        Parametric = Switch("--parametric", "Bootstrap by simulating from the fit, not by resampling."),
-        Diagnostics = Switch("--diagnostics", "Also give the fractions of missing information and EM's rate."),
-        Prior = Switch(
-            "--prior",
-            "Find the posterior mode under a weak prior on the data's scale, which prevents collapse."
-        );
+    public static readonly Option<string> Weights = Value("--weights", "column", "How many times each row counts.");
+
+    public static readonly Option<string> Predictors = Value(
+        "--predictors",
+        "a,b",
+        "The predictors. An intercept is implied, and text becomes indicators."
+    );
+
+    public static readonly Option<string> Factors = Value(
+        "--factors",
+        "a,b",
+        "Predictors whose numbers are codes for categories."
+    );
+
+    public static readonly Option<string> Separator = Value(
+        "--separator",
+        "comma|semicolon|tab|space|bar",
+        "What stands between cells. Default: found from the file."
+    );
+
+    public static readonly Option<string> Decimal = Value(
+        "--decimal",
+        "point|comma",
+        "The decimal mark; the other one then groups thousands. Default: found from the file."
+    );
+
+    public static readonly Option<string> Header = Value(
+        "--header",
+        "yes|no",
+        "Whether the first line names the columns. Default: found from the file."
+    );
+
+    public static readonly Option<string> Skip = Value("--skip", "lines", "Lines to pass over at the top.");
+
+    public static readonly Option<string> Encoding = Value(
+        "--encoding",
+        "name",
+        "Such as windows-1251. Default: by byte-order mark, else UTF-8, else windows-1252."
+    );
+
+    public static readonly Option<string> Missing = Value(
+        "--missing",
+        "a,b",
+        "More words for a missing value, besides NA, NaN, N/A, a point and an empty cell."
+    );
+
+    public static readonly Option<string> Schedule = Value("--schedule", "E-M1-E-M2", "One cycle of the algorithm.");
+
+    public static readonly Option<string> Accelerate = Value(
+        "--accelerate",
+        "auto|none|squarem|anderson|quasi-newton",
+        "Default: auto."
+    );
+
+    public static readonly Option<string> Errors = Value(
+        "--se",
+        "auto|none|sem|louis|oakes|score|hessian|empirical|expected|bootstrap",
+        "How to find standard errors. Default: auto where that is cheap."
+    );
+
+    public static readonly Option<string> Level = Value("--level", "0.95", "The coverage of the intervals.");
+
+    public static readonly Option<string> Replicates = Value(
+        "--replicates",
+        "N",
+        "Bootstrap replicates. Default: 500."
+    );
+
+    public static readonly Option<string> Tolerance = Value(
+        "--tol",
+        "X",
+        "The log-likelihood that may be left to gain. Default: 1e-10; 0 runs to the limit."
+    );
+
+    public static readonly Option<string> MostIterations = Value(
+        "--max-iter",
+        "N",
+        "The most iterations. Default: 10000."
+    );
+
+    public static readonly Option<string> Starts = Value("--starts", "N", "How many starts to try. Default: by model.");
+
+    public static readonly Option<string> Start = Value("--start", "FIT.json", "Start from a saved fit.");
+
+    public static readonly Option<string> Seed = Value("--seed", "N", "The randomness. Default: 0.");
+
+    public static readonly Option<string> Threads = Value(
+        "--threads",
+        "N",
+        "The most threads. Default: every core. The result does not depend on it."
+    );
+
+    public static readonly Option<string> Save = Value("--save", "FIT.json", "Save the fit.");
+
+    public static readonly Option<string> Trace = Value("--trace", "FILE.csv", "Write each iteration.");
+
+    public static readonly Option<string> Report = Value(
+        "--report",
+        "FILE.html",
+        "Write a page with tables and plots."
+    );
+
+    public static readonly Option<string> Sample = Value(
+        "--sample",
+        "N",
+        "Also draw from the posterior: N draws in each chain."
+    );
+
+    public static readonly Option<string> Chains = Value("--chains", "N", "The number of chains. Default: 4.");
+
+    public static readonly Option<string> BurnIn = Value(
+        "--burn-in",
+        "N",
+        "Iterations dropped from the start of each chain. Default: 500."
+    );
+
+    public static readonly Option<string> Thin = Value("--thin", "N", "Keep one iteration in N. Default: 1.");
+
+    public static readonly Option<bool> Json = Switch("--json", "Print one JSON object.");
+
+    public static readonly Option<bool> Parametric = Switch(
+        "--parametric",
+        "Bootstrap by simulating from the fit, not by resampling."
+    );
+
+    public static readonly Option<bool> Diagnostics = Switch(
+        "--diagnostics",
+        "Also give the fractions of missing information and EM's rate."
+    );
+
+    public static readonly Option<bool> Prior = Switch(
+        "--prior",
+        "Find the posterior mode under a weak prior on the data's scale, which prevents collapse."
+    );
 
     public static readonly Option<string[]> Hold = new("--hold")
     {
@@ -82,10 +154,13 @@ internal static class Options
         Description = "Hold a parameter fixed, at a value or at its start. May be repeated.",
     };
 
+    /// <summary>The options of every command that reads a table.</summary>
     public static Option[] Reading => [Separator, Decimal, Header, Skip, Encoding, Missing];
 
+    /// <summary>The options of every command that can draw from a posterior.</summary>
     public static Option[] Sampling => [Sample, Chains, BurnIn, Thin];
 
+    /// <summary>The options of every command that fits a model.</summary>
     public static Option[] Fitting =>
         [
             Schedule,
@@ -108,9 +183,11 @@ internal static class Options
             Report,
         ];
 
+    /// <summary>An option that takes a value, which the help shows as <paramref name="form"/>.</summary>
     public static Option<string> Value(string name, string form, string description) =>
         new(name) { HelpName = form, Description = description };
 
+    /// <summary>An option that takes no value.</summary>
     public static Option<bool> Switch(string name, string description) =>
         new(name) { Description = description, Arity = ArgumentArity.Zero };
 }

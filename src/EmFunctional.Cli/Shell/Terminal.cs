@@ -14,18 +14,13 @@ internal sealed record Terminal(
     CancellationToken Cancellation
 )
 {
+    private const char ReplacementCharacter = '\uFFFD';
+
     /// <summary>What was said about the input, which a report repeats.</summary>
     public List<string> Notes { get; } = [];
 
     /// <summary>The text with no character that could steer a terminal or break a line.</summary>
-    public static string Safe(string text) =>
-        string.Concat(
-            text.Select(c =>
-                char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') or >= '\uFFFE'
-                    ? '\uFFFD'
-                    : c
-            )
-        );
+    public static string Safe(string text) => string.Concat(text.Select(c => IsUnsafe(c) ? ReplacementCharacter : c));
 
     public void Note(string message)
     {
@@ -34,7 +29,11 @@ internal sealed record Terminal(
     }
 
     public void Say(string kind, string message) => Error.WriteLine($"{kind}: {Safe(message)}");
-}
 
-/// <summary>Bad input or usage: one message, and exit status 2.</summary>
-internal sealed class UsageException(string message) : Exception(message);
+    private static bool IsUnsafe(char c)
+    {
+        var setsTextDirection = c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
+        var isNonCharacter = c >= '\uFFFE';
+        return char.IsControl(c) || setsTextDirection || isNonCharacter;
+    }
+}

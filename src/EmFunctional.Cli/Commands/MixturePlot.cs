@@ -1,0 +1,65 @@
+namespace EmFunctional.Cli;
+
+/// <summary>The picture of a fitted mixture, which depends on its family and on the number of columns.</summary>
+internal static class MixturePlot
+{
+    public static Figure Of<T>(Family<T> family, MixtureParameters<T> parameters, Dataset data)
+    {
+        if (parameters is MixtureParameters<NormalParameters> normal && data.ColumnCount > 1)
+        {
+            IReadOnlyList<int> Classify(Dataset rows) => Mixture.Predict(parameters, rows, family).OrThrow().Labels;
+
+            var ellipses = normal.Components.Select(component => (component.Mean, component.Covariance));
+            return EllipsePlot.Of(data, Classify, ellipses);
+        }
+
+        if (data.ColumnCount == 1 && family.Name != "categorical")
+            return Densities(family, parameters, data);
+
+        return Profiles(family, parameters, data);
+    }
+
+    private static Figure Densities<T>(Family<T> family, MixtureParameters<T> parameters, Dataset data)
+    {
+        // The density of a component is that of a mixture which has no other. It is zero outside the support.
+        double WeightedDensity(int k, double x)
+        {
+            var alone = new MixtureParameters<T>([1], [parameters.Components[k]]);
+            if (!Mixture.Predict(alone, new[] { x }, family).TryGet(out var prediction, out _))
+                return 0;
+
+            return parameters.Weights[k] * Math.Exp(prediction.LogDensities[0]);
+        }
+
+        Func<double, double> Part(int k) => x => WeightedDensity(k, x);
+
+        var parts = Enumerable.Range(0, parameters.Components.Count).Select(Part);
+        return DensityPlot.Of(data, areCounts: family.Name is "poisson" or "binomial", parts);
+    }
+
+    /// <summary>A line for each component, through its probability in each column.</summary>
+    private static Figure Profiles<T>(Family<T> family, MixtureParameters<T> parameters, Dataset data)
+    {
+        var profiles = parameters.Components.Select(Probabilities).ToArray();
+        var plot = new Plot("", "probability", [.. data.Names.Take(profiles[0].Length)]);
+        for (var k = 0; k < profiles.Length; k++)
+        {
+            var points = profiles[k].Select((probability, j) => ((double)j, probability)).ToArray();
+            plot.AddLine(points, Plot.Colour(k));
+            plot.AddDots(points, Plot.Colour(k), size: 4);
+        }
+
+        if (family.Name == "categorical")
+            return plot.ToFigure("Each class's probability of each column's last level");
+
+        return plot.ToFigure("Each component's probability of success");
+    }
+
+    private static double[] Probabilities<T>(T component) =>
+        component switch
+        {
+            ValueList<Simplex> columns => [.. columns.Select(levels => levels[^1])],
+            double success => [success],
+            _ => [0],
+        };
+}

@@ -1,0 +1,91 @@
+using System.CommandLine;
+
+namespace EmFunctional.Cli;
+
+/// <summary>emfit regression.</summary>
+internal static class RegressionCommand
+{
+    /// <summary>Only the first few responses get a plot each, which keeps the page small.</summary>
+    private const int MostPlottedResponses = 4;
+
+    private static readonly Option<string> Responses = Options.Value(
+        "--responses",
+        "a,b",
+        "The responses, which may have missing values."
+    );
+
+    public static CommandDefinition Spec =>
+        new(
+            Name: "regression",
+            Summary: "Several responses with missing values on the same predictors, by ECM.",
+            Example: "airquality.csv --responses Ozone,Solar.R --predictors Wind,Temp",
+            Files: [Options.File],
+            Options:
+            [
+                Responses,
+                Options.Predictors,
+                Options.Factors,
+                Options.Weights,
+                .. Options.Fitting,
+                .. Options.Reading,
+            ],
+            Run
+        );
+
+    private static int Run(Arguments arguments)
+    {
+        var file = Table.Read(arguments);
+        var (responses, predictors) = FindColumns(file);
+        var table = file.RowsWithAll(predictors).RowsWithAny(responses);
+
+        var settings = new Settings
+        {
+            ["responses"] = Settings.Names(responses),
+            ["predictors"] = Settings.Names(predictors),
+        };
+        Terms.LearnPredictors(table, predictors, settings);
+
+        var y = table.Numbers(responses);
+        var x = Terms.Predictors(table, settings["predictors"], settings);
+        var model = table.Unwrap(NormalRegression.Create(y, x, arguments.Threads));
+
+        var title = $"Normal regression on {y.RowCount} rows";
+        var job = new Job<RegressionParameters, Moments>(model, title, settings, y.RowCount)
+        {
+            Figures = parameters => Pictures(parameters, y, x),
+        };
+        return Fitting.Run(arguments, job);
+    }
+
+    /// <summary>The columns are looked up together, so that one given as both kinds is refused.</summary>
+    private static (Column[] Responses, Column[] Predictors) FindColumns(Table file)
+    {
+        var responseNames = file.Arguments.RequiredList(Responses);
+        var predictorNames = file.Arguments.List(Options.Predictors);
+        var columns = file.Find([.. responseNames, .. predictorNames]);
+
+        var responses = Array.ConvertAll(columns[..responseNames.Length], file.Numeric);
+        return (responses, columns[responseNames.Length..]);
+    }
+
+    private static IEnumerable<Figure> Pictures(RegressionParameters parameters, Dataset y, Dataset x)
+    {
+        for (var response = 0; response < Math.Min(y.ColumnCount, MostPlottedResponses); response++)
+            yield return Agreement(parameters, y, x, response);
+
+        yield return MissingnessPlot.Of(y);
+    }
+
+    private static Figure Agreement(RegressionParameters parameters, Dataset y, Dataset x, int response)
+    {
+        // The coefficients come response by response, each with its intercept first.
+        var perResponse = x.ColumnCount + 1;
+        var coefficients = RealVector.Of(parameters.Coefficients.AsSpan().Slice(response * perResponse, perResponse));
+
+        var rows =
+            from i in Enumerable.Range(0, y.RowCount)
+            where !double.IsNaN(y[i, response])
+            select AgreementPlot.Row.Exact(LinearPredictor.At(coefficients, x, i), y[i, response]);
+        return AgreementPlot.Of(y.Names[response], rows);
+    }
+}

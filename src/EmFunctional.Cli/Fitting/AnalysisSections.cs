@@ -1,0 +1,36 @@
+namespace EmFunctional.Cli;
+
+/// <summary>The tables of --diagnostics and --sample.</summary>
+internal static class AnalysisSections
+{
+    public static Section ConvergenceRate(Diagnostics diagnostics) =>
+        Section.OfOneRow("convergence", "Plain EM", ["rate"], [diagnostics.Rate]);
+
+    public static Section MissingInformation(Diagnostics diagnostics)
+    {
+        object?[] Row(string name, int i) => [name, diagnostics.FractionMissing[i]];
+
+        var rows = diagnostics.Names.Select(Row);
+        return new("missingInformation", "Fraction of missing information", ["name", "fraction"], [.. rows]);
+    }
+
+    /// <summary>A row for each parameter, with an equal-tailed interval of the given coverage.</summary>
+    public static Section Posterior(IEnumerable<Marginal> marginals, SamplingOptions sampling, double level)
+    {
+        object?[] Row(Marginal marginal) =>
+            [
+                marginal.Name,
+                marginal.Mean,
+                marginal.StandardDeviation,
+                marginal.Quantile((1 - level) / 2),
+                marginal.Quantile(0.5),
+                marginal.Quantile((1 + level) / 2),
+                marginal.RHat,
+                marginal.EffectiveSize,
+            ];
+
+        var title = $"Posterior, from {sampling.Chains} chains of {sampling.Draws} draws";
+        string[] fields = ["name", "mean", "standardDeviation", "lower", "median", "upper", "rHat", "effectiveSize"];
+        return new("posterior", title, fields, [.. marginals.Select(Row)]);
+    }
+}

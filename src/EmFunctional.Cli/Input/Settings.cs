@@ -1,0 +1,37 @@
+namespace EmFunctional.Cli;
+
+/// <summary>
+/// What a saved fit needs besides its parameters: column names, options and the levels of categories.
+/// </summary>
+internal sealed class Settings() : Dictionary<string, ValueList<string>>(StringComparer.Ordinal)
+{
+    public Settings(IReadOnlyDictionary<string, ValueList<string>> saved)
+        : this()
+    {
+        foreach (var (key, values) in saved)
+            this[key] = values;
+    }
+
+    public static ValueList<string> Names(IEnumerable<Column> columns) => [.. columns.Select(column => column.Name)];
+
+    /// <summary>The key under which the levels of a column are kept.</summary>
+    public static string LevelsKey(string column) => $"levels of {column}";
+
+    /// <summary>The values of a setting that must be there.</summary>
+    public string[] Many(string key)
+    {
+        if (!TryGetValue(key, out var values))
+            throw new UsageException($"The saved fit has no setting \"{key}\", which emfit --save writes.");
+
+        return [.. values];
+    }
+
+    /// <summary>The value of a setting that must have exactly one.</summary>
+    public string One(string key)
+    {
+        if (Many(key) is not [var only])
+            throw new UsageException($"The setting \"{key}\" of the saved fit is damaged.");
+
+        return only;
+    }
+}
