@@ -2,7 +2,9 @@ namespace EmFunctional.Tests;
 
 public class OutputTests : Shell
 {
-    /// <summary>A command for each kind of saved fit. Saved/NAME.json is its file of format version 1, which must open for good.</summary>
+    /// <summary>
+    /// A command for each kind of saved fit. Saved/NAME.json is its file of format version 1, which must open for good.
+    /// </summary>
     public static TheoryData<string, string> Models =>
         new()
         {

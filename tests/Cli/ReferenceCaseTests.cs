@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace EmFunctional.Tests;
 
-/// <summary>The values come from direct maximisation of the observed likelihood, with no EM; see data/README.md.</summary>
+/// <summary>
+/// The values come from direct maximisation of the observed likelihood, with no EM; see data/README.md.
+/// </summary>
 public class ReferenceCaseTests : Shell
 {
     private static readonly Dictionary<string, JsonNode> Cases = JsonNode

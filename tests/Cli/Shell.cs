@@ -4,7 +4,9 @@ using EmFunctional.Cli;
 
 namespace EmFunctional.Tests;
 
-/// <summary>Runs emfit in this process. In a command, data/x is a sample file and @x a file in the test's own folder.</summary>
+/// <summary>
+/// Runs emfit in this process. In a command, data/x is a sample file and @x a file in the test's own folder.
+/// </summary>
 public abstract class Shell : IDisposable
 {
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("emfit-");

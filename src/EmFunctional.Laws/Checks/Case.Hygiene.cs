@@ -131,7 +131,7 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     private Finding CheckLabelOrder(TParams parameters)
     {
-        if (model.Pieces.Canonical is not { } putInOrder)
+        if (model.Pieces.LabelOrder is not { } putInOrder)
             return Finding.Fine;
 
         var original = model.Estep(parameters).OrThrow();

@@ -102,7 +102,7 @@ internal sealed class CensoredDefinition
     /// </summary>
     private Expectation<Moments> Estep(CensoredParameters p)
     {
-        Formulas.Expect(p.Coefficients.Count, names.Count + 1, "coefficients");
+        Formulas.RequireCount(p.Coefficients.Count, names.Count + 1, "coefficients");
         Expectation<Moments> OfChunk(int from, int to) => rows.Estep(from, to, p);
 
         return Chunks.Fold(table.RowCount, WorkPerRow, OfChunk, Expectation.Merge, threads);
@@ -134,7 +134,7 @@ internal sealed class CensoredDefinition
         -0.5 * (s.Weight * Math.Log(p.Variance) + ResidualSquares(s, p.Coefficients) / p.Variance);
 
     private static double ResidualSquares(Moments s, RealVector beta) =>
-        LeastSquares.Squares(s, beta[0], [.. beta.Skip(1)]);
+        LeastSquares.ResidualSumOfSquares(s, beta[0], [.. beta.Skip(1)]);
 
     /// <summary>
     /// L: one Newton step. It runs on a model with no Q, so that the gradient comes from the likelihood itself; Q is

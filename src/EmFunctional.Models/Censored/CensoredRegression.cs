@@ -60,7 +60,7 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
     )
     {
         var x = LeastSquares.Predictors(predictors, new double[count]).OrThrow();
-        Formulas.Expect(parameters.Coefficients.Count, x.ColumnCount + 1, "coefficients");
+        Formulas.RequireCount(parameters.Coefficients.Count, x.ColumnCount + 1, "coefficients");
 
         RealVector DrawBounds(int row, Random random)
         {
@@ -75,7 +75,7 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
 
     private static RealVector ExpectedResponses(CensoredParameters parameters, CensoredTable table)
     {
-        Formulas.Expect(parameters.Coefficients.Count, table.PredictorCount + 1, "coefficients");
+        Formulas.RequireCount(parameters.Coefficients.Count, table.PredictorCount + 1, "coefficients");
         var rows = new CensoredRows(table);
 
         double ExpectedResponse(int row)

@@ -128,7 +128,7 @@ internal sealed class CensoredRows(CensoredTable table)
             double[] odds = [.. sides.Select(side => side.Count), 1];
             while (sides.Length > 0)
             {
-                var picked = Counts.Pick(random, odds);
+                var picked = Counts.DrawIndex(random, odds);
                 if (picked == sides.Length)
                     break;
 

@@ -37,7 +37,7 @@ internal static class Counts
     /// <summary>
     /// Draws an index in proportion to the weights. Rounding cannot make it one whose weight is zero.
     /// </summary>
-    public static int Pick(Random random, ReadOnlySpan<double> weights)
+    public static int DrawIndex(Random random, ReadOnlySpan<double> weights)
     {
         var remaining = random.NextDouble() * FixedOrderSum.Sum(weights);
         var picked = 0;

@@ -22,7 +22,7 @@ internal static partial class Formulas
     }
 
     /// <summary>The vector, if it is finite and has as many entries as the covariance has columns.</summary>
-    public static RealVector Centre(RealVector values, Covariance covariance, string name)
+    public static RealVector CheckedMean(RealVector values, Covariance covariance, string name)
     {
         var dimension = covariance.Dimension;
         if (values.Count != dimension)
@@ -31,7 +31,7 @@ internal static partial class Formulas
     }
 
     /// <summary>The covariance, if it has so many columns.</summary>
-    public static Covariance Matching(Covariance covariance, int dimension, string name)
+    public static Covariance CheckedDimension(Covariance covariance, int dimension, string name)
     {
         if (covariance.Dimension != dimension)
             throw new ArgumentException($"The covariance has {covariance.Dimension} columns, not {dimension}.", name);
@@ -39,7 +39,7 @@ internal static partial class Formulas
     }
 
     /// <summary>Ends the step that is running, unless the parameters have the shape that the data calls for.</summary>
-    public static void Expect(int actual, int expected, string what)
+    public static void RequireCount(int actual, int expected, string what)
     {
         if (actual == expected)
             return;

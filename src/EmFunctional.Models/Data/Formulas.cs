@@ -51,7 +51,7 @@ internal static partial class Formulas
     }
 
     /// <summary>Moments from the raw cross-products Σ w u uᵀ of u = (1, x − centre).</summary>
-    public static Moments FromRaw(RealVector centre, Func<int, int, double> raw)
+    public static Moments MomentsFromCrossProducts(RealVector centre, Func<int, int, double> raw)
     {
         var d = centre.Count;
         var n = raw(0, 0);
@@ -65,7 +65,11 @@ internal static partial class Formulas
     /// An estimate as a covariance, unless a variance has shrunk to the rounding error of its mean or the columns are
     /// collinear.
     /// </summary>
-    public static Either<EmError, Covariance> Spread(RealMatrix estimate, RealVector mean, ValueList<string> names)
+    public static Either<EmError, Covariance> CheckedCovariance(
+        RealMatrix estimate,
+        RealVector mean,
+        ValueList<string> names
+    )
     {
         for (var j = 0; j < mean.Count; j++)
         {

@@ -45,8 +45,8 @@ internal static class LeastSquares
 
         var meanOfZ = moments.Mean.Slice(0, f);
         var estimate = RealMatrix.Generate(f, f, (i, j) => moments.Scatter[i, j] / moments.Weight);
-        if (!Formulas.Spread(estimate, meanOfZ, predictors).TryGet(out var covarianceOfZ, out var singular))
-            return Unusable(singular);
+        if (!Formulas.CheckedCovariance(estimate, meanOfZ, predictors).TryGet(out var covarianceOfZ, out var singular))
+            return BlamePredictors(singular);
 
         var crossCovariance = RealMatrix.Generate(k, f, (a, j) => moments.Scatter[f + a, j] / moments.Weight);
         var slopes = crossCovariance * covarianceOfZ.Precision;
@@ -67,7 +67,7 @@ internal static class LeastSquares
     }
 
     /// <summary>Σ w (y − β₀ − slopes · z)², from the moments of (z, y).</summary>
-    public static double Squares(Moments joint, double intercept, RealVector slopes)
+    public static double ResidualSumOfSquares(Moments joint, double intercept, RealVector slopes)
     {
         var loadings = RealMatrix.Of(1, slopes.Count, slopes.AsSpan());
         var residuals = Residuals(joint, ([intercept], loadings));
@@ -117,7 +117,7 @@ internal static class LeastSquares
     }
 
     /// <summary>Restates a singular cross-product as a fault in the predictors.</summary>
-    public static EmError Unusable(EmError error)
+    public static EmError BlamePredictors(EmError error)
     {
         if (error is not EmError.Degenerate singular)
             return error;

@@ -100,7 +100,7 @@ internal sealed class CategoricalFamily(CategoricalFamily.Levels[]? known)
     {
         double DrawColumn(Simplex simplex, int j)
         {
-            var level = Counts.Pick(random, simplex.Probabilities.AsSpan());
+            var level = Counts.DrawIndex(random, simplex.Probabilities.AsSpan());
             return known is null ? level : known[j].Values[level];
         }
 

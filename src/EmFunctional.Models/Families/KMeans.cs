@@ -72,13 +72,13 @@ internal sealed class KMeans
     /// </summary>
     private void SeedCentres(bool greedy, Random random)
     {
-        PlaceCentre(0, Row(Counts.Pick(random, weights)));
+        PlaceCentre(0, Row(Counts.DrawIndex(random, weights)));
 
         var draws = greedy ? GreedyDraws(centres.Length) : 1;
         for (var cluster = 1; cluster < centres.Length; cluster++)
         {
             var odds = nearest.Select((distance, i) => distance * weights[i]).ToArray();
-            var candidates = Enumerable.Range(0, draws).Select(_ => Counts.Pick(random, odds)).ToArray();
+            var candidates = Enumerable.Range(0, draws).Select(_ => Counts.DrawIndex(random, odds)).ToArray();
             var best = draws == 1 ? candidates[0] : candidates.MinBy(CostWithCentreAt);
             PlaceCentre(cluster, Row(best));
         }

@@ -23,7 +23,7 @@ internal abstract class LinearFamily<TComponent>(string name) : Family<TComponen
     {
         var naturalParameters = components.Select(NaturalParameters).ToArray();
         foreach (var eta in naturalParameters)
-            Formulas.Expect(eta.Count, encoded.ColumnCount - 1, "natural parameters for a component");
+            Formulas.RequireCount(eta.Count, encoded.ColumnCount - 1, "natural parameters for a component");
 
         return _ => new LinearPass(encoded, naturalParameters);
     }

@@ -63,7 +63,8 @@ internal sealed class NormalEstimator(
     {
         var n = sharing.Sum(own => own.Weight);
         var scatter = sharing.Select(own => Shrunk(own).Scatter).Aggregate((a, b) => a + b);
-        Either<EmError, Covariance> Checked(RealMatrix estimate) => Formulas.Spread(estimate, sharing[0].Mean, columns);
+        Either<EmError, Covariance> Checked(RealMatrix estimate) =>
+            Formulas.CheckedCovariance(estimate, sharing[0].Mean, columns);
 
         return structure switch
         {

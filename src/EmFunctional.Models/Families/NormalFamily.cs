@@ -53,7 +53,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     )
     {
         foreach (var component in components)
-            Formulas.Expect(component.Mean.Count, encoded.ColumnCount, "columns");
+            Formulas.RequireCount(component.Mean.Count, encoded.ColumnCount, "columns");
         if (!components.All(component => HasStructure(component.Covariance, components[0].Covariance)))
             throw new EmException(new EmError.InvalidParameters($"The covariances are not {StructureName}."));
 

@@ -16,14 +16,14 @@ public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
     public RealVector Mean
     {
         get;
-        init => field = Formulas.Centre(value, Covariance, nameof(Mean));
-    } = Formulas.Centre(Mean, Covariance, nameof(Mean));
+        init => field = Formulas.CheckedMean(value, Covariance, nameof(Mean));
+    } = Formulas.CheckedMean(Mean, Covariance, nameof(Mean));
 
     /// <summary>Σ.</summary>
     public Covariance Covariance
     {
         get;
-        init => field = Formulas.Matching(value, Mean.Count, nameof(Covariance));
+        init => field = Formulas.CheckedDimension(value, Mean.Count, nameof(Covariance));
     } = Covariance;
 
     /// <summary>

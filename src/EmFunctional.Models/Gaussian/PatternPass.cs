@@ -45,7 +45,7 @@ internal static unsafe class PatternPass
 
         double Expected(int i, int j) => table.Known[i * size + j] + added[i * stride + j] + added[j * stride + i];
         var crossProducts = RealMatrix.Generate(size, size, Expected);
-        var moments = Formulas.FromRaw(table.Centre, (i, j) => crossProducts[i, j]);
+        var moments = Formulas.MomentsFromCrossProducts(table.Centre, (i, j) => crossProducts[i, j]);
 
         var n = crossProducts[0, 0];
         var predictors = size - 1 - covariance.Dimension;

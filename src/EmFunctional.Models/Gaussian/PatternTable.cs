@@ -142,9 +142,9 @@ internal sealed class PatternTable
         Array.Clear(sums);
         using var block = new Scratch(Size * Scratch.Stride);
 
-        for (var from = 0; from < members.Length; from += Scratch.Block)
+        for (var from = 0; from < members.Length; from += Scratch.BlockRows)
         {
-            var count = Math.Min(Scratch.Block, members.Length - from);
+            var count = Math.Min(Scratch.BlockRows, members.Length - from);
             LoadBlock(data, members.AsSpan(from, count), block);
 
             for (var a = 0; a < Size; a++)

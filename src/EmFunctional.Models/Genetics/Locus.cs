@@ -19,7 +19,7 @@ internal sealed record Locus(string Name, ValueList<string> Alleles, Genotype[][
     /// <summary>The probability of each genotype that shows a phenotype.</summary>
     public RealVector GenotypeProbabilities(int phenotype, Simplex p)
     {
-        Formulas.Expect(p.Count, Alleles.Count, "alleles");
+        Formulas.RequireCount(p.Count, Alleles.Count, "alleles");
         return [.. Genotypes[phenotype].Select(genotype => genotype.Probability(p))];
     }
 

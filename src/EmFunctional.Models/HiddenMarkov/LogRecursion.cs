@@ -17,7 +17,7 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
     private readonly double[] moves = new double[transitions.Count * transitions.Count];
 
     /// <summary>log cₜ for each step of the block.</summary>
-    private readonly double[] logScales = new double[Scratch.Block];
+    private readonly double[] logScales = new double[Scratch.BlockRows];
 
     /// <summary>The logarithms of the terms of one sum over the states.</summary>
     private readonly double[] terms = new double[transitions.Count];

@@ -87,7 +87,7 @@ internal sealed partial record MarkovDefinition<T>(
     /// <summary>The E-step on some of the sequences. Given a seed, it draws their states and missing values.</summary>
     private Expectation<MarkovStatistics> EstepOn(int[] chosen, MarkovParameters<T> parameters, Seed? seed = null)
     {
-        Formulas.Expect(parameters.States.Count, StateCount, ComponentNoun.State.Plural);
+        Formulas.RequireCount(parameters.States.Count, StateCount, ComponentNoun.State.Plural);
 
         var result = Family.WithoutLosingDigits(
             parameters.States,

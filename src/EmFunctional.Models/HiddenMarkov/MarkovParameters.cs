@@ -39,7 +39,7 @@ public sealed record MarkovParameters<TComponent>(
         var next = Initial;
         return random =>
         {
-            var state = Counts.Pick(random, next.Probabilities.AsSpan());
+            var state = Counts.DrawIndex(random, next.Probabilities.AsSpan());
             next = Transitions[state];
             return States[state];
         };

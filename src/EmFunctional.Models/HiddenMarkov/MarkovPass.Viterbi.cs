@@ -22,9 +22,9 @@ internal sealed partial class MarkovPass<T>
 
         for (var t = 0; t < steps; t++)
         {
-            var stepInBlock = t % Scratch.Block;
+            var stepInBlock = t % Scratch.BlockRows;
             if (stepInBlock == 0)
-                LoadLogDensities(from + t, Math.Min(Scratch.Block, steps - t), isFirstBlock: t == 0);
+                LoadLogDensities(from + t, Math.Min(Scratch.BlockRows, steps - t), isFirstBlock: t == 0);
 
             // Only differences matter, and taking off the largest keeps their digits in a long sequence.
             var largest = delta.Max();

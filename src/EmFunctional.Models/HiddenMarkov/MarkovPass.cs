@@ -15,7 +15,7 @@ internal sealed unsafe partial class MarkovPass<T>(BlockPass emissions, MarkovPa
     private readonly Scratch block = new(parameters.States.Count * Scratch.Stride);
 
     /// <summary>Rows of k values: α for the step before the block and for each step in it, and then β.</summary>
-    private readonly Scratch alphaAndBeta = new(parameters.States.Count * (Scratch.Block + 2));
+    private readonly Scratch alphaAndBeta = new(parameters.States.Count * (Scratch.BlockRows + 2));
 
     /// <summary>The expected number of sequences that start in each state.</summary>
     private readonly double[] initialCounts = new double[parameters.States.Count];
@@ -34,7 +34,7 @@ internal sealed unsafe partial class MarkovPass<T>(BlockPass emissions, MarkovPa
 
     private double* Alpha => alphaAndBeta.Start;
 
-    private double* Beta => alphaAndBeta.Start + k * (Scratch.Block + 1);
+    private double* Beta => alphaAndBeta.Start + k * (Scratch.BlockRows + 1);
 
     /// <summary>Adds a sequence by forward-backward.</summary>
     /// <param name="from">Its first row.</param>
@@ -101,9 +101,9 @@ internal sealed unsafe partial class MarkovPass<T>(BlockPass emissions, MarkovPa
     /// </param>
     private void AddSequence(int from, int to, Recursion recursion, Action<int, int> backward)
     {
-        var blockCount = (to - from + Scratch.Block - 1) / Scratch.Block;
-        int StartOf(int b) => from + b * Scratch.Block;
-        int CountOf(int b) => Math.Min(Scratch.Block, to - StartOf(b));
+        var blockCount = (to - from + Scratch.BlockRows - 1) / Scratch.BlockRows;
+        int StartOf(int b) => from + b * Scratch.BlockRows;
+        int CountOf(int b) => Math.Min(Scratch.BlockRows, to - StartOf(b));
 
         // Row b is α for the step before block b.
         using var checkpoints = new Scratch(k * (blockCount + 1));
@@ -161,7 +161,7 @@ internal sealed unsafe partial class MarkovPass<T>(BlockPass emissions, MarkovPa
 
         var largest = logOdds.Max();
         var odds = Array.ConvertAll(logOdds, value => Math.Exp(value - largest));
-        return Counts.Pick(random, odds);
+        return Counts.DrawIndex(random, odds);
     }
 
     private void ClearPadding(int count)

@@ -29,10 +29,10 @@ internal sealed unsafe class ScaledRecursion(ValueList<Simplex> transitions) : R
     private readonly double[] moveSums = new double[transitions.Count * transitions.Count];
 
     /// <summary>1 / cₜ for each step of the block.</summary>
-    private readonly double[] inverseScales = new double[Scratch.Block];
+    private readonly double[] inverseScales = new double[Scratch.BlockRows];
 
     /// <summary>Room for a value for each step going forward, and for each state going back.</summary>
-    private readonly double[] work = new double[Math.Max(Scratch.Block, transitions.Count)];
+    private readonly double[] work = new double[Math.Max(Scratch.BlockRows, transitions.Count)];
 
     public override double FinalBeta => 1;
 

@@ -32,7 +32,7 @@ internal abstract unsafe class BlockPass(int components) : IDisposable
     /// <summary>log x, with <see cref="Impossible"/> for log 0.</summary>
     public static double Log(double x) => x > 0 ? Math.Log(x) : Impossible;
 
-    /// <summary>Moves to a block of at most <see cref="Scratch.Block"/> rows.</summary>
+    /// <summary>Moves to a block of at most <see cref="Scratch.BlockRows"/> rows.</summary>
     public virtual void Load(int from, int count)
     {
         From = from;

@@ -14,7 +14,7 @@ internal sealed unsafe partial class Kernel<T>
     [SkipLocalsInit]
     public override double Normalize(double* joint, int k, int rows, double* weights)
     {
-        var maxima = stackalloc double[Scratch.Block];
+        var maxima = stackalloc double[Scratch.BlockRows];
         Exponentiate(joint, k, rows, maxima);
 
         // A row's s takes the place of its m, once that has been used.

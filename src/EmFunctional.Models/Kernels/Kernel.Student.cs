@@ -9,7 +9,7 @@ internal sealed unsafe partial class Kernel<T>
     private const int FactorsPerLog = 64;
 
     [MethodImpl(Lanes.Hot)]
-    public override (double Weight, double First, double Second, double Log) Student(
+    public override (double Weight, double First, double Second, double Log) StudentSums(
         ReadOnlySpan<double> x,
         double location,
         double scale

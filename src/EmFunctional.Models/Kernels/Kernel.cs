@@ -89,7 +89,7 @@ internal abstract unsafe class Kernel
     /// The sums of the t model's E-step on one column. For u = 1 + scale · (x − μ)² they are Σ 1/u, Σ (x − μ)/u,
     /// Σ (x − μ)²/u and Σ log u. The last is infinite if a product overflows.
     /// </summary>
-    public abstract (double Weight, double First, double Second, double Log) Student(
+    public abstract (double Weight, double First, double Second, double Log) StudentSums(
         ReadOnlySpan<double> x,
         double location,
         double scale

@@ -10,12 +10,12 @@ namespace EmFunctional.Models;
 internal readonly unsafe struct Scratch : IDisposable
 {
     /// <summary>The rows that a kernel takes at a time: a multiple of two registers at every width.</summary>
-    public const int Block = 128;
+    public const int BlockRows = 128;
 
     /// <summary>
     /// The distance between a block's columns. The extra cache line keeps them out of each other's cache sets.
     /// </summary>
-    public const int Stride = Block + CacheLineBytes / sizeof(double);
+    public const int Stride = BlockRows + CacheLineBytes / sizeof(double);
 
     private const int CacheLineBytes = 64;
 

@@ -65,7 +65,7 @@ internal sealed class Hierarchy
     /// <summary>The cells m = offset · exp(Σ effects).</summary>
     public double[] Fitted(RealVector effects)
     {
-        Formulas.Expect(effects.Count, homes.Length, "effects");
+        Formulas.RequireCount(effects.Count, homes.Length, "effects");
 
         var table = new double[Grid.Count];
         for (var effect = 0; effect < homes.Length; effect++)

@@ -28,8 +28,8 @@ internal sealed class GroupPosterior
     {
         q = table.Q;
         variance = theta.ResidualVariance;
-        Formulas.Expect(theta.Coefficients.Count, table.P - 1, "coefficients");
-        Formulas.Expect(theta.Random.Dimension, q, "random effects");
+        Formulas.RequireCount(theta.Coefficients.Count, table.P - 1, "coefficients");
+        Formulas.RequireCount(theta.Random.Dimension, q, "random effects");
 
         residualWeights = ResidualWeights(theta.Coefficients, table.Centre);
 

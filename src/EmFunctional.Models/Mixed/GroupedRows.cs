@@ -61,8 +61,8 @@ internal sealed record GroupedRows(Dataset Y, Dataset X, Dataset Z, int[][] Memb
     /// <summary>Draws y = Xβ + ε + Zb.</summary>
     public Dataset Sample(MixedParameters p, Random random)
     {
-        Formulas.Expect(p.Coefficients.Count, X.ColumnCount + 1, "coefficients");
-        Formulas.Expect(p.Random.Dimension, Z.ColumnCount + 1, "random effects");
+        Formulas.RequireCount(p.Coefficients.Count, X.ColumnCount + 1, "coefficients");
+        Formulas.RequireCount(p.Random.Dimension, Z.ColumnCount + 1, "random effects");
 
         var y = new double[Y.RowCount];
         for (var i = 0; i < y.Length; i++)

@@ -40,7 +40,8 @@ internal sealed class MixedBaseline
     /// <param name="responseVariance">The variance of y.</param>
     public MixedBaseline(GroupedRows rows, Moments moments, RealVector coefficients, double responseVariance)
     {
-        var unexplained = LeastSquares.Squares(moments, coefficients[0], coefficients[1..]) / moments.Weight;
+        var unexplained =
+            LeastSquares.ResidualSumOfSquares(moments, coefficients[0], coefficients[1..]) / moments.Weight;
         ResidualVariance = Math.Max(unexplained, LeastResidualShare * responseVariance);
 
         this.coefficients = coefficients;

@@ -121,8 +121,8 @@ internal sealed class MixedPass
     {
         // The products zₐ b_c are not centred.
         RealVector featureCentre = [.. table.Centre.SkipLast(1), .. new double[q * q], table.Centre[^1]];
-        var rows = Formulas.FromRaw(featureCentre, FeatureCrossProduct);
-        var marginal = Formulas.FromRaw(table.Centre, MarginalCrossProduct);
+        var rows = Formulas.MomentsFromCrossProducts(featureCentre, FeatureCrossProduct);
+        var marginal = Formulas.MomentsFromCrossProducts(table.Centre, MarginalCrossProduct);
         return new MixedStatistics(groups, RealMatrix.Of(q, q, bb), rows, marginal);
     }
 

@@ -105,7 +105,7 @@ internal sealed class MixedUpdates(
         var beta = fitted[..(f + 1)];
         var a = RealMatrix.Of(q, q, fitted.AsSpan()[(f + 1)..]) * w;
         var g = a * s.Effects * a.Transpose() / s.Groups;
-        var variance = LeastSquares.Squares(rows, fitted[0], fitted[1..]) / rows.Weight;
+        var variance = LeastSquares.ResidualSumOfSquares(rows, fitted[0], fitted[1..]) / rows.Weight;
         return ToParameters(p, beta, g, variance);
     }
 
@@ -127,7 +127,7 @@ internal sealed class MixedUpdates(
 
     /// <summary>E Σ (y − xᵀβ − zᵀb)² over the rows.</summary>
     private double ResidualSquares(MixedStatistics s, RealVector beta) =>
-        LeastSquares.Squares(s.Rows, beta[0], [.. beta.Skip(1), .. randomPart]);
+        LeastSquares.ResidualSumOfSquares(s.Rows, beta[0], [.. beta.Skip(1), .. randomPart]);
 
     /// <summary>The moments with each product zₐ b_c replaced by zₐ u_c, where u = W b.</summary>
     private Moments WithWhitenedEffects(Moments rows, RealMatrix w)

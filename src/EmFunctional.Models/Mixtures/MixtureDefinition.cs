@@ -75,7 +75,7 @@ internal sealed partial record MixtureDefinition<T>(
     /// </summary>
     private Expectation<MixtureStatistics> Estep(MixtureParameters<T> parameters)
     {
-        Formulas.Expect(parameters.Weights.Count, ComponentCount, ComponentNoun.Component.Plural);
+        Formulas.RequireCount(parameters.Weights.Count, ComponentCount, ComponentNoun.Component.Plural);
         return Pass.Run(Tables, parameters);
     }
 

@@ -20,7 +20,8 @@ public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TC
     } = Components;
 
     /// <summary>Draws a component in proportion to the weights.</summary>
-    internal TComponent DrawComponent(Random random) => Components[Counts.Pick(random, Weights.Probabilities.AsSpan())];
+    internal TComponent DrawComponent(Random random) =>
+        Components[Counts.DrawIndex(random, Weights.Probabilities.AsSpan())];
 
     /// <summary>The same mixture with its components in another order, given by their present indices.</summary>
     internal MixtureParameters<TComponent> Permute(int[] order) =>

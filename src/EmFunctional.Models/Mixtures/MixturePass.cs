@@ -13,7 +13,7 @@ namespace EmFunctional.Models;
 /// </summary>
 /// <remarks>
 /// The data is one table or a stream of them. A table is cut into chunks for the threads, and a chunk into blocks of
-/// <see cref="Scratch.Block"/> rows. Only one block's ℓ and r exist at a time; <see cref="RunChunk"/> is the loop.
+/// <see cref="Scratch.BlockRows"/> rows. Only one block's ℓ and r exist at a time; <see cref="RunChunk"/> is the loop.
 /// </remarks>
 /// <param name="Family">The components' family.</param>
 /// <param name="Threads">The most threads to use.</param>
@@ -64,9 +64,9 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
         using var block = new Scratch(k * Scratch.Stride);
         var row = new double[k];
 
-        for (var start = 0; start < table.RowCount; start += Scratch.Block)
+        for (var start = 0; start < table.RowCount; start += Scratch.BlockRows)
         {
-            var count = Math.Min(Scratch.Block, table.RowCount - start);
+            var count = Math.Min(Scratch.BlockRows, table.RowCount - start);
             pass.Load(start, count);
             pass.LogDensities(logWeights, block);
 
@@ -124,9 +124,9 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
         // A column for each component, and a last one for the rows' weights w.
         using var block = new Scratch((k + 1) * Scratch.Stride);
 
-        for (var start = from; start < to; start += Scratch.Block)
+        for (var start = from; start < to; start += Scratch.BlockRows)
         {
-            var count = Math.Min(Scratch.Block, to - start);
+            var count = Math.Min(Scratch.BlockRows, to - start);
             var paddedCount = Scratch.Padded(count);
 
             // The block takes ℓ = log π + log f(x).
@@ -201,7 +201,7 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
 
             var chosen = random is null
                 ? TensorPrimitives.IndexOfMax<double>(memberships)
-                : Counts.Pick(random, memberships);
+                : Counts.DrawIndex(random, memberships);
             for (var component = 0; component < k; component++)
                 block.At(i, component) = component == chosen ? weight : 0;
         }

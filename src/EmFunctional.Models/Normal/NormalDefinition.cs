@@ -43,7 +43,7 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
     /// </summary>
     private Expectation<Moments> Estep(NormalParameters p)
     {
-        Formulas.Expect(p.Mean.Count, d, "columns");
+        Formulas.RequireCount(p.Mean.Count, d, "columns");
 
         double ResidualMap(int i, int j)
         {
@@ -74,7 +74,7 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
         var estimate = Scatter(s, mean) / (s.Weight + priorRows);
 
         return Formulas
-            .Spread(estimate, mean, data.Names)
+            .CheckedCovariance(estimate, mean, data.Names)
             .MapLeft(WithAdvice)
             .Map(covariance => new NormalParameters(mean, covariance));
     }

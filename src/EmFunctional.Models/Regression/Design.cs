@@ -24,8 +24,8 @@ internal abstract class Design(int responses, ValueList<string> labels)
     /// <summary>Ends the step that is running, unless the parameters have this design's shape.</summary>
     public void ExpectShapeOf(RegressionParameters p)
     {
-        Formulas.Expect(p.Coefficients.Count, Labels.Count, "coefficients");
-        Formulas.Expect(p.Covariance.Dimension, Responses, "responses");
+        Formulas.RequireCount(p.Coefficients.Count, Labels.Count, "coefficients");
+        Formulas.RequireCount(p.Covariance.Dimension, Responses, "responses");
     }
 
     /// <summary>Rows of features and then responses, with the distribution of the missing responses.</summary>
@@ -120,7 +120,10 @@ internal sealed class UnitDesign(int responses, ValueList<string> labels) : Desi
         var xVx = RealMatrix.Generate(Coefficients, Coefficients, (j, l) => WeightedProduct(j, b => PlaceOfX(b, l)));
         var xVy = RealVector.Generate(Coefficients, j => WeightedProduct(j, PlaceOfY));
 
-        return Covariance.FromMatrix(xVx, Labels).MapLeft(LeastSquares.Unusable).Map(normal => normal.Precision * xVy);
+        return Covariance
+            .FromMatrix(xVx, Labels)
+            .MapLeft(LeastSquares.BlamePredictors)
+            .Map(normal => normal.Precision * xVy);
     }
 
     private int PlaceOfX(int response, int coefficient) => response * Coefficients + coefficient;

@@ -136,7 +136,7 @@ internal sealed class RegressionDefinition
             return new EmError.Degenerate(message) { Columns = [exact] };
         }
 
-        var checkedEstimate = Formulas.Spread(estimate, new double[ResponseCount], y.Names);
+        var checkedEstimate = Formulas.CheckedCovariance(estimate, new double[ResponseCount], y.Names);
         return checkedEstimate.Map(covariance => p with { Covariance = covariance });
     }
 

@@ -38,7 +38,7 @@ public sealed class MultivariateStudent : Model<StudentParameters, StudentStatis
         from u in RowWeights.Check(latentWeights, rows.RowCount)
         let weighted = rows.WithWeights(u.Select((latent, i) => latent * rows.Weight(i)))
         let moments = LeastSquares.MomentsOf(weighted)
-        from scale in Formulas.Spread(moments.Scatter / rows.TotalWeight, moments.Mean, rows.Names)
+        from scale in Formulas.CheckedCovariance(moments.Scatter / rows.TotalWeight, moments.Mean, rows.Names)
         select new StudentParameters(moments.Mean, scale, degreesOfFreedom);
 
     /// <summary>Each row's expected weight u = (ν + d)/(ν + δ), which is small for an outlier.</summary>

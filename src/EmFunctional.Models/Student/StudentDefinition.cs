@@ -138,7 +138,7 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
         StudentStatistics s,
         StudentParameters p
     ) =>
-        from scale in Formulas.Spread(s.Weighted.ScatterAbout(location) / divisor, location, data.Names)
+        from scale in Formulas.CheckedCovariance(s.Weighted.ScatterAbout(location) / divisor, location, data.Names)
         select new StudentParameters(location, scale, p.DegreesOfFreedom);
 
     /// <summary>In one dimension the location and the scale are plain numbers, with no column in their names.</summary>

@@ -15,14 +15,14 @@ public sealed record StudentParameters(RealVector Location, Covariance Scale, do
     public RealVector Location
     {
         get;
-        init => field = Formulas.Centre(value, Scale, nameof(Location));
-    } = Formulas.Centre(Location, Scale, nameof(Location));
+        init => field = Formulas.CheckedMean(value, Scale, nameof(Location));
+    } = Formulas.CheckedMean(Location, Scale, nameof(Location));
 
     /// <summary>Σ.</summary>
     public Covariance Scale
     {
         get;
-        init => field = Formulas.Matching(value, Location.Count, nameof(Scale));
+        init => field = Formulas.CheckedDimension(value, Location.Count, nameof(Scale));
     } = Scale;
 
     /// <summary>ν.</summary>

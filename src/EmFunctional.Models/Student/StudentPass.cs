@@ -34,7 +34,7 @@ internal static class StudentPass
     {
         var d = data.ColumnCount;
         var nu = p.DegreesOfFreedom;
-        Formulas.Expect(p.Location.Count, d, "columns");
+        Formulas.RequireCount(p.Location.Count, d, "columns");
 
         var usesProducts = d == 1 && data.Weights is null && nu < LargestNuForProducts;
         var sums = usesProducts
@@ -72,7 +72,11 @@ internal static class StudentPass
         {
             var x = data.Columns[0].AsSpan()[from..to];
             var location = p.Location[0];
-            var (weight, first, second, logs) = kernel.Student(x, location, 1 / (p.DegreesOfFreedom * p.Scale[0, 0]));
+            var (weight, first, second, logs) = kernel.StudentSums(
+                x,
+                location,
+                1 / (p.DegreesOfFreedom * p.Scale[0, 0])
+            );
 
             var shift = first / weight;
             var scatter = RealMatrix.FromDiagonal([second - first * shift]);
@@ -98,9 +102,9 @@ internal static class StudentPass
         using var block = new Scratch(Scratch.Stride);
         var logs = 0.0;
 
-        for (var first = from; first < to; first += Scratch.Block)
+        for (var first = from; first < to; first += Scratch.BlockRows)
         {
-            var count = Math.Min(Scratch.Block, to - first);
+            var count = Math.Min(Scratch.BlockRows, to - first);
             pass.Load(first, count);
 
             // The normal log-density less its constant is −δ/2. The loop turns each into the row's weight.

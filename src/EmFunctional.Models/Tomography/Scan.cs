@@ -113,7 +113,7 @@ internal sealed class Scan(LinearOperator system, RealVector counts, RealVector 
 
     private void WriteMeans(RealVector image, int subset, int subsets, Span<double> means)
     {
-        Formulas.Expect(image.Count, system.Pixels, "pixels");
+        Formulas.RequireCount(image.Count, system.Pixels, "pixels");
 
         var projected = system.Forward(image, subset, subsets);
         TensorPrimitives.MultiplyAdd(projected.AsSpan(), gain.AsSpan(), background.AsSpan(), means);

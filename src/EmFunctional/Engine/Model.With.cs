@@ -83,7 +83,8 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithLabelOrder(
         Func<TParams, TParams> canonical,
         Func<TParams, TParams, TParams>? align = null
-    ) => new(Pieces with { Canonical = Given(canonical), Align = align ?? ((parameters, _) => canonical(parameters)) });
+    ) =>
+        new(Pieces with { LabelOrder = Given(canonical), Align = align ?? ((parameters, _) => canonical(parameters)) });
 
     /// <summary>Adds checks of the final parameters, whose warnings the fit carries.</summary>
     public Model<TParams, TStats> WithWarnings(Func<TParams, IEnumerable<Warning>> warnings)

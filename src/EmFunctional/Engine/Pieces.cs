@@ -41,7 +41,7 @@ internal sealed record Pieces<TParams, TStats>
     public Func<Seed, Either<EmError, Model<TParams, TStats>>>? Pilot { get; init; }
 
     /// <summary>Relabels into the order in which a fit is reported.</summary>
-    public Func<TParams, TParams>? Canonical { get; init; }
+    public Func<TParams, TParams>? LabelOrder { get; init; }
 
     /// <summary>Relabels its first argument to match its second.</summary>
     public Func<TParams, TParams, TParams>? Align { get; init; }

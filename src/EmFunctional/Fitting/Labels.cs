@@ -17,7 +17,7 @@ internal static class Labels
     public static Fit<TParams> InCanonicalOrder<TParams, TStats>(this Model<TParams, TStats> model, Fit<TParams> fit)
     {
         var brokeDown = fit.Failure is not (null or EmError.Cancelled);
-        if (brokeDown || model.Pieces.Canonical is not { } relabel)
+        if (brokeDown || model.Pieces.LabelOrder is not { } relabel)
             return fit;
 
         var relabelled = relabel(fit.Parameters);
