@@ -12,7 +12,8 @@ internal static class App
         "Fits statistical models to tables by the EM algorithm. "
         + "Exit status: 0 converged, 1 ended otherwise, 2 bad input or usage.";
 
-    private static CommandDefinition[] Definitions =>
+    /// <summary>Every command, in the order of the help.</summary>
+    public static CommandDefinition[] Definitions =>
         [
             LinkageCommand.Spec,
             AboCommand.Spec,

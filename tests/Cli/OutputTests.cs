@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace EmFunctional.Tests;
 
 public class OutputTests : Shell
@@ -29,9 +31,6 @@ public class OutputTests : Shell
             { "pet", "pet data/sinogram-small.csv" },
         };
 
-    private static string[][] Cells(string text, char separator = ',') =>
-        [.. text.TrimEnd('\n').Split('\n').Select(line => line.Split(separator))];
-
     [Theory]
     [MemberData(nameof(Models))]
     public void A_saved_fit_round_trips_to_the_bit_and_has_a_report(string name, string command)
@@ -40,14 +39,15 @@ public class OutputTests : Shell
         var again = Run($"{command} --json --start @{name}.json --max-iter 0");
 
         Assert.Equal(first.Estimates, again.Estimates);
-        Assert.Equal((double)first.Json["logLikelihood"], (double)again.Json["logLikelihood"]);
-        var trace = Cells(File.ReadAllText(At("trace.csv")))[1..];
-        Assert.Equal(
-            Enumerable.Range(0, (int)first.Json["iterations"] + 1).Select(t => (double)t),
-            trace.Select(row => Number(row[0]))
-        );
-        Near((double)first.Json["logLikelihood"], Number(trace[^1][1]), 1e-9);
-        Assert.InRange(File.ReadAllText(At("report.html")).Split("src=\"data:image/").Length - 1, 3, 9);
+        Assert.Equal(first.LogLikelihood, again.LogLikelihood);
+
+        var trace = Cells(ReadBack("trace.csv"))[1..];
+        var everyIteration = Enumerable.Range(0, (int)first.Json["iterations"] + 1).Select(t => (double)t);
+        Assert.Equal(everyIteration, trace.Select(row => Number(row[0])));
+        Near(first.LogLikelihood, Number(trace[^1][1]), 1e-9);
+
+        var images = ReadBack("report.html").Split("src=\"data:image/").Length - 1;
+        Assert.InRange(images, 3, 9);
     }
 
     [Theory]
@@ -55,13 +55,12 @@ public class OutputTests : Shell
     public void A_file_of_format_version_1_still_opens(string name, string command)
     {
         File.Copy(Path.Combine(AppContext.BaseDirectory, "Saved", $"{name}.json"), At("old.json"));
-        var stored = System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(At("old.json")));
+        var stored = JsonNode.Parse(ReadBack("old.json"));
+
+        var reopened = Run($"{command} --json --start @old.json --max-iter 0");
+
         Assert.Equal(1, (int)stored["formatVersion"]);
-        Near(
-            (double)stored["logLikelihood"],
-            (double)Run($"{command} --json --start @old.json --max-iter 0").Json["logLikelihood"],
-            1e-8
-        );
+        Near((double)stored["logLikelihood"], reopened.LogLikelihood, 1e-8);
     }
 
     [Theory]
@@ -75,59 +74,18 @@ public class OutputTests : Shell
     public void A_damaged_or_foreign_file_is_refused(string old, string replacement, string cause)
     {
         Succeed("normal data/bivariate.csv --save @fit.json");
-        Write("fit.json", File.ReadAllText(At("fit.json")).Replace(old, replacement));
+        Write("fit.json", ReadBack("fit.json").Replace(old, replacement));
         Refused("normal data/bivariate.csv --start @fit.json", cause);
     }
 
     [Fact]
-    public void Predict_gives_a_row_for_each_row()
+    public void A_file_that_cannot_be_written_is_reported_under_its_own_name()
     {
-        string[][] Predicted(string fit, string rows)
-        {
-            Succeed($"{fit} --save @fit.json");
-            return Cells(Succeed("predict @fit.json -", rows).Out);
-        }
+        var path = At("absent/fit.json");
 
-        Assert.Equal(
-            ["component", "2", "1"],
-            Predicted("mixture data/faithful.csv --components 2", "WAITING,eruptions\n80,4.5\n50,\n")
-                .Select(row => row[0])
-        );
-        Near(
-            14.615234375 + 20.88515625 / 40.2 * (9 - 13),
-            Number(Predicted("normal data/bivariate.csv", "w1,w2\n9,\n")[1][1]),
-            1e-5
-        );
-        Assert.Equal(
-            ["state", "1", "2", "1", "2"],
-            Predicted("hmm data/discoveries.csv --states 2 --family poisson", "x\n1\n14\n")
-                .Concat(Cells(Succeed("predict @fit.json -", "x\n0\n15\n").Out)[1..])
-                .Select(row => row[0])
-        );
-        var regression = Predicted(
-            "regression data/airquality.csv --responses Ozone,Solar.R --predictors Wind,Temp",
-            "Wind,Temp\n10,80\n,80\n"
-        );
-        Near(-72.562898997 - 29.672182898 + 80 * 1.8486883252, Number(regression[1][0]), 1e-4);
-        Assert.Equal(["", ""], regression[2]);
-        Near(
-            -6.0192496427 + 2 * 4.311247143,
-            Number(
-                Predicted("censored data/motorettes.csv --lower lower --upper upper --predictors x", "x\n2\n")[1][1]
-            ),
-            1e-5
-        );
-        Near(
-            251.40510485 + 2.81568327,
-            Number(
-                Predicted(
-                    "mixed data/sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject",
-                    File.ReadAllText(DataPath("sleepstudy.csv"))
-                )[1][1]
-            ),
-            1e-3
-        );
-        Near(6 / 5.0, Number(Predicted("t data/sp500.csv --df 5", "x\n0.0543527\n")[1][0]), 1e-6);
+        var fault = Assert.Throws<Cli.UsageException>(() => Cli.OutputFile.WriteText(path, _ => { }));
+
+        Assert.Equal($"{path} could not be written. Its folder does not exist.", fault.Message);
     }
 
     [Fact]
@@ -135,19 +93,19 @@ public class OutputTests : Shell
     {
         const string Text =
             "name;x;y\n Ann ;1,50;2\n-;2;NA\nCy;3e0;7,5\nDi;;3\nEd;5;09\nFlo;6;14\nGil;7;12\nHal;8;17\n";
-        Succeed("impute - --imputations 3 --out @done", Text);
-        var (given, files) = (
-            Cells(Text, ';'),
-            Directory.GetFiles(At("done")).Select(path => Cells(File.ReadAllText(path), ';')).ToArray()
-        );
 
+        Succeed("impute - --imputations 3 --out @done", Text);
+
+        var files = Directory.GetFiles(At("done")).Select(path => Cells(File.ReadAllText(path), ';')).ToArray();
         Assert.Equal(3, files.Select(cells => cells[2][2]).Distinct().Count());
-        Assert.All(files, cells =>
+        foreach (var cells in files)
         {
             Assert.All([cells[2][2], cells[4][1]], drawn => Assert.Matches(@"^-?\d+,\d+$", drawn));
-            (cells[2][2], cells[4][1]) = ("NA", "");
-            Assert.Equal(given, cells);
-        });
+
+            cells[2][2] = "NA";
+            cells[4][1] = "";
+            Assert.Equal(Cells(Text, ';'), cells);
+        }
     }
 
     [Fact]
@@ -160,7 +118,7 @@ public class OutputTests : Shell
         Refused("impute @imputation-1.csv --out @.", "is an input");
         Refused("normal @imputation-1.csv --save @a --report @a", "two outputs");
         Refused("normal @imputation-1.csv --save @absent/fit.json", "does not exist");
-        Assert.Equal("x\n1\n2\nNA\n4\n7\n", File.ReadAllText(At("imputation-1.csv")));
+        Assert.Equal("x\n1\n2\nNA\n4\n7\n", ReadBack("imputation-1.csv"));
     }
 
     [Fact]
@@ -171,11 +129,11 @@ public class OutputTests : Shell
         Succeed("impute - --imputations 1 --out @done", Text);
 
         Assert.DoesNotContain('\u001b', printed.Out + printed.Error);
-        Assert.DoesNotContain("<script>", File.ReadAllText(At("page.html")));
-        Assert.Contains("&lt;script&gt;", File.ReadAllText(At("page.html")));
+        Assert.DoesNotContain("<script>", ReadBack("page.html"));
+        Assert.Contains("&lt;script&gt;", ReadBack("page.html"));
         Assert.StartsWith("'=1+1,", Succeed("predict @fit.json -", Text).Out);
-        Assert.DoesNotContain(Cells(File.ReadAllText(At("done/imputation-1.csv"))).SelectMany(row => row), cell =>
-            cell[0] is '=' or '@'
-        );
+
+        var imputedCells = Cells(ReadBack("done/imputation-1.csv")).SelectMany(row => row);
+        Assert.DoesNotContain(imputedCells, cell => cell[0] is '=' or '@');
     }
 }

@@ -39,15 +39,20 @@ public class ReadingTests : Shell
     [InlineData("windows-1252")]
     public void Encodings_are_found(string name)
     {
-        Write("in.csv", Clean, CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name));
-        Near(0.95, (double)Succeed("normal @in.csv --json")["mean[größe]"]["estimate"], 1e-12);
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
+        Write("in.csv", Clean, encoding);
+
+        Near(0.95, Succeed("normal @in.csv --json").Estimate("mean[größe]"), 1e-12);
     }
 
     [Fact]
     public void A_file_with_no_header_loses_no_row()
     {
-        var result = Succeed("normal - --json", Clean[(Clean.IndexOf('\n') + 1)..]);
-        Near(0.95, (double)result["mean[V1]"]["estimate"], 1e-12);
+        var withoutHeader = Clean[(Clean.IndexOf('\n') + 1)..];
+
+        var result = Succeed("normal - --json", withoutHeader);
+
+        Near(0.95, result.Estimate("mean[V1]"), 1e-12);
         Assert.Contains("no header", result.Error);
     }
 
@@ -87,15 +92,12 @@ public class ReadingTests : Shell
     [Fact]
     public void Text_predictors_become_indicators_and_rows_left_out_are_counted()
     {
-        var result = Succeed(
-            "regression - --responses y --predictors g --json",
-            "y,g\n1,b\n3,b\n10,a\n14,a\n7,\n20,c\n22,c\n"
-        );
-        Near(
-            [12, -10, 9],
-            new[] { "intercept", "g=b", "g=c" }.Select(name => (double)result[$"beta[y,{name}]"]["estimate"]),
-            1e-9
-        );
+        const string Text = "y,g\n1,b\n3,b\n10,a\n14,a\n7,\n20,c\n22,c\n";
+        string[] terms = ["intercept", "g=b", "g=c"];
+
+        var result = Succeed("regression - --responses y --predictors g --json", Text);
+
+        Near([12, -10, 9], terms.Select(term => result.Estimate($"beta[y,{term}]")), 1e-9);
         Assert.Contains("1 of 7 rows were left out", result.Error);
     }
 
@@ -108,25 +110,33 @@ public class ReadingTests : Shell
     [InlineData("Male", "\uFF2Dale", "has both")]
     [InlineData("caf\u00E9", "cafe\u0301", "has both")]
     [InlineData("Male", "Total", "If it is a sum")]
-    public void Categories_that_look_like_mistakes_are_pointed_out(string first, string last, string note) =>
-        Assert.Single(
-            Succeed("loglinear - --margins g --header yes", $"g\n{first}\nFemale\n{last}\n").Error.Split('\n'),
-            line => line.Contains(note)
-        );
+    public void Categories_that_look_like_mistakes_are_pointed_out(string first, string last, string note)
+    {
+        var result = Succeed("loglinear - --margins g --header yes", $"g\n{first}\nFemale\n{last}\n");
+
+        Assert.Single(result.ErrorLines, line => line.Contains(note));
+    }
 
     [Fact]
     public void Numbers_are_read_to_the_bit()
     {
-        var (cells, random) = (new Cli.Cells('.', false, []), new Seed(1).CreateRandom());
+        var cells = new Cli.Cells('.', Grouped: false, MoreMissing: []);
+        var random = new Seed(1).CreateRandom();
+
         string Digits() => string.Concat(Enumerable.Range(0, random.Next(1, 11)).Select(_ => random.Next(10)));
-        Assert.All(
-            Enumerable
-                .Range(0, 20_000)
-                .Select(i => $"{(i % 2 == 0 ? "-" : "")}{Digits()}{(i % 5 == 0 ? "" : "." + Digits())}")
-                .Concat([".5", "5.", "-.25", "1e3"]),
-            text => Assert.True(cells.TryNumber(text, out var value) && value == Number(text), text)
-        );
-        Assert.All(["-", "1.2.3", "1-2", "--1", "1,5"], text => Assert.False(cells.TryNumber(text, out _), text));
+        string RandomNumber(int i)
+        {
+            var sign = i % 2 == 0 ? "-" : "";
+            var whole = Digits();
+            var decimals = i % 5 == 0 ? "" : "." + Digits();
+            return sign + whole + decimals;
+        }
+
+        string[] numbers = [.. Enumerable.Range(0, 20_000).Select(RandomNumber), ".5", "5.", "-.25", "1e3"];
+        string[] others = ["-", "1.2.3", "1-2", "--1", "1,5"];
+
+        Assert.All(numbers, text => Assert.True(cells.TryNumber(text, out var value) && value == Number(text), text));
+        Assert.All(others, text => Assert.False(cells.TryNumber(text, out _), text));
     }
 
     [Fact]
@@ -155,20 +165,14 @@ public class ReadingTests : Shell
     [Fact]
     public void Limits_are_stated()
     {
-        string Wide(int columns) =>
-            string.Concat(
-                Enumerable
-                    .Range(1, 3)
-                    .Select(row => string.Join(',', Enumerable.Range(0, columns).Select(j => row + j)) + "\n")
-            );
+        static string Line(int first, int columns) => string.Join(',', Enumerable.Range(first, columns)) + "\n";
+        static string Wide(int columns) => Line(1, columns) + Line(2, columns) + Line(3, columns);
+        var manyLevels = "a,b,c\n" + string.Concat(Enumerable.Range(0, 200).Select(i => $"a{i},b{i},c{i}\n"));
+
         Refused("normal -", "limit is 20,000", Wide(20_001));
         Refused("normal -", "limit is 1,000", Wide(1001));
         Refused("normal -", "4,000,000 characters", new string('1', 4_100_000));
         Refused("mixture data/faithful.csv --components 1001", "limit of 1000");
-        Refused(
-            "loglinear - --margins a,b,c",
-            "limit is 2,000,000",
-            "a,b,c\n" + string.Concat(Enumerable.Range(0, 200).Select(i => $"a{i},b{i},c{i}\n"))
-        );
+        Refused("loglinear - --margins a,b,c", "limit is 2,000,000", manyLevels);
     }
 }

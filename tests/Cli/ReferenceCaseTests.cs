@@ -7,32 +7,23 @@ namespace EmFunctional.Tests;
 /// </summary>
 public class ReferenceCaseTests : Shell
 {
-    private static readonly Dictionary<string, JsonNode> Cases = JsonNode
-        .Parse(File.ReadAllText(DataPath("reference-cases.json")))
-        .AsArray()
-        .ToDictionary(own => (string)own["name"]);
+    private static readonly string[] ErrorMethods = ["sem", "louis", "oakes", "score", "hessian"];
+    private static readonly string[] Accelerators = ["none", "squarem", "anderson", "quasi-newton"];
+    private static readonly Dictionary<string, JsonNode> Cases = ReadCases();
 
+    /// <summary>Each case under every error method that applies, under every accelerator, and as it stands.</summary>
     public static TheoryData<string, string> CasesAndOptions
     {
         get
         {
             var all = new TheoryData<string, string>();
-            foreach (var (name, own) in Cases)
+            foreach (var (name, reference) in Cases)
             {
-                string[] methods = own["parameters"].AsArray().Any(p => p["standardError"] is not null)
-                    ? ["sem", "louis", "oakes", "score", "hessian"]
-                    : [];
-                foreach (
-                    var option in methods
-                        .Select(method => $" --se {method}")
-                        .Concat(
-                            new[] { "none", "squarem", "anderson", "quasi-newton" }.Select(way =>
-                                $" --accelerate {way}"
-                            )
-                        )
-                        .Append("")
-                )
-                    all.Add(name, option);
+                foreach (var method in HasStandardErrors(reference) ? ErrorMethods : [])
+                    all.Add(name, $" --se {method}");
+                foreach (var accelerator in Accelerators)
+                    all.Add(name, $" --accelerate {accelerator}");
+                all.Add(name, "");
             }
             return all;
         }
@@ -42,16 +33,30 @@ public class ReferenceCaseTests : Shell
     [MemberData(nameof(CasesAndOptions))]
     public void The_command_line_agrees(string name, string options)
     {
-        var fit = Succeed($"{Cases[name]["command"]}{options} --json").Json;
+        var reference = Cases[name];
 
-        Near((double)Cases[name]["logLikelihood"], (double)fit["logLikelihood"], 1e-6);
-        foreach (var wanted in Cases[name]["parameters"].AsArray())
+        var fit = Succeed($"{reference["command"]}{options} --json");
+
+        Near((double)reference["logLikelihood"], fit.LogLikelihood, 1e-6);
+        foreach (var wanted in reference["parameters"].AsArray())
         {
-            var (value, error) = ((double)wanted["estimate"], (double?)wanted["standardError"]);
-            var found = fit["parameters"].AsArray().MinBy(p => Abs((double)p["estimate"] - value));
-            Near(value, (double)found["estimate"], 1e-4 * (error ?? Abs(value) + 0.1));
+            var value = (double)wanted["estimate"];
+            var error = (double?)wanted["standardError"];
+            var nearest = fit.Parameters.MinBy(parameter => Abs((double)parameter["estimate"] - value));
+
+            var scale = error ?? Abs(value) + 0.1;
+            Near(value, (double)nearest["estimate"], 1e-4 * scale);
             if (error is not null)
-                Near(1, (double)found["standardError"] / error, 2e-4);
+                Near(1, (double)nearest["standardError"] / error, 2e-4);
         }
     }
+
+    private static Dictionary<string, JsonNode> ReadCases()
+    {
+        var cases = JsonNode.Parse(File.ReadAllText(DataPath("reference-cases.json"))).AsArray();
+        return cases.ToDictionary(reference => (string)reference["name"]);
+    }
+
+    private static bool HasStandardErrors(JsonNode reference) =>
+        reference["parameters"].AsArray().Any(parameter => parameter["standardError"] is not null);
 }

@@ -9,6 +9,8 @@ namespace EmFunctional.Tests;
 /// </summary>
 public abstract class Shell : IDisposable
 {
+    private const string SamplePrefix = "data/";
+
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("emfit-");
 
     public void Dispose()
@@ -17,26 +19,30 @@ public abstract class Shell : IDisposable
         GC.SuppressFinalize(this);
     }
 
+    /// <summary>The cells of a table that has no quotes.</summary>
+    protected static string[][] Cells(string text, char separator = ',')
+    {
+        var lines = text.TrimEnd('\n').Split('\n');
+        return Array.ConvertAll(lines, line => line.Split(separator));
+    }
+
+    /// <summary>The path of a file in the test's own folder.</summary>
     protected string At(string name) => Path.Combine(folder.FullName, name);
 
     protected void Write(string name, string text, Encoding encoding = null) =>
         File.WriteAllText(At(name), text, encoding ?? new UTF8Encoding(false));
 
+    protected string ReadBack(string name) => File.ReadAllText(At(name));
+
     protected Result Run(string command, string input = "", CancellationToken cancellation = default)
     {
-        using StringWriter output = new() { NewLine = "\n" },
-            error = new() { NewLine = "\n" };
-        var words = command
-            .Split(' ')
-            .Select(word =>
-                word.StartsWith('@') ? At(word[1..])
-                : word.StartsWith("data/", StringComparison.Ordinal) ? DataPath(word[5..])
-                : word
-            );
-        var exit = App.Run(
-            [.. words],
-            new(() => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, false, cancellation)
-        );
+        using var output = new StringWriter { NewLine = "\n" };
+        using var error = new StringWriter { NewLine = "\n" };
+        Stream OpenInput() => new MemoryStream(Encoding.UTF8.GetBytes(input));
+        var terminal = new Terminal(OpenInput, output, error, Interactive: false, cancellation);
+
+        var words = Array.ConvertAll(command.Split(' '), ExpandPath);
+        var exit = App.Run(words, terminal);
         return new(exit, output.ToString(), error.ToString());
     }
 
@@ -47,22 +53,44 @@ public abstract class Shell : IDisposable
         return result;
     }
 
+    /// <summary>Asserts exit status 2, no output, and one error that names the cause.</summary>
     protected void Refused(string command, string cause, string input = "")
     {
         var result = Run(command, input);
+
         Assert.Equal((2, ""), (result.Exit, result.Out));
-        Assert.Contains(
-            cause,
-            Assert.Single(result.Error.Split('\n'), line => line.StartsWith("error: ", StringComparison.Ordinal))
-        );
+        var error = Assert.Single(result.ErrorLines, line => line.StartsWith("error: ", StringComparison.Ordinal));
+        Assert.Contains(cause, error);
     }
 
+    private string ExpandPath(string word)
+    {
+        if (word.StartsWith('@'))
+            return At(word[1..]);
+
+        if (word.StartsWith(SamplePrefix, StringComparison.Ordinal))
+            return DataPath(word[SamplePrefix.Length..]);
+
+        return word;
+    }
+
+    /// <summary>What a run printed. All but the text and the status need --json.</summary>
     protected sealed record Result(int Exit, string Out, string Error)
     {
+        public string[] ErrorLines => Error.Split('\n');
+
         public JsonNode Json => JsonNode.Parse(Out);
 
-        public double[] Estimates => [.. Json["parameters"].AsArray().Select(p => (double)p["estimate"])];
+        public string Status => (string)Json["status"];
 
-        public JsonNode this[string name] => Json["parameters"].AsArray().Single(p => (string)p["name"] == name);
+        public double LogLikelihood => (double)Json["logLikelihood"];
+
+        public JsonArray Parameters => Json["parameters"].AsArray();
+
+        public double[] Estimates => [.. Parameters.Select(parameter => (double)parameter["estimate"])];
+
+        public JsonNode this[string name] => Parameters.Single(parameter => (string)parameter["name"] == name);
+
+        public double Estimate(string name) => (double)this[name]["estimate"];
     }
 }
