@@ -3,11 +3,18 @@ namespace EmFunctional;
 public partial class Model<TParams, TStats>
 {
     /// <summary>The fit with the warnings of its run, and those that this model has about its parameters.</summary>
-    internal Fit<TParams> WithOwnWarnings(Fit<TParams> fit) =>
-        fit with
-        {
-            Warnings = [.. fit.Last.ToFit().Warnings, .. Warnings(fit.Parameters)],
-        };
+    internal Fit<TParams> WithOwnWarnings(Fit<TParams> fit)
+    {
+        var warnings = Warnings(fit.Parameters).ToLookup(warning => warning.Kind == WarningKind.Infinite);
+        var warned = fit with { Warnings = [.. fit.Last.ToFit().Warnings, .. warnings[false]] };
+
+        var infinite = warnings[true].FirstOrDefault(warning => NothingRestrains(warning.Parameters, fit.Parameters));
+        if (infinite is null || fit.Status == Status.Cancelled)
+            return warned;
+
+        var failure = new EmError.Diverged(infinite.Message) { Parameters = infinite.Parameters };
+        return warned.EndedAs(Status.Diverged, failure);
+    }
 
     /// <summary>The model's own warnings, and one for any other probabilities that have reached zero or one.</summary>
     internal IEnumerable<Warning> Warnings(TParams parameters)
@@ -22,6 +29,14 @@ public partial class Model<TParams, TStats>
 
         ValueList<string> saturated = [.. blocks.SelectMany(SaturatedNames).Where(name => !IsExplained(name))];
         return saturated.Count == 0 ? own : [.. own, Warning.OnBoundary(saturated)];
+    }
+
+    /// <summary>Whether these parameters are free to run to infinity, with no prior and none of them held.</summary>
+    private bool NothingRestrains(ValueList<string> names, TParams parameters)
+    {
+        if (Prior is not null)
+            return false;
+        return Pieces.Holds.IsEmpty || !Coordinates.Blocks(parameters).Overlap(names, Pieces.Holds.Selectors);
     }
 
     private static IEnumerable<string> SaturatedNames(Block block)

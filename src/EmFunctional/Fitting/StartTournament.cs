@@ -126,7 +126,7 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
         (IsIntact(fit), IsGenuine(fit), fit.Objective ?? double.NegativeInfinity);
 
     private static bool IsIntact(Fit<TParams> fit) =>
-        fit.Status is Status.Converged or Status.IterationLimit or Status.Cancelled;
+        fit.Status is Status.Converged or Status.IterationLimit or Status.Cancelled or Status.Diverged;
 
     private static bool IsGenuine(Fit<TParams> fit) =>
         fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious);

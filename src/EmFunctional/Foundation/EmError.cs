@@ -86,6 +86,13 @@ public abstract record EmError
         public ValueList<string> Columns { get; init; } = [];
     }
 
+    /// <summary>The likelihood is bounded, but has no maximum: some estimates run to infinity.</summary>
+    public sealed record Diverged(string Message) : EmError(Message)
+    {
+        /// <summary>The parameters that do.</summary>
+        public ValueList<string> Parameters { get; init; } = [];
+    }
+
     /// <summary>A NaN or an infinity appeared.</summary>
     public sealed record NonFinite(string Message) : EmError(Message);
 

@@ -20,4 +20,9 @@ public enum Status
 
     /// <summary>The caller asked to stop.</summary>
     Cancelled,
+
+    /// <summary>
+    /// The objective rises towards its limit as some estimate runs to infinity, so it has no maximum.
+    /// </summary>
+    Diverged,
 }

@@ -19,6 +19,15 @@ public enum WarningKind
 
     /// <summary>The maximum looks like an artefact of a few rows. Multiple starts prefer any other.</summary>
     Spurious,
+
+    /// <summary>
+    /// The likelihood of these data has no maximum, because the named parameters run to infinity. Unless a prior or a
+    /// hold keeps them finite, the fit ends as <see cref="Status.Diverged"/>, with this message.
+    /// </summary>
+    Infinite,
+
+    /// <summary>The weights do not look like counts of rows, which standard errors and BIC take them to be.</summary>
+    Weights,
 }
 
 /// <summary>Something to know before trusting an estimate.</summary>

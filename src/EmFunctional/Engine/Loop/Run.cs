@@ -102,6 +102,7 @@ internal sealed record Run<TParams, TStats>(
             EmError.NonFinite => Status.NonFinite,
             EmError.Decreased => Status.Decreased,
             EmError.Cancelled => Status.Cancelled,
+            EmError.Diverged => Status.Diverged,
             _ => Status.Degenerate,
         };
 }
