@@ -150,7 +150,10 @@ public class InferenceTests
     public void A_saddle_is_reported_with_its_parameters(ErrorMethod method)
     {
         var model = MultivariateNormal.Create(Read("saddle")).OrThrow();
-        var fit = model.Fit(new NormalParameters([0, 0], Covariance.FromDiagonal([1, 1]))).Converged();
+        var symmetric = new NormalParameters([0, 0], Covariance.FromDiagonal([1, 1]));
+
+        // Fit would leave the saddle, but Iterate takes EM as it comes.
+        var fit = model.Iterate(symmetric).Until(Stop.Default).ToFit();
         var errors = model.StandardErrors(fit, method).OrThrow();
 
         Near(-30.033342, fit.LogLikelihood, 1e-6);

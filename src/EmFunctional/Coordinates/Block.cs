@@ -39,6 +39,11 @@ public sealed record Block
     /// <summary>For a real block, the size of a notable change in each value, in its own units.</summary>
     internal RealVector? Scale { get; private init; }
 
+    /// <summary>
+    /// Whether nothing is declared of the values, which may then have bounds that only the model knows.
+    /// </summary>
+    internal bool IsUndeclared => Constraint == Constraint.Real && Scale is null;
+
     /// <summary>The value in its own type.</summary>
     internal object Source { get; private init; }
 

@@ -29,6 +29,13 @@ internal static class BlockLists
     public static Constraint[] Constraints(this IReadOnlyList<Block> blocks) =>
         [.. blocks.SelectMany(block => Enumerable.Repeat(block.Constraint, block.Values.Count))];
 
+    /// <summary>The values that have neither a constraint nor a scale.</summary>
+    public static IEnumerable<int> UndeclaredIndices(this IReadOnlyList<Block> blocks) =>
+        from part in blocks.WithPlaces()
+        where part.Block.IsUndeclared
+        from index in Enumerable.Range(part.Place.Start.Value, part.Block.Values.Count)
+        select index;
+
     /// <summary>For each value, whether any selector covers it.</summary>
     public static bool[] Selected(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
     {

@@ -32,7 +32,7 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
     {
         var v = block.Values;
         var isBounded = block.Constraint != Constraint.Real;
-        var longestStep = isBounded || block.Scale is not null ? LongestStep : double.PositiveInfinity;
+        var longestStep = block.IsUndeclared ? double.PositiveInfinity : LongestStep;
 
         int[] free = [.. movable.IndicesOfTrue().Where(i => Rate(i) > 0)];
         var axes = free.Select(i => new Axis(block, offset, offset + i, [(i, Rate(i))], longestStep, isBounded));

@@ -21,31 +21,31 @@ internal static class Collapse
     public static Fit<TParams> Check<TParams, TStats>(Model<TParams, TStats> model, Attempt<TParams> attempt)
     {
         var fit = attempt.Fit;
-        if (ConvergedRun<TParams, TStats>.From(model, attempt) is not { } run)
+        if (!fit.Converged || RunEnd<TParams, TStats>.Of(model, attempt) is not { } end)
             return fit;
 
-        foreach (var index in VanishedValues(run).Take(MostTests))
+        foreach (var index in VanishedValues(end).Take(MostTests))
         {
-            var halved = run.Values.ToArray();
+            var halved = end.Values.ToArray();
             halved[index] /= 2;
             var objective = model.Coordinates.FromValues(fit.Parameters, halved).Bind(model.ObjectiveAt);
             fit = fit.ChargedWith(eSteps: 1);
 
-            var gain = objective.IfLeft(run.Objective) - run.Objective;
+            var gain = objective.IfLeft(end.Objective) - end.Objective;
             if (gain < MarkedGain)
                 continue;
 
             var name = model.Coordinates.Names(fit.Parameters)[index];
-            return fit.EndedAs(Status.Degenerate, Collapsed(name, run.Values[index]));
+            return fit.EndedAs(Status.Degenerate, Collapsed(name, end.Values[index]));
         }
         return fit;
     }
 
-    private static IEnumerable<int> VanishedValues<TParams, TStats>(ConvergedRun<TParams, TStats> run) =>
-        from index in run.FreeIndices
-        let value = run.Values[index]
-        let start = run.StartValues[index]
-        where run.Constraints[index] == Constraint.Positive && value > 0 && value < VanishedShare * start
+    private static IEnumerable<int> VanishedValues<TParams, TStats>(RunEnd<TParams, TStats> end) =>
+        from index in end.FreeIndices
+        let value = end.Values[index]
+        let start = end.StartValues[index]
+        where end.Constraints[index] == Constraint.Positive && value > 0 && value < VanishedShare * start
         orderby value / start
         select index;
 

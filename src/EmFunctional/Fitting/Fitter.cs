@@ -1,8 +1,8 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Takes a start to a fit. It consumes the same lazy sequence that <c>Iterate</c> returns, and then checks for the two
-/// ways in which a run can settle away from a maximum: a <see cref="Collapse"/> and a <see cref="Stall"/>.
+/// Takes a start to a fit. It consumes the same lazy sequence that <c>Iterate</c> returns. A stopping rule sees only
+/// that the run has settled, so the fitter then tests each way in which a run can settle where there is no maximum.
 /// </summary>
 internal sealed record Fitter<TParams, TStats>(
     Model<TParams, TStats> Model,
@@ -13,69 +13,99 @@ internal sealed record Fitter<TParams, TStats>(
     CancellationToken Cancellation
 )
 {
-    /// <summary>A run that stalls more often than this is reported as not converged.</summary>
+    /// <summary>A run that has to be restarted more often than this is reported as not converged.</summary>
     private const int MostRestarts = 10;
 
     /// <summary>The whole fit from one start.</summary>
     public Either<EmError, Fit<TParams>> FitFrom(TParams start) =>
         from attempt in Begin(start)
-        from finished in RestartWhileStalled(attempt)
-        select Model.InCanonicalOrder(finished.Fit);
+        from verified in Verify(attempt)
+        select Model.InCanonicalOrder(verified.Fit);
 
     /// <summary>Runs from a start until the stopping rule fires.</summary>
     public Either<EmError, Attempt<TParams>> Begin(TParams start) =>
-        RunUntilStopped(start, firstIteration: 0, originalStart: start).Map(fit => new Attempt<TParams>(start, fit));
+        RunUntilStopped(start, firstIteration: 0, originalStart: start);
 
     /// <summary>Runs on from where an attempt stopped.</summary>
     public Either<EmError, Attempt<TParams>> Continue(Attempt<TParams> attempt) =>
         ContinueFrom(attempt, attempt.Fit.Parameters, attempt.Fit.Iterations);
 
-    /// <summary>
-    /// Runs again from a better point, for as long as the attempt has only stalled beside a boundary.
-    /// </summary>
-    public Either<EmError, Attempt<TParams>> RestartWhileStalled(Attempt<TParams> attempt, int restarts = 0)
+    /// <summary>Tests the end of a run, and runs again for as long as that turns up a better point.</summary>
+    public Either<EmError, Attempt<TParams>> Verify(Attempt<TParams> attempt, int restarts = 0)
     {
-        var (betterPoint, passes) = Stall.FindBetterPoint(Model, attempt, Stop.AllowedGain);
-        var probed = attempt.Fit.ChargedWith(eSteps: passes);
-        if (betterPoint.Case is not TParams restart)
-            return attempt with { Fit = probed };
+        // A rule such as ParameterChange says where to stop, and makes no claim that could be tested.
+        if (!double.IsFinite(Stop.AllowedGain))
+            return attempt;
 
-        var stalled = attempt with { Fit = probed.EndedAs(Status.IterationLimit) };
+        var finished = NewtonFinish<TParams, TStats>.Apply(this, attempt);
+        var (betterPoint, passes) = FindBetterPoint(finished);
+        var probed = finished.ChargedWith(passes);
+        if (betterPoint.Case is not TParams restart)
+            return Divergence<TParams, TStats>.Check(this, probed);
+
+        // With a better point known, this one is not converged, and it stands so if the restarts run out.
+        var unfinished = probed with { Fit = probed.Fit.EndedAs(Status.IterationLimit) };
         if (restarts >= MostRestarts)
-            return stalled;
+            return unfinished;
 
         // The move to the better point counts as an iteration.
-        var resumed = ContinueFrom(stalled, restart, probed.Iterations + 1);
-        return resumed.Bind(next => RestartWhileStalled(next, restarts + 1));
+        var resumed = ContinueFrom(unfinished, restart, probed.Fit.Iterations + 1);
+        return resumed.Bind(next => Verify(next, restarts + 1));
+    }
+
+    /// <summary>The last state of a side run that no observer sees; null if it cannot be begun.</summary>
+    public State<TParams>? TrialRun(TParams point, Stop stop)
+    {
+        var run = Model.CreateRun(point, Schedule, Seed, Cancellation);
+        return run.TryGet(out var states, out _) ? Enumerable.Last(states.Until(stop)) : null;
+    }
+
+    private (Option<TParams> Better, int Passes) FindBetterPoint(Attempt<TParams> attempt)
+    {
+        if (!attempt.Fit.Converged || RunEnd<TParams, TStats>.Of(Model, attempt) is not { } end)
+            return (Option<TParams>.None, 0);
+
+        var (pastStall, stallPasses) = Stall.FindBetterPoint(Model, end, Stop.AllowedGain);
+        if (pastStall.IsSome)
+            return (pastStall, stallPasses);
+
+        var (pastSaddle, saddlePasses) = Saddle.FindBetterPoint(this, end);
+        return (pastSaddle, stallPasses + saddlePasses);
     }
 
     private Either<EmError, Attempt<TParams>> ContinueFrom(Attempt<TParams> attempt, TParams point, int iteration) =>
-        from fit in RunUntilStopped(point, iteration, attempt.Start)
-        select attempt with
+        from next in RunUntilStopped(point, iteration, attempt.Start)
+        select next with
         {
-            Fit = fit.ChargedWith(attempt.Fit.ESteps, attempt.Fit.MSteps),
+            Fit = next.Fit.ChargedWith(attempt.Fit.ESteps, attempt.Fit.MSteps),
         };
 
-    private Either<EmError, Fit<TParams>> RunUntilStopped(TParams point, int firstIteration, TParams originalStart)
+    private Either<EmError, Attempt<TParams>> RunUntilStopped(TParams point, int firstIteration, TParams originalStart)
     {
         if (!Model.CreateRun(point, Schedule, Seed, Cancellation).TryGet(out var run, out var error))
             return error;
+
+        // The one warning that a run has before it starts is of parameters never updated, which a fit refuses.
         if (run.Info.Warnings is [var neverUpdated, ..])
             return new EmError.InvalidSchedule(neverUpdated.Message);
         if (Stop.Lacks(run.Info) is { } missing)
             return missing;
 
-        var states = run.CountingFrom(firstIteration).Until(Stop);
-        var ended = ShowEachToObserver(states).ToFit();
-        var fit = Collapse.Check(Model, new(originalStart, ended));
+        var progress = new RunProgress<TParams>();
+        foreach (var state in run.CountingFrom(firstIteration).Until(Stop))
+        {
+            Observe?.Invoke(state);
+            progress.Record(state);
+        }
 
-        if (FaultInTheInput(fit) is { } fault)
+        var attempt = new Attempt<TParams>(originalStart, progress.Last.ToFit(), progress.LatePoint);
+        if (FaultInTheInput(attempt.Fit) is { } fault)
             return fault;
-        return Model.WithOwnWarnings(fit);
+        return attempt with { Fit = Model.WithOwnWarnings(Collapse.Check(Model, attempt)) };
     }
 
     /// <summary>
-    /// Bad data, an unusable schedule or an invalid start leaves no last good state, so it is no fit.
+    /// Bad data, an unusable schedule and an invalid start are the caller's to mend, and give no fit.
     /// </summary>
     private static EmError? FaultInTheInput(Fit<TParams> fit) =>
         fit.Failure switch
@@ -84,14 +114,4 @@ internal sealed record Fitter<TParams, TStats>(
             EmError.InvalidParameters when fit.MSteps == 0 => fit.Failure,
             _ => null,
         };
-
-    /// <summary>This is a loop because LINQ's <c>Last</c> calls the function of a <c>Select</c> only once.</summary>
-    private IEnumerable<State<TParams>> ShowEachToObserver(IEnumerable<State<TParams>> states)
-    {
-        foreach (var state in states)
-        {
-            Observe?.Invoke(state);
-            yield return state;
-        }
-    }
 }

@@ -25,47 +25,32 @@ internal static class Stall
     /// <summary>A real value may be a log or a logit already, so it moves this many times more slowly.</summary>
     private const double RealValueSlowdown = 6;
 
-    /// <summary>A smaller gain is about a thousandth of a standard error.</summary>
-    private const double WorthwhileGain = 1e-6;
-
-    /// <summary>A gain counts when it is this many times what rounding or the stopping rule could have left.</summary>
-    private const double SafetyFactor = 10;
-
     /// <summary>
     /// Parameters that are clearly better than the fit's, if a probe finds any, and the passes spent.
     /// </summary>
-    /// <param name="model">The model.</param>
-    /// <param name="attempt">The start and the fit.</param>
-    /// <param name="allowedGain">The gain that the stopping rule may leave; infinite if it makes no promise.</param>
     public static (Option<TParams> Better, int Passes) FindBetterPoint<TParams, TStats>(
         Model<TParams, TStats> model,
-        Attempt<TParams> attempt,
+        RunEnd<TParams, TStats> end,
         double allowedGain
     )
     {
-        if (!double.IsFinite(allowedGain) || ConvergedRun<TParams, TStats>.From(model, attempt) is not { } run)
-            return (Option<TParams>.None, 0);
-
-        var noise = Rounding.ErrorBound(run.Objective, attempt.Fit.Last.RoundingError) / SafetyFactor;
-        var clearGain = Math.Max(WorthwhileGain + SafetyFactor * noise, SafetyFactor * allowedGain);
-
         var passes = 0;
-        foreach (var index in Suspects(run).Take(MostProbes))
+        foreach (var index in Suspects(end).Take(MostProbes))
         {
-            var probe = ProbeOneValue(model, run, index, noise);
+            var probe = ProbeOneValue(model, end, index);
             passes += probe.Passes;
-            if (probe.Objective - run.Objective > clearGain)
+            if (probe.Objective - end.Objective > end.ClearGain(allowedGain))
                 return (probe.Best, passes);
         }
         return (Option<TParams>.None, passes);
     }
 
-    private static IEnumerable<int> Suspects<TParams, TStats>(ConvergedRun<TParams, TStats> run)
+    private static IEnumerable<int> Suspects<TParams, TStats>(RunEnd<TParams, TStats> end)
     {
-        bool[] canStall = [.. run.Blocks.SelectMany(CanStall)];
-        return from index in run.FreeIndices
-            where canStall[index] && run.Values[index] != 0
-            let ratio = run.Values[index] / run.StartValues[index]
+        bool[] canStall = [.. end.Blocks.SelectMany(CanStall)];
+        return from index in end.FreeIndices
+            where canStall[index] && end.Values[index] != 0
+            let ratio = end.Values[index] / end.StartValues[index]
             let fromZeroOrStart = Math.Min(Math.Abs(ratio), Math.Abs(ratio - 1))
             where fromZeroOrStart < SuspectShare
             orderby fromZeroOrStart
@@ -86,13 +71,12 @@ internal static class Stall
     /// </summary>
     private static (Option<TParams> Best, double Objective, int Passes) ProbeOneValue<TParams, TStats>(
         Model<TParams, TStats> model,
-        ConvergedRun<TParams, TStats> run,
-        int index,
-        double noise
+        RunEnd<TParams, TStats> end,
+        int index
     )
     {
         var best = Option<TParams>.None;
-        var bestObjective = run.Objective;
+        var bestObjective = end.Objective;
         var distance = 0.0;
         var stride = ShortestStride;
         var flatSoFar = true;
@@ -100,13 +84,13 @@ internal static class Stall
 
         while (passes < MostMoves && stride >= ShortestStride)
         {
-            var value = AwayFromBoundary(run.Values[index], run.Constraints[index], distance + stride);
-            if (value == run.Values[index] || !run.WithValue(index, value).TryGet(out var moved, out _))
+            var value = AwayFromBoundary(end.Values[index], end.Constraints[index], distance + stride);
+            if (value == end.Values[index] || !end.WithValue(index, value).TryGet(out var moved, out _))
                 break;
             var objective = model.ObjectiveAt(moved).IfLeft(double.NegativeInfinity);
             passes++;
 
-            if (objective > bestObjective + noise)
+            if (objective > bestObjective + end.Noise)
             {
                 best = moved;
                 bestObjective = objective;
@@ -114,7 +98,7 @@ internal static class Stall
                 stride = ShortestStride;
                 flatSoFar = false;
             }
-            else if (objective >= bestObjective - noise)
+            else if (objective >= bestObjective - end.Noise)
             {
                 distance += stride;
                 if (flatSoFar)

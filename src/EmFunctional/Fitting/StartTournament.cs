@@ -9,7 +9,7 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
     private const int ShortRunIterations = 40;
 
     /// <summary>
-    /// On large data, the starts are first compared after this many iterations, and most are dropped.
+    /// On large data, the starts are first compared after this many iterations, and only the best go on.
     /// </summary>
     private const int FirstRoundIterations = 12;
 
@@ -35,8 +35,8 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
             return missing;
 
         return from candidates in BeginShortRuns(starts)
-            let finalists = IsOnSample ? ContinueMostPromising(candidates) : candidates
-            from winner in FinishInOrderOfRank(finalists)
+            let attempts = IsOnSample ? ContinueMostPromising(candidates) : candidates
+            from winner in FinishInOrderOfRank(attempts)
             select fitter.Model.InCanonicalOrder(winner);
     }
 
@@ -71,13 +71,13 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
     }
 
     /// <summary>Runs the best to its end. If it breaks down or looks spurious, the next best is run too.</summary>
-    private Either<EmError, Fit<TParams>> FinishInOrderOfRank(Attempt<TParams>[] finalists)
+    private Either<EmError, Fit<TParams>> FinishInOrderOfRank(Attempt<TParams>[] afterShortRuns)
     {
-        Attempt<TParams>[] attempts = [.. finalists];
+        Attempt<TParams>[] attempts = [.. afterShortRuns];
         var finished = new List<Fit<TParams>>();
-        foreach (var index in BestFirst(finalists))
+        foreach (var index in BestFirst(afterShortRuns))
         {
-            if (!RunToTheEnd(finalists[index]).TryGet(out var attempt, out var error))
+            if (!RunToTheEnd(afterShortRuns[index]).TryGet(out var attempt, out var error))
                 return error;
             attempts[index] = attempt;
             finished.Add(attempt.Fit);
@@ -92,9 +92,10 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
 
     private Either<EmError, Attempt<TParams>> RunToTheEnd(Attempt<TParams> attempt)
     {
+        // A short run that its own early rule stopped has the status of a limit.
         var hasEnded = !IsOnSample && attempt.Fit.Status != Status.IterationLimit;
         var ended = hasEnded ? attempt : fitter.Continue(attempt);
-        return ended.Bind(end => fitter.RestartWhileStalled(end));
+        return ended.Bind(end => fitter.Verify(end));
     }
 
     private Fit<TParams> WithRecordOfAllStarts(Fit<TParams> best, Attempt<TParams>[] attempts)

@@ -6,7 +6,9 @@ public enum Status
     /// <summary>A convergence rule was met.</summary>
     Converged,
 
-    /// <summary>The iterations ran out.</summary>
+    /// <summary>
+    /// The run was cut off before it converged: the iterations ran out, or a better start was preferred.
+    /// </summary>
     IterationLimit,
 
     /// <summary>The objective fell, which points to a wrong E- or M-step.</summary>

@@ -27,12 +27,15 @@ public sealed record ErrorMethod
     public static ErrorMethod Hessian { get; } = new(nameof(Hessian));
 
     /// <summary>The outer products of the rows' scores. Needs Q and rows.</summary>
-    public static ErrorMethod Empirical { get; } = new(nameof(Empirical));
+    public static ErrorMethod Empirical { get; } = new(nameof(Empirical)) { IsChecked = false };
 
     /// <summary>The expected information in closed form.</summary>
-    public static ErrorMethod Expected { get; } = new(nameof(Expected));
+    public static ErrorMethod Expected { get; } = new(nameof(Expected)) { IsChecked = false };
 
     internal string Name { get; }
+
+    /// <summary>Whether its matrix should be the curvature of the objective, and is checked against that.</summary>
+    internal bool IsChecked { get; init; } = true;
 
     internal RealMatrix? Dm { get; private init; }
 
@@ -46,7 +49,8 @@ public sealed record ErrorMethod
     internal int Threads { get; private init; }
 
     /// <summary>
-    /// <see cref="Sem"/> with the map's Jacobian given, as by <see cref="Model{TParams, TStats}.SemIterates"/>.
+    /// <see cref="Sem"/> with the map's Jacobian given, as by <see cref="Model{TParams, TStats}.SemIterates"/>. Entry
+    /// (i, j) is ∂Mᵢ/∂θⱼ, the transpose of the DM that Meng and Rubin print.
     /// </summary>
     public static ErrorMethod SemFrom(RealMatrix dm) =>
         Sem with

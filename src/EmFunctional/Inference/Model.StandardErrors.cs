@@ -19,12 +19,13 @@ public partial class Model<TParams, TStats>
 
     /// <summary>
     /// Standard errors at a converged fit. A saddle, a boundary or an unidentified direction is a warning in the
-    /// result. Held parameters have no standard error.
+    /// result. Held parameters have no standard error. An observed information is checked against the curvature of the
+    /// log-likelihood, and gives way to the Hessian if the two disagree.
     /// </summary>
     /// <param name="fit">A fit of this model.</param>
     /// <param name="method">
-    /// How to find them. By default it is <see cref="ErrorMethod.Oakes"/> where the model has Q, else
-    /// <see cref="ErrorMethod.Score"/> where it has a score, else <see cref="ErrorMethod.Hessian"/>; and
+    /// How to find them. By default it is <see cref="ErrorMethod.Score"/> where the model has a score, else
+    /// <see cref="ErrorMethod.Oakes"/> where it has Q, else <see cref="ErrorMethod.Hessian"/>; and
     /// <see cref="ErrorMethod.MonteCarloLouis"/> where it has no exact E-step.
     /// </param>
     /// <param name="cancellation">Checked before each pass.</param>
@@ -58,7 +59,7 @@ public partial class Model<TParams, TStats>
             params Piece[] needs
         ) =>
             from at in InformationAt(fit, $"The {method} method", needs, cancellation)
-            from inference in EmResult.Try<Inference<TParams>>(() => Invert(at, method, information))
+            from inference in EmResult.Try(new InformationInference<TParams, TStats>(at, method, information).Conclude)
             select inference;
     }
 
@@ -66,9 +67,9 @@ public partial class Model<TParams, TStats>
     {
         if (Pieces.Estep is null)
             return ErrorMethod.MonteCarloLouis();
-        if (Has(Piece.Q))
-            return ErrorMethod.Oakes;
-        return Has(Piece.Score) ? ErrorMethod.Score : ErrorMethod.Hessian;
+        if (Has(Piece.Score))
+            return ErrorMethod.Score;
+        return Has(Piece.Q) ? ErrorMethod.Oakes : ErrorMethod.Hessian;
     }
 
     /// <summary>The fit, if it converged and has the values that this model holds.</summary>
@@ -109,45 +110,14 @@ public partial class Model<TParams, TStats>
             var estimate = RequireOwnMaximum(fit).OrThrow().Parameters;
             var draws = Chunks.Map(method.Count, Draw, method.Threads);
             var expectation = new Expectation<TStats>(Monoid<TStats>.Derived!.Mean(draws), LogLikelihood: null);
-            return Invert(new(this, estimate, expectation, cancellation), method, at => at.MonteCarloLouis(draws));
+            var at = new ObservedInformation<TParams, TStats>(this, estimate, expectation, cancellation);
+            return new InformationInference<TParams, TStats>(at, method, _ => at.MonteCarloLouis(draws)).Conclude();
         });
 
         TStats Draw(int index)
         {
             EmResult.ThrowIfCancelled(cancellation);
             return Pieces.Sampler!(fit.Parameters, method.Seed.Split(index));
-        }
-    }
-
-    /// <summary>From the information to standard errors, with the warnings that its eigenvalues call for.</summary>
-    private Inference<TParams> Invert(
-        ObservedInformation<TParams, TStats> at,
-        ErrorMethod method,
-        Func<ObservedInformation<TParams, TStats>, Matrix<double>> information
-    )
-    {
-        if (at.FreeCoordinates.Dimension == 0)
-        {
-            var none = new NoUncertainty<TParams>(at.FreeCoordinates.Values.Count);
-            return new(Coordinates, at.Estimate, method, none, at.Warnings);
-        }
-
-        var first = new InformationUncertainty<TParams>(at.Basis, information(at));
-        var isObserved = method != ErrorMethod.Empirical && method != ErrorMethod.Expected;
-        if (isObserved && first.FaintDirections > 0 && at.SecondLook() is var (second, slope))
-        {
-            // Where the second look finds that all that was faint is flat, the first had it right.
-            var confirms =
-                first.FlatDirections == first.FaintDirections && second.FlatDirections == first.FlatDirections;
-            if (!confirms)
-                return Result(ErrorMethod.Hessian, second, slope);
-        }
-        return Result(method, first, at.Slope());
-
-        Inference<TParams> Result(ErrorMethod used, InformationUncertainty<TParams> uncertainty, Vector<double> score)
-        {
-            var warnings = at.Warnings.Concat(uncertainty.Warnings(Coordinates.Names(at.Estimate), score));
-            return new(Coordinates, at.Estimate, used, uncertainty, warnings);
         }
     }
 }

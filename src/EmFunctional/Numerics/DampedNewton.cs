@@ -75,12 +75,14 @@ internal static class DampedNewton
     }
 
     /// <summary>
-    /// One step along a direction, halved until it ascends. It has arrived when rounding would hide any further gain.
+    /// One step along a direction, halved until it ascends. It has arrived when rounding would hide any further gain,
+    /// or when that is negligible.
     /// </summary>
     public static (TParams Parameters, bool Arrived) Step<TParams>(
         ObjectiveFunction<TParams> objective,
         TParams start,
-        Func<LocalGradient<TParams>, Vector<double>> direction
+        Func<LocalGradient<TParams>, Vector<double>> direction,
+        double negligibleGain = 0
     )
     {
         var local = new LocalGradient<TParams>(objective, start);
@@ -93,7 +95,7 @@ internal static class DampedNewton
         }
 
         var noise = Rounding.TypicalError(local.Value);
-        if (IsStationary(local, noise))
+        if (IsStationary(local, noise) || GainAlongAxes(local) < negligibleGain)
             return (start, Arrived: true);
 
         var step = Shortened(direction(local), local.Axes);
@@ -122,6 +124,22 @@ internal static class DampedNewton
     {
         var largestRise = local.Gradient.Select((slope, i) => Math.Abs(slope) * local.StepSizes[i]).Max();
         return largestRise <= Rounding.NoiseMargin * noise + TruncationError;
+    }
+
+    /// <summary>
+    /// About what a move along each axis alone could gain, in all. On the way to a boundary, where an axis is a log,
+    /// that is the slope itself.
+    /// </summary>
+    private static double GainAlongAxes<TParams>(LocalGradient<TParams> local)
+    {
+        var drop = Differences.TargetDrop(local.SurrogateValue);
+        double Gain(double slope, int i)
+        {
+            var rise = slope * local.StepSizes[i];
+            var isCutShort = local.StepSizes[i] >= local.LongestStep(i);
+            return isCutShort ? Math.Abs(slope) : rise * rise / (2 * drop);
+        }
+        return local.Gradient.Select(Gain).Sum();
     }
 
     private static Vector<double> Shortened(Vector<double> step, Axis[] axes)

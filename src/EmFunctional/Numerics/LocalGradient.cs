@@ -39,6 +39,9 @@ internal sealed class LocalGradient<TParams>
 
     public Vector<double> Gradient { get; }
 
+    /// <summary>The most that the difference step along an axis may be.</summary>
+    public double LongestStep(int axis) => Axes[axis].LongestStep * ShareOfLongestStep;
+
     public double ValueAt(double[] x) => objective.Value.ValueAt(Move(x));
 
     /// <summary>The parameters at x.</summary>
@@ -56,7 +59,7 @@ internal sealed class LocalGradient<TParams>
         if (!double.IsFinite(Value))
             return [.. Axes.Select(_ => Differences.FirstStep)];
 
-        double[] longest = [.. Axes.Select(axis => axis.LongestStep * ShareOfLongestStep)];
+        double[] longest = [.. Enumerable.Range(0, Axes.Length).Select(LongestStep)];
         return Differences.StepSizes(SurrogateAt, SurrogateValue, Differences.TargetDrop(SurrogateValue), longest);
     }
 }

@@ -2,7 +2,8 @@ namespace EmFunctional;
 
 /// <summary>
 /// What the accelerators share. Write F for one plain cycle of the inner schedule and θ for the parameters' values. An
-/// accelerator looks at θ and F(θ), proposes a point further on, and falls back on plain cycles if that is no better.
+/// accelerator looks at θ and F(θ), proposes a point further on, and falls back on plain cycles if that is worse than
+/// θ.
 /// </summary>
 internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TParams, TStats> inner)
     : EmSchedule<TParams, TStats>
@@ -10,8 +11,10 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
     /// <summary>The plain cycle has stopped moving when no value changes by this share of its scale.</summary>
     private const double NegligibleChange = 1e-12;
 
-    /// <summary>No stopping rule takes a larger gain for convergence.</summary>
+    /// <summary>No usual stopping rule takes a larger gain for convergence.</summary>
     private const double SlightGain = 1e-2;
+
+    private readonly object hiddenGainKey = new();
 
     public sealed override string ToString() => $"{name}({inner})";
 
@@ -43,7 +46,7 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         return context.Report(ToString(), kind, updates: [], position, next);
     }
 
-    /// <summary>The next position.</summary>
+    /// <summary>The next position. An accepted proposal is returned scored, and a plain cycle not yet scored.</summary>
     /// <param name="context">The model.</param>
     /// <param name="current">θ, scored.</param>
     /// <param name="plain">F(θ), not yet scored.</param>
@@ -82,7 +85,11 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         RealVector values
     )
     {
-        if (!Proposal.WithinBounds(context.Model, latest.Parameters, values).TryGet(out var parameters, out _))
+        if (
+            !Proposal
+                .WithinBounds(context.Model, latest.Parameters, latest.Statistics, values)
+                .TryGet(out var parameters, out _)
+        )
             return null;
         return context.Score(latest with { Parameters = parameters, Scored = null });
     }
@@ -102,7 +109,37 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
             return plain;
 
         var next = Extrapolate(context, current, plain);
-        return GainsLessThanPlainCycle(context.Model, current, plain, next) ? PlainCycle(context, next) : next;
+        if (NeedsExtraPlainCycle(context.Model, current, plain, next))
+            next = PlainCycle(context, next);
+        return WithHiddenGain(context, current, plain, next);
+    }
+
+    /// <summary>Marks the cycle as not to be judged, while rounding may hide a gain that matters.</summary>
+    private Position<TParams, TStats> WithHiddenGain(
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> current,
+        Position<TParams, TStats> plain,
+        Position<TParams, TStats> next
+    )
+    {
+        // The pass that scores the result is the one that would open the next cycle anyway.
+        var scored = context.Score(next);
+        if (scored.Failure is not null)
+            return scored;
+
+        var theta = Values(context, current);
+        var metric = Metric(context, current, plain);
+        var squaredStretch =
+            metric.SquaredLength(Values(context, scored) - theta)
+            / metric.SquaredLength(Values(context, plain) - theta);
+        var wasQuiet = scored.Objective - current.Objective <= current.RoundingError;
+
+        var hidden = (current.Recall<HiddenGain>(hiddenGainKey) ?? HiddenGain.None).After(
+            Math.Sqrt(squaredStretch),
+            wasQuiet
+        );
+        var traits = hidden.MayRemain(current.RoundingError) ? CycleTraits.Provisional : CycleTraits.None;
+        return scored.Marked(traits).Remember(hiddenGainKey, hidden);
     }
 
     /// <summary>Where the plain cycle no longer moves, a proposal could only add the error of extrapolating.</summary>
@@ -124,9 +161,10 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
 
     /// <summary>
     /// A poor proposal can gain next to nothing far from the maximum, which a stopping rule would take for convergence.
-    /// So a slight gain must be at least what the plain cycle is sure to gain, which is its rise in Q.
+    /// So a slight gain must be at least what the plain cycle is sure to gain, which is its rise in Q. Otherwise, or
+    /// where there is no Q to tell, one more plain cycle follows the proposal.
     /// </summary>
-    private static bool GainsLessThanPlainCycle(
+    private static bool NeedsExtraPlainCycle(
         Model<TParams, TStats> model,
         Position<TParams, TStats> current,
         Position<TParams, TStats> plain,

@@ -12,7 +12,7 @@ public abstract partial class EmSchedule<TParams, TStats>
     public EmSchedule<TParams, TStats> Accelerate() => new Automatic<TParams, TStats>(this);
 
     /// <summary>
-    /// Squared extrapolation with step length S3 (Varadhan and Roland 2008). An iteration is three cycles.
+    /// Squared extrapolation with step length S3 (Varadhan and Roland 2008). An iteration is usually three cycles.
     /// </summary>
     public EmSchedule<TParams, TStats> Squarem() => new Squarem<TParams, TStats>(this);
 

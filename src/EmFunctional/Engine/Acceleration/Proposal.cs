@@ -16,10 +16,12 @@ internal static class Proposal
     /// <summary>The parameters with these values, unless they are invalid or come too near a boundary.</summary>
     /// <param name="model">The model.</param>
     /// <param name="plain">The parameters after the latest plain cycle, against which nearness is judged.</param>
+    /// <param name="statistics">The statistics of that cycle.</param>
     /// <param name="proposed">The extrapolated values.</param>
     public static Either<EmError, TParams> WithinBounds<TParams, TStats>(
         Model<TParams, TStats> model,
         TParams plain,
+        TStats statistics,
         RealVector proposed
     )
     {
@@ -38,8 +40,23 @@ internal static class Proposal
                 Normalize(ofBlock);
         }
 
-        var parameters = model.Coordinates.FromValues(plain, blocks, values);
-        return parameters.Bind(valid => ConstrainedStep.RestoreHeld(model, valid, plain));
+        Either<EmError, TParams> ToParameters() =>
+            model
+                .Coordinates.FromValues(plain, blocks, values)
+                .Bind(valid => ConstrainedStep.RestoreHeld(model, valid, plain));
+
+        // A variance that is not declared positive looks like any number, and the likelihood may even rise below zero.
+        // Only Q shows whether such a number may turn negative. If it does not, only the plain cycle takes it there.
+        var before = blocks.Values();
+        int[] turningNegative = [.. blocks.UndeclaredIndices().Where(index => before[index] > 0 && values[index] <= 0)];
+        if (turningNegative.Length == 0 || ToParameters().Exists(HasFiniteQ))
+            return ToParameters();
+
+        foreach (var index in turningNegative)
+            values[index] = ClosestApproach * before[index];
+        return ToParameters();
+
+        bool HasFiniteQ(TParams parameters) => model.Has(Piece.Q) && double.IsFinite(model.Q(statistics, parameters));
     }
 
     /// <summary>A probability that has all but reached 0 or 1 stays there, and no longer limits the others.</summary>

@@ -16,7 +16,10 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
     /// <summary>At α = 1 the proposal is two plain cycles, which are already made.</summary>
     private const double ShortestUsefulStep = 1.01;
 
-    /// <summary>The first limit on α, and the factor by which it grows when a step of that length succeeds.</summary>
+    /// <summary>The limit on α starts here, and a failure takes it no lower.</summary>
+    private const double SmallestLimit = 16;
+
+    /// <summary>The factor by which the limit grows when a step of that length succeeds.</summary>
     private const double LimitGrowth = 16;
 
     protected override Position<TParams, TStats> Extrapolate(
@@ -35,7 +38,7 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
         var v = Values(context, twice) - Values(context, once) - r;
 
         var metric = Metric(context, current, plain);
-        var limit = current.Recall<StepLimit>(this)?.Alpha ?? LimitGrowth;
+        var limit = current.Recall<StepLimit>(this)?.Alpha ?? SmallestLimit;
         var alpha = Math.Min(Math.Sqrt(metric.SquaredLength(r) / metric.SquaredLength(v)), limit);
 
         while (alpha > ShortestUsefulStep)
@@ -59,8 +62,8 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
             if (IsNoWorse(steadiedAgain, current))
                 return steadiedAgain;
 
-            var lowerLimit = new StepLimit(Math.Max(LimitGrowth, alpha / 2));
-            return twice.ChargedWith(steadiedAgain).Remember(this, lowerLimit);
+            var limitAfterFailure = new StepLimit(Math.Max(SmallestLimit, alpha / 2));
+            return twice.ChargedWith(steadiedAgain).Remember(this, limitAfterFailure);
         }
     }
 

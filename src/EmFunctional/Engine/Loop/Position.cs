@@ -17,7 +17,10 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     /// <summary>Null without a prior, or before scoring.</summary>
     public double? LogPrior { get; init; }
 
-    /// <summary>The statistics that M-steps use: those of the latest E-step in the schedule.</summary>
+    /// <summary>
+    /// The statistics that M-steps use: those of the latest E-step in the schedule. Setting them clears
+    /// <see cref="StatisticsAreCurrent"/>.
+    /// </summary>
     public TStats Statistics
     {
         get;

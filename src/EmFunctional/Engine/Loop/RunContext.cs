@@ -117,6 +117,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
             LogPrior = logPrior,
             ESteps = position.ESteps + 1,
             MSteps = position.MSteps + mSteps,
+            // Setting the statistics clears the flag, so the flag is set after them.
             Statistics = opensNextCycle ? expectation.Statistics : position.Statistics,
             StatisticsAreCurrent = opensNextCycle,
             Iteration = opensNextCycle ? position.Iteration + 1 : position.Iteration,

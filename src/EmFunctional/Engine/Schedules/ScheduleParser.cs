@@ -20,7 +20,7 @@ internal sealed class ScheduleParser<TParams, TStats>(
     ValueList<string> stepNames
 )
 {
-    /// <summary>SQUAREM runs its inner schedule three times an iteration, and the others fewer.</summary>
+    /// <summary>SQUAREM usually runs its inner schedule three times an iteration, and the others fewer.</summary>
     private const int CyclesPerAcceleration = 3;
 
     private int cursor;

@@ -1,7 +1,10 @@
 namespace EmFunctional;
 
-/// <summary>Finds the parameters that have run into a boundary, where no standard error exists.</summary>
-internal static class Boundaries
+/// <summary>
+/// Finds the parameters that have run into a boundary, where no standard error exists. EM only creeps up to one, so
+/// being at it is judged from the objective: going further towards it costs nothing, while going back does.
+/// </summary>
+internal sealed class Boundaries<TParams>
 {
     /// <summary>
     /// A smaller fall in the objective is about a thousandth of a standard error, and counts as none.
@@ -14,71 +17,124 @@ internal static class Boundaries
     /// <summary>A larger fall is beyond doubt.</summary>
     private const double ClearFall = 1e-3;
 
-    /// <summary>Steps in a log or a logit double this many times, to 512, which spans the range of a double.</summary>
-    private const int MostDoublings = 10;
+    /// <summary>Steps away from a boundary double up to 512 in the log, which spans the range of a double.</summary>
+    private const int DoublingsAway = 10;
 
-    /// <summary>The positive parameters that are free to move and are exactly zero.</summary>
-    public static IEnumerable<string> ExactZeros(IReadOnlyList<Block> blocks, bool[] movable)
+    /// <summary>Steps towards it double up to 16. Nearer than that, a model's own arithmetic may break down.</summary>
+    private const int DoublingsTowards = 5;
+
+    /// <summary>
+    /// An undeclared edge is sought this far off, in units of the value, so that zero is within reach.
+    /// </summary>
+    private const double FarthestEdge = 1.5;
+
+    /// <summary>The exponent of the nearest edge that is told apart from the value itself.</summary>
+    private const int MostEdgeHalvings = 1000;
+
+    private readonly FreeCoordinates<TParams> free;
+    private readonly Func<TParams, double> objective;
+    private readonly Func<TParams, double>? q;
+    private readonly double top;
+
+    /// <param name="free">The directions in which the estimate can move.</param>
+    /// <param name="objective">The observed objective, which costs a pass.</param>
+    /// <param name="q">Q, if the model has it. It costs no pass, and is defined only inside the space.</param>
+    public Boundaries(FreeCoordinates<TParams> free, Func<TParams, double> objective, Func<TParams, double>? q)
     {
-        var values = blocks.Values();
-        var constraints = blocks.Constraints();
-        bool IsZero(int index) => movable[index] && constraints[index] == Constraint.Positive && values[index] == 0;
-        return blocks.SelectMany(block => block.Names).Where((_, index) => IsZero(index));
+        this.free = free;
+        this.objective = objective;
+        this.q = q;
+        top = objective(free.Origin);
+    }
+
+    private double Negligible => NegligibleFall + Rounding.ErrorBound(top) / BoundOverLikelyError;
+
+    /// <summary>The parameters on a boundary. A covariance that is on its boundary is so as a whole.</summary>
+    public IEnumerable<string> Find()
+    {
+        var axes = free.Axes.Where((_, index) => IsOnBoundary(index));
+        return axes.SelectMany(axis => IsOfCovariance(axis) ? axis.Block.Names : [axis.Name]).Distinct();
+    }
+
+    private static bool IsOfCovariance(Axis axis) => axis.Block.Constraint == Constraint.Covariance;
+
+    /// <summary>1, 2, 4 and so on.</summary>
+    private static IEnumerable<double> Doublings(int count) =>
+        Enumerable.Range(0, count).Select(k => Math.ScaleB(1, k));
+
+    private bool IsOnBoundary(int axis) =>
+        free.Axes[axis].Block.Constraint switch
+        {
+            // Infinity is a boundary for a positive value, as it is for the degrees of freedom of a t distribution.
+            Constraint.Positive or Constraint.Probability => IsAtEnd(axis, side: -1) || IsAtEnd(axis, side: 1),
+            Constraint.Real => free.Axes[axis].Block.IsUndeclared && IsAtUndeclaredEdge(axis),
+            _ => free.Axes[axis].Bounded && IsAtEnd(axis, side: -1),
+        };
+
+    /// <summary>For an axis that is a log or a logit, whose boundary lies at infinity on one side.</summary>
+    private bool IsAtEnd(int axis, int side)
+    {
+        var isFlat = free.MoveAlong(axis, side).IsLeft || Fall(axis, side) < Negligible;
+        if (!isFlat)
+            return false;
+
+        var away = Doublings(DoublingsAway).Select(step => -side * step);
+        if (!away.TakeWhile(step => free.MoveAlong(axis, step).IsRight).Any(step => Fall(axis, step) > ClearFall))
+            return false;
+
+        // Further along its axis a covariance is numerically singular, and a fall there means nothing.
+        if (IsOfCovariance(free.Axes[axis]))
+            return true;
+
+        var towards = Doublings(DoublingsTowards).Select(step => Fall(axis, side * step));
+        return !towards.TakeWhile(double.IsFinite).Any(fall => fall > ClearFall);
+    }
+
+    /// <summary>For a variance or a probability that the model has as a plain number, with no constraint.</summary>
+    private bool IsAtUndeclaredEdge(int axis) =>
+        IsAtEdgeOfDomain(axis, side: -1) || IsAtEdgeOfDomain(axis, side: 1) || (q is null && RisesThroughZero(axis));
+
+    /// <summary>Whether the model is undefined a short way off, and going half of that way costs nothing.</summary>
+    private bool IsAtEdgeOfDomain(int axis, int side)
+    {
+        bool IsDefined(double distance) =>
+            double.IsFinite((q ?? objective).ValueAt(free.MoveAlong(axis, side * distance)));
+        if (IsDefined(FarthestEdge))
+            return false;
+
+        // A bisection on the exponent finds the distance to the edge within a factor of two.
+        var outside = 0;
+        var inside = MostEdgeHalvings;
+        while (inside - outside > 1)
+        {
+            var middle = (inside + outside) / 2;
+            if (IsDefined(Math.ScaleB(FarthestEdge, -middle)))
+                inside = middle;
+            else
+                outside = middle;
+        }
+        return Fall(axis, side * Math.ScaleB(FarthestEdge, -inside)) < Negligible;
     }
 
     /// <summary>
-    /// EM only creeps up to a boundary, so being at one is judged from the objective: going further towards it costs
-    /// nothing, while going back does. A covariance that is on its boundary is so as a whole.
+    /// A likelihood may go on smoothly through a variance of zero. It then rises on the far side, where it would fall
+    /// for an estimate that merely happens to be near zero.
     /// </summary>
-    public static IEnumerable<string> Approached<TParams>(
-        FreeCoordinates<TParams> free,
-        Func<TParams, double> objective
-    )
+    private bool RisesThroughZero(int axis)
     {
-        var top = objective(free.Origin);
-        var negligible = NegligibleFall + Rounding.ErrorBound(top) / BoundOverLikelyError;
+        var away = Math.Sign(free.Values[free.Axes[axis].ValueIndex]);
+        if (away == 0 || !(Fall(axis, -away / 2.0) < Negligible))
+            return false;
 
-        var axes = free.Axes.Where((axis, index) => axis.Bounded && SidesOf(axis).Any(side => IsAt(index, side)));
-        return axes.SelectMany(axis => IsOfCovariance(axis) ? axis.Block.Names : [axis.Name]).Distinct();
-
-        bool IsAt(int axis, int side)
+        foreach (var step in Doublings(DoublingsAway).Select(logFactor => away * Math.Exp(logFactor)))
         {
-            if (!IsFlatTowards(axis, side) || !FallsTowards(axis, -side))
-                return false;
-
-            // Far along its axis a covariance is numerically singular, and a fall there means nothing.
-            return IsOfCovariance(free.Axes[axis]) || !FallsTowards(axis, side);
+            var fall = Fall(axis, step);
+            if (fall > ClearFall)
+                return double.IsFinite(fall) && Fall(axis, -step) is < 0 or double.PositiveInfinity;
         }
-
-        bool IsFlatTowards(int axis, int side)
-        {
-            var moved = free.MoveAlong(axis, side);
-            return moved.IsLeft || top - objective.ValueAt(moved) < negligible;
-        }
-
-        bool FallsTowards(int axis, int side)
-        {
-            var points = Enumerable
-                .Range(0, MostDoublings)
-                .Select(doubling => free.MoveAlong(axis, side * (1 << doubling)));
-            return points.TakeWhile(moved => moved.IsRight).Any(moved => top - objective.ValueAt(moved) > ClearFall);
-        }
+        return false;
     }
 
-    /// <summary>The known warnings and one for the parameters found, which takes in the engine's general one.</summary>
-    public static Warning[] AddTo(Warning[] known, ValueList<string> found)
-    {
-        if (found.Count == 0)
-            return known;
-
-        var general = known.FirstOrDefault(warning => warning == Warning.OnBoundary(warning.Parameters));
-        var joint = Warning.OnBoundary([.. general?.Parameters ?? [], .. found]);
-        return [.. known.Where(warning => warning != general), joint];
-    }
-
-    /// <summary>The directions along an axis in which a boundary lies. Infinity is one for a positive value.</summary>
-    private static int[] SidesOf(Axis axis) =>
-        axis.Block.Constraint is Constraint.Positive or Constraint.Probability ? [-1, 1] : [-1];
-
-    private static bool IsOfCovariance(Axis axis) => axis.Block.Constraint == Constraint.Covariance;
+    /// <summary>What a step along an axis costs; infinite where the objective is not defined.</summary>
+    private double Fall(int axis, double step) => top - objective.ValueAt(free.MoveAlong(axis, step));
 }

@@ -6,6 +6,12 @@ namespace EmFunctional;
 /// Linear coordinates z at an estimate, in which a unit step along any axis is a good difference step: the function
 /// bends by the same small amount along each, without cross terms and inside the bounds. Information matrices are then
 /// well conditioned whatever the units and correlations.
+/// <code>
+/// values  every number in the parameters, held or not
+/// θ       the free values, one for each degree of freedom
+/// x       θ − θ̂ in each value's own scale: see FreeCoordinates
+/// z       x rotated and stretched into unit difference steps
+/// </code>
 /// </summary>
 internal sealed class DifferenceBasis<TParams>
 {
@@ -108,6 +114,9 @@ internal sealed class DifferenceBasis<TParams>
     public Matrix<double> Curvature(Func<TParams, double> f) =>
         -Differences.Hessian(z => f.ValueAt(At(z)), f(free.Origin), UnitSteps);
 
+    /// <summary>How many times a step in z can be taken before some constrained value moves too far.</summary>
+    public double LongestMultipleOf(Vector<double> z) => 1 / ShareOfLimit(steps * z);
+
     private Matrix<double> StepsAlongEachAxis()
     {
         var sizes = Differences.StepSizes(ValueAt, top, Drop, [.. free.Axes.Select(axis => axis.LongestStep)]);
@@ -146,12 +155,7 @@ internal sealed class DifferenceBasis<TParams>
     /// <summary>Keeps a step within each constrained axis's limit, and where the function is near quadratic.</summary>
     private Vector<double> KeepInBounds(Vector<double> step)
     {
-        double ShareOfLimit(double length, int index)
-        {
-            var axis = free.Axes[index];
-            return axis.Block.Constraint == Constraint.Real ? 0 : Math.Abs(length) / axis.LongestStep;
-        }
-        step /= Math.Max(1, step.Select(ShareOfLimit).Max());
+        step /= Math.Max(1, ShareOfLimit(step));
 
         for (var halvings = 0; halvings < MostHalvings; halvings++)
         {
@@ -172,6 +176,14 @@ internal sealed class DifferenceBasis<TParams>
         var isQuartic =
             double.IsFinite(bend) && bend > VisibleBend * Drop && bend > QuarticBendRatio * Bend(0.5 * step);
         return isQuartic ? step / RidgeShortening : step;
+    }
+
+    /// <summary>The largest share of a constrained axis's longest step that a step in x takes.</summary>
+    private double ShareOfLimit(Vector<double> step)
+    {
+        static double Share(Axis axis, double length) =>
+            axis.Block.Constraint == Constraint.Real ? 0 : Math.Abs(length) / axis.LongestStep;
+        return free.Axes.Zip(step, Share).Max();
     }
 
     private double Bend(Vector<double> step) => Math.Abs(ValueAt([.. step]) + ValueAt([.. -step]) - 2 * top);

@@ -4,6 +4,8 @@ namespace EmFunctional;
 
 // Supplemented EM. Near θ̂ one EM cycle is a linear map, M(θ) − θ̂ ≈ DM (θ − θ̂), and its Jacobian DM is the share of
 // the complete information that is missing. So differencing the model's own E- and M-step gives I = I_c (1 − DM).
+// Here DMᵢⱼ = ∂Mᵢ/∂θⱼ, the transpose of Meng and Rubin's. It comes from central differences, unless the caller asks
+// for their own iteration, which is SemSequence.
 internal sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>A smaller singular value is within the error of the differences, and counts as zero.</summary>

@@ -28,11 +28,12 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         atEstimate = expectation;
         this.cancellation = cancellation;
 
-        Warning[] known = [.. model.Warnings(estimate).Where(RulesOutErrors)];
+        Warning[] own = [.. model.Warnings(estimate)];
+        Warning[] known = [.. own.Where(RulesOutErrors)];
         var withoutKnown = Holding(model, known.SelectMany(warning => warning.Parameters));
         var onBoundary = FindBoundary(withoutKnown);
 
-        Warnings = Boundaries.AddTo(known, onBoundary);
+        Warnings = [.. WithBoundary(known, onBoundary), .. own.Where(warning => warning.Kind == WarningKind.Weights)];
         Interior = Holding(withoutKnown, onBoundary);
         FreeCoordinates = FreeCoordinatesOf(Interior);
     }
@@ -44,10 +45,13 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 
     public TParams Estimate { get; }
 
-    /// <summary>Why those parameters have no standard error.</summary>
+    /// <summary>Why those parameters have no standard error, and what else bears on the errors of the rest.</summary>
     public Warning[] Warnings { get; }
 
     public FreeCoordinates<TParams> FreeCoordinates { get; }
+
+    /// <summary>False after a Monte Carlo E-step, or for a model with no log-likelihood.</summary>
+    public bool HasObjective => atEstimate.LogLikelihood is not null;
 
     /// <summary>The axes for differences. It exists only if some parameter is free.</summary>
     public DifferenceBasis<TParams> Basis => field ??= new(FreeCoordinates, CheapObjective, atEstimate.Rounding);
@@ -72,13 +76,35 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     private FreeCoordinates<TParams> FreeCoordinatesOf(Model<TParams, TStats> model) =>
         new(model.Coordinates, Estimate, model.Movable(Estimate, []));
 
+    /// <summary>The known warnings and one for the boundary found, which takes in the engine's general one.</summary>
+    private static Warning[] WithBoundary(Warning[] known, ValueList<string> found)
+    {
+        if (found.Count == 0)
+            return known;
+
+        var general = known.FirstOrDefault(warning => warning == Warning.OnBoundary(warning.Parameters));
+        var joint = Warning.OnBoundary([.. general?.Parameters ?? [], .. found]);
+        return [.. known.Where(warning => warning != general), joint];
+    }
+
     private ValueList<string> FindBoundary(Model<TParams, TStats> model)
     {
-        var exactlyOn = Boundaries.ExactZeros(model.Coordinates.Blocks(Estimate), model.Movable(Estimate, []));
-        var nearlyOn = atEstimate.LogLikelihood is null
-            ? []
-            : Boundaries.Approached(FreeCoordinatesOf(model), Objective);
-        return [.. exactlyOn, .. nearlyOn];
+        if (!HasObjective)
+            return [.. ExactZeros(model)];
+
+        var boundaries = new Boundaries<TParams>(FreeCoordinatesOf(model), Objective, Model.Has(Piece.Q) ? Q : null);
+        return [.. ExactZeros(model), .. boundaries.Find()];
+    }
+
+    /// <summary>The positive parameters that are not held and are exactly zero, and so have no axis.</summary>
+    private IEnumerable<string> ExactZeros(Model<TParams, TStats> model)
+    {
+        var blocks = model.Coordinates.Blocks(Estimate);
+        var movable = model.Movable(Estimate, []);
+        var values = blocks.Values();
+        var constraints = blocks.Constraints();
+        bool IsZero(int index) => movable[index] && constraints[index] == Constraint.Positive && values[index] == 0;
+        return blocks.SelectMany(block => block.Names).Where((_, index) => IsZero(index));
     }
 
     /// <summary>The gradient at θ̂ of Q for the given statistics, without the prior.</summary>

@@ -10,6 +10,7 @@ namespace EmFunctional;
 /// and each entry is kept once it has settled. There are two safeguards. δⱼ at least halves each time, so that a small
 /// change means a small error even where EM is slow. And where it vanishes at once, as it does for a parameter with no
 /// missing information, it is halved instead, which avoids 0/0. An instance serves one enumeration.
+/// <para>Only <c>SemIterates</c> runs this. <see cref="ErrorMethod.Sem"/> takes central differences.</para>
 /// </summary>
 internal sealed class SemSequence<TParams, TStats>
 {

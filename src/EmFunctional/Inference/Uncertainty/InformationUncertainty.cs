@@ -23,7 +23,8 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>The differences leave far less asymmetry than this.</summary>
     private const double NotableAsymmetry = 1e-3;
 
-    private readonly DifferenceBasis<TParams> basis;
+    /// <summary>An error in the matrix does most harm where the curvature is least, so these get a test each.</summary>
+    private const int DirectionsTestedAlone = 3;
 
     /// <summary>The eigenvectors, a column each.</summary>
     private readonly Matrix<double> directions;
@@ -41,7 +42,7 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
         }
 
         var eigen = ((information + information.Transpose()) / 2).Evd(Symmetricity.Symmetric);
-        this.basis = basis;
+        Basis = basis;
         directions = eigen.EigenVectors;
         curvatures = eigen.D.Diagonal() / basis.Drop;
 
@@ -49,21 +50,23 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
         Asymmetry = (information - information.Transpose()).FrobeniusNorm() / size;
     }
 
+    public DifferenceBasis<TParams> Basis { get; }
+
     /// <summary>How many directions have so little curvature that the differences give it few digits.</summary>
     public int FaintDirections => curvatures.Count(curvature => Math.Abs(curvature) < FaintCurvature);
 
     /// <summary>How many of those have none that can be seen.</summary>
     public int FlatDirections => curvatures.Count(IsFlat);
 
-    public override CovarianceRoot OfValues() => DeltaMethod(basis.Tangents);
+    public override CovarianceRoot OfValues() => DeltaMethod(Basis.Tangents);
 
     public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) =>
-        DeltaMethod(basis.Jacobian(parameters => function(parameters).ToMathNet()));
+        DeltaMethod(Basis.Jacobian(parameters => function(parameters).ToMathNet()));
 
     /// <summary>What the curvature and the slope say against the estimate.</summary>
     public IEnumerable<Warning> Warnings(ValueList<string> names, Vector<double> slope)
     {
-        var loadings = basis.Tangents * directions;
+        var loadings = Basis.Tangents * directions;
         ValueList<string> DependingOn(Func<double, bool> kind) =>
             [.. names.Where((_, index) => DependsOn(loadings.Row(index), kind))];
 
@@ -77,6 +80,31 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
             yield return DistanceWarning(distance);
         if (Asymmetry > NotableAsymmetry)
             yield return AsymmetryWarning(Asymmetry);
+    }
+
+    /// <summary>
+    /// A few directions in z, each with the curvature that the matrix gives it: the eigenvectors of least curvature,
+    /// and two blends of all the rest. Faint directions are left out, because they claim no digits.
+    /// </summary>
+    public IEnumerable<(Vector<double> Direction, double Curvature)> TestDirections()
+    {
+        var clear = Enumerable
+            .Range(0, curvatures.Count)
+            .Where(a => Math.Abs(curvatures[a]) >= FaintCurvature)
+            .ToArray();
+        foreach (var a in clear.Take(DirectionsTestedAlone))
+            yield return (directions.Column(a), Eigenvalue(a));
+
+        // Each eigenvector is scaled to a curvature of one, so that all count alike in a blend.
+        var rest = clear.Skip(DirectionsTestedAlone).Where(IsCurved).ToArray();
+        Vector<double> Blend(Func<int, int> sign) =>
+            rest.Select(a => sign(a) / Math.Sqrt(Eigenvalue(a)) * directions.Column(a))
+                .Aggregate((sum, term) => sum + term);
+
+        if (rest.Length > 0)
+            yield return (Blend(_ => 1), rest.Length);
+        if (rest.Length > 1)
+            yield return (Blend(a => a % 2 == 0 ? 1 : -1), rest.Length);
     }
 
     private static bool IsFlat(double curvature) => Math.Abs(curvature) <= ZeroCurvature;
@@ -103,7 +131,7 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
 
     private bool IsCurved(int direction) => curvatures[direction] > ZeroCurvature;
 
-    private double Eigenvalue(int direction) => curvatures[direction] * basis.Drop;
+    private double Eigenvalue(int direction) => curvatures[direction] * Basis.Drop;
 
     /// <summary>Whether a number with these loadings on the directions moves along those of some kind.</summary>
     private bool DependsOn(Vector<double> loadings, Func<double, bool> kind)

@@ -1,0 +1,113 @@
+using static EmFunctional.Tests.UserModels;
+
+namespace EmFunctional.Tests;
+
+/// <summary>Runs that settle where there is no maximum: on a saddle, or on the way to infinity.</summary>
+public class FalseMaximumTests
+{
+    private static readonly double[] Doses = [-3, -2, -1.5, -1, -0.5, 0.5, 1, 2, 2.5, 4];
+
+    [Fact]
+    public void Gene_counting_leaves_the_saddle_of_linkage_equilibrium()
+    {
+        static string Unphased(string first, string second) =>
+            string.Concat(new[] { first[0], second[0] }.Order()) + string.Concat(new[] { first[1], second[1] }.Order());
+        var counts = new Dictionary<string, double>
+        {
+            ["AaBb"] = 30,
+            ["AABb"] = 2,
+            ["aaBb"] = 2,
+            ["AaBB"] = 2,
+            ["Aabb"] = 2,
+        };
+        var model = GeneCounting.Create(["AB", "Ab", "aB", "ab"], Unphased, counts).OrThrow();
+
+        var onSaddle = model.Iterate(Simplex.Uniform(4)).Until(Stop.Default).ToFit();
+        var fit = model.Fit().Converged();
+
+        Near(-58.224, onSaddle.LogLikelihood, 1e-3);
+        Near(-51.442, fit.LogLikelihood, 1e-3);
+    }
+
+    [Fact]
+    public void A_covariance_that_starts_at_zero_reaches_one_of_its_two_maxima()
+    {
+        var model = MultivariateNormal.Create(Read("saddle")).OrThrow();
+
+        var fit = model.Fit().Converged();
+
+        Near(-29.974286, fit.LogLikelihood, 1e-6);
+        Near(4.0 / 3, Abs(fit.Parameters.Covariance[0, 1]), 1e-4);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Two_equal_components_come_apart(int seed)
+    {
+        var twins = new MixtureParameters<double>([0.5, 0.5], [2, 2]);
+
+        var fit = DeathNotices.Fit(twins, seed: seed).Converged();
+
+        // The maximum of the death notices, from direct maximisation.
+        Near(-1989.94586, fit.LogLikelihood, 1e-5);
+    }
+
+    [Fact]
+    public void A_symmetric_maximum_is_kept()
+    {
+        var model = GeneCounting.Abo([40, 40, 10, 60]).OrThrow();
+
+        var fit = model.Fit().Converged();
+
+        Near(fit.Parameters[0], fit.Parameters[1], 1e-12);
+    }
+
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(2000, 1)]
+    [InlineData(0, 1e-6)]
+    [InlineData(5e6, 1e6)]
+    public void A_separated_probit_diverges_in_any_units(double origin, double unit)
+    {
+        var model = Probit([.. Doses.Select(dose => origin + unit * dose)], [.. Doses.Select(dose => dose > 0)]);
+
+        var fit = model.Fit(new Line(0, 0)).OrThrow();
+
+        Assert.Equal(Status.Diverged, fit.Status);
+        Assert.Contains("slope", Assert.IsType<EmError.Diverged>(fit.Failure).Parameters);
+        Assert.Contains("slope runs to infinity", fit.Failure.Message);
+        Assert.IsType<EmError.NotConverged>(Failure(model.StandardErrors(fit)));
+    }
+
+    [Fact]
+    public void Plain_em_is_seen_to_diverge_too()
+    {
+        var model = Probit(Doses, [.. Doses.Select(dose => dose > 0)]);
+
+        Assert.Equal(Status.Diverged, model.Fit(new Line(0, 0), model.Schedule).OrThrow().Status);
+    }
+
+    [Fact]
+    public void One_row_on_the_wrong_side_gives_a_finite_maximum()
+    {
+        var model = Probit([.. Doses, 0.51], [.. Doses.Select(dose => dose > 0), false]);
+
+        var fit = model.Fit(new Line(0, 0)).Converged();
+
+        // From direct maximisation in SciPy, at a slope of 5.08.
+        Near(-1.4331063, fit.LogLikelihood, 1e-6);
+    }
+
+    [Fact]
+    public void A_diverged_fit_is_saved_whole()
+    {
+        var model = Probit(Doses, [.. Doses.Select(dose => dose > 0)]);
+        var fit = model.Fit(new Line(0, 0)).OrThrow();
+
+        var read = SavedFit.FromJson<Line>(SavedFit.Of(model, fit).ToJson()).OrThrow().Fit;
+
+        Assert.Equal(fit, read);
+    }
+}
