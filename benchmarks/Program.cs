@@ -12,6 +12,9 @@ switch (args)
     case ["coverage"]:
         Coverage.Print();
         break;
+    case ["sweep", .. var arguments]:
+        Environment.ExitCode = Sweep.Run(arguments);
+        break;
     case ["scaling"]:
         Scaling.Print();
         break;

@@ -1,0 +1,35 @@
+namespace EmFunctional.Benchmarks;
+
+/// <summary>How the library's answer compares with the reference.</summary>
+internal enum Outcome
+{
+    Right,
+
+    /// <summary>Not converged, or a warning bears on the disagreement, or an error is not given.</summary>
+    Declined,
+
+    /// <summary>A local maximum with the right errors, but another is higher.</summary>
+    OtherMaximum,
+
+    /// <summary>The reference cannot decide.</summary>
+    Unsure,
+
+    /// <summary>Wrong, with no warning that bears on it.</summary>
+    Wrong,
+}
+
+/// <summary>The outcome of one case.</summary>
+/// <param name="Outcome">How it compares.</param>
+/// <param name="Reason">Why, in a few words that like cases share.</param>
+/// <param name="Detail">The figures.</param>
+internal sealed record Verdict(Outcome Outcome, string Reason = "", string Detail = "")
+{
+    /// <summary>Whether the library declined although the reference has a finite maximum with errors.</summary>
+    public bool IsNeedless { get; init; }
+
+    public override string ToString()
+    {
+        var title = IsNeedless ? "Needlessly declined" : $"{Outcome}";
+        return Outcome == Outcome.Right ? title : $"{title}: {Reason}. {Detail}".TrimEnd();
+    }
+}
