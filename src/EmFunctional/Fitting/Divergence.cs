@@ -68,19 +68,22 @@ internal sealed class Divergence<TParams, TStats>
     private EmError.Diverged? Find(ValueList<Warning> warnings)
     {
         // A model may know that a limit at infinity is a model too, as the normal is for the t.
-        var onBoundary = warnings.Where(warning => warning.Kind == WarningKind.Boundary);
+        // One that names no parameters says so of them all, as a log-linear model does of a fitted count of zero.
+        Warning[] onBoundary = [.. warnings.Where(warning => warning.Kind == WarningKind.Boundary)];
+        if (onBoundary.Any(warning => warning.Parameters.Count == 0))
+            return null;
+
         var excused = end.Blocks.Selected(onBoundary.SelectMany(warning => warning.Parameters));
         var magnitudes = end.Blocks.Magnitudes();
         int[] moving = [.. end.FreeIndices.Where(index => !excused[index] && IsMovingOut(index, magnitudes[index]))];
         if (moving.Length == 0)
             return null;
 
-        // Along a ridge of unidentified parameters, going back costs nothing either.
         var leader = moving.MaxBy(index => lateMove[index] / journey[index]);
         var diverges =
-            CostsNothing(leader, journeys: 1)
-            && CostsNothing(leader, FarJourneys)
-            && !CostsNothing(leader, journeys: -1);
+            IsAsHighFurtherOut(leader, journeys: 1)
+            && IsAsHighFurtherOut(leader, FarJourneys)
+            && !IsAsHighNearTheStart(leader);
         return diverges ? Failure(moving) : null;
     }
 
@@ -97,23 +100,36 @@ internal sealed class Divergence<TParams, TStats>
     /// Whether the objective is as high further along the late move, where the leading value has gone so many whole
     /// journeys more, and a short run from there does not lead back.
     /// </summary>
-    private bool CostsNothing(int leader, double journeys)
+    private bool IsAsHighFurtherOut(int leader, double journeys) => JourneysAfterTrial(leader, journeys) > journeys / 2;
+
+    /// <summary>Along a ridge of unidentified parameters, the way back costs nothing either.</summary>
+    private bool IsAsHighNearTheStart(int leader)
     {
-        var distance = journeys * journey[leader];
-        var moved = Bounded(final + distance / lateMove[leader] * lateMove);
+        var atLatePoint = -lateMove[leader] / journey[leader];
+        var halfWayBack = (Math.Max(atLatePoint, -1) - 1) / 2;
+        return JourneysAfterTrial(leader, journeys: -1) <= halfWayBack;
+    }
+
+    /// <summary>
+    /// Moves along the late move, until the leading value is so many whole journeys past the estimate, and runs from
+    /// there. The result is where that value is, in the same terms, once the objective is as high as the fit's; null if
+    /// it never is.
+    /// </summary>
+    private double? JourneysAfterTrial(int leader, double journeys)
+    {
+        var moved = Bounded(final + journeys * journey[leader] / lateMove[leader] * lateMove);
         var target = end.Objective - NegligibleLoss - end.Noise;
         var stop = Stop.When<TParams>(state => state.Objective >= target) | Stop.After(TrialIterations);
 
         var coordinates = fitter.Model.Coordinates;
-        if (
-            !coordinates.FromValues(end.Estimate, moved).TryGet(out var point, out _)
-            || fitter.TrialRun(point, stop) is not { } trial
-        )
-            return false;
+        if (!coordinates.FromValues(end.Estimate, moved).TryGet(out var point, out _))
+            return null;
+        if (fitter.TrialRun(point, stop) is not { } trial)
+            return null;
         passes += trial.ESteps;
 
-        var shareKept = (Unbounded(coordinates.Values(trial.Parameters))[leader] - final[leader]) / distance;
-        return trial.Objective >= target && shareKept > 0.5;
+        var reached = Unbounded(coordinates.Values(trial.Parameters))[leader];
+        return trial.Objective >= target ? (reached - final[leader]) / journey[leader] : null;
     }
 
     /// <summary>Real values as they are, and positive ones as logs. The rest cannot diverge, and are zero.</summary>

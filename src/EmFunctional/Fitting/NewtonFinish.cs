@@ -15,6 +15,14 @@ internal sealed class NewtonFinish<TParams, TStats>
     /// </summary>
     private const double SuspectShare = 1e-3;
 
+    /// <summary>A run that broke down or was cut off has come less far, and is tested below this share.</summary>
+    private const double UnfinishedShare = 0.1;
+
+    /// <summary>
+    /// Cancellation in an M-step may leave a vanished variance below zero, by this share of its start.
+    /// </summary>
+    private const double RoundedBelowZero = 1e-6;
+
     /// <summary>
     /// Doubling a collapsed variance costs ½ log 2 for each row on it. On a boundary it costs less than this.
     /// </summary>
@@ -74,7 +82,10 @@ internal sealed class NewtonFinish<TParams, TStats>
     private Fit<TParams> Finish(Fit<TParams> fit, double allowedGain)
     {
         // A rule with no tolerance asks for every iteration, and for no verdict.
-        if (allowedGain == 0 || VanishedAxes() is not { Length: > 0 } vanished)
+        if (
+            allowedGain == 0
+            || VanishedAxes(fit.Converged ? SuspectShare : UnfinishedShare) is not { Length: > 0 } vanished
+        )
             return fit;
 
         var (point, arrived) = MaximizeAlongBoundary(vanished);
@@ -87,9 +98,9 @@ internal sealed class NewtonFinish<TParams, TStats>
     }
 
     /// <summary>The axes of the variances that have become so small that their size no longer matters.</summary>
-    private Axis[] VanishedAxes()
+    private Axis[] VanishedAxes(double shrunkShare)
     {
-        bool[] suspect = [.. end.Blocks.Zip(end.StartBlocks, Suspects).SelectMany(flags => flags)];
+        bool[] suspect = [.. end.Blocks.SelectMany((block, b) => Suspects(block, end.StartBlocks[b], shrunkShare))];
         if (!end.FreeIndices.Any(index => suspect[index]))
             return [];
 
@@ -110,27 +121,30 @@ internal sealed class NewtonFinish<TParams, TStats>
     /// For each value of a block, whether it may be a vanished variance. In a covariance that is the variance of a
     /// column given those before it.
     /// </summary>
-    private static IEnumerable<bool> Suspects(Block block, Block start)
+    private static IEnumerable<bool> Suspects(Block block, Block start, double shrunkShare)
     {
         if (block.Source is Covariance now && start.Source is Covariance before)
         {
-            bool HasShrunk(int j) => Math.Pow(now.Cholesky[j, j] / before.Cholesky[j, j], 2) < SuspectShare;
+            bool HasShrunk(int j) => Math.Pow(now.Cholesky[j, j] / before.Cholesky[j, j], 2) < shrunkShare;
             return LowerTriangle
                 .Entries(now.Dimension)
                 .Select(entry => entry.Row == entry.Column && HasShrunk(entry.Row));
         }
 
         var mayBeVariance = block.Constraint == Constraint.Positive || block.IsUndeclared;
-        bool IsSuspect(double value, double first) =>
-            mayBeVariance
-            && value > 0
-            && (value < SuspectShare * first || Math.Abs(value - first) < SuspectShare * first);
+        bool IsSuspect(double value, double first)
+        {
+            var share = value / first;
+            var hasShrunk = share > -RoundedBelowZero && share < shrunkShare;
+            return mayBeVariance && first > 0 && value != 0 && (hasShrunk || Math.Abs(share - 1) < SuspectShare);
+        }
         return block.Values.Zip(start.Values, IsSuspect);
     }
 
     /// <summary>
-    /// Newton steps alternate with cuts in the vanished values, which Newton's method could take below zero. A
-    /// covariance needs no such care, since its free coordinates keep it positive definite.
+    /// Newton steps alternate with cuts in the vanished values, which Newton's method could take below zero. Only a
+    /// value whose cut loses something takes part in the step. A covariance needs no such care, since its free
+    /// coordinates keep it positive definite.
     /// </summary>
     private (TParams Point, bool Arrived) MaximizeAlongBoundary(Axis[] vanished)
     {
@@ -138,38 +152,56 @@ internal sealed class NewtonFinish<TParams, TStats>
         [
             .. vanished.Where(axis => axis.Block.Source is not Covariance).Select(axis => axis.ValueIndex),
         ];
-        bool[] movable = [.. end.Movable.Select((isFree, index) => isFree && !scalars.Contains(index))];
-        var inside = InsideTheSpace();
-        var function = new ObjectiveFunction<TParams>(model.Coordinates, movable, inside, Surrogate: _ => inside);
+        var point = WithAbsoluteValues(scalars);
+        var inside = InsideTheSpace(point);
+        var negligible = NegligibleGain + end.Noise;
 
-        var point = end.Estimate;
         for (var step = 0; step < MostSteps; step++)
         {
-            var cut = scalars.Aggregate(point, CutIfThatGains);
-            var wasCut = !EqualityComparer<TParams>.Default.Equals(cut, point);
-            (point, var arrived) = DampedNewton.Step(function, cut, DampedNewton.NewtonDirection, NegligibleGain);
+            bool[] movable = [.. end.Movable];
+            var wasCut = false;
+            foreach (var index in scalars)
+            {
+                var cut = Cut(point, index);
+                var gain = objective.At(cut) - objective.At(point);
+                movable[index] = gain < -negligible;
+                if (gain > negligible)
+                {
+                    point = cut;
+                    wasCut = true;
+                }
+            }
+
+            var function = new ObjectiveFunction<TParams>(model.Coordinates, movable, inside, Surrogate: _ => inside);
+            (point, var arrived) = DampedNewton.Step(function, point, DampedNewton.NewtonDirection, NegligibleGain);
             if (arrived && !wasCut)
                 return (point, Arrived: true);
         }
         return (point, Arrived: false);
     }
 
-    private TParams CutIfThatGains(TParams point, int index)
+    private TParams WithAbsoluteValues(int[] indices)
+    {
+        var values = end.Values.ToArray();
+        foreach (var index in indices)
+            values[index] = Math.Abs(values[index]);
+        return model.Coordinates.FromValues(end.Estimate, values).OrThrow();
+    }
+
+    private TParams Cut(TParams point, int index)
     {
         var values = model.Coordinates.Values(point).ToArray();
         values[index] /= Shrinkage;
-        if (!model.Coordinates.FromValues(point, values).TryGet(out var cut, out _))
-            return point;
-        return objective.At(cut) > objective.At(point) + NegligibleGain + end.Noise ? cut : point;
+        return model.Coordinates.FromValues(point, values).IfLeft(point);
     }
 
     /// <summary>
     /// The objective, or −∞ outside the parameter space. A likelihood may go on smoothly past a variance of zero that
     /// is not marked as positive, but Q does not. Without Q, no such number may change its sign.
     /// </summary>
-    private Func<TParams, double> InsideTheSpace()
+    private Func<TParams, double> InsideTheSpace(TParams origin)
     {
-        var q = model.Has(Piece.Q) ? objective.CheapestAround(end.Estimate) : null;
+        var q = model.Has(Piece.Q) ? objective.CheapestAround(origin) : null;
         int[] mayBeVariances = [.. end.Blocks.UndeclaredIndices().Where(index => end.Values[index] > 0)];
 
         bool IsInside(TParams point)

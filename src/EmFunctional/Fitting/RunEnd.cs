@@ -54,7 +54,8 @@ internal sealed class RunEnd<TParams, TStats>
     public static RunEnd<TParams, TStats>? Of(Model<TParams, TStats> model, Attempt<TParams> attempt)
     {
         var fit = attempt.Fit;
-        if (fit.Objective is null || fit.Last.Traits != CycleTraits.None || !model.Has(Piece.Coordinates))
+        var wasMonotone = (fit.Last.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == 0;
+        if (fit.Objective is null || !wasMonotone || !model.Has(Piece.Coordinates))
             return null;
 
         var end = new RunEnd<TParams, TStats>(model, attempt);

@@ -37,12 +37,22 @@ internal static class Stall
         var passes = 0;
         foreach (var index in Suspects(end).Take(MostProbes))
         {
-            var probe = ProbeOneValue(model, end, index);
-            passes += probe.Passes;
-            if (probe.Objective - end.Objective > end.ClearGain(allowedGain))
-                return (probe.Best, passes);
+            foreach (var constraint in PossibleConstraints(end, index))
+            {
+                var probe = ProbeOneValue(model, end, index, constraint);
+                passes += probe.Passes;
+                if (probe.Objective - end.Objective > end.ClearGain(allowedGain))
+                    return (probe.Best, passes);
+            }
         }
         return (Option<TParams>.None, passes);
+    }
+
+    /// <summary>A positive number with no declared constraint may be a log or a logit, or a variance itself.</summary>
+    private static Constraint[] PossibleConstraints<TParams, TStats>(RunEnd<TParams, TStats> end, int index)
+    {
+        var declared = end.Constraints[index];
+        return declared == Constraint.Real && end.Values[index] > 0 ? [declared, Constraint.Positive] : [declared];
     }
 
     private static IEnumerable<int> Suspects<TParams, TStats>(RunEnd<TParams, TStats> end)
@@ -72,7 +82,8 @@ internal static class Stall
     private static (Option<TParams> Best, double Objective, int Passes) ProbeOneValue<TParams, TStats>(
         Model<TParams, TStats> model,
         RunEnd<TParams, TStats> end,
-        int index
+        int index,
+        Constraint constraint
     )
     {
         var best = Option<TParams>.None;
@@ -84,7 +95,7 @@ internal static class Stall
 
         while (passes < MostMoves && stride >= ShortestStride)
         {
-            var value = AwayFromBoundary(end.Values[index], end.Constraints[index], distance + stride);
+            var value = AwayFromBoundary(end.Values[index], constraint, distance + stride);
             if (value == end.Values[index] || !end.WithValue(index, value).TryGet(out var moved, out _))
                 break;
             var objective = model.ObjectiveAt(moved).IfLeft(double.NegativeInfinity);

@@ -3,6 +3,9 @@ namespace EmFunctional;
 /// <summary>EM never lowers its objective, so a fall that rounding cannot explain is a failure.</summary>
 internal static class Falls
 {
+    /// <summary>Cancellation in a step seldom costs more than this, a twentieth of a standard error.</summary>
+    private const double LargestCancellation = 1e-3;
+
     /// <summary>A covariance is nearly singular when other columns explain all but a millionth of a variance.</summary>
     private const double NearlySingularInflation = 1e6;
 
@@ -31,9 +34,13 @@ internal static class Falls
         }
 
         var objective = after.LogPosterior is null ? "log-likelihood" : "log-posterior";
+        var reason =
+            fall < LargestCancellation
+                ? "Some step does not match the likelihood, or loses digits, as raw sums far from zero do."
+                : "Some step does not match the likelihood.";
         var cause =
             $"The {objective} fell by {Text.Number(fall)}, from {Text.Number(before.ObjectiveOrNaN)}, "
-            + $"in iteration {after.Iteration} of {schedule}. Some step does not match the likelihood.";
+            + $"in iteration {after.Iteration} of {schedule}. {reason}";
         return new EmError.Decreased(cause, before.ObjectiveOrNaN, after.ObjectiveOrNaN).WithRemedies(Remedy.CheckLaws);
     }
 

@@ -14,8 +14,11 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>A smaller curvature is known to one or two digits only.</summary>
     private const double FaintCurvature = 30 * ZeroCurvature;
 
-    /// <summary>A number depends on some directions when they hold this share of its squared gradient.</summary>
-    private const double NotableShare = 1e-5;
+    /// <summary>
+    /// A number depends on some directions when they hold this share of its squared gradient. Along a flat direction,
+    /// that adds at least a hundredth to its variance.
+    /// </summary>
+    private const double NotableShare = ZeroCurvature / 100;
 
     /// <summary>An estimate more standard errors than this from the maximum draws a warning.</summary>
     private const double NotableDistance = 0.1;
