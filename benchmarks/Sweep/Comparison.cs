@@ -14,6 +14,11 @@ internal sealed class Comparison
     /// <summary>The reference trusts an error that changes by less than this when its step is tripled.</summary>
     private const double SteadyTolerance = 0.005;
 
+    /// <summary>
+    /// The error of an undetermined value changes along its ridge, so only its order of size is known.
+    /// </summary>
+    private const double UndeterminedShare = 0.1;
+
     private const int StartCount = 4;
     private const double StartScatter = 0.4;
 
@@ -81,6 +86,9 @@ internal sealed class Comparison
             return null;
 
         var detail = $"{Answer.LogLikelihood:G10} against {TrueLogLikelihood:G10}";
+        if (Answer.Mentions("Rounding blurs"))
+            return new(Outcome.Declined, "the log-likelihood is blurred, with a warning", detail);
+
         var reason = reference.Admits(Answer.Values)
             ? "not the true log-likelihood"
             : "converged at a negative variance";
@@ -131,8 +139,8 @@ internal sealed class Comparison
                 IsNeedless = summit.Ending == Ending.Peak,
             };
 
-        if (IsOnBoundary() && Answer.Warns(WarningKind.Boundary) && AgreesWithCovarianceHeld(summit))
-            return new(Outcome.Declined, "the errors take all of a singular covariance as fixed", detail);
+        if (Answer.Warns(WarningKind.Boundary) && ExplainedByBoundary(summit, disputed) is { } reason)
+            return new(Outcome.Declined, reason, detail);
         if (!disputed.Any(i => IsSteady(summit, i)))
             return new(Outcome.Unsure, "the Hessian depends on its step", detail);
         return new(Outcome.Wrong, "standard error", detail);
@@ -151,7 +159,7 @@ internal sealed class Comparison
             expected.Standing switch
             {
                 Standing.Regular => Math.Abs(given / expected.Error - 1) <= ErrorTolerance,
-                Standing.Undetermined => given >= (1 - ErrorTolerance) * expected.Error,
+                Standing.Undetermined => given >= UndeterminedShare * expected.Error,
                 _ => given <= (1 + ErrorTolerance) * expected.Error,
             };
 
@@ -165,9 +173,35 @@ internal sealed class Comparison
 
     private bool IsOnBoundary() => Errors.Any(error => error.Standing == Standing.OnBoundary);
 
-    private bool AgreesWithCovarianceHeld(Summit summit)
+    /// <summary>
+    /// The library takes what it flags as fixed. That is a fair reading only of a boundary that is there.
+    /// </summary>
+    private string? ExplainedByBoundary(Summit summit, int[] disputed)
     {
-        var held = ReferenceErrors.Holding(summit.Curvature!, reference.CovarianceEntries);
+        if (disputed.All(i => Errors[i].Standing == Standing.Undetermined))
+            return "the errors are those at the end of a ridge";
+        if (AgreesWithHeld(summit, Enumerable.Range(0, summit.Point.Count).Where(i => IsAlmostZeroRoot(summit, i))))
+            return "the errors are those on a boundary that is as high as the maximum";
+        return IsOnBoundary() && AgreesWithHeld(summit, reference.CovarianceEntries)
+            ? "the errors take all of a singular covariance as fixed"
+            : null;
+    }
+
+    /// <summary>
+    /// Whether an entry u is a square root, and zero is as high: −a(u² − û²)² falls there by û²/(8 Var u).
+    /// </summary>
+    private bool IsAlmostZeroRoot(Summit summit, int entry)
+    {
+        double[] ValuesAt(double u) => reference.Values([.. summit.Point.Select((other, i) => i == entry ? u : other)]);
+
+        var variance = summit.Curvature!.Information.Inverse()[entry, entry];
+        var fall = Math.Pow(summit.Point[entry], 2) / (8 * variance);
+        return fall < HeightTolerance && ValuesAt(1).SequenceEqual(ValuesAt(-1));
+    }
+
+    private bool AgreesWithHeld(Summit summit, IEnumerable<int> entries)
+    {
+        var held = ReferenceErrors.Holding(summit.Curvature!, entries);
         return Disputed(ReferenceErrors.Of(reference, summit.Point, held)).Length == 0;
     }
 

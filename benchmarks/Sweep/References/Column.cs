@@ -1,13 +1,20 @@
+using MathNet.Numerics.Statistics;
+
 namespace EmFunctional.Benchmarks;
 
 /// <summary>A column of data with its standardised copy. NaN marks a missing value.</summary>
 internal sealed class Column
 {
-    public Column(double[] raw)
+    /// <param name="raw">The values.</param>
+    /// <param name="hasHeavyTails">Whether to standardise by medians, since a few rows would rule the moments.</param>
+    public Column(double[] raw, bool hasHeavyTails = false)
     {
         double[] seen = [.. raw.Where(double.IsFinite).DefaultIfEmpty(0)];
-        Centre = seen.Average();
-        Spread = seen.Max() > seen.Min() ? Math.Sqrt(seen.Average(x => (x - Centre) * (x - Centre))) : 1;
+        Centre = hasHeavyTails ? seen.Median() : seen.Average();
+
+        var distances = seen.Select(x => Math.Abs(x - Centre));
+        var spread = hasHeavyTails ? distances.Where(distance => distance > 0).Median() : distances.RootMeanSquare();
+        Spread = seen.Max() > seen.Min() ? spread : 1;
         Standard = [.. raw.Select(Standardise)];
         LogJacobian = -raw.Count(double.IsFinite) * Math.Log(Spread);
     }

@@ -13,7 +13,7 @@ internal sealed class StudentReference(double[][] columns) : Reference
     /// <summary>From here on the series is exact to rounding, while the two log-gammas begin to cancel.</summary>
     private const double SeriesFrom = 25;
 
-    private readonly Column[] y = Column.Of(columns);
+    private readonly Column[] y = [.. columns.Select(raw => new Column(raw, hasHeavyTails: true))];
     private readonly int d = columns.Length;
 
     public override double[] Guess => [.. new double[d], .. Triangle.Identity(d).Select(entry => 0.7 * entry), 0.5];
