@@ -2,6 +2,50 @@ namespace EmFunctional.Properties;
 
 public class ReadyModelLaws
 {
+    /// <summary>The cases give no shift, scale or relabelling.</summary>
+    private const Law NoSymmetry = Law.Equivariance;
+
+    /// <summary>The units are sequences or groups, which take no weights.</summary>
+    private const Law NoWeights = Law.Weights;
+
+    /// <summary>The data is one table of counts.</summary>
+    private static readonly Law[] NoRows = [Law.Merge, Law.RowOrder, Law.Weights];
+
+    /// <summary>The cases give the data whole, so only the model's own batches can be merged.</summary>
+    private static readonly Law[] BatchesOnly = [Law.RowOrder, Law.Weights];
+
+    /// <summary>
+    /// Exactly the laws that are skipped. Every other law must hold, as must all for a model not here.
+    /// </summary>
+    private static readonly Dictionary<string, Law[]> Skipped = new()
+    {
+        ["linkage"] = [.. NoRows, NoSymmetry],
+        ["linkage, Beta prior"] = [.. NoRows, NoSymmetry],
+        ["linkage, any prior"] = [.. NoRows, NoSymmetry],
+        ["abo"] = [.. NoRows],
+        ["abo, Dirichlet prior"] = [.. NoRows, NoSymmetry],
+        ["mixture, full with prior"] = [NoSymmetry],
+        ["mixture, tied with prior"] = [NoSymmetry],
+        ["mixture, diagonal with prior"] = [NoSymmetry],
+        ["mixture, spherical with prior"] = [NoSymmetry],
+        ["mixture, a mean held"] = [.. BatchesOnly, NoSymmetry],
+        ["mixture, poisson"] = [NoSymmetry],
+        ["mixture, poisson with prior"] = [NoSymmetry],
+        ["mixture, categorical"] = [NoSymmetry],
+        ["normal, prior"] = [NoSymmetry],
+        ["normal, ill-conditioned"] = [.. BatchesOnly, NoSymmetry],
+        ["regression, a design for each unit"] = [NoSymmetry],
+        ["loglinear"] = [.. NoRows, NoSymmetry],
+        ["raking"] = [.. NoRows, NoSymmetry, Law.StandardErrors, Law.Sampler],
+        ["hmm, poisson"] = [NoWeights],
+        ["hmm, normal"] = [NoWeights, NoSymmetry],
+        ["mixed, intercepts"] = [NoWeights, NoSymmetry],
+        ["mixed, slopes"] = [NoWeights],
+        ["censored, truncated"] = [NoSymmetry],
+        ["tomography"] = [.. BatchesOnly],
+        ["tomography, smooth"] = [.. BatchesOnly, NoSymmetry],
+    };
+
     public static TheoryData<string> Names => [.. ReadyModels.All.Keys];
 
     [Theory]
@@ -11,13 +55,12 @@ public class ReadyModelLaws
         var report = Laws.Check(ReadyModels.All[model], count: 6 * Effort.Factor);
 
         Assert.True(report.Passed, report.ToString());
-        List<Law> mayNotApply = [Law.Merge, Law.RowOrder, Law.Weights, Law.Equivariance];
-        if (model == "raking")
-            mayNotApply.AddRange([Law.Sampler, Law.StandardErrors]);
-
-        var mustHold = report.Results.Where(result => !mayNotApply.Contains(result.Law));
-        Assert.All(mustHold, result => Assert.Equal(Verdict.Held, result.Verdict));
+        var notHeld = report.Results.Where(result => result.Verdict != Verdict.Held).Select(result => result.Law);
+        Assert.Equal(Skipped.GetValueOrDefault(model, []).Order(), notHeld.Order());
     }
+
+    [Fact]
+    public void Only_models_that_exist_are_excused() => Assert.Empty(Skipped.Keys.Except(ReadyModels.All.Keys));
 }
 
 public class ReadyModelAscent

@@ -42,12 +42,12 @@ public class ReferenceCaseTests : Shell
         {
             var value = (double)wanted["estimate"];
             var error = (double?)wanted["standardError"];
-            var nearest = fit.Parameters.MinBy(parameter => Abs((double)parameter["estimate"] - value));
+            var found = fit[(string)wanted["name"]];
 
             var scale = error ?? Abs(value) + 0.1;
-            Near(value, (double)nearest["estimate"], 1e-4 * scale);
+            Near(value, (double)found["estimate"], 1e-4 * scale);
             if (error is not null)
-                Near(1, (double)nearest["standardError"] / error, 2e-4);
+                Near(1, (double)found["standardError"] / error, 2e-4);
         }
     }
 
