@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional.Benchmarks;
 
@@ -128,6 +129,8 @@ internal sealed class Comparison
     private Verdict? WrongError(Summit summit)
     {
         var disputed = Disputed(Errors);
+        if (summit.Ending == Ending.Ridge && ErrorsAtTheEstimate(summit) is { } unmoved)
+            disputed = [.. disputed.Intersect(Disputed(unmoved))];
         if (disputed.Length == 0)
             return null;
 
@@ -144,6 +147,14 @@ internal sealed class Comparison
         if (!disputed.Any(i => IsSteady(summit, i)))
             return new(Outcome.Unsure, "the Hessian depends on its step", detail);
         return new(Outcome.Wrong, "standard error", detail);
+    }
+
+    /// <summary>Errors change along a ridge, so there they may also be those before Newton's method moved.</summary>
+    private ReferenceError[]? ErrorsAtTheEstimate(Summit summit)
+    {
+        var point = Vector<double>.Build.DenseOfArray(reference.Point(Answer.Values));
+        var curvature = Curvature.Refined(direct.Height, point, summit.Curvature!.Axes, Curvature.Step);
+        return curvature is null ? null : ReferenceErrors.Of(reference, point, curvature);
     }
 
     /// <summary>A flat direction that is really there is no excuse for the errors of the other values.</summary>
