@@ -26,7 +26,9 @@ internal sealed class Findings(Arguments arguments, string modelName) : IDisposa
         where T : class
     {
         progress.Announce($"{modelName}: {what}");
-        if (compute().TryGet(out var result, out var error))
+        var isInterrupted = arguments.Terminal.Cancellation.IsCancellationRequested;
+        var outcome = isInterrupted ? new EmError.Cancelled() : EmResult.Try(compute);
+        if (outcome.TryGet(out var result, out var error))
             return result;
 
         Warn($"There are no {what}. {error.Describe(arguments.Wording)}");

@@ -8,6 +8,9 @@ namespace EmFunctional;
 /// </summary>
 public sealed class Diagnostics
 {
+    /// <summary>The entries of 1 − DM are near one, so a smaller singular value is only their rounding.</summary>
+    private const double ZeroSingularValue = 1e-15;
+
     private Diagnostics(
         ValueList<string> names,
         RealMatrix complete,
@@ -72,7 +75,7 @@ public sealed class Diagnostics
 
         // Without Q, the identity I = I_c (1 − DM) is solved for I_c.
         var identity = Matrix<double>.Build.DenseIdentity(basis.Dimension);
-        var complete = Symmetric(hasQ ? at.Complete : observed * (identity - dm).PseudoInverse());
+        var complete = Symmetric(hasQ ? at.Complete : observed * (identity - dm).PseudoInverse(ZeroSingularValue));
 
         var withCompleteData = new InformationUncertainty<TParams>(basis, complete).OfValues();
         var withObservedData = new InformationUncertainty<TParams>(basis, observed).OfValues();
@@ -86,14 +89,28 @@ public sealed class Diagnostics
             basis.FromFree.TransposeThisAndMultiply(information) * basis.FromFree;
 
         var axes = at.FreeCoordinates.Axes;
-        return new(
+        var diagnostics = new Diagnostics(
             names: [.. axes.Select(axis => axis.Name)],
             complete: OverFreeParameters(complete),
             observed: OverFreeParameters(Symmetric(observed)),
             dm: basis.ToFree * dm * basis.FromFree,
             fractionMissing: [.. axes.Select(FractionMissing)],
-            rate: dm.Evd().EigenValues.Max(eigenvalue => eigenvalue.Magnitude)
+            rate: dm.SpectralRadius()
         );
+        diagnostics.ThrowIfNotFinite();
+        return diagnostics;
+    }
+
+    /// <summary>Information is in inverse squared units, so it overflows for a parameter below about 1e-154.</summary>
+    private void ThrowIfNotFinite()
+    {
+        bool Overflows(int i) => !double.IsFinite(Complete[i, i] + Observed[i, i] + Dm.Row(i).Sum());
+        string[] names = [.. Names.Where((_, i) => Overflows(i))];
+        if (names.Length == 0)
+            return;
+
+        var message = $"The information about {Text.Words(names)} is too large for a double. Use other units.";
+        throw new EmException(new EmError.NonFinite(message));
     }
 
     private static Matrix<double> Symmetric(Matrix<double> matrix) => (matrix + matrix.Transpose()) / 2;

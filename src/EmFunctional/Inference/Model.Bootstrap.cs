@@ -34,6 +34,8 @@ public partial class Model<TParams, TStats>
             return new EmError.Degenerate($"{tally}. The first: {firstFailure}");
 
         var (excluded, warnings) = ValuesWithoutErrors(fit, cancellation);
+        if (cancellation.IsCancellationRequested)
+            return new EmError.Cancelled();
         if (failed > 0)
             warnings = [.. warnings, new(WarningKind.Other, $"{tally} and were left out. The first: {firstFailure}")];
 

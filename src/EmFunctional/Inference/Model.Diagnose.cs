@@ -19,7 +19,7 @@ public partial class Model<TParams, TStats>
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(tolerance);
-        return from at in DifferentiableAt(fit, "SEM")
+        return from at in DifferentiableAt(fit, "SEM", CancellationToken.None)
             select SemSequence<TParams, TStats>.From(at, start, Math.Sqrt(tolerance));
     }
 
@@ -27,12 +27,21 @@ public partial class Model<TParams, TStats>
     /// How much information is missing, and how fast EM converges. Without Q, the complete information is inferred from
     /// DM and the observed.
     /// </summary>
-    public Either<EmError, Diagnostics> Diagnose(Fit<TParams> fit) =>
-        DifferentiableAt(fit, "Diagnosis").Bind(at => EmResult.Try<Diagnostics>(() => Diagnostics.Of(at)));
+    public Either<EmError, Diagnostics> Diagnose(Fit<TParams> fit) => Diagnose(fit, CancellationToken.None);
 
-    private Either<EmError, ObservedInformation<TParams, TStats>> DifferentiableAt(Fit<TParams> fit, string method)
+    /// <summary>The same, but it ends as <see cref="EmError.Cancelled"/> when asked to stop.</summary>
+    public Either<EmError, Diagnostics> Diagnose(Fit<TParams> fit, CancellationToken cancellation) =>
+        from at in DifferentiableAt(fit, "Diagnosis", cancellation)
+        from diagnostics in EmResult.Try<Diagnostics>(() => Diagnostics.Of(at))
+        select diagnostics;
+
+    private Either<EmError, ObservedInformation<TParams, TStats>> DifferentiableAt(
+        Fit<TParams> fit,
+        string method,
+        CancellationToken cancellation
+    )
     {
-        if (!InformationAt(fit, method, [PieceToDifference], CancellationToken.None).TryGet(out var at, out var error))
+        if (!InformationAt(fit, method, [PieceToDifference], cancellation).TryGet(out var at, out var error))
             return error;
         if (at.FreeCoordinates.Dimension == 0)
             return new EmError.Degenerate(

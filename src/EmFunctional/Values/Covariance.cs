@@ -131,17 +131,11 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <summary>The Cholesky factor, or null if some column is collinear with those before it.</summary>
     private static Matrix<double>? Factor(Matrix<double> matrix)
     {
-        try
-        {
-            var factor = matrix.Cholesky().Factor;
-            bool KeepsSomeVariance(int i) => factor[i, i] * factor[i, i] >= SmallestPivot * matrix[i, i];
-            return Enumerable.Range(0, matrix.RowCount).All(KeepsSomeVariance) ? factor : null;
-        }
-        catch (ArgumentException)
-        {
-            // This is how MathNet says that the matrix is not positive definite.
+        if (matrix.CholeskyFactor() is not { } factor)
             return null;
-        }
+
+        bool KeepsSomeVariance(int i) => factor[i, i] * factor[i, i] >= SmallestPivot * matrix[i, i];
+        return Enumerable.Range(0, matrix.RowCount).All(KeepsSomeVariance) ? factor : null;
     }
 
     /// <summary>The first column that earlier ones explain, and those that take part in explaining it.</summary>
@@ -150,7 +144,9 @@ public sealed class Covariance : IEquatable<Covariance>
         Matrix<double> Leading(int size) => matrix.SubMatrix(0, size, 0, size);
 
         var explained = Enumerable.Range(1, matrix.RowCount - 1).First(j => Factor(Leading(j + 1)) is null);
-        var slopes = Leading(explained).Cholesky().Solve(matrix.Column(explained, 0, explained));
+        var whitener = InvertLower(Factor(Leading(explained))!);
+        var covariances = RealVector.Generate(explained, j => matrix[j, explained]);
+        var slopes = whitener.Transpose() * (whitener * covariances);
         bool TakesPart(int j) =>
             Math.Abs(slopes[j]) * Math.Sqrt(matrix[j, j] / matrix[explained, explained]) > SmallestSlope;
         return Enumerable.Range(0, explained).Where(TakesPart).Append(explained);

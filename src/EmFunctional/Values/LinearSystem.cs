@@ -28,9 +28,8 @@ internal static class LinearSystem
             throw new EmException(new EmError.NonFinite($"The matrix to solve, {matrix}, is not finite."));
 
         var (rowFactors, columnFactors) = Equilibrate(scaled);
-        var lu = scaled.LU();
-        var inverse = lu.Inverse();
-        var isRegular = inverse.ForAll(double.IsFinite) && scaled.L1Norm() * inverse.L1Norm() < WorstCondition;
+        var inverse = scaled.InverseByLu();
+        var isRegular = inverse.ForAll(double.IsFinite) && L1Norm(scaled) * L1Norm(inverse) < WorstCondition;
         if (!isRegular)
         {
             var message = $"The {d} × {d} matrix to solve is singular: columns are collinear, or too few rows count.";
@@ -38,8 +37,11 @@ internal static class LinearSystem
         }
 
         var scaledRight = right.ToMathNet().MapIndexed((i, _, value) => value * rowFactors[i]);
-        return lu.Solve(scaledRight).MapIndexed((i, _, value) => value * columnFactors[i]);
+        return scaled.SolveByLu(scaledRight).MapIndexed((i, _, value) => value * columnFactors[i]);
     }
+
+    /// <summary>MathNet's own would go through the provider that the process has chosen.</summary>
+    private static double L1Norm(Matrix<double> matrix) => matrix.ColumnAbsoluteSums().Maximum();
 
     /// <summary>Ruiz's scaling, in place: it brings the largest entry of every row and column near one.</summary>
     private static (double[] RowFactors, double[] ColumnFactors) Equilibrate(Matrix<double> matrix)

@@ -96,7 +96,27 @@ public sealed record RealMatrix
         new(a.RowCount, a.ColumnCount, a.entries / divisor);
 
     /// <summary>The matrix product.</summary>
-    public static RealMatrix operator *(RealMatrix a, RealMatrix b) => a.ToMathNet() * b.ToMathNet();
+    public static RealMatrix operator *(RealMatrix a, RealMatrix b)
+    {
+        if (a.ColumnCount != b.RowCount)
+            throw Mismatch(a, b);
+
+        // MathNet's product would take its threads and its provider from the settings of the process.
+        var width = b.ColumnCount;
+        var product = new double[a.RowCount * width];
+        for (var i = 0; i < a.RowCount; i++)
+        {
+            var row = product.AsSpan(i * width, width);
+            for (var k = 0; k < a.ColumnCount; k++)
+            {
+                var factor = a[i, k];
+                var term = b.AsSpan().Slice(k * width, width);
+                for (var j = 0; j < row.Length; j++)
+                    row[j] += factor * term[j];
+            }
+        }
+        return new(a.RowCount, width, new RealVector(product));
+    }
 
     /// <summary>The product with a column vector.</summary>
     public static RealVector operator *(RealMatrix a, RealVector x) =>
@@ -148,8 +168,9 @@ public sealed record RealMatrix
     {
         if (a.RowCount == b.RowCount && a.ColumnCount == b.ColumnCount)
             return new(a.RowCount, a.ColumnCount, entries);
-        throw new ArgumentException(
-            $"The matrices are {a.RowCount} × {a.ColumnCount} and {b.RowCount} × {b.ColumnCount}."
-        );
+        throw Mismatch(a, b);
     }
+
+    private static ArgumentException Mismatch(RealMatrix a, RealMatrix b) =>
+        new($"The matrices are {a.RowCount} × {a.ColumnCount} and {b.RowCount} × {b.ColumnCount}.");
 }

@@ -90,10 +90,18 @@ internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inne
 
         double Cosine(int i, int j) => differences[i].Dot(differences[j]) / (lengths[i] * lengths[j]);
         double Diagonal(int j) => (lengths[j] > ShortestLength ? 1 : 0) + history.Ridge;
-        var lower = Matrix<double>.Build.Dense(m, m, (i, j) => j < i ? Cosine(i, j) : 0);
-        var gram = lower + lower.Transpose() + Matrix<double>.Build.DenseDiagonal(m, m, Diagonal);
+        var gram = Matrix<double>.Build.Dense(m, m);
+        for (var i = 0; i < m; i++)
+        {
+            gram[i, i] = Diagonal(i);
+            for (var j = 0; j < i; j++)
+            {
+                gram[i, j] = Cosine(i, j);
+                gram[j, i] = gram[i, j];
+            }
+        }
         var projections = Vector<double>.Build.Dense(m, j => differences[j].Dot(residual) / lengths[j]);
-        var solution = gram.Solve(projections);
+        var solution = gram.SolveByLu(projections);
 
         RealVector Term(int j) => solution[j] / lengths[j] * (points[j].Mapped - points[j + 1].Mapped);
         return Enumerable.Range(0, m).Select(Term).Aggregate((sum, term) => sum + term);
