@@ -27,10 +27,22 @@ internal static class AnalysisSections
                 marginal.Quantile((1 + level) / 2),
                 marginal.RHat,
                 marginal.EffectiveSize,
+                marginal.TailEffectiveSize,
             ];
 
         var title = $"Posterior, from {sampling.Chains} chains of {sampling.Draws} draws";
-        string[] fields = ["name", "mean", "standardDeviation", "lower", "median", "upper", "rHat", "effectiveSize"];
+        string[] fields =
+        [
+            "name",
+            "mean",
+            "standardDeviation",
+            "lower",
+            "median",
+            "upper",
+            "rHat",
+            "effectiveSize",
+            "tailEffectiveSize",
+        ];
         return new("posterior", title, fields, [.. marginals.Select(Row)]);
     }
 }

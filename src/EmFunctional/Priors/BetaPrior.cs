@@ -30,9 +30,9 @@ public sealed record BetaPrior : Prior
     public Either<EmError, double> Mode(double successes, double failures) =>
         new DirichletPrior(Parameter, Alpha, Beta).Mode([successes, failures]).Map(mode => mode[0]);
 
-    /// <summary>A draw from the posterior Beta(α + s, β + f).</summary>
+    /// <summary>A draw from the posterior Beta(α + s, β + f), strictly between zero and one.</summary>
     public double Sample(Random random, double successes, double failures) =>
-        MathNet.Numerics.Distributions.Beta.Sample(random, Alpha + successes, Beta + failures);
+        Draw.Beta(random, Alpha + successes, Beta + failures);
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Parameter} ~ Beta({Alpha}, {Beta})");

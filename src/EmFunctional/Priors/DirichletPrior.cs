@@ -1,5 +1,4 @@
 using MathNet.Numerics;
-using MathNet.Numerics.Distributions;
 
 namespace EmFunctional;
 
@@ -34,11 +33,9 @@ public sealed record DirichletPrior : Prior
         return mode;
     }
 
-    /// <summary>A draw from the posterior Dirichlet(α + c).</summary>
+    /// <summary>A draw from the posterior Dirichlet(α + c), with no probability zero.</summary>
     public Either<EmError, Simplex> Sample(Random random, RealVector counts) =>
-        Simplex.FromCounts(
-            RealVector.Generate(counts.Count, i => Gamma.Sample(random, counts[i] + AlphaAt(i), rate: 1))
-        );
+        Draw.Dirichlet(random, RealVector.Generate(counts.Count, i => counts[i] + AlphaAt(i)));
 
     /// <inheritdoc/>
     public override string ToString() => $"{Parameter} ~ Dirichlet({string.Join(", ", Alpha.Select(Text.Number))})";

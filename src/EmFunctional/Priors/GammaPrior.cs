@@ -1,5 +1,4 @@
 using MathNet.Numerics;
-using MathNet.Numerics.Distributions;
 
 namespace EmFunctional;
 
@@ -39,9 +38,9 @@ public sealed record GammaPrior : Prior
         return new EmError.Degenerate($"Under {this}, {Text.Number(events)} events give no posterior mode.");
     }
 
-    /// <summary>A draw from the posterior Gamma(shape + events, rate + exposure).</summary>
+    /// <summary>A draw from the posterior Gamma(shape + events, rate + exposure), never zero.</summary>
     public double Sample(Random random, double events, double exposure) =>
-        Gamma.Sample(random, Shape + events, Rate + exposure);
+        Draw.Gamma(random, Shape + events, Rate + exposure);
 
     /// <inheritdoc/>
     public override string ToString() => $"{Parameter} ~ Gamma({Text.Number(Shape)}, {Text.Number(Rate)})";

@@ -1,15 +1,37 @@
-using MathNet.Numerics.Distributions;
+using Distributions = MathNet.Numerics.Distributions;
 
 namespace EmFunctional;
 
 /// <summary>
-/// The draws that E-steps and conjugate posteriors need, where MathNet's take time in proportion to a count or return
-/// other types.
+/// The draws that E-steps and conjugate posteriors need, where MathNet's take time in proportion to a count, underflow
+/// for small shapes, or return other types.
 /// </summary>
 public static class Draw
 {
     /// <summary>Up to this many trials, drawing each one is cheaper than a Beta draw.</summary>
     private const int MostSingleTrials = 16;
+
+    /// <summary>
+    /// Half the draws of a Gamma with shape 0.001 are smaller than this, and most of those would round to zero. They
+    /// are raised to it, so that a logarithm and a reciprocal stay finite.
+    /// </summary>
+    private const double SmallestDraw = 1e-300;
+
+    /// <summary>A variance that is its scale over this is as good as infinite, and can still be squared.</summary>
+    private const double SmallestChiSquared = 1e-100;
+
+    /// <summary>A draw from Gamma(shape, rate). It is at least 1e-300, however small the shape.</summary>
+    public static double Gamma(Random random, double shape, double rate)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(shape);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rate);
+
+        var draw =
+            shape >= 1
+                ? Distributions.Gamma.Sample(random, shape, rate)
+                : Math.Exp(LogOfGamma(random, shape) - Math.Log(rate));
+        return Math.Max(draw, SmallestDraw);
+    }
 
     /// <summary>
     /// A binomial count, in time logarithmic in the trials (Devroye 1986, X.4.3). A fraction of a trial is a trial of
@@ -26,7 +48,7 @@ public static class Draw
         while (n > MostSingleTrials)
         {
             var rank = Math.Floor((n + 1) / 2);
-            var median = Beta.Sample(random, rank, n + 1 - rank);
+            var median = Distributions.Beta.Sample(random, rank, n + 1 - rank);
             if (median <= p)
             {
                 successes += rank;
@@ -81,15 +103,39 @@ public static class Draw
         {
             if (j != i)
                 return j < i ? StandardNormal(random) : 0;
-            var chiSquared = Gamma.Sample(random, (degreesOfFreedom - i) / 2, rate: 0.5);
-            return Math.Sqrt(chiSquared);
+            var chiSquared = Gamma(random, (degreesOfFreedom - i) / 2, rate: 0.5);
+            return Math.Sqrt(Math.Max(chiSquared, SmallestChiSquared));
         }
 
         // A Aᵀ is a standard Wishart draw, so with the scale L Lᵀ, the draw is (A⁻¹Lᵀ)ᵀ (A⁻¹Lᵀ).
         var bartlett = RealMatrix.Generate(d, d, BartlettEntry);
-        RealMatrix factor = bartlett.ToMathNet().Solve(scale.Cholesky.Transpose().ToMathNet());
+        RealMatrix factor = bartlett.ToMathNet().SolveByLu(scale.Cholesky.Transpose().ToMathNet());
         return Covariance.FromMatrix(factor.Transpose() * factor);
     }
 
-    private static double StandardNormal(Random random) => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
+    /// <summary>A draw from Beta(α, β), strictly between zero and one.</summary>
+    internal static double Beta(Random random, double alpha, double beta) =>
+        Math.Min(Dirichlet(random, [alpha, beta]).OrThrow()[0], Math.BitDecrement(1.0));
+
+    /// <summary>A draw from Dirichlet(shapes), with no probability zero: Gamma draws over their sum.</summary>
+    internal static Either<EmError, Simplex> Dirichlet(Random random, RealVector shapes)
+    {
+        if (!shapes.All(shape => shape > 0 && double.IsFinite(shape)))
+            return new EmError.NonFinite($"The shapes {shapes} are not all positive and finite.");
+        if (shapes.All(shape => shape >= 1))
+            return Simplex.FromCounts([.. shapes.Select(shape => Gamma(random, shape, rate: 1))]);
+
+        // Every one of the draws may underflow, so they are compared as logarithms.
+        var (shares, _) = Simplex.FromLogs(shapes.Select(shape => LogOfGamma(random, shape)));
+        return Simplex.FromCounts([.. shares.Select(share => Math.Max(share, SmallestDraw))]);
+    }
+
+    /// <summary>A Gamma(a) draw is a Gamma(a + 1) draw times U^(1/a), for a uniform U.</summary>
+    private static double LogOfGamma(Random random, double shape)
+    {
+        var logUniform = Math.Log(1 - random.NextDouble());
+        return Math.Log(Distributions.Gamma.Sample(random, shape + 1, rate: 1)) + logUniform / shape;
+    }
+
+    private static double StandardNormal(Random random) => Distributions.Normal.Sample(random, 0, 1);
 }

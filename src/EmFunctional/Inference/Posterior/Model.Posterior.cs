@@ -36,7 +36,9 @@ public partial class Model<TParams, TStats>
 
         var sampler = schedule ?? Steps.Impute >> Steps.Posterior;
         var chains = Chunks.Map(starts.Count, Chain, threads).Collect();
-        return chains.Map(all => new Posterior<TParams>(Coordinates, all));
+        return chains.Bind(all =>
+            EmResult.Try<Posterior<TParams>>(() => new Posterior<TParams>(Coordinates, all, cancellation))
+        );
 
         Either<EmError, ValueList<TParams>> Chain(int index) =>
             from run in CreateRun(starts[index], sampler, seed.Split(index), cancellation)

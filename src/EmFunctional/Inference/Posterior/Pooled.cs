@@ -1,4 +1,3 @@
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace EmFunctional;
@@ -6,9 +5,6 @@ namespace EmFunctional;
 /// <summary>An estimate combined over multiple imputations by Rubin's rules (Rubin 1987).</summary>
 public sealed record Pooled
 {
-    /// <summary>Beyond this many degrees of freedom, Student's t is the normal to six digits.</summary>
-    private const double NormalDegreesOfFreedom = 1e6;
-
     internal Pooled(Estimate estimate, double degreesOfFreedom, double fractionMissing)
     {
         Estimate = estimate;
@@ -62,27 +58,33 @@ public sealed record Pooled
     private static Pooled RubinsRules(Estimate[] estimates, double completeDegreesOfFreedom, double level)
     {
         var m = estimates.Length;
-        var (mean, between) = estimates.Select(estimate => estimate.Value).MeanVariance();
-        var within = estimates.Average(estimate => Math.Pow(estimate.StandardError!.Value, 2));
+        var mean = estimates.Select(estimate => estimate.Value).Mean();
+
+        // The variances are in units of the largest error or deviation, so that no square overflows or underflows.
+        var unit = estimates.Max(estimate => Math.Max(estimate.StandardError!.Value, Math.Abs(estimate.Value - mean)));
+        var between = estimates.Select(estimate => (estimate.Value - mean) / unit).Variance();
+        var within = estimates.Average(estimate => Math.Pow(estimate.StandardError!.Value / unit, 2));
         var dueToMissingData = (1 + 1.0 / m) * between;
         var total = within + dueToMissingData;
 
         var lambda = dueToMissingData / total;
-        var df = BarnardRubin(lambda, m, completeDegreesOfFreedom);
+        var df = BarnardRubin(lambda, observedShare: within / total, m, completeDegreesOfFreedom);
         var fractionMissing = lambda + (1 - lambda) * 2 / (df + 3);
 
-        var error = Math.Sqrt(total);
-        var halfWidth = error * Quantile(df, (1 + level) / 2);
+        var error = unit * Math.Sqrt(total);
+        var halfWidth = error * StudentInterval.HalfWidth(df, level);
         return new(new(estimates[0].Name, mean, error, mean - halfWidth, mean + halfWidth), df, fractionMissing);
     }
 
-    /// <summary>The degrees of freedom, when a share λ of the variance is due to the missing data.</summary>
-    private static double BarnardRubin(double lambda, int imputations, double complete)
+    /// <summary>
+    /// The degrees of freedom, when a share λ of the variance is due to the missing data. The observed share is 1 − λ,
+    /// free of cancellation.
+    /// </summary>
+    private static double BarnardRubin(double lambda, double observedShare, int imputations, double complete)
     {
-        var observed = double.IsFinite(complete) ? (complete + 1) / (complete + 3) * complete * (1 - lambda) : complete;
+        var observed = double.IsFinite(complete)
+            ? (complete + 1) / (complete + 3) * complete * observedShare
+            : complete;
         return 1 / (lambda * lambda / (imputations - 1) + 1 / observed);
     }
-
-    private static double Quantile(double df, double probability) =>
-        df > NormalDegreesOfFreedom ? Normal.InvCDF(0, 1, probability) : StudentT.InvCDF(0, 1, df, probability);
 }

@@ -9,13 +9,23 @@ public sealed class Posterior<TParams>
     /// <summary>With fewer effective draws, a mean is uncertain by a seventh of a standard deviation or more.</summary>
     private const double FewestEffectiveDraws = 50;
 
-    internal Posterior(Coordinates<TParams> coordinates, ValueList<ValueList<TParams>> chains)
+    internal Posterior(
+        Coordinates<TParams> coordinates,
+        ValueList<ValueList<TParams>> chains,
+        CancellationToken cancellation
+    )
     {
         var values = chains.Select(chain => chain.Select(coordinates.Values).ToArray()).ToArray();
         double[][] ChainsOf(int index) => [.. values.Select(chain => Array.ConvertAll(chain, draw => draw[index]))];
 
+        Marginal Summarise(string name, int index)
+        {
+            EmResult.ThrowIfCancelled(cancellation);
+            return new(name, ChainsOf(index));
+        }
+
         Chains = chains;
-        Marginals = [.. coordinates.Names(chains[0][0]).Select((name, index) => new Marginal(name, ChainsOf(index)))];
+        Marginals = [.. coordinates.Names(chains[0][0]).Select(Summarise)];
         Warnings = WarnIfNotMixed(Marginals);
     }
 
@@ -41,7 +51,7 @@ public sealed class Posterior<TParams>
     /// <summary>A table of the marginals, followed by the warnings.</summary>
     public override string ToString()
     {
-        string[] head = ["parameter", "mean", "std. dev.", "2.5%", "50%", "97.5%", "R-hat", "ESS"];
+        string[] head = ["parameter", "mean", "std. dev.", "2.5%", "50%", "97.5%", "R-hat", "ESS", "tail ESS"];
         return Text.Table([head, .. Marginals.Select(Row)], Warnings);
 
         static string[] Row(Marginal marginal)
@@ -59,6 +69,7 @@ public sealed class Posterior<TParams>
                 .. summaries.Select(value => Invariant($"{value:G6}")),
                 Invariant($"{marginal.RHat:F3}"),
                 Invariant($"{marginal.EffectiveSize:F0}"),
+                Invariant($"{marginal.TailEffectiveSize:F0}"),
             ];
         }
     }
@@ -68,7 +79,8 @@ public sealed class Posterior<TParams>
         ValueList<string> unmixed =
         [
             .. from marginal in marginals
-            where marginal.RHat > LargestRHat || marginal.EffectiveSize < FewestEffectiveDraws
+            let effectiveDraws = Math.Min(marginal.EffectiveSize, marginal.TailEffectiveSize)
+            where marginal.RHat > LargestRHat || effectiveDraws < FewestEffectiveDraws
             select marginal.Name,
         ];
         if (unmixed.Count == 0)
