@@ -4,7 +4,7 @@ namespace EmFunctional;
 public sealed partial class Steps<TParams, TStats>
 {
     private delegate Position<TParams, TStats> RandomMove(
-        Model<TParams, TStats> model,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position,
         Seed seed
     );
@@ -38,10 +38,14 @@ public sealed partial class Steps<TParams, TStats>
         ArgumentNullException.ThrowIfNull(draw);
         return RandomStep(ScheduleText.CheckName(name), StepKind.Unguarded, needs: [], DrawBlock, [.. updates]);
 
-        Position<TParams, TStats> DrawBlock(Model<TParams, TStats> model, Position<TParams, TStats> position, Seed seed)
+        Position<TParams, TStats> DrawBlock(
+            RunContext<TParams, TStats> context,
+            Position<TParams, TStats> position,
+            Seed seed
+        )
         {
             var drawn = draw(position.Statistics, position.Parameters, seed);
-            return position.MoveTo(ConstrainedStep.RestoreHeld(model, drawn, position.Parameters));
+            return position.MoveTo(ConstrainedStep.RestoreHeld(context.Model, drawn, position.Parameters));
         }
     }
 
@@ -56,10 +60,14 @@ public sealed partial class Steps<TParams, TStats>
         ArgumentNullException.ThrowIfNull(draws);
         return RandomStep("MonteCarlo", StepKind.Expect, [Piece.Sampler, Piece.Merge], Average);
 
-        Position<TParams, TStats> Average(Model<TParams, TStats> model, Position<TParams, TStats> position, Seed seed)
+        Position<TParams, TStats> Average(
+            RunContext<TParams, TStats> context,
+            Position<TParams, TStats> position,
+            Seed seed
+        )
         {
             var count = Math.Max(1, draws(position.Iteration));
-            var mean = MonteCarloMean.Of(model, position.Parameters, count, seed, threads);
+            var mean = MonteCarloMean.Of(context.Model, position.Parameters, count, seed, threads);
             return position with { Statistics = mean, ESteps = position.ESteps + count };
         }
     }
@@ -85,7 +93,7 @@ public sealed partial class Steps<TParams, TStats>
     /// <summary>
     /// Online EM (Cappé and Moulines 2009): for each batch in turn, its statistics join a running average with step
     /// t^−decay, and an M-step follows. An iteration is one round of the batches, <c>(Batch-M)*n</c>, and one more pass
-    /// scores it.
+    /// scores it. The average is warmed up with one whole round at the start, so that no M-step rests on a few rows.
     /// </summary>
     /// <param name="batches">The number of batches. Each takes every n-th row, so sorted data does no harm.</param>
     /// <param name="decay">Above 0.5 and at most 1.</param>
@@ -96,15 +104,27 @@ public sealed partial class Steps<TParams, TStats>
         TStats NextBatch(Model<TParams, TStats> model, TParams parameters, long index, Seed _) =>
             ScaledBatchStatistics(model, parameters, (int)(index % batches), batches);
 
-        var batch = AveragingStep("Batch", [Piece.Batches, Piece.Merge], burnIn: 0, decay, 1.0 / batches, NextBatch);
+        // The pass that scored the start has seen every batch already, if the model has a log-likelihood.
+        RunningAverage FirstRound(Model<TParams, TStats> model, Position<TParams, TStats> position)
+        {
+            if (position.Scored is { } scored)
+                return new(scored.Statistics, Terms: batches);
+
+            var round = Enumerable.Range(0, batches).Select(b => model.Pieces.Batch!(position.Parameters, b, batches));
+            return new(round.Aggregate(Monoid<TStats>.Derived!.Merge), Terms: batches);
+        }
+
+        Piece[] needs = [Piece.Batches, Piece.Merge];
+        var batch = AveragingStep("Batch", needs, burnIn: 0, decay, 1.0 / batches, NextBatch, FirstRound);
         return (batch >> M).Repeat(batches);
     }
 
     /// <summary>
     /// A whole cycle of ascent-based Monte Carlo EM (Caffo, Jank and Jones 2005). The sample grows by half until the
-    /// M-step is likely to have raised Q, and the run converges when that rise is likely to be below the tolerance.
+    /// M-step is likely to have raised Q, and the run converges when the gain still to come, at EM's measured rate of
+    /// convergence, is likely to be below the tolerance.
     /// </summary>
-    /// <param name="tolerance">The rise in Q that no longer matters.</param>
+    /// <param name="tolerance">The gain in log-likelihood that no longer matters.</param>
     /// <param name="mostDraws">The sample grows no further than this.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     public EmSchedule<TParams, TStats> AscentMonteCarlo(
@@ -121,16 +141,21 @@ public sealed partial class Steps<TParams, TStats>
     }
 
     private static Position<TParams, TStats> DrawMissingData(
-        Model<TParams, TStats> model,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position,
         Seed seed
-    ) => position with { Statistics = model.Pieces.Sampler!(position.Parameters, seed), ESteps = position.ESteps + 1 };
+    ) =>
+        position with
+        {
+            Statistics = context.Model.Pieces.Sampler!(position.Parameters, seed),
+            ESteps = position.ESteps + 1,
+        };
 
     private static Position<TParams, TStats> DrawParameters(
-        Model<TParams, TStats> model,
+        RunContext<TParams, TStats> context,
         Position<TParams, TStats> position,
         Seed seed
-    ) => position.MoveTo(model.Pieces.ForCurrentPrior.Posterior!(position.Statistics, seed));
+    ) => position.MoveTo(context.Model.Pieces.ForCurrentPrior.Posterior!(position.Statistics, seed));
 
     private static EmError.InvalidSchedule? RefuseHolds(Model<TParams, TStats> model) =>
         model.Pieces.Holds.IsEmpty
@@ -144,7 +169,8 @@ public sealed partial class Steps<TParams, TStats>
         int burnIn,
         double decay,
         double passes,
-        NextTerm nextTerm
+        NextTerm nextTerm,
+        Func<Model<TParams, TStats>, Position<TParams, TStats>, RunningAverage>? warmUp = null
     )
     {
         if (decay is not (> 0.5 and <= 1))
@@ -153,11 +179,21 @@ public sealed partial class Steps<TParams, TStats>
         var memoryKey = new object();
         return RandomStep(name, StepKind.Expect, needs, AddTerm);
 
-        Position<TParams, TStats> AddTerm(Model<TParams, TStats> model, Position<TParams, TStats> position, Seed seed)
+        Position<TParams, TStats> AddTerm(
+            RunContext<TParams, TStats> context,
+            Position<TParams, TStats> position,
+            Seed seed
+        )
         {
             var average = position.Recall<RunningAverage>(memoryKey);
+            if (average is null && warmUp is not null)
+            {
+                average = warmUp(context.Model, position);
+                position = position with { ESteps = position.ESteps + (position.Scored is null ? 1 : 0) };
+            }
+
             var t = average?.Terms ?? 0;
-            var mean = nextTerm(model, position.Parameters, t, seed);
+            var mean = nextTerm(context.Model, position.Parameters, t, seed);
             if (average is not null && t > burnIn)
                 mean = Monoid<TStats>.Derived!.Blend(average.Mean, mean, step: Math.Pow(t + 1 - burnIn, -decay));
 
@@ -187,7 +223,7 @@ public sealed partial class Steps<TParams, TStats>
         {
             var forLaterSteps = position.Seed.Split(0);
             var forThisStep = position.Seed.Split(1);
-            return move(context.Model, position with { Seed = forLaterSteps }, forThisStep);
+            return move(context, position with { Seed = forLaterSteps }, forThisStep);
         }
     }
 
