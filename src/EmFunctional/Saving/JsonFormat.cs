@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -19,7 +20,7 @@ internal static class JsonFormat
         AllowOutOfOrderMetadataProperties = true,
         RespectNullableAnnotations = true,
         RespectRequiredConstructorParameters = true,
-        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameFailures } },
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameFailures, KeepUsersMembers } },
         Converters =
         {
             new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false),
@@ -30,9 +31,60 @@ internal static class JsonFormat
                 covariance => covariance.Matrix,
                 matrix => Covariance.FromMatrix(matrix).OrThrow()
             ),
+            new Via<double[,], RealMatrix>(array => array, matrix => matrix.ToArray()),
             new Lists(),
         },
     };
+
+    /// <summary>What the JSON library throws, and what a parameter record throws when it refuses its values.</summary>
+    public static bool IsRefusal(Exception fault) =>
+        fault
+            is JsonException
+                or ArgumentException
+                or EmException
+                or InvalidOperationException
+                or NotSupportedException
+                or FormatException;
+
+    /// <summary>Whether the type is the engine's or a ready model's, and not a user's.</summary>
+    public static bool IsOfLibrary(Type type) =>
+        type.Assembly.GetName().Name is "EmFunctional" or "EmFunctional.Models";
+
+    /// <summary>A user's type keeps its nulls, NaNs and infinities, and numbers that have no public setter.</summary>
+    private static void KeepUsersMembers(JsonTypeInfo type)
+    {
+        if (type.Kind != JsonTypeInfoKind.Object || IsOfLibrary(type.Type))
+            return;
+
+        type.NumberHandling ??= JsonNumberHandling.AllowNamedFloatingPointLiterals;
+        foreach (var member in type.Properties.Where(member => member.Get is not null))
+        {
+            member.ShouldSerialize ??= (_, _) => true;
+            if (member.Set is null && IsPlain(member.PropertyType) && Storage(member) is { } field)
+                member.Set = field.SetValue;
+        }
+    }
+
+    private static bool IsPlain(Type type) =>
+        type.IsArray ? IsPlain(type.GetElementType()!) : type.IsPrimitive || type == typeof(string) || IsNumbers(type);
+
+    private static bool IsNumbers(Type type) =>
+        type == typeof(RealVector)
+        || type == typeof(RealMatrix)
+        || type == typeof(Simplex)
+        || type == typeof(Covariance);
+
+    /// <summary>
+    /// The field that the compiler made for an automatic property, or the member itself if it is a field.
+    /// </summary>
+    private static FieldInfo? Storage(JsonPropertyInfo member)
+    {
+        if (member.AttributeProvider is not PropertyInfo property)
+            return member.AttributeProvider as FieldInfo;
+
+        const BindingFlags Hidden = BindingFlags.Instance | BindingFlags.NonPublic;
+        return property.DeclaringType!.GetField($"<{property.Name}>k__BackingField", Hidden);
+    }
 
     private static ValueList<RealVector> ToRows(RealMatrix matrix) =>
         [.. Enumerable.Range(0, matrix.RowCount).Select(matrix.Row)];

@@ -24,8 +24,15 @@ public sealed record SavedFit<TParams>
     /// <summary>
     /// The JSON of format version 1. The parameters are written as their record's public members, in camel case.
     /// </summary>
+    /// <exception cref="EmException">Some member, which the message names, would not be read back as it is.</exception>
     public string ToJson()
     {
+        foreach (var fit in Fit.Starts.Prepend(Fit))
+        {
+            if (RoundTrip.Fault(nameof(Fit.Parameters), fit.Parameters) is { } fault)
+                throw new EmException(new EmError.InvalidParameters($"The fit cannot be saved: {fault}"));
+        }
+
         var file = FitFile<TParams>.Of(Fit) with
         {
             FormatVersion = SavedFit.Version,
@@ -53,20 +60,44 @@ public static class SavedFit
     /// <see cref="JsonElement"/> as the parameters.
     /// </summary>
     /// <returns>
-    /// The fit, or <see cref="EmError.InvalidData"/> for a file that is damaged, is of another model, or comes from a
-    /// newer release.
+    /// The fit, or <see cref="EmError.InvalidData"/> for a file that is damaged, holds another type of parameters, or
+    /// comes from a newer release.
     /// </returns>
-    public static Either<EmError, SavedFit<TParams>> FromJson<TParams>(string json)
+    public static Either<EmError, SavedFit<TParams>> FromJson<TParams>(string json) =>
+        Parse<TParams>(json, expectedModel: null);
+
+    /// <summary>
+    /// Reads a saved fit of a given model, and refuses one that was saved under another model's name.
+    /// </summary>
+    public static Either<EmError, SavedFit<TParams>> FromJson<TParams, TStats>(
+        string json,
+        Model<TParams, TStats> model
+    )
     {
+        ArgumentNullException.ThrowIfNull(model);
+        return Parse<TParams>(json, model.Name);
+    }
+
+    private static Either<EmError, SavedFit<TParams>> Parse<TParams>(string json, string? expectedModel)
+    {
+        string? model = null;
         try
         {
             using var document = JsonDocument.Parse(json);
-            return VersionFault(document.RootElement) is { } fault ? fault : Read<TParams>(document.RootElement);
+            var root = document.RootElement;
+            if (VersionFault(root) is { } fault)
+                return fault;
+
+            model = root.TryGetProperty("model", out var stated) ? stated.GetString() : null;
+            if (model is not null && expectedModel is not null && model != expectedModel)
+                return new EmError.InvalidData($"The saved fit is of the model {model}, not {expectedModel}.");
+            return Read<TParams>(root);
         }
-        catch (Exception fault) when (IsAboutTheFile(fault))
+        catch (Exception fault) when (JsonFormat.IsRefusal(fault))
         {
             var detail = fault is JsonException { Path: { } path } ? $"The fault is at {path}." : fault.Message;
-            return new EmError.InvalidData($"The saved fit is damaged, or is not of this model. {detail}");
+            var origin = model is null ? "" : $" It was saved from the model {model}.";
+            return new EmError.InvalidData($"The saved fit is damaged, or is not of this model. {detail}{origin}");
         }
     }
 
@@ -95,14 +126,4 @@ public static class SavedFit
             return new EmError.InvalidData("This is not a saved fit: it has no model or no settings.");
         return new SavedFit<TParams>(file.Model, file.ToFit(), file.Settings);
     }
-
-    /// <summary>What the JSON reader throws, and what a parameter record throws when it refuses its values.</summary>
-    private static bool IsAboutTheFile(Exception fault) =>
-        fault
-            is JsonException
-                or ArgumentException
-                or EmException
-                or InvalidOperationException
-                or NotSupportedException
-                or FormatException;
 }
