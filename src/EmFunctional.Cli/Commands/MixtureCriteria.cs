@@ -29,14 +29,19 @@ internal sealed class MixtureCriteria<T>(
     private static string StatusWord(MixtureCandidate<T> candidate)
     {
         var isSpurious = candidate.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious);
-        return isSpurious ? "spurious" : Outcome.Word(candidate.Fit.Status);
+        return isSpurious && candidate.Fit.Failure is null ? "spurious" : Outcome.Word(candidate.Fit.Status);
     }
 
     /// <summary>A candidate's own scores count every parameter, so they are redone without those held.</summary>
-    private double[] Scores(MixtureCandidate<T> candidate)
+    private object?[] Scores(MixtureCandidate<T> candidate)
     {
         var model = fittedModel(candidate.Model.Components);
         var aic = model.Aic(candidate.Fit);
+
+        // BIC and ICL need the number of rows, which shares do not give.
+        if (rows <= 1 || candidate.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Weights))
+            return [aic, null, null];
+
         var bic = model.Bic(candidate.Fit, rows);
         var entropyPenalty = candidate[Criterion.Icl] - candidate[Criterion.Bic];
         return [aic, bic, bic + entropyPenalty];

@@ -47,6 +47,9 @@ internal sealed class CensoredDefinition
         predictorVariances = predictors.Summary().Variances;
     }
 
+    /// <summary>What runs to infinity. That depends on the data alone, so it is worked out once.</summary>
+    private ValueList<Warning> Divergences => field ??= [.. new CensoredDivergence(table, predictors).Warnings()];
+
     /// <summary>The model, unless its likelihood has no maximum or the predictors are collinear.</summary>
     public static Either<EmError, Model<CensoredParameters, Moments>> Define(
         CensoredTable table,
@@ -86,6 +89,8 @@ internal sealed class CensoredDefinition
                 ]
             )
             .WithStarts(Start)
+            .WithWarnings(_ => predictors.WeightWarnings)
+            .WithWarnings(_ => Divergences)
             .WithCompletions(Completions)
             .WithBatches(BatchStatistics)
             .WithSampler((p, seed) => rows.Draw(p, seed.CreateRandom()))

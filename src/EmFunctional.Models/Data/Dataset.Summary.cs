@@ -15,6 +15,9 @@ public sealed partial class Dataset
 
     internal double TotalWeight => Weights is null ? RowCount : FixedOrderSum.Sum(Weights.AsSpan());
 
+    /// <summary>A warning if the weights are plainly no counts of rows.</summary>
+    internal ValueList<Warning> WeightWarnings => field ??= RowWeights.Warnings(Weights);
+
     /// <summary>The weighted mean and variance of each column's observed values.</summary>
     internal (RealVector Means, RealVector Variances) Summary()
     {

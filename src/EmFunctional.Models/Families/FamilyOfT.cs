@@ -122,7 +122,7 @@ public abstract class Family<TComponent>
     internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns)
     {
         var sample = encoded.Subsample(RowsToFindNames, seed: 0);
-        if (!this.Start(sample, columns, k: 1, index: 0, seed: 0).TryGet(out var start, out _))
+        if (!this.Start(sample, columns, ComponentNoun.Component, k: 1, index: 0, seed: 0).TryGet(out var start, out _))
             return [];
 
         return Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct();

@@ -143,7 +143,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
         ValueList<NormalParameters> components,
         RealVector counts,
         ComponentNoun noun
-    ) => SpuriousComponents.Warnings(components, counts, noun);
+    ) => new SpuriousComponents(structure, components, counts).Warnings(noun);
 
     private static bool HasNoCorrelations(Covariance covariance)
     {

@@ -2,46 +2,86 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// A few rows that happen to lie close to a plane give a normal mixture a high maximum that means nothing (McLachlan
-/// and Peel 2000, 3.10). Rows are counted here in multiples of d + 1, the fewest that give a covariance in d columns.
+/// and Peel 2000, 3.10). A small cluster that stands well apart was not picked from among other rows, and is real.
 /// </summary>
-internal static class SpuriousComponents
+/// <param name="structure">The form of the covariances.</param>
+/// <param name="components">The fitted components.</param>
+/// <param name="counts">The expected number of rows in each.</param>
+internal sealed class SpuriousComponents(
+    CovarianceStructure structure,
+    ValueList<NormalParameters> components,
+    RealVector counts
+)
 {
-    /// <summary>A component rests on few rows when it has fewer than this many times d + 1.</summary>
+    /// <summary>A component rests on few rows when it has fewer than this many times those that it needs.</summary>
     private const double FewRows = 2.5;
 
-    /// <summary>With no more than this many times d + 1 rows in all, a small component is no surprise.</summary>
-    private const int SmallData = 10;
-
-    /// <summary>A component is thin when some variance of it is below this share of the pooled one.</summary>
+    /// <summary>
+    /// A component is thin when its variance in some direction is below this share of the pooled one.
+    /// </summary>
     private const double ThinShare = 5e-3;
 
-    /// <summary>A warning for each component that rests on few rows and is thin.</summary>
-    public static IEnumerable<Warning> Warnings(
-        ValueList<NormalParameters> components,
-        RealVector counts,
-        ComponentNoun noun
-    )
+    /// <summary>
+    /// A component's rows lie about √d standard deviations from its mean. This many more is beyond all of them.
+    /// </summary>
+    private const double ClearDistance = 4;
+
+    private readonly int d = components[0].Mean.Count;
+
+    /// <summary>The fewest rows that give a component its own parameters.</summary>
+    private int RowsNeeded =>
+        structure switch
+        {
+            CovarianceStructure.Full => d + 1,
+            CovarianceStructure.Tied => 1,
+            _ => 2,
+        };
+
+    private IEnumerable<int> Indices => Enumerable.Range(0, components.Count);
+
+    /// <summary>A warning for each component that is an artefact of its few rows.</summary>
+    public IEnumerable<Warning> Warnings(ComponentNoun noun) =>
+        from k in Indices
+        let reason = components.Count > 1 ? Reason(k) : null
+        where reason is not null
+        let cause = Invariant($"{noun.Numbered(k)} rests on {counts[k]:F1} rows{reason}")
+        select new Warning(WarningKind.Spurious, $"{cause}, so this maximum may be spurious.").WithRemedies(
+            Remedy.UsePrior,
+            new("use fewer of them")
+        );
+
+    /// <summary>Why a component is spurious, as the rest of a sentence; or null if it is not.</summary>
+    private string? Reason(int k)
     {
-        var d = components[0].Mean.Count;
-        var total = counts.Sum();
+        const string BarelyEnough = ", barely enough to estimate it";
 
-        // The variance of column j given those before it, which is small if the rows lie close to a plane.
-        double Variance(int k, int j) => Math.Pow(components[k].Covariance.Cholesky[j, j], 2);
-        double PooledVariance(int j) => counts.Select((count, k) => count * Variance(k, j)).Sum() / total;
+        var spareRows = Math.Round(counts[k]) - RowsNeeded;
+        if (spareRows <= 0)
+            return BarelyEnough;
+        if (counts[k] >= FewRows * RowsNeeded || StandsApart(k))
+            return null;
+        if (IsThin(k))
+            return " and is far thinner than the others";
 
-        bool IsThin(int k) => Enumerable.Range(0, d).Min(j => Variance(k, j) / PooledVariance(j)) < ThinShare;
-        bool IsSmall(int k) => total > SmallData * (d + 1) && counts[k] < FewRows * (d + 1);
-
-        return from k in Enumerable.Range(0, components.Count)
-            where IsSmall(k) && IsThin(k)
-            select Spurious(noun.Numbered(k), counts[k]);
+        return spareRows == 1 ? BarelyEnough : null;
     }
 
-    private static Warning Spurious(string component, double rows)
+    /// <summary>Whether a component's mean is far outside each of the others.</summary>
+    private bool StandsApart(int k)
     {
-        var message =
-            Invariant($"{component} rests on {rows:F1} rows and is far thinner than the others, ")
-            + "so this maximum may be spurious.";
-        return new Warning(WarningKind.Spurious, message).WithRemedies(Remedy.UsePrior, new("use fewer of them"));
+        double DistanceFrom(NormalParameters other) =>
+            Math.Sqrt(other.Covariance.Mahalanobis(components[k].Mean - other.Mean));
+
+        return Indices.All(other => other == k || DistanceFrom(components[other]) > Math.Sqrt(d) + ClearDistance);
+    }
+
+    /// <summary>The eigenvalues of W · pooled · Wᵀ are the pooled variances in units of the component's own.</summary>
+    private bool IsThin(int k)
+    {
+        var scatters = components.Select((component, c) => counts[c] * component.Covariance.Matrix);
+        var pooled = scatters.Aggregate((a, b) => a + b) / counts.Sum();
+
+        var w = components[k].Covariance.Whitener;
+        return (w * pooled * w.Transpose()).ToMathNet().L2Norm() > 1 / ThinShare;
     }
 }

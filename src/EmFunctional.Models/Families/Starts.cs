@@ -36,6 +36,7 @@ internal static class Starts
     /// <param name="family">The family.</param>
     /// <param name="encoded">The rows as it reads them.</param>
     /// <param name="columns">The data's names.</param>
+    /// <param name="noun">What messages call a component.</param>
     /// <param name="k">The number of components.</param>
     /// <param name="index">Which start.</param>
     /// <param name="seed">Its randomness.</param>
@@ -45,6 +46,7 @@ internal static class Starts
         this Family<T> family,
         Dataset encoded,
         ValueList<string> columns,
+        ComponentNoun noun,
         int k,
         int index,
         Seed seed,
@@ -67,7 +69,7 @@ internal static class Starts
         ValueList<Moments> moments = [.. clusters.Select(cluster => cluster.Merge(typical))];
 
         var counts = RealVector.Generate(k, c => moments[c].Weight);
-        var estimate = family.Estimate(moments, columns, ComponentNoun.Component, prior: null);
+        var estimate = family.Estimate(moments, columns, noun, prior: null);
         return estimate.Map(components => (counts, components));
     }
 

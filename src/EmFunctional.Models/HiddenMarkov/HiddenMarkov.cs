@@ -24,7 +24,9 @@ public static class HiddenMarkov
         select new HiddenMarkov<TComponent>(definition);
 
     /// <summary>
-    /// The likeliest path and each step's state probabilities. The sequence need not be one that was fitted.
+    /// The likeliest path and each step's state probabilities. The sequence need not be one that was fitted. Where
+    /// a fitted initial distribution rules out a state, it is moved towards the chain's long-run distribution, and
+    /// wholly so if it came from one sequence.
     /// </summary>
     public static Either<EmError, MarkovPrediction> Predict<TComponent>(
         MarkovParameters<TComponent> parameters,
@@ -32,10 +34,10 @@ public static class HiddenMarkov
         Family<TComponent> family
     ) =>
         from encoded in sequence.Valid().Bind(family.Encode)
-        from prediction in EmResult.Try(() => PredictEncoded(parameters, encoded, family))
+        from prediction in EmResult.Try(() => PredictEncoded(parameters.ForNewSequence(), encoded, family))
         select prediction;
 
-    /// <summary>Draws a sequence of <paramref name="count"/> steps.</summary>
+    /// <summary>Draws a sequence of <paramref name="count"/> steps, which starts as in <c>Predict</c>.</summary>
     /// <inheritdoc cref="Mixture.Sample"/>
     public static Dataset Sample<TComponent>(
         MarkovParameters<TComponent> parameters,
@@ -43,7 +45,7 @@ public static class HiddenMarkov
         Family<TComponent> family,
         Seed seed = default,
         Dataset? like = null
-    ) => family.Sample(count, seed, like, parameters.Walk());
+    ) => family.Sample(count, seed, like, parameters.ForNewSequence().Walk());
 
     private static Either<EmError, MarkovPrediction> PredictEncoded<TComponent>(
         MarkovParameters<TComponent> parameters,

@@ -26,7 +26,7 @@ internal sealed partial record MarkovDefinition<T>
         var initial = blocks[0].As<Simplex>();
         ValueList<Simplex> transitions = [.. like.States.Select((_, i) => blocks[1 + i].As<Simplex>())];
         var states = Family.FromBlocks(like.States, [.. blocks.Skip(1 + transitions.Count)]);
-        return new(initial, transitions, states);
+        return new(initial, transitions, states, like.InitialSequences);
     }
 
     private MarkovParameters<T> InRisingOrder(MarkovParameters<T> parameters) =>
@@ -79,7 +79,7 @@ internal sealed partial record MarkovDefinition<T>
 
         return from initial in Prior.Draw(InitialBlock, statistics.Initial, random)
             from transitions in Enumerable.Range(0, StateCount).Select(DrawRow).Collect()
-            from states in Family.Estimate(moments, Data.Names, ComponentNoun.Component, Prior.OnComponents, random)
+            from states in Family.Estimate(moments, Data.Names, ComponentNoun.State, Prior.OnComponents, random)
             select new MarkovParameters<T>(initial, transitions, states);
     }
 

@@ -49,7 +49,7 @@ internal sealed partial record MarkovDefinition<T>
 
     private Either<EmError, MarkovParameters<T>> Start(int index, Seed seed)
     {
-        var clustering = Family.Start(Encoded, Data.Names, StateCount, index, seed, Window(index));
+        var clustering = Family.Start(Encoded, Data.Names, ComponentNoun.State, StateCount, index, seed, Window(index));
         if (!clustering.TryGet(out var clusters, out var failure))
             return failure;
 

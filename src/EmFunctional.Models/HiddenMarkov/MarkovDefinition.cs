@@ -29,6 +29,8 @@ internal sealed partial record MarkovDefinition<T>(
     /// <summary>The prior whose posterior mode the M-step finds.</summary>
     private ConjugatePrior Prior { get; init; } = ConjugatePrior.None;
 
+    private CollapseCauses CollapseCauses { get; } = new(Sequences.Table, ComponentNoun.State);
+
     /// <summary>Checks, joins and encodes the sequences.</summary>
     public static Either<EmError, MarkovDefinition<T>> Create(
         IReadOnlyList<Dataset> sequences,
@@ -149,13 +151,13 @@ internal sealed partial record MarkovDefinition<T>(
     {
         var rows = parameters.Transitions.Select((old, i) => EstimateTransitions(statistics.Transitions.Row(i), old));
 
+        // EM cannot leave a zero. So one in a start that was given or held is the user's knowledge, and no estimate.
+        var isGiven = parameters.InitialSequences == 0 && parameters.Initial.Probabilities.Contains(0);
+        var sequences = isGiven ? 0 : Sequences.Count;
+
         return from initial in Prior.Mode(InitialBlock, statistics.Initial)
             from transitions in rows.Collect()
-            select parameters with
-            {
-                Initial = initial,
-                Transitions = transitions,
-            };
+            select new MarkovParameters<T>(initial, transitions, parameters.States, sequences);
     }
 
     /// <summary>One state's row of transitions. A state that is never left keeps its old row.</summary>
@@ -176,6 +178,9 @@ internal sealed partial record MarkovDefinition<T>(
             return empty;
 
         var estimate = Family.Estimate(statistics.States, Data.Names, ComponentNoun.State, Prior.OnComponents);
+        if (Prior.OnComponents is null)
+            estimate = CollapseCauses.Check(estimate, statistics.States);
+
         return estimate.Map(states => parameters with { States = states });
     }
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional.Models;
 
 /// <summary>The parameters of a hidden Markov model.</summary>
@@ -10,11 +12,24 @@ public sealed record MarkovParameters<TComponent>(
     ValueList<TComponent> States
 )
 {
-    /// <summary>The distribution of a sequence's first state.</summary>
+    [JsonConstructor]
+    internal MarkovParameters(
+        Simplex initial,
+        ValueList<Simplex> transitions,
+        ValueList<TComponent> states,
+        int? initialSequences = null
+    )
+        : this(Initial: initial, Transitions: transitions, States: states) => InitialSequences = initialSequences;
+
+    /// <summary>The distribution of a sequence's first state. One that you set is taken as known.</summary>
     public Simplex Initial
     {
         get;
-        init => field = Matching(value, Transitions, States, value);
+        init
+        {
+            field = Matching(value, Transitions, States, value);
+            InitialSequences = 0;
+        }
     } = Matching(Initial, Transitions, States, Initial);
 
     /// <summary>For each state, the distribution of the next.</summary>
@@ -30,6 +45,13 @@ public sealed record MarkovParameters<TComponent>(
         get;
         init => field = Matching(Initial, Transitions, value, value);
     } = States;
+
+    /// <summary>
+    /// The number of sequences from which <see cref="Initial"/> was estimated. It is 0 for one that was given, and null
+    /// in a saved fit that does not say.
+    /// </summary>
+    [JsonInclude]
+    internal int? InitialSequences { get; private init; } = 0;
 
     /// <summary>
     /// Starts a random walk of the chain. Each call takes a step, and returns what the new state emits.
@@ -53,7 +75,7 @@ public sealed record MarkovParameters<TComponent>(
         var initial = Permuted(Initial);
         var transitions = order.Select(state => Permuted(Transitions[state]));
         var states = order.Select(state => States[state]);
-        return new(initial, [.. transitions], [.. states]);
+        return new(initial, [.. transitions], [.. states], InitialSequences);
     }
 
     /// <summary>The value that is being set, if the three parts agree on the number of states.</summary>

@@ -8,12 +8,12 @@ public sealed record MarginTarget(ValueList<string> Factors, RealVector Totals);
 /// <summary>
 /// Scales a table to given margins and keeps its odds ratios (Deming and Stephan 1940). The parameters are the log
 /// multipliers, and the objective is the dual of the distance from the table, for a total of a million. Margins that
-/// cannot be met end the fit as degenerate or at the iteration limit, with the margin error in a warning.
+/// cannot be met end the fit as diverged, with a warning that names them.
 /// </summary>
 public sealed class Raking : Model<RealVector, RealVector>
 {
     /// <summary>
-    /// Two targets may differ by this share of their total where they overlap, to allow for rounding.
+    /// Where two targets overlap, each total may differ by this share of itself, to allow for rounding.
     /// </summary>
     private const double AgreementTolerance = 1e-9;
 
@@ -113,9 +113,17 @@ public sealed class Raking : Model<RealVector, RealVector>
 
         var firstTotals = SharedTotals(first, firstTarget);
         var secondTotals = SharedTotals(second, secondTarget);
-        var gap = Enumerable.Zip(secondTotals, firstTotals, (a, b) => Math.Abs(a - b)).Max();
-        if (gap > AgreementTolerance * secondTarget.Sum())
-            return new(Invariant($"The targets for {first} and {second} disagree by {gap:G6} where they overlap."));
+        for (var place = 0; place < firstTotals.Length; place++)
+        {
+            var a = firstTotals[place];
+            var b = secondTotals[place];
+            if (Math.Abs(a - b) <= AgreementTolerance * Math.Max(a, b))
+                continue;
+
+            var shared = first.Grid.Over(Array.ConvertAll(sharedAxes, axis => Array.IndexOf(first.Axes, axis)));
+            var where = sharedAxes.Length == 0 ? "in their totals" : $"at {shared.CellName(place)}";
+            return new(Invariant($"The targets for {first} and {second} disagree {where}: {a:G12} and {b:G12}."));
+        }
         return null;
     }
 }

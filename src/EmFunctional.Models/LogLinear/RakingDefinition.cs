@@ -17,11 +17,9 @@ internal sealed class RakingDefinition
     /// <summary>An allowance for the rounding of the objective's terms, in units of ε times their size.</summary>
     private const double RoundingAllowance = 4;
 
-    /// <summary>A margin counts as met within this share of the total.</summary>
-    private const double MarginTolerance = 1e-6;
-
     private readonly Hierarchy hierarchy;
     private readonly double[][] targets;
+    private readonly MarginConflict conflict;
     private readonly double total;
     private readonly RealVector effectTotals;
 
@@ -35,6 +33,7 @@ internal sealed class RakingDefinition
     {
         this.targets = targets;
         hierarchy = new Hierarchy(grid, margins, offset: table);
+        conflict = new MarginConflict(table, margins, targets);
         total = targets[0].Sum();
         effectTotals = hierarchy.EffectTotals(targets);
 
@@ -72,7 +71,9 @@ internal sealed class RakingDefinition
     {
         var dual = Dual(effects);
         if (dual > ceiling)
-            throw new EmException(new EmError.Degenerate("No table with these zeros has these margins."));
+            throw new EmException(
+                new EmError.Degenerate($"No table with these zeros has these margins.{NameConflict()}")
+            );
 
         var rounding = RoundingAllowance * Formulas.Epsilon * NominalTotal * (1 + effects.Sum(Math.Abs));
         return Expectation.Of(effectTotals, dual, rounding);
@@ -87,11 +88,31 @@ internal sealed class RakingDefinition
 
     private IEnumerable<Warning> WarnOfUnmetMargins(RealVector effects)
     {
-        var error = MarginError(effects);
-        if (!(error > MarginTolerance * total))
+        var fitted = hierarchy.Fitted(effects);
+        var errors =
+            from m in Enumerable.Range(0, targets.Length)
+            let margin = hierarchy.Margins[m]
+            from error in MarginConflict.RelativeErrors(margin.Sum(fitted), targets[m]).Index()
+            select (Margin: margin, Place: error.Index, Share: error.Item);
+
+        var worst = errors.MaxBy(error => error.Share);
+        if (!(worst.Share > MarginConflict.Tolerance))
             return [];
 
-        var message = Invariant($"The margins are not met: the largest margin error is {error:G6}.");
-        return [new Warning(WarningKind.Other, message)];
+        var message =
+            Invariant($"The margins are not met: the largest margin error is {100 * worst.Share:G3}% of its target, ")
+            + $"in {worst.Margin} at {worst.Margin.Grid.CellName(worst.Place)}.{NameConflict()}";
+        var unmet = new Warning(WarningKind.Other, message);
+        if (conflict.Margins.Count == 0)
+            return [unmet];
+
+        // A conflict among small totals raises the objective so slowly that the run can seem to have converged.
+        var runaway =
+            $"No table with these zeros has these margins, so the multipliers run to infinity.{NameConflict()}";
+        return [unmet, new Warning(WarningKind.Infinite, runaway)];
     }
+
+    /// <summary>A further sentence, if some margins are found to conflict.</summary>
+    private string NameConflict() =>
+        conflict.Margins.Count == 0 ? "" : $" The targets for {string.Join(" and ", conflict.Margins)} conflict.";
 }

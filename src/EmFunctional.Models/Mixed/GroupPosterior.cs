@@ -33,10 +33,9 @@ internal sealed class GroupPosterior
 
         residualWeights = ResidualWeights(theta.Coefficients, table.Centre);
 
-        var l = table.ToOrigin() * theta.Random.Cholesky;
+        var l = EffectsCovariance.Of(table, theta.Random).Root;
         root = l.AsSpan().ToArray();
         rootTransposed = l.Transpose().AsSpan().ToArray();
-        InterceptVariance = l.Row(0).Dot(l.Row(0));
 
         m = new double[q * q];
         zr = new double[q];
@@ -44,9 +43,6 @@ internal sealed class GroupPosterior
         Mean = new double[q];
         Covariance = new double[q * q];
     }
-
-    /// <summary>The variance of the random intercept at the origin, before any rows are seen.</summary>
-    public double InterceptVariance { get; }
 
     /// <summary>The q conditional means.</summary>
     public double[] Mean { get; }

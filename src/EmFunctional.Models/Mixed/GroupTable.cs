@@ -22,7 +22,13 @@ internal sealed record GroupProducts(double[] ZZ, double[] ZV, double[] VV)
 /// <param name="Origin">
 /// The point from which the random predictors are measured: their mean if it is far from zero, as a year's is.
 /// </param>
-internal sealed record GroupTable(GroupProducts[] Groups, RealVector Centre, RealVector Origin)
+/// <param name="PredictorSizes">The root mean square of each entry of z.</param>
+internal sealed record GroupTable(
+    GroupProducts[] Groups,
+    RealVector Centre,
+    RealVector Origin,
+    RealVector PredictorSizes
+)
 {
     /// <summary>
     /// A predictor is far from zero at ten standard deviations, where its cross-products would lose two digits.
@@ -63,7 +69,7 @@ internal sealed record GroupTable(GroupProducts[] Groups, RealVector Centre, Rea
             return group;
         }
 
-        return new([.. rows.Members.Select(ProductsOf)], centre, origin);
+        return new([.. rows.Members.Select(ProductsOf)], centre, origin, SizesOf(rows.Z, origin));
     }
 
     /// <summary>The matrix that takes a group's effects to those at the origin. Only the intercept changes.</summary>
@@ -82,6 +88,14 @@ internal sealed record GroupTable(GroupProducts[] Groups, RealVector Centre, Rea
         }
 
         return RealMatrix.Generate(Q, Q, Entry);
+    }
+
+    /// <summary>In rows to predict, a predictor may be at its origin throughout. Any size then serves.</summary>
+    private static RealVector SizesOf(Dataset randomPredictors, RealVector origin)
+    {
+        var (means, variances) = randomPredictors.Summary();
+        var meanSquares = variances.Select((variance, a) => variance + Math.Pow(means[a] - origin[a], 2));
+        return [1, .. meanSquares.Select(square => square > 0 ? Math.Sqrt(square) : 1)];
     }
 
     private static RealVector OriginOf(Dataset randomPredictors)

@@ -1,8 +1,7 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// Least squares that ignores the groups. It gives the mixed model its starts, and the yardstick by which a variance
-/// is judged to be zero.
+/// Least squares that ignores the groups. It gives the mixed model its starts, and its coefficients their scale.
 /// </summary>
 internal sealed class MixedBaseline
 {
@@ -19,17 +18,7 @@ internal sealed class MixedBaseline
     /// <summary>The logarithm of that factor ends at 2.</summary>
     private const double LogFactorRange = 6;
 
-    /// <summary>A variance counts as zero under this share of the noise in a group's mean, σ² over its size.</summary>
-    private const double NegligibleBesideNoise = 1e-6;
-
-    /// <summary>A variance also counts as zero under about this share of the largest.</summary>
-    private const double NegligibleBesideLargest = 1e-9;
-
-    /// <summary>A correlation counts as ±1 a little above the least independence that the M-steps allow.</summary>
-    private const double NegligibleIndependence = 1e-11;
-
     private readonly RealVector coefficients;
-    private readonly double meanGroupSize;
 
     /// <summary>The first start has G = root · rootᵀ.</summary>
     private readonly RealMatrix root;
@@ -45,7 +34,7 @@ internal sealed class MixedBaseline
         ResidualVariance = Math.Max(unexplained, LeastResidualShare * responseVariance);
 
         this.coefficients = coefficients;
-        meanGroupSize = moments.Weight / rows.Members.Length;
+
         root = StartingRoot(rows.Z, ResidualVariance);
     }
 
@@ -59,26 +48,6 @@ internal sealed class MixedBaseline
         return Covariance
             .FromMatrix(factor * (root * root.Transpose()))
             .Map(g => new MixedParameters(coefficients, g, ResidualVariance / 2));
-    }
-
-    /// <summary>Warns if some combination of the effects explains next to nothing of a group's mean.</summary>
-    public IEnumerable<Warning> WarnOfBoundary(MixedParameters p)
-    {
-        // A root of G in units of the first start, whose q effects each have the variance residual/(2q).
-        var standardised = root.ToMathNet().Solve(p.Random.Cholesky.ToMathNet());
-        var smallest = Math.Pow(standardised.Svd(false).S.Minimum(), 2) * ResidualVariance / (2 * root.RowCount);
-
-        var isInterior =
-            smallest * meanGroupSize > NegligibleBesideNoise * p.ResidualVariance
-            && smallest > NegligibleBesideLargest * Math.Pow(standardised.L2Norm(), 2) * ResidualVariance
-            && MixedUpdates.Independence(p.Random) > NegligibleIndependence;
-        if (isInterior)
-            return [];
-
-        const string Message =
-            "The random effects are on the boundary: a variance is zero or a correlation is ±1. "
-            + "Their covariance has no standard errors; consider fewer of them.";
-        return [new Warning(WarningKind.Boundary, Message) { Parameters = ["random"] }];
     }
 
     /// <summary>

@@ -38,7 +38,7 @@ internal sealed class MixedDefinition
 
         var responseVariance = variances[^1];
         baseline = new MixedBaseline(rows, moments, leastSquares, responseVariance);
-        updates = new MixedUpdates(rows.X.Names, MeanSquares(rows.Z), table.FromOrigin(), responseVariance);
+        updates = new MixedUpdates(rows.X.Names, table, responseVariance);
     }
 
     /// <summary>The model, unless the data cannot determine its parameters.</summary>
@@ -76,7 +76,8 @@ internal sealed class MixedDefinition
             )
             .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
             .WithStarts(baseline.Start)
-            .WithWarnings(baseline.WarnOfBoundary)
+            .WithWarnings(_ => rows.Y.WeightWarnings)
+            .WithWarnings(p => MixedBoundary.Warnings(table, p))
             .WithCompletions(p => table.Groups.Select(group => Weighted.Of(Completions(group, p))))
             .WithExpectedInformation(p => MixedInformation.Of(table, p))
             .WithBatches(BatchStatistics)
@@ -138,22 +139,17 @@ internal sealed class MixedDefinition
     private static MixedParameters FromBlocks(IReadOnlyList<Block> blocks) =>
         new(blocks[0].As<RealVector>(), blocks[1].As<Covariance>(), blocks[2].As<double>());
 
-    /// <summary>The mean square of each random predictor, after the intercept's 1.</summary>
-    private static RealVector MeanSquares(Dataset z)
-    {
-        var (means, variances) = z.Summary();
-        return [1, .. variances.Select((variance, a) => variance + means[a] * means[a])];
-    }
-
     private static EmError.InvalidData? FaultInGroups(GroupedRows rows)
     {
         if (rows.Members.Length < 2)
             return new("There is only one group, so the variance between groups cannot be estimated.");
-        if (rows.Members.All(group => group.Sum(rows.Y.Weight) <= 1))
-            return new(
-                "Every group has one row, so the variance between groups cannot be told from the residual variance."
-            );
-        return null;
+        if (rows.Members.Any(group => group.Sum(rows.Y.Weight) > 1))
+            return null;
+        if (rows.Y.WeightWarnings is [var shares])
+            return new($"No group has more than one row's weight. {shares.Message}");
+        return new(
+            "Every group has one row, so the variance between groups cannot be told from the residual variance."
+        );
     }
 
     private static EmError.InvalidData? FaultInOrigin(Dataset z)

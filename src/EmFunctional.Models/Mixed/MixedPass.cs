@@ -83,12 +83,14 @@ internal sealed class MixedPass
                 pass.AddEffects(group, posterior.EffectsAt(standardNormal()), covariance: null);
         }
 
-        // Factoring G loses the digits by which a far origin ties the intercept to the slopes.
-        var slopesAtOrigin = table.Origin.Select((origin, a) => origin * origin * theta.Random[a + 1, a + 1]).Sum();
-        var lostToOrigin = slopesAtOrigin * groups.Count / (theta.ResidualVariance + posterior.InterceptVariance);
-        var rounding = Formulas.Epsilon * (RoundingAllowance * magnitude + lostToOrigin);
+        var statistics = pass.ToStatistics(groups.Count);
 
-        return Expectation.Of(pass.ToStatistics(groups.Count), logLikelihood, rounding);
+        // The intercept's variance at the origin is a difference of terms of this size. The log-likelihood changes
+        // with that variance at a rate of about Σ 1ᵀV⁻¹1.
+        var slopesAtOrigin = table.Origin.Select((origin, a) => origin * origin * theta.Random[a + 1, a + 1]).Sum();
+        var lostToOrigin = (theta.Random[0, 0] + slopesAtOrigin) * Math.Abs(statistics.Marginal.Weight);
+        var rounding = Formulas.Epsilon * (RoundingAllowance * magnitude + lostToOrigin);
+        return Expectation.Of(statistics, logLikelihood, rounding);
     }
 
     /// <summary>

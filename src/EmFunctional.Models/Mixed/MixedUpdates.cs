@@ -7,24 +7,12 @@ namespace EmFunctional.Models;
 /// the q² products zₐ b_c, and y. Their effects b are those at the origin of <see cref="GroupTable"/>.
 /// </summary>
 /// <param name="predictors">The names of the fixed predictors.</param>
-/// <param name="meanSquares">The mean square of each random predictor, the intercept first.</param>
-/// <param name="fromOrigin">Takes the statistics' effects to those of the parameters.</param>
+/// <param name="table">The data.</param>
 /// <param name="responseVariance">The variance of y.</param>
-internal sealed class MixedUpdates(
-    ValueList<string> predictors,
-    RealVector meanSquares,
-    RealMatrix fromOrigin,
-    double responseVariance
-)
+internal sealed class MixedUpdates(ValueList<string> predictors, GroupTable table, double responseVariance)
 {
     /// <summary>A residual variance under this share of the response's variance is taken for an exact fit.</summary>
     private const double ExactFitShare = 1e-12;
-
-    /// <summary>Twice the independence at which a <see cref="Covariance"/> is refused as singular.</summary>
-    private const double LeastIndependence = 2e-12;
-
-    /// <summary>The independence at which G stops on its way to a correlation of ±1, safely above the least.</summary>
-    private const double RestingIndependence = 1e-10;
 
     /// <summary>
     /// A variance on its way to zero stops where it explains this share of σ², which is too little to show in the
@@ -33,28 +21,21 @@ internal sealed class MixedUpdates(
     private const double LeastVarianceShare = 1e-30;
 
     private readonly int f = predictors.Count;
-    private readonly int q = meanSquares.Count;
+    private readonly int q = table.Q;
 
     /// <summary>For each product, 1 if it is zₐ bₐ and otherwise 0. Those add up to a row's random part zᵀb.</summary>
-    private readonly RealVector randomPart = RealVector.Of(RealMatrix.Identity(meanSquares.Count).AsSpan());
+    private readonly RealVector randomPart = RealVector.Of(RealMatrix.Identity(table.Q).AsSpan());
 
     private int PlaceOfY => f + q * q;
-
-    /// <summary>
-    /// The smallest share of an effect's variance that the effects before it leave unexplained. It is 1 for
-    /// independent effects, and 0 at a correlation of ±1.
-    /// </summary>
-    public static double Independence(Covariance g) =>
-        Enumerable.Range(0, g.Dimension).Min(a => Math.Pow(g.Cholesky[a, a], 2) / g[a, a]);
 
     /// <summary>Q = −½ (n log σ² + E Σ (y − xᵀβ − zᵀb)²/σ² + m log |G| + tr G⁻¹ E Σ b bᵀ).</summary>
     public double Q(MixedStatistics s, MixedParameters p)
     {
-        var whitener = Whitener(p);
+        var g = EffectsCovariance.Of(table, p.Random);
         var rowConstants = s.Rows.Weight * Math.Log(p.ResidualVariance);
         var rowDistances = ResidualSquares(s, p.Coefficients) / p.ResidualVariance;
-        var effectConstants = s.Groups * p.Random.LogDeterminant;
-        var effectDistances = (whitener * s.Effects).Dot(whitener);
+        var effectConstants = s.Groups * g.LogDeterminant;
+        var effectDistances = (g.Whitener * s.Effects).Dot(g.Whitener);
         return -0.5 * (rowConstants + rowDistances + effectConstants + effectDistances);
     }
 
@@ -84,7 +65,7 @@ internal sealed class MixedUpdates(
     {
         var g = s.Effects / s.Groups;
         var variance = ResidualSquares(s, p.Coefficients) / s.Rows.Weight;
-        return ToParameters(p, p.Coefficients, g, variance);
+        return ToParameters(p.Coefficients, g, variance);
     }
 
     /// <summary>
@@ -95,7 +76,7 @@ internal sealed class MixedUpdates(
     /// </summary>
     public Either<EmError, MixedParameters> Expanded(MixedStatistics s, MixedParameters p)
     {
-        var w = Whitener(p);
+        var w = EffectsCovariance.Of(table, p.Random).Whitener;
         var rows = WithWhitenedEffects(s.Rows, w);
         ValueList<string> names = [.. predictors, .. Enumerable.Range(1, q * q).Select(e => $"effect {e}")];
         if (!LeastSquares.Solve(rows, names).TryGet(out var solution, out _))
@@ -106,7 +87,7 @@ internal sealed class MixedUpdates(
         var a = RealMatrix.Of(q, q, fitted.AsSpan()[(f + 1)..]) * w;
         var g = a * s.Effects * a.Transpose() / s.Groups;
         var variance = LeastSquares.ResidualSumOfSquares(rows, fitted[0], fitted[1..]) / rows.Weight;
-        return ToParameters(p, beta, g, variance);
+        return ToParameters(beta, g, variance);
     }
 
     /// <summary>L, the ECME step: β = (Σ XᵀV⁻¹X)⁻¹ Σ XᵀV⁻¹y over the groups, where V = Z G Zᵀ + σ² I.</summary>
@@ -121,9 +102,6 @@ internal sealed class MixedUpdates(
     }
 
     private bool IsProduct(int feature) => feature >= f && feature < PlaceOfY;
-
-    /// <summary>W, which takes the statistics' effects to independent ones of variance 1.</summary>
-    private RealMatrix Whitener(MixedParameters p) => p.Random.Whitener * fromOrigin;
 
     /// <summary>E Σ (y − xᵀβ − zᵀb)² over the rows.</summary>
     private double ResidualSquares(MixedStatistics s, RealVector beta) =>
@@ -154,57 +132,15 @@ internal sealed class MixedUpdates(
         return new(moments.Weight, mean, scatter);
     }
 
-    private Either<EmError, MixedParameters> ToParameters(
-        MixedParameters old,
-        RealVector beta,
-        RealMatrix gAtOrigin,
-        double variance
-    )
+    private Either<EmError, MixedParameters> ToParameters(RealVector beta, RealMatrix gAtOrigin, double variance)
     {
         if (!(variance > ExactFitShare * responseVariance))
             return new EmError.Degenerate(
                 "The residual variance is zero: the predictors and the groups' effects fit the response exactly."
             );
 
-        var g = fromOrigin * gAtOrigin * fromOrigin.Transpose();
-        return InsideBoundary(g, old.Random, variance).Map(random => new MixedParameters(beta, random, variance));
-    }
-
-    /// <summary>
-    /// G is kept just inside its boundary, and never moved further from it than it already was, which could lower the
-    /// likelihood.
-    /// </summary>
-    private Either<EmError, Covariance> InsideBoundary(RealMatrix g, Covariance old, double variance)
-    {
-        // G made symmetric, with its diagonal raised by a share.
-        Either<EmError, Covariance> Raised(double share)
-        {
-            double Entry(int a, int b)
-            {
-                if (a != b)
-                    return (g[a, b] + g[b, a]) / 2;
-
-                var least = Math.Min(LeastVarianceShare * variance / meanSquares[a], old[a, a]);
-                return Math.Max(g[a, a] * (1 + share), least);
-            }
-
-            return Covariance.FromMatrix(RealMatrix.Generate(q, q, Entry));
-        }
-
-        var floor = IndependenceFloor(old);
-        if (Raised(0).TryGet(out var plain, out _) && Independence(plain) >= floor)
-            return plain;
-        return Raised(floor);
-    }
-
-    /// <summary>
-    /// A predictor far from zero ties the intercept closely to its slope even away from the boundary, so G may then go
-    /// as near to singular as a covariance can.
-    /// </summary>
-    private double IndependenceFloor(Covariance old)
-    {
-        var originIsZero = fromOrigin.Row(0).Skip(1).All(origin => origin == 0);
-        var resting = originIsZero ? RestingIndependence : 0;
-        return Math.Max(LeastIndependence, Math.Min(resting, Independence(old)));
+        var least = table.PredictorSizes.Select(size => LeastVarianceShare * variance / (size * size));
+        var g = EffectsCovariance.Factor(table, gAtOrigin + RealMatrix.FromDiagonal([.. least]));
+        return g.ToStored(table).Map(random => new MixedParameters(beta, random, variance));
     }
 }

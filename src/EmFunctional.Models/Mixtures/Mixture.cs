@@ -53,7 +53,10 @@ public static class Mixture
     /// best so far by 10.
     /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
-    /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
+    /// <returns>
+    /// The candidates, best first; or if none could be fitted, why the first could not. A choice by BIC or ICL is
+    /// refused when the weights are no counts of rows.
+    /// </returns>
     public static Either<EmError, ValueList<MixtureCandidate<TComponent>>> Choose<TComponent>(
         Dataset data,
         Family<TComponent> family,
@@ -63,6 +66,13 @@ public static class Mixture
         int threads = 0
     )
     {
+        if (criterion != Criterion.Aic && data.Valid().IsRight && data.Informative().WeightWarnings is [var shares])
+        {
+            components = [.. components];
+            if (components.Count() > 1)
+                return new EmError.InvalidData($"The number of components cannot be chosen. {shares.Message}");
+        }
+
         var choice = new MixtureChoice<TComponent>(data, criterion, fit);
         foreach (var k in components)
             choice.Try(Create(data, family, k, threads));

@@ -36,6 +36,7 @@ public sealed record MixtureCandidate<TComponent>
     public Fit<MixtureParameters<TComponent>> Fit { get; }
 
     /// <summary>The fit's score; smaller is better.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">BIC or ICL is asked of weights that total 1 or less.</exception>
     public double this[Criterion criterion] =>
         criterion switch
         {
@@ -44,22 +45,18 @@ public sealed record MixtureCandidate<TComponent>
             _ => Model.Bic(Fit, rows),
         };
 
+    internal bool HasBic => rows > 1;
+
     /// <summary>
-    /// Zero for a fit that converged with no spurious component, and larger the worse it is. How the fit ended counts
-    /// for more than a spurious component.
+    /// Zero for a fit that converged with no spurious component. One that was cut short comes next, then a spurious
+    /// one, and last one that broke down.
     /// </summary>
-    internal int Flaws
-    {
-        get
+    internal int Flaws =>
+        Fit.Status switch
         {
-            var ending = Fit.Status switch
-            {
-                Status.Converged => 0,
-                Status.IterationLimit or Status.Cancelled => 1,
-                _ => 2,
-            };
-            var isSpurious = Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious);
-            return 2 * ending + (isSpurious ? 1 : 0);
-        }
-    }
+            not (Status.Converged or Status.IterationLimit or Status.Cancelled) => 3,
+            _ when Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) => 2,
+            Status.Converged => 0,
+            _ => 1,
+        };
 }

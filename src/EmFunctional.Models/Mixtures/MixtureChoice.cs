@@ -34,7 +34,7 @@ internal sealed class MixtureChoice<T>(
             return tried.Collect();
 
         var byFlaws = tried.Rights().OrderBy(candidate => candidate.Flaws);
-        return byFlaws.ThenBy(candidate => candidate[criterion]).ToValueList();
+        return byFlaws.ThenBy(Score).ToValueList();
     }
 
     private Either<EmError, MixtureCandidate<T>> FitAndScore(Mixture<T> model)
@@ -48,11 +48,14 @@ internal sealed class MixtureChoice<T>(
             select new MixtureCandidate<T>(model, fitted, rows);
     }
 
+    /// <summary>Up to one row there is no BIC. There is then only one size to rank, and AIC stands in.</summary>
+    private double Score(MixtureCandidate<T> candidate) => candidate[candidate.HasBic ? criterion : Criterion.Aic];
+
     /// <summary>The best score of a flawless candidate so far, or infinity if there is none.</summary>
     private double BestScore()
     {
         var flawless = tried.Rights().Where(candidate => candidate.Flaws == 0);
-        return flawless.Select(candidate => candidate[criterion]).Append(double.PositiveInfinity).Min();
+        return flawless.Select(Score).Append(double.PositiveInfinity).Min();
     }
 
     private Stop StopWhenHopeless(Mixture<T> model, double rows, double bestScore)
@@ -64,7 +67,7 @@ internal sealed class MixtureChoice<T>(
 
             // BIC stands in for ICL, which is never smaller and would take a pass.
             var soFar = new[] { state }.ToFit();
-            var score = criterion == Criterion.Aic ? model.Aic(soFar) : model.Bic(soFar, rows);
+            var score = criterion == Criterion.Aic || rows <= 1 ? model.Aic(soFar) : model.Bic(soFar, rows);
             return score > bestScore + HopelessGap;
         }
 

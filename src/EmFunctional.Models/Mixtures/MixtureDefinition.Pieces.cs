@@ -63,7 +63,7 @@ internal sealed partial record MixtureDefinition<T>
 
     /// <summary>A component for each cluster of the rows, weighted by the cluster's size.</summary>
     private Either<EmError, MixtureParameters<T>> Start(int index, Seed seed) =>
-        from clusters in Family.Start(Encoded, Data.Names, ComponentCount, index, seed)
+        from clusters in Family.Start(Encoded, Data.Names, ComponentNoun.Component, ComponentCount, index, seed)
         from weights in Simplex.FromCounts(clusters.Counts)
         let order = Family.StartOrder(clusters.Components, index, seed)
         select new MixtureParameters<T>(weights, clusters.Components).Permute(order);
@@ -72,10 +72,25 @@ internal sealed partial record MixtureDefinition<T>
     private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Pilot(Seed seed) =>
         SameModelOn(Data.Subsample(PilotRows, seed));
 
-    /// <summary>A stream's number of rows is not known, and a prior keeps components from becoming thin.</summary>
+    /// <summary>A stream is read for its weights only if those of its first chunk look like shares.</summary>
+    private ValueList<Warning> WeightWarnings
+    {
+        get
+        {
+            if (Stream is null || Data.WeightWarnings.Count == 0)
+                return Data.WeightWarnings;
+
+            var weights = Stream.SelectMany(chunk => Enumerable.Range(0, chunk.RowCount).Select(chunk.Weight));
+            return EmResult.Try<ValueList<Warning>>(() => RowWeights.Warnings(weights)).IfLeft(Data.WeightWarnings);
+        }
+    }
+
+    /// <summary>
+    /// The number of rows is not known for a stream or for shares, and a prior keeps components from becoming thin.
+    /// </summary>
     private IEnumerable<Warning> Warnings(MixtureParameters<T> parameters)
     {
-        if (Stream is not null || Prior.OnComponents is not null)
+        if (Stream is not null || Data.WeightWarnings.Count > 0 || Prior.OnComponents is not null)
             return [];
 
         var counts = Data.TotalWeight * parameters.Weights.Probabilities;

@@ -26,6 +26,8 @@ internal sealed partial record MixtureDefinition<T>(
     /// <summary>The prior whose posterior mode the M-step finds.</summary>
     private ConjugatePrior Prior { get; init; } = ConjugatePrior.None;
 
+    private CollapseCauses CollapseCauses { get; } = new(Data, ComponentNoun.Component);
+
     /// <summary>All the encoded rows, in one table or in many.</summary>
     private IEnumerable<Dataset> Tables => Stream ?? [Encoded];
 
@@ -50,6 +52,7 @@ internal sealed partial record MixtureDefinition<T>(
             .WithSteps(NamedSteps)
             .WithStarts(Start, StartCount, NeedsPilot ? Pilot : null)
             .WithLabelOrder(InRisingOrder, InOrderOf)
+            .WithWarnings(_ => WeightWarnings)
             .WithWarnings(Warnings)
             .WithCompletions(Completions)
             .WithTempering(TemperedEstep)
@@ -103,7 +106,11 @@ internal sealed partial record MixtureDefinition<T>(
         )
             return empty;
 
-        return Family.Estimate(statistics.Components, Data.Names, ComponentNoun.Component, Prior.OnComponents);
+        var moments = statistics.Components;
+        var estimate = Family.Estimate(moments, Data.Names, ComponentNoun.Component, Prior.OnComponents);
+
+        // The first chunk of a stream cannot speak for the rest.
+        return Prior.OnComponents is null && Stream is null ? CollapseCauses.Check(estimate, moments) : estimate;
     }
 
     /// <summary>Q = Σₖ nₖ log πₖ + Σₖ Qₖ, where Qₖ is the family's for component k.</summary>

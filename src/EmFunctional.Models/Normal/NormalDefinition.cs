@@ -12,6 +12,7 @@ namespace EmFunctional.Models;
 internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalInverseWishartPrior? prior, int threads)
 {
     private readonly int d = data.ColumnCount;
+    private readonly Collinearity collinearity = new(data);
 
     public Model<NormalParameters, Moments> ToModel() =>
         Model
@@ -23,6 +24,7 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
                 [steps.Update("M1", UpdateMean, ["mean"]), steps.Update("M2", UpdateCovariance, ["cov"])]
             )
             .WithStarts(Start)
+            .WithWarnings(_ => data.WeightWarnings)
             .WithWarnings(_ => IncompleteRows.NeverTogether(data))
             .WithCompletions(p => Rows(data, p).Completions())
             .WithExpectedInformation(p => Rows(data, p).ExpectedInformation(_ => RealMatrix.Identity(d)))
@@ -73,10 +75,12 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
         var priorRows = prior is null ? 0 : prior.DegreesOfFreedom + d + 2;
         var estimate = Scatter(s, mean) / (s.Weight + priorRows);
 
-        return Formulas
-            .CheckedCovariance(estimate, mean, data.Names)
-            .MapLeft(WithAdvice)
-            .Map(covariance => new NormalParameters(mean, covariance));
+        if (!Formulas.CheckedCovariance(estimate, mean, data.Names).TryGet(out var covariance, out var singular))
+            return WithAdvice(singular);
+        if (prior is null && collinearity.Behind(covariance) is { } collinear)
+            return collinear.WithRemedies(new("leave one of them out"), Remedy.UsePrior);
+
+        return new NormalParameters(mean, covariance);
     }
 
     /// <summary>The moments, with the prior's mean counted as κ more rows.</summary>

@@ -21,6 +21,9 @@ internal abstract class Design(int responses, ValueList<string> labels)
     /// <summary>Generalised least squares: β = (Σ XᵀV⁻¹X)⁻¹ Σ XᵀV⁻¹y.</summary>
     public abstract Either<EmError, RealVector> Solve(Moments joint, Covariance covariance);
 
+    /// <summary>The responses, after any features that are columns with names of their own.</summary>
+    public virtual Dataset NamedColumns(Dataset joint, Dataset y) => y;
+
     /// <summary>Ends the step that is running, unless the parameters have this design's shape.</summary>
     public void ExpectShapeOf(RegressionParameters p)
     {
@@ -71,6 +74,9 @@ internal sealed class SharedDesign(ValueList<string> responses, Dataset predicto
 
     public override Either<EmError, RealVector> Solve(Moments joint, Covariance covariance) =>
         LeastSquares.Solve(joint, predictorNames).Map(rows => RealVector.Of(rows.AsSpan()));
+
+    public override Dataset NamedColumns(Dataset joint, Dataset y) =>
+        joint.WithColumns(joint.Columns, [.. predictorNames, .. y.Names]);
 
     private static ValueList<string> CoefficientLabels(ValueList<string> responses, Dataset predictors)
     {

@@ -20,6 +20,7 @@ internal sealed class RegressionDefinition
     private readonly Design design;
     private readonly int threads;
     private readonly PatternTable table;
+    private readonly Collinearity collinearity;
     private readonly RealVector responseVariances;
     private readonly RealVector startingCoefficients;
     private readonly RealVector startingVariances;
@@ -38,6 +39,7 @@ internal sealed class RegressionDefinition
         this.design = design;
         this.threads = threads;
         table = new PatternTable(joint);
+        collinearity = new Collinearity(design.NamedColumns(joint, y));
         responseVariances = y.Summary().Variances;
         startingCoefficients = beta;
         startingVariances = StartingVariances(filled);
@@ -82,6 +84,7 @@ internal sealed class RegressionDefinition
             )
             .WithSchedule(steps => steps.E >> steps.Coefficients >> steps.Covariance)
             .WithStarts(Start)
+            .WithWarnings(_ => y.WeightWarnings)
             .WithWarnings(_ => IncompleteRows.NeverTogether(y))
             .WithCompletions(p => design.Rows(joint, p).Completions())
             .WithExpectedInformation(p => design.Rows(joint, p).ExpectedInformation(i => design.Matrix(joint.Row(i))))
@@ -137,7 +140,15 @@ internal sealed class RegressionDefinition
         }
 
         var checkedEstimate = Formulas.CheckedCovariance(estimate, new double[ResponseCount], y.Names);
-        return checkedEstimate.Map(covariance => p with { Covariance = covariance });
+        if (!checkedEstimate.TryGet(out var covariance, out var singular))
+            return collinearity.AmongAll() ?? singular;
+        if (collinearity.Behind(covariance) is { } collinear)
+            return collinear.WithRemedies(new Remedy("leave one of them out"));
+
+        return p with
+        {
+            Covariance = covariance,
+        };
     }
 
     /// <summary>Q = −½ (n log |V| + tr V⁻¹ E Σᵢ (yᵢ − Xᵢβ)(yᵢ − Xᵢβ)ᵀ).</summary>

@@ -1,5 +1,3 @@
-using MathNet.Numerics.Statistics;
-
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -11,19 +9,15 @@ namespace EmFunctional.Models;
 /// <param name="threads">The most threads to use.</param>
 internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threads)
 {
-    /// <summary>An estimate of ν starts at tails that are heavy but still have a variance and a kurtosis.</summary>
-    private const double StartingNu = 5;
-
-    /// <summary>A start need only be rough, so its medians are those of at most this many rows.</summary>
-    private const int RowsForStart = 2000;
-
-    /// <summary>A normal variance is about 2.2 squared median absolute deviations; this is near enough.</summary>
-    private const double VariancePerSquaredDeviation = 2;
+    /// <summary>On large data, the starts are compared on a sample of this many rows.</summary>
+    private const int PilotRows = 2000;
 
     /// <summary>From here on, ν counts as being at its upper limit.</summary>
     private const double NuAtBoundary = StudentTails.LargestNu / 2;
 
     private readonly double n = data.TotalWeight;
+    private readonly StudentStarts starts = new(data, fixedNu);
+    private readonly StudentTies ties = new(data);
 
     private bool EstimatesNu => fixedNu is null;
 
@@ -54,7 +48,8 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
                     steps.Update("PX", UpdateExpanded, ["location", "scale2"], StepKind.Expanded),
                 ]
             )
-            .WithStarts(Start)
+            .WithStarts(starts.Start, starts.Count, data.RowCount > 2 * PilotRows ? Pilot : null)
+            .WithWarnings(_ => data.WeightWarnings)
             .WithCompletions(Completions)
             .WithExpectedInformation(p => n * StudentInformation.OfOneRow(p, EstimatesNu))
             .WithBatches(BatchStatistics)
@@ -69,7 +64,8 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
             .WithSteps(steps => [steps.Update("M3", UpdateNu, ["df"])])
             .WithSteps(steps => [steps.OnLikelihood("L", StudentTails.MaximizeLikelihood, ["df"])])
             .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
-            .WithWarnings(WarnOfNormalTails);
+            .WithWarnings(WarnOfNormalTails)
+            .WithWarnings(_ => ties.Warnings);
     }
 
     /// <summary>
@@ -137,9 +133,15 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
         double divisor,
         StudentStatistics s,
         StudentParameters p
-    ) =>
-        from scale in Formulas.CheckedCovariance(s.Weighted.ScatterAbout(location) / divisor, location, data.Names)
-        select new StudentParameters(location, scale, p.DegreesOfFreedom);
+    )
+    {
+        var estimate = s.Weighted.ScatterAbout(location) / divisor;
+        if (ties.Collapse(location, estimate, p) is { } collapse)
+            return collapse;
+
+        return from scale in Formulas.CheckedCovariance(estimate, location, data.Names)
+            select new StudentParameters(location, scale, p.DegreesOfFreedom);
+    }
 
     /// <summary>In one dimension the location and the scale are plain numbers, with no column in their names.</summary>
     private Block[] ToBlocks(StudentParameters p)
@@ -164,28 +166,8 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
         return new(blocks[0].Values, scale, nu);
     }
 
-    /// <summary>
-    /// Medians and median absolute deviations, which outliers cannot spoil. Later starts stand at a random row.
-    /// </summary>
-    private Either<EmError, StudentParameters> Start(int index, Seed seed)
-    {
-        var sample = data.Subsample(RowsForStart, seed);
-        var medians = RealVector.Generate(data.ColumnCount, j => Statistics.Median(sample.Columns[j]));
-
-        // The deviation is zero when most values are equal, and the plain variance then has to serve.
-        double RobustVariance(int j)
-        {
-            var deviation = Statistics.Median(sample.Columns[j].Select(x => Math.Abs(x - medians[j])));
-            return deviation > 0 ? VariancePerSquaredDeviation * deviation * deviation : data.Summary().Variances[j];
-        }
-
-        var variances = RealVector.Generate(data.ColumnCount, RobustVariance);
-        var location = index == 0 ? medians : data.Row(seed.CreateRandom().Next(data.RowCount));
-
-        return Covariance
-            .FromMatrix(RealMatrix.FromDiagonal(variances), data.Names)
-            .Map(scale => new StudentParameters(location, scale, fixedNu ?? StartingNu));
-    }
+    private Either<EmError, Model<StudentParameters, StudentStatistics>> Pilot(Seed seed) =>
+        OnOtherRows(data.Subsample(PilotRows, seed));
 
     private IEnumerable<Weighted<ValueList<Weighted<StudentStatistics>>>> Completions(StudentParameters p) =>
         from i in Enumerable.Range(0, data.RowCount)

@@ -82,10 +82,13 @@ public static partial class Model
             WithoutZeroWeights(rows.Select((row, i) => Weighted.Of(row, valid[i])))
         );
 
+        var doubts = RowWeights.Warnings(checkedWeights.IfLeft(RealVector.Of([])));
+
         return Fused((TParams parameters) => fold.Over(weighted.OrThrow(), parameters), mstep)
             .WithRows(parameters => fold.Each(weighted.OrThrow(), parameters))
             .WithBatches((parameters, batch, batches) => fold.Batch(weighted.OrThrow(), parameters, batch, batches))
-            .WithResampling(Resampled);
+            .WithResampling(Resampled)
+            .WithWarnings(_ => doubts);
 
         Either<EmError, Model<TParams, TStats>> Resampled(Seed seed) =>
             from valid in checkedWeights
@@ -104,7 +107,11 @@ public static partial class Model
 
         var weighted = CheckedChunks(chunks, weight);
 
-        return Fused<TParams, TStats>(Estep, mstep).WithRows(EachRow);
+        // Judging the weights takes a reading of the source, which is made once and only if there are any.
+        var allWeights = weight is null ? null : chunks.SelectMany(chunk => chunk.Select(weight));
+        var doubts = new Lazy<ValueList<Warning>>(() => RowWeights.Warnings(allWeights));
+
+        return Fused<TParams, TStats>(Estep, mstep).WithRows(EachRow).WithWarnings(_ => doubts.Value);
 
         Expectation<TStats> Estep(TParams parameters) =>
             weighted.Select(rows => fold.Over(rows, parameters)).Aggregate(Expectation.Merge);

@@ -12,10 +12,15 @@ public partial class Model<TParams, TStats>
     /// <param name="fit">A fit of this model.</param>
     /// <param name="rows">n: the number of observations, or their total weight.</param>
     /// <exception cref="EmException">The model has no log-likelihood or no coordinates.</exception>
-    public double Bic(Fit<TParams> fit, double rows) =>
-        rows > 0
-            ? Penalised(fit, Math.Log(rows))
-            : throw new ArgumentOutOfRangeException(nameof(rows), rows, "It must be positive.");
+    /// <exception cref="ArgumentOutOfRangeException">n is 1 or less, where log n is no penalty.</exception>
+    public double Bic(Fit<TParams> fit, double rows)
+    {
+        if (rows > 1)
+            return Penalised(fit, Math.Log(rows));
+
+        var message = $"Weights count as rows, and these total {Text.Number(rows)}. BIC needs more than one row.";
+        throw new ArgumentOutOfRangeException(nameof(rows), rows, message);
+    }
 
     private double Penalised(Fit<TParams> fit, double pricePerParameter)
     {

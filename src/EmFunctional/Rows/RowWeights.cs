@@ -3,6 +3,46 @@ namespace EmFunctional;
 /// <summary>Frequency weights: a row of weight 2 counts as two equal rows.</summary>
 public static class RowWeights
 {
+    /// <summary>Fractions that total less than this are shares, however they were rounded.</summary>
+    private const double LeastTotal = 2;
+
+    /// <summary>Fractions that average less than this are no counts either: a histogram's densities, say.</summary>
+    private const double LeastAverage = 0.25;
+
+    /// <summary>Percentages that were rounded to one decimal total 100 to within about this.</summary>
+    private const double RoundingOfPercentages = 0.25;
+
+    /// <summary>
+    /// A warning of <see cref="WarningKind.Weights"/> if the weights are plainly shares, densities or percentages, and
+    /// otherwise none. Whole numbers are always taken for counts.
+    /// </summary>
+    public static ValueList<Warning> Warnings(IEnumerable<double>? weights)
+    {
+        var total = 0.0;
+        var rows = 0L;
+        var areWhole = true;
+        foreach (var weight in (weights ?? []).Where(weight => weight > 0))
+        {
+            total += weight;
+            rows++;
+            areWhole &= double.IsInteger(weight);
+        }
+
+        // A hundred weights that total 100 were scaled to average one, and do count the rows.
+        var arePercentages = Math.Abs(total - 100) <= RoundingOfPercentages && rows != 100;
+        var areShares = total < Math.Max(LeastTotal, LeastAverage * rows);
+        if (areWhole || !(areShares || arePercentages))
+            return [];
+
+        var message =
+            Invariant($"Weights count as rows, and these {rows} total {total:G6}, ")
+            + "so standard errors and BIC take that for the size of the sample.";
+        return
+        [
+            new Warning(WarningKind.Weights, message).WithRemedies(new Remedy("multiply shares by the sample size")),
+        ];
+    }
+
     /// <summary>
     /// The weights, or ones when there are none. Fails for no rows, a wrong length, a negative or non-finite weight, or
     /// all zeros.

@@ -1,0 +1,47 @@
+namespace EmFunctional.Models;
+
+/// <summary>Traces the collapse of a normal component to its cause in the data: a tie, or collinear columns.</summary>
+/// <param name="data">All the rows.</param>
+/// <param name="noun">What messages call a component.</param>
+internal sealed class CollapseCauses(Dataset data, ComponentNoun noun)
+{
+    private readonly Collinearity collinearity = new(data);
+
+    /// <summary>A maximum-likelihood estimate from these moments, unless the data show that it is collapsing.</summary>
+    public Either<EmError, ValueList<T>> Check<T>(Either<EmError, ValueList<T>> estimate, ValueList<Moments> moments)
+    {
+        if (typeof(T) != typeof(NormalParameters))
+            return estimate;
+        if (!estimate.TryGet(out var components, out var failure))
+            return failure is EmError.Degenerate collapse ? Explain(collapse, moments) : failure;
+
+        foreach (var component in components.OfType<NormalParameters>())
+        {
+            if (collinearity.Behind(component.Covariance) is { } collinear)
+                return WithAdvice(collinear);
+        }
+        return estimate;
+    }
+
+    private static EmError WithAdvice(EmError collinear) =>
+        collinear.WithRemedies(new("leave one of them out"), Remedy.UsePrior);
+
+    private EmError Explain(EmError.Degenerate collapse, ValueList<Moments> moments)
+    {
+        ValueList<int> columns =
+        [
+            .. Enumerable.Range(0, data.ColumnCount).Where(j => collapse.Columns.Contains(data.Names[j])),
+        ];
+        if (columns.Count > 1 && collinearity.Among(columns) is { } collinear)
+            return WithAdvice(collinear with { Component = collapse.Component });
+        if (columns is not [var column] || collapse.Component is not { } number)
+            return collapse;
+
+        var tie = Tie.Nearest(data, column, moments[number - 1].Mean[column]);
+        if (tie.Rows <= 1)
+            return collapse;
+
+        var message = $"{noun.Numbered(number - 1)} collapsed: {tie}, and its variance there is zero.";
+        return (collapse with { Message = message }).WithRemedies([.. Tie.Remedies, Remedy.UsePrior, noun.UseFewer]);
+    }
+}

@@ -1,0 +1,66 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional.Models;
+
+/// <summary>
+/// G as the steps use it: that of the effects at the table's origin, which may be singular in all but rounding.
+/// </summary>
+/// <remarks>
+/// The maximum is often at a singular G, which a <see cref="Covariance"/> cannot hold. Nor will a nearby one serve,
+/// because a predictor far from zero, such as a year, magnifies the difference by the square of its distance. So the
+/// parameters hold G with its diagonal raised in the twelfth digit, and that is taken off again here.
+/// </remarks>
+/// <param name="Root">An L with G = L Lᵀ.</param>
+/// <param name="Whitener">L⁻¹, which takes the effects to independent ones of variance 1.</param>
+/// <param name="LogDeterminant">log |G|.</param>
+internal sealed record EffectsCovariance(RealMatrix Root, RealMatrix Whitener, double LogDeterminant)
+{
+    /// <summary>The diagonal is raised by this share, twice that at which a covariance is refused.</summary>
+    private const double Ridge = 2e-12;
+
+    /// <summary>An eigenvalue stays above this share of the largest. A smaller one would be mostly rounding.</summary>
+    private const double LeastEigenvalueShare = 1e-14;
+
+    /// <summary>The G that the parameters stand for.</summary>
+    public static EffectsCovariance Of(GroupTable table, Covariance stored)
+    {
+        double Lowered(int a, int b) => a == b ? stored[a, a] / (1 + Ridge) : stored[a, b];
+
+        var shift = table.ToOrigin();
+        return Factor(table, shift * RealMatrix.Generate(table.Q, table.Q, Lowered) * shift.Transpose());
+    }
+
+    /// <summary>Factors a G at the origin. One that is singular is moved just inside its boundary.</summary>
+    public static EffectsCovariance Factor(GroupTable table, RealMatrix g)
+    {
+        if (Covariance.FromMatrix(g).TryGet(out var regular, out _))
+            return new(regular.Cholesky, regular.Whitener, regular.LogDeterminant);
+
+        // In units of the response, so that the predictors' units do not matter: D G D = U Λ Uᵀ.
+        var q = table.Q;
+        var sizes = table.PredictorSizes;
+        var scaled = Matrix<double>.Build.Dense(q, q, (a, b) => (g[a, b] + g[b, a]) / 2 * (sizes[a] * sizes[b]));
+        var largest = scaled.Diagonal().Maximum();
+        var eigen = (scaled / largest).Evd(Symmetricity.Symmetric);
+
+        var u = eigen.EigenVectors;
+        var deviations = RealVector.Generate(q, c =>
+            Math.Sqrt(largest * Math.Max(eigen.D[c, c], LeastEigenvalueShare))
+        );
+        return new(
+            Root: RealMatrix.Generate(q, q, (a, c) => u[a, c] * deviations[c] / sizes[a]),
+            Whitener: RealMatrix.Generate(q, q, (c, a) => u[a, c] * sizes[a] / deviations[c]),
+            LogDeterminant: 2 * (deviations.Sum(Math.Log) - sizes.Sum(Math.Log))
+        );
+    }
+
+    /// <summary>G as the parameters hold it.</summary>
+    public Either<EmError, Covariance> ToStored(GroupTable table)
+    {
+        var root = table.FromOrigin() * Root;
+        var g = root * root.Transpose();
+
+        double Raised(int a, int b) => a == b ? g[a, a] * (1 + Ridge) : g[a, b];
+        return Covariance.FromMatrix(RealMatrix.Generate(table.Q, table.Q, Raised));
+    }
+}
