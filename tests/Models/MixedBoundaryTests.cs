@@ -35,10 +35,18 @@ public class MixedBoundaryTests : Shell
             var fit = model.Fit().Converged();
             var slope = model.StandardErrors(fit).OrThrow()["beta[1]"];
 
-            Near(lme4[set, 0], fit.LogLikelihood + rows.Length * Log(yUnit), 1e-4);
+            // A covariance about a far origin has few digits left, and the model says how much that blurs.
+            var blur = model.Estep(fit.Parameters).OrThrow().Rounding;
+            Near(lme4[set, 0], fit.LogLikelihood + rows.Length * Log(yUnit), 1e-4 + 4 * blur);
             Near(lme4[set, 1], fit.Parameters.Coefficients[1] * xUnit / yUnit, 1e-3);
             Assert.Equal(lme4[set, 2] == 1, fit.Warnings.Any(warning => warning.Parameters.Contains("random")));
-            Assert.NotNull(slope.StandardError);
+
+            // lme4 takes the variances as known, so the error is compared with that in the file's own units.
+            Dataset plainX = rows.Select(i => data[i, 2]).ToArray();
+            Dataset plainY = rows.Select(i => data[i, 3]).ToArray();
+            var plain = LinearMixed.Create(plainY, plainX, plainX, [.. rows.Select(i => data[i, 1])]).OrThrow();
+            var plainSlope = plain.StandardErrors(plain.Fit().Converged()).OrThrow()["beta[1]"];
+            Near(1, slope.StandardError * xUnit / yUnit / plainSlope.StandardError, 0.01);
         }
 
         Assert.All(Enumerable.Range(0, lme4.RowCount), Agrees);

@@ -32,6 +32,6 @@ public class RakingConflictTests
         var fit = Raking.Create(Cube, [1, 0, 1, 0, 0, 1, 0, 1], targets).OrThrow().Fit().OrThrow();
 
         Assert.False(fit.Converged);
-        Assert.EndsWith("The targets for A and C conflict.", Assert.Single(fit.Warnings).Message);
+        Assert.EndsWith("The targets for A and C conflict.", fit.Failure.Message);
     }
 }

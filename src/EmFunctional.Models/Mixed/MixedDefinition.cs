@@ -9,10 +9,10 @@ namespace EmFunctional.Models;
 internal sealed class MixedDefinition
 {
     /// <summary>
-    /// A random predictor is refused beyond 10,000 standard deviations from zero, where the intercept and the slope
-    /// are so closely correlated that G has lost half of its digits.
+    /// A random predictor is refused beyond 100,000 standard deviations from zero, where the intercept and the slope
+    /// are so closely correlated that G has lost ten of its digits.
     /// </summary>
-    private const double MostSquaredDeviations = 1e8;
+    private const double MostSquaredDeviations = 1e10;
 
     /// <summary>Roughly the operations that a group takes for each entry of the small products that it needs.</summary>
     private const double WorkPerEntry = 40;
@@ -72,9 +72,10 @@ internal sealed class MixedDefinition
                     steps.Update("M2", updates.Variances, ["random", "residualVariance"]),
                     steps.Update("PX", updates.Expanded, [], StepKind.Expanded),
                     steps.OnLikelihood("L", updates.GeneralizedLeastSquares, ["beta"]),
+                    steps.OnLikelihood("L2", (p, estep) => MixedBoundary.Leave(table, p, estep), ["random"]),
                 ]
             )
-            .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
+            .WithSchedule(Cycle)
             .WithStarts(baseline.Start)
             .WithWarnings(_ => rows.Y.WeightWarnings)
             .WithWarnings(p => MixedBoundary.Warnings(table, p))
@@ -84,6 +85,13 @@ internal sealed class MixedDefinition
             .WithSampler(DrawStatistics)
             .WithResampling(ResampleGroups)
             .WithSimulation((p, seed) => Define(rows.Redraw(p, seed), threads));
+
+    /// <summary>Only a predictor far from zero brings the rounding error that makes L2 worth its passes.</summary>
+    private EmSchedule<MixedParameters, MixedStatistics> Cycle(Steps<MixedParameters, MixedStatistics> steps)
+    {
+        var cycle = steps.E >> steps.Expanded >> steps.Likelihood;
+        return table.Origin.All(origin => origin == 0) ? cycle : cycle >> steps["L2"];
+    }
 
     /// <summary>
     /// Given its rows, a group's q effects are normal with the covariance C = (G⁻¹ + ZᵀZ/σ²)⁻¹ and the mean
@@ -160,7 +168,7 @@ internal sealed class MixedDefinition
             return null;
 
         var message =
-            $"The random predictor {far} lies over 10,000 standard deviations from zero, "
+            $"The random predictor {far} lies over 100,000 standard deviations from zero, "
             + "where the intercept's variance cannot be told from the slope's. Centre it.";
         return new(message) { Columns = [far] };
     }
