@@ -26,7 +26,7 @@ internal sealed partial record MarkovDefinition<T>
         var initial = blocks[0].As<Simplex>();
         ValueList<Simplex> transitions = [.. like.States.Select((_, i) => blocks[1 + i].As<Simplex>())];
         var states = Family.FromBlocks(like.States, [.. blocks.Skip(1 + transitions.Count)]);
-        return new(initial, transitions, states, like.InitialSequences);
+        return new(initial, transitions, states, SequencesBehind(like, initial));
     }
 
     private MarkovParameters<T> InRisingOrder(MarkovParameters<T> parameters) =>

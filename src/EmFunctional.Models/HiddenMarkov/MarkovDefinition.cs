@@ -151,14 +151,19 @@ internal sealed partial record MarkovDefinition<T>(
     {
         var rows = parameters.Transitions.Select((old, i) => EstimateTransitions(statistics.Transitions.Row(i), old));
 
-        // EM cannot leave a zero. So one in a start that was given or held is the user's knowledge, and no estimate.
-        var isGiven = parameters.InitialSequences == 0 && parameters.Initial.Probabilities.Contains(0);
-        var sequences = isGiven ? 0 : Sequences.Count;
+        var sequences = SequencesBehind(parameters, parameters.Initial);
 
         return from initial in Prior.Mode(InitialBlock, statistics.Initial)
             from transitions in rows.Collect()
             select new MarkovParameters<T>(initial, transitions, parameters.States, sequences);
     }
+
+    /// <summary>
+    /// The number of sequences behind an initial distribution that follows from these parameters. EM cannot leave a
+    /// zero, so one in a start that was given or held is the user's knowledge, and no sequence is behind it.
+    /// </summary>
+    private int SequencesBehind(MarkovParameters<T> before, Simplex initial) =>
+        before.InitialSequences == 0 && initial.Probabilities.Contains(0) ? 0 : Sequences.Count;
 
     /// <summary>One state's row of transitions. A state that is never left keeps its old row.</summary>
     private Either<EmError, Simplex> EstimateTransitions(RealVector moves, Simplex old)

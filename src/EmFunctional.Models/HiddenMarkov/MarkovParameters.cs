@@ -53,6 +53,16 @@ public sealed record MarkovParameters<TComponent>(
     [JsonInclude]
     internal int? InitialSequences { get; private init; } = 0;
 
+    /// <summary>Compares the values, and not how they were arrived at.</summary>
+    public bool Equals(MarkovParameters<TComponent>? other) =>
+        other is not null
+        && Initial.Equals(other.Initial)
+        && Transitions.Equals(other.Transitions)
+        && States.Equals(other.States);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Initial, Transitions, States);
+
     /// <summary>
     /// Starts a random walk of the chain. Each call takes a step, and returns what the new state emits.
     /// </summary>
