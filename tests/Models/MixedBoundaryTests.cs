@@ -35,9 +35,12 @@ public class MixedBoundaryTests : Shell
             var fit = model.Fit().Converged();
             var slope = model.StandardErrors(fit).OrThrow()["beta[1]"];
 
-            // A covariance about a far origin has few digits left, and the model says how much that blurs.
-            var blur = model.Estep(fit.Parameters).OrThrow().Rounding;
-            Near(lme4[set, 0], fit.LogLikelihood + rows.Length * Log(yUnit), 1e-4 + 4 * blur);
+            // A covariance about a far origin has few digits left. A fit that falls short for that reason must say so.
+            var shortfall = lme4[set, 0] - (fit.LogLikelihood.Value + rows.Length * Log(yUnit));
+            var warnsOfRounding = fit.Warnings.Any(warning =>
+                warning.Message.StartsWith("Rounding blurs", StringComparison.Ordinal)
+            );
+            Assert.True(Abs(shortfall) <= 1e-4 || warnsOfRounding, $"Set {set} is {shortfall} short, with no warning.");
             Near(lme4[set, 1], fit.Parameters.Coefficients[1] * xUnit / yUnit, 1e-3);
             Assert.Equal(lme4[set, 2] == 1, fit.Warnings.Any(warning => warning.Parameters.Contains("random")));
 

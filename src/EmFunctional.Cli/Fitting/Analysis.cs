@@ -179,7 +179,7 @@ internal sealed class Analysis<TParams, TStats>
 
     private void AddDiagnostics(Fit<TParams> fit, Findings findings)
     {
-        var diagnostics = findings.Attempt("diagnostics", () => model.Diagnose(fit));
+        var diagnostics = findings.Attempt("diagnostics", () => model.Diagnose(fit, Cancellation));
         if (diagnostics is null)
             return;
 

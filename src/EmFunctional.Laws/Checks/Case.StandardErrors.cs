@@ -57,7 +57,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         double tolerance
     )
     {
-        var byMethod = model.StandardErrors(fit, method);
+        // The engine's own check would put the Hessian in the place of a method that is wrong.
+        var byMethod = model.StandardErrors(fit, method with { IsChecked = false });
         if (byMethod.Failure() is EmError.MissingPiece)
             return Finding.Fine;
 

@@ -42,7 +42,7 @@ internal static class Components
     /// <param name="components">The present components.</param>
     /// <param name="estep">The centres of the sums, or null for the present means → the result of the step.</param>
     /// <param name="momentsIn">The model's statistics → the components' part of them.</param>
-    public static Expectation<TStats> WithoutLosingDigits<T, TStats>(
+    public static Expectation<TStats> RunAndRecentreIfNeeded<T, TStats>(
         this Family<T> family,
         ValueList<T> components,
         Func<IReadOnlyList<RealVector>?, Expectation<TStats>> estep,

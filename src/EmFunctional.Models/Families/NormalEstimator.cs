@@ -1,5 +1,3 @@
-using MathNet.Numerics.Distributions;
-
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -20,6 +18,9 @@ internal sealed class NormalEstimator(
     Random? random
 )
 {
+    /// <summary>A variance that is its scale over this is as good as infinite, and can still be squared.</summary>
+    private const double SmallestChiSquared = 1e-100;
+
     private readonly int d = columns.Count;
 
     /// <summary>ν, which is zero with no prior.</summary>
@@ -96,8 +97,8 @@ internal sealed class NormalEstimator(
     {
         if (random is not null)
         {
-            var chiSquared = Gamma.Sample(random, (nu + count) / 2, 0.5);
-            return squares / chiSquared;
+            var chiSquared = Draw.Gamma(random, (nu + count) / 2, 0.5);
+            return squares / Math.Max(chiSquared, SmallestChiSquared);
         }
 
         var fromPrior = prior is null ? 0 : nu + 2 + means;

@@ -7,13 +7,14 @@ namespace EmFunctional.Models;
 internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel kernel) : BlockPass(normals.Count)
 {
     /// <summary>A copy of the rows that are loaded.</summary>
-    private readonly Scratch block = new(normals.PaddedDimension * Scratch.Stride);
+    private readonly Scratch loadedRows = new(normals.PaddedDimension * Scratch.Stride);
 
     /// <summary>Working room for <see cref="Kernel.Scatter"/>.</summary>
     private readonly Scratch work = new((normals.PaddedDimension + 1) * Scratch.Stride);
 
     /// <summary>
-    /// For each component, Σ w (x − c) and Σ w (x − c)(x − c)ᵀ about its centre c, a register an entry.
+    /// For each component, Σ w (x − c) and Σ w (x − c)(x − c)ᵀ about its centre c, a register an entry. Here w is a
+    /// row's weight times its membership of the component.
     /// </summary>
     private readonly Scratch sums = new(normals.Count * normals.SumCount * kernel.Width);
 
@@ -23,7 +24,7 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
 
         for (var j = 0; j < data.ColumnCount; j++)
         {
-            var column = block.Column(j, Scratch.Padded(count));
+            var column = loadedRows.Column(j, Scratch.Padded(count));
             data.Columns[j].AsSpan().Slice(from, count).CopyTo(column);
 
             // Padding repeats the first row, so that its densities are no more extreme than the data's.
@@ -31,7 +32,10 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
         }
     }
 
-    /// <summary>log f(x) = −½ (d log 2π + log |Σ|) − ½‖U(x − μ)‖², for each component.</summary>
+    /// <summary>
+    /// For each component, its offset plus log f(x) = −½ (d log 2π + log |Σ|) − ½‖U(x − μ)‖². In a mixture the offset
+    /// is log π.
+    /// </summary>
     public override void LogDensities(ReadOnlySpan<double> offsets, Scratch output)
     {
         var d = normals.PaddedDimension;
@@ -46,9 +50,9 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
                 var offset = offsets[k] + normals.Constants[k];
 
                 if (normals.IsDiagonal)
-                    kernel.DiagonalLogDensity(block.Start, d, rows, mean, whitener, offset, output.ColumnStart(k));
+                    kernel.DiagonalLogDensity(loadedRows.Start, d, rows, mean, whitener, offset, output.ColumnStart(k));
                 else
-                    kernel.LogDensity(block.Start, d, rows, mean, whitener, offset, output.ColumnStart(k));
+                    kernel.LogDensity(loadedRows.Start, d, rows, mean, whitener, offset, output.ColumnStart(k));
             }
         }
     }
@@ -61,7 +65,7 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
 
     public override void Dispose()
     {
-        block.Dispose();
+        loadedRows.Dispose();
         work.Dispose();
         sums.Dispose();
         base.Dispose();
@@ -75,9 +79,9 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
         fixed (double* centre = &normals.Values[normals.CentreAt(component)])
         {
             if (normals.IsDiagonal)
-                kernel.DiagonalScatter(block.Start, d, rows, centre, weights, SumsOf(component));
+                kernel.DiagonalScatter(loadedRows.Start, d, rows, centre, weights, SumsOf(component));
             else
-                kernel.Scatter(block.Start, d, rows, centre, weights, work.Start, SumsOf(component));
+                kernel.Scatter(loadedRows.Start, d, rows, centre, weights, work.Start, SumsOf(component));
         }
     }
 

@@ -67,8 +67,8 @@ public static class HiddenMarkov
             }
         }
 
-        var openPass = family.PreparePasses(encoded, parameters.States);
-        using var pass = new MarkovPass<TComponent>(openPass(random: null), parameters);
+        var createBlockPass = family.PreparePasses(encoded, parameters.States);
+        using var pass = new MarkovPass<TComponent>(createBlockPass(random: null), parameters);
         pass.Smooth(0, steps, Record);
 
         if (pass.Finish().LogLikelihood is not { } logLikelihood || !double.IsFinite(logLikelihood))

@@ -91,7 +91,7 @@ internal sealed partial record MarkovDefinition<T>(
     {
         Formulas.RequireCount(parameters.States.Count, StateCount, ComponentNoun.State.Plural);
 
-        var result = Family.WithoutLosingDigits(
+        var result = Family.RunAndRecentreIfNeeded(
             parameters.States,
             estep: centres => RunChunks(chosen, parameters, centres, seed),
             momentsIn: statistics => statistics.States
@@ -110,12 +110,12 @@ internal sealed partial record MarkovDefinition<T>(
         Seed? seed
     )
     {
-        var openPass = Family.PreparePasses(Encoded, parameters.States, centres);
+        var createBlockPass = Family.PreparePasses(Encoded, parameters.States, centres);
 
         Expectation<MarkovStatistics> Chunk(int from, int to)
         {
             var random = seed?.Split(from).CreateRandom();
-            using var pass = new MarkovPass<T>(openPass(random), parameters);
+            using var pass = new MarkovPass<T>(createBlockPass(random), parameters);
 
             foreach (var sequence in chosen[from..to])
             {

@@ -12,7 +12,7 @@ internal sealed unsafe partial class Kernel<T>
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     [SkipLocalsInit]
-    public override double Normalize(double* joint, int k, int rows, double* weights)
+    public override double ToWeightedMemberships(double* joint, int k, int rows, double* weights)
     {
         var maxima = stackalloc double[Scratch.BlockRows];
         Exponentiate(joint, k, rows, maxima);

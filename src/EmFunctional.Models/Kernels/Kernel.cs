@@ -77,7 +77,7 @@ internal abstract unsafe class Kernel
     /// w · exp ℓ / Σ exp ℓ, where the sum runs along the row. Null weights are all one.
     /// </summary>
     /// <returns>The block's log-likelihood: the sum over the rows of w · log Σ exp ℓ.</returns>
-    public abstract double Normalize(double* joint, int k, int rows, double* weights);
+    public abstract double ToWeightedMemberships(double* joint, int k, int rows, double* weights);
 
     /// <summary>
     /// Replaces each value ℓ in k columns with exp(ℓ − the largest in its row), which cannot overflow. Each row's

@@ -176,7 +176,7 @@ internal sealed class LogLinearDefinition
         var message =
             $"The fitted count of cell {hierarchy.Grid.CellName(cell)} tends to zero, so some effects are infinite. "
             + "The fitted cells are still the limit.";
-        return [new Warning(WarningKind.Other, message)];
+        return [new Warning(WarningKind.Boundary, message)];
     }
 
     private static IEnumerable<PositiveCount> PositiveCountsOf(ObservedMargin table) =>

@@ -47,7 +47,9 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
         Expectation<MixtureStatistics> RunTables(IReadOnlyList<RealVector>? centres) =>
             tables.Select((table, index) => RunTable(table, index, parameters, centres)).Aggregate(Expectation.Merge);
 
-        var result = Family.WithoutLosingDigits(parameters.Components, RunTables, statistics => statistics.Components);
+        var result = Family.RunAndRecentreIfNeeded(parameters.Components, RunTables, statistics =>
+            statistics.Components
+        );
 
         if (result.LogLikelihood < BlockPass.LowestLogLikelihood)
             return result with { LogLikelihood = double.NegativeInfinity };
@@ -59,8 +61,8 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
     {
         var k = parameters.Weights.Count;
         var logWeights = LogWeights(parameters);
-        var openPass = Family.PreparePasses(table, parameters.Components);
-        using var pass = openPass(random: null);
+        var createBlockPass = Family.PreparePasses(table, parameters.Components);
+        using var pass = createBlockPass(random: null);
         using var block = new Scratch(k * Scratch.Stride);
         var row = new double[k];
 
@@ -87,12 +89,12 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
         IReadOnlyList<RealVector>? centres
     )
     {
-        var openPass = Family.PreparePasses(table, parameters.Components, centres);
+        var createBlockPass = Family.PreparePasses(table, parameters.Components, centres);
 
         Expectation<MixtureStatistics> Chunk(int from, int to)
         {
             var random = SeedOfDraws?.Split(tableIndex).Split(from).CreateRandom();
-            using var pass = openPass(random);
+            using var pass = createBlockPass(random);
             return RunChunk(pass, table, from, to, parameters, random);
         }
 
@@ -137,8 +139,8 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
 
             // Each ℓ becomes w · r, and the block's part of log L comes with it.
             var rowWeights = LoadRowWeights(table, start, count, block, column: k);
-            var ofBlock = Kernel.Normalize(block.Start, k, paddedCount, rowWeights);
-            (logLikelihood, lostToRounding) = Formulas.Kahan(logLikelihood, lostToRounding, ofBlock);
+            var blockLogLikelihood = Kernel.ToWeightedMemberships(block.Start, k, paddedCount, rowWeights);
+            (logLikelihood, lostToRounding) = Formulas.Kahan(logLikelihood, lostToRounding, blockLogLikelihood);
             if (Classify || random is not null)
                 AssignWholeRows(block, k, table, start, count, random);
 

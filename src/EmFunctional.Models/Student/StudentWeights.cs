@@ -1,5 +1,4 @@
 using MathNet.Numerics;
-using MathNet.Numerics.Distributions;
 
 namespace EmFunctional.Models;
 
@@ -17,7 +16,7 @@ internal static class StudentWeights
     public static RealVector DrawRow(StudentParameters p, Random random)
     {
         var z = Draw.Normal(random, new double[p.Location.Count], p.Scale);
-        var u = Gamma.Sample(random, p.DegreesOfFreedom / 2, p.DegreesOfFreedom / 2);
+        var u = Draw.Gamma(random, p.DegreesOfFreedom / 2, p.DegreesOfFreedom / 2);
         return p.Location + z / Math.Sqrt(u);
     }
 
@@ -31,7 +30,7 @@ internal static class StudentWeights
         {
             var row = data.Row(i);
             var (shape, rate) = GammaGiven(row, p);
-            var u = Gamma.Sample(random, shape, rate);
+            var u = Draw.Gamma(random, shape, rate);
 
             sums.Add(row.AsSpan(), weight * u);
             tail += weight * (Math.Log(u) - u + 1);

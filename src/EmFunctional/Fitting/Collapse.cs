@@ -18,7 +18,7 @@ internal static class Collapse
     private const double MarkedGain = 0.01;
 
     /// <summary>The fit, ended as degenerate if the objective still rises when a vanished value is halved.</summary>
-    public static Fit<TParams> Check<TParams, TStats>(Model<TParams, TStats> model, Attempt<TParams> attempt)
+    public static Fit<TParams> EndIfCollapsed<TParams, TStats>(Model<TParams, TStats> model, Attempt<TParams> attempt)
     {
         var fit = attempt.Fit;
         if (!fit.Converged || RunEnd<TParams, TStats>.Of(model, attempt) is not { } end)

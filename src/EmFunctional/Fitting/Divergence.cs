@@ -47,7 +47,7 @@ internal sealed class Divergence<TParams, TStats>
     }
 
     /// <summary>The attempt, ended as diverged if it is.</summary>
-    public static Attempt<TParams> Check(Fitter<TParams, TStats> fitter, Attempt<TParams> attempt)
+    public static Attempt<TParams> EndIfDiverged(Fitter<TParams, TStats> fitter, Attempt<TParams> attempt)
     {
         var fit = attempt.Fit;
         var ranLong = fit.Status == Status.IterationLimit && fit.Iterations >= FewestIterationsAtLimit;

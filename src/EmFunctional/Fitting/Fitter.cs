@@ -41,7 +41,7 @@ internal sealed record Fitter<TParams, TStats>(
         var (betterPoint, passes) = FindBetterPoint(finished);
         var probed = finished.ChargedWith(passes);
         if (betterPoint.Case is not TParams restart)
-            return Divergence<TParams, TStats>.Check(this, probed);
+            return Divergence<TParams, TStats>.EndIfDiverged(this, probed);
 
         // With a better point known, this one is not converged, and it stands so if the restarts run out.
         var unfinished = probed with { Fit = probed.Fit.EndedAs(Status.IterationLimit) };
@@ -101,7 +101,7 @@ internal sealed record Fitter<TParams, TStats>(
         var attempt = new Attempt<TParams>(originalStart, progress.Last.ToFit(), progress.LatePoint);
         if (FaultInTheInput(attempt.Fit) is { } fault)
             return fault;
-        return attempt with { Fit = Model.WithOwnWarnings(Collapse.Check(Model, attempt)) };
+        return attempt with { Fit = Model.WithOwnWarnings(Collapse.EndIfCollapsed(Model, attempt)) };
     }
 
     /// <summary>

@@ -25,7 +25,7 @@ internal static class Labels
         if (isUnchanged || !LabelsAreFree(model, fit.Parameters, relabelled))
             return fit;
 
-        var last = ScoredAgain(model, fit.Last with { Parameters = relabelled });
+        var last = EvaluatedAgain(model, fit.Last with { Parameters = relabelled });
         var change = Math.Abs(last.ObjectiveOrNaN - fit.Last.ObjectiveOrNaN);
         if (change > NegligibleChange + Rounding.ErrorBound(last.ObjectiveOrNaN, fit.Last.RoundingError))
             return fit with { Warnings = [.. fit.Warnings, NoRelabelling] };
@@ -48,7 +48,7 @@ internal static class Labels
     }
 
     /// <summary>A state's log-likelihood belongs to its own parameters, down to the order in which terms add.</summary>
-    private static State<TParams> ScoredAgain<TParams, TStats>(Model<TParams, TStats> model, State<TParams> state)
+    private static State<TParams> EvaluatedAgain<TParams, TStats>(Model<TParams, TStats> model, State<TParams> state)
     {
         if (!model.Has(Piece.LogLikelihood) || !model.Estep(state.Parameters).TryGet(out var expectation, out _))
             return state;

@@ -67,11 +67,11 @@ internal static class DampedNewton
                 return entry * scale[i] * scale[j];
             return i == j ? 1 : 0;
         }
-        var eigen = curvature.MapIndexed(ScaledEntry).Evd(Symmetricity.Symmetric);
+        var eigen = curvature.MapIndexed(ScaledEntry).SymmetricEigen();
 
-        var slopes = eigen.EigenVectors.TransposeThisAndMultiply(local.Gradient.PointwiseMultiply(scale));
-        var lengths = slopes.MapIndexed((i, slope) => slope / Math.Max(Math.Abs(eigen.D[i, i]), SmallestCurvature));
-        return (eigen.EigenVectors * lengths).PointwiseMultiply(scale);
+        var slopes = eigen.Vectors.TransposeThisAndMultiply(local.Gradient.PointwiseMultiply(scale));
+        var lengths = slopes.MapIndexed((i, slope) => slope / Math.Max(Math.Abs(eigen.Values[i]), SmallestCurvature));
+        return (eigen.Vectors * lengths).PointwiseMultiply(scale);
     }
 
     /// <summary>

@@ -91,7 +91,7 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
                 .TryGet(out var parameters, out _)
         )
             return null;
-        return context.Score(latest with { Parameters = parameters, Scored = null });
+        return context.Evaluate(latest with { Parameters = parameters, Evaluated = null });
     }
 
     /// <summary>Whether a scored position is at least as good as the current one, up to rounding.</summary>
@@ -103,7 +103,7 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         Position<TParams, TStats> position
     )
     {
-        var current = context.Score(position);
+        var current = context.Evaluate(position);
         var plain = PlainCycle(context, current);
         if (plain.Failure is not null || HasStoppedMoving(context, current, plain))
             return plain;
@@ -123,7 +123,7 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
     )
     {
         // The pass that scores the result is the one that would open the next cycle anyway.
-        var scored = context.Score(next);
+        var scored = context.Evaluate(next);
         if (scored.Failure is not null)
             return scored;
 
@@ -171,14 +171,14 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         Position<TParams, TStats> next
     )
     {
-        var isProposal = next.Failure is null && next.Scored is not null;
+        var isProposal = next.Failure is null && next.Evaluated is not null;
         var gain = next.Objective - current.Objective;
         if (!isProposal || gain > SlightGain)
             return false;
         if (!model.Has(Piece.Q))
             return true;
 
-        var statistics = current.Scored!.Value.Statistics;
+        var statistics = current.Evaluated!.Value.Statistics;
         var riseInQ = model.Q(statistics, plain.Parameters) - model.Q(statistics, current.Parameters);
         var keepsUp = gain + Rounding.NoiseMargin * current.RoundingError >= riseInQ;
         return !keepsUp;

@@ -69,7 +69,7 @@ internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inne
                 continue;
             if (IsNoWorse(proposal, current))
                 return proposal.Remember(this, history.AfterSuccess());
-            return plain.ChargedWith(proposal).Remember(this, history.AfterFailure());
+            return plain.WithCountsOf(proposal).Remember(this, history.AfterFailure());
         }
         return plain.Remember(this, history.AfterFailure());
     }

@@ -41,7 +41,7 @@ internal sealed class QuasiNewton<TParams, TStats>(EmSchedule<TParams, TStats> i
     )
     {
         var theta = Values(context, current);
-        var score = Scores.OfValues(context.Model, current.Scored!.Value.Statistics, current.Parameters);
+        var score = Scores.OfValues(context.Model, current.Evaluated!.Value.Statistics, current.Parameters);
         var point = new Point(theta, score, EmStep: Values(context, plain) - theta);
         if (current.Recall<History>(this) is not { } earlier || !score.All(double.IsFinite))
             return plain.Remember(this, History.StartingAt(point));
@@ -68,7 +68,7 @@ internal sealed class QuasiNewton<TParams, TStats>(EmSchedule<TParams, TStats> i
             // Go back to the top of the parabola that has this slope at zero and this gain at the length.
             var shareToTop = 0.5 * length * slope / (length * slope - gain);
             length *= Math.Clamp(shareToTop, LeastKept, MostKept);
-            fallback = fallback.ChargedWith(proposal);
+            fallback = fallback.WithCountsOf(proposal);
             trials++;
         }
         return fallback.Remember(this, History.StartingAt(point));

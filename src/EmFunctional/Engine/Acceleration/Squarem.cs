@@ -28,10 +28,10 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
         Position<TParams, TStats> plain
     )
     {
-        var once = context.Score(plain);
+        var once = context.Evaluate(plain);
         var twice = PlainCycle(context, once);
         if (twice.Failure is not null)
-            return plain.ChargedWith(twice);
+            return plain.WithCountsOf(twice);
 
         var theta = Values(context, current);
         var r = Values(context, once) - theta;
@@ -53,17 +53,17 @@ internal sealed class Squarem<TParams, TStats>(EmSchedule<TParams, TStats> inner
 
         Position<TParams, TStats> SteadyOrFallBack(Position<TParams, TStats> proposal)
         {
-            var steadied = context.Score(PlainCycle(context, proposal));
+            var steadied = context.Evaluate(PlainCycle(context, proposal));
             if (IsNoWorse(steadied, current))
                 return steadied.Remember(this, new StepLimit(alpha == limit ? LimitGrowth * limit : limit));
 
             // The fall may lie in the fast directions, which one more cycle mends.
-            var steadiedAgain = context.Score(PlainCycle(context, steadied));
+            var steadiedAgain = context.Evaluate(PlainCycle(context, steadied));
             if (IsNoWorse(steadiedAgain, current))
                 return steadiedAgain;
 
             var limitAfterFailure = new StepLimit(Math.Max(SmallestLimit, alpha / 2));
-            return twice.ChargedWith(steadiedAgain).Remember(this, limitAfterFailure);
+            return twice.WithCountsOf(steadiedAgain).Remember(this, limitAfterFailure);
         }
     }
 

@@ -12,7 +12,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     private const double PassRounding = 1e-6;
 
     /// <summary>The E-step at these very parameters, once a pass has been made.</summary>
-    public Expectation<TStats>? Scored { get; init; }
+    public Expectation<TStats>? Evaluated { get; init; }
 
     /// <summary>Null without a prior, or before scoring.</summary>
     public double? LogPrior { get; init; }
@@ -32,7 +32,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     } = default!;
 
     /// <summary>
-    /// Whether those are the statistics of <see cref="Scored"/>, so that an E-step has nothing to do.
+    /// Whether those are the statistics of <see cref="Evaluated"/>, so that an E-step has nothing to do.
     /// </summary>
     public bool StatisticsAreCurrent { get; init; }
 
@@ -63,10 +63,10 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
 
     /// <summary>The scored objective; −∞ for a position that failed.</summary>
     public double Objective =>
-        Failure is null && Scored?.LogLikelihood is { } value ? value + (LogPrior ?? 0) : double.NegativeInfinity;
+        Failure is null && Evaluated?.LogLikelihood is { } value ? value + (LogPrior ?? 0) : double.NegativeInfinity;
 
     /// <summary>The likely rounding error of the objective.</summary>
-    public double RoundingError => Rounding.TypicalError(Scored?.LogLikelihood ?? 0, Scored?.Rounding ?? 0);
+    public double RoundingError => Rounding.TypicalError(Evaluated?.LogLikelihood ?? 0, Evaluated?.Rounding ?? 0);
 
     /// <summary>The position after an M-step, which is yet to be scored, or with the M-step's failure.</summary>
     public Position<TParams, TStats> MoveTo(Either<EmError, TParams> next)
@@ -77,7 +77,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
         return this with
         {
             Parameters = parameters,
-            Scored = null,
+            Evaluated = null,
             StatisticsAreCurrent = false,
             LogPrior = null,
             MSteps = MSteps + 1,
@@ -97,7 +97,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
         traits == CycleTraits.None ? this : this with { Traits = Traits | traits };
 
     /// <summary>This position, charged with all that was spent on the way to one that is abandoned.</summary>
-    public Position<TParams, TStats> ChargedWith(Position<TParams, TStats> abandoned) =>
+    public Position<TParams, TStats> WithCountsOf(Position<TParams, TStats> abandoned) =>
         this with
         {
             ESteps = abandoned.ESteps,
@@ -118,7 +118,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
         new(Parameters, run)
         {
             Iteration = iteration,
-            LogLikelihood = Scored?.LogLikelihood,
+            LogLikelihood = Evaluated?.LogLikelihood,
             LogPosterior = LogPrior is null ? null : Objective,
             ESteps = Passes,
             MSteps = MSteps,

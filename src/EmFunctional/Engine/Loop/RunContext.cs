@@ -13,9 +13,9 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
     public RunContext<TParams, TStats> Unobserved => Observer is null ? this : this with { Observer = null };
 
     /// <summary>Makes the pass at the position's parameters, unless it has been made.</summary>
-    public Position<TParams, TStats> Score(Position<TParams, TStats> position)
+    public Position<TParams, TStats> Evaluate(Position<TParams, TStats> position)
     {
-        if (position.Failure is not null || position.Scored is not null)
+        if (position.Failure is not null || position.Evaluated is not null)
             return position;
         return MakePass(position, position.Parameters, mSteps: 0, opensNextCycle: false);
     }
@@ -25,7 +25,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
     {
         if (position.Failure is not null)
             return position;
-        if (position.Scored is not null)
+        if (position.Evaluated is not null)
             return position.NextCycle();
         return MakePass(position, position.Parameters, mSteps: 0, opensNextCycle: true);
     }
@@ -46,7 +46,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
     )
     {
         var needsPass = rule.ReadsObjective && Model.Has(Piece.LogLikelihood);
-        var seen = needsPass ? Score(position) : position;
+        var seen = needsPass ? Evaluate(position) : position;
         return (seen, seen.ToState(Model.RunInfo, seen.Iteration, CycleTraits.None));
     }
 
@@ -64,8 +64,8 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
         if (Observer is null)
             return after;
 
-        var scored = Model.Has(Piece.LogLikelihood) ? Score(after) : after;
-        var logLikelihood = scored.Scored?.LogLikelihood;
+        var scored = Model.Has(Piece.LogLikelihood) ? Evaluate(after) : after;
+        var logLikelihood = scored.Evaluated?.LogLikelihood;
         var step = new SubStep<TParams, TStats>(
             after.Iteration,
             name,
@@ -103,7 +103,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
             return position with
             {
                 Parameters = parameters,
-                Scored = null,
+                Evaluated = null,
                 Failure = error,
                 ESteps = position.ESteps + 1,
                 MSteps = position.MSteps + mSteps,
@@ -113,7 +113,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
         return position with
         {
             Parameters = parameters,
-            Scored = expectation,
+            Evaluated = expectation,
             LogPrior = logPrior,
             ESteps = position.ESteps + 1,
             MSteps = position.MSteps + mSteps,

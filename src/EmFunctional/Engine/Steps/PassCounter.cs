@@ -11,8 +11,8 @@ internal sealed class PassCounter<TParams, TStats>(RunContext<TParams, TStats> c
 
     public Either<EmError, Expectation<TStats>> Estep(TParams parameters)
     {
-        var position = ScoreAt(parameters);
-        return position.Failure is { } error ? error : position.Scored!.Value;
+        var position = EvaluateAt(parameters);
+        return position.Failure is { } error ? error : position.Evaluated!.Value;
     }
 
     /// <summary>The observed objective. Its gradient is that of Q (Fisher's identity), at no further pass.</summary>
@@ -21,7 +21,7 @@ internal sealed class PassCounter<TParams, TStats>(RunContext<TParams, TStats> c
         var model = context.Model;
         return new(model.Coordinates, model.Movable(like, updates), Value, Surrogate);
 
-        double Value(TParams parameters) => ScoreAt(parameters).Objective;
+        double Value(TParams parameters) => EvaluateAt(parameters).Objective;
 
         Func<TParams, double> Surrogate(TParams point)
         {
@@ -34,26 +34,26 @@ internal sealed class PassCounter<TParams, TStats>(RunContext<TParams, TStats> c
     /// <summary>The position at the step's answer, charged with all its passes and one update.</summary>
     public Position<TParams, TStats> FinishAt(TParams parameters)
     {
-        var position = AlreadyScored(parameters) ?? start.MoveTo(parameters);
+        var position = AlreadyEvaluated(parameters) ?? start.MoveTo(parameters);
         return position with { ESteps = latest.ESteps, MSteps = start.MSteps + 1 };
     }
 
-    private Position<TParams, TStats> ScoreAt(TParams parameters)
+    private Position<TParams, TStats> EvaluateAt(TParams parameters)
     {
-        if (AlreadyScored(parameters) is { } known)
+        if (AlreadyEvaluated(parameters) is { } known)
             return known;
         EmResult.ThrowIfCancelled(context.Cancellation);
 
-        latest = context.Score(start with { Parameters = parameters, Scored = null, ESteps = latest.ESteps });
+        latest = context.Evaluate(start with { Parameters = parameters, Evaluated = null, ESteps = latest.ESteps });
         if (latest.Objective >= best.Objective)
             best = latest;
         return latest;
     }
 
-    private Position<TParams, TStats>? AlreadyScored(TParams parameters)
+    private Position<TParams, TStats>? AlreadyEvaluated(TParams parameters)
     {
         bool IsScoredHere(Position<TParams, TStats> position) =>
-            position.Scored is not null && EqualityComparer<TParams>.Default.Equals(position.Parameters, parameters);
+            position.Evaluated is not null && EqualityComparer<TParams>.Default.Equals(position.Parameters, parameters);
 
         return Array.Find([latest, best, start], IsScoredHere);
     }

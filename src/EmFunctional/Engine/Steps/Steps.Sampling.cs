@@ -107,7 +107,7 @@ public sealed partial class Steps<TParams, TStats>
         // The pass that scored the start has seen every batch already, if the model has a log-likelihood.
         RunningAverage FirstRound(Model<TParams, TStats> model, Position<TParams, TStats> position)
         {
-            if (position.Scored is { } scored)
+            if (position.Evaluated is { } scored)
                 return new(scored.Statistics, Terms: batches);
 
             var round = Enumerable.Range(0, batches).Select(b => model.Pieces.Batch!(position.Parameters, b, batches));
@@ -189,7 +189,7 @@ public sealed partial class Steps<TParams, TStats>
             if (average is null && warmUp is not null)
             {
                 average = warmUp(context.Model, position);
-                position = position with { ESteps = position.ESteps + (position.Scored is null ? 1 : 0) };
+                position = position with { ESteps = position.ESteps + (position.Evaluated is null ? 1 : 0) };
             }
 
             var t = average?.Terms ?? 0;

@@ -137,10 +137,10 @@ public sealed partial class Steps<TParams, TStats>
         Position<TParams, TStats> position
     )
     {
-        var scored = context.Score(position);
+        var scored = context.Evaluate(position);
         if (scored.Failure is not null || scored.StatisticsAreCurrent)
             return scored;
-        return scored with { Statistics = scored.Scored!.Value.Statistics, StatisticsAreCurrent = true };
+        return scored with { Statistics = scored.Evaluated!.Value.Statistics, StatisticsAreCurrent = true };
     }
 
     private static Position<TParams, TStats> RunMstep(

@@ -96,7 +96,7 @@ internal sealed class DifferenceBasis<TParams>
     public Either<EmError, TParams> At(double[] z) => free.MoveLinearly([.. steps * Vector<double>.Build.Dense(z)]);
 
     /// <summary>The z of nearby values.</summary>
-    public Vector<double> Locate(RealVector values)
+    public Vector<double> ToZ(RealVector values)
     {
         var change = free.Axes.Select(axis => values[axis.ValueIndex] - free.Values[axis.ValueIndex]);
         return FromFree * Vector<double>.Build.DenseOfEnumerable(change);
@@ -136,14 +136,14 @@ internal sealed class DifferenceBasis<TParams>
             if (!hessian.ForAll(double.IsFinite))
                 break;
 
-            var eigen = hessian.Evd(Symmetricity.Symmetric);
-            var bends = eigen.D.Diagonal().PointwiseAbs();
+            var eigen = hessian.SymmetricEigen();
+            var bends = eigen.Values.PointwiseAbs();
             if (bends.Minimum() > WellConditioned * bends.Maximum())
                 break;
 
             Vector<double> Rescale(Vector<double> step, int axis) =>
                 KeepInBounds(step * Math.Sqrt(Drop / Math.Max(bends[axis], LeastBend * Drop)));
-            var rotated = current * eigen.EigenVectors;
+            var rotated = current * eigen.Vectors;
             current = Matrix<double>.Build.DenseOfColumnVectors([.. rotated.EnumerateColumns().Select(Rescale)]);
 
             if (bends.Minimum() > OneRotationSuffices * bends.Maximum())
@@ -195,6 +195,6 @@ internal sealed class DifferenceBasis<TParams>
     {
         var lengths = matrix.RowNorms(2);
         var scaled = matrix.MapIndexed((row, _, entry) => entry / lengths[row]);
-        return scaled.Inverse().MapIndexed((_, column, entry) => entry / lengths[column]);
+        return scaled.InverseByLu().MapIndexed((_, column, entry) => entry / lengths[column]);
     }
 }

@@ -19,12 +19,12 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     public Matrix<double> Sem(Matrix<double> dm)
     {
         var identity = Matrix<double>.Build.DenseIdentity(Basis.Dimension);
-        var dmOfMstep = Basis.Jacobian(theta => Basis.Locate(MstepValues(atEstimate.Statistics, theta)));
-        return Complete * PseudoInverse(identity - dmOfMstep) * (identity - dm);
+        var dmOfMstep = Basis.Jacobian(theta => Basis.ToZ(MstepValues(atEstimate.Statistics, theta)));
+        return Complete * (identity - dmOfMstep).PseudoInverse(SmallestSingularValue) * (identity - dm);
     }
 
     /// <summary>DM, by central differences of the EM map.</summary>
-    public Matrix<double> Dm() => Basis.Jacobian(theta => Basis.Locate(EmMap(theta)));
+    public Matrix<double> Dm() => Basis.Jacobian(theta => Basis.ToZ(EmMap(theta)));
 
     /// <summary>M(θ): the values after one plain cycle E-M, never an accelerated one.</summary>
     public RealVector EmMap(TParams theta) => MstepValues(StatisticsAt(theta), theta);
@@ -42,12 +42,4 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 
     private RealVector MstepValues(TStats statistics, TParams theta) =>
         Model.Coordinates.Values(Interior.Mstep(statistics, theta).OrThrow());
-
-    /// <summary>V S⁺ Uᵀ. MathNet's own cuts off at the rounding of a double, far below the error here.</summary>
-    private static Matrix<double> PseudoInverse(Matrix<double> matrix)
-    {
-        var svd = matrix.Svd();
-        double Divide(int row, int _, double entry) => svd.S[row] > SmallestSingularValue ? entry / svd.S[row] : 0;
-        return svd.VT.TransposeThisAndMultiply(svd.U.Transpose().MapIndexed(Divide));
-    }
 }

@@ -108,8 +108,11 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     }
 
     /// <summary>The gradient at θ̂ of Q for the given statistics, without the prior.</summary>
-    private Vector<double> CompleteScore(TStats statistics) =>
-        Basis.Gradient(parameters => Model.Pieces.Q!(statistics, parameters));
+    private Vector<double> CompleteScore(TStats statistics)
+    {
+        EmResult.ThrowIfCancelled(cancellation);
+        return Basis.Gradient(parameters => Model.Pieces.Q!(statistics, parameters));
+    }
 
     private Matrix<double> PriorCurvature() =>
         Model.Prior is null
@@ -117,7 +120,11 @@ internal sealed partial class ObservedInformation<TParams, TStats>
             : Basis.Curvature(Model.LogPrior);
 
     /// <summary>Q(θ | θ̂).</summary>
-    private double Q(TParams parameters) => Model.Q(atEstimate.Statistics, parameters);
+    private double Q(TParams parameters)
+    {
+        EmResult.ThrowIfCancelled(cancellation);
+        return Model.Q(atEstimate.Statistics, parameters);
+    }
 
     /// <summary>The observed objective, at the cost of a pass; −∞ where it is not defined.</summary>
     private double Objective(TParams parameters)

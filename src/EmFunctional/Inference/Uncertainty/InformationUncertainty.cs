@@ -44,10 +44,10 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
             throw new EmException(new EmError.NonFinite(message));
         }
 
-        var eigen = ((information + information.Transpose()) / 2).Evd(Symmetricity.Symmetric);
+        var eigen = ((information + information.Transpose()) / 2).SymmetricEigen();
         Basis = basis;
-        directions = eigen.EigenVectors;
-        curvatures = eigen.D.Diagonal() / basis.Drop;
+        directions = eigen.Vectors;
+        curvatures = eigen.Values / basis.Drop;
 
         var size = Math.Max(2 * information.FrobeniusNorm(), ZeroCurvature * basis.Drop);
         Asymmetry = (information - information.Transpose()).FrobeniusNorm() / size;
