@@ -20,7 +20,7 @@ internal static class Cone
     /// <summary>An orthonormal basis of the v with a · v = 0 for every row a, from the cross-product Σ a aᵀ.</summary>
     public static Vector<double>[] NullSpace(Matrix<double> crossProduct)
     {
-        var eigen = crossProduct.Evd(Symmetricity.Symmetric);
+        var eigen = Decomposition.OrFailure(() => crossProduct.Evd(Symmetricity.Symmetric));
         var largest = eigen.D.Diagonal().Maximum();
         return [.. eigen.EigenVectors.EnumerateColumns().Where((_, c) => eigen.D[c, c] <= NullEigenvalue * largest)];
     }

@@ -191,7 +191,8 @@ internal sealed class PatternTable
         var scale = Array.ConvertAll(present, j => Math.Sqrt(matrix[j * Size + j]));
 
         double Scaled(int a, int b) => matrix[present[a] * Size + present[b]] / (scale[a] * scale[b]);
-        var eigen = Matrix<double>.Build.Dense(present.Length, present.Length, Scaled).Evd(Symmetricity.Symmetric);
+        var scaled = Matrix<double>.Build.Dense(present.Length, present.Length, Scaled);
+        var eigen = Decomposition.OrFailure(() => scaled.Evd(Symmetricity.Symmetric));
 
         var rows = new double[present.Length * Stride];
         for (var r = 0; r < present.Length; r++)

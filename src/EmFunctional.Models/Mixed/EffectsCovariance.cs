@@ -41,7 +41,7 @@ internal sealed record EffectsCovariance(RealMatrix Root, RealMatrix Whitener, d
         var sizes = table.PredictorSizes;
         var scaled = Matrix<double>.Build.Dense(q, q, (a, b) => (g[a, b] + g[b, a]) / 2 * (sizes[a] * sizes[b]));
         var largest = scaled.Diagonal().Maximum();
-        var eigen = (scaled / largest).Evd(Symmetricity.Symmetric);
+        var eigen = Decomposition.OrFailure(() => (scaled / largest).Evd(Symmetricity.Symmetric));
 
         var u = eigen.EigenVectors;
         var deviations = RealVector.Generate(q, c =>

@@ -215,7 +215,10 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
             row[component] = block.At(i, component);
     }
 
-    /// <summary>Turns one row's ℓ into its memberships r, and returns its log-density.</summary>
+    /// <summary>
+    /// Turns one row's ℓ into its memberships r, and returns its log-density. Only <see cref="ForEachRow"/> uses this;
+    /// the E-step does the same in a kernel.
+    /// </summary>
     private static double NormalizeRow(double[] row)
     {
         var largest = row.Max();

@@ -3,7 +3,7 @@ using static EmFunctional.Tests.UserModels;
 namespace EmFunctional.Tests;
 
 /// <summary>Runs that settle where there is no maximum: on a saddle, or on the way to infinity.</summary>
-public class FalseMaximumTests
+public class SaddleAndDivergenceTests
 {
     private static readonly double[] Doses = [-3, -2, -1.5, -1, -0.5, 0.5, 1, 2, 2.5, 4];
 
