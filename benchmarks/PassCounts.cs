@@ -20,6 +20,9 @@ public static class PassCounts
     /// <summary>The accelerator of each column, as a schedule's text names it. The first is plain EM.</summary>
     private static readonly string[] Accelerators = ["", "squarem", "anderson", "quasinewton", "auto"];
 
+    /// <summary>The further columns: SQUAREM with these other factors for the growth of its step limit.</summary>
+    private static readonly double[] OtherGrowths = [2, 4, 8, 32, 64];
+
     /// <summary>
     /// Fires where a plain EM step would be shorter than 1e-8. That step follows from the pass that scored the state.
     /// </summary>
@@ -40,8 +43,11 @@ public static class PassCounts
 
     public static void Print()
     {
-        Console.WriteLine("| Problem | Parameters | Plain | SQUAREM | Anderson | Quasi-Newton | auto |");
-        Console.WriteLine("|---|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Problem | Parameters | Plain | SQUAREM | Anderson | Quasi-Newton | auto |"
+                + string.Concat(OtherGrowths.Select(growth => $" SQUAREM ×{growth} |"))
+        );
+        Console.WriteLine("|---|---|---|---|---|---|---|" + string.Concat(OtherGrowths.Select(_ => "---|")));
 
         PrintDeathNotices();
         PrintSimulatedProblems();
@@ -125,14 +131,15 @@ public static class PassCounts
         Stop stop
     )
     {
-        Fit<TParams>[] FitEachStart(string accelerator)
+        Fit<TParams>[] FitEachStart(EmSchedule<TParams, TStats> schedule)
         {
-            var schedule = model.Steps.Parse($"{accelerator}(E-M)").OrThrow();
             var stopOrLimit = stop | Stop.After(MostIterations);
             return [.. starts.Select(start => model.Iterate(start, schedule).Until(stopOrLimit).ToFit())];
         }
 
-        var columns = Accelerators.Select(FitEachStart).ToArray();
+        var named = Accelerators.Select(accelerator => model.Steps.Parse($"{accelerator}(E-M)").OrThrow());
+        var regrown = OtherGrowths.Select(growth => SquaremMethod.Around(model.Steps.E >> model.Steps.M, growth));
+        var columns = named.Concat(regrown).Select(FitEachStart).ToArray();
         var best = columns.SelectMany(fits => fits).Where(fit => fit.Converged).Max(fit => fit.LogLikelihood);
         var cells = columns.Select(fits => Cell(fits, best));
         Console.WriteLine($"| {name} | {model.ParameterCount(starts[0])} | {string.Join(" | ", cells)} |");

@@ -25,12 +25,16 @@ public static partial class Model
     private static Model<TParams, TStats> Sampled<TParams, TStats>(
         Func<TParams, Seed, TStats> sampler,
         Func<TStats, TParams, Either<EmError, TParams>>? mstep
-    )
-    {
-        var schedule = new Alias<TParams, TStats>("MonteCarloEm", MonteCarloEm<TParams, TStats>.For);
-        var model = new Model<TParams, TStats>(new Pieces<TParams, TStats> { Mstep = mstep, Schedule = schedule });
-        return model.WithSampler(sampler);
-    }
+    ) => new Model<TParams, TStats>(MonteCarloPieces(mstep)).WithSampler(sampler);
+
+    private static Pieces<TParams, TStats> MonteCarloPieces<TParams, TStats>(
+        Func<TStats, TParams, Either<EmError, TParams>>? mstep
+    ) =>
+        new()
+        {
+            Mstep = mstep,
+            Schedule = new Alias<TParams, TStats>("MonteCarloEm", MonteCarloEm<TParams, TStats>.For),
+        };
 
     /// <summary>There is one instance of each schedule, because a step remembers under its own identity.</summary>
     private static class MonteCarloEm<TParams, TStats>

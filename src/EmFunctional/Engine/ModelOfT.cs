@@ -48,7 +48,7 @@ public partial class Model<TParams, TStats>
             Piece.ExpectedInformation => Pieces.ExpectedInformation is not null,
             Piece.Resampling => Pieces.Resample is not null,
             Piece.Simulation => Pieces.Simulate is not null,
-            Piece.Sampler => Pieces.Sampler is not null,
+            Piece.Sampler => Pieces.Sampler is not null || Pieces.Chain is not null,
             Piece.Posterior => (Prior is null ? Pieces : Pieces.ClosedForm)?.Posterior is not null,
             Piece.Batches => Pieces.Batch is not null,
             Piece.Tempering => Pieces.Tempered is not null,
@@ -58,8 +58,7 @@ public partial class Model<TParams, TStats>
     /// <summary>
     /// One pass over the data: the expected statistics, and the log-likelihood of the same parameters.
     /// </summary>
-    public Either<EmError, Expectation<TStats>> Estep(TParams parameters) =>
-        TryEstep(parameters, out var expectation) is { } error ? error : expectation;
+    public Either<EmError, Expectation<TStats>> Estep(TParams parameters) => EstepWithoutState(parameters);
 
     /// <summary>The parameters that maximise <see cref="Q"/>, leaving held ones as they are.</summary>
     public Either<EmError, TParams> Mstep(TStats statistics, TParams parameters)
@@ -115,16 +114,21 @@ public partial class Model<TParams, TStats>
         return $"{Name}: {Schedule}{prior}{holds}";
     }
 
-    /// <summary><see cref="Estep"/> without the cost of an <c>Either</c>, for the loop. Null means success.</summary>
-    internal EmError? TryEstep(TParams parameters, out Expectation<TStats> expectation)
+    /// <summary>
+    /// <see cref="Estep"/> without the cost of an <c>Either</c>, for the loop, which also keeps any state that the
+    /// E-step has. Null means success.
+    /// </summary>
+    internal EmError? TryEstep(TParams parameters, ref object? state, out Expectation<TStats> expectation)
     {
         expectation = default;
-        if (Pieces.Estep is null)
-            return PieceErrors.NoExactEstep;
-
         try
         {
-            expectation = Pieces.Estep(parameters);
+            if (Pieces.Estep is { } estep)
+                expectation = estep(parameters);
+            else if (Pieces.ImproveBound is { } improve)
+                (expectation, state) = improve(parameters, state);
+            else
+                return PieceErrors.NoExactEstep;
         }
         catch (EmException thrown)
         {
@@ -132,7 +136,7 @@ public partial class Model<TParams, TStats>
         }
 
         if (expectation.LogLikelihood is { } value && !double.IsFinite(value))
-            return new EmError.NonFinite(Invariant($"The log-likelihood is {value} at {parameters}."));
+            return NotFinite(value, parameters);
         return null;
     }
 
@@ -199,6 +203,23 @@ public partial class Model<TParams, TStats>
 
         var closedForm = theirs.Conjugate(Prior)?.Pieces ?? Pieces.ClosedForm;
         return new(withoutPrior with { Prior = Prior, ClosedForm = closedForm });
+    }
+
+    private Either<EmError, Expectation<TStats>> EstepWithoutState(TParams parameters)
+    {
+        if (Pieces.ImproveBound is not null)
+            return new EmError.InvalidSchedule(
+                "The model's E-step goes on from its last approximation, so only a run can make it."
+            );
+
+        object? noState = null;
+        return TryEstep(parameters, ref noState, out var expectation) is { } error ? error : expectation;
+    }
+
+    private EmError.NonFinite NotFinite(double value, TParams parameters)
+    {
+        var objective = Pieces.ImproveBound is null ? "log-likelihood" : "lower bound";
+        return new(Invariant($"The {objective} is {value} at {parameters}."));
     }
 
     private EmSchedule<TParams, TStats> OwnSchedule()

@@ -10,6 +10,19 @@ internal sealed record Pieces<TParams, TStats>
     /// <summary>Null for a model that has only a sampler.</summary>
     public Func<TParams, Expectation<TStats>>? Estep { get; init; }
 
+    /// <summary>For an E-step that goes on from where it last was: the start and a seed → its first state.</summary>
+    public Func<TParams, Seed, object?>? BeginEstepState { get; init; }
+
+    /// <summary>The variational E-step, in place of <see cref="Estep"/>. Its log-likelihood is a lower bound.</summary>
+    public Func<TParams, object?, (Expectation<TStats> Expectation, object? State)>? ImproveBound { get; init; }
+
+    /// <summary>One sweep of a Markov chain on the missing data, in place of <see cref="Sampler"/>.</summary>
+    public Func<TParams, object?, Seed, (TStats Statistics, object? State)>? Chain { get; init; }
+
+    /// <summary>Whether the model is only a fixed-point map, whose every fixed point is an answer.</summary>
+    public bool IsBareMap { get; init; }
+
+    /// <summary>Whether a pass yields an objective: the log-likelihood, or a lower bound on it.</summary>
     public bool HasLikelihood { get; init; }
 
     /// <summary>False when the objective is no log-likelihood, and so gives no standard errors.</summary>

@@ -24,7 +24,7 @@ internal sealed record Fitter<TParams, TStats>(
 
     /// <summary>Runs from a start until the stopping rule fires.</summary>
     public Either<EmError, Attempt<TParams>> Begin(TParams start) =>
-        RunUntilStopped(start, firstIteration: 0, originalStart: start);
+        RunUntilStopped(start, firstIteration: 0, originalStart: start, estepState: null);
 
     /// <summary>Runs on from where an attempt stopped.</summary>
     public Either<EmError, Attempt<TParams>> Continue(Attempt<TParams> attempt) =>
@@ -74,13 +74,18 @@ internal sealed record Fitter<TParams, TStats>(
     }
 
     private Either<EmError, Attempt<TParams>> ContinueFrom(Attempt<TParams> attempt, TParams point, int iteration) =>
-        from next in RunUntilStopped(point, iteration, attempt.Start)
+        from next in RunUntilStopped(point, iteration, attempt.Start, attempt.Fit.LastEstepState)
         select next with
         {
             Fit = next.Fit.ChargedWith(attempt.Fit.ESteps, attempt.Fit.MSteps),
         };
 
-    private Either<EmError, Attempt<TParams>> RunUntilStopped(TParams point, int firstIteration, TParams originalStart)
+    private Either<EmError, Attempt<TParams>> RunUntilStopped(
+        TParams point,
+        int firstIteration,
+        TParams originalStart,
+        object? estepState
+    )
     {
         if (!Model.CreateRun(point, Schedule, Seed, Cancellation).TryGet(out var run, out var error))
             return error;
@@ -92,13 +97,18 @@ internal sealed record Fitter<TParams, TStats>(
             return missing;
 
         var progress = new RunProgress<TParams>();
-        foreach (var state in run.CountingFrom(firstIteration).Until(Stop))
+        var continued = run.Continuing(firstIteration, estepState) with
+        {
+            KeepEstepState = latest => estepState = latest,
+        };
+        foreach (var state in continued.Until(Stop))
         {
             Observe?.Invoke(state);
             progress.Record(state);
         }
 
-        var attempt = new Attempt<TParams>(originalStart, progress.Last.ToFit(), progress.LatePoint);
+        var fit = progress.Last.ToFit() with { LastEstepState = estepState };
+        var attempt = new Attempt<TParams>(originalStart, fit, progress.LatePoint);
         if (FaultInTheInput(attempt.Fit) is { } fault)
             return fault;
         return attempt with { Fit = Model.WithOwnWarnings(Collapse.EndIfCollapsed(Model, attempt)) };

@@ -17,7 +17,9 @@ internal static class Labels
     public static Fit<TParams> InCanonicalOrder<TParams, TStats>(this Model<TParams, TStats> model, Fit<TParams> fit)
     {
         var brokeDown = fit.Failure is not (null or EmError.Cancelled);
-        if (brokeDown || model.Pieces.LabelOrder is not { } relabel)
+
+        // An E-step's own state has labels too, which the model's order cannot reach.
+        if (brokeDown || fit.LastEstepState is not null || model.Pieces.LabelOrder is not { } relabel)
             return fit;
 
         var relabelled = relabel(fit.Parameters);

@@ -90,7 +90,8 @@ public partial class Model<TParams, TStats>
     /// <summary>The model on which starts are compared: this one on a sample of large data, or else this one.</summary>
     private Model<TParams, TStats> PilotModel(Seed seed)
     {
-        if (Pieces.Pilot is not { } onSample)
+        // An E-step's own state could not be carried from a sample to the whole.
+        if (Pieces.Pilot is not { } onSample || Pieces.BeginEstepState is not null)
             return this;
         return onSample(seed.Split(PilotStream)).Map(OnDataOf).IfLeft(this);
     }

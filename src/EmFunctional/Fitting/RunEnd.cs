@@ -50,12 +50,12 @@ internal sealed class RunEnd<TParams, TStats>
 
     public IEnumerable<int> FreeIndices => Movable.IndicesOfTrue();
 
-    /// <summary>Null unless the schedule was monotone, and the model has an objective and coordinates.</summary>
+    /// <summary>Null unless the schedule was monotone, and the model has a log-likelihood and coordinates.</summary>
     public static RunEnd<TParams, TStats>? Of(Model<TParams, TStats> model, Attempt<TParams> attempt)
     {
         var fit = attempt.Fit;
         var wasMonotone = (fit.Last.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == 0;
-        if (fit.Objective is null || !wasMonotone || !model.Has(Piece.Coordinates))
+        if (fit.LogLikelihood is null || !wasMonotone || !model.Has(Piece.Coordinates))
             return null;
 
         var end = new RunEnd<TParams, TStats>(model, attempt);

@@ -108,7 +108,9 @@ public partial class Model<TParams, TStats>
         return EmResult.Try<Inference<TParams>>(() =>
         {
             var estimate = RequireOwnMaximum(fit).OrThrow().Parameters;
-            var draws = Chunks.Map(method.Count, Draw, method.Threads);
+            var draws = Pieces.Chain is null
+                ? Chunks.Map(method.Count, Draw, method.Threads)
+                : DrawsOfChain(fit, method, cancellation);
             var expectation = new Expectation<TStats>(Monoid<TStats>.Derived!.Mean(draws), LogLikelihood: null);
             var at = new ObservedInformation<TParams, TStats>(this, estimate, expectation, cancellation);
             return new InformationInference<TParams, TStats>(at, method, _ => at.MonteCarloLouis(draws)).Conclude();
@@ -119,5 +121,22 @@ public partial class Model<TParams, TStats>
             EmResult.ThrowIfCancelled(cancellation);
             return Pieces.Sampler!(fit.Parameters, method.Seed.Split(index));
         }
+    }
+
+    /// <summary>
+    /// Successive states of the chain at the estimate. A fit that kept no chain has one burnt in first.
+    /// </summary>
+    private TStats[] DrawsOfChain(Fit<TParams> fit, ErrorMethod method, CancellationToken cancellation)
+    {
+        var chain = fit.LastEstepState ?? Pieces.BeginEstepState!(fit.Parameters, method.Seed.Split(-1));
+        var burnIn = fit.LastEstepState is null ? method.Count / 2 : 0;
+
+        var draws = new TStats[burnIn + method.Count];
+        for (var index = 0; index < draws.Length; index++)
+        {
+            EmResult.ThrowIfCancelled(cancellation);
+            (draws[index], chain) = Pieces.Chain!(fit.Parameters, chain, method.Seed.Split(index));
+        }
+        return draws[burnIn..];
     }
 }

@@ -21,6 +21,8 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
 
     public double? LogPosterior { get; init; }
 
+    public double? LowerBound { get; init; }
+
     public EmError? Failure { get; init; }
 
     public ValueList<Warning> Warnings { get; init; } = [];
@@ -32,6 +34,7 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
         {
             LogLikelihood = fit.LogLikelihood,
             LogPosterior = fit.LogPosterior,
+            LowerBound = fit.LowerBound,
             Failure = fit.Failure,
             Warnings = fit.Warnings,
             Starts = [.. fit.Starts.Select(Of)],
@@ -40,13 +43,20 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
     public Fit<TParams> ToFit()
     {
         var parameters = Parameters ?? throw new JsonException("It has no parameters.");
-        var run = new RunInfo<TParams>(Coordinates: null, HasLikelihood: LogLikelihood is not null, Warnings: []);
+        var run = new RunInfo<TParams>(
+            Coordinates: null,
+            HasLikelihood: (LowerBound ?? LogLikelihood) is not null,
+            Warnings: []
+        )
+        {
+            IsLowerBound = LowerBound is not null,
+        };
         var last = new State<TParams>(parameters, run)
         {
             Iteration = Iterations,
             ESteps = ESteps,
             MSteps = MSteps,
-            LogLikelihood = LogLikelihood,
+            LogLikelihood = LowerBound ?? LogLikelihood,
             LogPosterior = LogPosterior,
             Status = Status,
             Failure = Failure,

@@ -20,7 +20,14 @@ public sealed record Fit<TParams>
     /// <summary>Their log-posterior, or null without a prior.</summary>
     public double? LogPosterior => Last.LogPosterior;
 
-    /// <summary>What the run maximised: the log-posterior under a prior, otherwise the log-likelihood.</summary>
+    /// <summary>
+    /// Under variational EM, the lower bound plus any log-prior, in place of those two. Otherwise null.
+    /// </summary>
+    public double? LowerBound => Last.LowerBound;
+
+    /// <summary>
+    /// What the run maximised: the lower bound, or else the log-posterior, or else the log-likelihood.
+    /// </summary>
     public double? Objective => Last.Objective;
 
     /// <summary>The cycles that led to them.</summary>
@@ -45,6 +52,19 @@ public sealed record Fit<TParams>
     public ValueList<Fit<TParams>> Starts { get; internal init; } = [];
 
     internal State<TParams> Last { get; init; }
+
+    internal object? LastEstepState { get; init; }
+
+    /// <summary>Where the E-step had got to: the chain's last state, or the final variational approximation.</summary>
+    /// <exception cref="InvalidOperationException">
+    /// There is none of this type. Only <c>Model.Fit</c> keeps it; a sequence of states and a saved fit do not.
+    /// </exception>
+    public TState EstepState<TState>() =>
+        LastEstepState is TState state
+            ? state
+            : throw new InvalidOperationException(
+                $"The fit holds no state of an E-step of type {typeof(TState).Name}."
+            );
 
     /// <summary>This fit if it converged, otherwise the reason why not.</summary>
     public Either<EmError, Fit<TParams>> RequireConverged()

@@ -5,6 +5,8 @@ internal interface IState
 {
     int Iteration { get; }
 
+    int ESteps { get; }
+
     double? Objective { get; }
 
     double RoundingError { get; }

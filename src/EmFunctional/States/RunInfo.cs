@@ -5,4 +5,8 @@ internal sealed record RunInfo<TParams>(
     Coordinates<TParams>? Coordinates,
     bool HasLikelihood,
     ValueList<Warning> Warnings
-);
+)
+{
+    /// <summary>Whether the objective is only a lower bound on the log-likelihood.</summary>
+    public bool IsLowerBound { get; init; }
+}

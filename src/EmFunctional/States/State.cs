@@ -24,18 +24,25 @@ public sealed record State<TParams> : IState
     /// <summary>The observed log-likelihood, or null if the model has none.</summary>
     public double? LogLikelihood
     {
-        get => Known(likelihood);
+        get => Run.IsLowerBound ? null : Known(likelihood);
         internal init => likelihood = value ?? double.NaN;
     }
 
     /// <summary>The log-likelihood plus the log-prior, or null without a prior.</summary>
     public double? LogPosterior
     {
-        get => Known(posterior);
+        get => Run.IsLowerBound ? null : Known(posterior);
         internal init => posterior = value ?? double.NaN;
     }
 
-    /// <summary>What the run maximises: the log-posterior under a prior, otherwise the log-likelihood.</summary>
+    /// <summary>
+    /// Under variational EM, the lower bound plus any log-prior, in place of those two. Otherwise null.
+    /// </summary>
+    public double? LowerBound => Run.IsLowerBound ? Objective : null;
+
+    /// <summary>
+    /// What the run maximises: the lower bound, or else the log-posterior, or else the log-likelihood.
+    /// </summary>
     public double? Objective => Known(ObjectiveOrNaN);
 
     /// <summary>The passes over the data so far, scoring and rejected proposals included.</summary>
@@ -64,8 +71,8 @@ public sealed record State<TParams> : IState
     /// <summary>The likely rounding error of the objective.</summary>
     internal double RoundingError { get; init; }
 
-    private (int, TParams, double, double, int, int, Status?, EmError?) Key =>
-        (Iteration, Parameters, likelihood, posterior, ESteps, MSteps, Status, Failure);
+    private (int, TParams, double?, double?, int, int, Status?, EmError?) Key =>
+        (Iteration, Parameters, LogLikelihood, Objective, ESteps, MSteps, Status, Failure);
 
     CycleTraits IState.Traits => Traits;
 
@@ -91,7 +98,8 @@ public sealed record State<TParams> : IState
     /// <summary>The parameters and their log-likelihood.</summary>
     internal string Summary()
     {
-        var score = LogLikelihood is { } value ? $", log-likelihood {Text.Number(value)}" : "";
+        var name = Run.IsLowerBound ? "lower bound" : "log-likelihood";
+        var score = (LowerBound ?? LogLikelihood) is { } value ? $", {name} {Text.Number(value)}" : "";
         return Invariant($"{Parameters}{score}");
     }
 

@@ -9,13 +9,17 @@ public static class States
     /// <summary>
     /// The states up to and including the first at which the rule fires, marked with the reason. Lazy.
     /// </summary>
-    /// <exception cref="EmException">The rule needs a log-likelihood or coordinates that the model lacks.</exception>
+    /// <exception cref="EmException">
+    /// The rule needs a log-likelihood or coordinates that the model lacks, or is on parameters of another type.
+    /// </exception>
     public static IEnumerable<State<TParams>> Until<TParams>(this IEnumerable<State<TParams>> states, Stop stop)
     {
         ArgumentNullException.ThrowIfNull(states);
         ArgumentNullException.ThrowIfNull(stop);
-        if (states is IRun<TParams> run && stop.Lacks(run.Info) is { } missing)
-            throw new EmException(missing);
+
+        var refusal = states is IRun<TParams> run ? stop.Lacks(run.Info) : stop.WrongType<TParams>();
+        if (refusal is not null)
+            throw new EmException(refusal);
 
         return Enumerate();
 

@@ -19,8 +19,8 @@ public sealed partial class Stop
         }
 
         var text = $"{(relative ? "relative " : "")}parameter change ({norm}) < {ToleranceText(tolerance)}";
-        Judge Begin() => JudgeChanges(state => state.Blocks.Values(), IsSmall);
-        return new(text, [Need.Coordinates], Begin) { ReadsObjective = false };
+
+        return OnChange(text, Piece.Coordinates, (before, after) => IsSmall(before.Values, after.Values));
     }
 
     /// <summary>
@@ -36,7 +36,7 @@ public sealed partial class Stop
         }
 
         var text = $"{(relative ? "relative " : "")}likelihood change < {ToleranceText(tolerance)}";
-        return new(text, [Need.LogLikelihood], () => JudgeChanges(ObjectiveOf, IsSmall));
+        return OnChange(text, Piece.LogLikelihood, (before, after) => IsSmall(ObjectiveOf(before), ObjectiveOf(after)));
     }
 
     private static double Length(RealVector vector, Norm norm) =>
@@ -48,20 +48,9 @@ public sealed partial class Stop
         };
 
     /// <summary>Compares each state with the one before, passing over those with a step still to come.</summary>
-    private static Judge JudgeChanges<T>(Func<IState, T> read, Func<T, T, bool> isSmall)
-    {
-        var hasPrevious = false;
-        var previous = default(T)!;
-        return state =>
-        {
-            if (state.Traits.HasFlag(CycleTraits.Provisional))
-                return null;
+    private static Stop OnChange(string text, Piece needs, Func<StateSummary, StateSummary, bool> isSmall) =>
+        Scan(text, memory: false, (_, before, after) => isSmall(before, after), wasSmall => wasSmall, needs: needs);
 
-            var current = read(state);
-            var hasConverged = hasPrevious && isSmall(previous, current);
-            hasPrevious = true;
-            previous = current;
-            return hasConverged ? Status.Converged : null;
-        };
-    }
+    private static double ObjectiveOf(StateSummary state) =>
+        state.Objective ?? throw new EmException(Piece.LogLikelihood.Missing("A rule on the likelihood"));
 }

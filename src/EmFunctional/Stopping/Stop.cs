@@ -41,6 +41,9 @@ public sealed partial class Stop
     /// <summary>The operator that made this rule from two others, which decides where it prints in brackets.</summary>
     private char? Operator { get; init; }
 
+    /// <summary>The types of parameters that its predicates take.</summary>
+    private Type[] ParameterTypes { get; init; } = [];
+
     /// <summary>Fires when either rule does. Convergence wins over a limit.</summary>
     public static Stop operator |(Stop a, Stop b) => Combine(a, b, '|', (x, y) => Better(x, y) ?? x ?? y);
 
@@ -70,7 +73,7 @@ public sealed partial class Stop
 
         Status? Judge(IState state) => predicate((State<TParams>)state) ? status : null;
         var allowedGain = status == Status.Converged ? double.PositiveInfinity : 0;
-        return new(name, needs: [], () => Judge) { AllowedGain = allowedGain };
+        return new(name, needs: [], () => Judge) { AllowedGain = allowedGain, ParameterTypes = [typeof(TParams)] };
     }
 
     /// <inheritdoc/>
@@ -90,7 +93,18 @@ public sealed partial class Stop
             };
 
         var missing = needs.Select(MissingFor).FirstOrDefault(piece => piece is not null);
-        return missing?.Missing($"The rule \"{text}\"");
+        return missing?.Missing($"The rule \"{text}\"") ?? WrongType<TParams>();
+    }
+
+    /// <summary>Why the rule cannot judge states with these parameters, if it was written for others.</summary>
+    internal EmError? WrongType<TParams>()
+    {
+        if (ParameterTypes.FirstOrDefault(type => type != typeof(TParams)) is not { } other)
+            return null;
+
+        var message =
+            $"The rule \"{text}\" is on parameters of type {other.Name}, but the model's are {typeof(TParams).Name}.";
+        return new EmError.InvalidSchedule(message);
     }
 
     /// <summary>The same rule, but what it ends does not count as converged.</summary>
@@ -110,6 +124,7 @@ public sealed partial class Stop
         return new($"{Operand(a)} {symbol} {Operand(b)}", [.. a.needs, .. b.needs], BeginBoth)
         {
             Operator = symbol,
+            ParameterTypes = [.. a.ParameterTypes, .. b.ParameterTypes],
             ReadsObjective = a.ReadsObjective || b.ReadsObjective,
             AllowedGain = Math.Max(a.AllowedGain, b.AllowedGain),
         };
@@ -132,8 +147,9 @@ public sealed partial class Stop
         return a == Status.Converged || b == Status.IterationLimit ? a : b;
     }
 
-    private static double ObjectiveOf(IState state) =>
-        state.Objective ?? throw new EmException(Piece.LogLikelihood.Missing("A rule on the likelihood"));
+    /// <summary>The same rule, refused for a model that has neither an objective nor coordinates.</summary>
+    private Stop NeedingSomethingToWatch() =>
+        new(text, [Need.LogLikelihoodOrCoordinates], Begin) { AllowedGain = AllowedGain };
 
     /// <summary>Checks a tolerance, and returns it as it prints.</summary>
     private static string ToleranceText(double tolerance) =>

@@ -1,12 +1,16 @@
 namespace EmFunctional;
 
 /// <summary>
-/// What the accelerators share. Write F for one plain cycle of the inner schedule and θ for the parameters' values. An
-/// accelerator looks at θ and F(θ), proposes a point further on, and falls back on plain cycles if that is worse than
-/// θ.
+/// Runs any accelerator, a user's or the library's. Write F for one plain cycle of the inner schedule and θ for the
+/// parameters' values. The accelerator's rule only proposes the next θ. This keeps its memory, counts its passes, falls
+/// back on F(θ) where the proposal is invalid or worse than θ, and sees that a poor one does not look like convergence.
 /// </summary>
-internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TParams, TStats> inner)
-    : EmSchedule<TParams, TStats>
+internal sealed class Accelerator<TParams, TStats, TMemory>(
+    EmSchedule<TParams, TStats> inner,
+    string name,
+    TMemory firstMemory,
+    Func<FixedPointMap, RealVector, TMemory, (RealVector Next, TMemory Memory)> propose
+) : EmSchedule<TParams, TStats>
 {
     /// <summary>The plain cycle has stopped moving when no value changes by this share of its scale.</summary>
     private const double NegligibleChange = 1e-12;
@@ -14,9 +18,11 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
     /// <summary>No usual stopping rule takes a larger gain for convergence.</summary>
     private const double SlightGain = 1e-2;
 
-    private readonly object hiddenGainKey = new();
+    public bool GuardsAscent { get; init; }
 
-    public sealed override string ToString() => $"{name}({inner})";
+    public bool NeedsScore { get; init; }
+
+    public override string ToString() => $"{name}({inner})";
 
     internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before)
     {
@@ -27,76 +33,43 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         {
             Statistics = StatisticsState.Stale,
             LastUpdate = ToString(),
-            Traits = before.Traits | inside.Traits,
+            Traits = before.Traits | inside.Traits | OwnTraits,
         };
 
-        after = after.Fail(model.Lacks("Acceleration", Piece.LogLikelihood, Piece.Coordinates));
+        after = after.Fail(model.Lacks("Acceleration", Piece.Coordinates));
         if (inside.Traits.HasFlag(CycleTraits.Noisy))
-            return after.Fail(new EmError.InvalidSchedule($"{inner} is random, so it cannot be accelerated."));
+            after = after.Fail(new EmError.InvalidSchedule($"{inner} is random, so it cannot be accelerated."));
+        if (NeedsScore)
+            after = after.Fail(
+                model.Lacks(
+                    $"The accelerator {name}",
+                    Piece.LogLikelihood,
+                    model.Has(Piece.Score) ? Piece.Score : Piece.Q
+                )
+            );
         return after;
     }
 
-    internal sealed override Position<TParams, TStats> Advance(
+    internal override Position<TParams, TStats> Advance(
         RunContext<TParams, TStats> context,
         Position<TParams, TStats> position
     )
     {
-        var next = Accelerate(context.Unobserved, position);
+        Position<TParams, TStats> next;
+        try
+        {
+            next = Accelerate(context.Unobserved, position).Marked(OwnTraits);
+        }
+        catch (EmException thrown)
+        {
+            next = position with { Failure = thrown.Error };
+        }
+
         var kind = next.Traits.HasFlag(CycleTraits.Unguarded) ? StepKind.Unguarded : StepKind.Likelihood;
         return context.Report(ToString(), kind, updates: [], position, next);
     }
 
-    /// <summary>The next position. An accepted proposal is returned scored, and a plain cycle not yet scored.</summary>
-    /// <param name="context">The model.</param>
-    /// <param name="current">θ, scored.</param>
-    /// <param name="plain">F(θ), not yet scored.</param>
-    protected abstract Position<TParams, TStats> Extrapolate(
-        RunContext<TParams, TStats> context,
-        Position<TParams, TStats> current,
-        Position<TParams, TStats> plain
-    );
-
-    /// <summary>F: one cycle of the inner schedule.</summary>
-    protected Position<TParams, TStats> PlainCycle(
-        RunContext<TParams, TStats> context,
-        Position<TParams, TStats> from
-    ) => from.Failure is null ? inner.Advance(context, from) : from;
-
-    protected static RealVector Values(RunContext<TParams, TStats> context, Position<TParams, TStats> position) =>
-        context.Model.Coordinates.Values(position.Parameters);
-
-    protected static ScaledMetric Metric(
-        RunContext<TParams, TStats> context,
-        Position<TParams, TStats> current,
-        Position<TParams, TStats> plain
-    )
-    {
-        var coordinates = context.Model.Coordinates;
-        return new(coordinates.Blocks(current.Parameters), coordinates.Blocks(plain.Parameters));
-    }
-
-    /// <summary>The proposed values, scored by one pass; null, at no cost, if they are out of bounds.</summary>
-    /// <param name="context">The model.</param>
-    /// <param name="latest">The latest plain cycle, whose counts and memory the proposal takes over.</param>
-    /// <param name="values">The proposal.</param>
-    protected static Position<TParams, TStats>? TryProposal(
-        RunContext<TParams, TStats> context,
-        Position<TParams, TStats> latest,
-        RealVector values
-    )
-    {
-        if (
-            !Proposal
-                .WithinBounds(context.Model, latest.Parameters, latest.Statistics, values)
-                .TryGet(out var parameters, out _)
-        )
-            return null;
-        return context.Evaluate(latest with { Parameters = parameters, Evaluated = null });
-    }
-
-    /// <summary>Whether a scored position is at least as good as the current one, up to rounding.</summary>
-    protected static bool IsNoWorse(Position<TParams, TStats> trial, Position<TParams, TStats> current) =>
-        trial.Objective >= current.Objective - current.RoundingError;
+    private CycleTraits OwnTraits => GuardsAscent ? CycleTraits.None : CycleTraits.Unguarded;
 
     private Position<TParams, TStats> Accelerate(
         RunContext<TParams, TStats> context,
@@ -104,54 +77,36 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
     )
     {
         var current = context.Evaluate(position);
-        var plain = PlainCycle(context, current);
-        if (plain.Failure is not null || HasStoppedMoving(context, current, plain))
+        var plain = current.Failure is null ? inner.Advance(context, current) : current;
+        if (plain.Failure is not null)
             return plain;
 
-        var next = Extrapolate(context, current, plain);
-        if (NeedsExtraPlainCycle(context.Model, current, plain, next))
-            next = PlainCycle(context, next);
-        return WithHiddenGain(context, current, plain, next);
-    }
+        var points = new VisitedPoints<TParams, TStats>(context, inner, current, plain);
+        if (HasStoppedMoving(points))
+            return plain;
 
-    /// <summary>Marks the cycle as not to be judged, while rounding may hide a gain that matters.</summary>
-    private Position<TParams, TStats> WithHiddenGain(
-        RunContext<TParams, TStats> context,
-        Position<TParams, TStats> current,
-        Position<TParams, TStats> plain,
-        Position<TParams, TStats> next
-    )
-    {
-        // The pass that scores the result is the one that would open the next cycle anyway.
-        var scored = context.Evaluate(next);
-        if (scored.Failure is not null)
-            return scored;
+        var residual = points.Length(points.Plain.Values - points.Current.Values);
+        var memory = position.Recall<Memory>(this) ?? new(firstMemory, HiddenGain.None, FirstResidual: residual);
+        points.FirstResidual = memory.FirstResidual;
+        var (proposal, ownMemory) = propose(points, points.Current.Values, memory.Own);
 
-        var theta = Values(context, current);
-        var metric = Metric(context, current, plain);
-        var squaredStretch =
-            metric.SquaredLength(Values(context, scored) - theta)
-            / metric.SquaredLength(Values(context, plain) - theta);
-        var wasQuiet = scored.Objective - current.Objective <= current.RoundingError;
+        var chosen = AcceptedOrPlain(points, proposal);
+        if (!chosen.IsPlain && MayHaveStalled(context.Model, points, chosen))
+            chosen = points.ImageOf(chosen) ?? points.Plain;
 
-        var hidden = (current.Recall<HiddenGain>(hiddenGainKey) ?? HiddenGain.None).After(
-            Math.Sqrt(squaredStretch),
-            wasQuiet
-        );
-        var traits = hidden.MayRemain(current.RoundingError) ? CycleTraits.Provisional : CycleTraits.None;
-        return scored.Marked(traits).Remember(hiddenGainKey, hidden);
+        var next = points.FinishAt(chosen);
+        var wasQuiet = points.HasObjective && next.Objective - current.Objective <= points.Slack;
+        var hidden = memory.Hidden.After(Stretch(points, chosen), wasQuiet);
+        var traits = hidden.MayRemain(points.Slack) ? CycleTraits.Provisional : CycleTraits.None;
+        return next.Marked(traits).Remember(this, memory with { Own = ownMemory, Hidden = hidden });
     }
 
     /// <summary>Where the plain cycle no longer moves, a proposal could only add the error of extrapolating.</summary>
-    private static bool HasStoppedMoving(
-        RunContext<TParams, TStats> context,
-        Position<TParams, TStats> current,
-        Position<TParams, TStats> plain
-    )
+    private static bool HasStoppedMoving(VisitedPoints<TParams, TStats> points)
     {
-        var theta = Values(context, current);
-        var change = Values(context, plain) - theta;
-        var scaledChange = Metric(context, current, plain).Scaled(change);
+        var theta = points.Current.Values;
+        var change = points.Plain.Values - theta;
+        var scaledChange = points.Scaled(change);
 
         bool IsStill(int i) =>
             Math.Abs(scaledChange[i]) < NegligibleChange
@@ -159,28 +114,56 @@ internal abstract class Accelerator<TParams, TStats>(string name, EmSchedule<TPa
         return Enumerable.Range(0, theta.Count).All(IsStill);
     }
 
+    private VisitedPoints<TParams, TStats>.Point AcceptedOrPlain(
+        VisitedPoints<TParams, TStats> points,
+        RealVector proposal
+    )
+    {
+        if (points.Find(proposal) is not { } point || point == points.Current)
+            return points.Plain;
+        if (point.IsPlain)
+            return point;
+
+        var floor = GuardsAscent
+            ? points.ObjectiveAt(points.Current) - Rounding.NoiseMargin * points.Slack
+            : double.MinValue;
+        return points.ObjectiveAt(point) >= floor ? point : points.Plain;
+    }
+
     /// <summary>
     /// A poor proposal can gain next to nothing far from the maximum, which a stopping rule would take for convergence.
     /// So a slight gain must be at least what the plain cycle is sure to gain, which is its rise in Q. Otherwise, or
-    /// where there is no Q to tell, one more plain cycle follows the proposal.
+    /// where there is no Q to tell, one more plain cycle follows the proposal. With no objective, the rule watches the
+    /// steps, and so the proposal must be no shorter than the plain one.
     /// </summary>
-    private static bool NeedsExtraPlainCycle(
+    private static bool MayHaveStalled(
         Model<TParams, TStats> model,
-        Position<TParams, TStats> current,
-        Position<TParams, TStats> plain,
-        Position<TParams, TStats> next
+        VisitedPoints<TParams, TStats> points,
+        VisitedPoints<TParams, TStats>.Point proposal
     )
     {
-        var isProposal = next.Failure is null && next.Evaluated is not null;
-        var gain = next.Objective - current.Objective;
-        if (!isProposal || gain > SlightGain)
+        if (!points.HasObjective)
+            return Stretch(points, proposal) < 1;
+
+        var gain = points.ObjectiveAt(proposal) - points.ObjectiveAt(points.Current);
+        if (Math.Abs(gain) > SlightGain)
             return false;
         if (!model.Has(Piece.Q))
             return true;
 
+        var current = points.Current.Position;
         var statistics = current.Evaluated!.Value.Statistics;
-        var riseInQ = model.Q(statistics, plain.Parameters) - model.Q(statistics, current.Parameters);
-        var keepsUp = gain + Rounding.NoiseMargin * current.RoundingError >= riseInQ;
+        var riseInQ = model.Q(statistics, points.Plain.Position.Parameters) - model.Q(statistics, current.Parameters);
+        var keepsUp = gain + Rounding.NoiseMargin * points.Slack >= riseInQ;
         return !keepsUp;
     }
+
+    /// <summary>How many times as far as the plain cycle a point is from θ.</summary>
+    private static double Stretch(VisitedPoints<TParams, TStats> points, VisitedPoints<TParams, TStats>.Point point)
+    {
+        var theta = points.Current.Values;
+        return points.Length(point.Values - theta) / points.Length(points.Plain.Values - theta);
+    }
+
+    private sealed record Memory(TMemory Own, HiddenGain Hidden, double FirstResidual);
 }

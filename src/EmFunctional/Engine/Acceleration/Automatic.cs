@@ -30,13 +30,16 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
         if (!CanAccelerate(model))
             return inner;
 
-        var hasScore = model.Has(Piece.Q) || model.Has(Piece.Score);
+        var hasScore = model.Has(Piece.LogLikelihood) && (model.Has(Piece.Q) || model.Has(Piece.Score));
         var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
         return hasScore && freeValues <= MostForQuasiNewton ? inner.QuasiNewton() : inner.Anderson();
     }
 
+    /// <summary>
+    /// A residual is as small at a saddle as at a maximum, so EM with no likelihood is left as it is.
+    /// </summary>
     private bool CanAccelerate(Model<TParams, TStats> model) =>
-        model.Has(Piece.LogLikelihood)
+        (model.Has(Piece.LogLikelihood) || model.Pieces.IsBareMap)
         && model.Has(Piece.Coordinates)
         && inner.Analyze(model, ScheduleAnalysis.CycleStart) is { Traits: CycleTraits.None, Failure: null };
 }

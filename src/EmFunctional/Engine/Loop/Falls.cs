@@ -33,7 +33,12 @@ internal static class Falls
             return new EmError.Degenerate(collapse).WithRemedies(Remedy.UsePrior);
         }
 
-        var objective = after.LogPosterior is null ? "log-likelihood" : "log-posterior";
+        var objective = after switch
+        {
+            { LowerBound: not null } => "lower bound",
+            { LogPosterior: not null } => "log-posterior",
+            _ => "log-likelihood",
+        };
         var reason =
             fall < LargestCancellation
                 ? "Some step does not match the likelihood, or loses digits, as raw sums far from zero do."

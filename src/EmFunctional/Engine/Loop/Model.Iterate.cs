@@ -3,7 +3,11 @@ namespace EmFunctional;
 public partial class Model<TParams, TStats>
 {
     /// <summary>What a stopping rule may ask of this model's states.</summary>
-    internal RunInfo<TParams> RunInfo => new(Pieces.Coordinates.Value, Pieces.HasLikelihood, Warnings: []);
+    internal RunInfo<TParams> RunInfo =>
+        new(Pieces.Coordinates.Value, Pieces.HasLikelihood, Warnings: [])
+        {
+            IsLowerBound = Pieces.ImproveBound is not null,
+        };
 
     /// <summary>
     /// The iterates, lazily, from iteration 0. The sequence is endless unless the run breaks down or is cancelled; it

@@ -56,6 +56,9 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     /// <summary>What steps remember between cycles, each under its own identity.</summary>
     public ImmutableDictionary<object, object> Memory { get; init; } = ImmutableDictionary<object, object>.Empty;
 
+    /// <summary>Where a model's E-step has got to: a Markov chain's state, or a variational approximation.</summary>
+    public object? EstepState { get; init; }
+
     public EmError? Failure { get; init; }
 
     /// <summary><see cref="ESteps"/> in whole passes.</summary>

@@ -13,6 +13,12 @@ internal sealed record Run<TParams, TStats>(
     RunInfo<TParams> Info
 ) : IRun<TParams>
 {
+    /// <summary>The E-step's own state is drawn from a stream that no step uses.</summary>
+    private const int EstepStateStream = -3;
+
+    /// <summary>Is given the E-step's own state that goes with each emitted state, which does not hold it.</summary>
+    public Action<object?>? KeepEstepState { get; init; }
+
     public IEnumerator<State<TParams>> GetEnumerator()
     {
         var position = OpenFirstCycle();
@@ -20,6 +26,7 @@ internal sealed record Run<TParams, TStats>(
 
         while (position.Failure is null)
         {
+            KeepEstepState?.Invoke(position.EstepState);
             yield return state;
 
             position = RunOneCycle(position);
@@ -46,11 +53,13 @@ internal sealed record Run<TParams, TStats>(
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    /// <summary>The same run, with its first state numbered as the given iteration.</summary>
-    public Run<TParams, TStats> CountingFrom(int iteration) =>
+    /// <summary>
+    /// The same run, as the continuation of one that came to this iteration and this state of its E-step.
+    /// </summary>
+    public Run<TParams, TStats> Continuing(int iteration, object? estepState) =>
         this with
         {
-            Start = Start with { Iteration = iteration },
+            Start = Start with { Iteration = iteration, EstepState = estepState },
         };
 
     /// <summary>The run step by step, with no check for a fall.</summary>
@@ -59,7 +68,7 @@ internal sealed record Run<TParams, TStats>(
         var stepsOfCycle = new List<SubStep<TParams, TStats>>();
         var observed = Context with { Observer = stepsOfCycle.Add };
 
-        var position = Start;
+        var position = WithEstepState(Start);
         while (position.Failure is null)
         {
             position = Schedule.Advance(observed, position.NextCycle());
@@ -71,7 +80,7 @@ internal sealed record Run<TParams, TStats>(
 
     private Position<TParams, TStats> OpenFirstCycle()
     {
-        var start = Validated(Start);
+        var start = WithEstepState(Validated(Start));
         return Info.HasLikelihood ? Context.OpenNextCycle(start) : start.NextCycle();
     }
 
@@ -87,6 +96,21 @@ internal sealed record Run<TParams, TStats>(
 
         // With no log-likelihood in which a NaN would show, the values themselves are checked.
         return Validated(Schedule.Advance(Context, position)).NextCycle();
+    }
+
+    private Position<TParams, TStats> WithEstepState(Position<TParams, TStats> start)
+    {
+        if (Context.Model.Pieces.BeginEstepState is not { } begin || start is not { Failure: null, EstepState: null })
+            return start;
+
+        try
+        {
+            return start with { EstepState = begin(start.Parameters, start.Seed.Split(EstepStateStream)) };
+        }
+        catch (EmException thrown)
+        {
+            return start with { Failure = thrown.Error };
+        }
     }
 
     private Position<TParams, TStats> Validated(Position<TParams, TStats> position)

@@ -76,7 +76,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
             after.Statistics
         )
         {
-            LogLikelihood = logLikelihood,
+            LogLikelihood = Model.RunInfo.IsLowerBound ? null : logLikelihood,
             Objective = logLikelihood + (scored.LogPrior ?? 0),
             RoundingError = scored.RoundingError,
             Failure = scored.Failure,
@@ -93,7 +93,8 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
         bool opensNextCycle
     )
     {
-        var error = Model.TryEstep(parameters, out var expectation);
+        var estepState = position.EstepState;
+        var error = Model.TryEstep(parameters, ref estepState, out var expectation);
         double? logPrior = error is null && Model.Prior is not null ? Model.LogPrior(parameters) : null;
         if (logPrior is { } value && !double.IsFinite(value))
             error = new EmError.NonFinite(Invariant($"The log-prior is {value} at {parameters}."));
@@ -114,6 +115,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
         {
             Parameters = parameters,
             Evaluated = expectation,
+            EstepState = estepState,
             LogPrior = logPrior,
             ESteps = position.ESteps + 1,
             MSteps = position.MSteps + mSteps,

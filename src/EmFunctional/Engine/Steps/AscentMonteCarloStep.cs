@@ -48,14 +48,19 @@ internal sealed class AscentMonteCarloStep<TParams, TStats>(double tolerance, in
         var model = context.Model;
         var current = position.Parameters;
         var memory = position.Recall<Memory>(this) ?? new(DrawsPerGroup: 1, Waited: 0, NextLook: 1, HasWaited: false);
-        var sample = new Sample(GroupMeans: [], DrawsPerGroup: 0);
+        var sample = new Sample(GroupMeans: [], DrawsPerGroup: 0, position.EstepState);
         var extraDraws = memory.DrawsPerGroup;
         while (true)
         {
             EmResult.ThrowIfCancelled(context.Cancellation);
             sample = Enlarge(sample, extraDraws, model, current, seed);
             var statistics = Monoid<TStats>.Derived!.Mean(sample.GroupMeans);
-            var drawn = position with { Statistics = statistics, ESteps = position.ESteps + sample.Draws };
+            var drawn = position with
+            {
+                Statistics = statistics,
+                EstepState = sample.Chain,
+                ESteps = position.ESteps + sample.Draws,
+            };
             var moved = drawn.MoveTo(model.Mstep(statistics, current));
             if (moved.Failure is not null)
                 return moved;
@@ -102,7 +107,7 @@ internal sealed class AscentMonteCarloStep<TParams, TStats>(double tolerance, in
         // The shortest side run draws as much as one cycle of the run itself.
         var cycles = Math.Max(FewestSideCycles, SideCyclesPerWait * memory.Waited);
         var draws = Math.Max(FewestSideDraws, memory.DrawsPerGroup * Groups / FewestSideCycles);
-        var tau = RelaxationTime.Bound(context, position.Parameters, cycles, draws, seed, threads);
+        var tau = RelaxationTime.Bound(context, position, cycles, draws, seed, threads);
         var neededWait = tau / 2 * Math.Log(tau / ShareLeftToGain);
 
         var charged = position with
@@ -140,18 +145,28 @@ internal sealed class AscentMonteCarloStep<TParams, TStats>(double tolerance, in
         var shareOfNew = (double)extraDraws / drawsPerGroup;
         var stream = seed.Split(sample.DrawsPerGroup);
 
+        // A chain's groups are successive stretches of it, whose means are nearly independent once they are long.
+        var chain = sample.Chain;
         TStats NewMean(int group)
         {
-            var fresh = MonteCarloMean.Of(model, parameters, extraDraws, stream.Split(group), threads: 1);
+            (var fresh, chain) = MonteCarloMean.Of(
+                model,
+                parameters,
+                chain,
+                extraDraws,
+                stream.Split(group),
+                threads: 1
+            );
             if (sample.DrawsPerGroup == 0)
                 return fresh;
             return Monoid<TStats>.Derived!.Blend(sample.GroupMeans[group], fresh, shareOfNew);
         }
 
-        return new(Chunks.Map(Groups, NewMean, threads), drawsPerGroup);
+        var means = Chunks.Map(Groups, NewMean, MonteCarloMean.ThreadsFor(model, threads));
+        return new(means, drawsPerGroup, chain);
     }
 
-    private sealed record Sample(TStats[] GroupMeans, int DrawsPerGroup)
+    private sealed record Sample(TStats[] GroupMeans, int DrawsPerGroup, object? Chain)
     {
         public double Draws => (double)DrawsPerGroup * Groups;
     }

@@ -1,6 +1,9 @@
 namespace EmFunctional;
 
-/// <summary>The Monte Carlo E-step: the mean statistics of independent draws of the missing data.</summary>
+/// <summary>
+/// The Monte Carlo E-step: the mean statistics of some draws of the missing data. They are independent where the model
+/// has a sampler, and successive states where it has a Markov chain.
+/// </summary>
 internal static class MonteCarloMean
 {
     /// <summary>
@@ -8,19 +11,32 @@ internal static class MonteCarloMean
     /// </summary>
     private const double WorkPerDraw = 20_000;
 
-    public static TStats Of<TParams, TStats>(
+    /// <summary>The mean, and the state in which the draws leave the chain, if there is one.</summary>
+    public static (TStats Mean, object? Chain) Of<TParams, TStats>(
         Model<TParams, TStats> model,
         TParams parameters,
+        object? chain,
         int draws,
         Seed seed,
         int threads
     )
     {
         var monoid = Monoid<TStats>.Derived!;
-        TStats Draw(int index) => model.Pieces.Sampler!(parameters, seed.Split(index));
+        TStats Draw(int index)
+        {
+            if (model.Pieces.Chain is not { } move)
+                return model.Pieces.Sampler!(parameters, seed.Split(index));
+
+            (var statistics, chain) = move(parameters, chain, seed.Split(index));
+            return statistics;
+        }
         TStats SumOfDraws(int from, int to) => monoid.Sum([.. Enumerable.Range(from, to - from).Select(Draw)]);
 
-        var sum = Chunks.Fold(draws, WorkPerDraw, SumOfDraws, monoid.Merge, threads);
-        return monoid.Scale(sum, 1.0 / draws);
+        var sum = Chunks.Fold(draws, WorkPerDraw, SumOfDraws, monoid.Merge, ThreadsFor(model, threads));
+        return (monoid.Scale(sum, 1.0 / draws), chain);
     }
+
+    /// <summary>A chain's draws must be made in order, as they are on one thread.</summary>
+    public static int ThreadsFor<TParams, TStats>(Model<TParams, TStats> model, int threads) =>
+        model.Pieces.Chain is null ? threads : 1;
 }

@@ -14,7 +14,7 @@ internal static class RelaxationTime
     /// <summary>The bound on τ, or infinity if the side run breaks down.</summary>
     public static double Bound<TParams, TStats>(
         RunContext<TParams, TStats> context,
-        TParams origin,
+        Position<TParams, TStats> from,
         int cycles,
         int draws,
         Seed seed,
@@ -22,12 +22,14 @@ internal static class RelaxationTime
     )
     {
         var model = context.Model;
+        var origin = from.Parameters;
         var parameters = origin;
+        var chain = from.EstepState;
         var totalDistance = 0.0;
         for (var cycle = 0; cycle < cycles; cycle++)
         {
             EmResult.ThrowIfCancelled(context.Cancellation);
-            var statistics = MonteCarloMean.Of(model, parameters, draws, seed.Split(cycle), threads);
+            (var statistics, chain) = MonteCarloMean.Of(model, parameters, chain, draws, seed.Split(cycle), threads);
             if (!model.Mstep(statistics, parameters).TryGet(out parameters, out _))
                 return double.PositiveInfinity;
 

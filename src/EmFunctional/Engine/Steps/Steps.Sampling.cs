@@ -9,8 +9,15 @@ public sealed partial class Steps<TParams, TStats>
         Seed seed
     );
 
-    /// <summary>The statistics that join a running average as its term with a given index, from 0.</summary>
-    private delegate TStats NextTerm(Model<TParams, TStats> model, TParams parameters, long index, Seed seed);
+    /// <summary>
+    /// The position with the statistics that join a running average as its term with a given index, from 0.
+    /// </summary>
+    private delegate Position<TParams, TStats> NextTerm(
+        Model<TParams, TStats> model,
+        Position<TParams, TStats> position,
+        long index,
+        Seed seed
+    );
 
     /// <summary>
     /// I: one draw of the missing data in place of the E-step. <c>I-M</c> is stochastic EM (Celeux and Diebolt 1985).
@@ -67,8 +74,8 @@ public sealed partial class Steps<TParams, TStats>
         )
         {
             var count = Math.Max(1, draws(position.Iteration));
-            var mean = MonteCarloMean.Of(context.Model, position.Parameters, count, seed, threads);
-            return position with { Statistics = mean, ESteps = position.ESteps + count };
+            var drawn = WithMeanOfDraws(context.Model, position, count, seed, threads);
+            return drawn with { ESteps = position.ESteps + count };
         }
     }
 
@@ -86,7 +93,7 @@ public sealed partial class Steps<TParams, TStats>
         ArgumentOutOfRangeException.ThrowIfNegative(burnIn);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(draws);
 
-        NextTerm draw = (model, parameters, _, seed) => MonteCarloMean.Of(model, parameters, draws, seed, threads: 1);
+        NextTerm draw = (model, position, _, seed) => WithMeanOfDraws(model, position, draws, seed, threads: 1);
         return AveragingStep("StochasticApproximation", [Piece.Sampler, Piece.Merge], burnIn, decay, draws, draw);
     }
 
@@ -101,8 +108,16 @@ public sealed partial class Steps<TParams, TStats>
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(batches);
 
-        TStats NextBatch(Model<TParams, TStats> model, TParams parameters, long index, Seed _) =>
-            ScaledBatchStatistics(model, parameters, (int)(index % batches), batches);
+        Position<TParams, TStats> NextBatch(
+            Model<TParams, TStats> model,
+            Position<TParams, TStats> position,
+            long index,
+            Seed _
+        ) =>
+            position with
+            {
+                Statistics = ScaledBatchStatistics(model, position.Parameters, (int)(index % batches), batches),
+            };
 
         // The pass that scored the start has seen every batch already, if the model has a log-likelihood.
         RunningAverage FirstRound(Model<TParams, TStats> model, Position<TParams, TStats> position)
@@ -144,12 +159,28 @@ public sealed partial class Steps<TParams, TStats>
         RunContext<TParams, TStats> context,
         Position<TParams, TStats> position,
         Seed seed
-    ) =>
-        position with
-        {
-            Statistics = context.Model.Pieces.Sampler!(position.Parameters, seed),
-            ESteps = position.ESteps + 1,
-        };
+    )
+    {
+        var pieces = context.Model.Pieces;
+        var counted = position with { ESteps = position.ESteps + 1 };
+        if (pieces.Chain is not { } move)
+            return counted with { Statistics = pieces.Sampler!(position.Parameters, seed) };
+
+        var (statistics, chain) = move(position.Parameters, position.EstepState, seed);
+        return counted with { Statistics = statistics, EstepState = chain };
+    }
+
+    private static Position<TParams, TStats> WithMeanOfDraws(
+        Model<TParams, TStats> model,
+        Position<TParams, TStats> position,
+        int draws,
+        Seed seed,
+        int threads
+    )
+    {
+        var (mean, chain) = MonteCarloMean.Of(model, position.Parameters, position.EstepState, draws, seed, threads);
+        return position with { Statistics = mean, EstepState = chain };
+    }
 
     private static Position<TParams, TStats> DrawParameters(
         RunContext<TParams, TStats> context,
@@ -193,11 +224,12 @@ public sealed partial class Steps<TParams, TStats>
             }
 
             var t = average?.Terms ?? 0;
-            var mean = nextTerm(context.Model, position.Parameters, t, seed);
+            var drawn = nextTerm(context.Model, position, t, seed);
+            var mean = drawn.Statistics;
             if (average is not null && t > burnIn)
                 mean = Monoid<TStats>.Derived!.Blend(average.Mean, mean, step: Math.Pow(t + 1 - burnIn, -decay));
 
-            var next = position with { Statistics = mean, ESteps = position.ESteps + passes };
+            var next = drawn with { Statistics = mean, ESteps = position.ESteps + passes };
             var traits = t < burnIn ? CycleTraits.Provisional : CycleTraits.None;
             return next.Marked(traits).Remember(memoryKey, new RunningAverage(mean, t + 1));
         }

@@ -8,7 +8,7 @@ public sealed partial class Steps<TParams, TStats>
 {
     private static readonly Step<TParams, TStats> Estep = new("E", StepKind.Expect, updates: [], RunEstep)
     {
-        Refusal = model => model.Pieces.Estep is null ? PieceErrors.NoExactEstep : null,
+        Refusal = model => model.Pieces is { Estep: null, ImproveBound: null } ? PieceErrors.NoExactEstep : null,
     };
 
     private static readonly Step<TParams, TStats> ExactMstep = MstepOfKind(StepKind.Maximize);
@@ -56,32 +56,12 @@ public sealed partial class Steps<TParams, TStats>
     )
     {
         ArgumentNullException.ThrowIfNull(update);
-        if (kind is StepKind.Expect or StepKind.Likelihood)
-            throw new ArgumentException("Use Expect or OnLikelihood for that kind of step.", nameof(kind));
+        CheckKindOfUpdate(kind);
 
         ValueList<string> updated = [.. updates];
         return new Step<TParams, TStats>(ScheduleText.CheckName(name), kind, updated, (context, position) =>
-            position.MoveTo(NextParameters(context, position.Statistics, position.Parameters))
+            position.MoveTo(RespectingConstraints(update, kind, updated, context, position))
         );
-
-        Either<EmError, TParams> NextParameters(RunContext<TParams, TStats> context, TStats statistics, TParams current)
-        {
-            var model = context.Model;
-            if (kind == StepKind.Unguarded)
-                return update(statistics, current).Bind(next => ConstrainedStep.RestoreHeld(model, next, current));
-
-            // Parameter expansion is not valid under any hold or foreign prior, so Q is maximised in its place.
-            var isExpanded = kind == StepKind.Expanded;
-            if (
-                isExpanded
-                && ConstrainedStep.Binds(model, ConstrainedStep.AllParameters, context.PriorIsDerived, current)
-            )
-                return ConstrainedStep.Update(model, step: null, updated, knowsPrior: false, statistics, current);
-
-            // Without Q the step cannot be corrected for a prior, so it is trusted to allow for it.
-            var knowsPrior = context.PriorIsDerived || !model.Has(Piece.Q);
-            return ConstrainedStep.Update(model, update, updated, knowsPrior, statistics, current);
-        }
     }
 
     /// <summary>
@@ -130,6 +110,37 @@ public sealed partial class Steps<TParams, TStats>
         return InexactEstep(ScheduleText.CheckName(name), needs: [], passes, (_, position) =>
             statistics(position.Parameters, position.Iteration)
         );
+    }
+
+    private static void CheckKindOfUpdate(StepKind kind)
+    {
+        if (kind is StepKind.Expect or StepKind.Likelihood)
+            throw new ArgumentException("Use Expect or OnLikelihood for that kind of step.", nameof(kind));
+    }
+
+    /// <summary>A user's update, made to respect the holds and the prior of the model that runs it.</summary>
+    private static Either<EmError, TParams> RespectingConstraints(
+        Func<TStats, TParams, Either<EmError, TParams>> update,
+        StepKind kind,
+        ValueList<string> updated,
+        RunContext<TParams, TStats> context,
+        Position<TParams, TStats> position
+    )
+    {
+        var model = context.Model;
+        var statistics = position.Statistics;
+        var current = position.Parameters;
+        if (kind == StepKind.Unguarded)
+            return update(statistics, current).Bind(next => ConstrainedStep.RestoreHeld(model, next, current));
+
+        // Parameter expansion is not valid under any hold or foreign prior, so Q is maximised in its place.
+        var isExpanded = kind == StepKind.Expanded;
+        if (isExpanded && ConstrainedStep.Binds(model, ConstrainedStep.AllParameters, context.PriorIsDerived, current))
+            return ConstrainedStep.Update(model, step: null, updated, knowsPrior: false, statistics, current);
+
+        // Without Q the step cannot be corrected for a prior, so it is trusted to allow for it.
+        var knowsPrior = context.PriorIsDerived || !model.Has(Piece.Q);
+        return ConstrainedStep.Update(model, update, updated, knowsPrior, statistics, current);
     }
 
     private static Position<TParams, TStats> RunEstep(

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace EmFunctional;
 
@@ -12,8 +13,7 @@ namespace EmFunctional;
 /// The ridge λ damps it towards plain EM. It shrinks with each success and grows with each failure, and a second
 /// failure in a row forgets the old points.
 /// </summary>
-internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inner)
-    : Accelerator<TParams, TStats>("anderson", inner)
+internal static class AndersonMethod
 {
     /// <summary>
     /// The most differences that are combined. Older ones describe a part of the map that is left behind.
@@ -42,49 +42,46 @@ internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inne
     /// <summary>The square of a shorter length would underflow.</summary>
     private const double ShortestLength = 1e-150;
 
-    protected override Position<TParams, TStats> Extrapolate(
-        RunContext<TParams, TStats> context,
-        Position<TParams, TStats> current,
-        Position<TParams, TStats> plain
-    )
+    public static EmSchedule<TParams, TStats> Around<TParams, TStats>(EmSchedule<TParams, TStats> inner) =>
+        inner.Accelerate("anderson", History.Empty, Propose);
+
+    private static (RealVector Next, History Memory) Propose(FixedPointMap run, RealVector theta, History earlier)
     {
-        var mapped = Values(context, plain);
-        var residual = mapped - Values(context, current);
-        var earlier = current.Recall<History>(this) ?? History.Empty;
+        var mapped = run.Map(theta);
+        var residual = mapped - theta;
         var history = earlier.With(new Point(mapped, residual));
         if (history.Points.Count < 2)
-            return plain.Remember(this, history);
-
-        var metric = Metric(context, current, plain);
-        var correction = Correction(history, metric);
+            return (mapped, history);
 
         // A saddle is a fixed point too, and lies against the EM step. Going as far the other way leaves it quickly.
-        var opposesPlainStep = metric.Dot(correction + residual, residual) < 0;
+        var correction = Correction(run, history);
+        var opposesPlainStep = run.Scaled(correction + residual).Dot(run.Scaled(residual)) < 0;
         if (opposesPlainStep)
             correction = -correction - residual;
 
         for (var share = 1.0; share > SmallestShare; share /= 2)
         {
-            if (TryProposal(context, plain, mapped + share * correction) is not { } proposal)
+            var proposal = mapped + share * correction;
+            if (!run.Admits(proposal))
                 continue;
-            if (IsNoWorse(proposal, current))
-                return proposal.Remember(this, history.AfterSuccess());
-            return plain.WithCountsOf(proposal).Remember(this, history.AfterFailure());
+
+            var isNoWorse = run.Objective(proposal) >= run.Objective(theta) - run.Slack;
+            return isNoWorse ? (proposal, history.AfterSuccess()) : (mapped, history.AfterFailure());
         }
-        return plain.Remember(this, history.AfterFailure());
+        return (mapped, history.AfterFailure());
     }
 
     /// <summary>
     /// θ′ − F(θ). The normal equations are for differences of unit length, to which the ridge is added.
     /// </summary>
-    private static RealVector Correction(History history, ScaledMetric metric)
+    private static RealVector Correction(FixedPointMap run, History history)
     {
         var points = history.Points;
         var m = points.Count - 1;
-        var residual = metric.Scaled(points[^1].Residual);
+        var residual = run.Scaled(points[^1].Residual);
         var differences = Enumerable
             .Range(0, m)
-            .Select(j => metric.Scaled(points[j + 1].Residual - points[j].Residual))
+            .Select(j => run.Scaled(points[j + 1].Residual - points[j].Residual))
             .ToArray();
         var lengths = Array.ConvertAll(differences, change => Math.Max(Math.Sqrt(change.Dot(change)), ShortestLength));
 
@@ -100,8 +97,10 @@ internal sealed class Anderson<TParams, TStats>(EmSchedule<TParams, TStats> inne
                 gram[j, i] = gram[i, j];
             }
         }
-        var projections = Vector<double>.Build.Dense(m, j => differences[j].Dot(residual) / lengths[j]);
-        var solution = gram.SolveByLu(projections);
+
+        // The managed solver gives the same bits whichever provider MathNet is set to. It overwrites its right side.
+        double[] solution = [.. Enumerable.Range(0, m).Select(j => differences[j].Dot(residual) / lengths[j])];
+        ManagedLinearAlgebraProvider.Instance.LUSolve(columnsOfB: 1, gram.ToColumnMajorArray(), m, solution);
 
         RealVector Term(int j) => solution[j] / lengths[j] * (points[j].Mapped - points[j + 1].Mapped);
         return Enumerable.Range(0, m).Select(Term).Aggregate((sum, term) => sum + term);

@@ -5,8 +5,7 @@ namespace EmFunctional;
 /// inverse Hessian of limited-memory BFGS, whose updates then learn the missing information (QN2 of Jamshidian and
 /// Jennrich 1997). The score comes with the statistics, at no further pass.
 /// </summary>
-internal sealed class QuasiNewton<TParams, TStats>(EmSchedule<TParams, TStats> inner)
-    : Accelerator<TParams, TStats>("quasinewton", inner)
+internal static class QuasiNewtonMethod
 {
     /// <summary>The secant pairs that are kept, as is usual for limited-memory BFGS.</summary>
     private const int Depth = 10;
@@ -28,50 +27,49 @@ internal sealed class QuasiNewton<TParams, TStats>(EmSchedule<TParams, TStats> i
     /// <summary>It keeps at most this share, so that the next trial is really another.</summary>
     private const double MostKept = 0.5;
 
-    internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before)
-    {
-        var noScore = model.Has(Piece.Score) ? null : model.Lacks("Quasi-Newton acceleration", Piece.Q);
-        return base.Analyze(model, before).Fail(noScore);
-    }
+    /// <summary>A gain may fall short by this many rounding errors of the objective.</summary>
+    private const double RoundingMargin = 4;
 
-    protected override Position<TParams, TStats> Extrapolate(
-        RunContext<TParams, TStats> context,
-        Position<TParams, TStats> current,
-        Position<TParams, TStats> plain
-    )
+    public static EmSchedule<TParams, TStats> Around<TParams, TStats>(EmSchedule<TParams, TStats> inner) =>
+        inner.Accelerate<History?>("quasinewton", memory: null, Propose, needsScore: true);
+
+    private static (RealVector Next, History? Memory) Propose(FixedPointMap run, RealVector theta, History? earlier)
     {
-        var theta = Values(context, current);
-        var score = Scores.OfValues(context.Model, current.Evaluated!.Value.Statistics, current.Parameters);
-        var point = new Point(theta, score, EmStep: Values(context, plain) - theta);
-        if (current.Recall<History>(this) is not { } earlier || !score.All(double.IsFinite))
-            return plain.Remember(this, History.StartingAt(point));
+        var plain = run.Map(theta);
+        var point = new Point(theta, run.Score(theta), EmStep: plain - theta);
+        if (earlier is null || !point.Score.All(double.IsFinite))
+            return (plain, History.StartingAt(point));
 
         var history = earlier.With(point);
         var direction = history.Stretch * Direction(history);
-        var slope = direction.Dot(score);
+        var found = LineSearch(run, theta, direction, slope: direction.Dot(point.Score));
+        return found is null ? (plain, History.StartingAt(point)) : (found, history);
+    }
 
-        var fallback = plain;
+    /// <summary>A point along the direction that gains enough; null if a few trials find none.</summary>
+    private static RealVector? LineSearch(FixedPointMap run, RealVector theta, RealVector direction, double slope)
+    {
         var length = 1.0;
         var trials = 0;
         while (slope > 0 && trials < MostTrials && length > ShortestStep)
         {
-            if (TryProposal(context, fallback, theta + length * direction) is not { } proposal)
+            var proposal = theta + length * direction;
+            if (!run.Admits(proposal))
             {
                 length /= 2;
                 continue;
             }
 
-            var gain = proposal.Objective - current.Objective;
-            if (gain >= SufficientGain * length * slope - Rounding.NoiseMargin * current.RoundingError)
-                return proposal.Remember(this, history);
+            var gain = run.Objective(proposal) - run.Objective(theta);
+            if (gain >= SufficientGain * length * slope - RoundingMargin * run.Slack)
+                return proposal;
 
             // Go back to the top of the parabola that has this slope at zero and this gain at the length.
             var shareToTop = 0.5 * length * slope / (length * slope - gain);
             length *= Math.Clamp(shareToTop, LeastKept, MostKept);
-            fallback = fallback.WithCountsOf(proposal);
             trials++;
         }
-        return fallback.Remember(this, History.StartingAt(point));
+        return null;
     }
 
     /// <summary>
