@@ -58,9 +58,13 @@ internal sealed record EffectsCovariance(RealMatrix Root, RealMatrix Whitener, d
     public Either<EmError, Covariance> ToStored(GroupTable table)
     {
         var root = table.FromOrigin() * Root;
-        var g = root * root.Transpose();
+        return Raised(root * root.Transpose());
+    }
 
-        double Raised(int a, int b) => a == b ? g[a, a] * (1 + Ridge) : g[a, b];
-        return Covariance.FromMatrix(RealMatrix.Generate(table.Q, table.Q, Raised));
+    /// <summary>The matrix with its diagonal raised, which <see cref="Of"/> undoes.</summary>
+    public static Either<EmError, Covariance> Raised(RealMatrix g)
+    {
+        double Entry(int a, int b) => a == b ? g[a, a] * (1 + Ridge) : g[a, b];
+        return Covariance.FromMatrix(RealMatrix.Generate(g.RowCount, g.RowCount, Entry));
     }
 }

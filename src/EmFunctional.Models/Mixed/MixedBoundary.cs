@@ -15,6 +15,9 @@ internal static class MixedBoundary
     /// </summary>
     private const double SmallShare = 0.1;
 
+    /// <summary>A larger change shows in the six decimals to which a log-likelihood is printed.</summary>
+    private const double NotableBlur = 5e-6;
+
     /// <summary>The shares to which a small variance is raised on trial, up to where EM moves freely.</summary>
     private static readonly double[] TrialShares = [1e-3, 1e-2, 1e-1, 1];
 
@@ -47,7 +50,27 @@ internal static class MixedBoundary
         const string Message =
             "The random effects are on the boundary: a variance is zero or a correlation is ±1. "
             + "Their covariance has no standard errors; consider fewer of them.";
-        return [new Warning(WarningKind.Boundary, Message) { Parameters = ["random"] }];
+        return [new Warning(WarningKind.Boundary, Message) { Parameters = ["random"] }, .. WarnOfLastDigits(table, p)];
+    }
+
+    /// <summary>
+    /// The parameters hold a singular G with its diagonal raised in the twelfth digit. Anyone who computes the
+    /// likelihood from G as it is given gets another value, and about a distant origin the difference can matter.
+    /// </summary>
+    private static IEnumerable<Warning> WarnOfLastDigits(GroupTable table, MixedParameters p)
+    {
+        if (!EffectsCovariance.Raised(p.Random.Matrix).TryGet(out var asGiven, out _))
+            return [];
+
+        var meant = MixedPass.Run(table, table.Groups, p).LogLikelihood;
+        var blur = meant - MixedPass.Run(table, table.Groups, p with { Random = asGiven }).LogLikelihood;
+        if (!(blur > NotableBlur))
+            return [];
+
+        var message =
+            Invariant($"Rounding blurs the log-likelihood of these estimates by about {blur:G2}, ")
+            + "because a random predictor is far from zero. Centre it.";
+        return [new Warning(WarningKind.Other, message)];
     }
 
     private static bool IsSingular(GroupTable table, MixedParameters p)

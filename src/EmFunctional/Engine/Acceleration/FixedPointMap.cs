@@ -11,8 +11,8 @@ public abstract class FixedPointMap
 
     /// <summary>
     /// A fall in <see cref="Objective"/> up to this counts as none. It is the objective's rounding error. A residual
-    /// must be allowed to rise on the way, so with no objective it is the run's first residual over the square of the
-    /// iteration.
+    /// must be allowed to rise on the way, so with no objective it is the run's first residual over the iteration's
+    /// number.
     /// </summary>
     public abstract double Slack { get; }
 

@@ -56,7 +56,7 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
     public double FirstResidual { get; set; }
 
     public override double Slack =>
-        HasObjective ? Current.Position.RoundingError : FirstResidual / Math.Pow(Current.Position.Iteration, 2);
+        HasObjective ? Current.Position.RoundingError : FirstResidual / Current.Position.Iteration;
 
     private Model<TParams, TStats> Model => context.Model;
 

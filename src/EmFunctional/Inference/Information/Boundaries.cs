@@ -17,6 +17,9 @@ internal sealed class Boundaries<TParams>
     /// <summary>A larger fall is beyond doubt.</summary>
     private const double ClearFall = 1e-3;
 
+    /// <summary>A step of this much in a log or a logit changes a value by a tenth.</summary>
+    private const double ShortStep = 0.1;
+
     /// <summary>Steps away from a boundary double up to 512 in the log, which spans the range of a double.</summary>
     private const int DoublingsAway = 10;
 
@@ -74,8 +77,9 @@ internal sealed class Boundaries<TParams>
     /// <summary>For an axis that is a log or a logit, whose boundary lies at infinity on one side.</summary>
     private bool IsAtEnd(int axis, int side)
     {
-        var isFlat = free.MoveAlong(axis, side).IsLeft || Fall(axis, side) < Negligible;
-        if (!isFlat)
+        // A whole step could cross the valley beside a narrow maximum and end higher, so a short one is tried too.
+        bool IsFlat(double step) => free.MoveAlong(axis, step).IsLeft || Fall(axis, step) < Negligible;
+        if (!IsFlat(side) || !IsFlat(side * ShortStep))
             return false;
 
         var away = Doublings(DoublingsAway).Select(step => -side * step);

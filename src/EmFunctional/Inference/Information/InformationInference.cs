@@ -18,13 +18,39 @@ internal sealed class InformationInference<TParams, TStats>(
     /// <summary>A Hessian over d parameters takes about 3d² passes, which is some thousands at this many.</summary>
     private const int MostForUnaskedHessian = 40;
 
+    /// <summary>A move of this many standard errors costs 1e-6 in log-likelihood, which counts as nothing.</summary>
+    private const double NegligibleDistance = 1.4e-3;
+
     private Coordinates<TParams> Coordinates => at.Model.Coordinates;
 
     /// <summary>Without Q, the first Hessian has had steps from the objective already.</summary>
     private bool HasSecondOpinion =>
         method == ErrorMethod.Hessian ? at.Model.Has(Piece.Q) : at.FreeCoordinates.Dimension <= MostForUnaskedHessian;
 
+    /// <summary>
+    /// A value may be cheap to take to zero only when the others move with it. Its standard error shows that, and the
+    /// errors are then found again with it on the boundary.
+    /// </summary>
     public Either<EmError, Inference<TParams>> Conclude()
+    {
+        if (!CheckedErrors().TryGet(out var inference, out var error))
+            return error;
+
+        bool IsAsGoodAsZero(Estimate estimate, int index) =>
+            estimate.Value > 0
+            && estimate.Value < NegligibleDistance * estimate.StandardError
+            && at.IsBoundedAtZero(index);
+        ValueList<string> atZero = [.. inference.Estimates.Where(IsAsGoodAsZero).Select(estimate => estimate.Name)];
+        if (atZero.Count == 0)
+            return inference;
+        return new InformationInference<TParams, TStats>(
+            at.WithOnBoundary(atZero),
+            method,
+            information
+        ).CheckedErrors();
+    }
+
+    private Either<EmError, Inference<TParams>> CheckedErrors()
     {
         if (at.FreeCoordinates.Dimension == 0)
         {

@@ -16,11 +16,13 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     /// <param name="estimate">Its estimate.</param>
     /// <param name="expectation">The E-step there, exact or by Monte Carlo.</param>
     /// <param name="cancellation">Checked before each pass.</param>
+    /// <param name="alsoOnBoundary">Parameters that are known to be on a boundary.</param>
     public ObservedInformation(
         Model<TParams, TStats> model,
         TParams estimate,
         Expectation<TStats> expectation,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        ValueList<string>? alsoOnBoundary = null
     )
     {
         Model = model;
@@ -31,7 +33,7 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         Warning[] own = [.. model.Warnings(estimate)];
         Warning[] known = [.. own.Where(RulesOutErrors)];
         var withoutKnown = Holding(model, known.SelectMany(warning => warning.Parameters));
-        var onBoundary = FindBoundary(withoutKnown);
+        ValueList<string> onBoundary = [.. FindBoundary(withoutKnown), .. alsoOnBoundary ?? []];
 
         Warnings = [.. WithBoundary(known, onBoundary), .. own.Where(warning => warning.Kind == WarningKind.Weights)];
         Interior = Holding(withoutKnown, onBoundary);
@@ -66,6 +68,22 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 
     /// <summary>The score at the estimate, which is zero at a maximum.</summary>
     public Vector<double> Slope() => Basis.Gradient(CheapObjective);
+
+    /// <summary>The same with more parameters on the boundary.</summary>
+    public ObservedInformation<TParams, TStats> WithOnBoundary(ValueList<string> names) =>
+        new(Model, Estimate, atEstimate, cancellation, names);
+
+    /// <summary>Whether the value with an index cannot be negative, as its constraint or Q shows.</summary>
+    public bool IsBoundedAtZero(int index)
+    {
+        var blocks = Model.Coordinates.Blocks(Estimate);
+        if (!blocks.UndeclaredIndices().Contains(index))
+            return blocks.Constraints()[index] == Constraint.Positive;
+
+        var mirrored = blocks.Values().ToArray();
+        mirrored[index] = -mirrored[index];
+        return !double.IsFinite(CheapObjective.ValueAt(Model.Coordinates.FromValues(Estimate, mirrored)));
+    }
 
     private static bool RulesOutErrors(Warning warning) =>
         warning.Kind is WarningKind.Boundary or WarningKind.Unidentified && warning.Parameters.Count > 0;

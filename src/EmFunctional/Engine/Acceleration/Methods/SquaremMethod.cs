@@ -15,7 +15,9 @@ internal static class SquaremMethod
 {
     /// <summary>
     /// The factor by which the limit on α grows when a step of that length succeeds. The best α is about 1/(1 − rate),
-    /// which is in the hundreds for a slow problem, and each growth takes three passes. GROWTH
+    /// which is in the hundreds for a slow problem, and each growth takes three passes. Over the ten slow problems of
+    /// the benchmark "passes", every factor from 4 to 64 takes the same passes to within 2%, and 2 takes 8% more. This
+    /// is the middle of that range.
     /// </summary>
     public const double LimitGrowth = 16;
 
