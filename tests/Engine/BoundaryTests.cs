@@ -64,6 +64,7 @@ public class BoundaryTests
         Near(weightedMean, (fit.Parameters.Mu - origin) / unit, 1e-3);
         Near(4.072, errors["mu"].StandardError / unit, 1e-3);
         Assert.Null(errors["tau2"].StandardError);
+        Assert.Equal(["tau2"], Assert.Single(fit.Warnings).Parameters);
     }
 
     [Fact]

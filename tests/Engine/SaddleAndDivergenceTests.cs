@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using static EmFunctional.Tests.UserModels;
 
 namespace EmFunctional.Tests;
@@ -109,5 +110,48 @@ public class SaddleAndDivergenceTests
         var read = SavedFit.FromJson<Line>(SavedFit.Of(model, fit).ToJson()).OrThrow().Fit;
 
         Assert.Equal(fit, read);
+    }
+
+    [Fact]
+    public void A_covariance_that_flattens_onto_one_complete_row_is_degenerate()
+    {
+        // Some line of any slope passes through the one complete row, so the likelihood is unbounded.
+        var model = MultivariateNormal
+            .Create(SeldomTogether(rows: 500, columns: 2, together: 1, common: 3, seed: 70))
+            .OrThrow();
+
+        Assert.Equal(Status.Degenerate, model.Fit().OrThrow().Status);
+    }
+
+    [Fact]
+    public void Columns_that_are_seldom_seen_together_are_fitted_to_the_maximum()
+    {
+        var model = MultivariateNormal
+            .Create(SeldomTogether(rows: 100_000, columns: 5, together: 10, common: 10, seed: 38))
+            .OrThrow();
+
+        var fit = model.Fit().Converged();
+
+        // Newton's method on the likelihood itself is not slowed by the missing information.
+        var direct = model.Iterate(fit.Parameters, model.Steps.MaximizeLikelihood()).ElementAt(1);
+        Near(direct.LogLikelihood.Value, fit.LogLikelihood, 1e-6);
+    }
+
+    /// <summary>
+    /// Columns with a common part. After the first few rows, one of the first two columns is always missing.
+    /// </summary>
+    private static double[][] SeldomTogether(int rows, int columns, int together, double common, int seed)
+    {
+        var random = new Seed(seed).CreateRandom();
+        double[] Row(int index)
+        {
+            var shared = common * Normal.Sample(random, 0, 1);
+            double[] row = [.. Enumerable.Range(0, columns).Select(_ => shared + Normal.Sample(random, 0, 1))];
+            if (index >= together)
+                row[index % 2] = NaN;
+            return row;
+        }
+
+        return [.. Enumerable.Range(0, rows).Select(Row)];
     }
 }

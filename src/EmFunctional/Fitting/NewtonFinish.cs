@@ -94,7 +94,7 @@ internal sealed class NewtonFinish<TParams, TStats>
 
         var gain = objective.At(point) - end.Objective;
         var keepsItsEnd = fit.Converged && gain <= Math.Max(NegligibleGain + end.Noise, allowedGain);
-        return keepsItsEnd ? fit : ConvergedAt(point, fit);
+        return WithBoundaryWarning(keepsItsEnd ? fit : ConvergedAt(point, fit), vanished);
     }
 
     /// <summary>The axes of the variances that have become so small that their size no longer matters.</summary>
@@ -178,6 +178,31 @@ internal sealed class NewtonFinish<TParams, TStats>
                 return (point, Arrived: true);
         }
         return (point, Arrived: false);
+    }
+
+    /// <summary>
+    /// Names the declared variances that ended vanished, unless the model has. An undeclared number may only be near
+    /// zero, which the standard errors can tell.
+    /// </summary>
+    private Fit<TParams> WithBoundaryWarning(Fit<TParams> fit, Axis[] vanished)
+    {
+        var free = new FreeCoordinates<TParams>(model.Coordinates, fit.Parameters, end.Movable);
+        var warned = end.Blocks.Selected(fit.Warnings.SelectMany(warning => warning.Parameters));
+        bool IsOnBoundary(Axis axis, int index) =>
+            axis.Bounded
+            && !warned[axis.ValueIndex]
+            && vanished.Any(other => other.ValueIndex == axis.ValueIndex)
+            && !(
+                free.MoveAlong(index, -1).Map(objective.At).IfLeft(double.NaN)
+                < fit.Objective - NegligibleGain - end.Noise
+            );
+
+        var axes = free.Axes.Where(IsOnBoundary);
+        ValueList<string> names =
+        [
+            .. axes.SelectMany(axis => axis.Block.Source is Covariance ? axis.Block.Names : [axis.Name]).Distinct(),
+        ];
+        return names.Count == 0 ? fit : fit with { Warnings = [.. fit.Warnings, Warning.OnBoundary(names)] };
     }
 
     private TParams WithAbsoluteValues(int[] indices)

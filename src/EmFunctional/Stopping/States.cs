@@ -4,7 +4,7 @@ namespace EmFunctional;
 public static class States
 {
     /// <summary>A log-likelihood this uncertain hides a distance of about a hundredth of a standard error.</summary>
-    private const double NotableRoundingError = 1e-4;
+    internal const double NotableRoundingError = 1e-4;
 
     /// <summary>
     /// The states up to and including the first at which the rule fires, marked with the reason. Lazy.
