@@ -9,6 +9,7 @@ var examples = new Dictionary<string, Action>
     ["regression-mixture"] = RegressionMixture.Run,
     ["factor-analysis"] = FactorAnalysis.Run,
     ["schedules"] = Schedules.Run,
+    ["comparing"] = Comparing.Run,
     ["optimisers"] = Optimisers.Run,
     ["endings"] = Endings.Run,
     ["errors"] = Errors.Run,

@@ -19,6 +19,7 @@ public class LayerTests
             "Stopping",
             "Engine",
             "Fitting",
+            "Comparison",
             "Inference",
             "Saving",
         ],

@@ -29,14 +29,14 @@ internal static class AlgorithmOptions
         return Stop.Converged(tolerance) | Stop.After(limit);
     }
 
-    /// <summary>The cycle of --schedule, under the accelerator of --accelerate.</summary>
+    /// <summary>The cycle of the first --schedule, under the accelerator of --accelerate.</summary>
     public static EmSchedule<TParams, TStats> Schedule<TParams, TStats>(
         Arguments arguments,
         Job<TParams, TStats> job,
         Model<TParams, TStats> model
     )
     {
-        var written = arguments.Text(Options.Schedule);
+        var written = arguments.Repeated(Options.Schedule).FirstOrDefault();
         var cycle = written is null ? job.Schedule ?? model.Schedule : model.Steps.Parse(written).OrThrow();
 
         var chosen = arguments.Choice(Options.Accelerate, "auto", "none", "squarem", "anderson", "quasi-newton");
@@ -49,6 +49,24 @@ internal static class AlgorithmOptions
             "quasi-newton" => cycle.QuasiNewton(),
             _ => cycle,
         };
+    }
+
+    /// <summary>Every --schedule as it is written, if there are several to compare, and otherwise none.</summary>
+    public static EmSchedule<TParams, TStats>[] SchedulesToCompare<TParams, TStats>(
+        Arguments arguments,
+        Model<TParams, TStats> model
+    )
+    {
+        var written = arguments.Repeated(Options.Schedule);
+        if (written.Length < 2)
+            return [];
+
+        EmSchedule<TParams, TStats> Parse(string text) =>
+            model.Steps.Parse(text).TryGet(out var schedule, out var error)
+                ? schedule
+                : throw new UsageException($"--schedule \"{text}\": {error.Describe(arguments.Wording)}");
+
+        return Array.ConvertAll(written, Parse);
     }
 
     /// <summary>Applies "name", "name=value" or "name=value,value".</summary>

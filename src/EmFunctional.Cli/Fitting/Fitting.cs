@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using LanguageExt;
 
 namespace EmFunctional.Cli;
@@ -11,6 +12,7 @@ internal sealed class Fitting<TParams, TStats>
     private readonly int? starts;
     private readonly SavedFile? savedStart;
     private readonly Stop stop;
+    private readonly EmSchedule<TParams, TStats>[] schedulesToCompare;
     private readonly Analysis<TParams, TStats> analysis;
     private readonly History<TParams> history = new();
     private readonly string? savePath;
@@ -33,6 +35,7 @@ internal sealed class Fitting<TParams, TStats>
 
         Model = AlgorithmOptions.WithHolds(arguments, job.Model);
         stop = AlgorithmOptions.StoppingRule(arguments, job.FixedIterations);
+        schedulesToCompare = AlgorithmOptions.SchedulesToCompare(arguments, Model);
         Schedule = AlgorithmOptions.Schedule(arguments, job, Model);
         analysis = new(arguments, job, Model);
 
@@ -77,12 +80,14 @@ internal sealed class Fitting<TParams, TStats>
         var saveFault = TryWrite(savePath, writer => writer.Write(SavedFit.Of(Model, fit, Job.Settings).ToJson()));
 
         var outcome = analysis.Of(fit, Schedule.ToString());
-        outcome = outcome with { Sections = [.. leadingSections, .. outcome.Sections] };
+        var comparison = CompareSchedules();
+        Section[] closingSections = comparison is null ? [] : [ComparisonReport.Table(comparison, arguments)];
+        outcome = outcome with { Sections = [.. leadingSections, .. outcome.Sections, .. closingSections] };
         Print(outcome);
 
         var states = history.LeadingTo(fit);
         var traceFault = TryWrite(tracePath, writer => TraceFile.Write(writer, states, Model.Coordinates));
-        var reportFault = TryWrite(reportPath, writer => WriteReport(writer, outcome, fit, states));
+        var reportFault = TryWrite(reportPath, writer => WriteReport(writer, outcome, fit, states, comparison));
         Terminal.Out.Flush();
 
         var firstFault = saveFault ?? traceFault ?? reportFault;
@@ -109,6 +114,26 @@ internal sealed class Fitting<TParams, TStats>
         {
             return fault;
         }
+    }
+
+    /// <summary>Null unless --schedule is repeated. JSON is the same on every run, so it is not timed.</summary>
+    private ScheduleComparison<TParams>? CompareSchedules()
+    {
+        if (schedulesToCompare.Length == 0)
+            return null;
+        if (arguments.Text(Options.Accelerate)?.ToUpperInvariant() is not (null or "NONE"))
+            Terminal.Note("--accelerate applies to the fit alone. To compare an accelerator, write it: squarem(E-M).");
+
+        using var progress = new Progress(Terminal);
+        progress.Announce($"{Model.Name}: comparing {schedulesToCompare.Length} schedules");
+
+        var watch = Stopwatch.StartNew();
+        Func<TimeSpan>? clock = arguments.Flag(Options.Json) ? null : () => watch.Elapsed;
+        if (savedStart is null)
+            return Model.Compare(schedulesToCompare, starts, stop, arguments.Seed, clock, Terminal.Cancellation);
+
+        var start = ParametersOf(savedStart);
+        return Model.Compare(schedulesToCompare, [start], stop, arguments.Seed, clock, Terminal.Cancellation);
     }
 
     private void Record(State<TParams> state, Progress progress)
@@ -150,14 +175,21 @@ internal sealed class Fitting<TParams, TStats>
             TextReport.Write(Terminal.Out, outcome, withEstimates: Job.FixedIterations is null);
     }
 
-    private void WriteReport(TextWriter page, Outcome outcome, Fit<TParams> fit, IReadOnlyList<State<TParams>> states)
+    private void WriteReport(
+        TextWriter page,
+        Outcome outcome,
+        Fit<TParams> fit,
+        IReadOnlyList<State<TParams>> states,
+        ScheduleComparison<TParams>? comparison
+    )
     {
         var objectives = states
             .Where(state => state.Objective is not null)
             .Select(state => (state.Iteration, state.Objective!.Value));
         var runPlots = RunPlots.Of([.. objectives], hasPrior: fit.LogPosterior is not null);
 
-        Figure[] figures = [.. Job.Figures(fit.Parameters), .. runPlots];
+        Figure[] curves = comparison is null ? [] : [ComparisonReport.Curves(comparison)];
+        Figure[] figures = [.. Job.Figures(fit.Parameters), .. runPlots, .. curves];
         HtmlReport.Write(page, outcome, Terminal.Notes, figures);
     }
 }

@@ -9,6 +9,9 @@ namespace EmFunctional.Cli;
 /// <param name="Rows">Numbers, text, and null for what is missing.</param>
 internal sealed record Section(string Key, string Title, string[] Fields, IReadOnlyList<object?[]> Rows)
 {
+    /// <summary>Whether the last column holds sentences, which a terminal aligns to the left.</summary>
+    public bool EndsInProse { get; init; }
+
     private bool IsOneObject { get; init; }
 
     /// <summary>A table that always has one row, and so is one object in JSON.</summary>

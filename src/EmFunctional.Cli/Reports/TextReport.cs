@@ -69,6 +69,8 @@ internal static class TextReport
         var body = section.Rows.Take(mostRows).Select(row => Array.ConvertAll(row, Cell));
         string[][] rows = [header, .. body];
         var widths = header.Select((_, j) => rows.Max(row => row[j].Length)).ToArray();
+        if (section.EndsInProse)
+            widths[^1] = 0;
 
         writer.WriteLine();
         writer.WriteLine(section.Title);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 
 namespace EmFunctional.Cli;
 
@@ -59,12 +60,17 @@ internal static class Options
         "More words for a missing value, besides NA, NaN, N/A, a point and an empty cell."
     );
 
-    public static readonly Option<string> Schedule = Value("--schedule", "E-M1-E-M2", "One cycle of the algorithm.");
+    public static readonly Option<string[]> Schedule = new("--schedule")
+    {
+        HelpName = "E-M1-E-M2",
+        Description = "One cycle of the algorithm. Repeat it to compare several as written; the first gives the fit.",
+        Validators = { RequireValueEachTime },
+    };
 
     public static readonly Option<string> Accelerate = Value(
         "--accelerate",
         "auto|none|squarem|anderson|quasi-newton",
-        "Default: auto."
+        "The accelerator of the fit, not of compared schedules. Default: auto."
     );
 
     public static readonly Option<string> Errors = Value(
@@ -190,4 +196,11 @@ internal static class Options
     /// <summary>An option that takes no value.</summary>
     public static Option<bool> Switch(string name, string description) =>
         new(name) { Description = description, Arity = ArgumentArity.Zero };
+
+    /// <summary>The parser itself is content with one value, however often an option is repeated.</summary>
+    private static void RequireValueEachTime(OptionResult result)
+    {
+        if (result.Tokens.Count < result.IdentifierTokenCount)
+            result.AddError($"Each {result.Option.Name} needs a value.");
+    }
 }
