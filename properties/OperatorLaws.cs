@@ -13,13 +13,16 @@ public class OperatorLaws
 
     private static LinearOperator RandomSystem(Random random)
     {
-        switch (random.Next(3))
+        switch (random.Next(4))
         {
             case 0:
                 var matrix = Sparse(random, rows: random.Next(1, 12), columns: random.Next(1, 12));
                 return LinearOperator.Dense(matrix).OrThrow();
             case 1:
                 return LinearOperator.ParallelBeam(size: random.Next(1, 24), angles: random.Next(1, 20));
+            case 2:
+                var size = random.Next(1, 24);
+                return LinearOperator.Spect(Sparse(random, size, size), angles: random.Next(1, 20)).OrThrow();
             default:
                 return LinearOperator.Convolution(random.Next(3, 9), random.Next(3, 9), RandomKernel(random)).OrThrow();
         }

@@ -53,6 +53,11 @@ internal static class TomographyCommand
         "Deblur: FILE is an image, blurred by this point-spread function."
     );
 
+    private static readonly Option<bool> Spect = Options.Switch(
+        "--spect",
+        "Single photons: the angles cover [0°, 360°), and --attenuation dims each pixel by its depth."
+    );
+
     public static CommandDefinition Spec =>
         new(
             Name: "pet",
@@ -68,6 +73,7 @@ internal static class TomographyCommand
                 Background,
                 Sensitivity,
                 Attenuation,
+                Spect,
                 PointSpread,
                 .. Options.Fitting,
                 .. Options.Reading,
@@ -107,21 +113,36 @@ internal static class TomographyCommand
         var height = counts.RowCount;
         if (arguments.Text(PointSpread) is { } path)
         {
+            if (arguments.Flag(Spect))
+                throw new UsageException("--spect reads a sinogram and --psf an image. Give one of them.");
+
             var width = counts.ColumnCount;
             var blur = LinearOperator.Convolution(height, width, MatrixFile.Read(path, arguments)).OrThrow();
             return new(blur, height, width, $"Deblurring of {height} × {width} pixels");
         }
 
         var angles = counts.ColumnCount;
-        var projector = LinearOperator.ParallelBeam(height, angles, arguments.Threads);
+        var projector = arguments.Flag(Spect)
+            ? SinglePhotonProjector(arguments, height, angles)
+            : LinearOperator.ParallelBeam(height, angles, arguments.Threads);
         return new(projector, height, Width: height, $"Tomography of {height} × {height} pixels from {angles} angles");
+    }
+
+    private static LinearOperator SinglePhotonProjector(Arguments arguments, int size, int angles)
+    {
+        var attenuation = NumberOrTable(arguments, Attenuation, size, size) ?? new double[size * size];
+        return LinearOperator.Spect(RealMatrix.Of(size, size, attenuation.AsSpan()), angles).OrThrow();
     }
 
     private static Tomography CreateModel(Arguments arguments, RealMatrix counts, Geometry geometry)
     {
         var sensitivity = NumberOrTable(arguments, Sensitivity, counts.RowCount, counts.ColumnCount);
-        var attenuation = NumberOrTable(arguments, Attenuation, geometry.Height, geometry.Width);
         var background = NumberOrTable(arguments, Background, counts.RowCount, counts.ColumnCount);
+
+        // With single photons, the attenuation is in the operator already.
+        var attenuation = arguments.Flag(Spect)
+            ? null
+            : NumberOrTable(arguments, Attenuation, geometry.Height, geometry.Width);
         return Tomography.Create(geometry.System, Flatten(counts), sensitivity, attenuation, background).OrThrow();
     }
 

@@ -82,6 +82,35 @@ public abstract class LinearOperator
     }
 
     /// <summary>
+    /// Single-photon emission tomography: line integrals in which each pixel is dimmed by the matter between it and the
+    /// detector. Bins are as for <see cref="ParallelBeam"/>, but the angles lie evenly over [0°, 360°), since opposite
+    /// views differ. The detector is above the image at 0°, and to its left at 90°.
+    /// </summary>
+    /// <param name="attenuation">Each pixel's attenuation per pixel width, as a square like the image.</param>
+    /// <param name="angles">The number of angles, at most 16,384.</param>
+    /// <returns>A failure unless the square has a side of 1 to 8,192, and is finite and not negative.</returns>
+    public static Either<EmError, LinearOperator> Spect(RealMatrix attenuation, int angles)
+    {
+        ArgumentNullException.ThrowIfNull(attenuation);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(angles);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(angles, MostBeamAngles);
+
+        var size = attenuation.RowCount;
+        if (size != attenuation.ColumnCount || size is < 1 or > LargestBeamSize)
+            return new EmError.InvalidData($"The attenuation must be a square with a side of 1 to {LargestBeamSize}.");
+
+        foreach (var (pixel, value) in attenuation.AsSpan().ToArray().Index())
+        {
+            if (value >= 0 && double.IsFinite(value))
+                continue;
+
+            var message = Invariant($"The attenuation {value} of pixel {pixel + 1} must be finite and not negative.");
+            return new EmError.InvalidData(message);
+        }
+        return new AttenuatedBeam(attenuation, angles);
+    }
+
+    /// <summary>
     /// Blurring by a point-spread function centred at (rows/2, columns/2), with darkness beyond the edges. ML-EM on it
     /// is Richardson-Lucy.
     /// </summary>
