@@ -1,6 +1,5 @@
 using System.Collections;
 using System.Globalization;
-using System.Reflection;
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional;
@@ -14,9 +13,6 @@ internal static class Snapshot
     /// Objects nested more deeply are not opened, so that the walk ends even if references form a cycle.
     /// </summary>
     private const int DeepestNesting = 8;
-
-    private const BindingFlags DeclaredFields =
-        BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
 
     /// <summary>A copy of every number in the value.</summary>
     public static RealVector Numbers(object? value) => [.. Walk(value, depth: 0)];
@@ -51,10 +47,6 @@ internal static class Snapshot
             _ when value.GetType().IsPrimitive => [Convert.ToDouble(value, CultureInfo.InvariantCulture)],
             _ when depth > DeepestNesting => [],
             IEnumerable items => items.Cast<object?>().SelectMany(item => Walk(item, depth + 1)),
-            _ => Fields(value.GetType()).SelectMany(field => Walk(field.GetValue(value), depth + 1)),
+            _ => RecordShape.Fields(value.GetType()).SelectMany(field => Walk(field.GetValue(value), depth + 1)),
         };
-
-    /// <summary>The fields of a type and of its base types, private ones included.</summary>
-    private static IEnumerable<FieldInfo> Fields(Type? type) =>
-        type is null ? [] : [.. type.GetFields(DeclaredFields), .. Fields(type.BaseType)];
 }

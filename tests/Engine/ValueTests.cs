@@ -83,7 +83,7 @@ public class ValueTests
 
         var negativeRate = coordinates.FromValues(value, [0.9, 3, 4, 0.5, 0.5, 1, 0, 2, 7, -1]);
         Assert.Contains("rate[2] is -1", Failure(negativeRate).Message);
-        Assert.Null(Coordinates.FromType<double[]>());
+        Assert.Null(Coordinates.FromType<string[]>());
     }
 
     /// <summary>The first output of SplitMix64 from state 0 is 0xE220A8397B1DCDAF.</summary>

@@ -36,36 +36,37 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>Copies the numbers in each value before a step, and compares them with the value afterwards.</summary>
     private IEnumerable<Finding> CompareBeforeAndAfter()
     {
+        var bare = model.WithoutCopies();
         var start = NewStart();
         var dataCopy = Snapshot.Numbers(data);
         var startCopy = Snapshot.Numbers(start);
 
-        var expectation = model.Estep(start).OrThrow();
+        var expectation = bare.Estep(start).OrThrow();
         var statistics = expectation.Statistics;
         var expectationCopy = Snapshot.Numbers(expectation);
         var statisticsCopy = Snapshot.Numbers(statistics);
         yield return Unchanged(startCopy, start, "E changed its parameters");
         yield return Unchanged(dataCopy, data, "E changed the data");
 
-        var nextCopy = Snapshot.Numbers(model.Mstep(statistics, start).OrThrow());
+        var nextCopy = Snapshot.Numbers(bare.Mstep(statistics, start).OrThrow());
         yield return Unchanged(statisticsCopy, statistics, "M changed its statistics");
         yield return Unchanged(startCopy, start, "M changed its parameters");
 
-        var expectationAgain = model.Estep(start).OrThrow();
+        var expectationAgain = bare.Estep(start).OrThrow();
         yield return Unchanged(expectationCopy, expectationAgain, "E gave another answer the second time");
 
-        var nextAgain = model.Mstep(statistics, start).OrThrow();
+        var nextAgain = bare.Mstep(statistics, start).OrThrow();
         yield return Unchanged(nextCopy, nextAgain, "M gave another answer the second time");
 
-        var subStepCopies = FirstCycleFrom(start).Select(parameters => Snapshot.Numbers(parameters)).ToArray();
+        var subStepCopies = FirstCycleFrom(bare, start).Select(parameters => Snapshot.Numbers(parameters)).ToArray();
         var cycleCopy = Snapshot.Numbers(subStepCopies);
         yield return Unchanged(startCopy, start, $"{Cycle} changed its parameters");
-        yield return Unchanged(cycleCopy, FirstCycleFrom(start), $"{Cycle} gave another answer the second time");
+        yield return Unchanged(cycleCopy, FirstCycleFrom(bare, start), $"{Cycle} gave another answer the second time");
     }
 
     /// <summary>The parameters after each sub-step of one cycle.</summary>
-    private IEnumerable<TParams> FirstCycleFrom(TParams start) =>
-        model.Trace(start, Cycle).TakeWhile(step => step.Iteration == 1).Select(step => step.Parameters);
+    private IEnumerable<TParams> FirstCycleFrom(Model<TParams, TStats> bare, TParams start) =>
+        bare.Trace(start, Cycle).TakeWhile(step => step.Iteration == 1).Select(step => step.Parameters);
 
     private Finding Unchanged(RealVector copy, object? value, string what)
     {

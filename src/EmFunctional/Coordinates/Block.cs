@@ -89,11 +89,7 @@ public sealed record Block
             : throw new ArgumentException($"{Name} has {Values.Count} values, not {scale.Count}.", nameof(scale));
 
     /// <summary>Marks the block as one of several: "mean" becomes "mean[2]" for the number 2.</summary>
-    public Block WithIndex(int number)
-    {
-        var name = Name.Split('[', 2) is [var stem, var indices] ? $"{stem}[{number},{indices}" : $"{Name}[{number}]";
-        return this with { Name = name };
-    }
+    public Block WithIndex(int number) => WithIndex(Invariant($"{number}"));
 
     /// <summary>
     /// The value in the type that it was given in: double, RealVector, RealMatrix, Simplex or Covariance.
@@ -116,6 +112,17 @@ public sealed record Block
         var prefix = selector.EndsWith(']') ? selector[..^1] + "," : selector + "[";
         return name.StartsWith(prefix, StringComparison.Ordinal);
     }
+
+    /// <summary>Marks the block as one of several, by a number or a key.</summary>
+    internal Block WithIndex(string label)
+    {
+        var name = Name.Split('[', 2) is [var stem, var indices] ? $"{stem}[{label},{indices}" : $"{Name}[{label}]";
+        return this with { Name = name };
+    }
+
+    /// <summary>Whether another block has the same name, size and labels.</summary>
+    internal bool HasShapeOf(Block other) =>
+        Name == other.Name && Values.Count == other.Values.Count && Equals(Labels, other.Labels);
 
     /// <summary>Whether a value is a probability that has all but reached its boundary.</summary>
     internal bool IsSaturated(int index) =>

@@ -22,6 +22,10 @@ internal static class BlockLists
         return new(values);
     }
 
+    /// <summary>Whether two lists of blocks have values of the same names.</summary>
+    public static bool HasShapeOf(this IReadOnlyList<Block> blocks, IReadOnlyList<Block> others) =>
+        blocks.Count == others.Count && blocks.Index().All(entry => entry.Item.HasShapeOf(others[entry.Index]));
+
     public static double[] Magnitudes(this IReadOnlyList<Block> blocks) =>
         [.. blocks.SelectMany(block => block.Magnitudes())];
 

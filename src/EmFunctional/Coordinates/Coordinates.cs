@@ -24,7 +24,7 @@ public static class Coordinates
 
     /// <summary>
     /// The coordinates that a model gets by default, read off the type: a double, vector, matrix, simplex or
-    /// covariance, or a record, tuple or <see cref="ValueList{T}"/> of those. Names are the members' in camel case;
+    /// covariance, or a record, tuple, array, list or dictionary of those. Names are the members' in camel case;
     /// mark bounded members <see cref="PositiveAttribute"/> or <see cref="ProbabilityAttribute"/>.
     /// </summary>
     /// <returns>Null when the type holds anything else.</returns>
@@ -82,10 +82,15 @@ public sealed class Coordinates<TParams>
             changed[b] = block;
             offset += ofBlock.Count;
         }
+        return TryFromBlocks(like, changed);
+    }
 
+    /// <summary><see cref="FromBlocks"/>, with a constructor's refusal as a failure.</summary>
+    internal Either<EmError, TParams> TryFromBlocks(TParams like, IReadOnlyList<Block> blocks)
+    {
         try
         {
-            return join(like, changed);
+            return join(like, blocks);
         }
         catch (Exception refused) when (refused is ArgumentException or EmException)
         {

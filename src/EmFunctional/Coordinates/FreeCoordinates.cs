@@ -12,6 +12,9 @@ internal sealed class FreeCoordinates<TParams>
     private readonly IReadOnlyList<Block> blocks;
     private readonly BlockTransform[] transforms;
 
+    /// <summary>A constraint that the origin itself breaks.</summary>
+    private readonly EmError? violation;
+
     /// <param name="coordinates">The model's coordinates.</param>
     /// <param name="origin">The parameters at x = 0.</param>
     /// <param name="movable">For each value, whether it may change.</param>
@@ -22,6 +25,7 @@ internal sealed class FreeCoordinates<TParams>
         Origin = origin;
         blocks = coordinates.Blocks(origin);
         Values = blocks.Values();
+        violation = blocks.Select(block => block.Violation(block.Values)).FirstOrDefault(error => error is not null);
         transforms =
         [
             .. from part in blocks.WithPlaces()
@@ -42,16 +46,23 @@ internal sealed class FreeCoordinates<TParams>
     /// <summary>The parameters at x through logs, logits and log-Cholesky factors, so that every x is valid.</summary>
     public Either<EmError, TParams> Move(double[] x)
     {
-        var values = Values.ToArray();
+        if (violation is not null)
+            return violation;
+
+        // Most moves are along one axis, so only the blocks that change are built and checked again.
+        Block[] moved = [.. blocks];
         var firstAxis = 0;
-        foreach (var transform in transforms)
+        for (var b = 0; b < moved.Length; b++)
         {
-            var steps = x[firstAxis..(firstAxis + transform.Axes.Length)];
-            if (steps.Any(step => step != 0))
-                transform.Move(steps).AsSpan().CopyTo(values.AsSpan(transform.Axes[0].Offset));
+            var steps = x.AsSpan(firstAxis, transforms[b].Axes.Length);
             firstAxis += steps.Length;
+            if (IsZero(steps))
+                continue;
+            if (!moved[b].With(transforms[b].Move(steps.ToArray())).TryGet(out var block, out var error))
+                return error;
+            moved[b] = block;
         }
-        return coordinates.FromValues(Origin, blocks, values);
+        return coordinates.TryFromBlocks(Origin, moved);
     }
 
     /// <summary><see cref="Move"/> along one axis.</summary>
@@ -89,5 +100,15 @@ internal sealed class FreeCoordinates<TParams>
         }
 
         return Matrix<double>.Build.DenseOfColumnArrays(Axes.Select(Column));
+    }
+
+    private static bool IsZero(ReadOnlySpan<double> steps)
+    {
+        foreach (var step in steps)
+        {
+            if (step != 0)
+                return false;
+        }
+        return true;
     }
 }

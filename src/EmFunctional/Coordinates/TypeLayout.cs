@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Reflection;
 using System.Text.Json;
 
@@ -40,8 +39,15 @@ internal sealed record TypeLayout(Func<object, IEnumerable<Block>> Split, Func<o
         if (type == typeof(Covariance))
             return OfOneBlock<Covariance>(value => Block.Of(name, value));
 
-        if (RecordShape.ListItem(type) is { } itemType)
-            return Of(itemType, name, constraint, isOutermost) is { } item ? OfList(type, itemType, item) : null;
+        if (CollectionShape.Of(type) is { } collection)
+        {
+            if (!HasNames(collection) || Of(collection.ItemType, name, constraint, isOutermost) is not { } item)
+                return null;
+            if (collection is CollectionShape<double> numbers && type != typeof(ValueList<double>))
+                return OfNumbers(numbers, name, constraint);
+            return (TypeLayout?)
+                Generic.Call(typeof(TypeLayout), nameof(OfItems), collection.ItemType, collection, item);
+        }
 
         var prefix = isOutermost ? "" : name + ".";
         return RecordShape.Of(type) is { } shape ? OfRecord(shape, prefix) : null;
@@ -50,27 +56,72 @@ internal sealed record TypeLayout(Func<object, IEnumerable<Block>> Split, Func<o
     private static TypeLayout OfOneBlock<T>(Func<T, Block> toBlock) =>
         new(Split: value => [toBlock((T)value)], Join: (_, blocks) => blocks.Dequeue().Source);
 
-    private static TypeLayout OfList(Type listType, Type itemType, TypeLayout item)
+    /// <summary>Keys that all print as the name of their class can neither name nor order their items.</summary>
+    private static bool HasNames(CollectionShape collection) =>
+        collection.KeyType is not { } key
+        || key.GetMethod(nameof(ToString), Type.EmptyTypes)?.DeclaringType is { } printer
+            && printer != typeof(object)
+            && printer != typeof(ValueType);
+
+    /// <summary>
+    /// A collection of numbers is one block. An entry of −∞ is the log of a zero, which lies on its boundary and stays
+    /// there, so it is left out.
+    /// </summary>
+    private static TypeLayout OfNumbers(CollectionShape<double> shape, string name, Constraint constraint)
     {
         return new(Split, Join);
 
-        static IEnumerable<object> Items(object list) => ((IEnumerable)list).Cast<object>();
+        bool IsValue(double entry) => constraint != Constraint.Real || !double.IsNegativeInfinity(entry);
 
-        IEnumerable<Block> Split(object list) =>
-            Items(list).SelectMany((entry, index) => item.Split(entry).Select(block => block.WithIndex(index + 1)));
+        IEnumerable<Block> Split(object collection)
+        {
+            if (shape.IsAbsent(collection))
+                return [];
+
+            var entries = shape.Items(collection);
+            var values = Array.FindAll(entries, IsValue);
+            var isWhole = values.Length == entries.Length;
+            if (isWhole && collection is double[,] grid)
+                return [Block.Of(name, RealMatrix.Of(grid.GetLength(0), grid.GetLength(1), values), constraint)];
+
+            var block = Block.Of(name, RealVector.Of(values), constraint);
+            if (isWhole && shape.KeyType is null)
+                return [block];
+            return [block.WithLabels([.. shape.Labels(collection).Where((_, index) => IsValue(entries[index]))])];
+        }
 
         object Join(object like, Queue<Block> blocks)
         {
-            var joined = Items(like).Select(entry => item.Join(entry, blocks)).ToArray();
-            var typed = Array.CreateInstance(itemType, joined.Length);
-            joined.CopyTo(typed, 0);
-            return Activator.CreateInstance(
-                listType,
-                BindingFlags.Instance | BindingFlags.NonPublic,
-                null,
-                [typed],
-                null
-            )!;
+            if (shape.IsAbsent(like))
+                return like;
+
+            var values = blocks.Dequeue().Values;
+            var next = 0;
+            return shape.Build(like, Array.ConvertAll(shape.Items(like), old => IsValue(old) ? values[next++] : old));
+        }
+    }
+
+    /// <summary>Any other collection has the blocks of each item, marked with the item's number or key.</summary>
+    private static TypeLayout OfItems<TItem>(CollectionShape<TItem> shape, TypeLayout item)
+    {
+        return new(Split, Join);
+
+        IEnumerable<Block> Split(object collection)
+        {
+            if (shape.IsAbsent(collection))
+                return [];
+
+            var labels = shape.Labels(collection).ToArray();
+            return shape
+                .Items(collection)
+                .SelectMany((entry, index) => item.Split(entry!).Select(block => block.WithIndex(labels[index])));
+        }
+
+        object Join(object like, Queue<Block> blocks)
+        {
+            if (shape.IsAbsent(like))
+                return like;
+            return shape.Build(like, Array.ConvertAll(shape.Items(like), entry => (TItem)item.Join(entry!, blocks)));
         }
     }
 
@@ -78,6 +129,7 @@ internal sealed record TypeLayout(Func<object, IEnumerable<Block>> Split, Func<o
     {
         var members = shape.Members;
         var layouts = members.Select(LayoutOf).OfType<TypeLayout>().ToArray();
+        var constructor = ConstructorInvoker.Create(shape.Constructor);
         return layouts.Length == members.Count ? new(Split, Join) : null;
 
         TypeLayout? LayoutOf(RecordShape.Member member)
@@ -87,12 +139,17 @@ internal sealed record TypeLayout(Func<object, IEnumerable<Block>> Split, Func<o
         }
 
         IEnumerable<Block> Split(object record) =>
-            layouts.SelectMany((layout, i) => layout.Split(members[i].Read(record)));
+            record is null ? [] : layouts.SelectMany((layout, i) => layout.Split(members[i].Read(record)));
 
         object Join(object like, Queue<Block> blocks)
         {
-            object[] arguments = [.. layouts.Select((layout, i) => layout.Join(members[i].Read(like), blocks))];
-            return shape.Constructor.Invoke(BindingFlags.DoNotWrapExceptions, binder: null, arguments, culture: null);
+            if (like is null)
+                return like!;
+
+            var arguments = new object?[layouts.Length];
+            for (var i = 0; i < layouts.Length; i++)
+                arguments[i] = layouts[i].Join(members[i].Read(like), blocks);
+            return constructor.Invoke(arguments.AsSpan());
         }
     }
 

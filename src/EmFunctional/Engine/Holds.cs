@@ -16,9 +16,10 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
 
     public override string ToString() => Text.Words(Selectors);
 
-    /// <summary>Puts the given values into a start.</summary>
+    /// <summary>A copy of a start, with the given values put into it.</summary>
     public Either<EmError, TParams> Impose<TParams, TStats>(Model<TParams, TStats> model, TParams start)
     {
+        start = model.Copy(start);
         if (IsEmpty)
             return start;
 

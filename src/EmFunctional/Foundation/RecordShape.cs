@@ -7,6 +7,12 @@ namespace EmFunctional;
 /// </summary>
 internal sealed record RecordShape(ConstructorInfo Constructor, IReadOnlyList<RecordShape.Member> Members)
 {
+    /// <summary>A generic type can nest itself in ever new forms. One made of more types is taken to do so.</summary>
+    private const int MostTypes = 500;
+
+    private const BindingFlags DeclaredFields =
+        BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+
     /// <summary>Null for a type that is not of that kind, or that contains itself.</summary>
     public static RecordShape? Of(Type type)
     {
@@ -20,8 +26,7 @@ internal sealed record RecordShape(ConstructorInfo Constructor, IReadOnlyList<Re
             var parameters = constructor.GetParameters();
             var members = parameters.Select(parameter => MemberFor(parameter, type)).OfType<Member>().ToArray();
             var rebuildsAll = parameters.Length >= Math.Max(stored, 1) && members.Length == parameters.Length;
-            var containsItself = members.Any(member => (ListItem(member.Type) ?? member.Type) == type);
-            if (rebuildsAll && !containsItself)
+            if (rebuildsAll && !Contains(type, type, seen: []))
                 return new(constructor, members);
         }
         return null;
@@ -32,6 +37,24 @@ internal sealed record RecordShape(ConstructorInfo Constructor, IReadOnlyList<Re
         type.IsGenericType && type.GetGenericTypeDefinition() == typeof(ValueList<>)
             ? type.GenericTypeArguments[0]
             : null;
+
+    /// <summary>The fields of a type and of its base types, private ones included.</summary>
+    public static IEnumerable<FieldInfo> Fields(Type? type) =>
+        type is null ? [] : [.. type.GetFields(DeclaredFields), .. Fields(type.BaseType)];
+
+    /// <summary>Whether a type holds the wanted one, through any chain of fields and collections.</summary>
+    private static bool Contains(Type type, Type wanted, System.Collections.Generic.HashSet<Type> seen)
+    {
+        if (type.IsPrimitive || !seen.Add(type))
+            return false;
+        if (seen.Count > MostTypes)
+            return true;
+
+        var parts = CollectionShape.Of(type) is { } collection
+            ? [collection.ItemType]
+            : Fields(type).Select(field => field.FieldType);
+        return parts.Any(part => part == wanted || Contains(part, wanted, seen));
+    }
 
     /// <summary>The public property or field with the parameter's name, in any case, and its type.</summary>
     private static Member? MemberFor(ParameterInfo parameter, Type owner)

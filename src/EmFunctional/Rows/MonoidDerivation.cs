@@ -3,7 +3,9 @@ using System.Reflection;
 
 namespace EmFunctional;
 
-/// <summary>Finds by reflection how a type adds: numbers as numbers, and lists and records part by part.</summary>
+/// <summary>
+/// Finds by reflection how a type adds: numbers as numbers, and collections and records part by part.
+/// </summary>
 internal static class MonoidDerivation
 {
     public static Monoid<T>? Derive<T>()
@@ -17,16 +19,16 @@ internal static class MonoidDerivation
             return new Monoid<RealMatrix>((a, b) => a + b, (a, factor) => factor * a) as Monoid<T>;
         if (ImplementsStatistics(type))
             return (Monoid<T>?)CallGeneric(nameof(OfStatistics), type);
-        if (RecordShape.ListItem(type) is { } item)
-            return (Monoid<T>?)CallGeneric(nameof(OfList), item);
+        if (CollectionShape.Of(type) is { } collection)
+            return OfCollection<T>(collection);
         return RecordShape.Of(type) is { } shape ? OfRecord<T>(shape) : null;
     }
 
     /// <summary>The first part of a type that does not add, in words.</summary>
     public static string Obstacle(Type type, string name)
     {
-        if (RecordShape.ListItem(type) is { } item)
-            return Obstacle(item, $"an item of {name}");
+        if (CollectionShape.Of(type) is { } collection)
+            return Obstacle(collection.ItemType, $"an item of {name}");
         if (RecordShape.Of(type)?.Members.FirstOrDefault(member => MonoidOf(member) is null) is { } part)
             return Obstacle(part.Type, part.Source.Name);
         return $"{name}, of type {type.Name}";
@@ -42,34 +44,30 @@ internal static class MonoidDerivation
 
     private static object? MonoidOf(RecordShape.Member member) => CallGeneric(nameof(Derive), member.Type);
 
-    /// <summary>Calls a method of this class with a type argument that is only known at run time.</summary>
-    private static object? CallGeneric(string name, Type argument)
-    {
-        var flags = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
-        var method = typeof(MonoidDerivation).GetMethod(name, flags)!;
-        return method.MakeGenericMethod(argument).Invoke(null, null);
-    }
+    private static object? CallGeneric(string name, Type typeArgument, params object[] arguments) =>
+        Generic.Call(typeof(MonoidDerivation), name, typeArgument, arguments);
 
     private static Monoid<T> OfStatistics<T>()
         where T : IStatistics<T> => new((a, b) => a.Merge(b), (a, factor) => a.Scale(factor));
 
-    private static Monoid<ValueList<T>>? OfList<T>()
+    private static Monoid<T>? OfCollection<T>(CollectionShape shape)
     {
-        if (Monoid<T>.Derived is not { } item)
+        if (CallGeneric(nameof(OfItems), shape.ItemType, shape) is not Monoid<object> untyped)
             return null;
-        return new(Merge, Scale);
+        return new((a, b) => (T)untyped.Merge(a!, b!), (a, factor) => (T)untyped.Scale(a!, factor));
+    }
 
-        ValueList<T> Merge(ValueList<T> a, ValueList<T> b)
-        {
-            if (a.Count == b.Count)
-                return [.. a.Select((entry, i) => item.Merge(entry, b[i]))];
-            throw new ArgumentException(
-                $"Lists of statistics add entry by entry, but these have {a.Count} and {b.Count}. "
-                    + "A WeightedList concatenates."
-            );
-        }
+    /// <summary>The result is always a new collection, which shares none with the operands.</summary>
+    private static Monoid<object>? OfItems<TItem>(CollectionShape<TItem> shape)
+    {
+        if (Monoid<TItem>.Derived is not { } item)
+            return null;
 
-        ValueList<T> Scale(ValueList<T> a, double factor) => [.. a.Select(entry => item.Scale(entry, factor))];
+        Func<TItem, TItem> copy = Contents<TItem>.Copy;
+        return new(
+            Merge: (a, b) => shape.Zip(a, b, item.Merge, copy),
+            Scale: (a, factor) => shape.Map(a, entry => item.Scale(entry, factor))
+        );
     }
 
     /// <summary>
