@@ -44,6 +44,10 @@ public static partial class Model
         Func<TStats, TParams, Either<EmError, TParams>> mstep
     ) => Fused(estep, mstep ?? throw new ArgumentNullException(nameof(mstep)));
 
+    /// <summary>The same, with no M-step, so that Q is maximised numerically.</summary>
+    public static Model<TParams, TStats> Create<TParams, TStats>(Func<TParams, Expectation<TStats>> estep) =>
+        Fused(estep, mstep: null);
+
     private static Model<TParams, TStats> Fused<TParams, TStats>(
         Func<TParams, Expectation<TStats>> estep,
         Func<TStats, TParams, Either<EmError, TParams>>? mstep

@@ -40,6 +40,24 @@ internal static class DampedNewton
         return parameters;
     }
 
+    /// <summary>
+    /// <see cref="Maximize"/> from a point that is likely to be right in most values, as an M-step's answer is under a
+    /// hold. The Hessian costs the square of the values that move, so those with a slope are first maximised alone.
+    /// </summary>
+    public static TParams Correct<TParams>(ObjectiveFunction<TParams> objective, TParams guess)
+    {
+        var atGuess = new LocalGradient<TParams>(objective, guess);
+        var sloping = SlopingValues(atGuess, objective.Movable);
+        var isPartlyRight = sloping.Contains(true) && !sloping.SequenceEqual(objective.Movable);
+
+        var local = atGuess;
+        if (isPartlyRight)
+            local = new(objective, Maximize(objective with { Movable = sloping }, guess), nearby: atGuess);
+
+        var (parameters, arrived) = StepFrom(local, objective, NewtonDirection);
+        return arrived ? parameters : Maximize(objective, parameters);
+    }
+
     /// <summary>(−∇²f)⁻¹ ∇f.</summary>
     public static Vector<double> NewtonDirection<TParams>(LocalGradient<TParams> local)
     {
@@ -83,19 +101,22 @@ internal static class DampedNewton
         TParams start,
         Func<LocalGradient<TParams>, Vector<double>> direction,
         double negligibleGain = 0
+    ) => StepFrom(new(objective, start), objective, direction, negligibleGain);
+
+    private static (TParams Parameters, bool Arrived) StepFrom<TParams>(
+        LocalGradient<TParams> local,
+        ObjectiveFunction<TParams> objective,
+        Func<LocalGradient<TParams>, Vector<double>> direction,
+        double negligibleGain = 0
     )
     {
-        var local = new LocalGradient<TParams>(objective, start);
+        var start = local.FreeCoordinates.Origin;
         if (local.Axes.Length == 0)
             return (start, Arrived: true);
-        if (!double.IsFinite(local.Value) || !local.Gradient.All(double.IsFinite))
-        {
-            var message = Invariant($"The function to maximise, or its gradient, is not finite at {start}.");
-            throw new EmException(new EmError.NonFinite(message));
-        }
+        local.RequireFinite();
 
         var noise = Rounding.TypicalError(local.Value);
-        if (IsStationary(local, noise) || GainAlongAxes(local) < negligibleGain)
+        if (!SlopingAxes(local).Any() || GainAlongAxes(local) < negligibleGain)
             return (start, Arrived: true);
 
         var step = Shortened(direction(local), local.Axes);
@@ -120,10 +141,23 @@ internal static class DampedNewton
     }
 
     /// <summary>A slope within the error of its own differences is none, so an exact answer is left exact.</summary>
-    private static bool IsStationary<TParams>(LocalGradient<TParams> local, double noise)
+    private static IEnumerable<Axis> SlopingAxes<TParams>(LocalGradient<TParams> local)
     {
-        var largestRise = local.Gradient.Select((slope, i) => Math.Abs(slope) * local.StepSizes[i]).Max();
-        return largestRise <= Rounding.NoiseMargin * noise + TruncationError;
+        var error = Rounding.NoiseMargin * Rounding.TypicalError(local.Value) + TruncationError;
+        return local.Axes.Where((_, i) => Math.Abs(local.Gradient[i]) * local.StepSizes[i] > error);
+    }
+
+    /// <summary>For each value, whether it has a slope. The entries of a simplex or a covariance go together.</summary>
+    private static bool[] SlopingValues<TParams>(LocalGradient<TParams> local, bool[] movable)
+    {
+        var sloping = new bool[movable.Length];
+        foreach (var axis in SlopingAxes(local))
+        {
+            sloping[axis.ValueIndex] = true;
+            if (axis.Block.Constraint is Constraint.Simplex or Constraint.Covariance)
+                Array.Copy(movable, axis.Offset, sloping, axis.Offset, axis.Block.Values.Count);
+        }
+        return sloping;
     }
 
     /// <summary>

@@ -8,10 +8,16 @@ internal sealed class LocalGradient<TParams>
     /// <summary>The share of an axis's longest step that the differences may use, to keep them accurate.</summary>
     private const double ShareOfLongestStep = 0.25;
 
+    /// <summary>A difference step serves while it is within this factor of the one that was chosen.</summary>
+    private const double MostRescaling = 1.5;
+
     private readonly ObjectiveFunction<TParams> objective;
     private readonly Func<TParams, double> surrogate;
 
-    public LocalGradient(ObjectiveFunction<TParams> objective, TParams origin)
+    /// <param name="objective">The function.</param>
+    /// <param name="origin">The point.</param>
+    /// <param name="nearby">The gradient at a point close by, whose difference steps serve if they still fit.</param>
+    public LocalGradient(ObjectiveFunction<TParams> objective, TParams origin, LocalGradient<TParams>? nearby = null)
     {
         this.objective = objective;
         FreeCoordinates = objective.CoordinatesAround(origin);
@@ -20,7 +26,7 @@ internal sealed class LocalGradient<TParams>
 
         surrogate = objective.Surrogate(origin);
         SurrogateValue = surrogate(origin);
-        StepSizes = ChooseStepSizes();
+        StepSizes = nearby is not null && HasAxesLike(nearby) ? nearby.StepSizes : ChooseStepSizes();
         Gradient = Differences.Gradient(SurrogateAt, StepSizes);
     }
 
@@ -42,6 +48,18 @@ internal sealed class LocalGradient<TParams>
     /// <summary>The most that the difference step along an axis may be.</summary>
     public double LongestStep(int axis) => Axes[axis].LongestStep * ShareOfLongestStep;
 
+    /// <exception cref="EmException">The value or the gradient is not finite.</exception>
+    public void RequireFinite()
+    {
+        if (double.IsFinite(Value) && Gradient.All(double.IsFinite))
+            return;
+
+        var message = Invariant(
+            $"The function to maximise, or its gradient, is not finite at {FreeCoordinates.Origin}."
+        );
+        throw new EmException(new EmError.NonFinite(message));
+    }
+
     public double ValueAt(double[] x) => objective.Value.ValueAt(Move(x));
 
     /// <summary>The parameters at x.</summary>
@@ -53,6 +71,16 @@ internal sealed class LocalGradient<TParams>
     }
 
     private double SurrogateAt(double[] x) => surrogate.ValueAt(Move(x));
+
+    /// <summary>Whether a step along each axis changes the same value as there, and by about as much.</summary>
+    private bool HasAxesLike(LocalGradient<TParams> other)
+    {
+        static bool AreAlike(Axis one, Axis another) =>
+            one.ValueIndex == another.ValueIndex
+            && one.Change[0].Rate / another.Change[0].Rate is > 1 / MostRescaling and < MostRescaling;
+
+        return Axes.Length == other.Axes.Length && Axes.Zip(other.Axes, AreAlike).All(areAlike => areAlike);
+    }
 
     private double[] ChooseStepSizes()
     {

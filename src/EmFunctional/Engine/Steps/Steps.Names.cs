@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace EmFunctional;
 
 // Finding steps by name, and reading schedules from text.
@@ -44,6 +46,14 @@ public sealed partial class Steps<TParams, TStats>
         };
     }
 
+    /// <summary>The size comes before any parameters, as in <c>FixedGradient[0.01,mean]</c>.</summary>
+    private EmSchedule<TParams, TStats>? ParseFixedGradient(string[] arguments)
+    {
+        var first = arguments.FirstOrDefault();
+        var isNumber = double.TryParse(first, NumberStyles.Float, CultureInfo.InvariantCulture, out var size);
+        return isNumber && IsStepSize(size) ? FixedGradient(size, arguments[1..]) : null;
+    }
+
     /// <summary>The steps that parse for every model, by the word before any list of parameters.</summary>
     private Dictionary<string, Func<string[], EmSchedule<TParams, TStats>?>> BuiltInSteps() =>
         new(StringComparer.OrdinalIgnoreCase)
@@ -54,7 +64,9 @@ public sealed partial class Steps<TParams, TStats>
             ["Newton"] = Newton,
             ["FisherScoring"] = FisherScoring,
             ["GradientAscent"] = GradientAscent,
+            ["FixedGradient"] = ParseFixedGradient,
             ["CoordinateAscent"] = CoordinateAscent,
+            ["GuidedNewton"] = updates => updates is [] ? GuidedNewton() : null,
             ["I"] = updates => updates is [] ? Impute : null,
             ["P"] = updates => updates is [] ? Posterior : null,
             ["StochasticApproximation"] = updates => updates is [] ? StochasticApproximation() : null,

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional;
 
-// The steps that need no derivation. All work in free coordinates, and halve a step until it ascends.
+// The steps that need no derivation. All but one work in free coordinates, and halve a step until it ascends.
 public sealed partial class Steps<TParams, TStats>
 {
     /// <summary>Maximises Q numerically over some parameters, or all: an M-step with no derivation.</summary>
@@ -35,11 +35,69 @@ public sealed partial class Steps<TParams, TStats>
         OnObjective("GradientAscent", [.. updates], (_, objective, start) => GradientStep(objective, start));
 
     /// <summary>
+    /// Gradient ascent with a fixed step, θ + size · ∇ℓ(θ), in the parameters as they are named. The step is never
+    /// shortened, so one that is too long ends the run with a fall or a broken bound.
+    /// </summary>
+    public EmSchedule<TParams, TStats> FixedGradient(double size, params string[] updates)
+    {
+        if (!IsStepSize(size))
+            throw new ArgumentOutOfRangeException(nameof(size), size, "The size must be positive and finite.");
+
+        var name = Label("FixedGradient", [Invariant($"{size}"), .. updates]);
+        ValueList<string> updated = [.. updates];
+        return LikelihoodStep(name, updated, [Piece.Coordinates], (_, passes, start) =>
+            FixedGradientStep(passes.Objective(start, updated), start, size)
+        );
+    }
+
+    /// <summary>
     /// One round of cyclic coordinate ascent: the observed objective is maximised along each coordinate in turn. Under
     /// a prior this is iterated conditional modes (Besag 1986).
     /// </summary>
     public EmSchedule<TParams, TStats> CoordinateAscent(params string[] updates) =>
         OnObjective("CoordinateAscent", [.. updates], (_, objective, start) => MaximizeAlongEachAxis(objective, start));
+
+    /// <summary>
+    /// The cycle of a model with holds or a prior but no Q. Its M-step ignores those, so it has the wrong fixed point,
+    /// but from afar it climbs at one pass a step. It is followed while it does, and a Newton step then corrects it.
+    /// </summary>
+    internal static EmSchedule<TParams, TStats> GuidedNewton() =>
+        LikelihoodStep("GuidedNewton", updates: [], [Piece.Coordinates], (context, passes, start) =>
+        {
+            var objective = passes.Objective(start, []);
+            return NewtonStep(objective, FollowMstep(context.Model, passes, objective, start));
+        });
+
+    /// <summary>It spends no more passes than the Hessian of the Newton step will.</summary>
+    private static TParams FollowMstep(
+        Model<TParams, TStats> model,
+        PassCounter<TParams, TStats> passes,
+        ObjectiveFunction<TParams> objective,
+        TParams start
+    )
+    {
+        if (model.Pieces.Mstep is not { } mstep)
+            return start;
+
+        var dimension = objective.CoordinatesAround(start).Dimension;
+        var current = start;
+        for (var cycle = 0; cycle < dimension * (dimension + 1); cycle++)
+        {
+            var value = objective.Value(current);
+            var proposal =
+                from expectation in passes.Estep(current)
+                from free in EmResult.Try(() => model.RunOnCopies(mstep, expectation.Statistics, current))
+                from held in ConstrainedStep.RestoreHeld(model, free, current)
+                select held;
+
+            // A value that reaches its boundary has no axis, and the Newton step could never bring it back.
+            var keepsEveryAxis = proposal.Exists(next => objective.CoordinatesAround(next).Dimension == dimension);
+            if (!keepsEveryAxis || objective.Value.ValueAt(proposal) <= value + Rounding.ErrorBound(value))
+                break;
+            current = proposal.OrThrow();
+        }
+        return current;
+    }
 
     private static TParams NewtonStep(ObjectiveFunction<TParams> objective, TParams start) =>
         DampedNewton.Step(objective, start, DampedNewton.NewtonDirection).Parameters;
@@ -74,6 +132,27 @@ public sealed partial class Steps<TParams, TStats>
         // Each difference step h bends the function by the same drop, so the sharpest curvature is drop / min h².
         static Vector<double> Direction(LocalGradient<TParams> local) =>
             local.Gradient * Math.Pow(local.StepSizes.Min(), 2) / Differences.TargetDrop(local.SurrogateValue);
+    }
+
+    private static bool IsStepSize(double size) => size > 0 && double.IsFinite(size);
+
+    /// <summary>
+    /// With J = ∂values/∂x and g the gradient in x, the gradient in the values is J (JᵀJ)⁻¹ g. For a simplex that is
+    /// its projection on the changes that keep the sum.
+    /// </summary>
+    private static TParams FixedGradientStep(ObjectiveFunction<TParams> objective, TParams start, double size)
+    {
+        var local = new LocalGradient<TParams>(objective, start);
+        if (local.Axes.Length == 0)
+            return start;
+
+        local.RequireFinite();
+        var jacobian = local.FreeCoordinates.Jacobian();
+        var step = size * DampedNewton.Solve(jacobian.TransposeThisAndMultiply(jacobian), local);
+        if (local.FreeCoordinates.MoveLinearly([.. step]).TryGet(out var next, out var error))
+            return next;
+
+        throw new EmException(new EmError.InvalidParameters($"The fixed step is too long: {error.Message}"));
     }
 
     private static TParams MaximizeAlongEachAxis(ObjectiveFunction<TParams> objective, TParams start)
