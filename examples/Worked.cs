@@ -17,6 +17,7 @@ public static class Worked
         var linkage = Linkage.Create([34, 18, 20, 125]).OrThrow();
         LinkageIterates(linkage);
         LinkageInformation(linkage);
+        LinkageRatios(linkage);
         LinkageMode(linkage);
         BloodGroups();
 
@@ -28,6 +29,7 @@ public static class Worked
         StudentRate();
         Saddle();
         GrowthCurves();
+        SinglePhotons();
     }
 
     private static void LinkageIterates(Linkage linkage)
@@ -55,6 +57,26 @@ public static class Worked
 
         var lambda = linkage.StandardErrors(fit, ErrorMethod.Sem).OrThrow()["lambda"];
         Compare("Linkage: standard error by SEM", "0.0514673", [lambda.StandardError.GetValueOrDefault()]);
+    }
+
+    /// <summary>
+    /// SEM's ratio (λₜ₊₁ − λ̂) / (λₜ − λ̂) at each iteration, and the standard error that it gives. The textbook rounds
+    /// λ̂, which spoils its later rows, so these values are from the exact root.
+    /// </summary>
+    private static void LinkageRatios(Linkage linkage)
+    {
+        var fit = linkage.Iterate(0.5).Until(Stop.ParameterChange(1e-14)).ToFit();
+        var ratios = linkage.SemIterates(fit, start: 0.5).OrThrow().Select(state => state.Parameters).ToArray();
+
+        var complete = linkage.Diagnose(fit).OrThrow().Complete[0, 0];
+        double ErrorFrom(RealMatrix dm) => 1 / Sqrt(complete * (1 - dm[0, 0]));
+
+        Compare("Linkage: SEM's ratio", "0.1465 0.1346 0.1330 0.1328 0.1328", ratios.Select(dm => dm[0, 0]));
+        Compare(
+            "Linkage: its standard error",
+            "0.051878 0.051522 0.051475 0.051468 0.051467",
+            ratios.Select(ErrorFrom)
+        );
     }
 
     private static void LinkageMode(Linkage linkage)
@@ -177,6 +199,23 @@ public static class Worked
 
         double[] ours = [.. fit.Parameters.Coefficients, fit.LogLikelihood.GetValueOrDefault()];
         Compare("Growth curves: β, log L", "16.3230 0.8582 0.78862 -0.29697 -196.64392", ours);
+    }
+
+    /// <summary>
+    /// A source in matter with μ = 0.3, at depths of 2, 5, 6 and 3 pixels from four sides. By Beer's law, the share
+    /// seen from depth d is (exp(−μd) − exp(−μ(d + 1))) / μ.
+    /// </summary>
+    private static void SinglePhotons()
+    {
+        const int Source = 2 * 9 + 5;
+        var camera = LinearOperator.Spect(RealMatrix.Generate(9, 9, (_, _) => 0.3), angles: 4).OrThrow();
+        var counts = camera.Project(RealVector.Generate(81, pixel => pixel == Source ? 1000 : 0));
+        var views = Enumerable.Range(0, 4).Select(view => counts.Where((_, bin) => bin % 4 == view).Sum());
+        Compare("SPECT: counts of 1000 from each side", "474.14 192.77 142.81 351.25", views);
+
+        var model = Tomography.Create(camera, counts).OrThrow();
+        var image = model.Iterate(model.Start().OrThrow()).ElementAt(100).Parameters;
+        Compare("SPECT: the source, reconstructed", "1000.0", [image[Source]]);
     }
 
     /// <summary>
