@@ -174,7 +174,7 @@ public static class Worked
         Compare("t: rate of convergence (simulated)", "0.375", [rate], samplingError: 0.01);
     }
 
-    /// <summary>A start with no correlation ends at the saddle, and the default start at one of two maxima.</summary>
+    /// <summary>Plain EM from a start with no correlation ends at the saddle, and a fit at one of two maxima.</summary>
     private static void Saddle()
     {
         static double[] Summary(Fit<NormalParameters> fit)
@@ -186,7 +186,7 @@ public static class Worked
         var model = MultivariateNormal.Create(Samples.Table("saddle")).OrThrow();
         var uncorrelated = new NormalParameters([0, 0], Covariance.FromDiagonal([1, 1]));
 
-        var saddle = model.Fit(uncorrelated).OrThrow();
+        var saddle = model.Iterate(uncorrelated).Until(Stop.Default).ToFit();
         var maximum = model.Fit().OrThrow();
         Compare("Saddle: variance, covariance, log L", "2.5000 0.0000 -30.033342", Summary(saddle));
         Compare("Its maxima", "2.6667 1.3333 -29.974286", Summary(maximum));
