@@ -11,6 +11,7 @@ var examples = new Dictionary<string, Action>
     ["schedules"] = Schedules.Run,
     ["comparing"] = Comparing.Run,
     ["optimisers"] = Optimisers.Run,
+    ["scoring"] = Scoring.Run,
     ["endings"] = Endings.Run,
     ["errors"] = Errors.Run,
     ["wrong-derivation"] = WrongDerivation.Run,

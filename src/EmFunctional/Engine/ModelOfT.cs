@@ -226,7 +226,7 @@ public partial class Model<TParams, TStats>
     {
         // Holds or a prior make the M-step wrong, and without Q only the likelihood itself can be maximised.
         if (ConstrainedStep.NeedsQ(this) && Has(Piece.LogLikelihood))
-            return Steps.Newton();
+            return Steps<TParams, TStats>.GuidedNewton();
         return Pieces.ForCurrentPrior.Schedule ?? Steps.E >> Steps.M;
     }
 }

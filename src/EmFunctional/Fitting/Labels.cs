@@ -22,8 +22,8 @@ internal static class Labels
         if (brokeDown || fit.LastEstepState is not null || model.Pieces.LabelOrder is not { } relabel)
             return fit;
 
-        var relabelled = relabel(fit.Parameters);
-        var isUnchanged = EqualityComparer<TParams>.Default.Equals(relabelled, fit.Parameters);
+        var relabelled = relabel(model.Copy(fit.Parameters));
+        var isUnchanged = Contents<TParams>.AreEqual(relabelled, fit.Parameters);
         if (isUnchanged || !LabelsAreFree(model, fit.Parameters, relabelled))
             return fit;
 
@@ -45,7 +45,7 @@ internal static class Labels
         if (model.Pieces.Align is not { } align)
             return parameters;
 
-        var aligned = align(parameters, reference);
+        var aligned = align(model.Copy(parameters), reference);
         return LabelsAreFree(model, parameters, aligned) ? aligned : parameters;
     }
 

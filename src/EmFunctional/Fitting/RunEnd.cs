@@ -55,7 +55,7 @@ internal sealed class RunEnd<TParams, TStats>
     {
         var fit = attempt.Fit;
         var wasMonotone = (fit.Last.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == 0;
-        if (fit.LogLikelihood is null || !wasMonotone || !model.Has(Piece.Coordinates))
+        if (fit.LogLikelihood is null || !wasMonotone || !model.Has(Piece.Coordinates) || model.MayHideStructure)
             return null;
 
         var end = new RunEnd<TParams, TStats>(model, attempt);

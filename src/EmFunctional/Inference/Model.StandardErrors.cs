@@ -10,7 +10,7 @@ public partial class Model<TParams, TStats>
         Pieces.Infers
             ? null
             : new EmError.MissingPiece(
-                $"The objective of the {Name} model is no log-likelihood, so it has no standard errors or criteria.",
+                "This model's objective is no log-likelihood, so it has no standard errors or criteria.",
                 Piece.LogLikelihood
             );
 

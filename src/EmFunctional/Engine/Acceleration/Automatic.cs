@@ -32,7 +32,10 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
 
         var hasScore = model.Has(Piece.LogLikelihood) && (model.Has(Piece.Q) || model.Has(Piece.Score));
         var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
-        return hasScore && freeValues <= MostForQuasiNewton ? inner.QuasiNewton() : inner.Anderson();
+        var isSmall = hasScore && freeValues <= MostForQuasiNewton;
+        return CautiousAcceleration<TParams, TStats>.Of(model, inner, cycle =>
+            isSmall ? cycle.QuasiNewton() : cycle.Anderson()
+        );
     }
 
     /// <summary>

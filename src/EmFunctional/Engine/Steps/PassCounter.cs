@@ -53,7 +53,7 @@ internal sealed class PassCounter<TParams, TStats>(RunContext<TParams, TStats> c
     private Position<TParams, TStats>? AlreadyEvaluated(TParams parameters)
     {
         bool IsScoredHere(Position<TParams, TStats> position) =>
-            position.Evaluated is not null && EqualityComparer<TParams>.Default.Equals(position.Parameters, parameters);
+            position.Evaluated is not null && Contents<TParams>.AreEqual(position.Parameters, parameters);
 
         return Array.Find([latest, best, start], IsScoredHere);
     }

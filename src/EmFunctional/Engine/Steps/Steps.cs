@@ -93,7 +93,9 @@ public sealed partial class Steps<TParams, TStats>
         {
             if (ConstrainedStep.Binds(context.Model, updated, context.PriorIsDerived, current))
                 return DampedNewton.Maximize(passes.Objective(current, updated), current);
-            return update(current, passes.Estep);
+
+            var model = context.Model;
+            return model.Copy(update(model.Copy(current), parameters => passes.Estep(model.Copy(parameters))));
         }
     }
 
@@ -131,7 +133,9 @@ public sealed partial class Steps<TParams, TStats>
         var statistics = position.Statistics;
         var current = position.Parameters;
         if (kind == StepKind.Unguarded)
-            return update(statistics, current).Bind(next => ConstrainedStep.RestoreHeld(model, next, current));
+            return model
+                    .RunOnCopies(update, statistics, current)
+                    .Bind(next => ConstrainedStep.RestoreHeld(model, next, current));
 
         // Parameter expansion is not valid under any hold or foreign prior, so Q is maximised in its place.
         var isExpanded = kind == StepKind.Expanded;
