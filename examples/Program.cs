@@ -18,6 +18,13 @@ var examples = new Dictionary<string, Action>
     ["sampling"] = Sampling.Run,
     ["random-intercept"] = RandomIntercept.Run,
     ["ready-models"] = ReadyModels.Run,
+    ["over-relaxation"] = OverRelaxation.Run,
+    ["parabolic-em"] = ParabolicEm.Run,
+    ["aitken"] = AitkenRule.Run,
+    ["incremental-em"] = IncrementalEm.Run,
+    ["mcmc-em"] = MarkovChainEm.Run,
+    ["block-model"] = BlockModel.Run,
+    ["bradley-terry"] = BradleyTerry.Run,
     ["tomography"] = Scanner.Run,
 };
 
