@@ -9,7 +9,7 @@ public partial class Model<TParams, TStats>
 
     /// <summary>
     /// Whether the coordinates were read off ordinary collections, whose entries may be tied in ways that only the
-    /// steps know. A fit must then not trust a point that no step has made.
+    /// steps know. An accelerator must then not trust a point that no step has made.
     /// </summary>
     internal bool MayHideStructure =>
         Contents<TParams>.AreOrdinary && Pieces.Coordinates.Value == EmFunctional.Coordinates.FromType<TParams>();

@@ -124,9 +124,9 @@ public partial class Model<TParams, TStats>
         try
         {
             if (Pieces.Estep is { } estep)
-                expectation = estep(parameters);
+                expectation = MakesCopies ? RunOnCopies(estep, parameters) : estep(parameters);
             else if (Pieces.ImproveBound is { } improve)
-                (expectation, state) = improve(parameters, state);
+                (expectation, state) = improve(Copy(parameters), state);
             else
                 return PieceErrors.NoExactEstep;
         }

@@ -17,6 +17,13 @@ internal sealed class CountedObjective<TParams, TStats>(Model<TParams, TStats> m
         return At;
     }
 
+    /// <summary>
+    /// The point after one E-step and one M-step, which restore any tie among its values. Where they cannot be made,
+    /// it is the point itself.
+    /// </summary>
+    public TParams AfterOneCycle(TParams point) =>
+        Estep(point).Bind(expectation => model.Mstep(expectation.Statistics, point)).IfLeft(point);
+
     public Either<EmError, Expectation<TStats>> Estep(TParams parameters)
     {
         EmResult.ThrowIfCancelled(cancellation);

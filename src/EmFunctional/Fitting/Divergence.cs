@@ -55,11 +55,11 @@ internal sealed class Divergence<TParams, TStats>
         if (!soughtMaximum || RunEnd<TParams, TStats>.Of(fitter.Model, attempt) is not { } end)
             return attempt;
 
-        var divergence = new Divergence<TParams, TStats>(
-            fitter,
-            end,
-            fitter.Model.Coordinates.Values(attempt.LatePoint)
-        );
+        var lateBlocks = fitter.Model.Coordinates.Blocks(attempt.LatePoint);
+        if (!lateBlocks.HasShapeOf(end.Blocks))
+            return attempt;
+
+        var divergence = new Divergence<TParams, TStats>(fitter, end, lateBlocks.Values());
         var failure = divergence.Find(fit.Warnings);
         var ended = failure is null ? fit : fit.EndedAs(Status.Diverged, failure);
         return attempt with { Fit = ended.ChargedWith(divergence.passes) };
@@ -124,11 +124,15 @@ internal sealed class Divergence<TParams, TStats>
         var coordinates = fitter.Model.Coordinates;
         if (!coordinates.FromValues(end.Estimate, moved).TryGet(out var point, out _))
             return null;
-        if (fitter.TrialRun(point, stop) is not { } trial)
+        if (fitter.TrialRun(end, point, stop) is not { } trial)
             return null;
         passes += trial.ESteps;
 
-        var reached = Unbounded(coordinates.Values(trial.Parameters))[leader];
+        var trialBlocks = coordinates.Blocks(trial.Parameters);
+        if (!trialBlocks.HasShapeOf(end.Blocks))
+            return null;
+
+        var reached = Unbounded(trialBlocks.Values())[leader];
         return trial.Objective >= target ? (reached - final[leader]) / journey[leader] : null;
     }
 

@@ -53,11 +53,19 @@ internal sealed record Fitter<TParams, TStats>(
         return resumed.Bind(next => Verify(next, restarts + 1));
     }
 
-    /// <summary>The last state of a side run that no observer sees; null if it cannot be begun.</summary>
-    public State<TParams>? TrialRun(TParams point, Stop stop)
+    /// <summary>
+    /// The last state of a side run that no observer sees, from a point made by moving the end of another. It is null
+    /// if the run cannot be begun.
+    /// </summary>
+    public State<TParams>? TrialRun(RunEnd<TParams, TStats> end, TParams point, Stop stop)
     {
-        var run = Model.CreateRun(point, Schedule, Seed, Cancellation);
-        return run.TryGet(out var states, out _) ? Enumerable.Last(states.Until(stop)) : null;
+        var objective = new CountedObjective<TParams, TStats>(Model, CancellationToken.None);
+        var start = end.MayHideTies ? objective.AfterOneCycle(point) : point;
+        if (!Model.CreateRun(start, Schedule, Seed, Cancellation).TryGet(out var states, out _))
+            return null;
+
+        var last = Enumerable.Last(states.Until(stop));
+        return last with { ESteps = last.ESteps + objective.Passes };
     }
 
     private (Option<TParams> Better, int Passes) FindBetterPoint(Attempt<TParams> attempt)

@@ -40,6 +40,9 @@ internal sealed class NewtonFinish<TParams, TStats>
     /// <summary>The factor by which a vanishing value is cut, for as long as that gains anything.</summary>
     private const double Shrinkage = 10;
 
+    /// <summary>A cycle that loses more than this has restored a tie. Rounding at a boundary loses far less.</summary>
+    private const double LeastLossFromTie = 1e-3;
+
     private readonly Model<TParams, TStats> model;
     private readonly RunEnd<TParams, TStats> end;
     private readonly CountedObjective<TParams, TStats> objective;
@@ -88,7 +91,8 @@ internal sealed class NewtonFinish<TParams, TStats>
         )
             return fit;
 
-        var (point, arrived) = MaximizeAlongBoundary(vanished);
+        if (MaximizeAlongBoundary(vanished) is not var (point, arrived))
+            return fit;
         if (!arrived)
             return fit.Converged ? fit.EndedAs(Status.IterationLimit) : fit;
 
@@ -144,9 +148,9 @@ internal sealed class NewtonFinish<TParams, TStats>
     /// <summary>
     /// Newton steps alternate with cuts in the vanished values, which Newton's method could take below zero. Only a
     /// value whose cut loses something takes part in the step. A covariance needs no such care, since its free
-    /// coordinates keep it positive definite.
+    /// coordinates keep it positive definite. The result is null if the values turn out not to be free.
     /// </summary>
-    private (TParams Point, bool Arrived) MaximizeAlongBoundary(Axis[] vanished)
+    private (TParams Point, bool Arrived)? MaximizeAlongBoundary(Axis[] vanished)
     {
         int[] scalars =
         [
@@ -174,6 +178,8 @@ internal sealed class NewtonFinish<TParams, TStats>
 
             var function = new ObjectiveFunction<TParams>(model.Coordinates, movable, inside, Surrogate: _ => inside);
             (point, var arrived) = DampedNewton.Step(function, point, DampedNewton.NewtonDirection, NegligibleGain);
+            if (BreaksHiddenTie(point))
+                return null;
             if (arrived && !wasCut)
                 return (point, Arrived: true);
         }
@@ -203,6 +209,17 @@ internal sealed class NewtonFinish<TParams, TStats>
             .. axes.SelectMany(axis => axis.Block.Source is Covariance ? axis.Block.Names : [axis.Name]).Distinct(),
         ];
         return names.Count == 0 ? fit : fit with { Warnings = [.. fit.Warnings, Warning.OnBoundary(names)] };
+    }
+
+    /// <summary>An EM cycle never loses, unless it begins outside the model.</summary>
+    private bool BreaksHiddenTie(TParams point)
+    {
+        if (!end.MayHideTies)
+            return false;
+
+        // A cycle that ends where the objective is not defined has only been broken by rounding.
+        var loss = objective.At(point) - objective.At(objective.AfterOneCycle(point));
+        return double.IsFinite(loss) && loss > LeastLossFromTie;
     }
 
     private TParams WithAbsoluteValues(int[] indices)

@@ -50,16 +50,22 @@ internal sealed class RunEnd<TParams, TStats>
 
     public IEnumerable<int> FreeIndices => Movable.IndicesOfTrue();
 
+    /// <summary>
+    /// Whether some values are plain numbers, which may be tied in a way that only the M-step knows, as shares are by
+    /// their sum. A point that breaks such a tie can seem better than the maximum.
+    /// </summary>
+    public bool MayHideTies => Blocks.UndeclaredIndices().Any();
+
     /// <summary>Null unless the schedule was monotone, and the model has a log-likelihood and coordinates.</summary>
     public static RunEnd<TParams, TStats>? Of(Model<TParams, TStats> model, Attempt<TParams> attempt)
     {
         var fit = attempt.Fit;
         var wasMonotone = (fit.Last.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == 0;
-        if (fit.LogLikelihood is null || !wasMonotone || !model.Has(Piece.Coordinates) || model.MayHideStructure)
+        if (fit.LogLikelihood is null || !wasMonotone || !model.Has(Piece.Coordinates))
             return null;
 
         var end = new RunEnd<TParams, TStats>(model, attempt);
-        return end.StartValues.Count == end.Values.Count ? end : null;
+        return end.StartBlocks.HasShapeOf(end.Blocks) ? end : null;
     }
 
     /// <summary>The least gain that shows the run to have stopped short, under a rule that may leave so much.</summary>

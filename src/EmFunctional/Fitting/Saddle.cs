@@ -54,7 +54,7 @@ internal static class Saddle
             | Stop.After(TrialIterations);
 
         var moved = EmResult.Try(() => BreakSymmetry(fitter, end, coincident, objective));
-        if (!moved.TryGet(out var point, out _) || fitter.TrialRun(point, stop) is not { } trial)
+        if (!moved.TryGet(out var point, out _) || fitter.TrialRun(end, point, stop) is not { } trial)
             return (Option<TParams>.None, objective.Passes);
 
         var isBetter = trial.Failure is null && trial.Objective > target;

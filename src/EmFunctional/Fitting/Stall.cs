@@ -34,18 +34,23 @@ internal static class Stall
         double allowedGain
     )
     {
-        var passes = 0;
+        var objective = new CountedObjective<TParams, TStats>(model, CancellationToken.None);
+        var target = end.Objective + end.ClearGain(allowedGain);
         foreach (var index in Suspects(end).Take(MostProbes))
         {
             foreach (var constraint in PossibleConstraints(end, index))
             {
-                var probe = ProbeOneValue(model, end, index, constraint);
-                passes += probe.Passes;
-                if (probe.Objective - end.Objective > end.ClearGain(allowedGain))
-                    return (probe.Best, passes);
+                var (best, reached) = ProbeOneValue(objective, end, index, constraint);
+                if (reached > target && end.MayHideTies)
+                {
+                    best = objective.AfterOneCycle(best);
+                    reached = objective.At(best);
+                }
+                if (reached > target)
+                    return (best, objective.Passes);
             }
         }
-        return (Option<TParams>.None, passes);
+        return (Option<TParams>.None, objective.Passes);
     }
 
     /// <summary>A positive number with no declared constraint may be a log or a logit, or a variance itself.</summary>
@@ -79,27 +84,25 @@ internal static class Stall
     /// A line search along one value. The objective may be flat over hundreds of orders of magnitude, so the stride
     /// doubles until it first rises or falls. After a fall the stride halves, to find a rise that it stepped over.
     /// </summary>
-    private static (Option<TParams> Best, double Objective, int Passes) ProbeOneValue<TParams, TStats>(
-        Model<TParams, TStats> model,
+    private static (TParams Best, double Objective) ProbeOneValue<TParams, TStats>(
+        CountedObjective<TParams, TStats> counted,
         RunEnd<TParams, TStats> end,
         int index,
         Constraint constraint
     )
     {
-        var best = Option<TParams>.None;
+        var best = end.Estimate;
         var bestObjective = end.Objective;
         var distance = 0.0;
         var stride = ShortestStride;
         var flatSoFar = true;
-        var passes = 0;
 
-        while (passes < MostMoves && stride >= ShortestStride)
+        for (var move = 0; move < MostMoves && stride >= ShortestStride; move++)
         {
             var value = AwayFromBoundary(end.Values[index], constraint, distance + stride);
             if (value == end.Values[index] || !end.WithValue(index, value).TryGet(out var moved, out _))
                 break;
-            var objective = model.ObjectiveAt(moved).IfLeft(double.NegativeInfinity);
-            passes++;
+            var objective = counted.At(moved);
 
             if (objective > bestObjective + end.Noise)
             {
@@ -121,7 +124,7 @@ internal static class Stall
                 flatSoFar = false;
             }
         }
-        return (best, bestObjective, passes);
+        return (best, bestObjective);
     }
 
     /// <summary>A variance moves up, a probability towards a half, and a real value towards zero.</summary>

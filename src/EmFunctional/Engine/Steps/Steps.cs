@@ -134,8 +134,8 @@ public sealed partial class Steps<TParams, TStats>
         var current = position.Parameters;
         if (kind == StepKind.Unguarded)
             return model
-                    .RunOnCopies(update, statistics, current)
-                    .Bind(next => ConstrainedStep.RestoreHeld(model, next, current));
+                .RunOnCopies(update, statistics, current)
+                .Bind(next => ConstrainedStep.RestoreHeld(model, next, current));
 
         // Parameter expansion is not valid under any hold or foreign prior, so Q is maximised in its place.
         var isExpanded = kind == StepKind.Expanded;
