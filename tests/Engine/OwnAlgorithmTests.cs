@@ -41,6 +41,20 @@ public class OwnAlgorithmTests
     }
 
     [Fact]
+    public void A_singular_system_in_a_proposal_gives_way_to_the_plain_cycle()
+    {
+        var singular = RealMatrix.Generate(2, 2, (_, _) => 1);
+        var schedule = DeathNotices.Schedule.Accelerate("singular", memory: 0, (_, theta, memory) =>
+            (singular.Solve([1, 2])[0] * theta, memory)
+        );
+
+        var plain = DeathNotices.Iterate(SlowStart).ElementAt(5);
+        var accelerated = DeathNotices.Iterate(SlowStart, schedule).ElementAt(5);
+
+        Assert.Equal(plain.Parameters, accelerated.Parameters);
+    }
+
+    [Fact]
     public void An_accelerator_prints_and_nests()
     {
         var nested = OverRelaxed(DeathNotices.Schedule.Squarem()).Anderson();

@@ -35,12 +35,14 @@ internal sealed class Divergence<TParams, TStats>
 
     private readonly RealVector lateMove;
     private readonly RealVector journey;
+    private readonly int[] undeclared;
     private int passes;
 
     private Divergence(Fitter<TParams, TStats> fitter, RunEnd<TParams, TStats> end, RealVector lateValues)
     {
         this.fitter = fitter;
         this.end = end;
+        undeclared = [.. end.Blocks.UndeclaredIndices()];
         final = Unbounded(end.Values);
         lateMove = final - Unbounded(lateValues);
         journey = final - Unbounded(end.StartValues);
@@ -91,6 +93,11 @@ internal sealed class Divergence<TParams, TStats>
     {
         var isPositive = end.Constraints[index] == Constraint.Positive;
         var move = lateMove[index];
+
+        // A plain number on its way to zero may be a weight or a variance, whose space ends there.
+        if (move * final[index] <= 0 && undeclared.Contains(index))
+            return false;
+
         var isOutward = move * journey[index] > 0 && (move > 0 || !isPositive);
         var isNotable = Math.Abs(move) > NotableMove * (isPositive ? 1 : magnitude);
         return isOutward && isNotable && Math.Abs(move) > LateShare * Math.Abs(journey[index]);

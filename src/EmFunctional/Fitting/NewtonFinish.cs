@@ -24,6 +24,11 @@ internal sealed class NewtonFinish<TParams, TStats>
     private const double RoundedBelowZero = 1e-6;
 
     /// <summary>
+    /// Or it may leave exactly zero, where Q is not defined. This share of the start is lost in any sum with it.
+    /// </summary>
+    private const double ShareForZero = 1e-20;
+
+    /// <summary>
     /// Doubling a collapsed variance costs ½ log 2 for each row on it. On a boundary it costs less than this.
     /// </summary>
     private const double FlatChange = 1e-2;
@@ -113,6 +118,8 @@ internal sealed class NewtonFinish<TParams, TStats>
         {
             if (!suspect[axis.ValueIndex])
                 return false;
+            if (end.Values[axis.ValueIndex] == 0)
+                return true;
 
             // A real value's axis is in units of the value, and the others are logs.
             var doubled = free.MoveAlong(index, axis.Block.Constraint == Constraint.Real ? 1 : Math.Log(2));
@@ -140,7 +147,8 @@ internal sealed class NewtonFinish<TParams, TStats>
         {
             var share = value / first;
             var hasShrunk = share > -RoundedBelowZero && share < shrunkShare;
-            return mayBeVariance && first > 0 && value != 0 && (hasShrunk || Math.Abs(share - 1) < SuspectShare);
+            var canMove = value != 0 || block.IsUndeclared;
+            return mayBeVariance && first > 0 && canMove && (hasShrunk || Math.Abs(share - 1) < SuspectShare);
         }
         return block.Values.Zip(start.Values, IsSuspect);
     }
@@ -156,7 +164,7 @@ internal sealed class NewtonFinish<TParams, TStats>
         [
             .. vanished.Where(axis => axis.Block.Source is not Covariance).Select(axis => axis.ValueIndex),
         ];
-        var point = WithAbsoluteValues(scalars);
+        var point = WithPositiveValues(scalars);
         var inside = InsideTheSpace(point);
         var negligible = NegligibleGain + end.Noise;
 
@@ -222,11 +230,11 @@ internal sealed class NewtonFinish<TParams, TStats>
         return double.IsFinite(loss) && loss > LeastLossFromTie;
     }
 
-    private TParams WithAbsoluteValues(int[] indices)
+    private TParams WithPositiveValues(int[] indices)
     {
         var values = end.Values.ToArray();
         foreach (var index in indices)
-            values[index] = Math.Abs(values[index]);
+            values[index] = values[index] == 0 ? ShareForZero * end.StartValues[index] : Math.Abs(values[index]);
         return model.Coordinates.FromValues(end.Estimate, values).OrThrow();
     }
 

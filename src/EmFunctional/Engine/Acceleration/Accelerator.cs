@@ -88,9 +88,13 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
         var residual = points.Length(points.Plain.Values - points.Current.Values);
         var memory = position.Recall<Memory>(this) ?? new(firstMemory, HiddenGain.None, FirstResidual: residual);
         points.FirstResidual = memory.FirstResidual;
-        var (proposal, ownMemory) = propose(points, points.Current.Values, memory.Own);
+        var (proposal, ownMemory) = ProposeOrStartAfresh(points, memory.Own);
 
         var chosen = AcceptedOrPlain(points, proposal);
+
+        // Keeping one number positive may have broken a sum that only the M-step knows, and that restores it.
+        if (points.WasKeptPositive(chosen))
+            chosen = AcceptedOrPlain(points, points.Map(proposal));
         if (!chosen.IsPlain && MayHaveStalled(context.Model, points, chosen))
             chosen = points.ImageOf(chosen) ?? points.Plain;
 
@@ -99,6 +103,25 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
         var hidden = memory.Hidden.After(Stretch(points, chosen), wasQuiet);
         var traits = hidden.MayRemain(points.Slack) ? CycleTraits.Provisional : CycleTraits.None;
         return next.Marked(traits).Remember(this, memory with { Own = ownMemory, Hidden = hidden });
+    }
+
+    /// <summary>
+    /// Near the maximum, successive steps point the same way, so the equations of an extrapolation become singular.
+    /// That says nothing of the model. The plain cycle is taken, and the memory begins again.
+    /// </summary>
+    private (RealVector Next, TMemory Memory) ProposeOrStartAfresh(
+        VisitedPoints<TParams, TStats> points,
+        TMemory memory
+    )
+    {
+        try
+        {
+            return propose(points, points.Current.Values, memory);
+        }
+        catch (EmException thrown) when (thrown.Error is EmError.Degenerate)
+        {
+            return (points.Plain.Values, firstMemory);
+        }
     }
 
     /// <summary>Where the plain cycle no longer moves, a proposal could only add the error of extrapolating.</summary>

@@ -98,6 +98,18 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
         return Add(theta, latestCycle with { Parameters = parameters, Evaluated = null }, isPlain: false);
     }
 
+    /// <summary>Whether a value that was proposed at or below zero is positive in the point's parameters.</summary>
+    public bool WasKeptPositive(Point point)
+    {
+        bool TurnedNegative(int index) => Plain.Values[index] > 0 && point.Values[index] <= 0;
+        int[] turned = [.. Enumerable.Range(0, weights.Length).Where(TurnedNegative)];
+        if (turned.Length == 0)
+            return false;
+
+        var actual = Model.Coordinates.Values(point.Position.Parameters);
+        return turned.Any(index => actual[index] > 0);
+    }
+
     /// <summary>F at a point; null if the cycle fails there.</summary>
     public Point? ImageOf(Point point)
     {
