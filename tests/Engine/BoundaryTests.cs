@@ -78,6 +78,24 @@ public class BoundaryTests
         Assert.Equal(model.Estep(fit.Parameters).OrThrow().LogLikelihood, fit.LogLikelihood);
     }
 
+    /// <summary>At a variance of zero EM no longer moves the mean, which is then still short of the maximum.</summary>
+    [Fact]
+    public void A_variance_that_falls_to_exactly_zero_does_not_freeze_the_mean()
+    {
+        var exact = EightSchools();
+        var flushing = Model
+            .Create(
+                estep: (Population p) => exact.Estep(p).OrThrow(),
+                mstep: (sums, p) => FlushSmallVariance(exact.Mstep(sums, p).OrThrow())
+            )
+            .WithQ(exact.Q);
+        static Population FlushSmallVariance(Population p) => p.Tau2 < 50 ? p with { Tau2 = 0 } : p;
+
+        var fit = flushing.Fit(new Population(0, 100), flushing.Schedule).Converged();
+
+        Near(7.6856, fit.Parameters.Mu, 1e-3);
+    }
+
     [Fact]
     public void A_score_is_the_default_where_there_is_one()
     {
