@@ -26,7 +26,7 @@ public class ArrayModelTests
         start[0] = 9;
         Assert.Equal(Even, states[0].Parameters);
         Assert.Equal((186 * 4.0 / 3 + 13) / 1042, states[1].Parameters[0], 1e-15);
-        Assert.Equal(states[2].Parameters, run.Last().Parameters);
+        Assert.Equal(states[2], run.Last());
     }
 
     [Theory]

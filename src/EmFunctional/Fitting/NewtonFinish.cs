@@ -90,10 +90,11 @@ internal sealed class NewtonFinish<TParams, TStats>
     private Fit<TParams> Finish(Fit<TParams> fit, double allowedGain)
     {
         // A rule with no tolerance asks for every iteration, and for no verdict.
-        if (
-            allowedGain == 0
-            || VanishedAxes(fit.Converged ? SuspectShare : UnfinishedShare) is not { Length: > 0 } vanished
-        )
+        if (allowedGain == 0)
+            return fit;
+
+        var vanished = VanishedValues(fit.Converged ? SuspectShare : UnfinishedShare);
+        if (vanished.Length == 0)
             return fit;
 
         if (MaximizeAlongBoundary(vanished) is not var (point, arrived))
@@ -106,8 +107,8 @@ internal sealed class NewtonFinish<TParams, TStats>
         return WithBoundaryWarning(keepsItsEnd ? fit : ConvergedAt(point, fit), vanished);
     }
 
-    /// <summary>The axes of the variances that have become so small that their size no longer matters.</summary>
-    private Axis[] VanishedAxes(double shrunkShare)
+    /// <summary>The indices of the variances that have become so small that their size no longer matters.</summary>
+    private int[] VanishedValues(double shrunkShare)
     {
         bool[] suspect = [.. end.Blocks.SelectMany((block, b) => Suspects(block, end.StartBlocks[b], shrunkShare))];
         if (!end.FreeIndices.Any(index => suspect[index]))
@@ -118,14 +119,14 @@ internal sealed class NewtonFinish<TParams, TStats>
         {
             if (!suspect[axis.ValueIndex])
                 return false;
-            if (end.Values[axis.ValueIndex] == 0)
-                return true;
 
             // A real value's axis is in units of the value, and the others are logs.
             var doubled = free.MoveAlong(index, axis.Block.Constraint == Constraint.Real ? 1 : Math.Log(2));
             return Math.Abs(ObjectiveFunction.ValueAt(objective.At, doubled) - end.Objective) < FlatChange;
         }
-        return [.. free.Axes.Where(HasVanished)];
+
+        var zeros = end.FreeIndices.Where(index => suspect[index] && end.Values[index] == 0);
+        return [.. free.Axes.Where(HasVanished).Select(axis => axis.ValueIndex).Union(zeros)];
     }
 
     /// <summary>
@@ -147,8 +148,7 @@ internal sealed class NewtonFinish<TParams, TStats>
         {
             var share = value / first;
             var hasShrunk = share > -RoundedBelowZero && share < shrunkShare;
-            var canMove = value != 0 || block.IsUndeclared;
-            return mayBeVariance && first > 0 && canMove && (hasShrunk || Math.Abs(share - 1) < SuspectShare);
+            return mayBeVariance && first > 0 && (hasShrunk || Math.Abs(share - 1) < SuspectShare);
         }
         return block.Values.Zip(start.Values, IsSuspect);
     }
@@ -158,12 +158,9 @@ internal sealed class NewtonFinish<TParams, TStats>
     /// value whose cut loses something takes part in the step. A covariance needs no such care, since its free
     /// coordinates keep it positive definite. The result is null if the values turn out not to be free.
     /// </summary>
-    private (TParams Point, bool Arrived)? MaximizeAlongBoundary(Axis[] vanished)
+    private (TParams Point, bool Arrived)? MaximizeAlongBoundary(int[] vanished)
     {
-        int[] scalars =
-        [
-            .. vanished.Where(axis => axis.Block.Source is not Covariance).Select(axis => axis.ValueIndex),
-        ];
+        int[] scalars = [.. vanished.Where(index => end.Constraints[index] != Constraint.Covariance)];
         var point = WithPositiveValues(scalars);
         var inside = InsideTheSpace(point);
         var negligible = NegligibleGain + end.Noise;
@@ -198,18 +195,16 @@ internal sealed class NewtonFinish<TParams, TStats>
     /// Names the declared variances that ended vanished, unless the model has. An undeclared number may only be near
     /// zero, which the standard errors can tell.
     /// </summary>
-    private Fit<TParams> WithBoundaryWarning(Fit<TParams> fit, Axis[] vanished)
+    private Fit<TParams> WithBoundaryWarning(Fit<TParams> fit, int[] vanished)
     {
         var free = new FreeCoordinates<TParams>(model.Coordinates, fit.Parameters, end.Movable);
         var warned = end.Blocks.Selected(fit.Warnings.SelectMany(warning => warning.Parameters));
         bool IsOnBoundary(Axis axis, int index) =>
-            axis.Bounded
-            && !warned[axis.ValueIndex]
-            && vanished.Any(other => other.ValueIndex == axis.ValueIndex)
-            && !(
-                free.MoveAlong(index, -1).Map(objective.At).IfLeft(double.NaN)
-                < fit.Objective - NegligibleGain - end.Noise
-            );
+            axis.Bounded && !warned[axis.ValueIndex] && vanished.Contains(axis.ValueIndex) && !LosesWhenSmaller(index);
+        bool LosesWhenSmaller(int index) =>
+            free.MoveAlong(index, -1)
+                .Map(objective.At)
+                .Exists(value => value < fit.Objective - NegligibleGain - end.Noise);
 
         var axes = free.Axes.Where(IsOnBoundary);
         ValueList<string> names =

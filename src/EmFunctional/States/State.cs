@@ -71,8 +71,8 @@ public sealed record State<TParams> : IState
     /// <summary>The likely rounding error of the objective.</summary>
     internal double RoundingError { get; init; }
 
-    private (int, TParams, double?, double?, int, int, Status?, EmError?) Key =>
-        (Iteration, Parameters, LogLikelihood, Objective, ESteps, MSteps, Status, Failure);
+    private (int, double?, double?, int, int, Status?, EmError?) Key =>
+        (Iteration, LogLikelihood, Objective, ESteps, MSteps, Status, Failure);
 
     CycleTraits IState.Traits => Traits;
 
@@ -83,7 +83,8 @@ public sealed record State<TParams> : IState
         ?? throw new EmException(Piece.Coordinates.Missing("A rule on the parameters"));
 
     /// <summary>Compares what is public, so that a state that was saved and read back is equal.</summary>
-    public bool Equals(State<TParams>? other) => other is not null && Key.Equals(other.Key);
+    public bool Equals(State<TParams>? other) =>
+        other is not null && Key.Equals(other.Key) && Contents<TParams>.AreEqual(Parameters, other.Parameters);
 
     /// <inheritdoc/>
     public override int GetHashCode() => Key.GetHashCode();
