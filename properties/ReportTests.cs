@@ -26,6 +26,18 @@ public class ReportTests
     }
 
     [Fact]
+    public void An_exception_of_any_kind_is_a_finding()
+    {
+        var noWeights = new Dictionary<string, double>();
+        var missesAKey = Filled([1, 2]).WithQ((_, mean) => noWeights["east"] * mean);
+
+        var result = Laws.Check(Cases.FromModel(missesAKey, 0.5), 3)[Law.RaisesQ];
+
+        Assert.Equal(Verdict.Broken, result.Verdict);
+        Assert.Matches("(?s)KeyNotFoundException.*threw, at .*ReportTests", result.Detail);
+    }
+
+    [Fact]
     public void A_law_can_be_left_out()
     {
         var cases = Cases.FromModel(Filled([1, 2, double.NaN]).WithScore((_, _) => [1]), 0.5);

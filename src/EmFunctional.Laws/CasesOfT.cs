@@ -82,8 +82,9 @@ public sealed class Cases<TData, TParams, TStats> : Cases
         }
     }
 
+    /// <summary>Anything but a request to stop, or a machine that has run out of memory.</summary>
     private static bool IsProgrammingMistake(Exception fault) =>
-        fault is ArgumentException or InvalidOperationException or IndexOutOfRangeException or ArithmeticException;
+        fault is not (OperationCanceledException or OutOfMemoryException);
 
     /// <summary>The innermost line of the stack trace that is not in a library.</summary>
     private static string? FrameToBlame(Exception fault)
