@@ -124,7 +124,7 @@ public partial class Model<TParams, TStats>
         try
         {
             if (Pieces.Estep is { } estep)
-                expectation = MakesCopies ? RunOnCopies(estep, parameters) : estep(parameters);
+                expectation = RunOnCopies(estep, parameters);
             else if (Pieces.ImproveBound is { } improve)
                 (expectation, state) = improve(Copy(parameters), state);
             else

@@ -6,8 +6,11 @@ internal sealed class CountedObjective<TParams, TStats>(Model<TParams, TStats> m
     public int Passes { get; private set; }
 
     /// <summary>The objective, or −∞ where it is not defined.</summary>
-    public double At(TParams parameters) =>
-        Estep(parameters).Map(expectation => model.Objective(parameters, expectation)).IfLeft(double.NegativeInfinity);
+    public double At(TParams parameters)
+    {
+        BeginPass();
+        return model.ObjectiveAt(parameters).IfLeft(double.NegativeInfinity);
+    }
 
     /// <summary>Q from the statistics at a point, which costs one pass in all; or without Q, the objective.</summary>
     public Func<TParams, double> CheapestAround(TParams point)
@@ -26,8 +29,13 @@ internal sealed class CountedObjective<TParams, TStats>(Model<TParams, TStats> m
 
     public Either<EmError, Expectation<TStats>> Estep(TParams parameters)
     {
+        BeginPass();
+        return model.Estep(parameters);
+    }
+
+    private void BeginPass()
+    {
         EmResult.ThrowIfCancelled(cancellation);
         Passes++;
-        return model.Estep(parameters);
     }
 }

@@ -229,7 +229,10 @@ internal sealed class NewtonFinish<TParams, TStats>
     {
         var values = end.Values.ToArray();
         foreach (var index in indices)
-            values[index] = values[index] == 0 ? ShareForZero * end.StartValues[index] : Math.Abs(values[index]);
+        {
+            var justAboveZero = ShareForZero * end.StartValues[index];
+            values[index] = values[index] == 0 ? justAboveZero : Math.Abs(values[index]);
+        }
         return model.Coordinates.FromValues(end.Estimate, values).OrThrow();
     }
 

@@ -95,7 +95,8 @@ public sealed partial class Steps<TParams, TStats>
                 return DampedNewton.Maximize(passes.Objective(current, updated), current);
 
             var model = context.Model;
-            return model.Copy(update(model.Copy(current), parameters => passes.Estep(model.Copy(parameters))));
+            var next = update(model.Copy(current), parameters => passes.Estep(model.Copy(parameters)));
+            return model.Copy(next);
         }
     }
 
