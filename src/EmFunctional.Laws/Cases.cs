@@ -61,14 +61,13 @@ public abstract class Cases
     {
         ArgumentNullException.ThrowIfNull(model);
 
-        TParams[] given = [.. starts];
-        var withStarts = given.Length == 0 ? model : model.WithStarts((index, _) => given[index % given.Length]);
         var noData = Gen.Constant(Unit.Default).ToArbitrary();
-        return Create(noData, _ => withStarts);
+        var recipe = new Recipe<Unit, TParams, TStats>(noData, _ => model, Starts: null) { GivenStarts = [.. starts] };
+        return new(recipe);
     }
 
-    /// <summary>Tries a law on the case that the seed makes, and shrinks the case if it breaks the law.</summary>
-    internal abstract Finding Try(Law law, long seed);
+    /// <summary>The case that a seed makes, ready for the laws.</summary>
+    internal abstract ITrial Begin(long seed, CancellationToken cancellation);
 
     /// <summary>The rows without each half in turn, then without each quarter, and so on down to single rows.</summary>
     private static IEnumerable<TRow[]> WithFewerRows<TRow>(TRow[] rows)

@@ -10,7 +10,19 @@ internal abstract record Finding
         findings.FirstOrDefault(finding => finding is not Held) ?? Fine;
 
     /// <summary>The law held.</summary>
-    public sealed record Held : Finding;
+    public sealed record Held : Finding
+    {
+        /// <summary>The parts whose mathematics it tested.</summary>
+        public ModelPart[] Checked { get; init; } = [];
+
+        /// <summary>
+        /// The parts that it pins down so firmly that they cannot be the cause of another law's failure.
+        /// </summary>
+        public ModelPart[] Cleared { get; init; } = [];
+
+        /// <summary>How many cases it counts for. That is more than one for a costly law on a large model.</summary>
+        public int Worth { get; init; } = 1;
+    }
 
     /// <summary>This case cannot decide the law, but another may.</summary>
     public sealed record Discarded(string Why) : Finding;
@@ -25,7 +37,8 @@ internal abstract record Finding
     /// <param name="What">The step and both values.</param>
     /// <param name="Parameters">The parameters at which it happened.</param>
     /// <param name="Cause">The likely mistake.</param>
-    public sealed record Broken(string What, object? Parameters, string Cause) : Finding
+    /// <param name="Suspects">Every part in which one mistake could do this, the likeliest first.</param>
+    public sealed record Broken(string What, object? Parameters, string Cause, params ModelPart[] Suspects) : Finding
     {
         /// <summary>The data of the case, after shrinking.</summary>
         public object? Data { get; init; }
@@ -36,7 +49,7 @@ internal abstract record Finding
         public string Describe(Law law, long seed)
         {
             List<string> lines = [What];
-            if (Data is not Unit)
+            if (Data is not (Unit or null))
                 lines.Add($"data:         {Snapshot.Show(Data)}");
             if (Parameters is not null)
                 lines.Add($"parameters:   {Snapshot.Show(Parameters)}");

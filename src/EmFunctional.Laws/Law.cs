@@ -3,7 +3,7 @@ namespace EmFunctional;
 /// <summary>Something that holds for every correctly derived model.</summary>
 public enum Law
 {
-    /// <summary>The steps change neither their inputs nor any hidden state.</summary>
+    /// <summary>No function changes its input or any hidden state.</summary>
     Purity,
 
     /// <summary>
@@ -34,10 +34,12 @@ public enum Law
     /// <summary>The gradient of Q at the current point is the score, as is any score that the model supplies.</summary>
     Fisher,
 
-    /// <summary>A fixed point is a stationary point of the objective.</summary>
+    /// <summary>A fixed point is a stationary point of the objective. A map with no objective settles.</summary>
     FixedPoint,
 
-    /// <summary>The merged statistics of two halves of the rows, or of the model's batches, are those of all.</summary>
+    /// <summary>
+    /// The merged statistics of parts of the data, or of the model's batches or rows, are the whole's.
+    /// </summary>
     Merge,
 
     /// <summary>The order of the rows is immaterial.</summary>
@@ -52,6 +54,39 @@ public enum Law
     /// <summary>The methods that estimate the observed information give the same standard errors.</summary>
     StandardErrors,
 
-    /// <summary>The sampler's draws average to the exact E-step.</summary>
+    /// <summary>
+    /// Over the sampler's draws, the complete-data score has the E-step's mean, and the missing information as its
+    /// variance. With no exact E-step, the draws respond to the parameters as Q says.
+    /// </summary>
     Sampler,
+
+    /// <summary>The completions have the E-step's mean, and the missing information as their variance.</summary>
+    Completions,
+
+    /// <summary>Draws of the parameters have the density that Q and the prior give them.</summary>
+    Posterior,
+
+    /// <summary>On simulated data the score has mean zero, and the mean information as its variance.</summary>
+    Simulation,
+
+    /// <summary>The expected information is the mean information of simulated data.</summary>
+    ExpectedInformation,
+
+    /// <summary>On resampled rows the score and the information average to those of the data.</summary>
+    Resampling,
+
+    /// <summary>The tempered E-step raises the whole complete-data density to its power.</summary>
+    Tempering,
+
+    /// <summary>The model's own starts are valid parameters with a finite objective.</summary>
+    Starts,
+
+    /// <summary>A variational E-step never lowers its bound.</summary>
+    LowerBound,
+
+    /// <summary>An accelerator does better than its plain cycle.</summary>
+    Acceleration,
+
+    /// <summary>The rule given to <c>WithStop</c> fires once the run has converged, and not long before.</summary>
+    Stopping,
 }

@@ -1,32 +1,67 @@
+using System.Runtime.CompilerServices;
 using FsCheck;
 using FsCheck.Fluent;
 
 namespace EmFunctional;
 
 /// <summary>
-/// Checks a model's derivation: as FsCheck properties, or with <see cref="Check"/> and no test framework.
+/// Checks a model's derivation: as FsCheck properties, or with <c>Check</c> and no test framework.
 /// </summary>
 public static class Laws
 {
     /// <summary>Tries each law on the same cases, and shrinks any counterexample.</summary>
     /// <param name="cases">The generator of problems.</param>
-    /// <param name="count">How many cases each law must hold in.</param>
+    /// <param name="count">
+    /// How many cases each law must hold in. A law that fits the model or draws from it takes fewer, on a model of many
+    /// parameters.
+    /// </param>
     /// <param name="seed">Case i is made from seed + i, so a failure's seed replays it as the first.</param>
     /// <param name="laws">The laws to try; by default all.</param>
-    public static LawReport Check(Cases cases, int count = 50, Seed seed = default, IEnumerable<Law>? laws = null)
+    [OverloadResolutionPriority(1)]
+    public static LawReport Check(Cases cases, int count = 50, Seed seed = default, IEnumerable<Law>? laws = null) =>
+        Check(cases, progress: null, count, seed, laws, CancellationToken.None);
+
+    /// <summary>The same, with progress and a way to cancel.</summary>
+    /// <param name="cases">The generator of problems.</param>
+    /// <param name="progress">Called before each law is tried on each case.</param>
+    /// <param name="count">How many cases each law must hold in.</param>
+    /// <param name="seed">Case i is made from seed + i.</param>
+    /// <param name="laws">The laws to try; by default all.</param>
+    /// <param name="cancellation">
+    /// Checked before each call of the model's functions. The report keeps what was found, and gives the other laws as
+    /// <see cref="Verdict.Cancelled"/>.
+    /// </param>
+    public static LawReport Check(
+        Cases cases,
+        Action<LawProgress>? progress,
+        int count = 50,
+        Seed seed = default,
+        IEnumerable<Law>? laws = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(cases);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
 
-        var results = new List<LawResult>();
-        foreach (var law in laws ?? Enum.GetValues<Law>())
+        var examination = new Examination(cases, laws ?? Enum.GetValues<Law>())
         {
-            var tally = new Tally(law, cases);
-            tally.TryUntilHeldIn(count, seed.Value);
-            results.Add(tally.Result);
-        }
-        return new([.. results]);
+            Progress = progress,
+            Cancellation = cancellation,
+        };
+        examination.TryMore(count, seed.Value);
+        return examination.Report;
     }
+
+#pragma warning disable CA1068 // As the last argument it would be optional, and a call without it ambiguous.
+    /// <summary>The same, with only a way to cancel.</summary>
+    public static LawReport Check(
+        Cases cases,
+        CancellationToken cancellation,
+        int count = 50,
+        Seed seed = default,
+        IEnumerable<Law>? laws = null
+    ) => Check(cases, progress: null, count, seed, laws, cancellation);
+#pragma warning restore CA1068
 
     /// <summary>The property that no sub-step lowers the objective: <c>All(cases, Law.Ascent)</c>.</summary>
     public static Property Ascent(Cases cases) => All(cases, Law.Ascent);
@@ -42,26 +77,18 @@ public static class Laws
         var named = laws.ToArray();
         var lawsAreNamed = named.Length > 0;
         var chosen = lawsAreNamed ? named : Enum.GetValues<Law>();
-        var tallies = chosen.Select(law => new Tally(law, cases)).ToArray();
+        var examination = new Examination(cases, chosen);
 
-        return Prop.ForAll(Generators.Seeds.ToArbitrary(), seed => EachHoldsOnceMore(tallies, seed, lawsAreNamed));
+        return Prop.ForAll(Generators.Seeds.ToArbitrary(), seed => EachHoldsOnceMore(examination, seed, lawsAreNamed));
     }
 
     /// <summary>One of FsCheck's tests. A law whose case is discarded goes on to the following seeds.</summary>
-    private static Property EachHoldsOnceMore(Tally[] tallies, int seed, bool lawsAreNamed)
+    private static Property EachHoldsOnceMore(Examination examination, int seed, bool lawsAreNamed)
     {
-        foreach (var tally in tallies)
-            tally.TryUntilHeldIn(tally.Held + 1, seed);
+        examination.TryMore(count: 1, seed);
 
-        var nothingHeld = tallies.All(tally => tally.Held == 0);
-        var skipIsFailure = lawsAreNamed || nothingHeld;
-        var failures = tallies
-            .Select(tally => tally.Failure)
-            .OfType<LawResult>()
-            .Where(result => result.Verdict != Verdict.Skipped || skipIsFailure)
-            .ToArray();
-
-        var report = new LawReport([.. failures]);
-        return (failures.Length == 0).Label(report.ToString());
+        var report = examination.Report;
+        var eachHeld = report.Results.All(result => result.Verdict == Verdict.Held);
+        return (lawsAreNamed ? eachHeld : report.Passed).Label(report.ToString());
     }
 }

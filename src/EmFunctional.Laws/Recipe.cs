@@ -15,6 +15,15 @@ internal sealed record Recipe<TData, TParams, TStats>(
     /// <summary>Null unless the data is made of independent rows.</summary>
     public RowAccess<TData>? Rows { get; init; }
 
+    /// <summary>Parameters near which the cases start, in place of the model's own starts.</summary>
+    public TParams[] GivenStarts { get; init; } = [];
+
+    /// <summary>The stopping rule to check, if any.</summary>
+    public Stop? Rule { get; init; }
+
+    /// <summary>The most that the rule may leave to gain; infinite if it makes no such promise.</summary>
+    public double RemainingGain { get; init; } = double.PositiveInfinity;
+
     /// <summary>The laws to skip.</summary>
     public Law[] LeftOut { get; init; } = [];
 

@@ -13,4 +13,10 @@ internal static class SeedStream
     public const int Sampler = 4;
     public const int RowOrder = 5;
     public const int Weights = 6;
+    public const int Directions = 7;
+    public const int Posterior = 8;
+    public const int Simulation = 9;
+    public const int Resampling = 10;
+    public const int OtherStarts = 11;
+    public const int Run = 12;
 }

@@ -29,7 +29,9 @@ internal sealed class RandomSchedules<TParams, TStats>(Model<TParams, TStats> mo
         Form.Accelerated,
     ];
 
-    private static readonly string[] Accelerators = ["squarem", "anderson", "quasinewton"];
+    private static readonly string[] AllAccelerators = ["squarem", "anderson", "quasinewton"];
+
+    private static readonly string[] AcceleratorsWithoutScore = ["squarem", "anderson"];
 
     private enum Form
     {
@@ -43,6 +45,11 @@ internal sealed class RandomSchedules<TParams, TStats>(Model<TParams, TStats> mo
     public Arbitrary<EmSchedule<TParams, TStats>> Arbitrary =>
         Arb.From(Generators.From(random => DrawCycle(random, DeepestNesting)), Shrink);
 
+    /// <summary>Whether to use the library's steps that difference Q, whose cost grows with the parameters.</summary>
+    public bool UsesNumericalSteps { get; init; } = true;
+
+    private string[] Accelerators => UsesNumericalSteps ? AllAccelerators : AcceleratorsWithoutScore;
+
     /// <summary>The steps from which schedules are built.</summary>
     private EmSchedule<TParams, TStats>[] MonotoneSteps => field ??= FindMonotoneSteps();
 
@@ -52,7 +59,8 @@ internal sealed class RandomSchedules<TParams, TStats>(Model<TParams, TStats> mo
             Analyze(model.Steps.E >> step) is { Failure: null, Traits: CycleTraits.None };
 
         var named = model.Steps.Names.Select(name => model.Steps[name]);
-        var candidates = named.Concat([model.Steps.EmGradient(), model.Schedule]);
+        EmSchedule<TParams, TStats>[] numerical = UsesNumericalSteps ? [model.Steps.EmGradient()] : [];
+        var candidates = named.Concat([.. numerical, model.Schedule]);
         return [.. candidates.Where(IsMonotoneAfterE)];
     }
 

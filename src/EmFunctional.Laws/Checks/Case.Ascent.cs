@@ -3,6 +3,16 @@ namespace EmFunctional;
 // The laws on what each sub-step gains. Here ℓ is the objective, θ₀ is the baseline, and Q is from the latest E-step.
 internal sealed partial class Case<TData, TParams, TStats>
 {
+    /// <summary>With no Q between them, a mistake in any of these can make the objective fall.</summary>
+    private static readonly ModelPart[] WholeDerivation =
+    [
+        ModelPart.Mstep,
+        ModelPart.Estep,
+        ModelPart.LogLikelihood,
+        ModelPart.Prior,
+        ModelPart.Q,
+    ];
+
     /// <summary>
     /// ℓ(θ) ≥ ℓ(θ₀). A later conditional step on older statistics is only bound to stay above the value at their
     /// E-step, and not above the step before it.
@@ -13,7 +23,8 @@ internal sealed partial class Case<TData, TParams, TStats>
     private Finding RaisesQ() => ForEachSubStep(CheckRaisesQ);
 
     /// <summary>After an exact step, no move of a parameter that it updates raises Q.</summary>
-    private Finding MaximizesQ() => ForEachSubStep(CheckMaximizesQ);
+    private Finding MaximizesQ(bool everyAxis) =>
+        ForEachSubStep((step, baseline) => CheckMaximizesQ(step, baseline, everyAxis));
 
     /// <summary>ℓ(θ) − ℓ(θ₀) ≥ Q(θ) − Q(θ₀), by Jensen's inequality.</summary>
     private Finding Jensen() => ForEachSubStep(CheckJensen);
@@ -30,11 +41,20 @@ internal sealed partial class Case<TData, TParams, TStats>
         var what =
             $"{step.Name} lowered the {ObjectiveName} from {Number(baseline.Objective)} to {Number(objective)}, "
             + $"in iteration {step.Iteration} of {baseline.Schedule}.";
-        var cause = model.Has(Piece.Q)
-            ? $"If RaisesQ is broken too, {step.Name} is wrong; if Fisher is, the E-step or the log-likelihood is."
-            : $"{step.Name}, the E-step and the log-likelihood are not all of one model. "
-                + "Add Q with WithQ, and other laws can say which.";
-        return new Finding.Broken(what, step.Before, cause);
+        return new Finding.Broken(what, step.Before, WhyItFell(step), WholeDerivation);
+    }
+
+    private string WhyItFell(SubStep<TParams, TStats> step)
+    {
+        if (model.Pieces.IsBareMap)
+            return "The map does not raise this objective, so one of the two is wrong.";
+        if (model.Has(Piece.Q))
+        {
+            return $"If RaisesQ is broken too, {step.Name} is wrong; "
+                + $"if Fisher is, the E-step or the {ObjectiveName} is.";
+        }
+        return $"{step.Name}, the E-step and the {ObjectiveName} are not all of one model. "
+            + "Add Q with WithQ, and other laws can say which.";
     }
 
     private Finding CheckRaisesQ(SubStep<TParams, TStats> step, Baseline baseline)
@@ -44,31 +64,42 @@ internal sealed partial class Case<TData, TParams, TStats>
 
         var before = model.Q(step.Statistics, step.Before);
         var after = model.Q(step.Statistics, step.Parameters);
-        if (before - after <= baseline.Tolerance(before, step))
+        if (before - after <= baseline.Tolerance(before, step) || IsLostAtBoundary(before - after, step, baseline))
             return Finding.Fine;
 
         var what = $"{step.Name} lowered Q from {Number(before)} to {Number(after)}, in {baseline.Schedule}.";
-        return new Finding.Broken(what, step.Before, StepIsWrong(step));
+        return new Finding.Broken(what, step.Before, StepIsWrong(step), StepOrQ(baseline));
     }
 
-    private Finding CheckMaximizesQ(SubStep<TParams, TStats> step, Baseline baseline)
+    private Finding CheckMaximizesQ(SubStep<TParams, TStats> step, Baseline baseline, bool everyAxis)
     {
         if (step.Kind != StepKind.Maximize)
             return Finding.Fine;
 
         var qFunction = model.QFunction(step.Statistics, step.Parameters, step.Updates);
-        var best = AxisGain.Largest(qFunction, step.Parameters);
-        var q = model.Q(step.Statistics, step.Parameters);
+        var q = qFunction.Value(step.Parameters);
+        if (!double.IsFinite(q) && IsLostAtBoundary(q, step, baseline))
+            return Finding.Fine;
+        if (!double.IsFinite(q))
+            return new Finding.Broken(
+                $"Q is {Number(q)} after {step.Name}.",
+                step.Before,
+                StepIsWrong(step),
+                WholeDerivation
+            );
+
+        var free = qFunction.CoordinatesAround(step.Parameters);
+        var best = AxisGain<TParams>.Largest(qFunction.Value, free, AxesToMove(free, everyAxis));
         var canRise = best.Gain > baseline.Tolerance(q, step);
-        if (!canRise)
+        if (!canRise || IsLostAtBoundary(best.Gain, step, baseline))
             return Finding.Fine;
 
         var what =
             $"{step.Name} gave {Snapshot.Show(step.Parameters)}, where Q is {Number(q)}; "
-            + $"moving {best.Name} raises it to {Number(q + best.Gain)}.";
+            + $"moving {best.Axis!.Name} raises it to {Number(q + best.Gain)}.";
         var cause =
             $"{StepIsWrong(step)} If it is only meant to raise Q, say so with StepKind.Raise or WithGeneralizedMstep.";
-        return new Finding.Broken(what, step.Before, cause);
+        return new Finding.Broken(what, step.Before, cause, StepOrQ(baseline));
     }
 
     private Finding CheckJensen(SubStep<TParams, TStats> step, Baseline baseline)
@@ -80,18 +111,51 @@ internal sealed partial class Case<TData, TParams, TStats>
         var gainInQ = q - model.Q(step.Statistics, baseline.Parameters);
         var gainInObjective = objective - baseline.Objective;
         var size = Math.Abs(objective) + Math.Abs(q) + Math.Abs(baseline.Objective);
-        if (gainInQ - gainInObjective <= baseline.Tolerance(size, step))
+        if (
+            gainInQ - gainInObjective <= baseline.Tolerance(size, step)
+            || IsLostAtBoundary(gainInQ - gainInObjective, step, baseline)
+        )
             return Finding.Fine;
 
         var what =
             $"Up to {step.Name}, Q gained {Number(gainInQ)} "
             + $"but the {ObjectiveName} only {Number(gainInObjective)}, in {baseline.Schedule}.";
-        return new Finding.Broken(what, baseline.Parameters, EstepIsWrong);
+        return new Finding.Broken(what, baseline.Parameters, EstepIsWrong, EstepOrLikelihood);
     }
+
+    /// <summary>
+    /// Whether a difference in Q means nothing. After some cycles a variance or a probability may be all but zero, and
+    /// there Q may be undefined, or have few digits left.
+    /// </summary>
+    private bool IsLostAtBoundary(double difference, SubStep<TParams, TStats> step, Baseline baseline)
+    {
+        // A step in the free coordinates that changes the last half of each value's digits.
+        const double Spacing = 1e-8;
+
+        // The largest of many differences between noisy values is a few times the noise. This is generous.
+        const double NoiseMargin = 30;
+
+        if (baseline.IsAtStart)
+            return false;
+        if (!double.IsFinite(difference) || !model.Has(Piece.Coordinates))
+            return !double.IsFinite(difference);
+
+        var free = FreeCoordinatesAround(step.Parameters);
+        var noise = Noise.Of(point =>
+            QOf(step.Statistics).ValueAt(free.Move([.. free.Axes.Select(_ => point * Spacing)]))
+        );
+        return !(difference > NoiseMargin * noise);
+    }
+
+    /// <summary>Further on, a wrong E-step may have led to where even a right step is lost in rounding.</summary>
+    private static ModelPart[] StepOrQ(Baseline baseline) =>
+        baseline.IsAtStart
+            ? [ModelPart.Mstep, ModelPart.Q, ModelPart.Prior]
+            : [ModelPart.Mstep, ModelPart.Q, ModelPart.Prior, ModelPart.Estep];
 
     private string StepIsWrong(SubStep<TParams, TStats> step)
     {
         var orPrior = model.Prior is null ? "" : ", or a prior that is left out of it";
-        return $"{step.Name} does not maximise Q: look for a wrong divisor, sign or transpose{orPrior}.";
+        return $"{step.Name} does not maximise Q: look in either for a wrong divisor, sign or transpose{orPrior}.";
     }
 }

@@ -18,62 +18,103 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>Allows for that error where the function is steep, as a share of the slope.</summary>
     private const double RelativeSlopeError = 1e-6;
 
+    private static readonly ModelPart[] EstepOrLikelihood = [ModelPart.Estep, ModelPart.LogLikelihood, ModelPart.Q];
+
+    private string EstepIsWrong =>
+        $"The E-step and the {ObjectiveName} are not of one model, and either may be wrong. In the E-step, look for a "
+        + "missing conditional variance, prior weight or normalisation; "
+        + $"in the {ObjectiveName} or Q, for a missing term.";
+
     /// <summary>
     /// ∇Q(θ | θ₀) = ∇ℓ(θ) at θ = θ₀, where ℓ is the objective. A score that the model supplies, plus the gradient of
     /// the log-prior, equals it too.
     /// </summary>
-    private Finding Fisher() => Finding.First(CompareSlopesAt(NewStart()));
-
-    private IEnumerable<Finding> CompareSlopesAt(TParams start)
+    private Finding Fisher(bool everyAxis)
     {
-        var hasQ = model.Has(Piece.Q);
-        var expectation = model.Estep(start).OrThrow();
-        double Q(TParams parameters) => model.Q(expectation.Statistics, parameters);
+        var start = NewStart();
+        var exact = IsVariational ? WithBestApproximationAt(start, estepState: null) : model;
+        return Finding.First(CompareSlopesAt(start, exact, everyAxis));
+    }
 
-        var free = FreeCoordinatesAround(start);
-        var objective = ObjectiveOrNaN(start);
-        var steps = DifferenceSteps(hasQ ? Q : ObjectiveOrNaN, free);
+    private IEnumerable<Finding> CompareSlopesAt(TParams start, Model<TParams, TStats> exact, bool everyAxis)
+    {
+        var expectation = exact.Estep(start).OrThrow();
+        double Q(TParams parameters) => model.Q(expectation.Statistics, parameters);
+        double Objective(TParams parameters) => exact.ObjectiveAt(parameters).IfLeft(double.NaN);
+
+        var hasQ = model.Has(Piece.Q);
+        var hasObjective = model.Has(Piece.LogLikelihood);
+        Func<TParams, double> cheapest = hasQ ? Q : Objective;
+        var cheapestValue = cheapest(start);
         var score = model.Pieces.Score?.Invoke(expectation.Statistics, start);
 
-        var size = Math.Abs(objective) + (hasQ ? Math.Abs(Q(start)) : 0);
+        var size = Math.Abs(exact.Objective(start, expectation)) + (hasQ ? Math.Abs(cheapestValue) : 0);
         var errorInValues = Rounding.ErrorBound(size, expectation.Rounding) + TruncationError;
 
-        foreach (var (index, step) in steps.Index())
+        var free = FreeCoordinatesAround(start);
+        foreach (var axis in AxesToMove(free, everyAxis))
         {
-            double SlopeOf(Func<TParams, double> function) => Slope(function, free, index, step);
+            var step = DifferenceStep(cheapest, cheapestValue, free, axis);
+            double SlopeOf(Func<TParams, double> function) => Slope(function, free, axis, step);
 
-            var expected = SlopeOf(ObjectiveOrNaN);
-            if (!double.IsFinite(expected))
-                yield return new Finding.Discarded("The objective is not finite around the start.");
-
-            var tolerance = errorInValues / step + RelativeSlopeError * Math.Abs(expected);
-            Finding Compare(string whose, double slope, string cause) =>
-                Math.Abs(slope - expected) <= tolerance
-                    ? Finding.Fine
-                    : new Finding.Broken(DescribeSlopes(free.Axes[index], whose, slope, expected), start, cause);
-
-            if (hasQ)
-                yield return Compare("Q", SlopeOf(Q), EstepIsWrong);
-
-            if (score is not null)
-            {
-                var direction = free.Tangent(Differences.AxisStep(free.Dimension, index, 1));
-                var slope = score.Dot(direction) + SlopeOf(model.LogPrior);
-                yield return Compare("the supplied score", slope, "The score is wrong in that parameter.");
-            }
+            var tangent = free.Tangent(Differences.AxisStep(free.Dimension, axis, 1));
+            var slopes = new Slopes(
+                OfObjective: hasObjective ? SlopeOf(Objective) : null,
+                OfQ: hasQ ? SlopeOf(Q) : null,
+                OfScore: score is null ? null : score.Dot(tangent) + SlopeOf(model.LogPrior)
+            );
+            yield return CompareSlopes(slopes, errorInValues / step, free.Axes[axis], start);
         }
     }
 
-    private static double[] DifferenceSteps(Func<TParams, double> function, FreeCoordinates<TParams> free)
+    /// <summary>Where there are three slopes, two that agree show that the third is the wrong one.</summary>
+    private Finding CompareSlopes(Slopes slopes, double errorInSlopes, Axis axis, TParams start)
     {
-        double[] reach = [.. free.Axes.Select(axis => axis.LongestStep / DifferenceMargin)];
-        return Differences.StepSizes(x => function.ValueAt(free.Move(x)), function(free.Origin), DifferenceDrop, reach);
+        var expected = (slopes.OfObjective ?? slopes.OfQ)!.Value;
+        if (!double.IsFinite(expected))
+            return new Finding.Discarded("The objective is not finite around the start.");
+
+        var tolerance = errorInSlopes + RelativeSlopeError * Math.Abs(expected);
+        bool Agrees(double? slope) => slope is { } known && Math.Abs(known - expected) <= tolerance;
+
+        if (slopes.OfQ is { } ofQ && !Agrees(ofQ))
+        {
+            var what = DescribeSlopes(axis, "Q", ofQ, expected);
+            if (!Agrees(slopes.OfScore))
+                return new Finding.Broken(what, start, EstepIsWrong, EstepOrLikelihood);
+
+            var cause = $"The score agrees with the {ObjectiveName}, so the E-step or Q is wrong in that parameter.";
+            return new Finding.Broken(what, start, cause, ModelPart.Estep, ModelPart.Q);
+        }
+
+        if (slopes.OfScore is not { } ofScore || Agrees(ofScore))
+            return Finding.Fine;
+
+        var aboutScore = DescribeSlopes(axis, "the supplied score", ofScore, expected);
+        if (slopes is { OfObjective: not null, OfQ: not null })
+            return new Finding.Broken(aboutScore, start, "The score is wrong in that parameter.", ModelPart.Score);
+
+        const string EitherIsWrong = "The score, or the function that it is compared with, is wrong in that parameter.";
+        return new Finding.Broken(aboutScore, start, EitherIsWrong, [ModelPart.Score, .. EstepOrLikelihood]);
+    }
+
+    private static double DifferenceStep(
+        Func<TParams, double> function,
+        double value,
+        FreeCoordinates<TParams> free,
+        int axis
+    )
+    {
+        double AlongAxis(double[] x) => function.ValueAt(free.MoveAlong(axis, x[0]));
+
+        var reach = free.Axes[axis].LongestStep / DifferenceMargin;
+        return Differences.StepSizes(AlongAxis, value, DifferenceDrop, [reach])[0];
     }
 
     /// <summary>The derivative at the origin along one free axis.</summary>
     private static double Slope(Func<TParams, double> function, FreeCoordinates<TParams> free, int axis, double step)
     {
-        double AlongAxis(double[] x) => function.ValueAt(free.Move(Differences.AxisStep(free.Dimension, axis, x[0])));
+        double AlongAxis(double[] x) => function.ValueAt(free.MoveAlong(axis, x[0]));
 
         return Differences.Gradient(AlongAxis, [step])[0];
     }
@@ -82,7 +123,11 @@ internal sealed partial class Case<TData, TParams, TStats>
     private string DescribeSlopes(Axis axis, string whose, double slope, double expected)
     {
         var rate = axis.Change.First(change => change.Index + axis.Offset == axis.ValueIndex).Rate;
+        var reference = model.Has(Piece.LogLikelihood) ? $"the {ObjectiveName}" : "Q";
         return $"In {axis.Name}, {whose} has slope {Number(slope / rate)} "
-            + $"but the {ObjectiveName} has {Number(expected / rate)}.";
+            + $"but {reference} has {Number(expected / rate)}.";
     }
+
+    /// <summary>One derivative by three routes, each null if the model lacks it.</summary>
+    private sealed record Slopes(double? OfObjective, double? OfQ, double? OfScore);
 }

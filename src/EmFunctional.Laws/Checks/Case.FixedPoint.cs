@@ -3,75 +3,161 @@ namespace EmFunctional;
 // The law on where a run ends.
 internal sealed partial class Case<TData, TParams, TStats>
 {
-    /// <summary>
-    /// A case that has not converged in this many accelerated cycles is discarded, to bound its cost.
-    /// </summary>
-    private const int MostIterations = 500;
+    /// <summary>From a better point, wrong steps lose half of the gain again within this many cycles.</summary>
+    private const int CyclesToFallBack = 30;
 
     /// <summary>
-    /// A run stops with about 1e-10 left to gain, so a move that gains more than this shows a mistake.
+    /// A run stops with about 1e-10 left to gain, so a move that gains more than this calls for an explanation.
     /// </summary>
     private const double NegligibleGain = 1e-6;
 
-    /// <summary>A positive parameter below this share of its starting value is taken to be heading for zero.</summary>
-    private const double VanishedShare = 1e-4;
+    /// <summary>Two schedules that have converged agree to this share of each value's scale.</summary>
+    private const double SameFixedPoint = 1e-4;
 
-    /// <summary>EM slows down near a zero variance, so that there right steps may leave this much to gain.</summary>
-    private const double NegligibleGainAtBoundary = 1e-3;
-
-    /// <summary>Where the schedule settles, no move of a parameter raises the objective.</summary>
     private Finding FixedPoint()
     {
-        const string Cause =
-            "The steps settle somewhere other than a maximum, so one of them, or the log-likelihood, "
-            + "is of another model.";
+        if (CycleTraits != CycleTraits.None && SettlesWhereEmDoes() is var finding and not Finding.Held)
+            return finding;
+        if (model.Has(Piece.LogLikelihood))
+            return FixedPointIsStationary();
+        return model.Pieces.IsBareMap ? MapSettles() : StaysUnderEm();
+    }
 
-        var fit = RunToFixedPoint();
-        if (fit.Failure is EmError.Decreased fall)
+    /// <summary>
+    /// Where the schedule settles, no move of a parameter raises the objective. Right steps may also stop short, beside
+    /// a boundary or along a ridge. But they keep a better point when they are put there, while wrong ones go back.
+    /// </summary>
+    private Finding FixedPointIsStationary()
+    {
+        var estimate = End.Last.Parameters;
+        var objective = End.Last.ObjectiveOrNaN;
+        var negligible = NegligibleGain + Rounding.ErrorBound(objective, End.Last.RoundingError);
+
+        var exact = IsVariational ? ImprovingFrom(End.EstepState) : model;
+        var free = FreeCoordinatesAround(estimate);
+        var best = AxisGain<TParams>.Largest(
+            parameters => exact.ObjectiveAt(parameters).IfLeft(double.NaN),
+            free,
+            AxesToMove(free, everyAxis: true)
+        );
+
+        if (best.Gain <= negligible)
         {
-            var fell = $"fell from {Number(fall.Before)} to {Number(fall.After)}";
-            return new Finding.Broken(
-                $"On the way to a fixed point, the {ObjectiveName} {fell}.",
-                fit.Parameters,
-                Cause
-            );
-        }
-
-        var estimate = fit.RequireConverged().OrThrow().Parameters;
-        var best = AxisGain.Largest(ObjectiveAround(estimate), estimate);
-        var atBoundary = HasVanishedValue(estimate);
-        var objective = ObjectiveOrNaN(estimate);
-        if (best.Gain <= NegligibleGain + Rounding.ErrorBound(objective, fit.Last.RoundingError))
-            return Finding.Fine;
-
-        if (atBoundary && best.Gain < NegligibleGainAtBoundary)
-        {
-            return new Finding.Discarded(
-                "A variance has all but vanished, and there even right steps stop just short of the maximum."
-            );
+            var lowest = End.Last.Failure is EmError.Decreased ? LevelReachedFrom(estimate) : objective;
+            var fell =
+                $"On the way to a fixed point, the {ObjectiveName} fell from {Number(objective)} to {Number(lowest)}.";
+            return objective - lowest > negligible ? SettlesElsewhere(fell) : Finding.Fine;
         }
 
         var what =
-            $"At the fixed point the {ObjectiveName} is {Number(objective)}; "
-            + $"moving {best.Name} raises it to {Number(objective + best.Gain)}.";
-        return new Finding.Broken(what, estimate, Cause);
+            $"Where the run ends the {ObjectiveName} is {Number(objective)}; "
+            + $"moving {best.Axis!.Name} raises it to {Number(objective + best.Gain)}";
+        if (NeverMoved(best.Axis))
+            return SettlesElsewhere($"{what}, but no step ever changes it.");
+
+        var level = LevelReachedFrom(best.Point);
+        var goesBack = objective + best.Gain - level > Math.Max(negligible, best.Gain / 2);
+        return goesBack ? SettlesElsewhere($"{what}, and the steps take it back to {Number(level)}.") : Finding.Fine;
     }
 
-    private Fit<TParams> RunToFixedPoint() =>
-        model.Fit(NewStart(), Cycle.Accelerate(), Stop.Converged() | Stop.After(MostIterations)).OrThrow();
-
-    /// <summary>The objective as its own surrogate, so that its gradient does not depend on Q being right.</summary>
-    private ObjectiveFunction<TParams> ObjectiveAround(TParams origin) =>
-        new(model.Coordinates, model.Movable(origin, []), ObjectiveOrNaN, _ => ObjectiveOrNaN);
-
-    /// <summary>Whether some positive parameter, such as a variance, has fallen almost to zero.</summary>
-    private bool HasVanishedValue(TParams estimate)
+    private Finding.Broken SettlesElsewhere(string what)
     {
-        var startValues = model.Coordinates.Values(NewStart());
-        var entries =
-            from block in model.Coordinates.Blocks(estimate)
-            from value in block.Values
-            select (Value: value, IsPositive: block.Constraint == Constraint.Positive);
-        return entries.Where((entry, i) => entry.Value < VanishedShare * startValues[i] && entry.IsPositive).Any();
+        var cause =
+            $"The steps settle somewhere other than a maximum, so one of them, or the {ObjectiveName}, "
+            + "is of another model.";
+
+        return new(what, End.Last.Parameters, cause, WholeDerivation);
+    }
+
+    private bool NeverMoved(Axis axis)
+    {
+        var atStart = model.Coordinates.Values(NewStart());
+        var atEnd = model.Coordinates.Values(End.Last.Parameters);
+        return atEnd[axis.ValueIndex] == atStart[axis.ValueIndex];
+    }
+
+    /// <summary>
+    /// The lowest objective in the first cycles from a point. Only the model's own cycle is sure to ascend.
+    /// </summary>
+    private double LevelReachedFrom(TParams point)
+    {
+        var monotone = CycleTraits == CycleTraits.None ? Cycle : model.Schedule;
+        var run = RunFrom(point, monotone.Accelerate()).Continuing(iteration: 0, End.EstepState);
+        var steps = run.SubSteps(CyclesToFallBack)
+            .Where(step => step.Failure is null && step.Kind != StepKind.Unguarded);
+        return steps.Min(step => step.Objective) ?? double.PositiveInfinity;
+    }
+
+    /// <summary>
+    /// A schedule that need not ascend must still settle, if the model's own cycle does, and where that would.
+    /// </summary>
+    private Finding SettlesWhereEmDoes()
+    {
+        Finding BreaksDownAlone(TParams start)
+        {
+            var failure = RunToTheEnd(start, Cycle).Failure();
+            var ownSettles = RunToTheEnd(start, model.Schedule).Exists(end => end.Last.Status == Status.Converged);
+            return failure is not null && ownSettles
+                ? ScheduleIsWrong($"{Cycle} fails where {model.Schedule} settles: {failure}", start)
+                : Finding.Fine;
+        }
+
+        if (FirstRun.IsLeft && FromSeveralStarts(BreaksDownAlone) is Finding.Broken broken)
+            return broken;
+        return StaysUnderEm();
+    }
+
+    /// <summary>The end of the run is a fixed point of E-M too.</summary>
+    private Finding StaysUnderEm()
+    {
+        var estimate = End.Last.Parameters;
+        if (!IsExact || End.Last.Status != Status.Converged)
+            return Finding.Fine;
+
+        var next = EmMap(estimate);
+        var gainsNothing =
+            model.Has(Piece.LogLikelihood) && ObjectiveOrNaN(next) - End.Last.ObjectiveOrNaN < NegligibleGain;
+        if (gainsNothing || RelativeDistance(estimate, next) <= SameFixedPoint)
+            return Finding.Fine;
+        return ScheduleIsWrong($"{Cycle} settles at a point that E-M moves to {Snapshot.Show(next)}.", estimate);
+    }
+
+    private Finding.Broken ScheduleIsWrong(string what, TParams parameters)
+    {
+        const string Cause =
+            "A step of the schedule is not of this model. In an E-step with a memory, look for statistics that are "
+            + "never refreshed, or are counted twice.";
+        return new(what, parameters, Cause, LikeliestIn(Cycle), ModelPart.Mstep);
+    }
+
+    /// <summary>All that can be asked of a map with no objective: its steps get shorter.</summary>
+    private Finding MapSettles()
+    {
+        const string Cause =
+            "The map has no fixed point, or moves away from it: look for a wrong sign or normalisation.";
+
+        var start = NewStart();
+        var states = RunFrom(start, model.Schedule).Until(Stop.Converged() | Stop.After(MostPlainIterations)).ToArray();
+        var last = states[^1];
+        if (last.Failure is EmError.NonFinite or EmError.InvalidParameters)
+            return new Finding.Broken($"The map broke down: {last.Failure.Message}", start, Cause, ModelPart.Map);
+        if (last.Failure is not null)
+            return new Finding.Discarded(last.Failure.Message);
+
+        RealVector[] values = [.. states.Select(state => model.Coordinates.Values(state.Parameters))];
+        double[] lengths = [.. values.Zip(values.Skip(1), (before, after) => (after - before).Max(Math.Abs))];
+        if (last.Status == Status.Converged || lengths[^1] < lengths.Max() / 2)
+            return Finding.Fine;
+
+        var what = $"After {last.Iteration} iterations, the map still moves a value by {Roughly(lengths[^1])}.";
+        return new Finding.Broken(what, start, Cause, ModelPart.Map);
+    }
+
+    /// <summary>The largest change in a value, as a share of its scale.</summary>
+    private double RelativeDistance(TParams from, TParams to)
+    {
+        var scales = MagnitudesOf(from).Zip(MagnitudesOf(NewStart()), Math.Max).ToArray();
+        var changes = ValuesOf(to) - ValuesOf(from);
+        return changes.Select((change, i) => change == 0 ? 0 : Math.Abs(change) / scales[i]).Max();
     }
 }

@@ -16,7 +16,14 @@ internal sealed partial class Case<TData, TParams, TStats>
     private const double ShareOfValueInScale = 1e-6;
 
     /// <summary>Compares the log-likelihoods, and then the statistics by what the M-step makes of them.</summary>
-    private Finding CompareRoutes(string subject, Route expected, Route actual, TParams start, string cause)
+    private Finding CompareRoutes(
+        string subject,
+        Route expected,
+        Route actual,
+        TParams start,
+        string cause,
+        params ModelPart[] suspects
+    )
     {
         if (expected.Expectation.LogLikelihood is { } wanted && actual.Expectation.LogLikelihood is { } got)
         {
@@ -25,12 +32,12 @@ internal sealed partial class Case<TData, TParams, TStats>
             if (!agree)
             {
                 var what = $"{subject} give the log-likelihood {Number(got)}, not {Number(wanted)}.";
-                return new Finding.Broken(what, start, cause);
+                return new Finding.Broken(what, start, cause, ModelPart.LogLikelihood, ModelPart.Estep);
             }
         }
 
         if (FirstDifference(actual.Mstep(start), expected.Mstep(start), start) is { } difference)
-            return new Finding.Broken($"{subject} lead M elsewhere: {difference}.", start, cause);
+            return new Finding.Broken($"{subject} lead M elsewhere: {difference}.", start, cause, suspects);
         return Finding.Fine;
     }
 
@@ -71,6 +78,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         public static Route Of(Model<TParams, TStats> model, TParams start) => new(model, model.Estep(start).OrThrow());
 
+        /// <summary>The parameters that the M-step makes of it.</summary>
         public TParams Mstep(TParams start) => Model.Mstep(Expectation.Statistics, start).OrThrow();
     }
 }

@@ -30,7 +30,14 @@ internal sealed partial class Case<TData, TParams, TStats>
         seed.Split(SeedStream.RowOrder).CreateRandom().Shuffle(order);
         var shuffled = ModelOfRows(order);
 
-        return CompareRoutes("The shuffled rows", Route.Of(model, start), Route.Of(shuffled, start), start, Cause);
+        return CompareRoutes(
+            "The shuffled rows",
+            Route.Of(model, start),
+            Route.Of(shuffled, start),
+            start,
+            Cause,
+            WholeDerivation
+        );
     }
 
     /// <summary>A row of weight w gives the same step as w copies of it.</summary>
@@ -43,9 +50,16 @@ internal sealed partial class Case<TData, TParams, TStats>
         var repeated = ModelOfRows(weights.SelectMany((weight, row) => Enumerable.Repeat(row, (int)weight)));
 
         var subject = $"The weights {(RealVector)weights}";
-        var weighted = recipe.WeightedModel!(data, weights);
+        var weighted = watch.Over(recipe.WeightedModel!(Data, weights));
         var start = NewStart();
-        return CompareRoutes(subject, Route.Of(repeated, start), Route.Of(weighted, start), start, Cause);
+        return CompareRoutes(
+            subject,
+            Route.Of(repeated, start),
+            Route.Of(weighted, start),
+            start,
+            Cause,
+            WholeDerivation
+        );
     }
 
     /// <summary>Transforming and then stepping is the same as stepping and then transforming.</summary>
@@ -54,17 +68,20 @@ internal sealed partial class Case<TData, TParams, TStats>
     private Finding CheckSymmetry(Symmetry<TData, TParams> symmetry)
     {
         var start = NewStart();
-        var transformedModel = recipe.Model(symmetry.OnData(data));
+        var transformedModel = ModelOf(symmetry.OnData(Data));
 
-        var steppedFirst = symmetry.OnParameters(EmMap(model, start));
-        var transformedFirst = EmMap(transformedModel, symmetry.OnParameters(start));
-        if (FirstDifference(transformedFirst, steppedFirst, symmetry.OnParameters(start)) is not { } difference)
+        var steppedFirst = symmetry.OnParameters(EmMap(start));
+        var transformedStart = symmetry.OnParameters(start);
+        var transformedFirst = Route.Of(transformedModel, transformedStart).Mstep(transformedStart);
+        if (FirstDifference(transformedFirst, steppedFirst, transformedStart) is not { } difference)
             return Finding.Fine;
 
         return new Finding.Broken(
             $"E-M does not commute with \"{symmetry.Name}\": {difference}.",
             start,
-            "A step has a constant, a floor or an uncentred sum that assumes an origin, a unit or an order."
+            "A step has a constant, a floor or an uncentred sum that assumes an origin, a unit or an order.",
+            ModelPart.Mstep,
+            ModelPart.Estep
         );
     }
 
@@ -76,21 +93,35 @@ internal sealed partial class Case<TData, TParams, TStats>
         var monoid = Monoid<TStats>.Derived!;
         var whole = model.Estep(start).OrThrow();
         Finding CompareWithWhole(string subject, Expectation<TStats> merged) =>
-            CompareRoutes(subject, new(model, whole), new(model, merged), start, Cause);
-
-        if (model.Pieces.Batch is { } batch)
-        {
-            var batches = Enumerable.Range(0, Batches).Select(index => batch(start, index, Batches));
-            yield return CompareWithWhole("The merged batches", whole with { Statistics = monoid.Sum([.. batches]) });
-        }
+            CompareRoutes(
+                subject,
+                new(model, whole),
+                new(model, merged),
+                start,
+                Cause,
+                ModelPart.Merge,
+                ModelPart.Estep
+            );
 
         var half = monoid.Scale(whole.Statistics, 0.5);
         yield return CompareWithWhole("Two halves by scaling", whole with { Statistics = monoid.Merge(half, half) });
 
+        if (model.Pieces.Batch is { } batch)
+        {
+            var batches = Enumerable.Range(0, Batches).Select(index => batch(start, index, Batches));
+            yield return CompareSum("The merged batches", monoid.Sum([.. batches]), whole, start, ModelPart.Batches);
+        }
+
+        if (model.Pieces.Rows is { } eachRow)
+        {
+            var weighted = eachRow(start).Select(row => monoid.Scale(row.Value, row.Weight));
+            yield return CompareSum("The merged rows", monoid.Sum([.. weighted]), whole, start, ModelPart.Rows);
+        }
+
         if (recipe.Rows is not { } rows)
             yield break;
 
-        bool IsInFirstPart(int row) => 5 * row < FifthsInFirstPart * rows.Count(data);
+        bool IsInFirstPart(int row) => 5 * row < FifthsInFirstPart * rows.Count(Data);
         var first = ModelOfRows(RowIndices().Where(IsInFirstPart)).Estep(start).OrThrow();
         var second = ModelOfRows(RowIndices().Where(row => !IsInFirstPart(row))).Estep(start).OrThrow();
         if (!AreMeantToAdd(first.Statistics, second.Statistics, whole.Statistics))
@@ -101,6 +132,28 @@ internal sealed partial class Case<TData, TParams, TStats>
         var statistics = monoid.Merge(first.Statistics, second.Statistics);
         var logLikelihood = first.LogLikelihood + second.LogLikelihood;
         yield return CompareWithWhole("Two parts of the rows", new(statistics, logLikelihood));
+    }
+
+    /// <summary>An M-step is often blind to the scale of its statistics, so Q is asked too.</summary>
+    private Finding CompareSum(string subject, TStats sum, Expectation<TStats> whole, TParams start, ModelPart part)
+    {
+        const string Cause = "They skip, repeat or scale some rows, or use another formula than the E-step does.";
+
+        ModelPart[] suspects = ArePlainSums(sum) ? [part, ModelPart.Estep] : [part, ModelPart.Estep, ModelPart.Merge];
+        var byMstep = CompareRoutes(subject, new(model, whole), new(model, new(sum, null)), start, Cause, suspects);
+        if (byMstep is not Finding.Held || !model.Has(Piece.Q))
+            return byMstep;
+
+        var next = model.Mstep(whole.Statistics, start).OrThrow();
+        double Gain(TStats statistics) => model.Q(statistics, next) - model.Q(statistics, start);
+
+        var expected = Gain(whole.Statistics);
+        var tolerance = ParameterTolerance * (1 + Math.Abs(expected) + Math.Abs(model.Q(whole.Statistics, start)));
+        if (!(Math.Abs(Gain(sum) - expected) > tolerance))
+            return Finding.Fine;
+
+        var what = $"{subject} make Q gain {Number(Gain(sum))} in an M-step, not {Number(expected)}.";
+        return new Finding.Broken(what, start, Cause, suspects);
     }
 
     /// <summary>
@@ -122,8 +175,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         }
     }
 
-    private IEnumerable<int> RowIndices() => Enumerable.Range(0, recipe.Rows!.Count(data));
+    private IEnumerable<int> RowIndices() => Enumerable.Range(0, recipe.Rows!.Count(Data));
 
-    private Model<TParams, TStats> ModelOfRows(IEnumerable<int> indices) =>
-        recipe.Model(recipe.Rows!.Pick(data, indices));
+    private Model<TParams, TStats> ModelOfRows(IEnumerable<int> indices) => ModelOf(recipe.Rows!.Pick(Data, indices));
 }

@@ -1,90 +1,122 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace EmFunctional;
 
-// The law that every route to the observed information gives the same standard errors.
+// The law that every route to the observed information gives the same standard errors. The matrices are compared, and
+// not their inverses, so that a direction with no information only drops out, and spoils none of the others.
 internal sealed partial class Case<TData, TParams, TStats>
 {
     /// <summary>
-    /// The relative difference between two standard errors that is always allowed: three digits must agree.
+    /// Two informations may always differ by this share, so that three digits of an error must agree.
     /// </summary>
-    private const double StandardErrorTolerance = 1e-3;
+    private const double InformationTolerance = 2e-3;
 
     /// <summary>
-    /// Numerical differences are good to about 1e-7 of the complete information, and to that over 1 − rate of the
-    /// observed. This allows a hundred times as much.
+    /// Numerical differences are good to about 1e-7 of the complete information. This allows two hundred times as much.
     /// </summary>
-    private const double InformationTolerance = 1e-5;
+    private const double ShareOfCompleteInformation = 2e-5;
 
     /// <summary>
-    /// A case that needs a wider tolerance than this is discarded, since it could hide a real mistake.
+    /// An extrapolated second difference has some dozens of times the noise of one value. This is generous.
     /// </summary>
-    private const double WidestUsefulTolerance = 0.02;
+    private const double NoiseGrowth = 500;
+
+    /// <summary>
+    /// A Hessian costs the square of the parameters, so of more than this many, a case frees only a few.
+    /// </summary>
+    private const int MostForWholeHessian = 12;
+
+    /// <summary>
+    /// SEM inverts the complete information, and needs its least curvature to be this share of the usual.
+    /// </summary>
+    private const double LeastCurvatureForSem = 1e-2;
 
     /// <summary>Each method that the model has the pieces for agrees with the Hessian of the objective.</summary>
     private Finding StandardErrors()
     {
-        var fit = RunToFixedPoint().RequireConverged().OrThrow();
-        var byHessian = model.StandardErrors(fit, ErrorMethod.Hessian).OrThrow();
-        if (byHessian.Warnings.FirstOrDefault(warning => warning.Kind == WarningKind.Saddle) is { } saddle)
-            return new Finding.Discarded(saddle.Message);
+        var estimate = End.Last.Parameters;
+        var isWhole = model.ParameterCount(estimate) <= MostForWholeHessian;
+        var freed = isWhole ? model : HoldingAllButAFew(estimate);
 
-        var rate = RateOfIdentifiedParameters(fit, byHessian);
-        var tolerance = StandardErrorTolerance + InformationTolerance / Math.Max(1 - rate, 0);
-        if (tolerance > WidestUsefulTolerance)
-            return new Finding.Discarded("Nearly all the information is missing.");
-
-        ErrorMethod[] methods = [ErrorMethod.Score, ErrorMethod.Oakes, ErrorMethod.Sem, ErrorMethod.Louis];
-        return Finding.First(methods.Select(method => CompareWithHessian(method, fit, byHessian, tolerance)));
-    }
-
-    /// <summary>
-    /// EM's rate of convergence. An unidentified direction has a rate of one, so if there is one, this is the largest
-    /// fraction of missing information among the parameters that have a standard error.
-    /// </summary>
-    private double RateOfIdentifiedParameters(Fit<TParams> fit, Inference<TParams> byHessian)
-    {
-        var diagnostics = model.Diagnose(fit).OrThrow();
-        if (byHessian.Warnings.All(warning => warning.Kind != WarningKind.Unidentified))
-            return diagnostics.Rate;
-
-        bool IsIdentified(int i) => byHessian[diagnostics.Names[i]].StandardError is not null;
-        return diagnostics.FractionMissing.Where((_, i) => IsIdentified(i)).DefaultIfEmpty(1).Max();
-    }
-
-    private Finding CompareWithHessian(
-        ErrorMethod method,
-        Fit<TParams> fit,
-        Inference<TParams> byHessian,
-        double tolerance
-    )
-    {
-        // The engine's own check would put the Hessian in the place of a method that is wrong.
-        var byMethod = model.StandardErrors(fit, method with { IsChecked = false });
-        if (byMethod.Failure() is EmError.MissingPiece)
+        var expectation = model.Estep(estimate).OrThrow();
+        var at = new ObservedInformation<TParams, TStats>(freed, estimate, expectation, CancellationToken.None);
+        if (at.FreeCoordinates.Dimension == 0)
             return Finding.Fine;
 
-        foreach (var (i, estimate) in byMethod.OrThrow().Estimates.Index())
+        var hessian = at.Hessian();
+        if (!hessian.ForAll(double.IsFinite))
+            return new Finding.Discarded("The objective is not finite around the estimate.");
+
+        var noise = NoiseOf(ObjectiveOrNaN, at.Basis);
+        if (model.Has(Piece.Q))
+            noise += NoiseOf(parameters => model.Q(expectation.Statistics, parameters), at.Basis);
+
+        var alwaysAllowed = ShareOfCompleteInformation * at.Basis.Drop + NoiseGrowth * noise;
+        var methods = OtherMethods(at, isWhole);
+        return Finding.First(methods.Select(method => CompareWithHessian(method, hessian, alwaysAllowed, at)));
+    }
+
+    private Model<TParams, TStats> HoldingAllButAFew(TParams estimate)
+    {
+        var names = model.Coordinates.Names(estimate);
+        var freed = Turns.Of(seed, names.Count, AxesPerCase);
+        return names.Where((_, index) => !freed.Contains(index)).Aggregate(model, (held, name) => held.Holding(name));
+    }
+
+    /// <summary>All but SEM hold at any point, so a run need not have converged.</summary>
+    private IEnumerable<Information> OtherMethods(ObservedInformation<TParams, TStats> at, bool isWhole)
+    {
+        yield return new(ErrorMethod.Score, at.Score(), EstepIsWrong, [ModelPart.Score, .. EstepOrLikelihood]);
+        if (!model.Has(Piece.Q))
+            yield break;
+
+        yield return new(ErrorMethod.Oakes, at.Oakes(), EstepIsWrong, EstepOrLikelihood);
+        if (isWhole && model.Has(Piece.Completions))
         {
-            if (byHessian.Estimates[i].StandardError is not { } expected)
+            ModelPart[] suspects = [ModelPart.Completions, .. EstepOrLikelihood];
+            yield return new(ErrorMethod.Louis, at.Louis(), "The completions have the wrong spread.", suspects);
+        }
+
+        var hasConverged = End.Last.Status == Status.Converged && CycleTraits == CycleTraits.None;
+        var isRegularMaximum = isWhole && hasConverged && at.Warnings.Length == 0;
+        if (isRegularMaximum && at.Complete.SymmetricEigen().Values.Minimum() > LeastCurvatureForSem * at.Basis.Drop)
+            yield return new(ErrorMethod.Sem, at.Sem(at.Dm()), "The M-step does not match Q.", WholeDerivation);
+    }
+
+    private static Finding CompareWithHessian(
+        Information other,
+        Matrix<double> hessian,
+        double alwaysAllowed,
+        ObservedInformation<TParams, TStats> at
+    )
+    {
+        foreach (var (i, j) in LowerTriangle.Entries(hessian.RowCount))
+        {
+            var actual = (other.Matrix[i, j] + other.Matrix[j, i]) / 2;
+            var scale = Math.Sqrt(Math.Abs(hessian[i, i] * hessian[j, j]));
+            if (!(Math.Abs(actual - hessian[i, j]) > InformationTolerance * scale + alwaysAllowed))
                 continue;
 
-            var actual = estimate.StandardError ?? 0;
-            if (Math.Abs(actual / expected - 1) <= tolerance)
-                continue;
-
+            var nearestAxis = at
+                .Basis.FromFree.Row(i)
+                .PointwiseMultiply(at.Basis.ToFree.Column(i))
+                .AbsoluteMaximumIndex();
             var what =
-                $"The standard error of {estimate.Name} is {Number(actual)} by {method} "
-                + $"but {Number(expected)} by the Hessian.";
-            return new Finding.Broken(what, fit.Parameters, WhyItDisagrees(method));
+                $"In a direction that is mostly {at.FreeCoordinates.Axes[nearestAxis].Name}, the information by "
+                + $"{other.Method} differs from the Hessian's by {Roughly(100 * (actual - hessian[i, j]) / scale)}%.";
+            return new Finding.Broken(what, at.Estimate, other.Cause, other.Suspects);
         }
         return Finding.Fine;
     }
 
-    private static string WhyItDisagrees(ErrorMethod method)
+    private static double NoiseOf(Func<TParams, double> function, DifferenceBasis<TParams> basis)
     {
-        if (method == ErrorMethod.Louis)
-            return "The completions have the wrong spread.";
-        if (method == ErrorMethod.Sem)
-            return "The M-step does not match Q.";
-        return EstepIsWrong;
+        // Over this share of a difference step, a smooth function's own fourth difference is lost in rounding.
+        const double Spacing = 0.02;
+
+        return Noise.Of(point => function.ValueAt(basis.At([.. basis.UnitSteps.Select(_ => point * Spacing)])));
     }
+
+    /// <summary>The information by one method, and what it means if that is not the Hessian's.</summary>
+    private sealed record Information(ErrorMethod Method, Matrix<double> Matrix, string Cause, ModelPart[] Suspects);
 }

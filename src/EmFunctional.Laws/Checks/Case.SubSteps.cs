@@ -6,55 +6,113 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>Only the first cycles are followed, where the steps are longest and a mistake shows most.</summary>
     private const int CyclesToFollow = 3;
 
+    /// <summary>
+    /// Some of the library's own steps difference Q in every parameter, or in every pair. Above this many they are left
+    /// out of the random schedules, where they would take most of the time and test nothing of the user's.
+    /// </summary>
+    private const int MostForNumericalSteps = 12;
+
     private delegate Finding StepCheck(SubStep<TParams, TStats> step, Baseline baseline);
 
+    /// <summary>The first cycles of each schedule. The laws share them, and none is run before it is needed.</summary>
+    private Lazy<Walk>[] Walks =>
+        field ??= [.. SchedulesToFollow().Select(schedule => new Lazy<Walk>(() => Follow(schedule)))];
+
+    /// <summary>Whether some step of the user's own claimed to maximise Q, with no numerical help.</summary>
+    private bool RanOwnExactStep
+    {
+        get
+        {
+            var isCorrected =
+                !model.Pieces.Holds.IsEmpty || (model.Prior is not null && model.Pieces.ClosedForm is null);
+            var steps = Walks.SelectMany(walk => walk.Value.Steps);
+            return Has(ModelPart.Mstep) && !isCorrected && steps.Any(taken => taken.Step.Kind == StepKind.Maximize);
+        }
+    }
+
     /// <summary>
-    /// Checks each sub-step of the first cycles: of the schedule under test and, unless the cases name one, of a random
-    /// schedule too.
+    /// Checks each sub-step of the first cycles. A step that fails ends a walk, and discards the case if that is in the
+    /// first cycle of the schedule under test.
     /// </summary>
     private Finding ForEachSubStep(StepCheck check, bool includeFailedSteps = false)
     {
-        var cycle = Cycle;
-        if (cycle.Analyze(model, ScheduleAnalysis.CycleStart).Traits != CycleTraits.None)
-            return new Finding.Skipped($"The schedule {cycle} is not monotone.");
+        return Finding.First(Walks.SelectMany((walk, index) => Findings(walk.Value, isUnderTest: index == 0)));
 
-        var findings = Follow(cycle, check, includeFailedSteps, discardEarlyFailure: true);
-        if (recipe.Schedule is null)
+        IEnumerable<Finding> Findings(Walk walk, bool isUnderTest)
         {
-            var randomCycle = Generators.One(Generators.Schedule(model).Generator, seed.Split(SeedStream.Schedule));
-            findings = findings.Concat(Follow(randomCycle, check, includeFailedSteps, discardEarlyFailure: false));
+            foreach (var (step, baseline) in walk.Steps)
+            {
+                var makesPromise = step.Kind != StepKind.Unguarded;
+                if (makesPromise && (step.Failure is null || includeFailedSteps))
+                    yield return check(step, baseline);
+
+                if (step.Failure is not null && step.Iteration == 1 && isUnderTest)
+                    yield return new Finding.Discarded(step.Failure.Message);
+            }
         }
-        return Finding.First(findings);
     }
 
     /// <summary>
-    /// The findings along one schedule. A step that fails ends them, and may discard the case if it is in the first
-    /// cycle.
+    /// The schedule under test and, unless the cases name one, others that use the model's named steps.
     /// </summary>
-    private IEnumerable<Finding> Follow(
-        EmSchedule<TParams, TStats> schedule,
-        StepCheck check,
-        bool includeFailedSteps,
-        bool discardEarlyFailure
-    )
+    private IEnumerable<EmSchedule<TParams, TStats>> SchedulesToFollow()
+    {
+        if (recipe.Schedule is not null)
+            return [Cycle];
+        if (IsSampled)
+            return OwnSteps.Select(step => MonteCarloEstep >> step).Where(IsValid).Prepend(Cycle);
+
+        var isSmall = !model.Has(Piece.Coordinates) || model.ParameterCount(NewStart()) <= MostForNumericalSteps;
+        var random = new RandomSchedules<TParams, TStats>(model) { UsesNumericalSteps = isSmall };
+        return [Cycle, Generators.One(random.Arbitrary.Generator, seed.Split(SeedStream.Schedule))];
+    }
+
+    /// <summary>The steps that were given to <c>WithSteps</c>.</summary>
+    private IEnumerable<EmSchedule<TParams, TStats>> OwnSteps =>
+        model.Pieces.Steps.Select(step => model.Steps[step.ToString()]);
+
+    private bool IsValid(EmSchedule<TParams, TStats> schedule) => Analyze(schedule).Failure is null;
+
+    private Walk Follow(EmSchedule<TParams, TStats> schedule)
     {
         var start = NewStart();
-        var expectation = model.Estep(start).OrThrow();
-        var baseline = new Baseline(schedule, start, model.Objective(start, expectation), expectation.Rounding);
+        var runSeed = seed.Split(SeedStream.Run);
+        var first = model.Iterate(start, schedule, runSeed).First();
+        if (first.Failure is not null)
+            throw new EmException(first.Failure);
 
-        foreach (var step in model.Trace(start, schedule).TakeWhile(step => step.Iteration <= CyclesToFollow))
+        var baseline = new Baseline(schedule, start, first.Objective ?? 0, first.RoundingError, IsAtStart: true);
+        var hasMoved = false;
+        var steps = new List<(SubStep<TParams, TStats>, Baseline)>();
+        foreach (var step in FirstCycles(model, start, schedule, CyclesToFollow))
         {
-            var makesPromise = step.Kind != StepKind.Unguarded;
-            if (makesPromise && (step.Failure is null || includeFailedSteps))
-                yield return check(step, baseline);
-
-            if (step.Failure is not null && step.Iteration == 1 && discardEarlyFailure)
-                yield return new Finding.Discarded(step.Failure.Message);
-
+            steps.Add((step, baseline));
+            hasMoved |= step.Kind != StepKind.Expect;
             if (!WorksOnQ(step))
-                baseline = new(schedule, step.Parameters, step.Objective ?? 0, step.RoundingError);
+                baseline = new(
+                    schedule,
+                    step.Parameters,
+                    step.Objective ?? 0,
+                    step.RoundingError,
+                    IsAtStart: !hasMoved
+                );
         }
+        return new(steps);
     }
+
+    private IEnumerable<SubStep<TParams, TStats>> FirstCycles(
+        Model<TParams, TStats> traced,
+        TParams start,
+        EmSchedule<TParams, TStats> schedule,
+        int cycles
+    ) =>
+        traced
+            .CreateRun(start, schedule, seed.Split(SeedStream.Run), CancellationToken.None)
+            .OrThrow()
+            .SubSteps(cycles);
+
+    /// <summary>Sub-steps, each with the point from which its gain is measured.</summary>
+    private sealed record Walk(List<(SubStep<TParams, TStats> Step, Baseline Baseline)> Steps);
 
     private static bool WorksOnQ(SubStep<TParams, TStats> step) => step.Kind is StepKind.Maximize or StepKind.Raise;
 
@@ -65,7 +123,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         EmSchedule<TParams, TStats> Schedule,
         TParams Parameters,
         double Objective,
-        double RoundingError
+        double RoundingError,
+        bool IsAtStart
     )
     {
         /// <summary>How far rounding alone can move a value of this size between here and a later step.</summary>

@@ -3,7 +3,7 @@ namespace EmFunctional;
 /// <summary>
 /// One problem and one start. Each law is a method, and an <see cref="EmException"/> from one discards the case.
 /// </summary>
-internal sealed partial class Case<TData, TParams, TStats>(Recipe<TData, TParams, TStats> recipe, TData data, Seed seed)
+internal sealed partial class Case<TData, TParams, TStats>
 {
     /// <summary>Consecutive seeds take turns among the model's first four starts.</summary>
     private const int StartIndexMask = 0b11;
@@ -14,21 +14,54 @@ internal sealed partial class Case<TData, TParams, TStats>(Recipe<TData, TParams
     /// </summary>
     private const double NudgeWidth = 0.6;
 
-    private const string EstepIsWrong =
-        "The E-step is not the conditional expectation under this likelihood: look for a missing conditional "
-        + "variance, prior weight or normalisation, or a term missing from Q.";
+    /// <summary>
+    /// After a law's first case, a case moves this many parameters, or more if that is too small a share.
+    /// </summary>
+    private const int AxesPerCase = 6;
 
-    private readonly Model<TParams, TStats> model = recipe.Model(data);
+    /// <summary>Any so many consecutive cases move every parameter between them.</summary>
+    private const int CasesPerRound = 8;
 
-    /// <summary>The schedule under test.</summary>
-    private EmSchedule<TParams, TStats> Cycle => recipe.Schedule?.Invoke(model.Steps) ?? model.Schedule;
+    private readonly Recipe<TData, TParams, TStats> recipe;
+    private readonly Seed seed;
+    private readonly Watch watch;
+    private readonly Model<TParams, TStats> model;
 
-    private string ObjectiveName => model.Prior is null ? "log-likelihood" : "log-posterior";
+    public Case(Recipe<TData, TParams, TStats> recipe, TData data, Seed seed, CancellationToken cancellation)
+    {
+        this.recipe = recipe;
+        this.seed = seed;
+        Data = data;
+        watch = new(cancellation);
+        model = ModelOf(data);
+    }
+
+    public TData Data { get; }
+
+    /// <summary>The schedule under test. It is made once, so that any memory in its closures is seen.</summary>
+    private EmSchedule<TParams, TStats> Cycle => field ??= recipe.Schedule?.Invoke(model.Steps) ?? OwnCycle;
+
+    private EmSchedule<TParams, TStats> OwnCycle => IsSampled ? MonteCarloEstep >> model.Steps.M : model.Schedule;
+
+    private CycleTraits CycleTraits => Analyze(Cycle).Traits;
+
+    private string ObjectiveName =>
+        model.Pieces switch
+        {
+            { ImproveBound: not null } => "lower bound",
+            { IsBareMap: true } => "objective",
+            { Prior: not null } => "log-posterior",
+            _ => "log-likelihood",
+        };
 
     /// <summary>What this case says of a law.</summary>
-    public Finding Check(Law law)
+    /// <param name="law">The law.</param>
+    /// <param name="everyAxis">
+    /// Whether to move every parameter of a large model, and not only this seed's share.
+    /// </param>
+    public Finding Check(Law law, bool everyAxis)
     {
-        if (law == Law.Ascent && !model.Has(Piece.LogLikelihood) && !model.Has(Piece.Q))
+        if (law == Law.Ascent && HasNothingToCheckAgainst)
         {
             return new Finding.Unchecked(
                 "With neither a log-likelihood nor Q, no law can check the derivation. Add one."
@@ -37,96 +70,84 @@ internal sealed partial class Case<TData, TParams, TStats>(Recipe<TData, TParams
         if (ReasonToSkip(law) is { } reason)
             return new Finding.Skipped(reason);
 
-        return law switch
+        try
+        {
+            return Try(law, everyAxis) switch
+            {
+                Finding.Held => HeldBy(law),
+                Finding.Broken broken => broken with { Suspects = AmongOwnParts(broken.Suspects) },
+                var other => other,
+            };
+        }
+        catch (Exception fault) when (Watch.Rename(fault, throwers => BlameForException(law, throwers)))
+        {
+            throw;
+        }
+    }
+
+    private Finding Try(Law law, bool everyAxis) =>
+        law switch
         {
             Law.Purity => Purity(),
             Law.Validity => Validity(),
             Law.RoundTrip => RoundTrip(),
             Law.Ascent => Ascent(),
             Law.RaisesQ => RaisesQ(),
-            Law.MaximizesQ => MaximizesQ(),
+            Law.MaximizesQ => MaximizesQ(everyAxis),
             Law.Jensen => Jensen(),
-            Law.Fisher => Fisher(),
+            Law.Fisher => Fisher(everyAxis),
             Law.FixedPoint => FixedPoint(),
             Law.Merge => Merge(),
             Law.RowOrder => RowOrder(),
             Law.Weights => Weights(),
             Law.Equivariance => Equivariance(),
             Law.StandardErrors => StandardErrors(),
-            Law.Sampler => Sampler(),
+            Law.Sampler => IsSampled ? SamplerFollowsQ() : SamplerMatchesEstep(),
+            Law.Completions => Completions(),
+            Law.Posterior => Posterior(),
+            Law.Simulation => Simulation(),
+            Law.ExpectedInformation => ExpectedInformation(),
+            Law.Resampling => Resampling(),
+            Law.Tempering => Tempering(),
+            Law.Starts => Starts(),
+            Law.LowerBound => LowerBound(),
+            Law.Acceleration => Acceleration(),
+            Law.Stopping => Stopping(),
             _ => throw new ArgumentOutOfRangeException(nameof(law)),
         };
-    }
 
-    /// <summary>Why a law does not apply; null if it does.</summary>
-    private string? ReasonToSkip(Law law)
-    {
-        const string NeedsRows = "It needs independent rows: use Cases.FromRows.";
-
-        if (recipe.Starts is null && model.Lacks("Every law", Piece.Starts) is { } noStarts)
-            return noStarts.Message;
-        if (model.Pieces.Estep is null)
-            return "It needs an exact E-step.";
-        if (model.Lacks("It", PiecesNeededBy(law)) is { } missingPiece)
-            return missingPiece.Message;
-
-        return law switch
-        {
-            Law.StandardErrors => model.NoInference?.Message,
-            Law.Merge when recipe.Rows is null && !model.Has(Piece.Batches) => NeedsRows,
-            Law.RowOrder or Law.Weights when recipe.Rows is null => NeedsRows,
-            Law.Weights when recipe.WeightedModel is null =>
-                "It needs the model of weighted rows: call WithWeights on the cases.",
-            Law.Equivariance when recipe.Symmetries.Length == 0 =>
-                "It needs a transformation: call WithSymmetry on the cases.",
-            _ => null,
-        };
-    }
-
-    private Piece[] PiecesNeededBy(Law law)
-    {
-        var scoreOrQ = model.Has(Piece.Score) ? Piece.Score : Piece.Q;
-        return law switch
-        {
-            Law.Validity or Law.RoundTrip => [Piece.Coordinates],
-            Law.Ascent => [Piece.LogLikelihood],
-            Law.RaisesQ => [Piece.Q],
-            Law.MaximizesQ => [Piece.Q, Piece.Coordinates],
-            Law.Jensen => [Piece.Q, Piece.LogLikelihood],
-            Law.Fisher or Law.StandardErrors => [scoreOrQ, Piece.LogLikelihood, Piece.Coordinates],
-            Law.FixedPoint => [Piece.LogLikelihood, Piece.Coordinates],
-            Law.Merge => [Piece.Merge],
-            Law.Sampler => [Piece.Sampler, Piece.Q, Piece.Coordinates],
-            _ => [],
-        };
-    }
+    private Model<TParams, TStats> ModelOf(TData data) => watch.Over(recipe.Model(data));
 
     /// <summary>
     /// The case's start. It is made anew for each use, so that a step that mutates it cannot spoil the next.
     /// </summary>
-    private TParams NewStart()
-    {
-        var startSeed = seed.Split(SeedStream.Start);
-        if (recipe.Starts is { } starts)
-        {
-            var generated = Generators.One(starts, startSeed);
-            return model.Pieces.Holds.Impose(model, generated).OrThrow();
-        }
+    private TParams NewStart() => StartOf(seed);
 
-        var index = (int)(seed.Value & StartIndexMask);
-        return Nudge(model.Start(index, startSeed).OrThrow());
+    private TParams StartOf(Seed caseSeed)
+    {
+        var startSeed = caseSeed.Split(SeedStream.Start);
+        if (recipe.Starts is { } starts)
+            return WithHeldValues(Generators.One(starts, startSeed));
+
+        var index = (int)(caseSeed.Value & StartIndexMask);
+        var given = recipe.GivenStarts;
+        var start =
+            given.Length > 0 ? WithHeldValues(given[index % given.Length]) : model.Start(index, startSeed).OrThrow();
+        return Nudge(model.Copy(start), caseSeed.Split(SeedStream.Nudge));
     }
+
+    private TParams WithHeldValues(TParams parameters) => model.Pieces.Holds.Impose(model, parameters).OrThrow();
 
     /// <summary>
     /// Moves the parameters at random, since a model's own start may be too special to show a mistake.
     /// </summary>
-    private TParams Nudge(TParams parameters)
+    private TParams Nudge(TParams parameters, Seed nudgeSeed)
     {
         if (!model.Has(Piece.Coordinates))
             return parameters;
 
         var free = FreeCoordinatesAround(parameters);
-        var random = seed.Split(SeedStream.Nudge).CreateRandom();
+        var random = nudgeSeed.CreateRandom();
         double[] move = [.. free.Axes.Select(_ => NudgeWidth * (random.NextDouble() - 0.5))];
         return free.Move(move).IfLeft(parameters);
     }
@@ -134,14 +155,27 @@ internal sealed partial class Case<TData, TParams, TStats>(Recipe<TData, TParams
     private FreeCoordinates<TParams> FreeCoordinatesAround(TParams origin) =>
         new(model.Coordinates, origin, model.Movable(origin, []));
 
-    private double ObjectiveOrNaN(TParams parameters) => model.ObjectiveAt(parameters).IfLeft(double.NaN);
-
-    /// <summary>One E-step and one M-step.</summary>
-    private static TParams EmMap(Model<TParams, TStats> model, TParams parameters)
+    /// <summary>The axes that this case moves.</summary>
+    private int[] AxesToMove(FreeCoordinates<TParams> free, bool everyAxis)
     {
-        var expectation = model.Estep(parameters).OrThrow();
-        return model.Mstep(expectation.Statistics, parameters).OrThrow();
+        var share = Math.Max(AxesPerCase, (free.Dimension + CasesPerRound - 1) / CasesPerRound);
+        return Turns.Of(seed, free.Dimension, everyAxis ? free.Dimension : share);
     }
 
+    /// <summary>The lines through a point along which this case looks, sized by a function's curvature.</summary>
+    private Direction<TParams>[] DirectionsAt(TParams origin, Func<TParams, double> function)
+    {
+        var free = new FreeCoordinates<TParams>(model.Coordinates, origin, model.Movable(origin, []), entrywise: true);
+        return Directions.Choose(free, function, seed);
+    }
+
+    private ScheduleAnalysis Analyze(EmSchedule<TParams, TStats> schedule) =>
+        schedule.Analyze(model, ScheduleAnalysis.CycleStart);
+
+    private double ObjectiveOrNaN(TParams parameters) => model.ObjectiveAt(parameters).IfLeft(double.NaN);
+
     private static string Number(double value) => Invariant($"{value:G12}");
+
+    /// <summary>A figure that is known only to a few digits, as a mean of draws is.</summary>
+    private static string Roughly(double value) => Invariant($"{value:G4}");
 }

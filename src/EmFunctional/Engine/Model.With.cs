@@ -168,7 +168,8 @@ public partial class Model<TParams, TStats>
     /// The model of the posterior mode; ascent is then of the log-posterior. It replaces any earlier prior. Steps use
     /// the model's closed forms for this prior, and otherwise maximise Q plus the log-prior numerically.
     /// </summary>
-    public Model<TParams, TStats> WithPrior(Prior prior) => Under(Given(prior), Pieces.Conjugate(prior)?.Pieces);
+    public Model<TParams, TStats> WithPrior(Prior prior) =>
+        Under(Given(prior), Pieces.Conjugate?.Invoke(prior)?.Pieces);
 
     /// <summary>The same, with an M-step derived for this prior.</summary>
     public Model<TParams, TStats> WithPrior(Prior prior, Func<TStats, TParams, TParams> mstep)

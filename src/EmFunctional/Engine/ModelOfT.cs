@@ -201,7 +201,7 @@ public partial class Model<TParams, TStats>
         if (Prior is null)
             return new(withoutPrior);
 
-        var closedForm = theirs.Conjugate(Prior)?.Pieces ?? Pieces.ClosedForm;
+        var closedForm = theirs.Conjugate?.Invoke(Prior)?.Pieces ?? Pieces.ClosedForm;
         return new(withoutPrior with { Prior = Prior, ClosedForm = closedForm });
     }
 

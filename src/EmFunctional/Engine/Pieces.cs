@@ -80,7 +80,7 @@ internal sealed record Pieces<TParams, TStats>
     public Func<TParams, double, TStats>? Tempered { get; init; }
 
     /// <summary>A prior → the model with closed-form steps for it, if there is one.</summary>
-    public Func<Prior, Model<TParams, TStats>?> Conjugate { get; init; } = _ => null;
+    public Func<Prior, Model<TParams, TStats>?>? Conjugate { get; init; }
 
     public Prior? Prior { get; init; }
 

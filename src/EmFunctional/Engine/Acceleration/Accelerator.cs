@@ -24,6 +24,8 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
 
     public override string ToString() => $"{name}({inner})";
 
+    internal override EmSchedule<TParams, TStats> PlainCycle => inner;
+
     internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before)
     {
         // The inner schedule runs from proposed points, so it must make its own E-step, and none of its is left over.

@@ -62,14 +62,14 @@ internal sealed record Run<TParams, TStats>(
             Start = Start with { Iteration = iteration, EstepState = estepState },
         };
 
-    /// <summary>The run step by step, with no check for a fall.</summary>
-    public IEnumerable<SubStep<TParams, TStats>> SubSteps()
+    /// <summary>The run step by step, with no check for a fall, up to the end of an iteration.</summary>
+    public IEnumerable<SubStep<TParams, TStats>> SubSteps(int lastIteration = int.MaxValue)
     {
         var stepsOfCycle = new List<SubStep<TParams, TStats>>();
         var observed = Context with { Observer = stepsOfCycle.Add };
 
         var position = WithEstepState(Start);
-        while (position.Failure is null)
+        while (position.Failure is null && position.Iteration < lastIteration)
         {
             position = Schedule.Advance(observed, position.NextCycle());
             foreach (var step in stepsOfCycle)

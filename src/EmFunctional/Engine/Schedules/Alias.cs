@@ -8,6 +8,9 @@ internal sealed class Alias<TParams, TStats>(
 {
     public override string ToString() => name;
 
+    internal override EmSchedule<TParams, TStats> ResolvedOn(Model<TParams, TStats> model) =>
+        resolve(model).ResolvedOn(model);
+
     internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before) =>
         resolve(model).Analyze(model, before);
 

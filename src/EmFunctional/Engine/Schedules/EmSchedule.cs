@@ -74,6 +74,12 @@ public abstract partial class EmSchedule<TParams, TStats>
     /// <summary>What this is a sequence of, so that joining sequences gives a flat one.</summary>
     internal virtual IEnumerable<EmSchedule<TParams, TStats>> Parts => [this];
 
+    /// <summary>The plain cycle, if this is an accelerator of one.</summary>
+    internal virtual EmSchedule<TParams, TStats>? PlainCycle => null;
+
+    /// <summary>What this stands for on a model, if it is only a name for another schedule.</summary>
+    internal virtual EmSchedule<TParams, TStats> ResolvedOn(Model<TParams, TStats> model) => this;
+
     /// <summary>What is known after the schedule, given what is known before it. Nothing is run.</summary>
     internal abstract ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before);
 

@@ -1,0 +1,75 @@
+namespace EmFunctional;
+
+// The law on the other forms that the same parameters can take.
+internal sealed partial class Case<TData, TParams, TStats>
+{
+    /// <summary>The coordinates rebuild an M-step's parameters, and the label order keeps their likelihood.</summary>
+    private Finding RoundTrip()
+    {
+        var start = NewStart();
+        var coordinates = model.Coordinates;
+        var next = EmMap(start);
+
+        if (!coordinates.FromValues(start, coordinates.Values(next)).TryGet(out var rebuilt, out var error))
+        {
+            var refused = $"The M-step's own values were refused: {error}";
+            const string Cause = "A block has the wrong constraint, or the M-step breaks the right one.";
+            return new Finding.Broken(refused, next, Cause, [.. WholeDerivation, ModelPart.Coordinates]);
+        }
+        if (Snapshot.Numbers(rebuilt) == Snapshot.Numbers(next))
+            return Finding.First(CheckLabelOrder(next));
+
+        return new Finding.Broken(
+            $"The coordinates rebuild the parameters as {Snapshot.Show(rebuilt)}.",
+            next,
+            "A member is missing from the blocks, or split and join list them in different orders.",
+            ModelPart.Coordinates
+        );
+    }
+
+    private IEnumerable<Finding> CheckLabelOrder(TParams parameters)
+    {
+        if (model.Pieces is not { LabelOrder: { } putInOrder, Align: { } align })
+            yield break;
+
+        var ordered = putInOrder(parameters);
+        yield return KeepsLikelihood("The label order", parameters, ordered);
+        yield return KeepsLikelihood("Aligning the labels", parameters, align(parameters, NewStart()));
+
+        Finding IsOrdered(TParams relabelled, string what) =>
+            FirstDifference(relabelled, ordered, parameters) is { } difference
+                ? new Finding.Broken(
+                    $"{what}: {difference}.",
+                    parameters,
+                    "It picks the wrong permutation, or its inverse.",
+                    ModelPart.LabelOrder
+                )
+                : Finding.Fine;
+
+        yield return IsOrdered(putInOrder(ordered), "The label order changes parameters that are in order");
+        yield return IsOrdered(
+            align(parameters, ordered),
+            "Aligning does not match parameters to their own relabelling"
+        );
+    }
+
+    private Finding KeepsLikelihood(string subject, TParams parameters, TParams relabelled)
+    {
+        if (!IsExact || !model.Has(Piece.LogLikelihood))
+            return Finding.Fine;
+
+        var original = model.Estep(parameters).OrThrow();
+        var before = original.LogLikelihood!.Value;
+        var after = model.Estep(relabelled).OrThrow().LogLikelihood!.Value;
+        if (Math.Abs(after - before) <= Rounding.ErrorBound(after, original.Rounding))
+            return Finding.Fine;
+
+        return new Finding.Broken(
+            $"{subject} takes the log-likelihood from {Number(before)} to {Number(after)}.",
+            parameters,
+            "It does not move every member of a component.",
+            ModelPart.LabelOrder,
+            ModelPart.LogLikelihood
+        );
+    }
+}
