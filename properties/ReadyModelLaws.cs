@@ -15,7 +15,23 @@ public class ReadyModelLaws
     private static readonly Law[] BatchesOnly = [Law.RowOrder, Law.Weights];
 
     /// <summary>
-    /// Exactly the laws that are skipped. Every other law must hold, as must all for a model not here.
+    /// A model may lack the part that one of these checks. If it has it, the report must not list it as unchecked.
+    /// </summary>
+    private static readonly Law[] OnOptionalParts =
+    [
+        Law.Completions,
+        Law.Posterior,
+        Law.Simulation,
+        Law.ExpectedInformation,
+        Law.Resampling,
+        Law.Tempering,
+        Law.LowerBound,
+        Law.Acceleration,
+        Law.Stopping,
+    ];
+
+    /// <summary>
+    /// Exactly the other laws that are skipped. Every other law must hold, as must all for a model not here.
     /// </summary>
     private static readonly Dictionary<string, Law[]> Skipped = new()
     {
@@ -55,8 +71,10 @@ public class ReadyModelLaws
         var report = Laws.Check(ReadyModels.All[model], count: 6 * Effort.Factor);
 
         Assert.True(report.Passed, report.ToString());
+        Assert.Empty(report.Unchecked.Except([ModelPart.Conjugate]));
+
         var notHeld = report.Results.Where(result => result.Verdict != Verdict.Held).Select(result => result.Law);
-        Assert.Equal(Skipped.GetValueOrDefault(model, []).Order(), notHeld.Order());
+        Assert.Equal(Skipped.GetValueOrDefault(model, []).Order(), notHeld.Except(OnOptionalParts).Order());
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+using EmFunctional.Properties.Planted;
+
 namespace EmFunctional.Properties;
 
 /// <summary>What the laws say of models that are right but unusual, and how they say it of wrong ones.</summary>
@@ -62,8 +64,63 @@ public class ReportTests
         var bare = Model.Create((double x) => x, (x, _) => x / 2);
         Assert.Equal(Verdict.Starved, Laws.Check(Cases.FromModel(bare, 0.5), 3)[Law.Ascent].Verdict);
 
-        var sampled = Model.FromSampler((double x, Seed _) => x, (x, _) => x).WithQ((s, x) => -Pow(s - x, 2));
-        Assert.Contains("exact E-step", PropertyAssert.Fails(Laws.All(Cases.FromModel(sampled, 0.5))));
+        var sampled = Model.FromSampler((double x, Seed _) => x, (x, _) => x);
+        Assert.Contains("Add one", PropertyAssert.Fails(Laws.All(Cases.FromModel(sampled, 0.5))));
+    }
+
+    [Fact]
+    public void A_report_names_the_parts_that_nothing_checked()
+    {
+        var model = Filled([1, 2]).WithExpectedInformation(_ => RealMatrix.Identity(1));
+
+        var report = Laws.Check(Cases.FromModel(model, 0.5), 3);
+
+        Assert.True(report.Passed, report.ToString());
+        Assert.Equal([ModelPart.ExpectedInformation], report.Unchecked);
+        Assert.EndsWith("No law checked: ExpectedInformation.", report.ToString());
+    }
+
+    [Fact]
+    public void An_exception_from_the_generator_is_a_finding()
+    {
+        var data = Generators.Create<double[]>(_ => throw new FormatException("No data."));
+
+        var report = Laws.Check(Cases.Create(data, Filled, Generators.Between(0, 1)), 3);
+
+        Assert.StartsWith("FormatException: No data.", report[Law.Purity].Detail);
+    }
+
+    [Fact]
+    public void Progress_rises_through_every_law()
+    {
+        var seen = new List<LawProgress>();
+
+        Laws.Check(Lifetimes.Exact(Lifetimes.Slip.None), seen.Add, count: 4);
+
+        Assert.Equal(Enum.GetValues<Law>(), seen.Select(progress => progress.Law).Distinct());
+        Assert.Equal(0, seen[0].Share);
+        Assert.InRange(seen[^1].Share, 0.9, 1);
+        Assert.Equal(seen.Select(progress => progress.Share).Order(), seen.Select(progress => progress.Share));
+    }
+
+    [Fact]
+    public void A_cancelled_check_stops_at_the_next_call_and_does_not_pass()
+    {
+        const int CallsBeforeCancelling = 100;
+        using var source = new CancellationTokenSource();
+        var calls = 0;
+        double CountedQ(RealVector filled, double mean)
+        {
+            if (++calls == CallsBeforeCancelling)
+                source.Cancel();
+            return -filled.Sum(value => Pow(value - mean, 2)) / 2;
+        }
+
+        var report = Laws.Check(Cases.FromModel(Filled([1, 2]).WithQ(CountedQ), 0.5), cancellation: source.Token);
+
+        Assert.Equal(CallsBeforeCancelling, calls);
+        Assert.Equal(Verdict.Cancelled, report[Law.Ascent].Verdict);
+        Assert.False(report.Passed);
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using EmFunctional.Properties.Planted;
 
 namespace EmFunctional.Properties;
 

@@ -1,4 +1,4 @@
-namespace EmFunctional.Properties;
+namespace EmFunctional.Properties.Planted;
 
 /// <summary>A mistake to make in the derivation of one of the <see cref="WrongModels"/>.</summary>
 public enum Slip

@@ -1,6 +1,6 @@
 using MathNet.Numerics.Distributions;
 
-namespace EmFunctional.Properties;
+namespace EmFunctional.Properties.Planted;
 
 /// <summary>Small models as a researcher would derive them, each with the mistakes that it invites.</summary>
 public static class WrongModels
@@ -23,7 +23,7 @@ public static class WrongModels
     private static Arbitrary<Gauss> GaussStarts =>
         Generators.Create(random => new Gauss(2 * random.NextDouble() - 1, 0.5 + 3 * random.NextDouble()));
 
-    private static Cases NormalCases(Slip slip)
+    public static Cases NormalCases(Slip slip)
     {
         var rows = Generators.Rows(8, 20, random => random.Next(4) == 0 ? double.NaN : Normal.Sample(random, 1, 2));
         return Cases
@@ -78,7 +78,7 @@ public static class WrongModels
             (p, blocks) => p with { Mean = blocks[0].As<double>() }
         );
 
-    private static Cases StudentCases(Slip slip)
+    public static Cases StudentCases(Slip slip)
     {
         var rows = Generators.Rows(8, 20, random => StudentT.Sample(random, 0, 1, 5));
         return Cases.FromRows(rows, y => Student(y, slip), GaussStarts);
@@ -115,7 +115,7 @@ public static class WrongModels
         return Model.Create<Gauss, StudentSums>(Estep, Mstep, LogLikelihood).WithQ(Q);
     }
 
-    private static Cases RegressionCases(Slip slip)
+    public static Cases RegressionCases(Slip slip)
     {
         var points = Generators.Rows(8, 20, random => (X: 2 * random.NextDouble(), Y: Normal.Sample(random, 0, 1)));
         var starts = Generators.Create(random => RealVector.Of(random.NextDouble(), random.NextDouble()));
@@ -149,7 +149,7 @@ public static class WrongModels
         return Model.Create<RealVector, NormalEquations>(Estep, Mstep, LogLikelihood).WithQ(Q);
     }
 
-    private static Cases MixtureCases(Slip slip)
+    public static Cases MixtureCases(Slip slip)
     {
         var rows = Generators.Rows(20, 40, random => Normal.Sample(random, random.Next(4) == 0 ? 0 : 3, 1));
         var starts = Generators.Create(random => new Blend(
@@ -188,7 +188,7 @@ public static class WrongModels
         return Model.Create<Blend, BlendSums>(Estep, Mstep, LogLikelihood).WithQ(Q);
     }
 
-    private static Cases LinkageCases(Slip slip)
+    public static Cases LinkageCases(Slip slip)
     {
         var counts = Generators.Create(random =>
             (Successes: random.Next(5, 60), Failures: random.Next(5, 60), Merged: random.Next(50, 200))
@@ -241,7 +241,7 @@ public static class WrongModels
             .WithPrior(new BetaPrior("lambda", 5, 2), (s, lambda) => MstepUnderPrior(s, lambda));
     }
 
-    private static Cases ArrayCases(Slip slip)
+    public static Cases ArrayCases(Slip slip)
     {
         var starts = Generators.Create(random => new[] { random.NextDouble() });
         return Cases.Create(Generators.Between(1, 2), target => HalfwayTo(target, slip), starts);
