@@ -15,6 +15,9 @@ switch (args)
     case ["sweep", .. var arguments]:
         Environment.ExitCode = Sweep.Run(arguments);
         break;
+    case ["laws"]:
+        LawTimes.Print();
+        break;
     case ["scaling"]:
         Scaling.Print();
         break;

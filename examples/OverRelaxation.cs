@@ -36,7 +36,7 @@ public static class OverRelaxation
 
         // snippet: over-relaxation-laws
         var cases = Cases.FromModel(model).WithSchedule(steps => Around(steps.E >> steps.M));
-        var report = Laws.Check(cases, laws: [Law.Purity, Law.Validity, Law.Ascent]);
+        var report = Laws.Check(cases, laws: [Law.Purity, Law.Validity, Law.Ascent, Law.Acceleration]);
         // end
         Claim.That(report.Results.All(law => law.Verdict == Verdict.Held), $"the laws hold: {report}");
     }

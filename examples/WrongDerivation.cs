@@ -51,6 +51,7 @@ public static class WrongDerivation
         var report = Laws.Check(CasesOf(p => p.Mean * p.Mean));
         Console.WriteLine(report[Law.MaximizesQ]);
         Console.WriteLine(report[Law.Fisher]);
+        Console.WriteLine(report.Suspects);
         // end
 
         // snippet: wrong-fixed
