@@ -34,6 +34,9 @@ internal sealed record Recipe<TData, TParams, TStats>(
 
     /// <summary>The one schedule to check; null for the model's own and random ones.</summary>
     public Func<Steps<TParams, TStats>, EmSchedule<TParams, TStats>>? Schedule { get; init; }
+
+    /// <summary>The data of the case with this seed.</summary>
+    public TData DataOf(Seed seed) => Generators.One(Data.Generator, seed.Split(SeedStream.Data));
 }
 
 /// <summary>How to take apart data that is made of independent rows.</summary>

@@ -17,6 +17,6 @@ internal static class SeedStream
     public const int Posterior = 8;
     public const int Simulation = 9;
     public const int Resampling = 10;
-    public const int OtherStarts = 11;
+    public const int OtherCases = 11;
     public const int Run = 12;
 }

@@ -41,7 +41,7 @@ internal sealed class Trial<TData, TParams, TStats>(
         {
             // Purity has data and a model of its own, which no other law can have changed, nor will see changed.
             var isAlone = law == Law.Purity;
-            var data = shared is null || isAlone ? NewData() : shared.Data;
+            var data = shared is null || isAlone ? recipe.DataOf(seed) : shared.Data;
             shownData = data;
 
             var tried = isAlone ? CaseOn(data) : shared ??= CaseOn(data);
@@ -52,9 +52,7 @@ internal sealed class Trial<TData, TParams, TStats>(
         return finding is Finding.Broken { Threw: true } thrown ? thrown with { Data = shownData } : finding;
     }
 
-    private TData NewData() => Generators.One(recipe.Data.Generator, new Seed(seed).Split(SeedStream.Data));
-
-    private Case<TData, TParams, TStats> CaseOn(TData data) => new(recipe, data, seed, cancellation);
+    private Case<TData, TParams, TStats> CaseOn(TData data) => new(recipe, data, seed, new Watch(cancellation));
 
     /// <summary>Moves to the first smaller data that still breaks the law, until there is none.</summary>
     private Finding.Broken Shrink(

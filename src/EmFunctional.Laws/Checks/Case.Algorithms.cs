@@ -1,10 +1,10 @@
 namespace EmFunctional;
 
 // The laws on a user's accelerator and stopping rule. Either may be unlucky on one run, so a case breaks the law only
-// if it goes wrong from each of several starts.
+// if it goes wrong in several more cases too.
 internal sealed partial class Case<TData, TParams, TStats>
 {
-    private const int StartsThatMustAgree = 5;
+    private const int CasesThatMustAgree = 5;
 
     /// <summary>A plain run that is shorter than this leaves an accelerator no time to get ahead.</summary>
     private const int FewestIterationsToJudge = 5;
@@ -32,25 +32,30 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>
     /// The engine keeps a wrong accelerator from giving wrong answers, so its mistake shows as slowness.
     /// </summary>
-    private Finding Acceleration() => FromSeveralStarts(CompareWithPlainCycle);
+    private Finding Acceleration() => InSeveralCases(one => one.CompareWithPlainCycle());
 
-    private Finding Stopping() => FromSeveralStarts(CompareWithLongerRun);
+    private Finding Stopping() => InSeveralCases(one => one.CompareWithLongerRun());
 
-    private Finding FromSeveralStarts(Func<TParams, Finding> check)
+    private Finding InSeveralCases(Func<Case<TData, TParams, TStats>, Finding> check)
     {
-        var first = check(NewStart());
-        var others = Enumerable
-            .Range(1, StartsThatMustAgree - 1)
-            .Select(i => StartOf(seed.Split(SeedStream.OtherStarts).Split(i)));
-        var allAgree = first is Finding.Broken && others.All(start => check(start) is Finding.Broken);
-        return first is Finding.Broken && !allAgree ? Finding.Fine : first;
+        bool IsBrokenToo(int index)
+        {
+            var otherSeed = seed.Split(SeedStream.OtherCases).Split(index);
+            var other = new Case<TData, TParams, TStats>(recipe, recipe.DataOf(otherSeed), otherSeed, watch);
+            return check(other) is Finding.Broken;
+        }
+
+        var first = check(this);
+        var wasOnlyUnlucky = first is Finding.Broken && !Enumerable.Range(1, CasesThatMustAgree - 1).All(IsBrokenToo);
+        return wasOnlyUnlucky ? Finding.Fine : first;
     }
 
-    private Finding CompareWithPlainCycle(TParams start)
+    private Finding CompareWithPlainCycle()
     {
         const string Cause =
             "Its proposals are no better than the plain cycle, or are refused: look for a wrong sign, a step length "
             + "that is inverted or NaN, or a memory that is never updated.";
+        var start = NewStart();
         Finding Wrong(string what) => new Finding.Broken($"{Cycle} {what}.", start, Cause, ModelPart.Accelerator);
 
         var plain = StatesFrom(start, AcceleratorInCycle!.PlainCycle!, Stop.Converged());
@@ -77,8 +82,9 @@ internal sealed partial class Case<TData, TParams, TStats>
         return Finding.Fine;
     }
 
-    private Finding CompareWithLongerRun(TParams start)
+    private Finding CompareWithLongerRun()
     {
+        var start = NewStart();
         var rule = recipe.Rule!;
         Finding Wrong(string what, string cause) =>
             new Finding.Broken($"The rule \"{rule}\" {what}.", start, cause, ModelPart.StoppingRule);

@@ -93,18 +93,20 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// </summary>
     private Finding SettlesWhereEmDoes()
     {
-        Finding BreaksDownAlone(TParams start)
-        {
-            var failure = RunToTheEnd(start, Cycle).Failure();
-            var ownSettles = RunToTheEnd(start, model.Schedule).Exists(end => end.Last.Status == Status.Converged);
-            return failure is not null && ownSettles
-                ? ScheduleIsWrong($"{Cycle} fails where {model.Schedule} settles: {failure}", start)
-                : Finding.Fine;
-        }
-
-        if (FirstRun.IsLeft && FromSeveralStarts(BreaksDownAlone) is Finding.Broken broken)
+        if (InSeveralCases(one => one.BreaksDownAlone()) is Finding.Broken broken)
             return broken;
         return StaysUnderEm();
+    }
+
+    private Finding BreaksDownAlone()
+    {
+        if (FirstRun.Failure() is not { } failure)
+            return Finding.Fine;
+
+        var start = NewStart();
+        var own = StatesFrom(start, model.Schedule, Stop.Converged() | Stop.After(MostPlainIterations / 2))[^1];
+        var what = $"{Cycle} fails where {model.Schedule} settles: {failure}";
+        return own.Status == Status.Converged ? ScheduleIsWrong(what, start) : Finding.Fine;
     }
 
     /// <summary>The end of the run is a fixed point of E-M too.</summary>

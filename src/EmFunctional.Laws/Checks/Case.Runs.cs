@@ -17,7 +17,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     private Either<EmError, Ending>? firstRun;
 
     /// <summary>The run from the case's start, which the laws share.</summary>
-    private Either<EmError, Ending> FirstRun => firstRun ??= RunToTheEnd(NewStart(), Cycle);
+    private Either<EmError, Ending> FirstRun => firstRun ??= RunToTheEnd();
 
     private Ending End => FirstRun.OrThrow();
 
@@ -25,14 +25,14 @@ internal sealed partial class Case<TData, TParams, TStats>
         model.CreateRun(start, schedule, seed.Split(SeedStream.Run), CancellationToken.None).OrThrow();
 
     /// <summary>Fails if the run degenerated, or is not monotone and did not settle.</summary>
-    private Either<EmError, Ending> RunToTheEnd(TParams start, EmSchedule<TParams, TStats> schedule)
+    private Either<EmError, Ending> RunToTheEnd()
     {
-        var isMonotone = Analyze(schedule).Traits == CycleTraits.None;
+        var isMonotone = CycleTraits == CycleTraits.None;
         var isAccelerated = isMonotone && model.Has(Piece.LogLikelihood);
         var limit = Stop.After(isAccelerated ? MostIterations : MostPlainIterations);
 
         object? estepState = null;
-        var run = RunFrom(start, schedule.Accelerate()) with { KeepEstepState = latest => estepState = latest };
+        var run = RunFrom(NewStart(), Cycle.Accelerate()) with { KeepEstepState = latest => estepState = latest };
         var states = run.Until(Stop.Converged() | limit).TakeLast(3).ToArray();
 
         // A run that breaks down repeats its last good state, so the one before that is the first of the three.
@@ -42,7 +42,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         if (last.Failure is not (null or EmError.Decreased) && !hadSettled)
             return last.Failure;
         if (!isMonotone && last.Status != Status.Converged)
-            return new EmError.Degenerate($"{schedule} did not settle in {last.Iteration} iterations.");
+            return new EmError.Degenerate($"{Cycle} did not settle in {last.Iteration} iterations.");
         return new Ending(last, estepState);
     }
 

@@ -26,10 +26,8 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// </summary>
     private const int MostForWholeHessian = 12;
 
-    /// <summary>
-    /// SEM inverts the complete information, and needs its least curvature to be this share of the usual.
-    /// </summary>
-    private const double LeastCurvatureForSem = 1e-2;
+    /// <summary>A direction in which Q has less than this share of the usual curvature is not identified.</summary>
+    private const double LeastCurvature = 1e-2;
 
     /// <summary>Each method that the model has the pieces for agrees with the Hessian of the objective.</summary>
     private Finding StandardErrors()
@@ -77,9 +75,10 @@ internal sealed partial class Case<TData, TParams, TStats>
             yield return new(ErrorMethod.Louis, at.Louis(), "The completions have the wrong spread.", suspects);
         }
 
+        // SEM needs a fixed point, and inverts the complete information.
         var hasConverged = End.Last.Status == Status.Converged && CycleTraits == CycleTraits.None;
         var isRegularMaximum = isWhole && hasConverged && at.Warnings.Length == 0;
-        if (isRegularMaximum && at.Complete.SymmetricEigen().Values.Minimum() > LeastCurvatureForSem * at.Basis.Drop)
+        if (isRegularMaximum && at.Complete.SymmetricEigen().Values.Minimum() > LeastCurvature * at.Basis.Drop)
             yield return new(ErrorMethod.Sem, at.Sem(at.Dm()), "The M-step does not match Q.", WholeDerivation);
     }
 
@@ -90,7 +89,11 @@ internal sealed partial class Case<TData, TParams, TStats>
         ObservedInformation<TParams, TStats> at
     )
     {
-        foreach (var (i, j) in LowerTriangle.Entries(hessian.RowCount))
+        var complete = at.Model.Has(Piece.Q) ? at.Complete : hessian;
+        bool IsIdentified(int axis) => complete[axis, axis] > LeastCurvature * at.Basis.Drop;
+
+        var entries = LowerTriangle.Entries(hessian.RowCount);
+        foreach (var (i, j) in entries.Where(entry => IsIdentified(entry.Row) && IsIdentified(entry.Column)))
         {
             var actual = (other.Matrix[i, j] + other.Matrix[j, i]) / 2;
             var scale = Math.Sqrt(Math.Abs(hessian[i, i] * hessian[j, j]));

@@ -27,12 +27,12 @@ internal sealed partial class Case<TData, TParams, TStats>
     private readonly Watch watch;
     private readonly Model<TParams, TStats> model;
 
-    public Case(Recipe<TData, TParams, TStats> recipe, TData data, Seed seed, CancellationToken cancellation)
+    public Case(Recipe<TData, TParams, TStats> recipe, TData data, Seed seed, Watch watch)
     {
         this.recipe = recipe;
         this.seed = seed;
         Data = data;
-        watch = new(cancellation);
+        this.watch = watch;
         model = ModelOf(data);
     }
 
@@ -121,19 +121,17 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>
     /// The case's start. It is made anew for each use, so that a step that mutates it cannot spoil the next.
     /// </summary>
-    private TParams NewStart() => StartOf(seed);
-
-    private TParams StartOf(Seed caseSeed)
+    private TParams NewStart()
     {
-        var startSeed = caseSeed.Split(SeedStream.Start);
+        var startSeed = seed.Split(SeedStream.Start);
         if (recipe.Starts is { } starts)
             return WithHeldValues(Generators.One(starts, startSeed));
 
-        var index = (int)(caseSeed.Value & StartIndexMask);
+        var index = (int)(seed.Value & StartIndexMask);
         var given = recipe.GivenStarts;
         var start =
             given.Length > 0 ? WithHeldValues(given[index % given.Length]) : model.Start(index, startSeed).OrThrow();
-        return Nudge(model.Copy(start), caseSeed.Split(SeedStream.Nudge));
+        return Nudge(model.Copy(start));
     }
 
     private TParams WithHeldValues(TParams parameters) => model.Pieces.Holds.Impose(model, parameters).OrThrow();
@@ -141,13 +139,13 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>
     /// Moves the parameters at random, since a model's own start may be too special to show a mistake.
     /// </summary>
-    private TParams Nudge(TParams parameters, Seed nudgeSeed)
+    private TParams Nudge(TParams parameters)
     {
         if (!model.Has(Piece.Coordinates))
             return parameters;
 
         var free = FreeCoordinatesAround(parameters);
-        var random = nudgeSeed.CreateRandom();
+        var random = seed.Split(SeedStream.Nudge).CreateRandom();
         double[] move = [.. free.Axes.Select(_ => NudgeWidth * (random.NextDouble() - 0.5))];
         return free.Move(move).IfLeft(parameters);
     }
