@@ -22,8 +22,11 @@ public sealed record Moments : IStatistics<Moments>
 
         Weight = weight;
         Mean = mean;
-        Scatter = scatter ?? NoScatter;
+        Scatter = scatter?.InFull() ?? NoScatter;
     }
+
+    private Moments(double weight, RealVector mean, RealVector squares)
+        : this(weight, mean) => Scatter = RealMatrix.FromDiagonal(squares);
 
     /// <summary>Σ w.</summary>
     public double Weight { get; }
@@ -33,6 +36,21 @@ public sealed record Moments : IStatistics<Moments>
 
     /// <summary>Σ w (x − mean)(x − mean)ᵀ; 0 × 0 when only the mean is tracked.</summary>
     public RealMatrix Scatter { get; }
+
+    /// <summary>Whether the scatter's entries off the diagonal are not tracked, and read as zero.</summary>
+    private bool IgnoresProducts => Scatter.StoredDiagonal is not null;
+
+    /// <summary>
+    /// The moments of each column by itself, which take time and room in proportion to the columns and not to their
+    /// square. The scatter is diagonal, and so is that of any merge with them.
+    /// </summary>
+    /// <param name="weight">Σ w.</param>
+    /// <param name="mean">Σ w x / Σ w.</param>
+    /// <param name="squares">Σ w (x − mean)², for each column.</param>
+    public static Moments OfColumns(double weight, RealVector mean, RealVector squares) =>
+        squares.Count == mean.Count
+            ? new(weight, mean, squares)
+            : throw new ArgumentException($"A mean of {mean.Count} entries needs as many squares.", nameof(squares));
 
     /// <summary>The moments of one row.</summary>
     /// <param name="row">The row, or its conditional mean.</param>
@@ -52,6 +70,10 @@ public sealed record Moments : IStatistics<Moments>
     public RealMatrix ScatterAbout(RealVector centre)
     {
         var delta = Mean - centre;
+        if (IgnoresProducts)
+            return RealMatrix.FromDiagonal(
+                RealVector.Generate(Mean.Count, i => Scatter[i, i] + Weight * (delta[i] * delta[i]))
+            );
         return RealMatrix.Generate(Mean.Count, Mean.Count, (i, j) => Scatter[i, j] + Weight * (delta[i] * delta[j]));
     }
 
@@ -68,6 +90,12 @@ public sealed record Moments : IStatistics<Moments>
         // S = S₁ + S₂ + (w₁w₂ / w) δδᵀ.
         var between = Weight * share;
         var d = Scatter.RowCount;
+        if (IgnoresProducts || other.IgnoresProducts)
+        {
+            double Squares(int i) => other.Scatter[i, i] + (Scatter[i, i] + between * (delta[i] * delta[i]));
+            return OfColumns(weight, mean, RealVector.Generate(d, Squares));
+        }
+
         var sum = other.Scatter.AsSpan().ToArray();
         var own = Scatter.AsSpan();
         for (var i = 0; i < d; i++)
@@ -79,5 +107,8 @@ public sealed record Moments : IStatistics<Moments>
     }
 
     /// <inheritdoc/>
-    public Moments Scale(double factor) => new(factor * Weight, Mean, factor * Scatter);
+    public Moments Scale(double factor) =>
+        IgnoresProducts
+            ? OfColumns(factor * Weight, Mean, factor * Scatter.Diagonal())
+            : new(factor * Weight, Mean, factor * Scatter);
 }

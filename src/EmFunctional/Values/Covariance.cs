@@ -45,8 +45,13 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <summary>The number of rows.</summary>
     public int Dimension => Matrix.RowCount;
 
+    /// <summary>Whether no two columns are correlated.</summary>
+    public bool IsDiagonal =>
+        Matrix.StoredDiagonal is not null
+        || LowerTriangle.Entries(Dimension).All(at => at.Row == at.Column || this[at.Row, at.Column] == 0);
+
     /// <summary>The square roots of the diagonal.</summary>
-    public RealVector StandardDeviations => RealVector.Generate(Dimension, i => Math.Sqrt(this[i, i]));
+    public RealVector StandardDeviations => field ??= RealVector.Generate(Dimension, i => Math.Sqrt(this[i, i]));
 
     /// <summary>The entry at a zero-based row and column.</summary>
     public double this[int row, int column] => Matrix[row, column];
@@ -66,6 +71,9 @@ public sealed class Covariance : IEquatable<Covariance>
         string Name(int j) => names?.Count == d ? names[j] : $"column {j + 1}";
         if (FaultInEntries(matrix, Name) is { } fault)
             return fault;
+
+        if (matrix.StoredDiagonal is { } variances)
+            return new Covariance(matrix, EachOnDiagonal(variances, Math.Sqrt));
 
         var symmetric = RealMatrix.Generate(d, d, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)]);
         if (Factor(symmetric.ToMathNet()) is { } factor)
@@ -110,7 +118,8 @@ public sealed class Covariance : IEquatable<Covariance>
     {
         for (var i = 0; i < matrix.RowCount; i++)
         {
-            for (var j = 0; j <= i; j++)
+            var firstStored = matrix.StoredDiagonal is null ? 0 : i;
+            for (var j = firstStored; j <= i; j++)
             {
                 if (!double.IsFinite(matrix[i, j] + matrix[j, i]))
                     return new EmError.NonFinite($"The covariance of {name(i)} and {name(j)} is not finite.");
@@ -155,6 +164,9 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <summary>Forward substitution, which MathNet offers only inside a full solve.</summary>
     private static RealMatrix InvertLower(RealMatrix lower)
     {
+        if (lower.StoredDiagonal is { } diagonal)
+            return EachOnDiagonal(diagonal, entry => 1 / entry);
+
         var d = lower.RowCount;
         var l = lower.AsSpan();
         var inverse = new double[d * d];
@@ -176,6 +188,9 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <summary>AᵀA for a lower triangular A.</summary>
     private static RealMatrix Gram(RealMatrix lower)
     {
+        if (lower.StoredDiagonal is { } diagonal)
+            return EachOnDiagonal(diagonal, entry => entry * entry);
+
         return RealMatrix.Generate(lower.RowCount, lower.RowCount, Entry);
 
         double Entry(int i, int j)
@@ -186,4 +201,7 @@ public sealed class Covariance : IEquatable<Covariance>
             return sum;
         }
     }
+
+    private static RealMatrix EachOnDiagonal(RealVector diagonal, Func<double, double> function) =>
+        RealMatrix.FromDiagonal(RealVector.Generate(diagonal.Count, i => function(diagonal[i])));
 }

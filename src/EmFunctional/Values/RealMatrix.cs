@@ -5,7 +5,8 @@ namespace EmFunctional;
 /// <summary>An immutable matrix with structural equality. It converts from <c>double[,]</c> and from MathNet.</summary>
 public sealed record RealMatrix
 {
-    private readonly RealVector entries;
+    /// <summary>Null for a matrix that was made from its diagonal, until something needs all of it.</summary>
+    private RealVector? entries;
 
     internal RealMatrix(int rows, int columns, RealVector entries)
     {
@@ -14,17 +15,34 @@ public sealed record RealMatrix
         this.entries = entries;
     }
 
+    private RealMatrix(RealVector diagonal)
+    {
+        RowCount = diagonal.Count;
+        ColumnCount = diagonal.Count;
+        StoredDiagonal = diagonal;
+    }
+
     /// <summary>The number of rows.</summary>
     public int RowCount { get; }
 
     /// <summary>The number of columns.</summary>
     public int ColumnCount { get; }
 
+    /// <summary>The diagonal, if the matrix was made from that alone.</summary>
+    internal RealVector? StoredDiagonal { get; }
+
+    private RealVector Entries => entries ??= Generate(RowCount, ColumnCount, OfDiagonal).entries!;
+
     /// <summary>The entry at a zero-based row and column.</summary>
-    public double this[int row, int column] =>
-        (uint)column < (uint)ColumnCount
-            ? entries[row * ColumnCount + column]
-            : throw new ArgumentOutOfRangeException(nameof(column));
+    public double this[int row, int column]
+    {
+        get
+        {
+            if ((uint)column >= (uint)ColumnCount)
+                throw new ArgumentOutOfRangeException(nameof(column));
+            return entries is null ? OfDiagonal(row, column) : entries[row * ColumnCount + column];
+        }
+    }
 
     /// <summary>A block of neighbouring rows and columns: <c>m[..2, 2..]</c>.</summary>
     public RealMatrix this[Range rows, Range columns]
@@ -57,9 +75,11 @@ public sealed record RealMatrix
         return new(rows, columns, new RealVector(values));
     }
 
-    /// <summary>The square matrix with this diagonal.</summary>
-    public static RealMatrix FromDiagonal(RealVector diagonal) =>
-        Generate(diagonal.Count, diagonal.Count, (i, j) => i == j ? diagonal[i] : 0);
+    /// <summary>
+    /// The square matrix with this diagonal. Only that is stored, in its sums and multiples too, until something needs
+    /// the zeros.
+    /// </summary>
+    public static RealMatrix FromDiagonal(RealVector diagonal) => new(diagonal);
 
     /// <summary>The identity matrix.</summary>
     public static RealMatrix Identity(int dimension) => Generate(dimension, dimension, (i, j) => i == j ? 1 : 0);
@@ -76,14 +96,14 @@ public sealed record RealMatrix
         Generate(values.RowCount, values.ColumnCount, values.At);
 
     /// <summary>The entrywise sum.</summary>
-    public static RealMatrix operator +(RealMatrix a, RealMatrix b) => SameShape(a, b, a.entries + b.entries);
+    public static RealMatrix operator +(RealMatrix a, RealMatrix b) => Entrywise(a, b, (x, y) => x + y);
 
     /// <summary>The entrywise difference.</summary>
-    public static RealMatrix operator -(RealMatrix a, RealMatrix b) => SameShape(a, b, a.entries - b.entries);
+    public static RealMatrix operator -(RealMatrix a, RealMatrix b) => Entrywise(a, b, (x, y) => x - y);
 
     /// <summary>Scales every entry.</summary>
     public static RealMatrix operator *(double factor, RealMatrix a) =>
-        new(a.RowCount, a.ColumnCount, factor * a.entries);
+        a.StoredDiagonal is { } diagonal ? new(factor * diagonal) : new(a.RowCount, a.ColumnCount, factor * a.Entries);
 
     /// <summary>Scales every entry.</summary>
     public static RealMatrix operator *(RealMatrix a, double factor) => factor * a;
@@ -93,7 +113,9 @@ public sealed record RealMatrix
 
     /// <summary>Divides every entry.</summary>
     public static RealMatrix operator /(RealMatrix a, double divisor) =>
-        new(a.RowCount, a.ColumnCount, a.entries / divisor);
+        a.StoredDiagonal is { } diagonal
+            ? new(diagonal / divisor)
+            : new(a.RowCount, a.ColumnCount, a.Entries / divisor);
 
     /// <summary>The matrix product.</summary>
     public static RealMatrix operator *(RealMatrix a, RealMatrix b)
@@ -110,9 +132,7 @@ public sealed record RealMatrix
             for (var k = 0; k < a.ColumnCount; k++)
             {
                 var factor = a[i, k];
-                var term = b.AsSpan().Slice(k * width, width);
-                for (var j = 0; j < row.Length; j++)
-                    row[j] += factor * term[j];
+                VectorLoops.AddMultiple(row, factor, b.AsSpan().Slice(k * width, width));
             }
         }
         return new(a.RowCount, width, new RealVector(product));
@@ -120,7 +140,9 @@ public sealed record RealMatrix
 
     /// <summary>The product with a column vector.</summary>
     public static RealVector operator *(RealMatrix a, RealVector x) =>
-        RealVector.Generate(a.RowCount, i => a.Row(i).Dot(x));
+        a.StoredDiagonal is { } diagonal && diagonal.Count == x.Count
+            ? RealVector.Generate(x.Count, i => diagonal[i] * x[i])
+            : RealVector.Generate(a.RowCount, i => a.Row(i).Dot(x));
 
     /// <summary>The row at a zero-based index.</summary>
     public RealVector Row(int row) => RealVector.Of(AsSpan().Slice(row * ColumnCount, ColumnCount));
@@ -129,13 +151,14 @@ public sealed record RealMatrix
     public RealVector Column(int column) => RealVector.Generate(RowCount, i => this[i, column]);
 
     /// <summary>The entries whose row and column are the same.</summary>
-    public RealVector Diagonal() => RealVector.Generate(Math.Min(RowCount, ColumnCount), i => this[i, i]);
+    public RealVector Diagonal() =>
+        StoredDiagonal ?? RealVector.Generate(Math.Min(RowCount, ColumnCount), i => this[i, i]);
 
     /// <summary>The x for which this times x is <paramref name="right"/>.</summary>
     /// <exception cref="EmException">
     /// The matrix is singular. Inside a step, that ends the run as <see cref="Status.Degenerate"/>.
     /// </exception>
-    public RealVector Solve(RealVector right) => Solve(new RealMatrix(right.Count, 1, right)).entries;
+    public RealVector Solve(RealVector right) => Solve(new RealMatrix(right.Count, 1, right)).Entries;
 
     /// <inheritdoc cref="Solve(RealVector)"/>
     public RealMatrix Solve(RealMatrix right) => LinearSystem.Solve(this, right);
@@ -148,10 +171,10 @@ public sealed record RealMatrix
     public RealMatrix Transpose() => Generate(ColumnCount, RowCount, (i, j) => this[j, i]);
 
     /// <summary>Σ aᵢⱼ bᵢⱼ, which is the trace of the product when either matrix is symmetric.</summary>
-    public double Dot(RealMatrix other) => entries.Dot(SameShape(this, other, other.entries).entries);
+    public double Dot(RealMatrix other) => Entries.Dot(SameShape(this, other).Entries);
 
     /// <summary>The entries row after row, without a copy.</summary>
-    public ReadOnlySpan<double> AsSpan() => entries.AsSpan();
+    public ReadOnlySpan<double> AsSpan() => Entries.AsSpan();
 
     /// <summary>A copy as an array.</summary>
     public double[,] ToArray() => ToMathNet().ToArray();
@@ -163,13 +186,38 @@ public sealed record RealMatrix
     public override string ToString() =>
         Text.List(Enumerable.Range(0, RowCount).Select(i => Row(i).ToString()), RowCount);
 
-    /// <summary>The entries in the shape that both matrices must have.</summary>
-    private static RealMatrix SameShape(RealMatrix a, RealMatrix b, RealVector entries)
+    /// <inheritdoc/>
+    public bool Equals(RealMatrix? other)
     {
-        if (a.RowCount == b.RowCount && a.ColumnCount == b.ColumnCount)
-            return new(a.RowCount, a.ColumnCount, entries);
-        throw Mismatch(a, b);
+        if (other is null || RowCount != other.RowCount || ColumnCount != other.ColumnCount)
+            return false;
+        if (StoredDiagonal is not null && other.StoredDiagonal is not null)
+            return StoredDiagonal == other.StoredDiagonal;
+        return Entries == other.Entries;
     }
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(RowCount, ColumnCount, Entries);
+
+    /// <summary>The same matrix, with every entry stored.</summary>
+    internal RealMatrix InFull() => StoredDiagonal is null ? this : new(RowCount, ColumnCount, Entries);
+
+    private double OfDiagonal(int row, int column)
+    {
+        var onDiagonal = StoredDiagonal![row];
+        return row == column ? onDiagonal : 0;
+    }
+
+    private static RealMatrix Entrywise(RealMatrix a, RealMatrix b, Func<RealVector, RealVector, RealVector> combine)
+    {
+        if (a.StoredDiagonal is { } first && SameShape(a, b).StoredDiagonal is { } second)
+            return new(combine(first, second));
+        return new(a.RowCount, a.ColumnCount, combine(a.Entries, SameShape(a, b).Entries));
+    }
+
+    /// <summary>The second matrix, if it has the shape of the first.</summary>
+    private static RealMatrix SameShape(RealMatrix a, RealMatrix b) =>
+        a.RowCount == b.RowCount && a.ColumnCount == b.ColumnCount ? b : throw Mismatch(a, b);
 
     private static ArgumentException Mismatch(RealMatrix a, RealMatrix b) =>
         new($"The matrices are {a.RowCount} × {a.ColumnCount} and {b.RowCount} × {b.ColumnCount}.");

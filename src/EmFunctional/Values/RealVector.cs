@@ -47,8 +47,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public static RealVector operator *(double factor, RealVector a)
     {
         var result = a.ToArray();
-        foreach (ref var entry in result.AsSpan())
-            entry *= factor;
+        VectorLoops.Scale(result, factor);
         return new(result);
     }
 
@@ -89,7 +88,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public ReadOnlySpan<double> AsSpan() => values;
 
     /// <summary>A copy as an array.</summary>
-    public double[] ToArray() => [.. values];
+    public double[] ToArray() => AsSpan().ToArray();
 
     /// <summary>A copy as a MathNet vector.</summary>
     public Vector<double> ToMathNet() => Vector<double>.Build.Dense(ToArray());
@@ -114,9 +113,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     private RealVector Plus(double sign, RealVector other)
     {
         var result = ToArray();
-        var added = other.values;
-        for (var i = SameLength(this, other) - 1; i >= 0; i--)
-            result[i] += sign * added[i];
+        VectorLoops.AddMultiple(result.AsSpan(0, SameLength(this, other)), sign, other.values);
         return new(result);
     }
 
