@@ -20,6 +20,8 @@ public class ReadyModelLaws
     private static readonly Law[] OnOptionalParts =
     [
         Law.Completions,
+        Law.GradientOfQ,
+        Law.MissingInformation,
         Law.Posterior,
         Law.Simulation,
         Law.ExpectedInformation,

@@ -21,6 +21,8 @@ public sealed class Lifetimes(double[] times, Lifetimes.Slip slip)
         QLacksTheLogarithm,
         QReadsAMissingKey,
         ScoreHasTheWrongSign,
+        GradientUsesTheDeaths,
+        MissingInformationCountsAllRows,
         SamplerIsFourPercentTooLarge,
         SamplerSharesOneDraw,
         SamplerUsesTheMean,
@@ -54,6 +56,9 @@ public sealed class Lifetimes(double[] times, Lifetimes.Slip slip)
 
     public static Cases Exact(Slip slip) => Cases.FromRows(Studies, times => new Lifetimes(times, slip).Full(), Starts);
 
+    public static Cases InClosedForm(Slip slip) =>
+        Cases.Create(Studies, times => new Lifetimes(times, slip).WithClosedForms(), Starts);
+
     public static Cases UnderPrior(Slip slip) =>
         Cases.Create(Studies, times => new Lifetimes(times, slip).WithGammaPrior(), Starts);
 
@@ -82,6 +87,14 @@ public sealed class Lifetimes(double[] times, Lifetimes.Slip slip)
             .WithSimulation((rate, seed) => new Lifetimes(Simulate(rate, seed), slip).Basic())
             .WithExpectedInformation(rate => RealMatrix.Of(1, 1, [ExpectedInformation(rate)]))
             .WithResampling(seed => new Lifetimes(Resample(seed), slip).Basic());
+
+    private Model<double, Totals> WithClosedForms()
+    {
+        var hidden = slip == Slip.MissingInformationCountsAllRows ? times.Length : Survivors;
+        return Basic()
+            .WithGradientOfQ((s, rate) => [(slip == Slip.GradientUsesTheDeaths ? Deaths : s.Rows) / rate - s.Life])
+            .WithMissingInformation(rate => RealMatrix.Of(1, 1, [hidden / (rate * rate)]));
+    }
 
     private Model<double, Totals> WithGammaPrior()
     {

@@ -35,6 +35,8 @@ public sealed record Mistake(string Model, string Name, Func<Cases> Wrong, Func<
         Of(Lifetimes.Exact, Lifetimes.Slip.ResamplingOnlyShuffles, ModelPart.Resampling),
         Of(Lifetimes.Exact, Lifetimes.Slip.ResamplingDrawsHalf, ModelPart.Resampling),
         Of(Lifetimes.Exact, Lifetimes.Slip.StartIsNegative, ModelPart.Starts),
+        Of(Lifetimes.InClosedForm, Lifetimes.Slip.GradientUsesTheDeaths, ModelPart.GradientOfQ),
+        Of(Lifetimes.InClosedForm, Lifetimes.Slip.MissingInformationCountsAllRows, ModelPart.MissingInformation),
         Of(Lifetimes.UnderPrior, Lifetimes.Slip.PosteriorCountsOnlyDeaths, ModelPart.Posterior),
         Of(Lifetimes.UnderPrior, Lifetimes.Slip.PosteriorLeavesOutThePrior, ModelPart.Posterior),
         Of(Lifetimes.UnderUndeclaredPrior, Lifetimes.Slip.PosteriorCountsOnlyDeaths, ModelPart.Posterior),

@@ -12,6 +12,7 @@ internal static class Blame
         Law.Purity,
         Law.Starts,
         Law.LowerBound,
+        Law.GradientOfQ,
         Law.Fisher,
         Law.MaximizesQ,
         Law.RaisesQ,
@@ -20,6 +21,7 @@ internal static class Blame
         Law.Jensen,
         Law.Ascent,
         Law.Completions,
+        Law.MissingInformation,
     ];
 
     /// <summary>The broken laws. An exception comes first, since it says exactly where it was thrown.</summary>

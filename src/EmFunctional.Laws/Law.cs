@@ -63,6 +63,12 @@ public enum Law
     /// <summary>The completions have the E-step's mean, and the missing information as their variance.</summary>
     Completions,
 
+    /// <summary>The supplied gradient of Q is Q's, for the statistics of other parameters too.</summary>
+    GradientOfQ,
+
+    /// <summary>The supplied missing information is the one that the E-step implies.</summary>
+    MissingInformation,
+
     /// <summary>Draws of the parameters have the density that Q and the prior give them.</summary>
     Posterior,
 

@@ -23,6 +23,9 @@ public enum ModelPart
     /// <summary>The function given to <c>WithScore</c>.</summary>
     Score,
 
+    /// <summary>The function given to <c>WithGradientOfQ</c>.</summary>
+    GradientOfQ,
+
     /// <summary>The log-density of the prior.</summary>
     Prior,
 
@@ -52,6 +55,9 @@ public enum ModelPart
 
     /// <summary>The function given to <c>WithCompletions</c>.</summary>
     Completions,
+
+    /// <summary>The function given to <c>WithMissingInformation</c>.</summary>
+    MissingInformation,
 
     /// <summary>The function given to <c>WithExpectedInformation</c>.</summary>
     ExpectedInformation,

@@ -33,6 +33,8 @@ internal sealed class Watch(CancellationToken cancellation)
             Mstep = Over(p.Mstep, ModelPart.Mstep),
             Q = Over(p.Q, ModelPart.Q),
             Score = Over(p.Score, ModelPart.Score),
+            GradientOfQ = Over(p.GradientOfQ, ModelPart.GradientOfQ),
+            MissingInformation = Over(p.MissingInformation, ModelPart.MissingInformation),
             Start = Over(p.Start, ModelPart.Starts),
             Pilot = Over(p.Pilot, ModelPart.Starts),
             LabelOrder = Over(p.LabelOrder, ModelPart.LabelOrder),

@@ -4,7 +4,9 @@ namespace EmFunctional;
 // if it goes wrong in several more cases too.
 internal sealed partial class Case<TData, TParams, TStats>
 {
-    private const int CasesThatMustAgree = 5;
+    private const int OtherCases = 6;
+
+    private const int OtherCasesThatMustAgree = 3;
 
     /// <summary>A plain run that is shorter than this leaves an accelerator no time to get ahead.</summary>
     private const int FewestIterationsToJudge = 5;
@@ -46,7 +48,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         }
 
         var first = check(this);
-        var wasOnlyUnlucky = first is Finding.Broken && !Enumerable.Range(1, CasesThatMustAgree - 1).All(IsBrokenToo);
+        var agreeing = Enumerable.Range(1, OtherCases).Where(IsBrokenToo).Take(OtherCasesThatMustAgree);
+        var wasOnlyUnlucky = first is Finding.Broken && agreeing.Count() < OtherCasesThatMustAgree;
         return wasOnlyUnlucky ? Finding.Fine : first;
     }
 

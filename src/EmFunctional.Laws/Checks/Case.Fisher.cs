@@ -98,6 +98,35 @@ internal sealed partial class Case<TData, TParams, TStats>
         return new Finding.Broken(aboutScore, start, EitherIsWrong, [ModelPart.Score, .. EstepOrLikelihood]);
     }
 
+    /// <summary>A supplied gradient has Q's slopes, at other parameters than those of the statistics.</summary>
+    private Finding GradientOfQ(bool everyAxis)
+    {
+        var point = NewStart();
+        var statistics = StatisticsAt(EmMap(point));
+        var q = QOf(statistics);
+        var value = q(point);
+        var gradient = model.Pieces.GradientOfQ!(statistics, point);
+
+        var free = FreeCoordinatesAround(point);
+        foreach (var axis in AxesToMove(free, everyAxis))
+        {
+            var step = DifferenceStep(q, value, free, axis);
+            var expected = Slope(q, free, axis, step);
+            var actual = gradient.Dot(free.Tangent(Differences.AxisStep(free.Dimension, axis, 1)));
+            var tolerance =
+                (Rounding.ErrorBound(value) + TruncationError) / step + RelativeSlopeError * Math.Abs(expected);
+            if (!double.IsFinite(expected) || Math.Abs(actual - expected) <= tolerance)
+                continue;
+
+            const string Cause = "The gradient or Q is wrong there. An entry off a covariance's diagonal counts twice.";
+            var what =
+                $"Along {free.Axes[axis].Name}, the supplied gradient has slope {Number(actual)} "
+                + $"but Q has {Number(expected)}.";
+            return new Finding.Broken(what, point, Cause, ModelPart.GradientOfQ, ModelPart.Q);
+        }
+        return Finding.Fine;
+    }
+
     private static double DifferenceStep(
         Func<TParams, double> function,
         double value,

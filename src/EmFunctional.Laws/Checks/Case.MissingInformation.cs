@@ -37,6 +37,29 @@ internal sealed partial class Case<TData, TParams, TStats>
         );
     }
 
+    /// <summary>A supplied matrix gives the score the variance that the E-step does.</summary>
+    private Finding MissingInformation()
+    {
+        var point = PlausiblePoint();
+        var exact = StatisticsAt(point);
+        var matrix = model.Pieces.MissingInformation!(point);
+
+        foreach (var direction in DirectionsAt(point, QOf(exact)))
+        {
+            var law = ScoreAlong(direction, exact);
+            var claimed = direction.Tangent.Dot(matrix * direction.Tangent);
+            if (Math.Abs(claimed - law.Variance) <= law.VarianceAllowance)
+                continue;
+
+            const string Cause = "It is not the variance of Q's gradient over the missing data, given the observed.";
+            var what =
+                $"In {direction.Name}, the supplied missing information is {Roughly(claimed)}, "
+                + $"but the E-step implies {Roughly(law.Variance)}.";
+            return new Finding.Broken(what, point, Cause, ModelPart.MissingInformation, ModelPart.Estep, ModelPart.Q);
+        }
+        return Finding.Fine;
+    }
+
     /// <summary>The completions give the score the mean and the variance that the E-step does.</summary>
     private Finding Completions()
     {

@@ -48,7 +48,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         law switch
         {
             Law.Purity or Law.Validity or Law.RoundTrip or Law.RaisesQ or Law.MaximizesQ => true,
-            Law.Posterior or Law.Starts or Law.LowerBound => true,
+            Law.GradientOfQ or Law.Posterior or Law.Starts or Law.LowerBound => true,
             Law.Ascent or Law.Jensen or Law.Fisher or Law.FixedPoint or Law.Acceleration or Law.Stopping => !IsSampled,
             Law.Sampler => !IsVariational,
             Law.Simulation => !IsVariational && !IsChain,
@@ -76,6 +76,8 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.Sampler when IsExact && !model.Has(Piece.Q) => [Piece.Sampler, Piece.Merge, Piece.Coordinates],
             Law.Sampler => [Piece.Sampler, Piece.Q, Piece.Coordinates],
             Law.Completions => [Piece.Completions, Piece.Q, Piece.Coordinates],
+            Law.GradientOfQ => [Piece.GradientOfQ, Piece.Coordinates],
+            Law.MissingInformation => [Piece.MissingInformation, Piece.Q, Piece.Coordinates],
             Law.Posterior when GibbsSteps.Length > 0 => [Piece.Q, Piece.Coordinates],
             Law.Posterior => [Piece.Posterior, Piece.Q, Piece.Coordinates],
             Law.Simulation => [Piece.Simulation, likelihoodOrQ, Piece.Coordinates],

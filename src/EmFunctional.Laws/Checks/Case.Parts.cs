@@ -102,6 +102,8 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.Merge => [ModelPart.Rows, ModelPart.Batches],
             Law.Sampler => [ModelPart.Sampler, ModelPart.Estep],
             Law.Completions => [ModelPart.Completions],
+            Law.GradientOfQ => [ModelPart.GradientOfQ],
+            Law.MissingInformation => [ModelPart.MissingInformation],
             Law.Posterior => [ModelPart.Posterior],
             Law.Simulation => [ModelPart.Simulation],
             Law.ExpectedInformation => [ModelPart.ExpectedInformation],
@@ -132,7 +134,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             Law.Simulation or Law.ExpectedInformation or Law.Resampling => OneForEach(ParametersPerSimulation),
             Law.FixedPoint or Law.StandardErrors or Law.Acceleration or Law.Stopping => OneForEach(ParametersPerRun),
-            Law.Sampler or Law.Completions or Law.Posterior => OneForEach(ParametersPerRun),
+            Law.Sampler or Law.Completions or Law.MissingInformation or Law.Posterior => OneForEach(ParametersPerRun),
             _ => 1,
         };
     }

@@ -51,6 +51,8 @@ internal sealed partial class Case<TData, TParams, TStats>
             yield return OnStatistics("Q", () => q(statistics, start), ModelPart.Q);
         if (pieces.Score is { } score)
             yield return OnStatistics("The score", () => score(statistics, start), ModelPart.Score);
+        if (pieces.GradientOfQ is { } gradient)
+            yield return OnStatistics("The gradient of Q", () => gradient(statistics, start), ModelPart.GradientOfQ);
         if (model.Has(Piece.Posterior))
             yield return OnStatistics(
                 "The posterior draw",
@@ -72,6 +74,8 @@ internal sealed partial class Case<TData, TParams, TStats>
             yield return new("The tempered E-step", () => tempered(start, TestedPower), ModelPart.Tempering);
         if (pieces.ExpectedInformation is { } information)
             yield return new("The expected information", () => information(start), ModelPart.ExpectedInformation);
+        if (pieces.MissingInformation is { } missing)
+            yield return new("The missing information", () => missing(start), ModelPart.MissingInformation);
         if (pieces.Resample is { } resample)
             yield return new("Resampling", () => FirstPassOf(resample(seed), start), ModelPart.Resampling);
         if (pieces.Simulate is { } simulate)

@@ -69,10 +69,11 @@ internal sealed partial class Case<TData, TParams, TStats>
             yield break;
 
         yield return new(ErrorMethod.Oakes, at.Oakes(), EstepIsWrong, EstepOrLikelihood);
-        if (isWhole && model.Has(Piece.Completions))
+        if (model.Has(Piece.MissingInformation) || (isWhole && model.Has(Piece.Completions)))
         {
-            ModelPart[] suspects = [ModelPart.Completions, .. EstepOrLikelihood];
-            yield return new(ErrorMethod.Louis, at.Louis(), "The completions have the wrong spread.", suspects);
+            var source = model.Has(Piece.MissingInformation) ? ModelPart.MissingInformation : ModelPart.Completions;
+            ModelPart[] suspects = [source, .. EstepOrLikelihood];
+            yield return new(ErrorMethod.Louis, at.Louis(), "The missing data have the wrong spread.", suspects);
         }
 
         // SEM needs a fixed point, and inverts the complete information.
@@ -107,7 +108,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             var what =
                 $"In a direction that is mostly {at.FreeCoordinates.Axes[nearestAxis].Name}, the information by "
                 + $"{other.Method} differs from the Hessian's by {Roughly(100 * (actual - hessian[i, j]) / scale)}%.";
-            return new Finding.Broken(what, at.Estimate, other.Cause, other.Suspects);
+            return new Finding.Broken(what, at.Estimate, other.Cause, [.. other.Suspects, ModelPart.GradientOfQ]);
         }
         return Finding.Fine;
     }

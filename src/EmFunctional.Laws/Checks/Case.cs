@@ -104,6 +104,8 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.StandardErrors => StandardErrors(),
             Law.Sampler => IsSampled ? SamplerFollowsQ() : SamplerMatchesEstep(),
             Law.Completions => Completions(),
+            Law.GradientOfQ => GradientOfQ(everyAxis),
+            Law.MissingInformation => MissingInformation(),
             Law.Posterior => Posterior(),
             Law.Simulation => Simulation(),
             Law.ExpectedInformation => ExpectedInformation(),

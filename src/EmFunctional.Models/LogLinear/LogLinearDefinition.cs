@@ -45,6 +45,7 @@ internal sealed class LogLinearDefinition
             .WithGeneralizedMstep()
             .WithCoordinates(hierarchy.Coordinates)
             .WithQ(Q)
+            .WithGradientOfQ(GradientOfQ)
             .WithSteps(steps => hierarchy.Steps(steps, Target))
             .WithSchedule(hierarchy.Schedule)
             .WithStarts((_, _) => hierarchy.Start(total))
@@ -88,6 +89,13 @@ internal sealed class LogLinearDefinition
     /// <summary>Q = Σ (x log m − m) over the cells.</summary>
     private double Q(RealVector completed, RealVector effects) =>
         hierarchy.Fitted(effects).Select((m, cell) => Formulas.XLogY(completed[cell], m) - m).Sum();
+
+    /// <summary>For each effect, Σ (x − m) over the cells that it multiplies.</summary>
+    private RealVector GradientOfQ(RealVector completed, RealVector effects)
+    {
+        var residuals = completed - hierarchy.Fitted(effects);
+        return hierarchy.EffectTotals(Array.ConvertAll(hierarchy.Margins, margin => margin.Sum(residuals.AsSpan())));
+    }
 
     /// <summary>x₊, the completed table's totals in one of the model's margins.</summary>
     private double[] Target(int margin, RealVector completed) => hierarchy.Margins[margin].Sum(completed.AsSpan());

@@ -20,6 +20,7 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
             .WithName("normal")
             .WithCoordinates(Coordinates.Create<NormalParameters>(ToBlocks, (_, blocks) => FromBlocks(blocks)))
             .WithQ(Q)
+            .WithGradientOfQ(GradientOfQ)
             .WithSteps(steps =>
                 [steps.Update("M1", UpdateMean, ["mean"]), steps.Update("M2", UpdateCovariance, ["cov"])]
             )
@@ -69,6 +70,9 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
 
     /// <summary>Q = −½ (n log |Σ| + tr Σ⁻¹ E Σᵢ (yᵢ − μ)(yᵢ − μ)ᵀ).</summary>
     private static double Q(Moments s, NormalParameters p) => Formulas.NormalQ(s.Weight, s, p.Mean, p.Covariance);
+
+    private static RealVector GradientOfQ(Moments s, NormalParameters p) =>
+        [.. NormalScore.InMean(s, p).AsSpan(), .. NormalScore.Packed(NormalScore.InCovariance(s, p))];
 
     private Either<EmError, NormalParameters> EstimateGivenMean(Moments s, RealVector mean)
     {

@@ -179,12 +179,14 @@ public sealed record Block
     /// For each value, a size in its own units against which a change can be judged. It is zero only where the value
     /// is.
     /// </summary>
-    internal IEnumerable<double> Magnitudes() =>
+    internal RealVector Magnitudes() =>
         Source switch
         {
             Covariance c => LowerTriangle.Pack(RealMatrix.Outer(c.StandardDeviations, c.StandardDeviations)),
-            _ when Constraint is Constraint.Probability or Constraint.Simplex => Values.Select(_ => 1.0),
-            _ => Scale ?? Values.Select(Math.Abs),
+            _ when Constraint is Constraint.Probability or Constraint.Simplex => RealVector.Generate(Values.Count, _ =>
+                1
+            ),
+            _ => Scale ?? RealVector.Generate(Values.Count, i => Math.Abs(Values[i])),
         };
 
     private static Constraint Entrywise(Constraint constraint) =>

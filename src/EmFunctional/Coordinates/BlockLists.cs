@@ -14,20 +14,14 @@ internal static class BlockLists
         }
     }
 
-    public static RealVector Values(this IReadOnlyList<Block> blocks)
-    {
-        var values = new double[blocks.Sum(block => block.Values.Count)];
-        foreach (var (block, place) in blocks.WithPlaces())
-            block.Values.AsSpan().CopyTo(values.AsSpan(place));
-        return new(values);
-    }
+    public static RealVector Values(this IReadOnlyList<Block> blocks) => new(blocks.Concatenate(block => block.Values));
 
     /// <summary>Whether two lists of blocks have values of the same names.</summary>
     public static bool HasShapeOf(this IReadOnlyList<Block> blocks, IReadOnlyList<Block> others) =>
         blocks.Count == others.Count && blocks.Index().All(entry => entry.Item.HasShapeOf(others[entry.Index]));
 
     public static double[] Magnitudes(this IReadOnlyList<Block> blocks) =>
-        [.. blocks.SelectMany(block => block.Magnitudes())];
+        blocks.Concatenate(block => block.Magnitudes());
 
     /// <summary>For each value, the constraint of its block.</summary>
     public static Constraint[] Constraints(this IReadOnlyList<Block> blocks) =>
@@ -44,7 +38,9 @@ internal static class BlockLists
     public static bool[] Selected(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
     {
         string[] exact = [.. selectors.SelectMany(blocks.Resolve)];
-        return [.. blocks.SelectMany(SelectedInBlock)];
+        return exact.Length == 0
+            ? new bool[blocks.Sum(block => block.Values.Count)]
+            : [.. blocks.SelectMany(SelectedInBlock)];
 
         bool IsCovered(string name) => exact.Any(selector => Block.Matches(selector, name));
 
@@ -95,6 +91,15 @@ internal static class BlockLists
 
         var known = Text.Words(blocks.SelectMany(block => block.Names));
         return new EmError.InvalidParameters($"There is no parameter {unknown}; the model has {known}.");
+    }
+
+    /// <summary>A number for each value of each block, in one list.</summary>
+    private static double[] Concatenate(this IReadOnlyList<Block> blocks, Func<Block, RealVector> numbers)
+    {
+        var all = new double[blocks.Sum(block => block.Values.Count)];
+        foreach (var (block, place) in blocks.WithPlaces())
+            numbers(block).AsSpan().CopyTo(all.AsSpan(place));
+        return all;
     }
 
     /// <summary>"mean" for "mean[2,1]".</summary>

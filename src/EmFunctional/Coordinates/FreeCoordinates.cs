@@ -74,8 +74,11 @@ internal sealed class FreeCoordinates<TParams>
     }
 
     /// <summary>The parameters at x along straight lines, so that second derivatives are those of the values.</summary>
-    public Either<EmError, TParams> MoveLinearly(double[] x) =>
-        coordinates.FromValues(Origin, blocks, (Values + Tangent(x)).AsSpan());
+    public Either<EmError, TParams> MoveLinearly(double[] x) => MoveBy(Tangent(x));
+
+    /// <summary>The parameters after a change in their values.</summary>
+    public Either<EmError, TParams> MoveBy(RealVector change) =>
+        coordinates.FromValues(Origin, blocks, (Values + change).AsSpan());
 
     /// <summary>The first-order change in the values.</summary>
     public RealVector Tangent(double[] x)

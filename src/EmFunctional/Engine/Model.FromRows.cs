@@ -22,7 +22,7 @@ public static partial class Model
         Func<TStats, TParams, TParams>? mstep = null,
         IEnumerable<double>? weights = null,
         int threads = 0
-    ) => OfRows(new RowFold<TRow, TParams, TStats>(estep, threads), Copied(rows), weights, Optional(mstep));
+    ) => OfRows(new MergingFold<TRow, TParams, TStats>(estep, threads), Copied(rows), weights, Optional(mstep));
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> FromRows<TRow, TParams, TStats>(
@@ -33,11 +33,41 @@ public static partial class Model
         int threads = 0
     ) =>
         OfRows(
-            new RowFold<TRow, TParams, TStats>(estep, threads),
+            new MergingFold<TRow, TParams, TStats>(estep, threads),
             Copied(rows),
             weights,
             mstep ?? throw new ArgumentNullException(nameof(mstep))
         );
+
+    /// <summary>
+    /// Like <c>FromRows</c>, for rows that each bear on a few of many statistics, as a word does on its topics. A row
+    /// adds to those, and does not return them all.
+    /// </summary>
+    /// <param name="rows">The data, which is copied.</param>
+    /// <param name="length">The number of statistics.</param>
+    /// <param name="estep">A row, the parameters and the sums to add to → the row's log-likelihood.</param>
+    /// <param name="mstep">The sums and current parameters → new parameters.</param>
+    /// <param name="weights">How many times each row counts.</param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    public static Model<TParams, RealVector> FromSparseRows<TRow, TParams>(
+        IEnumerable<TRow> rows,
+        int length,
+        Func<TRow, TParams, Accumulator, double> estep,
+        Func<RealVector, TParams, TParams>? mstep = null,
+        IEnumerable<double>? weights = null,
+        int threads = 0
+    )
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(length);
+        ArgumentNullException.ThrowIfNull(estep);
+
+        return OfRows(
+            new AccumulatingFold<TRow, TParams>(length, estep, threads),
+            Copied(rows),
+            weights,
+            Optional(mstep)
+        );
+    }
 
     /// <summary>
     /// Like <c>FromRows</c>, for data larger than memory. Each E-step enumerates <paramref name="chunks"/> once and
@@ -49,7 +79,7 @@ public static partial class Model
         Func<TStats, TParams, TParams>? mstep = null,
         Func<TRow, double>? weight = null,
         int threads = 0
-    ) => OfChunks(new RowFold<TRow, TParams, TStats>(estep, threads), chunks, weight, Optional(mstep));
+    ) => OfChunks(new MergingFold<TRow, TParams, TStats>(estep, threads), chunks, weight, Optional(mstep));
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> FromChunks<TRow, TParams, TStats>(
@@ -60,7 +90,7 @@ public static partial class Model
         int threads = 0
     ) =>
         OfChunks(
-            new RowFold<TRow, TParams, TStats>(estep, threads),
+            new MergingFold<TRow, TParams, TStats>(estep, threads),
             chunks,
             weight,
             mstep ?? throw new ArgumentNullException(nameof(mstep))

@@ -8,14 +8,26 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithName(string name) => new(Pieces with { Name = Given(name) });
 
     /// <summary>Replaces the coordinates that were read off the parameters' type.</summary>
+    /// <remarks>It drops any gradient of Q and missing information, which were in the old coordinates.</remarks>
     public Model<TParams, TStats> WithCoordinates(Coordinates<TParams> coordinates) =>
-        new(Pieces with { Coordinates = new(Given(coordinates)) });
+        new(Pieces with { Coordinates = new(Given(coordinates)), GradientOfQ = null, MissingInformation = null });
 
     /// <summary>
     /// Adds Q(θ | statistics), the expected complete-data log-likelihood up to a constant and without any prior. It
     /// brings numerical steps, holding, any prior, the score, and SEM, Oakes' and Louis' standard errors.
     /// </summary>
-    public Model<TParams, TStats> WithQ(Func<TStats, TParams, double> q) => new(Pieces with { Q = Given(q) });
+    public Model<TParams, TStats> WithQ(Func<TStats, TParams, double> q) =>
+        new(Pieces with { Q = Given(q), GradientOfQ = null });
+
+    /// <summary>
+    /// Adds the gradient of the Q that was given last, one entry for each of <see cref="Coordinates{TParams}.Values"/>.
+    /// Standard errors for d parameters then take some multiple of d evaluations, and not of d².
+    /// </summary>
+    /// <exception cref="InvalidOperationException">The model has no Q.</exception>
+    public Model<TParams, TStats> WithGradientOfQ(Func<TStats, TParams, RealVector> gradient) =>
+        Has(Piece.Q)
+            ? new(Pieces with { GradientOfQ = Given(gradient) })
+            : throw new InvalidOperationException("Call WithQ before WithGradientOfQ.");
 
     /// <summary>
     /// Adds the gradient of the log-likelihood, one entry for each of <see cref="Coordinates{TParams}.Values"/>. It is
@@ -106,6 +118,13 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithCompletions(
         Func<TParams, IEnumerable<Weighted<ValueList<Weighted<TStats>>>>> completions
     ) => new(Pieces with { Completions = Given(completions) });
+
+    /// <summary>
+    /// Adds the variance of Q's gradient over the missing data, with a row and a column for each of
+    /// <see cref="Coordinates{TParams}.Values"/>. Louis' formula then needs no other pass, and becomes the default.
+    /// </summary>
+    public Model<TParams, TStats> WithMissingInformation(Func<TParams, RealMatrix> information) =>
+        new(Pieces with { MissingInformation = Given(information) });
 
     /// <summary>
     /// Adds the expected information, with a row and a column for each of <see cref="Coordinates{TParams}.Values"/>.

@@ -41,6 +41,8 @@ public partial class Model<TParams, TStats>
             Piece.Coordinates => Pieces.Coordinates.Value is not null,
             Piece.Q => Pieces.Q is not null,
             Piece.Score => Pieces.Score is not null,
+            Piece.GradientOfQ => Pieces.GradientOfQ is not null,
+            Piece.MissingInformation => Pieces.MissingInformation is not null,
             Piece.Starts => Pieces.Start is not null,
             Piece.Merge => Monoid<TStats>.Derived is not null,
             Piece.Rows => Pieces.Rows is not null || Pieces.Completions is not null,

@@ -42,6 +42,11 @@ internal sealed record Pieces<TParams, TStats>
 
     public Func<TStats, TParams, RealVector>? Score { get; init; }
 
+    /// <summary>Unlike <see cref="Score"/>, it holds for the statistics of any parameters.</summary>
+    public Func<TStats, TParams, RealVector>? GradientOfQ { get; init; }
+
+    public Func<TParams, RealMatrix>? MissingInformation { get; init; }
+
     public ImmutableList<EmSchedule<TParams, TStats>> Steps { get; init; } = [];
 
     public EmSchedule<TParams, TStats>? Schedule { get; init; }

@@ -16,7 +16,7 @@ internal static class Scores
         TParams parameters
     )
     {
-        var supplied = model.Pieces.Score?.Invoke(statistics, parameters);
+        var supplied = (model.Pieces.Score ?? model.Pieces.GradientOfQ)?.Invoke(statistics, parameters);
         if (supplied is not null && model.Prior is null)
             return supplied;
 

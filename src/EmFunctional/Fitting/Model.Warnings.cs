@@ -41,7 +41,8 @@ public partial class Model<TParams, TStats>
 
     private static IEnumerable<string> SaturatedNames(Block block)
     {
-        if (block.Constraint is not (Constraint.Probability or Constraint.Simplex))
+        var isProbability = block.Constraint is Constraint.Probability or Constraint.Simplex;
+        if (!isProbability || !Enumerable.Range(0, block.Values.Count).Any(block.IsSaturated))
             return [];
         return block.Names.Where((_, index) => block.IsSaturated(index));
     }

@@ -10,6 +10,9 @@ internal static class Saddle
     /// <summary>Values that agree to this share of their size are equal by symmetry, and not by chance.</summary>
     private const double SameValue = 1e-9;
 
+    /// <summary>How often unrelated values may be taken for equal ones, which costs a trial run.</summary>
+    private const double ChanceOfCoincidence = 1e-2;
+
     /// <summary>
     /// Each value moves by about a standard error. Between two equal components the objective rises only with the
     /// fourth power of the distance, so a slighter move would take very long to tell.
@@ -66,8 +69,10 @@ internal static class Saddle
     {
         var values = end.Values;
         var magnitudes = end.Blocks.Magnitudes();
+        // Among n values some two are within 1/n² of each other by chance, so very many must agree to more digits.
+        var sameValue = Math.Clamp(ChanceOfCoincidence / Math.Pow(values.Count, 2), Rounding.FewRoundings, SameValue);
         bool AreSame(double a, double b, int index) =>
-            Math.Abs(a - b) <= SameValue * Math.Min(Math.Abs(a), magnitudes[index]);
+            Math.Abs(a - b) <= sameValue * Math.Min(Math.Abs(a), magnitudes[index]);
 
         // A value on its boundary equals others for that reason alone, and has nowhere to move.
         var isSigned = Array.ConvertAll(end.Constraints, kind => kind is Constraint.Real or Constraint.Covariance);

@@ -47,4 +47,10 @@ public enum Piece
 
     /// <summary>An E-step under the joint density raised to a power.</summary>
     Tempering,
+
+    /// <summary>A hand-derived gradient of Q.</summary>
+    GradientOfQ,
+
+    /// <summary>The variance of the complete-data score in closed form.</summary>
+    MissingInformation,
 }

@@ -26,6 +26,8 @@ internal static class PieceErrors
             Piece.Simulation => "a way to simulate data",
             Piece.Sampler => "a draw of the missing data",
             Piece.Posterior => "a draw of the parameters given complete data",
+            Piece.GradientOfQ => "the gradient of Q",
+            Piece.MissingInformation => "the missing information in closed form",
             Piece.Batches => "an E-step over part of the rows",
             Piece.Tempering => "an E-step under the joint density raised to a power",
             _ => throw new ArgumentOutOfRangeException(nameof(piece)),

@@ -20,7 +20,7 @@ public sealed record ErrorMethod
     /// </summary>
     public static ErrorMethod Sem { get; } = new(nameof(Sem));
 
-    /// <summary>Louis' formula (Louis 1982). Needs Q and completions.</summary>
+    /// <summary>Louis' formula (Louis 1982). Needs Q, and completions or the missing information.</summary>
     public static ErrorMethod Louis { get; } = new(nameof(Louis));
 
     /// <summary>Second differences of the log-likelihood. Needs nothing more, and makes about 2d² passes.</summary>

@@ -17,6 +17,8 @@ public partial class Model<TParams, TStats>
     /// <summary>Difference steps are chosen from Q if there is one, and otherwise from the log-likelihood.</summary>
     private Piece PieceToDifference => Has(Piece.Q) ? Piece.Q : Piece.LogLikelihood;
 
+    private Piece PieceForLouis => Has(Piece.MissingInformation) ? Piece.MissingInformation : Piece.Completions;
+
     /// <summary>
     /// Standard errors at a converged fit. A saddle, a boundary or an unidentified direction is a warning in the
     /// result. Held parameters have no standard error. An observed information is checked against the curvature of the
@@ -24,7 +26,8 @@ public partial class Model<TParams, TStats>
     /// </summary>
     /// <param name="fit">A fit of this model.</param>
     /// <param name="method">
-    /// How to find them. By default it is <see cref="ErrorMethod.Score"/> where the model has a score, else
+    /// How to find them. By default it is <see cref="ErrorMethod.Louis"/> where the model has the missing information
+    /// in closed form, else <see cref="ErrorMethod.Score"/> where it has a score, else
     /// <see cref="ErrorMethod.Oakes"/> where it has Q, else <see cref="ErrorMethod.Hessian"/>; and
     /// <see cref="ErrorMethod.MonteCarloLouis"/> where it has no exact E-step.
     /// </param>
@@ -46,7 +49,7 @@ public partial class Model<TParams, TStats>
             nameof(ErrorMethod.Oakes) => From(at => at.Oakes(), Piece.Q),
             nameof(ErrorMethod.Score) => From(at => at.Score(), Has(Piece.Score) ? PieceToDifference : Piece.Q),
             nameof(ErrorMethod.Sem) => From(at => at.Sem(method.Dm is { } dm ? at.InBasis(dm) : at.Dm()), Piece.Q),
-            nameof(ErrorMethod.Louis) => From(at => at.Louis(), Piece.Q, Piece.Completions),
+            nameof(ErrorMethod.Louis) => From(at => at.Louis(), Piece.Q, PieceForLouis),
             nameof(ErrorMethod.Hessian) => From(at => at.Hessian(), Piece.LogLikelihood),
             nameof(ErrorMethod.Empirical) => From(at => at.Empirical(), Piece.Q, Piece.Rows),
             nameof(ErrorMethod.Expected) => From(at => at.Expected(), Piece.ExpectedInformation, PieceToDifference),
@@ -67,6 +70,8 @@ public partial class Model<TParams, TStats>
     {
         if (Pieces.Estep is null)
             return ErrorMethod.MonteCarloLouis();
+        if (Has(Piece.MissingInformation) && Has(Piece.Q))
+            return ErrorMethod.Louis;
         if (Has(Piece.Score))
             return ErrorMethod.Score;
         return Has(Piece.Q) ? ErrorMethod.Oakes : ErrorMethod.Hessian;

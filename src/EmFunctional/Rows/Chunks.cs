@@ -12,7 +12,7 @@ public static class Chunks
     private const int MostChunks = 32;
 
     /// <summary>A chunk holds at least this much work, about 50 µs, so that waking a thread for it pays.</summary>
-    private const double WorkPerChunk = 400_000;
+    internal const double WorkPerChunk = 400_000;
 
     /// <summary>
     /// Cuts <paramref name="count"/> rows into at most 32 chunks, computes each, and merges them from first to last.

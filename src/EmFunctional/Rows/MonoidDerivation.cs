@@ -24,6 +24,19 @@ internal static class MonoidDerivation
         return RecordShape.Of(type) is { } shape ? OfRecord<T>(shape) : null;
     }
 
+    /// <summary>Whether a type is a double, or a struct of nothing else that adds member by member.</summary>
+    public static bool IsMadeOfDoubles(Type type)
+    {
+        if (type == typeof(double))
+            return true;
+        if (!type.IsValueType || ImplementsStatistics(type) || RecordShape.Of(type) is not { } shape)
+            return false;
+
+        // A field that is no member is computed from the others, and must not be added.
+        FieldInfo[] fields = [.. RecordShape.Fields(type)];
+        return fields.Length == shape.Members.Count && fields.All(field => IsMadeOfDoubles(field.FieldType));
+    }
+
     /// <summary>The first part of a type that does not add, in words.</summary>
     public static string Obstacle(Type type, string name)
     {
@@ -83,19 +96,29 @@ internal static class MonoidDerivation
         var b = Expression.Parameter(typeof(T));
         var factor = Expression.Parameter(typeof(double));
 
-        Expression MemberByMember(string operation, Func<MemberInfo, Expression> secondOperand)
+        Expression MemberByMember(
+            string operation,
+            ExpressionType onNumbers,
+            Func<MemberInfo, Expression> secondOperand
+        )
         {
             Expression Apply(RecordShape.Member member, int index)
             {
+                var first = Expression.MakeMemberAccess(a, member.Source);
+                var second = secondOperand(member.Source);
+                if (member.Type == typeof(double))
+                    return Expression.MakeBinary(onNumbers, first, second);
+
                 var function = Expression.Property(Expression.Constant(monoids[index]), operation);
-                var firstOperand = Expression.MakeMemberAccess(a, member.Source);
-                return Expression.Invoke(function, firstOperand, secondOperand(member.Source));
+                return Expression.Invoke(function, first, second);
             }
             return Expression.New(shape.Constructor, shape.Members.Select(Apply));
         }
 
-        var merged = MemberByMember(nameof(Monoid<>.Merge), member => Expression.MakeMemberAccess(b, member));
-        var scaled = MemberByMember(nameof(Monoid<>.Scale), _ => factor);
+        var merged = MemberByMember(nameof(Monoid<>.Merge), ExpressionType.Add, member =>
+            Expression.MakeMemberAccess(b, member)
+        );
+        var scaled = MemberByMember(nameof(Monoid<>.Scale), ExpressionType.Multiply, _ => factor);
         return new(
             Expression.Lambda<Func<T, T, T>>(merged, a, b).Compile(),
             Expression.Lambda<Func<T, double, T>>(scaled, a, factor).Compile()

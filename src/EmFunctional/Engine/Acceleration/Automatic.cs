@@ -8,6 +8,15 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
     /// </summary>
     private const int MostForQuasiNewton = 12;
 
+    /// <summary>
+    /// Anderson mixing makes dozens of passes over the values in each iteration. With more than this many, that is
+    /// likely to cost more than the model's own steps do.
+    /// </summary>
+    private const int MostForAnderson = 5000;
+
+    /// <summary>Even if every extrapolation then fails, the passes that they waste are only one in this many.</summary>
+    private const int CyclesPerStride = 10;
+
     public override string ToString() => $"auto({inner})";
 
     internal override ScheduleAnalysis Analyze(Model<TParams, TStats> model, ScheduleAnalysis before) =>
@@ -32,6 +41,12 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
 
         var hasScore = model.Has(Piece.LogLikelihood) && (model.Has(Piece.Q) || model.Has(Piece.Score));
         var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
+        if (freeValues > MostForAnderson)
+        {
+            var striding = CautiousAcceleration<TParams, TStats>.Of(model, inner, StrideMethod.Around);
+            return new Intermittent<TParams, TStats>(inner, striding, CyclesPerStride);
+        }
+
         var isSmall = hasScore && freeValues <= MostForQuasiNewton;
         return CautiousAcceleration<TParams, TStats>.Of(model, inner, cycle =>
             isSmall ? cycle.QuasiNewton() : cycle.Anderson()

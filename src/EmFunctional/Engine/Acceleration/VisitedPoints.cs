@@ -42,8 +42,13 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
         Plain = Add(after.Values(), plain, isPlain: true);
         Current.Image = Plain;
 
-        var scales = before.Magnitudes().Zip(after.Magnitudes(), Math.Max);
-        weights = [.. scales.Select(scale => scale > SmallestScale ? 1 / scale : 0)];
+        weights = before.Magnitudes();
+        var magnitudesAfter = after.Magnitudes();
+        for (var i = 0; i < Math.Min(weights.Length, magnitudesAfter.Length); i++)
+        {
+            var scale = Math.Max(weights[i], magnitudesAfter[i]);
+            weights[i] = scale > SmallestScale ? 1 / scale : 0;
+        }
     }
 
     public Point Current { get; }
@@ -82,7 +87,10 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
     public override RealVector Scaled(RealVector change)
     {
         CheckCount(change);
-        return RealVector.Generate(change.Count, i => change[i] * weights[i]);
+        var scaled = change.ToArray();
+        for (var i = 0; i < scaled.Length; i++)
+            scaled[i] *= weights[i];
+        return new(scaled);
     }
 
     /// <summary>The point with these values, which is added if it is new; null if they are out of bounds.</summary>

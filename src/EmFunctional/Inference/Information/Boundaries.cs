@@ -50,12 +50,15 @@ internal sealed class Boundaries<TParams>
         top = objective(free.Origin);
     }
 
+    /// <summary>The missing information over the values, if it is known. With Q it spares most passes.</summary>
+    public RealMatrix? MissingInformation { get; init; }
+
     private double Negligible => NegligibleFall + Rounding.ErrorBound(top) / BoundOverLikelyError;
 
     /// <summary>The parameters on a boundary. A covariance that is on its boundary is so as a whole.</summary>
     public IEnumerable<string> Find()
     {
-        var axes = free.Axes.Where((_, index) => IsOnBoundary(index));
+        var axes = free.Axes.Where((_, index) => !IsClearlyCurved(index) && IsOnBoundary(index));
         return axes.SelectMany(axis => IsOfCovariance(axis) ? axis.Block.Names : [axis.Name]).Distinct();
     }
 
@@ -64,6 +67,29 @@ internal sealed class Boundaries<TParams>
     /// <summary>1, 2, 4 and so on.</summary>
     private static IEnumerable<double> Doublings(int count) =>
         Enumerable.Range(0, count).Select(k => Math.ScaleB(1, k));
+
+    /// <summary>
+    /// Whether Louis' formula shows that a bounded value is several standard errors from its boundary.
+    /// </summary>
+    private bool IsClearlyCurved(int axis)
+    {
+        // A curvature in a logarithm of this much is a standard error of a half.
+        const double LeastCurvature = 4;
+
+        // The second difference of Q over a short step is good to far better than this share.
+        const double ErrorOfDifference = 0.05;
+
+        if (MissingInformation is not { } missing || q is null || free.Axes[axis] is not { Bounded: true } along)
+            return false;
+
+        double Q(double step) => q.ValueAt(free.MoveAlong(axis, step));
+        var complete = (2 * q(free.Origin) - Q(ShortStep) - Q(-ShortStep)) / (ShortStep * ShortStep);
+        var terms =
+            from a in along.Change
+            from b in along.Change
+            select a.Rate * b.Rate * missing[along.Offset + a.Index, along.Offset + b.Index];
+        return double.IsFinite(complete) && (1 - ErrorOfDifference) * complete - terms.Sum() > LeastCurvature;
+    }
 
     private bool IsOnBoundary(int axis) =>
         free.Axes[axis].Block.Constraint switch

@@ -46,17 +46,28 @@ internal sealed class DifferenceBasis<TParams>
 
     private readonly FreeCoordinates<TParams> free;
     private readonly Func<TParams, double> function;
+    private readonly Func<TParams, RealVector>? gradient;
     private readonly double top;
 
     /// <summary>∂x/∂z, with a column for each unit step.</summary>
     private readonly Matrix<double> steps;
 
+    /// <summary>The change in the values over each unit step, a row each.</summary>
+    private readonly RealMatrix tangentRows;
+
     /// <param name="free">The directions x in which the parameters may move.</param>
     /// <param name="function">Q if there is one, which costs no passes, or else the objective.</param>
     /// <param name="reportedError">The rounding error that the model reports.</param>
-    public DifferenceBasis(FreeCoordinates<TParams> free, Func<TParams, double> function, double reportedError)
+    /// <param name="gradient">The function's gradient in the values, if it is known.</param>
+    public DifferenceBasis(
+        FreeCoordinates<TParams> free,
+        Func<TParams, double> function,
+        double reportedError,
+        Func<TParams, RealVector>? gradient = null
+    )
     {
         this.free = free;
+        this.gradient = gradient;
         this.function = function;
         top = function(free.Origin);
         Drop = Differences.TargetDrop(top, reportedError);
@@ -65,10 +76,8 @@ internal sealed class DifferenceBasis<TParams>
         var uncorrelated = RotateToPrincipalAxes(StepsAlongEachAxis());
         steps = Matrix<double>.Build.DenseOfColumnVectors([.. uncorrelated.EnumerateColumns().Select(ShortenOnRidge)]);
 
-        var tangents = steps.EnumerateColumns().Select(step => free.Tangent([.. step]).ToArray());
-        Tangents = Matrix<double>.Build.DenseOfColumnArrays(tangents);
-        ToFree = Matrix<double>.Build.DenseOfRowVectors(free.Axes.Select(axis => Tangents.Row(axis.ValueIndex)));
-        FromFree = InverseOfScaledRows(ToFree);
+        tangentRows = TangentRows(steps);
+        Tangents = tangentRows.Transpose().ToMathNet();
     }
 
     public int Dimension => free.Dimension;
@@ -83,17 +92,18 @@ internal sealed class DifferenceBasis<TParams>
     public Matrix<double> Tangents { get; }
 
     /// <summary>∂θ/∂z, where θ is the free values: one for each axis.</summary>
-    public Matrix<double> ToFree { get; }
+    public Matrix<double> ToFree =>
+        field ??= Matrix<double>.Build.DenseOfRowVectors(free.Axes.Select(axis => Tangents.Row(axis.ValueIndex)));
 
     /// <summary>∂z/∂θ.</summary>
-    public Matrix<double> FromFree { get; }
+    public Matrix<double> FromFree => field ??= InverseOfScaledRows(ToFree);
 
     /// <summary>The points of every gradient at the estimate, which are built once.</summary>
     private Stencil<Either<EmError, TParams>>[] Stencils =>
         field ??= [.. Enumerable.Range(0, Dimension).Select(axis => Stencil.Along(At, Dimension, axis, step: 1))];
 
     /// <summary>The parameters at z.</summary>
-    public Either<EmError, TParams> At(double[] z) => free.MoveLinearly([.. steps * Vector<double>.Build.Dense(z)]);
+    public Either<EmError, TParams> At(double[] z) => free.MoveBy(Combination(tangentRows, z));
 
     /// <summary>The z of nearby values.</summary>
     public Vector<double> ToZ(RealVector values)
@@ -109,6 +119,14 @@ internal sealed class DifferenceBasis<TParams>
     /// <summary>The Jacobian at the estimate, with a column for each axis.</summary>
     public Matrix<double> Jacobian(Func<TParams, Vector<double>> f) =>
         Differences.Jacobian(z => f(At(z).OrThrow()), UnitSteps);
+
+    /// <summary>The Jacobian in z of a gradient that is given in the values, and is taken to z as well.</summary>
+    public Matrix<double> JacobianOfGradient(Func<TParams, RealVector> ofValues) =>
+        (tangentRows * (RealMatrix)Jacobian(parameters => ofValues(parameters).ToMathNet())).ToMathNet();
+
+    /// <summary>An information matrix over the values, taken to z.</summary>
+    public Matrix<double> InBasis(RealMatrix overValues) =>
+        (tangentRows * overValues * tangentRows.Transpose()).ToMathNet();
 
     /// <summary>The negative Hessian at the estimate.</summary>
     public Matrix<double> Curvature(Func<TParams, double> f) =>
@@ -128,11 +146,7 @@ internal sealed class DifferenceBasis<TParams>
     {
         for (var round = 0; round < MostRotations && Dimension > 1; round++)
         {
-            var hessian = Differences.RoughHessian(
-                z => ValueAt([.. current * Vector<double>.Build.Dense(z)]),
-                top,
-                UnitSteps
-            );
+            var hessian = RoughHessian(TangentRows(current));
             if (!hessian.ForAll(double.IsFinite))
                 break;
 
@@ -143,13 +157,48 @@ internal sealed class DifferenceBasis<TParams>
 
             Vector<double> Rescale(Vector<double> step, int axis) =>
                 KeepInBounds(step * Math.Sqrt(Drop / Math.Max(bends[axis], LeastBend * Drop)));
-            var rotated = current * eigen.Vectors;
+            var rotated = ((RealMatrix)current * (RealMatrix)eigen.Vectors).ToMathNet();
             current = Matrix<double>.Build.DenseOfColumnVectors([.. rotated.EnumerateColumns().Select(Rescale)]);
 
             if (bends.Minimum() > OneRotationSuffices * bends.Maximum())
                 break;
         }
         return current;
+    }
+
+    /// <summary>The Hessian over some steps, from d² values of the function or from 2d of its gradient.</summary>
+    private Matrix<double> RoughHessian(RealMatrix rows)
+    {
+        if (gradient is null)
+            return Differences.RoughHessian(z => function.ValueAt(free.MoveBy(Combination(rows, z))), top, UnitSteps);
+
+        RealVector GradientAfter(RealVector change) =>
+            free.MoveBy(change).Map(gradient).IfLeft(() => double.NaN * change);
+        RealVector[] changes =
+        [
+            .. UnitSteps.Select((_, a) => (GradientAfter(rows.Row(a)) - GradientAfter(-rows.Row(a))) / 2),
+        ];
+
+        var hessian = rows * RealMatrix.Generate(rows.ColumnCount, Dimension, (value, a) => changes[a][value]);
+        return ((hessian + hessian.Transpose()) / 2).ToMathNet();
+    }
+
+    private RealMatrix TangentRows(Matrix<double> stepColumns)
+    {
+        RealVector[] rows = [.. stepColumns.EnumerateColumns().Select(step => free.Tangent(step.ToArray()))];
+        return RealMatrix.Generate(Dimension, free.Values.Count, (a, value) => rows[a][value]);
+    }
+
+    /// <summary>Σ zₐ × row a. Most z have only one or two entries that are not zero.</summary>
+    private static RealVector Combination(RealMatrix rows, double[] z)
+    {
+        var sum = new double[rows.ColumnCount];
+        for (var a = 0; a < z.Length; a++)
+        {
+            if (z[a] != 0)
+                VectorLoops.AddMultiple(sum, z[a], rows.AsSpan().Slice(a * sum.Length, sum.Length));
+        }
+        return new(sum);
     }
 
     /// <summary>Keeps a step within each constrained axis's limit, and where the function is near quadratic.</summary>
@@ -186,7 +235,11 @@ internal sealed class DifferenceBasis<TParams>
         return free.Axes.Zip(step, Share).Max();
     }
 
-    private double Bend(Vector<double> step) => Math.Abs(ValueAt([.. step]) + ValueAt([.. -step]) - 2 * top);
+    private double Bend(Vector<double> step)
+    {
+        var change = free.Tangent(step.ToArray());
+        return Math.Abs(function.ValueAt(free.MoveBy(change)) + function.ValueAt(free.MoveBy(-change)) - 2 * top);
+    }
 
     private double ValueAt(double[] x) => function.ValueAt(free.MoveLinearly(x));
 

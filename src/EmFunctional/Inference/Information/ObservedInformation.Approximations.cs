@@ -20,11 +20,7 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     }
 
     /// <summary>The model's expected information, taken from the values to the basis.</summary>
-    public Matrix<double> Expected()
-    {
-        var overValues = Model.Pieces.ExpectedInformation!(Estimate).ToMathNet();
-        return Basis.Tangents.TransposeThisAndMultiply(overValues) * Basis.Tangents + PriorCurvature();
-    }
+    public Matrix<double> Expected() => Basis.InBasis(Model.Pieces.ExpectedInformation!(Estimate)) + PriorCurvature();
 
     /// <summary>Any part of Q that does not scale with the statistics belongs to no row.</summary>
     private Vector<double> ScoreOfNoRows() =>

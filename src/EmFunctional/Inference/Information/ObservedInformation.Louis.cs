@@ -10,6 +10,9 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     /// </summary>
     public Matrix<double> Louis()
     {
+        if (MissingOverValues is { } missing)
+            return Complete - Basis.InBasis(missing);
+
         var information = Complete;
         foreach (var (completions, weight) in Model.Pieces.Completions!(Estimate))
         {
@@ -19,6 +22,9 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         }
         return information;
     }
+
+    /// <summary>The missing information, if the model has it in closed form.</summary>
+    private RealMatrix? MissingOverValues => field ??= Model.Pieces.MissingInformation?.Invoke(Estimate);
 
     /// <summary>The same, with the variance taken over draws of all the missing data.</summary>
     public Matrix<double> MonteCarloLouis(TStats[] draws) =>

@@ -10,7 +10,9 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     /// </summary>
     public Matrix<double> Oakes()
     {
-        var missing = Basis.Jacobian(theta => CompleteScore(StatisticsAt(theta)));
+        var missing = Model.Pieces.GradientOfQ is { } gradient
+            ? Basis.JacobianOfGradient(theta => gradient(StatisticsAt(theta), Estimate))
+            : Basis.Jacobian(theta => CompleteScore(StatisticsAt(theta)));
         return Complete - missing;
     }
 }

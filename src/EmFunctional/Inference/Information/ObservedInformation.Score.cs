@@ -12,7 +12,7 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     {
         var theta = Basis.At(z).OrThrow();
         var statistics = StatisticsAt(theta);
-        if (Model.Pieces.Score is not { } score)
+        if ((Model.Pieces.Score ?? Model.Pieces.GradientOfQ) is not { } score)
             return GradientAt(z, parameters => Model.Q(statistics, parameters));
 
         var ofPrior = Model.Prior is null ? Vector<double>.Build.Dense(z.Length) : GradientAt(z, Model.LogPrior);

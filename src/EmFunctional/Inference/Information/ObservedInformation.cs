@@ -56,10 +56,18 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     public bool HasObjective => atEstimate.LogLikelihood is not null;
 
     /// <summary>The axes for differences. It exists only if some parameter is free.</summary>
-    public DifferenceBasis<TParams> Basis => field ??= new(FreeCoordinates, CheapObjective, atEstimate.Rounding);
+    public DifferenceBasis<TParams> Basis =>
+        field ??= new(FreeCoordinates, CheapObjective, atEstimate.Rounding, Model.Prior is null ? GradientOfQ : null);
 
     /// <summary>The complete-data information I_c = −∇²Q.</summary>
-    public Matrix<double> Complete => field ??= Basis.Curvature(Q);
+    public Matrix<double> Complete =>
+        field ??= GradientOfQ is null
+            ? Basis.Curvature(Q)
+            : PriorCurvature() - Symmetric(Basis.JacobianOfGradient(GradientOfQ));
+
+    /// <summary>The gradient of Q(θ | θ̂) without the prior, if the model has it.</summary>
+    private Func<TParams, RealVector>? GradientOfQ =>
+        Model.Pieces.GradientOfQ is { } gradient ? theta => gradient(atEstimate.Statistics, theta) : null;
 
     /// <summary>
     /// Q if there is one, which has the objective's slope at θ̂ and costs no passes; or else the objective.
@@ -67,7 +75,10 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     private Func<TParams, double> CheapObjective => Model.Has(Piece.Q) ? Q : Objective;
 
     /// <summary>The score at the estimate, which is zero at a maximum.</summary>
-    public Vector<double> Slope() => Basis.Gradient(CheapObjective);
+    public Vector<double> Slope() =>
+        GradientOfQ is not null && Model.Prior is null
+            ? CompleteScore(atEstimate.Statistics)
+            : Basis.Gradient(CheapObjective);
 
     /// <summary>The same with more parameters on the boundary.</summary>
     public ObservedInformation<TParams, TStats> WithOnBoundary(ValueList<string> names) =>
@@ -84,6 +95,8 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         mirrored[index] = -mirrored[index];
         return !double.IsFinite(CheapObjective.ValueAt(Model.Coordinates.FromValues(Estimate, mirrored)));
     }
+
+    private static Matrix<double> Symmetric(Matrix<double> matrix) => (matrix + matrix.Transpose()) / 2;
 
     private static bool RulesOutErrors(Warning warning) =>
         warning.Kind is WarningKind.Boundary or WarningKind.Unidentified && warning.Parameters.Count > 0;
@@ -110,7 +123,10 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         if (!HasObjective)
             return [.. ExactZeros(model)];
 
-        var boundaries = new Boundaries<TParams>(FreeCoordinatesOf(model), Objective, Model.Has(Piece.Q) ? Q : null);
+        var boundaries = new Boundaries<TParams>(FreeCoordinatesOf(model), Objective, Model.Has(Piece.Q) ? Q : null)
+        {
+            MissingInformation = MissingOverValues,
+        };
         return [.. ExactZeros(model), .. boundaries.Find()];
     }
 
@@ -129,6 +145,8 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     private Vector<double> CompleteScore(TStats statistics)
     {
         EmResult.ThrowIfCancelled(cancellation);
+        if (Model.Pieces.GradientOfQ is { } gradient)
+            return Basis.Tangents.TransposeThisAndMultiply(gradient(statistics, Estimate).ToMathNet());
         return Basis.Gradient(parameters => Model.Pieces.Q!(statistics, parameters));
     }
 

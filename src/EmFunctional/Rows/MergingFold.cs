@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace EmFunctional;
+
+/// <summary>The fold for an E-step that returns each row's statistics.</summary>
+internal sealed class MergingFold<TRow, TParams, TStats>(Func<TRow, TParams, Expectation<TStats>> estep, int threads)
+    : RowFold<TRow, TParams, TStats>(RequiredMonoid(estep), threads)
+{
+    /// <summary>A tuple or struct of doubles is added in place, with no call for each merge.</summary>
+    private readonly bool isMadeOfDoubles = MonoidDerivation.IsMadeOfDoubles(typeof(TStats));
+
+    protected override Expectation<TStats> Sum(ReadOnlySpan<Weighted<TRow>> rows, TParams parameters)
+    {
+        if (rows.Length <= (isMadeOfDoubles ? RowsInSequence : 1))
+            return isMadeOfDoubles ? SumOfDoubles(rows, parameters) : OfOneRow(rows[0], parameters);
+
+        var middle = rows.Length / 2;
+        return Monoid.Join(Sum(rows[..middle], parameters), Sum(rows[middle..], parameters));
+    }
+
+    private static Monoid<TStats> RequiredMonoid(Func<TRow, TParams, Expectation<TStats>> estep)
+    {
+        ArgumentNullException.ThrowIfNull(estep);
+        if (Monoid<TStats>.Derived is { } derived)
+            return derived;
+
+        var obstacle = MonoidDerivation.Obstacle(typeof(TStats), "the whole");
+        var message = $"{Piece.Merge.Missing("A model of rows")} The obstacle is {obstacle}.";
+        throw new ArgumentException(message, nameof(estep));
+    }
+
+    private Expectation<TStats> OfOneRow(Weighted<TRow> row, TParams parameters)
+    {
+        var (statistics, logLikelihood, reportedError) = estep(row.Value, parameters);
+        var weighted = row.Weight == 1 ? statistics : Monoid.Scale(statistics, row.Weight);
+        var error = reportedError + Rounding.Epsilon * Math.Abs(logLikelihood ?? 0);
+        return new(weighted, row.Weight * logLikelihood, row.Weight * error);
+    }
+
+    private Expectation<TStats> SumOfDoubles(ReadOnlySpan<Weighted<TRow>> rows, TParams parameters)
+    {
+        TStats total = default!;
+        var logLikelihood = 0.0;
+        var error = 0.0;
+        var hasLikelihood = true;
+
+        foreach (var (row, weight) in rows)
+        {
+            var (statistics, ofRow, reportedError) = estep(row, parameters);
+            var sums = AsDoubles(ref total);
+            var terms = AsDoubles(ref statistics);
+            for (var i = 0; i < sums.Length; i++)
+                sums[i] += weight * terms[i];
+
+            hasLikelihood &= ofRow.HasValue;
+            logLikelihood += weight * ofRow.GetValueOrDefault();
+            error += weight * (reportedError + Rounding.Epsilon * Math.Abs(ofRow.GetValueOrDefault()));
+        }
+        return new(total, hasLikelihood ? logLikelihood : null, error);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<double> AsDoubles(ref TStats statistics) =>
+        MemoryMarshal.CreateSpan(
+            ref Unsafe.As<TStats, double>(ref statistics),
+            Unsafe.SizeOf<TStats>() / sizeof(double)
+        );
+}
