@@ -124,6 +124,48 @@ public class ReportTests
     }
 
     [Fact]
+    public void A_right_score_on_a_simplex_passes()
+    {
+        RealVector counts = [12, 30, 7];
+        var multinomial = Model
+            .Create((Simplex _) => counts, (seen, _) => Simplex.FromCounts(seen), p => p.LogLikelihood(counts))
+            .WithScore((seen, p) => RealVector.Generate(3, k => seen[k] / p[k]));
+
+        var report = Laws.Check(Cases.FromModel(multinomial, Simplex.Uniform(3)), 5);
+
+        Assert.True(report.Passed, report.ToString());
+    }
+
+    [Fact]
+    public void A_start_far_from_zero_is_moved_by_the_datas_spread()
+    {
+        var meansTried = new List<double>();
+        var heights = Filled([169, 170, 171, 172]).WithWarnings(Record);
+        IEnumerable<Warning> Record(double mean)
+        {
+            meansTried.Add(mean);
+            return [];
+        }
+
+        Laws.Check(Cases.FromModel(heights, 170), laws: [Law.Purity]);
+
+        // The mean of four rows of variance one has a standard error of a half.
+        Assert.InRange(meansTried.Max(mean => Abs(mean - 170)), 1, 1.5001);
+    }
+
+    [Fact]
+    public void A_closed_form_may_be_given_as_a_model_under_its_prior()
+    {
+        var prior = Prior.Create<double>("standard normal", mean => -mean * mean / 2);
+        var plain = Filled([1, 2, 6]);
+        var model = plain.WithConjugate(given =>
+            plain.WithPrior(given, (filled, _) => filled.Sum() / (filled.Count + 1))
+        );
+
+        Assert.Equal(9.0 / 4, model.WithPrior(prior).Mstep([1, 2, 6], 0).OrThrow());
+    }
+
+    [Fact]
     public void A_label_order_must_keep_the_likelihood()
     {
         var model = Filled([1, 2]).WithLabelOrder(mean => -mean);

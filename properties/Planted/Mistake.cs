@@ -105,7 +105,13 @@ public sealed record Mistake(string Model, string Name, Func<Cases> Wrong, Func<
         Of(Counts.Exact, Counts.Slip.RateStepDividesByAllRows, ModelPart.Mstep),
         Of(Counts.Exact, Counts.Slip.ShareStepAlsoMovesTheRates, ModelPart.Mstep),
         Of(Counts.Exact, Counts.Slip.WarningsReadPastTheEnd, ModelPart.Warnings),
-        Of(Counts.UnderPrior, Counts.Slip.ClosedFormDrawsOnTheMean, ModelPart.Mstep, ModelPart.Prior),
+        Of(
+            Counts.UnderPrior,
+            Counts.Slip.ClosedFormDrawsOnTheMean,
+            ModelPart.Conjugate,
+            ModelPart.Mstep,
+            ModelPart.Prior
+        ),
         Of(Algorithms.Accelerator, Algorithms.Slip.StepHasTheWrongSign, ModelPart.Accelerator),
         Of(Algorithms.Accelerator, Algorithms.Slip.StepLengthIsInverted, ModelPart.Accelerator),
         Of(Algorithms.Accelerator, Algorithms.Slip.StepLengthIsNaN, ModelPart.Accelerator),

@@ -42,12 +42,10 @@ internal static class Blame
             return [];
 
         ModelPart[] suspects = [.. broken[0].Suspects];
-        if (broken[0].Threw)
-            return suspects;
-
         void NarrowTo(IEnumerable<ModelPart> fewer) => suspects = fewer.Any() ? [.. fewer] : suspects;
 
-        foreach (var result in results.OrderBy(DistanceFromCause))
+        // A part that is right wherever it returns may still throw.
+        foreach (var result in broken[0].Threw ? [] : results.OrderBy(DistanceFromCause).ToArray())
             NarrowTo(suspects.Except(result.Cleared));
         foreach (var result in broken)
             NarrowTo(suspects.Intersect(result.Suspects));

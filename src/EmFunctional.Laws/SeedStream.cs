@@ -19,4 +19,5 @@ internal static class SeedStream
     public const int Resampling = 10;
     public const int OtherCases = 11;
     public const int Run = 12;
+    public const int Labels = 13;
 }

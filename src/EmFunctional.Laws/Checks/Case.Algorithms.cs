@@ -12,7 +12,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     private const int FewestIterationsToJudge = 5;
 
     /// <summary>
-    /// On a plain run of this many passes, at a rate of about 0.85, any accelerator should save some.
+    /// A plain run of this many passes has a rate of about 0.85, and leaves an accelerator room to help.
     /// </summary>
     private const int PassesOfSlowRun = 50;
 
@@ -57,7 +57,8 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         const string Cause =
             "Its proposals are no better than the plain cycle, or are refused: look for a wrong sign, a step length "
-            + "that is inverted or NaN, or a memory that is never updated.";
+            + "that is inverted or NaN, or a memory that is never updated. "
+            + "It may also be right, and not suit this model.";
         var start = NewStart();
         Finding Wrong(string what) => new Finding.Broken($"{Cycle} {what}.", start, Cause, ModelPart.Accelerator);
 
@@ -105,9 +106,9 @@ internal sealed partial class Case<TData, TParams, TStats>
             );
 
         var isOnlyALimit = rule.AllowedGain == 0;
-        if (stopped.Status is null && converged.Status == Status.Converged && !isOnlyALimit)
+        if (stopped.Status is null && !isOnlyALimit && (converged.Status == Status.Converged || !FiresNearTheMaximum()))
         {
-            var neverFires = $"has not fired {IterationsOfGrace} iterations after the run converged";
+            var neverFires = "does not fire, long after the run has converged";
             return Wrong(neverFires, "Look for a comparison that is the wrong way round, or a ratio that becomes 0/0.");
         }
         if (stopped.Status != Status.Converged || stopped.Iteration + 1 >= states.Length)
@@ -124,6 +125,16 @@ internal sealed partial class Case<TData, TParams, TStats>
         return makesNoPromise && next > NotableProgress
             ? Wrong($"{fired}, but the next cycle gains {Roughly(next)}", Early)
             : Finding.Fine;
+    }
+
+    /// <summary>Where the cycle is too slow to converge, an accelerated run takes it most of the way.</summary>
+    private bool FiresNearTheMaximum()
+    {
+        var near = StatesFrom(NewStart(), Cycle.Accelerate(), Stop.Converged(NegligibleGain))[^1];
+        var last = StatesFrom(near.Parameters, Cycle, recipe.Rule!)[^1];
+        return near.Status != Status.Converged
+            || last.Status != Status.IterationLimit
+            || last.Iteration < MostPlainIterations;
     }
 
     private State<TParams>[] StatesFrom(TParams start, EmSchedule<TParams, TStats> schedule, Stop stop) =>

@@ -35,7 +35,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             return Finding.Fine;
 
         var fell = baseline.Objective - objective > baseline.Tolerance(objective, step);
-        if (!fell)
+        if (!fell || IsLostInRounding(baseline.Objective - objective, step, baseline))
             return Finding.Fine;
 
         var what =
@@ -50,8 +50,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             return "The map does not raise this objective, so one of the two is wrong.";
         if (model.Has(Piece.Q))
         {
-            return $"If RaisesQ is broken too, {step.Name} is wrong; "
-                + $"if Fisher is, the E-step or the {ObjectiveName} is.";
+            return $"If RaisesQ is broken too, an M-step is wrong; if Fisher is, the E-step or the {ObjectiveName} is.";
         }
         return $"{step.Name}, the E-step and the {ObjectiveName} are not all of one model. "
             + "Add Q with WithQ, and other laws can say which.";
@@ -64,7 +63,7 @@ internal sealed partial class Case<TData, TParams, TStats>
 
         var before = model.Q(step.Statistics, step.Before);
         var after = model.Q(step.Statistics, step.Parameters);
-        if (before - after <= baseline.Tolerance(before, step) || IsLostAtBoundary(before - after, step, baseline))
+        if (before - after <= baseline.Tolerance(before, step) || IsLostInRounding(before - after, step, baseline))
             return Finding.Fine;
 
         var what = $"{step.Name} lowered Q from {Number(before)} to {Number(after)}, in {baseline.Schedule}.";
@@ -78,7 +77,7 @@ internal sealed partial class Case<TData, TParams, TStats>
 
         var qFunction = model.QFunction(step.Statistics, step.Parameters, step.Updates);
         var q = qFunction.Value(step.Parameters);
-        if (!double.IsFinite(q) && IsLostAtBoundary(q, step, baseline))
+        if (!double.IsFinite(q) && IsLostInRounding(q, step, baseline))
             return Finding.Fine;
         if (!double.IsFinite(q))
             return new Finding.Broken(
@@ -91,7 +90,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         var free = qFunction.CoordinatesAround(step.Parameters);
         var best = AxisGain<TParams>.Largest(qFunction.Value, free, AxesToMove(free, everyAxis));
         var canRise = best.Gain > baseline.Tolerance(q, step);
-        if (!canRise || IsLostAtBoundary(best.Gain, step, baseline))
+        if (!canRise || IsLostInRounding(best.Gain, step, baseline))
             return Finding.Fine;
 
         var what =
@@ -113,7 +112,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         var size = Math.Abs(objective) + Math.Abs(q) + Math.Abs(baseline.Objective);
         if (
             gainInQ - gainInObjective <= baseline.Tolerance(size, step)
-            || IsLostAtBoundary(gainInQ - gainInObjective, step, baseline)
+            || IsLostInRounding(gainInQ - gainInObjective, step, baseline)
         )
             return Finding.Fine;
 
@@ -124,10 +123,20 @@ internal sealed partial class Case<TData, TParams, TStats>
     }
 
     /// <summary>
-    /// Whether a difference in Q means nothing. After some cycles a variance or a probability may be all but zero, and
-    /// there Q may be undefined, or have few digits left.
+    /// Whether a difference means nothing. Raw sums of data far from zero leave Q few digits, and so does a variance
+    /// that has all but vanished. After some cycles a value may be exactly zero, where Q need not be defined.
     /// </summary>
-    private bool IsLostAtBoundary(double difference, SubStep<TParams, TStats> step, Baseline baseline)
+    private bool IsLostInRounding(double difference, SubStep<TParams, TStats> step, Baseline baseline)
+    {
+        if (!double.IsFinite(difference))
+            return !baseline.IsAtStart;
+
+        var noise = MeasuredNoise(step.Parameters, step.Statistics, model);
+        return double.IsFinite(noise) ? difference <= noise : !baseline.IsAtStart;
+    }
+
+    /// <summary>A bound on what rounding does to Q and the objective, from their values around a point.</summary>
+    private double MeasuredNoise(TParams point, TStats? statistics, Model<TParams, TStats> scored)
     {
         // A step in the free coordinates that changes the last half of each value's digits.
         const double Spacing = 1e-8;
@@ -135,16 +144,17 @@ internal sealed partial class Case<TData, TParams, TStats>
         // The largest of many differences between noisy values is a few times the noise. This is generous.
         const double NoiseMargin = 30;
 
-        if (baseline.IsAtStart)
-            return false;
-        if (!double.IsFinite(difference) || !model.Has(Piece.Coordinates))
-            return !double.IsFinite(difference);
+        if (!model.Has(Piece.Coordinates))
+            return 0;
 
-        var free = FreeCoordinatesAround(step.Parameters);
-        var noise = Noise.Of(point =>
-            QOf(step.Statistics).ValueAt(free.Move([.. free.Axes.Select(_ => point * Spacing)]))
-        );
-        return !(difference > NoiseMargin * noise);
+        var free = FreeCoordinatesAround(point);
+        double NoiseOf(Func<TParams, double> function) =>
+            Noise.Of(steps => function.ValueAt(free.Move([.. free.Axes.Select(_ => steps * Spacing)])));
+
+        var hasObjective = scored.Pieces is { Estep: not null, HasLikelihood: true };
+        var ofObjective = hasObjective ? NoiseOf(at => scored.ObjectiveAt(at).IfLeft(double.NaN)) : 0;
+        var ofQ = model.Has(Piece.Q) && statistics is not null ? NoiseOf(QOf(statistics)) : 0;
+        return NoiseMargin * (ofObjective + ofQ);
     }
 
     /// <summary>Further on, a wrong E-step may have led to where even a right step is lost in rounding.</summary>

@@ -52,9 +52,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         var errorInValues = Rounding.ErrorBound(size, expectation.Rounding) + TruncationError;
 
         var free = FreeCoordinatesAround(start);
-        foreach (var axis in AxesToMove(free, everyAxis))
+        Finding CompareAlong(int axis, double step, double noise)
         {
-            var step = DifferenceStep(cheapest, cheapestValue, free, axis);
             double SlopeOf(Func<TParams, double> function) => Slope(function, free, axis, step);
 
             var tangent = free.Tangent(Differences.AxisStep(free.Dimension, axis, 1));
@@ -63,7 +62,23 @@ internal sealed partial class Case<TData, TParams, TStats>
                 OfQ: hasQ ? SlopeOf(Q) : null,
                 OfScore: score is null ? null : score.Dot(tangent) + SlopeOf(model.LogPrior)
             );
-            yield return CompareSlopes(slopes, errorInValues / step, free.Axes[axis], start);
+            return CompareSlopes(slopes, (errorInValues + noise) / step, free.Axes[axis], start);
+        }
+
+        foreach (var axis in AxesToMove(free, everyAxis))
+        {
+            var step = DifferenceStep(cheapest, cheapestValue, free, axis);
+            var finding = CompareAlong(axis, step, noise: 0);
+            if (finding is not Finding.Broken)
+            {
+                yield return finding;
+                continue;
+            }
+
+            // A step that suits Q may be too long for the objective, and rounding may be more than the model reports.
+            if (hasObjective)
+                step = Math.Min(step, DifferenceStep(Objective, Objective(start), free, axis));
+            yield return CompareAlong(axis, step, MeasuredNoise(start, expectation.Statistics, exact));
         }
     }
 
@@ -134,16 +149,18 @@ internal sealed partial class Case<TData, TParams, TStats>
         int axis
     )
     {
-        double AlongAxis(double[] x) => function.ValueAt(free.MoveAlong(axis, x[0]));
+        double AlongAxis(double[] x) =>
+            function.ValueAt(free.MoveLinearly(Differences.AxisStep(free.Dimension, axis, x[0])));
 
         var reach = free.Axes[axis].LongestStep / DifferenceMargin;
         return Differences.StepSizes(AlongAxis, value, DifferenceDrop, [reach])[0];
     }
 
-    /// <summary>The derivative at the origin along one free axis.</summary>
+    /// <summary>The derivative at the origin along the tangent of one free axis, as a score gives it.</summary>
     private static double Slope(Func<TParams, double> function, FreeCoordinates<TParams> free, int axis, double step)
     {
-        double AlongAxis(double[] x) => function.ValueAt(free.MoveAlong(axis, x[0]));
+        double AlongAxis(double[] x) =>
+            function.ValueAt(free.MoveLinearly(Differences.AxisStep(free.Dimension, axis, x[0])));
 
         return Differences.Gradient(AlongAxis, [step])[0];
     }

@@ -11,16 +11,13 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// </summary>
     private const double NegligibleGain = 1e-6;
 
-    /// <summary>Two schedules that have converged agree to this share of each value's scale.</summary>
-    private const double SameFixedPoint = 1e-4;
-
     private Finding FixedPoint()
     {
-        if (CycleTraits != CycleTraits.None && SettlesWhereEmDoes() is var finding and not Finding.Held)
-            return finding;
+        if (CycleTraits != CycleTraits.None)
+            return SettlesWhereEmDoes();
         if (model.Has(Piece.LogLikelihood))
             return FixedPointIsStationary();
-        return model.Pieces.IsBareMap ? MapSettles() : StaysUnderEm();
+        return model.Pieces.IsBareMap ? MapSettles() : StaysUnderEm(End.Last);
     }
 
     /// <summary>
@@ -36,7 +33,10 @@ internal sealed partial class Case<TData, TParams, TStats>
         var exact = IsVariational ? ImprovingFrom(End.EstepState) : model;
         var free = FreeCoordinatesAround(estimate);
         var best = AxisGain<TParams>.Largest(
-            parameters => exact.ObjectiveAt(parameters).IfLeft(double.NaN),
+            parameters =>
+                MayHaveLeftTheSpace(estimate, parameters)
+                    ? double.NaN
+                    : exact.ObjectiveAt(parameters).IfLeft(double.NaN),
             free,
             AxesToMove(free, everyAxis: true)
         );
@@ -69,6 +69,17 @@ internal sealed partial class Case<TData, TParams, TStats>
         return new(what, End.Last.Parameters, cause, WholeDerivation);
     }
 
+    /// <summary>
+    /// A positive number that is not declared so may be a variance, past whose zero the objective still rises.
+    /// </summary>
+    private bool MayHaveLeftTheSpace(TParams from, TParams to)
+    {
+        var blocks = model.Coordinates.Blocks(from);
+        var before = blocks.Values();
+        var after = model.Coordinates.Values(to);
+        return blocks.UndeclaredIndices().Any(index => before[index] >= 0 && after[index] < 0);
+    }
+
     private bool NeverMoved(Axis axis)
     {
         var atStart = model.Coordinates.Values(NewStart());
@@ -76,60 +87,12 @@ internal sealed partial class Case<TData, TParams, TStats>
         return atEnd[axis.ValueIndex] == atStart[axis.ValueIndex];
     }
 
-    /// <summary>
-    /// The lowest objective in the first cycles from a point. Only the model's own cycle is sure to ascend.
-    /// </summary>
+    /// <summary>The lowest objective in the first cycles from a point.</summary>
     private double LevelReachedFrom(TParams point)
     {
-        var monotone = CycleTraits == CycleTraits.None ? Cycle : model.Schedule;
-        var run = RunFrom(point, monotone.Accelerate()).Continuing(iteration: 0, End.EstepState);
-        var steps = run.SubSteps(CyclesToFallBack)
-            .Where(step => step.Failure is null && step.Kind != StepKind.Unguarded);
+        var run = RunFrom(point, Cycle.Accelerate()).Continuing(iteration: 0, End.EstepState);
+        var steps = run.SubSteps(CyclesToFallBack).Where(step => step.Failure is null);
         return steps.Min(step => step.Objective) ?? double.PositiveInfinity;
-    }
-
-    /// <summary>
-    /// A schedule that need not ascend must still settle, if the model's own cycle does, and where that would.
-    /// </summary>
-    private Finding SettlesWhereEmDoes()
-    {
-        if (InSeveralCases(one => one.BreaksDownAlone()) is Finding.Broken broken)
-            return broken;
-        return StaysUnderEm();
-    }
-
-    private Finding BreaksDownAlone()
-    {
-        if (FirstRun.Failure() is not { } failure)
-            return Finding.Fine;
-
-        var start = NewStart();
-        var own = StatesFrom(start, model.Schedule, Stop.Converged() | Stop.After(MostPlainIterations / 2))[^1];
-        var what = $"{Cycle} fails where {model.Schedule} settles: {failure}";
-        return own.Status == Status.Converged ? ScheduleIsWrong(what, start) : Finding.Fine;
-    }
-
-    /// <summary>The end of the run is a fixed point of E-M too.</summary>
-    private Finding StaysUnderEm()
-    {
-        var estimate = End.Last.Parameters;
-        if (!IsExact || End.Last.Status != Status.Converged)
-            return Finding.Fine;
-
-        var next = EmMap(estimate);
-        var gainsNothing =
-            model.Has(Piece.LogLikelihood) && ObjectiveOrNaN(next) - End.Last.ObjectiveOrNaN < NegligibleGain;
-        if (gainsNothing || RelativeDistance(estimate, next) <= SameFixedPoint)
-            return Finding.Fine;
-        return ScheduleIsWrong($"{Cycle} settles at a point that E-M moves to {Snapshot.Show(next)}.", estimate);
-    }
-
-    private Finding.Broken ScheduleIsWrong(string what, TParams parameters)
-    {
-        const string Cause =
-            "A step of the schedule is not of this model. In an E-step with a memory, look for statistics that are "
-            + "never refreshed, or are counted twice.";
-        return new(what, parameters, Cause, LikeliestIn(Cycle), ModelPart.Mstep);
     }
 
     /// <summary>All that can be asked of a map with no objective: its steps get shorter.</summary>

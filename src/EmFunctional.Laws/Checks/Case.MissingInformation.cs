@@ -123,7 +123,9 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             Weighted<double>[] scores =
             [
-                .. completions.Select(one => Weighted.Of(direction.Slope(QOf(one.Value)), one.Weight)),
+                .. completions
+                    .Where(one => one.Weight != 0)
+                    .Select(one => Weighted.Of(direction.Slope(QOf(one.Value)), one.Weight)),
             ];
             var meanOfRow = scores.Sum(score => score.Weight * score.Value);
             mean += weight * meanOfRow;

@@ -50,8 +50,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.Purity or Law.Validity or Law.RoundTrip or Law.RaisesQ or Law.MaximizesQ => true,
             Law.GradientOfQ or Law.Posterior or Law.Starts or Law.LowerBound => true,
             Law.Ascent or Law.Jensen or Law.Fisher or Law.FixedPoint or Law.Acceleration or Law.Stopping => !IsSampled,
-            Law.Sampler => !IsVariational,
-            Law.Simulation => !IsVariational && !IsChain,
+            Law.Sampler or Law.Simulation => !IsVariational,
             _ => IsExact,
         };
 

@@ -22,13 +22,18 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// </summary>
     private const double ResamplingAllowance = 0.75;
 
+    /// <summary>
+    /// A chain on each data set is as long as the sets are many, so that its bias fades as they grow, up to this.
+    /// </summary>
+    private const int MostSweeps = 400;
+
     /// <summary>The simulations by their number, which two laws share.</summary>
     private readonly Dictionary<int, Derivatives[][]> simulations = [];
 
     /// <summary>The directions for simulated data, sized on such data, for which the start is the truth.</summary>
     private Direction<TParams>[] SimulationDirections =>
         field ??= DirectionsOn(
-            OnOtherData(model.Pieces.Simulate!(NewStart(), seed.Split(SeedStream.Simulation))).OrThrow(),
+            OnOtherData(model.Pieces.Simulate!(NewStart(), seed.Split(SeedStream.Simulation)), FirstDataSets).OrThrow(),
             NewStart()
         );
 
@@ -208,7 +213,9 @@ internal sealed partial class Case<TData, TParams, TStats>
         for (var i = 0; sets.Count < count; i++)
         {
             var setSeed = seeds.Split(i);
-            if (OnOtherData(newModel(setSeed)).TryGet(out var other, out var error))
+            if (
+                OnOtherData(newModel(setSeed), sweeps: Math.Min(count, MostSweeps)).TryGet(out var other, out var error)
+            )
                 sets.Add(DerivativesOn(other, point, directions, setSeed.Split(0)));
             else if (++refused > MostRefused * count + 1)
                 throw new EmException(error);
@@ -216,9 +223,18 @@ internal sealed partial class Case<TData, TParams, TStats>
         return [.. directions.Select((_, index) => sets.Select(set => set[index]).ToArray())];
     }
 
-    /// <summary>The other model, with this one's Q if it has none.</summary>
-    private Either<EmError, Model<TParams, TStats>> OnOtherData(Either<EmError, Model<TParams, TStats>> other) =>
-        other.Map(made => new Model<TParams, TStats>(made.Pieces with { Q = made.Pieces.Q ?? model.Pieces.Q }));
+    /// <summary>
+    /// The other model, with this one's Q if it has none. A chain's draw is its state after so many sweeps.
+    /// </summary>
+    private Either<EmError, Model<TParams, TStats>> OnOtherData(
+        Either<EmError, Model<TParams, TStats>> other,
+        int sweeps
+    ) =>
+        from made in other
+        let sampler = made.Pieces.Chain is null
+            ? made.Pieces.Sampler
+            : (at, seeds) => DrawsOf(made, at, sweeps, seeds).Last()
+        select new Model<TParams, TStats>(made.Pieces with { Q = made.Pieces.Q ?? model.Pieces.Q, Sampler = sampler });
 
     private Direction<TParams>[] DirectionsOn(Model<TParams, TStats> other, TParams point)
     {

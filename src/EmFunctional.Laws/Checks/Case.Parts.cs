@@ -14,6 +14,8 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>Every part that the model or the cases supply, and that has mathematics to check.</summary>
     public ModelPart[] Parts => field ??= [.. Enum.GetValues<ModelPart>().Where(Has)];
 
+    private bool UsesConjugate => model.Pieces is { Conjugate: not null, ClosedForm: not null };
+
     private bool Has(ModelPart part)
     {
         var pieces = model.Pieces;
@@ -23,7 +25,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             ModelPart.Mstep => !pieces.IsBareMap && (pieces.Mstep is not null || !pieces.Steps.IsEmpty),
             ModelPart.Map => pieces.IsBareMap,
             ModelPart.Prior => pieces.Prior is not null,
-            ModelPart.Conjugate => pieces.Conjugate is not null && pieces.ClosedForm is null,
+            ModelPart.Conjugate => pieces.Conjugate is not null,
             ModelPart.LabelOrder => pieces.LabelOrder is not null,
             ModelPart.Rows => pieces.Rows is not null,
             ModelPart.Posterior => model.Has(Piece.Posterior) || GibbsSteps.Length > 0,
@@ -38,7 +40,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     }
 
     /// <summary>The suspects under the names that they have in this model, without those that it lacks.</summary>
-    private ModelPart[] AmongOwnParts(IEnumerable<ModelPart> suspects)
+    private ModelPart[] AmongOwnParts(ModelPart[] suspects)
     {
         ModelPart Renamed(ModelPart part) =>
             part switch
@@ -51,7 +53,9 @@ internal sealed partial class Case<TData, TParams, TStats>
         // A schedule may bring steps of its own, and any model may merge statistics or give warnings.
         bool MayHave(ModelPart part) =>
             Has(part) || part is ModelPart.Mstep or ModelPart.UnguardedStep or ModelPart.Merge or ModelPart.Warnings;
-        return [.. suspects.Select(Renamed).Distinct().Where(MayHave)];
+        // The closed form for a prior is the M-step that runs.
+        ModelPart[] closedForm = UsesConjugate && suspects.Contains(ModelPart.Mstep) ? [ModelPart.Conjugate] : [];
+        return [.. suspects.Concat(closedForm).Select(Renamed).Distinct().Where(MayHave)];
     }
 
     /// <summary>
@@ -59,8 +63,9 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// </summary>
     private ModelPart[] BlameForException(Law law, ModelPart[] throwers)
     {
+        // Past the start, a function may have thrown because an M-step gave it parameters that it need not take.
         if (throwers.Length > 0)
-            return AmongOwnParts(throwers);
+            return AmongOwnParts(law == Law.Purity ? throwers : [.. throwers, ModelPart.Mstep]);
 
         return law switch
         {
@@ -84,12 +89,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             Law.RoundTrip => [ModelPart.Coordinates, ModelPart.LabelOrder],
             Law.Ascent => [ModelPart.Estep, ModelPart.Mstep, ModelPart.LogLikelihood, ModelPart.Prior],
-            Law.FixedPoint when model.Has(Piece.LogLikelihood) =>
-            [
-                .. PartsCheckedBy(Law.Ascent),
-                ModelPart.UnguardedStep,
-            ],
-            Law.FixedPoint => [ModelPart.UnguardedStep],
+            Law.FixedPoint when CycleTraits != CycleTraits.None => [ModelPart.UnguardedStep],
+            Law.FixedPoint when model.Has(Piece.LogLikelihood) => PartsCheckedBy(Law.Ascent),
             Law.RaisesQ or Law.MaximizesQ => [ModelPart.Mstep, ModelPart.Q, ModelPart.Prior],
             Law.Fisher when model.Has(Piece.Q) && model.Has(Piece.LogLikelihood) =>
             [

@@ -134,7 +134,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         var back = draws.Select((_, draw) => Propose(draw, -length)).ToArray();
 
         // The logistic's slope is at most a quarter, and a prior changes both of the chances.
-        var shiftByPrior = model.Prior is null ? flow.ReferenceSlope * length + ShiftOfWeakPrior : 0;
+        var shiftByPrior = model.Prior is null ? target.SlopeOfReferencePrior(flow) * length + ShiftOfWeakPrior : 0;
         var allowance = FlowAllowance + shiftByPrior / 2;
 
         Claim NetFlow(Func<RealVector, double> weight, double share, string ifPositive, string ifNegative)
@@ -155,13 +155,14 @@ internal sealed partial class Case<TData, TParams, TStats>
         }
 
         // A prior shifts the draws to first order in its strength, and changes their shape only to second order.
-        const double ShareInShape = 0.25;
+        const double LeastShareInShape = 0.25;
+        var shareInShape = Math.Clamp(shiftByPrior, LeastShareInShape, 1);
         yield return NetFlow(_ => 1, share: 1, "is too small", "is too large");
-        yield return NetFlow(target.Standing(flow.Index), ShareInShape, "varies too little", "varies too much");
+        yield return NetFlow(target.Standing(flow.Index), shareInShape, "varies too little", "varies too much");
 
         var correlation = $"has the wrong correlation with {other.Name}";
         if (other != flow)
-            yield return NetFlow(target.Standing(other.Index), ShareInShape, correlation, correlation);
+            yield return NetFlow(target.Standing(other.Index), shareInShape, correlation, correlation);
     }
 
     private string WrongPosterior =>
@@ -201,6 +202,20 @@ internal sealed partial class Case<TData, TParams, TStats>
             // A bounded value moves in its logarithm, where a longer move would jump over the whole distribution.
             var longest = flow.ReferenceSlope > 0 ? 1 : double.PositiveInfinity;
             return Differences.StepSizes(AlongFlow, LogDensity(values[^1]), BendOfMove, [longest])[0];
+        }
+
+        /// <summary>
+        /// A value with no declared bounds may still be a rate or a probability, under the prior for such.
+        /// </summary>
+        public double SlopeOfReferencePrior(Flow flow)
+        {
+            double[] draws = [.. values.Select(draw => draw[flow.Index])];
+            if (!flow.IsUndeclared || draws.Min() <= 0)
+                return flow.ReferenceSlope;
+
+            var mean = draws.Average();
+            var toNearestBound = draws.Max() < 1 ? Math.Min(mean, 1 - mean) : mean;
+            return Flow.SlopeOfFlatPriors / toNearestBound;
         }
 
         /// <summary>Where one value stands among the draws, from −1 far below them to 1 far above.</summary>

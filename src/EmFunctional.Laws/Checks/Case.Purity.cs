@@ -91,10 +91,13 @@ internal sealed partial class Case<TData, TParams, TStats>
 
         var estep = IsSampled ? MonteCarloEstep : model.Steps.E;
         foreach (var step in OwnSteps.Where(step => IsValid(estep >> step)))
-            yield return new($"{step}", () => Path(estep >> step, cycles: 1), LikeliestIn(estep >> step));
+            yield return new($"{step}", () => Path(estep >> step, cycles: 1), LikeliestIn(estep >> step))
+            {
+                RunsSteps = true,
+            };
 
         // The model's own functions have been found pure by now, so what is left is what the schedule brings.
-        yield return new($"{Cycle}", () => Path(Cycle, CyclesToRepeat), LikeliestIn(Cycle));
+        yield return new($"{Cycle}", () => Path(Cycle, CyclesToRepeat), LikeliestIn(Cycle)) { RunsSteps = true };
     }
 
     private ModelPart LikeliestIn(EmSchedule<TParams, TStats> schedule)
@@ -151,6 +154,9 @@ internal sealed partial class Case<TData, TParams, TStats>
         /// <summary>What it is given besides the parameters.</summary>
         public (string Name, object? Value) Argument { get; init; }
 
+        /// <summary>Whether it moves the parameters, and so may hand a function some that it need not take.</summary>
+        public bool RunsSteps { get; init; }
+
         /// <summary>Runs it, and blames it for any exception that no function of the model has owned.</summary>
         public object? Answer()
         {
@@ -158,7 +164,11 @@ internal sealed partial class Case<TData, TParams, TStats>
             {
                 return Run();
             }
-            catch (Exception fault) when (Watch.Rename(fault, throwers => throwers.Length > 0 ? throwers : Suspects))
+            catch (Exception fault)
+                when (Watch.Rename(fault, throwers =>
+                        throwers.Length == 0 || RunsSteps ? [.. throwers, .. Suspects] : throwers
+                    )
+                )
             {
                 throw;
             }

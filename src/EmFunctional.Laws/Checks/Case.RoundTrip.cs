@@ -17,7 +17,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             return new Finding.Broken(refused, next, Cause, [.. WholeDerivation, ModelPart.Coordinates]);
         }
         if (Snapshot.Numbers(rebuilt) == Snapshot.Numbers(next))
-            return Finding.First(CheckLabelOrder(next));
+            return Finding.First(OutOfOrder(next).Prepend(next).SelectMany(CheckLabelOrder));
 
         return new Finding.Broken(
             $"The coordinates rebuild the parameters as {Snapshot.Show(rebuilt)}.",
@@ -25,6 +25,51 @@ internal sealed partial class Case<TData, TParams, TStats>
             "A member is missing from the blocks, or split and join list them in different orders.",
             ModelPart.Coordinates
         );
+    }
+
+    /// <summary>
+    /// Parameters near a start that is in order never need relabelling, so some pairs of values are exchanged.
+    /// </summary>
+    private IEnumerable<TParams> OutOfOrder(TParams parameters)
+    {
+        const int PairsPerCase = 12;
+        if (model.Pieces.LabelOrder is not { } putInOrder || !IsExact)
+            yield break;
+
+        var values = model.Coordinates.Values(parameters);
+        var constraints = model.Coordinates.Blocks(parameters).Constraints();
+        var random = seed.Split(SeedStream.Labels).CreateRandom();
+        for (var pair = 0; pair < PairsPerCase; pair++)
+        {
+            var i = random.Next(values.Count);
+            var j = random.Next(values.Count);
+            var exchanged = values.ToArray();
+            (exchanged[i], exchanged[j]) = (exchanged[j], exchanged[i]);
+
+            var areAlike = constraints[i] == constraints[j] && constraints[i] != Constraint.Covariance;
+            if (
+                areAlike
+                && model.Coordinates.FromValues(parameters, exchanged).TryGet(out var other, out _)
+                && IsUsable(other)
+                && Snapshot.Numbers(putInOrder(other)) != Snapshot.Numbers(other)
+            )
+                yield return other;
+        }
+    }
+
+    /// <summary>
+    /// An exchange may break a bound that only the model knows, and it may then refuse the parameters.
+    /// </summary>
+    private bool IsUsable(TParams parameters)
+    {
+        try
+        {
+            return model.Estep(parameters).IsRight;
+        }
+        catch (ArgumentException)
+        {
+            return false;
+        }
     }
 
     private IEnumerable<Finding> CheckLabelOrder(TParams parameters)

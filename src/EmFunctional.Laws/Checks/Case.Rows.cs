@@ -23,7 +23,9 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>Shuffled rows give the same step.</summary>
     private Finding RowOrder()
     {
-        const string Cause = "A step depends on a row's position, or skips the first or last.";
+        const string Cause =
+            "A step depends on a row's position, or skips the first or last. "
+            + "A slight difference is lost digits, as in raw sums of data far from zero.";
 
         var start = NewStart();
         var order = RowIndices().ToArray();

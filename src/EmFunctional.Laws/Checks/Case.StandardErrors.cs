@@ -77,7 +77,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         }
 
         // SEM needs a fixed point, and inverts the complete information.
-        var hasConverged = End.Last.Status == Status.Converged && CycleTraits == CycleTraits.None;
+        var hasConverged = End.Last.Status == Status.Converged;
         var isRegularMaximum = isWhole && hasConverged && at.Warnings.Length == 0;
         if (isRegularMaximum && at.Complete.SymmetricEigen().Values.Minimum() > LeastCurvature * at.Basis.Drop)
             yield return new(ErrorMethod.Sem, at.Sem(at.Dm()), "The M-step does not match Q.", WholeDerivation);

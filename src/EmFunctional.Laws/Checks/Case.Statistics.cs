@@ -49,12 +49,15 @@ internal sealed partial class Case<TData, TParams, TStats>
     private Func<TParams, double> QOf(TStats statistics) => parameters => model.Pieces.Q!(statistics, parameters);
 
     /// <summary>Draws of the complete data's statistics. Equal seeds give draws from the same random numbers.</summary>
-    private IEnumerable<TStats> DrawsAt(TParams parameters, int count, Seed seeds)
-    {
-        if (model.Pieces.Chain is not { } move)
-            return Enumerable.Range(0, count).Select(i => model.Pieces.Sampler!(parameters, seeds.Split(i)));
+    private IEnumerable<TStats> DrawsAt(TParams parameters, int count, Seed seeds) =>
+        DrawsOf(model, parameters, count, seeds);
 
-        var first = (Statistics: default(TStats)!, State: model.Pieces.BeginEstepState!(parameters, seeds.Split(-1)));
+    private static IEnumerable<TStats> DrawsOf(Model<TParams, TStats> drawn, TParams parameters, int count, Seed seeds)
+    {
+        if (drawn.Pieces.Chain is not { } move)
+            return Enumerable.Range(0, count).Select(i => drawn.Pieces.Sampler!(parameters, seeds.Split(i)));
+
+        var first = (Statistics: default(TStats)!, State: drawn.Pieces.BeginEstepState!(parameters, seeds.Split(-1)));
         var sweeps = BurntInChain(first, (last, next) => move(parameters, last.State, next), count, seeds);
         return sweeps.Select(sweep => sweep.Statistics);
     }

@@ -5,15 +5,6 @@ namespace EmFunctional;
 /// </summary>
 internal sealed partial class Case<TData, TParams, TStats>
 {
-    /// <summary>Consecutive seeds take turns among the model's first four starts.</summary>
-    private const int StartIndexMask = 0b11;
-
-    /// <summary>
-    /// The width of the interval in which each free coordinate of a model's own start is moved. It makes the cases
-    /// differ, and keeps them near a start that the model thinks sensible.
-    /// </summary>
-    private const double NudgeWidth = 0.6;
-
     /// <summary>
     /// After a law's first case, a case moves this many parameters, or more if that is too small a share.
     /// </summary>
@@ -119,38 +110,6 @@ internal sealed partial class Case<TData, TParams, TStats>
         };
 
     private Model<TParams, TStats> ModelOf(TData data) => watch.Over(recipe.Model(data));
-
-    /// <summary>
-    /// The case's start. It is made anew for each use, so that a step that mutates it cannot spoil the next.
-    /// </summary>
-    private TParams NewStart()
-    {
-        var startSeed = seed.Split(SeedStream.Start);
-        if (recipe.Starts is { } starts)
-            return WithHeldValues(Generators.One(starts, startSeed));
-
-        var index = (int)(seed.Value & StartIndexMask);
-        var given = recipe.GivenStarts;
-        var start =
-            given.Length > 0 ? WithHeldValues(given[index % given.Length]) : model.Start(index, startSeed).OrThrow();
-        return Nudge(model.Copy(start));
-    }
-
-    private TParams WithHeldValues(TParams parameters) => model.Pieces.Holds.Impose(model, parameters).OrThrow();
-
-    /// <summary>
-    /// Moves the parameters at random, since a model's own start may be too special to show a mistake.
-    /// </summary>
-    private TParams Nudge(TParams parameters)
-    {
-        if (!model.Has(Piece.Coordinates))
-            return parameters;
-
-        var free = FreeCoordinatesAround(parameters);
-        var random = seed.Split(SeedStream.Nudge).CreateRandom();
-        double[] move = [.. free.Axes.Select(_ => NudgeWidth * (random.NextDouble() - 0.5))];
-        return free.Move(move).IfLeft(parameters);
-    }
 
     private FreeCoordinates<TParams> FreeCoordinatesAround(TParams origin) =>
         new(model.Coordinates, origin, model.Movable(origin, []));

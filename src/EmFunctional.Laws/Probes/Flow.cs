@@ -16,7 +16,10 @@ internal sealed record Flow(string Name, int Index, Func<RealVector, double, Flo
     /// Priors that are flat in a value, in its logarithm and in its reciprocal have slopes of 1, 0 and −1. Jeffreys'
     /// prior on several parameters adds a half.
     /// </summary>
-    private const double SlopeOfFlatPriors = 1.5;
+    public const double SlopeOfFlatPriors = 1.5;
+
+    /// <summary>Whether the value may have bounds that only the model knows.</summary>
+    public bool IsUndeclared { get; init; }
 
     public readonly record struct Moved(RealVector Values, double LogJacobian);
 
@@ -30,7 +33,10 @@ internal sealed record Flow(string Name, int Index, Func<RealVector, double, Flo
         from name in part.Block.Names.Index()
         let index = part.Place.Start.Value + name.Index
         where selected[index]
-        select new Flow(name.Item, index, InPlace(part.Block, part.Place, name.Index), ReferenceSlopeOf(part.Block));
+        select new Flow(name.Item, index, InPlace(part.Block, part.Place, name.Index), ReferenceSlopeOf(part.Block))
+        {
+            IsUndeclared = part.Block.IsUndeclared,
+        };
 
     private static double ReferenceSlopeOf(Block block) =>
         block.Source switch

@@ -188,7 +188,7 @@ public partial class Model<TParams, TStats>
     /// the model's closed forms for this prior, and otherwise maximise Q plus the log-prior numerically.
     /// </summary>
     public Model<TParams, TStats> WithPrior(Prior prior) =>
-        Under(Given(prior), Pieces.Conjugate?.Invoke(prior)?.Pieces);
+        Under(Given(prior), Pieces.Conjugate?.Invoke(prior)?.Pieces.ForCurrentPrior);
 
     /// <summary>The same, with an M-step derived for this prior.</summary>
     public Model<TParams, TStats> WithPrior(Prior prior, Func<TStats, TParams, TParams> mstep)

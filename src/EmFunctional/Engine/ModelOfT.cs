@@ -203,7 +203,7 @@ public partial class Model<TParams, TStats>
         if (Prior is null)
             return new(withoutPrior);
 
-        var closedForm = theirs.Conjugate?.Invoke(Prior)?.Pieces ?? Pieces.ClosedForm;
+        var closedForm = theirs.Conjugate?.Invoke(Prior)?.Pieces.ForCurrentPrior ?? Pieces.ClosedForm;
         return new(withoutPrior with { Prior = Prior, ClosedForm = closedForm });
     }
 
