@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using static EmFunctional.Models.CovarianceStructure;
 using static EmFunctional.Properties.Simulations;
 
 namespace EmFunctional.Properties;
@@ -6,29 +7,101 @@ namespace EmFunctional.Properties;
 // The cases of mixtures and hidden Markov models, each with two components.
 public static partial class ReadyModels
 {
+    /// <summary>The columns of <see cref="UnlikeClusters"/> have variances near 14, so this binds on the thin axes.</summary>
+    private const double BindingFloor = 0.05;
+
     private static Mixture<T> TwoComponents<T>(Dataset data, Family<T> family) =>
         Mixture.Create(data, family, 2).OrThrow();
 
-    private static Cases NormalMixture(CovarianceStructure structure, int columns, double missing = 0)
+    /// <summary>The structures that have no word of their own, and what can be added to any structure.</summary>
+    private static Dictionary<string, Cases> CovarianceStructures()
     {
-        var cases = TableCases(
-            random => ClusteredRow(random, columns, missing),
-            data => TwoComponents(data, Family.Normal(structure))
+        var cases = new Dictionary<string, Cases>();
+        foreach (var structure in Family.AllStructures)
+        {
+            var family = Family.Normal(structure);
+            cases[$"mixture, {structure} with a floor"] = NormalMixture(
+                family.WithMinVariance(BindingFloor),
+                UnlikeClusters
+            );
+            if (structure is VII or VVI or EEE or VVV)
+                continue;
+
+            cases[$"mixture, {structure}"] = NormalMixture(family, UnlikeClusters);
+            cases[$"mixture, {structure} with prior"] = RelabelledOnly(family, model => model.WithPrior(WeakPrior));
+        }
+
+        cases["mixture, VEV with missing values"] = NormalMixture(Family.Normal(VEV), random =>
+            ClusteredRow(random, 2, missing: 0.2)
         );
-        return cases
-            .WithSymmetry("shift and scale", ShiftAndScale, p => MapComponents(p, ShiftAndScale))
-            .WithSymmetry("relabelling", rows => rows, SwapComponents);
+        cases["mixture, EVI with missing values"] = NormalMixture(Family.Normal(EVI), random =>
+            ClusteredRow(random, 2, missing: 0.2)
+        );
+        cases["mixture, VEE in one column"] = NormalMixture(VEE, columns: 1);
+        cases["mixture, EVE with its volume held"] = RelabelledOnly(Family.Normal(EVE), model =>
+            model.Holding("volume", 1.3)
+        );
+        cases["mixture, noise"] = NormalMixture(Family.Normal().WithNoise(), random =>
+            RowOrClutter(random, missing: 0)
+        );
+        cases["mixture, VEI with noise and missing values"] = NormalMixture(Family.Normal(VEI).WithNoise(), random =>
+            RowOrClutter(random, missing: 0.2)
+        );
+        return cases;
     }
 
-    private static Cases NormalMixtureWithPrior(CovarianceStructure structure)
+    private static Prior WeakPrior =>
+        new NormalInverseWishartPrior([2, 1], 0.5, 5, Covariance.FromDiagonal([2, 1]))
+        & new DirichletPrior("weight", 2);
+
+    /// <summary>Three columns from one of two clusters, which differ in volume, shape and orientation.</summary>
+    private static double[] UnlikeClusters(Random random)
     {
-        var onComponents = new NormalInverseWishartPrior([2, 1], 0.5, 5, Covariance.FromDiagonal([2, 1]));
-        var prior = onComponents & new DirichletPrior("weight", 2);
-        return TableCases(
-            random => ClusteredRow(random, columns: 2, missing: 0),
-            data => TwoComponents(data, Family.Normal(structure)).WithPrior(prior)
-        );
+        var z = Array.ConvertAll([0, 1, 2], _ => Normal.Sample(random, 0, 1));
+        if (random.Next(2) == 0)
+            return [2 * z[0], z[0] + z[1], 0.5 * z[2]];
+        return [7 + 0.6 * z[0], 7 + z[1] - z[2], 7 + 2 * z[2]];
     }
+
+    /// <summary>Two columns, where one row in five is spread evenly over a wide square.</summary>
+    private static double[] RowOrClutter(Random random, double missing)
+    {
+        if (random.Next(5) > 0)
+            return ClusteredRow(random, columns: 2, missing);
+        return [30 * random.NextDouble() - 13, 30 * random.NextDouble() - 13];
+    }
+
+    private static Cases NormalMixture(CovarianceStructure structure, int columns, double missing = 0) =>
+        NormalMixture(Family.Normal(structure), random => ClusteredRow(random, columns, missing));
+
+    private static Cases NormalMixture(Family<NormalParameters> family, Func<Random, double[]> row) =>
+        TableCases(row, data => TwoComponents(data, family))
+            .WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScale)
+            .WithSymmetry("relabelling", rows => rows, SwapComponents);
+
+    /// <summary>A prior or a hold fixes the units, so only the labels are free.</summary>
+    private static Cases RelabelledOnly(
+        Family<NormalParameters> family,
+        Func<Mixture<NormalParameters>, Model<MixtureParameters<NormalParameters>, MixtureStatistics>> constrain
+    ) =>
+        TableCases(random => UnlikeClusters(random)[..2], data => constrain(TwoComponents(data, family)))
+            .WithSymmetry("relabelling", rows => rows, SwapComponents);
+
+    private static MixtureParameters<NormalParameters> ShiftAndScale(MixtureParameters<NormalParameters> p)
+    {
+        var moved = MapComponents(p, ShiftAndScale);
+        if (p.Noise is not var (share, corner, edges))
+            return moved;
+
+        var scale = ShiftAndScale(1) - ShiftAndScale(0);
+        return moved with { Noise = new(share, [.. corner.Select(ShiftAndScale)], scale * edges) };
+    }
+
+    private static Cases NormalMixtureWithPrior(CovarianceStructure structure) =>
+        TableCases(
+            random => ClusteredRow(random, columns: 2, missing: 0),
+            data => TwoComponents(data, Family.Normal(structure)).WithPrior(WeakPrior)
+        );
 
     private static Cases NormalMixtureWithHeldMean()
     {
@@ -101,7 +174,7 @@ public static partial class ReadyModels
         };
 
     private static MixtureParameters<T> SwapComponents<T>(MixtureParameters<T> p) =>
-        new(Swap(p.Weights), [p.Components[1], p.Components[0]]);
+        new(Swap(p.Weights), [p.Components[1], p.Components[0]], p.Noise);
 
     private static MarkovParameters<T> SwapStates<T>(MarkovParameters<T> p) =>
         new(Swap(p.Initial), [Swap(p.Transitions[1]), Swap(p.Transitions[0])], [p.States[1], p.States[0]]);

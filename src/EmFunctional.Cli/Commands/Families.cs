@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.CommandLine;
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 
 namespace EmFunctional.Cli;
@@ -22,8 +23,15 @@ internal static class Families
 
     private static readonly Option<string> Structure = Options.Value(
         "--covariance",
-        "full|tied|diagonal|spherical",
-        "The covariances of normal components. Default: full."
+        "full|tied|diagonal|spherical|CODE",
+        "The covariances of normal components, or one of mclust's codes from EII to VVV. "
+            + "A mixture also chooses from a list, or with auto from all 14. Default: full."
+    );
+
+    private static readonly Option<string> MinVariance = Options.Value(
+        "--min-variance",
+        "X",
+        "A floor under the variances of normal components, as a share of each column's variance."
     );
 
     private static readonly Option<string> Trials = Options.Value(
@@ -32,7 +40,11 @@ internal static class Families
         "The trials in each binomial row. Default: the second column."
     );
 
-    public static Option[] Choices => [Name, Structure, Trials, Options.Prior];
+    /// <summary>For mixtures only.</summary>
+    public static Option<bool> Noise { get; } =
+        Options.Switch("--noise", "Add a component that is uniform over the data, for outliers and clutter.");
+
+    public static Option[] Choices => [Name, Structure, MinVariance, Trials, Options.Prior];
 
     /// <summary>Reads the options and picks the columns.</summary>
     /// <param name="table">The rows.</param>
@@ -46,10 +58,7 @@ internal static class Families
         var settings = new Settings { ["family"] = [family], ["columns"] = Settings.Names(columns) };
 
         if (family == "normal")
-        {
-            var structure = arguments.Choice(Structure, "full", "tied", "diagonal", "spherical");
-            settings["covariance"] = [structure ?? SavedSetting(start, "covariance") ?? "full"];
-        }
+            ChooseForNormal(arguments, start, settings);
 
         var givenTrials = arguments.Integer(Trials, 1, int.MaxValue);
         var trials = givenTrials?.ToString(CultureInfo.InvariantCulture) ?? SavedSetting(start, "trials");
@@ -91,14 +100,70 @@ internal static class Families
         var family = settings.One("family");
         return family switch
         {
-            "normal" when StructureOf(settings) is { } structure => action.Run(Family.Normal(structure)),
+            "normal" when Normals(settings) is [var normal] => action.Run(normal),
+            "normal" => throw new UsageException("Only a mixture can choose among structures. Give --covariance one."),
             "poisson" => action.Run(Family.Poisson()),
             "exponential" => action.Run(Family.Exponential()),
             "binomial" when !settings.ContainsKey("trials") => action.Run(Family.Binomial()),
             "binomial" when TrialsOf(settings) is { } trials => action.Run(Family.Binomial(trials)),
             "categorical" => action.Run(Family.Categorical(LevelsOf(settings))),
-            _ => throw new UsageException($"The settings of the family \"{family}\" in the saved fit are damaged."),
+            _ => throw Damaged(family),
         };
+    }
+
+    /// <summary>A normal family for each structure in the settings.</summary>
+    public static Family<NormalParameters>[] Normals(Settings settings)
+    {
+        Family<NormalParameters> Normal(string word)
+        {
+            var family = Family.Normal(StructureOf(word) ?? throw Damaged("normal"));
+            if (settings.ContainsKey("min-variance"))
+                family = family.WithMinVariance(FloorOf(settings.One("min-variance")) ?? throw Damaged("normal"));
+            return settings.ContainsKey("noise") ? family.WithNoise() : family;
+        }
+
+        return settings.Many("covariance") is [_, ..] words ? Array.ConvertAll(words, Normal) : throw Damaged("normal");
+    }
+
+    /// <summary>A structure as options and settings spell it: "full" or "VEV".</summary>
+    [return: NotNullIfNotNull(nameof(structure))]
+    public static string? Word(CovarianceStructure? structure) =>
+        structure < CovarianceStructure.EII ? structure.ToString()?.ToLowerInvariant() : structure?.ToString();
+
+    private static UsageException Damaged(string family) =>
+        new($"The settings of the family \"{family}\" in the saved fit are damaged.");
+
+    private static void ChooseForNormal(Arguments arguments, SavedFile? start, Settings settings)
+    {
+        settings["covariance"] = GivenStructures(arguments) ?? [SavedSetting(start, "covariance") ?? "full"];
+        if (start is not null && settings["covariance"].Count > 1)
+            throw new UsageException("--start is a fit of one structure, so --covariance cannot name several.");
+
+        if (arguments.Text(MinVariance) is { } text)
+        {
+            var share = FloorOf(text) ?? throw arguments.Wrong(MinVariance, "a number from 1e-10 to 1");
+            settings["min-variance"] = [share.ToString(CultureInfo.InvariantCulture)];
+        }
+        else if (SavedSetting(start, "min-variance") is { } saved)
+        {
+            settings["min-variance"] = [saved];
+        }
+
+        if (arguments.Flag(Noise) || SavedSetting(start, "noise") is not null)
+            settings["noise"] = ["uniform"];
+    }
+
+    private static ValueList<string>? GivenStructures(Arguments arguments)
+    {
+        if (!arguments.Has(Structure))
+            return null;
+        if (arguments.Text(Structure)!.Equals("auto", StringComparison.OrdinalIgnoreCase))
+            return [.. Family.AllStructures.Select(structure => Word(structure))];
+
+        var codes = string.Join(", ", Family.AllStructures);
+        var expected = $"one of full, tied, diagonal, spherical, {codes}, a list of those, or auto";
+        string Checked(string word) => Word(StructureOf(word)) ?? throw arguments.Wrong(Structure, expected);
+        return [.. arguments.List(Structure).Select(Checked).Distinct()];
     }
 
     private static string ChooseFamily(Arguments arguments, SavedFile? start)
@@ -108,6 +173,10 @@ internal static class Families
 
         if (family != "normal" && arguments.Has(Structure))
             throw new UsageException("--covariance goes with the normal family only.");
+        if (family != "normal" && arguments.Has(MinVariance))
+            throw new UsageException("--min-variance goes with the normal family only.");
+        if (family != "normal" && arguments.Flag(Noise))
+            throw new UsageException("--noise goes with the normal family only.");
         if (family != "binomial" && arguments.Has(Trials))
             throw new UsageException("--trials goes with the binomial family only.");
 
@@ -129,11 +198,14 @@ internal static class Families
     private static string? SavedSetting(SavedFile? start, string key) =>
         start?.Settings.GetValueOrDefault(key) is [var value] ? value : null;
 
-    private static CovarianceStructure? StructureOf(Settings settings)
-    {
-        var parses = Enum.TryParse(settings.One("covariance"), ignoreCase: true, out CovarianceStructure structure);
-        return parses && Enum.IsDefined(structure) ? structure : null;
-    }
+    /// <summary>Null unless the word is a structure's name. The parser alone would take numbers too.</summary>
+    private static CovarianceStructure? StructureOf(string word) =>
+        word.All(char.IsLetter) && Enum.TryParse(word, ignoreCase: true, out CovarianceStructure structure)
+            ? structure
+            : null;
+
+    private static double? FloorOf(string text) =>
+        Arguments.Parse(text) is >= 1e-10 and <= 1 and var share ? share : null;
 
     private static int? TrialsOf(Settings settings) =>
         int.TryParse(settings.One("trials"), out var trials) && trials > 0 ? trials : null;

@@ -90,6 +90,8 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
         var idColumn = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
 
         var settings = Families.Choose(table, start, idColumn);
+        if (settings.ContainsKey("noise"))
+            throw new UsageException($"{start?.Name} is a fit of a mixture with noise, which hmm cannot start from.");
         if (idColumn is not null)
             settings["sequence"] = [idColumn.Name];
 

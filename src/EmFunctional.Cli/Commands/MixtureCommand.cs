@@ -17,7 +17,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
     private static readonly Option<string> Rule = Options.Value(
         "--criterion",
         "bic|aic|icl",
-        "How to choose from a range. Default: bic."
+        "How to choose among sizes and structures. Default: bic."
     );
 
     public static CommandDefinition Spec =>
@@ -31,6 +31,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
                 Components,
                 Rule,
                 .. Families.Choices,
+                Families.Noise,
                 Options.Columns,
                 Options.Weights,
                 .. Options.Fitting,
@@ -42,35 +43,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
 
     private Arguments Arguments => table.Arguments;
 
-    /// <summary>Fits each number of components, and reports the best.</summary>
-    public int Run<T>(Family<T> family)
-    {
-        var data = Families.Data(table, settings);
-        var (least, most) = GivenRange(Arguments) ?? DefaultRange<T>();
-        var criterionName = Arguments.Choice(Rule, "bic", "aic", "icl") ?? "bic";
-        var criterion = Enum.Parse<Criterion>(criterionName, ignoreCase: true);
-        Families.CheckSize(settings, most);
-
-        // Each size keeps its own fitting, which has the history that the winner's report needs.
-        var fittings = new Dictionary<int, Fitting<MixtureParameters<T>, MixtureStatistics>>();
-        LanguageExt.Either<EmError, Fit<MixtureParameters<T>>> Fit(Mixture<T> model, Stop hopeless)
-        {
-            fittings[model.Components] = new(Arguments, Job(model, data), start);
-            return fittings[model.Components].Fit(hopeless);
-        }
-
-        var ranked = table.Unwrap(Mixture.Choose(data, family, Sizes(least, most), criterion, Fit, Arguments.Threads));
-        var best = ranked[0];
-
-        var criteria = new MixtureCriteria<T>(data, components => fittings[components].Model);
-        List<Section> sections = [criteria.OfBest(best)];
-        if (most > least)
-        {
-            NoteChoice(ranked, criterionName, least);
-            sections.Add(criteria.OfAll(ranked));
-        }
-        return fittings[best.Model.Components].Finish(best.Fit, [.. sections]);
-    }
+    public int Run<T>(Family<T> family) => Search([family]);
 
     private static int Run(Arguments arguments)
     {
@@ -81,7 +54,10 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         var start = SavedFile.Start(arguments);
         var settings = Families.Choose(file, start);
         var table = file.RowsWithAny(file.Find(settings.Many("columns")));
-        return Families.Run(settings, new MixtureCommand(table, settings, start));
+        var command = new MixtureCommand(table, settings, start);
+        return settings.One("family") == "normal"
+            ? command.Search(Families.Normals(settings))
+            : Families.Run(settings, command);
     }
 
     /// <summary>The ends of --components, which is one number or a range.</summary>
@@ -111,6 +87,44 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         return (saved, saved);
     }
 
+    /// <summary>Fits each family with each number of components, and reports the best.</summary>
+    private int Search<T>(Family<T>[] families)
+    {
+        var data = Families.Data(table, settings);
+        var (least, most) = GivenRange(Arguments) ?? DefaultRange<T>();
+        var criterion = Enum.Parse<Criterion>(Arguments.Choice(Rule, "bic", "aic", "icl") ?? "bic", ignoreCase: true);
+        Families.CheckSize(settings, most);
+
+        // Each mixture keeps its own fitting, which has the history that the winner's report needs.
+        var fittings = new Dictionary<Mixture<T>, Fitting<MixtureParameters<T>, MixtureStatistics>>();
+        Model<MixtureParameters<T>, MixtureStatistics> Constrain(Mixture<T> mixture)
+        {
+            fittings[mixture] = new(Arguments, Job(mixture, data), start);
+            return fittings[mixture].Model;
+        }
+
+        var ranked = table.Unwrap(
+            Mixture.Search(
+                data,
+                families,
+                Sizes(least, most),
+                criterion,
+                Constrain,
+                fit: (model, hopeless) => fittings.Values.First(fitting => fitting.Model == model).Fit(hopeless),
+                Arguments.Threads
+            )
+        );
+
+        var best = ranked[0];
+        var winner = fittings[best.Model];
+        if (most == least && families.Length == 1)
+            return winner.Finish(best.Fit, MixtureCriteria.OfBest(best));
+
+        NoteChoice(ranked, criterion, least, isAmongStructures: families.Length > 1);
+        Section[] sections = [MixtureCriteria.OfBest(best), MixtureCriteria.OfAll(ranked)];
+        return winner.Finish(best.Fit, sections, leadingFigures: () => [MixtureCriteria.Chart(ranked, criterion)]);
+    }
+
     /// <summary>The sizes to try. An interrupt ends the search, but the first is always tried.</summary>
     private IEnumerable<int> Sizes(int least, int most)
     {
@@ -119,22 +133,44 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
             yield return size;
     }
 
-    private void NoteChoice<T>(ValueList<MixtureCandidate<T>> ranked, string criterion, int least)
+    private void NoteChoice<T>(
+        ValueList<MixtureCandidate<T>> ranked,
+        Criterion criterion,
+        int least,
+        bool isAmongStructures
+    )
     {
-        var chosen = ranked[0].Model.Components;
+        var chosen = ranked[0].Model;
         var largest = ranked.Max(candidate => candidate.Model.Components);
-        var acronym = criterion.ToUpperInvariant();
-        Arguments.Terminal.Note($"{chosen} components were chosen by {acronym}, from {least} to {largest}.");
+        var acronym = criterion.ToString().ToUpperInvariant();
+
+        if (!isAmongStructures)
+        {
+            Arguments.Terminal.Note(
+                $"{chosen.Components} components were chosen by {acronym}, from {least} to {largest}."
+            );
+            return;
+        }
+
+        var structure = Families.Word(chosen.Family.Structure);
+        Arguments.Terminal.Note(
+            $"{structure} with {chosen.Components} components was chosen by {acronym}, among {ranked.Count} models."
+        );
     }
 
     private Job<MixtureParameters<T>, MixtureStatistics> Job<T>(Mixture<T> model, Dataset data)
     {
+        var own = new Settings(settings);
+        if (Families.Word(model.Family.Structure) is { } structure)
+            own["covariance"] = [structure];
+
         var fitted = Arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model;
-        var title = $"Mixture of {model.Components} {model.Family} components on {data.RowCount} rows";
-        return new(fitted, title, settings, data.RowCount)
+        var andNoise = settings.ContainsKey("noise") ? " and noise" : "";
+        var title = $"Mixture of {model.Components} {model.Family} components{andNoise} on {data.RowCount} rows";
+        return new(fitted, title, own, data.RowCount)
         {
             SamplingPrior = () => model.DefaultPrior,
-            Figures = parameters => [MixturePlot.Of(model.Family, parameters, data)],
+            Figures = parameters => MixturePlot.Of(model.Family, parameters, data),
         };
     }
 }

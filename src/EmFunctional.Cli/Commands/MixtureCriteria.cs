@@ -1,49 +1,85 @@
 namespace EmFunctional.Cli;
 
-/// <summary>The tables of AIC, BIC and ICL by which mixtures of different sizes are compared.</summary>
-/// <param name="data">The rows that were fitted.</param>
-/// <param name="fittedModel">A number of components → the model as it was fitted, with its holds.</param>
-internal sealed class MixtureCriteria<T>(
-    Dataset data,
-    Func<int, Model<MixtureParameters<T>, MixtureStatistics>> fittedModel
-)
+/// <summary>The tables and the chart in which the candidates of a search are compared.</summary>
+internal static class MixtureCriteria
 {
-    private readonly double rows = data.Weights?.Sum() ?? data.RowCount;
-
-    public Section OfBest(MixtureCandidate<T> best)
+    public static Section OfBest<T>(MixtureCandidate<T> best)
     {
-        string[] fields = ["components", "aic", "bic", "icl"];
-        object?[] row = [best.Model.Components, .. Scores(best)];
-        return Section.OfOneRow("criteria", "Criteria (smaller is better)", fields, row);
+        (string Field, object? Value)[] cells = [.. Description(best), .. Scores(best)];
+        string[] fields = [.. cells.Select(cell => cell.Field)];
+        return Section.OfOneRow(
+            "criteria",
+            "Criteria (smaller is better)",
+            fields,
+            [.. cells.Select(cell => cell.Value)]
+        );
     }
 
-    public Section OfAll(IEnumerable<MixtureCandidate<T>> ranked)
+    public static Section OfAll<T>(ValueList<MixtureCandidate<T>> ranked)
     {
-        object?[] Row(MixtureCandidate<T> candidate) =>
-            [candidate.Model.Components, StatusWord(candidate), candidate.Fit.LogLikelihood, .. Scores(candidate)];
+        static (string Field, object? Value)[] Cells(MixtureCandidate<T> candidate) =>
+            [
+                .. Description(candidate),
+                ("status", StatusWord(candidate)),
+                ("logLikelihood", candidate.Fit.LogLikelihood),
+                .. Scores(candidate),
+            ];
 
-        string[] fields = ["components", "status", "logLikelihood", "aic", "bic", "icl"];
-        return new("candidates", "Candidates, best first", fields, [.. ranked.Select(Row)]);
+        string[] fields = [.. Cells(ranked[0]).Select(cell => cell.Field)];
+        var rows = ranked.Select(candidate => Cells(candidate).Select(cell => cell.Value).ToArray());
+        return new("candidates", "Candidates, best first", fields, [.. rows]);
     }
 
-    private static string StatusWord(MixtureCandidate<T> candidate)
+    /// <summary>
+    /// The criterion against the number of components, with a line for each structure. The scores of fits that broke
+    /// down or are spurious mean nothing, and are left out.
+    /// </summary>
+    public static Figure Chart<T>(ValueList<MixtureCandidate<T>> ranked, Criterion criterion)
     {
-        var isSpurious = candidate.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious);
-        return isSpurious && candidate.Fit.Failure is null ? "spurious" : Outcome.Word(candidate.Fit.Status);
+        var acronym = criterion.ToString().ToUpperInvariant();
+        var plot = new Plot("components", acronym);
+        (double X, double Y) Point(MixtureCandidate<T> candidate) =>
+            (candidate.Model.Components, IsSound(candidate) ? candidate[criterion] : double.NaN);
+
+        var byStructure = ranked
+            .GroupBy(candidate => candidate.Model.Family.Structure)
+            .OrderBy(group => group.Key)
+            .ToArray();
+        foreach (var (index, group) in byStructure.Index())
+        {
+            var name = byStructure.Length > 1 ? Families.Word(group.Key) : null;
+            plot.AddMarkedLine(group.Select(Point).OrderBy(point => point.X), index, name);
+        }
+        plot.AddRing(Point(ranked[0]));
+        plot.UseWholeNumbersAcross();
+
+        var by = byStructure.Length > 1 ? "size and structure" : "size";
+        return plot.ToFigure(
+            $"{acronym} by {by}, with a ring on the choice. Smaller is better; unsound fits are left out"
+        );
     }
 
-    /// <summary>A candidate's own scores count every parameter, so they are redone without those held.</summary>
-    private object?[] Scores(MixtureCandidate<T> candidate)
+    private static bool IsSound<T>(MixtureCandidate<T> candidate) =>
+        candidate.Fit.Failure is null && !IsSpurious(candidate);
+
+    private static bool IsSpurious<T>(MixtureCandidate<T> candidate) =>
+        candidate.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious);
+
+    private static string StatusWord<T>(MixtureCandidate<T> candidate) =>
+        IsSpurious(candidate) && candidate.Fit.Failure is null ? "spurious" : Outcome.Word(candidate.Fit.Status);
+
+    private static IEnumerable<(string, object?)> Description<T>(MixtureCandidate<T> candidate)
     {
-        var model = fittedModel(candidate.Model.Components);
-        var aic = model.Aic(candidate.Fit);
-
-        // BIC and ICL need the number of rows, which shares do not give.
-        if (rows <= 1 || candidate.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Weights))
-            return [aic, null, null];
-
-        var bic = model.Bic(candidate.Fit, rows);
-        var entropyPenalty = candidate[Criterion.Icl] - candidate[Criterion.Bic];
-        return [aic, bic, bic + entropyPenalty];
+        yield return ("components", candidate.Model.Components);
+        if (Families.Word(candidate.Model.Family.Structure) is { } structure)
+            yield return ("covariance", structure);
+        yield return ("freeParameters", candidate.ParameterCount);
     }
+
+    private static IEnumerable<(string, object?)> Scores<T>(MixtureCandidate<T> candidate) =>
+        [
+            ("aic", candidate[Criterion.Aic]),
+            ("bic", candidate.HasBic ? candidate[Criterion.Bic] : null),
+            ("icl", candidate.HasBic ? candidate[Criterion.Icl] : null),
+        ];
 }

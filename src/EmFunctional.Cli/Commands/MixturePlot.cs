@@ -1,22 +1,21 @@
 namespace EmFunctional.Cli;
 
-/// <summary>The picture of a fitted mixture, which depends on its family and on the number of columns.</summary>
+/// <summary>The pictures of a fitted mixture, which depend on its family and on the number of columns.</summary>
 internal static class MixturePlot
 {
-    public static Figure Of<T>(Family<T> family, MixtureParameters<T> parameters, Dataset data)
+    public static IEnumerable<Figure> Of<T>(Family<T> family, MixtureParameters<T> parameters, Dataset data)
     {
-        if (parameters is MixtureParameters<NormalParameters> normal && data.ColumnCount > 1)
-        {
-            IReadOnlyList<int> Classify(Dataset rows) => Mixture.Predict(parameters, rows, family).OrThrow().Labels;
-
-            var ellipses = normal.Components.Select(component => (component.Mean, component.Covariance));
-            return EllipsePlot.Of(data, Classify, ellipses);
-        }
+        if (
+            family is Family<NormalParameters> normal
+            && parameters is MixtureParameters<NormalParameters> fitted
+            && data.ColumnCount > 1
+        )
+            return new MixtureViews(normal, fitted, data).Figures();
 
         if (data.ColumnCount == 1 && family.Name != "categorical")
-            return Densities(family, parameters, data);
+            return [Densities(family, parameters, data)];
 
-        return Profiles(family, parameters, data);
+        return [Profiles(family, parameters, data)];
     }
 
     private static Figure Densities<T>(Family<T> family, MixtureParameters<T> parameters, Dataset data)
@@ -28,12 +27,15 @@ internal static class MixturePlot
             if (!Mixture.Predict(alone, new[] { x }, family).TryGet(out var prediction, out _))
                 return 0;
 
-            return parameters.Weights[k] * Math.Exp(prediction.LogDensities[0]);
+            return (1 - (parameters.Noise?.Share ?? 0)) * parameters.Weights[k] * Math.Exp(prediction.LogDensities[0]);
         }
 
         Func<double, double> Part(int k) => x => WeightedDensity(k, x);
 
         var parts = Enumerable.Range(0, parameters.Components.Count).Select(Part);
+        if (parameters.Noise is { } noise)
+            parts = parts.Append(_ => noise.Share * Math.Exp(-noise.LogVolume));
+
         return DensityPlot.Of(data, areCounts: family.Name is "poisson" or "binomial", parts);
     }
 

@@ -77,9 +77,14 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         var parameters = saved.Parameters<MixtureParameters<T>>();
         var prediction = table.Unwrap(Mixture.Predict(parameters, Families.Data(table, Settings), family));
 
-        string[] fields = ["component", .. ProbabilityFields(prediction.Memberships.ColumnCount), "logDensity"];
+        // As in mclust, noise is component 0.
+        var count = parameters.Components.Count;
+        int Number(int label) => label < count ? label + 1 : 0;
+
+        string[] ofNoise = parameters.Noise is null ? [] : ["probabilityNoise"];
+        string[] fields = ["component", .. ProbabilityFields(count), .. ofNoise, "logDensity"];
         object?[] Row(int i) =>
-            [prediction.Labels[i] + 1, .. prediction.Memberships.Row(i), prediction.LogDensities[i]];
+            [Number(prediction.Labels[i]), .. prediction.Memberships.Row(i), prediction.LogDensities[i]];
         return Write(table, fields, Row);
     }
 

@@ -44,6 +44,9 @@ internal sealed class Analysis<TParams, TStats>
         if (inference is not null)
             WarnOfStandardErrors(inference, estimates, findings);
 
+        if (ImpliedValues(fit.Parameters, inference) is { Count: > 0 } implied)
+            findings.Sections.Add(AnalysisSections.Implied(implied));
+
         findings.Sections.AddRange(job.Sections(fit.Parameters));
         if (arguments.Flag(Options.Diagnostics))
             AddDiagnostics(fit, findings);
@@ -159,6 +162,17 @@ internal sealed class Analysis<TParams, TStats>
             return inference.Estimates;
 
         return inference.Derive(reported.Names, reported.Values, Constraint.Positive);
+    }
+
+    /// <summary>The values that follow from the coordinates, with standard errors by the delta method if any.</summary>
+    private ValueList<Estimate> ImpliedValues(TParams parameters, Inference<TParams>? inference)
+    {
+        RealVector Values(TParams at) => [.. model.Coordinates.Implied(at).SelectMany(block => block.Values)];
+
+        string[] names = [.. model.Coordinates.Implied(parameters).SelectMany(block => block.Names)];
+        if (inference is not null && names.Length > 0)
+            return inference.Derive(names, Values);
+        return [.. Values(parameters).Select((value, i) => new Estimate(names[i], value))];
     }
 
     /// <summary>The library's warnings name coordinates, so they are passed on only where those are shown.</summary>

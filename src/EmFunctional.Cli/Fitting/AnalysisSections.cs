@@ -3,6 +3,19 @@ namespace EmFunctional.Cli;
 /// <summary>The tables of --diagnostics and --sample.</summary>
 internal static class AnalysisSections
 {
+    public static Section Implied(IEnumerable<Estimate> estimates)
+    {
+        var rows = estimates.Select(estimate =>
+            new object?[] { estimate.Name, estimate.Value, estimate.StandardError }
+        );
+        return new(
+            "implied",
+            "Values that follow from the estimates",
+            ["name", "estimate", "standardError"],
+            [.. rows]
+        );
+    }
+
     public static Section ConvergenceRate(Diagnostics diagnostics) =>
         Section.OfOneRow("convergence", "Plain EM", ["rate"], [diagnostics.Rate]);
 

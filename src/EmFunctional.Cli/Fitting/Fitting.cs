@@ -75,7 +75,10 @@ internal sealed class Fitting<TParams, TStats>
     /// <param name="fit">The result of <see cref="Fit"/>.</param>
     /// <param name="leadingSections">The command's own results, which come before those of the analysis.</param>
     /// <returns>The exit status.</returns>
-    public int Finish(Fit<TParams> fit, params Section[] leadingSections)
+    public int Finish(Fit<TParams> fit, params Section[] leadingSections) => Finish(fit, leadingSections, () => []);
+
+    /// <summary>The same, with pictures that come first in the report. They are drawn only if there is one.</summary>
+    public int Finish(Fit<TParams> fit, Section[] leadingSections, Func<Figure[]> leadingFigures)
     {
         var saveFault = TryWrite(savePath, writer => writer.Write(SavedFit.Of(Model, fit, Job.Settings).ToJson()));
 
@@ -87,7 +90,9 @@ internal sealed class Fitting<TParams, TStats>
 
         var states = history.LeadingTo(fit);
         var traceFault = TryWrite(tracePath, writer => TraceFile.Write(writer, states, Model.Coordinates));
-        var reportFault = TryWrite(reportPath, writer => WriteReport(writer, outcome, fit, states, comparison));
+        var reportFault = TryWrite(reportPath, writer =>
+            WriteReport(writer, outcome, fit, states, comparison, leadingFigures())
+        );
         Terminal.Out.Flush();
 
         var firstFault = saveFault ?? traceFault ?? reportFault;
@@ -180,7 +185,8 @@ internal sealed class Fitting<TParams, TStats>
         Outcome outcome,
         Fit<TParams> fit,
         IReadOnlyList<State<TParams>> states,
-        ScheduleComparison<TParams>? comparison
+        ScheduleComparison<TParams>? comparison,
+        Figure[] leadingFigures
     )
     {
         var objectives = states
@@ -189,7 +195,7 @@ internal sealed class Fitting<TParams, TStats>
         var runPlots = RunPlots.Of([.. objectives], hasPrior: fit.LogPosterior is not null);
 
         Figure[] curves = comparison is null ? [] : [ComparisonReport.Curves(comparison)];
-        Figure[] figures = [.. Job.Figures(fit.Parameters), .. runPlots, .. curves];
+        Figure[] figures = [.. leadingFigures, .. Job.Figures(fit.Parameters), .. runPlots, .. curves];
         HtmlReport.Write(page, outcome, Terminal.Notes, figures);
     }
 }

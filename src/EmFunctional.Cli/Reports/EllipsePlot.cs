@@ -22,7 +22,7 @@ internal static class EllipsePlot
 
     /// <summary>The plot of several distributions, with each row in the colour of its own.</summary>
     /// <param name="data">The rows.</param>
-    /// <param name="classify">Some of the rows → the distribution of each, from 0.</param>
+    /// <param name="classify">Some of the rows → the distribution of each, from 0. One with no ellipse is grey.</param>
     /// <param name="ellipses">The centre and shape of each distribution.</param>
     /// <param name="squaredRadius">The squared Mahalanobis distance of the contours.</param>
     public static Figure Of(
@@ -36,8 +36,12 @@ internal static class EllipsePlot
 
         var shown = Dataset.FromRows(Plot.RowsToDraw(data.RowCount).Select(data.Row));
         var labels = classify(shown);
+        var count = ellipses.Count();
         foreach (var group in Enumerable.Range(0, shown.RowCount).GroupBy(i => labels[i]))
-            plot.AddDots(group.Select(i => (shown[i, 0], shown[i, 1])), Plot.Colour(group.Key));
+        {
+            var colour = group.Key < count ? Plot.Colour(group.Key) : Plot.Grey;
+            plot.AddDots(group.Select(i => (shown[i, 0], shown[i, 1])), colour);
+        }
 
         foreach (var (k, ellipse) in ellipses.Index())
             plot.AddLine(Contour(ellipse.Centre, ellipse.Shape, Math.Sqrt(squaredRadius)), Plot.Colour(k));

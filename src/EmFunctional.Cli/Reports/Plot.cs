@@ -1,6 +1,7 @@
 using System.Text;
 using OxyPlot;
 using OxyPlot.Axes;
+using OxyPlot.Legends;
 using OxyPlot.Series;
 
 namespace EmFunctional.Cli;
@@ -28,6 +29,7 @@ internal sealed class Plot
 
     public static readonly OxyColor Ink = OxyColor.Parse("#1C2430");
     public static readonly OxyColor Pale = OxyColor.Parse("#D5DBE3");
+    public static readonly OxyColor Grey = OxyColor.Parse("#A9B2BE");
 
     /// <summary>The colour-blind-safe palette of Okabe and Ito.</summary>
     private static readonly OxyColor[] Palette =
@@ -86,6 +88,54 @@ internal sealed class Plot
 
         model.Series.Add(line);
     }
+
+    /// <summary>One of many lines, with a mark at each point. Each index has a look of its own.</summary>
+    /// <param name="points">The points, with a gap at any that is NaN.</param>
+    /// <param name="index">Which line.</param>
+    /// <param name="name">Its entry in the legend, or null for none.</param>
+    public void AddMarkedLine(IEnumerable<(double X, double Y)> points, int index, string? name)
+    {
+        // The palette's last colour is too pale for a thin line.
+        var (round, place) = Math.DivRem(index, Palette.Length - 1);
+        var line = new LineSeries
+        {
+            Title = name,
+            Color = Palette[place],
+            StrokeThickness = 1.5,
+            LineStyle = round == 0 ? LineStyle.Dash : LineStyle.Solid,
+            MarkerType = round == 0 ? MarkerType.Triangle : MarkerType.Circle,
+            MarkerFill = Palette[place],
+            EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
+        };
+        foreach (var (x, y) in points)
+            line.Points.Add(new(x, y));
+
+        model.Series.Add(line);
+        if (name is not null && model.Legends.Count == 0)
+            model.Legends.Add(
+                new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop }
+            );
+    }
+
+    /// <summary>Draws the eye to one point.</summary>
+    public void AddRing((double X, double Y) point)
+    {
+        var ring = new ScatterSeries
+        {
+            MarkerType = MarkerType.Circle,
+            MarkerSize = 8,
+            MarkerFill = OxyColors.Transparent,
+            MarkerStroke = Ink,
+            MarkerStrokeThickness = 1.5,
+        };
+        if (double.IsFinite(point.Y))
+            ring.Points.Add(new(point.X, point.Y));
+
+        model.Series.Add(ring);
+    }
+
+    /// <summary>Keeps the ticks of the horizontal axis off fractions.</summary>
+    public void UseWholeNumbersAcross() => model.Axes[0].MinimumMajorStep = 1;
 
     /// <summary>A dot at each point that is finite.</summary>
     public void AddDots(IEnumerable<(double X, double Y)> points, OxyColor colour, double size = 2.5)

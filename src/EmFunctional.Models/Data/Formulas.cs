@@ -16,6 +16,9 @@ internal static partial class Formulas
     /// <summary>c log x, where 0 log 0 is 0.</summary>
     public static double XLogY(double c, double x) => c == 0 ? 0 : c * Math.Log(x);
 
+    /// <summary>exp of the mean logarithm, which cannot overflow as a product could.</summary>
+    public static double GeometricMean(double[] values) => Math.Exp(values.Sum(Math.Log) / values.Length);
+
     /// <summary>One step of Kahan's sum, which keeps the error at an ulp however many terms there are.</summary>
     /// <param name="sum">The sum so far.</param>
     /// <param name="lost">Its rounding error, from the step before.</param>

@@ -102,8 +102,14 @@ internal static class Components
         Func<Moments, Either<EmError, T>> estimate
     ) => moments.Select((own, k) => estimate(own).MapLeft(error => Collapsed(error, k, noun))).Collect();
 
-    /// <summary>Draws a row from each of the components that <paramref name="next"/> gives in turn.</summary>
-    public static Dataset Sample<T>(this Family<T> family, int count, Seed seed, Dataset? like, Func<Random, T> next)
+    /// <summary>Draws rows in turn with <paramref name="draw"/>, which gets a row for any trials or covariates.</summary>
+    public static Dataset Sample<T>(
+        this Family<T> family,
+        int count,
+        Seed seed,
+        Dataset? like,
+        Func<RealVector, Random, RealVector> draw
+    )
     {
         if (!family.CanDraw)
             throw new ArgumentException($"The {family} family was given no sampler.", nameof(family));
@@ -111,7 +117,7 @@ internal static class Components
         var template = like?.Valid().OrThrow();
         RealVector TemplateRow(int i) => template is null ? [] : template.Row(i % template.RowCount);
 
-        var drawn = Dataset.Draw(count, seed, (i, random) => family.Draw(next(random), TemplateRow(i), random));
+        var drawn = Dataset.Draw(count, seed, (i, random) => draw(TemplateRow(i), random));
         return template is null ? drawn : drawn.WithNames(template.Names);
     }
 
@@ -130,7 +136,7 @@ internal static class Components
     }
 
     /// <summary>Restates a degenerate estimate as the collapse of component k. Other failures pass unchanged.</summary>
-    private static EmError Collapsed(EmError error, int k, ComponentNoun noun)
+    public static EmError Collapsed(EmError error, int k, ComponentNoun noun)
     {
         if (error is not EmError.Degenerate cause)
             return error;

@@ -1,27 +1,18 @@
 namespace EmFunctional.Models;
 
-/// <summary>The shape of the covariances of normal components.</summary>
-public enum CovarianceStructure
-{
-    /// <summary>Each component has its own matrix "cov[k]".</summary>
-    Full,
-
-    /// <summary>All share one matrix "cov".</summary>
-    Tied,
-
-    /// <summary>Each has a variance for each column, "variance[k]".</summary>
-    Diagonal,
-
-    /// <summary>Each has one variance for all columns, "variance[k]".</summary>
-    Spherical,
-}
-
 /// <summary>
 /// The component families of mixtures and hidden Markov models. In all of them NaN marks a value that is missing at
 /// random.
 /// </summary>
 public static class Family
 {
+    /// <summary>A lower floor would not keep a covariance from counting as singular, which it does at 1e-12.</summary>
+    private const double SmallestFloor = 1e-10;
+
+    /// <summary>The 14 covariance structures by their codes, in mclust's order.</summary>
+    public static ValueList<CovarianceStructure> AllStructures { get; } =
+    [.. Enum.GetValues<CovarianceStructure>().Where(structure => structure >= CovarianceStructure.EII)];
+
     /// <summary>Counts in one column, with parameter "rate". A Gamma prior is conjugate.</summary>
     public static Family<double> Poisson() => new PoissonFamily();
 
@@ -29,8 +20,8 @@ public static class Family
     public static Family<double> Exponential() => new ExponentialFamily();
 
     /// <summary>
-    /// Normal in one or many dimensions, with parameters "mean" and "cov" or "variance". A normal-inverse-Wishart prior
-    /// is conjugate.
+    /// Normal in one or many dimensions, with parameters "mean" and those of the structure. A normal-inverse-Wishart
+    /// prior is conjugate.
     /// </summary>
     public static Family<NormalParameters> Normal(CovarianceStructure structure = CovarianceStructure.Full)
     {
@@ -38,6 +29,26 @@ public static class Family
             throw new ArgumentOutOfRangeException(nameof(structure));
         return new NormalFamily(structure, Kernel.Best);
     }
+
+    /// <summary>
+    /// The same normal family with a floor under its variances, which keeps components from collapsing and lets
+    /// constant columns through. A fit warns where the floor binds.
+    /// </summary>
+    /// <param name="family">A family from <see cref="Normal"/>.</param>
+    /// <param name="share">The floor, as a share of each column's variance in the data: from 1e-10 to 1.</param>
+    public static Family<NormalParameters> WithMinVariance(this Family<NormalParameters> family, double share)
+    {
+        if (share is not (>= SmallestFloor and <= 1))
+            throw new ArgumentOutOfRangeException(nameof(share), share, "It must be from 1e-10 to 1.");
+        return AsNormal(family).WithFloorShare(share);
+    }
+
+    /// <summary>
+    /// The same normal family, whose mixtures have a further component that is uniform on a box around the data. Its
+    /// share of the rows is the parameter "noise".
+    /// </summary>
+    /// <param name="family">A family from <see cref="Normal"/>.</param>
+    public static Family<NormalParameters> WithNoise(this Family<NormalParameters> family) => AsNormal(family).Noisy();
 
     /// <summary>Successes, with parameter "probability". A Beta prior is conjugate.</summary>
     /// <param name="trials">The trials in every row; or null, when a second column has them.</param>
@@ -91,5 +102,12 @@ public static class Family
         }
 
         return new CustomFamily<TComponent>(name, logDensity, statistics, estimate, q, sample, coordinates);
+    }
+
+    private static NormalFamily AsNormal(Family<NormalParameters> family)
+    {
+        ArgumentNullException.ThrowIfNull(family);
+        return family as NormalFamily
+            ?? throw new ArgumentException("It must come from Family.Normal.", nameof(family));
     }
 }

@@ -20,6 +20,9 @@ public abstract class Family<TComponent>
     /// <summary>A word for the family.</summary>
     public string Name { get; }
 
+    /// <summary>The structure of a normal family's covariances; null for any other family.</summary>
+    public virtual CovarianceStructure? Structure => null;
+
     /// <summary>Whether <see cref="Q"/> can be called.</summary>
     internal virtual bool HasQ => true;
 
@@ -29,8 +32,23 @@ public abstract class Family<TComponent>
     /// <summary>Whether the estimate needs the scatter of the statistics, and not only their mean.</summary>
     internal virtual bool NeedsScatter => true;
 
+    /// <summary>Whether a mixture of the family has a noise component too.</summary>
+    internal bool HasNoise { get; private protected init; }
+
+    /// <summary>Whether <see cref="Update"/> maximises Q, or only raises it.</summary>
+    internal virtual StepKind KindOfUpdate => StepKind.Maximize;
+
+    /// <summary>Whether <see cref="Estimate"/> can draw from the posterior under a conjugate prior.</summary>
+    internal virtual bool CanDrawParameters => true;
+
+    /// <summary>Whether a constraint keeps the likelihood bounded, whatever the data.</summary>
+    internal virtual bool PreventsCollapse => false;
+
     /// <inheritdoc/>
     public override string ToString() => Name;
+
+    /// <summary>A value that is equal for families that give the same model of this size.</summary>
+    internal virtual object ModelKey(int components, int columns) => this;
 
     // The data.
 
@@ -101,6 +119,13 @@ public abstract class Family<TComponent>
         Random? random = null
     );
 
+    /// <summary>The M-step of a run. Where there is no closed form, it goes on from the current components.</summary>
+    internal virtual Either<EmError, ValueList<TComponent>> Update(StepInputs inputs, ValueList<TComponent> current) =>
+        Estimate(inputs.Moments, inputs.Columns, inputs.Noun, inputs.Prior);
+
+    /// <summary>The parts of <see cref="Update"/> that can stand alone in a schedule.</summary>
+    internal virtual IEnumerable<ComponentStep<TComponent>> ConditionalSteps(ValueList<string> columns) => [];
+
     /// <summary>Σ w log f over the rows that have these moments, up to a constant.</summary>
     internal abstract double Q(TComponent component, Moments moments);
 
@@ -118,6 +143,16 @@ public abstract class Family<TComponent>
     /// <summary>The reverse of <see cref="Blocks"/>, for components of the shape of <paramref name="like"/>.</summary>
     internal abstract ValueList<TComponent> FromBlocks(ValueList<TComponent> like, IReadOnlyList<Block> blocks);
 
+    /// <summary>Blocks that follow from <see cref="Blocks"/>, for priors and reports.</summary>
+    internal virtual IEnumerable<Block> ImpliedBlocks(ValueList<TComponent> components, ValueList<string> columns) =>
+        [];
+
+    /// <summary>Where components have several sets of coordinates, those nearest to a reference's.</summary>
+    internal virtual ValueList<TComponent> DescribedLike(
+        ValueList<TComponent> components,
+        ValueList<TComponent> reference
+    ) => components;
+
     /// <summary>The names of the components' blocks without their indices: "mean" for "mean[2]".</summary>
     internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns)
     {
@@ -133,6 +168,13 @@ public abstract class Family<TComponent>
 
     /// <summary>Draws a row from a component. Any trials or covariates come from <paramref name="like"/>.</summary>
     internal abstract RealVector Draw(TComponent component, RealVector like, Random random);
+
+    /// <summary>Where fitted components lie on a bound that the family sets.</summary>
+    internal virtual IEnumerable<Warning> BoundaryWarnings(
+        ValueList<TComponent> components,
+        ValueList<string> columns,
+        ComponentNoun noun
+    ) => [];
 
     /// <summary>Reasons to doubt fitted components, given the expected number of rows in each.</summary>
     internal virtual IEnumerable<Warning> Warnings(

@@ -8,11 +8,13 @@ namespace EmFunctional.Models;
 /// diagonal    σⱼ² = Sⱼⱼ / n
 /// spherical   σ²  = tr S / (n d)
 /// </code>
-/// A tied covariance is the full one of the summed n and S. A prior first shrinks x̄ towards its own mean, which adds
-/// to S. It then adds its scale Ψ to the numerators, and its degrees of freedom ν to the denominators.
+/// A covariance that all share is that of the summed n and S. A prior first shrinks x̄ towards its own mean, which adds
+/// to S. It then adds its scale Ψ to the numerators, and its degrees of freedom ν to the denominators. Last, the
+/// estimate is raised to any floor.
 /// </summary>
 internal sealed class NormalEstimator(
-    CovarianceStructure structure,
+    CovarianceForm form,
+    VarianceFloor? floor,
     ValueList<string> columns,
     NormalInverseWishartPrior? prior,
     Random? random
@@ -28,7 +30,7 @@ internal sealed class NormalEstimator(
 
     public Either<EmError, ValueList<NormalParameters>> Estimate(ValueList<Moments> moments, ComponentNoun noun)
     {
-        if (structure != CovarianceStructure.Tied)
+        if (!form.IsPooled)
             return Components.EstimateEach(moments, noun, EstimateAlone);
 
         if (!EstimateCovariance(moments).TryGet(out var shared, out var cause))
@@ -65,27 +67,29 @@ internal sealed class NormalEstimator(
         var n = sharing.Sum(own => own.Weight);
         var scatter = sharing.Select(own => Shrunk(own).Scatter).Aggregate((a, b) => a + b);
         Either<EmError, Covariance> Checked(RealMatrix estimate) =>
-            Formulas.CheckedCovariance(estimate, sharing[0].Mean, columns);
+            Formulas.CheckedCovariance(Floored(estimate), sharing[0].Mean, columns);
 
-        return structure switch
+        return form switch
         {
-            CovarianceStructure.Spherical => Checked(SphericalCovariance(scatter, n)),
-            CovarianceStructure.Diagonal => Checked(DiagonalCovariance(scatter, n)),
+            { IsSpherical: true } => Checked(SphericalCovariance(scatter, n, sharing.Count)),
+            { IsDiagonal: true } => Checked(DiagonalCovariance(scatter, n, sharing.Count)),
             _ when prior is null => Checked(scatter / n),
             _ => PosteriorCovariance(scatter + prior.Scale.Matrix, n, means: sharing.Count),
         };
     }
 
-    private RealMatrix SphericalCovariance(RealMatrix scatter, double n)
+    private RealMatrix Floored(RealMatrix estimate) => floor?.Raise(estimate, form) ?? estimate;
+
+    private RealMatrix SphericalCovariance(RealMatrix scatter, double n, int components)
     {
         var squares = Enumerable.Range(0, d).Sum(j => scatter[j, j] + Psi(j) / d);
-        var variance = EstimateVariance(squares, n * d, means: d);
+        var variance = EstimateVariance(squares, n * d, means: components * d);
         return RealMatrix.FromDiagonal(RealVector.Generate(d, _ => variance));
     }
 
-    private RealMatrix DiagonalCovariance(RealMatrix scatter, double n)
+    private RealMatrix DiagonalCovariance(RealMatrix scatter, double n, int components)
     {
-        var variances = RealVector.Generate(d, j => EstimateVariance(scatter[j, j] + Psi(j), n, means: 1));
+        var variances = RealVector.Generate(d, j => EstimateVariance(scatter[j, j] + Psi(j), n, means: components));
         return RealMatrix.FromDiagonal(variances);
     }
 
@@ -112,7 +116,7 @@ internal sealed class NormalEstimator(
     private Either<EmError, Covariance> PosteriorCovariance(RealMatrix scale, double n, int means)
     {
         if (random is null)
-            return Covariance.FromMatrix(scale / (n + nu + d + 1 + means), columns);
+            return Covariance.FromMatrix(Floored(scale / (n + nu + d + 1 + means)), columns);
 
         return Covariance.FromMatrix(scale, columns).Bind(valid => Draw.InverseWishart(random, n + nu, valid));
     }

@@ -1,19 +1,31 @@
 namespace EmFunctional.Models;
 
-// The coordinates of normal components: a block for each mean, and then one for each covariance or the shared one.
+// The coordinates of normal components: a block for each mean, and then those of the covariances.
 internal sealed partial class NormalFamily
 {
     internal override IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) =>
-        ["mean", IsDiagonal ? "variance" : "cov"];
+        BlockNames(columns.Count);
 
     internal override IEnumerable<Block> Blocks(ValueList<NormalParameters> components, ValueList<string> columns)
     {
         var means = components.Select((component, k) => component.MeanBlock($"mean[{k + 1}]", columns));
-        if (structure == CovarianceStructure.Tied)
-            return means.Append(Block.Of("cov", components[0].Covariance).WithLabels(columns));
+        if (form.IsPartlyShared)
+            return means.Concat(PartBlocks(components).ToBlocks(components, columns));
+        if (form.IsPooled)
+            return means.Append(CovarianceBlock(components[0].Covariance, index: "", columns));
 
-        var covariances = components.Select((component, k) => CovarianceBlock(component.Covariance, k + 1, columns));
-        return means.Concat(covariances);
+        return means.Concat(components.Select((own, k) => CovarianceBlock(own.Covariance, $"[{k + 1}]", columns)));
+    }
+
+    /// <summary>The matrices that volumes, shapes and orientations amount to.</summary>
+    internal override IEnumerable<Block> ImpliedBlocks(
+        ValueList<NormalParameters> components,
+        ValueList<string> columns
+    )
+    {
+        if (!form.IsPartlyShared)
+            return [];
+        return components.Select((own, k) => Block.Of($"cov[{k + 1}]", own.Covariance).WithLabels(columns));
     }
 
     internal override ValueList<NormalParameters> FromBlocks(
@@ -21,37 +33,46 @@ internal sealed partial class NormalFamily
         IReadOnlyList<Block> blocks
     )
     {
-        NormalParameters Component(NormalParameters old, int k)
-        {
-            var mean = blocks[k].As<RealVector>();
-            var block = blocks[like.Count + (structure == CovarianceStructure.Tied ? 0 : k)];
-            var covariance = IsDiagonal ? FromVariances(block, mean.Count, old.Covariance) : block.As<Covariance>();
-            return new(mean, covariance);
-        }
+        Block[] ofCovariances = [.. blocks.Skip(like.Count)];
+        var covariances = form.IsPartlyShared
+            ? PartBlocks(like).FromBlocks(like, ofCovariances)
+            : like.Select((old, k) => FromBlock(ofCovariances[form.IsPooled ? 0 : k], old.Covariance));
 
-        return [.. like.Select(Component)];
+        return RaisedToFloor([
+            .. covariances.Select((own, k) => new NormalParameters(blocks[k].As<RealVector>(), own)),
+        ]);
     }
 
-    private Block CovarianceBlock(Covariance covariance, int number, ValueList<string> columns)
-    {
-        if (structure == CovarianceStructure.Full)
-            return Block.Of($"cov[{number}]", covariance).WithLabels(columns);
-        if (structure == CovarianceStructure.Spherical)
-            return Block.Of($"variance[{number}]", covariance[0, 0], Constraint.Positive);
+    internal override ValueList<NormalParameters> DescribedLike(
+        ValueList<NormalParameters> components,
+        ValueList<NormalParameters> reference
+    ) => form.IsPartlyShared ? PartBlocks(components).DescribedLike(components, reference) : components;
 
-        var variances = RealVector.Generate(covariance.Dimension, j => covariance[j, j]);
-        return Block.Of($"variance[{number}]", variances, Constraint.Positive).WithLabels(columns);
+    private PartlySharedBlocks PartBlocks(ValueList<NormalParameters> components) =>
+        new(form, components[0].Mean.Count);
+
+    private IEnumerable<string> BlockNames(int d) =>
+        form.IsPartlyShared
+            ? ["mean", .. new PartlySharedBlocks(form, d).Names]
+            : ["mean", form.IsDiagonal ? "variance" : "cov"];
+
+    private Block CovarianceBlock(Covariance covariance, string index, ValueList<string> columns)
+    {
+        if (!form.IsDiagonal)
+            return Block.Of($"cov{index}", covariance).WithLabels(columns);
+        if (form.IsSpherical)
+            return Block.Of($"variance{index}", covariance[0, 0], Constraint.Positive);
+
+        return Block.Of($"variance{index}", covariance.Matrix.Diagonal(), Constraint.Positive).WithLabels(columns);
     }
 
-    /// <summary>
-    /// A diagonal covariance. If no variance has changed it is the old one, which is already factored.
-    /// </summary>
-    private Covariance FromVariances(Block block, int dimension, Covariance old)
+    /// <summary>A diagonal covariance in which no variance has changed is the old one, which is already factored.</summary>
+    private Covariance FromBlock(Block block, Covariance old)
     {
-        var isSpherical = structure == CovarianceStructure.Spherical;
-        var variances = RealVector.Generate(dimension, j => block.Values[isSpherical ? 0 : j]);
+        if (!form.IsDiagonal)
+            return block.As<Covariance>();
 
-        var isUnchanged = Enumerable.Range(0, dimension).All(j => variances[j] == old[j, j]);
-        return isUnchanged ? old : Covariance.FromDiagonal(variances);
+        var variances = RealVector.Generate(old.Dimension, j => block.Values[form.IsSpherical ? 0 : j]);
+        return variances == old.Matrix.Diagonal() ? old : Covariance.FromDiagonal(variances);
     }
 }

@@ -3,7 +3,7 @@ namespace EmFunctional.Models;
 /// <summary>
 /// Normal components. The statistics are the moments of the rows themselves, so the data needs no encoding. The E-step
 /// is <see cref="NormalPass"/>, or with missing values <see cref="IncompleteNormalPass"/>. The M-step is
-/// <see cref="NormalEstimator"/>.
+/// <see cref="NormalEstimator"/>, or for covariances that are partly shared <see cref="PartlySharedEstimator"/>.
 /// </summary>
 internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel kernel)
     : Family<NormalParameters>("normal")
@@ -33,14 +33,28 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     /// <summary>This share of each variance is added to that covariance, so that it is never singular.</summary>
     private const double PriorRidge = 1e-6;
 
-    private bool IsDiagonal => structure is CovarianceStructure.Diagonal or CovarianceStructure.Spherical;
+    private readonly CovarianceForm form = CovarianceForm.Of(structure);
 
-    private string StructureName => structure.ToString().ToLowerInvariant();
+    /// <summary>A word in lower case, or a code in capitals.</summary>
+    private string StructureName => structure < CovarianceStructure.EII ? $"{structure}".ToLowerInvariant() : form.Code;
+
+    public override CovarianceStructure? Structure => structure;
 
     public override string ToString() => $"{Name} ({StructureName})";
 
+    public NormalFamily Noisy() =>
+        new(structure, kernel)
+        {
+            FloorShare = FloorShare,
+            Floor = Floor,
+            HasNoise = true,
+        };
+
+    internal override object ModelKey(int components, int columns) =>
+        (form.Simplest(components, columns), FloorShare, FloorShare > 0 && columns > 1 && form.IgnoresUnits, HasNoise);
+
     internal override Either<EmError, Family<NormalParameters>> AdaptTo(Dataset data) =>
-        data.Varying().Map(_ => (Family<NormalParameters>)this);
+        FloorShare > 0 ? WithFloorOf(data) : data.Varying().Map(_ => (Family<NormalParameters>)this);
 
     internal override Either<EmError, Dataset> Encode(Dataset data) => data;
 
@@ -54,13 +68,14 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     {
         foreach (var component in components)
             Formulas.RequireCount(component.Mean.Count, encoded.ColumnCount, "columns");
-        if (!components.All(component => HasStructure(component.Covariance, components[0].Covariance)))
+        if (!HaveStructure(components))
             throw new EmException(new EmError.InvalidParameters($"The covariances are not {StructureName}."));
+        RequireAboveFloor(components);
 
         if (encoded.HasMissing)
             return random => new IncompleteNormalPass(encoded, components, random);
 
-        var packed = new PackedNormals(components, IsDiagonal, centres);
+        var packed = new PackedNormals(components, form.IsDiagonal, centres);
         return _ => new NormalPass(encoded, packed, kernel);
     }
 
@@ -77,18 +92,20 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     internal override double WorkPerRow(Dataset encoded)
     {
         var d = encoded.ColumnCount;
-        var work = BaseWork + WorkPerColumn * d + (IsDiagonal ? 0 : d * d);
+        var work = BaseWork + WorkPerColumn * d + (form.IsDiagonal ? 0 : d * d);
         return encoded.HasMissing ? SlowdownWithMissing * work : work;
     }
 
     /// <summary>
     /// |log |Σ||, and for each column about one for the constant and one for the distance. With missing values the
-    /// pass works from the precision, so the second is the column's variance inflation factor.
+    /// pass works from the precision, so the second is the column's variance inflation factor. Under a floor, that factor
+    /// also multiplies the error with which a covariance is put on the floor.
     /// </summary>
     internal override double SizeOfTerms(NormalParameters component, Moments moments, Dataset encoded)
     {
         var covariance = component.Covariance;
-        double OfDistance(int j) => encoded.HasMissing ? covariance[j, j] * covariance.Precision[j, j] : 1;
+        double Inflation(int j) => covariance[j, j] * covariance.Precision[j, j];
+        double OfDistance(int j) => encoded.HasMissing || Floor is not null ? Inflation(j) : 1;
 
         var ofColumns = Enumerable.Range(0, component.Mean.Count).Sum(j => 1 + OfDistance(j));
         return Math.Abs(covariance.LogDeterminant) + ofColumns;
@@ -103,14 +120,6 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
         var rows = new Conditional(component.Covariance, missing).Completions(features, component.Mean);
         return rows.Select(row => Weighted.Of(Moments.Of(row.Value), row.Weight));
     }
-
-    internal override Either<EmError, ValueList<NormalParameters>> Estimate(
-        ValueList<Moments> moments,
-        ValueList<string> columns,
-        ComponentNoun noun,
-        Prior? prior,
-        Random? random = null
-    ) => new NormalEstimator(structure, columns, prior as NormalInverseWishartPrior, random).Estimate(moments, noun);
 
     internal override double Q(NormalParameters component, Moments moments) =>
         Formulas.NormalQ(moments.Weight, moments, component.Mean, component.Covariance);
@@ -128,7 +137,11 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
 
         var complete = data.Where(i => !data.Row(i).Any(double.IsNaN) && data.Weight(i) > 0);
         var moments = LeastSquares.MomentsOf(complete.RowCount >= CompleteRowsPerColumn * d ? complete : data);
-        var covariance = moments.Scatter / moments.Weight + RealMatrix.FromDiagonal(PriorRidge * variances);
+        // A constant column has only its floor to give the prior a scale.
+        var ridge = RealVector.Generate(d, j =>
+            variances[j] > 0 ? PriorRidge * variances[j] : Floor?.Variances[j] ?? 0
+        );
+        var covariance = moments.Scatter / moments.Weight + RealMatrix.FromDiagonal(ridge);
         var scale = Covariance.FromMatrix(covariance / Math.Pow(components, 2.0 / d), data.Names).OrThrow();
 
         return new NormalInverseWishartPrior(means, PriorShrinkage, degreesOfFreedom: d + 2, scale);
@@ -143,7 +156,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
         ValueList<NormalParameters> components,
         RealVector counts,
         ComponentNoun noun
-    ) => new SpuriousComponents(structure, components, counts).Warnings(noun);
+    ) => new SpuriousComponents(form, components, counts).Warnings(noun);
 
     private static bool HasNoCorrelations(Covariance covariance)
     {
@@ -160,13 +173,15 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     private static bool HasEqualVariances(Covariance covariance) =>
         Enumerable.Range(0, covariance.Dimension).All(j => covariance[j, j] == covariance[0, 0]);
 
-    /// <summary>Whether a component's covariance has the family's structure, given that of the first.</summary>
-    private bool HasStructure(Covariance covariance, Covariance first) =>
-        structure switch
-        {
-            CovarianceStructure.Full => true,
-            CovarianceStructure.Tied => covariance.Equals(first),
-            CovarianceStructure.Diagonal => HasNoCorrelations(covariance),
-            _ => HasNoCorrelations(covariance) && HasEqualVariances(covariance),
-        };
+    private bool HaveStructure(ValueList<NormalParameters> components)
+    {
+        if (form.IsPartlyShared)
+            return Ellipsoids.HaveForm(form, components);
+
+        bool HasStructure(Covariance covariance) =>
+            (!form.IsPooled || covariance.Equals(components[0].Covariance))
+            && (!form.IsDiagonal || HasNoCorrelations(covariance))
+            && (!form.IsSpherical || HasEqualVariances(covariance));
+        return components.All(component => HasStructure(component.Covariance));
+    }
 }

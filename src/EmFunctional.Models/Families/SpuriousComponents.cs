@@ -4,14 +4,10 @@ namespace EmFunctional.Models;
 /// A few rows that happen to lie close to a plane give a normal mixture a high maximum that means nothing (McLachlan
 /// and Peel 2000, 3.10). A small cluster that stands well apart was not picked from among other rows, and is real.
 /// </summary>
-/// <param name="structure">The form of the covariances.</param>
+/// <param name="form">The form of the covariances.</param>
 /// <param name="components">The fitted components.</param>
 /// <param name="counts">The expected number of rows in each.</param>
-internal sealed class SpuriousComponents(
-    CovarianceStructure structure,
-    ValueList<NormalParameters> components,
-    RealVector counts
-)
+internal sealed class SpuriousComponents(CovarianceForm form, ValueList<NormalParameters> components, RealVector counts)
 {
     /// <summary>A component rests on few rows when it has fewer than this many times those that it needs.</summary>
     private const double FewRows = 2.5;
@@ -29,13 +25,7 @@ internal sealed class SpuriousComponents(
     private readonly int d = components[0].Mean.Count;
 
     /// <summary>The fewest rows that give a component its own parameters.</summary>
-    private int RowsNeeded =>
-        structure switch
-        {
-            CovarianceStructure.Full => d + 1,
-            CovarianceStructure.Tied => 1,
-            _ => 2,
-        };
+    private int RowsNeeded => form.RowsNeeded(d);
 
     private IEnumerable<int> Indices => Enumerable.Range(0, components.Count);
 

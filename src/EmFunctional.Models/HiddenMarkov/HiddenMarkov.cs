@@ -45,7 +45,11 @@ public static class HiddenMarkov
         Family<TComponent> family,
         Seed seed = default,
         Dataset? like = null
-    ) => family.Sample(count, seed, like, parameters.ForNewSequence().Walk());
+    )
+    {
+        var nextState = parameters.ForNewSequence().Walk();
+        return family.Sample(count, seed, like, (row, random) => family.Draw(nextState(random), row, random));
+    }
 
     private static Either<EmError, MarkovPrediction> PredictEncoded<TComponent>(
         MarkovParameters<TComponent> parameters,

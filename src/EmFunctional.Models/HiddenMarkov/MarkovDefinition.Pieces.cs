@@ -21,6 +21,9 @@ internal sealed partial record MarkovDefinition<T>
             .. Family.Blocks(parameters.States, Data.Names),
         ];
 
+    private IReadOnlyList<Block> ImpliedBlocks(MarkovParameters<T> parameters) =>
+        [.. Family.ImpliedBlocks(parameters.States, Data.Names)];
+
     private MarkovParameters<T> FromBlocks(MarkovParameters<T> like, IReadOnlyList<Block> blocks)
     {
         var initial = blocks[0].As<Simplex>();
@@ -32,8 +35,11 @@ internal sealed partial record MarkovDefinition<T>
     private MarkovParameters<T> InRisingOrder(MarkovParameters<T> parameters) =>
         parameters.Permute(Family.RisingOrder(parameters.States));
 
-    private MarkovParameters<T> InOrderOf(MarkovParameters<T> parameters, MarkovParameters<T> reference) =>
-        parameters.Permute(Family.MatchingOrder(parameters.States, reference.States));
+    private MarkovParameters<T> InOrderOf(MarkovParameters<T> parameters, MarkovParameters<T> reference)
+    {
+        var matched = parameters.Permute(Family.MatchingOrder(parameters.States, reference.States));
+        return matched with { States = Family.DescribedLike(matched.States, reference.States) };
+    }
 
     // Checks of the result.
 

@@ -40,6 +40,8 @@ internal sealed partial record MarkovDefinition<T>(
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        if (family.HasNoise)
+            throw new ArgumentException("Only a mixture can have a noise component.", nameof(family));
         if (sequences.Any(sequence => sequence.Weights is not null))
             return new EmError.InvalidData("The steps of a sequence cannot have weights.");
         if (sequences.Any(sequence => sequence.ColumnCount != sequences[0].ColumnCount))
@@ -61,17 +63,20 @@ internal sealed partial record MarkovDefinition<T>(
         var model = Model
             .Create<MarkovParameters<T>, MarkovStatistics>(Estep, Mstep)
             .WithName("hmm")
-            .WithCoordinates(Coordinates.Create<MarkovParameters<T>>(ToBlocks, FromBlocks))
+            .WithCoordinates(Coordinates.Create<MarkovParameters<T>>(ToBlocks, FromBlocks).WithImplied(ImpliedBlocks))
             .WithSteps(NamedSteps)
             .WithStarts(Start, StartCount, NeedsPilot ? _ => Pilot() : null)
             .WithLabelOrder(InRisingOrder, InOrderOf)
             .WithWarnings(Warnings)
+            .WithWarnings(parameters => Family.BoundaryWarnings(parameters.States, Data.Names, ComponentNoun.State))
             .WithSampler(StochasticEstep)
             .WithConjugate(UnderConjugatePrior);
 
         if (Family.HasQ)
             model = model.WithQ(Q);
-        if (Prior.OnComponents is not null)
+        if (Family.KindOfUpdate == StepKind.Raise)
+            model = model.WithGeneralizedMstep();
+        if (Prior.OnComponents is not null && Family.CanDrawParameters)
             model = model.WithPosterior(DrawParameters);
         if (Family.CanDraw)
             model = model.WithSimulation(Simulate);
@@ -182,8 +187,11 @@ internal sealed partial record MarkovDefinition<T>(
         if (Prior.OnComponents is null && Components.FirstEmpty(Visits(statistics), ComponentNoun.State) is { } empty)
             return empty;
 
-        var estimate = Family.Estimate(statistics.States, Data.Names, ComponentNoun.State, Prior.OnComponents);
-        if (Prior.OnComponents is null)
+        var estimate = Family.Update(
+            new(statistics.States, Data.Names, ComponentNoun.State, Prior.OnComponents),
+            parameters.States
+        );
+        if (Prior.OnComponents is null && !Family.PreventsCollapse)
             estimate = CollapseCauses.Check(estimate, statistics.States);
 
         return estimate.Map(states => parameters with { States = states });
@@ -203,7 +211,7 @@ internal sealed partial record MarkovDefinition<T>(
     ) =>
         [
             steps.Update("M1", UpdateChain, [InitialBlock, TransitionBlock]),
-            steps.Update("M2", UpdateStates, Family.BlockNames(Encoded, Data.Names)),
+            steps.Update("M2", UpdateStates, Family.BlockNames(Encoded, Data.Names), Family.KindOfUpdate),
         ];
 
     /// <summary>The expected number of rows in each state's moments.</summary>

@@ -39,6 +39,26 @@ internal static unsafe class SmallMatrix
         }
     }
 
+    /// <summary>Whether elimination meets only positive pivots in a symmetric m × m matrix, which it overwrites.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static bool IsPositiveDefinite(Span<double> matrix, int m)
+    {
+        for (var k = 0; k < m; k++)
+        {
+            var pivot = matrix[k * m + k];
+            if (!(pivot > 0))
+                return false;
+
+            for (var i = k + 1; i < m; i++)
+            {
+                var factor = matrix[k * m + i] / pivot;
+                for (var j = i; j < m && factor != 0; j++)
+                    matrix[i * m + j] -= factor * matrix[k * m + j];
+            }
+        }
+        return true;
+    }
+
     /// <summary>
     /// Inverts a positive definite m × m matrix in place by sweeping, and returns its log-determinant.
     /// </summary>

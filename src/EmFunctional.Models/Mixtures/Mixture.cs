@@ -66,19 +66,46 @@ public static class Mixture
         int threads = 0
     )
     {
-        if (criterion != Criterion.Aic && data.Valid().IsRight && data.Informative().WeightWarnings is [var shares])
-        {
-            components = [.. components];
-            if (components.Count() > 1)
-                return new EmError.InvalidData($"The number of components cannot be chosen. {shares.Message}");
-        }
+        var choice = new MixtureChoice<TComponent>(data, criterion, constrain: mixture => mixture, Fit);
+        return choice.Search([family], components, threads);
 
-        var choice = new MixtureChoice<TComponent>(data, criterion, fit);
-        foreach (var k in components)
-            choice.Try(Create(data, family, k, threads));
+        Either<EmError, Fit<MixtureParameters<TComponent>>> Fit(Mixture<TComponent> mixture, object _, Stop hopeless) =>
+            fit?.Invoke(mixture, hopeless) ?? mixture.Fit(stop: Stop.Default | hopeless);
+    }
 
-        ArgumentOutOfRangeException.ThrowIfZero(choice.Count, nameof(components));
-        return choice.Ranked();
+    /// <summary>
+    /// <see cref="Choose"/> over several families, such as a normal one for each of <see cref="Family.AllStructures"/>.
+    /// Of those that are the same model, as many are for one component or one column, only the first is fitted.
+    /// </summary>
+    /// <param name="data">The rows.</param>
+    /// <param name="families">The families to try.</param>
+    /// <param name="components">The numbers to try with each.</param>
+    /// <param name="criterion">What to minimise.</param>
+    /// <param name="constrain">Gives each mixture a prior or holds. The criteria do not count what is held.</param>
+    /// <param name="fit">How to fit the result, given a rule to add to its own. A cancelled fit ends the search.</param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    /// <inheritdoc cref="Choose" path="/returns"/>
+    public static Either<EmError, ValueList<MixtureCandidate<TComponent>>> Search<TComponent>(
+        Dataset data,
+        IEnumerable<Family<TComponent>> families,
+        IEnumerable<int> components,
+        Criterion criterion = Criterion.Bic,
+        Func<Mixture<TComponent>, Model<MixtureParameters<TComponent>, MixtureStatistics>>? constrain = null,
+        Func<
+            Model<MixtureParameters<TComponent>, MixtureStatistics>,
+            Stop,
+            Either<EmError, Fit<MixtureParameters<TComponent>>>
+        >? fit = null,
+        int threads = 0
+    )
+    {
+        Family<TComponent>[] all = [.. families];
+        ArgumentOutOfRangeException.ThrowIfZero(all.Length, nameof(families));
+
+        constrain ??= mixture => mixture;
+        fit ??= (model, hopeless) => model.Fit(stop: Stop.Default | hopeless);
+        var choice = new MixtureChoice<TComponent>(data, criterion, constrain, (_, model, stop) => fit(model, stop));
+        return choice.Search(all, components, threads);
     }
 
     /// <summary>
@@ -111,7 +138,7 @@ public static class Mixture
         Family<TComponent> family,
         Seed seed = default,
         Dataset? like = null
-    ) => family.Sample(count, seed, like, parameters.DrawComponent);
+    ) => family.Sample(count, seed, like, (row, random) => parameters.DrawRow(family, row, random));
 
     private static Either<EmError, MixturePrediction> PredictEncoded<TComponent>(
         MixtureParameters<TComponent> parameters,
@@ -120,7 +147,7 @@ public static class Mixture
     )
     {
         var n = encoded.RowCount;
-        var k = parameters.Weights.Count;
+        var k = parameters.SourceCount;
         var labels = new int[n];
         var logDensities = new double[n];
         var memberships = new double[(long)n * k];

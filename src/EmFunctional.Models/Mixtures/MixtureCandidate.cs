@@ -13,18 +13,27 @@ public enum Criterion
     Icl,
 }
 
-/// <summary>One number of components, fitted and scored.</summary>
+/// <summary>One family and number of components, fitted and scored.</summary>
 public sealed record MixtureCandidate<TComponent>
 {
+    /// <summary>The model with its holds, which knows how many parameters are free.</summary>
+    private readonly Model<MixtureParameters<TComponent>, MixtureStatistics> fitted;
+
     /// <summary>The total weight of the rows, which is BIC's n.</summary>
     private readonly double rows;
 
     private readonly double iclPenalty;
 
-    internal MixtureCandidate(Mixture<TComponent> model, Fit<MixtureParameters<TComponent>> fit, double rows)
+    internal MixtureCandidate(
+        Mixture<TComponent> model,
+        Model<MixtureParameters<TComponent>, MixtureStatistics> fitted,
+        Fit<MixtureParameters<TComponent>> fit,
+        double rows
+    )
     {
         Model = model;
         Fit = fit;
+        this.fitted = fitted;
         this.rows = rows;
         iclPenalty = model.IclPenalty(fit.Parameters);
     }
@@ -40,12 +49,16 @@ public sealed record MixtureCandidate<TComponent>
     public double this[Criterion criterion] =>
         criterion switch
         {
-            Criterion.Aic => Model.Aic(Fit),
-            Criterion.Icl => Model.Bic(Fit, rows) + iclPenalty,
-            _ => Model.Bic(Fit, rows),
+            Criterion.Aic => fitted.Aic(Fit),
+            Criterion.Icl => fitted.Bic(Fit, rows) + iclPenalty,
+            _ => fitted.Bic(Fit, rows),
         };
 
-    internal bool HasBic => rows > 1;
+    /// <summary>The number of free parameters, p.</summary>
+    public int ParameterCount => fitted.ParameterCount(Fit.Parameters);
+
+    /// <summary>Whether BIC and ICL mean anything. They need the number of rows, which shares do not give.</summary>
+    public bool HasBic => rows > 1 && Fit.Warnings.All(warning => warning.Kind != WarningKind.Weights);
 
     /// <summary>
     /// Zero for a fit that converged with no spurious component. One that was cut short comes next, then a spurious

@@ -1,13 +1,20 @@
 namespace EmFunctional.Models;
 
-/// <summary>The work of <see cref="Mixture.Choose"/>: fits mixtures one after another, and ranks them.</summary>
+/// <summary>The work of <see cref="Mixture.Search"/>: fits mixtures one after another, and ranks them.</summary>
 /// <param name="data">The rows.</param>
 /// <param name="criterion">What to minimise.</param>
-/// <param name="fit">The user's way to fit a model under a rule, if there is one.</param>
+/// <param name="constrain">A mixture → the model to fit, with any prior and holds.</param>
+/// <param name="fit">The mixture, that model and a rule to add → its fit.</param>
 internal sealed class MixtureChoice<T>(
     Dataset data,
     Criterion criterion,
-    Func<Mixture<T>, Stop, Either<EmError, Fit<MixtureParameters<T>>>>? fit
+    Func<Mixture<T>, Model<MixtureParameters<T>, MixtureStatistics>> constrain,
+    Func<
+        Mixture<T>,
+        Model<MixtureParameters<T>, MixtureStatistics>,
+        Stop,
+        Either<EmError, Fit<MixtureParameters<T>>>
+    > fit
 )
 {
     /// <summary>A fit gets this many iterations before it can be given up.</summary>
@@ -21,14 +28,38 @@ internal sealed class MixtureChoice<T>(
 
     private readonly List<Either<EmError, MixtureCandidate<T>>> tried = [];
 
-    /// <summary>The number of models that were tried, with those that failed.</summary>
-    public int Count => tried.Count;
+    /// <summary>The candidates, best first; or if there is none, the first failure.</summary>
+    public Either<EmError, ValueList<MixtureCandidate<T>>> Search(
+        Family<T>[] families,
+        IEnumerable<int> components,
+        int threads
+    )
+    {
+        var choices =
+            from k in components
+            from family in families.DistinctBy(family => family.ModelKey(k, data.ColumnCount))
+            select (Family: family, Size: k);
 
-    /// <summary>Fits a model, and keeps the candidate or the reason why there is none.</summary>
-    public void Try(Either<EmError, Mixture<T>> model) => tried.Add(model.Bind(FitAndScore));
+        if (criterion != Criterion.Aic && data.Valid().IsRight && data.Informative().WeightWarnings is [var shares])
+        {
+            choices = [.. choices];
+            var what = families.Length == 1 ? "number of components" : "model";
+            if (choices.Count() > 1)
+                return new EmError.InvalidData($"The {what} cannot be chosen. {shares.Message}");
+        }
 
-    /// <summary>The candidates by their flaws and then their scores; or if there is none, the first failure.</summary>
-    public Either<EmError, ValueList<MixtureCandidate<T>>> Ranked()
+        foreach (var (family, size) in choices)
+        {
+            tried.Add(Mixture.Create(data, family, size, threads).Bind(FitAndScore));
+            if (tried[^1].Exists(candidate => candidate.Fit.Status == Status.Cancelled))
+                break;
+        }
+
+        ArgumentOutOfRangeException.ThrowIfZero(tried.Count, nameof(components));
+        return Ranked();
+    }
+
+    private Either<EmError, ValueList<MixtureCandidate<T>>> Ranked()
     {
         if (tried.All(candidate => candidate.IsLeft))
             return tried.Collect();
@@ -37,18 +68,19 @@ internal sealed class MixtureChoice<T>(
         return byFlaws.ThenBy(Score).ToValueList();
     }
 
-    private Either<EmError, MixtureCandidate<T>> FitAndScore(Mixture<T> model)
+    private Either<EmError, MixtureCandidate<T>> FitAndScore(Mixture<T> mixture)
     {
+        var model = constrain(mixture);
         var rows = data.Informative().TotalWeight;
         var hopeless = StopWhenHopeless(model, rows, BestScore());
 
         // Parameters on which the E-step fails cannot be scored, so they make no candidate.
-        return from fitted in fit?.Invoke(model, hopeless) ?? model.Fit(stop: Stop.Default | hopeless)
-            from _ in model.Estep(fitted.Parameters)
-            select new MixtureCandidate<T>(model, fitted, rows);
+        return from fitted in fit(mixture, model, hopeless)
+            from _ in mixture.Estep(fitted.Parameters)
+            select new MixtureCandidate<T>(mixture, model, fitted, rows);
     }
 
-    /// <summary>Up to one row there is no BIC. There is then only one size to rank, and AIC stands in.</summary>
+    /// <summary>Where there is no BIC there is only one model to rank, and AIC stands in.</summary>
     private double Score(MixtureCandidate<T> candidate) => candidate[candidate.HasBic ? criterion : Criterion.Aic];
 
     /// <summary>The best score of a flawless candidate so far, or infinity if there is none.</summary>
@@ -58,7 +90,7 @@ internal sealed class MixtureChoice<T>(
         return flawless.Select(Score).Append(double.PositiveInfinity).Min();
     }
 
-    private Stop StopWhenHopeless(Mixture<T> model, double rows, double bestScore)
+    private Stop StopWhenHopeless(Model<MixtureParameters<T>, MixtureStatistics> model, double rows, double bestScore)
     {
         bool IsHopeless(State<MixtureParameters<T>> state)
         {

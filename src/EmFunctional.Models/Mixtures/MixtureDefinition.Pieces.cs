@@ -44,20 +44,37 @@ internal sealed partial record MixtureDefinition<T>
     // Coordinates and labels.
 
     private IReadOnlyList<Block> ToBlocks(MixtureParameters<T> parameters) =>
-        [Block.Of(WeightBlock, parameters.Weights), .. Family.Blocks(parameters.Components, Data.Names)];
+        [
+            Block.Of(WeightBlock, parameters.Weights),
+            .. NoiseBlocks(parameters),
+            .. Family.Blocks(parameters.Components, Data.Names),
+        ];
+
+    /// <summary>With noise, "proportion" is each component's share of all the rows.</summary>
+    private IReadOnlyList<Block> ImpliedBlocks(MixtureParameters<T> parameters)
+    {
+        var ofComponents = Family.ImpliedBlocks(parameters.Components, Data.Names);
+        return parameters.Noise is null
+            ? [.. ofComponents]
+            : [Block.Of("proportion", parameters.Proportions), .. ofComponents];
+    }
 
     private MixtureParameters<T> FromBlocks(MixtureParameters<T> like, IReadOnlyList<Block> blocks)
     {
         var weights = blocks[0].As<Simplex>();
-        var components = Family.FromBlocks(like.Components, [.. blocks.Skip(1)]);
-        return new(weights, components);
+        var noise = WithShare(like.Noise, () => blocks[1].As<double>());
+        var components = Family.FromBlocks(like.Components, [.. blocks.Skip(noise is null ? 1 : 2)]);
+        return new(weights, components, noise);
     }
 
     private MixtureParameters<T> InRisingOrder(MixtureParameters<T> parameters) =>
         parameters.Permute(Family.RisingOrder(parameters.Components));
 
-    private MixtureParameters<T> InOrderOf(MixtureParameters<T> parameters, MixtureParameters<T> reference) =>
-        parameters.Permute(Family.MatchingOrder(parameters.Components, reference.Components));
+    private MixtureParameters<T> InOrderOf(MixtureParameters<T> parameters, MixtureParameters<T> reference)
+    {
+        var matched = parameters.Permute(Family.MatchingOrder(parameters.Components, reference.Components));
+        return matched with { Components = Family.DescribedLike(matched.Components, reference.Components) };
+    }
 
     // Starts, and checks of the result.
 
@@ -66,7 +83,7 @@ internal sealed partial record MixtureDefinition<T>
         from clusters in Family.Start(Encoded, Data.Names, ComponentNoun.Component, ComponentCount, index, seed)
         from weights in Simplex.FromCounts(clusters.Counts)
         let order = Family.StartOrder(clusters.Components, index, seed)
-        select new MixtureParameters<T>(weights, clusters.Components).Permute(order);
+        select new MixtureParameters<T>(weights, clusters.Components, StartingNoise(index)).Permute(order);
 
     /// <summary>The model on which the starts are compared.</summary>
     private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Pilot(Seed seed) =>
@@ -93,7 +110,7 @@ internal sealed partial record MixtureDefinition<T>
         if (Stream is not null || Data.WeightWarnings.Count > 0 || Prior.OnComponents is not null)
             return [];
 
-        var counts = Data.TotalWeight * parameters.Weights.Probabilities;
+        var counts = Data.TotalWeight * parameters.Proportions;
         return Family.Warnings(parameters.Components, counts, ComponentNoun.Component);
     }
 
@@ -111,10 +128,12 @@ internal sealed partial record MixtureDefinition<T>
     {
         var random = seed.CreateRandom();
         var moments = statistics.Components;
+        var counts = ComponentCounts(statistics);
 
-        return from weights in Prior.Draw(WeightBlock, statistics.Counts, random)
+        return from weights in Prior.Draw(WeightBlock, counts, random)
             from components in Family.Estimate(moments, Data.Names, ComponentNoun.Component, Prior.OnComponents, random)
-            select new MixtureParameters<T>(weights, components);
+            from noise in DrawNoise(statistics, random)
+            select new MixtureParameters<T>(weights, components, WithShare(Box, () => noise));
     }
 
     // The bootstrap.
@@ -127,14 +146,13 @@ internal sealed partial record MixtureDefinition<T>
         Seed seed
     )
     {
-        RealVector DrawRow(int row, Random random) =>
-            Family.Draw(parameters.DrawComponent(random), Data.Row(row), random);
+        RealVector DrawRow(int row, Random random) => parameters.DrawRow(Family, Data.Row(row), random);
 
         return SameModelOn(Data.Redraw(seed, DrawRow));
     }
 
     private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> SameModelOn(Dataset rows) =>
-        Create(rows, Family, ComponentCount, Pass.Threads).Map(definition => definition.ToModel());
+        Create(rows, Family, ComponentCount, Pass.Threads).Map(definition => (definition with { Box = Box }).ToModel());
 
     // Louis' formula.
 
@@ -174,7 +192,13 @@ internal sealed partial record MixtureDefinition<T>
         MixtureParameters<T> parameters
     )
     {
-        for (var k = 0; k < memberships.Length; k++)
+        if (parameters.Noise is not null)
+            yield return Weighted.Of(
+                OneRowIn(ComponentCount, Moments.Of(parameters.Noise.Corner), parameters),
+                memberships[^1]
+            );
+
+        for (var k = 0; k < ComponentCount; k++)
         {
             if (memberships[k] < NegligibleMembership)
                 continue;
@@ -184,10 +208,10 @@ internal sealed partial record MixtureDefinition<T>
         }
     }
 
-    /// <summary>The statistics of one row with these moments, which belongs wholly to one component.</summary>
+    /// <summary>The statistics of one row with these moments, which belongs wholly to one component or the noise.</summary>
     private MixtureStatistics OneRowIn(int component, Moments moments, MixtureParameters<T> parameters)
     {
-        var counts = RealVector.Generate(ComponentCount, k => k == component ? 1 : 0);
+        var counts = RealVector.Generate(parameters.SourceCount, k => k == component ? 1 : 0);
         return new(counts, [.. parameters.Components.Select((_, k) => k == component ? moments : moments.Scale(0))]);
     }
 }

@@ -39,21 +39,32 @@ internal sealed partial record MixtureDefinition<T>(
             return fault;
 
         var pass = new MixturePass<T>(prepared.Family, threads);
-        return new MixtureDefinition<T>(pass, k, data.Informative(), data.InformativeRowsOf(prepared.Encoded));
+        var definition = new MixtureDefinition<T>(
+            pass,
+            k,
+            data.Informative(),
+            data.InformativeRowsOf(prepared.Encoded)
+        );
+        return family.HasNoise
+            ? NoiseBox.Around(definition.Data).Map(box => definition with { Box = box })
+            : definition;
     }
 
     /// <summary>The two steps, with every optional piece that applies to this family and data.</summary>
     public Model<MixtureParameters<T>, MixtureStatistics> ToModel()
     {
         var model = Model
-            .Create<MixtureParameters<T>, MixtureStatistics>(Estep, (statistics, _) => Mstep(statistics))
+            .Create<MixtureParameters<T>, MixtureStatistics>(Estep, Mstep)
             .WithName("mixture")
-            .WithCoordinates(Coordinates.Create<MixtureParameters<T>>(ToBlocks, FromBlocks))
+            .WithCoordinates(Coordinates.Create<MixtureParameters<T>>(ToBlocks, FromBlocks).WithImplied(ImpliedBlocks))
             .WithSteps(NamedSteps)
             .WithStarts(Start, StartCount, NeedsPilot ? Pilot : null)
             .WithLabelOrder(InRisingOrder, InOrderOf)
             .WithWarnings(_ => WeightWarnings)
             .WithWarnings(Warnings)
+            .WithWarnings(parameters =>
+                Family.BoundaryWarnings(parameters.Components, Data.Names, ComponentNoun.Component)
+            )
             .WithCompletions(Completions)
             .WithTempering(TemperedEstep)
             .WithSampler(StochasticEstep)
@@ -61,7 +72,9 @@ internal sealed partial record MixtureDefinition<T>(
 
         if (Family.HasQ)
             model = model.WithQ(Q);
-        if (Prior.OnComponents is not null)
+        if (Family.KindOfUpdate == StepKind.Raise)
+            model = model.WithGeneralizedMstep();
+        if (Prior.OnComponents is not null && Family.CanDrawParameters)
             model = model.WithPosterior(DrawParameters);
 
         // The other pieces need all the rows in memory.
@@ -79,6 +92,7 @@ internal sealed partial record MixtureDefinition<T>(
     private Expectation<MixtureStatistics> Estep(MixtureParameters<T> parameters)
     {
         Formulas.RequireCount(parameters.Weights.Count, ComponentCount, ComponentNoun.Component.Plural);
+        RequireNoiseAsInModel(parameters);
         return Pass.Run(Tables, parameters);
     }
 
@@ -89,53 +103,74 @@ internal sealed partial record MixtureDefinition<T>(
     /// fₖ = the family's estimate from the moments of component k
     /// </code>
     /// </summary>
-    private Either<EmError, MixtureParameters<T>> Mstep(MixtureStatistics statistics) =>
-        from components in EstimateComponents(statistics)
-        from weights in EstimateWeights(statistics)
-        select new MixtureParameters<T>(weights, components);
+    private Either<EmError, MixtureParameters<T>> Mstep(
+        MixtureStatistics statistics,
+        MixtureParameters<T> parameters
+    ) => UpdateComponents(statistics, parameters).Bind(updated => UpdateWeights(statistics, updated));
 
-    private Either<EmError, Simplex> EstimateWeights(MixtureStatistics statistics) =>
-        Prior.Mode(WeightBlock, statistics.Counts);
+    /// <summary>M1: the weights, and the share of any noise.</summary>
+    private Either<EmError, MixtureParameters<T>> UpdateWeights(
+        MixtureStatistics statistics,
+        MixtureParameters<T> parameters
+    ) =>
+        from weights in Prior.Mode(WeightBlock, ComponentCounts(statistics))
+        select new MixtureParameters<T>(weights, parameters.Components, EstimateNoise(statistics, parameters));
 
-    private Either<EmError, ValueList<T>> EstimateComponents(MixtureStatistics statistics)
+    /// <summary>M2: the components.</summary>
+    private Either<EmError, MixtureParameters<T>> UpdateComponents(
+        MixtureStatistics statistics,
+        MixtureParameters<T> parameters
+    ) => UpdateBy(Family.Update, statistics, parameters);
+
+    /// <summary>Runs one of the family's steps, and traces any collapse to its cause.</summary>
+    private Either<EmError, MixtureParameters<T>> UpdateBy(
+        Func<StepInputs, ValueList<T>, Either<EmError, ValueList<T>>> step,
+        MixtureStatistics statistics,
+        MixtureParameters<T> parameters
+    )
     {
         // Only a prior can give an estimate to a component with no rows.
-        if (
-            Prior.OnComponents is null
-            && Components.FirstEmpty(statistics.Counts, ComponentNoun.Component) is { } empty
-        )
+        var hasPrior = Prior.OnComponents is not null;
+        if (!hasPrior && Components.FirstEmpty(ComponentCounts(statistics), ComponentNoun.Component) is { } empty)
             return empty;
 
         var moments = statistics.Components;
-        var estimate = Family.Estimate(moments, Data.Names, ComponentNoun.Component, Prior.OnComponents);
+        var estimate = step(
+            new(moments, Data.Names, ComponentNoun.Component, Prior.OnComponents),
+            parameters.Components
+        );
 
         // The first chunk of a stream cannot speak for the rest.
-        return Prior.OnComponents is null && Stream is null ? CollapseCauses.Check(estimate, moments) : estimate;
+        if (!hasPrior && !Family.PreventsCollapse && Stream is null)
+            estimate = CollapseCauses.Check(estimate, moments);
+
+        return estimate.Map(components => parameters with { Components = components });
     }
 
-    /// <summary>Q = Σₖ nₖ log πₖ + Σₖ Qₖ, where Qₖ is the family's for component k.</summary>
-    private double Q(MixtureStatistics statistics, MixtureParameters<T> parameters) =>
-        parameters.Weights.LogLikelihood(statistics.Counts) + Family.Q(parameters.Components, statistics.Components);
+    /// <summary>Q = Σₖ nₖ log πₖ + Σₖ Qₖ, where Qₖ is the family's for component k, and a term for any noise.</summary>
+    private double Q(MixtureStatistics statistics, MixtureParameters<T> parameters)
+    {
+        var ofWeights = parameters.Weights.LogLikelihood(ComponentCounts(statistics));
+        return ofWeights + Family.Q(parameters.Components, statistics.Components) + NoiseQ(statistics, parameters);
+    }
 
     /// <summary>The steps that <see cref="MixtureSteps"/> names.</summary>
     private IEnumerable<EmSchedule<MixtureParameters<T>, MixtureStatistics>> NamedSteps(
         Steps<MixtureParameters<T>, MixtureStatistics> steps
-    ) =>
-        [
-            steps.Update("M1", UpdateWeights, [WeightBlock]),
-            steps.Update("M2", UpdateComponents, Family.BlockNames(Encoded, Data.Names)),
-            steps.Expect("C", (parameters, _) => ClassificationEstep(parameters)),
-        ];
+    )
+    {
+        yield return steps.Update("M1", UpdateWeights, ShareBlocks);
+        yield return steps.Update("M2", UpdateComponents, Family.BlockNames(Encoded, Data.Names), Family.KindOfUpdate);
+        yield return steps.Expect("C", (parameters, _) => ClassificationEstep(parameters));
 
-    private Either<EmError, MixtureParameters<T>> UpdateWeights(
-        MixtureStatistics statistics,
-        MixtureParameters<T> parameters
-    ) => EstimateWeights(statistics).Map(weights => parameters with { Weights = weights });
-
-    private Either<EmError, MixtureParameters<T>> UpdateComponents(
-        MixtureStatistics statistics,
-        MixtureParameters<T> parameters
-    ) => EstimateComponents(statistics).Map(components => parameters with { Components = components });
+        foreach (var (name, block, kind, update) in Family.ConditionalSteps(Data.Names))
+            yield return steps.Update(
+                name,
+                (statistics, current) => UpdateBy(update, statistics, current),
+                [block],
+                kind
+            );
+    }
 
     // Other forms of the E-step.
 

@@ -9,7 +9,8 @@ namespace EmFunctional.Models;
 /// rᵢₖ   = exp ℓᵢₖ / Σⱼ exp ℓᵢⱼ        the memberships (rows × components)
 /// log L = Σᵢ wᵢ log Σₖ exp ℓᵢₖ
 /// </code>
-/// and component k's statistics are the moments of the rows, weighted by wᵢ rᵢₖ.
+/// and component k's statistics are the moments of the rows, weighted by wᵢ rᵢₖ. Any noise is one more column of ℓ and
+/// r, whose only statistic is its count.
 /// </summary>
 /// <remarks>
 /// The data is one table or a stream of them. A table is cut into chunks for the threads, and a chunk into blocks of
@@ -59,8 +60,9 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
     /// <summary>Visits the rows of an encoded table in order, for uses that need the memberships themselves.</summary>
     public void ForEachRow(Dataset table, MixtureParameters<T> parameters, RowVisitor visit)
     {
-        var k = parameters.Weights.Count;
+        var k = parameters.SourceCount;
         var logWeights = LogWeights(parameters);
+        var noise = NoiseOf(parameters, table);
         var createBlockPass = Family.PreparePasses(table, parameters.Components);
         using var pass = createBlockPass(random: null);
         using var block = new Scratch(k * Scratch.Stride);
@@ -71,6 +73,7 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
             var count = Math.Min(Scratch.BlockRows, table.RowCount - start);
             pass.Load(start, count);
             pass.LogDensities(logWeights, block);
+            noise?.Write(table, start, count, block, column: k - 1);
 
             for (var i = 0; i < count; i++)
             {
@@ -90,12 +93,13 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
     )
     {
         var createBlockPass = Family.PreparePasses(table, parameters.Components, centres);
+        var noise = NoiseOf(parameters, table);
 
         Expectation<MixtureStatistics> Chunk(int from, int to)
         {
             var random = SeedOfDraws?.Split(tableIndex).Split(from).CreateRandom();
             using var pass = createBlockPass(random);
-            return RunChunk(pass, table, from, to, parameters, random);
+            return RunChunk(pass, table, from, to, parameters, noise, random);
         }
 
         var work = parameters.Weights.Count * Family.WorkPerRow(table);
@@ -115,15 +119,17 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
         int from,
         int to,
         MixtureParameters<T> parameters,
+        NoiseDensity? noise,
         Random? random
     )
     {
-        var k = parameters.Weights.Count;
+        var k = parameters.SourceCount;
         var logWeights = LogWeights(parameters);
         var logLikelihood = 0.0;
         var lostToRounding = 0.0;
+        var noiseCount = 0.0;
 
-        // A column for each component, and a last one for the rows' weights w.
+        // A column for each component and any noise, and a last one for the rows' weights w.
         using var block = new Scratch((k + 1) * Scratch.Stride);
 
         for (var start = from; start < to; start += Scratch.BlockRows)
@@ -134,6 +140,7 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
             // The block takes ℓ = log π + log f(x).
             pass.Load(start, count);
             pass.LogDensities(logWeights, block);
+            noise?.Write(table, start, count, block, column: k - 1);
             if (Power != 1)
                 Temper(block, k, paddedCount);
 
@@ -146,14 +153,26 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
 
             // Each component's moments gain the rows, weighted by w · r.
             pass.Accumulate(block);
+            if (noise is not null)
+                noiseCount += Kernel.Sum(block.ColumnStart(k - 1), paddedCount);
         }
 
-        var statistics = new MixtureStatistics(Counts: pass.Totals, Components: pass.Finish());
+        RealVector counts = noise is null ? pass.Totals : [.. pass.Totals, noiseCount];
+        var statistics = new MixtureStatistics(counts, Components: pass.Finish());
         return Expectation.Of(statistics, logLikelihood);
     }
 
     private static double[] LogWeights(MixtureParameters<T> parameters) =>
-        [.. parameters.Weights.Select(BlockPass.Log)];
+        [.. parameters.Proportions.Select(BlockPass.Log)];
+
+    private static NoiseDensity? NoiseOf(MixtureParameters<T> parameters, Dataset table)
+    {
+        if (parameters.Noise is not { } noise)
+            return null;
+
+        Formulas.RequireCount(noise.Corner.Count, table.ColumnCount, "columns of noise");
+        return new(noise);
+    }
 
     /// <summary>Raises the joint densities to <see cref="Power"/>, by multiplying their logarithms.</summary>
     private void Temper(Scratch block, int k, int rows)

@@ -10,10 +10,10 @@ public sealed record MixturePrediction
         LogDensities = logDensities;
     }
 
-    /// <summary>For each row, the likeliest component, numbered from 0.</summary>
+    /// <summary>For each row, the likeliest component, numbered from 0. Any noise comes after the last.</summary>
     public ValueList<int> Labels { get; }
 
-    /// <summary>For each row, the probability of each component.</summary>
+    /// <summary>For each row, the probability of each component, and last of any noise.</summary>
     public RealMatrix Memberships { get; }
 
     /// <summary>For each row, the mixture's log-density.</summary>

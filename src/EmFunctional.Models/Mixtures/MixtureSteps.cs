@@ -5,7 +5,7 @@ public static class MixtureSteps
 {
     extension<TComponent>(Steps<MixtureParameters<TComponent>, MixtureStatistics> steps)
     {
-        /// <summary>M1: the weights.</summary>
+        /// <summary>M1: the weights, and the share of any noise.</summary>
         public EmSchedule<MixtureParameters<TComponent>, MixtureStatistics> Weights => steps["M1"];
 
         /// <summary>M2: the components.</summary>
@@ -16,5 +16,21 @@ public static class MixtureSteps
         /// and Govaert 1992).
         /// </summary>
         public EmSchedule<MixtureParameters<TComponent>, MixtureStatistics> Classify => steps["C"];
+    }
+
+    // The conditional steps of the structures whose components share some parts of their covariances, but not all.
+    extension(Steps<MixtureParameters<NormalParameters>, MixtureStatistics> steps)
+    {
+        /// <summary>The means, under a covariance structure whose parameters are volumes and shapes.</summary>
+        public EmSchedule<MixtureParameters<NormalParameters>, MixtureStatistics> Means => steps["Means"];
+
+        /// <summary>The volumes of such a structure, given everything else.</summary>
+        public EmSchedule<MixtureParameters<NormalParameters>, MixtureStatistics> Volumes => steps["Volumes"];
+
+        /// <summary>Its shapes, given everything else.</summary>
+        public EmSchedule<MixtureParameters<NormalParameters>, MixtureStatistics> Shapes => steps["Shapes"];
+
+        /// <summary>Its orientations, given everything else. For EVE and VVE the step only raises Q.</summary>
+        public EmSchedule<MixtureParameters<NormalParameters>, MixtureStatistics> Orientations => steps["Orientations"];
     }
 }

@@ -46,8 +46,23 @@ public sealed class Coordinates<TParams>
         this.join = join;
     }
 
+    private Func<TParams, IReadOnlyList<Block>> Imply { get; init; } = _ => [];
+
     /// <summary>The parameters' blocks.</summary>
     public IReadOnlyList<Block> Blocks(TParams parameters) => split(parameters);
+
+    /// <summary>
+    /// Adds blocks that follow from the others, as a covariance does from its factors. They are not counted and cannot
+    /// be held, but a named prior may be on them. Its density is then taken at their values, with no Jacobian.
+    /// </summary>
+    public Coordinates<TParams> WithImplied(Func<TParams, IReadOnlyList<Block>> implied)
+    {
+        ArgumentNullException.ThrowIfNull(implied);
+        return new(split, join) { Imply = implied };
+    }
+
+    /// <summary>The blocks of <see cref="WithImplied"/>; by default none.</summary>
+    public IReadOnlyList<Block> Implied(TParams parameters) => Imply(parameters);
 
     /// <summary>
     /// Parameters like <paramref name="like"/>, rebuilt from blocks in the order of <see cref="Blocks"/>.
@@ -97,6 +112,9 @@ public sealed class Coordinates<TParams>
             return new EmError.InvalidParameters(refused.Message);
         }
     }
+
+    /// <summary>Every block that a prior may name.</summary>
+    internal IReadOnlyList<Block> FreeAndImplied(TParams parameters) => [.. split(parameters), .. Imply(parameters)];
 
     internal EmError? Violation(TParams parameters) =>
         split(parameters).Select(block => block.Violation(block.Values)).FirstOrDefault(error => error is not null);

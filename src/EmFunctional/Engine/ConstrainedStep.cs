@@ -35,6 +35,13 @@ internal static class ConstrainedStep
         if (eitherCoversAll)
             return true;
 
+        // An implied block may depend on any parameter.
+        if (
+            unknownPrior is not null
+            && model.Coordinates.Implied(parameters).Selected(unknownPrior.Parameters).Contains(true)
+        )
+            return true;
+
         ValueList<string> constrained = [.. model.Pieces.Holds.Selectors, .. unknownPrior?.Parameters ?? []];
         return model.Coordinates.Blocks(parameters).Overlap(updates, constrained);
     }

@@ -144,7 +144,7 @@ public partial class Model<TParams, TStats>
 
     /// <summary>Zero without a prior.</summary>
     internal double LogPrior(TParams parameters) =>
-        Prior?.LogDensity(parameters!, Prior.OnBlocks ? Coordinates.Blocks(parameters) : []) ?? 0;
+        Prior?.LogDensity(parameters!, Prior.OnBlocks ? Coordinates.FreeAndImplied(parameters) : []) ?? 0;
 
     /// <summary>What a run maximises: the log-likelihood plus any log-prior.</summary>
     internal double Objective(TParams parameters, in Expectation<TStats> expectation) =>

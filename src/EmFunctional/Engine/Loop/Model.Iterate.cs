@@ -66,7 +66,7 @@ public partial class Model<TParams, TStats>
     {
         if (Prior is not { OnBlocks: true })
             return null;
-        return Lacks("A prior", Piece.Coordinates) ?? Prior.Mismatch(Coordinates.Blocks(start));
+        return Lacks("A prior", Piece.Coordinates) ?? Prior.Mismatch(Coordinates.FreeAndImplied(start));
     }
 
     private EmError.InvalidSchedule? UnknownParameter(ScheduleAnalysis analysis, TParams start)

@@ -1,0 +1,173 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// The covariances of all components while an M-step works on them: each one's axes, and its variances along those.
+/// The arrays are changed in place, and belong to that one step.
+/// </summary>
+/// <param name="Form">What the components share.</param>
+/// <param name="Variances">For each component, the diagonal of λₖ Aₖ (d).</param>
+/// <param name="Axes">For each component, Dₖᵀ (d × d). With a common orientation they are all one array.</param>
+internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, double[][] Axes)
+{
+    /// <summary>
+    /// Matrices have a structure when they can be rebuilt from it to this accuracy, as correlations. It allows for
+    /// values that were written with seven digits.
+    /// </summary>
+    private const double StructureTolerance = 1e-6;
+
+    public int Count => Variances.Length;
+
+    public int Dimension => Variances[0].Length;
+
+    public static Ellipsoids Of(CovarianceForm form, PrincipalAxes[] components)
+    {
+        var variances = Array.ConvertAll(components, component => component.Variances());
+        return new(form, variances, OwnOrCommon(form.Orientation, components.Length, k => Copy(components[k].Axes)));
+    }
+
+    /// <summary>Unit spheres, whose axes are those of a pooled scatter. An M-step with no past begins here.</summary>
+    public static Ellipsoids Spheres(CovarianceForm form, RealMatrix[] scatters)
+    {
+        var pooled = FromMatrices(form, [scatters.Aggregate((a, b) => a + b)]);
+        var variances = Array.ConvertAll(scatters, _ => Array.ConvertAll(pooled.Variances[0], _ => 1.0));
+        return new(form, variances, OwnOrCommon<double[]>(form.Orientation, scatters.Length, _ => [.. pooled.Axes[0]]));
+    }
+
+    /// <summary>The eigenvectors and eigenvalues of matrices that have the structure, longest axis first.</summary>
+    public static Ellipsoids FromMatrices(CovarianceForm form, RealMatrix[] matrices)
+    {
+        // Common axes are those of any sum. Irrational weights keep its eigenvalues from being equal by symmetry.
+        RealMatrix Sum() => matrices.Select((m, k) => m / (m[0, 0] * (k + Math.PI))).Aggregate((a, b) => a + b);
+        double[] AxesOf(int k) =>
+            form.Orientation switch
+            {
+                Sharing.Identity => Copy(RealMatrix.Identity(matrices[k].RowCount)),
+                Sharing.Equal when matrices.Length > 1 => Eigenvectors(Sum()),
+                _ => Eigenvectors(matrices[k]),
+            };
+
+        var axes = OwnOrCommon(form.Orientation, matrices.Length, AxesOf);
+        double[] VariancesOf(RealMatrix matrix, int k)
+        {
+            var d = matrix.RowCount;
+            return RealMatrix.Of(d, d, InAxes(matrix, axes[k])).Diagonal().ToArray();
+        }
+        return new Ellipsoids(form, [.. matrices.Select(VariancesOf)], axes).LongestAxisFirst();
+    }
+
+    /// <summary>The parts of some covariances. For those that lack the structure they are a rough guess.</summary>
+    public static PrincipalAxes[] Decompose(CovarianceForm form, ValueList<NormalParameters> components) =>
+        KnownParts(form, components)
+        ?? FromMatrices(form, [.. components.Select(component => component.Covariance.Matrix)]).ToParts();
+
+    /// <summary>Whether the covariances share what the form says.</summary>
+    public static bool HaveForm(CovarianceForm form, ValueList<NormalParameters> components)
+    {
+        if (KnownParts(form, components) is not null)
+            return true;
+
+        return Decompose(form, components).Index().All(part => Agree(part.Item, components[part.Index].Covariance));
+    }
+
+    /// <summary>A W Aᵀ: a symmetric matrix in the axes that are the rows of A.</summary>
+    public static double[] InAxes(RealMatrix matrix, double[] axes)
+    {
+        var d = matrix.RowCount;
+        var transposed = RealMatrix.Of(d, d, axes).Transpose().AsSpan();
+        var half = new double[d * d];
+        var whole = new double[d * d];
+        SmallMatrix.AddProduct(matrix.AsSpan(), transposed, inner: d, factor: 1, half);
+        SmallMatrix.AddProduct(transposed, half, inner: d, factor: 1, whole);
+        return whole;
+    }
+
+    /// <summary>λₖ, the geometric mean of a component's variances.</summary>
+    public double Volume(int k) => Formulas.GeometricMean(Variances[k]);
+
+    public RealMatrix[] ToMatrices() => [.. Variances.Select((own, k) => PrincipalAxes.Compose(own, Axes[k]))];
+
+    /// <summary>Each component's free numbers. What they share is taken from the first, and so is exactly equal.</summary>
+    /// <param name="near">Similar components, if the angles must be comparable with theirs.</param>
+    public PrincipalAxes[] ToParts(PrincipalAxes[]? near = null)
+    {
+        var d = Dimension;
+        RealVector Shape(int k) => RealVector.Of(Variances[k].AsSpan(0, d - 1)) / Volume(k);
+        RealVector Angles(int k) =>
+            Form.IsDiagonal ? [] : GivensAngles.FromAxes(RealMatrix.Of(d, d, Axes[k]), near?[k].Angles);
+
+        var volumes = OwnOrCommon(Form.Volume, Count, Volume);
+        var shapes = OwnOrCommon(Form.Shape, Count, Shape);
+        var angles = OwnOrCommon(Form.Orientation, Count, Angles);
+        return [.. volumes.Select((volume, k) => new PrincipalAxes(volume, shapes[k], angles[k]))];
+    }
+
+    /// <summary>The same covariances with their axes in falling order of variance; for common axes, of its mean log.</summary>
+    public Ellipsoids LongestAxisFirst()
+    {
+        if (Form.IsDiagonal)
+            return this;
+
+        double Length(int k, int j) =>
+            Form.Orientation == Sharing.Variable ? Variances[k][j] : Variances.Sum(own => Math.Log(own[j]));
+        return Reordered(k => [.. Enumerable.Range(0, Dimension).OrderByDescending(j => Length(k, j))]);
+    }
+
+    /// <summary>The same covariances with their common axes in the order of the nearest among some others.</summary>
+    public Ellipsoids InOrderOf(RealMatrix referenceAxes)
+    {
+        var cosines = referenceAxes * RealMatrix.Of(Dimension, Dimension, Axes[0]).Transpose();
+        var order = new List<int>();
+        for (var i = 0; i < Dimension; i++)
+            order.Add(Enumerable.Range(0, Dimension).Except(order).MaxBy(j => Math.Abs(cosines[i, j])));
+
+        return Reordered(_ => [.. order]);
+    }
+
+    private static PrincipalAxes[]? KnownParts(CovarianceForm form, ValueList<NormalParameters> components)
+    {
+        PrincipalAxes[] parts =
+        [
+            .. components.Select(own => PrincipalAxes.SourceOf(own.Covariance)).OfType<PrincipalAxes>(),
+        ];
+
+        bool Obeys(PrincipalAxes part) =>
+            (form.Volume == Sharing.Variable || part.Volume == parts[0].Volume)
+            && (form.Shape == Sharing.Variable || part.Shape == parts[0].Shape)
+            && (form.Orientation == Sharing.Variable || part.Angles == parts[0].Angles)
+            && (part.Shape.Count == 0 || form.IsDiagonal == (part.Angles.Count == 0));
+        return parts.Length == components.Count && parts.All(Obeys) ? parts : null;
+    }
+
+    private static bool Agree(PrincipalAxes parts, Covariance covariance)
+    {
+        var deviations = covariance.StandardDeviations;
+        var sizes = RealMatrix.Outer(deviations, deviations).AsSpan().ToArray();
+        var errors = (parts.ToMatrix() - covariance.Matrix).AsSpan().ToArray();
+        return errors.Index().All(error => Math.Abs(error.Item) <= StructureTolerance * sizes[error.Index]);
+    }
+
+    private static double[] Eigenvectors(RealMatrix matrix)
+    {
+        var axes = Copy(RealMatrix.Identity(matrix.RowCount));
+        Jacobi.Diagonalize(Copy(matrix), axes, matrix.RowCount);
+        return axes;
+    }
+
+    private static double[] Copy(RealMatrix matrix) => matrix.AsSpan().ToArray();
+
+    /// <summary>A value for each component: its own, or the first one's.</summary>
+    private static T[] OwnOrCommon<T>(Sharing sharing, int count, Func<int, T> valueOf) =>
+        sharing == Sharing.Variable
+            ? [.. Enumerable.Range(0, count).Select(valueOf)]
+            : [.. Enumerable.Repeat(valueOf(0), count)];
+
+    private Ellipsoids Reordered(Func<int, int[]> orderOf)
+    {
+        var d = Dimension;
+        var orders = OwnOrCommon(Form.Orientation, Count, orderOf);
+        double[] AxesOf(int k) => Copy(RealMatrix.Generate(d, d, (i, j) => Axes[k][orders[k][i] * d + j]));
+
+        var variances = Variances.Select((own, k) => Array.ConvertAll(orders[k], j => own[j]));
+        return new(Form, [.. variances], OwnOrCommon(Form.Orientation, Count, AxesOf));
+    }
+}
