@@ -20,10 +20,7 @@ public static partial class ReadyModels
         foreach (var structure in Family.AllStructures)
         {
             var family = Family.Normal(structure);
-            cases[$"mixture, {structure} with a floor"] = NormalMixture(
-                family.WithMinVariance(BindingFloor),
-                UnlikeClusters
-            );
+            cases[$"mixture, {structure} with a floor"] = FlooredMixture(family.WithMinVariance(BindingFloor));
             if (structure is VII or VVI or EEE or VVV)
                 continue;
 
@@ -78,6 +75,27 @@ public static partial class ReadyModels
         TableCases(row, data => TwoComponents(data, family))
             .WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScale)
             .WithSymmetry("relabelling", rows => rows, SwapComponents);
+
+    /// <summary>
+    /// The runs begin from wider covariances, and reach the floor by themselves. The laws take slopes on both sides of
+    /// a start, and the floor has only one.
+    /// </summary>
+    private static Cases FlooredMixture(Family<NormalParameters> family)
+    {
+        static NormalParameters Widened(NormalParameters p) =>
+            p with
+            {
+                Covariance = Covariance.FromMatrix(4 * p.Covariance.Matrix).OrThrow(),
+            };
+
+        static Model<MixtureParameters<NormalParameters>, MixtureStatistics> StartedWide(
+            Mixture<NormalParameters> model
+        ) => model.WithStarts((index, seed) => model.Start(index, seed).Map(p => MapComponents(p, Widened)));
+
+        return TableCases(UnlikeClusters, data => StartedWide(TwoComponents(data, family)))
+            .WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScale)
+            .WithSymmetry("relabelling", rows => rows, SwapComponents);
+    }
 
     /// <summary>A prior or a hold fixes the units, so only the labels are free.</summary>
     private static Cases RelabelledOnly(

@@ -14,6 +14,9 @@ internal static class CommandWording
         if (remedy == Remedy.CheckLaws)
             return null;
 
+        if (remedy == Family.UseFloor)
+            return new($"{remedy.Action} (--min-variance)");
+
         if (remedy != Remedy.UsePrior)
             return remedy;
 

@@ -66,7 +66,8 @@ public sealed partial class Dataset
     }
 
     /// <summary>The table, if each column has two different values in rows that count.</summary>
-    internal Either<EmError, Dataset> Varying()
+    /// <param name="alternatives">What the model offers for a constant column, besides leaving it out.</param>
+    internal Either<EmError, Dataset> Varying(params Remedy[] alternatives)
     {
         if (!Observed().TryGet(out _, out var unobserved))
             return unobserved;
@@ -77,8 +78,9 @@ public sealed partial class Dataset
         if (constant is null)
             return this;
 
-        var message = $"Column {constant} is constant, so its variance is zero. Leave it out.";
-        return new EmError.InvalidData(message) { Columns = [constant] };
+        var message = $"Column {constant} is constant, so its variance is zero.";
+        var fault = new EmError.InvalidData(message) { Columns = [constant] };
+        return fault.WithRemedies([new("leave it out"), .. alternatives]);
     }
 
     /// <summary>The number of different rows that count, up to a limit.</summary>

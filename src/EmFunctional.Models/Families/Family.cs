@@ -9,6 +9,9 @@ public static class Family
     /// <summary>A lower floor would not keep a covariance from counting as singular, which it does at 1e-12.</summary>
     private const double SmallestFloor = 1e-10;
 
+    /// <summary>The remedy of <see cref="WithMinVariance"/>, which a program may put in its own words.</summary>
+    public static Remedy UseFloor { get; } = new("use a variance floor");
+
     /// <summary>The 14 covariance structures by their codes, in mclust's order.</summary>
     public static ValueList<CovarianceStructure> AllStructures { get; } =
     [.. Enum.GetValues<CovarianceStructure>().Where(structure => structure >= CovarianceStructure.EII)];

@@ -116,9 +116,7 @@ internal sealed class CovarianceSteps(Ellipsoids ellipsoids, double[] counts, Re
         var axes = ellipsoids.Axes[k];
         Jacobi.Diagonalize(matrix, axes, d);
 
-        // A common shape is ranked once, so that rounding cannot break a tie differently in each component.
-        var variances = form.Shape == Sharing.Equal ? v[0] : v[k];
-        int[] places = [.. Enumerable.Range(0, d).OrderByDescending(j => variances[j])];
+        var places = Ellipsoids.FallingOrder(v[k]);
         for (var rank = 0; rank < d; rank++)
         {
             var largest = places[rank];
@@ -160,7 +158,7 @@ internal sealed class CovarianceSteps(Ellipsoids ellipsoids, double[] counts, Re
         var ofSine = 0.0;
         for (var k = 0; k < Count; k++)
         {
-            var g = 1 / v[k][j] - 1 / v[k][i];
+            var g = Ellipsoids.AreTied(v[k][i], v[k][j]) ? 0 : 1 / v[k][j] - 1 / v[k][i];
             ofCosine += g * (turned[k][i * d + i] - turned[k][j * d + j]) / 2;
             ofSine += g * turned[k][i * d + j];
         }

@@ -15,6 +15,9 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
     /// </summary>
     private const double StructureTolerance = 1e-6;
 
+    /// <summary>Variances within this share of each other differ by rounding, as those on a floor do.</summary>
+    private const double SameVariance = 1e-12;
+
     public int Count => Variances.Length;
 
     public int Dimension => Variances[0].Length;
@@ -81,6 +84,25 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
         return whole;
     }
 
+    /// <summary>Whether two axes are equally long, so that any turn in their plane gives the same covariance.</summary>
+    public static bool AreTied(double first, double second) => Math.Abs(first - second) <= SameVariance * first;
+
+    /// <summary>The indices from the largest variance down, by insertion. Ties keep their order.</summary>
+    public static int[] FallingOrder(double[] variances)
+    {
+        bool IsLonger(int i, int j) => variances[i] > variances[j] && !AreTied(variances[i], variances[j]);
+
+        var order = new int[variances.Length];
+        for (var next = 0; next < order.Length; next++)
+        {
+            var place = next;
+            for (; place > 0 && IsLonger(next, order[place - 1]); place--)
+                order[place] = order[place - 1];
+            order[place] = next;
+        }
+        return order;
+    }
+
     /// <summary>λₖ, the geometric mean of a component's variances.</summary>
     public double Volume(int k) => Formulas.GeometricMean(Variances[k]);
 
@@ -93,7 +115,9 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
         var d = Dimension;
         RealVector Shape(int k) => RealVector.Of(Variances[k].AsSpan(0, d - 1)) / Volume(k);
         RealVector Angles(int k) =>
-            Form.IsDiagonal ? [] : GivensAngles.FromAxes(RealMatrix.Of(d, d, Axes[k]), near?[k].Angles);
+            Form.IsDiagonal
+                ? []
+                : GivensAngles.FromAxes(RealMatrix.Of(d, d, Axes[k]), DistinctAxes(k), near?[k].Angles);
 
         var volumes = OwnOrCommon(Form.Volume, Count, Volume);
         var shapes = OwnOrCommon(Form.Shape, Count, Shape);
@@ -107,9 +131,10 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
         if (Form.IsDiagonal)
             return this;
 
-        double Length(int k, int j) =>
-            Form.Orientation == Sharing.Variable ? Variances[k][j] : Variances.Sum(own => Math.Log(own[j]));
-        return Reordered(k => [.. Enumerable.Range(0, Dimension).OrderByDescending(j => Length(k, j))]);
+        double MeanAlong(int j) => Formulas.GeometricMean(Array.ConvertAll(Variances, own => own[j]));
+        double[] Lengths(int k) =>
+            Form.Orientation == Sharing.Variable ? Variances[k] : [.. Enumerable.Range(0, Dimension).Select(MeanAlong)];
+        return Reordered(k => FallingOrder(Lengths(k)));
     }
 
     /// <summary>The same covariances with their common axes in the order of the nearest among some others.</summary>
@@ -160,6 +185,16 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
         sharing == Sharing.Variable
             ? [.. Enumerable.Range(0, count).Select(valueOf)]
             : [.. Enumerable.Repeat(valueOf(0), count)];
+
+    /// <summary>The number of axes that come before a last group of tied ones, such as those on a floor.</summary>
+    private int DistinctAxes(int k)
+    {
+        var sharing = Form.Orientation == Sharing.Variable ? [Variances[k]] : Variances;
+        var count = Dimension - 1;
+        while (count > 0 && sharing.All(own => AreTied(own[count - 1], own[count])))
+            count--;
+        return count;
+    }
 
     private Ellipsoids Reordered(Func<int, int[]> orderOf)
     {

@@ -34,14 +34,15 @@ internal static class GivensAngles
 
     /// <summary>The reverse of <see cref="ToAxes"/> up to signs, which is a QR factorisation by rotations.</summary>
     /// <param name="axes">Orthonormal rows.</param>
+    /// <param name="count">How many of them matter. The others may lie anyhow, and their angles are zero.</param>
     /// <param name="near">The angles of a similar orientation, if the result must be comparable with them.</param>
-    public static RealVector FromAxes(RealMatrix axes, RealVector? near = null)
+    public static RealVector FromAxes(RealMatrix axes, int count, RealVector? near)
     {
         var d = axes.RowCount;
         var columns = axes.Transpose().AsSpan().ToArray();
         var angles = new double[d * (d - 1) / 2];
 
-        for (var i = 0; i < d; i++)
+        for (var i = 0; i < count; i++)
         {
             var first = near is null ? LargestEntry(columns, i, d) : FirstPlane(near, i, d);
             foreach (var j in PlanesInOrder(i, first, d))

@@ -60,8 +60,9 @@ internal sealed class PartlySharedEstimator(CovarianceForm form, VarianceFloor? 
         return ToComponents(means, [.. before.Zip(ellipsoids.ToParts(), merge)], scatters);
     }
 
+    /// <summary>The axes are put in order, so that the step depends on the matrices and not on their coordinates.</summary>
     private Ellipsoids EllipsoidsOf(ValueList<NormalParameters> components) =>
-        Ellipsoids.Of(form, Ellipsoids.Decompose(form, components));
+        Ellipsoids.Of(form, Ellipsoids.Decompose(form, components)).LongestAxisFirst();
 
     private void Improve(Ellipsoids ellipsoids, RealMatrix[] scatters, int rounds, double? leastVariance)
     {
