@@ -7,7 +7,7 @@ namespace EmFunctional.Properties;
 // The cases of mixtures and hidden Markov models, each with two components.
 public static partial class ReadyModels
 {
-    /// <summary>The columns of <see cref="UnlikeClusters"/> have variances near 14, so this binds on the thin axes.</summary>
+    /// <summary>The variances of <see cref="UnlikeClusters"/> are near 14, so this binds on the thin axes.</summary>
     private const double BindingFloor = 0.05;
 
     private static Mixture<T> TwoComponents<T>(Dataset data, Family<T> family) =>
@@ -37,6 +37,10 @@ public static partial class ReadyModels
         cases["mixture, VEE in one column"] = NormalMixture(VEE, columns: 1);
         cases["mixture, EVE with its volume held"] = RelabelledOnly(Family.Normal(EVE), model =>
             model.Holding("volume", 1.3)
+        );
+        cases["mixture, VVV with a floor and prior"] = RelabelledOnly(
+            Family.Normal().WithMinVariance(BindingFloor),
+            model => StartedWide(model).WithPrior(WeakPrior)
         );
         cases["mixture, noise"] = NormalMixture(Family.Normal().WithNoise(), random =>
             RowOrClutter(random, missing: 0)
@@ -76,11 +80,18 @@ public static partial class ReadyModels
             .WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScale)
             .WithSymmetry("relabelling", rows => rows, SwapComponents);
 
+    private static Cases FlooredMixture(Family<NormalParameters> family) =>
+        TableCases(UnlikeClusters, data => StartedWide(TwoComponents(data, family)))
+            .WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScale)
+            .WithSymmetry("relabelling", rows => rows, SwapComponents);
+
     /// <summary>
-    /// The runs begin from wider covariances, and reach the floor by themselves. The laws take slopes on both sides of
-    /// a start, and the floor has only one.
+    /// Runs begin from wider covariances, and reach a floor by themselves. The laws take slopes on both sides of a
+    /// start, and a floor has only one.
     /// </summary>
-    private static Cases FlooredMixture(Family<NormalParameters> family)
+    private static Model<MixtureParameters<NormalParameters>, MixtureStatistics> StartedWide(
+        Mixture<NormalParameters> model
+    )
     {
         static NormalParameters Widened(NormalParameters p) =>
             p with
@@ -88,13 +99,7 @@ public static partial class ReadyModels
                 Covariance = Covariance.FromMatrix(4 * p.Covariance.Matrix).OrThrow(),
             };
 
-        static Model<MixtureParameters<NormalParameters>, MixtureStatistics> StartedWide(
-            Mixture<NormalParameters> model
-        ) => model.WithStarts((index, seed) => model.Start(index, seed).Map(p => MapComponents(p, Widened)));
-
-        return TableCases(UnlikeClusters, data => StartedWide(TwoComponents(data, family)))
-            .WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScale)
-            .WithSymmetry("relabelling", rows => rows, SwapComponents);
+        return model.WithStarts((index, seed) => model.Start(index, seed).Map(p => MapComponents(p, Widened)));
     }
 
     /// <summary>A prior or a hold fixes the units, so only the labels are free.</summary>

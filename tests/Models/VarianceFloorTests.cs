@@ -26,6 +26,17 @@ public class VarianceFloorTests
     }
 
     [Theory]
+    [InlineData(VVI, -1166.207559)]
+    [InlineData(VEE, -1155.368408)]
+    [InlineData(VVV, -1154.974098)]
+    public void So_is_the_fit_with_a_mean_held(CovarianceStructure structure, double expected)
+    {
+        var model = Model(Read("faithful"), structure, share: 0.12).Holding("mean[1,eruptions]", 2.2);
+
+        Near(expected, model.Fit(starts: 1).Converged().LogLikelihood, 2e-6);
+    }
+
+    [Theory]
     [MemberData(nameof(Structures))]
     public void A_floor_that_does_not_bind_changes_nothing(CovarianceStructure structure)
     {

@@ -12,14 +12,14 @@ internal sealed record StepInputs(
     Prior? Prior
 );
 
-/// <summary>A conditional step that a family offers, for one block of its components given the others.</summary>
+/// <summary>A conditional step that a family offers, for one part of its components given the others.</summary>
 /// <param name="Name">Its name in a schedule.</param>
-/// <param name="Block">The parameters that it changes.</param>
+/// <param name="Blocks">The parameters that it changes.</param>
 /// <param name="Kind">What it promises.</param>
 /// <param name="Update">The inputs and the current components → the next.</param>
 internal sealed record ComponentStep<T>(
     string Name,
-    string Block,
+    string[] Blocks,
     StepKind Kind,
     Func<StepInputs, ValueList<T>, Either<EmError, ValueList<T>>> Update
 );

@@ -83,6 +83,21 @@ internal static class Components
         return sum;
     }
 
+    /// <summary>The model with the cycle that its family calls for, and with what its M-step promises.</summary>
+    public static Model<TParams, TStats> WithCycleOf<TParams, TStats, T>(
+        this Model<TParams, TStats> model,
+        Family<T> family
+    )
+    {
+        if (family.KindOfUpdate == StepKind.Raise)
+            model = model.WithGeneralizedMstep();
+        if (!family.StepsInPlaceOfUpdate.Any())
+            return model;
+
+        string[] names = [.. family.StepsInPlaceOfUpdate, "M1"];
+        return model.WithSchedule(steps => names.Aggregate(steps.E, (cycle, name) => cycle >> steps[name]));
+    }
+
     /// <summary>A failure for the first component with no rows, or null if each has some.</summary>
     public static EmError? FirstEmpty(RealVector counts, ComponentNoun noun)
     {
@@ -102,7 +117,9 @@ internal static class Components
         Func<Moments, Either<EmError, T>> estimate
     ) => moments.Select((own, k) => estimate(own).MapLeft(error => Collapsed(error, k, noun))).Collect();
 
-    /// <summary>Draws rows in turn with <paramref name="draw"/>, which gets a row for any trials or covariates.</summary>
+    /// <summary>
+    /// Draws rows in turn with <paramref name="draw"/>, which gets a row for any trials or covariates.
+    /// </summary>
     public static Dataset Sample<T>(
         this Family<T> family,
         int count,

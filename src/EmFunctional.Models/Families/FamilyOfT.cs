@@ -126,6 +126,9 @@ public abstract class Family<TComponent>
     /// <summary>The parts of <see cref="Update"/> that can stand alone in a schedule.</summary>
     internal virtual IEnumerable<ComponentStep<TComponent>> ConditionalSteps(ValueList<string> columns) => [];
 
+    /// <summary>The names of those that the model's own cycle takes in turn, if it is not to take the whole.</summary>
+    internal virtual IEnumerable<string> StepsInPlaceOfUpdate => [];
+
     /// <summary>Σ w log f over the rows that have these moments, up to a constant.</summary>
     internal abstract double Q(TComponent component, Moments moments);
 

@@ -3,6 +3,10 @@ namespace EmFunctional.Models;
 // The M-step of normal components, whole and in parts.
 internal sealed partial class NormalFamily
 {
+    private const string MeansStep = "Means";
+
+    private const string CovariancesStep = "Covariances";
+
     internal override StepKind KindOfUpdate => form.HasClosedForm ? StepKind.Maximize : StepKind.Raise;
 
     /// <summary>The posterior is a standard one only for covariances that are unconstrained or wholly shared.</summary>
@@ -30,26 +34,62 @@ internal sealed partial class NormalFamily
         ValueList<NormalParameters> current
     ) => form.IsPartlyShared ? Estimator(inputs).Estimate(current) : base.Update(inputs, current);
 
-    /// <summary>There are none under a floor, against which a volume and a shape can only move together.</summary>
+    /// <summary>
+    /// Under a floor the means have a step of their own, so that holding one leaves the covariances their closed form.
+    /// The numerical step that would replace it cannot follow the floor to the last digits.
+    /// </summary>
+    internal override IEnumerable<string> StepsInPlaceOfUpdate => Floor is null ? [] : [MeansStep, CovariancesStep];
+
+    /// <summary>
+    /// Against a floor, a volume and a shape can only move together, so they have no steps of their own.
+    /// </summary>
     internal override IEnumerable<ComponentStep<NormalParameters>> ConditionalSteps(ValueList<string> columns)
     {
-        if (!form.IsPartlyShared || Floor is not null)
-            return [];
+        if (!form.IsPartlyShared && Floor is null)
+            yield break;
+
+        string[] ofCovariances = [.. BlockNames(columns.Count).Skip(1)];
+        yield return new(MeansStep, ["mean"], StepKind.Maximize, UpdateMeans);
+        yield return new(CovariancesStep, ofCovariances, KindOfUpdate, UpdateCovariances);
+        if (Floor is not null)
+            yield break;
 
         var hasBestOrientation = form.Orientation == Sharing.Variable || form.Shape == Sharing.Equal;
-        ComponentStep<NormalParameters>[] steps =
-        [
-            new("Means", "mean", StepKind.Maximize, (inputs, current) => Estimator(inputs).UpdateMeans(current)),
-            new("Volumes", PartlySharedBlocks.Volume, StepKind.Maximize, UpdateVolumes),
-            new("Shapes", PartlySharedBlocks.Shape, StepKind.Maximize, UpdateShapes),
-            new(
-                "Orientations",
-                PartlySharedBlocks.Orientation,
-                hasBestOrientation ? StepKind.Maximize : StepKind.Raise,
-                UpdateOrientations
-            ),
-        ];
-        return steps.Where(step => BlockNames(columns.Count).Contains(step.Block));
+        var kindOfTurn = hasBestOrientation ? StepKind.Maximize : StepKind.Raise;
+
+        yield return new("Volumes", [PartlySharedBlocks.VolumeBlock], StepKind.Maximize, UpdateVolumes);
+        if (ofCovariances.Contains(PartlySharedBlocks.ShapeBlock))
+            yield return new("Shapes", [PartlySharedBlocks.ShapeBlock], StepKind.Maximize, UpdateShapes);
+        if (ofCovariances.Contains(PartlySharedBlocks.OrientationBlock))
+            yield return new("Orientations", [PartlySharedBlocks.OrientationBlock], kindOfTurn, UpdateOrientations);
+    }
+
+    /// <summary>The best means, which do not depend on the covariances.</summary>
+    private static Either<EmError, ValueList<NormalParameters>> UpdateMeans(
+        StepInputs inputs,
+        ValueList<NormalParameters> current
+    ) => current.Select((own, k) => own with { Mean = Shrunk(inputs, k).Mean }).ToValueList();
+
+    private static Moments Shrunk(StepInputs inputs, int k) =>
+        (inputs.Prior as NormalInverseWishartPrior)?.Shrink(inputs.Moments[k]) ?? inputs.Moments[k];
+
+    /// <summary>
+    /// The covariances given the current means, from the scatters about those. The rows are moved to any prior's mean,
+    /// where it adds nothing more to them.
+    /// </summary>
+    private Either<EmError, ValueList<NormalParameters>> UpdateCovariances(
+        StepInputs inputs,
+        ValueList<NormalParameters> current
+    )
+    {
+        Moments AboutCurrentMean(NormalParameters own, int k)
+        {
+            var centre = (inputs.Prior as NormalInverseWishartPrior)?.Mean ?? own.Mean;
+            return new(inputs.Moments[k].Weight, centre, Shrunk(inputs, k).ScatterAbout(own.Mean));
+        }
+
+        return from next in Update(inputs with { Moments = [.. current.Select(AboutCurrentMean)] }, current)
+            select current.Select((own, k) => own with { Covariance = next[k].Covariance }).ToValueList();
     }
 
     private PartlySharedEstimator Estimator(StepInputs inputs) => new(form, Floor, inputs);
@@ -59,14 +99,14 @@ internal sealed partial class NormalFamily
         ValueList<NormalParameters> current
     ) =>
         Estimator(inputs)
-            .Update(current, steps => steps.UpdateVolumes(), (old, next) => new(next.Volume, old.Shape, old.Angles));
+            .Update(current, steps => steps.UpdateVolumes(), (old, next) => old with { Volume = next.Volume });
 
     private Either<EmError, ValueList<NormalParameters>> UpdateShapes(
         StepInputs inputs,
         ValueList<NormalParameters> current
     ) =>
         Estimator(inputs)
-            .Update(current, steps => steps.UpdateShapes(), (old, next) => new(old.Volume, next.Shape, old.Angles));
+            .Update(current, steps => steps.UpdateShapes(), (old, next) => old with { Shape = next.Shape });
 
     private Either<EmError, ValueList<NormalParameters>> UpdateOrientations(
         StepInputs inputs,
@@ -76,6 +116,6 @@ internal sealed partial class NormalFamily
             .Update(
                 current,
                 steps => steps.UpdateOrientations(),
-                (old, next) => new(old.Volume, old.Shape, next.Angles)
+                (old, next) => old with { Orientation = next.Orientation }
             );
 }

@@ -98,8 +98,8 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
 
     /// <summary>
     /// |log |Σ||, and for each column about one for the constant and one for the distance. With missing values the
-    /// pass works from the precision, so the second is the column's variance inflation factor. Under a floor, that factor
-    /// also multiplies the error with which a covariance is put on the floor.
+    /// pass works from the precision, so the second is the column's variance inflation factor. Under a floor, that
+    /// factor also multiplies the error with which a covariance is put on the floor.
     /// </summary>
     internal override double SizeOfTerms(NormalParameters component, Moments moments, Dataset encoded)
     {

@@ -65,6 +65,7 @@ internal sealed partial record MarkovDefinition<T>(
             .WithName("hmm")
             .WithCoordinates(Coordinates.Create<MarkovParameters<T>>(ToBlocks, FromBlocks).WithImplied(ImpliedBlocks))
             .WithSteps(NamedSteps)
+            .WithCycleOf(Family)
             .WithStarts(Start, StartCount, NeedsPilot ? _ => Pilot() : null)
             .WithLabelOrder(InRisingOrder, InOrderOf)
             .WithWarnings(Warnings)
@@ -74,8 +75,6 @@ internal sealed partial record MarkovDefinition<T>(
 
         if (Family.HasQ)
             model = model.WithQ(Q);
-        if (Family.KindOfUpdate == StepKind.Raise)
-            model = model.WithGeneralizedMstep();
         if (Prior.OnComponents is not null && Family.CanDrawParameters)
             model = model.WithPosterior(DrawParameters);
         if (Family.CanDraw)
@@ -181,13 +180,20 @@ internal sealed partial record MarkovDefinition<T>(
     private Either<EmError, MarkovParameters<T>> UpdateStates(
         MarkovStatistics statistics,
         MarkovParameters<T> parameters
+    ) => UpdateBy(Family.Update, statistics, parameters);
+
+    /// <summary>Runs one of the family's steps, and traces any collapse to its cause.</summary>
+    private Either<EmError, MarkovParameters<T>> UpdateBy(
+        Func<StepInputs, ValueList<T>, Either<EmError, ValueList<T>>> step,
+        MarkovStatistics statistics,
+        MarkovParameters<T> parameters
     )
     {
         // Only a prior can give an estimate to a state with no rows.
         if (Prior.OnComponents is null && Components.FirstEmpty(Visits(statistics), ComponentNoun.State) is { } empty)
             return empty;
 
-        var estimate = Family.Update(
+        var estimate = step(
             new(statistics.States, Data.Names, ComponentNoun.State, Prior.OnComponents),
             parameters.States
         );
@@ -208,11 +214,19 @@ internal sealed partial record MarkovDefinition<T>(
     /// <summary>The steps that <see cref="MarkovSteps"/> names.</summary>
     private IEnumerable<EmSchedule<MarkovParameters<T>, MarkovStatistics>> NamedSteps(
         Steps<MarkovParameters<T>, MarkovStatistics> steps
-    ) =>
-        [
-            steps.Update("M1", UpdateChain, [InitialBlock, TransitionBlock]),
-            steps.Update("M2", UpdateStates, Family.BlockNames(Encoded, Data.Names), Family.KindOfUpdate),
-        ];
+    )
+    {
+        yield return steps.Update("M1", UpdateChain, [InitialBlock, TransitionBlock]);
+        yield return steps.Update("M2", UpdateStates, Family.BlockNames(Encoded, Data.Names), Family.KindOfUpdate);
+
+        foreach (var (name, blocks, kind, update) in Family.ConditionalSteps(Data.Names))
+            yield return steps.Update(
+                name,
+                (statistics, current) => UpdateBy(update, statistics, current),
+                blocks,
+                kind
+            );
+    }
 
     /// <summary>The expected number of rows in each state's moments.</summary>
     private static RealVector Visits(MarkovStatistics statistics) => [.. statistics.States.Select(own => own.Weight)];

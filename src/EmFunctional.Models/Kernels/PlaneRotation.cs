@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace EmFunctional.Models;
 
@@ -23,7 +25,14 @@ internal readonly record struct PlaneRotation(int I, int J, double Cos, double S
     {
         var first = matrix.Slice(I * d, d);
         var second = matrix.Slice(J * d, d);
-        for (var column = 0; column < d; column++)
+
+        // Each entry is computed alone, so the bits do not depend on the width of the vectors.
+        var xs = MemoryMarshal.Cast<double, Vector<double>>(first);
+        var ys = MemoryMarshal.Cast<double, Vector<double>>(second);
+        for (var part = 0; part < xs.Length; part++)
+            (xs[part], ys[part]) = (Cos * xs[part] + Sin * ys[part], Cos * ys[part] - Sin * xs[part]);
+
+        for (var column = xs.Length * Vector<double>.Count; column < d; column++)
             Turn(ref first[column], ref second[column]);
     }
 
@@ -31,9 +40,18 @@ internal readonly record struct PlaneRotation(int I, int J, double Cos, double S
     [MethodImpl(Lanes.Hot)]
     public void TurnSymmetric(Span<double> matrix, int d)
     {
+        var first = matrix.Slice(I * d, d);
+        var second = matrix.Slice(J * d, d);
         TurnRows(matrix, d);
+        Turn(ref first[I], ref first[J]);
+        Turn(ref second[I], ref second[J]);
+
+        // The two columns are the mirror images of the two rows.
         for (var row = 0; row < d; row++)
-            Turn(ref matrix[row * d + I], ref matrix[row * d + J]);
+        {
+            matrix[row * d + I] = first[row];
+            matrix[row * d + J] = second[row];
+        }
     }
 
     [MethodImpl(Lanes.Inline)]

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
@@ -39,7 +40,37 @@ internal static unsafe class SmallMatrix
         }
     }
 
-    /// <summary>Whether elimination meets only positive pivots in a symmetric m × m matrix, which it overwrites.</summary>
+    /// <summary>aᵀ b for m × m matrices, a vector of each row at a time.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static double[] TransposeTimes(ReadOnlySpan<double> a, ReadOnlySpan<double> b, int m)
+    {
+        var result = new double[m * m];
+        var width = Vector<double>.Count;
+        for (var i = 0; i < m; i++)
+        {
+            var j = 0;
+            for (; j + width <= m; j += width)
+            {
+                var sums = Vector<double>.Zero;
+                for (var k = 0; k < m; k++)
+                    sums += a[k * m + i] * new Vector<double>(b[(k * m + j)..]);
+                sums.CopyTo(result, i * m + j);
+            }
+
+            for (; j < m; j++)
+            {
+                var sum = 0.0;
+                for (var k = 0; k < m; k++)
+                    sum += a[k * m + i] * b[k * m + j];
+                result[i * m + j] = sum;
+            }
+        }
+        return result;
+    }
+
+    /// <summary>
+    /// Whether elimination meets only positive pivots in a symmetric m × m matrix, which it overwrites.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static bool IsPositiveDefinite(Span<double> matrix, int m)
     {

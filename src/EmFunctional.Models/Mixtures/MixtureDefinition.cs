@@ -58,6 +58,7 @@ internal sealed partial record MixtureDefinition<T>(
             .WithName("mixture")
             .WithCoordinates(Coordinates.Create<MixtureParameters<T>>(ToBlocks, FromBlocks).WithImplied(ImpliedBlocks))
             .WithSteps(NamedSteps)
+            .WithCycleOf(Family)
             .WithStarts(Start, StartCount, NeedsPilot ? Pilot : null)
             .WithLabelOrder(InRisingOrder, InOrderOf)
             .WithWarnings(_ => WeightWarnings)
@@ -72,8 +73,6 @@ internal sealed partial record MixtureDefinition<T>(
 
         if (Family.HasQ)
             model = model.WithQ(Q);
-        if (Family.KindOfUpdate == StepKind.Raise)
-            model = model.WithGeneralizedMstep();
         if (Prior.OnComponents is not null && Family.CanDrawParameters)
             model = model.WithPosterior(DrawParameters);
 
@@ -163,11 +162,11 @@ internal sealed partial record MixtureDefinition<T>(
         yield return steps.Update("M2", UpdateComponents, Family.BlockNames(Encoded, Data.Names), Family.KindOfUpdate);
         yield return steps.Expect("C", (parameters, _) => ClassificationEstep(parameters));
 
-        foreach (var (name, block, kind, update) in Family.ConditionalSteps(Data.Names))
+        foreach (var (name, blocks, kind, update) in Family.ConditionalSteps(Data.Names))
             yield return steps.Update(
                 name,
                 (statistics, current) => UpdateBy(update, statistics, current),
-                [block],
+                blocks,
                 kind
             );
     }

@@ -21,10 +21,13 @@ public static class MixtureSteps
     // The conditional steps of the structures whose components share some parts of their covariances, but not all.
     extension(Steps<MixtureParameters<NormalParameters>, MixtureStatistics> steps)
     {
-        /// <summary>The means, under a covariance structure whose parameters are volumes and shapes.</summary>
+        /// <summary>The means, under a floor or a structure whose parameters are volumes and shapes.</summary>
         public EmSchedule<MixtureParameters<NormalParameters>, MixtureStatistics> Means => steps["Means"];
 
-        /// <summary>The volumes of such a structure, given everything else.</summary>
+        /// <summary>The covariances given the means, under the same.</summary>
+        public EmSchedule<MixtureParameters<NormalParameters>, MixtureStatistics> Covariances => steps["Covariances"];
+
+        /// <summary>The volumes of such a structure with no floor, given everything else.</summary>
         public EmSchedule<MixtureParameters<NormalParameters>, MixtureStatistics> Volumes => steps["Volumes"];
 
         /// <summary>Its shapes, given everything else.</summary>

@@ -25,7 +25,11 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
     public static Ellipsoids Of(CovarianceForm form, PrincipalAxes[] components)
     {
         var variances = Array.ConvertAll(components, component => component.Variances());
-        return new(form, variances, OwnOrCommon(form.Orientation, components.Length, k => Copy(components[k].Axes)));
+        return new(
+            form,
+            variances,
+            OwnOrCommon(form.Orientation, components.Length, k => Copy(components[k].Orientation.Axes))
+        );
     }
 
     /// <summary>Unit spheres, whose axes are those of a pooled scatter. An M-step with no past begins here.</summary>
@@ -77,11 +81,8 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
     {
         var d = matrix.RowCount;
         var transposed = RealMatrix.Of(d, d, axes).Transpose().AsSpan();
-        var half = new double[d * d];
-        var whole = new double[d * d];
-        SmallMatrix.AddProduct(matrix.AsSpan(), transposed, inner: d, factor: 1, half);
-        SmallMatrix.AddProduct(transposed, half, inner: d, factor: 1, whole);
-        return whole;
+        var half = SmallMatrix.TransposeTimes(matrix.AsSpan(), transposed, d);
+        return SmallMatrix.TransposeTimes(transposed, half, d);
     }
 
     /// <summary>Whether two axes are equally long, so that any turn in their plane gives the same covariance.</summary>
@@ -108,24 +109,24 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
 
     public RealMatrix[] ToMatrices() => [.. Variances.Select((own, k) => PrincipalAxes.Compose(own, Axes[k]))];
 
-    /// <summary>Each component's free numbers. What they share is taken from the first, and so is exactly equal.</summary>
+    /// <summary>Each component's free numbers. What they share comes from the first, and so is exactly equal.</summary>
     /// <param name="near">Similar components, if the angles must be comparable with theirs.</param>
     public PrincipalAxes[] ToParts(PrincipalAxes[]? near = null)
     {
         var d = Dimension;
         RealVector Shape(int k) => RealVector.Of(Variances[k].AsSpan(0, d - 1)) / Volume(k);
-        RealVector Angles(int k) =>
+        Orientation Turn(int k) =>
             Form.IsDiagonal
-                ? []
-                : GivensAngles.FromAxes(RealMatrix.Of(d, d, Axes[k]), DistinctAxes(k), near?[k].Angles);
+                ? new([], d)
+                : Orientation.FromAxes(RealMatrix.Of(d, d, Axes[k]), DistinctAxes(k), near?[k].Orientation.Angles);
 
         var volumes = OwnOrCommon(Form.Volume, Count, Volume);
         var shapes = OwnOrCommon(Form.Shape, Count, Shape);
-        var angles = OwnOrCommon(Form.Orientation, Count, Angles);
-        return [.. volumes.Select((volume, k) => new PrincipalAxes(volume, shapes[k], angles[k]))];
+        var orientations = OwnOrCommon(Form.Orientation, Count, Turn);
+        return [.. volumes.Select((volume, k) => new PrincipalAxes(volume, shapes[k], orientations[k]))];
     }
 
-    /// <summary>The same covariances with their axes in falling order of variance; for common axes, of its mean log.</summary>
+    /// <summary>The same covariances with their axes in falling order of variance, or of its geometric mean.</summary>
     public Ellipsoids LongestAxisFirst()
     {
         if (Form.IsDiagonal)
@@ -158,8 +159,8 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
         bool Obeys(PrincipalAxes part) =>
             (form.Volume == Sharing.Variable || part.Volume == parts[0].Volume)
             && (form.Shape == Sharing.Variable || part.Shape == parts[0].Shape)
-            && (form.Orientation == Sharing.Variable || part.Angles == parts[0].Angles)
-            && (part.Shape.Count == 0 || form.IsDiagonal == (part.Angles.Count == 0));
+            && (form.Orientation == Sharing.Variable || part.Orientation.Angles == parts[0].Orientation.Angles)
+            && (part.Shape.Count == 0 || form.IsDiagonal == (part.Orientation.Angles.Count == 0));
         return parts.Length == components.Count && parts.All(Obeys) ? parts : null;
     }
 
@@ -200,6 +201,9 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
     {
         var d = Dimension;
         var orders = OwnOrCommon(Form.Orientation, Count, orderOf);
+        if (orders.All(order => order.Index().All(place => place.Item == place.Index)))
+            return this;
+
         double[] AxesOf(int k) => Copy(RealMatrix.Generate(d, d, (i, j) => Axes[k][orders[k][i] * d + j]));
 
         var variances = Variances.Select((own, k) => Array.ConvertAll(orders[k], j => own[j]));

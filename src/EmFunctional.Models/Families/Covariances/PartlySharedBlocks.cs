@@ -6,11 +6,11 @@ namespace EmFunctional.Models;
 /// </summary>
 internal sealed class PartlySharedBlocks(CovarianceForm form, int d)
 {
-    public const string Volume = "volume";
+    public const string VolumeBlock = "volume";
 
-    public const string Shape = "shape";
+    public const string ShapeBlock = "shape";
 
-    public const string Orientation = "orientation";
+    public const string OrientationBlock = "orientation";
 
     /// <summary>One column has neither a shape nor an orientation.</summary>
     private bool HasShape => d > 1;
@@ -21,11 +21,11 @@ internal sealed class PartlySharedBlocks(CovarianceForm form, int d)
     {
         get
         {
-            yield return Volume;
+            yield return VolumeBlock;
             if (HasShape)
-                yield return Shape;
+                yield return ShapeBlock;
             if (HasOrientation)
-                yield return Orientation;
+                yield return OrientationBlock;
         }
     }
 
@@ -36,12 +36,14 @@ internal sealed class PartlySharedBlocks(CovarianceForm form, int d)
             sharing == Sharing.Variable ? parts.Select((own, k) => block(own).WithIndex(k + 1)) : [block(parts[0])];
 
         ValueList<string> shapeLabels = form.IsDiagonal ? [.. columns.SkipLast(1)] : [];
-        var planes = HasOrientation ? GivensAngles.Labels(d) : [];
+        var planes = HasOrientation ? Orientation.Labels(d) : [];
         var oneRadian = RealVector.Generate(planes.Count, _ => 1);
 
-        Block VolumeOf(PrincipalAxes own) => Block.Of(Volume, own.Volume, Constraint.Positive);
-        Block ShapeOf(PrincipalAxes own) => Block.Of(Shape, own.Shape, Constraint.Positive).WithLabels(shapeLabels);
-        Block AnglesOf(PrincipalAxes own) => Block.Of(Orientation, own.Angles).WithScale(oneRadian).WithLabels(planes);
+        Block VolumeOf(PrincipalAxes own) => Block.Of(VolumeBlock, own.Volume, Constraint.Positive);
+        Block ShapeOf(PrincipalAxes own) =>
+            Block.Of(ShapeBlock, own.Shape, Constraint.Positive).WithLabels(shapeLabels);
+        Block AnglesOf(PrincipalAxes own) =>
+            Block.Of(OrientationBlock, own.Orientation.Angles).WithScale(oneRadian).WithLabels(planes);
 
         return
         [
@@ -58,16 +60,22 @@ internal sealed class PartlySharedBlocks(CovarianceForm form, int d)
         var firstShape = CountOf(form.Volume);
         var firstOrientation = firstShape + CountOf(form.Shape);
 
+        RealVector ValuesOf(Sharing sharing, int first, int k) => blocks[first + k % CountOf(sharing)].Values;
+
+        var sources = like.Select(old => PrincipalAxes.SourceOf(old.Covariance)).ToArray();
+        Orientation OrientationOf(int k)
+        {
+            var angles = HasOrientation ? ValuesOf(form.Orientation, firstOrientation, k) : [];
+            return sources[k]?.Orientation is { } old && old.Angles == angles ? old : new(angles, d);
+        }
+
+        var common = form.Orientation == Sharing.Variable ? null : OrientationOf(0);
         Covariance Rebuild(NormalParameters old, int k)
         {
-            RealVector ValuesOf(Sharing sharing, int first) => blocks[first + k % CountOf(sharing)].Values;
-            var parts = new PrincipalAxes(
-                ValuesOf(form.Volume, first: 0)[0],
-                HasShape ? ValuesOf(form.Shape, firstShape) : [],
-                HasOrientation ? ValuesOf(form.Orientation, firstOrientation) : []
-            );
-            var isUnchanged = parts == PrincipalAxes.SourceOf(old.Covariance);
-            return isUnchanged ? old.Covariance : parts.ToCovariance().OrThrow();
+            var volume = ValuesOf(form.Volume, first: 0, k)[0];
+            var shape = HasShape ? ValuesOf(form.Shape, firstShape, k) : [];
+            var parts = new PrincipalAxes(volume, shape, common ?? OrientationOf(k));
+            return parts == sources[k] ? old.Covariance : parts.ToCovariance().OrThrow();
         }
 
         return [.. like.Select(Rebuild)];
@@ -88,7 +96,7 @@ internal sealed class PartlySharedBlocks(CovarianceForm form, int d)
         var wanted = Ellipsoids.Decompose(form, reference);
         var ellipsoids = Ellipsoids.Of(form, Ellipsoids.Decompose(form, components));
         if (form.Orientation == Sharing.Equal && form.Shape == Sharing.Variable)
-            ellipsoids = ellipsoids.InOrderOf(wanted[0].Axes);
+            ellipsoids = ellipsoids.InOrderOf(wanted[0].Orientation.Axes);
 
         NormalParameters Rebuilt(NormalParameters old, PrincipalAxes parts) =>
             old with

@@ -21,7 +21,7 @@ internal sealed class PartlySharedEstimator(CovarianceForm form, VarianceFloor? 
 
     private readonly NormalInverseWishartPrior? prior = inputs.Prior as NormalInverseWishartPrior;
 
-    /// <summary>The means, and then covariances that are at least as good as the current ones, if there are any.</summary>
+    /// <summary>The means, and then covariances that are at least as good as any current ones.</summary>
     public Either<EmError, ValueList<NormalParameters>> Estimate(ValueList<NormalParameters>? current)
     {
         var means = Means();
@@ -36,10 +36,6 @@ internal sealed class PartlySharedEstimator(CovarianceForm form, VarianceFloor? 
 
         return ToComponents(means, ellipsoids.LongestAxisFirst().ToParts(), scatters);
     }
-
-    /// <summary>The best means, which do not depend on the covariances.</summary>
-    public ValueList<NormalParameters> UpdateMeans(ValueList<NormalParameters> current) =>
-        [.. current.Zip(Means(), (component, mean) => component with { Mean = mean })];
 
     /// <summary>One conditional step about the current means.</summary>
     /// <param name="current">The components.</param>
@@ -60,7 +56,7 @@ internal sealed class PartlySharedEstimator(CovarianceForm form, VarianceFloor? 
         return ToComponents(means, [.. before.Zip(ellipsoids.ToParts(), merge)], scatters);
     }
 
-    /// <summary>The axes are put in order, so that the step depends on the matrices and not on their coordinates.</summary>
+    /// <summary>The axes are sorted, so that the step depends on the matrices and not on their coordinates.</summary>
     private Ellipsoids EllipsoidsOf(ValueList<NormalParameters> components) =>
         Ellipsoids.Of(form, Ellipsoids.Decompose(form, components)).LongestAxisFirst();
 

@@ -5,8 +5,8 @@ namespace EmFunctional.Models;
 /// <summary>A covariance Σ = λ D A Dᵀ in d columns, as the d(d + 1)/2 numbers that are free in it.</summary>
 /// <param name="Volume">λ = |Σ|^(1/d).</param>
 /// <param name="Shape">The first d − 1 entries of the diagonal A. The last makes their product one.</param>
-/// <param name="Angles">D as <see cref="GivensAngles"/>; or none, when the axes are the columns.</param>
-internal sealed record PrincipalAxes(double Volume, RealVector Shape, RealVector Angles)
+/// <param name="Orientation">D.</param>
+internal sealed record PrincipalAxes(double Volume, RealVector Shape, Orientation Orientation)
 {
     /// <summary>
     /// The numbers from which each covariance was made. A matrix gives them back only up to rounding and the order of
@@ -14,18 +14,12 @@ internal sealed record PrincipalAxes(double Volume, RealVector Shape, RealVector
     /// </summary>
     private static readonly ConditionalWeakTable<Covariance, PrincipalAxes> Sources = [];
 
-    /// <summary>Dᵀ, with an axis in each row.</summary>
-    public RealMatrix Axes =>
-        field ??= Angles.Count == 0 ? RealMatrix.Identity(Dimension) : GivensAngles.ToAxes(Angles, Dimension);
-
     /// <summary>The variance along each axis, which is the diagonal of λ A.</summary>
     public double[] Variances()
     {
         var lastShape = Math.Exp(-Shape.Sum(Math.Log));
         return [.. Shape.Append(lastShape).Select(entry => Volume * entry)];
     }
-
-    private int Dimension => Shape.Count + 1;
 
     /// <summary>The numbers that a covariance was made from, or null if it came from elsewhere.</summary>
     public static PrincipalAxes? SourceOf(Covariance covariance) =>
@@ -39,13 +33,13 @@ internal sealed record PrincipalAxes(double Volume, RealVector Shape, RealVector
         for (var entry = 0; entry < scaled.Length; entry++)
             scaled[entry] *= variances[entry / d];
 
-        var sum = new double[d * d];
-        SmallMatrix.AddProduct(axes, scaled, inner: d, factor: 1, sum);
-        return RealMatrix.Of(d, d, sum);
+        return RealMatrix.Of(d, d, SmallMatrix.TransposeTimes(axes, scaled, d));
     }
 
     public RealMatrix ToMatrix() =>
-        Angles.Count == 0 ? RealMatrix.FromDiagonal(Variances()) : Compose(Variances(), Axes.AsSpan());
+        Orientation.Angles.Count == 0
+            ? RealMatrix.FromDiagonal(Variances())
+            : Compose(Variances(), Orientation.Axes.AsSpan());
 
     /// <summary>Σ, unless it is singular.</summary>
     public Either<EmError, Covariance> ToCovariance() => Covariance.FromMatrix(ToMatrix()).Map(Remember);
@@ -53,12 +47,6 @@ internal sealed record PrincipalAxes(double Volume, RealVector Shape, RealVector
     /// <summary>Σ as an estimate, unless it has collapsed beside this mean.</summary>
     public Either<EmError, Covariance> ToCovariance(RealVector mean, ValueList<string> columns) =>
         Formulas.CheckedCovariance(ToMatrix(), mean, columns).Map(Remember);
-
-    /// <summary>Compares the free numbers, whether or not <see cref="Axes"/> has been computed.</summary>
-    public bool Equals(PrincipalAxes? other) =>
-        other is not null && Volume == other.Volume && Shape == other.Shape && Angles == other.Angles;
-
-    public override int GetHashCode() => HashCode.Combine(Volume, Shape, Angles);
 
     private Covariance Remember(Covariance covariance)
     {

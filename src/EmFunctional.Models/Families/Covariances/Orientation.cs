@@ -1,42 +1,37 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// An orientation as d(d − 1)/2 angles. The axes begin along the columns. Axis 1 is turned in the planes (1, 2), …,
-/// (1, d), then axis 2 in the planes (2, 3), …, (2, d), and so on.
+/// An orientation as d(d − 1)/2 Givens angles. The axes begin along the columns. Axis 1 is turned in the planes (1, 2),
+/// …, (1, d), then axis 2 in the planes (2, 3), …, (2, d), and so on.
 /// </summary>
 /// <remarks>
 /// Such angles lock, as a gimbal does, when an axis ends at right angles to where it began, which is usual. So of each
 /// axis's planes, the one in which it turns by more than π/4 is taken first. Its angle is given near 3π/2 and not near
 /// π/2. That is the same axis with the other sign, and is far enough from the other angles to show which came first.
 /// </remarks>
-internal static class GivensAngles
+/// <param name="angles">The angles; or none, when the axes stay along the columns.</param>
+/// <param name="dimension">d.</param>
+internal sealed class Orientation(RealVector angles, int dimension)
 {
     private const double ThreeQuarterTurn = 1.5 * Math.PI;
 
     /// <summary>Half-way between the other angles, which lie within π/4 of zero, and that which is first.</summary>
     private const double LeastFirstAngle = 0.75 * Math.PI;
 
+    public RealVector Angles => angles;
+
+    /// <summary>Dᵀ, with an axis in each row.</summary>
+    public RealMatrix Axes => field ??= angles.Count == 0 ? RealMatrix.Identity(dimension) : ToAxes(angles, dimension);
+
     /// <summary>The plane of each angle, as "1,2".</summary>
     public static ValueList<string> Labels(int d) =>
         [.. from i in Enumerable.Range(1, d) from j in Enumerable.Range(i + 1, d - i) select Invariant($"{i},{j}")];
 
-    /// <summary>The axes, one in each row.</summary>
-    public static RealMatrix ToAxes(RealVector angles, int d)
-    {
-        var axes = RealMatrix.Identity(d).AsSpan().ToArray();
-        for (var i = 0; i < d; i++)
-        {
-            foreach (var j in PlanesInOrder(i, FirstPlane(angles, i, d), d))
-                PlaneRotation.By(angles[Index(i, j, d)], i, j).TurnRows(axes, d);
-        }
-        return RealMatrix.Of(d, d, axes);
-    }
-
-    /// <summary>The reverse of <see cref="ToAxes"/> up to signs, which is a QR factorisation by rotations.</summary>
+    /// <summary>The angles of some axes, whatever their signs. It is a QR factorisation by rotations.</summary>
     /// <param name="axes">Orthonormal rows.</param>
     /// <param name="count">How many of them matter. The others may lie anyhow, and their angles are zero.</param>
     /// <param name="near">The angles of a similar orientation, if the result must be comparable with them.</param>
-    public static RealVector FromAxes(RealMatrix axes, int count, RealVector? near)
+    public static Orientation FromAxes(RealMatrix axes, int count, RealVector? near)
     {
         var d = axes.RowCount;
         var columns = axes.Transpose().AsSpan().ToArray();
@@ -56,7 +51,18 @@ internal static class GivensAngles
                 PlaneRotation.By(angle, i, j).TurnRows(columns, d);
             }
         }
-        return angles;
+        return new(angles, d);
+    }
+
+    private static RealMatrix ToAxes(RealVector angles, int d)
+    {
+        var axes = RealMatrix.Identity(d).AsSpan().ToArray();
+        for (var i = 0; i < d; i++)
+        {
+            foreach (var j in PlanesInOrder(i, FirstPlane(angles, i, d), d))
+                PlaneRotation.By(angles[Index(i, j, d)], i, j).TurnRows(axes, d);
+        }
+        return RealMatrix.Of(d, d, axes);
     }
 
     private static int Index(int i, int j, int d) => i * (2 * d - i - 1) / 2 + (j - i - 1);
