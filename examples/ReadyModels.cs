@@ -51,6 +51,12 @@ public static class ReadyModels
         var inFirst = labels.Count(label => label == 0);
         var bic = best[Criterion.Bic];
         Console.WriteLine($"{best.Model.Components} components, BIC {bic:F1}, {inFirst} rows in the first");
+
+        // snippet: structures
+        var families = Family.AllStructures.Select(structure => Family.Normal(structure));
+        var winner = Mixture.Search(faithful, families, [2, 3]).OrThrow()[0];
+        // end
+        Console.WriteLine($"{winner.Model.Family} with {winner.Model.Components} components");
     }
 
     private static void OwnFamily()

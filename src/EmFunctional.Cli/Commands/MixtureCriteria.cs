@@ -3,6 +3,12 @@ namespace EmFunctional.Cli;
 /// <summary>The tables and the chart in which the candidates of a search are compared.</summary>
 internal static class MixtureCriteria
 {
+    /// <summary>A chart of up to this many scores shows them all.</summary>
+    private const int FewScores = 20;
+
+    /// <summary>A fuller one reaches this many times as far above the best score as the median is.</summary>
+    private const double MedianGapsShown = 4;
+
     public static Section OfBest<T>(MixtureCandidate<T> best)
     {
         (string Field, object? Value)[] cells = [.. Description(best), .. Scores(best)];
@@ -53,10 +59,17 @@ internal static class MixtureCriteria
         plot.AddRing(Point(ranked[0]));
         plot.UseWholeNumbersAcross();
 
+        // A structure that suits the data badly would flatten all the others, so it is left to run off the top.
+        double[] scores = [.. ranked.Where(IsSound).Select(candidate => candidate[criterion]).Order()];
+        if (byStructure.Length > 1 && scores.Length > FewScores)
+        {
+            var ceiling = scores[0] + MedianGapsShown * (scores[scores.Length / 2] - scores[0]);
+            if (ceiling > scores[0] && ceiling < scores[^1])
+                plot.ShowHeights(scores[0], ceiling);
+        }
+
         var by = byStructure.Length > 1 ? "size and structure" : "size";
-        return plot.ToFigure(
-            $"{acronym} by {by}, with a ring on the choice. Smaller is better; unsound fits are left out"
-        );
+        return plot.ToFigure($"{acronym} by {by}, where smaller is better. The ring is on the choice");
     }
 
     private static bool IsSound<T>(MixtureCandidate<T> candidate) =>

@@ -46,7 +46,8 @@ internal static class EllipsePlot
         foreach (var (k, ellipse) in ellipses.Index())
             plot.AddLine(Contour(ellipse.Centre, ellipse.Shape, Math.Sqrt(squaredRadius)), Plot.Colour(k));
 
-        return plot.ToFigure($"{data.Names[1]} against {data.Names[0]}, with ellipses that hold 95%");
+        var andNoise = labels.Any(label => label >= count) ? ", and noise in grey" : "";
+        return plot.ToFigure($"{data.Names[1]} against {data.Names[0]}, with ellipses that hold 95%{andNoise}");
     }
 
     /// <summary>The points μ + Lz, where L is the Cholesky factor of the shape and z goes round a circle.</summary>

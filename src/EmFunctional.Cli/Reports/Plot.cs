@@ -112,9 +112,7 @@ internal sealed class Plot
 
         model.Series.Add(line);
         if (name is not null && model.Legends.Count == 0)
-            model.Legends.Add(
-                new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop }
-            );
+            model.Legends.Add(SideLegend());
     }
 
     /// <summary>Draws the eye to one point.</summary>
@@ -132,6 +130,13 @@ internal sealed class Plot
             ring.Points.Add(new(point.X, point.Y));
 
         model.Series.Add(ring);
+    }
+
+    /// <summary>Shows only a range of heights, and lets lines leave it.</summary>
+    public void ShowHeights(double lowest, double highest)
+    {
+        model.Axes[1].Minimum = lowest - AxisPadding * (highest - lowest);
+        model.Axes[1].Maximum = highest;
     }
 
     /// <summary>Keeps the ticks of the horizontal axis off fractions.</summary>
@@ -174,6 +179,14 @@ internal sealed class Plot
         var svg = SvgExporter.ExportToString(model, Width, Height, isDocument: true);
         return Figure.FromBytes(caption, "image/svg+xml", Encoding.UTF8.GetBytes(svg));
     }
+
+    private static Legend SideLegend() =>
+        new()
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.RightMiddle,
+            LegendLineSpacing = 10,
+        };
 
     private static LinearAxis Axis(AxisPosition position, string title, IReadOnlyList<string>? words, int titleDistance)
     {

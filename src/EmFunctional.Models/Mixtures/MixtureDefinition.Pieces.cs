@@ -208,8 +208,10 @@ internal sealed partial record MixtureDefinition<T>
         }
     }
 
-    /// <summary>The statistics of one row with these moments, which belongs wholly to one component or the noise.</summary>
-    private MixtureStatistics OneRowIn(int component, Moments moments, MixtureParameters<T> parameters)
+    /// <summary>
+    /// The statistics of one row with these moments, which belongs wholly to one component or the noise.
+    /// </summary>
+    private static MixtureStatistics OneRowIn(int component, Moments moments, MixtureParameters<T> parameters)
     {
         var counts = RealVector.Generate(parameters.SourceCount, k => k == component ? 1 : 0);
         return new(counts, [.. parameters.Components.Select((_, k) => k == component ? moments : moments.Scale(0))]);

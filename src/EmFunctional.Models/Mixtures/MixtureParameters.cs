@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json.Serialization;
 
 namespace EmFunctional.Models;
@@ -36,6 +35,13 @@ public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TC
     /// <summary>Each component's share of all the rows.</summary>
     internal RealVector Proportions => (1 - (Noise?.Share ?? 0)) * Weights.Probabilities;
 
+    /// <summary>The members, with the noise only where there is some.</summary>
+    public override string ToString()
+    {
+        var noise = Noise is null ? "" : $", Noise = {Noise}";
+        return Invariant($"MixtureParameters {{ Weights = {Weights}, Components = {Components}{noise} }}");
+    }
+
     /// <summary>Draws a row, whose trials or covariates come from <paramref name="like"/>.</summary>
     internal RealVector DrawRow(Family<TComponent> family, RealVector like, Random random)
     {
@@ -51,14 +57,6 @@ public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TC
     /// <summary>The same mixture with its components in another order, given by their present indices.</summary>
     internal MixtureParameters<TComponent> Permute(int[] order) =>
         new([.. order.Select(k => Weights[k])], [.. order.Select(k => Components[k])], Noise);
-
-    /// <summary>Prints the noise only where there is some.</summary>
-    private bool PrintMembers(StringBuilder builder)
-    {
-        builder.Append(Invariant($"Weights = {Weights}, Components = {Components}"));
-        builder.Append(Noise is null ? "" : $", Noise = {Noise}");
-        return true;
-    }
 
     /// <summary>Both arguments, if there is a weight for each component.</summary>
     private static (Simplex Weights, ValueList<TComponent> Components) Matching(
