@@ -72,6 +72,21 @@ public class VarianceFloorTests
         }
     }
 
+    [Theory]
+    [InlineData(VEE)]
+    [InlineData(EVV)]
+    [InlineData(VVV)]
+    public void The_floor_follows_each_columns_unit(CovarianceStructure structure)
+    {
+        var eruptions = Numbers("faithful", "eruptions").Select(minutes => minutes / 1e3);
+        var waiting = Numbers("faithful", "waiting").Select(minutes => minutes * 1e3);
+
+        var plain = Model(Read("faithful"), structure, share: 0.12).Fit().Converged();
+        var rescaled = Model(Dataset.FromColumns([eruptions, waiting]), structure, share: 0.12).Fit().Converged();
+
+        Near(plain.LogLikelihood.Value, rescaled.LogLikelihood, 1e-5);
+    }
+
     [Fact]
     public void A_tie_rests_on_the_floor_and_only_its_variance_has_no_error()
     {

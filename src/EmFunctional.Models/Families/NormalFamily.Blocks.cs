@@ -38,9 +38,14 @@ internal sealed partial class NormalFamily
             ? PartBlocks(like).FromBlocks(like, ofCovariances)
             : like.Select((old, k) => FromBlock(ofCovariances[form.IsPooled ? 0 : k], old.Covariance));
 
-        return RaisedToFloor([
+        ValueList<NormalParameters> components =
+        [
             .. covariances.Select((own, k) => new NormalParameters(blocks[k].As<RealVector>(), own)),
-        ]);
+        ];
+        var keepsCovariances = components
+            .Index()
+            .All(own => ReferenceEquals(own.Item.Covariance, like[own.Index].Covariance));
+        return keepsCovariances ? components : RaisedToFloor(components);
     }
 
     internal override ValueList<NormalParameters> DescribedLike(
@@ -66,7 +71,9 @@ internal sealed partial class NormalFamily
         return Block.Of($"variance{index}", covariance.Matrix.Diagonal(), Constraint.Positive).WithLabels(columns);
     }
 
-    /// <summary>A diagonal covariance in which no variance has changed is the old one, which is already factored.</summary>
+    /// <summary>
+    /// A diagonal covariance in which no variance has changed is the old one, which is already factored.
+    /// </summary>
     private Covariance FromBlock(Block block, Covariance old)
     {
         if (!form.IsDiagonal)

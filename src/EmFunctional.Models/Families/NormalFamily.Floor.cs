@@ -36,6 +36,9 @@ internal sealed partial class NormalFamily
             var subject = form.IsPooled ? "The shared covariance" : noun.Numbered(k);
             var message =
                 $"{subject} is on the variance floor in {Listed(binding)}, so the floor sets its spread there.";
+            if (!form.IgnoresUnits && columns.Count > 1)
+                message += $" Under {StructureName} every axis has the floor of the widest column.";
+
             yield return new(WarningKind.Boundary, message) { Parameters = [.. Restrained(k, binding, columns.Count)] };
         }
     }
@@ -73,6 +76,21 @@ internal sealed partial class NormalFamily
                     Floor = floor,
                     HasNoise = HasNoise,
                 };
+    }
+
+    /// <summary>
+    /// How many roundings a covariance may be off the floor, where the likelihood has a slope. Each column adds its
+    /// variance inflation factor. A rounded angle also mixes the widest column into the narrowest.
+    /// </summary>
+    private double ErrorOfFloor(Covariance covariance)
+    {
+        if (Floor is null)
+            return 0;
+
+        var inflation = covariance.Matrix.Diagonal().Dot(covariance.Precision.Diagonal());
+        var deviations = covariance.StandardDeviations;
+        var hasAngles = form.IsPartlyShared && !form.IsDiagonal;
+        return inflation + (hasAngles ? deviations.Max() / deviations.Min() : 0);
     }
 
     private void RequireAboveFloor(ValueList<NormalParameters> components)

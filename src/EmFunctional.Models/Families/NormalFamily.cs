@@ -98,17 +98,15 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
 
     /// <summary>
     /// |log |Σ||, and for each column about one for the constant and one for the distance. With missing values the
-    /// pass works from the precision, so the second is the column's variance inflation factor. Under a floor, that
-    /// factor also multiplies the error with which a covariance is put on the floor.
+    /// pass works from the precision, so the second is the column's variance inflation factor.
     /// </summary>
     internal override double SizeOfTerms(NormalParameters component, Moments moments, Dataset encoded)
     {
         var covariance = component.Covariance;
-        double Inflation(int j) => covariance[j, j] * covariance.Precision[j, j];
-        double OfDistance(int j) => encoded.HasMissing || Floor is not null ? Inflation(j) : 1;
+        double OfDistance(int j) => encoded.HasMissing ? covariance[j, j] * covariance.Precision[j, j] : 1;
 
         var ofColumns = Enumerable.Range(0, component.Mean.Count).Sum(j => 1 + OfDistance(j));
-        return Math.Abs(covariance.LogDeterminant) + ofColumns;
+        return Math.Abs(covariance.LogDeterminant) + ofColumns + ErrorOfFloor(covariance);
     }
 
     internal override IEnumerable<Weighted<Moments>> Completions(NormalParameters component, RealVector features)

@@ -10,7 +10,7 @@ namespace EmFunctional.Models;
 internal sealed record VarianceFloor(RealVector Variances)
 {
     /// <summary>An M-step's answer may be below the floor by this share of each variance, through rounding.</summary>
-    public const double RoundingShare = 1e-13;
+    private const double RoundingShare = 1e-13;
 
     /// <summary>A covariance within this share of the floor is on it.</summary>
     private const double TouchingShare = 1e-6;
@@ -70,7 +70,9 @@ internal sealed record VarianceFloor(RealVector Variances)
         return estimate + FromUnits(PrincipalAxes.Compose(shortfalls, vectors.AsSpan()));
     }
 
-    /// <summary>The columns that make up the directions in which a covariance is on the floor; none if it is above.</summary>
+    /// <summary>
+    /// The columns that make up the directions in which a covariance is on the floor; none if it is above.
+    /// </summary>
     public int[] BindingColumns(Covariance covariance)
     {
         if (Exceeds(covariance.Matrix, 1 + TouchingShare, -RoundingShare))
