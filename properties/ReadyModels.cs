@@ -50,6 +50,11 @@ public static partial class ReadyModels
         ["mixed, slopes"] = RandomSlopes(),
         ["censored"] = Censored(),
         ["censored, truncated"] = CensoredAndTruncated(),
+        ["regression mixture, normal"] = TwoRegressions(GlmFamily.Normal),
+        ["regression mixture, poisson"] = TwoRegressions(GlmFamily.Poisson),
+        ["regression mixture, binomial"] = TwoRegressions(GlmFamily.Binomial),
+        ["regression mixture, concomitant"] = TwoRegressions(GlmFamily.Normal, withConcomitant: true),
+        ["regression mixture, prior"] = TwoRegressions(GlmFamily.Poisson, withConcomitant: true, withPrior: true),
         ["tomography"] = Emission(),
         ["tomography, smooth"] = Cases.Create(Scans, scan => Scanner(scan).WithSmoothness(2, 0.05)),
     };

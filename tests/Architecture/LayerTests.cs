@@ -38,6 +38,7 @@ public class LayerTests
             "HiddenMarkov",
             "Mixed",
             "Censored",
+            "GlmMixtures",
             "Tomography",
         ],
         ["EmFunctional.Cli"] = ["Shell", "Output", "Input", "Reports", "Fitting", "Commands"],

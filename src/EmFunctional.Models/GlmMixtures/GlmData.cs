@@ -1,0 +1,32 @@
+namespace EmFunctional.Models;
+
+/// <summary>The distribution of a regression's response, with its canonical link.</summary>
+public enum GlmFamily
+{
+    /// <summary>y ~ N(η, σ²).</summary>
+    Normal,
+
+    /// <summary>y ~ Poisson(exp η).</summary>
+    Poisson,
+
+    /// <summary>y ~ Binomial(trials, 1 / (1 + exp −η)).</summary>
+    Binomial,
+}
+
+/// <summary>The rows of a <see cref="GlmMixture"/>. Every table has a row for each response.</summary>
+/// <param name="Family">The distribution of the response.</param>
+/// <param name="Response">One column, with the rows' weights. A row whose response is NaN is not fitted.</param>
+/// <param name="Predictors">Complete columns. An intercept is implied.</param>
+public sealed record GlmData(GlmFamily Family, Dataset Response, Dataset? Predictors = null)
+{
+    /// <summary>For the binomial, one column with the trials of each row. Without it each row is one trial.</summary>
+    public Dataset? Trials { get; init; }
+
+    /// <summary>One column that is added to every linear predictor, such as the log of a count's exposure.</summary>
+    public Dataset? Offset { get; init; }
+
+    /// <summary>
+    /// Complete columns on which the components' weights depend, by a multinomial logit. They may be predictors too.
+    /// </summary>
+    public Dataset? Concomitants { get; init; }
+}
