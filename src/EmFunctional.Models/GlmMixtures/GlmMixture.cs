@@ -1,3 +1,5 @@
+using GlmModel = EmFunctional.Model<EmFunctional.Models.GlmMixtureParameters, EmFunctional.Models.GlmMixtureStatistics>;
+
 namespace EmFunctional.Models;
 
 // To follow a fit through the source: GlmMixtureDefinition has the model's steps. Its E-step is GlmMixturePass, and its
@@ -24,6 +26,9 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
     /// </summary>
     public Prior DefaultPrior => field ??= definition.DefaultPrior();
 
+    /// <summary>The responses that are fitted, with their weights.</summary>
+    internal Dataset Responses => definition.Sample.Table.Response;
+
     /// <summary>The model of some rows. Those with no weight, no response or no trials are left out.</summary>
     /// <param name="data">The rows, and the family of their response.</param>
     /// <param name="components">The number of regressions, from 1 to 1,000.</param>
@@ -37,9 +42,10 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
     /// <param name="data">The rows, and the family of their response.</param>
     /// <param name="components">The numbers to try. Those that the data cannot support are left out.</param>
     /// <param name="criterion">What to minimise.</param>
+    /// <param name="constrain">Gives each mixture a prior or holds. The criteria do not count what is held.</param>
     /// <param name="fit">
-    /// How to fit each, given a rule to add to its own. The rule ends a fit which after 200 iterations still trails the
-    /// best so far by 10.
+    /// How to fit the result, given a rule to add to its own. The rule ends a fit which after 200 iterations still
+    /// trails the best so far by 10. A cancelled fit ends the search.
     /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     /// <returns>
@@ -50,9 +56,17 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
         GlmData data,
         IEnumerable<int> components,
         Criterion criterion = Criterion.Bic,
-        Func<GlmMixture, Stop, Either<EmError, Fit<GlmMixtureParameters>>>? fit = null,
+        Func<GlmMixture, GlmModel>? constrain = null,
+        Func<GlmModel, Stop, Either<EmError, Fit<GlmMixtureParameters>>>? fit = null,
         int threads = 0
-    ) => SampleOf(data, threads).Bind(sample => new GlmMixtureChoice(sample, criterion, fit).Among(components));
+    )
+    {
+        constrain ??= mixture => mixture;
+        fit ??= (model, hopeless) => model.Fit(stop: Stop.Default | hopeless);
+        return from sample in SampleOf(data, threads)
+            from ranked in new GlmMixtureChoice(sample, criterion, constrain, fit).Among(components)
+            select ranked;
+    }
 
     /// <summary>
     /// Each row's means and memberships. The rows need not be those that were fitted, and their responses may be NaN.
@@ -76,23 +90,14 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
     internal static Either<EmError, GlmMixture> Create(GlmSample sample, int components) =>
         GlmMixtureDefinition.Create(sample, components).Map(definition => new GlmMixture(definition));
 
-    internal double Score(Fit<GlmMixtureParameters> fit, Criterion criterion)
+    /// <summary>What ICL adds to BIC: −2 Σ w log of each row's largest membership.</summary>
+    internal double IclPenalty(GlmMixtureParameters parameters)
     {
-        if (criterion == Criterion.Aic)
-            return Aic(fit);
-
-        var bic = Bic(fit, definition.Sample.Table.Response.TotalWeight);
-        return criterion == Criterion.Icl ? bic + IclPenalty(fit.Parameters) : bic;
+        var memberships = definition.Sample.Pass.OfEachRow(parameters).Memberships;
+        double Term(int row) => Responses.Weight(row) * Math.Log(memberships.Row(row).Max());
+        return -2 * Enumerable.Range(0, Responses.RowCount).Sum(Term);
     }
 
     private static Either<EmError, GlmSample> SampleOf(GlmData data, int threads) =>
         GlmTable.Create(data).Bind(table => GlmSample.Create(table, threads));
-
-    /// <summary>What ICL adds to BIC: −2 Σ w log of each row's largest membership.</summary>
-    private double IclPenalty(GlmMixtureParameters parameters)
-    {
-        var y = definition.Sample.Table.Response;
-        var memberships = definition.Sample.Pass.OfEachRow(parameters).Memberships;
-        return -2 * Enumerable.Range(0, y.RowCount).Sum(i => y.Weight(i) * Math.Log(memberships.Row(i).Max()));
-    }
 }
