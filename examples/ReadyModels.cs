@@ -10,6 +10,8 @@ public static class ReadyModels
         Genetics();
         Mixtures();
         OwnFamily();
+        MixtureOfRegressions();
+        NumberOfComponents();
         MissingData();
         HeavyTails();
         ContingencyTable();
@@ -83,6 +85,34 @@ public static class ReadyModels
         var regressions = Mixture.Create(faithful, lines, components: 2).OrThrow();
         // end
         FitAndPrint(regressions);
+    }
+
+    private static void MixtureOfRegressions()
+    {
+        // snippet: regression-mixtures
+        var patent = Samples.Table("patent");
+        var data = new GlmData(GlmFamily.Poisson, patent.Select("Patents"), patent.Select("lgRD"))
+        {
+            Concomitants = patent.Select("RDS"),
+        };
+        var best = GlmMixture.Choose(data, [1, 2, 3, 4]).OrThrow()[0];
+        var prediction = GlmMixture.Predict(best.Fit.Parameters, data).OrThrow();
+        // end
+        var bic = best[Criterion.Bic];
+        var expected = prediction.Fitted[0];
+        Console.WriteLine($"{best.Model.Components} regressions, BIC {bic:F1}, {expected:F1} patents in the first row");
+    }
+
+    private static void NumberOfComponents()
+    {
+        var waiting = Samples.Table("faithful").Select("waiting");
+
+        // snippet: bootstrap-test
+        var one = Mixture.Create(waiting, Family.Normal(CovarianceStructure.Tied), 1).OrThrow();
+        var two = Mixture.Create(waiting, Family.Normal(CovarianceStructure.Tied), 2).OrThrow();
+        var test = BootstrapLikelihoodRatio.Test(one, one.Fit().OrThrow(), two, two.Fit().OrThrow(), replicates: 99);
+        // end
+        Console.WriteLine(test.OrThrow());
     }
 
     private static void MissingData()
