@@ -20,6 +20,11 @@ public class OutputTests : Shell
             { "mixture-categorical", "mixture data/hair-eye.csv --weights Freq --family categorical --components 2" },
             { "normal", "normal data/airquality.csv" },
             { "regression", "regression data/growth.csv --responses distance --predictors age,Sex" },
+            {
+                "regression-mixture",
+                "mixture data/patent.csv --response Patents --predictors lgRD --concomitants RDS "
+                    + "--family poisson --components 3"
+            },
             { "t", "t data/sp500.csv" },
             { "loglinear", "loglinear data/hair-eye.csv --count Freq --margins Hair:Eye,Sex" },
             { "censored", "censored data/motorettes.csv --lower lower --upper upper --predictors x" },

@@ -15,7 +15,7 @@ internal interface IFamilyAction
 /// <summary>The options that choose a component family, and the data as that family reads it.</summary>
 internal static class Families
 {
-    private static readonly Option<string> Name = Options.Value(
+    public static readonly Option<string> Name = Options.Value(
         "--family",
         "normal|poisson|binomial|exponential|categorical",
         "The distribution of a component. Default: normal."
@@ -34,10 +34,10 @@ internal static class Families
         "A floor under the variances of normal components, as a share of each column's variance."
     );
 
-    private static readonly Option<string> Trials = Options.Value(
+    public static readonly Option<string> Trials = Options.Value(
         "--trials",
         "N",
-        "The trials in each binomial row. Default: the second column."
+        "The trials in each binomial row. Default: the second column. With --response, N or a column; default 1."
     );
 
     /// <summary>For mixtures only.</summary>

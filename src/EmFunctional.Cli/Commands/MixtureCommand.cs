@@ -23,15 +23,17 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
     public static CommandDefinition Spec =>
         new(
             Name: "mixture",
-            Summary: "A finite mixture. Values may be missing.",
+            Summary: "A finite mixture, where values may be missing; or with --response, a mixture of regressions.",
             Example: "faithful.csv --components 2",
             Files: [Options.File],
             Options:
             [
                 Components,
                 Rule,
+                .. SizeTestOptions.Choices,
                 .. Families.Choices,
                 Families.Noise,
+                .. GlmColumns.Choices,
                 Options.Columns,
                 Options.Weights,
                 .. Options.Fitting,
@@ -48,7 +50,9 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
     private static int Run(Arguments arguments)
     {
         // A mistake in the range is reported before a large file is read.
-        GivenRange(arguments);
+        var range = GivenRange(arguments);
+        if (GlmMixtureCommand.IsWanted(arguments, Components, Rule))
+            return GlmMixtureCommand.Run(arguments, range, GivenCriterion(arguments));
 
         var file = Table.Read(arguments);
         var start = SavedFile.Start(arguments);
@@ -78,6 +82,9 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         );
     }
 
+    private static Criterion GivenCriterion(Arguments arguments) =>
+        Enum.Parse<Criterion>(arguments.Choice(Rule, "bic", "aic", "icl") ?? "bic", ignoreCase: true);
+
     private (int Least, int Most) DefaultRange<T>()
     {
         if (start?.Model != "mixture")
@@ -92,8 +99,10 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
     {
         var data = Families.Data(table, settings);
         var (least, most) = GivenRange(Arguments) ?? DefaultRange<T>();
-        var criterion = Enum.Parse<Criterion>(Arguments.Choice(Rule, "bic", "aic", "icl") ?? "bic", ignoreCase: true);
+        var criterion = GivenCriterion(Arguments);
         Families.CheckSize(settings, most);
+        if (SizeTestOptions.Read(Arguments) is { } test)
+            return SizeTest.Run(table, test, least, most, size => FitForTest(data, families, size));
 
         // Each mixture keeps its own fitting, which has the history that the winner's report needs.
         var fittings = new Dictionary<Mixture<T>, Fitting<MixtureParameters<T>, MixtureStatistics>>();
@@ -123,6 +132,29 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         NoteChoice(ranked, criterion, least, isAmongStructures: families.Length > 1);
         Section[] sections = [MixtureCriteria.OfBest(best), MixtureCriteria.OfAll(ranked)];
         return winner.Finish(best.Fit, sections, leadingFigures: () => [MixtureCriteria.Chart(ranked, criterion)]);
+    }
+
+    /// <summary>One size of the one family. Mixtures of different structures need not be nested.</summary>
+    private LanguageExt.Either<EmError, FittedSize<MixtureParameters<T>, MixtureStatistics>> FitForTest<T>(
+        Dataset data,
+        Family<T>[] families,
+        int size
+    )
+    {
+        if (families.Length > 1)
+            throw new UsageException("--lrt chooses the size for one --covariance, not for several.");
+
+        return from mixture in Mixture.Create(data, families[0], size, Arguments.Threads)
+            let fitting = new Fitting<MixtureParameters<T>, MixtureStatistics>(Arguments, Job(mixture, data))
+            from ranked in Mixture.Search(
+                data,
+                families,
+                [size],
+                Criterion.Aic,
+                _ => fitting.Model,
+                (_, _) => fitting.Fit()
+            )
+            select FittedSize.Of(size, fitting, ranked[0].Fit, MixtureCriteria.OfBest(ranked[0]));
     }
 
     /// <summary>The sizes to try. An interrupt ends the search, but the first is always tried.</summary>

@@ -30,7 +30,8 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     private static int Run(Arguments arguments)
     {
         var saved = SavedFile.Read(arguments.File(Fit), arguments);
-        if (saved.Model is not ("mixture" or "hmm" or "normal" or "regression" or "t" or "censored" or "mixed"))
+        var isMixture = saved.Model is "mixture" or GlmMixtureCommand.ModelName;
+        if (!isMixture && saved.Model is not ("hmm" or "normal" or "regression" or "t" or "censored" or "mixed"))
         {
             throw new UsageException(
                 $"A fit of the model {saved.Model} has nothing to say of new rows. "
@@ -43,6 +44,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         return saved.Model switch
         {
             "mixture" or "hmm" => Families.Run(saved.Settings, command),
+            GlmMixtureCommand.ModelName => command.PredictGlmMixture(),
             "normal" => command.PredictNormal(),
             "regression" => command.PredictRegression(),
             "t" => command.PredictStudent(),
@@ -86,6 +88,12 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         object?[] Row(int i) =>
             [Number(prediction.Labels[i]), .. prediction.Memberships.Row(i), prediction.LogDensities[i]];
         return Write(table, fields, Row);
+    }
+
+    private int PredictGlmMixture()
+    {
+        var predicted = new GlmMixtureRows(saved, table);
+        return Write(predicted.Rows, predicted.Fields, predicted.Result);
     }
 
     private int PredictMarkov<T>(Family<T> family)

@@ -53,7 +53,8 @@ internal sealed class StandardErrorOptions
     /// <summary>Refuses options that do not go together, and a method that the model cannot support.</summary>
     public void Check<TParams, TStats>(Model<TParams, TStats> model)
     {
-        var hasBootstrapOptions = IsParametric || arguments.Has(Options.Replicates);
+        var areReplicatesForErrors = arguments.Has(Options.Replicates) && !arguments.Flag(SizeTestOptions.Wanted);
+        var hasBootstrapOptions = IsParametric || areReplicatesForErrors;
         if (hasBootstrapOptions && !IsBootstrap)
             throw new UsageException("--parametric and --replicates go with --se bootstrap.");
 

@@ -14,6 +14,9 @@ internal sealed class Progress : IDisposable
     /// <summary>A longer line would wrap on a terminal of 80 columns, and could not be rewritten.</summary>
     private const int LongestLine = 79;
 
+    /// <summary>Each mark of a bar is 5%, and the line has room for the task beside it.</summary>
+    private const int BarWidth = 20;
+
     /// <summary>Returns the cursor to the start of the line, and erases the line.</summary>
     private const string WipeLine = "\r\e[K";
 
@@ -36,6 +39,16 @@ internal sealed class Progress : IDisposable
     public void Show(Func<string> text) => describe = text;
 
     public void Announce(string text) => describe = () => text;
+
+    /// <summary>Sets a bar, for a task with a known number of parts.</summary>
+    public void ShowBar(string task, int done, int total) => describe = () => Bar(task, done, total);
+
+    /// <summary>"task  [#####...............]  50/199".</summary>
+    public static string Bar(string task, int done, int total)
+    {
+        var filled = new string('#', (int)((long)BarWidth * done / total));
+        return Invariant($"{task}  [{filled.PadRight(BarWidth, '.')}]  {done}/{total}");
+    }
 
     public void Dispose()
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 
 namespace EmFunctional.Cli;
@@ -13,6 +14,12 @@ internal sealed class Arguments(ParseResult parsed, Terminal terminal)
 
     /// <summary>Every file that is read, which no output may replace.</summary>
     public List<string> Inputs { get; } = [];
+
+    /// <summary>The options that were passed.</summary>
+    public IEnumerable<Option> Given =>
+        from result in parsed.CommandResult.Children.OfType<OptionResult>()
+        where !result.Implicit
+        select result.Option;
 
     /// <summary>The terms for the library's messages under the running command.</summary>
     public Wording Wording => CommandWording.For(parsed.CommandResult.Command);
