@@ -9,6 +9,9 @@ internal sealed class GlmMixturePlot(GlmMixtureParameters parameters, GlmData da
     /// <summary>Enough for a curve to look smooth.</summary>
     private const int CurvePoints = 100;
 
+    /// <summary>A curve is drawn up to this share of the responses' range beyond them.</summary>
+    private const double MarginOfCurves = 0.25;
+
     private readonly int[] shown = Plot.RowsToDraw(data.Response.RowCount);
 
     private string ResponseTitle => data.Response.Names[0] + (data.Trials is null ? "" : " per trial");
@@ -33,7 +36,7 @@ internal sealed class GlmMixturePlot(GlmMixtureParameters parameters, GlmData da
         var x = data.Predictors!.Select(predictor).Column(0);
         var plot = new Plot(predictor, ResponseTitle);
         AddRows(plot, row => x[row]);
-        AddCurves(plot, predictor, x, along => along.Means);
+        AddCurves(plot, predictor, x, along => WithinSight(along.Means));
 
         var hasOthers = data.Predictors.ColumnCount > 1 || data.Offset is not null;
         var others = hasOthers ? ", with the other covariates at their means" : "";
@@ -61,10 +64,22 @@ internal sealed class GlmMixturePlot(GlmMixtureParameters parameters, GlmData da
         return plot.ToFigure($"Observed {ResponseTitle} against the mean of each row's likeliest component");
     }
 
+    private double Observed(int row) => data.Response[row, 0] / (data.Trials?[row, 0] ?? 1);
+
+    /// <summary>Leaves a gap where a curve is far from every response, so that it does not squash the plot.</summary>
+    private RealMatrix WithinSight(RealMatrix means)
+    {
+        double[] observed = [.. shown.Select(Observed).Where(double.IsFinite).DefaultIfEmpty()];
+        var margin = MarginOfCurves * (observed.Max() - observed.Min());
+        var low = observed.Min() - margin;
+        var high = observed.Max() + margin;
+
+        double Shown(double mean) => low <= mean && mean <= high ? mean : double.NaN;
+        return RealMatrix.Generate(means.RowCount, means.ColumnCount, (i, k) => Shown(means[i, k]));
+    }
+
     private void AddRows(Plot plot, Func<int, double> x)
     {
-        double Observed(int row) => data.Response[row, 0] / (data.Trials?[row, 0] ?? 1);
-
         foreach (var rows in shown.GroupBy(row => prediction.Labels[row]))
             plot.AddDots(rows.Select(row => (x(row), Observed(row))), Plot.Colour(rows.Key));
     }
