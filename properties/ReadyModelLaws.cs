@@ -73,7 +73,10 @@ public class ReadyModelLaws
         var report = Laws.Check(ReadyModels.All[model], count: 6 * Effort.Factor);
 
         Assert.True(report.Passed, report.ToString());
-        Assert.Empty(report.Unchecked.Except([ModelPart.Conjugate]));
+        ModelPart[] excused = model.Contains("noise")
+            ? [ModelPart.Conjugate, ModelPart.Simulation]
+            : [ModelPart.Conjugate];
+        Assert.Empty(report.Unchecked.Except(excused));
 
         var notHeld = report.Results.Where(result => result.Verdict != Verdict.Held).Select(result => result.Law);
         Assert.Equal(Skipped.GetValueOrDefault(model, []).Order(), notHeld.Except(OnOptionalParts).Order());

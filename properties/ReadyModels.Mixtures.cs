@@ -42,12 +42,14 @@ public static partial class ReadyModels
             Family.Normal().WithMinVariance(BindingFloor),
             model => StartedWide(model).WithPrior(WeakPrior)
         );
-        cases["mixture, noise"] = NormalMixture(Family.Normal().WithNoise(), random =>
-            RowOrClutter(random, missing: 0)
-        );
+
+        // Noise has its density outside its box too, so no simulation can follow that likelihood exactly.
+        cases["mixture, noise"] = NormalMixture(Family.Normal().WithNoise(), random => RowOrClutter(random, missing: 0))
+            .Without(Law.Simulation);
         cases["mixture, VEI with noise and missing values"] = NormalMixture(Family.Normal(VEI).WithNoise(), random =>
-            RowOrClutter(random, missing: 0.2)
-        );
+                RowOrClutter(random, missing: 0.2)
+            )
+            .Without(Law.Simulation);
         return cases;
     }
 
@@ -75,7 +77,10 @@ public static partial class ReadyModels
     private static Cases NormalMixture(CovarianceStructure structure, int columns, double missing = 0) =>
         NormalMixture(Family.Normal(structure), random => ClusteredRow(random, columns, missing));
 
-    private static Cases NormalMixture(Family<NormalParameters> family, Func<Random, double[]> row) =>
+    private static Cases<double[][], MixtureParameters<NormalParameters>, MixtureStatistics> NormalMixture(
+        Family<NormalParameters> family,
+        Func<Random, double[]> row
+    ) =>
         TableCases(row, data => TwoComponents(data, family))
             .WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScale)
             .WithSymmetry("relabelling", rows => rows, SwapComponents);

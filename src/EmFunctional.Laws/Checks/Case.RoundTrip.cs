@@ -82,7 +82,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         yield return KeepsLikelihood("Aligning the labels", parameters, align(parameters, NewStart()));
 
         Finding IsOrdered(TParams relabelled, string what) =>
-            FirstDifference(relabelled, ordered, parameters) is { } difference
+            !AreSameNumbers(relabelled, ordered) && FirstDifference(relabelled, ordered, parameters) is { } difference
                 ? new Finding.Broken(
                     $"{what}: {difference}.",
                     parameters,
@@ -96,6 +96,15 @@ internal sealed partial class Case<TData, TParams, TStats>
             align(parameters, ordered),
             "Aligning does not match parameters to their own relabelling"
         );
+    }
+
+    /// <summary>The same parameters may have several sets of coordinates, as an ellipse has of angles.</summary>
+    private static bool AreSameNumbers(TParams first, TParams second)
+    {
+        var numbers = Snapshot.Numbers(first);
+        var others = Snapshot.Numbers(second);
+        return numbers.Count == others.Count
+            && (numbers - others).Max(Math.Abs) <= Rounding.ErrorBound(numbers.Max(Math.Abs));
     }
 
     private Finding KeepsLikelihood(string subject, TParams parameters, TParams relabelled)

@@ -32,6 +32,9 @@ public abstract class Family<TComponent>
     /// <summary>Whether the estimate needs the scatter of the statistics, and not only their mean.</summary>
     internal virtual bool NeedsScatter => true;
 
+    /// <summary>Whether it needs the scatter's entries off the diagonal too.</summary>
+    internal virtual bool NeedsProducts => NeedsScatter;
+
     /// <summary>Whether a mixture of the family has a noise component too.</summary>
     internal bool HasNoise { get; private protected init; }
 

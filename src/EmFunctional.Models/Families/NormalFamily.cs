@@ -40,6 +40,10 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
 
     public override CovarianceStructure? Structure => structure;
 
+    public CovarianceForm Form => form;
+
+    internal override bool NeedsProducts => !form.IsDiagonal;
+
     public override string ToString() => $"{Name} ({StructureName})";
 
     public NormalFamily Noisy() =>
@@ -120,7 +124,9 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     }
 
     internal override double Q(NormalParameters component, Moments moments) =>
-        Formulas.NormalQ(moments.Weight, moments, component.Mean, component.Covariance);
+        form.IsDiagonal
+            ? DiagonalQ(component, moments)
+            : Formulas.NormalQ(moments.Weight, moments, component.Mean, component.Covariance);
 
     internal override bool IsConjugate(Prior prior) => prior is NormalInverseWishartPrior;
 
@@ -156,16 +162,15 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
         ComponentNoun noun
     ) => new SpuriousComponents(form, components, counts).Warnings(noun);
 
-    private static bool HasNoCorrelations(Covariance covariance)
+    private static double DiagonalQ(NormalParameters component, Moments moments)
     {
-        var d = covariance.Dimension;
-        for (var i = 0; i < d; i++)
+        var distances = 0.0;
+        for (var j = 0; j < component.Mean.Count; j++)
         {
-            var leftOfDiagonal = covariance.Matrix.AsSpan().Slice(i * d, i);
-            if (leftOfDiagonal.ContainsAnyExcept(0.0))
-                return false;
+            var shift = moments.Mean[j] - component.Mean[j];
+            distances += (moments.Scatter[j, j] + moments.Weight * shift * shift) / component.Covariance[j, j];
         }
-        return true;
+        return -0.5 * (moments.Weight * component.Covariance.LogDeterminant + distances);
     }
 
     private static bool HasEqualVariances(Covariance covariance) =>
@@ -178,7 +183,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
 
         bool HasStructure(Covariance covariance) =>
             (!form.IsPooled || covariance.Equals(components[0].Covariance))
-            && (!form.IsDiagonal || HasNoCorrelations(covariance))
+            && (!form.IsDiagonal || covariance.IsDiagonal)
             && (!form.IsSpherical || HasEqualVariances(covariance));
         return components.All(component => HasStructure(component.Covariance));
     }

@@ -59,7 +59,7 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
 
     public override ValueList<Moments> Finish()
     {
-        var scatter = new double[normals.Dimension * normals.Dimension];
+        var scatter = new double[normals.IsDiagonal ? 0 : normals.Dimension * normals.Dimension];
         return [.. Enumerable.Range(0, normals.Count).Select(k => MomentsOf(k, scatter))];
     }
 
@@ -108,6 +108,16 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
 
         var centre = RealVector.Of(normals.Values.AsSpan(normals.CentreAt(component), d));
         var shift = RealVector.Of(new ReadOnlySpan<double>(deviations, d)) / (n > 0 ? n : 1);
+
+        if (normals.IsDiagonal)
+        {
+            var squares = RealVector.Of(new ReadOnlySpan<double>(products, d));
+            return Moments.OfColumns(
+                n,
+                centre + shift,
+                RealVector.Generate(d, j => squares[j] - n * shift[j] * shift[j])
+            );
+        }
 
         for (var entry = 0; entry < normals.ScatterEntries.Length; entry++)
         {

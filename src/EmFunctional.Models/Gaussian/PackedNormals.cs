@@ -27,7 +27,7 @@ internal sealed class PackedNormals
         PaddedDimension = IsDiagonal ? Dimension : Tiles.Padded(Dimension);
 
         Constants = [.. components.Select(c => -0.5 * (Dimension * Formulas.LogTwoPi + c.Covariance.LogDeterminant))];
-        ScatterEntries = IsDiagonal ? [.. DiagonalEntries(Dimension)] : [.. Tiles.Order(PaddedDimension)];
+        ScatterEntries = IsDiagonal ? [] : Tiles.Order(PaddedDimension);
 
         var whitenerLength = IsDiagonal ? PaddedDimension : PaddedDimension * PaddedDimension;
         componentLength = 2 * PaddedDimension + whitenerLength;
@@ -52,11 +52,11 @@ internal sealed class PackedNormals
     /// <summary>For each component, its log-density at its mean: −½ (d log 2π + log |Σ|).</summary>
     public double[] Constants { get; }
 
-    /// <summary>The entries of the scatter that the kernels sum, in their order.</summary>
+    /// <summary>The entries of a full scatter that the kernels sum, in their order.</summary>
     public (int Row, int Column)[] ScatterEntries { get; }
 
     /// <summary>The sums that the kernels keep for a component: one for each column, and then the scatter's.</summary>
-    public int SumCount => PaddedDimension + ScatterEntries.Length;
+    public int SumCount => PaddedDimension + (IsDiagonal ? Dimension : ScatterEntries.Length);
 
     /// <summary>
     /// Whether sums about a centre lost more than six digits of a new variance, so that the pass should be redone about
@@ -66,8 +66,8 @@ internal sealed class PackedNormals
     {
         for (var j = 0; j < centre.Count; j++)
         {
-            var squaredShift = Math.Pow(moments.Mean[j] - centre[j], 2);
-            if (moments.Scatter[j, j] < SixDigits * moments.Weight * squaredShift)
+            var shift = moments.Mean[j] - centre[j];
+            if (moments.Scatter[j, j] < SixDigits * moments.Weight * (shift * shift))
                 return true;
         }
         return false;
@@ -81,9 +81,6 @@ internal sealed class PackedNormals
 
     /// <summary>Where its whitener begins.</summary>
     public int WhitenerAt(int component) => MeanAt(component) + 2 * PaddedDimension;
-
-    private static IEnumerable<(int Row, int Column)> DiagonalEntries(int d) =>
-        Enumerable.Range(0, d).Select(j => (j, j));
 
     private void Pack(int k, NormalParameters component, RealVector centre)
     {

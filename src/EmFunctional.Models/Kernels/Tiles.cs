@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -15,13 +17,17 @@ internal static class Tiles
 
     public const int TriangleEntries = Side * (Side + 1) / 2;
 
+    private static readonly ConcurrentDictionary<int, (int Row, int Column)[]> Orders = new();
+
     /// <summary>The least number of columns, no less than d, that makes whole tiles.</summary>
     public static int Padded(int d) => (d + (Side - 1)) & ~(Side - 1);
 
     /// <summary>
     /// The entries of the lower triangle, in the order in which <see cref="Kernel.Scatter"/> stores them.
     /// </summary>
-    public static IEnumerable<(int Row, int Column)> Order(int d)
+    public static (int Row, int Column)[] Order(int d) => Orders.GetOrAdd(d, size => [.. InOrder(size)]);
+
+    private static IEnumerable<(int Row, int Column)> InOrder(int d)
     {
         for (var top = 0; top < d; top += Side)
         {

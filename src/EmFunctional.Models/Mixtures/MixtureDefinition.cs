@@ -72,7 +72,7 @@ internal sealed partial record MixtureDefinition<T>(
             .WithConjugate(UnderConjugatePrior);
 
         if (Family.HasQ)
-            model = model.WithQ(Q);
+            model = WithClosedForms(model.WithQ(Q));
         if (Prior.OnComponents is not null && Family.CanDrawParameters)
             model = model.WithPosterior(DrawParameters);
 
@@ -151,6 +151,27 @@ internal sealed partial record MixtureDefinition<T>(
     {
         var ofWeights = parameters.Weights.LogLikelihood(ComponentCounts(statistics));
         return ofWeights + Family.Q(parameters.Components, statistics.Components) + NoiseQ(statistics, parameters);
+    }
+
+    /// <summary>
+    /// Normal components have their score and missing information in closed form, unless a floor bends them.
+    /// </summary>
+    private Model<MixtureParameters<T>, MixtureStatistics> WithClosedForms(
+        Model<MixtureParameters<T>, MixtureStatistics> model
+    )
+    {
+        if (Pass is not MixturePass<NormalParameters> { Family: NormalFamily { PreventsCollapse: false } family } pass)
+            return model;
+
+        static MixtureParameters<NormalParameters> AsNormal(object parameters) =>
+            (MixtureParameters<NormalParameters>)parameters;
+        NormalMixtureScore ScoreAt(object parameters) => new(family.Form, AsNormal(parameters));
+
+        return model
+            .WithGradientOfQ((statistics, parameters) => ScoreAt(parameters).GradientOfQ(statistics))
+            .WithMissingInformation(parameters =>
+                NormalMixtureInformation.Of(pass, Tables, AsNormal(parameters), ScoreAt(parameters))
+            );
     }
 
     /// <summary>The steps that <see cref="MixtureSteps"/> names.</summary>

@@ -43,9 +43,9 @@ public sealed class Mixture<TComponent> : Model<MixtureParameters<TComponent>, M
         var table = definition.Encoded;
         var penalty = 0.0;
 
-        void Add(int row, double logDensity, ReadOnlySpan<double> memberships) =>
+        void Add(int row, ReadOnlySpan<double> memberships) =>
             penalty -= 2 * table.Weight(row) * Math.Log(TensorPrimitives.Max(memberships));
-        definition.Pass.ForEachRow(table, parameters, Add);
+        definition.Pass.ForEachMembership(table, parameters, .., Add);
 
         return penalty;
     }

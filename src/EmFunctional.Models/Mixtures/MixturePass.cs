@@ -26,10 +26,15 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
     /// </summary>
     private const double MostWorkTimesColumns = 4000;
 
+    /// <summary>At this width a chunk has some thousands of rows, which pay for any merge.</summary>
+    private const int MostColumnsCounted = 32;
+
     /// <summary>
     /// Takes a row's index, its log-density and its memberships. The span is reused for the next row.
     /// </summary>
     public delegate void RowVisitor(int row, double logDensity, ReadOnlySpan<double> memberships);
+
+    public delegate void MembershipVisitor(int row, ReadOnlySpan<double> memberships);
 
     public Kernel Kernel { get; init; } = Kernel.Best;
 
@@ -84,6 +89,35 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
         }
     }
 
+    /// <summary>
+    /// The same for some of the rows and their memberships alone, which the kernel finds much faster.
+    /// </summary>
+    public void ForEachMembership(Dataset table, MixtureParameters<T> parameters, Range rows, MembershipVisitor visit)
+    {
+        var k = parameters.SourceCount;
+        var logWeights = LogWeights(parameters);
+        var noise = NoiseOf(parameters, table);
+        using var pass = Family.PreparePasses(table, parameters.Components)(random: null);
+        using var block = new Scratch(k * Scratch.Stride);
+        var row = new double[k];
+
+        var (from, length) = rows.GetOffsetAndLength(table.RowCount);
+        for (var start = from; start < from + length; start += Scratch.BlockRows)
+        {
+            var count = Math.Min(Scratch.BlockRows, from + length - start);
+            pass.Load(start, count);
+            pass.LogDensities(logWeights, block);
+            noise?.Write(table, start, count, block, column: k - 1);
+            Kernel.ToWeightedMemberships(block.Start, k, Scratch.Padded(count), weights: null);
+
+            for (var i = 0; i < count; i++)
+            {
+                ReadRow(block, i, row);
+                visit(start + i, row);
+            }
+        }
+    }
+
     /// <summary>Runs the chunks of one table, on several threads if that pays, and merges their results.</summary>
     private Expectation<MixtureStatistics> RunTable(
         Dataset table,
@@ -103,7 +137,7 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
         }
 
         var work = parameters.Weights.Count * Family.WorkPerRow(table);
-        var countedWork = Math.Min(work, MostWorkTimesColumns / table.ColumnCount);
+        var countedWork = Math.Min(work, MostWorkTimesColumns / Math.Min(table.ColumnCount, MostColumnsCounted));
         var result = Chunks.Fold(table.RowCount, countedWork, Chunk, Expectation.Merge, Threads);
 
         return result with

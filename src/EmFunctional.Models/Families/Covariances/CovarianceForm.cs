@@ -8,7 +8,9 @@ internal enum Sharing
     Variable = 'V',
 }
 
-/// <summary>A <see cref="CovarianceStructure"/> taken apart into its three letters, and what follows from them.</summary>
+/// <summary>
+/// A <see cref="CovarianceStructure"/> taken apart into its three letters, and what follows from them.
+/// </summary>
 internal sealed record CovarianceForm(Sharing Volume, Sharing Shape, Sharing Orientation)
 {
     public string Code { get; } = $"{(char)Volume}{(char)Shape}{(char)Orientation}";
@@ -18,7 +20,7 @@ internal sealed record CovarianceForm(Sharing Volume, Sharing Shape, Sharing Ori
     public bool IsDiagonal => Orientation == Sharing.Identity;
 
     /// <summary>Whether all components have the same covariance.</summary>
-    public bool IsPooled => Code is "EII" or "EEI" or "EEE";
+    public bool IsPooled => Volume != Sharing.Variable && Shape != Sharing.Variable && Orientation != Sharing.Variable;
 
     /// <summary>
     /// Whether the components share some parts but not all. The parameters are then <see cref="PrincipalAxes"/>.
@@ -43,7 +45,9 @@ internal sealed record CovarianceForm(Sharing Volume, Sharing Shape, Sharing Ori
             }
         );
 
-    /// <summary>The plainest form of the same model: one column has no shape, and one component shares nothing.</summary>
+    /// <summary>
+    /// The plainest form of the same model: one column has no shape, and one component shares nothing.
+    /// </summary>
     public CovarianceForm Simplest(int components, int columns)
     {
         var code = columns == 1 ? $"{Code[0]}II" : Code;

@@ -54,6 +54,34 @@ internal sealed class Orientation(RealVector angles, int dimension)
         return new(angles, d);
     }
 
+    /// <summary>
+    /// The slope of ½ tr(G Σ) in each angle, for a Σ that has these axes. With pᵢ and pⱼ the two axes just after they
+    /// have been turned by an angle, that slope is pⱼᵀ (G Σ − Σ G) pᵢ.
+    /// </summary>
+    public RealVector Slopes(RealMatrix g, RealMatrix sigma)
+    {
+        var d = dimension;
+        var product = g * sigma;
+        var commutator = (product - product.Transpose()).AsSpan();
+
+        var slopes = new double[angles.Count];
+        var axes = RealMatrix.Identity(d).AsSpan().ToArray();
+        for (var i = 0; i < d; i++)
+        {
+            foreach (var j in PlanesInOrder(i, FirstPlane(angles, i, d), d))
+            {
+                var index = Index(i, j, d);
+                PlaneRotation.By(angles[index], i, j).TurnRows(axes, d);
+                for (var row = 0; row < d; row++)
+                {
+                    for (var column = 0; column < d; column++)
+                        slopes[index] += axes[j * d + row] * commutator[row * d + column] * axes[i * d + column];
+                }
+            }
+        }
+        return slopes;
+    }
+
     private static RealMatrix ToAxes(RealVector angles, int d)
     {
         var axes = RealMatrix.Identity(d).AsSpan().ToArray();
