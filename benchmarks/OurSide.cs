@@ -19,9 +19,6 @@ public sealed class OurSide(string folder)
     /// <summary>The fastest of this many runs counts, since other work on the machine only ever adds time.</summary>
     private const int Repeats = 5;
 
-    /// <summary>A whole fit takes longer, and is repeated less often.</summary>
-    private const int WholeFitRepeats = 3;
-
     /// <summary>The length of each sequence in the hidden Markov data.</summary>
     private const int SequenceLength = 10_000;
 
@@ -48,9 +45,6 @@ public sealed class OurSide(string folder)
             case "pet":
                 TimeTomography();
                 break;
-            case "whole":
-                TimeWholeFit();
-                break;
             default:
                 CountAcceleratedPasses();
                 break;
@@ -76,17 +70,6 @@ public sealed class OurSide(string folder)
         var size = Columns;
         var model = Tomography.Create(LinearOperator.ParallelBeam(size, size), Read("data")).OrThrow();
         TimeIteration(model, RealVector.Generate(size * size, _ => 1));
-    }
-
-    private void TimeWholeFit()
-    {
-        var data = ReadTable();
-        var components = Components;
-        Fit<MixtureParameters<NormalParameters>> FitMixture() =>
-            Mixture.Create(data, Family.Normal(), components).OrThrow().Fit().OrThrow();
-
-        var runs = Enumerable.Range(0, WholeFitRepeats).Select(_ => Timed(FitMixture)).ToArray();
-        Console.WriteLine($"{runs.Min(run => run.Milliseconds)} {runs[0].Result.LogLikelihood:R} 0");
     }
 
     /// <summary>The data are starts for the death notices: a weight and two rates each.</summary>

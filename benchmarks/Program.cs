@@ -18,6 +18,9 @@ switch (args)
     case ["laws"]:
         LawTimes.Print();
         break;
+    case ["own"]:
+        OwnModelTimes.Print();
+        break;
     case ["scaling"]:
         Scaling.Print();
         break;

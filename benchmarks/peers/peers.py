@@ -34,12 +34,6 @@ def scikit_learn():
     return per_iteration(run, lambda model: n * model.score(data))
 
 
-def scikit_learn_whole():
-    from sklearn.mixture import GaussianMixture
-    milliseconds, model = timed(lambda: GaussianMixture(k, random_state=0).fit(data))
-    return milliseconds, n * model.score(data)
-
-
 def pomegranate():
     from pomegranate import HiddenMarkovModel, NormalDistribution
     sequences = list(data.reshape(-1, 10_000))

@@ -35,7 +35,7 @@ public enum ModelPart
     /// <summary>The blocks of the parameters, and their constraints.</summary>
     Coordinates,
 
-    /// <summary>The functions given to <c>WithStarts</c>.</summary>
+    /// <summary>The functions given to <c>WithStarts</c> and <c>WithMoves</c>.</summary>
     Starts,
 
     /// <summary>The functions given to <c>WithLabelOrder</c>.</summary>

@@ -36,6 +36,9 @@ internal sealed class Watch(CancellationToken cancellation)
             GradientOfQ = Over(p.GradientOfQ, ModelPart.GradientOfQ),
             MissingInformation = Over(p.MissingInformation, ModelPart.MissingInformation),
             Start = Over(p.Start, ModelPart.Starts),
+            Moves = p.Moves is { } moves
+                ? (best, seed) => Call(() => moves(best, seed).ToArray(), [ModelPart.Starts])
+                : null,
             Pilot = Over(p.Pilot, ModelPart.Starts),
             LabelOrder = Over(p.LabelOrder, ModelPart.LabelOrder),
             Align = Over(p.Align, ModelPart.LabelOrder),

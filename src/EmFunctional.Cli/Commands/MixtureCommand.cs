@@ -112,17 +112,26 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
             return fittings[mixture].Model;
         }
 
-        var ranked = table.Unwrap(
-            Mixture.Search(
+        ValueList<MixtureCandidate<T>> ranked;
+        using (var progress = new Progress(Arguments.Terminal))
+        {
+            progress.Announce("mixture: starting each model");
+            var search = Mixture.Search(
                 data,
                 families,
-                Sizes(least, most),
+                Enumerable.Range(least, most - least + 1),
                 criterion,
                 Constrain,
-                fit: (model, hopeless) => fittings.Values.First(fitting => fitting.Model == model).Fit(hopeless),
-                Arguments.Threads
-            )
-        );
+                fit: (model, hopeless) =>
+                    fittings.Values.First(fitting => fitting.Model == model).Fit(hopeless, progress),
+                Arguments.Threads,
+                Arguments.Seed,
+                observe: tried =>
+                    progress.Announce($"mixture: tried {tried.Model.Components} {tried.Model.Family} components"),
+                Arguments.Terminal.Cancellation
+            );
+            ranked = table.Unwrap(search);
+        }
 
         var best = ranked[0];
         var winner = fittings[best.Model];
@@ -155,14 +164,6 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
                 (_, _) => fitting.Fit()
             )
             select FittedSize.Of(size, fitting, ranked[0].Fit, MixtureCriteria.OfBest(ranked[0]));
-    }
-
-    /// <summary>The sizes to try. An interrupt ends the search, but the first is always tried.</summary>
-    private IEnumerable<int> Sizes(int least, int most)
-    {
-        yield return least;
-        for (var size = least + 1; size <= most && !Arguments.Terminal.Cancellation.IsCancellationRequested; size++)
-            yield return size;
     }
 
     private void NoteChoice<T>(

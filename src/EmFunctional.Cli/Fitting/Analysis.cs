@@ -62,6 +62,7 @@ internal sealed class Analysis<TParams, TStats>
             Status = fit.Status,
             Iterations = fit.Iterations,
             ESteps = fit.ESteps,
+            Starts = fit is { Failure: null, StartsAtBest: { } atBest } ? (fit.Starts.Count, atBest) : null,
             LogLikelihood = fit.LogLikelihood,
             LogPosterior = fit.LogPosterior,
             Estimates = estimates,

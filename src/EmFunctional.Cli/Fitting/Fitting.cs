@@ -55,10 +55,12 @@ internal sealed class Fitting<TParams, TStats>
     private Terminal Terminal => arguments.Terminal;
 
     /// <param name="sooner">A rule that may end the fit before that of the options does.</param>
-    public Either<EmError, Fit<TParams>> Fit(Stop? sooner = null)
+    /// <param name="shared">The line of progress of a search that this fit is a part of.</param>
+    public Either<EmError, Fit<TParams>> Fit(Stop? sooner = null, Progress? shared = null)
     {
         var rule = sooner is null ? stop : stop | sooner;
-        using var progress = new Progress(Terminal);
+        using var own = shared is null ? new Progress(Terminal) : null;
+        var progress = shared ?? own!;
         void Observe(State<TParams> state) => Record(state, progress);
 
         if (savedStart is null)

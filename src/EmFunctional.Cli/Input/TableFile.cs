@@ -10,8 +10,8 @@ internal sealed class TableFile
     /// <summary>Seldom enough to cost nothing. A power of two makes the test a mask.</summary>
     private const int RowsBetweenSizeChecks = 1 << 16;
 
-    /// <summary>Past this many rows, the memory saved by a collection after each column is worth its time.</summary>
-    private const int RowsWorthCollecting = 200_000;
+    /// <summary>The memory of this many cells is worth the time of a collection.</summary>
+    private const int CellsWorthCollecting = 1_000_000;
 
     /// <summary>What pandas calls an index that it has read back as a column.</summary>
     private const string PandasIndexName = "Unnamed: 0";
@@ -31,13 +31,18 @@ internal sealed class TableFile
         if (Count == 0)
             throw new UsageException($"{source.Name} has no rows of data.");
 
+        var uncollected = 0L;
         foreach (var column in Columns)
         {
             column.Finish(Count);
 
-            // Frees each column's segments before the next is copied.
-            if (Count > RowsWorthCollecting)
+            // Frees the segments of the columns so far, so that the next can be copied into their place.
+            uncollected += Count;
+            if (uncollected >= CellsWorthCollecting)
+            {
                 GC.Collect();
+                uncollected = 0;
+            }
         }
     }
 

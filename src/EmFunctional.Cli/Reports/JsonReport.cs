@@ -17,6 +17,8 @@ internal static class JsonReport
         head["status"] = outcome.StatusWord;
         head["iterations"] = outcome.Iterations;
         head["eSteps"] = outcome.ESteps;
+        head["starts"] = outcome.Starts?.Tried ?? 1;
+        head["startsAtBest"] = outcome.Starts?.AtBest ?? 1;
         head["logLikelihood"] = outcome.LogLikelihood;
         head["logPosterior"] = outcome.LogPosterior;
         head["schedule"] = outcome.Schedule;

@@ -17,6 +17,9 @@ internal sealed record Outcome
 
     public required int ESteps { get; init; }
 
+    /// <summary>How many starts were tried, and how many of them led to this maximum. Null after a single start.</summary>
+    public (int Tried, int AtBest)? Starts { get; init; }
+
     public required double? LogLikelihood { get; init; }
 
     /// <summary>Null without a prior.</summary>
@@ -37,7 +40,15 @@ internal sealed record Outcome
     public string StatusWord => Word(Status);
 
     public string Ending =>
-        $"{StatusWord} after {Iterations} iterations of {Schedule} and {ESteps} passes over the data";
+        $"{StatusWord} after {Iterations} iterations of {Schedule} and {ESteps} passes over the data{OfStarts}";
+
+    private string OfStarts =>
+        Starts switch
+        {
+            null => "",
+            (var tried, 0) => $"; a split and merge went higher than any of {tried} starts",
+            var (tried, atBest) => $"; {atBest} of {tried} starts led here",
+        };
 
     /// <summary>The status as it is printed: "iteration-limit".</summary>
     public static string Word(Status status) => JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());

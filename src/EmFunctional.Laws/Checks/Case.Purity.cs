@@ -62,6 +62,8 @@ internal sealed partial class Case<TData, TParams, TStats>
 
         if (pieces.Start is { } own)
             yield return new("The start", () => own(pieces.StartCount - 1, seed).Case, ModelPart.Starts);
+        if (pieces.Moves is { } moves)
+            yield return new("The moves", () => moves(start, seed), ModelPart.Starts);
         if (pieces.LabelOrder is { } putInOrder)
             yield return new("The label order", () => putInOrder(start), ModelPart.LabelOrder);
         if (pieces.Rows is { } rows)

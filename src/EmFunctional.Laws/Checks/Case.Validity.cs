@@ -17,18 +17,26 @@ internal sealed partial class Case<TData, TParams, TStats>
         var index = Turns.Of(seed, model.Pieces.StartCount, perCase: 1)[0];
         var pilot = model.Pieces.Pilot?.Invoke(startSeed).Map(model.OnDataOf).IfLeft(model) ?? model;
 
-        foreach (var source in new[] { model, pilot }.Distinct())
+        Finding CheckUsable(string name, TParams start)
         {
-            var start = source.Start(index, startSeed).OrThrow();
             var failure = RunFrom(start, Cycle).First().Failure;
             if (failure is not (EmError.NonFinite or EmError.InvalidParameters))
-                continue;
+                return Finding.Fine;
 
             ModelPart[] suspects =
                 failure is EmError.NonFinite ? [ModelPart.Starts, ModelPart.LogLikelihood] : [ModelPart.Starts];
-            return new Finding.Broken($"Start {index} cannot be used: {failure}", start, Cause, suspects);
+            return new Finding.Broken($"{name} cannot be used: {failure}", start, Cause, suspects);
         }
-        return Finding.Fine;
+
+        IEnumerable<Finding> CheckEach()
+        {
+            foreach (var source in new[] { model, pilot }.Distinct())
+                yield return CheckUsable($"Start {index}", source.Start(index, startSeed).OrThrow());
+            foreach (var move in model.Pieces.Moves?.Invoke(PlausiblePoint(), startSeed) ?? [])
+                yield return CheckUsable("A move", move);
+        }
+
+        return Finding.First(CheckEach());
     }
 
     private Finding CheckValidity(SubStep<TParams, TStats> step)

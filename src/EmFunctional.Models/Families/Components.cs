@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>What mixtures and hidden Markov models do alike with a list of components.</summary>
@@ -96,6 +98,33 @@ internal static class Components
 
         string[] names = [.. family.StepsInPlaceOfUpdate, "M1"];
         return model.WithSchedule(steps => names.Aggregate(steps.E, (cycle, name) => cycle >> steps[name]));
+    }
+
+    /// <summary>For each row, the component with the highest log-weight plus log-density.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static int[] Likeliest<T>(
+        this Family<T> family,
+        Dataset encoded,
+        ValueList<T> components,
+        double[] logWeights
+    )
+    {
+        var labels = new int[encoded.RowCount];
+        using var pass = family.PreparePasses(encoded, components)(random: null);
+        using var block = new Scratch(components.Count * Scratch.Stride);
+
+        for (var start = 0; start < labels.Length; start += Scratch.BlockRows)
+        {
+            var count = Math.Min(Scratch.BlockRows, labels.Length - start);
+            pass.Load(start, count);
+            pass.LogDensities(logWeights, block);
+            for (var i = 0; i < count; i++)
+            {
+                for (var k = 1; k < logWeights.Length; k++)
+                    labels[start + i] = block.At(i, k) > block.At(i, labels[start + i]) ? k : labels[start + i];
+            }
+        }
+        return labels;
     }
 
     /// <summary>A failure for the first component with no rows, or null if each has some.</summary>

@@ -135,6 +135,14 @@ public abstract class Family<TComponent>
     /// <summary>Σ w log f over the rows that have these moments, up to a constant.</summary>
     internal abstract double Q(TComponent component, Moments moments);
 
+    /// <summary>
+    /// The most that <see cref="Q"/> can be for one component of its own, or −∞ if none fits the rows.
+    /// </summary>
+    internal virtual double BestQ(Moments moments, ValueList<string> columns) =>
+        Estimate([moments], columns, ComponentNoun.Component, prior: null)
+            .Map(components => Q(components[0], moments))
+            .IfLeft(double.NegativeInfinity);
+
     /// <summary>Whether <see cref="Estimate"/> has a closed form under the prior.</summary>
     internal virtual bool IsConjugate(Prior prior) => false;
 

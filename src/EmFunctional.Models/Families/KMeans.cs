@@ -1,4 +1,6 @@
-using System.Numerics.Tensors;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace EmFunctional.Models;
 
@@ -24,9 +26,6 @@ internal sealed class KMeans
     /// <summary>Each row's distance from the point that was measured last.</summary>
     private readonly double[] distances;
 
-    /// <summary>Working room for one column.</summary>
-    private readonly double[] differences;
-
     private KMeans(Dataset data, int k)
     {
         var (means, variances) = data.Summary();
@@ -36,7 +35,6 @@ internal sealed class KMeans
         labels = new int[data.RowCount];
         nearest = new double[data.RowCount];
         distances = new double[data.RowCount];
-        differences = new double[data.RowCount];
     }
 
     /// <summary>Each row's cluster, from 0.</summary>
@@ -109,6 +107,7 @@ internal sealed class KMeans
     /// Sets a cluster's centre, and gives it the rows that are nearer to it than to any before it. Centres are placed
     /// in order, so the first takes every row.
     /// </summary>
+    [MethodImpl(Lanes.Hot)]
     private void PlaceCentre(int cluster, double[] centre)
     {
         centres[cluster] = centre;
@@ -125,10 +124,12 @@ internal sealed class KMeans
     }
 
     /// <summary>The weighted sum of the rows' distances from their centres, if this row became one too.</summary>
+    [MethodImpl(Lanes.Hot)]
     private double CostWithCentreAt(int row)
     {
         MeasureDistancesFrom(Row(row));
-        TensorPrimitives.Min<double>(distances, nearest, distances);
+        for (var i = 0; i < distances.Length; i++)
+            distances[i] = Math.Min(distances[i], nearest[i]);
         return FixedOrderSum.Dot(distances, weights);
     }
 
@@ -136,15 +137,30 @@ internal sealed class KMeans
     {
         Array.Clear(distances);
         for (var j = 0; j < columns.Length; j++)
+            AddSquares(columns[j], point[j], distances);
+    }
+
+    /// <summary>sums += (column − centre)². Each row is rounded as it would be alone, on any processor.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static void AddSquares(double[] column, double centre, double[] sums)
+    {
+        var values = MemoryMarshal.Cast<double, Vector<double>>(column.AsSpan());
+        var totals = MemoryMarshal.Cast<double, Vector<double>>(sums.AsSpan());
+        var centres = new Vector<double>(centre);
+        for (var i = 0; i < values.Length; i++)
         {
-            TensorPrimitives.Subtract(columns[j], point[j], differences);
-            TensorPrimitives.MultiplyAdd<double>(differences, differences, distances, distances);
+            var difference = values[i] - centres;
+            totals[i] += difference * difference;
         }
+
+        for (var i = values.Length * Vector<double>.Count; i < column.Length; i++)
+            sums[i] += (column[i] - centre) * (column[i] - centre);
     }
 
     /// <summary>
     /// For each cluster, the weighted sum of a column over its rows; or with no column, their weight.
     /// </summary>
+    [MethodImpl(Lanes.Hot)]
     private double[] SumsByCluster(double[]? column)
     {
         var sums = new double[centres.Length];

@@ -128,6 +128,25 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
             ? DiagonalQ(component, moments)
             : Formulas.NormalQ(moments.Weight, moments, component.Mean, component.Covariance);
 
+    /// <summary>
+    /// −½ n (log |S/n| + d). What the components share is ignored, and a column with no spread left out.
+    /// </summary>
+    internal override double BestQ(Moments moments, ValueList<string> columns)
+    {
+        var variances = moments.Scatter.Diagonal() / moments.Weight;
+        var ofColumns = variances.Where(variance => variance > 0).Sum(Math.Log);
+        var logDeterminant = form switch
+        {
+            { IsSpherical: true } => variances.Count * Math.Log(variances.Average()),
+            { IsDiagonal: true } => ofColumns,
+            _ => Covariance
+                .FromMatrix(moments.Scatter / moments.Weight)
+                .Map(own => own.LogDeterminant)
+                .IfLeft(ofColumns),
+        };
+        return -0.5 * moments.Weight * (logDeterminant + variances.Count);
+    }
+
     internal override bool IsConjugate(Prior prior) => prior is NormalInverseWishartPrior;
 
     /// <summary>

@@ -1,12 +1,6 @@
-using System.Numerics.Tensors;
-
 namespace EmFunctional.Models;
 
-/// <summary>
-/// Starting components from k-means++ clusters of the features. Successive starts cluster different views of them,
-/// because each view misses some structure. Standardised columns miss groups across a strong correlation, which
-/// whitening shows, and small values beside huge ones, which ranks show. No view depends on units.
-/// </summary>
+/// <summary>Starting components, from clusters of a sample of the rows.</summary>
 internal static class Starts
 {
     /// <summary>A start clusters a sample of this many rows, so that its cost does not grow with the data.</summary>
@@ -15,22 +9,8 @@ internal static class Starts
     /// <summary>With many components the sample grows, to keep this many rows for each.</summary>
     private const int SampleSizePerComponent = 50;
 
-    /// <summary>The columns' means and variances come from at most this many rows.</summary>
-    private const int SummarySize = 100_000;
-
-    /// <summary>The starts take this many ways of clustering in turn; see <see cref="Cluster"/>.</summary>
-    private const int Ways = 5;
-
-    /// <summary>The most rounds of Lloyd's algorithm. The clusters need only be rough, since EM refines them.</summary>
-    private const int LloydRounds = 10;
-
-    /// <summary>
-    /// Each cluster is joined by this much of a typical row, so that none starts collapsed or on a boundary.
-    /// </summary>
-    private const double TypicalRows = 0.1;
-
-    /// <summary>The same for categorical columns.</summary>
-    private const double TypicalRowsForCategories = 1;
+    /// <summary>Agglomeration begins from this many k-means clusters for each component.</summary>
+    private const int ClustersPerComponent = 4;
 
     /// <summary>Clusters a sample of the rows, and fits a component to each cluster.</summary>
     /// <param name="family">The family.</param>
@@ -60,66 +40,18 @@ internal static class Starts
         var sample = features.Take(rows);
 
         var smoothed = window == 1 ? sample : sample.WithColumns(MovingAverages(features, rows, window));
-        var canWhiten = features.ColumnCount > 1 && family.NeedsScatter;
-        var labels = Cluster(smoothed, k, index, canWhiten, seed.Split(StartStreams.Clusters).CreateRandom());
+        var random = seed.Split(StartStreams.Clusters).CreateRandom();
+        var groups = new Groups<T>(family, features, columns, noun);
 
-        var (means, variances) = features.Subsample(SummarySize, rowSeed).Summary();
-        var typical = TypicalMoments(family, sample, means, variances);
-        var clusters = ClusterMoments(sample, labels, k, means, family.NeedsScatter);
-        ValueList<Moments> moments = [.. clusters.Select(cluster => cluster.Merge(typical))];
+        // After each of the ways of k-means has had a turn, the next start is by agglomeration.
+        var way = index % (Clustering.Ways + 1);
+        var isAgglomerated = way == Clustering.Ways && family.HasQ;
+        var count = isAgglomerated
+            ? Math.Max(k, Math.Min(ClustersPerComponent * k, sample.RowCount / ClustersPerComponent))
+            : k;
+        var labels = Clustering.Labels(smoothed, count, way % Clustering.Ways, family.NeedsProducts, random);
 
-        var counts = RealVector.Generate(k, c => moments[c].Weight);
-        var estimate = family.Estimate(moments, columns, noun, prior: null);
-        return estimate.Map(components => (counts, components));
-    }
-
-    /// <summary>
-    /// Each row's cluster, found in one of five ways:
-    /// <code>
-    /// 0   standardised, with greedy seeding
-    /// 1   whitened if that applies, and otherwise standardised
-    /// 2   ranked
-    /// 3   whitened if that applies, and otherwise ranked; seeding only
-    /// 4   standardised; seeding only
-    /// </code>
-    /// </summary>
-    private static int[] Cluster(Dataset data, int k, int index, bool canWhiten, Random random)
-    {
-        var way = index % Ways;
-        var view = way switch
-        {
-            1 or 3 when canWhiten => Whitened(data),
-            2 or 3 => Ranked(data),
-            _ => data,
-        };
-        var rounds = way is 3 or 4 ? 0 : LloydRounds;
-        return KMeans.Labels(view, k, rounds, greedy: way == 0, random);
-    }
-
-    /// <summary>The moments of each cluster's rows, with a missing value standing at its column's mean.</summary>
-    private static Moments[] ClusterMoments(Dataset data, int[] labels, int k, RealVector means, bool withScatter)
-    {
-        var sums = Enumerable.Range(0, k).Select(_ => new MomentSums(data.ColumnCount, withScatter)).ToArray();
-        var row = new double[data.ColumnCount];
-
-        for (var i = 0; i < data.RowCount; i++)
-        {
-            for (var j = 0; j < row.Length; j++)
-                row[j] = double.IsNaN(data[i, j]) ? means[j] : data[i, j];
-            sums[labels[i]].Add(row, data.Weight(i));
-        }
-        return Array.ConvertAll(sums, sum => sum.ToMoments());
-    }
-
-    /// <summary>
-    /// The part of a typical row that joins each cluster. It has the means and variances of all the data.
-    /// </summary>
-    private static Moments TypicalMoments<T>(Family<T> family, Dataset sample, RealVector means, RealVector variances)
-    {
-        var scatter = family.NeedsScatter ? RealMatrix.FromDiagonal(variances) : null;
-        var weightOfRow = sample.TotalWeight / Math.Max(sample.RowCount, 1);
-        var rows = family is CategoricalFamily ? TypicalRowsForCategories : TypicalRows;
-        return new Moments(1, means, scatter).Scale(weightOfRow * rows);
+        return groups.Estimate(groups.Agglomerate(groups.MomentsOf(sample, labels, count), k));
     }
 
     /// <summary>For each column, its moving average at each of the given rows.</summary>
@@ -143,31 +75,5 @@ internal static class Starts
             count++;
         }
         return sum / count;
-    }
-
-    /// <summary>Uncorrelated columns U(x − mean), or the data as it is if its scatter is singular.</summary>
-    private static Dataset Whitened(Dataset data)
-    {
-        var moments = LeastSquares.MomentsOf(data);
-        if (!Covariance.FromMatrix(moments.Scatter).TryGet(out var scatter, out _))
-            return data;
-
-        var whitened = Array.ConvertAll(data.Columns, _ => new double[data.RowCount]);
-        for (var j = 0; j < data.ColumnCount; j++)
-        {
-            var centred = Array.ConvertAll(data.Columns[j], x => double.IsNaN(x) ? 0 : x - moments.Mean[j]);
-            for (var i = j; i < data.ColumnCount; i++)
-                TensorPrimitives.MultiplyAdd(centred, scatter.Whitener[i, j], whitened[i], whitened[i]);
-        }
-        return data.WithColumns(whitened);
-    }
-
-    private static Dataset Ranked(Dataset data) => data.WithColumns(Array.ConvertAll(data.Columns, Ranks));
-
-    /// <summary>Each value's place among the column's different values. A missing value stays missing.</summary>
-    private static double[] Ranks(double[] column)
-    {
-        var sorted = column.Where(x => !double.IsNaN(x)).Distinct().Order().ToArray();
-        return Array.ConvertAll(column, x => double.IsNaN(x) ? x : Array.BinarySearch(sorted, x));
     }
 }

@@ -7,6 +7,12 @@ internal sealed partial record MarkovDefinition<T>
     /// <summary>The starts that a fit with several states tries.</summary>
     private const int DefaultStarts = 20;
 
+    /// <summary>The moves that it then tries from the best, and again from any that is better.</summary>
+    private const int MovesFromEachBest = 10;
+
+    /// <summary>A move's transitions get this much of a first start's, since EM cannot leave a zero.</summary>
+    private const double ShareOfFreshTransitions = 0.25;
+
     /// <summary>On long data, the starts are compared on this many stretches from all over it.</summary>
     private const int PilotStretches = 20;
 
@@ -56,6 +62,28 @@ internal sealed partial record MarkovDefinition<T>
         ValueList<T> states = [.. Family.RisingOrder(clusters.Components).Select(k => clusters.Components[k])];
         var start = new MarkovParameters<T>(StartingInitial(index), StartingTransitions(index, seed), states);
         return start.Permute(Family.StartOrder(states, index, seed));
+    }
+
+    /// <summary>Splits and merges the states. Each new one moves as the state that it came from did.</summary>
+    private IEnumerable<MarkovParameters<T>> Moves(MarkovParameters<T> best, Seed seed)
+    {
+        if (!EmResult.Try<Expectation<MarkovStatistics>>(() => Estep(best)).TryGet(out var pass, out _))
+            return [];
+
+        Simplex TransitionsFrom(int state, int[] parents)
+        {
+            double Inherited(int next) =>
+                best.Transitions[parents[state]][parents[next]] / parents.Count(parent => parent == parents[next]);
+
+            var inherited = RealVector.Generate(StateCount, Inherited);
+            var fresh = LeaningTo(state, PersistentLean).Probabilities;
+            return Simplex.FromCounts(inherited + ShareOfFreshTransitions * fresh).OrThrow();
+        }
+
+        var inputs = new StepInputs(pass.Statistics.States, Data.Names, ComponentNoun.State, Prior: null);
+        return from move in new Regrouping<T>(Family, Encoded, inputs, best.States, seed).Moves(MovesFromEachBest)
+            let transitions = move.Parents.Select((_, state) => TransitionsFrom(state, move.Parents))
+            select new MarkovParameters<T>(Simplex.Uniform(StateCount), [.. transitions], move.Components);
     }
 
     /// <summary>Uniform in the first start. The later ones lean to each state in turn.</summary>

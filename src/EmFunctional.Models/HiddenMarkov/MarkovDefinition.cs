@@ -67,6 +67,7 @@ internal sealed partial record MarkovDefinition<T>(
             .WithSteps(NamedSteps)
             .WithCycleOf(Family)
             .WithStarts(Start, StartCount, NeedsPilot ? _ => Pilot() : null)
+            .WithMoves(Moves)
             .WithLabelOrder(InRisingOrder, InOrderOf)
             .WithWarnings(Warnings)
             .WithWarnings(parameters => Family.BoundaryWarnings(parameters.States, Data.Names, ComponentNoun.State))

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>Running centred moments, a row at a time (West 1979).</summary>
@@ -17,6 +19,7 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
     /// Adds a row x of weight w to rows of weight W. With δ = x − mean and share = w / (W + w), the mean moves by
     /// share · δ and the scatter grows by W · share · δ δᵀ.
     /// </summary>
+    [MethodImpl(Lanes.Hot)]
     public void Add(ReadOnlySpan<double> row, double weight)
     {
         if (weight == 0)

@@ -50,7 +50,7 @@ public static class Mixture
     /// <param name="criterion">What to minimise.</param>
     /// <param name="fit">
     /// How to fit each, given a rule to add to its own. The rule ends a fit which after 200 iterations still trails the
-    /// best so far by 10.
+    /// best so far by 10. Without this function, short runs first rule out the sizes that have no chance.
     /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     /// <returns>
@@ -66,7 +66,10 @@ public static class Mixture
         int threads = 0
     )
     {
-        var choice = new MixtureChoice<TComponent>(data, criterion, constrain: mixture => mixture, Fit);
+        var choice = new MixtureChoice<TComponent>(data, criterion, constrain: mixture => mixture, Fit)
+        {
+            MayScreen = fit is null,
+        };
         return choice.Search([family], components, threads);
 
         Either<EmError, Fit<MixtureParameters<TComponent>>> Fit(Mixture<TComponent> mixture, object _, Stop hopeless) =>
@@ -82,8 +85,14 @@ public static class Mixture
     /// <param name="components">The numbers to try with each.</param>
     /// <param name="criterion">What to minimise.</param>
     /// <param name="constrain">Gives each mixture a prior or holds. The criteria do not count what is held.</param>
-    /// <param name="fit">How to fit the result, given a rule to add to its own. A cancelled fit ends the search.</param>
+    /// <param name="fit">
+    /// How to fit the result, given a rule to add to its own. Only the models that short runs show to have a chance are
+    /// passed to it. The others are returned as those runs left them.
+    /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
+    /// <param name="seed">The randomness of the starts.</param>
+    /// <param name="observe">Called with each model as its short runs end, for progress.</param>
+    /// <param name="cancellation">Ends the search with the fits so far.</param>
     /// <inheritdoc cref="Choose" path="/returns"/>
     public static Either<EmError, ValueList<MixtureCandidate<TComponent>>> Search<TComponent>(
         Dataset data,
@@ -96,15 +105,23 @@ public static class Mixture
             Stop,
             Either<EmError, Fit<MixtureParameters<TComponent>>>
         >? fit = null,
-        int threads = 0
+        int threads = 0,
+        Seed seed = default,
+        Action<MixtureCandidate<TComponent>>? observe = null,
+        CancellationToken cancellation = default
     )
     {
         Family<TComponent>[] all = [.. families];
         ArgumentOutOfRangeException.ThrowIfZero(all.Length, nameof(families));
 
         constrain ??= mixture => mixture;
-        fit ??= (model, hopeless) => model.Fit(stop: Stop.Default | hopeless);
-        var choice = new MixtureChoice<TComponent>(data, criterion, constrain, (_, model, stop) => fit(model, stop));
+        fit ??= (model, hopeless) => model.Fit(stop: Stop.Default | hopeless, seed: seed, cancellation: cancellation);
+        var choice = new MixtureChoice<TComponent>(data, criterion, constrain, (_, model, stop) => fit(model, stop))
+        {
+            Seed = seed,
+            Observe = observe,
+            Cancellation = cancellation,
+        };
         return choice.Search(all, components, threads);
     }
 

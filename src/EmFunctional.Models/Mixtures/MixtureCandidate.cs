@@ -22,7 +22,8 @@ public sealed record MixtureCandidate<TComponent>
     /// <summary>The total weight of the rows, which is BIC's n.</summary>
     private readonly double rows;
 
-    private readonly double iclPenalty;
+    /// <summary>It takes a pass, which a search by another criterion seldom needs.</summary>
+    private readonly Lazy<double> iclPenalty;
 
     internal MixtureCandidate(
         Mixture<TComponent> model,
@@ -35,7 +36,8 @@ public sealed record MixtureCandidate<TComponent>
         Fit = fit;
         this.fitted = fitted;
         this.rows = rows;
-        iclPenalty = model.IclPenalty(fit.Parameters);
+        ParameterCount = fitted.ParameterCount(fit.Parameters);
+        iclPenalty = new(() => model.IclPenalty(fit.Parameters));
     }
 
     /// <summary>The model.</summary>
@@ -50,15 +52,21 @@ public sealed record MixtureCandidate<TComponent>
         criterion switch
         {
             Criterion.Aic => fitted.Aic(Fit),
-            Criterion.Icl => fitted.Bic(Fit, rows) + iclPenalty,
+            Criterion.Icl => fitted.Bic(Fit, rows) + iclPenalty.Value,
             _ => fitted.Bic(Fit, rows),
         };
 
     /// <summary>The number of free parameters, p.</summary>
-    public int ParameterCount => fitted.ParameterCount(Fit.Parameters);
+    public int ParameterCount { get; }
 
     /// <summary>Whether BIC and ICL mean anything. They need the number of rows, which shares do not give.</summary>
     public bool HasBic => rows > 1 && Fit.Warnings.All(warning => warning.Kind != WarningKind.Weights);
+
+    /// <summary>Whether the fit neither broke down nor is spurious, so that its score means something.</summary>
+    internal bool IsSound => Flaws <= 1;
+
+    /// <summary>Where there is no BIC there is only one model to rank, and AIC stands in.</summary>
+    internal double ScoreBy(Criterion criterion) => this[HasBic ? criterion : Criterion.Aic];
 
     /// <summary>
     /// Zero for a fit that converged with no spurious component. One that was cut short comes next, then a spurious

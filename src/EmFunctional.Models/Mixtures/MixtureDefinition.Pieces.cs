@@ -1,45 +1,13 @@
 namespace EmFunctional.Models;
 
-// The optional pieces of a mixture: coordinates, starts, labels, priors, and what standard errors need.
+// The optional pieces of a mixture: coordinates, labels, priors, and what standard errors need.
 internal sealed partial record MixtureDefinition<T>
 {
-    /// <summary>On a table of up to this many cells a start is cheap, so a fit tries more of them.</summary>
-    private const int SmallTableCells = 2000;
-
-    private const int StartsOnSmallTable = 30;
-
-    private const int StartsOnLargeTable = 10;
-
-    /// <summary>On large data, the starts are compared on a sample of at least this many rows.</summary>
-    private const int LeastPilotRows = 5000;
-
-    /// <summary>The sample grows with the model, to keep this many rows for each column of each component.</summary>
-    private const int PilotRowsPerMean = 25;
-
     /// <summary>Completions are made for this many rows at a time, so that few are in memory at once.</summary>
     private const int RowsCompletedAtOnce = 1024;
 
     /// <summary>A membership below this is far below rounding error, so its completions are left out.</summary>
     private const double NegligibleMembership = 1e-30;
-
-    private int StartCount
-    {
-        get
-        {
-            if (ComponentCount == 1)
-                return 1;
-
-            var isSmall = Stream is null && (double)Data.RowCount * Data.ColumnCount <= SmallTableCells;
-            return isSmall ? StartsOnSmallTable : StartsOnLargeTable;
-        }
-    }
-
-    private int PilotRows => Math.Max(LeastPilotRows, PilotRowsPerMean * ComponentCount * Data.ColumnCount);
-
-    /// <summary>
-    /// Starts are compared on a sample when that is less than half of the rows, and always for a stream.
-    /// </summary>
-    private bool NeedsPilot => Stream is not null || Data.RowCount > 2 * PilotRows;
 
     // Coordinates and labels.
 
@@ -76,18 +44,7 @@ internal sealed partial record MixtureDefinition<T>
         return matched with { Components = Family.DescribedLike(matched.Components, reference.Components) };
     }
 
-    // Starts, and checks of the result.
-
-    /// <summary>A component for each cluster of the rows, weighted by the cluster's size.</summary>
-    private Either<EmError, MixtureParameters<T>> Start(int index, Seed seed) =>
-        from clusters in Family.Start(Encoded, Data.Names, ComponentNoun.Component, ComponentCount, index, seed)
-        from weights in Simplex.FromCounts(clusters.Counts)
-        let order = Family.StartOrder(clusters.Components, index, seed)
-        select new MixtureParameters<T>(weights, clusters.Components, StartingNoise(index)).Permute(order);
-
-    /// <summary>The model on which the starts are compared.</summary>
-    private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Pilot(Seed seed) =>
-        SameModelOn(Data.Subsample(PilotRows, seed));
+    // Checks of the result.
 
     /// <summary>A stream is read for its weights only if those of its first chunk look like shares.</summary>
     private ValueList<Warning> WeightWarnings

@@ -60,6 +60,8 @@ internal sealed partial record MixtureDefinition<T>(
             .WithSteps(NamedSteps)
             .WithCycleOf(Family)
             .WithStarts(Start, StartCount, NeedsPilot ? Pilot : null)
+            .WithMoves(Moves)
+            .WithWorkPerPass(WorkOn(Data.RowCount))
             .WithLabelOrder(InRisingOrder, InOrderOf)
             .WithWarnings(_ => WeightWarnings)
             .WithWarnings(Warnings)

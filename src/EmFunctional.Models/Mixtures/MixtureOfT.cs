@@ -37,6 +37,8 @@ public sealed class Mixture<TComponent> : Model<MixtureParameters<TComponent>, M
         }
     }
 
+    internal MixtureDefinition<TComponent> Definition => definition;
+
     /// <summary>What ICL adds to BIC: −2 Σ w log of each row's largest membership.</summary>
     internal double IclPenalty(MixtureParameters<TComponent> parameters)
     {

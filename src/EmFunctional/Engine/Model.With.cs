@@ -70,7 +70,7 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithSchedule(Func<Steps<TParams, TStats>, EmSchedule<TParams, TStats>> schedule) =>
         new(Pieces with { Schedule = schedule(Steps) });
 
-    /// <summary>Adds starting values.</summary>
+    /// <summary>Adds starting values, in place of any earlier ones and their moves.</summary>
     /// <param name="start">An index from 0 and a seed → parameters.</param>
     /// <param name="count">How many starts a fit tries unless told otherwise.</param>
     /// <param name="pilot">
@@ -83,7 +83,26 @@ public partial class Model<TParams, TStats>
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        return new(Pieces with { Start = Given(start), StartCount = count, Pilot = pilot });
+        return new(Pieces with { Start = Given(start), StartCount = count, Pilot = pilot, Moves = null });
+    }
+
+    /// <summary>
+    /// Adds a search that goes on from the best of the model's own starts, such as by splitting and merging components.
+    /// Each move gets a short run. The first to end higher becomes the best, and the search ends when none does.
+    /// </summary>
+    /// <param name="moves">The best parameters so far and a seed → a few new starts, the likeliest first.</param>
+    public Model<TParams, TStats> WithMoves(Func<TParams, Seed, IEnumerable<TParams>> moves) =>
+        new(Pieces with { Moves = Given(moves) });
+
+    /// <summary>
+    /// Says what a pass over the data costs. With thousands of parameters, that decides which accelerator pays. It
+    /// changes no maximum, and need only be right to a factor of ten.
+    /// </summary>
+    /// <param name="operations">Roughly the arithmetic operations of one E-step.</param>
+    public Model<TParams, TStats> WithWorkPerPass(double operations)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(operations);
+        return new(Pieces with { WorkPerPass = operations });
     }
 
     /// <summary>Settles label switching.</summary>

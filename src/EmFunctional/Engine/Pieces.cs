@@ -58,6 +58,12 @@ internal sealed record Pieces<TParams, TStats>
     /// <summary>The model on a sample of large data, on which starts are compared.</summary>
     public Func<Seed, Either<EmError, Model<TParams, TStats>>>? Pilot { get; init; }
 
+    /// <summary>The best parameters so far and a seed → starts from which a higher maximum may be reached.</summary>
+    public Func<TParams, Seed, IEnumerable<TParams>>? Moves { get; init; }
+
+    /// <summary>Roughly the arithmetic operations of an E-step; zero if that is not known.</summary>
+    public double WorkPerPass { get; init; }
+
     /// <summary>Relabels into the order in which a fit is reported.</summary>
     public Func<TParams, TParams>? LabelOrder { get; init; }
 

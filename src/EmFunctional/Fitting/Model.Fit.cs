@@ -41,7 +41,8 @@ public partial class Model<TParams, TStats>
 
         var pilot = PilotModel(seed);
         var candidates = Enumerable.Range(0, count).Select(index => pilot.Start(index, seed));
-        return new StartTournament<TParams, TStats>(fitter, pilot).BestFit(candidates);
+        var moves = Pieces.Moves is null ? null : pilot.Pieces.Moves;
+        return new StartTournament<TParams, TStats>(fitter, pilot) { Moves = moves }.BestFit(candidates);
     }
 
     /// <summary>Fits from one start.</summary>

@@ -3,7 +3,10 @@ namespace EmFunctional;
 /// <summary>Chooses among several starts: each gets a short run, and only the best is run to its end.</summary>
 /// <param name="fitter">How the model is to be fitted.</param>
 /// <param name="pilot">The model for the short runs: the fitter's own, or for large data the same on a sample.</param>
-internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> fitter, Model<TParams, TStats> pilot)
+internal sealed partial class StartTournament<TParams, TStats>(
+    Fitter<TParams, TStats> fitter,
+    Model<TParams, TStats> pilot
+)
 {
     /// <summary>The length of a short run, by which an accelerated run has mostly shown where it is heading.</summary>
     private const int ShortRunIterations = 40;
@@ -25,6 +28,9 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
     /// <summary>After this many full runs have ended at a spurious maximum, the best of them is taken.</summary>
     private const int MostSpuriousRuns = 3;
 
+    /// <summary>Short runs that end within this of each other are taken to be at one maximum.</summary>
+    private const double SameMaximum = 0.05;
+
     private bool IsOnSample => pilot != fitter.Model;
 
     private bool IsCancelled => fitter.Cancellation.IsCancellationRequested;
@@ -36,26 +42,41 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
 
         return from candidates in BeginShortRuns(starts)
             let attempts = IsOnSample ? ContinueMostPromising(candidates) : candidates
-            from winner in FinishInOrderOfRank(attempts)
+            let moved = Moves is null ? [] : SearchByMoves(attempts[BestFirst(attempts)[0]])
+            from winner in FinishInOrderOfRank(attempts, moved)
             select fitter.Model.InCanonicalOrder(winner);
     }
 
     /// <summary>A start that cannot be run is left out. If none can, the first one's failure is the answer.</summary>
     private Either<EmError, Attempt<TParams>[]> BeginShortRuns(IEnumerable<Either<EmError, TParams>> starts)
     {
-        var firstRound = ShortRuns(IsOnSample ? FirstRoundIterations : ShortRunIterations);
+        var iterations = IsOnSample ? FirstRoundIterations : ShortRunIterations;
+        Attempt<TParams>? leader = null;
+        Either<EmError, Attempt<TParams>> Run(TParams start)
+        {
+            var outcome = ShortRuns(iterations, Moves is null ? null : leader).Begin(start);
+            if (outcome.TryGet(out var attempt, out _) && (leader is null || Beats(attempt, leader, margin: 0)))
+                leader = attempt;
+            return outcome;
+        }
 
         // A cancelled fit still needs one state to report.
         var wanted = starts.TakeWhile((_, index) => index == 0 || !IsCancelled);
-        var outcomes = wanted.Select(start => start.Bind(firstRound.Begin)).ToArray();
+        var outcomes = wanted.Select(start => start.Bind(Run)).ToArray();
 
         Attempt<TParams>[] attempts = [.. outcomes.Rights()];
         return attempts.Length > 0 ? attempts : outcomes.Lefts().First();
     }
 
-    /// <summary>Gives the best of the first round the rest of their short runs.</summary>
+    /// <summary>
+    /// Gives the best of the first round the rest of their short runs. With too few starts to leave any out, that would
+    /// mostly fit the sample's own noise, and the first round decides.
+    /// </summary>
     private Attempt<TParams>[] ContinueMostPromising(Attempt<TParams>[] candidates)
     {
+        if (candidates.Length < FewestSurvivors)
+            return candidates;
+
         var secondRound = ShortRuns(ShortRunIterations);
         var survivors = Math.Max(FewestSurvivors, candidates.Length / StartsPerSurvivor);
 
@@ -71,8 +92,9 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
     }
 
     /// <summary>Runs the best to its end. If it breaks down or looks spurious, the next best is run too.</summary>
-    private Either<EmError, Fit<TParams>> FinishInOrderOfRank(Attempt<TParams>[] afterShortRuns)
+    private Either<EmError, Fit<TParams>> FinishInOrderOfRank(Attempt<TParams>[] ofStarts, Attempt<TParams>[] ofMoves)
     {
+        Attempt<TParams>[] afterShortRuns = [.. ofStarts, .. ofMoves];
         Attempt<TParams>[] attempts = [.. afterShortRuns];
         var finished = new List<Fit<TParams>>();
         foreach (var index in BestFirst(afterShortRuns))
@@ -87,7 +109,15 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
             if (isAcceptable || triedEnough || attempt.Fit.Status == Status.Cancelled)
                 break;
         }
-        return WithRecordOfAllStarts(finished.MaxBy(Rank)!, attempts);
+        var best = finished.MaxBy(Rank)!;
+        var winner = afterShortRuns[Array.FindIndex(attempts, attempt => ReferenceEquals(attempt.Fit, best))];
+        return WithCostOfAll(best, attempts) with
+        {
+            Starts = [.. attempts.Take(ofStarts.Length).Select(attempt => attempt.Fit)],
+            StartsAtBest = ofStarts.Count(attempt =>
+                IsIntact(attempt.Fit) && Math.Abs(Height(attempt) - Height(winner)) < SameMaximum
+            ),
+        };
     }
 
     private Either<EmError, Attempt<TParams>> RunToTheEnd(Attempt<TParams> attempt)
@@ -98,7 +128,7 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
         return ended.Bind(end => fitter.Verify(end));
     }
 
-    private Fit<TParams> WithRecordOfAllStarts(Fit<TParams> best, Attempt<TParams>[] attempts)
+    private Fit<TParams> WithCostOfAll(Fit<TParams> best, Attempt<TParams>[] attempts)
     {
         ValueList<Fit<TParams>> fits = [.. attempts.Select(attempt => attempt.Fit)];
         var last = best.Last with
@@ -107,16 +137,25 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
             ESteps = fits.Sum(fit => fit.ESteps),
             MSteps = fits.Sum(fit => fit.MSteps),
         };
-        return best with { Last = last, Starts = fits };
+        return best with { Last = last };
     }
 
     /// <summary>
     /// A fitter on the pilot that also stops early. Only the caller's own rule can call a run converged.
     /// </summary>
-    private Fitter<TParams, TStats> ShortRuns(int iterations)
+    /// <param name="iterations">The most that a run may take.</param>
+    /// <param name="leader">A run that it must have some hope of beating, if any.</param>
+    private Fitter<TParams, TStats> ShortRuns(int iterations, Attempt<TParams>? leader = null)
     {
         var early = Stop.RemainingGain(ShortRunTolerance) | Stop.After(iterations);
-        return fitter with { Model = pilot, Stop = fitter.Stop | early.AsLimit() };
+        if (leader is not null && IsIntact(leader.Fit) && IsGenuine(leader.Fit))
+            early |= Stop.OutOfReach(Height(leader));
+
+        return fitter with
+        {
+            Model = pilot,
+            Stop = fitter.Stop | early.AsLimit(),
+        };
     }
 
     private static int[] BestFirst(Attempt<TParams>[] attempts) =>
@@ -125,6 +164,14 @@ internal sealed class StartTournament<TParams, TStats>(Fitter<TParams, TStats> f
     /// <summary>An intact run beats a broken one, then a genuine maximum a spurious one, then the higher one.</summary>
     private static (bool, bool, double) Rank(Fit<TParams> fit) =>
         (IsIntact(fit), IsGenuine(fit), fit.Objective ?? double.NegativeInfinity);
+
+    private static double Height(Attempt<TParams> attempt) => attempt.Fit.Objective ?? double.NegativeInfinity;
+
+    private static bool Beats(Attempt<TParams> challenger, Attempt<TParams> holder, double margin)
+    {
+        var (isIntact, isGenuine, height) = Rank(challenger.Fit);
+        return (isIntact, isGenuine, height - margin).CompareTo(Rank(holder.Fit)) > 0;
+    }
 
     private static bool IsIntact(Fit<TParams> fit) =>
         fit.Status is Status.Converged or Status.IterationLimit or Status.Cancelled or Status.Diverged;

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace EmFunctional;
 
 /// <summary>What one pass over the data yields.</summary>
@@ -8,7 +10,21 @@ namespace EmFunctional;
 /// <param name="Rounding">
 /// The likely rounding error of the log-likelihood, where cancellation makes it more than a few ulps.
 /// </param>
-public readonly record struct Expectation<TStats>(TStats Statistics, double? LogLikelihood, double Rounding = 0);
+public readonly record struct Expectation<TStats>(TStats Statistics, double? LogLikelihood, double Rounding = 0)
+{
+    private readonly TStats statistics = Statistics;
+
+    /// <summary>The expected sufficient statistics.</summary>
+    public TStats Statistics
+    {
+        get => statistics;
+        init => statistics = value;
+    }
+
+    /// <summary>The same without a copy, which for a row's few doubles costs as much as adding them.</summary>
+    [UnscopedRef]
+    internal ref readonly TStats StatisticsInPlace => ref statistics;
+}
 
 /// <summary>Builds and combines <see cref="Expectation{TStats}"/>.</summary>
 public static class Expectation

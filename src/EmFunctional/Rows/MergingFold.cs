@@ -47,15 +47,16 @@ internal sealed class MergingFold<TRow, TParams, TStats>(Func<TRow, TParams, Exp
 
         foreach (var (row, weight) in rows)
         {
-            var (statistics, ofRow, reportedError) = estep(row, parameters);
+            var expected = estep(row, parameters);
+            var ofRow = expected.LogLikelihood;
             var sums = AsDoubles(ref total);
-            var terms = AsDoubles(ref statistics);
+            var terms = AsDoubles(ref Unsafe.AsRef(in expected.StatisticsInPlace));
             for (var i = 0; i < sums.Length; i++)
                 sums[i] += weight * terms[i];
 
             hasLikelihood &= ofRow.HasValue;
             logLikelihood += weight * ofRow.GetValueOrDefault();
-            error += weight * (reportedError + Rounding.Epsilon * Math.Abs(ofRow.GetValueOrDefault()));
+            error += weight * (expected.Rounding + Rounding.Epsilon * Math.Abs(ofRow.GetValueOrDefault()));
         }
         return new(total, hasLikelihood ? logLikelihood : null, error);
     }

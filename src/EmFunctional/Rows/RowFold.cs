@@ -10,9 +10,9 @@ internal abstract class RowFold<TRow, TParams, TStats>(Monoid<TStats> monoid, in
 
     /// <summary>
     /// So many rows are added one after another. Those sums are then added by halves, which keeps the rounding error
-    /// near one ulp of the terms however many there are.
+    /// near an ulp or two of the terms however many there are.
     /// </summary>
-    protected const int RowsInSequence = 32;
+    protected const int RowsInSequence = 128;
 
     private readonly int threads = threads >= 0 ? threads : throw new ArgumentOutOfRangeException(nameof(threads));
 

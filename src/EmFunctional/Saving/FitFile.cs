@@ -29,6 +29,8 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
 
     public ValueList<FitFile<TParams>> Starts { get; init; } = [];
 
+    public int? StartsAtBest { get; init; }
+
     public static FitFile<TParams> Of(Fit<TParams> fit) =>
         new(fit.Status, fit.Iterations, fit.ESteps, fit.MSteps, fit.Parameters)
         {
@@ -38,6 +40,7 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
             Failure = fit.Failure,
             Warnings = fit.Warnings,
             Starts = [.. fit.Starts.Select(Of)],
+            StartsAtBest = fit.StartsAtBest,
         };
 
     public Fit<TParams> ToFit()
@@ -61,6 +64,11 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
             Status = Status,
             Failure = Failure,
         };
-        return new(last) { Warnings = Warnings, Starts = [.. Starts.Select(start => start.ToFit())] };
+        return new(last)
+        {
+            Warnings = Warnings,
+            Starts = [.. Starts.Select(start => start.ToFit())],
+            StartsAtBest = StartsAtBest,
+        };
     }
 }

@@ -51,6 +51,12 @@ public sealed record Fit<TParams>
     /// </summary>
     public ValueList<Fit<TParams>> Starts { get; internal init; } = [];
 
+    /// <summary>
+    /// How many of several starts led to this maximum by themselves. It is zero if only the model's moves did, and null
+    /// after a single start. One or none suggests that more starts could find a higher maximum.
+    /// </summary>
+    public int? StartsAtBest { get; internal init; }
+
     internal State<TParams> Last { get; init; }
 
     internal object? LastEstepState { get; init; }

@@ -14,6 +14,9 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
     /// </summary>
     private const int MostForAnderson = 5000;
 
+    /// <summary>It pays all the same where an E-step is known to take this many operations for each value.</summary>
+    private const double WorkThatHidesAnderson = 2000;
+
     /// <summary>Even if every extrapolation then fails, the passes that they waste are only one in this many.</summary>
     private const int CyclesPerStride = 10;
 
@@ -41,7 +44,7 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
 
         var hasScore = model.Has(Piece.LogLikelihood) && (model.Has(Piece.Q) || model.Has(Piece.Score));
         var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
-        if (freeValues > MostForAnderson)
+        if (freeValues > MostForAnderson && model.Pieces.WorkPerPass < WorkThatHidesAnderson * freeValues)
         {
             var striding = CautiousAcceleration<TParams, TStats>.Of(model, inner, StrideMethod.Around);
             return new Intermittent<TParams, TStats>(inner, striding, CyclesPerStride);

@@ -6,8 +6,9 @@ public abstract partial class EmSchedule<TParams, TStats>
 {
     /// <summary>
     /// The accelerator that suits the model: <see cref="QuasiNewton"/> for up to 12 parameters where there is a Q or a
-    /// score, otherwise <see cref="Anderson"/>. A schedule or model that cannot be accelerated runs as it is. Prints as
-    /// <c>auto(…)</c>.
+    /// score, otherwise <see cref="Anderson"/>. Above 5,000 parameters it only extrapolates once in ten cycles, unless
+    /// <see cref="Model{TParams, TStats}.WithWorkPerPass"/> shows that passes are costly. A schedule or model that
+    /// cannot be accelerated runs as it is. Prints as <c>auto(…)</c>.
     /// </summary>
     public EmSchedule<TParams, TStats> Accelerate() => new Automatic<TParams, TStats>(this);
 

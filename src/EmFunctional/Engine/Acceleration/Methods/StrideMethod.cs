@@ -27,7 +27,7 @@ internal static class StrideMethod
     /// Each value keeps its sign and at least this share of its size. Among so many, some are always near a bound, and
     /// one that crossed it would have the whole proposal refused.
     /// </summary>
-    private const double SmallestShare = 0.1;
+    private const double SmallestShare = 0.5;
 
     public static EmSchedule<TParams, TStats> Around<TParams, TStats>(EmSchedule<TParams, TStats> inner) =>
         inner.Accelerate("stride", new Memory(Origin: null, FirstMomentum), Propose);

@@ -7,18 +7,11 @@ import tempfile
 
 import numpy as np
 
+from tables import clusters
+
 OURS = ["dotnet", "artifacts/bin/EmFunctional.Benchmarks/release/EmFunctional.Benchmarks.dll", "side"]
 PYTHON, R, CPP = ["/usr/bin/python3", "benchmarks/peers/peers.py"], ["Rscript", "benchmarks/peers/peers.R"], ["artifacts/peers/peers"]
 MIXTURE_PEERS = [(CPP, "armadillo"), (PYTHON, "scikit_learn"), (R, "mclust")]
-
-
-def clusters(random, n, d, k):
-    centres = random.normal(0, 3 / np.sqrt(d), (k, d)) if d > 1 else 3.0 * np.arange(k)[:, None]
-    mixing = np.eye(d) + random.normal(0, 0.3 / np.sqrt(d), (k, d, d))
-    labels, noise = random.integers(k, size=n), random.normal(size=(n, d))
-    for c in range(k):
-        noise[labels == c] = noise[labels == c] @ mixing[c] + centres[c]
-    return noise, centres + random.normal(0, 1 / np.sqrt(d), (k, d))
 
 
 def incomplete(random):
@@ -49,9 +42,6 @@ WORKLOADS = [
     ("Normal, n = 100,000, d = 20, 10% missing", "missing", incomplete, [(R, "amelia")], 10),
     ("Hidden Markov, 100 × 10,000 steps, k = 4", "hmm", chain, [(PYTHON, "pomegranate")], 5),
     ("Tomography, 256 × 256, 256 angles", "pet", sinogram, [(PYTHON, "scipy_csr")], 3),
-    ("Whole default fit, n = 1,000,000, d = 1, k = 3", "whole", lambda r: clusters(r, 1_000_000, 1, 3), [(PYTHON, "scikit_learn_whole")], None),
-    ("Whole default fit, n = 200,000, d = 8, k = 8", "whole", lambda r: clusters(r, 200_000, 8, 8), [(PYTHON, "scikit_learn_whole")], None),
-    ("Whole default fit, n = 50,000, d = 32, k = 16", "whole", lambda r: clusters(r, 50_000, 32, 16), [(PYTHON, "scikit_learn_whole")], None),
     ("Death notices, mean passes over 200 starts", "passes", death_starts, [(R, "squarem")], None),
 ]
 
@@ -80,11 +70,10 @@ def main():
             theirs = {name: min(run(command, folder, name, environment) for environment in environments()) for command, name in peers}
             time, likelihood, memory = run(OURS, folder, work)
         gap = max(abs(other / likelihood - 1) for _, other in theirs.values())
-        agree &= work == "whole" or gap < 1e-8
+        agree &= gap < 1e-8
         unit = "" if work == "passes" else " ms"
-        likelihoods = f"ours {likelihood:.1f}, theirs {next(iter(theirs.values()))[1]:.1f}" if work == "whole" else f"within {gap:.0e}"
         print(f"| {title} | {time:.4g}{unit}{f', {memory:.0f} MB' if work == 'pet' else ''} | {', '.join(f'{name} {own:.4g}' for name, (own, _) in theirs.items())} "
-              f"| {min(own for own, _ in theirs.values()) / time:.1f}× | {f'{target}×' if target else ''} | {likelihoods} |", flush=True)
+              f"| {min(own for own, _ in theirs.values()) / time:.1f}× | {f'{target}×' if target else ''} | within {gap:.0e} |", flush=True)
     return 0 if agree else "Some log-likelihoods disagree."
 
 

@@ -1,0 +1,92 @@
+using System.Numerics.Tensors;
+
+namespace EmFunctional.Models;
+
+/// <summary>
+/// k-means++ clusters of different views of the rows, because each view misses some structure. Standardised columns
+/// miss groups across a strong correlation, which whitening shows, and small values beside huge ones, which ranks show.
+/// No view depends on units.
+/// </summary>
+internal static class Clustering
+{
+    /// <summary>The number of ways that <see cref="Labels"/> knows.</summary>
+    public const int Ways = 5;
+
+    /// <summary>The most rounds of Lloyd's algorithm. The clusters need only be rough, since EM refines them.</summary>
+    private const int LloydRounds = 10;
+
+    /// <summary>
+    /// Each row's cluster, found in one of five ways:
+    /// <code>
+    /// 0   standardised, with greedy seeding
+    /// 1   whitened if that applies, and otherwise standardised
+    /// 2   ranked
+    /// 3   whitened if that applies, and otherwise ranked; seeding only
+    /// 4   standardised; seeding only
+    /// </code>
+    /// </summary>
+    public static int[] Labels(Dataset data, int k, int way, bool modelsCorrelations, Random random)
+    {
+        var view = way switch
+        {
+            1 or 3 when modelsCorrelations && data.ColumnCount > 1 => Whitened(data),
+            2 or 3 => Ranked(data),
+            _ => data,
+        };
+        var rounds = way is 3 or 4 ? 0 : LloydRounds;
+        return KMeans.Labels(view, k, rounds, greedy: way == 0, random);
+    }
+
+    /// <summary>Two clusters, one inside the other: the half of the rows nearest their mean, and the rest.</summary>
+    public static int[] CoreAndTails(Dataset data, bool modelsCorrelations)
+    {
+        var view = modelsCorrelations ? Whitened(data) : data;
+        var (means, variances) = view.Summary();
+        var distances = new double[data.RowCount];
+        foreach (var (j, column) in view.Columns.Index().Where(column => variances[column.Index] > 0))
+        {
+            for (var i = 0; i < distances.Length; i++)
+                distances[i] += double.IsNaN(column[i]) ? 1 : Math.Pow(column[i] - means[j], 2) / variances[j];
+        }
+
+        var median = distances.Order().ElementAt(distances.Length / 2);
+        return Array.ConvertAll(distances, distance => distance < median ? 0 : 1);
+    }
+
+    /// <summary>Uncorrelated columns U(x − mean), or the data as it is if its scatter is singular.</summary>
+    private static Dataset Whitened(Dataset data)
+    {
+        var moments = LeastSquares.MomentsOf(data);
+        if (!Covariance.FromMatrix(moments.Scatter).TryGet(out var scatter, out _))
+            return data;
+
+        var whitened = Array.ConvertAll(data.Columns, _ => new double[data.RowCount]);
+        for (var j = 0; j < data.ColumnCount; j++)
+        {
+            var centred = Array.ConvertAll(data.Columns[j], x => double.IsNaN(x) ? 0 : x - moments.Mean[j]);
+            for (var i = j; i < data.ColumnCount; i++)
+                TensorPrimitives.MultiplyAdd(centred, scatter.Whitener[i, j], whitened[i], whitened[i]);
+        }
+        return data.WithColumns(whitened);
+    }
+
+    private static Dataset Ranked(Dataset data) => data.WithColumns(Array.ConvertAll(data.Columns, Ranks));
+
+    /// <summary>Each value's place among the column's different values. A missing value stays missing.</summary>
+    private static double[] Ranks(double[] column)
+    {
+        int[] rows = [.. Enumerable.Range(0, column.Length).Where(i => !double.IsNaN(column[i]))];
+        var sorted = Array.ConvertAll(rows, i => column[i]);
+        Array.Sort(sorted, rows);
+
+        double[] ranks = [.. column];
+        var rank = 0;
+        for (var place = 0; place < rows.Length; place++)
+        {
+            if (place > 0 && sorted[place] != sorted[place - 1])
+                rank++;
+            ranks[rows[place]] = rank;
+        }
+        return ranks;
+    }
+}
