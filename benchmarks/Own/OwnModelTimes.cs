@@ -61,11 +61,21 @@ public static class OwnModelTimes
 
         var limit = Stop.After(Iterations);
         var cycles = DefaultFit(limit).Iterations;
-        Compare($"Default `Fit` of {name}, {cycles} iterations", () => DefaultFit(limit), "its own steps", () => OwnSteps(cycles));
+        Compare(
+            $"Default `Fit` of {name}, {cycles} iterations",
+            () => DefaultFit(limit),
+            "its own steps",
+            () => OwnSteps(cycles)
+        );
 
         var height = PlainFit().Objective;
         var asHigh = Stop.When((State<TParams> state) => state.Objective >= height, Status.IterationLimit);
-        Compare($"The same, to the height of {Iterations} plain cycles", () => DefaultFit(asHigh), "plain EM", () => PlainFit());
+        Compare(
+            $"The same, to the height of {Iterations} plain cycles",
+            () => DefaultFit(asHigh),
+            "plain EM",
+            () => PlainFit()
+        );
     }
 
     private static void Compare(string job, Action ours, string peerName, Action peer)
