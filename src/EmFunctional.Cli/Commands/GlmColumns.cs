@@ -8,13 +8,13 @@ internal static class GlmColumns
     public static readonly Option<string> Response = Options.Value(
         "--response",
         "column",
-        "Fit a mixture of regressions of this column, in the normal, poisson or binomial family."
+        "Fit regressions of this column, in the normal, poisson or binomial family."
     );
 
-    private static readonly Option<string> Offset = Options.Value(
+    public static readonly Option<string> Offset = Options.Value(
         "--offset",
         "column",
-        "With --response, a known part of the linear predictor, such as a log exposure."
+        "In a regression, a known part of the linear predictor, such as a log exposure."
     );
 
     private static readonly Option<string> Concomitants = Options.Value(
@@ -29,7 +29,10 @@ internal static class GlmColumns
     public static Option[] Choices => [Response, Options.Predictors, Options.Factors, Offset, Concomitants];
 
     /// <summary>Reads the options, and returns the rows that have every column, with the settings.</summary>
-    public static (Table Rows, Settings Settings) Choose(Table file)
+    /// <param name="file">All the rows.</param>
+    /// <param name="response">The column to explain.</param>
+    /// <param name="keepsIncompleteRows">Whether the others are returned too, as the steps of a sequence must be.</param>
+    public static (Table Rows, Settings Settings) Choose(Table file, Column response, bool keepsIncompleteRows = false)
     {
         var arguments = file.Arguments;
         var family = arguments.Choice(Families.Name, "normal", "poisson", "binomial") ?? "normal";
@@ -37,7 +40,6 @@ internal static class GlmColumns
             throw new UsageException("--trials goes with the binomial family only.");
 
         // The response is looked up with each list, so that it is refused as a covariate of its own.
-        var response = file.Find(arguments.Required(Response));
         Column[] Covariates(Option<string> option) => file.Find([response.Name, .. arguments.List(option)])[1..];
 
         var predictors = Covariates(Options.Predictors);
@@ -54,7 +56,7 @@ internal static class GlmColumns
 
         var trials = ChooseTrials(file, settings);
         Column[] needed = [response, .. predictors, .. concomitants, .. offset, .. trials];
-        var rows = file.RowsWithAll([.. needed.Distinct()]);
+        var rows = keepsIncompleteRows ? file : file.RowsWithAll([.. needed.Distinct()]);
 
         Terms.LearnPredictors(rows, predictors.Union(concomitants), settings);
         if (family == "binomial" && response.IsText)

@@ -1,9 +1,5 @@
 using System.CommandLine;
 using LanguageExt;
-using GlmFitting = EmFunctional.Cli.Fitting<
-    EmFunctional.Models.GlmMixtureParameters,
-    EmFunctional.Models.GlmMixtureStatistics
->;
 
 namespace EmFunctional.Cli;
 
@@ -21,16 +17,16 @@ internal sealed class GlmMixtureCommand
     private readonly Settings settings;
     private readonly SavedFile? start;
     private readonly GlmData data;
-
-    /// <summary>Each size keeps its own fitting, which has the history that the winner's report needs.</summary>
-    private readonly Dictionary<int, GlmFitting> fittings = [];
+    private readonly SizeSearch<GlmMixtureParameters, GlmMixtureStatistics> search;
 
     private GlmMixtureCommand(Arguments arguments)
     {
         this.arguments = arguments;
-        (table, settings) = GlmColumns.Choose(Table.Read(arguments));
+        var file = Table.Read(arguments);
+        (table, settings) = GlmColumns.Choose(file, file.Find(arguments.Required(GlmColumns.Response)));
         start = SavedFile.Start(arguments);
         data = GlmColumns.Data(table, settings);
+        search = new(arguments, start, "components");
     }
 
     /// <summary>Whether the options ask for a regression. Those that do not go with the answer are refused.</summary>
@@ -57,41 +53,20 @@ internal sealed class GlmMixtureCommand
         var command = new GlmMixtureCommand(arguments);
         var (least, most) = range ?? command.DefaultRange();
         if (test is null)
-            return command.ChooseByCriterion(criterion, least, most);
+            return command.ChooseByCriterion(criterion, (least, most));
         return SizeTest.Run(command.table, test, least, most, command.FitForTest);
     }
 
-    private int ChooseByCriterion(Criterion criterion, int least, int most)
-    {
-        var ranked = table.Unwrap(Rank(Enumerable.Range(least, most - least + 1), criterion));
-        var best = ranked[0];
-        var winner = fittings[best.Model.Components];
-        if (most == least)
-            return winner.Finish(best.Fit, GlmMixtureTables.Criteria(best));
-
-        var largest = ranked.Max(candidate => candidate.Model.Components);
-        var acronym = criterion.ToString().ToUpperInvariant();
-        arguments.Terminal.Note(
-            $"{best.Model.Components} components were chosen by {acronym}, from {least} to {largest}."
-        );
-
-        Section[] sections = [GlmMixtureTables.Criteria(best), GlmMixtureTables.Candidates(ranked)];
-        return winner.Finish(best.Fit, sections, leadingFigures: () => [GlmMixtureTables.Chart(ranked, criterion)]);
-    }
+    private int ChooseByCriterion(Criterion criterion, (int Least, int Most) range) =>
+        search.Finish(table.Unwrap(Rank(range.Each(), criterion)), criterion, range);
 
     private Either<EmError, FittedSize<GlmMixtureParameters, GlmMixtureStatistics>> FitForTest(int size) =>
-        from ranked in Rank([size], Criterion.Aic)
-        select FittedSize.Of(size, fittings[size], ranked[0].Fit, GlmMixtureTables.Criteria(ranked[0]));
+        Rank([size], Criterion.Aic).Map(ranked => search.ForTest(ranked[0]));
 
-    private Either<EmError, ValueList<GlmMixtureCandidate>> Rank(IEnumerable<int> sizes, Criterion criterion) =>
-        GlmMixture.Choose(
-            data,
-            sizes,
-            criterion,
-            Constrain,
-            fit: (model, hopeless) => fittings.Values.First(fitting => fitting.Model == model).Fit(hopeless),
-            arguments.Threads
-        );
+    private Either<EmError, ValueList<SizeCandidate<GlmMixture, GlmMixtureParameters>>> Rank(
+        IEnumerable<int> sizes,
+        Criterion criterion
+    ) => GlmMixture.Choose(data, sizes, criterion, Constrain, search.Fit, arguments.Threads);
 
     private (int Least, int Most) DefaultRange()
     {
@@ -112,8 +87,6 @@ internal sealed class GlmMixtureCommand
             Sections = parameters => GlmMixtureTables.Sizes(parameters, data),
             Figures = parameters => GlmMixturePlot.Of(parameters, data),
         };
-
-        fittings[model.Components] = new(arguments, job, start);
-        return fittings[model.Components].Model;
+        return search.Prepare(model.Components, job);
     }
 }

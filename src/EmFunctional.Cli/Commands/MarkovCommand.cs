@@ -6,17 +6,24 @@ namespace EmFunctional.Cli;
 internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? start) : IFamilyAction
 {
     /// <summary>A step is dearer than a row of a mixture, because of the forward and backward passes.</summary>
-    private const double CostOfStep = 20;
+    public const double CostOfStep = 20;
 
-    /// <summary>More steps than this could not be told apart across a plot.</summary>
-    private const int MostPlottedSteps = 1000;
+    public static readonly Option<string> States = Options.Value(
+        "--states",
+        "K|1-4",
+        "The number of hidden states, or a range to choose from."
+    );
 
-    private static readonly Option<string> States = Options.Value("--states", "K", "The number of hidden states.");
-
-    private static readonly Option<string> Sequence = Options.Value(
+    public static readonly Option<string> Sequence = Options.Value(
         "--sequence",
         "column",
         "Tells independent sequences apart. Within each, the rows are in the file's order."
+    );
+
+    private static readonly Option<string> Components = Options.Value(
+        "--components",
+        "M",
+        "Each state emits from a mixture of this many components. Default: 1."
     );
 
     public static CommandDefinition Spec =>
@@ -28,9 +35,12 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
             Options:
             [
                 States,
+                SizeOptions.Rule,
                 Sequence,
+                Components,
                 .. Families.Choices,
                 Options.Columns,
+                .. MarkovRegressionCommand.Choices,
                 .. Options.Fitting,
                 .. Options.Sampling,
                 .. Options.Reading,
@@ -38,53 +48,39 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
             Run
         );
 
-    /// <summary>The table with each sequence's rows together, and the sequences in that order.</summary>
-    public static (Table Ordered, Dataset[] Sequences) SplitIntoSequences(Table table, Settings settings)
+    /// <summary>The components in each state's mixture, from settings that may be a saved fit's.</summary>
+    public static int ComponentsPerState(Settings settings)
     {
-        var blankLines = table.File.BlankLines;
-        if (blankLines > 0)
-        {
-            var note = $"{blankLines} blank lines were passed over. Write NA for a step with no observation.";
-            table.Arguments.Terminal.Note(note);
-        }
+        if (!settings.ContainsKey("components"))
+            return 1;
 
-        if (!settings.ContainsKey("sequence"))
-            return (table, [Families.Data(table, settings)]);
-
-        var idColumn = table.Find(settings.One("sequence"));
-        var identified = table.RowsWithAll(idColumn);
-        var ids = identified.Labels(idColumn);
-        var rowsBySequence = Enumerable.Range(0, identified.Count).GroupBy(row => ids[row]).ToArray();
-
-        var data = Families.Data(identified, settings);
-        Dataset Steps(IEnumerable<int> rows) => Dataset.FromRows(rows.Select(data.Row)).WithNames(data.Names);
-
-        var ordered = identified.Take(rowsBySequence.SelectMany(rows => rows));
-        return (ordered, [.. rowsBySequence.Select(Steps)]);
+        return int.TryParse(settings.One("components"), out var count) && count is >= 1 and <= Limits.Components
+            ? count
+            : throw new UsageException("The setting \"components\" of the saved fit is damaged.");
     }
 
-    public int Run<T>(Family<T> family)
+    /// <summary>Those of --states, or else the one number of the fit to start from.</summary>
+    public static (int Least, int Most) StateRange<T>(Arguments arguments, SavedFile? start, string model)
     {
-        var arguments = table.Arguments;
-        var states = StateCount<T>();
-        Families.CheckSize(settings, states);
+        if (SizeOptions.Range(arguments, States) is { } given)
+            return given;
+        if (start?.Model != model)
+            throw Arguments.Absent(States);
 
-        var (ordered, sequences) = SplitIntoSequences(table, settings);
-        var model = ordered.Unwrap(HiddenMarkov.Create(sequences, family, states, arguments.Threads));
-        var fitted = arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model;
-
-        var inSequences = sequences.Length > 1 ? $" in {sequences.Length} sequences" : "";
-        var title = $"Hidden Markov model with {states} {model.Family} states on {ordered.Count} steps{inSequences}";
-        var job = new Job<MarkovParameters<T>, MarkovStatistics>(fitted, title, settings, CostOfStep * ordered.Count)
-        {
-            SamplingPrior = () => model.DefaultPrior,
-            Figures = parameters => Pictures(parameters, sequences[0], model.Family),
-        };
-        return Fitting.Run(arguments, job, start);
+        var saved = Math.Clamp(start.Parameters<MarkovParameters<T>>().States.Count, 1, Limits.Components);
+        return (saved, saved);
     }
+
+    public int Run<T>(Family<T> family) =>
+        ComponentsPerState(settings) is > 1 and var count
+            ? Search(HiddenMarkov.MixturesOf(family, count))
+            : Search(family);
 
     private static int Run(Arguments arguments)
     {
+        if (MarkovRegressionCommand.IsWanted(arguments))
+            return MarkovRegressionCommand.Run(arguments);
+
         var table = Table.Read(arguments);
         var start = SavedFile.Start(arguments);
         var idColumn = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
@@ -95,35 +91,43 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
         if (idColumn is not null)
             settings["sequence"] = [idColumn.Name];
 
+        var saved = start?.Model == "hmm" ? ComponentsPerState(start.Settings) : 1;
+        var components = arguments.Integer(Components, 1, Limits.Components) ?? saved;
+        if (start?.Model == "hmm" && components != saved)
+            throw new UsageException($"{start.Name} was fitted with --components {saved}, not {components}.");
+        if (components > 1)
+            settings["components"] = [Invariant($"{components}")];
+
         return Families.Run(settings, new MarkovCommand(table, settings, start));
     }
 
-    /// <summary>The start of a sequence, coloured by state; or nothing if it cannot be decoded.</summary>
-    private static Figure[] Pictures<T>(MarkovParameters<T> parameters, Dataset sequence, Family<T> family)
+    /// <summary>Fits each number of states, and reports the best.</summary>
+    private int Search<T>(Family<T> family)
     {
-        if (!HiddenMarkov.Predict(parameters, sequence, family).TryGet(out var decoded, out _))
-            return [];
+        var arguments = table.Arguments;
+        var range = StateRange<T>(arguments, start, "hmm");
+        var criterion = SizeOptions.Criterion(arguments);
+        Families.CheckSize(settings, range.Most * ComponentsPerState(settings));
 
-        var steps = Enumerable.Range(0, Math.Min(sequence.RowCount, MostPlottedSteps)).ToArray();
-        (double X, double Y) Point(int t) => (t + 1, sequence[t, 0]);
+        var rows = SequenceRows.Of(table, settings);
+        var sequences = rows.Split(Families.Data(rows.Ordered, settings));
+        var search = new SizeSearch<MarkovParameters<T>, MarkovStatistics>(arguments, start, "states");
 
-        var plot = new Plot("step", sequence.Names[0]);
-        plot.AddLine(steps.Select(Point), Plot.Pale, thickness: 1);
-        foreach (var state in steps.GroupBy(t => decoded.Labels[t]))
-            plot.AddDots(state.Select(Point), Plot.Colour(state.Key), size: 3);
+        Model<MarkovParameters<T>, MarkovStatistics> Constrain(HiddenMarkov<T> model)
+        {
+            var fitted = arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model;
+            var title = $"Hidden Markov model with {model.States} {model.Family} states on {rows.Size}";
+            var cost = CostOfStep * rows.Ordered.Count;
+            var job = new Job<MarkovParameters<T>, MarkovStatistics>(fitted, title, settings, cost)
+            {
+                SamplingPrior = () => model.DefaultPrior,
+                Figures = theta => MarkovPlot.Of(sequences[0], HiddenMarkov.Predict(theta, sequences[0], model.Family)),
+            };
+            return search.Prepare(model.States, job);
+        }
 
-        return [plot.ToFigure($"The first {steps.Length} steps, coloured by the likeliest path of states")];
-    }
-
-    /// <summary>That of --states, or else that of the fit to start from.</summary>
-    private int StateCount<T>()
-    {
-        if (table.Arguments.Integer(States, 1, Limits.Components) is { } given)
-            return given;
-
-        if (start?.Model != "hmm")
-            throw Arguments.Absent(States);
-
-        return start.Parameters<MarkovParameters<T>>().States.Count;
+        var threads = arguments.Threads;
+        var ranked = HiddenMarkov.Choose(sequences, family, range.Each(), criterion, Constrain, search.Fit, threads);
+        return search.Finish(rows.Ordered.Unwrap(ranked), criterion, range);
     }
 }

@@ -14,12 +14,6 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         "The number of components, or a range to choose from. Default: 1-9."
     );
 
-    private static readonly Option<string> Rule = Options.Value(
-        "--criterion",
-        "bic|aic|icl",
-        "How to choose among sizes and structures. Default: bic."
-    );
-
     public static CommandDefinition Spec =>
         new(
             Name: "mixture",
@@ -29,7 +23,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
             Options:
             [
                 Components,
-                Rule,
+                SizeOptions.Rule,
                 .. SizeTestOptions.Choices,
                 .. Families.Choices,
                 Families.Noise,
@@ -50,9 +44,9 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
     private static int Run(Arguments arguments)
     {
         // A mistake in the range is reported before a large file is read.
-        var range = GivenRange(arguments);
-        if (GlmMixtureCommand.IsWanted(arguments, Components, Rule))
-            return GlmMixtureCommand.Run(arguments, range, GivenCriterion(arguments));
+        var range = SizeOptions.Range(arguments, Components);
+        if (GlmMixtureCommand.IsWanted(arguments, Components, SizeOptions.Rule))
+            return GlmMixtureCommand.Run(arguments, range, SizeOptions.Criterion(arguments));
 
         var file = Table.Read(arguments);
         var start = SavedFile.Start(arguments);
@@ -63,27 +57,6 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
             ? command.Search(Families.Normals(settings))
             : Families.Run(settings, command);
     }
-
-    /// <summary>The ends of --components, which is one number or a range.</summary>
-    private static (int Least, int Most)? GivenRange(Arguments arguments)
-    {
-        if (arguments.Text(Components) is not { } text)
-            return null;
-
-        var ends = text.Split('-');
-        if (ends.Length <= 2 && int.TryParse(ends[0], out var least) && int.TryParse(ends[^1], out var most))
-        {
-            if (1 <= least && least <= most && most <= Limits.Components)
-                return (least, most);
-        }
-        throw arguments.Wrong(
-            Components,
-            $"a number from 1 to the limit of {Limits.Components}, or a range such as 1-9"
-        );
-    }
-
-    private static Criterion GivenCriterion(Arguments arguments) =>
-        Enum.Parse<Criterion>(arguments.Choice(Rule, "bic", "aic", "icl") ?? "bic", ignoreCase: true);
 
     private (int Least, int Most) DefaultRange<T>()
     {
@@ -98,8 +71,8 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
     private int Search<T>(Family<T>[] families)
     {
         var data = Families.Data(table, settings);
-        var (least, most) = GivenRange(Arguments) ?? DefaultRange<T>();
-        var criterion = GivenCriterion(Arguments);
+        var (least, most) = SizeOptions.Range(Arguments, Components) ?? DefaultRange<T>();
+        var criterion = SizeOptions.Criterion(Arguments);
         Families.CheckSize(settings, most);
         if (SizeTestOptions.Read(Arguments) is { } test)
             return SizeTest.Run(table, test, least, most, size => FitForTest(data, families, size));
@@ -138,7 +111,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
         if (most == least && families.Length == 1)
             return winner.Finish(best.Fit, MixtureCriteria.OfBest(best));
 
-        NoteChoice(ranked, criterion, least, isAmongStructures: families.Length > 1);
+        NoteChoice(ranked, criterion, isAmongStructures: families.Length > 1);
         Section[] sections = [MixtureCriteria.OfBest(best), MixtureCriteria.OfAll(ranked)];
         return winner.Finish(best.Fit, sections, leadingFigures: () => [MixtureCriteria.Chart(ranked, criterion)]);
     }
@@ -166,25 +139,17 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
             select FittedSize.Of(size, fitting, ranked[0].Fit, MixtureCriteria.OfBest(ranked[0]));
     }
 
-    private void NoteChoice<T>(
-        ValueList<MixtureCandidate<T>> ranked,
-        Criterion criterion,
-        int least,
-        bool isAmongStructures
-    )
+    private void NoteChoice<T>(ValueList<MixtureCandidate<T>> ranked, Criterion criterion, bool isAmongStructures)
     {
         var chosen = ranked[0].Model;
-        var largest = ranked.Max(candidate => candidate.Model.Components);
-        var acronym = criterion.ToString().ToUpperInvariant();
-
         if (!isAmongStructures)
         {
-            Arguments.Terminal.Note(
-                $"{chosen.Components} components were chosen by {acronym}, from {least} to {largest}."
-            );
+            var sizes = ranked.Select(candidate => candidate.Model.Components);
+            Arguments.Terminal.Note(SizeOptions.ChoiceNote(criterion, chosen.Components, "components", sizes));
             return;
         }
 
+        var acronym = criterion.Acronym();
         var structure = Families.Word(chosen.Family.Structure);
         Arguments.Terminal.Note(
             $"{structure} with {chosen.Components} components was chosen by {acronym}, among {ranked.Count} models."

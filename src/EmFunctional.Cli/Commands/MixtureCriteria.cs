@@ -26,7 +26,7 @@ internal static class MixtureCriteria
         static (string Field, object? Value)[] Cells(MixtureCandidate<T> candidate) =>
             [
                 .. Description(candidate),
-                ("status", StatusWord(candidate)),
+                ("status", SizeOptions.StatusWord(candidate.Fit)),
                 ("logLikelihood", candidate.Fit.LogLikelihood),
                 .. Scores(candidate),
             ];
@@ -42,7 +42,7 @@ internal static class MixtureCriteria
     /// </summary>
     public static Figure Chart<T>(ValueList<MixtureCandidate<T>> ranked, Criterion criterion)
     {
-        var acronym = criterion.ToString().ToUpperInvariant();
+        var acronym = criterion.Acronym();
         var plot = new Plot("components", acronym);
         (double X, double Y) Point(MixtureCandidate<T> candidate) =>
             (candidate.Model.Components, IsSound(candidate) ? candidate[criterion] : double.NaN);
@@ -72,14 +72,7 @@ internal static class MixtureCriteria
         return plot.ToFigure($"{acronym} by {by}, where smaller is better. The ring is on the choice");
     }
 
-    private static bool IsSound<T>(MixtureCandidate<T> candidate) =>
-        candidate.Fit.Failure is null && !IsSpurious(candidate);
-
-    private static bool IsSpurious<T>(MixtureCandidate<T> candidate) =>
-        candidate.Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious);
-
-    private static string StatusWord<T>(MixtureCandidate<T> candidate) =>
-        IsSpurious(candidate) && candidate.Fit.Failure is null ? "spurious" : Outcome.Word(candidate.Fit.Status);
+    private static bool IsSound<T>(MixtureCandidate<T> candidate) => SizeOptions.IsSound(candidate.Fit);
 
     private static IEnumerable<(string, object?)> Description<T>(MixtureCandidate<T> candidate)
     {

@@ -19,19 +19,22 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             Summary: "Memberships, states or conditional means of a file's rows, from a saved fit.",
             Example: "fit.json new-rows.csv",
             Files: [Fit, Options.File],
-            Options: [Out, Options.Json, .. Options.Reading],
+            Options: [Out, .. PredictOptions.Choices, Options.Json, .. Options.Reading],
             Run
         );
 
     private Settings Settings => saved.Settings;
 
-    public int Run<T>(Family<T> family) => saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(family);
+    public int Run<T>(Family<T> family) => saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(MarkovRows.Of(saved, table, family));
 
     private static int Run(Arguments arguments)
     {
         var saved = SavedFile.Read(arguments.File(Fit), arguments);
         var isMixture = saved.Model is "mixture" or GlmMixtureCommand.ModelName;
-        if (!isMixture && saved.Model is not ("hmm" or "normal" or "regression" or "t" or "censored" or "mixed"))
+        var isSequence = saved.Model is "hmm" or MarkovRegressionCommand.ModelName;
+        if (!isSequence && arguments.Given.Intersect(PredictOptions.Choices).FirstOrDefault() is { } stray)
+            throw new UsageException($"{stray.Name} is for a model of sequences, not for {saved.Model}.");
+        if (!isMixture && !isSequence && saved.Model is not ("normal" or "regression" or "t" or "censored" or "mixed"))
         {
             throw new UsageException(
                 $"A fit of the model {saved.Model} has nothing to say of new rows. "
@@ -45,6 +48,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         {
             "mixture" or "hmm" => Families.Run(saved.Settings, command),
             GlmMixtureCommand.ModelName => command.PredictGlmMixture(),
+            MarkovRegressionCommand.ModelName => command.PredictMarkovRegression(),
             "normal" => command.PredictNormal(),
             "regression" => command.PredictRegression(),
             "t" => command.PredictStudent(),
@@ -96,28 +100,18 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         return Write(predicted.Rows, predicted.Fields, predicted.Result);
     }
 
-    private int PredictMarkov<T>(Family<T> family)
+    private int PredictMarkovRegression() => PredictMarkov(MarkovRows.OfRegressions(saved, table));
+
+    private int PredictMarkov(MarkovRows steps)
     {
-        var parameters = saved.Parameters<MarkovParameters<T>>();
-        var (ordered, sequences) = MarkovCommand.SplitIntoSequences(table, Settings);
-
-        var steps = new List<(MarkovPrediction Decoded, int Step)>(ordered.Count);
-        foreach (var sequence in sequences)
+        if (PredictOptions.StepsAhead(table.Arguments) is { } ahead)
         {
-            // The library counts rows within the sequence, so its own rows are needed to name a line at fault.
-            var own = sequences.Length == 1 ? ordered : ordered.Take(Enumerable.Range(steps.Count, sequence.RowCount));
-            var decoded = own.Unwrap(HiddenMarkov.Predict(parameters, sequence, family));
-            for (var t = 0; t < sequence.RowCount; t++)
-                steps.Add((decoded, t));
+            var forecasts = steps.Forecasts(ahead);
+            return Write(forecasts.Fields, forecasts.Rows);
         }
 
-        object?[] Row(int i)
-        {
-            var (decoded, t) = steps[i];
-            return [decoded.Labels[t] + 1, .. decoded.Memberships.Row(t)];
-        }
-
-        return Write(ordered, ["state", .. ProbabilityFields(parameters.States.Count)], Row);
+        var (fields, row) = steps.OfEachStep(table.Arguments.Flag(PredictOptions.Filtered));
+        return Write(steps.Rows, fields, row);
     }
 
     private int PredictNormal()
@@ -205,6 +199,11 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             indexOfFileRow[predicted.RowInFile(i)] = i;
 
         var rows = indexOfFileRow.Select(index => index is { } i ? result(i) : new object?[fields.Length]);
+        return Write(fields, rows);
+    }
+
+    private int Write(string[] fields, IEnumerable<object?[]> rows)
+    {
         if (table.Arguments.Text(Out) is { } path)
             OutputFile.WriteText(path, writer => Print(writer, fields, rows));
         else

@@ -21,6 +21,7 @@ internal sealed class StandardErrorOptions
         ErrorMethod.Hessian,
         ErrorMethod.Empirical,
         ErrorMethod.Expected,
+        ErrorMethod.Sandwich,
     ];
 
     private readonly Arguments arguments;
@@ -61,7 +62,7 @@ internal sealed class StandardErrorOptions
         var obstacle = choice switch
         {
             "louis" when !model.Has(Piece.Completions) => "its rows are not independent",
-            "empirical" when !model.Has(Piece.Rows) => "it needs several independent rows or sequences",
+            "empirical" or "sandwich" when !model.Has(Piece.Rows) => "it needs several independent rows or sequences",
             "expected" when !model.Has(Piece.ExpectedInformation) => "its expected information has no closed form",
             "bootstrap" when IsParametric && !model.Has(Piece.Simulation) =>
                 "the data do not say how to simulate more, so leave out --parametric",

@@ -17,7 +17,7 @@ internal sealed record Outcome
 
     public required int ESteps { get; init; }
 
-    /// <summary>How many starts were tried, and how many of them led to this maximum. Null after a single start.</summary>
+    /// <summary>How many starts were tried, and how many led to this maximum. Null after a single start.</summary>
     public (int Tried, int AtBest)? Starts { get; init; }
 
     public required double? LogLikelihood { get; init; }

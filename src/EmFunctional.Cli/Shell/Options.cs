@@ -75,7 +75,7 @@ internal static class Options
 
     public static readonly Option<string> Errors = Value(
         "--se",
-        "auto|none|sem|louis|oakes|score|hessian|empirical|expected|bootstrap",
+        "auto|none|sem|louis|oakes|score|hessian|empirical|expected|sandwich|bootstrap",
         "How to find standard errors. Default: auto where that is cheap."
     );
 

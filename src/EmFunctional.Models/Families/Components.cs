@@ -8,13 +8,10 @@ internal static class Components
     /// <summary>
     /// The most components or states. Each row's sum over them must not overflow the kernels' products.
     /// </summary>
-    private const int MostComponents = 1000;
+    public const int MostComponents = 1000;
 
     /// <summary>A component with no more than this share of the rows is empty.</summary>
     private const double EmptyShare = 1e-100;
-
-    /// <summary>A log-density's rounding error is taken as this share of the terms that cancel in it.</summary>
-    private const double RelativeRounding = 2 * Formulas.Epsilon;
 
     /// <summary>
     /// Checks data for a fit of k components. Returns the family as it applies to the data, and the encoded table.
@@ -33,6 +30,7 @@ internal static class Components
             from adapted in family.AdaptTo(valid)
             from encoded in adapted.Encode(valid)
             from _ in RequireDistinctRows(valid, k, noun)
+            from __ in RequireDistinctRows(valid, k * family.MomentsPerComponent, ComponentNoun.Component)
             select (adapted, encoded);
     }
 
@@ -54,35 +52,6 @@ internal static class Components
         var result = estep(null);
         var moments = momentsIn(result.Statistics);
         return family.LostDigits(components, moments) ? estep([.. moments.Select(own => own.Mean)]) : result;
-    }
-
-    /// <summary>The likely rounding error of the log-likelihood of the rows that have these moments.</summary>
-    public static double Rounding<T>(
-        this Family<T> family,
-        ValueList<T> components,
-        ValueList<Moments> moments,
-        Dataset encoded
-    )
-    {
-        var size = 0.0;
-        for (var k = 0; k < moments.Count; k++)
-        {
-            if (moments[k].Weight != 0)
-                size += moments[k].Weight * family.SizeOfTerms(components[k], moments[k], encoded);
-        }
-        return RelativeRounding * size;
-    }
-
-    /// <summary>Q of all the components. One with no rows adds nothing.</summary>
-    public static double Q<T>(this Family<T> family, ValueList<T> components, ValueList<Moments> moments)
-    {
-        var sum = 0.0;
-        for (var k = 0; k < moments.Count; k++)
-        {
-            if (moments[k].Weight != 0)
-                sum += family.Q(components[k], moments[k]);
-        }
-        return sum;
     }
 
     /// <summary>The model with the cycle that its family calls for, and with what its M-step promises.</summary>

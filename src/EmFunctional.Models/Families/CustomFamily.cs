@@ -77,6 +77,8 @@ internal sealed class CustomFamily<TComponent>(
 
     internal override RealVector Location(TComponent component) => coordinates.Values(component);
 
+    internal override RealVector Mean(TComponent component) => [];
+
     internal override RealVector Draw(TComponent component, RealVector like, Random random) =>
         sample!(like, component, random);
 

@@ -15,6 +15,9 @@ public abstract class Family<TComponent>
     /// <summary>Any component shows the names of its blocks, so one that is fitted to this many rows serves.</summary>
     private const int RowsToFindNames = 1000;
 
+    /// <summary>A log-density's rounding error is taken as this share of the terms that cancel in it.</summary>
+    private const double RelativeRounding = 2 * Formulas.Epsilon;
+
     private protected Family(string name) => Name = name;
 
     /// <summary>A word for the family.</summary>
@@ -37,6 +40,11 @@ public abstract class Family<TComponent>
 
     /// <summary>Whether a mixture of the family has a noise component too.</summary>
     internal bool HasNoise { get; private protected init; }
+
+    /// <summary>
+    /// The sets of moments that each component has. It is more than one where a component is itself a mixture.
+    /// </summary>
+    internal virtual int MomentsPerComponent => 1;
 
     /// <summary>Whether <see cref="Update"/> maximises Q, or only raises it.</summary>
     internal virtual StepKind KindOfUpdate => StepKind.Maximize;
@@ -94,6 +102,18 @@ public abstract class Family<TComponent>
     /// </summary>
     internal abstract double SizeOfTerms(TComponent component, Moments moments, Dataset encoded);
 
+    /// <summary>The likely rounding error of the log-likelihood of the rows that have these moments.</summary>
+    internal virtual double Rounding(ValueList<TComponent> components, ValueList<Moments> moments, Dataset encoded)
+    {
+        var size = 0.0;
+        for (var k = 0; k < moments.Count; k++)
+        {
+            if (moments[k].Weight != 0)
+                size += moments[k].Weight * SizeOfTerms(components[k], moments[k], encoded);
+        }
+        return RelativeRounding * size;
+    }
+
     /// <summary>
     /// For Louis' formula, the possible complete statistics of one row of features under a component.
     /// </summary>
@@ -135,6 +155,18 @@ public abstract class Family<TComponent>
     /// <summary>Σ w log f over the rows that have these moments, up to a constant.</summary>
     internal abstract double Q(TComponent component, Moments moments);
 
+    /// <summary>Q of all the components. One with no rows adds nothing.</summary>
+    internal virtual double TotalQ(ValueList<TComponent> components, ValueList<Moments> moments)
+    {
+        var sum = 0.0;
+        for (var k = 0; k < moments.Count; k++)
+        {
+            if (moments[k].Weight != 0)
+                sum += Q(components[k], moments[k]);
+        }
+        return sum;
+    }
+
     /// <summary>
     /// The most that <see cref="Q"/> can be for one component of its own, or −∞ if none fits the rows.
     /// </summary>
@@ -150,6 +182,17 @@ public abstract class Family<TComponent>
     internal virtual Prior? DefaultPrior(Dataset data, int components) => null;
 
     // The components.
+
+    /// <summary>The weight of each of k clusters, and its component; see <see cref="Starts.FromClusters"/>.</summary>
+    internal virtual Either<EmError, (RealVector Counts, ValueList<TComponent> Components)> Start(
+        Dataset encoded,
+        ValueList<string> columns,
+        ComponentNoun noun,
+        int k,
+        int index,
+        Seed seed,
+        int window = 1
+    ) => Starts.FromClusters(this, encoded, columns, noun, k, index, seed, window);
 
     /// <summary>The components as named blocks of coordinates.</summary>
     internal abstract IEnumerable<Block> Blocks(ValueList<TComponent> components, ValueList<string> columns);
@@ -171,7 +214,7 @@ public abstract class Family<TComponent>
     internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns)
     {
         var sample = encoded.Subsample(RowsToFindNames, seed: 0);
-        if (!this.Start(sample, columns, ComponentNoun.Component, k: 1, index: 0, seed: 0).TryGet(out var start, out _))
+        if (!Start(sample, columns, ComponentNoun.Component, k: 1, index: 0, seed: 0).TryGet(out var start, out _))
             return [];
 
         return Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct();
@@ -179,6 +222,12 @@ public abstract class Family<TComponent>
 
     /// <summary>The values by which components are ordered and matched.</summary>
     internal abstract RealVector Location(TComponent component);
+
+    /// <summary>A component with any parts of its own in the order in which a fit reports them.</summary>
+    internal virtual TComponent InOwnOrder(TComponent component) => component;
+
+    /// <summary>The mean of each column, or the probability of a success or of each level; empty if unknown.</summary>
+    internal virtual RealVector Mean(TComponent component) => Location(component);
 
     /// <summary>Draws a row from a component. Any trials or covariates come from <paramref name="like"/>.</summary>
     internal abstract RealVector Draw(TComponent component, RealVector like, Random random);

@@ -91,6 +91,8 @@ internal sealed class ExponentialFamily() : RateFamily("exponential")
             .Map(valid => Tabulate(valid, H, Events, Exposure));
     }
 
+    internal override RealVector Mean(double component) => [1 / component];
+
     internal override RealVector Draw(double component, RealVector like, Random random) =>
         [MathNet.Numerics.Distributions.Exponential.Sample(random, component)];
 

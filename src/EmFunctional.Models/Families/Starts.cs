@@ -22,15 +22,15 @@ internal static class Starts
     /// <param name="seed">Its randomness.</param>
     /// <param name="window">For a sequence, how many neighbouring steps are averaged before clustering.</param>
     /// <returns>The weight of each cluster, and its component.</returns>
-    public static Either<EmError, (RealVector Counts, ValueList<T> Components)> Start<T>(
-        this Family<T> family,
+    public static Either<EmError, (RealVector Counts, ValueList<T> Components)> FromClusters<T>(
+        Family<T> family,
         Dataset encoded,
         ValueList<string> columns,
         ComponentNoun noun,
         int k,
         int index,
         Seed seed,
-        int window = 1
+        int window
     )
     {
         var features = family.Features(encoded);

@@ -10,7 +10,7 @@ namespace EmFunctional.Models;
 /// or with concomitants "logOdds", which M1 updates; and "beta" and for the normal "variance", which M2 updates. A fit
 /// lists the components in rising order of their linear predictor at the predictors' means.
 /// </summary>
-public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistics>
+public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistics>, ISized<GlmMixtureParameters>
 {
     private readonly GlmMixtureDefinition definition;
 
@@ -26,8 +26,10 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
     /// </summary>
     public Prior DefaultPrior => field ??= definition.DefaultPrior();
 
+    double ISized<GlmMixtureParameters>.Observations => Responses.TotalWeight;
+
     /// <summary>The responses that are fitted, with their weights.</summary>
-    internal Dataset Responses => definition.Sample.Table.Response;
+    private Dataset Responses => definition.Sample.Table.Response;
 
     /// <summary>The model of some rows. Those with no weight, no response or no trials are left out.</summary>
     /// <param name="data">The rows, and the family of their response.</param>
@@ -52,7 +54,7 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
     /// The candidates, best first; or if none could be fitted, why the first could not. A choice by BIC or ICL is
     /// refused when the weights are no counts of rows.
     /// </returns>
-    public static Either<EmError, ValueList<GlmMixtureCandidate>> Choose(
+    public static Either<EmError, ValueList<SizeCandidate<GlmMixture, GlmMixtureParameters>>> Choose(
         GlmData data,
         IEnumerable<int> components,
         Criterion criterion = Criterion.Bic,
@@ -61,11 +63,20 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
         int threads = 0
     )
     {
-        constrain ??= mixture => mixture;
-        fit ??= (model, hopeless) => model.Fit(stop: Stop.Default | hopeless);
-        return from sample in SampleOf(data, threads)
-            from ranked in new GlmMixtureChoice(sample, criterion, constrain, fit).Among(components)
-            select ranked;
+        if (!SampleOf(data, threads).TryGet(out var sample, out var fault))
+            return fault;
+
+        int[] sizes = [.. components];
+        if (sizes.Length > 1 && criterion != Criterion.Aic && sample.Table.Response.WeightWarnings is [var shares])
+            return new EmError.InvalidData($"The number of components cannot be chosen. {shares.Message}");
+
+        var choice = new SizeChoice<GlmMixture, GlmMixtureParameters, GlmMixtureStatistics>(
+            size => Create(sample, size),
+            criterion,
+            constrain,
+            fit
+        );
+        return choice.Among(sizes, nameof(components));
     }
 
     /// <summary>
@@ -90,8 +101,7 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
     internal static Either<EmError, GlmMixture> Create(GlmSample sample, int components) =>
         GlmMixtureDefinition.Create(sample, components).Map(definition => new GlmMixture(definition));
 
-    /// <summary>What ICL adds to BIC: −2 Σ w log of each row's largest membership.</summary>
-    internal double IclPenalty(GlmMixtureParameters parameters)
+    double ISized<GlmMixtureParameters>.IclPenalty(GlmMixtureParameters parameters)
     {
         var memberships = definition.Sample.Pass.OfEachRow(parameters).Memberships;
         double Term(int row) => Responses.Weight(row) * Math.Log(memberships.Row(row).Max());

@@ -62,21 +62,24 @@ internal sealed class GlmMixtureCoordinates(GlmTable table, PackedRows rows)
         return blocks;
     }
 
+    public GlmMixtureParameters InRisingOrder(GlmMixtureParameters parameters) =>
+        parameters.Permute(RisingOrder(parameters.Components));
+
+    public GlmMixtureParameters InOrderOf(GlmMixtureParameters parameters, GlmMixtureParameters reference) =>
+        parameters.Permute(MatchingOrder(parameters.Components, reference.Components));
+
     /// <summary>By the linear predictor at the predictors' means, with ties settled by the slopes.</summary>
-    public GlmMixtureParameters InRisingOrder(GlmMixtureParameters parameters)
-    {
-        var indices = Enumerable.Range(0, parameters.Components.Count);
-        return parameters.Permute([.. indices.OrderBy(k => Standard(parameters.Components[k]), Lexicographic)]);
-    }
+    public int[] RisingOrder(ValueList<GlmComponent> components) =>
+        [.. Enumerable.Range(0, components.Count).OrderBy(k => Standard(components[k]), Lexicographic)];
 
     /// <summary>The order that matches a reference. The nearest pairs of components are matched first.</summary>
-    public GlmMixtureParameters InOrderOf(GlmMixtureParameters parameters, GlmMixtureParameters reference)
+    public int[] MatchingOrder(ValueList<GlmComponent> components, ValueList<GlmComponent> reference)
     {
-        var indices = Enumerable.Range(0, parameters.Components.Count);
+        var indices = Enumerable.Range(0, components.Count);
         var nearestFirst =
             from k in indices
             from place in indices
-            orderby Distance(parameters.Components[k], reference.Components[place])
+            orderby Distance(components[k], reference[place])
             select (k, place);
 
         var order = indices.Select(_ => Unmatched).ToArray();
@@ -85,7 +88,7 @@ internal sealed class GlmMixtureCoordinates(GlmTable table, PackedRows rows)
             if (order[place] == Unmatched && !order.Contains(k))
                 order[place] = k;
         }
-        return parameters.Permute(order);
+        return order;
     }
 
     /// <summary>

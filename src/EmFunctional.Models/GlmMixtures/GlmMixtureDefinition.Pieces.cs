@@ -34,7 +34,10 @@ internal sealed partial record GlmMixtureDefinition
     /// A data-augmentation prior: Q of imaginary rows, which are the real ones with a slight weight in every component,
     /// and with counts moved off the ends of their range. The posterior mode is then the M-step on both kinds of row.
     /// </summary>
-    public Prior DefaultPrior()
+    public Prior DefaultPrior() => PriorOfImaginaryRows<GlmMixtureParameters>(Q);
+
+    /// <summary>The same for any model of these regressions, from its Q of some rows.</summary>
+    public Prior PriorOfImaginaryRows<TParams>(Func<Statistics, TParams, double> q)
     {
         var inward = Table.MapResponses(Table.Distribution.Inward);
         var rows = Table.HasVariance ? Sample.Rows : Sample.Rows with { Response = Packs.Of(inward) };
@@ -42,13 +45,16 @@ internal sealed partial record GlmMixtureDefinition
         var share = RowsOfPrior / Table.Response.TotalWeight;
         var imaginary = Statistics.Generate(rows, ComponentCount, (i, _) => share * Table.Response.Weight(i));
 
-        var prior = Prior.Create<GlmMixtureParameters>("a tenth of a row", parameters => Q(imaginary, parameters));
+        var prior = Prior.Create<TParams>("a tenth of a row", parameters => q(imaginary, parameters));
         RowsOfPriors.Add(prior, imaginary);
         return prior;
     }
 
-    private Model<GlmMixtureParameters, Statistics>? UnderConjugatePrior(Prior prior) =>
-        RowsOfPriors.TryGetValue(prior, out var imaginary) ? (this with { PriorRows = imaginary }).ToModel() : null;
+    /// <summary>The same with an M-step that finds the posterior mode; null unless it is a default prior.</summary>
+    public GlmMixtureDefinition? Under(Prior prior) =>
+        RowsOfPriors.TryGetValue(prior, out var imaginary) ? this with { PriorRows = imaginary } : null;
+
+    private Model<GlmMixtureParameters, Statistics>? UnderConjugatePrior(Prior prior) => Under(prior)?.ToModel();
 
     private IEnumerable<Warning> Warnings(GlmMixtureParameters parameters)
     {
@@ -60,7 +66,7 @@ internal sealed partial record GlmMixtureDefinition
             return [];
         if (!EmResult.Try<Statistics>(() => Estep(parameters).Statistics).TryGet(out var statistics, out _))
             return [];
-        return new GlmMixtureWarnings(Sample, parameters, statistics).All();
+        return new GlmMixtureWarnings(Sample, parameters, statistics, Noun).All();
     }
 
     // Other forms of the E-step.

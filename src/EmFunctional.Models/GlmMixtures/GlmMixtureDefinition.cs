@@ -16,13 +16,17 @@ internal sealed partial record GlmMixtureDefinition(GlmSample Sample, int Compon
     /// <summary>The imaginary rows of the prior whose posterior mode the M-step finds, if there is one.</summary>
     private Statistics? PriorRows { get; init; }
 
+    /// <summary>What messages call a regression. A hidden Markov model borrows them as its states.</summary>
+    public ComponentNoun Noun { get; init; } = ComponentNoun.Component;
+
     private GlmTable Table => Sample.Table;
 
     private IEnumerable<int> Indices => Enumerable.Range(0, ComponentCount);
 
     /// <summary>The definition, unless the rows are too few for so many components.</summary>
-    public static Either<EmError, GlmMixtureDefinition> Create(GlmSample sample, int components)
+    public static Either<EmError, GlmMixtureDefinition> Create(GlmSample sample, int components, ComponentNoun? noun = null)
     {
+        noun ??= ComponentNoun.Component;
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(components);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(components, MostComponents);
 
@@ -30,9 +34,9 @@ internal sealed partial record GlmMixtureDefinition(GlmSample Sample, int Compon
         var needed = components * (sample.Table.HasVariance ? sample.Table.ParametersPerComponent : 1);
         var distinct = sample.Table.DistinctRows(limit: needed);
         if (distinct < needed)
-            return new EmError.InvalidData($"{components} components need {needed} distinct rows, not {distinct}.");
+            return new EmError.InvalidData($"{components} {noun.Plural} need {needed} distinct rows, not {distinct}.");
 
-        return new GlmMixtureDefinition(sample, components);
+        return new GlmMixtureDefinition(sample, components) { Noun = noun };
     }
 
     /// <summary>The two steps, with every optional piece.</summary>
@@ -87,10 +91,10 @@ internal sealed partial record GlmMixtureDefinition(GlmSample Sample, int Compon
     }
 
     /// <summary>M2: for each component, a regression weighted by its memberships.</summary>
-    private Either<EmError, GlmMixtureParameters> UpdateComponents(Statistics observed, GlmMixtureParameters parameters)
+    public Either<EmError, GlmMixtureParameters> UpdateComponents(Statistics observed, GlmMixtureParameters parameters)
     {
         var statistics = WithPriorRows(observed);
-        if (Components.FirstEmpty(statistics.Counts, ComponentNoun.Component) is { } empty)
+        if (Components.FirstEmpty(statistics.Counts, Noun) is { } empty)
             return empty;
 
         var estimates = parameters.Components.Select((current, k) => Estimate(statistics, k, current));
@@ -99,7 +103,7 @@ internal sealed partial record GlmMixtureDefinition(GlmSample Sample, int Compon
 
     private Either<EmError, GlmComponent> Estimate(Statistics statistics, int k, GlmComponent current)
     {
-        var name = ComponentNoun.Component.Numbered(k);
+        var name = Noun.Numbered(k);
         var (coefficients, variance) = Sample.Regression(statistics, k).Maximize(current);
         if (!double.IsFinite(coefficients.Sum() + variance))
             return new EmError.NonFinite($"{name} is too far from the data for its regression to be computed.");
@@ -112,25 +116,34 @@ internal sealed partial record GlmMixtureDefinition(GlmSample Sample, int Compon
             $"{name} collapsed. It fits {statistics.Counts[k]:F1} rows exactly, so its variance is zero."
         );
         var collapsed = new EmError.Degenerate(cause) { Component = k + 1, Columns = Table.Response.Names };
-        return collapsed.WithRemedies(Remedy.UsePrior, ComponentNoun.Component.UseFewer);
+        return collapsed.WithRemedies(Remedy.UsePrior, Noun.UseFewer);
     }
 
     /// <summary>Q = Σᵢ Σₖ wᵢ rᵢₖ log πₖ(zᵢ) + Σₖ Qₖ.</summary>
     private double Q(Statistics statistics, GlmMixtureParameters parameters)
     {
         var ofWeights = parameters.Weights?.LogLikelihood(statistics.Counts) ?? Logit(statistics).Q(parameters.LogOdds);
-        return ofWeights + Indices.Sum(k => Sample.Regression(statistics, k).Q(parameters.Components[k]));
+        return ofWeights + QOfComponents(statistics, parameters.Components);
     }
+
+    /// <summary>Σₖ Qₖ.</summary>
+    public double QOfComponents(Statistics statistics, ValueList<GlmComponent> components) =>
+        Indices.Sum(k => Sample.Regression(statistics, k).Q(components[k]));
 
     /// <summary>The gradient of Q, which by Fisher's identity is that of log L, in the order of the blocks.</summary>
     private RealVector Score(Statistics statistics, GlmMixtureParameters parameters)
     {
         double OfWeight(double weight, int k) => statistics.Counts[k] == 0 ? 0 : statistics.Counts[k] / weight;
         var ofWeights = parameters.Weights?.Select(OfWeight) ?? Logit(statistics).Score(parameters.LogOdds);
+        return [.. ofWeights, .. ScoreOfComponents(statistics, parameters.Components)];
+    }
 
-        var scores = Indices.Select(k => Sample.Regression(statistics, k).Score(parameters.Components[k])).ToArray();
+    /// <summary>The part of it for the coefficients, and then for any variances.</summary>
+    public RealVector ScoreOfComponents(Statistics statistics, ValueList<GlmComponent> components)
+    {
+        var scores = Indices.Select(k => Sample.Regression(statistics, k).Score(components[k])).ToArray();
         var ofVariances = Table.HasVariance ? scores.Select(score => score.OfVariance) : [];
-        return [.. ofWeights, .. scores.SelectMany(score => score.OfCoefficients), .. ofVariances];
+        return [.. scores.SelectMany(score => score.OfCoefficients), .. ofVariances];
     }
 
     /// <summary>The steps that <see cref="GlmMixtureSteps"/> names.</summary>

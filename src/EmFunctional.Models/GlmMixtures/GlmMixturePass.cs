@@ -37,7 +37,7 @@ internal sealed class GlmMixturePass
         rowWeights = Packs.Of(weights.AsSpan());
         constants = Packs.Of(ofRows);
         sizeOfConstants = weights.Dot(Array.ConvertAll(ofRows, Math.Abs));
-        LargestResponse = table.Response.Columns[0].Max(Math.Abs);
+        LargestResponse = table.Response.Columns[0].Select(Math.Abs).DefaultIfEmpty().Max();
     }
 
     public PackedRows Rows { get; }
@@ -59,7 +59,7 @@ internal sealed class GlmMixturePass
             logLikelihood = double.NegativeInfinity;
 
         var statistics = new GlmMixtureStatistics(Rows, weights);
-        return Expectation.Of(statistics, logLikelihood, Rounding(parameters, statistics.Counts));
+        return Expectation.Of(statistics, logLikelihood, Rounding(parameters.Components, statistics.Counts));
     }
 
     /// <summary>Each row's memberships r, without its weight, and its log-density.</summary>
@@ -79,6 +79,22 @@ internal sealed class GlmMixturePass
         double Membership(int row, int k) => memberships[row / Pack.Count][k][row % Pack.Count];
         var matrix = RealMatrix.Generate(Rows.Count, parameters.Components.Count, Membership);
         return (matrix, RealVector.Of(logDensities.Rows(Rows.Count)));
+    }
+
+    /// <summary>log fₖ(y | x), as a column for each component.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public Pack[][] LogDensities(ValueList<GlmComponent> components)
+    {
+        var withoutWeights = new JointDensities(table.Distribution, Rows, new(components));
+        var columns = components.Select(_ => new Pack[Rows.PackCount]).ToArray();
+        var ofPack = new Pack[components.Count];
+        for (var i = 0; i < Rows.PackCount; i++)
+        {
+            withoutWeights.Fill(i, ofPack);
+            for (var k = 0; k < ofPack.Length; k++)
+                columns[k][i] = constants[i] + ofPack[k];
+        }
+        return columns;
     }
 
     /// <summary>Writes w · r for some packs of rows, and returns their part of log L.</summary>
@@ -108,12 +124,12 @@ internal sealed class GlmMixturePass
     /// A count's kernel cancels against its constant. A normal residual is rounded in proportion to the response, and
     /// those errors have either sign, so they add as a root.
     /// </summary>
-    private double Rounding(GlmMixtureParameters parameters, RealVector counts)
+    public double Rounding(ValueList<GlmComponent> components, RealVector counts)
     {
         double OfResiduals(GlmComponent component, int k) =>
             component.Variance is { } variance ? LargestResponse * Math.Sqrt(counts[k] / variance) : 0;
 
-        return RelativeRounding * (sizeOfConstants + parameters.Components.Select(OfResiduals).Sum());
+        return RelativeRounding * (sizeOfConstants + components.Select(OfResiduals).Sum());
     }
 
     /// <summary>ℓ less the row's constant, with all that does not depend on the row worked out once.</summary>

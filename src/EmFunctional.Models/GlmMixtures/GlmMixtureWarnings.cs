@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional.Models;
 
 /// <summary>Checks a fitted mixture of regressions for spurious components and for estimates at infinity.</summary>
-internal sealed class GlmMixtureWarnings(GlmSample sample, GlmMixtureParameters theta, GlmMixtureStatistics statistics)
+internal sealed class GlmMixtureWarnings(GlmSample sample, GlmMixtureParameters theta, GlmMixtureStatistics statistics, ComponentNoun noun)
 {
     /// <summary>A component rests on few rows when it has fewer than this many for each of its parameters.</summary>
     private const double FewRowsPerParameter = 4;
@@ -46,7 +46,7 @@ internal sealed class GlmMixtureWarnings(GlmSample sample, GlmMixtureParameters 
             return null;
 
         var reason = isBarelyEnough ? ", barely enough to estimate it" : " and is far thinner than the others";
-        var cause = Invariant($"{ComponentNoun.Component.Numbered(k)} rests on {rows:F1} rows{reason}");
+        var cause = Invariant($"{noun.Numbered(k)} rests on {rows:F1} rows{reason}");
         var warning = new Warning(WarningKind.Spurious, $"{cause}, so this maximum may be spurious.");
         return warning.WithRemedies(Remedy.UsePrior, new("use fewer of them"));
     }
@@ -63,7 +63,7 @@ internal sealed class GlmMixtureWarnings(GlmSample sample, GlmMixtureParameters 
             select $"{GlmMixtureCoordinates.Beta}[{k + 1},{label}]";
 
         var limit = sample.Table.Family == GlmFamily.Poisson ? "a rate of zero" : "a probability of zero or one";
-        var cause = $"{ComponentNoun.Component.Numbered(k)} has {limit} in some rows, or takes none of them";
+        var cause = $"{noun.Numbered(k)} has {limit} in some rows, or takes none of them";
         return AtInfinity(cause, sample.Regression(statistics, k).Expand(theta.Components[k]), NamesAlong);
     }
 
@@ -85,7 +85,7 @@ internal sealed class GlmMixtureWarnings(GlmSample sample, GlmMixtureParameters 
     }
 
     /// <summary>A warning of the coefficients along which a part of Q is flat, if there are any.</summary>
-    private static Warning? AtInfinity(string cause, Quadratic q, Func<RealVector, IEnumerable<string>> namesAlong)
+    private Warning? AtInfinity(string cause, Quadratic q, Func<RealVector, IEnumerable<string>> namesAlong)
     {
         RealVector[] directions = [.. FlatDirections(q.InformationMatrix())];
         ValueList<string> names = [.. directions.SelectMany(namesAlong).Distinct()];
@@ -97,7 +97,7 @@ internal sealed class GlmMixtureWarnings(GlmSample sample, GlmMixtureParameters 
         var areAllFlat = names.Count == directions.Length;
         var message = $"{cause}, so these have no finite estimate: {string.Join(", ", names)}.";
         var warning = new Warning(WarningKind.Boundary, message) { Parameters = areAllFlat ? names : [] };
-        return warning.WithRemedies(Remedy.UsePrior, ComponentNoun.Component.UseFewer);
+        return warning.WithRemedies(Remedy.UsePrior, noun.UseFewer);
     }
 
     private static IEnumerable<RealVector> FlatDirections(RealMatrix information)

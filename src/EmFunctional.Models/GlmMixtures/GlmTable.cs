@@ -80,6 +80,10 @@ internal sealed record GlmTable(
             new StandardDesign(Concomitants.Columns, RowCount)
         );
 
+    /// <summary>η = offset + x · β.</summary>
+    public double LinearPredictor(int row, GlmComponent component) =>
+        Offset[row, 0] + component.Coefficients.Dot([1, .. Predictors.Row(row)]);
+
     /// <summary>A function of each row's response and trials.</summary>
     public double[] MapResponses(Func<double, double, double> function) =>
         [.. Response.Columns[0].Zip(Trials.Columns[0], function)];

@@ -24,6 +24,5 @@ internal sealed class RowRegressions(GlmTable table, GlmMixtureParameters parame
         return table.Distribution.Draw(random, LinearPredictor(row, k), table.Trials[row, 0], dispersion);
     }
 
-    private double LinearPredictor(int row, int component) =>
-        table.Offset[row, 0] + parameters.Components[component].Coefficients.Dot([1, .. table.Predictors.Row(row)]);
+    private double LinearPredictor(int row, int component) => table.LinearPredictor(row, parameters.Components[component]);
 }

@@ -24,6 +24,55 @@ public static class HiddenMarkov
         select new HiddenMarkov<TComponent>(definition);
 
     /// <summary>
+    /// Fits each number of states and ranks them. One that converged without a spurious state beats any other. BIC's n
+    /// is the number of steps with an observation, and its p counts the initial distribution.
+    /// </summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="family">What the states emit.</param>
+    /// <param name="states">The numbers to try. Those that the data cannot support are left out.</param>
+    /// <param name="criterion">What to minimise.</param>
+    /// <param name="constrain">Gives each model a prior or holds. The criteria do not count what is held.</param>
+    /// <param name="fit">
+    /// How to fit the result, given a rule to add to its own. The rule ends a fit which after 200 iterations still
+    /// trails the best so far by 10. A cancelled fit ends the search.
+    /// </param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
+    public static Either<EmError, ValueList<SizeCandidate<HiddenMarkov<T>, MarkovParameters<T>>>> Choose<T>(
+        IReadOnlyList<Dataset> sequences,
+        Family<T> family,
+        IEnumerable<int> states,
+        Criterion criterion = Criterion.Bic,
+        Func<HiddenMarkov<T>, Model<MarkovParameters<T>, MarkovStatistics>>? constrain = null,
+        Func<Model<MarkovParameters<T>, MarkovStatistics>, Stop, Either<EmError, Fit<MarkovParameters<T>>>>? fit = null,
+        int threads = 0
+    )
+    {
+        var choice = new SizeChoice<HiddenMarkov<T>, MarkovParameters<T>, MarkovStatistics>(
+            size => Create(sequences, family, size, threads),
+            criterion,
+            constrain,
+            fit
+        );
+        return choice.Among(states, nameof(states));
+    }
+
+    /// <summary>
+    /// The family in which each state emits from a mixture of its own. The parameters are "weight[state,c]" and those
+    /// of the components, which are numbered on through the states. What their covariances share, all states share.
+    /// </summary>
+    /// <param name="family">The family of the components, without noise.</param>
+    /// <param name="components">The components in each state, from 2 to 1,000.</param>
+    public static Family<MixtureParameters<T>> MixturesOf<T>(Family<T> family, int components)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(components, 2);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(components, Components.MostComponents);
+        if (family.HasNoise || family.MomentsPerComponent > 1)
+            throw new ArgumentException("The components can be neither noise nor mixtures.", nameof(family));
+        return new MixtureEmissions<T>(family, components);
+    }
+
+    /// <summary>
     /// The likeliest path and each step's state probabilities. The sequence need not be one that was fitted. Where
     /// a fitted initial distribution rules out a state, it is moved towards the chain's long-run distribution, and
     /// wholly so if it came from one sequence.
@@ -33,9 +82,29 @@ public static class HiddenMarkov
         Dataset sequence,
         Family<TComponent> family
     ) =>
-        from encoded in sequence.Valid().Bind(family.Encode)
-        from prediction in EmResult.Try(() => PredictEncoded(parameters.ForNewSequence(), encoded, family))
-        select prediction;
+        Decode(parameters, sequence, family, decoder => decoder.Smooth());
+
+    /// <summary>
+    /// For each step, the probability of each state given only the steps up to it, as it would be known at the time. The
+    /// sequence starts as in <c>Predict</c>.
+    /// </summary>
+    public static Either<EmError, RealMatrix> Filter<TComponent>(
+        MarkovParameters<TComponent> parameters,
+        Dataset sequence,
+        Family<TComponent> family
+    ) => Decode(parameters, sequence, family, decoder => decoder.Filter());
+
+    /// <summary>The states and the mean observation in each of so many steps after the sequence's end.</summary>
+    public static Either<EmError, MarkovForecast> Forecast<TComponent>(
+        MarkovParameters<TComponent> parameters,
+        Dataset sequence,
+        Family<TComponent> family,
+        int ahead
+    )
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(ahead);
+        return Decode(parameters, sequence, family, decoder => decoder.Forecast(ahead, family.Mean));
+    }
 
     /// <summary>Draws a sequence of <paramref name="count"/> steps, which starts as in <c>Predict</c>.</summary>
     /// <inheritdoc cref="Mixture.Sample"/>
@@ -51,34 +120,15 @@ public static class HiddenMarkov
         return family.Sample(count, seed, like, (row, random) => family.Draw(nextState(random), row, random));
     }
 
-    private static Either<EmError, MarkovPrediction> PredictEncoded<TComponent>(
+    private static Either<EmError, TResult> Decode<TComponent, TResult>(
         MarkovParameters<TComponent> parameters,
-        Dataset encoded,
-        Family<TComponent> family
-    )
-    {
-        var steps = encoded.RowCount;
-        var k = parameters.States.Count;
-        var probabilities = new double[(long)steps * k];
-
-        // Rounding can leave a probability just above one.
-        void Record(int start, int count, Scratch block)
-        {
-            for (var state = 0; state < k; state++)
-            {
-                for (var t = 0; t < count; t++)
-                    probabilities[(start + t) * k + state] = Math.Min(1, block.At(t, state));
-            }
-        }
-
-        var createBlockPass = family.PreparePasses(encoded, parameters.States);
-        using var pass = new MarkovPass<TComponent>(createBlockPass(random: null), parameters);
-        pass.Smooth(0, steps, Record);
-
-        if (pass.Finish().LogLikelihood is not { } logLikelihood || !double.IsFinite(logLikelihood))
-            return new EmError.InvalidData("The sequence is impossible under these parameters.");
-
-        var path = pass.Viterbi(0, steps);
-        return new MarkovPrediction(ValueList.Of(path), RealMatrix.Of(steps, k, probabilities), logLikelihood);
-    }
+        Dataset sequence,
+        Family<TComponent> family,
+        Func<Decoder<TComponent>, Either<EmError, TResult>> decode
+    ) =>
+        from encoded in sequence.Valid().Bind(family.Encode)
+        from result in EmResult.Try(() =>
+            decode(new(parameters, encoded.RowCount, family.PreparePasses(encoded, parameters.States)))
+        )
+        select result;
 }

@@ -5,12 +5,15 @@ namespace EmFunctional.Models;
 /// family; M1 updates the first two and M2 the others. States are ordered as a mixture's components are. With one
 /// sequence, the initial distribution always ends on a boundary.
 /// </summary>
-public sealed class HiddenMarkov<TComponent> : Model<MarkovParameters<TComponent>, MarkovStatistics>
+public sealed class HiddenMarkov<TComponent> : Model<MarkovParameters<TComponent>, MarkovStatistics>, ISized<MarkovParameters<TComponent>>
 {
     private readonly MarkovDefinition<TComponent> definition;
 
     internal HiddenMarkov(MarkovDefinition<TComponent> definition)
         : base(definition.ToModel()) => this.definition = definition;
+
+    /// <summary>The number of states.</summary>
+    public int States => definition.StateCount;
 
     /// <summary>The family, with any levels that it took from the data.</summary>
     public Family<TComponent> Family => definition.Family;
@@ -22,4 +25,9 @@ public sealed class HiddenMarkov<TComponent> : Model<MarkovParameters<TComponent
     public Prior DefaultPrior =>
         Family.DefaultPrior(definition.Data, definition.StateCount)
         ?? throw new InvalidOperationException($"The {Family} family has no default prior.");
+
+    double ISized<MarkovParameters<TComponent>>.Observations => definition.Data.Informative().RowCount;
+
+    double ISized<MarkovParameters<TComponent>>.IclPenalty(MarkovParameters<TComponent> parameters) =>
+        definition.Sequences.IclPenalty(parameters, Family.PreparePasses(definition.Encoded, parameters.States));
 }

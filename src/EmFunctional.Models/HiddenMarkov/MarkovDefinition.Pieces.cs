@@ -1,3 +1,5 @@
+using static EmFunctional.Models.HiddenChain;
+
 namespace EmFunctional.Models;
 
 // The optional pieces of a hidden Markov model: coordinates, labels, warnings, priors and the bootstrap.
@@ -9,31 +11,22 @@ internal sealed partial record MarkovDefinition<T>
     /// </summary>
     private const int MostStepsForWarnings = 100_000;
 
-    /// <summary>A state with fewer expected moves from it than this is taken as never left.</summary>
-    private const double NegligibleMoves = 1e-6;
-
     // Coordinates and labels.
 
     private IReadOnlyList<Block> ToBlocks(MarkovParameters<T> parameters) =>
-        [
-            Block.Of(InitialBlock, parameters.Initial),
-            .. parameters.Transitions.Select((row, i) => Block.Of(TransitionBlock, row).WithIndex(i + 1)),
-            .. Family.Blocks(parameters.States, Data.Names),
-        ];
+        [.. Blocks(parameters), .. Family.Blocks(parameters.States, Data.Names)];
 
     private IReadOnlyList<Block> ImpliedBlocks(MarkovParameters<T> parameters) =>
         [.. Family.ImpliedBlocks(parameters.States, Data.Names)];
 
-    private MarkovParameters<T> FromBlocks(MarkovParameters<T> like, IReadOnlyList<Block> blocks)
-    {
-        var initial = blocks[0].As<Simplex>();
-        ValueList<Simplex> transitions = [.. like.States.Select((_, i) => blocks[1 + i].As<Simplex>())];
-        var states = Family.FromBlocks(like.States, [.. blocks.Skip(1 + transitions.Count)]);
-        return new(initial, transitions, states, SequencesBehind(like, initial));
-    }
+    private MarkovParameters<T> FromBlocks(MarkovParameters<T> like, IReadOnlyList<Block> blocks) =>
+        Chain.FromBlocks(like, blocks, ofStates => Family.FromBlocks(like.States, ofStates));
 
-    private MarkovParameters<T> InRisingOrder(MarkovParameters<T> parameters) =>
-        parameters.Permute(Family.RisingOrder(parameters.States));
+    private MarkovParameters<T> InRisingOrder(MarkovParameters<T> parameters)
+    {
+        var rising = parameters.Permute(Family.RisingOrder(parameters.States));
+        return rising with { States = [.. rising.States.Select(Family.InOwnOrder)] };
+    }
 
     private MarkovParameters<T> InOrderOf(MarkovParameters<T> parameters, MarkovParameters<T> reference)
     {
@@ -50,21 +43,12 @@ internal sealed partial record MarkovDefinition<T>
         if (!EmResult.Try<MarkovStatistics>(() => Estep(parameters).Statistics).TryGet(out var statistics, out _))
             return [];
 
-        var neverLeft =
-            from state in Enumerable.Range(0, StateCount)
-            where StateCount > 1 && statistics.Transitions.Row(state).Sum() < NegligibleMoves
-            select NeverLeft(state);
+        var neverLeft = Chain.Warnings(statistics.Transitions);
 
         // A prior keeps states from becoming thin.
         if (Prior.OnComponents is not null)
             return neverLeft;
         return neverLeft.Concat(Family.Warnings(parameters.States, Visits(statistics), ComponentNoun.State));
-    }
-
-    private static Warning NeverLeft(int state)
-    {
-        var message = $"State {state + 1} is never left, so the data say nothing of its transitions.";
-        return new(WarningKind.Unidentified, message) { Parameters = [$"{TransitionBlock}[{state + 1}]"] };
     }
 
     // Priors.
@@ -92,15 +76,8 @@ internal sealed partial record MarkovDefinition<T>
     // The bootstrap.
 
     /// <summary>The same model on whole sequences, drawn with replacement.</summary>
-    private Either<EmError, Model<MarkovParameters<T>, MarkovStatistics>> Resample(Seed seed)
-    {
-        var equalWeights = RealVector.Generate(Sequences.Count, _ => 1);
-        if (!RowWeights.Resample(equalWeights, seed).TryGet(out var timesDrawn, out var failure))
-            return failure;
-
-        var drawn = Sequences.Indices.SelectMany(s => Enumerable.Repeat(Sequences[s], (int)timesDrawn[s]));
-        return SameModelOn([.. drawn]);
-    }
+    private Either<EmError, Model<MarkovParameters<T>, MarkovStatistics>> Resample(Seed seed) =>
+        Sequences.Resample(seed).Bind(SameModelOn);
 
     /// <summary>The same model on sequences of the same lengths, drawn from the parameters.</summary>
     private Either<EmError, Model<MarkovParameters<T>, MarkovStatistics>> Simulate(

@@ -1,3 +1,5 @@
+using static EmFunctional.Models.HiddenChain;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -17,17 +19,13 @@ internal sealed partial record MarkovDefinition<T>(
     int Threads
 )
 {
-    private const string InitialBlock = "initial";
-    private const string TransitionBlock = "transition";
-
-    /// <summary>Roughly the operations that the recursions take at each step for each pair of states.</summary>
-    private const int WorkPerTransition = 10;
-
     /// <summary>The steps of all the sequences, one after another.</summary>
     public Dataset Data => Sequences.Table;
 
     /// <summary>The prior whose posterior mode the M-step finds.</summary>
     private ConjugatePrior Prior { get; init; } = ConjugatePrior.None;
+
+    private HiddenChain Chain => new(StateCount, Sequences.Count) { Prior = Prior };
 
     private CollapseCauses CollapseCauses { get; } = new(Sequences.Table, ComponentNoun.State);
 
@@ -66,14 +64,15 @@ internal sealed partial record MarkovDefinition<T>(
             .WithCoordinates(Coordinates.Create<MarkovParameters<T>>(ToBlocks, FromBlocks).WithImplied(ImpliedBlocks))
             .WithSteps(NamedSteps)
             .WithCycleOf(Family)
-            .WithStarts(Start, StartCount, NeedsPilot ? _ => Pilot() : null)
-            .WithMoves(Moves)
+            .WithStarts(Start, StartCount, Sequences.NeedsPilot ? _ => Pilot() : null)
             .WithLabelOrder(InRisingOrder, InOrderOf)
             .WithWarnings(Warnings)
             .WithWarnings(parameters => Family.BoundaryWarnings(parameters.States, Data.Names, ComponentNoun.State))
             .WithSampler(StochasticEstep)
             .WithConjugate(UnderConjugatePrior);
 
+        if (Family.MomentsPerComponent == 1)
+            model = model.WithMoves(Moves);
         if (Family.HasQ)
             model = model.WithQ(Q);
         if (Prior.OnComponents is not null && Family.CanDrawParameters)
@@ -98,7 +97,7 @@ internal sealed partial record MarkovDefinition<T>(
 
         var result = Family.RunAndRecentreIfNeeded(
             parameters.States,
-            estep: centres => RunChunks(chosen, parameters, centres, seed),
+            estep: centres => RunPasses(chosen, parameters, centres, seed),
             momentsIn: statistics => statistics.States
         );
 
@@ -107,44 +106,18 @@ internal sealed partial record MarkovDefinition<T>(
         return result with { Rounding = ofDensities + ofRecursion };
     }
 
-    /// <summary>Shares the sequences among the threads, and merges their results.</summary>
-    private Expectation<MarkovStatistics> RunChunks(
+    private Expectation<MarkovStatistics> RunPasses(
         int[] chosen,
         MarkovParameters<T> parameters,
         IReadOnlyList<RealVector>? centres,
         Seed? seed
     )
     {
-        var createBlockPass = Family.PreparePasses(Encoded, parameters.States, centres);
-
-        Expectation<MarkovStatistics> Chunk(int from, int to)
-        {
-            var random = seed?.Split(from).CreateRandom();
-            using var pass = new MarkovPass<T>(createBlockPass(random), parameters);
-
-            foreach (var sequence in chosen[from..to])
-            {
-                if (random is null)
-                    pass.Smooth(Sequences.Start(sequence), Sequences.End(sequence));
-                else
-                    pass.Sample(Sequences.Start(sequence), Sequences.End(sequence), random);
-            }
-            return pass.Finish();
-        }
-
-        var meanLength = (double)Data.RowCount / Sequences.Count;
-        var workPerState = Family.WorkPerRow(Encoded) + WorkPerTransition * StateCount;
-        return Chunks.Fold(chosen.Length, meanLength * StateCount * workPerState, Chunk, Expectation.Merge, Threads);
+        var open = Family.PreparePasses(Encoded, parameters.States, centres);
+        return Sequences.Estep(chosen, parameters, open, Family.WorkPerRow(Encoded), Threads, seed);
     }
 
-    /// <summary>
-    /// With sᵢ the expected number of sequences that start in state i, nᵢⱼ that of moves from i to j, and no prior,
-    /// <code>
-    /// initialᵢ     = sᵢ / Σ s             (states)
-    /// transitionᵢⱼ = nᵢⱼ / Σⱼ nᵢⱼ         (states × states)
-    /// fᵢ           = the family's estimate from the moments of state i
-    /// </code>
-    /// </summary>
+    /// <summary>The chain comes from the expected moves, and each state from its moments.</summary>
     private Either<EmError, MarkovParameters<T>> Mstep(MarkovStatistics statistics, MarkovParameters<T> parameters) =>
         UpdateStates(statistics, parameters).Bind(updated => UpdateChain(statistics, updated));
 
@@ -152,30 +125,7 @@ internal sealed partial record MarkovDefinition<T>(
     private Either<EmError, MarkovParameters<T>> UpdateChain(
         MarkovStatistics statistics,
         MarkovParameters<T> parameters
-    )
-    {
-        var rows = parameters.Transitions.Select((old, i) => EstimateTransitions(statistics.Transitions.Row(i), old));
-
-        var sequences = SequencesBehind(parameters, parameters.Initial);
-
-        return from initial in Prior.Mode(InitialBlock, statistics.Initial)
-            from transitions in rows.Collect()
-            select new MarkovParameters<T>(initial, transitions, parameters.States, sequences);
-    }
-
-    /// <summary>
-    /// The number of sequences behind an initial distribution that follows from these parameters. EM cannot leave a
-    /// zero, so one in a start that was given or held is the user's knowledge, and no sequence is behind it.
-    /// </summary>
-    private int SequencesBehind(MarkovParameters<T> before, Simplex initial) =>
-        before.InitialSequences == 0 && initial.Probabilities.Contains(0) ? 0 : Sequences.Count;
-
-    /// <summary>One state's row of transitions. A state that is never left keeps its old row.</summary>
-    private Either<EmError, Simplex> EstimateTransitions(RealVector moves, Simplex old)
-    {
-        var estimate = Prior.Mode(TransitionBlock, moves);
-        return estimate.IsLeft && moves.Sum() == 0 ? old : estimate;
-    }
+    ) => Chain.Update(statistics.Initial, statistics.Transitions, parameters);
 
     /// <summary>M2: what the states emit.</summary>
     private Either<EmError, MarkovParameters<T>> UpdateStates(
@@ -204,13 +154,10 @@ internal sealed partial record MarkovDefinition<T>(
         return estimate.Map(states => parameters with { States = states });
     }
 
-    /// <summary>Q = Σ sᵢ log initialᵢ + Σ nᵢⱼ log transitionᵢⱼ + Σ Qᵢ, where Qᵢ is the family's for state i.</summary>
-    private double Q(MarkovStatistics statistics, MarkovParameters<T> parameters)
-    {
-        var ofInitial = parameters.Initial.LogLikelihood(statistics.Initial);
-        var ofRows = parameters.Transitions.Select((row, i) => row.LogLikelihood(statistics.Transitions.Row(i)));
-        return ofInitial + ofRows.Sum() + Family.Q(parameters.States, statistics.States);
-    }
+    /// <summary>Q is the chain's part and the family's.</summary>
+    private double Q(MarkovStatistics statistics, MarkovParameters<T> parameters) =>
+        HiddenChain.Q(statistics.Initial, statistics.Transitions, parameters)
+        + Family.TotalQ(parameters.States, statistics.States);
 
     /// <summary>The steps that <see cref="MarkovSteps"/> names.</summary>
     private IEnumerable<EmSchedule<MarkovParameters<T>, MarkovStatistics>> NamedSteps(
@@ -230,7 +177,8 @@ internal sealed partial record MarkovDefinition<T>(
     }
 
     /// <summary>The expected number of rows in each state's moments.</summary>
-    private static RealVector Visits(MarkovStatistics statistics) => [.. statistics.States.Select(own => own.Weight)];
+    private RealVector Visits(MarkovStatistics statistics) =>
+        [.. statistics.States.Chunk(Family.MomentsPerComponent).Select(own => own.Sum(moments => moments.Weight))];
 
     // Other forms of the E-step.
 

@@ -75,6 +75,28 @@ internal sealed unsafe partial class MarkovPass<T>(BlockPass emissions, MarkovPa
         AddSequence(from, to, new LogRecursion(parameters.Transitions), Backward);
     }
 
+    /// <summary>
+    /// The forward recursion alone. It gives each step's state probabilities given the steps up to it, a row after
+    /// another, and the sequence's log-likelihood.
+    /// </summary>
+    public (double[] Probabilities, double LogLikelihood) Filter(int steps)
+    {
+        var recursion = new LogRecursion(parameters.Transitions);
+        var probabilities = new double[(long)steps * k];
+        var total = 0.0;
+        for (var start = 0; start < steps; start += Scratch.BlockRows)
+        {
+            var count = Math.Min(Scratch.BlockRows, steps - start);
+            LoadLogDensities(start, count, isFirstBlock: start == 0);
+            total += recursion.Forward(block.Start, count, isFirstBlock: start == 0, Alpha);
+
+            for (var entry = 0; entry < count * k; entry++)
+                probabilities[(long)start * k + entry] = Math.Exp(Alpha[k + entry]);
+            Row(alphaAndBeta, count).CopyTo(Row(alphaAndBeta, 0));
+        }
+        return (probabilities, total);
+    }
+
     /// <summary>The statistics and the log-likelihood of all the sequences that were added.</summary>
     public Expectation<MarkovStatistics> Finish()
     {

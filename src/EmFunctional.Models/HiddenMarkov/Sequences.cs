@@ -3,6 +3,12 @@ namespace EmFunctional.Models;
 /// <summary>Independent sequences, held one after another in a single table.</summary>
 internal sealed class Sequences
 {
+    /// <summary>On long data, the starts are compared on this many stretches from all over it.</summary>
+    private const int StretchCount = 20;
+
+    /// <summary>The steps in each of those stretches.</summary>
+    private const int StretchLength = 500;
+
     /// <summary>The row at which each sequence starts, and then the one at which the last ends.</summary>
     private readonly int[] edges;
 
@@ -18,6 +24,9 @@ internal sealed class Sequences
     public int Count => edges.Length - 1;
 
     public IEnumerable<int> Indices => Enumerable.Range(0, Count);
+
+    /// <summary>Starts are compared on the stretches when those are less than half of the steps.</summary>
+    public bool NeedsPilot => Table.RowCount > 2 * StretchCount * StretchLength;
 
     /// <summary>One sequence, as a table of its own.</summary>
     public Dataset this[int sequence] =>
@@ -47,16 +56,21 @@ internal sealed class Sequences
     /// <summary>The row after its last.</summary>
     public int End(int sequence) => edges[sequence + 1];
 
-    /// <summary>So many evenly spaced stretches of the table, each cut wherever a sequence ends in it.</summary>
-    public Dataset[] Stretches(int count, int length)
+    /// <summary>Evenly spaced stretches of the table, each cut wherever a sequence ends in it.</summary>
+    public Dataset[] PilotStretches()
     {
         var pieces =
-            from stretch in Enumerable.Range(0, count)
-            let firstRow = (int)((long)stretch * Table.RowCount / count)
-            from rows in Enumerable.Range(firstRow, length).GroupBy(SequenceOf)
+            from stretch in Enumerable.Range(0, StretchCount)
+            let firstRow = (int)((long)stretch * Table.RowCount / StretchCount)
+            from rows in Enumerable.Range(firstRow, StretchLength).GroupBy(SequenceOf)
             select Table.Take([.. rows]);
         return [.. pieces];
     }
+
+    /// <summary>As many whole sequences, drawn with replacement.</summary>
+    public Either<EmError, Dataset[]> Resample(Seed seed) =>
+        from timesDrawn in RowWeights.Resample(RealVector.Generate(Count, _ => 1), seed)
+        select Indices.SelectMany(s => Enumerable.Repeat(this[s], (int)timesDrawn[s])).ToArray();
 
     private static int CompareValues(Dataset a, Dataset b)
     {

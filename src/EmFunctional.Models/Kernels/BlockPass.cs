@@ -45,7 +45,7 @@ internal abstract unsafe class BlockPass(int components) : IDisposable
     public abstract void LogDensities(ReadOnlySpan<double> offsets, Scratch output);
 
     /// <summary>Adds the block with a column of weights for each component, which are zero in padding rows.</summary>
-    public void Accumulate(Scratch weights)
+    public virtual void Accumulate(Scratch weights)
     {
         for (var k = 0; k < Totals.Length; k++)
         {

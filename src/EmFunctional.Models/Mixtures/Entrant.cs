@@ -41,7 +41,7 @@ internal sealed class Entrant<T>(
     /// <summary>Keeps the end of a short run if it is better than the best so far.</summary>
     public void Offer(Either<EmError, Fit<MixtureParameters<T>>> run)
     {
-        if (CandidateOf(run) is { } candidate && (Best is null || Standing(candidate).CompareTo(Standing(Best)) > 0))
+        if (CandidateOf(run) is { } candidate && (Best is null || Rank(candidate).CompareTo(Rank(Best)) > 0))
             Keep(candidate);
     }
 
@@ -71,7 +71,7 @@ internal sealed class Entrant<T>(
         Replace(fit);
     }
 
-    private static (int, double) Standing(MixtureCandidate<T> candidate) =>
+    private static (int, double) Rank(MixtureCandidate<T> candidate) =>
         (candidate.IsSound ? 0 : -candidate.Flaws, candidate.Fit.Objective!.Value);
 
     private void Keep(MixtureCandidate<T> candidate)

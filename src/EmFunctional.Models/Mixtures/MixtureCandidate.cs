@@ -1,18 +1,5 @@
 namespace EmFunctional.Models;
 
-/// <summary>What <see cref="Mixture.Choose"/> minimises.</summary>
-public enum Criterion
-{
-    /// <summary>−2 log L + p log n.</summary>
-    Bic,
-
-    /// <summary>−2 log L + 2p.</summary>
-    Aic,
-
-    /// <summary>BIC − 2 Σ log of each row's largest membership (Biernacki, Celeux and Govaert 2000).</summary>
-    Icl,
-}
-
 /// <summary>One family and number of components, fitted and scored.</summary>
 public sealed record MixtureCandidate<TComponent>
 {
@@ -68,16 +55,5 @@ public sealed record MixtureCandidate<TComponent>
     /// <summary>Where there is no BIC there is only one model to rank, and AIC stands in.</summary>
     internal double ScoreBy(Criterion criterion) => this[HasBic ? criterion : Criterion.Aic];
 
-    /// <summary>
-    /// Zero for a fit that converged with no spurious component. One that was cut short comes next, then a spurious
-    /// one, and last one that broke down.
-    /// </summary>
-    internal int Flaws =>
-        Fit.Status switch
-        {
-            not (Status.Converged or Status.IterationLimit or Status.Cancelled) => 3,
-            _ when Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) => 2,
-            Status.Converged => 0,
-            _ => 1,
-        };
+    internal int Flaws => Fit.Flaws();
 }

@@ -19,17 +19,14 @@ internal sealed class MixtureChoice<T>(
     > fit
 )
 {
-    /// <summary>A fit gets this many iterations before it can be given up.</summary>
-    private const int IterationsOfGrace = 200;
-
-    /// <summary>After those, its score is looked at once in this many iterations.</summary>
-    private const int IterationsBetweenChecks = 50;
-
-    /// <summary>It is given up if its score then trails the best so far by more than this.</summary>
-    private const double HopelessGap = 10;
-
     /// <summary>After the leader, a whole fit goes to models whose short runs trail it by less than this.</summary>
     private const double LeastMargin = 20;
+
+    /// <summary>
+    /// The same on a table small enough for more than the fewest finalists. Its maxima turn on where a few rows go, which
+    /// short runs often get wrong.
+    /// </summary>
+    private const double LeastMarginOnSmallTable = 40;
 
     /// <summary>
     /// Where whole fits have gained much over short runs, the margin is this many times the largest gain.
@@ -49,7 +46,7 @@ internal sealed class MixtureChoice<T>(
     private const int SmallTableCells = 5000;
 
     private Entrant<T>[] entrants = [];
-    private double margin = LeastMargin;
+    private double margin;
 
     /// <summary>False if <c>fit</c> may change the model, so that nothing can be learnt without it.</summary>
     public bool MayScreen { get; init; } = true;
@@ -108,6 +105,7 @@ internal sealed class MixtureChoice<T>(
     {
         var rows = entrants[0].Mixture.Definition.Data.RowCount;
         var finalists = (int)Math.Clamp(FinalistsTimesRows / rows, FewestFinalists, MostFinalists);
+        margin = finalists > FewestFinalists ? LeastMarginOnSmallTable : LeastMargin;
 
         screening.Begin();
         ContinueAll(screening);
@@ -201,21 +199,9 @@ internal sealed class MixtureChoice<T>(
 
     private Stop StopWhenHopeless(Entrant<T> entrant)
     {
-        var model = entrant.Model;
         var rows = entrant.Mixture.Definition.Data.TotalWeight;
         var flawless = entrants.Where(other => other != entrant && other.Best?.Flaws == 0);
         var bestScore = flawless.Select(other => other.Score).DefaultIfEmpty(double.PositiveInfinity).Min();
-        bool IsHopeless(State<MixtureParameters<T>> state)
-        {
-            if (state.Iteration < IterationsOfGrace || state.Iteration % IterationsBetweenChecks != 0)
-                return false;
-
-            // BIC stands in for ICL, which is never smaller and would take a pass.
-            var soFar = new[] { state }.ToFit();
-            var score = criterion == Criterion.Aic || rows <= 1 ? model.Aic(soFar) : model.Bic(soFar, rows);
-            return score > bestScore + HopelessGap;
-        }
-
-        return Stop.When((State<MixtureParameters<T>> state) => IsHopeless(state), Status.IterationLimit, "hopeless");
+        return Standing.StopWhenHopeless(entrant.Model, criterion, rows, bestScore);
     }
 }

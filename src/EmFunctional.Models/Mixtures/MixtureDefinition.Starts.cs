@@ -22,8 +22,11 @@ internal sealed partial record MixtureDefinition<T>
 
     private const int MostStarts = 30;
 
-    /// <summary>A fit that stands alone, with no search before it to learn from, makes this many times the moves.</summary>
+    /// <summary>A fit that has no search before it to learn from makes this many times the moves.</summary>
     private const int MovesPerStartAlone = 3;
+
+    /// <summary>It also makes them from this many of its best starts, since each can end at another maximum.</summary>
+    private const int OriginsAlone = 4;
 
     /// <summary>On large data, the starts are compared on a sample of at least this many rows.</summary>
     private const int LeastPilotRows = 5000;
@@ -65,6 +68,8 @@ internal sealed partial record MixtureDefinition<T>
             return ComponentCount == 1 ? 1 : (int)Math.Clamp(AffordableStarts, fewest, MostStarts);
         }
     }
+
+    private int MoveOrigins => KnownStart is null && !NeedsPilot && AffordableStarts >= FewestStarts ? OriginsAlone : 1;
 
     /// <summary>The same on the sample on which the starts are compared.</summary>
     public Either<EmError, MixtureDefinition<T>> OnPilotRows(Seed seed) =>

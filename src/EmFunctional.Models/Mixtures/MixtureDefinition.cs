@@ -2,7 +2,7 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// The mixture f(x) = Σₖ πₖ fₖ(x) as a model for the engine. This file has the E- and M-steps; the optional pieces are
-/// in MixtureDefinition.Pieces.cs.
+/// in the other MixtureDefinition files.
 /// </summary>
 /// <param name="Pass">The E-step, with the family and the threads.</param>
 /// <param name="ComponentCount">The number of components.</param>
@@ -35,6 +35,8 @@ internal sealed partial record MixtureDefinition<T>(
     public static Either<EmError, MixtureDefinition<T>> Create(Dataset data, Family<T> family, int k, int threads)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        if (family.MomentsPerComponent > 1)
+            throw new ArgumentException("A mixture of mixtures is only a larger mixture.", nameof(family));
         if (!Components.Prepare(family, data, k, ComponentNoun.Component).TryGet(out var prepared, out var fault))
             return fault;
 
@@ -60,7 +62,7 @@ internal sealed partial record MixtureDefinition<T>(
             .WithSteps(NamedSteps)
             .WithCycleOf(Family)
             .WithStarts(Start, StartCount, NeedsPilot ? Pilot : null)
-            .WithMoves(Moves)
+            .WithMoves(Moves, MoveOrigins)
             .WithWorkPerPass(WorkOn(Data.RowCount))
             .WithLabelOrder(InRisingOrder, InOrderOf)
             .WithWarnings(_ => WeightWarnings)
@@ -152,7 +154,7 @@ internal sealed partial record MixtureDefinition<T>(
     private double Q(MixtureStatistics statistics, MixtureParameters<T> parameters)
     {
         var ofWeights = parameters.Weights.LogLikelihood(ComponentCounts(statistics));
-        return ofWeights + Family.Q(parameters.Components, statistics.Components) + NoiseQ(statistics, parameters);
+        return ofWeights + Family.TotalQ(parameters.Components, statistics.Components) + NoiseQ(statistics, parameters);
     }
 
     /// <summary>

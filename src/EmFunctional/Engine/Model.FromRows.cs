@@ -116,6 +116,7 @@ public static partial class Model
 
         return Fused((TParams parameters) => fold.Over(weighted.OrThrow(), parameters), mstep)
             .WithRows(parameters => fold.Each(weighted.OrThrow(), parameters))
+            .WithRowLogLikelihoods(parameters => fold.LogLikelihoods(weighted.OrThrow(), parameters))
             .WithBatches((parameters, batch, batches) => fold.Batch(weighted.OrThrow(), parameters, batch, batches))
             .WithResampling(Resampled)
             .WithWarnings(_ => doubts);
@@ -141,7 +142,10 @@ public static partial class Model
         var allWeights = weight is null ? null : chunks.SelectMany(chunk => chunk.Select(weight));
         var doubts = new Lazy<ValueList<Warning>>(() => RowWeights.Warnings(allWeights));
 
-        return Fused<TParams, TStats>(Estep, mstep).WithRows(EachRow).WithWarnings(_ => doubts.Value);
+        return Fused<TParams, TStats>(Estep, mstep)
+            .WithRows(EachRow)
+            .WithRowLogLikelihoods(parameters => weighted.SelectMany(rows => fold.LogLikelihoods(rows, parameters)))
+            .WithWarnings(_ => doubts.Value);
 
         Expectation<TStats> Estep(TParams parameters) =>
             weighted.Select(rows => fold.Over(rows, parameters)).Aggregate(Expectation.Merge);

@@ -91,8 +91,12 @@ public partial class Model<TParams, TStats>
     /// Each move gets a short run. The first to end higher becomes the best, and the search ends when none does.
     /// </summary>
     /// <param name="moves">The best parameters so far and a seed → a few new starts, the likeliest first.</param>
-    public Model<TParams, TStats> WithMoves(Func<TParams, Seed, IEnumerable<TParams>> moves) =>
-        new(Pieces with { Moves = Given(moves) });
+    /// <param name="origins">How many searches to make, each from another of the best maxima of the starts.</param>
+    public Model<TParams, TStats> WithMoves(Func<TParams, Seed, IEnumerable<TParams>> moves, int origins = 1)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(origins);
+        return new(Pieces with { Moves = Given(moves), MoveOrigins = origins });
+    }
 
     /// <summary>
     /// Says what a pass over the data costs. With thousands of parameters, that decides which accelerator pays. It
@@ -127,7 +131,10 @@ public partial class Model<TParams, TStats>
 
     /// <summary>Adds the expected statistics of each independent row, for the empirical information.</summary>
     public Model<TParams, TStats> WithRows(Func<TParams, IEnumerable<Weighted<TStats>>> rows) =>
-        new(Pieces with { Rows = Given(rows) });
+        new(Pieces with { Rows = Given(rows), RowLogLikelihoods = null });
+
+    internal Model<TParams, TStats> WithRowLogLikelihoods(Func<TParams, IEnumerable<Weighted<double>>> ofRows) =>
+        new(Pieces with { RowLogLikelihoods = ofRows });
 
     /// <summary>
     /// Adds, for Louis' formula, each independent row's complete statistics given what was observed: a list of possible

@@ -61,6 +61,9 @@ internal sealed record Pieces<TParams, TStats>
     /// <summary>The best parameters so far and a seed → starts from which a higher maximum may be reached.</summary>
     public Func<TParams, Seed, IEnumerable<TParams>>? Moves { get; init; }
 
+    /// <summary>From how many of the best starts the moves are made.</summary>
+    public int MoveOrigins { get; init; } = 1;
+
     /// <summary>Roughly the arithmetic operations of an E-step; zero if that is not known.</summary>
     public double WorkPerPass { get; init; }
 
@@ -73,6 +76,9 @@ internal sealed record Pieces<TParams, TStats>
     public Func<TParams, IEnumerable<Warning>> Warnings { get; init; } = _ => [];
 
     public Func<TParams, IEnumerable<Weighted<TStats>>>? Rows { get; init; }
+
+    /// <summary>Each row's own log-likelihood, where the model was made from a function of one row.</summary>
+    public Func<TParams, IEnumerable<Weighted<double>>>? RowLogLikelihoods { get; init; }
 
     public Func<TParams, IEnumerable<Weighted<ValueList<Weighted<TStats>>>>>? Completions { get; init; }
 

@@ -42,7 +42,12 @@ public partial class Model<TParams, TStats>
         var pilot = PilotModel(seed);
         var candidates = Enumerable.Range(0, count).Select(index => pilot.Start(index, seed));
         var moves = Pieces.Moves is null ? null : pilot.Pieces.Moves;
-        return new StartTournament<TParams, TStats>(fitter, pilot) { Moves = moves }.BestFit(candidates);
+        var tournament = new StartTournament<TParams, TStats>(fitter, pilot)
+        {
+            Moves = moves,
+            MoveOrigins = Pieces.MoveOrigins,
+        };
+        return tournament.BestFit(candidates);
     }
 
     /// <summary>Fits from one start.</summary>

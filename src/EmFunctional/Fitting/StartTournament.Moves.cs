@@ -6,6 +6,9 @@ internal sealed partial class StartTournament<TParams, TStats>
     /// <summary>The search has nearly always ended by itself long before it has improved this often.</summary>
     private const int MostImprovements = 50;
 
+    /// <summary>One or two starts can meet at a poor maximum by chance, but this many seldom do.</summary>
+    private const int StartsThatSettle = 3;
+
     /// <summary>
     /// The starts take the seed's streams from 0 on, and the pilot and the test of a saddle the two before.
     /// </summary>
@@ -14,17 +17,43 @@ internal sealed partial class StartTournament<TParams, TStats>
     /// <summary>The moves of the model for the short runs; null to make none.</summary>
     public Func<TParams, Seed, IEnumerable<TParams>>? Moves { get; init; }
 
+    /// <summary>From how many of the best starts, each at another maximum, the moves are made.</summary>
+    public int MoveOrigins { get; init; } = 1;
+
     /// <summary>
     /// Every run that was made from a move. If every start broke down there are none: the cause then lies in the data,
     /// and some poor maximum that avoids it would only hide it.
     /// </summary>
-    private Attempt<TParams>[] SearchByMoves(Attempt<TParams> bestStart)
+    private Attempt<TParams>[] SearchByMoves(Attempt<TParams>[] starts)
+    {
+        var intact = BestFirst(starts).Select(index => starts[index]).Where(start => IsIntact(start.Fit));
+        var searched = new List<Attempt<TParams>>();
+        var tried = new List<Attempt<TParams>>();
+        foreach (var start in intact)
+        {
+            if (searched.Exists(earlier => AreAtOneMaximum(earlier, start)))
+                continue;
+
+            var (end, runs) = SearchFrom(start, fitter.Seed.Split(MovesStream).Split(searched.Count));
+            searched.Add(start);
+            tried.AddRange(runs);
+
+            // Where several starts agree on a maximum that no move improves, there is little left to find.
+            var agreeing = starts.Count(other => AreAtOneMaximum(other, end));
+            if (searched.Count == MoveOrigins || (searched.Count == 1 && agreeing >= StartsThatSettle))
+                break;
+        }
+        return [.. tried];
+    }
+
+    /// <summary>Takes the first move that improves, again and again, until none does.</summary>
+    private (Attempt<TParams> End, List<Attempt<TParams>> Runs) SearchFrom(Attempt<TParams> start, Seed seed)
     {
         var tried = new List<Attempt<TParams>>();
-        Attempt<TParams>? FirstImprovement(Attempt<TParams> best, Seed seed)
+        Attempt<TParams>? FirstImprovement(Attempt<TParams> best, Seed ofRound)
         {
             var runs = ShortRuns(ShortRunIterations, best);
-            foreach (var move in Moves!(pilot.Copy(best.Fit.Parameters), seed).TakeWhile(_ => !IsCancelled))
+            foreach (var move in Moves!(pilot.Copy(best.Fit.Parameters), ofRound).TakeWhile(_ => !IsCancelled))
             {
                 if (!runs.Begin(move).TryGet(out var attempt, out _))
                     continue;
@@ -36,9 +65,13 @@ internal sealed partial class StartTournament<TParams, TStats>
             return null;
         }
 
-        var leader = IsIntact(bestStart.Fit) ? bestStart : null;
-        for (var round = 0; round < MostImprovements && leader is not null && !IsCancelled; round++)
-            leader = FirstImprovement(leader, fitter.Seed.Split(MovesStream).Split(round));
-        return [.. tried];
+        var leader = start;
+        for (var round = 0; round < MostImprovements && !IsCancelled; round++)
+        {
+            if (FirstImprovement(leader, seed.Split(round)) is not { } better)
+                break;
+            leader = better;
+        }
+        return (leader, tried);
     }
 }

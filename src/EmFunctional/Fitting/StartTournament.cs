@@ -42,7 +42,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
 
         return from candidates in BeginShortRuns(starts)
             let attempts = IsOnSample ? ContinueMostPromising(candidates) : candidates
-            let moved = Moves is null ? [] : SearchByMoves(attempts[BestFirst(attempts)[0]])
+            let moved = Moves is null ? [] : SearchByMoves(attempts)
             from winner in FinishInOrderOfRank(attempts, moved)
             select fitter.Model.InCanonicalOrder(winner);
     }
@@ -114,9 +114,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
         return WithCostOfAll(best, attempts) with
         {
             Starts = [.. attempts.Take(ofStarts.Length).Select(attempt => attempt.Fit)],
-            StartsAtBest = ofStarts.Count(attempt =>
-                IsIntact(attempt.Fit) && Math.Abs(Height(attempt) - Height(winner)) < SameMaximum
-            ),
+            StartsAtBest = ofStarts.Count(attempt => IsIntact(attempt.Fit) && AreAtOneMaximum(attempt, winner)),
         };
     }
 
@@ -166,6 +164,9 @@ internal sealed partial class StartTournament<TParams, TStats>(
         (IsIntact(fit), IsGenuine(fit), fit.Objective ?? double.NegativeInfinity);
 
     private static double Height(Attempt<TParams> attempt) => attempt.Fit.Objective ?? double.NegativeInfinity;
+
+    private static bool AreAtOneMaximum(Attempt<TParams> first, Attempt<TParams> second) =>
+        Math.Abs(Height(first) - Height(second)) < SameMaximum;
 
     private static bool Beats(Attempt<TParams> challenger, Attempt<TParams> holder, double margin)
     {

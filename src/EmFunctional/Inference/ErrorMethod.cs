@@ -32,6 +32,13 @@ public sealed record ErrorMethod
     /// <summary>The expected information in closed form.</summary>
     public static ErrorMethod Expected { get; } = new(nameof(Expected)) { IsChecked = false };
 
+    /// <summary>
+    /// I⁻¹ (Σ sᵢsᵢᵀ) I⁻¹, for the observed information I and the rows' scores sᵢ (Huber 1967, White 1982). It holds
+    /// even when the model is wrong, so long as the rows are independent. Needs rows, and Q unless the model was made
+    /// from rows that each give their log-likelihood.
+    /// </summary>
+    public static ErrorMethod Sandwich { get; } = new(nameof(Sandwich));
+
     internal string Name { get; }
 
     /// <summary>Whether its matrix should be the curvature of the objective, and is checked against that.</summary>

@@ -19,6 +19,9 @@ public partial class Model<TParams, TStats>
 
     private Piece PieceForLouis => Has(Piece.MissingInformation) ? Piece.MissingInformation : Piece.Completions;
 
+    private Piece[] PiecesForRowScores =>
+        Pieces.RowLogLikelihoods is null || Has(Piece.Q) ? [Piece.Q, Piece.Rows] : [Piece.LogLikelihood];
+
     /// <summary>
     /// Standard errors at a converged fit. A saddle, a boundary or an unidentified direction is a warning in the
     /// result. Held parameters have no standard error. An observed information is checked against the curvature of the
@@ -44,7 +47,14 @@ public partial class Model<TParams, TStats>
             return refused;
 
         method ??= DefaultErrorMethod();
-        return method.Name switch
+
+        // The sandwich is built on the observed information, which is found in the default way.
+        var isSandwich = method == ErrorMethod.Sandwich;
+        var ofInformation = isSandwich ? DefaultInformationMethod() : method;
+        if (isSandwich && Lacks("The Sandwich method", PiecesForRowScores) is { } missing)
+            return missing;
+
+        return ofInformation.Name switch
         {
             nameof(ErrorMethod.Oakes) => From(at => at.Oakes(), Piece.Q),
             nameof(ErrorMethod.Score) => From(at => at.Score(), Has(Piece.Score) ? PieceToDifference : Piece.Q),
@@ -62,14 +72,16 @@ public partial class Model<TParams, TStats>
             params Piece[] needs
         ) =>
             from at in InformationAt(fit, $"The {method} method", needs, cancellation)
-            from inference in EmResult.Try(new InformationInference<TParams, TStats>(at, method, information).Conclude)
+            let steps = new InformationInference<TParams, TStats>(at, ofInformation, information, isSandwich)
+            from inference in EmResult.Try(steps.Conclude)
             select inference;
     }
 
-    private ErrorMethod DefaultErrorMethod()
+    private ErrorMethod DefaultErrorMethod() =>
+        Pieces.Estep is null ? ErrorMethod.MonteCarloLouis() : DefaultInformationMethod();
+
+    private ErrorMethod DefaultInformationMethod()
     {
-        if (Pieces.Estep is null)
-            return ErrorMethod.MonteCarloLouis();
         if (Has(Piece.MissingInformation) && Has(Piece.Q))
             return ErrorMethod.Louis;
         if (Has(Piece.Score))

@@ -48,4 +48,10 @@ internal abstract class RowFold<TRow, TParams, TStats>(Monoid<TStats> monoid, in
 
     /// <summary>The E-step over one thread's rows, of which there is at least one.</summary>
     protected abstract Expectation<TStats> Sum(ReadOnlySpan<Weighted<TRow>> rows, TParams parameters);
+
+    /// <summary>Each row's log-likelihood, beside its weight.</summary>
+    public IEnumerable<Weighted<double>> LogLikelihoods(Weighted<TRow>[] rows, TParams parameters) =>
+        from row in rows
+        let alone = Sum([row with { Weight = 1 }], parameters)
+        select Weighted.Of(alone.LogLikelihood ?? double.NaN, row.Weight);
 }

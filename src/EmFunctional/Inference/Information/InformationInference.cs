@@ -9,10 +9,12 @@ namespace EmFunctional;
 /// <param name="at">The model at its estimate.</param>
 /// <param name="method">The method that was asked for.</param>
 /// <param name="information">Computes that method's matrix.</param>
+/// <param name="isSandwich">Whether the variance of the rows' scores goes between two inverses of it.</param>
 internal sealed class InformationInference<TParams, TStats>(
     ObservedInformation<TParams, TStats> at,
     ErrorMethod method,
-    Func<ObservedInformation<TParams, TStats>, Matrix<double>> information
+    Func<ObservedInformation<TParams, TStats>, Matrix<double>> information,
+    bool isSandwich = false
 )
 {
     /// <summary>A Hessian over d parameters takes about 3d² passes, which is some thousands at this many.</summary>
@@ -43,11 +45,9 @@ internal sealed class InformationInference<TParams, TStats>(
         ValueList<string> atZero = [.. inference.Estimates.Where(IsAsGoodAsZero).Select(estimate => estimate.Name)];
         if (atZero.Count == 0)
             return inference;
-        return new InformationInference<TParams, TStats>(
-            at.WithOnBoundary(atZero),
-            method,
-            information
-        ).CheckedErrors();
+
+        var onBoundary = at.WithOnBoundary(atZero);
+        return new InformationInference<TParams, TStats>(onBoundary, method, information, isSandwich).CheckedErrors();
     }
 
     private Either<EmError, Inference<TParams>> CheckedErrors()
@@ -55,7 +55,7 @@ internal sealed class InformationInference<TParams, TStats>(
         if (at.FreeCoordinates.Dimension == 0)
         {
             var none = new NoUncertainty<TParams>(at.FreeCoordinates.Values.Count);
-            return new Inference<TParams>(Coordinates, at.Estimate, method, none, at.Warnings);
+            return new Inference<TParams>(Coordinates, at.Estimate, isSandwich ? ErrorMethod.Sandwich : method, none, at.Warnings);
         }
 
         var attempt = EmResult.Try<InformationUncertainty<TParams>>(() =>
@@ -127,7 +127,11 @@ internal sealed class InformationInference<TParams, TStats>(
             .. uncertainty.Warnings(Coordinates.Names(at.Estimate), slope),
             .. doubts,
         ];
-        return new(Coordinates, at.Estimate, used, uncertainty, warnings);
+        if (!isSandwich)
+            return new(Coordinates, at.Estimate, used, uncertainty, warnings);
+
+        var sandwich = uncertainty.Around(at.ScoreProducts(uncertainty.Basis));
+        return new(Coordinates, at.Estimate, ErrorMethod.Sandwich, sandwich, warnings);
     }
 
     private static EmError NotConfirmed(ErrorMethod failed)

@@ -142,12 +142,14 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     }
 
     /// <summary>The gradient at θ̂ of Q for the given statistics, without the prior.</summary>
-    private Vector<double> CompleteScore(TStats statistics)
+    private Vector<double> CompleteScore(TStats statistics) => CompleteScore(statistics, Basis);
+
+    private Vector<double> CompleteScore(TStats statistics, DifferenceBasis<TParams> basis)
     {
         EmResult.ThrowIfCancelled(cancellation);
         if (Model.Pieces.GradientOfQ is { } gradient)
-            return Basis.Tangents.TransposeThisAndMultiply(gradient(statistics, Estimate).ToMathNet());
-        return Basis.Gradient(parameters => Model.Pieces.Q!(statistics, parameters));
+            return basis.Tangents.TransposeThisAndMultiply(gradient(statistics, Estimate).ToMathNet());
+        return basis.Gradient(parameters => Model.Pieces.Q!(statistics, parameters));
     }
 
     private Matrix<double> PriorCurvature() =>

@@ -66,6 +66,16 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) =>
         DeltaMethod(Basis.Jacobian(parameters => function(parameters).ToMathNet()));
 
+    /// <summary>The uncertainty I⁻¹ B I⁻¹, for a variance B of the score that need not be the information I.</summary>
+    public Uncertainty<TParams> Around(Matrix<double> scoreVariance)
+    {
+        // On axes where I is the identity, the covariance is B itself.
+        var whitening = directions.MapIndexed((_, a, entry) => IsCurved(a) ? entry / Math.Sqrt(Eigenvalue(a)) : 0);
+        var eigen = whitening.TransposeThisAndMultiply(scoreVariance * whitening).SymmetricEigen();
+        var root = eigen.Vectors.MapIndexed((_, a, entry) => entry * Math.Sqrt(Math.Max(eigen.Values[a], 0)));
+        return new SandwichUncertainty<TParams>(this, root);
+    }
+
     /// <summary>What the curvature and the slope say against the estimate.</summary>
     public IEnumerable<Warning> Warnings(ValueList<string> names, Vector<double> slope)
     {

@@ -25,7 +25,8 @@ internal static class StrideMethod
 
     /// <summary>
     /// Each value keeps its sign and at least this share of its size. Among so many, some are always near a bound, and
-    /// one that crossed it would have the whole proposal refused.
+    /// one that crossed it would have the whole proposal refused. One that came much nearer would take many cycles to
+    /// grow back.
     /// </summary>
     private const double SmallestShare = 0.5;
 
