@@ -5,6 +5,9 @@ namespace EmFunctional.Properties;
 // The cases of the normal, the t and the regressions.
 public static partial class ReadyModels
 {
+    /// <summary>The change of units under which the mixed models are checked.</summary>
+    private const double ResponseScale = 30;
+
     private static double[] IncompleteRow(Random random) => WithHoles(random, CorrelatedRow(random), 0.25);
 
     private static Cases IncompleteNormal() =>
@@ -57,7 +60,7 @@ public static partial class ReadyModels
         return TableCases(Row, Create);
     }
 
-    private static Cases Student(int columns, double? degreesOfFreedom)
+    private static Cases Student(int columns, double? degreesOfFreedom, double missing = 0)
     {
         static StudentParameters ShiftAndScaleStudent(StudentParameters p)
         {
@@ -65,8 +68,14 @@ public static partial class ReadyModels
             return new(location, scale, p.DegreesOfFreedom);
         }
 
+        double[] Row(Random random)
+        {
+            var row = HeavyTailedRow(random, columns);
+            return missing > 0 ? WithHoles(random, row, missing) : row;
+        }
+
         var cases = TableCases(
-            random => HeavyTailedRow(random, columns),
+            Row,
             data => MultivariateStudent.Create(data, degreesOfFreedom).OrThrow()
         );
         return cases.WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScaleStudent);
@@ -75,31 +84,39 @@ public static partial class ReadyModels
     private static Cases RandomIntercepts() =>
         Cases.FromRows(Generators.Rows(12, 20, Subject), groups => Mixed(groups, slopes: false));
 
-    private static Cases RandomSlopes()
-    {
-        const double Scale = 30;
-
-        static (double X, double Y)[] ScaleResponses((double X, double Y)[] group) =>
-            [.. group.Select(row => (row.X, Scale * row.Y))];
-
-        static MixedParameters ScaleParameters(MixedParameters p)
-        {
-            var random = Covariance.FromMatrix(Scale * Scale * p.Random.Matrix).OrThrow();
-            return new(Scale * p.Coefficients, random, Scale * Scale * p.ResidualVariance);
-        }
-
-        return Cases
+    private static Cases RandomSlopes() =>
+        Cases
             .FromRows(Generators.Rows(12, 20, Subject), groups => Mixed(groups, slopes: true))
-            .WithSymmetry("scale of the response", groups => [.. groups.Select(ScaleResponses)], ScaleParameters);
+            .WithSymmetry("scale of the response", ScaleResponses, ScaleMixed);
+
+    /// <summary>
+    /// The restricted likelihood is no sum over the groups, so the data are given whole. Nor is the objective a density
+    /// of the data away from the least-squares β, which the two laws on simulated data take it to be.
+    /// </summary>
+    private static Cases RestrictedSlopes() =>
+        Cases
+            .Create(Generators.Rows(12, 20, Subject), groups => Mixed(groups, slopes: true, restricted: true))
+            .WithSymmetry("scale of the response", ScaleResponses, ScaleMixed)
+            .Without(Law.Simulation, Law.ExpectedInformation);
+
+    private static (double X, double Y)[][] ScaleResponses((double X, double Y)[][] groups) =>
+        [.. groups.Select(group => group.Select(row => (row.X, ResponseScale * row.Y)).ToArray())];
+
+    private static MixedParameters ScaleMixed(MixedParameters p)
+    {
+        const double Square = ResponseScale * ResponseScale;
+        var random = Covariance.FromMatrix(Square * p.Random.Matrix).OrThrow();
+        return new(ResponseScale * p.Coefficients, random, Square * p.ResidualVariance);
     }
 
-    private static LinearMixed Mixed((double X, double Y)[][] groups, bool slopes)
+    private static LinearMixed Mixed((double X, double Y)[][] groups, bool slopes, bool restricted = false)
     {
         var rows = groups.SelectMany((group, label) => group.Select(row => (row.X, row.Y, Label: label))).ToArray();
         Dataset x = rows.Select(row => row.X).ToArray();
         Dataset y = rows.Select(row => row.Y).ToArray();
         var labels = rows.Select(row => row.Label).ToArray();
-        return LinearMixed.Create(y, x, slopes ? x : null, labels).OrThrow();
+        var z = slopes ? x : null;
+        return (restricted ? LinearMixed.CreateRestricted(y, x, z, labels) : LinearMixed.Create(y, x, z, labels)).OrThrow();
     }
 
     private static Cases Censored()

@@ -1,15 +1,12 @@
-using System.Globalization;
-
 namespace EmFunctional.Cli;
 
 /// <summary>Copies a table in its own separator and decimal mark, changing only the missing cells.</summary>
 /// <param name="table">All the rows of the file.</param>
 /// <param name="columns">The columns whose missing cells are filled.</param>
 /// <param name="verbatim">Whether to copy even text that a spreadsheet would run as a formula.</param>
-internal sealed class CompletedFileWriter(Table table, Column[] columns, bool verbatim)
+internal sealed class CompletedFileWriter(Table table, ImputedColumns columns, bool verbatim)
 {
     private readonly TableFile file = table.File;
-    private readonly Dataset observed = table.Numbers(columns);
 
     /// <summary>A file of one column has no separator. A semicolon leaves its decimal commas unquoted.</summary>
     private readonly char separator = table.File.Dialect.Separator == Dialect.None ? ';' : table.File.Dialect.Separator;
@@ -20,9 +17,13 @@ internal sealed class CompletedFileWriter(Table table, Column[] columns, bool ve
     /// <summary>Writes one copy, whose missing cells come from <paramref name="completed"/>.</summary>
     public void Write(TextWriter writer, Dataset completed)
     {
+        var drawn = Array.ConvertAll(columns.Columns, column => (column.Index, columns.DrawnCells(column, completed)));
+
         void CompleteAndWrite(int row, string[] cells)
         {
-            FillMissing(cells, row, completed);
+            foreach (var (index, drawnCell) in drawn)
+                cells[index] = drawnCell(row) ?? cells[index];
+
             WriteRow(writer, cells);
         }
 
@@ -31,18 +32,6 @@ internal sealed class CompletedFileWriter(Table table, Column[] columns, bool ve
             WriteRow(writer, header.Take(file.Columns.Length));
 
         file.ForEachRow(CompleteAndWrite);
-    }
-
-    private void FillMissing(string[] cells, int row, Dataset completed)
-    {
-        for (var j = 0; j < columns.Length; j++)
-        {
-            if (!double.IsNaN(observed[row, j]))
-                continue;
-
-            var drawn = completed[row, j].ToString(CultureInfo.InvariantCulture);
-            cells[columns[j].Index] = drawn.Replace('.', file.Dialect.Cells.Decimal);
-        }
     }
 
     private void WriteRow(TextWriter writer, IEnumerable<string> cells) =>

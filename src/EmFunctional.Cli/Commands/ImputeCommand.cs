@@ -34,7 +34,7 @@ internal static class ImputeCommand
     public static CommandDefinition Spec =>
         new(
             Name: "impute",
-            Summary: "Multiple imputation from the normal model: copies of the file with the missing numbers drawn.",
+            Summary: "Multiple imputation from the normal model: copies of the file with the missing values drawn.",
             Example: "airquality.csv --imputations 20 --out completed",
             Files: [Options.File],
             Options:
@@ -42,6 +42,8 @@ internal static class ImputeCommand
                 Imputations,
                 Out,
                 Verbatim,
+                ImputedColumns.Bounds,
+                ImputedColumns.Factors,
                 Options.Columns,
                 Options.Weights,
                 Options.Prior,
@@ -59,8 +61,9 @@ internal static class ImputeCommand
         var chainLength = arguments.Integer(BurnIn, 1, Limits.ChainLength);
 
         var table = Table.Read(arguments);
-        var columns = table.ChosenColumns();
-        var (model, job) = NormalCommand.Prepare(table, columns);
+        var columns = new ImputedColumns(table);
+        var (model, normalJob) = NormalCommand.Prepare(table, columns.Data);
+        var job = normalJob with { Settings = columns.Settings };
 
         if (folder.Trim() == "" || File.Exists(folder))
             throw arguments.Wrong(Out, "a folder");
@@ -79,7 +82,7 @@ internal static class ImputeCommand
 
         PrepareFolder(folder, paths, arguments.Terminal);
         var copier = new CompletedFileWriter(table, columns, arguments.Flag(Verbatim));
-        var draws = model.Imputations(fit, count, arguments.Seed, chainLength, job.Model.Prior);
+        var draws = model.ImputationsWithin(columns.Allowed, fit, count, arguments.Seed, chainLength, job.Model.Prior);
         WriteFiles(draws, paths, copier, arguments.Terminal);
 
         var rows = paths.Select(path => new object?[] { path });

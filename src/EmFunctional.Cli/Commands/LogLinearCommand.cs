@@ -50,7 +50,51 @@ internal static class LogLinearCommand
             Reported = new([.. model.Cells.Select(cell => $"fitted[{cell}]")], model.Fitted),
             Figures = effects => [Picture(model.Fitted(effects), observed, cells)],
         };
-        return Fitting.Run(arguments, job);
+
+        var fitting = new Fitting<RealVector, RealVector>(arguments, job);
+        var fit = fitting.Fit().OrThrow();
+        var heldEffects = fit.Parameters.Count - fitting.Model.ParameterCount(fit.Parameters);
+        return fitting.Finish(fit, fit.Converged ? TestOfFit(model, fit, heldEffects, arguments) : []);
+    }
+
+    /// <summary>The tables of the test and of the residuals, or a note of why there are none.</summary>
+    private static Section[] TestOfFit(LogLinear model, Fit<RealVector> fit, int heldEffects, Arguments arguments)
+    {
+        var terminal = arguments.Terminal;
+        if (!model.TestFit(fit, heldEffects, terminal.Cancellation).TryGet(out var test, out var error))
+        {
+            terminal.Note($"There is no test of fit. {error.Describe(arguments.Wording)}");
+            return [];
+        }
+
+        if (test.XSquared is null)
+            terminal.Note("With partly classified counts, G² compares with the saturated model, and there is no X².");
+        if (test.DegreesOfFreedom is null)
+            terminal.Note("With empty cells and so many effects, the degrees of freedom would take too long to count.");
+        else if (model.Fitted(fit.Parameters).Contains(0))
+            terminal.Note("The degrees of freedom leave out the cells that are fitted as zero, and their effects.");
+
+        return [TestSection(test), ResidualSection(test)];
+    }
+
+    private static Section TestSection(GoodnessOfFit test)
+    {
+        string[] fields = ["gSquared", "xSquared", "degreesOfFreedom", "gSquaredPValue", "xSquaredPValue"];
+        object?[] row = [test.GSquared, test.XSquared, test.DegreesOfFreedom, test.GSquaredPValue, test.XSquaredPValue];
+        return Section.OfOneRow("goodnessOfFit", "Goodness of fit: the deviance G² and Pearson's X²", fields, row);
+    }
+
+    /// <summary>A question mark stands for a level that was not classified.</summary>
+    private static Section ResidualSection(GoodnessOfFit test)
+    {
+        static object?[] Row(CountResidual count)
+        {
+            var cell = string.Join(',', count.Levels.Select(level => level ?? "?"));
+            return [cell, count.Observed, count.Fitted, count.Pearson, count.Deviance];
+        }
+
+        string[] fields = ["cell", "observed", "fitted", "pearson", "deviance"];
+        return new("residuals", "Residuals", fields, [.. test.Residuals.Select(Row)]);
     }
 
     /// <summary>Those of --columns; by default the columns of the margins and any other of text.</summary>

@@ -16,12 +16,22 @@ internal static class MixedCommand
         "The predictors with random slopes. A random intercept is implied."
     );
 
-    private static readonly Option<string> Group = Options.Value("--group", "column", "The groups.");
+    /// <summary>It is read as a list, so that a second --group is told of the limit.</summary>
+    private static readonly Option<string[]> Group = new("--group")
+    {
+        HelpName = "column",
+        Description = "The groups. There is one grouping factor.",
+    };
+
+    private static readonly Option<bool> Reml = Options.Switch(
+        "--reml",
+        "Restricted maximum likelihood. Its log-likelihood compares only fits with the same --predictors."
+    );
 
     public static CommandDefinition Spec =>
         new(
             Name: "mixed",
-            Summary: "A linear mixed model with one grouping factor, by maximum likelihood.",
+            Summary: "A linear mixed model with one grouping factor, by maximum likelihood or REML.",
             Example: "sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject",
             Files: [Options.File],
             Options:
@@ -30,6 +40,7 @@ internal static class MixedCommand
                 Options.Predictors,
                 Random,
                 Group,
+                Reml,
                 Options.Factors,
                 Options.Weights,
                 .. Options.Fitting,
@@ -44,45 +55,77 @@ internal static class MixedCommand
         var data = MixedData.Read(table, settings);
         Limits.Require(data.Z.ColumnCount + 1, Limits.RandomEffects, "random effects");
 
-        var model = table.Unwrap(LinearMixed.Create(data.Y, data.X, data.Z, data.Groups, arguments.Threads));
+        var restricted = arguments.Flag(Reml);
+        if (restricted && arguments.Repeated(Options.Hold).Any(HoldsCoefficients))
+            throw new UsageException("--reml integrates over every coefficient, so none can be held.");
 
-        var title = $"Linear mixed model on {data.Y.RowCount} rows in {data.Groups.Distinct().Count()} groups";
-        var job = new Job<MixedParameters, MixedStatistics>(model, title, settings, CostOfGroups + data.Y.RowCount)
+        var model = restricted
+            ? LinearMixed.CreateRestricted(data.Y, data.X, data.Z, data.Groups, arguments.Threads)
+            : LinearMixed.Create(data.Y, data.X, data.Z, data.Groups, arguments.Threads);
+
+        var method = restricted ? " by REML" : "";
+        var title = $"Linear mixed model{method} on {data.Y.RowCount} rows in {data.Groups.Distinct().Count()} groups";
+        var cost = CostOfGroups + data.Y.RowCount;
+        var job = new Job<MixedParameters, MixedStatistics>(table.Unwrap(model), title, settings, cost)
         {
+            SavedSettings = parameters => SavedEffects.AddTo(settings, data.Effects(parameters).OrThrow()),
             Sections = parameters => [EffectsSection(parameters, data)],
             Figures = parameters => [Picture(parameters, data, settings.One("response"))],
         };
         return Fitting.Run(arguments, job);
     }
 
+    private static bool HoldsCoefficients(string hold) =>
+        hold.TrimStart().StartsWith("beta", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>The rows that have every column of the model, and the settings that name those columns.</summary>
     private static (Table Table, Settings Settings) ChooseColumns(Table file)
     {
         var arguments = file.Arguments;
         var response = file.FindNumeric(arguments.Required(Response));
-        var group = file.Find(arguments.Required(Group));
-        var predictors = file.Find(arguments.List(Options.Predictors));
+        var group = FindGroup(file);
+        var predictors = Formula.Read(file, Options.Predictors);
 
         // As in R's formulas, 1 stands for the intercept alone.
-        var random = arguments.Text(Random) == "1" ? [] : file.Find(arguments.List(Random));
+        var random = arguments.Text(Random) == "1" ? Formula.Empty : Formula.Read(file, Random);
 
-        Column[] used = [response, group, .. predictors, .. random];
+        Column[] used = [response, group, .. predictors.Columns, .. random.Columns];
         var table = file.RowsWithAll([.. used.Distinct()]);
 
         var settings = new Settings
         {
             ["response"] = [response.Name],
-            ["predictors"] = Settings.Names(predictors),
-            ["random"] = Settings.Names(random),
+            ["predictors"] = predictors.Names,
+            ["random"] = random.Names,
             ["group"] = [group.Name],
         };
-        Terms.LearnPredictors(table, predictors.Union(random), settings);
+        if (arguments.Flag(Reml))
+            settings["method"] = ["reml"];
+
+        Terms.LearnFormulas(table, settings, predictors, random);
         return (table, settings);
+    }
+
+    /// <summary>The one grouping factor. A list of several, in any of the usual notations, is refused.</summary>
+    private static Column FindGroup(Table file)
+    {
+        var given = file.Arguments.Repeated(Group);
+        if (given.Length == 0)
+            throw Arguments.Absent(Group);
+
+        if (given is [var name] && (file.Has(name) || !name.AsSpan().ContainsAny(",+/:*")))
+            return file.Find(name);
+
+        throw new UsageException(
+            $"The mixed model is limited to one grouping factor, so --group takes one column, not {string.Join(',', given)}. "
+                + "Nested and crossed factors are not fitted. "
+                + "A factor with few levels can go in --predictors, with fixed effects."
+        );
     }
 
     private static Section EffectsSection(MixedParameters parameters, MixedData data)
     {
-        static object?[] Row(GroupEffects<string?> effects) => [effects.Group, .. effects.Mean];
+        static object?[] Row(KeyValuePair<string, RealVector> effects) => [effects.Key, .. effects.Value];
 
         string[] fields = ["group", "intercept", .. data.Z.Names.Select(name => $"slope[{name}]")];
         var rows = data.Effects(parameters).OrThrow().Select(Row);

@@ -19,7 +19,7 @@ internal static class StudentCommand
     public static CommandDefinition Spec =>
         new(
             Name: "t",
-            Summary: "A Student t distribution, which outliers do not mislead.",
+            Summary: "A Student t distribution, which outliers do not mislead. Values may be missing.",
             Example: "sp500.csv --df 5",
             Files: [Options.File],
             Options: [Freedom, Options.Columns, Options.Weights, .. Options.Fitting, .. Options.Reading],
@@ -35,7 +35,7 @@ internal static class StudentCommand
         );
         var file = Table.Read(arguments);
         var columns = Array.ConvertAll(file.ChosenColumns(), file.Numeric);
-        var table = file.RowsWithAll(columns);
+        var table = file.RowsWithAny(columns);
 
         var data = table.Numbers(columns);
         var model = table.Unwrap(MultivariateStudent.Create(data, freedom, arguments.Threads));
@@ -45,9 +45,17 @@ internal static class StudentCommand
         var settings = new Settings { ["columns"] = data.Names };
         var job = new Job<StudentParameters, StudentStatistics>(model, title, settings, data.RowCount)
         {
-            Figures = parameters => [Picture(parameters, data)],
+            Figures = parameters => Pictures(parameters, data),
         };
         return Fitting.Run(arguments, job);
+    }
+
+    private static IEnumerable<Figure> Pictures(StudentParameters parameters, Dataset data)
+    {
+        yield return Picture(parameters, data);
+
+        if (Enumerable.Range(0, data.ColumnCount).Any(j => data.Column(j).Any(double.IsNaN)))
+            yield return MissingnessPlot.Of(data);
     }
 
     private static Figure Picture(StudentParameters parameters, Dataset data)

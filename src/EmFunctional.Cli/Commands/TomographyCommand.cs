@@ -50,7 +50,14 @@ internal static class TomographyCommand
     private static readonly Option<string> PointSpread = Options.Value(
         "--psf",
         "FILE",
-        "Deblur: FILE is an image, blurred by this point-spread function."
+        "Deblur: FILE is an image, blurred by this point-spread function. "
+            + "Its centre is the middle entry, or the later of two."
+    );
+
+    private static readonly Option<string> Edges = Options.Value(
+        "--edges",
+        "reflect|nearest|wrap|dark",
+        "With --psf, what lies past the border. Default: reflect, so that a flat image stays flat."
     );
 
     private static readonly Option<bool> Spect = Options.Switch(
@@ -75,6 +82,7 @@ internal static class TomographyCommand
                 Attenuation,
                 Spect,
                 PointSpread,
+                Edges,
                 .. Options.Fitting,
                 .. Options.Reading,
             ],
@@ -116,16 +124,33 @@ internal static class TomographyCommand
             if (arguments.Flag(Spect))
                 throw new UsageException("--spect reads a sinogram and --psf an image. Give one of them.");
 
-            var width = counts.ColumnCount;
-            var blur = LinearOperator.Convolution(height, width, MatrixFile.Read(path, arguments)).OrThrow();
-            return new(blur, height, width, $"Deblurring of {height} × {width} pixels");
+            return Blur(arguments, height, counts.ColumnCount, spread: MatrixFile.Read(path, arguments));
         }
+
+        if (arguments.Has(Edges))
+            throw new UsageException("--edges goes with --psf only.");
 
         var angles = counts.ColumnCount;
         var projector = arguments.Flag(Spect)
             ? SinglePhotonProjector(arguments, height, angles)
             : LinearOperator.ParallelBeam(height, angles, arguments.Threads);
         return new(projector, height, Width: height, $"Tomography of {height} × {height} pixels from {angles} angles");
+    }
+
+    private static Geometry Blur(Arguments arguments, int height, int width, RealMatrix spread)
+    {
+        var word = arguments.Choice(Edges, "reflect", "nearest", "wrap", "dark") ?? "reflect";
+        var edges = Enum.Parse<ImageEdges>(word, ignoreCase: true);
+        var blur = LinearOperator.Convolution(height, width, spread, edges).OrThrow();
+
+        if (int.IsEvenInteger(spread.RowCount) || int.IsEvenInteger(spread.ColumnCount))
+        {
+            arguments.Terminal.Note(
+                "The point-spread function has a side of even length. Its centre was taken to be "
+                    + $"row {spread.RowCount / 2 + 1}, column {spread.ColumnCount / 2 + 1}, counting from 1."
+            );
+        }
+        return new(blur, height, width, $"Deblurring of {height} × {width} pixels (edges: {word})");
     }
 
     private static LinearOperator SinglePhotonProjector(Arguments arguments, int size, int angles)

@@ -1,12 +1,16 @@
 using System.Collections.Immutable;
+using Coded = (string Name, System.Collections.Immutable.ImmutableArray<double> Values);
 
 namespace EmFunctional.Cli;
 
 /// <summary>
-/// Turns columns of categories into numbers. Their levels are kept in the settings, so that new rows are coded alike.
+/// Turns categories and interactions into numbers. Their levels and columns are kept in the settings, so that new rows
+/// are coded alike.
 /// </summary>
 internal static class Terms
 {
+    private const string CodedColumns = "predictors, counting indicators";
+
     /// <summary>Keeps a column's levels: in numerical order if all are numbers, and otherwise alphabetical.</summary>
     public static void LearnLevels(Table table, Column column, Settings settings)
     {
@@ -43,26 +47,41 @@ internal static class Terms
         }
     }
 
-    /// <summary>The named predictors. One of categories becomes an indicator for every level but its first.</summary>
+    /// <summary>Keeps the levels of the formulas' categories, and the columns of each interaction.</summary>
+    public static void LearnFormulas(Table table, Settings settings, params Formula[] formulas)
+    {
+        var terms = formulas.SelectMany(formula => formula.Terms).Distinct().ToArray();
+        if (terms.GroupBy(term => term.Name).FirstOrDefault(same => same.Count() > 1) is { Key: var shared })
+            throw new UsageException($"Two predictors would both be called {shared}. Rename the column with the colon.");
+
+        foreach (var interaction in terms.Where(term => term.Columns.Count > 1))
+            settings[ColumnsKey(interaction.Name)] = interaction.Columns;
+
+        LearnPredictors(table, formulas.SelectMany(formula => formula.Columns).Distinct(), settings);
+    }
+
+    /// <summary>The names of the columns that some terms are made from.</summary>
+    public static string[] ColumnsOf(IEnumerable<string> terms, Settings settings) =>
+        [.. terms.SelectMany(term => MembersOf(term, settings)).Distinct()];
+
+    /// <summary>
+    /// The named terms, as R's model.matrix codes them. A column of categories becomes an indicator for every level but
+    /// its first, and an interaction becomes every product of its columns' codes.
+    /// </summary>
     public static Dataset Predictors(Table table, IEnumerable<string> names, Settings settings)
     {
-        var columns = new List<(string Name, ImmutableArray<double> Values)>();
-        foreach (var name in names)
+        var terms = names.Select(name => MembersOf(name, settings)).ToArray();
+        var columns = new List<Coded>();
+        for (var t = 0; t < terms.Length; t++)
         {
-            if (!settings.TryGetValue(Settings.LevelsKey(name), out var levels))
-            {
-                columns.Add((name, table.Values(name)));
-                continue;
-            }
-
-            var codes = Codes(table, name, settings);
-            for (var level = 1; level < levels.Count; level++)
-                columns.Add(($"{name}={levels[level]}", Indicator(codes, level)));
+            columns.AddRange(CodeTerm(table, terms[t], earlier: terms[..t], settings));
+            Limits.Require(columns.Count, Limits.FittedColumns, CodedColumns);
         }
-
-        Limits.Require(columns.Count, Limits.FittedColumns, "predictors, counting indicators");
         return table.Dataset([.. columns]);
     }
+
+    /// <summary>"Sex=Male".</summary>
+    public static string IndicatorName(string column, string level) => $"{column}={level}";
 
     /// <summary>Each cell's place among the column's levels, from 0; NaN where it is missing.</summary>
     public static ImmutableArray<double> Codes(Table table, string name, Settings settings)
@@ -84,6 +103,63 @@ internal static class Terms
 
         var labels = table.Labels(table.Find(name));
         return [.. labels.Select(Code)];
+    }
+
+    /// <summary>The key under which the columns of an interaction are kept.</summary>
+    private static string ColumnsKey(string term) => $"columns of {term}";
+
+    /// <summary>The columns of an interaction. Any other name is one column, even if it holds a colon.</summary>
+    private static string[] MembersOf(string term, Settings settings) =>
+        settings.TryGetValue(ColumnsKey(term), out var members) && members.Count > 0 ? [.. members] : [term];
+
+    /// <summary>
+    /// Categories lose their first level only if the rest of the term is empty or lies within an earlier term, which
+    /// then stands for that level. So <c>g,g:x</c> has a slope for each level, and <c>x,g:x</c> has their differences.
+    /// </summary>
+    private static Coded[] CodeTerm(Table table, string[] term, string[][] earlier, Settings settings)
+    {
+        bool IsCategories(string column) => settings.ContainsKey(Settings.LevelsKey(column));
+
+        bool HasBaseline(string column)
+        {
+            var rest = term.Except([column]).ToArray();
+            return rest.Length == 0 || earlier.Any(other => rest.All(other.Contains));
+        }
+
+        var products = term.Select(column => CodeColumn(table, column, HasBaseline(column), settings))
+            .Aggregate(Products);
+
+        // With no baseline, the products add up to those of the term's numbers alone. If that sum is the intercept or
+        // an earlier term, one product is redundant. Like R's lm, this drops the last.
+        var numbers = term.Where(column => !IsCategories(column)).ToArray();
+        var sumIsFitted = numbers.Length == 0 || earlier.Any(other => other.SequenceEqual(numbers));
+        var lacksBaseline = term.Any(IsCategories) && !term.Where(IsCategories).Any(HasBaseline);
+        return lacksBaseline && sumIsFitted ? [.. products.SkipLast(1)] : products;
+    }
+
+    /// <summary>A column's numbers, or an indicator for each of its levels but a baseline.</summary>
+    private static Coded[] CodeColumn(Table table, string name, bool hasBaseline, Settings settings)
+    {
+        if (!settings.TryGetValue(Settings.LevelsKey(name), out var levels))
+            return [(name, table.Values(name))];
+
+        var codes = Codes(table, name, settings);
+        var indicators =
+            from level in Enumerable.Range(0, levels.Count).Skip(hasBaseline ? 1 : 0)
+            select (IndicatorName(name, levels[level]), Indicator(codes, level));
+        return [.. indicators];
+    }
+
+    /// <summary>Each of the first columns times each of the second, with the first varying fastest.</summary>
+    private static Coded[] Products(Coded[] first, Coded[] second)
+    {
+        Limits.Require(first.Length * second.Length, Limits.FittedColumns, CodedColumns);
+
+        var products =
+            from b in second
+            from a in first
+            select ($"{a.Name}:{b.Name}", a.Values.Zip(b.Values, (x, y) => x * y).ToImmutableArray());
+        return [.. products];
     }
 
     /// <summary>1 where the code is that of the level and 0 elsewhere. A missing code stays missing.</summary>

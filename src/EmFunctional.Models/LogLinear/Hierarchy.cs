@@ -18,6 +18,7 @@ internal sealed class Hierarchy
     /// <summary>For each margin and each place in it, the effect that has that place's levels.</summary>
     private readonly int[][] effectAt;
 
+    private readonly Dictionary<int, int> effectOfHome;
     private readonly Term[] terms;
 
     /// <param name="grid">The table's shape.</param>
@@ -38,12 +39,13 @@ internal sealed class Hierarchy
             .ToArray();
         homes = [.. homesByTerm.SelectMany(term => term)];
 
-        var effectOfHome = homes.Select((home, effect) => (home, effect)).ToDictionary();
+        effectOfHome = homes.Select((home, effect) => (home, effect)).ToDictionary();
         effectAt = Array.ConvertAll(homesByMargin, cells => Array.ConvertAll(cells, home => effectOfHome[home]));
         terms =
         [
             .. homesByTerm.Select(term => new Term(
                 term.Key,
+                [.. AxesOffBaseline(term.First())],
                 effectOfHome[term.First()],
                 [.. term.Select(EffectLabel)]
             )),
@@ -53,6 +55,8 @@ internal sealed class Hierarchy
     public Grid Grid { get; }
 
     public Margin[] Margins { get; }
+
+    public int EffectCount => homes.Length;
 
     /// <summary>A block for each term.</summary>
     public Coordinates<RealVector> Coordinates =>
@@ -135,6 +139,16 @@ internal sealed class Hierarchy
         return AxesOffBaseline(home).All(axis => Grid.Level(cell, axis) == Grid.Level(home, axis)) ? 1 : 0;
     }
 
+    /// <summary>The effects that multiply a cell: one of each term in whose factors it is off the baseline.</summary>
+    public int[] EffectsOn(int cell)
+    {
+        var effects =
+            from term in terms
+            where term.Axes.All(axis => Grid.Level(cell, axis) > 0)
+            select effectOfHome[Grid.Cell(term.Axes.Select(axis => (axis, Grid.Level(cell, axis))))];
+        return [.. effects];
+    }
+
     /// <summary>
     /// One step of iterative proportional fitting: m ← m · target/fitted at each place of one margin, which then meets
     /// its target. The logarithms of those ratios are turned into effects and added.
@@ -209,7 +223,7 @@ internal sealed class Hierarchy
     private static RealVector FromBlocks(IReadOnlyList<Block> blocks) => [.. blocks.SelectMany(block => block.Values)];
 
     /// <summary>The intercept, a main effect or an interaction: a run of effects with the same factors.</summary>
-    private sealed record Term(string Name, int FirstEffect, ValueList<string> Labels)
+    private sealed record Term(string Name, int[] Axes, int FirstEffect, ValueList<string> Labels)
     {
         /// <summary>Effects are logarithms and have no units, so each has the scale 1.</summary>
         public Block ToBlock(RealVector effects)

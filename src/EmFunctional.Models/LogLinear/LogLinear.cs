@@ -14,9 +14,21 @@ public sealed record CellCount(ValueList<string?> Levels, double Count);
 public sealed class LogLinear : Model<RealVector, RealVector>
 {
     private readonly Hierarchy hierarchy;
+    private readonly ObservedMargin[] observed;
 
-    private LogLinear(Hierarchy hierarchy, ObservedMargin[] observed)
-        : base(new LogLinearDefinition(hierarchy, observed).ToModel()) => this.hierarchy = hierarchy;
+    /// <summary>0 for each structural zero, and 1 for every other cell.</summary>
+    private readonly double[] possible;
+
+    private LogLinear(Grid grid, Margin[] margins, ObservedMargin[] observed, double[] possible)
+        : this(new Hierarchy(grid, margins, offset: Support(margins, observed, possible)), observed, possible) { }
+
+    private LogLinear(Hierarchy hierarchy, ObservedMargin[] observed, double[] possible)
+        : base(new LogLinearDefinition(hierarchy, observed).ToModel())
+    {
+        this.hierarchy = hierarchy;
+        this.observed = observed;
+        this.possible = possible;
+    }
 
     /// <summary>
     /// The names of the cells, in the order of <see cref="Fitted"/>: the first factor varies fastest.
@@ -44,6 +56,28 @@ public sealed class LogLinear : Model<RealVector, RealVector>
     /// </summary>
     public RealVector Fitted(RealVector effects) => hierarchy.Fitted(effects);
 
+    /// <summary>G², X², their degrees of freedom and the residuals.</summary>
+    /// <param name="fit">A converged fit of this model, with no prior.</param>
+    /// <param name="heldEffects">How many effects the fit held. Each adds a degree of freedom.</param>
+    /// <param name="cancellation">Ends the fit of the saturated model, which partly classified counts need.</param>
+    public Either<EmError, GoodnessOfFit> TestFit(
+        Fit<RealVector> fit,
+        int heldEffects = 0,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        ArgumentOutOfRangeException.ThrowIfNegative(heldEffects);
+        if (fit.LogPosterior is not null)
+            return new EmError.InvalidParameters("A test of fit needs a fit without a prior.");
+
+        return from converged in fit.RequireConverged()
+            from expectation in Estep(converged.Parameters)
+            let test = new TableTest(hierarchy, observed, Fitted(converged.Parameters), heldEffects)
+            from result in test.Run(() => SaturatedLogLikelihood(cancellation).Map(top => top - expectation.LogLikelihood!.Value))
+            select result;
+    }
+
     private static Either<EmError, LogLinear> OfTable(
         Grid grid,
         ValueList<int[]> marginAxes,
@@ -58,8 +92,19 @@ public sealed class LogLinear : Model<RealVector, RealVector>
         var observed = Tabulation.Tabulate(grid, counts, possible);
 
         Margin[] margins = [.. marginAxes.Select(axes => new Margin(grid, axes))];
-        var hierarchy = new Hierarchy(grid, margins, offset: Support(margins, observed, possible));
-        return new LogLinear(hierarchy, observed);
+        return new LogLinear(grid, margins, observed, possible);
+    }
+
+    /// <summary>The log-likelihood of the saturated model, which partly classified counts leave to EM.</summary>
+    private Either<EmError, double> SaturatedLogLikelihood(CancellationToken cancellation)
+    {
+        var grid = hierarchy.Grid;
+        var wholeTable = new Margin(grid, [.. Enumerable.Range(0, grid.Factors.Count)]);
+        var saturated = new LogLinear(grid, [wholeTable], observed, possible);
+
+        return from fit in saturated.Fit(cancellation: cancellation)
+            from converged in fit.RequireConverged()
+            select converged.LogLikelihood!.Value;
     }
 
     /// <summary>

@@ -56,6 +56,9 @@ internal sealed class LogLinearDefinition
             .WithResampling(seed => Redraw(seed, table => table.Counts))
             .WithSimulation((effects, seed) => Redraw(seed, table => ExpectedCounts(table, effects)));
 
+    /// <summary>The fitted count under which a cell is taken to tend to zero.</summary>
+    public static double VanishingCount(double total, int cells) => VanishingShare * Math.Min(1, total / cells);
+
     /// <summary>
     /// Shares each count among its cells in proportion to their fit: x = Σ y m/m₊ over the observed margins. The
     /// log-likelihood is constant − Σ m + Σ y log m₊.
@@ -176,7 +179,7 @@ internal sealed class LogLinearDefinition
 
     private IEnumerable<Warning> WarnOfVanishingCell(RealVector effects)
     {
-        var threshold = VanishingShare * Math.Min(1, total / cells);
+        var threshold = VanishingCount(total, cells);
         var cell = Array.FindIndex(hierarchy.Fitted(effects), m => m > 0 && m < threshold);
         if (cell < 0)
             return [];

@@ -1,8 +1,8 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// y = Xβ + Zb + ε with b ~ N(0, G) for each group and ε ~ N(0, σ²), by maximum likelihood (Laird and Ware 1982). Both
-/// X and Z get an intercept. The parameters are "beta", "random" and "residualVariance", and the cycle is
+/// y = Xβ + Zb + ε with b ~ N(0, G) for each group and ε ~ N(0, σ²), by maximum likelihood or REML (Laird and Ware
+/// 1982). Both X and Z get an intercept. The parameters are "beta", "random" and "residualVariance", and the cycle is
 /// <c>E-PX-L</c>, and then <c>L2</c> if a random predictor lies far from zero.
 /// </summary>
 public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
@@ -10,7 +10,7 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
     private LinearMixed(Model<MixedParameters, MixedStatistics> definition)
         : base(definition) { }
 
-    /// <summary>The model of complete rows in groups of any sizes.</summary>
+    /// <summary>The model of complete rows in groups of any sizes, by maximum likelihood.</summary>
     /// <param name="response">One column.</param>
     /// <param name="predictors">The fixed predictors, or null for none.</param>
     /// <param name="random">The predictors with random slopes, or null for a random intercept alone.</param>
@@ -24,7 +24,24 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         int threads = 0
     ) =>
         from rows in GroupedRows.Of(response, predictors, random, groups)
-        from model in MixedDefinition.Define(rows, threads)
+        from model in MixedDefinition.Define(rows, restricted: false, threads)
+        select new LinearMixed(model);
+
+    /// <summary>
+    /// The same model by restricted maximum likelihood (REML), whose variances allow for the coefficients that were
+    /// estimated. A fit's log-likelihood is the restricted one, as lme4 gives it. It compares only fits with the same
+    /// fixed predictors, and it integrates over every coefficient, even one that is held.
+    /// </summary>
+    /// <inheritdoc cref="Create" path="/param"/>
+    public static Either<EmError, LinearMixed> CreateRestricted<TGroup>(
+        Dataset response,
+        Dataset? predictors,
+        Dataset? random,
+        IReadOnlyList<TGroup> groups,
+        int threads = 0
+    ) =>
+        from rows in GroupedRows.Of(response, predictors, random, groups)
+        from model in MixedDefinition.Define(rows, restricted: true, threads)
         select new LinearMixed(model);
 
     /// <summary>

@@ -42,9 +42,9 @@ internal static class MixedBoundary
         return trials.Prepend(p).MaxBy(LogLikelihood)!;
     }
 
-    public static IEnumerable<Warning> Warnings(GroupTable table, MixedParameters p)
+    public static IEnumerable<Warning> Warnings(GroupTable table, MixedParameters p, Func<MixedParameters, Expectation<MixedStatistics>> estep)
     {
-        if (!IsSingular(table, p))
+        if (!EmResult.Try<bool>(() => IsSingular(table, p, estep)).IfLeft(false))
             return [];
 
         const string Message =
@@ -73,7 +73,7 @@ internal static class MixedBoundary
         return [new Warning(WarningKind.Other, message)];
     }
 
-    private static bool IsSingular(GroupTable table, MixedParameters p)
+    private static bool IsSingular(GroupTable table, MixedParameters p, Func<MixedParameters, Expectation<MixedStatistics>> estep)
     {
         var weakest = WeakestEffect.Of(table, p);
         if (weakest.Share < NegligibleShare)
@@ -81,8 +81,8 @@ internal static class MixedBoundary
         if (!(weakest.Share < SmallShare) || !weakest.WithShare(0).TryGet(out var singular, out _))
             return false;
 
-        var here = MixedPass.Run(table, table.Groups, p);
-        var there = MixedPass.Run(table, table.Groups, singular);
+        var here = estep(p);
+        var there = estep(singular);
         return there.LogLikelihood >= here.LogLikelihood - here.Rounding;
     }
 

@@ -4,7 +4,8 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// Puts <see cref="LinearMixed"/> together. The missing data are the groups' effects. The E-step is worked out in
-/// <see cref="MixedPass"/>, and Q and the M-steps in <see cref="MixedUpdates"/>.
+/// <see cref="MixedPass"/>, and Q and the M-steps in <see cref="MixedUpdates"/>. <see cref="Restriction"/> has what REML
+/// adds.
 /// </summary>
 internal sealed class MixedDefinition
 {
@@ -21,6 +22,7 @@ internal sealed class MixedDefinition
     private const int OverheadEntries = 10;
 
     private readonly GroupedRows rows;
+    private readonly bool restricted;
     private readonly int threads;
     private readonly GroupTable table;
     private readonly MixedBaseline baseline;
@@ -29,9 +31,10 @@ internal sealed class MixedDefinition
     /// <summary>The variance of each fixed predictor, and last of the response.</summary>
     private readonly RealVector variances;
 
-    private MixedDefinition(GroupedRows rows, Moments moments, RealVector leastSquares, int threads)
+    private MixedDefinition(GroupedRows rows, Moments moments, RealVector leastSquares, bool restricted, int threads)
     {
         this.rows = rows;
+        this.restricted = restricted;
         this.threads = threads;
         table = GroupTable.Of(rows);
         variances = rows.XY.Summary().Variances;
@@ -42,7 +45,7 @@ internal sealed class MixedDefinition
     }
 
     /// <summary>The model, unless the data cannot determine its parameters.</summary>
-    public static Either<EmError, Model<MixedParameters, MixedStatistics>> Define(GroupedRows rows, int threads)
+    public static Either<EmError, Model<MixedParameters, MixedStatistics>> Define(GroupedRows rows, bool restricted, int threads)
     {
         if (!rows.Y.Varying().TryGet(out _, out var constant))
             return constant;
@@ -57,11 +60,12 @@ internal sealed class MixedDefinition
         if (FaultInOrigin(rows.Z) is { } tooFar)
             return tooFar;
 
-        return new MixedDefinition(rows, moments, solution.Row(0), threads).ToModel();
+        return new MixedDefinition(rows, moments, solution.Row(0), restricted, threads).ToModel();
     }
 
-    private Model<MixedParameters, MixedStatistics> ToModel() =>
-        Model
+    private Model<MixedParameters, MixedStatistics> ToModel()
+    {
+        var model = Model
             .Create<MixedParameters, MixedStatistics>(Estep, updates.Mstep)
             .WithName("mixed")
             .WithCoordinates(Coordinates.Create<MixedParameters>(ToBlocks, (_, blocks) => FromBlocks(blocks)))
@@ -78,13 +82,20 @@ internal sealed class MixedDefinition
             .WithSchedule(Cycle)
             .WithStarts(baseline.Start)
             .WithWarnings(_ => rows.Y.WeightWarnings)
-            .WithWarnings(p => MixedBoundary.Warnings(table, p))
-            .WithCompletions(p => table.Groups.Select(group => Weighted.Of(Completions(group, p))))
-            .WithExpectedInformation(p => MixedInformation.Of(table, p))
+            .WithWarnings(p => MixedBoundary.Warnings(table, p, Estep))
+            .WithExpectedInformation(p => MixedInformation.Of(table, p, restricted))
             .WithBatches(BatchStatistics)
-            .WithSampler(DrawStatistics)
             .WithResampling(ResampleGroups)
-            .WithSimulation((p, seed) => Define(rows.Redraw(p, seed), threads));
+            .WithSimulation((p, seed) => Define(rows.Redraw(p, seed), restricted, threads));
+
+        // Under REML, Q bounds the objective but is no expected log-likelihood in β, so Louis' formula does not hold.
+        if (restricted)
+            return model.WithRows(RestrictedGroups);
+
+        return model
+            .WithCompletions(p => table.Groups.Select(group => Weighted.Of(Completions(group, p))))
+            .WithSampler(DrawStatistics);
+    }
 
     /// <summary>Only a predictor far from zero brings the rounding error that makes L2 worth its passes.</summary>
     private EmSchedule<MixedParameters, MixedStatistics> Cycle(Steps<MixedParameters, MixedStatistics> steps)
@@ -95,15 +106,32 @@ internal sealed class MixedDefinition
 
     /// <summary>
     /// Given its rows, a group's q effects are normal with the covariance C = (G⁻¹ + ZᵀZ/σ²)⁻¹ and the mean
-    /// C Zᵀ(y − Xβ)/σ².
+    /// C Zᵀ(y − Xβ)/σ². REML makes a first pass for the covariance of the coefficients.
     /// </summary>
     private Expectation<MixedStatistics> Estep(MixedParameters p)
+    {
+        if (RestrictionAt(p) is not { } restriction)
+            return Pass(p, restriction: null);
+
+        var pass = Pass(p, restriction);
+        return pass with
+        {
+            LogLikelihood = pass.LogLikelihood + restriction.LogTerm,
+            Rounding = pass.Rounding + Formulas.Epsilon * restriction.Magnitude(table, p.ResidualVariance),
+        };
+    }
+
+    /// <summary>Null under maximum likelihood.</summary>
+    private Restriction? RestrictionAt(MixedParameters p) =>
+        restricted ? Restriction.Of(table, Pass(p, restriction: null).Statistics.Marginal) : null;
+
+    private Expectation<MixedStatistics> Pass(MixedParameters p, Restriction? restriction)
     {
         var q = table.Q;
         var f = rows.X.ColumnCount;
         var workPerGroup = WorkPerEntry * q * (q * q + f * f + OverheadEntries);
         Expectation<MixedStatistics> OfChunk(int from, int to) =>
-            MixedPass.Run(table, new(table.Groups, from, to - from), p);
+            MixedPass.Run(table, new(table.Groups, from, to - from), p, restriction: restriction);
 
         return Chunks.Fold(table.Groups.Length, workPerGroup, OfChunk, Expectation.Merge, threads);
     }
@@ -111,7 +139,15 @@ internal sealed class MixedDefinition
     private MixedStatistics BatchStatistics(MixedParameters p, int batch, int batches)
     {
         var groups = table.Groups.Where((_, g) => g % batches == batch).ToArray();
-        return MixedPass.Run(table, groups, p).Statistics;
+        return MixedPass.Run(table, groups, p, restriction: RestrictionAt(p)).Statistics;
+    }
+
+    /// <summary>Each group's share of the statistics of REML.</summary>
+    private IEnumerable<Weighted<MixedStatistics>> RestrictedGroups(MixedParameters p)
+    {
+        var restriction = RestrictionAt(p);
+        return from groupProducts in table.Groups
+            select Weighted.Of(MixedPass.Run(table, new[] { groupProducts }, p, restriction: restriction).Statistics);
     }
 
     /// <summary>A group's complete statistics, with its effects at each point of a normal quadrature rule.</summary>
@@ -134,7 +170,7 @@ internal sealed class MixedDefinition
     private Either<EmError, Model<MixedParameters, MixedStatistics>> ResampleGroups(Seed seed) =>
         from counts in RowWeights.Resample(RealVector.Generate(rows.Members.Length, _ => 1), seed)
         let drawn = rows.Members.SelectMany((members, g) => Enumerable.Repeat(members, (int)counts[g]))
-        from model in Define(rows.Take([.. drawn]), threads)
+        from model in Define(rows.Take([.. drawn]), restricted, threads)
         select model;
 
     private Block[] ToBlocks(MixedParameters p) =>

@@ -6,34 +6,56 @@ namespace EmFunctional.Models;
 internal static class MixedInformation
 {
     /// <summary>The information on β, the lower triangle of G, and σ². The first is orthogonal to the others.</summary>
-    public static RealMatrix Of(GroupTable table, MixedParameters theta)
+    public static RealMatrix Of(GroupTable table, MixedParameters theta, bool restricted)
     {
         var posterior = new GroupPosterior(table, theta);
         var marginal = MixedPass.Run(table, table.Groups, theta).Statistics.Marginal;
 
-        var onCoefficients = OnCoefficients(marginal);
+        var onCoefficients = OnCoefficients(marginal, about: new double[marginal.Mean.Count]);
         var onVariances = table
             .Groups.Select(group => OnVariances(table, group, posterior, theta.ResidualVariance))
             .Aggregate((a, b) => a + b);
+        if (restricted)
+            onVariances += RestrictedInformation.Correction(table, theta, Restriction.Of(table, marginal));
+
         return onCoefficients.ToMathNet().DiagonalStack(onVariances.ToMathNet());
     }
 
-    /// <summary>Σ XᵀV⁻¹X, from the moments of (x, y) weighted by V⁻¹. The first column of X is the intercept.</summary>
-    private static RealMatrix OnCoefficients(Moments marginal)
+    /// <summary>Σ XᵀV⁻¹X. The first column of X is the intercept.</summary>
+    /// <param name="marginal">The moments of (x, y) weighted by V⁻¹.</param>
+    /// <param name="about">The point from which (x, y) is measured.</param>
+    public static RealMatrix OnCoefficients(Moments marginal, RealVector about)
     {
         var size = marginal.Mean.Count;
-        var crossProducts = marginal.ScatterAbout(new double[size]);
+        var sums = marginal.Weight * (marginal.Mean - about);
+        var crossProducts = marginal.ScatterAbout(about);
 
         double Entry(int i, int j) =>
             (i, j) switch
             {
                 (0, 0) => marginal.Weight,
-                (0, _) => marginal.Weight * marginal.Mean[j - 1],
-                (_, 0) => marginal.Weight * marginal.Mean[i - 1],
+                (0, _) => sums[j - 1],
+                (_, 0) => sums[i - 1],
                 _ => crossProducts[i - 1, j - 1],
             };
 
         return RealMatrix.Generate(size, size, Entry);
+    }
+
+    /// <summary>A matrix on the lower triangle of G, with a last row and column for σ².</summary>
+    /// <param name="onG">The part on G alone.</param>
+    /// <param name="across">The symmetric M for which ½ tr(M ∂G) is the entry of σ² and each entry of G.</param>
+    /// <param name="onResidual">The entry of σ² alone.</param>
+    public static RealMatrix Bordered(RealMatrix onG, RealMatrix across, double onResidual)
+    {
+        var onGAndResidual =
+            from i in Enumerable.Range(0, across.RowCount)
+            from j in Enumerable.Range(0, i + 1)
+            select (i == j ? 0.5 : 1) * across[i, j];
+        double[] lastRow = [.. onGAndResidual, onResidual];
+
+        double Entry(int i, int j) => Math.Max(i, j) < onG.RowCount ? onG[i, j] : lastRow[Math.Min(i, j)];
+        return RealMatrix.Generate(lastRow.Length, lastRow.Length, Entry);
     }
 
     /// <summary>
@@ -60,14 +82,7 @@ internal static class MixedInformation
         var throughSquare = shift.Transpose() * (r.Transpose() * zz * r / (variance * variance)) * shift;
 
         var onG = IncompleteRows.CovarianceInformation(throughInverse);
-        var onGAndResidual =
-            from i in Enumerable.Range(0, q)
-            from j in Enumerable.Range(0, i + 1)
-            select (i == j ? 0.5 : 1) * throughSquare[i, j];
         var onResidual = (group.Size - q + r.Dot(r.Transpose())) / (2 * variance * variance);
-        double[] lastRow = [.. onGAndResidual, onResidual];
-
-        double Entry(int i, int j) => Math.Max(i, j) < onG.RowCount ? onG[i, j] : lastRow[Math.Min(i, j)];
-        return RealMatrix.Generate(lastRow.Length, lastRow.Length, Entry);
+        return Bordered(onG, throughSquare, onResidual);
     }
 }

@@ -34,6 +34,13 @@ internal sealed class MixedPass
     private readonly double[] groupBb;
     private readonly double[] groupCzv;
 
+    // Under REML, room for one group's K A⁻¹ and for the covariance of its effects.
+    private readonly double[] groupKs;
+    private readonly double[] groupCovariance;
+
+    /// <summary>Under REML, Σ E (xᵀδ)² over the rows, which adds to the squares of y.</summary>
+    private double errorSquares;
+
     private MixedPass(GroupTable table, double variance)
     {
         this.table = table;
@@ -48,6 +55,8 @@ internal sealed class MixedPass
         marginalCorrection = new double[p * p];
         groupBb = new double[q * q];
         groupCzv = new double[q * p];
+        groupKs = new double[q * (p - 1)];
+        groupCovariance = new double[q * q];
     }
 
     /// <summary>The statistics and the log-likelihood of some groups.</summary>
@@ -57,11 +66,13 @@ internal sealed class MixedPass
     /// <param name="standardNormal">
     /// For complete statistics in place of expected ones: gives the standard normal vector of each group's effects.
     /// </param>
+    /// <param name="restriction">For the expected statistics of REML. The log-likelihood does not change.</param>
     public static Expectation<MixedStatistics> Run(
         GroupTable table,
         ArraySegment<GroupProducts> groups,
         MixedParameters theta,
-        Func<RealVector>? standardNormal = null
+        Func<RealVector>? standardNormal = null,
+        Restriction? restriction = null
     )
     {
         var posterior = new GroupPosterior(table, theta);
@@ -77,7 +88,9 @@ internal sealed class MixedPass
             magnitude += score.Magnitude;
 
             pass.AddMarginal(group, posterior.Covariance);
-            if (standardNormal is null)
+            if (restriction is not null)
+                pass.AddRestrictedEffects(group, posterior, restriction.ErrorCovariance);
+            else if (standardNormal is null)
                 pass.AddEffects(group, posterior.Mean, posterior.Covariance);
             else
                 pass.AddEffects(group, posterior.EffectsAt(standardNormal()), covariance: null);
@@ -119,6 +132,36 @@ internal sealed class MixedPass
         SmallMatrix.AddProduct(groupBb, group.ZZ, 1, 1, bbzz);
     }
 
+    /// <summary>
+    /// Adds a group whose response is y − Xδ, where δ has mean zero and the covariance S. The mean of its effects then
+    /// moves by −Kδ, with K = C ZᵀX/σ². So their covariance gains K S Kᵀ, and their product with Zᵀy gains K S XᵀZ. It
+    /// follows <see cref="AddMarginal"/>, which leaves C ZᵀX behind.
+    /// </summary>
+    private void AddRestrictedEffects(GroupProducts group, GroupPosterior posterior, RealMatrix s)
+    {
+        // The columns of X are those of V but the last.
+        var f = p - 1;
+        ReadOnlySpan<double> OnX(double[] matrix, int row) => matrix.AsSpan(row * p, f);
+
+        Array.Clear(groupKs);
+        for (var c = 0; c < q; c++)
+        {
+            var ks = groupKs.AsSpan(c * f, f);
+            SmallMatrix.AddProduct(OnX(groupCzv, c), s.AsSpan(), f, 1 / variance, ks);
+            for (var a = 0; a < q; a++)
+            {
+                var gained = FixedOrderSum.Dot(ks, OnX(groupCzv, a)) / variance;
+                groupCovariance[c * q + a] = posterior.Covariance[c * q + a] + gained;
+                bzv[(c * q + a) * p + f] += FixedOrderSum.Dot(ks, OnX(group.ZV, a));
+            }
+        }
+
+        for (var j = 0; j < f; j++)
+            errorSquares += FixedOrderSum.Dot(s.AsSpan().Slice(j * f, f), OnX(group.VV, j));
+
+        AddEffects(group, posterior.Mean, groupCovariance);
+    }
+
     private MixedStatistics ToStatistics(int groups)
     {
         // The products zₐ b_c are not centred.
@@ -137,11 +180,13 @@ internal sealed class MixedPass
     private double FeatureCrossProduct(int i, int j) =>
         (IsProduct(i), IsProduct(j)) switch
         {
-            (false, false) => vv[PlaceInV(i) * p + PlaceInV(j)],
+            (false, false) => VTimesV(PlaceInV(i), PlaceInV(j)),
             (true, false) => ProductTimesV(i, j),
             (false, true) => ProductTimesV(j, i),
             (true, true) => ProductTimesProduct(i, j),
         };
+
+    private double VTimesV(int i, int j) => i == p - 1 && j == p - 1 ? vv[^1] + errorSquares : vv[i * p + j];
 
     private double ProductTimesV(int product, int other)
     {

@@ -70,28 +70,63 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
         Seed seed = default,
         int? iterations = null,
         Prior? prior = null
+    ) => ImputationsWithin([], fit, count, seed, iterations, prior);
+
+    /// <summary>
+    /// <see cref="Imputations"/> in which some columns are kept within bounds, or to their own categories. A rule that
+    /// does not suit the table makes each imputation a failure.
+    /// </summary>
+    /// <param name="allowed">The rules, of which no two may name the same column.</param>
+    /// <param name="fit">Where the chains start.</param>
+    /// <param name="count">The number of completed tables.</param>
+    /// <param name="seed">The randomness.</param>
+    /// <param name="iterations">The length of each chain. By default it is long enough to forget its start.</param>
+    /// <param name="prior">A normal-inverse-Wishart prior in place of Jeffreys'.</param>
+    public IEnumerable<Either<EmError, Dataset>> ImputationsWithin(
+        IEnumerable<AllowedValues> allowed,
+        Fit<NormalParameters> fit,
+        int count,
+        Seed seed = default,
+        int? iterations = null,
+        Prior? prior = null
     )
     {
+        ArgumentNullException.ThrowIfNull(allowed);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(iterations ?? 1, nameof(iterations));
 
+        var checkedRules = ImputationRules.Of([.. allowed], given);
         var model = prior is null ? this : WithPrior(prior);
         var length = new Lazy<int>(() => iterations ?? ImputationChain.Length(model, fit));
 
-        Either<EmError, Dataset> Imputation(int index)
+        Either<EmError, Dataset> Imputation(ImputationRules rules, int index)
         {
             // The complement of an index is negative, so no chain shares a stream with a final draw.
             var chainSeed = seed.Split(index);
             var finalDrawSeed = seed.Split(~index);
 
-            var states = model.Iterate(fit.Parameters, Steps.Impute >> Steps.Posterior, chainSeed);
+            var sampler = rules.Categories.Length == 0 ? model : model.WithSampler(WithCategories(rules));
+            var states = sampler.Iterate(fit.Parameters, Steps.Impute >> Steps.Posterior, chainSeed);
             var chain = states.Until(Stop.After(length.Value)).ToFit();
             if (chain.Failure is { } failure)
                 return failure;
 
-            return Predict(chain.Parameters, given, finalDrawSeed);
+            return rules.IsEmpty
+                ? Predict(chain.Parameters, given, finalDrawSeed)
+                : new RestrictedDraws(given, chain.Parameters, rules).Table(finalDrawSeed.CreateRandom());
         }
 
-        return Enumerable.Range(0, count).Select(index => EmResult.Try(() => Imputation(index)));
+        return Enumerable.Range(0, count).Select(index => checkedRules.Bind(rules => EmResult.Try(() => Imputation(rules, index))));
+    }
+
+    /// <summary>
+    /// The chain's draw of the missing values. It ignores the bounds, because draws that are pushed inside them would
+    /// move the mean, which would push the next draws further.
+    /// </summary>
+    private Func<NormalParameters, Seed, Moments> WithCategories(ImputationRules rules)
+    {
+        var rows = given.Informative();
+        var unbounded = rules with { Bounds = [] };
+        return (p, seed) => new RestrictedDraws(rows, p, unbounded).Statistics(seed.CreateRandom());
     }
 }

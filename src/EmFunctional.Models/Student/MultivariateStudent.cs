@@ -9,8 +9,8 @@ public sealed class MultivariateStudent : Model<StudentParameters, StudentStatis
     private MultivariateStudent(Model<StudentParameters, StudentStatistics> definition)
         : base(definition) { }
 
-    /// <summary>The model of complete rows.</summary>
-    /// <param name="data">The rows.</param>
+    /// <summary>The model of a table. Rows with no values are left out.</summary>
+    /// <param name="data">The rows, with NaN for a value that is missing at random.</param>
     /// <param name="degreesOfFreedom">ν; or null to estimate it, between 0.01 and a million.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     public static Either<EmError, MultivariateStudent> Create(
@@ -34,24 +34,29 @@ public sealed class MultivariateStudent : Model<StudentParameters, StudentStatis
         IEnumerable<double> latentWeights,
         double degreesOfFreedom
     ) =>
-        from rows in StudentDefinition.CompleteRows(data)
+        from valid in data.Valid()
+        from rows in valid.Complete("the complete-data estimate")
         from u in RowWeights.Check(latentWeights, rows.RowCount)
         let weighted = rows.WithWeights(u.Select((latent, i) => latent * rows.Weight(i)))
         let moments = LeastSquares.MomentsOf(weighted)
         from scale in Formulas.CheckedCovariance(moments.Scatter / rows.TotalWeight, moments.Mean, rows.Names)
         select new StudentParameters(moments.Mean, scale, degreesOfFreedom);
 
-    /// <summary>Each row's expected weight u = (ν + d)/(ν + δ), which is small for an outlier.</summary>
+    /// <summary>
+    /// Each row's expected weight u = (ν + d)/(ν + δ), which is small for an outlier. Both d and the squared distance δ
+    /// are those of the row's observed values.
+    /// </summary>
     public static Either<EmError, RealVector> Predict(StudentParameters parameters, Dataset data)
     {
-        if (!StudentDefinition.CompleteRows(data).TryGet(out var rows, out var error))
+        if (!data.Valid().TryGet(out var rows, out var error))
             return error;
         if (rows.ColumnCount != parameters.Location.Count)
             return new EmError.InvalidData(
                 $"The rows have {rows.ColumnCount} columns, but the parameters have {parameters.Location.Count}."
             );
 
-        return RealVector.Generate(rows.RowCount, i => StudentWeights.Expected(rows.Row(i), parameters));
+        var weights = new StudentWeights(rows, parameters);
+        return EmResult.Try<RealVector>(() => RealVector.Generate(rows.RowCount, weights.Expected));
     }
 
     /// <summary>Draws rows.</summary>

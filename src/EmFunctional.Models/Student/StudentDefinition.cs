@@ -2,9 +2,9 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// The steps and other pieces of <see cref="MultivariateStudent"/>, for n rows of d columns. Row xᵢ is N(μ, Σ/uᵢ), and
-/// the missing data are the weights uᵢ.
+/// the missing data are the weights uᵢ and any values that the rows lack.
 /// </summary>
-/// <param name="data">The rows, complete and each with a positive weight.</param>
+/// <param name="data">The rows, each with a positive weight and at least one value.</param>
 /// <param name="fixedNu">ν, or null where it is estimated.</param>
 /// <param name="threads">The most threads to use.</param>
 internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threads)
@@ -15,24 +15,22 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
     /// <summary>From here on, ν counts as being at its upper limit.</summary>
     private const double NuAtBoundary = StudentTails.LargestNu / 2;
 
-    private readonly double n = data.TotalWeight;
+    private readonly StudentRows sorted = new(data);
+    private readonly Collinearity collinearity = new(data);
     private readonly StudentStarts starts = new(data, fixedNu);
     private readonly StudentTies ties = new(data);
 
     private bool EstimatesNu => fixedNu is null;
 
-    /// <summary>The model, if the rows are complete and no column is constant.</summary>
+    /// <summary>The model, if no column is constant or empty.</summary>
     public static Either<EmError, Model<StudentParameters, StudentStatistics>> Define(
         Dataset rows,
         double? fixedNu,
         int threads
     ) =>
-        from complete in CompleteRows(rows)
-        from varying in complete.Varying()
+        from valid in rows.Valid()
+        from varying in valid.Varying()
         select new StudentDefinition(varying.Informative(), fixedNu, threads).ToModel();
-
-    public static Either<EmError, Dataset> CompleteRows(Dataset rows) =>
-        rows.Valid().Bind(valid => valid.Complete("the t model"));
 
     private Model<StudentParameters, StudentStatistics> ToModel()
     {
@@ -50,10 +48,11 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
             )
             .WithStarts(starts.Start, starts.Count, data.RowCount > 2 * PilotRows ? Pilot : null)
             .WithWarnings(_ => data.WeightWarnings)
+            .WithWarnings(_ => WarnOfColumnsNeverTogether())
             .WithCompletions(Completions)
-            .WithExpectedInformation(p => n * StudentInformation.OfOneRow(p, EstimatesNu))
+            .WithExpectedInformation(p => StudentInformation.Of(data, p, EstimatesNu))
             .WithBatches(BatchStatistics)
-            .WithSampler((p, seed) => StudentWeights.DrawStatistics(data, p, seed.CreateRandom()))
+            .WithSampler((p, seed) => new StudentWeights(data, p).DrawStatistics(seed.CreateRandom()))
             .WithResampling(seed => data.Resample(seed).Bind(OnOtherRows))
             .WithSimulation(Simulate);
 
@@ -70,8 +69,9 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
 
     /// <summary>
     /// With δᵢ = (xᵢ − μ)ᵀ Σ⁻¹ (xᵢ − μ): E uᵢ = (ν + d)/(ν + δᵢ), and E log uᵢ = ψ((ν + d)/2) − log((ν + δᵢ)/2).
+    /// In an incomplete row, δᵢ and d are those of the observed values.
     /// </summary>
-    private Expectation<StudentStatistics> Estep(StudentParameters p) => EstepOn(data, n, p);
+    private Expectation<StudentStatistics> Estep(StudentParameters p) => EstepOn(sorted, p);
 
     /// <summary>M1, M2 and, where ν is estimated, M3. Together they maximise Q.</summary>
     private Either<EmError, StudentParameters> Mstep(StudentStatistics s, StudentParameters p) =>
@@ -108,7 +108,7 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
         return ofRows + ofWeights;
     }
 
-    private Expectation<StudentStatistics> EstepOn(Dataset rows, double count, StudentParameters p)
+    private Expectation<StudentStatistics> EstepOn(StudentRows rows, StudentParameters p)
     {
         if (fixedNu is { } nu && p.DegreesOfFreedom != nu)
         {
@@ -118,14 +118,11 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
             throw new EmException(new EmError.InvalidParameters(message));
         }
 
-        return StudentPass.Run(rows, count, p, Kernel.Best, threads);
+        return rows.Estep(p, threads);
     }
 
-    private StudentStatistics BatchStatistics(StudentParameters p, int batch, int batches)
-    {
-        var rows = data.Batch(batch, batches);
-        return EstepOn(rows, rows.TotalWeight, p).Statistics;
-    }
+    private StudentStatistics BatchStatistics(StudentParameters p, int batch, int batches) =>
+        EstepOn(new StudentRows(data.Batch(batch, batches)), p).Statistics;
 
     /// <summary>The parameters at a location, with the weighted scatter about it over a divisor as the scale.</summary>
     private Either<EmError, StudentParameters> WithScaleAbout(
@@ -138,9 +135,12 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
         var estimate = s.Weighted.ScatterAbout(location) / divisor;
         if (ties.Collapse(location, estimate, p) is { } collapse)
             return collapse;
+        if (!Formulas.CheckedCovariance(estimate, location, data.Names).TryGet(out var scale, out var singular))
+            return singular;
+        if (collinearity.Behind(scale) is { } collinear)
+            return collinear.WithRemedies(new Remedy("leave one of them out"));
 
-        return from scale in Formulas.CheckedCovariance(estimate, location, data.Names)
-            select new StudentParameters(location, scale, p.DegreesOfFreedom);
+        return new StudentParameters(location, scale, p.DegreesOfFreedom);
     }
 
     /// <summary>In one dimension the location and the scale are plain numbers, with no column in their names.</summary>
@@ -169,15 +169,30 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
     private Either<EmError, Model<StudentParameters, StudentStatistics>> Pilot(Seed seed) =>
         OnOtherRows(data.Subsample(PilotRows, seed));
 
-    private IEnumerable<Weighted<ValueList<Weighted<StudentStatistics>>>> Completions(StudentParameters p) =>
-        from i in Enumerable.Range(0, data.RowCount)
-        select Weighted.Of(StudentWeights.Completions(data.Row(i), p), data.Weight(i));
+    private IEnumerable<Weighted<ValueList<Weighted<StudentStatistics>>>> Completions(StudentParameters p)
+    {
+        var weights = new StudentWeights(data, p);
+        return Enumerable.Range(0, data.RowCount).Select(i => Weighted.Of(weights.Completions(i), data.Weight(i)));
+    }
 
     private Either<EmError, Model<StudentParameters, StudentStatistics>> Simulate(StudentParameters p, Seed seed) =>
         OnOtherRows(data.Redraw(seed, (_, random) => StudentWeights.DrawRow(p, random)));
 
     private Either<EmError, Model<StudentParameters, StudentStatistics>> OnOtherRows(Dataset rows) =>
         Define(rows, fixedNu, threads);
+
+    private IEnumerable<Warning> WarnOfColumnsNeverTogether()
+    {
+        if (!data.HasMissing)
+            return [];
+
+        return from pair in Patterns.Of(data).NeverTogether(data.ColumnCount)
+            let earlier = data.Names[pair.Earlier]
+            let later = data.Names[pair.Later]
+            let message = $"Columns {earlier} and {later} are never observed together, "
+                + "so the data do not determine their entry of the scale."
+            select new Warning(WarningKind.Unidentified, message) { Parameters = [$"scale2[{later},{earlier}]"] };
+    }
 
     private static IEnumerable<Warning> WarnOfNormalTails(StudentParameters p)
     {

@@ -4,14 +4,23 @@ namespace EmFunctional.Models;
 internal static class StudentInformation
 {
     /// <summary>
-    /// The information of one row on the location, the lower triangle of the scale and, if wanted, ν. The location is
-    /// orthogonal to the others.
+    /// The information on the location, the lower triangle of the scale and, if wanted, ν, given which values are
+    /// missing. The location is orthogonal to the others.
     /// </summary>
-    public static RealMatrix OfOneRow(StudentParameters p, bool withNu)
+    public static RealMatrix Of(Dataset data, StudentParameters p, bool withNu)
     {
-        var d = p.Location.Count;
-        var nu = p.DegreesOfFreedom;
-        var precision = p.Scale.Precision;
+        var patterns = Patterns.Of(data);
+        RealMatrix OfPattern(int[] missing, int pattern) =>
+            patterns.Rows[pattern].Sum(data.Weight) * OfOneRow(new(p.Scale, missing), p.DegreesOfFreedom, withNu);
+
+        return patterns.Missing.Select(OfPattern).Aggregate((a, b) => a + b);
+    }
+
+    /// <summary>A row's d observed values have a t distribution with the same ν, and their part of the scale.</summary>
+    private static RealMatrix OfOneRow(Conditional pattern, double nu, bool withNu)
+    {
+        var d = pattern.Observed.Length;
+        var precision = pattern.ObservedPrecision();
         var traces = Traces(precision);
 
         var onLocation = (nu + d) / (nu + d + 2) * precision;
@@ -24,7 +33,7 @@ internal static class StudentInformation
         var trigammas = GammaSeries.Trigamma(nu / 2) - GammaSeries.Trigamma((nu + d) / 2);
         var onNu = trigammas / 4 - d * (nu + d + 4) / (2 * nu * (nu + d) * (nu + d + 2));
         var onScaleAndNu = traces.Select(trace => -trace / ((nu + d) * (nu + d + 2)));
-        double[] rowOfNu = [.. new double[d], .. onScaleAndNu, onNu];
+        double[] rowOfNu = [.. new double[precision.RowCount], .. onScaleAndNu, onNu];
 
         double Entry(int i, int j) => Math.Max(i, j) < givenNu.RowCount ? givenNu[i, j] : rowOfNu[Math.Min(i, j)];
         return RealMatrix.Generate(rowOfNu.Length, rowOfNu.Length, Entry);

@@ -1,7 +1,7 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// The t model's E-step. With δ a row's squared Mahalanobis distance, E u = (ν + d)/(ν + δ) and
+/// The t model's E-step on complete rows. With δ a row's squared Mahalanobis distance, E u = (ν + d)/(ν + δ) and
 /// E log u = ψ((ν + d)/2) − log((ν + δ)/2). Both depend on the row only through t = 1 + δ/ν, so the pass sums the
 /// moments weighted by 1/t, and log t.
 /// </summary>

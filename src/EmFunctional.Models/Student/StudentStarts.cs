@@ -34,8 +34,8 @@ internal sealed class StudentStarts(Dataset data, double? fixedNu)
     /// </summary>
     private static readonly double[] CoreShares = [0.4, 0.2, 0.1];
 
-    /// <summary>For a fixed ν of 1 or more the maximum is unique, and one start is enough.</summary>
-    public int Count => fixedNu >= 1 ? 1 : 2 + CoreShares.Length;
+    /// <summary>For a fixed ν of 1 or more complete rows have one maximum, and one start is enough.</summary>
+    public int Count => fixedNu >= 1 && !data.HasMissing ? 1 : 2 + CoreShares.Length;
 
     /// <summary>The medians, then the means, then ever smaller cores, and after those a random row.</summary>
     public Either<EmError, StudentParameters> Start(int index, Seed seed)
@@ -47,21 +47,36 @@ internal sealed class StudentStarts(Dataset data, double? fixedNu)
         if (index == 0)
             return At(medians, variances, ModerateNu);
         if (index - 2 < CoreShares.Length)
-            return AtCore(CoreShares[index - 2], variances, seed);
+            return AtCore(CoreShares[index - 2], medians, variances, seed);
 
-        return At(data.Row(seed.CreateRandom().Next(data.RowCount)), variances, ModerateNu);
+        var row = data.Row(seed.CreateRandom().Next(data.RowCount));
+        return At(Filled(row, medians), variances, ModerateNu);
+    }
+
+    private static RealVector Filled(RealVector row, RealVector medians) =>
+        RealVector.Generate(row.Count, j => double.IsNaN(row[j]) ? medians[j] : row[j]);
+
+    /// <summary>A missing value is taken to be as far from the centre as the row's others are on average.</summary>
+    private static double SquaredDistance(Dataset rows, int row, RealVector centre, RealVector variances)
+    {
+        var sum = 0.0;
+        var observed = 0;
+        for (var j = 0; j < rows.ColumnCount; j++)
+        {
+            var deviation = rows[row, j] - centre[j];
+            if (double.IsNaN(deviation))
+                continue;
+
+            sum += deviation * deviation / variances[j];
+            observed++;
+        }
+        return sum * ((double)rows.ColumnCount / observed);
     }
 
     /// <summary>The squared radius about a centre that takes in a share of the rows, and some that differ.</summary>
     private static double SquaredRadius(Dataset rows, RealVector centre, RealVector variances, double share)
     {
-        var distances = new double[rows.RowCount];
-        for (var j = 0; j < rows.ColumnCount; j++)
-        {
-            for (var i = 0; i < rows.RowCount; i++)
-                distances[i] += (rows[i, j] - centre[j]) * (rows[i, j] - centre[j]) / variances[j];
-        }
-
+        var distances = RealVector.Generate(rows.RowCount, i => SquaredDistance(rows, i, centre, variances)).ToArray();
         var weights = RealVector.Generate(rows.RowCount, rows.Weight).ToArray();
         Array.Sort(distances, weights);
 
@@ -78,23 +93,28 @@ internal sealed class StudentStarts(Dataset data, double? fixedNu)
     /// <summary>Medians, and variances from median absolute deviations, which outliers cannot spoil.</summary>
     private (RealVector Medians, RealVector Variances) RobustSummary(Dataset sample)
     {
-        var medians = RealVector.Generate(data.ColumnCount, j => Statistics.Median(sample.Columns[j]));
+        // The sample may have no value in a column that is mostly missing.
+        IEnumerable<double> Observed(int j) =>
+            sample.Columns[j].Where(x => !double.IsNaN(x)).DefaultIfEmpty(data.Summary().Means[j]);
+
+        var medians = RealVector.Generate(data.ColumnCount, j => Statistics.Median(Observed(j)));
 
         // The deviation is zero when most values are equal, and the plain variance then has to serve.
         double RobustVariance(int j)
         {
-            var deviation = Statistics.Median(sample.Columns[j].Select(x => Math.Abs(x - medians[j])));
+            var deviation = Statistics.Median(Observed(j).Select(x => Math.Abs(x - medians[j])));
             return deviation > 0 ? VariancePerSquaredDeviation * deviation * deviation : data.Summary().Variances[j];
         }
         return (medians, RealVector.Generate(data.ColumnCount, RobustVariance));
     }
 
     /// <summary>At the smallest ball about a row that holds a share of the rows.</summary>
-    private Either<EmError, StudentParameters> AtCore(double share, RealVector variances, Seed seed)
+    private Either<EmError, StudentParameters> AtCore(double share, RealVector medians, RealVector variances, Seed seed)
     {
         var rows = data.Subsample(RowsForCore, seed);
         var balls =
-            from centre in rows.SampleRows(CentresTried, seed).Select(rows.Row)
+            from row in rows.SampleRows(CentresTried, seed)
+            let centre = Filled(rows.Row(row), medians)
             select (Centre: centre, SquaredRadius: SquaredRadius(rows, centre, variances, share));
         var core = balls.MinBy(ball => ball.SquaredRadius);
 
@@ -103,6 +123,11 @@ internal sealed class StudentStarts(Dataset data, double? fixedNu)
     }
 
     private Either<EmError, StudentParameters> At(RealVector location, RealVector variances, double nu) =>
-        from scale in Covariance.FromMatrix(RealMatrix.FromDiagonal(variances), data.Names)
-        select new StudentParameters(location, scale, fixedNu ?? nu);
+        ScaleOf(variances).Map(scale => new StudentParameters(location, scale, fixedNu ?? nu));
+
+    /// <summary>With missing values, no correlation at all can be a saddle. So there is a slight one.</summary>
+    private Either<EmError, Covariance> ScaleOf(RealVector variances) =>
+        data.HasMissing
+            ? IncompleteRows.Start(data, variances, index: 0, seed: default)
+            : Covariance.FromMatrix(RealMatrix.FromDiagonal(variances), data.Names);
 }

@@ -52,8 +52,9 @@ internal sealed class StudentTies(Dataset data)
     private ValueList<Warning> WarnOfCommonestRow()
     {
         var sampled = data.SampleRows(RowsSearched, seed: 0);
-        var commonest = sampled.GroupBy(data.Row).MaxBy(equal => equal.Sum(data.Weight))!;
-        if (commonest.Sum(data.Weight) < NotableShare / 2 * sampled.Sum(data.Weight))
+        var complete = sampled.GroupBy(data.Row).Where(equal => !equal.Key.Any(double.IsNaN));
+        var commonest = complete.MaxBy(equal => equal.Sum(data.Weight));
+        if (commonest is null || commonest.Sum(data.Weight) < NotableShare / 2 * sampled.Sum(data.Weight))
             return [];
 
         var row = commonest.Key;

@@ -111,11 +111,24 @@ public abstract class LinearOperator
     }
 
     /// <summary>
-    /// Blurring by a point-spread function centred at (rows/2, columns/2), with darkness beyond the edges. ML-EM on it
-    /// is Richardson-Lucy.
+    /// Blurring by a point-spread function, with darkness beyond the edges. For a scene that goes on past them, give
+    /// the <see cref="ImageEdges"/> too.
     /// </summary>
-    public static Either<EmError, LinearOperator> Convolution(int height, int width, RealMatrix spread)
+    public static Either<EmError, LinearOperator> Convolution(int height, int width, RealMatrix spread) =>
+        Convolution(height, width, spread, ImageEdges.Dark);
+
+    /// <summary>Blurring by a point-spread function. ML-EM on it is Richardson-Lucy.</summary>
+    /// <param name="height">The image's rows.</param>
+    /// <param name="width">The image's columns.</param>
+    /// <param name="spread">
+    /// The image of one bright pixel. Its centre is the entry (rows/2, columns/2), counted from 0 and rounded down.
+    /// Along a side of even length, that is the later of the two middle entries.
+    /// </param>
+    /// <param name="edges">What lies past the border.</param>
+    public static Either<EmError, LinearOperator> Convolution(int height, int width, RealMatrix spread, ImageEdges edges)
     {
+        if (!Enum.IsDefined(edges))
+            throw new ArgumentOutOfRangeException(nameof(edges));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(height);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
 
@@ -123,7 +136,7 @@ public abstract class LinearOperator
         if (!Dense(spread).TryGet(out _, out var error))
             return error;
 
-        return new ConvolutionOperator(height, width, spread);
+        return new ConvolutionOperator(height, width, spread, edges);
     }
 
     /// <summary>An operator of your own, from its product and that of its transpose.</summary>

@@ -1,0 +1,206 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace EmFunctional.Cli;
+
+/// <summary>The columns that emfit impute models, and the values that it may put into each.</summary>
+internal sealed class ImputedColumns
+{
+    public static readonly Option<string[]> Bounds = new("--bounds")
+    {
+        HelpName = "income=0:,score=-3:3",
+        Description = "Keep a column's draws between bounds, of which one may be left open. May be repeated.",
+    };
+
+    public static readonly Option<string> Factors = Options.Value(
+        "--factors",
+        "a,b",
+        "Columns of categories: numbers that are codes, or text that is not chosen by default."
+    );
+
+    /// <summary>Unasked, text with more different values than this is not taken for categories.</summary>
+    private const int MostDefaultCategories = 20;
+
+    /// <summary>Nor is text with fewer rows than this for each different value, as names and remarks have.</summary>
+    private const int FewestRowsPerCategory = 3;
+
+    private readonly Table table;
+
+    public ImputedColumns(Table table)
+    {
+        this.table = table;
+        var factors = table.Find(table.Arguments.List(Factors));
+        var chosen = Choose(factors);
+        var bounds = ReadBounds(chosen);
+
+        Columns = WithoutConstants(chosen);
+        Settings = new Settings { ["columns"] = Settings.Names(Columns) };
+        foreach (var column in Columns.Where(column => column.IsText || factors.Contains(column)))
+            LearnCategories(column);
+
+        Data = Terms.Predictors(table, Settings["columns"], Settings);
+        Allowed = [.. Columns.Select(column => RuleFor(column, bounds)).OfType<AllowedValues>()];
+    }
+
+    /// <summary>The columns of the file that are in the model.</summary>
+    public Column[] Columns { get; }
+
+    /// <summary>Their names, and the levels of those that are categories.</summary>
+    public Settings Settings { get; }
+
+    /// <summary>Their numbers. A column of categories is an indicator for every level but its first.</summary>
+    public Dataset Data { get; }
+
+    public AllowedValues[] Allowed { get; }
+
+    /// <summary>For a row, the text to put into a column's cell, or null if the cell is not missing.</summary>
+    /// <param name="column">One of <see cref="Columns"/>.</param>
+    /// <param name="completed">A completed copy of <see cref="Data"/>.</param>
+    public Func<int, string?> DrawnCells(Column column, Dataset completed)
+    {
+        var names = CodeNames(column);
+        var observed = Data.Select(names);
+        var drawn = completed.Select(names);
+        var levels = LevelsOf(column);
+
+        string Text(int row)
+        {
+            if (levels is null)
+                return drawn[row, 0].ToString(CultureInfo.InvariantCulture).Replace('.', table.File.Dialect.Cells.Decimal);
+
+            // No indicator is on for the first level.
+            return levels[drawn.Row(row).AsSpan().IndexOf(1.0) + 1];
+        }
+
+        return row => double.IsNaN(observed[row, 0]) ? Text(row) : null;
+    }
+
+    private ValueList<string>? LevelsOf(Column column) => Settings.GetValueOrDefault(Settings.LevelsKey(column.Name));
+
+    /// <summary>The names in <see cref="Data"/> of a column's numbers, or of its indicators.</summary>
+    private string[] CodeNames(Column column) =>
+        LevelsOf(column) is { } levels
+            ? [.. levels.Skip(1).Select(level => Terms.IndicatorName(column.Name, level))]
+            : [column.Name];
+
+    /// <summary>Those of --columns, or by default numbers and incomplete categories; and those of --factors.</summary>
+    private Column[] Choose(Column[] factors)
+    {
+        if (table.Arguments.Has(Options.Columns))
+            return [.. table.ChosenColumns().Union(factors)];
+
+        var categories = table.File.Columns.Where(IsIncompleteCategories).Union(factors).ToArray();
+        var others = table.File.Columns.Except(categories).ToArray();
+        if (categories.Length > 0 && others.All(column => column.IsText || column.IsRowLabel))
+        {
+            if (others.Length > 0)
+                table.Arguments.Terminal.Note($"Columns left out as text: {Column.ListNames(others)}.");
+            return categories;
+        }
+
+        return [.. table.ChosenColumns(withText: false, categories).Concat(categories).OrderBy(column => column.Index)];
+    }
+
+    private bool IsIncompleteCategories(Column column)
+    {
+        if (!column.IsText || column.IsRowLabel || column.FilledCount == table.Count)
+            return false;
+
+        var levels = table.File.Labels(column).OfType<string>().Distinct().Count();
+        return levels is > 1 and <= MostDefaultCategories && column.FilledCount >= FewestRowsPerCategory * levels;
+    }
+
+    /// <summary>A complete constant column has nothing to draw, and says nothing of the others.</summary>
+    private Column[] WithoutConstants(Column[] chosen)
+    {
+        bool IsCompleteAndConstant(Column column)
+        {
+            if (column.FilledCount < table.Count)
+                return false;
+
+            var hasText = column.TextCount > 0;
+            return hasText ? table.Labels(column).Distinct().Count() == 1 : ObservedValues(column).Take(2).Count() == 1;
+        }
+
+        var constant = Array.FindAll(chosen, IsCompleteAndConstant);
+        if (constant.Length == chosen.Length)
+            throw new UsageException($"There is nothing to impute: {Column.ListNames(chosen)} never vary.");
+        if (constant.Length > 0)
+            table.Arguments.Terminal.Note($"Columns copied as constant: {Column.ListNames(constant)}.");
+
+        return [.. chosen.Except(constant)];
+    }
+
+    /// <summary>The different numbers of a column.</summary>
+    private IEnumerable<double> ObservedValues(Column column) =>
+        table.Values(column).Where(x => !double.IsNaN(x)).Distinct();
+
+    private void LearnCategories(Column column)
+    {
+        Terms.LearnLevels(table, column, Settings);
+        if (LevelsOf(column)!.Count < 2)
+            throw new UsageException($"Column {column.Name} has fewer than two categories. Leave it out.");
+    }
+
+    /// <summary>Null for a column that may take any value, or that misses none.</summary>
+    private AllowedValues? RuleFor(Column column, Dictionary<Column, Interval> bounds)
+    {
+        var name = column.Name;
+        var interval = bounds.GetValueOrDefault(column);
+        var levels = LevelsOf(column);
+        if (levels is not null && interval is not null)
+            throw new UsageException($"Column {name} holds categories, so it takes no --bounds.");
+        if (column.FilledCount == table.Count)
+            return null;
+
+        var outside = interval is null ? 0 : table.Values(column).Count(interval.Excludes);
+        var categories = levels?.Count ?? ObservedValues(column).Take(3).Count();
+        if (levels is not null || (categories == 2 && outside == 0))
+        {
+            table.Arguments.Terminal.Note($"Column {name} is imputed from its own {categories} values.");
+            return AllowedValues.Categories(CodeNames(column));
+        }
+
+        if (outside > 0)
+            table.Arguments.Terminal.Note($"{outside} observed values of {name} are outside --bounds, and were kept.");
+        return interval is null ? null : AllowedValues.Between(name, interval.Lower, interval.Upper);
+    }
+
+    private Dictionary<Column, Interval> ReadBounds(Column[] chosen)
+    {
+        var bounds = new Dictionary<Column, Interval>();
+        foreach (var item in table.Arguments.Repeated(Bounds).SelectMany(list => list.Split(',')))
+        {
+            var equals = item.LastIndexOf('=');
+            if (equals < 1 || Interval.Parse(item[(equals + 1)..]) is not { } interval)
+            {
+                throw new UsageException(
+                    $"--bounds takes column=low:high with low below high, or one of them left out, not \"{item}\"."
+                );
+            }
+
+            var column = table.Find(item[..equals]);
+            if (!chosen.Contains(column))
+                throw new UsageException($"--bounds names {column.Name}, which is not among the imputed columns.");
+            if (!bounds.TryAdd(column, interval))
+                throw new UsageException($"--bounds names {column.Name} twice.");
+        }
+        return bounds;
+    }
+
+    private sealed record Interval(double Lower, double Upper)
+    {
+        /// <summary>From "low:high", "low:" or ":high". Null for anything else, and for an empty interval.</summary>
+        public static Interval? Parse(string text)
+        {
+            if (text.Split(':', StringSplitOptions.TrimEntries) is not [var low, var high] || low + high == "")
+                return null;
+
+            var lower = low == "" ? double.NegativeInfinity : Arguments.Parse(low);
+            var upper = high == "" ? double.PositiveInfinity : Arguments.Parse(high);
+            return lower < upper ? new(lower.Value, upper.Value) : null;
+        }
+
+        public bool Excludes(double value) => value < Lower || value > Upper;
+    }
+}

@@ -1,0 +1,43 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// What REML adds to the mixed model. With f coefficients and A = Σ XᵀV⁻¹X over the groups, the objective is the
+/// log-likelihood plus (f/2) log 2π − ½ log |A|. At the generalised least-squares β, that is the restricted
+/// log-likelihood (Harville 1974). Its E-step is the usual one averaged over an error δ ~ N(0, A⁻¹) in the
+/// coefficients, that is with y − Xδ in place of y. So Q and the M-steps stay as they are.
+/// </summary>
+/// <param name="Information">A, for the intercept and the centred predictors. Centring leaves |A| as it is.</param>
+internal sealed record Restriction(Covariance Information)
+{
+    /// <summary>A⁻¹, the covariance of δ.</summary>
+    public RealMatrix ErrorCovariance => Information.Precision;
+
+    /// <summary>(f/2) log 2π − ½ log |A|.</summary>
+    public double LogTerm => 0.5 * (Information.Dimension * Formulas.LogTwoPi - Information.LogDeterminant);
+
+    /// <param name="table">The data.</param>
+    /// <param name="marginal">The moments of (x, y) weighted by V⁻¹, over all the groups.</param>
+    /// <exception cref="EmException">A is singular to within rounding.</exception>
+    public static Restriction Of(GroupTable table, Moments marginal)
+    {
+        var information = MixedInformation.OnCoefficients(marginal, about: table.Centre);
+        if (Covariance.FromMatrix(information).TryGet(out var regular, out _))
+            return new(regular);
+
+        const string Message =
+            "The residual variance is too small beside the groups' effects "
+            + "for the restricted likelihood to be computed.";
+        throw new EmException(new EmError.Degenerate(Message));
+    }
+
+    /// <summary>
+    /// The size of what cancels in <see cref="LogTerm"/>. Each entry of A is what the effects leave of XᵀX/σ².
+    /// </summary>
+    public double Magnitude(GroupTable table, double residualVariance)
+    {
+        double Squares(int j) => table.Groups.Sum(group => group.VV[j * table.P + j]);
+
+        return Enumerable.Range(0, Information.Dimension).Sum(j => ErrorCovariance[j, j] * Squares(j))
+            / residualVariance;
+    }
+}
