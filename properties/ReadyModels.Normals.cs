@@ -74,10 +74,7 @@ public static partial class ReadyModels
             return missing > 0 ? WithHoles(random, row, missing) : row;
         }
 
-        var cases = TableCases(
-            Row,
-            data => MultivariateStudent.Create(data, degreesOfFreedom).OrThrow()
-        );
+        var cases = TableCases(Row, data => MultivariateStudent.Create(data, degreesOfFreedom).OrThrow());
         return cases.WithSymmetry("shift and scale", ShiftAndScale, ShiftAndScaleStudent);
     }
 
@@ -116,7 +113,9 @@ public static partial class ReadyModels
         Dataset y = rows.Select(row => row.Y).ToArray();
         var labels = rows.Select(row => row.Label).ToArray();
         var z = slopes ? x : null;
-        return (restricted ? LinearMixed.CreateRestricted(y, x, z, labels) : LinearMixed.Create(y, x, z, labels)).OrThrow();
+        return (
+            restricted ? LinearMixed.CreateRestricted(y, x, z, labels) : LinearMixed.Create(y, x, z, labels)
+        ).OrThrow();
     }
 
     private static Cases Censored()

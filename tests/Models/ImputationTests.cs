@@ -41,8 +41,8 @@ public class ImputationTests : Shell
     }
 
     /// <summary>
-    /// A tenth of the rows are 1, and x is N(2, 1) in those and N(0, 1) in the others. By Bayes' rule, the log-odds of a
-    /// 1 are then log(1/9) + 2x − 2. The category is missing far more often where x is high.
+    /// A tenth of the rows are 1, and x is N(2, 1) in those and N(0, 1) in the others. By Bayes' rule, the log-odds of
+    /// a 1 are then log(1/9) + 2x − 2. The category is missing far more often where x is high.
     /// </summary>
     [Fact]
     public void A_rare_category_is_drawn_with_its_true_probability()
@@ -105,7 +105,9 @@ public class ImputationTests : Shell
         var rows = table[1..].Select((row, i) => $"{string.Join(',', row[..4])},{(i % 3 == 0 ? "NA" : truth[i])}");
         Write("iris.csv", string.Join('\n', rows.Prepend("a,b,c,d,species")));
 
-        Succeed($"impute @iris.csv --imputations 1 --out @done --save @fit.json{(asCodes ? " --factors species" : "")}");
+        Succeed(
+            $"impute @iris.csv --imputations 1 --out @done --save @fit.json{(asCodes ? " --factors species" : "")}"
+        );
 
         var completed = Cells(ReadBack("done/imputation-1.csv"))[1..].Select(row => row[4]).ToArray();
         Assert.Empty(completed.Except(truth));
@@ -121,6 +123,16 @@ public class ImputationTests : Shell
         var ozone = Cells(ReadBack("done/imputation-1.csv"))[1..].Select(row => Number(row[0]));
         Assert.Equal([168], ozone.Where(value => value is < 0 or > 150));
         Assert.Contains("1 observed values of Ozone are outside", result.Error);
+    }
+
+    [Fact]
+    public void A_category_that_never_has_some_column_is_named()
+    {
+        const string Text = "y,g\n1,a\n2,a\n4,a\n3,a\n5,b\n7,b\n6,b\n9,b\nNA,c\n";
+
+        var result = Succeed("impute - --factors g --burn-in 5 --out @done", Text);
+
+        Assert.Contains("No row where g is c has a value of y", result.Error);
     }
 
     [Theory]

@@ -49,7 +49,9 @@ public class LogLinearFitTests : Shell
         Assert.Equal(24, (int)json["goodnessOfFit"]["degreesOfFreedom"]);
     }
 
-    /// <summary>Haberman's table has zeros in opposite corners. Its fit tends to the counts, and tests nothing.</summary>
+    /// <summary>
+    /// Haberman's table has zeros in opposite corners. Its fit tends to the counts, and tests nothing.
+    /// </summary>
     [Fact]
     public void Cells_that_tend_to_zero_are_not_counted()
     {
@@ -63,8 +65,8 @@ public class LogLinearFitTests : Shell
     }
 
     /// <summary>
-    /// Where only the column is ever missing, both likelihoods factor into the rows' and the columns' given the rows. So
-    /// G² is that of the fully classified table 10, 30, 20, 40, whose fit is 12, 28, 18, 42.
+    /// Where only the column is ever missing, both likelihoods factor into the rows' and the columns' given the rows.
+    /// So G² is that of the fully classified table 10, 30, 20, 40, whose fit is 12, 28, 18, 42.
     /// </summary>
     [Fact]
     public void Partly_classified_counts_are_tested_against_the_saturated_model()

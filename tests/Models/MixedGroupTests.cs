@@ -74,5 +74,6 @@ public class MixedGroupTests : Shell
     public void Several_grouping_factors_are_a_stated_limit(string groups) =>
         Refused($"{Orthodont} {groups}", "limited to one grouping factor");
 
-    private static double[] WithEffects(Result predicted) => [.. Cells(predicted.Out)[1..].Select(row => Number(row[1]))];
+    private static double[] WithEffects(Result predicted) =>
+        [.. Cells(predicted.Out)[1..].Select(row => Number(row[1]))];
 }

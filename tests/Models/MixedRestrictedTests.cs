@@ -78,6 +78,39 @@ public class MixedRestrictedTests : Shell
         Assert.Equal(WarningKind.Boundary, Assert.Single(fit.Warnings).Kind);
     }
 
+    /// <summary>Many of the forty maxima are singular. The predictor is a visit's number, or a year.</summary>
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2015)]
+    public void Small_groups_reach_lme4s_maximum(double origin)
+    {
+        var data = Read("small-groups");
+        var lme4 = Read("small-groups-reml", "logLikelihood", "slope");
+
+        void Agrees(int set)
+        {
+            var rows = Enumerable.Range(0, data.RowCount).Where(i => data[i, 0] == set + 1).ToArray();
+            Dataset x = rows.Select(i => origin + data[i, 2]).ToArray();
+            Dataset y = rows.Select(i => data[i, 3]).ToArray();
+            var model = LinearMixed.CreateRestricted(y, x, x, [.. rows.Select(i => data[i, 1])]).OrThrow();
+
+            var fit = model.Fit().Converged();
+
+            Near(lme4[set, 0], fit.LogLikelihood, 1e-4);
+            Near(lme4[set, 1], fit.Parameters.Coefficients[1], 1e-3);
+            Assert.NotNull(model.StandardErrors(fit).OrThrow()["beta[1]"].StandardError);
+        }
+
+        Assert.All(Enumerable.Range(0, lme4.RowCount), Agrees);
+    }
+
+    [Fact]
+    public void Predictors_that_tell_the_groups_apart_are_refused() =>
+        Refused(
+            "mixed data/orthodont.csv --response distance --predictors age,Subject --group Subject --reml",
+            "REML has nothing from which to estimate"
+        );
+
     [Fact]
     public void A_coefficient_cannot_be_held() => Refused($"{Sleep} --hold beta[Days]=10", "none can be held");
 

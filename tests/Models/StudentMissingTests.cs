@@ -38,7 +38,9 @@ public class StudentMissingTests : Shell
         Assert.DoesNotContain("left out because", fit.Error);
     }
 
-    /// <summary>The value 3 lies at the squared distance 4/4, so its weight is (5 + 1)/(5 + 1); and 7 at 36/4.</summary>
+    /// <summary>
+    /// The value 3 lies at the squared distance 4/4, so its weight is (5 + 1)/(5 + 1); and 7 at 36/4.
+    /// </summary>
     [Fact]
     public void A_weight_comes_from_the_observed_values()
     {

@@ -5,8 +5,14 @@ public class TomographyEdgeTests : Shell
     /// <summary>SciPy's ndimage.convolve in the mode of the same name, with a kernel that is even both ways.</summary>
     [Theory]
     [InlineData(ImageEdges.Dark, new double[] { 272, 540, 610, 572, 1200, 2076, 2066, 1756, 1772, 2794, 2511, 1976 })]
-    [InlineData(ImageEdges.Reflect, new double[] { 380, 540, 754, 890, 1724, 2076, 2530, 2794, 3308, 3804, 4426, 4770 })]
-    [InlineData(ImageEdges.Nearest, new double[] { 380, 540, 754, 940, 1724, 2076, 2530, 2892, 3308, 3804, 4426, 4908 })]
+    [InlineData(
+        ImageEdges.Reflect,
+        new double[] { 380, 540, 754, 890, 1724, 2076, 2530, 2794, 3308, 3804, 4426, 4770 }
+    )]
+    [InlineData(
+        ImageEdges.Nearest,
+        new double[] { 380, 540, 754, 940, 1724, 2076, 2530, 2892, 3308, 3804, 4426, 4908 }
+    )]
     [InlineData(ImageEdges.Wrap, new double[] { 656, 540, 640, 684, 2288, 2076, 2272, 2348, 3008, 2844, 2992, 3052 })]
     public void A_blur_is_that_of_SciPy(ImageEdges edges, double[] expected)
     {

@@ -40,6 +40,8 @@ internal sealed class ImputedColumns
 
         Data = Terms.Predictors(table, Settings["columns"], Settings);
         Allowed = [.. Columns.Select(column => RuleFor(column, bounds)).OfType<AllowedValues>()];
+        if (UnseenCategories().FirstOrDefault() is { } doubt)
+            table.Arguments.Terminal.Note(doubt);
     }
 
     /// <summary>The columns of the file that are in the model.</summary>
@@ -66,7 +68,9 @@ internal sealed class ImputedColumns
         string Text(int row)
         {
             if (levels is null)
-                return drawn[row, 0].ToString(CultureInfo.InvariantCulture).Replace('.', table.File.Dialect.Cells.Decimal);
+                return drawn[row, 0]
+                    .ToString(CultureInfo.InvariantCulture)
+                    .Replace('.', table.File.Dialect.Cells.Decimal);
 
             // No indicator is on for the first level.
             return levels[drawn.Row(row).AsSpan().IndexOf(1.0) + 1];
@@ -140,6 +144,27 @@ internal sealed class ImputedColumns
         Terms.LearnLevels(table, column, Settings);
         if (LevelsOf(column)!.Count < 2)
             throw new UsageException($"Column {column.Name} has fewer than two categories. Leave it out.");
+    }
+
+    /// <summary>
+    /// If no row of a category has some column, nothing holds that column's mean there in place, and the chain wanders.
+    /// </summary>
+    private IEnumerable<string> UnseenCategories()
+    {
+        foreach (var categories in Columns.Where(column => LevelsOf(column) is not null))
+        {
+            var labels = table.Labels(categories);
+            foreach (var other in Columns.Where(column => column.FilledCount < table.Count))
+            {
+                var values = Data.Select(CodeNames(other));
+                var seen = labels.Where((_, row) => !double.IsNaN(values[row, 0])).OfType<string>();
+                foreach (var level in LevelsOf(categories)!.Except(seen))
+                {
+                    yield return $"No row where {categories.Name} is {level} has a value of {other.Name}, "
+                        + "so the draws of it there can be wild. Merge that category with another.";
+                }
+            }
+        }
     }
 
     /// <summary>Null for a column that may take any value, or that misses none.</summary>

@@ -117,7 +117,8 @@ internal static class MixedCommand
             return file.Find(name);
 
         throw new UsageException(
-            $"The mixed model is limited to one grouping factor, so --group takes one column, not {string.Join(',', given)}. "
+            "The mixed model is limited to one grouping factor, "
+                + $"so --group takes one column, not {string.Join(',', given)}. "
                 + "Nested and crossed factors are not fitted. "
                 + "A factor with few levels can go in --predictors, with fixed effects."
         );

@@ -52,7 +52,9 @@ internal static class Terms
     {
         var terms = formulas.SelectMany(formula => formula.Terms).Distinct().ToArray();
         if (terms.GroupBy(term => term.Name).FirstOrDefault(same => same.Count() > 1) is { Key: var shared })
-            throw new UsageException($"Two predictors would both be called {shared}. Rename the column with the colon.");
+            throw new UsageException(
+                $"Two predictors would both be called {shared}. Rename the column with the colon."
+            );
 
         foreach (var interaction in terms.Where(term => term.Columns.Count > 1))
             settings[ColumnsKey(interaction.Name)] = interaction.Columns;

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace EmFunctional.Models;
 
-/// <summary>How many of a log-linear model's effects some cells determine: the rank of their rows X of the design.</summary>
+/// <summary>
+/// How many of a log-linear model's effects some cells determine: the rank of their rows X of the design.
+/// </summary>
 internal static class DesignRank
 {
     /// <summary>The work grows with the cube of the effects. <see cref="GoodnessOfFit"/> quotes this number.</summary>

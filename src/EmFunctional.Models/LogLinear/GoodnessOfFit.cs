@@ -34,7 +34,9 @@ public sealed record GoodnessOfFit
     /// <summary>The χ² tail beyond X², or null where there is no X² or no degree of freedom.</summary>
     public double? XSquaredPValue => Tail(XSquared);
 
-    /// <summary>One for each cell, in the order of <see cref="LogLinear.Cells"/>, and then each partial count.</summary>
+    /// <summary>
+    /// One for each cell, in the order of <see cref="LogLinear.Cells"/>, and then each partial count.
+    /// </summary>
     public ValueList<CountResidual> Residuals { get; }
 
     /// <inheritdoc/>
@@ -70,7 +72,9 @@ public sealed record CountResidual
     /// <summary>y.</summary>
     public double Observed { get; }
 
-    /// <summary>m: the fit of its cells, times the share of all counts that were classified by the same factors.</summary>
+    /// <summary>
+    /// m: the fit of its cells, times the share of all counts that were classified by the same factors.
+    /// </summary>
     public double Fitted { get; }
 
     /// <summary>(y − m)/√m.</summary>

@@ -74,7 +74,7 @@ public sealed class LogLinear : Model<RealVector, RealVector>
         return from converged in fit.RequireConverged()
             from expectation in Estep(converged.Parameters)
             let test = new TableTest(hierarchy, observed, Fitted(converged.Parameters), heldEffects)
-            from result in test.Run(() => SaturatedLogLikelihood(cancellation).Map(top => top - expectation.LogLikelihood!.Value))
+            from result in test.Run(() => SaturatedGain(expectation.LogLikelihood!.Value, cancellation))
             select result;
     }
 
@@ -95,8 +95,8 @@ public sealed class LogLinear : Model<RealVector, RealVector>
         return new LogLinear(grid, margins, observed, possible);
     }
 
-    /// <summary>The log-likelihood of the saturated model, which partly classified counts leave to EM.</summary>
-    private Either<EmError, double> SaturatedLogLikelihood(CancellationToken cancellation)
+    /// <summary>What the saturated model adds to a log-likelihood. Partly classified counts leave it to EM.</summary>
+    private Either<EmError, double> SaturatedGain(double logLikelihood, CancellationToken cancellation)
     {
         var grid = hierarchy.Grid;
         var wholeTable = new Margin(grid, [.. Enumerable.Range(0, grid.Factors.Count)]);
@@ -104,7 +104,7 @@ public sealed class LogLinear : Model<RealVector, RealVector>
 
         return from fit in saturated.Fit(cancellation: cancellation)
             from converged in fit.RequireConverged()
-            select converged.LogLikelihood!.Value;
+            select converged.LogLikelihood!.Value - logLikelihood;
     }
 
     /// <summary>

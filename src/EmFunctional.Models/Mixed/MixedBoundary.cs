@@ -42,8 +42,13 @@ internal static class MixedBoundary
         return trials.Prepend(p).MaxBy(LogLikelihood)!;
     }
 
-    public static IEnumerable<Warning> Warnings(GroupTable table, MixedParameters p, Func<MixedParameters, Expectation<MixedStatistics>> estep)
+    public static IEnumerable<Warning> Warnings(
+        GroupTable table,
+        MixedParameters p,
+        Func<MixedParameters, Expectation<MixedStatistics>> estep
+    )
     {
+        // The restricted likelihood fails where the residual variance has collapsed, which the fit reports itself.
         if (!EmResult.Try<bool>(() => IsSingular(table, p, estep)).IfLeft(false))
             return [];
 
@@ -73,7 +78,11 @@ internal static class MixedBoundary
         return [new Warning(WarningKind.Other, message)];
     }
 
-    private static bool IsSingular(GroupTable table, MixedParameters p, Func<MixedParameters, Expectation<MixedStatistics>> estep)
+    private static bool IsSingular(
+        GroupTable table,
+        MixedParameters p,
+        Func<MixedParameters, Expectation<MixedStatistics>> estep
+    )
     {
         var weakest = WeakestEffect.Of(table, p);
         if (weakest.Share < NegligibleShare)

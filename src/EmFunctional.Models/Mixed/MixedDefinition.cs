@@ -4,8 +4,8 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// Puts <see cref="LinearMixed"/> together. The missing data are the groups' effects. The E-step is worked out in
-/// <see cref="MixedPass"/>, and Q and the M-steps in <see cref="MixedUpdates"/>. <see cref="Restriction"/> has what REML
-/// adds.
+/// <see cref="MixedPass"/>, and Q and the M-steps in <see cref="MixedUpdates"/>. <see cref="Restriction"/> has what
+/// REML adds.
 /// </summary>
 internal sealed class MixedDefinition
 {
@@ -45,7 +45,11 @@ internal sealed class MixedDefinition
     }
 
     /// <summary>The model, unless the data cannot determine its parameters.</summary>
-    public static Either<EmError, Model<MixedParameters, MixedStatistics>> Define(GroupedRows rows, bool restricted, int threads)
+    public static Either<EmError, Model<MixedParameters, MixedStatistics>> Define(
+        GroupedRows rows,
+        bool restricted,
+        int threads
+    )
     {
         if (!rows.Y.Varying().TryGet(out _, out var constant))
             return constant;
@@ -60,7 +64,11 @@ internal sealed class MixedDefinition
         if (FaultInOrigin(rows.Z) is { } tooFar)
             return tooFar;
 
-        return new MixedDefinition(rows, moments, solution.Row(0), restricted, threads).ToModel();
+        var definition = new MixedDefinition(rows, moments, solution.Row(0), restricted, threads);
+        if (restricted && Restriction.FaultIn(definition.table, LeastSquares.Labels(rows.Z)) is { } spanned)
+            return spanned;
+
+        return definition.ToModel();
     }
 
     private Model<MixedParameters, MixedStatistics> ToModel()

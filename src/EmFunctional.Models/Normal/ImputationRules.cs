@@ -46,7 +46,8 @@ internal sealed record ImputationRules(CodedCategories[] Categories, ColumnBound
             return Fault($"Column {name} codes categories, so it needs two values, not {values[bad].Length}.", name);
         }
 
-        RealVector CodeOf(int category) => RealVector.Generate(columns.Length, a => values[a][a + 1 == category ? 1 : 0]);
+        RealVector CodeOf(int category) =>
+            RealVector.Generate(columns.Length, a => values[a][a + 1 == category ? 1 : 0]);
         var codes = Enumerable.Range(0, columns.Length + 1).Select(CodeOf).ToArray();
 
         var known = codes.ToHashSet();

@@ -116,7 +116,9 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
                 : new RestrictedDraws(given, chain.Parameters, rules).Table(finalDrawSeed.CreateRandom());
         }
 
-        return Enumerable.Range(0, count).Select(index => checkedRules.Bind(rules => EmResult.Try(() => Imputation(rules, index))));
+        return Enumerable
+            .Range(0, count)
+            .Select(index => checkedRules.Bind(rules => EmResult.Try(() => Imputation(rules, index))));
     }
 
     /// <summary>

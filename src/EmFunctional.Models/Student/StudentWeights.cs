@@ -29,7 +29,9 @@ internal sealed class StudentWeights(Dataset data, StudentParameters p)
         return shape / rate;
     }
 
-    /// <summary>The complete statistics, with u and the missing values drawn anew each time that a row counts.</summary>
+    /// <summary>
+    /// The complete statistics, with u and the missing values drawn anew each time that a row counts.
+    /// </summary>
     public StudentStatistics DrawStatistics(Random random)
     {
         var sums = new MomentSums(data.ColumnCount);
@@ -96,7 +98,9 @@ internal sealed class StudentWeights(Dataset data, StudentParameters p)
         return (filled, (p.DegreesOfFreedom + conditional.Observed.Length) / 2, (p.DegreesOfFreedom + distance) / 2);
     }
 
-    /// <summary>The distribution of a row's missing values where u is 1. It is factored once for each pattern.</summary>
+    /// <summary>
+    /// The distribution of a row's missing values where u is 1. It is factored once for each pattern.
+    /// </summary>
     private Conditional ConditionalOf(int row)
     {
         var pattern = patterns.OfRow[row];

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace EmFunctional.Models;
 
 /// <summary>
-/// A blur. The image is first extended to the scene: all that the point-spread function can bring into view. The blur is
-/// then the sum of shifted windows on the scene, one for each entry of the point-spread function.
+/// A blur. The image is first extended to the scene: all that the point-spread function can bring into view. The blur
+/// is then the sum of shifted windows on the scene, one for each entry of the point-spread function.
 /// </summary>
 internal sealed class ConvolutionOperator(int height, int width, RealMatrix spread, ImageEdges edges)
     : LinearOperator(checked(height * width), height * width)

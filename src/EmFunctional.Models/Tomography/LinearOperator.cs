@@ -125,7 +125,12 @@ public abstract class LinearOperator
     /// Along a side of even length, that is the later of the two middle entries.
     /// </param>
     /// <param name="edges">What lies past the border.</param>
-    public static Either<EmError, LinearOperator> Convolution(int height, int width, RealMatrix spread, ImageEdges edges)
+    public static Either<EmError, LinearOperator> Convolution(
+        int height,
+        int width,
+        RealMatrix spread,
+        ImageEdges edges
+    )
     {
         if (!Enum.IsDefined(edges))
             throw new ArgumentOutOfRangeException(nameof(edges));
