@@ -126,6 +126,13 @@ public static class ReadyModels
         // end
         Console.WriteLine($"ozone {mean[0]:F1} ± {Sqrt(covariance[0, 0]):F1}");
         FitAndPrint(regression);
+
+        // snippet: bounded-imputation
+        var model = MultivariateNormal.Create(air).OrThrow();
+        AllowedValues[] allowed = [AllowedValues.Between("Ozone", 0, double.PositiveInfinity)];
+        var tables = model.ImputationsWithin(allowed, model.Fit().OrThrow(), count: 5).Collect().OrThrow();
+        // end
+        Console.WriteLine($"least ozone {tables.Min(table => table.Column(0).Min()):F2}");
     }
 
     private static void HeavyTails()
@@ -156,10 +163,13 @@ public static class ReadyModels
             ["cough"],
         ];
         var table = LogLinear.Create(factors, cells, margins: independence).OrThrow();
-        var fitted = table.Fitted(table.Fit().OrThrow().Parameters);
+        var fit = table.Fit().OrThrow();
+        var fitted = table.Fitted(fit.Parameters);
+        var test = table.TestFit(fit).OrThrow();
 
         var raking = Raking.Create(factors, fitted, [new(["smoker"], [80, 20]), new(["cough"], [70, 30])]).OrThrow();
         // end
+        Console.WriteLine(test);
         FitAndPrint(raking);
     }
 
@@ -184,8 +194,11 @@ public static class ReadyModels
         var sleep = LinearMixed.Create(reaction, predictors: days, random: days, subjects).OrThrow();
         var fit = sleep.Fit().OrThrow();
         var effects = LinearMixed.Predict(fit.Parameters, reaction, days, days, subjects).OrThrow();
+
+        var reml = LinearMixed.CreateRestricted(reaction, predictors: days, random: days, subjects).OrThrow();
         // end
         Console.WriteLine(effects[0]);
+        FitAndPrint(reml);
     }
 
     private static void BinnedValues()

@@ -59,6 +59,7 @@ public class ReadyModelLaws
         ["hmm, normal"] = [NoWeights, NoSymmetry],
         ["mixed, intercepts"] = [NoWeights, NoSymmetry],
         ["mixed, slopes"] = [NoWeights],
+        ["mixed, REML"] = [.. BatchesOnly, Law.Sampler],
         ["censored, truncated"] = [NoSymmetry],
         ["tomography"] = [.. BatchesOnly],
         ["tomography, smooth"] = [.. BatchesOnly, NoSymmetry],
@@ -73,9 +74,12 @@ public class ReadyModelLaws
         var report = Laws.Check(ReadyModels.All[model], count: 6 * Effort.Factor);
 
         Assert.True(report.Passed, report.ToString());
-        ModelPart[] excused = model.Contains("noise")
-            ? [ModelPart.Conjugate, ModelPart.Simulation]
-            : [ModelPart.Conjugate];
+        ModelPart[] excused = model switch
+        {
+            "mixed, REML" => [ModelPart.Conjugate, ModelPart.Simulation, ModelPart.ExpectedInformation],
+            _ when model.Contains("noise") => [ModelPart.Conjugate, ModelPart.Simulation],
+            _ => [ModelPart.Conjugate],
+        };
         Assert.Empty(report.Unchecked.Except(excused));
 
         var notHeld = report.Results.Where(result => result.Verdict != Verdict.Held).Select(result => result.Law);

@@ -39,6 +39,7 @@ public static partial class ReadyModels
 
         ["t, fixed"] = Student(columns: 1, degreesOfFreedom: 4),
         ["t, estimated"] = Student(columns: 1, degreesOfFreedom: null),
+        ["t, missing values"] = Student(columns: 3, degreesOfFreedom: null, missing: 0.25),
         ["t, two columns"] = Student(columns: 2, degreesOfFreedom: null),
 
         ["loglinear"] = Cases.Create(Values(17, random => random.Next(1, 30)), PartlyClassified),
@@ -48,6 +49,7 @@ public static partial class ReadyModels
         ["hmm, normal"] = NormalChains(),
         ["mixed, intercepts"] = RandomIntercepts(),
         ["mixed, slopes"] = RandomSlopes(),
+        ["mixed, REML"] = RestrictedSlopes(),
         ["censored"] = Censored(),
         ["censored, truncated"] = CensoredAndTruncated(),
         ["regression mixture, normal"] = TwoRegressions(GlmFamily.Normal),

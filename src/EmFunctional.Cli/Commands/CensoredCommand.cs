@@ -59,15 +59,11 @@ internal static class CensoredCommand
         var file = Table.Read(arguments);
         var lower = file.FindNumeric(arguments.Required(Lower));
         var upper = file.FindNumeric(arguments.Required(Upper));
-        var predictors = file.Find(arguments.List(Options.Predictors));
-        var table = file.RowsWithAll(predictors).RowsWithAny([lower, upper]);
+        var predictors = Formula.Read(file, Options.Predictors);
+        var table = file.RowsWithAll(predictors.Columns).RowsWithAny([lower, upper]);
 
-        var settings = new Settings
-        {
-            ["bounds"] = [lower.Name, upper.Name],
-            ["predictors"] = Settings.Names(predictors),
-        };
-        Terms.LearnPredictors(table, predictors, settings);
+        var settings = new Settings { ["bounds"] = [lower.Name, upper.Name], ["predictors"] = predictors.Names };
+        Terms.LearnFormulas(table, settings, predictors);
 
         var bounds = Bounds(table, lower.Name, upper.Name);
         var x = Terms.Predictors(table, settings["predictors"], settings);

@@ -38,25 +38,23 @@ internal static class GlmColumns
 
         // The response is looked up with each list, so that it is refused as a covariate of its own.
         var response = file.Find(arguments.Required(Response));
-        Column[] Covariates(Option<string> option) => file.Find([response.Name, .. arguments.List(option)])[1..];
-
-        var predictors = Covariates(Options.Predictors);
-        var concomitants = Covariates(Concomitants);
+        var predictors = Formula.Read(file, Options.Predictors, response);
+        var concomitants = Formula.Read(file, Concomitants, response);
         Column[] offset = arguments.Text(Offset) is { } name ? [file.FindNumeric(name)] : [];
         var settings = new Settings
         {
             ["family"] = [family],
             ["response"] = [response.Name],
-            ["predictors"] = Settings.Names(predictors),
-            ["concomitants"] = Settings.Names(concomitants),
+            ["predictors"] = predictors.Names,
+            ["concomitants"] = concomitants.Names,
             ["offset"] = Settings.Names(offset),
         };
 
         var trials = ChooseTrials(file, settings);
-        Column[] needed = [response, .. predictors, .. concomitants, .. offset, .. trials];
+        Column[] needed = [response, .. predictors.Columns, .. concomitants.Columns, .. offset, .. trials];
         var rows = file.RowsWithAll([.. needed.Distinct()]);
 
-        Terms.LearnPredictors(rows, predictors.Union(concomitants), settings);
+        Terms.LearnFormulas(rows, settings, predictors, concomitants);
         if (family == "binomial" && response.IsText)
             LearnOutcomes(rows, response, settings);
         return (rows, settings);
@@ -64,7 +62,7 @@ internal static class GlmColumns
 
     /// <summary>The rows that have every covariate.</summary>
     public static Table RowsWithCovariates(Table file, Settings settings) =>
-        file.RowsWithAll(file.Find([.. CovariateKeys.SelectMany(settings.Many).Distinct()]));
+        file.RowsWithAll(file.Find(Terms.ColumnsOf(CovariateKeys.SelectMany(settings.Many), settings)));
 
     /// <summary>The data of some rows. Without a column for the response, it is missing in each.</summary>
     public static GlmData Data(Table rows, Settings settings)

@@ -25,9 +25,8 @@ internal static class NormalCommand
         );
 
     /// <summary>The model without a prior, and the job of fitting it, which has that of --prior.</summary>
-    public static (MultivariateNormal Model, Job<NormalParameters, Moments> Job) Prepare(Table table, Column[] columns)
+    public static (MultivariateNormal Model, Job<NormalParameters, Moments> Job) Prepare(Table table, Dataset data)
     {
-        var data = table.Numbers(columns);
         var model = table.Unwrap(MultivariateNormal.Create(data, table.Arguments.Threads));
         var fitted = table.Arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model;
 
@@ -45,7 +44,8 @@ internal static class NormalCommand
         var file = Table.Read(arguments);
         var columns = Array.ConvertAll(file.ChosenColumns(), file.Numeric);
 
-        var (_, job) = Prepare(file.RowsWithAny(columns), columns);
+        var table = file.RowsWithAny(columns);
+        var (_, job) = Prepare(table, table.Numbers(columns));
         return Fitting.Run(arguments, job);
     }
 

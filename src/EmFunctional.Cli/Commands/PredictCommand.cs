@@ -123,18 +123,17 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     private int PredictNormal()
     {
         var parameters = saved.Parameters<NormalParameters>();
-        var names = Settings.Many("columns");
-        var data = table.Numbers(table.Find(names));
+        var data = Predictors(table, "columns");
 
         var filled = table.Unwrap(MultivariateNormal.Predict(parameters, data));
-        return Write(table, names, i => [.. filled.Row(i)]);
+        return Write(table, [.. data.Names], i => [.. filled.Row(i)]);
     }
 
     private int PredictStudent()
     {
         var parameters = saved.Parameters<StudentParameters>();
         var columns = table.Find(Settings.Many("columns"));
-        var rows = table.RowsWithAll(columns);
+        var rows = table.RowsWithAny(columns);
 
         var weights = rows.Unwrap(MultivariateStudent.Predict(parameters, rows.Numbers(columns)));
         return Write(rows, ["weight"], i => [weights[i]]);
@@ -166,30 +165,14 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     private int PredictMixed()
     {
         var rows = RowsWithColumnsOf("predictors", "random");
-        var x = Predictors(rows, "predictors");
-        var parameters = saved.Parameters<MixedParameters>();
-        var z = Predictors(rows, "random");
-        var groups = rows.Labels(rows.Find(Settings.One("group")));
-        var y = OptionalColumns(rows, Settings.Many("response"));
-        if (parameters.Coefficients.Count != x.ColumnCount + 1 || parameters.Random.Dimension != z.ColumnCount + 1)
-            throw new UsageException($"{saved.Name}: the parameters do not match the predictors in its settings.");
-
-        // A group's effects come from those of its rows in this file that have a response.
-        bool IsObserved(int i) => !double.IsNaN(y[i, 0]) && groups[i] is not null;
-        var observed = rows.Take(Enumerable.Range(0, rows.Count).Where(IsObserved));
-        var effects = observed.Count > 0 ? observed.Unwrap(MixedData.Read(observed, Settings).Effects(parameters)) : [];
-
-        var data = new MixedData(y, x, z, groups);
-        var withoutEffects = data.Fitted(parameters, effects: []);
-        var withEffects = data.Fitted(parameters, effects);
-        return Write(rows, ["fitted", "withEffects"], i => [withoutEffects[i], withEffects[i]]);
+        return Write(rows, MixedRows.Fields, new MixedRows(saved, rows).Result);
     }
 
     /// <summary>The rows that have every column which these settings name.</summary>
     private Table RowsWithColumnsOf(params string[] keys)
     {
-        var names = keys.SelectMany(Settings.Many).Distinct();
-        return table.RowsWithAll(table.Find([.. names]));
+        var names = Terms.ColumnsOf(keys.SelectMany(Settings.Many), Settings);
+        return table.RowsWithAll(table.Find(names));
     }
 
     private Dataset Predictors(Table rows, string key) => Terms.Predictors(rows, Settings.Many(key), Settings);

@@ -35,15 +35,12 @@ internal static class RegressionCommand
     private static int Run(Arguments arguments)
     {
         var file = Table.Read(arguments);
-        var (responses, predictors) = FindColumns(file);
-        var table = file.RowsWithAll(predictors).RowsWithAny(responses);
+        var responses = Array.ConvertAll(file.Find(arguments.RequiredList(Responses)), file.Numeric);
+        var predictors = Formula.Read(file, Options.Predictors, responses);
+        var table = file.RowsWithAll(predictors.Columns).RowsWithAny(responses);
 
-        var settings = new Settings
-        {
-            ["responses"] = Settings.Names(responses),
-            ["predictors"] = Settings.Names(predictors),
-        };
-        Terms.LearnPredictors(table, predictors, settings);
+        var settings = new Settings { ["responses"] = Settings.Names(responses), ["predictors"] = predictors.Names };
+        Terms.LearnFormulas(table, settings, predictors);
 
         var y = table.Numbers(responses);
         var x = Terms.Predictors(table, settings["predictors"], settings);
@@ -55,17 +52,6 @@ internal static class RegressionCommand
             Figures = parameters => Pictures(parameters, y, x),
         };
         return Fitting.Run(arguments, job);
-    }
-
-    /// <summary>The columns are looked up together, so that one given as both kinds is refused.</summary>
-    private static (Column[] Responses, Column[] Predictors) FindColumns(Table file)
-    {
-        var responseNames = file.Arguments.RequiredList(Responses);
-        var predictorNames = file.Arguments.List(Options.Predictors);
-        var columns = file.Find([.. responseNames, .. predictorNames]);
-
-        var responses = Array.ConvertAll(columns[..responseNames.Length], file.Numeric);
-        return (responses, columns[responseNames.Length..]);
     }
 
     private static IEnumerable<Figure> Pictures(RegressionParameters parameters, Dataset y, Dataset x)

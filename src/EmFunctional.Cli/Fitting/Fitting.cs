@@ -82,7 +82,8 @@ internal sealed class Fitting<TParams, TStats>
     /// <summary>The same, with pictures that come first in the report. They are drawn only if there is one.</summary>
     public int Finish(Fit<TParams> fit, Section[] leadingSections, Func<Figure[]> leadingFigures)
     {
-        var saveFault = TryWrite(savePath, writer => writer.Write(SavedFit.Of(Model, fit, Job.Settings).ToJson()));
+        Settings ToSave() => Job.SavedSettings?.Invoke(fit.Parameters) ?? Job.Settings;
+        var saveFault = TryWrite(savePath, writer => writer.Write(SavedFit.Of(Model, fit, ToSave()).ToJson()));
 
         var outcome = analysis.Of(fit, Schedule.ToString());
         var comparison = CompareSchedules();

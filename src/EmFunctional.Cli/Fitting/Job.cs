@@ -12,6 +12,9 @@ internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string
     /// <summary>The prior for --sample, when the fit itself has none.</summary>
     public Func<Prior>? SamplingPrior { get; init; }
 
+    /// <summary>The settings to save, where those depend on the estimate.</summary>
+    public Func<TParams, Settings>? SavedSettings { get; init; }
+
     /// <summary>The numbers to report in place of the coordinates.</summary>
     public ReportedValues<TParams>? Reported { get; init; }
 

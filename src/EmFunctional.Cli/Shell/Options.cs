@@ -19,7 +19,7 @@ internal static class Options
     public static readonly Option<string> Predictors = Value(
         "--predictors",
         "a,b",
-        "The predictors. An intercept is implied, and text becomes indicators."
+        "The predictors. An intercept is implied, and text becomes indicators. A:B interacts, and A*B is A,B,A:B."
     );
 
     public static readonly Option<string> Factors = Value(
