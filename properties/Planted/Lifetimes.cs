@@ -42,6 +42,7 @@ public sealed class Lifetimes(double[] times, Lifetimes.Slip slip)
         ResamplingOnlyShuffles,
         ResamplingDrawsHalf,
         StartIsNegative,
+        MoveCrossesZero,
     }
 
     public sealed record Totals(double Rows, double Life);
@@ -81,6 +82,7 @@ public sealed class Lifetimes(double[] times, Lifetimes.Slip slip)
         Basic()
             .WithScore(Score)
             .WithStarts((_, _) => (slip == Slip.StartIsNegative ? -1 : 1) / times.Average())
+            .WithMoves((rate, _) => [2 * rate, slip == Slip.MoveCrossesZero ? rate - 2 * rate : rate / 2])
             .WithSampler(Sample)
             .WithCompletions(Completions)
             .WithPosterior((totals, seed) => DrawRate(totals, priorShape: 1, priorRate: 0, seed))

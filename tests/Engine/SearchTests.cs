@@ -1,0 +1,46 @@
+namespace EmFunctional.Tests;
+
+/// <summary>The pieces by which a model looks for a higher maximum than its starts have.</summary>
+public class SearchTests
+{
+    /// <summary>
+    /// A maximum at each whole number from 0 to 9, of which that at 7 is highest. The M-step goes half way to the nearest.
+    /// </summary>
+    private static Model<double, double> Hills =>
+        Model.Create(
+            estep: (double x) => Round(x),
+            mstep: (top, x) => (top + x) / 2,
+            logLikelihood: x => -Abs(Round(x) - 7) - Pow(x - Round(x), 2)
+        );
+
+    [Fact]
+    public void Moves_go_on_from_the_best_start_until_none_improves()
+    {
+        var fromStarts = Hills.WithStarts((index, _) => index + 0.2, count: 3);
+        var withMoves = fromStarts.WithMoves((x, _) => [x - 1.1, x + 1.1]);
+
+        Near(2, fromStarts.Fit().Converged().Parameters, 1e-3);
+        Near(7, withMoves.Fit().Converged().Parameters, 1e-3);
+    }
+
+    [Fact]
+    public void Moves_from_a_lower_start_can_end_higher()
+    {
+        var model = Hills.WithStarts((index, _) => index + 0.2, count: 3);
+        static IEnumerable<double> OnlyFromOne(double x, Seed seed) => Round(x) == 1 ? [7.2] : [];
+
+        Near(2, model.WithMoves(OnlyFromOne).Fit().Converged().Parameters, 1e-3);
+        Near(7, model.WithMoves(OnlyFromOne, origins: 2).Fit().Converged().Parameters, 1e-3);
+    }
+
+    [Fact]
+    public void A_run_is_given_up_only_when_the_level_is_out_of_its_reach()
+    {
+        var hopeless = Hills.Fit(2.4, Hills.Schedule, Stop.Default | Stop.OutOfReach(0)).OrThrow();
+        var hopeful = Hills.Fit(7.4, Hills.Schedule, Stop.Default | Stop.OutOfReach(0)).OrThrow();
+
+        Assert.Equal(Status.IterationLimit, hopeless.Status);
+        Assert.Equal(2, hopeless.Iterations);
+        Assert.True(hopeful.Converged);
+    }
+}
