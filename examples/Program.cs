@@ -5,6 +5,7 @@ var examples = new Dictionary<string, Action>
     ["first-model"] = FirstModel.Run,
     ["worked"] = Worked.Run,
     ["own-model"] = OwnModel.Run,
+    ["sparse-rows"] = SparseRows.Run,
     ["zero-inflated"] = ZeroInflated.Run,
     ["regression-mixture"] = RegressionMixture.Run,
     ["factor-analysis"] = FactorAnalysis.Run,

@@ -182,6 +182,23 @@ public static class ReadyModels
         var path = HiddenMarkov.Predict(fit.Parameters, years, chain.Family).OrThrow().Labels;
         // end
         Console.WriteLine(string.Concat(path));
+
+        // snippet: markov-choice
+        var best = HiddenMarkov.Choose([years], Family.Poisson(), states: [1, 2, 3]).OrThrow()[0];
+        var soFar = HiddenMarkov.Filter(best.Fit.Parameters, years, Family.Poisson()).OrThrow();
+        var next = HiddenMarkov.Forecast(best.Fit.Parameters, years, Family.Poisson(), ahead: 5).OrThrow();
+        // end
+        Console.WriteLine($"{best.Size} states; last year {soFar.Row(99)}; next year {next.Means.Row(0)}");
+
+        // snippet: markov-emissions
+        var century = RealVector.Generate(years.RowCount, year => year / 100.0);
+        var trends = MarkovRegression.Create([new GlmData(GlmFamily.Poisson, years, century)], states: 2).OrThrow();
+
+        var twoNormals = HiddenMarkov.MixturesOf(Family.Normal(CovarianceStructure.Tied), components: 2);
+        var waits = HiddenMarkov.Create([Samples.Table("geyser", "waiting")], twoNormals, states: 2).OrThrow();
+        // end
+        Console.WriteLine(trends.Fit().OrThrow());
+        Console.WriteLine(waits.Fit().OrThrow());
     }
 
     private static void RandomEffects()

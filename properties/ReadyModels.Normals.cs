@@ -149,7 +149,7 @@ public static partial class ReadyModels
     /// <summary>Some columns of a table, with its weights.</summary>
     private static Dataset Columns(Dataset data, params int[] columns)
     {
-        var weights = data.Weights ?? RealVector.Generate(data.RowCount, _ => 1);
-        return Dataset.FromColumns(columns.Select(j => data.Column(j).ToArray())).WithWeights(weights);
+        var chosen = Dataset.FromColumns(columns.Select(j => data.Column(j).ToArray()));
+        return data.Weights is null ? chosen : chosen.WithWeights(data.Weights);
     }
 }

@@ -21,7 +21,7 @@ public class MarkovEmissionTests
 
         Near(-198.839502, fit.LogLikelihood, 1e-5);
         Near([0.85262, 0.811225, 2.557554, -2.243063], errors.Select(beta => beta.Value), 1e-3);
-        Near([0.170358, 0.460967, 0.207303, 0.312665], errors.Select(beta => beta.StandardError.Value), 1e-3);
+        Near([0.165557, 0.450754, 0.304283, 0.427631], errors.Select(beta => beta.StandardError.Value), 1e-3);
     }
 
     [Fact]

@@ -53,7 +53,14 @@ internal static class MarkovRegressionCommand
             return search.Prepare(model.States, job);
         }
 
-        var ranked = MarkovRegression.Choose(sequences, range.Each(), criterion, Constrain, search.Fit, arguments.Threads);
+        var ranked = MarkovRegression.Choose(
+            sequences,
+            range.Each(),
+            criterion,
+            Constrain,
+            search.Fit,
+            arguments.Threads
+        );
         return search.Finish(rows.Ordered.Unwrap(ranked), criterion, range);
     }
 

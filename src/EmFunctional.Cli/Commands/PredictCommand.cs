@@ -25,7 +25,8 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
 
     private Settings Settings => saved.Settings;
 
-    public int Run<T>(Family<T> family) => saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(MarkovRows.Of(saved, table, family));
+    public int Run<T>(Family<T> family) =>
+        saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(MarkovRows.Of(saved, table, family));
 
     private static int Run(Arguments arguments)
     {

@@ -29,7 +29,8 @@ internal sealed record SequenceRows(Table Ordered, int[] Lengths, string[]? Name
     }
 
     /// <summary>"40 steps in 2 sequences".</summary>
-    public string Size => Lengths.Length > 1 ? $"{Ordered.Count} steps in {Lengths.Length} sequences" : $"{Ordered.Count} steps";
+    public string Size =>
+        Lengths.Length > 1 ? $"{Ordered.Count} steps in {Lengths.Length} sequences" : $"{Ordered.Count} steps";
 
     /// <summary>Cuts data that has a row for each of <see cref="Ordered"/>.</summary>
     public Dataset[] Split(Dataset data)

@@ -40,7 +40,10 @@ public sealed class SizeCandidate<TModel, TParams>
         criterion switch
         {
             Criterion.Aic => Deviance + 2 * ParameterCount,
-            _ when rows <= 1 => throw new ArgumentOutOfRangeException(nameof(criterion), "BIC needs more than one row."),
+            _ when rows <= 1 => throw new ArgumentOutOfRangeException(
+                nameof(criterion),
+                "BIC needs more than one row."
+            ),
             Criterion.Icl => this[Criterion.Bic] + iclPenalty.Value,
             _ => Deviance + Math.Log(rows) * ParameterCount,
         };

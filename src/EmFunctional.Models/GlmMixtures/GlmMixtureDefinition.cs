@@ -24,7 +24,11 @@ internal sealed partial record GlmMixtureDefinition(GlmSample Sample, int Compon
     private IEnumerable<int> Indices => Enumerable.Range(0, ComponentCount);
 
     /// <summary>The definition, unless the rows are too few for so many components.</summary>
-    public static Either<EmError, GlmMixtureDefinition> Create(GlmSample sample, int components, ComponentNoun? noun = null)
+    public static Either<EmError, GlmMixtureDefinition> Create(
+        GlmSample sample,
+        int components,
+        ComponentNoun? noun = null
+    )
     {
         noun ??= ComponentNoun.Component;
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(components);

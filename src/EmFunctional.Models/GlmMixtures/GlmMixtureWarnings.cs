@@ -3,7 +3,12 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional.Models;
 
 /// <summary>Checks a fitted mixture of regressions for spurious components and for estimates at infinity.</summary>
-internal sealed class GlmMixtureWarnings(GlmSample sample, GlmMixtureParameters theta, GlmMixtureStatistics statistics, ComponentNoun noun)
+internal sealed class GlmMixtureWarnings(
+    GlmSample sample,
+    GlmMixtureParameters theta,
+    GlmMixtureStatistics statistics,
+    ComponentNoun noun
+)
 {
     /// <summary>A component rests on few rows when it has fewer than this many for each of its parameters.</summary>
     private const double FewRowsPerParameter = 4;

@@ -24,5 +24,6 @@ internal sealed class RowRegressions(GlmTable table, GlmMixtureParameters parame
         return table.Distribution.Draw(random, LinearPredictor(row, k), table.Trials[row, 0], dispersion);
     }
 
-    private double LinearPredictor(int row, int component) => table.LinearPredictor(row, parameters.Components[component]);
+    private double LinearPredictor(int row, int component) =>
+        table.LinearPredictor(row, parameters.Components[component]);
 }

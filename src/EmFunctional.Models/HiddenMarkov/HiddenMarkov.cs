@@ -81,8 +81,7 @@ public static class HiddenMarkov
         MarkovParameters<TComponent> parameters,
         Dataset sequence,
         Family<TComponent> family
-    ) =>
-        Decode(parameters, sequence, family, decoder => decoder.Smooth());
+    ) => Decode(parameters, sequence, family, decoder => decoder.Smooth());
 
     /// <summary>
     /// For each step, the probability of each state given only the steps up to it, as it would be known at the time. The

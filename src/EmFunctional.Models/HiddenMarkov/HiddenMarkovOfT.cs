@@ -5,7 +5,9 @@ namespace EmFunctional.Models;
 /// family; M1 updates the first two and M2 the others. States are ordered as a mixture's components are. With one
 /// sequence, the initial distribution always ends on a boundary.
 /// </summary>
-public sealed class HiddenMarkov<TComponent> : Model<MarkovParameters<TComponent>, MarkovStatistics>, ISized<MarkovParameters<TComponent>>
+public sealed class HiddenMarkov<TComponent>
+    : Model<MarkovParameters<TComponent>, MarkovStatistics>,
+        ISized<MarkovParameters<TComponent>>
 {
     private readonly MarkovDefinition<TComponent> definition;
 

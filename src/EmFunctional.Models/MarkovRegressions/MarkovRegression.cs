@@ -32,7 +32,11 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
     /// </param>
     /// <param name="states">The number of regressions, from 1 to 1,000.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
-    public static Either<EmError, MarkovRegression> Create(IReadOnlyList<GlmData> sequences, int states, int threads = 0)
+    public static Either<EmError, MarkovRegression> Create(
+        IReadOnlyList<GlmData> sequences,
+        int states,
+        int threads = 0
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(states);
         if (sequences.Count == 0)
@@ -40,7 +44,7 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
         if (sequences.DistinctBy(own => (own.Family, own.Predictors?.ColumnCount ?? 0)).Count() > 1)
             return new EmError.InvalidData("The sequences differ in their family or their number of predictors.");
 
-        return from steps in StepsOfEach(sequences)
+        return from steps in StepTable.OfEach(sequences)
             from definition in MarkovRegressionDefinition.Create(steps, sequences[0].Family, states, threads)
             select new MarkovRegression(definition);
     }
@@ -112,25 +116,6 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
     }
 
     double ISized<Parameters>.IclPenalty(Parameters parameters) => definition.IclPenalty(parameters);
-
-    private static Either<EmError, Dataset[]> StepsOfEach(IReadOnlyList<GlmData> sequences)
-    {
-        var all = new List<Dataset>();
-        foreach (var sequence in sequences)
-        {
-            if (!StepTable.Of(sequence).TryGet(out var steps, out var fault))
-                return fault is EmError.InvalidData { Row: { } row } located ? Later(located, row, all) : fault;
-            all.Add(steps);
-        }
-        return all.ToArray();
-    }
-
-    /// <summary>A fault in a row of one sequence, with its place counted through the earlier ones too.</summary>
-    private static EmError Later(EmError.InvalidData fault, int row, List<Dataset> earlier) =>
-        fault with
-        {
-            Row = row + earlier.Sum(steps => steps.RowCount),
-        };
 
     private static Either<EmError, TResult> OnSteps<TResult>(
         Parameters parameters,

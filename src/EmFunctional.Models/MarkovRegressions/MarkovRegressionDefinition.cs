@@ -20,7 +20,12 @@ internal sealed partial record MarkovRegressionDefinition(Sequences Sequences, G
     private HiddenChain Chain => new(StateCount, Sequences.Count);
 
     /// <summary>A sequence with no observation says nothing, and is left out.</summary>
-    public static Either<EmError, MarkovRegressionDefinition> Create(Dataset[] steps, GlmFamily family, int k, int threads)
+    public static Either<EmError, MarkovRegressionDefinition> Create(
+        Dataset[] steps,
+        GlmFamily family,
+        int k,
+        int threads
+    )
     {
         Dataset[] observed = [.. steps.Where(own => Enumerable.Range(0, own.RowCount).Any(t => own.IsObserved(t)))];
         if (observed.Length == 0)
@@ -85,7 +90,14 @@ internal sealed partial record MarkovRegressionDefinition(Sequences Sequences, G
 
         var emissions = new RegressionEmissions(sequences.Table, observed, parameters.States);
         var work = RegressionEmissions.WorkPerState;
-        var (ofChain, logLikelihood, _) = sequences.Estep(chosen, parameters, emissions.Open, work, Sample.Threads, seed);
+        var (ofChain, logLikelihood, _) = sequences.Estep(
+            chosen,
+            parameters,
+            emissions.Open,
+            work,
+            Sample.Threads,
+            seed
+        );
 
         var statistics = new Statistics(ofChain.Initial, ofChain.Transitions, emissions.Statistics());
         var ofDensities = observed.Rounding(parameters.States, statistics.States.Counts);

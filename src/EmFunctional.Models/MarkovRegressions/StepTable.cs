@@ -26,6 +26,28 @@ internal static class StepTable
         return new Dataset(columns, [table.Response.Names[0], "(trials)", "(offset)", .. table.Predictors.Names]);
     }
 
+    /// <summary>The same for several sequences. A fault's row is counted through all of them.</summary>
+    public static Either<EmError, Dataset[]> OfEach(IReadOnlyList<GlmData> sequences)
+    {
+        var all = new List<Dataset>();
+        foreach (var sequence in sequences)
+        {
+            if (Of(sequence).TryGet(out var steps, out var fault))
+            {
+                all.Add(steps);
+                continue;
+            }
+
+            // The fault is looked for again behind an empty step for each earlier one, so that its row is the user's.
+            if (fault is not EmError.InvalidData { Row: not null })
+                return fault;
+
+            Of(AfterEmptySteps(sequence, all.Sum(earlier => earlier.RowCount))).TryGet(out _, out var located);
+            return located ?? fault;
+        }
+        return all.ToArray();
+    }
+
     public static bool HasCovariates(GlmData data, int step)
     {
         bool IsComplete(Dataset? covariates) => covariates is null || !covariates.Row(step).Any(double.IsNaN);
@@ -45,4 +67,16 @@ internal static class StepTable
 
     /// <summary>Whether a step has a response, and at least one trial.</summary>
     public static bool IsObserved(this Dataset steps, int step) => !double.IsNaN(steps[step, 0]) && steps[step, 1] > 0;
+
+    private static GlmData AfterEmptySteps(GlmData data, int count)
+    {
+        double[] Later(double[] column) => [.. Enumerable.Repeat(double.NaN, count), .. column];
+        Dataset? Moved(Dataset? table) => table?.WithColumns(Array.ConvertAll(table.Columns, Later), table.Names);
+
+        return new(data.Family, Moved(data.Response)!, Moved(data.Predictors))
+        {
+            Trials = Moved(data.Trials),
+            Offset = Moved(data.Offset),
+        };
+    }
 }

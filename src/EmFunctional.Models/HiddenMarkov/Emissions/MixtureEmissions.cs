@@ -10,7 +10,8 @@ namespace EmFunctional.Models;
 /// </summary>
 /// <param name="inner">The family of the components.</param>
 /// <param name="m">The components in each state.</param>
-internal sealed class MixtureEmissions<T>(Family<T> inner, int m) : Family<MixtureParameters<T>>($"{inner.Name} mixture")
+internal sealed class MixtureEmissions<T>(Family<T> inner, int m)
+    : Family<MixtureParameters<T>>($"{inner.Name} mixture")
 {
     private const string WeightBlock = MixtureDefinition<T>.WeightBlock;
     private const string WeightStep = "Weights";
@@ -33,7 +34,7 @@ internal sealed class MixtureEmissions<T>(Family<T> inner, int m) : Family<Mixtu
     internal override IEnumerable<string> StepsInPlaceOfUpdate =>
         inner.StepsInPlaceOfUpdate.Any() ? [.. inner.StepsInPlaceOfUpdate, WeightStep] : [];
 
-    public override string ToString() => $"{m}-component {inner}";
+    public override string ToString() => $"{inner} mixture";
 
     // The data.
 
@@ -132,7 +133,11 @@ internal sealed class MixtureEmissions<T>(Family<T> inner, int m) : Family<Mixtu
         int window = 1
     )
     {
-        if (!inner.Start(encoded, columns, Component, k * m, index, seed, window).TryGet(out var clusters, out var fault))
+        if (
+            !inner
+                .Start(encoded, columns, Component, k * m, index, seed, window)
+                .TryGet(out var clusters, out var fault)
+        )
             return fault;
 
         var order = new StateGrouping<T>(inner, encoded, clusters.Counts, clusters.Components, m).Order(index, seed);
@@ -142,7 +147,10 @@ internal sealed class MixtureEmissions<T>(Family<T> inner, int m) : Family<Mixtu
             select (RealVector.Generate(k, state => counts[state].Sum()), states);
     }
 
-    internal override IEnumerable<Block> Blocks(ValueList<MixtureParameters<T>> components, ValueList<string> columns) =>
+    internal override IEnumerable<Block> Blocks(
+        ValueList<MixtureParameters<T>> components,
+        ValueList<string> columns
+    ) =>
         [
             .. components.Select((state, i) => Block.Of(WeightBlock, state.Weights).WithIndex(i + 1)),
             .. inner.Blocks(AllOf(components), columns),

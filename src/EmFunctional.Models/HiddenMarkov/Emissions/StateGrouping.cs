@@ -6,7 +6,13 @@ namespace EmFunctional.Models;
 /// <param name="counts">The weight of each cluster.</param>
 /// <param name="clusters">The component of each.</param>
 /// <param name="m">The components in each state.</param>
-internal sealed class StateGrouping<T>(Family<T> family, Dataset encoded, RealVector counts, ValueList<T> clusters, int m)
+internal sealed class StateGrouping<T>(
+    Family<T> family,
+    Dataset encoded,
+    RealVector counts,
+    ValueList<T> clusters,
+    int m
+)
 {
     /// <summary>The ways of grouping, which the starts take in turn.</summary>
     private const int Ways = 3;

@@ -55,7 +55,13 @@ internal sealed class InformationInference<TParams, TStats>(
         if (at.FreeCoordinates.Dimension == 0)
         {
             var none = new NoUncertainty<TParams>(at.FreeCoordinates.Values.Count);
-            return new Inference<TParams>(Coordinates, at.Estimate, isSandwich ? ErrorMethod.Sandwich : method, none, at.Warnings);
+            return new Inference<TParams>(
+                Coordinates,
+                at.Estimate,
+                isSandwich ? ErrorMethod.Sandwich : method,
+                none,
+                at.Warnings
+            );
         }
 
         var attempt = EmResult.Try<InformationUncertainty<TParams>>(() =>
