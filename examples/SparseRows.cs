@@ -28,7 +28,9 @@ public static class SparseRows
             return Math.Log(total);
         }
 
-        var model = Model.FromSparseRows<int[], Simplex>(reads, Sources, Estep, (counts, _) => counts / reads.Length);
+        static Simplex Mstep(RealVector counts, Simplex current) => Simplex.FromCounts(counts).OrThrow();
+
+        var model = Model.FromSparseRows<int[], Simplex>(reads, Sources, Estep, Mstep);
         // end
         Console.WriteLine(model.Fit(Simplex.Uniform(Sources)).OrThrow());
     }

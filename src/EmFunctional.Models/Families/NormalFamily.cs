@@ -20,7 +20,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     private const int WorkPerColumn = 6;
 
     /// <summary>Roughly how many times as much the pass for rows with missing values costs.</summary>
-    private const int SlowdownWithMissing = 8;
+    private const int SlowdownWithMissing = 3;
 
     /// <summary>The default prior's mean is worth this many rows (Fraley and Raftery 2007).</summary>
     private const double PriorShrinkage = 0.01;
@@ -76,11 +76,14 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
             throw new EmException(new EmError.InvalidParameters($"The covariances are not {StructureName}."));
         RequireAboveFloor(components);
 
-        if (encoded.HasMissing)
-            return random => new IncompleteNormalPass(encoded, components, random);
-
         var packed = new PackedNormals(components, form.IsDiagonal, centres);
-        return _ => new NormalPass(encoded, packed, kernel);
+        if (!encoded.HasMissing)
+            return _ => new NormalPass(encoded, packed, kernel);
+
+        return random =>
+            random is null
+                ? new IncompleteNormalPass(encoded, components, packed, kernel)
+                : new DrawingNormalPass(encoded, components, random);
     }
 
     internal override bool LostDigits(ValueList<NormalParameters> components, ValueList<Moments> moments)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -32,6 +34,7 @@ internal sealed class Conditional
         double Slope(int a, int o) =>
             -Enumerable.Range(0, missing.Length).Sum(b => Covariance[a, b] * precision[missing[b], Observed[o]]);
         slopes = RealMatrix.Generate(missing.Length, Observed.Length, Slope);
+        LogDensityAtMode = -0.5 * (missing.Length * Formulas.LogTwoPi + (factored?.LogDeterminant ?? 0));
     }
 
     /// <summary>The indices of the missing columns.</summary>
@@ -43,17 +46,23 @@ internal sealed class Conditional
     /// <summary>The conditional covariance, with a row and a column for each missing value.</summary>
     public RealMatrix Covariance { get; }
 
+    /// <summary>−½ log |2π covariance|: the log-density of the missing values at their conditional mean.</summary>
+    public double LogDensityAtMode { get; }
+
     public static int[] MissingIn(RealVector row) =>
         [.. Enumerable.Range(0, row.Count).Where(j => double.IsNaN(row[j]))];
 
     /// <summary>Puts the conditional means into the row.</summary>
+    [MethodImpl(Lanes.Hot)]
     public void Fill(Span<double> row, ReadOnlySpan<double> mean)
     {
+        var observed = Observed;
         for (var a = 0; a < Missing.Length; a++)
         {
+            var ofColumn = slopes.AsSpan().Slice(a * observed.Length, observed.Length);
             var shift = 0.0;
-            for (var o = 0; o < Observed.Length; o++)
-                shift += slopes[a, o] * (row[Observed[o]] - mean[Observed[o]]);
+            for (var o = 0; o < observed.Length; o++)
+                shift += ofColumn[o] * (row[observed[o]] - mean[observed[o]]);
 
             row[Missing[a]] = mean[Missing[a]] + shift;
         }

@@ -4,7 +4,7 @@ namespace EmFunctional.Models;
 /// The vectorised pass for normal components on complete rows. The arithmetic is in <see cref="Kernel.LogDensity"/>
 /// and <see cref="Kernel.Scatter"/>, or their diagonal forms.
 /// </summary>
-internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel kernel) : BlockPass(normals.Count)
+internal unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel kernel) : BlockPass(normals.Count)
 {
     /// <summary>A copy of the rows that are loaded.</summary>
     private readonly Scratch loadedRows = new(normals.PaddedDimension * Scratch.Stride);
@@ -17,6 +17,8 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
     /// row's weight times its membership of the component.
     /// </summary>
     private readonly Scratch sums = new(normals.Count * normals.SumCount * kernel.Width);
+
+    protected Scratch LoadedRows => loadedRows;
 
     public override void Load(int from, int count)
     {
@@ -45,6 +47,7 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
         {
             for (var k = 0; k < normals.Count; k++)
             {
+                CompleteRows(k);
                 var mean = values + normals.MeanAt(k);
                 var whitener = values + normals.WhitenerAt(k);
                 var offset = offsets[k] + normals.Constants[k];
@@ -75,6 +78,7 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
     {
         var d = normals.PaddedDimension;
         var rows = Scratch.Padded(Count);
+        CompleteRows(component);
 
         fixed (double* centre = &normals.Values[normals.CentreAt(component)])
         {
@@ -84,6 +88,12 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
                 kernel.Scatter(loadedRows.Start, d, rows, centre, weights, work.Start, SumsOf(component));
         }
     }
+
+    /// <summary>Readies the loaded rows for one component's kernel. Complete rows need nothing.</summary>
+    protected virtual void CompleteRows(int component) { }
+
+    /// <summary>The total weight of the rows in a component's sums.</summary>
+    protected virtual double WeightOf(int component) => Totals[component];
 
     private double* SumsOf(int component) => sums.Start + component * normals.SumCount * kernel.Width;
 
@@ -100,7 +110,7 @@ internal sealed unsafe class NormalPass(Dataset data, PackedNormals normals, Ker
     private Moments MomentsOf(int component, double[] scatter)
     {
         var d = normals.Dimension;
-        var n = Totals[component];
+        var n = WeightOf(component);
 
         var deviations = SumsOf(component);
         kernel.Reduce(deviations, normals.SumCount);

@@ -25,8 +25,11 @@ internal sealed partial record MixtureDefinition<T>
     /// <summary>A fit that has no search before it to learn from makes this many times the moves.</summary>
     private const int MovesPerStartAlone = 3;
 
-    /// <summary>It also makes them from this many of its best starts, since each can end at another maximum.</summary>
-    private const int OriginsAlone = 4;
+    /// <summary>It also makes them from at least this many starts, since each can end at another maximum.</summary>
+    private const int FewestOriginsAlone = 4;
+
+    /// <summary>Where starts are cheap so are moves, and one start in this many is an origin.</summary>
+    private const int StartsPerOrigin = 4;
 
     /// <summary>On large data, the starts are compared on a sample of at least this many rows.</summary>
     private const int LeastPilotRows = 5000;
@@ -69,7 +72,14 @@ internal sealed partial record MixtureDefinition<T>
         }
     }
 
-    private int MoveOrigins => KnownStart is null && !NeedsPilot && AffordableStarts >= FewestStarts ? OriginsAlone : 1;
+    private int MoveOrigins
+    {
+        get
+        {
+            var canAffordMore = KnownStart is null && !NeedsPilot && AffordableStarts >= FewestStarts;
+            return canAffordMore ? Math.Max(FewestOriginsAlone, StartCount / StartsPerOrigin) : 1;
+        }
+    }
 
     /// <summary>The same on the sample on which the starts are compared.</summary>
     public Either<EmError, MixtureDefinition<T>> OnPilotRows(Seed seed) =>
