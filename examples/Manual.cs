@@ -1,11 +1,12 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace EmFunctional.Examples;
 
 /// <summary>
 /// Keeps the manual's code blocks true. One after &lt;!-- snippet: x --&gt; is the source between "// snippet: x" and
-/// "// end", and one after &lt;!-- output: x --&gt; is what the example x prints. Only snippets are checked, because
-/// last digits vary with the processor.
+/// "// end", and one after &lt;!-- output: x --&gt; is what the example x prints; x:2 is only its second paragraph.
+/// Only snippets are checked, because last digits vary with the processor.
 /// </summary>
 public static partial class Manual
 {
@@ -20,6 +21,7 @@ public static partial class Manual
             {
                 "snippet" => snippets[name],
                 _ when check => block.Groups["body"].Value,
+                _ when name.Split(':') is [var example, var part] => Paragraph(OutputOf(examples[example]), part),
                 _ => OutputOf(examples[name]),
             };
             return block.Groups["head"].Value + body + "```";
@@ -60,6 +62,9 @@ public static partial class Manual
     private static IEnumerable<string> FilesUnder(string folder, string pattern) =>
         Directory.EnumerateFiles(folder, pattern, SearchOption.AllDirectories);
 
+    private static string Paragraph(string text, string number) =>
+        text.Split("\n\n")[int.Parse(number, CultureInfo.InvariantCulture) - 1].TrimEnd() + "\n";
+
     private static string OutputOf(Action example)
     {
         var console = Console.Out;
@@ -77,7 +82,7 @@ public static partial class Manual
     private static partial Regex SnippetInSource();
 
     [GeneratedRegex(
-        @"(?<head><!-- (?<kind>snippet|output): (?<name>[\w-]+) -->\n```\w*\n)(?<body>.*?)```",
+        @"(?<head><!-- (?<kind>snippet|output): (?<name>[\w:-]+) -->\n```\w*\n)(?<body>.*?)```",
         RegexOptions.Singleline
     )]
     private static partial Regex BlockInPage();

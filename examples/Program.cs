@@ -3,6 +3,8 @@ using EmFunctional.Examples;
 var examples = new Dictionary<string, Action>
 {
     ["first-model"] = FirstModel.Run,
+    ["front-page"] = FrontPage.Run,
+    ["tutorial"] = Tutorial.Run,
     ["worked"] = Worked.Run,
     ["own-model"] = OwnModel.Run,
     ["sparse-rows"] = SparseRows.Run,

@@ -3,7 +3,9 @@ using System.Globalization;
 namespace EmFunctional.Examples;
 
 /// <summary>
-/// Replays the textbook examples. Each textbook value is text, so that ours is held to its last digit.
+/// Replays the textbook examples. The reference values were computed again in R, to more digits than are printed. A
+/// star marks those whose printed value is wrong, and the comment beside it says how. Each is text, so that ours is held
+/// to its last digit.
 /// </summary>
 public static class Worked
 {
@@ -12,7 +14,7 @@ public static class Worked
 
     public static void Run()
     {
-        Console.WriteLine($"{"", -44}{"textbook", 16}{"ours", 16}");
+        Console.WriteLine($"{"", -44}{"reference", 16}{"ours", 16}");
 
         var linkage = Linkage.Create([34, 18, 20, 125]).OrThrow();
         LinkageIterates(linkage);
@@ -30,6 +32,8 @@ public static class Worked
         Saddle();
         GrowthCurves();
         SinglePhotons();
+
+        Console.WriteLine("* The textbook prints a wrong value here. The reference was computed again.");
     }
 
     private static void LinkageIterates(Linkage linkage)
@@ -41,8 +45,8 @@ public static class Worked
         var iterates = states.Skip(1).Select(state => state.Parameters);
         double[] firstAndLast = [WithoutConstant(states[0]), WithoutConstant(states[^1])];
 
-        const string Textbook = "0.608247423 0.624321050 0.626488879 0.626777322 0.626815632 0.626820719 0.626821394";
-        Compare("Linkage: iterate", Textbook, iterates);
+        const string Iterates = "0.608247423 0.624321050 0.626488879 0.626777322 0.626815632 0.626820719 0.626821394";
+        Compare("Linkage: iterate", Iterates, iterates);
         Compare("Linkage: log L + 197 log 4, first and last", "64.6297445 67.3841021", firstAndLast);
     }
 
@@ -50,7 +54,9 @@ public static class Worked
     {
         var fit = linkage.Iterate(0.5).Until(Stop.ParameterChange(1e-14)).ToFit();
         var diagnostics = linkage.Diagnose(fit).OrThrow();
-        Compare("Linkage: maximum, DM", "0.626821497871 0.1327787", [fit.Parameters, diagnostics.Dm[0, 0]]);
+
+        // The textbook has 0.1327798 for DM.
+        Compare("Linkage: maximum, DM *", "0.626821497871 0.1327787", [fit.Parameters, diagnostics.Dm[0, 0]]);
 
         double[] information = [diagnostics.Complete[0, 0], diagnostics.Missing[0, 0], diagnostics.Observed[0, 0]];
         Compare("Linkage: complete, missing, observed", "435.31785 57.80095 377.51690", information);
@@ -71,9 +77,9 @@ public static class Worked
         var complete = linkage.Diagnose(fit).OrThrow().Complete[0, 0];
         double ErrorFrom(RealMatrix dm) => 1 / Sqrt(complete * (1 - dm[0, 0]));
 
-        Compare("Linkage: SEM's ratio", "0.1465 0.1346 0.1330 0.1328 0.1328", ratios.Select(dm => dm[0, 0]));
+        Compare("Linkage: SEM's ratio *", "0.1465 0.1346 0.1330 0.1328 0.1328", ratios.Select(dm => dm[0, 0]));
         Compare(
-            "Linkage: its standard error",
+            "Linkage: its standard error *",
             "0.051878 0.051522 0.051475 0.051468 0.051467",
             ratios.Select(ErrorFrom)
         );
@@ -119,7 +125,9 @@ public static class Worked
 
         var states = mixture.Holding("mean[2]").Holding("cov").Iterate(start).Until(Stop.Default).ToArray();
         Compare("Shifted component: first p, μ", "0.6842 4.0860", WeightAndMean(states[1].Parameters));
-        Compare("Shifted component: limit", "0.672793 4.131643", WeightAndMean(states[^1].Parameters));
+
+        // The textbook has 4.15 for μ, which does not follow from its data.
+        Compare("Shifted component: limit *", "0.672793 4.131643", WeightAndMean(states[^1].Parameters));
     }
 
     /// <summary>Counts the iterations until a step is shorter than 1e-8.</summary>
@@ -159,7 +167,9 @@ public static class Worked
         double[] deviances = [Deviance(states[0]), Deviance(states[^1])];
         Compare("Bivariate: next μ₂, σ₁₂, σ₂₂", "14.55286 21.23856 24.57871", Moving(states[1].Parameters));
         Compare("Bivariate: limit", "14.615234 20.885156 26.754056", Moving(states[^1].Parameters));
-        Compare("Bivariate: −2 log L, first and last", "145.6057 110.1528", deviances);
+
+        // The textbook's column under this heading is another quantity. It also has 40 for σ₁₁, which is 40.2.
+        Compare("Bivariate: −2 log L, first and last *", "145.6057 110.1528", deviances);
     }
 
     /// <summary>On a large sample, the rate tends to 3 / (ν + 3).</summary>
@@ -219,12 +229,12 @@ public static class Worked
     }
 
     /// <summary>
-    /// Prints each of our values beside the textbook's, to as many decimals, and claims that they agree.
+    /// Prints each of our values beside the reference, to as many decimals, and claims that they agree.
     /// </summary>
-    private static void Compare(string what, string textbook, IEnumerable<double> ours, double samplingError = 0)
+    private static void Compare(string what, string reference, IEnumerable<double> ours, double samplingError = 0)
     {
         var label = what;
-        foreach (var (printed, value) in Enumerable.Zip(textbook.Split(' '), ours))
+        foreach (var (printed, value) in Enumerable.Zip(reference.Split(' '), ours))
         {
             var decimals = printed.Split('.') is [_, var fraction] ? fraction.Length : 0;
             var rounded = value.ToString($"F{decimals}", CultureInfo.InvariantCulture);

@@ -1,0 +1,44 @@
+namespace EmFunctional.Examples;
+
+/// <summary>The README's examples. An empty line ends the output of each.</summary>
+public static class FrontPage
+{
+    public static void Run()
+    {
+        // snippet: front-latencies
+        double[] milliseconds = [11, 14, 9, 12, 88, 10, 13, 104, 12, 8, 95, 11, 15, 79, 10, 112];
+
+        var model = Mixture.Create(milliseconds, Family.Normal(), components: 2).OrThrow();
+        var fit = model.Fit().OrThrow();
+
+        var (shares, kinds) = fit.Parameters;
+        Console.WriteLine($"{100 * shares[0]:F0}% take {kinds[0].Mean[0]:F0} ms, and {100 * shares[1]:F0}% take {kinds[1].Mean[0]:F0} ms");
+        // end
+        Console.WriteLine();
+
+        // snippet: front-schedule
+        var steps = model.Steps;
+        var multicycle = steps.E >> steps.Weights >> steps.E >> steps.Components;
+
+        var doubled = multicycle.Accelerate("doubled", memory: 0, (run, theta, memory) =>
+        {
+            var plain = run.Map(theta);
+            var bold = theta + 2 * (plain - theta);
+            return (run.Objective(bold) >= run.Objective(theta) ? bold : plain, memory);
+        });
+        var same = model.Fit(doubled).OrThrow();
+        // end
+        Claim.That(Abs(same.LogLikelihood!.Value - fit.LogLikelihood!.Value) < 1e-6, "every schedule has one maximum");
+
+        // snippet: front-law
+        var mistaken = Model.Create(
+            estep: (double lambda) => 125 * lambda / (lambda + 1), // It should be lambda + 2.
+            mstep: (x4, _) => (34 + x4) / (72 + x4),
+            logLikelihood: lambda => 34 * Log(lambda) + 38 * Log(1 - lambda) + 125 * Log(2 + lambda)
+        );
+        var report = Laws.Check(Cases.FromModel(mistaken, 0.5));
+        Console.WriteLine(report[Law.FixedPoint]);
+        // end
+        Claim.That(report[Law.FixedPoint].Verdict == Verdict.Broken, $"a law catches the mistake\n{report}");
+    }
+}
