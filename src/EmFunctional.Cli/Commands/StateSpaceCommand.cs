@@ -1,0 +1,154 @@
+using System.CommandLine;
+
+namespace EmFunctional.Cli;
+
+/// <summary>emfit statespace.</summary>
+internal static class StateSpaceCommand
+{
+    /// <summary>The cost of a step in rows of a mixture, for each state.</summary>
+    private const double CostOfState = 2;
+
+    /// <summary>A step's gains cost the cube of this, and each of a million steps may have its own.</summary>
+    private const int MostStates = 200;
+
+    private static readonly Option<string> Structure = Options.Value(
+        "--structure",
+        "level|trend|general|free",
+        "What is estimated. free is general with no basis fixed. Default: level, or general with --dimensions."
+    );
+
+    private static readonly Option<string> Dimensions = Options.Value(
+        "--dimensions",
+        "K",
+        "The number of states of the general structure. Default: 1."
+    );
+
+    private static readonly Option<string> Noise = Options.Value(
+        "--covariance",
+        "full|diagonal",
+        "The covariance of the columns' noise. Default: full."
+    );
+
+    private static readonly Option<string> Sequence = Options.Value(
+        "--sequence",
+        "column",
+        "Tells independent series apart. Within each, the rows are in the file's order."
+    );
+
+    public static CommandDefinition Spec =>
+        new(
+            Name: "statespace",
+            Summary: "A linear Gaussian state-space model, with a row for each step. Values may be missing.",
+            Example: "nile.csv --structure level",
+            Files: [Options.File],
+            Options: [Structure, Dimensions, Noise, Sequence, Options.Columns, .. Options.Fitting, .. Options.Reading],
+            Run
+        );
+
+    /// <summary>The rows of each series, in the order of their first rows.</summary>
+    public static Table[] SplitIntoSeries(Table table, Settings settings)
+    {
+        if (table.File.BlankLines is > 0 and var blank)
+            table.Arguments.Terminal.Note($"{blank} blank lines were passed over. Write NA for a step with no value.");
+
+        if (!settings.ContainsKey("sequence"))
+            return [table];
+
+        var idColumn = table.Find(settings.One("sequence"));
+        var identified = table.RowsWithAll(idColumn);
+        var ids = identified.Labels(idColumn);
+        return [.. Enumerable.Range(0, identified.Count).GroupBy(row => ids[row]).Select(identified.Take)];
+    }
+
+    private static int Run(Arguments arguments)
+    {
+        var table = Table.Read(arguments);
+        var start = SavedFile.Start(arguments);
+        var idColumn = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
+        var columns = Array.ConvertAll(table.ChosenColumns(withText: false, idColumn), table.Numeric);
+
+        var structure = ChooseStructure(arguments);
+        var noise = arguments.Choice(Noise, "full", "diagonal") ?? "full";
+        var settings = new Settings
+        {
+            ["columns"] = Settings.Names(columns),
+            ["structure"] = [structure.ToString().ToLowerInvariant()],
+            ["covariance"] = [noise],
+        };
+        if (idColumn is not null)
+            settings["sequence"] = [idColumn.Name];
+
+        var dimensions = arguments.Integer(Dimensions, 1, MostStates);
+        Limits.Require(columns.Length, MostStates / 2, "columns in the series");
+        var parts = SplitIntoSeries(table, settings);
+        Dataset[] series = [.. parts.Select(part => part.Numbers(columns))];
+        NoteColumnOfTimes(arguments, series[0]);
+
+        // The library counts a faulty row through all the series in turn.
+        var inTurn = table.Take(parts.SelectMany(part => Enumerable.Range(0, part.Count).Select(part.RowInFile)));
+        var created = StateSpace.FromSeries(series, structure, dimensions, noise == "diagonal", arguments.Threads);
+        var model = inTurn.Unwrap(created);
+
+        var inSeries = series.Length > 1 ? $" in {series.Length} series" : "";
+        var title = $"State-space model of {settings.One("structure")} structure on {inTurn.Count} steps{inSeries}";
+        var cost = CostOfState * (dimensions ?? columns.Length) * inTurn.Count;
+        var job = new Job<StateSpaceParameters, StateSpaceStatistics>(model, title, settings, cost)
+        {
+            Figures = parameters => StateSpacePlot.Of(parameters, series[0]),
+            Schedule = ScheduleUnderHolds(arguments, structure, model),
+        };
+
+        var fitting = new Fitting<StateSpaceParameters, StateSpaceStatistics>(arguments, job, start);
+        var fit = fitting.Fit().OrThrow();
+        return fitting.Finish(fit, fit.LogLikelihood is null ? [] : [Criteria(fitting.Model, fit, model.SampleSize)]);
+    }
+
+    /// <summary>A hold on the observation matrix says what the states are, in place of the general basis.</summary>
+    private static StateSpaceStructure ChooseStructure(Arguments arguments)
+    {
+        var byDefault = arguments.Has(Dimensions) ? "general" : "level";
+        var word = arguments.Choice(Structure, "level", "trend", "general", "free") ?? byDefault;
+        if (word is "level" or "trend" && arguments.Has(Dimensions))
+            throw new UsageException($"--dimensions goes with --structure general. A {word} has its own states.");
+
+        var holds = arguments.Repeated(Options.Hold).Select(hold => hold.Split('=')[0].Trim());
+        var holdsWholeMatrix = holds.Any(held => held == "observation");
+        if (word == "general" && holdsWholeMatrix)
+            return StateSpaceStructure.Free;
+        return Enum.Parse<StateSpaceStructure>(word, ignoreCase: true);
+    }
+
+    /// <summary>Parameter expansion is not valid under a hold, and M then saves most of a numerical step.</summary>
+    private static EmSchedule<StateSpaceParameters, StateSpaceStatistics>? ScheduleUnderHolds(
+        Arguments arguments,
+        StateSpaceStructure structure,
+        StateSpace model
+    ) =>
+        structure == StateSpaceStructure.General && arguments.Repeated(Options.Hold).Length > 0
+            ? model.Steps.E >> model.Steps.M >> model.Steps.Likelihood
+            : null;
+
+    /// <summary>A column of years is numeric too, and so is fitted unless --columns leaves it out.</summary>
+    private static void NoteColumnOfTimes(Arguments arguments, Dataset series)
+    {
+        if (arguments.Has(Options.Columns) || series.ColumnCount < 2 || series.RowCount < 3)
+            return;
+
+        bool RisesEvenly(int j) =>
+            Enumerable.Range(1, series.RowCount - 1).All(t => series[t, j] - series[t - 1, j] == series[1, j] - series[0, j]);
+        foreach (var name in series.Names.Where((_, j) => series[1, j] > series[0, j] && RisesEvenly(j)))
+            arguments.Terminal.Note($"The column {name} rises evenly. If it is the time, leave it out with --columns.");
+    }
+
+    private static Section Criteria(
+        Model<StateSpaceParameters, StateSpaceStatistics> model,
+        Fit<StateSpaceParameters> fit,
+        int values
+    ) =>
+        Section.OfOneRow(
+            "criteria",
+            "Criteria (smaller is better)",
+            ["freeParameters", "aic", "bic"],
+            [model.ParameterCount(fit.Parameters), model.Aic(fit), model.Bic(fit, values)]
+        );
+}

@@ -1,0 +1,29 @@
+namespace EmFunctional.Models;
+
+/// <summary>Finds the columns of a fit in another table.</summary>
+internal static class FittedColumns
+{
+    /// <summary>The table's names, or null if it was never given any.</summary>
+    public static ValueList<string>? NamesOf(Dataset data) =>
+        data.Names.Index().All(column => column.Item == $"{column.Index + 1}") ? null : data.Names;
+
+    /// <summary>The fit's columns, in its order: by name where both have names, and otherwise by position.</summary>
+    /// <param name="data">The table.</param>
+    /// <param name="names">The names that the fit knows, if any.</param>
+    /// <param name="count">The number of columns in the fit.</param>
+    public static Either<EmError, Dataset> In(Dataset data, ValueList<string>? names, int count)
+    {
+        if (names is not null && NamesOf(data) is { } present)
+        {
+            if (names.Except(present).FirstOrDefault() is { } absent)
+                return new EmError.InvalidData($"The rows have no column {absent}.") { Columns = [absent] };
+            data = data.Select([.. names]);
+        }
+
+        if (!data.Valid().TryGet(out var valid, out var error))
+            return error;
+        if (valid.ColumnCount != count)
+            return new EmError.InvalidData($"The rows have {valid.ColumnCount} columns, but the fit has {count}.");
+        return valid;
+    }
+}

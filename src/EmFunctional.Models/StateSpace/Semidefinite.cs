@@ -1,0 +1,58 @@
+namespace EmFunctional.Models;
+
+/// <summary>Covariances that may be singular, which MathNet's Cholesky factorisation refuses.</summary>
+internal static class Semidefinite
+{
+    /// <summary>A smaller share of a variance, left over by the rows before it, is rounding.</summary>
+    private const double NegligibleShare = 1e-14;
+
+    /// <summary>An entry may miss that of a true covariance by this much as a correlation.</summary>
+    private const double LargestError = 1e-6;
+
+    /// <summary>Just above the least share that <see cref="Covariance"/> accepts.</summary>
+    private const double DefiniteShare = 2e-12;
+
+    /// <summary>Whether a square matrix is a covariance, up to rounding.</summary>
+    public static bool Holds(RealMatrix matrix)
+    {
+        var root = Root(matrix);
+        var rebuilt = root * root.Transpose();
+        bool IsRebuilt(int i, int j) =>
+            Math.Abs(rebuilt[i, j] - matrix[i, j]) <= LargestError * Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j]);
+
+        var indices = Enumerable.Range(0, matrix.RowCount);
+        return indices.All(i => indices.All(j => IsRebuilt(i, j)));
+    }
+
+    /// <summary>A lower triangular L with L Lᵀ equal to the matrix. A row that adds nothing has a zero column.</summary>
+    public static RealMatrix Root(RealMatrix matrix, double negligibleShare = NegligibleShare) =>
+        Cholesky(matrix, (left, whole) => left > negligibleShare * whole ? left : 0);
+
+    /// <summary>The matrix, raised in its twelfth digit where it is too near singular to be a coordinate.</summary>
+    public static RealMatrix Definite(RealMatrix matrix)
+    {
+        var root = Cholesky(matrix, (left, whole) => Math.Max(left, DefiniteShare * whole));
+        return root * root.Transpose();
+    }
+
+    /// <summary>The mean of a matrix and its transpose.</summary>
+    public static RealMatrix Symmetric(RealMatrix matrix) => (matrix + matrix.Transpose()) / 2;
+
+    /// <param name="matrix">A symmetric matrix.</param>
+    /// <param name="pivot">A variance given the earlier rows, and the whole variance → the value to take for it.</param>
+    private static RealMatrix Cholesky(RealMatrix matrix, Func<double, double, double> pivot)
+    {
+        var m = matrix.RowCount;
+        var l = new double[m * m];
+        double Left(int i, int j) => matrix[i, j] - FixedOrderSum.Dot(l.AsSpan(i * m, j), l.AsSpan(j * m, j));
+
+        for (var j = 0; j < m; j++)
+        {
+            var diagonal = Math.Sqrt(Math.Max(pivot(Left(j, j), matrix[j, j]), 0));
+            l[j * m + j] = diagonal;
+            for (var i = j + 1; i < m && diagonal > 0; i++)
+                l[i * m + j] = Left(i, j) / diagonal;
+        }
+        return RealMatrix.Of(m, m, l);
+    }
+}

@@ -1,0 +1,117 @@
+namespace EmFunctional.Models;
+
+/// <summary>The E-step's sums over some series, in the smoother's own terms until the last is added.</summary>
+/// <param name="p">The parameters.</param>
+/// <param name="withStates">Whether any coefficient is estimated, so that sums of the states are needed.</param>
+internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
+{
+    private readonly SmoothedSums ofMeans = new(p.States, p.Offset.Count, withStates);
+    private readonly SmoothedSums ofCovariances = new(p.States, p.Offset.Count, withStates);
+
+    /// <summary>Σ r₀, and Σ (r₀r₀ᵀ − N₀).</summary>
+    private RealVector firstScores = new double[p.States];
+    private RealMatrix firstSquares = 0 * p.Transition;
+
+    private double steps;
+    private int knownStarts;
+    private double logLikelihood;
+    private double rounding;
+
+    /// <param name="series">The values.</param>
+    /// <param name="determined">How many directions of a diffuse start they determine under a sound model.</param>
+    public void Add(Series series, int determined)
+    {
+        using var pass = new SeriesPass(p, series);
+        var (squares, firstScore) = pass.SmoothValues(ofMeans);
+        var firstInformation = pass.Kalman.SmoothCovariances(ofCovariances, stateCovariances: []);
+
+        if (pass.Diffuse is { } diffuse)
+        {
+            if (diffuse.Spreads.Length != determined)
+                throw new EmException(new EmError.Degenerate("The model has made some columns collinear."));
+
+            // The uncertainty of the start adds to that of every disturbance.
+            var ofStart = pass.NewSums(withStates);
+            foreach (var spread in diffuse.Spreads)
+                pass.SmoothEffectOf(spread, ofStart);
+            ofCovariances.AddProducts(-1, ofStart);
+        }
+        else
+        {
+            knownStarts++;
+            firstScores += firstScore;
+            firstSquares += RealMatrix.Outer(firstScore, firstScore) - firstInformation;
+        }
+
+        steps += series.Length;
+        logLikelihood += pass.LogLikelihood(squares);
+        rounding += RoundingOf(pass.Kalman, squares);
+    }
+
+    public Expectation<StateSpaceStatistics> ToExpectation()
+    {
+        var (m, c) = (ofMeans, ofCovariances);
+        var states = Equations.Beside(m.XX - c.XX, m.X);
+        var inputs = Equations.Beside(states.Transpose(), [.. m.X, withStates ? steps : 0]);
+
+        var statistics = new StateSpaceStatistics(
+            Sums(Equation.State, inputs, m.RR, c.RR, Equations.Beside(m.RX - c.RX, m.R)),
+            Sums(Equation.Observation, inputs, m.UU, c.UU, Equations.Beside(m.UX - c.UX, m.U)),
+            Starts()
+        );
+        return Expectation.Of(statistics, logLikelihood, rounding);
+    }
+
+    /// <summary>Each innovation is the difference of a value and its prediction, and has the rounding of those.</summary>
+    private static double RoundingOf(Kalman kalman, double squares)
+    {
+        var series = kalman.Series;
+        var offset = kalman.System.Offset;
+        var p = offset.Count;
+
+        // The innovations' precisions are taken from a late step that has the column.
+        double Standardised(int j)
+        {
+            var t = series.Length - 1;
+            while (t > 0 && !series.Observed[t * p + j])
+                t--;
+            var precision = kalman.GainsAt(t)[^(p * p)..][j * p + j];
+            return precision * (series.Squares[j] + series.Length * offset[j] * offset[j]);
+        }
+
+        var ofInnovations = Math.Sqrt(Enumerable.Range(0, p).Sum(Standardised));
+        return Formulas.Epsilon * (ofInnovations + squares + series.ObservedCount + Math.Abs(kalman.LogDeterminant));
+    }
+
+    /// <summary>Σ E e eᵀ = nΓ + Γ Σ (r rᵀ − N) Γ.</summary>
+    private static RealMatrix ExpectedSquares(double count, RealMatrix covariance, RealMatrix excess) =>
+        Semidefinite.Symmetric(count * covariance + covariance * excess * covariance);
+
+    private EquationSums Sums(
+        Equation equation,
+        RealMatrix inputs,
+        RealMatrix squares,
+        RealMatrix information,
+        RealMatrix inCoefficients
+    )
+    {
+        var covariance = p.CovarianceOf(equation);
+        var expected = ExpectedSquares(steps, covariance, squares - information);
+        var moments = new ResidualMoments(steps, p.Coefficients(equation), inputs, covariance * inCoefficients, expected);
+        return new(moments, squares, information, inCoefficients);
+    }
+
+    private ResidualMoments Starts()
+    {
+        var k = p.States;
+        var covariance = p.Start?.Covariance.Matrix ?? 0 * p.Transition;
+        var mean = p.Start?.Mean ?? new double[k];
+        return new(
+            knownStarts,
+            RealMatrix.Of(k, 1, mean.AsSpan()),
+            RealMatrix.Of(1, 1, [knownStarts]),
+            RealMatrix.Of(k, 1, (covariance * firstScores).AsSpan()),
+            ExpectedSquares(knownStarts, covariance, firstSquares)
+        );
+    }
+}

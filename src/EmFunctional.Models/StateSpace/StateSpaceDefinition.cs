@@ -1,0 +1,134 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// Puts <see cref="StateSpace"/> together. The E-step is worked out in <see cref="Kalman"/> and
+/// <see cref="SeriesSums"/>, and Q and the M-step in <see cref="StateSpaceUpdates"/>.
+/// </summary>
+internal sealed class StateSpaceDefinition
+{
+    /// <summary>Roughly the operations that a steady step takes, for each squared state or column.</summary>
+    private const double WorkPerEntry = 10;
+
+    /// <summary>Roughly those that it takes to begin and end a series.</summary>
+    private const double WorkPerSeries = 10_000;
+
+    private readonly StateSpaceForm form;
+    private readonly PreparedSeries[] all;
+    private readonly StateSpaceStarts starts;
+    private readonly int threads;
+    private readonly StateSpaceUpdates updates;
+
+    public StateSpaceDefinition(StateSpaceForm form, PreparedSeries[] all, StateSpaceStarts starts, int threads)
+    {
+        this.form = form;
+        this.all = all;
+        this.starts = starts;
+        this.threads = threads;
+        updates = new(form);
+    }
+
+    public Model<StateSpaceParameters, StateSpaceStatistics> ToModel()
+    {
+        var model = Model
+            .Create<StateSpaceParameters, StateSpaceStatistics>(p => Estep(all, p), updates.Mstep)
+            .WithName("statespace")
+            .WithCoordinates(form.ToCoordinates())
+            .WithQ(updates.Q)
+            .WithGradientOfQ(updates.GradientOfQ)
+            .WithScore(updates.Score)
+            .WithSteps(OwnSteps)
+            .WithSchedule(Cycle)
+            .WithStarts(starts.Start, starts.Count)
+            .WithWarnings(_ => TooManyStates())
+            .WithBatches((p, batch, batches) => Statistics([.. all.Where((_, i) => i % batches == batch)], p))
+            .WithSampler((p, seed) => StateSpaceDraws.Statistics(all, p, form.HasCoefficients, seed))
+            .WithSimulation(Simulate);
+
+        // Only whole series are independent.
+        if (all.Length == 1)
+            return model;
+        return model.WithRows(p => all.Select(one => Weighted.Of(Statistics([one], p)))).WithResampling(Resample);
+    }
+
+    private IEnumerable<EmSchedule<StateSpaceParameters, StateSpaceStatistics>> OwnSteps(
+        Steps<StateSpaceParameters, StateSpaceStatistics> steps
+    )
+    {
+        string[] variances = [.. form.Variances.Select(block => block.Name)];
+        yield return steps.OnLikelihood("L", (p, estep) => VarianceScaling.Step(form, p, estep), variances);
+        if (!form.HasCoefficients)
+            yield break;
+
+        yield return steps.Update("M1", updates.Coefficients, form.Coefficients.Select(block => block.Name));
+        yield return steps.Update("M2", updates.Variances, variances);
+        if (form.Structure == StateSpaceStructure.General)
+            yield return steps.Update("PX", new StateExpansion(form, updates).Step, [], StepKind.Expanded);
+    }
+
+    private EmSchedule<StateSpaceParameters, StateSpaceStatistics> Cycle(
+        Steps<StateSpaceParameters, StateSpaceStatistics> steps
+    ) =>
+        form.Structure switch
+        {
+            StateSpaceStructure.General => steps.E >> steps.Expanded >> steps.Likelihood,
+            StateSpaceStructure.Free => steps.E >> steps.M >> steps.Likelihood,
+            _ => steps.E >> steps.Likelihood,
+        };
+
+    private StateSpaceStatistics Statistics(PreparedSeries[] some, StateSpaceParameters p) => Estep(some, p).Statistics;
+
+    private Expectation<StateSpaceStatistics> Estep(PreparedSeries[] some, StateSpaceParameters p)
+    {
+        form.Require(p);
+
+        Expectation<StateSpaceStatistics> OfChunk(int from, int to)
+        {
+            var sums = new SeriesSums(p, form.HasCoefficients);
+            var logJacobian = 0.0;
+            foreach (var one in some.AsSpan(from..to))
+            {
+                sums.Add(one.Series, one.Determined);
+                logJacobian += one.LogJacobian;
+            }
+
+            var expectation = sums.ToExpectation();
+            return expectation with { LogLikelihood = expectation.LogLikelihood + logJacobian };
+        }
+
+        var length = some.Select(one => one.Series.Length).DefaultIfEmpty().Average();
+        var work = WorkPerSeries + WorkPerEntry * length * Math.Pow(form.States + form.Columns, 2);
+        return Chunks.Fold(some.Length, work, OfChunk, Expectation.Merge, threads);
+    }
+
+    /// <summary>The columns' autocovariances fix k·p numbers beyond A, C and R, and Q has k(k + 1)/2.</summary>
+    private IEnumerable<Warning> TooManyStates()
+    {
+        if (form.Structure != StateSpaceStructure.General || form.States <= form.Columns)
+            return [];
+
+        var message =
+            "With more states than columns, different values of stateVariance and noiseVariance give the same "
+            + "autocovariances, so only the start tells them apart. Hold some, or use fewer states.";
+        return [new(WarningKind.Unidentified, message)];
+    }
+
+    private Either<EmError, Model<StateSpaceParameters, StateSpaceStatistics>> Simulate(StateSpaceParameters p, Seed seed)
+    {
+        var random = seed.CreateRandom();
+        Dataset Redrawn(Dataset table)
+        {
+            var drawn = StateSpaceDraws.Path(p, table.RowCount, random).Values;
+            double Cell(int t, int j) => double.IsNaN(table[t, j]) ? double.NaN : drawn[t][j];
+            return Dataset.Generate(table.RowCount, table.ColumnCount, Cell).WithNames(table.Names);
+        }
+
+        return OnOtherSeries([.. all.Select(one => PreparedSeries.Of(Redrawn(one.Table), form.Structure))]);
+    }
+
+    private Either<EmError, Model<StateSpaceParameters, StateSpaceStatistics>> Resample(Seed seed) =>
+        from counts in RowWeights.Resample(RealVector.Generate(all.Length, _ => 1), seed)
+        select OnOtherSeries([.. all.SelectMany((one, i) => Enumerable.Repeat(one, (int)counts[i]))]);
+
+    private Model<StateSpaceParameters, StateSpaceStatistics> OnOtherSeries(PreparedSeries[] others) =>
+        new StateSpaceDefinition(form, others, starts, threads).ToModel();
+}

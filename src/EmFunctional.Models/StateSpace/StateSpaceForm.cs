@@ -1,0 +1,193 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// What a structure estimates, as blocks of coordinates. In the general structure the first k rows of C stacked on A
+/// are those of the identity, and are said to be pinned.
+/// </summary>
+internal sealed class StateSpaceForm
+{
+    private readonly ValueList<string> names;
+    private readonly RealVector deviations;
+
+    /// <param name="structure">The structure.</param>
+    /// <param name="states">The number of states.</param>
+    /// <param name="independentNoise">Whether R is diagonal.</param>
+    /// <param name="names">The columns.</param>
+    /// <param name="deviations">Their standard deviations.</param>
+    public StateSpaceForm(
+        StateSpaceStructure structure,
+        int states,
+        bool independentNoise,
+        ValueList<string> names,
+        RealVector deviations
+    )
+    {
+        this.names = names;
+        this.deviations = deviations;
+        Structure = structure;
+        States = states;
+
+        ValueList<string> numbers = [.. Enumerable.Range(1, states).Select(i => $"{i}")];
+        var noise = new VarianceBlock("noiseVariance", Equation.Observation, First: 0, names, independentNoise);
+        var level = new VarianceBlock("levelVariance", Equation.State, First: 0, names);
+        Variances = structure switch
+        {
+            StateSpaceStructure.Level => [noise, level],
+            StateSpaceStructure.Trend => [noise, level, new("slopeVariance", Equation.State, names.Count, names)],
+            _ => [noise, new("stateVariance", Equation.State, First: 0, numbers)],
+        };
+        Coefficients = HasCoefficients ? [.. CoefficientBlocks(numbers).Where(block => block.Places.Length > 0)] : [];
+    }
+
+    public StateSpaceStructure Structure { get; }
+
+    public int States { get; }
+
+    public int Columns => names.Count;
+
+    public bool HasCoefficients => Structure is StateSpaceStructure.General or StateSpaceStructure.Free;
+
+    public VarianceBlock[] Variances { get; }
+
+    public CoefficientBlock[] Coefficients { get; }
+
+    /// <summary>How many of an equation's first rows have their slopes on the state fixed.</summary>
+    public int PinnedRows(Equation equation) =>
+        (Structure, equation) switch
+        {
+            (StateSpaceStructure.General, Equation.Observation) => Math.Min(States, Columns),
+            (StateSpaceStructure.General, Equation.State) => Math.Max(States - Columns, 0),
+            _ => 0,
+        };
+
+    /// <summary>A's entry in a level or a trend. The levels come first among the states, and then the slopes.</summary>
+    public double DriftEntry(int i, int j) => j == i || j == i + Columns ? 1 : 0;
+
+    /// <summary>An equation's covariance, with each block a function of it and zeros elsewhere.</summary>
+    public RealMatrix Assemble(Equation equation, Func<VarianceBlock, RealMatrix> ofBlock)
+    {
+        var size = equation == Equation.State ? States : Columns;
+        var entries = new double[size * size];
+        foreach (var block in Variances.Where(block => block.Equation == equation))
+        {
+            var part = ofBlock(block);
+            for (var i = 0; i < block.Size; i++)
+            {
+                for (var j = 0; j < block.Size; j++)
+                    entries[(block.First + i) * size + block.First + j] = part[i, j];
+            }
+        }
+        return RealMatrix.Of(size, size, entries);
+    }
+
+    /// <summary>The parameters with every block of variances replaced.</summary>
+    public StateSpaceParameters WithVariances(StateSpaceParameters p, Func<VarianceBlock, RealMatrix> ofBlock) =>
+        Equations.Both.Aggregate(p, (next, equation) => next.WithCovariance(equation, Assemble(equation, ofBlock)));
+
+    public Coordinates<StateSpaceParameters> ToCoordinates() =>
+        Coordinates.Create<StateSpaceParameters>(ToBlocks, FromBlocks);
+
+    /// <summary>Slopes in every entry of each equation's coefficients and covariance, as slopes in the coordinates.</summary>
+    public RealVector Pack(Func<Equation, RealMatrix> inCoefficients, Func<Equation, RealMatrix> inCovariance) =>
+        [
+            .. Coefficients.SelectMany(block => block.Read(inCoefficients(block.Equation))),
+            .. Variances.SelectMany(block => block.PackSlopes(inCovariance(block.Equation))),
+        ];
+
+    /// <summary>Ends the step that is running, unless the parameters are of this form.</summary>
+    public void Require(StateSpaceParameters p)
+    {
+        RequireShape(p);
+
+        bool HasOwnZeros(Equation equation) =>
+            Assemble(equation, block => block.Read(p.CovarianceOf(equation))) == p.CovarianceOf(equation);
+        if (!Equations.Both.All(HasOwnZeros))
+            Refuse("The parameters correlate disturbances that this structure takes as independent.");
+
+        if (HasCoefficients && p.Start is null)
+            Refuse("Matrices can be estimated only from a start that is not diffuse.");
+
+        if (!HasCoefficients && !(p.Start is null && HasMatricesOfDrift(p)))
+            Refuse("A level or a trend has its own matrices, no offset and a diffuse start.");
+    }
+
+    private static void Refuse(string message) => throw new EmException(new EmError.InvalidParameters(message));
+
+    private void RequireShape(StateSpaceParameters p)
+    {
+        Formulas.RequireCount(p.Offset.Count, Columns, "columns");
+        Formulas.RequireCount(p.States, States, "states");
+    }
+
+    private bool HasMatricesOfDrift(StateSpaceParameters p) =>
+        p.Transition == RealMatrix.Generate(States, States, DriftEntry)
+        && p.Observation == RealMatrix.Identity(States)[..Columns, ..]
+        && p.Offset.All(offset => offset == 0);
+
+    private IEnumerable<CoefficientBlock> CoefficientBlocks(ValueList<string> numbers)
+    {
+        CoefficientBlock Slopes(string name, Equation equation, ValueList<string> rows)
+        {
+            (int Row, int Column)[] places =
+            [
+                .. from row in Enumerable.Range(0, rows.Count).Skip(PinnedRows(equation))
+                from state in Enumerable.Range(0, States)
+                select (row, state),
+            ];
+            return new(name, equation, places, [.. places.Select(at => $"{rows[at.Row]},{numbers[at.Column]}")]);
+        }
+
+        yield return Slopes("transition", Equation.State, numbers);
+        yield return Slopes("observation", Equation.Observation, names);
+        yield return new("offset", Equation.Observation, [.. names.Select((_, row) => (row, States))], names);
+    }
+
+    private Block[] ToBlocks(StateSpaceParameters p)
+    {
+        RequireShape(p);
+
+        // A coefficient is in the units of its row over those of its input.
+        double OfInput(int i) => i == States ? 1 : p.Start?.Covariance.StandardDeviations[i] ?? 1;
+        Block OfCoefficients(CoefficientBlock block)
+        {
+            double OfRow(int row) => block.Equation == Equation.State ? OfInput(row) : deviations[row];
+            RealVector scale = [.. block.Places.Select(at => OfRow(at.Row) / OfInput(at.Column))];
+            return Block.Of(block.Name, block.Read(p.Coefficients(block.Equation))).WithScale(scale).WithLabels(block.Labels);
+        }
+
+        return
+        [
+            .. Coefficients.Select(OfCoefficients),
+            .. Variances.Select(block => block.ToBlock(p.CovarianceOf(block.Equation))),
+        ];
+    }
+
+    private StateSpaceParameters FromBlocks(StateSpaceParameters like, IReadOnlyList<Block> blocks)
+    {
+        var p = like;
+        foreach (var (index, block) in Coefficients.Index())
+            p = p.WithCoefficients(block.Equation, block.Write(p.Coefficients(block.Equation), blocks[index].Values));
+
+        return WithVariances(p, block => block.FromBlock(blocks[Coefficients.Length + Array.IndexOf(Variances, block)]));
+    }
+}
+
+/// <summary>Some entries of an equation's coefficients, under one name.</summary>
+internal sealed record CoefficientBlock(
+    string Name,
+    Equation Equation,
+    (int Row, int Column)[] Places,
+    ValueList<string> Labels
+)
+{
+    public RealVector Read(RealMatrix coefficients) =>
+        RealVector.Generate(Places.Length, i => coefficients[Places[i].Row, Places[i].Column]);
+
+    public RealMatrix Write(RealMatrix coefficients, RealVector values)
+    {
+        var entries = coefficients.AsSpan().ToArray();
+        for (var i = 0; i < Places.Length; i++)
+            entries[Places[i].Row * coefficients.ColumnCount + Places[i].Column] = values[i];
+        return RealMatrix.Of(coefficients.RowCount, coefficients.ColumnCount, entries);
+    }
+}

@@ -1,0 +1,34 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// The normal distribution of each step's states and signals, with a row for each step. The variances take the
+/// parameters as known. What the values do not yet determine under a diffuse start has the mean NaN and an infinite
+/// variance.
+/// </summary>
+public sealed record StateSpacePrediction
+{
+    internal StateSpacePrediction(
+        RealMatrix states,
+        RealMatrix stateVariances,
+        RealMatrix signals,
+        RealMatrix signalVariances
+    )
+    {
+        States = states;
+        StateVariances = stateVariances;
+        Signals = signals;
+        SignalVariances = signalVariances;
+    }
+
+    /// <summary>The means of the states x. In a trend the levels come first, and then the slopes.</summary>
+    public RealMatrix States { get; }
+
+    /// <summary>Their variances.</summary>
+    public RealMatrix StateVariances { get; }
+
+    /// <summary>The means of Cx + d, which are also the forecasts of the values.</summary>
+    public RealMatrix Signals { get; }
+
+    /// <summary>Their variances. Add the diagonal of the noise's covariance for those of new values.</summary>
+    public RealMatrix SignalVariances { get; }
+}

@@ -1,0 +1,114 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EmFunctional.Models;
+
+/// <summary>Starts for <see cref="StateSpace"/>, on the scale of the data.</summary>
+/// <param name="form">What is estimated.</param>
+/// <param name="table">The steps of all the series.</param>
+/// <param name="changes">For a level or a trend, each column's mean squared change from one value to the next.</param>
+internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealVector changes)
+{
+    /// <summary>A random start takes down to this share of the changes for each variance.</summary>
+    private const double SmallestShare = 1e-4;
+
+    /// <summary>
+    /// The first starts' shares for the noise, the level and the slope. The maxima of these models differ in which of
+    /// them explains the changes.
+    /// </summary>
+    private static readonly double[][] Shares =
+    [
+        [0.25, 0.25, 0.01],
+        [0.5, 0.001, 0.0001],
+        [0.02, 0.1, 0.5],
+    ];
+
+    /// <summary>The first start's states persist by between these.</summary>
+    private const double MostPersistence = 0.9;
+    private const double LeastPersistence = 0.3;
+
+    /// <summary>A state is given at least this share of a column's variance, so that it is seen at all.</summary>
+    private const double WeakestSignal = 0.05;
+
+    public int Count => form.HasCoefficients ? 2 * Shares.Length : Shares.Length;
+
+    public Either<EmError, StateSpaceParameters> Start(int index, Seed seed)
+    {
+        var random = seed.CreateRandom();
+        var start = form.HasCoefficients ? General(index, random) : Drifting(index, random);
+        return start with { Columns = FittedColumns.NamesOf(table) };
+    }
+
+    private StateSpaceParameters Drifting(int index, Random random)
+    {
+        double Share(int block) =>
+            index < Shares.Length ? Shares[index][block] : Math.Pow(SmallestShare, random.NextDouble());
+        RealMatrix Variances(VarianceBlock block) =>
+            RealMatrix.FromDiagonal(Share(Array.IndexOf(form.Variances, block)) * changes);
+
+        return new(
+            RealMatrix.Generate(form.States, form.States, form.DriftEntry),
+            RealMatrix.Identity(form.States)[..form.Columns, ..],
+            form.Assemble(Equation.State, Variances),
+            form.Assemble(Equation.Observation, Variances),
+            new double[form.Columns]
+        );
+    }
+
+    /// <summary>
+    /// The states are the leading principal components, which explain half of what they could. Each persists by a
+    /// different amount, which tells apart any that share a component. Later starts draw the dynamics.
+    /// </summary>
+    private StateSpaceParameters General(int index, Random random)
+    {
+        var k = form.States;
+        var (means, variances) = table.Summary();
+
+        double Persistence(int i) => MostPersistence - (MostPersistence - LeastPersistence) * i / k;
+        double Drawn(int i, int j) =>
+            i == j ? MostPersistence * (1.5 * random.NextDouble() - 0.5) : (random.NextDouble() - 0.5) / k;
+        var transition =
+            index == 0 ? RealMatrix.FromDiagonal(RealVector.Generate(k, Persistence)) : RealMatrix.Generate(k, k, Drawn);
+        var disturbances = RealMatrix.FromDiagonal(RealVector.Generate(k, i => 1 - Math.Pow(transition[i, i], 2)));
+
+        var loadings = PrincipalLoadings(index == 0 ? null : random);
+        var noiseShare = index == 0 ? 0.5 : WeakestSignal + 0.5 * random.NextDouble();
+        var noise = RealMatrix.FromDiagonal(noiseShare * variances);
+        var components = new StateSpaceParameters(transition, loadings, disturbances, noise, means);
+
+        // Each state is then a column's signal, and starts about its offset with that column's variance.
+        var ofStates = Covariance.FromDiagonal(RealVector.Generate(k, i => variances[i % form.Columns]));
+        return StateExpansion.InBasis(components, Observability(components)) with { Start = new(new double[k], ofStates) };
+    }
+
+    /// <summary>The first k rows of C, CA, CA² and so on, stacked.</summary>
+    private static RealMatrix Observability(StateSpaceParameters p)
+    {
+        var rows = new List<RealVector>();
+        for (var power = p.Observation; rows.Count < p.States; power *= p.Transition)
+            rows.AddRange(Enumerable.Range(0, power.RowCount).Select(power.Row));
+        return RealMatrix.Generate(p.States, p.States, (i, j) => rows[i][j]);
+    }
+
+    private RealMatrix PrincipalLoadings(Random? random)
+    {
+        var p = form.Columns;
+        var (means, variances) = table.Summary();
+        double[] Standardised(double[] column, int j) =>
+            Array.ConvertAll(column, y => double.IsNaN(y) ? 0 : (y - means[j]) / Math.Sqrt(variances[j]));
+
+        var columns = table.Columns.Select(Standardised).ToArray();
+        double Correlation(int i, int j) => i == j ? 1 : FixedOrderSum.Dot(columns[i], columns[j]) / table.RowCount;
+        var eigen = Decomposition.OrFailure(() => Matrix<double>.Build.Dense(p, p, Correlation).Evd(Symmetricity.Symmetric));
+
+        double Loading(int j, int state)
+        {
+            // The eigenvalues rise, and an eigenvector's sign is arbitrary.
+            var component = p - 1 - state % p;
+            var signal = Math.Max(eigen.D[component, component] / 2, WeakestSignal);
+            var jitter = random is null ? 0 : Normal.Sample(random, 0, Math.Sqrt(WeakestSignal));
+            return Math.Sqrt(variances[j]) * (Math.Sqrt(signal) * eigen.EigenVectors[j, component] + jitter);
+        }
+        return RealMatrix.Generate(p, form.States, Loading);
+    }
+}
