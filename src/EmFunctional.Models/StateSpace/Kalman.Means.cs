@@ -3,53 +3,48 @@ using static EmFunctional.Models.Products;
 
 namespace EmFunctional.Models;
 
-// The passes over the values. Each step waits for the last through one product with L alone.
-internal sealed unsafe partial class Kalman<TStates, TColumns>
+// The passes over the values.
+internal unsafe partial class Kalman
 {
-    /// <summary>The squares are summed so many at a time, so that a long series loses no digits.</summary>
-    private const int BlockSteps = 256;
-
     /// <summary>
-    /// With the innovation v = y − d − C a, the next prediction is A a + K v = L a + K (y − d). K and F⁻¹ are zero for
-    /// a missing value, so it needs no test.
+    /// Filters the first steps, and returns Σ vᵀF⁻¹v. With the innovation v = y − d − C a, the next prediction is
+    /// A a + K v = L a + K (y − d). K and F⁻¹ are zero for a missing value, so it needs no test.
     /// </summary>
+    /// <param name="first">The first state's mean.</param>
+    /// <param name="steps">How many steps to filter.</param>
+    /// <param name="onData">False to put zeros for y − d, which gives the effect of the first state alone.</param>
+    /// <param name="withStates">Whether the predicted states must be kept.</param>
     [MethodImpl(Lanes.Hot)]
-    public override double Filter(RealVector first, int steps, bool onData)
+    public virtual double Filter(RealVector first, int steps, bool onData, bool withStates)
     {
-        var k = states.Value;
-        var p = columns.Value;
-        var gainSize = 2 * k * k + k * p + p * p;
         var dataShare = onData ? 1.0 : 0;
-        var y = stackalloc double[p];
-        var v = stackalloc double[p];
+        var scratch = new double[3 * p];
         first.AsSpan().CopyTo(States);
 
         var (total, lost) = (0.0, 0.0);
-        fixed (double* c = observation, d = System.Offset.AsSpan(), values = Series.Values)
-        fixed (double* gains = Gains, predicted = States, residuals = Residuals)
-        fixed (int* gainOfStep = GainOfStep)
+        fixed (double* negatedC = (-System.Observation).Transpose().AsSpan(), d = System.Offset.AsSpan())
+        fixed (double* values = Series.Values, gains = Gains, predicted = States, residuals = Residuals, zeros = scratch)
         {
-            for (nint from = 0; from < steps; from += BlockSteps)
+            var y = zeros + p;
+            var v = y + p;
+            for (var stretch = 0; Edges[stretch] < steps; stretch++)
             {
+                var gain = new Gain(gains + (nint)stretch * GainSize, k, p);
+                var end = Math.Min(Edges[stretch + 1], steps);
                 var squares = 0.0;
-                var to = Math.Min(from + BlockSteps, steps);
-                for (var t = from; t < to; t++)
+                for (nint t = Edges[stretch]; t < end; t++)
                 {
-                    var gain = new Gain(gains + (nint)gainOfStep[t] * gainSize, k, p);
                     var a = predicted + t * k;
                     var e = residuals + t * p;
 
-                    for (var j = 0; j < p; j++)
-                    {
+                    for (nint j = 0; j < p; j++)
                         y[j] = dataShare * (values[t * p + j] - d[j]);
-                        v[j] = y[j] - Dot(c + j * k, 1, a, 1, k);
-                    }
-                    for (var i = 0; i < k; i++)
-                        a[k + i] = Dot(gain.K + i * p, 1, y, 1, p) + Dot(gain.L + i * k, 1, a, 1, k);
-                    for (var j = 0; j < p; j++)
-                        e[j] = Dot(gain.InverseF + j * p, 1, v, 1, p);
+                    for (nint i = 0; i < k; i++)
+                        a[k + i] = Dot(gain.K + i * p, y, p) + Dot(gain.L + i * k, a, k);
 
-                    squares += Dot(v, 1, e, 1, p);
+                    Row(y, a, stride: 1, negatedC, v, k, p);
+                    Row(zeros, v, stride: 1, gain.InverseF, e, p, p);
+                    squares += Dot(v, e, p);
                 }
                 (total, lost) = Formulas.Kahan(total, lost, squares);
             }
@@ -58,7 +53,8 @@ internal sealed unsafe partial class Kalman<TStates, TColumns>
     }
 
     /// <summary>
-    /// From r = 0 after the last step,
+    /// Smooths the steps that were filtered last, adds their products to the sums, and returns r₀. From r = 0 after the
+    /// last step,
     /// <code>
     /// u  = F⁻¹v − Kᵀ r       the smoothed noise is R u, and the state's smoothed disturbance is Q r
     /// r′ = CᵀF⁻¹v + Lᵀ r     for the step before
@@ -66,54 +62,50 @@ internal sealed unsafe partial class Kalman<TStates, TColumns>
     /// </code>
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public override RealVector Smooth(int steps, SmoothedSums sums)
+    public virtual RealVector Smooth(int steps, SmoothedSums sums)
     {
-        var k = states.Value;
-        var p = columns.Value;
-        var gainSize = 2 * k * k + k * p + p * p;
-        var withStates = sums.WithStates;
-        var at = new SmoothedSums.Places(k, p);
-        var r = stackalloc double[k];
-        var earlier = stackalloc double[k];
-        new Span<double>(r, k).Clear();
-
-        fixed (double* c = observation, gains = Gains, predicted = States, residuals = Residuals, total = sums.Values)
-        fixed (int* gainOfStep = GainOfStep)
+        var at = sums.At;
+        var scratch = new double[4 * room];
+        fixed (double* c = System.Observation.AsSpan(), zeros = scratch, total = sums.Values)
+        fixed (double* gains = Gains, predicted = States, residuals = Residuals)
         {
+            var r = zeros + room;
+            var earlier = r + room;
+            var correction = earlier + room;
+            var stretch = StretchOf(steps - 1);
             for (nint t = steps - 1; t >= 0; t--)
             {
-                var gain = new Gain(gains + (nint)gainOfStep[t] * gainSize, k, p);
+                if (t < Edges[stretch])
+                    stretch--;
+
+                var gain = new Gain(gains + (nint)stretch * GainSize, k, p);
                 var u = residuals + t * p;
 
-                for (var i = 0; i < k; i++)
-                    earlier[i] = Dot(c + i, k, u, 1, p) + Dot(gain.L + i, k, r, 1, k);
-                for (var j = 0; j < p; j++)
-                    u[j] -= Dot(gain.K + j, p, r, 1, k);
+                Row(zeros, u, stride: 1, c, earlier, p, k);
+                Row(earlier, r, stride: 1, gain.L, earlier, k, k);
+                Row(zeros, r, stride: 1, gain.K, correction, k, p);
+                AddMultiple(u, -1, correction, p);
 
                 AddOuter(total + SmoothedSums.Places.RR, r, k, r, k);
                 AddOuter(total + at.UU, u, p, u, p);
-                if (withStates)
-                    SmoothState(gain.P, earlier, predicted + t * k, r, u, total);
+                if (sums.WithStates)
+                {
+                    var x = predicted + t * k;
+                    Row(x, earlier, stride: 1, gain.P, x, k, k);
+                    AddStateSums(at, total, r, u, x);
+                }
 
-                // The pointers change places, because a copy would add to the wait between steps.
                 var spare = r;
                 r = earlier;
                 earlier = spare;
             }
+            return RealVector.Of(new ReadOnlySpan<double>(r, k));
         }
-        return RealVector.Of(new ReadOnlySpan<double>(r, k));
     }
 
-    /// <summary>Turns a predicted state into the smoothed one, and adds the sums that the coefficients need.</summary>
-    [MethodImpl(Lanes.Inline)]
-    private void SmoothState(double* covariance, double* earlier, double* x, double* r, double* u, double* total)
+    [MethodImpl(Lanes.Hot)]
+    private void AddStateSums(SmoothedSums.Places at, double* total, double* r, double* u, double* x)
     {
-        var k = states.Value;
-        var p = columns.Value;
-        var at = new SmoothedSums.Places(k, p);
-        for (var i = 0; i < k; i++)
-            x[i] += Dot(covariance + i * k, 1, earlier, 1, k);
-
         AddOuter(total + at.RX, r, k, x, k);
         AddOuter(total + at.UX, u, p, x, k);
         AddOuter(total + at.XX, x, k, x, k);

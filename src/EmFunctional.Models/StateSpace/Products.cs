@@ -1,97 +1,111 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace EmFunctional.Models;
 
 /// <summary>
-/// Products of the filter's small matrices, stored row after row. Each is inlined, so that constant sizes unroll it.
-/// The result is rows × columns, the sums run over <c>inner</c> terms, and no result may overlap an operand.
+/// Products of the filter's small matrices, stored row after row. The result is rows × columns, and the sums run over
+/// <c>inner</c> terms. The result may be the start, but neither factor. Every entry is summed in one order, so the bits
+/// do not depend on the width of the registers.
 /// </summary>
 internal static unsafe class Products
 {
-    /// <summary>Σ x[i · xStride] y[i · yStride], over at least one term.</summary>
+    /// <summary>result = start + a b.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static double Dot(double* x, int xStride, double* y, int yStride, int inner)
+    public static void PlusTimes(double* start, double* a, double* b, double* result, int rows, int inner, int columns)
     {
-        var sum = x[0] * y[0];
-        for (var i = 1; i < inner; i++)
-            sum += x[i * xStride] * y[i * yStride];
-        return sum;
+        for (nint i = 0; i < rows; i++)
+            Row(start + i * columns, a + i * inner, stride: 1, b, result + i * columns, inner, columns);
     }
 
-    /// <summary>result = a b.</summary>
+    /// <summary>result = start + aᵀ b.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static void Times(double* a, double* b, double* result, int rows, int inner, int columns)
+    public static void PlusTransposedTimes(
+        double* start,
+        double* a,
+        double* b,
+        double* result,
+        int rows,
+        int inner,
+        int columns
+    )
     {
-        for (var i = 0; i < rows; i++)
+        for (nint i = 0; i < rows; i++)
+            Row(start + i * columns, a + i, stride: rows, b, result + i * columns, inner, columns);
+    }
+
+    /// <summary>result = start + xᵀ b, for a vector x whose entries are a stride apart.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void Row(double* start, double* x, nint stride, double* b, double* result, nint inner, nint columns)
+    {
+        nint j = 0;
+        for (; j + Vector256<double>.Count <= columns; j += Vector256<double>.Count)
         {
-            for (var j = 0; j < columns; j++)
-                result[i * columns + j] = Dot(a + i * inner, 1, b + j, columns, inner);
+            var sums = Vector256.Load(start + j);
+            for (nint m = 0; m < inner; m++)
+                sums += x[m * stride] * Vector256.Load(b + m * columns + j);
+            sums.Store(result + j);
         }
-    }
 
-    /// <summary>result = a bᵀ.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public static void TimesTransposed(double* a, double* b, double* result, int rows, int inner, int columns)
-    {
-        for (var i = 0; i < rows; i++)
+        for (; j < columns; j++)
         {
-            for (var j = 0; j < columns; j++)
-                result[i * columns + j] = Dot(a + i * inner, 1, b + j * inner, 1, inner);
-        }
-    }
-
-    /// <summary>result = start + a bᵀ, which is known to be symmetric and is made exactly so. It may overwrite start.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public static void PlusTimesTransposed(double* start, double* a, double* b, double* result, int rows, int inner)
-    {
-        for (var i = 0; i < rows; i++)
-        {
-            for (var j = 0; j < rows; j++)
-            {
-                result[i * rows + j] =
-                    j < i ? result[j * rows + i] : start[i * rows + j] + Dot(a + i * inner, 1, b + j * inner, 1, inner);
-            }
-        }
-    }
-
-    /// <summary>result = start + aᵀ b, in the same way.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public static void PlusTransposedTimes(double* start, double* a, double* b, double* result, int rows, int inner)
-    {
-        for (var i = 0; i < rows; i++)
-        {
-            for (var j = 0; j < rows; j++)
-            {
-                result[i * rows + j] =
-                    j < i ? result[j * rows + i] : start[i * rows + j] + Dot(a + i, rows, b + j, rows, inner);
-            }
-        }
-    }
-
-    /// <summary>sum += x yᵀ.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public static void AddOuter(double* sum, double* x, int rows, double* y, int columns)
-    {
-        for (var i = 0; i < rows; i++)
-        {
-            for (var j = 0; j < columns; j++)
-                sum[i * columns + j] += x[i] * y[j];
+            var sum = start[j];
+            for (nint m = 0; m < inner; m++)
+                sum += x[m * stride] * b[m * columns + j];
+            result[j] = sum;
         }
     }
 
     /// <summary>sum += factor · x.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static void AddMultiple(double* sum, double factor, double* x, int count)
+    public static void AddMultiple(double* sum, double factor, double* x, nint count)
     {
-        for (var i = 0; i < count; i++)
-            sum[i] += factor * x[i];
+        nint j = 0;
+        for (; j + Vector256<double>.Count <= count; j += Vector256<double>.Count)
+            (Vector256.Load(sum + j) + factor * Vector256.Load(x + j)).Store(sum + j);
+        for (; j < count; j++)
+            sum[j] += factor * x[j];
     }
 
-    /// <summary>target = source.</summary>
+    /// <summary>sum += x yᵀ.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static void Copy(double* source, double* target, int count)
+    public static void AddOuter(double* sum, double* x, nint rows, double* y, nint columns)
     {
-        for (var i = 0; i < count; i++)
-            target[i] = source[i];
+        for (nint i = 0; i < rows; i++)
+            AddMultiple(sum + i * columns, x[i], y, columns);
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    public static double Dot(double* x, double* y, nint count)
+    {
+        var sum = 0.0;
+        for (nint i = 0; i < count; i++)
+            sum += x[i] * y[i];
+        return sum;
+    }
+
+    /// <summary>The result is the transpose of a matrix of so many rows and columns.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void Transpose(double* matrix, double* result, nint rows, nint columns)
+    {
+        for (nint i = 0; i < rows; i++)
+        {
+            for (nint j = 0; j < columns; j++)
+                result[j * rows + i] = matrix[i * columns + j];
+        }
+    }
+
+    /// <summary>Copies a matrix that is symmetric up to rounding, and makes the copy exactly so.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void CopySymmetric(double* matrix, double* result, nint size)
+    {
+        for (nint i = 0; i < size; i++)
+        {
+            for (nint j = 0; j <= i; j++)
+            {
+                result[i * size + j] = matrix[i * size + j];
+                result[j * size + i] = matrix[i * size + j];
+            }
+        }
     }
 }

@@ -18,7 +18,7 @@ internal sealed class SeriesPass : IDisposable
         Diffuse = new(RealMatrix.Of(k, k, information));
 
         // The slope of the log-likelihood in the first state's mean is the smoother's r₀.
-        Kalman.Filter(new double[k], Reach, onData: true);
+        Kalman.Filter(new double[k], Reach, onData: true, withStates: false);
         First = Diffuse.Mean(Kalman.Smooth(Reach, NewSums(withStates: false)));
     }
 
@@ -40,14 +40,14 @@ internal sealed class SeriesPass : IDisposable
     /// <summary>Filters and smooths the values. Returns Σ vᵀF⁻¹v, and r₀.</summary>
     public (double Squares, RealVector FirstScore) SmoothValues(SmoothedSums sums)
     {
-        var squares = Kalman.Filter(First, Length, onData: true);
+        var squares = Kalman.Filter(First, Length, onData: true, sums.WithStates);
         return (squares, Kalman.Smooth(Length, sums));
     }
 
     /// <summary>Smooths what a change in the first state's mean adds to everything, over <see cref="Reach"/> steps.</summary>
     public void SmoothEffectOf(RealVector change, SmoothedSums sums)
     {
-        Kalman.Filter(change, Reach, onData: false);
+        Kalman.Filter(change, Reach, onData: false, sums.WithStates);
         Kalman.Smooth(Reach, sums);
     }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -44,22 +46,16 @@ internal sealed class SmoothedSums(int k, int p, bool withStates)
         RealMatrix.Of(rows, columns, Values.AsSpan(place, rows * columns));
 
     /// <summary>The layout of <see cref="Values"/>.</summary>
+    [method: MethodImpl(Lanes.Inline)]
     internal readonly struct Places(int k, int p)
     {
         public const int RR = 0;
-
-        public int UU => k * k;
-
-        public int RX => UU + p * p;
-
-        public int UX => RX + k * k;
-
-        public int XX => UX + p * k;
-
-        public int R => XX + k * k;
-
-        public int U => R + k;
-
-        public int X => U + p;
+        public readonly int UU = k * k;
+        public readonly int RX = k * k + p * p;
+        public readonly int UX = 2 * k * k + p * p;
+        public readonly int XX = 2 * k * k + p * p + p * k;
+        public readonly int R = 3 * k * k + p * p + p * k;
+        public readonly int U = 3 * k * k + p * p + p * k + k;
+        public readonly int X = 3 * k * k + p * p + p * k + k + p;
     }
 }

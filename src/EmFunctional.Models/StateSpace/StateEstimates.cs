@@ -67,7 +67,7 @@ internal sealed class StateEstimates
         var (k, columns) = (p.States, p.Offset.Count);
         var estimates = new StateEstimates(p, series.Length);
         using var pass = new SeriesPass(p, series);
-        pass.Kalman.Filter(pass.First, series.Length, onData: true);
+        pass.Kalman.Filter(pass.First, series.Length, onData: true, withStates: true);
 
         var c = p.Observation;
         var transposed = c.Transpose();
