@@ -70,6 +70,9 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
 
     private bool WantsVarimax => Arguments.Choice(Rotation, "none", "varimax") == "varimax";
 
+    /// <summary>The rows that were left out have no values, so every other filled cell is in a row that is kept.</summary>
+    private bool HasGaps => data.Names.Any(name => table.Find(name).FilledCount < table.Count);
+
     private static int Run(Arguments arguments)
     {
         var file = Table.Read(arguments);
@@ -122,12 +125,12 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
 
         var method = IsIsotropic ? "Probabilistic PCA" : "Factor analysis";
         var title = $"{method} of dimension {model.Dimensions} on {data.RowCount} rows of {data.ColumnCount} columns";
-        var hasGaps = data.Names.Any(name => table.Find(name).FilledCount < table.Count);
-        var cost = data.ColumnCount + (hasGaps ? CostOfIncompleteRow * data.RowCount : 0);
+        var cost = data.ColumnCount + (HasGaps ? CostOfIncompleteRow * data.RowCount : 0);
         var job = new Job<FactorParameters, Moments>(WantsVarimax ? model.WithVarimax() : model, title, settings, cost)
         {
             Sections = parameters => FactorReport.Loadings(parameters, data.Names),
             Figures = parameters => [FactorReport.Picture(parameters)],
+            QuickErrors = HasGaps || Arguments.Repeated(Options.Hold).Length > 0 ? null : model.ClosedFormErrors,
         };
 
         var fitting = new Fitting<FactorParameters, Moments>(Arguments, job, start);

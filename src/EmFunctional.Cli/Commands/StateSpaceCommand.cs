@@ -67,7 +67,7 @@ internal static class StateSpaceCommand
         var idColumn = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
         var columns = Array.ConvertAll(table.ChosenColumns(withText: false, idColumn), table.Numeric);
 
-        var structure = ChooseStructure(arguments);
+        var structure = ChooseStructure(arguments, columns.Length);
         var noise = arguments.Choice(Noise, "full", "diagonal") ?? "full";
         var settings = new Settings
         {
@@ -103,30 +103,40 @@ internal static class StateSpaceCommand
         return fitting.Finish(fit, fit.LogLikelihood is null ? [] : [Criteria(fitting.Model, fit, model.SampleSize)]);
     }
 
-    /// <summary>A hold on the observation matrix says what the states are, in place of the general basis.</summary>
-    private static StateSpaceStructure ChooseStructure(Arguments arguments)
+    /// <summary>A hold on the whole of a matrix with pinned rows says what the states are, in place of the general basis.</summary>
+    private static StateSpaceStructure ChooseStructure(Arguments arguments, int columns)
     {
         var byDefault = arguments.Has(Dimensions) ? "general" : "level";
         var word = arguments.Choice(Structure, "level", "trend", "general", "free") ?? byDefault;
         if (word is "level" or "trend" && arguments.Has(Dimensions))
             throw new UsageException($"--dimensions goes with --structure general. A {word} has its own states.");
 
+        var hasPinnedTransition = arguments.Integer(Dimensions, 1, MostStates) > columns;
         var holds = arguments.Repeated(Options.Hold).Select(hold => hold.Split('=')[0].Trim());
-        var holdsWholeMatrix = holds.Any(held => held == "observation");
+        var holdsWholeMatrix = holds.Any(held => held == "observation" || (held == "transition" && hasPinnedTransition));
         if (word == "general" && holdsWholeMatrix)
             return StateSpaceStructure.Free;
         return Enum.Parse<StateSpaceStructure>(word, ignoreCase: true);
     }
 
-    /// <summary>Parameter expansion is not valid under a hold, and M then saves most of a numerical step.</summary>
+    /// <summary>
+    /// Parameter expansion is not valid under a hold, and M then saves most of a numerical step. L2 is left out where
+    /// a hold on a coefficient would make it Newton's method.
+    /// </summary>
     private static EmSchedule<StateSpaceParameters, StateSpaceStatistics>? ScheduleUnderHolds(
         Arguments arguments,
         StateSpaceStructure structure,
         StateSpace model
-    ) =>
-        structure == StateSpaceStructure.General && arguments.Repeated(Options.Hold).Length > 0
-            ? model.Steps.E >> model.Steps.M >> model.Steps.Likelihood
-            : null;
+    )
+    {
+        var holds = arguments.Repeated(Options.Hold);
+        if (structure is StateSpaceStructure.Level or StateSpaceStructure.Trend || holds.Length == 0)
+            return null;
+
+        var cycle = model.Steps.E >> model.Steps.M >> model.Steps.Likelihood;
+        var holdsOnlyVariances = holds.All(hold => hold.Split('[', '=')[0].Trim().EndsWith("Variance", StringComparison.Ordinal));
+        return holdsOnlyVariances ? cycle >> model.Steps["L2"] : cycle;
+    }
 
     /// <summary>A column of years is numeric too, and so is fitted unless --columns leaves it out.</summary>
     private static void NoteColumnOfTimes(Arguments arguments, Dataset series)

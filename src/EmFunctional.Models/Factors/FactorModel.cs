@@ -9,6 +9,9 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed class FactorModel : Model<FactorParameters, Moments>
 {
+    /// <summary>The log-likelihood falls by this much over about a twentieth of a standard error.</summary>
+    private const double NotableGain = 1e-3;
+
     private readonly Dataset data;
     private readonly PatternTable table;
     private readonly FactorForm form;
@@ -114,11 +117,46 @@ public sealed class FactorModel : Model<FactorParameters, Moments>
     /// </summary>
     public FactorModel WithVarimax() => new(data, table, form with { ImpliesVarimax = true }, threads);
 
+    /// <summary>
+    /// The estimates of a fit to complete rows, with errors from the observed information in closed form. They are
+    /// those of <c>StandardErrors</c>, and with hundreds of parameters take a small part of its time. The fit must be
+    /// of this model itself, with no holds or prior.
+    /// </summary>
+    /// <param name="fit">A converged fit.</param>
+    /// <param name="level">The coverage of the intervals.</param>
+    public Either<EmError, ValueList<Estimate>> ClosedFormErrors(Fit<FactorParameters> fit, double level = 0.95)
+    {
+        if (level is not (> 0 and < 1))
+            throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
+        if (!data.Complete("the closed form of the errors").TryGet(out _, out var incomplete))
+            return incomplete;
+
+        var boundaries = fit.Warnings.Where(warning => warning.Kind == WarningKind.Boundary);
+        string[] onBoundary = [.. boundaries.SelectMany(warning => warning.Parameters)];
+        var coordinates = new FactorCoordinates(data.Names, form);
+        return from converged in fit.RequireConverged()
+            let p = converged.Parameters
+            from expectation in Estep(p)
+            from moments in RequireMaximum(expectation.Statistics, p)
+            from estimates in FactorInformation.Estimates(moments, p, coordinates, form.Isotropic, onBoundary, level)
+            select estimates;
+    }
+
     internal static RealVector DrawRow(FactorParameters p, Random random)
     {
         var factors = RealVector.Generate(p.Loadings.ColumnCount, _ => Normal.Sample(random, 0, 1));
         var noise = RealVector.Generate(p.Mean.Count, j => Normal.Sample(random, 0, Math.Sqrt(p.Uniquenesses[j])));
         return p.Mean + p.Loadings * factors + noise;
+    }
+
+    /// <summary>A fit under holds or a prior shows itself in that one more cycle without them would gain.</summary>
+    private Either<EmError, Moments> RequireMaximum(Moments s, FactorParameters p)
+    {
+        var expanded = new FactorUpdates(form.Isotropic).Expanded(s, p);
+        var next = form.Isotropic ? expanded : FactorUpdates.Uniquenesses(s, expanded);
+        if (p.Anchors.Count == Dimensions && FactorLikelihood.Q(s, next) - FactorLikelihood.Q(s, p) < NotableGain)
+            return s;
+        return new EmError.InvalidParameters("The fit is not this model's maximum, with an anchor for each factor.");
     }
 
     private static EmError.InvalidData? TooMany(int dimensions, int columns, bool isotropic)

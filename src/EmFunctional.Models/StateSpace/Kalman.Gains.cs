@@ -9,8 +9,14 @@ internal unsafe partial class Kalman
     /// <summary>A covariance is steady when a step changes it by no more than a few roundings.</summary>
     protected const double SteadyChange = 16 * Formulas.Epsilon;
 
+    /// <summary>
+    /// Innovations are collinear when the others leave less than this share of one's variance. It is well above the
+    /// share at which an estimated covariance is kept from becoming singular.
+    /// </summary>
+    private const double CollinearShare = 1e-10;
+
     /// <summary>The first state is forgotten when its effect has shrunk to this share of what it was at most.</summary>
-    private const double Forgotten = 1e-18;
+    protected const double Forgotten = 1e-18;
 
     /// <summary>Within each run of steps that miss the same columns, the gains are computed until they are steady.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -60,7 +66,7 @@ internal unsafe partial class Kalman
     /// <summary>Sums the steps' information on the first state, and returns how many steps have any.</summary>
     /// <param name="information">Zeros, which end as S = Σ ΦᵀCᵀF⁻¹CΦ, where Φ is the product of the earlier L.</param>
     [MethodImpl(Lanes.Hot)]
-    public int InformationOnStart(Span<double> information)
+    public virtual int InformationOnStart(Span<double> information)
     {
         var scratch = new double[6 * room];
         fixed (double* c = System.Observation.AsSpan(), gains = Gains, s = information, zeros = scratch)
@@ -187,8 +193,10 @@ internal unsafe partial class Kalman
         [MethodImpl(Lanes.Hot)]
         private bool TryInvertObserved(double* f, bool* observed, ref Determinant determinant)
         {
+            var variances = first;
             for (var j = 0; j < p; j++)
             {
+                variances[j] = f[j * p + j];
                 for (var i = 0; i < p && !observed[j]; i++)
                 {
                     f[i * p + j] = 0;
@@ -202,7 +210,7 @@ internal unsafe partial class Kalman
                     continue;
 
                 var pivot = f[j * p + j];
-                if (pivot is not (> 0 and < double.PositiveInfinity))
+                if (!(pivot > CollinearShare * variances[j] && pivot is > 0 and < double.PositiveInfinity))
                     return false;
 
                 determinant.Include(pivot);

@@ -99,7 +99,7 @@ internal unsafe partial class Kalman : IDisposable
     protected static EmException Singular(int step)
     {
         var message =
-            $"The model leaves the values of step {step + 1} no variance, or an infinite one. "
+            $"The covariance of the values at step {step + 1} is singular or infinite. "
             + "Some columns may be collinear, or follow their past exactly.";
         return new(new EmError.Degenerate(message));
     }

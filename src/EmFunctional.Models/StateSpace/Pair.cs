@@ -43,6 +43,15 @@ internal readonly unsafe struct Pair<T>(double x, double y)
     [MethodImpl(Lanes.Inline)]
     public double Dot(Pair<T> other) => T.Count == 1 ? X * other.X : X * other.X + Y * other.Y;
 
+    [MethodImpl(Lanes.Inline)]
+    public Pair<T> Magnitudes() => new(Math.Abs(X), Math.Abs(Y));
+
+    [MethodImpl(Lanes.Inline)]
+    public Pair<T> Max(Pair<T> other) => new(X > other.X ? X : other.X, Y > other.Y ? Y : other.Y);
+
+    [MethodImpl(Lanes.Inline)]
+    public bool IsAtMost(Pair<T> other) => X <= other.X && (T.Count == 1 || Y <= other.Y);
+
     /// <summary>This times the other's transpose.</summary>
     [MethodImpl(Lanes.Inline)]
     public Square<T> Outer(Pair<T> other) => new(X * other, Y * other);
@@ -100,6 +109,17 @@ internal readonly unsafe struct Square<T>(Pair<T> top, Pair<T> bottom)
     /// <summary>A matrix that is symmetric up to rounding, made exactly so.</summary>
     [MethodImpl(Lanes.Inline)]
     public Square<T> Symmetric() => new(new(Top.X, Bottom.X), Bottom);
+
+    [MethodImpl(Lanes.Inline)]
+    public Square<T> Magnitudes() => new(Top.Magnitudes(), Bottom.Magnitudes());
+
+    /// <summary>The larger of each two entries.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public Square<T> Max(Square<T> other) => new(Top.Max(other.Top), Bottom.Max(other.Bottom));
+
+    /// <summary>Whether no entry is above the other's.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public bool IsAtMost(Square<T> other) => Top.IsAtMost(other.Top) && (T.Count == 1 || Bottom.IsAtMost(other.Bottom));
 
     /// <summary>Whether a covariance differs from this one by at most a share, measured as a correlation is.</summary>
     [MethodImpl(Lanes.Inline)]

@@ -23,14 +23,19 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
         [0.02, 0.1, 0.5],
     ];
 
-    /// <summary>The first start's states persist by between these.</summary>
-    private const double MostPersistence = 0.9;
-    private const double LeastPersistence = 0.3;
+    /// <summary>
+    /// How much the first state persists in the first starts: fairly, nearly for ever, with a change of sign, and
+    /// hardly. A short series can have a maximum near each.
+    /// </summary>
+    private static readonly double[] Persistences = [0.8, 0.98, -0.9, 0.3];
+
+    /// <summary>So many more starts draw their transitions.</summary>
+    private const int RandomStarts = 3;
 
     /// <summary>A state is given at least this share of a column's variance, so that it is seen at all.</summary>
     private const double WeakestSignal = 0.05;
 
-    public int Count => form.HasCoefficients ? 2 * Shares.Length : Shares.Length;
+    public int Count => form.HasCoefficients ? Persistences.Length + RandomStarts : Shares.Length;
 
     public Either<EmError, StateSpaceParameters> Start(int index, Seed seed)
     {
@@ -63,16 +68,17 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
     {
         var k = form.States;
         var (means, variances) = table.Summary();
+        var isDrawn = index >= Persistences.Length;
 
-        double Persistence(int i) => MostPersistence - (MostPersistence - LeastPersistence) * i / k;
+        double Persistence(int i) => Persistences[index] * (1 - 0.5 * i / k);
         double Drawn(int i, int j) =>
-            i == j ? MostPersistence * (1.5 * random.NextDouble() - 0.5) : (random.NextDouble() - 0.5) / k;
+            i == j ? Persistences[0] * (1.5 * random.NextDouble() - 0.5) : (random.NextDouble() - 0.5) / k;
         var transition =
-            index == 0 ? RealMatrix.FromDiagonal(RealVector.Generate(k, Persistence)) : RealMatrix.Generate(k, k, Drawn);
+            isDrawn ? RealMatrix.Generate(k, k, Drawn) : RealMatrix.FromDiagonal(RealVector.Generate(k, Persistence));
         var disturbances = RealMatrix.FromDiagonal(RealVector.Generate(k, i => 1 - Math.Pow(transition[i, i], 2)));
 
-        var loadings = PrincipalLoadings(index == 0 ? null : random);
-        var noiseShare = index == 0 ? 0.5 : WeakestSignal + 0.5 * random.NextDouble();
+        var loadings = PrincipalLoadings(isDrawn ? random : null);
+        var noiseShare = isDrawn ? WeakestSignal + 0.5 * random.NextDouble() : 0.5;
         var noise = RealMatrix.FromDiagonal(noiseShare * variances);
         var components = new StateSpaceParameters(transition, loadings, disturbances, noise, means);
 

@@ -58,6 +58,34 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
     }
 
     [MethodImpl(Lanes.Hot)]
+    public override int InformationOnStart(Span<double> information)
+    {
+        var c = Pair<T>.Of(System.Observation.AsSpan());
+        var phi = Square<T>.Of(RealMatrix.Identity(T.Count));
+        var largest = phi;
+        Square<T> s = default;
+
+        var stretch = 0;
+        var t = 0;
+        fixed (double* gains = Gains, result = information)
+        {
+            for (; t < Series.Length && !phi.Magnitudes().IsAtMost(Forgotten * largest); t++)
+            {
+                if (t == Edges[stretch + 1])
+                    stretch++;
+
+                var gain = new Gain(gains, stretch);
+                var effect = c * phi;
+                s += (gain.F * effect).Outer(effect);
+                phi = gain.L * phi;
+                largest = largest.Max(phi.Magnitudes());
+            }
+            s.Store(result);
+        }
+        return t;
+    }
+
+    [MethodImpl(Lanes.Hot)]
     public override double Filter(RealVector first, int steps, bool onData, bool withStates)
     {
         var c = Pair<T>.Of(System.Observation.AsSpan());

@@ -58,6 +58,17 @@ internal sealed record VarianceBlock(
         return Enumerable.Range(0, Size).Sum(Term);
     }
 
+    /// <summary>
+    /// Whether some direction of the block explains less than so many values' worth of variation. Those amounts are
+    /// the eigenvalues of Γ Σ N, and do not depend on any units.
+    /// </summary>
+    public bool ExplainsLessThan(double values, StateSpaceParameters p, EquationSums sums)
+    {
+        var root = Semidefinite.Root(Read(p.CovarianceOf(Equation)));
+        var excess = root.Transpose() * Read(sums.Information) * root - values * RealMatrix.Identity(Size);
+        return !SmallMatrix.IsPositiveDefinite(excess.AsSpan().ToArray(), Size);
+    }
+
     public Block ToBlock(RealMatrix whole)
     {
         if (Size == 1)

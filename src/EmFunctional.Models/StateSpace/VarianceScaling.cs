@@ -31,7 +31,11 @@ internal static class VarianceScaling
         {
             var share = Math.ScaleB(1, -halvings);
             var next = form.WithVariances(p, block => Scaled(block, p, here.Statistics[block.Equation], share));
-            if (estep(next).Exists(there => there.LogLikelihood >= least))
+
+            // Going uphill into a singularity shows that there is no maximum, and a shorter step would only hide that.
+            if (!estep(next).TryGet(out var there, out var failure) && failure is EmError.Degenerate)
+                throw new EmException(failure);
+            if (there.LogLikelihood >= least)
                 return next;
         }
         return p;
