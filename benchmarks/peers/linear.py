@@ -73,7 +73,7 @@ def iteration(folder, structure, steps, columns=1, states=1, missing=0.0):
 
 
 def whole_fit(folder, rows, columns, factors, *options):
-    """The ratio sets our whole command against the faster peer's fit alone, without its start and its reading."""
+    """The ratio sets our whole command against the faster peer's reading and fitting."""
     random = np.random.default_rng(1)
     rows = int(rows * SCALE)
     signal = random.normal(size=(rows, factors)) @ random.normal(size=(factors, columns))
@@ -97,7 +97,7 @@ def whole_fit(folder, rows, columns, factors, *options):
     gain = ours.report["logLikelihood"] - max(r_likelihood, rows * fit.score(table))
     errors = sum(estimate["standardError"] is not None for estimate in ours.report["parameters"])
     remark = f"log-likelihood {gain:+.4f}, {errors} errors"
-    return f"{ours.seconds:.2f} s", beside, ours.seconds / min(r_seconds, ended - read), remark
+    return f"{ours.seconds:.2f} s", beside, ours.seconds / min(in_r.seconds, ended - began), remark
 
 
 JOBS = {
@@ -109,7 +109,7 @@ JOBS = {
     "An iteration of 4 states and 8 columns, 10% missing":
         lambda folder: iteration(folder, "general", 100_000, columns=8, states=4, missing=0.1),
     "`factor`, 100,000 × 100, 5 factors": lambda folder: whole_fit(folder, 100_000, 100, 5),
-    "`factor --se auto`, the same": lambda folder: whole_fit(folder, 100_000, 100, 5, "--se", "auto"),
+    "`factor --se none`, the same": lambda folder: whole_fit(folder, 100_000, 100, 5, "--se", "none"),
 }
 
 print_header("Job", "Ours", "Beside", "Ratio", "Result")

@@ -14,7 +14,8 @@ internal static class FactorCases
         {
             var loadings = Awkward.Many(factors, _ => random.Gauss());
             var noise = random.OneOf(0.2, 0.7, 1, 1.5);
-            double Value(int row) => loadings.Select((loading, a) => loading * scores[a][row]).Sum() + noise * random.Gauss();
+            double Value(int row) =>
+                loadings.Select((loading, a) => loading * scores[a][row]).Sum() + noise * random.Gauss();
             return random.Disguise(Awkward.Many(rows, row => random.Chance(missing) ? double.NaN : Value(row)));
         }
 

@@ -8,20 +8,28 @@ internal static class SeriesCases
         var structure = random.OneOf(StateSpaceStructure.Level, StateSpaceStructure.Trend);
         var isTrend = structure == StateSpaceStructure.Trend;
         var columns = Draw(random, persistence: 1, slopeSpread: isTrend ? random.OneOf(0, 0.1, 0.5) : 0);
-        var answer = new Lazy<Answer>(() => Answer.Of(StateSpace.Create(Dataset.FromColumns(columns), structure), model => model));
+        var answer = new Lazy<Answer>(() =>
+            Answer.Of(StateSpace.Create(Dataset.FromColumns(columns), structure), model => model)
+        );
 
         // Any of the covariances may be singular, and only those that the library flags are taken as fixed.
-        IEnumerable<int> Flagged() => answer.Value.Estimates.Index().Where(entry => entry.Item.StandardError is null).Select(entry => entry.Index);
-        return new(Case.Table($"A series of {structure} structure", columns), new DriftReference(columns, isTrend, Flagged), () => answer.Value);
+        IEnumerable<int> Flagged() =>
+            answer
+                .Value.Estimates.Index()
+                .Where(entry => entry.Item.StandardError is null)
+                .Select(entry => entry.Index);
+        return new(
+            Case.Table($"A series of {structure} structure", columns),
+            new DriftReference(columns, isTrend, Flagged),
+            () => answer.Value
+        );
     }
 
     public static Case General(Random random)
     {
         var columns = Draw(random, persistence: random.OneOf(-0.5, 0.6, 0.9, 1.02), slopeSpread: 0);
-        return new(
-            Case.Table("A series with one state", columns),
-            new DynamicsReference(columns),
-            () => Answer.Of(StateSpace.Create(Dataset.FromColumns(columns), StateSpaceStructure.General), model => model)
+        return new(Case.Table("A series with one state", columns), new DynamicsReference(columns), () =>
+            Answer.Of(StateSpace.Create(Dataset.FromColumns(columns), StateSpaceStructure.General), model => model)
         );
     }
 

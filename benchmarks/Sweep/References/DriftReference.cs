@@ -22,14 +22,20 @@ internal sealed class DriftReference : Reference
         contrasts = [.. Enumerable.Range(0, y.Length).SelectMany(j => ContrastsOf(j, isTrend))];
 
         double Between(int block, Contrast a, Contrast b) =>
-            a.Terms.Sum(first => b.Terms.Sum(second => first.Weight * second.Weight * Kernel(block, first.Step, second.Step)));
+            a.Terms.Sum(first =>
+                b.Terms.Sum(second => first.Weight * second.Weight * Kernel(block, first.Step, second.Step))
+            );
         double[] Pattern(int block) =>
             Triangle.Generate(contrasts.Length, (i, j) => Between(block, contrasts[i], contrasts[j]));
         patterns = [.. Enumerable.Range(0, blocks).Select(Pattern)];
     }
 
     public override double[] Guess =>
-        [.. Enumerable.Range(1, blocks).SelectMany(block => Triangle.Identity(y.Length).Select(x => x * Math.Pow(0.4, block)))];
+        [
+            .. Enumerable
+                .Range(1, blocks)
+                .SelectMany(block => Triangle.Identity(y.Length).Select(x => x * Math.Pow(0.4, block))),
+        ];
 
     public override IEnumerable<int> CovarianceEntries => y.Length > 1 ? flagged() : [];
 
@@ -42,7 +48,9 @@ internal sealed class DriftReference : Reference
         {
             var sum = 0.0;
             for (var block = 0; block < blocks; block++)
-                sum += patterns[block][Triangle.Index(i, j)] * covariances[block][Triangle.Index(contrasts[i].Column, contrasts[j].Column)];
+                sum +=
+                    patterns[block][Triangle.Index(i, j)]
+                    * covariances[block][Triangle.Index(contrasts[i].Column, contrasts[j].Column)];
             return sum;
         }
 
@@ -51,11 +59,14 @@ internal sealed class DriftReference : Reference
         return Triangle.LogNormal(Triangle.Generate(contrasts.Length, Entry), values) + logJacobian;
     }
 
-    public override double[] Values(double[] point) => [.. point.Chunk(Size).SelectMany(root => Triangle.Restore(root, y))];
+    public override double[] Values(double[] point) =>
+        [.. point.Chunk(Size).SelectMany(root => Triangle.Restore(root, y))];
 
-    public override double[] Point(double[] values) => [.. values.Chunk(Size).SelectMany(raw => Triangle.Standardise(raw, y))];
+    public override double[] Point(double[] values) =>
+        [.. values.Chunk(Size).SelectMany(raw => Triangle.Standardise(raw, y))];
 
-    public override double[] Slacks(double[] point) => [.. point.Chunk(Size).SelectMany(root => Triangle.Pivots(root, y.Length))];
+    public override double[] Slacks(double[] point) =>
+        [.. point.Chunk(Size).SelectMany(root => Triangle.Pivots(root, y.Length))];
 
     /// <summary>The covariance of two steps under white noise, its sum, or the sum of that.</summary>
     private static double Kernel(int block, int s, int t) =>

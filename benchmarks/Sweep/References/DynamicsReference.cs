@@ -48,7 +48,8 @@ internal sealed class DynamicsReference(double[][] columns) : Reference
         }
 
         var residuals = Array.ConvertAll(seen, at => y[at.Column].Standard[at.Step] - point[p + at.Column]);
-        return Triangle.LogNormal(Triangle.Generate(seen.Length, Entry), residuals) + y.Sum(column => column.LogJacobian);
+        return Triangle.LogNormal(Triangle.Generate(seen.Length, Entry), residuals)
+            + y.Sum(column => column.LogJacobian);
     }
 
     public override double[] Values(double[] point) =>

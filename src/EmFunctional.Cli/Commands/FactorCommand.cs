@@ -111,7 +111,9 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
             return best.Fitting.Finish(best.Fit, FactorReport.Criteria(best));
 
         if (best.Dimensions == most && most < MostDimensions())
-            Arguments.Terminal.Note($"The best number of factors, {most}, is the most that was tried. Raise --dimensions.");
+            Arguments.Terminal.Note(
+                $"The best number of factors, {most}, is the most that was tried. Raise --dimensions."
+            );
 
         Section[] sections = [FactorReport.Criteria(best), FactorReport.Candidates(ranked)];
         return best.Fitting.Finish(best.Fit, sections, leadingFigures: () => [FactorReport.Chart(ranked, byAic)]);

@@ -113,7 +113,9 @@ internal static class StateSpaceCommand
 
         var hasPinnedTransition = arguments.Integer(Dimensions, 1, MostStates) > columns;
         var holds = arguments.Repeated(Options.Hold).Select(hold => hold.Split('=')[0].Trim());
-        var holdsWholeMatrix = holds.Any(held => held == "observation" || (held == "transition" && hasPinnedTransition));
+        var holdsWholeMatrix = holds.Any(held =>
+            held == "observation" || (held == "transition" && hasPinnedTransition)
+        );
         if (word == "general" && holdsWholeMatrix)
             return StateSpaceStructure.Free;
         return Enum.Parse<StateSpaceStructure>(word, ignoreCase: true);
@@ -134,7 +136,9 @@ internal static class StateSpaceCommand
             return null;
 
         var cycle = model.Steps.E >> model.Steps.M >> model.Steps.Likelihood;
-        var holdsOnlyVariances = holds.All(hold => hold.Split('[', '=')[0].Trim().EndsWith("Variance", StringComparison.Ordinal));
+        var holdsOnlyVariances = holds.All(hold =>
+            hold.Split('[', '=')[0].Trim().EndsWith("Variance", StringComparison.Ordinal)
+        );
         return holdsOnlyVariances ? cycle >> model.Steps["L2"] : cycle;
     }
 
@@ -145,7 +149,9 @@ internal static class StateSpaceCommand
             return;
 
         bool RisesEvenly(int j) =>
-            Enumerable.Range(1, series.RowCount - 1).All(t => series[t, j] - series[t - 1, j] == series[1, j] - series[0, j]);
+            Enumerable
+                .Range(1, series.RowCount - 1)
+                .All(t => series[t, j] - series[t - 1, j] == series[1, j] - series[0, j]);
         foreach (var name in series.Names.Where((_, j) => series[1, j] > series[0, j] && RisesEvenly(j)))
             arguments.Terminal.Note($"The column {name} rises evenly. If it is the time, leave it out with --columns.");
     }

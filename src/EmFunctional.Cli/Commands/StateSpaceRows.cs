@@ -50,7 +50,9 @@ internal sealed class StateSpaceRows
             forecasts.Add(Enumerable.Range(part.Count, ahead).Select(Row));
         }
 
-        Results = inFile.Select(row => row?.Invoke() ?? new object?[Fields.Length]).Concat(forecasts.SelectMany(rows => rows));
+        Results = inFile
+            .Select(row => row?.Invoke() ?? new object?[Fields.Length])
+            .Concat(forecasts.SelectMany(rows => rows));
     }
 
     public string[] Fields { get; }
@@ -94,6 +96,8 @@ internal sealed class StateSpaceRows
     private object?[] Interval(double mean, double variance)
     {
         var deviation = Math.Sqrt(variance);
-        return double.IsNaN(mean) ? new object?[Parts.Length] : [mean, deviation, mean - reach * deviation, mean + reach * deviation];
+        return double.IsNaN(mean)
+            ? new object?[Parts.Length]
+            : [mean, deviation, mean - reach * deviation, mean + reach * deviation];
     }
 }

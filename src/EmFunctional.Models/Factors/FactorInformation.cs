@@ -53,7 +53,9 @@ internal static class FactorInformation
         var information = RealMatrix.Generate(free.Length, free.Length, (i, j) => s.Weight * ofRow[free[i], free[j]]);
         if (!Covariance.FromMatrix(information).TryGet(out var factored, out _))
         {
-            var singular = new EmError.Degenerate("The information is singular: the data do not determine the loadings.");
+            var singular = new EmError.Degenerate(
+                "The information is singular: the data do not determine the loadings."
+            );
             return singular.WithRemedies(new("use fewer factors"), new("choose other anchors"));
         }
 

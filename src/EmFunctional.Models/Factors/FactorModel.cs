@@ -61,7 +61,9 @@ public sealed class FactorModel : Model<FactorParameters, Moments>
             return badAnchors;
 
         var rows = varying.Informative();
-        ValueList<int>? places = anchors is null ? null : [.. anchors.Select(name => data.Names.ToList().IndexOf(name))];
+        ValueList<int>? places = anchors is null
+            ? null
+            : [.. anchors.Select(name => data.Names.ToList().IndexOf(name))];
         return new FactorModel(rows, new PatternTable(rows), new(dimensions, isotropic, places), threads);
     }
 
@@ -80,7 +82,9 @@ public sealed class FactorModel : Model<FactorParameters, Moments>
     /// the rows have names, and otherwise by position.
     /// </summary>
     public static Either<EmError, FactorScores> Predict(FactorParameters parameters, Dataset data) =>
-        FittedColumns.In(data, parameters.Columns, parameters.Mean.Count).Bind(rows => FactorScores.Of(parameters, rows));
+        FittedColumns
+            .In(data, parameters.Columns, parameters.Mean.Count)
+            .Bind(rows => FactorScores.Of(parameters, rows));
 
     /// <summary>
     /// The same distribution with its loadings in the varimax rotation, under Kaiser's normalisation. The factor that

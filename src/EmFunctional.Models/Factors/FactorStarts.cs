@@ -41,7 +41,9 @@ internal sealed class FactorStarts
         var random = seed.CreateRandom();
         double Share() => index == 0 ? 0.5 : SmallestShare + (1 - SmallestShare) * Math.Pow(random.NextDouble(), 2);
 
-        var uniquenesses = isotropic ? Isotropic(2 * Share()) : RealVector.Generate(variances.Count, j => Share() * variances[j]);
+        var uniquenesses = isotropic
+            ? Isotropic(2 * Share())
+            : RealVector.Generate(variances.Count, j => Share() * variances[j]);
         var loadings = FactorRotation.ToAnchors(BestLoadings(uniquenesses), anchors.Value);
         return new FactorParameters(data.Summary().Means, loadings, uniquenesses)
         {

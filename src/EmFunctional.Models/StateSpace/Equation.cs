@@ -33,8 +33,11 @@ internal static class Equations
                 Offset = b.Column(p.States),
             };
 
-    public static StateSpaceParameters WithCovariance(this StateSpaceParameters p, Equation equation, RealMatrix value) =>
-        equation == Equation.State ? p with { StateCovariance = value } : p with { NoiseCovariance = value };
+    public static StateSpaceParameters WithCovariance(
+        this StateSpaceParameters p,
+        Equation equation,
+        RealMatrix value
+    ) => equation == Equation.State ? p with { StateCovariance = value } : p with { NoiseCovariance = value };
 
     /// <summary>A matrix with one more column.</summary>
     public static RealMatrix Beside(RealMatrix matrix, RealVector column) =>

@@ -22,7 +22,12 @@ internal unsafe partial class Kalman
     public virtual RealMatrix SmoothCovariances(SmoothedSums sums, Span<double> stateCovariances)
     {
         var scratch = new double[7 * room];
-        fixed (double* c = System.Observation.AsSpan(), gains = Gains, total = sums.Values, n = scratch)
+        fixed (
+            double* c = System.Observation.AsSpan(),
+                gains = Gains,
+                total = sums.Values,
+                n = scratch
+        )
         {
             var zeros = n + room;
             var earlier = zeros + room;

@@ -29,9 +29,19 @@ internal unsafe partial class Kalman
         var capacity = Gains.Length / GainSize;
         var used = 0;
         var t = 0;
-        fixed (double* a = System.Transition.AsSpan(), c = System.Observation.AsSpan())
-        fixed (double* negatedC = (-System.Observation).AsSpan(), transposedC = System.Observation.Transpose().AsSpan())
-        fixed (double* q = System.StateCovariance.AsSpan(), r = System.NoiseCovariance.AsSpan(), next = scratch)
+        fixed (
+            double* a = System.Transition.AsSpan(),
+                c = System.Observation.AsSpan()
+        )
+        fixed (
+            double* negatedC = (-System.Observation).AsSpan(),
+                transposedC = System.Observation.Transpose().AsSpan()
+        )
+        fixed (
+            double* q = System.StateCovariance.AsSpan(),
+                r = System.NoiseCovariance.AsSpan(),
+                next = scratch
+        )
         fixed (bool* observed = Series.Observed)
         {
             var step = new GainStep(k, p, a, c, negatedC, transposedC, q, r, next + room, room);
@@ -69,7 +79,12 @@ internal unsafe partial class Kalman
     public virtual int InformationOnStart(Span<double> information)
     {
         var scratch = new double[6 * room];
-        fixed (double* c = System.Observation.AsSpan(), gains = Gains, s = information, zeros = scratch)
+        fixed (
+            double* c = System.Observation.AsSpan(),
+                gains = Gains,
+                s = information,
+                zeros = scratch
+        )
         {
             var phi = zeros + room;
             var next = phi + room;

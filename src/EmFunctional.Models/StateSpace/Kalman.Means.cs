@@ -22,8 +22,17 @@ internal unsafe partial class Kalman
         first.AsSpan().CopyTo(States);
 
         var (total, lost) = (0.0, 0.0);
-        fixed (double* negatedC = (-System.Observation).Transpose().AsSpan(), d = System.Offset.AsSpan())
-        fixed (double* values = Series.Values, gains = Gains, predicted = States, residuals = Residuals, zeros = scratch)
+        fixed (
+            double* negatedC = (-System.Observation).Transpose().AsSpan(),
+                d = System.Offset.AsSpan()
+        )
+        fixed (
+            double* values = Series.Values,
+                gains = Gains,
+                predicted = States,
+                residuals = Residuals,
+                zeros = scratch
+        )
         {
             var y = zeros + p;
             var v = y + p;
@@ -66,8 +75,16 @@ internal unsafe partial class Kalman
     {
         var at = sums.At;
         var scratch = new double[4 * room];
-        fixed (double* c = System.Observation.AsSpan(), zeros = scratch, total = sums.Values)
-        fixed (double* gains = Gains, predicted = States, residuals = Residuals)
+        fixed (
+            double* c = System.Observation.AsSpan(),
+                zeros = scratch,
+                total = sums.Values
+        )
+        fixed (
+            double* gains = Gains,
+                predicted = States,
+                residuals = Residuals
+        )
         {
             var r = zeros + room;
             var earlier = r + room;

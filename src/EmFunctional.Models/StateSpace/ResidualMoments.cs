@@ -51,6 +51,12 @@ internal sealed record ResidualMoments(
         var identity = RealMatrix.Identity(k + 1);
         var move = RealMatrix.Outer([.. shift, 0], identity.Row(k));
         var map = identity - move;
-        return new(Count, Coefficients * (identity + move), map * Inputs * map.Transpose(), Cross * map.Transpose(), Squares);
+        return new(
+            Count,
+            Coefficients * (identity + move),
+            map * Inputs * map.Transpose(),
+            Cross * map.Transpose(),
+            Squares
+        );
     }
 }

@@ -105,7 +105,13 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
     {
         var covariance = p.CovarianceOf(equation);
         var expected = ExpectedSquares(steps, covariance, squares - information);
-        var moments = new ResidualMoments(steps, p.Coefficients(equation), inputs, covariance * inCoefficients, expected);
+        var moments = new ResidualMoments(
+            steps,
+            p.Coefficients(equation),
+            inputs,
+            covariance * inCoefficients,
+            expected
+        );
         return new(moments, squares, information, inCoefficients);
     }
 

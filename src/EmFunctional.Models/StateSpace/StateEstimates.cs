@@ -112,7 +112,14 @@ internal sealed class StateEstimates
         }
     }
 
-    private void Set(int t, RealVector mean, RealMatrix covariance, RealMatrix effect, DiffuseStart start, RealVector score)
+    private void Set(
+        int t,
+        RealVector mean,
+        RealMatrix covariance,
+        RealMatrix effect,
+        DiffuseStart start,
+        RealVector score
+    )
     {
         Set(t, mean + effect * start.Mean(score), covariance);
         foreach (var spread in start.Spreads)

@@ -76,7 +76,11 @@ internal sealed class StateExpansion(StateSpaceForm form, StateSpaceUpdates upda
     /// Frees the pinned rows T of C. The first state then adds log |T| − ½ |Tx − m|² for each series, in the start's
     /// metric. Its slope joins the regression's and its curvature is left out, so the result is checked against M's.
     /// </summary>
-    private StateSpaceParameters InOwnBasis(ResidualMoments observations, ResidualMoments starts, StateSpaceParameters plain)
+    private StateSpaceParameters InOwnBasis(
+        ResidualMoments observations,
+        ResidualMoments starts,
+        StateSpaceParameters plain
+    )
     {
         var k = form.States;
         var start = plain.Start!;
@@ -96,7 +100,9 @@ internal sealed class StateExpansion(StateSpaceForm form, StateSpaceUpdates upda
             var squares = start.Covariance.Precision.Dot(basis * states.Squares * basis.Transpose());
             var ofStarts = start.Mean.Dot(start.Covariance.Precision * total) - squares / 2;
             var logJacobian = Covariance.FromMatrix(basis * start.Covariance.Matrix * basis.Transpose()).OrThrow();
-            return updates.Q(observations, at, Equation.Observation) + ofStarts + starts.Count * logJacobian.LogDeterminant / 2;
+            return updates.Q(observations, at, Equation.Observation)
+                + ofStarts
+                + starts.Count * logJacobian.LogDeterminant / 2;
         }
 
         var least = ExpandedQ(plain);

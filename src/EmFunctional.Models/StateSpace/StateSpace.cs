@@ -120,15 +120,22 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
         foreach (var (index, one) in series.Index())
         {
             if (!one.Names.Equals(series[0].Names))
-                return new EmError.InvalidData($"Series {index + 1} has the columns {one.Names}, not {series[0].Names}.");
+                return new EmError.InvalidData(
+                    $"Series {index + 1} has the columns {one.Names}, not {series[0].Names}."
+                );
 
             var isEmpty = one.RowCount == 0 && series.Count > 1;
-            if (!isEmpty && !one.Valid().Bind(Unweighted).TryGet(out _, out var error) && error is not EmError.InvalidData { Row: not null })
+            if (
+                !isEmpty
+                && !one.Valid().Bind(Unweighted).TryGet(out _, out var error)
+                && error is not EmError.InvalidData { Row: not null }
+            )
                 return error;
         }
 
         double[] Column(int j) => [.. series.SelectMany(one => one.Columns[j])];
-        var table = series.Count == 1 ? series[0] : new([.. series[0].Names.Select((_, j) => Column(j))], series[0].Names);
+        var table =
+            series.Count == 1 ? series[0] : new([.. series[0].Names.Select((_, j) => Column(j))], series[0].Names);
         return table.Valid();
     }
 
@@ -155,7 +162,8 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
             return null;
 
         var (means, variances) = table.Summary();
-        bool IsExact(int j) => Math.Sqrt(changes[j]) <= RelativeRounding * (Math.Abs(means[j]) + Math.Sqrt(variances[j]));
+        bool IsExact(int j) =>
+            Math.Sqrt(changes[j]) <= RelativeRounding * (Math.Abs(means[j]) + Math.Sqrt(variances[j]));
         if (table.Names.Where((_, j) => IsExact(j)).FirstOrDefault() is not { } name)
             return null;
 

@@ -122,7 +122,9 @@ internal sealed class StateSpaceDefinition
         var message =
             $"{name} is on the boundary: a variance is zero or some disturbances are collinear. It has no standard "
             + "errors, and the others take it as known, which can make them too small.";
-        return new Warning(WarningKind.Boundary, message) { Parameters = [name] }.WithRemedies(new Remedy("use the bootstrap"));
+        return new Warning(WarningKind.Boundary, message) { Parameters = [name] }.WithRemedies(
+            new Remedy("use the bootstrap")
+        );
     }
 
     /// <summary>The autocovariances fix 2kp + p(p + 1)/2 numbers, and with k > p the model has more.</summary>
@@ -134,11 +136,17 @@ internal sealed class StateSpaceDefinition
         var message =
             "With more states than columns, different values of stateVariance and noiseVariance give the same "
             + "autocovariances, so they have no standard errors. The others take them as known, and are too small.";
-        var warning = new Warning(WarningKind.Unidentified, message) { Parameters = ["noiseVariance", "stateVariance"] };
+        var warning = new Warning(WarningKind.Unidentified, message)
+        {
+            Parameters = ["noiseVariance", "stateVariance"],
+        };
         return [warning.WithRemedies(new("use the bootstrap"), new("use fewer states"))];
     }
 
-    private Either<EmError, Model<StateSpaceParameters, StateSpaceStatistics>> Simulate(StateSpaceParameters p, Seed seed)
+    private Either<EmError, Model<StateSpaceParameters, StateSpaceStatistics>> Simulate(
+        StateSpaceParameters p,
+        Seed seed
+    )
     {
         var random = seed.CreateRandom();
         Dataset Redrawn(Dataset table)

@@ -25,23 +25,38 @@ internal static class StateSpaceDraws
     }
 
     /// <summary>The statistics of the complete data, drawn given the values. They have no parts of the score.</summary>
-    public static StateSpaceStatistics Statistics(PreparedSeries[] all, StateSpaceParameters p, bool withStates, Seed seed)
+    public static StateSpaceStatistics Statistics(
+        PreparedSeries[] all,
+        StateSpaceParameters p,
+        bool withStates,
+        Seed seed
+    )
     {
         var random = seed.CreateRandom();
-        return all.Select(one => Statistics(one.Table, p, withStates, random)).Aggregate((sum, next) => sum.Merge(next));
+        return all.Select(one => Statistics(one.Table, p, withStates, random))
+            .Aggregate((sum, next) => sum.Merge(next));
     }
 
     /// <summary>
     /// The simulation smoother of Durbin and Koopman (2002): a path drawn from the model, plus the smoothed path of the
     /// difference between the real values and its own.
     /// </summary>
-    private static StateSpaceStatistics Statistics(Dataset table, StateSpaceParameters p, bool withStates, Random random)
+    private static StateSpaceStatistics Statistics(
+        Dataset table,
+        StateSpaceParameters p,
+        bool withStates,
+        Random random
+    )
     {
         var n = table.RowCount;
         var (drawnStates, drawnValues) = Path(p, n, random);
         var difference = Dataset.Generate(n, table.ColumnCount, (t, j) => table[t, j] - drawnValues[t][j]);
 
-        var centred = p with { Offset = 0 * p.Offset, Start = p.Start is { } start ? start with { Mean = 0 * start.Mean } : null };
+        var centred = p with
+        {
+            Offset = 0 * p.Offset,
+            Start = p.Start is { } start ? start with { Mean = 0 * start.Mean } : null,
+        };
         using var pass = new SeriesPass(centred, new Series(difference, ahead: 1));
         pass.SmoothValues(pass.NewSums(withStates: true));
         RealVector[] states = [.. drawnStates.Select((drawn, t) => drawn + pass.Kalman.State(t))];
@@ -52,7 +67,11 @@ internal static class StateSpaceDraws
 
         var inputs = RealMatrix.Generate(n, p.States + 1, (t, i) => i < p.States ? states[t][i] : 1);
         var wanted = withStates ? inputs : 0 * inputs;
-        return new(Sums(p, Equation.State, wanted, Shock), Sums(p, Equation.Observation, wanted, Noise), First(p, states[0]));
+        return new(
+            Sums(p, Equation.State, wanted, Shock),
+            Sums(p, Equation.Observation, wanted, Noise),
+            First(p, states[0])
+        );
     }
 
     private static EquationSums Sums(
@@ -65,7 +84,9 @@ internal static class StateSpaceDraws
         // A disturbance with no variance is zero, where a difference of states would leave rounding.
         var covariance = p.CovarianceOf(equation);
         RealVector[] drawn = [.. Enumerable.Range(0, inputs.RowCount).Select(disturbance)];
-        var e = RealMatrix.Generate(covariance.RowCount, drawn.Length, (i, t) => covariance[i, i] > 0 ? drawn[t][i] : 0);
+        var e = RealMatrix.Generate(covariance.RowCount, drawn.Length, (i, t) =>
+            covariance[i, i] > 0 ? drawn[t][i] : 0
+        );
 
         var moments = new ResidualMoments(
             drawn.Length,

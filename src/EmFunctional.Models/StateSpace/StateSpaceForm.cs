@@ -152,7 +152,10 @@ internal sealed class StateSpaceForm
         {
             double OfRow(int row) => block.Equation == Equation.State ? OfInput(row) : deviations[row];
             RealVector scale = [.. block.Places.Select(at => OfRow(at.Row) / OfInput(at.Column))];
-            return Block.Of(block.Name, block.Read(p.Coefficients(block.Equation))).WithScale(scale).WithLabels(block.Labels);
+            return Block
+                .Of(block.Name, block.Read(p.Coefficients(block.Equation)))
+                .WithScale(scale)
+                .WithLabels(block.Labels);
         }
 
         return
@@ -168,7 +171,9 @@ internal sealed class StateSpaceForm
         foreach (var (index, block) in Coefficients.Index())
             p = p.WithCoefficients(block.Equation, block.Write(p.Coefficients(block.Equation), blocks[index].Values));
 
-        return WithVariances(p, block => block.FromBlock(blocks[Coefficients.Length + Array.IndexOf(Variances, block)]));
+        return WithVariances(p, block =>
+            block.FromBlock(blocks[Coefficients.Length + Array.IndexOf(Variances, block)])
+        );
     }
 }
 

@@ -84,7 +84,10 @@ public sealed record StateSpaceParameters(
         if (rows * columns == 0)
             throw new ArgumentException("A model needs at least one state and one column.", name);
         if (matrix.RowCount != rows || matrix.ColumnCount != columns)
-            throw new ArgumentException($"It is {matrix.RowCount} × {matrix.ColumnCount}, not {rows} × {columns}.", name);
+            throw new ArgumentException(
+                $"It is {matrix.RowCount} × {matrix.ColumnCount}, not {rows} × {columns}.",
+                name
+            );
 
         Formulas.Finite(RealVector.Of(matrix.AsSpan()), name);
         return matrix;

@@ -73,8 +73,9 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
         double Persistence(int i) => Persistences[index] * (1 - 0.5 * i / k);
         double Drawn(int i, int j) =>
             i == j ? Persistences[0] * (1.5 * random.NextDouble() - 0.5) : (random.NextDouble() - 0.5) / k;
-        var transition =
-            isDrawn ? RealMatrix.Generate(k, k, Drawn) : RealMatrix.FromDiagonal(RealVector.Generate(k, Persistence));
+        var transition = isDrawn
+            ? RealMatrix.Generate(k, k, Drawn)
+            : RealMatrix.FromDiagonal(RealVector.Generate(k, Persistence));
         var disturbances = RealMatrix.FromDiagonal(RealVector.Generate(k, i => 1 - Math.Pow(transition[i, i], 2)));
 
         var loadings = PrincipalLoadings(isDrawn ? random : null);
@@ -84,7 +85,10 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
 
         // Each state is then a column's signal, and starts about its offset with that column's variance.
         var ofStates = Covariance.FromDiagonal(RealVector.Generate(k, i => variances[i % form.Columns]));
-        return StateExpansion.InBasis(components, Observability(components)) with { Start = new(new double[k], ofStates) };
+        return StateExpansion.InBasis(components, Observability(components)) with
+        {
+            Start = new(new double[k], ofStates),
+        };
     }
 
     /// <summary>The first k rows of C, CA, CA² and so on, stacked.</summary>
@@ -105,7 +109,9 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
 
         var columns = table.Columns.Select(Standardised).ToArray();
         double Correlation(int i, int j) => i == j ? 1 : FixedOrderSum.Dot(columns[i], columns[j]) / table.RowCount;
-        var eigen = Decomposition.OrFailure(() => Matrix<double>.Build.Dense(p, p, Correlation).Evd(Symmetricity.Symmetric));
+        var eigen = Decomposition.OrFailure(() =>
+            Matrix<double>.Build.Dense(p, p, Correlation).Evd(Symmetricity.Symmetric)
+        );
 
         double Loading(int j, int state)
         {

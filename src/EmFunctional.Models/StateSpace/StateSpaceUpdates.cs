@@ -68,7 +68,11 @@ internal sealed class StateSpaceUpdates(StateSpaceForm form)
     }
 
     /// <summary>Γ = Σ e eᵀ / n.</summary>
-    public StateSpaceParameters WithResidualCovariance(ResidualMoments moments, StateSpaceParameters p, Equation equation)
+    public StateSpaceParameters WithResidualCovariance(
+        ResidualMoments moments,
+        StateSpaceParameters p,
+        Equation equation
+    )
     {
         var estimate = moments.About(p.Coefficients(equation)).Squares / moments.Count;
         return p.WithCovariance(equation, form.Assemble(equation, block => block.Admissible(block.Read(estimate))));

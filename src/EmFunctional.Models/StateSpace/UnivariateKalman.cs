@@ -67,7 +67,10 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
 
         var stretch = 0;
         var t = 0;
-        fixed (double* gains = Gains, result = information)
+        fixed (
+            double* gains = Gains,
+                result = information
+        )
         {
             for (; t < Series.Length && !phi.Magnitudes().IsAtMost(Forgotten * largest); t++)
             {
@@ -94,7 +97,12 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
         var a = Pair<T>.Of(first.AsSpan());
 
         var (total, lost) = (0.0, 0.0);
-        fixed (double* values = Series.Values, gains = Gains, predicted = States, residuals = Residuals)
+        fixed (
+            double* values = Series.Values,
+                gains = Gains,
+                predicted = States,
+                residuals = Residuals
+        )
         fixed (int* edges = Edges)
         {
             for (nint stretch = 0; edges[stretch] < steps; stretch++)
@@ -127,7 +135,10 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
     public override RealVector Smooth(int steps, SmoothedSums sums)
     {
         var first = new double[T.Count];
-        fixed (double* total = sums.Values, result = first)
+        fixed (
+            double* total = sums.Values,
+                result = first
+        )
         {
             if (sums.WithStates)
                 SmoothStates(steps, total, result);
@@ -146,7 +157,12 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
         var first = new double[T.Count * T.Count];
         Square<T> n = default;
 
-        fixed (double* gains = Gains, total = sums.Values, covariances = stateCovariances, result = first)
+        fixed (
+            double* gains = Gains,
+                total = sums.Values,
+                covariances = stateCovariances,
+                result = first
+        )
         fixed (int* edges = Edges)
         {
             var stretch = Stretches - 1;
@@ -187,7 +203,10 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
     {
         var c = Pair<T>.Of(System.Observation.AsSpan());
         var stretch = StretchOf(steps - 1);
-        fixed (double* gains = Gains, residuals = Residuals)
+        fixed (
+            double* gains = Gains,
+                residuals = Residuals
+        )
         fixed (int* edges = Edges)
         {
             Pair<T> r = default;
@@ -217,7 +236,11 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
     {
         var c = Pair<T>.Of(System.Observation.AsSpan());
         var stretch = StretchOf(steps - 1);
-        fixed (double* gains = Gains, residuals = Residuals, states = States)
+        fixed (
+            double* gains = Gains,
+                residuals = Residuals,
+                states = States
+        )
         fixed (int* edges = Edges)
         {
             var at = new SmoothedSums.Places(T.Count, 1);
