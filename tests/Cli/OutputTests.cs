@@ -33,6 +33,8 @@ public class OutputTests : Shell
                 "mixed data/sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject"
             },
             { "hmm", "hmm data/discoveries.csv --states 2 --family poisson" },
+            { "hmm-mixtures", "hmm data/geyser.csv --columns waiting --states 2 --components 2 --covariance tied" },
+            { "hmm-regression", "hmm data/tonedata.csv --states 2 --columns tuned --predictors stretchratio" },
             { "pet", "pet data/sinogram-small.csv" },
         };
 

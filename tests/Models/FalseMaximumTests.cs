@@ -68,11 +68,13 @@ public class FalseMaximumTests : Shell
     [Fact]
     public void Four_rows_in_three_columns_do_not_win()
     {
-        var result = Succeed("mixture data/eurounemp.csv --components 1-4 --json");
+        var chosen = Succeed("mixture data/eurounemp.csv --components 1-4 --json");
+        var four = Succeed("mixture data/eurounemp.csv --components 4 --json");
 
-        var candidates = result.Json["candidates"].AsArray();
-        Assert.Equal(1, (int)candidates[0]["components"]);
-        Assert.Equal("spurious", (string)candidates[^1]["status"]);
+        Assert.Equal(1, (int)chosen.Json["criteria"]["components"]);
+
+        // Of the 31 rows, no component takes just the four that a covariance in three columns needs.
+        Assert.All(Enumerable.Range(1, 4), k => Assert.InRange(31 * four.Estimate($"weight[{k}]"), 4.5, 31));
     }
 
     [Theory]

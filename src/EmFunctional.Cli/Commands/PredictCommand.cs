@@ -19,19 +19,23 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             Summary: "Memberships, states or conditional means of a file's rows, from a saved fit.",
             Example: "fit.json new-rows.csv",
             Files: [Fit, Options.File],
-            Options: [Out, Options.Json, .. Options.Reading],
+            Options: [Out, .. PredictOptions.Choices, Options.Json, .. Options.Reading],
             Run
         );
 
     private Settings Settings => saved.Settings;
 
-    public int Run<T>(Family<T> family) => saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(family);
+    public int Run<T>(Family<T> family) =>
+        saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(MarkovRows.Of(saved, table, family));
 
     private static int Run(Arguments arguments)
     {
         var saved = SavedFile.Read(arguments.File(Fit), arguments);
         var isMixture = saved.Model is "mixture" or GlmMixtureCommand.ModelName;
-        if (!isMixture && saved.Model is not ("hmm" or "normal" or "regression" or "t" or "censored" or "mixed"))
+        var isSequence = saved.Model is "hmm" or MarkovRegressionCommand.ModelName;
+        if (!isSequence && arguments.Given.Intersect(PredictOptions.Choices).FirstOrDefault() is { } stray)
+            throw new UsageException($"{stray.Name} is for a model of sequences, not for {saved.Model}.");
+        if (!isMixture && !isSequence && saved.Model is not ("normal" or "regression" or "t" or "censored" or "mixed"))
         {
             throw new UsageException(
                 $"A fit of the model {saved.Model} has nothing to say of new rows. "
@@ -45,6 +49,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         {
             "mixture" or "hmm" => Families.Run(saved.Settings, command),
             GlmMixtureCommand.ModelName => command.PredictGlmMixture(),
+            MarkovRegressionCommand.ModelName => command.PredictMarkovRegression(),
             "normal" => command.PredictNormal(),
             "regression" => command.PredictRegression(),
             "t" => command.PredictStudent(),
@@ -96,45 +101,34 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         return Write(predicted.Rows, predicted.Fields, predicted.Result);
     }
 
-    private int PredictMarkov<T>(Family<T> family)
+    private int PredictMarkovRegression() => PredictMarkov(MarkovRows.OfRegressions(saved, table));
+
+    private int PredictMarkov(MarkovRows steps)
     {
-        var parameters = saved.Parameters<MarkovParameters<T>>();
-        var (ordered, sequences) = MarkovCommand.SplitIntoSequences(table, Settings);
-
-        var steps = new List<(MarkovPrediction Decoded, int Step)>(ordered.Count);
-        foreach (var sequence in sequences)
+        if (PredictOptions.StepsAhead(table.Arguments) is { } ahead)
         {
-            // The library counts rows within the sequence, so its own rows are needed to name a line at fault.
-            var own = sequences.Length == 1 ? ordered : ordered.Take(Enumerable.Range(steps.Count, sequence.RowCount));
-            var decoded = own.Unwrap(HiddenMarkov.Predict(parameters, sequence, family));
-            for (var t = 0; t < sequence.RowCount; t++)
-                steps.Add((decoded, t));
+            var forecasts = steps.Forecasts(ahead);
+            return Write(forecasts.Fields, forecasts.Rows);
         }
 
-        object?[] Row(int i)
-        {
-            var (decoded, t) = steps[i];
-            return [decoded.Labels[t] + 1, .. decoded.Memberships.Row(t)];
-        }
-
-        return Write(ordered, ["state", .. ProbabilityFields(parameters.States.Count)], Row);
+        var (fields, row) = steps.OfEachStep(table.Arguments.Flag(PredictOptions.Filtered));
+        return Write(steps.Rows, fields, row);
     }
 
     private int PredictNormal()
     {
         var parameters = saved.Parameters<NormalParameters>();
-        var names = Settings.Many("columns");
-        var data = table.Numbers(table.Find(names));
+        var data = Predictors(table, "columns");
 
         var filled = table.Unwrap(MultivariateNormal.Predict(parameters, data));
-        return Write(table, names, i => [.. filled.Row(i)]);
+        return Write(table, [.. data.Names], i => [.. filled.Row(i)]);
     }
 
     private int PredictStudent()
     {
         var parameters = saved.Parameters<StudentParameters>();
         var columns = table.Find(Settings.Many("columns"));
-        var rows = table.RowsWithAll(columns);
+        var rows = table.RowsWithAny(columns);
 
         var weights = rows.Unwrap(MultivariateStudent.Predict(parameters, rows.Numbers(columns)));
         return Write(rows, ["weight"], i => [weights[i]]);
@@ -166,30 +160,14 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     private int PredictMixed()
     {
         var rows = RowsWithColumnsOf("predictors", "random");
-        var x = Predictors(rows, "predictors");
-        var parameters = saved.Parameters<MixedParameters>();
-        var z = Predictors(rows, "random");
-        var groups = rows.Labels(rows.Find(Settings.One("group")));
-        var y = OptionalColumns(rows, Settings.Many("response"));
-        if (parameters.Coefficients.Count != x.ColumnCount + 1 || parameters.Random.Dimension != z.ColumnCount + 1)
-            throw new UsageException($"{saved.Name}: the parameters do not match the predictors in its settings.");
-
-        // A group's effects come from those of its rows in this file that have a response.
-        bool IsObserved(int i) => !double.IsNaN(y[i, 0]) && groups[i] is not null;
-        var observed = rows.Take(Enumerable.Range(0, rows.Count).Where(IsObserved));
-        var effects = observed.Count > 0 ? observed.Unwrap(MixedData.Read(observed, Settings).Effects(parameters)) : [];
-
-        var data = new MixedData(y, x, z, groups);
-        var withoutEffects = data.Fitted(parameters, effects: []);
-        var withEffects = data.Fitted(parameters, effects);
-        return Write(rows, ["fitted", "withEffects"], i => [withoutEffects[i], withEffects[i]]);
+        return Write(rows, MixedRows.Fields, new MixedRows(saved, rows).Result);
     }
 
     /// <summary>The rows that have every column which these settings name.</summary>
     private Table RowsWithColumnsOf(params string[] keys)
     {
-        var names = keys.SelectMany(Settings.Many).Distinct();
-        return table.RowsWithAll(table.Find([.. names]));
+        var names = Terms.ColumnsOf(keys.SelectMany(Settings.Many), Settings);
+        return table.RowsWithAll(table.Find(names));
     }
 
     private Dataset Predictors(Table rows, string key) => Terms.Predictors(rows, Settings.Many(key), Settings);
@@ -205,6 +183,11 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             indexOfFileRow[predicted.RowInFile(i)] = i;
 
         var rows = indexOfFileRow.Select(index => index is { } i ? result(i) : new object?[fields.Length]);
+        return Write(fields, rows);
+    }
+
+    private int Write(string[] fields, IEnumerable<object?[]> rows)
+    {
         if (table.Arguments.Text(Out) is { } path)
             OutputFile.WriteText(path, writer => Print(writer, fields, rows));
         else

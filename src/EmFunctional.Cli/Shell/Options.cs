@@ -19,7 +19,7 @@ internal static class Options
     public static readonly Option<string> Predictors = Value(
         "--predictors",
         "a,b",
-        "The predictors. An intercept is implied, and text becomes indicators."
+        "The predictors. An intercept is implied, and text becomes indicators. A:B interacts, and A*B is A,B,A:B."
     );
 
     public static readonly Option<string> Factors = Value(
@@ -75,7 +75,7 @@ internal static class Options
 
     public static readonly Option<string> Errors = Value(
         "--se",
-        "auto|none|sem|louis|oakes|score|hessian|empirical|expected|bootstrap",
+        "auto|none|sem|louis|oakes|score|hessian|empirical|expected|sandwich|bootstrap",
         "How to find standard errors. Default: auto where that is cheap."
     );
 

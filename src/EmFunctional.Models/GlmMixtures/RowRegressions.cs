@@ -25,5 +25,5 @@ internal sealed class RowRegressions(GlmTable table, GlmMixtureParameters parame
     }
 
     private double LinearPredictor(int row, int component) =>
-        table.Offset[row, 0] + parameters.Components[component].Coefficients.Dot([1, .. table.Predictors.Row(row)]);
+        table.LinearPredictor(row, parameters.Components[component]);
 }
