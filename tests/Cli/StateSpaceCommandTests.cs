@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace EmFunctional.Tests;
 
 /// <summary>The outside values are from statsmodels' Kalman smoother, with its exact diffuse start.</summary>
@@ -21,21 +23,12 @@ public class StateSpaceCommandTests : Shell
     {
         Succeed($"{HeldLevel} --save @fit.json");
 
-        var smoothed = Succeed("predict @fit.json data/nile.csv --ahead 2 --level 0.9 --json").Json["rows"].AsArray();
-        var filtered = Succeed("predict @fit.json data/nile.csv --filtered --json").Json["rows"].AsArray();
+        JsonArray Rows(string options) => Succeed($"predict @fit.json data/nile.csv {options}").Json["rows"].AsArray();
+        static double[] Level(JsonNode row) => [(double)row["level"], (double)row["levelStandardError"]];
 
-        Assert.Equal((102, 100), (smoothed.Count, filtered.Count));
-        Near(
-            [999.585939, 48.2367014],
-            [(double)smoothed[27]["level"], (double)smoothed[27]["levelStandardError"]],
-            1e-6
-        );
-        Near(
-            [1133.12626, 63.4994017],
-            [(double)filtered[27]["level"], (double)filtered[27]["levelStandardError"]],
-            1e-5
-        );
-        Near(798.367161 + 1.6448536 * 148.5565, (double)smoothed[101]["fittedUpper"], 1e-4);
+        Near([999.585939, 48.2367014], Level(Rows("--json")[27]), 1e-6);
+        Near([1133.12626, 63.4994017], Level(Rows("--json --filtered")[27]), 1e-5);
+        Near(798.367161 + 1.6448536 * 148.5565, (double)Rows("--json --ahead 2 --level 0.9")[1]["fittedUpper"], 1e-4);
     }
 
     [Fact]
@@ -45,15 +38,15 @@ public class StateSpaceCommandTests : Shell
             "statespace data/sleepstudy.csv --columns Reaction --sequence Subject --save @fit.json --json"
         );
 
-        var rows = Cells(
-            Succeed("predict @fit.json - --filtered --ahead 1", "Subject,Reaction\na,NA\nb,300\na,200\n").Out
-        );
+        const string Text = "Subject,Reaction\na,NA\nb,300\na,200\n";
+        var filtered = Cells(Succeed("predict @fit.json - --filtered", Text).Out)[1..];
+        var forecasts = Cells(Succeed("predict @fit.json - --ahead 2", Text).Out)[1..];
 
         Near(-794.4313047, fit.LogLikelihood, 1e-6);
-        Assert.Equal(["sequence", "step", "level"], rows[0][..3]);
-        Assert.Equal(["a1", "b1", "a2", "a3", "b2"], rows[1..].Select(row => row[0] + row[1]));
-        Assert.Equal("", rows[1][2]);
-        Near([300, 200, 200, 300], rows[2..].Select(row => Number(row[2])), 1e-9);
+        Assert.Equal("", filtered[0][0]);
+        Near([300, 200], filtered[1..].Select(row => Number(row[0])), 1e-9);
+        Assert.Equal(["a1", "a2", "b1", "b2"], forecasts.Select(row => row[0] + row[1]));
+        Near([200, 200, 300, 300], forecasts.Select(row => Number(row[2])), 1e-9);
     }
 
     [Fact]

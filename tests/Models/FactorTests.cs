@@ -124,7 +124,11 @@ public class FactorTests
             numerical.Select(one => one.StandardError is null),
             closed.Select(one => one.StandardError is null)
         );
-        foreach (var (expected, actual) in Enumerable.Zip(numerical, closed).Where(pair => pair.First.StandardError is not null))
+        foreach (
+            var (expected, actual) in Enumerable
+                .Zip(numerical, closed)
+                .Where(pair => pair.First.StandardError is not null)
+        )
         {
             Near(expected.StandardError.Value, actual.StandardError, 1e-4 * expected.StandardError.Value);
             Near(expected.Lower.Value, actual.Lower, 1e-3 * expected.StandardError.Value);
@@ -178,7 +182,9 @@ public class FactorTests
         Assert.Contains("different anchors", Failure(FactorModel.Create(Wine, 2, anchors: ["ash", "ash"])).Message);
     }
 
-    /// <summary>The first values are within a thousandth of their errors, by every method for the observed information.</summary>
+    /// <summary>
+    /// The first values are within a thousandth of their errors, by every method for the observed information.
+    /// </summary>
     private static void AssertMaximum(FactorModel model, double logLikelihood, double[] values, double[] errors)
     {
         var fit = model.Fit().Converged();

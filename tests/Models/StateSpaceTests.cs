@@ -50,13 +50,28 @@ public class StateSpaceTests
     [Fact]
     public void Two_levels_with_partly_missing_steps_have_full_covariances()
     {
+        // Here the likelihood is the joint normal density of all the values less the first ones, with no filter.
         var model = StateSpace.Create(Read("airquality", "Ozone", "Temp")).OrThrow();
 
         AssertMaximum(
             model,
-            -1003.5328654,
-            [555.35792, 25.1688431, 12.4643783, 110.940551, 32.7359981, 10.6783348],
-            [85.0647229, 14.4478717, 3.09164242, 42.9286046, 12.6823415, 3.26212892]
+            -1001.5859997,
+            [592.840584, 23.9237088, 11.1531436, 78.2047399, 29.710921, 11.373959],
+            [94.8493784, 13.5275438, 2.82245416, 32.6484759, 10.0134694, 3.42152413]
+        );
+    }
+
+    [Fact]
+    public void A_singular_covariance_is_flagged_with_what_it_does_to_the_other_errors()
+    {
+        // Both columns are one random walk, with noise that alternates so that it cannot pass for a second.
+        var walk = Nile.Column(0);
+        var series = Dataset.Generate(100, 2, (t, j) => walk[t] + (j == 0 ? 0 : 50 * Pow(-1, t)));
+
+        var fit = StateSpace.Create(series).OrThrow().Fit().Converged();
+
+        Assert.Contains(fit.Warnings, warning =>
+            warning.Parameters.Contains("levelVariance") && warning.Message.Contains("too small")
         );
     }
 
@@ -303,7 +318,9 @@ public class StateSpaceTests
     private static void AssertStep(StateSpacePrediction prediction, int step, double[] expected)
     {
         double[] actual = [.. prediction.States.Row(step), .. prediction.StateVariances.Row(step)];
-        Assert.All(Enumerable.Zip(expected, actual), pair => Near(pair.First, pair.Second, 1e-8 * (1 + Abs(pair.First))));
+        Assert.All(Enumerable.Zip(expected, actual), pair =>
+            Near(pair.First, pair.Second, 1e-8 * (1 + Abs(pair.First)))
+        );
     }
 
     /// <summary>Each value is within a thousandth of its error, by every method for the observed information.</summary>

@@ -70,7 +70,9 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
 
     private bool WantsVarimax => Arguments.Choice(Rotation, "none", "varimax") == "varimax";
 
-    /// <summary>The rows that were left out have no values, so every other filled cell is in a row that is kept.</summary>
+    /// <summary>
+    /// The rows that were left out have no values, so every other filled cell is in a row that is kept.
+    /// </summary>
     private bool HasGaps => data.Names.Any(name => table.Find(name).FilledCount < table.Count);
 
     private static int Run(Arguments arguments)
@@ -85,7 +87,7 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
     private int Search()
     {
         var anchors = GivenAnchors();
-        var range = GivenRange() ?? ImpliedRange(anchors);
+        var range = SizeOptions.Range(Arguments, Dimensions) ?? ImpliedRange(anchors);
         var (least, most) = range ?? (1, Math.Clamp(MostDimensions(), 1, DefaultMostDimensions));
         if (least < most && (anchors is not null || start is not null))
             throw new UsageException("--anchors and --start go with one number of --dimensions, not with a range.");
@@ -148,21 +150,6 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
             "none" => [],
             _ => [.. Settings.Names(table.Find(Arguments.List(Anchors)))],
         };
-
-    /// <summary>The ends of --dimensions, which is one number or a range.</summary>
-    private (int Least, int Most)? GivenRange()
-    {
-        if (Arguments.Text(Dimensions) is not { } text)
-            return null;
-
-        var ends = text.Split('-');
-        if (ends.Length <= 2 && int.TryParse(ends[0], out var least) && int.TryParse(ends[^1], out var most))
-        {
-            if (1 <= least && least <= most)
-                return (least, most);
-        }
-        throw Arguments.Wrong(Dimensions, "a number from 1, or a range such as 1-5");
-    }
 
     /// <summary>The one size that --start or --anchors stands for.</summary>
     private (int Least, int Most)? ImpliedRange(string[]? anchors)

@@ -50,7 +50,9 @@ internal static class FactorReport
         return plot.ToFigure($"{acronym} by the number of factors, where smaller is better. The ring is on the choice");
     }
 
-    /// <summary>The varimax loadings as correlations, which is how they are read, and what each factor explains.</summary>
+    /// <summary>
+    /// The varimax loadings as correlations, which is how they are read, and what each factor explains.
+    /// </summary>
     public static Section[] Loadings(FactorParameters parameters, ValueList<string> names)
     {
         var loadings = Standardised(parameters);

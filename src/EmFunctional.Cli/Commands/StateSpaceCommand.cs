@@ -45,21 +45,6 @@ internal static class StateSpaceCommand
             Run
         );
 
-    /// <summary>The rows of each series, in the order of their first rows.</summary>
-    public static Table[] SplitIntoSeries(Table table, Settings settings)
-    {
-        if (table.File.BlankLines is > 0 and var blank)
-            table.Arguments.Terminal.Note($"{blank} blank lines were passed over. Write NA for a step with no value.");
-
-        if (!settings.ContainsKey("sequence"))
-            return [table];
-
-        var idColumn = table.Find(settings.One("sequence"));
-        var identified = table.RowsWithAll(idColumn);
-        var ids = identified.Labels(idColumn);
-        return [.. Enumerable.Range(0, identified.Count).GroupBy(row => ids[row]).Select(identified.Take)];
-    }
-
     private static int Run(Arguments arguments)
     {
         var table = Table.Read(arguments);
@@ -80,18 +65,15 @@ internal static class StateSpaceCommand
 
         var dimensions = arguments.Integer(Dimensions, 1, MostStates);
         Limits.Require(columns.Length, MostStates / 2, "columns in the series");
-        var parts = SplitIntoSeries(table, settings);
-        Dataset[] series = [.. parts.Select(part => part.Numbers(columns))];
+        var rows = SequenceRows.Of(table, settings);
+        var series = rows.Split(rows.Ordered.Numbers(columns));
         NoteColumnOfTimes(arguments, series[0]);
 
-        // The library counts a faulty row through all the series in turn.
-        var inTurn = table.Take(parts.SelectMany(part => Enumerable.Range(0, part.Count).Select(part.RowInFile)));
         var created = StateSpace.FromSeries(series, structure, dimensions, noise == "diagonal", arguments.Threads);
-        var model = inTurn.Unwrap(created);
+        var model = rows.Ordered.Unwrap(created);
 
-        var inSeries = series.Length > 1 ? $" in {series.Length} series" : "";
-        var title = $"State-space model of {settings.One("structure")} structure on {inTurn.Count} steps{inSeries}";
-        var cost = CostOfState * (dimensions ?? columns.Length) * inTurn.Count;
+        var title = $"State-space model of {settings.One("structure")} structure on {rows.Size}";
+        var cost = CostOfState * (dimensions ?? columns.Length) * rows.Ordered.Count;
         var job = new Job<StateSpaceParameters, StateSpaceStatistics>(model, title, settings, cost)
         {
             Figures = parameters => StateSpacePlot.Of(parameters, series[0]),
@@ -103,7 +85,9 @@ internal static class StateSpaceCommand
         return fitting.Finish(fit, fit.LogLikelihood is null ? [] : [Criteria(fitting.Model, fit, model.SampleSize)]);
     }
 
-    /// <summary>A hold on the whole of a matrix with pinned rows says what the states are, in place of the general basis.</summary>
+    /// <summary>
+    /// A hold on the whole of a matrix with pinned rows says what the states are, in place of the general basis.
+    /// </summary>
     private static StateSpaceStructure ChooseStructure(Arguments arguments, int columns)
     {
         var byDefault = arguments.Has(Dimensions) ? "general" : "level";

@@ -32,7 +32,9 @@ public sealed class FactorModel : Model<FactorParameters, Moments>
     /// <summary>The total weight of the rows that count, which is the n of BIC.</summary>
     public double SampleSize => data.TotalWeight;
 
-    /// <summary>The model of a table. Rows with no values are left out; a constant or empty column is refused.</summary>
+    /// <summary>
+    /// The model of a table. Rows with no values are left out; a constant or empty column is refused.
+    /// </summary>
     /// <param name="data">The rows, with NaN for a missing value.</param>
     /// <param name="dimensions">The number of factors, up to <see cref="MostDimensions"/>.</param>
     /// <param name="isotropic">Whether the columns share one uniqueness, as in probabilistic PCA.</param>

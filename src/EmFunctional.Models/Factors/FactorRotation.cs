@@ -6,7 +6,9 @@ internal static class FactorRotation
     /// <summary>Varimax converges linearly, in tens of sweeps unless its criterion is nearly flat.</summary>
     private const int MostSweeps = 1000;
 
-    /// <summary>A smaller angle, in radians, is rounding. Standard errors difference the result, and need its digits.</summary>
+    /// <summary>
+    /// A smaller angle, in radians, is rounding. Standard errors difference the result, and need its digits.
+    /// </summary>
     private const double NegligibleAngle = 1e-13;
 
     /// <summary>

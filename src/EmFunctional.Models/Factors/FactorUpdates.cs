@@ -13,7 +13,9 @@ internal sealed class FactorUpdates(bool isotropic)
     /// <summary>A fall in Q of this share of its size is rounding.</summary>
     private const double RelativeRounding = 4 * Formulas.Epsilon;
 
-    /// <summary>M: the step of Rubin and Thayer (1982), Λ = S_xz S_zz⁻¹, which regresses the rows on the factors.</summary>
+    /// <summary>
+    /// M: the step of Rubin and Thayer (1982), Λ = S_xz S_zz⁻¹, which regresses the rows on the factors.
+    /// </summary>
     public FactorParameters Mstep(Moments s, FactorParameters p) =>
         Regress(s, p, (whitened, factors) => whitened * factors.Whitener);
 

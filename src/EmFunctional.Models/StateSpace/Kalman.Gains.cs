@@ -18,7 +18,9 @@ internal unsafe partial class Kalman
     /// <summary>The first state is forgotten when its effect has shrunk to this share of what it was at most.</summary>
     protected const double Forgotten = 1e-18;
 
-    /// <summary>Within each run of steps that miss the same columns, the gains are computed until they are steady.</summary>
+    /// <summary>
+    /// Within each run of steps that miss the same columns, the gains are computed until they are steady.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public virtual void ComputeGains(RealMatrix firstCovariance)
     {
@@ -131,7 +133,9 @@ internal unsafe partial class Kalman
         return true;
     }
 
-    /// <summary>Whether every entry of Φ is negligible beside the largest that it has been, which this updates.</summary>
+    /// <summary>
+    /// Whether every entry of Φ is negligible beside the largest that it has been, which this updates.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     private bool IsForgotten(double* phi, double* largest)
     {

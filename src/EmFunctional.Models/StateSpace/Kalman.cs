@@ -60,7 +60,9 @@ internal unsafe partial class Kalman : IDisposable
 
     protected int Stretches { get; set; }
 
-    /// <summary>If they are wanted, the predicted states after the filter and the smoothed ones after the smoother.</summary>
+    /// <summary>
+    /// If they are wanted, the predicted states after the filter and the smoothed ones after the smoother.
+    /// </summary>
     protected double[] States { get; }
 
     /// <summary>F⁻¹v after the filter, and u after a smoother of the states.</summary>
@@ -104,7 +106,9 @@ internal unsafe partial class Kalman : IDisposable
         return new(new EmError.Degenerate(message));
     }
 
-    /// <summary>Makes room for more gains, of which so many are in use, and returns how many there is room for.</summary>
+    /// <summary>
+    /// Makes room for more gains, of which so many are in use, and returns how many there is room for.
+    /// </summary>
     protected int MoreGains(int used)
     {
         var wanted = Math.Min((long)Growth * used, Series.Length) * GainSize;

@@ -50,7 +50,9 @@ internal sealed record PreparedSeries(Dataset Table, int Determined, double LogJ
     private static IEnumerable<int> ObservedSteps(double[] column) =>
         Enumerable.Range(0, column.Length).Where(t => !double.IsNaN(column[t]));
 
-    /// <summary>A column less its first value, or less the line through its first and last. It is overwritten.</summary>
+    /// <summary>
+    /// A column less its first value, or less the line through its first and last. It is overwritten.
+    /// </summary>
     private static double[] Levelled(double[] column, bool isTrend)
     {
         var first = Array.FindIndex(column, double.IsFinite);

@@ -24,7 +24,9 @@ internal static class Semidefinite
         return indices.All(i => indices.All(j => IsRebuilt(i, j)));
     }
 
-    /// <summary>A lower triangular L with L Lᵀ equal to the matrix. A row that adds nothing has a zero column.</summary>
+    /// <summary>
+    /// A lower triangular L with L Lᵀ equal to the matrix. A row that adds nothing has a zero column.
+    /// </summary>
     public static RealMatrix Root(RealMatrix matrix, double negligibleShare = NegligibleShare) =>
         Cholesky(matrix, (left, whole) => left > negligibleShare * whole ? left : 0);
 
@@ -39,7 +41,9 @@ internal static class Semidefinite
     public static RealMatrix Symmetric(RealMatrix matrix) => (matrix + matrix.Transpose()) / 2;
 
     /// <param name="matrix">A symmetric matrix.</param>
-    /// <param name="pivot">A variance given the earlier rows, and the whole variance → the value to take for it.</param>
+    /// <param name="pivot">
+    /// A variance given the earlier rows, and the whole variance → the value to take for it.
+    /// </param>
     private static RealMatrix Cholesky(RealMatrix matrix, Func<double, double, double> pivot)
     {
         var m = matrix.RowCount;

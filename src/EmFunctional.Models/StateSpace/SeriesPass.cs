@@ -44,7 +44,9 @@ internal sealed class SeriesPass : IDisposable
         return (squares, Kalman.Smooth(Length, sums));
     }
 
-    /// <summary>Smooths what a change in the first state's mean adds to everything, over <see cref="Reach"/> steps.</summary>
+    /// <summary>
+    /// Smooths what a change in the first state's mean adds to everything, over <see cref="Reach"/> steps.
+    /// </summary>
     public void SmoothEffectOf(RealVector change, SmoothedSums sums)
     {
         Kalman.Filter(change, Reach, onData: false, sums.WithStates);

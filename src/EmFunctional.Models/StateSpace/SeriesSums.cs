@@ -5,9 +5,6 @@ namespace EmFunctional.Models;
 /// <param name="withStates">Whether any coefficient is estimated, so that sums of the states are needed.</param>
 internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
 {
-    /// <summary>The innovations are only rounding when that is more than this share of their deviation.</summary>
-    private const double MostRounding = 1e-3;
-
     private readonly SmoothedSums ofMeans = new(p.States, p.Offset.Count, withStates);
     private readonly SmoothedSums ofCovariances = new(p.States, p.Offset.Count, withStates);
 
@@ -65,7 +62,9 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
         return Expectation.Of(statistics, logLikelihood, rounding);
     }
 
-    /// <summary>Each innovation is the difference of a value and its prediction, and has the rounding of those.</summary>
+    /// <summary>
+    /// Each innovation is the difference of a value and its prediction, and has the rounding of those.
+    /// </summary>
     private static double RoundingOf(Kalman kalman, double squares)
     {
         var series = kalman.Series;
@@ -83,11 +82,6 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
         }
 
         var ofInnovations = Math.Sqrt(Enumerable.Range(0, p).Sum(Standardised));
-        if (Formulas.Epsilon * ofInnovations > MostRounding * Math.Sqrt(series.Length))
-        {
-            var message = "The model predicts the series to its last digits, so the likelihood has no maximum.";
-            throw new EmException(new EmError.Degenerate(message));
-        }
         return Formulas.Epsilon * (ofInnovations + squares + series.ObservedCount + Math.Abs(kalman.LogDeterminant));
     }
 

@@ -3,7 +3,9 @@ namespace EmFunctional.Models;
 /// <summary>Builds a <see cref="StateSpacePrediction"/>, by filtering or by smoothing.</summary>
 internal sealed class StateEstimates
 {
-    /// <summary>A direction with no information leaves rounding of up to this share in a variance that it spares.</summary>
+    /// <summary>
+    /// A direction with no information leaves rounding of up to this share in a variance that it spares.
+    /// </summary>
     private const double NegligibleShare = 1e-12;
 
     private readonly StateSpaceParameters p;

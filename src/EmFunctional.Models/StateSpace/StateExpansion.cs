@@ -43,7 +43,9 @@ internal sealed class StateExpansion(StateSpaceForm form, StateSpaceUpdates upda
 
     private static RealMatrix AsColumn(RealVector vector) => RealMatrix.Of(vector.Count, 1, vector.AsSpan());
 
-    /// <summary>The same residuals, with the origin taken from the regression's left side and so from its constant.</summary>
+    /// <summary>
+    /// The same residuals, with the origin taken from the regression's left side and so from its constant.
+    /// </summary>
     private static ResidualMoments Less(ResidualMoments moments, RealVector origin)
     {
         var b = moments.Coefficients;

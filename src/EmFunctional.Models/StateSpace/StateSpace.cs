@@ -21,7 +21,9 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
     /// <param name="series">A row for each step, evenly spaced in time, with NaN for a missing value.</param>
     /// <param name="structure">Which entries of the matrices are estimated.</param>
     /// <param name="dimensions">The number of states, for the general and free structures. The default is one.</param>
-    /// <param name="independentNoise">Whether the columns' noises are uncorrelated, as in a dynamic factor model.</param>
+    /// <param name="independentNoise">
+    /// Whether the columns' noises are uncorrelated, as in a dynamic factor model.
+    /// </param>
     /// <param name="threads">The most threads to use; 0 means every core. A series runs on one.</param>
     public static Either<EmError, StateSpace> Create(
         Dataset series,

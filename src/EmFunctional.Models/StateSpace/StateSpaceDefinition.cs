@@ -12,9 +12,6 @@ internal sealed class StateSpaceDefinition
     /// <summary>Roughly those that it takes to begin and end a series.</summary>
     private const double WorkPerSeries = 10_000;
 
-    /// <summary>A direction of a covariance counts as zero when it explains less than this many values.</summary>
-    private const double NegligibleValues = 1e-5;
-
     private readonly StateSpaceForm form;
     private readonly PreparedSeries[] all;
     private readonly StateSpaceStarts starts;
@@ -42,8 +39,7 @@ internal sealed class StateSpaceDefinition
             .WithSteps(OwnSteps)
             .WithSchedule(Cycle)
             .WithStarts(starts.Start, starts.Count)
-            .WithWarnings(_ => TooManyStates())
-            .WithWarnings(SingularCovariances)
+            .WithWarnings(p => StateSpaceWarnings.Of(form, p, () => Estep(all, p)))
             .WithBatches((p, batch, batches) => Statistics([.. all.Where((_, i) => i % batches == batch)], p))
             .WithSampler((p, seed) => StateSpaceDraws.Statistics(all, p, form.HasCoefficients, seed))
             .WithSimulation(Simulate);
@@ -104,43 +100,6 @@ internal sealed class StateSpaceDefinition
         var length = some.Select(one => one.Series.Length).DefaultIfEmpty().Average();
         var work = WorkPerSeries + WorkPerEntry * length * Math.Pow(form.States + form.Columns, 2);
         return Chunks.Fold(some.Length, work, OfChunk, Expectation.Merge, threads);
-    }
-
-    /// <summary>Separate variances need no such test, because the engine finds those that are zero.</summary>
-    private IEnumerable<Warning> SingularCovariances(StateSpaceParameters p)
-    {
-        var full = form.Variances.Where(block => !block.IsDiagonal).ToArray();
-        if (full.Length == 0 || !EmResult.Try<StateSpaceStatistics>(() => Statistics(all, p)).TryGet(out var s, out _))
-            return [];
-
-        bool IsSingular(VarianceBlock block) => block.ExplainsLessThan(NegligibleValues, p, s[block.Equation]);
-        return full.Where(IsSingular).Select(block => OnBoundary(block.Name));
-    }
-
-    private static Warning OnBoundary(string name)
-    {
-        var message =
-            $"{name} is on the boundary: a variance is zero or some disturbances are collinear. It has no standard "
-            + "errors, and the others take it as known, which can make them too small.";
-        return new Warning(WarningKind.Boundary, message) { Parameters = [name] }.WithRemedies(
-            new Remedy("use the bootstrap")
-        );
-    }
-
-    /// <summary>The autocovariances fix 2kp + p(p + 1)/2 numbers, and with k > p the model has more.</summary>
-    private IEnumerable<Warning> TooManyStates()
-    {
-        if (form.Structure != StateSpaceStructure.General || form.States <= form.Columns)
-            return [];
-
-        var message =
-            "With more states than columns, different values of stateVariance and noiseVariance give the same "
-            + "autocovariances, so they have no standard errors. The others take them as known, and are too small.";
-        var warning = new Warning(WarningKind.Unidentified, message)
-        {
-            Parameters = ["noiseVariance", "stateVariance"],
-        };
-        return [warning.WithRemedies(new("use the bootstrap"), new("use fewer states"))];
     }
 
     private Either<EmError, Model<StateSpaceParameters, StateSpaceStatistics>> Simulate(

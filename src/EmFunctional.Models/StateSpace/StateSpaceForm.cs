@@ -87,7 +87,9 @@ internal sealed class StateSpaceForm
     public Coordinates<StateSpaceParameters> ToCoordinates() =>
         Coordinates.Create<StateSpaceParameters>(ToBlocks, FromBlocks);
 
-    /// <summary>Slopes in every entry of each equation's coefficients and covariance, as slopes in the coordinates.</summary>
+    /// <summary>
+    /// Slopes in every entry of each equation's coefficients and covariance, as slopes in the coordinates.
+    /// </summary>
     public RealVector Pack(Func<Equation, RealMatrix> inCoefficients, Func<Equation, RealMatrix> inCovariance) =>
         [
             .. Coefficients.SelectMany(block => block.Read(inCoefficients(block.Equation))),

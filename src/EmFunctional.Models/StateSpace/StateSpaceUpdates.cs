@@ -1,6 +1,8 @@
 namespace EmFunctional.Models;
 
-/// <summary>Q and the steps that maximise it (Shumway and Stoffer 1982). Each equation is a normal regression.</summary>
+/// <summary>
+/// Q and the steps that maximise it (Shumway and Stoffer 1982). Each equation is a normal regression.
+/// </summary>
 internal sealed class StateSpaceUpdates(StateSpaceForm form)
 {
     /// <summary>The first state's distribution is fixed, so it adds only a constant.</summary>
