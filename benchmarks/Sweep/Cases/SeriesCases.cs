@@ -1,6 +1,8 @@
 namespace EmFunctional.Benchmarks;
 
-/// <summary>Short series of one or two columns with gaps, in which some variance is often zero at the maximum.</summary>
+/// <summary>
+/// Short series of one or two columns with gaps, in which some variance is often zero at the maximum.
+/// </summary>
 internal static class SeriesCases
 {
     public static Case Drift(Random random)
