@@ -41,7 +41,8 @@ internal static class StateSpaceWarnings
     {
         const string Message =
             "With more states than columns, different values of stateVariance and noiseVariance give the same "
-            + "autocovariances, so they have no standard errors. The others take them as known, and are too small.";
+            + "autocovariances, so they have no standard errors. Errors from an information matrix take them as "
+            + "known, and are too small.";
         var warning = new Warning(WarningKind.Unidentified, Message) { Parameters = VarianceNames(form) };
         return warning.WithRemedies(new("use the bootstrap"), new("use fewer states"));
     }
@@ -58,7 +59,7 @@ internal static class StateSpaceWarnings
     {
         var message =
             $"{name} is on the boundary: a variance is zero or some disturbances are collinear. It has no standard "
-            + "errors, and the others take it as known, which can make them too small.";
+            + "errors. Errors from an information matrix take it as known, which can make them too small.";
         var warning = new Warning(WarningKind.Boundary, message) { Parameters = [name] };
         return warning.WithRemedies(new Remedy("use the bootstrap"));
     }
