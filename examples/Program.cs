@@ -19,6 +19,7 @@ var examples = new Dictionary<string, Action>
     ["sampling"] = Sampling.Run,
     ["random-intercept"] = RandomIntercept.Run,
     ["ready-models"] = ReadyModels.Run,
+    ["linear-models"] = LinearModels.Run,
     ["over-relaxation"] = OverRelaxation.Run,
     ["parabolic-em"] = ParabolicEm.Run,
     ["aitken"] = AitkenRule.Run,

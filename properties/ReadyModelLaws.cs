@@ -66,6 +66,12 @@ public class ReadyModelLaws
         ["mixed, slopes"] = [NoWeights],
         ["mixed, REML"] = [.. BatchesOnly, Law.Sampler],
         ["censored, truncated"] = [NoSymmetry],
+        ["statespace, level"] = [NoWeights],
+        ["statespace, trend"] = [NoWeights],
+        ["statespace, general"] = [NoWeights],
+        ["statespace, diagonal noise"] = [NoWeights],
+        ["statespace, more states than columns"] = [NoWeights],
+        ["statespace, free"] = [NoWeights],
         ["tomography"] = [.. BatchesOnly],
         ["tomography, smooth"] = [.. BatchesOnly, NoSymmetry],
     };

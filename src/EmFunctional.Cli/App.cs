@@ -25,6 +25,8 @@ internal static class App
             CensoredCommand.Spec,
             MixedCommand.Spec,
             MarkovCommand.Spec,
+            StateSpaceCommand.Spec,
+            FactorCommand.Spec,
             TomographyCommand.Spec,
             ImputeCommand.Spec,
             PredictCommand.Spec,

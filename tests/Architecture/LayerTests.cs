@@ -41,6 +41,8 @@ public class LayerTests
             "Censored",
             "GlmMixtures",
             "MarkovRegressions",
+            "Factors",
+            "StateSpace",
             "Tomography",
         ],
         ["EmFunctional.Cli"] = ["Shell", "Output", "Input", "Reports", "Fitting", "Commands"],

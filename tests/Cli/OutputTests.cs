@@ -35,6 +35,9 @@ public class OutputTests : Shell
             { "hmm", "hmm data/discoveries.csv --states 2 --family poisson" },
             { "hmm-mixtures", "hmm data/geyser.csv --columns waiting --states 2 --components 2 --covariance tied" },
             { "hmm-regression", "hmm data/tonedata.csv --states 2 --columns tuned --predictors stretchratio" },
+            { "statespace", "statespace data/nile.csv" },
+            { "statespace-general", "statespace data/airquality.csv --columns Ozone,Wind,Temp --dimensions 1" },
+            { "factor", "factor data/wine.csv --dimensions 3" },
             { "pet", "pet data/sinogram-small.csv" },
         };
 

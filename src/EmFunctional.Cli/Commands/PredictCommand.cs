@@ -19,7 +19,7 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             Summary: "Memberships, states or conditional means of a file's rows, from a saved fit.",
             Example: "fit.json new-rows.csv",
             Files: [Fit, Options.File],
-            Options: [Out, .. PredictOptions.Choices, Options.Json, .. Options.Reading],
+            Options: [Out, .. PredictOptions.Choices, Options.Level, Options.Json, .. Options.Reading],
             Run
         );
 
@@ -32,14 +32,20 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     {
         var saved = SavedFile.Read(arguments.File(Fit), arguments);
         var isMixture = saved.Model is "mixture" or GlmMixtureCommand.ModelName;
-        var isSequence = saved.Model is "hmm" or MarkovRegressionCommand.ModelName;
+        var isSequence = saved.Model is "hmm" or "statespace" or MarkovRegressionCommand.ModelName;
         if (!isSequence && arguments.Given.Intersect(PredictOptions.Choices).FirstOrDefault() is { } stray)
             throw new UsageException($"{stray.Name} is for a model of sequences, not for {saved.Model}.");
-        if (!isMixture && !isSequence && saved.Model is not ("normal" or "regression" or "t" or "censored" or "mixed"))
+        if (saved.Model != "statespace" && arguments.Has(Options.Level))
+            throw new UsageException($"--level is for the intervals of statespace, not for {saved.Model}.");
+        if (
+            !isMixture
+            && !isSequence
+            && saved.Model is not ("factor" or "normal" or "regression" or "t" or "censored" or "mixed")
+        )
         {
             throw new UsageException(
                 $"A fit of the model {saved.Model} has nothing to say of new rows. "
-                    + "predict takes mixture, hmm, normal, regression, t, censored and mixed."
+                    + "predict takes mixture, hmm, statespace, factor, normal, regression, t, censored and mixed."
             );
         }
 
@@ -50,6 +56,8 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             "mixture" or "hmm" => Families.Run(saved.Settings, command),
             GlmMixtureCommand.ModelName => command.PredictGlmMixture(),
             MarkovRegressionCommand.ModelName => command.PredictMarkovRegression(),
+            "statespace" => command.PredictStateSpace(),
+            "factor" => command.PredictFactors(),
             "normal" => command.PredictNormal(),
             "regression" => command.PredictRegression(),
             "t" => command.PredictStudent(),
@@ -113,6 +121,22 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
 
         var (fields, row) = steps.OfEachStep(table.Arguments.Flag(PredictOptions.Filtered));
         return Write(steps.Rows, fields, row);
+    }
+
+    private int PredictStateSpace()
+    {
+        var steps = new StateSpaceRows(saved, table);
+        if (PredictOptions.StepsAhead(table.Arguments) is not { } ahead)
+            return Write(steps.Rows, steps.Fields, steps.OfEachStep(table.Arguments.Flag(PredictOptions.Filtered)));
+
+        var forecasts = steps.Forecasts(ahead);
+        return Write(forecasts.Fields, forecasts.Rows);
+    }
+
+    private int PredictFactors()
+    {
+        var scores = new FactorRows(saved, table);
+        return Write(table, scores.Fields, scores.Result);
     }
 
     private int PredictNormal()

@@ -39,8 +39,9 @@ internal sealed class Analysis<TParams, TStats>
         using var findings = new Findings(arguments, model.Name);
         WarnOfEnding(fit, findings);
 
-        var inference = StandardErrors(fit, findings);
-        var estimates = Estimates(fit.Parameters, inference);
+        var quick = QuickErrors(fit, findings);
+        var inference = quick is null ? StandardErrors(fit, findings) : null;
+        var estimates = quick ?? Estimates(fit.Parameters, inference);
         if (inference is not null)
             WarnOfStandardErrors(inference, estimates, findings);
 
@@ -53,6 +54,7 @@ internal sealed class Analysis<TParams, TStats>
         if (samplingOptions is not null)
             AddPosterior(fit, samplingOptions, findings);
 
+        var method = quick is null ? inference?.Method : ErrorMethod.Hessian;
         var warnings = WarningsOfFit(fit, inference).Concat(findings.Warnings);
         return new()
         {
@@ -66,7 +68,7 @@ internal sealed class Analysis<TParams, TStats>
             LogLikelihood = fit.LogLikelihood,
             LogPosterior = fit.LogPosterior,
             Estimates = estimates,
-            ErrorMethod = inference is null ? null : StandardErrorOptions.Word(inference.Method),
+            ErrorMethod = method is null ? null : StandardErrorOptions.Word(method),
             Level = errorOptions.Level,
             Warnings = [.. warnings.Distinct()],
             Sections = findings.Sections,
@@ -143,6 +145,16 @@ internal sealed class Analysis<TParams, TStats>
         var method = errorOptions.MethodFor(model);
         var inference = findings.Attempt("standard errors", () => model.StandardErrors(fit, method, Cancellation));
         return inference?.WithLevel(errorOptions.Level);
+    }
+
+    /// <summary>The job's own errors, where there would otherwise be none for their cost.</summary>
+    private ValueList<Estimate>? QuickErrors(Fit<TParams> fit, Findings findings)
+    {
+        var parameterCount = model.ParameterCount(fit.Parameters);
+        var areWanted = fit.Converged && !errorOptions.IsGiven && !IsCheap(parameterCount);
+        if (!areWanted || job.QuickErrors is not { } quick || parameterCount > Limits.InformationMatrixParameters)
+            return null;
+        return findings.Attempt("standard errors", () => quick(fit, errorOptions.Level));
     }
 
     private bool IsCheap(int parameterCount) =>

@@ -29,6 +29,11 @@ internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string
     /// </summary>
     public int? FixedIterations { get; init; }
 
+    /// <summary>
+    /// A fit and a level → the estimates with errors in closed form, for when the general methods would take long.
+    /// </summary>
+    public Func<Fit<TParams>, double, LanguageExt.Either<EmError, ValueList<Estimate>>>? QuickErrors { get; init; }
+
     /// <summary>The cycle, unless --schedule gives one.</summary>
     public EmSchedule<TParams, TStats>? Schedule { get; init; }
 
