@@ -5,12 +5,15 @@ namespace EmFunctional.Cli;
 /// <summary>Which spellings are one category, and which only look as if they were meant to be.</summary>
 internal static partial class Categories
 {
-    /// <summary>The label, but 3 for 3.0, which is how pandas writes a code in a column with gaps.</summary>
+    /// <summary>
+    /// The label with its accents and line breaks in one form, and 3 for 3.0, which is how pandas writes a code in a
+    /// column with gaps.
+    /// </summary>
     public static string Spelling(string text, char decimalMark)
     {
         var match = WholeWithDecimalZero().Match(text);
         if (!match.Success)
-            return text;
+            return Accents.Composed(text).ReplaceLineEndings("\n");
 
         var wholePart = match.Groups[1].Value;
         var mark = match.Groups[2].Value[0];
@@ -24,14 +27,14 @@ internal static partial class Categories
     public static IEnumerable<string> Doubts(string column, string?[] labels)
     {
         var levels = labels.OfType<string>().Distinct().ToArray();
-        var alike = AlikeButForCaseOrSpacing(levels) ?? AlikeButForStoredAccents(levels);
+        var alike = AlikeButForCaseOrSpacing(levels);
         if (alike is not null)
         {
             yield return $"Column {column} has both \"{alike.First()}\" and \"{alike.Last()}\", "
                 + "which are written differently and were taken as different categories.";
         }
 
-        if (labels is [.., { } last] && Total().IsMatch(last) && labels.Count(label => label == last) == 1)
+        if (labels is [.., { } last] && TotalsRow.IsLabel(last) && labels.Count(label => label == last) == 1)
         {
             yield return $"The last row of column {column} is \"{last}\", and was taken as data. "
                 + "If it is a sum, remove it.";
@@ -44,13 +47,6 @@ internal static partial class Categories
         return groups.FirstOrDefault(alike => alike.Count() > 1);
     }
 
-    /// <summary>Labels that match but for their accented letters, and that spend different lengths on those.</summary>
-    private static IGrouping<string, string>? AlikeButForStoredAccents(string[] levels)
-    {
-        var groups = levels.GroupBy(label => AccentedLetter().Replace(label, "\0"));
-        return groups.FirstOrDefault(alike => alike.DistinctBy(label => label.Length).Count() > 1);
-    }
-
     /// <summary>Without spaces or a closing point, and with full-width letters narrow.</summary>
     private static string Bare(string label)
     {
@@ -60,14 +56,4 @@ internal static partial class Categories
 
     [GeneratedRegex(@"^(-?\d+)([.,]0{1,2})$")]
     private static partial Regex WholeWithDecimalZero();
-
-    /// <summary>
-    /// An accented letter as one character or as several. The tool runs without ICU, so it cannot turn one into the
-    /// other.
-    /// </summary>
-    [GeneratedRegex(@"\P{M}\p{M}+|[\u00C0-\u024F\u1E00-\u1EFF]")]
-    private static partial Regex AccentedLetter();
-
-    [GeneratedRegex("^((grand )?totals?|sum):?$", RegexOptions.IgnoreCase)]
-    private static partial Regex Total();
 }

@@ -39,7 +39,40 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
     /// <summary>Whether the text is a finite number, once any comma in it is taken for a decimal point.</summary>
     public static bool IsNumberWithEitherMark(string text) => Arguments.Parse(text.Replace(',', '.')) is not null;
 
-    public bool IsMissing(ReadOnlySpan<char> text)
+    /// <summary>Whether the cell holds what a spreadsheet shows for a formula that failed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsError(ReadOnlySpan<char> raw) => raw.Contains('#') && SpreadsheetError().IsMatch(raw);
+
+    public bool IsMissing(ReadOnlySpan<char> text) => IsWordForMissing(text) || IsError(text);
+
+    /// <summary>Whether the cell is a number, or was probably meant as one.</summary>
+    public bool IsNumber(string cell) => !IsMissing(cell) && (TryNumber(cell, out _) || NumberLike().IsMatch(cell));
+
+    public bool IsText(string cell) => !IsMissing(cell) && !IsNumber(cell);
+
+    /// <summary>False for text or an error. A missing value is NaN. The commonest forms are tried first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryNumber(ReadOnlySpan<char> raw, out double value)
+    {
+        // A user's word for a missing value may be a number, such as -99, and must then be looked for first.
+        if (MoreMissing.Length == 0 && (TryShortDecimal(raw, out value) || TryPlain(raw, out value)))
+            return true;
+
+        var trimmed = raw.Trim();
+        var text = trimmed is ['"', .. var inside, '"'] ? inside.Trim() : trimmed;
+        if (IsWordForMissing(text))
+        {
+            value = double.NaN;
+            return true;
+        }
+
+        if (TryPlain(text, out value))
+            return true;
+
+        return MayBeUnusualNumber(text) && TryUnusual(text.ToString(), out value);
+    }
+
+    private bool IsWordForMissing(ReadOnlySpan<char> text)
     {
         foreach (var word in Missing)
         {
@@ -52,28 +85,6 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
                 return true;
         }
         return false;
-    }
-
-    /// <summary>False for text. A missing value is NaN. The commonest and cheapest forms are tried first.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryNumber(ReadOnlySpan<char> raw, out double value)
-    {
-        // A user's word for a missing value may be a number, such as -99, and must then be looked for first.
-        if (MoreMissing.Length == 0 && (TryShortDecimal(raw, out value) || TryPlain(raw, out value)))
-            return true;
-
-        var trimmed = raw.Trim();
-        var text = trimmed is ['"', .. var inside, '"'] ? inside.Trim() : trimmed;
-        if (IsMissing(text))
-        {
-            value = double.NaN;
-            return true;
-        }
-
-        if (TryPlain(text, out value))
-            return true;
-
-        return MayBeUnusualNumber(text) && TryUnusual(text.ToString(), out value);
     }
 
     /// <summary>Rules out most text cheaply. The only numbers that end in a letter are "inf" and "infinity".</summary>
@@ -94,6 +105,9 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
             NoBreakSpace or NarrowNoBreakSpace => ' ',
             _ => FullWidth.ToNarrow(c),
         };
+
+    [GeneratedRegex(@"^[\s""]*#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!)[\s""]*$")]
+    private static partial Regex SpreadsheetError();
 
     /// <summary>Digits in threes with the same mark between them, and perhaps decimals after another mark.</summary>
     [GeneratedRegex(@"^[-+]?\d{1,3}(?<mark>[.,' ])\d{3}(\k<mark>\d{3})*(?!\k<mark>)([.,]\d*)?$")]

@@ -28,6 +28,13 @@ internal sealed class Column(string name, int index)
     /// <summary>The most columns that a message names, so that it stays readable.</summary>
     private const int MostNamesListed = 20;
 
+    /// <summary>So much of the latest text is kept: enough for a label such as "Grand total".</summary>
+    private const int LatestTextLength = 24;
+
+    private readonly char[] latestText = new char[LatestTextLength];
+    private int latestTextLength;
+    private int latestTextRow = -1;
+
     private List<double[]> fullSegments = [];
     private double[] segment = new double[FirstCapacity];
     private int usedInSegment;
@@ -85,7 +92,29 @@ internal sealed class Column(string name, int index)
         if (TextCount <= TextsExamined)
             LooksNumeric &= Cells.NumberLike().IsMatch(Cells.Text(raw));
 
+        latestTextRow = fullSegments.Count * SegmentLength + usedInSegment;
+        latestTextLength = raw.TryCopyTo(latestText) ? raw.Length : 0;
         Add(double.NaN);
+    }
+
+    /// <summary>The text in the last row that is filled, or null if it has none. A long text is given as "".</summary>
+    public string? TextInLastRow(int row) =>
+        row == latestTextRow ? Cells.Text(latestText.AsSpan(0, latestTextLength)) : null;
+
+    /// <summary>The value in a row, before <see cref="Finish"/> has been called.</summary>
+    public double ValueSoFar(int row)
+    {
+        var (index, place) = Math.DivRem(row, SegmentLength);
+        return index < fullSegments.Count ? fullSegments[index][place] : segment[place];
+    }
+
+    /// <summary>Stops counting the cell in the last row that is filled, which has turned out not to be data.</summary>
+    public void DiscountLastRow(int row)
+    {
+        if (row == latestTextRow)
+            TextCount--;
+        else if (!double.IsNaN(ValueSoFar(row)))
+            NumberCount--;
     }
 
     /// <summary>Joins the first <paramref name="rows"/> values into one array, and lets the segments go.</summary>

@@ -13,14 +13,14 @@ internal sealed record Dialect(char Separator, Cells Cells, int Skipped, bool Ha
     /// <summary>No separator at all: each line is one cell.</summary>
     public const char None = '~';
 
-    /// <summary>Enough lines that the later half of them is data, even under a long preamble.</summary>
-    private const int SampleLines = 300;
+    /// <summary>The empty columns to the left of the table.</summary>
+    public int Margin { get; private init; }
 
-    /// <summary>The sample of a wide file ends after this many characters, so that the search stays quick.</summary>
-    private const int SampleCharacters = 500_000;
+    /// <summary>Whether the header begins with "# ", as a comment does.</summary>
+    public bool HeaderIsComment { get; private init; }
 
-    /// <summary>These first lines are sampled however long they are, so that there is data under a header.</summary>
-    private const int LinesAlwaysSampled = 5;
+    /// <summary>Whether a pass over the file has met a quote in the middle of a cell.</summary>
+    public bool HasStrayQuotes { get; init; }
 
     /// <param name="source">The file.</param>
     /// <param name="arguments">The options.</param>
@@ -29,72 +29,82 @@ internal sealed record Dialect(char Separator, Cells Cells, int Skipped, bool Ha
     /// </param>
     public static Dialect Of(Source source, Arguments arguments, bool isMatrix)
     {
+        if (source.Format == TableFormat.Parquet)
+            return OfParquet(source, arguments);
+
         var skip = arguments.Integer(Options.Skip, 0, Limits.SkippedLines);
-        var lines = Sample(source, skip ?? 0).SkipWhile(line => IsPreamble(line.Text)).ToList();
-        if (lines.Count == 0)
+        var top = Sample.Of(source, skip ?? 0);
+        var preamble = top.Lines.TakeWhile(IsPreamble).Count();
+        if (preamble == top.Lines.Length)
         {
             var afterSkip = skip > 0 ? " after the lines that --skip passes over" : "";
             throw new UsageException($"{source.Name} is empty{afterSkip}.");
         }
 
-        var declaredSeparator = DeclaredSeparator(lines[0].Text);
-        if (declaredSeparator is not null)
-            lines.RemoveAt(0);
+        var table = FindTable(top.Skip(preamble), source, arguments);
+        var cells = CellsOf(
+            arguments,
+            GivenDecimal(arguments) ?? DecimalMarkSearch.Find(table.Rows, table.Separator, source)
+        );
 
-        var filledLines = lines.Select(line => line.Text).Where(text => text.Trim() != "").ToArray();
-        if (filledLines.Length == 0)
-            throw new UsageException($"{source.Name} is empty.");
-
-        var givenDecimal = GivenDecimal(arguments);
-        var knownSeparator = GivenSeparator(arguments) ?? declaredSeparator;
-        var separator = knownSeparator ?? SeparatorSearch.Find(filledLines, givenDecimal, source, arguments.Terminal);
-
-        var rows = lines.Select(line => new SampleRow(line.Number, Records.Split(line.Text, separator))).ToArray();
-        Limits.Require(rows.Max(row => row.Cells.Length), Limits.FileColumns, $"columns in {source.Name}");
-
-        var decimalMark = givenDecimal ?? DecimalMarkSearch.Find(rows, separator, source);
-        var cells = new Cells(decimalMark, Grouped: givenDecimal is not null, arguments.List(Options.Missing));
-
-        var search = new HeaderSearch(rows, cells, source);
+        var search = new HeaderSearch(table, cells, source, isMatrix);
         var givenHeader = arguments.Choice(Options.Header, "yes", "no");
-        var (firstLine, hasHeader) = search.Find(givenHeader, startIsGiven: skip is not null, isMatrix);
-        return new(separator, cells, Skipped: firstLine - 1, hasHeader, search.Width);
+        var mayHaveHeader = givenHeader != "no" && !isMatrix;
+        var comment = preamble > 0 && mayHaveHeader ? CommentAt(top.Skip(preamble - 1), table.Separator) : null;
+        var headerIsComment = comment is not null && search.IsHeader(comment);
+
+        var (firstLine, hasHeader) = headerIsComment
+            ? (comment!.Line, true)
+            : search.Find(givenHeader, startIsGiven: skip is not null);
+        return new(table.Separator, cells, Skipped: firstLine - 1, hasHeader, table.Width)
+        {
+            Margin = search.Margin,
+            HeaderIsComment = headerIsComment,
+        };
     }
 
-    /// <summary>The first lines after those that are skipped.</summary>
-    private static IEnumerable<SampleLine> Sample(Source source, int skip)
+    public static char? GivenDecimal(Arguments arguments) =>
+        GivenMark(arguments, Options.Decimal, ("point", '.'), ("comma", ','));
+
+    /// <summary>The file states its columns, so there is nothing to look for.</summary>
+    private static Dialect OfParquet(Source source, Arguments arguments)
     {
-        using var reader = source.Reader();
-        var characters = 0;
-        for (var number = 1; number <= skip + SampleLines; number++)
-        {
-            var hasEnough = number > skip + LinesAlwaysSampled && characters >= SampleCharacters;
-            if (hasEnough || reader.ReadLine() is not { } line)
-                yield break;
+        var header = Sample.Of(source, skip: 0).Parse(CsvCopy.Separator).Rows[0];
+        var cells = CellsOf(arguments, GivenDecimal(arguments) ?? '.');
+        return new(CsvCopy.Separator, cells, Skipped: 0, HasHeader: true, header.Cells.Length);
+    }
 
-            if (number <= skip)
-                continue;
+    private static Cells CellsOf(Arguments arguments, char decimalMark) =>
+        new(decimalMark, Grouped: arguments.Has(Options.Decimal), arguments.List(Options.Missing));
 
-            characters += line.Length;
-            yield return new(number, line);
-        }
+    /// <summary>The sample as the separator that is known, or else the best one, splits it.</summary>
+    private static SampleTable FindTable(Sample sample, Source source, Arguments arguments)
+    {
+        var declared = DeclaredSeparator(sample.Lines[0]);
+        var rows = declared is null ? sample : sample.Skip(1);
+        var given = GivenMark(arguments, Options.Separator, SeparatorSearch.Separators);
+        var known = source.Format == TableFormat.Text ? given ?? declared : CsvCopy.Separator;
+
+        var table = known is { } separator
+            ? rows.Parse(separator)
+            : SeparatorSearch.Find(rows, GivenDecimal(arguments), source, arguments.Terminal);
+        if (table.Rows.Length == 0)
+            throw new UsageException($"{source.Name} is empty.");
+
+        Limits.Require(table.Rows.Max(row => row.Cells.Length), Limits.FileColumns, $"columns in {source.Name}");
+        return table;
     }
 
     /// <summary>A blank line, a Markdown code fence, or a comment. A header may begin with a lone #.</summary>
     private static bool IsPreamble(string line) => line.Trim() is "" or ['`', '`', '`', ..] or ['#', ' ' or '#', ..];
 
+    /// <summary>The first row of the sample, if it begins with "# ".</summary>
+    private static SampleRow? CommentAt(Sample sample, char separator) =>
+        sample.Lines[0].TrimStart() is ['#', ' ', ..] ? sample.Parse(separator).Rows[0] : null;
+
     /// <summary>The separator of a first line such as "sep=;", which is written for Excel.</summary>
     private static char? DeclaredSeparator(string line) =>
         line.Trim('"', ' ') is ['s', 'e', 'p', '=', var separator] ? separator : null;
-
-    private static char? GivenDecimal(Arguments arguments) =>
-        GivenMark(arguments, Options.Decimal, ("point", '.'), ("comma", ','));
-
-    private static char? GivenSeparator(Arguments arguments)
-    {
-        (string, char)[] separators = [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("space", ' '), ("bar", '|')];
-        return GivenMark(arguments, Options.Separator, separators);
-    }
 
     /// <summary>The mark that an option gives, by its word or as itself. A tab may also be written \t.</summary>
     private static char? GivenMark(Arguments arguments, Option<string> option, params (string Word, char Mark)[] marks)
@@ -113,7 +123,4 @@ internal sealed record Dialect(char Separator, Cells Cells, int Skipped, bool Ha
         var words = marks.Select(known => known.Word);
         throw arguments.Wrong(option, $"one of {string.Join(", ", words)}");
     }
-
-    /// <summary>One of the file's first lines, with its number from 1.</summary>
-    private sealed record SampleLine(int Number, string Text);
 }

@@ -1,201 +1,178 @@
 namespace EmFunctional.Cli;
 
 /// <summary>
-/// Finds where a table starts among a file's first lines, from the columns that hold numbers further down.
+/// Finds where a table starts among a file's first rows. This file goes by the columns that hold numbers further down.
+/// The other parts are for a table with no numbers, and for names that are numbers.
 /// </summary>
-internal sealed class HeaderSearch
+internal sealed partial class HeaderSearch
 {
     /// <summary>The sampled rows that have anything in them.</summary>
     private readonly SampleRow[] rows;
+    private readonly SampleTable table;
     private readonly Cells cells;
     private readonly Source source;
+
+    /// <summary>Whether the file should be bare numbers.</summary>
+    private readonly bool isMatrix;
+
+    /// <summary>The columns that have anything in the body of the table.</summary>
+    private readonly int[] usedColumns;
     private readonly int[] numericColumns;
 
-    public HeaderSearch(SampleRow[] sample, Cells cells, Source source)
+    public HeaderSearch(SampleTable table, Cells cells, Source source, bool isMatrix)
     {
+        this.table = table;
         this.cells = cells;
         this.source = source;
-        rows = [.. sample.Where(row => CountFilled(row.Cells) > 0)];
-        if (rows.Length == 0)
-            throw new UsageException($"{source.Name} has only empty cells.");
-
-        // The later half is past any title, so it shows the shape of the table.
-        var body = Array.ConvertAll(rows[(rows.Length / 2)..], row => row.Cells);
-        Width = UsualWidth(body);
-        numericColumns = [.. Enumerable.Range(0, Width).Where(j => IsMostlyNumbers(body, j))];
+        this.isMatrix = isMatrix;
+        rows = table.Rows;
+        usedColumns = [.. Enumerable.Range(0, Width).Where(j => table.Body.Any(row => row[j] != ""))];
+        numericColumns = [.. usedColumns.Where(IsMostlyNumbers)];
     }
 
-    /// <summary>The cells in a row, less any that are always empty at its end.</summary>
-    public int Width { get; }
+    /// <summary>The empty columns to the left of the table.</summary>
+    public int Margin => usedColumns[0];
+
+    private int Width => table.Width;
 
     private bool HasNumbers => numericColumns.Length > 0;
+
+    /// <summary>Between spaces, the # of a comment is a cell of its own, which names no column.</summary>
+    public static string[] WithoutCommentMark(string[] header, int width) =>
+        header is ["#", .. var names] && names.Length == width ? names : header;
 
     /// <summary>The line on which the table starts, and whether that is a header.</summary>
     /// <param name="givenHeader">The "yes" or "no" of --header.</param>
     /// <param name="startIsGiven">Whether --skip has said that the table starts at the first row.</param>
-    /// <param name="isMatrix">Whether a first row of numbers is always data.</param>
-    public (int Line, bool HasHeader) Find(string? givenHeader, bool startIsGiven, bool isMatrix)
+    public (int Line, bool HasHeader) Find(string? givenHeader, bool startIsGiven)
     {
-        var first = rows[0];
         if (givenHeader is not null)
-            return (first.Line, givenHeader == "yes");
+            return (rows[0].Line, givenHeader == "yes");
+        if (!HasNumbers)
+            return FindAboveText(startIsGiven);
 
-        if (!isMatrix && BeginsWithPandasNames())
-        {
-            // Only the empty name of pandas' index tells its column names from data.
-            if (first.Cells[0] == "")
-                return (first.Line, true);
+        RefuseBarePandasNames();
 
-            throw new UsageException(
-                $"Line {first.Line} of {source.Name} counts 0, 1, 2, so it could be pandas' column names or data. "
-                    + "Pass --header yes or --header no."
-            );
-        }
-
-        var aboveData = rows.TakeWhile(row => !IsData(row.Cells)).ToArray();
+        var aboveData = rows.TakeWhile(row => !IsData(row)).ToArray();
+        var firstData = rows[Math.Min(aboveData.Length, rows.Length - 1)];
         SampleRow[] candidates = startIsGiven ? [.. aboveData.Take(1)] : [.. aboveData.Where(LooksLikeHeader)];
+        if (candidates.Length > 0)
+            return (OnlyHeader(BestHeaders(candidates)).Line, true);
+        if (NamesColumnsByNumbers(firstData))
+            return (firstData.Line, true);
 
-        // A table that is all text cannot show whether it has a header, and is taken to have one.
-        if (candidates.Length == 0)
-            return (FirstLineOfTable(aboveData), HasHeader: !HasNumbers);
-
-        var header = HasNumbers ? BestHeader(candidates) : candidates[0];
-        return (header.Line, true);
+        // Lines as wide as the table are kept, so that a typo in the first row is reported and not taken for a title.
+        return (aboveData.FirstOrDefault(IsAsWideAsTable, firstData).Line, false);
     }
 
-    private static int CountFilled(string[] row) => row.Count(cell => cell != "");
-
-    /// <summary>How far the rows of the commonest length are filled. A tie goes to the longer rows.</summary>
-    private static int UsualWidth(string[][] body)
+    /// <summary>
+    /// Whether a comment that stands right above the sample has a name for each column, as "# of kids,age" does, and
+    /// the table has no other header. One such as "# Source: a, b" has none.
+    /// </summary>
+    public bool IsHeader(SampleRow comment)
     {
-        var usualLength = body.CountBy(row => row.Length).MaxBy(count => (count.Value, count.Key)).Key;
-        var usualRows = body.Where(row => row.Length == usualLength);
-        return usualRows.Max(row => Array.FindLastIndex(row, cell => cell != "") + 1);
+        var names = comment with { Cells = WithoutCommentMark(comment.Cells, Width) };
+        var namesEachColumn = usedColumns.All(j => cells.IsText(names[j])) && !names[0].Contains(':');
+        var isTooLong = table.Separator == ' ' ? names.Cells.Length > Width : !table.Fits(comment);
+
+        var first = rows[0];
+        var dataFollows = HasNumbers ? IsData(first) && !NamesColumnsByNumbers(first) : RecurringCells(first) > 0;
+        return namesEachColumn && !isTooLong && dataFollows;
     }
 
-    private bool IsNumber(string cell) =>
-        !cells.IsMissing(cell) && (cells.TryNumber(cell, out _) || Cells.NumberLike().IsMatch(cell));
+    private IEnumerable<SampleRow> Below(SampleRow row) => rows.Where(other => other.Line > row.Line);
 
-    private bool IsText(string cell) => !cells.IsMissing(cell) && !IsNumber(cell);
-
-    private bool IsMostlyNumbers(string[][] body, int column)
+    private bool IsMostlyNumbers(int column)
     {
-        var numbers = body.Count(row => column < row.Length && IsNumber(row[column]));
-        return numbers > 0 && numbers >= body.Count(row => column < row.Length && IsText(row[column]));
+        var numbers = table.Body.Count(row => cells.IsNumber(row[column]));
+        return numbers > 0 && numbers >= table.Body.Count(row => cells.IsText(row[column]));
     }
 
     /// <summary>As wide as the table, with some number and no text in the numeric columns.</summary>
-    private bool IsData(string[] row) =>
-        row.Length >= Width && numericColumns.Any(j => IsNumber(row[j])) && !numericColumns.Any(j => IsText(row[j]));
+    private bool IsData(SampleRow row) =>
+        row.Cells.Length >= Width
+        && numericColumns.Any(j => cells.IsNumber(row[j]))
+        && !numericColumns.Any(j => cells.IsText(row[j]));
 
-    /// <summary>
-    /// Whether the first row is pandas' default names 0, 1, 2: either after the empty name of its index, or alone
-    /// above rows that each have a decimal.
-    /// </summary>
-    private bool BeginsWithPandasNames()
-    {
-        var first = rows[0].Cells;
-        var hasIndex = first[0] == "";
-        var names = hasIndex ? first[1..] : first;
-        if (rows.Length < 2 || first.Length < 2)
-            return false;
-
-        if (!Enumerable.Range(0, names.Length).All(j => names[j] == $"{j}"))
-            return false;
-
-        var below = rows.Skip(1);
-        if (hasIndex)
-            return below.All(row => row.Cells[0] != "");
-
-        return below.All(row => row.Cells.Any(cell => cell.Contains(cells.Decimal)));
-    }
-
-    /// <summary>
-    /// Where a table with no clear header starts. Lines as wide as the table are kept, so that a typo in the first
-    /// row is reported and not passed over as a title.
-    /// </summary>
-    private int FirstLineOfTable(SampleRow[] aboveData)
-    {
-        bool IsAsWideAsTable(SampleRow row) => row.Cells.Length >= Width && (Width == 1 || CountFilled(row.Cells) > 1);
-
-        var firstData = rows[Math.Min(aboveData.Length, rows.Length - 1)];
-        return aboveData.FirstOrDefault(IsAsWideAsTable, firstData).Line;
-    }
+    private bool IsAsWideAsTable(SampleRow row) => row.Cells.Length >= Width && (Width == 1 || row.FilledCount > 1);
 
     /// <summary>
     /// About as wide as the table, with words where the numbers will be. It may be one cell short, because R leaves
     /// out the name of its row names, but not if another row is a header of full width.
     /// </summary>
-    private bool LooksLikeHeader(SampleRow candidate)
+    private bool LooksLikeHeader(SampleRow row)
     {
-        var row = candidate.Cells;
-        if (row.Length < Width - 1 || !NamesEnoughColumns(row))
+        if (row.Cells.Length < Width - 1 || !NamesEnoughColumns(row))
             return false;
 
-        if (HasNumbers && !HasWordsAboveNumbers(row))
+        if (HasNumbers && !HasWordsAboveNumbers(row) && !NamesTextBesideRowNumbers(row))
             return false;
 
-        return row.Length >= Width || !rows.Any(IsFullRowOfWords);
+        return row.Cells.Length >= Width || IsAboveRowNames(row) || !rows.Any(IsFullRowOfWords);
     }
 
     /// <summary>Over half of them, or in a table of two columns, the one that stands beside row labels.</summary>
-    private bool NamesEnoughColumns(string[] row)
+    private bool NamesEnoughColumns(SampleRow row)
     {
-        if (2 * CountFilled(row) > Width)
+        if (2 * row.FilledCount > usedColumns.Length)
             return true;
 
-        if (Width != 2)
+        if (usedColumns.Length != 2)
             return false;
 
-        return row is ["", _] || (row.Length == 1 && MayBeRowLabel(rows[^1].Cells[0]));
+        var lacksFirstName = row[Margin] == "" && row[usedColumns[1]] != "";
+        return lacksFirstName || (row.Cells.Length == 1 && MayBeRowLabel(rows[^1][0]));
     }
 
-    private bool MayBeRowLabel(string cell) => IsText(cell) || int.TryParse(cell, out _);
+    private bool MayBeRowLabel(string cell) => cells.IsText(cell) || int.TryParse(cell, out _);
+
+    /// <summary>The name above a column. The cell that a short header lacks is its first.</summary>
+    private string NameAbove(SampleRow row, int column)
+    {
+        var shift = Math.Max(0, Width - row.Cells.Length);
+        return column >= shift ? row[column - shift] : "";
+    }
 
     /// <summary>Over the numeric columns there is more text than numbers, or some word without a digit.</summary>
-    private bool HasWordsAboveNumbers(string[] row)
+    private bool HasWordsAboveNumbers(SampleRow row)
     {
-        // The cell that a short header lacks is its first.
-        var shift = Math.Max(0, Width - row.Length);
-        var names = numericColumns.Where(j => j >= shift).Select(j => row[j - shift]).ToArray();
-
-        return names.Count(IsText) > names.Count(IsNumber)
-            || names.Any(name => IsText(name) && !name.Any(char.IsDigit));
+        var names = Array.ConvertAll(numericColumns, j => NameAbove(row, j));
+        return names.Count(cells.IsText) > names.Count(cells.IsNumber)
+            || names.Any(name => cells.IsText(name) && !name.Any(char.IsDigit));
     }
+
+    /// <summary>Whether the only numbers are R's or pandas' unnamed row numbers, and the row names the rest.</summary>
+    private bool NamesTextBesideRowNumbers(SampleRow row) =>
+        numericColumns is [var only] && only == Margin && NameAbove(row, only) == "" && RecurringCells(row) == 0;
 
     private bool IsFullRowOfWords(SampleRow row) =>
         row.Cells.Length >= Width
-        && row.Cells.Count(IsText) >= Width - 1
-        && numericColumns.All(j => !IsNumber(row.Cells[j]));
+        && row.Cells.Count(cells.IsText) >= Width - 1
+        && numericColumns.All(j => !cells.IsNumber(row[j]));
 
     /// <summary>
     /// A blank line parts a title or export details from the table, and a full row of names beats one with gaps.
     /// </summary>
-    private SampleRow BestHeader(SampleRow[] candidates)
+    private SampleRow[] BestHeaders(SampleRow[] candidates)
     {
-        int CountNames(SampleRow row) => row.Cells.Where(IsText).Distinct().Count();
+        int CountNames(SampleRow row) => row.Cells.Where(cells.IsText).Distinct().Count();
 
-        var lastLine = candidates[^1].Line;
-        var nearTable = candidates.Where(row => !HasBlankLineBetween(row.Line, lastLine)).ToArray();
+        var afterLastGap = rows.LastOrDefault(row => row.FollowsBlank && row.Line <= candidates[^1].Line, rows[0]);
+        var nearTable = Array.FindAll(candidates, row => row.Line >= afterLastGap.Line);
         var mostNames = nearTable.Max(CountNames);
-        var best = nearTable.Where(row => CountNames(row) == mostNames).ToArray();
-        if (best.Length > 1)
-            throw TwoHeaders(best[0], best[1]);
-
-        return best[0];
+        return Array.FindAll(nearTable, row => CountNames(row) == mostNames);
     }
 
-    private bool HasBlankLineBetween(int firstLine, int lastLine)
+    private SampleRow OnlyHeader(SampleRow[] best)
     {
-        var filledLines = rows.Count(row => row.Line >= firstLine && row.Line <= lastLine);
-        return filledLines < lastLine - firstLine + 1;
-    }
+        if (best is not [var first, var second, ..])
+            return best[0];
 
-    private UsageException TwoHeaders(SampleRow first, SampleRow second) =>
-        new(
+        throw new UsageException(
             $"Lines {first.Line} and {second.Line} of {source.Name} both look like column names "
                 + $"(\"{first.Cells[^1]}\", \"{second.Cells[^1]}\"). "
                 + $"If the first is a title, pass --skip {second.Line - 1}; "
                 + "if the second holds units or a typo, mend or remove it."
         );
+    }
 }

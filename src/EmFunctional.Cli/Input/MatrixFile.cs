@@ -16,7 +16,11 @@ internal static class MatrixFile
         if (all.File.Header is not null)
             arguments.Terminal.Note($"The first line of {name} was passed over as a header.");
 
-        var columns = all.File.Columns.Where(column => !column.IsRowLabel).Select(all.Numeric).ToArray();
+        var pastMargin = all.File.Columns.SkipWhile(column => column.FilledCount == 0);
+        var columns = pastMargin.Where(column => !column.IsRowLabel).Select(all.Numeric).ToArray();
+        if (columns.Length == 0)
+            throw new UsageException($"{name} has no numbers.");
+
         if (!arguments.Has(Options.Header) && all.File.Header is null && FirstRowCounts(columns, all.Count))
         {
             throw new UsageException(

@@ -7,21 +7,18 @@ namespace EmFunctional.Cli;
 /// </summary>
 internal static class Records
 {
-    public static SepReader Open(TextReader text, char separator)
+    /// <param name="text">The rows.</param>
+    /// <param name="separator">What stands between cells.</param>
+    /// <param name="mendQuotes">Whether to allow for <see cref="StrayQuotes"/>, which is slower.</param>
+    public static SepReader Open(TextReader text, char separator, bool mendQuotes)
     {
+        var mended = mendQuotes ? new StrayQuotes(text, separator) : text;
         if (separator == ' ')
-            return Open(new SpacesAsTabs(text), '\t');
+            return Open(new SpacesAsTabs(mended), '\t', mendQuotes: false);
 
         return Sep.New(separator)
             .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-            .From(text);
-    }
-
-    /// <summary>The cells of one line, as text.</summary>
-    public static string[] Split(string line, char separator)
-    {
-        using var reader = Open(new StringReader(line), separator);
-        return reader.MoveNext() ? Texts(reader.Current) : [""];
+            .From(mended);
     }
 
     /// <summary>The cells without their quotes, and with <paramref name="trim"/>, without spaces around them.</summary>

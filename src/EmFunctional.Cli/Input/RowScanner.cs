@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using nietras.SeparatedValues;
 
 namespace EmFunctional.Cli;
@@ -27,7 +28,7 @@ internal sealed class RowScanner(Source source, Dialect dialect, CancellationTok
         var blankLinesAboveLastRow = 0;
         try
         {
-            using var reader = Records.Open(text, dialect.Separator);
+            using var reader = Records.Open(text, dialect.Separator, dialect.HasStrayQuotes);
             if (!dialect.HasHeader)
                 onHeader?.Invoke(null);
 
@@ -35,7 +36,9 @@ internal sealed class RowScanner(Source source, Dialect dialect, CancellationTok
             {
                 var row = reader.Current;
                 cancellation.ThrowIfCancellationRequested();
-                line = dialect.Skipped + row.LineNumberFrom;
+
+                // Sep reads the first row ahead, and then gives it the line of the second.
+                line = dialect.Skipped + (row.RowIndex == 0 ? 1 : row.LineNumberFrom);
                 if (row.Span.Contains('"'))
                     CheckQuotes(row, line);
 
@@ -59,25 +62,42 @@ internal sealed class RowScanner(Source source, Dialect dialect, CancellationTok
         catch (NotSupportedException)
         {
             // Sep throws this when one row outgrows its buffer, as the rest of a file does after an open quote.
-            throw new UsageException($"A quote opens after line {line} of {source.Name} and is never closed.");
+            throw QuoteFault($"A quote opens after line {line} of {source.Name} and is never closed.");
         }
     }
 
-    /// <summary>A stray quote would swallow the lines after it.</summary>
+    /// <summary>A stray quote would swallow the cells and lines after it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CheckQuotes(SepReader.Row row, int line)
     {
         for (var j = 0; j < row.ColCount; j++)
         {
-            var cell = row[j].Span.Trim();
-            var hasOddQuote = cell.Count('"') % 2 == 1;
-            var spansLinesUnquoted = cell.ContainsAny('\n', '\r') && cell is not ['"', .., '"'];
-            if (hasOddQuote || spansLinesUnquoted)
+            var cell = row[j].Span;
+            var quotes = cell.Count('"');
+            var isPlainOrQuoted = quotes == 0 || (quotes == 2 && cell is ['"', .., '"']);
+            if (!isPlainOrQuoted && HasSwallowed(cell.Trim(), quotes))
             {
-                throw new UsageException(
+                throw QuoteFault(
                     $"Cell {j + 1} on line {line} of {source.Name} has a quote that is not closed. "
                         + "Put the cell in quotes, and double those inside it."
                 );
             }
         }
     }
+
+    private bool HasSwallowed(ReadOnlySpan<char> cell, int quotes)
+    {
+        if (quotes % 2 == 1)
+            return true;
+
+        var isProperlyQuoted = cell is ['"', .. var inside, '"'] && 2 * inside.Count("\"\"") == quotes - 2;
+        return !isProperlyQuoted && cell.ContainsAny(dialect.Separator, '\n', '\r');
+    }
+
+    /// <summary>The first fault only shows that the file needs the slower reading, which allows for it.</summary>
+    private Exception QuoteFault(string message) =>
+        dialect.HasStrayQuotes ? new UsageException(message) : new StrayQuoteException();
 }
+
+/// <summary>Ends a pass over a file that must be read again with <see cref="Dialect.HasStrayQuotes"/>.</summary>
+internal sealed class StrayQuoteException : Exception;

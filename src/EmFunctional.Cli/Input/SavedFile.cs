@@ -11,7 +11,7 @@ internal sealed record SavedFile(string Name, string Json, string Model, Setting
 
     public static SavedFile Read(string path, Arguments arguments)
     {
-        var source = Source.Of(path, arguments);
+        var source = InputBytes.Of(path, arguments).Seekable(arguments.Terminal.Cancellation);
         var json = ReadText(source);
         if (IsJsonReport(json))
         {
@@ -26,7 +26,7 @@ internal sealed record SavedFile(string Name, string Json, string Model, Setting
 
     public TParams Parameters<TParams>() => Parse<TParams>(Name, Json).Fit.Parameters;
 
-    private static string ReadText(Source source)
+    private static string ReadText(InputBytes source)
     {
         using var stream = source.Open();
         Limits.Require(stream.Length, Limits.SavedBytes, $"bytes in {source.Name}");

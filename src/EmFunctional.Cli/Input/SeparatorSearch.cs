@@ -1,114 +1,105 @@
-using System.Text.RegularExpressions;
-
 namespace EmFunctional.Cli;
 
-/// <summary>Finds what stands between cells, from the later half of the first lines, which is past any title.</summary>
-internal static partial class SeparatorSearch
+/// <summary>Parses a sample under each separator, and takes the one that gives the most consistent table.</summary>
+internal static class SeparatorSearch
 {
-    /// <summary>A separator must split most lines.</summary>
-    private const double ShareOfLinesSplit = 0.5;
+    /// <summary>A separator must split most rows.</summary>
+    private const double ShareOfRowsSplit = 0.5;
 
-    /// <summary>Spaces are common inside text, so they must split nearly all.</summary>
-    private const double ShareOfLinesSplitBySpaces = 0.8;
+    /// <summary>A few faulty rows must not hand the choice to a separator that fits them by chance.</summary>
+    private const double ShareOfFaultyRows = 0.1;
 
-    /// <summary>Seldom part of a cell, so these are believed before a space or a comma.</summary>
-    private const string ClearSeparators = "\t;|";
+    /// <summary>The separators, with the words by which --separator takes them.</summary>
+    public static readonly (string Word, char Mark)[] Separators =
+    [
+        ("comma", ','),
+        ("semicolon", ';'),
+        ("tab", '\t'),
+        ("space", ' '),
+        ("bar", '|'),
+    ];
 
-    /// <param name="lines">The first lines that are not blank.</param>
+    /// <param name="sample">The first lines.</param>
     /// <param name="givenDecimal">The mark of --decimal.</param>
     /// <param name="source">The file.</param>
     /// <param name="terminal">Where a guess is noted.</param>
-    public static char Find(string[] lines, char? givenDecimal, Source source, Terminal terminal)
+    public static SampleTable Find(Sample sample, char? givenDecimal, Source source, Terminal terminal)
     {
-        var body = lines[(lines.Length / 2)..];
-        foreach (var separator in ClearSeparators)
+        var marks = Separators.Select(separator => separator.Mark).Where(sample.Contains);
+        var tables = marks.Select(sample.Parse).ToArray();
+        var best = MostConsistent(Plausible(tables, sample), source);
+        if (best is { Separator: not ',' })
+            return best;
+
+        if (tables is [{ Separator: ' ' } words] && Spaces.SeparateWords(words, source, terminal))
+            return words;
+
+        var byCommas = Array.Find(tables, table => table.Separator == ',');
+        if (byCommas is null)
+            return sample.Parse(Dialect.None);
+
+        // A header with commas above rows that mostly lack them is a faulty table, whose fault should be named.
+        var hasCommasFromTheTop = byCommas.Rows is [{ Cells.Length: > 1 }, ..] && byCommas.ShareSplit > 0;
+        var commasSeparate = NumberPairs.AreTwoCells(sample, givenDecimal, source, terminal)
+            ?? (best is not null || hasCommasFromTheTop);
+        return commasSeparate ? byCommas : sample.Parse(Dialect.None);
+    }
+
+    private static SampleTable[] Plausible(SampleTable[] tables, Sample sample)
+    {
+        // A run of spaces may hold tabs, so it would split whatever tabs do.
+        var split = tables.Where(table => table.ShareSplit > ShareOfRowsSplit).ToArray();
+        var tabsSplit = split.Any(table => table.Separator == '\t');
+        return [.. split.Where(table => table.Separator != ' ' || (!tabsSplit && Spaces.Separate(table, sample)))];
+    }
+
+    /// <summary>
+    /// Of the tables whose rows are equally wide, the one that begins highest is best, since its header fits too. The
+    /// cells settle a tie.
+    /// </summary>
+    private static SampleTable? MostConsistent(SampleTable[] tables, Source source)
+    {
+        if (tables.Length < 2)
+            return tables.FirstOrDefault();
+
+        var enough = tables.Max(table => table.Consistency) - ShareOfFaultyRows;
+        var consistent = tables.Where(table => table.Consistency >= enough);
+        var ranked = consistent.Select(Candidate.Of).OrderByDescending(candidate => candidate.Rank).ToArray();
+
+        if (ranked is [var best, var second, ..])
         {
-            if (Splits(body, separator, ShareOfLinesSplit))
-                return separator;
+            // The header speaks for one and the cells for the other when "a,b" stands above "1,5;2".
+            var isContested = second.Cells.IsAllNumbers && !best.Cells.IsSpotless;
+            if (isContested || best.Rank == second.Rank)
+                throw TwoReadings(best.Table.Separator, second.Table.Separator, source);
         }
-
-        if (IsSeparatedBySpaces(body))
-            return ' ';
-
-        var pairs = body.Select(line => NumberPair().Match(line)).Where(match => match.Success).ToArray();
-        var linesWithComma = body.Count(line => line.Contains(','));
-        var commasMayBeDecimal = pairs.Length > 0 && pairs.Length >= linesWithComma;
-        if (commasMayBeDecimal)
-            return SettlePairs(lines, body, pairs, givenDecimal, source, terminal);
-
-        var hasCommasFromTheTop = lines[0].Contains(',') && linesWithComma > 0;
-        return Splits(body, ',', ShareOfLinesSplit) || hasCommasFromTheTop ? ',' : Dialect.None;
+        return ranked[0].Table;
     }
 
-    private static bool Splits(string[] lines, char separator, double share)
+    private static UsageException TwoReadings(char first, char second, Source source)
     {
-        var split = lines.Count(line => line.Contains(separator) && Records.Split(line, separator).Length > 1);
-        return split > lines.Length * share;
-    }
+        static string Option(char mark) => $"--separator {Separators.First(known => known.Mark == mark).Word}";
 
-    /// <summary>Tells spaces that stand between cells from spaces inside a cell's text.</summary>
-    private static bool IsSeparatedBySpaces(string[] body) =>
-        Splits(body, ' ', ShareOfLinesSplitBySpaces)
-        && body.All(line => !line.Contains(", ") && HasNumberBetweenSpaces(line))
-        && body.Any(line => !line.Contains(',') || CountNumbersBetweenSpaces(line) > 1);
-
-    private static bool HasNumberBetweenSpaces(string line)
-    {
-        static bool StandsForNumber(string cell) =>
-            Cells.NumberLike().IsMatch(cell) || Arguments.Parse(cell) is not null || cell == "NA";
-
-        return Records.Split(line, ' ').Any(StandsForNumber);
-    }
-
-    private static int CountNumbersBetweenSpaces(string line) =>
-        Records.Split(line, ' ').Count(Cells.IsNumberWithEitherMark);
-
-    /// <summary>Decides whether lines such as "1,5" are two cells, or one and a half.</summary>
-    private static char SettlePairs(
-        string[] lines,
-        string[] body,
-        Match[] pairs,
-        char? givenDecimal,
-        Source source,
-        Terminal terminal
-    )
-    {
-        if (givenDecimal is not null)
-            return givenDecimal == ',' ? Dialect.None : ',';
-
-        var header = lines.TakeWhile(line => !NumberPair().IsMatch(line) && !IsOneNumber(line)).LastOrDefault();
-        if (header is not null && header.Contains(','))
-            return ',';
-
-        if (body.Count(IsOneNumber) > 1 || pairs.Any(IsOddAsTwoNumbers))
-        {
-            terminal.Note(
-                $"{source.Name} was read as one column with decimal commas. "
-                    + "If it has two columns, pass --separator comma."
-            );
-            return Dialect.None;
-        }
-
-        if (header is null)
-            return ',';
-
-        throw new UsageException(
-            $"In {source.Name}, \"{pairs[0].Value}\" could be one number with a decimal comma or two cells. "
-                + "Pass --decimal comma or --separator comma."
+        return new(
+            $"{source.Name} makes a table with \"{first}\" between its cells, and as good a one with \"{second}\". "
+                + $"Pass {Option(first)} or {Option(second)}."
         );
     }
 
-    private static bool IsOneNumber(string line) => Arguments.Parse(line) is not null;
-
-    /// <summary>Nobody writes -0 or 05 for a whole number, so "-0,5" and "1,05" are decimals.</summary>
-    private static bool IsOddAsTwoNumbers(Match pair)
+    /// <summary>A table with the evidence for it. Of two ranks, the first member that differs decides.</summary>
+    private sealed record Candidate(SampleTable Table, CellEvidence Cells)
     {
-        var beforeComma = pair.Groups[1].Value;
-        var afterComma = pair.Groups[2].Value;
-        return beforeComma == "-0" || afterComma is ['0', _, ..];
-    }
+        /// <summary>A tab is seldom part of a cell, and a space often.</summary>
+        public (int Height, bool IsSpotless, bool HasTabs, int Digits, double Tidiness, bool HasNoSpaces) Rank =>
+            (
+                -Table.FirstConsistentLine,
+                Cells.IsSpotless,
+                Table.Separator == '\t',
+                Cells.Digits,
+                Cells.Tidiness,
+                Table.Separator != ' '
+            );
 
-    /// <summary>A line of two runs of digits with a comma between them.</summary>
-    [GeneratedRegex(@"^\s*([-+]?\d+),(\d+)([eE][-+]?\d+)?\s*$")]
-    private static partial Regex NumberPair();
+        public static Candidate Of(SampleTable table) => new(table, CellEvidence.Of(table));
+    }
 }

@@ -8,8 +8,13 @@ internal sealed class Settings() : Dictionary<string, ValueList<string>>(StringC
     public Settings(IReadOnlyDictionary<string, ValueList<string>> saved)
         : this()
     {
+        // Cells are read with their accents composed, so names and levels must be too, unless two would become one.
         foreach (var (key, values) in saved)
-            this[key] = values;
+        {
+            ValueList<string> composed = [.. values.Select(Accents.Composed)];
+            var staysDistinct = composed.Distinct().Count() == values.Distinct().Count();
+            this[Accents.Composed(key)] = staysDistinct ? composed : values;
+        }
     }
 
     public static ValueList<string> Names(IEnumerable<Column> columns) => [.. columns.Select(column => column.Name)];

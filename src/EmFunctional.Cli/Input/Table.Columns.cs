@@ -30,7 +30,9 @@ internal sealed partial record Table
             );
         }
 
-        if (int.TryParse(name, out var number) && number >= 1 && number <= File.Columns.Length)
+        // Names in a comment may not have been meant as such, so V1, V2 and so on still do.
+        var place = File.Dialect.HeaderIsComment ? name.TrimStart('V') : name;
+        if (int.TryParse(place, out var number) && number >= 1 && number <= File.Columns.Length)
             return File.Columns[number - 1];
 
         throw new UsageException($"{FileName} has no column {name}; its columns are {Column.ListNames(File.Columns)}.");
@@ -89,27 +91,23 @@ internal sealed partial record Table
         return Find(names);
     }
 
-    private static bool IsLooselyNamed(Column column, string name) => LooseName(column.Name) == LooseName(name);
-
-    private static string LooseName(string name) =>
-        string.Concat(name.Where(c => !char.IsWhiteSpace(c))).ToUpperInvariant();
+    private static bool IsLooselyNamed(Column column, string name) =>
+        ColumnNames.Loose(column.Name) == ColumnNames.Loose(name);
 
     /// <summary>Why a column is not fitted by default, or null if it is.</summary>
     private string? ReasonToLeaveOut(Column column, bool withText, int candidateCount)
     {
+        if (column.FilledCount == 0)
+            return "empty";
+
         if (column.IsRowLabel || (candidateCount > 1 && NumbersTheRows(column)))
             return "row labels";
 
         if (column.IsText && !withText)
             return "text";
 
-        if (column.FilledCount == 0 && !IsNamedInHeader(column))
-            return "empty";
-
         return null;
     }
-
-    private bool IsNamedInHeader(Column column) => File.Header is { } header && header.Contains(column.Name);
 
     /// <summary>A first column that counts up from 0 or 1, under R's or pandas' name for row numbers.</summary>
     private bool NumbersTheRows(Column column)

@@ -18,6 +18,9 @@ internal sealed partial record Table(TableFile File, Arguments Arguments, int[]?
     public static Table Read(Arguments arguments)
     {
         var file = TableFile.Read(arguments.File(Options.File), arguments);
+        if (arguments.Has(Options.Sheet) && file.Source.Format != TableFormat.Workbook)
+            throw new UsageException($"{Options.Sheet.Name} is for a workbook, and {file.Source.Name} is not one.");
+
         return new(file, arguments);
     }
 

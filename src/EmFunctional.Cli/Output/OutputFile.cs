@@ -1,38 +1,40 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using Microsoft.Win32.SafeHandles;
 
 namespace EmFunctional.Cli;
 
-/// <summary>Files are written whole or not at all, and never over an input.</summary>
+/// <summary>Files are written whole or not at all, and never over an input. A pipe is written into.</summary>
 internal static class OutputFile
 {
-    /// <summary>A longer chain of symbolic links is taken for a loop, as Linux takes it.</summary>
-    private const int MostLinks = 40;
-
     /// <summary>The upper half of an HRESULT whose lower half is a Windows error code.</summary>
     private const int WindowsErrorPrefix = 0x8007;
 
-    /// <summary>Refuses paths that are an input, each other, or not in a folder.</summary>
+    /// <summary>Refuses paths that are an input under any name, each other, or not in a folder.</summary>
     public static void Check(Arguments arguments, params IEnumerable<string?> paths)
     {
-        var comparer = OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
-        var inputs = arguments.Inputs.Append("/dev/stdin").Select(RealPath).ToHashSet(comparer);
-        var outputs = new HashSet<string>(comparer);
+        var given = paths.OfType<string>().ToArray();
+        if (given.Length == 0)
+            return;
 
-        foreach (var path in paths)
+        var inputs = arguments.Inputs.Append("/dev/stdin").Select(Destination.Of);
+        var guarded = inputs.Where(input => input.Status?.HoldsData ?? true).Select(input => input.Identity).ToArray();
+        var outputs = new HashSet<string>();
+
+        foreach (var path in given)
         {
-            if (path is null || IsDevice(path))
-                continue;
-
-            if (path.Trim() == "" || Directory.Exists(path))
+            if (path.Trim() == "" || Path.EndsInDirectorySeparator(path) || Directory.Exists(path))
                 throw new UsageException($"\"{path}\" is not the name of a file to write.");
 
-            var target = RealPath(path);
-            if (inputs.Contains(target))
+            var target = Destination.Of(path);
+            if (guarded.Contains(target.Identity))
                 throw new UsageException($"{path} is an input, and would be overwritten. Choose another name.");
-            if (!outputs.Add(target))
+            if (target.IsStream)
+                continue;
+
+            if (!outputs.Add(target.Identity))
                 throw new UsageException($"{path} is given for two outputs.");
-            if (!Directory.Exists(Path.GetDirectoryName(target)))
+            if (!Directory.Exists(Path.GetDirectoryName(target.RealPath)))
                 throw new UsageException($"The folder for {path} does not exist.");
         }
     }
@@ -54,10 +56,13 @@ internal static class OutputFile
     {
         try
         {
-            if (IsDevice(path))
-                WriteToDevice(path, write);
+            var target = Destination.Of(path);
+            if (target.Descriptor is { } descriptor)
+                WriteToDescriptor(descriptor, write);
+            else if (target.IsStream)
+                WriteToDevice(target.RealPath, write);
             else
-                WriteThroughDraft(RealPath(path), write);
+                Draft.Write(target, write);
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
@@ -65,31 +70,25 @@ internal static class OutputFile
         }
     }
 
+    /// <summary>
+    /// Writes on from where the descriptor stands. Opening its path anew would write over the start of a file to which
+    /// the shell is appending.
+    /// </summary>
+    private static void WriteToDescriptor(int descriptor, Action<Stream> write)
+    {
+        using var handle = new SafeFileHandle(descriptor, ownsHandle: false);
+        using var stream = new FileStream(handle, FileAccess.Write);
+        write(stream);
+
+        // A FileStream keeps its own position. Asking for the handle flushes, and moves the descriptor there too.
+        _ = stream.SafeFileHandle;
+    }
+
     private static void WriteToDevice(string device, Action<Stream> write)
     {
         using var stream = new FileStream(device, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
         write(stream);
         stream.Flush();
-    }
-
-    /// <summary>Writes beside the target and renames, so that an interruption leaves the old file as it was.</summary>
-    private static void WriteThroughDraft(string target, Action<Stream> write)
-    {
-        var draft = Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetRandomFileName()}.tmp");
-        try
-        {
-            using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite))
-            {
-                write(stream);
-                stream.Flush(flushToDisk: true);
-            }
-            File.Move(draft, target, overwrite: true);
-        }
-        finally
-        {
-            if (File.Exists(draft))
-                File.Delete(draft);
-        }
     }
 
     /// <summary>Why writing failed. The exception's own message names the draft, which the user never sees.</summary>
@@ -111,26 +110,5 @@ internal static class OutputFile
             return fault.HResult;
 
         return fault.HResult >>> 16 == WindowsErrorPrefix ? fault.HResult & 0xFFFF : null;
-    }
-
-    private static bool IsDevice(string path) =>
-        path is "/dev/null" or "/dev/stdout" or "/dev/stderr" or "/dev/full"
-        || path.StartsWith("/dev/fd/", StringComparison.Ordinal);
-
-    /// <summary>The full path, with every link in it followed.</summary>
-    private static string RealPath(string path) => FollowLinks(Path.GetFullPath(path), linksFollowed: 0);
-
-    private static string FollowLinks(string fullPath, int linksFollowed)
-    {
-        if (Path.GetDirectoryName(fullPath) is not { } folder)
-            return fullPath;
-
-        var realFolder = FollowLinks(folder, linksFollowed);
-        var path = Path.Combine(realFolder, Path.GetFileName(fullPath));
-        if (linksFollowed >= MostLinks || new FileInfo(path).LinkTarget is not { } link)
-            return path;
-
-        var linked = Path.GetFullPath(link, Path.GetDirectoryName(path)!);
-        return FollowLinks(linked, linksFollowed + 1);
     }
 }

@@ -1,4 +1,4 @@
-using BigGustave;
+using StbImageWriteSharp;
 
 namespace EmFunctional.Cli;
 
@@ -7,14 +7,12 @@ internal static class GreyImage
 {
     public static byte[] ToPng(RealVector image, int width)
     {
-        var png = PngBuilder.Create(width, image.Count / width, hasAlphaChannel: false);
         var largest = image.Max();
-        for (var i = 0; i < image.Count; i++)
-        {
-            var grey = largest > 0 ? Math.Round(byte.MaxValue * Math.Max(image[i], 0) / largest) : 0;
-            png.SetPixel(new Pixel((byte)grey), i % width, i / width);
-        }
-        return png.Save();
+        byte Grey(double value) => (byte)(largest > 0 ? Math.Round(byte.MaxValue * Math.Max(value, 0) / largest) : 0);
+
+        using var png = new MemoryStream();
+        new ImageWriter().WritePng([.. image.Select(Grey)], width, image.Count / width, ColorComponents.Grey, png);
+        return png.ToArray();
     }
 
     public static Figure ToFigure(string caption, RealVector image, int width) =>

@@ -176,6 +176,12 @@ internal sealed class Plot
 
     public Figure ToFigure(string caption)
     {
+        // There is no iteration 2.5.
+        if (
+            model.Series.All(series => series is LineSeries line && line.Points.All(point => double.IsInteger(point.X)))
+        )
+            UseWholeNumbersAcross();
+
         var svg = SvgExporter.ExportToString(model, Width, Height, isDocument: true);
         return Figure.FromBytes(caption, "image/svg+xml", Encoding.UTF8.GetBytes(svg));
     }
@@ -199,7 +205,12 @@ internal sealed class Plot
             MaximumPadding = AxisPadding,
             AxisTitleDistance = titleDistance,
         };
-        if (words is not null)
+        if (words is null)
+        {
+            double Reach() => Math.Max(Math.Abs(axis.ActualMinimum), Math.Abs(axis.ActualMaximum));
+            axis.LabelFormatter = value => TickLabel.Of(value, axis.ActualMajorStep, Reach());
+        }
+        else
         {
             axis.MajorStep = 1 + words.Count / CrowdedWords;
             axis.LabelFormatter = place => Terminal.Safe(words.ElementAtOrDefault((int)Math.Round(place)) ?? "");

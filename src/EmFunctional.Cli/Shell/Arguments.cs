@@ -8,8 +8,10 @@ namespace EmFunctional.Cli;
 /// The values of a parsed command line. Options are text until they are read, so that each fault names its option and
 /// what it takes. An option that was not passed, or that the command lacks, reads as null, false or an empty list.
 /// </summary>
-internal sealed class Arguments(ParseResult parsed, Terminal terminal)
+internal sealed class Arguments(ParseResult words, Terminal terminal)
 {
+    private readonly ParseResult parsed = WithNoOptionAsValue(words);
+
     public Terminal Terminal => terminal;
 
     /// <summary>Every file that is read, which no output may replace.</summary>
@@ -132,5 +134,25 @@ internal sealed class Arguments(ParseResult parsed, Terminal terminal)
 
         var chosen = choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase));
         return chosen ?? throw Wrong(option, $"one of {string.Join(", ", choices)}");
+    }
+
+    /// <summary>The parser takes whatever follows an option for its value, even another option.</summary>
+    private static ParseResult WithNoOptionAsValue(ParseResult parsed)
+    {
+        var command = parsed.CommandResult;
+        var known = command.Command.Options.Concat(parsed.RootCommandResult.Command.Options);
+        var names = known.SelectMany(option => option.Aliases.Append(option.Name)).ToArray();
+
+        // A misspelt option is no value either.
+        bool IsOption(Token value) =>
+            value.Value is ['-', '-', >= 'a' and <= 'z', ..]
+            || (value.Value.StartsWith('-') && names.Contains(value.Value));
+
+        foreach (var given in command.Children.OfType<OptionResult>())
+        {
+            if (given.Tokens.FirstOrDefault(IsOption) is { } next)
+                throw new UsageException($"{given.Option.Name} needs a value, and {next.Value} looks like an option.");
+        }
+        return parsed;
     }
 }

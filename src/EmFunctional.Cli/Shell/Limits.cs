@@ -11,6 +11,7 @@ internal static class Limits
     public const int FileColumns = 20_000;
     public const long Cells = 1_000_000_000;
     public const int PipedBytes = 2_000_000_000;
+    public const int UnpackedBytes = 2_000_000_000;
     public const int SavedBytes = 500_000_000;
 
     // What is fitted.
@@ -38,5 +39,12 @@ internal static class Limits
     {
         if (amount > limit)
             throw new UsageException(Invariant($"There are {amount:N0} {what}, and the limit is {limit:N0}."));
+    }
+
+    /// <summary>Refuses a compressed file of which so many bytes, or more, would come.</summary>
+    public static void RequireUnpacked(double bytes, string name)
+    {
+        if (bytes > UnpackedBytes)
+            throw new UsageException($"{name} unpacks to more than the limit of 2 GB. Give the table as plain CSV.");
     }
 }

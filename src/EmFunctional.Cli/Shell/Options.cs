@@ -6,7 +6,10 @@ namespace EmFunctional.Cli;
 /// <summary>The options that several commands share.</summary>
 internal static class Options
 {
-    public static readonly Argument<string> File = new("FILE") { Description = "A table, or - for standard input." };
+    public static readonly Argument<string> File = new("FILE")
+    {
+        Description = "A table as text, gzipped text, .xlsx or Parquet; or - for standard input.",
+    };
 
     public static readonly Option<string> Columns = Value(
         "--columns",
@@ -58,6 +61,17 @@ internal static class Options
         "--missing",
         "a,b",
         "More words for a missing value, besides NA, NaN, N/A, a point and an empty cell."
+    );
+
+    public static readonly Option<string> Sheet = Value(
+        "--sheet",
+        "name|N",
+        "The sheet of a workbook, by name or by number from 1. Default: the first with a table."
+    );
+
+    public static readonly Option<bool> KeepLastRows = Switch(
+        "--keep-last-rows",
+        "Read the last rows as data, even if they look like totals or footnotes."
     );
 
     public static readonly Option<string[]> Schedule = new("--schedule")
@@ -161,7 +175,7 @@ internal static class Options
     };
 
     /// <summary>The options of every command that reads a table.</summary>
-    public static Option[] Reading => [Separator, Decimal, Header, Skip, Encoding, Missing];
+    public static Option[] Reading => [Separator, Decimal, Header, Skip, Encoding, Missing, Sheet, KeepLastRows];
 
     /// <summary>The options of every command that can draw from a posterior.</summary>
     public static Option[] Sampling => [Sample, Chains, BurnIn, Thin];
