@@ -5,12 +5,14 @@ using System.Text;
 namespace EmFunctional.Tests;
 
 /// <summary>
-/// Reads a grey picture from a PNG file that is not interlaced. It shares no code with the package that writes them.
+/// Reads a PNG file of 8-bit greys that is not interlaced. It shares no code with the package that writes them.
 /// </summary>
 internal static class PngDecoder
 {
-    private const byte TrueColour = 2;
-    private const byte Indexed = 3;
+    private const byte Greyscale = 0;
+
+    /// <summary>The polynomial of CRC-32, with its bits reversed.</summary>
+    private const uint Polynomial = 0xEDB88320;
 
     /// <summary>A chunk's length and name come before its data, and its checksum after. Each has four bytes.</summary>
     private const int Field = 4;
@@ -27,24 +29,13 @@ internal static class PngDecoder
         var header = Assert.Single(chunks["IHDR"]);
         var width = BinaryPrimitives.ReadInt32BigEndian(header);
         var height = BinaryPrimitives.ReadInt32BigEndian(header.AsSpan(Field));
-        var depth = header[8];
-        var colourType = header[9];
-        Assert.Contains(colourType, new[] { TrueColour, Indexed });
-        Assert.Equal([0, 0, 0], header[10..]);
+        Assert.Equal([8, Greyscale, 0, 0, 0], header[8..]);
 
-        var channels = colourType == TrueColour ? 3 : 1;
-        var stride = 1 + (width * channels * depth + 7) / 8;
+        var stride = 1 + width;
         var lines = Inflate([.. chunks["IDAT"].SelectMany(data => data)]);
         Assert.Equal(height * stride, lines.Length);
 
-        int Grey(byte[] row, int x)
-        {
-            var (colours, index) = colourType == Indexed ? (chunks["PLTE"].Single(), Sample(row, x, depth)) : (row, x);
-            return Assert.Single(colours.Skip(3 * index).Take(3).Distinct());
-        }
-
-        var rows = Unfilter(lines.Chunk(stride), bytesPerPixel: channels);
-        return [.. rows.Select(row => Enumerable.Range(0, width).Select(x => Grey(row, x)).ToArray())];
+        return [.. Unfilter(lines.Chunk(stride)).Select(row => Array.ConvertAll(row, grey => (int)grey))];
     }
 
     private static IEnumerable<(string Name, byte[] Data)> Chunks(byte[] file)
@@ -53,6 +44,7 @@ internal static class PngDecoder
         {
             var data = start + 2 * Field;
             var end = data + BinaryPrimitives.ReadInt32BigEndian(file.AsSpan(start));
+            Assert.Equal(Checksum(file[(start + Field)..end]), BinaryPrimitives.ReadUInt32BigEndian(file.AsSpan(end)));
             yield return (Encoding.ASCII.GetString(file, start + Field, Field), file[data..end]);
             start = end + Field;
         }
@@ -66,12 +58,20 @@ internal static class PngDecoder
         return inflated.ToArray();
     }
 
-    /// <summary>Samples of under a byte are packed from the highest bit down.</summary>
-    private static int Sample(byte[] row, int x, int depth) =>
-        (row[x * depth / 8] >> (8 - depth - x * depth % 8)) & ((1 << depth) - 1);
+    private static uint Checksum(byte[] bytes)
+    {
+        var remainder = uint.MaxValue;
+        foreach (var next in bytes)
+        {
+            remainder ^= next;
+            for (var bit = 0; bit < 8; bit++)
+                remainder = (remainder >> 1) ^ ((remainder & 1) * Polynomial);
+        }
+        return ~remainder;
+    }
 
     /// <summary>A line's first byte says how each later one was predicted from its neighbours.</summary>
-    private static IEnumerable<byte[]> Unfilter(IEnumerable<byte[]> lines, int bytesPerPixel)
+    private static IEnumerable<byte[]> Unfilter(IEnumerable<byte[]> lines)
     {
         byte[] above = [];
         foreach (var line in lines)
@@ -79,8 +79,8 @@ internal static class PngDecoder
             var row = line[1..];
             for (var i = 0; i < row.Length; i++)
             {
-                var left = row.ElementAtOrDefault(i - bytesPerPixel);
-                var corner = above.ElementAtOrDefault(i - bytesPerPixel);
+                var left = row.ElementAtOrDefault(i - 1);
+                var corner = above.ElementAtOrDefault(i - 1);
                 row[i] += (byte)Predicted(line[0], left, above.ElementAtOrDefault(i), corner);
             }
             yield return row;

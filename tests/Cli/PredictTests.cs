@@ -74,6 +74,28 @@ public class PredictTests : Shell
         Near(6 / 5.0, Number(rows[1][0]), 1e-6);
     }
 
+    [Fact]
+    public void Columns_are_matched_by_name_in_any_order_and_among_others()
+    {
+        Save("regression data/airquality.csv --responses Ozone,Solar.R --predictors Wind,Temp");
+
+        Assert.Equal(Predict("Wind,Temp,Ozone\n10,80,30\n"), Predict("Ozone,Day,temp,Wind\n30,5,80,10\n"));
+        Refused("predict @fit.json -", "no column Temp", "Wind,Heat\n10,80\n");
+    }
+
+    [Fact]
+    public void A_saved_category_with_a_decomposed_accent_is_still_found()
+    {
+        Write("rows.csv", "y,g\n1,a\n3,a\n10,caf\u00E9\n14,caf\u00E9\n");
+        Save("regression @rows.csv --responses y --predictors g");
+        Write("fit.json", ReadBack("fit.json").Replace(@"caf\u00E9", @"cafe\u0301"));
+
+        var rows = Predict("g\ncafe\u0301\n");
+
+        Assert.Contains(@"cafe\u0301", ReadBack("fit.json"));
+        Near(12, Number(rows[1][0]), 1e-9);
+    }
+
     private void Save(string command) => Succeed($"{command} --save @fit.json");
 
     private string[][] Predict(string rows) => Cells(Succeed("predict @fit.json -", rows).Out);

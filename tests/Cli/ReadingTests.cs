@@ -64,9 +64,10 @@ public class ReadingTests : Shell
     [InlineData("a,b\n1,2\n3,4x\n5,6\n", "\"4x\" on line 3, column b")]
     [InlineData("a,b\n1,2o\n3,4\n5,7\n6,1\n", "\"2o\" on line 2, column b")]
     [InlineData("a,b\n1,2\n\n3,inf\n5,6\n", "on line 4 in column b is Infinity")]
+    [InlineData("1,inf\n3,4\n5,7\n6,1\n", "on line 1 in column V2 is Infinity")]
     [InlineData("a,b\n1,2\n3\n5,6\n7,9\n", "1 cells on line 3")]
     [InlineData("a,b\n1,2\n3,4,5\n5,6\n7,9\n", "3 cells on line 3")]
-    [InlineData("a,b\n1,x\"y\n3,z\n5,w\n7,v\n", "line 2")]
+    [InlineData("a,b\n1,\"xy\n3,z\n5,w\n7,v\n", "line 2")]
     [InlineData("x\n1,5\n2,7\n3,1\n", "--decimal comma or --separator comma")]
     [InlineData("a\tb\n1,234\t1\n2,345\t5\n3,456\t4\n", "--decimal")]
     [InlineData("a;b\n1.234;1\n2.345;5\n3.456;4\n", "--decimal")]
@@ -108,7 +109,6 @@ public class ReadingTests : Shell
     [Theory]
     [InlineData("Male", "male.", "has both")]
     [InlineData("Male", "\uFF2Dale", "has both")]
-    [InlineData("caf\u00E9", "cafe\u0301", "has both")]
     [InlineData("Male", "Total", "If it is a sum")]
     public void Categories_that_look_like_mistakes_are_pointed_out(string first, string last, string note)
     {

@@ -16,6 +16,9 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
     /// <summary>A cell this long is taken for text, without the slow search for an unusual number.</summary>
     private const int TooLongForUnusualNumber = 64;
 
+    /// <summary>A longer cell need not be compared with the usual words for a missing value.</summary>
+    private const int LongestWordForMissing = 4;
+
     private const char MinusSign = '\u2212';
     private const char NoBreakSpace = '\u00A0';
     private const char NarrowNoBreakSpace = '\u202F';
@@ -74,7 +77,7 @@ internal sealed partial record Cells(char Decimal, bool Grouped, string[] MoreMi
 
     private bool IsWordForMissing(ReadOnlySpan<char> text)
     {
-        foreach (var word in Missing)
+        foreach (var word in text.Length <= LongestWordForMissing ? Missing : [])
         {
             if (text.Equals(word, StringComparison.OrdinalIgnoreCase))
                 return true;

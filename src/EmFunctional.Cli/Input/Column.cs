@@ -47,6 +47,9 @@ internal sealed class Column(string name, int index)
     /// <summary>R's row names or pandas' index.</summary>
     public bool IsRowLabel { get; init; }
 
+    /// <summary>Whether it lies to the right of the last name in the header.</summary>
+    public bool IsPastNames { get; init; }
+
     public int NumberCount { get; private set; }
 
     public int TextCount { get; private set; }

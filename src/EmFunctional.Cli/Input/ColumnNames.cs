@@ -14,6 +14,7 @@ internal static class ColumnNames
     {
         var names = header is null ? [.. Enumerable.Repeat("", dialect.Width)] : NamesIn(header, dialect.Width);
         var taken = names.Select(Loose).ToHashSet();
+        var lastNamed = Array.FindLastIndex(names, name => name != "");
 
         bool IsRowLabel(string name, int index)
         {
@@ -32,7 +33,11 @@ internal static class ColumnNames
         }
 
         Column Create(string name, int index) =>
-            new(name == "" ? MadeUpName(index) : name, index) { IsRowLabel = IsRowLabel(name, index) };
+            new(name == "" ? MadeUpName(index) : name, index)
+            {
+                IsRowLabel = IsRowLabel(name, index),
+                IsPastNames = header is not null && index > lastNamed,
+            };
 
         return [.. names.Select(Create)];
     }

@@ -22,12 +22,13 @@ internal sealed class ColumnReader(Source source, Dialect dialect, bool allowsFo
     private readonly List<(int Row, int Line)> lineJumps = [];
 
     /// <summary>Rows that are footnotes if no data comes after them. They are not in the columns yet.</summary>
-    private readonly List<(int Line, string[] Cells)> footnotes = [];
+    private readonly List<HeldRow> footnotes = [];
     private readonly List<string> notes = [];
     private int rowsRead;
     private int previousLine;
     private int errorCount;
     private string firstError = "";
+    private int? lineOfFirstSideNote;
 
     public Dialect Dialect => dialect;
 
@@ -55,7 +56,15 @@ internal sealed class ColumnReader(Source source, Dialect dialect, bool allowsFo
             notes.Add($"Spreadsheet errors in {source.Name} were taken as missing: {errorCount}, from {firstError}.");
 
         if (footnotes is [var (line, _), ..])
-            notes.Add($"The text below the table in {source.Name}, from line {line} on, was passed over.");
+        {
+            notes.Add(
+                $"The text below the table in {source.Name}, from line {line} on, was passed over. "
+                    + $"If it is data, pass {Options.KeepLastRows.Name}."
+            );
+        }
+
+        if (lineOfFirstSideNote is { } beside)
+            notes.Add($"Cells to the right of the table in {source.Name}, as on line {beside}, were passed over.");
 
         if (allowsFooter && TotalsRow.IsTotals(Columns, Count - 1))
             LeaveOutTotals();
@@ -118,8 +127,8 @@ internal sealed class ColumnReader(Source source, Dialect dialect, bool allowsFo
         var cells = dialect.Cells;
         var count = row.ColCount;
         var isBlank = count > 1 && row.Span.IndexOfAnyExcept(dialect.Separator, ' ', '"') < 0;
-        if (count != columns.Length && !isBlank)
-            RequireOnlyEmptyExtraCells(Records.Texts(row), line);
+        if (count != columns.Length && !isBlank && !EndsInEmptyCells(row))
+            CheckExtraCells(Records.Texts(row), line);
 
         for (var j = 0; j < columns.Length; j++)
         {
@@ -143,11 +152,27 @@ internal sealed class ColumnReader(Source source, Dialect dialect, bool allowsFo
         column.Add(double.NaN);
     }
 
-    /// <summary>A row may differ from the table's width only by empty cells at its end.</summary>
-    private void RequireOnlyEmptyExtraCells(string[] cells, int line)
+    /// <summary>Whether the row is too long only by a run of separators, which is quick to see.</summary>
+    private bool EndsInEmptyCells(SepReader.Row row)
+    {
+        var extra = row.ColCount - Columns.Length;
+        return extra > 0 && !row.Span[^extra..].ContainsAnyExcept(dialect.Separator);
+    }
+
+    /// <summary>
+    /// A row may differ from the table's width only by empty cells at its end, or by notes beside the table. For those
+    /// a spreadsheet gives the header empty cells too.
+    /// </summary>
+    private void CheckExtraCells(string[] cells, int line)
     {
         if (cells.Length >= Columns.Length && cells.Skip(Columns.Length).All(cell => cell == ""))
             return;
+
+        if (cells.Length > Columns.Length && cells.Length == Header?.Length)
+        {
+            lineOfFirstSideNote ??= line;
+            return;
+        }
 
         throw new UsageException(
             $"There are {cells.Length} cells on line {line} of {source.Name}, "
@@ -174,7 +199,7 @@ internal sealed class ColumnReader(Source source, Dialect dialect, bool allowsFo
         if (!isFootnote || (footnotes.Count >= MostFootnotes && filled.Length > 0))
             return false;
 
-        footnotes.Add((line, cells));
+        footnotes.Add(new(line, cells));
         return true;
     }
 
@@ -184,7 +209,7 @@ internal sealed class ColumnReader(Source source, Dialect dialect, bool allowsFo
         foreach (var (line, cells) in footnotes)
         {
             if (cells.Any(cell => cell != ""))
-                RequireOnlyEmptyExtraCells(cells, line);
+                CheckExtraCells(cells, line);
 
             BeginRow(line);
             foreach (var column in Columns)
@@ -228,4 +253,6 @@ internal sealed class ColumnReader(Source source, Dialect dialect, bool allowsFo
             }
         }
     }
+
+    private sealed record HeldRow(int Line, string[] Cells);
 }

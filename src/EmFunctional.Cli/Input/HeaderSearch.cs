@@ -15,7 +15,7 @@ internal sealed partial class HeaderSearch
     /// <summary>Whether the file should be bare numbers.</summary>
     private readonly bool isMatrix;
 
-    /// <summary>The columns that have anything in the body of the table.</summary>
+    /// <summary>The columns that have anything in the body of the table, and are not notes beside it.</summary>
     private readonly int[] usedColumns;
     private readonly int[] numericColumns;
 
@@ -26,7 +26,7 @@ internal sealed partial class HeaderSearch
         this.source = source;
         this.isMatrix = isMatrix;
         rows = table.Rows;
-        usedColumns = [.. Enumerable.Range(0, Width).Where(j => table.Body.Any(row => row[j] != ""))];
+        usedColumns = FindUsedColumns();
         numericColumns = [.. usedColumns.Where(IsMostlyNumbers)];
     }
 
@@ -81,6 +81,17 @@ internal sealed partial class HeaderSearch
     }
 
     private IEnumerable<SampleRow> Below(SampleRow row) => rows.Where(other => other.Line > row.Line);
+
+    /// <summary>Notes to the right of a table fill few cells of their columns, and none in its top row.</summary>
+    private int[] FindUsedColumns()
+    {
+        var filled = Enumerable.Range(0, Width).Where(j => table.Body.Any(row => row[j] != "")).ToArray();
+        var lastFull = filled.LastOrDefault(IsMostlyFilled, filled[^1]);
+        var top = rows.First(row => row[lastFull] != "");
+        return Array.FindAll(filled, j => j <= lastFull || top[j] != "");
+    }
+
+    private bool IsMostlyFilled(int column) => 2 * table.Body.Count(row => row[column] != "") > table.Body.Length;
 
     private bool IsMostlyNumbers(int column)
     {

@@ -73,7 +73,7 @@ internal static class ParquetFile
         field is { MaxRepetitionLevel: 0, ClrType.IsValueType: true } and not TimeDataField
         && field.ClrType != typeof(ReadOnlyMemory<byte>);
 
-    /// <summary>Parquet.Net fails on 16-bit floats, and on true and false that are stored as runs.</summary>
+    /// <summary>Parquet.Net fails on true and false that are stored as runs.</summary>
     private static bool CanDecode(DataField field, ParquetReader reader)
     {
         bool IsPlain(int index)
@@ -83,10 +83,7 @@ internal static class ParquetFile
             return group.RowCount == 0 || encodings.Contains(Parquet.Meta.Encoding.PLAIN);
         }
 
-        if (field.ClrType == typeof(bool))
-            return Enumerable.Range(0, reader.RowGroupCount).All(IsPlain);
-
-        return field.ClrType != typeof(Half);
+        return field.ClrType != typeof(bool) || Enumerable.Range(0, reader.RowGroupCount).All(IsPlain);
     }
 
     /// <summary>The footer states the size. A run of equal values is stored once, so cells count too.</summary>
@@ -101,7 +98,7 @@ internal static class ParquetFile
         Limits.RequireUnpacked(Math.Max(statedBytes, cells * sizeof(double)), name);
     }
 
-    /// <summary>A row → its cell. The file holds only the values that are not null, and a level for each row.</summary>
+    /// <summary>Gives the cell of a row. The file holds the values that are not null, and a level a row.</summary>
     private static async Task<Func<int, object?>> ReadColumn<T>(
         ParquetRowGroupReader group,
         DataField field,

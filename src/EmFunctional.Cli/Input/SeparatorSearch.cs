@@ -25,8 +25,7 @@ internal static class SeparatorSearch
     /// <param name="terminal">Where a guess is noted.</param>
     public static SampleTable Find(Sample sample, char? givenDecimal, Source source, Terminal terminal)
     {
-        var marks = Separators.Select(separator => separator.Mark).Where(sample.Contains);
-        var tables = marks.Select(sample.Parse).ToArray();
+        var tables = ParseUnderEach(sample);
         var best = MostConsistent(Plausible(tables, sample), source);
         if (best is { Separator: not ',' })
             return best;
@@ -43,6 +42,17 @@ internal static class SeparatorSearch
         var commasSeparate = NumberPairs.AreTwoCells(sample, givenDecimal, source, terminal)
             ?? (best is not null || hasCommasFromTheTop);
         return commasSeparate ? byCommas : sample.Parse(Dialect.None);
+    }
+
+    private static SampleTable[] ParseUnderEach(Sample sample)
+    {
+        var tables = new List<SampleTable>();
+        foreach (var (_, mark) in Separators)
+        {
+            if (sample.Contains(mark))
+                tables.Add(sample.Parse(mark));
+        }
+        return [.. tables];
     }
 
     private static SampleTable[] Plausible(SampleTable[] tables, Sample sample)

@@ -103,6 +103,9 @@ internal sealed partial record Table
         if (column.IsRowLabel || (candidateCount > 1 && NumbersTheRows(column)))
             return "row labels";
 
+        if (column.IsPastNames && 2 * column.FilledCount < File.Count)
+            return "notes beside the table";
+
         if (column.IsText && !withText)
             return "text";
 

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
 namespace EmFunctional.Cli;
@@ -11,6 +10,9 @@ internal static partial class TotalsRow
 
     /// <summary>With fewer terms a row may be their sum by chance, as in 1, 2, 3, 6, so it needs a label.</summary>
     private const int FewestTermsWithoutLabel = 8;
+
+    /// <summary>A value of data seldom exceeds so many others.</summary>
+    private const int RowsComparedFirst = 1000;
 
     public static bool IsLabel(string text) => Label().IsMatch(text);
 
@@ -25,7 +27,7 @@ internal static partial class TotalsRow
         var withNumber = columns.Where(column => !column.IsRowLabel && !double.IsNaN(column.ValueSoFar(row)));
         var sums = withNumber.Select(column => SumAbove(column, row));
         if (withText is not [var labelled] || !IsLabel(labelled.TextInLastRow(row)!))
-            return AreAllTotals(sums);
+            return withNumber.Any(column => MayBeLargest(column, row)) && AreAllTotals(sums);
 
         // "Total" could be a category, but not in a column of numbers, nor in a row that lacks the other categories.
         var isOnlyText = labelled.TextCount == 1;
@@ -48,7 +50,18 @@ internal static partial class TotalsRow
         return terms >= FewestTermsWithoutLabel;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Whether the last value is as large as the first ones. This spares most tables the sums.</summary>
+    private static bool MayBeLargest(Column column, int row)
+    {
+        var last = Math.Abs(column.ValueSoFar(row));
+        for (var i = 0; i < Math.Min(row, RowsComparedFirst); i++)
+        {
+            if (Math.Abs(column.ValueSoFar(i)) > last)
+                return false;
+        }
+        return true;
+    }
+
     private static Sum SumAbove(Column column, int row)
     {
         var total = 0.0;

@@ -1,0 +1,102 @@
+using static EmFunctional.Models.FittedColumns;
+
+namespace EmFunctional.Models;
+
+/// <summary>
+/// Each model's <c>Predict</c>, with the new rows' columns matched by name to those that the model was made from, as
+/// <see cref="Dataset.Matching"/> does it. They may be in any order and among others, so one table can be passed for
+/// every part.
+/// </summary>
+public static class PredictByName
+{
+    /// <summary>Each row's likeliest component, memberships and log-density.</summary>
+    public static Either<EmError, MixturePrediction> Predict<TComponent>(
+        this Mixture<TComponent> model,
+        Fit<MixtureParameters<TComponent>> fit,
+        Dataset data
+    ) => model.Columns.Match(All, data).Bind(rows => Mixture.Predict(fit.Parameters, rows, model.Family));
+
+    /// <summary>The likeliest path and each step's state probabilities.</summary>
+    public static Either<EmError, MarkovPrediction> Predict<TComponent>(
+        this HiddenMarkov<TComponent> model,
+        Fit<MarkovParameters<TComponent>> fit,
+        Dataset sequence
+    ) => model.Columns.Match(All, sequence).Bind(steps => HiddenMarkov.Predict(fit.Parameters, steps, model.Family));
+
+    /// <summary>The fitted columns, with conditional means for their missing values, or given a seed, draws.</summary>
+    public static Either<EmError, Dataset> Predict(
+        this MultivariateNormal model,
+        Fit<NormalParameters> fit,
+        Dataset data,
+        Seed? seed = null
+    ) => model.Columns.Match(All, data).Bind(rows => MultivariateNormal.Predict(fit.Parameters, rows, seed));
+
+    /// <summary>Each row's expected weight, which is small for an outlier.</summary>
+    public static Either<EmError, RealVector> Predict(
+        this MultivariateStudent model,
+        Fit<StudentParameters> fit,
+        Dataset data
+    ) => model.Columns.Match(All, data).Bind(rows => MultivariateStudent.Predict(fit.Parameters, rows));
+
+    /// <summary>The responses, with each missing one replaced by its conditional mean.</summary>
+    public static Either<EmError, Dataset> Predict(
+        this NormalRegression model,
+        Fit<RegressionParameters> fit,
+        Dataset responses,
+        Dataset predictors
+    )
+    {
+        if (!model.Columns.ContainsKey(Predictors))
+            return new EmError.InvalidData("A model with a design for each unit has no predictors to predict from.");
+
+        return from y in model.Columns.Match(Responses, responses)
+            from x in model.Columns.Match(Predictors, predictors)
+            from filled in NormalRegression.Predict(fit.Parameters, y, x)
+            select filled;
+    }
+
+    /// <summary>The expected response of each row given its bounds and predictors.</summary>
+    public static Either<EmError, RealVector> Predict(
+        this CensoredRegression model,
+        Fit<CensoredParameters> fit,
+        Dataset bounds,
+        Dataset? predictors = null
+    ) =>
+        from limits in model.Columns.Match(Bounds, bounds)
+        from x in model.Columns.Match(Predictors, predictors)
+        from expected in CensoredRegression.Predict(fit.Parameters, limits, x)
+        select expected;
+
+    /// <summary>The predicted effects of some groups, in order of first appearance.</summary>
+    public static Either<EmError, ValueList<GroupEffects<TGroup>>> Predict<TGroup>(
+        this LinearMixed model,
+        Fit<MixedParameters> fit,
+        Dataset response,
+        Dataset? predictors,
+        Dataset? random,
+        IReadOnlyList<TGroup> groups
+    ) =>
+        from y in model.Columns.Match(Response, response)
+        from x in model.Columns.Match(Predictors, predictors)
+        from z in model.Columns.Match(FittedColumns.Random, random)
+        from effects in LinearMixed.Predict(fit.Parameters, y, x, z, groups)
+        select effects;
+
+    /// <summary>Each row's means and memberships. Any trials and offset are taken as they are.</summary>
+    public static Either<EmError, GlmMixturePrediction> Predict(
+        this GlmMixture model,
+        Fit<GlmMixtureParameters> fit,
+        GlmData data
+    ) =>
+        from y in model.Columns.Match(Response, data.Response)
+        from x in model.Columns.Match(Predictors, data.Predictors)
+        from w in model.Columns.Match(Concomitants, data.Concomitants)
+        let matched = data with
+        {
+            Response = y,
+            Predictors = x,
+            Concomitants = w,
+        }
+        from prediction in GlmMixture.Predict(fit.Parameters, matched)
+        select prediction;
+}
