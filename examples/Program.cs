@@ -18,6 +18,7 @@ var examples = new Dictionary<string, Action>
     ["sampling"] = Sampling.Run,
     ["random-intercept"] = RandomIntercept.Run,
     ["ready-models"] = ReadyModels.Run,
+    ["named-columns"] = NamedColumns.Run,
     ["over-relaxation"] = OverRelaxation.Run,
     ["parabolic-em"] = ParabolicEm.Run,
     ["aitken"] = AitkenRule.Run,

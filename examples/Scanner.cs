@@ -1,4 +1,4 @@
-using BigGustave;
+using StbImageWriteSharp;
 
 namespace EmFunctional.Examples;
 
@@ -69,19 +69,21 @@ public static class Scanner
 
     private static void SaveSideBySide(RealVector[] panels, double white)
     {
-        var png = PngBuilder.Create(panels.Length * Size, Size, hasAlphaChannel: false);
+        var width = panels.Length * Size;
+        var greys = new byte[width * Size];
         for (var panel = 0; panel < panels.Length; panel++)
         {
             for (var pixel = 0; pixel < Size * Size; pixel++)
             {
                 var (row, column) = DivRem(pixel, Size);
                 var grey = (byte)Min(byte.MaxValue, byte.MaxValue * panels[panel][pixel] / white);
-                png.SetPixel(new Pixel(grey), panel * Size + column, row);
+                greys[row * width + panel * Size + column] = grey;
             }
         }
 
         Directory.CreateDirectory("artifacts");
-        File.WriteAllBytes(PicturePath, png.Save());
+        using var file = File.Create(PicturePath);
+        new ImageWriter().WritePng(greys, width, Size, ColorComponents.Grey, file);
     }
 
     private sealed record Ellipse(double X, double Y, double HalfWidth, double HalfHeight, double Activity)

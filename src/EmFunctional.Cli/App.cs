@@ -12,6 +12,9 @@ internal static class App
         "Fits statistical models to tables by the EM algorithm. "
         + "Exit status: 0 converged, 1 ended otherwise, 2 bad input or usage.";
 
+    /// <summary>An option remembers each command that it was added to, so the commands are made only once.</summary>
+    private static readonly Lazy<RootCommand> Root = new(CreateRoot);
+
     /// <summary>Every command, in the order of the help.</summary>
     public static CommandDefinition[] Definitions =>
         [
@@ -32,13 +35,9 @@ internal static class App
 
     public static int Run(string[] words, Terminal terminal)
     {
-        var root = new RootCommand(Description);
-        foreach (var definition in Definitions)
-            root.Subcommands.Add(ToCommand(definition, terminal));
-
         try
         {
-            var parsed = Parse(root, words);
+            var parsed = Parse(Root.Value, words);
             return Invoke(parsed, terminal);
         }
         catch (Exception stop) when (stop is OperationCanceledException or EmException { Error: EmError.Cancelled })
@@ -58,7 +57,16 @@ internal static class App
         }
     }
 
-    private static Command ToCommand(CommandDefinition definition, Terminal terminal)
+    private static RootCommand CreateRoot()
+    {
+        var root = new RootCommand(Description);
+        foreach (var definition in Definitions)
+            root.Subcommands.Add(ToCommand(definition));
+
+        return root;
+    }
+
+    private static Command ToCommand(CommandDefinition definition)
     {
         var description = $"{definition.Summary}\nExample: emfit {definition.Name} {definition.Example}";
         var command = new Command(definition.Name, description);
@@ -67,7 +75,6 @@ internal static class App
         foreach (var option in definition.Options)
             command.Options.Add(option);
 
-        command.SetAction(parsed => RunCommand(definition, new Arguments(parsed, terminal)));
         return command;
     }
 
@@ -121,7 +128,12 @@ internal static class App
             EnableDefaultExceptionHandler = false,
             ProcessTerminationTimeout = null,
         };
-        var status = parsed.Invoke(configuration);
+
+        // The parser has actions of its own for --help and --version.
+        bool IsChosen(CommandDefinition definition) => definition.Name == parsed.CommandResult.Command.Name;
+        var status = parsed.Action is null
+            ? RunCommand(Definitions.Single(IsChosen), new Arguments(parsed, terminal))
+            : parsed.Invoke(configuration);
         terminal.Out.Flush();
         return status;
     }

@@ -137,7 +137,6 @@ public class CommandTests : Shell
         Near([4, 2.5, 1, 1], [image[22][22], image[40][43], image[22][43], image[40][22]], 0.4);
 
         Succeed("pet data/sinogram.csv --out @image.png --max-iter 3 --subsets 4 --smoothness 0.1 --background 0.01");
-        using var png = File.OpenRead(At("image.png"));
-        Assert.Equal(64, BigGustave.Png.Open(png).Width);
+        Assert.Equal(64, PngDecoder.Greys(File.ReadAllBytes(At("image.png")))[0].Length);
     }
 }

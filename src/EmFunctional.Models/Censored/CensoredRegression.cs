@@ -9,8 +9,11 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed class CensoredRegression : Model<CensoredParameters, Moments>
 {
-    private CensoredRegression(Model<CensoredParameters, Moments> definition)
-        : base(definition) { }
+    private CensoredRegression(Model<CensoredParameters, Moments> definition, FittedColumns columns)
+        : base(definition) => Columns = columns;
+
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns { get; }
 
     /// <summary>The model of a table of bounds.</summary>
     /// <param name="bounds">
@@ -30,7 +33,7 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
     ) =>
         from table in CensoredTable.Of(bounds, predictors, truncation)
         from model in CensoredDefinition.Define(table.Informative(), predictors?.Names ?? [], threads)
-        select new CensoredRegression(model);
+        select new CensoredRegression(model, FittedColumns.OfCensored(bounds, predictors));
 
     /// <summary>The expected response of each row given its bounds and predictors.</summary>
     public static Either<EmError, RealVector> Predict(

@@ -20,6 +20,10 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
     /// <summary>The number of components.</summary>
     public int Components => definition.ComponentCount;
 
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns =>
+        FittedColumns.OfGlm(Responses, definition.Sample.Table.Predictors, definition.Sample.Table.Concomitants);
+
     /// <summary>
     /// A weak prior on the data's own scale, under which no component can collapse and no coefficient is infinite. It
     /// gives each component a tenth of a row, spread over all the rows. Pass it to <c>WithPrior</c>.

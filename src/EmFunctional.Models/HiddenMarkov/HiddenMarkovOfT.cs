@@ -12,6 +12,9 @@ public sealed class HiddenMarkov<TComponent> : Model<MarkovParameters<TComponent
     internal HiddenMarkov(MarkovDefinition<TComponent> definition)
         : base(definition.ToModel()) => this.definition = definition;
 
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns => FittedColumns.Of(definition.Data);
+
     /// <summary>The family, with any levels that it took from the data.</summary>
     public Family<TComponent> Family => definition.Family;
 

@@ -7,8 +7,11 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
 {
-    private LinearMixed(Model<MixedParameters, MixedStatistics> definition)
-        : base(definition) { }
+    private LinearMixed(Model<MixedParameters, MixedStatistics> definition, FittedColumns columns)
+        : base(definition) => Columns = columns;
+
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns { get; }
 
     /// <summary>The model of complete rows in groups of any sizes.</summary>
     /// <param name="response">One column.</param>
@@ -25,7 +28,7 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
     ) =>
         from rows in GroupedRows.Of(response, predictors, random, groups)
         from model in MixedDefinition.Define(rows, threads)
-        select new LinearMixed(model);
+        select new LinearMixed(model, FittedColumns.OfMixed(response, predictors, random));
 
     /// <summary>
     /// The predicted effects of some groups, which need not be those that were fitted, in order of first appearance.

@@ -16,6 +16,9 @@ public sealed class Mixture<TComponent> : Model<MixtureParameters<TComponent>, M
     /// <summary>The number of components.</summary>
     public int Components => definition.ComponentCount;
 
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns => FittedColumns.Of(definition.Data);
+
     /// <summary>The family, with any levels that it took from the data.</summary>
     public Family<TComponent> Family => definition.Family;
 

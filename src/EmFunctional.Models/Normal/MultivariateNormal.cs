@@ -16,6 +16,9 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
         this.given = given;
     }
 
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns => FittedColumns.Of(given);
+
     /// <summary>
     /// A weak conjugate prior on the data's own scale, which keeps the covariance from becoming singular. Pass it to
     /// <c>WithPrior</c>.

@@ -5,8 +5,11 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed class NormalRegression : Model<RegressionParameters, Moments>
 {
-    private NormalRegression(Model<RegressionParameters, Moments> definition)
-        : base(definition) { }
+    private NormalRegression(Model<RegressionParameters, Moments> definition, FittedColumns columns)
+        : base(definition) => Columns = columns;
+
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns { get; }
 
     /// <summary>Each response on an intercept and the same predictors.</summary>
     /// <param name="responses">A row for each unit, with NaN for a missing response.</param>
@@ -16,7 +19,7 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
         from y in responses.Valid()
         from x in LeastSquares.Predictors(predictors, y)
         from model in RegressionDefinition.Define(y, x, new SharedDesign(y.Names, x), threads)
-        select new NormalRegression(model);
+        select new NormalRegression(model, FittedColumns.OfRegression(y, x));
 
     /// <summary>
     /// A design matrix for each unit, with a row for each response and a column for each coefficient. No intercept is
@@ -36,7 +39,7 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
         from design in CheckDesigns(y, designs, names)
         let features = Dataset.Generate(y.RowCount, design.Features, (i, j) => designs[i].AsSpan()[j])
         from model in RegressionDefinition.Define(y, features, design, threads)
-        select new NormalRegression(model);
+        select new NormalRegression(model, FittedColumns.OfResponses(y));
 
     /// <summary>
     /// The rows' responses with each missing one replaced by its conditional mean, under the coefficients of shared

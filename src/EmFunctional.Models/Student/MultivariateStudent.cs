@@ -6,8 +6,11 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed class MultivariateStudent : Model<StudentParameters, StudentStatistics>
 {
-    private MultivariateStudent(Model<StudentParameters, StudentStatistics> definition)
-        : base(definition) { }
+    private MultivariateStudent(Model<StudentParameters, StudentStatistics> definition, FittedColumns columns)
+        : base(definition) => Columns = columns;
+
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns { get; }
 
     /// <summary>The model of complete rows.</summary>
     /// <param name="data">The rows.</param>
@@ -22,7 +25,9 @@ public sealed class MultivariateStudent : Model<StudentParameters, StudentStatis
         if (degreesOfFreedom is { } nu)
             Formulas.Positive(nu, nameof(degreesOfFreedom));
 
-        return StudentDefinition.Define(data, degreesOfFreedom, threads).Map(model => new MultivariateStudent(model));
+        return StudentDefinition
+            .Define(data, degreesOfFreedom, threads)
+            .Map(model => new MultivariateStudent(model, FittedColumns.Of(data)));
     }
 
     /// <summary>
