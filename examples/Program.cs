@@ -22,6 +22,7 @@ var examples = new Dictionary<string, Action>
     ["random-intercept"] = RandomIntercept.Run,
     ["ready-models"] = ReadyModels.Run,
     ["linear-models"] = LinearModels.Run,
+    ["named-columns"] = NamedColumns.Run,
     ["over-relaxation"] = OverRelaxation.Run,
     ["parabolic-em"] = ParabolicEm.Run,
     ["aitken"] = AitkenRule.Run,

@@ -29,9 +29,14 @@ public class MarkovEmissionTests
     {
         var tones = new GlmData(GlmFamily.Normal, Read("tonedata", "tuned"), Read("tonedata", "stretchratio"));
 
-        var fit = MarkovRegression.Create([tones], states: 2).OrThrow().Fit().Converged();
+        var model = MarkovRegression.Create([tones], states: 2).OrThrow();
+        var bothColumns = Read("tonedata", "stretchratio", "tuned");
+
+        var fit = model.Fit().Converged();
+        var byName = model.Predict(fit, new(GlmFamily.Normal, bothColumns, bothColumns)).OrThrow();
 
         Near(170.371685, fit.LogLikelihood, 1e-5);
+        Assert.Equal(MarkovRegression.Predict(fit.Parameters, tones).OrThrow(), byName);
     }
 
     [Fact]

@@ -48,7 +48,7 @@ internal sealed class FactorStarts
         return new FactorParameters(data.Summary().Means, loadings, uniquenesses)
         {
             Anchors = anchors.Value,
-            Columns = FittedColumns.NamesOf(data),
+            Columns = ParameterColumns.NamesOf(data),
         };
     }
 

@@ -17,6 +17,9 @@ public sealed class HiddenMarkov<TComponent>
     /// <summary>The number of states.</summary>
     public int States => definition.StateCount;
 
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns => FittedColumns.Of(definition.Data);
+
     /// <summary>The family, with any levels that it took from the data.</summary>
     public Family<TComponent> Family => definition.Family;
 

@@ -18,6 +18,10 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
     /// <summary>The number of states.</summary>
     public int States => definition.StateCount;
 
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns =>
+        FittedColumns.OfGlm(definition.Sample.Table.Response, definition.Sample.Table.Predictors, concomitants: null);
+
     /// <inheritdoc cref="GlmMixture.DefaultPrior"/>
     public Prior DefaultPrior => field ??= definition.DefaultPrior();
 

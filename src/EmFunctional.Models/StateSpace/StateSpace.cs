@@ -85,7 +85,7 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
             ? StateEstimates.Filtered
             : StateEstimates.Smoothed;
 
-        return from columns in FittedColumns.In(series, parameters.Columns, parameters.Offset.Count)
+        return from columns in ParameterColumns.In(series, parameters.Columns, parameters.Offset.Count)
             from unweighted in Unweighted(columns)
             from prediction in EmResult.Try<StateSpacePrediction>(() => estimate(parameters, new(unweighted, ahead)))
             select prediction;

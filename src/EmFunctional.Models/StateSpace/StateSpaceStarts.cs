@@ -41,7 +41,7 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
     {
         var random = seed.CreateRandom();
         var start = form.HasCoefficients ? General(index, random) : Drifting(index, random);
-        return start with { Columns = FittedColumns.NamesOf(table) };
+        return start with { Columns = ParameterColumns.NamesOf(table) };
     }
 
     private StateSpaceParameters Drifting(int index, Random random)
