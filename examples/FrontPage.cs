@@ -12,7 +12,9 @@ public static class FrontPage
         var fit = model.Fit().OrThrow();
 
         var (shares, kinds) = fit.Parameters;
-        Console.WriteLine($"{100 * shares[0]:F0}% take {kinds[0].Mean[0]:F0} ms, and {100 * shares[1]:F0}% take {kinds[1].Mean[0]:F0} ms");
+        Console.WriteLine(
+            $"{100 * shares[0]:F0}% take {kinds[0].Mean[0]:F0} ms, and {100 * shares[1]:F0}% take {kinds[1].Mean[0]:F0} ms"
+        );
         // end
         Console.WriteLine();
 

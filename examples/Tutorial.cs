@@ -44,7 +44,9 @@ public static class Tutorial
         foreach (var state in model.Iterate(start).Take(4))
         {
             var (dormant, rate) = state.Parameters;
-            Console.WriteLine($"{state.Iteration}: dormant {dormant:F4}, rate {rate:F4}, log L {state.LogLikelihood:F3}");
+            Console.WriteLine(
+                $"{state.Iteration}: dormant {dormant:F4}, rate {rate:F4}, log L {state.LogLikelihood:F3}"
+            );
         }
 
         var plain = model.Iterate(start).Until(Stop.Default).ToFit();
@@ -73,7 +75,9 @@ public static class Tutorial
         var m2 = model.Steps.Update("M2", UpdateRate, updates: ["rate"]);
         var multicycle = e >> m1 >> e >> m2;
 
-        foreach (var schedule in new[] { model.Schedule, multicycle, multicycle.Squarem(), model.Schedule.Accelerate() })
+        foreach (
+            var schedule in new[] { model.Schedule, multicycle, multicycle.Squarem(), model.Schedule.Accelerate() }
+        )
         {
             var run = model.Fit(start, schedule).OrThrow();
             Console.WriteLine($"{schedule}: {run.ESteps} passes, log L {run.LogLikelihood:F3}");
@@ -89,6 +93,9 @@ public static class Tutorial
         // end
 
         Claim.That(ofRight.Passed && ofWrong.Suspects.Contains(ModelPart.Mstep), "the laws blame the M-step");
-        Claim.That(Abs((1 - fit.Parameters.Dormant) * fit.Parameters.Rate - 0.366) < 1e-6, "the fit has the data's mean");
+        Claim.That(
+            Abs((1 - fit.Parameters.Dormant) * fit.Parameters.Rate - 0.366) < 1e-6,
+            "the fit has the data's mean"
+        );
     }
 }

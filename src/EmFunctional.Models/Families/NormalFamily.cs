@@ -153,7 +153,7 @@ internal sealed partial class NormalFamily(CovarianceStructure structure, Kernel
     internal override bool IsConjugate(Prior prior) => prior is NormalInverseWishartPrior;
 
     /// <summary>
-    /// That of Fraley and Raftery (2007). It is centred on the data's mean, has d + 2 degrees of freedom, and has the
+    /// After Fraley and Raftery (2007). It is centred on the data's mean, has d + 2 degrees of freedom, and has the
     /// data's covariance over k^(2/d) as its scale.
     /// </summary>
     internal override Prior DefaultPrior(Dataset data, int components)

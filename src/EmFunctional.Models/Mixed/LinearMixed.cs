@@ -27,9 +27,8 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         int threads = 0
     ) =>
         from rows in GroupedRows.Of(response, predictors, random, groups)
-<<<<<<< HEAD
         from model in MixedDefinition.Define(rows, restricted: false, threads)
-        select new LinearMixed(model);
+        select new LinearMixed(model, FittedColumns.OfMixed(response, predictors, random));
 
     /// <summary>
     /// The same model by restricted maximum likelihood (REML), whose variances allow for the coefficients that were
@@ -46,11 +45,7 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
     ) =>
         from rows in GroupedRows.Of(response, predictors, random, groups)
         from model in MixedDefinition.Define(rows, restricted: true, threads)
-        select new LinearMixed(model);
-=======
-        from model in MixedDefinition.Define(rows, threads)
         select new LinearMixed(model, FittedColumns.OfMixed(response, predictors, random));
->>>>>>> files
 
     /// <summary>
     /// The predicted effects of some groups, which need not be those that were fitted, in order of first appearance.
