@@ -12,9 +12,8 @@ public static class FrontPage
         var fit = model.Fit().OrThrow();
 
         var (shares, kinds) = fit.Parameters;
-        Console.WriteLine(
-            $"{100 * shares[0]:F0}% take {kinds[0].Mean[0]:F0} ms, and {100 * shares[1]:F0}% take {kinds[1].Mean[0]:F0} ms"
-        );
+        for (var k = 0; k < kinds.Count; k++)
+            Console.WriteLine($"{100 * shares[k]:F0}% take about {kinds[k].Mean[0]:F0} ms");
         // end
         Console.WriteLine();
 

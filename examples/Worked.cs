@@ -4,8 +4,8 @@ namespace EmFunctional.Examples;
 
 /// <summary>
 /// Replays the textbook examples. The reference values were computed again in R, to more digits than are printed. A
-/// star marks those whose printed value is wrong, and the comment beside it says how. Each is text, so that ours is held
-/// to its last digit.
+/// star marks those whose printed value is wrong, and the comment beside it says how. Each is text, so that ours is
+/// held to its last digit.
 /// </summary>
 public static class Worked
 {

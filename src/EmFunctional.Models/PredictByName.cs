@@ -100,7 +100,7 @@ public static class PredictByName
         from prediction in GlmMixture.Predict(fit.Parameters, matched)
         select prediction;
 
-    /// <summary>The likeliest path and each step's state probabilities. Trials and offset are taken as they are.</summary>
+    /// <summary>The likeliest path and the state probabilities. Any trials and offset are taken as they are.</summary>
     public static Either<EmError, MarkovPrediction> Predict(
         this MarkovRegression model,
         Fit<MarkovParameters<GlmComponent>> fit,

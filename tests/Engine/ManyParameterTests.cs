@@ -1,6 +1,6 @@
 namespace EmFunctional.Tests;
 
-/// <summary>Reads that each come from one of two transcripts, among so many that a row's statistics must be sparse.</summary>
+/// <summary>Reads that each come from one of two transcripts, among thousands.</summary>
 public class ManyParameterTests
 {
     private const int Transcripts = 6000;

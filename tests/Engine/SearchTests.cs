@@ -4,7 +4,7 @@ namespace EmFunctional.Tests;
 public class SearchTests
 {
     /// <summary>
-    /// A maximum at each whole number from 0 to 9, of which that at 7 is highest. The M-step goes half way to the nearest.
+    /// A maximum at each whole number from 0 to 9, and the highest at 7. The M-step goes half way to the nearest.
     /// </summary>
     private static Model<double, double> Hills =>
         Model.Create(

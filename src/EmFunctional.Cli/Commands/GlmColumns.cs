@@ -31,7 +31,7 @@ internal static class GlmColumns
     /// <summary>Reads the options, and returns the rows that have every column, with the settings.</summary>
     /// <param name="file">All the rows.</param>
     /// <param name="response">The column to explain.</param>
-    /// <param name="keepsIncompleteRows">Whether the others are returned too, as the steps of a sequence must be.</param>
+    /// <param name="keepsIncompleteRows">Whether the others stay too, as the steps of a sequence must.</param>
     public static (Table Rows, Settings Settings) Choose(Table file, Column response, bool keepsIncompleteRows = false)
     {
         var arguments = file.Arguments;

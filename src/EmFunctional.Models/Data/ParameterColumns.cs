@@ -13,14 +13,8 @@ internal static class ParameterColumns
     /// <param name="count">The number of columns in the fit.</param>
     public static Either<EmError, Dataset> In(Dataset data, ValueList<string>? names, int count)
     {
-        if (names is not null && NamesOf(data) is { } present)
-        {
-            if (names.Except(present).FirstOrDefault() is { } absent)
-                return new EmError.InvalidData($"The rows have no column {absent}.") { Columns = [absent] };
-            data = data.Select([.. names]);
-        }
-
-        if (!data.Valid().TryGet(out var valid, out var error))
+        var matched = names is null ? data : data.Matching(names);
+        if (!matched.Bind(rows => rows.Valid()).TryGet(out var valid, out var error))
             return error;
         if (valid.ColumnCount != count)
             return new EmError.InvalidData($"The rows have {valid.ColumnCount} columns, but the fit has {count}.");

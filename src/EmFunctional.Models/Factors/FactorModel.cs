@@ -84,7 +84,7 @@ public sealed class FactorModel : Model<FactorParameters, Moments>
     /// the rows have names, and otherwise by position.
     /// </summary>
     public static Either<EmError, FactorScores> Predict(FactorParameters parameters, Dataset data) =>
-        FittedColumns
+        ParameterColumns
             .In(data, parameters.Columns, parameters.Mean.Count)
             .Bind(rows => FactorScores.Of(parameters, rows));
 

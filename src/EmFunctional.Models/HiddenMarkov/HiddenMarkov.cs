@@ -84,8 +84,8 @@ public static class HiddenMarkov
     ) => Decode(parameters, sequence, family, decoder => decoder.Smooth());
 
     /// <summary>
-    /// For each step, the probability of each state given only the steps up to it, as it would be known at the time. The
-    /// sequence starts as in <c>Predict</c>.
+    /// For each step, the probability of each state given only the steps up to it, as it would be known at the time.
+    /// The sequence starts as in <c>Predict</c>.
     /// </summary>
     public static Either<EmError, RealMatrix> Filter<TComponent>(
         MarkovParameters<TComponent> parameters,

@@ -23,8 +23,8 @@ internal sealed class MixtureChoice<T>(
     private const double LeastMargin = 20;
 
     /// <summary>
-    /// The same on a table small enough for more than the fewest finalists. Its maxima turn on where a few rows go, which
-    /// short runs often get wrong.
+    /// The same on a table small enough for more than the fewest finalists. Its maxima turn on where a few rows go,
+    /// which short runs often get wrong.
     /// </summary>
     private const double LeastMarginOnSmallTable = 40;
 
