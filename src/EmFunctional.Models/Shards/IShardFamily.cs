@@ -1,0 +1,40 @@
+namespace EmFunctional.Models;
+
+/// <summary>A family that has options, or takes something from the data, of which every shard must be told.</summary>
+internal interface IShardFamily<T>
+{
+    /// <summary>All that the family's E-step depends on.</summary>
+    ShardSettings ToSettings();
+
+    /// <summary>A family of the same kind, whose E-step is the one that the settings describe.</summary>
+    Family<T> FromSettings(ShardSettings settings);
+}
+
+internal sealed partial class NormalFamily : IShardFamily<NormalParameters>
+{
+    public ShardSettings ToSettings() => new() { Structure = structure, Floor = Floor?.Variances };
+
+    public Family<NormalParameters> FromSettings(ShardSettings settings) =>
+        new NormalFamily(settings.Structure, kernel)
+        {
+            Floor = settings.Floor is { } variances ? new VarianceFloor(variances) : null,
+        };
+}
+
+internal sealed partial class BinomialFamily : IShardFamily<double>
+{
+    public ShardSettings ToSettings() => new() { Trials = trials };
+
+    public Family<double> FromSettings(ShardSettings settings) => new BinomialFamily(settings.Trials);
+}
+
+internal sealed partial class CategoricalFamily : IShardFamily<ValueList<Simplex>>
+{
+    /// <summary>A sample that shows one level more than is allowed shows all that there are, or too many.</summary>
+    public const int LevelsToShow = MostLevels + 1;
+
+    public ShardSettings ToSettings() => new() { Levels = [.. known!.Select(levels => levels.Values)] };
+
+    public Family<ValueList<Simplex>> FromSettings(ShardSettings settings) =>
+        new CategoricalFamily([.. settings.Levels.Select(values => Levels.FoundIn(values.ToArray()))]);
+}
