@@ -1,0 +1,101 @@
+using System.IO.Enumeration;
+
+namespace EmFunctional.Cluster;
+
+/// <summary>The one folder under which a worker reads. Every path that a client names goes through it.</summary>
+internal sealed class ShardFolder
+{
+    /// <summary>A longer chain of symbolic links is taken for a loop, as Linux takes it.</summary>
+    private const int MostLinks = 40;
+
+    private static readonly string[] Extensions = [".csv", ".tsv", ".parquet"];
+
+    private readonly string root;
+
+    public ShardFolder(string folder)
+    {
+        if (!Directory.Exists(folder))
+            throw Faults.InData($"The folder {folder} does not exist.");
+
+        root = WithoutLinks(Path.GetFullPath(folder), linksFollowed: 0);
+    }
+
+    /// <summary>The paths of the files that <see cref="ShardFiles.Pattern"/> stands for, in order.</summary>
+    public ValueList<string> List(string pattern)
+    {
+        var hasWildcards = Path.GetFileName(pattern).AsSpan().ContainsAny('*', '?');
+        if (!hasWildcards && File.Exists(Resolve(pattern)))
+            return [pattern];
+
+        var folder = hasWildcards ? Path.GetDirectoryName(pattern)! : pattern;
+        var real = Resolve(folder);
+        if (!Directory.Exists(real))
+            throw Faults.InData($"There is no file or folder {folder} under the worker's folder.");
+
+        // Programs that write shards leave their own files beside them, under names such as _SUCCESS and .part.crc.
+        bool IsShard(string name) =>
+            name is not ['.' or '_', ..]
+            && (
+                hasWildcards
+                    ? FileSystemName.MatchesSimpleExpression(Path.GetFileName(pattern), name, ignoreCase: false)
+                    : Extensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase)
+            );
+        string PathOf(string name) => folder is "" or "." ? name : $"{folder.TrimEnd('/')}/{name}";
+
+        var names = new DirectoryInfo(real).EnumerateFiles().Select(file => file.Name).Where(IsShard);
+        ValueList<string> paths = [.. names.Order(StringComparer.Ordinal).Select(PathOf)];
+        return paths.Count > 0 ? paths : throw Faults.InData($"There is no CSV or Parquet file in {pattern}.");
+    }
+
+    /// <summary>Opens a shard. A pipe or a device has no length, and so is refused before it could block.</summary>
+    public FileStream Open(string path)
+    {
+        var file = new FileInfo(Resolve(path));
+        if (!file.Exists)
+            throw Faults.InData("The file is missing.");
+        if (file.Length == 0)
+            throw Faults.InData("The file is empty, with not even a header.");
+
+        return file.OpenRead();
+    }
+
+    /// <summary>The same full path, with each symbolic link in it replaced by its target.</summary>
+    private static string WithoutLinks(string path, int linksFollowed)
+    {
+        path = Path.TrimEndingDirectorySeparator(path);
+        if (Path.GetDirectoryName(path) is not { } parent)
+            return path;
+
+        var realParent = WithoutLinks(parent, linksFollowed);
+        var entry = Path.Join(realParent, Path.GetFileName(path));
+        if (new FileInfo(entry).LinkTarget is not { } target)
+            return entry;
+        if (linksFollowed == MostLinks)
+            throw Faults.InData("The path leads through a loop of symbolic links.");
+
+        return WithoutLinks(Path.GetFullPath(target, realParent), linksFollowed + 1);
+    }
+
+    /// <summary>The path as it is written is checked first, so that nothing outside is even looked at for it.</summary>
+    private string Resolve(string path)
+    {
+        if (Path.IsPathRooted(path) || path.Contains('\0'))
+            throw Outside(path);
+
+        var written = Path.GetFullPath(Path.Join(root, path));
+        if (!IsInside(written))
+            throw Outside(path);
+
+        var real = WithoutLinks(written, linksFollowed: 0);
+        return IsInside(real) ? real : throw Outside(path);
+    }
+
+    private bool IsInside(string fullPath)
+    {
+        var prefix = Path.EndsInDirectorySeparator(root) ? root : root + Path.DirectorySeparatorChar;
+        return fullPath == root || fullPath.StartsWith(prefix, StringComparison.Ordinal);
+    }
+
+    private static EmException Outside(string path) =>
+        Faults.InData($"The path {path} is outside the worker's folder. Name it from that folder, and stay within it.");
+}
