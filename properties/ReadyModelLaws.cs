@@ -57,8 +57,14 @@ public class ReadyModelLaws
         ["raking"] = [.. NoRows, NoSymmetry, Law.StandardErrors, Law.Sampler],
         ["hmm, poisson"] = [NoWeights],
         ["hmm, normal"] = [NoWeights, NoSymmetry],
+        ["hmm, mixtures"] = [NoWeights],
+        ["hmm, mixtures with tied variances"] = [NoWeights],
+        ["hmm, normal regressions"] = [NoWeights],
+        ["hmm, poisson regressions"] = [NoWeights],
+        ["hmm, binomial regressions"] = [NoWeights],
         ["mixed, intercepts"] = [NoWeights, NoSymmetry],
         ["mixed, slopes"] = [NoWeights],
+        ["mixed, REML"] = [.. BatchesOnly, Law.Sampler],
         ["censored, truncated"] = [NoSymmetry],
         ["tomography"] = [.. BatchesOnly],
         ["tomography, smooth"] = [.. BatchesOnly, NoSymmetry],
@@ -73,9 +79,12 @@ public class ReadyModelLaws
         var report = Laws.Check(ReadyModels.All[model], count: 6 * Effort.Factor);
 
         Assert.True(report.Passed, report.ToString());
-        ModelPart[] excused = model.Contains("noise")
-            ? [ModelPart.Conjugate, ModelPart.Simulation]
-            : [ModelPart.Conjugate];
+        ModelPart[] excused = model switch
+        {
+            "mixed, REML" => [ModelPart.Conjugate, ModelPart.Simulation, ModelPart.ExpectedInformation],
+            _ when model.Contains("noise") => [ModelPart.Conjugate, ModelPart.Simulation],
+            _ => [ModelPart.Conjugate],
+        };
         Assert.Empty(report.Unchecked.Except(excused));
 
         var notHeld = report.Results.Where(result => result.Verdict != Verdict.Held).Select(result => result.Law);

@@ -44,14 +44,17 @@ public static partial class ReadyModels
             Offset = Columns(table, OffsetColumn),
         };
 
-    private static double[] RegressionRow(GlmFamily family, Random random)
+    private static double[] RegressionRow(GlmFamily family, Random random) =>
+        RegressionRow(family, random, isSecondGiven: z => random.NextDouble() < 1 / (1 + Exp(-z)));
+
+    private static double[] RegressionRow(GlmFamily family, Random random, Func<double, bool> isSecondGiven)
     {
         var x = 2 * random.NextDouble() - 1;
         var z = 2 * random.NextDouble() - 1;
         var trials = random.Next(10, 30);
         var offset = 0.3 * random.NextDouble();
 
-        var isSecond = random.NextDouble() < 1 / (1 + Exp(-z));
+        var isSecond = isSecondGiven(z);
         var eta = offset + (isSecond ? 1 + 0.5 * x : -1 - 0.3 * x);
         var y = family switch
         {
