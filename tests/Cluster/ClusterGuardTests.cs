@@ -92,7 +92,7 @@ public class ClusterGuardTests
     [InlineData("0.0.0.0", false, "needs mutual TLS")]
     [InlineData("0.0.0.0", true, "Give its own address")]
     [InlineData("192.0.2.1", true, null)]
-    public void Any_address_but_loopback_needs_mutual_TLS(string address, bool hasTls, string cause)
+    public void Any_address_but_loopback_needs_mutual_TLS(string address, bool hasTls, string? cause)
     {
         var refusal = Worker.Refusal(IPAddress.Parse(address), hasTls);
 

@@ -25,7 +25,7 @@ public class ClusterInProcessTests(ClusterInProcessTests.OneWorker worker)
         HasLocalBits(ShardRecipe.Normal(), air);
         HasLocalBits(ShardRecipe.Regression(2), air);
         HasLocalBits(ShardRecipe.Student(), [.. air.Select(shard => shard.Select("Wind"))]);
-        HasLocalBits(ShardRecipe.Student(4), faithful);
+        HasLocalBits(ShardRecipe.Student(4), air);
         HasLocalBits(ShardRecipe.Mixture(Family.Normal(), 2), air);
         HasLocalBits(ShardRecipe.Mixture(Family.Normal(CovarianceStructure.VEV).WithNoise(), 2), faithful);
         HasLocalBits(ShardRecipe.Mixture(Family.Normal().WithMinVariance(0.1), 2), faithful);

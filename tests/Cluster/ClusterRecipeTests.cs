@@ -39,10 +39,7 @@ public class ClusterRecipeTests
             Sharded(ShardRecipe.Normal(), Air).Holding("mean[Ozone]", 40)
         );
         AgreeInFitAndErrors(MultivariateNormal.Create(weighted).OrThrow(), Sharded(ShardRecipe.Normal(), weighted));
-        AgreeInFitAndErrors(
-            MultivariateStudent.Create(complete, 4).OrThrow(),
-            Sharded(ShardRecipe.Student(4), complete)
-        );
+        AgreeInFitAndErrors(MultivariateStudent.Create(Air).OrThrow(), Sharded(ShardRecipe.Student(), Air));
         AgreeInFitAndErrors(
             NormalRegression.Create(Air.Select("Ozone", "Solar.R"), complete).OrThrow(),
             Sharded(ShardRecipe.Regression(2), Air)
@@ -140,6 +137,9 @@ public class ClusterRecipeTests
         Assert.DoesNotContain(onRows, model.Has);
         Assert.True(model.Steps.Parse("C-M").IsLeft);
         Assert.True(underPrior.Steps.Parse("C-M").IsLeft);
+
+        var own = Lifetimes.Create(LifetimeShards).OrThrow();
+        Assert.IsType<EmError.MissingPiece>(Failure(own.StandardErrors(own.Fit().Converged(), ErrorMethod.Sandwich)));
     }
 
     [Fact]

@@ -6,17 +6,19 @@ namespace EmFunctional.Cli;
 internal static class ClusterCommand
 {
     /// <summary>The standard errors that need the rows one by one, or drawn anew.</summary>
-    private static readonly string[] MethodsOnRows = ["empirical", "expected", "bootstrap"];
+    private static readonly string[] MethodsOnRows = ["empirical", "sandwich", "expected", "bootstrap"];
 
-    /// <summary>Options that belong to one command each. Any option that is not listed is refused, not ignored.</summary>
-    private static readonly string[] OwnOptions = ["--components", "--criterion", "--df", "--responses"];
-
-    private static Option[] SharedOptions =>
+    /// <summary>The options that work on a cluster. Any other is refused, and not ignored.</summary>
+    private static Option[] Supported =>
         [
             .. Options.Fitting,
             .. Families.Choices,
             .. ClusterOptions.Connecting,
             Families.Noise,
+            MixtureCommand.Components,
+            SizeOptions.Rule,
+            StudentCommand.Freedom,
+            RegressionCommand.Responses,
             Options.Columns,
             Options.Weights,
             ClusterOptions.Cluster,
@@ -39,9 +41,7 @@ internal static class ClusterCommand
     private static void RefuseWhatNeedsRows(string command, Arguments arguments)
     {
         bool Applies(Option option) =>
-            SharedOptions.Contains(option)
-            || OwnOptions.Contains(option.Name)
-            || (option == Options.Predictors && command == "regression");
+            Supported.Contains(option) || (option == Options.Predictors && command == "regression");
 
         if (arguments.Given.FirstOrDefault(option => !Applies(option)) is { } stray)
             throw new UsageException($"{stray.Name} does not go with --cluster.");
@@ -77,6 +77,11 @@ internal static class ClusterCommand
     {
         var responses = arguments.RequiredList(RegressionCommand.Responses);
         var predictors = arguments.List(Options.Predictors);
+        if (predictors.FirstOrDefault(term => term.AsSpan().ContainsAny(':', '*')) is { } interaction)
+            throw new UsageException(
+                $"On a cluster, the interaction {interaction} must be a column with a plain name."
+            );
+
         using var table = ClusterTable.Open(arguments, [.. responses, .. predictors], required: predictors);
         var model = table.Model(ShardRecipe.Regression(responses.Length));
 

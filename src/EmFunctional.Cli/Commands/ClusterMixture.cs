@@ -12,13 +12,13 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
     /// <summary>After those it is given up if its score trails the best so far by more than this.</summary>
     private const double HopelessGap = 10;
 
-    private readonly Criterion criterion = MixtureCommand.GivenCriterion(arguments);
+    private readonly Criterion criterion = SizeOptions.Criterion(arguments);
 
     public static int Run(Arguments arguments)
     {
         // Mistakes in the options are reported before the shards are read.
-        MixtureCommand.GivenRange(arguments);
-        if (MixtureCommand.GivenCriterion(arguments) == Criterion.Icl)
+        SizeOptions.Range(arguments, MixtureCommand.Components);
+        if (SizeOptions.Criterion(arguments) == Criterion.Icl)
             throw new UsageException("--criterion icl needs the rows, which stay on the workers. Use bic or aic.");
 
         var start = SavedFile.Start(arguments);
@@ -56,7 +56,7 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
 
     private int Search<T>(Family<T>[] families)
     {
-        var (least, most) = MixtureCommand.GivenRange(arguments) ?? DefaultRange<T>();
+        var (least, most) = SizeOptions.Range(arguments, MixtureCommand.Components) ?? DefaultRange<T>();
         Families.CheckSize(settings, most);
 
         var tried = new List<Candidate<T>>();
@@ -93,7 +93,7 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
         {
             return Fit(family, size, toBeat);
         }
-        catch (EmException fault) when (!isFirst && fault.Error is EmError.InvalidData or EmError.Degenerate)
+        catch (EmException fault) when (!isFirst && fault.Error is (EmError.InvalidData or EmError.Degenerate))
         {
             return null;
         }
@@ -148,10 +148,8 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
         if (best.Score(criterion) is null)
             throw new UsageException("BIC needs the number of rows, which these weights do not give. Use one size.");
 
-        var acronym = criterion.ToString().ToUpperInvariant();
-        arguments.Terminal.Note(
-            $"{best.Size} {best.Family} components were chosen by {acronym}, among {ranked.Length} models."
-        );
+        var choice = $"The model of {best.Size} {best.Family} components";
+        arguments.Terminal.Note($"{choice} was chosen by {criterion.Acronym()}, among {ranked.Length}.");
 
         object?[] Row(Candidate<T> one) => [.. one.Cells.Select(cell => cell.Value), one.Word, one.Fit.LogLikelihood];
         string[] allFields = [.. fields, "status", "logLikelihood"];
@@ -168,7 +166,7 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
         double Rows
     )
     {
-        /// <summary>A sound maximum comes first, then a fit cut short, a spurious one, and one that broke down.</summary>
+        /// <summary>Least for a sound maximum; then come fits that are cut short, spurious and broken.</summary>
         public int Flaws =>
             Fit.Status switch
             {
@@ -178,8 +176,7 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
                 _ => 0,
             };
 
-        public string Word =>
-            Fit.Failure is null && Warns(WarningKind.Spurious) ? "spurious" : Outcome.Word(Fit.Status);
+        public string Word => SizeOptions.StatusWord(Fit);
 
         /// <summary>The fields of a search on one machine, of which ICL cannot be had here.</summary>
         public IEnumerable<(string Field, object? Value)> Cells

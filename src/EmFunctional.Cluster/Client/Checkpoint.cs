@@ -31,7 +31,7 @@ internal sealed class Checkpoint : IDisposable
 
     private static ReadOnlySpan<byte> Signature => "EmFunctional checkpoint 1\n"u8;
 
-    /// <summary>Opens the file or begins it. One that is of other shards, or is no checkpoint, is left as it is.</summary>
+    /// <summary>Opens the file or begins it. One that is of other shards, or is no checkpoint, is refused.</summary>
     public static Checkpoint Open(string path, ValueList<ShardFacts> shards)
     {
         FileStream? file = null;
@@ -54,7 +54,7 @@ internal sealed class Checkpoint : IDisposable
         }
     }
 
-    /// <summary>The result of a pass from the file; or if it is not there, from making it, and then it is kept.</summary>
+    /// <summary>The result of a pass from the file. If it is not there, the pass is made and kept.</summary>
     public byte[] Recall(Question question, Func<byte[]> makePass)
     {
         byte[] model = [(byte)question.Topic, .. Encoding.UTF8.GetBytes(question.Recipe), .. question.Settings];

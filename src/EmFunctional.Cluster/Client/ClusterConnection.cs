@@ -1,8 +1,6 @@
 using System.Net;
 using Microsoft.Extensions.Hosting;
-using Orleans;
 using Orleans.Configuration;
-using Orleans.Hosting;
 using StackExchange.Redis;
 
 namespace EmFunctional.Cluster;
@@ -10,7 +8,7 @@ namespace EmFunctional.Cluster;
 /// <summary>The way to a cluster's workers, through which tables are opened and fitted.</summary>
 public sealed class ClusterConnection : IDisposable
 {
-    /// <summary>How often the client reads the list of workers in Redis, and tries again while there are none.</summary>
+    /// <summary>How often the client reads the list of workers in Redis, and tries again if it is empty.</summary>
     private static readonly TimeSpan RetryPeriod = TimeSpan.FromSeconds(1);
 
     private readonly IDisposable host;

@@ -6,7 +6,7 @@ namespace EmFunctional.Cluster;
 /// </summary>
 internal static class EvenShares
 {
-    /// <summary>A worker for each shard, so that their shares differ by one at most and the fewest shards move.</summary>
+    /// <summary>A worker for each shard, so that shares differ by one at most and the fewest shards move.</summary>
     /// <param name="homes">Where each shard is, or null.</param>
     /// <param name="workers">The workers that are alive, of which there is at least one.</param>
     public static T[] Of<T>(IReadOnlyList<T?> homes, IReadOnlyList<T> workers)

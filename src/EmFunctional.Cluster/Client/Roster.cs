@@ -1,6 +1,3 @@
-using Orleans;
-using Orleans.Runtime;
-
 namespace EmFunctional.Cluster;
 
 /// <summary>A recent copy of Orleans' list of the workers that are alive.</summary>

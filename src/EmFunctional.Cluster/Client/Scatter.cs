@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using Orleans;
-using Orleans.Runtime;
 using Orleans.Runtime.Placement;
 
 namespace EmFunctional.Cluster;
@@ -11,7 +9,7 @@ namespace EmFunctional.Cluster;
 /// </summary>
 internal sealed class Scatter : IDisposable
 {
-    /// <summary>The first wait for a reply. It doubles each time that it runs out, in case the network is slow.</summary>
+    /// <summary>The first wait for a reply. It doubles whenever it runs out, in case the network is slow.</summary>
     private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(3);
 
     /// <summary>The pause before a question that was refused is put again.</summary>

@@ -1,6 +1,3 @@
-using Orleans;
-using Orleans.Runtime;
-
 namespace EmFunctional.Cluster;
 
 /// <summary>What a question asks for.</summary>

@@ -1,6 +1,6 @@
 namespace EmFunctional.Models;
 
-/// <summary>A sample of all the shards. It depends on them and the seed alone, and not on where they are kept.</summary>
+/// <summary>A sample of all the shards. It depends on them and the seed, and not on where they are kept.</summary>
 internal sealed class ShardSample
 {
     /// <summary>Several times the rows on which the ready models compare their starts.</summary>

@@ -8,7 +8,7 @@ public partial class Model<TParams, TStats>
     /// warnings. Every other piece that reads rows is dropped, the model's own kinds of E-step among them.
     /// </summary>
     /// <remarks>
-    /// The M-step and Q must take the number of rows from the statistics. Once the E-step has failed as
+    /// The M-step, Q and any score must take the number of rows from the statistics. Once the E-step has failed as
     /// <see cref="EmError.Unavailable"/> or <see cref="EmError.Cancelled"/>, it fails so for good: a run could
     /// otherwise take the gap for a bad proposal, and go on by another path.
     /// </remarks>
@@ -65,19 +65,34 @@ public partial class Model<TParams, TStats>
 
     private static bool IsOutage(EmError failure) => failure is EmError.Unavailable or EmError.Cancelled;
 
+    /// <summary>
+    /// The pieces that need only statistics, or for which a sample serves. They are listed one by one, so that a new
+    /// kind of piece is left out until it is known to be such.
+    /// </summary>
     private Pieces<TParams, TStats> WithoutRows(Pieces<TParams, TStats> pieces) =>
-        pieces with
+        new()
         {
+            Name = pieces.Name,
+            HasLikelihood = pieces.HasLikelihood,
+            Infers = pieces.Infers,
+            Mstep = pieces.Mstep,
+            MstepKind = pieces.MstepKind,
             Steps = pieces.Steps.RemoveAll(ComputesStatistics),
-            Rows = null,
-            Completions = null,
-            MissingInformation = null,
-            ExpectedInformation = null,
-            Resample = null,
-            Simulate = null,
-            Sampler = null,
-            Batch = null,
-            Tempered = null,
+            Schedule = pieces.Schedule,
+            Coordinates = pieces.Coordinates,
+            Holds = pieces.Holds,
+            Q = pieces.Q,
+            GradientOfQ = pieces.GradientOfQ,
+            Score = pieces.Score,
+            Start = pieces.Start,
+            StartCount = pieces.StartCount,
+            Moves = pieces.Moves,
+            MoveOrigins = pieces.MoveOrigins,
+            WorkPerPass = pieces.WorkPerPass,
+            LabelOrder = pieces.LabelOrder,
+            Align = pieces.Align,
+            Warnings = pieces.Warnings,
+            Prior = pieces.Prior,
             ClosedForm = pieces.ClosedForm is { } closedForm ? WithoutRows(closedForm) : null,
             Conjugate = prior => pieces.Conjugate?.Invoke(prior) is { } under ? new(WithoutRows(under.Pieces)) : null,
         };
