@@ -24,7 +24,7 @@ internal sealed class ClusterTimes(string folder, int rows)
     private const int RowsOfTinyShard = 16;
 
     /// <summary>Long enough for the runtime to have optimised the hot code, in the workers too.</summary>
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(6);
 
     /// <summary>Passes are timed for this long, and at least <see cref="FewestPasses"/> of them.</summary>
     private static readonly TimeSpan Timing = TimeSpan.FromSeconds(3);
@@ -35,6 +35,13 @@ internal sealed class ClusterTimes(string folder, int rows)
         Simplex.Uniform(Components),
         [.. Enumerable.Range(0, Components).Select(Component)]
     );
+
+    /// <summary>The passes alternate between two points, since a worker does not read the same one twice.</summary>
+    private static readonly MixtureParameters<NormalParameters>[] Points =
+    [
+        Truth,
+        new(Truth.Weights, [.. Truth.Components.Reverse()]),
+    ];
 
     private static readonly ShardRecipe<MixtureParameters<NormalParameters>, MixtureStatistics> Recipe =
         ShardRecipe.Mixture(Family.Normal(), Components);
@@ -105,8 +112,11 @@ internal sealed class ClusterTimes(string folder, int rows)
 
     private static Times Time(NormalMixture model, params ServerProcess[] workers)
     {
+        var made = 0;
+        void Pass() => model.Estep(Points[made++ % Points.Length]).OrThrow();
+
         for (var warming = Stopwatch.StartNew(); warming.Elapsed < WarmUp; )
-            model.Estep(Truth).OrThrow();
+            Pass();
 
         double OfClient() => Environment.CpuUsage.TotalTime.TotalMilliseconds;
         double OfWorkers() => workers.Sum(worker => worker.ProcessorTime.TotalMilliseconds);
@@ -116,7 +126,7 @@ internal sealed class ClusterTimes(string folder, int rows)
         for (var all = Stopwatch.StartNew(); all.Elapsed < Timing || passes.Count < FewestPasses; )
         {
             var one = Stopwatch.StartNew();
-            model.Estep(Truth).OrThrow();
+            Pass();
             passes.Add(one.Elapsed.TotalMilliseconds);
         }
 

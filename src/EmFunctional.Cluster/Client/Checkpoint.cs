@@ -20,13 +20,16 @@ internal sealed class Checkpoint : IDisposable
     private readonly Dictionary<string, (long Offset, int Length)> entries = [];
     private readonly Lock oneAtATime = new();
 
+    /// <summary>The keys of an earlier run's passes that this run has not yet asked for.</summary>
+    private readonly SortedSet<string> inherited = new(StringComparer.Ordinal);
+
     private Checkpoint(string path, FileStream file)
     {
         this.path = path;
         this.file = file;
     }
 
-    /// <summary>How many passes were read from the file and not made.</summary>
+    /// <summary>How many of an earlier run's passes have been read from the file.</summary>
     public int Recalled { get; private set; }
 
     private static ReadOnlySpan<byte> Signature => "EmFunctional checkpoint 1\n"u8;
@@ -67,7 +70,8 @@ internal sealed class Checkpoint : IDisposable
                 if (Find(key) is not { } known)
                     return Append(key, makePass());
 
-                Recalled++;
+                if (inherited.Remove(Convert.ToHexString(key)))
+                    Recalled++;
                 return known;
             }
             catch (IOException fault)
@@ -94,6 +98,7 @@ internal sealed class Checkpoint : IDisposable
         while (TryReadEntry(reader))
             end = file.Position;
         file.SetLength(end);
+        inherited.UnionWith(entries.Keys);
     }
 
     private bool TryReadEntry(BinaryReader reader)

@@ -21,7 +21,7 @@ public sealed class ShardedTable : IDisposable
     /// <summary>How many rows were left out for lack of a value in one of <see cref="ShardFiles.Required"/>.</summary>
     public long RowsLeftOut => shards.Facts.Sum(facts => (long)facts.RowsLeftOut);
 
-    /// <summary>How many passes have so far been read from the checkpoint, and not made by the workers.</summary>
+    /// <summary>How many of an earlier run's passes have so far been read from the checkpoint.</summary>
     public int PassesRecalled => shards.Checkpoint?.Recalled ?? 0;
 
     /// <summary>

@@ -94,12 +94,18 @@ internal static class Wire
             writer.WriteBase64StringValue(MemoryMarshal.AsBytes(value.AsSpan()));
     }
 
+    /// <summary>
+    /// Writes and reads a type as a plainer one. It calls that one's converter directly, because the serialiser would
+    /// scan the value once more at each level of nesting.
+    /// </summary>
     private sealed class Via<T, TPlain>(Func<T, TPlain> pack, Func<TPlain, T> unpack) : JsonConverter<T>
     {
+        private JsonConverter<TPlain> Plain => field ??= (JsonConverter<TPlain>)Options.GetConverter(typeof(TPlain));
+
         public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            unpack(JsonSerializer.Deserialize<TPlain>(ref reader, options)!);
+            unpack(Plain.Read(ref reader, typeof(TPlain), options)!);
 
         public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
-            JsonSerializer.Serialize(writer, pack(value), options);
+            Plain.Write(writer, pack(value), options);
     }
 }

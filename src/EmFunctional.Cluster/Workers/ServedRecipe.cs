@@ -24,17 +24,32 @@ internal sealed record ServedRecipe(string Name, Func<LoadedShard, ShardSettings
             Of(ShardRecipe.Mixture(Family.Categorical(), components: 1)),
         }.ToImmutableDictionary(recipe => recipe.Name);
 
-    public static ServedRecipe Of<TParams, TStats>(ShardRecipe<TParams, TStats> recipe) =>
-        new(recipe.Name, (shard, settings, threads) =>
-            Serve(recipe.Prepare(shard.Facts.Summary.Name, shard.Data, settings, threads))
-        );
+    public static ServedRecipe Of<TParams, TStats>(ShardRecipe<TParams, TStats> recipe)
+    {
+        // Every shard on a worker is asked about the same parameters, which are therefore read and factored once.
+        Tuple<byte[], TParams>? latest = null;
+        TParams Read(byte[] parameters)
+        {
+            if (latest is { } known && known.Item1.SequenceEqual(parameters))
+                return known.Item2;
 
-    private static ServedPass Serve<TParams, TStats>(ShardPass<TParams, TStats> pass)
+            var read = Wire.Read<TParams>(parameters);
+            latest = new(parameters, read);
+            return read;
+        }
+
+        ServedPass Prepare(LoadedShard shard, ShardSettings settings, int threads) =>
+            Serve(recipe.Prepare(shard.Facts.Summary.Name, shard.Data, settings, threads), Read);
+
+        return new(recipe.Name, Prepare);
+    }
+
+    private static ServedPass Serve<TParams, TStats>(ShardPass<TParams, TStats> pass, Func<byte[], TParams> read)
     {
         var isKnownToTravel = false;
         byte[] Estep(byte[] parameters)
         {
-            var expectation = pass.Estep(Wire.Read<TParams>(parameters));
+            var expectation = pass.Estep(read(parameters));
 
             // The statistics of a pass that broke down may hold NaNs, which prove nothing about their type.
             if (!isKnownToTravel && double.IsFinite(expectation.LogLikelihood ?? 0))
@@ -45,8 +60,6 @@ internal sealed record ServedRecipe(string Name, Func<LoadedShard, ShardSettings
             return Wire.Write(SentExpectation<TStats>.Of(expectation));
         }
 
-        return new(pass.Rows, Estep, parameters =>
-            Wire.Write(pass.MissingInformation!(Wire.Read<TParams>(parameters)))
-        );
+        return new(pass.Rows, Estep, parameters => Wire.Write(pass.MissingInformation!(read(parameters))));
     }
 }
