@@ -20,17 +20,19 @@ public class ClusterProcessTests
         var local = TwoNormals.Create(TwoClusters).OrThrow();
 
         ServerProcess second = null;
-        var readBeforeKill = 0;
+        int HeldBySecond() => second.Count("Read rows/") - second.Count("Freed rows/");
         void Disturb(State<MixtureParameters<NormalParameters>> state)
         {
+            // Shards move as passes are made, so passes are made until the new worker has its half.
             if (state.Iteration == 1)
             {
                 second = cluster.StartWorker("--threads", "2");
-                Assert.True(ServerProcess.WaitUntil(() => client.Workers.Count == 2));
+                Assert.True(
+                    ServerProcess.WaitUntil(() => remote.Estep(state.Parameters).IsRight && HeldBySecond() == 3)
+                );
             }
             if (state.Iteration == 4)
             {
-                readBeforeKill = second.WaitFor("Read rows/", times: 3).Count("Read rows/");
                 first.Freeze();
                 Task.Delay(IntoThePass).ContinueWith(_ => first.Kill(), TaskScheduler.Default);
             }
@@ -41,10 +43,10 @@ public class ClusterProcessTests
         SameBits(local, local.Fit(starts: 1).OrThrow(), fit);
         SameBits(local, local.Fit(starts: 2).OrThrow(), remote.Fit(starts: 2).OrThrow());
         Assert.Equal(local.StandardErrors(fit).OrThrow().Estimates, remote.StandardErrors(fit).OrThrow().Estimates);
-        Assert.Equal(3, readBeforeKill);
+        Assert.True(ServerProcess.WaitUntil(() => HeldBySecond() == 6));
 
         table.Dispose();
-        Assert.Equal(6, second.WaitFor("Freed rows/", times: 6).Count("Read rows/"));
+        Assert.True(ServerProcess.WaitUntil(() => HeldBySecond() == 0));
     }
 
     [RedisFact]

@@ -3,7 +3,7 @@ namespace EmFunctional.Cluster;
 /// <summary>A recent copy of Orleans' list of the workers that are alive.</summary>
 internal sealed class Roster : IDisposable
 {
-    /// <summary>A worker that joins is given shards within about this time.</summary>
+    /// <summary>A worker that joins is noticed within about this time.</summary>
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
     /// <summary>A request that went to a dying worker is never answered, and must not hold up the next.</summary>

@@ -22,10 +22,10 @@ internal sealed class Scatter : IDisposable
     private static readonly TimeSpan LongestRelease = TimeSpan.FromSeconds(2);
 
     /// <summary>
-    /// Orleans may decline a hint, and the list of workers may be a little old. A shard that did not end up where it
-    /// was meant to is moved again after this long, and not in every pass.
+    /// Orleans declines a hint at a worker that has only just joined. A shard that did not end up where it was meant to
+    /// is moved again after this long, and then after twice as long each time, since each move reads the file.
     /// </summary>
-    private static readonly TimeSpan LifeOfHints = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan FirstLifeOfHints = TimeSpan.FromSeconds(2);
 
     private readonly ValueList<string> names;
     private readonly IShardGrain[] grains;
@@ -163,8 +163,10 @@ internal sealed class Scatter : IDisposable
 
         lock (placing)
         {
-            if (hints is null || !hints.Among.Equals(workers) || hints.Age.Elapsed > LifeOfHints)
-                hints = new(workers, EvenShares.Of(homes, workers));
+            if (hints is null || !hints.Among.Equals(workers))
+                hints = new(workers, EvenShares.Of(homes, workers), FirstLifeOfHints);
+            else if (hints.Age.Elapsed > hints.Life)
+                hints = new(workers, EvenShares.Of(homes, workers), 2 * hints.Life);
 
             var hint = hints.OfShards[shard];
             var isAstray = homes[shard] is { } home && workers.Contains(home) && !home.Equals(hint);
@@ -187,7 +189,7 @@ internal sealed class Scatter : IDisposable
     }
 
     /// <summary>A worker for each shard, chosen among those that were alive.</summary>
-    private sealed record Hints(ValueList<SiloAddress> Among, SiloAddress[] OfShards)
+    private sealed record Hints(ValueList<SiloAddress> Among, SiloAddress[] OfShards, TimeSpan Life)
     {
         public Stopwatch Age { get; } = Stopwatch.StartNew();
 
