@@ -3,8 +3,11 @@ using EmFunctional.Examples;
 var examples = new Dictionary<string, Action>
 {
     ["first-model"] = FirstModel.Run,
+    ["front-page"] = FrontPage.Run,
+    ["tutorial"] = Tutorial.Run,
     ["worked"] = Worked.Run,
     ["own-model"] = OwnModel.Run,
+    ["sparse-rows"] = SparseRows.Run,
     ["zero-inflated"] = ZeroInflated.Run,
     ["regression-mixture"] = RegressionMixture.Run,
     ["factor-analysis"] = FactorAnalysis.Run,
@@ -18,6 +21,8 @@ var examples = new Dictionary<string, Action>
     ["sampling"] = Sampling.Run,
     ["random-intercept"] = RandomIntercept.Run,
     ["ready-models"] = ReadyModels.Run,
+    ["linear-models"] = LinearModels.Run,
+    ["named-columns"] = NamedColumns.Run,
     ["over-relaxation"] = OverRelaxation.Run,
     ["parabolic-em"] = ParabolicEm.Run,
     ["aitken"] = AitkenRule.Run,

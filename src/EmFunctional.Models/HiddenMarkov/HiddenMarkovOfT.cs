@@ -5,7 +5,9 @@ namespace EmFunctional.Models;
 /// family; M1 updates the first two and M2 the others. States are ordered as a mixture's components are. With one
 /// sequence, the initial distribution always ends on a boundary.
 /// </summary>
-public sealed class HiddenMarkov<TComponent> : Model<MarkovParameters<TComponent>, MarkovStatistics>, ISized<MarkovParameters<TComponent>>
+public sealed class HiddenMarkov<TComponent>
+    : Model<MarkovParameters<TComponent>, MarkovStatistics>,
+        ISized<MarkovParameters<TComponent>>
 {
     private readonly MarkovDefinition<TComponent> definition;
 
@@ -14,6 +16,9 @@ public sealed class HiddenMarkov<TComponent> : Model<MarkovParameters<TComponent
 
     /// <summary>The number of states.</summary>
     public int States => definition.StateCount;
+
+    /// <summary>The names to which the columns of new rows are matched.</summary>
+    public FittedColumns Columns => FittedColumns.Of(definition.Data);
 
     /// <summary>The family, with any levels that it took from the data.</summary>
     public Family<TComponent> Family => definition.Family;
