@@ -31,6 +31,7 @@ var examples = new Dictionary<string, Action>
     ["block-model"] = BlockModel.Run,
     ["bradley-terry"] = BradleyTerry.Run,
     ["tomography"] = Scanner.Run,
+    ["cluster"] = OnCluster.Run,
 };
 
 switch (args)

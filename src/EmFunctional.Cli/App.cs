@@ -20,10 +20,10 @@ internal static class App
         [
             LinkageCommand.Spec,
             AboCommand.Spec,
-            MixtureCommand.Spec,
-            NormalCommand.Spec,
-            RegressionCommand.Spec,
-            StudentCommand.Spec,
+            MixtureCommand.Spec.OrOnCluster(),
+            NormalCommand.Spec.OrOnCluster(),
+            RegressionCommand.Spec.OrOnCluster(),
+            StudentCommand.Spec.OrOnCluster(),
             LogLinearCommand.Spec,
             CensoredCommand.Spec,
             MixedCommand.Spec,
@@ -33,6 +33,7 @@ internal static class App
             TomographyCommand.Spec,
             ImputeCommand.Spec,
             PredictCommand.Spec,
+            WorkerCommand.Spec,
         ];
 
     public static int Run(string[] words, Terminal terminal)

@@ -44,7 +44,9 @@ public class LayerTests
             "Factors",
             "StateSpace",
             "Tomography",
+            "Shards",
         ],
+        ["EmFunctional.Cluster"] = ["Files", "Network", "Workers", "Client"],
         ["EmFunctional.Cli"] = ["Shell", "Output", "Input", "Reports", "Fitting", "Commands"],
     };
 

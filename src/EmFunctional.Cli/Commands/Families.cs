@@ -133,7 +133,7 @@ internal static class Families
     private static UsageException Damaged(string family) =>
         new($"The settings of the family \"{family}\" in the saved fit are damaged.");
 
-    private static void ChooseForNormal(Arguments arguments, SavedFile? start, Settings settings)
+    public static void ChooseForNormal(Arguments arguments, SavedFile? start, Settings settings)
     {
         settings["covariance"] = GivenStructures(arguments) ?? [SavedSetting(start, "covariance") ?? "full"];
         if (start is not null && settings["covariance"].Count > 1)
@@ -166,7 +166,7 @@ internal static class Families
         return [.. arguments.List(Structure).Select(Checked).Distinct()];
     }
 
-    private static string ChooseFamily(Arguments arguments, SavedFile? start)
+    public static string ChooseFamily(Arguments arguments, SavedFile? start)
     {
         var given = arguments.Choice(Name, "normal", "poisson", "binomial", "exponential", "categorical");
         var family = given ?? SavedSetting(start, "family") ?? "normal";

@@ -6,9 +6,9 @@ namespace EmFunctional.Cli;
 internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? start) : IFamilyAction
 {
     /// <summary>Covers the usual numbers of components, and keeps a search with no options short.</summary>
-    private const int DefaultMostComponents = 9;
+    public const int DefaultMostComponents = 9;
 
-    private static readonly Option<string> Components = Options.Value(
+    public static readonly Option<string> Components = Options.Value(
         "--components",
         "K|1-9",
         "The number of components, or a range to choose from. Default: 1-9."

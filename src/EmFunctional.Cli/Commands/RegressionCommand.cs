@@ -8,7 +8,7 @@ internal static class RegressionCommand
     /// <summary>Only the first few responses get a plot each, which keeps the page small.</summary>
     private const int MostPlottedResponses = 4;
 
-    private static readonly Option<string> Responses = Options.Value(
+    public static readonly Option<string> Responses = Options.Value(
         "--responses",
         "a,b",
         "The responses, which may have missing values."

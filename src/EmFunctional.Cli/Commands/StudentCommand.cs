@@ -10,7 +10,7 @@ internal static class StudentCommand
     private const double LeastFreedom = 0.01;
     private const double MostFreedom = 1e12;
 
-    private static readonly Option<string> Freedom = Options.Value(
+    public static readonly Option<string> Freedom = Options.Value(
         "--df",
         "X",
         "The degrees of freedom. Default: estimated."
@@ -26,13 +26,12 @@ internal static class StudentCommand
             Run
         );
 
+    public static double? GivenFreedom(Arguments arguments) =>
+        arguments.Number(Freedom, x => x is >= LeastFreedom and <= MostFreedom, "a number from 0.01 to 1e12");
+
     private static int Run(Arguments arguments)
     {
-        var freedom = arguments.Number(
-            Freedom,
-            x => x is >= LeastFreedom and <= MostFreedom,
-            "a number from 0.01 to 1e12"
-        );
+        var freedom = GivenFreedom(arguments);
         var file = Table.Read(arguments);
         var columns = Array.ConvertAll(file.ChosenColumns(), file.Numeric);
         var table = file.RowsWithAny(columns);

@@ -61,7 +61,8 @@ internal sealed class StandardErrorOptions
 
         var obstacle = choice switch
         {
-            "louis" when !model.Has(Piece.Completions) => "its rows are not independent",
+            "louis" when !model.Has(Piece.Completions) && !model.Has(Piece.MissingInformation) =>
+                "its rows are not independent",
             "empirical" or "sandwich" when !model.Has(Piece.Rows) => "it needs several independent rows or sequences",
             "expected" when !model.Has(Piece.ExpectedInformation) => "its expected information has no closed form",
             "bootstrap" when IsParametric && !model.Has(Piece.Simulation) =>

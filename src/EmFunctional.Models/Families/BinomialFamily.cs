@@ -6,7 +6,8 @@ namespace EmFunctional.Models;
 /// The binomial, with t = (successes, failures), η = (log p, log(1 − p)), and h the log of the binomial coefficient.
 /// </summary>
 /// <param name="trials">The trials in every row; or null, when a second column has them.</param>
-internal sealed class BinomialFamily(int? trials) : ScalarFamily("binomial", Probability, Constraint.Probability)
+internal sealed partial class BinomialFamily(int? trials)
+    : ScalarFamily("binomial", Probability, Constraint.Probability)
 {
     private const string Probability = "probability";
 

@@ -5,7 +5,7 @@ namespace EmFunctional.Models;
 /// of each column, η is the logarithms of the levels' probabilities, and h = 0.
 /// </summary>
 /// <param name="known">Each column's levels; or null, until they are taken from the data.</param>
-internal sealed class CategoricalFamily(CategoricalFamily.Levels[]? known)
+internal sealed partial class CategoricalFamily(CategoricalFamily.Levels[]? known)
     : LinearFamily<ValueList<Simplex>>("categorical")
 {
     private const string Probability = "probability";

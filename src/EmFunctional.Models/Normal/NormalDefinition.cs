@@ -44,7 +44,7 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
     /// Σₘₘ − Σₘₒ Σₒₒ⁻¹ Σₒₘ. The pass sums both into the moments. It takes the mean as the d × (1 + d) matrix
     /// A = [c − μ | I], for which y − μ = A (1, y − c), where c is the table's centre.
     /// </summary>
-    private Expectation<Moments> Estep(NormalParameters p)
+    public Expectation<Moments> Estep(NormalParameters p)
     {
         Formulas.RequireCount(p.Mean.Count, d, "columns");
 

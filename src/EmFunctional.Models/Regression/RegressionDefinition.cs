@@ -74,7 +74,7 @@ internal sealed class RegressionDefinition
 
     private Model<RegressionParameters, Moments> ToModel() =>
         Model
-            .Create<RegressionParameters, Moments>(Estep, Mstep)
+            .Create<RegressionParameters, Moments>(p => Estep(table, design, p, threads), Mstep)
             .WithName("regression")
             .WithGeneralizedMstep()
             .WithCoordinates(Coordinates.Create<RegressionParameters>(ToBlocks, (_, blocks) => FromBlocks(blocks)))
@@ -98,11 +98,11 @@ internal sealed class RegressionDefinition
     /// covariances into the moments. It takes the mean as the k × (1 + f + k) matrix A = [r | −W | I], for which
     /// y − Xβ = A (1, (z, y) − c). Here c is the table's centre, and r the residual at c.
     /// </summary>
-    private Expectation<Moments> Estep(RegressionParameters p)
+    public static Expectation<Moments> Estep(PatternTable table, Design design, RegressionParameters p, int threads)
     {
         design.ExpectShapeOf(p);
-        var f = FeatureCount;
-        var k = ResponseCount;
+        var k = design.Responses;
+        var f = table.Centre.Count - k;
 
         var (offset, loadings) = design.Mean(p.Coefficients);
         var residualAtCentre = table.Centre[f..] - offset - loadings * table.Centre[..f];

@@ -71,7 +71,7 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
     /// With δᵢ = (xᵢ − μ)ᵀ Σ⁻¹ (xᵢ − μ): E uᵢ = (ν + d)/(ν + δᵢ), and E log uᵢ = ψ((ν + d)/2) − log((ν + δᵢ)/2).
     /// In an incomplete row, δᵢ and d are those of the observed values.
     /// </summary>
-    private Expectation<StudentStatistics> Estep(StudentParameters p) => EstepOn(sorted, p);
+    public Expectation<StudentStatistics> Estep(StudentParameters p) => EstepOn(sorted, p);
 
     /// <summary>M1, M2 and, where ν is estimated, M3. Together they maximise Q.</summary>
     private Either<EmError, StudentParameters> Mstep(StudentStatistics s, StudentParameters p) =>

@@ -19,6 +19,9 @@ internal sealed record Pieces<TParams, TStats>
     /// <summary>One sweep of a Markov chain on the missing data, in place of <see cref="Sampler"/>.</summary>
     public Func<TParams, object?, Seed, (TStats Statistics, object? State)>? Chain { get; init; }
 
+    /// <summary>For an E-step over rows that are kept elsewhere: why it can no longer be made, or null.</summary>
+    public Func<EmError?>? Outage { get; init; }
+
     /// <summary>Whether the model is only a fixed-point map, whose every fixed point is an answer.</summary>
     public bool IsBareMap { get; init; }
 

@@ -20,7 +20,7 @@ internal sealed record Fitter<TParams, TStats>(
     public Either<EmError, Fit<TParams>> FitFrom(TParams start) =>
         from attempt in Begin(start)
         from verified in Verify(attempt)
-        select Model.InCanonicalOrder(verified.Fit);
+        select Model.EndIfCutOff(Model.InCanonicalOrder(verified.Fit));
 
     /// <summary>Runs from a start until the stopping rule fires.</summary>
     public Either<EmError, Attempt<TParams>> Begin(TParams start) =>

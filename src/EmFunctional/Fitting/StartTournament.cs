@@ -44,7 +44,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
             let attempts = IsOnSample ? ContinueMostPromising(candidates) : candidates
             let moved = Moves is null ? [] : SearchByMoves(attempts)
             from winner in FinishInOrderOfRank(attempts, moved)
-            select fitter.Model.InCanonicalOrder(winner);
+            select fitter.Model.EndIfCutOff(fitter.Model.InCanonicalOrder(winner));
     }
 
     /// <summary>A start that cannot be run is left out. If none can, the first one's failure is the answer.</summary>

@@ -102,6 +102,9 @@ public abstract record EmError
     /// <summary>A method needs a converged fit and was given another.</summary>
     public sealed record NotConverged(string Message, Status Status) : EmError(Message);
 
+    /// <summary>Rows that are kept elsewhere can no longer be reached, or are no longer the same.</summary>
+    public sealed record Unavailable(string Message) : EmError(Message);
+
     /// <summary>The caller asked to stop.</summary>
     public sealed record Cancelled() : EmError("Cancelled.");
 }

@@ -27,4 +27,7 @@ public enum Status
     /// The objective rises towards its limit as some estimate runs to infinity, so it has no maximum.
     /// </summary>
     Diverged,
+
+    /// <summary>Rows that are kept elsewhere could no longer be reached. The last state is good.</summary>
+    Unavailable,
 }

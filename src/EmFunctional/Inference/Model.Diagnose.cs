@@ -32,7 +32,7 @@ public partial class Model<TParams, TStats>
     /// <summary>The same, but it ends as <see cref="EmError.Cancelled"/> when asked to stop.</summary>
     public Either<EmError, Diagnostics> Diagnose(Fit<TParams> fit, CancellationToken cancellation) =>
         from at in DifferentiableAt(fit, "Diagnosis", cancellation)
-        from diagnostics in EmResult.Try<Diagnostics>(() => Diagnostics.Of(at))
+        from diagnostics in UnlessCutOff(EmResult.Try<Diagnostics>(() => Diagnostics.Of(at)))
         select diagnostics;
 
     private Either<EmError, ObservedInformation<TParams, TStats>> DifferentiableAt(

@@ -73,7 +73,7 @@ public partial class Model<TParams, TStats>
         ) =>
             from at in InformationAt(fit, $"The {method} method", needs, cancellation)
             let steps = new InformationInference<TParams, TStats>(at, ofInformation, information, isSandwich)
-            from inference in EmResult.Try(steps.Conclude)
+            from inference in UnlessCutOff(EmResult.Try(steps.Conclude))
             select inference;
     }
 

@@ -127,6 +127,7 @@ internal sealed record Run<TParams, TStats>(
             EmError.Decreased => Status.Decreased,
             EmError.Cancelled => Status.Cancelled,
             EmError.Diverged => Status.Diverged,
+            EmError.Unavailable => Status.Unavailable,
             _ => Status.Degenerate,
         };
 }
