@@ -86,6 +86,7 @@ internal static class App
     {
         try
         {
+            Rehearsal.BeginFor(definition, arguments);
             return definition.Run(arguments);
         }
         catch (EmException fault) when (fault.Error is not EmError.Cancelled)

@@ -12,12 +12,14 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>Why a law does not apply; null if it does.</summary>
     private string? ReasonToSkip(Law law)
     {
-        const string NeedsRows = "It needs independent rows: use Cases.FromRows.";
+        const string NeedsRows = "It tries the model on other rows: make the cases with Cases.FromRows.";
 
         if (recipe is { Starts: null, GivenStarts: [] } && model.Lacks("Every law", Piece.Starts) is { } noStarts)
             return noStarts.Message;
         if (!SuitsKindOfEstep(law))
             return "It needs an exact E-step.";
+        if (law == Law.Starts && !model.Has(Piece.Starts))
+            return "It checks the model's own starts: call WithStarts.";
         if (model.Lacks("It", PiecesNeededBy(law)) is { } missingPiece)
             return missingPiece.Message;
 
@@ -29,9 +31,9 @@ internal sealed partial class Case<TData, TParams, TStats>
                 $"The schedule {Cycle} is random.",
             Law.StandardErrors => model.NoInference?.Message,
             Law.Merge when recipe.Rows is null && !hasOwnParts => NeedsRows,
-            Law.RowOrder or Law.Weights when recipe.Rows is null => NeedsRows,
-            Law.Weights when recipe.WeightedModel is null =>
-                "It needs the model of weighted rows: call WithWeights on the cases.",
+            Law.RowOrder when recipe.Rows is null => NeedsRows,
+            Law.Weights when recipe.Rows is null || recipe.WeightedModel is null =>
+                "It needs the model of weighted rows: call WithWeights on cases made with Cases.FromRows.",
             Law.Equivariance when recipe.Symmetries.Length == 0 =>
                 "It needs a transformation: call WithSymmetry on the cases.",
             Law.Posterior when !model.Pieces.Holds.IsEmpty && GibbsSteps.Length == 0 =>
@@ -83,7 +85,6 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.ExpectedInformation => [Piece.ExpectedInformation, Piece.Simulation, likelihoodOrQ, Piece.Coordinates],
             Law.Resampling => [Piece.Resampling, likelihoodOrQ, Piece.Coordinates],
             Law.Tempering => [Piece.Tempering],
-            Law.Starts => [Piece.Starts],
             Law.Acceleration or Law.Stopping => [Piece.Coordinates],
             _ => [],
         };

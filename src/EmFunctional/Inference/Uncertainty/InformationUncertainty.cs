@@ -163,9 +163,12 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
 
     private static Warning UnidentifiedWarning(ValueList<string> names)
     {
-        var message =
-            $"The data do not determine {Text.Words(names)}: the objective is flat along a direction in them, "
-            + "so they have no standard error. Hold some to settle it.";
+        var consequence =
+            names.Count == 1
+                ? "the objective is flat in it, so it has no standard error. Hold it to settle that."
+                : "the objective is flat along a direction in them, so they have no standard error. "
+                    + "Hold some to settle it.";
+        var message = $"The data do not determine {Text.Words(names)}: {consequence}";
         return new(WarningKind.Unidentified, message) { Parameters = names };
     }
 
