@@ -63,9 +63,10 @@ def each_size(path):
 
 
 def whole_search(path):
-    """mclust's time is that of its search alone, while ours is that of the whole command."""
+    """Ours is the whole command. mclust is timed both so, and in its search alone."""
     rows, columns = shape_of(path)
-    structure, size, bic, _, seconds = run(["Rscript", "benchmarks/peers/maxima.R", path, "search"]).lines[0]
+    theirs = run(["Rscript", "benchmarks/peers/maxima.R", path, "search"])
+    structure, size, bic, _, seconds = theirs.lines[0]
     ours = emfit("mixture", path, "--covariance", "auto", "--se", "none")
     choice = ours.report["criteria"]
     print_row(
@@ -73,8 +74,8 @@ def whole_search(path):
         f"{rows:,} × {columns}",
         f"{choice['bic']:.2f} ({choice['covariance']}, {choice['components']})",
         f"{float(bic):.2f} ({structure}, {size})",
-        f"{ours.seconds:.2f}, {float(seconds):.2f}",
-        f"{ours.seconds / float(seconds):.2f}")
+        f"{ours.seconds:.2f}, {theirs.seconds:.2f} ({float(seconds):.2f})",
+        f"{ours.seconds / theirs.seconds:.2f} ({ours.seconds / float(seconds):.2f})")
 
 
 def regression(path, family, size, formula, concomitants, options):

@@ -14,7 +14,8 @@ table_of <- function(name, package) {
 }
 
 write_table <- function(name, package, columns = NULL) {
-  table <- as.data.frame(table_of(name, package))
+  values <- table_of(name, package)
+  table <- as.data.frame(values)
   if (is.null(columns))
     columns <- sapply(table, is.numeric)
   write_to("clusters", name, na.omit(table[, columns, drop = FALSE]))

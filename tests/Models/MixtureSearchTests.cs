@@ -30,6 +30,13 @@ public class MixtureSearchTests : Shell
         Assert.InRange((double)json["criteria"]["bic"], double.MinValue, bic + LastPlace);
     }
 
+    /// <summary>The fatty acids sum to nearly 100, so one covariance has a condition number of 4e7.</summary>
+    [Fact]
+    public void A_nearly_singular_component_still_has_errors() =>
+        Assert.All(Succeed("mixture data/olive.csv --components 3 --json").Parameters, estimate =>
+            Assert.NotNull(estimate["standardError"])
+        );
+
     [Fact]
     public void The_report_says_how_many_starts_led_to_the_maximum()
     {

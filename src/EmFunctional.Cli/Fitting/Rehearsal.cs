@@ -20,7 +20,8 @@ internal static class Rehearsal
 
     /// <summary>Any counts serve, since the result is not used.</summary>
     private static void FindErrorsOfTinyModel() =>
-        _ = from model in GeneCounting.Abo([4, 3, 2, 1])
+        _ =
+            from model in GeneCounting.Abo([4, 3, 2, 1])
             from fit in model.Fit()
             from errors in model.StandardErrors(fit)
             select errors.Derive(["all"], frequencies => [frequencies[0]]);

@@ -12,6 +12,9 @@ internal static class Clustering
     /// <summary>The number of ways that <see cref="Labels"/> knows.</summary>
     public const int Ways = 5;
 
+    /// <summary>The way that most often finds clusters which lie apart.</summary>
+    public const int SurestWay = 0;
+
     /// <summary>The most rounds of Lloyd's algorithm. The clusters need only be rough, since EM refines them.</summary>
     private const int LloydRounds = 10;
 
@@ -34,7 +37,7 @@ internal static class Clustering
             _ => data,
         };
         var rounds = way is 3 or 4 ? 0 : LloydRounds;
-        return KMeans.Labels(view, k, rounds, greedy: way == 0, random);
+        return KMeans.Labels(view, k, rounds, greedy: way == SurestWay, random);
     }
 
     /// <summary>Two clusters, one inside the other: the half of the rows nearest their mean, and the rest.</summary>

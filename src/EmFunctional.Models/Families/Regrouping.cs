@@ -49,14 +49,10 @@ internal sealed class Regrouping<T>
 
     /// <summary>Two ways to split each component, from that which gains most.</summary>
     private Split[] Splits =>
-        field ??= [
-            .. from whole in fitted
-            from way in new int?[] { random.Next(Clustering.Ways), random.Next(2) == 0 ? null : 0 }
-            let split = SplitOf([whole], way)
-            where split is not null
-            orderby split.Gain descending
-            select split,
-        ];
+        field ??= SplitsBy(() => [random.Next(Clustering.Ways), random.Next(2) == 0 ? null : Clustering.SurestWay]);
+
+    /// <summary>The same in the surest way alone, for a search that cannot afford to miss a good split.</summary>
+    private Split[] SurestSplits => field ??= SplitsBy(() => [Clustering.SurestWay, Clustering.SurestWay]);
 
     /// <summary>Starts with as many components, the likeliest first.</summary>
     public IEnumerable<Regrouped<T>> Moves(int count)
@@ -96,7 +92,7 @@ internal sealed class Regrouping<T>
     public IEnumerable<Regrouped<T>> PromisingMoves() =>
         from merge in Merges.Take(fitted.Length)
         let loss = groups.CostOfMerging(merge.First.Moments, merge.Second.Moments)
-        from split in Splits
+        from split in SurestSplits
         where split.Gain > loss && split.Wholes[0] != merge.First && split.Wholes[0] != merge.Second
         orderby split.Gain - loss descending
         let start = Estimate(Merged(merge, Divided(split, fitted)))
@@ -121,6 +117,16 @@ internal sealed class Regrouping<T>
 
     private static IEnumerable<Group> Divided(Split split, IEnumerable<Group> all) =>
         all.Where(group => !split.Wholes.Any(whole => ReferenceEquals(whole, group))).Concat(split.Halves);
+
+    private Split[] SplitsBy(Func<int?[]> ways) =>
+        [
+            .. from whole in fitted
+            from way in ways()
+            let split = SplitOf([whole], way)
+            where split is not null
+            orderby split.Gain descending
+            select split,
+        ];
 
     /// <summary>
     /// Clusters the rows of some components in two: in one of k-means' ways, or with none, by core and tails.

@@ -46,15 +46,31 @@ public partial class Model<TParams, TStats>
         if (NoInference is { } refused)
             return refused;
 
-        method ??= DefaultErrorMethod();
-
-        // The sandwich is built on the observed information, which is found in the default way.
         var isSandwich = method == ErrorMethod.Sandwich;
-        var ofInformation = isSandwich ? DefaultInformationMethod() : method;
         if (isSandwich && Lacks("The Sandwich method", PiecesForRowScores) is { } missing)
             return missing;
+        if (method is not null && !isSandwich)
+            return StandardErrorsBy(method, fit, isSandwich, cancellation);
 
-        return ofInformation.Name switch
+        // The sandwich is built on the observed information, which is found in the default way.
+        var first = isSandwich ? DefaultInformationMethod() : DefaultErrorMethod();
+        var result = StandardErrorsBy(first, fit, isSandwich, cancellation);
+
+        // A closed form is in the parameters' own values, where a nearly singular covariance costs it its digits.
+        // Differences are taken along better axes.
+        var lostDigits =
+            first == ErrorMethod.Louis && !result.TryGet(out _, out var error) && error is EmError.Degenerate;
+        return lostDigits ? StandardErrorsBy(ErrorMethod.Score, fit, isSandwich, cancellation) : result;
+    }
+
+    private Either<EmError, Inference<TParams>> StandardErrorsBy(
+        ErrorMethod method,
+        Fit<TParams> fit,
+        bool isSandwich,
+        CancellationToken cancellation
+    )
+    {
+        return method.Name switch
         {
             nameof(ErrorMethod.Oakes) => From(at => at.Oakes(), Piece.Q),
             nameof(ErrorMethod.Score) => From(at => at.Score(), Has(Piece.Score) ? PieceToDifference : Piece.Q),
@@ -72,7 +88,7 @@ public partial class Model<TParams, TStats>
             params Piece[] needs
         ) =>
             from at in InformationAt(fit, $"The {method} method", needs, cancellation)
-            let steps = new InformationInference<TParams, TStats>(at, ofInformation, information, isSandwich)
+            let steps = new InformationInference<TParams, TStats>(at, method, information, isSandwich)
             from inference in UnlessCutOff(EmResult.Try(steps.Conclude))
             select inference;
     }
