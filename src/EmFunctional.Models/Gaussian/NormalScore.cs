@@ -25,7 +25,12 @@ internal static class NormalScore
     public static RealMatrix InCovariance(Moments moments, NormalParameters p)
     {
         var precision = p.Covariance.Precision;
-        return precision * moments.ScatterAbout(p.Mean) * precision - moments.Weight * precision;
+        var excess = moments.ScatterAbout(p.Mean) - moments.Weight * p.Covariance.Matrix;
+        var product = precision * excess * precision;
+
+        // Where Σ is nearly singular, the rounding errors are large but lie along its thin axis, where they do no harm.
+        // Mirroring one triangle would spread them over all the axes, and the mean of both does not.
+        return p.Covariance.IsDiagonal ? product : (product + product.Transpose()) / 2;
     }
 
     /// <summary>The gradient in the lower triangle of Σ.</summary>
