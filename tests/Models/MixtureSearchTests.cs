@@ -38,6 +38,26 @@ public class MixtureSearchTests : Shell
         );
 
     [Fact]
+    public void Where_the_closed_form_loses_its_digits_the_score_takes_over()
+    {
+        var rows = Gaussian(600, 6, seed: 1, centre: (row, column) => column == 0 ? row % 2 * 4 : 0);
+        var wide = Array.ConvertAll(rows, row => row.ToArray());
+        foreach (var row in rows)
+            row[5] = row[..5].Sum() + 1e-4 * row[5];
+
+        // The thin rows are a linear image of the wide ones, so the weights have the same errors in both.
+        Inference<MixtureParameters<NormalParameters>> ErrorsOf(double[][] table)
+        {
+            var model = Mixture.Create(table, Family.Normal(), components: 2).OrThrow();
+            return model.StandardErrors(model.Fit().Converged()).OrThrow();
+        }
+
+        var ofThin = ErrorsOf(rows);
+        Assert.Equal(ErrorMethod.Score, ofThin.Method);
+        Near(ErrorsOf(wide)["weight[1]"].StandardError.Value, ofThin["weight[1]"].StandardError, 1e-4);
+    }
+
+    [Fact]
     public void The_report_says_how_many_starts_led_to_the_maximum()
     {
         var json = Succeed("mixture - --components 2 --starts 4 --json", "x\n1\n2\n3\n4\n5\n91\n92\n94\n97\n98\n").Json;
