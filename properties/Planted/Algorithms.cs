@@ -57,32 +57,37 @@ public static class Algorithms
     }
 
     /// <summary>
-    /// Aitken's rule. Its memory is the last gain, and the gain that is still to come at a steady rate.
+    /// Aitken's rule. Its memory is the last gain, the gain that is still to come, and the last rate. The formula holds
+    /// only once the rate is steady: before that, a quick first gain can hide a slow remainder.
     /// </summary>
     public static Cases Rule(Slip slip)
     {
+        const double SteadyShare = 0.1;
+
         double[] Update(double[] known, StateSummary before, StateSummary after)
         {
             var gain = after.Objective!.Value - before.Objective!.Value;
             var rate = gain / known[0];
+            var isSteady = Abs(rate - known[2]) < SteadyShare * Min(rate, 1 - rate);
             var remainder = slip switch
             {
                 Slip.GainHasTheWrongSign => -gain,
                 Slip.RemainderIsNotSummed => gain * rate,
                 Slip.RuleNeverFires => double.NaN,
-                Slip.RuleThrows => known[2],
+                Slip.RuleThrows => known[3],
                 _ when Abs(gain) <= after.Rounding => 0,
-                _ => rate is > 0 and < 1 ? gain * rate / (1 - rate) : double.PositiveInfinity,
+                _ => isSteady ? gain * rate / (1 - rate) : double.PositiveInfinity,
             };
             if (slip != Slip.RuleChangesItsMemory)
-                return [gain, remainder];
+                return [gain, remainder, rate];
 
             known[0] = gain;
             known[1] = Min(known[1], remainder);
+            known[2] = rate;
             return known;
         }
 
-        var rule = Stop.Scan<double[]>("aitken", [double.NaN, double.PositiveInfinity], Update, known =>
+        var rule = Stop.Scan<double[]>("aitken", [double.NaN, double.PositiveInfinity, double.NaN], Update, known =>
             known[1] < Tolerance
         );
         return Problems.WithStop(rule, Tolerance);

@@ -13,7 +13,7 @@ internal sealed class MixtureViews
 
     private const int PairsAmongMany = 3;
 
-    /// <summary>Differences of spread count this much, so they decide only where the means span no more directions.</summary>
+    /// <summary>Differences of spread count this much, so they decide only where the means cannot.</summary>
     private const double WeightOfSpreads = 1e-6;
 
     private readonly MixtureParameters<NormalParameters> parameters;
@@ -61,7 +61,7 @@ internal sealed class MixtureViews
     private RealMatrix Average(Func<NormalParameters, RealMatrix> matrix) =>
         parameters.Components.Select((own, k) => parameters.Weights[k] * matrix(own)).Aggregate((a, b) => a + b);
 
-    /// <summary>tr(W⁻¹ B) in two columns, for W within and B between; or with one component, their correlation.</summary>
+    /// <summary>tr(W⁻¹ B) in two columns, for W within and B between; with one component, their correlation.</summary>
     private double Interest((int X, int Y) pair)
     {
         var (x, y) = pair;

@@ -1,3 +1,5 @@
+using System.CommandLine;
+
 namespace EmFunctional.Cli;
 
 /// <summary>
@@ -8,11 +10,11 @@ internal static class Rehearsal
 {
     private static readonly Lazy<Task> OnAnotherCore = new(() => Task.Run(FindErrorsOfTinyModel));
 
-    /// <summary>Begins, once in a process, if the command may need standard errors and a core may be spared.</summary>
-    public static void BeginFor(CommandDefinition command, Arguments arguments)
+    /// <summary>Begins, once in a process, if these options may call for errors and a core is spare.</summary>
+    public static void BeginFor(IEnumerable<Option> options, Arguments arguments)
     {
         var mayNeedErrors =
-            command.Options.Contains(Options.Errors)
+            options.Contains(Options.Errors)
             && !"none".Equals(arguments.Text(Options.Errors), StringComparison.OrdinalIgnoreCase);
         if (mayNeedErrors && Environment.ProcessorCount > 1 && arguments.Text(Options.Threads) != "1")
             _ = OnAnotherCore.Value;

@@ -11,7 +11,7 @@ namespace EmFunctional.Models;
 /// <param name="f">The floor.</param>
 internal sealed class FlooredVariances(double[][] v, double[][] w, double[] n, double f)
 {
-    /// <summary>Newton's method on a function that is nearly linear in pieces needs far fewer steps than this.</summary>
+    /// <summary>Newton's method on a function that is nearly linear in pieces needs far fewer steps.</summary>
     private const int MostNewtonSteps = 100;
 
     private readonly int d = v[0].Length;
@@ -49,8 +49,8 @@ internal sealed class FlooredVariances(double[][] v, double[][] w, double[] n, d
     }
 
     /// <summary>
-    /// With vₖⱼ = f λₖ aⱼ, a factor can be moved between λ and a until the floor reads λₖ ≥ 1 and aⱼ ≥ 1. Those bounds are
-    /// separate, so steps for a and λ in turn do not stall. The room above the floor is first shared equally.
+    /// With vₖⱼ = f λₖ aⱼ, a factor can be moved between λ and a until the floor reads λₖ ≥ 1 and aⱼ ≥ 1. Those bounds
+    /// are separate, so steps for a and λ in turn do not stall. The room above the floor is first shared equally.
     /// </summary>
     private void UpdateProportional()
     {
