@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional.Cli;
 
 /// <summary>
@@ -91,8 +89,8 @@ internal sealed class MixtureViews
         RealMatrix Squared(RealMatrix matrix) => matrix * matrix;
 
         var ofSpreads = Average(own => Squared(Whitened(own.Covariance.Matrix - within)));
-        var eigen = (Whitened(between) + WeightOfSpreads * ofSpreads).ToMathNet().Evd(Symmetricity.Symmetric);
-        var leading = RealMatrix.Generate(2, names.Count, (axis, j) => eigen.EigenVectors[j, names.Count - 1 - axis]);
+        var (_, directions) = (Whitened(between) + WeightOfSpreads * ofSpreads).SymmetricEigen();
+        var leading = RealMatrix.Generate(2, names.Count, (axis, j) => directions[j, names.Count - 1 - axis]);
 
         var projection = leading * whitener;
         var origin = projection * centre;

@@ -20,9 +20,8 @@ internal static class Cone
     /// <summary>An orthonormal basis of the v with a · v = 0 for every row a, from the cross-product Σ a aᵀ.</summary>
     public static Vector<double>[] NullSpace(Matrix<double> crossProduct)
     {
-        var eigen = Decomposition.OrFailure(() => crossProduct.Evd(Symmetricity.Symmetric));
-        var largest = eigen.D.Diagonal().Maximum();
-        return [.. eigen.EigenVectors.EnumerateColumns().Where((_, c) => eigen.D[c, c] <= NullEigenvalue * largest)];
+        var (values, vectors) = ((RealMatrix)crossProduct).SymmetricEigen();
+        return [.. vectors.ToMathNet().EnumerateColumns().Where((_, c) => values[c] <= NullEigenvalue * values[^1])];
     }
 
     /// <summary>A unit v with a · v ≥ 0 for every row a, and above zero for some; or null if there is none.</summary>

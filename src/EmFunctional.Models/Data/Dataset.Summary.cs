@@ -11,6 +11,8 @@ public sealed partial class Dataset
     /// <summary>A class and not a value tuple, so that no thread can see it half written.</summary>
     private Tuple<RealVector, RealVector>? summary;
 
+    private RealVector? leastGaps;
+
     internal bool HasMissing => hasMissing ??= Columns.Any(HasNaN);
 
     internal double TotalWeight => Weights is null ? RowCount : FixedOrderSum.Sum(Weights.AsSpan());
@@ -23,6 +25,23 @@ public sealed partial class Dataset
     {
         summary ??= Summarise();
         return summary.ToValueTuple();
+    }
+
+    /// <summary>Whether every two different values of a column are further apart than a distance.</summary>
+    internal bool IsFinerThanValues(int column, double distance)
+    {
+        // Sorting is slow, and this spares it for all but a distance that is small beside the column's spread.
+        if (distance * distance > Summary().Variances[column])
+            return false;
+
+        leastGaps ??= RealVector.Generate(ColumnCount, LeastGap);
+        return distance < leastGaps[column];
+    }
+
+    private double LeastGap(int column)
+    {
+        double[] values = [.. ObservedValues(column).Distinct().Order()];
+        return values.Zip(values.Skip(1), (lower, upper) => upper - lower).DefaultIfEmpty().Min();
     }
 
     private static bool HasNaN(double[] column) => column.Length > 0 && TensorPrimitives.IsNaNAny<double>(column);

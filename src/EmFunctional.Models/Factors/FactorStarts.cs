@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -52,11 +50,11 @@ internal sealed class FactorStarts
         };
     }
 
-    private static (double[] Values, Matrix<double> Vectors) EigenLargestFirst(RealMatrix matrix)
+    private static (double[] Values, RealMatrix Vectors) EigenLargestFirst(RealMatrix matrix)
     {
-        var eigen = Decomposition.OrFailure(() => matrix.ToMathNet().Evd(Symmetricity.Symmetric));
-        var vectors = Matrix<double>.Build.DenseOfColumnVectors(eigen.EigenVectors.EnumerateColumns().Reverse());
-        return ([.. eigen.EigenValues.Select(value => value.Real).Reverse()], vectors);
+        var (values, vectors) = matrix.SymmetricEigen();
+        var d = values.Count;
+        return ([.. values.Reverse()], RealMatrix.Generate(d, d, (i, j) => vectors[i, d - 1 - j]));
     }
 
     /// <summary>

@@ -5,6 +5,11 @@ namespace EmFunctional.Models;
 /// <param name="noun">What messages call a component.</param>
 internal sealed class CollapseCauses(Dataset data, ComponentNoun noun)
 {
+    /// <summary>
+    /// A standard deviation under this share of the least distance between a column's values spans only one of them.
+    /// </summary>
+    private const double CollapsedShareOfGap = 1e-3;
+
     private readonly Collinearity collinearity = new(data);
 
     /// <summary>A maximum-likelihood estimate from these moments, unless the data show that it is collapsing.</summary>
@@ -15,8 +20,10 @@ internal sealed class CollapseCauses(Dataset data, ComponentNoun noun)
         if (!estimate.TryGet(out var components, out var failure))
             return failure is EmError.Degenerate collapse ? Explain(collapse, moments) : failure;
 
-        foreach (var component in components.OfType<NormalParameters>())
+        foreach (var (k, component) in components.OfType<NormalParameters>().Index())
         {
+            if (OnOneValue(component, k) is { } collapse)
+                return Explain(collapse, moments);
             if (collinearity.Behind(component.Covariance) is { } collinear)
                 return WithAdvice(collinear);
         }
@@ -25,6 +32,24 @@ internal sealed class CollapseCauses(Dataset data, ComponentNoun noun)
 
     private static EmError WithAdvice(EmError collinear) =>
         collinear.WithRemedies(new("leave one of them out"), Remedy.UsePrior);
+
+    /// <summary>
+    /// Where components share a volume, such a variance may stop at any small size, or at rounding error, while the
+    /// likelihood has settled. So it is judged against the data and not against zero.
+    /// </summary>
+    private EmError.Degenerate? OnOneValue(NormalParameters component, int k)
+    {
+        for (var j = 0; j < data.ColumnCount; j++)
+        {
+            if (!data.IsFinerThanValues(j, Math.Sqrt(component.Covariance[j, j]) / CollapsedShareOfGap))
+                continue;
+
+            var name = data.Names[j];
+            var zero = new EmError.Degenerate($"The variance of column {name} is zero.") { Columns = [name] };
+            return (EmError.Degenerate)Components.Collapsed(zero, k, noun);
+        }
+        return null;
+    }
 
     private EmError Explain(EmError.Degenerate collapse, ValueList<Moments> moments)
     {

@@ -72,6 +72,6 @@ internal sealed class SpuriousComponents(CovarianceForm form, ValueList<NormalPa
         var pooled = scatters.Aggregate((a, b) => a + b) / counts.Sum();
 
         var w = components[k].Covariance.Whitener;
-        return (w * pooled * w.Transpose()).ToMathNet().L2Norm() > 1 / ThinShare;
+        return (w * pooled * w.Transpose()).SymmetricEigen().Values[^1] > 1 / ThinShare;
     }
 }

@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional.Models;
 
@@ -191,15 +190,14 @@ internal sealed class PatternTable
         var scale = Array.ConvertAll(present, j => Math.Sqrt(matrix[j * Size + j]));
 
         double Scaled(int a, int b) => matrix[present[a] * Size + present[b]] / (scale[a] * scale[b]);
-        var scaled = Matrix<double>.Build.Dense(present.Length, present.Length, Scaled);
-        var eigen = Decomposition.OrFailure(() => scaled.Evd(Symmetricity.Symmetric));
+        var (values, vectors) = RealMatrix.Generate(present.Length, present.Length, Scaled).SymmetricEigen();
 
         var rows = new double[present.Length * Stride];
         for (var r = 0; r < present.Length; r++)
         {
-            var rootEigenvalue = Math.Sqrt(Math.Max(eigen.D[r, r], 0));
+            var rootEigenvalue = Math.Sqrt(Math.Max(values[r], 0));
             for (var a = 0; a < present.Length; a++)
-                rows[r * Stride + present[a]] = rootEigenvalue * eigen.EigenVectors[a, r] * scale[a];
+                rows[r * Stride + present[a]] = rootEigenvalue * vectors[a, r] * scale[a];
         }
         return rows;
     }

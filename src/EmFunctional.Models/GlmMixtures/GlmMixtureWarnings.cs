@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional.Models;
 
 /// <summary>Checks a fitted mixture of regressions for spurious components and for estimates at infinity.</summary>
@@ -110,8 +108,7 @@ internal sealed class GlmMixtureWarnings(
         if (!double.IsFinite(information.Diagonal().Sum()))
             return [];
 
-        var eigen = Decomposition.OrFailure(() => information.ToMathNet().Evd(Symmetricity.Symmetric));
-        var flat = Enumerable.Range(0, information.RowCount).Where(c => eigen.D[c, c] < VanishedInformation);
-        return flat.Select(c => (RealVector)eigen.EigenVectors.Column(c));
+        var (values, vectors) = information.SymmetricEigen();
+        return Enumerable.Range(0, values.Count).Where(c => values[c] < VanishedInformation).Select(vectors.Column);
     }
 }

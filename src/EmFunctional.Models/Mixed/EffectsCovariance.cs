@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -39,14 +37,10 @@ internal sealed record EffectsCovariance(RealMatrix Root, RealMatrix Whitener, d
         // In units of the response, so that the predictors' units do not matter: D G D = U Λ Uᵀ.
         var q = table.Q;
         var sizes = table.PredictorSizes;
-        var scaled = Matrix<double>.Build.Dense(q, q, (a, b) => (g[a, b] + g[b, a]) / 2 * (sizes[a] * sizes[b]));
-        var largest = scaled.Diagonal().Maximum();
-        var eigen = Decomposition.OrFailure(() => (scaled / largest).Evd(Symmetricity.Symmetric));
-
-        var u = eigen.EigenVectors;
-        var deviations = RealVector.Generate(q, c =>
-            Math.Sqrt(largest * Math.Max(eigen.D[c, c], LeastEigenvalueShare))
-        );
+        var scaled = RealMatrix.Generate(q, q, (a, b) => (g[a, b] + g[b, a]) / 2 * (sizes[a] * sizes[b]));
+        var least = LeastEigenvalueShare * scaled.Diagonal().Max();
+        var (values, u) = scaled.SymmetricEigen();
+        var deviations = RealVector.Generate(q, c => Math.Sqrt(Math.Max(values[c], least)));
         return new(
             Root: RealMatrix.Generate(q, q, (a, c) => u[a, c] * deviations[c] / sizes[a]),
             Whitener: RealMatrix.Generate(q, q, (c, a) => u[a, c] * sizes[a] / deviations[c]),

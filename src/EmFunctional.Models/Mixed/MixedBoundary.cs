@@ -116,9 +116,7 @@ internal static class MixedBoundary
             var root = EffectsCovariance.Of(table, p.Random).Root;
             var zz = RealMatrix.Generate(q, q, (a, b) => table.Groups.Average(group => group.ZZ[a * q + b]));
             var signalToNoise = root.Transpose() * zz * root / p.ResidualVariance;
-            var directions = Decomposition.OrFailure(() => signalToNoise.ToMathNet().Svd().U);
-
-            var part = root * (RealVector)directions.Column(q - 1);
+            var part = root * signalToNoise.SymmetricEigen().Vectors.Column(0);
             return new(table, p, root, part, Share: part.Dot(zz * part) / p.ResidualVariance);
         }
 

@@ -1,5 +1,4 @@
 using MathNet.Numerics.Distributions;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional.Models;
 
@@ -109,17 +108,15 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
 
         var columns = table.Columns.Select(Standardised).ToArray();
         double Correlation(int i, int j) => i == j ? 1 : FixedOrderSum.Dot(columns[i], columns[j]) / table.RowCount;
-        var eigen = Decomposition.OrFailure(() =>
-            Matrix<double>.Build.Dense(p, p, Correlation).Evd(Symmetricity.Symmetric)
-        );
+        var (values, vectors) = RealMatrix.Generate(p, p, Correlation).SymmetricEigen();
 
         double Loading(int j, int state)
         {
             // The eigenvalues rise, and an eigenvector's sign is arbitrary.
             var component = p - 1 - state % p;
-            var signal = Math.Max(eigen.D[component, component] / 2, WeakestSignal);
+            var signal = Math.Max(values[component] / 2, WeakestSignal);
             var jitter = random is null ? 0 : Normal.Sample(random, 0, Math.Sqrt(WeakestSignal));
-            return Math.Sqrt(variances[j]) * (Math.Sqrt(signal) * eigen.EigenVectors[j, component] + jitter);
+            return Math.Sqrt(variances[j]) * (Math.Sqrt(signal) * vectors[j, component] + jitter);
         }
         return RealMatrix.Generate(p, form.States, Loading);
     }

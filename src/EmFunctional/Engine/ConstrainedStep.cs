@@ -62,9 +62,9 @@ internal static class ConstrainedStep
                 return model.RunOnCopies(step, statistics, current);
             return MaximizeNumerically(model, step, updates, statistics, current);
         }
-        catch (EmException thrown)
+        catch (Exception thrown) when (EmException.FailureIn(thrown) is { } failure)
         {
-            return thrown.Error;
+            return failure;
         }
     }
 

@@ -132,9 +132,9 @@ public partial class Model<TParams, TStats>
             else
                 return PieceErrors.NoExactEstep;
         }
-        catch (EmException thrown)
+        catch (Exception thrown) when (EmException.FailureIn(thrown) is { } failure)
         {
-            return thrown.Error;
+            return failure;
         }
 
         if (expectation.LogLikelihood is { } value && !double.IsFinite(value))

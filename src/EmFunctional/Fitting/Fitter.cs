@@ -18,9 +18,11 @@ internal sealed record Fitter<TParams, TStats>(
 
     /// <summary>The whole fit from one start.</summary>
     public Either<EmError, Fit<TParams>> FitFrom(TParams start) =>
-        from attempt in Begin(start)
-        from verified in Verify(attempt)
-        select Model.EndIfCutOff(Model.InCanonicalOrder(verified.Fit));
+        EmResult.Try(() =>
+            from attempt in Begin(start)
+            from verified in Verify(attempt)
+            select Model.EndIfCutOff(Model.InCanonicalOrder(verified.Fit))
+        );
 
     /// <summary>Runs from a start until the stopping rule fires.</summary>
     public Either<EmError, Attempt<TParams>> Begin(TParams start) =>

@@ -5,7 +5,11 @@ public partial class Model<TParams, TStats>
     /// <summary>The fit with the warnings of its run, and those that this model has about its parameters.</summary>
     internal Fit<TParams> WithOwnWarnings(Fit<TParams> fit)
     {
-        var warnings = Warnings(fit.Parameters).ToLookup(warning => warning.Kind == WarningKind.Infinite);
+        // Parameters that break the model's own checks are no estimate.
+        if (!EmResult.Try<Warning[]>(() => Warnings(fit.Parameters).ToArray()).TryGet(out var own, out var breakdown))
+            return fit.Failure is null ? fit.EndedAs(Status.Degenerate, breakdown) : fit;
+
+        var warnings = own.ToLookup(warning => warning.Kind == WarningKind.Infinite);
         var warned = fit with { Warnings = [.. fit.Last.ToFit().Warnings, .. warnings[false]] };
 
         var infinite = warnings[true].FirstOrDefault(warning => NothingRestrains(warning.Parameters, fit.Parameters));

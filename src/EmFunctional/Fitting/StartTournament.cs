@@ -40,11 +40,13 @@ internal sealed partial class StartTournament<TParams, TStats>(
         if (fitter.Model.Lacks("Choosing among starts", Piece.LogLikelihood) is { } missing)
             return missing;
 
-        return from candidates in BeginShortRuns(starts)
+        return EmResult.Try(() =>
+            from candidates in BeginShortRuns(starts)
             let attempts = IsOnSample ? ContinueMostPromising(candidates) : candidates
             let moved = Moves is null ? [] : SearchByMoves(attempts)
             from winner in FinishInOrderOfRank(attempts, moved)
-            select fitter.Model.EndIfCutOff(fitter.Model.InCanonicalOrder(winner));
+            select fitter.Model.EndIfCutOff(fitter.Model.InCanonicalOrder(winner))
+        );
     }
 
     /// <summary>A start that cannot be run is left out. If none can, the first one's failure is the answer.</summary>

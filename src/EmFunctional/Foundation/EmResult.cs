@@ -35,16 +35,18 @@ public static class EmResult
         return new ValueList<T>([.. values]);
     }
 
-    /// <summary>Runs code that calls <see cref="OrThrow"/>, and returns its failure as a value again.</summary>
+    /// <summary>
+    /// Runs code that calls <see cref="OrThrow"/> or MathNet, and returns the failure of either as a value.
+    /// </summary>
     public static Either<EmError, T> Try<T>(Func<Either<EmError, T>> compute)
     {
         try
         {
             return compute();
         }
-        catch (EmException thrown)
+        catch (Exception thrown) when (EmException.FailureIn(thrown) is { } failure)
         {
-            return thrown.Error;
+            return failure;
         }
     }
 

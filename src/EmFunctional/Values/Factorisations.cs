@@ -104,7 +104,7 @@ internal static class Factorisations
         var entries = matrix.ToColumnMajorArray();
         if (!entries.All(double.IsFinite))
         {
-            var message = "A matrix of derivatives is not finite: some values are too near zero or infinity.";
+            var message = "A matrix to decompose is not finite: some values are too near zero or infinity.";
             throw new EmException(new EmError.NonFinite(message));
         }
 

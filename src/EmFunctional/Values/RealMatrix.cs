@@ -167,6 +167,12 @@ public sealed record RealMatrix
     /// <inheritdoc cref="Solve(RealVector)" path="/exception"/>
     public RealMatrix Inverse() => Solve(Identity(RowCount));
 
+    /// <summary>
+    /// A = V diag(λ) Vᵀ for a symmetric A: the eigenvalues from least to greatest, and an eigenvector in each column.
+    /// </summary>
+    /// <exception cref="EmException">An entry is not finite. Inside a step, that ends the run.</exception>
+    public (RealVector Values, RealMatrix Vectors) SymmetricEigen() => ToMathNet().SymmetricEigen();
+
     /// <summary>The transpose.</summary>
     public RealMatrix Transpose() => Generate(ColumnCount, RowCount, (i, j) => this[j, i]);
 

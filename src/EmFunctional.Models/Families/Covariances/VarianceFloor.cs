@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -89,10 +87,10 @@ internal sealed record VarianceFloor(RealVector Variances)
     private double Unit(int i, int j) => Math.Sqrt(Variances[i]) * Math.Sqrt(Variances[j]);
 
     /// <summary>The eigenvalues in the floor's units, and an eigenvector in each row.</summary>
-    private (double[] Values, RealMatrix Vectors) Eigen(RealMatrix matrix)
+    private (RealVector Values, RealMatrix Vectors) Eigen(RealMatrix matrix)
     {
-        var eigen = Decomposition.OrFailure(() => ToUnits(matrix).ToMathNet().Evd(Symmetricity.Symmetric));
-        return ([.. eigen.EigenValues.Select(value => value.Real)], eigen.EigenVectors.Transpose());
+        var (values, vectors) = ToUnits(matrix).SymmetricEigen();
+        return (values, vectors.Transpose());
     }
 
     /// <summary>Whether Σ − floors · F is positive definite, with a share of each variance added to it.</summary>

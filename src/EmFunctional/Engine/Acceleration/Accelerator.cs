@@ -62,9 +62,9 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
         {
             next = Accelerate(context.Unobserved, position).Marked(OwnTraits);
         }
-        catch (EmException thrown)
+        catch (Exception thrown) when (EmException.FailureIn(thrown) is { } failure)
         {
-            next = position with { Failure = thrown.Error };
+            next = position with { Failure = failure };
         }
 
         var kind = next.Traits.HasFlag(CycleTraits.Unguarded) ? StepKind.Unguarded : StepKind.Likelihood;
@@ -120,7 +120,7 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
         {
             return propose(points, points.Current.Values, memory);
         }
-        catch (EmException thrown) when (thrown.Error is EmError.Degenerate)
+        catch (Exception thrown) when (EmException.FailureIn(thrown) is EmError.Degenerate)
         {
             return (points.Plain.Values, firstMemory);
         }

@@ -107,9 +107,9 @@ internal sealed record Run<TParams, TStats>(
         {
             return start with { EstepState = begin(start.Parameters, start.Seed.Split(EstepStateStream)) };
         }
-        catch (EmException thrown)
+        catch (Exception thrown) when (EmException.FailureIn(thrown) is { } failure)
         {
-            return start with { Failure = thrown.Error };
+            return start with { Failure = failure };
         }
     }
 

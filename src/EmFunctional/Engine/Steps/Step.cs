@@ -51,9 +51,9 @@ internal sealed class Step<TParams, TStats>(
         {
             next = act(context, position);
         }
-        catch (EmException thrown)
+        catch (Exception thrown) when (EmException.FailureIn(thrown) is { } failure)
         {
-            next = position with { Failure = thrown.Error };
+            next = position with { Failure = failure };
         }
         return context.Report(name, kind, updates, position, next.Marked(Traits));
     }
