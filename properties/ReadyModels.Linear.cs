@@ -61,8 +61,7 @@ public static partial class ReadyModels
             {
                 StateCovariance = Stretch * Stretch * p.StateCovariance,
                 NoiseCovariance = Stretch * Stretch * p.NoiseCovariance,
-                Offset = p.Initial is null ? p.Offset : [.. p.Offset.Select(ShiftAndScale)],
-                Initial = p.Initial is null ? null : ShiftAndScale(p.Initial) with { Mean = Stretch * p.Initial.Mean },
+                Offset = p.IsStationary ? [.. p.Offset.Select(ShiftAndScale)] : p.Offset,
             };
 
         return Cases

@@ -3,9 +3,8 @@ using static EmFunctional.Models.FittedColumns;
 namespace EmFunctional.Models;
 
 /// <summary>
-/// Each model's <c>Predict</c>, with the new rows' columns matched by name to those that the model was made from, as
-/// <see cref="Dataset.Matching"/> does it. They may be in any order and among others, so one table can be passed for
-/// every part.
+/// Each model's <c>Predict</c> of a fit. New rows' columns are matched to the model's as <see cref="Dataset.Matching"/>
+/// does it. They may be in any order and among others, so one table can be passed for every part.
 /// </summary>
 public static class PredictByName
 {
@@ -14,14 +13,14 @@ public static class PredictByName
         this Mixture<TComponent> model,
         Fit<MixtureParameters<TComponent>> fit,
         Dataset data
-    ) => model.Columns.Match(All, data).Bind(rows => Mixture.Predict(fit.Parameters, rows, model.Family));
+    ) => Mixture.Predict(fit.Parameters with { Columns = model.Columns }, data, model.Family);
 
     /// <summary>The likeliest path and each step's state probabilities.</summary>
     public static Either<EmError, MarkovPrediction> Predict<TComponent>(
         this HiddenMarkov<TComponent> model,
         Fit<MarkovParameters<TComponent>> fit,
         Dataset sequence
-    ) => model.Columns.Match(All, sequence).Bind(steps => HiddenMarkov.Predict(fit.Parameters, steps, model.Family));
+    ) => HiddenMarkov.Predict(fit.Parameters with { Columns = model.Columns }, sequence, model.Family);
 
     /// <summary>The fitted columns, with conditional means for their missing values, or given a seed, draws.</summary>
     public static Either<EmError, Dataset> Predict(
@@ -29,14 +28,14 @@ public static class PredictByName
         Fit<NormalParameters> fit,
         Dataset data,
         Seed? seed = null
-    ) => model.Columns.Match(All, data).Bind(rows => MultivariateNormal.Predict(fit.Parameters, rows, seed));
+    ) => MultivariateNormal.Predict(fit.Parameters with { Columns = model.Columns }, data, seed);
 
     /// <summary>Each row's expected weight, which is small for an outlier.</summary>
     public static Either<EmError, RealVector> Predict(
         this MultivariateStudent model,
         Fit<StudentParameters> fit,
         Dataset data
-    ) => model.Columns.Match(All, data).Bind(rows => MultivariateStudent.Predict(fit.Parameters, rows));
+    ) => MultivariateStudent.Predict(fit.Parameters with { Columns = model.Columns }, data);
 
     /// <summary>The mean and variance of each row's factors.</summary>
     public static Either<EmError, FactorScores> Predict(
@@ -63,10 +62,7 @@ public static class PredictByName
         if (!model.Columns.ContainsKey(Predictors))
             return new EmError.InvalidData("A model with a design for each unit has no predictors to predict from.");
 
-        return from y in model.Columns.Match(Responses, responses)
-            from x in model.Columns.Match(Predictors, predictors)
-            from filled in NormalRegression.Predict(fit.Parameters, y, x)
-            select filled;
+        return NormalRegression.Predict(fit.Parameters with { Columns = model.Columns }, responses, predictors);
     }
 
     /// <summary>The expected response of each row given its bounds and predictors.</summary>
@@ -75,11 +71,7 @@ public static class PredictByName
         Fit<CensoredParameters> fit,
         Dataset bounds,
         Dataset? predictors = null
-    ) =>
-        from limits in model.Columns.Match(Bounds, bounds)
-        from x in model.Columns.Match(Predictors, predictors)
-        from expected in CensoredRegression.Predict(fit.Parameters, limits, x)
-        select expected;
+    ) => CensoredRegression.Predict(fit.Parameters with { Columns = model.Columns }, bounds, predictors);
 
     /// <summary>The predicted effects of some groups, in order of first appearance.</summary>
     public static Either<EmError, ValueList<GroupEffects<TGroup>>> Predict<TGroup>(
@@ -89,39 +81,19 @@ public static class PredictByName
         Dataset? predictors,
         Dataset? random,
         IReadOnlyList<TGroup> groups
-    ) =>
-        from y in model.Columns.Match(Response, response)
-        from x in model.Columns.Match(Predictors, predictors)
-        from z in model.Columns.Match(FittedColumns.Random, random)
-        from effects in LinearMixed.Predict(fit.Parameters, y, x, z, groups)
-        select effects;
+    ) => LinearMixed.Predict(fit.Parameters with { Columns = model.Columns }, response, predictors, random, groups);
 
     /// <summary>Each row's means and memberships. Any trials and offset are taken as they are.</summary>
     public static Either<EmError, GlmMixturePrediction> Predict(
         this GlmMixture model,
         Fit<GlmMixtureParameters> fit,
         GlmData data
-    ) =>
-        from y in model.Columns.Match(Response, data.Response)
-        from x in model.Columns.Match(Predictors, data.Predictors)
-        from w in model.Columns.Match(Concomitants, data.Concomitants)
-        let matched = data with
-        {
-            Response = y,
-            Predictors = x,
-            Concomitants = w,
-        }
-        from prediction in GlmMixture.Predict(fit.Parameters, matched)
-        select prediction;
+    ) => GlmMixture.Predict(fit.Parameters with { Columns = model.Columns }, data);
 
     /// <summary>The likeliest path and the state probabilities. Any trials and offset are taken as they are.</summary>
     public static Either<EmError, MarkovPrediction> Predict(
         this MarkovRegression model,
         Fit<MarkovParameters<GlmComponent>> fit,
         GlmData sequence
-    ) =>
-        from y in model.Columns.Match(Response, sequence.Response)
-        from x in model.Columns.Match(Predictors, sequence.Predictors)
-        from prediction in MarkovRegression.Predict(fit.Parameters, sequence with { Response = y, Predictors = x })
-        select prediction;
+    ) => MarkovRegression.Predict(fit.Parameters with { Columns = model.Columns }, sequence);
 }

@@ -136,7 +136,7 @@ public class OutputTests : Shell
         const string Text =
             "name;x;y\n Ann ;1,50;2\n-;2;NA\nCy;3e0;7,5\nDi;;3\nEd;5;09\nFlo;6;14\nGil;7;12\nHal;8;17\n";
 
-        Succeed("impute - --imputations 3 --out @done", Text);
+        Succeed("impute - --imputations 3 --draws normal --out @done", Text);
 
         var files = Directory.GetFiles(At("done")).Select(path => Cells(File.ReadAllText(path), ';')).ToArray();
         Assert.Equal(3, files.Select(cells => cells[2][2]).Distinct().Count());

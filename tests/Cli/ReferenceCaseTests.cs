@@ -11,7 +11,7 @@ public class ReferenceCaseTests : Shell
     private static readonly string[] Accelerators = ["none", "squarem", "anderson", "quasi-newton"];
     private static readonly Dictionary<string, JsonNode> Cases = ReadCases();
 
-    /// <summary>Each case under every error method that applies, under every accelerator, and as it stands.</summary>
+    /// <summary>Each case under every route to the observed information, and under every accelerator.</summary>
     public static TheoryData<string, string> CasesAndOptions
     {
         get
@@ -19,11 +19,12 @@ public class ReferenceCaseTests : Shell
             var all = new TheoryData<string, string>();
             foreach (var (name, reference) in Cases)
             {
+                var observed = HasStandardErrors(reference) ? " --se observed" : "";
                 foreach (var method in HasStandardErrors(reference) ? ErrorMethods : [])
                     all.Add(name, $" --se {method}");
                 foreach (var accelerator in Accelerators)
-                    all.Add(name, $" --accelerate {accelerator}");
-                all.Add(name, "");
+                    all.Add(name, $" --accelerate {accelerator}{observed}");
+                all.Add(name, observed);
             }
             return all;
         }

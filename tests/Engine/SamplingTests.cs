@@ -197,7 +197,7 @@ public class SamplingTests
     [Fact]
     public void Pooled_imputations_agree_with_maximum_likelihood()
     {
-        var tables = Air.Imputations(Air.Fit().Converged(), 100).Collect().OrThrow();
+        var tables = Air.Imputations(Air.Fit().Converged(), 100, values: ImputedValues.Normal).Collect().OrThrow();
         foreach (var (j, (value, error)) in AirMeans.Index())
         {
             var summaries = tables.Select(table => table.Column(j).ToArray().MeanStandardDeviation());

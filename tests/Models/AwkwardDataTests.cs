@@ -46,7 +46,7 @@ public class AwkwardDataTests
         var y = Enumerable.Range(0, 75).Select(i => 100 * Noise[i / 5] + 0.1 * Noise[100 + i]).ToArray();
         var model = LinearMixed.Create(y, null, null, [.. y.Select((_, i) => i / 5)]).OrThrow();
         var means = y.Chunk(5).Select(group => group.Average()).ToArray();
-        var expected = Sqrt(means.Sum(mean => Pow(mean - means.Average(), 2)) / 225);
+        var expected = Sqrt(means.Sum(mean => Pow(mean - means.Average(), 2)) / (14 * 15));
 
         var errors = model.StandardErrors(model.Fit().Converged()).OrThrow();
 

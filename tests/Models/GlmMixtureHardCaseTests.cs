@@ -159,10 +159,14 @@ public class GlmMixtureHardCaseTests
     }
 
     [Fact]
-    public void Shares_for_weights_allow_no_choice_by_BIC()
+    public void Equal_shares_for_weights_change_no_criterion()
     {
         var shares = Tones with { Response = Tones.Response.WithWeights(Enumerable.Repeat(1.0 / 150, 150)) };
 
-        Assert.Contains("cannot be chosen", Failure(GlmMixture.Choose(shares, [1, 2])).Message);
+        Near(
+            GlmMixture.Choose(Tones, [1, 2]).OrThrow()[0][Criterion.Bic],
+            GlmMixture.Choose(shares, [1, 2]).OrThrow()[0][Criterion.Bic],
+            1e-6
+        );
     }
 }

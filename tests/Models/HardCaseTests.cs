@@ -229,8 +229,9 @@ public class HardCaseTests
         ]);
         var model = MultivariateNormal.Create(data.WithNames("a", "b")).OrThrow();
         var fit = model.Fit().Converged();
-        var errors = model.StandardErrors(fit).OrThrow();
+        var errors = model.StandardErrors(fit, ErrorMethod.Observed).OrThrow();
 
+        Assert.Null(model.StandardErrors(fit).OrThrow()["cov[b,a]"].StandardError);
         Assert.Contains("a and b are never observed together", Assert.Single(fit.Warnings).Message);
         Assert.Null(errors["cov[b,a]"].StandardError);
         Near(Sqrt(2), errors["mean[b]"].StandardError, 1e-4);

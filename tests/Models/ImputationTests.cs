@@ -9,12 +9,14 @@ public class ImputationTests : Shell
     private const int Rows = 8000;
 
     /// <summary>A normal cut at its mean has the mean √(2/π) and the variance 1 − 2/π.</summary>
-    [Fact]
-    public void A_bound_truncates_the_draws()
+    [Theory]
+    [InlineData(ImputedValues.Matched)]
+    [InlineData(ImputedValues.Normal)]
+    public void A_bound_truncates_the_draws(ImputedValues kind)
     {
         var values = Gaussian(Rows, 1, seed: 1).Select((row, i) => i % 2 == 0 ? NaN : row[0]).ToArray();
 
-        var completed = Impute(values, AllowedValues.Between("1", 0, double.PositiveInfinity));
+        var completed = Impute(values, kind, AllowedValues.Between("1", 0, double.PositiveInfinity));
 
         var drawn = completed.Column(0).Where((_, i) => i % 2 == 0).ToArray();
         Assert.True(drawn.Min() > 0);
@@ -33,7 +35,7 @@ public class ImputationTests : Shell
         var rows = Gaussian(Rows, 2, seed: 2).Select((row, i) => i % 4 == 0 ? [NaN, NaN] : row).ToArray();
         AllowedValues Above(string column) => AllowedValues.Between(column, lower, double.PositiveInfinity);
 
-        var completed = Impute(rows, Above("1"), Above("2"));
+        var completed = Impute(rows, ImputedValues.Normal, Above("1"), Above("2"));
 
         var drawn = Enumerable.Range(0, Rows / 4).SelectMany(i => completed.Row(4 * i)).ToArray();
         Assert.True(drawn.Min() > lower);
@@ -44,8 +46,10 @@ public class ImputationTests : Shell
     /// A tenth of the rows are 1, and x is N(2, 1) in those and N(0, 1) in the others. By Bayes' rule, the log-odds of
     /// a 1 are then log(1/9) + 2x − 2. The category is missing far more often where x is high.
     /// </summary>
-    [Fact]
-    public void A_rare_category_is_drawn_with_its_true_probability()
+    [Theory]
+    [InlineData(ImputedValues.Matched)]
+    [InlineData(ImputedValues.Normal)]
+    public void A_rare_category_is_drawn_with_its_true_probability(ImputedValues kind)
     {
         var random = new Seed(3).CreateRandom();
         double[] Row(int i)
@@ -57,7 +61,7 @@ public class ImputationTests : Shell
         }
         var rows = Enumerable.Range(0, Rows).Select(Row).ToArray();
 
-        var completed = Impute(rows, AllowedValues.Categories("2"));
+        var completed = Impute(rows, kind, AllowedValues.Categories("2"));
 
         double Probability(int i) => 1 / (1 + 9 * Exp(2 - 2 * rows[i][0]));
         var missing = Enumerable.Range(0, Rows).Where(i => double.IsNaN(rows[i][1]));
@@ -147,9 +151,9 @@ public class ImputationTests : Shell
     public void A_mistake_in_the_options_is_named(string options, string cause) =>
         Refused($"impute data/imp.csv --out @done {options}", cause);
 
-    private static Dataset Impute(Dataset data, params AllowedValues[] allowed)
+    private static Dataset Impute(Dataset data, ImputedValues kind, params AllowedValues[] allowed)
     {
         var model = MultivariateNormal.Create(data).OrThrow();
-        return model.ImputationsWithin(allowed, model.Fit().Converged(), count: 1).Single().OrThrow();
+        return model.ImputationsWithin(allowed, model.Fit().Converged(), count: 1, values: kind).Single().OrThrow();
     }
 }

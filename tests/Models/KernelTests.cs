@@ -150,7 +150,7 @@ public class KernelTests
         );
         var family = new NormalFamily(diagonal ? CovarianceStructure.Diagonal : CovarianceStructure.Full, kernel);
         var pass = new MixturePass<NormalParameters>(family, Threads: 1) { Kernel = kernel };
-        var table = weights is null ? rows : Dataset.FromRows(rows).WithWeights(weights);
+        var table = weights is null ? rows : Dataset.FromRows(rows).Reweighted(weights);
 
         var fast = pass.Run([table], mixture);
 

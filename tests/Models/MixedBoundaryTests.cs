@@ -1,6 +1,6 @@
 namespace EmFunctional.Tests;
 
-/// <summary>Mixed models whose maximum has a singular covariance, against lme4 with the predictor centred.</summary>
+/// <summary>Mixed models whose maximum has a singular covariance, against lmerTest with the predictor centred.</summary>
 public class MixedBoundaryTests : Shell
 {
     [Fact]
@@ -10,7 +10,8 @@ public class MixedBoundaryTests : Shell
 
         Near(-211.534476, result.LogLikelihood, 1e-6);
         Near(0.454506, result.Estimate("beta[x]"), 1e-6);
-        Near(0.05878, (double)result["beta[x]"]["standardError"], 1e-5);
+        Near(0.0592328, (double)result["beta[x]"]["standardError"], 1e-6);
+        Near(49, (double)result["beta[x]"]["degreesOfFreedom"], 0.01);
         Assert.Contains("on the boundary", result.Error);
     }
 

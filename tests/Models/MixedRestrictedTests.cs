@@ -108,7 +108,7 @@ public class MixedRestrictedTests : Shell
     public void Predictors_that_tell_the_groups_apart_are_refused() =>
         Refused(
             "mixed data/orthodont.csv --response distance --predictors age,Subject --group Subject --reml",
-            "REML has nothing from which to estimate"
+            "there is nothing from which to estimate"
         );
 
     [Fact]

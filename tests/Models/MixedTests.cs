@@ -61,7 +61,7 @@ public class MixedTests
         Near(30.78 / 9, fit.Parameters.ResidualVariance, 1e-7);
         Assert.Equal(WarningKind.Boundary, Assert.Single(fit.Warnings).Kind);
         Assert.Null(errors["random[intercept,intercept]"].StandardError);
-        Near(Sqrt(30.78 / 81), errors["beta[intercept]"].StandardError, 1e-6);
+        Near(Sqrt(30.78 / (8 * 9)), errors["beta[intercept]"].StandardError, 1e-6);
     }
 
     [Fact]

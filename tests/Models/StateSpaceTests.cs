@@ -111,6 +111,18 @@ public class StateSpaceTests
     {
         var model = StateSpace.Create(Weather, StateSpaceStructure.General).OrThrow();
 
+        double[] coefficients = [0.91012798, -0.0745661013, 0.418490361, 39.6000603, 10.1259151, 76.9372419];
+        double[] variances = [597.926788, -31.7173872, 9.80551003, 20.0293159, -1.00167875, 9.47531149, 77.5239021];
+        double[] ofCoefficients = [0.040493693, 0.0123516458, 0.0446778104, 7.8398875, 0.615621443, 3.15707922];
+        double[] ofVariances = [91.5974343, 8.48152472, 1.19061171, 14.0374249, 1.4824934, 3.11956636, 30.7642497];
+        AssertMaximum(model, -1385.3410108, [.. coefficients, .. variances], [.. ofCoefficients, .. ofVariances]);
+    }
+
+    [Fact]
+    public void A_fixed_start_has_its_own_maximum()
+    {
+        var model = StateSpace.Create(Weather, StateSpaceStructure.General, stationary: false).OrThrow();
+
         double[] coefficients = [0.909128274, -0.0742805713, 0.416417954, 41.0792983, 10.0154, 77.5578562];
         double[] variances = [597.773086, -31.7454066, 9.81293676, 19.9666713, -1.01839492, 9.42943343, 78.6834425];
         double[] ofCoefficients = [0.0415292879, 0.0122638476, 0.0439375253, 8.06429082, 0.629281661, 3.23780485];
@@ -124,8 +136,8 @@ public class StateSpaceTests
         var general = StateSpace.Create(Weather, StateSpaceStructure.General, independentNoise: true).OrThrow();
         var free = StateSpace.Create(Weather, StateSpaceStructure.Free, independentNoise: true).OrThrow();
 
-        Near(-1395.1310992, general.Fit().Converged().LogLikelihood, 1e-6);
-        Near(-1395.1310992, free.Holding("observation[Ozone,1]", 1).Fit(starts: 1).Converged().LogLikelihood, 1e-6);
+        Near(-1394.9974892, general.Fit().Converged().LogLikelihood, 1e-6);
+        Near(-1394.9974892, free.Holding("observation[Ozone,1]", 1).Fit(starts: 1).Converged().LogLikelihood, 1e-6);
     }
 
     [Fact]
@@ -243,7 +255,7 @@ public class StateSpaceTests
     [Fact]
     public void With_no_noise_the_coefficients_still_reach_their_maximum()
     {
-        // This is an autoregression from a known start, whose offset plain EM cannot move.
+        // This is an autoregression, whose offset plain EM cannot move.
         var model = StateSpace.Create(Nile, StateSpaceStructure.General).OrThrow().Holding("noiseVariance", 0);
         var y = Nile.Column(0);
 
@@ -252,7 +264,7 @@ public class StateSpaceTests
         var phi = p.Transition[0, 0];
         var mean = p.Offset[0];
         var shocks = Enumerable.Range(1, y.Count - 1).Sum(t => y[t] - mean - phi * (y[t - 1] - mean));
-        var slopeInMean = (y[0] - mean) / p.Initial.Covariance[0, 0] + (1 - phi) * shocks / p.StateCovariance[0, 0];
+        var slopeInMean = ((1 - phi * phi) * (y[0] - mean) + (1 - phi) * shocks) / p.StateCovariance[0, 0];
         Near(0, slopeInMean, 1e-5);
     }
 
@@ -284,17 +296,6 @@ public class StateSpaceTests
         Near(1, estimates[0].Value, 4 * estimates[0].StandardError.Value);
         Near(0.01, estimates[1].Value, 4 * estimates[1].StandardError.Value);
         Assert.InRange(estimates[1].StandardError.Value, 1e-4, 4e-4);
-    }
-
-    [Fact]
-    public void More_states_than_columns_come_with_the_reason_for_missing_errors()
-    {
-        var model = StateSpace.Create(Nile, StateSpaceStructure.General, dimensions: 2).OrThrow();
-
-        var inference = model.StandardErrors(model.Fit(starts: 1).Converged()).OrThrow();
-
-        Assert.Contains(inference.Warnings, warning => warning.Message.Contains("more states than columns"));
-        Assert.Null(inference.Estimates.Single(estimate => estimate.Name == "noiseVariance").StandardError);
     }
 
     [Theory]

@@ -47,7 +47,7 @@ internal static class CensoredCommand
                 Options.Factors,
                 Below,
                 Above,
-                Options.Weights,
+                .. Options.Weighting,
                 .. Options.Fitting,
                 .. Options.Reading,
             ],

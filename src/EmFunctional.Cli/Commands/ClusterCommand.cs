@@ -20,7 +20,7 @@ internal static class ClusterCommand
             StudentCommand.Freedom,
             RegressionCommand.Responses,
             Options.Columns,
-            Options.Weights,
+            .. Options.Weighting,
             ClusterOptions.Cluster,
             ClusterOptions.Checkpoint,
         ];

@@ -147,7 +147,7 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
             return best.Fitting.Finish(best.Fit, criteria);
 
         if (best.Score(criterion) is null)
-            throw new UsageException("BIC needs the number of rows, which these weights do not give. Use one size.");
+            throw new UsageException("BIC needs more than one row. Use one size.");
 
         var choice = $"The model of {best.Size} {best.Family} components";
         arguments.Terminal.Note($"{choice} was chosen by {criterion.Acronym()}, among {ranked.Length}.");
@@ -196,14 +196,14 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
             }
         }
 
-        /// <summary>Null without a log-likelihood, and for BIC where the weights are no counts of rows.</summary>
+        /// <summary>Null without a log-likelihood, and for the BIC of a single row.</summary>
         public double? Score(Criterion by)
         {
             if (Fit.LogLikelihood is null)
                 return null;
             if (by == Criterion.Aic)
                 return Fitting.Model.Aic(Fit);
-            return Rows > 1 && !Warns(WarningKind.Weights) ? Fitting.Model.Bic(Fit, Rows) : null;
+            return Rows > 1 ? Fitting.Model.Bic(Fit, Rows) : null;
         }
 
         private bool Warns(WarningKind kind) => Fit.Warnings.Any(warning => warning.Kind == kind);

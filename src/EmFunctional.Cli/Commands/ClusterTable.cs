@@ -33,6 +33,7 @@ internal sealed class ClusterTable : IDisposable
         {
             Columns = [.. columns],
             Weights = arguments.Text(Options.Weights),
+            WeightsAre = WeightOptions.Kind(arguments, Options.Weights),
             Required = [.. required],
         };
 
@@ -56,6 +57,8 @@ internal sealed class ClusterTable : IDisposable
     public ShardedModel<TParams, TStats> Model<TParams, TStats>(ShardRecipe<TParams, TStats> recipe)
     {
         var model = table.CreateModel(recipe, arguments.Seed).OrThrow();
+        if (model.Subsample.WeightsAre == WeightKind.Sampling)
+            WeightOptions.NoteSampling(arguments);
         if (arguments.Text(Options.Errors)?.ToUpperInvariant() is "LOUIS" && !model.Has(Piece.MissingInformation))
             throw new UsageException("On a cluster, --se louis is for normal mixtures with no floor. Use --se auto.");
         return model;

@@ -17,7 +17,8 @@ internal sealed class CompletedFileWriter(Table table, ImputedColumns columns, b
     /// <summary>Writes one copy, whose missing cells come from <paramref name="completed"/>.</summary>
     public void Write(TextWriter writer, Dataset completed)
     {
-        var drawn = Array.ConvertAll(columns.Columns, column => (column.Index, columns.DrawnCells(column, completed)));
+        var incomplete = Array.FindAll(columns.Columns, column => column.FilledCount < file.Count);
+        var drawn = Array.ConvertAll(incomplete, column => (column.Index, columns.DrawnCells(column, completed)));
 
         void CompleteAndWrite(int row, string[] cells)
         {

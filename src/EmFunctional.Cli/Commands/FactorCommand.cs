@@ -51,7 +51,7 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
                 Rotation,
                 Anchors,
                 Options.Columns,
-                Options.Weights,
+                .. Options.Weighting,
                 .. Options.Fitting,
                 .. Options.Reading,
             ],
@@ -68,6 +68,9 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
     /// The rows that were left out have no values, so every other filled cell is in a row that is kept.
     /// </summary>
     private bool HasGaps => data.Names.Any(name => table.Find(name).FilledCount < table.Count);
+
+    private bool HasClosedFormErrors =>
+        !HasGaps && data.WeightsAre == WeightKind.Counts && Arguments.Repeated(Options.Hold).Length == 0;
 
     private static int Run(Arguments arguments)
     {
@@ -87,8 +90,6 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
             throw new UsageException("--anchors and --start go with one number of --dimensions, not with a range.");
 
         var criterion = Arguments.Choice(Rule, "bic", "aic") == "aic" ? Criterion.Aic : Criterion.Bic;
-        if (isSearch && criterion == Criterion.Bic && RowWeights.Warnings(data.Weights) is [var shares, ..])
-            throw new UsageException($"BIC cannot choose the number of factors. {shares.Describe(Arguments.Wording)}");
 
         var search = new SizeSearch<FactorParameters, Moments>(Arguments, start, "dimensions") { HasIcl = false };
         var choice = FactorModel.Choose(
@@ -124,7 +125,7 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
         {
             Sections = parameters => FactorReport.Loadings(parameters, data.Names),
             Figures = parameters => [FactorReport.Picture(parameters)],
-            QuickErrors = HasGaps || Arguments.Repeated(Options.Hold).Length > 0 ? null : model.ClosedFormErrors,
+            QuickErrors = HasClosedFormErrors ? model.ClosedFormErrors : null,
         };
     }
 

@@ -10,9 +10,8 @@ internal sealed class FactorRows
         var parameters = saved.Parameters<FactorParameters>();
         var rotated = saved.Settings.ContainsKey("rotation") ? FactorModel.Varimax(parameters) : parameters;
 
-        // The table has found the columns, in whatever case they are spelt.
         var data = table.Numbers(table.Find(saved.Settings.Many("columns")));
-        scores = table.Unwrap(FactorModel.Predict(rotated with { Columns = null }, data));
+        scores = table.Unwrap(FactorModel.Predict(rotated, data));
 
         var numbers = Enumerable.Range(1, parameters.Loadings.ColumnCount);
         Fields = [.. numbers.Select(a => $"factor{a}"), .. numbers.Select(a => $"standardError{a}")];

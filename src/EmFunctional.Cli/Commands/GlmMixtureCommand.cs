@@ -41,7 +41,7 @@ internal sealed class GlmMixtureCommand
         }
 
         Option[] own = [.. GlmColumns.Choices, .. SizeTestOptions.Choices, Families.Name, Families.Trials];
-        Option[] common = [Options.Prior, Options.Weights, .. Options.Fitting, .. Options.Reading];
+        Option[] common = [Options.Prior, .. Options.Weighting, .. Options.Fitting, .. Options.Reading];
         var foreign = arguments.Given.Except([.. shared, .. own, .. common]).FirstOrDefault();
         return foreign is null ? true : throw new UsageException($"{foreign.Name} does not go with --response.");
     }

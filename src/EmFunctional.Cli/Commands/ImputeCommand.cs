@@ -20,6 +20,12 @@ internal static class ImputeCommand
         "The length of each imputation's chain. Default: from EM's rate of convergence."
     );
 
+    private static readonly Option<string> Draws = Options.Value(
+        "--draws",
+        "matched|normal",
+        "Values that the column has, by predictive mean matching; or plain normal draws. Default: matched."
+    );
+
     private static readonly Option<string> Out = Options.Value(
         "--out",
         "FOLDER",
@@ -34,18 +40,19 @@ internal static class ImputeCommand
     public static CommandDefinition Spec =>
         new(
             Name: "impute",
-            Summary: "Multiple imputation from the normal model: copies of the file with the missing values drawn.",
+            Summary: "Multiple imputation: copies of the file with the missing values drawn.",
             Example: "airquality.csv --imputations 20 --out completed",
             Files: [Options.File],
             Options:
             [
                 Imputations,
                 Out,
+                Draws,
                 Verbatim,
                 ImputedColumns.Bounds,
                 ImputedColumns.Factors,
                 Options.Columns,
-                Options.Weights,
+                .. Options.Weighting,
                 Options.Prior,
                 BurnIn,
                 .. Options.Fitting.Except([Options.Hold]),
@@ -59,6 +66,8 @@ internal static class ImputeCommand
         var count = arguments.Integer(Imputations, 1, Limits.Imputations) ?? DefaultImputations;
         var folder = arguments.Required(Out);
         var chainLength = arguments.Integer(BurnIn, 1, Limits.ChainLength);
+        var values =
+            arguments.Choice(Draws, "matched", "normal") == "normal" ? ImputedValues.Normal : ImputedValues.Matched;
 
         var table = Table.Read(arguments);
         var columns = new ImputedColumns(table);
@@ -74,6 +83,15 @@ internal static class ImputeCommand
         var fitting = new Fitting<NormalParameters, Moments>(arguments, job, start: null, pathsToCheck);
 
         var fit = fitting.Fit().OrThrow();
+        if (fit.Status == Status.Degenerate && job.Model.Prior is null)
+        {
+            arguments.Terminal.Note(
+                "The likelihood has no maximum, so the estimates are under the weak prior of --prior."
+            );
+            job = job with { Model = model.WithPrior(model.DefaultPrior) };
+            fitting = new(arguments, job, start: null, pathsToCheck);
+            fit = fitting.Fit().OrThrow();
+        }
         if (!fit.Converged)
         {
             arguments.Terminal.Note("No files were written, because the fit did not converge.");
@@ -82,7 +100,15 @@ internal static class ImputeCommand
 
         PrepareFolder(folder, paths, arguments.Terminal);
         var copier = new CompletedFileWriter(table, columns, arguments.Flag(Verbatim));
-        var draws = model.ImputationsWithin(columns.Allowed, fit, count, arguments.Seed, chainLength, job.Model.Prior);
+        var draws = model.ImputationsWithin(
+            columns.Allowed,
+            fit,
+            count,
+            arguments.Seed,
+            chainLength,
+            job.Model.Prior,
+            values
+        );
         WriteFiles(draws, paths, copier, arguments.Terminal);
 
         var rows = paths.Select(path => new object?[] { path });

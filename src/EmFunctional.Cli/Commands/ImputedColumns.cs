@@ -19,10 +19,13 @@ internal sealed class ImputedColumns
     );
 
     /// <summary>Unasked, text with more different values than this is not taken for categories.</summary>
-    private const int MostDefaultCategories = 20;
+    private const int MostDefaultCategories = 100;
 
     /// <summary>Nor is text with fewer rows than this for each different value, as names and remarks have.</summary>
     private const int FewestRowsPerCategory = 3;
+
+    /// <summary>The setting that names the redundant columns and indicators.</summary>
+    private const string SetAside = "set aside";
 
     private readonly Table table;
 
@@ -38,7 +41,7 @@ internal sealed class ImputedColumns
         foreach (var column in Columns.Where(column => column.IsText || factors.Contains(column)))
             LearnCategories(column);
 
-        Data = Terms.Predictors(table, Settings["columns"], Settings);
+        Data = WithoutRedundant(Terms.Predictors(table, Settings["columns"], Settings));
         Allowed = [.. Columns.Select(column => RuleFor(column, bounds)).OfType<AllowedValues>()];
         if (UnseenCategories().FirstOrDefault() is { } doubt)
             table.Arguments.Terminal.Note(doubt);
@@ -50,13 +53,19 @@ internal sealed class ImputedColumns
     /// <summary>Their names, and the levels of those that are categories.</summary>
     public Settings Settings { get; }
 
-    /// <summary>Their numbers. A column of categories is an indicator for every level but its first.</summary>
+    /// <summary>
+    /// Their numbers, less any that are redundant. A column of categories is an indicator for every level but its first.
+    /// </summary>
     public Dataset Data { get; }
 
     public AllowedValues[] Allowed { get; }
 
+    /// <summary>The coded columns, less those that the settings set aside.</summary>
+    public static Dataset InModel(Dataset coded, Settings settings) =>
+        coded.Select([.. coded.Names.Except(settings.GetValueOrDefault(SetAside, []))]);
+
     /// <summary>For a row, the text to put into a column's cell, or null if the cell is not missing.</summary>
-    /// <param name="column">One of <see cref="Columns"/>.</param>
+    /// <param name="column">One of <see cref="Columns"/> that has a gap.</param>
     /// <param name="completed">A completed copy of <see cref="Data"/>.</param>
     public Func<int, string?> DrawnCells(Column column, Dataset completed)
     {
@@ -87,13 +96,13 @@ internal sealed class ImputedColumns
             ? [.. levels.Skip(1).Select(level => Terms.IndicatorName(column.Name, level))]
             : [column.Name];
 
-    /// <summary>Those of --columns, or by default numbers and incomplete categories; and those of --factors.</summary>
+    /// <summary>Those of --columns, or by default numbers and categories; and those of --factors.</summary>
     private Column[] Choose(Column[] factors)
     {
         if (table.Arguments.Has(Options.Columns))
             return [.. table.ChosenColumns().Union(factors)];
 
-        var categories = table.File.Columns.Where(IsIncompleteCategories).Union(factors).ToArray();
+        var categories = table.File.Columns.Where(HoldsCategories).Union(factors).ToArray();
         var others = table.File.Columns.Except(categories).ToArray();
         if (categories.Length > 0 && others.All(column => column.IsText || column.IsRowLabel))
         {
@@ -105,9 +114,9 @@ internal sealed class ImputedColumns
         return [.. table.ChosenColumns(withText: false, categories).Concat(categories).OrderBy(column => column.Index)];
     }
 
-    private bool IsIncompleteCategories(Column column)
+    private bool HoldsCategories(Column column)
     {
-        if (!column.IsText || column.IsRowLabel || column.FilledCount == table.Count)
+        if (!column.IsText || column.IsRowLabel)
             return false;
 
         var levels = table.File.Labels(column).OfType<string>().Distinct().Count();
@@ -135,6 +144,19 @@ internal sealed class ImputedColumns
         return [.. chosen.Except(constant)];
     }
 
+    private Dataset WithoutRedundant(Dataset all)
+    {
+        var redundant = table.Unwrap(MultivariateNormal.RedundantColumns(all));
+        if (redundant.Count == 0)
+            return all;
+
+        Settings[SetAside] = redundant;
+        table.Arguments.Terminal.Note(
+            $"Set aside, since they follow from other complete columns: {string.Join(", ", redundant)}."
+        );
+        return InModel(all, Settings);
+    }
+
     /// <summary>The different numbers of a column.</summary>
     private IEnumerable<double> ObservedValues(Column column) =>
         table.Values(column).Where(x => !double.IsNaN(x)).Distinct();
@@ -147,7 +169,7 @@ internal sealed class ImputedColumns
     }
 
     /// <summary>
-    /// If no row of a category has some column, nothing holds that column's mean there in place, and the chain wanders.
+    /// If no row of a category has some column, the data say nothing of that column there.
     /// </summary>
     private IEnumerable<string> UnseenCategories()
     {
@@ -161,7 +183,7 @@ internal sealed class ImputedColumns
                 foreach (var level in LevelsOf(categories)!.Except(seen))
                 {
                     yield return $"No row where {categories.Name} is {level} has a value of {other.Name}, "
-                        + "so the draws of it there can be wild. Merge that category with another.";
+                        + "so the draws of it there are guesses, which vary widely between the files.";
                 }
             }
         }

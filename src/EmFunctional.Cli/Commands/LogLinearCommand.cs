@@ -27,7 +27,16 @@ internal static class LogLinearCommand
             Summary: "A log-linear model of a contingency table. A missing level marks a partly classified count.",
             Example: "hair-eye.csv --count Freq --margins Hair:Eye,Hair:Sex,Eye:Sex",
             Files: [Options.File],
-            Options: [Count, Margins, StructuralZeros, Options.Columns, .. Options.Fitting, .. Options.Reading],
+            Options:
+            [
+                Count,
+                Options.WeightsAre,
+                Margins,
+                StructuralZeros,
+                Options.Columns,
+                .. Options.Fitting,
+                .. Options.Reading,
+            ],
             Run
         );
 
@@ -97,7 +106,7 @@ internal static class LogLinearCommand
         return new("residuals", "Residuals", fields, [.. test.Residuals.Select(Row)]);
     }
 
-    /// <summary>Those of --columns; by default the columns of the margins and any other of text.</summary>
+    /// <summary>The columns of the margins, and any others that --columns names.</summary>
     private static Column[] FactorColumns(Table table, Column? count, Column[] inMargins)
     {
         if (count is not null && inMargins.Contains(count))
@@ -106,26 +115,12 @@ internal static class LogLinearCommand
         if (table.Arguments.Has(Options.Columns))
             return [.. table.ChosenColumns().Union(inMargins).Where(column => column != count)];
 
-        bool IsFactor(Column column) => inMargins.Contains(column) || (column.IsText && !column.IsRowLabel);
-
-        var candidates = table.File.Columns.Where(column => column != count).ToArray();
-        var factors = candidates.Where(IsFactor).ToArray();
-        var terminal = table.Arguments.Terminal;
-
-        var leftOut = candidates.Except(factors).ToArray();
+        var leftOut = table.File.Columns.Where(column => column != count).Except(inMargins).ToArray();
         if (leftOut.Length > 0)
-        {
-            var names = Column.ListNames(leftOut);
-            terminal.Note($"Columns left out, so that counts add up over them: {names}. Pass --columns to keep them.");
-        }
-
-        var inNoMargin = factors.Except(inMargins).ToArray();
-        if (inNoMargin.Length > 0)
-        {
-            var names = Column.ListNames(inNoMargin);
-            terminal.Note($"In no margin, so their levels are fitted as equally likely: {names}.");
-        }
-        return factors;
+            table.Arguments.Terminal.Note(
+                $"The counts were summed over columns in no margin: {Column.ListNames(leftOut)}."
+            );
+        return [.. table.File.Columns.Intersect(inMargins)];
     }
 
     /// <summary>A cell without a count is impossible under --structural-zeros, and otherwise counts zero.</summary>
@@ -152,7 +147,19 @@ internal static class LogLinearCommand
 
         var counts = observed.Counts.Select(row => double.IsNaN(row.Count) ? row with { Count = 0 } : row);
         var impossible = structural ? uncounted.Select(cell => cell.OfType<string>()) : null;
-        return table.Unwrap(LogLinear.Create(observed.Factors, counts, margins.Select(Settings.Names), impossible));
+        var model = table.Unwrap(
+            LogLinear.Create(
+                observed.Factors,
+                counts,
+                margins.Select(Settings.Names),
+                impossible,
+                equallyLikely: observed.Factors.Select(factor => factor.Name),
+                WeightOptions.Kind(arguments, Count)
+            )
+        );
+        if (model.CountsAre == WeightKind.Sampling)
+            WeightOptions.NoteSampling(arguments);
+        return model;
     }
 
     private static void RequireEveryCount(Table table, ContingencyTable observed)

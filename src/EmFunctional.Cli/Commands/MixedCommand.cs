@@ -42,7 +42,7 @@ internal static class MixedCommand
                 Group,
                 Reml,
                 Options.Factors,
-                Options.Weights,
+                .. Options.Weighting,
                 .. Options.Fitting,
                 .. Options.Reading,
             ],
@@ -59,20 +59,23 @@ internal static class MixedCommand
         if (restricted && arguments.Repeated(Options.Hold).Any(HoldsCoefficients))
             throw new UsageException("--reml integrates over every coefficient, so none can be held.");
 
-        var model = restricted
+        var created = restricted
             ? LinearMixed.CreateReml(data.Y, data.X, data.Z, data.Groups, arguments.Threads)
             : LinearMixed.Create(data.Y, data.X, data.Z, data.Groups, arguments.Threads);
+        var model = table.Unwrap(created);
 
         var method = restricted ? " by REML" : "";
         var title = $"Linear mixed model{method} on {data.Y.RowCount} rows in {data.Groups.Distinct().Count()} groups";
         var cost = CostOfGroups + data.Y.RowCount;
-        var job = new Job<MixedParameters, MixedStatistics>(table.Unwrap(model), title, settings, cost)
+        var job = new Job<MixedParameters, MixedStatistics>(model, title, settings, cost)
         {
             SavedSettings = parameters => SavedEffects.AddTo(settings, data.Effects(parameters).OrThrow()),
             Sections = parameters => [EffectsSection(parameters, data)],
             Figures = parameters => [Picture(parameters, data, settings.One("response"))],
         };
-        return Fitting.Run(arguments, job);
+        var fitting = new Fitting<MixedParameters, MixedStatistics>(arguments, job);
+        var fit = fitting.Fit().OrThrow();
+        return fitting.Finish(fit, AnalysisSections.Criteria(fitting.Model, fit, model.SampleSize));
     }
 
     private static bool HoldsCoefficients(string hold) =>

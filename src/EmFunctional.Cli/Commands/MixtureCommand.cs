@@ -29,7 +29,7 @@ internal sealed class MixtureCommand(Table table, Settings settings, SavedFile? 
                 Families.Noise,
                 .. GlmColumns.Choices,
                 Options.Columns,
-                Options.Weights,
+                .. Options.Weighting,
                 .. Options.Fitting,
                 .. Options.Sampling,
                 .. Options.Reading,

@@ -15,7 +15,7 @@ internal static class NormalCommand
             Options:
             [
                 Options.Columns,
-                Options.Weights,
+                .. Options.Weighting,
                 Options.Prior,
                 .. Options.Fitting,
                 .. Options.Sampling,

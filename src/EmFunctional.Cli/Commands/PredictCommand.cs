@@ -142,10 +142,10 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     private int PredictNormal()
     {
         var parameters = saved.Parameters<NormalParameters>();
-        var data = Predictors(table, "columns");
+        var data = ImputedColumns.InModel(Predictors(table, "columns"), Settings);
 
         var filled = table.Unwrap(MultivariateNormal.Predict(parameters, data));
-        return Write(table, [.. data.Names], i => [.. filled.Row(i)]);
+        return Write(table, [.. filled.Names], i => [.. filled.Row(i)]);
     }
 
     private int PredictStudent()

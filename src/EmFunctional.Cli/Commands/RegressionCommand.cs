@@ -25,7 +25,7 @@ internal static class RegressionCommand
                 Responses,
                 Options.Predictors,
                 Options.Factors,
-                Options.Weights,
+                .. Options.Weighting,
                 .. Options.Fitting,
                 .. Options.Reading,
             ],

@@ -29,6 +29,12 @@ internal static class StateSpaceCommand
         "The covariance of the columns' noise. Default: full."
     );
 
+    private static readonly Option<string> Initial = Options.Value(
+        "--initial",
+        "stationary|fixed",
+        "The first state of the general and free structures. Default: stationary, wherever it can be."
+    );
+
     private static readonly Option<string> Sequence = Options.Value(
         "--sequence",
         "column",
@@ -41,7 +47,17 @@ internal static class StateSpaceCommand
             Summary: "A linear Gaussian state-space model, with a row for each step. Values may be missing.",
             Example: "nile.csv --structure level",
             Files: [Options.File],
-            Options: [Structure, Dimensions, Noise, Sequence, Options.Columns, .. Options.Fitting, .. Options.Reading],
+            Options:
+            [
+                Structure,
+                Dimensions,
+                Noise,
+                Initial,
+                Sequence,
+                Options.Columns,
+                .. Options.Fitting,
+                .. Options.Reading,
+            ],
             Run
         );
 
@@ -69,7 +85,15 @@ internal static class StateSpaceCommand
         var series = rows.Split(rows.Ordered.Numbers(columns));
         NoteColumnOfTimes(arguments, series[0]);
 
-        var created = StateSpace.FromSeries(series, structure, dimensions, noise == "diagonal", arguments.Threads);
+        var stationary = IsStationary(arguments, structure);
+        var created = StateSpace.FromSeries(
+            series,
+            structure,
+            dimensions,
+            noise == "diagonal",
+            arguments.Threads,
+            stationary
+        );
         var model = rows.Ordered.Unwrap(created);
 
         var title = $"State-space model of {settings.One("structure")} structure on {rows.Size}";
@@ -78,11 +102,19 @@ internal static class StateSpaceCommand
         {
             Figures = parameters => StateSpacePlot.Of(parameters, series[0]),
             Schedule = ScheduleUnderHolds(arguments, structure, model),
+            AsStart = saved => structure == StateSpaceStructure.General ? StateSpace.Identified(saved) : saved,
         };
 
         var fitting = new Fitting<StateSpaceParameters, StateSpaceStatistics>(arguments, job, start);
         var fit = fitting.Fit().OrThrow();
-        return fitting.Finish(fit, fit.LogLikelihood is null ? [] : [Criteria(fitting.Model, fit, model.SampleSize)]);
+        if (fit.Parameters.Initial is not null && stationary is null && start is null)
+        {
+            arguments.Terminal.Note(
+                "The first state is fixed and not stationary, because a column grows or decays geometrically, "
+                    + "or the held transition has no stationary distribution."
+            );
+        }
+        return fitting.Finish(fit, AnalysisSections.Criteria(fitting.Model, fit, model.SampleSize));
     }
 
     /// <summary>
@@ -105,6 +137,18 @@ internal static class StateSpaceCommand
         return Enum.Parse<StateSpaceStructure>(word, ignoreCase: true);
     }
 
+    /// <summary>What --initial asks for, if it is given.</summary>
+    private static bool? IsStationary(Arguments arguments, StateSpaceStructure structure)
+    {
+        if (arguments.Choice(Initial, "stationary", "fixed") is not { } choice)
+            return null;
+        if (structure is StateSpaceStructure.Level or StateSpaceStructure.Trend)
+            throw new UsageException(
+                "--initial goes with --structure general or free. A level or a trend starts diffuse."
+            );
+        return choice == "stationary";
+    }
+
     /// <summary>
     /// Parameter expansion is not valid under a hold, and M then saves most of a numerical step. L2 is left out where
     /// a hold on a coefficient would make it Newton's method.
@@ -116,7 +160,11 @@ internal static class StateSpaceCommand
     )
     {
         var holds = arguments.Repeated(Options.Hold);
-        if (structure is StateSpaceStructure.Level or StateSpaceStructure.Trend || holds.Length == 0)
+        if (
+            structure is StateSpaceStructure.Level or StateSpaceStructure.Trend
+            || holds.Length == 0
+            || !model.Has(Piece.Q)
+        )
             return null;
 
         var cycle = model.Steps.E >> model.Steps.M >> model.Steps.Likelihood;
@@ -139,16 +187,4 @@ internal static class StateSpaceCommand
         foreach (var name in series.Names.Where((_, j) => series[1, j] > series[0, j] && RisesEvenly(j)))
             arguments.Terminal.Note($"The column {name} rises evenly. If it is the time, leave it out with --columns.");
     }
-
-    private static Section Criteria(
-        Model<StateSpaceParameters, StateSpaceStatistics> model,
-        Fit<StateSpaceParameters> fit,
-        double values
-    ) =>
-        Section.OfOneRow(
-            "criteria",
-            "Criteria (smaller is better)",
-            ["freeParameters", "aic", "bic"],
-            [model.ParameterCount(fit.Parameters), model.Aic(fit), model.Bic(fit, values)]
-        );
 }

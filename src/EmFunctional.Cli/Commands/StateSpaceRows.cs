@@ -25,8 +25,7 @@ internal sealed class StateSpaceRows
         var level = table.Arguments.Number(Options.Level, x => x is > 0 and < 1, "a number between 0 and 1");
         reach = Normal.InvCDF(0, 1, (1 + (level ?? DefaultLevel)) / 2);
 
-        // The table finds the columns, in whatever case they are spelt.
-        parameters = saved.Parameters<StateSpaceParameters>() with { Columns = null };
+        parameters = saved.Parameters<StateSpaceParameters>();
         columns = saved.Settings.Many("columns");
         series = SequenceRows.Of(table, saved.Settings);
         Fields = [.. StateFields(saved), .. FieldsOf("fitted", columns)];

@@ -22,7 +22,7 @@ internal static class StudentCommand
             Summary: "A Student t distribution, which outliers do not mislead. Values may be missing.",
             Example: "sp500.csv --df 5",
             Files: [Options.File],
-            Options: [Freedom, Options.Columns, Options.Weights, .. Options.Fitting, .. Options.Reading],
+            Options: [Freedom, Options.Columns, .. Options.Weighting, .. Options.Fitting, .. Options.Reading],
             Run
         );
 

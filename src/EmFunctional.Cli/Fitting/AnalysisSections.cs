@@ -1,8 +1,18 @@
 namespace EmFunctional.Cli;
 
-/// <summary>The tables of --diagnostics and --sample.</summary>
+/// <summary>The tables that follow the estimates.</summary>
 internal static class AnalysisSections
 {
+    /// <summary>The table of AIC and BIC, or none for a fit that has no log-likelihood.</summary>
+    public static Section[] Criteria<TParams, TStats>(Model<TParams, TStats> model, Fit<TParams> fit, double rows)
+    {
+        if (fit.LogLikelihood is null)
+            return [];
+
+        object?[] row = [model.ParameterCount(fit.Parameters), model.Aic(fit), model.Bic(fit, rows)];
+        return [Section.OfOneRow("criteria", "Criteria (smaller is better)", ["freeParameters", "aic", "bic"], row)];
+    }
+
     public static Section Implied(IEnumerable<Estimate> estimates)
     {
         var rows = estimates.Select(estimate =>

@@ -169,7 +169,7 @@ internal sealed class Fitting<TParams, TStats>
             if (!theirs.SequenceEqual(ours, StringComparer.OrdinalIgnoreCase))
                 throw new UsageException($"{file.Name} was fitted with {key} {theirs}, not {ours}.");
         }
-        return file.Parameters<TParams>();
+        return Job.AsStart(file.Parameters<TParams>());
     }
 
     private void Print(Outcome outcome)

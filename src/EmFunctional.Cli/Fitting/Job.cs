@@ -34,6 +34,9 @@ internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string
     /// </summary>
     public Func<Fit<TParams>, double, LanguageExt.Either<EmError, ValueList<Estimate>>>? QuickErrors { get; init; }
 
+    /// <summary>The parameters of --start → the same in the model's own form.</summary>
+    public Func<TParams, TParams> AsStart { get; init; } = saved => saved;
+
     /// <summary>The cycle, unless --schedule gives one.</summary>
     public EmSchedule<TParams, TStats>? Schedule { get; init; }
 

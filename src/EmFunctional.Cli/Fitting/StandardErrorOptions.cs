@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace EmFunctional.Cli;
 
 /// <summary>What --se, --level, --replicates and --parametric ask for.</summary>
@@ -14,6 +16,8 @@ internal sealed class StandardErrorOptions
 
     private static readonly ErrorMethod[] InformationMethods =
     [
+        ErrorMethod.Observed,
+        ErrorMethod.SmallSample,
         ErrorMethod.Sem,
         ErrorMethod.Louis,
         ErrorMethod.Oakes,
@@ -49,7 +53,8 @@ internal sealed class StandardErrorOptions
     private bool IsParametric => arguments.Flag(Options.Parametric);
 
     /// <summary>The method's name as --se takes it.</summary>
-    public static string Word(ErrorMethod method) => method.ToString().Split(' ')[0].ToLowerInvariant();
+    public static string Word(ErrorMethod method) =>
+        JsonNamingPolicy.KebabCaseLower.ConvertName(method.ToString().Split(' ')[0]);
 
     /// <summary>Refuses options that do not go together, and a method that the model cannot support.</summary>
     public void Check<TParams, TStats>(Model<TParams, TStats> model)
@@ -64,6 +69,7 @@ internal sealed class StandardErrorOptions
             "louis" when !model.Has(Piece.Completions) && !model.Has(Piece.MissingInformation) =>
                 "its rows are not independent",
             "empirical" or "sandwich" when !model.Has(Piece.Rows) => "it needs several independent rows or sequences",
+            "small-sample" when !model.Has(Piece.SmallSample) => "it is for the normal, regression and mixed models",
             "expected" when !model.Has(Piece.ExpectedInformation) => "its expected information has no closed form",
             "bootstrap" when IsParametric && !model.Has(Piece.Simulation) =>
                 "the data do not say how to simulate more, so leave out --parametric",

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace EmFunctional.Cli;
 
@@ -24,7 +25,16 @@ internal sealed record SavedFile(string Name, string Json, string Model, Setting
         return new(source.Name, json, untyped.Model, new Settings(untyped.Settings));
     }
 
-    public TParams Parameters<TParams>() => Parse<TParams>(Name, Json).Fit.Parameters;
+    /// <summary>
+    /// The parameters, without any names of columns. The settings have those too, and a table finds them however they
+    /// are spelt.
+    /// </summary>
+    public TParams Parameters<TParams>()
+    {
+        var root = JsonNode.Parse(Json)!;
+        var hadNames = root["parameters"] is JsonObject parameters && parameters.Remove("columns");
+        return Parse<TParams>(Name, hadNames ? root.ToJsonString() : Json).Fit.Parameters;
+    }
 
     private static string ReadText(InputBytes source)
     {

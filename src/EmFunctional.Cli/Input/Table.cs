@@ -40,7 +40,11 @@ internal sealed partial record Table(TableFile File, Arguments Arguments, int[]?
         var values = columns.Select(column => (IEnumerable<double>)column.Values);
         var names = columns.Select(column => column.Name);
         var data = Models.Dataset.FromColumns(values).WithNames(names);
-        return Weights is { } weights ? data.WithWeights(Values(weights)) : data;
+        var kind = WeightOptions.Kind(Arguments, Options.Weights);
+        var weighted = Weights is { } weights ? data.WithWeights(Values(weights), kind) : data;
+        if (weighted.WeightsAre == WeightKind.Sampling)
+            WeightOptions.NoteSampling(Arguments);
+        return weighted;
     }
 
     /// <summary>The numbers of the named column, which must have no text.</summary>

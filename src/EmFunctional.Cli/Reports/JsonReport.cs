@@ -27,7 +27,7 @@ internal static class JsonReport
         head["warnings"] = Strings(outcome.Warnings);
         head["notes"] = Strings(notes);
 
-        string[] fields = ["name", "estimate", "standardError", "lower", "upper"];
+        string[] fields = ["name", "estimate", "standardError", "lower", "upper", "degreesOfFreedom", "pValue"];
         var parameters = new Section("parameters", Title: "", fields, outcome.RowsWithErrors());
         Write(writer, head, [parameters, .. outcome.Sections]);
     }

@@ -53,11 +53,19 @@ internal sealed record Outcome
     /// <summary>The status as it is printed: "iteration-limit".</summary>
     public static string Word(Status status) => JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());
 
-    /// <summary>For each estimate: its name, value and standard error, and the ends of its interval.</summary>
+    /// <summary>For each estimate: its name, value, standard error, interval, degrees of freedom and p-value.</summary>
     public IReadOnlyList<object?[]> RowsWithErrors()
     {
         static object?[] Row(Estimate estimate) =>
-            [estimate.Name, estimate.Value, estimate.StandardError, estimate.Lower, estimate.Upper];
+            [
+                estimate.Name,
+                estimate.Value,
+                estimate.StandardError,
+                estimate.Lower,
+                estimate.Upper,
+                estimate.DegreesOfFreedom,
+                estimate.PValue,
+            ];
 
         return [.. Estimates.Select(Row)];
     }

@@ -47,8 +47,9 @@ internal static class TextReport
         var title = $"Estimates, with standard errors by the {outcome.ErrorMethod} method";
         var lowerPercent = Invariant($"{50 * (1 - outcome.Level):G3}%");
         var upperPercent = Invariant($"{50 * (1 + outcome.Level):G4}%");
-        string[] fields = ["parameter", "estimate", "std. error", lowerPercent, upperPercent];
-        return new("parameters", title, fields, outcome.RowsWithErrors());
+        string[] fields = ["parameter", "estimate", "std. error", lowerPercent, upperPercent, "df", "p"];
+        var shown = outcome.Estimates.Any(estimate => estimate.DegreesOfFreedom is not null) ? .. : ..^2;
+        return new("parameters", title, fields[shown], [.. outcome.RowsWithErrors().Select(row => row[shown])]);
     }
 
     public static string Cell(object? value) =>

@@ -17,6 +17,8 @@ internal static class CommandWording
         if (remedy == Family.UseMinVariance)
             return new($"{remedy.Action} (--min-variance)");
 
+        if (remedy == StateSpace.UseFixedStart)
+            return new($"{remedy.Action} (--initial fixed)");
         if (remedy != Remedy.UsePrior)
             return remedy;
 

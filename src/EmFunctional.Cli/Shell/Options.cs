@@ -17,7 +17,15 @@ internal static class Options
         "The columns to fit. Default: every numeric one."
     );
 
-    public static readonly Option<string> Weights = Value("--weights", "column", "How many times each row counts.");
+    public static readonly Option<string> Weights = Value("--weights", "column", "Each row's weight.");
+
+    public static readonly Option<string> WeightsAre = Value(
+        "--weights-are",
+        "counts|sampling",
+        "Whether a weight counts equal rows, or comes from a survey's design. Default: counts if all are whole numbers."
+    );
+
+    public static readonly Option[] Weighting = [Weights, WeightsAre];
 
     public static readonly Option<string> Predictors = Value(
         "--predictors",
@@ -89,7 +97,7 @@ internal static class Options
 
     public static readonly Option<string> Errors = Value(
         "--se",
-        "auto|none|sem|louis|oakes|score|hessian|empirical|expected|sandwich|bootstrap",
+        "auto|none|observed|small-sample|sem|louis|oakes|score|hessian|empirical|expected|sandwich|bootstrap",
         "How to find standard errors. Default: auto where that is cheap."
     );
 

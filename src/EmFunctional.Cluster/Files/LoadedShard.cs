@@ -50,7 +50,7 @@ internal sealed record LoadedShard(Dataset Data, ShardFacts Facts)
             (IEnumerable<double>)ImmutableCollectionsMarshal.AsImmutableArray(column)
         );
         var table = Dataset.FromColumns(shared).WithNames(names);
-        var data = weights is null ? table : table.WithWeights(weights);
+        var data = weights is null ? table : table.WithWeights(weights, file.WeightsAre);
 
         var summary = ShardSummary.Of(file.Pattern, data).OrThrow();
         return new(data, new(summary, read.Header, leftOut, Fingerprint(names, read.Values)));

@@ -10,8 +10,11 @@ public sealed record ShardFiles(string Pattern)
     /// <summary>The columns to fit, which must be numbers. By default they are all but that of the weights.</summary>
     public ValueList<string> Columns { get; init; } = [];
 
-    /// <summary>The column that says how many times each row counts, if there is one.</summary>
+    /// <summary>The column of the rows' weights, if there is one.</summary>
     public string? Weights { get; init; }
+
+    /// <summary>What the weights stand for. By default they are counts only if all are whole numbers.</summary>
+    public WeightKind? WeightsAre { get; init; }
 
     /// <summary>Those of the columns without which a row is left out, such as a regression's predictors.</summary>
     public ValueList<string> Required { get; init; } = [];

@@ -16,7 +16,8 @@ internal sealed partial class Case<TData, TParams, TStats>
             const string Cause = "A block has the wrong constraint, or the M-step breaks the right one.";
             return new Finding.Broken(refused, next, Cause, [.. WholeDerivation, ModelPart.Coordinates]);
         }
-        if (Snapshot.Numbers(rebuilt) == Snapshot.Numbers(next))
+        // A coordinate that is computed, as a ratio of two members is, comes back only up to rounding.
+        if (AreSameNumbers(rebuilt, next))
             return Finding.First(OutOfOrder(next).Prepend(next).SelectMany(CheckLabelOrder));
 
         return new Finding.Broken(

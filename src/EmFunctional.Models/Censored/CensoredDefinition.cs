@@ -89,7 +89,8 @@ internal sealed class CensoredDefinition
                 ]
             )
             .WithStarts(Start)
-            .WithWarnings(_ => predictors.WeightWarnings)
+            .WithWeightKind(predictors.WeightsAre)
+            .WithObservations(() => table.Observations)
             .WithWarnings(_ => Divergences)
             .WithCompletions(Completions)
             .WithBatches(BatchStatistics)

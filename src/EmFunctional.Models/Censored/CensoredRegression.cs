@@ -10,7 +10,7 @@ namespace EmFunctional.Models;
 public sealed class CensoredRegression : Model<CensoredParameters, Moments>
 {
     private CensoredRegression(Model<CensoredParameters, Moments> definition, FittedColumns columns)
-        : base(definition) => Columns = columns;
+        : base(definition.WithNames(columns)) => Columns = columns;
 
     /// <summary>The names to which the columns of new rows are matched.</summary>
     public FittedColumns Columns { get; }
@@ -41,7 +41,9 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
         Dataset bounds,
         Dataset? predictors = null
     ) =>
-        from table in CensoredTable.Of(bounds, predictors, truncation: null)
+        from y in parameters.Columns.Match(FittedColumns.Bounds, bounds)
+        from x in parameters.Columns.Match(FittedColumns.Predictors, predictors)
+        from table in CensoredTable.Of(y, x, truncation: null)
         from responses in EmResult.Try<RealVector>(() => ExpectedResponses(parameters, table.WithoutWeights()))
         select responses;
 
@@ -62,7 +64,8 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
         Seed seed = default
     )
     {
-        var x = LeastSquares.Predictors(predictors, new double[count]).OrThrow();
+        var matched = parameters.Columns.Match(FittedColumns.Predictors, predictors).OrThrow();
+        var x = LeastSquares.Predictors(matched, new double[count]).OrThrow();
         Formulas.RequireCount(parameters.Coefficients.Count, x.ColumnCount + 1, "coefficients");
 
         RealVector DrawBounds(int row, Random random)
@@ -73,7 +76,8 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
             return [lower, upper];
         }
 
-        return Dataset.Draw(count, seed, DrawBounds).WithNames("lower", "upper");
+        var names = parameters.Columns?.GetValueOrDefault(FittedColumns.Bounds) ?? ["lower", "upper"];
+        return Dataset.Draw(count, seed, DrawBounds).WithNames(names);
     }
 
     private static RealVector ExpectedResponses(CensoredParameters parameters, CensoredTable table)

@@ -35,6 +35,12 @@ internal sealed class CensoredTable(Dataset data)
 
     public int PredictorCount => data.ColumnCount - FirstPredictor;
 
+    public Observations Observations =>
+        data.WithColumns(data.Columns[..LowerLimit]).Observations with
+        {
+            Unit = "bounds",
+        };
+
     public bool IsTruncated => data.Columns[LowerLimit].Concat(data.Columns[UpperLimit]).Any(double.IsFinite);
 
     /// <summary>

@@ -31,11 +31,11 @@ public sealed class SizeCandidate<TModel, TParams>
     /// <summary>The number of free parameters, p.</summary>
     public int ParameterCount { get; }
 
-    /// <summary>Whether BIC and ICL mean anything. They need the number of rows, which shares do not give.</summary>
-    public bool HasBic => rows > 1 && Fit.Warnings.All(warning => warning.Kind != WarningKind.Weights);
+    /// <summary>Whether BIC and ICL mean anything. They need more than one row.</summary>
+    public bool HasBic => rows > 1;
 
     /// <summary>The fit's score; smaller is better.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">BIC or ICL is asked of weights that total 1 or less.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">BIC or ICL is asked of a single row.</exception>
     public double this[Criterion criterion] =>
         criterion switch
         {

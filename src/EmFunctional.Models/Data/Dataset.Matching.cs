@@ -4,8 +4,8 @@ namespace EmFunctional.Models;
 public sealed partial class Dataset
 {
     /// <summary>
-    /// The columns with these names, in this order, as a <c>Predict</c> that goes by position needs them. A name may
-    /// differ in case. If the table has no names of its own, or the given ones are "1", "2" and so on, it is returned
+    /// The columns with these names, in this order. A name may differ in case.
+    /// If the table has no names of its own, or the given ones are "1", "2" and so on, it is returned
     /// as it is.
     /// </summary>
     /// <param name="names">The names of the columns that were fitted.</param>

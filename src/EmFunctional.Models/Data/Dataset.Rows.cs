@@ -18,8 +18,11 @@ public sealed partial class Dataset
     internal Dataset Take(int[] rows)
     {
         var columns = Array.ConvertAll(Columns, column => Array.ConvertAll(rows, i => column[i]));
-        var weights = Weights is null ? null : (RealVector)Array.ConvertAll(rows, Weight);
-        return new(columns, Names, weights);
+        return new(
+            columns,
+            Names,
+            weighting is null ? null : weighting with { Values = Array.ConvertAll(rows, Weight) }
+        );
     }
 
     /// <summary>
@@ -28,7 +31,7 @@ public sealed partial class Dataset
     internal Dataset Batch(int batch, int batches)
     {
         if (batch >= RowCount)
-            return Take([0]).WithWeights([0]);
+            return Take([0]).Reweighted([0]);
 
         var count = (RowCount - batch + batches - 1) / batches;
         return Take([.. Enumerable.Range(0, count).Select(i => batch + i * batches)]);
@@ -58,7 +61,7 @@ public sealed partial class Dataset
     internal Either<EmError, Dataset> Resample(Seed seed)
     {
         var weights = Weights ?? RealVector.Generate(RowCount, _ => 1);
-        return RowWeights.Resample(weights, seed).Map(WithWeights);
+        return RowWeights.Resample(weights, seed, WeightsAre).Map(drawn => Reweighted(drawn));
     }
 
     /// <summary>
@@ -78,13 +81,17 @@ public sealed partial class Dataset
     /// <summary>The table of the rows that <see cref="SampleRows"/> draws.</summary>
     internal Dataset Subsample(int rows, Seed seed) => RowCount <= rows ? this : Take(SampleRows(rows, seed));
 
-    /// <summary>The index of each row as often as it counts. A weight of 2.5 gives copies of 1, 1 and 0.5.</summary>
+    /// <summary>
+    /// The index of each row as often as it was seen. A count of 2.5 gives copies of 1, 1 and 0.5, and a sampling weight
+    /// gives one copy of that weight.
+    /// </summary>
     internal IEnumerable<Weighted<int>> Copies()
     {
         for (var i = 0; i < RowCount; i++)
         {
-            for (var remaining = Weight(i); remaining > 0; remaining--)
-                yield return new(i, Math.Min(remaining, 1));
+            var whole = WeightsAre == WeightKind.Sampling ? Weight(i) : 1;
+            for (var remaining = Weight(i); remaining > 0; remaining -= whole)
+                yield return new(i, Math.Min(remaining, whole));
         }
     }
 
@@ -101,6 +108,7 @@ public sealed partial class Dataset
         double Cell(int i, int j) => double.IsNaN(this[copies[i].Value, j]) ? double.NaN : drawn[i][j];
         var table = Generate(copies.Length, ColumnCount, Cell).WithNames(Names);
 
-        return copies.All(copy => copy.Weight == 1) ? table : table.WithWeights(copies.Select(copy => copy.Weight));
+        RealVector weights = [.. copies.Select(copy => copy.Weight)];
+        return weights.All(weight => weight == 1) ? table : table.Reweighted(weights, WeightsAre);
     }
 }

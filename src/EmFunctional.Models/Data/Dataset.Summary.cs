@@ -15,10 +15,8 @@ public sealed partial class Dataset
 
     internal bool HasMissing => hasMissing ??= Columns.Any(HasNaN);
 
-    internal double TotalWeight => Weights is null ? RowCount : FixedOrderSum.Sum(Weights.AsSpan());
-
-    /// <summary>A warning if the weights are plainly no counts of rows.</summary>
-    internal ValueList<Warning> WeightWarnings => field ??= RowWeights.Warnings(Weights);
+    /// <summary>The observed values in brief, by which two fits show whether they are of the same data.</summary>
+    internal Observations Observations => field ??= Observe();
 
     /// <summary>The weighted mean and variance of each column's observed values.</summary>
     internal (RealVector Means, RealVector Variances) Summary()
@@ -26,6 +24,9 @@ public sealed partial class Dataset
         summary ??= Summarise();
         return summary.ToValueTuple();
     }
+
+    /// <summary>The different values of a column, in rising order.</summary>
+    internal IEnumerable<double> DistinctValues(int column) => ObservedValues(column).Distinct().Order();
 
     /// <summary>Whether every two different values of a column are further apart than a distance.</summary>
     internal bool IsFinerThanValues(int column, double distance)
@@ -40,11 +41,38 @@ public sealed partial class Dataset
 
     private double LeastGap(int column)
     {
-        double[] values = [.. ObservedValues(column).Distinct().Order()];
+        double[] values = [.. DistinctValues(column)];
         return values.Zip(values.Skip(1), (lower, upper) => upper - lower).DefaultIfEmpty().Min();
     }
 
     private static bool HasNaN(double[] column) => column.Length > 0 && TensorPrimitives.IsNaNAny<double>(column);
+
+    [MethodImpl(Lanes.Hot)]
+    private Observations Observe()
+    {
+        var count = 0.0;
+        var checksum = 0.0;
+        foreach (var column in Columns)
+        {
+            for (var i = 0; i < RowCount; i++)
+            {
+                if (double.IsNaN(column[i]))
+                    continue;
+                count += Weight(i);
+                checksum += Weight(i) * Hash(column[i]);
+            }
+        }
+        return new("values", count, checksum);
+    }
+
+    /// <summary>A number between 0 and 1 that depends on every bit of a value, by Fibonacci hashing.</summary>
+    private static double Hash(double value)
+    {
+        const ulong GoldenRatio = 0x9E3779B97F4A7C15;
+        var bits = BitConverter.DoubleToUInt64Bits(value == 0 ? 0 : value);
+        var mixed = (bits ^ (bits >> 32)) * GoldenRatio;
+        return (uint)((mixed ^ (mixed >> 32)) * GoldenRatio >> 32) / (double)uint.MaxValue;
+    }
 
     private Tuple<RealVector, RealVector> Summarise()
     {

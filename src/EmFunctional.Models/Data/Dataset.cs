@@ -13,17 +13,19 @@ public sealed partial class Dataset
     /// <summary>What went wrong in building the table, kept until a model asks whether it is valid.</summary>
     private readonly EmError? flaw;
 
+    private readonly Weighting? weighting;
+
     internal Dataset(
         double[][] columns,
         ValueList<string>? names = null,
-        RealVector? weights = null,
+        Weighting? weighting = null,
         EmError? flaw = null
     )
     {
         Columns = columns;
-        Weights = weights;
+        this.weighting = weighting;
         Names = names ?? [.. columns.Select((_, j) => $"{j + 1}")];
-        RowCount = columns.Length > 0 ? columns.Min(column => column.Length) : weights?.Count ?? 0;
+        RowCount = columns.Length > 0 ? columns.Min(column => column.Length) : Weights?.Count ?? 0;
 
         this.flaw = flaw;
         if (flaw is null && columns.Any(column => column.Length != RowCount))
@@ -39,8 +41,14 @@ public sealed partial class Dataset
     /// <summary>The columns' names; "1", "2" and so on unless given.</summary>
     public ValueList<string> Names { get; }
 
-    /// <summary>How many times each row counts, or null when each counts once.</summary>
-    public RealVector? Weights { get; }
+    /// <summary>
+    /// How many times each row counts, or null when each counts once. Sampling weights have been scaled to total the
+    /// effective size of the sample.
+    /// </summary>
+    public RealVector? Weights => weighting?.Values;
+
+    /// <summary>What the weights stand for.</summary>
+    public WeightKind WeightsAre => weighting?.Kind ?? WeightKind.Counts;
 
     /// <summary>
     /// The values, an array for each column. Tables share these arrays, so they are never written to.
@@ -102,15 +110,11 @@ public sealed partial class Dataset
     {
         ValueList<string> given = [.. names];
         if (given.Count == ColumnCount && given.Distinct().Count() == ColumnCount)
-            return new(Columns, given, Weights, flaw);
+            return new(Columns, given, weighting, flaw);
 
         var message = $"The {ColumnCount} columns need as many different names, unlike {given}.";
-        return new(Columns, Names, Weights, flaw ?? new EmError.InvalidData(message));
+        return new(Columns, Names, weighting, flaw ?? new EmError.InvalidData(message));
     }
-
-    /// <summary>The same table with frequency weights: a row of weight 2 counts as two equal rows.</summary>
-    public Dataset WithWeights(IEnumerable<double> weights) =>
-        new(Columns, Names, weights as RealVector ?? weights.ToArray(), flaw);
 
     /// <summary>The row at a zero-based index.</summary>
     public RealVector Row(int row) => RealVector.Generate(ColumnCount, j => Columns[j][row]);
@@ -158,13 +162,13 @@ public sealed partial class Dataset
     internal double Weight(int row) => Weights?[row] ?? 1;
 
     /// <summary>A table of other columns, with the weights of these rows.</summary>
-    internal Dataset WithColumns(double[][] columns, ValueList<string>? names = null) => new(columns, names, Weights);
+    internal Dataset WithColumns(double[][] columns, ValueList<string>? names = null) => new(columns, names, weighting);
 
     /// <summary>The table with a function applied to each value and the index of its column.</summary>
     internal Dataset Map(Func<double, int, double> change)
     {
         var changed = Columns.Select((column, j) => Array.ConvertAll(column, value => change(value, j)));
-        return new([.. changed], Names, Weights, flaw);
+        return new([.. changed], Names, weighting, flaw);
     }
 
     private static double[] ShareOrCopy(IEnumerable<double> column)

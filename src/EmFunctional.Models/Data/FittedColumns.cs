@@ -1,11 +1,14 @@
 using System.Collections.ObjectModel;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace EmFunctional.Models;
 
 /// <summary>
 /// The names of the columns that a model was made from, by their part in it: "columns", or "responses", "predictors"
-/// and so on. To keep them with a fit, give them to <see cref="SavedFit.Of"/> as its settings.
+/// and so on. A fit's parameters keep them, and are saved with them.
 /// </summary>
+[JsonConverter(typeof(AsDictionary))]
 public sealed class FittedColumns : ReadOnlyDictionary<string, ValueList<string>>
 {
     // The parts are named as the settings that the command line saves.
@@ -18,7 +21,16 @@ public sealed class FittedColumns : ReadOnlyDictionary<string, ValueList<string>
     internal const string Concomitants = "concomitants";
 
     private FittedColumns(params (string Part, Dataset? Table)[] parts)
-        : base(parts.ToDictionary(part => part.Part, part => part.Table?.Names ?? [])) { }
+        : this(parts.ToDictionary(part => part.Part, part => part.Table?.Names ?? [])) { }
+
+    private FittedColumns(Dictionary<string, ValueList<string>> parts)
+        : base(parts) { }
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is FittedColumns other && this.SequenceEqual(other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => ToString().GetHashCode(StringComparison.Ordinal);
 
     /// <inheritdoc/>
     public override string ToString() => string.Join(", ", this.Select(part => $"{part.Key}: {part.Value}"));
@@ -41,7 +53,26 @@ public sealed class FittedColumns : ReadOnlyDictionary<string, ValueList<string>
     internal static FittedColumns OfGlm(Dataset response, Dataset predictors, Dataset? concomitants) =>
         new((Response, response), (Predictors, predictors), (Concomitants, concomitants));
 
-    /// <summary>The table's columns for one part, in the order in which they were fitted.</summary>
-    internal Either<EmError, Dataset> Match(string part, Dataset? table) =>
-        (table ?? new Dataset([])).Matching(this[part]);
+    private sealed class AsDictionary : JsonConverter<FittedColumns>
+    {
+        public override FittedColumns Read(
+            ref Utf8JsonReader reader,
+            Type typeToConvert,
+            JsonSerializerOptions options
+        ) => new(JsonSerializer.Deserialize<Dictionary<string, ValueList<string>>>(ref reader, options)!);
+
+        public override void Write(Utf8JsonWriter writer, FittedColumns value, JsonSerializerOptions options) =>
+            JsonSerializer.Serialize(writer, value.ToDictionary(), options);
+    }
+}
+
+/// <summary>Lines new rows up with the columns that were fitted.</summary>
+internal static class ColumnMatching
+{
+    /// <summary>A table's columns for one part: by name where both sides have names, and otherwise as they are.</summary>
+    public static Either<EmError, Dataset> Match(this FittedColumns? fitted, string part, Dataset? table)
+    {
+        var rows = table ?? new Dataset([]);
+        return fitted?.GetValueOrDefault(part) is { } names ? rows.Matching(names) : rows;
+    }
 }

@@ -71,7 +71,7 @@ internal sealed class FactorDefinition
             .WithSchedule(Cycle)
             .WithStarts(new FactorStarts(data, table, form).Start, StartCount)
             .WithLabelOrder(p => p with { Loadings = FactorRotation.ToAnchors(p.Loadings, p.Anchors) })
-            .WithWarnings(_ => data.WeightWarnings)
+            .WithData(data)
             .WithWarnings(ZeroUniquenesses)
             .WithCompletions(p => Rows(p).Completions())
             .WithExpectedInformation(p => FactorInformation.Expected(data, p, coordinates, form.Isotropic))

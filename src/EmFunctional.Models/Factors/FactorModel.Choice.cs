@@ -26,10 +26,7 @@ public sealed partial class FactorModel
     /// trails the best so far by 10. A cancelled fit ends the search.
     /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
-    /// <returns>
-    /// The candidates, best first; or if none could be fitted, why the first could not. A choice by BIC is refused
-    /// when the weights are no counts of rows.
-    /// </returns>
+    /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
     public static Either<EmError, ValueList<SizeCandidate<FactorModel, FactorParameters>>> Choose(
         Dataset data,
         IEnumerable<int>? dimensions = null,
@@ -45,10 +42,6 @@ public sealed partial class FactorModel
             return fault;
 
         var most = Math.Clamp(MostDimensions(data.ColumnCount, isotropic), 1, DefaultMostDimensions);
-        int[] sizes = [.. dimensions ?? Enumerable.Range(1, most)];
-        if (sizes.Length > 1 && criterion != Criterion.Aic && data.WeightWarnings is [var shares])
-            return new EmError.InvalidData($"BIC cannot choose the number of factors. {shares.Message}");
-
         var choice = new SizeChoice<FactorModel, FactorParameters, Moments>(
             size => OfSize(prepared.Rows, prepared.Table, size, isotropic, anchors, threads),
             criterion,
@@ -58,7 +51,7 @@ public sealed partial class FactorModel
         {
             Patience = dimensions is null ? Patience : null,
         };
-        return choice.Among(sizes, nameof(dimensions));
+        return choice.Among(dimensions ?? Enumerable.Range(1, most), nameof(dimensions));
     }
 
     double ISized<FactorParameters>.IclPenalty(FactorParameters parameters) => 0;

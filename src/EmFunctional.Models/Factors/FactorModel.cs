@@ -113,6 +113,8 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
             throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
         if (!data.Complete("the closed form of the errors").TryGet(out _, out var incomplete))
             return incomplete;
+        if (data.WeightsAre == WeightKind.Sampling)
+            return new EmError.InvalidData("The closed form of the errors does not hold under sampling weights.");
 
         var boundaries = fit.Warnings.Where(warning => warning.Kind == WarningKind.Boundary);
         string[] onBoundary = [.. boundaries.SelectMany(warning => warning.Parameters)];

@@ -13,14 +13,18 @@ internal sealed class CollapseCauses(Dataset data, ComponentNoun noun)
     private readonly Collinearity collinearity = new(data);
 
     /// <summary>A maximum-likelihood estimate from these moments, unless the data show that it is collapsing.</summary>
-    public Either<EmError, ValueList<T>> Check<T>(Either<EmError, ValueList<T>> estimate, ValueList<Moments> moments)
+    public Either<EmError, ValueList<T>> Check<T>(
+        Family<T> family,
+        Either<EmError, ValueList<T>> estimate,
+        ValueList<Moments> moments
+    )
     {
-        if (typeof(T) != typeof(NormalParameters))
+        if (family.Structure is null)
             return estimate;
         if (!estimate.TryGet(out var components, out var failure))
             return failure is EmError.Degenerate collapse ? Explain(collapse, moments) : failure;
 
-        foreach (var (k, component) in components.OfType<NormalParameters>().Index())
+        foreach (var (k, component) in components.SelectMany(family.NormalsIn).Index())
         {
             if (OnOneValue(component, k) is { } collapse)
                 return Explain(collapse, moments);

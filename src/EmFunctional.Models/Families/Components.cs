@@ -123,18 +123,31 @@ internal static class Components
         int count,
         Seed seed,
         Dataset? like,
+        FittedColumns? fitted,
         Func<RealVector, Random, RealVector> draw
     )
     {
         if (!family.CanDraw)
             throw new ArgumentException($"The {family} family was given no sampler.", nameof(family));
 
-        var template = like?.Valid().OrThrow();
+        var template = like is null ? null : fitted.Match(FittedColumns.All, like).Bind(rows => rows.Valid()).OrThrow();
         RealVector TemplateRow(int i) => template is null ? [] : template.Row(i % template.RowCount);
 
         var drawn = Dataset.Draw(count, seed, (i, random) => draw(TemplateRow(i), random));
         return template is null ? drawn : drawn.WithNames(template.Names);
     }
+
+    /// <summary>
+    /// What the likelihood of some rows is of. Only the family knows whether some of several columns are trials or
+    /// covariates, unless it is the normal.
+    /// </summary>
+    public static Observations Observations<T>(this Family<T> family, Dataset rows) =>
+        rows.ColumnCount == 1 || family.Structure is not null
+            ? rows.Observations
+            : rows.Observations with
+            {
+                Unit = $"{family.Name} values",
+            };
 
     private static Either<EmError, Dataset> RequireDistinctRows(Dataset data, int k, ComponentNoun noun)
     {

@@ -220,6 +220,10 @@ public abstract class Family<TComponent>
         return Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct();
     }
 
+    /// <summary>The normals that a component consists of, one for each of its sets of moments.</summary>
+    internal virtual IEnumerable<NormalParameters> NormalsIn(TComponent component) =>
+        component is NormalParameters normal ? [normal] : [];
+
     /// <summary>The values by which components are ordered and matched.</summary>
     internal abstract RealVector Location(TComponent component);
 

@@ -6,7 +6,7 @@ namespace EmFunctional.Models;
 /// <param name="Mean">μ, finite.</param>
 /// <param name="Covariance">Σ, of the same dimension.</param>
 [method: JsonConstructor]
-public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
+public sealed record NormalParameters(RealVector Mean, Covariance Covariance) : IKeepsNames<NormalParameters>
 {
     /// <summary>A normal distribution in one dimension.</summary>
     public NormalParameters(double mean, double variance)
@@ -43,4 +43,11 @@ public sealed record NormalParameters(RealVector Mean, Covariance Covariance)
     /// <summary>The mean as a block of coordinates, each on the scale of its standard deviation.</summary>
     internal Block MeanBlock(string name, ValueList<string> columns) =>
         Block.Of(name, Mean).WithScale(Covariance.StandardDeviations).WithLabels(columns);
+
+    /// <summary>The names of the columns that were fitted, if they had any.</summary>
+    [field: Annotation]
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal FittedColumns? Columns { get; init; }
+
+    NormalParameters IKeepsNames<NormalParameters>.Named(FittedColumns columns) => this with { Columns = columns };
 }

@@ -16,7 +16,7 @@ internal sealed class GeneCountingDefinition(Locus locus, RealVector y, Dirichle
         var model = Model
             .Create<Simplex, RealVector>(Estep, (alleleCounts, _) => Mstep(alleleCounts), LogLikelihood)
             .WithName(locus.Name)
-            .WithWarnings(_ => RowWeights.Warnings(y))
+            .WithCounts(y)
             .WithCoordinates(Coordinates.Create<Simplex>(ToBlocks, (_, blocks) => blocks[0].As<Simplex>()))
             .WithQ(Q)
             .WithStarts(Start)

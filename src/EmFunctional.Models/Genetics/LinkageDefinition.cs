@@ -23,7 +23,7 @@ internal sealed class LinkageDefinition(RealVector y, BetaPrior? prior = null)
         var model = Model
             .Create<double, LinkageStatistics>(Estep, (s, _) => Mstep(s), LogLikelihood)
             .WithName("linkage")
-            .WithWarnings(_ => RowWeights.Warnings(y))
+            .WithCounts(y)
             .WithCoordinates(Coordinates.Scalar("lambda", Constraint.Probability))
             .WithQ(Q)
             .WithStarts((index, seed) => Start(index, seed))

@@ -29,4 +29,16 @@ public sealed record GlmData(GlmFamily Family, Dataset Response, Dataset? Predic
     /// Complete columns on which the components' weights depend, by a multinomial logit. They may be predictors too.
     /// </summary>
     public Dataset? Concomitants { get; init; }
+
+    /// <summary>The same rows with their columns as they were fitted. Any trials and offset are taken as they are.</summary>
+    internal Either<EmError, GlmData> Matching(FittedColumns? fitted) =>
+        from y in fitted.Match(FittedColumns.Response, Response)
+        from x in fitted.Match(FittedColumns.Predictors, Predictors)
+        from z in fitted.Match(FittedColumns.Concomitants, Concomitants)
+        select this with
+        {
+            Response = y,
+            Predictors = x.ColumnCount > 0 ? x : null,
+            Concomitants = z.ColumnCount > 0 ? z : null,
+        };
 }

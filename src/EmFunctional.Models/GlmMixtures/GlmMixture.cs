@@ -54,10 +54,7 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
     /// trails the best so far by 10. A cancelled fit ends the search.
     /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
-    /// <returns>
-    /// The candidates, best first; or if none could be fitted, why the first could not. A choice by BIC or ICL is
-    /// refused when the weights are no counts of rows.
-    /// </returns>
+    /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
     public static Either<EmError, ValueList<SizeCandidate<GlmMixture, GlmMixtureParameters>>> Choose(
         GlmData data,
         IEnumerable<int> components,
@@ -70,30 +67,28 @@ public sealed class GlmMixture : Model<GlmMixtureParameters, GlmMixtureStatistic
         if (!SampleOf(data, threads).TryGet(out var sample, out var fault))
             return fault;
 
-        int[] sizes = [.. components];
-        if (sizes.Length > 1 && criterion != Criterion.Aic && sample.Table.Response.WeightWarnings is [var shares])
-            return new EmError.InvalidData($"The number of components cannot be chosen. {shares.Message}");
-
         var choice = new SizeChoice<GlmMixture, GlmMixtureParameters, GlmMixtureStatistics>(
             size => Create(sample, size),
             criterion,
             constrain,
             fit
         );
-        return choice.Among(sizes, nameof(components));
+        return choice.Among(components, nameof(components));
     }
 
     /// <summary>
     /// Each row's means and memberships. The rows need not be those that were fitted, and their responses may be NaN.
     /// </summary>
     public static Either<EmError, GlmMixturePrediction> Predict(GlmMixtureParameters parameters, GlmData data) =>
-        GlmTable.Create(data).Bind(table => EmResult.Try(() => GlmMixturePrediction.Create(parameters, table)));
+        from table in data.Matching(parameters.Columns).Bind(GlmTable.Create)
+        from prediction in EmResult.Try(() => GlmMixturePrediction.Create(parameters, table))
+        select prediction;
 
     /// <summary>The same rows with a drawn response in each, in place of the given one, which may be NaN.</summary>
     /// <exception cref="EmException">The data has a fault, or the parameters are of other columns.</exception>
     public static GlmData Sample(GlmMixtureParameters parameters, GlmData like, Seed seed = default)
     {
-        var table = GlmTable.Create(like).OrThrow();
+        var table = like.Matching(parameters.Columns).Bind(GlmTable.Create).OrThrow();
         table.Trials.Complete("a draw of successes").OrThrow();
         table.ExpectShapeOf(parameters);
 

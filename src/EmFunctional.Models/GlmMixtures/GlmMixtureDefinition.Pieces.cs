@@ -61,8 +61,7 @@ internal sealed partial record GlmMixtureDefinition
         if (Sample.Separation.Count > 0)
             return Sample.Separation;
 
-        // Shares do not say how many rows a component has.
-        if (ComponentCount == 1 || Table.Response.WeightWarnings.Count > 0)
+        if (ComponentCount == 1)
             return [];
         if (!EmResult.Try<Statistics>(() => Estep(parameters).Statistics).TryGet(out var statistics, out _))
             return [];

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional.Models;
 
 /// <summary>One regression of a <see cref="GlmMixture"/>.</summary>
@@ -40,7 +42,7 @@ public sealed record GlmMixtureParameters(
     ValueList<GlmComponent> Components,
     Simplex? Weights = null,
     ValueList<RealVector>? LogOdds = null
-)
+) : IKeepsNames<GlmMixtureParameters>
 {
     /// <summary>The coefficients of each later component's log-odds against the first, or null.</summary>
     public ValueList<RealVector>? LogOdds
@@ -66,4 +68,15 @@ public sealed record GlmMixtureParameters(
             Formulas.Finite(coefficients, nameof(LogOdds));
         return logOdds;
     }
+
+    /// <summary>The names of the columns that were fitted, if they had any.</summary>
+    [field: Annotation]
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal FittedColumns? Columns { get; init; }
+
+    GlmMixtureParameters IKeepsNames<GlmMixtureParameters>.Named(FittedColumns columns) =>
+        this with
+        {
+            Columns = columns,
+        };
 }

@@ -126,7 +126,9 @@ public static class HiddenMarkov
     )
     {
         var nextState = parameters.ForNewSequence().Walk();
-        return family.Sample(count, seed, like, (row, random) => family.Draw(nextState(random), row, random));
+        return family.Sample(count, seed, like, parameters.Columns, (row, random) =>
+            family.Draw(nextState(random), row, random)
+        );
     }
 
     private static Either<EmError, TResult> Decode<TComponent, TResult>(
@@ -135,7 +137,8 @@ public static class HiddenMarkov
         Family<TComponent> family,
         Func<Decoder<TComponent>, Either<EmError, TResult>> decode
     ) =>
-        from encoded in sequence.Valid().Bind(family.Encode)
+        from steps in parameters.Columns.Match(FittedColumns.All, sequence)
+        from encoded in steps.Valid().Bind(family.Encode)
         from result in EmResult.Try(() =>
             decode(new(parameters, encoded.RowCount, family.PreparePasses(encoded, parameters.States)))
         )

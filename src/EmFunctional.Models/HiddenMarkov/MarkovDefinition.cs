@@ -27,7 +27,8 @@ internal sealed partial record MarkovDefinition<T>(
 
     private HiddenChain Chain => new(StateCount, Sequences.Count) { Prior = Prior };
 
-    private CollapseCauses CollapseCauses { get; } = new(Sequences.Table, ComponentNoun.State);
+    private CollapseCauses CollapseCauses { get; } =
+        new(Sequences.Table, Family.MomentsPerComponent > 1 ? ComponentNoun.Component : ComponentNoun.State);
 
     /// <summary>Checks, joins and encodes the sequences.</summary>
     public static Either<EmError, MarkovDefinition<T>> Create(
@@ -45,12 +46,15 @@ internal sealed partial record MarkovDefinition<T>(
         if (sequences.Any(sequence => sequence.ColumnCount != sequences[0].ColumnCount))
             return new EmError.InvalidData("The sequences differ in their number of columns.");
 
-        var sorted = Sequences.Sorted(sequences);
+        if (!sequences.Select(own => own.Matching(sequences[0].Names)).Collect().TryGet(out var matched, out var odd))
+            return odd;
+
+        var sorted = Sequences.Sorted(matched);
         if (Components.Prepare(family, sorted.Table, k, ComponentNoun.State).TryGet(out var prepared, out var fault))
             return new MarkovDefinition<T>(prepared.Family, k, sorted, prepared.Encoded, threads);
 
         // The fault is looked for again in the given order, so that its row is the user's.
-        var asGiven = Sequences.InGivenOrder(sequences).Table;
+        var asGiven = Sequences.InGivenOrder(matched).Table;
         Components.Prepare(family, asGiven, k, ComponentNoun.State).TryGet(out _, out var faultAsGiven);
         return faultAsGiven ?? fault;
     }
@@ -61,6 +65,8 @@ internal sealed partial record MarkovDefinition<T>(
         var model = Model
             .Create<MarkovParameters<T>, MarkovStatistics>(Estep, Mstep)
             .WithName("hmm")
+            .WithObservations(() => Family.Observations(Data))
+            .WithNames(FittedColumns.Of(Data))
             .WithCoordinates(Coordinates.Create<MarkovParameters<T>>(ToBlocks, FromBlocks).WithImplied(ImpliedBlocks))
             .WithSteps(NamedSteps)
             .WithCycleOf(Family)
@@ -149,7 +155,7 @@ internal sealed partial record MarkovDefinition<T>(
             parameters.States
         );
         if (Prior.OnComponents is null && !Family.PreventsCollapse)
-            estimate = CollapseCauses.Check(estimate, statistics.States);
+            estimate = CollapseCauses.Check(Family, estimate, statistics.States);
 
         return estimate.Map(states => parameters with { States = states });
     }

@@ -10,7 +10,7 @@ public sealed record MarkovParameters<TComponent>(
     Simplex Initial,
     ValueList<Simplex> Transitions,
     ValueList<TComponent> States
-)
+) : IKeepsNames<MarkovParameters<TComponent>>
 {
     [JsonConstructor]
     internal MarkovParameters(
@@ -99,6 +99,17 @@ public sealed record MarkovParameters<TComponent>(
             $"With {k} states, the initial distribution and each of {k} rows of transitions need {k} probabilities."
         );
     }
+
+    /// <summary>The names of the columns that were fitted, if they had any.</summary>
+    [field: Annotation]
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal FittedColumns? Columns { get; init; }
+
+    MarkovParameters<TComponent> IKeepsNames<MarkovParameters<TComponent>>.Named(FittedColumns columns) =>
+        this with
+        {
+            Columns = columns,
+        };
 }
 
 /// <summary>The expected statistics of a hidden Markov model.</summary>

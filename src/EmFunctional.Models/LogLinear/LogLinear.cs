@@ -35,21 +35,46 @@ public sealed class LogLinear : Model<RealVector, RealVector>
     /// </summary>
     public ValueList<string> Cells => hierarchy.Grid.CellNames();
 
+    /// <summary>What the counts were taken to stand for.</summary>
+    public WeightKind CountsAre { get; private init; }
+
     /// <summary>The model of a table of at most two million cells.</summary>
     /// <param name="factors">The factors and their levels.</param>
     /// <param name="counts">The counts. Repeated cells add up, and one that is not listed counts zero.</param>
-    /// <param name="margins">The margins to fit, each as its factors' names.</param>
+    /// <param name="margins">
+    /// The margins to fit, each as its factors' names. The table is summed over any factor that none names.
+    /// </param>
     /// <param name="structuralZeros">The levels of the cells that cannot occur.</param>
+    /// <param name="equallyLikely">Factors in no margin that stay in the table, with their levels equally likely.</param>
+    /// <param name="countsAre">
+    /// What the counts stand for. By default, fractions in a list that repeats its cells are sampling weights. Those are
+    /// scaled to total the effective size of the sample, and so are the fitted cells.
+    /// </param>
     public static Either<EmError, LogLinear> Create(
         IEnumerable<Factor> factors,
         IEnumerable<CellCount> counts,
         IEnumerable<IEnumerable<string>> margins,
-        IEnumerable<IEnumerable<string>>? structuralZeros = null
-    ) =>
-        from grid in Grid.Of(factors)
-        from marginAxes in margins.Select(grid.Axes).Collect()
-        from model in EmResult.Try(() => OfTable(grid, marginAxes, counts, structuralZeros ?? []))
-        select model;
+        IEnumerable<IEnumerable<string>>? structuralZeros = null,
+        IEnumerable<string>? equallyLikely = null,
+        WeightKind? countsAre = null
+    )
+    {
+        string[][] named = [.. margins.Select(margin => margin.ToArray())];
+        var given = new CountList(
+            [.. factors],
+            [.. counts],
+            [.. (structuralZeros ?? []).Select(cell => ValueList.Of<string?>([.. cell]))]
+        );
+        if (named.Length == 0)
+            return new EmError.InvalidData("There are no margins to fit.");
+
+        // A margin that names nothing is the grand total, and asks whether all the cells are equally likely.
+        string[] kept = [.. named.SelectMany(margin => margin).Union(equallyLikely ?? [])];
+        return from whole in Grid.Of(given.Factors)
+            from _ in whole.Axes(kept)
+            from model in EmResult.Try(() => OfList(whole, given, named, kept, countsAre))
+            select model;
+    }
 
     /// <summary>
     /// The expected count of each cell. A structural zero, or a cell under an empty margin, is exactly zero.
@@ -70,6 +95,8 @@ public sealed class LogLinear : Model<RealVector, RealVector>
         ArgumentOutOfRangeException.ThrowIfNegative(heldEffects);
         if (fit.LogPosterior is not null)
             return new EmError.InvalidParameters("A test of fit needs a fit without a prior.");
+        if (RowWeights.Warnings(observed.SelectMany(table => table.Counts)) is [var shares])
+            return new EmError.InvalidData(shares.Message);
 
         return from converged in fit.RequireConverged()
             from expectation in Estep(converged.Parameters)
@@ -78,21 +105,30 @@ public sealed class LogLinear : Model<RealVector, RealVector>
             select result;
     }
 
-    private static Either<EmError, LogLinear> OfTable(
-        Grid grid,
-        ValueList<int[]> marginAxes,
-        IEnumerable<CellCount> counts,
-        IEnumerable<IEnumerable<string>> structuralZeros
+    private static Either<EmError, LogLinear> OfList(
+        Grid whole,
+        CountList given,
+        string[][] margins,
+        string[] kept,
+        WeightKind? countsAre
     )
     {
-        if (marginAxes.Count == 0)
-            return new EmError.InvalidData("There are no margins to fit.");
+        // The list is tabulated as it was given too, so that a fault in it is found whichever factor it is in.
+        var ofWhole = Tabulated(whole, given);
+        var summed = kept.Length == 0 ? given : given.SummedOnto(kept);
+        var kind = countsAre ?? summed.Kind();
+        var isAsGiven = ReferenceEquals(summed, given) && kind == WeightKind.Counts;
 
-        var possible = Tabulation.PossibleCells(grid, structuralZeros);
-        var observed = Tabulation.Tabulate(grid, counts, possible);
+        var grid = Grid.Of(summed.Factors).OrThrow();
+        var (observed, possible) = isAsGiven ? ofWhole : Tabulated(grid, summed.As(kind));
+        Margin[] fitted = [.. margins.Select(names => new Margin(grid, grid.Axes(names).OrThrow()))];
+        return new LogLinear(grid, fitted, observed, possible) { CountsAre = kind };
+    }
 
-        Margin[] margins = [.. marginAxes.Select(axes => new Margin(grid, axes))];
-        return new LogLinear(grid, margins, observed, possible);
+    private static (ObservedMargin[] Observed, double[] Possible) Tabulated(Grid grid, CountList list)
+    {
+        var possible = Tabulation.PossibleCells(grid, list.StructuralZeros);
+        return (Tabulation.Tabulate(grid, list.Counts, possible), possible);
     }
 
     /// <summary>What the saturated model adds to a log-likelihood. Partly classified counts leave it to EM.</summary>

@@ -41,7 +41,7 @@ internal sealed class LogLinearDefinition
         Model
             .Create<RealVector, RealVector>(Estep, Mstep)
             .WithName("loglinear")
-            .WithWarnings(_ => RowWeights.Warnings(observed.SelectMany(table => table.Counts)))
+            .WithCounts(observed.SelectMany(table => table.Counts))
             .WithGeneralizedMstep()
             .WithCoordinates(hierarchy.Coordinates)
             .WithQ(Q)

@@ -29,13 +29,13 @@ internal static class Tabulation
     private const double LargestCount = 1e15;
 
     /// <summary>0 for each structural zero, and 1 for every other cell.</summary>
-    public static double[] PossibleCells(Grid grid, IEnumerable<IEnumerable<string>> structuralZeros)
+    public static double[] PossibleCells(Grid grid, IEnumerable<ValueList<string?>> structuralZeros)
     {
         var possible = new double[grid.Count];
         Array.Fill(possible, 1);
 
         foreach (var (row, levels) in structuralZeros.Index())
-            possible[grid.Cell(Locate(grid, [.. levels], row))] = 0;
+            possible[grid.Cell(Locate(grid, levels, row))] = 0;
         return possible;
     }
 

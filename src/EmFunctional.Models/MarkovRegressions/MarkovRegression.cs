@@ -74,11 +74,11 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
 
     /// <inheritdoc cref="HiddenMarkov.Predict"/>
     public static Either<EmError, MarkovPrediction> Predict(Parameters parameters, GlmData sequence) =>
-        OnSteps(parameters, sequence, steps => DecoderOf(parameters, steps, sequence.Family).Smooth());
+        OnSteps(parameters, sequence, (steps, _) => DecoderOf(parameters, steps, sequence.Family).Smooth());
 
     /// <inheritdoc cref="HiddenMarkov.Filter"/>
     public static Either<EmError, RealMatrix> Filter(Parameters parameters, GlmData sequence) =>
-        OnSteps(parameters, sequence, steps => DecoderOf(parameters, steps, sequence.Family).Filter());
+        OnSteps(parameters, sequence, (steps, _) => DecoderOf(parameters, steps, sequence.Family).Filter());
 
     /// <summary>
     /// The states in each of so many steps after the sequence's end. To forecast the response, add steps that have
@@ -87,7 +87,7 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
     public static Either<EmError, MarkovForecast> Forecast(Parameters parameters, GlmData sequence, int ahead)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(ahead);
-        return OnSteps(parameters, sequence, steps =>
+        return OnSteps(parameters, sequence, (steps, _) =>
             DecoderOf(parameters, steps, sequence.Family).Forecast(ahead, meanOf: _ => [])
         );
     }
@@ -97,11 +97,11 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
     /// covariate is.
     /// </summary>
     public static Either<EmError, RealMatrix> Means(Parameters parameters, GlmData sequence) =>
-        OnSteps<RealMatrix>(parameters, sequence, steps =>
+        OnSteps<RealMatrix>(parameters, sequence, (steps, matched) =>
         {
             var table = steps.AsRegression(sequence.Family);
             double Mean(int t, int state) =>
-                StepTable.HasCovariates(sequence, t)
+                StepTable.HasCovariates(matched, t)
                     ? table.Distribution.Mean(table.LinearPredictor(t, parameters.States[state]))
                     : double.NaN;
             return RealMatrix.Generate(steps.RowCount, parameters.States.Count, Mean);
@@ -111,12 +111,14 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
     /// <exception cref="EmException">The data has a fault, or the parameters are of other columns.</exception>
     public static GlmData Sample(Parameters parameters, GlmData like, Seed seed = default)
     {
-        Either<EmError, double[]> Draw(Dataset steps) =>
-            parameters.ForNewSequence().DrawResponses(steps.AsRegression(like.Family), seed);
+        Either<EmError, GlmData> Draw(Dataset steps, GlmData matched)
+        {
+            var drawn = parameters.ForNewSequence().DrawResponses(steps.AsRegression(like.Family), seed);
+            double[] response = [.. drawn.Select((y, t) => StepTable.HasCovariates(matched, t) ? y : double.NaN)];
+            return like with { Response = like.Response.WithColumns([response], matched.Response.Names) };
+        }
 
-        var drawn = OnSteps(parameters, like, Draw).OrThrow();
-        double[] response = [.. drawn.Select((y, t) => StepTable.HasCovariates(like, t) ? y : double.NaN)];
-        return like with { Response = like.Response.WithColumns([response], like.Response.Names) };
+        return OnSteps(parameters, like, Draw).OrThrow();
     }
 
     double ISized<Parameters>.IclPenalty(Parameters parameters) => definition.IclPenalty(parameters);
@@ -124,16 +126,19 @@ public sealed class MarkovRegression : Model<Parameters, Statistics>, ISized<Par
     private static Either<EmError, TResult> OnSteps<TResult>(
         Parameters parameters,
         GlmData sequence,
-        Func<Dataset, Either<EmError, TResult>> work
+        Func<Dataset, GlmData, Either<EmError, TResult>> work
     )
     {
-        Either<EmError, TResult> Checked(Dataset steps)
+        Either<EmError, TResult> Checked(Dataset steps, GlmData matched)
         {
             steps.AsRegression(sequence.Family).ExpectShapeOf(parameters.AsMixture());
-            return work(steps);
+            return work(steps, matched);
         }
 
-        return StepTable.Of(sequence).Bind(steps => EmResult.Try(() => Checked(steps)));
+        return from matched in sequence.Matching(parameters.Columns)
+            from steps in StepTable.Of(matched)
+            from result in EmResult.Try(() => Checked(steps, matched))
+            select result;
     }
 
     private static Decoder<GlmComponent> DecoderOf(Parameters parameters, Dataset steps, GlmFamily family)

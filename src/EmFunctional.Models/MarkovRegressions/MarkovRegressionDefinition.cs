@@ -51,6 +51,8 @@ internal sealed partial record MarkovRegressionDefinition(Sequences Sequences, G
         var model = Model
             .Create<Parameters, Statistics>(Estep, Mstep)
             .WithName("hmm-regression")
+            .WithData(Sample.Table.Response)
+            .WithNames(FittedColumns.OfGlm(Sample.Table.Response, Sample.Table.Predictors, concomitants: null))
             .WithCoordinates(Coordinates.Create<Parameters>(ToBlocks, FromBlocks))
             .WithQ(Q)
             .WithScore(Score)

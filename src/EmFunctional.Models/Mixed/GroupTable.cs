@@ -9,7 +9,10 @@ namespace EmFunctional.Models;
 /// <param name="VV">Σ v vᵀ, which is p × p.</param>
 internal sealed record GroupProducts(double[] ZZ, double[] ZV, double[] VV)
 {
-    /// <summary>The total weight of the group's rows.</summary>
+    /// <summary>How many times the group counts, which is once except under sampling weights.</summary>
+    public double Weight { get; init; } = 1;
+
+    /// <summary>The number of rows that the group is worth.</summary>
     public double Size => VV[0];
 
     /// <summary>Σ (y − centre)².</summary>
@@ -54,7 +57,13 @@ internal sealed record GroupTable(
 
         GroupProducts ProductsOf(int[] members)
         {
-            var group = new GroupProducts(new double[q * q], new double[q * p], new double[p * p]);
+            // Sampling weights are split into one for the group, and weights within it that total its effective size
+            // (Pfeffermann and others 1998). Otherwise a heavy group would seem to have repeated rows.
+            var within = WeightTotals.Of(members.Select(xy.Weight), xy.WeightsAre).Factor;
+            var group = new GroupProducts(new double[q * q], new double[q * p], new double[p * p])
+            {
+                Weight = 1 / within,
+            };
             foreach (var i in members)
             {
                 for (var j = 1; j < p; j++)
@@ -62,9 +71,9 @@ internal sealed record GroupTable(
                 for (var a = 1; a < q; a++)
                     z[a] = rows.Z[i, a - 1] - origin[a - 1];
 
-                SmallMatrix.AddProduct(z, z, 1, xy.Weight(i), group.ZZ);
-                SmallMatrix.AddProduct(z, v, 1, xy.Weight(i), group.ZV);
-                SmallMatrix.AddProduct(v, v, 1, xy.Weight(i), group.VV);
+                SmallMatrix.AddProduct(z, z, 1, within * xy.Weight(i), group.ZZ);
+                SmallMatrix.AddProduct(z, v, 1, within * xy.Weight(i), group.ZV);
+                SmallMatrix.AddProduct(v, v, 1, within * xy.Weight(i), group.VV);
             }
             return group;
         }

@@ -48,11 +48,14 @@ internal sealed record GroupedRows(Dataset Y, Dataset X, Dataset Z, int[][] Memb
     /// </summary>
     public GroupedRows Redraw(MixedParameters p, Seed seed)
     {
-        IEnumerable<int> CopiesOf(int row) => Enumerable.Repeat(row, (int)Math.Max(1, Math.Round(Y.Weight(row))));
+        var isSampling = Y.WeightsAre == WeightKind.Sampling;
+        IEnumerable<int> CopiesOf(int row) =>
+            Enumerable.Repeat(row, isSampling ? 1 : (int)Math.Max(1, Math.Round(Y.Weight(row))));
         var copies = Take([.. Members.Select(group => group.SelectMany(CopiesOf).ToArray())]);
 
-        // The new response has no weights, and the predictors take that from it.
-        var y = copies.Sample(p, seed.CreateRandom()).WithNames(Y.Names);
+        // The new response keeps only sampling weights, and the predictors take its weights.
+        var drawn = copies.Sample(p, seed.CreateRandom()).WithNames(Y.Names);
+        var y = isSampling ? copies.Y.WithColumns(drawn.Columns, Y.Names) : drawn;
         var x = y.WithColumns(copies.X.Columns, X.Names);
         var z = y.WithColumns(copies.Z.Columns, Z.Names);
         return new(y, x, z, copies.Members);

@@ -7,8 +7,15 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
 {
-    private LinearMixed(Model<MixedParameters, MixedStatistics> definition, FittedColumns columns)
-        : base(definition) => Columns = columns;
+    private LinearMixed(Model<MixedParameters, MixedStatistics> definition, FittedColumns columns, double rows)
+        : base(definition.WithNames(columns))
+    {
+        Columns = columns;
+        SampleSize = rows;
+    }
+
+    /// <summary>The number of rows that the data is worth, which is the n of BIC.</summary>
+    public double SampleSize { get; }
 
     /// <summary>The names to which the columns of new rows are matched.</summary>
     public FittedColumns Columns { get; }
@@ -27,8 +34,8 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         int threads = 0
     ) =>
         from rows in GroupedRows.Of(response, predictors, random, groups)
-        from model in MixedDefinition.Define(rows, restricted: false, threads)
-        select new LinearMixed(model, FittedColumns.OfMixed(response, predictors, random));
+        from model in EmResult.Try(() => MixedDefinition.Define(rows, restricted: false, threads))
+        select new LinearMixed(model, FittedColumns.OfMixed(response, predictors, random), rows.Y.TotalWeight);
 
     /// <summary>
     /// The same model by restricted maximum likelihood (REML), whose variances allow for the coefficients that were
@@ -44,8 +51,8 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         int threads = 0
     ) =>
         from rows in GroupedRows.Of(response, predictors, random, groups)
-        from model in MixedDefinition.Define(rows, restricted: true, threads)
-        select new LinearMixed(model, FittedColumns.OfMixed(response, predictors, random));
+        from model in EmResult.Try(() => MixedDefinition.Define(rows, restricted: true, threads))
+        select new LinearMixed(model, FittedColumns.OfMixed(response, predictors, random), rows.Y.TotalWeight);
 
     /// <summary>
     /// The predicted effects of some groups, which need not be those that were fitted, in order of first appearance.
@@ -57,7 +64,7 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
         Dataset? random,
         IReadOnlyList<TGroup> groups
     ) =>
-        from rows in GroupedRows.Of(response, predictors, random, groups)
+        from rows in Matched(parameters, response, predictors, random, groups)
         from effects in EmResult.Try<ValueList<GroupEffects<TGroup>>>(() => PredictEffects(parameters, rows, groups))
         select effects;
 
@@ -74,9 +81,22 @@ public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
     )
     {
         var blankResponse = new double[groups.Count];
-        var rows = GroupedRows.Of(blankResponse, predictors, random, groups).OrThrow();
+        var rows = Matched(parameters, blankResponse, predictors, random, groups).OrThrow();
         return rows.Sample(parameters, seed.CreateRandom());
     }
+
+    private static Either<EmError, GroupedRows> Matched<TGroup>(
+        MixedParameters parameters,
+        Dataset response,
+        Dataset? predictors,
+        Dataset? random,
+        IReadOnlyList<TGroup> groups
+    ) =>
+        from y in parameters.Columns.Match(FittedColumns.Response, response)
+        from x in parameters.Columns.Match(FittedColumns.Predictors, predictors)
+        from z in parameters.Columns.Match(FittedColumns.Random, random)
+        from rows in GroupedRows.Of(y, x, z, groups)
+        select rows;
 
     private static ValueList<GroupEffects<TGroup>> PredictEffects<TGroup>(
         MixedParameters parameters,

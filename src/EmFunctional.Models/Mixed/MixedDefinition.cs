@@ -21,27 +21,32 @@ internal sealed class MixedDefinition
     /// <summary>What a group costs however small its matrices are, counted in entries for each effect.</summary>
     private const int OverheadEntries = 10;
 
+    /// <summary>The coefficients keep a scale even where they fit exactly, as if they left this share.</summary>
+    private const double LeastUnexplainedShare = 1e-6;
+
     private readonly GroupedRows rows;
     private readonly bool restricted;
     private readonly int threads;
     private readonly GroupTable table;
-    private readonly MixedBaseline baseline;
+    private readonly MixedStarts starts;
     private readonly MixedUpdates updates;
 
     /// <summary>The variance of each fixed predictor, and last of the response.</summary>
     private readonly RealVector variances;
 
-    private MixedDefinition(GroupedRows rows, Moments moments, RealVector leastSquares, bool restricted, int threads)
+    /// <summary>The variance that least squares leaves, which gives the coefficients their scale.</summary>
+    private readonly double unexplained;
+
+    private MixedDefinition(GroupedRows rows, GroupTable table, double unexplained, bool restricted, int threads)
     {
         this.rows = rows;
+        this.table = table;
+        this.unexplained = unexplained;
         this.restricted = restricted;
         this.threads = threads;
-        table = GroupTable.Of(rows);
         variances = rows.XY.Summary().Variances;
-
-        var responseVariance = variances[^1];
-        baseline = new MixedBaseline(rows, moments, leastSquares, responseVariance);
-        updates = new MixedUpdates(rows.X.Names, table, responseVariance);
+        starts = new MixedStarts(rows, table, Estep);
+        updates = new MixedUpdates(rows.X.Names, table, responseVariance: variances[^1]);
     }
 
     /// <summary>The model, unless the data cannot determine its parameters.</summary>
@@ -53,8 +58,7 @@ internal sealed class MixedDefinition
     {
         if (!rows.Y.Varying().TryGet(out _, out var constant))
             return constant;
-        if (FaultInGroups(rows) is { } badGroups)
-            return badGroups;
+
         if (!LeastSquares.Solve(LeastSquares.MomentsOf(rows.ZY), rows.Z.Names).TryGet(out _, out var badRandom))
             return badRandom;
 
@@ -64,11 +68,13 @@ internal sealed class MixedDefinition
         if (FaultInOrigin(rows.Z) is { } tooFar)
             return tooFar;
 
-        var definition = new MixedDefinition(rows, moments, solution.Row(0), restricted, threads);
-        if (restricted && Restriction.FaultIn(definition.table, LeastSquares.Labels(rows.Z)) is { } spanned)
-            return spanned;
+        var table = GroupTable.Of(rows);
+        if (MixedDesign.Fault(table, LeastSquares.Labels(rows.Z)) is { } unidentified)
+            return unidentified;
 
-        return definition.ToModel();
+        var squares = LeastSquares.ResidualSumOfSquares(moments, solution[0, 0], solution.Row(0)[1..]);
+        var unexplained = Math.Max(squares, LeastUnexplainedShare * moments.Scatter.Diagonal()[^1]) / moments.Weight;
+        return new MixedDefinition(rows, table, unexplained, restricted, threads).ToModel();
     }
 
     private Model<MixedParameters, MixedStatistics> ToModel()
@@ -88,8 +94,10 @@ internal sealed class MixedDefinition
                 ]
             )
             .WithSchedule(Cycle)
-            .WithStarts(baseline.Start)
-            .WithWarnings(_ => rows.Y.WeightWarnings)
+            .WithStarts(starts.Start, starts.Count)
+            .WithWeightKind(rows.Y.WeightsAre)
+            .WithObservations(Observations)
+            .WithSmallSample(SmallSampleOf)
             .WithWarnings(p => MixedBoundary.Warnings(table, p, Estep))
             .WithExpectedInformation(p => MixedInformation.Of(table, p, restricted))
             .WithBatches(BatchStatistics)
@@ -101,7 +109,9 @@ internal sealed class MixedDefinition
             return model.WithRows(RestrictedGroups);
 
         return model
-            .WithCompletions(p => table.Groups.Select(group => Weighted.Of(Completions(group, p))))
+            .WithCompletions(p =>
+                table.Groups.Select(group => Weighted.Of(Completions(group with { Weight = 1 }, p), group.Weight))
+            )
             .WithSampler(DrawStatistics);
     }
 
@@ -155,7 +165,11 @@ internal sealed class MixedDefinition
     {
         var restriction = RestrictionAt(p);
         return from groupProducts in table.Groups
-            select Weighted.Of(MixedPass.Run(table, new[] { groupProducts }, p, restriction: restriction).Statistics);
+            let once = new[] { groupProducts with { Weight = 1 } }
+            select Weighted.Of(
+                MixedPass.Run(table, once, p, restriction: restriction).Statistics,
+                groupProducts.Weight
+            );
     }
 
     /// <summary>A group's complete statistics, with its effects at each point of a normal quadrature rule.</summary>
@@ -174,6 +188,38 @@ internal sealed class MixedDefinition
         return MixedPass.Run(table, table.Groups, p, StandardNormal).Statistics;
     }
 
+    /// <summary>The restricted likelihood is that of what the fixed predictors leave of the responses.</summary>
+    private Observations Observations() =>
+        rows.Y.Observations with
+        {
+            Given = restricted
+                ? rows.X.Observations with
+                {
+                    Unit = "fixed predictors, which REML integrates out",
+                }
+                : null,
+        };
+
+    /// <summary>A maximum-likelihood fit is first carried on to the restricted likelihood's maximum beside it.</summary>
+    private Either<EmError, SmallSample> SmallSampleOf(
+        Model<MixedParameters, MixedStatistics> model,
+        Fit<MixedParameters> fit,
+        CancellationToken cancellation
+    )
+    {
+        var held = model.Held(fit.Parameters);
+        var heldNames = model.Coordinates.Names(fit.Parameters).Where((_, i) => held[i]);
+        var unheld = new MixedDefinition(rows, table, unexplained, restricted: true, threads).ToModel();
+        var reml = heldNames.Aggregate(unheld, (holding, name) => holding.Holding(name));
+
+        // A variance of zero is a fixed point of every step, so the start is moved off that boundary.
+        var start = held.Contains(true) ? fit.Parameters : MixedBoundary.Leave(table, fit.Parameters, reml.Estep);
+        return from maximum in restricted ? fit : reml.Fit(start, cancellation: cancellation)
+            from converged in maximum.RequireConverged()
+            from small in new MixedSmallSample(table, reml, held).At(converged, fit.Warnings, cancellation)
+            select small;
+    }
+
     /// <summary>The bootstrap draws whole groups, because those are what is independent.</summary>
     private Either<EmError, Model<MixedParameters, MixedStatistics>> ResampleGroups(Seed seed) =>
         from counts in RowWeights.Resample(RealVector.Generate(rows.Members.Length, _ => 1), seed)
@@ -183,26 +229,13 @@ internal sealed class MixedDefinition
 
     private Block[] ToBlocks(MixedParameters p) =>
         [
-            LeastSquares.Block(p.Coefficients, rows.X, variances, baseline.ResidualVariance),
+            LeastSquares.Block(p.Coefficients, rows.X, variances, unexplained),
             Block.Of("random", p.Random).WithLabels(LeastSquares.Labels(rows.Z)),
             Block.Of("residualVariance", p.ResidualVariance, Constraint.Positive),
         ];
 
     private static MixedParameters FromBlocks(IReadOnlyList<Block> blocks) =>
         new(blocks[0].As<RealVector>(), blocks[1].As<Covariance>(), blocks[2].As<double>());
-
-    private static EmError.InvalidData? FaultInGroups(GroupedRows rows)
-    {
-        if (rows.Members.Length < 2)
-            return new("There is only one group, so the variance between groups cannot be estimated.");
-        if (rows.Members.Any(group => group.Sum(rows.Y.Weight) > 1))
-            return null;
-        if (rows.Y.WeightWarnings is [var shares])
-            return new($"No group has more than one row's weight. {shares.Message}");
-        return new(
-            "Every group has one row, so the variance between groups cannot be told from the residual variance."
-        );
-    }
 
     private static EmError.InvalidData? FaultInOrigin(Dataset z)
     {

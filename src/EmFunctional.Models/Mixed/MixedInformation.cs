@@ -8,17 +8,20 @@ internal static class MixedInformation
     /// <summary>The information on β, the lower triangle of G, and σ². The first is orthogonal to the others.</summary>
     public static RealMatrix Of(GroupTable table, MixedParameters theta, bool restricted)
     {
-        var posterior = new GroupPosterior(table, theta);
         var marginal = MixedPass.Run(table, table.Groups, theta).Statistics.Marginal;
-
         var onCoefficients = OnCoefficients(marginal, about: new double[marginal.Mean.Count]);
-        var onVariances = table
-            .Groups.Select(group => OnVariances(table, group, posterior, theta.ResidualVariance))
-            .Aggregate((a, b) => a + b);
-        if (restricted)
-            onVariances += RestrictedInformation.Correction(table, theta, Restriction.Of(table, marginal));
-
+        var onVariances = OnVariances(table, theta, restricted ? Restriction.Of(table, marginal) : null);
         return onCoefficients.ToMathNet().DiagonalStack(onVariances.ToMathNet());
+    }
+
+    /// <summary>The part on the variances, under REML if a restriction is given.</summary>
+    public static RealMatrix OnVariances(GroupTable table, MixedParameters theta, Restriction? restriction)
+    {
+        var posterior = new GroupPosterior(table, theta);
+        var ofGroups = table
+            .Groups.Select(group => group.Weight * OnVariances(table, group, posterior, theta.ResidualVariance))
+            .Aggregate((a, b) => a + b);
+        return restriction is null ? ofGroups : ofGroups + RestrictedInformation.Correction(table, theta, restriction);
     }
 
     /// <summary>Σ XᵀV⁻¹X. The first column of X is the intercept.</summary>

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional.Models;
 
 /// <summary>The parameters of <see cref="LinearMixed"/>.</summary>
@@ -5,6 +7,7 @@ namespace EmFunctional.Models;
 /// <param name="Random">G, the covariance of a group's effects, the intercept first.</param>
 /// <param name="ResidualVariance">σ², positive.</param>
 public sealed record MixedParameters(RealVector Coefficients, Covariance Random, double ResidualVariance)
+    : IKeepsNames<MixedParameters>
 {
     /// <summary>β.</summary>
     public RealVector Coefficients
@@ -19,6 +22,13 @@ public sealed record MixedParameters(RealVector Coefficients, Covariance Random,
         get;
         init => field = Formulas.Positive(value, nameof(ResidualVariance));
     } = Formulas.Positive(ResidualVariance, nameof(ResidualVariance));
+
+    /// <summary>The names of the columns that were fitted, if they had any.</summary>
+    [field: Annotation]
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal FittedColumns? Columns { get; init; }
+
+    MixedParameters IKeepsNames<MixedParameters>.Named(FittedColumns columns) => this with { Columns = columns };
 }
 
 /// <summary>

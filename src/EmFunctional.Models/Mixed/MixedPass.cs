@@ -80,12 +80,14 @@ internal sealed class MixedPass
         var logLikelihood = 0.0;
         var lost = 0.0;
         var magnitude = 0.0;
+        var groupCount = 0.0;
 
         foreach (var group in groups)
         {
             var score = posterior.MoveTo(group);
-            (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, score.LogLikelihood);
-            magnitude += score.Magnitude;
+            (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, group.Weight * score.LogLikelihood);
+            magnitude += group.Weight * score.Magnitude;
+            groupCount += group.Weight;
 
             pass.AddMarginal(group, posterior.Covariance);
             if (restriction is not null)
@@ -96,7 +98,7 @@ internal sealed class MixedPass
                 pass.AddEffects(group, posterior.EffectsAt(standardNormal()), covariance: null);
         }
 
-        var statistics = pass.ToStatistics(groups.Count);
+        var statistics = pass.ToStatistics(groupCount);
 
         // The intercept's variance at the origin is a difference of terms of this size. The log-likelihood changes
         // with that variance at a rate of about Σ 1ᵀV⁻¹1.
@@ -113,7 +115,7 @@ internal sealed class MixedPass
     {
         Array.Clear(groupCzv);
         SmallMatrix.AddProduct(covariance, group.ZV, q, 1, groupCzv);
-        SmallMatrix.AddProduct(group.ZV, groupCzv, q, -1 / variance, marginalCorrection);
+        SmallMatrix.AddProduct(group.ZV, groupCzv, q, -group.Weight / variance, marginalCorrection);
     }
 
     /// <summary>Adds a group whose effects have this mean and covariance. Known effects have no covariance.</summary>
@@ -122,14 +124,14 @@ internal sealed class MixedPass
         for (var e = 0; e < groupBb.Length; e++)
         {
             groupBb[e] = mean[e / q] * mean[e % q] + (covariance is null ? 0 : covariance[e]);
-            bb[e] += groupBb[e];
+            bb[e] += group.Weight * groupBb[e];
         }
 
         for (var e = 0; e < vv.Length; e++)
-            vv[e] += group.VV[e];
+            vv[e] += group.Weight * group.VV[e];
 
-        SmallMatrix.AddProduct(mean, group.ZV, 1, 1, bzv);
-        SmallMatrix.AddProduct(groupBb, group.ZZ, 1, 1, bbzz);
+        SmallMatrix.AddProduct(mean, group.ZV, 1, group.Weight, bzv);
+        SmallMatrix.AddProduct(groupBb, group.ZZ, 1, group.Weight, bbzz);
     }
 
     /// <summary>
@@ -152,17 +154,17 @@ internal sealed class MixedPass
             {
                 var gained = FixedOrderSum.Dot(ks, OnX(groupCzv, a)) / variance;
                 groupCovariance[c * q + a] = posterior.Covariance[c * q + a] + gained;
-                bzv[(c * q + a) * p + f] += FixedOrderSum.Dot(ks, OnX(group.ZV, a));
+                bzv[(c * q + a) * p + f] += group.Weight * FixedOrderSum.Dot(ks, OnX(group.ZV, a));
             }
         }
 
         for (var j = 0; j < f; j++)
-            errorSquares += FixedOrderSum.Dot(s.AsSpan().Slice(j * f, f), OnX(group.VV, j));
+            errorSquares += group.Weight * FixedOrderSum.Dot(s.AsSpan().Slice(j * f, f), OnX(group.VV, j));
 
         AddEffects(group, posterior.Mean, groupCovariance);
     }
 
-    private MixedStatistics ToStatistics(int groups)
+    private MixedStatistics ToStatistics(double groups)
     {
         // The products zₐ b_c are not centred.
         RealVector featureCentre = [.. table.Centre.SkipLast(1), .. new double[q * q], table.Centre[^1]];

@@ -14,12 +14,9 @@ internal static class RestrictedInformation
     public static RealMatrix Correction(GroupTable table, MixedParameters theta, Restriction restriction)
     {
         var s = restriction.ErrorCovariance;
-        var posterior = new GroupPosterior(table, theta);
-        var groups = Array.ConvertAll(table.Groups, group =>
-            WeightedProducts.Of(table, group, posterior, theta.ResidualVariance)
-        );
-
-        RealMatrix Sum(Func<WeightedProducts, RealMatrix> term) => groups.Select(term).Aggregate((a, b) => a + b);
+        var groups = ProductsOf(table, theta).ToArray();
+        RealMatrix Sum(Func<WeightedProducts, RealMatrix> term) =>
+            groups.Select(group => group.Weight * term(group)).Aggregate((a, b) => a + b);
 
         var ofEntriesOfG =
             from i in Enumerable.Range(0, table.Q)
@@ -29,6 +26,28 @@ internal static class RestrictedInformation
         var betweenGroups = RealMatrix.Generate(sb.Length, sb.Length, (i, j) => 0.5 * sb[i].Dot(sb[j].Transpose()));
 
         return betweenGroups - Sum(group => WithinGroup(group, s));
+    }
+
+    /// <summary>
+    /// For each effect, the degrees of freedom between the groups: their number, times the share of tr(V⁻¹V₁) that is
+    /// left in tr(P V₁). In a balanced design that is the groups less the coefficients that are spent on them.
+    /// </summary>
+    public static RealVector BetweenGroups(GroupTable table, MixedParameters theta, Restriction restriction)
+    {
+        RealVector whole = new double[table.Q];
+        RealVector spent = new double[table.Q];
+        foreach (var group in ProductsOf(table, theta))
+        {
+            whole += group.ZZ1.Diagonal();
+            spent += (group.ZX1 * restriction.ErrorCovariance * group.ZX1.Transpose()).Diagonal();
+        }
+        return RealVector.Generate(table.Q, a => table.Groups.Length * (1 - spent[a] / whole[a]));
+    }
+
+    private static IEnumerable<WeightedProducts> ProductsOf(GroupTable table, MixedParameters theta)
+    {
+        var posterior = new GroupPosterior(table, theta);
+        return table.Groups.Select(group => WeightedProducts.Of(table, group, posterior, theta.ResidualVariance));
     }
 
     /// <summary>Uᵀ D U, where D is the derivative of G by its entry (i, j).</summary>
@@ -55,6 +74,7 @@ internal static class RestrictedInformation
 
     /// <summary>A group's cross-products through powers of V⁻¹. ZX2 is ZᵀV⁻²X, and so on.</summary>
     private sealed record WeightedProducts(
+        double Weight,
         RealMatrix ZZ1,
         RealMatrix ZX1,
         RealMatrix ZX2,
@@ -88,15 +108,17 @@ internal static class RestrictedInformation
                 };
 
             var uu = RealMatrix.Generate(size, size, CrossProduct);
-            var c = RealMatrix.Generate(size, size, (i, j) => i < q && j < q ? posterior.Covariance[i * q + j] : 0);
-            var t = (RealMatrix.Identity(size) - c * uu / variance) / variance;
-            var first = uu * t;
-            var second = first * t;
-            var third = second * t;
+            var firstRows = RealMatrix.Of(q, q, posterior.Covariance) * uu[..q, ..] / variance;
+            RealMatrix TimesT(RealMatrix matrix) => (matrix - matrix[.., ..q] * firstRows) / variance;
+
+            var first = TimesT(uu);
+            var second = TimesT(first);
+            var third = TimesT(second);
 
             // G is that of the random predictors as given, and not as measured from the origin.
             var shift = table.ToOrigin();
             return new(
+                group.Weight,
                 ZZ1: shift.Transpose() * first[..q, ..q] * shift,
                 ZX1: shift.Transpose() * first[..q, q..],
                 ZX2: shift.Transpose() * second[..q, q..],

@@ -9,9 +9,6 @@ namespace EmFunctional.Models;
 /// <param name="Information">A, for the intercept and the centred predictors. Centring leaves |A| as it is.</param>
 internal sealed record Restriction(Covariance Information)
 {
-    /// <summary>The fixed predictors span a column if they leave less than this share of its squares.</summary>
-    private const double SpannedShare = 1e-9;
-
     /// <summary>A⁻¹, the covariance of δ.</summary>
     public RealMatrix ErrorCovariance => Information.Precision;
 
@@ -31,33 +28,6 @@ internal sealed record Restriction(Covariance Information)
             "The residual variance is too small beside the groups' effects "
             + "for the restricted likelihood to be computed.";
         throw new EmException(new EmError.Degenerate(Message));
-    }
-
-    /// <summary>
-    /// REML sees only what the fixed predictors leave. So it knows nothing of an effect whose column they span in every
-    /// group, as they do when they include the groups themselves. Returns that fault, or null.
-    /// </summary>
-    public static EmError? FaultIn(GroupTable table, ValueList<string> effects)
-    {
-        var p = table.P;
-        var xx = RealMatrix.Generate(p - 1, p - 1, (i, j) => table.Groups.Sum(group => group.VV[i * p + j]));
-        if (!Covariance.FromMatrix(xx).TryGet(out var factored, out var singular))
-            return singular;
-
-        // For the column z of an effect in one group, zᵀX (XᵀX)⁻¹ Xᵀz is the part of zᵀz that X accounts for.
-        bool IsSpanned(int a)
-        {
-            var spanned = table.Groups.Sum(group => factored.Mahalanobis(RealVector.Of(group.ZV.AsSpan(a * p, p - 1))));
-            return spanned > (1 - SpannedShare) * table.Groups.Sum(group => group.ZZ[a * table.Q + a]);
-        }
-
-        if (effects.Where((_, a) => IsSpanned(a)).FirstOrDefault() is not { } effect)
-            return null;
-
-        var message =
-            $"The fixed predictors give every group an effect of its own for {effect}, "
-            + "so REML has nothing from which to estimate that effect's variance.";
-        return new EmError.InvalidData(message).WithRemedies(new Remedy("use fewer fixed predictors"));
     }
 
     /// <summary>

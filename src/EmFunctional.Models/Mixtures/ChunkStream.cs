@@ -26,6 +26,17 @@ internal static class ChunkStream
         }
     }
 
+    /// <summary>
+    /// The chunks with their weights scaled as those of one table. It reads the source once, and leaves any fault in it
+    /// for the passes to report.
+    /// </summary>
+    public static IEnumerable<Dataset> OnOneScale(IEnumerable<Dataset> chunks)
+    {
+        var ofEach = chunks.Where(chunk => chunk.Valid().IsRight).Select(chunk => chunk.GivenTotals);
+        var totals = ofEach.Aggregate(WeightTotals.Of([]), (sum, next) => sum.Merge(next));
+        return chunks.Select(chunk => chunk.Rescaled(totals.Kind, totals.Factor));
+    }
+
     private static Either<EmError, Dataset> EncodeChunk<T>(Dataset chunk, int number, Family<T> family, int columnCount)
     {
         if (!chunk.Valid().Bind(family.Encode).TryGet(out var encoded, out var fault))

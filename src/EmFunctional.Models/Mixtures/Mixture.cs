@@ -35,6 +35,11 @@ public static class Mixture
     )
     {
         var first = chunks.FirstOrDefault(chunk => chunk.RowCount > 0) ?? Dataset.FromColumns();
+        if (first.Weights is not null)
+        {
+            chunks = ChunkStream.OnOneScale(chunks);
+            first = chunks.First(chunk => chunk.RowCount > 0);
+        }
 
         return from definition in MixtureDefinition<TComponent>.Create(first, family, components, threads)
             let stream = ChunkStream.Encode(chunks, definition.Family, definition.Data.ColumnCount)
@@ -53,10 +58,7 @@ public static class Mixture
     /// best so far by 10. Without this function, short runs first rule out the sizes that have no chance.
     /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
-    /// <returns>
-    /// The candidates, best first; or if none could be fitted, why the first could not. A choice by BIC or ICL is
-    /// refused when the weights are no counts of rows.
-    /// </returns>
+    /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
     public static Either<EmError, ValueList<MixtureCandidate<TComponent>>> Choose<TComponent>(
         Dataset data,
         Family<TComponent> family,
@@ -134,7 +136,8 @@ public static class Mixture
         Dataset data,
         Family<TComponent> family
     ) =>
-        from encoded in data.Valid().Bind(family.Encode)
+        from rows in parameters.Columns.Match(FittedColumns.All, data)
+        from encoded in rows.Valid().Bind(family.Encode)
         from prediction in EmResult.Try(() => PredictEncoded(parameters, encoded, family))
         select prediction;
 
@@ -155,7 +158,7 @@ public static class Mixture
         Family<TComponent> family,
         Seed seed = default,
         Dataset? like = null
-    ) => family.Sample(count, seed, like, (row, random) => parameters.DrawRow(family, row, random));
+    ) => family.Sample(count, seed, like, parameters.Columns, (row, random) => parameters.DrawRow(family, row, random));
 
     private static Either<EmError, MixturePrediction> PredictEncoded<TComponent>(
         MixtureParameters<TComponent> parameters,

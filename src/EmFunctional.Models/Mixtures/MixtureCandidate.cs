@@ -34,7 +34,7 @@ public sealed record MixtureCandidate<TComponent>
     public Fit<MixtureParameters<TComponent>> Fit { get; }
 
     /// <summary>The fit's score; smaller is better.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">BIC or ICL is asked of weights that total 1 or less.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">BIC or ICL is asked of a single row.</exception>
     public double this[Criterion criterion] =>
         criterion switch
         {
@@ -46,8 +46,8 @@ public sealed record MixtureCandidate<TComponent>
     /// <summary>The number of free parameters, p.</summary>
     public int ParameterCount { get; }
 
-    /// <summary>Whether BIC and ICL mean anything. They need the number of rows, which shares do not give.</summary>
-    public bool HasBic => rows > 1 && Fit.Warnings.All(warning => warning.Kind != WarningKind.Weights);
+    /// <summary>Whether BIC and ICL mean anything. They need more than one row.</summary>
+    public bool HasBic => rows > 1;
 
     /// <summary>Whether the fit neither broke down nor is spurious, so that its score means something.</summary>
     internal bool IsSound => Flaws <= 1;

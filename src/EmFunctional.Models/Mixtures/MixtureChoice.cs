@@ -74,14 +74,6 @@ internal sealed class MixtureChoice<T>(
             from family in families.DistinctBy(family => family.ModelKey(k, data.ColumnCount))
             select (Family: family, Size: k);
 
-        if (criterion != Criterion.Aic && data.Valid().IsRight && data.Informative().WeightWarnings is [var shares])
-        {
-            choices = [.. choices];
-            var what = families.Length == 1 ? "number of components" : "model";
-            if (choices.Count() > 1)
-                return new EmError.InvalidData($"The {what} cannot be chosen. {shares.Message}");
-        }
-
         var mixtures = choices.Select(choice => Mixture.Create(data, choice.Family, choice.Size, threads)).ToArray();
         ArgumentOutOfRangeException.ThrowIfZero(mixtures.Length, nameof(components));
         entrants = [.. mixtures.Rights().Select(mixture => new Entrant<T>(mixture, constrain(mixture), criterion))];

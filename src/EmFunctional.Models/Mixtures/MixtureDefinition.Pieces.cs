@@ -46,25 +46,10 @@ internal sealed partial record MixtureDefinition<T>
 
     // Checks of the result.
 
-    /// <summary>A stream is read for its weights only if those of its first chunk look like shares.</summary>
-    private ValueList<Warning> WeightWarnings
-    {
-        get
-        {
-            if (Stream is null || Data.WeightWarnings.Count == 0)
-                return Data.WeightWarnings;
-
-            var weights = Stream.SelectMany(chunk => Enumerable.Range(0, chunk.RowCount).Select(chunk.Weight));
-            return EmResult.Try<ValueList<Warning>>(() => RowWeights.Warnings(weights)).IfLeft(Data.WeightWarnings);
-        }
-    }
-
-    /// <summary>
-    /// The number of rows is not known for a stream or for shares, and a prior keeps components from becoming thin.
-    /// </summary>
+    /// <summary>The number of rows is not known for a stream, and a prior keeps components from becoming thin.</summary>
     private IEnumerable<Warning> Warnings(MixtureParameters<T> parameters)
     {
-        if (Stream is not null || Data.WeightWarnings.Count > 0 || Prior.OnComponents is not null)
+        if (Stream is not null || Prior.OnComponents is not null)
             return [];
 
         var counts = Data.TotalWeight * parameters.Proportions;

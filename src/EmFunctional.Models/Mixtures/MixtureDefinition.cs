@@ -65,7 +65,9 @@ internal sealed partial record MixtureDefinition<T>(
             .WithMoves(Moves, MoveOrigins)
             .WithWorkPerPass(WorkOn(Data.RowCount))
             .WithLabelOrder(InRisingOrder, InOrderOf)
-            .WithWarnings(_ => WeightWarnings)
+            .WithWeightKind(Data.WeightsAre)
+            .WithObservations(() => Family.Observations(Data))
+            .WithNames(FittedColumns.Of(Data))
             .WithWarnings(Warnings)
             .WithWarnings(parameters =>
                 Family.BoundaryWarnings(parameters.Components, Data.Names, ComponentNoun.Component)
@@ -145,7 +147,7 @@ internal sealed partial record MixtureDefinition<T>(
 
         // The first chunk of a stream cannot speak for the rest.
         if (!hasPrior && !Family.PreventsCollapse && Stream is null)
-            estimate = CollapseCauses.Check(estimate, moments);
+            estimate = CollapseCauses.Check(Family, estimate, moments);
 
         return estimate.Map(components => parameters with { Components = components });
     }

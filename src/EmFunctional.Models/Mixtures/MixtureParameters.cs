@@ -7,6 +7,7 @@ namespace EmFunctional.Models;
 /// <param name="Components">As many components.</param>
 [method: JsonConstructor]
 public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TComponent> Components)
+    : IKeepsNames<MixtureParameters<TComponent>>
 {
     /// <summary>The parameters of a mixture that may have a noise component.</summary>
     public MixtureParameters(Simplex weights, ValueList<TComponent> components, MixtureNoise? noise)
@@ -68,6 +69,17 @@ public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TC
             throw new ArgumentException($"There are {weights.Count} weights but {components.Count} components.");
         return (weights, components);
     }
+
+    /// <summary>The names of the columns that were fitted, if they had any.</summary>
+    [field: Annotation]
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal FittedColumns? Columns { get; init; }
+
+    MixtureParameters<TComponent> IKeepsNames<MixtureParameters<TComponent>>.Named(FittedColumns columns) =>
+        this with
+        {
+            Columns = columns,
+        };
 }
 
 /// <summary>The expected statistics of a mixture.</summary>

@@ -12,6 +12,12 @@ internal static class ImputationChain
     /// <summary>A longer chain takes too much time to run unasked. The failure's message quotes this number.</summary>
     private const int Longest = 200_000;
 
+    /// <summary>
+    /// By then a parameter of which the data say nothing has wandered 30 of its complete-data errors. Matched values
+    /// stay within their column's range, so going further would change little.
+    /// </summary>
+    private const int LongestMatched = 1000;
+
     /// <summary>The rate matrix DM takes E-steps for each parameter, so it is used only up to this many.</summary>
     private const int MostParametersForRate = 100;
 
@@ -25,11 +31,15 @@ internal static class ImputationChain
     private const double NegligibleGain = 1e-5;
 
     /// <exception cref="EmException">The chain would be too long, or the rate could not be found.</exception>
-    public static int Length(Model<NormalParameters, Moments> model, Fit<NormalParameters> fit)
+    public static int Length(Model<NormalParameters, Moments> model, Fit<NormalParameters> fit, ImputedValues values)
     {
+        var isMatched = values == ImputedValues.Matched;
         var rateIsCheap = model.ParameterCount(fit.Parameters) <= MostParametersForRate;
-        var needed = rateIsCheap ? LengthFromRate(model, fit) : LengthOfPlainEm(model);
-
+        var needed = rateIsCheap
+            ? LengthFromRate(model, fit)
+            : LengthOfPlainEm(model, isMatched ? LongestMatched : Longest + 1);
+        if (isMatched)
+            needed = Math.Min(needed, LongestMatched);
         if (!(needed <= Longest))
             throw new EmException(TooLong());
         return (int)Math.Max(Shortest, needed);
@@ -43,10 +53,10 @@ internal static class ImputationChain
     }
 
     /// <summary>The iterations that plain EM takes from a random start.</summary>
-    private static int LengthOfPlainEm(Model<NormalParameters, Moments> model)
+    private static int LengthOfPlainEm(Model<NormalParameters, Moments> model, int most)
     {
         var randomStart = model.Start(1).OrThrow();
-        var arrived = Stop.RemainingGain(NegligibleGain) | Stop.After(Longest + 1);
+        var arrived = Stop.RemainingGain(NegligibleGain) | Stop.After(most);
         return model.Iterate(randomStart).Until(arrived).ToFit().Iterations;
     }
 

@@ -41,7 +41,8 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// </summary>
     public static Either<EmError, Dataset> Predict(NormalParameters parameters, Dataset data, Seed? seed = null)
     {
-        if (!data.Valid().TryGet(out var valid, out var error))
+        var matched = parameters.Columns.Match(FittedColumns.All, data);
+        if (!matched.Bind(rows => rows.Valid()).TryGet(out var valid, out var error))
             return error;
         if (valid.ColumnCount != parameters.Mean.Count)
             return new EmError.InvalidData(
@@ -49,6 +50,23 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
             );
 
         return NormalDefinition.Rows(valid, parameters).Impute(seed?.CreateRandom());
+    }
+
+    /// <summary>
+    /// The complete columns that follow from earlier complete ones, as the last of a set of indicators does, or that are
+    /// constant. They add nothing to an imputation, and leave the likelihood with no maximum.
+    /// </summary>
+    public static Either<EmError, ValueList<string>> RedundantColumns(Dataset data)
+    {
+        if (!data.Valid().TryGet(out var valid, out var error))
+            return error;
+
+        string[] complete = [.. valid.Names.Where((_, j) => !valid.Columns[j].Any(double.IsNaN))];
+        if (complete.Length == 0)
+            return ValueList.Of<string>();
+
+        var independent = Semidefinite.Independent(LeastSquares.MomentsOf(valid.Select(complete)).Scatter);
+        return complete.Where((_, j) => !independent.Contains(j)).ToValueList();
     }
 
     /// <summary>Draws complete rows.</summary>
@@ -66,14 +84,19 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// <param name="iterations">
     /// The length of each chain. By default it is long enough to forget its start, which happens at plain EM's rate.
     /// </param>
-    /// <param name="prior">A normal-inverse-Wishart prior in place of Jeffreys'.</param>
+    /// <param name="prior">
+    /// A normal-inverse-Wishart prior. By default it is <see cref="DefaultPrior"/> for matched values, and Jeffreys' for
+    /// normal ones.
+    /// </param>
+    /// <param name="values">What is put in the place of a missing value.</param>
     public IEnumerable<Either<EmError, Dataset>> Imputations(
         Fit<NormalParameters> fit,
         int count,
         Seed seed = default,
         int? iterations = null,
-        Prior? prior = null
-    ) => ImputationsWithin([], fit, count, seed, iterations, prior);
+        Prior? prior = null,
+        ImputedValues values = ImputedValues.Matched
+    ) => ImputationsWithin([], fit, count, seed, iterations, prior, values);
 
     /// <summary>
     /// <see cref="Imputations"/> in which some columns are kept within bounds, or to their own categories. A rule that
@@ -84,54 +107,33 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// <param name="count">The number of completed tables.</param>
     /// <param name="seed">The randomness.</param>
     /// <param name="iterations">The length of each chain. By default it is long enough to forget its start.</param>
-    /// <param name="prior">A normal-inverse-Wishart prior in place of Jeffreys'.</param>
+    /// <param name="prior">
+    /// A normal-inverse-Wishart prior. By default it is <see cref="DefaultPrior"/> for matched values, and Jeffreys' for
+    /// normal ones.
+    /// </param>
+    /// <param name="values">What is put in the place of a missing value.</param>
     public IEnumerable<Either<EmError, Dataset>> ImputationsWithin(
         IEnumerable<AllowedValues> allowed,
         Fit<NormalParameters> fit,
         int count,
         Seed seed = default,
         int? iterations = null,
-        Prior? prior = null
+        Prior? prior = null,
+        ImputedValues values = ImputedValues.Matched
     )
     {
         ArgumentNullException.ThrowIfNull(allowed);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(iterations ?? 1, nameof(iterations));
 
-        var checkedRules = ImputationRules.Of([.. allowed], given);
-        var model = prior is null ? this : WithPrior(prior);
-        var length = new Lazy<int>(() => iterations ?? ImputationChain.Length(model, fit));
-
-        Either<EmError, Dataset> Imputation(ImputationRules rules, int index)
-        {
-            // The complement of an index is negative, so no chain shares a stream with a final draw.
-            var chainSeed = seed.Split(index);
-            var finalDrawSeed = seed.Split(~index);
-
-            var sampler = rules.Categories.Length == 0 ? model : model.WithSampler(WithCategories(rules));
-            var states = sampler.Iterate(fit.Parameters, Steps.Impute >> Steps.Posterior, chainSeed);
-            var chain = states.Until(Stop.After(length.Value)).ToFit();
-            if (chain.Failure is { } failure)
-                return failure;
-
-            return rules.IsEmpty
-                ? Predict(chain.Parameters, given, finalDrawSeed)
-                : new RestrictedDraws(given, chain.Parameters, rules).Table(finalDrawSeed.CreateRandom());
-        }
-
+        AllowedValues[] all = [.. allowed];
+        var imputer = new Lazy<Either<EmError, Imputer>>(() =>
+            from rules in ImputationRules.Of(all, given)
+            from ready in EmResult.Try<Imputer>(() => new Imputer(this, given, rules, fit, prior, iterations, values))
+            select ready
+        );
         return Enumerable
             .Range(0, count)
-            .Select(index => checkedRules.Bind(rules => EmResult.Try(() => Imputation(rules, index))));
-    }
-
-    /// <summary>
-    /// The chain's draw of the missing values. It ignores the bounds, because draws that are pushed inside them would
-    /// move the mean, which would push the next draws further.
-    /// </summary>
-    private Func<NormalParameters, Seed, Moments> WithCategories(ImputationRules rules)
-    {
-        var rows = given.Informative();
-        var unbounded = rules with { Bounds = [] };
-        return (p, seed) => new RestrictedDraws(rows, p, unbounded).Statistics(seed.CreateRandom());
+            .Select(index => imputer.Value.Bind(ready => EmResult.Try(() => ready.Draw(index, seed))));
     }
 }

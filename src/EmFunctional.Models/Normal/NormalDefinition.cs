@@ -25,7 +25,9 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
                 [steps.Update("M1", UpdateMean, ["mean"]), steps.Update("M2", UpdateCovariance, ["cov"])]
             )
             .WithStarts(Start)
-            .WithWarnings(_ => data.WeightWarnings)
+            .WithData(data)
+            .WithNames(FittedColumns.Of(data))
+            .WithSmallSample(new NormalSmallSample(data, j => [j], (j, held) => held[j] ? 0 : 1).Of)
             .WithWarnings(_ => IncompleteRows.NeverTogether(data))
             .WithCompletions(p => Rows(data, p).Completions())
             .WithExpectedInformation(p => Rows(data, p).ExpectedInformation(_ => RealMatrix.Identity(d)))

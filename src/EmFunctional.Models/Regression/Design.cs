@@ -21,6 +21,15 @@ internal abstract class Design(int responses, ValueList<string> labels)
     /// <summary>Generalised least squares: β = (Σ XᵀV⁻¹X)⁻¹ Σ XᵀV⁻¹y.</summary>
     public abstract Either<EmError, RealVector> Solve(Moments joint, Covariance covariance);
 
+    /// <summary>The slopes of a function in β, from those in the offset and the loadings.</summary>
+    public abstract RealVector Slopes(RealVector inOffset, RealMatrix inLoadings);
+
+    /// <summary>Whether a coefficient enters a response's mean in any of the units.</summary>
+    public abstract bool BearsOn(int coefficient, int response, Dataset joint);
+
+    /// <summary>In how many independent ways some coefficients can move a response's means over the units.</summary>
+    public abstract int Rank(int response, int[] coefficients, Dataset joint);
+
     /// <summary>The responses, after any features that are columns with names of their own.</summary>
     public virtual Dataset NamedColumns(Dataset joint, Dataset y) => y;
 
@@ -74,6 +83,14 @@ internal sealed class SharedDesign(ValueList<string> responses, Dataset predicto
 
     public override Either<EmError, RealVector> Solve(Moments joint, Covariance covariance) =>
         LeastSquares.Solve(joint, predictorNames).Map(rows => RealVector.Of(rows.AsSpan()));
+
+    public override RealVector Slopes(RealVector inOffset, RealMatrix inLoadings) =>
+        [.. inOffset.SelectMany((ofIntercept, a) => inLoadings.Row(a).Prepend(ofIntercept))];
+
+    public override bool BearsOn(int coefficient, int response, Dataset joint) => coefficient / PerResponse == response;
+
+    public override int Rank(int response, int[] coefficients, Dataset joint) =>
+        coefficients.Count(c => BearsOn(c, response, joint));
 
     public override Dataset NamedColumns(Dataset joint, Dataset y) =>
         joint.WithColumns(joint.Columns, [.. predictorNames, .. y.Names]);
@@ -130,6 +147,21 @@ internal sealed class UnitDesign(int responses, ValueList<string> labels) : Desi
             .FromMatrix(xVx, Labels)
             .MapLeft(LeastSquares.BlamePredictors)
             .Map(normal => normal.Precision * xVy);
+    }
+
+    public override RealVector Slopes(RealVector inOffset, RealMatrix inLoadings) =>
+        RealVector.Generate(Coefficients, c => Enumerable.Range(0, Responses).Sum(a => inLoadings[a, PlaceOfX(a, c)]));
+
+    public override bool BearsOn(int coefficient, int response, Dataset joint) =>
+        joint.Columns[PlaceOfX(response, coefficient)].Any(entry => entry != 0);
+
+    public override int Rank(int response, int[] coefficients, Dataset joint)
+    {
+        var columns = Array.ConvertAll(coefficients, c => joint.Columns[PlaceOfX(response, c)]);
+        var products = RealMatrix.Generate(columns.Length, columns.Length, (i, j) =>
+            FixedOrderSum.Dot(columns[i], columns[j])
+        );
+        return Semidefinite.Independent(products).Length;
     }
 
     private int PlaceOfX(int response, int coefficient) => response * Coefficients + coefficient;

@@ -6,7 +6,7 @@ namespace EmFunctional.Models;
 public sealed class NormalRegression : Model<RegressionParameters, Moments>
 {
     private NormalRegression(Model<RegressionParameters, Moments> definition, FittedColumns columns)
-        : base(definition) => Columns = columns;
+        : base(definition.WithNames(columns)) => Columns = columns;
 
     /// <summary>The names to which the columns of new rows are matched.</summary>
     public FittedColumns Columns { get; }
@@ -50,8 +50,9 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
         Dataset responses,
         Dataset predictors
     ) =>
-        from y in responses.Valid()
-        from x in LeastSquares.Predictors(predictors, y)
+        from y in parameters.Columns.Match(FittedColumns.Responses, responses).Bind(rows => rows.Valid())
+        from matched in parameters.Columns.Match(FittedColumns.Predictors, predictors)
+        from x in LeastSquares.Predictors(matched, y)
         from filled in EmResult.Try<Dataset>(() => FillResponses(parameters, y, x))
         select filled;
 
@@ -59,7 +60,8 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
     /// <exception cref="EmException">A predictor is missing, or the parameters are of other predictors.</exception>
     public static Dataset Sample(RegressionParameters parameters, Dataset predictors, Seed seed = default)
     {
-        var x = LeastSquares.Predictors(predictors, predictors).OrThrow();
+        var matched = parameters.Columns.Match(FittedColumns.Predictors, predictors).OrThrow();
+        var x = LeastSquares.Predictors(matched, predictors).OrThrow();
         ValueList<string> unnamedResponses = [.. Enumerable.Repeat("", parameters.Covariance.Dimension)];
         var design = new SharedDesign(unnamedResponses, x);
         design.ExpectShapeOf(parameters);

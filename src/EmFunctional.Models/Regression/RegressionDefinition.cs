@@ -79,12 +79,14 @@ internal sealed class RegressionDefinition
             .WithGeneralizedMstep()
             .WithCoordinates(Coordinates.Create<RegressionParameters>(ToBlocks, (_, blocks) => FromBlocks(blocks)))
             .WithQ(Q)
+            .WithGradientOfQ(GradientOfQ)
             .WithSteps(steps =>
                 [steps.Update("M1", UpdateCoefficients, ["beta"]), steps.Update("M2", UpdateCovariance, ["cov"])]
             )
             .WithSchedule(steps => steps.E >> steps.Coefficients >> steps.Covariance)
             .WithStarts(Start)
-            .WithWarnings(_ => y.WeightWarnings)
+            .WithData(y)
+            .WithSmallSample(new NormalSmallSample(y, ResponsesOf, CoefficientsOf).Of)
             .WithWarnings(_ => IncompleteRows.NeverTogether(y))
             .WithCompletions(p => design.Rows(joint, p).Completions())
             .WithExpectedInformation(p => design.Rows(joint, p).ExpectedInformation(i => design.Matrix(joint.Row(i))))
@@ -154,6 +156,27 @@ internal sealed class RegressionDefinition
     /// <summary>Q = −½ (n log |V| + tr V⁻¹ E Σᵢ (yᵢ − Xᵢβ)(yᵢ − Xᵢβ)ᵀ).</summary>
     private double Q(Moments s, RegressionParameters p) =>
         Formulas.NormalQ(s.Weight, Residuals(s, p.Coefficients), new double[ResponseCount], p.Covariance);
+
+    /// <summary>The slopes of Q in the mean's offset and loadings are V⁻¹ Σ e and V⁻¹ Σ e zᵀ, for e = y − Xβ.</summary>
+    private RealVector GradientOfQ(Moments s, RegressionParameters p)
+    {
+        var f = FeatureCount;
+        var residuals = Residuals(s, p.Coefficients);
+        var sums = s.Weight * residuals.Mean;
+        var aboutMeans = s.Scatter[f.., ..f] - design.Mean(p.Coefficients).Loadings * s.Scatter[..f, ..f];
+        var withFeatures = aboutMeans + RealMatrix.Outer(sums, s.Mean[..f]);
+
+        var precision = p.Covariance.Precision;
+        var inCoefficients = design.Slopes(precision * sums, precision * withFeatures);
+        var inCovariance = NormalScore.InCovariance(residuals, new(0 * sums, p.Covariance));
+        return [.. inCoefficients, .. NormalScore.Packed(inCovariance)];
+    }
+
+    private IEnumerable<int> ResponsesOf(int coefficient) =>
+        Enumerable.Range(0, ResponseCount).Where(a => design.BearsOn(coefficient, a, joint));
+
+    private int CoefficientsOf(int response, ValueList<bool> held) =>
+        design.Rank(response, [.. Enumerable.Range(0, design.Labels.Count).Where(c => !held[c])], joint);
 
     /// <summary>The moments of y − Xβ.</summary>
     private Moments Residuals(Moments s, RealVector beta) => LeastSquares.Residuals(s, design.Mean(beta));

@@ -7,5 +7,5 @@ public sealed partial class Dataset
     /// and so keep their digits even where a column is missing throughout the shard.
     /// </summary>
     internal Dataset WithSummary(RealVector means, RealVector variances) =>
-        new(Columns, Names, Weights, flaw) { summary = new(means, variances) };
+        new(Columns, Names, weighting, flaw) { summary = new(means, variances) };
 }

@@ -57,9 +57,6 @@ internal sealed partial record MixtureDefinition<T>
     private Model<MixtureParameters<T>, MixtureStatistics> ModelOfPart(ShardSample sample)
     {
         var model = (this with { Stream = [Encoded] }).ToModel().WithWorkPerPass(WorkOn(1) * sample.RowsOfAll);
-        if (Data.WeightWarnings.Count > 0)
-            return model;
-
         return model.WithWarnings(parameters =>
             Family.Warnings(parameters.Components, sample.WeightOfAll * parameters.Proportions, ComponentNoun.Component)
         );

@@ -3,7 +3,7 @@ namespace EmFunctional.Models;
 /// <summary>Some rows of a shard.</summary>
 /// <param name="Places">Their indices in it, from 0.</param>
 /// <param name="Columns">Their values, a vector for each column.</param>
-/// <param name="Weights">Their weights, unless each counts once.</param>
+/// <param name="Weights">Their weights as those were given, unless each counts once.</param>
 internal sealed record DrawnRows(ValueList<int> Places, ValueList<RealVector> Columns, RealVector? Weights);
 
 /// <summary>
@@ -25,7 +25,7 @@ internal sealed record SampleOrder(int Rows, int DistinctValues, Seed Seed)
             AddUnseenValues(column, counted, drawn);
         AddUnseenPairs(shard, counted, drawn);
 
-        var rows = shard.Take([.. drawn]);
+        var rows = shard.Take([.. drawn]).Rescaled(shard.WeightsAre, factor: 1);
         return new([.. drawn], [.. rows.Columns.Select(column => RealVector.Of(column))], rows.Weights);
     }
 

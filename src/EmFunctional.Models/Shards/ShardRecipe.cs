@@ -112,7 +112,9 @@ public static class ShardRecipe
         Model<TParams, TStats> On(Dataset rows, int threads)
         {
             var values = Enumerable.Range(0, rows.RowCount).Select(i => read(rows.Row(i)));
-            return Model.FromRows(values, estep, mstep, rows.Weights, threads).WithName(name);
+            // The weights have been scaled already, as those of all the shards.
+            var model = Model.FromRows(values, estep, mstep, rows.Weights, threads, WeightKind.Counts);
+            return model.WithName(name).WithWeightKind(rows.WeightsAre);
         }
 
         ShardRecipe<TParams, TStats>.Outline Outline(ShardSample sample)

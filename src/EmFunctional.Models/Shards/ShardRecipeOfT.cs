@@ -56,13 +56,20 @@ public sealed class ShardRecipe<TParams, TStats>
     internal Either<EmError, ShardedModel<TParams, TStats>> Over(IShards shards, Seed seed) =>
         from sample in EmResult.Try<ShardSample>(() => ShardSample.Of(shards, DistinctValues, seed))
         from outlined in EmResult.Try<Outline>(() => outline(sample)).MapLeft(sample.Trace)
-        from passes in EmResult.Try<ShardPasses<TParams, TStats>>(() => shards.Prepare(this, outlined.Settings))
+        let isSampling = sample.Totals.Kind == WeightKind.Sampling
+        let settings = outlined.Settings with
+        {
+            WeightFactor = isSampling ? sample.Totals.Factor : null,
+        }
+        from passes in EmResult.Try<ShardPasses<TParams, TStats>>(() => shards.Prepare(this, settings))
         select new ShardedModel<TParams, TStats>(outlined.With(passes), sample, passes.Rows);
 
     /// <summary>Makes a shard with rows ready for its passes, or throws the fault in it.</summary>
     internal ShardPass<TParams, TStats> Prepare(string name, Dataset shard, ShardSettings settings, int threads) =>
         EmResult
-            .Try<ShardPass<TParams, TStats>>(() => prepare(shard, settings, threads))
+            .Try<ShardPass<TParams, TStats>>(() =>
+                prepare(shard.Rescaled(WeightKind.Counts, settings.WeightFactor ?? 1), settings, threads)
+            )
             .MapLeft(fault => ShardSummary.Blame(name, fault))
             .OrThrow();
 

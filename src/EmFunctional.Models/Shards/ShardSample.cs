@@ -15,13 +15,13 @@ internal sealed class ShardSample
     {
         origins = [.. drawn.SelectMany((rows, shard) => rows.Places.Select(row => (shards[shard].Name, row)))];
         RowsOfAll = shards.Sum(shard => (long)shard.Rows);
-        WeightOfAll = shards.Sum(shard => shard.Weight);
+        Totals = shards.Select(shard => shard.Weights).Aggregate((sum, next) => sum.Merge(next));
 
         var names = shards[0].Columns;
         var columns = names.Select((_, j) => drawn.SelectMany(rows => rows.Columns[j]));
         var weights = drawn.SelectMany(rows => rows.Weights ?? RealVector.Generate(rows.Places.Count, _ => 1));
         var table = Dataset.FromColumns(columns).WithNames(names);
-        Data = drawn.All(rows => rows.Weights is null) ? table : table.WithWeights(weights);
+        Data = drawn.All(rows => rows.Weights is null) ? table : Weighted(table, [.. weights]);
     }
 
     /// <summary>The sampled rows, with their own weights.</summary>
@@ -30,8 +30,11 @@ internal sealed class ShardSample
     /// <summary>The number of rows that count in all the shards.</summary>
     public long RowsOfAll { get; }
 
-    /// <summary>Their total weight.</summary>
-    public double WeightOfAll { get; }
+    /// <summary>The totals of their weights.</summary>
+    public WeightTotals Totals { get; }
+
+    /// <summary>The number of rows that they are worth.</summary>
+    public double WeightOfAll => Totals.EffectiveSize;
 
     /// <summary>Whether the shards are so small that the sample is all of them.</summary>
     public bool IsWhole => Data.RowCount == RowsOfAll;
@@ -52,6 +55,14 @@ internal sealed class ShardSample
         }
 
         return new(summaries, shards.Draw([.. summaries.Select(OrderFor)]));
+    }
+
+    /// <summary>Sampling weights are scaled until their squares total as those of all the rows do.</summary>
+    private Dataset Weighted(Dataset table, RealVector weights)
+    {
+        var isSampling = Totals.Kind == WeightKind.Sampling;
+        var factor = isSampling ? Totals.Factor * Totals.Norm / WeightTotals.Of(weights).Norm : 1;
+        return table.Reweighted(factor * weights, Totals.Kind);
     }
 
     /// <summary>A fault that was found in the sample, in the terms of the shards.</summary>

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -11,6 +13,10 @@ internal sealed record ShardSettings
 
     /// <summary>The variance of each column in the sample.</summary>
     public RealVector Variances { get; init; } = [];
+
+    /// <summary>What sampling weights are multiplied by, so that those of all the shards total their worth.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? WeightFactor { get; init; }
 
     /// <summary>The t model's ν, where it is fixed.</summary>
     public double? DegreesOfFreedom { get; init; }

@@ -4,19 +4,19 @@ namespace EmFunctional.Models;
 /// <param name="Name">What messages call it.</param>
 /// <param name="Columns">The names of its columns.</param>
 /// <param name="Rows">The number of its rows that have a weight and a value.</param>
-/// <param name="Weight">Their total weight.</param>
-internal sealed record ShardSummary(string Name, ValueList<string> Columns, int Rows, double Weight)
+/// <param name="Weights">The totals of their weights, as those were given.</param>
+internal sealed record ShardSummary(string Name, ValueList<string> Columns, int Rows, WeightTotals Weights)
 {
     /// <summary>Checks a shard. Unlike a whole table it may have no rows that count.</summary>
     public static Either<EmError, ShardSummary> Of(string name, Dataset shard)
     {
         var hasNoWeight = shard.RowCount == 0 || shard.Weights?.All(weight => weight == 0) == true;
         if (hasNoWeight && shard.Columns is [_, ..] columns && columns.All(column => column.Length == shard.RowCount))
-            return new ShardSummary(name, shard.Names, Rows: 0, Weight: 0);
+            return new ShardSummary(name, shard.Names, Rows: 0, WeightTotals.Of([]));
 
         return from valid in shard.Valid().MapLeft(fault => Blame(name, fault))
             let counted = valid.Informative()
-            select new ShardSummary(name, counted.Names, counted.RowCount, counted.TotalWeight);
+            select new ShardSummary(name, counted.Names, counted.RowCount, counted.GivenTotals);
     }
 
     /// <summary>The same fault, with the name of the shard in which it lies.</summary>

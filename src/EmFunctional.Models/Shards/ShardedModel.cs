@@ -4,7 +4,7 @@ namespace EmFunctional.Models;
 public sealed class ShardedModel<TParams, TStats> : Model<TParams, TStats>
 {
     internal ShardedModel(Model<TParams, TStats> definition, ShardSample sample, long rows)
-        : base(definition)
+        : base(definition.WithObservations(() => new("rows in shards", sample.WeightOfAll)))
     {
         Subsample = sample.Data;
         RowCount = rows;
@@ -17,6 +17,6 @@ public sealed class ShardedModel<TParams, TStats> : Model<TParams, TStats>
     /// <summary>The number of rows that the model fits, in all the shards.</summary>
     public long RowCount { get; }
 
-    /// <summary>The total weight of the rows that have any value, which is n for BIC.</summary>
+    /// <summary>The number of rows that those with any value are worth, which is n for BIC.</summary>
     public double SampleSize { get; }
 }

@@ -30,7 +30,7 @@ internal sealed class CoefficientScoring(StateSpaceForm form, StateSpaceUpdates 
         var here = estep(p).OrThrow();
         var sums = here.Statistics[equation];
         var block = form.Variances.Single(one => one.Equation == equation);
-        if (!block.ExplainsLessThan(ShortShare * sums.Moments.Count, p, sums))
+        if (!block.IsReduced && !block.ExplainsLessThan(ShortShare * sums.Moments.Count, p, sums))
             return p;
         if (!EmResult.Try<RealMatrix>(() => Direction(p, block, sums)).TryGet(out var direction, out _))
             return p;
@@ -38,8 +38,9 @@ internal sealed class CoefficientScoring(StateSpaceForm form, StateSpaceUpdates 
         StateSpaceParameters At(double length) =>
             p.WithCoefficients(equation, p.Coefficients(equation) + length * direction);
         double Gain(double length) =>
-            estep(At(length)).Map(there => there.LogLikelihood - here.LogLikelihood).IfLeft(() => null)
-            ?? double.NegativeInfinity;
+            estep(At(length))
+                .Map(there => there.LogLikelihood!.Value - here.LogLikelihood!.Value)
+                .IfLeft(double.NegativeInfinity);
 
         var slope = direction.Dot(sums.InCoefficients);
         return slope > here.Rounding && SearchLine(Gain, slope) is > 0 and var best ? At(best) : p;

@@ -3,10 +3,10 @@ namespace EmFunctional.Models;
 /// <summary>The filter on one series, begun from a known or a diffuse start.</summary>
 internal sealed class SeriesPass : IDisposable
 {
-    public SeriesPass(StateSpaceParameters p, Series series)
+    public SeriesPass(StateSpaceParameters p, Series series, FirstState? start)
     {
-        Kalman = Kalman.Create(p, series, p.Initial?.Covariance.Matrix ?? DiffuseStart.FirstCovariance(p));
-        if (p.Initial is { } start)
+        Kalman = Kalman.Create(p, series, start?.Covariance ?? DiffuseStart.FirstCovariance(p));
+        if (start is not null)
         {
             First = start.Mean;
             return;

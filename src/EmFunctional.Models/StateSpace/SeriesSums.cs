@@ -8,9 +8,12 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
     private readonly SmoothedSums ofMeans = new(p.States, p.Offset.Count, withStates);
     private readonly SmoothedSums ofCovariances = new(p.States, p.Offset.Count, withStates);
 
-    /// <summary>Σ r₀, and Σ (r₀r₀ᵀ − N₀).</summary>
+    private readonly FirstState? first = FirstState.Of(p);
+
+    /// <summary>Σ r₀, Σ r₀r₀ᵀ and Σ N₀.</summary>
     private RealVector firstScores = new double[p.States];
     private RealMatrix firstSquares = 0 * p.Transition;
+    private RealMatrix firstInformations = 0 * p.Transition;
 
     private double steps;
     private int knownStarts;
@@ -21,7 +24,7 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
     /// <param name="determined">How many directions of a diffuse start they determine under a sound model.</param>
     public void Add(Series series, int determined)
     {
-        using var pass = new SeriesPass(p, series);
+        using var pass = new SeriesPass(p, series, first);
         var (squares, firstScore) = pass.SmoothValues(ofMeans);
         var firstInformation = pass.Kalman.SmoothCovariances(ofCovariances, stateCovariances: []);
 
@@ -40,7 +43,8 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
         {
             knownStarts++;
             firstScores += firstScore;
-            firstSquares += RealMatrix.Outer(firstScore, firstScore) - firstInformation;
+            firstSquares += RealMatrix.Outer(firstScore, firstScore);
+            firstInformations += firstInformation;
         }
 
         steps += series.Length;
@@ -55,7 +59,7 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
         var inputs = Equations.Beside(states.Transpose(), [.. m.X, withStates ? steps : 0]);
 
         var statistics = new StateSpaceStatistics(
-            Sums(Equation.State, inputs, m.RR, c.RR, Equations.Beside(m.RX - c.RX, m.R)),
+            WithThePast(Sums(Equation.State, inputs, m.RR, c.RR, Equations.Beside(m.RX - c.RX, m.R))),
             Sums(Equation.Observation, inputs, m.UU, c.UU, Equations.Beside(m.UX - c.UX, m.U)),
             Starts()
         );
@@ -109,17 +113,34 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
         return new(moments, squares, information, inCoefficients);
     }
 
+    /// <summary>A stationary first state is made of all the earlier disturbances, which so add to the score.</summary>
+    private EquationSums WithThePast(EquationSums sums)
+    {
+        if (!p.StartsStationary)
+            return sums;
+
+        var squares = first!.ThroughThePast(firstSquares);
+        var information = first.ThroughThePast(firstInformations);
+        var inTransition = (squares - information) * p.Transition * first.Covariance;
+        return new(
+            sums.Moments,
+            sums.Squares + squares,
+            sums.Information + information,
+            sums.InCoefficients + Equations.Beside(inTransition, new double[p.States])
+        );
+    }
+
     private ResidualMoments Starts()
     {
         var k = p.States;
-        var covariance = p.Initial?.Covariance.Matrix ?? 0 * p.Transition;
-        var mean = p.Initial?.Mean ?? new double[k];
+        var covariance = first?.Covariance ?? 0 * p.Transition;
+        var mean = first?.Mean ?? new double[k];
         return new(
             knownStarts,
             RealMatrix.Of(k, 1, mean.AsSpan()),
             RealMatrix.Of(1, 1, [knownStarts]),
             RealMatrix.Of(k, 1, (covariance * firstScores).AsSpan()),
-            ExpectedSquares(knownStarts, covariance, firstSquares)
+            ExpectedSquares(knownStarts, covariance, firstSquares - firstInformations)
         );
     }
 }

@@ -36,7 +36,7 @@ internal sealed class StateEstimates
     {
         var k = p.States;
         var estimates = new StateEstimates(p, series.Length);
-        using var pass = new SeriesPass(p, series);
+        using var pass = new SeriesPass(p, series, FirstState.Of(p));
         var unused = pass.NewSums(withStates: true);
 
         var covariances = new double[checked(series.Length * k * k)];
@@ -68,7 +68,7 @@ internal sealed class StateEstimates
     {
         var (k, columns) = (p.States, p.Offset.Count);
         var estimates = new StateEstimates(p, series.Length);
-        using var pass = new SeriesPass(p, series);
+        using var pass = new SeriesPass(p, series, FirstState.Of(p));
         pass.Kalman.Filter(pass.First, series.Length, onData: true, withStates: true);
 
         var c = p.Observation;

@@ -4,7 +4,7 @@ namespace EmFunctional.Models;
 /// A linear Gaussian state-space model of series with values missing at random (Shumway and Stoffer 1982). A level has
 /// the parameters "noiseVariance" and "levelVariance", and a trend also "slopeVariance". Their log-likelihood is given
 /// the first one or two values of each column. The other structures have "transition", "observation", "offset",
-/// "noiseVariance" and "stateVariance".
+/// "noiseVariance" and "stateVariance", and with more states than columns the general one also has "impulse".
 /// </summary>
 public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistics>
 {
@@ -12,11 +12,14 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
     private const double RelativeRounding = 8 * Formulas.Epsilon;
 
     private StateSpace(Model<StateSpaceParameters, StateSpaceStatistics> definition, Dataset table, int sampleSize)
-        : base(definition)
+        : base(definition.WithObservations(() => table.Observations with { Given = FirstValues(table, sampleSize) }))
     {
         Columns = FittedColumns.Of(table);
         SampleSize = sampleSize;
     }
+
+    /// <summary>The remedy for a series that cannot be stationary.</summary>
+    public static Remedy UseFixedStart { get; } = new("use a fixed start");
 
     /// <summary>The names of the columns that the model was made from.</summary>
     public FittedColumns Columns { get; }
@@ -32,13 +35,19 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
     /// Whether the columns' noises are uncorrelated, as in a dynamic factor model.
     /// </param>
     /// <param name="threads">The most threads to use; 0 means every core. A series runs on one.</param>
+    /// <param name="stationary">
+    /// Whether a series begins as if it had always been running. Otherwise each state starts with the mean 0 and its
+    /// column's variance, and A may have any roots. By default it is stationary, unless a column grows or decays
+    /// geometrically or a held transition rules that out. A level or a trend is always diffuse.
+    /// </param>
     public static Either<EmError, StateSpace> Create(
         Dataset series,
         StateSpaceStructure structure = StateSpaceStructure.Level,
         int? dimensions = null,
         bool independentNoise = false,
-        int threads = 0
-    ) => FromSeries([series], structure, dimensions, independentNoise, threads);
+        int threads = 0,
+        bool? stationary = null
+    ) => FromSeries([series], structure, dimensions, independentNoise, threads, stationary);
 
     /// <summary>The model of independent series that share their parameters. Any with no values are left out.</summary>
     /// <inheritdoc cref="Create"/>
@@ -47,7 +56,8 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
         StateSpaceStructure structure = StateSpaceStructure.Level,
         int? dimensions = null,
         bool independentNoise = false,
-        int threads = 0
+        int threads = 0,
+        bool? stationary = null
     )
     {
         var statesPerColumn = StatesPerColumn(structure);
@@ -68,8 +78,10 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
         if (FaultInColumns(form, table, all, changes) is { } fault)
             return fault;
 
-        var definition = new StateSpaceDefinition(form, all, new StateSpaceStarts(form, table, changes), threads);
-        return new StateSpace(definition.ToModel(), table, all.Sum(one => one.Series.ObservedCount - one.Determined));
+        var starts = new StateSpaceStarts(form, table, changes, stationary, [.. series]);
+        var definition = new StateSpaceDefinition(form, all, starts, threads);
+        var values = all.Sum(one => one.Series.ObservedCount - one.Determined);
+        return new StateSpace(definition.ToModel(), table, values);
     }
 
     /// <summary>
@@ -100,6 +112,19 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
         return Estimate(parameters, series, ahead, StateEstimates.Smoothed).Map(steps => steps.Last(ahead));
     }
 
+    /// <summary>
+    /// The same process in the form that the general structure takes when it has more states than columns, with one
+    /// shock for each column. The first states must be the columns' signals, as they are in that structure.
+    /// </summary>
+    public static StateSpaceParameters Identified(StateSpaceParameters parameters) =>
+        parameters.States > parameters.Offset.Count
+        && !Impulses.Suffice(parameters.StateCovariance, parameters.Offset.Count)
+            ? parameters with
+            {
+                StateCovariance = Impulses.OfInnovations(parameters).Covariance,
+            }
+            : parameters;
+
     /// <summary>Draws so many steps, with no gaps. Under a diffuse start its states begin at zero.</summary>
     public static Dataset Sample(StateSpaceParameters parameters, int count, Seed seed = default)
     {
@@ -108,6 +133,9 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
         var series = Dataset.FromRows(StateSpaceDraws.Path(parameters, count, seed.CreateRandom()).Values);
         return parameters.Columns is { } names ? series.WithNames(names) : series;
     }
+
+    private static Observations? FirstValues(Dataset table, int sampleSize) =>
+        table.Observations.Count > sampleSize ? new("first values", table.Observations.Count - sampleSize) : null;
 
     /// <summary>A forecast is the estimate of steps that are added to the series with no values.</summary>
     private static Either<EmError, StateSpacePrediction> Estimate(
@@ -178,9 +206,18 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
         var values = all.Sum(one => one.Series.ObservedCount - one.Determined);
         var parameters =
             form.Coefficients.Sum(block => block.Places.Length)
-            + form.Variances.Sum(block => block.IsDiagonal ? block.Size : block.Size * (block.Size + 1) / 2);
-        if (values < parameters)
-            return new($"The model has {parameters} parameters, but only {values} values to estimate them from.");
+            + form.Variances.Sum(block =>
+                block.IsDiagonal ? block.Size : block.Rank * (2 * block.Size - block.Rank + 1) / 2
+            );
+        // A diffuse start has taken its first values already, and any other needs one for each state.
+        var ofStates = form.HasCoefficients ? form.States : 0;
+        if (values < parameters + ofStates)
+        {
+            var andStates = ofStates > 1 ? $" and {ofStates} states" : "";
+            return new(
+                $"The model has {parameters} parameters{andStates}, but only {values} values to estimate them from."
+            );
+        }
         if (form.HasCoefficients)
             return null;
 

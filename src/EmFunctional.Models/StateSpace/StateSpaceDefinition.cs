@@ -17,6 +17,7 @@ internal sealed class StateSpaceDefinition
     private readonly StateSpaceStarts starts;
     private readonly int threads;
     private readonly StateSpaceUpdates updates;
+    private readonly StateExpansion expansion;
 
     public StateSpaceDefinition(StateSpaceForm form, PreparedSeries[] all, StateSpaceStarts starts, int threads)
     {
@@ -25,24 +26,32 @@ internal sealed class StateSpaceDefinition
         this.starts = starts;
         this.threads = threads;
         updates = new(form);
+        expansion = new(form, updates);
     }
 
     public Model<StateSpaceParameters, StateSpaceStatistics> ToModel()
     {
         var model = Model
-            .Create<StateSpaceParameters, StateSpaceStatistics>(p => Estep(all, p), updates.Mstep)
+            .Create<StateSpaceParameters, StateSpaceStatistics>(
+                p => Estep(all, p),
+                form.IsReduced ? expansion.Step : updates.Mstep
+            )
             .WithName("statespace")
             .WithCoordinates(form.ToCoordinates())
-            .WithQ(updates.Q)
-            .WithGradientOfQ(updates.GradientOfQ)
             .WithScore(updates.Score)
             .WithSteps(OwnSteps)
             .WithSchedule(Cycle)
             .WithStarts(starts.Start, starts.Count)
+            .WithStartsUnderHolds(starts.UnderHolds)
             .WithWarnings(p => StateSpaceWarnings.Of(form, p, () => Estep(all, p)))
             .WithBatches((p, batch, batches) => Statistics([.. all.Where((_, i) => i % batches == batch)], p))
             .WithSampler((p, seed) => StateSpaceDraws.Statistics(all, p, form.HasCoefficients, seed))
             .WithSimulation(Simulate);
+
+        // With more states than shocks, Q exists only for the present impulses, and the signs of roots are labels.
+        model = form.IsReduced
+            ? model.WithGeneralizedMstep().WithLabelOrder(WithInnovations)
+            : model.WithQ(updates.Q).WithGradientOfQ(updates.GradientOfQ);
 
         // Only whole series are independent.
         if (all.Length == 1)
@@ -54,17 +63,20 @@ internal sealed class StateSpaceDefinition
         Steps<StateSpaceParameters, StateSpaceStatistics> steps
     )
     {
-        string[] variances = [.. form.Variances.Select(block => block.Name)];
+        var variances = form.VarianceNames;
         yield return steps.OnLikelihood("L", (p, estep) => VarianceScaling.Step(form, p, estep), variances);
         if (!form.HasCoefficients)
             yield break;
 
         string[] coefficients = [.. form.Coefficients.Select(block => block.Name)];
         yield return steps.OnLikelihood("L2", new CoefficientScoring(form, updates).Step, coefficients);
+        if (form.Structure == StateSpaceStructure.General)
+            yield return steps.Update("PX", expansion.Step, [], StepKind.Expanded);
+        if (form.IsReduced)
+            yield break;
+
         yield return steps.Update("M1", updates.Coefficients, coefficients);
         yield return steps.Update("M2", updates.Variances, variances);
-        if (form.Structure == StateSpaceStructure.General)
-            yield return steps.Update("PX", new StateExpansion(form, updates).Step, [], StepKind.Expanded);
     }
 
     private EmSchedule<StateSpaceParameters, StateSpaceStatistics> Cycle(
@@ -76,6 +88,14 @@ internal sealed class StateSpaceDefinition
             StateSpaceStructure.Free => steps.E >> steps.M >> steps.Likelihood,
             _ => steps.E >> steps.Likelihood,
         };
+
+    private static StateSpaceParameters WithInnovations(StateSpaceParameters p) =>
+        p.StartsStationary && Impulses.OfInnovations(p) is (var covariance, IsSteady: true)
+            ? p with
+            {
+                StateCovariance = covariance,
+            }
+            : p;
 
     private StateSpaceStatistics Statistics(PreparedSeries[] some, StateSpaceParameters p) => Estep(some, p).Statistics;
 

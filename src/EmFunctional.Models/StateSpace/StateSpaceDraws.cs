@@ -15,7 +15,9 @@ internal static class StateSpaceDraws
 
         var states = new RealVector[steps + 1];
         var values = new RealVector[steps];
-        states[0] = p.Initial is { } start ? Draw.Normal(random, start.Mean, start.Covariance) : new double[p.States];
+        states[0] = FirstState.Of(p) is { } start
+            ? start.Mean + Disturbance(Semidefinite.Root(start.Covariance))
+            : new double[p.States];
         for (var t = 0; t < steps; t++)
         {
             values[t] = p.Observation * states[t] + p.Offset + Disturbance(noiseRoot);
@@ -57,7 +59,7 @@ internal static class StateSpaceDraws
             Offset = 0 * p.Offset,
             Initial = p.Initial is { } start ? start with { Mean = 0 * start.Mean } : null,
         };
-        using var pass = new SeriesPass(centred, new Series(difference, ahead: 1));
+        using var pass = new SeriesPass(centred, new Series(difference, ahead: 1), FirstState.Of(centred));
         pass.SmoothValues(pass.NewSums(withStates: true));
         RealVector[] states = [.. drawnStates.Select((drawn, t) => drawn + pass.Kalman.State(t))];
 
@@ -104,6 +106,6 @@ internal static class StateSpaceDraws
         var mean = RealMatrix.Of(k, 1, (p.Initial?.Mean ?? new double[k]).AsSpan());
         var e = RealMatrix.Of(k, 1, state.AsSpan()) - mean;
         var moments = new ResidualMoments(Count: 1, mean, RealMatrix.Identity(1), e, e * e.Transpose());
-        return p.Initial is null ? moments.Scale(0) : moments;
+        return p is { Initial: null, IsStationary: false } ? moments.Scale(0) : moments;
     }
 }

@@ -2,7 +2,7 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// What a structure estimates, as blocks of coordinates. In the general structure the first k rows of C stacked on A
-/// are those of the identity, and are said to be pinned.
+/// are those of the identity, and are said to be pinned. It also has no more shocks than columns.
 /// </summary>
 internal sealed class StateSpaceForm
 {
@@ -30,11 +30,13 @@ internal sealed class StateSpaceForm
         ValueList<string> numbers = [.. Enumerable.Range(1, states).Select(i => $"{i}")];
         var noise = new VarianceBlock("noiseVariance", Equation.Observation, First: 0, names, independentNoise);
         var level = new VarianceBlock("levelVariance", Equation.State, First: 0, names);
+        var state = new VarianceBlock("stateVariance", Equation.State, First: 0, numbers);
         Variances = structure switch
         {
             StateSpaceStructure.Level => [noise, level],
             StateSpaceStructure.Trend => [noise, level, new("slopeVariance", Equation.State, names.Count, names)],
-            _ => [noise, new("stateVariance", Equation.State, First: 0, numbers)],
+            StateSpaceStructure.General => [noise, state with { Rank = Math.Min(states, names.Count) }],
+            _ => [noise, state],
         };
         Coefficients = HasCoefficients ? [.. CoefficientBlocks(numbers).Where(block => block.Places.Length > 0)] : [];
     }
@@ -48,6 +50,14 @@ internal sealed class StateSpaceForm
     public bool HasCoefficients => Structure is StateSpaceStructure.General or StateSpaceStructure.Free;
 
     public VarianceBlock[] Variances { get; }
+
+    /// <summary>With coefficients, the one block of the state's covariance.</summary>
+    public VarianceBlock StateVariance => Variances[^1];
+
+    /// <summary>Whether there are more states than shocks, so that the states have no joint density.</summary>
+    public bool IsReduced => StateVariance.IsReduced;
+
+    public ValueList<string> VarianceNames => [.. Variances.SelectMany(block => block.Names)];
 
     public CoefficientBlock[] Coefficients { get; }
 
@@ -90,10 +100,16 @@ internal sealed class StateSpaceForm
     /// <summary>
     /// Slopes in every entry of each equation's coefficients and covariance, as slopes in the coordinates.
     /// </summary>
-    public RealVector Pack(Func<Equation, RealMatrix> inCoefficients, Func<Equation, RealMatrix> inCovariance) =>
+    public RealVector Pack(
+        StateSpaceParameters p,
+        Func<Equation, RealMatrix> inCoefficients,
+        Func<Equation, RealMatrix> inCovariance
+    ) =>
         [
             .. Coefficients.SelectMany(block => block.Read(inCoefficients(block.Equation))),
-            .. Variances.SelectMany(block => block.PackSlopes(inCovariance(block.Equation))),
+            .. Variances.SelectMany(block =>
+                block.PackSlopes(inCovariance(block.Equation), p.CovarianceOf(block.Equation))
+            ),
         ];
 
     /// <summary>Ends the step that is running, unless the parameters are of this form.</summary>
@@ -106,10 +122,12 @@ internal sealed class StateSpaceForm
         if (!Equations.Both.All(HasOwnZeros))
             Refuse("The parameters correlate disturbances that this structure takes as independent.");
 
-        if (HasCoefficients && p.Initial is null)
+        var isDiffuse = p is { Initial: null, IsStationary: false };
+        if (IsReduced && !Impulses.Suffice(p.StateCovariance, Columns))
+            Refuse($"The state's covariance must have the rank {Columns}. StateSpace.Identified gives it that form.");
+        if (HasCoefficients && isDiffuse)
             Refuse("Matrices can be estimated only from a start that is not diffuse.");
-
-        if (!HasCoefficients && !(p.Initial is null && HasMatricesOfDrift(p)))
+        if (!HasCoefficients && !(isDiffuse && HasMatricesOfDrift(p)))
             Refuse("A level or a trend has its own matrices, no offset and a diffuse start.");
     }
 
@@ -149,7 +167,8 @@ internal sealed class StateSpaceForm
         RequireShape(p);
 
         // A coefficient is in the units of its row over those of its input.
-        double OfInput(int i) => i == States ? 1 : p.Initial?.Covariance.StandardDeviations[i] ?? 1;
+        double OfInput(int i) =>
+            i == States ? 1 : p.Initial?.Covariance.StandardDeviations[i] ?? deviations[i % Columns];
         Block OfCoefficients(CoefficientBlock block)
         {
             double OfRow(int row) => block.Equation == Equation.State ? OfInput(row) : deviations[row];
@@ -163,7 +182,9 @@ internal sealed class StateSpaceForm
         return
         [
             .. Coefficients.Select(OfCoefficients),
-            .. Variances.Select(block => block.ToBlock(p.CovarianceOf(block.Equation))),
+            .. Variances.SelectMany(block =>
+                block.ToBlocks(p.CovarianceOf(block.Equation), RealVector.Generate(States, OfInput))
+            ),
         ];
     }
 
@@ -173,9 +194,7 @@ internal sealed class StateSpaceForm
         foreach (var (index, block) in Coefficients.Index())
             p = p.WithCoefficients(block.Equation, block.Write(p.Coefficients(block.Equation), blocks[index].Values));
 
-        return WithVariances(p, block =>
-            block.FromBlock(blocks[Coefficients.Length + Array.IndexOf(Variances, block)])
-        );
+        return WithVariances(p, block => block.FromBlocks(blocks));
     }
 }
 

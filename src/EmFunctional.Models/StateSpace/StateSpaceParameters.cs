@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -56,14 +58,18 @@ public sealed record StateSpaceParameters(
     } = Formulas.Finite(Offset, nameof(Offset));
 
     /// <summary>
-    /// The distribution of each series' first state, which a fit never changes. Null is the diffuse start, under which
-    /// nothing is known of it.
+    /// A distribution of each series' first state, which a fit never changes. With none, the start is stationary if
+    /// <see cref="IsStationary"/> says so. Otherwise it is diffuse: nothing is known of the first state.
     /// </summary>
     public NormalParameters? Initial
     {
         get;
         init => field = Sized(value, value?.Mean.Count, States, nameof(Initial));
     }
+
+    /// <summary>Whether a series begins as if it had always been running, unless <see cref="Initial"/> is given.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsStationary { get; init; }
 
     /// <summary>The names of the columns that were fitted, if they had any.</summary>
     public ValueList<string>? Columns
@@ -73,6 +79,8 @@ public sealed record StateSpaceParameters(
     }
 
     internal int States => Transition.RowCount;
+
+    internal bool StartsStationary => IsStationary && Initial is null;
 
     private static T Sized<T>(T value, int? size, int expected, string name) =>
         size is null || size == expected

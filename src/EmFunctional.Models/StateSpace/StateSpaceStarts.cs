@@ -6,7 +6,15 @@ namespace EmFunctional.Models;
 /// <param name="form">What is estimated.</param>
 /// <param name="table">The steps of all the series.</param>
 /// <param name="changes">For a level or a trend, each column's mean squared change from one value to the next.</param>
-internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealVector changes)
+/// <param name="stationary">With coefficients, whether the first state is stationary; null for wherever it can be.</param>
+/// <param name="series">The series one by one.</param>
+internal sealed class StateSpaceStarts(
+    StateSpaceForm form,
+    Dataset table,
+    RealVector changes,
+    bool? stationary,
+    Dataset[] series
+)
 {
     /// <summary>A random start takes down to this share of the changes for each variance.</summary>
     private const double SmallestShare = 1e-4;
@@ -34,6 +42,8 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
     /// <summary>A state is given at least this share of a column's variance, so that it is seen at all.</summary>
     private const double WeakestSignal = 0.05;
 
+    private readonly bool isInEquilibrium = form.HasCoefficients && Equilibrium.IsPlausible(series);
+
     public int Count => form.HasCoefficients ? Persistences.Length + RandomStarts : Shares.Length;
 
     public Either<EmError, StateSpaceParameters> Start(int index, Seed seed)
@@ -41,6 +51,18 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
         var random = seed.CreateRandom();
         var start = form.HasCoefficients ? General(index, random) : Drifting(index, random);
         return start with { Columns = ParameterColumns.NamesOf(table) };
+    }
+
+    /// <summary>A transition that is held whole, such as a random walk's, may have no stationary distribution.</summary>
+    public StateSpaceParameters UnderHolds(StateSpaceParameters start, ValueList<bool> held)
+    {
+        if (
+            stationary is not null
+            || !start.StartsStationary
+            || held.Take(form.Coefficients[0].Places.Length).Contains(false)
+        )
+            return start;
+        return FirstState.Stationary(start.Transition, start.StateCovariance) is null ? WithFixedStart(start) : start;
     }
 
     private StateSpaceParameters Drifting(int index, Random random)
@@ -82,23 +104,19 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
         var noise = RealMatrix.FromDiagonal(noiseShare * variances);
         var components = new StateSpaceParameters(transition, loadings, disturbances, noise, means);
 
-        // Each state is then a column's signal, and starts about its offset with that column's variance.
-        var ofStates = Covariance.FromDiagonal(RealVector.Generate(k, i => variances[i % form.Columns]));
-        return StateExpansion.InBasis(components, Observability(components)) with
-        {
-            Initial = new(new double[k], ofStates),
-        };
+        var pinned = new StateExpansion(form, new(form)).InPinnedBasis(components);
+        return stationary ?? isInEquilibrium ? pinned with { IsStationary = true } : WithFixedStart(pinned);
     }
 
-    /// <summary>The first k rows of C, CA, CA² and so on, stacked.</summary>
-    private static RealMatrix Observability(StateSpaceParameters p)
+    /// <summary>Each state is a column's signal, and starts about its offset with that column's variance.</summary>
+    private StateSpaceParameters WithFixedStart(StateSpaceParameters p)
     {
-        var rows = new List<RealVector>();
-        for (var power = p.Observation; rows.Count < p.States; power *= p.Transition)
-            rows.AddRange(Enumerable.Range(0, power.RowCount).Select(power.Row));
-        return RealMatrix.Generate(p.States, p.States, (i, j) => rows[i][j]);
+        var variances = table.Summary().Variances;
+        var ofStates = Covariance.FromDiagonal(RealVector.Generate(form.States, i => variances[i % form.Columns]));
+        return p with { Initial = new(new double[form.States], ofStates), IsStationary = false };
     }
 
+    /// <summary>They depend on neither the order nor the units of the columns, when they are drawn too.</summary>
     private RealMatrix PrincipalLoadings(Random? random)
     {
         var p = form.Columns;
@@ -110,14 +128,19 @@ internal sealed class StateSpaceStarts(StateSpaceForm form, Dataset table, RealV
         double Correlation(int i, int j) => i == j ? 1 : FixedOrderSum.Dot(columns[i], columns[j]) / table.RowCount;
         var (values, vectors) = RealMatrix.Generate(p, p, Correlation).SymmetricEigen();
 
-        double Loading(int j, int state)
+        // An eigenvector's sign is arbitrary, and is chosen so that its component is positive in the first row with values.
+        var first = Enumerable.Range(0, table.RowCount).First(table.IsInformative);
+        var scores = vectors.Transpose() * RealVector.Generate(p, j => columns[j][first]);
+
+        double OnComponent(int c, int state)
         {
-            // The eigenvalues rise, and an eigenvector's sign is arbitrary.
-            var component = p - 1 - state % p;
-            var signal = Math.Max(values[component] / 2, WeakestSignal);
+            // The eigenvalues rise.
+            var signal = c == p - 1 - state % p ? Math.Max(values[c] / 2, WeakestSignal) : 0;
             var jitter = random is null ? 0 : Normal.Sample(random, 0, Math.Sqrt(WeakestSignal));
-            return Math.Sqrt(variances[j]) * (Math.Sqrt(signal) * vectors[j, component] + jitter);
+            return Math.CopySign(1, scores[c]) * (Math.Sqrt(signal) + jitter);
         }
-        return RealMatrix.Generate(p, form.States, Loading);
+
+        var deviations = RealMatrix.FromDiagonal([.. variances.Select(Math.Sqrt)]);
+        return deviations * vectors * RealMatrix.Generate(p, form.States, OnComponent);
     }
 }

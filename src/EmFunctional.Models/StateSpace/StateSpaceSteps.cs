@@ -1,6 +1,7 @@
 namespace EmFunctional.Models;
 
-/// <summary>The steps of <see cref="StateSpace"/>. A level or a trend has only L besides M.</summary>
+/// <summary>The steps of <see cref="StateSpace"/>. A level or a trend has only L besides M, and
+/// more states than columns leave no M1 or M2.</summary>
 public static class StateSpaceSteps
 {
     extension(Steps<StateSpaceParameters, StateSpaceStatistics> steps)

@@ -11,7 +11,7 @@ public enum StateSpaceStructure
 
     /// <summary>
     /// Any matrices, in the basis in which the states are the first columns less their offsets and noise. States beyond
-    /// the columns are those columns' expected later values.
+    /// the columns are those columns' expected later values, and have no shocks of their own. The start is stationary.
     /// </summary>
     General,
 

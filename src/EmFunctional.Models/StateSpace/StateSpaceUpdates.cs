@@ -5,12 +5,18 @@ namespace EmFunctional.Models;
 /// </summary>
 internal sealed class StateSpaceUpdates(StateSpaceForm form)
 {
-    /// <summary>The first state's distribution is fixed, so it adds only a constant.</summary>
-    public double Q(StateSpaceStatistics s, StateSpaceParameters p) =>
-        Equations.Both.Sum(equation => Q(s[equation].Moments, p, equation));
+    /// <summary>A first state whose distribution is given adds only a constant.</summary>
+    public double Q(StateSpaceStatistics s, StateSpaceParameters p)
+    {
+        var ofEquations = Equations.Both.Sum(equation => Q(s[equation].Moments, p, equation));
+        if (!p.StartsStationary)
+            return ofEquations;
+        return ofEquations + FirstState.Stationary(p.Transition, p.StateCovariance)?.Density(s.Starts).Q
+            ?? double.NegativeInfinity;
+    }
 
     /// <summary>One equation's part of Q.</summary>
-    public double Q(ResidualMoments moments, StateSpaceParameters p, Equation equation)
+    private double Q(ResidualMoments moments, StateSpaceParameters p, Equation equation)
     {
         var scatter = moments.About(p.Coefficients(equation)).Squares;
         return form
@@ -18,7 +24,9 @@ internal sealed class StateSpaceUpdates(StateSpaceForm form)
             .Sum(block => block.LogDensity(moments.Count, block.Read(scatter), block.Read(p.CovarianceOf(equation))));
     }
 
-    /// <summary>Γ⁻¹ Σ e zᵀ in the coefficients, and ½ Γ⁻¹ (Σ e eᵀ − nΓ) Γ⁻¹ in the covariance Γ.</summary>
+    /// <summary>
+    /// Γ⁻¹ Σ e zᵀ in the coefficients, and ½ Γ⁻¹ (Σ e eᵀ − nΓ) Γ⁻¹ in the covariance Γ. A stationary start adds to both.
+    /// </summary>
     public RealVector GradientOfQ(StateSpaceStatistics s, StateSpaceParameters p)
     {
         ResidualMoments Residuals(Equation equation) => s[equation].Moments.About(p.Coefficients(equation));
@@ -30,26 +38,76 @@ internal sealed class StateSpaceUpdates(StateSpaceForm form)
             return precision * (residuals.Squares - residuals.Count * p.CovarianceOf(equation)) * precision / 2;
         }
 
-        return form.Pack(equation => Precision(p, equation) * Residuals(equation).Cross, InCovariance);
+        RealMatrix InCoefficients(Equation equation) => Precision(p, equation) * Residuals(equation).Cross;
+        var ofEquations = form.Pack(p, InCoefficients, InCovariance);
+        if (!p.StartsStationary)
+            return ofEquations;
+
+        var first = FirstState.Of(p)!;
+        var lambda = first.Density(s.Starts).Slope;
+        var inTransition = Equations.Beside(lambda * p.Transition * first.Covariance, new double[p.States]);
+        return ofEquations
+            + form.Pack(
+                p,
+                equation => equation == Equation.State ? inTransition : 0 * p.Coefficients(equation),
+                equation => equation == Equation.State ? lambda / 2 : 0 * p.NoiseCovariance
+            );
     }
 
     /// <summary>The gradient of the log-likelihood, which keeps its digits as a variance goes to zero.</summary>
     public RealVector Score(StateSpaceStatistics s, StateSpaceParameters p) =>
-        form.Pack(equation => s[equation].InCoefficients, equation => s[equation].InCovariance);
+        form.Pack(p, equation => s[equation].InCoefficients, equation => s[equation].InCovariance);
 
     /// <summary>M: both regressions, each with its covariance.</summary>
     public StateSpaceParameters Mstep(StateSpaceStatistics s, StateSpaceParameters p) =>
-        Equations.Both.Aggregate(p, (next, equation) => Maximize(s[equation].Moments, next, equation));
+        Maximize(s.Observations.Moments, MaximizeStates(s.Transitions.Moments, s.Starts, p), Equation.Observation);
 
     /// <summary>M1: the coefficients, given the covariances.</summary>
-    public StateSpaceParameters Coefficients(StateSpaceStatistics s, StateSpaceParameters p) =>
-        Equations.Both.Aggregate(p, (next, equation) =>
-            Regress(s[equation].Moments, next, equation, form.PinnedRows(equation))
-        );
+    public StateSpaceParameters Coefficients(StateSpaceStatistics s, StateSpaceParameters p)
+    {
+        var next = p.StartsStationary
+            ? StationaryRegression.Maximize(
+                s.Transitions.Moments,
+                s.Starts,
+                p,
+                form.StateVariance,
+                movesCovariance: false
+            )
+            : Regress(s.Transitions.Moments, p, Equation.State, pinned: 0);
+        return Regress(s.Observations.Moments, next, Equation.Observation, form.PinnedRows(Equation.Observation));
+    }
 
     /// <summary>M2: the covariances, given the coefficients.</summary>
-    public StateSpaceParameters Variances(StateSpaceStatistics s, StateSpaceParameters p) =>
-        Equations.Both.Aggregate(p, (next, equation) => WithResidualCovariance(s[equation].Moments, next, equation));
+    public StateSpaceParameters Variances(StateSpaceStatistics s, StateSpaceParameters p)
+    {
+        var next = p.StartsStationary
+            ? StationaryRegression.Maximize(
+                s.Transitions.Moments,
+                s.Starts,
+                p,
+                form.StateVariance,
+                movesTransition: false
+            )
+            : WithResidualCovariance(s.Transitions.Moments, p, Equation.State);
+        return WithResidualCovariance(s.Observations.Moments, next, Equation.Observation);
+    }
+
+    /// <summary>
+    /// The maximum over the state's equation. With more states than shocks, A can move only along the impulses. That
+    /// changes its pinned rows, which a new basis must then restore, and under a given start none can.
+    /// </summary>
+    public StateSpaceParameters MaximizeStates(
+        ResidualMoments transitions,
+        ResidualMoments starts,
+        StateSpaceParameters p
+    )
+    {
+        if (p.StartsStationary)
+            return StationaryRegression.Maximize(transitions, starts, p, form.StateVariance);
+        return form.IsReduced
+            ? WithResidualCovariance(transitions, p, Equation.State)
+            : Maximize(transitions, p, Equation.State);
+    }
 
     /// <summary>
     /// The joint maximum over one equation. With rows pinned it is found under the covariance of the regression with
@@ -60,7 +118,7 @@ internal sealed class StateSpaceUpdates(StateSpaceForm form)
         if (!form.HasCoefficients)
             return WithResidualCovariance(moments, p, equation);
 
-        var unpinned = WithResidualCovariance(moments, Regress(moments, p, equation, pinned: 0), equation);
+        var unpinned = Unpinned(moments, p, equation);
         if (form.PinnedRows(equation) == 0)
             return unpinned;
 
@@ -68,6 +126,10 @@ internal sealed class StateSpaceUpdates(StateSpaceForm form)
         var pinned = Regress(moments, weighted, equation, form.PinnedRows(equation));
         return WithResidualCovariance(moments, pinned, equation);
     }
+
+    /// <summary>The maximum over one equation as if no row were pinned.</summary>
+    public StateSpaceParameters Unpinned(ResidualMoments moments, StateSpaceParameters p, Equation equation) =>
+        WithResidualCovariance(moments, Regress(moments, p, equation, pinned: 0), equation);
 
     /// <summary>Γ = Σ e eᵀ / n.</summary>
     public StateSpaceParameters WithResidualCovariance(

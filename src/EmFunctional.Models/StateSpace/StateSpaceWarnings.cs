@@ -15,10 +15,6 @@ internal static class StateSpaceWarnings
         Func<Expectation<StateSpaceStatistics>> estep
     )
     {
-        // The autocovariances fix 2kp + p(p + 1)/2 numbers, and with k > p the model has more.
-        if (form.Structure == StateSpaceStructure.General && form.States > form.Columns)
-            yield return TooManyStates(form);
-
         if (!EmResult.Try<Expectation<StateSpaceStatistics>>(() => estep()).TryGet(out var expectation, out _))
             yield break;
 
@@ -28,23 +24,11 @@ internal static class StateSpaceWarnings
             yield return Exact(form);
 
         // Separate variances need no such test, because the engine finds those that are zero.
-        foreach (var block in form.Variances.Where(block => !block.IsDiagonal))
+        foreach (var block in form.Variances.Where(block => !block.Shocks.IsDiagonal))
         {
             if (block.ExplainsLessThan(NegligibleValues, p, s[block.Equation]))
                 yield return OnBoundary(block.Name);
         }
-    }
-
-    private static ValueList<string> VarianceNames(StateSpaceForm form) => [.. form.Variances.Select(one => one.Name)];
-
-    private static Warning TooManyStates(StateSpaceForm form)
-    {
-        const string Message =
-            "With more states than columns, different values of stateVariance and noiseVariance give the same "
-            + "autocovariances, so they have no standard errors. Errors from an information matrix take them as "
-            + "known, and are too small.";
-        var warning = new Warning(WarningKind.Unidentified, Message) { Parameters = VarianceNames(form) };
-        return warning.WithRemedies(new("use the bootstrap"), new("use fewer states"));
     }
 
     private static Warning Exact(StateSpaceForm form)
@@ -52,7 +36,7 @@ internal static class StateSpaceWarnings
         const string Message =
             "The model predicts the series to its last digits, so the likelihood rises without end as the variances "
             + "shrink.";
-        return new(WarningKind.Infinite, Message) { Parameters = VarianceNames(form) };
+        return new(WarningKind.Infinite, Message) { Parameters = form.VarianceNames };
     }
 
     private static Warning OnBoundary(string name)

@@ -42,7 +42,7 @@ public sealed class MultivariateStudent : Model<StudentParameters, StudentStatis
         from valid in data.Valid()
         from rows in valid.Complete("the complete-data estimate")
         from u in RowWeights.Check(latentWeights, rows.RowCount)
-        let weighted = rows.WithWeights(u.Select((latent, i) => latent * rows.Weight(i)))
+        let weighted = rows.Reweighted([.. u.Select((latent, i) => latent * rows.Weight(i))])
         let moments = LeastSquares.MomentsOf(weighted)
         from scale in Formulas.CheckedCovariance(moments.Scatter / rows.TotalWeight, moments.Mean, rows.Names)
         select new StudentParameters(moments.Mean, scale, degreesOfFreedom);
@@ -53,7 +53,8 @@ public sealed class MultivariateStudent : Model<StudentParameters, StudentStatis
     /// </summary>
     public static Either<EmError, RealVector> Predict(StudentParameters parameters, Dataset data)
     {
-        if (!data.Valid().TryGet(out var rows, out var error))
+        var matched = parameters.Columns.Match(FittedColumns.All, data);
+        if (!matched.Bind(own => own.Valid()).TryGet(out var rows, out var error))
             return error;
         if (rows.ColumnCount != parameters.Location.Count)
             return new EmError.InvalidData(

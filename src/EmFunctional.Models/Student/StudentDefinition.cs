@@ -47,7 +47,8 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
                 ]
             )
             .WithStarts(starts.Start, starts.Count, data.RowCount > 2 * PilotRows ? Pilot : null)
-            .WithWarnings(_ => data.WeightWarnings)
+            .WithData(data)
+            .WithNames(FittedColumns.Of(data))
             .WithWarnings(_ => WarnOfColumnsNeverTogether())
             .WithCompletions(Completions)
             .WithExpectedInformation(p => StudentInformation.Of(data, p, EstimatesNu))

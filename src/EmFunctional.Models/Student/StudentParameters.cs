@@ -1,11 +1,14 @@
+using System.Text.Json.Serialization;
+
 namespace EmFunctional.Models;
 
 /// <summary>A Student t distribution in one or more dimensions.</summary>
 /// <param name="Location">μ.</param>
 /// <param name="Scale">Σ; in one dimension σ². The covariance is νΣ/(ν − 2).</param>
 /// <param name="DegreesOfFreedom">ν, positive.</param>
-[method: System.Text.Json.Serialization.JsonConstructor]
+[method: JsonConstructor]
 public sealed record StudentParameters(RealVector Location, Covariance Scale, double DegreesOfFreedom)
+    : IKeepsNames<StudentParameters>
 {
     /// <summary>A t distribution in one dimension.</summary>
     public StudentParameters(double location, double scale2, double degreesOfFreedom)
@@ -31,6 +34,13 @@ public sealed record StudentParameters(RealVector Location, Covariance Scale, do
         get;
         init => field = Formulas.Positive(value, nameof(DegreesOfFreedom));
     } = Formulas.Positive(DegreesOfFreedom, nameof(DegreesOfFreedom));
+
+    /// <summary>The names of the columns that were fitted, if they had any.</summary>
+    [field: Annotation]
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal FittedColumns? Columns { get; init; }
+
+    StudentParameters IKeepsNames<StudentParameters>.Named(FittedColumns columns) => this with { Columns = columns };
 }
 
 /// <summary>The expected statistics of the t model, in which row i is N(μ, Σ/uᵢ) and uᵢ is Gamma(ν/2, ν/2).</summary>

@@ -13,16 +13,25 @@ public static partial class Model
     /// <see cref="IStatistics{TSelf}"/>.
     /// </param>
     /// <param name="mstep">Summed statistics and current parameters → new parameters.</param>
-    /// <param name="weights">How many times each row counts.</param>
+    /// <param name="weights">Each row's weight.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
+    /// <param name="weightsAre">What the weights stand for. By default only whole numbers are counts.</param>
     /// <exception cref="ArgumentException">The statistics do not merge.</exception>
     public static Model<TParams, TStats> FromRows<TRow, TParams, TStats>(
         IEnumerable<TRow> rows,
         Func<TRow, TParams, Expectation<TStats>> estep,
         Func<TStats, TParams, TParams>? mstep = null,
         IEnumerable<double>? weights = null,
-        int threads = 0
-    ) => OfRows(new MergingFold<TRow, TParams, TStats>(estep, threads), Copied(rows), weights, Optional(mstep));
+        int threads = 0,
+        WeightKind? weightsAre = null
+    ) =>
+        OfRows(
+            new MergingFold<TRow, TParams, TStats>(estep, threads),
+            Copied(rows),
+            weights,
+            weightsAre,
+            Optional(mstep)
+        );
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> FromRows<TRow, TParams, TStats>(
@@ -30,12 +39,14 @@ public static partial class Model
         Func<TRow, TParams, Expectation<TStats>> estep,
         Func<TStats, TParams, Either<EmError, TParams>> mstep,
         IEnumerable<double>? weights = null,
-        int threads = 0
+        int threads = 0,
+        WeightKind? weightsAre = null
     ) =>
         OfRows(
             new MergingFold<TRow, TParams, TStats>(estep, threads),
             Copied(rows),
             weights,
+            weightsAre,
             mstep ?? throw new ArgumentNullException(nameof(mstep))
         );
 
@@ -47,15 +58,17 @@ public static partial class Model
     /// <param name="length">The number of statistics.</param>
     /// <param name="estep">A row, the parameters and the sums to add to → the row's log-likelihood.</param>
     /// <param name="mstep">The sums and current parameters → new parameters.</param>
-    /// <param name="weights">How many times each row counts.</param>
+    /// <param name="weights">Each row's weight.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
+    /// <param name="weightsAre">What the weights stand for. By default only whole numbers are counts.</param>
     public static Model<TParams, RealVector> FromSparseRows<TRow, TParams>(
         IEnumerable<TRow> rows,
         int length,
         Func<TRow, TParams, SparseAccumulator, double> estep,
         Func<RealVector, TParams, TParams>? mstep = null,
         IEnumerable<double>? weights = null,
-        int threads = 0
+        int threads = 0,
+        WeightKind? weightsAre = null
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(length);
@@ -65,6 +78,7 @@ public static partial class Model
             new AccumulatingFold<TRow, TParams>(length, estep, threads),
             Copied(rows),
             weights,
+            weightsAre,
             Optional(mstep)
         );
     }
@@ -78,8 +92,9 @@ public static partial class Model
         Func<TRow, TParams, Expectation<TStats>> estep,
         Func<TStats, TParams, TParams>? mstep = null,
         Func<TRow, double>? weight = null,
-        int threads = 0
-    ) => OfChunks(new MergingFold<TRow, TParams, TStats>(estep, threads), chunks, weight, Optional(mstep));
+        int threads = 0,
+        WeightKind? weightsAre = null
+    ) => OfChunks(new MergingFold<TRow, TParams, TStats>(estep, threads), chunks, weight, weightsAre, Optional(mstep));
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> FromChunks<TRow, TParams, TStats>(
@@ -87,12 +102,14 @@ public static partial class Model
         Func<TRow, TParams, Expectation<TStats>> estep,
         Func<TStats, TParams, Either<EmError, TParams>> mstep,
         Func<TRow, double>? weight = null,
-        int threads = 0
+        int threads = 0,
+        WeightKind? weightsAre = null
     ) =>
         OfChunks(
             new MergingFold<TRow, TParams, TStats>(estep, threads),
             chunks,
             weight,
+            weightsAre,
             mstep ?? throw new ArgumentNullException(nameof(mstep))
         );
 
@@ -103,49 +120,50 @@ public static partial class Model
         RowFold<TRow, TParams, TStats> fold,
         TRow[] rows,
         IEnumerable<double>? weights,
+        WeightKind? weightsAre,
         Func<TStats, TParams, Either<EmError, TParams>>? mstep
     )
     {
         // A bad weight is not thrown here. It becomes the failure of the first pass.
         var checkedWeights = RowWeights.Check(weights, rows.Length);
+        var totals = WeightTotals.Of(checkedWeights.IfLeft(RealVector.Of([])), weightsAre);
         var weighted = checkedWeights.Map(valid =>
-            WithoutZeroWeights(rows.Select((row, i) => Weighted.Of(row, valid[i])))
+            WithoutZeroWeights(rows.Select((row, i) => Weighted.Of(row, totals.Factor * valid[i])))
         );
-
-        var doubts = RowWeights.Warnings(checkedWeights.IfLeft(RealVector.Of([])));
 
         return Fused((TParams parameters) => fold.Over(weighted.OrThrow(), parameters), mstep)
             .WithRows(parameters => fold.Each(weighted.OrThrow(), parameters))
             .WithRowLogLikelihoods(parameters => fold.LogLikelihoods(weighted.OrThrow(), parameters))
             .WithBatches((parameters, batch, batches) => fold.Batch(weighted.OrThrow(), parameters, batch, batches))
             .WithResampling(Resampled)
-            .WithWarnings(_ => doubts);
+            .WithWeightKind(totals.Kind)
+            .WithObservations(() => new($"rows of {typeof(TRow).Name}", totals.EffectiveSize));
 
         Either<EmError, Model<TParams, TStats>> Resampled(Seed seed) =>
             from valid in checkedWeights
-            from drawn in RowWeights.Resample(valid, seed)
-            select OfRows(fold, rows, drawn, mstep);
+            from drawn in RowWeights.Resample(valid, seed, totals.Kind)
+            select OfRows(fold, rows, drawn, totals.Kind, mstep);
     }
 
     private static Model<TParams, TStats> OfChunks<TRow, TParams, TStats>(
         RowFold<TRow, TParams, TStats> fold,
         IEnumerable<IReadOnlyList<TRow>> chunks,
         Func<TRow, double>? weight,
+        WeightKind? weightsAre,
         Func<TStats, TParams, Either<EmError, TParams>>? mstep
     )
     {
         ArgumentNullException.ThrowIfNull(chunks);
 
-        var weighted = CheckedChunks(chunks, weight);
-
         // Judging the weights takes a reading of the source, which is made once and only if there are any.
-        var allWeights = weight is null ? null : chunks.SelectMany(chunk => chunk.Select(weight));
-        var doubts = new Lazy<ValueList<Warning>>(() => RowWeights.Warnings(allWeights));
+        var allWeights = weight is null ? [] : CheckedChunks(chunks, weight, () => 1).SelectMany(rows => rows);
+        var totals = new Lazy<WeightTotals>(() => WeightTotals.Of(allWeights.Select(row => row.Weight), weightsAre));
+        var weighted = CheckedChunks(chunks, weight, () => totals.Value.Factor);
 
-        return Fused<TParams, TStats>(Estep, mstep)
+        var model = Fused<TParams, TStats>(Estep, mstep)
             .WithRows(EachRow)
-            .WithRowLogLikelihoods(parameters => weighted.SelectMany(rows => fold.LogLikelihoods(rows, parameters)))
-            .WithWarnings(_ => doubts.Value);
+            .WithRowLogLikelihoods(parameters => weighted.SelectMany(rows => fold.LogLikelihoods(rows, parameters)));
+        return new(model.Pieces with { WeightsAre = () => totals.Value.Kind });
 
         Expectation<TStats> Estep(TParams parameters) =>
             weighted.Select(rows => fold.Over(rows, parameters)).Aggregate(Expectation.Merge);
@@ -159,12 +177,14 @@ public static partial class Model
     /// </summary>
     private static IEnumerable<Weighted<TRow>[]> CheckedChunks<TRow>(
         IEnumerable<IReadOnlyList<TRow>> chunks,
-        Func<TRow, double>? weight
+        Func<TRow, double>? weight,
+        Func<double> factorOfWeights
     )
     {
+        var factor = factorOfWeights();
         var rowsBefore = 0;
         Weighted<TRow> Weigh(TRow row, int index) =>
-            Weighted.Of(row, RowWeights.Check(weight?.Invoke(row) ?? 1, rowsBefore + index).OrThrow());
+            Weighted.Of(row, factor * RowWeights.Check(weight?.Invoke(row) ?? 1, rowsBefore + index).OrThrow());
 
         var isEmpty = true;
         foreach (var chunk in chunks)

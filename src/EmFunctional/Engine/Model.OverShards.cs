@@ -8,7 +8,8 @@ public partial class Model<TParams, TStats>
     /// warnings. Every other piece that reads rows is dropped, the model's own kinds of E-step among them.
     /// </summary>
     /// <remarks>
-    /// The M-step, Q and any score must take the number of rows from the statistics. Once the E-step has failed as
+    /// The M-step, Q and any score must take the number of rows from the statistics. Under sampling weights the sample
+    /// also gives the variance of the score, so scale its weights until their squares total as all the rows' do. Once the E-step has failed as
     /// <see cref="EmError.Unavailable"/> or <see cref="EmError.Cancelled"/>, it fails so for good: a run could
     /// otherwise take the gap for a bad proposal, and go on by another path.
     /// </remarks>
@@ -43,6 +44,7 @@ public partial class Model<TParams, TStats>
                 Estep = Estep,
                 Outage = () => outage,
                 Pilot = Pieces.Pilot ?? (_ => this),
+                OfSample = Pieces,
             }
         );
     }
@@ -85,6 +87,7 @@ public partial class Model<TParams, TStats>
             GradientOfQ = pieces.GradientOfQ,
             Score = pieces.Score,
             Start = pieces.Start,
+            MendStart = pieces.MendStart,
             StartCount = pieces.StartCount,
             Moves = pieces.Moves,
             MoveOrigins = pieces.MoveOrigins,
@@ -92,6 +95,9 @@ public partial class Model<TParams, TStats>
             LabelOrder = pieces.LabelOrder,
             Align = pieces.Align,
             Warnings = pieces.Warnings,
+            Annotate = pieces.Annotate,
+            WeightsAre = pieces.WeightsAre,
+            SmallSample = pieces.SmallSample,
             Prior = pieces.Prior,
             ClosedForm = pieces.ClosedForm is { } closedForm ? WithoutRows(closedForm) : null,
             Conjugate = prior => pieces.Conjugate?.Invoke(prior) is { } under ? new(WithoutRows(under.Pieces)) : null,

@@ -8,9 +8,17 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithName(string name) => new(Pieces with { Name = Given(name) });
 
     /// <summary>Replaces the coordinates that were read off the parameters' type.</summary>
-    /// <remarks>It drops any gradient of Q and missing information, which were in the old coordinates.</remarks>
+    /// <remarks>It drops the pieces that were in the old ones, such as the gradient of Q.</remarks>
     public Model<TParams, TStats> WithCoordinates(Coordinates<TParams> coordinates) =>
-        new(Pieces with { Coordinates = new(Given(coordinates)), GradientOfQ = null, MissingInformation = null });
+        new(
+            Pieces with
+            {
+                Coordinates = new(Given(coordinates)),
+                GradientOfQ = null,
+                MissingInformation = null,
+                SmallSample = null,
+            }
+        );
 
     /// <summary>
     /// Adds Q(θ | statistics), the expected complete-data log-likelihood up to a constant and without any prior. It
@@ -85,6 +93,11 @@ public partial class Model<TParams, TStats>
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         return new(Pieces with { Start = Given(start), StartCount = count, Pilot = pilot, Moves = null });
     }
+
+    /// <summary>Lets the model adapt each of its own starts to the values that are held, which it cannot foresee.</summary>
+    /// <param name="mend">A start with those values in it, and <see cref="Held"/> → the start to use.</param>
+    public Model<TParams, TStats> WithStartsUnderHolds(Func<TParams, ValueList<bool>, TParams> mend) =>
+        new(Pieces with { MendStart = Given(mend) });
 
     /// <summary>
     /// Adds a search that goes on from the best of the model's own starts, such as by splitting and merging components.

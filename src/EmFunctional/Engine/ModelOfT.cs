@@ -52,6 +52,7 @@ public partial class Model<TParams, TStats>
             Piece.Simulation => Pieces.Simulate is not null,
             Piece.Sampler => Pieces.Sampler is not null || Pieces.Chain is not null,
             Piece.Posterior => (Prior is null ? Pieces : Pieces.ClosedForm)?.Posterior is not null,
+            Piece.SmallSample => Pieces.SmallSample is not null,
             Piece.Batches => Pieces.Batch is not null,
             Piece.Tempering => Pieces.Tempered is not null,
             _ => throw new ArgumentOutOfRangeException(nameof(piece)),
@@ -87,7 +88,8 @@ public partial class Model<TParams, TStats>
             return Piece.Starts.Missing("Fitting");
 
         var unheld = EmResult.Try(() => start(index, seed.Split(index)));
-        return unheld.Bind(parameters => Pieces.Holds.Impose(this, parameters));
+        var held = unheld.Bind(parameters => Pieces.Holds.Impose(this, parameters));
+        return Pieces.MendStart is { } mend ? held.Map(parameters => mend(parameters, Held(parameters))) : held;
     }
 
     /// <summary>
@@ -107,6 +109,10 @@ public partial class Model<TParams, TStats>
         }
         return count;
     }
+
+    /// <summary>For each of <see cref="Coordinates{TParams}.Values"/>, whether the model holds it.</summary>
+    /// <exception cref="EmException">The model has no coordinates.</exception>
+    public ValueList<bool> Held(TParams parameters) => [.. Movable(parameters, []).Select(isFree => !isFree)];
 
     /// <inheritdoc/>
     public override string ToString()
@@ -197,6 +203,7 @@ public partial class Model<TParams, TStats>
             Steps = theirs.Steps.IsEmpty ? Pieces.Steps : theirs.Steps,
             Schedule = Pieces.Schedule,
             Holds = Pieces.Holds,
+            Annotate = Pieces.Annotate,
             Prior = null,
             ClosedForm = null,
         };

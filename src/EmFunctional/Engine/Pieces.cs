@@ -56,6 +56,9 @@ internal sealed record Pieces<TParams, TStats>
 
     public Func<int, Seed, Either<EmError, TParams>>? Start { get; init; }
 
+    /// <summary>One of those starts with the holds put into it, and which values they are → the start to use.</summary>
+    public Func<TParams, ValueList<bool>, TParams>? MendStart { get; init; }
+
     public int StartCount { get; init; } = 1;
 
     /// <summary>The model on a sample of large data, on which starts are compared.</summary>
@@ -77,6 +80,25 @@ internal sealed record Pieces<TParams, TStats>
     public Func<TParams, TParams, TParams>? Align { get; init; }
 
     public Func<TParams, IEnumerable<Warning>> Warnings { get; init; } = _ => [];
+
+    /// <summary>Adds what describes the parameters, such as the columns' names, to those of each state.</summary>
+    public Func<TParams, TParams>? Annotate { get; init; }
+
+    /// <summary>Lazy, because it takes a reading of the data.</summary>
+    public Lazy<Observations?>? Observations { get; init; }
+
+    /// <summary>What the weights of the rows stand for. For a stream that is known only once it has been read.</summary>
+    public Func<WeightKind> WeightsAre { get; init; } = () => WeightKind.Counts;
+
+    /// <summary>For rows that are kept elsewhere, the pieces of the sample that stands for them.</summary>
+    public Pieces<TParams, TStats>? OfSample { get; init; }
+
+    public Func<
+        Model<TParams, TStats>,
+        Fit<TParams>,
+        CancellationToken,
+        Either<EmError, SmallSample>
+    >? SmallSample { get; init; }
 
     public Func<TParams, IEnumerable<Weighted<TStats>>>? Rows { get; init; }
 

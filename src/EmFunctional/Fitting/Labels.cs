@@ -22,12 +22,13 @@ internal static class Labels
         if (brokeDown || fit.LastEstepState is not null || model.Pieces.LabelOrder is not { } relabel)
             return fit;
 
-        var relabelled = relabel(model.Copy(fit.Parameters));
+        var reordered = fit.Last with { Parameters = relabel(model.Copy(fit.Parameters)) };
+        var relabelled = reordered.Parameters;
         var isUnchanged = Contents<TParams>.AreEqual(relabelled, fit.Parameters);
         if (isUnchanged || !LabelsAreFree(model, fit.Parameters, relabelled))
             return fit;
 
-        var last = EvaluatedAgain(model, fit.Last with { Parameters = relabelled });
+        var last = EvaluatedAgain(model, reordered);
         var change = Math.Abs(last.ObjectiveOrNaN - fit.Last.ObjectiveOrNaN);
         if (change > NegligibleChange + Rounding.ErrorBound(last.ObjectiveOrNaN, fit.Last.RoundingError))
             return fit with { Warnings = [.. fit.Warnings, NoRelabelling] };

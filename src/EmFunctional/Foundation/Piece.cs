@@ -53,4 +53,7 @@ public enum Piece
 
     /// <summary>The variance of the complete-data score in closed form.</summary>
     MissingInformation,
+
+    /// <summary>How the estimates vary in a small sample.</summary>
+    SmallSample,
 }

@@ -28,6 +28,7 @@ internal static class PieceErrors
             Piece.Posterior => "a draw of the parameters given complete data",
             Piece.GradientOfQ => "the gradient of Q",
             Piece.MissingInformation => "the missing information in closed form",
+            Piece.SmallSample => "how the estimates vary in a small sample",
             Piece.Batches => "an E-step over part of the rows",
             Piece.Tempering => "an E-step under the joint density raised to a power",
             _ => throw new ArgumentOutOfRangeException(nameof(piece)),

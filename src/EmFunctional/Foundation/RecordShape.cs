@@ -20,7 +20,8 @@ internal sealed record RecordShape(ConstructorInfo Constructor, IReadOnlyList<Re
             return null;
 
         // A constructor that takes fewer values than the type stores would lose the others.
-        var stored = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length;
+        var fields = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic);
+        var stored = fields.Count(field => !field.IsDefined(typeof(AnnotationAttribute)));
         foreach (var constructor in type.GetConstructors())
         {
             var parameters = constructor.GetParameters();

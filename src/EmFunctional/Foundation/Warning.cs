@@ -26,7 +26,7 @@ public enum WarningKind
     /// </summary>
     Infinite,
 
-    /// <summary>The weights do not look like counts of rows, which standard errors and BIC take them to be.</summary>
+    /// <summary>A table holds shares and not counts, so the fit has no standard errors or tests.</summary>
     Weights,
 }
 

@@ -70,7 +70,7 @@ public sealed record BootstrapLikelihoodRatio
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(replicates);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(starts ?? 1, nameof(starts));
-        if ((Obstacle(restricted, restrictedFit) ?? Obstacle(full, fullFit)) is { } obstacle)
+        if ((Obstacle(restricted) ?? Obstacle(full)) is { } obstacle)
             return obstacle;
 
         // Wilks' test makes the same checks of the fits, and has the same statistic whatever its degrees of freedom.
@@ -111,12 +111,8 @@ public sealed record BootstrapLikelihoodRatio
     private static int CountAtLeast(double statistic, RealVector replicates) =>
         replicates.Count(replicate => replicate >= statistic - Tie);
 
-    private static EmError? Obstacle<TParams, TStats>(Model<TParams, TStats> model, Fit<TParams> fit)
-    {
-        if (fit.Warnings.FirstOrDefault(warning => warning.Kind == WarningKind.Weights) is { } shares)
-            return new EmError.InvalidData($"The test cannot simulate data of the same size. {shares.Message}");
-        return model.NoInference ?? model.Lacks("The bootstrap likelihood-ratio test", Piece.Simulation, Piece.Starts);
-    }
+    private static EmError? Obstacle<TParams, TStats>(Model<TParams, TStats> model) =>
+        model.NoInference ?? model.Lacks("The bootstrap likelihood-ratio test", Piece.Simulation, Piece.Starts);
 
     /// <summary>An action that reports 1, 2, 3 and so on, from whichever threads call it.</summary>
     private static Action Counter(Action<int>? progress)

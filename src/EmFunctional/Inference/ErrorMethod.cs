@@ -1,12 +1,25 @@
 namespace EmFunctional;
 
 /// <summary>
-/// A way to find standard errors, for <see cref="Model{TParams, TStats}.StandardErrors"/>. The first five estimate the
-/// observed information, and agree with one another.
+/// A way to find standard errors, for <see cref="Model{TParams, TStats}.StandardErrors"/>. Oakes, Score, Sem, Louis
+/// and Hessian estimate the observed information, and agree with one another.
 /// </summary>
 public sealed record ErrorMethod
 {
     private ErrorMethod(string name) => Name = name;
+
+    /// <summary>
+    /// The observed information, by the model's cheapest way to it: <see cref="Louis"/> where it has the missing
+    /// information in closed form, else <see cref="Score"/> where it has a score, else <see cref="Oakes"/> where it has
+    /// Q, else <see cref="Hessian"/>. With no exact E-step it is <see cref="MonteCarloLouis"/>.
+    /// </summary>
+    public static ErrorMethod Observed { get; } = new(nameof(Observed));
+
+    /// <summary>
+    /// Errors from unbiased variances, with t and χ² intervals. Needs
+    /// <see cref="Model{TParams, TStats}.WithSmallSample"/>, and no prior.
+    /// </summary>
+    public static ErrorMethod SmallSample { get; } = new(nameof(SmallSample));
 
     /// <summary>Oakes' identity (Oakes 1999). Needs Q.</summary>
     public static ErrorMethod Oakes { get; } = new(nameof(Oakes));
@@ -35,7 +48,7 @@ public sealed record ErrorMethod
     /// <summary>
     /// I⁻¹ (Σ sᵢsᵢᵀ) I⁻¹, for the observed information I and the rows' scores sᵢ (Huber 1967, White 1982). It holds
     /// even when the model is wrong, so long as the rows are independent. Needs rows, and Q unless the model was made
-    /// from rows that each give their log-likelihood.
+    /// from rows that each give their log-likelihood. Under sampling weights it is the linearisation (Binder 1983).
     /// </summary>
     public static ErrorMethod Sandwich { get; } = new(nameof(Sandwich));
 

@@ -1,5 +1,3 @@
-using MathNet.Numerics.Distributions;
-
 namespace EmFunctional;
 
 /// <summary>One estimated number.</summary>
@@ -16,30 +14,23 @@ public sealed record Estimate(
     double? Upper = null
 )
 {
+    /// <summary>Those behind the interval, or null where it takes the sample to be large.</summary>
+    public double? DegreesOfFreedom { get; init; }
+
+    /// <summary>
+    /// The two-sided p-value for a true value of zero. It is null for a value that cannot be negative, and under the
+    /// bootstrap.
+    /// </summary>
+    public double? PValue { get; init; }
+
     /// <inheritdoc/>
     public override string ToString() =>
         StandardError is { } error ? Invariant($"{Name} = {Value:G7} ± {error:G4}") : Invariant($"{Name} = {Value:G7}");
 
-    /// <summary>
-    /// A Wald interval on the log or logit scale where the value is bounded, so that it stays inside.
-    /// </summary>
-    internal static Estimate Wald(string name, double value, double error, Constraint constraint, double level)
-    {
-        var halfWidth = Normal.InvCDF(0, 1, (1 + level) / 2) * error;
-        return new(name, value, error, Shifted(value, -halfWidth, constraint), Shifted(value, halfWidth, constraint));
-    }
-
-    /// <summary>The value moved in its log or logit, by as much as is the given change to first order.</summary>
-    private static double Shifted(double value, double change, Constraint constraint)
-    {
-        if (constraint == Constraint.Positive && value > 0)
-            return Math.Min(value * Math.Exp(change / value), double.MaxValue);
-
-        if (constraint is Constraint.Probability or Constraint.Simplex && value is > 0 and < 1)
+    internal static Estimate Of(string name, double value, Pivot pivot, Interval interval) =>
+        new(name, value, pivot.Error, interval.Lower, interval.Upper)
         {
-            var changeInLogit = change / (value * (1 - value));
-            return value / (value + (1 - value) * Math.Exp(-changeInLogit));
-        }
-        return value + change;
-    }
+            DegreesOfFreedom = double.IsFinite(pivot.DegreesOfFreedom) ? pivot.DegreesOfFreedom : null,
+            PValue = interval.PValue,
+        };
 }

@@ -117,12 +117,15 @@ public sealed class Inference<TParams>
                 Cell(estimate.StandardError),
                 Cell(estimate.Lower),
                 Cell(estimate.Upper),
+                Cell(estimate.DegreesOfFreedom),
+                Cell(estimate.PValue),
             ];
 
         var lower = Invariant($"{50 * (1 - Level):G3}%");
         var upper = Invariant($"{50 * (1 + Level):G4}%");
-        string[] head = ["parameter", "estimate", "std. error", lower, upper];
-        return Text.Table([head, .. Estimates.Select(Row)], Warnings);
+        string[] head = ["parameter", "estimate", "std. error", lower, upper, "df", "p"];
+        var shown = Estimates.Any(estimate => estimate.DegreesOfFreedom is not null) ? .. : ..^2;
+        return Text.Table([.. Estimates.Select(Row).Prepend(head).Select(row => row[shown])], Warnings);
     }
 
     internal Inference<TParams> WithWarning(Warning warning) =>
@@ -137,7 +140,7 @@ public sealed class Inference<TParams>
             return Enumerable.Repeat(block.Constraint, block.Values.Count);
 
         var entries = LowerTriangle.Entries(covariance.Dimension);
-        return entries.Select(entry => entry.Row == entry.Column ? Constraint.Positive : Constraint.Real);
+        return entries.Select(entry => entry.Row == entry.Column ? Constraint.Positive : Constraint.Covariance);
     }
 
     /// <summary>The warnings, and one more for the estimates whose lack of an error none of them explains.</summary>

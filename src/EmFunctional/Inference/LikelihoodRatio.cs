@@ -28,7 +28,8 @@ public sealed record LikelihoodRatio
     public double PValue { get; }
 
     /// <summary>
-    /// Compares two converged maximum-likelihood fits of the same data. Fails if the restricted one is the better.
+    /// Compares two converged maximum-likelihood fits of the same data. Fails if the restricted one is the better, or
+    /// if their <see cref="Observations"/> differ, as those of REML fits with other fixed predictors do.
     /// </summary>
     /// <param name="restricted">The fit under the null hypothesis.</param>
     /// <param name="full">The fit without the restriction.</param>
@@ -48,6 +49,10 @@ public sealed record LikelihoodRatio
             return Piece.LogLikelihood.Missing("A likelihood-ratio test");
         if ((restricted.LogPosterior ?? full.LogPosterior) is not null)
             return new EmError.InvalidParameters("A likelihood-ratio test needs fits without a prior.");
+        if ((restricted.RequireSampleSize() ?? full.RequireSampleSize()) is { } shares)
+            return shares;
+        if (full.Last.Run.Observations is { } seen && restricted.Last.Run.Observations?.Mismatch(seen) is { } mismatch)
+            return mismatch;
 
         if (low - high > StoppingError + Rounding.ErrorBound(high))
         {

@@ -80,7 +80,7 @@ public partial class Model<TParams, TStats>
             ];
 
         var canCheck = Pieces.Estep is not null && ParameterCount(fit.Parameters) <= MostForBoundaryCheck;
-        if (canCheck && StandardErrors(fit, method: null, cancellation).TryGet(out var inference, out _))
+        if (canCheck && StandardErrors(fit, ErrorMethod.Observed, cancellation).TryGet(out var inference, out _))
         {
             bool[] excluded = [.. inference.Estimates.Select(estimate => estimate.StandardError is null)];
             return (excluded, Reasons(inference.Warnings));

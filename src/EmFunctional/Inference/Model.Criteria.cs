@@ -10,7 +10,7 @@ public partial class Model<TParams, TStats>
 
     /// <summary>The Bayesian criterion, −2 log L + p log n. Smaller is better.</summary>
     /// <param name="fit">A fit of this model.</param>
-    /// <param name="rows">n: the number of observations, or their total weight.</param>
+    /// <param name="rows">n: the number of observations, or <see cref="WeightTotals.EffectiveSize"/>.</param>
     /// <exception cref="EmException">The model has no log-likelihood or no coordinates.</exception>
     /// <exception cref="ArgumentOutOfRangeException">n is 1 or less, where log n is no penalty.</exception>
     public double Bic(Fit<TParams> fit, double rows)
@@ -18,7 +18,7 @@ public partial class Model<TParams, TStats>
         if (rows > 1)
             return Penalised(fit, Math.Log(rows));
 
-        var message = $"Weights count as rows, and these total {Text.Number(rows)}. BIC needs more than one row.";
+        var message = $"BIC needs more than one row, not {Text.Number(rows)}.";
         throw new ArgumentOutOfRangeException(nameof(rows), rows, message);
     }
 

@@ -14,13 +14,19 @@ public partial class Model<TParams, TStats>
                 Piece.LogLikelihood
             );
 
+    internal bool HasSamplingWeights => Pieces.WeightsAre() == WeightKind.Sampling;
+
+    /// <summary>The model whose rows give the variance of the score: this one, or over shards their sample.</summary>
+    internal Model<TParams, TStats> WithScoredRows =>
+        HasSamplingWeights && Pieces.OfSample is { } sample ? new(sample with { Q = Pieces.Q }) : this;
+
     /// <summary>Difference steps are chosen from Q if there is one, and otherwise from the log-likelihood.</summary>
     private Piece PieceToDifference => Has(Piece.Q) ? Piece.Q : Piece.LogLikelihood;
 
     private Piece PieceForLouis => Has(Piece.MissingInformation) ? Piece.MissingInformation : Piece.Completions;
 
     private Piece[] PiecesForRowScores =>
-        Pieces.RowLogLikelihoods is null || Has(Piece.Q) ? [Piece.Q, Piece.Rows] : [Piece.LogLikelihood];
+        WithScoredRows.Pieces.RowLogLikelihoods is null || Has(Piece.Q) ? [Piece.Q, Piece.Rows] : [Piece.LogLikelihood];
 
     /// <summary>
     /// Standard errors at a converged fit. A saddle, a boundary or an unidentified direction is a warning in the
@@ -29,10 +35,8 @@ public partial class Model<TParams, TStats>
     /// </summary>
     /// <param name="fit">A fit of this model.</param>
     /// <param name="method">
-    /// How to find them. By default it is <see cref="ErrorMethod.Louis"/> where the model has the missing information
-    /// in closed form, else <see cref="ErrorMethod.Score"/> where it has a score, else
-    /// <see cref="ErrorMethod.Oakes"/> where it has Q, else <see cref="ErrorMethod.Hessian"/>; and
-    /// <see cref="ErrorMethod.MonteCarloLouis"/> where it has no exact E-step.
+    /// How to find them. By default it is <see cref="ErrorMethod.Sandwich"/> under sampling weights, else
+    /// <see cref="ErrorMethod.SmallSample"/> where the model has that, else <see cref="ErrorMethod.Observed"/>.
     /// </param>
     /// <param name="cancellation">Checked before each pass.</param>
     /// <returns>The result, or the piece that the method lacks, or that the fit did not converge.</returns>
@@ -46,14 +50,29 @@ public partial class Model<TParams, TStats>
         if (NoInference is { } refused)
             return refused;
 
+        if (fit.RequireSampleSize() is { } shares)
+            return shares;
+
+        return EmResult.Try(() => StandardErrorsByName(fit, method ?? DefaultErrorMethod(), cancellation));
+    }
+
+    private Either<EmError, Inference<TParams>> StandardErrorsByName(
+        Fit<TParams> fit,
+        ErrorMethod method,
+        CancellationToken cancellation
+    )
+    {
+        if (method == ErrorMethod.SmallSample)
+            return SmallSampleErrors(fit, cancellation);
+
         var isSandwich = method == ErrorMethod.Sandwich;
-        if (isSandwich && Lacks("The Sandwich method", PiecesForRowScores) is { } missing)
+        if (isSandwich && WithScoredRows.Lacks("The Sandwich method", PiecesForRowScores) is { } missing)
             return missing;
-        if (method is not null && !isSandwich)
+        if (method != ErrorMethod.Observed && !isSandwich)
             return StandardErrorsBy(method, fit, isSandwich, cancellation);
 
-        // The sandwich is built on the observed information, which is found in the default way.
-        var first = isSandwich ? DefaultInformationMethod() : DefaultErrorMethod();
+        // The sandwich is built on the observed information too.
+        var first = Pieces.Estep is null && !isSandwich ? ErrorMethod.MonteCarloLouis() : CheapestInformationMethod();
         var result = StandardErrorsBy(first, fit, isSandwich, cancellation);
 
         // A closed form is in the parameters' own values, where a nearly singular covariance costs it its digits.
@@ -93,10 +112,33 @@ public partial class Model<TParams, TStats>
             select inference;
     }
 
-    private ErrorMethod DefaultErrorMethod() =>
-        Pieces.Estep is null ? ErrorMethod.MonteCarloLouis() : DefaultInformationMethod();
+    private ErrorMethod DefaultErrorMethod()
+    {
+        if (HasSamplingWeights)
+            return ErrorMethod.Sandwich;
+        return Has(Piece.SmallSample) && Prior is null ? ErrorMethod.SmallSample : ErrorMethod.Observed;
+    }
 
-    private ErrorMethod DefaultInformationMethod()
+    private Either<EmError, Inference<TParams>> SmallSampleErrors(Fit<TParams> fit, CancellationToken cancellation)
+    {
+        if (Lacks("The SmallSample method", Piece.SmallSample) is { } missing)
+            return missing;
+        if (Prior is not null)
+            return new EmError.InvalidParameters("The SmallSample method needs a fit without a prior.");
+
+        return from maximum in RequireOwnMaximum(fit)
+            from small in Pieces.SmallSample!(this, maximum, cancellation)
+            let uncertainty = new SmallSampleUncertainty<TParams>(Coordinates, fit.Parameters, small)
+            select new Inference<TParams>(
+                Coordinates,
+                fit.Parameters,
+                ErrorMethod.SmallSample,
+                uncertainty,
+                small.Warnings
+            );
+    }
+
+    private ErrorMethod CheapestInformationMethod()
     {
         if (Has(Piece.MissingInformation) && Has(Piece.Q))
             return ErrorMethod.Louis;

@@ -1,6 +1,6 @@
 namespace EmFunctional;
 
-/// <summary>Frequency weights: a row of weight 2 counts as two equal rows.</summary>
+/// <summary>Checks and resamples the weights of rows, and the counts of a table's cells.</summary>
 public static class RowWeights
 {
     /// <summary>Fractions that total less than this are shares, however they were rounded.</summary>
@@ -13,8 +13,8 @@ public static class RowWeights
     private const double RoundingOfPercentages = 0.25;
 
     /// <summary>
-    /// A warning of <see cref="WarningKind.Weights"/> if the weights are plainly shares, densities or percentages, and
-    /// otherwise none. Whole numbers are always taken for counts.
+    /// A warning of <see cref="WarningKind.Weights"/> if the counts of a table's cells are plainly shares, densities or
+    /// percentages, and otherwise none. Whole numbers are always taken for counts.
     /// </summary>
     public static ValueList<Warning> Warnings(IEnumerable<double>? weights)
     {
@@ -35,8 +35,8 @@ public static class RowWeights
             return [];
 
         var message =
-            Invariant($"Weights count as rows, and these {rows} total {total:G6}, ")
-            + "so standard errors and BIC take that for the size of the sample.";
+            Invariant($"These {rows} counts total {total:G6}, as shares do. ")
+            + "They do not give the size of the sample, on which standard errors and tests depend.";
         return
         [
             new Warning(WarningKind.Weights, message).WithRemedies(new Remedy("multiply shares by the sample size")),
@@ -71,16 +71,25 @@ public static class RowWeights
     }
 
     /// <summary>
-    /// The weights of a bootstrap sample: as many draws as the weights total, rounded, each in proportion to them.
+    /// The weights of a bootstrap sample. Counts get as many draws as they total, each in proportion to them. Under
+    /// sampling weights every row is as likely to be drawn, and brings its weight.
     /// </summary>
-    public static Either<EmError, RealVector> Resample(RealVector weights, Seed seed)
+    public static Either<EmError, RealVector> Resample(
+        RealVector weights,
+        Seed seed,
+        WeightKind kind = WeightKind.Counts
+    )
     {
+        if (kind == WeightKind.Sampling)
+        {
+            var once = RealVector.Generate(weights.Count, i => weights[i] > 0 ? 1 : 0);
+            return Resample(once, seed).Map(times => RealVector.Generate(times.Count, i => times[i] * weights[i]));
+        }
+
         var total = Math.Round(weights.Sum());
         if (total >= 2)
             return Draw.Multinomial(seed.CreateRandom(), total, weights);
-        return new EmError.InvalidData(
-            "The weights total less than two rows, so there is nothing to resample. Weights count rows."
-        );
+        return new EmError.InvalidData("There are fewer than two rows, so there is nothing to resample.");
     }
 
     /// <summary>One weight, in a row that is numbered from 0.</summary>

@@ -4,7 +4,7 @@ using System.Text.Json.Serialization;
 namespace EmFunctional;
 
 /// <summary>
-/// Format version 1. Each of several starts has the same shape, less the three members that head the file.
+/// Format version 1. Each of several starts has the same shape, less the members that all of them share.
 /// </summary>
 internal sealed record FitFile<TParams>(Status Status, int Iterations, int ESteps, int MSteps, TParams Parameters)
 {
@@ -31,6 +31,8 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
 
     public int? StartsAtBest { get; init; }
 
+    public Observations? Observations { get; init; }
+
     public static FitFile<TParams> Of(Fit<TParams> fit) =>
         new(fit.Status, fit.Iterations, fit.ESteps, fit.MSteps, fit.Parameters)
         {
@@ -53,6 +55,7 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
         )
         {
             IsLowerBound = LowerBound is not null,
+            Observations = Observations,
         };
         var last = new State<TParams>(parameters, run)
         {

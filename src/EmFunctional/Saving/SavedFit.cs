@@ -38,6 +38,7 @@ public sealed record SavedFit<TParams>
             FormatVersion = SavedFit.Version,
             Model = Model,
             Settings = Settings,
+            Observations = Fit.Last.Run.Observations,
         };
         return JsonSerializer.Serialize(file, JsonFormat.Options) + "\n";
     }

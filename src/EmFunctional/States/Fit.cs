@@ -85,6 +85,12 @@ public sealed record Fit<TParams>
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Status} after {Iterations} iterations: {Last.Summary()}");
 
+    /// <summary>A failure if the data were shares, which say nothing of how sure an estimate is.</summary>
+    internal EmError? RequireSampleSize() =>
+        Warnings.FirstOrDefault(warning => warning.Kind == WarningKind.Weights) is { } shares
+            ? new EmError.InvalidData(shares.Message)
+            : null;
+
     /// <summary>The same fit, with more steps counted as spent on it.</summary>
     internal Fit<TParams> ChargedWith(int eSteps, int mSteps = 0) =>
         this with

@@ -9,4 +9,10 @@ internal sealed record RunInfo<TParams>(
 {
     /// <summary>Whether the objective is only a lower bound on the log-likelihood.</summary>
     public bool IsLowerBound { get; init; }
+
+    /// <summary>What the log-likelihood is of, if the model says.</summary>
+    public Observations? Observations { get; init; }
+
+    /// <summary>Adds to a state's parameters what the model attaches to them.</summary>
+    public Func<TParams, TParams>? Annotate { get; init; }
 }

@@ -11,15 +11,19 @@ public sealed record State<TParams> : IState
 
     internal State(TParams parameters, RunInfo<TParams> run)
     {
-        Parameters = parameters;
         Run = run;
+        Parameters = parameters;
     }
 
     /// <summary>The number of completed cycles; the start is 0.</summary>
     public int Iteration { get; internal init; }
 
     /// <summary>The parameters.</summary>
-    public TParams Parameters { get; internal init; }
+    public TParams Parameters
+    {
+        get;
+        internal init => field = Run.Annotate is { } annotate ? annotate(value) : value;
+    }
 
     /// <summary>The observed log-likelihood, or null if the model has none.</summary>
     public double? LogLikelihood

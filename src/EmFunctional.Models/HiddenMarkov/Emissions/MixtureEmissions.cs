@@ -188,6 +188,9 @@ internal sealed class MixtureEmissions<T>(Family<T> inner, int m)
     internal override MixtureParameters<T> InOwnOrder(MixtureParameters<T> component) =>
         component.Permute(inner.RisingOrder(component.Components));
 
+    internal override IEnumerable<NormalParameters> NormalsIn(MixtureParameters<T> component) =>
+        component.Components.SelectMany(inner.NormalsIn);
+
     internal override RealVector Location(MixtureParameters<T> component) => Averaged(component, inner.Location);
 
     internal override RealVector Mean(MixtureParameters<T> component) => Averaged(component, inner.Mean);

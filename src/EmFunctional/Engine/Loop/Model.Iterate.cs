@@ -7,6 +7,8 @@ public partial class Model<TParams, TStats>
         new(Pieces.Coordinates.Value, Pieces.HasLikelihood, Warnings: [])
         {
             IsLowerBound = Pieces.ImproveBound is not null,
+            Observations = Pieces.Observations?.Value,
+            Annotate = Pieces.Annotate,
         };
 
     /// <summary>

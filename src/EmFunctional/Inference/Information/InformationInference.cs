@@ -150,7 +150,7 @@ internal sealed class InformationInference<TParams, TStats>(
         if (!isSandwich)
             return new(Coordinates, at.Estimate, used, uncertainty, warnings);
 
-        var sandwich = uncertainty.Around(at.ScoreProducts(uncertainty.Basis));
+        var sandwich = uncertainty.Around(at.VarianceOfScore(uncertainty.Basis));
         return new(Coordinates, at.Estimate, ErrorMethod.Sandwich, sandwich, warnings);
     }
 

@@ -7,43 +7,35 @@ namespace EmFunctional;
 internal sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>The empirical information Σ sᵢsᵢᵀ, over the scores sᵢ of the rows.</summary>
-    public Matrix<double> Empirical() => PriorCurvature() + SumOfProducts(RowScores(Basis), Basis.Dimension).Sum;
+    public Matrix<double> Empirical() =>
+        PriorCurvature() + new ScoreVariance(RowScores(Model.Pieces, Basis), Basis.Dimension, WeightKind.Counts).Matrix;
 
     /// <summary>The model's expected information, taken from the values to the basis.</summary>
     public Matrix<double> Expected() => Basis.InBasis(Model.Pieces.ExpectedInformation!(Estimate)) + PriorCurvature();
 
     /// <summary>
-    /// Σ sᵢsᵢᵀ for the sandwich. The scores sum to zero, so with no more rows than parameters it is singular, and would
-    /// claim that something is known exactly.
+    /// The variance of the score, for the sandwich. The scores sum to zero, so with no more rows than parameters it is
+    /// singular, and would claim that something is known exactly.
     /// </summary>
-    public Matrix<double> ScoreProducts(DifferenceBasis<TParams> basis)
+    public ScoreVariance VarianceOfScore(DifferenceBasis<TParams> basis)
     {
-        var scores = Model.Has(Piece.Q) ? RowScores(basis) : SlopesOfRowLogLikelihoods(basis);
-        var (products, rows) = SumOfProducts(scores, basis.Dimension);
-        if (rows > basis.Dimension)
-            return products;
+        var scored = Model.WithScoredRows.Pieces;
+        var scores = Model.Has(Piece.Q) ? RowScores(scored, basis) : SlopesOfRowLogLikelihoods(scored, basis);
+        var variance = new ScoreVariance(scores, basis.Dimension, Model.Pieces.WeightsAre());
+        if (variance.Rows > basis.Dimension)
+            return variance;
 
         var message =
             $"Sandwich errors need more independent rows, groups or sequences than the {basis.Dimension} free "
-            + $"parameters, and there are {Text.Number(rows)}.";
+            + $"parameters, and there are {Text.Number(variance.Rows)}.";
         throw new EmException(new EmError.InvalidData(message));
     }
 
-    private (Matrix<double> Sum, double Rows) SumOfProducts(IEnumerable<Weighted<Vector<double>>> scores, int dimension)
-    {
-        var sum = Matrix<double>.Build.Dense(dimension, dimension);
-        var rows = 0.0;
-        foreach (var (score, weight) in scores)
-        {
-            EmResult.ThrowIfCancelled(Cancellation);
-            sum += weight * score.OuterProduct(score);
-            rows += weight;
-        }
-        return (sum, rows);
-    }
-
     /// <summary>By Fisher's identity, a row's score is the slope of Q for its own statistics.</summary>
-    private IEnumerable<Weighted<Vector<double>>> RowScores(DifferenceBasis<TParams> basis)
+    private IEnumerable<Weighted<Vector<double>>> RowScores(
+        Pieces<TParams, TStats> pieces,
+        DifferenceBasis<TParams> basis
+    )
     {
         // Any part of Q that does not scale with the statistics belongs to no row.
         var ofNoRows = Monoid<TStats>.Derived is { } monoid
@@ -54,14 +46,17 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         Vector<double> MeanScore(ValueList<Weighted<TStats>> completions) =>
             completions.Select(one => one.Weight * Score(one.Value)).Aggregate((sum, term) => sum + term);
 
-        if (Model.Pieces.Rows is { } rows)
+        if (pieces.Rows is { } rows)
             return rows(Estimate).Select(row => Weighted.Of(Score(row.Value), row.Weight));
-        return Model.Pieces.Completions!(Estimate).Select(row => Weighted.Of(MeanScore(row.Value), row.Weight));
+        return pieces.Completions!(Estimate).Select(row => Weighted.Of(MeanScore(row.Value), row.Weight));
     }
 
-    private IEnumerable<Weighted<Vector<double>>> SlopesOfRowLogLikelihoods(DifferenceBasis<TParams> basis)
+    private IEnumerable<Weighted<Vector<double>>> SlopesOfRowLogLikelihoods(
+        Pieces<TParams, TStats> pieces,
+        DifferenceBasis<TParams> basis
+    )
     {
-        var ofRows = Model.Pieces.RowLogLikelihoods!;
+        var ofRows = pieces.RowLogLikelihoods!;
         Vector<double> LogLikelihoods(TParams parameters)
         {
             EmResult.ThrowIfCancelled(Cancellation);

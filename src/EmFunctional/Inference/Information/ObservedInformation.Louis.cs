@@ -18,7 +18,7 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         {
             var hasMissingData = completions.Count > 1;
             if (hasMissingData)
-                information -= weight * ScoreVariance(completions);
+                information -= weight * VarianceOver(completions);
         }
         return information;
     }
@@ -28,10 +28,10 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 
     /// <summary>The same, with the variance taken over draws of all the missing data.</summary>
     public Matrix<double> MonteCarloLouis(TStats[] draws) =>
-        Complete - ScoreVariance([.. draws.Select(draw => Weighted.Of(draw, 1.0 / draws.Length))]);
+        Complete - VarianceOver([.. draws.Select(draw => Weighted.Of(draw, 1.0 / draws.Length))]);
 
     /// <summary>Σ p (s − s̄)(s − s̄)ᵀ, over statistics with probabilities p and complete-data scores s.</summary>
-    private Matrix<double> ScoreVariance(IReadOnlyList<Weighted<TStats>> completions)
+    private Matrix<double> VarianceOver(IReadOnlyList<Weighted<TStats>> completions)
     {
         EmResult.ThrowIfCancelled(Cancellation);
 

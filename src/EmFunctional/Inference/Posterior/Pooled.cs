@@ -26,16 +26,20 @@ public sealed record Pooled
     /// <summary>Combines the estimates of one quantity, one from each completed data set.</summary>
     /// <param name="estimates">At least two, each with a standard error.</param>
     /// <param name="completeDegreesOfFreedom">
-    /// Those that the analysis would have had with nothing missing, such as n − p.
+    /// Those that the analysis would have had with nothing missing, such as n − p. By default they are the
+    /// estimates' own.
     /// </param>
     /// <param name="level">The interval's coverage.</param>
     public static Either<EmError, Pooled> FromEstimates(
         IEnumerable<Estimate> estimates,
-        double completeDegreesOfFreedom = double.PositiveInfinity,
+        double? completeDegreesOfFreedom = null,
         double level = 0.95
     )
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(completeDegreesOfFreedom);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(
+            completeDegreesOfFreedom ?? 1,
+            nameof(completeDegreesOfFreedom)
+        );
         if (level is not (> 0 and < 1))
             throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
 
@@ -49,7 +53,8 @@ public sealed record Pooled
             var message = $"{all[bad].Name} has no finite estimate and standard error in imputation {bad + 1}.";
             return new EmError.InvalidData(message) { Row = bad + 1 };
         }
-        return RubinsRules(all, completeDegreesOfFreedom, level);
+        var ofEstimates = all.Average(estimate => estimate.DegreesOfFreedom ?? double.PositiveInfinity);
+        return RubinsRules(all, completeDegreesOfFreedom ?? ofEstimates, level);
     }
 
     private static bool IsUsable(Estimate estimate) =>
@@ -71,9 +76,9 @@ public sealed record Pooled
         var df = BarnardRubin(lambda, observedShare: within / total, m, completeDegreesOfFreedom);
         var fractionMissing = lambda + (1 - lambda) * 2 / (df + 3);
 
-        var error = unit * Math.Sqrt(total);
-        var halfWidth = error * StudentInterval.HalfWidth(df, level);
-        return new(new(estimates[0].Name, mean, error, mean - halfWidth, mean + halfWidth), df, fractionMissing);
+        var pivot = new Pivot(mean, unit * Math.Sqrt(total), df);
+        var interval = pivot.Interval(Constraint.Real, hasChiSquaredVariances: false, level);
+        return new(Estimate.Of(estimates[0].Name, mean, pivot, interval), df, fractionMissing);
     }
 
     /// <summary>

@@ -8,6 +8,15 @@ namespace EmFunctional;
 /// <param name="Replicates">For percentile intervals, each number's replicates.</param>
 internal sealed record CovarianceRoot(Vector<double>[] Rows, double[][]? Replicates = null)
 {
+    /// <summary>Each number's degrees of freedom, or null in a large sample.</summary>
+    public double[]? DegreesOfFreedom { get; init; }
+
+    /// <summary>The points about which the intervals are taken, where those are not the estimates.</summary>
+    public RealVector? Centres { get; init; }
+
+    /// <summary>Whether the positive numbers are variances, which vary as χ² does.</summary>
+    public bool HasChiSquaredVariances { get; init; }
+
     public double Variance(int index) => Rows[index] * Rows[index];
 
     public RealMatrix Covariance() => RealMatrix.Generate(Rows.Length, Rows.Length, (i, j) => Rows[i] * Rows[j]);
@@ -26,12 +35,21 @@ internal sealed record CovarianceRoot(Vector<double>[] Rows, double[][]? Replica
             var error = Math.Sqrt(Variance(index));
             if (error is not (> 0 and < double.PositiveInfinity))
                 return new(names[index], value);
-            if (Replicates is null)
-                return Estimate.Wald(names[index], value, error, constraint(index), level);
+            if (Replicates is not null)
+            {
+                var lower = Replicates[index].Quantile((1 - level) / 2);
+                var upper = Replicates[index].Quantile((1 + level) / 2);
+                return new(names[index], value, error, lower, upper);
+            }
 
-            var lower = Replicates[index].Quantile((1 - level) / 2);
-            var upper = Replicates[index].Quantile((1 + level) / 2);
-            return new(names[index], value, error, lower, upper);
+            var freedom = DegreesOfFreedom?[index] ?? double.PositiveInfinity;
+            var pivot = new Pivot(Centres?[index] ?? value, error, freedom);
+            return Estimate.Of(
+                names[index],
+                value,
+                pivot,
+                pivot.Interval(constraint(index), HasChiSquaredVariances, level)
+            );
         }
     }
 }

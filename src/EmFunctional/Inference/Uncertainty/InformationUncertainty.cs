@@ -67,13 +67,14 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
         DeltaMethod(Basis.Jacobian(parameters => function(parameters).ToMathNet()));
 
     /// <summary>The uncertainty I⁻¹ B I⁻¹, for a variance B of the score that need not be the information I.</summary>
-    public Uncertainty<TParams> Around(Matrix<double> scoreVariance)
+    public Uncertainty<TParams> Around(ScoreVariance scoreVariance)
     {
         // On axes where I is the identity, the covariance is B itself.
         var whitening = directions.MapIndexed((_, a, entry) => IsCurved(a) ? entry / Math.Sqrt(Eigenvalue(a)) : 0);
-        var eigen = whitening.TransposeThisAndMultiply(scoreVariance * whitening).SymmetricEigen();
+        var eigen = whitening.TransposeThisAndMultiply(scoreVariance.Matrix * whitening).SymmetricEigen();
         var root = eigen.Vectors.MapIndexed((_, a, entry) => entry * Math.Sqrt(Math.Max(eigen.Values[a], 0)));
-        return new SandwichUncertainty<TParams>(this, root);
+        var terms = Array.ConvertAll(scoreVariance.LargestTerms, term => term * whitening);
+        return new SandwichUncertainty<TParams>(this, root, terms, scoreVariance.Rows);
     }
 
     /// <summary>What the curvature and the slope say against the estimate.</summary>

@@ -32,6 +32,12 @@ internal static class StudentInterval
         return Math.Exp((Math.Log(degreesOfFreedom) + LogRatio(degreesOfFreedom / 2, 1 - level)) / 2);
     }
 
+    /// <summary>P(|T| &gt; |t|), which keeps its digits however small it is.</summary>
+    public static double Tails(double degreesOfFreedom, double t) =>
+        degreesOfFreedom > NormalDegreesOfFreedom
+            ? SpecialFunctions.Erfc(Math.Abs(t) / Math.Sqrt(2))
+            : SpecialFunctions.BetaRegularized(degreesOfFreedom / 2, 0.5, 1 / (1 + t * t / degreesOfFreedom));
+
     /// <summary>Solves P(|T| > t) = Iₓ(a, ½) for log(t²/ν), where a = ν/2 and x = 1/(1 + t²/ν).</summary>
     private static double LogRatio(double a, double tail)
     {
