@@ -9,8 +9,8 @@ switch (args)
     case ["passes"]:
         PassCounts.Print();
         break;
-    case ["coverage"]:
-        Coverage.Print();
+    case ["conclusions", .. var parts]:
+        Environment.ExitCode = Conclusions.Run(parts);
         break;
     case ["sweep", .. var arguments]:
         Environment.ExitCode = Sweep.Run(arguments);

@@ -52,7 +52,7 @@ internal sealed record Answer
         if (!fit.Converged)
             return answer;
 
-        if (!model.StandardErrors(fit).TryGet(out var inference, out var failure))
+        if (!model.StandardErrors(fit, ErrorMethod.Observed).TryGet(out var inference, out var failure))
             return answer with { Failure = failure.ToString() };
 
         return answer with

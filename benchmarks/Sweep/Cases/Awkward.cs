@@ -11,7 +11,7 @@ internal static class Awkward
 
     public static double Gauss(this Random random) => Normal.Sample(random, 0, 1);
 
-    public static double[] Many(int count, Func<int, double> draw) => [.. Enumerable.Range(0, count).Select(draw)];
+    public static T[] Many<T>(int count, Func<int, T> draw) => [.. Enumerable.Range(0, count).Select(draw)];
 
     /// <summary>One time in four, the column rounded to halves.</summary>
     public static double[] PerhapsTied(this Random random, double[] column) =>

@@ -11,7 +11,7 @@ internal static class CensoredCases
         var slope = random.OneOf(0, 1, 3);
         var levelEffect = random.OneOf(0, -2);
         var measured = Awkward.Many(rows, _ => random.Gauss());
-        var level = Awkward.Many(rows, row => row < rows / 5 ? 1 : 0);
+        var level = Awkward.Many<double>(rows, row => row < rows / 5 ? 1 : 0);
         var responses = Awkward.Many(rows, row => slope * measured[row] + levelEffect * level[row] + random.Gauss());
 
         var bounds = random.PerhapsTied(responses).Select(Censoring(random)).ToArray();

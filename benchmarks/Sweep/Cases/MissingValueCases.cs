@@ -5,7 +5,7 @@ internal static class MissingValueCases
 {
     public static Case Normal(Random random)
     {
-        var y = Responses(random, random.OneOf(2, 3), Awkward.Many(random.OneOf(15, 30, 60, 150), _ => 0));
+        var y = Responses(random, random.OneOf(2, 3), Awkward.Many<double>(random.OneOf(15, 30, 60, 150), _ => 0));
         return new(Case.Table("Columns", y), new MissingValueReference(y, []), () =>
             Answer.Of(MultivariateNormal.Create(Dataset.FromColumns(y), threads: 1), model => model)
         );

@@ -30,8 +30,19 @@ internal static class SeriesCases
     public static Case General(Random random)
     {
         var columns = Draw(random, persistence: random.OneOf(-0.5, 0.6, 0.9, 1.02), slopeSpread: 0);
-        return new(Case.Table("A series with one state", columns), new DynamicsReference(columns), () =>
-            Answer.Of(StateSpace.Create(Dataset.FromColumns(columns), StateSpaceStructure.General), model => model)
+        var stationary = random.Chance(0.75);
+        return new(
+            Case.Table($"A series with one state and a {(stationary ? "stationary" : "fixed")} start", columns),
+            new DynamicsReference(columns, stationary),
+            () =>
+                Answer.Of(
+                    StateSpace.Create(
+                        Dataset.FromColumns(columns),
+                        StateSpaceStructure.General,
+                        stationary: stationary
+                    ),
+                    model => model
+                )
         );
     }
 

@@ -2,10 +2,10 @@ namespace EmFunctional.Benchmarks;
 
 /// <summary>
 /// The general state-space model with one state, as one normal vector with no filter. The state is the first column's
-/// signal, and starts with that column's variance. A point is φ, the other columns' slopes on the state, the offsets,
-/// the Cholesky factor of the noise's covariance, and √q.
+/// signal. It starts stationary, or else with that column's variance. A point is φ, the other columns' slopes on the
+/// state, the offsets, the Cholesky factor of the noise's covariance, and √q.
 /// </summary>
-internal sealed class DynamicsReference(double[][] columns) : Reference
+internal sealed class DynamicsReference(double[][] columns, bool stationary) : Reference
 {
     private readonly int p = columns.Length;
     private readonly Column[] y = Column.Of(columns);
@@ -27,12 +27,14 @@ internal sealed class DynamicsReference(double[][] columns) : Reference
     public override double LogLikelihood(double[] point)
     {
         var phi = point[0];
+        if (stationary && Math.Abs(phi) >= 1)
+            return double.NegativeInfinity;
         double[] slopes = [1, .. point[1..p]];
         var noise = Triangle.Square(point[Noise], p);
 
         var variances = new double[y[0].Standard.Length];
         var powers = new double[variances.Length];
-        variances[0] = 1;
+        variances[0] = stationary ? point[^1] * point[^1] / (1 - phi * phi) : 1;
         powers[0] = 1;
         for (var t = 1; t < variances.Length; t++)
         {
