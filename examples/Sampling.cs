@@ -36,7 +36,7 @@ public static class Sampling
             from fit in air.Fit()
             from tables in air.Imputations(fit, count: 20, seed: 1).Collect()
             from analyses in tables.Select(MeanOzone).Collect()
-            from pooled in Pooled.FromEstimates(analyses, completeDegreesOfFreedom: 152)
+            from pooled in Pooled.FromEstimates(analyses)
             select pooled.Estimate;
         Console.WriteLine(ozone.OrThrow());
         // end

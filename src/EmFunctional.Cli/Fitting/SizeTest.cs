@@ -54,7 +54,7 @@ internal sealed class SizeTest(Arguments arguments, SizeTestOptions options)
         if (!larger.Bind(next => Test(smaller, next)).TryGet(out var test, out var error))
         {
             var cause = error.Describe(arguments.Wording);
-            Terminal.Note($"{k} components were kept, because they could not be tested against {k + 1}. {cause}");
+            Terminal.Note($"{SizeOptions.Subject(k, "components")} kept, because they could not be tested against {k + 1}. {cause}");
             return null;
         }
 
@@ -70,7 +70,7 @@ internal sealed class SizeTest(Arguments arguments, SizeTestOptions options)
         var reason = isRejected
             ? $"the fit of {k + 1} is significantly better, but looks spurious"
             : Invariant($"the test against {k + 1} gives p = {test.PValue:G3}");
-        Terminal.Note($"{k} components were chosen: {reason}.");
+        Terminal.Note($"{SizeOptions.Subject(k, "components")} chosen: {reason}.");
         return null;
     }
 
