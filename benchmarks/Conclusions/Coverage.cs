@@ -66,7 +66,9 @@ internal static class Coverage
             return NormalRegression.Create(Many(rows, i => 1 + 0.5 * x[i][0] + random.Gauss()), x).OrThrow();
         });
 
-    /// <summary>Half the groups are treated, a second predictor varies within them, and they have 4 to 10 rows.</summary>
+    /// <summary>
+    /// Half the groups are treated, a second predictor varies within them, and they have 4 to 10 rows.
+    /// </summary>
     private static bool Groups(int count, bool reml) =>
         Row($"Random intercepts, {count} groups{(reml ? ", REML" : "")}", [0, 1, 0.5, 1, 1], random =>
         {
@@ -77,7 +79,9 @@ internal static class Coverage
             return (reml ? LinearMixed.CreateReml(y, x, null, group) : LinearMixed.Create(y, x, null, group)).OrThrow();
         });
 
-    /// <summary>Only the fixed effects are judged, since so few groups often put the covariance on its boundary.</summary>
+    /// <summary>
+    /// Only the fixed effects are judged, since so few groups often put the covariance on its boundary.
+    /// </summary>
     private static bool Slopes(int count) => Row($"Random slopes, {count} groups of 8", [0, 0.5], random =>
         {
             var group = Many(8 * count, i => i / 8);
@@ -103,8 +107,8 @@ internal static class Coverage
         });
 
     /// <summary>
-    /// A sample from the standard normal that favours high values: a unit's chance of being taken rises from 0.2 to 0.8.
-    /// Its weight is the inverse of that, on the scale of a population, with some noise as after calibration.
+    /// A sample from the standard normal that favours high values: a unit's chance of being taken rises from 0.2 to
+    /// 0.8. Its weight is the inverse of that, on the scale of a population, with some noise as after calibration.
     /// </summary>
     private static (double[] Values, double[] Weights) Survey(int rows, Random random)
     {
@@ -135,7 +139,9 @@ internal static class Coverage
 
     private static double[] DrawPair(Random random) => [.. Draw.Normal(random, Pair.Mean, Pair.Covariance)];
 
-    /// <summary>An estimate with no interval, as on a boundary, is left out of its parameter's count, and shown.</summary>
+    /// <summary>
+    /// An estimate with no interval, as on a boundary, is left out of its parameter's count, and shown.
+    /// </summary>
     /// <param name="name">What is simulated.</param>
     /// <param name="truth">The true values of the first parameters.</param>
     /// <param name="simulate">The model of a new sample.</param>

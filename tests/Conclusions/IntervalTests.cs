@@ -80,7 +80,9 @@ public class IntervalTests : Shell
         Near((double)slope["pValue"], (double)covariance["pValue"], 1e-6);
     }
 
-    /// <summary>The mean of the treated groups is that of three group means, with the variance pooled over both arms.</summary>
+    /// <summary>
+    /// The mean of the treated groups is that of three group means, with the variance pooled over both arms.
+    /// </summary>
     [Fact]
     public void A_derived_value_has_degrees_of_freedom()
     {

@@ -39,7 +39,9 @@ public class MatchingTests : Shell
     public void Normal_draws_remain_a_choice() =>
         Assert.Contains(Completed("airquality", " --draws normal").SelectMany(rows => rows), row => Number(row[0]) < 0);
 
-    /// <summary>Of 100 observed rows with x = 0, none has y = 1. Normal draws give it in 6%, and mice in 0.9%.</summary>
+    /// <summary>
+    /// Of 100 observed rows with x = 0, none has y = 1. Normal draws give it in 6%, and mice in 0.9%.
+    /// </summary>
     [Fact]
     public void A_combination_that_never_occurs_stays_rare()
     {

@@ -15,13 +15,8 @@ public class TiedDataTests : Shell
     [InlineData("VVE")]
     public void No_start_converges_on_a_tie(string structure)
     {
-        var fits = Enumerable
-            .Range(1, 8)
-            .Select(seed =>
-                Run(
-                    $"mixture data/two-items.csv --covariance {structure} --components 5 --starts 2 --seed {seed} --se none --json"
-                )
-            );
+        const string Command = "mixture data/two-items.csv --components 5 --starts 2 --se none --json";
+        var fits = Enumerable.Range(1, 8).Select(seed => Run($"{Command} --covariance {structure} --seed {seed}"));
 
         var converged = fits.Where(fit => fit.Exit == 0);
 

@@ -1,6 +1,8 @@
 namespace EmFunctional.Tests;
 
-/// <summary>Mixed models whose maximum has a singular covariance, against lmerTest with the predictor centred.</summary>
+/// <summary>
+/// Mixed models whose maximum has a singular covariance, against lmerTest with the predictor centred.
+/// </summary>
 public class MixedBoundaryTests : Shell
 {
     [Fact]

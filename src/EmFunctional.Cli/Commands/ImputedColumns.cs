@@ -54,7 +54,8 @@ internal sealed class ImputedColumns
     public Settings Settings { get; }
 
     /// <summary>
-    /// Their numbers, less any that are redundant. A column of categories is an indicator for every level but its first.
+    /// Their numbers, less any that are redundant. A column of categories is an indicator for every level but its
+    /// first.
     /// </summary>
     public Dataset Data { get; }
 

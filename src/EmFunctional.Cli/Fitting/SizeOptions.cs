@@ -40,10 +40,11 @@ internal static class SizeOptions
     /// <param name="plural">"components" or "states".</param>
     /// <param name="sizes">All that could be fitted.</param>
     public static string ChoiceNote(Criterion criterion, int size, string plural, IEnumerable<int> sizes) =>
- $"{Subject(size, plural)} chosen by {criterion.Acronym()}, from {sizes.Min()} to {sizes.Max()}.";
+        $"{Subject(size, plural)} chosen by {criterion.Acronym()}, from {sizes.Min()} to {sizes.Max()}.";
 
     /// <summary>"1 component was" or "2 components were".</summary>
-    public static string Subject(int size, string plural) => size == 1 ? $"1 {plural[..^1]} was" : $"{size} {plural} were";
+    public static string Subject(int size, string plural) =>
+        size == 1 ? $"1 {plural[..^1]} was" : $"{size} {plural} were";
 
     /// <summary>How a candidate's fit ended, where a spurious maximum is told apart from a sound one.</summary>
     public static string StatusWord<TParams>(Fit<TParams> fit) =>

@@ -54,7 +54,8 @@ internal sealed class SizeTest(Arguments arguments, SizeTestOptions options)
         if (!larger.Bind(next => Test(smaller, next)).TryGet(out var test, out var error))
         {
             var cause = error.Describe(arguments.Wording);
-            Terminal.Note($"{SizeOptions.Subject(k, "components")} kept, because they could not be tested against {k + 1}. {cause}");
+            var subject = SizeOptions.Subject(k, "components");
+            Terminal.Note($"{subject} kept, because they could not be tested against {k + 1}. {cause}");
             return null;
         }
 

@@ -82,8 +82,8 @@ public sealed partial class Dataset
     internal Dataset Subsample(int rows, Seed seed) => RowCount <= rows ? this : Take(SampleRows(rows, seed));
 
     /// <summary>
-    /// The index of each row as often as it was seen. A count of 2.5 gives copies of 1, 1 and 0.5, and a sampling weight
-    /// gives one copy of that weight.
+    /// The index of each row as often as it was seen. A count of 2.5 gives copies of 1, 1 and 0.5, and a sampling
+    /// weight gives one copy of that weight.
     /// </summary>
     internal IEnumerable<Weighted<int>> Copies()
     {

@@ -38,7 +38,9 @@ public sealed partial class Dataset
         return asGiven.Rescaled(WeightKind.Sampling, (asGiven.GivenTotals with { Kind = WeightKind.Sampling }).Factor);
     }
 
-    /// <summary>The same rows with their given weights times a factor, as when they are part of a larger table.</summary>
+    /// <summary>
+    /// The same rows with their given weights times a factor, as when they are part of a larger table.
+    /// </summary>
     internal Dataset Rescaled(WeightKind kind, double factor)
     {
         if (kind == WeightsAre && factor == (weighting?.Factor ?? 1))

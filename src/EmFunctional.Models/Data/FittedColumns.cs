@@ -69,7 +69,9 @@ public sealed class FittedColumns : ReadOnlyDictionary<string, ValueList<string>
 /// <summary>Lines new rows up with the columns that were fitted.</summary>
 internal static class ColumnMatching
 {
-    /// <summary>A table's columns for one part: by name where both sides have names, and otherwise as they are.</summary>
+    /// <summary>
+    /// A table's columns for one part: by name where both sides have names, and otherwise as they are.
+    /// </summary>
     public static Either<EmError, Dataset> Match(this FittedColumns? fitted, string part, Dataset? table)
     {
         var rows = table ?? new Dataset([]);

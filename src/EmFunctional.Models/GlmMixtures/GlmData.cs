@@ -30,7 +30,9 @@ public sealed record GlmData(GlmFamily Family, Dataset Response, Dataset? Predic
     /// </summary>
     public Dataset? Concomitants { get; init; }
 
-    /// <summary>The same rows with their columns as they were fitted. Any trials and offset are taken as they are.</summary>
+    /// <summary>
+    /// The same rows with their columns as they were fitted. Any trials and offset are taken as they are.
+    /// </summary>
     internal Either<EmError, GlmData> Matching(FittedColumns? fitted) =>
         from y in fitted.Match(FittedColumns.Response, Response)
         from x in fitted.Match(FittedColumns.Predictors, Predictors)

@@ -6,7 +6,9 @@ internal static class Semidefinite
     /// <summary>A smaller share of a variance, left over by the rows before it, is rounding.</summary>
     private const double NegligibleShare = 1e-14;
 
-    /// <summary>Sums over many rows have more rounding. A column with less of its own adds nothing to the others.</summary>
+    /// <summary>
+    /// Sums over many rows have more rounding. A column with less of its own adds nothing to the others.
+    /// </summary>
     private const double DependentShare = 1e-10;
 
     /// <summary>An entry may miss that of a true covariance by this much as a correlation.</summary>

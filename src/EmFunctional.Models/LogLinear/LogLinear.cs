@@ -45,10 +45,12 @@ public sealed class LogLinear : Model<RealVector, RealVector>
     /// The margins to fit, each as its factors' names. The table is summed over any factor that none names.
     /// </param>
     /// <param name="structuralZeros">The levels of the cells that cannot occur.</param>
-    /// <param name="equallyLikely">Factors in no margin that stay in the table, with their levels equally likely.</param>
+    /// <param name="equallyLikely">
+    /// Factors in no margin that stay in the table, with their levels equally likely.
+    /// </param>
     /// <param name="countsAre">
-    /// What the counts stand for. By default, fractions in a list that repeats its cells are sampling weights. Those are
-    /// scaled to total the effective size of the sample, and so are the fitted cells.
+    /// What the counts stand for. By default, fractions in a list that repeats its cells are sampling weights. Those
+    /// are scaled to total the effective size of the sample, and so are the fitted cells.
     /// </param>
     public static Either<EmError, LogLinear> Create(
         IEnumerable<Factor> factors,

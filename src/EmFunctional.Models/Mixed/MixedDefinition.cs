@@ -200,7 +200,9 @@ internal sealed class MixedDefinition
                 : null,
         };
 
-    /// <summary>A maximum-likelihood fit is first carried on to the restricted likelihood's maximum beside it.</summary>
+    /// <summary>
+    /// A maximum-likelihood fit is first carried on to the restricted likelihood's maximum beside it.
+    /// </summary>
     private Either<EmError, SmallSample> SmallSampleOf(
         Model<MixedParameters, MixedStatistics> model,
         Fit<MixedParameters> fit,

@@ -2,7 +2,8 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// Whether a design identifies the variances. The covariance of what the fixed predictors leave is linear in G and σ².
-/// So they are identified just when their restricted information is regular, and if it is so anywhere, it is everywhere.
+/// So they are identified just when their restricted information is regular, and if it is so anywhere, it is
+/// everywhere.
 /// </summary>
 internal static class MixedDesign
 {
@@ -49,7 +50,8 @@ internal static class MixedDesign
             dependent[0] == information.RowCount - 1
                 ? $"the residual variance cannot be told from those of the {table.Q} random effects, "
                     + "as when no group has more rows than effects"
-                : "those of the random effects cannot be told apart, as when a random predictor never varies within a group";
+                : "those of the random effects cannot be told apart, "
+                    + "as when a random predictor never varies within a group";
         return Refusal($"The design does not identify the variances: {cause}.")
             .WithRemedies(new Remedy("use fewer random effects"));
     }

@@ -3,10 +3,10 @@ using System.Collections.Concurrent;
 namespace EmFunctional.Models;
 
 /// <summary>
-/// The small-sample errors of the mixed model. They are taken at the REML variances θ, whichever criterion was maximised.
-/// The coefficients have the covariance C(θ) = (Σ XᵀV⁻¹X)⁻¹. A combination of them with the variance v(θ) = lᵀC l has
-/// ν = 2 v² / Var v degrees of freedom (Satterthwaite 1946; Giesbrecht and Burns 1985), where Var v follows from the
-/// curvature of the restricted likelihood in θ.
+/// The small-sample errors of the mixed model. They are taken at the REML variances θ, whichever criterion was
+/// maximised. The coefficients have the covariance C(θ) = (Σ XᵀV⁻¹X)⁻¹. A combination of them with the variance v(θ) =
+/// lᵀC l has ν = 2 v² / Var v degrees of freedom (Satterthwaite 1946; Giesbrecht and Burns 1985), where Var v follows
+/// from the curvature of the restricted likelihood in θ.
 /// </summary>
 /// <param name="table">The data.</param>
 /// <param name="reml">The model by REML, with the fit's holds.</param>
@@ -17,7 +17,9 @@ internal sealed class MixedSmallSample(
     ValueList<bool> held
 )
 {
-    /// <summary>A combination with a smaller share of its variance from G and σ² is one of the coefficients alone.</summary>
+    /// <summary>
+    /// A combination with a smaller share of its variance from G and σ² is one of the coefficients alone.
+    /// </summary>
     private const double NegligibleShare = 1e-6;
 
     /// <summary>The number of coefficients.</summary>
@@ -115,7 +117,9 @@ internal sealed class MixedSmallSample(
 
     private (RealVector Best, RealMatrix Covariance) Given(MixedParameters p) => known.GetOrAdd(p, Coefficients);
 
-    /// <summary>Generalised least squares at some variances, and C, both given any coefficients that are held.</summary>
+    /// <summary>
+    /// Generalised least squares at some variances, and C, both given any coefficients that are held.
+    /// </summary>
     private (RealVector Best, RealMatrix Covariance) Coefficients(MixedParameters p)
     {
         var marginal = Marginal(p);

@@ -3,9 +3,10 @@ using MathNet.Numerics.Distributions;
 namespace EmFunctional.Models;
 
 /// <summary>
-/// Starts for the mixed model. Its likelihood has two maxima when the slopes within and between the groups disagree: one
-/// with small effects, near least squares on all the rows, and one with large effects, near the regression within the
-/// groups. What decides between them is the ratio Γ = G/σ². So a start is a Γ, with the β and σ² that are best for it.
+/// Starts for the mixed model. Its likelihood has two maxima when the slopes within and between the groups disagree:
+/// one with small effects, near least squares on all the rows, and one with large effects, near the regression within
+/// the groups. What decides between them is the ratio Γ = G/σ². So a start is a Γ, with the β and σ² that are best for
+/// it.
 /// </summary>
 internal sealed class MixedStarts
 {
@@ -69,7 +70,9 @@ internal sealed class MixedStarts
             _ => AtRatio(DrawnRoot(seed.CreateRandom())),
         };
 
-    /// <summary>The likelihood is scanned over every power of ten, so that even a single start is in the best valley.</summary>
+    /// <summary>
+    /// The likelihood is scanned over every power of ten, so that even a single start is in the best valley.
+    /// </summary>
     private Either<EmError, MixedParameters> BestOfEqualRatios()
     {
         double Height(MixedParameters p) =>

@@ -46,7 +46,9 @@ internal sealed partial record MixtureDefinition<T>
 
     // Checks of the result.
 
-    /// <summary>The number of rows is not known for a stream, and a prior keeps components from becoming thin.</summary>
+    /// <summary>
+    /// The number of rows is not known for a stream, and a prior keeps components from becoming thin.
+    /// </summary>
     private IEnumerable<Warning> Warnings(MixtureParameters<T> parameters)
     {
         if (Stream is not null || Prior.OnComponents is not null)

@@ -1,6 +1,8 @@
 namespace EmFunctional.Models;
 
-/// <summary>The rows that have a variable, ordered so that those with about a given prediction are quickly found.</summary>
+/// <summary>
+/// The rows that have a variable, ordered so that those with about a given prediction are quickly found.
+/// </summary>
 internal sealed class Donors
 {
     /// <summary>Rows with the same prediction stay together, so that none of them is preferred.</summary>

@@ -1,17 +1,19 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// Predictive mean matching (Little 1988). Each variable is predicted from all the others, under drawn parameters. A row
-/// that lacks it then takes after a donor: one of the rows that have it, and whose prediction is nearest. A category is
-/// the donor's own. A number is the row's prediction plus the donor's residual, rounded to the nearest value that the
-/// column has, so that it is not pulled towards the middle where donors are few.
+/// Predictive mean matching (Little 1988). Each variable is predicted from all the others, under drawn parameters. A
+/// row that lacks it then takes after a donor: one of the rows that have it, and whose prediction is nearest. A
+/// category is the donor's own. A number is the row's prediction plus the donor's residual, rounded to the nearest
+/// value that the column has, so that it is not pulled towards the middle where donors are few.
 /// </summary>
 internal sealed class MatchedDraws
 {
     /// <summary>The customary number of donors to choose among.</summary>
     private const double DonorsToChooseAmong = 5;
 
-    /// <summary>The first sweep still predicts from some normal draws, and the later ones from matched values only.</summary>
+    /// <summary>
+    /// The first sweep still predicts from some normal draws, and the later ones from matched values only.
+    /// </summary>
     private const int Sweeps = 3;
 
     private readonly Dataset data;
@@ -77,8 +79,8 @@ internal sealed class MatchedDraws
     }
 
     /// <summary>
-    /// A bootstrap sample of the rows that have an allowed value. Matching hardly feels the drawn parameters, so this is what
-    /// makes the imputations differ by as much as the donors are uncertain (Heitjan and Little 1991).
+    /// A bootstrap sample of the rows that have an allowed value. Matching hardly feels the drawn parameters, so this
+    /// is what makes the imputations differ by as much as the donors are uncertain (Heitjan and Little 1991).
     /// </summary>
     private Weighted<int>[] ResampledDonors(Variable variable, Seed seed)
     {

@@ -53,8 +53,8 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     }
 
     /// <summary>
-    /// The complete columns that follow from earlier complete ones, as the last of a set of indicators does, or that are
-    /// constant. They add nothing to an imputation, and leave the likelihood with no maximum.
+    /// The complete columns that follow from earlier complete ones, as the last of a set of indicators does, or that
+    /// are constant. They add nothing to an imputation, and leave the likelihood with no maximum.
     /// </summary>
     public static Either<EmError, ValueList<string>> RedundantColumns(Dataset data)
     {
@@ -85,8 +85,8 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// The length of each chain. By default it is long enough to forget its start, which happens at plain EM's rate.
     /// </param>
     /// <param name="prior">
-    /// A normal-inverse-Wishart prior. By default it is <see cref="DefaultPrior"/> for matched values, and Jeffreys' for
-    /// normal ones.
+    /// A normal-inverse-Wishart prior. By default it is <see cref="DefaultPrior"/> for matched values, and Jeffreys'
+    /// for normal ones.
     /// </param>
     /// <param name="values">What is put in the place of a missing value.</param>
     public IEnumerable<Either<EmError, Dataset>> Imputations(
@@ -108,8 +108,8 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// <param name="seed">The randomness.</param>
     /// <param name="iterations">The length of each chain. By default it is long enough to forget its start.</param>
     /// <param name="prior">
-    /// A normal-inverse-Wishart prior. By default it is <see cref="DefaultPrior"/> for matched values, and Jeffreys' for
-    /// normal ones.
+    /// A normal-inverse-Wishart prior. By default it is <see cref="DefaultPrior"/> for matched values, and Jeffreys'
+    /// for normal ones.
     /// </param>
     /// <param name="values">What is put in the place of a missing value.</param>
     public IEnumerable<Either<EmError, Dataset>> ImputationsWithin(

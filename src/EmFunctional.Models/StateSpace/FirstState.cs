@@ -37,7 +37,9 @@ internal sealed class FirstState
         return Stationary(p.Transition, p.StateCovariance) ?? throw new EmException(unstable);
     }
 
-    /// <summary>P = Σ Aʲ Q (Aʲ)ᵀ, with the number of terms doubled at each step. Null if it does not converge.</summary>
+    /// <summary>
+    /// P = Σ Aʲ Q (Aʲ)ᵀ, with the number of terms doubled at each step. Null if it does not converge.
+    /// </summary>
     public static FirstState? Stationary(RealMatrix transition, RealMatrix disturbances)
     {
         var covariance = disturbances;

@@ -50,9 +50,9 @@ internal static class Impulses
         Semidefinite.Symmetric(impulses * shocks * impulses.Transpose());
 
     /// <summary>
-    /// The same process, with the shocks that are its signals' own innovations. Several B give the same autocovariances,
-    /// as a moving average does when a root is mirrored in the unit circle, and this picks the invertible one. It is the
-    /// steady state of a filter that sees the first states with no noise.
+    /// The same process, with the shocks that are its signals' own innovations. Several B give the same
+    /// autocovariances, as a moving average does when a root is mirrored in the unit circle, and this picks the
+    /// invertible one. It is the steady state of a filter that sees the first states with no noise.
     /// </summary>
     /// <returns>The covariance, and whether the filter became steady.</returns>
     public static (RealMatrix Covariance, bool IsSteady) OfInnovations(StateSpaceParameters p)

@@ -67,7 +67,9 @@ public sealed record StateSpaceParameters(
         init => field = Sized(value, value?.Mean.Count, States, nameof(Initial));
     }
 
-    /// <summary>Whether a series begins as if it had always been running, unless <see cref="Initial"/> is given.</summary>
+    /// <summary>
+    /// Whether a series begins as if it had always been running, unless <see cref="Initial"/> is given.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsStationary { get; init; }
 

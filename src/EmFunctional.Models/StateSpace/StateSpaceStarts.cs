@@ -6,7 +6,9 @@ namespace EmFunctional.Models;
 /// <param name="form">What is estimated.</param>
 /// <param name="table">The steps of all the series.</param>
 /// <param name="changes">For a level or a trend, each column's mean squared change from one value to the next.</param>
-/// <param name="stationary">With coefficients, whether the first state is stationary; null for wherever it can be.</param>
+/// <param name="stationary">
+/// With coefficients, whether the first state is stationary; null for wherever it can be.
+/// </param>
 /// <param name="series">The series one by one.</param>
 internal sealed class StateSpaceStarts(
     StateSpaceForm form,
@@ -53,7 +55,9 @@ internal sealed class StateSpaceStarts(
         return start with { Columns = ParameterColumns.NamesOf(table) };
     }
 
-    /// <summary>A transition that is held whole, such as a random walk's, may have no stationary distribution.</summary>
+    /// <summary>
+    /// A transition that is held whole, such as a random walk's, may have no stationary distribution.
+    /// </summary>
     public StateSpaceParameters UnderHolds(StateSpaceParameters start, ValueList<bool> held)
     {
         if (
@@ -128,7 +132,8 @@ internal sealed class StateSpaceStarts(
         double Correlation(int i, int j) => i == j ? 1 : FixedOrderSum.Dot(columns[i], columns[j]) / table.RowCount;
         var (values, vectors) = RealMatrix.Generate(p, p, Correlation).SymmetricEigen();
 
-        // An eigenvector's sign is arbitrary, and is chosen so that its component is positive in the first row with values.
+        // An eigenvector's sign is arbitrary, and is chosen so that its component is positive in the first row with
+        // values.
         var first = Enumerable.Range(0, table.RowCount).First(table.IsInformative);
         var scores = vectors.Transpose() * RealVector.Generate(p, j => columns[j][first]);
 

@@ -25,7 +25,8 @@ internal sealed class StateSpaceUpdates(StateSpaceForm form)
     }
 
     /// <summary>
-    /// Γ⁻¹ Σ e zᵀ in the coefficients, and ½ Γ⁻¹ (Σ e eᵀ − nΓ) Γ⁻¹ in the covariance Γ. A stationary start adds to both.
+    /// Γ⁻¹ Σ e zᵀ in the coefficients, and ½ Γ⁻¹ (Σ e eᵀ − nΓ) Γ⁻¹ in the covariance Γ. A stationary start adds to
+    /// both.
     /// </summary>
     public RealVector GradientOfQ(StateSpaceStatistics s, StateSpaceParameters p)
     {

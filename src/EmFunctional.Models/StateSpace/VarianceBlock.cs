@@ -23,7 +23,9 @@ internal sealed record VarianceBlock(
 
     public bool IsDiagonal => Independent || Size == 1;
 
-    /// <summary>The number of shocks behind it. With fewer than its rows, it is written as in <see cref="Impulses"/>.</summary>
+    /// <summary>
+    /// The number of shocks behind it. With fewer than its rows, it is written as in <see cref="Impulses"/>.
+    /// </summary>
     public int Rank { get; init; } = Labels.Count;
 
     public bool IsReduced => Rank < Size;

@@ -9,9 +9,9 @@ public partial class Model<TParams, TStats>
     /// </summary>
     /// <remarks>
     /// The M-step, Q and any score must take the number of rows from the statistics. Under sampling weights the sample
-    /// also gives the variance of the score, so scale its weights until their squares total as all the rows' do. Once the E-step has failed as
-    /// <see cref="EmError.Unavailable"/> or <see cref="EmError.Cancelled"/>, it fails so for good: a run could
-    /// otherwise take the gap for a bad proposal, and go on by another path.
+    /// also gives the variance of the score, so scale its weights until their squares total as all the rows' do. Once
+    /// the E-step has failed as <see cref="EmError.Unavailable"/> or <see cref="EmError.Cancelled"/>, it fails so for
+    /// good: a run could otherwise take the gap for a bad proposal, and go on by another path.
     /// </remarks>
     /// <param name="estep">
     /// The pass over every shard, merged in a fixed order by <see cref="Expectation.Merge"/>. It fails by throwing an

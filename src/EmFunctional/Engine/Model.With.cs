@@ -94,7 +94,9 @@ public partial class Model<TParams, TStats>
         return new(Pieces with { Start = Given(start), StartCount = count, Pilot = pilot, Moves = null });
     }
 
-    /// <summary>Lets the model adapt each of its own starts to the values that are held, which it cannot foresee.</summary>
+    /// <summary>
+    /// Lets the model adapt each of its own starts to the values that are held, which it cannot foresee.
+    /// </summary>
     /// <param name="mend">A start with those values in it, and <see cref="Held"/> → the start to use.</param>
     public Model<TParams, TStats> WithStartsUnderHolds(Func<TParams, ValueList<bool>, TParams> mend) =>
         new(Pieces with { MendStart = Given(mend) });

@@ -25,7 +25,9 @@ public partial class Model<TParams, TStats>
     /// Adds <see cref="ErrorMethod.SmallSample"/>, which becomes the default unless there is a prior or there are
     /// sampling weights.
     /// </summary>
-    /// <param name="smallSample">This model with any holds, a converged fit and a token → how the estimates vary.</param>
+    /// <param name="smallSample">
+    /// This model with any holds, a converged fit and a token → how the estimates vary.
+    /// </param>
     /// <remarks>It is in the model's present coordinates, and other coordinates drop it.</remarks>
     public Model<TParams, TStats> WithSmallSample(
         Func<Model<TParams, TStats>, Fit<TParams>, CancellationToken, Either<EmError, SmallSample>> smallSample

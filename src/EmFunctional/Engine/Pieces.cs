@@ -87,7 +87,9 @@ internal sealed record Pieces<TParams, TStats>
     /// <summary>Lazy, because it takes a reading of the data.</summary>
     public Lazy<Observations?>? Observations { get; init; }
 
-    /// <summary>What the weights of the rows stand for. For a stream that is known only once it has been read.</summary>
+    /// <summary>
+    /// What the weights of the rows stand for. For a stream that is known only once it has been read.
+    /// </summary>
     public Func<WeightKind> WeightsAre { get; init; } = () => WeightKind.Counts;
 
     /// <summary>For rows that are kept elsewhere, the pieces of the sample that stands for them.</summary>
