@@ -11,6 +11,9 @@ public class ReadyModelLaws
     /// <summary>The data is one table of counts.</summary>
     private static readonly Law[] NoRows = [Law.Merge, Law.RowOrder, Law.Weights];
 
+    /// <summary>With fewer shocks than states, the complete data have no density.</summary>
+    private static readonly Law[] NoQ = [Law.RaisesQ, Law.MaximizesQ, Law.Jensen, Law.Sampler];
+
     /// <summary>The cases give the data whole, so only the model's own batches can be merged.</summary>
     private static readonly Law[] BatchesOnly = [Law.RowOrder, Law.Weights];
 
@@ -70,7 +73,7 @@ public class ReadyModelLaws
         ["statespace, trend"] = [NoWeights],
         ["statespace, general"] = [NoWeights],
         ["statespace, diagonal noise"] = [NoWeights],
-        ["statespace, more states than columns"] = [NoWeights],
+        ["statespace, more states than columns"] = [NoWeights, .. NoQ],
         ["statespace, free"] = [NoWeights],
         ["tomography"] = [.. BatchesOnly],
         ["tomography, smooth"] = [.. BatchesOnly, NoSymmetry],
@@ -88,6 +91,7 @@ public class ReadyModelLaws
         ModelPart[] excused = model switch
         {
             "mixed, REML" => [ModelPart.Conjugate, ModelPart.Simulation, ModelPart.ExpectedInformation],
+            "statespace, more states than columns" => [ModelPart.Conjugate, ModelPart.Sampler],
             _ when model.Contains("noise") => [ModelPart.Conjugate, ModelPart.Simulation],
             _ => [ModelPart.Conjugate],
         };
