@@ -46,6 +46,7 @@ public class LayerTests
             "Tomography",
             "Shards",
         ],
+        ["EmFunctional.Files"] = ["Cells", "Sources", "Layouts", "Tables", "Series"],
         ["EmFunctional.Cluster"] = ["Files", "Network", "Workers", "Client"],
         ["EmFunctional.Cli"] = ["Shell", "Output", "Input", "Reports", "Fitting", "Commands"],
     };

@@ -49,9 +49,13 @@ public sealed class ProjectSource
             from path in Directory.EnumerateFiles(folder, "*.cs", SearchOption.AllDirectories)
             let relative = Path.GetRelativePath(folder, path).Replace('\\', '/')
             select (relative, File.ReadAllText(path));
-        return project == "EmFunctional.Cli"
-            ? new("emfit", GlobalUsings + "global using EmFunctional.Models;", files)
-            : new(project, GlobalUsings + "global using LanguageExt;", files);
+        const string Models = "global using EmFunctional.Models;";
+        return project switch
+        {
+            "EmFunctional.Cli" => new("emfit", GlobalUsings + Models + "global using EmFunctional.Files;", files),
+            "EmFunctional.Files" => new(project, GlobalUsings + Models, files),
+            _ => new(project, GlobalUsings + "global using LanguageExt;", files),
+        };
     }
 
     /// <summary>A project made of the given files.</summary>

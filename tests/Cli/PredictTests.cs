@@ -41,7 +41,7 @@ public class PredictTests : Shell
         var rows = Predict("Wind,Temp\n10,80\n,80\n");
 
         Near(-72.562898997 - 29.672182898 + 80 * 1.8486883252, Number(rows[1][0]), 1e-4);
-        Assert.Equal(["", ""], rows[2]);
+        Assert.Equal(["", "", "2"], rows[2]);
     }
 
     [Fact]

@@ -36,13 +36,24 @@ public class ReadingTests : Shell
     [InlineData("utf-16")]
     [InlineData("utf-16BE")]
     [InlineData("utf-32")]
-    [InlineData("windows-1252")]
-    public void Encodings_are_found(string name)
+    public void A_byte_order_mark_gives_the_encoding(string name)
     {
-        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
-        Write("in.csv", Clean, encoding);
+        Write("in.csv", Clean, Encoding.GetEncoding(name));
 
         Near(0.95, Succeed("normal @in.csv --json").Estimate("mean[größe]"), 1e-12);
+    }
+
+    [Theory]
+    [InlineData("windows-1252", "größe")]
+    [InlineData("windows-1251", "рост")]
+    [InlineData("utf-16", "size")]
+    public void Any_other_encoding_must_be_named(string name, string column)
+    {
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
+        File.WriteAllBytes(At("in.csv"), encoding.GetBytes(Clean.Replace("größe", column)));
+
+        Refused("normal @in.csv", "--encoding");
+        Near(0.95, Succeed($"normal @in.csv --encoding {name} --json").Estimate($"mean[{column}]"), 1e-12);
     }
 
     [Fact]
@@ -71,7 +82,7 @@ public class ReadingTests : Shell
     [InlineData("x\n1,5\n2,7\n3,1\n", "--decimal comma or --separator comma")]
     [InlineData("a\tb\n1,234\t1\n2,345\t5\n3,456\t4\n", "--decimal")]
     [InlineData("a;b\n1.234;1\n2.345;5\n3.456;4\n", "--decimal")]
-    [InlineData("a,b\nkg,cm\n1,2\n3,5\n4,4\n", "--skip 1")]
+    [InlineData("a\n1o\n3\n4\n", "\"1o\" on line 2")]
     [InlineData("0,1\n1.5,2\n3.5,5\n4.5,4\n", "--header")]
     [InlineData("a,a\n1,2\n3,5\n4,4\n", "both called a")]
     [InlineData("a,b\n", "no rows")]
@@ -120,7 +131,7 @@ public class ReadingTests : Shell
     [Fact]
     public void Numbers_are_read_to_the_bit()
     {
-        var cells = new Cli.Cells('.', Grouped: false, MoreMissing: []);
+        var cells = new Files.Cells('.', new());
         var random = new Seed(1).CreateRandom();
 
         string Digits() => string.Concat(Enumerable.Range(0, random.Next(1, 11)).Select(_ => random.Next(10)));
@@ -135,8 +146,8 @@ public class ReadingTests : Shell
         string[] numbers = [.. Enumerable.Range(0, 20_000).Select(RandomNumber), ".5", "5.", "-.25", "1e3"];
         string[] others = ["-", "1.2.3", "1-2", "--1", "1,5"];
 
-        Assert.All(numbers, text => Assert.True(cells.TryNumber(text, out var value) && value == Number(text), text));
-        Assert.All(others, text => Assert.False(cells.TryNumber(text, out _), text));
+        Assert.All(numbers, text => Assert.Equal(Number(text), cells.Value(text)));
+        Assert.All(others, text => Assert.True(Files.Cells.IsTextMark(cells.Value(text)), text));
     }
 
     [Fact]

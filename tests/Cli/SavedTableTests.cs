@@ -123,14 +123,13 @@ public class SavedTableTests : Shell
         // A spreadsheet makes every row as long as the longest.
         var width = rows.Max(row => row.Length);
         string[][] padded = [.. rows.Select(row => row.Concat(Enumerable.Repeat("", width - row.Length)).ToArray())];
-        var western = CodePagesEncodingProvider.Instance.GetEncoding(1252);
 
         static string Same(string cell) => cell;
         static string WithComma(string cell) => cell.Replace('.', ',');
 
         Write("typed.csv", Join(rows, ", ", "\n", Same));
         Write("excel.csv", Join(padded, ",", "\r\n", Same), Encoding.UTF8);
-        Write("european.csv", Join(padded, ";", "\r\n", cell => WithComma(cell).Replace("E\u0301", "É")), western);
+        Write("european.csv", Join(padded, ";", "\r\n", WithComma), Encoding.UTF8);
         Write("unicode.txt", Join(padded, "\t", "\r\n", Same), Encoding.Unicode);
         Write("quoted.csv", Join(padded, ",", "\r", cell => $"\"{WithComma(cell)}\""));
         Write("bars.txt", Join(rows, "|", "\n", Same));

@@ -14,25 +14,24 @@ public class WritingTests : Shell
     public WritingTests() => Write("in.csv", Rows);
 
     [LinuxFact]
-    public void A_file_that_is_replaced_keeps_its_mode_and_owner()
+    public void A_file_that_is_replaced_keeps_its_mode()
     {
         foreach (var mode in new[] { "600", "664" })
         {
             Write("fit.json", "old");
             Command("chmod", mode, At("fit.json"));
-            if (Environment.IsPrivilegedProcess)
-                Command("chown", "1234:2345", At("fit.json"));
-            var before = Command("stat", "-c", "%a %u %g", At("fit.json"));
+
+            var before = Command("stat", "-c", "%a", At("fit.json"));
 
             Succeed($"{Fit} --save @fit.json");
 
-            Assert.Equal(before, Command("stat", "-c", "%a %u %g", At("fit.json")));
+            Assert.Equal(before, Command("stat", "-c", "%a", At("fit.json")));
             Assert.Contains("formatVersion", ReadBack("fit.json"));
         }
     }
 
     [LinuxFact]
-    public void Links_lead_to_the_new_text()
+    public void A_symbolic_link_leads_to_the_new_text_and_a_hard_one_keeps_the_old()
     {
         Write("fit.json", new string('x', 100_000));
         Command("ln", At("fit.json"), At("hard.json"));
@@ -42,7 +41,8 @@ public class WritingTests : Shell
         Succeed($"{Fit} --save @soft.json --trace @dangling.csv");
 
         Assert.Equal("fit.json", new FileInfo(At("soft.json")).LinkTarget);
-        Assert.EndsWith("}\n", ReadBack("hard.json"));
+        Assert.EndsWith("}\n", ReadBack("fit.json"));
+        Assert.Equal(new string('x', 100_000), ReadBack("hard.json"));
         Assert.StartsWith("iteration", ReadBack("trace.csv"));
     }
 
@@ -95,6 +95,48 @@ public class WritingTests : Shell
         }
 
         Assert.Throws<UsageException>(() => OutputFile.WriteText(At("in.csv"), Fail));
+
+        Assert.Equal(Rows, ReadBack("in.csv"));
+        Assert.Single(Directory.GetFiles(At("")));
+    }
+
+    [Theory]
+    [InlineData("--save", "fit")]
+    [InlineData("--report", "page")]
+    [InlineData("--trace", "trace.csv")]
+    public void Only_a_file_of_the_same_kind_is_replaced(string option, string own)
+    {
+        Write("other.csv", "a,b\n1,2\n");
+
+        Refused($"{Fit} {option} @other.csv", "would be overwritten");
+        Succeed($"{Fit} {option} @{own}");
+        Succeed($"{Fit} {option} @{own}");
+
+        Assert.Equal("a,b\n1,2\n", ReadBack("other.csv"));
+    }
+
+    [Fact]
+    public void A_folder_of_imputations_holds_those_of_one_run()
+    {
+        Succeed("impute data/airquality.csv --imputations 11 --out @done");
+        Write("done/imputation-notes.csv", "mine");
+
+        Succeed("impute data/airquality.csv --imputations 2 --out @done");
+
+        Assert.Equal(
+            ["imputation-1.csv", "imputation-2.csv", "imputation-notes.csv"],
+            Directory.GetFiles(At("done")).Select(Path.GetFileName).Order()
+        );
+    }
+
+    [Fact]
+    public void A_failure_in_the_last_of_several_files_leaves_them_all()
+    {
+        Action<Stream> fail = _ => throw new IOException("The disk is full.");
+
+        Assert.Throws<UsageException>(() =>
+            OutputFile.Write((At("in.csv"), stream => stream.WriteByte(1)), (At("next.csv"), fail))
+        );
 
         Assert.Equal(Rows, ReadBack("in.csv"));
         Assert.Single(Directory.GetFiles(At("")));

@@ -43,7 +43,6 @@ public class ClusterCommandTests : Shell
     [Theory]
     [InlineData("normal @shards --checkpoint @kept", "--checkpoint goes with --cluster")]
     [InlineData("normal @shards --cluster local --sample 10", "--sample does not go with --cluster")]
-    [InlineData("normal @shards --cluster local --decimal comma", "--decimal does not go with --cluster")]
     [InlineData("normal @shards --cluster local --se bootstrap", "--se bootstrap needs the rows")]
     [InlineData("normal @shards --cluster local --timeout 5", "--timeout does not go with --cluster local")]
     [InlineData("normal - --cluster local", "reads no pipe")]

@@ -107,20 +107,18 @@ public class ClusterInProcessTests(ClusterInProcessTests.OneWorker worker)
         Assert.Equal(["mixed/a.csv", "mixed/b.parquet"], table.Paths);
         Assert.Equal((3, 8), (model.RowCount, model.SampleSize));
         Near((2 * 1.5 + 3 * 4 + 3 * 7) / 8, model.Fit().Converged().Parameters.Mean[0], 1e-12);
-        Assert.Contains("label does not hold numbers", Failure(worker.Connection.Open(new("mixed/*.parquet"))).Message);
+        Assert.Contains("left out as text: label", worker.Connection.Open(new("mixed/*.parquet")).OrThrow().Notes[0]);
     }
 
     [Theory]
-    [InlineData("x,z\n1,2\n", "0.csv has [x, y], and bad/1.csv lacks y")]
+    [InlineData("x,z\n1,2\n", "0.csv has x, y, and bad/1.csv lacks y")]
     [InlineData("x,y,z\n1,2,3\n", "bad/1.csv also has z")]
-    [InlineData("y,x\n1,2\n", "has them in another order")]
-    [InlineData("x,y\n1,2\n3,4 kg\n", "In shard bad/1.csv: \"4 kg\" in row 2 of column y is not a number")]
-    [InlineData("x;y\n1,5;2\n", "\"1,5\" in row 1 of column x is not a number")]
-    [InlineData("x,y\n1,2\n3\n", "Row 2 has 1 cells, but the header has 2")]
+    [InlineData("x,y\n1,2\n3,4 kg\n", "\"4 kg\" on line 3, column y, of bad/1.csv is not a number")]
+    [InlineData("x,y\n1,2\n3\n", "1 cells on line 3 of bad/1.csv")]
     [InlineData("x,y\n1,Infinity\n", "In shard bad/1.csv: The value in row 1 of column y")]
-    [InlineData("x,x\n1,2\n", "Several columns are called x")]
-    [InlineData("1,2\n3,4\n", "Every shard needs a header")]
-    [InlineData("PAR1 and then nothing of the kind", "In shard bad/1.csv: It cannot be read")]
+    [InlineData("x,x\n1,2\n", "of bad/1.csv are both called x")]
+    [InlineData("1,2\n3,4\n", "bad/1.csv lacks x, y")]
+    [InlineData("PAR1\u0015\0 and then nothing of the kind", "bad/1.csv is damaged")]
     [InlineData("", "The file is empty")]
     public void A_bad_shard_is_named_with_its_fault(string second, string cause)
     {

@@ -116,7 +116,7 @@ public class ImputationTests : Shell
         var completed = Cells(ReadBack("done/imputation-1.csv"))[1..].Select(row => row[4]).ToArray();
         Assert.Empty(completed.Except(truth));
         Assert.InRange(completed.Where((species, i) => species != truth[i]).Count(), 0, 5);
-        Assert.Equal(6, Cells(Succeed("predict @fit.json @iris.csv").Out)[0].Length);
+        Assert.Equal(6, Cells(Succeed("predict @fit.json @iris.csv").Out)[0].IndexOf("row"));
     }
 
     [Fact]

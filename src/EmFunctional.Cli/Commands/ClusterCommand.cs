@@ -21,6 +21,7 @@ internal static class ClusterCommand
             RegressionCommand.Responses,
             Options.Columns,
             .. Options.Weighting,
+            .. Options.Reading,
             ClusterOptions.Cluster,
             ClusterOptions.Checkpoint,
         ];

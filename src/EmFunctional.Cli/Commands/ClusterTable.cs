@@ -19,10 +19,11 @@ internal sealed class ClusterTable : IDisposable
     public ValueList<string> Columns => table.Columns;
 
     /// <param name="arguments">The options.</param>
-    /// <param name="columns">The columns to fit, or none for all but the weights.</param>
+    /// <param name="columns">The columns to fit, or none for the measurements.</param>
     /// <param name="required">Those without which a row is left out.</param>
     public static ClusterTable Open(Arguments arguments, string[] columns, params string[] required)
     {
+        InputFiles.Recall(SavedFile.Start(arguments)?.Settings, arguments);
         var checkpoint = arguments.Text(ClusterOptions.Checkpoint);
         string?[] outputs = [.. new[] { Options.Save, Options.Trace, Options.Report }.Select(arguments.Text)];
         OutputFile.Check(arguments, [checkpoint, .. outputs]);
@@ -35,6 +36,7 @@ internal sealed class ClusterTable : IDisposable
             Weights = arguments.Text(Options.Weights),
             WeightsAre = WeightOptions.Kind(arguments, Options.Weights),
             Required = [.. required],
+            Reading = InputFiles.OptionsOf(arguments),
         };
 
         var cluster = folder is null ? Connect(arguments) : StartHere(arguments, folder);
@@ -43,6 +45,8 @@ internal sealed class ClusterTable : IDisposable
             var table = cluster.Open(files, checkpoint, arguments.Terminal.Cancellation).OrThrow();
             if (folder is not null)
                 arguments.Inputs.AddRange(table.Paths.Select(path => Path.Combine(folder, path)));
+            foreach (var note in table.Notes)
+                arguments.Terminal.Note(note);
             if (table.RowsLeftOut > 0)
                 arguments.Terminal.Note($"{table.RowsLeftOut} rows were left out, because a predictor is missing.");
             return new(arguments, cluster, table);

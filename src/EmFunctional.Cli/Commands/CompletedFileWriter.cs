@@ -6,10 +6,17 @@ namespace EmFunctional.Cli;
 /// <param name="verbatim">Whether to copy even text that a spreadsheet would run as a formula.</param>
 internal sealed class CompletedFileWriter(Table table, ImputedColumns columns, bool verbatim)
 {
-    private readonly TableFile file = table.File;
+    private static readonly Cells UsualCells = new('.', new());
+
+    private readonly Part part = table.File.Part;
 
     /// <summary>A file of one column has no separator. A semicolon leaves its decimal commas unquoted.</summary>
-    private readonly char separator = table.File.Dialect.Separator == Dialect.None ? ';' : table.File.Dialect.Separator;
+    private readonly char separator = table.File.Part.Layout?.Sample.Separator switch
+    {
+        null => ',',
+        TextRows.NoSeparator => ';',
+        { } own => own,
+    };
 
     /// <summary>How many cells of the latest copy were given a leading apostrophe.</summary>
     public int DisarmedFormulas { get; private set; }
@@ -17,48 +24,48 @@ internal sealed class CompletedFileWriter(Table table, ImputedColumns columns, b
     /// <summary>Writes one copy, whose missing cells come from <paramref name="completed"/>.</summary>
     public void Write(TextWriter writer, Dataset completed)
     {
-        var incomplete = Array.FindAll(columns.Columns, column => column.FilledCount < file.Count);
-        var drawn = Array.ConvertAll(incomplete, column => (column.Index, columns.DrawnCells(column, completed)));
+        var drawn = Array.ConvertAll(part.Columns, column =>
+            columns.Columns.Contains(column) && column.FilledCount < part.Count
+                ? columns.DrawnCells(column, completed)
+                : null
+        );
 
-        void CompleteAndWrite(int row, string[] cells)
+        // A value such as the region NA needs quotes, or it would be read back as missing.
+        string Cell(string written, int row, int j)
         {
-            foreach (var (index, drawnCell) in drawn)
-                cells[index] = drawnCell(row) ?? cells[index];
-
-            WriteRow(writer, cells);
+            var cell = drawn[j]?.Invoke(row) ?? written;
+            var looksMissing = cell != "" && part.Columns[j].IsText && UsualCells.IsMissing(cell);
+            return Escape(
+                cell,
+                isQuoted: looksMissing && (drawn[j] is not null || part.Columns[j].Texts[row] is not null)
+            );
         }
 
+        // A folder's partitions add columns, which no header has.
+        string[] names = [.. part.Columns.Select(column => column.Name)];
+        var header = part.Layout?.Header is { } rows && !Directory.Exists(table.File.Name) ? rows : [names];
+
         DisarmedFormulas = 0;
-        if (file.Header is { } header)
-            WriteRow(writer, header.Take(file.Columns.Length));
-
-        file.ForEachRow(CompleteAndWrite);
+        var above = header.Select(row =>
+            row.Take(names.Length).Select(cell => Escape(cell, isQuoted: false)).ToArray()
+        );
+        var data = part.Rows.Select((cells, row) => cells.Select((cell, j) => Cell(cell, row, j)).ToArray());
+        Csv.Write(writer, above.Concat(data), separator, table.Arguments.Terminal.Cancellation);
     }
 
-    private void WriteRow(TextWriter writer, IEnumerable<string> cells) =>
-        writer.WriteLine(string.Join(separator, cells.Select(Escape)));
-
-    private string Escape(string cell)
+    private string Escape(string cell, bool isQuoted)
     {
-        // Between spaces, an empty cell would vanish.
-        if (cell == "" && separator == ' ')
-            return "\"\"";
-
-        if (verbatim || !IsActiveFormula(cell))
-            return Csv.Quoted(cell, separator);
-
-        DisarmedFormulas++;
-        return Csv.Quoted(Csv.Disarmed(cell), separator);
-    }
-
-    /// <summary>Text that only begins with a sign, such as "-ve", is left alone unless it calls or computes.</summary>
-    private bool IsActiveFormula(string cell)
-    {
+        // Text that only begins with a sign, such as "-ve", is left alone unless it calls or computes.
         var text = cell.Trim();
-        if (!Csv.IsFormula(text))
-            return false;
+        var canRun = Csv.IsFormula(text) && (text[0] is '=' or '@' || text.AsSpan().ContainsAny("(|!+*"));
+        var isDisarmed = !verbatim && canRun && Cells.IsTextMark((part.Layout?.Cells ?? UsualCells).Value(cell));
+        DisarmedFormulas += isDisarmed ? 1 : 0;
 
-        var canRun = text[0] is '=' or '@' || cell.AsSpan().ContainsAny("(|!+*");
-        return canRun && !file.Dialect.Cells.TryNumber(cell, out _);
+        // Between spaces, an empty cell would vanish.
+        return Csv.Quoted(
+            isDisarmed ? Csv.Disarmed(cell) : cell,
+            separator,
+            always: isQuoted || (cell == "" && separator == ' ')
+        );
     }
 }

@@ -79,7 +79,8 @@ internal static class ImputeCommand
 
         // Files in a folder that is yet to be made cannot clash with anything.
         var paths = NumberedPaths(folder, count);
-        var pathsToCheck = Directory.Exists(folder) ? paths : [];
+        var earlier = EarlierFiles(folder).Except(paths).ToArray();
+        string[] pathsToCheck = Directory.Exists(folder) ? [.. paths, .. earlier] : [];
         var fitting = new Fitting<NormalParameters, Moments>(arguments, job, start: null, pathsToCheck);
 
         var fit = fitting.Fit().OrThrow();
@@ -98,7 +99,7 @@ internal static class ImputeCommand
             return fitting.Finish(fit);
         }
 
-        PrepareFolder(folder, paths, arguments.Terminal);
+        Directory.CreateDirectory(folder);
         var copier = new CompletedFileWriter(table, columns, arguments.Flag(Verbatim));
         var draws = model.ImputationsWithin(
             columns.Allowed,
@@ -110,6 +111,11 @@ internal static class ImputeCommand
             values
         );
         WriteFiles(draws, paths, copier, arguments.Terminal);
+        Array.ForEach(earlier, File.Delete);
+        if (earlier.Length > 0)
+            arguments.Terminal.Note(
+                $"{earlier.Length} more files of an earlier run were removed, so that the runs do not mix."
+            );
 
         var rows = paths.Select(path => new object?[] { path });
         return fitting.Finish(fit, new Section("files", "Completed files", ["path"], [.. rows]));
@@ -123,12 +129,12 @@ internal static class ImputeCommand
         return [.. numbers.Select(number => Path.Combine(folder, $"imputation-{number}.csv"))];
     }
 
-    private static void PrepareFolder(string folder, string[] paths, Terminal terminal)
-    {
-        Directory.CreateDirectory(folder);
-        if (Directory.EnumerateFiles(folder, "imputation-*.csv").Except(paths).Any())
-            terminal.Note($"{folder} also holds imputations from another run, which were left as they are.");
-    }
+    private static IEnumerable<string> EarlierFiles(string folder) =>
+        from path in Directory.Exists(folder) ? Directory.GetFiles(folder, "imputation-*.csv") : []
+        where
+            Path.GetFileNameWithoutExtension(path)["imputation-".Length..] is [_, ..] number
+            && number.All(char.IsAsciiDigit)
+        select path;
 
     /// <summary>Each file is written before the next imputation is drawn, so only one is in memory.</summary>
     private static void WriteFiles(
@@ -139,16 +145,18 @@ internal static class ImputeCommand
     )
     {
         using (var progress = new Progress(terminal))
+        using (var next = draws.GetEnumerator())
         {
-            foreach (var (draw, path) in draws.Zip(paths))
+            void Write(TextWriter writer, string path)
             {
-                terminal.Cancellation.ThrowIfCancellationRequested();
                 progress.Announce($"writing {path}");
-                if (!draw.TryGet(out var completed, out var error))
+                terminal.UnlessCancelled(next.MoveNext);
+                if (!next.Current.TryGet(out var completed, out var error))
                     throw new UsageException($"The draws broke down. {error} See --prior and --burn-in.");
-
-                OutputFile.WriteText(path, writer => copier.Write(writer, completed));
+                copier.Write(writer, completed);
             }
+
+            OutputFile.Write(paths.Select(path => (path, OutputFile.Text(writer => Write(writer, path)))));
         }
 
         if (copier.DisarmedFormulas > 0)

@@ -80,7 +80,7 @@ internal sealed class ImputedColumns
             if (levels is null)
                 return drawn[row, 0]
                     .ToString(CultureInfo.InvariantCulture)
-                    .Replace('.', table.File.Dialect.Cells.Decimal);
+                    .Replace('.', table.File.Part.Layout?.Cells.Decimal ?? '.');
 
             // No indicator is on for the first level.
             return levels[drawn.Row(row).AsSpan().IndexOf(1.0) + 1];
@@ -97,30 +97,34 @@ internal sealed class ImputedColumns
             ? [.. levels.Skip(1).Select(level => Terms.IndicatorName(column.Name, level))]
             : [column.Name];
 
-    /// <summary>Those of --columns, or by default numbers and categories; and those of --factors.</summary>
+    /// <summary>
+    /// Those of --columns, or by default all that could inform the draws, as a year can; and those of --factors.
+    /// </summary>
     private Column[] Choose(Column[] factors)
     {
         if (table.Arguments.Has(Options.Columns))
             return [.. table.ChosenColumns().Union(factors)];
 
-        var categories = table.File.Columns.Where(HoldsCategories).Union(factors).ToArray();
-        var others = table.File.Columns.Except(categories).ToArray();
-        if (categories.Length > 0 && others.All(column => column.IsText || column.IsRowLabel))
-        {
-            if (others.Length > 0)
-                table.Arguments.Terminal.Note($"Columns left out as text: {Column.ListNames(others)}.");
-            return categories;
-        }
+        var file = table.File;
+        bool Informs(Column column) =>
+            factors.Contains(column)
+            || (
+                column.IsText
+                    ? HoldsCategories(column)
+                    : !column.IsEmpty && file.RoleOf(column, byNameOnly: true) == ColumnRole.Time
+            );
 
-        return [.. table.ChosenColumns(withText: false, categories).Concat(categories).OrderBy(column => column.Index)];
+        file.RequireRowsOfData();
+        var reasons = file.ReasonsToLeaveOut([table.Weights], isWeighted: true);
+        return file.Kept(
+            [.. reasons.Select(own => Informs(own.Column) ? (own.Column, null) : own)],
+            table.Arguments.Terminal.Note
+        );
     }
 
     private bool HoldsCategories(Column column)
     {
-        if (!column.IsText || column.IsRowLabel)
-            return false;
-
-        var levels = table.File.Labels(column).OfType<string>().Distinct().Count();
+        var levels = column.Texts.OfType<string>().Distinct().Count();
         return levels is > 1 and <= MostDefaultCategories && column.FilledCount >= FewestRowsPerCategory * levels;
     }
 
@@ -132,7 +136,7 @@ internal sealed class ImputedColumns
             if (column.FilledCount < table.Count)
                 return false;
 
-            var hasText = column.TextCount > 0;
+            var hasText = column.Contents.TextCount > 0;
             return hasText ? table.Labels(column).Distinct().Count() == 1 : ObservedValues(column).Take(2).Count() == 1;
         }
 

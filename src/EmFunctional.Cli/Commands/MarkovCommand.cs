@@ -3,7 +3,7 @@ using System.CommandLine;
 namespace EmFunctional.Cli;
 
 /// <summary>emfit hmm.</summary>
-internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? start) : IFamilyAction
+internal sealed class MarkovCommand(SequenceRows rows, Settings settings, SavedFile? start) : IFamilyAction
 {
     /// <summary>A step is dearer than a row of a mixture, because of the forward and backward passes.</summary>
     public const double CostOfStep = 20;
@@ -12,12 +12,6 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
         "--states",
         "K|1-4",
         "The number of hidden states, or a range to choose from."
-    );
-
-    public static readonly Option<string> Sequence = Options.Value(
-        "--sequence",
-        "column",
-        "Tells independent sequences apart. Within each, the rows are in the file's order."
     );
 
     private static readonly Option<string> Components = Options.Value(
@@ -36,7 +30,7 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
             [
                 States,
                 SizeOptions.Rule,
-                Sequence,
+                .. SequenceRows.Choices,
                 Components,
                 .. Families.Choices,
                 Options.Columns,
@@ -83,13 +77,11 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
 
         var table = Table.Read(arguments);
         var start = SavedFile.Start(arguments);
-        var idColumn = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
-
-        var settings = Families.Choose(table, start, idColumn);
+        var rows = SequenceRows.ToFit(table);
+        var settings = Families.Choose(table, start, rows.Timeline.Columns);
         if (settings.ContainsKey("noise"))
             throw new UsageException($"{start?.Name} is a fit of a mixture with noise, which hmm cannot start from.");
-        if (idColumn is not null)
-            settings["sequence"] = [idColumn.Name];
+        rows.AddTo(settings);
 
         var saved = start?.Model == "hmm" ? ComponentsPerState(start.Settings) : 1;
         var components = arguments.Integer(Components, 1, Limits.Components) ?? saved;
@@ -98,18 +90,17 @@ internal sealed class MarkovCommand(Table table, Settings settings, SavedFile? s
         if (components > 1)
             settings["components"] = [Invariant($"{components}")];
 
-        return Families.Run(settings, new MarkovCommand(table, settings, start));
+        return Families.Run(settings, new MarkovCommand(rows, settings, start));
     }
 
     /// <summary>Fits each number of states, and reports the best.</summary>
     private int Search<T>(Family<T> family)
     {
-        var arguments = table.Arguments;
+        var arguments = rows.Ordered.Arguments;
         var range = StateRange<T>(arguments, start, "hmm");
         var criterion = SizeOptions.Criterion(arguments);
         Families.CheckSize(settings, range.Most * ComponentsPerState(settings));
 
-        var rows = SequenceRows.Of(table, settings);
         var sequences = rows.Split(Families.Data(rows.Ordered, settings));
         var search = new SizeSearch<MarkovParameters<T>, MarkovStatistics>(arguments, start, "states");
 

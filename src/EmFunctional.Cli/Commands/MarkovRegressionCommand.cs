@@ -17,7 +17,7 @@ internal static class MarkovRegressionCommand
         if (arguments.Given.Intersect(Choices).FirstOrDefault() is not { } asking)
             return false;
 
-        Option[] ofChain = [MarkovCommand.States, MarkovCommand.Sequence, SizeOptions.Rule];
+        Option[] ofChain = [MarkovCommand.States, .. SequenceRows.Choices, SizeOptions.Rule];
         Option[] ofStates = [.. Choices, Options.Columns, Families.Name, Families.Trials, Options.Prior];
         var foreign = arguments.Given.Except([.. ofChain, .. ofStates, .. Options.Fitting, .. Options.Reading]);
         return foreign.FirstOrDefault() is { } stray
@@ -33,11 +33,9 @@ internal static class MarkovRegressionCommand
         var criterion = SizeOptions.Criterion(arguments);
 
         var file = Table.Read(arguments);
-        var (_, settings) = GlmColumns.Choose(file, ResponseIn(file), keepsIncompleteRows: true);
-        if (arguments.Text(MarkovCommand.Sequence) is { } name)
-            settings["sequence"] = [file.Find(name).Name];
-
-        var rows = SequenceRows.Of(file, settings);
+        var rows = SequenceRows.ToFit(file, arguments.List(GlmColumns.Response));
+        var (_, settings) = GlmColumns.Choose(file, ResponseIn(file, rows.Timeline.Columns), keepsIncompleteRows: true);
+        rows.AddTo(settings);
         var sequences = rows.Split(GlmColumns.Data(rows.Ordered, settings));
         var search = new SizeSearch<Parameters, MarkovRegressionStatistics>(arguments, start, "states");
 
@@ -65,7 +63,7 @@ internal static class MarkovRegressionCommand
     }
 
     /// <summary>That of --response or --columns, or else the one numeric column that has no other part.</summary>
-    private static Column ResponseIn(Table file)
+    private static Column ResponseIn(Table file, Column[] ofSequences)
     {
         var arguments = file.Arguments;
         if (arguments.Has(GlmColumns.Response) && arguments.Has(Options.Columns))
@@ -73,9 +71,9 @@ internal static class MarkovRegressionCommand
         if (arguments.Text(GlmColumns.Response) is { } name)
             return file.Find(name);
 
-        Option<string>[] others = [Options.Predictors, GlmColumns.Offset, Families.Trials, MarkovCommand.Sequence];
+        Option<string>[] others = [Options.Predictors, GlmColumns.Offset, Families.Trials];
         var named = others.SelectMany(arguments.List).SelectMany(term => (string[])[term, .. term.Split(':', '*')]);
-        var columns = file.ChosenColumns(withText: false, [.. named.Where(file.Has).Select(file.Find)]);
+        var columns = file.ChosenColumns(withText: false, [.. ofSequences, .. named.Where(file.Has).Select(file.Find)]);
         if (columns is [var only])
             return only;
 

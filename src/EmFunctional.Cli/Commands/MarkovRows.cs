@@ -55,7 +55,7 @@ internal sealed class MarkovRows(SequenceRows rows, int states, MarkovRows.Quest
     }
 
     /// <summary>A row for each step after the end of each sequence.</summary>
-    public (string[] Fields, IEnumerable<object?[]> Rows) Forecasts(int ahead)
+    public Prediction Forecasts(int ahead)
     {
         MarkovForecast[] forecasts =
         [
@@ -64,14 +64,11 @@ internal sealed class MarkovRows(SequenceRows rows, int states, MarkovRows.Quest
 
         object?[] Row(int s, int h)
         {
-            object?[] name = rows.Names is null ? [] : [rows.Names[s]];
             var probabilities = forecasts[s].Memberships.Row(h);
-            return [.. name, h + 1, Likeliest(probabilities) + 1, .. probabilities, .. forecasts[s].Means.Row(h)];
+            return [Likeliest(probabilities) + 1, .. probabilities, .. forecasts[s].Means.Row(h)];
         }
 
-        string[] ofName = rows.Names is null ? [] : ["sequence"];
-        var all = from s in Enumerable.Range(0, forecasts.Length) from h in Enumerable.Range(0, ahead) select Row(s, h);
-        return ([.. ofName, "ahead", .. StateFields, .. meanFields], all);
+        return rows.Forecasts(ahead, [.. StateFields, .. meanFields], Row);
     }
 
     private static MarkovRows OfFamily<T>(SavedFile saved, Table file, Family<T> family)

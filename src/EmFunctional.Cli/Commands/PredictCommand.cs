@@ -19,14 +19,16 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             Summary: "Memberships, states or conditional means of a file's rows, from a saved fit.",
             Example: "fit.json new-rows.csv",
             Files: [Fit, Options.File],
-            Options: [Out, .. PredictOptions.Choices, Options.Level, Options.Json, .. Options.Reading],
+            Options: [Out, Prediction.Keep, .. PredictOptions.Choices, Options.Level, Options.Json, .. Options.Reading],
             Run
         );
 
     private Settings Settings => saved.Settings;
 
     public int Run<T>(Family<T> family) =>
-        saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(MarkovRows.Of(saved, table, family));
+        Write(() =>
+            saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(MarkovRows.Of(saved, table, family))
+        );
 
     private static int Run(Arguments arguments)
     {
@@ -49,21 +51,13 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             );
         }
 
-        var command = new PredictCommand(saved, Table.Read(arguments));
+        var command = new PredictCommand(saved, Table.Read(arguments, saved));
         OutputFile.Check(arguments, arguments.Text(Out));
-        return saved.Model switch
-        {
-            "mixture" or "hmm" => Families.Run(saved.Settings, command),
-            GlmMixtureCommand.ModelName => command.PredictGlmMixture(),
-            MarkovRegressionCommand.ModelName => command.PredictMarkovRegression(),
-            "statespace" => command.PredictStateSpace(),
-            "factor" => command.PredictFactors(),
-            "normal" => command.PredictNormal(),
-            "regression" => command.PredictRegression(),
-            "t" => command.PredictStudent(),
-            "censored" => command.PredictCensored(),
-            _ => command.PredictMixed(),
-        };
+        if (arguments.Has(Prediction.Keep) && arguments.Has(PredictOptions.Ahead))
+            throw new UsageException("--keep does not go with --ahead, whose rows are not in the file.");
+        return saved.Model is "mixture" or "hmm"
+            ? Families.Run(saved.Settings, command)
+            : command.Write(command.Predict);
     }
 
     private static IEnumerable<string> ProbabilityFields(int count) =>
@@ -87,7 +81,21 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         return namesDiffer ? data.WithNames(names) : data;
     }
 
-    private int PredictMixture<T>(Family<T> family)
+    private Prediction Predict() =>
+        saved.Model switch
+        {
+            GlmMixtureCommand.ModelName => PredictGlmMixture(),
+            MarkovRegressionCommand.ModelName => PredictMarkov(MarkovRows.OfRegressions(saved, table)),
+            "statespace" => PredictStateSpace(),
+            "factor" => PredictFactors(),
+            "normal" => PredictNormal(),
+            "regression" => PredictRegression(),
+            "t" => PredictStudent(),
+            "censored" => PredictCensored(),
+            _ => PredictMixed(),
+        };
+
+    private Prediction PredictMixture<T>(Family<T> family)
     {
         var parameters = saved.Parameters<MixtureParameters<T>>();
         var prediction = table.Unwrap(Mixture.Predict(parameters, Families.Data(table, Settings), family));
@@ -100,65 +108,59 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         string[] fields = ["component", .. ProbabilityFields(count), .. ofNoise, "logDensity"];
         object?[] Row(int i) =>
             [Number(prediction.Labels[i]), .. prediction.Memberships.Row(i), prediction.LogDensities[i]];
-        return Write(table, fields, Row);
+        return OfEachRow(table, fields, Row);
     }
 
-    private int PredictGlmMixture()
+    private Prediction PredictGlmMixture()
     {
         var predicted = new GlmMixtureRows(saved, table);
-        return Write(predicted.Rows, predicted.Fields, predicted.Result);
+        return OfEachRow(predicted.Rows, predicted.Fields, predicted.Result);
     }
 
-    private int PredictMarkovRegression() => PredictMarkov(MarkovRows.OfRegressions(saved, table));
-
-    private int PredictMarkov(MarkovRows steps)
+    private Prediction PredictMarkov(MarkovRows steps)
     {
         if (PredictOptions.StepsAhead(table.Arguments) is { } ahead)
-        {
-            var forecasts = steps.Forecasts(ahead);
-            return Write(forecasts.Fields, forecasts.Rows);
-        }
+            return steps.Forecasts(ahead);
 
         var (fields, row) = steps.OfEachStep(table.Arguments.Flag(PredictOptions.Filtered));
-        return Write(steps.Rows, fields, row);
+        return OfEachRow(steps.Rows, fields, row);
     }
 
-    private int PredictStateSpace()
+    private Prediction PredictStateSpace()
     {
         var steps = new StateSpaceRows(saved, table);
         if (PredictOptions.StepsAhead(table.Arguments) is not { } ahead)
-            return Write(steps.Rows, steps.Fields, steps.OfEachStep(table.Arguments.Flag(PredictOptions.Filtered)));
+            return OfEachRow(steps.Rows, steps.Fields, steps.OfEachStep(table.Arguments.Flag(PredictOptions.Filtered)));
 
-        var forecasts = steps.Forecasts(ahead);
-        return Write(forecasts.Fields, forecasts.Rows);
+        return steps.Forecasts(ahead);
     }
 
-    private int PredictFactors()
+    private Prediction PredictFactors()
     {
         var scores = new FactorRows(saved, table);
-        return Write(table, scores.Fields, scores.Result);
+        return OfEachRow(table, scores.Fields, scores.Result);
     }
 
-    private int PredictNormal()
+    private Prediction PredictNormal()
     {
         var parameters = saved.Parameters<NormalParameters>();
         var data = ImputedColumns.InModel(Predictors(table, "columns"), Settings);
 
         var filled = table.Unwrap(MultivariateNormal.Predict(parameters, data));
-        return Write(table, [.. filled.Names], i => [.. filled.Row(i)]);
+        return OfEachRow(table, [.. filled.Names], i => [.. filled.Row(i)]);
     }
 
-    private int PredictStudent()
+    private Prediction PredictStudent()
     {
         var parameters = saved.Parameters<StudentParameters>();
         var columns = table.Find(Settings.Many("columns"));
         var rows = table.RowsWithAny(columns);
 
         var weights = rows.Unwrap(MultivariateStudent.Predict(parameters, rows.Numbers(columns)));
-        return Write(rows, ["weight"], i => [weights[i]]);
+        return OfEachRow(rows, ["weight"], i => [weights[i]]);
     }
 
-    private int PredictRegression()
+    private Prediction PredictRegression()
     {
         var rows = RowsWithColumnsOf("predictors");
         var x = Predictors(rows, "predictors");
@@ -166,10 +168,10 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
         var responses = Settings.Many("responses");
 
         var filled = rows.Unwrap(NormalRegression.Predict(parameters, OptionalColumns(rows, responses), x));
-        return Write(rows, responses, i => [.. filled.Row(i)]);
+        return OfEachRow(rows, responses, i => [.. filled.Row(i)]);
     }
 
-    private int PredictCensored()
+    private Prediction PredictCensored()
     {
         var rows = RowsWithColumnsOf("predictors");
         var x = Predictors(rows, "predictors");
@@ -178,13 +180,13 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
 
         var expected = rows.Unwrap(CensoredRegression.Predict(parameters, bounds, x));
         object?[] Row(int i) => [LinearPredictor.At(parameters.Coefficients, x, i), expected[i]];
-        return Write(rows, ["fitted", "expected"], Row);
+        return OfEachRow(rows, ["fitted", "expected"], Row);
     }
 
-    private int PredictMixed()
+    private Prediction PredictMixed()
     {
         var rows = RowsWithColumnsOf("predictors", "random");
-        return Write(rows, MixedRows.Fields, new MixedRows(saved, rows).Result);
+        return OfEachRow(rows, MixedRows.Fields, new MixedRows(saved, rows).Result);
     }
 
     /// <summary>The rows that have every column which these settings name.</summary>
@@ -196,41 +198,18 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
 
     private Dataset Predictors(Table rows, string key) => Terms.Predictors(rows, Settings.Many(key), Settings);
 
-    /// <summary>Writes the results in the order of the file, and returns the exit status.</summary>
-    /// <param name="predicted">The rows that have a result.</param>
-    /// <param name="fields">The names of a result's values.</param>
-    /// <param name="result">An index into <paramref name="predicted"/> → that row's values.</param>
-    private int Write(Table predicted, string[] fields, Func<int, object?[]> result)
-    {
-        var indexOfFileRow = new int?[table.Count];
-        for (var i = 0; i < predicted.Count; i++)
-            indexOfFileRow[predicted.RowInFile(i)] = i;
+    private Prediction OfEachRow(Table predicted, string[] fields, Func<int, object?[]> result) =>
+        Prediction.OfEachRow(predicted, Settings, fields, result);
 
-        var rows = indexOfFileRow.Select(index => index is { } i ? result(i) : new object?[fields.Length]);
-        return Write(fields, rows);
-    }
-
-    private int Write(string[] fields, IEnumerable<object?[]> rows)
+    /// <summary>Makes the prediction, writes it, and returns the exit status.</summary>
+    private int Write(Func<Prediction> predict)
     {
-        if (table.Arguments.Text(Out) is { } path)
-            OutputFile.WriteText(path, writer => Print(writer, fields, rows));
+        var arguments = table.Arguments;
+        var prediction = arguments.Terminal.UnlessCancelled(predict);
+        if (arguments.Text(Out) is { } path)
+            OutputFile.WriteText(path, writer => prediction.Write(writer, saved.Model, arguments));
         else
-            Print(table.Arguments.Terminal.Out, fields, rows);
-
+            prediction.Write(arguments.Terminal.Out, saved.Model, arguments);
         return ExitStatus.Success;
-    }
-
-    private void Print(TextWriter writer, string[] fields, IEnumerable<object?[]> rows)
-    {
-        if (table.Arguments.Flag(Options.Json))
-        {
-            var section = new Section("rows", Title: "", fields, [.. rows]);
-            JsonReport.Write(writer, JsonReport.Head(saved.Model), [section]);
-            return;
-        }
-
-        Csv.WriteRow(writer, fields);
-        foreach (var row in rows)
-            Csv.WriteRow(writer, row);
     }
 }

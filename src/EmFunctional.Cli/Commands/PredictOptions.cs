@@ -19,7 +19,7 @@ internal static class PredictOptions
     /// <summary>The most steps of a forecast, which is as many as a large file has rows.</summary>
     private const int MostAhead = 10_000_000;
 
-    public static Option[] Choices => [Filtered, Ahead];
+    public static Option[] Choices => [Filtered, Ahead, Options.Time];
 
     /// <summary>The steps of --ahead, or null.</summary>
     public static int? StepsAhead(Arguments arguments) => arguments.Integer(Ahead, 1, MostAhead);

@@ -35,12 +35,6 @@ internal static class StateSpaceCommand
         "The first state of the general and free structures. Default: stationary, wherever it can be."
     );
 
-    private static readonly Option<string> Sequence = Options.Value(
-        "--sequence",
-        "column",
-        "Tells independent series apart. Within each, the rows are in the file's order."
-    );
-
     public static CommandDefinition Spec =>
         new(
             Name: "statespace",
@@ -53,7 +47,7 @@ internal static class StateSpaceCommand
                 Dimensions,
                 Noise,
                 Initial,
-                Sequence,
+                .. SequenceRows.Choices,
                 Options.Columns,
                 .. Options.Fitting,
                 .. Options.Reading,
@@ -65,8 +59,8 @@ internal static class StateSpaceCommand
     {
         var table = Table.Read(arguments);
         var start = SavedFile.Start(arguments);
-        var idColumn = arguments.Text(Sequence) is { } name ? table.Find(name) : null;
-        var columns = Array.ConvertAll(table.ChosenColumns(withText: false, idColumn), table.Numeric);
+        var rows = SequenceRows.ToFit(table);
+        var columns = Array.ConvertAll(table.ChosenColumns(withText: false, rows.Timeline.Columns), table.Numeric);
 
         var structure = ChooseStructure(arguments, columns.Length);
         var noise = arguments.Choice(Noise, "full", "diagonal") ?? "full";
@@ -76,14 +70,12 @@ internal static class StateSpaceCommand
             ["structure"] = [structure.ToString().ToLowerInvariant()],
             ["covariance"] = [noise],
         };
-        if (idColumn is not null)
-            settings["sequence"] = [idColumn.Name];
+        rows.AddTo(settings);
 
         var dimensions = arguments.Integer(Dimensions, 1, MostStates);
         Limits.Require(columns.Length, MostStates / 2, "columns in the series");
-        var rows = SequenceRows.Of(table, settings);
+
         var series = rows.Split(rows.Ordered.Numbers(columns));
-        NoteColumnOfTimes(arguments, series[0]);
 
         var stationary = IsStationary(arguments, structure);
         var created = StateSpace.FromSeries(
@@ -172,19 +164,5 @@ internal static class StateSpaceCommand
             hold.Split('[', '=')[0].Trim().EndsWith("Variance", StringComparison.Ordinal)
         );
         return holdsOnlyVariances ? cycle >> model.Steps["L2"] : cycle;
-    }
-
-    /// <summary>A column of years is numeric too, and so is fitted unless --columns leaves it out.</summary>
-    private static void NoteColumnOfTimes(Arguments arguments, Dataset series)
-    {
-        if (arguments.Has(Options.Columns) || series.ColumnCount < 2 || series.RowCount < 3)
-            return;
-
-        bool RisesEvenly(int j) =>
-            Enumerable
-                .Range(1, series.RowCount - 1)
-                .All(t => series[t, j] - series[t - 1, j] == series[1, j] - series[0, j]);
-        foreach (var name in series.Names.Where((_, j) => series[1, j] > series[0, j] && RisesEvenly(j)))
-            arguments.Terminal.Note($"The column {name} rises evenly. If it is the time, leave it out with --columns.");
     }
 }

@@ -45,18 +45,10 @@ internal sealed class StateSpaceRows
         return i => Cells(steps[i].prediction, steps[i].t);
     }
 
-    public (string[] Fields, IEnumerable<object?[]> Rows) Forecasts(int ahead)
+    public Prediction Forecasts(int ahead)
     {
-        IEnumerable<object?[]> OfSeries(StateSpacePrediction prediction, int s)
-        {
-            object?[] name = series.Names is null ? [] : [series.Names[s]];
-            object?[] Row(int step) => [.. name, step, .. Cells(prediction, step - 1)];
-            return Enumerable.Range(1, ahead).Select(Row);
-        }
-
-        string[] ofSeries = series.Names is null ? [] : ["sequence"];
         var forecasts = Predictions((p, values) => StateSpace.Forecast(p, values, ahead));
-        return ([.. ofSeries, "ahead", .. Fields], forecasts.SelectMany(OfSeries));
+        return series.Forecasts(ahead, Fields, (s, h) => Cells(forecasts[s], h));
     }
 
     /// <summary>"level", "levelStandardError" and so on; with several, "level[a]", "levelStandardError[a]".</summary>

@@ -222,14 +222,10 @@ internal static class TomographyCommand
 
     private static void WriteImage(string path, RealVector image, int width)
     {
-        void WriteRows(TextWriter writer)
-        {
-            foreach (var row in image.Chunk(width))
-                Csv.WriteRow(writer, [.. row]);
-        }
+        void WriteRows(TextWriter writer) => Csv.Write(writer, image.Cast<object?>().Chunk(width));
 
         if (HasExtension(path, ".png"))
-            OutputFile.Write(path, stream => stream.Write(GreyImage.ToPng(image, width)));
+            OutputFile.Write((path, stream => stream.Write(GreyImage.ToPng(image, width))));
         else
             OutputFile.WriteText(path, WriteRows);
     }

@@ -43,6 +43,9 @@ internal sealed class Fitting<TParams, TStats>
         tracePath = arguments.Text(Options.Trace);
         reportPath = arguments.Text(Options.Report);
         OutputFile.Check(arguments, [savePath, tracePath, reportPath, .. outputs]);
+        OutputFile.RequireKind(savePath, "a saved fit", "\"formatVersion\"", ".json");
+        OutputFile.RequireKind(tracePath, "a trace", "iteration,logLikelihood");
+        OutputFile.RequireKind(reportPath, "a report", "<!DOCTYPE html>", ".html");
     }
 
     public Job<TParams, TStats> Job { get; }
@@ -82,7 +85,12 @@ internal sealed class Fitting<TParams, TStats>
     /// <summary>The same, with pictures that come first in the report. They are drawn only if there is one.</summary>
     public int Finish(Fit<TParams> fit, Section[] leadingSections, Func<Figure[]> leadingFigures)
     {
-        Settings ToSave() => Job.SavedSettings?.Invoke(fit.Parameters) ?? Job.Settings;
+        // A fit that converged before Ctrl-C was one of several, and the choice among them was not finished.
+        var states = history.LeadingTo(fit);
+        if (fit.Converged && Terminal.Cancellation.IsCancellationRequested)
+            fit = fit.CutShort();
+
+        Settings ToSave() => (Job.SavedSettings?.Invoke(fit.Parameters) ?? Job.Settings).WithReading(arguments);
         var saveFault = TryWrite(savePath, writer => writer.Write(SavedFit.Of(Model, fit, ToSave()).ToJson()));
 
         var outcome = analysis.Of(fit, Schedule.ToString());
@@ -91,8 +99,7 @@ internal sealed class Fitting<TParams, TStats>
         outcome = outcome with { Sections = [.. leadingSections, .. outcome.Sections, .. closingSections] };
         Print(outcome);
 
-        var states = history.LeadingTo(fit);
-        var traceFault = TryWrite(tracePath, writer => TraceFile.Write(writer, states, Model.Coordinates));
+        var traceFault = TryWrite(tracePath, writer => Csv.Write(writer, TraceFile.Rows(states, Model.Coordinates)));
         var reportFault = TryWrite(reportPath, writer =>
             WriteReport(writer, outcome, fit, states, comparison, leadingFigures())
         );
@@ -162,8 +169,8 @@ internal sealed class Fitting<TParams, TStats>
 
         foreach (var (key, ours) in Job.Settings)
         {
-            // The column that tells sequences apart has no bearing on what the parameters mean.
-            if (key == "sequence" || !file.Settings.TryGetValue(key, out var theirs))
+            // How the rows fall into sequences has no bearing on what the parameters mean.
+            if (key is "sequence" or "calendar" || !file.Settings.TryGetValue(key, out var theirs))
                 continue;
 
             if (!theirs.SequenceEqual(ours, StringComparer.OrdinalIgnoreCase))

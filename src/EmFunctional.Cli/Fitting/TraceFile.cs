@@ -6,8 +6,7 @@ internal static class TraceFile
     /// <summary>More parameters than this, as an image has, are left out so that the file stays small.</summary>
     private const int MostParameters = 1000;
 
-    public static void Write<TParams>(
-        TextWriter writer,
+    public static IEnumerable<IEnumerable<object?>> Rows<TParams>(
         IReadOnlyList<State<TParams>> states,
         Coordinates<TParams> coordinates
     )
@@ -21,7 +20,7 @@ internal static class TraceFile
         header.Add("eSteps");
         if (withParameters)
             header.AddRange(coordinates.Names(states[0].Parameters));
-        Csv.WriteRow(writer, header);
+        yield return header;
 
         var eStepsOfEarlierRuns = 0;
         var previousESteps = 0;
@@ -38,7 +37,7 @@ internal static class TraceFile
             row.Add(eStepsOfEarlierRuns + state.ESteps);
             if (withParameters)
                 row.AddRange(coordinates.Values(state.Parameters).Cast<object?>());
-            Csv.WriteRow(writer, row);
+            yield return row;
         }
     }
 }

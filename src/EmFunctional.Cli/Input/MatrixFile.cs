@@ -11,17 +11,18 @@ internal static class MatrixFile
 
     public static RealMatrix Read(string path, Arguments arguments)
     {
-        var all = new Table(TableFile.Read(path, arguments, isMatrix: true), arguments);
-        var name = all.File.Source.Name;
-        if (all.File.Header is not null)
+        var all = new Table(InputFiles.Read(path, arguments, isMatrix: true), arguments);
+        var name = all.File.Name;
+        var hasHeader = all.File.Part.Layout?.Header is not [];
+        if (hasHeader)
             arguments.Terminal.Note($"The first line of {name} was passed over as a header.");
 
-        var pastMargin = all.File.Columns.SkipWhile(column => column.FilledCount == 0);
-        var columns = pastMargin.Where(column => !column.IsRowLabel).Select(all.Numeric).ToArray();
+        var pastMargin = all.File.Columns.SkipWhile(column => column.IsEmpty);
+        var columns = pastMargin.Where(column => !column.Heading.IsRowLabel).Select(all.Numeric).ToArray();
         if (columns.Length == 0)
             throw new UsageException($"{name} has no numbers.");
 
-        if (!arguments.Has(Options.Header) && all.File.Header is null && FirstRowCounts(columns, all.Count))
+        if (!arguments.Has(Options.Header) && !hasHeader && FirstRowCounts(columns, all.Count))
         {
             throw new UsageException(
                 $"The first line of {name} counts 0, 1, 2, as pandas' column names do. "
@@ -35,7 +36,7 @@ internal static class MatrixFile
     private static bool FirstRowCounts(Column[] columns, int rows) =>
         rows >= SmallestDoubtedSide
         && columns.Length >= SmallestDoubtedSide
-        && Enumerable.Range(0, columns.Length).All(j => columns[j].Values[0] == j);
+        && Enumerable.Range(0, columns.Length).All(j => columns[j].Numbers[0] == j);
 
     private static RealMatrix NonNegativeValues(Table table, Column[] columns)
     {

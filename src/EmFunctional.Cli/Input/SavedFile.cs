@@ -12,17 +12,17 @@ internal sealed record SavedFile(string Name, string Json, string Model, Setting
 
     public static SavedFile Read(string path, Arguments arguments)
     {
-        var source = InputBytes.Of(path, arguments).Seekable(arguments.Terminal.Cancellation);
-        var json = ReadText(source);
+        if (!arguments.SavedTexts.TryGetValue(path, out var json))
+            json = arguments.SavedTexts[path] = ReadText(path, arguments);
         if (IsJsonReport(json))
         {
             throw new UsageException(
-                $"{source.Name} is the output of --json, which lacks what is needed here. Write the fit with --save."
+                $"{path} is the output of --json, which lacks what is needed here. Write the fit with --save."
             );
         }
 
-        var untyped = Parse<JsonElement>(source.Name, json);
-        return new(source.Name, json, untyped.Model, new Settings(untyped.Settings));
+        var untyped = Parse<JsonElement>(path, json);
+        return new(path, json, untyped.Model, new Settings(untyped.Settings));
     }
 
     /// <summary>
@@ -36,10 +36,15 @@ internal sealed record SavedFile(string Name, string Json, string Model, Setting
         return Parse<TParams>(Name, hadNames ? root.ToJsonString() : Json).Fit.Parameters;
     }
 
-    private static string ReadText(InputBytes source)
+    private static string ReadText(string path, Arguments arguments)
     {
-        using var stream = source.Open();
-        Limits.Require(stream.Length, Limits.SavedBytes, $"bytes in {source.Name}");
+        var cancellation = arguments.Terminal.Cancellation;
+        using var stream = InputFiles
+            .Bytes(path, arguments)
+            .Unpacked(path, cancellation)
+            .Seekable(path, cancellation)
+            .Open();
+        Limits.Require(stream.Length, Limits.SavedBytes, $"bytes in {path}");
 
         using var reader = new StreamReader(stream);
         return reader.ReadToEnd();

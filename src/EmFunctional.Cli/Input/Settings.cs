@@ -11,11 +11,17 @@ internal sealed class Settings() : Dictionary<string, ValueList<string>>(StringC
         // Cells are read with their accents composed, so names and levels must be too, unless two would become one.
         foreach (var (key, values) in saved)
         {
-            ValueList<string> composed = [.. values.Select(Accents.Composed)];
+            ValueList<string> composed = [.. values.Select(Spelling.Composed)];
             var staysDistinct = composed.Distinct().Count() == values.Distinct().Count();
-            this[Accents.Composed(key)] = staysDistinct ? composed : values;
+            this[Spelling.Composed(key)] = staysDistinct ? composed : values;
         }
     }
+
+    /// <summary>The names of the columns that the model itself takes.</summary>
+    public IEnumerable<string> NamesInModel =>
+        ((string[])["columns", "responses", "response", "bounds", "predictors", "random", "concomitants"]).SelectMany(
+            key => this.GetValueOrDefault(key, [])
+        );
 
     public static ValueList<string> Names(IEnumerable<Column> columns) => [.. columns.Select(column => column.Name)];
 

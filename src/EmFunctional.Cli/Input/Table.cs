@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using System.Runtime.InteropServices;
 using LanguageExt;
 
 namespace EmFunctional.Cli;
@@ -7,21 +6,43 @@ namespace EmFunctional.Cli;
 /// <summary>Some rows of a file, from which a command takes the columns that its model needs.</summary>
 /// <param name="File">The file.</param>
 /// <param name="Arguments">The options.</param>
-/// <param name="Kept">The rows, by their place in the file from 0; or null for all.</param>
-internal sealed partial record Table(TableFile File, Arguments Arguments, int[]? Kept = null)
+/// <param name="Kept">The rows, by their place in the file from 0, with -1 for an absent step; or null for all.</param>
+internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = null)
 {
-    public int Count => Kept?.Length ?? File.Count;
+    public int Count => Kept?.Length ?? File.RowCount;
 
-    private string FileName => File.Source.Name;
+    public Column? Weights => Arguments.Text(Options.Weights) is { } name ? FindNumeric(name) : null;
 
-    /// <summary>All the rows of the command's file.</summary>
-    public static Table Read(Arguments arguments)
+    private string FileName => File.Name;
+
+    /// <summary>All the rows of the command's file, read as those of a saved fit or of --start were.</summary>
+    public static Table Read(Arguments arguments, SavedFile? saved = null) =>
+        new(
+            InputFiles.Read(arguments.File(Options.File), arguments, (saved ?? SavedFile.Start(arguments))?.Settings),
+            arguments
+        );
+
+    public bool Has(string name) => File.Has(name);
+
+    public Column Find(string name) => File.Find(name);
+
+    public Column[] Find(string[] names) => WithinLimit(File.Find(names));
+
+    public Column Numeric(Column column) => File.Numeric(column);
+
+    public Column FindNumeric(string name) => Numeric(Find(name));
+
+    /// <summary>Those of --columns; by default the measurements, with a note of the others.</summary>
+    /// <param name="withText">Whether columns of text are chosen by default too.</param>
+    /// <param name="reserved">Columns that have another part to play, as the weights do.</param>
+    public Column[] ChosenColumns(bool withText = false, params Column?[] reserved)
     {
-        var file = TableFile.Read(arguments.File(Options.File), arguments);
-        if (arguments.Has(Options.Sheet) && file.Source.Format != TableFormat.Workbook)
-            throw new UsageException($"{Options.Sheet.Name} is for a workbook, and {file.Source.Name} is not one.");
+        File.RequireRowsOfData();
+        if (Arguments.Has(Options.Columns))
+            return Find(Arguments.List(Options.Columns));
 
-        return new(file, arguments);
+        var reasons = File.ReasonsToLeaveOut([Weights, .. reserved], withText, isWeighted: Weights is not null);
+        return WithinLimit(File.Kept(reasons, Arguments.Terminal.Note));
     }
 
     /// <summary>The place of one of these rows among all those of the file. Both count from 0.</summary>
@@ -50,23 +71,27 @@ internal sealed partial record Table(TableFile File, Arguments Arguments, int[]?
     /// <summary>The numbers of the named column, which must have no text.</summary>
     public ImmutableArray<double> Values(string name) => Values(FindNumeric(name));
 
-    public ImmutableArray<double> Values(Column column)
-    {
-        if (Kept is null)
-            return column.Values;
+    public ImmutableArray<double> Values(Column column) => column.NumbersIn(Kept);
 
-        var values = Array.ConvertAll(Kept, row => column.Values[row]);
-        return ImmutableCollectionsMarshal.AsImmutableArray(values);
-    }
-
-    /// <summary>The column's cells as text, null where missing. Any doubt about them is noted once.</summary>
+    /// <summary>
+    /// The column's cells as text, null where missing. Labels that look like one are noted, and stay apart: the
+    /// genotypes Aa and aa differ only in case too.
+    /// </summary>
     public string?[] Labels(Column column)
     {
-        var all = File.Labels(column);
-        foreach (var doubt in Categories.Doubts(column.Name, all).Except(Arguments.Terminal.Notes))
+        static string Bare(string label) =>
+            string.Concat(label.TrimEnd('.').Where(c => !char.IsWhiteSpace(c)).Select(Spelling.Narrow));
+
+        var all = column.Texts;
+        var spellings = all.OfType<string>().Distinct().GroupBy(Bare, StringComparer.OrdinalIgnoreCase);
+        var doubts =
+            from alike in spellings.Where(alike => alike.Count() > 1).Take(1)
+            select $"Column {column.Name} has both \"{alike.First()}\" and \"{alike.Last()}\", "
+                + "which are written differently and were taken as different categories.";
+        foreach (var doubt in doubts.Except(Arguments.Terminal.Notes).ToArray())
             Arguments.Terminal.Note(doubt);
 
-        return Kept is null ? all : Array.ConvertAll(Kept, row => all[row]);
+        return Kept is null ? [.. all] : Array.ConvertAll(Kept, row => row < 0 ? null : all[row]);
     }
 
     /// <summary>The rows that miss none of these columns.</summary>
@@ -93,7 +118,7 @@ internal sealed partial record Table(TableFile File, Arguments Arguments, int[]?
     /// <summary>The failure as a usage error. One that lies in a row names the file, and that row's line.</summary>
     public UsageException Refusal(EmError error)
     {
-        var liesInTheseRows = error is EmError.InvalidData { Row: { } row } && row <= Count;
+        var liesInTheseRows = error is EmError.InvalidData { Row: { } row } && row <= Count && RowInFile(row - 1) >= 0;
         if (!liesInTheseRows)
             return new(error.Describe(Arguments.Wording));
 
@@ -101,19 +126,25 @@ internal sealed partial record Table(TableFile File, Arguments Arguments, int[]?
         return new($"{FileName}: {error.Describe(byLines)}");
     }
 
+    private static Column[] WithinLimit(Column[] columns)
+    {
+        Limits.Require(columns.Length, Limits.FittedColumns, "columns to fit");
+        return columns;
+    }
+
     /// <summary>Where a row is, for the reader of the file. The library counts rows from 1.</summary>
     private string PlaceInFile(int row, string? column)
     {
         var line = LineOf(row - 1);
-        return column is null ? $"on line {line}" : $"on line {line} in column {column}";
+        return column is null ? $"on {line}" : $"on {line} in column {column}";
     }
 
-    private int LineOf(int row) => File.LineOf(RowInFile(row));
+    private string LineOf(int row) => File.Part.Place(RowInFile(row));
 
     /// <summary>Leaves out the rows that miss more of the columns than that, with a note of the reason.</summary>
     private Table RowsMissingAtMost(int mostMissing, Column[] columns, string reason)
     {
-        var gaps = columns.Where(column => column.FilledCount < File.Count).Select(MissingCells).ToArray();
+        var gaps = columns.Where(column => column.FilledCount < File.RowCount).Select(MissingCells).ToArray();
         if (gaps.Length <= mostMissing)
             return this;
 
@@ -129,7 +160,7 @@ internal sealed partial record Table(TableFile File, Arguments Arguments, int[]?
 
         Arguments.Terminal.Note(
             $"{leftOut.Count()} of {Count} rows were left out because {reason}; "
-                + $"the first is on line {LineOf(leftOut.First())}."
+                + $"the first is on {LineOf(leftOut.First())}."
         );
         return Take(usable);
     }
@@ -137,7 +168,7 @@ internal sealed partial record Table(TableFile File, Arguments Arguments, int[]?
     /// <summary>For each row, whether its cell is missing. Text is NaN too, so it has to be read again.</summary>
     private bool[] MissingCells(Column column)
     {
-        if (column.TextCount == 0)
+        if (!column.IsText && column.Contents.TextCount == 0)
             return Values(column).Select(double.IsNaN).ToArray();
 
         return Array.ConvertAll(Labels(column), label => label is null);

@@ -23,7 +23,7 @@ internal static class Terms
             );
         }
 
-        double? NumericalOrder(string level) => column.TextCount == 0 ? Arguments.Parse(level.Replace(',', '.')) : 0;
+        double? NumericalOrder(string level) => !column.IsText ? Arguments.Parse(level.Replace(',', '.')) : 0;
 
         var ordered = levels.OrderBy(NumericalOrder).ThenBy(level => level, StringComparer.Ordinal);
         settings[Settings.LevelsKey(column.Name)] = [.. ordered];

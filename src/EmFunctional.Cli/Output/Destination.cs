@@ -4,8 +4,7 @@ namespace EmFunctional.Cli;
 
 /// <summary>What a path leads to, once every link in it is followed.</summary>
 /// <param name="RealPath">The full path with no link in it, unless it ends in a descriptor.</param>
-/// <param name="Status">Null if there is no file yet, or the system does not say.</param>
-internal sealed record Destination(string RealPath, FileStatus? Status)
+internal sealed record Destination(string RealPath)
 {
     /// <summary>A longer chain of symbolic links is taken for a loop, as Linux takes it.</summary>
     private const int MostLinks = 40;
@@ -13,19 +12,30 @@ internal sealed record Destination(string RealPath, FileStatus? Status)
     /// <summary>The number of a file that this process has open, for a path such as /dev/fd/3 or /dev/stdout.</summary>
     public int? Descriptor => DescriptorAt(RealPath);
 
-    /// <summary>Whether it is written into, as a pipe or a device is, and not replaced.</summary>
-    public bool IsStream =>
+    /// <summary>Whether it is written into and not replaced. A named pipe shows that only when it is opened.</summary>
+    public bool IsDevice =>
         Descriptor is not null
-        || (Status is { } status ? !status.IsRegular : Path.GetDirectoryName(RealPath) == "/dev");
+        || (
+            RealPath.StartsWith("/dev/", StringComparison.Ordinal)
+            && !RealPath.StartsWith("/dev/shm/", StringComparison.Ordinal)
+        );
 
-    /// <summary>The same for every name of one file. Where there is no status, the path has to do.</summary>
-    public string Identity => Status?.Identity ?? (OperatingSystem.IsLinux() ? RealPath : RealPath.ToUpperInvariant());
+    /// <summary>The file behind it, if that has anything in it. A pipe or a device has not.</summary>
+    public FileInfo? Filled =>
+        new FileInfo(Descriptor is null ? RealPath : new FileInfo(RealPath).LinkTarget ?? RealPath)
+            is { Exists: true, Length: > 0 } file
+            ? file
+            : null;
 
-    public static Destination Of(string path)
-    {
-        var realPath = FollowLinks(Path.GetFullPath(path), linksFollowed: 0);
-        return new(realPath, FileStatus.Of(realPath));
-    }
+    public static Destination Of(string path) => new(FollowLinks(Path.GetFullPath(path), linksFollowed: 0));
+
+    /// <summary>Whether both are one file. Its hard links have other paths, but the same length and time.</summary>
+    public bool IsSameAs(Destination other) =>
+        (RealPath == other.RealPath && !IsDevice)
+        || (
+            Filled is { } own
+            && (own.Length, own.LastWriteTimeUtc) == (other.Filled?.Length, other.Filled?.LastWriteTimeUtc)
+        );
 
     private static int? DescriptorAt(string path)
     {

@@ -9,7 +9,7 @@ namespace EmFunctional.Cli;
 internal static class JsonReport
 {
     /// <summary>The fields with which every report begins.</summary>
-    public static JsonObject Head(string model) => new() { ["formatVersion"] = 1, ["model"] = model };
+    private static JsonObject Head(string model) => new() { ["formatVersion"] = 1, ["model"] = model };
 
     public static void Write(TextWriter writer, Outcome outcome, IEnumerable<string> notes)
     {
@@ -32,8 +32,29 @@ internal static class JsonReport
         Write(writer, head, [parameters, .. outcome.Sections]);
     }
 
+    /// <summary>The rows of a prediction.</summary>
+    public static void WriteRows(
+        TextWriter writer,
+        string model,
+        string[] fields,
+        IEnumerable<object?[]> rows,
+        CancellationToken cancellation
+    )
+    {
+        var section = new Section("rows", Title: "", fields, []);
+        var head = Head(model);
+        var all = new JsonArray();
+        head[section.Key] = all;
+        foreach (var row in rows)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            all.Add(section.RowToJson(row));
+        }
+        Write(writer, head, []);
+    }
+
     /// <summary>Adds the sections to the head, and writes it.</summary>
-    public static void Write(TextWriter writer, JsonObject head, IEnumerable<Section> sections)
+    private static void Write(TextWriter writer, JsonObject head, IEnumerable<Section> sections)
     {
         foreach (var section in sections)
             head[section.Key] = section.ToJson();

@@ -29,7 +29,7 @@ internal sealed record Section(string Key, string Title, string[] Fields, IReadO
             _ => (JsonNode?)cell?.ToString(),
         };
 
-    private JsonNode RowToJson(object?[] row)
+    public JsonNode RowToJson(object?[] row)
     {
         var json = new JsonObject();
         for (var j = 0; j < Fields.Length; j++)

@@ -17,6 +17,12 @@ internal sealed class Arguments(ParseResult words, Terminal terminal)
     /// <summary>Every file that is read, which no output may replace.</summary>
     public List<string> Inputs { get; } = [];
 
+    /// <summary>The values that a saved fit gives to options that were not passed, by the options' names.</summary>
+    public Dictionary<string, string> Remembered { get; } = [];
+
+    /// <summary>The text of each saved fit that was read, since a pipe gives it only once.</summary>
+    public Dictionary<string, string> SavedTexts { get; } = [];
+
     /// <summary>The options that were passed.</summary>
     public IEnumerable<Option> Given =>
         from result in parsed.CommandResult.Children.OfType<OptionResult>()
@@ -59,11 +65,13 @@ internal sealed class Arguments(ParseResult words, Terminal terminal)
 
     public string File(Argument<string> argument) => parsed.GetRequiredValue(argument);
 
-    public bool Flag(Option<bool> option) => parsed.GetResult(option) is not null && parsed.GetValue(option);
+    public bool Flag(Option<bool> option) =>
+        Remembered.ContainsKey(option.Name) || (parsed.GetResult(option) is not null && parsed.GetValue(option));
 
     public bool Has(Option<string> option) => Text(option) is not null;
 
-    public string? Text(Option<string> option) => parsed.GetResult(option) is null ? null : parsed.GetValue(option);
+    public string? Text(Option<string> option) =>
+        parsed.GetResult(option) is null ? Remembered.GetValueOrDefault(option.Name) : parsed.GetValue(option);
 
     public string Required(Option<string> option) => Text(option) ?? throw Absent(option);
 

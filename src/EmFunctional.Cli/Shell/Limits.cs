@@ -5,13 +5,9 @@ namespace EmFunctional.Cli;
 /// </summary>
 internal static class Limits
 {
-    // What is read.
-    public const int LineLength = 4_000_000;
+    // What is read, beside the limits of the reader itself.
     public const int SkippedLines = 1_000_000;
-    public const int FileColumns = 20_000;
-    public const long Cells = 1_000_000_000;
-    public const int PipedBytes = 2_000_000_000;
-    public const int UnpackedBytes = 2_000_000_000;
+    public const int HeaderRows = 100;
     public const int SavedBytes = 500_000_000;
 
     // What is fitted.
@@ -39,12 +35,5 @@ internal static class Limits
     {
         if (amount > limit)
             throw new UsageException(Invariant($"There are {amount:N0} {what}, and the limit is {limit:N0}."));
-    }
-
-    /// <summary>Refuses a compressed file of which so many bytes, or more, would come.</summary>
-    public static void RequireUnpacked(double bytes, string name)
-    {
-        if (bytes > UnpackedBytes)
-            throw new UsageException($"{name} unpacks to more than the limit of 2 GB. Give the table as plain CSV.");
     }
 }

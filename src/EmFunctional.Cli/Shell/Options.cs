@@ -8,13 +8,13 @@ internal static class Options
 {
     public static readonly Argument<string> File = new("FILE")
     {
-        Description = "A table as text, gzipped text, .xlsx or Parquet; or - for standard input.",
+        Description = "A table as text, .xlsx or Parquet, perhaps gzipped; a folder of parts; or - for standard input.",
     };
 
     public static readonly Option<string> Columns = Value(
         "--columns",
         "a,b",
-        "The columns to fit. Default: every numeric one."
+        "The columns to fit. Default: every numeric one but ids and dates."
     );
 
     public static readonly Option<string> Weights = Value("--weights", "column", "Each row's weight.");
@@ -57,18 +57,42 @@ internal static class Options
         "Whether the first line names the columns. Default: found from the file."
     );
 
+    public static readonly Option<string> HeaderRows = Value(
+        "--header-rows",
+        "N",
+        "The rows in the header, such as names and units. Default: found from the file."
+    );
+
     public static readonly Option<string> Skip = Value("--skip", "lines", "Lines to pass over at the top.");
 
     public static readonly Option<string> Encoding = Value(
         "--encoding",
         "name",
-        "Such as windows-1251. Default: by byte-order mark, else UTF-8, else windows-1252."
+        "Such as windows-1252. Default: by byte-order mark, else UTF-8."
     );
 
     public static readonly Option<string> Missing = Value(
         "--missing",
         "a,b",
-        "More words for a missing value, besides NA, NaN, N/A, a point and an empty cell."
+        "More words or numbers for a missing value, besides NA, NaN, N/A, a point and an empty cell."
+    );
+
+    public static readonly Option<string> NotMissing = Value(
+        "--not-missing",
+        "NA",
+        "Usual words for a missing value that are values here."
+    );
+
+    public static readonly Option<string> Dates = Value(
+        "--dates",
+        "day-first|month-first",
+        "Whether 01/02/2024 is in February or in January. Default: whichever all the dates allow."
+    );
+
+    public static readonly Option<string> Time = Value(
+        "--time",
+        "column|none",
+        "What orders the rows and shows absent steps; or none for the file's order. Default: any dates or times."
     );
 
     public static readonly Option<string> Sheet = Value(
@@ -79,7 +103,7 @@ internal static class Options
 
     public static readonly Option<bool> KeepLastRows = Switch(
         "--keep-last-rows",
-        "Read the last rows as data, even if they look like totals or footnotes."
+        "Read every row as data, even if it looks like totals or a footnote."
     );
 
     public static readonly Option<string[]> Schedule = new("--schedule")
@@ -183,7 +207,10 @@ internal static class Options
     };
 
     /// <summary>The options of every command that reads a table.</summary>
-    public static Option[] Reading => [Separator, Decimal, Header, Skip, Encoding, Missing, Sheet, KeepLastRows];
+    public static Option[] Reading => [.. Layout, Missing, NotMissing, Dates];
+
+    /// <summary>Those of them that say where a table lies in its file, and how it is written.</summary>
+    public static Option[] Layout => [Separator, Decimal, Header, HeaderRows, Skip, Encoding, Sheet, KeepLastRows];
 
     /// <summary>The options of every command that can draw from a posterior.</summary>
     public static Option[] Sampling => [Sample, Chains, BurnIn, Thin];

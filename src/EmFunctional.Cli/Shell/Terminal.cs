@@ -30,6 +30,9 @@ internal sealed record Terminal(
 
     public void Say(string kind, string message) => Error.WriteLine($"{kind}: {Safe(message)}");
 
+    /// <summary>Does work that takes no token and writes no file, and gives it up on Ctrl-C.</summary>
+    public T UnlessCancelled<T>(Func<T> work) => Task.Run(work).WaitAsync(Cancellation).GetAwaiter().GetResult();
+
     private static bool IsUnsafe(char c)
     {
         var setsTextDirection = c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069');

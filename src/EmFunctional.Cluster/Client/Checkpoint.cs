@@ -23,6 +23,8 @@ internal sealed class Checkpoint : IDisposable
     /// <summary>The keys of an earlier run's passes that this run has not yet asked for.</summary>
     private readonly SortedSet<string> inherited = new(StringComparer.Ordinal);
 
+    private bool isOfFirstVersion;
+
     private Checkpoint(string path, FileStream file)
     {
         this.path = path;
@@ -32,7 +34,12 @@ internal sealed class Checkpoint : IDisposable
     /// <summary>How many of an earlier run's passes have been read from the file.</summary>
     public int Recalled { get; private set; }
 
-    private static ReadOnlySpan<byte> Signature => "EmFunctional checkpoint 1\n"u8;
+    private static ReadOnlySpan<byte> Signature => "EmFunctional checkpoint 2\n"u8;
+
+    /// <summary>
+    /// Such a file's shards were read by other rules, so they may seem to have changed when they have not.
+    /// </summary>
+    private static ReadOnlySpan<byte> FirstSignature => "EmFunctional checkpoint 1\n"u8;
 
     /// <summary>Opens the file or begins it. One that is of other shards, or is no checkpoint, is refused.</summary>
     public static Checkpoint Open(string path, ValueList<ShardFacts> shards)
@@ -90,7 +97,9 @@ internal sealed class Checkpoint : IDisposable
 
         file.Position = 0;
         using var reader = new BinaryReader(file, Encoding.UTF8, leaveOpen: true);
-        if (!Signature.SequenceEqual(reader.ReadBytes(Signature.Length)))
+        var signature = reader.ReadBytes(Signature.Length);
+        isOfFirstVersion = FirstSignature.SequenceEqual(signature);
+        if (!isOfFirstVersion && !Signature.SequenceEqual(signature))
             throw Faults.InData($"{path} is not a checkpoint, and would be overwritten. Choose another name.");
 
         // A client that was killed may have left half an entry.
@@ -116,6 +125,9 @@ internal sealed class Checkpoint : IDisposable
         if (!hash.SequenceEqual(reader.ReadBytes(HashSize)))
             return false;
 
+        // A new list of the shards ends the passes over the old ones.
+        if (!key.ContainsAnyExcept((byte)0))
+            entries.Clear();
         entries[Convert.ToHexString(key)] = (offset, length);
         return true;
     }
@@ -124,7 +136,14 @@ internal sealed class Checkpoint : IDisposable
     {
         var key = new byte[HashSize];
         var then = Wire.Read<ValueList<Stamp>>(Find(key) ?? Append(key, Wire.Write(now)));
-        if (then.Equals(now))
+        if (isOfFirstVersion && !then.Equals(now))
+        {
+            entries.Clear();
+            Append(key, Wire.Write(now));
+        }
+        if (isOfFirstVersion)
+            RandomAccess.Write(file.SafeFileHandle, Signature, fileOffset: 0);
+        if (isOfFirstVersion || then.Equals(now))
             return;
 
         bool IsIn(ValueList<Stamp> stamps, Stamp shard) => stamps.Any(other => other.Name == shard.Name);

@@ -68,8 +68,8 @@ public sealed class ClusterConnection : IDisposable
     )
     {
         ArgumentNullException.ThrowIfNull(files);
-        return from paths in EmResult.Try<ValueList<string>>(() => List(files, cancellation))
-            from table in Read(files, paths, checkpoint, cancellation)
+        return from list in EmResult.Try<ShardList>(() => List(files, cancellation))
+            from table in Read(files, list, checkpoint, cancellation)
             select table;
     }
 
@@ -130,26 +130,48 @@ public sealed class ClusterConnection : IDisposable
     }
 
     /// <summary>Any one worker lists the files, since all have the same.</summary>
-    private ValueList<string> List(ShardFiles files, CancellationToken cancellation)
+    private ShardList List(ShardFiles files, CancellationToken cancellation)
     {
         using var anyWorker = new Scatter(grains, roster, [files.Pattern], timeout, cancellation);
-        return anyWorker.Ask([0], _ => new(Topic.Files, Wire.Write(files)), Wire.Read<ValueList<string>>)[0];
+        return anyWorker.Ask([0], _ => new(Topic.Files, Wire.Write(files)), Wire.Read<ShardList>)[0];
     }
 
     private Either<EmError, ShardedTable> Read(
         ShardFiles files,
-        ValueList<string> paths,
+        ShardList list,
         string? checkpoint,
         CancellationToken cancellation
     )
     {
+        var paths = list.Paths;
         var scatter = new Scatter(grains, roster, paths, timeout, cancellation);
         try
         {
             var shards = new RemoteShards(scatter, [.. paths.Select(path => files with { Pattern = path })]);
+            var leftOut = shards.LeftOut();
+            var byReason = leftOut.GroupBy(column => column.Reason, column => column.Name);
+            ValueList<string> notes =
+            [
+                .. list.Notes,
+                .. byReason.Select(same => $"Columns left out as {same.Key}: {Column.ListNames(same)}."),
+            ];
+
+            // Each shard has chosen for itself. Where they differ, all read the choice for the whole table.
+            ValueList<string> chosen =
+            [
+                .. shards.Summaries.SelectMany(shard => shard.Columns).Except(leftOut.Select(column => column.Name)),
+            ];
+            if (chosen.Count == 0)
+                throw Faults.InData($"{files.Pattern} has no numeric column to fit.");
+            if (files.Columns.Count == 0 && shards.Summaries.Any(shard => !shard.Columns.Equals(chosen)))
+            {
+                scatter.Dispose();
+                return Read(files with { Columns = chosen }, list with { Notes = notes }, checkpoint, cancellation);
+            }
+
             shards.Checkpoint = checkpoint is null ? null : Checkpoint.Open(checkpoint, shards.Facts);
 
-            var table = new ShardedTable(scatter, shards);
+            var table = new ShardedTable(scatter, shards, notes);
             lock (tables)
                 tables.Add(table);
             return table;

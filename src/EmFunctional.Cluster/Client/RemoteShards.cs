@@ -18,8 +18,26 @@ internal sealed class RemoteShards : IShards
         Summaries = [.. Facts.Select(facts => facts.Summary)];
 
         // Files that differ even in columns that are not fitted are unlikely to be parts of one table.
-        if (ShardSummary.Mismatch([.. Facts.Select(facts => facts.Summary with { Columns = facts.Header })]) is { } odd)
-            throw new EmException(odd);
+        Parts.RequireSameColumns([.. files.Select(file => file.Pattern)], [.. Facts.Select(facts => facts.Header)]);
+    }
+
+    /// <summary>
+    /// The columns that the shards with most of the rows leave out. One that is empty in a shard has no say there.
+    /// </summary>
+    public LeftOutColumn[] LeftOut()
+    {
+        double RowsThatFit(string name) =>
+            Summaries.Where(shard => shard.Columns.Contains(name)).Sum(shard => (double)shard.Rows);
+
+        var votes = Facts.SelectMany(facts =>
+            facts.LeftOut.Select(column =>
+                (Column: column, Rows: column.Reason == TableFile.Empty ? 0.0 : facts.Summary.Rows)
+            )
+        );
+        var lost = votes
+            .GroupBy(vote => vote.Column.Name)
+            .Where(same => same.Sum(vote => vote.Rows) >= RowsThatFit(same.Key));
+        return [.. lost.Select(same => same.MaxBy(vote => vote.Rows).Column)];
     }
 
     public ValueList<ShardFacts> Facts { get; }

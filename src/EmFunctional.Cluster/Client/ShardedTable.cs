@@ -6,14 +6,18 @@ public sealed class ShardedTable : IDisposable
     private readonly Scatter scatter;
     private readonly RemoteShards shards;
 
-    internal ShardedTable(Scatter scatter, RemoteShards shards)
+    internal ShardedTable(Scatter scatter, RemoteShards shards, ValueList<string> notes)
     {
+        Notes = [.. notes, .. shards.Facts.SelectMany(facts => facts.Notes).Take(TableFile.MostNotes)];
         this.scatter = scatter;
         this.shards = shards;
     }
 
     /// <summary>The shards' paths under the workers' folder, in the order of merging.</summary>
     public ValueList<string> Paths => [.. shards.Summaries.Select(shard => shard.Name)];
+
+    /// <summary>What had to be assumed of the files, and which columns and rows were left out.</summary>
+    public ValueList<string> Notes { get; }
 
     /// <summary>The names of the columns that are fitted.</summary>
     public ValueList<string> Columns => shards.Summaries[0].Columns;

@@ -9,7 +9,16 @@ namespace EmFunctional.Cluster;
 /// <param name="Header">The names of all the file's columns.</param>
 /// <param name="RowsLeftOut">How many rows have some value, but lack a required one.</param>
 /// <param name="Fingerprint">A hash of all that was read, by which a change is noticed.</param>
-internal sealed record ShardFacts(ShardSummary Summary, ValueList<string> Header, int RowsLeftOut, string Fingerprint);
+internal sealed record ShardFacts(ShardSummary Summary, ValueList<string> Header, int RowsLeftOut, string Fingerprint)
+{
+    /// <summary>What had to be assumed of the file.</summary>
+    public ValueList<string> Notes { get; init; } = [];
+
+    /// <summary>Where no columns were named, those that this shard leaves out, and why.</summary>
+    public ValueList<LeftOutColumn> LeftOut { get; init; } = [];
+}
+
+internal sealed record LeftOutColumn(string Name, string Reason);
 
 /// <summary>A shard in memory.</summary>
 internal sealed record LoadedShard(Dataset Data, ShardFacts Facts)
@@ -18,66 +27,67 @@ internal sealed record LoadedShard(Dataset Data, ShardFacts Facts)
     private const int ValuesHashedAtOnce = 1 << 20;
 
     /// <summary>Reads the one file that the pattern names. A fault is thrown, with the shard's name.</summary>
-    public static async Task<LoadedShard> Read(ShardFolder folder, ShardFiles file, CancellationToken cancellation)
+    public static LoadedShard Read(ShardFolder folder, ShardFiles file, CancellationToken cancellation)
     {
-        FileColumns read;
+        var path = file.Pattern;
         try
         {
-            await using var stream = folder.Open(file.Pattern);
-            int[] Choose(ValueList<string> header) => PlacesIn(header, file);
-            read = ParquetShard.Recognises(stream)
-                ? await ParquetShard.Read(stream, Choose, cancellation)
-                : CsvShard.Read(stream, Choose, cancellation);
+            var reading = new Reading(path, file.Reading, cancellation);
+            var part = Formats.Read(new(() => folder.Open(path)), reading);
+            return From(new(Parts.WithKeys(part, path, file.Reading), reading), file);
         }
-        catch (Exception fault) when (fault is not (OperationCanceledException or OutOfMemoryException))
+        catch (Exception fault) when (fault is EmException or IOException or UnauthorizedAccessException)
         {
-            // The readers throw exceptions of many kinds for a damaged file.
             var cause = (fault as EmException)?.Error ?? new EmError.InvalidData($"It cannot be read. {fault.Message}");
-            throw new EmException(ShardSummary.Blame(file.Pattern, cause));
+            throw new EmException(cause.Message.Contains(path) ? cause : ShardSummary.Blame(path, cause));
         }
-
-        return From(read, file);
     }
 
-    private static LoadedShard From(FileColumns read, ShardFiles file)
+    private static LoadedShard From(TableFile table, ShardFiles file)
     {
-        var names = FittedColumns(read.Header, file);
-        var columns = read.Values[..names.Length];
-        var weights = file.Weights is null ? null : read.Values[^1];
-        var leftOut = LeaveOutIncomplete(columns, [.. file.Required.Select(name => names.IndexOf(name))], weights);
-
-        var shared = columns.Select(column =>
-            (IEnumerable<double>)ImmutableCollectionsMarshal.AsImmutableArray(column)
-        );
-        var table = Dataset.FromColumns(shared).WithNames(names);
-        var data = weights is null ? table : table.WithWeights(weights, file.WeightsAre);
-
-        var summary = ShardSummary.Of(file.Pattern, data).OrThrow();
-        return new(data, new(summary, read.Header, leftOut, Fingerprint(names, read.Values)));
-    }
-
-    private static string[] FittedColumns(ValueList<string> header, ShardFiles file) =>
-        [.. file.Columns.Count > 0 ? file.Columns : header.Where(name => name != file.Weights)];
-
-    /// <summary>The fitted columns, and last any of weights.</summary>
-    private static int[] PlacesIn(ValueList<string> header, ShardFiles file)
-    {
-        string[] all = [.. header];
-        int PlaceOf(string name) =>
-            all.Count(other => other == name) switch
-            {
-                0 => throw Faults.InData($"There is no column {name}; the file has {header}."),
-                1 => Array.IndexOf(all, name),
-                _ => throw Faults.InData($"Several columns are called {name}."),
-            };
-
-        var fitted = FittedColumns(header, file);
-        if (file.Required.Except(fitted).FirstOrDefault() is { } stray)
-            throw Faults.InData($"The required column {stray} is not among those to fit.");
-        if (fitted.Contains(file.Weights))
+        var ofWeights = file.Weights is null ? null : table.Find(file.Weights);
+        var reasons =
+            file.Columns.Count > 0 ? [] : table.ReasonsToLeaveOut([ofWeights], isWeighted: ofWeights is not null);
+        var fitted = table.Find([
+            .. file.Columns,
+            .. reasons.Where(own => own.Reason is null).Select(own => own.Column.Name),
+        ]);
+        var required = file.Required.Select(name => fitted.IndexOf(table.Find(name))).ToArray();
+        if (required.Contains(-1))
+            throw Faults.InData(
+                $"The required column {file.Required[required.IndexOf(-1)]} is not among those to fit."
+            );
+        if (fitted.Contains(ofWeights))
             throw Faults.InData($"Column {file.Weights} cannot be both fitted and the weights.");
 
-        return Array.ConvertAll(file.Weights is null ? fitted : [.. fitted, file.Weights], PlaceOf);
+        // Nothing else keeps the table, so its numbers are changed in place.
+        double[] NumbersOf(Column column) => ImmutableCollectionsMarshal.AsArray(table.Numeric(column).Numbers)!;
+        var names = Array.ConvertAll(fitted, column => column.Name);
+        var columns = Array.ConvertAll(fitted, NumbersOf);
+        var weights = ofWeights is null ? null : NumbersOf(ofWeights);
+        var rowsLeftOut = LeaveOutIncomplete(columns, required, weights);
+
+        var shared = columns.Select(
+            IEnumerable<double> (column) => ImmutableCollectionsMarshal.AsImmutableArray(column)
+        );
+        var plain = Dataset.FromColumns(shared).WithNames(names);
+        var data = weights is null ? plain : plain.WithWeights(weights, file.WeightsAre);
+        var summary = fitted is []
+            ? new(file.Pattern, [], Rows: 0, WeightTotals.Of([]))
+            : ShardSummary.Of(file.Pattern, data).OrThrow();
+        var fingerprint = Fingerprint(names, weights is null ? columns : [.. columns, weights]);
+
+        var facts = new ShardFacts(summary, [.. table.Columns.Select(column => column.Name)], rowsLeftOut, fingerprint)
+        {
+            Notes = table.Notes,
+            LeftOut =
+            [
+                .. from own in reasons
+                where own.Reason is not null
+                select new LeftOutColumn(own.Column.Name, own.Reason),
+            ],
+        };
+        return new(data, facts);
     }
 
     /// <summary>

@@ -2,12 +2,14 @@ namespace EmFunctional.Cluster;
 
 /// <summary>The files of a table that is split by rows, and the columns to take from them.</summary>
 /// <param name="Pattern">
-/// Where they are under the workers' folder: a folder, whose CSV and Parquet files are all taken; one file; or a name
-/// with * and ? in it, such as "sales/2025-*.csv". They are merged in the order of their names.
+/// Where they are under the workers' folder: a folder, whose tables are all taken, those in its folders too; one file;
+/// or a name with * and ? in it, such as "sales/2025-*.csv". They are merged in the order of their names.
 /// </param>
 public sealed record ShardFiles(string Pattern)
 {
-    /// <summary>The columns to fit, which must be numbers. By default they are all but that of the weights.</summary>
+    /// <summary>
+    /// The columns to fit, which must be numbers. By default they are the measurements, as on one machine.
+    /// </summary>
     public ValueList<string> Columns { get; init; } = [];
 
     /// <summary>The column of the rows' weights, if there is one.</summary>
@@ -18,4 +20,7 @@ public sealed record ShardFiles(string Pattern)
 
     /// <summary>Those of the columns without which a row is left out, such as a regression's predictors.</summary>
     public ValueList<string> Required { get; init; } = [];
+
+    /// <summary>How the files are written, where that cannot be found from them.</summary>
+    public ReadOptions Reading { get; init; } = new();
 }

@@ -1,14 +1,13 @@
-using System.IO.Enumeration;
-
 namespace EmFunctional.Cluster;
+
+/// <summary>The paths of some shards, and a note of any files that were passed over.</summary>
+internal sealed record ShardList(ValueList<string> Paths, ValueList<string> Notes);
 
 /// <summary>The one folder under which a worker reads. Every path that a client names goes through it.</summary>
 internal sealed class ShardFolder
 {
     /// <summary>A longer chain of symbolic links is taken for a loop, as Linux takes it.</summary>
     private const int MostLinks = 40;
-
-    private static readonly string[] Extensions = [".csv", ".tsv", ".parquet"];
 
     private readonly string root;
 
@@ -21,30 +20,28 @@ internal sealed class ShardFolder
     }
 
     /// <summary>The paths of the files that <see cref="ShardFiles.Pattern"/> stands for, in order.</summary>
-    public ValueList<string> List(string pattern)
+    public ShardList List(string pattern)
     {
         var hasWildcards = Path.GetFileName(pattern).AsSpan().ContainsAny('*', '?');
         if (!hasWildcards && File.Exists(Resolve(pattern)))
-            return [pattern];
+            return new([pattern], []);
 
         var folder = hasWildcards ? Path.GetDirectoryName(pattern)! : pattern;
         var real = Resolve(folder);
         if (!Directory.Exists(real))
             throw Faults.InData($"There is no file or folder {folder} under the worker's folder.");
 
-        // Programs that write shards leave their own files beside them, under names such as _SUCCESS and .part.crc.
-        bool IsShard(string name) =>
-            name is not ['.' or '_', ..]
-            && (
-                hasWildcards
-                    ? FileSystemName.MatchesSimpleExpression(Path.GetFileName(pattern), name, ignoreCase: false)
-                    : Extensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase)
-            );
-        string PathOf(string name) => folder is "" or "." ? name : $"{folder.TrimEnd('/')}/{name}";
+        var notes = new List<string>();
+        var names = hasWildcards
+            ? new DirectoryInfo(real)
+                .EnumerateFiles(Path.GetFileName(pattern))
+                .Select(file => file.Name)
+                .Where(name => name is not ['.' or '_', ..])
+            : Parts.In(real, notes.Add);
 
-        var names = new DirectoryInfo(real).EnumerateFiles().Select(file => file.Name).Where(IsShard);
+        string PathOf(string name) => folder is "" or "." ? name : $"{folder.TrimEnd('/')}/{name}";
         ValueList<string> paths = [.. names.Order(StringComparer.Ordinal).Select(PathOf)];
-        return paths.Count > 0 ? paths : throw Faults.InData($"There is no CSV or Parquet file in {pattern}.");
+        return paths.Count > 0 ? new(paths, [.. notes]) : throw Faults.InData($"There is no table in {pattern}.");
     }
 
     /// <summary>Opens a shard. A pipe or a device has no length, and so is refused before it could block.</summary>

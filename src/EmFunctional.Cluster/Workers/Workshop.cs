@@ -14,7 +14,7 @@ internal sealed class Workshop(WorkerSettings settings) : IDisposable
 
     /// <summary>Reads a file. Each takes one thread, so several are read at once.</summary>
     public Task<LoadedShard> Read(ShardFiles file, CancellationToken cancellation) =>
-        InTurn(readers, () => LoadedShard.Read(Folder, file, cancellation), cancellation);
+        InTurn(readers, () => Task.Run(() => LoadedShard.Read(Folder, file, cancellation)), cancellation);
 
     /// <summary>Does work on a shard. It may use every thread, so the shards take turns.</summary>
     public Task<T> Compute<T>(Func<T> work, CancellationToken cancellation) =>

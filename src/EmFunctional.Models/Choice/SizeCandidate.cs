@@ -53,6 +53,9 @@ public sealed class SizeCandidate<TModel, TParams>
     /// <inheritdoc/>
     public override string ToString() => Invariant($"size {Size}: {Fit.Status}, log-likelihood {Fit.LogLikelihood}");
 
+    internal SizeCandidate<TModel, TParams> CutShort() =>
+        new(Model, Size, Fit.CutShort(), ParameterCount, rows, () => iclPenalty.Value);
+
     /// <summary>Where there is no BIC there is only one size to rank, and AIC stands in.</summary>
     internal double ScoreBy(Criterion criterion) => this[HasBic ? criterion : Criterion.Aic];
 }

@@ -35,7 +35,9 @@ internal sealed class SizeChoice<TModel, TParams, TStats>(
         {
             tried.Add(create(size).Bind(model => FitAndScore(model, size)));
             if (tried[^1].Exists(candidate => candidate.Fit.Status == Status.Cancelled))
-                break;
+                return Ranked()
+                    .Select((own, rank) => rank == 0 && own.Fit.Converged ? own.CutShort() : own)
+                    .ToValueList();
             if (Ranked() is [var best, ..] && size - best.Size >= Patience)
                 break;
         }

@@ -9,10 +9,13 @@ public sealed partial class Dataset
 {
     /// <summary>
     /// A row for each record, and a column for each of its public properties and fields that is a number, under that
-    /// member's name. Null is a missing value.
+    /// member's name. Null is a missing value. An id or a year is left out unless it is named: see
+    /// <see cref="ColumnRoles"/>.
     /// </summary>
     /// <param name="records">Records, tuples, or objects of any other type.</param>
-    /// <param name="names">The members to take, if not all the numbers. One that is true or false gives 1 or 0.</param>
+    /// <param name="names">
+    /// The members to take, if not all the measurements. One that is true or false gives 1 or 0.
+    /// </param>
     /// <exception cref="ArgumentException">The type has no such member, or that holds something else.</exception>
     public static Dataset FromRecords<TRecord>(IEnumerable<TRecord> records, params string[] names)
     {
@@ -89,11 +92,26 @@ public sealed partial class Dataset
             return column;
         }
 
-        var chosen = names.Length > 0 ? Array.ConvertAll(names, Named) : Array.FindAll(all, column => column.IsNumeric);
+        var chosen = names.Length > 0 ? Array.ConvertAll(names, Named) : Measurements(all);
         if (chosen.Length == 0)
-            return new([], flaw: new EmError.InvalidData("None of the columns holds numbers."));
+            return new(
+                [],
+                flaw: new EmError.InvalidData("None of the columns holds numbers, other than ids and times.")
+            );
 
         return FromColumns(chosen.Select(column => column.Numbers)).WithNames(chosen.Select(column => column.Name));
+    }
+
+    /// <summary>Weights may yet be given, so only a column's name can show that it labels the rows.</summary>
+    private static TypedColumn[] Measurements(TypedColumn[] all)
+    {
+        ColumnRole RoleOf(TypedColumn column) =>
+            ColumnRoles.Of(column.Name, column.Numbers, all.Select(other => other.Name), byNameOnly: true);
+
+        var numeric = Array.FindAll(all, column => column.IsNumeric);
+        return numeric.Length == 1
+            ? numeric
+            : Array.FindAll(numeric, column => RoleOf(column) == ColumnRole.Measurement);
     }
 
     /// <summary>A column of any type, whose cells are read only if it is chosen.</summary>

@@ -31,7 +31,7 @@ public sealed record MixtureCandidate<TComponent>
     public Mixture<TComponent> Model { get; }
 
     /// <summary>Its fit.</summary>
-    public Fit<MixtureParameters<TComponent>> Fit { get; }
+    public Fit<MixtureParameters<TComponent>> Fit { get; internal init; }
 
     /// <summary>The fit's score; smaller is better.</summary>
     /// <exception cref="ArgumentOutOfRangeException">BIC or ICL is asked of a single row.</exception>

@@ -185,7 +185,7 @@ internal sealed class MixtureChoice<T>(
         var others = candidates.Where(candidate => !ReferenceEquals(candidate, winner));
         return others
             .OrderBy(candidate => (candidate.IsSound ? 0 : candidate.Flaws, candidate.ScoreBy(criterion)))
-            .Prepend(winner)
+            .Prepend(IsCancelled && winner.Fit.Converged ? winner with { Fit = winner.Fit.CutShort() } : winner)
             .ToValueList();
     }
 

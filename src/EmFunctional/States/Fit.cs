@@ -98,6 +98,18 @@ public sealed record Fit<TParams>
             Last = Last with { ESteps = ESteps + eSteps, MSteps = MSteps + mSteps },
         };
 
+    /// <summary>
+    /// The same fit as the leader of a choice among models that was cancelled, and so is not its result.
+    /// </summary>
+    public Fit<TParams> CutShort() =>
+        EndedAs(
+            Status.Cancelled,
+            new EmError.Cancelled
+            {
+                Message = "The choice among models was cut short. This is only the best fit so far.",
+            }
+        );
+
     /// <summary>The same fit, with another reason for its end.</summary>
     internal Fit<TParams> EndedAs(Status status, EmError? failure = null) =>
         this with

@@ -2,6 +2,9 @@
 
 import datetime
 import decimal
+import io
+import re
+import zipfile
 
 import openpyxl
 import pandas
@@ -68,3 +71,16 @@ zeros = pyarrow.table({"x": pyarrow.repeat(False, 30_000_000)})
 with pyarrow.parquet.ParquetWriter("huge.parquet", zeros.schema, compression="zstd", max_rows_per_page=10**8) as writer:
     for _ in range(10):
         writer.write_table(zeros, row_group_size=len(zeros))
+
+# A column with no width, shared strings under another name, and "true" for the 1904 calendar are valid but unusual.
+plain = io.BytesIO()
+with xlsxwriter.Workbook(plain, {"date_1904": True, "default_date_format": "dd/mm/yyyy"}) as book:
+    sheet = book.add_worksheet()
+    sheet.set_column("A:A", 20)
+    sheet.write_row("A1", ["day", "group", "x", "done"])
+    for i, x in enumerate(X):
+        sheet.write_row(1 + i, 0, [DAYS[i], "ab"[i % 2], x, i % 2 == 0])
+with zipfile.ZipFile(plain) as source, zipfile.ZipFile("unusual.xlsx", "w", zipfile.ZIP_DEFLATED) as target:
+    for name in source.namelist():
+        xml = source.read(name).decode().replace("sharedStrings.xml", "words.xml").replace('date1904="1"', 'date1904="true"')
+        target.writestr(name.replace("sharedStrings.xml", "words.xml"), re.sub(r'(<col [^>]*?) width="[^"]*"', r"\1", xml))
