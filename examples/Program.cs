@@ -23,6 +23,7 @@ var examples = new Dictionary<string, Action>
     ["ready-models"] = ReadyModels.Run,
     ["linear-models"] = LinearModels.Run,
     ["named-columns"] = NamedColumns.Run,
+    ["table-file"] = FromFile.Run,
     ["over-relaxation"] = OverRelaxation.Run,
     ["parabolic-em"] = ParabolicEm.Run,
     ["aitken"] = AitkenRule.Run,

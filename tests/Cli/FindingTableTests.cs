@@ -87,6 +87,7 @@ public class FindingTableTests : SampleFiles
 
     [Theory]
     [InlineData("caf\u00E9", "cafe\u0301")]
+    [InlineData("b c", "b\u00A0c")]
     [InlineData("\u1EC7", "e\u0302\u0323")]
     [InlineData("\uD55C", "\u1112\u1161\u11AB")]
     public void A_composed_and_a_decomposed_spelling_are_one_category(string composed, string decomposed) =>

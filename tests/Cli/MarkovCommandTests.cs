@@ -58,8 +58,11 @@ public class MarkovCommandTests : Shell
 
         var forecast = Cells(Succeed("predict @fit.json - --ahead 1", Steps).Out);
 
-        Assert.Equal(["sequence", "ahead", "state", "probability1", "expected[v=no]", "expected[v=yes]"], forecast[0]);
-        Assert.Equal(["b", "1", "1", "1", "0.5", "0.5"], forecast[2]);
+        Assert.Equal(
+            ["sequence", "ahead", "state", "probability1", "expected[v=no]", "expected[v=yes]", "id"],
+            forecast[0]
+        );
+        Assert.Equal(["b", "1", "1", "1", "0.5", "0.5", "b"], forecast[2]);
     }
 
     [Theory]

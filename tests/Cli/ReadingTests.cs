@@ -82,6 +82,8 @@ public class ReadingTests : Shell
     [InlineData("x\n1,5\n2,7\n3,1\n", "--decimal comma or --separator comma")]
     [InlineData("a\tb\n1,234\t1\n2,345\t5\n3,456\t4\n", "--decimal")]
     [InlineData("a;b\n1.234;1\n2.345;5\n3.456;4\n", "--decimal")]
+    [InlineData("a\nabout 7\n3\n4\n", "\"about 7\" on line 2")]
+    [InlineData("day,a\n2024-01-01,lost\n2024-01-02,3\n2024-01-03,4\n", "\"lost\" on line 2")]
     [InlineData("a\n1o\n3\n4\n", "\"1o\" on line 2")]
     [InlineData("0,1\n1.5,2\n3.5,5\n4.5,4\n", "--header")]
     [InlineData("a,a\n1,2\n3,5\n4,4\n", "both called a")]

@@ -70,7 +70,7 @@ public class StateSpaceCommandTests : Shell
     [Fact]
     public void A_column_of_times_is_pointed_out() =>
         Assert.Contains(
-            "year rises evenly",
+            "in order of year",
             Run("statespace - --max-iter 0", "year,y\n1,3\n2,1\n3,4\n4,1\n5,5\n").Error
         );
 

@@ -48,6 +48,7 @@ public class MeaningTests : SampleFiles
     [InlineData("a,1/b,2/Subtotal,3/c,6/d,3/Subtotal,9/Total,12")]
     [InlineData("a,1/b,2/c,6/d,3//Mean,3/SD,2.16/Max,6")]
     [InlineData("a,1/b,2/c,6/d,3/All,12")]
+    [InlineData("a,1/b,2/c,6/d,3/count,4/mean,3/std,2.16/min,1/25%,1.75/50%,2.5/75%,3.75/max,6")]
     [InlineData("Max,6/b,2/c,1/d,3")]
     [InlineData("a,1/Total Fitness,2/c,6/d,3/Total,12")]
     [InlineData("a,1/All Saints,3/c,5")]

@@ -16,6 +16,11 @@ public class TimeTests : SampleFiles
         ["days as numbers"] = ("date", t => $"{Start.AddDays(t):yyyyMMdd}", "2024-02-10"),
         ["days in three columns"] = ("year,month,day", t => $"{Start.AddDays(t):yyyy,M,d}", "2024,2,10"),
         ["weekdays"] = ("when", t => $"{Start.AddDays(t / 5 * 7 + t % 5):yyyy-MM-dd}", "2024-02-26"),
+        ["weekdays in Berlin"] = (
+            "when",
+            t => $"{Start.AddDays(t / 5 * 7 + t % 5):yyyy-MM-dd} 00:00:00+01:00",
+            "2024-02-26"
+        ),
         ["weeks"] = ("when", t => $"{Start.AddDays(7 * t):d-MMM-yy}", "2024-10-07"),
         ["numbered weeks"] = ("when", t => $"2024-W{t + 1:00}", "2024-10-07"),
         ["months"] = ("when", t => $"{Start.AddMonths(t):yyyy-MM}", "2027-05-01"),
@@ -75,6 +80,15 @@ public class TimeTests : SampleFiles
     {
         Near(5.00219, Succeed($"statespace {Sample("absent-months.csv")} --json").Estimate("levelVariance"), 1e-5);
         Near(15.3, Succeed("statespace @absent-months.csv --time none --json").Estimate("levelVariance"), 0.05);
+    }
+
+    [Fact]
+    public void An_absent_step_does_not_hide_an_infinity()
+    {
+        var rows = Enumerable.Range(1, 40).Where(t => t != 20).Select(t => $"{2000 + t},{t % 7}");
+        Write("gap.csv", string.Join('\n', ["year,sales", "2000,inf", .. rows]));
+
+        Refused("statespace @gap.csv", "on line 2 in column sales is Infinity");
     }
 
     [Fact]

@@ -8,10 +8,11 @@ namespace EmFunctional.Files;
 internal static partial class Spelling
 {
     /// <summary>
-    /// Unicode's normal form C, in which é is one character. Without ICU string.Normalize does nothing, so this takes
-    /// a library's tables, which are loaded only for text with an accent or with Korean letters.
+    /// Unicode's normal form C, in which é is one character, and with plain spaces. Without ICU string.Normalize does
+    /// nothing, so this takes a library's tables, which are loaded only for text with an accent or with Korean letters.
     /// </summary>
-    public static string Composed(string text) => MayCombine().IsMatch(text) ? ENSNormalize.NF.NFC(text) : text;
+    public static string Composed(string text) =>
+        (MayCombine().IsMatch(text) ? ENSNormalize.NF.NFC(text) : text).Replace('\u00A0', ' ');
 
     /// <summary>The ASCII character for one of the wide forms that East Asian keyboards type.</summary>
     public static char Narrow(char c) => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - '\uFF01' + '!') : c;

@@ -8,7 +8,7 @@ internal static partial class SummaryLabel
 {
     private const string Totals = "total|totals|subtotal|totale|totaal|sum|summe|gesamt|gesamtergebnis|ergebnis";
     private const string Means = "average|avg|mean|mittelwert|moyenne";
-    private const string Others = "median|min|minimum|max|maximum|sd|std|stdev|count";
+    private const string Others = "median|min|minimum|max|maximum|sd|std|stdev|count|25%|50%|75%";
 
     /// <summary>Every label holds one of these, which are quicker to search for.</summary>
     private static readonly SearchValues<string> Words = SearchValues.Create(

@@ -35,11 +35,14 @@ internal sealed partial class HeaderSearch
 
     private SampleRow[] WordsBelow(SampleRow names)
     {
-        // A word that comes again in its column stands for a value, and one that begins with a digit is a typo.
-        bool IsUnit(SampleRow row, int j) =>
-            cells.IsText(row[j]) && !char.IsDigit(row[j][0]) && Below(row).All(other => other[j] != row[j]);
+        // A word that comes again in its column stands for a value, and a number with words around it is a typo.
+        bool IsValue(SampleRow row, int j) =>
+            (char.IsDigit(row[j][0]) && !row[j].StartsWith("1/", StringComparison.Ordinal))
+            || cells.IsNumber(row[j].Split(' ')[^1])
+            || Below(row).Any(other => other[j] == row[j]);
         bool IsWords(SampleRow row) =>
-            numericColumns.Any(j => IsUnit(row, j)) && !numericColumns.Any(j => cells.IsNumber(row[j]));
+            numericColumns.Any(j => cells.IsText(row[j]))
+            && !usedColumns.Any(j => !cells.IsMissing(row[j]) && IsValue(row, j));
 
         SampleRow[] words = [.. Below(names).TakeWhile(IsWords)];
         return words.Length <= MostRowsBelowNames ? words : [];

@@ -40,6 +40,27 @@ internal sealed record Calendar(TimeUnit Unit, double Step)
         return new(unit, counted.Where(gap => gap < 1.5 * least).Average());
     }
 
+    /// <summary>
+    /// Midnight in the East is the evening before in universal time. So the dates are moved on to the next midnight if
+    /// only then are they months or weekdays.
+    /// </summary>
+    public static double[] AtLocalMidnights(double[] times)
+    {
+        static TimeUnit? UnitOfAll(double[] all) =>
+            Of(
+                [
+                    [.. all.Where(double.IsFinite).Distinct().Order()],
+                ],
+                true
+            )?.Unit;
+
+        var moved = Array.ConvertAll(times, time => Math.Ceiling(time / Day) * Day);
+        var staysDistinct = moved.Distinct().Count() == times.Distinct().Count();
+        return staysDistinct && UnitOfAll(times) == TimeUnit.Seconds && UnitOfAll(moved) != TimeUnit.Seconds
+            ? moved
+            : times;
+    }
+
     public static double TimeOf(DateTime date) => (double)date.Ticks / TimeSpan.TicksPerSecond;
 
     public static DateTime DateOf(double time) => DateTime.MinValue.AddMilliseconds(Math.Round(1000 * time));

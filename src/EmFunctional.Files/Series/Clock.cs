@@ -25,7 +25,7 @@ internal sealed record Clock(Column[] Columns, double[] Times, bool AreDates)
             .Min(times => times.CommonPrefixLength(longest));
         if (agreed < texts.Length)
             throw Fault.Of($"{Cell(agreed)} is ambiguous. Pass --dates day-first or --dates month-first.");
-        return new(columns, longest, AreDates: true);
+        return new(columns, Calendar.AtLocalMidnights(longest), AreDates: true);
     }
 
     /// <summary>A time as a cell for each of the columns.</summary>

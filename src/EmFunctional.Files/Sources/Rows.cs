@@ -30,7 +30,7 @@ internal abstract class Rows : IDisposable
 
     public string[] Texts() => [.. Enumerable.Range(0, Count).Select(j => this[j].Trim().ToString())];
 
-    public virtual void Dispose() { }
+    public abstract void Dispose();
 }
 
 /// <summary>Rows of numbers, text, dates and truth values, in which null is an empty cell.</summary>
@@ -58,6 +58,8 @@ internal sealed class TypedRows : Rows
         for (var j = 0; j < values.Length; j++)
             values[j] = At(first + j) is double number ? meaning.Value(number) : meaning.Value(this[first + j]);
     }
+
+    public override void Dispose() => rows.Dispose();
 
     private object? At(int column) => column < rows.Current.Length ? rows.Current[column] : null;
 }

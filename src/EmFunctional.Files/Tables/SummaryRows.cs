@@ -101,7 +101,14 @@ internal sealed class SummaryRows(Part part)
         // A label that is used once, such as "Max", is borne out by standing with others that are.
         bool Joins(int row, int way) =>
             Enumerable.InfiniteSequence(row, way).TakeWhile(labelled.Contains).Any(found.Contains);
-        var single = alike.Where(same => same.Count() == 1 && same.First().IsPlain).Select(same => same.First().Row);
+        var columns = labels
+            .Where(label => found.Contains(label.Row) && label.IsOfSumOrMean)
+            .Select(label => label.Column)
+            .ToHashSet();
+        var single =
+            from same in alike
+            where same.Count() == 1 && same.First().IsPlain && columns.Contains(same.Key.Column)
+            select same.First().Row;
         return [.. found, .. single.Where(row => Joins(row, -1) || Joins(row, 1))];
     }
 
@@ -117,7 +124,7 @@ internal sealed class SummaryRows(Part part)
             && (isAmongNumbers || label.Column.Type == ColumnType.Date || part.Columns.Any(Lacks));
     }
 
-    /// <summary>One sum is enough. A value may well be near a mean, so most must be.</summary>
+    /// <summary>One sum is enough. A value may well be near a mean, so half of them must be.</summary>
     private bool Summarises(int row, HashSet<int> edges)
     {
         double[][] filled = [.. Numbers.Where(numbers => !double.IsNaN(numbers[row]))];
@@ -126,7 +133,7 @@ internal sealed class SummaryRows(Part part)
                 IsOfBlock(numbers, row, -1, edges, asMean) || IsOfBlock(numbers, row, 1, edges, asMean)
             );
 
-        return Agreeing(asMean: false) > 0 || 2 * Agreeing(asMean: true) > filled.Length;
+        return Agreeing(asMean: false) > 0 || (filled.Length > 0 && 2 * Agreeing(asMean: true) >= filled.Length);
     }
 
     /// <summary>

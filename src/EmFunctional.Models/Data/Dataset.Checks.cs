@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace EmFunctional.Models;
 
 // What models ask of their data. Each check returns the table itself, or the first fault in it.
@@ -20,7 +18,7 @@ public sealed partial class Dataset
         if (Weights is not null && !RowWeights.Check(Weights, RowCount).TryGet(out _, out var badWeights))
             return badWeights;
 
-        // The vectorised test is quick. The slow one runs only to find the cell at fault.
+        // A missing value fails every comparison, so it passes here and hides no other.
         if (Columns.Any(HasHugeValue))
             return Require(value => Math.Abs(value) <= LargestValue, "finite, and no larger than 1e140");
         return this;
@@ -94,8 +92,7 @@ public sealed partial class Dataset
     internal EmError.InvalidData Fault(int row, int column, string problem) =>
         EmError.InvalidData.InRow("The value", row + 1, $"{problem}.", Names[column]);
 
-    private static bool HasHugeValue(double[] column) =>
-        Math.Abs(TensorPrimitives.MaxMagnitudeNumber<double>(column)) > LargestValue;
+    private static bool HasHugeValue(double[] column) => Array.Exists(column, value => Math.Abs(value) > LargestValue);
 
     private string? NameOfFirstColumn(Func<int, bool> test) =>
         Enumerable.Range(0, ColumnCount).Where(test).Select(j => Names[j]).FirstOrDefault();
