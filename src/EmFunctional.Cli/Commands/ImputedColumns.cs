@@ -122,7 +122,7 @@ internal sealed class ImputedColumns
         );
     }
 
-    private bool HoldsCategories(Column column)
+    private static bool HoldsCategories(Column column)
     {
         var levels = column.Texts.OfType<string>().Distinct().Count();
         return levels is > 1 and <= MostDefaultCategories && column.FilledCount >= FewestRowsPerCategory * levels;
