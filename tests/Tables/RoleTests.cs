@@ -8,7 +8,10 @@ public class RoleTests : SampleFiles
     [InlineData("plot", 101, 1)]
     [InlineData("subject_id", 5000, -7)]
     [InlineData("PatientID", 10, 3)]
+    [InlineData("n", 150, -1)]
+    [InlineData("Student_No", 20240000, 37)]
     [InlineData("Year", 1850, 1)]
+    [InlineData("survey_year", 1850, 2)]
     [InlineData("time", 0, 0.25)]
     public void Such_a_column_is_fitted_only_when_asked_for(string name, double first, double step)
     {
@@ -26,6 +29,16 @@ public class RoleTests : SampleFiles
     [InlineData("lipid")]
     public void A_measurement_is_fitted_under_any_name(string name) =>
         Assert.NotNull(Succeed("normal - --json", WithColumn("iris", name, row => row * row % 37))[$"mean[{name}]"]);
+
+    [Fact]
+    public void A_count_with_gaps_numbers_the_rows_but_a_run_of_inches_does_not()
+    {
+        string Table(Func<int, int> first) =>
+            $"a,b\n{string.Join('\n', Enumerable.Range(0, 15).Select(i => $"{first(i)},{i * i}"))}";
+
+        Assert.Contains("left out as row labels: a.", Succeed("normal -", Table(i => 83732 + i + i / 7)).Error);
+        Near(65, Succeed("normal - --json", Table(i => 58 + i)).Estimate("mean[a]"), 1e-9);
+    }
 
     [Fact]
     public void A_lone_column_and_the_bins_of_a_histogram_are_data()

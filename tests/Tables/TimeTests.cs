@@ -22,6 +22,11 @@ public class TimeTests : SampleFiles
             "2024-02-26"
         ),
         ["weeks"] = ("when", t => $"{Start.AddDays(7 * t):d-MMM-yy}", "2024-10-07"),
+        ["days with their names"] = ("when", t => $"\"{Start.AddDays(t):dddd, MMMM d, yyyy}\"", "2024-02-10"),
+        ["fiscal years"] = ("Fiscal Year", t => $"{1980 + t}", "2020"),
+        ["labelled years"] = ("Period", t => $"FY{1980 + t}", "2020"),
+        ["seasons"] = ("Season", t => $"{1980 + t}/{(81 + t) % 100:00}", "2020"),
+        ["labelled weeks"] = ("week", t => $"Week {t + 1}", "41"),
         ["numbered weeks"] = ("when", t => $"2024-W{t + 1:00}", "2024-10-07"),
         ["months"] = ("when", t => $"{Start.AddMonths(t):yyyy-MM}", "2027-05-01"),
         ["months as Excel shows them"] = ("when", t => $"{Start.AddMonths(t):MMM-yy}", "2027-05-01"),

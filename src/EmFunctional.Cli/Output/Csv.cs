@@ -41,7 +41,7 @@ internal static class Csv
         foreach (var cells in rows)
         {
             cancellation.ThrowIfCancellationRequested();
-            using var row = csv.NewRow(cancellation);
+            using var row = csv.NewRow(CancellationToken.None);
             for (var j = 0; j < cells.Length; j++)
                 row[j].Set(cells[j]);
         }

@@ -12,7 +12,8 @@ internal sealed partial class Dates(bool dayFirst)
 
     private const string Times = "| H:mm:ss.FFFFFFFK|'T'HH:mm:ss.FFFFFFFK| H:mmK|'T'HH:mmK| h:mm tt| h:mm:ss tt";
     private const string Days = "yyyy-M-d|yyyy/M/d|yyyy.M.d|yyyyMMdd|d.M.yyyy|d.M.yy|yyyy年M月d日";
-    private const string DaysInWords = "d MMM yyyy|d-MMM-yyyy|d-MMM-yy|ddMMMyyyy|MMM d, yyyy|yyyy-MMM-d";
+    private const string DaysInWords = "d MMM yyyy|d-MMM-yyyy|d-MMM-yy|ddMMMyyyy|MMM d, yyyy|MMM d yyyy|yyyy-MMM-d";
+    private const string Weekdays = "ddd, d MMM yyyy|dddd, d MMM yyyy|ddd, MMM d, yyyy|dddd, MMM d, yyyy";
     private const string Months =
         "yyyy-M|yyyy/M|yyyy'M'M|yyyyMM|M/yyyy|M-yyyy|MMM yyyy|MMM-yyyy|MMM-yy|yyyy MMM|yyyy-MMM";
     private const string TimesOfDay = "H:mm|H:mm:ss.FFFFFFF";
@@ -43,7 +44,7 @@ internal sealed partial class Dates(bool dayFirst)
     private static string[] Formats(string order)
     {
         var ordered = $"{order}|{order.Replace("yyyy", "yy")}";
-        var days = $"{Days}|{DaysInWords}|{ordered}|{ordered.Replace('/', '-')}".Split('|');
+        var days = $"{Days}|{DaysInWords}|{Weekdays}|{ordered}|{ordered.Replace('/', '-')}".Split('|');
         var all = days.SelectMany(day => Times.Split('|'), string.Concat).Concat($"{Months}|{TimesOfDay}".Split('|'));
         return [.. all.SelectMany(format => new[] { format, format.Replace("MMM", "MMMM") }).Distinct()];
     }

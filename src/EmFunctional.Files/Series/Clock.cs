@@ -1,10 +1,12 @@
+using System.Text.RegularExpressions;
+
 namespace EmFunctional.Files;
 
 /// <summary>The columns that say when each row was, and the times in them.</summary>
 /// <param name="Columns">One of dates or of numbers, or those of a date's parts.</param>
 /// <param name="Times">Each row's time, as a <see cref="Calendar"/> counts it; NaN where it has none.</param>
 /// <param name="AreDates">Whether they are dates.</param>
-internal sealed record Clock(Column[] Columns, double[] Times, bool AreDates)
+internal sealed partial record Clock(Column[] Columns, double[] Times, bool AreDates)
 {
     public static Clock Read(TableFile file, Column[] columns)
     {
@@ -17,8 +19,10 @@ internal sealed record Clock(Column[] Columns, double[] Times, bool AreDates)
         bool[] orders = file.Options.DayFirst is { } given ? [given] : [true, false];
         var readings = Array.ConvertAll(orders, dayFirst => LeadingTimes(texts, new(dayFirst)));
         var longest = readings.MaxBy(times => times.Length)!;
+        if (longest.Length == 0 && NumbersInLabels(texts) is { } numbers)
+            return new(columns, numbers, AreDates: false);
         if (longest.Length < texts.Length)
-            throw Fault.Of($"{Cell(longest.Length)} is not a date like the others. Mend it, or pass --time none.");
+            throw Fault.Of($"{Cell(longest.Length)} cannot be read as a date. Mend it, or pass --time none.");
 
         var agreed = readings
             .Where(times => times.Length == texts.Length)
@@ -61,6 +65,19 @@ internal sealed record Clock(Column[] Columns, double[] Times, bool AreDates)
 
         return [.. texts.Select(TimeOf).TakeWhile(time => time is not null).OfType<double>()];
     }
+
+    /// <summary>The numbers in labels that are otherwise alike, such as "Week 3", FY2024 or 2024/25.</summary>
+    private static double[]? NumbersInLabels(string?[] texts)
+    {
+        var labels = Array.ConvertAll(texts, text => NumberedLabel().Match(text ?? ""));
+        var areAlike = labels.All(label =>
+            label.Success && label.Groups["word"].Value == labels[0].Groups["word"].Value
+        );
+        return areAlike ? Array.ConvertAll(labels, label => Cells.Parse(label.Groups["number"].Value)!.Value) : null;
+    }
+
+    [GeneratedRegex(@"^(?<word>\D*)((?<number>[0-9]+)\D*|(?<number>[0-9]{4})[-/–][0-9]{2,4})$")]
+    private static partial Regex NumberedLabel();
 
     private static bool IsQuarter(Column column) => ColumnNames.Loose(column.Name) is ['Q', ..];
 

@@ -43,10 +43,17 @@ internal sealed class TimeColumns(TableFile file, Column[] candidates, int[][] s
         var isCalledTime = candidates
             .Where(column => !column.IsText)
             .ToLookup(column => ColumnRoles.IsNameOfTime(column.Name));
-        var others = isTimeOfDay[true].Concat(isCalledTime[true].Where(Ticks));
+        var others = isTimeOfDay[true].Concat(isCalledTime[true].Where(Ticks)).Concat(candidates.Where(LabelsSteps));
         foreach (var column in byNameOnly ? others : others.Concat(isCalledTime[false].Where(StepsEvenly)))
             yield return [column];
     }
+
+    /// <summary>Text such as FY2024 is the time even if it cannot be read, since it may be in any order.</summary>
+    private bool LabelsSteps(Column column) =>
+        ColumnRoles.IsNameOfTime(column.Name)
+        && column.IsText
+        && column.Texts.All(text => text?.Any(char.IsAsciiDigit) != false)
+        && !Repeats([column]);
 
     private Column? Called(params string[] names) =>
         Array.Find(candidates, column => names.Contains(ColumnNames.Loose(column.Name)));
@@ -70,7 +77,8 @@ internal sealed class TimeColumns(TableFile file, Column[] candidates, int[][] s
         var gaps = Gaps(column);
         var isMonotone = gaps.Length > 1 && (gaps.All(gap => gap > 0) || gaps.All(gap => gap < 0));
         var comesRound =
-            ColumnNames.Loose(column.Name) is "QUARTER" or "MONTH" or "WEEK" or "DAY" or "HOUR" && Repeats([column]);
+            ColumnNames.Loose(column.Name) is "SEASON" or "QUARTER" or "MONTH" or "WEEK" or "DAY" or "HOUR"
+            && Repeats([column]);
         return isMonotone || (!comesRound && file.RoleOf(column, byNameOnly: true) == ColumnRole.Time);
     }
 

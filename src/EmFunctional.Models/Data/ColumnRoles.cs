@@ -29,9 +29,16 @@ public static partial class ColumnRoles
     /// <summary>Gaps between rounded times, such as months as parts of a year, agree to within this share.</summary>
     private const double RoundingOfGaps = 0.15;
 
+    /// <summary>A run of smaller numbers is as likely to be ages or inches, unless it begins at 0 or 1.</summary>
+    private const int LeastUnlikeAge = 100;
+
+    /// <summary>Counts of things seldom all have the same number of digits, if that is six or more.</summary>
+    private const int LeastSerial = 100_000;
+
     private const string Labels = "uid|name|rownames|zip|(zip|post).?code";
     private const string Units = "subject|subj|participant|patient|respondent";
     private const string Rows = "row|case|obs|observation|record|sample|user|customer";
+    private const string Times = "t|time|timestamp|epoch|date|datetime|period|season|step|wave|visit";
     private const string Periods = "yr|jahr|année|año|(year|quarter|month|week|day|hour|minute|second)s?";
 
     /// <summary>The role of one column among several. A lone column is always data.</summary>
@@ -59,6 +66,7 @@ public static partial class ColumnRoles
             "DATE" or "DATETIME" or "TIMESTAMP" => true,
             "YEAR" or "YR" or "JAHR" or "ANNÉE" or "AÑO" when present.All(value => value is >= 1000 and <= 2500) =>
                 true,
+            [.., ' ' or '_' or '.', 'Y', 'E', 'A', 'R'] when IsNameOfTime(name) && AreWhole(1800, 2200) => true,
             "MONTH" when AreWhole(1, 12) => true,
             "QUARTER" when AreWhole(1, 4) => true,
             "DAY" when AreWhole(1, 31) && allNames.Contains("month", StringComparer.OrdinalIgnoreCase) => true,
@@ -69,8 +77,8 @@ public static partial class ColumnRoles
 
         var isId =
             (IsNameOfId(name) && AreWhole())
-            || (NameOfCounter().IsMatch(name.Trim()) && AreWhole() && UsualStep([.. present]) == 1)
-            || (!byNameOnly && CountsUp(values));
+            || (NameOfCounter().IsMatch(name.Trim()) && AreWhole() && AreSerial([.. present]))
+            || (!byNameOnly && Counts(values));
         return isId ? ColumnRole.Identifier : ColumnRole.Measurement;
     }
 
@@ -80,11 +88,22 @@ public static partial class ColumnRoles
     /// <summary>Whether a name is one that times have. Durations have some of them too.</summary>
     public static bool IsNameOfTime(string name) => NameOfTime().IsMatch(name.Trim());
 
-    private static bool CountsUp(IEnumerable<double> values) =>
-        values
-            .Zip(values.Skip(1), (before, after) => after - before == 1 && double.IsInteger(before))
-            .All(rises => rises)
-        && values.Count() >= FewestCountedRows;
+    /// <summary>Whether whole numbers mostly step by one, or are long and all as long.</summary>
+    private static bool AreSerial(double[] values) =>
+        UsualStep(values) == 1
+        || (
+            values.All(value => value >= LeastSerial) && values.DistinctBy(value => (int)Math.Log10(value)).Count() == 1
+        );
+
+    /// <summary>Whether they count up or down, if with some gaps where rows were removed.</summary>
+    private static bool Counts(IEnumerable<double> values)
+    {
+        var gaps = values.Zip(values.Skip(1), (before, after) => double.IsInteger(before) ? after - before : 0);
+        return (gaps.All(gap => gap >= 1) || gaps.All(gap => gap <= -1))
+            && values.Count() >= FewestCountedRows
+            && (values.Min() is 0 or 1 || values.Max() >= LeastUnlikeAge)
+            && UsualStep([.. values]) == 1;
+    }
 
     /// <summary>
     /// The size of most gaps, from row to row or else between values that all differ. Null if there is none.
@@ -110,6 +129,6 @@ public static partial class ColumnRoles
     [GeneratedRegex($@"^(X|\.\.\.1|#)$|(?i:(^|[ _.-])({Rows}|index|idx|no|nr|num|number|serial|key)\.?$)")]
     private static partial Regex NameOfCounter();
 
-    [GeneratedRegex($@"(?i)^(t|time|timestamp|date|datetime|period|step|wave|visit|{Periods})($|[ _.(\[])")]
+    [GeneratedRegex($@"(?i)^({Times}|{Periods})($|[ _.(\[])|(?<!per)[ _.](year|date|timestamp)$")]
     private static partial Regex NameOfTime();
 }
