@@ -45,6 +45,6 @@ public class ReportedFigureTests : Shell
         Write("discs.csv", $"{Header}\n1,2\n2,\n3,7\n5,3\n6,9\n8,8\n");
         Succeed("normal @discs.csv --save @fit.json");
 
-        Assert.StartsWith($"{Header}\n", Succeed("predict @fit.json @discs.csv").Out);
+        Assert.StartsWith($"{Header},row\n", Succeed("predict @fit.json @discs.csv").Out);
     }
 }
