@@ -62,10 +62,10 @@ public class GlmMixtureCommandTests : Shell
         var unseen = Cells(Succeed("predict @fit.json -", "id,Treatment\n1,Control\n2,\n").Out);
         var seen = Cells(Succeed("predict @fit.json -", "Deaths,Total,Treatment\n1,1,Control\n0,5,Treated\n").Out);
 
-        Assert.Equal("component,probability1,probability2,logDensity,fitted,fitted1,fitted2".Split(','), unseen[0]);
+        Assert.Equal("component,probability1,probability2,logDensity,fitted,fitted1,fitted2,id".Split(','), unseen[0]);
         Assert.Equal("", unseen[1][3]);
-        Near([fitted, low, high], unseen[1][4..].Select(Number), 1e-5);
-        Assert.All(unseen[2], cell => Assert.Equal("", cell));
+        Near([fitted, low, high], unseen[1][4..^1].Select(Number), 1e-5);
+        Assert.Equal(",,,,,,,2", string.Join(',', unseen[2]));
         Near(0.645192 * low / fitted, Number(seen[1][1]), 1e-5);
         Near(Log(fitted), Number(seen[1][3]), 1e-5);
     }

@@ -56,7 +56,10 @@ public partial class StructureCommandTests : Shell
         var predicted = Cells(Succeed("predict @fit.json @new.csv").Out);
 
         Assert.InRange((double)result.Json["criteria"]["bic"], 21100, 21127.9);
-        Assert.Equal(["component", "probability1", "probability2", "probabilityNoise", "logDensity"], predicted[0]);
+        Assert.Equal(
+            ["component", "probability1", "probability2", "probabilityNoise", "logDensity", "row"],
+            predicted[0]
+        );
         Assert.Equal(["1", "0"], predicted[1..].Select(row => row[0]));
         Near(Log(result.Estimate("noise") / 16021.8071), Number(predicted[2][4]), 1e-6);
     }
