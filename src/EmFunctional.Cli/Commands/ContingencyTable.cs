@@ -15,7 +15,7 @@ internal sealed record ContingencyTable(Factor[] Factors, CellCount[] Counts)
 
         var factors = columns.Select(FactorOf).ToArray();
         var cellCount = factors.Aggregate(1.0, (cells, factor) => cells * factor.Levels.Count);
-        Limits.Require(cellCount, Limits.ContingencyCells, "cells in the table");
+        Fault.IfAbove(cellCount, Limits.ContingencyCells, "cells in the table");
 
         var values = countColumn is null ? null : table.Values(countColumn).ToArray();
         CellCount CountOf(int row) => new([.. labels.Select(column => column[row])], values?[row] ?? 1);

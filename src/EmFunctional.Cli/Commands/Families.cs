@@ -91,7 +91,7 @@ internal static class Families
         // A normal component has d means and d(d + 1)/2 covariances.
         double d = settings.Many("columns").Length;
         var perComponent = settings.One("family") == "normal" ? d * (d + 3) / 2 : d;
-        Limits.Require(components * perComponent, Limits.Parameters, "parameters to keep");
+        Fault.IfAbove(components * perComponent, Limits.Parameters, "parameters to keep");
     }
 
     /// <summary>Runs the action on the family that the settings describe, which may come from a saved fit.</summary>

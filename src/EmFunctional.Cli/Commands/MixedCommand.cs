@@ -53,7 +53,7 @@ internal static class MixedCommand
     {
         var (table, settings) = ChooseColumns(Table.Read(arguments));
         var data = MixedData.Read(table, settings);
-        Limits.Require(data.Z.ColumnCount + 1, Limits.RandomEffects, "random effects");
+        Fault.IfAbove(data.Z.ColumnCount + 1, Limits.RandomEffects, "random effects");
 
         var restricted = arguments.Flag(Reml);
         if (restricted && arguments.Repeated(Options.Hold).Any(HoldsCoefficients))

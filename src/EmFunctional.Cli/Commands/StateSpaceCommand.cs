@@ -73,7 +73,7 @@ internal static class StateSpaceCommand
         rows.AddTo(settings);
 
         var dimensions = arguments.Integer(Dimensions, 1, MostStates);
-        Limits.Require(columns.Length, MostStates / 2, "columns in the series");
+        Fault.IfAbove(columns.Length, MostStates / 2, "columns in the series");
 
         var series = rows.Split(rows.Ordered.Numbers(columns));
 

@@ -96,7 +96,7 @@ internal static class TomographyCommand
             throw arguments.Wrong(Out, "a name that ends in .csv or .png");
 
         var counts = MatrixFile.Read(arguments.File(Options.File), arguments);
-        Limits.Require(Math.Max(counts.RowCount, counts.ColumnCount), Limits.ImageSide, "rows or columns");
+        Fault.IfAbove(Math.Max(counts.RowCount, counts.ColumnCount), Limits.ImageSide, "rows or columns");
 
         var geometry = ChooseGeometry(arguments, counts);
         var model = CreateModel(arguments, counts, geometry);

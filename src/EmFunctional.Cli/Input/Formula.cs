@@ -65,7 +65,7 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
             start = end + 1;
         }
 
-        Limits.Require(Math.Pow(2, parts.Count) - 1, Limits.FittedColumns, $"terms in {item}");
+        Fault.IfAbove(Math.Pow(2, parts.Count) - 1, Limits.FittedColumns, $"terms in {item}");
         return [.. parts.Select(part => part.ToArray())];
     }
 

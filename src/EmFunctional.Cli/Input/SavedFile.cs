@@ -44,7 +44,7 @@ internal sealed record SavedFile(string Name, string Json, string Model, Setting
             .Unpacked(path, cancellation)
             .Seekable(path, cancellation)
             .Open();
-        Limits.Require(stream.Length, Limits.SavedBytes, $"bytes in {path}");
+        Fault.IfAbove(stream.Length, Limits.SavedBytes, $"bytes in {path}");
 
         using var reader = new StreamReader(stream);
         return reader.ReadToEnd();

@@ -13,8 +13,6 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
 
     public Column? Weights => Arguments.Text(Options.Weights) is { } name ? FindNumeric(name) : null;
 
-    private string FileName => File.Name;
-
     /// <summary>All the rows of the command's file, read as those of a saved fit or of --start were.</summary>
     public static Table Read(Arguments arguments, SavedFile? saved = null) =>
         new(
@@ -49,11 +47,8 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
     public int RowInFile(int row) => Kept?[row] ?? row;
 
     /// <summary>The columns' numbers, with the rows' weights.</summary>
-    public Dataset Numbers(IEnumerable<Column> columns)
-    {
-        var named = columns.Select(column => (column.Name, Values(Numeric(column))));
-        return Dataset([.. named]);
-    }
+    public Dataset Numbers(IEnumerable<Column> columns) =>
+        Dataset([.. columns.Select(column => (column.Name, Values(Numeric(column))))]);
 
     /// <summary>Columns with a value for each of these rows, with the rows' weights.</summary>
     public Dataset Dataset((string Name, ImmutableArray<double> Values)[] columns)
@@ -79,34 +74,25 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
     /// </summary>
     public string?[] Labels(Column column)
     {
+        const string Consequence = "which are written differently and were taken as different categories.";
         static string Bare(string label) =>
             string.Concat(label.TrimEnd('.').Where(c => !char.IsWhiteSpace(c)).Select(Spelling.Narrow));
 
         var all = column.Texts;
         var spellings = all.OfType<string>().Distinct().GroupBy(Bare, StringComparer.OrdinalIgnoreCase);
-        var doubts =
-            from alike in spellings.Where(alike => alike.Count() > 1).Take(1)
-            select $"Column {column.Name} has both \"{alike.First()}\" and \"{alike.Last()}\", "
-                + "which are written differently and were taken as different categories.";
-        foreach (var doubt in doubts.Except(Arguments.Terminal.Notes).ToArray())
-            Arguments.Terminal.Note(doubt);
+        if (spellings.FirstOrDefault(alike => alike.Count() > 1)?.ToArray() is [var one, .., var other])
+            Arguments.Terminal.Note($"Column {column} has both \"{one}\" and \"{other}\", {Consequence}");
 
         return Kept is null ? [.. all] : Array.ConvertAll(Kept, row => row < 0 ? null : all[row]);
     }
 
     /// <summary>The rows that miss none of these columns.</summary>
-    public Table RowsWithAll(params Column[] columns)
-    {
-        var names = Column.ListNames(columns, between: " or ");
-        return RowsMissingAtMost(0, columns, $"a value in {names} is missing");
-    }
+    public Table RowsWithAll(params Column[] columns) =>
+        RowsMissingAtMost(0, columns, $"a value in {Column.ListNames(columns, " or ")} is missing");
 
     /// <summary>The rows that have at least one of these columns.</summary>
-    public Table RowsWithAny(Column[] columns)
-    {
-        var names = Column.ListNames(columns, between: " or ");
-        return RowsMissingAtMost(columns.Length - 1, columns, $"they have no value in {names}");
-    }
+    public Table RowsWithAny(Column[] columns) =>
+        RowsMissingAtMost(columns.Length - 1, columns, $"they have no value in {Column.ListNames(columns, " or ")}");
 
     /// <summary>Some of these rows, in the order given.</summary>
     public Table Take(IEnumerable<int> rows) => this with { Kept = [.. rows.Select(RowInFile)] };
@@ -123,21 +109,18 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
             return new(error.Describe(Arguments.Wording));
 
         var byLines = Arguments.Wording with { Place = PlaceInFile };
-        return new($"{FileName}: {error.Describe(byLines)}");
+        return new($"{File.Name}: {error.Describe(byLines)}");
     }
 
     private static Column[] WithinLimit(Column[] columns)
     {
-        Limits.Require(columns.Length, Limits.FittedColumns, "columns to fit");
+        Fault.IfAbove(columns.Length, Limits.FittedColumns, "columns to fit");
         return columns;
     }
 
     /// <summary>Where a row is, for the reader of the file. The library counts rows from 1.</summary>
-    private string PlaceInFile(int row, string? column)
-    {
-        var line = LineOf(row - 1);
-        return column is null ? $"on {line}" : $"on {line} in column {column}";
-    }
+    private string PlaceInFile(int row, string? column) =>
+        $"on {LineOf(row - 1)}{(column is null ? "" : $" in column {column}")}";
 
     private string LineOf(int row) => File.Part.Place(RowInFile(row));
 
@@ -156,7 +139,7 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
         if (!leftOut.Any())
             return this;
         if (!usable.Any())
-            throw new UsageException($"No row of {FileName} can be used, because {reason}.");
+            throw new UsageException($"No row of {File.Name} can be used, because {reason}.");
 
         Arguments.Terminal.Note(
             $"{leftOut.Count()} of {Count} rows were left out because {reason}; "
@@ -166,11 +149,8 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
     }
 
     /// <summary>For each row, whether its cell is missing. Text is NaN too, so it has to be read again.</summary>
-    private bool[] MissingCells(Column column)
-    {
-        if (!column.IsText && column.Contents.TextCount == 0)
-            return Values(column).Select(double.IsNaN).ToArray();
-
-        return Array.ConvertAll(Labels(column), label => label is null);
-    }
+    private bool[] MissingCells(Column column) =>
+        column.IsText || column.Contents.TextCount > 0
+            ? Array.ConvertAll(Labels(column), label => label is null)
+            : [.. Values(column).Select(double.IsNaN)];
 }

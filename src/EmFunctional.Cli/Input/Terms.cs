@@ -77,7 +77,7 @@ internal static class Terms
         for (var t = 0; t < terms.Length; t++)
         {
             columns.AddRange(CodeTerm(table, terms[t], earlier: terms[..t], settings));
-            Limits.Require(columns.Count, Limits.FittedColumns, CodedColumns);
+            Fault.IfAbove(columns.Count, Limits.FittedColumns, CodedColumns);
         }
         return table.Dataset([.. columns]);
     }
@@ -155,7 +155,7 @@ internal static class Terms
     /// <summary>Each of the first columns times each of the second, with the first varying fastest.</summary>
     private static Coded[] Products(Coded[] first, Coded[] second)
     {
-        Limits.Require(first.Length * second.Length, Limits.FittedColumns, CodedColumns);
+        Fault.IfAbove(first.Length * second.Length, Limits.FittedColumns, CodedColumns);
 
         var products =
             from b in second

@@ -21,7 +21,7 @@ internal static class WeightOptions
         const string Note =
             "The weights are not whole numbers, so they were taken as sampling weights, whose scale does not matter. "
             + "If they count rows, pass --weights-are counts.";
-        if (!arguments.Has(Options.WeightsAre) && !arguments.Terminal.Notes.Contains(Note))
+        if (!arguments.Has(Options.WeightsAre))
             arguments.Terminal.Note(Note);
     }
 }

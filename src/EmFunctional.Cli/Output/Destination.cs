@@ -6,9 +6,6 @@ namespace EmFunctional.Cli;
 /// <param name="RealPath">The full path with no link in it, unless it ends in a descriptor.</param>
 internal sealed record Destination(string RealPath)
 {
-    /// <summary>A longer chain of symbolic links is taken for a loop, as Linux takes it.</summary>
-    private const int MostLinks = 40;
-
     /// <summary>The number of a file that this process has open, for a path such as /dev/fd/3 or /dev/stdout.</summary>
     public int? Descriptor => DescriptorAt(RealPath);
 
@@ -27,7 +24,8 @@ internal sealed record Destination(string RealPath)
             ? file
             : null;
 
-    public static Destination Of(string path) => new(FollowLinks(Path.GetFullPath(path), linksFollowed: 0));
+    public static Destination Of(string path) =>
+        new(Links.Follow(Path.GetFullPath(path), stays: link => DescriptorAt(link) is not null));
 
     /// <summary>Whether both are one file. Its hard links have other paths, but the same length and time.</summary>
     public bool IsSameAs(Destination other) =>
@@ -44,23 +42,5 @@ internal sealed record Destination(string RealPath)
             return null;
 
         return int.TryParse(Path.GetFileName(path), CultureInfo.InvariantCulture, out var number) ? number : null;
-    }
-
-    private static string FollowLinks(string fullPath, int linksFollowed)
-    {
-        if (Path.GetDirectoryName(fullPath) is not { } folder)
-            return fullPath;
-
-        var realFolder = FollowLinks(folder, linksFollowed);
-        var path = Path.GetFullPath(Path.Combine(realFolder, Path.GetFileName(fullPath)));
-        if (DescriptorAt(path) is not null || new FileInfo(path).LinkTarget is not { } link)
-            return path;
-
-        if (linksFollowed >= MostLinks)
-            throw new IOException($"The links at {path} form a loop.");
-
-        // The link's own ".." may follow another link, so it is left for each step to resolve.
-        var linked = Path.Combine(realFolder, link);
-        return FollowLinks(Path.TrimEndingDirectorySeparator(linked), linksFollowed + 1);
     }
 }

@@ -29,11 +29,4 @@ internal static class Limits
     public const int ChainLength = 10_000_000;
     public const int Thinning = 100_000;
     public const int Imputations = 10_000;
-
-    /// <summary>Refuses an amount above the limit. <paramref name="what"/> is in the plural: "columns".</summary>
-    public static void Require(double amount, double limit, string what)
-    {
-        if (amount > limit)
-            throw new UsageException(Invariant($"There are {amount:N0} {what}, and the limit is {limit:N0}."));
-    }
 }

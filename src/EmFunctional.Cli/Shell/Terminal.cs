@@ -22,8 +22,11 @@ internal sealed record Terminal(
     /// <summary>The text with no character that could steer a terminal or break a line.</summary>
     public static string Safe(string text) => string.Concat(text.Select(c => IsUnsafe(c) ? ReplacementCharacter : c));
 
+    /// <summary>Says something of the input, unless that has been said.</summary>
     public void Note(string message)
     {
+        if (Notes.Contains(message))
+            return;
         Notes.Add(message);
         Say("note", message);
     }

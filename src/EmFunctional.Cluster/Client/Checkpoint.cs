@@ -56,7 +56,7 @@ internal sealed class Checkpoint : IDisposable
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw Faults.InData($"The checkpoint {path} cannot be opened. {fault.Message}");
+            throw Fault.Of($"The checkpoint {path} cannot be opened. {fault.Message}");
         }
         finally
         {
@@ -100,7 +100,7 @@ internal sealed class Checkpoint : IDisposable
         var signature = reader.ReadBytes(Signature.Length);
         isOfFirstVersion = FirstSignature.SequenceEqual(signature);
         if (!isOfFirstVersion && !Signature.SequenceEqual(signature))
-            throw Faults.InData($"{path} is not a checkpoint, and would be overwritten. Choose another name.");
+            throw Fault.Of($"{path} is not a checkpoint, and would be overwritten. Choose another name.");
 
         // A client that was killed may have left half an entry.
         var end = file.Position;
@@ -154,9 +154,7 @@ internal sealed class Checkpoint : IDisposable
             (true, false) => "is missing",
             _ => "is new",
         };
-        throw Faults.InData(
-            $"The checkpoint {path} is of other data: shard {odd.Name} {cause}. Delete it to begin anew."
-        );
+        throw Fault.Of($"The checkpoint {path} is of other data: shard {odd.Name} {cause}. Delete it to begin anew.");
     }
 
     private byte[]? Find(byte[] key)

@@ -149,11 +149,10 @@ public sealed class ClusterConnection : IDisposable
         {
             var shards = new RemoteShards(scatter, [.. paths.Select(path => files with { Pattern = path })]);
             var leftOut = shards.LeftOut();
-            var byReason = leftOut.GroupBy(column => column.Reason, column => column.Name);
             ValueList<string> notes =
             [
                 .. list.Notes,
-                .. byReason.Select(same => $"Columns left out as {same.Key}: {Column.ListNames(same)}."),
+                .. TableFile.NotesOf(leftOut.Select(own => (own.Name, (string?)own.Reason))),
             ];
 
             // Each shard has chosen for itself. Where they differ, all read the choice for the whole table.
@@ -162,7 +161,7 @@ public sealed class ClusterConnection : IDisposable
                 .. shards.Summaries.SelectMany(shard => shard.Columns).Except(leftOut.Select(column => column.Name)),
             ];
             if (chosen.Count == 0)
-                throw Faults.InData($"{files.Pattern} has no numeric column to fit.");
+                throw Fault.Of($"{files.Pattern} has no numeric column to fit.");
             if (files.Columns.Count == 0 && shards.Summaries.Any(shard => !shard.Columns.Equals(chosen)))
             {
                 scatter.Dispose();

@@ -54,11 +54,9 @@ internal sealed record LoadedShard(Dataset Data, ShardFacts Facts)
         ]);
         var required = file.Required.Select(name => fitted.IndexOf(table.Find(name))).ToArray();
         if (required.Contains(-1))
-            throw Faults.InData(
-                $"The required column {file.Required[required.IndexOf(-1)]} is not among those to fit."
-            );
+            throw Fault.Of($"The required column {file.Required[required.IndexOf(-1)]} is not among those to fit.");
         if (fitted.Contains(ofWeights))
-            throw Faults.InData($"Column {file.Weights} cannot be both fitted and the weights.");
+            throw Fault.Of($"Column {file.Weights} cannot be both fitted and the weights.");
 
         // Nothing else keeps the table, so its numbers are changed in place.
         double[] NumbersOf(Column column) => ImmutableCollectionsMarshal.AsArray(table.Numeric(column).Numbers)!;

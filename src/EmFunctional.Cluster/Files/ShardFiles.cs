@@ -3,7 +3,7 @@ namespace EmFunctional.Cluster;
 /// <summary>The files of a table that is split by rows, and the columns to take from them.</summary>
 /// <param name="Pattern">
 /// Where they are under the workers' folder: a folder, whose tables are all taken, those in its folders too; one file;
-/// or a name with * and ? in it, such as "sales/2025-*.csv". They are merged in the order of their names.
+/// or a name with * and ? in it, such as "sales/2025-*.csv". They are merged by name, with part-2 before part-10.
 /// </param>
 public sealed record ShardFiles(string Pattern)
 {

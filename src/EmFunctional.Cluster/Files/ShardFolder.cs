@@ -6,17 +6,14 @@ internal sealed record ShardList(ValueList<string> Paths, ValueList<string> Note
 /// <summary>The one folder under which a worker reads. Every path that a client names goes through it.</summary>
 internal sealed class ShardFolder
 {
-    /// <summary>A longer chain of symbolic links is taken for a loop, as Linux takes it.</summary>
-    private const int MostLinks = 40;
-
     private readonly string root;
 
     public ShardFolder(string folder)
     {
         if (!Directory.Exists(folder))
-            throw Faults.InData($"The folder {folder} does not exist.");
+            throw Fault.Of($"The folder {folder} does not exist.");
 
-        root = WithoutLinks(Path.GetFullPath(folder), linksFollowed: 0);
+        root = Links.Follow(Path.GetFullPath(folder));
     }
 
     /// <summary>The paths of the files that <see cref="ShardFiles.Pattern"/> stands for, in order.</summary>
@@ -29,7 +26,7 @@ internal sealed class ShardFolder
         var folder = hasWildcards ? Path.GetDirectoryName(pattern)! : pattern;
         var real = Resolve(folder);
         if (!Directory.Exists(real))
-            throw Faults.InData($"There is no file or folder {folder} under the worker's folder.");
+            throw Fault.Of($"There is no file or folder {folder} under the worker's folder.");
 
         var notes = new List<string>();
         var names = hasWildcards
@@ -40,8 +37,8 @@ internal sealed class ShardFolder
             : Parts.In(real, notes.Add);
 
         string PathOf(string name) => folder is "" or "." ? name : $"{folder.TrimEnd('/')}/{name}";
-        ValueList<string> paths = [.. names.Order(StringComparer.Ordinal).Select(PathOf)];
-        return paths.Count > 0 ? new(paths, [.. notes]) : throw Faults.InData($"There is no table in {pattern}.");
+        ValueList<string> paths = [.. Parts.InOrder(names).Select(PathOf)];
+        return paths.Count > 0 ? new(paths, [.. notes]) : throw Fault.Of($"There is no table in {pattern}.");
     }
 
     /// <summary>Opens a shard. A pipe or a device has no length, and so is refused before it could block.</summary>
@@ -49,28 +46,11 @@ internal sealed class ShardFolder
     {
         var file = new FileInfo(Resolve(path));
         if (!file.Exists)
-            throw Faults.InData("The file is missing.");
+            throw Fault.Of("The file is missing.");
         if (file.Length == 0)
-            throw Faults.InData("The file is empty, with not even a header.");
+            throw Fault.Of("The file is empty, with not even a header.");
 
         return file.OpenRead();
-    }
-
-    /// <summary>The same full path, with each symbolic link in it replaced by its target.</summary>
-    private static string WithoutLinks(string path, int linksFollowed)
-    {
-        path = Path.TrimEndingDirectorySeparator(path);
-        if (Path.GetDirectoryName(path) is not { } parent)
-            return path;
-
-        var realParent = WithoutLinks(parent, linksFollowed);
-        var entry = Path.Join(realParent, Path.GetFileName(path));
-        if (new FileInfo(entry).LinkTarget is not { } target)
-            return entry;
-        if (linksFollowed == MostLinks)
-            throw Faults.InData("The path leads through a loop of symbolic links.");
-
-        return WithoutLinks(Path.GetFullPath(target, realParent), linksFollowed + 1);
     }
 
     /// <summary>The path as it is written is checked first, so that nothing outside is even looked at for it.</summary>
@@ -83,7 +63,7 @@ internal sealed class ShardFolder
         if (!IsInside(written))
             throw Outside(path);
 
-        var real = WithoutLinks(written, linksFollowed: 0);
+        var real = Links.Follow(written);
         return IsInside(real) ? real : throw Outside(path);
     }
 
@@ -94,5 +74,5 @@ internal sealed class ShardFolder
     }
 
     private static EmException Outside(string path) =>
-        Faults.InData($"The path {path} is outside the worker's folder. Name it from that folder, and stay within it.");
+        Fault.Of($"The path {path} is outside the worker's folder. Name it from that folder, and stay within it.");
 }

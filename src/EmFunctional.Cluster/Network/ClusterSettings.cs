@@ -59,11 +59,11 @@ public sealed record ClusterSettings(string Redis)
         {
             var options = ConfigurationOptions.Parse(Redis);
             options.SetDefaultPorts();
-            return options.EndPoints.Count > 0 ? options : throw Faults.InData(Expected);
+            return options.EndPoints.Count > 0 ? options : throw Fault.Of(Expected);
         }
         catch (ArgumentException)
         {
-            throw Faults.InData(Expected);
+            throw Fault.Of(Expected);
         }
     }
 }

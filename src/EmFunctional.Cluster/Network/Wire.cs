@@ -22,7 +22,7 @@ internal static class Wire
         static bool IsReady(Type type) => JsonFormat.IsOfLibrary(type) && type.GenericTypeArguments.All(IsReady);
 
         if (!IsReady(typeof(T)) && RoundTrip.Fault(name, value) is { } fault)
-            throw Faults.InData($"The model cannot be sent between machines: {fault}");
+            throw Fault.Of($"The model cannot be sent between machines: {fault}");
     }
 
     private static JsonSerializerOptions CreateOptions()

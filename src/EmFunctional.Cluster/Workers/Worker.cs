@@ -83,7 +83,7 @@ public sealed class Worker : IDisposable
     internal static Worker StartAlone(WorkerSettings settings)
     {
         if (!IPAddress.IsLoopback(settings.Address))
-            throw Faults.InData("A worker inside the client's process listens on loopback only.");
+            throw Fault.Of("A worker inside the client's process listens on loopback only.");
 
         static void Found(ISiloBuilder silo, int port) => silo.UseLocalhostClustering(port, gatewayPort: 0);
         return Launch("alone", settings, new Workshop(settings), Found, CancellationToken.None);

@@ -41,15 +41,12 @@ internal sealed partial class HeaderSearch
     private void RefuseBarePandasNames()
     {
         var first = rows[0];
-        if (reading.IsMatrix || rows.Length < 2 || first.Cells.Length < 2 || !CountsFrom(0, first.Cells))
-            return;
-
-        if (Below(first).All(row => row.Cells.Any(cell => cell.Contains(cells.Decimal))))
-        {
-            throw Fault.Of(
-                $"Line {first.Line} of {reading.Name} counts 0, 1, 2, so it could be pandas' column names or data. "
-                    + "Pass --header yes or --header no."
-            );
-        }
+        var fewest = reading.IsMatrix ? 3 : 2;
+        var counts = Math.Min(rows.Length, first.Cells.Length) >= fewest && CountsFrom(0, first.Cells);
+        var doubt = $"Line {first.Line} of {reading.Name} counts 0, 1, 2, so it could be pandas' column names or data.";
+        if (
+            counts && (reading.IsMatrix || Below(first).All(row => row.Cells.Any(cell => cell.Contains(cells.Decimal))))
+        )
+            throw Fault.Of($"{doubt} Pass --header yes or --header no.");
     }
 }

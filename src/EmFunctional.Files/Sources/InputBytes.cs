@@ -60,20 +60,41 @@ internal sealed record InputBytes(Func<Stream> Open)
             return this;
 
         var unpacked = new InputBytes(() => new GZipStream(Open(), CompressionMode.Decompress));
-        using var stream = unpacked.Open();
-        var buffer = new byte[BufferLength];
         try
         {
-            for (var length = 0L; stream.Read(buffer) is > 0 and var read; length += read)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                Fault.IfTooLargeUnpacked(length + read, name);
-            }
+            var length = 0L;
+            foreach (var block in unpacked.Blocks(cancellation))
+                Fault.IfTooLargeUnpacked(length += block.Count, name);
             return unpacked;
         }
         catch (InvalidDataException)
         {
             throw Fault.Of($"{name} is a gzip file that is damaged or cut short.");
+        }
+    }
+
+    /// <summary>The lines of text, but no more than could each have a separator for every column.</summary>
+    public long CountLines(int columns, CancellationToken cancellation)
+    {
+        var (feeds, returns, length, isEnded) = (0L, 0L, 0L, true);
+        foreach (var block in Blocks(cancellation))
+        {
+            feeds += block.AsSpan().Count((byte)'\n');
+            returns += feeds == 0 ? block.AsSpan().Count((byte)'\r') : 0;
+            length += block.Count;
+            isEnded = block[^1] is (byte)'\n' or (byte)'\r';
+        }
+        return Math.Min(Math.Max(feeds, returns), length / columns) + (isEnded ? 0 : 1);
+    }
+
+    private IEnumerable<ArraySegment<byte>> Blocks(CancellationToken cancellation)
+    {
+        using var stream = Open();
+        var buffer = new byte[BufferLength];
+        while (stream.Read(buffer) is > 0 and var read)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            yield return new(buffer, 0, read);
         }
     }
 }

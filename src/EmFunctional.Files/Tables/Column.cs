@@ -31,6 +31,7 @@ public sealed class Column
     private readonly Lazy<Contents> contents;
     private readonly Lazy<ColumnType> type;
     private readonly Lazy<string?[]> texts;
+    private readonly Lazy<double[]> numbers;
 
     internal Column(Heading heading, ColumnType? stated, Func<Contents> read, double unreadBytes = 0)
     {
@@ -40,6 +41,7 @@ public sealed class Column
         contents = new(read);
         type = new(() => stated ?? TypeOf(Contents));
         texts = new(() => Contents.ReadTexts());
+        numbers = new(() => Type == ColumnType.Truth ? Array.ConvertAll(texts.Value, OfTruth) : Contents.Numbers);
     }
 
     /// <summary>Its name in the header, or else V and its number.</summary>
@@ -49,17 +51,7 @@ public sealed class Column
     public ColumnType Type => type.Value;
 
     /// <summary>A number for each row, with NaN for a missing value or text.</summary>
-    public ImmutableArray<double> Numbers =>
-        Type == ColumnType.Truth
-            ?
-            [
-                .. Texts.Select(text =>
-                    bool.TryParse(text, out var truth) ? Convert.ToDouble(truth)
-                    : text is null ? double.NaN
-                    : Cells.TextMark
-                ),
-            ]
-            : ImmutableCollectionsMarshal.AsImmutableArray(Contents.Numbers);
+    public ImmutableArray<double> Numbers => ImmutableCollectionsMarshal.AsImmutableArray(numbers.Value);
 
     /// <summary>
     /// Each cell as text, or null where it is missing. A date of a workbook or of Parquet is in ISO form.
@@ -88,15 +80,12 @@ public sealed class Column
     public override string ToString() => Name;
 
     /// <summary>The numbers of some rows, of which a negative one is absent; or given null, of all.</summary>
-    internal ImmutableArray<double> NumbersIn(int[]? rows)
-    {
-        var all = Numbers;
-        return rows is null
-            ? all
-            : ImmutableCollectionsMarshal.AsImmutableArray(
-                Array.ConvertAll(rows, row => row < 0 ? double.NaN : all[row])
+    internal ImmutableArray<double> NumbersIn(int[]? rows) =>
+        rows is null
+            ? Numbers
+            : ImmutableArray.CreateRange(ImmutableCollectionsMarshal.AsImmutableArray(rows), row =>
+                row < 0 ? double.NaN : numbers.Value[row]
             );
-    }
 
     /// <summary>The names as a message gives them: "a, b, c and 5 more".</summary>
     internal static string ListNames<T>(IEnumerable<T> columns, string between = ", ")
@@ -117,4 +106,9 @@ public sealed class Column
             return ColumnType.Date;
         return texts.All(Cells.NumberLike().IsMatch) ? ColumnType.Number : ColumnType.Text;
     }
+
+    private static double OfTruth(string? text) =>
+        bool.TryParse(text, out var truth) ? Convert.ToDouble(truth)
+        : text is null ? double.NaN
+        : Cells.TextMark;
 }

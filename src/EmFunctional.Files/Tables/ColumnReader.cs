@@ -8,23 +8,24 @@ namespace EmFunctional.Files;
 /// <param name="reading">The file's name and options.</param>
 internal sealed class ColumnReader(Func<int, Rows> open, Layout layout, Reading reading)
 {
-    /// <summary>The memory of this many cells is worth the time of a collection.</summary>
-    private const int CellsWorthCollecting = 1_000_000;
-
     private readonly Heading[] headings = ColumnNames.Of(layout.Header, layout.Sample.Width, layout.Margin);
 
-    public static Part Read(Func<int, Rows> open, char separator, Reading reading)
+    /// <summary><paramref name="countLines"/> gives the lines to expect, given the width of the table.</summary>
+    public static Part Read(Func<int, Rows> open, char separator, Reading reading, Func<int, long> countLines)
     {
         using var top = open(reading.Options.Skip ?? 0);
-        return new ColumnReader(open, Layout.Of(top, separator, reading), reading).Read();
+        var layout = Layout.Of(top, separator, reading);
+        var rows = layout.IsLong ? Math.Max(countLines(layout.Sample.Width) - layout.LinesBeforeData, 0) : 0;
+        Fault.IfAbove((double)rows * layout.Sample.Width, Fault.MostCells, $"cells in {reading.Name}");
+        return new ColumnReader(open, layout, reading).Read((int)rows);
     }
 
     /// <summary>
     /// Parsing numbers costs far more than finding them, so in a long file two passes take half each.
     /// </summary>
-    private Part Read()
+    private Part Read(int expectedRows)
     {
-        var columns = Array.ConvertAll(headings, _ => new ContentsBuilder());
+        var columns = Array.ConvertAll(headings, _ => new ContentsBuilder(expectedRows));
         (RowPass Pass, Column[] Columns) Fill(Range own)
         {
             var pass = new RowPass(layout, reading, columns, own);
@@ -83,10 +84,6 @@ internal sealed class ColumnReader(Func<int, Rows> open, Layout layout, Reading 
 
     private Column Finish(ContentsBuilder column, int index, int count)
     {
-        // Frees the segments of the columns so far, so that the next can be copied into their place.
-        if (index > 0 && (long)index * count % CellsWorthCollecting < count)
-            GC.Collect();
-
         var numbers = column.Finish(count, readTexts: () => []);
         var contents = numbers with { ReadTexts = () => Texts(index, count, numbers.TextCount > numbers.NumberCount) };
         return new(headings[index], !reading.IsMatrix && layout.HoldsCodes(index) ? ColumnType.Text : null, () =>

@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using System.Collections.Immutable;
 using System.Runtime.InteropServices;
 
 namespace EmFunctional.Files;
@@ -26,7 +26,7 @@ internal sealed record Contents(
 
     public static Contents Of(string?[] texts, Cells cells)
     {
-        var builder = new ContentsBuilder();
+        var builder = new ContentsBuilder(texts.Length);
         foreach (var text in texts)
         {
             var value = text is null ? double.NaN : cells.Value(text);
@@ -65,67 +65,41 @@ internal sealed record Contents(
         MemoryMarshal.Cast<double, long>(numbers).Count(BitConverter.DoubleToInt64Bits(bits));
 }
 
-/// <summary>Gathers a column's cells in segments, so that a long one grows without copying.</summary>
-internal sealed class ContentsBuilder
+/// <summary>Gathers a column's cells. If they are as many as expected, they are never copied.</summary>
+internal sealed class ContentsBuilder(int expectedRows)
 {
     /// <summary>So many cells of text are kept.</summary>
     private const int TextsKept = 20;
 
-    /// <summary>Segments double in length up to this, so that a short, wide file takes little memory.</summary>
-    private const int LongestSegment = 1 << 14;
-
-    private readonly List<double[]> segments = [];
+    private readonly ImmutableArray<double>.Builder numbers = ImmutableArray.CreateBuilder<double>(expectedRows);
     private readonly List<TextCell> firstTexts = [];
     private readonly List<TextCell> summaryLabels = [];
-    private double[] segment = [];
-    private int used;
-    private int count;
 
     /// <summary>The number of cells such as #DIV/0!.</summary>
     public int Errors { get; private set; }
 
     public TextCell FirstError { get; private set; }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(double value)
-    {
-        if (used == segment.Length)
-        {
-            segment = GC.AllocateUninitializedArray<double>(Math.Clamp(count, 16, LongestSegment));
-            segments.Add(segment);
-            used = 0;
-        }
-
-        segment[used++] = value;
-        count++;
-    }
+    public void Add(double value) => numbers.Add(value);
 
     /// <summary>Takes the text of a cell that is no number, before its value is added.</summary>
     public void NoteText(ReadOnlySpan<char> text, double value)
     {
         if (Cells.IsError(text) && Errors++ == 0)
-            FirstError = new(count, text.ToString());
+            FirstError = new(numbers.Count, text.ToString());
         if (!Cells.IsTextMark(value))
             return;
         if (firstTexts.Count < TextsKept)
-            firstTexts.Add(new(count, text.ToString()));
+            firstTexts.Add(new(numbers.Count, text.ToString()));
         if (SummaryLabel.Matches(text))
-            summaryLabels.Add(new(count, text.ToString()));
+            summaryLabels.Add(new(numbers.Count, text.ToString()));
     }
 
-    /// <summary>Joins the first rows into one array, and lets the segments go.</summary>
+    /// <summary>The contents of the first rows.</summary>
     public Contents Finish(int rows, Func<string?[]> readTexts)
     {
-        var numbers = GC.AllocateUninitializedArray<double>(rows);
-        var rest = numbers.AsSpan();
-        foreach (var source in segments)
-        {
-            var length = Math.Min(source.Length, rest.Length);
-            source.AsSpan(0, length).CopyTo(rest);
-            rest = rest[length..];
-        }
-
-        segments.Clear();
-        return new(numbers, [.. firstTexts], [.. summaryLabels], readTexts);
+        numbers.Count = rows;
+        var kept = ImmutableCollectionsMarshal.AsArray(numbers.DrainToImmutable())!;
+        return new(kept, [.. firstTexts], [.. summaryLabels], readTexts);
     }
 }

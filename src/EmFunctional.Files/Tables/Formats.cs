@@ -34,7 +34,7 @@ internal static class Formats
     {
         var rows = Fault.IfDamaged(reading.Name, "an .xlsx workbook", () => Workbook.Read(bytes, reading));
         var width = rows.Max(row => row.Length);
-        return ColumnReader.Read(skip => new TypedRows(rows.Skip(skip), width, skip), ',', reading);
+        return ColumnReader.Read(skip => new TypedRows(rows.Skip(skip), width, skip), ',', reading, _ => rows.Length);
     }
 
     private static Part OfText(InputBytes bytes, Reading reading)
@@ -43,7 +43,8 @@ internal static class Formats
         try
         {
             var separator = Layout.SeparatorOf(bytes, reading);
-            return ColumnReader.Read(skip => TextRows.Open(bytes, separator, skip, reading), separator, reading);
+            Rows Open(int skip) => TextRows.Open(bytes, separator, skip, reading);
+            return ColumnReader.Read(Open, separator, reading, width => bytes.CountLines(width, reading.Cancellation));
         }
         catch (DecoderFallbackException)
         {

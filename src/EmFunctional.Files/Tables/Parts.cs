@@ -8,19 +8,19 @@ internal static partial class Parts
     /// <summary>What Hive and Spark write for a partition whose key is missing.</summary>
     private const string MissingKey = "__HIVE_DEFAULT_PARTITION__";
 
-    /// <summary>
-    /// The paths of the tables in a folder and those under it, with part-2 before part-10. Any other file is noted.
-    /// </summary>
+    /// <summary>The paths of the tables in a folder and those under it. Any other file is noted.</summary>
     public static string[] In(string folder, Action<string> note)
     {
-        static string Padded(string path) => Digits().Replace(path, digits => digits.Value.PadLeft(20, '0'));
-
-        var paths = Under(new(folder), prefix: "").OrderBy(Padded, StringComparer.Ordinal);
+        var paths = InOrder(Under(new(folder), prefix: ""));
         var isTable = paths.ToLookup(path => TableName().IsMatch(Path.GetFileName(path)));
         if (isTable[false].Any())
             note($"Passed over, since tables have other endings: {Column.ListNames(isTable[false])}.");
         return [.. isTable[true]];
     }
+
+    /// <summary>The paths with part-2 before part-10.</summary>
+    public static IEnumerable<string> InOrder(IEnumerable<string> paths) =>
+        paths.OrderBy(path => Digits().Replace(path, digits => digits.Value.PadLeft(20, '0')), StringComparer.Ordinal);
 
     /// <summary>The part with a column for each folder in its path that is called key=value.</summary>
     public static Part WithKeys(Part part, string path, ReadOptions options)

@@ -74,15 +74,20 @@ public sealed partial class TableFile
         return namesEachRow || ColumnRoles.IsNameOfId(column.Name) ? ColumnRole.Identifier : ColumnRole.Measurement;
     }
 
+    internal static IEnumerable<string> NotesOf(IEnumerable<(string Name, string? Reason)> columns) =>
+        from column in columns
+        where column.Reason is not null
+        group column.Name by column.Reason into same
+        select $"Columns left out as {same.Key}: {Column.ListNames(same)}.";
+
     /// <summary>The columns that there is no reason to leave out, with a note of the others.</summary>
     internal Column[] Kept((Column Column, string? Reason)[] reasons, Action<string> note)
     {
-        var byReason = reasons.ToLookup(own => own.Reason, own => own.Column);
-        foreach (var leftOut in byReason.Where(same => same.Key is not null))
-            note($"Columns left out as {leftOut.Key}: {Column.ListNames(leftOut)}.");
+        foreach (var leftOut in NotesOf(reasons.Select(own => (own.Column.Name, own.Reason))))
+            note(leftOut);
 
         // Looking the names up again refuses two columns of the same name.
-        string[] names = [.. byReason[null].Select(column => column.Name)];
+        string[] names = [.. reasons.Where(own => own.Reason is null).Select(own => own.Column.Name)];
         return names.Length > 0 ? Find(names) : throw Fault.Of($"{Name} has no numeric column to fit.");
     }
 
