@@ -21,6 +21,7 @@ var examples = new Dictionary<string, Action>
     ["sampling"] = Sampling.Run,
     ["random-intercept"] = RandomIntercept.Run,
     ["ready-models"] = ReadyModels.Run,
+    ["composing"] = Composing.Run,
     ["linear-models"] = LinearModels.Run,
     ["named-columns"] = NamedColumns.Run,
     ["table-file"] = FromFile.Run,

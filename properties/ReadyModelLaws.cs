@@ -98,7 +98,13 @@ public class ReadyModelLaws
         Assert.Empty(report.Unchecked.Except(excused));
 
         var notHeld = report.Results.Where(result => result.Verdict != Verdict.Held).Select(result => result.Law);
-        Assert.Equal(Skipped.GetValueOrDefault(model, []).Order(), notHeld.Except(OnOptionalParts).Order());
+        Law[] skipped = model.Split(',')[0] switch
+        {
+            "composed mixture" => [NoSymmetry],
+            "composed hmm" => [NoWeights, NoSymmetry],
+            _ => Skipped.GetValueOrDefault(model, []),
+        };
+        Assert.Equal(skipped.Order(), notHeld.Except(OnOptionalParts).Order());
     }
 
     /// <summary>Cases that only the long mode draws, kept here so that every run meets them.</summary>

@@ -31,7 +31,7 @@ public static partial class ReadyModels
             return Array.ConvertAll(MarkovChain(random, state => state), Step);
         }
 
-        MarkovRegression Create(double[][][] all) =>
+        HiddenMarkov<GlmComponent> Create(double[][][] all) =>
             MarkovRegression
                 .Create([.. all.Select(steps => RegressionData(family, steps, withConcomitant: false))], states: 2)
                 .OrThrow();

@@ -15,14 +15,14 @@ public static partial class ReadyModels
 
     private static Cases TwoRegressions(GlmFamily family, bool withConcomitant = false, bool withPrior = false)
     {
-        Model<GlmMixtureParameters, GlmMixtureStatistics> Create(Dataset table)
+        Model<MixtureParameters<GlmComponent>, LatentStatistics> Create(Dataset table)
         {
             var model = GlmMixture.Create(RegressionData(family, table, withConcomitant), 2).OrThrow();
             return withPrior ? model.WithPrior(DefaultPriorOfOtherRows(family, withConcomitant)) : model;
         }
 
         var cases = TableCases(random => RegressionRow(family, random), Create, fewestRows: 60);
-        var relabelled = cases.WithSymmetry("relabelling", rows => rows, SwapRegressions);
+        var relabelled = cases.WithSymmetry("relabelling", rows => rows, SwapComponents);
         if (withPrior)
             return relabelled;
         return relabelled.WithSymmetry("shift of the covariates", ShiftCovariates, ShiftCovariates);
@@ -73,7 +73,7 @@ public static partial class ReadyModels
         return [.. rows.Select(row => row.Select(Shifted).ToArray())];
     }
 
-    private static GlmMixtureParameters ShiftCovariates(GlmMixtureParameters p)
+    private static MixtureParameters<GlmComponent> ShiftCovariates(MixtureParameters<GlmComponent> p)
     {
         static RealVector Shifted(RealVector line) => [line[0] - CovariateShift * line[1], line[1]];
 
@@ -83,11 +83,4 @@ public static partial class ReadyModels
             LogOdds = p.LogOdds is null ? null : [Shifted(p.LogOdds[0])],
         };
     }
-
-    private static GlmMixtureParameters SwapRegressions(GlmMixtureParameters p) =>
-        new(
-            [p.Components[1], p.Components[0]],
-            p.Weights is null ? null : [p.Weights[1], p.Weights[0]],
-            p.LogOdds is null ? null : [-p.LogOdds[0]]
-        );
 }

@@ -20,12 +20,14 @@ public static partial class ReadyModels
         foreach (var structure in Family.AllStructures)
         {
             var family = Family.Normal(structure);
-            cases[$"mixture, {structure} with a floor"] = FlooredMixture(family.WithMinVariance(BindingFloor));
+            cases[$"mixture, {structure.Code()} with a floor"] = FlooredMixture(family.WithMinVariance(BindingFloor));
             if (structure is VII or VVI or EEE or VVV)
                 continue;
 
-            cases[$"mixture, {structure}"] = NormalMixture(family, UnlikeClusters);
-            cases[$"mixture, {structure} with prior"] = RelabelledOnly(family, model => model.WithPrior(WeakPrior));
+            cases[$"mixture, {structure.Code()}"] = NormalMixture(family, UnlikeClusters);
+            cases[$"mixture, {structure.Code()} with prior"] = RelabelledOnly(family, model =>
+                model.WithPrior(WeakPrior)
+            );
         }
 
         cases["mixture, VEV with missing values"] = NormalMixture(Family.Normal(VEV), random =>
@@ -77,7 +79,7 @@ public static partial class ReadyModels
     private static Cases NormalMixture(CovarianceStructure structure, int columns, double missing = 0) =>
         NormalMixture(Family.Normal(structure), random => ClusteredRow(random, columns, missing));
 
-    private static Cases<double[][], MixtureParameters<NormalParameters>, MixtureStatistics> NormalMixture(
+    private static Cases<double[][], MixtureParameters<NormalParameters>, LatentStatistics> NormalMixture(
         Family<NormalParameters> family,
         Func<Random, double[]> row
     ) =>
@@ -94,7 +96,7 @@ public static partial class ReadyModels
     /// Runs begin from wider covariances, and reach a floor by themselves. The laws take slopes on both sides of a
     /// start, and a floor has only one.
     /// </summary>
-    private static Model<MixtureParameters<NormalParameters>, MixtureStatistics> StartedWide(
+    private static Model<MixtureParameters<NormalParameters>, LatentStatistics> StartedWide(
         Mixture<NormalParameters> model
     )
     {
@@ -110,7 +112,7 @@ public static partial class ReadyModels
     /// <summary>A prior or a hold fixes the units, so only the labels are free.</summary>
     private static Cases RelabelledOnly(
         Family<NormalParameters> family,
-        Func<Mixture<NormalParameters>, Model<MixtureParameters<NormalParameters>, MixtureStatistics>> constrain
+        Func<Mixture<NormalParameters>, Model<MixtureParameters<NormalParameters>, LatentStatistics>> constrain
     ) =>
         TableCases(random => UnlikeClusters(random)[..2], data => constrain(TwoComponents(data, family)))
             .WithSymmetry("relabelling", rows => rows, SwapComponents);
@@ -202,7 +204,10 @@ public static partial class ReadyModels
         };
 
     private static MixtureParameters<T> SwapComponents<T>(MixtureParameters<T> p) =>
-        new(Swap(p.Weights), [p.Components[1], p.Components[0]], p.Noise);
+        new(Swap(p.Weights), [p.Components[1], p.Components[0]], p.Noise)
+        {
+            LogOdds = p.LogOdds is null ? null : [-p.LogOdds[0]],
+        };
 
     private static MarkovParameters<T> SwapStates<T>(MarkovParameters<T> p) =>
         new(Swap(p.Initial), [Swap(p.Transitions[1]), Swap(p.Transitions[0])], [p.States[1], p.States[0]]);

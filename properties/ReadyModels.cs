@@ -5,7 +5,7 @@ namespace EmFunctional.Properties;
 /// <summary>The cases of every ready model. To put a new model under every law, add an entry.</summary>
 public static partial class ReadyModels
 {
-    public static readonly Dictionary<string, Cases> All = new(CovarianceStructures())
+    public static readonly Dictionary<string, Cases> All = new(CovarianceStructures().Concat(Compositions()))
     {
         ["linkage"] = Cases.Create(FourCounts, y => Linkage.Create(y).OrThrow(), Generators.Between(0.02, 0.98)),
         ["linkage, Beta prior"] = LinkageUnder(new BetaPrior("lambda", 5, 2)),

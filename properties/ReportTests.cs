@@ -113,7 +113,7 @@ public class ReportTests
     {
         var seen = new List<LawProgress>();
 
-        Laws.Check(Lifetimes.Exact(Lifetimes.Slip.None), seen.Add, count: 4);
+        Laws.Check(Lifetimes.Exact(Lifetimes.Slip.None), count: 4, progress: seen.Add);
 
         Assert.Equal(Enum.GetValues<Law>(), seen.Select(progress => progress.Law).Distinct());
         Assert.Equal(0, seen[0].Share);

@@ -3,7 +3,7 @@ using Parquet;
 using Parquet.Schema;
 using NormalMixture = EmFunctional.Model<
     EmFunctional.Models.MixtureParameters<EmFunctional.Models.NormalParameters>,
-    EmFunctional.Models.MixtureStatistics
+    EmFunctional.Models.LatentStatistics
 >;
 
 namespace EmFunctional.Benchmarks;
@@ -43,7 +43,7 @@ internal sealed class ClusterTimes(string folder, int rows)
         new(Truth.Weights, [.. Truth.Components.Reverse()]),
     ];
 
-    private static readonly ShardRecipe<MixtureParameters<NormalParameters>, MixtureStatistics> Recipe =
+    private static readonly ShardRecipe<MixtureParameters<NormalParameters>, LatentStatistics> Recipe =
         ShardRecipe.Mixture(Family.Normal(), Components);
 
     public async Task Print()

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using FsCheck;
 using FsCheck.Fluent;
 
@@ -17,26 +16,17 @@ public static class Laws
     /// </param>
     /// <param name="seed">Case i is made from seed + i, so a failure's seed replays it as the first.</param>
     /// <param name="laws">The laws to try; by default all.</param>
-    [OverloadResolutionPriority(1)]
-    public static LawReport Check(Cases cases, int count = 50, Seed seed = default, IEnumerable<Law>? laws = null) =>
-        Check(cases, progress: null, count, seed, laws, CancellationToken.None);
-
-    /// <summary>The same, with progress and a way to cancel.</summary>
-    /// <param name="cases">The generator of problems.</param>
     /// <param name="progress">Called before each law is tried on each case.</param>
-    /// <param name="count">How many cases each law must hold in.</param>
-    /// <param name="seed">Case i is made from seed + i.</param>
-    /// <param name="laws">The laws to try; by default all.</param>
     /// <param name="cancellation">
     /// Checked before each call of the model's functions. The report keeps what was found, and gives the other laws as
     /// <see cref="Verdict.Cancelled"/>.
     /// </param>
     public static LawReport Check(
         Cases cases,
-        Action<LawProgress>? progress,
         int count = 50,
         Seed seed = default,
         IEnumerable<Law>? laws = null,
+        Action<LawProgress>? progress = null,
         CancellationToken cancellation = default
     )
     {
@@ -51,17 +41,6 @@ public static class Laws
         examination.TryMore(count, seed.Value);
         return examination.Report;
     }
-
-#pragma warning disable CA1068 // As the last argument it would be optional, and a call without it ambiguous.
-    /// <summary>The same, with only a way to cancel.</summary>
-    public static LawReport Check(
-        Cases cases,
-        CancellationToken cancellation,
-        int count = 50,
-        Seed seed = default,
-        IEnumerable<Law>? laws = null
-    ) => Check(cases, progress: null, count, seed, laws, cancellation);
-#pragma warning restore CA1068
 
     /// <summary>The property that no sub-step lowers the objective: <c>All(cases, Law.Ascent)</c>.</summary>
     public static Property Ascent(Cases cases) => All(cases, Law.Ascent);

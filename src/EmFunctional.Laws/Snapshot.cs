@@ -14,7 +14,7 @@ internal static class Snapshot
     /// </summary>
     private const int DeepestNesting = 8;
 
-    /// <summary>A copy of every number in the value.</summary>
+    /// <summary>A copy of every number in the value, but for those that it computes lazily from the others.</summary>
     public static RealVector Numbers(object? value) => [.. Walk(value, depth: 0)];
 
     /// <summary>The value as text, with the entries of its tuples and collections written out.</summary>
@@ -40,6 +40,7 @@ internal static class Snapshot
         value switch
         {
             null or string or Delegate => [],
+            _ when value.GetType().Name == typeof(Lazy<>).Name => [],
             double number => [number],
             char letter => [letter],
             RealMatrix matrix => matrix.AsSpan().ToArray(),
@@ -47,6 +48,9 @@ internal static class Snapshot
             _ when value.GetType().IsPrimitive => [Convert.ToDouble(value, CultureInfo.InvariantCulture)],
             _ when depth > DeepestNesting => [],
             IEnumerable items => items.Cast<object?>().SelectMany(item => Walk(item, depth + 1)),
-            _ => RecordShape.Fields(value.GetType()).SelectMany(field => Walk(field.GetValue(value), depth + 1)),
+            _ => RecordShape
+                .Fields(value.GetType())
+                .Where(field => !field.IsDefined(typeof(AnnotationAttribute), inherit: false))
+                .SelectMany(field => Walk(field.GetValue(value), depth + 1)),
         };
 }

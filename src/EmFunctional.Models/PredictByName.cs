@@ -13,7 +13,7 @@ public static class PredictByName
         this Mixture<TComponent> model,
         Fit<MixtureParameters<TComponent>> fit,
         Dataset data
-    ) => Mixture.Predict(fit.Parameters with { Columns = model.Columns }, data, model.Family);
+    ) => model.Spec.Describe(fit.Parameters with { Columns = model.Columns }, data);
 
     /// <summary>The likeliest path and each step's state probabilities.</summary>
     public static Either<EmError, MarkovPrediction> Predict<TComponent>(
@@ -84,15 +84,15 @@ public static class PredictByName
     ) => LinearMixed.Predict(fit.Parameters with { Columns = model.Columns }, response, predictors, random, groups);
 
     /// <summary>Each row's means and memberships. Any trials and offset are taken as they are.</summary>
-    public static Either<EmError, GlmMixturePrediction> Predict(
-        this GlmMixture model,
-        Fit<GlmMixtureParameters> fit,
+    public static Either<EmError, MixturePrediction> Predict(
+        this Mixture<GlmComponent> model,
+        Fit<MixtureParameters<GlmComponent>> fit,
         GlmData data
     ) => GlmMixture.Predict(fit.Parameters with { Columns = model.Columns }, data);
 
     /// <summary>The likeliest path and the state probabilities. Any trials and offset are taken as they are.</summary>
     public static Either<EmError, MarkovPrediction> Predict(
-        this MarkovRegression model,
+        this HiddenMarkov<GlmComponent> model,
         Fit<MarkovParameters<GlmComponent>> fit,
         GlmData sequence
     ) => MarkovRegression.Predict(fit.Parameters with { Columns = model.Columns }, sequence);

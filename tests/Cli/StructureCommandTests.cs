@@ -81,9 +81,8 @@ public partial class StructureCommandTests : Shell
     [InlineData("mixture data/iris.csv --covariance VVX", "VEV, EVV, VVV, a list of those, or auto")]
     [InlineData("mixture data/iris.csv --covariance 2", "--covariance takes")]
     [InlineData("mixture data/iris.csv --min-variance 0", "from 1e-10 to 1")]
-    [InlineData("mixture data/discoveries.csv --family poisson --noise", "normal family only")]
+    [InlineData("mixture data/discoveries.csv --family poisson --covariance tied", "normal family only")]
     [InlineData("mixture data/discoveries.csv --family poisson --min-variance 0.1", "normal family only")]
-    [InlineData("hmm data/faithful.csv --states 2 --covariance auto", "Only a mixture can choose")]
     public void Mistakes_are_named(string command, string cause) => Refused(command, cause);
 
     [Fact]

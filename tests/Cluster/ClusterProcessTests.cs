@@ -58,7 +58,7 @@ public class ClusterProcessTests
 
         // The wait is short, so on a busy machine it may run out before the worker has been killed.
         var impatient = cluster.Settings with { Timeout = TimeSpan.FromSeconds(4) };
-        Model<MixtureParameters<NormalParameters>, MixtureStatistics> model = null;
+        Model<MixtureParameters<NormalParameters>, LatentStatistics> model = null;
         bool TryOpen() =>
             ClusterConnection.Connect(impatient).TryGet(out var client, out _)
             && cluster.Own(client).Open(files).TryGet(out var table, out _)

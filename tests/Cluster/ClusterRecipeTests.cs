@@ -147,7 +147,7 @@ public class ClusterRecipeTests
     {
         var whole = DeathNotices;
         var passes = 0;
-        Model<MixtureParameters<double>, MixtureStatistics> LosingPass(int lost)
+        Model<MixtureParameters<double>, LatentStatistics> LosingPass(int lost)
         {
             passes = 0;
             var outage = new EmException(new EmError.Unavailable("Lost."));

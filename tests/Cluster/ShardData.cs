@@ -19,7 +19,7 @@ public sealed class ShardData : IDisposable
         ),
     ];
 
-    public static ShardRecipe<MixtureParameters<NormalParameters>, MixtureStatistics> TwoNormals =>
+    public static ShardRecipe<MixtureParameters<NormalParameters>, LatentStatistics> TwoNormals =>
         ShardRecipe.Mixture(Family.Normal(), 2);
 
     /// <summary>A user's own model: exponential times in the first column, censored where the second is 0.</summary>

@@ -124,7 +124,7 @@ public class OwnAlgorithmTests
     {
         var plain = DeathNotices.Schedule;
         Fit<MixtureParameters<double>> FitBy(
-            EmSchedule<MixtureParameters<double>, MixtureStatistics> schedule,
+            EmSchedule<MixtureParameters<double>, LatentStatistics> schedule,
             Stop stop
         ) => DeathNotices.Iterate(SlowStart, schedule).Until(stop).ToFit();
         var ownRule = ConvergenceRules.Converged("own", tolerance: 1e-10);

@@ -8,7 +8,8 @@ internal static class GlmMixtureData
     public static GlmData Tones => new(GlmFamily.Normal, Read("tonedata", "tuned"), Read("tonedata", "stretchratio"));
 
     /// <summary>Near the maximum of <see cref="Tones"/> that the literature reports.</summary>
-    public static GlmMixtureParameters TextbookTones => new([new([1.9, 0], 0.002), new([0, 1], 0.02)], [0.7, 0.3]);
+    public static MixtureParameters<GlmComponent> TextbookTones =>
+        new([0.7, 0.3], [new([1.9, 0], 0.002), new([0, 1], 0.02)]);
 
     public static GlmData Patents =>
         new(GlmFamily.Poisson, Read("patent", "Patents"), Read("patent", "lgRD"))
@@ -28,7 +29,8 @@ internal static class GlmMixtureData
         }
     }
 
-    public static GlmMixture Of(GlmData data, int components) => GlmMixture.Create(data, components).OrThrow();
+    public static Mixture<GlmComponent> Of(GlmData data, int components) =>
+        GlmMixture.Create(data, components).OrThrow();
 
     public static Dataset Named(string name, IEnumerable<double> values) => Dataset.FromColumns(values).WithNames(name);
 
@@ -37,7 +39,7 @@ internal static class GlmMixtureData
 
     public static Dataset Missing(int rows) => Named("y", Enumerable.Repeat(NaN, rows));
 
-    public static double[] ErrorsOf(Inference<GlmMixtureParameters> inference) =>
+    public static double[] ErrorsOf(Inference<MixtureParameters<GlmComponent>> inference) =>
         [.. inference.Estimates.Select(estimate => estimate.StandardError.Value)];
 
     /// <summary>Asserts that each value is within a share of its expected size.</summary>

@@ -38,7 +38,7 @@ public class GlmMixtureHardCaseTests
     [Fact]
     public void Parameters_of_another_shape_are_refused()
     {
-        var counts = new GlmMixtureParameters([new([0, 1]), new([1, 1])], [0.5, 0.5]);
+        var counts = new MixtureParameters<GlmComponent>([0.5, 0.5], [new([0, 1]), new([1, 1])]);
 
         Assert.Contains("variances", Failure(Of(Tones, 2).Fit(counts)).Message);
         Assert.Contains("weights", Failure(Of(Patents, 2).Fit(counts)).Message);
@@ -52,7 +52,7 @@ public class GlmMixtureHardCaseTests
         // The last four rows lie on y = 10 x.
         var x = Named("x", [1, 2, 3, 4, 5, 6, 1, 2, 3, 4]);
         var model = Of(new(GlmFamily.Normal, Named("y", [0.3, -1, 0.5, 1, -0.2, 0.1, 10, 20, 30, 40]), x), 2);
-        var start = new GlmMixtureParameters([new([0, 0], 1), new([0, 9], 1)], [0.5, 0.5]);
+        var start = new MixtureParameters<GlmComponent>([0.5, 0.5], [new([0, 0], 1), new([0, 9], 1)]);
 
         var failure = model.Fit(start).OrThrow().Failure;
         var mode = model.WithPrior(model.DefaultPrior).Fit(start).Converged();
@@ -67,7 +67,7 @@ public class GlmMixtureHardCaseTests
         double[] noise = [.. Gaussian(60, 1, seed: 1).Select(row => row[0])];
         var x = Named("x", [.. Uniform("x", 60, 2).Column(0), -1, -0.3, 0.3, 1]);
         var model = Of(new(GlmFamily.Normal, Named("y", [.. noise, 1e-6, -1e-6, -1e-6, 1e-6]), x), 2);
-        var onTheFour = new GlmMixtureParameters([new([0, 0], 1), new([0, 0], 1e-12)], [0.9, 0.1]);
+        var onTheFour = new MixtureParameters<GlmComponent>([0.9, 0.1], [new([0, 0], 1), new([0, 0], 1e-12)]);
 
         var spike = model.Fit(onTheFour).Converged();
         var searched = model
@@ -120,7 +120,9 @@ public class GlmMixtureHardCaseTests
         var predictors = Dataset.FromColumns([.. g, .. g], [.. x, .. x]).WithNames("g", "x");
         var model = Of(new(GlmFamily.Poisson, Named("y", [.. low, .. high]), predictors), 2);
 
-        var fit = model.Fit(new GlmMixtureParameters([new([0, 1, 0]), new([5, 0, 0])], [0.5, 0.5])).Converged();
+        var fit = model
+            .Fit(new MixtureParameters<GlmComponent>([0.5, 0.5], [new([0, 1, 0]), new([5, 0, 0])]))
+            .Converged();
         var inference = model.StandardErrors(fit).OrThrow();
 
         Assert.Contains("beta[1,intercept], beta[1,g]", Assert.Single(fit.Warnings).Message);

@@ -157,13 +157,13 @@ public class GlmMixtureTests
     public void A_prediction_follows_Bayes_rule_and_needs_no_response()
     {
         // At z = 1 the odds of the second component are 3, and at x = 1 the rates are 1 and 2.
-        var parameters = new GlmMixtureParameters(
-            [new([0, 0]), new([0, Log(2)])],
-            LogOdds:
+        var parameters = new MixtureParameters<GlmComponent>([0.5, 0.5], [new([0, 0]), new([0, Log(2)])])
+        {
+            LogOdds =
             [
                 [0, Log(3)],
-            ]
-        );
+            ],
+        };
         var rows = new GlmData(GlmFamily.Poisson, Column(0, NaN), Column(1, 1)) { Concomitants = Column(1, 1) };
         var density = 0.25 * Exp(-1) + 0.75 * Exp(-2);
 
@@ -184,13 +184,13 @@ public class GlmMixtureTests
     {
         const int Rows = 20_001;
         double? variance = family == GlmFamily.Normal ? 0.5 : null;
-        var truth = new GlmMixtureParameters(
-            [new([0, 1], variance), new([2, -1], variance)],
-            LogOdds:
+        var truth = new MixtureParameters<GlmComponent>([0.5, 0.5], [new([0, 1], variance), new([2, -1], variance)])
+        {
+            LogOdds =
             [
                 [0.5, 2],
-            ]
-        );
+            ],
+        };
         var like = new GlmData(family, Missing(Rows), Uniform("x", Rows, 1))
         {
             Concomitants = Uniform("z", Rows, 2),
@@ -213,7 +213,7 @@ public class GlmMixtureTests
     [InlineData(false)]
     public void The_bootstrap_has_about_the_spread_of_the_information(bool parametric)
     {
-        var truth = new GlmMixtureParameters([new([1, 1]), new([3, -0.5])], [0.4, 0.6]);
+        var truth = new MixtureParameters<GlmComponent>([0.4, 0.6], [new([1, 1]), new([3, -0.5])]);
         var model = Of(GlmMixture.Sample(truth, new(GlmFamily.Poisson, Missing(500), Uniform("x", 500, 1))), 2);
         var fit = model.Fit(truth).Converged();
 

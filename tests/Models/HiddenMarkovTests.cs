@@ -31,7 +31,7 @@ public class HiddenMarkovTests
 
         Near(Log(likelihood), logLikelihood, 1e-12);
         Near(Log(likelihood), decoded.LogLikelihood, 1e-12);
-        Near(Entries(moves), Entries(statistics.Transitions), 1e-12);
+        Near(Entries(moves), MovesIn(statistics), 1e-12);
         Near(Entries(memberships), Entries(decoded.Memberships), 1e-12);
         Assert.Equal(paths.MaxBy(Joint), decoded.Labels);
     }
@@ -59,7 +59,7 @@ public class HiddenMarkovTests
         var ofMixture = y.CountBy(x => x).Sum(tally => tally.Value * Log(Density(tally.Key)));
 
         Near(ofMixture, logLikelihood, 1e-12 * steps);
-        Near(steps - 1, Entries(statistics.Transitions).Sum(), 1e-9 * steps);
+        Near(steps - 1, MovesIn(statistics).Sum(), 1e-9 * steps);
     }
 
     /// <summary>The first steps point to the second state, but it cannot be left and the rest rule it out.</summary>
@@ -166,6 +166,9 @@ public class HiddenMarkovTests
         }
         return probability;
     }
+
+    private static RealVector MovesIn(LatentStatistics statistics) =>
+        [.. statistics.Choices.Skip(1).SelectMany(moves => moves.As<RealVector>())];
 
     private static int CountMoves(int[] path, int from, int to) =>
         Enumerable.Range(1, path.Length - 1).Count(t => path[t - 1] == from && path[t] == to);

@@ -148,11 +148,15 @@ public class KernelTests
             [0.2, 0.3, 0.5],
             [RandomNormal(d, 1, diagonal), RandomNormal(d, 2, diagonal), RandomNormal(d, 3, diagonal)]
         );
-        var family = new NormalFamily(diagonal ? CovarianceStructure.Diagonal : CovarianceStructure.Full, kernel);
-        var pass = new MixturePass<NormalParameters>(family, Threads: 1) { Kernel = kernel };
+        var family = new NormalFamily(diagonal ? CovarianceStructure.Diagonal : CovarianceStructure.Full)
+        {
+            Kernel = kernel,
+        };
         var table = weights is null ? rows : Dataset.FromRows(rows).Reweighted(weights);
 
-        var fast = pass.Run([table], mixture);
+        var bound = LatentRows<NormalParameters>.Of(new(family, 3, ComponentNoun.Component), table).OrThrow();
+
+        var fast = new MixturePass { Kernel = kernel }.Run([bound], bound, mixture);
 
         // given[i][k] is row i under component k.
         var given = rows.Select(row => mixture.Components.Select(normal => Condition(normal, row)).ToArray()).ToArray();
@@ -167,7 +171,7 @@ public class KernelTests
             var plain = PlainMoments(given.Select((row, i) => (Share(i, k), row[k].Mean, row[k].Covariance)));
             var wanted = diagonal ? new(plain.Weight, plain.Mean, DiagonalOf(plain.Scatter)) : plain;
 
-            Near(wanted, fast.Statistics.Components[k], 1e-9);
+            Near(wanted, fast.Statistics.Components.As<ValueList<Moments>>()[k], 1e-9);
             Near(plain.Weight, fast.Statistics.Counts[k], 1e-10);
         }
     }

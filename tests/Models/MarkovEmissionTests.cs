@@ -33,7 +33,7 @@ public class MarkovEmissionTests
         var bothColumns = Read("tonedata", "stretchratio", "tuned");
 
         var fit = model.Fit().Converged();
-        var byName = model.Predict(fit, new(GlmFamily.Normal, bothColumns, bothColumns)).OrThrow();
+        var byName = model.Predict(fit, new GlmData(GlmFamily.Normal, bothColumns, bothColumns)).OrThrow();
 
         Near(170.371685, fit.LogLikelihood, 1e-5);
         Assert.Equal(MarkovRegression.Predict(fit.Parameters, tones).OrThrow(), byName);
@@ -101,7 +101,11 @@ public class MarkovEmissionTests
 
         Near(expected.LogLikelihood.Value, actual.LogLikelihood, 1e-10);
         for (var pair = 0; pair < 4; pair++)
-            Near(expected.Statistics.States[pair], actual.Statistics.States[pair], 1e-10);
+            Near(
+                expected.Statistics.Components.As<ValueList<Moments>>()[pair],
+                actual.Statistics.Components.As<ValueList<Moments>>()[pair],
+                1e-10
+            );
     }
 
     [Fact]

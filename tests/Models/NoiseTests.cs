@@ -98,7 +98,6 @@ public class NoiseTests
             "Noise needs a box",
             Failure(Mixture.Create(constant, Family.Normal().WithMinVariance(0.1).WithNoise(), 1)).Message
         );
-        Assert.Throws<ArgumentException>(() => HiddenMarkov.Create([Read("faithful")], Family.Normal().WithNoise(), 2));
     }
 
     private static Mixture<NormalParameters> Model(Dataset data, CovarianceStructure structure) =>

@@ -50,7 +50,11 @@ public class StructureTests
     {
         var model = Model(Iris, structure, 3);
         var species = Enumerable.Range(0, 150).Select(Iris.Row).Chunk(50).Select(Moments.FromRows);
-        var statistics = new MixtureStatistics([50, 50, 50], [.. species]);
+        var statistics = new LatentStatistics(
+            [50, 50, 50],
+            [Sums.Of<RealVector>([50, 50, 50])],
+            Sums.Of<ValueList<Moments>>([.. species])
+        );
         var start = model.Mstep(statistics, model.Start().OrThrow()).OrThrow();
 
         Near(expected, model.Fit(start, model.Schedule).Converged().LogLikelihood, 1e-6);
@@ -287,7 +291,7 @@ public class StructureTests
         static double[] Shape(Covariance sigma) =>
             [.. sigma.Matrix.ToMathNet().Evd().EigenValues.Select(value => value.Real / Volume(sigma)).Order()];
 
-        var code = structure.ToString();
+        var code = structure.Code();
         var first = parameters.Components[0].Covariance;
         foreach (var sigma in parameters.Components.Select(component => component.Covariance))
         {

@@ -76,7 +76,7 @@ public class RememberingTests : SampleFiles
         var data = Read("faithful");
 
         LanguageExt.Either<EmError, Fit<MixtureParameters<NormalParameters>>> FitAndInterrupt(
-            Model<MixtureParameters<NormalParameters>, MixtureStatistics> model,
+            Model<MixtureParameters<NormalParameters>, LatentStatistics> model,
             Stop _
         )
         {
@@ -84,13 +84,12 @@ public class RememberingTests : SampleFiles
             return model.Fit().Converged();
         }
 
-        var ranked = Mixture.Search(
-            data,
-            [Family.Normal()],
-            [1, 2],
-            fit: FitAndInterrupt,
-            cancellation: interrupt.Token
-        );
+        var search = new Search<Mixture<NormalParameters>, MixtureParameters<NormalParameters>, LatentStatistics>
+        {
+            Fit = FitAndInterrupt,
+            Cancellation = interrupt.Token,
+        };
+        var ranked = search.Among([Mixture.Of(Family.Normal(), 1), Mixture.Of(Family.Normal(), 2)], data);
 
         var saved = JsonNode.Parse(SavedFit.Of(ranked.OrThrow()[0].Model, ranked.OrThrow()[0].Fit).ToJson());
         Assert.Equal("cancelled", ((string)saved["status"]).ToLowerInvariant());

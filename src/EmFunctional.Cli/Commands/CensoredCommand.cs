@@ -8,13 +8,13 @@ internal static class CensoredCommand
     /// <summary>A row is dearer than one of a mixture, because it needs the moments of a truncated normal.</summary>
     private const double CostOfRow = 20;
 
-    private static readonly Option<string> Lower = Options.Value(
+    public static readonly Option<string> Lower = Options.Value(
         "--lower",
         "column",
         "The lower bounds. An empty one is open."
     );
 
-    private static readonly Option<string> Upper = Options.Value(
+    public static readonly Option<string> Upper = Options.Value(
         "--upper",
         "column",
         "The upper bounds. An empty one is open, and equal bounds are an exact value."

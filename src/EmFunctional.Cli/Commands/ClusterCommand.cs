@@ -12,12 +12,10 @@ internal static class ClusterCommand
     private static Option[] Supported =>
         [
             .. Options.Fitting,
-            .. Families.Choices,
+            .. FamilyOptions.Choices,
             .. ClusterOptions.Connecting,
-            Families.Noise,
             MixtureCommand.Components,
             SizeOptions.Rule,
-            StudentCommand.Freedom,
             RegressionCommand.Responses,
             Options.Columns,
             .. Options.Weighting,
@@ -54,7 +52,7 @@ internal static class ClusterCommand
     private static int Normal(Arguments arguments)
     {
         using var table = ClusterTable.Open(arguments, arguments.List(Options.Columns));
-        var model = table.Model(ShardRecipe.Normal());
+        var model = table.Model(ShardRecipe.Normal()).OrThrow();
         var fitted = arguments.Flag(Options.Prior)
             ? model.WithPrior(MultivariateNormal.Create(model.Subsample).OrThrow().DefaultPrior)
             : model;
@@ -67,7 +65,7 @@ internal static class ClusterCommand
     {
         var freedom = StudentCommand.GivenFreedom(arguments);
         using var table = ClusterTable.Open(arguments, arguments.List(Options.Columns));
-        var model = table.Model(ShardRecipe.Student(freedom));
+        var model = table.Model(ShardRecipe.Student(freedom)).OrThrow();
 
         var withFreedom = freedom is null ? "" : Invariant($" with {freedom} degrees of freedom");
         var title = $"Student t{withFreedom} {table.Extent(model.RowCount)}";
@@ -84,7 +82,7 @@ internal static class ClusterCommand
             );
 
         using var table = ClusterTable.Open(arguments, [.. responses, .. predictors], required: predictors);
-        var model = table.Model(ShardRecipe.Regression(responses.Length));
+        var model = table.Model(ShardRecipe.Regression(responses.Length)).OrThrow();
 
         var settings = new Settings { ["responses"] = [.. responses], ["predictors"] = [.. predictors] };
         return Fit(arguments, model, $"Normal regression {table.Extent(model.RowCount)}", settings, model.RowCount);

@@ -58,9 +58,12 @@ internal sealed class ClusterTable : IDisposable
         }
     }
 
-    public ShardedModel<TParams, TStats> Model<TParams, TStats>(ShardRecipe<TParams, TStats> recipe)
+    public LanguageExt.Either<EmError, ShardedModel<TParams, TStats>> Model<TParams, TStats>(
+        ShardRecipe<TParams, TStats> recipe
+    )
     {
-        var model = table.CreateModel(recipe, arguments.Seed).OrThrow();
+        if (!table.CreateModel(recipe, arguments.Seed).TryGet(out var model, out var error))
+            return error;
         if (model.Subsample.WeightsAre == WeightKind.Sampling)
             WeightOptions.NoteSampling(arguments);
         if (arguments.Text(Options.Errors)?.ToUpperInvariant() is "LOUIS" && !model.Has(Piece.MissingInformation))

@@ -91,25 +91,20 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
 
         var criterion = Arguments.Choice(Rule, "bic", "aic") == "aic" ? Criterion.Aic : Criterion.Bic;
 
-        var search = new SizeSearch<FactorParameters, Moments>(Arguments, start, "dimensions") { HasIcl = false };
-        var choice = FactorModel.Choose(
-            data,
-            range is var (least, most) ? Enumerable.Range(least, most - least + 1) : null,
-            IsIsotropic,
-            anchors,
-            criterion,
-            constrain: model => search.Prepare(model.Dimensions, JobOf(model)),
-            search.Fit,
-            Arguments.Threads
+        var search = new SizeSearch<FactorModel, FactorParameters, Moments>(Arguments, start, "dimensions", JobOf)
+        {
+            Criterion = criterion,
+            HasIcl = false,
+        };
+        var ranked = table.Unwrap(
+            search.Rank(own => FactorModel.Choose(data, range?.Each(), IsIsotropic, anchors, criterion, own))
         );
-
-        var ranked = table.Unwrap(choice);
         var tried = (Least: ranked.Min(candidate => candidate.Size), Most: ranked.Max(candidate => candidate.Size));
         if (isSearch && ranked[0].Size == tried.Most && tried.Most < MostDimensions())
             Arguments.Terminal.Note(
                 $"The best number of factors, {tried.Most}, is the most that was tried. Raise --dimensions."
             );
-        return search.Finish(ranked, criterion, range ?? tried);
+        return search.Finish(ranked, isChoice: (range ?? tried) is var (least, most) && least < most);
     }
 
     private Job<FactorParameters, Moments> JobOf(FactorModel model)

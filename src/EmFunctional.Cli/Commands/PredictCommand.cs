@@ -3,7 +3,7 @@ using System.CommandLine;
 namespace EmFunctional.Cli;
 
 /// <summary>emfit predict: a row of results for each row of the file, empty where a needed value is missing.</summary>
-internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyAction
+internal sealed class PredictCommand(SavedFile saved, Table table)
 {
     private static readonly Argument<string> Fit = new("FIT.json") { Description = "A fit written by --save." };
 
@@ -25,22 +25,17 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
 
     private Settings Settings => saved.Settings;
 
-    public int Run<T>(Family<T> family) =>
-        Write(() =>
-            saved.Model == "mixture" ? PredictMixture(family) : PredictMarkov(MarkovRows.Of(saved, table, family))
-        );
-
     private static int Run(Arguments arguments)
     {
         var saved = SavedFile.Read(arguments.File(Fit), arguments);
-        var isMixture = saved.Model is "mixture" or GlmMixtureCommand.ModelName;
-        var isSequence = saved.Model is "hmm" or "statespace" or MarkovRegressionCommand.ModelName;
+        var isLatent = saved.Model is "mixture" or "regression-mixture" or "hmm" or "hmm-regression";
+        var isSequence = saved.Model is "hmm" or "hmm-regression" or "statespace";
         if (!isSequence && arguments.Given.Intersect(PredictOptions.Choices).FirstOrDefault() is { } stray)
             throw new UsageException($"{stray.Name} is for a model of sequences, not for {saved.Model}.");
         if (saved.Model != "statespace" && arguments.Has(Options.Level))
             throw new UsageException($"--level is for the intervals of statespace, not for {saved.Model}.");
         if (
-            !isMixture
+            !isLatent
             && !isSequence
             && saved.Model is not ("factor" or "normal" or "regression" or "t" or "censored" or "mixed")
         )
@@ -51,17 +46,13 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             );
         }
 
-        var command = new PredictCommand(saved, Table.Read(arguments, saved));
+        var table = Table.Read(arguments, saved);
+        var command = new PredictCommand(saved, table);
         OutputFile.Check(arguments, arguments.Text(Out));
         if (arguments.Has(Prediction.Keep) && arguments.Has(PredictOptions.Ahead))
             throw new UsageException("--keep does not go with --ahead, whose rows are not in the file.");
-        return saved.Model is "mixture" or "hmm"
-            ? Families.Run(saved.Settings, command)
-            : command.Write(command.Predict);
+        return isLatent ? new LatentPrediction(saved, table, command.Write).Run() : command.Write(command.Predict);
     }
-
-    private static IEnumerable<string> ProbabilityFields(int count) =>
-        Enumerable.Range(1, count).Select(k => $"probability{k}");
 
     /// <summary>Responses, which are all missing where the file lacks their column.</summary>
     private static Dataset OptionalColumns(Table rows, string[] names)
@@ -84,8 +75,6 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
     private Prediction Predict() =>
         saved.Model switch
         {
-            GlmMixtureCommand.ModelName => PredictGlmMixture(),
-            MarkovRegressionCommand.ModelName => PredictMarkov(MarkovRows.OfRegressions(saved, table)),
             "statespace" => PredictStateSpace(),
             "factor" => PredictFactors(),
             "normal" => PredictNormal(),
@@ -94,37 +83,6 @@ internal sealed class PredictCommand(SavedFile saved, Table table) : IFamilyActi
             "censored" => PredictCensored(),
             _ => PredictMixed(),
         };
-
-    private Prediction PredictMixture<T>(Family<T> family)
-    {
-        var parameters = saved.Parameters<MixtureParameters<T>>();
-        var prediction = table.Unwrap(Mixture.Predict(parameters, Families.Data(table, Settings), family));
-
-        // As in mclust, noise is component 0.
-        var count = parameters.Components.Count;
-        int Number(int label) => label < count ? label + 1 : 0;
-
-        string[] ofNoise = parameters.Noise is null ? [] : ["probabilityNoise"];
-        string[] fields = ["component", .. ProbabilityFields(count), .. ofNoise, "logDensity"];
-        object?[] Row(int i) =>
-            [Number(prediction.Labels[i]), .. prediction.Memberships.Row(i), prediction.LogDensities[i]];
-        return OfEachRow(table, fields, Row);
-    }
-
-    private Prediction PredictGlmMixture()
-    {
-        var predicted = new GlmMixtureRows(saved, table);
-        return OfEachRow(predicted.Rows, predicted.Fields, predicted.Result);
-    }
-
-    private Prediction PredictMarkov(MarkovRows steps)
-    {
-        if (PredictOptions.StepsAhead(table.Arguments) is { } ahead)
-            return steps.Forecasts(ahead);
-
-        var (fields, row) = steps.OfEachStep(table.Arguments.Flag(PredictOptions.Filtered));
-        return OfEachRow(steps.Rows, fields, row);
-    }
 
     private Prediction PredictStateSpace()
     {

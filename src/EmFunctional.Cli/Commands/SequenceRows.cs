@@ -18,6 +18,9 @@ internal sealed record SequenceRows(Table Ordered, Timeline Timeline)
     /// <summary>"40 steps in 2 sequences".</summary>
     public string Size => Count > 1 ? $"{Ordered.Count} steps in {Count} sequences" : $"{Ordered.Count} steps";
 
+    /// <summary>The number of each step's sequence.</summary>
+    public IEnumerable<double> Numbers => Timeline.Sequences.SelectMany((steps, s) => steps.Select(_ => (double)s));
+
     private int Count => Timeline.Sequences.Length;
 
     /// <summary>The sequences to fit. The columns that the options name are no times.</summary>
@@ -51,20 +54,6 @@ internal sealed record SequenceRows(Table Ordered, Timeline Timeline)
         Dataset Steps(IEnumerable<int> rows) => Dataset.FromRows(rows.Select(data.Row)).WithNames(data.Names);
 
         return Count == 1 ? [data] : [.. RowsOfEach().Select(Steps)];
-    }
-
-    /// <inheritdoc cref="Split(Dataset)"/>
-    public GlmData[] Split(GlmData data)
-    {
-        Dataset[]? Parts(Dataset? columns) => columns is { ColumnCount: > 0 } ? Split(columns) : null;
-
-        var predictors = Parts(data.Predictors);
-        var trials = Parts(data.Trials);
-        var offsets = Parts(data.Offset);
-        GlmData Sequence(Dataset response, int s) =>
-            new(data.Family, response, predictors?[s]) { Trials = trials?[s], Offset = offsets?[s] };
-
-        return [.. Split(data.Response).Select(Sequence)];
     }
 
     /// <summary>Each sequence's own rows, by which a fault in it is traced to its line.</summary>

@@ -34,23 +34,7 @@ internal static class SizeOptions
 
     public static string Acronym(this Criterion criterion) => criterion.ToString().ToUpperInvariant();
 
-    /// <summary>"2 components were chosen by BIC, from 1 to 9."</summary>
-    /// <param name="criterion">What chose.</param>
-    /// <param name="size">What it chose.</param>
-    /// <param name="plural">"components" or "states".</param>
-    /// <param name="sizes">All that could be fitted.</param>
-    public static string ChoiceNote(Criterion criterion, int size, string plural, IEnumerable<int> sizes) =>
-        $"{Subject(size, plural)} chosen by {criterion.Acronym()}, from {sizes.Min()} to {sizes.Max()}.";
-
     /// <summary>"1 component was" or "2 components were".</summary>
     public static string Subject(int size, string plural) =>
         size == 1 ? $"1 {plural[..^1]} was" : $"{size} {plural} were";
-
-    /// <summary>How a candidate's fit ended, where a spurious maximum is told apart from a sound one.</summary>
-    public static string StatusWord<TParams>(Fit<TParams> fit) =>
-        fit.Failure is null && !IsSound(fit) ? "spurious" : Outcome.Word(fit.Status);
-
-    /// <summary>The score of a fit that broke down or is spurious means nothing.</summary>
-    public static bool IsSound<TParams>(Fit<TParams> fit) =>
-        fit.Failure is null && fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious);
 }

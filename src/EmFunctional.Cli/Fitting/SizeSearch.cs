@@ -2,89 +2,125 @@ using LanguageExt;
 
 namespace EmFunctional.Cli;
 
-/// <summary>Fits each size of a library's search as the options ask, and reports the best.</summary>
+/// <summary>Runs a library's search with each model fitted as the options ask, and reports the best.</summary>
 /// <param name="arguments">The options.</param>
 /// <param name="start">A fit to start from.</param>
 /// <param name="plural">What the sizes count: "components", "states" or "dimensions".</param>
-internal sealed class SizeSearch<TParams, TStats>(Arguments arguments, SavedFile? start, string plural)
+/// <param name="jobOf">What to fit and report for one model.</param>
+internal sealed class SizeSearch<TModel, TParams, TStats>(
+    Arguments arguments,
+    SavedFile? start,
+    string plural,
+    Func<TModel, Job<TParams, TStats>> jobOf
+)
+    where TModel : Model<TParams, TStats>, ISized<TParams>
 {
-    /// <summary>Each size keeps its own fitting, which has the history that the winner's report needs.</summary>
-    private readonly Dictionary<int, Fitting<TParams, TStats>> fittings = [];
+    /// <summary>Each model keeps its own fitting, which has the history that the winner's report needs.</summary>
+    private readonly Dictionary<TModel, Fitting<TParams, TStats>> fittings = [];
+
+    public Criterion Criterion { get; init; } = SizeOptions.Criterion(arguments);
 
     /// <summary>Whether the model has memberships, without which ICL is not worth a column.</summary>
     public bool HasIcl { get; init; } = true;
 
-    private Criterion[] Shown =>
-        HasIcl ? [Criterion.Aic, Criterion.Bic, Criterion.Icl] : [Criterion.Aic, Criterion.Bic];
+    /// <summary>Whether the tables give each model's covariance structure.</summary>
+    public bool ShowsStructure { get; init; }
 
-    private IEnumerable<string> ScoreFields => Shown.Select(criterion => criterion.ToString().ToLowerInvariant());
-
-    /// <summary>Sets up the fitting of one size, and returns its model, with any prior and holds.</summary>
-    public Model<TParams, TStats> Prepare(int size, Job<TParams, TStats> job)
+    /// <summary>The candidates that a function gets from the search, best first.</summary>
+    public Either<EmError, ValueList<Candidate<TModel, TParams>>> Rank(
+        Func<Search<TModel, TParams, TStats>, Either<EmError, ValueList<Candidate<TModel, TParams>>>> among
+    )
     {
-        fittings[size] = new(arguments, job, start);
-        return fittings[size].Model;
+        Model<TParams, TStats> Constrain(TModel model) => (fittings[model] = new(arguments, jobOf(model), start)).Model;
+
+        using var progress = new Progress(arguments.Terminal);
+        var search = new Search<TModel, TParams, TStats>(Criterion, Constrain, arguments.Threads)
+        {
+            Fit = (model, hopeless) => fittings.Values.First(fitting => fitting.Model == model).Fit(hopeless, progress),
+            Seed = arguments.Seed,
+            Observe = tried => progress.Announce($"{tried.Model.Name}: tried {tried.Size} {plural}"),
+            Cancellation = arguments.Terminal.Cancellation,
+        };
+        return among(search);
     }
 
-    /// <summary>Fits a model that <see cref="Prepare"/> returned.</summary>
-    public Either<EmError, Fit<TParams>> Fit(Model<TParams, TStats> model, Stop hopeless) =>
-        fittings.Values.First(fitting => fitting.Model == model).Fit(hopeless);
-
     /// <summary>One size, ready for the bootstrap test.</summary>
-    public FittedSize<TParams, TStats> ForTest<TModel>(SizeCandidate<TModel, TParams> candidate) =>
-        new(candidate.Size, fittings[candidate.Size], candidate.Fit, Criteria(candidate));
+    public FittedSize<TParams, TStats> ForTest(Candidate<TModel, TParams> candidate) =>
+        new(candidate.Size, fittings[candidate.Model], candidate.Fit, Criteria(candidate));
 
     /// <summary>Reports the best, and returns the exit status.</summary>
     /// <param name="ranked">The candidates, best first.</param>
-    /// <param name="criterion">What ranked them.</param>
-    /// <param name="range">The sizes that were asked for.</param>
-    public int Finish<TModel>(
-        ValueList<SizeCandidate<TModel, TParams>> ranked,
-        Criterion criterion,
-        (int Least, int Most) range
-    )
+    /// <param name="isChoice">Whether more than one model was asked for.</param>
+    public int Finish(ValueList<Candidate<TModel, TParams>> ranked, bool isChoice)
     {
         var best = ranked[0];
-        var winner = fittings[best.Size];
-        if (range.Least == range.Most)
+        var winner = fittings[best.Model];
+        if (best.Fit.Status == Status.Unavailable)
+            return winner.Finish(best.Fit);
+        if (!isChoice)
             return winner.Finish(best.Fit, Criteria(best));
 
-        arguments.Terminal.Note(SizeOptions.ChoiceNote(criterion, best.Size, plural, ranked.Select(own => own.Size)));
-        return winner.Finish(best.Fit, [Criteria(best), Candidates(ranked)], () => [Chart(ranked, criterion)]);
+        var chosen = $"chosen by {Criterion.Acronym()}";
+        int[] sizes = [.. ranked.Select(own => own.Size)];
+        arguments.Terminal.Note(
+            ranked.DistinctBy(StructureOf).Count() > 1
+                ? $"{StructureOf(best)} with {best.Size} {plural} was {chosen}, among {ranked.Count} models."
+                : $"{SizeOptions.Subject(best.Size, plural)} {chosen}, from {sizes.Min()} to {sizes.Max()}."
+        );
+
+        var scores = ranked.Select(own =>
+            (StructureOf(own), own.Size, own.IsSound ? own.Score(Criterion) ?? double.NaN : double.NaN)
+        );
+        return winner.Finish(best.Fit, [Criteria(best), Candidates(ranked)], () =>
+            [CriterionPlot.Of([.. scores], plural, Criterion.Acronym())]
+        );
     }
 
-    private object?[] Scores<TModel>(SizeCandidate<TModel, TParams> candidate)
+    private string? StructureOf(Candidate<TModel, TParams> candidate) =>
+        ShowsStructure ? fittings[candidate.Model].Job.Settings.One("covariance") : null;
+
+    private (string Field, object? Value)[] Cells(
+        Candidate<TModel, TParams> candidate,
+        params (string, object?)[] ofFit
+    )
     {
-        object? Score(Criterion criterion) =>
-            candidate.HasBic || criterion == Criterion.Aic ? candidate[criterion] : null;
-        return [.. Shown.Select(Score)];
+        (string, object?)[] structure = ShowsStructure ? [("covariance", StructureOf(candidate))] : [];
+        Criterion[] shown = HasIcl ? [Criterion.Aic, Criterion.Bic, Criterion.Icl] : [Criterion.Aic, Criterion.Bic];
+        var scores = shown.Select((string, object?) (by) => (by.ToString().ToLowerInvariant(), candidate.Score(by)));
+        return
+        [
+            (plural, candidate.Size),
+            .. structure,
+            ("freeParameters", candidate.ParameterCount),
+            .. ofFit,
+            .. scores,
+        ];
     }
 
-    private Section Criteria<TModel>(SizeCandidate<TModel, TParams> best)
+    private Section Criteria(Candidate<TModel, TParams> best)
     {
-        string[] fields = [plural, "freeParameters", .. ScoreFields];
-        object?[] row = [best.Size, best.ParameterCount, .. Scores(best)];
-        return Section.OfOneRow("criteria", "Criteria (smaller is better)", fields, row);
+        var cells = Cells(best);
+        return Section.OfOneRow(
+            "criteria",
+            "Criteria (smaller is better)",
+            [.. cells.Select(cell => cell.Field)],
+            [.. cells.Select(cell => cell.Value)]
+        );
     }
 
-    private Section Candidates<TModel>(IEnumerable<SizeCandidate<TModel, TParams>> ranked)
+    private Section Candidates(IEnumerable<Candidate<TModel, TParams>> ranked)
     {
-        object?[] Row(SizeCandidate<TModel, TParams> own) =>
-            [own.Size, own.ParameterCount, SizeOptions.StatusWord(own.Fit), own.Fit.LogLikelihood, .. Scores(own)];
+        static string StatusOf(Candidate<TModel, TParams> own) =>
+            own is { Fit.Failure: null, IsSound: false } ? "spurious" : Outcome.Word(own.Fit.Status);
 
-        string[] fields = [plural, "freeParameters", "status", "logLikelihood", .. ScoreFields];
-        return new("candidates", "Candidates, best first", fields, [.. ranked.Select(Row)]);
-    }
-
-    private Figure Chart<TModel>(ValueList<SizeCandidate<TModel, TParams>> ranked, Criterion criterion)
-    {
-        (double X, double Y) Point(SizeCandidate<TModel, TParams> candidate) =>
-            (candidate.Size, SizeOptions.IsSound(candidate.Fit) ? candidate[criterion] : double.NaN);
-
-        var plot = new Plot(plural, criterion.Acronym());
-        plot.AddMarkedLine(ranked.Select(Point).OrderBy(point => point.X), index: 0, name: null);
-        plot.AddRing(Point(ranked[0]));
-        plot.UseWholeNumbersAcross();
-        return plot.ToFigure($"{criterion.Acronym()} by size, with a ring on the choice. Smaller is better");
+        var rows = ranked
+            .Select(own => Cells(own, ("status", StatusOf(own)), ("logLikelihood", own.Fit.LogLikelihood)))
+            .ToArray();
+        return new(
+            "candidates",
+            "Candidates, best first",
+            [.. rows[0].Select(cell => cell.Field)],
+            [.. rows.Select(row => row.Select(cell => cell.Value).ToArray())]
+        );
     }
 }

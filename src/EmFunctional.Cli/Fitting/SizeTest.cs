@@ -2,6 +2,14 @@ using LanguageExt;
 
 namespace EmFunctional.Cli;
 
+/// <summary>A mixture of so many components that has been fitted, and is ready to be reported.</summary>
+internal sealed record FittedSize<TParams, TStats>(
+    int Components,
+    Fitting<TParams, TStats> Fitting,
+    Fit<TParams> Fit,
+    Section Criteria
+);
+
 /// <summary>
 /// Chooses the number of components by bootstrap likelihood-ratio tests. It tests each number against the next, and
 /// keeps the first that is not rejected.

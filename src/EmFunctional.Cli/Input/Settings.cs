@@ -28,6 +28,8 @@ internal sealed class Settings() : Dictionary<string, ValueList<string>>(StringC
     /// <summary>The key under which the levels of a column are kept.</summary>
     public static string LevelsKey(string column) => $"levels of {column}";
 
+    public static UsageException Damaged(string key) => new($"The setting \"{key}\" of the saved fit is damaged.");
+
     /// <summary>The values of a setting that must be there.</summary>
     public string[] Many(string key)
     {
@@ -41,8 +43,18 @@ internal sealed class Settings() : Dictionary<string, ValueList<string>>(StringC
     public string One(string key)
     {
         if (Many(key) is not [var only])
-            throw new UsageException($"The setting \"{key}\" of the saved fit is damaged.");
-
+            throw Damaged(key);
         return only;
     }
+
+    /// <summary>The number in a setting, or null if there is none.</summary>
+    public double? Number(string key, Func<double, bool> isValid)
+    {
+        if (this.GetValueOrDefault(key, []) is [])
+            return null;
+        return Arguments.Parse(One(key)) is { } value && isValid(value) ? value : throw Damaged(key);
+    }
+
+    /// <summary>The same for a whole number from 1.</summary>
+    public int? Integer(string key, int most) => (int?)Number(key, x => double.IsInteger(x) && x >= 1 && x <= most);
 }

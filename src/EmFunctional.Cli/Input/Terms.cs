@@ -70,7 +70,11 @@ internal static class Terms
     /// The named terms, as R's model.matrix codes them. A column of categories becomes an indicator for every level but
     /// its first, and an interaction becomes every product of its columns' codes.
     /// </summary>
-    public static Dataset Predictors(Table table, IEnumerable<string> names, Settings settings)
+    public static Dataset Predictors(Table table, IEnumerable<string> names, Settings settings) =>
+        table.Dataset(Coded(table, names, settings));
+
+    /// <inheritdoc cref="Predictors"/>
+    public static Coded[] Coded(Table table, IEnumerable<string> names, Settings settings)
     {
         var terms = names.Select(name => MembersOf(name, settings)).ToArray();
         var columns = new List<Coded>();
@@ -79,7 +83,7 @@ internal static class Terms
             columns.AddRange(CodeTerm(table, terms[t], earlier: terms[..t], settings));
             Fault.IfAbove(columns.Count, Limits.FittedColumns, CodedColumns);
         }
-        return table.Dataset([.. columns]);
+        return [.. columns];
     }
 
     /// <summary>"Sex=Male".</summary>

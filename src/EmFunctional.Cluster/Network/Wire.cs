@@ -38,7 +38,7 @@ internal static class Wire
         options.Converters.Insert(0, new VectorAsBytes());
         options.Converters.Insert(0, new Via<RealMatrix, PackedMatrix>(PackedMatrix.Of, packed => packed.Unpack()));
         options.Converters.Insert(0, new Via<Moments, PackedMoments>(PackedMoments.Of, packed => packed.Unpack()));
-        options.Converters.Insert(0, new Via<Covariance, PackedCovariance>(PackedCovariance.Of, one => one.Unpack()));
+
         return options;
     }
 
@@ -55,23 +55,6 @@ internal static class Wire
 
         public RealMatrix Unpack() =>
             IsDiagonal ? RealMatrix.FromDiagonal(Entries) : RealMatrix.Of(Rows, Columns, Entries.AsSpan());
-    }
-
-    /// <summary>
-    /// A covariance that was made from a volume, a shape and angles travels as those. Its matrix would not give back
-    /// the order of its axes, in which a worker must give the missing information.
-    /// </summary>
-    private sealed record PackedCovariance(RealMatrix? Matrix, double Volume, RealVector Shape, RealVector Angles)
-    {
-        public static PackedCovariance Of(Covariance covariance) =>
-            PrincipalAxes.SourceOf(covariance) is { } parts
-                ? new(Matrix: null, parts.Volume, parts.Shape, parts.Orientation.Angles)
-                : new(covariance.Matrix, Volume: 0, Shape: [], Angles: []);
-
-        public Covariance Unpack() =>
-            Matrix is null
-                ? new PrincipalAxes(Volume, Shape, new(Angles, Shape.Count + 1)).ToCovariance().OrThrow()
-                : Covariance.FromMatrix(Matrix).OrThrow();
     }
 
     private sealed record PackedMoments(double Weight, RealVector Mean, RealMatrix Scatter)

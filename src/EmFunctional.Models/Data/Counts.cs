@@ -34,6 +34,14 @@ internal static class Counts
         return counts.Sum() > 0 ? counts : new EmError.InvalidData("Every count is zero, so there is nothing to fit.");
     }
 
+    /// <summary>The table, if every observed value is a count.</summary>
+    public static Either<EmError, Dataset> Require(Dataset data) =>
+        data.Require(x => x >= 0 && x == Math.Floor(x), "a whole number, not negative");
+
+    /// <summary>log((s + f)! / (s! f!)), which is −log B(s + 1, f + 1) − log(s + f + 1).</summary>
+    public static double LogBinomial(double s, double f) =>
+        s == 0 || f == 0 ? 0 : -MathNet.Numerics.SpecialFunctions.BetaLn(s + 1, f + 1) - Math.Log(s + f + 1);
+
     /// <summary>
     /// Draws an index in proportion to the weights. Rounding cannot make it one whose weight is zero.
     /// </summary>

@@ -13,24 +13,40 @@ public sealed partial class Dataset
     public Either<EmError, Dataset> Matching(ValueList<string> names)
     {
         ArgumentNullException.ThrowIfNull(names);
+        var goesByPlace = names.Count > 0 && (ArePlaces(names) || (ColumnCount > 0 && ArePlaces(Names)));
+        return goesByPlace && flaw is null ? this : Named(names);
+    }
+
+    /// <summary>The same, but always by name.</summary>
+    internal Either<EmError, Dataset> Named(ValueList<string> names)
+    {
         if (flaw is not null)
             return flaw;
-        if (names.Count == 0)
-            return WithColumns([]);
-        if (ArePlaces(names) || (ColumnCount > 0 && ArePlaces(Names)))
-            return this;
 
         var columns = new double[names.Count][];
         for (var j = 0; j < columns.Length; j++)
         {
             if (IndexOfName(names[j]) is not { } index)
             {
-                var message = $"There is no column {names[j]}, which was fitted; the rows have {Names}.";
+                var message = $"There is no column {names[j]}, which the model takes; the rows have {Names}.";
                 return new EmError.InvalidData(message) { Columns = [names[j]] };
             }
             columns[j] = Columns[index];
         }
         return WithColumns(columns, names);
+    }
+
+    /// <summary>The table without the columns of these names.</summary>
+    internal Dataset Without(ValueList<string> names) =>
+        names.Count == 0 || flaw is not null
+            ? this
+            : Select([.. Names.Where((_, j) => !names.Any(name => IndexOfName(name) == j))]);
+
+    /// <summary>The first column of each name.</summary>
+    internal Dataset WithoutRepeats()
+    {
+        var first = Names.Index().DistinctBy(name => name.Item).ToArray();
+        return WithColumns([.. first.Select(name => Columns[name.Index])], [.. first.Select(name => name.Item)]);
     }
 
     /// <summary>Whether these are the names that a table has when it is given none.</summary>

@@ -14,6 +14,18 @@ public sealed partial class Dataset
         return FromRows(Enumerable.Range(0, count).Select(i => row(i, random)));
     }
 
+    /// <summary>The rows of tables with the same columns and no weights, one table after another.</summary>
+    internal static Dataset Stacked(IReadOnlyList<Dataset> tables) =>
+        tables switch
+        {
+            [] => FromColumns(),
+            [var only] => only,
+            [var first, ..] => new(
+                [.. first.Columns.Select((_, j) => tables.SelectMany(table => table.Columns[j]).ToArray())],
+                first.Names
+            ),
+        };
+
     /// <summary>The rows at these indices, in this order, with their weights.</summary>
     internal Dataset Take(int[] rows)
     {
@@ -41,18 +53,16 @@ public sealed partial class Dataset
     internal Dataset Where(Func<int, bool> keep) => RowIndices.All(keep) ? this : Take([.. RowIndices.Where(keep)]);
 
     /// <summary>The rows that count: those with a weight and at least one value.</summary>
-    internal Dataset Informative() => InformativeRowsOf(this);
+    internal Dataset Informative() => Weights is null && !HasMissing ? this : Where(IsInformative);
 
-    /// <summary>Of a table that has a row for each of this one's, the rows that count in this one.</summary>
-    internal Dataset InformativeRowsOf(Dataset other) =>
-        Weights is null && !HasMissing ? other : other.Where(IsInformative);
+    internal bool IsInformative(int row) => HasValue(row) && Weight(row) > 0;
 
-    internal bool IsInformative(int row)
+    internal bool HasValue(int row)
     {
         for (var j = 0; j < ColumnCount; j++)
         {
             if (!double.IsNaN(Columns[j][row]))
-                return Weight(row) > 0;
+                return true;
         }
         return false;
     }
@@ -106,7 +116,7 @@ public sealed partial class Dataset
         var drawn = copies.Select(copy => draw(copy.Value, random)).ToArray();
 
         double Cell(int i, int j) => double.IsNaN(this[copies[i].Value, j]) ? double.NaN : drawn[i][j];
-        var table = Generate(copies.Length, ColumnCount, Cell).WithNames(Names);
+        var table = new Dataset(Generate(copies.Length, ColumnCount, Cell).Columns, Names);
 
         RealVector weights = [.. copies.Select(copy => copy.Weight)];
         return weights.All(weight => weight == 1) ? table : table.Reweighted(weights, WeightsAre);

@@ -164,6 +164,18 @@ public sealed partial class Dataset
     /// <summary>A table of other columns, with the weights of these rows.</summary>
     internal Dataset WithColumns(double[][] columns, ValueList<string>? names = null) => new(columns, names, weighting);
 
+    /// <summary>Some neighbouring columns, with their names.</summary>
+    internal Dataset Part(Range columns) =>
+        Columns[columns] is var own && own.Length == ColumnCount
+            ? this
+            : WithColumns(own, [.. Names.ToArray()[columns]]);
+
+    /// <summary>These columns and then another table's, whose names may repeat them.</summary>
+    internal Dataset Beside(Dataset? other) =>
+        other is null or { ColumnCount: 0, flaw: null }
+            ? this
+            : new([.. Columns, .. other.Columns], [.. Names, .. other.Names], weighting, flaw ?? other.flaw);
+
     /// <summary>The table with a function applied to each value and the index of its column.</summary>
     internal Dataset Map(Func<double, int, double> change)
     {

@@ -50,8 +50,12 @@ public sealed class FittedColumns : ReadOnlyDictionary<string, ValueList<string>
     internal static FittedColumns OfMixed(Dataset response, Dataset? predictors, Dataset? random) =>
         new((Response, response), (Predictors, predictors), (Random, random));
 
-    internal static FittedColumns OfGlm(Dataset response, Dataset predictors, Dataset? concomitants) =>
-        new((Response, response), (Predictors, predictors), (Concomitants, concomitants));
+    internal static FittedColumns OfGlm(Dataset response, Dataset predictors) =>
+        new((Response, response), (Predictors, predictors));
+
+    /// <summary>The same with a further part.</summary>
+    internal FittedColumns With(string part, ValueList<string> names) =>
+        new(new Dictionary<string, ValueList<string>>(this) { [part] = names });
 
     private sealed class AsDictionary : JsonConverter<FittedColumns>
     {

@@ -16,6 +16,9 @@ internal static partial class Formulas
     /// <summary>c log x, where 0 log 0 is 0.</summary>
     public static double XLogY(double c, double x) => c == 0 ? 0 : c * Math.Log(x);
 
+    /// <summary>The slope of that in x.</summary>
+    public static double SlopeOfXLogY(double c, double x) => c == 0 ? 0 : c / x;
+
     /// <summary>exp of the mean logarithm, which cannot overflow as a product could.</summary>
     public static double GeometricMean(double[] values) => Math.Exp(values.Sum(Math.Log) / values.Length);
 

@@ -55,6 +55,10 @@ internal static class LeastSquares
         return RealMatrix.Generate(k, f + 1, (a, j) => j == 0 ? Intercept(a) : slopes[a, j - 1]);
     }
 
+    /// <summary>The predictors, unless some are constant or collinear. Those are named.</summary>
+    public static Either<EmError, Dataset> RequireFullRank(Dataset predictors) =>
+        predictors.ColumnCount == 0 ? predictors : Solve(MomentsOf(predictors), predictors.Names).Map(_ => predictors);
+
     /// <summary>
     /// The block "beta" of one response's coefficients, each on the scale of the response per unit of its predictor.
     /// </summary>

@@ -60,6 +60,7 @@ internal sealed class FactorDefinition
     public Model<FactorParameters, Moments> ToModel()
     {
         var updates = new FactorUpdates(form.Isotropic);
+        var starts = FactorStarts.Of(data, table, form);
         return Model
             .Create<FactorParameters, Moments>(Estep, updates.Mstep)
             .WithName("factor")
@@ -69,10 +70,13 @@ internal sealed class FactorDefinition
             .WithGradientOfQ((s, p) => coordinates.Pack(FactorLikelihood.Gradient(s, p), p))
             .WithSteps(steps => OwnSteps(steps, updates))
             .WithSchedule(Cycle)
-            .WithStarts(new FactorStarts(data, table, form).Start, StartCount)
+            .WithStarts(
+                (index, seed) => starts.Start(index, seed) with { Columns = ParameterColumns.NamesOf(data) },
+                StartCount
+            )
             .WithLabelOrder(p => p with { Loadings = FactorRotation.ToAnchors(p.Loadings, p.Anchors) })
             .WithData(data)
-            .WithWarnings(ZeroUniquenesses)
+            .WithWarnings(p => form.Isotropic ? [] : ZeroUniquenesses(p, data.Names))
             .WithCompletions(p => Rows(p).Completions())
             .WithExpectedInformation(p => FactorInformation.Expected(data, p, coordinates, form.Isotropic))
             .WithBatches((p, batch, batches) => Rows(p).Batch(batch, batches))
@@ -147,17 +151,24 @@ internal sealed class FactorDefinition
         return collinear.WithRemedies(new("leave out a column that the others determine"), new("use fewer factors"));
     }
 
-    private IEnumerable<Warning> ZeroUniquenesses(FactorParameters p)
+    /// <summary>The index is that of a component, as "2,", for the names of the parameters.</summary>
+    public static IEnumerable<Warning> ZeroUniquenesses(FactorParameters p, ValueList<string> names, string index = "")
     {
         var shares = new FactorCovariance(p).Solve(RealMatrix.FromDiagonal(p.Uniquenesses)).Diagonal();
-        string[] columns = [.. data.Names.Where((_, j) => shares[j] < NegligibleShare)];
-        if (form.Isotropic || columns.Length == 0)
+        string[] columns = [.. names.Where((_, j) => shares[j] < NegligibleShare)];
+        if (columns.Length == 0)
             return [];
 
         var message =
             $"The uniqueness of {string.Join(", ", columns)} is zero (a Heywood case), so it has no standard error. "
             + "There may be too many factors or too few rows.";
-        return [new(WarningKind.Boundary, message) { Parameters = [.. columns.Select(name => $"uniqueness[{name}]")] }];
+        return
+        [
+            new(WarningKind.Boundary, message)
+            {
+                Parameters = [.. columns.Select(name => $"uniqueness[{index}{name}]")],
+            },
+        ];
     }
 
     private Either<EmError, Model<FactorParameters, Moments>> OnOtherRows(Dataset rows) =>

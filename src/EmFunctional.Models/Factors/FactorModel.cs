@@ -175,7 +175,7 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
         return new EmError.InvalidParameters("The fit is not this model's maximum, with an anchor for each factor.");
     }
 
-    private static EmError.InvalidData? TooMany(int dimensions, int columns, bool isotropic)
+    internal static EmError.InvalidData? TooMany(int dimensions, int columns, bool isotropic)
     {
         var most = MostDimensions(columns, isotropic);
         if (dimensions <= most)

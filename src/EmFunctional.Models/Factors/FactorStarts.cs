@@ -1,9 +1,7 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// Starts for <see cref="FactorModel"/>: some uniquenesses, and the loadings that are best for them. Missing values are
-/// taken at their column's mean.
-/// </summary>
+/// Starts for <see cref="FactorModel"/>: some uniquenesses, and the loadings that are best for them. /// </summary>
 internal sealed class FactorStarts
 {
     /// <summary>A random start gives each column a uniqueness of at least this share of its variance.</summary>
@@ -12,29 +10,34 @@ internal sealed class FactorStarts
     /// <summary>A factor with no loadings is a saddle, so each gets at least this ratio of signal to noise.</summary>
     private const double WeakestSignal = 0.01;
 
-    private readonly Dataset data;
+    private readonly RealVector means;
     private readonly int dimensions;
     private readonly bool isotropic;
     private readonly RealVector variances;
     private readonly RealMatrix covariance;
     private readonly Lazy<ValueList<int>> anchors;
 
-    public FactorStarts(Dataset data, PatternTable table, FactorForm form)
+    public FactorStarts(RealVector means, RealMatrix covariance, FactorForm form)
     {
-        this.data = data;
+        this.means = means;
+        this.covariance = covariance;
         dimensions = form.Dimensions;
         isotropic = form.Isotropic;
         anchors = new(() => form.Anchors ?? ChooseAnchors());
-        variances = data.Summary().Variances;
+        variances = covariance.Diagonal();
+    }
 
-        double Product(int i, int j) => table.Known[(i + 1) * table.Size + j + 1] / table.Known[0];
-        covariance = RealMatrix.Generate(data.ColumnCount, data.ColumnCount, (i, j) =>
-            i == j ? variances[i] : Product(i, j)
-        );
+    /// <summary>The starts of a table, whose missing values are taken at their column's mean.</summary>
+    public static FactorStarts Of(Dataset data, PatternTable table, FactorForm form)
+    {
+        var (means, variances) = data.Summary();
+        double Entry(int i, int j) =>
+            i == j ? variances[i] : table.Known[(i + 1) * table.Size + j + 1] / table.Known[0];
+        return new(means, RealMatrix.Generate(data.ColumnCount, data.ColumnCount, Entry), form);
     }
 
     /// <summary>The first takes half of each variance as unique. The others draw the shares.</summary>
-    public Either<EmError, FactorParameters> Start(int index, Seed seed)
+    public FactorParameters Start(int index, Seed seed)
     {
         var random = seed.CreateRandom();
         double Share() => index == 0 ? 0.5 : SmallestShare + (1 - SmallestShare) * Math.Pow(random.NextDouble(), 2);
@@ -43,11 +46,7 @@ internal sealed class FactorStarts
             ? Isotropic(2 * Share())
             : RealVector.Generate(variances.Count, j => Share() * variances[j]);
         var loadings = FactorRotation.ToAnchors(BestLoadings(uniquenesses), anchors.Value);
-        return new FactorParameters(data.Summary().Means, loadings, uniquenesses)
-        {
-            Anchors = anchors.Value,
-            Columns = ParameterColumns.NamesOf(data),
-        };
+        return new(means, loadings, uniquenesses) { Anchors = anchors.Value };
     }
 
     private static (double[] Values, RealMatrix Vectors) EigenLargestFirst(RealMatrix matrix)

@@ -1,40 +1,50 @@
-using MathNet.Numerics;
-
 namespace EmFunctional.Models;
 
 /// <summary>
 /// The binomial, with t = (successes, failures), η = (log p, log(1 − p)), and h the log of the binomial coefficient.
 /// </summary>
-/// <param name="trials">The trials in every row; or null, when a second column has them.</param>
-internal sealed partial class BinomialFamily(int? trials)
-    : ScalarFamily("binomial", Probability, Constraint.Probability)
+/// <param name="Trials">The trials in every row; or null, when a second column has them.</param>
+internal sealed partial record BinomialFamily(int? Trials) : LinearFamily<double>("binomial")
 {
     private const string Probability = "probability";
 
     /// <summary>Both shapes of the default Beta prior, whose mode adds half a success and half a failure.</summary>
     private const double PriorShape = 1.5;
 
-    internal override Either<EmError, Dataset> Encode(Dataset data)
+    internal override bool CanDrawParameters => true;
+
+    internal override IEnumerable<string> MeanNames => Data.Names.Take(1);
+
+    internal override IEnumerable<Outcome> Outcomes =>
+        [OutcomeOf(Data.Names[0], Data.Columns[0], row => Trials ?? Data[row, 1])];
+
+    private protected override Coordinates<double> OfComponent =>
+        Coordinates.Scalar(Probability, Constraint.Probability);
+
+    /// <summary>The m + 1 counts that m trials can have share the range from zero to one evenly.</summary>
+    public static Outcome OutcomeOf(string name, double[] successes, Func<int, double> trials) =>
+        new(
+            name,
+            [.. successes.Select((s, i) => s / (trials(i) + 1))],
+            [.. successes.Select((s, i) => (s + 1) / (trials(i) + 1))]
+        );
+
+    private protected override Either<EmError, Dataset> Encode(Dataset data)
     {
-        var shaped = trials is null
+        var shaped = Trials is null
             ? RequireColumns(data, 2, "two columns, successes and trials, unless the trials are given")
             : RequireColumns(data, 1, "one column");
 
-        return shaped.Bind(RequireCounts).Bind(EncodeCounts);
+        return shaped.Bind(Counts.Require).Bind(EncodeCounts);
     }
 
     /// <summary>p = Σ w successes / Σ w (successes + failures), for each component.</summary>
-    internal override Either<EmError, ValueList<double>> Estimate(
-        ValueList<Moments> moments,
-        ValueList<string> columns,
-        ComponentNoun noun,
-        Prior? prior,
-        Random? random = null
-    ) => Components.EstimateEach(moments, noun, own => EstimateProbability(own, prior, random));
+    protected override Either<EmError, ValueList<double>> Estimate(StepInputs inputs) =>
+        EstimateEach(inputs, own => EstimateProbability(own, inputs.Prior, inputs.Random));
 
     internal override RealVector Draw(double component, RealVector like, Random random)
     {
-        if (trials is { } everyRow)
+        if (Trials is { } everyRow)
             return [EmFunctional.Draw.Binomial(random, everyRow, component)];
 
         if (like.Count != 2)
@@ -50,10 +60,13 @@ internal sealed partial class BinomialFamily(int? trials)
 
     internal override bool IsConjugate(Prior prior) => prior is BetaPrior { Parameter: Probability };
 
-    internal override Prior DefaultPrior(Dataset data, int components) =>
-        new BetaPrior(Probability, PriorShape, PriorShape);
+    internal override Prior ConjugatePrior(int components) => new BetaPrior(Probability, PriorShape, PriorShape);
 
-    protected override RealVector Eta(double component) => [BlockPass.Log(component), BlockPass.Log(1 - component)];
+    protected override RealVector NaturalParameters(double component) =>
+        [BlockPass.Log(InRange(component, Probability, largest: 1)), BlockPass.Log(1 - component)];
+
+    protected override IEnumerable<double> Slopes(double component, RealVector totals) =>
+        [Formulas.SlopeOfXLogY(totals[0], component) - Formulas.SlopeOfXLogY(totals[1], 1 - component)];
 
     private static Either<EmError, double> EstimateProbability(Moments moments, Prior? prior, Random? random)
     {
@@ -66,15 +79,11 @@ internal sealed partial class BinomialFamily(int? trials)
         return random is null ? beta.Mode(successes, failures) : beta.Sample(random, successes, failures);
     }
 
-    /// <summary>log((s + f)! / (s! f!)), which is −log B(s + 1, f + 1) − log(s + f + 1).</summary>
-    private static double LogCoefficient(double s, double f) =>
-        -SpecialFunctions.BetaLn(s + 1, f + 1) - Math.Log(s + f + 1);
-
     private Either<EmError, Dataset> EncodeCounts(Dataset data)
     {
         double Successes(int row) => data[row, 0];
-        double Failures(int row) => (trials ?? data[row, 1]) - Successes(row);
-        double H(int row) => LogCoefficient(Successes(row), Failures(row));
+        double Failures(int row) => (Trials ?? data[row, 1]) - Successes(row);
+        double H(int row) => Counts.LogBinomial(Successes(row), Failures(row));
 
         for (var row = 0; row < data.RowCount; row++)
         {

@@ -4,8 +4,8 @@ namespace EmFunctional.Models;
 /// Independent categorical columns, so that a component is a simplex for each column. t has an indicator for each level
 /// of each column, η is the logarithms of the levels' probabilities, and h = 0.
 /// </summary>
-/// <param name="known">Each column's levels; or null, until they are taken from the data.</param>
-internal sealed partial class CategoricalFamily(CategoricalFamily.Levels[]? known)
+/// <param name="Known">Each column's levels; or null, until they are taken from the data.</param>
+internal sealed partial record CategoricalFamily(CategoricalFamily.Levels[]? Known)
     : LinearFamily<ValueList<Simplex>>("categorical")
 {
     private const string Probability = "probability";
@@ -16,82 +16,69 @@ internal sealed partial class CategoricalFamily(CategoricalFamily.Levels[]? know
     /// <summary>The concentration of the default Dirichlet prior, whose mode adds half a row to each level.</summary>
     private const double PriorConcentration = 1.5;
 
+    /// <summary>A start's groups get a whole typical row each, so that no level starts near zero.</summary>
+    private const double TypicalRows = 1;
+
+    internal override bool CanDrawParameters => true;
+
+    internal override IEnumerable<string> MeanNames =>
+        Known!.SelectMany((levels, j) => levels.Labels.Select(label => $"{Data.Names[j]}={label}"));
+
+    internal override IEnumerable<Outcome> Outcomes =>
+        Known!.Select(
+            (levels, j) => Outcome.OfCounts(Data.Names[j], Array.ConvertAll(Data.Columns[j], levels.PlaceOf))
+        );
+
+    private protected override Coordinates<ValueList<Simplex>> OfComponent =>
+        Coordinates.Create<ValueList<Simplex>>(
+            component => [.. component.Select(BlockOf)],
+            (_, blocks) => [.. blocks.Select(block => block.As<Simplex>())]
+        );
+
+    internal override Groups CreateGroups() => new(Features, Spread, BestQ, TypicalRows);
+
     internal override Either<EmError, Family<ValueList<Simplex>>> AdaptTo(Dataset data)
     {
         if (!data.Observed().TryGet(out _, out var unobserved))
             return unobserved;
 
-        return known is null ? new CategoricalFamily(Array.ConvertAll(data.Columns, Levels.FoundIn)) : this;
+        return Known is null ? this with { Known = Array.ConvertAll(data.Columns, Levels.FoundIn) } : this;
     }
 
-    internal override Either<EmError, Dataset> Encode(Dataset data)
+    private protected override Either<EmError, Dataset> Encode(Dataset data)
     {
-        if (known is null)
+        if (Known is null)
         {
             const string Message = "The levels are not known: use the fitted model's Family, or name the levels.";
             return new EmError.InvalidData(Message);
         }
 
-        if (!RequireColumns(data, known.Length, $"{known.Length} columns").TryGet(out _, out var wrongColumns))
+        if (!RequireColumns(data, Known.Length, $"{Known.Length} columns").TryGet(out _, out var wrongColumns))
             return wrongColumns;
 
-        var levelCount = known.Sum(levels => levels.Values.Count);
+        var levelCount = Known.Sum(levels => levels.Values.Count);
         if (levelCount > MostLevels)
             return TooManyLevels(levelCount);
 
         for (var j = 0; j < data.ColumnCount; j++)
         {
-            var row = Array.FindIndex(data.Columns[j], known[j].Excludes);
+            var row = Array.FindIndex(data.Columns[j], Known[j].Excludes);
             if (row >= 0)
                 return data.Fault(row, j, "is not one of its levels");
         }
 
         var h = new double[data.RowCount];
-        var indicators = known.SelectMany((levels, j) => levels.Indicators(data.Columns[j]));
+        var indicators = Known.SelectMany((levels, j) => levels.Indicators(data.Columns[j]));
         return data.WithColumns([h, .. indicators]);
     }
 
     /// <summary>
     /// For each component and column, the levels' probabilities are their expected counts in proportion.
     /// </summary>
-    internal override Either<EmError, ValueList<ValueList<Simplex>>> Estimate(
-        ValueList<Moments> moments,
-        ValueList<string> columns,
-        ComponentNoun noun,
-        Prior? prior,
-        Random? random = null
-    )
-    {
-        Either<EmError, ValueList<Simplex>> EstimateComponent(Moments own) =>
-            CountsByColumn(own).Select(counts => EstimateColumn(counts, prior, random)).Collect();
-
-        return Components.EstimateEach(moments, noun, EstimateComponent);
-    }
-
-    internal override IEnumerable<Block> Blocks(ValueList<ValueList<Simplex>> components, ValueList<string> columns)
-    {
-        for (var k = 0; k < components.Count; k++)
-        {
-            for (var j = 0; j < components[k].Count; j++)
-            {
-                var name = $"{Probability}[{k + 1},{columns.ElementAtOrDefault(j)}]";
-                var labels = known?.ElementAtOrDefault(j)?.Labels ?? [];
-                yield return Block.Of(name, components[k][j]).WithLabels(labels);
-            }
-        }
-    }
-
-    internal override ValueList<ValueList<Simplex>> FromBlocks(
-        ValueList<ValueList<Simplex>> like,
-        IReadOnlyList<Block> blocks
-    )
-    {
-        var columnCount = like[0].Count;
-        var simplexes = blocks.Select(block => block.As<Simplex>());
-        return [.. simplexes.Chunk(columnCount).Select(component => ValueList.Of(component))];
-    }
-
-    internal override IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) => [Probability];
+    protected override Either<EmError, ValueList<ValueList<Simplex>>> Estimate(StepInputs inputs) =>
+        EstimateEach(inputs, own =>
+            CountsByColumn(own).Select(counts => EstimateColumn(counts, inputs.Prior, inputs.Random)).Collect()
+        );
 
     internal override RealVector Location(ValueList<Simplex> component) =>
         [.. component.SelectMany(simplex => simplex)];
@@ -101,7 +88,7 @@ internal sealed partial class CategoricalFamily(CategoricalFamily.Levels[]? know
         double DrawColumn(Simplex simplex, int j)
         {
             var level = Counts.DrawIndex(random, simplex.Probabilities.AsSpan());
-            return known is null ? level : known[j].Values[level];
+            return Known is null ? level : Known[j].Values[level];
         }
 
         return [.. component.Select(DrawColumn)];
@@ -110,11 +97,18 @@ internal sealed partial class CategoricalFamily(CategoricalFamily.Levels[]? know
     internal override bool IsConjugate(Prior prior) =>
         prior is DirichletPrior { Parameter: Probability, Alpha.Count: 1 };
 
-    internal override Prior DefaultPrior(Dataset data, int components) =>
-        new DirichletPrior(Probability, PriorConcentration);
+    internal override Prior ConjugatePrior(int components) => new DirichletPrior(Probability, PriorConcentration);
 
     protected override RealVector NaturalParameters(ValueList<Simplex> component) =>
         [.. Location(component).Select(BlockPass.Log)];
+
+    protected override IEnumerable<double> Slopes(ValueList<Simplex> component, RealVector totals) =>
+        totals.Zip(Location(component), Formulas.SlopeOfXLogY);
+
+    private Block BlockOf(Simplex simplex, int column) =>
+        Block
+            .Of($"{Probability}[{Data.Names.ElementAtOrDefault(column)}]", simplex)
+            .WithLabels(Known?.ElementAtOrDefault(column)?.Labels ?? []);
 
     private static EmError.InvalidData TooManyLevels(int count) =>
         new(
@@ -136,7 +130,7 @@ internal sealed partial class CategoricalFamily(CategoricalFamily.Levels[]? know
     {
         var totals = Totals(moments);
         var start = 0;
-        foreach (var levels in known ?? [])
+        foreach (var levels in Known ?? [])
         {
             yield return totals.Slice(start, levels.Values.Count);
             start += levels.Values.Count;
@@ -159,6 +153,9 @@ internal sealed partial class CategoricalFamily(CategoricalFamily.Levels[]? know
 
         /// <summary>Whether a value is neither missing nor one of the levels.</summary>
         public bool Excludes(double value) => !double.IsNaN(value) && !Values.AsSpan().Contains(value);
+
+        /// <summary>A value's place among the levels, or NaN if it is missing.</summary>
+        public double PlaceOf(double value) => double.IsNaN(value) ? value : Values.AsSpan().IndexOf(value);
 
         /// <summary>For each level, a column that is one in the rows that have it and zero in the others.</summary>
         public IEnumerable<double[]> Indicators(double[] column) =>

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
 
-/// <summary>What mixtures and hidden Markov models do alike with a list of components.</summary>
+/// <summary>What every family does alike with a list of components.</summary>
 internal static class Components
 {
     /// <summary>
@@ -13,78 +13,37 @@ internal static class Components
     /// <summary>A component with no more than this share of the rows is empty.</summary>
     private const double EmptyShare = 1e-100;
 
-    /// <summary>
-    /// Checks data for a fit of k components. Returns the family as it applies to the data, and the encoded table.
-    /// </summary>
-    public static Either<EmError, (Family<T> Family, Dataset Encoded)> Prepare<T>(
-        Family<T> family,
-        Dataset data,
-        int k,
-        ComponentNoun noun
-    )
+    /// <summary>The family's statistics when (row, component) → the weight.</summary>
+    public static Sums StatisticsOf<T>(this Family<T> family, ValueList<T> components, Func<int, int, double> weight)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(k, noun.Plural);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(k, MostComponents, noun.Plural);
-
-        return from valid in data.Valid()
-            from adapted in family.AdaptTo(valid)
-            from encoded in adapted.Encode(valid)
-            from _ in RequireDistinctRows(valid, k, noun)
-            from __ in RequireDistinctRows(valid, k * family.MomentsPerComponent, ComponentNoun.Component)
-            select (adapted, encoded);
-    }
-
-    /// <summary>
-    /// Runs an E-step with its sums taken about the components' present means. If that lost digits, it runs the step
-    /// again about the new means.
-    /// </summary>
-    /// <param name="family">The components' family.</param>
-    /// <param name="components">The present components.</param>
-    /// <param name="estep">The centres of the sums, or null for the present means → the result of the step.</param>
-    /// <param name="momentsIn">The model's statistics → the components' part of them.</param>
-    public static Expectation<TStats> RunAndRecentreIfNeeded<T, TStats>(
-        this Family<T> family,
-        ValueList<T> components,
-        Func<IReadOnlyList<RealVector>?, Expectation<TStats>> estep,
-        Func<TStats, ValueList<Moments>> momentsIn
-    )
-    {
-        var result = estep(null);
-        var moments = momentsIn(result.Statistics);
-        return family.LostDigits(components, moments) ? estep([.. moments.Select(own => own.Mean)]) : result;
-    }
-
-    /// <summary>The model with the cycle that its family calls for, and with what its M-step promises.</summary>
-    public static Model<TParams, TStats> WithCycleOf<TParams, TStats, T>(
-        this Model<TParams, TStats> model,
-        Family<T> family
-    )
-    {
-        if (family.KindOfUpdate == StepKind.Raise)
-            model = model.WithGeneralizedMstep();
-        if (!family.StepsInPlaceOfUpdate.Any())
-            return model;
-
-        string[] names = [.. family.StepsInPlaceOfUpdate, "M1"];
-        return model.WithSchedule(steps => names.Aggregate(steps.E, (cycle, name) => cycle >> steps[name]));
-    }
-
-    /// <summary>For each row, the component with the highest log-weight plus log-density.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static int[] Likeliest<T>(
-        this Family<T> family,
-        Dataset encoded,
-        ValueList<T> components,
-        double[] logWeights
-    )
-    {
-        var labels = new int[encoded.RowCount];
-        using var pass = family.PreparePasses(encoded, components)(random: null);
+        using var pass = family.Passes(components)(random: null);
         using var block = new Scratch(components.Count * Scratch.Stride);
 
-        for (var start = 0; start < labels.Length; start += Scratch.BlockRows)
+        foreach (var (start, count) in Scratch.Blocks(0, family.Data.RowCount))
         {
-            var count = Math.Min(Scratch.BlockRows, labels.Length - start);
+            pass.Load(start, count);
+            pass.LogDensities(new double[components.Count], block);
+            for (var k = 0; k < components.Count; k++)
+            {
+                for (var i = 0; i < Scratch.Padded(count); i++)
+                    block.At(i, k) = i < count ? weight(start + i, k) : 0;
+            }
+            pass.Accumulate(block);
+        }
+        return pass.Finish();
+    }
+
+    /// <summary>For each row, the component with the highest weight times density.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static int[] Likeliest<T>(this Family<T> family, ValueList<T> components, IEnumerable<double> weights)
+    {
+        double[] logWeights = [.. weights.Select(BlockPass.Log)];
+        var labels = new int[family.Data.RowCount];
+        using var pass = family.Passes(components)(random: null);
+        using var block = new Scratch(components.Count * Scratch.Stride);
+
+        foreach (var (start, count) in Scratch.Blocks(0, labels.Length))
+        {
             pass.Load(start, count);
             pass.LogDensities(logWeights, block);
             for (var i = 0; i < count; i++)
@@ -108,54 +67,16 @@ internal static class Components
         return null;
     }
 
-    /// <summary>Estimates a component from each set of moments in turn, and names the first that collapses.</summary>
+    /// <summary>Estimates each component in turn, and names the first that collapses.</summary>
     public static Either<EmError, ValueList<T>> EstimateEach<T>(
-        ValueList<Moments> moments,
-        ComponentNoun noun,
-        Func<Moments, Either<EmError, T>> estimate
-    ) => moments.Select((own, k) => estimate(own).MapLeft(error => Collapsed(error, k, noun))).Collect();
-
-    /// <summary>
-    /// Draws rows in turn with <paramref name="draw"/>, which gets a row for any trials or covariates.
-    /// </summary>
-    public static Dataset Sample<T>(
-        this Family<T> family,
         int count,
-        Seed seed,
-        Dataset? like,
-        FittedColumns? fitted,
-        Func<RealVector, Random, RealVector> draw
-    )
-    {
-        if (!family.CanDraw)
-            throw new ArgumentException($"The {family} family was given no sampler.", nameof(family));
-
-        var template = like is null ? null : fitted.Match(FittedColumns.All, like).Bind(rows => rows.Valid()).OrThrow();
-        RealVector TemplateRow(int i) => template is null ? [] : template.Row(i % template.RowCount);
-
-        var drawn = Dataset.Draw(count, seed, (i, random) => draw(TemplateRow(i), random));
-        return template is null ? drawn : drawn.WithNames(template.Names);
-    }
-
-    /// <summary>
-    /// What the likelihood of some rows is of. Only the family knows whether some of several columns are trials or
-    /// covariates, unless it is the normal.
-    /// </summary>
-    public static Observations Observations<T>(this Family<T> family, Dataset rows) =>
-        rows.ColumnCount == 1 || family.Structure is not null
-            ? rows.Observations
-            : rows.Observations with
-            {
-                Unit = $"{family.Name} values",
-            };
-
-    private static Either<EmError, Dataset> RequireDistinctRows(Dataset data, int k, ComponentNoun noun)
-    {
-        var distinct = data.DistinctRows(limit: k);
-        if (distinct < k)
-            return new EmError.InvalidData($"There are more {noun.Plural} ({k}) than distinct rows ({distinct}).");
-        return data;
-    }
+        ComponentNoun noun,
+        Func<int, Either<EmError, T>> estimate
+    ) =>
+        Enumerable
+            .Range(0, count)
+            .Select(k => EmResult.Try(() => estimate(k)).MapLeft(error => Collapsed(error, k, noun)))
+            .Collect();
 
     private static EmError Empty(int k, ComponentNoun noun)
     {

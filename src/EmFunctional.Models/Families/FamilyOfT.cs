@@ -4,19 +4,13 @@ namespace EmFunctional.Models;
 /// A family of distributions for the components of a mixture or the states of a hidden Markov model. Get one from
 /// <see cref="Family"/>.
 /// </summary>
-public abstract class Family<TComponent>
+/// <remarks>
+/// A family gives each row a log-density under each component, and sums whatever its M-step needs. It knows nothing of
+/// how the components are weighed. This file says which rows it takes; the other two have its steps and its starts.
+/// </remarks>
+public abstract partial record Family<TComponent>
 {
-    /// <summary>A row's rough cost in operations for one component, apart from that of its columns.</summary>
-    private const double BaseWork = 40;
-
-    /// <summary>What each column adds to that.</summary>
-    private const double WorkPerColumn = 4;
-
-    /// <summary>Any component shows the names of its blocks, so one that is fitted to this many rows serves.</summary>
-    private const int RowsToFindNames = 1000;
-
-    /// <summary>A log-density's rounding error is taken as this share of the terms that cancel in it.</summary>
-    private const double RelativeRounding = 2 * Formulas.Epsilon;
+    private static readonly Dataset NoRows = new([]);
 
     private protected Family(string name) => Name = name;
 
@@ -26,227 +20,134 @@ public abstract class Family<TComponent>
     /// <summary>The structure of a normal family's covariances; null for any other family.</summary>
     public virtual CovarianceStructure? Structure => null;
 
-    /// <summary>Whether <see cref="Q"/> can be called.</summary>
-    internal virtual bool HasQ => true;
+    /// <summary>The columns that it takes from a table; or null for all that have no other part.</summary>
+    internal ValueList<string>? Columns { get; init; }
+
+    /// <summary>Whether its models have a noise component too.</summary>
+    internal bool HasNoise { get; init; }
+
+    /// <summary>The rows that it is bound to.</summary>
+    internal Dataset Data { get; private init; } = NoRows;
+
+    /// <summary>The same rows as its passes read them.</summary>
+    internal Dataset Encoded { get; private init; } = NoRows;
+
+    internal int Threads { get; private init; }
 
     /// <summary>Whether <see cref="Draw"/> can be called.</summary>
     internal virtual bool CanDraw => true;
 
-    /// <summary>Whether the estimate needs the scatter of the statistics, and not only their mean.</summary>
-    internal virtual bool NeedsScatter => true;
+    /// <summary>Whether any point is a row, so that a box of noise may lie aslant and be drawn from.</summary>
+    internal virtual bool FillsSpace => false;
 
-    /// <summary>Whether it needs the scatter's entries off the diagonal too.</summary>
-    internal virtual bool NeedsProducts => NeedsScatter;
+    /// <summary>Whether a component is itself a mixture.</summary>
+    internal virtual bool IsMixture => false;
 
-    /// <summary>Whether a mixture of the family has a noise component too.</summary>
-    internal bool HasNoise { get; private protected init; }
+    /// <summary>Whether its first column is a response, and any number of predictors may come last.</summary>
+    internal virtual bool TakesLags => false;
 
-    /// <summary>
-    /// The sets of moments that each component has. It is more than one where a component is itself a mixture.
-    /// </summary>
-    internal virtual int MomentsPerComponent => 1;
+    /// <summary>The columns that the densities are conditional on; or null, unless it is a regression.</summary>
+    internal virtual Dataset? Covariates => null;
 
-    /// <summary>Whether <see cref="Update"/> maximises Q, or only raises it.</summary>
-    internal virtual StepKind KindOfUpdate => StepKind.Maximize;
+    /// <summary>What the densities are of.</summary>
+    internal virtual IEnumerable<Outcome> Outcomes =>
+        Data.Columns.Select((column, j) => new Outcome(Data.Names[j], column, column));
 
-    /// <summary>Whether <see cref="Estimate"/> can draw from the posterior under a conjugate prior.</summary>
-    internal virtual bool CanDrawParameters => true;
+    /// <summary>The same in brief, by which two fits show whether their likelihoods can be compared.</summary>
+    internal virtual Observations Observations =>
+        Data.ColumnCount == 1 || FillsSpace ? Data.Observations : Data.Observations with { Unit = $"{Name} values" };
 
-    /// <summary>Whether a constraint keeps the likelihood bounded, whatever the data.</summary>
-    internal virtual bool PreventsCollapse => false;
+    /// <summary>The names by which its columns are found in new rows.</summary>
+    internal virtual FittedColumns Fitted => FittedColumns.Of(Data);
+
+    /// <summary>The name of each value of <see cref="Mean"/>.</summary>
+    internal virtual IEnumerable<string> MeanNames => Data.Names;
+
+    private protected virtual string Description => Name;
 
     /// <inheritdoc/>
-    public override string ToString() => Name;
+    public sealed override string ToString() => Description;
+
+    /// <summary>The same family, which takes these columns of a table and no others.</summary>
+    public Family<TComponent> On(params string[] columns)
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(columns.Length, nameof(columns));
+        return this with { Columns = [.. columns] };
+    }
+
+    /// <summary>
+    /// The same family, whose models have a further source of rows that is uniform on a box around the data. Its share
+    /// of the rows is the parameter "noise".
+    /// </summary>
+    public Family<TComponent> WithNoise() => this with { HasNoise = true };
 
     /// <summary>A value that is equal for families that give the same model of this size.</summary>
     internal virtual object ModelKey(int components, int columns) => this;
 
-    // The data.
-
-    /// <summary>The family as it applies to this data, or why it cannot be fitted to it.</summary>
+    /// <summary>
+    /// The family with what it learns from data that is to be fitted, or why it cannot be fitted to that.
+    /// </summary>
     internal virtual Either<EmError, Family<TComponent>> AdaptTo(Dataset data) => data.Observed().Map(_ => this);
 
-    /// <summary>
-    /// Checks that valid rows lie in the family's support, and turns them into the table that its passes read.
-    /// </summary>
-    internal abstract Either<EmError, Dataset> Encode(Dataset data);
+    /// <summary>The family on some valid rows, or the first that lies outside its support.</summary>
+    internal Either<EmError, Family<TComponent>> Bind(Dataset rows, int threads) =>
+        Encode(rows).Bind(encoded => (this with { Data = rows, Encoded = encoded, Threads = threads }).Prepared());
 
-    /// <summary>The columns of an encoded table whose moments are the sufficient statistics.</summary>
-    internal abstract Dataset Features(Dataset encoded);
+    /// <summary>Why its rows cannot be fitted with so many components, or null if they can.</summary>
+    internal virtual EmError? Refusal(int k, ComponentNoun noun) =>
+        Data.DistinctRows(limit: k) is var distinct && distinct < k
+            ? new EmError.InvalidData($"There are more {noun.Plural} ({k}) than distinct rows ({distinct}).")
+            : null;
 
-    // The E-step.
-
-    /// <summary>
-    /// Does the work that all threads share, and returns a function that opens a pass for one of them.
-    /// </summary>
-    /// <param name="encoded">The rows.</param>
-    /// <param name="components">The components whose densities the passes take.</param>
-    /// <param name="centres">The points about which sums are taken, if not the components' means.</param>
-    internal abstract OpenPass PreparePasses(
-        Dataset encoded,
-        ValueList<TComponent> components,
-        IReadOnlyList<RealVector>? centres = null
-    );
+    /// <summary>Whether a row says anything. One that does not has the density one under every component.</summary>
+    internal virtual bool IsObserved(int row) => Data.HasValue(row);
 
     /// <summary>
-    /// Whether the moments are so far from the components that the pass lost digits, and should be redone about their
-    /// means.
+    /// The mean of each column, or the probability of a success or of each level; empty if unknown. Any covariates come
+    /// from <paramref name="like"/>.
     /// </summary>
-    internal virtual bool LostDigits(ValueList<TComponent> components, ValueList<Moments> moments) => false;
+    internal virtual RealVector Mean(TComponent component, RealVector like) => Location(component);
 
-    /// <summary>Roughly the operations for one row and one component, from which the chunks' size follows.</summary>
-    internal virtual double WorkPerRow(Dataset encoded) => BaseWork + WorkPerColumn * encoded.ColumnCount;
-
-    /// <summary>
-    /// The size of the terms that cancel in one row's log-density. Its rounding error follows from it.
-    /// </summary>
-    internal abstract double SizeOfTerms(TComponent component, Moments moments, Dataset encoded);
-
-    /// <summary>The likely rounding error of the log-likelihood of the rows that have these moments.</summary>
-    internal virtual double Rounding(ValueList<TComponent> components, ValueList<Moments> moments, Dataset encoded)
-    {
-        var size = 0.0;
-        for (var k = 0; k < moments.Count; k++)
-        {
-            if (moments[k].Weight != 0)
-                size += moments[k].Weight * SizeOfTerms(components[k], moments[k], encoded);
-        }
-        return RelativeRounding * size;
-    }
-
-    /// <summary>
-    /// For Louis' formula, the possible complete statistics of one row of features under a component.
-    /// </summary>
-    internal virtual IEnumerable<Weighted<Moments>> Completions(TComponent component, RealVector features)
-    {
-        if (!features.Any(double.IsNaN))
-            return [Weighted.Of(Moments.Of(features))];
-
-        var nothing = Moments.Of(new double[features.Count]).Scale(0);
-        return [Weighted.Of(nothing)];
-    }
-
-    // The M-step.
-
-    /// <summary>The M-step; or given a generator, a draw from the posterior.</summary>
-    /// <param name="moments">Each component's expected statistics.</param>
-    /// <param name="columns">The data's names, for messages.</param>
-    /// <param name="noun">What messages call a component.</param>
-    /// <param name="prior">Null, or a prior for which <see cref="IsConjugate"/> holds.</param>
-    /// <param name="random">The generator, for a draw.</param>
-    internal abstract Either<EmError, ValueList<TComponent>> Estimate(
-        ValueList<Moments> moments,
-        ValueList<string> columns,
-        ComponentNoun noun,
-        Prior? prior,
-        Random? random = null
-    );
-
-    /// <summary>The M-step of a run. Where there is no closed form, it goes on from the current components.</summary>
-    internal virtual Either<EmError, ValueList<TComponent>> Update(StepInputs inputs, ValueList<TComponent> current) =>
-        Estimate(inputs.Moments, inputs.Columns, inputs.Noun, inputs.Prior);
-
-    /// <summary>The parts of <see cref="Update"/> that can stand alone in a schedule.</summary>
-    internal virtual IEnumerable<ComponentStep<TComponent>> ConditionalSteps(ValueList<string> columns) => [];
-
-    /// <summary>The names of those that the model's own cycle takes in turn, if it is not to take the whole.</summary>
-    internal virtual IEnumerable<string> StepsInPlaceOfUpdate => [];
-
-    /// <summary>Σ w log f over the rows that have these moments, up to a constant.</summary>
-    internal abstract double Q(TComponent component, Moments moments);
-
-    /// <summary>Q of all the components. One with no rows adds nothing.</summary>
-    internal virtual double TotalQ(ValueList<TComponent> components, ValueList<Moments> moments)
-    {
-        var sum = 0.0;
-        for (var k = 0; k < moments.Count; k++)
-        {
-            if (moments[k].Weight != 0)
-                sum += Q(components[k], moments[k]);
-        }
-        return sum;
-    }
-
-    /// <summary>
-    /// The most that <see cref="Q"/> can be for one component of its own, or −∞ if none fits the rows.
-    /// </summary>
-    internal virtual double BestQ(Moments moments, ValueList<string> columns) =>
-        Estimate([moments], columns, ComponentNoun.Component, prior: null)
-            .Map(components => Q(components[0], moments))
-            .IfLeft(double.NegativeInfinity);
-
-    /// <summary>Whether <see cref="Estimate"/> has a closed form under the prior.</summary>
-    internal virtual bool IsConjugate(Prior prior) => false;
-
-    /// <summary>A weak conjugate prior on the data's own scale, which keeps the components off the boundary.</summary>
-    internal virtual Prior? DefaultPrior(Dataset data, int components) => null;
-
-    // The components.
-
-    /// <summary>The weight of each of k clusters, and its component; see <see cref="Starts.FromClusters"/>.</summary>
-    internal virtual Either<EmError, (RealVector Counts, ValueList<TComponent> Components)> Start(
-        Dataset encoded,
-        ValueList<string> columns,
-        ComponentNoun noun,
-        int k,
-        int index,
-        Seed seed,
-        int window = 1
-    ) => Starts.FromClusters(this, encoded, columns, noun, k, index, seed, window);
-
-    /// <summary>The components as named blocks of coordinates.</summary>
-    internal abstract IEnumerable<Block> Blocks(ValueList<TComponent> components, ValueList<string> columns);
-
-    /// <summary>The reverse of <see cref="Blocks"/>, for components of the shape of <paramref name="like"/>.</summary>
-    internal abstract ValueList<TComponent> FromBlocks(ValueList<TComponent> like, IReadOnlyList<Block> blocks);
-
-    /// <summary>Blocks that follow from <see cref="Blocks"/>, for priors and reports.</summary>
-    internal virtual IEnumerable<Block> ImpliedBlocks(ValueList<TComponent> components, ValueList<string> columns) =>
-        [];
-
-    /// <summary>Where components have several sets of coordinates, those nearest to a reference's.</summary>
-    internal virtual ValueList<TComponent> DescribedLike(
-        ValueList<TComponent> components,
-        ValueList<TComponent> reference
-    ) => components;
-
-    /// <summary>The names of the components' blocks without their indices: "mean" for "mean[2]".</summary>
-    internal virtual IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns)
-    {
-        var sample = encoded.Subsample(RowsToFindNames, seed: 0);
-        if (!Start(sample, columns, ComponentNoun.Component, k: 1, index: 0, seed: 0).TryGet(out var start, out _))
-            return [];
-
-        return Blocks(start.Components, columns).Select(block => block.Name.Split('[')[0]).Distinct();
-    }
-
-    /// <summary>The normals that a component consists of, one for each of its sets of moments.</summary>
-    internal virtual IEnumerable<NormalParameters> NormalsIn(TComponent component) =>
-        component is NormalParameters normal ? [normal] : [];
-
-    /// <summary>The values by which components are ordered and matched.</summary>
-    internal abstract RealVector Location(TComponent component);
-
-    /// <summary>A component with any parts of its own in the order in which a fit reports them.</summary>
-    internal virtual TComponent InOwnOrder(TComponent component) => component;
-
-    /// <summary>The mean of each column, or the probability of a success or of each level; empty if unknown.</summary>
-    internal virtual RealVector Mean(TComponent component) => Location(component);
+    /// <summary>How the means of later steps follow from the rows of a sequence; or null if they do not.</summary>
+    internal virtual Outlook<TComponent>? OutlookAfter(Range sequence) =>
+        Covariates is null ? new(Past: [], (component, past) => (Mean(component, []), past)) : null;
 
     /// <summary>Draws a row from a component. Any trials or covariates come from <paramref name="like"/>.</summary>
     internal abstract RealVector Draw(TComponent component, RealVector like, Random random);
 
-    /// <summary>Where fitted components lie on a bound that the family sets.</summary>
-    internal virtual IEnumerable<Warning> BoundaryWarnings(
-        ValueList<TComponent> components,
-        ValueList<string> columns,
-        ComponentNoun noun
-    ) => [];
+    /// <summary>Checks that the rows lie in the support, and turns them into the table that the passes read.</summary>
+    private protected virtual Either<EmError, Dataset> Encode(Dataset rows) => rows;
 
-    /// <summary>Reasons to doubt fitted components, given the expected number of rows in each.</summary>
-    internal virtual IEnumerable<Warning> Warnings(
-        ValueList<TComponent> components,
-        RealVector counts,
-        ComponentNoun noun
-    ) => [];
+    /// <summary>A family that has just been given its rows, with whatever else it keeps of them.</summary>
+    private protected virtual Either<EmError, Family<TComponent>> Prepared() => this;
+
+    /// <summary>
+    /// The data, if it has so many columns. The description is what the message says that the family takes.
+    /// </summary>
+    private protected Either<EmError, Dataset> RequireColumns(Dataset data, int count, string description)
+    {
+        if (data.ColumnCount == count)
+            return data;
+
+        var names = string.Join(", ", data.Names);
+        var message = $"The {Name} family takes {description}, but was given {data.ColumnCount}: {names}.";
+        return new EmError.InvalidData(message) { Columns = data.Names };
+    }
 }
+
+/// <summary>
+/// One quantity that a family gives a density to, as the range in which each row's value lies. A measurement is a
+/// point, a count is a range of width one, and a censored value may have an infinite end.
+/// </summary>
+internal sealed record Outcome(string Name, double[] Lower, double[] Upper)
+{
+    public static Outcome OfCounts(string name, double[] counts) =>
+        new(name, Array.ConvertAll(counts, count => count - 0.5), Array.ConvertAll(counts, count => count + 0.5));
+}
+
+/// <summary>What a family needs to forecast a sequence.</summary>
+/// <param name="Past">The latest values on which the next step's mean depends.</param>
+/// <param name="Step">
+/// A component and such values → the mean, and the values after that step. It is linear in them.
+/// </param>
+internal sealed record Outlook<T>(RealVector Past, Func<T, RealVector, (RealVector Mean, RealVector Past)> Step);

@@ -4,42 +4,43 @@ namespace EmFunctional.Models;
 /// An exponential family, written as log f(x) = h(x) + η · t(x). Its encoded table has h in the first column and t in
 /// the others, and its statistics are the means of t. A missing value has h = 0 and t = 0, so it needs no further care.
 /// </summary>
-internal abstract class LinearFamily<TComponent>(string name) : Family<TComponent>(name)
+internal abstract record LinearFamily<T>(string Name) : MomentFamily<T>(Name)
 {
     /// <summary>
     /// An η · t below this is taken to hold a log 0, even if the rows that cause it weigh very little.
     /// </summary>
     private const double LowestMeanLogDensity = BlockPass.Impossible * 1e-200;
 
-    internal sealed override bool NeedsScatter => false;
+    internal sealed override bool HasGradient => true;
 
-    internal sealed override Dataset Features(Dataset encoded) => encoded.WithColumns(encoded.Columns[1..]);
+    internal sealed override Dataset Features => Encoded.WithColumns(Encoded.Columns[1..]);
 
-    internal sealed override OpenPass PreparePasses(
-        Dataset encoded,
-        ValueList<TComponent> components,
-        IReadOnlyList<RealVector>? centres = null
-    )
+    private protected sealed override Spread Spread => Spread.None;
+
+    internal sealed override OpenPass Passes(ValueList<T> components, Sums? centred = null)
     {
         var naturalParameters = components.Select(NaturalParameters).ToArray();
         foreach (var eta in naturalParameters)
-            Formulas.RequireCount(eta.Count, encoded.ColumnCount - 1, "natural parameters for a component");
+            Formulas.RequireCount(eta.Count, Encoded.ColumnCount - 1, "natural parameters for a component");
 
-        return _ => new LinearPass(encoded, naturalParameters);
+        return _ => new LinearPass(Encoded, naturalParameters);
     }
 
+    internal sealed override IEnumerable<double> Gradient(Sums statistics, ValueList<T> components) =>
+        MomentsIn(statistics).SelectMany((moments, k) => Slopes(components[k], Totals(moments)));
+
     /// <summary>Those of η · t, and as much again for the h that cancels them.</summary>
-    internal sealed override double SizeOfTerms(TComponent component, Moments moments, Dataset encoded) =>
+    protected sealed override double SizeOfTerms(T component, Moments moments) =>
         2 * NaturalParameters(component).Select((eta, j) => Math.Abs(eta * moments.Mean[j])).Sum();
 
     /// <summary>η · Σ w t.</summary>
-    internal sealed override double Q(TComponent component, Moments moments)
+    protected sealed override double Q(T component, Moments moments)
     {
         var meanLogDensity = NaturalParameters(component).Dot(moments.Mean);
         return meanLogDensity < LowestMeanLogDensity ? double.NegativeInfinity : moments.Weight * meanLogDensity;
     }
 
-    internal sealed override IEnumerable<Weighted<Moments>> Completions(TComponent component, RealVector features) =>
+    protected sealed override IEnumerable<Weighted<Moments>> Completions(T component, RealVector features) =>
         [Weighted.Of(new Moments(1, features))];
 
     /// <summary>Σ w t.</summary>
@@ -57,23 +58,15 @@ internal abstract class LinearFamily<TComponent>(string name) : Family<TComponen
         return data.WithColumns(table.Columns);
     }
 
-    /// <summary>The data, if every observed value is a count.</summary>
-    protected static Either<EmError, Dataset> RequireCounts(Dataset data) =>
-        data.Require(x => x >= 0 && x == Math.Floor(x), "a whole number, not negative");
-
-    /// <summary>
-    /// The data, if it has so many columns. The description is what the message says that the family takes.
-    /// </summary>
-    protected Either<EmError, Dataset> RequireColumns(Dataset data, int count, string description)
-    {
-        if (data.ColumnCount == count)
-            return data;
-
-        var names = string.Join(", ", data.Names);
-        var message = $"The {Name} family takes {description}, but was given {data.ColumnCount}: {names}.";
-        return new EmError.InvalidData(message) { Columns = data.Names };
-    }
+    /// <summary>Ends the step that is running, unless a parameter lies from zero to its largest value.</summary>
+    protected static double InRange(double value, string name, double largest = double.MaxValue) =>
+        value >= 0 && value <= largest
+            ? value
+            : throw new EmException(new EmError.InvalidParameters(Invariant($"{value} is not a valid {name}.")));
 
     /// <summary>η, with <see cref="BlockPass.Impossible"/> for log 0.</summary>
-    protected abstract RealVector NaturalParameters(TComponent component);
+    protected abstract RealVector NaturalParameters(T component);
+
+    /// <summary>The gradient of η · Σ w t in the component's coordinates.</summary>
+    protected abstract IEnumerable<double> Slopes(T component, RealVector totals);
 }

@@ -5,7 +5,7 @@ namespace EmFunctional.Models;
 /// <summary>The pass for components with log f(x) = h(x) + η · t(x).</summary>
 /// <param name="table">The rows: the first column is h, and the others are t.</param>
 /// <param name="eta">Each component's η.</param>
-internal sealed unsafe class LinearPass(Dataset table, IReadOnlyList<RealVector> eta) : BlockPass(eta.Count)
+internal sealed unsafe class LinearPass(Dataset table, IReadOnlyList<RealVector> eta) : MomentPass(eta.Count)
 {
     /// <summary>For each component, Σ w t.</summary>
     private readonly double[][] sums = [.. eta.Select(_ => new double[table.ColumnCount - 1])];
@@ -25,7 +25,7 @@ internal sealed unsafe class LinearPass(Dataset table, IReadOnlyList<RealVector>
         }
     }
 
-    public override ValueList<Moments> Finish() => [.. sums.Select((sum, k) => MeanOf(sum, Totals[k]))];
+    public override ValueList<Moments> ToMoments() => [.. sums.Select((sum, k) => MeanOf(sum, Totals[k]))];
 
     protected override void Accumulate(int component, double* weights)
     {

@@ -64,7 +64,7 @@ internal sealed unsafe class IncompleteNormalPass(
         }
     }
 
-    public override ValueList<Moments> Finish() => [.. base.Finish().Select(WithConditionalCovariances)];
+    public override ValueList<Moments> ToMoments() => [.. base.ToMoments().Select(WithConditionalCovariances)];
 
     public override void Dispose()
     {

@@ -23,8 +23,20 @@ public sealed record NormalParameters(RealVector Mean, Covariance Covariance) : 
     public Covariance Covariance
     {
         get;
-        init => field = Formulas.CheckedDimension(value, Mean.Count, nameof(Covariance));
+        init
+        {
+            field = Formulas.CheckedDimension(value, Mean.Count, nameof(Covariance));
+            Axes = null;
+        }
     } = Covariance;
+
+    /// <summary>
+    /// The volume, shape and angles that Σ was made from, if it was. The matrix gives them back only up to rounding and
+    /// the order of its axes.
+    /// </summary>
+    [field: Annotation]
+    [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal PrincipalAxes? Axes { get; init; }
 
     /// <summary>
     /// The mean and covariance of a row given its observed values. Those keep their values and have no variance.

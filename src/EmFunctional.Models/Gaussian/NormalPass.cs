@@ -4,7 +4,7 @@ namespace EmFunctional.Models;
 /// The vectorised pass for normal components on complete rows. The arithmetic is in <see cref="Kernel.LogDensity"/>
 /// and <see cref="Kernel.Scatter"/>, or their diagonal forms.
 /// </summary>
-internal unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel kernel) : BlockPass(normals.Count)
+internal unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel kernel) : MomentPass(normals.Count)
 {
     /// <summary>A copy of the rows that are loaded.</summary>
     private readonly Scratch loadedRows = new(normals.PaddedDimension * Scratch.Stride);
@@ -60,7 +60,7 @@ internal unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel ker
         }
     }
 
-    public override ValueList<Moments> Finish()
+    public override ValueList<Moments> ToMoments()
     {
         var scatter = new double[normals.IsDiagonal ? 0 : normals.Dimension * normals.Dimension];
         return [.. Enumerable.Range(0, normals.Count).Select(k => MomentsOf(k, scatter))];

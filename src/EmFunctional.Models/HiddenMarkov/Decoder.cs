@@ -1,66 +1,126 @@
+using System.Numerics.Tensors;
+
 namespace EmFunctional.Models;
 
-/// <summary>What fitted parameters say of the states of one new sequence.</summary>
-/// <param name="fitted">The parameters.</param>
-/// <param name="steps">The sequence's length.</param>
-/// <param name="open">Opens a pass over its observations.</param>
-internal sealed class Decoder<T>(MarkovParameters<T> fitted, int steps, OpenPass open)
+/// <summary>What fitted parameters say of the states of new sequences.</summary>
+internal sealed class Decoder<T>(LatentRows<T> rows, Sequences sequences, MarkovParameters<T> fitted)
 {
-    private readonly MarkovParameters<T> parameters = fitted.ForNewSequence();
+    private readonly Func<Random?, SourcePass> sources = rows.Passes(fitted.States, fitted.Noise);
     private readonly int k = fitted.States.Count;
 
-    private static EmError Impossible => new EmError.InvalidData("The sequence is impossible under these parameters.");
+    public LatentRows<T> Rows => rows;
+
+    public Sequences Sequences => sequences;
+
+    private static EmException Impossible =>
+        new(new EmError.InvalidData("The sequence is impossible under these parameters."));
+
+    /// <summary>Asks something of the decoder of some arranged sequences.</summary>
+    public static Either<EmError, TResult> Ask<TResult>(
+        LatentForm<T> form,
+        IReadOnlyList<Dataset> arranged,
+        MarkovParameters<T> fitted,
+        Func<Decoder<T>, TResult> question
+    ) =>
+        from sequences in Sequences.Of([.. arranged.Select(own => new Dataset(own.Columns, own.Names))], form)
+        from _ in arranged[0].Valid()
+        from rows in LatentRows<T>.Of(form with { Size = fitted.States.Count }, sequences.Table)
+        from answer in EmResult.Try<TResult>(() => question(new(rows, sequences, fitted)))
+        select answer;
 
     /// <summary>The likeliest path, and the states' probabilities given the whole sequence.</summary>
-    public Either<EmError, MarkovPrediction> Smooth()
+    public MarkovPrediction Smooth(int sequence)
     {
-        var probabilities = new double[(long)steps * k];
+        var (from, to) = (sequences.Start(sequence), sequences.End(sequence));
+        var probabilities = new double[(long)(to - from) * k];
+        var noise = new double[fitted.Noise is null ? 0 : to - from];
 
         // Rounding can leave a probability just above one.
         void Record(int start, int count, Scratch block)
         {
-            for (var state = 0; state < k; state++)
+            for (var t = 0; t < count; t++)
             {
-                for (var t = 0; t < count; t++)
-                    probabilities[(start + t) * k + state] = Math.Min(1, block.At(t, state));
+                for (var state = 0; state < k; state++)
+                    probabilities[(long)(start - from + t) * k + state] = Math.Min(1, block.At(t, state));
+                if (noise.Length > 0)
+                    noise[start - from + t] = Math.Min(1, block.At(t, k));
             }
         }
 
-        using var pass = new MarkovPass<T>(open(random: null), parameters);
-        pass.Smooth(0, steps, Record);
-        if (pass.Finish().LogLikelihood is not { } logLikelihood || !double.IsFinite(logLikelihood))
-            return Impossible;
-
-        var path = pass.Viterbi(0, steps);
-        return new MarkovPrediction(ValueList.Of(path), RealMatrix.Of(steps, k, probabilities), logLikelihood);
+        using var pass = Open(sequence);
+        pass.Smooth(from, to, Record);
+        if (
+            pass.Finish().LogLikelihood
+            is not (> BlockPass.LowestLogLikelihood and < double.PositiveInfinity and var logLikelihood)
+        )
+            throw Impossible;
+        return new([.. pass.Viterbi(from, to)], RealMatrix.Of(to - from, k, probabilities), noise, logLikelihood);
     }
 
     /// <summary>The states' probabilities at each step, given the steps up to it.</summary>
-    public Either<EmError, RealMatrix> Filter()
+    public RealMatrix Filter(int sequence)
     {
-        using var pass = new MarkovPass<T>(open(random: null), parameters);
-        var (probabilities, logLikelihood) = pass.Filter(steps);
-        return logLikelihood > BlockPass.LowestLogLikelihood ? RealMatrix.Of(steps, k, probabilities) : Impossible;
+        using var pass = Open(sequence);
+        var (probabilities, logLikelihood) = pass.Filter(sequences.Start(sequence), sequences.End(sequence));
+        return logLikelihood > BlockPass.LowestLogLikelihood
+            ? RealMatrix.Of(probabilities.Length / k, k, probabilities)
+            : throw Impossible;
     }
 
     /// <summary>
-    /// Carries the last filtered probabilities p on by the transitions A: after h steps they are p Aʰ.
+    /// Carries the last filtered probabilities p on by the transitions A, so that after h steps they are p Aʰ. Where a
+    /// mean is linear in earlier values, the expectation of those given each state is carried along too, which makes it
+    /// exact.
     /// </summary>
-    /// <param name="ahead">The number of steps.</param>
-    /// <param name="meanOf">A state → the mean of what it emits.</param>
-    public Either<EmError, MarkovForecast> Forecast(int ahead, Func<T, RealVector> meanOf)
+    public MarkovForecast Forecast(int sequence, int ahead)
     {
-        if (!Filter().TryGet(out var filtered, out var failure))
-            return failure;
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(ahead);
+        if (fitted.LogOdds is not null)
+            throw new EmException(
+                new EmError.InvalidData(
+                    "The transitions depend on covariates, which later steps lack. "
+                        + "Add steps that have only those, and filter them."
+                )
+            );
 
-        var arrivals = RealMatrix.Generate(k, k, (to, from) => parameters.Transitions[from][to]);
-        var future = new List<RealVector> { arrivals * filtered.Row(steps - 1) };
-        while (future.Count < ahead)
-            future.Add(arrivals * future[^1]);
+        var filtered = Filter(sequence);
+        var transitions = fitted.Transitions;
+        var outlook = rows.Family.OutlookAfter(sequences.Start(sequence)..sequences.End(sequence))
+            ?? new([], (_, past) => ([], past));
+        var steps = fitted.States.Select(state => outlook.Step(state, outlook.Past)).ToArray();
+        var width = steps.Min(step => step.Mean.Count);
 
-        var memberships = RealMatrix.Generate(ahead, k, (h, state) => future[h][state]);
-        RealVector[] means = [.. parameters.States.Select(meanOf)];
-        double MeanAt(int h, int column) => means.Select((mean, state) => memberships[h, state] * mean[column]).Sum();
-        return new MarkovForecast(memberships, RealMatrix.Generate(ahead, means[0].Count, MeanAt));
+        var p = filtered.Row(filtered.RowCount - 1);
+        var (memberships, means) = (new List<double>(), new List<double>());
+        for (var h = 0; h < ahead; h++)
+        {
+            var before = p;
+            p = RealVector.Generate(k, j => before.Select((share, i) => share * transitions[i][j]).Sum());
+            RealVector PastGiven(int j) =>
+                steps
+                    .Select((step, i) => (p[j] > 0 ? before[i] * transitions[i][j] / p[j] : before[i]) * step.Past)
+                    .Aggregate((a, b) => a + b);
+            if (h > 0 && outlook.Past.Count > 0)
+                steps = [.. fitted.States.Select((state, j) => outlook.Step(state, PastGiven(j)))];
+
+            memberships.AddRange(p);
+            means.AddRange(
+                Enumerable.Range(0, width).Select(column => steps.Select((step, j) => p[j] * step.Mean[column]).Sum())
+            );
+        }
+        return new(RealMatrix.Of(ahead, k, [.. memberships]), RealMatrix.Of(ahead, width, [.. means]));
+    }
+
+    /// <summary>The likeliest state in each row of some probabilities.</summary>
+    public static IEnumerable<int> Likeliest(RealMatrix probabilities) =>
+        Enumerable
+            .Range(0, probabilities.RowCount)
+            .Select(t => TensorPrimitives.IndexOfMax(probabilities.Row(t).AsSpan()));
+
+    private MarkovPass Open(int sequence)
+    {
+        StepTransitions.Of(rows)[0].Require(fitted.Moves.First());
+        var covariates = rows.Covariates?.Table.Row(sequences.Start(sequence)) ?? [];
+        return MarkovPass.Of(rows, fitted.ForNewSequence(covariates), sources)(null);
     }
 }

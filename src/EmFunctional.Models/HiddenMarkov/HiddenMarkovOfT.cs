@@ -1,38 +1,53 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// A hidden Markov model, by Baum-Welch (Baum et al. 1970). Its parameters are "initial", "transition" and those of its
-/// family; M1 updates the first two and M2 the others. States are ordered as a mixture's components are. With one
+/// A hidden Markov model, by Baum-Welch (Baum et al. 1970). Its parameters are "initial" and "transition" or "logOdds",
+/// which M1 updates, and those of its family, which M2 does. States are ordered as a mixture's components are. With one
 /// sequence, the initial distribution always ends on a boundary.
 /// </summary>
 public sealed class HiddenMarkov<TComponent>
-    : Model<MarkovParameters<TComponent>, MarkovStatistics>,
+    : Model<MarkovParameters<TComponent>, LatentStatistics>,
         ISized<MarkovParameters<TComponent>>
 {
     private readonly MarkovDefinition<TComponent> definition;
 
-    internal HiddenMarkov(MarkovDefinition<TComponent> definition)
-        : base(definition.ToModel()) => this.definition = definition;
+    private HiddenMarkov(MarkovSpec<TComponent> spec, MarkovDefinition<TComponent> definition)
+        : base(definition.ToModel())
+    {
+        this.definition = definition;
+        Spec = spec with { Form = definition.Rows.Form };
+    }
 
     /// <summary>The number of states.</summary>
-    public int States => definition.StateCount;
+    public int States => definition.Size;
+
+    /// <summary>The number of steps with an observation, which is BIC's n.</summary>
+    public double SampleSize => definition.SampleSize;
 
     /// <summary>The names to which the columns of new rows are matched.</summary>
-    public FittedColumns Columns => FittedColumns.Of(definition.Data);
+    public FittedColumns Columns => definition.Rows.Fitted;
 
     /// <summary>The family, with any levels that it took from the data.</summary>
-    public Family<TComponent> Family => definition.Family;
+    public Family<TComponent> Family => definition.Rows.Form.Family;
 
-    /// <summary>
-    /// A weak conjugate prior on the data's own scale, under which no state can collapse. Pass it to <c>WithPrior</c>.
-    /// </summary>
-    /// <exception cref="InvalidOperationException">The family is your own.</exception>
-    public Prior DefaultPrior =>
-        Family.DefaultPrior(definition.Data, definition.StateCount)
-        ?? throw new InvalidOperationException($"The {Family} family has no default prior.");
+    /// <summary>The same model without its data, which decodes, forecasts and draws new sequences.</summary>
+    public MarkovSpec<TComponent> Spec { get; }
 
-    double ISized<MarkovParameters<TComponent>>.Observations => definition.Data.Informative().RowCount;
+    /// <inheritdoc cref="Mixture{TComponent}.DefaultPrior"/>
+    public Prior DefaultPrior => field ??= definition.DefaultPrior();
 
-    double ISized<MarkovParameters<TComponent>>.IclPenalty(MarkovParameters<TComponent> parameters) =>
-        definition.Sequences.IclPenalty(parameters, Family.PreparePasses(definition.Encoded, parameters.States));
+    int ISized<MarkovParameters<TComponent>>.Size => States;
+
+    /// <summary>The model of some arranged sequences.</summary>
+    internal static Either<EmError, HiddenMarkov<TComponent>> Of(
+        MarkovSpec<TComponent> spec,
+        IReadOnlyList<Dataset> sequences,
+        int threads
+    ) =>
+        MarkovDefinition<TComponent>
+            .Create(spec.Form, sequences, threads)
+            .Map(definition => new HiddenMarkov<TComponent>(spec, definition));
+
+    double? ISized<MarkovParameters<TComponent>>.IclPenalty(MarkovParameters<TComponent> parameters) =>
+        definition.IclPenalty(parameters);
 }

@@ -1,33 +1,23 @@
 namespace EmFunctional.Models;
 
 /// <summary>The recursions on the logarithms of α and β, which cannot underflow.</summary>
-internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recursion
+internal sealed unsafe class LogRecursion(StepTransitions transitions, int k) : Recursion
 {
     private const int Stride = Scratch.Stride;
 
     /// <summary>exp(−40) is about 4e-18, so a term this far below the largest is less than an ulp of the sum.</summary>
     private const double NegligibleLogRatio = -40;
 
-    private readonly int k = transitions.Count;
-
-    /// <summary>log a, row after row.</summary>
-    private readonly double[] logA = [.. transitions.SelectMany(row => row.Select(BlockPass.Log))];
-
-    /// <summary>Σₜ ξₜ, row after row.</summary>
-    private readonly double[] moves = new double[transitions.Count * transitions.Count];
-
     /// <summary>log cₜ for each step of the block.</summary>
     private readonly double[] logScales = new double[Scratch.BlockRows];
 
     /// <summary>The logarithms of the terms of one sum over the states.</summary>
-    private readonly double[] terms = new double[transitions.Count];
+    private readonly double[] terms = new double[k];
 
     /// <summary>log(fⱼ(xₜ) βₜ(j) / cₜ) for each state j: the factor that βₜ₋₁ and ξₜ share.</summary>
-    private readonly double[] ahead = new double[transitions.Count];
+    private readonly double[] ahead = new double[k];
 
     public override double FinalBeta => 0;
-
-    public override RealMatrix ExpectedMoves() => RealMatrix.Of(k, k, moves);
 
     public override double Forward(double* densities, int count, bool isFirstBlock, double* alpha)
     {
@@ -39,7 +29,7 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
             for (var j = 0; j < k; j++)
             {
                 for (var i = 0; i < k; i++)
-                    terms[i] = previous[i] + logA[i * k + j];
+                    terms[i] = previous[i] + transitions.Log(t, i, j);
 
                 var predicted = isFirstBlock && t == 0 ? 0 : LogSumExp(terms);
                 current[j] = predicted + densities[j * Stride + t];
@@ -72,9 +62,9 @@ internal sealed unsafe class LogRecursion(ValueList<Simplex> transitions) : Recu
             {
                 for (var j = 0; j < k; j++)
                 {
-                    var term = logA[i * k + j] + ahead[j];
+                    var term = transitions.Log(t, i, j) + ahead[j];
                     terms[j] = term;
-                    moves[i * k + j] += Math.Exp(previous[i] + term);
+                    transitions.AddMove(t, i, j, Math.Exp(previous[i] + term));
                 }
                 beta[i] = Math.Max(LogSumExp(terms), BlockPass.Impossible);
             }

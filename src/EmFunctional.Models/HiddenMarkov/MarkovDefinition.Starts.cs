@@ -1,10 +1,9 @@
 namespace EmFunctional.Models;
 
-// The starts of a hidden Markov model. The states come from clusters of the observations, as a mixture's components
-// do. Every other pair of starts clusters a moving average, which shows states that differ only slightly but persist.
+// The starts of a hidden Markov model. The family gives the states, and each leans to staying as it is.
 internal sealed partial record MarkovDefinition<T>
 {
-    /// <summary>The starts that a fit with several states tries.</summary>
+    /// <summary>The starts that a fit with several states tries, unless the family has its own number.</summary>
     private const int DefaultStarts = 20;
 
     /// <summary>The moves that it then tries from the best, and again from any that is better.</summary>
@@ -13,57 +12,69 @@ internal sealed partial record MarkovDefinition<T>
     /// <summary>A move's transitions get this much of a first start's, since EM cannot leave a zero.</summary>
     private const double ShareOfFreshTransitions = 0.25;
 
-    /// <summary>The steps in the shortest moving average.</summary>
-    private const int ShortestWindow = 5;
+    /// <summary>How far each state leans to staying, in a start that looks for persistence.</summary>
+    private const double PersistentLean = 0.8;
 
-    /// <summary>The moving averages take this many lengths in turn, each twice the one before.</summary>
-    private const int WindowLengths = 3;
+    /// <summary>The most that a start leans to one state. It is below one, since EM cannot leave a zero.</summary>
+    private const double StrongestLean = 0.95;
 
-    private int StartCount => StateCount == 1 ? 1 : DefaultStarts;
-
-    /// <summary>
-    /// The steps that a start averages before clustering: 1, 1, 5, 5, 1, 1, 10, 10, 1, 1, 20, 20, and again.
-    /// </summary>
-    private static int Window(int index)
+    /// <summary>A sample could miss the few labelled steps that tell the states apart.</summary>
+    private Model<MarkovParameters<T>, LatentStatistics> WithStarts(Model<MarkovParameters<T>, LatentStatistics> model)
     {
-        var (groupOfFour, placeInGroup) = Math.DivRem(index, 4);
-        return placeInGroup < 2 ? 1 : ShortestWindow << (groupOfFour % WindowLengths);
+        var starts = Family.StartsOf(Size, covariates: Rows.Table.Part(..0), inTime: true);
+        var needsPilot = Sequences.NeedsPilot && Rows.Labels is null;
+        model = model.WithStarts(
+            (index, seed) => GroupingAt(starts, index, seed).Map(grouping => Start(grouping, index, seed)),
+            Size == 1 ? 1 : starts.Count ?? DefaultStarts,
+            needsPilot ? _ => SameModelOn(Sequences.PilotStretches()) : null
+        );
+        return Family.Regroups ? model.WithMoves(Moves) : model;
     }
 
-    /// <summary>The model on which the starts are compared.</summary>
-    private Either<EmError, Model<MarkovParameters<T>, MarkovStatistics>> Pilot() =>
-        SameModelOn(Sequences.PilotStretches());
-
-    private Either<EmError, MarkovParameters<T>> Start(int index, Seed seed)
+    /// <summary>
+    /// The first start begins anywhere, and the later ones lean to each state in turn. Each state leans to staying, by
+    /// a fixed amount if it is to be persistent and otherwise by a drawn one.
+    /// </summary>
+    private MarkovParameters<T> Start(Grouping<T> grouping, int index, Seed seed)
     {
-        var clustering = Family.Start(Encoded, Data.Names, ComponentNoun.State, StateCount, index, seed, Window(index));
-        if (!clustering.TryGet(out var clusters, out var failure))
-            return failure;
+        var random = seed.Split(StartStreams.Transitions).CreateRandom();
+        double NextLean() => grouping.IsPersistent ? PersistentLean : StrongestLean * random.NextDouble();
 
-        ValueList<T> states = [.. Family.RisingOrder(clusters.Components).Select(k => clusters.Components[k])];
-        var start = Chain.Start(states, index, seed, isPersistent: index == 0 || Window(index) > 1);
-        return start.Permute(Family.StartOrder(states, index, seed));
+        var initial = LeaningTo(index % Size, index == 0 ? 0 : StrongestLean);
+        return StartOf(grouping, initial, state => LeaningTo(state, NextLean()), StartingNoise(index));
     }
 
     /// <summary>Splits and merges the states. Each new one moves as the state that it came from did.</summary>
     private IEnumerable<MarkovParameters<T>> Moves(MarkovParameters<T> best, Seed seed)
     {
-        if (!EmResult.Try<Expectation<MarkovStatistics>>(() => Estep(best)).TryGet(out var pass, out _))
-            return [];
-
+        Simplex[] old = [.. best.Moves.Select((odds, state) => Choices[1 + state].Typical(odds))];
         Simplex TransitionsFrom(int state, int[] parents)
         {
             double Inherited(int next) =>
-                best.Transitions[parents[state]][parents[next]] / parents.Count(parent => parent == parents[next]);
+                old[parents[state]][parents[next]] / parents.Count(parent => parent == parents[next]);
 
-            var inherited = RealVector.Generate(StateCount, Inherited);
-            var fresh = Chain.LeaningTo(state, HiddenChain.PersistentLean).Probabilities;
-            return Simplex.FromCounts(inherited + ShareOfFreshTransitions * fresh).OrThrow();
+            var fresh = LeaningTo(state, PersistentLean).Probabilities;
+            return Simplex.FromCounts(RealVector.Generate(Size, Inherited) + ShareOfFreshTransitions * fresh).OrThrow();
         }
 
-        var inputs = new StepInputs(pass.Statistics.States, Data.Names, ComponentNoun.State, Prior: null);
-        return from move in new Regrouping<T>(Family, Encoded, inputs, best.States, seed).Moves(MovesFromEachBest)
-            let transitions = move.Parents.Select((_, state) => TransitionsFrom(state, move.Parents))
-            select new MarkovParameters<T>(Simplex.Uniform(StateCount), [.. transitions], move.Components);
+        return from move in Regroup(best, () => Estep(best), seed, regrouping => regrouping.Moves(MovesFromEachBest))
+            select StartOf(move, Simplex.Uniform(Size), state => TransitionsFrom(state, move.Parents), best.Noise);
     }
+
+    private MarkovParameters<T> StartOf(
+        Grouping<T> grouping,
+        Simplex initial,
+        Func<int, Simplex> transitionsFrom,
+        MixtureNoise? noise
+    )
+    {
+        var moves = Enumerable.Range(0, Size).Select(state => Choices[1 + state].Everywhere(transitionsFrom(state)));
+        return InStartingOrder(MarkovParameters<T>.Of([new(initial), .. moves], grouping.Components, noise), grouping);
+    }
+
+    /// <summary>The distribution that gives a share to one state, and spreads the rest evenly over all.</summary>
+    private Simplex LeaningTo(int favourite, double share) =>
+        Simplex
+            .FromCounts(RealVector.Generate(Size, state => (state == favourite ? share : 0) + (1 - share) / Size))
+            .OrThrow();
 }

@@ -1,199 +1,184 @@
-using static EmFunctional.Models.HiddenChain;
-
 namespace EmFunctional.Models;
 
 /// <summary>
-/// A hidden Markov model as a model for the engine. This file has the E- and M-steps; the optional pieces are in
-/// MarkovDefinition.Pieces.cs and MarkovDefinition.Starts.cs.
+/// A hidden Markov model: the components are states, and each step's is drawn given that of the step before. Its odds
+/// are the initial distribution, and then the transitions from each state.
 /// </summary>
-/// <param name="Family">The states' family.</param>
-/// <param name="StateCount">The number of states.</param>
-/// <param name="Sequences">The data.</param>
-/// <param name="Encoded">Its rows as the family's passes read them.</param>
-/// <param name="Threads">The most threads to use, each on whole sequences.</param>
-internal sealed partial record MarkovDefinition<T>(
-    Family<T> Family,
-    int StateCount,
-    Sequences Sequences,
-    Dataset Encoded,
-    int Threads
-)
+/// <param name="Rows">The steps of all the sequences, one after another.</param>
+/// <param name="Sequences">Where each sequence lies among them.</param>
+internal sealed partial record MarkovDefinition<T>(LatentRows<T> Rows, Sequences Sequences)
+    : LatentDefinition<MarkovParameters<T>, T>(Rows, [new("initial"), .. StepTransitions.Of(Rows)])
 {
-    /// <summary>The steps of all the sequences, one after another.</summary>
-    public Dataset Data => Sequences.Table;
+    /// <summary>Roughly the operations that the recursions take at each step for each pair of states.</summary>
+    private const int WorkPerTransition = 10;
 
-    /// <summary>The prior whose posterior mode the M-step finds.</summary>
-    private ConjugatePrior Prior { get; init; } = ConjugatePrior.None;
+    /// <summary>A state with fewer expected moves from it than this is taken as never left.</summary>
+    private const double NegligibleMoves = 1e-6;
 
-    private HiddenChain Chain => new(StateCount, Sequences.Count) { Prior = Prior };
+    /// <summary>The number of steps with an observation.</summary>
+    public override double SampleSize { get; } = Enumerable.Range(0, Rows.Table.RowCount).Count(Rows.IsObserved);
 
-    private CollapseCauses CollapseCauses { get; } =
-        new(Sequences.Table, Family.MomentsPerComponent > 1 ? ComponentNoun.Component : ComponentNoun.State);
+    protected override string Name => Family.Covariates is null ? "hmm" : "hmm-regression";
 
-    /// <summary>Checks, joins and encodes the sequences.</summary>
+    /// <summary>
+    /// The model of some arranged sequences. They are checked in the given order, so that a fault's row is the user's.
+    /// One with no observation says nothing, and is left out.
+    /// </summary>
+    /// <param name="form">The form.</param>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="threads">The most threads to use, each on whole sequences.</param>
+    /// <param name="box">The box of any noise, if it is not to come from these steps.</param>
     public static Either<EmError, MarkovDefinition<T>> Create(
+        LatentForm<T> form,
         IReadOnlyList<Dataset> sequences,
-        Family<T> family,
-        int k,
-        int threads
-    )
+        int threads,
+        MixtureNoise? box = null
+    ) =>
+        from given in Sequences.Of(sequences, form)
+        from all in LatentRows<T>.ToFit(form, given.Table, threads)
+        let sorted = given.Sorted(all.IsObserved)
+        from rows in (sorted == given ? all : LatentRows<T>.ToFit(form, sorted.Table, threads)).Bind(own =>
+            own.Sufficient()
+        )
+        from definition in new MarkovDefinition<T>(rows, sorted).WithBox(box)
+        select (MarkovDefinition<T>)definition;
+
+    public override double IclPenalty(MarkovParameters<T> parameters)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(threads);
-        if (family.HasNoise)
-            throw new ArgumentException("Only a mixture can have a noise component.", nameof(family));
-        if (sequences.Any(sequence => sequence.Weights is not null))
-            return new EmError.InvalidData("The steps of a sequence cannot have weights.");
-        if (sequences.Any(sequence => sequence.ColumnCount != sequences[0].ColumnCount))
-            return new EmError.InvalidData("The sequences differ in their number of columns.");
+        var penalty = 0.0;
+        void Add(int start, int count, Scratch block)
+        {
+            for (var t = 0; t < count; t++)
+            {
+                var largest = 0.0;
+                for (var state = 0; state < Size; state++)
+                    largest = Math.Max(largest, block.At(t, state));
+                penalty -= 2 * Math.Log(Math.Min(largest, 1));
+            }
+        }
 
-        if (!sequences.Select(own => own.Matching(sequences[0].Names)).Collect().TryGet(out var matched, out var odd))
-            return odd;
-
-        var sorted = Sequences.Sorted(matched);
-        if (Components.Prepare(family, sorted.Table, k, ComponentNoun.State).TryGet(out var prepared, out var fault))
-            return new MarkovDefinition<T>(prepared.Family, k, sorted, prepared.Encoded, threads);
-
-        // The fault is looked for again in the given order, so that its row is the user's.
-        var asGiven = Sequences.InGivenOrder(matched).Table;
-        Components.Prepare(family, asGiven, k, ComponentNoun.State).TryGet(out _, out var faultAsGiven);
-        return faultAsGiven ?? fault;
+        using var pass = MarkovPass.Of(Rows, parameters)(null);
+        foreach (var sequence in Sequences.Indices)
+            pass.Smooth(Sequences.Start(sequence), Sequences.End(sequence), Add);
+        return penalty;
     }
 
-    /// <summary>The two steps, with every optional piece that applies to this family and data.</summary>
-    public Model<MarkovParameters<T>, MarkovStatistics> ToModel()
-    {
-        var model = Model
-            .Create<MarkovParameters<T>, MarkovStatistics>(Estep, Mstep)
-            .WithName("hmm")
-            .WithObservations(() => Family.Observations(Data))
-            .WithNames(FittedColumns.Of(Data))
-            .WithCoordinates(Coordinates.Create<MarkovParameters<T>>(ToBlocks, FromBlocks).WithImplied(ImpliedBlocks))
-            .WithSteps(NamedSteps)
-            .WithCycleOf(Family)
-            .WithStarts(Start, StartCount, Sequences.NeedsPilot ? _ => Pilot() : null)
-            .WithLabelOrder(InRisingOrder, InOrderOf)
-            .WithWarnings(Warnings)
-            .WithWarnings(parameters => Family.BoundaryWarnings(parameters.States, Data.Names, ComponentNoun.State))
-            .WithSampler(StochasticEstep)
-            .WithConjugate(UnderConjugatePrior);
+    /// <summary>Forward-backward on every sequence; see <see cref="MarkovPass"/>.</summary>
+    protected override Expectation<LatentStatistics> Estep(MarkovParameters<T> parameters) =>
+        EstepOn([.. Sequences.Indices], parameters);
 
-        if (Family.MomentsPerComponent == 1)
-            model = model.WithMoves(Moves);
-        if (Family.HasQ)
-            model = model.WithQ(Q);
-        if (Prior.OnComponents is not null && Family.CanDrawParameters)
-            model = model.WithPosterior(DrawParameters);
-        if (Family.CanDraw)
+    protected override Model<MarkovParameters<T>, LatentStatistics> WithOwnPieces(
+        Model<MarkovParameters<T>, LatentStatistics> model
+    )
+    {
+        model = WithStarts(model)
+            .WithSampler((parameters, seed) => EstepOn([.. Sequences.Indices], parameters, seed).Statistics);
+        if (Rows.Form.CanDraw)
             model = model.WithSimulation(Simulate);
 
         // The other pieces need independent parts of the data, and only whole sequences are independent.
-        if (Sequences.Count <= 1)
+        if (Sequences.Count == 1)
             return model;
-        return model.WithRows(StatisticsOfEachSequence).WithBatches(BatchEstep).WithResampling(Resample);
+        return model
+            .WithRows(parameters =>
+                Sequences.Indices.Select(sequence => Weighted.Of(Alone(sequence).Estep(parameters).Statistics))
+            )
+            .WithBatches(
+                (parameters, batch, batches) =>
+                    EstepOn([.. Sequences.Indices.Where(own => own % batches == batch)], parameters).Statistics
+            )
+            .WithResampling(seed => Sequences.Resample(seed).Bind(SameModelOn));
     }
 
-    /// <summary>Forward-backward on every sequence; see <see cref="MarkovPass{T}"/>.</summary>
-    private Expectation<MarkovStatistics> Estep(MarkovParameters<T> parameters) =>
-        EstepOn([.. Sequences.Indices], parameters);
+    protected override MarkovParameters<T> Create(ValueList<Odds> odds, ValueList<T> components, MixtureNoise? noise) =>
+        MarkovParameters<T>.Of(odds, components, noise);
 
-    /// <summary>The E-step on some of the sequences. Given a seed, it draws their states and missing values.</summary>
-    private Expectation<MarkovStatistics> EstepOn(int[] chosen, MarkovParameters<T> parameters, Seed? seed = null)
-    {
-        Formulas.RequireCount(parameters.States.Count, StateCount, ComponentNoun.State.Plural);
+    /// <summary>
+    /// EM cannot leave a zero, so one in an initial distribution that was given or held is the user's knowledge, and no
+    /// sequence is behind it.
+    /// </summary>
+    protected override MarkovParameters<T> AsEstimate(MarkovParameters<T> parameters) =>
+        parameters.InitialSequences == 0 && parameters.Initial.Probabilities.Contains(0)
+            ? parameters
+            : parameters with
+            {
+                InitialSequences = Sequences.Count,
+            };
 
-        var result = Family.RunAndRecentreIfNeeded(
-            parameters.States,
-            estep: centres => RunPasses(chosen, parameters, centres, seed),
-            momentsIn: statistics => statistics.States
-        );
+    /// <summary>Probabilities of zero are no trouble in a chain, but infinite log-odds are.</summary>
+    protected override bool HasImaginaryRows(OddsModel choice) => choice.Covariates is not null;
 
-        var ofDensities = Family.Rounding(parameters.States, result.Statistics.States, Encoded);
-        var ofRecursion = Formulas.Epsilon * Data.RowCount;
-        return result with { Rounding = ofDensities + ofRecursion };
-    }
-
-    private Expectation<MarkovStatistics> RunPasses(
-        int[] chosen,
+    protected override IEnumerable<Warning> WarningsOfOdds(
         MarkovParameters<T> parameters,
-        IReadOnlyList<RealVector>? centres,
-        Seed? seed
+        Func<LatentStatistics> statistics
     )
     {
-        var open = Family.PreparePasses(Encoded, parameters.States, centres);
-        return Sequences.Estep(chosen, parameters, open, Family.WorkPerRow(Encoded), Threads, seed);
+        var neverLeft =
+            from state in Enumerable.Range(1, Size)
+            where Size > 1 && Choices[state].CountsIn(statistics().Choices[state]).Sum() < NegligibleMoves
+            let message = $"State {state} is never left, so the data say nothing of its transitions."
+            select new Warning(WarningKind.Unidentified, message)
+            {
+                Parameters = [$"{Choices[state].BlockName}[{state}]"],
+            };
+        return neverLeft.Concat(base.WarningsOfOdds(parameters, statistics));
     }
 
-    /// <summary>The chain comes from the expected moves, and each state from its moments.</summary>
-    private Either<EmError, MarkovParameters<T>> Mstep(MarkovStatistics statistics, MarkovParameters<T> parameters) =>
-        UpdateStates(statistics, parameters).Bind(updated => UpdateChain(statistics, updated));
+    /// <summary>
+    /// Shares some sequences among the threads. Given a seed, it draws their states and missing values.
+    /// </summary>
+    private Expectation<LatentStatistics> EstepOn(int[] chosen, MarkovParameters<T> parameters, Seed? seed = null)
+    {
+        RequireShape(parameters);
+        var meanLength = (double)Rows.Table.RowCount / Sequences.Count;
+        var workPerSequence = meanLength * Size * (Family.WorkPerRow + WorkPerTransition * Size);
 
-    /// <summary>M1: the initial distribution and the transitions.</summary>
-    private Either<EmError, MarkovParameters<T>> UpdateChain(
-        MarkovStatistics statistics,
-        MarkovParameters<T> parameters
-    ) => Chain.Update(statistics.Initial, statistics.Transitions, parameters);
+        Expectation<LatentStatistics> Run(Sums? centred)
+        {
+            var open = MarkovPass.Of(Rows, parameters, centred);
+            Expectation<LatentStatistics> Chunk(int from, int to)
+            {
+                using var pass = open(seed?.Split(from).CreateRandom());
+                foreach (var sequence in chosen[from..to])
+                    pass.Add(Sequences.Start(sequence), Sequences.End(sequence));
+                return pass.Finish();
+            }
 
-    /// <summary>M2: what the states emit.</summary>
-    private Either<EmError, MarkovParameters<T>> UpdateStates(
-        MarkovStatistics statistics,
-        MarkovParameters<T> parameters
-    ) => UpdateBy(Family.Update, statistics, parameters);
+            return Chunks.Fold(chosen.Length, workPerSequence, Chunk, Expectation.Merge, Rows.Threads);
+        }
 
-    /// <summary>Runs one of the family's steps, and traces any collapse to its cause.</summary>
-    private Either<EmError, MarkovParameters<T>> UpdateBy(
-        Func<StepInputs, ValueList<T>, Either<EmError, ValueList<T>>> step,
-        MarkovStatistics statistics,
-        MarkovParameters<T> parameters
+        var result = Rows.Recentred(parameters.States, Run);
+        var ofRecursion = Formulas.Epsilon * Rows.Table.RowCount;
+        return result with
+        {
+            Rounding = Family.Rounding(parameters.States, result.Statistics.Components) + ofRecursion,
+        };
+    }
+
+    private MarkovDefinition<T> Alone(int sequence)
+    {
+        var steps = Sequences[sequence];
+        return new(Rows.On(steps), new(steps, [0, steps.RowCount])) { Box = Box };
+    }
+
+    /// <summary>
+    /// The same model on sequences of the same lengths, covariates and gaps, drawn from the parameters.
+    /// </summary>
+    private Either<EmError, Model<MarkovParameters<T>, LatentStatistics>> Simulate(
+        MarkovParameters<T> parameters,
+        Seed seed
     )
     {
-        // Only a prior can give an estimate to a state with no rows.
-        if (Prior.OnComponents is null && Components.FirstEmpty(Visits(statistics), ComponentNoun.State) is { } empty)
-            return empty;
+        Dataset DrawSequence(int s)
+        {
+            var like = Sequences[s];
+            var draw = Rows.Form.Drawing(parameters);
+            return like.Redraw(seed.Split(s), (t, random) => draw(like.Row(t), random));
+        }
 
-        var estimate = step(
-            new(statistics.States, Data.Names, ComponentNoun.State, Prior.OnComponents),
-            parameters.States
-        );
-        if (Prior.OnComponents is null && !Family.PreventsCollapse)
-            estimate = CollapseCauses.Check(Family, estimate, statistics.States);
-
-        return estimate.Map(states => parameters with { States = states });
+        return SameModelOn([.. Sequences.Indices.Select(DrawSequence)]);
     }
 
-    /// <summary>Q is the chain's part and the family's.</summary>
-    private double Q(MarkovStatistics statistics, MarkovParameters<T> parameters) =>
-        HiddenChain.Q(statistics.Initial, statistics.Transitions, parameters)
-        + Family.TotalQ(parameters.States, statistics.States);
-
-    /// <summary>The steps that <see cref="MarkovSteps"/> names.</summary>
-    private IEnumerable<EmSchedule<MarkovParameters<T>, MarkovStatistics>> NamedSteps(
-        Steps<MarkovParameters<T>, MarkovStatistics> steps
-    )
-    {
-        yield return steps.Update("M1", UpdateChain, [InitialBlock, TransitionBlock]);
-        yield return steps.Update("M2", UpdateStates, Family.BlockNames(Encoded, Data.Names), Family.KindOfUpdate);
-
-        foreach (var (name, blocks, kind, update) in Family.ConditionalSteps(Data.Names))
-            yield return steps.Update(
-                name,
-                (statistics, current) => UpdateBy(update, statistics, current),
-                blocks,
-                kind
-            );
-    }
-
-    /// <summary>The expected number of rows in each state's moments.</summary>
-    private RealVector Visits(MarkovStatistics statistics) =>
-        [.. statistics.States.Chunk(Family.MomentsPerComponent).Select(own => own.Sum(moments => moments.Weight))];
-
-    // Other forms of the E-step.
-
-    private MarkovStatistics StochasticEstep(MarkovParameters<T> parameters, Seed seed) =>
-        EstepOn([.. Sequences.Indices], parameters, seed).Statistics;
-
-    private MarkovStatistics BatchEstep(MarkovParameters<T> parameters, int batch, int batches) =>
-        EstepOn([.. Sequences.Indices.Where(sequence => sequence % batches == batch)], parameters).Statistics;
-
-    private IEnumerable<Weighted<MarkovStatistics>> StatisticsOfEachSequence(MarkovParameters<T> parameters) =>
-        Sequences.Indices.Select(sequence => Weighted.Of(EstepOn([sequence], parameters).Statistics));
+    private Either<EmError, Model<MarkovParameters<T>, LatentStatistics>> SameModelOn(Dataset[] sequences) =>
+        Create(Rows.Form, sequences, Rows.Threads, Box).Map(definition => definition.ToModel());
 }

@@ -14,7 +14,8 @@ public sealed record MarkovForecast
 
     /// <summary>
     /// For each step, the mean of each column. For the binomial family it is the probability of a success, and for the
-    /// categorical that of each level, column after column. Regressions and your own families have no columns here.
+    /// categorical that of each level, column after column. A regression has none, unless it is normal and its
+    /// predictors are earlier values of its response.
     /// </summary>
     public RealMatrix Means { get; }
 }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace EmFunctional.Models;
 
 // The likeliest path of a sequence (Viterbi 1967).
-internal sealed partial class MarkovPass<T>
+internal sealed partial class MarkovPass
 {
     /// <summary>
     /// δₜ(j) is the log-probability of the best path that is in state j at step t. With transitions a and densities f,
@@ -15,7 +15,7 @@ internal sealed partial class MarkovPass<T>
     public int[] Viterbi(int from, int to)
     {
         var steps = to - from;
-        var logA = parameters.Transitions.SelectMany(row => row.Select(BlockPass.Log)).ToArray();
+
         var delta = new double[k];
         var previous = new double[k];
         var predecessors = new short[(long)steps * k];
@@ -33,8 +33,8 @@ internal sealed partial class MarkovPass<T>
 
             for (var j = 0; j < k; j++)
             {
-                var best = BestPredecessor(j, previous, logA);
-                var arrival = t == 0 ? 0 : previous[best] + logA[best * k + j];
+                var best = BestPredecessor(stepInBlock, j, previous);
+                var arrival = t == 0 ? 0 : previous[best] + transitions.Log(stepInBlock, best, j);
                 delta[j] = arrival + block.At(stepInBlock, j);
                 predecessors[(long)t * k + j] = (short)best;
             }
@@ -46,12 +46,12 @@ internal sealed partial class MarkovPass<T>
 
     /// <summary>The first state i that maximises δ(i) + log aᵢⱼ.</summary>
     [MethodImpl(Lanes.Inline)]
-    private int BestPredecessor(int j, double[] delta, double[] logA)
+    private int BestPredecessor(int t, int j, double[] delta)
     {
         var best = 0;
         for (var i = 1; i < k; i++)
         {
-            if (delta[i] + logA[i * k + j] > delta[best] + logA[best * k + j])
+            if (delta[i] + transitions.Log(t, i, j) > delta[best] + transitions.Log(t, best, j))
                 best = i;
         }
         return best;

@@ -17,22 +17,19 @@ internal static class NewSequences
 
     /// <summary>
     /// The parameters with a start that rules out no state for want of data. From n sequences and k states it is
-    /// ((n − 1) · initial + k · long run)/(n − 1 + k), which for one sequence is the long run alone.
+    /// ((n − 1) · initial + k · long run)/(n − 1 + k), which for one sequence is the long run alone. That is taken at
+    /// the covariates of the first step.
     /// </summary>
-    public static MarkovParameters<T> ForNewSequence<T>(this MarkovParameters<T> parameters)
+    public static MarkovParameters<T> ForNewSequence<T>(this MarkovParameters<T> parameters, RealVector covariates)
     {
         var initial = parameters.Initial.Probabilities;
         if (parameters.InitialSequences == 0 || initial.Min() >= NeverSeen)
             return parameters;
 
-        var n = parameters.InitialSequences ?? FewestSequences(initial);
-        var counts = (n - 1) * initial + initial.Count * LongRun(parameters.Transitions);
+        var longRun = LongRun([.. parameters.Moves.Select(row => row.At(covariates))]);
+        var counts = (parameters.InitialSequences - 1) * initial + initial.Count * longRun;
         return parameters with { Initial = Simplex.FromCounts(counts).OrThrow() };
     }
-
-    /// <summary>At least one sequence began in the rarest of the states in which any did.</summary>
-    private static double FewestSequences(RealVector initial) =>
-        Math.Round(1 / initial.Where(share => share >= NeverSeen).DefaultIfEmpty(1).Min());
 
     /// <summary>The π that solves π = (1 − r) Pᵀπ + r/k, where r is the chance of a restart.</summary>
     private static RealVector LongRun(ValueList<Simplex> transitions)

@@ -26,14 +26,13 @@ internal abstract unsafe class Recursion
     public abstract double FinalBeta { get; }
 
     /// <summary>The faster recursion that is safe for these transitions.</summary>
-    public static Recursion For(ValueList<Simplex> transitions)
-    {
-        var canScale = transitions.All(row => row.All(probability => probability > SmallestScaledTransition));
-        return canScale ? new ScaledRecursion(transitions) : new LogRecursion(transitions);
-    }
+    public static Recursion For(StepTransitions transitions, int k) =>
+        transitions.Fixed is { } same && same.All(row => row.All(probability => probability > SmallestScaledTransition))
+            ? new ScaledRecursion(same)
+            : new LogRecursion(transitions, k);
 
-    /// <summary>Σₜ ξₜ, over all the blocks that <see cref="Backward"/> was given.</summary>
-    public abstract RealMatrix ExpectedMoves();
+    /// <summary>Hands over any part of Σₜ ξₜ that it has kept to itself.</summary>
+    public virtual void AddMovesTo(StepTransitions target) { }
 
     /// <summary>
     /// Fills <c>alpha</c> from log-densities, which it may rescale in place, and returns the block's log-likelihood.

@@ -36,8 +36,11 @@ internal sealed unsafe class ScaledRecursion(ValueList<Simplex> transitions) : R
 
     public override double FinalBeta => 1;
 
-    public override RealMatrix ExpectedMoves() =>
-        RealMatrix.Generate(k, k, (i, j) => byRow[i * k + j] * moveSums[i * k + j]);
+    public override void AddMovesTo(StepTransitions target)
+    {
+        for (var entry = 0; entry < k * k; entry++)
+            target.AddMove(t: 0, entry / k, entry % k, byRow[entry] * moveSums[entry]);
+    }
 
     [MethodImpl(Lanes.Hot)]
     public override double Forward(double* densities, int count, bool isFirstBlock, double* alpha)

@@ -12,7 +12,7 @@ internal sealed class Sequences
     /// <summary>The row at which each sequence starts, and then the one at which the last ends.</summary>
     private readonly int[] edges;
 
-    private Sequences(Dataset table, int[] edges)
+    public Sequences(Dataset table, int[] edges)
     {
         Table = table;
         this.edges = edges;
@@ -32,23 +32,29 @@ internal sealed class Sequences
     public Dataset this[int sequence] =>
         Table.Take([.. Enumerable.Range(Start(sequence), End(sequence) - Start(sequence))]);
 
-    /// <summary>Joins sequences that have the same columns. Those with no steps are left out.</summary>
-    public static Sequences InGivenOrder(IReadOnlyList<Dataset> sequences)
+    /// <summary>Joins arranged sequences in the given order. Those with no steps are left out.</summary>
+    public static Either<EmError, Sequences> Of<T>(IReadOnlyList<Dataset> sequences, LatentForm<T> form)
     {
-        var nonEmpty = sequences.Where(sequence => sequence.RowCount > 0).ToArray();
-        var edges = new int[nonEmpty.Length + 1];
-        for (var s = 0; s < nonEmpty.Length; s++)
-            edges[s + 1] = edges[s] + nonEmpty[s].RowCount;
-
-        return new(sequences.Count == 1 ? sequences[0] : Concatenate(nonEmpty), edges);
+        if (sequences.Any(sequence => sequence.Weights is not null))
+            return new EmError.InvalidData("The steps of a sequence cannot have weights.");
+        if (sequences.Any(sequence => sequence.ColumnCount != sequences[0].ColumnCount))
+            return new EmError.InvalidData("The sequences differ in their number of columns.");
+        return Joined([.. sequences.Select(sequence => WithFirstCovariates(sequence, form))]);
     }
 
     /// <summary>
-    /// The same, sorted by their values, so that neither the starts nor the rounding depend on the order in which they
-    /// came.
+    /// Those in which some step is observed, sorted by their values, so that neither the starts nor the rounding depend
+    /// on the order in which they came.
     /// </summary>
-    public static Sequences Sorted(IReadOnlyList<Dataset> sequences) =>
-        InGivenOrder([.. sequences.Order(Comparer<Dataset>.Create(CompareValues))]);
+    public Sequences Sorted(Func<int, bool> isObserved)
+    {
+        var observed = Indices.Where(sequence =>
+            Enumerable.Range(Start(sequence), End(sequence) - Start(sequence)).Any(isObserved)
+        );
+        return Count == 1 || !observed.Any()
+            ? this
+            : Joined([.. observed.Select(sequence => this[sequence]).Order(Comparer<Dataset>.Create(CompareValues))]);
+    }
 
     /// <summary>A sequence's first row in the table.</summary>
     public int Start(int sequence) => edges[sequence];
@@ -83,14 +89,28 @@ internal sealed class Sequences
         return 0;
     }
 
-    private static Dataset Concatenate(Dataset[] sequences)
+    private static Sequences Joined(Dataset[] sequences)
     {
-        if (sequences.Length == 0)
-            return Dataset.FromColumns();
+        var nonEmpty = sequences.Length == 1 ? sequences : Array.FindAll(sequences, sequence => sequence.RowCount > 0);
+        var edges = new int[nonEmpty.Length + 1];
+        for (var s = 0; s < nonEmpty.Length; s++)
+            edges[s + 1] = edges[s] + nonEmpty[s].RowCount;
+        return new(Dataset.Stacked(nonEmpty), edges);
+    }
 
-        var first = sequences[0];
-        var columns = first.Columns.Select((_, j) => sequences.SelectMany(sequence => sequence.Columns[j]).ToArray());
-        return new([.. columns], first.Names);
+    /// <summary>
+    /// No move leads to a first step, so its covariates may be missing. Those of the second stand in.
+    /// </summary>
+    private static Dataset WithFirstCovariates<T>(Dataset sequence, LatentForm<T> form)
+    {
+        var first = form.ValuesIn(sequence).ColumnCount;
+        double[] Filled(double[] column, int j) =>
+            j >= first && j < first + form.Covariates.Count && column is [double.NaN, .. var later]
+                ? [later.FirstOrDefault(double.IsFinite), .. later]
+                : column;
+        return form.Covariates.Count == 0
+            ? sequence
+            : sequence.WithColumns([.. sequence.Columns.Select(Filled)], sequence.Names);
     }
 
     /// <summary>The sequence that a row of the table lies in.</summary>

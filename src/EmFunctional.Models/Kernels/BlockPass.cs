@@ -58,13 +58,21 @@ internal abstract unsafe class BlockPass(int components) : IDisposable
         }
     }
 
-    /// <summary>Each component's weighted moments, over all the blocks that were added.</summary>
-    public abstract ValueList<Moments> Finish();
+    /// <summary>The components' statistics, over all the blocks that were added.</summary>
+    public abstract Sums Finish();
 
     public virtual void Dispose() { }
 
     /// <summary>Adds the block's rows to one component's sums, with a weight for each row.</summary>
-    protected abstract void Accumulate(int component, double* weights);
+    protected virtual void Accumulate(int component, double* weights) { }
+}
+
+/// <summary>A pass whose statistics are each component's weighted moments.</summary>
+internal abstract class MomentPass(int components) : BlockPass(components)
+{
+    public abstract ValueList<Moments> ToMoments();
+
+    public sealed override Sums Finish() => Sums.Of(ToMoments());
 }
 
 /// <summary>Opens a pass for one thread. Given a generator, the pass draws missing values.</summary>

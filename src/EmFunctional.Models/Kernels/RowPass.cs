@@ -1,7 +1,7 @@
 namespace EmFunctional.Models;
 
 /// <summary>A pass that takes one row at a time, for components that have no vector kernel.</summary>
-internal abstract unsafe class RowPass(int components, int dimension) : BlockPass(components)
+internal abstract unsafe class RowPass(int components, int dimension) : MomentPass(components)
 {
     private readonly MomentSums[] sums = [.. Enumerable.Range(0, components).Select(_ => new MomentSums(dimension))];
 
@@ -17,7 +17,7 @@ internal abstract unsafe class RowPass(int components, int dimension) : BlockPas
         }
     }
 
-    public sealed override ValueList<Moments> Finish() => [.. sums.Select(sum => sum.ToMoments())];
+    public sealed override ValueList<Moments> ToMoments() => [.. sums.Select(sum => sum.ToMoments())];
 
     protected sealed override void Accumulate(int component, double* weights)
     {

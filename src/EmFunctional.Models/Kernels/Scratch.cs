@@ -34,8 +34,23 @@ internal readonly unsafe struct Scratch : IDisposable
     /// <summary>The rows that a kernel runs over for a block of so many: the next multiple of 16.</summary>
     public static int Padded(int count) => (count + (RowMultiple - 1)) & ~(RowMultiple - 1);
 
+    /// <summary>The blocks into which the rows from one up to another fall.</summary>
+    public static IEnumerable<(int Start, int Count)> Blocks(int from, int to)
+    {
+        for (var start = from; start < to; start += BlockRows)
+            yield return (start, Math.Min(BlockRows, to - start));
+    }
+
     /// <summary>The first rows of a column of the block.</summary>
     public Span<double> Column(int column, int count) => new(Start + column * Stride, count);
+
+    /// <summary>Adds values to the first rows of a column.</summary>
+    public void Add(int column, ReadOnlySpan<double> values) =>
+        System.Numerics.Tensors.TensorPrimitives.Add(
+            Column(column, values.Length),
+            values,
+            Column(column, values.Length)
+        );
 
     /// <summary>Where a column of the block begins.</summary>
     [MethodImpl(Lanes.Inline)]

@@ -8,15 +8,14 @@ internal static class ChunkStream
     /// source anew, and a fault in it ends the step that is running.
     /// </summary>
     /// <param name="chunks">The source.</param>
-    /// <param name="family">The components' family.</param>
-    /// <param name="columnCount">The number of columns in the first chunk.</param>
-    public static IEnumerable<Dataset> Encode<T>(IEnumerable<Dataset> chunks, Family<T> family, int columnCount)
+    /// <param name="first">The rows of the first chunk.</param>
+    public static IEnumerable<LatentRows<T>> Bind<T>(IEnumerable<Dataset> chunks, LatentRows<T> first)
     {
         var number = 0;
         foreach (var chunk in chunks.Where(chunk => chunk.RowCount > 0))
         {
             number++;
-            yield return EncodeChunk(chunk, number, family, columnCount).OrThrow();
+            yield return BindChunk(chunk, number, first).OrThrow();
         }
 
         if (number == 0)
@@ -37,17 +36,19 @@ internal static class ChunkStream
         return chunks.Select(chunk => chunk.Rescaled(totals.Kind, totals.Factor));
     }
 
-    private static Either<EmError, Dataset> EncodeChunk<T>(Dataset chunk, int number, Family<T> family, int columnCount)
+    private static Either<EmError, LatentRows<T>> BindChunk<T>(Dataset chunk, int number, LatentRows<T> first)
     {
-        if (!chunk.Valid().Bind(family.Encode).TryGet(out var encoded, out var fault))
+        if (
+            !first
+                .Form.Arrange(chunk)
+                .Bind(table => LatentRows<T>.Of(first.Form, table, first.Threads))
+                .TryGet(out var rows, out var fault)
+        )
             return fault with { Message = $"In chunk {number}: {fault}" };
 
-        if (chunk.ColumnCount != columnCount)
-        {
-            var message = $"Chunk {number} has {chunk.ColumnCount} columns, but the first has {columnCount}.";
-            return new EmError.InvalidData(message);
-        }
-
-        return chunk.InformativeRowsOf(encoded);
+        var (own, expected) = (rows.Table.ColumnCount, first.Table.ColumnCount);
+        return own == expected
+            ? rows.Informative()
+            : new EmError.InvalidData($"Chunk {number} has {own} columns, but the first has {expected}.");
     }
 }

@@ -31,46 +31,29 @@ internal sealed partial record MixtureDefinition<T>
     /// <summary>Where starts are cheap so are moves, and one start in this many is an origin.</summary>
     private const int StartsPerOrigin = 4;
 
-    /// <summary>On large data, the starts are compared on a sample of at least this many rows.</summary>
-    private const int LeastPilotRows = 5000;
-
-    /// <summary>
-    /// The sample grows with the model, to keep this many rows for each column of each full covariance.
-    /// </summary>
-    private const int PilotRowsPerMean = 10;
-
-    /// <summary>Components without correlations need this many rows each, whatever the columns.</summary>
-    private const int PilotRowsPerComponent = 100;
-
     /// <summary>A start that a search has found already, which then comes before the others.</summary>
     public MixtureParameters<T>? KnownStart { get; init; }
 
     /// <summary>
-    /// Starts are compared on a sample when that is less than half of the rows, and always for a stream.
+    /// Starts are compared on a sample when that is less than half of the rows, and always for a stream. A sample could
+    /// miss the few labelled rows that tell the components apart.
     /// </summary>
-    public bool NeedsPilot => Stream is not null || Data.RowCount > 2 * PilotRows;
+    public bool NeedsPilot => IsPartial || (Rows.Labels is null && RowCount > 2 * Family.PilotRows(Size));
 
-    private int PilotRows
-    {
-        get
-        {
-            var perComponent = Family.NeedsProducts ? PilotRowsPerMean * Data.ColumnCount : 0;
-            return Math.Max(LeastPilotRows, ComponentCount * Math.Max(perComponent, PilotRowsPerComponent));
-        }
-    }
+    private Starts<T> OwnStarts => field ??= Family.StartsOf(Size, Rows.Form.CovariatesIn(Rows.Table), inTime: false);
+
+    private int RowCount => Rows.Table.RowCount;
 
     /// <summary>How many starts the work allows for.</summary>
     private double AffordableStarts =>
-        WorkOfAllStarts / (WorkOfIteration + WorkOn(NeedsPilot ? Math.Min(PilotRows, Data.RowCount) : Data.RowCount));
+        WorkOfAllStarts
+        / (WorkOfIteration + WorkOn(NeedsPilot ? Math.Min(Family.PilotRows(Size), RowCount) : RowCount));
 
-    private int StartCount
-    {
-        get
-        {
-            var fewest = NeedsPilot ? FewestStartsOnSample : FewestStarts;
-            return ComponentCount == 1 ? 1 : (int)Math.Clamp(AffordableStarts, fewest, MostStarts);
-        }
-    }
+    private int StartCount =>
+        Size == 1
+            ? 1
+            : OwnStarts.Count
+                ?? (int)Math.Clamp(AffordableStarts, NeedsPilot ? FewestStartsOnSample : FewestStarts, MostStarts);
 
     private int MoveOrigins
     {
@@ -83,77 +66,84 @@ internal sealed partial record MixtureDefinition<T>
 
     /// <summary>The same on the sample on which the starts are compared.</summary>
     public Either<EmError, MixtureDefinition<T>> OnPilotRows(Seed seed) =>
-        from onSample in Create(Data.Subsample(PilotRows, seed), Family, ComponentCount, Pass.Threads)
+        from onSample in Create(Rows.Form, Rows.Table.Subsample(Family.PilotRows(Size), seed), Rows.Threads, Box)
         select onSample with
         {
-            Box = Box,
             KnownStart = KnownStart,
         };
 
-    /// <summary>A component for each cluster of the rows, weighted by the cluster's size.</summary>
+    /// <summary>A component for each group of the rows, weighted by the group's size.</summary>
     public Either<EmError, MixtureParameters<T>> Start(int index, Seed seed)
     {
-        if (KnownStart is not null)
-            return index == 0 ? KnownStart : (this with { KnownStart = null }).Start(index - 1, seed);
+        if (KnownStart is not null && index == 0)
+            return KnownStart;
 
-        return from clusters in Family.Start(Encoded, Data.Names, ComponentNoun.Component, ComponentCount, index, seed)
-            from weights in Simplex.FromCounts(clusters.Counts)
-            let order = Family.StartOrder(clusters.Components, index, seed)
-            select new MixtureParameters<T>(weights, clusters.Components, StartingNoise(index)).Permute(order);
+        var own = KnownStart is null ? index : index - 1;
+        return GroupingAt(OwnStarts, own, seed).Bind(grouping => StartOf(grouping, StartingNoise(own)));
     }
 
     /// <summary>Starts from a fit of this family with one component fewer, or with one more.</summary>
     public IEnumerable<MixtureParameters<T>> StartsFromNeighbour(MixtureParameters<T> neighbour, Seed seed) =>
         Regroup(neighbour, seed, regrouping =>
-            neighbour.Weights.Count < ComponentCount ? regrouping.Larger() : regrouping.Smaller()
+            neighbour.Components.Count < Size ? regrouping.Larger() : regrouping.Smaller()
         );
 
     /// <summary>A start that groups the rows as a fit of another family does.</summary>
-    public Either<EmError, MixtureParameters<T>> StartLike(MixtureDefinition<T> other, MixtureParameters<T> fitted)
-    {
-        var labels = other.Family.Likeliest(
-            other.Encoded,
-            fitted.Components,
-            [.. fitted.Weights.Select(BlockPass.Log)]
-        );
-        var features = Family.Features(Encoded);
-        var groups = new Groups<T>(Family, features, Data.Names, ComponentNoun.Component);
+    public Either<EmError, MixtureParameters<T>> StartLike(MixtureDefinition<T> other, MixtureParameters<T> fitted) =>
+        from grouping in Family.FromLabels(
+            other.Family.Likeliest(fitted.Components, other.Choices[0].Typical(fitted.Odds)),
+            Size
+        )
+        from start in StartOf(grouping, StartingNoise(index: 0))
+        select start;
 
-        return from estimate in groups.Estimate(groups.MomentsOf(features, labels, ComponentCount))
-            from weights in Simplex.FromCounts(estimate.Counts)
-            select new MixtureParameters<T>(weights, estimate.Components, StartingNoise(index: 0));
+    /// <summary>Roughly the operations of a pass over so many rows.</summary>
+    public double WorkOn(double rows) => rows * Size * Family.WorkPerRow;
+
+    private Model<MixtureParameters<T>, LatentStatistics> WithStarts(
+        Model<MixtureParameters<T>, LatentStatistics> model
+    )
+    {
+        model = model
+            .WithStarts(Start, StartCount, NeedsPilot ? seed => OnPilotRows(seed).Map(own => own.ToModel()) : null)
+            .WithWorkPerPass(WorkOn(RowCount));
+        return Family.Regroups
+            ? model.WithMoves((best, seed) => Regroup(best, seed, AffordableMoves), MoveOrigins)
+            : model;
     }
 
-    private Either<EmError, Model<MixtureParameters<T>, MixtureStatistics>> Pilot(Seed seed) =>
-        OnPilotRows(seed).Map(definition => definition.ToModel());
-
-    private IEnumerable<MixtureParameters<T>> Moves(MixtureParameters<T> best, Seed seed) =>
-        Regroup(best, seed, AffordableMoves);
-
     /// <summary>Where few runs can be afforded, a move has to promise a gain before it gets one.</summary>
-    private IEnumerable<Regrouped<T>> AffordableMoves(Regrouping<T> regrouping)
+    private IEnumerable<Regrouped> AffordableMoves(Regrouping regrouping)
     {
         if (AffordableStarts < FewestStarts)
             return regrouping.PromisingMoves().Take(FewestStarts);
         return regrouping.Moves(KnownStart is null ? MovesPerStartAlone * StartCount : StartCount);
     }
 
-    private double WorkOn(int rows) => (double)rows * ComponentCount * Family.WorkPerRow(Encoded);
-
     private IEnumerable<MixtureParameters<T>> Regroup(
         MixtureParameters<T> fitted,
         Seed seed,
-        Func<Regrouping<T>, IEnumerable<Regrouped<T>>> starts
-    )
-    {
-        if (
-            !EmResult.Try<Expectation<MixtureStatistics>>(() => Pass.Run([Encoded], fitted)).TryGet(out var pass, out _)
-        )
-            return [];
+        Func<Regrouping, IEnumerable<Regrouped>> choose
+    ) =>
+        Regroup(fitted, () => new MixturePass().Run([Rows], Rows, fitted), seed, choose)
+            .Select(grouping => StartOf(grouping, fitted.Noise))
+            .Rights();
 
-        var inputs = new StepInputs(pass.Statistics.Components, Data.Names, ComponentNoun.Component, Prior: null);
-        return from start in starts(new(Family, Encoded, inputs, fitted.Components, seed))
-            from weights in Simplex.FromCounts(start.Counts).RightToSeq()
-            select new MixtureParameters<T>(weights, start.Components, fitted.Noise);
+    /// <summary>Where the group of each row is known, any covariates are fitted to those at once.</summary>
+    private Either<EmError, MixtureParameters<T>> StartOf(Grouping<T> grouping, MixtureNoise? noise)
+    {
+        var weights = Choices[0];
+        Either<EmError, Odds> OddsOf(Simplex shares)
+        {
+            if (Rows.Covariates is null || grouping.Shares?.Rows.Count != RowCount)
+                return weights.Everywhere(shares);
+
+            RealVector[] ofRows = [.. Enumerable.Range(0, Size).Select(grouping.Shares.WeightsIn)];
+            var statistics = weights.StatisticsOf(Rows.Covariates, RowCount, Size, (row, k) => ofRows[k][row]);
+            return weights.Update(statistics, weights.Everywhere(Simplex.Uniform(Size)), ConjugatePrior.None);
+        }
+
+        return from odds in Simplex.FromCounts(grouping.Counts).Bind(OddsOf)
+            select InStartingOrder(MixtureParameters<T>.Of(odds, grouping.Components, noise), grouping);
     }
 }

@@ -1,214 +1,185 @@
+using System.Collections.Concurrent;
+using System.Numerics.Tensors;
+
 namespace EmFunctional.Models;
 
 /// <summary>
-/// The mixture f(x) = Σₖ πₖ fₖ(x) as a model for the engine. This file has the E- and M-steps; the optional pieces are
-/// in the other MixtureDefinition files.
+/// The mixture f(x) = (1 − ε) Σₖ πₖ(z) fₖ(x) + ε / V, whose rows each draw their own component. The weights π may
+/// depend on covariates z, and a share ε of the rows may be noise on a box of volume V.
 /// </summary>
-/// <param name="Pass">The E-step, with the family and the threads.</param>
-/// <param name="ComponentCount">The number of components.</param>
-/// <param name="Data">The rows that count; for a stream, those of its first chunk.</param>
-/// <param name="Encoded">Those rows as the family's passes read them.</param>
-internal sealed partial record MixtureDefinition<T>(
-    MixturePass<T> Pass,
-    int ComponentCount,
-    Dataset Data,
-    Dataset Encoded
-)
+internal sealed partial record MixtureDefinition<T>(LatentRows<T> Rows)
+    : LatentDefinition<MixtureParameters<T>, T>(Rows, [MixturePass.WeightsOf(Rows)])
 {
-    /// <summary>The name of the weights π among the parameters.</summary>
-    public const string WeightBlock = "weight";
+    /// <summary>A membership below this is far below rounding error, so its completions are left out.</summary>
+    private const double NegligibleMembership = 1e-30;
 
-    /// <summary>The encoded chunks, when the rows are not all in memory.</summary>
-    public IEnumerable<Dataset>? Stream { get; init; }
+    /// <summary>All the rows in chunks, when <c>Rows</c> are only the first of those, or a sample.</summary>
+    private IEnumerable<LatentRows<T>>? Stream { get; init; }
 
-    public Family<T> Family => Pass.Family;
+    /// <summary>The weight of all the rows, unless they come in a stream of unknown length.</summary>
+    private double? TotalWeight { get; init; } = Rows.Table.TotalWeight;
 
-    /// <summary>The prior whose posterior mode the M-step finds.</summary>
-    private ConjugatePrior Prior { get; init; } = ConjugatePrior.None;
+    public override double SampleSize => TotalWeight ?? Rows.Table.TotalWeight;
 
-    private CollapseCauses CollapseCauses { get; } = new(Data, ComponentNoun.Component);
+    protected override string Name => Family.Covariates is null ? "mixture" : "regression-mixture";
 
-    /// <summary>All the encoded rows, in one table or in many.</summary>
-    private IEnumerable<Dataset> Tables => Stream ?? [Encoded];
+    protected override bool IsPartial => Stream is not null;
 
-    /// <summary>Checks and encodes the data, and leaves out the rows with no weight or no values.</summary>
-    public static Either<EmError, MixtureDefinition<T>> Create(Dataset data, Family<T> family, int k, int threads)
+    private IEnumerable<LatentRows<T>> Parts => Stream ?? [Rows];
+
+    /// <summary>The model of an arranged table, without the rows that have no weight or no values.</summary>
+    /// <param name="form">The form.</param>
+    /// <param name="table">The rows.</param>
+    /// <param name="threads">The most threads to use.</param>
+    /// <param name="box">The box of any noise, if it is not to come from these rows.</param>
+    public static Either<EmError, MixtureDefinition<T>> Create(
+        LatentForm<T> form,
+        Dataset table,
+        int threads,
+        MixtureNoise? box = null
+    )
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(threads);
-        if (family.MomentsPerComponent > 1)
-            throw new ArgumentException("A mixture of mixtures is only a larger mixture.", nameof(family));
-        if (!Components.Prepare(family, data, k, ComponentNoun.Component).TryGet(out var prepared, out var fault))
-            return fault;
+        if (form.Family.IsMixture)
+            throw new ArgumentException("A mixture of mixtures is only a larger mixture.", nameof(form));
 
-        var pass = new MixturePass<T>(prepared.Family, threads);
-        var definition = new MixtureDefinition<T>(
-            pass,
-            k,
-            data.Informative(),
-            data.InformativeRowsOf(prepared.Encoded)
-        );
-        return family.HasNoise
-            ? NoiseBox.Around(definition.Data).Map(box => definition with { Box = box })
-            : definition;
+        return from all in LatentRows<T>.ToFit(form, table, threads).Bind(MixturePass.WithCovariates)
+            from rows in all.Informative().Sufficient()
+            from definition in new MixtureDefinition<T>(rows).WithBox(box)
+            select (MixtureDefinition<T>)definition;
     }
 
-    /// <summary>The two steps, with every optional piece that applies to this family and data.</summary>
-    public Model<MixtureParameters<T>, MixtureStatistics> ToModel()
-    {
-        var model = Model
-            .Create<MixtureParameters<T>, MixtureStatistics>(Estep, Mstep)
-            .WithName("mixture")
-            .WithCoordinates(Coordinates.Create<MixtureParameters<T>>(ToBlocks, FromBlocks).WithImplied(ImpliedBlocks))
-            .WithSteps(NamedSteps)
-            .WithCycleOf(Family)
-            .WithStarts(Start, StartCount, NeedsPilot ? Pilot : null)
-            .WithMoves(Moves, MoveOrigins)
-            .WithWorkPerPass(WorkOn(Data.RowCount))
-            .WithLabelOrder(InRisingOrder, InOrderOf)
-            .WithWeightKind(Data.WeightsAre)
-            .WithObservations(() => Family.Observations(Data))
-            .WithNames(FittedColumns.Of(Data))
-            .WithWarnings(Warnings)
-            .WithWarnings(parameters =>
-                Family.BoundaryWarnings(parameters.Components, Data.Names, ComponentNoun.Component)
+    /// <summary>The same, where its rows only stand for others that are read in parts or kept elsewhere.</summary>
+    public Either<EmError, MixtureDefinition<T>> OfPart(IEnumerable<LatentRows<T>> parts, double? totalWeight) =>
+        Family.KeepsRows
+            ? new EmError.InvalidData(
+                $"The M-step of the {Family} family needs every row, so the rows must all be in memory."
             )
-            .WithCompletions(Completions)
-            .WithTempering(TemperedEstep)
-            .WithSampler(StochasticEstep)
-            .WithConjugate(UnderConjugatePrior);
+            : this with
+            {
+                Stream = parts,
+                TotalWeight = totalWeight,
+            };
 
-        if (Family.HasQ)
-            model = WithClosedForms(model.WithQ(Q));
-        if (Prior.OnComponents is not null && Family.CanDrawParameters)
-            model = model.WithPosterior(DrawParameters);
+    public override double IclPenalty(MixtureParameters<T> parameters)
+    {
+        var penalty = 0.0;
+        MixturePass.ForEachMembership(Rows, parameters, .., (row, memberships) =>
+            penalty -= 2 * Rows.Table.Weight(row) * Math.Log(TensorPrimitives.Max(memberships))
+        );
+        return penalty;
+    }
+
+    protected override Expectation<LatentStatistics> Estep(MixtureParameters<T> parameters) => Run(new(), parameters);
+
+    protected override Model<MixtureParameters<T>, LatentStatistics> WithOwnPieces(
+        Model<MixtureParameters<T>, LatentStatistics> model
+    )
+    {
+        model = WithStarts(model)
+            .WithSteps(steps =>
+                [steps.Expect("C", (parameters, _) => Run(new() { Classify = true }, parameters).Statistics)]
+            )
+            .WithTempering((parameters, power) => Run(new() { Power = power }, parameters).Statistics)
+            .WithSampler((parameters, seed) => Run(new() { SeedOfDraws = seed }, parameters).Statistics)
+            .WithCompletions(parameters => Parts.SelectMany(part => Completions(part, parameters)));
+        if (NormalMixtureInformation.Of(Rows) is not null)
+            model = model.WithMissingInformation(parameters =>
+                Parts.Select(part => NormalMixtureInformation.Of(part)!(parameters)).Aggregate((a, b) => a + b)
+            );
 
         // The other pieces need all the rows in memory.
-        if (Stream is not null)
+        if (IsPartial)
             return model;
 
-        if (Family.CanDraw)
+        if (Rows.Form.CanDraw)
             model = model.WithSimulation(Simulate);
-        return model.WithResampling(Resample).WithBatches(BatchEstep);
-    }
 
-    /// <summary>
-    /// Each row's memberships, summed into the components' statistics; see <see cref="MixturePass{T}"/>.
-    /// </summary>
-    private Expectation<MixtureStatistics> Estep(MixtureParameters<T> parameters)
-    {
-        Formulas.RequireCount(parameters.Weights.Count, ComponentCount, ComponentNoun.Component.Plural);
-        RequireNoiseAsInModel(parameters);
-        return Pass.Run(Tables, parameters);
-    }
-
-    /// <summary>
-    /// With nₖ the expected number of rows in component k, and no prior,
-    /// <code>
-    /// πₖ = nₖ / Σ n
-    /// fₖ = the family's estimate from the moments of component k
-    /// </code>
-    /// </summary>
-    private Either<EmError, MixtureParameters<T>> Mstep(
-        MixtureStatistics statistics,
-        MixtureParameters<T> parameters
-    ) => UpdateComponents(statistics, parameters).Bind(updated => UpdateWeights(statistics, updated));
-
-    /// <summary>M1: the weights, and the share of any noise.</summary>
-    private Either<EmError, MixtureParameters<T>> UpdateWeights(
-        MixtureStatistics statistics,
-        MixtureParameters<T> parameters
-    ) =>
-        from weights in Prior.Mode(WeightBlock, ComponentCounts(statistics))
-        select new MixtureParameters<T>(weights, parameters.Components, EstimateNoise(statistics, parameters));
-
-    /// <summary>M2: the components.</summary>
-    private Either<EmError, MixtureParameters<T>> UpdateComponents(
-        MixtureStatistics statistics,
-        MixtureParameters<T> parameters
-    ) => UpdateBy(Family.Update, statistics, parameters);
-
-    /// <summary>Runs one of the family's steps, and traces any collapse to its cause.</summary>
-    private Either<EmError, MixtureParameters<T>> UpdateBy(
-        Func<StepInputs, ValueList<T>, Either<EmError, ValueList<T>>> step,
-        MixtureStatistics statistics,
-        MixtureParameters<T> parameters
-    )
-    {
-        // Only a prior can give an estimate to a component with no rows.
-        var hasPrior = Prior.OnComponents is not null;
-        if (!hasPrior && Components.FirstEmpty(ComponentCounts(statistics), ComponentNoun.Component) is { } empty)
-            return empty;
-
-        var moments = statistics.Components;
-        var estimate = step(
-            new(moments, Data.Names, ComponentNoun.Component, Prior.OnComponents),
-            parameters.Components
-        );
-
-        // The first chunk of a stream cannot speak for the rest.
-        if (!hasPrior && !Family.PreventsCollapse && Stream is null)
-            estimate = CollapseCauses.Check(Family, estimate, moments);
-
-        return estimate.Map(components => parameters with { Components = components });
-    }
-
-    /// <summary>Q = Σₖ nₖ log πₖ + Σₖ Qₖ, where Qₖ is the family's for component k, and a term for any noise.</summary>
-    private double Q(MixtureStatistics statistics, MixtureParameters<T> parameters)
-    {
-        var ofWeights = parameters.Weights.LogLikelihood(ComponentCounts(statistics));
-        return ofWeights + Family.TotalQ(parameters.Components, statistics.Components) + NoiseQ(statistics, parameters);
-    }
-
-    /// <summary>
-    /// Normal components have their score and missing information in closed form, unless a floor bends them.
-    /// </summary>
-    private Model<MixtureParameters<T>, MixtureStatistics> WithClosedForms(
-        Model<MixtureParameters<T>, MixtureStatistics> model
-    )
-    {
-        if (Pass is not MixturePass<NormalParameters> { Family: NormalFamily { PreventsCollapse: false } family } pass)
-            return model;
-
-        static MixtureParameters<NormalParameters> AsNormal(object parameters) =>
-            (MixtureParameters<NormalParameters>)parameters;
-        NormalMixtureScore ScoreAt(object parameters) => new(family.Form, AsNormal(parameters));
-
+        var batches = new ConcurrentDictionary<(int, int), LatentRows<T>>();
         return model
-            .WithGradientOfQ((statistics, parameters) => ScoreAt(parameters).GradientOfQ(statistics))
-            .WithMissingInformation(parameters =>
-                NormalMixtureInformation.Of(pass, Tables, AsNormal(parameters), ScoreAt(parameters))
+            .WithResampling(seed => Rows.Table.Resample(seed).Bind(SameModelOn))
+            .WithBatches(
+                (parameters, batch, count) =>
+                    new MixturePass()
+                        .Run([batches.GetOrAdd((batch, count), _ => Batch(batch, count))], Rows, parameters)
+                        .Statistics
             );
     }
 
-    /// <summary>The steps that <see cref="MixtureSteps"/> names.</summary>
-    private IEnumerable<EmSchedule<MixtureParameters<T>, MixtureStatistics>> NamedSteps(
-        Steps<MixtureParameters<T>, MixtureStatistics> steps
+    protected override MixtureParameters<T> Create(
+        ValueList<Odds> odds,
+        ValueList<T> components,
+        MixtureNoise? noise
+    ) => MixtureParameters<T>.Of(odds[0], components, noise);
+
+    /// <summary>With noise, "proportion" is each component's share of all the rows.</summary>
+    protected override IReadOnlyList<Block> ImpliedBlocks(MixtureParameters<T> parameters) =>
+        parameters is { Noise: not null, LogOdds: null }
+            ? [Block.Of("proportion", parameters.Proportions), .. base.ImpliedBlocks(parameters)]
+            : base.ImpliedBlocks(parameters);
+
+    protected override Prior WithPriorOnOdds(Prior onComponents) =>
+        new DirichletPrior(MixturePass.WeightBlock, 1) & onComponents;
+
+    protected override RealVector? CountsUnder(MixtureParameters<T> parameters) =>
+        TotalWeight is { } total && parameters.LogOdds is null ? total * parameters.Proportions : null;
+
+    private Expectation<LatentStatistics> Run(MixturePass pass, MixtureParameters<T> parameters)
+    {
+        RequireShape(parameters);
+        return pass.Run(Parts, Rows, parameters);
+    }
+
+    /// <summary>
+    /// Where the statistics hold the rows, the others stay with no weight, so that a running average does not grow.
+    /// </summary>
+    private LatentRows<T> Batch(int batch, int batches) =>
+        Family.KeepsRows || Rows.Covariates is not null
+            ? Rows with
+            {
+                Table = Rows.Table.Reweighted(
+                    RealVector.Generate(Rows.Table.RowCount, i => i % batches == batch ? Rows.Table.Weight(i) : 0)
+                ),
+            }
+            : Rows.On(Rows.Table.Batch(batch, batches));
+
+    /// <summary>A weighted row is drawn once for each time that it counts.</summary>
+    private Either<EmError, Model<MixtureParameters<T>, LatentStatistics>> Simulate(
+        MixtureParameters<T> parameters,
+        Seed seed
     )
     {
-        yield return steps.Update("M1", UpdateWeights, ShareBlocks);
-        yield return steps.Update("M2", UpdateComponents, Family.BlockNames(Encoded, Data.Names), Family.KindOfUpdate);
-        yield return steps.Expect("C", (parameters, _) => ClassificationEstep(parameters));
-
-        foreach (var (name, blocks, kind, update) in Family.ConditionalSteps(Data.Names))
-            yield return steps.Update(
-                name,
-                (statistics, current) => UpdateBy(update, statistics, current),
-                blocks,
-                kind
-            );
+        var draw = Rows.Form.Drawing(parameters);
+        return SameModelOn(Rows.Table.Redraw(seed, (row, random) => draw(Rows.Table.Row(row), random)));
     }
 
-    // Other forms of the E-step.
+    private Either<EmError, Model<MixtureParameters<T>, LatentStatistics>> SameModelOn(Dataset table) =>
+        Create(Rows.Form, table, Rows.Threads, Box).Map(definition => definition.ToModel());
 
-    private MixtureStatistics ClassificationEstep(MixtureParameters<T> parameters) =>
-        (Pass with { Classify = true }).Run(Tables, parameters).Statistics;
+    /// <summary>
+    /// For Louis' formula, each row is completed by a source, and then by that component's own completions.
+    /// </summary>
+    private IEnumerable<Weighted<ValueList<Weighted<LatentStatistics>>>> Completions(
+        LatentRows<T> part,
+        MixtureParameters<T> parameters
+    )
+    {
+        var memberships = MixturePass.OfEachRow(part, parameters).Memberships;
+        for (var row = 0; row < part.Table.RowCount; row++)
+        {
+            var inComponent = part.Family.Completions(row, parameters.Components);
+            var covariates = part.Covariates?.Alone(row);
+            var completions =
+                from source in Enumerable.Range(0, memberships.ColumnCount)
+                where memberships[row, source] >= NegligibleMembership
+                let counts = RealVector.Generate(memberships.ColumnCount, k => k == source ? 1 : 0)
+                let ofWeights = Choices[0].StatisticsOf(covariates, rowCount: 1, Size, (_, k) => counts[k])
+                from own in source < Size ? inComponent(source) : [Weighted.Of(inComponent(0).First().Value.Scale(0))]
+                select Weighted.Of(
+                    new LatentStatistics(counts, [ofWeights], own.Value),
+                    memberships[row, source] * own.Weight
+                );
 
-    private MixtureStatistics TemperedEstep(MixtureParameters<T> parameters, double power) =>
-        (Pass with { Power = power }).Run(Tables, parameters).Statistics;
-
-    private MixtureStatistics StochasticEstep(MixtureParameters<T> parameters, Seed seed) =>
-        (Pass with { SeedOfDraws = seed }).Run(Tables, parameters).Statistics;
-
-    private MixtureStatistics BatchEstep(MixtureParameters<T> parameters, int batch, int batches) =>
-        Pass.Run([Encoded.Batch(batch, batches)], parameters).Statistics;
+            yield return new([.. completions], part.Table.Weight(row));
+        }
+    }
 }

@@ -1,57 +1,90 @@
-using System.Numerics.Tensors;
-
 namespace EmFunctional.Models;
 
 /// <summary>
-/// A finite mixture. Its parameters are "weight" and those of its family; M1 updates the first and M2 the others. A fit
-/// lists the components in rising order of their first mean, rate or probability, with ties settled by the next.
+/// A finite mixture. Its parameters are "weight" or "logOdds", which M1 updates, and those of its family, which M2
+/// does. A fit lists the components in rising order of their first mean, rate or probability, with ties settled by the
+/// next.
 /// </summary>
-public sealed class Mixture<TComponent> : Model<MixtureParameters<TComponent>, MixtureStatistics>
+public sealed class Mixture<TComponent>
+    : Model<MixtureParameters<TComponent>, LatentStatistics>,
+        ISized<MixtureParameters<TComponent>>,
+        IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>
 {
     private readonly MixtureDefinition<TComponent> definition;
 
-    internal Mixture(MixtureDefinition<TComponent> definition)
-        : base(definition.ToModel()) => this.definition = definition;
+    /// <summary>A value that is equal for mixtures that differ only in size.</summary>
+    private readonly object kind;
+
+    internal Mixture(MixtureDefinition<TComponent> definition, object kind)
+        : base(definition.ToModel())
+    {
+        this.definition = definition;
+        this.kind = kind;
+    }
 
     /// <summary>The number of components.</summary>
-    public int Components => definition.ComponentCount;
+    public int Components => definition.Size;
+
+    /// <inheritdoc/>
+    public double SampleSize => definition.SampleSize;
 
     /// <summary>The names to which the columns of new rows are matched.</summary>
-    public FittedColumns Columns => FittedColumns.Of(definition.Data);
+    public FittedColumns Columns => definition.Rows.Fitted;
 
     /// <summary>The family, with any levels that it took from the data.</summary>
-    public Family<TComponent> Family => definition.Family;
+    public Family<TComponent> Family => definition.Rows.Form.Family;
+
+    /// <summary>The same model without its data, which predicts and draws new rows.</summary>
+    public MixtureSpec<TComponent> Spec => new(definition.Rows.Form);
 
     /// <summary>
-    /// A weak conjugate prior on the data's own scale, under which no component can collapse. Pass it to
-    /// <c>WithPrior</c>.
+    /// A weak prior on the data's own scale, under which no component can collapse. Pass it to <c>WithPrior</c>.
     /// </summary>
-    /// <exception cref="InvalidOperationException">The family is your own.</exception>
-    public Prior DefaultPrior
-    {
-        get
+    /// <exception cref="InvalidOperationException">The family is your own, and has no Q.</exception>
+    public Prior DefaultPrior => field ??= definition.DefaultPrior();
+
+    int ISized<MixtureParameters<TComponent>>.Size => Components;
+
+    bool IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>.CanBeScreened => definition.Family.Regroups;
+
+    object IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>.Kind => kind;
+
+    Dataset IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>.Data => definition.Family.Data;
+
+    /// <summary>The model of an arranged table.</summary>
+    internal static Either<EmError, Mixture<TComponent>> Of(LatentForm<TComponent> form, Dataset table, int threads) =>
+        from definition in MixtureDefinition<TComponent>.Create(form, table, threads)
+        select new Mixture<TComponent>(
+            definition,
+            (form.Family.ModelKey(components: 2, columns: 2), form.Covariates, form.Labels)
+        );
+
+    double? ISized<MixtureParameters<TComponent>>.IclPenalty(MixtureParameters<TComponent> parameters) =>
+        definition.IclPenalty(parameters);
+
+    Mixture<TComponent>? IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>.OnSample(Seed seed) =>
+        definition.NeedsPilot ? new(definition.OnPilotRows(seed).IfLeft(definition), kind) : null;
+
+    Either<EmError, MixtureParameters<TComponent>> IScreened<
+        Mixture<TComponent>,
+        MixtureParameters<TComponent>
+    >.FirstStart(Seed seed) => definition.Start(index: 0, seed);
+
+    IEnumerable<MixtureParameters<TComponent>> IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>.StartsFrom(
+        Mixture<TComponent> rival,
+        MixtureParameters<TComponent> fitted,
+        Seed seed
+    ) =>
+        Math.Abs(rival.Components - Components) switch
         {
-            var onComponents = Family.DefaultPrior(definition.Data, Components);
-            if (onComponents is null)
-                throw new InvalidOperationException($"The {Family} family has no default prior.");
+            0 when rival.definition.Rows.Table.RowCount == definition.Rows.Table.RowCount => definition
+                .StartLike(rival.definition, fitted)
+                .RightToSeq(),
+            1 when rival.kind.Equals(kind) => definition.StartsFromNeighbour(fitted, seed),
+            _ => [],
+        };
 
-            var uniformWeights = new DirichletPrior(MixtureDefinition<TComponent>.WeightBlock, 1);
-            return uniformWeights & onComponents;
-        }
-    }
-
-    internal MixtureDefinition<TComponent> Definition => definition;
-
-    /// <summary>What ICL adds to BIC: −2 Σ w log of each row's largest membership.</summary>
-    internal double IclPenalty(MixtureParameters<TComponent> parameters)
-    {
-        var table = definition.Encoded;
-        var penalty = 0.0;
-
-        void Add(int row, ReadOnlySpan<double> memberships) =>
-            penalty -= 2 * table.Weight(row) * Math.Log(TensorPrimitives.Max(memberships));
-        definition.Pass.ForEachMembership(table, parameters, .., Add);
-
-        return penalty;
-    }
+    Mixture<TComponent> IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>.StartingAt(
+        MixtureParameters<TComponent> start
+    ) => new(definition with { KnownStart = start }, kind);
 }

@@ -5,69 +5,40 @@ namespace EmFunctional.Models;
 /// <summary>The weights and components of a finite mixture.</summary>
 /// <param name="Weights">The share of each component.</param>
 /// <param name="Components">As many components.</param>
-[method: JsonConstructor]
-public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TComponent> Components)
-    : IKeepsNames<MixtureParameters<TComponent>>
+/// <param name="Noise">The noise, in a mixture of a family that has some.</param>
+public sealed record MixtureParameters<TComponent>(
+    Simplex Weights,
+    ValueList<TComponent> Components,
+    MixtureNoise? Noise = null
+) : ILatentParameters<MixtureParameters<TComponent>, TComponent>
 {
-    /// <summary>The parameters of a mixture that may have a noise component.</summary>
-    public MixtureParameters(Simplex weights, ValueList<TComponent> components, MixtureNoise? noise)
-        : this(weights, components) => Noise = noise;
+    private readonly Odds odds = Matching(new(Weights), Components);
 
-    /// <summary>The share of each component, among the rows that are not noise.</summary>
+    /// <summary>
+    /// The share of each component, among the rows that are not noise. With <see cref="LogOdds"/>, it is that where
+    /// every covariate is zero.
+    /// </summary>
     public Simplex Weights
     {
-        get;
-        init => field = Matching(value, Components).Weights;
-    } = Matching(Weights, Components).Weights;
+        get => odds.Probabilities;
+        init => odds = Matching(new(value), Components);
+    }
 
     /// <summary>The components.</summary>
     public ValueList<TComponent> Components
     {
         get;
-        init => field = Matching(Weights, value).Components;
+        init => (field, odds) = (value, Matching(odds, value));
     } = Components;
 
-    /// <summary>The noise component, in a mixture of a family <see cref="Family.WithNoise"/>; otherwise null.</summary>
-    public MixtureNoise? Noise { get; init; }
-
-    /// <summary>The number of places that a row can come from: the components, and last any noise.</summary>
-    internal int SourceCount => Weights.Count + (Noise is null ? 0 : 1);
-
-    /// <summary>Each component's share of all the rows.</summary>
-    internal RealVector Proportions => (1 - (Noise?.Share ?? 0)) * Weights.Probabilities;
-
-    /// <summary>The members, with the noise only where there is some.</summary>
-    public override string ToString()
+    /// <summary>
+    /// Where the weights depend on covariates, the coefficients of log(πₖ / π₁) for each component after the first: the
+    /// intercept, and then a slope for each covariate. Otherwise null.
+    /// </summary>
+    public ValueList<RealVector>? LogOdds
     {
-        var noise = Noise is null ? "" : $", Noise = {Noise}";
-        return Invariant($"MixtureParameters {{ Weights = {Weights}, Components = {Components}{noise} }}");
-    }
-
-    /// <summary>Draws a row, whose trials or covariates come from <paramref name="like"/>.</summary>
-    internal RealVector DrawRow(Family<TComponent> family, RealVector like, Random random)
-    {
-        if (Noise is not null && random.NextDouble() < Noise.Share)
-            return Noise.Draw(random);
-        return family.Draw(DrawComponent(random), like, random);
-    }
-
-    /// <summary>Draws a component in proportion to the weights.</summary>
-    internal TComponent DrawComponent(Random random) =>
-        Components[Counts.DrawIndex(random, Weights.Probabilities.AsSpan())];
-
-    /// <summary>The same mixture with its components in another order, given by their present indices.</summary>
-    internal MixtureParameters<TComponent> Permute(int[] order) =>
-        new([.. order.Select(k => Weights[k])], [.. order.Select(k => Components[k])], Noise);
-
-    /// <summary>Both arguments, if there is a weight for each component.</summary>
-    private static (Simplex Weights, ValueList<TComponent> Components) Matching(
-        Simplex weights,
-        ValueList<TComponent> components
-    )
-    {
-        if (weights.Count != components.Count)
-            throw new ArgumentException($"There are {weights.Count} weights but {components.Count} components.");
-        return (weights, components);
+        get => odds.LogOdds;
+        init => odds = value is null ? new(Weights) : Matching(Odds.Of(value), Components);
     }
 
     /// <summary>The names of the columns that were fitted, if they had any.</summary>
@@ -75,14 +46,61 @@ public sealed record MixtureParameters<TComponent>(Simplex Weights, ValueList<TC
     [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal FittedColumns? Columns { get; init; }
 
+    internal Odds Odds => odds;
+
+    /// <summary>Each component's share of all the rows.</summary>
+    internal RealVector Proportions => (1 - (Noise?.Share ?? 0)) * Weights.Probabilities;
+
+    ValueList<Odds> ILatentParameters<MixtureParameters<TComponent>, TComponent>.Odds => [odds];
+
+    FittedColumns? ILatentParameters<MixtureParameters<TComponent>, TComponent>.Columns => Columns;
+
+    /// <summary>The weights and the components.</summary>
+    public void Deconstruct(out Simplex weights, out ValueList<TComponent> components) =>
+        (weights, components) = (Weights, Components);
+
+    /// <summary>The members that it has.</summary>
+    public override string ToString()
+    {
+        var weights = LogOdds is null ? $"Weights = {Weights}" : $"LogOdds = {LogOdds}";
+        var noise = Noise is null ? "" : $", Noise = {Noise}";
+        return Invariant($"MixtureParameters {{ {weights}, Components = {Components}{noise} }}");
+    }
+
+    internal static MixtureParameters<TComponent> Of(
+        Odds odds,
+        ValueList<TComponent> components,
+        MixtureNoise? noise
+    ) =>
+        odds.LogOdds is null
+            ? new(odds.Probabilities, components, noise)
+            : new(odds.Probabilities, components, noise) { LogOdds = odds.LogOdds };
+
+    internal MixtureParameters<TComponent> Permute(int[] order) =>
+        Of(odds.Permute(order), [.. order.Select(k => Components[k])], Noise);
+
+    MixtureParameters<TComponent> ILatentParameters<MixtureParameters<TComponent>, TComponent>.Permute(int[] order) =>
+        Permute(order);
+
+    MixtureParameters<TComponent> ILatentParameters<MixtureParameters<TComponent>, TComponent>.With(
+        ValueList<Odds> odds,
+        ValueList<TComponent> components,
+        MixtureNoise? noise
+    ) => Of(odds[0], components, noise);
+
+    Func<RealVector, Random, int> ILatentParameters<MixtureParameters<TComponent>, TComponent>.Walk() => odds.Draw;
+
     MixtureParameters<TComponent> IKeepsNames<MixtureParameters<TComponent>>.Named(FittedColumns columns) =>
         this with
         {
             Columns = columns,
         };
-}
 
-/// <summary>The expected statistics of a mixture.</summary>
-/// <param name="Counts">The expected number of rows in each component, and last in any noise.</param>
-/// <param name="Components">The moments of each component's sufficient statistics, weighted by membership.</param>
-public sealed record MixtureStatistics(RealVector Counts, ValueList<Moments> Components);
+    /// <summary>The odds, if there is a weight for each component.</summary>
+    private static Odds Matching(Odds odds, ValueList<TComponent> components) =>
+        odds.Probabilities.Count == components.Count
+            ? odds
+            : throw new ArgumentException(
+                $"There are {odds.Probabilities.Count} weights but {components.Count} components."
+            );
+}

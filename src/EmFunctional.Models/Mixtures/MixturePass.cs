@@ -9,17 +9,18 @@ namespace EmFunctional.Models;
 /// rᵢₖ   = exp ℓᵢₖ / Σⱼ exp ℓᵢⱼ        the memberships (rows × components)
 /// log L = Σᵢ wᵢ log Σₖ exp ℓᵢₖ
 /// </code>
-/// and component k's statistics are the moments of the rows, weighted by wᵢ rᵢₖ. Any noise is one more column of ℓ and
+/// and component k's statistics are those of the rows, weighted by wᵢ rᵢₖ. Any noise is one more column of ℓ and
 /// r, whose only statistic is its count.
 /// </summary>
 /// <remarks>
 /// The data is one table or a stream of them. A table is cut into chunks for the threads, and a chunk into blocks of
-/// <see cref="Scratch.BlockRows"/> rows. Only one block's ℓ and r exist at a time; <see cref="RunChunk"/> is the loop.
+/// <see cref="Scratch.BlockRows"/> rows. Only one block's ℓ and r exist at a time; <c>RunChunk</c> is the loop.
 /// </remarks>
-/// <param name="Family">The components' family.</param>
-/// <param name="Threads">The most threads to use.</param>
-internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
+internal sealed unsafe record MixturePass
 {
+    /// <summary>The name of the weights π among the parameters.</summary>
+    public const string WeightBlock = "weight";
+
     /// <summary>
     /// A row's work counts as at most this over the number of columns d, so that wider tables get longer chunks. Each
     /// chunk ends by merging d² sums for each component, and needs rows enough to pay for that.
@@ -29,11 +30,7 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
     /// <summary>At this width a chunk has some thousands of rows, which pay for any merge.</summary>
     private const int MostColumnsCounted = 32;
 
-    /// <summary>
-    /// Takes a row's index, its log-density and its memberships. The span is reused for the next row.
-    /// </summary>
-    public delegate void RowVisitor(int row, double logDensity, ReadOnlySpan<double> memberships);
-
+    /// <summary>Takes a row's index and its memberships. The span is reused for the next row.</summary>
     public delegate void MembershipVisitor(int row, ReadOnlySpan<double> memberships);
 
     public Kernel Kernel { get; init; } = Kernel.Best;
@@ -47,124 +44,105 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
     /// <summary>When set, each row's component is drawn, and so are its missing values.</summary>
     public Seed? SeedOfDraws { get; init; }
 
-    /// <summary>The expected statistics and the log-likelihood of some encoded tables.</summary>
-    public Expectation<MixtureStatistics> Run(IEnumerable<Dataset> tables, MixtureParameters<T> parameters)
-    {
-        Expectation<MixtureStatistics> RunTables(IReadOnlyList<RealVector>? centres) =>
-            tables.Select((table, index) => RunTable(table, index, parameters, centres)).Aggregate(Expectation.Merge);
-
-        var result = Family.RunAndRecentreIfNeeded(parameters.Components, RunTables, statistics =>
-            statistics.Components
-        );
-
-        if (result.LogLikelihood < BlockPass.LowestLogLikelihood)
-            return result with { LogLikelihood = double.NegativeInfinity };
-        return result;
-    }
-
-    /// <summary>Visits the rows of an encoded table in order, for uses that need the memberships themselves.</summary>
-    public void ForEachRow(Dataset table, MixtureParameters<T> parameters, RowVisitor visit)
-    {
-        var k = parameters.SourceCount;
-        var logWeights = LogWeights(parameters);
-        var noise = NoiseOf(parameters, table);
-        var createBlockPass = Family.PreparePasses(table, parameters.Components);
-        using var pass = createBlockPass(random: null);
-        using var block = new Scratch(k * Scratch.Stride);
-        var row = new double[k];
-
-        for (var start = 0; start < table.RowCount; start += Scratch.BlockRows)
-        {
-            var count = Math.Min(Scratch.BlockRows, table.RowCount - start);
-            pass.Load(start, count);
-            pass.LogDensities(logWeights, block);
-            noise?.Write(table, start, count, block, column: k - 1);
-
-            for (var i = 0; i < count; i++)
-            {
-                ReadRow(block, i, row);
-                var logDensity = NormalizeRow(row);
-                visit(start + i, logDensity, row);
-            }
-        }
-    }
+    public static OddsModel WeightsOf<T>(LatentRows<T> rows) => new(WeightBlock, rows.Covariates, rows.Threads);
 
     /// <summary>
-    /// The same for some of the rows and their memberships alone, which the kernel finds much faster.
+    /// The rows, unless one lacks a covariate of its regression. A chain would pass through such a step.
     /// </summary>
-    public void ForEachMembership(Dataset table, MixtureParameters<T> parameters, Range rows, MembershipVisitor visit)
+    public static Either<EmError, LatentRows<T>> WithCovariates<T>(LatentRows<T> rows) =>
+        rows.Family.Covariates?.Complete("a predictor").Map(_ => rows) ?? rows;
+
+    /// <summary>Each row's memberships and log-density.</summary>
+    public static (RealMatrix Memberships, RealVector LogDensities) OfEachRow<T>(
+        LatentRows<T> rows,
+        MixtureParameters<T> parameters
+    )
     {
-        var k = parameters.SourceCount;
-        var logWeights = LogWeights(parameters);
-        var noise = NoiseOf(parameters, table);
-        using var pass = Family.PreparePasses(table, parameters.Components)(random: null);
-        using var block = new Scratch(k * Scratch.Stride);
+        using var joint = Joint.Of(rows, parameters)(null);
+        var (n, k) = (rows.Table.RowCount, joint.Sources.Count);
+        var memberships = new double[(long)n * k];
+        var logDensities = new double[n];
         var row = new double[k];
 
-        var (from, length) = rows.GetOffsetAndLength(table.RowCount);
-        for (var start = from; start < from + length; start += Scratch.BlockRows)
+        foreach (var (start, count) in Scratch.Blocks(0, n))
         {
-            var count = Math.Min(Scratch.BlockRows, from + length - start);
-            pass.Load(start, count);
-            pass.LogDensities(logWeights, block);
-            noise?.Write(table, start, count, block, column: k - 1);
-            Kernel.ToWeightedMemberships(block.Start, k, Scratch.Padded(count), weights: null);
-
+            joint.Load(start, count);
             for (var i = 0; i < count; i++)
             {
-                ReadRow(block, i, row);
+                ReadRow(joint.Block, i, row);
+                logDensities[start + i] = NormalizeRow(row);
+                row.CopyTo(memberships, (long)(start + i) * k);
+            }
+        }
+        return (RealMatrix.Of(n, k, memberships), logDensities);
+    }
+
+    /// <summary>Visits the memberships alone of some rows, which the kernel finds much faster.</summary>
+    public static void ForEachMembership<T>(
+        LatentRows<T> rows,
+        MixtureParameters<T> parameters,
+        Range some,
+        MembershipVisitor visit
+    )
+    {
+        using var joint = Joint.Of(rows, parameters)(null);
+        var row = new double[joint.Sources.Count];
+
+        var (from, length) = some.GetOffsetAndLength(rows.Table.RowCount);
+        foreach (var (start, count) in Scratch.Blocks(from, from + length))
+        {
+            joint.Load(start, count);
+            Kernel.Best.ToWeightedMemberships(joint.Block.Start, row.Length, Scratch.Padded(count), weights: null);
+            for (var i = 0; i < count; i++)
+            {
+                ReadRow(joint.Block, i, row);
                 visit(start + i, row);
             }
         }
     }
 
+    /// <summary>The expected statistics and the log-likelihood of some tables, of which one is typical.</summary>
+    public Expectation<LatentStatistics> Run<T>(
+        IEnumerable<LatentRows<T>> parts,
+        LatentRows<T> typical,
+        MixtureParameters<T> parameters
+    ) =>
+        typical.Recentred(parameters.Components, centred =>
+            parts.Select((rows, index) => RunTable(rows, index, parameters, centred)).Aggregate(Expectation.Merge)
+        );
+
     /// <summary>Runs the chunks of one table, on several threads if that pays, and merges their results.</summary>
-    private Expectation<MixtureStatistics> RunTable(
-        Dataset table,
+    private Expectation<LatentStatistics> RunTable<T>(
+        LatentRows<T> rows,
         int tableIndex,
         MixtureParameters<T> parameters,
-        IReadOnlyList<RealVector>? centres
+        Sums? centred
     )
     {
-        var createBlockPass = Family.PreparePasses(table, parameters.Components, centres);
-        var noise = NoiseOf(parameters, table);
-
-        Expectation<MixtureStatistics> Chunk(int from, int to)
+        var open = Joint.Of(rows, parameters, centred);
+        Expectation<LatentStatistics> Chunk(int from, int to)
         {
             var random = SeedOfDraws?.Split(tableIndex).Split(from).CreateRandom();
-            using var pass = createBlockPass(random);
-            return RunChunk(pass, table, from, to, parameters, noise, random);
+            using var joint = open(random);
+            return RunChunk(joint, rows.Table, from, to, random);
         }
 
-        var work = parameters.Weights.Count * Family.WorkPerRow(table);
-        var countedWork = Math.Min(work, MostWorkTimesColumns / Math.Min(table.ColumnCount, MostColumnsCounted));
-        var result = Chunks.Fold(table.RowCount, countedWork, Chunk, Expectation.Merge, Threads);
-
-        return result with
-        {
-            Rounding = Family.Rounding(parameters.Components, result.Statistics.Components, table),
-        };
+        var family = rows.Family;
+        var work = parameters.Components.Count * family.WorkPerRow;
+        var countedWork = Math.Min(
+            work,
+            MostWorkTimesColumns / Math.Min(family.Encoded.ColumnCount, MostColumnsCounted)
+        );
+        var result = Chunks.Fold(rows.Table.RowCount, countedWork, Chunk, Expectation.Merge, rows.Threads);
+        return result with { Rounding = family.Rounding(parameters.Components, result.Statistics.Components) };
     }
 
     /// <summary>The E-step on one thread's rows.</summary>
-    private Expectation<MixtureStatistics> RunChunk(
-        BlockPass pass,
-        Dataset table,
-        int from,
-        int to,
-        MixtureParameters<T> parameters,
-        NoiseDensity? noise,
-        Random? random
-    )
+    private Expectation<LatentStatistics> RunChunk(Joint joint, Dataset table, int from, int to, Random? random)
     {
-        var k = parameters.SourceCount;
-        var logWeights = LogWeights(parameters);
+        var (block, k) = (joint.Block, joint.Sources.Count);
         var logLikelihood = 0.0;
         var lostToRounding = 0.0;
-        var noiseCount = 0.0;
-
-        // A column for each component and any noise, and a last one for the rows' weights w.
-        using var block = new Scratch((k + 1) * Scratch.Stride);
 
         for (var start = from; start < to; start += Scratch.BlockRows)
         {
@@ -172,9 +150,7 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
             var paddedCount = Scratch.Padded(count);
 
             // The block takes ℓ = log π + log f(x).
-            pass.Load(start, count);
-            pass.LogDensities(logWeights, block);
-            noise?.Write(table, start, count, block, column: k - 1);
+            joint.Load(start, count);
             if (Power != 1)
                 Temper(block, k, paddedCount);
 
@@ -185,27 +161,10 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
             if (Classify || random is not null)
                 AssignWholeRows(block, k, table, start, count, random);
 
-            // Each component's moments gain the rows, weighted by w · r.
-            pass.Accumulate(block);
-            if (noise is not null)
-                noiseCount += Kernel.Sum(block.ColumnStart(k - 1), paddedCount);
+            // Each component's statistics gain the rows, weighted by w · r.
+            joint.Accumulate(start, count);
         }
-
-        RealVector counts = noise is null ? pass.Totals : [.. pass.Totals, noiseCount];
-        var statistics = new MixtureStatistics(counts, Components: pass.Finish());
-        return Expectation.Of(statistics, logLikelihood);
-    }
-
-    private static double[] LogWeights(MixtureParameters<T> parameters) =>
-        [.. parameters.Proportions.Select(BlockPass.Log)];
-
-    private static NoiseDensity? NoiseOf(MixtureParameters<T> parameters, Dataset table)
-    {
-        if (parameters.Noise is not { } noise)
-            return null;
-
-        Formulas.RequireCount(noise.Corner.Count, table.ColumnCount, "columns of noise");
-        return new(noise);
+        return Expectation.Of(joint.Finish(), logLikelihood);
     }
 
     /// <summary>Raises the joint densities to <see cref="Power"/>, by multiplying their logarithms.</summary>
@@ -269,7 +228,7 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
     }
 
     /// <summary>
-    /// Turns one row's ℓ into its memberships r, and returns its log-density. Only <see cref="ForEachRow"/> uses this;
+    /// Turns one row's ℓ into its memberships r, and returns its log-density. Only <see cref="OfEachRow"/> uses this;
     /// the E-step does the same in a kernel.
     /// </summary>
     private static double NormalizeRow(double[] row)
@@ -285,5 +244,61 @@ internal sealed unsafe record MixturePass<T>(Family<T> Family, int Threads)
 
         var isImpossible = largest < BlockPass.Impossible / 2;
         return isImpossible ? double.NegativeInfinity : largest + Math.Log(sum);
+    }
+
+    /// <summary>
+    /// One thread's block of ℓ. It has a column for each source, and a last one for the rows' weights.
+    /// </summary>
+    private sealed class Joint(SourcePass sources, double[] logWeights, OddsPass? odds) : IDisposable
+    {
+        private readonly Scratch logOfOdds = new(odds is null ? 0 : logWeights.Length * Scratch.Stride);
+
+        public SourcePass Sources => sources;
+
+        public Scratch Block { get; } = new((sources.Count + 1) * Scratch.Stride);
+
+        /// <summary>
+        /// With covariates, the part of log π that is the same in every row is that of not being noise.
+        /// </summary>
+        public static Func<Random?, Joint> Of<T>(
+            LatentRows<T> rows,
+            MixtureParameters<T> parameters,
+            Sums? centred = null
+        )
+        {
+            var open = rows.Passes(parameters.Components, parameters.Noise, centred);
+            var weights = WeightsOf(rows);
+            var notNoise = 1 - (parameters.Noise?.Share ?? 0);
+            double[] logWeights =
+            [
+                .. parameters.Proportions.Select(share => BlockPass.Log(parameters.LogOdds is null ? share : notNoise)),
+            ];
+
+            weights.Require(parameters.Odds);
+            return random => new(open(random), logWeights, weights.Open(parameters.Odds));
+        }
+
+        public void Load(int start, int count)
+        {
+            sources.LogDensities(start, count, logWeights, Block);
+            odds?.WriteLogs(start, count, logOfOdds, first: 0);
+            for (var k = 0; odds is not null && k < logWeights.Length; k++)
+                Block.Add(k, logOfOdds.Column(k, count));
+        }
+
+        public void Accumulate(int start, int count)
+        {
+            odds?.Accumulate(start, count, Block, first: 0);
+            sources.Accumulate(count, Block);
+        }
+
+        public LatentStatistics Finish() => sources.Finish([odds?.Finish() ?? Sums.Of(sources.Totals)]);
+
+        public void Dispose()
+        {
+            sources.Dispose();
+            logOfOdds.Dispose();
+            Block.Dispose();
+        }
     }
 }

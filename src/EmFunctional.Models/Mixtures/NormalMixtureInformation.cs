@@ -43,31 +43,34 @@ internal sealed class NormalMixtureInformation : IDisposable
         own = new double[components.Count * size];
     }
 
-    /// <summary>The missing information over the model's values.</summary>
-    public static RealMatrix Of(
-        MixturePass<NormalParameters> pass,
-        IEnumerable<Dataset> tables,
-        MixtureParameters<NormalParameters> parameters,
-        NormalMixtureScore score
-    )
+    /// <summary>
+    /// Parameters → the missing information over their values. It is null unless the components are normal with no
+    /// floor, and the weights have no covariates.
+    /// </summary>
+    public static Func<MixtureParameters<T>, RealMatrix>? Of<T>(LatentRows<T> rows)
     {
-        RealMatrix OfChunk(Dataset table, Range rows)
+        if (
+            rows
+            is not LatentRows<NormalParameters> { Family: NormalFamily { Floor: null } family, Covariates: null } normal
+        )
+            return null;
+
+        RealMatrix Information(MixtureParameters<NormalParameters> parameters)
         {
-            using var sums = new NormalMixtureInformation(table, parameters.Components, score);
-            pass.ForEachMembership(table, parameters, rows, sums.Add);
-            return sums.Finish();
+            var score = new NormalMixtureScore(family.Form, parameters);
+            RealMatrix OfChunk(int from, int to)
+            {
+                using var sums = new NormalMixtureInformation(family.Encoded, parameters.Components, score);
+                MixturePass.ForEachMembership(normal, parameters, from..to, sums.Add);
+                return sums.Finish();
+            }
+
+            return score.InValues(
+                Chunks.Fold(normal.Table.RowCount, WorkPerRow, OfChunk, (a, b) => a + b, normal.Threads)
+            );
         }
 
-        RealMatrix OfTable(Dataset table) =>
-            Chunks.Fold(
-                table.RowCount,
-                WorkPerRow,
-                (from, to) => OfChunk(table, from..to),
-                (a, b) => a + b,
-                pass.Threads
-            );
-
-        return score.InValues(tables.Select(OfTable).Aggregate((a, b) => a + b));
+        return parameters => Information((MixtureParameters<NormalParameters>)(object)parameters);
     }
 
     public void Dispose()

@@ -22,24 +22,6 @@ internal sealed class NormalMixtureScore(CovarianceForm form, MixtureParameters<
 
     private int Count => parameters.Components.Count;
 
-    /// <summary>The gradient of Q, which is the score with each term at its expected sum.</summary>
-    public RealVector GradientOfQ(MixtureStatistics statistics)
-    {
-        var terms = new List<double>(TermCount);
-        foreach (var (k, component) in parameters.Components.Index())
-        {
-            var moments = statistics.Components[k];
-            var inCovariance = NormalScore.InCovariance(moments, component);
-            terms.Add(statistics.Counts[k]);
-            terms.AddRange(NormalScore.InMean(moments, component).AsSpan());
-            foreach (var (row, column) in Products)
-                terms.Add(inCovariance[row, column]);
-        }
-
-        terms.AddRange(statistics.Counts.AsSpan()[Count..]);
-        return InValues([.. terms]);
-    }
-
     /// <summary>The variance of the score in the values, from that of the terms.</summary>
     public RealMatrix InValues(RealMatrix ofTerms)
     {
@@ -54,14 +36,12 @@ internal sealed class NormalMixtureScore(CovarianceForm form, MixtureParameters<
     /// <summary>The values are the weights, any share of noise, the means, and then the covariances' blocks.</summary>
     private RealVector InValues(RealVector terms)
     {
-        static double Ratio(double count, double share) => count == 0 ? 0 : count / share;
-
         var counts = RealVector.Generate(Count, k => terms[k * TermsPerComponent]);
         var score = new List<double>(TermCount);
         for (var k = 0; k < Count; k++)
-            score.Add(Ratio(counts[k], parameters.Weights[k]));
+            score.Add(Formulas.SlopeOfXLogY(counts[k], parameters.Weights[k]));
         if (parameters.Noise is { Share: var share })
-            score.Add(Ratio(terms[^1], share) - Ratio(counts.Sum(), 1 - share));
+            score.Add(Formulas.SlopeOfXLogY(terms[^1], share) - Formulas.SlopeOfXLogY(counts.Sum(), 1 - share));
 
         for (var k = 0; k < Count; k++)
             score.AddRange(terms.AsSpan().Slice(k * TermsPerComponent + 1, d));

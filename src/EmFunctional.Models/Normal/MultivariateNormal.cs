@@ -23,7 +23,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// A weak conjugate prior on the data's own scale, which keeps the covariance from becoming singular. Pass it to
     /// <c>WithPrior</c>.
     /// </summary>
-    public Prior DefaultPrior => Family.Normal().DefaultPrior(given, 1)!;
+    public Prior DefaultPrior => Family.Normal().Bind(given, threads: 1).OrThrow().ConjugatePrior(components: 1)!;
 
     /// <summary>
     /// The model of a table. Rows with no values are left out; a constant or empty column is refused.

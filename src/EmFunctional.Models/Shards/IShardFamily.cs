@@ -10,31 +10,35 @@ internal interface IShardFamily<T>
     Family<T> FromSettings(ShardSettings settings);
 }
 
-internal sealed partial class NormalFamily : IShardFamily<NormalParameters>
+internal partial record NormalFamily : IShardFamily<NormalParameters>
 {
     public ShardSettings ToSettings() => new() { Structure = structure, Floor = Floor?.Variances };
 
     public Family<NormalParameters> FromSettings(ShardSettings settings) =>
-        new NormalFamily(settings.Structure, kernel)
+        this with
         {
+            Shared = settings.Structure,
             Floor = settings.Floor is { } variances ? new VarianceFloor(variances) : null,
         };
 }
 
-internal sealed partial class BinomialFamily : IShardFamily<double>
+internal sealed partial record BinomialFamily : IShardFamily<double>
 {
-    public ShardSettings ToSettings() => new() { Trials = trials };
+    public ShardSettings ToSettings() => new() { Trials = Trials };
 
-    public Family<double> FromSettings(ShardSettings settings) => new BinomialFamily(settings.Trials);
+    public Family<double> FromSettings(ShardSettings settings) => this with { Trials = settings.Trials };
 }
 
-internal sealed partial class CategoricalFamily : IShardFamily<ValueList<Simplex>>
+internal sealed partial record CategoricalFamily : IShardFamily<ValueList<Simplex>>
 {
     /// <summary>A sample that shows one level more than is allowed shows all that there are, or too many.</summary>
     public const int LevelsToShow = MostLevels + 1;
 
-    public ShardSettings ToSettings() => new() { Levels = [.. known!.Select(levels => levels.Values)] };
+    public ShardSettings ToSettings() => new() { Levels = [.. Known!.Select(levels => levels.Values)] };
 
     public Family<ValueList<Simplex>> FromSettings(ShardSettings settings) =>
-        new CategoricalFamily([.. settings.Levels.Select(values => Levels.FoundIn(values.ToArray()))]);
+        this with
+        {
+            Known = [.. settings.Levels.Select(values => Levels.FoundIn(values.ToArray()))],
+        };
 }

@@ -7,14 +7,13 @@ public static class ShardRecipe
     /// The model of <see cref="Models.Mixture.Create"/>. Any variance floor and box of noise come from the sample. A
     /// cluster's workers must have a recipe of any family of your own registered, with any number of components.
     /// </summary>
-    public static ShardRecipe<MixtureParameters<TComponent>, MixtureStatistics> Mixture<TComponent>(
+    public static ShardRecipe<MixtureParameters<TComponent>, LatentStatistics> Mixture<TComponent>(
         Family<TComponent> family,
         int components
     )
     {
         ArgumentNullException.ThrowIfNull(family);
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(components);
-        return MixtureShards.Recipe(family, components);
+        return MixtureShards.Recipe(new LatentForm<TComponent>(family, components, ComponentNoun.Component));
     }
 
     /// <summary>The model of <see cref="MultivariateNormal"/>.</summary>

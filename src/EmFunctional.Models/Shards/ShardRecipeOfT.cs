@@ -28,6 +28,9 @@ public sealed class ShardRecipe<TParams, TStats>
     /// <summary>The name by which a worker knows it.</summary>
     public string Name { get; }
 
+    /// <summary>Its number of components.</summary>
+    internal int Size { get; init; } = 1;
+
     /// <summary>How many different values of each column the sample must show. Two show that it varies.</summary>
     internal int DistinctValues { get; init; } = 2;
 
@@ -62,7 +65,7 @@ public sealed class ShardRecipe<TParams, TStats>
             WeightFactor = isSampling ? sample.Totals.Factor : null,
         }
         from passes in EmResult.Try<ShardPasses<TParams, TStats>>(() => shards.Prepare(this, settings))
-        select new ShardedModel<TParams, TStats>(outlined.With(passes), sample, passes.Rows);
+        select new ShardedModel<TParams, TStats>(outlined.With(passes), sample, passes.Rows, Size);
 
     /// <summary>Makes a shard with rows ready for its passes, or throws the fault in it.</summary>
     internal ShardPass<TParams, TStats> Prepare(string name, Dataset shard, ShardSettings settings, int threads) =>

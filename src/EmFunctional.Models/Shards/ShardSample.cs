@@ -72,7 +72,6 @@ internal sealed class ShardSample
             return IsWhole ? fault : fault with { Message = $"In a sample of {Data.RowCount} rows: {fault}" };
 
         var (shard, row) = origins[sampledRow - 1];
-        var inShard = new Wording { Place = (_, column) => Wording.Default.Place(row + 1, column) };
-        return ShardSummary.Blame(shard, inRow with { Message = fault.Describe(inShard), Row = row + 1 });
+        return ShardSummary.Blame(shard, inRow with { Row = row + 1 });
     }
 }

@@ -1,13 +1,14 @@
 namespace EmFunctional.Models;
 
 /// <summary>A model whose E-step is the merge of those of several shards.</summary>
-public sealed class ShardedModel<TParams, TStats> : Model<TParams, TStats>
+public sealed class ShardedModel<TParams, TStats> : Model<TParams, TStats>, ISized<TParams>
 {
-    internal ShardedModel(Model<TParams, TStats> definition, ShardSample sample, long rows)
+    internal ShardedModel(Model<TParams, TStats> definition, ShardSample sample, long rows, int size)
         : base(definition.WithObservations(() => new("rows in shards", sample.WeightOfAll)))
     {
         Subsample = sample.Data;
         RowCount = rows;
+        Size = size;
         SampleSize = sample.WeightOfAll;
     }
 
@@ -19,4 +20,9 @@ public sealed class ShardedModel<TParams, TStats> : Model<TParams, TStats>
 
     /// <summary>The number of rows that those with any value are worth, which is n for BIC.</summary>
     public double SampleSize { get; }
+
+    /// <summary>Its number of components.</summary>
+    public int Size { get; }
+
+    double? ISized<TParams>.IclPenalty(TParams parameters) => null;
 }

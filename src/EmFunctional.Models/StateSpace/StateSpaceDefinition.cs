@@ -50,7 +50,7 @@ internal sealed class StateSpaceDefinition
 
         // With more states than shocks, Q exists only for the present impulses, and the signs of roots are labels.
         model = form.IsReduced
-            ? model.WithGeneralizedMstep().WithLabelOrder(WithInnovations)
+            ? model.WithExpandedMstep().WithLabelOrder(WithInnovations)
             : model.WithQ(updates.Q).WithGradientOfQ(updates.GradientOfQ);
 
         // Only whole series are independent.

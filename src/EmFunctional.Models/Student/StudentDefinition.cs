@@ -12,9 +12,6 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
     /// <summary>On large data, the starts are compared on a sample of this many rows.</summary>
     private const int PilotRows = 2000;
 
-    /// <summary>From here on, ν counts as being at its upper limit.</summary>
-    private const double NuAtBoundary = StudentTails.LargestNu / 2;
-
     private readonly StudentRows sorted = new(data);
     private readonly Collinearity collinearity = new(data);
     private readonly StudentStarts starts = new(data, fixedNu);
@@ -37,7 +34,7 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
         var model = Model
             .Create<StudentParameters, StudentStatistics>(Estep, Mstep)
             .WithName("t")
-            .WithCoordinates(Coordinates.Create<StudentParameters>(ToBlocks, FromBlocks))
+            .WithCoordinates(CoordinatesOf(data.Names, EstimatesNu))
             .WithQ(Q)
             .WithSteps(steps =>
                 [
@@ -64,7 +61,7 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
             .WithSteps(steps => [steps.Update("M3", UpdateNu, ["df"])])
             .WithSteps(steps => [steps.OnLikelihood("L", StudentTails.MaximizeLikelihood, ["df"])])
             .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
-            .WithWarnings(WarnOfNormalTails)
+            .WithWarnings(p => StudentTails.Warnings(p.DegreesOfFreedom, "df"))
             .WithWarnings(_ => ties.Warnings);
     }
 
@@ -144,26 +141,29 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
         return new StudentParameters(location, scale, p.DegreesOfFreedom);
     }
 
+    public static Coordinates<StudentParameters> CoordinatesOf(ValueList<string> columns, bool estimatesNu) =>
+        Coordinates.Create<StudentParameters>(p => ToBlocks(p, columns, estimatesNu), FromBlocks);
+
     /// <summary>In one dimension the location and the scale are plain numbers, with no column in their names.</summary>
-    private Block[] ToBlocks(StudentParameters p)
+    private static Block[] ToBlocks(StudentParameters p, ValueList<string> columns, bool estimatesNu)
     {
         var isScalar = p.Location.Count == 1;
         var location = isScalar
             ? Block.Of("location", p.Location[0])
-            : Block.Of("location", p.Location).WithLabels(data.Names);
+            : Block.Of("location", p.Location).WithLabels(columns);
         var scale = isScalar
             ? Block.Of("scale2", p.Scale[0, 0], Constraint.Positive)
-            : Block.Of("scale2", p.Scale).WithLabels(data.Names);
+            : Block.Of("scale2", p.Scale).WithLabels(columns);
 
         Block[] blocks = [location.WithScale(p.Scale.StandardDeviations), scale];
-        return EstimatesNu ? [.. blocks, Block.Of("df", p.DegreesOfFreedom, Constraint.Positive)] : blocks;
+        return estimatesNu ? [.. blocks, Block.Of("df", p.DegreesOfFreedom, Constraint.Positive)] : blocks;
     }
 
-    private StudentParameters FromBlocks(StudentParameters like, IReadOnlyList<Block> blocks)
+    private static StudentParameters FromBlocks(StudentParameters like, IReadOnlyList<Block> blocks)
     {
         var isScalar = like.Location.Count == 1;
         var scale = isScalar ? Covariance.FromDiagonal([blocks[1].As<double>()]) : blocks[1].As<Covariance>();
-        var nu = EstimatesNu ? Math.Min(blocks[2].As<double>(), StudentTails.LargestNu) : like.DegreesOfFreedom;
+        var nu = blocks.Count > 2 ? Math.Min(blocks[2].As<double>(), StudentTails.LargestNu) : like.DegreesOfFreedom;
         return new(blocks[0].Values, scale, nu);
     }
 
@@ -193,16 +193,5 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
             let message = $"Columns {earlier} and {later} are never observed together, "
                 + "so the data do not determine their entry of the scale."
             select new Warning(WarningKind.Unidentified, message) { Parameters = [$"scale2[{later},{earlier}]"] };
-    }
-
-    private static IEnumerable<Warning> WarnOfNormalTails(StudentParameters p)
-    {
-        if (p.DegreesOfFreedom < NuAtBoundary)
-            return [];
-
-        const string Message =
-            "The tails are no heavier than a normal distribution's, "
-            + "so df is at its upper limit and has no standard error.";
-        return [new Warning(WarningKind.Boundary, Message) { Parameters = ["df"] }];
     }
 }

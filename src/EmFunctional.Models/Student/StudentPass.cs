@@ -60,15 +60,15 @@ internal static class StudentPass
         return Expectation.Of(new StudentStatistics(count, weighted, tail), logLikelihood, rounding);
     }
 
-    private static bool ProductsHeld(Sums sums, double count) =>
+    private static bool ProductsHeld(Totals sums, double count) =>
         double.IsFinite(sums.Logs)
         && sums.Logs < LargestMeanLogForProducts * count
         && double.IsFinite(sums.Moments.Scatter[0, 0]);
 
     /// <summary>The fast pass, for one column with no weights.</summary>
-    private static Sums SumOneColumn(Dataset data, StudentParameters p, Kernel kernel, int threads)
+    private static Totals SumOneColumn(Dataset data, StudentParameters p, Kernel kernel, int threads)
     {
-        Sums SumChunk(int from, int to)
+        Totals SumChunk(int from, int to)
         {
             var x = data.Columns[0].AsSpan()[from..to];
             var location = p.Location[0];
@@ -80,23 +80,23 @@ internal static class StudentPass
 
             var shift = first / weight;
             var scatter = RealMatrix.FromDiagonal([second - first * shift]);
-            return new Sums(new Moments(weight, [location + shift], scatter), logs);
+            return new Totals(new Moments(weight, [location + shift], scatter), logs);
         }
 
-        return Chunks.Fold(data.RowCount, OneColumnWork, SumChunk, Sums.Merge, threads);
+        return Chunks.Fold(data.RowCount, OneColumnWork, SumChunk, Totals.Merge, threads);
     }
 
     /// <summary>The general pass. It sums the moments about a centre, which should be near their mean.</summary>
-    private static Sums SumAbout(RealVector centre, Dataset data, StudentParameters p, Kernel kernel, int threads)
+    private static Totals SumAbout(RealVector centre, Dataset data, StudentParameters p, Kernel kernel, int threads)
     {
         var packed = new PackedNormals([new(p.Location, p.Scale)], diagonal: false, [centre]);
         var work = GeneralWork + data.ColumnCount * data.ColumnCount;
-        Sums SumChunk(int from, int to) => SumBlocks(data, packed, p.DegreesOfFreedom, kernel, from, to);
+        Totals SumChunk(int from, int to) => SumBlocks(data, packed, p.DegreesOfFreedom, kernel, from, to);
 
-        return Chunks.Fold(data.RowCount, work, SumChunk, Sums.Merge, threads);
+        return Chunks.Fold(data.RowCount, work, SumChunk, Totals.Merge, threads);
     }
 
-    private static Sums SumBlocks(Dataset data, PackedNormals packed, double nu, Kernel kernel, int from, int to)
+    private static Totals SumBlocks(Dataset data, PackedNormals packed, double nu, Kernel kernel, int from, int to)
     {
         using var pass = new NormalPass(data, packed, kernel);
         using var block = new Scratch(Scratch.Stride);
@@ -129,13 +129,13 @@ internal static class StudentPass
             pass.Accumulate(block);
         }
 
-        return new Sums(pass.Finish()[0], logs);
+        return new Totals(pass.ToMoments()[0], logs);
     }
 
     /// <param name="Moments">The moments of the rows, each weighted by 1/t.</param>
     /// <param name="Logs">Σ log t.</param>
-    private readonly record struct Sums(Moments Moments, double Logs)
+    private readonly record struct Totals(Moments Moments, double Logs)
     {
-        public static Sums Merge(Sums a, Sums b) => new(a.Moments.Merge(b.Moments), a.Logs + b.Logs);
+        public static Totals Merge(Totals a, Totals b) => new(a.Moments.Merge(b.Moments), a.Logs + b.Logs);
     }
 }

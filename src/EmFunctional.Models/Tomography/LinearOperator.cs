@@ -110,13 +110,6 @@ public abstract class LinearOperator
         return new AttenuatedBeam(attenuation, angles);
     }
 
-    /// <summary>
-    /// Blurring by a point-spread function, with darkness beyond the edges. For a scene that goes on past them, give
-    /// the <see cref="ImageEdges"/> too.
-    /// </summary>
-    public static Either<EmError, LinearOperator> Convolution(int height, int width, RealMatrix spread) =>
-        Convolution(height, width, spread, ImageEdges.Dark);
-
     /// <summary>Blurring by a point-spread function. ML-EM on it is Richardson-Lucy.</summary>
     /// <param name="height">The image's rows.</param>
     /// <param name="width">The image's columns.</param>
@@ -129,7 +122,7 @@ public abstract class LinearOperator
         int height,
         int width,
         RealMatrix spread,
-        ImageEdges edges
+        ImageEdges edges = ImageEdges.Dark
     )
     {
         if (!Enum.IsDefined(edges))

@@ -88,6 +88,9 @@ public sealed record Block
             }
             : throw new ArgumentException($"{Name} has {Values.Count} values, not {scale.Count}.", nameof(scale));
 
+    /// <summary>The same values under another name.</summary>
+    public Block WithName(string name) => this with { Name = name };
+
     /// <summary>Marks the block as one of several: "mean" becomes "mean[2]" for the number 2.</summary>
     public Block WithIndex(int number) => WithIndex(Invariant($"{number}"));
 

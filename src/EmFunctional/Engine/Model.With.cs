@@ -48,6 +48,11 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithGeneralizedMstep() => new(Pieces with { MstepKind = StepKind.Raise });
 
     /// <summary>
+    /// Declares that the M-step works by parameter expansion, so that it needs an E-step straight before it.
+    /// </summary>
+    public Model<TParams, TStats> WithExpandedMstep() => new(Pieces with { MstepKind = StepKind.Expanded });
+
+    /// <summary>
     /// Declares that the objective, though it ascends, is no log-likelihood. Standard errors and information criteria
     /// are then refused.
     /// </summary>

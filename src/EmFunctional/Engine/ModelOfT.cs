@@ -6,7 +6,7 @@ namespace EmFunctional;
 /// </summary>
 /// <typeparam name="TParams">An immutable parameter record.</typeparam>
 /// <typeparam name="TStats">The expected sufficient statistics, the only link between the steps.</typeparam>
-public partial class Model<TParams, TStats>
+public partial class Model<TParams, TStats> : IModel<TParams>
 {
     /// <summary>Lets a class with members of its own be the model that a definition describes.</summary>
     protected Model(Model<TParams, TStats> definition)

@@ -43,8 +43,17 @@ public abstract record EmError
     /// <summary>The data cannot be fitted.</summary>
     public sealed record InvalidData(string Message) : EmError(Message)
     {
-        /// <summary>The row at fault, if it is one row.</summary>
-        public int? Row { get; init; }
+        /// <summary>The row at fault, if it is one row. A message from <see cref="InRow"/> follows it.</summary>
+        public int? Row
+        {
+            get;
+            init
+            {
+                field = value;
+                if (Explanation.At is { } place && value is { } row)
+                    Explanation = Explanation with { At = place with { Row = row } };
+            }
+        }
 
         /// <summary>The columns at fault.</summary>
         public ValueList<string> Columns { get; init; } = [];

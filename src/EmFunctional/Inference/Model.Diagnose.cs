@@ -25,12 +25,9 @@ public partial class Model<TParams, TStats>
 
     /// <summary>
     /// How much information is missing, and how fast EM converges. Without Q, the complete information is inferred from
-    /// DM and the observed.
+    /// DM and the observed. It ends as <see cref="EmError.Cancelled"/> when asked to stop.
     /// </summary>
-    public Either<EmError, Diagnostics> Diagnose(Fit<TParams> fit) => Diagnose(fit, CancellationToken.None);
-
-    /// <summary>The same, but it ends as <see cref="EmError.Cancelled"/> when asked to stop.</summary>
-    public Either<EmError, Diagnostics> Diagnose(Fit<TParams> fit, CancellationToken cancellation) =>
+    public Either<EmError, Diagnostics> Diagnose(Fit<TParams> fit, CancellationToken cancellation = default) =>
         from at in DifferentiableAt(fit, "Diagnosis", cancellation)
         from diagnostics in UnlessCutOff(EmResult.Try<Diagnostics>(() => Diagnostics.Of(at)))
         select diagnostics;

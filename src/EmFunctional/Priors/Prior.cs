@@ -24,7 +24,7 @@ public abstract record Prior
     public static Prior Create<TParams>(string name, Func<TParams, double> logDensity)
     {
         ArgumentNullException.ThrowIfNull(logDensity);
-        return new Custom<TParams>(name, logDensity);
+        return new ImaginaryDataPrior<TParams, Unit>(name, default, (_, parameters) => logDensity(parameters));
     }
 
     internal abstract double LogDensity(object parameters, IReadOnlyList<Block> blocks);
@@ -80,21 +80,5 @@ public abstract record Prior
             Factors.Select(term => term.Mismatch(blocks)).FirstOrDefault(error => error is not null);
 
         internal override bool Suits(Type parameters) => Factors.All(term => term.Suits(parameters));
-    }
-
-    private sealed record Custom<TParams>(string Name, Func<TParams, double> Density) : Prior
-    {
-        internal override ValueList<string> Parameters => [];
-
-        internal override bool OnBlocks => false;
-
-        public override string ToString() => Name;
-
-        internal override double LogDensity(object parameters, IReadOnlyList<Block> blocks) =>
-            Density((TParams)parameters);
-
-        internal override EmError? Mismatch(IReadOnlyList<Block> blocks) => null;
-
-        internal override bool Suits(Type parameters) => parameters.IsAssignableTo(typeof(TParams));
     }
 }

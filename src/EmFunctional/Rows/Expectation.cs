@@ -35,9 +35,6 @@ public static class Expectation
 
     /// <summary>The pass over two independent sets of rows, from the pass over each.</summary>
     /// <exception cref="EmException">The statistics do not merge; see <see cref="IStatistics{TSelf}"/>.</exception>
-    public static Expectation<TStats> Merge<TStats>(Expectation<TStats> first, Expectation<TStats> second)
-    {
-        var monoid = Monoid<TStats>.Derived ?? throw new EmException(Piece.Merge.Missing("This"));
-        return monoid.Join(first, second);
-    }
+    public static Expectation<TStats> Merge<TStats>(Expectation<TStats> first, Expectation<TStats> second) =>
+        Merging.Of<TStats>().Join(first, second);
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace EmFunctional;
 
@@ -60,27 +61,15 @@ public static class SavedFit
     /// Reads a saved fit. To learn its model and settings before choosing a type, read it with
     /// <see cref="JsonElement"/> as the parameters.
     /// </summary>
+    /// <param name="json">The file's text.</param>
+    /// <param name="ofModel">If it is given, a fit that was saved under another model's name is refused.</param>
     /// <returns>
     /// The fit, or <see cref="EmError.InvalidData"/> for a file that is damaged, holds another type of parameters, or
     /// comes from a newer release.
     /// </returns>
-    public static Either<EmError, SavedFit<TParams>> FromJson<TParams>(string json) =>
-        Parse<TParams>(json, expectedModel: null);
-
-    /// <summary>
-    /// Reads a saved fit of a given model, and refuses one that was saved under another model's name.
-    /// </summary>
-    public static Either<EmError, SavedFit<TParams>> FromJson<TParams, TStats>(
-        string json,
-        Model<TParams, TStats> model
-    )
+    public static Either<EmError, SavedFit<TParams>> FromJson<TParams>(string json, IModel<TParams>? ofModel = null)
     {
-        ArgumentNullException.ThrowIfNull(model);
-        return Parse<TParams>(json, model.Name);
-    }
-
-    private static Either<EmError, SavedFit<TParams>> Parse<TParams>(string json, string? expectedModel)
-    {
+        var expectedModel = ofModel?.Name;
         string? model = null;
         try
         {
@@ -122,7 +111,10 @@ public static class SavedFit
 
     private static Either<EmError, SavedFit<TParams>> Read<TParams>(JsonElement root)
     {
-        var file = root.Deserialize<FitFile<TParams>>(JsonFormat.Options)!;
+        var tree = JsonObject.Create(root);
+        Migration.Apply(tree);
+
+        var file = tree.Deserialize<FitFile<TParams>>(JsonFormat.Options)!;
         if (file.Model is null || file.Settings is null || file.Settings.Values.Any(values => values is null))
             return new EmError.InvalidData("This is not a saved fit: it has no model or no settings.");
         return new SavedFit<TParams>(file.Model, file.ToFit(), file.Settings);

@@ -33,17 +33,7 @@ internal sealed record CovarianceForm(Sharing Volume, Sharing Shape, Sharing Ori
     /// <summary>Whether the structure survives a change in one column's unit.</summary>
     public bool IgnoresUnits => !IsSpherical && Code is not ("EVE" or "VVE" or "EEV" or "VEV");
 
-    public static CovarianceForm Of(CovarianceStructure structure) =>
-        FromCode(
-            structure switch
-            {
-                CovarianceStructure.Full => "VVV",
-                CovarianceStructure.Tied => "EEE",
-                CovarianceStructure.Diagonal => "VVI",
-                CovarianceStructure.Spherical => "VII",
-                _ => structure.ToString(),
-            }
-        );
+    public static CovarianceForm Of(CovarianceStructure structure) => FromCode(structure.Code());
 
     /// <summary>
     /// The plainest form of the same model: one column has no shape, and one component shares nothing.

@@ -22,9 +22,6 @@ public enum CovarianceStructure
     /// <summary>One "variance" for all components and columns.</summary>
     EII,
 
-    /// <summary>The same model as <see cref="Spherical"/>.</summary>
-    VII,
-
     /// <summary>All share a "variance" for each column.</summary>
     EEI,
 
@@ -33,12 +30,6 @@ public enum CovarianceStructure
 
     /// <summary>Diagonal, with one "volume" and "shape[k]".</summary>
     EVI,
-
-    /// <summary>The same model as <see cref="Diagonal"/>.</summary>
-    VVI,
-
-    /// <summary>The same model as <see cref="Tied"/>.</summary>
-    EEE,
 
     /// <summary>Proportional matrices: "volume[k]", "shape" and "orientation".</summary>
     VEE,
@@ -58,6 +49,41 @@ public enum CovarianceStructure
     /// <summary>Equal determinants: "volume", "shape[k]" and "orientation[k]".</summary>
     EVV,
 
-    /// <summary>The same model as <see cref="Full"/>.</summary>
-    VVV,
+    /// <summary>The code of <see cref="Spherical"/>.</summary>
+    VII = Spherical,
+
+    /// <summary>The code of <see cref="Diagonal"/>.</summary>
+    VVI = Diagonal,
+
+    /// <summary>The code of <see cref="Tied"/>.</summary>
+    EEE = Tied,
+
+    /// <summary>The code of <see cref="Full"/>.</summary>
+    VVV = Full,
+}
+
+/// <summary>The names of a <see cref="CovarianceStructure"/>, of which four have two.</summary>
+public static class CovarianceNames
+{
+    /// <summary>Its three letters, such as "VVV".</summary>
+    public static string Code(this CovarianceStructure structure) =>
+        structure switch
+        {
+            CovarianceStructure.Full => "VVV",
+            CovarianceStructure.Tied => "EEE",
+            CovarianceStructure.Diagonal => "VVI",
+            CovarianceStructure.Spherical => "VII",
+            _ => structure.ToString(),
+        };
+
+    /// <summary>Its word, such as "full", or else its code.</summary>
+    public static string Word(this CovarianceStructure structure) =>
+        structure switch
+        {
+            CovarianceStructure.Full => "full",
+            CovarianceStructure.Tied => "tied",
+            CovarianceStructure.Diagonal => "diagonal",
+            CovarianceStructure.Spherical => "spherical",
+            _ => structure.Code(),
+        };
 }

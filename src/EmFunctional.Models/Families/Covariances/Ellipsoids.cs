@@ -158,10 +158,7 @@ internal sealed record Ellipsoids(CovarianceForm Form, double[][] Variances, dou
 
     private static PrincipalAxes[]? KnownParts(CovarianceForm form, ValueList<NormalParameters> components)
     {
-        PrincipalAxes[] parts =
-        [
-            .. components.Select(own => PrincipalAxes.SourceOf(own.Covariance)).OfType<PrincipalAxes>(),
-        ];
+        PrincipalAxes[] parts = [.. components.Select(own => own.Axes).OfType<PrincipalAxes>()];
 
         bool Obeys(PrincipalAxes part) =>
             (form.Volume == Sharing.Variable || part.Volume == parts[0].Volume)

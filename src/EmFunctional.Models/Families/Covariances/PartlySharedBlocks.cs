@@ -53,8 +53,10 @@ internal sealed class PartlySharedBlocks(CovarianceForm form, int d)
         ];
     }
 
-    /// <summary>The reverse of <see cref="ToBlocks"/>. A covariance that has not changed is the old one.</summary>
-    public Covariance[] FromBlocks(ValueList<NormalParameters> like, IReadOnlyList<Block> blocks)
+    /// <summary>
+    /// The reverse of <see cref="ToBlocks"/>. The means stay, and so does a covariance that has not changed.
+    /// </summary>
+    public IEnumerable<NormalParameters> FromBlocks(ValueList<NormalParameters> like, IReadOnlyList<Block> blocks)
     {
         int CountOf(Sharing sharing) => sharing == Sharing.Variable ? like.Count : 1;
         var firstShape = CountOf(form.Volume);
@@ -62,23 +64,22 @@ internal sealed class PartlySharedBlocks(CovarianceForm form, int d)
 
         RealVector ValuesOf(Sharing sharing, int first, int k) => blocks[first + k % CountOf(sharing)].Values;
 
-        var sources = like.Select(old => PrincipalAxes.SourceOf(old.Covariance)).ToArray();
         Orientation OrientationOf(int k)
         {
             var angles = HasOrientation ? ValuesOf(form.Orientation, firstOrientation, k) : [];
-            return sources[k]?.Orientation is { } old && old.Angles == angles ? old : new(angles, d);
+            return like[k].Axes?.Orientation is { } old && old.Angles == angles ? old : new(angles, d);
         }
 
         var common = form.Orientation == Sharing.Variable ? null : OrientationOf(0);
-        Covariance Rebuild(NormalParameters old, int k)
+        NormalParameters Rebuild(NormalParameters old, int k)
         {
             var volume = ValuesOf(form.Volume, first: 0, k)[0];
             var shape = HasShape ? ValuesOf(form.Shape, firstShape, k) : [];
             var parts = new PrincipalAxes(volume, shape, common ?? OrientationOf(k));
-            return parts == sources[k] ? old.Covariance : parts.ToCovariance().OrThrow();
+            return parts == old.Axes ? old : parts.About(old.Mean).OrThrow();
         }
 
-        return [.. like.Select(Rebuild)];
+        return like.Select(Rebuild);
     }
 
     /// <summary>
@@ -98,11 +99,6 @@ internal sealed class PartlySharedBlocks(CovarianceForm form, int d)
         if (form.Orientation == Sharing.Equal && form.Shape == Sharing.Variable)
             ellipsoids = ellipsoids.InOrderOf(wanted[0].Orientation.Axes);
 
-        NormalParameters Rebuilt(NormalParameters old, PrincipalAxes parts) =>
-            old with
-            {
-                Covariance = parts.ToCovariance().IfLeft(old.Covariance),
-            };
-        return [.. components.Zip(ellipsoids.ToParts(near: wanted), Rebuilt)];
+        return [.. components.Zip(ellipsoids.ToParts(near: wanted), (old, parts) => parts.About(old.Mean).IfLeft(old))];
     }
 }

@@ -7,8 +7,14 @@ namespace EmFunctional.Models;
 /// </summary>
 /// <param name="form">What the components share.</param>
 /// <param name="floor">The least variances, if there are any.</param>
+/// <param name="columns">The data's names.</param>
 /// <param name="inputs">The statistics, the prior, and the words for messages.</param>
-internal sealed class PartlySharedEstimator(CovarianceForm form, VarianceFloor? floor, StepInputs inputs)
+internal sealed class PartlySharedEstimator(
+    CovarianceForm form,
+    VarianceFloor? floor,
+    ValueList<string> columns,
+    StepInputs inputs
+)
 {
     /// <summary>
     /// The rounds of conditional steps in one M-step that has no closed form. Each M-step goes on from the last, so
@@ -93,7 +99,7 @@ internal sealed class PartlySharedEstimator(CovarianceForm form, VarianceFloor? 
 
     private double[] Counts()
     {
-        var fromPrior = prior is null ? 0 : prior.DegreesOfFreedom + inputs.Columns.Count + 2;
+        var fromPrior = prior is null ? 0 : prior.DegreesOfFreedom + columns.Count + 2;
         return [.. inputs.Moments.Select(own => own.Weight + fromPrior)];
     }
 
@@ -110,9 +116,7 @@ internal sealed class PartlySharedEstimator(CovarianceForm form, VarianceFloor? 
     )
     {
         Either<EmError, NormalParameters> Component(PrincipalAxes own, int k) =>
-            own.ToCovariance(means[k], inputs.Columns)
-                .Map(covariance => new NormalParameters(means[k], covariance))
-                .MapLeft(error => Components.Collapsed(error, k, inputs.Noun));
+            own.About(means[k], columns).MapLeft(error => Components.Collapsed(error, k, inputs.Noun));
 
         return parts.Select(Component).Collect().MapLeft(error => CauseInScatters(means, scatters) ?? error);
     }
@@ -127,9 +131,7 @@ internal sealed class PartlySharedEstimator(CovarianceForm form, VarianceFloor? 
         foreach (var k in Enumerable.Range(0, counts.Length).OrderBy(k => counts[k]))
         {
             var relevant = form.IsDiagonal ? RealMatrix.FromDiagonal(scatters[k].Diagonal()) : scatters[k];
-            if (
-                !Formulas.CheckedCovariance(relevant / counts[k], means[k], inputs.Columns).TryGet(out _, out var cause)
-            )
+            if (!Formulas.CheckedCovariance(relevant / counts[k], means[k], columns).TryGet(out _, out var cause))
                 return Components.Collapsed(cause, k, inputs.Noun);
         }
         return null;

@@ -11,19 +11,13 @@ namespace EmFunctional.Models;
 /// <param name="weights">Each state's w.</param>
 /// <param name="random">If it is given, a row's whole weight in a state goes to one drawn component.</param>
 internal sealed unsafe class MixtureEmissionPass(BlockPass ofComponents, Simplex[] weights, Random? random)
-    : BlockPass(weights.Length)
+    : CompositePass(weights.Length, ofComponents)
 {
     private readonly int m = weights[0].Count;
     private readonly double[] logWeights = [.. weights.SelectMany(own => own.Select(Log))];
 
     /// <summary>A column for each component: log w f, then its share of the state's density, and last r.</summary>
     private readonly Scratch shares = new(weights.Length * weights[0].Count * Scratch.Stride);
-
-    public override void Load(int from, int count)
-    {
-        base.Load(from, count);
-        ofComponents.Load(from, count);
-    }
 
     public override void LogDensities(ReadOnlySpan<double> offsets, Scratch output)
     {
@@ -38,33 +32,27 @@ internal sealed unsafe class MixtureEmissionPass(BlockPass ofComponents, Simplex
         }
     }
 
-    public override void Accumulate(Scratch weights)
-    {
-        for (var state = 0; state < Totals.Length; state++)
-            Accumulate(state, weights.ColumnStart(state));
-        ofComponents.Accumulate(shares);
-    }
-
-    public override ValueList<Moments> Finish() => ofComponents.Finish();
-
     public override void Dispose()
     {
         shares.Dispose();
-        ofComponents.Dispose();
+
         base.Dispose();
     }
 
     /// <summary>Shares out each row's weight in a state among the state's components.</summary>
-    protected override void Accumulate(int component, double* weights)
+    protected override Scratch WeightsOfParts(Scratch weights)
     {
-        var first = component * m;
-        for (var t = 0; t < Scratch.Padded(Count); t++)
+        for (var state = 0; state < Totals.Length; state++)
         {
-            if (random is not null && weights[t] > 0)
-                KeepOneDrawn(t, first, random);
-            for (var c = first; c < first + m; c++)
-                shares.At(t, c) = t < Count ? weights[t] * shares.At(t, c) : 0;
+            for (var t = 0; t < Scratch.Padded(Count); t++)
+            {
+                if (random is not null && weights.At(t, state) > 0)
+                    KeepOneDrawn(t, state * m, random);
+                for (var c = state * m; c < (state + 1) * m; c++)
+                    shares.At(t, c) = t < Count ? weights.At(t, state) * shares.At(t, c) : 0;
+            }
         }
+        return shares;
     }
 
     /// <summary>Divides one state's entries in a row by their sum, and returns it.</summary>

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using static EmFunctional.Models.ComponentNoun;
 
 namespace EmFunctional.Models;
@@ -6,250 +5,262 @@ namespace EmFunctional.Models;
 /// <summary>
 /// States that each emit from a mixture (Juang, Levinson and Sondhi 1986). The components of all the states, one state
 /// after another, are the components of the inner family, which does all that concerns them. The statistics are theirs
-/// too, so a state has m sets of moments.
+/// too.
 /// </summary>
-/// <param name="inner">The family of the components.</param>
-/// <param name="m">The components in each state.</param>
-internal sealed class MixtureEmissions<T>(Family<T> inner, int m)
-    : Family<MixtureParameters<T>>($"{inner.Name} mixture")
+/// <param name="Inner">The family of the components.</param>
+/// <param name="M">The components in each state.</param>
+internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
+    : Family<MixtureParameters<T>>($"{Inner.Name} mixture")
 {
-    private const string WeightBlock = MixtureDefinition<T>.WeightBlock;
+    private const string WeightBlock = MixturePass.WeightBlock;
     private const string WeightStep = "Weights";
 
     /// <summary>Roughly the operations that a component adds to its state's density.</summary>
     private const double WorkOfMixing = 20;
 
-    public override CovarianceStructure? Structure => inner.Structure;
+    public override CovarianceStructure? Structure => Inner.Structure;
 
-    internal override int MomentsPerComponent => m;
+    internal override bool IsMixture => true;
 
-    internal override bool HasQ => inner.HasQ;
+    internal override bool Regroups => false;
 
-    internal override bool CanDraw => inner.CanDraw;
+    internal override bool HasQ => Inner.HasQ;
 
-    internal override bool CanDrawParameters => inner.CanDrawParameters;
+    internal override bool HasGradient => Inner.HasGradient;
 
-    internal override StepKind KindOfUpdate => inner.KindOfUpdate;
+    internal override bool KeepsRows => Inner.KeepsRows;
+
+    internal override bool FillsSpace => Inner.FillsSpace;
+
+    internal override bool CanDraw => Inner.CanDraw;
+
+    internal override bool CanDrawParameters => Inner.CanDrawParameters;
+
+    internal override StepKind KindOfUpdate => Inner.KindOfUpdate;
+
+    internal override double WorkPerRow => M * (Inner.WorkPerRow + WorkOfMixing);
+
+    internal override Dataset Features => Inner.Features;
+
+    internal override Dataset? Covariates => Inner.Covariates;
+
+    internal override FittedColumns Fitted => Inner.Fitted;
+
+    internal override Observations Observations => Inner.Observations;
+
+    internal override IEnumerable<Outcome> Outcomes => Inner.Outcomes;
+
+    internal override IEnumerable<string> MeanNames => Inner.MeanNames;
+
+    internal override IEnumerable<string> BlockNames => [WeightBlock, .. Inner.BlockNames];
 
     internal override IEnumerable<string> StepsInPlaceOfUpdate =>
-        inner.StepsInPlaceOfUpdate.Any() ? [.. inner.StepsInPlaceOfUpdate, WeightStep] : [];
+        Inner.StepsInPlaceOfUpdate.Any() ? [.. Inner.StepsInPlaceOfUpdate, WeightStep] : [];
 
-    public override string ToString() => $"{inner} mixture";
+    internal override IEnumerable<ComponentStep<MixtureParameters<T>>> ConditionalSteps =>
+        Inner
+            .ConditionalSteps.Select(step => new ComponentStep<MixtureParameters<T>>(
+                step.Name,
+                step.Blocks,
+                step.Kind,
+                (inputs, current) => UpdateComponents(step.Update, inputs, current)
+            ))
+            .Prepend(new(WeightStep, [WeightBlock], StepKind.Maximize, UpdateWeights));
 
-    // The data.
+    private protected override string Description => $"{Inner} mixture";
+
+    // The data and the E-step.
 
     internal override Either<EmError, Family<MixtureParameters<T>>> AdaptTo(Dataset data) =>
-        inner.AdaptTo(data).Map(Family<MixtureParameters<T>> (adapted) => new MixtureEmissions<T>(adapted, m));
+        Inner.AdaptTo(data).Map(With);
 
-    internal override Either<EmError, Dataset> Encode(Dataset data) => inner.Encode(data);
+    internal override EmError? Refusal(int k, ComponentNoun noun) =>
+        base.Refusal(k, noun) ?? Inner.Refusal(k * M, Component);
 
-    internal override Dataset Features(Dataset encoded) => inner.Features(encoded);
+    internal override bool IsObserved(int row) => Inner.IsObserved(row);
 
-    // The E-step.
-
-    internal override OpenPass PreparePasses(
-        Dataset encoded,
-        ValueList<MixtureParameters<T>> components,
-        IReadOnlyList<RealVector>? centres = null
-    )
+    internal override OpenPass Passes(ValueList<MixtureParameters<T>> components, Sums? centred = null)
     {
         foreach (var state in components)
-            Formulas.RequireCount(state.SourceCount, m, "components in a state");
+            Formulas.RequireCount(state.Components.Count + (state.Noise is null ? 0 : 1), M, "components in a state");
 
-        var open = inner.PreparePasses(encoded, AllOf(components), centres);
+        var open = Inner.Passes(AllOf(components), centred);
         Simplex[] weights = [.. components.Select(state => state.Weights)];
         return random => new MixtureEmissionPass(open(random), weights, random);
     }
 
-    internal override bool LostDigits(ValueList<MixtureParameters<T>> components, ValueList<Moments> moments) =>
-        inner.LostDigits(AllOf(components), moments);
+    internal override bool LostDigits(ValueList<MixtureParameters<T>> components, Sums statistics) =>
+        Inner.LostDigits(AllOf(components), statistics);
 
-    internal override double WorkPerRow(Dataset encoded) => m * (inner.WorkPerRow(encoded) + WorkOfMixing);
+    internal override RealVector CountsIn(Sums statistics) =>
+        [.. CountsByState(statistics).Select(counts => counts.Sum())];
 
-    internal override double Rounding(
-        ValueList<MixtureParameters<T>> components,
-        ValueList<Moments> moments,
-        Dataset encoded
-    ) => inner.Rounding(AllOf(components), moments, encoded);
-
-    /// <summary>One set of moments is not a state's; <see cref="Rounding"/> takes them all.</summary>
-    internal override double SizeOfTerms(MixtureParameters<T> component, Moments moments, Dataset encoded) =>
-        throw new UnreachableException();
+    internal override double Rounding(ValueList<MixtureParameters<T>> components, Sums statistics) =>
+        Inner.Rounding(AllOf(components), statistics);
 
     // The M-step.
 
     /// <summary>A state's weights are its components' shares of its rows. A draw of them has a uniform prior.</summary>
-    internal override Either<EmError, ValueList<MixtureParameters<T>>> Estimate(
-        ValueList<Moments> moments,
-        ValueList<string> columns,
-        ComponentNoun noun,
-        Prior? prior,
-        Random? random = null
-    )
-    {
-        Either<EmError, Simplex> Weights(RealVector counts) =>
-            random is null ? Simplex.FromCounts(counts) : ConjugatePrior.None.Draw(WeightBlock, counts, random);
-
-        return from all in inner.Estimate(moments, columns, Component, prior, random)
-            from weights in CountsByState(moments).Select(Weights).Collect()
-            select Grouped(weights, all);
-    }
-
     internal override Either<EmError, ValueList<MixtureParameters<T>>> Update(
         StepInputs inputs,
         ValueList<MixtureParameters<T>> current
-    ) => UpdateComponents(inner.Update, inputs, current).Bind(updated => UpdateWeights(inputs, updated));
-
-    internal override IEnumerable<ComponentStep<MixtureParameters<T>>> ConditionalSteps(ValueList<string> columns)
-    {
-        yield return new(WeightStep, [WeightBlock], StepKind.Maximize, UpdateWeights);
-        foreach (var (name, blocks, kind, update) in inner.ConditionalSteps(columns))
-            yield return new(name, blocks, kind, (inputs, current) => UpdateComponents(update, inputs, current));
-    }
+    ) =>
+        inputs.Random is not { } random
+            ? UpdateComponents(Inner.Update, inputs, current).Bind(updated => UpdateWeights(inputs, updated))
+            : from all in Inner.Update(inputs with { Noun = Component }, AllOf(current))
+            from weights in CountsByState(inputs.Statistics)
+                .Select(counts => Models.ConjugatePrior.None.Draw(WeightBlock, counts, random))
+                .Collect()
+            select Grouped(weights, all);
 
     /// <summary>Σ nᵢc log wᵢc, and the inner family's Q.</summary>
-    internal override double TotalQ(ValueList<MixtureParameters<T>> components, ValueList<Moments> moments)
-    {
-        var ofWeights = CountsByState(moments).Select((counts, i) => components[i].Weights.LogLikelihood(counts));
-        return ofWeights.Sum() + inner.TotalQ(AllOf(components), moments);
-    }
+    internal override double Q(Sums statistics, ValueList<MixtureParameters<T>> components) =>
+        CountsByState(statistics).Select((counts, i) => components[i].Weights.LogLikelihood(counts)).Sum()
+        + Inner.Q(statistics, AllOf(components));
 
-    /// <summary>One set of moments is not a state's; <see cref="TotalQ"/> takes them all.</summary>
-    internal override double Q(MixtureParameters<T> component, Moments moments) => throw new UnreachableException();
+    internal override IEnumerable<double> Gradient(Sums statistics, ValueList<MixtureParameters<T>> components) =>
+        Inner
+            .CountsIn(statistics)
+            .Zip(components.SelectMany(state => state.Weights), Formulas.SlopeOfXLogY)
+            .Concat(Inner.Gradient(statistics, AllOf(components)));
 
-    internal override bool IsConjugate(Prior prior) => inner.IsConjugate(prior);
+    internal override bool IsConjugate(Prior prior) => Inner.IsConjugate(prior);
 
-    internal override Prior? DefaultPrior(Dataset data, int components) => inner.DefaultPrior(data, components * m);
+    internal override Prior? ConjugatePrior(int components) => Inner.ConjugatePrior(components * M);
+
+    internal override Sums ImaginaryRows(int k, double share) => Inner.ImaginaryRows(k * M, share);
 
     // The components.
 
-    internal override Either<EmError, (RealVector Counts, ValueList<MixtureParameters<T>> Components)> Start(
-        Dataset encoded,
-        ValueList<string> columns,
-        ComponentNoun noun,
+    internal override Either<EmError, Grouping<MixtureParameters<T>>> Clusters(
         int k,
         int index,
         Seed seed,
-        int window = 1
-    )
-    {
-        if (
-            !inner
-                .Start(encoded, columns, Component, k * m, index, seed, window)
-                .TryGet(out var clusters, out var fault)
-        )
-            return fault;
-
-        var order = new StateGrouping<T>(inner, encoded, clusters.Counts, clusters.Components, m).Order(index, seed);
-        RealVector[] counts = [.. order.Chunk(m).Select(own => RealVector.Generate(m, c => clusters.Counts[own[c]]))];
-        return from weights in counts.Select(own => Simplex.FromCounts(own)).Collect()
-            let states = Grouped(weights, [.. order.Select(c => clusters.Components[c])])
-            select (RealVector.Generate(k, state => counts[state].Sum()), states);
-    }
-
-    internal override IEnumerable<Block> Blocks(
-        ValueList<MixtureParameters<T>> components,
-        ValueList<string> columns
+        int window
     ) =>
+        from clusters in Inner.Clusters(k * M, index, seed, window)
+        from states in InStates(
+            clusters,
+            new StateGrouping<T>(Inner, clusters.Counts, clusters.Components, M).Order(index, seed)
+        )
+        select states;
+
+    /// <summary>A state's rows are dealt out to its components in turn.</summary>
+    internal override Either<EmError, Grouping<MixtureParameters<T>>> FromLabels(int[] labels, int k) =>
+        from clusters in Inner.FromLabels(
+            [.. labels.Select((state, row) => Math.Min(state * M + row % M, k * M))],
+            k * M
+        )
+        from states in InStates(clusters, [.. Enumerable.Range(0, k * M)])
+        select states;
+
+    internal override IEnumerable<Block> Blocks(ValueList<MixtureParameters<T>> components) =>
         [
             .. components.Select((state, i) => Block.Of(WeightBlock, state.Weights).WithIndex(i + 1)),
-            .. inner.Blocks(AllOf(components), columns),
+            .. Inner.Blocks(AllOf(components)),
         ];
 
     internal override ValueList<MixtureParameters<T>> FromBlocks(
         ValueList<MixtureParameters<T>> like,
         IReadOnlyList<Block> blocks
-    )
-    {
-        var weights = blocks.Take(like.Count).Select(block => block.As<Simplex>());
-        return Grouped(weights, inner.FromBlocks(AllOf(like), [.. blocks.Skip(like.Count)]));
-    }
+    ) =>
+        Grouped(
+            blocks.Take(like.Count).Select(block => block.As<Simplex>()),
+            Inner.FromBlocks(AllOf(like), [.. blocks.Skip(like.Count)])
+        );
 
-    internal override IEnumerable<Block> ImpliedBlocks(
-        ValueList<MixtureParameters<T>> components,
-        ValueList<string> columns
-    ) => inner.ImpliedBlocks(AllOf(components), columns);
-
-    internal override IEnumerable<string> BlockNames(Dataset encoded, ValueList<string> columns) =>
-        [WeightBlock, .. inner.BlockNames(encoded, columns)];
+    internal override IEnumerable<Block> ImpliedBlocks(ValueList<MixtureParameters<T>> components) =>
+        Inner.ImpliedBlocks(AllOf(components));
 
     internal override ValueList<MixtureParameters<T>> DescribedLike(
         ValueList<MixtureParameters<T>> components,
         ValueList<MixtureParameters<T>> reference
     )
     {
-        MixtureParameters<T> Matched(MixtureParameters<T> state, int i) =>
-            state.Permute(inner.MatchingOrder(state.Components, reference[i].Components));
-
-        ValueList<MixtureParameters<T>> matched = [.. components.Select(Matched)];
-        return WithComponents(matched, inner.DescribedLike(AllOf(matched), AllOf(reference)));
+        ValueList<MixtureParameters<T>> matched =
+        [
+            .. components.Select(
+                (state, i) => state.Permute(Inner.MatchingOrder(state.Components, reference[i].Components))
+            ),
+        ];
+        return WithComponents(matched, Inner.DescribedLike(AllOf(matched), AllOf(reference)));
     }
 
     internal override MixtureParameters<T> InOwnOrder(MixtureParameters<T> component) =>
-        component.Permute(inner.RisingOrder(component.Components));
+        component.Permute(Inner.RisingOrder(component.Components));
 
-    internal override IEnumerable<NormalParameters> NormalsIn(MixtureParameters<T> component) =>
-        component.Components.SelectMany(inner.NormalsIn);
+    internal override RealVector Location(MixtureParameters<T> component) => Averaged(component, Inner.Location);
 
-    internal override RealVector Location(MixtureParameters<T> component) => Averaged(component, inner.Location);
-
-    internal override RealVector Mean(MixtureParameters<T> component) => Averaged(component, inner.Mean);
+    internal override RealVector Mean(MixtureParameters<T> component, RealVector like) =>
+        Averaged(component, own => Inner.Mean(own, like));
 
     internal override RealVector Draw(MixtureParameters<T> component, RealVector like, Random random) =>
-        component.DrawRow(inner, like, random);
+        Inner.Draw(component.Components[component.Odds.Draw([], random)], like, random);
 
     internal override IEnumerable<Warning> BoundaryWarnings(
         ValueList<MixtureParameters<T>> components,
-        ValueList<string> columns,
         ComponentNoun noun
-    ) => inner.BoundaryWarnings(AllOf(components), columns, Component);
+    ) => Inner.BoundaryWarnings(AllOf(components), Component);
 
     internal override IEnumerable<Warning> Warnings(
         ValueList<MixtureParameters<T>> components,
         RealVector counts,
+        Func<Sums> statistics,
         ComponentNoun noun
-    )
-    {
-        RealVector ofComponents = [.. components.SelectMany((state, i) => counts[i] * state.Weights.Probabilities)];
-        return inner.Warnings(AllOf(components), ofComponents, Component);
-    }
+    ) =>
+        Inner.Warnings(
+            AllOf(components),
+            [.. components.SelectMany((state, i) => counts[i] * state.Weights.Probabilities)],
+            statistics,
+            Component
+        );
+
+    private protected override Either<EmError, Family<MixtureParameters<T>>> Prepared() =>
+        Inner.Bind(Data, Threads).Map(With);
 
     private static ValueList<T> AllOf(ValueList<MixtureParameters<T>> states) =>
         [.. states.SelectMany(state => state.Components)];
 
     private static RealVector Averaged(MixtureParameters<T> state, Func<T, RealVector> of) =>
-        state.Components.Select((component, c) => state.Weights[c] * of(component)).Aggregate((a, b) => a + b);
+        state
+            .Components.Select((component, c) => state.Weights[c] * of(component))
+            .Aggregate((a, b) => a.Count == b.Count ? a + b : []);
+
+    private Family<MixtureParameters<T>> With(Family<T> inner) => this with { Inner = inner };
 
     private ValueList<MixtureParameters<T>> Grouped(IEnumerable<Simplex> weights, ValueList<T> all) =>
-        [.. weights.Zip(all.Chunk(m), (own, components) => new MixtureParameters<T>(own, [.. components]))];
+        [.. weights.Zip(all.Chunk(M), (own, components) => new MixtureParameters<T>(own, [.. components]))];
 
     private ValueList<MixtureParameters<T>> WithComponents(ValueList<MixtureParameters<T>> states, ValueList<T> all) =>
         Grouped(states.Select(state => state.Weights), all);
 
-    private IEnumerable<RealVector> CountsByState(ValueList<Moments> moments) =>
-        moments.Chunk(m).Select(own => RealVector.Generate(m, c => own[c].Weight));
+    /// <summary>The states that have each M of the clusters in this order.</summary>
+    private Either<EmError, Grouping<MixtureParameters<T>>> InStates(Grouping<T> clusters, int[] order)
+    {
+        RealVector[] counts = [.. order.Select(c => clusters.Counts[c]).Chunk(M)];
+        return from weights in counts.Select(own => Simplex.FromCounts(own)).Collect()
+            select new Grouping<MixtureParameters<T>>(
+                [.. counts.Select(own => own.Sum())],
+                Grouped(weights, [.. order.Select(c => clusters.Components[c])])
+            );
+    }
+
+    private IEnumerable<RealVector> CountsByState(Sums statistics) =>
+        Inner.CountsIn(statistics).Chunk(M).Select(own => (RealVector)own);
 
     /// <summary>Under a prior a state may have no rows, and it then keeps its weights.</summary>
     private Either<EmError, ValueList<MixtureParameters<T>>> UpdateWeights(
         StepInputs inputs,
         ValueList<MixtureParameters<T>> current
-    )
-    {
-        Either<EmError, Simplex> Weights(RealVector counts, int i) =>
-            counts.Sum() == 0 ? current[i].Weights : Simplex.FromCounts(counts);
-
-        return CountsByState(inputs.Moments).Select(Weights).Collect().Map(weights => Grouped(weights, AllOf(current)));
-    }
+    ) =>
+        from weights in CountsByState(inputs.Statistics)
+            .Select((counts, i) => counts.Sum() == 0 ? current[i].Weights : Simplex.FromCounts(counts))
+            .Collect()
+        select Grouped(weights, AllOf(current));
 
     private Either<EmError, ValueList<MixtureParameters<T>>> UpdateComponents(
-        Func<StepInputs, ValueList<T>, Either<EmError, ValueList<T>>> step,
+        FamilyStep<T> step,
         StepInputs inputs,
         ValueList<MixtureParameters<T>> current
-    )
-    {
-        RealVector counts = [.. inputs.Moments.Select(own => own.Weight)];
-        if (inputs.Prior is null && Components.FirstEmpty(counts, Component) is { } empty)
-            return empty;
-        return step(inputs with { Noun = Component }, AllOf(current)).Map(all => WithComponents(current, all));
-    }
+    ) => Inner.Take(step, inputs with { Noun = Component }, AllOf(current)).Map(all => WithComponents(current, all));
 }

@@ -1,18 +1,11 @@
 namespace EmFunctional.Models;
 
 /// <summary>Deals the clusters of a start out to the states, m to each. EM can hardly move one afterwards.</summary>
-/// <param name="family">The family of the clusters.</param>
-/// <param name="encoded">The steps, in their order.</param>
+/// <param name="family">The family of the clusters, on the steps in their order.</param>
 /// <param name="counts">The weight of each cluster.</param>
 /// <param name="clusters">The component of each.</param>
 /// <param name="m">The components in each state.</param>
-internal sealed class StateGrouping<T>(
-    Family<T> family,
-    Dataset encoded,
-    RealVector counts,
-    ValueList<T> clusters,
-    int m
-)
+internal sealed class StateGrouping<T>(Family<T> family, RealVector counts, ValueList<T> clusters, int m)
 {
     /// <summary>The ways of grouping, which the starts take in turn.</summary>
     private const int Ways = 3;
@@ -35,7 +28,7 @@ internal sealed class StateGrouping<T>(
     /// </summary>
     private int[] ByNeighboursInTime(int[] clustersInTurn)
     {
-        var labels = family.Likeliest(encoded, clusters, [.. counts.Select(BlockPass.Log)]);
+        var labels = family.Likeliest(clusters, counts);
         var follows = new double[clusters.Count, clusters.Count];
         for (var t = 1; t < labels.Length; t++)
             follows[labels[t - 1], labels[t]]++;

@@ -11,14 +11,15 @@ public sealed partial class Steps<TParams, TStats>
         Refusal = model => model.Pieces is { Estep: null, ImproveBound: null } ? PieceErrors.NoExactEstep : null,
     };
 
-    private static readonly Step<TParams, TStats> ExactMstep = MstepOfKind(StepKind.Maximize);
-
-    private static readonly Step<TParams, TStats> GeneralizedMstep = MstepOfKind(StepKind.Raise);
+    private static readonly Dictionary<StepKind, Step<TParams, TStats>> Msteps = new[]
+    {
+        StepKind.Maximize,
+        StepKind.Raise,
+        StepKind.Expanded,
+    }.ToDictionary(kind => kind, MstepOfKind);
 
     /// <summary>What M promises depends on the model that runs it.</summary>
-    private static readonly Alias<TParams, TStats> Mstep = new("M", model =>
-        model.Pieces.MstepKind == StepKind.Maximize ? ExactMstep : GeneralizedMstep
-    );
+    private static readonly Alias<TParams, TStats> Mstep = new("M", model => Msteps[model.Pieces.MstepKind]);
 
     private readonly Model<TParams, TStats> model;
 

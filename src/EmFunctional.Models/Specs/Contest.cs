@@ -1,0 +1,197 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// The work of one search. Where the models allow it, short runs rank them, and only those near the top get a whole
+/// fit.
+/// </summary>
+internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, TStats> search)
+    where TModel : Model<TParams, TStats>, ISized<TParams>
+{
+    /// <summary>A fit gets this many iterations before it can be given up.</summary>
+    private const int IterationsOfGrace = 200;
+
+    /// <summary>After those, its score is looked at once in this many iterations.</summary>
+    private const int IterationsBetweenChecks = 50;
+
+    /// <summary>It is given up if its score then trails the best so far by more than this.</summary>
+    private const double HopelessGap = 10;
+
+    /// <summary>After the leader, a whole fit goes to models whose short runs trail it by less than this.</summary>
+    private const double LeastMargin = 20;
+
+    /// <summary>
+    /// The same on a table small enough for more than the fewest finalists. Its maxima turn on where a few rows go,
+    /// which short runs often get wrong.
+    /// </summary>
+    private const double LeastMarginOnSmallTable = 40;
+
+    /// <summary>
+    /// Where whole fits have gained much over short runs, the margin is this many times the largest gain.
+    /// </summary>
+    private const double MarginOverGain = 1.5;
+
+    /// <summary>
+    /// So many models get a whole fit at most, besides one that then leads, on a table of a thousand rows.
+    /// </summary>
+    private const double FinalistsTimesRows = 2000;
+
+    private const int FewestFinalists = 2;
+
+    private const int MostFinalists = 8;
+
+    /// <summary>On a table of up to this many cells, every size of one family is run until it converges.</summary>
+    private const int SmallTableCells = 5000;
+
+    private readonly List<Entrant<TModel, TParams, TStats>> entrants = [];
+    private readonly List<EmError> refusals = [];
+    private double margin;
+
+    private double BestScore => entrants.Min(entrant => entrant.Score);
+
+    private IEnumerable<Candidate<TModel, TParams>> Candidates =>
+        entrants.Select(entrant => entrant.Best).OfType<Candidate<TModel, TParams>>();
+
+    private IEnumerable<EmError> Failures =>
+        entrants.Select(entrant => entrant.Failure).OfType<EmError>().Concat(refusals);
+
+    private Candidate<TModel, TParams>? Winner =>
+        Candidates.MinBy(candidate => (candidate.Flaws, candidate.RankBy(search.Criterion)));
+
+    private bool IsCancelled =>
+        search.Cancellation.IsCancellationRequested
+        || Candidates.Any(candidate => candidate.Fit.Status == Status.Cancelled);
+
+    /// <summary>The candidates, best first; or if there is none, the first failure.</summary>
+    public Either<EmError, ValueList<Candidate<TModel, TParams>>> Run(IEnumerable<Either<EmError, TModel>> models)
+    {
+        foreach (var made in models)
+        {
+            if (made.TryGet(out var model, out var refusal))
+                entrants.Add(new(model, search));
+            else
+                refusals.Add(refusal);
+            if (model is not null && entrants[^1].Screened is null)
+                FitWhole(entrants[^1]);
+
+            // A search that has lost its rows has chosen nothing, and gives the fit that it was making.
+            if (Candidates.FirstOrDefault(candidate => candidate.Fit.Status == Status.Unavailable) is { } last)
+                return ValueList.Of(last);
+            if (Failures.OfType<EmError.Unavailable>().FirstOrDefault() is { } outage)
+                return outage;
+            if (IsCancelled || (search.Patience is { } patience && model?.Size - Winner?.Size >= patience))
+                break;
+        }
+
+        ArgumentOutOfRangeException.ThrowIfZero(entrants.Count + refusals.Count, nameof(models));
+        if (entrants.Count > 1 && entrants.All(entrant => !entrant.IsFinal))
+            ScreenAndFit(new(entrants, search.Seed, search.Threads, search.Cancellation));
+        else
+            entrants.FindAll(entrant => !entrant.IsFinal).ForEach(FitWhole);
+        return Ranked();
+    }
+
+    private void ScreenAndFit(Screening<TModel, TParams, TStats> screening)
+    {
+        var data = entrants[0].Screened!.Data;
+        var finalists = (int)Math.Clamp(FinalistsTimesRows / data.RowCount, FewestFinalists, MostFinalists);
+        margin = finalists > FewestFinalists ? LeastMarginOnSmallTable : LeastMargin;
+
+        screening.Begin();
+        ContinueAll(screening);
+        var isOneFamily = entrants.DistinctBy(entrant => entrant.Screened!.Kind).Count() == 1;
+        if (isOneFamily && (double)data.RowCount * data.ColumnCount <= SmallTableCells)
+            ConvergeAll();
+
+        while (!IsCancelled && NextFinalist(screening, isAnyLeft: finalists-- > 0) is { } next)
+        {
+            var before = (Own: next.Score, Best: BestScore);
+            next.StartFromBest();
+            FitWhole(next);
+
+            if (double.IsFinite(before.Own - next.Score))
+                margin = Math.Max(margin, MarginOverGain * (before.Own - next.Score));
+
+            // A leader that was on its way to a collapse has cut the others short for nothing.
+            if (BestScore > before.Best + LeastMargin)
+                ContinueAll(screening);
+        }
+
+        // One component has a closed form, or nearly, so it need not be reported as cut short.
+        foreach (var single in entrants.Where(entrant => entrant is { Plain.Size: 1, IsFinal: false } && !IsCancelled))
+            FitWhole(single);
+    }
+
+    private void ContinueAll(Screening<TModel, TParams, TStats> screening)
+    {
+        foreach (var entrant in entrants.OrderBy(entrant => entrant.Score))
+        {
+            screening.Continue(entrant, BestScore + margin);
+            if (entrant.Best is { } soFar)
+                search.Observe?.Invoke(soFar);
+        }
+    }
+
+    private void ConvergeAll()
+    {
+        foreach (var entrant in entrants.Where(entrant => entrant.Best?.Fit.Status == Status.IterationLimit))
+        {
+            var stop = Stop.Default | StopWhenHopeless(entrant);
+            entrant.Replace(
+                entrant.Model.Fit(entrant.Best!.Fit.Parameters, stop: stop, cancellation: search.Cancellation)
+            );
+        }
+
+        // A size that broke down from its first starts may well have a maximum that others find.
+        foreach (var entrant in entrants.Where(entrant => entrant.Best?.Fit.Failure is not null && !IsCancelled))
+            FitWhole(entrant);
+    }
+
+    /// <summary>
+    /// The best model that has not had its whole fit, if it is within the margin. The leader always gets one, and they
+    /// go on until one has converged, so that the choice is always among whole fits.
+    /// </summary>
+    private Entrant<TModel, TParams, TStats>? NextFinalist(Screening<TModel, TParams, TStats> screening, bool isAnyLeft)
+    {
+        while (
+            entrants.MinBy(entrant => entrant.Score) is { HasSpread: false, Best.IsSound: true } leader && !IsCancelled
+        )
+            screening.Spread(leader, BestScore + margin);
+
+        var next = entrants.Where(entrant => !entrant.IsFinal).MinBy(entrant => entrant.Score);
+        var bestFinal = BestFlawless(entrants.Where(entrant => entrant.IsFinal));
+        return next?.Score <= bestFinal + (isAnyLeft ? margin : 0) ? next : null;
+    }
+
+    private static double BestFlawless(IEnumerable<Entrant<TModel, TParams, TStats>> some) =>
+        some.Where(entrant => entrant.Best?.Flaws == 0)
+            .Select(entrant => entrant.Score)
+            .Append(double.PositiveInfinity)
+            .Min();
+
+    private void FitWhole(Entrant<TModel, TParams, TStats> entrant) => entrant.Finish(StopWhenHopeless(entrant));
+
+    private Either<EmError, ValueList<Candidate<TModel, TParams>>> Ranked()
+    {
+        if (Winner is not { } winner)
+            return Failures.FirstOrDefault() ?? new EmError.Cancelled();
+
+        // Behind the winner, a fit that was cut short keeps its place by its score.
+        return Candidates
+            .Where(candidate => !ReferenceEquals(candidate, winner))
+            .OrderBy(candidate => (candidate.IsSound ? 0 : candidate.Flaws, candidate.RankBy(search.Criterion)))
+            .Prepend(IsCancelled && winner.Fit.Converged ? winner with { Fit = winner.Fit.CutShort() } : winner)
+            .ToValueList();
+    }
+
+    /// <summary>Gives up a long run that is still well behind the best score of the other models.</summary>
+    private Stop StopWhenHopeless(Entrant<TModel, TParams, TStats> entrant)
+    {
+        var toBeat = BestFlawless(entrants.Where(other => other != entrant));
+        bool IsHopeless(State<TParams> state) =>
+            state.Iteration >= IterationsOfGrace
+            && state.Iteration % IterationsBetweenChecks == 0
+            && entrant.Scored(new[] { state }.ToFit()).LeastRankBy(search.Criterion) > toBeat + HopelessGap;
+
+        return Stop.When<TParams>(IsHopeless, Status.IterationLimit, "hopeless");
+    }
+}

@@ -1,0 +1,127 @@
+namespace EmFunctional.Models;
+
+/// <summary>
+/// The short runs by which a search finds out which of its models deserve a whole fit. They share what they learn: a
+/// size starts from a split of the size below, and the leader's clusters are offered to its neighbours.
+/// </summary>
+/// <param name="entrants">Every family and size.</param>
+/// <param name="seed">The randomness of the starts.</param>
+/// <param name="threads">The most threads to use.</param>
+/// <param name="cancellation">Ends each run at once.</param>
+internal sealed class Screening<TModel, TParams, TStats>(
+    IReadOnlyList<Entrant<TModel, TParams, TStats>> entrants,
+    Seed seed,
+    int threads,
+    CancellationToken cancellation
+)
+    where TModel : Model<TParams, TStats>, ISized<TParams>
+{
+    /// <summary>Enough to rank two starts of one model, and to see a model that is far behind.</summary>
+    private const int FirstIterations = 4;
+
+    /// <summary>On a sample iterations are cheap, and each saves one on all the rows.</summary>
+    private const int IterationsOnSample = 20;
+
+    /// <summary>An accelerated run has mostly shown where it is heading by then.</summary>
+    private const int LaterIterations = 60;
+
+    /// <summary>A run that gains less than this twice in a row is near enough to its maximum to be ranked.</summary>
+    private const double SlightGain = 0.02;
+
+    /// <summary>The leader's size is tried from this many splits or merges of each neighbour.</summary>
+    private const int StartsFromNeighbour = 2;
+
+    private static readonly Stop Slowed = Stop.Scan(
+        "slowed",
+        memory: 0,
+        (quiet, before, after) => after.Objective - before.Objective < SlightGain ? quiet + 1 : 0,
+        quiet => quiet >= 2,
+        Status.IterationLimit
+    );
+
+    /// <summary>
+    /// Gives each model a few iterations. The families do not depend on one another, and share the threads.
+    /// </summary>
+    public void Begin()
+    {
+        var families = entrants.GroupBy(entrant => entrant.Screened!.Kind).ToArray();
+        int BeginFamilies(int from, int to)
+        {
+            foreach (var sizes in families[from..to])
+                BeginSizes([.. sizes.OrderBy(entrant => entrant.Plain.Size)]);
+            return to - from;
+        }
+
+        Chunks.Fold(families.Length, workPerRow: double.PositiveInfinity, BeginFamilies, (a, b) => a + b, threads);
+    }
+
+    /// <summary>Runs a model on, for as long as it has some hope of reaching a score.</summary>
+    public void Continue(Entrant<TModel, TParams, TStats> entrant, double score)
+    {
+        if (entrant is not { IsFinal: false, Best: { Fit: { Status: Status.IterationLimit } fit } })
+            return;
+
+        var stop = Slowed | Stop.After(LaterIterations) | Stop.OutOfReach(entrant.ObjectiveFor(score));
+        entrant.Replace(entrant.Model.Fit(fit.Parameters, stop: stop, cancellation: cancellation));
+    }
+
+    /// <summary>
+    /// Starts the other families of the leader's size, and its own family's next sizes, from the leader's fit.
+    /// </summary>
+    public void Spread(Entrant<TModel, TParams, TStats> leader, double score)
+    {
+        leader.HasSpread = true;
+        var fitted = leader.Best!.Fit.Parameters;
+
+        foreach (
+            var entrant in entrants.Where(entrant => entrant != leader && !entrant.IsFinal && entrant.Best is not null)
+        )
+        {
+            foreach (var start in entrant.Screened!.StartsFrom(leader.Plain, fitted, seed).Take(StartsFromNeighbour))
+            {
+                var bar = entrant.ObjectiveFor(Math.Min(score, entrant.Score));
+                var stop = Slowed | Stop.After(LaterIterations) | Stop.OutOfReach(bar);
+                entrant.Offer(entrant.Model.Fit(start, stop: stop, cancellation: cancellation));
+            }
+        }
+    }
+
+    /// <summary>
+    /// The sizes of one family, from the least. Each tries its own first start, and a split of the last.
+    /// </summary>
+    private void BeginSizes(Entrant<TModel, TParams, TStats>[] sizes)
+    {
+        Candidate<TModel, TParams>? smaller = null;
+        foreach (var entrant in sizes)
+        {
+            var onSample = entrant.Screened!.OnSample(seed);
+            var origin = onSample as IScreened<TModel, TParams> ?? entrant.Screened;
+            var splits = smaller is null ? [] : origin.StartsFrom(smaller.Model, smaller.Fit.Parameters, seed).Take(1);
+            Either<EmError, TParams>[] starts = [origin.FirstStart(seed), .. splits];
+
+            foreach (var start in onSample is null ? starts : [BestOn(onSample, starts)])
+                entrant.Offer(start.Bind(valid => FirstRun(entrant.Model, valid)));
+
+            smaller = entrant.Best;
+            if (cancellation.IsCancellationRequested)
+                return;
+        }
+    }
+
+    private Either<EmError, Fit<TParams>> FirstRun(Model<TParams, TStats> model, TParams start) =>
+        model.Fit(start, model.Schedule, Stop.After(FirstIterations), cancellation: cancellation);
+
+    private Either<EmError, TParams> BestOn(TModel model, Either<EmError, TParams>[] starts)
+    {
+        TParams[] valid = [.. starts.Rights()];
+        if (valid.Length == 0)
+            return starts[0];
+
+        var stop = Slowed | Stop.After(IterationsOnSample);
+
+        var fits = valid.Select(start => model.Fit(start, stop: stop, cancellation: cancellation)).Rights();
+        return fits.Where(fit => fit.Failure is null).MaxBy(fit => fit.Objective) is { } best
+            ? best.Parameters
+            : valid[0];
+    }
+}

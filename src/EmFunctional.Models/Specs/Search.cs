@@ -1,0 +1,67 @@
+namespace EmFunctional.Models;
+
+/// <summary>Chooses among models of one table.</summary>
+public static class Choose
+{
+    /// <summary>The <see cref="Search{TModel, TParams, TStats}"/> with its defaults.</summary>
+    /// <param name="specs">The models to try, such as one for each size.</param>
+    /// <param name="data">The rows.</param>
+    /// <param name="criterion">What to minimise.</param>
+    /// <param name="constrain">Gives each model a prior or holds. The criteria do not count what is held.</param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
+    public static Either<EmError, ValueList<Candidate<TModel, TParams>>> Among<TModel, TParams, TStats>(
+        IEnumerable<Spec<TModel, TParams, TStats>> specs,
+        Dataset data,
+        Criterion criterion = Criterion.Bic,
+        Func<TModel, Model<TParams, TStats>>? constrain = null,
+        int threads = 0
+    )
+        where TModel : Model<TParams, TStats>, ISized<TParams> =>
+        new Search<TModel, TParams, TStats>(criterion, constrain, threads).Among(specs, data);
+}
+
+/// <summary>
+/// Fits several models and ranks them. One that converged without a spurious component beats any other. Those that the
+/// data cannot support are left out.
+/// </summary>
+/// <param name="Criterion">What to minimise.</param>
+/// <param name="Constrain">Gives each model a prior or holds. The criteria do not count what is held.</param>
+/// <param name="Threads">The most threads to use; 0 means every core.</param>
+public sealed record Search<TModel, TParams, TStats>(
+    Criterion Criterion = Criterion.Bic,
+    Func<TModel, Model<TParams, TStats>>? Constrain = null,
+    int Threads = 0
+)
+    where TModel : Model<TParams, TStats>, ISized<TParams>
+{
+    /// <summary>
+    /// How to fit a constrained model, given a rule to add to its own. The rule ends a fit which after 200 iterations
+    /// still trails the best so far by 10. A mixture that short runs show to have no chance is returned as they left
+    /// it.
+    /// </summary>
+    public Func<Model<TParams, TStats>, Stop, Either<EmError, Fit<TParams>>>? Fit { get; init; }
+
+    /// <summary>The randomness of the starts.</summary>
+    public Seed Seed { get; init; }
+
+    /// <summary>Called with each model as its short runs end, for progress.</summary>
+    public Action<Candidate<TModel, TParams>>? Observe { get; init; }
+
+    /// <summary>Ends the search with the fits so far.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Where models are fitted in turn, ends the search once the size is this far past the best.</summary>
+    public int? Patience { get; init; }
+
+    /// <summary>Binds each spec to the data. Of those that are the same model, only the first is fitted.</summary>
+    /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
+    public Either<EmError, ValueList<Candidate<TModel, TParams>>> Among(
+        IEnumerable<Spec<TModel, TParams, TStats>> specs,
+        Dataset data
+    ) => Among(specs.DistinctBy(spec => spec.KeyOn(data)).Select(spec => spec.Bind(data, Threads)));
+
+    /// <summary>The same for models that have their data. Each is made only when the search comes to it.</summary>
+    public Either<EmError, ValueList<Candidate<TModel, TParams>>> Among(IEnumerable<Either<EmError, TModel>> models) =>
+        new Contest<TModel, TParams, TStats>(this).Run(models);
+}

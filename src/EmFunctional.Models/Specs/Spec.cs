@@ -1,0 +1,34 @@
+namespace EmFunctional.Models;
+
+/// <summary>A model that has no data yet. It knows which columns it takes, and what a fit says of new rows.</summary>
+/// <typeparam name="TModel">The model that it becomes.</typeparam>
+/// <typeparam name="TParams">Its parameters.</typeparam>
+/// <typeparam name="TStats">Its statistics.</typeparam>
+public abstract record Spec<TModel, TParams, TStats>
+    where TModel : Model<TParams, TStats>
+{
+    /// <summary>The model of a table, or the fault in that.</summary>
+    /// <param name="data">The rows, with NaN for a missing value.</param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    public abstract Either<EmError, TModel> Bind(Dataset data, int threads = 0);
+
+    /// <summary>
+    /// What some parameters say of any rows, as a table with a row for each. Its columns are those of emfit predict, so
+    /// components and states are numbered from 1.
+    /// </summary>
+    public abstract Either<EmError, Dataset> Predict(TParams parameters, Dataset data);
+
+    /// <summary>A value that is equal for specs that give the same model of this table.</summary>
+    internal virtual object KeyOn(Dataset data) => this;
+}
+
+/// <summary>Builds the table of a prediction.</summary>
+internal static class PredictionTable
+{
+    /// <summary>One column.</summary>
+    public static Dataset Of(string name, IEnumerable<double> values) => Dataset.FromColumns(values).WithNames(name);
+
+    /// <summary>The columns of a matrix, as name1, name2 and so on.</summary>
+    public static Dataset Numbered(string name, RealMatrix values) =>
+        ((Dataset)values).WithNames(Enumerable.Range(1, values.ColumnCount).Select(k => Invariant($"{name}{k}")));
+}
