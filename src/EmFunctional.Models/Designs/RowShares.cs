@@ -72,6 +72,9 @@ public sealed class RowShares : IStatistics<RowShares>
         return builder.Finish();
     }
 
+    /// <summary>The weights of a page, with <see cref="PacksPerPage"/> for each component in turn.</summary>
+    internal ReadOnlySpan<Pack> Page(int page) => pages[page];
+
     /// <summary>One component's weights in the packs of a page. They are none if the page has no weight.</summary>
     internal ReadOnlySpan<Pack> Page(int page, int component) =>
         pages[page] is { } own

@@ -58,19 +58,22 @@ internal sealed class WeightedLogit(RowShares statistics, int threads)
 
         for (var page = from; page < to; page++)
         {
-            for (var place = 0; place < statistics.Page(page, 0).Length; place++)
+            var packs = statistics.Page(page, 0).Length;
+            var weights = statistics.Page(page);
+            for (var place = 0; place < packs; place++)
             {
                 var pack = page * RowShares.PacksPerPage + place;
                 for (var k = 1; k < components; k++)
                     logOdds[k] = design.Times(standard.AsSpan((k - 1) * design.Width, design.Width), pack);
-                logOdds.CopyTo(pi.AsSpan());
+                for (var k = 0; k < components; k++)
+                    pi[k] = logOdds[k];
                 var logTotal = Packs.Softmax(pi);
 
                 var rowWeight = Pack.Zero;
                 var term = Pack.Zero;
                 for (var k = 0; k < components; k++)
                 {
-                    v[k] = statistics.Page(page, k)[place];
+                    v[k] = weights[k * RowShares.PacksPerPage + place];
                     rowWeight += v[k];
                     term += v[k] * (logOdds[k] - logTotal);
                 }

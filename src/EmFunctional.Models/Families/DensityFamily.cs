@@ -39,7 +39,10 @@ internal record DensityFamily<T>(
         Density.Sample!(like, component, random);
 
     /// <summary>A density that is not a number is taken as zero, as it is where parameters are out of range.</summary>
-    protected sealed override double[] LogDensities(PackedRows rows, T component)
+    protected sealed override RowDensities LogDensities(PackedRows rows, T component) =>
+        LookUp(OfEachRow(rows, component));
+
+    private double[] OfEachRow(PackedRows rows, T component)
     {
         double Of(RealVector row) =>
             !row.All(double.IsNaN) && Density.Log(row, component) is not double.NaN and var log
@@ -64,7 +67,7 @@ internal record DensityFamily<T>(
             Math.Max(LogLikelihood(Density, rows, component), double.MinValue)
         );
 
-        var logDensities = LogDensities(Rows, guess);
+        var logDensities = OfEachRow(Rows, guess);
         var row = Enumerable
             .Range(0, Rows.Count)
             .FirstOrDefault(i => IsObserved(i) && Data.Weight(i) > 0 && !double.IsFinite(logDensities[i]), -1);

@@ -2,6 +2,9 @@ using System.Numerics.Tensors;
 
 namespace EmFunctional.Models;
 
+/// <summary>Writes the log-densities of some rows in a row, from a given one on.</summary>
+internal delegate void RowDensities(int from, Span<double> output);
+
 /// <summary>
 /// A family that has no sufficient statistics of a fixed size. It keeps each row's weight in each component, and its
 /// M-step is a weighted fit to the rows.
@@ -30,7 +33,7 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
 
     internal sealed override OpenPass Passes(ValueList<T> components, Sums? centred = null)
     {
-        double[][] logDensities = [.. components.Select(component => LogDensities(Rows, component))];
+        RowDensities[] logDensities = [.. components.Select(component => LogDensities(Rows, component))];
         return _ => new Pass(Rows, logDensities, Mask);
     }
 
@@ -47,7 +50,8 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
         double OfComponent(T component, int k)
         {
             var weights = shares.WeightsIn(k);
-            var logDensities = LogDensities(shares.Rows, component);
+            var logDensities = new double[weights.Count];
+            LogDensities(shares.Rows, component)(from: 0, logDensities);
             return FixedOrderSum.Sum(
                 RealVector.Generate(weights.Count, i => weights[i] == 0 ? 0 : weights[i] * logDensities[i]).AsSpan()
             );
@@ -92,18 +96,20 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
     /// <summary>The family with whatever else it keeps of its <see cref="Rows"/>.</summary>
     protected virtual RowFamily<T> WithOwnViews() => this;
 
-    /// <summary>
-    /// Each row's log-density under a component. Those of rows that are not observed may be anything.
-    /// </summary>
-    protected abstract double[] LogDensities(PackedRows rows, T component);
+    /// <summary>Densities that have been worked out for all the rows at once.</summary>
+    protected static RowDensities LookUp(double[] all) =>
+        (from, output) => all.AsSpan(from, output.Length).CopyTo(output);
+
+    /// <summary>The rows' log-densities under a component. Those of rows that are not observed may be anything.</summary>
+    protected abstract RowDensities LogDensities(PackedRows rows, T component);
 
     /// <summary>The fit to the rows as component k weighs them, from its current value.</summary>
     protected abstract Either<EmError, T> Estimate(RowShares shares, int k, T current);
 
     protected abstract Either<EmError, T> FitAllRows();
 
-    /// <summary>Looks the densities up, and writes the weights down.</summary>
-    private sealed unsafe class Pass(PackedRows rows, double[][] logDensities, double[]? mask)
+    /// <summary>Takes the densities, and writes the weights down.</summary>
+    private sealed unsafe class Pass(PackedRows rows, RowDensities[] logDensities, double[]? mask)
         : BlockPass(logDensities.Length)
     {
         private readonly RowShares.Builder shares = new(rows, logDensities.Length);
@@ -113,7 +119,8 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
             for (var k = 0; k < logDensities.Length; k++)
             {
                 var column = output.Column(k, Count);
-                TensorPrimitives.Max(logDensities[k].AsSpan(From, Count), Impossible, column);
+                logDensities[k](From, column);
+                TensorPrimitives.Max(column, Impossible, column);
                 for (var i = 0; mask is not null && i < Count; i++)
                     column[i] = mask[From + i] == 0 ? 0 : column[i];
 

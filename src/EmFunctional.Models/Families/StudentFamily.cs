@@ -82,13 +82,13 @@ internal sealed record StudentFamily(double? FixedNu) : RowFamily<StudentParamet
     private protected override NormalParameters AsNormal(StudentParameters component) =>
         new(component.Location, component.Scale);
 
-    protected override double[] LogDensities(PackedRows rows, StudentParameters component)
+    protected override RowDensities LogDensities(PackedRows rows, StudentParameters component)
     {
         if (FixedNu is { } nu && component.DegreesOfFreedom != nu)
             throw new EmException(
                 new EmError.InvalidParameters(Invariant($"The components must have {nu} degrees of freedom."))
             );
-        return new StudentDistances(rows.Table, AsNormal(component)).LogDensities(component.DegreesOfFreedom);
+        return LookUp(new StudentDistances(rows.Table, AsNormal(component)).LogDensities(component.DegreesOfFreedom));
     }
 
     protected override Either<EmError, StudentParameters> Estimate(

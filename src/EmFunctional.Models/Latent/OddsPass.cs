@@ -1,13 +1,13 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Pack = System.Numerics.Vector<double>;
+using Vector = System.Numerics.Vector;
 
 namespace EmFunctional.Models;
 
 /// <summary>
 /// One thread's walk over the covariates of some odds. Its k alternatives have neighbouring columns of a block.
 /// </summary>
-internal sealed class OddsPass(PackedRows covariates, ValueList<RealVector> logOdds)
+internal sealed unsafe class OddsPass(PackedRows covariates, ValueList<RealVector> logOdds)
 {
     private readonly double[][] standard = [.. logOdds.Select(covariates.Design.ToStandard)];
     private readonly RowShares.Builder shares = new(covariates, logOdds.Count + 1);
@@ -17,21 +17,19 @@ internal sealed class OddsPass(PackedRows covariates, ValueList<RealVector> logO
     [MethodImpl(Lanes.Hot)]
     public void WriteLogs(int start, int count, Scratch block, int first)
     {
-        Span<Pack> Column(int k) => MemoryMarshal.Cast<double, Pack>(block.Column(first + k, Scratch.Padded(count)));
-
         for (var k = 0; k < ofPack.Length; k++)
-            Column(k).Clear();
+            block.Column(first + k, Scratch.Padded(count)).Clear();
         for (var k = 1; k < ofPack.Length; k++)
             covariates.Design.Times(standard[k - 1], start, block.Column(first + k, count));
 
-        for (var pack = 0; pack < Packs.For(count); pack++)
+        for (var row = 0; row < count; row += Pack.Count)
         {
+            var logs = block.ColumnStart(first) + row;
             for (var k = 0; k < ofPack.Length; k++)
-                ofPack[k] = Column(k)[pack];
-
+                ofPack[k] = Vector.Load(logs + k * Scratch.Stride);
             var logTotal = Packs.Softmax(ofPack);
             for (var k = 0; k < ofPack.Length; k++)
-                Column(k)[pack] -= logTotal;
+                Vector.Store(Vector.Load(logs + k * Scratch.Stride) - logTotal, logs + k * Scratch.Stride);
         }
     }
 

@@ -190,21 +190,13 @@ internal sealed partial record RegressionFamily
     }
 
     /// <summary>log f(y) = κ(y, η) / φ − ½ log φ + c(y).</summary>
-    protected override double[] LogDensities(PackedRows rows, GlmComponent component)
+    protected override RowDensities LogDensities(PackedRows rows, GlmComponent component)
     {
         Formulas.RequireCount(component.Coefficients.Count, rows.Design.Width, "coefficients");
         Formulas.RequireCount(component.Variance is null ? 0 : 1, HasVariance ? 1 : 0, "variances for a component");
 
-        var logDensities = GC.AllocateUninitializedArray<double>(rows.PackCount * Pack.Count);
         var standard = rows.Design.ToStandard(component.Coefficients);
-        Chunks.Fold(
-            rows.PackCount,
-            Pack.Count * WorkPerRow,
-            (from, to) => Fill(logDensities, standard, component.Dispersion, from, to),
-            (a, _) => a,
-            Threads
-        );
-        return logDensities;
+        return (from, output) => Write(standard, component.Dispersion, from, output);
     }
 
     protected override Either<EmError, GlmComponent> Estimate(RowShares shares, int k, GlmComponent current)
@@ -226,16 +218,30 @@ internal sealed partial record RegressionFamily
     protected override Either<EmError, GlmComponent> FitAllRows() => Sample.Pooled;
 
     [MethodImpl(Lanes.Hot)]
-    private bool Fill(double[] logDensities, double[] standard, double phi, int from, int to)
+    private void Write(double[] standard, double phi, int from, Span<double> output)
     {
-        var output = MemoryMarshal.Cast<double, Pack>(logDensities.AsSpan());
-        var (y, m, offset, design) = (Rows.Leading[0], Rows.Leading[1], Rows.Leading[2], Rows.Design);
+        var (y, m, offset, design, constants) = (
+            Rows.Leading[0],
+            Rows.Leading[1],
+            Rows.Leading[2],
+            Rows.Design,
+            Constants
+        );
         var level = new Pack(-0.5 * Math.Log(phi));
-        for (var i = from; i < to; i++)
-            output[i] =
+
+        // The first and the last pack may have rows that are not asked for.
+        for (var i = from / Pack.Count; i * Pack.Count < from + output.Length; i++)
+        {
+            var logs =
                 Distribution.Expand(y[i], m[i], offset[i] + design.Times(standard, i)).Kernel * (1 / phi)
                 + level
-                + Constants[i];
-        return true;
+                + constants[i];
+            var place = i * Pack.Count - from;
+            if (place >= 0 && logs.TryCopyTo(output[place..]))
+                continue;
+
+            for (var lane = Math.Max(0, -place); lane < Pack.Count && place + lane < output.Length; lane++)
+                output[place + lane] = logs[lane];
+        }
     }
 }

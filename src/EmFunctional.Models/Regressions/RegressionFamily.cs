@@ -19,6 +19,8 @@ internal sealed partial record RegressionFamily(GlmFamily Response, bool HasTria
 
     internal override bool TakesLags => true;
 
+    internal override double WorkPerRow => Rows.Design.WorkPerRow;
+
     internal override Dataset Covariates => Data.Part((HasTrials ? 2 : 1)..);
 
     internal override Dataset Features => Data.WithColumns([Observed]);
