@@ -105,6 +105,27 @@ public class OutputTests : Shell
         Near((double)stored["logLikelihood"], reopened.LogLikelihood, 1e-8);
     }
 
+    [Fact]
+    public void Files_of_format_version_1_predict_what_they_did_when_released()
+    {
+        var released = Cells(File.ReadAllText(DataPath("released-predictions.csv")))[1..];
+        foreach (var columns in released.GroupBy(cells => (Fit: cells[0], Table: cells[1])))
+        {
+            File.Copy(
+                Path.Combine(AppContext.BaseDirectory, "Saved", $"{columns.Key.Fit}.json"),
+                At("old.json"),
+                overwrite: true
+            );
+
+            var rows = Cells(Succeed($"predict @old.json data/{columns.Key.Table}.csv").Out);
+
+            double MeanOf(int j) =>
+                rows.Index().Skip(1).Where(row => row.Item[j] != "").Average(row => row.Index * Number(row.Item[j]));
+            Assert.Equal(columns.Select(cells => cells[2]), rows[0].Take(columns.Count()));
+            Near(columns.Select(cells => Number(cells[3])), columns.Select((_, j) => MeanOf(j)), 1e-8);
+        }
+    }
+
     [Theory]
     [InlineData("\"formatVersion\": 1", "\"formatVersion\": 2", "newer release")]
     [InlineData("\"formatVersion\": 1,", "", "not a saved fit")]

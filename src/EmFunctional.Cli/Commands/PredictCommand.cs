@@ -54,34 +54,24 @@ internal sealed class PredictCommand(SavedFile saved, Table table)
         return isLatent ? new LatentPrediction(saved, table, command.Write).Run() : command.Write(command.Predict);
     }
 
-    /// <summary>Responses, which are all missing where the file lacks their column.</summary>
-    private static Dataset OptionalColumns(Table rows, string[] names)
-    {
-        IEnumerable<double> ValuesOrMissing(string name)
-        {
-            if (rows.Has(name))
-                return rows.Values(name);
-
-            rows.Arguments.Terminal.Note($"There is no column {name}, so it was taken as missing.");
-            return Enumerable.Repeat(double.NaN, rows.Count);
-        }
-
-        // One column may be both bounds of a censored response, but the names in a dataset must differ.
-        var data = Dataset.FromColumns(names.Select(ValuesOrMissing));
-        var namesDiffer = names.Distinct().Count() == names.Length;
-        return namesDiffer ? data.WithNames(names) : data;
-    }
-
     private Prediction Predict() =>
         saved.Model switch
         {
             "statespace" => PredictStateSpace(),
+            "mixed" => PredictMixed(),
             "factor" => PredictFactors(),
-            "normal" => PredictNormal(),
-            "regression" => PredictRegression(),
+            "normal" => By(
+                MultivariateNormal.Of(),
+                table,
+                ImputedColumns.InModel(Terms.Predictors(table, Settings.Many("columns"), Settings), Settings)
+            ),
             "t" => PredictStudent(),
-            "censored" => PredictCensored(),
-            _ => PredictMixed(),
+            "regression" => OfRegression("responses", NormalRegression.Of),
+            _ => OfRegression("bounds", (bounds, x) =>
+                bounds is [var lower, var upper]
+                    ? CensoredRegression.Of(lower, upper, x)
+                    : throw Settings.Damaged("bounds")
+            ),
         };
 
     private Prediction PredictStateSpace()
@@ -95,50 +85,52 @@ internal sealed class PredictCommand(SavedFile saved, Table table)
 
     private Prediction PredictFactors()
     {
-        var scores = new FactorRows(saved, table);
-        return OfEachRow(table, scores.Fields, scores.Result);
-    }
-
-    private Prediction PredictNormal()
-    {
-        var parameters = saved.Parameters<NormalParameters>();
-        var data = ImputedColumns.InModel(Predictors(table, "columns"), Settings);
-
-        var filled = table.Unwrap(MultivariateNormal.Predict(parameters, data));
-        return OfEachRow(table, [.. filled.Names], i => [.. filled.Row(i)]);
+        var parameters = saved.Parameters<FactorParameters>();
+        var rotated = Settings.ContainsKey("rotation") ? FactorModel.Varimax(parameters) : parameters;
+        return By(
+            FactorModel.Of(rotated.Loadings.ColumnCount),
+            table,
+            table.Numbers(table.Find(Settings.Many("columns"))),
+            rotated
+        );
     }
 
     private Prediction PredictStudent()
     {
-        var parameters = saved.Parameters<StudentParameters>();
         var columns = table.Find(Settings.Many("columns"));
         var rows = table.RowsWithAny(columns);
-
-        var weights = rows.Unwrap(MultivariateStudent.Predict(parameters, rows.Numbers(columns)));
-        return OfEachRow(rows, ["weight"], i => [weights[i]]);
+        return By(MultivariateStudent.Of(), rows, rows.Numbers(columns));
     }
 
-    private Prediction PredictRegression()
+    /// <summary>A model of the responses that a setting names, and of the predictors.</summary>
+    private Prediction OfRegression<TModel, TParams>(
+        string key,
+        Func<ValueList<string>, ValueList<string>, Spec<TModel, TParams, Moments>> specOf
+    )
+        where TModel : Model<TParams, Moments>
+        where TParams : class
     {
         var rows = RowsWithColumnsOf("predictors");
-        var x = Predictors(rows, "predictors");
-        var parameters = saved.Parameters<RegressionParameters>();
-        var responses = Settings.Many("responses");
-
-        var filled = rows.Unwrap(NormalRegression.Predict(parameters, OptionalColumns(rows, responses), x));
-        return OfEachRow(rows, responses, i => [.. filled.Row(i)]);
+        var x = Terms.Coded(rows, Settings.Many("predictors"), Settings);
+        var y = Settings.Many(key).Distinct().Select(name => (name, rows.ValuesOrMissing(name)));
+        return By(
+            specOf(Settings[key], [.. x.Select(column => column.Name)]),
+            rows,
+            rows.Dataset([.. x.Concat(y).DistinctBy(column => column.Item1)])
+        );
     }
 
-    private Prediction PredictCensored()
+    private Prediction By<TModel, TParams, TStats>(
+        Spec<TModel, TParams, TStats> spec,
+        Table rows,
+        Dataset data,
+        TParams? parameters = null
+    )
+        where TModel : Model<TParams, TStats>
+        where TParams : class
     {
-        var rows = RowsWithColumnsOf("predictors");
-        var x = Predictors(rows, "predictors");
-        var parameters = saved.Parameters<CensoredParameters>();
-        var bounds = OptionalColumns(rows, Settings.Many("bounds"));
-
-        var expected = rows.Unwrap(CensoredRegression.Predict(parameters, bounds, x));
-        object?[] Row(int i) => [LinearPredictor.At(parameters.Coefficients, x, i), expected[i]];
-        return OfEachRow(rows, ["fitted", "expected"], Row);
+        var results = rows.Unwrap(spec.Predict(parameters ?? saved.Parameters<TParams>(), data));
+        return OfEachRow(rows, [.. results.Names], i => [.. results.Row(i)]);
     }
 
     private Prediction PredictMixed()
@@ -153,8 +145,6 @@ internal sealed class PredictCommand(SavedFile saved, Table table)
         var names = Terms.ColumnsOf(keys.SelectMany(Settings.Many), Settings);
         return table.RowsWithAll(table.Find(names));
     }
-
-    private Dataset Predictors(Table rows, string key) => Terms.Predictors(rows, Settings.Many(key), Settings);
 
     private Prediction OfEachRow(Table predicted, string[] fields, Func<int, object?[]> result) =>
         Prediction.OfEachRow(predicted, Settings, fields, result);

@@ -66,6 +66,16 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
     /// <summary>The numbers of the named column, which must have no text.</summary>
     public ImmutableArray<double> Values(string name) => Values(FindNumeric(name));
 
+    /// <summary>The same, but all missing where the file has no such column.</summary>
+    public ImmutableArray<double> ValuesOrMissing(string name)
+    {
+        if (Has(name))
+            return Values(name);
+
+        Arguments.Terminal.Note($"There is no column {name}, so it was taken as missing.");
+        return [.. Enumerable.Repeat(double.NaN, Count)];
+    }
+
     public ImmutableArray<double> Values(Column column) => column.NumbersIn(Kept);
 
     /// <summary>

@@ -22,6 +22,35 @@ public abstract record Spec<TModel, TParams, TStats>
     internal virtual object KeyOn(Dataset data) => this;
 }
 
+/// <summary>Builds the spec of any model.</summary>
+public static class Spec
+{
+    /// <param name="name">What it prints.</param>
+    /// <param name="bind">A table and the most threads → the model.</param>
+    /// <param name="predict">Parameters and any rows → a table with a row for each.</param>
+    public static Spec<TModel, TParams, TStats> Create<TModel, TParams, TStats>(
+        string name,
+        Func<Dataset, int, Either<EmError, TModel>> bind,
+        Func<TParams, Dataset, Either<EmError, Dataset>> predict
+    )
+        where TModel : Model<TParams, TStats> => new OfFunctions<TModel, TParams, TStats>(name, bind, predict);
+
+    private sealed record OfFunctions<TModel, TParams, TStats>(
+        string Name,
+        Func<Dataset, int, Either<EmError, TModel>> Binding,
+        Func<TParams, Dataset, Either<EmError, Dataset>> Prediction
+    ) : Spec<TModel, TParams, TStats>
+        where TModel : Model<TParams, TStats>
+    {
+        public override Either<EmError, TModel> Bind(Dataset data, int threads = 0) => Binding(data, threads);
+
+        public override Either<EmError, Dataset> Predict(TParams parameters, Dataset data) =>
+            Prediction(parameters, data);
+
+        public override string ToString() => Name;
+    }
+}
+
 /// <summary>Builds the table of a prediction.</summary>
 internal static class PredictionTable
 {

@@ -102,19 +102,15 @@ internal sealed class LatentTable
 
     private IEnumerable<Coded> OfRegression(string response)
     {
-        Coded Constant(string name, double value) => (name, [.. Enumerable.Repeat(value, Rows.Count)]);
-
         var hasResponse = Rows.Has(response);
-        if (!hasResponse)
-            Rows.Arguments.Terminal.Note($"There is no column {response}, so it was taken as missing.");
-        yield return hasResponse ? Read(response) : Constant(response, double.NaN);
+        yield return hasResponse ? Read(response) : (response, Rows.ValuesOrMissing(response));
 
         if (Offset is { } offset)
             yield return (offset, Rows.Values(offset));
         if (Trials is { } trials)
             yield return trials != SameTrials && (hasResponse || Rows.Has(trials))
                 ? (trials, Rows.Values(trials))
-                : Constant(trials, Settings.Integer("trials", int.MaxValue) ?? 1);
+                : (trials, [.. Enumerable.Repeat<double>(Settings.Integer("trials", int.MaxValue) ?? 1, Rows.Count)]);
     }
 
     /// <summary>A category is the place of its level, from 0.</summary>
