@@ -22,6 +22,7 @@ var examples = new Dictionary<string, Action>
     ["random-intercept"] = RandomIntercept.Run,
     ["ready-models"] = ReadyModels.Run,
     ["composing"] = Composing.Run,
+    ["skew-normal"] = SkewNormal.Run,
     ["linear-models"] = LinearModels.Run,
     ["named-columns"] = NamedColumns.Run,
     ["table-file"] = FromFile.Run,
