@@ -15,6 +15,9 @@ internal record DensityFamily<T>(
     /// <summary>Roughly how many times the numerical M-step takes each row's density.</summary>
     private const double EvaluationsPerStep = 100;
 
+    /// <summary>A family with no more parameters than these has no shape, and so seldom a second maximum.</summary>
+    private const int LocationAndScale = 2;
+
     /// <summary>A model of one component and no hidden data, which lends the engine's numerical M-step.</summary>
     private readonly Model<T, IReadOnlyList<Weighted<RealVector>>> alone = Model
         .Create<T, IReadOnlyList<Weighted<RealVector>>>(_ => [])
@@ -63,20 +66,44 @@ internal record DensityFamily<T>(
     {
         var all = WithMemberships(1, (_, _) => 1);
         var rows = RowsOf(all, 0);
-        var guess = FirstGuess.Near(Like, Density.Coordinates, Features, component =>
-            Math.Max(LogLikelihood(Density, rows, component), double.MinValue)
-        );
+        var guess = GuessFor(rows, Features);
 
         var logDensities = OfEachRow(Rows, guess);
         var row = Enumerable
             .Range(0, Rows.Count)
             .FirstOrDefault(i => IsObserved(i) && Data.Weight(i) > 0 && !double.IsFinite(logDensities[i]), -1);
         if (row < 0)
-            return Estimate(all, 0, guess);
+            return BestFrom(Improve is null ? FirstGuess.OnBothSides(guess, Density.Coordinates) : [guess], all, k: 0);
 
         var cause = Data.Row(row).Any(double.IsNaN) ? "has a missing value, and " : "";
         return new EmError.InvalidData(
             $"The row {Data.Row(row)} {cause}has no finite log-density in the {Name} family at {guess}."
+        );
+    }
+
+    /// <summary>A numerical M-step finds the nearest maximum, so a group is also fitted from guesses of its own.</summary>
+    protected sealed override Either<EmError, T> FitGroup(RowShares shares, int k, T pooled, Func<Dataset> members) =>
+        Improve is not null
+        || Density.Coordinates.Values(pooled).Count <= LocationAndScale
+        || members() is not { RowCount: > 1 } own
+            ? pooled
+            : BestFrom(
+                [pooled, .. FirstGuess.OnBothSides(GuessFor(RowsOf(shares, k), own), Density.Coordinates).Skip(1)],
+                shares,
+                k
+            );
+
+    private T GuessFor(Weighted<RealVector>[] rows, Dataset features) =>
+        FirstGuess.Near(Like, Density.Coordinates, features, component =>
+            Math.Max(LogLikelihood(Density, rows, component), double.MinValue)
+        );
+
+    private Either<EmError, T> BestFrom(T[] guesses, RowShares shares, int k)
+    {
+        var rows = RowsOf(shares, k);
+        var estimates = Array.ConvertAll(guesses, guess => EmResult.Try(() => Estimate(shares, k, guess)));
+        return estimates.MaxBy(estimate =>
+            estimate.Map(own => LogLikelihood(Density, rows, own)).IfLeft(double.NegativeInfinity)
         );
     }
 

@@ -72,7 +72,14 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
     internal override Either<EmError, Grouping<T>> FromLabels(int[] labels, int k)
     {
         var shares = WithMemberships(k, (row, group) => SpreadShare / k + (labels[row] == group ? 1 - SpreadShare : 0));
-        return Pooled.Bind(pooled => FromShares(shares, [.. Enumerable.Repeat(pooled, k)]));
+        return from pooled in Pooled
+            let fitted = Enumerable
+                .Range(0, k)
+                .Select(own =>
+                    FitGroup(shares, own, pooled, () => Features.Where(row => labels[row] == own)).IfLeft(pooled)
+                )
+            from grouping in FromShares(shares, [.. fitted])
+            select grouping;
     }
 
     internal Either<EmError, Grouping<T>> FromShares(RowShares shares, ValueList<T> from) =>
@@ -105,6 +112,9 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
 
     /// <summary>The fit to the rows as component k weighs them, from its current value.</summary>
     protected abstract Either<EmError, T> Estimate(RowShares shares, int k, T current);
+
+    /// <summary>Where the M-step on one group of a start begins, given the fit to all the rows and the group's own features.</summary>
+    protected virtual Either<EmError, T> FitGroup(RowShares shares, int k, T pooled, Func<Dataset> members) => pooled;
 
     protected abstract Either<EmError, T> FitAllRows();
 

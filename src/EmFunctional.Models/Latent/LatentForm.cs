@@ -70,7 +70,7 @@ internal sealed record LatentForm<T>(Family<T> Family, int Size, ComponentNoun N
     {
         if (!CanDraw)
             throw new ArgumentException(
-                $"The {Family} family has no sampler{(Family.CanDraw ? " for its noise" : "")}."
+                $"The {Family} family has no sampler{(Family.CanDraw ? " for its noise." : ". Your own takes one as sample.")}"
             );
         if (arranged is null && RoleCount > 0)
             throw new ArgumentException("Give rows that have the covariates.", nameof(arranged));

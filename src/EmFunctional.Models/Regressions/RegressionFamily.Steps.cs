@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Pack = System.Numerics.Vector<double>;
 
 namespace EmFunctional.Models;

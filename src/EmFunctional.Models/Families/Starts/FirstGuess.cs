@@ -56,6 +56,30 @@ internal static class FirstGuess
         return best;
     }
 
+    /// <summary>
+    /// A guess, and the same with each real value that has no unit at 1 and at −1. Such a value is often a shape, whose
+    /// likelihood is level at zero and may have a maximum on each side.
+    /// </summary>
+    public static T[] OnBothSides<T>(T guess, Coordinates<T> coordinates)
+    {
+        var values = coordinates.Values(guess);
+        Constraint[] constraints =
+        [
+            .. coordinates.Blocks(guess).SelectMany(block => block.Values.Select(_ => block.Constraint)),
+        ];
+        var others =
+            from changed in Enumerable.Range(0, values.Count)
+            where
+                constraints[changed] is not (Constraint.Positive or Constraint.Probability)
+                && values[changed] is 0 or 1 or AnyValue
+            from side in (double[])[1, -1]
+            select coordinates.FromValues(
+                guess,
+                RealVector.Generate(values.Count, i => i == changed ? side : values[i])
+            );
+        return [guess, .. others.Rights()];
+    }
+
     /// <summary>Newton's method could not leave a boundary.</summary>
     private static bool IsInside<T>(Coordinates<T> coordinates, T component) =>
         coordinates
