@@ -30,6 +30,9 @@ switch (args)
     case ["side", var folder, var work]:
         new OurSide(folder).Print(work);
         break;
+    case ["sizes", var kind, .. var files]:
+        Sizes.Print(kind, files);
+        break;
     case ["smoother", var file, var structure, var states]:
         SmootherTimes.Print(file, structure, states);
         break;

@@ -67,7 +67,7 @@ def whole_search(path):
     rows, columns = shape_of(path)
     theirs = run(["Rscript", "benchmarks/peers/maxima.R", path, "search"])
     structure, size, bic, _, seconds = theirs.lines[0]
-    ours = emfit("mixture", path, "--covariance", "auto", "--se", "none")
+    ours = emfit("mixture", path, "--components", "1-9", "--se", "none")
     choice = ours.report["criteria"]
     print_row(
         path.stem,

@@ -78,7 +78,7 @@ public class CommandTests : Shell
     [Fact]
     public void Options_reach_the_fit()
     {
-        var chosen = Succeed("mixture data/faithful.csv --components 1-4 --json");
+        var chosen = Succeed("mixture data/faithful.csv --components 1-4 --covariance full --json");
         Assert.Equal(2, (int)chosen.Json["criteria"]["components"]);
 
         var withPrior = Succeed("linkage --counts 34,18,20,125 --prior 5,2 --json");

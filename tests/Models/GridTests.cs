@@ -187,7 +187,7 @@ public class GridTests
         };
         Assert.Equal(
             [2, 3],
-            search.Among([spec, specOf(3)], table).OrThrow().Select(candidate => candidate.Size).Order()
+            search.Among([spec, specOf(3)], table).OrThrow().Select(candidate => candidate.Size).Distinct().Order()
         );
         return (model, fit);
     }

@@ -8,7 +8,7 @@ public class MixtureTests
     [Fact]
     public void Criteria_agree_with_mclust_and_choose_two_components()
     {
-        var best = Mixture.Choose(Read("faithful"), Family.Normal(), [1, 2, 3, 4]).OrThrow()[0];
+        var best = Mixture.Choose(Read("faithful"), Family.Normal(CovarianceStructure.Full), [1, 2, 3, 4]).OrThrow()[0];
 
         Assert.Equal(2, best.Model.Components);
         Near(2 * 1130.2639602 + 22, best[Criterion.Aic], 1e-3);

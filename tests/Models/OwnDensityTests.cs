@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace EmFunctional.Tests;
 
-/// <summary>A skew normal's likelihood is level at the shape zero. The maxima are direct ones, of R's sn density.</summary>
+/// <summary>
+/// A skew normal's likelihood is level at the shape zero. The maxima are direct ones, of R's sn density.
+/// </summary>
 public class OwnDensityTests
 {
     private static readonly Family<Skew> SkewNormal = Family.FromDensity<Skew>("skew-normal", (row, own) =>

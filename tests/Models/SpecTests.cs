@@ -1,6 +1,8 @@
 namespace EmFunctional.Tests;
 
-/// <summary>The specs of models that have nothing to compose. The command line's tests cover their predictions.</summary>
+/// <summary>
+/// The specs of models that have nothing to compose. The command line's tests cover their predictions.
+/// </summary>
 public class SpecTests
 {
     [Fact]

@@ -63,18 +63,21 @@ internal sealed class SizeSearch<TModel, TParams, TStats>(
         var chosen = $"chosen by {Criterion.Acronym()}";
         int[] sizes = [.. ranked.Select(own => own.Size)];
         arguments.Terminal.Note(
-            ranked.DistinctBy(StructureOf).Count() > 1
+            best.Size > 1 && ranked.DistinctBy(StructureOf).Count() > 1
                 ? $"{StructureOf(best)} with {best.Size} {plural} was {chosen}, among {ranked.Count} models."
                 : $"{SizeOptions.Subject(best.Size, plural)} {chosen}, from {sizes.Min()} to {sizes.Max()}."
         );
 
-        var scores = ranked.Select(own =>
-            (StructureOf(own), own.Size, own.IsSound ? own.Score(Criterion) ?? double.NaN : double.NaN)
-        );
+        var scores = ranked
+            .Where(own => HasNoise(own) == HasNoise(best))
+            .Select(own => (StructureOf(own), own.Size, own.IsSound ? own[Criterion] + own.Allowance : double.NaN));
         return winner.Finish(best.Fit, [Criteria(best), Candidates(ranked)], () =>
             [CriterionPlot.Of([.. scores], plural, Criterion.Acronym())]
         );
     }
+
+    private bool HasNoise(Candidate<TModel, TParams> candidate) =>
+        fittings[candidate.Model].Job.Settings.GetValueOrDefault("noise") is ["uniform"];
 
     private string? StructureOf(Candidate<TModel, TParams> candidate) =>
         ShowsStructure ? fittings[candidate.Model].Job.Settings.One("covariance") : null;
@@ -113,9 +116,24 @@ internal sealed class SizeSearch<TModel, TParams, TStats>(
         static string StatusOf(Candidate<TModel, TParams> own) =>
             own is { Fit.Failure: null, IsSound: false } ? "spurious" : Outcome.Word(own.Fit.Status);
 
-        var rows = ranked
-            .Select(own => Cells(own, ("status", StatusOf(own)), ("logLikelihood", own.Fit.LogLikelihood)))
-            .ToArray();
+        var hasNoise = ranked.DistinctBy(HasNoise).Count() > 1;
+        var hasAllowance = ranked.Any(own => own.Allowance > 0);
+        (string Field, object? Value)[] Row(Candidate<TModel, TParams> own)
+        {
+            var isScored = own.Score(Criterion.Aic) is not null;
+            (string, object?)[] ofAllowance = hasAllowance
+                ? [("allowance", isScored && double.IsFinite(own.Allowance) ? own.Allowance : null)]
+                : [];
+            (string, object?)[] ofNoise = hasNoise ? [("noise", HasNoise(own) ? "yes" : "no")] : [];
+            return
+            [
+                .. Cells(own, ("status", StatusOf(own)), ("logLikelihood", isScored ? own.Fit.LogLikelihood : null)),
+                .. ofAllowance,
+                .. ofNoise,
+            ];
+        }
+
+        var rows = ranked.Select(Row).ToArray();
         return new(
             "candidates",
             "Candidates, best first",

@@ -132,7 +132,7 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
     private string PlaceInFile(int row, string? column) =>
         $"on {LineOf(row - 1)}{(column is null ? "" : $" in column {column}")}";
 
-    private string LineOf(int row) => File.Part.Place(RowInFile(row));
+    public string LineOf(int row) => File.Part.Place(RowInFile(row));
 
     /// <summary>Leaves out the rows that miss more of the columns than that, with a note of the reason.</summary>
     private Table RowsMissingAtMost(int mostMissing, Column[] columns, string reason)

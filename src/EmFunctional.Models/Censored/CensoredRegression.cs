@@ -15,6 +15,27 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
     /// <summary>The names to which the columns of new rows are matched.</summary>
     public FittedColumns Columns { get; }
 
+    /// <summary>
+    /// The regression of a value that lies between two columns. It predicts the "fitted" mean, and the value that
+    /// is "expected" given the bounds too.
+    /// </summary>
+    public static Spec<CensoredRegression, CensoredParameters, Moments> Of(
+        string lower,
+        string upper,
+        ValueList<string> predictors
+    ) =>
+        Spec.Create<CensoredRegression, CensoredParameters, Moments>(
+            $"censored regression on {predictors}",
+            (rows, threads) =>
+                Spec.OnParts(rows, [lower, upper], predictors, (bounds, x) => Create(bounds, x, threads: threads)),
+            (parameters, rows) =>
+                Spec.OnParts(rows, [lower, upper], predictors, (bounds, x) =>
+                    from expected in Predict(parameters, bounds, x)
+                    let fitted = expected.Select((_, row) => parameters.Coefficients.Dot([1, .. x.Row(row)]))
+                    select PredictionTable.Of("fitted", fitted).Beside(PredictionTable.Of("expected", expected))
+                )
+        );
+
     /// <summary>The model of a table of bounds.</summary>
     /// <param name="bounds">
     /// Two columns, lower and upper. Equal bounds are an exact value, and NaN or an infinity is an open end. For binned

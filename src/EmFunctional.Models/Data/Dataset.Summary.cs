@@ -13,6 +13,8 @@ public sealed partial class Dataset
 
     private RealVector? leastGaps;
 
+    private RealVector? gapsInFirstRows;
+
     internal bool HasMissing => hasMissing ??= Columns.Any(HasNaN);
 
     /// <summary>The observed values in brief, by which two fits show whether they are of the same data.</summary>
@@ -37,6 +39,26 @@ public sealed partial class Dataset
 
         leastGaps ??= RealVector.Generate(ColumnCount, LeastGap);
         return distance < leastGaps[column];
+    }
+
+    /// <summary>
+    /// The least gap between a column's values; or zero, if its first rows show that to be far below a distance.
+    /// </summary>
+    internal double StepBeside(int column, double distance)
+    {
+        // A normal density with a standard deviation of two steps sums to one within 1e-34.
+        const int Steps = 2;
+        const int FirstRows = 200;
+
+        gapsInFirstRows ??= RealVector.Generate(
+            ColumnCount,
+            Take([.. Enumerable.Range(0, Math.Min(RowCount, FirstRows))]).LeastGap
+        );
+        if (gapsInFirstRows[column] > 0 && Steps * gapsInFirstRows[column] < distance)
+            return 0;
+
+        leastGaps ??= RealVector.Generate(ColumnCount, LeastGap);
+        return leastGaps[column];
     }
 
     private double LeastGap(int column)

@@ -36,6 +36,21 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
     public double SampleSize => data.TotalWeight;
 
     /// <summary>
+    /// Factors of all the columns. It predicts "factor1" and so on, and "standardError1" and so on.
+    /// </summary>
+    public static Spec<FactorModel, FactorParameters, Moments> Of(int dimensions, bool isotropic = false) =>
+        Spec.Create<FactorModel, FactorParameters, Moments>(
+            Invariant($"{dimensions}-factor model"),
+            (rows, threads) => Create(rows, dimensions, isotropic, threads: threads),
+            (parameters, rows) =>
+                from scores in Predict(parameters, rows)
+                let errors = PredictionTable
+                    .Numbered("standardError", scores.Variances)
+                    .Map((variance, _) => Math.Sqrt(variance))
+                select PredictionTable.Numbered("factor", scores.Means).Beside(errors)
+        );
+
+    /// <summary>
     /// The model of a table. Rows with no values are left out; a constant or empty column is refused.
     /// </summary>
     /// <param name="data">The rows, with NaN for a missing value.</param>

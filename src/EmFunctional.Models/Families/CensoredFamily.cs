@@ -49,6 +49,13 @@ internal sealed record CensoredFamily()
 
     private protected override NormalParameters AsNormal(NormalParameters component) => component;
 
+    /// <summary>Bounds say how a value was rounded, and the likelihood allows for it.</summary>
+    private protected override Width WidthOf(NormalParameters component, int column) =>
+        base.WidthOf(component, column) with
+        {
+            Step = 0,
+        };
+
     private static (double Lower, double Upper) BoundsOf(RealVector row) =>
         (
             double.IsNaN(row[0]) ? double.NegativeInfinity : row[0],

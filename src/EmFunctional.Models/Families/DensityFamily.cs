@@ -36,6 +36,17 @@ internal record DensityFamily<T>(
     internal override EmError? Refusal(int k, ComponentNoun noun) =>
         base.Refusal(k, noun) ?? Pooled.LeftToSeq().FirstOrDefault();
 
+    /// <summary>
+    /// Any density may be able to close in on fewer rows than it has parameters. A probability cannot.
+    /// </summary>
+    internal override IEnumerable<Footing> Footings(ValueList<T> components, RealVector counts) =>
+        AsNormal(components[0]) is not null
+        || Data.Columns.All(column => column.All(x => double.IsInteger(x) || double.IsNaN(x)))
+            ? base.Footings(components, counts)
+            : components.Select(
+                (own, k) => new Footing(k, counts[k], OfComponent.Values(own).Count, Widths: [], Thinness: () => null)
+            );
+
     internal override RealVector Mean(T component, RealVector like) => Density.MeanOf(component, Data);
 
     internal override RealVector Draw(T component, RealVector like, Random random) =>
@@ -81,7 +92,9 @@ internal record DensityFamily<T>(
         );
     }
 
-    /// <summary>A numerical M-step finds the nearest maximum, so a group is also fitted from guesses of its own.</summary>
+    /// <summary>
+    /// A numerical M-step finds the nearest maximum, so a group is also fitted from guesses of its own.
+    /// </summary>
     protected sealed override Either<EmError, T> FitGroup(RowShares shares, int k, T pooled, Func<Dataset> members) =>
         Improve is not null
         || Density.Coordinates.Values(pooled).Count <= LocationAndScale

@@ -26,13 +26,13 @@ public static partial class Family
     /// Normal in one or many dimensions, with parameters "mean" and those of the structure. A normal-inverse-Wishart
     /// prior is conjugate.
     /// </summary>
-    public static Family<NormalParameters> Normal(CovarianceStructure structure = CovarianceStructure.Full) =>
-        new NormalFamily(structure);
+    /// <param name="structure">By default it is full, but a choice among sizes chooses it too.</param>
+    public static Family<NormalParameters> Normal(CovarianceStructure? structure = null) => new NormalFamily(structure);
 
     /// <summary>
     /// Positive values whose logarithms are <see cref="Normal"/>. The parameters are those of the logarithms.
     /// </summary>
-    public static Family<NormalParameters> LogNormal(CovarianceStructure structure = CovarianceStructure.Full) =>
+    public static Family<NormalParameters> LogNormal(CovarianceStructure? structure = null) =>
         new LogNormalFamily(structure);
 
     /// <summary>Positive values in one column, with parameters "shape" and "rate".</summary>

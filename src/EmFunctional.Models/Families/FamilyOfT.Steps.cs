@@ -167,9 +167,21 @@ public abstract partial record Family<TComponent>
         Func<Sums> statistics,
         ComponentNoun noun
     ) =>
+        components.Count == 1
+            ? []
+            : Footings(components, counts).SelectMany(footing => footing.Warnings(counts.Sum(), noun));
+
+    /// <summary>
+    /// What each component's spread rests on, given its expected rows. There are none if it cannot collapse.
+    /// </summary>
+    internal virtual IEnumerable<Footing> Footings(ValueList<TComponent> components, RealVector counts) =>
         components.Select(AsNormal).OfType<NormalParameters>().ToValueList() is [var first, ..] normals
-            ? new SpuriousComponents(RowsNeeded(first.Mean.Count), normals, counts).Warnings(noun)
+            ? Footing.OfNormals(normals, counts, RowsNeeded(first.Mean.Count), WidthOf)
             : [];
+
+    /// <summary>The width in a column of a component that <see cref="AsNormal"/> gave.</summary>
+    private protected virtual Width WidthOf(NormalParameters component, int column) =>
+        Data.WidthOf(column, component.Covariance[column, column], 1 / component.Covariance.Precision[column, column]);
 
     /// <summary>
     /// The normal with a component's centre and spread, if it has a spread that can shrink to nothing.

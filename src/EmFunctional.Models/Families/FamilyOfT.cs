@@ -24,7 +24,10 @@ public abstract partial record Family<TComponent>
     internal ValueList<string>? Columns { get; init; }
 
     /// <summary>Whether its models have a noise component too.</summary>
-    internal bool HasNoise { get; init; }
+    public bool HasNoise { get; internal init; }
+
+    /// <summary>The families that it stands for when the size is chosen.</summary>
+    internal virtual IEnumerable<Family<TComponent>> Variants => [this];
 
     /// <summary>The rows that it is bound to.</summary>
     internal Dataset Data { get; private init; } = NoRows;

@@ -139,6 +139,9 @@ internal sealed record ProductFamily<TA, TB>(Family<TA> A, Family<TB> B) : Famil
         A.Warnings(OfA(components), counts, () => OfA(statistics()), noun)
             .Union(B.Warnings(OfB(components), counts, () => OfB(statistics()), noun));
 
+    internal override IEnumerable<Footing> Footings(ValueList<Both<TA, TB>> components, RealVector counts) =>
+        A.Footings(OfA(components), counts).Concat(B.Footings(OfB(components), counts));
+
     private protected override Either<EmError, Dataset> Encode(Dataset rows) =>
         RequireColumns(rows, Split + B.Columns!.Count, $"{A.Columns} and {B.Columns}");
 

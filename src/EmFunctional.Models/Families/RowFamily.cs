@@ -107,13 +107,17 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
     protected static RowDensities LookUp(double[] all) =>
         (from, output) => all.AsSpan(from, output.Length).CopyTo(output);
 
-    /// <summary>The rows' log-densities under a component. Those of rows that are not observed may be anything.</summary>
+    /// <summary>
+    /// The rows' log-densities under a component. Those of rows that are not observed may be anything.
+    /// </summary>
     protected abstract RowDensities LogDensities(PackedRows rows, T component);
 
     /// <summary>The fit to the rows as component k weighs them, from its current value.</summary>
     protected abstract Either<EmError, T> Estimate(RowShares shares, int k, T current);
 
-    /// <summary>Where the M-step on one group of a start begins, given the fit to all the rows and the group's own features.</summary>
+    /// <summary>
+    /// Where the M-step on one group of a start begins, given the fit to all the rows and the group's own features.
+    /// </summary>
     protected virtual Either<EmError, T> FitGroup(RowShares shares, int k, T pooled, Func<Dataset> members) => pooled;
 
     protected abstract Either<EmError, T> FitAllRows();

@@ -25,18 +25,7 @@ public static class HiddenMarkov
         Family<TComponent> family,
         int states,
         int threads = 0
-    )
-    {
-        var spec = Of(family, states);
-        if (family.Columns is null && sequences.Any(sequence => sequence.ColumnCount != sequences[0].ColumnCount))
-            return new EmError.InvalidData("The sequences differ in their number of columns.");
-
-        return from arranged in sequences
-                .Select(own => spec.Form.Arrange(own, FittedColumns.Of(sequences[0])))
-                .Collect()
-            from model in HiddenMarkov<TComponent>.Of(spec, arranged, threads)
-            select model;
-    }
+    ) => Of(family, states).Bind(sequences, threads);
 
     /// <summary>
     /// <see cref="Models.Choose.Among"/> numbers of states. BIC's n is the number of steps with an observation, and its
@@ -55,8 +44,13 @@ public static class HiddenMarkov
     ) =>
         new Search<HiddenMarkov<TComponent>, MarkovParameters<TComponent>, LatentStatistics>(
             criterion,
-            constrain
-        ).Among(states.Select(size => Create(sequences, family, size, threads)));
+            constrain,
+            threads
+        ).Among(
+            states.Select(size => Of(family, size)),
+            (spec, most) => ((MarkovSpec<TComponent>)spec).Bind(sequences, most),
+            spec => spec.KeyOn(sequences is [var first, ..] ? first : new([]))
+        );
 
     /// <summary>
     /// The family in which each state emits from a mixture of its own. The parameters are "weight[state,c]" and those

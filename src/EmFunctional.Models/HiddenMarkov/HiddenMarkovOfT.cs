@@ -7,7 +7,9 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed class HiddenMarkov<TComponent>
     : Model<MarkovParameters<TComponent>, LatentStatistics>,
-        ISized<MarkovParameters<TComponent>>
+        ISized<MarkovParameters<TComponent>>,
+        IWithOutliers<MarkovParameters<TComponent>>,
+        IScreened<HiddenMarkov<TComponent>, MarkovParameters<TComponent>>
 {
     private readonly MarkovDefinition<TComponent> definition;
 
@@ -50,4 +52,43 @@ public sealed class HiddenMarkov<TComponent>
 
     double? ISized<MarkovParameters<TComponent>>.IclPenalty(MarkovParameters<TComponent> parameters) =>
         definition.IclPenalty(parameters);
+
+    double ISized<MarkovParameters<TComponent>>.Allowance(
+        MarkovParameters<TComponent> parameters,
+        double perParameter
+    ) => definition.Allowance(parameters, perParameter);
+
+    bool IWithOutliers<MarkovParameters<TComponent>>.MayHaveOutliers(MarkovParameters<TComponent> parameters) =>
+        Outliers.AreLikely(definition.Rows, parameters.States, definition.CountsOf(parameters));
+
+    double IWithOutliers<MarkovParameters<TComponent>>.ShareOfNoise(MarkovParameters<TComponent> parameters) =>
+        parameters.Noise?.Share ?? 0;
+
+    /// <summary>Only several normal columns have so many structures that whole fits of all would take long.</summary>
+    bool IScreened<HiddenMarkov<TComponent>, MarkovParameters<TComponent>>.CanBeScreened =>
+        Family.Structure is not null && definition.Family is { Regroups: true, Data.ColumnCount: > 1 };
+
+    object IScreened<HiddenMarkov<TComponent>, MarkovParameters<TComponent>>.Kind =>
+        Family.ModelKey(components: 2, columns: 2);
+
+    Dataset IScreened<HiddenMarkov<TComponent>, MarkovParameters<TComponent>>.Data => definition.Family.Data;
+
+    HiddenMarkov<TComponent>? IScreened<HiddenMarkov<TComponent>, MarkovParameters<TComponent>>.OnSample(Seed seed) =>
+        null;
+
+    Either<EmError, MarkovParameters<TComponent>> IScreened<
+        HiddenMarkov<TComponent>,
+        MarkovParameters<TComponent>
+    >.FirstStart(Seed seed) => Start(index: 0, seed);
+
+    IEnumerable<MarkovParameters<TComponent>> IScreened<
+        HiddenMarkov<TComponent>,
+        MarkovParameters<TComponent>
+    >.StartsFrom(HiddenMarkov<TComponent> rival, MarkovParameters<TComponent> fitted, Seed seed) =>
+        definition.StartsFrom(rival.definition, fitted, seed);
+
+    HiddenMarkov<TComponent> IScreened<HiddenMarkov<TComponent>, MarkovParameters<TComponent>>.StartingAt(
+        MarkovParameters<TComponent> start,
+        bool isOnly
+    ) => new(Spec, definition with { KnownStart = start, IsOnlyStart = isOnly });
 }

@@ -9,6 +9,9 @@ internal sealed partial record MarkovDefinition<T>
     /// <summary>The moves that it then tries from the best, and again from any that is better.</summary>
     private const int MovesFromEachBest = 10;
 
+    /// <summary>A search tries this many splits or merges of a neighbouring size.</summary>
+    private const int StartsFromNeighbour = 2;
+
     /// <summary>A move's transitions get this much of a first start's, since EM cannot leave a zero.</summary>
     private const double ShareOfFreshTransitions = 0.25;
 
@@ -18,17 +21,49 @@ internal sealed partial record MarkovDefinition<T>
     /// <summary>The most that a start leans to one state. It is below one, since EM cannot leave a zero.</summary>
     private const double StrongestLean = 0.95;
 
+    /// <summary>
+    /// Starts from a fit of another structure with as many states, or of this one with one more or fewer.
+    /// </summary>
+    public IEnumerable<MarkovParameters<T>> StartsFrom(MarkovDefinition<T> rival, MarkovParameters<T> fitted, Seed seed)
+    {
+        if (rival.Size == Size)
+            return Family
+                .FromLabels(rival.Family.Likeliest(fitted.States, rival.CountsOf(fitted)), Size)
+                .Map(grouping =>
+                    MarkovParameters<T>.Of(
+                        [new(Simplex.Uniform(Size)), .. fitted.Moves],
+                        grouping.Components,
+                        fitted.Noise
+                    )
+                )
+                .RightToSeq();
+
+        var isNeighbour = Math.Abs(rival.Size - Size) == 1 && rival.Family.Structure == Family.Structure;
+        return isNeighbour
+            ? Regrouped(rival, fitted, seed, regrouping =>
+                (rival.Size < Size ? regrouping.Larger() : regrouping.Smaller()).Take(StartsFromNeighbour)
+            )
+            : [];
+    }
+
     /// <summary>A sample could miss the few labelled steps that tell the states apart.</summary>
     private Model<MarkovParameters<T>, LatentStatistics> WithStarts(Model<MarkovParameters<T>, LatentStatistics> model)
     {
         var starts = Family.StartsOf(Size, covariates: Rows.Table.Part(..0), inTime: true);
-        var needsPilot = Sequences.NeedsPilot && Rows.Labels is null;
+        var needsPilot = !IsOnlyStart && Sequences.NeedsPilot && Rows.Labels is null;
+        var count =
+            IsOnlyStart ? 0
+            : Size == 1 ? 1
+            : starts.Count ?? DefaultStarts;
         model = model.WithStarts(
-            (index, seed) => GroupingAt(starts, index, seed).Map(grouping => Start(grouping, index, seed)),
-            Size == 1 ? 1 : starts.Count ?? DefaultStarts,
+            (index, seed) =>
+                KnownStart is not null && index == count
+                    ? KnownStart
+                    : GroupingAt(starts, index, seed).Map(grouping => Start(grouping, index, seed)),
+            KnownStart is null ? count : count + 1,
             needsPilot ? _ => SameModelOn(Sequences.PilotStretches()) : null
         );
-        return Family.Regroups ? model.WithMoves(Moves) : model;
+        return Family.Regroups && !IsOnlyStart ? model.WithMoves(Moves) : model;
     }
 
     /// <summary>
@@ -44,10 +79,20 @@ internal sealed partial record MarkovDefinition<T>
         return StartOf(grouping, initial, state => LeaningTo(state, NextLean()), StartingNoise(index));
     }
 
-    /// <summary>Splits and merges the states. Each new one moves as the state that it came from did.</summary>
-    private IEnumerable<MarkovParameters<T>> Moves(MarkovParameters<T> best, Seed seed)
+    private IEnumerable<MarkovParameters<T>> Moves(MarkovParameters<T> best, Seed seed) =>
+        Regrouped(this, best, seed, regrouping => regrouping.Moves(MovesFromEachBest));
+
+    /// <summary>
+    /// Splits and merges the states of a model's fit. Each new one moves as the state that it came from did.
+    /// </summary>
+    private IEnumerable<MarkovParameters<T>> Regrouped(
+        MarkovDefinition<T> fitted,
+        MarkovParameters<T> best,
+        Seed seed,
+        Func<Regrouping, IEnumerable<Regrouped>> choose
+    )
     {
-        Simplex[] old = [.. best.Moves.Select((odds, state) => Choices[1 + state].Typical(odds))];
+        Simplex[] old = [.. best.Moves.Select((odds, state) => fitted.Choices[1 + state].Typical(odds))];
         Simplex TransitionsFrom(int state, int[] parents)
         {
             double Inherited(int next) =>
@@ -57,7 +102,7 @@ internal sealed partial record MarkovDefinition<T>
             return Simplex.FromCounts(RealVector.Generate(Size, Inherited) + ShareOfFreshTransitions * fresh).OrThrow();
         }
 
-        return from move in Regroup(best, () => Estep(best), seed, regrouping => regrouping.Moves(MovesFromEachBest))
+        return from move in Regroup(best, () => fitted.Estep(best), seed, choose)
             select StartOf(move, Simplex.Uniform(Size), state => TransitionsFrom(state, move.Parents), best.Noise);
     }
 

@@ -103,6 +103,30 @@ public sealed record MarkovSpec<TComponent>
     /// <inheritdoc/>
     public override string ToString() => $"hidden Markov model with {Form.Size} {Form.Family} states";
 
+    /// <summary>The model of sequences that are tables of their own.</summary>
+    internal Either<EmError, HiddenMarkov<TComponent>> Bind(IReadOnlyList<Dataset> sequences, int threads)
+    {
+        if (Form.Family.Columns is null && sequences.Any(sequence => sequence.ColumnCount != sequences[0].ColumnCount))
+            return new EmError.InvalidData("The sequences differ in their number of columns.");
+
+        return from arranged in sequences.Select(own => Form.Arrange(own, FittedColumns.Of(sequences[0]))).Collect()
+            from model in HiddenMarkov<TComponent>.Of(this, arranged, threads)
+            select model;
+    }
+
+    internal override int? Size => Form.Size;
+
+    internal override IEnumerable<MarkovSpec<TComponent>> Variants =>
+        Form.Family.Variants.Select(family => this with { Form = Form with { Family = family } });
+
+    internal override MarkovSpec<TComponent> With(int size, bool addsNoise) =>
+        this with
+        {
+            Form = Form.With(size, addsNoise),
+        };
+
+    internal override object KeyOn(Dataset data) => (Form.KeyOn(Ids is null ? data : data.Without([Ids])), Ids, Lags);
+
     internal static Dataset Sample(
         LatentForm<TComponent> form,
         MarkovParameters<TComponent> parameters,

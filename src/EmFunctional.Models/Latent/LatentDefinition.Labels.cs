@@ -10,6 +10,12 @@ internal abstract partial record LatentDefinition<TParams, T>
     private System.Collections.Generic.HashSet<int> Labelled { get; } =
     [.. (Rows.Labels ?? []).Where(double.IsFinite).Select(label => (int)label)];
 
+    /// <summary>A start that a search has found already.</summary>
+    public TParams? KnownStart { get; init; }
+
+    /// <summary>Whether that takes the place of all the others.</summary>
+    public bool IsOnlyStart { get; init; }
+
     protected MixtureNoise? StartingNoise(int index) =>
         WithShare(Box, () => StartingNoiseShares[index % StartingNoiseShares.Length]);
 

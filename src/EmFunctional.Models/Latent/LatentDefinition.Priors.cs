@@ -37,6 +37,21 @@ internal abstract partial record LatentDefinition<TParams, T>
         return new ImaginaryDataPrior<TParams, LatentStatistics>("a tenth of a row", imaginary, Q);
     }
 
+    /// <summary>The expected number of rows in each component.</summary>
+    public RealVector CountsOf(TParams parameters) =>
+        CountsUnder(parameters) ?? Family.CountsIn(Estep(parameters).Statistics.Components);
+
+    /// <summary>What a criterion adds for components that rest on few rows, or on a grid.</summary>
+    public double Allowance(TParams parameters, double perParameter)
+    {
+        var canCollapse = Family.Footings(parameters.Components, new double[Size]).Any();
+        return canCollapse
+            ? Family
+                .Footings(parameters.Components, CountsOf(parameters))
+                .Sum(footing => footing.Allowance(perParameter))
+            : 0;
+    }
+
     protected virtual Prior WithPriorOnOdds(Prior onComponents) => onComponents;
 
     protected virtual bool HasImaginaryRows(OddsModel choice) => true;

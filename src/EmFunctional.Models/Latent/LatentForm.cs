@@ -39,6 +39,13 @@ internal sealed record LatentForm<T>(Family<T> Family, int Size, ComponentNoun N
             Covariates = parameters.Columns?.GetValueOrDefault(FittedColumns.Concomitants) ?? [],
         };
 
+    public LatentForm<T> With(int size, bool addsNoise) =>
+        this with
+        {
+            Size = size,
+            Family = addsNoise ? Family.WithNoise() : Family,
+        };
+
     /// <summary>The same for new rows, which need not have the column of labels.</summary>
     public LatentForm<T> For(Dataset table) =>
         Labels is not null && table.Named([Labels]).IsLeft ? this with { Labels = null } : this;
@@ -70,7 +77,8 @@ internal sealed record LatentForm<T>(Family<T> Family, int Size, ComponentNoun N
     {
         if (!CanDraw)
             throw new ArgumentException(
-                $"The {Family} family has no sampler{(Family.CanDraw ? " for its noise." : ". Your own takes one as sample.")}"
+                $"The {Family} family has no sampler"
+                    + (Family.CanDraw ? " for its noise." : ". Your own takes one as sample.")
             );
         if (arranged is null && RoleCount > 0)
             throw new ArgumentException("Give rows that have the covariates.", nameof(arranged));

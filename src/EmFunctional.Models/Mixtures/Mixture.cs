@@ -6,6 +6,11 @@ namespace EmFunctional.Models;
 /// <summary>Builds finite mixtures, chooses their size, and applies them to new rows.</summary>
 public static class Mixture
 {
+    /// <summary>
+    /// A choice that is given no sizes begins with those up to this, and goes on if the last ones win.
+    /// </summary>
+    public const int UsualMostComponents = 9;
+
     /// <summary>A mixture that has no data yet.</summary>
     /// <param name="family">The components' family.</param>
     /// <param name="components">Their number, from 1 to 1,000.</param>
@@ -57,7 +62,7 @@ public static class Mixture
     > Choose<TComponent>(
         Dataset data,
         Family<TComponent> family,
-        IEnumerable<int> components,
+        IEnumerable<int>? components = null,
         Criterion criterion = Criterion.Bic,
         Func<Mixture<TComponent>, Model<MixtureParameters<TComponent>, LatentStatistics>>? constrain = null,
         int threads = 0
@@ -72,19 +77,19 @@ public static class Mixture
     > Search<TComponent>(
         Dataset data,
         IEnumerable<Family<TComponent>> families,
-        IEnumerable<int> components,
+        IEnumerable<int>? components = null,
         Criterion criterion = Criterion.Bic,
         Func<Mixture<TComponent>, Model<MixtureParameters<TComponent>, LatentStatistics>>? constrain = null,
         int threads = 0
     ) =>
-        Models.Choose.Among(
-            from k in components
+        new Search<Mixture<TComponent>, MixtureParameters<TComponent>, LatentStatistics>(criterion, constrain, threads)
+        {
+            GoesOn = components is null,
+        }.Among(
+            from k in components ?? Enumerable.Range(1, UsualMostComponents)
             from family in families
             select Of(family, k),
-            data,
-            criterion,
-            constrain,
-            threads
+            data
         );
 
     /// <summary>

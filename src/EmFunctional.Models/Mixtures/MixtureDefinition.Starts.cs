@@ -31,9 +31,6 @@ internal sealed partial record MixtureDefinition<T>
     /// <summary>Where starts are cheap so are moves, and one start in this many is an origin.</summary>
     private const int StartsPerOrigin = 4;
 
-    /// <summary>A start that a search has found already, which then comes before the others.</summary>
-    public MixtureParameters<T>? KnownStart { get; init; }
-
     /// <summary>
     /// Starts are compared on a sample when that is less than half of the rows, and always for a stream. A sample could
     /// miss the few labelled rows that tell the components apart.
@@ -88,12 +85,23 @@ internal sealed partial record MixtureDefinition<T>
             neighbour.Components.Count < Size ? regrouping.Larger() : regrouping.Smaller()
         );
 
-    /// <summary>A start that groups the rows as a fit of another family does.</summary>
-    public Either<EmError, MixtureParameters<T>> StartLike(MixtureDefinition<T> other, MixtureParameters<T> fitted) =>
-        from grouping in Family.FromLabels(
-            other.Family.Likeliest(fitted.Components, other.Choices[0].Typical(fitted.Odds)),
-            Size
-        )
+    /// <summary>Each row's likeliest component.</summary>
+    public int[] Likeliest(MixtureParameters<T> fitted) =>
+        Family.Likeliest(fitted.Components, Choices[0].Typical(fitted.Odds));
+
+    /// <summary>The same with a further component for any <see cref="Clump"/>; or null if there is none.</summary>
+    public int[]? WithClump(MixtureParameters<T> fitted)
+    {
+        var labels = Likeliest(fitted);
+        var clump = Clump.In(Family.Features, labels, Size);
+        foreach (var row in clump)
+            labels[row] = Size;
+        return clump is [] ? null : labels;
+    }
+
+    /// <summary>A start from each row's group.</summary>
+    public Either<EmError, MixtureParameters<T>> StartFrom(int[] labels) =>
+        from grouping in Family.FromLabels(labels, Size)
         from start in StartOf(grouping, StartingNoise(index: 0))
         select start;
 
@@ -104,6 +112,9 @@ internal sealed partial record MixtureDefinition<T>
         Model<MixtureParameters<T>, LatentStatistics> model
     )
     {
+        if (IsOnlyStart)
+            return model.WithStarts(Start, 1);
+
         model = model
             .WithStarts(Start, StartCount, NeedsPilot ? seed => OnPilotRows(seed).Map(own => own.ToModel()) : null)
             .WithWorkPerPass(WorkOn(RowCount));

@@ -8,12 +8,21 @@ namespace EmFunctional.Models;
 public sealed class Mixture<TComponent>
     : Model<MixtureParameters<TComponent>, LatentStatistics>,
         ISized<MixtureParameters<TComponent>>,
+        IWithOutliers<MixtureParameters<TComponent>>,
         IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>
 {
+    /// <summary>A search tries this many splits or merges of a neighbouring size.</summary>
+    private const int StartsFromNeighbour = 2;
+
     private readonly MixtureDefinition<TComponent> definition;
 
     /// <summary>A value that is equal for mixtures that differ only in size.</summary>
     private readonly object kind;
+
+    /// <summary>
+    /// The last fit that was searched for a clump, and the result, which every structure asks for in turn.
+    /// </summary>
+    private Tuple<MixtureParameters<TComponent>, int[]?>? clump;
 
     internal Mixture(MixtureDefinition<TComponent> definition, object kind)
         : base(definition.ToModel())
@@ -59,6 +68,17 @@ public sealed class Mixture<TComponent>
             (form.Family.ModelKey(components: 2, columns: 2), form.Covariates, form.Labels)
         );
 
+    double ISized<MixtureParameters<TComponent>>.Allowance(
+        MixtureParameters<TComponent> parameters,
+        double perParameter
+    ) => definition.Allowance(parameters, perParameter);
+
+    bool IWithOutliers<MixtureParameters<TComponent>>.MayHaveOutliers(MixtureParameters<TComponent> parameters) =>
+        Outliers.AreLikely(definition.Rows, parameters.Components, definition.CountsOf(parameters));
+
+    double IWithOutliers<MixtureParameters<TComponent>>.ShareOfNoise(MixtureParameters<TComponent> parameters) =>
+        parameters.Noise?.Share ?? 0;
+
     double? ISized<MixtureParameters<TComponent>>.IclPenalty(MixtureParameters<TComponent> parameters) =>
         definition.IclPenalty(parameters);
 
@@ -74,17 +94,32 @@ public sealed class Mixture<TComponent>
         Mixture<TComponent> rival,
         MixtureParameters<TComponent> fitted,
         Seed seed
-    ) =>
-        Math.Abs(rival.Components - Components) switch
-        {
-            0 when rival.definition.Rows.Table.RowCount == definition.Rows.Table.RowCount => definition
-                .StartLike(rival.definition, fitted)
-                .RightToSeq(),
-            1 when rival.kind.Equals(kind) => definition.StartsFromNeighbour(fitted, seed),
-            _ => [],
-        };
+    )
+    {
+        var hasSameRows = rival.definition.Rows.Table.RowCount == definition.Rows.Table.RowCount;
+        if (rival.Components == Components && hasSameRows)
+            return definition.StartFrom(rival.definition.Likeliest(fitted)).RightToSeq();
+
+        var isNeighbour = Math.Abs(rival.Components - Components) == 1 && rival.kind.Equals(kind);
+        var regrouped = isNeighbour ? definition.StartsFromNeighbour(fitted, seed).Take(StartsFromNeighbour) : [];
+        return hasSameRows && Components == rival.Components + 1
+            ? regrouped.Concat(StartsOnClump(rival, fitted))
+            : regrouped;
+    }
+
+    private IEnumerable<MixtureParameters<TComponent>> StartsOnClump(
+        Mixture<TComponent> rival,
+        MixtureParameters<TComponent> fitted
+    )
+    {
+        if (!ReferenceEquals(rival.clump?.Item1, fitted))
+            rival.clump = new(fitted, rival.definition.WithClump(fitted));
+        if (rival.clump!.Item2 is { } labels && definition.StartFrom(labels).TryGet(out var start, out _))
+            yield return start;
+    }
 
     Mixture<TComponent> IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>.StartingAt(
-        MixtureParameters<TComponent> start
-    ) => new(definition with { KnownStart = start }, kind);
+        MixtureParameters<TComponent> start,
+        bool isOnly
+    ) => new(definition with { KnownStart = start, IsOnlyStart = isOnly }, kind);
 }

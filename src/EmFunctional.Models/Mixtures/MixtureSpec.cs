@@ -8,6 +8,8 @@ public sealed record MixtureSpec<TComponent>
 
     internal MixtureSpec(LatentForm<TComponent> form) => this.form = form;
 
+    internal LatentForm<TComponent> Form => form;
+
     /// <summary>The same, with weights that depend on some complete columns by a multinomial logit.</summary>
     public MixtureSpec<TComponent> WithWeightsFrom(params IEnumerable<string> concomitants) =>
         new(form with { Covariates = [.. concomitants] });
@@ -72,6 +74,13 @@ public sealed record MixtureSpec<TComponent>
 
     /// <inheritdoc/>
     public override string ToString() => $"mixture of {form.Size} {form.Family} components";
+
+    internal override int? Size => form.Size;
+
+    internal override IEnumerable<MixtureSpec<TComponent>> Variants =>
+        form.Family.Variants.Select(family => new MixtureSpec<TComponent>(form with { Family = family }));
+
+    internal override MixtureSpec<TComponent> With(int size, bool addsNoise) => new(form.With(size, addsNoise));
 
     internal override object KeyOn(Dataset data) => form.KeyOn(data);
 }

@@ -25,6 +25,12 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// </summary>
     public Prior DefaultPrior => Family.Normal().Bind(given, threads: 1).OrThrow().ConjugatePrior(components: 1)!;
 
+    /// <summary>The normal of all the columns. It predicts the rows with their gaps filled.</summary>
+    public static Spec<MultivariateNormal, NormalParameters, Moments> Of() =>
+        Spec.Create<MultivariateNormal, NormalParameters, Moments>("normal", Create, (parameters, rows) =>
+            Predict(parameters, rows)
+        );
+
     /// <summary>
     /// The model of a table. Rows with no values are left out; a constant or empty column is refused.
     /// </summary>

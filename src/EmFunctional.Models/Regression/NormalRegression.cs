@@ -11,6 +11,19 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
     /// <summary>The names to which the columns of new rows are matched.</summary>
     public FittedColumns Columns { get; }
 
+    /// <summary>
+    /// The regression of some columns on others. It predicts the responses with their gaps filled.
+    /// </summary>
+    public static Spec<NormalRegression, RegressionParameters, Moments> Of(
+        ValueList<string> responses,
+        ValueList<string> predictors
+    ) =>
+        Spec.Create<NormalRegression, RegressionParameters, Moments>(
+            $"regression of {responses} on {predictors}",
+            (rows, threads) => Spec.OnParts(rows, responses, predictors, (y, x) => Create(y, x, threads)),
+            (parameters, rows) => Spec.OnParts(rows, responses, predictors, (y, x) => Predict(parameters, y, x))
+        );
+
     /// <summary>Each response on an intercept and the same predictors.</summary>
     /// <param name="responses">A row for each unit, with NaN for a missing response.</param>
     /// <param name="predictors">A complete row for each unit.</param>

@@ -25,8 +25,12 @@ public static class GlmMixture
         Func<Mixture<GlmComponent>, Model<Parameters, LatentStatistics>>? constrain = null,
         int threads = 0
     ) =>
-        new Search<Mixture<GlmComponent>, Parameters, LatentStatistics>(criterion, constrain).Among(
-            components.Select(size => Create(data, size, threads))
+        new Search<Mixture<GlmComponent>, Parameters, LatentStatistics>(criterion, constrain, threads).Among(
+            components.Select(size => new MixtureSpec<GlmComponent>(data.ToForm(size, ComponentNoun.Component))),
+            (spec, most) =>
+                data.ToTable()
+                    .Bind(table => Mixture<GlmComponent>.Of(((MixtureSpec<GlmComponent>)spec).Form, table, most)),
+            keyOf: spec => spec
         );
 
     /// <summary>

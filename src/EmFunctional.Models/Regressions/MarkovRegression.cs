@@ -19,6 +19,17 @@ public static class MarkovRegression
         IReadOnlyList<GlmData> sequences,
         int states,
         int threads = 0
+    ) => Bind(SpecOf(sequences, states), sequences, threads);
+
+    private static MarkovSpec<GlmComponent> SpecOf(IReadOnlyList<GlmData> sequences, int states) =>
+        new(
+            (sequences is [var first, ..] ? first : new(GlmFamily.Normal, new([]))).ToForm(states, ComponentNoun.State)
+        );
+
+    private static Either<EmError, HiddenMarkov<GlmComponent>> Bind(
+        MarkovSpec<GlmComponent> spec,
+        IReadOnlyList<GlmData> sequences,
+        int threads
     )
     {
         if (sequences.Count == 0)
@@ -32,7 +43,6 @@ public static class MarkovRegression
         )
             return new EmError.InvalidData("The sequences differ in their family or their number of predictors.");
 
-        var spec = new MarkovSpec<GlmComponent>(sequences[0].ToForm(states, ComponentNoun.State));
         return sequences
             .Select(own => own.ToTable())
             .Collect()
@@ -47,8 +57,10 @@ public static class MarkovRegression
         Func<HiddenMarkov<GlmComponent>, Model<Parameters, LatentStatistics>>? constrain = null,
         int threads = 0
     ) =>
-        new Search<HiddenMarkov<GlmComponent>, Parameters, LatentStatistics>(criterion, constrain).Among(
-            states.Select(size => Create(sequences, size, threads))
+        new Search<HiddenMarkov<GlmComponent>, Parameters, LatentStatistics>(criterion, constrain, threads).Among(
+            states.Select(size => SpecOf(sequences, size)),
+            (spec, most) => Bind((MarkovSpec<GlmComponent>)spec, sequences, most),
+            keyOf: spec => spec
         );
 
     /// <inheritdoc cref="HiddenMarkov.Predict"/>

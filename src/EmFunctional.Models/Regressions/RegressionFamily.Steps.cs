@@ -15,12 +15,6 @@ internal sealed partial record RegressionFamily
     /// <summary>The sample grows with the model, to keep this many rows for each parameter.</summary>
     private const int PilotRowsPerParameter = 50;
 
-    /// <summary>A component rests on few rows when it has fewer than this many for each of its parameters.</summary>
-    private const double FewRowsPerParameter = 4;
-
-    /// <summary>A component is thin when its variance is below this share of the pooled one.</summary>
-    private const double ThinShare = 0.01;
-
     public GlmSample Sample => OfObserved!.Value;
 
     internal override bool HasGradient => true;
@@ -147,15 +141,6 @@ internal sealed partial record RegressionFamily
         ComponentNoun noun
     )
     {
-        IEnumerable<Warning> Spurious(GlmComponent own, int k)
-        {
-            var pooled = counts.Dot([.. components.Select(other => other.Dispersion)]) / counts.Sum();
-            if (Math.Round(counts[k]) <= ParametersPerComponent + 1)
-                yield return SpuriousComponents.Warning(noun.Numbered(k), counts[k], SpuriousComponents.BarelyEnough);
-            else if (counts[k] < FewRowsPerParameter * ParametersPerComponent && own.Dispersion < ThinShare * pooled)
-                yield return SpuriousComponents.Warning(noun.Numbered(k), counts[k], SpuriousComponents.FarThinner);
-        }
-
         IEnumerable<Warning> Separated(GlmComponent own, int k)
         {
             var limit = Response == GlmFamily.Poisson ? "a rate of zero" : "a probability of zero or one";
@@ -169,10 +154,18 @@ internal sealed partial record RegressionFamily
             );
         }
 
-        return Sample.Separation.Count > 0 || components.Count == 1
-            ? Sample.Separation
-            : components.SelectMany<GlmComponent, Warning>(HasVariance ? Spurious : Separated);
+        return Sample.Separation.Count > 0 || components.Count == 1 ? Sample.Separation
+            : HasVariance ? base.Warnings(components, counts, statistics, noun)
+            : components.SelectMany<GlmComponent, Warning>(Separated);
     }
+
+    /// <summary>Lines cross, so none stands apart.</summary>
+    internal override IEnumerable<Footing> Footings(ValueList<GlmComponent> components, RealVector counts) =>
+        from k in Enumerable.Range(0, HasVariance ? components.Count : 0)
+        let variance = components[k].Dispersion
+        select new Footing(k, counts[k], ParametersPerComponent, [Data.WidthOf(column: 0, variance, variance)], () =>
+            counts.Dot([.. components.Select(other => other.Dispersion)]) / counts.Sum() / variance
+        );
 
     public WeightedGlm Regression(RowShares shares, int k) => new(Distribution, shares, k, Threads);
 

@@ -32,7 +32,7 @@ internal static class MixtureShards
 
         var model = sample.IsWhole ? whole.ToModel() : part.ToModel().WithWorkPerPass(part.WorkOn(sample.RowsOfAll));
         var settings = (whole.Family as IShardFamily<T>)?.ToSettings() ?? new ShardSettings();
-        return new(model, settings) { CheckShape = whole.RequireShape };
+        return new(model, settings) { CheckShape = whole.RequireShape, Allowance = part.Allowance };
     }
 
     private static ShardPass<MixtureParameters<T>, LatentStatistics> Prepare<T>(

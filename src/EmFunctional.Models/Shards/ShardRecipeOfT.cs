@@ -65,7 +65,7 @@ public sealed class ShardRecipe<TParams, TStats>
             WeightFactor = isSampling ? sample.Totals.Factor : null,
         }
         from passes in EmResult.Try<ShardPasses<TParams, TStats>>(() => shards.Prepare(this, settings))
-        select new ShardedModel<TParams, TStats>(outlined.With(passes), sample, passes.Rows, Size);
+        select new ShardedModel<TParams, TStats>(outlined.With(passes), sample, passes.Rows, Size, outlined.Allowance);
 
     /// <summary>Makes a shard with rows ready for its passes, or throws the fault in it.</summary>
     internal ShardPass<TParams, TStats> Prepare(string name, Dataset shard, ShardSettings settings, int threads) =>
@@ -81,6 +81,9 @@ public sealed class ShardRecipe<TParams, TStats>
     {
         /// <summary>Throws a failure for parameters of a shape that the shards cannot know to be wrong.</summary>
         public Action<TParams>? CheckShape { get; init; }
+
+        /// <summary>What a search adds to its criterion, as the sample shows it.</summary>
+        public Func<TParams, double, double> Allowance { get; init; } = (_, _) => 0;
 
         public Model<TParams, TStats> With(ShardPasses<TParams, TStats> passes)
         {

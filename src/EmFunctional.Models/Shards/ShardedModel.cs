@@ -3,12 +3,21 @@ namespace EmFunctional.Models;
 /// <summary>A model whose E-step is the merge of those of several shards.</summary>
 public sealed class ShardedModel<TParams, TStats> : Model<TParams, TStats>, ISized<TParams>
 {
-    internal ShardedModel(Model<TParams, TStats> definition, ShardSample sample, long rows, int size)
+    private readonly Func<TParams, double, double> allowance;
+
+    internal ShardedModel(
+        Model<TParams, TStats> definition,
+        ShardSample sample,
+        long rows,
+        int size,
+        Func<TParams, double, double> allowance
+    )
         : base(definition.WithObservations(() => new("rows in shards", sample.WeightOfAll)))
     {
         Subsample = sample.Data;
         RowCount = rows;
         Size = size;
+        this.allowance = allowance;
         SampleSize = sample.WeightOfAll;
     }
 
@@ -25,4 +34,6 @@ public sealed class ShardedModel<TParams, TStats> : Model<TParams, TStats>, ISiz
     public int Size { get; }
 
     double? ISized<TParams>.IclPenalty(TParams parameters) => null;
+
+    double ISized<TParams>.Allowance(TParams parameters, double perParameter) => allowance(parameters, perParameter);
 }

@@ -4,15 +4,22 @@ namespace EmFunctional.Models;
 public sealed record Candidate<TModel, TParams>
     where TModel : ISized<TParams>
 {
+    private const int BrokeDown = 3;
+
     /// <summary>It takes a pass, which a choice by another criterion seldom needs.</summary>
     private readonly Lazy<double?> iclPenalty;
 
-    internal Candidate(TModel model, Fit<TParams> fit, int parameterCount)
+    private readonly Lazy<double> allowance;
+
+    internal Candidate(TModel model, Fit<TParams> fit, int parameterCount, Criterion rankedBy)
     {
         Model = model;
         Fit = fit;
         ParameterCount = parameterCount;
         iclPenalty = new(() => model.IclPenalty(fit.Parameters));
+
+        var perParameter = rankedBy == Criterion.Aic ? 2 : Math.Log(Math.Max(model.SampleSize, 1));
+        allowance = new(() => fit.Failure is null ? model.Allowance(fit.Parameters, perParameter) : 0);
     }
 
     /// <summary>The model, without any prior or holds.</summary>
@@ -27,6 +34,11 @@ public sealed record Candidate<TModel, TParams>
     /// <summary>The number of free parameters, p.</summary>
     public int ParameterCount { get; }
 
+    /// <summary>
+    /// What the search added to its criterion for components that rest on few rows, or on the grid of rounded values.
+    /// </summary>
+    public double Allowance => allowance.Value;
+
     /// <summary>Whether the fit neither broke down nor is spurious, so that its score means something.</summary>
     public bool IsSound => Flaws <= 1;
 
@@ -37,23 +49,23 @@ public sealed record Candidate<TModel, TParams>
     internal int Flaws =>
         Fit.Status switch
         {
-            not (Status.Converged or Status.IterationLimit or Status.Cancelled) => 3,
+            not (Status.Converged or Status.IterationLimit or Status.Cancelled) => BrokeDown,
             _ when Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) => 2,
             Status.Converged => 0,
             _ => 1,
         };
 
-    /// <summary>The fit's score; smaller is better.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">It has no <see cref="Score"/> by that criterion.</exception>
-    public double this[Criterion criterion] =>
-        Score(criterion) ?? throw new ArgumentOutOfRangeException(nameof(criterion), "The model has no such score.");
+    /// <summary>The fit's score, where smaller is better; or NaN if it has no <see cref="Score"/>.</summary>
+    public double this[Criterion criterion] => Score(criterion) ?? double.NaN;
 
     /// <summary>
-    /// The same, or null for the BIC and ICL of a single row, and for the ICL of rows that are kept elsewhere.
+    /// The same, or null: for a fit that broke down, for the BIC and ICL of a single row, and for the ICL of rows that
+    /// are kept elsewhere.
     /// </summary>
     public double? Score(Criterion criterion) =>
         criterion switch
         {
+            _ when Flaws == BrokeDown => null,
             Criterion.Aic => 2 * ParameterCount - 2 * Fit.LogLikelihood,
             _ when Model.SampleSize <= 1 => null,
             Criterion.Icl => Score(Criterion.Bic) + iclPenalty.Value,
@@ -63,9 +75,13 @@ public sealed record Candidate<TModel, TParams>
     /// <inheritdoc/>
     public override string ToString() => Invariant($"size {Size}: {Fit.Status}, log-likelihood {Fit.LogLikelihood}");
 
-    /// <summary>Where a score cannot be had, the next simpler one stands in.</summary>
-    internal double RankBy(Criterion criterion) => Score(criterion) ?? Score(Criterion.Bic) ?? this[Criterion.Aic];
+    /// <summary>The score with its allowance. Where a score cannot be had, the next simpler one stands in.</summary>
+    internal double RankBy(Criterion criterion) => PlainRankBy(criterion) + Allowance;
 
-    /// <summary>The same without a pass. BIC stands in for ICL, which is never smaller.</summary>
-    internal double LeastRankBy(Criterion criterion) => RankBy(criterion == Criterion.Icl ? Criterion.Bic : criterion);
+    /// <summary>The least that can be, without a pass. BIC stands in for ICL, which is never smaller.</summary>
+    internal double LeastRankBy(Criterion criterion) =>
+        PlainRankBy(criterion == Criterion.Icl ? Criterion.Bic : criterion);
+
+    private double PlainRankBy(Criterion criterion) =>
+        Score(criterion) ?? Score(Criterion.Bic) ?? Score(Criterion.Aic) ?? double.MaxValue;
 }

@@ -54,8 +54,7 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
     private IEnumerable<EmError> Failures =>
         entrants.Select(entrant => entrant.Failure).OfType<EmError>().Concat(refusals);
 
-    private Candidate<TModel, TParams>? Winner =>
-        Candidates.MinBy(candidate => (candidate.Flaws, candidate.RankBy(search.Criterion)));
+    private Candidate<TModel, TParams>? Winner => search.BestOf(Candidates);
 
     private bool IsCancelled =>
         search.Cancellation.IsCancellationRequested
@@ -98,6 +97,7 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
 
         screening.Begin();
         ContinueAll(screening);
+        screening.Climb(BestScore + margin);
         var isOneFamily = entrants.DistinctBy(entrant => entrant.Screened!.Kind).Count() == 1;
         if (isOneFamily && (double)data.RowCount * data.ColumnCount <= SmallTableCells)
             ConvergeAll();
@@ -105,7 +105,7 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
         while (!IsCancelled && NextFinalist(screening, isAnyLeft: finalists-- > 0) is { } next)
         {
             var before = (Own: next.Score, Best: BestScore);
-            next.StartFromBest();
+
             FitWhole(next);
 
             if (double.IsFinite(before.Own - next.Score))
@@ -172,15 +172,13 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
 
     private Either<EmError, ValueList<Candidate<TModel, TParams>>> Ranked()
     {
-        if (Winner is not { } winner)
+        if (Winner is null)
             return Failures.FirstOrDefault() ?? new EmError.Cancelled();
 
-        // Behind the winner, a fit that was cut short keeps its place by its score.
-        return Candidates
-            .Where(candidate => !ReferenceEquals(candidate, winner))
-            .OrderBy(candidate => (candidate.IsSound ? 0 : candidate.Flaws, candidate.RankBy(search.Criterion)))
-            .Prepend(IsCancelled && winner.Fit.Converged ? winner with { Fit = winner.Fit.CutShort() } : winner)
-            .ToValueList();
+        var ranked = search.InOrder(Candidates);
+        return IsCancelled && ranked[0].Fit.Converged
+            ? [ranked[0] with { Fit = ranked[0].Fit.CutShort() }, .. ranked.Skip(1)]
+            : ranked;
     }
 
     /// <summary>Gives up a long run that is still well behind the best score of the other models.</summary>

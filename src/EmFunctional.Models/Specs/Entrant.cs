@@ -33,7 +33,9 @@ internal sealed class Entrant<TModel, TParams, TStats>(TModel plain, Search<TMod
 
     /// <summary>The objective at which this model would have a score.</summary>
     public double ObjectiveFor(double score) =>
-        Best!.Fit.Objective!.Value + (Best.LeastRankBy(search.Criterion) - score) / 2;
+        Best!.Score(Criterion.Aic) is null
+            ? double.NegativeInfinity
+            : Best.Fit.Objective!.Value + (Best.LeastRankBy(search.Criterion) - score) / 2;
 
     /// <summary>Keeps the end of a short run if it is better than the best so far.</summary>
     public void Offer(Either<EmError, Fit<TParams>> run)
@@ -51,32 +53,43 @@ internal sealed class Entrant<TModel, TParams, TStats>(TModel plain, Search<TMod
             Keep(candidate);
     }
 
-    /// <summary>Puts the best of the short runs before the model's own starts.</summary>
-    public void StartFromBest()
-    {
-        if (Best is not { IsSound: true })
-            return;
-
-        Plain = Screened!.StartingAt(Best.Fit.Parameters);
-        Model = search.Constrain?.Invoke(Plain) ?? Plain;
-    }
-
-    /// <summary>Makes the whole fit, under a rule that gives up when it has no hope.</summary>
+    /// <summary>
+    /// Makes the whole fit, under a rule that gives up when it has no hope. The best of the short runs is among its
+    /// starts. That is run alone if it did better, as when the starts were compared on a sample that lacks a rare
+    /// cluster.
+    /// </summary>
     public void Finish(Stop hopeless)
     {
+        var (known, before) = (Best, Score);
+        if (known is not { IsSound: true })
+        {
+            FitWhole(Plain, hopeless);
+            return;
+        }
+
+        FitWhole(Screened!.StartingAt(known.Fit.Parameters, isOnly: false), hopeless);
+        if (Score > before + 2 * NewMaximum && Best?.Fit.Status != Status.Cancelled)
+            FitWhole(Screened.StartingAt(known.Fit.Parameters, isOnly: true), hopeless);
+    }
+
+    public Candidate<TModel, TParams> Scored(Fit<TParams> fit) =>
+        new(Plain, fit, Model.ParameterCount(fit.Parameters), search.Criterion);
+
+    private static (int, double) Rank(Candidate<TModel, TParams> candidate) =>
+        (candidate.IsSound ? 0 : -candidate.Flaws, candidate.Fit.Objective!.Value - candidate.Allowance / 2);
+
+    private void FitWhole(TModel model, Stop hopeless)
+    {
+        if (model != Plain)
+            (Plain, Model) = (model, search.Constrain?.Invoke(model) ?? model);
+
         var fit = search.Fit?.Invoke(Model, hopeless)
             ?? Model.Fit(stop: Stop.Default | hopeless, seed: search.Seed, cancellation: search.Cancellation);
-
         IsFinal = true;
         Best = null;
         Score = double.PositiveInfinity;
         Replace(fit);
     }
-
-    public Candidate<TModel, TParams> Scored(Fit<TParams> fit) => new(Plain, fit, Model.ParameterCount(fit.Parameters));
-
-    private static (int, double) Rank(Candidate<TModel, TParams> candidate) =>
-        (candidate.IsSound ? 0 : -candidate.Flaws, candidate.Fit.Objective!.Value);
 
     private void Keep(Candidate<TModel, TParams> candidate)
     {

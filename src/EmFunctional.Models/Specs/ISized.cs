@@ -11,6 +11,21 @@ public interface ISized<in TParams>
 
     /// <summary>What ICL adds to BIC: −2 Σ log of each row's largest membership. Null if that cannot be had.</summary>
     double? IclPenalty(TParams parameters);
+
+    /// <summary>
+    /// What a search adds to a criterion, where the likelihood flatters these parameters more than their number shows.
+    /// </summary>
+    /// <param name="parameters">The estimate.</param>
+    /// <param name="perParameter">What the criterion charges for one.</param>
+    double Allowance(TParams parameters, double perParameter) => 0;
+}
+
+/// <summary>A model whose outliers can be set apart as noise.</summary>
+internal interface IWithOutliers<in TParams>
+{
+    bool MayHaveOutliers(TParams parameters);
+
+    double ShareOfNoise(TParams parameters);
 }
 
 /// <summary>A model that can start from the fits of its rivals, so that short runs show which have a chance.</summary>
@@ -33,6 +48,6 @@ internal interface IScreened<TModel, TParams>
     /// </summary>
     IEnumerable<TParams> StartsFrom(TModel rival, TParams fitted, Seed seed);
 
-    /// <summary>The same with one more start, before its own.</summary>
-    TModel StartingAt(TParams start);
+    /// <summary>The same with one more start; or with that alone, and no moves from it.</summary>
+    TModel StartingAt(TParams start, bool isOnly);
 }

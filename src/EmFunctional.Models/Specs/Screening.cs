@@ -28,9 +28,6 @@ internal sealed class Screening<TModel, TParams, TStats>(
     /// <summary>A run that gains less than this twice in a row is near enough to its maximum to be ranked.</summary>
     private const double SlightGain = 0.02;
 
-    /// <summary>The leader's size is tried from this many splits or merges of each neighbour.</summary>
-    private const int StartsFromNeighbour = 2;
-
     private static readonly Stop Slowed = Stop.Scan(
         "slowed",
         memory: 0,
@@ -71,13 +68,39 @@ internal sealed class Screening<TModel, TParams, TStats>(
     public void Spread(Entrant<TModel, TParams, TStats> leader, double score)
     {
         leader.HasSpread = true;
-        var fitted = leader.Best!.Fit.Parameters;
+        Offer(leader, entrants, score);
+    }
 
+    /// <summary>
+    /// Starts each size from the best fit of the size below, up to the leader's. A small cluster that one structure can
+    /// hold may otherwise be taken by several components of another.
+    /// </summary>
+    public void Climb(double score)
+    {
+        var leader = entrants.MinBy(entrant => entrant.Score)!;
         foreach (
-            var entrant in entrants.Where(entrant => entrant != leader && !entrant.IsFinal && entrant.Best is not null)
+            var ofSize in entrants
+                .Where(entrant => entrant.Plain.Size < leader.Plain.Size)
+                .GroupBy(entrant => entrant.Plain.Size)
         )
         {
-            foreach (var start in entrant.Screened!.StartsFrom(leader.Plain, fitted, seed).Take(StartsFromNeighbour))
+            if (ofSize.MinBy(entrant => entrant.Score) is { Best.IsSound: true } best)
+                Offer(best, entrants.Where(entrant => entrant.Plain.Size == ofSize.Key + 1), score);
+        }
+    }
+
+    private void Offer(
+        Entrant<TModel, TParams, TStats> leader,
+        IEnumerable<Entrant<TModel, TParams, TStats>> others,
+        double score
+    )
+    {
+        var fitted = leader.Best!.Fit.Parameters;
+        foreach (
+            var entrant in others.Where(entrant => entrant != leader && !entrant.IsFinal && entrant.Best is not null)
+        )
+        {
+            foreach (var start in entrant.Screened!.StartsFrom(leader.Plain, fitted, seed))
             {
                 var bar = entrant.ObjectiveFor(Math.Min(score, entrant.Score));
                 var stop = Slowed | Stop.After(LaterIterations) | Stop.OutOfReach(bar);

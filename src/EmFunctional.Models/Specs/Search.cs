@@ -54,14 +54,47 @@ public sealed record Search<TModel, TParams, TStats>(
     /// <summary>Where models are fitted in turn, ends the search once the size is this far past the best.</summary>
     public int? Patience { get; init; }
 
-    /// <summary>Binds each spec to the data. Of those that are the same model, only the first is fitted.</summary>
+    /// <summary>
+    /// Whether larger sizes of the same specs are tried too, for as long as the best is at the end of the range.
+    /// </summary>
+    public bool GoesOn { get; init; }
+
+    /// <summary>
+    /// Binds each spec to the data. Of those that are the same model, only the first is fitted. Among several sizes, a
+    /// normal family that names no structure stands for all 14, and any outliers are set apart as noise.
+    /// </summary>
     /// <returns>The candidates, best first; or if none could be fitted, why the first could not.</returns>
     public Either<EmError, ValueList<Candidate<TModel, TParams>>> Among(
         IEnumerable<Spec<TModel, TParams, TStats>> specs,
         Dataset data
-    ) => Among(specs.DistinctBy(spec => spec.KeyOn(data)).Select(spec => spec.Bind(data, Threads)));
+    ) => Among(specs, (spec, threads) => spec.Bind(data, threads), spec => spec.KeyOn(data));
 
     /// <summary>The same for models that have their data. Each is made only when the search comes to it.</summary>
     public Either<EmError, ValueList<Candidate<TModel, TParams>>> Among(IEnumerable<Either<EmError, TModel>> models) =>
         new Contest<TModel, TParams, TStats>(this).Run(models);
+
+    /// <summary>The same for specs whose data is not one table.</summary>
+    internal Either<EmError, ValueList<Candidate<TModel, TParams>>> Among(
+        IEnumerable<Spec<TModel, TParams, TStats>> specs,
+        Func<Spec<TModel, TParams, TStats>, int, Either<EmError, TModel>> bind,
+        Func<Spec<TModel, TParams, TStats>, object> keyOf
+    ) =>
+        new Rounds<TModel, TParams, TStats>(this, some =>
+            Among(some.DistinctBy(keyOf).Select(spec => bind(spec, Threads)))
+        ).Run([.. specs]);
+
+    internal Candidate<TModel, TParams>? BestOf(IEnumerable<Candidate<TModel, TParams>> candidates) =>
+        candidates.MinBy(candidate => (candidate.Flaws, candidate.RankBy(Criterion)));
+
+    /// <summary>Behind the winner, a fit that was cut short keeps its place by its score.</summary>
+    internal ValueList<Candidate<TModel, TParams>> InOrder(IEnumerable<Candidate<TModel, TParams>> candidates)
+    {
+        var winner = BestOf(candidates);
+        return
+        [
+            .. candidates.OrderBy(own =>
+                (!ReferenceEquals(own, winner), own.IsSound ? 0 : own.Flaws, own.RankBy(Criterion))
+            ),
+        ];
+    }
 }

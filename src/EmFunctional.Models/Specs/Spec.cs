@@ -18,6 +18,15 @@ public abstract record Spec<TModel, TParams, TStats>
     /// </summary>
     public abstract Either<EmError, Dataset> Predict(TParams parameters, Dataset data);
 
+    /// <summary>The number of components or states; or null if a search is to take the spec as it is.</summary>
+    internal virtual int? Size => null;
+
+    /// <summary>The specs that it stands for when the size is chosen.</summary>
+    internal virtual IEnumerable<Spec<TModel, TParams, TStats>> Variants => [this];
+
+    /// <summary>The same with another size, and with noise too if that is asked for.</summary>
+    internal virtual Spec<TModel, TParams, TStats> With(int size, bool addsNoise) => this;
+
     /// <summary>A value that is equal for specs that give the same model of this table.</summary>
     internal virtual object KeyOn(Dataset data) => this;
 }
@@ -34,6 +43,14 @@ public static class Spec
         Func<TParams, Dataset, Either<EmError, Dataset>> predict
     )
         where TModel : Model<TParams, TStats> => new OfFunctions<TModel, TParams, TStats>(name, bind, predict);
+
+    /// <summary>Works on the responses and the predictors of a table.</summary>
+    internal static Either<EmError, T> OnParts<T>(
+        Dataset rows,
+        ValueList<string> responses,
+        ValueList<string> predictors,
+        Func<Dataset, Dataset, Either<EmError, T>> work
+    ) => from y in rows.Named(responses) from x in rows.Named(predictors) from result in work(y, x) select result;
 
     private sealed record OfFunctions<TModel, TParams, TStats>(
         string Name,

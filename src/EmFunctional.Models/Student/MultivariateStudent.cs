@@ -12,6 +12,14 @@ public sealed class MultivariateStudent : Model<StudentParameters, StudentStatis
     /// <summary>The names to which the columns of new rows are matched.</summary>
     public FittedColumns Columns { get; }
 
+    /// <summary>The t of all the columns. It predicts each row's "weight".</summary>
+    public static Spec<MultivariateStudent, StudentParameters, StudentStatistics> Of(double? degreesOfFreedom = null) =>
+        Spec.Create<MultivariateStudent, StudentParameters, StudentStatistics>(
+            "t",
+            (rows, threads) => Create(rows, degreesOfFreedom, threads),
+            (parameters, rows) => Predict(parameters, rows).Map(weights => PredictionTable.Of("weight", weights))
+        );
+
     /// <summary>The model of a table. Rows with no values are left out.</summary>
     /// <param name="data">The rows, with NaN for a value that is missing at random.</param>
     /// <param name="degreesOfFreedom">ν; or null to estimate it, between 0.01 and a million.</param>

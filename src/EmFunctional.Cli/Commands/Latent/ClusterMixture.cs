@@ -29,6 +29,12 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
     public int Run<T>(Family<T>[] families)
     {
         var range = MixtureCommand.Sizes<T>(arguments, settings, start);
+        if (range.Least < range.Most && settings.GetValueOrDefault("covariance") is [])
+        {
+            var chosen = ChosenOnSample(families[0], range);
+            return Families.Of(chosen).Run(new ClusterMixture(arguments, table, chosen, start));
+        }
+
         var familyOf = new Dictionary<object, Family<T>>();
         Either<EmError, ShardedModel<MixtureParameters<T>, LatentStatistics>> Create(Family<T> family, int size) =>
             table.Model(ShardRecipe.Mixture(family, size)).Do(model => familyOf[model] = family);
@@ -45,6 +51,22 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
             own.Among(from size in range.Each() from family in families select Create(family, size))
         );
         return search.Finish(ranked.OrThrow(), isChoice: range.Least < range.Most || families.Length > 1);
+    }
+
+    /// <summary>
+    /// The settings with the structure, and any noise, that a search of the sample finds. All the rows then choose the
+    /// size.
+    /// </summary>
+    private Settings ChosenOnSample<T>(Family<T> family, (int Least, int Most) range)
+    {
+        var sample = table.Model(ShardRecipe.Mixture(family, components: 1)).OrThrow().Subsample;
+        var search = new Search<Mixture<T>, MixtureParameters<T>, LatentStatistics>(SizeOptions.Criterion(arguments))
+        {
+            Seed = arguments.Seed,
+            Cancellation = arguments.Terminal.Cancellation,
+        };
+        var best = search.Among(range.Each().Select(size => Mixture.Of(family, size)), sample).OrThrow()[0];
+        return Families.Narrowed(settings, best.Model.Family);
     }
 
     /// <summary>The sample shows every level that any shard has.</summary>

@@ -63,10 +63,19 @@ internal static class Families
     }
 
     /// <summary>The settings of one of the families that these describe.</summary>
-    public static Settings Narrowed<T>(Settings settings, Family<T> family) =>
-        settings.GetValueOrDefault("covariance") is { Count: > 1 } words
-            ? new(settings) { ["covariance"] = [words.First(word => StructureOf(word) == family.Structure)] }
-            : new(settings);
+    public static Settings Narrowed<T>(Settings settings, Family<T> family)
+    {
+        var own = new Settings(settings);
+        if (settings.GetValueOrDefault("covariance") is { Count: not 1 } words)
+            own["covariance"] =
+            [
+                words.FirstOrDefault(word => StructureOf(word) == family.Structure)
+                    ?? (family.Structure ?? CovarianceStructure.Full).Word(),
+            ];
+        if (family.HasNoise)
+            own["noise"] = ["uniform"];
+        return own;
+    }
 
     /// <summary>Null unless the word is a structure's name. The parser alone would take numbers too.</summary>
     public static CovarianceStructure? StructureOf(string word) =>
@@ -112,16 +121,14 @@ internal static class Families
             _ => throw Settings.Damaged("family"),
         };
 
-    /// <summary>A family for each structure in the settings.</summary>
-    private static AnyFamily Normals(Func<CovarianceStructure, Family<NormalParameters>> create, Settings settings)
+    /// <summary>A family for each structure in the settings, or one that leaves its structure to a search.</summary>
+    private static AnyFamily Normals(Func<CovarianceStructure?, Family<NormalParameters>> create, Settings settings)
     {
-        Family<NormalParameters> Normal(string word)
+        Family<NormalParameters> Normal(string? word)
         {
-            var family = create(StructureOf(word) ?? throw Settings.Damaged("covariance"));
+            var family = create(word is null ? null : StructureOf(word) ?? throw Settings.Damaged("covariance"));
             return settings.Number("min-variance", IsFloor) is { } share ? family.WithMinVariance(share) : family;
         }
-        return settings.Many("covariance") is [_, ..] words
-            ? AnyFamily.Of(Array.ConvertAll(words, Normal))
-            : throw Settings.Damaged("covariance");
+        return AnyFamily.Of([.. settings.Many("covariance").DefaultIfEmpty().Select(Normal)]);
     }
 }

@@ -24,7 +24,7 @@ internal static class FamilyOptions
         "--covariance",
         "full|tied|diagonal|spherical|CODE",
         "The covariances of normal components, or one of mclust's codes from EII to VVV. "
-            + "It also chooses from a list, or with auto from all 14. Default: full."
+            + "It also chooses from a list, or with auto from all 14. Default: full for one size, and auto for a range."
     );
     private static readonly Option<string> MinVariance = Options.Value(
         "--min-variance",
@@ -97,7 +97,12 @@ internal static class FamilyOptions
 
         var isEachColumn = settings.ContainsKey("families");
         if (names.Intersect(normals).Any())
-            settings.TryAdd("covariance", [isEachColumn ? "diagonal" : "full"]);
+            settings.TryAdd(
+                "covariance",
+                isEachColumn ? ["diagonal"]
+                    : NamesParameters(arguments) ? ["full"]
+                    : []
+            );
         if (settings.GetValueOrDefault("covariance")?.Count > 1 && (start is not null || isEachColumn))
         {
             var subject = isEachColumn ? "A family for each column" : "--start";
@@ -115,6 +120,12 @@ internal static class FamilyOptions
         if (arguments.Flag(Noise) || start?.Settings.GetValueOrDefault("noise") is ["uniform"])
             settings["noise"] = ["uniform"];
     }
+
+    /// <summary>
+    /// Holds and schedules name the parameters and steps of one structure, which is then not left to a search.
+    /// </summary>
+    private static bool NamesParameters(Arguments arguments) =>
+        arguments.Given.Intersect([Options.Hold, Options.Schedule, Options.Start]).Any();
 
     private static Settings ReadNames(Arguments arguments, SavedFile? start)
     {

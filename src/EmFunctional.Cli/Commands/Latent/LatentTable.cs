@@ -9,6 +9,9 @@ internal sealed class LatentTable
     private const string SameTrials = "--trials";
     private const string SequenceNumbers = "--sequence";
 
+    /// <summary>A note lists this many outliers. emfit predict marks them all.</summary>
+    private const int MostNamed = 10;
+
     private readonly bool hasSequences;
     private readonly string? labels;
 
@@ -68,7 +71,25 @@ internal sealed class LatentTable
     /// <summary>"2 poisson regressions and noise".</summary>
     public string Describe<T>(int size, Family<T> family, string plural) =>
         (Response is null ? $"{size} {family} {plural}" : $"{size} {Settings.One("family")} regressions")
-        + (Settings.ContainsKey("noise") ? " and noise" : "");
+        + (family.HasNoise ? " and noise" : "");
+
+    /// <summary>Names the rows of noise that a search added by itself.</summary>
+    public void NoteOutliers<T>(Family<T> chosen, Func<LanguageExt.Either<EmError, Dataset>> predict)
+    {
+        if (!chosen.HasNoise || Settings.ContainsKey("noise") || !predict().TryGet(out var prediction, out _))
+            return;
+
+        var ofNoise = prediction.Select("probabilityNoise").Column(0);
+        int[] outliers = [.. Enumerable.Range(0, Rows.Count).Where(row => ofNoise[row] > 0.5)];
+        var places =
+            string.Join(", ", outliers.Take(MostNamed).Select(Rows.LineOf))
+            + (outliers.Length > MostNamed ? " and others" : "");
+        var which =
+            outliers is [] ? "Some rows may be outliers, and are partly"
+            : outliers is [_] ? $"The outlier on {places} was"
+            : $"{outliers.Length} outliers, on {places}, were";
+        Rows.Arguments.Terminal.Note($"{which} set apart as noise.");
+    }
 
     public MixtureSpec<T> MixtureOf<T>(Family<T> family, int components)
     {

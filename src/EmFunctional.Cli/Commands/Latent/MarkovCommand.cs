@@ -59,10 +59,15 @@ internal sealed class MarkovCommand(LatentTable table, SequenceRows steps, Saved
             Job
         )
         {
-            ShowsStructure = families.Length > 1,
+            ShowsStructure =
+                families.Length > 1
+                || (range.Least < range.Most && table.Settings.GetValueOrDefault("covariance") is []),
         };
-        var ranked = search.Rank(own => own.Among(specs, table.Data));
-        return search.Finish(table.Rows.Unwrap(ranked), isChoice: range.Least < range.Most || families.Length > 1);
+        var ranked = table.Rows.Unwrap(search.Rank(own => own.Among(specs, table.Data)));
+        table.NoteOutliers(ranked[0].Model.Family, () =>
+            ranked[0].Model.Spec.Predict(ranked[0].Fit.Parameters, table.Data)
+        );
+        return search.Finish(ranked, isChoice: range.Least < range.Most || families.Length > 1);
     }
 
     private static int Run(Arguments arguments)

@@ -5,13 +5,10 @@ namespace EmFunctional.Cli;
 /// <summary>emfit mixture.</summary>
 internal sealed class MixtureCommand(LatentTable table, SavedFile? start) : IFamilyAction
 {
-    /// <summary>Covers the usual numbers of components, and keeps a search with no options short.</summary>
-    private const int DefaultMostComponents = 9;
-
     public static readonly Option<string> Components = Options.Value(
         "--components",
         "K|1-9",
-        "The number of components, or a range to choose from. Default: 1-9."
+        "The number of components, or a range to choose from. Default: 1-9, and more if those are too few."
     );
     private static readonly Option<string> Concomitants = Options.Value(
         "--concomitants",
@@ -44,7 +41,7 @@ internal sealed class MixtureCommand(LatentTable table, SavedFile? start) : IFam
             start?.Model == name
                 ? Math.Min(start.Parameters<MixtureParameters<T>>().Components.Count, Limits.Components)
                 : null;
-        var range = LatentOptions.Sizes(arguments, Components, settings, saved) ?? (1, DefaultMostComponents);
+        var range = LatentOptions.Sizes(arguments, Components, settings, saved) ?? (1, Mixture.UsualMostComponents);
         Families.CheckSize(settings, range.Most);
         return range;
     }
@@ -67,8 +64,14 @@ internal sealed class MixtureCommand(LatentTable table, SavedFile? start) : IFam
 
         if (SizeTestOptions.Read(arguments) is not { } test)
         {
-            var ranked = search.Rank(own => own.Among(range.Each().SelectMany(Specs), table.Data));
-            return search.Finish(table.Rows.Unwrap(ranked), isChoice: range.Least < range.Most || families.Length > 1);
+            var goesOn = !arguments.Has(Components);
+            var ranked = table.Rows.Unwrap(
+                search.Rank(own => (own with { GoesOn = goesOn }).Among(range.Each().SelectMany(Specs), table.Data))
+            );
+            table.NoteOutliers(ranked[0].Model.Family, () =>
+                ranked[0].Model.Spec.Predict(ranked[0].Fit.Parameters, table.Data)
+            );
+            return search.Finish(ranked, isChoice: range.Least < range.Most || families.Length > 1);
         }
 
         // Mixtures of different structures need not be nested.

@@ -3,7 +3,7 @@ namespace EmFunctional.Models;
 /// <summary>The normal family on the logarithms of the values. The density of x is that of log x, over x.</summary>
 internal sealed record LogNormalFamily : NormalFamily
 {
-    public LogNormalFamily(CovarianceStructure structure)
+    public LogNormalFamily(CovarianceStructure? structure)
         : base(structure, "lognormal") { }
 
     internal override bool FillsSpace => false;
@@ -27,6 +27,20 @@ internal sealed record LogNormalFamily : NormalFamily
 
     internal override RealVector Draw(NormalParameters component, RealVector like, Random random) =>
         [.. base.Draw(component, like, random).Select(Math.Exp)];
+
+    /// <summary>
+    /// It is the values that are rounded, and near its median m a component has m² times the variance of the
+    /// logarithms.
+    /// </summary>
+    private protected override Width WidthOf(NormalParameters component, int column)
+    {
+        var scale = Math.Exp(2 * component.Mean[column]);
+        return Data.WidthOf(
+            column,
+            scale * component.Covariance[column, column],
+            scale / component.Covariance.Precision[column, column]
+        );
+    }
 
     private protected override Either<EmError, Dataset> Encode(Dataset rows) =>
         from positive in rows.Require(x => x > 0, "positive")

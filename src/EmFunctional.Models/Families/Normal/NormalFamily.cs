@@ -20,9 +20,27 @@ internal partial record NormalFamily : GaussianFamily<NormalParameters>
     private readonly CovarianceStructure structure;
     private readonly CovarianceForm form = null!;
 
-    public NormalFamily(CovarianceStructure structure, string name = "normal")
-        : base(name) =>
-        Shared = Enum.IsDefined(structure) ? structure : throw new ArgumentOutOfRangeException(nameof(structure));
+    public NormalFamily(CovarianceStructure? structure, string name = "normal")
+        : base(name)
+    {
+        IsOpen = structure is null;
+        Shared = structure ?? CovarianceStructure.Full;
+        if (!Enum.IsDefined(this.structure))
+            throw new ArgumentOutOfRangeException(nameof(structure));
+    }
+
+    /// <summary>
+    /// Of structures that are the same model a search takes the first, so the two with the plainest names lead.
+    /// </summary>
+    internal override IEnumerable<Family<NormalParameters>> Variants =>
+        IsOpen
+            ? new[] { CovarianceStructure.Full, CovarianceStructure.Tied }
+                .Union(Family.AllStructures)
+                .Select(own => this with { Shared = own, IsOpen = false })
+            : [this];
+
+    /// <summary>Whether no structure was named. It is then full, unless a search is to choose it.</summary>
+    private bool IsOpen { get; init; }
 
     public override CovarianceStructure? Structure => structure;
 
@@ -121,6 +139,16 @@ internal partial record NormalFamily : GaussianFamily<NormalParameters>
         Floor is null ? base.Prepared() : this;
 
     private protected override NormalParameters AsNormal(NormalParameters component) => component;
+
+    /// <summary>What the components share rests on all the rows, of which each mean takes one.</summary>
+    internal override IEnumerable<Footing> Footings(ValueList<NormalParameters> components, RealVector counts)
+    {
+        var needed = components.Count + (form.IsDiagonal ? 1 : components[0].Mean.Count);
+        var shared = new Footing(Component: 0, counts.Sum(), needed, Widths: [], Thinness: () => null);
+        return form.Code.Contains('E', StringComparison.Ordinal)
+            ? base.Footings(components, counts).Append(shared)
+            : base.Footings(components, counts);
+    }
 
     private protected override int RowsNeeded(int d) => form.RowsNeeded(d);
 

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace EmFunctional.Models;
 
 /// <summary>Starting components, from clusters of a sample of the rows.</summary>
@@ -11,6 +13,9 @@ internal static class ClusterStarts
 
     /// <summary>Agglomeration begins from this many k-means clusters for each component.</summary>
     private const int ClustersPerComponent = 4;
+
+    /// <summary>Tukey's outer fences lie this many interquartile ranges beyond the quartiles.</summary>
+    private const double Fence = 3;
 
     /// <summary>The steps in the shortest moving average.</summary>
     private const int ShortestWindow = 5;
@@ -57,6 +62,8 @@ internal static class ClusterStarts
         var rowSeed = seed.Split(StartStreams.Rows);
         var sampleSize = Math.Max(SampleSize, SampleSizePerComponent * k);
         var rows = features.SampleRows(sampleSize, rowSeed).Where(features.IsInformative).ToArray();
+        if (family.HasNoise && index % 2 == 0)
+            rows = WithinFences(features, rows);
         var sample = features.Take(rows);
 
         var smoothed = window == 1 ? sample : sample.WithColumns(MovingAverages(features, rows, window));
@@ -71,6 +78,23 @@ internal static class ClusterStarts
         var labels = Clustering.Labels(smoothed, count, way % Clustering.Ways, groups.HaveProducts, random);
 
         return family.FromGroups(groups, groups.Agglomerate(groups.MomentsOf(sample, labels, count), k));
+    }
+
+    /// <summary>
+    /// The rows that are not far out in any column. A component that began on one of the others would collapse.
+    /// </summary>
+    private static int[] WithinFences(Dataset data, int[] rows)
+    {
+        Func<int, bool> IsFarOutIn(double[] column)
+        {
+            double[] values = [.. rows.Select(row => column[row]).Where(double.IsFinite)];
+            var (lower, upper) = (values.LowerQuartile(), values.UpperQuartile());
+            var reach = Fence * (upper - lower);
+            return row => reach > 0 && (column[row] < lower - reach || column[row] > upper + reach);
+        }
+
+        var tests = Array.ConvertAll(data.Columns, IsFarOutIn);
+        return Array.FindAll(rows, row => !tests.Any(isFarOut => isFarOut(row))) is [_, ..] kept ? kept : rows;
     }
 
     /// <summary>The steps that a start averages: 1, 1, 5, 5, 1, 1, 10, 10, 1, 1, 20, 20, and again.</summary>

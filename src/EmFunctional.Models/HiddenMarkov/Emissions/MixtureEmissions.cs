@@ -197,6 +197,12 @@ internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
     internal override RealVector Draw(MixtureParameters<T> component, RealVector like, Random random) =>
         Inner.Draw(component.Components[component.Odds.Draw([], random)], like, random);
 
+    internal override IEnumerable<Footing> Footings(ValueList<MixtureParameters<T>> components, RealVector counts) =>
+        Inner.Footings(AllOf(components), OfComponents(components, counts));
+
+    private static RealVector OfComponents(ValueList<MixtureParameters<T>> states, RealVector counts) =>
+        [.. states.SelectMany((state, i) => counts[i] * state.Weights.Probabilities)];
+
     internal override IEnumerable<Warning> BoundaryWarnings(
         ValueList<MixtureParameters<T>> components,
         ComponentNoun noun
@@ -207,13 +213,7 @@ internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
         RealVector counts,
         Func<Sums> statistics,
         ComponentNoun noun
-    ) =>
-        Inner.Warnings(
-            AllOf(components),
-            [.. components.SelectMany((state, i) => counts[i] * state.Weights.Probabilities)],
-            statistics,
-            Component
-        );
+    ) => Inner.Warnings(AllOf(components), OfComponents(components, counts), statistics, Component);
 
     private protected override Either<EmError, Family<MixtureParameters<T>>> Prepared() =>
         Inner.Bind(Data, Threads).Map(With);
