@@ -76,15 +76,9 @@ internal static class FamilyOptions
                 throw new UsageException($"{option.Name} goes with the {families[0]} family only.");
 
             var key = option.Name.TrimStart('-');
-            if (
-                applies
-                && (
-                    given() is { } value
-                        ? [.. Invariant($"{value}").Split(',')]
-                        : start?.Settings.GetValueOrDefault(key)
-                )
-                    is [_, ..] values
-            )
+            var saved = start?.Settings.GetValueOrDefault(key) ?? [];
+            var values = given() is { } value ? [.. Invariant($"{value}").Split(',')] : saved;
+            if (applies && values.Count > 0)
                 settings[key] = values;
         }
 
@@ -96,13 +90,9 @@ internal static class FamilyOptions
         Keep(Dimensions, ["factor"], () => arguments.Integer(Dimensions, 1, Limits.FittedColumns));
 
         var isEachColumn = settings.ContainsKey("families");
+        ValueList<string> usual = NamesParameters(arguments) ? ["full"] : [];
         if (names.Intersect(normals).Any())
-            settings.TryAdd(
-                "covariance",
-                isEachColumn ? ["diagonal"]
-                    : NamesParameters(arguments) ? ["full"]
-                    : []
-            );
+            settings.TryAdd("covariance", isEachColumn ? ["diagonal"] : usual);
         if (settings.GetValueOrDefault("covariance")?.Count > 1 && (start is not null || isEachColumn))
         {
             var subject = isEachColumn ? "A family for each column" : "--start";
@@ -138,19 +128,12 @@ internal static class FamilyOptions
                 ["columns"] = [arguments.Required(CensoredCommand.Lower), arguments.Required(CensoredCommand.Upper)],
             };
         }
-        if (
-            !arguments.Has(Name)
-            && start?.Settings is { } saved
-            && saved.GetValueOrDefault("family") is [Families.Censored or Families.Independent]
-        )
+        var saved = start?.Settings ?? [];
+        var ofStart = saved.GetValueOrDefault("family") ?? ["normal"];
+        if (!arguments.Has(Name) && ofStart is [Families.Censored or Families.Independent])
             return new(saved.Where(setting => setting.Key is "family" or "families" or "columns").ToDictionary());
         if (arguments.Text(Name)?.Contains('=', StringComparison.Ordinal) is not true)
-            return new()
-            {
-                ["family"] = arguments.Choice(Name, Families.Names) is { } name
-                    ? [name]
-                    : start?.Settings.GetValueOrDefault("family") ?? ["normal"],
-            };
+            return new() { ["family"] = arguments.Choice(Name, Families.Names) is { } name ? [name] : ofStart };
 
         string FamilyIn(string pair) =>
             Families.Names.FirstOrDefault(name =>
@@ -181,14 +164,13 @@ internal static class FamilyOptions
 
         string[] codes = [.. Family.AllStructures.Select(structure => structure.Code())];
         string[] words = [.. start?.Settings.GetValueOrDefault("covariance") ?? []];
-        string Spelt(string word) =>
-            Families.StructureOf(word) is not { } structure
-                ? throw arguments.Wrong(
-                    Structure,
-                    $"one of full, tied, diagonal, spherical, {string.Join(", ", codes)}, a list of those, or auto"
-                )
-                : Array.Find(words, saved => Families.StructureOf(saved) == structure)
-                    ?? (word.Length == structure.Code().Length ? structure.Code() : structure.Word());
+        var expected = $"one of full, tied, diagonal, spherical, {string.Join(", ", codes)}, a list of those, or auto";
+        string Spelt(string word)
+        {
+            var structure = Families.StructureOf(word) ?? throw arguments.Wrong(Structure, expected);
+            var asGiven = word.Length == structure.Code().Length ? structure.Code() : structure.Word();
+            return Array.Find(words, saved => Families.StructureOf(saved) == structure) ?? asGiven;
+        }
 
         var isAuto = arguments.Text(Structure)!.Equals("auto", StringComparison.OrdinalIgnoreCase);
         return string.Join(
