@@ -80,6 +80,20 @@ public sealed record MixtureSpec<TComponent>
     internal override IEnumerable<MixtureSpec<TComponent>> Variants =>
         form.Family.Variants.Select(family => new MixtureSpec<TComponent>(form with { Family = family }));
 
+    internal override bool HasIndependentRows => true;
+
+    /// <summary>
+    /// More rows can show that the covariances differ in every way, or can show a rare cluster of another volume.
+    /// </summary>
+    internal override IEnumerable<MixtureSpec<TComponent>> VariantsNear(Mixture<TComponent> winner)
+    {
+        if (Variants.Count() == 1 || winner.Family.Structure?.Code() is not { } code)
+            return Variants;
+
+        string[] near = [code, $"V{code[1..]}", "VVV"];
+        return Variants.Where(variant => near.Contains(variant.form.Family.Structure?.Code()));
+    }
+
     internal override MixtureSpec<TComponent> With(int size, bool addsNoise) => new(form.With(size, addsNoise));
 
     internal override object KeyOn(Dataset data) => form.KeyOn(data);

@@ -35,6 +35,12 @@ public sealed record Search<TModel, TParams, TStats>(
 )
     where TModel : Model<TParams, TStats>, ISized<TParams>
 {
+    /// <summary>Up to this many rows, trying every structure takes a few seconds.</summary>
+    private const int MostRowsForAllStructures = 10_000;
+
+    /// <summary>Enough to tell the shapes of the larger clusters.</summary>
+    private const int RowsOfShortlist = 2000;
+
     /// <summary>
     /// How to fit a constrained model, given a rule to add to its own. The rule ends a fit which after 200 iterations
     /// still trails the best so far by 10. A mixture that short runs show to have no chance is returned as they left
@@ -67,7 +73,7 @@ public sealed record Search<TModel, TParams, TStats>(
     public Either<EmError, ValueList<Candidate<TModel, TParams>>> Among(
         IEnumerable<Spec<TModel, TParams, TStats>> specs,
         Dataset data
-    ) => Among(specs, (spec, threads) => spec.Bind(data, threads), spec => spec.KeyOn(data));
+    ) => Among(Shortlist([.. specs], data), (spec, threads) => spec.Bind(data, threads), spec => spec.KeyOn(data));
 
     /// <summary>The same for models that have their data. Each is made only when the search comes to it.</summary>
     public Either<EmError, ValueList<Candidate<TModel, TParams>>> Among(IEnumerable<Either<EmError, TModel>> models) =>
@@ -82,6 +88,26 @@ public sealed record Search<TModel, TParams, TStats>(
         new Rounds<TModel, TParams, TStats>(this, some =>
             Among(some.DistinctBy(keyOf).Select(spec => bind(spec, Threads)))
         ).Run([.. specs]);
+
+    /// <summary>On a large table, a sample picks the few structures that are tried on all the rows.</summary>
+    private IEnumerable<Spec<TModel, TParams, TStats>> Shortlist(Spec<TModel, TParams, TStats>[] specs, Dataset data)
+    {
+        var hasChoice = specs.DistinctBy(spec => spec.Size).Count() > 1 && specs.Any(spec => spec.Variants.Count() > 1);
+        if (data.RowCount <= MostRowsForAllStructures || !hasChoice || !specs.All(spec => spec.HasIndependentRows))
+            return specs;
+
+        var sample = data.Subsample(RowsOfShortlist, Seed);
+        var quick = new Search<TModel, TParams, TStats>(Criterion, Threads: Threads)
+        {
+            Fit = (model, hopeless) => model.Fit(stop: Stop.Default | hopeless, starts: 1, cancellation: Cancellation),
+            Seed = Seed,
+            Cancellation = Cancellation,
+        };
+        var all = specs.SelectMany(spec => spec.Variants).DistinctBy(spec => spec.KeyOn(sample));
+        return quick.Among(all.Select(spec => spec.Bind(sample, Threads))).TryGet(out var ranked, out _)
+            ? specs.SelectMany(spec => spec.VariantsNear(ranked[0].Model))
+            : specs;
+    }
 
     internal Candidate<TModel, TParams>? BestOf(IEnumerable<Candidate<TModel, TParams>> candidates) =>
         candidates.MinBy(candidate => (candidate.Flaws, candidate.RankBy(Criterion)));

@@ -24,6 +24,12 @@ public abstract record Spec<TModel, TParams, TStats>
     /// <summary>The specs that it stands for when the size is chosen.</summary>
     internal virtual IEnumerable<Spec<TModel, TParams, TStats>> Variants => [this];
 
+    /// <summary>Whether a sample of the rows is data for it too.</summary>
+    internal virtual bool HasIndependentRows => false;
+
+    /// <summary>Those of its variants that may win on all the rows, given the model that won on a sample.</summary>
+    internal virtual IEnumerable<Spec<TModel, TParams, TStats>> VariantsNear(TModel winner) => Variants;
+
     /// <summary>The same with another size, and with noise too if that is asked for.</summary>
     internal virtual Spec<TModel, TParams, TStats> With(int size, bool addsNoise) => this;
 
