@@ -13,6 +13,8 @@ internal sealed record Answer
 
     public int Iterations { get; init; }
 
+    public int Passes { get; init; }
+
     public double LogLikelihood { get; init; } = double.NaN;
 
     public IReadOnlyList<Estimate> Estimates { get; init; } = [];
@@ -45,6 +47,7 @@ internal sealed record Answer
             Status = fit.Status,
             Failure = fit.Failure?.ToString(),
             Iterations = fit.Iterations,
+            Passes = fit.ESteps,
             LogLikelihood = fit.LogLikelihood ?? double.NaN,
             Estimates = [.. names.Zip(values, (name, value) => new Estimate(name, value))],
             Warnings = fit.Warnings,

@@ -40,6 +40,10 @@ internal static class Sweep
             [var text] when Number(text) is { } count => Run(Models.Keys, count),
             ["all", var text] when Number(text) is { } count => Run(Models.Keys, count),
             [var model, var text] when Models.ContainsKey(model) && Number(text) is { } count => Run([model], count),
+            [var model, var text, "from", var seed] when Number(text) is { } count && Number(seed) is { } first =>
+                model == "all" ? Run(Models.Keys, count, first)
+                : Models.ContainsKey(model) ? Run([model], count, first)
+                : Usage(),
             [var model, "case", var text] when Models.ContainsKey(model) && Number(text) is { } number => Show(
                 model,
                 number
@@ -51,18 +55,18 @@ internal static class Sweep
 
     private static int Usage()
     {
-        Console.Error.WriteLine("Use: sweep [MODEL] [COUNT], or sweep MODEL case NUMBER.");
+        Console.Error.WriteLine("Use: sweep [MODEL] [COUNT [from NUMBER]], or sweep MODEL case NUMBER.");
         Console.Error.WriteLine($"The models are {string.Join(", ", Models.Keys)}.");
         return 2;
     }
 
-    private static int Run(IEnumerable<string> models, int count)
+    private static int Run(IEnumerable<string> models, int count, int first = 1)
     {
         var verdicts = new OrderedDictionary<string, Verdict[]>();
         foreach (var model in models)
         {
             var ofModel = new Verdict[count];
-            Parallel.For(0, count, index => ofModel[index] = Judge(model, index + 1));
+            Parallel.For(0, count, index => ofModel[index] = Judge(model, first + index) with { Number = first + index });
             SweepReport.PrintCases(model, ofModel);
             verdicts[model] = ofModel;
         }
@@ -85,7 +89,8 @@ internal static class Sweep
         {
             return new(Outcome.Wrong, "an exception escaped", $"{escaped.GetType().Name}: {escaped.Message}");
         }
-        return new Comparison(drawn.Reference, answer, random).Judge();
+        var verdict = new Comparison(drawn.Reference, answer, random).Judge();
+        return verdict with { Passes = answer.Status == Status.Converged ? answer.Passes : null };
     }
 
     private static int Show(string model, int number)

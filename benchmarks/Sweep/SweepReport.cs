@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace EmFunctional.Benchmarks;
 
 /// <summary>What the sweep prints.</summary>
@@ -6,10 +8,10 @@ internal static class SweepReport
     /// <summary>A line for each case that is wrong, needlessly declined or undecided.</summary>
     public static void PrintCases(string model, Verdict[] verdicts)
     {
-        foreach (var (index, verdict) in verdicts.Index())
+        foreach (var verdict in verdicts)
         {
             if (verdict.IsNeedless || verdict.Outcome is Outcome.Wrong or Outcome.Unsure)
-                Console.WriteLine($"{model} case {index + 1}: {verdict}");
+                Console.WriteLine($"{model} case {verdict.Number}: {verdict}");
         }
     }
 
@@ -21,9 +23,8 @@ internal static class SweepReport
         Console.WriteLine("|---|---|---|---|---|");
         foreach (var (model, all) in verdicts)
         {
-            var reasons = all.Index()
-                .Where(entry => entry.Item.Outcome != Outcome.Right)
-                .GroupBy(entry => $"{entry.Item.Outcome} | {entry.Item.Reason}", entry => entry.Index + 1);
+            var reasons = all.Where(verdict => verdict.Outcome != Outcome.Right)
+                .GroupBy(verdict => $"{verdict.Outcome} | {verdict.Reason}", verdict => verdict.Number);
             foreach (var cases in reasons.OrderBy(group => group.Key, StringComparer.Ordinal))
             {
                 var examples = string.Join(", ", cases.Take(Examples));
@@ -32,9 +33,9 @@ internal static class SweepReport
         }
 
         Console.WriteLine(
-            "\n| Model | Right | Declined or warned | Other maximum | Unsure | Wrong | Needlessly declined |"
+            "\n| Model | Right | Declined or warned | Other maximum | Unsure | Wrong | Needlessly declined | Median passes |"
         );
-        Console.WriteLine("|---|---|---|---|---|---|---|");
+        Console.WriteLine("|---|---|---|---|---|---|---|---|");
         foreach (var (model, all) in verdicts)
             PrintRow(model, all);
         PrintRow("all", [.. verdicts.Values.SelectMany(all => all)]);
@@ -71,7 +72,8 @@ internal static class SweepReport
     {
         var counts = Enum.GetValues<Outcome>().Select(outcome => verdicts.Count(verdict => verdict.Outcome == outcome));
         var needless = verdicts.Count(verdict => verdict.IsNeedless);
-        Console.WriteLine($"| {model} | {string.Join(" | ", counts)} | {needless} |");
+        var passes = verdicts.Select(verdict => (double?)verdict.Passes).Median();
+        Console.WriteLine($"| {model} | {string.Join(" | ", counts)} | {needless} | {passes} |");
     }
 
     private static void PrintSummit(string title, Reference reference, Summit summit)

@@ -24,8 +24,14 @@ internal enum Outcome
 /// <param name="Detail">The figures.</param>
 internal sealed record Verdict(Outcome Outcome, string Reason = "", string Detail = "")
 {
+    /// <summary>The case's number, which is its seed.</summary>
+    public int Number { get; init; }
+
     /// <summary>Whether the library declined although the reference has a finite maximum with errors.</summary>
     public bool IsNeedless { get; init; }
+
+    /// <summary>The passes over the data that the fit took, if it converged.</summary>
+    public int? Passes { get; init; }
 
     public override string ToString()
     {
