@@ -194,7 +194,7 @@ public class ReportTests
     [InlineData("normal", Slip.NoConditionalVariance, Law.Fisher)]
     [InlineData("mixture", Slip.NoMixingWeights, Law.Fisher)]
     [InlineData("t", Slip.OnePlusNTimesNu, Law.MaximizesQ)]
-    [InlineData("arrays", Slip.MutatesItsInput, Law.Purity)]
+    [InlineData("arrays", Slip.HiddenState, Law.Purity)]
     public void A_report_opens_with_the_cause_and_explains_only_that(string model, Slip slip, Law law)
     {
         var report = Laws.Check(WrongModels.Of(model, slip), 10).ToString();

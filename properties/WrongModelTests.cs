@@ -37,7 +37,6 @@ public partial class WrongModelTests
     [InlineData("linkage", Slip.WrongSampler, Law.Sampler)]
     [InlineData("linkage", Slip.WrongScore, Law.Fisher)]
     [InlineData("linkage", Slip.WrongCompletions, Law.StandardErrors)]
-    [InlineData("arrays", Slip.MutatesItsInput, Law.Purity)]
     [InlineData("arrays", Slip.HiddenState, Law.Purity)]
     public void Each_mistake_is_caught_by(string model, Slip slip, params Law[] laws)
     {

@@ -87,8 +87,6 @@ internal sealed class Comparison
             return null;
 
         var detail = $"{Answer.LogLikelihood:G10} against {TrueLogLikelihood:G10}";
-        if (Answer.Mentions("Rounding blurs"))
-            return new(Outcome.Declined, "the log-likelihood is blurred, with a warning", detail);
 
         var reason = reference.Admits(Answer.Values)
             ? "not the true log-likelihood"
@@ -116,10 +114,7 @@ internal sealed class Comparison
         if (gain <= HeightTolerance)
             return summit.IsFinite ? null : new(Outcome.Unsure, "Newton's method did not settle");
 
-        var detail = $"Direct maximisation gains {gain:G3}.";
-        if (!WarnsOfTheMaximum())
-            return new(Outcome.Wrong, "short of the maximum", detail);
-        return new(Outcome.Declined, "short of the maximum, with a warning", detail) { IsNeedless = summit.IsFinite };
+        return new(Outcome.Wrong, "short of the maximum", $"Direct maximisation gains {gain:G3}.");
     }
 
     /// <summary>A boundary does not count: it is a claim that the estimate is a maximum.</summary>
@@ -136,11 +131,6 @@ internal sealed class Comparison
 
         var worst = disputed.MaxBy(i => Math.Abs(Math.Log(Answer.Estimates[i].StandardError!.Value / Errors[i].Error)));
         var detail = $"{Answer.Estimates[worst]} against {Errors[worst].Error:G4} ({Errors[worst].Standing})";
-        if (WarnsOfTheErrors(summit))
-            return new(Outcome.Declined, "an error differs, with a warning", detail)
-            {
-                IsNeedless = summit.Ending == Ending.Peak,
-            };
 
         if (Answer.Warns(WarningKind.Boundary) && ExplainedByBoundary(summit, disputed) is { } reason)
             return new(Outcome.Declined, reason, detail);
@@ -156,12 +146,6 @@ internal sealed class Comparison
         var curvature = Curvature.Refined(direct.Height, point, summit.Curvature!.Axes, Curvature.Step);
         return curvature is null ? null : ReferenceErrors.Of(reference, point, curvature);
     }
-
-    /// <summary>A flat direction that is really there is no excuse for the errors of the other values.</summary>
-    private bool WarnsOfTheErrors(Summit summit) =>
-        Answer.Warns(WarningKind.Saddle)
-        || Answer.Mentions("asymmetric")
-        || (Answer.Warns(WarningKind.Unidentified) && summit.Ending == Ending.Peak);
 
     /// <summary>The values whose given error disagrees with these.</summary>
     private int[] Disputed(ReferenceError[] errors)
@@ -191,10 +175,8 @@ internal sealed class Comparison
     {
         if (disputed.All(i => Errors[i].Standing == Standing.Undetermined))
             return "the errors are those at the end of a ridge";
-        if (AgreesWithHeld(summit, Enumerable.Range(0, summit.Point.Count).Where(i => IsAlmostZeroRoot(summit, i))))
-            return "the errors are those on a boundary that is as high as the maximum";
-        return IsOnBoundary() && AgreesWithHeld(summit, reference.CovarianceEntries)
-            ? "the errors take all of a singular covariance as fixed"
+        return AgreesWithHeld(summit, Enumerable.Range(0, summit.Point.Count).Where(i => IsAlmostZeroRoot(summit, i)))
+            ? "the errors are those on a boundary that is as high as the maximum"
             : null;
     }
 

@@ -20,9 +20,6 @@ internal abstract class Reference
     /// </summary>
     public virtual bool FlatMeansNoMaximum => false;
 
-    /// <summary>The entries of a point that make up a covariance matrix that can be singular at the maximum.</summary>
-    public virtual IEnumerable<int> CovarianceEntries => [];
-
     public abstract double LogLikelihood(double[] point);
 
     public abstract double[] Values(double[] point);

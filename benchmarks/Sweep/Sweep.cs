@@ -31,42 +31,62 @@ internal static class Sweep
         ["schools-plain"] = OwnSchools.Plain,
     };
 
+    /// <summary>The models with a kink or with Monte Carlo error, which are judged by their height alone.</summary>
+    private static readonly OrderedDictionary<string, Func<Random, Verdict>> ByHeight = new()
+    {
+        ["lasso"] = OwnPenalties.Lasso,
+        ["group-lasso"] = OwnPenalties.GroupLasso,
+        ["fused-lasso"] = OwnPenalties.FusedLasso,
+        ["saem"] = OwnSamplers.Independent,
+        ["saem-chain"] = OwnSamplers.Metropolis,
+    };
+
+    private static readonly string[] Names = [.. Models.Keys, .. ByHeight.Keys];
+
     /// <summary>Returns the exit code: 1 if any answer is wrong, and 2 for wrong arguments.</summary>
     public static int Run(string[] arguments) =>
         arguments switch
         {
-            [] or ["all"] => Run(Models.Keys, DefaultCount),
-            [var model] when Models.ContainsKey(model) => Run([model], DefaultCount),
-            [var text] when Number(text) is { } count => Run(Models.Keys, count),
-            ["all", var text] when Number(text) is { } count => Run(Models.Keys, count),
-            [var model, var text] when Models.ContainsKey(model) && Number(text) is { } count => Run([model], count),
-            [var model, var text, "from", var seed] when Number(text) is { } count && Number(seed) is { } first =>
-                model == "all" ? Run(Models.Keys, count, first)
-                : Models.ContainsKey(model) ? Run([model], count, first)
-                : Usage(),
+            [] => Run(["all"]),
+            [var text] when Number(text) is not null => Run(["all", text]),
+            [var model] => Run([model, $"{DefaultCount}"]),
+            [var model, var count] => Run([model, count, "from", "1"]),
             [var model, "case", var text] when Models.ContainsKey(model) && Number(text) is { } number => Show(
                 model,
                 number
             ),
+            [var models, var text, "from", var seed]
+                when Chosen(models) is { } chosen && Number(text) is { } count && Number(seed) is { } first => Run(
+                chosen,
+                count,
+                first
+            ),
             _ => Usage(),
         };
+
+    private static string[]? Chosen(string models) =>
+        models == "all" ? Names
+        : models.Split(',') is var some && some.All(Names.Contains) ? some
+        : null;
 
     private static int? Number(string text) => int.TryParse(text, out var number) && number > 0 ? number : null;
 
     private static int Usage()
     {
-        Console.Error.WriteLine("Use: sweep [MODEL] [COUNT [from NUMBER]], or sweep MODEL case NUMBER.");
-        Console.Error.WriteLine($"The models are {string.Join(", ", Models.Keys)}.");
+        Console.Error.WriteLine("Use: sweep [MODEL,MODEL] [COUNT [from NUMBER]], or sweep MODEL case NUMBER.");
+        Console.Error.WriteLine($"The models are {string.Join(", ", Names)}.");
         return 2;
     }
 
-    private static int Run(IEnumerable<string> models, int count, int first = 1)
+    private static int Run(IEnumerable<string> models, int count, int first)
     {
         var verdicts = new OrderedDictionary<string, Verdict[]>();
         foreach (var model in models)
         {
             var ofModel = new Verdict[count];
-            Parallel.For(0, count, index => ofModel[index] = Judge(model, first + index) with { Number = first + index });
+            Parallel.For(0, count, index =>
+                ofModel[index] = Judge(model, first + index) with { Number = first + index }
+            );
             SweepReport.PrintCases(model, ofModel);
             verdicts[model] = ofModel;
         }
@@ -78,6 +98,9 @@ internal static class Sweep
     private static Verdict Judge(string model, int number)
     {
         var random = new MersenneTwister(number);
+        if (ByHeight.TryGetValue(model, out var judge))
+            return judge(random);
+
         var drawn = Models[model](random);
 
         Answer answer;

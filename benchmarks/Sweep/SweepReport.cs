@@ -1,5 +1,3 @@
-using MathNet.Numerics.Statistics;
-
 namespace EmFunctional.Benchmarks;
 
 /// <summary>What the sweep prints.</summary>
@@ -33,7 +31,7 @@ internal static class SweepReport
         }
 
         Console.WriteLine(
-            "\n| Model | Right | Declined or warned | Other maximum | Unsure | Wrong | Needlessly declined | Median passes |"
+            "\n| Model | Right | Declined or warned | Other maximum | Unsure | Wrong | Needlessly declined | Mean passes |"
         );
         Console.WriteLine("|---|---|---|---|---|---|---|---|");
         foreach (var (model, all) in verdicts)
@@ -72,8 +70,8 @@ internal static class SweepReport
     {
         var counts = Enum.GetValues<Outcome>().Select(outcome => verdicts.Count(verdict => verdict.Outcome == outcome));
         var needless = verdicts.Count(verdict => verdict.IsNeedless);
-        var passes = verdicts.Select(verdict => (double?)verdict.Passes).Median();
-        Console.WriteLine($"| {model} | {string.Join(" | ", counts)} | {needless} | {passes} |");
+        var passes = verdicts.Average(verdict => verdict.Passes);
+        Console.WriteLine($"| {model} | {string.Join(" | ", counts)} | {needless} | {passes:F1} |");
     }
 
     private static void PrintSummit(string title, Reference reference, Summit summit)

@@ -5,7 +5,7 @@ internal enum Outcome
 {
     Right,
 
-    /// <summary>Not converged, or a warning bears on the disagreement, or an error is not given.</summary>
+    /// <summary>Not converged, or the maximum is at infinity and the fit says so, or an error is not given.</summary>
     Declined,
 
     /// <summary>A local maximum with the right errors, but another is higher.</summary>
@@ -14,7 +14,7 @@ internal enum Outcome
     /// <summary>The reference cannot decide.</summary>
     Unsure,
 
-    /// <summary>Wrong, with no warning that bears on it.</summary>
+    /// <summary>Converged short of a maximum, or with a wrong error, whatever it warns of.</summary>
     Wrong,
 }
 
@@ -32,6 +32,20 @@ internal sealed record Verdict(Outcome Outcome, string Reason = "", string Detai
 
     /// <summary>The passes over the data that the fit took, if it converged.</summary>
     public int? Passes { get; init; }
+
+    /// <summary>The outcome of a fit that is judged only by how far it is below a maximum that exists.</summary>
+    public static Verdict OfHeight<TParams>(Fit<TParams> fit, double shortfall, double tolerance)
+    {
+        var detail = $"Short by {shortfall:G3}. {fit}. {fit.Failure}";
+        if (!fit.Converged)
+            return new(Outcome.Declined, $"{fit.Status} where there is a maximum", detail) { IsNeedless = true };
+        return (
+            shortfall <= tolerance ? new Verdict(Outcome.Right) : new(Outcome.Wrong, "short of the maximum", detail)
+        ) with
+        {
+            Passes = fit.ESteps,
+        };
+    }
 
     public override string ToString()
     {

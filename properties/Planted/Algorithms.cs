@@ -21,7 +21,6 @@ public static class Algorithms
         RuleThrows,
         OneBatchIsNeverRefreshed,
         OldStatisticsAreNotRemoved,
-        EstepChangesItsMemory,
     }
 
     private static Cases<int[], Counts.Parameters, Counts.Totals> Problems =>
@@ -119,7 +118,7 @@ public static class Algorithms
         Slip slip
     )
     {
-        var batches = slip == Slip.EstepChangesItsMemory ? known.Batches : [.. known.Batches];
+        var batches = known.Batches;
         var other = batches[1 - known.Turn] ??= counts.Batch(p, 1 - known.Turn, batches: 2);
 
         var fresh = counts.Batch(p, known.Turn, batches: 2);

@@ -22,7 +22,6 @@ public sealed class RandomEffects(double[] y, RandomEffects.Slip slip)
         SamplerIgnoresTheMean,
         ChainHalvesItsLogRatio,
         ChainLeavesOutTheEffectsDensity,
-        ChainChangesItsState,
         SimulationTakesVarianceForDeviation,
         SimulationSharesOneEffect,
         InformationLacksAHalf,
@@ -153,7 +152,7 @@ public sealed class RandomEffects(double[] y, RandomEffects.Slip slip)
         }
 
         var random = seed.CreateRandom();
-        var next = slip == Slip.ChainChangesItsState ? effects : [.. effects];
+        var next = effects;
         for (var i = 0; i < y.Length; i++)
         {
             var proposed = Normal.Sample(random, next[i], 2);

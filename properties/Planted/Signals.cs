@@ -15,7 +15,6 @@ public sealed class Signals(double[] y, Signals.Slip slip)
         BoundLacksTheEntropy,
         StatisticsLackTheVariance,
         MstepTakesTheDeviation,
-        UpdateChangesItsState,
     }
 
     public sealed record Parameters(double Mean, [Positive] double Variance);
@@ -43,7 +42,7 @@ public sealed class Signals(double[] y, Signals.Slip slip)
         var secondVariance = p.Variance / (p.Variance + 1);
 
         double[] first = [.. y.Select((observed, i) => (p.Mean + observed - old[i]) / 2)];
-        var second = slip == Slip.UpdateChangesItsState ? old : new double[y.Length];
+        var second = old;
         for (var i = 0; i < y.Length; i++)
             second[i] = secondVariance * (y[i] - (slip == Slip.UpdateIgnoresTheOtherPart ? 0 : first[i]));
 

@@ -12,7 +12,6 @@ public enum Slip
     PriorLeftOut,
     NoMixingWeights,
     WeightsNotNormalised,
-    MutatesItsInput,
     HiddenState,
     MeanForSum,
     SkipsTheFirstRow,

@@ -254,8 +254,7 @@ public static class WrongModels
         double Estep(double[] x)
         {
             var middle = (x[0] + target) / 2;
-            if (slip == Slip.MutatesItsInput)
-                x[0] = middle;
+            x[0] = middle;
             if (slip == Slip.HiddenState)
                 middle += 1e-9 * calls;
             calls++;

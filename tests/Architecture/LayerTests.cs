@@ -18,6 +18,7 @@ public class LayerTests
             "States",
             "Stopping",
             "Engine",
+            "Verdict",
             "Fitting",
             "Comparison",
             "Inference",

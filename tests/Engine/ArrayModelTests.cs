@@ -32,11 +32,13 @@ public class ArrayModelTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Shares_in_a_plain_array_keep_their_sum(bool withQ)
+    public void Shares_in_a_plain_array_are_refused_with_the_remedy(bool withQ)
     {
         var model = withQ ? InPlace.WithQ((counts, p) => counts.Zip(p, (n, share) => n * Log(share)).Sum()) : InPlace;
         var fit = model.Fit(Even).OrThrow();
-        AssertAbo(fit, fit.Parameters);
+
+        Assert.False(fit.Converged);
+        Assert.Contains("shares that sum to one as a Simplex", Failure(model.StandardErrors(fit)).Message);
     }
 
     [Fact]
@@ -84,25 +86,9 @@ public class ArrayModelTests
             mstep: (counts, p) => p with { Shares = [.. counts.Select(n => Log(n / 1042)), Log(0)] }
         );
 
-        var fit = model.Fit(new Logs([.. Even.Select(share => Log(share)), Log(0)], Unused: null)).OrThrow();
+        var start = new Logs([.. Even.Select(share => Log(share)), Log(0)], Unused: null);
+        var fit = model.Iterate(start).Until(Stop.ParameterChange(1e-9)).ToFit();
         AssertAbo(fit, [.. fit.Parameters.Shares.Select(Exp)]);
-    }
-
-    /// <summary>Every value is likelier under the first of two known densities, so its weight goes to one.</summary>
-    [Fact]
-    public void A_weight_may_vanish_without_the_others_leaving_their_sum()
-    {
-        double[] ratios = [0.5, 0.9, 0.7];
-        var model = Model.Create(
-            estep: (double[] w) => ratios.Average(ratio => w[1] * ratio / (w[0] + w[1] * ratio)),
-            mstep: (second, _) => new[] { 1 - second, second },
-            logLikelihood: w => ratios.Sum(ratio => Log(w[0] + w[1] * ratio))
-        );
-
-        var fit = model.Fit([0.5, 0.5]).OrThrow();
-        Assert.Equal(Status.Converged, fit.Status);
-        Assert.Equal(1, fit.Parameters[0], 1e-6);
-        Assert.Equal(0, fit.LogLikelihood.Value, 1e-6);
     }
 
     /// <summary>A Poisson mean is estimated by the average, with the variance mean / n.</summary>

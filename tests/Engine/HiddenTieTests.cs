@@ -6,39 +6,31 @@ namespace EmFunctional.Tests;
 /// </summary>
 public class HiddenTieTests
 {
-    /// <summary>Each ratio comes with its reciprocal, so the maximum is at equal weights.</summary>
-    [Fact]
-    public void Equal_weights_are_not_taken_for_a_saddle()
-    {
-        double[] ratios = [2, 0.5, 5, 0.2];
-        var fit = Mixing(ratios).Fit(new Weights(0.5, 0.5)).OrThrow();
-
-        Assert.Equal(Status.Converged, fit.Status);
-        Assert.Equal(0.5, fit.Parameters.First, 1e-6);
-        Assert.Equal(0.5, fit.Parameters.Second, 1e-6);
-    }
-
-    /// <summary>Every ratio is below one, so the second weight vanishes and the log-likelihood is zero.</summary>
+    /// <summary>With each ratio's reciprocal the weights are equal, and with ratios below one the second vanishes.</summary>
     [Theory]
-    [InlineData(0.5)]
-    [InlineData(0.999)]
-    [InlineData(1e-6)]
-    public void A_vanishing_weight_is_not_raised_on_its_own(double second)
+    [InlineData(new[] { 2, 0.5, 5, 0.2 }, 0.5, 0.5)]
+    [InlineData(new[] { 0.5, 0.9, 0.7 }, 0.5, 0)]
+    [InlineData(new[] { 0.5, 0.9, 0.7 }, 0.999, 0)]
+    [InlineData(new[] { 0.5, 0.9, 0.7 }, 1e-6, 0)]
+    public void A_tie_that_is_not_declared_is_refused_with_its_remedy(double[] ratios, double start, double second)
     {
-        double[] ratios = [0.5, 0.9, 0.7];
-        var fit = Mixing(ratios).Fit(new Weights(1 - second, second)).OrThrow();
-
-        Assert.Equal(Status.Converged, fit.Status);
-        Assert.Equal(1, fit.Parameters.First, 1e-6);
-        Assert.Equal(0, fit.LogLikelihood.Value, 1e-6);
-    }
-
-    private static Model<Weights, double> Mixing(double[] ratios) =>
-        Model.Create(
-            estep: (Weights w) => ratios.Average(ratio => w.Second * ratio / (w.First + w.Second * ratio)),
-            mstep: (second, _) => new Weights(1 - second, second),
-            logLikelihood: w => ratios.Sum(ratio => Log(w.First + w.Second * ratio))
+        double Estep(RealVector w) => ratios.Average(ratio => w[1] * ratio / (w[0] + w[1] * ratio));
+        double LogLikelihood(RealVector w) => ratios.Sum(ratio => Log(w[0] + w[1] * ratio));
+        var hidden = Model.Create<RealVector, double>(
+            Estep,
+            (share, _) => RealVector.Of(1 - share, share),
+            LogLikelihood
+        );
+        var declared = Model.Create(
+            (Simplex w) => Estep(w.Probabilities),
+            (share, _) => Simplex.Of(1 - share, share),
+            w => LogLikelihood(w.Probabilities)
         );
 
-    private sealed record Weights(double First, double Second);
+        var refused = hidden.Fit(RealVector.Of(1 - start, start)).OrThrow();
+
+        Assert.False(refused.Converged);
+        Assert.Contains("Simplex", Failure(hidden.StandardErrors(refused)).Message);
+        Near(second, declared.Fit(Simplex.Of(1 - start, start)).Converged().Parameters[1], 1e-6);
+    }
 }

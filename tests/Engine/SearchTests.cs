@@ -39,7 +39,7 @@ public class SearchTests
         var hopeless = Hills.Fit(2.4, Hills.Schedule, Stop.Default | Stop.OutOfReach(0)).OrThrow();
         var hopeful = Hills.Fit(7.4, Hills.Schedule, Stop.Default | Stop.OutOfReach(0)).OrThrow();
 
-        Assert.Equal(Status.IterationLimit, hopeless.Status);
+        Assert.Equal(Status.Abandoned, hopeless.Status);
         Assert.Equal(2, hopeless.Iterations);
         Assert.True(hopeful.Converged);
     }

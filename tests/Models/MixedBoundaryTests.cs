@@ -14,7 +14,7 @@ public class MixedBoundaryTests : Shell
         Near(0.454506, result.Estimate("beta[x]"), 1e-6);
         Near(0.0592328, (double)result["beta[x]"]["standardError"], 1e-6);
         Near(49, (double)result["beta[x]"]["degreesOfFreedom"], 0.01);
-        Assert.Contains("on the boundary", result.Error);
+        Assert.Contains("random, which has rank 1 of 2", result.Error);
     }
 
     /// <summary>The predictor is a visit's number, a year, a day's timestamp in seconds, or in tiny units.</summary>
@@ -38,12 +38,7 @@ public class MixedBoundaryTests : Shell
             var fit = model.Fit().Converged();
             var slope = model.StandardErrors(fit).OrThrow()["beta[1]"];
 
-            // A covariance about a far origin has few digits left. A fit that falls short for that reason must say so.
-            var shortfall = lme4[set, 0] - (fit.LogLikelihood.Value + rows.Length * Log(yUnit));
-            var warnsOfRounding = fit.Warnings.Any(warning =>
-                warning.Message.StartsWith("Rounding blurs", StringComparison.Ordinal)
-            );
-            Assert.True(Abs(shortfall) <= 1e-4 || warnsOfRounding, $"Set {set} is {shortfall} short, with no warning.");
+            Near(lme4[set, 0], fit.LogLikelihood + rows.Length * Log(yUnit), 1e-4);
             Near(lme4[set, 1], fit.Parameters.Coefficients[1] * xUnit / yUnit, 1e-3);
             Assert.Equal(lme4[set, 2] == 1, fit.Warnings.Any(warning => warning.Parameters.Contains("random")));
 

@@ -62,7 +62,7 @@ public class MixedRestrictedTests : Shell
 
         Near(-213.058892529, fit.LogLikelihood, 1e-5);
         Near(0.0592329, (double)fit["beta[x]"]["standardError"], 1e-5);
-        Assert.Contains("on the boundary", fit.Error);
+        Assert.Contains("random, which has rank 1 of 2", fit.Error);
     }
 
     /// <summary>With equal group means, σ² is the sample variance: the sum of squares 30.78 over n − 1.</summary>

@@ -38,7 +38,7 @@ public class MixtureSearchTests : Shell
         );
 
     [Fact]
-    public void Where_the_closed_form_loses_its_digits_the_score_takes_over()
+    public void Where_the_closed_form_loses_its_digits_the_hessian_takes_over()
     {
         var rows = Gaussian(600, 6, seed: 1, centre: (row, column) => column == 0 ? row % 2 * 4 : 0);
         var wide = Array.ConvertAll(rows, row => row.ToArray());
@@ -53,7 +53,7 @@ public class MixtureSearchTests : Shell
         }
 
         var ofThin = ErrorsOf(rows);
-        Assert.Equal(ErrorMethod.Score, ofThin.Method);
+        Assert.Equal(ErrorMethod.Hessian, ofThin.Method);
         Near(ErrorsOf(wide)["weight[1]"].StandardError.Value, ofThin["weight[1]"].StandardError, 1e-4);
     }
 

@@ -88,13 +88,14 @@ public class StateSpaceTests
     }
 
     [Fact]
-    public void Errors_that_take_all_of_a_singular_covariance_as_known_say_so()
+    public void Monte_Carlo_errors_beside_a_singular_covariance_give_way_to_the_hessian()
     {
         var model = StateSpace.Create(OneWalkInTwoColumns).OrThrow();
 
         var errors = model.StandardErrors(model.Fit().Converged(), ErrorMethod.MonteCarloLouis(200)).OrThrow();
 
-        Assert.Contains(errors.Warnings, warning => warning.Message.Contains("take all of levelVariance as known"));
+        Assert.Equal(ErrorMethod.Hessian, errors.Method);
+        Assert.Contains("levelVariance, which has rank 1 of 2", Assert.Single(errors.Warnings).Message);
     }
 
     [Fact]

@@ -10,20 +10,10 @@ internal static class SeriesCases
         var structure = random.OneOf(StateSpaceStructure.Level, StateSpaceStructure.Trend);
         var isTrend = structure == StateSpaceStructure.Trend;
         var columns = Draw(random, persistence: 1, slopeSpread: isTrend ? random.OneOf(0, 0.1, 0.5) : 0);
-        var answer = new Lazy<Answer>(() =>
-            Answer.Of(StateSpace.Create(Dataset.FromColumns(columns), structure), model => model)
-        );
-
-        // Any of the covariances may be singular, and only those that the library flags are taken as fixed.
-        IEnumerable<int> Flagged() =>
-            answer
-                .Value.Estimates.Index()
-                .Where(entry => entry.Item.StandardError is null)
-                .Select(entry => entry.Index);
         return new(
             Case.Table($"A series of {structure} structure", columns),
-            new DriftReference(columns, isTrend, Flagged),
-            () => answer.Value
+            new DriftReference(columns, isTrend),
+            () => Answer.Of(StateSpace.Create(Dataset.FromColumns(columns), structure), model => model)
         );
     }
 

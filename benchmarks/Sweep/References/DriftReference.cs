@@ -8,15 +8,14 @@ internal sealed class DriftReference : Reference
 {
     private readonly Column[] y;
     private readonly int blocks;
-    private readonly Func<IEnumerable<int>> flagged;
+
     private readonly Contrast[] contrasts;
 
     /// <summary>For each block, the contrasts' covariance if all its entries were one.</summary>
     private readonly double[][] patterns;
 
-    public DriftReference(double[][] columns, bool isTrend, Func<IEnumerable<int>> flagged)
+    public DriftReference(double[][] columns, bool isTrend)
     {
-        this.flagged = flagged;
         y = Column.Of(columns);
         blocks = isTrend ? 3 : 2;
         contrasts = [.. Enumerable.Range(0, y.Length).SelectMany(j => ContrastsOf(j, isTrend))];
@@ -36,8 +35,6 @@ internal sealed class DriftReference : Reference
                 .Range(1, blocks)
                 .SelectMany(block => Triangle.Identity(y.Length).Select(x => x * Math.Pow(0.4, block))),
         ];
-
-    public override IEnumerable<int> CovarianceEntries => y.Length > 1 ? flagged() : [];
 
     private int Size => Triangle.Size(y.Length);
 

@@ -20,8 +20,6 @@ internal sealed class DynamicsReference(double[][] columns, bool stationary) : R
     public override double[] Guess =>
         [0.5, .. y.Skip(1).Select(_ => 0.5), .. new double[p], .. Triangle.Identity(p).Select(x => 0.6 * x), 0.6];
 
-    public override IEnumerable<int> CovarianceEntries => p > 1 ? Enumerable.Range(2 * p, Triangle.Size(p)) : [];
-
     private Range Noise => (2 * p)..^1;
 
     public override double LogLikelihood(double[] point)

@@ -22,8 +22,6 @@ internal sealed class MissingValueReference : Reference
 
     public override double[] Guess => [.. new double[Coefficients], .. Triangle.Identity(y.Length)];
 
-    public override IEnumerable<int> CovarianceEntries => Enumerable.Range(Coefficients, Triangle.Size(y.Length));
-
     private int Width => x.Length + 1;
 
     private int Coefficients => y.Length * Width;

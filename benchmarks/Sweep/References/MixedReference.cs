@@ -17,8 +17,6 @@ internal sealed class MixedReference(double[] response, double[] predictor, int[
 
     public override double[] Guess => [0, 0, .. Triangle.Identity(q).Select(entry => 0.5 * entry), 0.7];
 
-    public override IEnumerable<int> CovarianceEntries => Enumerable.Range(2, Triangle.Size(q));
-
     public override double LogLikelihood(double[] point)
     {
         double[] g = [.. Triangle.Square(point[2..^1], q), 0, 0];

@@ -9,7 +9,7 @@ internal static class AnalysisSections
         if (fit.LogLikelihood is null)
             return [];
 
-        object?[] row = [model.ParameterCount(fit.Parameters), model.Aic(fit), model.Bic(fit, rows)];
+        object?[] row = [model.SpentParameters(fit), model.Aic(fit), model.Bic(fit, rows)];
         return [Section.OfOneRow("criteria", "Criteria (smaller is better)", ["freeParameters", "aic", "bic"], row)];
     }
 

@@ -16,16 +16,29 @@ internal sealed class History<TParams>
     }
 
     /// <summary>
-    /// The run that ended at the fit's objective, after the short run on the same data that it continued, if any.
+    /// The run that ended at the fit's objective, after the runs on the same data that it continued.
     /// </summary>
     public IReadOnlyList<State<TParams>> LeadingTo(Fit<TParams> fit)
     {
         if (runs.Count == 0)
             return [];
 
-        var winner = LastRunEndingNearest(fit.LogPosterior ?? fit.LogLikelihood);
-        var opening = runs.FirstOrDefault(run => run != winner && Continues(winner, run)) ?? [];
-        return [.. opening.Concat(winner).DistinctBy(state => state.Iteration)];
+        var path = LastRunEndingNearest(fit.LogPosterior ?? fit.LogLikelihood);
+        foreach (var earlier in runs.TakeWhile(run => run != path).Reverse().ToArray())
+        {
+            if (Continues(path, earlier) || FollowsVerdictOn(path, earlier))
+                path = [.. earlier, .. path];
+        }
+        return [.. path.DistinctBy(state => state.Iteration)];
+    }
+
+    /// <summary>The verdict's move counts as an iteration. It is made from the best run that ended just before.</summary>
+    private bool FollowsVerdictOn(List<State<TParams>> later, List<State<TParams>> earlier)
+    {
+        bool MayPrecede(List<State<TParams>> run) =>
+            run[^1].Iteration == later[0].Iteration - 1 && run[^1].ESteps < later[0].ESteps;
+        var isContinued = runs.Any(run => run[^1] != later[^1] && Continues(later, run));
+        return !isContinued && runs.Where(MayPrecede).MaxBy(run => run[^1].Objective) == earlier;
     }
 
     /// <summary>Whether the later run begins where the earlier one ended.</summary>

@@ -22,19 +22,12 @@ internal static class TraceFile
             header.AddRange(coordinates.Names(states[0].Parameters));
         yield return header;
 
-        var eStepsOfEarlierRuns = 0;
-        var previousESteps = 0;
         foreach (var state in states)
         {
-            // A continued run counts its E-steps from zero again.
-            if (state.ESteps <= previousESteps)
-                eStepsOfEarlierRuns += previousESteps;
-            previousESteps = state.ESteps;
-
             List<object?> row = [state.Iteration, state.LogLikelihood];
             if (withPosterior)
                 row.Add(state.LogPosterior);
-            row.Add(eStepsOfEarlierRuns + state.ESteps);
+            row.Add(state.ESteps);
             if (withParameters)
                 row.AddRange(coordinates.Values(state.Parameters).Cast<object?>());
             yield return row;

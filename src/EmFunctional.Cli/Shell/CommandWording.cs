@@ -10,8 +10,8 @@ internal static class CommandWording
 
     private static Remedy? Offer(Remedy remedy, Command command)
     {
-        // Only a program can run the laws.
-        if (remedy == Remedy.CheckLaws)
+        // Only a program can run the laws, or declare anything.
+        if (remedy == Remedy.CheckLaws || remedy == Remedy.DeclareTies)
             return null;
 
         if (remedy == Family.UseMinVariance)

@@ -95,7 +95,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>The lowest objective in the first cycles from a point.</summary>
     private double LevelReachedFrom(TParams point)
     {
-        var run = RunFrom(point, Cycle.Accelerate()).Continuing(iteration: 0, End.EstepState);
+        var run = RunFrom(point, Cycle.Accelerate()).Continuing(End.Last with { Iteration = 0 }, End.EstepState);
         var steps = run.SubSteps(CyclesToFallBack).Where(step => step.Failure is null);
         return steps.Min(step => step.Objective) ?? double.PositiveInfinity;
     }

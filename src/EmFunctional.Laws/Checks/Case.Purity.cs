@@ -10,9 +10,6 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>Of a function that gives something for each row, so many rows are compared.</summary>
     private const int RowsToRepeat = 3;
 
-    /// <summary>The model that hands its functions the originals, where the engine would lend them copies.</summary>
-    private Model<TParams, TStats> Bare => field ??= model.WithoutCopies();
-
     /// <summary>No function changes its input, and each gives the same answer twice.</summary>
     private Finding Purity()
     {
@@ -25,7 +22,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         var pieces = model.Pieces;
         if (IsExact)
-            yield return new("E", () => Bare.Estep(start).OrThrow(), ModelPart.Estep, ModelPart.LogLikelihood);
+            yield return new("E", () => model.Estep(start).OrThrow(), ModelPart.Estep, ModelPart.LogLikelihood);
         if (pieces.Sampler is { } sampler)
             yield return new("The sampler", () => sampler(start, seed), ModelPart.Sampler);
         if (pieces.BeginEstepState is not { } begin)
@@ -46,7 +43,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             new(name, run, part) { Argument = ("statistics", statistics) };
 
         if (IsValid(OwnCycle))
-            yield return OnStatistics("M", () => Bare.Mstep(statistics, start).OrThrow(), ModelPart.Mstep);
+            yield return OnStatistics("M", () => model.Mstep(statistics, start).OrThrow(), ModelPart.Mstep);
         if (pieces.Q is { } q)
             yield return OnStatistics("Q", () => q(statistics, start), ModelPart.Q);
         if (pieces.Score is { } score)
@@ -89,7 +86,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     private IEnumerable<Call> CallsOfSchedules(TParams start)
     {
         RealVector[] Path(EmSchedule<TParams, TStats> schedule, int cycles) =>
-            [.. FirstCycles(Bare, start, schedule, cycles).Select(step => Snapshot.Numbers(step.Parameters))];
+            [.. FirstCycles(model, start, schedule, cycles).Select(step => Snapshot.Numbers(step.Parameters))];
 
         var estep = IsSampled ? MonteCarloEstep : model.Steps.E;
         foreach (var step in OwnSteps.Where(step => IsValid(estep >> step)))

@@ -75,7 +75,8 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     private IEnumerable<Finding> CheckLabelOrder(TParams parameters)
     {
-        if (model.Pieces is not { LabelOrder: { } putInOrder, Align: { } align })
+        var align = model.Aligned;
+        if (model.Pieces.LabelOrder is not { } putInOrder)
             yield break;
 
         var ordered = putInOrder(parameters);

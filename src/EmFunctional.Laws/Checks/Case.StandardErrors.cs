@@ -37,7 +37,14 @@ internal sealed partial class Case<TData, TParams, TStats>
         var freed = isWhole ? model : HoldingAllButAFew(estimate);
 
         var expectation = model.Estep(estimate).OrThrow();
-        var at = new ObservedInformation<TParams, TStats>(freed, estimate, expectation, CancellationToken.None);
+        var at = new ObservedInformation<TParams, TStats>(
+            freed,
+            estimate,
+            expectation,
+            freed.FindingsAt(End.Last, CancellationToken.None),
+            keepsOnlyRank: false,
+            CancellationToken.None
+        );
         if (at.FreeCoordinates.Dimension == 0)
             return Finding.Fine;
 

@@ -33,7 +33,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         var given = recipe.GivenStarts;
         var start =
             given.Length > 0 ? WithHeldValues(given[index % given.Length]) : model.Start(index, startSeed).OrThrow();
-        return Nudge(model.Copy(start));
+        return Nudge(Contents<TParams>.Copy(start));
     }
 
     private TParams WithHeldValues(TParams parameters) => model.Pieces.Holds.Impose(model, parameters).OrThrow();

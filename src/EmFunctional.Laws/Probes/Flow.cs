@@ -43,7 +43,7 @@ internal sealed record Flow(string Name, int Index, Func<RealVector, double, Flo
         {
             Covariance covariance => SlopeOfFlatPriors + covariance.Dimension / 2.0,
             Simplex simplex => simplex.Count,
-            _ => block.Constraint == Constraint.Real ? 0 : SlopeOfFlatPriors,
+            _ => block.Constraint is Constraint.Real or Constraint.Angle ? 0 : SlopeOfFlatPriors,
         };
 
     private static Func<RealVector, double, Moved> InPlace(Block block, Range place, int i) =>

@@ -72,6 +72,7 @@ internal sealed partial record MarkovDefinition<T>(LatentRows<T> Rows, Sequences
     )
     {
         model = WithStarts(model)
+            .WithExpectedBoundary("initial")
             .WithSampler((parameters, seed) => EstepOn([.. Sequences.Indices], parameters, seed).Statistics);
         if (Rows.Form.CanDraw)
             model = model.WithSimulation(Simulate);

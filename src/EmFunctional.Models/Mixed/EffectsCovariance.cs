@@ -3,29 +3,25 @@ namespace EmFunctional.Models;
 /// <summary>
 /// G as the steps use it: that of the effects at the table's origin, which may be singular in all but rounding.
 /// </summary>
-/// <remarks>
-/// The maximum is often at a singular G, which a <see cref="Covariance"/> cannot hold. Nor will a nearby one serve,
-/// because a predictor far from zero, such as a year, magnifies the difference by the square of its distance. So the
-/// parameters hold G with its diagonal raised in the twelfth digit, and that is taken off again here.
-/// </remarks>
 /// <param name="Root">An L with G = L Lᵀ.</param>
 /// <param name="Whitener">L⁻¹, which takes the effects to independent ones of variance 1.</param>
 /// <param name="LogDeterminant">log |G|.</param>
 internal sealed record EffectsCovariance(RealMatrix Root, RealMatrix Whitener, double LogDeterminant)
 {
-    /// <summary>The diagonal is raised by this share, twice that at which a covariance is refused.</summary>
-    private const double Ridge = 2e-12;
-
     /// <summary>An eigenvalue stays above this share of the largest. A smaller one would be mostly rounding.</summary>
     private const double LeastEigenvalueShare = 1e-14;
 
     /// <summary>The G that the parameters stand for.</summary>
     public static EffectsCovariance Of(GroupTable table, Covariance stored)
     {
-        double Lowered(int a, int b) => a == b ? stored[a, a] / (1 + Ridge) : stored[a, b];
-
         var shift = table.ToOrigin();
-        return Factor(table, shift * RealMatrix.Generate(table.Q, table.Q, Lowered) * shift.Transpose());
+        if (stored.Rank == table.Q)
+            return Factor(table, shift * stored.Matrix * shift.Transpose());
+
+        // A predictor far from zero, such as a year, magnifies the rounding of G by the square of its distance, and
+        // that of a root only by the distance. The root is found anew, so that a saved G gives the same bits.
+        var root = shift * Covariance.FromSemidefinite(stored.Matrix).OrThrow().Cholesky;
+        return Factor(table, root * root.Transpose());
     }
 
     /// <summary>Factors a G at the origin. One that is singular is moved just inside its boundary.</summary>
@@ -49,16 +45,8 @@ internal sealed record EffectsCovariance(RealMatrix Root, RealMatrix Whitener, d
     }
 
     /// <summary>G as the parameters hold it.</summary>
-    public Either<EmError, Covariance> ToStored(GroupTable table)
-    {
-        var root = table.FromOrigin() * Root;
-        return Raised(root * root.Transpose());
-    }
-
-    /// <summary>The matrix with its diagonal raised, which <see cref="Of"/> undoes.</summary>
-    public static Either<EmError, Covariance> Raised(RealMatrix g)
-    {
-        double Entry(int a, int b) => a == b ? g[a, a] * (1 + Ridge) : g[a, b];
-        return Covariance.FromMatrix(RealMatrix.Generate(g.RowCount, g.RowCount, Entry));
-    }
+    public Either<EmError, Covariance> ToStored(GroupTable table) =>
+        double.IsFinite(Root.Dot(Root))
+            ? Covariance.FromFactor(table.FromOrigin() * Root)
+            : new EmError.NonFinite("The covariance of the random effects is not finite.");
 }

@@ -10,13 +10,8 @@ internal static class MixedBoundary
     /// <summary>A variance counts as zero under this share.</summary>
     private const double NegligibleShare = 1e-6;
 
-    /// <summary>
-    /// A run may stop before a variance is that small. Under this share it is zero if the likelihood is no lower there.
-    /// </summary>
+    /// <summary>Under this share, EM moves a variance too slowly to be trusted with it.</summary>
     private const double SmallShare = 0.1;
-
-    /// <summary>A larger change shows in the six decimals to which a log-likelihood is printed.</summary>
-    private const double NotableBlur = 5e-6;
 
     /// <summary>The shares to which a small variance is raised on trial, up to where EM moves freely.</summary>
     private static readonly double[] TrialShares = [1e-3, 1e-2, 1e-1, 1];
@@ -40,59 +35,6 @@ internal static class MixedBoundary
 
         var trials = TrialShares.Where(share => share > 2 * weakest.Share).Select(weakest.WithShare).Rights();
         return trials.Prepend(p).MaxBy(LogLikelihood)!;
-    }
-
-    public static IEnumerable<Warning> Warnings(
-        GroupTable table,
-        MixedParameters p,
-        Func<MixedParameters, Expectation<MixedStatistics>> estep
-    )
-    {
-        // The restricted likelihood fails where the residual variance has collapsed, which the fit reports itself.
-        if (!EmResult.Try<bool>(() => IsSingular(table, p, estep)).IfLeft(false))
-            return [];
-
-        const string Message =
-            "The random effects are on the boundary: a variance is zero or a correlation is ±1. "
-            + "Their covariance has no standard errors; consider fewer of them.";
-        return [new Warning(WarningKind.Boundary, Message) { Parameters = ["random"] }, .. WarnOfLastDigits(table, p)];
-    }
-
-    /// <summary>
-    /// The parameters hold a singular G with its diagonal raised in the twelfth digit. Anyone who computes the
-    /// likelihood from G as it is given gets another value, and about a distant origin the difference can matter.
-    /// </summary>
-    private static IEnumerable<Warning> WarnOfLastDigits(GroupTable table, MixedParameters p)
-    {
-        if (!EffectsCovariance.Raised(p.Random.Matrix).TryGet(out var asGiven, out _))
-            return [];
-
-        var meant = MixedPass.Run(table, table.Groups, p).LogLikelihood;
-        var blur = meant - MixedPass.Run(table, table.Groups, p with { Random = asGiven }).LogLikelihood;
-        if (!(blur > NotableBlur))
-            return [];
-
-        var message =
-            Invariant($"Rounding blurs the log-likelihood of these estimates by about {blur:G2}, ")
-            + "because a random predictor is far from zero. Centre it.";
-        return [new Warning(WarningKind.Other, message)];
-    }
-
-    private static bool IsSingular(
-        GroupTable table,
-        MixedParameters p,
-        Func<MixedParameters, Expectation<MixedStatistics>> estep
-    )
-    {
-        var weakest = WeakestEffect.Of(table, p);
-        if (weakest.Share < NegligibleShare)
-            return true;
-        if (!(weakest.Share < SmallShare) || !weakest.WithShare(0).TryGet(out var singular, out _))
-            return false;
-
-        var here = estep(p);
-        var there = estep(singular);
-        return there.LogLikelihood >= here.LogLikelihood - here.Rounding;
     }
 
     /// <summary>The combination of the effects that varies least.</summary>

@@ -98,9 +98,9 @@ internal sealed class MixedDefinition
             .WithWeightKind(rows.Y.WeightsAre)
             .WithObservations(Observations)
             .WithSmallSample(SmallSampleOf)
-            .WithWarnings(p => MixedBoundary.Warnings(table, p, Estep))
             .WithExpectedInformation(p => MixedInformation.Of(table, p, restricted))
             .WithBatches(BatchStatistics)
+            .WithRowLogLikelihoods(GroupLogLikelihoods)
             .WithResampling(ResampleGroups)
             .WithSimulation((p, seed) => Define(rows.Redraw(p, seed), restricted, threads));
 
@@ -160,6 +160,17 @@ internal sealed class MixedDefinition
         return MixedPass.Run(table, groups, p, restriction: RestrictionAt(p)).Statistics;
     }
 
+    /// <summary>REML's own term belongs to no group, so each takes an equal share of it.</summary>
+    private IEnumerable<Weighted<double>> GroupLogLikelihoods(MixedParameters p)
+    {
+        var share = (RestrictionAt(p)?.LogTerm ?? 0) / table.Groups.Sum(group => group.Weight);
+        var posterior = new GroupPosterior(table, p);
+        return
+        [
+            .. table.Groups.Select(group => Weighted.Of(posterior.MoveTo(group).LogLikelihood + share, group.Weight)),
+        ];
+    }
+
     /// <summary>Each group's share of the statistics of REML.</summary>
     private IEnumerable<Weighted<MixedStatistics>> RestrictedGroups(MixedParameters p)
     {
@@ -214,9 +225,7 @@ internal sealed class MixedDefinition
         var unheld = new MixedDefinition(rows, table, unexplained, restricted: true, threads).ToModel();
         var reml = heldNames.Aggregate(unheld, (holding, name) => holding.Holding(name));
 
-        // A variance of zero is a fixed point of every step, so the start is moved off that boundary.
-        var start = held.Contains(true) ? fit.Parameters : MixedBoundary.Leave(table, fit.Parameters, reml.Estep);
-        return from maximum in restricted ? fit : reml.Fit(start, cancellation: cancellation)
+        return from maximum in restricted ? fit : reml.Fit(fit.Parameters, cancellation: cancellation)
             from converged in maximum.RequireConverged()
             from small in new MixedSmallSample(table, reml, held).At(converged, fit.Warnings, cancellation)
             select small;

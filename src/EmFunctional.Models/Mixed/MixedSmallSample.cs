@@ -36,14 +36,11 @@ internal sealed class MixedSmallSample(
         ValueList<Warning> warnings,
         CancellationToken cancellation
     ) =>
-        from variances in ModelOfVariances(fit).StandardErrors(fit, ErrorMethod.Hessian, cancellation)
-        select Assemble(variances, [.. warnings.Union(variances.Warnings.Where(IsNews))]);
-
-    /// <summary>The note on what is held would name only the variances.</summary>
-    private static bool IsNews(Warning warning) => warning.Kind != WarningKind.Other || warning.Parameters.Count == 0;
+        from variances in ModelOfVariances(fit.Parameters).StandardErrors(fit, ErrorMethod.Hessian, cancellation)
+        select Assemble(variances, [.. warnings.Union(variances.Warnings)]);
 
     /// <summary>The restricted likelihood as a function of θ alone, with β at its best.</summary>
-    private Model<MixedParameters, MixedStatistics> ModelOfVariances(Fit<MixedParameters> fit)
+    private Model<MixedParameters, MixedStatistics> ModelOfVariances(MixedParameters estimate)
     {
         var all = reml.Coordinates;
         var coordinates = Coordinates.Create<MixedParameters>(
@@ -54,10 +51,9 @@ internal sealed class MixedSmallSample(
             .Create<MixedParameters, MixedStatistics>(p =>
                 reml.Estep(p with { Coefficients = Given(p).Best }).OrThrow()
             )
-            .WithCoordinates(coordinates)
-            .WithWarnings(_ => fit.Warnings.Where(warning => warning.Kind == WarningKind.Boundary));
+            .WithCoordinates(coordinates);
 
-        var heldVariances = all.Names(fit.Parameters).Where((_, i) => i >= f && held[i]);
+        var heldVariances = all.Names(estimate).Where((_, i) => i >= f && held[i]);
         return heldVariances.Aggregate(model, (holding, name) => holding.Holding(name));
     }
 
@@ -65,7 +61,9 @@ internal sealed class MixedSmallSample(
     {
         var p = variances.Parameters;
         var c = Given(p).Covariance;
-        var isSingular = warnings.Any(warning => warning.Parameters.Contains("random"));
+        var isSingular = warnings.Any(warning =>
+            warning.Parameters.Any(name => name.StartsWith("random", StringComparison.Ordinal))
+        );
 
         bool HasError(int i) => i == held.Count - 1 || !isSingular;
         double Entry(int i, int j) =>

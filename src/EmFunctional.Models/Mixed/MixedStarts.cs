@@ -107,13 +107,13 @@ internal sealed class MixedStarts
         var rows = table.Groups.Sum(group => group.Weight * group.Size);
 
         return EmResult.Try(() =>
-            from g in EffectsCovariance.Raised(ratio)
+            from g in Covariance.FromSemidefinite(ratio)
             let marginal = MixedPass.Run(table, table.Groups, new(new double[table.P - 1], g, 1)).Statistics.Marginal
             from solution in LeastSquares.Solve(marginal, predictors)
             let beta = solution.Row(0)
             let squares = LeastSquares.ResidualSumOfSquares(marginal, beta[0], beta[1..])
             let variance = Math.Max(squares / rows, LeastResidualShare * responseVariance)
-            from random in EffectsCovariance.Raised(variance * ratio)
+            from random in Covariance.FromSemidefinite(variance * ratio)
             select new MixedParameters(beta, random, variance)
         );
     }

@@ -49,7 +49,7 @@ public sealed record Candidate<TModel, TParams>
     internal int Flaws =>
         Fit.Status switch
         {
-            not (Status.Converged or Status.IterationLimit or Status.Cancelled) => BrokeDown,
+            not (Status.Converged or Status.IterationLimit or Status.Abandoned or Status.Cancelled) => BrokeDown,
             _ when Fit.Warnings.Any(warning => warning.Kind == WarningKind.Spurious) => 2,
             Status.Converged => 0,
             _ => 1,

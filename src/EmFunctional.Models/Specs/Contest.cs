@@ -133,7 +133,7 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
 
     private void ConvergeAll()
     {
-        foreach (var entrant in entrants.Where(entrant => entrant.Best?.Fit.Status == Status.IterationLimit))
+        foreach (var entrant in entrants.Where(entrant => entrant.Best is { Fit.IsUnfinished: true }))
         {
             var stop = Stop.Default | StopWhenHopeless(entrant);
             entrant.Replace(
@@ -190,6 +190,6 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
             && state.Iteration % IterationsBetweenChecks == 0
             && entrant.Scored(new[] { state }.ToFit()).LeastRankBy(search.Criterion) > toBeat + HopelessGap;
 
-        return Stop.When<TParams>(IsHopeless, Status.IterationLimit, "hopeless");
+        return Stop.When<TParams>(IsHopeless, Status.Abandoned, "hopeless");
     }
 }

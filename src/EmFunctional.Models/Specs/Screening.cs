@@ -33,7 +33,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
         memory: 0,
         (quiet, before, after) => after.Objective - before.Objective < SlightGain ? quiet + 1 : 0,
         quiet => quiet >= 2,
-        Status.IterationLimit
+        Status.Abandoned
     );
 
     /// <summary>
@@ -55,7 +55,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
     /// <summary>Runs a model on, for as long as it has some hope of reaching a score.</summary>
     public void Continue(Entrant<TModel, TParams, TStats> entrant, double score)
     {
-        if (entrant is not { IsFinal: false, Best: { Fit: { Status: Status.IterationLimit } fit } })
+        if (entrant is not { IsFinal: false, Best: { Fit: { IsUnfinished: true } fit } })
             return;
 
         var stop = Slowed | Stop.After(LaterIterations) | Stop.OutOfReach(entrant.ObjectiveFor(score));

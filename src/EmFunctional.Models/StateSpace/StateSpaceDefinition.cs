@@ -56,7 +56,10 @@ internal sealed class StateSpaceDefinition
         // Only whole series are independent.
         if (all.Length == 1)
             return model;
-        return model.WithRows(p => all.Select(one => Weighted.Of(Statistics([one], p)))).WithResampling(Resample);
+        return model
+            .WithRows(p => all.Select(one => Weighted.Of(Statistics([one], p))))
+            .WithRowLogLikelihoods(p => all.Select(one => Weighted.Of(Estep([one], p).LogLikelihood!.Value)))
+            .WithResampling(Resample);
     }
 
     private IEnumerable<EmSchedule<StateSpaceParameters, StateSpaceStatistics>> OwnSteps(

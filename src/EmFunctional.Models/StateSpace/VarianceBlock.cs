@@ -1,8 +1,8 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// A block on the diagonal of an equation's covariance. Separate variances may be exactly zero. A full block stays
-/// just positive definite.
+/// A block on the diagonal of an equation's covariance. Separate variances may be exactly zero. The steps keep a full
+/// block just positive definite, and the verdict may make it singular.
 /// </summary>
 /// <param name="Name">Its name among the coordinates.</param>
 /// <param name="Equation">Whose covariance it is in.</param>
@@ -138,8 +138,12 @@ internal sealed record VarianceBlock(
             return Block.Of(Name, whole[First, First], Constraint.Positive);
         if (IsDiagonal)
             return Block.Of(Name, Read(whole).Diagonal(), Constraint.Positive).WithLabels(Labels);
-        return Block.Of(Name, ToCovariance(Read(whole))).WithLabels(Labels);
+        return Block.Of(Name, Covariance.FromSemidefinite(Read(whole), Labels).OrThrow()).WithLabels(Labels);
     }
 
-    private Covariance ToCovariance(RealMatrix value) => Covariance.FromMatrix(value, Labels).OrThrow();
+    /// <summary>The steps need an inverse, so they take a singular block as just inside its boundary.</summary>
+    private Covariance ToCovariance(RealMatrix value) =>
+        Covariance
+            .FromMatrix(value, Labels)
+            .IfLeft(() => Covariance.FromMatrix(Semidefinite.Definite(value), Labels).OrThrow());
 }

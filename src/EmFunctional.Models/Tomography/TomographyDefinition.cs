@@ -46,6 +46,7 @@ internal sealed class TomographyDefinition
             .WithQ(Q)
             .WithScore(Score)
             .WithStarts(Start)
+            .WithExpectedBoundary("pixel")
             .WithWarnings(_ => WarnOfUnseenPixels())
             .WithWarnings(_ => WarnOfBinsLeftOut())
             .WithCompletions(Completions)

@@ -54,6 +54,11 @@ internal sealed class Trials<TParams, TStats>(
             curve.Record(state);
         var time = clock?.Invoke() - began;
 
-        return new(curve.Last.ToFit(), time, curve.Points);
+        // A frozen run has only seemed to converge. What it costs to find that out is not the schedule's.
+        var last = Freeze.Judged(model, run.Start.Parameters, curve.Last, seed, cancellation) with
+        {
+            ESteps = curve.Last.ESteps,
+        };
+        return new(last.ToFit(), time, curve.Points);
     }
 }

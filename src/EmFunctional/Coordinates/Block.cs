@@ -7,7 +7,10 @@ namespace EmFunctional;
 public sealed record Block
 {
     /// <summary>A probability this near 0 or 1 has reached it, for all that any data can tell.</summary>
-    private const double Saturation = 1e-12;
+    internal const double Saturation = 1e-12;
+
+    /// <summary>A row of a covariance is all but explained when the rows before it leave this share of it.</summary>
+    private const double Thinness = 1e-6;
 
     private Block(string name, Constraint constraint, RealVector values, object source)
     {
@@ -43,6 +46,9 @@ public sealed record Block
     /// Whether nothing is declared of the values, which may then have bounds that only the model knows.
     /// </summary>
     internal bool IsUndeclared => Constraint == Constraint.Real && Scale is null;
+
+    /// <summary>"mean" for "mean[2]".</summary>
+    internal string Stem => Name.Split('[')[0];
 
     /// <summary>The value in its own type.</summary>
     internal object Source { get; private init; }
@@ -127,6 +133,17 @@ public sealed record Block
     internal bool HasShapeOf(Block other) =>
         Name == other.Name && Values.Count == other.Values.Count && Equals(Labels, other.Labels);
 
+    /// <summary>Whether a value is at its boundary or very near, as far as the block alone can show.</summary>
+    internal bool IsNearBoundary(int index)
+    {
+        if (Source is not Covariance sigma)
+            return IsSaturated(index) || (Constraint == Constraint.Positive && Values[index] == 0);
+
+        var row = LowerTriangle.RowOf(index);
+        return index == LowerTriangle.Index(row, row)
+            && Math.Pow(sigma.Cholesky[row, row], 2) <= Thinness * sigma[row, row];
+    }
+
     /// <summary>Whether a value is a probability that has all but reached its boundary.</summary>
     internal bool IsSaturated(int index) =>
         Constraint switch
@@ -155,6 +172,14 @@ public sealed record Block
         };
     }
 
+    /// <summary>The same block with another covariance, which may be singular.</summary>
+    internal Block With(Covariance covariance) =>
+        this with
+        {
+            Values = LowerTriangle.Pack(covariance.Matrix),
+            Source = covariance,
+        };
+
     /// <summary>
     /// The first way in which these values break the constraint, short of a covariance's definiteness.
     /// </summary>
@@ -162,7 +187,7 @@ public sealed record Block
     {
         string Statement(int i) => $"{Names.ElementAt(i)} is {Text.Number(values[i])}";
 
-        var mayBeNegative = Constraint is Constraint.Real or Constraint.Covariance;
+        var mayBeNegative = Constraint is Constraint.Real or Constraint.Angle or Constraint.Covariance;
         for (var i = 0; i < values.Count; i++)
         {
             if (!double.IsFinite(values[i]))
@@ -186,9 +211,8 @@ public sealed record Block
         Source switch
         {
             Covariance c => LowerTriangle.Pack(RealMatrix.Outer(c.StandardDeviations, c.StandardDeviations)),
-            _ when Constraint is Constraint.Probability or Constraint.Simplex => RealVector.Generate(Values.Count, _ =>
-                1
-            ),
+            _ when Constraint is Constraint.Probability or Constraint.Simplex or Constraint.Angle =>
+                RealVector.Generate(Values.Count, _ => 1),
             _ => Scale ?? RealVector.Generate(Values.Count, i => Math.Abs(Values[i])),
         };
 

@@ -54,6 +54,15 @@ internal static class BlockLists
         }
     }
 
+    /// <summary>For each value, whether it has one of some exact names. Unlike selectors, there may be very many.</summary>
+    public static bool[] Named(this IReadOnlyList<Block> blocks, IEnumerable<string> names) =>
+        names.ToHashSet() is { Count: > 0 } wanted
+            ? [.. blocks.SelectMany(block => block.Names).Select(wanted.Contains)]
+            : new bool[blocks.Sum(block => block.Values.Count)];
+
+    public static bool[] SaturatedProbabilities(this IReadOnlyList<Block> blocks) =>
+        [.. blocks.SelectMany(block => block.Values.Select((_, index) => block.IsSaturated(index)))];
+
     /// <summary>Whether two lists of selectors cover some value in common.</summary>
     public static bool Overlap(this IReadOnlyList<Block> blocks, IEnumerable<string> first, IEnumerable<string> second)
     {

@@ -31,7 +31,7 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
     private static BlockTransform OfSeparateValues(Block block, int offset, bool[] movable)
     {
         var v = block.Values;
-        var isBounded = block.Constraint != Constraint.Real;
+        var isBounded = block.Constraint is not (Constraint.Real or Constraint.Angle);
         var longestStep = block.IsUndeclared ? double.PositiveInfinity : LongestStep;
 
         int[] free = [.. movable.IndicesOfTrue().Where(i => Rate(i) > 0)];
@@ -43,6 +43,7 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
             {
                 Constraint.Positive => v[i],
                 Constraint.Probability => v[i] * (1 - v[i]),
+                Constraint.Angle => 1,
                 _ when block.Scale?[i] > 0 => block.Scale[i],
                 _ => v[i] == 0 ? 1 : Math.Abs(v[i]),
             };
@@ -132,7 +133,7 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
     private static BlockTransform OfCovarianceEntries(Block block, int offset, bool[] movable, Covariance covariance)
     {
         var entries = LowerTriangle.Entries(covariance.Dimension).ToArray();
-        int[] free = [.. movable.IndicesOfTrue()];
+        int[] free = covariance.Rank < covariance.Dimension ? [] : [.. movable.IndicesOfTrue()];
         var axes = free.Select(index => new Axis(
             block,
             offset,

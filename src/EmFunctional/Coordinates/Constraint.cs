@@ -17,4 +17,7 @@ public enum Constraint
 
     /// <summary>The lower triangle of a positive definite matrix, row after row.</summary>
     Covariance,
+
+    /// <summary>Radians, where a whole turn makes no difference. A fit reports them from −π to π.</summary>
+    Angle,
 }

@@ -11,12 +11,7 @@ public static class Coordinates
     public static Coordinates<TParams> Create<TParams>(
         Func<TParams, IReadOnlyList<Block>> split,
         Func<TParams, IReadOnlyList<Block>, TParams> join
-    )
-    {
-        ArgumentNullException.ThrowIfNull(split);
-        ArgumentNullException.ThrowIfNull(join);
-        return new(split, join);
-    }
+    ) => new(split.Lent(), join.Lent());
 
     /// <summary>One number under a name and a constraint.</summary>
     public static Coordinates<double> Scalar(string name, Constraint constraint = Constraint.Real) =>
@@ -25,7 +20,8 @@ public static class Coordinates
     /// <summary>
     /// The coordinates that a model gets by default, read off the type: a double, vector, matrix, simplex or
     /// covariance, or a record, tuple, array, list or dictionary of those. Names are the members' in camel case;
-    /// mark bounded members <see cref="PositiveAttribute"/> or <see cref="ProbabilityAttribute"/>.
+    /// mark bounded members <see cref="PositiveAttribute"/> or <see cref="ProbabilityAttribute"/>, and angles
+    /// <see cref="AngleAttribute"/>.
     /// </summary>
     /// <returns>Null when the type holds anything else.</returns>
     public static Coordinates<TParams>? FromType<TParams>() => DerivedCoordinates<TParams>.Instance;

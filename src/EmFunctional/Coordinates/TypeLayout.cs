@@ -157,6 +157,8 @@ internal sealed record TypeLayout(Func<object, IEnumerable<Block>> Split, Func<o
     {
         if (member.Has<ProbabilityAttribute>())
             return Constraint.Probability;
+        if (member.Has<AngleAttribute>())
+            return Constraint.Angle;
         return member.Has<PositiveAttribute>() ? Constraint.Positive : Constraint.Real;
     }
 }

@@ -59,7 +59,7 @@ internal static class ConstrainedStep
         try
         {
             if (step is not null && !Binds(model, updates, knowsPrior, current))
-                return model.RunOnCopies(step, statistics, current);
+                return step(statistics, current);
             return MaximizeNumerically(model, step, updates, statistics, current);
         }
         catch (Exception thrown) when (EmException.FailureIn(thrown) is { } failure)
@@ -104,7 +104,7 @@ internal static class ConstrainedStep
         if (step is null)
             return DampedNewton.Maximize(q, current);
 
-        var unconstrained = EmResult.Try(() => model.RunOnCopies(step, statistics, current));
+        var unconstrained = EmResult.Try(() => step(statistics, current));
         var guess = unconstrained.Bind(next => RestoreHeld(model, next, current)).IfLeft(current);
         return DampedNewton.Correct(q, IsBetterStart(guess, current, q, model.Prior) ? guess : current);
     }

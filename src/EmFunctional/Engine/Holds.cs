@@ -19,7 +19,7 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
     /// <summary>A copy of a start, with the given values put into it.</summary>
     public Either<EmError, TParams> Impose<TParams, TStats>(Model<TParams, TStats> model, TParams start)
     {
-        start = model.Copy(start);
+        start = Contents<TParams>.Copy(start);
         if (IsEmpty)
             return start;
 

@@ -32,7 +32,7 @@ public static partial class Model
     ) =>
         new()
         {
-            Mstep = mstep,
+            Mstep = mstep?.Lent(),
             Schedule = new Alias<TParams, TStats>("MonteCarloEm", MonteCarloEm<TParams, TStats>.For),
         };
 

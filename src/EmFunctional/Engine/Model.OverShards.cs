@@ -20,7 +20,7 @@ public partial class Model<TParams, TStats>
     /// <exception cref="InvalidOperationException">This model has no exact E-step.</exception>
     public Model<TParams, TStats> OverShards(Func<TParams, Expectation<TStats>> estep)
     {
-        ArgumentNullException.ThrowIfNull(estep);
+        estep = estep.Lent();
         if (Pieces.Estep is null)
             throw new InvalidOperationException("Only a model with an exact E-step can be run over shards.");
 

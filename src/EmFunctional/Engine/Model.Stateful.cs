@@ -11,7 +11,7 @@ public static partial class Model
     /// <param name="begin">The start and a seed → the chain's first state.</param>
     /// <param name="move">
     /// Parameters, the chain's state and a seed → the statistics of the data as one sweep has completed it, and the new
-    /// state. It must not change the old state.
+    /// state.
     /// </param>
     /// <param name="mstep">Statistics and current parameters → new parameters.</param>
     public static Model<TParams, TStats> FromChain<TParams, TStats, TState>(
@@ -20,8 +20,8 @@ public static partial class Model
         Func<TStats, TParams, TParams>? mstep = null
     )
     {
-        ArgumentNullException.ThrowIfNull(begin);
-        ArgumentNullException.ThrowIfNull(move);
+        begin = begin.Lent();
+        move = move.Lent();
 
         return new(
             MonteCarloPieces(Optional(mstep)) with
@@ -40,7 +40,7 @@ public static partial class Model
     /// <param name="begin">The start and a seed → the first approximation.</param>
     /// <param name="improve">
     /// Parameters and the last approximation → a better one, with its statistics and the bound that it gives at these
-    /// parameters. It must not change the old approximation.
+    /// parameters.
     /// </param>
     /// <param name="mstep">Statistics and current parameters → new parameters.</param>
     public static Model<TParams, TStats> FromLowerBound<TParams, TStats, TState>(
@@ -49,15 +49,15 @@ public static partial class Model
         Func<TStats, TParams, TParams>? mstep = null
     )
     {
-        ArgumentNullException.ThrowIfNull(begin);
-        ArgumentNullException.ThrowIfNull(improve);
+        begin = begin.Lent();
+        improve = improve.Lent();
 
         return new(
             new Pieces<TParams, TStats>
             {
                 BeginEstepState = (start, seed) => begin(start, seed),
                 ImproveBound = Improve,
-                Mstep = Optional(mstep),
+                Mstep = Optional(mstep)?.Lent(),
                 HasLikelihood = true,
                 Infers = false,
             }

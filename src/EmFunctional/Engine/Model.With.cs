@@ -25,7 +25,7 @@ public partial class Model<TParams, TStats>
     /// brings numerical steps, holding, any prior, the score, and SEM, Oakes' and Louis' standard errors.
     /// </summary>
     public Model<TParams, TStats> WithQ(Func<TStats, TParams, double> q) =>
-        new(Pieces with { Q = Given(q), GradientOfQ = null });
+        new(Pieces with { Q = q.Lent(), GradientOfQ = null });
 
     /// <summary>
     /// Adds the gradient of the Q that was given last, one entry for each of <see cref="Coordinates{TParams}.Values"/>.
@@ -34,7 +34,7 @@ public partial class Model<TParams, TStats>
     /// <exception cref="InvalidOperationException">The model has no Q.</exception>
     public Model<TParams, TStats> WithGradientOfQ(Func<TStats, TParams, RealVector> gradient) =>
         Has(Piece.Q)
-            ? new(Pieces with { GradientOfQ = Given(gradient) })
+            ? new(Pieces with { GradientOfQ = gradient.Lent() })
             : throw new InvalidOperationException("Call WithQ before WithGradientOfQ.");
 
     /// <summary>
@@ -42,7 +42,7 @@ public partial class Model<TParams, TStats>
     /// given the statistics of the same parameters. Without it the score is differenced from Q.
     /// </summary>
     public Model<TParams, TStats> WithScore(Func<TStats, TParams, RealVector> score) =>
-        new(Pieces with { Score = Given(score) });
+        new(Pieces with { Score = score.Lent() });
 
     /// <summary>Declares that the M-step only raises Q, as in generalised EM or a round of conditional steps.</summary>
     public Model<TParams, TStats> WithGeneralizedMstep() => new(Pieces with { MstepKind = StepKind.Raise });
@@ -96,7 +96,7 @@ public partial class Model<TParams, TStats>
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        return new(Pieces with { Start = Given(start), StartCount = count, Pilot = pilot, Moves = null });
+        return new(Pieces with { Start = start.Lent(), StartCount = count, Pilot = pilot, Moves = null });
     }
 
     /// <summary>
@@ -104,7 +104,7 @@ public partial class Model<TParams, TStats>
     /// </summary>
     /// <param name="mend">A start with those values in it, and <see cref="Held"/> → the start to use.</param>
     public Model<TParams, TStats> WithStartsUnderHolds(Func<TParams, ValueList<bool>, TParams> mend) =>
-        new(Pieces with { MendStart = Given(mend) });
+        new(Pieces with { MendStart = mend.Lent() });
 
     /// <summary>
     /// Adds a search that goes on from the best of the model's own starts, such as by splitting and merging components.
@@ -115,7 +115,7 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithMoves(Func<TParams, Seed, IEnumerable<TParams>> moves, int origins = 1)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(origins);
-        return new(Pieces with { Moves = Given(moves), MoveOrigins = origins });
+        return new(Pieces with { Moves = moves.Lent(), MoveOrigins = origins });
     }
 
     /// <summary>
@@ -138,23 +138,32 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithLabelOrder(
         Func<TParams, TParams> canonical,
         Func<TParams, TParams, TParams>? align = null
-    ) =>
-        new(Pieces with { LabelOrder = Given(canonical), Align = align ?? ((parameters, _) => canonical(parameters)) });
+    ) => new(Pieces with { LabelOrder = canonical.Lent(), Align = align?.Lent() });
 
     /// <summary>Adds checks of the final parameters, whose warnings the fit carries.</summary>
     public Model<TParams, TStats> WithWarnings(Func<TParams, IEnumerable<Warning>> warnings)
     {
-        ArgumentNullException.ThrowIfNull(warnings);
+        var own = warnings.Lent();
         var earlier = Pieces.Warnings;
-        return new(Pieces with { Warnings = parameters => earlier(parameters).Concat(warnings(parameters)) });
+        return new(Pieces with { Warnings = parameters => earlier(parameters).Concat(own(parameters)) });
     }
+
+    /// <summary>
+    /// Says that some parameters are on a boundary as a matter of course, as the first state of a lone sequence is. They
+    /// are still in <see cref="Fit{TParams}.Boundary"/>, but draw no warning.
+    /// </summary>
+    public Model<TParams, TStats> WithExpectedBoundary(params string[] parameters) =>
+        new(Pieces with { ExpectedOnBoundary = [.. Pieces.ExpectedOnBoundary, .. parameters] });
 
     /// <summary>Adds the expected statistics of each independent row, for the empirical information.</summary>
     public Model<TParams, TStats> WithRows(Func<TParams, IEnumerable<Weighted<TStats>>> rows) =>
-        new(Pieces with { Rows = Given(rows), RowLogLikelihoods = null });
+        new(Pieces with { Rows = rows.Lent(), RowLogLikelihoods = null });
 
-    internal Model<TParams, TStats> WithRowLogLikelihoods(Func<TParams, IEnumerable<Weighted<double>>> ofRows) =>
-        new(Pieces with { RowLogLikelihoods = ofRows });
+    /// <summary>
+    /// Adds the log-likelihood of each independent row. The sandwich then needs no Q, and holds beside a variance of zero.
+    /// </summary>
+    public Model<TParams, TStats> WithRowLogLikelihoods(Func<TParams, IEnumerable<Weighted<double>>> ofRows) =>
+        new(Pieces with { RowLogLikelihoods = ofRows.Lent() });
 
     /// <summary>
     /// Adds, for Louis' formula, each independent row's complete statistics given what was observed: a list of possible
@@ -163,20 +172,20 @@ public partial class Model<TParams, TStats>
     /// </summary>
     public Model<TParams, TStats> WithCompletions(
         Func<TParams, IEnumerable<Weighted<ValueList<Weighted<TStats>>>>> completions
-    ) => new(Pieces with { Completions = Given(completions) });
+    ) => new(Pieces with { Completions = completions.Lent() });
 
     /// <summary>
     /// Adds the variance of Q's gradient over the missing data, with a row and a column for each of
     /// <see cref="Coordinates{TParams}.Values"/>. Louis' formula then needs no other pass, and becomes the default.
     /// </summary>
     public Model<TParams, TStats> WithMissingInformation(Func<TParams, RealMatrix> information) =>
-        new(Pieces with { MissingInformation = Given(information) });
+        new(Pieces with { MissingInformation = information.Lent() });
 
     /// <summary>
     /// Adds the expected information, with a row and a column for each of <see cref="Coordinates{TParams}.Values"/>.
     /// </summary>
     public Model<TParams, TStats> WithExpectedInformation(Func<TParams, RealMatrix> information) =>
-        new(Pieces with { ExpectedInformation = Given(information) });
+        new(Pieces with { ExpectedInformation = information.Lent() });
 
     /// <summary>Adds the same model on rows drawn with replacement, for the bootstrap.</summary>
     public Model<TParams, TStats> WithResampling(Func<Seed, Either<EmError, Model<TParams, TStats>>> resample) =>
@@ -185,13 +194,13 @@ public partial class Model<TParams, TStats>
     /// <summary>Adds the same model on data simulated from given parameters, for the parametric bootstrap.</summary>
     public Model<TParams, TStats> WithSimulation(
         Func<TParams, Seed, Either<EmError, Model<TParams, TStats>>> simulate
-    ) => new(Pieces with { Simulate = Given(simulate) });
+    ) => new(Pieces with { Simulate = simulate.Lent() });
 
     /// <summary>
     /// Adds a draw of the missing data given the parameters, returned as the statistics of the completed data.
     /// </summary>
     public Model<TParams, TStats> WithSampler(Func<TParams, Seed, TStats> sampler) =>
-        new(Pieces with { Sampler = Given(sampler) });
+        new(Pieces with { Sampler = sampler.Lent() });
 
     /// <summary>
     /// Adds a draw of the parameters given complete statistics, under the model's present prior, for data augmentation.
@@ -199,9 +208,9 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithPosterior(Func<TStats, Seed, Either<EmError, TParams>> posterior)
     {
         if (Pieces.ClosedForm is { } closedForm)
-            return new(Pieces with { ClosedForm = closedForm with { Posterior = Given(posterior) } });
+            return new(Pieces with { ClosedForm = closedForm with { Posterior = posterior.Lent() } });
         if (Prior is null)
-            return new(Pieces with { Posterior = Given(posterior) });
+            return new(Pieces with { Posterior = posterior.Lent() });
 
         throw new InvalidOperationException(
             "Give WithPrior its M-step too, or add the posterior draw to the model without the prior."
@@ -213,14 +222,14 @@ public partial class Model<TParams, TStats>
     /// batches. Merged, the batches must give the E-step.
     /// </summary>
     public Model<TParams, TStats> WithBatches(Func<TParams, int, int, TStats> batch) =>
-        new(Pieces with { Batch = Given(batch) });
+        new(Pieces with { Batch = batch.Lent() });
 
     /// <summary>
     /// Adds, for deterministic annealing, the expected statistics when the complete-data density is raised to a power
     /// from 0 to 1.
     /// </summary>
     public Model<TParams, TStats> WithTempering(Func<TParams, double, TStats> tempered) =>
-        new(Pieces with { Tempered = Given(tempered) });
+        new(Pieces with { Tempered = tempered.Lent() });
 
     /// <summary>
     /// Adds closed forms: for a prior that it knows, the function returns this model with steps that find the posterior
@@ -242,7 +251,7 @@ public partial class Model<TParams, TStats>
         // The model's other steps were derived without this prior, so they are no closed forms for it.
         var closedForm = Pieces with
         {
-            Mstep = Model.Infallible(mstep),
+            Mstep = Model.Infallible(mstep).Lent(),
             Steps = [],
             Schedule = null,
             Posterior = null,

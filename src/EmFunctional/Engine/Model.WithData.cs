@@ -19,7 +19,7 @@ public partial class Model<TParams, TStats>
     /// the columns. Mark its field with <see cref="AnnotationAttribute"/>.
     /// </summary>
     public Model<TParams, TStats> WithAnnotation(Func<TParams, TParams> annotate) =>
-        new(Pieces with { Annotate = Given(annotate) });
+        new(Pieces with { Annotate = annotate.Lent() });
 
     /// <summary>
     /// Adds <see cref="ErrorMethod.SmallSample"/>, which becomes the default unless there is a prior or there are

@@ -17,18 +17,14 @@ public static partial class Model
         Func<TParams, TStats> estep,
         Func<TStats, TParams, TParams>? mstep = null,
         Func<TParams, double>? logLikelihood = null
-    ) => new(Scored(estep, logLikelihood) with { Mstep = Optional(mstep) });
+    ) => new(Scored(estep, logLikelihood) with { Mstep = Optional(mstep)?.Lent() });
 
     /// <summary>The same, with an M-step that can fail.</summary>
     public static Model<TParams, TStats> Create<TParams, TStats>(
         Func<TParams, TStats> estep,
         Func<TStats, TParams, Either<EmError, TParams>> mstep,
         Func<TParams, double>? logLikelihood = null
-    )
-    {
-        ArgumentNullException.ThrowIfNull(mstep);
-        return new(Scored(estep, logLikelihood) with { Mstep = mstep });
-    }
+    ) => new(Scored(estep, logLikelihood) with { Mstep = mstep.Lent() });
 
     /// <summary>
     /// A model whose E-step yields the log-likelihood from the same pass; see <see cref="Expectation.Of"/>.
@@ -51,18 +47,15 @@ public static partial class Model
     private static Model<TParams, TStats> Fused<TParams, TStats>(
         Func<TParams, Expectation<TStats>> estep,
         Func<TStats, TParams, Either<EmError, TParams>>? mstep
-    )
-    {
-        ArgumentNullException.ThrowIfNull(estep);
-        return new(
+    ) =>
+        new(
             new Pieces<TParams, TStats>
             {
-                Estep = estep,
-                Mstep = mstep,
+                Estep = estep.Lent(),
+                Mstep = mstep?.Lent(),
                 HasLikelihood = true,
             }
         );
-    }
 
     private static Func<TStats, TParams, Either<EmError, TParams>>? Optional<TParams, TStats>(
         Func<TStats, TParams, TParams>? mstep
@@ -73,10 +66,11 @@ public static partial class Model
         Func<TParams, double>? logLikelihood
     )
     {
-        ArgumentNullException.ThrowIfNull(estep);
+        var expect = estep.Lent();
+        var score = logLikelihood?.Lent();
         return new()
         {
-            Estep = parameters => new Expectation<TStats>(estep(parameters), logLikelihood?.Invoke(parameters)),
+            Estep = parameters => new Expectation<TStats>(expect(parameters), score?.Invoke(parameters)),
             HasLikelihood = logLikelihood is not null,
         };
     }

@@ -132,9 +132,9 @@ public partial class Model<TParams, TStats> : IModel<TParams>
         try
         {
             if (Pieces.Estep is { } estep)
-                expectation = RunOnCopies(estep, parameters);
+                expectation = estep(parameters);
             else if (Pieces.ImproveBound is { } improve)
-                (expectation, state) = improve(Copy(parameters), state);
+                (expectation, state) = improve(parameters, state);
             else
                 return PieceErrors.NoExactEstep;
         }

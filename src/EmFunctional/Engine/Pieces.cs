@@ -81,6 +81,9 @@ internal sealed record Pieces<TParams, TStats>
 
     public Func<TParams, IEnumerable<Warning>> Warnings { get; init; } = _ => [];
 
+    /// <summary>The parameters whose lying on a boundary is no news.</summary>
+    public ValueList<string> ExpectedOnBoundary { get; init; } = [];
+
     /// <summary>Adds what describes the parameters, such as the columns' names, to those of each state.</summary>
     public Func<TParams, TParams>? Annotate { get; init; }
 

@@ -19,10 +19,15 @@ internal static class Labels
         var brokeDown = fit.Failure is not (null or EmError.Cancelled);
 
         // An E-step's own state has labels too, which the model's order cannot reach.
-        if (brokeDown || fit.LastEstepState is not null || model.Pieces.LabelOrder is not { } relabel)
+        var relabel = fit.LastEstepState is null ? model.Pieces.LabelOrder : null;
+        if (brokeDown)
             return fit;
 
-        var reordered = fit.Last with { Parameters = relabel(model.Copy(fit.Parameters)) };
+        var wrapped = model.Has(Piece.Coordinates) ? model.Coordinates.Wrapped(fit.Parameters) : fit.Parameters;
+        if (relabel is null && Contents<TParams>.AreEqual(wrapped, fit.Parameters))
+            return fit;
+
+        var reordered = fit.Last with { Parameters = relabel is null ? wrapped : relabel(wrapped) };
         var relabelled = reordered.Parameters;
         var isUnchanged = Contents<TParams>.AreEqual(relabelled, fit.Parameters);
         if (isUnchanged || !LabelsAreFree(model, fit.Parameters, relabelled))
@@ -33,21 +38,65 @@ internal static class Labels
         if (change > NegligibleChange + Rounding.ErrorBound(last.ObjectiveOrNaN, fit.Last.RoundingError))
             return fit with { Warnings = [.. fit.Warnings, NoRelabelling] };
 
-        return model.WithOwnWarnings(fit with { Last = last });
+        var findings = Relabelled(fit.Last.Findings, model, fit.Parameters, relabelled);
+        var ordered = model.WithFindings(last with { Findings = findings }).ToFit();
+        return fit with { Last = ordered.Last, Warnings = ordered.Warnings };
     }
 
-    /// <summary>The parameters relabelled to match a reference, where the labels are free.</summary>
+    /// <summary>The parameters relabelled to match a reference, where the labels are free, with their angles turned to it.</summary>
     public static TParams Aligned<TParams, TStats>(
         this Model<TParams, TStats> model,
         TParams parameters,
         TParams reference
     )
     {
-        if (model.Pieces.Align is not { } align)
-            return parameters;
+        var coordinates = model.Pieces.Coordinates.Value;
+        var aligned = model.Pieces switch
+        {
+            { Align: { } align } => align(parameters, reference),
+            { LabelOrder: { } relabel } => relabel(
+                coordinates is null ? parameters : coordinates.CutLike(parameters, reference)
+            ),
+            _ => parameters,
+        };
 
-        var aligned = align(model.Copy(parameters), reference);
-        return LabelsAreFree(model, parameters, aligned) ? aligned : parameters;
+        var labelled =
+            model.Pieces.LabelOrder is null || LabelsAreFree(model, parameters, aligned) ? aligned : parameters;
+        return coordinates is null ? labelled : coordinates.Facing(labelled, reference);
+    }
+
+    /// <summary>A relabelling only moves values about, so each name in the findings goes where its value has gone.</summary>
+    private static Findings Relabelled<TParams, TStats>(
+        Findings findings,
+        Model<TParams, TStats> model,
+        TParams before,
+        TParams after
+    )
+    {
+        ILookup<(string Stem, double Value), string> Names(TParams parameters) =>
+            model
+                .Coordinates.Names(parameters)
+                .Zip(model.Coordinates.Values(parameters), (name, value) => (Name: name, Value: value))
+                .ToLookup(one => (one.Name.Split('[')[0], one.Value), one => one.Name);
+
+        ValueList<string> Moved(ValueList<string> names)
+        {
+            if (names.Count == 0)
+                return names;
+
+            var now = Names(after);
+            var wanted = names.ToHashSet();
+            return
+            [
+                .. Names(before)
+                    .SelectMany(alike =>
+                        now.Contains(alike.Key) && !alike.SequenceEqual(now[alike.Key])
+                            ? now[alike.Key].Take(alike.Count(wanted.Contains))
+                            : alike.Where(wanted.Contains)
+                    ),
+            ];
+        }
+        return findings with { Edges = findings.Edges is { } edges ? Moved(edges) : null, Flat = Moved(findings.Flat) };
     }
 
     /// <summary>A state's log-likelihood belongs to its own parameters, down to the order in which terms add.</summary>

@@ -53,7 +53,7 @@ internal sealed partial class StartTournament<TParams, TStats>
         Attempt<TParams>? FirstImprovement(Attempt<TParams> best, Seed ofRound)
         {
             var runs = ShortRuns(ShortRunIterations, best);
-            foreach (var move in Moves!(pilot.Copy(best.Fit.Parameters), ofRound).TakeWhile(_ => !IsCancelled))
+            foreach (var move in Moves!(best.Fit.Parameters, ofRound).TakeWhile(_ => !IsCancelled))
             {
                 if (!runs.Begin(move).TryGet(out var attempt, out _))
                     continue;

@@ -122,10 +122,9 @@ internal sealed partial class StartTournament<TParams, TStats>(
 
     private Either<EmError, Attempt<TParams>> RunToTheEnd(Attempt<TParams> attempt)
     {
-        // A short run that its own early rule stopped has the status of a limit.
-        var hasEnded = !IsOnSample && attempt.Fit.Status != Status.IterationLimit;
+        var hasEnded = !IsOnSample && !attempt.Fit.IsUnfinished;
         var ended = hasEnded ? attempt : fitter.Continue(attempt);
-        return ended.Bind(end => fitter.Verify(end));
+        return ended.Map(fitter.Verify);
     }
 
     private Fit<TParams> WithCostOfAll(Fit<TParams> best, Attempt<TParams>[] attempts)
@@ -154,7 +153,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
         return fitter with
         {
             Model = pilot,
-            Stop = fitter.Stop | early.AsLimit(),
+            Stop = fitter.Stop | early.AsAbandoned(),
         };
     }
 
@@ -177,7 +176,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
     }
 
     private static bool IsIntact(Fit<TParams> fit) =>
-        fit.Status is Status.Converged or Status.IterationLimit or Status.Cancelled or Status.Diverged;
+        fit.IsUnfinished || fit.Status is Status.Converged or Status.Cancelled or Status.Diverged;
 
     private static bool IsGenuine(Fit<TParams> fit) =>
         fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious);

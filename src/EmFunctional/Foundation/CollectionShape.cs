@@ -1,3 +1,4 @@
+using System.Collections.Frozen;
 using System.Collections.Immutable;
 
 namespace EmFunctional;
@@ -20,6 +21,11 @@ internal abstract class CollectionShape
         typeof(Dictionary<,>),
         typeof(IDictionary<,>),
         typeof(IReadOnlyDictionary<,>),
+        typeof(ImmutableDictionary<,>),
+        typeof(IImmutableDictionary<,>),
+        typeof(ImmutableSortedDictionary<,>),
+        typeof(SortedDictionary<,>),
+        typeof(FrozenDictionary<,>),
     ];
 
     public abstract Type ItemType { get; }
@@ -44,7 +50,7 @@ internal abstract class CollectionShape
         if (Lists.Contains(definition))
             return Create(typeof(ListShape<,>), [type, .. type.GenericTypeArguments]);
         if (Dictionaries.Contains(definition))
-            return Create(typeof(DictionaryShape<,>), type.GenericTypeArguments);
+            return Create(typeof(DictionaryShape<,,>), [type, .. type.GenericTypeArguments]);
         return null;
     }
 

@@ -10,9 +10,6 @@ internal static class Contents<T>
 {
     private static readonly Contents.Handler? Handler = Contents.HandlerOf(typeof(T));
 
-    /// <summary>Whether the type holds a collection other than a <see cref="ValueList{T}"/>.</summary>
-    public static bool AreOrdinary => Handler is { IsOrdinary: true };
-
     /// <summary>Whether a value of the type may hold a collection that can be written to.</summary>
     public static bool AreMutable => Handler is { IsMutable: true };
 
@@ -41,14 +38,25 @@ internal static class Contents
     {
         if (CollectionShape.Of(type) is { } collection)
             return (Handler?)Generic.Call(typeof(Contents), nameof(OfCollection), collection.ItemType, collection);
+        if (
+            type.IsGenericType
+            && type.GetGenericTypeDefinition() == typeof(Either<,>)
+            && type.GenericTypeArguments[0] == typeof(EmError)
+        )
+            return (Handler?)Generic.Call(typeof(Contents), nameof(OfResult), type.GenericTypeArguments[1]);
         return RecordShape.Of(type) is null ? null : OfRecord(type);
     }
+
+    private static Handler? OfResult<T>() =>
+        Contents<T>.AreMutable
+            ? new(IsMutable: true, result => ((Either<EmError, T>)result).Map(Contents<T>.Copy), Equals)
+            : null;
 
     private static Handler OfCollection<TItem>(CollectionShape<TItem> shape)
     {
         Func<TItem, TItem>? copyItem = Contents<TItem>.AreMutable ? Contents<TItem>.Copy : null;
-        var isOrdinary = shape is not ListShape<ValueList<TItem>, TItem> || Contents<TItem>.AreOrdinary;
-        return new(shape.IsMutable || Contents<TItem>.AreMutable, isOrdinary, Copy, AreEqual);
+
+        return new(shape.IsMutable || Contents<TItem>.AreMutable, Copy, AreEqual);
 
         object Copy(object collection) => shape.IsAbsent(collection) ? collection : shape.Map(collection, copyItem);
 
@@ -72,8 +80,8 @@ internal static class Contents
             return null;
 
         Part[] mutable = [.. parts.Where(part => part.Handler is { IsMutable: true })];
-        var isOrdinary = parts.Any(part => part.Handler is { IsOrdinary: true });
-        return new(IsMutable: mutable.Length > 0, isOrdinary, Copy, AreEqual);
+
+        return new(IsMutable: mutable.Length > 0, Copy, AreEqual);
 
         object Copy(object record)
         {
@@ -94,12 +102,7 @@ internal static class Contents
     }
 
     /// <summary>How to copy and compare the values of one type, which are not null.</summary>
-    public sealed record Handler(
-        bool IsMutable,
-        bool IsOrdinary,
-        Func<object, object> Copy,
-        Func<object, object, bool> AreEqual
-    );
+    public sealed record Handler(bool IsMutable, Func<object, object> Copy, Func<object, object, bool> AreEqual);
 
     private sealed record Part(FieldInfo Field, Handler? Handler)
     {

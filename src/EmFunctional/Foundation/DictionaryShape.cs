@@ -8,12 +8,14 @@ namespace EmFunctional;
 /// A dictionary, whose keys name its items. They are taken in the order of the keys: numbers and enumerations by value,
 /// and all else by the code points of its text, which is the same in every locale.
 /// </summary>
-internal sealed class DictionaryShape<TKey, TItem> : CollectionShape<TItem>
+internal sealed class DictionaryShape<TDictionary, TKey, TItem> : CollectionShape<TItem>
     where TKey : notnull
 {
     public override Type KeyType => typeof(TKey);
 
-    public override bool IsMutable => true;
+    public override bool IsMutable { get; } =
+        !typeof(TDictionary).IsAssignableTo(typeof(IImmutableDictionary<TKey, TItem>))
+        && typeof(TDictionary) != typeof(FrozenDictionary<TKey, TItem>);
 
     public override IEnumerable<string> Labels(object collection) =>
         InOrder(collection).Select(entry => Label(entry.Key));
@@ -22,13 +24,16 @@ internal sealed class DictionaryShape<TKey, TItem> : CollectionShape<TItem>
 
     public override object Build(object like, TItem[] items)
     {
-        var built = Copy(like);
+        var built = EmptyLike(like);
         foreach (var (index, entry) in InOrder(like).Index())
             built[entry.Key] = items[index];
-        return built;
+        return AsDeclared(built, like);
     }
 
-    public override object Map(object collection, Func<TItem, TItem>? function)
+    public override object Map(object collection, Func<TItem, TItem>? function) =>
+        AsDeclared(Mapped(collection, function), collection);
+
+    private static Dictionary<TKey, TItem> Mapped(object collection, Func<TItem, TItem>? function)
     {
         var mapped = EmptyLike(collection);
         foreach (var (key, item) in Entries(collection))
@@ -39,10 +44,10 @@ internal sealed class DictionaryShape<TKey, TItem> : CollectionShape<TItem>
     /// <summary>The result has the keys of both.</summary>
     public override object Zip(object first, object second, Func<TItem, TItem, TItem> join, Func<TItem, TItem> alone)
     {
-        var union = (Dictionary<TKey, TItem>)Map(first, alone);
+        var union = Mapped(first, alone);
         foreach (var (key, item) in Entries(second))
             union[key] = union.TryGetValue(key, out var earlier) ? join(earlier, item) : alone(item);
-        return union;
+        return AsDeclared(union, first);
     }
 
     private static IEnumerable<KeyValuePair<TKey, TItem>> Entries(object collection) =>
@@ -67,5 +72,14 @@ internal sealed class DictionaryShape<TKey, TItem> : CollectionShape<TItem>
             _ => [],
         };
 
-    private Dictionary<TKey, TItem> Copy(object collection) => (Dictionary<TKey, TItem>)Map(collection, null);
+    /// <summary>A plain dictionary serves wherever the declared type allows, and otherwise one of the other's kind.</summary>
+    private static object AsDeclared(Dictionary<TKey, TItem> entries, object like) =>
+        like switch
+        {
+            _ when entries is TDictionary => entries,
+            ImmutableSortedDictionary<TKey, TItem> sorted => entries.ToImmutableSortedDictionary(sorted.KeyComparer),
+            SortedDictionary<TKey, TItem> sorted => new SortedDictionary<TKey, TItem>(entries, sorted.Comparer),
+            FrozenDictionary<TKey, TItem> => entries.ToFrozenDictionary(entries.Comparer),
+            _ => entries.ToImmutableDictionary(entries.Comparer),
+        };
 }

@@ -105,6 +105,9 @@ public abstract record EmError
     /// <summary>A NaN or an infinity appeared.</summary>
     public sealed record NonFinite(string Message) : EmError(Message);
 
+    /// <summary>The steps settle at a point that is no maximum.</summary>
+    public sealed record Stalled(string Message) : EmError(Message);
+
     /// <summary>The objective fell by more than rounding explains, under a schedule that must ascend.</summary>
     public sealed record Decreased(string Message, double Before, double After) : EmError(Message);
 

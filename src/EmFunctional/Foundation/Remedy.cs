@@ -8,5 +8,11 @@ public sealed record Remedy(string Action)
     public static Remedy UsePrior { get; } = new("use a prior");
 
     /// <summary>Run the laws, to learn which piece of a derivation is wrong.</summary>
-    public static Remedy CheckLaws { get; } = new("Laws.Check can say which");
+    public static Remedy CheckLaws { get; } = new("run Laws.Check to find the step at fault");
+
+    /// <summary>Say in the parameters' type what only the M-step knows of them.</summary>
+    public static Remedy DeclareTies { get; } =
+        new(
+            "declare any tie or bound: shares that sum to one as a Simplex, and others by an attribute or WithCoordinates"
+        );
 }

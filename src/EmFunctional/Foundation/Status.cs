@@ -3,12 +3,10 @@ namespace EmFunctional;
 /// <summary>Why a run ended. Only <see cref="Converged"/> is success.</summary>
 public enum Status
 {
-    /// <summary>A convergence rule was met.</summary>
+    /// <summary>A convergence rule was met. After <c>Fit</c> or <c>Verified</c>, the point has passed the verdict.</summary>
     Converged,
 
-    /// <summary>
-    /// The run was cut off before it converged: the iterations ran out, or a better start was preferred.
-    /// </summary>
+    /// <summary>The iterations ran out.</summary>
     IterationLimit,
 
     /// <summary>The objective fell, which points to a wrong E- or M-step.</summary>
@@ -30,4 +28,10 @@ public enum Status
 
     /// <summary>Rows that are kept elsewhere could no longer be reached. The last state is good.</summary>
     Unavailable,
+
+    /// <summary>The steps settle where there is no maximum, or a random run has frozen.</summary>
+    Stalled,
+
+    /// <summary>The run was given up unfinished, because another start or model had done better.</summary>
+    Abandoned,
 }

@@ -73,9 +73,14 @@ public sealed record Warning(WarningKind Kind, string Message)
     /// <inheritdoc/>
     public override string ToString() => Message;
 
-    internal static Warning OnBoundary(ValueList<string> names)
+    internal static Warning Undetermined(ValueList<string> names)
     {
-        var message = $"On the boundary of the parameter space, where no standard error exists: {Text.Words(names)}.";
-        return new(WarningKind.Boundary, message) { Parameters = names };
+        var consequence =
+            names.Count == 1
+                ? "the objective is flat in it, so it has no standard error. Hold it to settle that."
+                : "the objective is flat along a direction in them, so they have no standard error. "
+                    + "Hold some to settle it.";
+        var message = $"The data do not determine {Text.Words(names)}: {consequence}";
+        return new(WarningKind.Unidentified, message) { Parameters = names };
     }
 }

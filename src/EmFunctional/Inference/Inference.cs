@@ -6,6 +6,7 @@ public sealed class Inference<TParams>
     private const double DefaultLevel = 0.95;
 
     private readonly Coordinates<TParams> coordinates;
+    private readonly bool[]? withoutErrors;
 
     internal Inference(
         Coordinates<TParams> coordinates,
@@ -13,10 +14,12 @@ public sealed class Inference<TParams>
         ErrorMethod method,
         Uncertainty<TParams> uncertainty,
         IEnumerable<Warning> warnings,
+        bool[]? withoutErrors = null,
         double level = DefaultLevel
     )
     {
         this.coordinates = coordinates;
+        this.withoutErrors = withoutErrors;
         Uncertainty = uncertainty;
         Parameters = parameters;
         Method = method;
@@ -24,10 +27,14 @@ public sealed class Inference<TParams>
 
         var blocks = coordinates.Blocks(parameters);
         Constraint[] constraints = [.. blocks.SelectMany(IntervalConstraints)];
-        var root = uncertainty.OfValues();
+        var all = uncertainty.OfValues();
+        var root = all with
+        {
+            Rows = [.. all.Rows.Select((row, index) => withoutErrors?[index] == true ? 0 * row : row)],
+        };
         Covariance = root.Covariance();
         Estimates = root.Estimates(coordinates.Names(parameters), blocks.Values(), i => constraints[i], level);
-        Warnings = ExplainingEveryGap([.. warnings], Estimates);
+        Warnings = [.. warnings];
     }
 
     /// <summary>The parameters.</summary>
@@ -81,7 +88,7 @@ public sealed class Inference<TParams>
     /// <summary>The same, with intervals of another coverage.</summary>
     public Inference<TParams> WithLevel(double level) =>
         level is > 0 and < 1
-            ? new(coordinates, Parameters, Method, Uncertainty, Warnings, level)
+            ? new(coordinates, Parameters, Method, Uncertainty, Warnings, withoutErrors, level)
             : throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
 
     /// <summary>
@@ -101,6 +108,7 @@ public sealed class Inference<TParams>
         Constraint constraint = Constraint.Real
     )
     {
+        function = function.Lent();
         var values = function(Parameters);
         ArgumentOutOfRangeException.ThrowIfNotEqual(names.Count, values.Count, nameof(names));
         return Uncertainty.Of(function, values.Count).Estimates(names, values, _ => constraint, Level);
@@ -128,9 +136,6 @@ public sealed class Inference<TParams>
         return Text.Table([.. Estimates.Select(Row).Prepend(head).Select(row => row[shown])], Warnings);
     }
 
-    internal Inference<TParams> WithWarning(Warning warning) =>
-        new(coordinates, Parameters, Method, Uncertainty, [.. Warnings, warning], Level);
-
     /// <summary>
     /// The space that each value's interval stays in. In a covariance, only the variances are bounded.
     /// </summary>
@@ -141,23 +146,5 @@ public sealed class Inference<TParams>
 
         var entries = LowerTriangle.Entries(covariance.Dimension);
         return entries.Select(entry => entry.Row == entry.Column ? Constraint.Positive : Constraint.Covariance);
-    }
-
-    /// <summary>The warnings, and one more for the estimates whose lack of an error none of them explains.</summary>
-    private static ValueList<Warning> ExplainingEveryGap(ValueList<Warning> warnings, ValueList<Estimate> estimates)
-    {
-        string[] explained = [.. warnings.SelectMany(warning => warning.Parameters)];
-        ValueList<string> unexplained =
-        [
-            .. from estimate in estimates
-            where estimate.StandardError is null && !explained.Any(selector => Block.Matches(selector, estimate.Name))
-            select estimate.Name,
-        ];
-        if (unexplained.Count == 0)
-            return warnings;
-
-        var message =
-            $"These are held, or follow from the others, so they have no standard error: {Text.Words(unexplained)}.";
-        return [.. warnings, new(WarningKind.Other, message) { Parameters = unexplained }];
     }
 }

@@ -2,9 +2,6 @@ namespace EmFunctional;
 
 public partial class Model<TParams, TStats>
 {
-    /// <summary>Up to this many parameters, an information matrix costs little beside the replicates.</summary>
-    private const int MostForBoundaryCheck = 100;
-
     /// <summary>A replicate need only be found to a small share of the spread that it helps to measure.</summary>
     private const double ReplicateTolerance = 1e-7;
 
@@ -39,8 +36,8 @@ public partial class Model<TParams, TStats>
         if (failed > 0)
             warnings = [.. warnings, new(WarningKind.Other, $"{tally} and were left out. The first: {firstFailure}")];
 
-        var uncertainty = new ReplicateUncertainty<TParams>(Coordinates, replicates, excluded, failed);
-        return new Inference<TParams>(Coordinates, fit.Parameters, method, uncertainty, warnings);
+        var uncertainty = new ReplicateUncertainty<TParams>(Coordinates, replicates, failed);
+        return new Inference<TParams>(Coordinates, fit.Parameters, method, uncertainty, warnings, excluded);
     }
 
     /// <summary>Draws new data, refits from the estimate, and relabels the result to match it.</summary>
@@ -68,7 +65,7 @@ public partial class Model<TParams, TStats>
 
     /// <summary>
     /// A replicate starts at the estimate, so on a boundary or along a ridge it shows a spread that means nothing. An
-    /// information matrix finds those values, and where that would cost too much, the model's own warnings must do.
+    /// information matrix finds a ridge, at about the cost of a replicate for every ten values.
     /// </summary>
     private (bool[] Excluded, Warning[] Reasons) ValuesWithoutErrors(Fit<TParams> fit, CancellationToken cancellation)
     {
@@ -79,15 +76,22 @@ public partial class Model<TParams, TStats>
                 ),
             ];
 
-        var canCheck = Pieces.Estep is not null && ParameterCount(fit.Parameters) <= MostForBoundaryCheck;
-        if (canCheck && StandardErrors(fit, ErrorMethod.Observed, cancellation).TryGet(out var inference, out _))
+        if (
+            Pieces.Estep is not null
+            && StandardErrors(fit, ErrorMethod.Observed, cancellation).TryGet(out var inference, out _)
+        )
         {
             bool[] excluded = [.. inference.Estimates.Select(estimate => estimate.StandardError is null)];
             return (excluded, Reasons(inference.Warnings));
         }
 
-        var reasons = Reasons(Warnings(fit.Parameters));
-        string[] names = [.. Pieces.Holds.Selectors, .. reasons.SelectMany(warning => warning.Parameters)];
+        var reasons = Reasons(fit.Warnings);
+        string[] names =
+        [
+            .. Pieces.Holds.Selectors,
+            .. fit.Boundary,
+            .. reasons.SelectMany(warning => warning.Parameters),
+        ];
         return (Coordinates.Blocks(fit.Parameters).Selected(names), reasons);
     }
 }

@@ -3,7 +3,15 @@ namespace EmFunctional;
 public partial class Model<TParams, TStats>
 {
     /// <summary>
-    /// Akaike's criterion, −2 log L + 2p, with p from <see cref="ParameterCount"/>. Smaller is better.
+    /// The free parameters that a fit has spent. Those that are not identified do not count. Those on a boundary do, as
+    /// the data chose to put them there.
+    /// </summary>
+    /// <exception cref="EmException">The model has no coordinates.</exception>
+    public int SpentParameters(Fit<TParams> fit) =>
+        fit.Unidentified.Aggregate(this, (model, name) => model.Holding(name)).ParameterCount(fit.Parameters);
+
+    /// <summary>
+    /// Akaike's criterion, −2 log L + 2p, with p from <see cref="SpentParameters"/>. Smaller is better.
     /// </summary>
     /// <exception cref="EmException">The model has no log-likelihood or no coordinates.</exception>
     public double Aic(Fit<TParams> fit) => Penalised(fit, 2);
@@ -27,7 +35,7 @@ public partial class Model<TParams, TStats>
         if (NoInference is { } refused)
             throw new EmException(refused);
 
-        var penalty = pricePerParameter * ParameterCount(fit.Parameters);
+        var penalty = pricePerParameter * SpentParameters(fit);
         var logLikelihood = fit.LogLikelihood ?? throw new EmException(Piece.LogLikelihood.Missing("A criterion"));
         return penalty - 2 * logLikelihood;
     }

@@ -38,7 +38,10 @@ public partial class Model<TParams, TStats>
         CancellationToken cancellation
     )
     {
-        if (!InformationAt(fit, method, [PieceToDifference], cancellation).TryGet(out var at, out var error))
+        if (
+            !InformationAt(fit, method, [PieceToDifference], keepsOnlyRank: false, cancellation)
+                .TryGet(out var at, out var error)
+        )
             return error;
         if (at.FreeCoordinates.Dimension == 0)
             return new EmError.Degenerate(

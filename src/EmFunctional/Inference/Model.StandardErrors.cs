@@ -73,13 +73,7 @@ public partial class Model<TParams, TStats>
 
         // The sandwich is built on the observed information too.
         var first = Pieces.Estep is null && !isSandwich ? ErrorMethod.MonteCarloLouis() : CheapestInformationMethod();
-        var result = StandardErrorsBy(first, fit, isSandwich, cancellation);
-
-        // A closed form is in the parameters' own values, where a nearly singular covariance costs it its digits.
-        // Differences are taken along better axes.
-        var lostDigits =
-            first == ErrorMethod.Louis && !result.TryGet(out _, out var error) && error is EmError.Degenerate;
-        return lostDigits ? StandardErrorsBy(ErrorMethod.Score, fit, isSandwich, cancellation) : result;
+        return StandardErrorsBy(first, fit, isSandwich, cancellation);
     }
 
     private Either<EmError, Inference<TParams>> StandardErrorsBy(
@@ -106,7 +100,7 @@ public partial class Model<TParams, TStats>
             Func<ObservedInformation<TParams, TStats>, Matrix<double>> information,
             params Piece[] needs
         ) =>
-            from at in InformationAt(fit, $"The {method} method", needs, cancellation)
+            from at in InformationAt(fit, $"The {method} method", needs, keepsOnlyRank: true, cancellation)
             let steps = new InformationInference<TParams, TStats>(at, method, information, isSandwich)
             from inference in UnlessCutOff(EmResult.Try(steps.Conclude))
             select inference;
@@ -155,6 +149,7 @@ public partial class Model<TParams, TStats>
         Fit<TParams> fit,
         string method,
         Piece[] needs,
+        bool keepsOnlyRank,
         CancellationToken cancellation
     )
     {
@@ -164,7 +159,15 @@ public partial class Model<TParams, TStats>
         return EmResult.Try<ObservedInformation<TParams, TStats>>(() =>
         {
             var estimate = RequireOwnMaximum(fit).OrThrow().Parameters;
-            return new ObservedInformation<TParams, TStats>(this, estimate, Estep(estimate).OrThrow(), cancellation);
+            var findings = FindingsAt(fit.Last, cancellation);
+            return new ObservedInformation<TParams, TStats>(
+                this,
+                estimate,
+                Estep(estimate).OrThrow(),
+                findings,
+                keepsOnlyRank,
+                cancellation
+            );
         });
     }
 
@@ -180,6 +183,13 @@ public partial class Model<TParams, TStats>
         )
             return missing;
 
+        // Beside a singular covariance or a variance of zero Q is of no use, and a likelihood is.
+        if (
+            Has(Piece.LogLikelihood)
+            && InformationAt(fit, "", [], keepsOnlyRank: true, cancellation).Exists(at => !at.HasSmoothQ)
+        )
+            return StandardErrorsBy(ErrorMethod.Hessian, fit, isSandwich: false, cancellation);
+
         return EmResult.Try<Inference<TParams>>(() =>
         {
             var estimate = RequireOwnMaximum(fit).OrThrow().Parameters;
@@ -187,7 +197,14 @@ public partial class Model<TParams, TStats>
                 ? Chunks.Map(method.Count, Draw, method.Threads)
                 : DrawsOfChain(fit, method, cancellation);
             var expectation = new Expectation<TStats>(Monoid<TStats>.Derived!.Mean(draws), LogLikelihood: null);
-            var at = new ObservedInformation<TParams, TStats>(this, estimate, expectation, cancellation);
+            var at = new ObservedInformation<TParams, TStats>(
+                this,
+                estimate,
+                expectation,
+                FindingsAt(fit.Last, cancellation),
+                keepsOnlyRank: false,
+                cancellation
+            );
             return new InformationInference<TParams, TStats>(at, method, _ => at.MonteCarloLouis(draws)).Conclude();
         });
 

@@ -17,6 +17,8 @@ public sealed record ImaginaryDataPrior<TParams, TStats>(
 
     internal override bool OnBlocks => false;
 
+    internal override bool MayHaveKinks => Statistics is Unit;
+
     /// <inheritdoc/>
     public override string ToString() => Name;
 

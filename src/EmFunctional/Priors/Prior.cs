@@ -17,13 +17,16 @@ public abstract record Prior
     /// <summary>Whether it reads the parameters as blocks, and so needs coordinates.</summary>
     internal virtual bool OnBlocks => true;
 
+    /// <summary>Whether it is a log-density of the user's own, which need not be smooth.</summary>
+    internal virtual bool MayHaveKinks => false;
+
     /// <summary>Independent priors, whose log-densities add.</summary>
     public static Prior operator &(Prior a, Prior b) => new Product([.. a.Terms, .. b.Terms]);
 
     /// <summary>Any log-density on the whole parameter record, up to a constant.</summary>
     public static Prior Create<TParams>(string name, Func<TParams, double> logDensity)
     {
-        ArgumentNullException.ThrowIfNull(logDensity);
+        logDensity = logDensity.Lent();
         return new ImaginaryDataPrior<TParams, Unit>(name, default, (_, parameters) => logDensity(parameters));
     }
 

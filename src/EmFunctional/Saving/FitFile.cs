@@ -27,6 +27,8 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
 
     public ValueList<Warning> Warnings { get; init; } = [];
 
+    public ValueList<string>? Boundary { get; init; }
+
     public ValueList<FitFile<TParams>> Starts { get; init; } = [];
 
     public int? StartsAtBest { get; init; }
@@ -41,6 +43,7 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
             LowerBound = fit.LowerBound,
             Failure = fit.Failure,
             Warnings = fit.Warnings,
+            Boundary = fit.Last.Findings.Edges,
             Starts = [.. fit.Starts.Select(Of)],
             StartsAtBest = fit.StartsAtBest,
         };
@@ -66,6 +69,7 @@ internal sealed record FitFile<TParams>(Status Status, int Iterations, int EStep
             LogPosterior = LogPosterior,
             Status = Status,
             Failure = Failure,
+            Findings = new() { Edges = Boundary },
         };
         return new(last)
         {

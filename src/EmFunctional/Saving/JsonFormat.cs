@@ -29,7 +29,7 @@ internal static class JsonFormat
             new Via<RealMatrix, ValueList<RealVector>>(ToRows, FromRows),
             new Via<Covariance, RealMatrix>(
                 covariance => covariance.Matrix,
-                matrix => Covariance.FromMatrix(matrix).OrThrow()
+                matrix => Covariance.FromSemidefinite(matrix).OrThrow()
             ),
             new Via<double[,], RealMatrix>(array => array, matrix => matrix.ToArray()),
             new Lists(),

@@ -17,4 +17,7 @@ internal enum CycleTraits : byte
 
     /// <summary>A Monte Carlo step found that the remaining gain is below its tolerance.</summary>
     Exhausted = 8,
+
+    /// <summary>The random step keeps its variances from collapsing by itself.</summary>
+    KeptWarm = 16,
 }

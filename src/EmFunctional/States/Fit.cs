@@ -11,6 +11,9 @@ public sealed record Fit<TParams>
     /// <summary>True only for <see cref="Status.Converged"/>.</summary>
     public bool Converged => Status == Status.Converged;
 
+    /// <summary>Whether the run could go on: it came to its limit, or was abandoned.</summary>
+    public bool IsUnfinished => Status is Status.IterationLimit or Status.Abandoned;
+
     /// <summary>The last good parameters.</summary>
     public TParams Parameters => Last.Parameters;
 
@@ -46,8 +49,20 @@ public sealed record Fit<TParams>
     public ValueList<Warning> Warnings { get; internal init; } = [];
 
     /// <summary>
-    /// The outcome of each start, when there were several. A short run that was not continued has
-    /// <see cref="Status.IterationLimit"/>.
+    /// The values on the boundary of their space or at the kink of a penalty, which have no standard errors. In a
+    /// covariance they are the variances that the rest of it explains, so each takes one from its rank.
+    /// </summary>
+    public ValueList<string> Boundary => WithEdges(Last.Findings.Edges ?? []);
+
+    /// <summary>
+    /// The values of which the data say nothing. They have no standard errors, and criteria do not count them. A ridge
+    /// among several values shows only in the standard errors.
+    /// </summary>
+    public ValueList<string> Unidentified => [.. NamedBy(WarningKind.Unidentified)];
+
+    /// <summary>
+    /// The outcome of each start, when there were several. A short run that was not continued is
+    /// <see cref="Status.Abandoned"/>.
     /// </summary>
     public ValueList<Fit<TParams>> Starts { get; internal init; } = [];
 
@@ -91,13 +106,6 @@ public sealed record Fit<TParams>
             ? new EmError.InvalidData(shares.Message)
             : null;
 
-    /// <summary>The same fit, with more steps counted as spent on it.</summary>
-    internal Fit<TParams> ChargedWith(int eSteps, int mSteps = 0) =>
-        this with
-        {
-            Last = Last with { ESteps = ESteps + eSteps, MSteps = MSteps + mSteps },
-        };
-
     /// <summary>
     /// The same fit as the leader of a choice among models that was cancelled, and so is not its result.
     /// </summary>
@@ -114,6 +122,16 @@ public sealed record Fit<TParams>
     internal Fit<TParams> EndedAs(Status status, EmError? failure = null) =>
         this with
         {
-            Last = Last with { Status = status, Failure = failure },
+            Last = Last.EndedAs(status, failure),
         };
+
+    /// <summary>A warning that names a whole covariance adds nothing to the variances that are known in it.</summary>
+    private ValueList<string> WithEdges(ValueList<string> edges) =>
+        [
+            .. edges,
+            .. NamedBy(WarningKind.Boundary).Except(edges).Where(name => !edges.Any(edge => Block.Matches(name, edge))),
+        ];
+
+    private IEnumerable<string> NamedBy(WarningKind kind) =>
+        Warnings.Where(warning => warning.Kind == kind).SelectMany(warning => warning.Parameters);
 }

@@ -22,7 +22,7 @@ public sealed record State<TParams> : IState
     public TParams Parameters
     {
         get;
-        internal init => field = Run.Annotate is { } annotate ? annotate(value) : value;
+        internal init => field = Run.Annotate is { } annotate ? annotate(value) : Contents<TParams>.Copy(value);
     }
 
     /// <summary>The observed log-likelihood, or null if the model has none.</summary>
@@ -66,6 +66,8 @@ public sealed record State<TParams> : IState
 
     internal RunInfo<TParams> Run { get; }
 
+    internal Findings Findings { get; init; } = Findings.None;
+
     /// <summary>The objective, or NaN without one.</summary>
     internal double ObjectiveOrNaN => double.IsNaN(posterior) ? likelihood : posterior;
 
@@ -99,6 +101,29 @@ public sealed record State<TParams> : IState
         var ending = Status is null ? "" : $" ({Status})";
         return Invariant($"{Iteration}: {Summary()}{ending}");
     }
+
+    /// <summary>The same state as the last of a run that has broken down.</summary>
+    internal State<TParams> EndedAs(EmError failure) =>
+        EndedAs(
+            failure switch
+            {
+                EmError.NonFinite => EmFunctional.Status.NonFinite,
+                EmError.Decreased => EmFunctional.Status.Decreased,
+                EmError.Cancelled => EmFunctional.Status.Cancelled,
+                EmError.Diverged => EmFunctional.Status.Diverged,
+                EmError.Stalled => EmFunctional.Status.Stalled,
+                EmError.Unavailable => EmFunctional.Status.Unavailable,
+                _ => EmFunctional.Status.Degenerate,
+            },
+            failure
+        );
+
+    internal State<TParams> EndedAs(Status status, EmError? failure) =>
+        this with
+        {
+            Status = status,
+            Failure = failure,
+        };
 
     /// <summary>The parameters and their log-likelihood.</summary>
     internal string Summary()

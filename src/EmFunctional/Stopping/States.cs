@@ -55,7 +55,7 @@ public static class States
     internal static Fit<TParams> ToFit<TParams>(this State<TParams> last)
     {
         var doubts = last.Status == Status.Converged ? DoubtsAboutConvergence(last) : [];
-        return new(last) { Warnings = [.. last.Run.Warnings, .. doubts] };
+        return new(last) { Warnings = [.. last.Run.Warnings, .. doubts, .. last.Findings.Warnings] };
     }
 
     internal static void ThrowIfEndless<TParams>(IEnumerable<State<TParams>> states)

@@ -3,7 +3,7 @@ namespace EmFunctional;
 public sealed partial class Stop
 {
     /// <summary>
-    /// Gives up a run that is too far below an objective to reach it, as <see cref="Status.IterationLimit"/>. It fires
+    /// Gives up a run that is too far below an objective to reach it, as <see cref="Status.Abandoned"/>. It fires
     /// when the gap is more than the run would close in so many iterations, at the better of its last two gains.
     /// </summary>
     /// <param name="objective">The level to reach, such as that of the best run so far.</param>
@@ -20,6 +20,6 @@ public sealed partial class Stop
 
         var name = $"out of reach of {Text.Number(objective)}";
         var unknown = (Gain: double.PositiveInfinity, IsTooFar: false);
-        return Scan(name, unknown, Update, memory => memory.IsTooFar, Status.IterationLimit, Piece.LogLikelihood);
+        return Scan(name, unknown, Update, memory => memory.IsTooFar, Status.Abandoned, Piece.LogLikelihood);
     }
 }

@@ -107,15 +107,15 @@ public sealed partial class Stop
         return new EmError.InvalidSchedule(message);
     }
 
-    /// <summary>The same rule, but what it ends does not count as converged.</summary>
-    internal Stop AsLimit()
+    /// <summary>The same rule, but what it ends is <see cref="Status.Abandoned"/>. It suits a trial run.</summary>
+    public Stop AsAbandoned()
     {
-        return new(text, needs, BeginAsLimit);
+        return new(text, needs, BeginAbandoning) { AllowedGain = 0, ParameterTypes = ParameterTypes };
 
-        Judge BeginAsLimit()
+        Judge BeginAbandoning()
         {
             var judge = Begin();
-            return state => judge(state) is null ? null : Status.IterationLimit;
+            return state => judge(state) is null ? null : Status.Abandoned;
         }
     }
 
@@ -144,7 +144,7 @@ public sealed partial class Stop
     {
         if (a is null || b is null)
             return null;
-        return a == Status.Converged || b == Status.IterationLimit ? a : b;
+        return a == Status.Converged || b is Status.IterationLimit or Status.Abandoned ? a : b;
     }
 
     /// <summary>The same rule, refused for a model that has neither an objective nor coordinates.</summary>

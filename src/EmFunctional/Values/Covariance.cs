@@ -2,7 +2,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional;
 
-/// <summary>A symmetric positive definite matrix Σ, with its Cholesky factor.</summary>
+/// <summary>
+/// A covariance matrix Σ, with its Cholesky factor. It is positive definite unless it was made by
+/// <see cref="FromFactor"/> or <see cref="FromSemidefinite"/>, as an estimate on its boundary is.
+/// </summary>
 public sealed class Covariance : IEquatable<Covariance>
 {
     /// <summary>
@@ -24,7 +27,10 @@ public sealed class Covariance : IEquatable<Covariance>
         Matrix = matrix;
         Cholesky = factor;
         for (var i = 0; i < Dimension; i++)
+        {
             LogDeterminant += 2 * Math.Log(factor[i, i]);
+            Rank += factor[i, i] > 0 ? 1 : 0;
+        }
     }
 
     /// <summary>Σ itself.</summary>
@@ -34,9 +40,15 @@ public sealed class Covariance : IEquatable<Covariance>
     public RealMatrix Cholesky { get; }
 
     /// <summary>The lower triangular L⁻¹, which maps a residual to uncorrelated unit variances.</summary>
-    public RealMatrix Whitener => field ??= InvertLower(Cholesky);
+    /// <exception cref="EmException">Σ is singular. Inside a step, that ends the run as degenerate.</exception>
+    public RealMatrix Whitener =>
+        field ??=
+            Rank == Dimension
+                ? InvertLower(Cholesky)
+                : throw new EmException(new EmError.Degenerate($"A covariance of rank {Rank} has no inverse."));
 
     /// <summary>Σ⁻¹.</summary>
+    /// <exception cref="EmException">Σ is singular.</exception>
     public RealMatrix Precision => field ??= Gram(Whitener);
 
     /// <summary>log |Σ|.</summary>
@@ -44,6 +56,9 @@ public sealed class Covariance : IEquatable<Covariance>
 
     /// <summary>The number of rows.</summary>
     public int Dimension => Matrix.RowCount;
+
+    /// <summary>The number of directions in which there is any variance.</summary>
+    public int Rank { get; }
 
     /// <summary>Whether no two columns are correlated.</summary>
     public bool IsDiagonal =>
@@ -82,6 +97,34 @@ public sealed class Covariance : IEquatable<Covariance>
         ValueList<string> involved = [.. Collinear(symmetric.ToMathNet()).Select(Name)];
         var message = $"The covariance is singular: {Text.Words(involved)} are collinear.";
         return new EmError.Degenerate(message) { Columns = involved };
+    }
+
+    /// <summary>F Fᵀ, which is singular if F has fewer columns than rows.</summary>
+    /// <exception cref="ArgumentException">F has no rows, or an entry that is not finite.</exception>
+    public static Covariance FromFactor(RealMatrix factor)
+    {
+        var matrix = factor * factor.Transpose();
+        if (factor.RowCount == 0 || !double.IsFinite(matrix.Diagonal().Sum()))
+            throw new ArgumentException("A factor needs some rows, and finite entries.", nameof(factor));
+        return new(matrix, Roots.Triangular(factor, Enumerable.Range(0, factor.RowCount)));
+    }
+
+    /// <summary>As <see cref="FromMatrix"/>, but a singular matrix is taken with the rank that it has.</summary>
+    public static Either<EmError, Covariance> FromSemidefinite(RealMatrix matrix, IReadOnlyList<string>? names = null)
+    {
+        var definite = FromMatrix(matrix, names);
+        if (definite.Failure() is not EmError.Degenerate)
+            return definite;
+
+        var root = Roots.Lower(matrix, SmallestPivot);
+        var rebuilt = root * root.Transpose();
+        bool IsRebuilt((int Row, int Column) at) =>
+            Math.Abs(rebuilt[at.Row, at.Column] - matrix[at.Row, at.Column])
+            <= LargestAsymmetry * Math.Sqrt(matrix[at.Row, at.Row]) * Math.Sqrt(matrix[at.Column, at.Column]);
+
+        var d = matrix.RowCount;
+        var symmetric = RealMatrix.Generate(d, d, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)]);
+        return LowerTriangle.Entries(d).All(IsRebuilt) ? new Covariance(symmetric, root) : definite;
     }
 
     /// <summary>Uncorrelated columns with variances written in code.</summary>

@@ -6,6 +6,9 @@ internal static class LowerTriangle
     /// <summary>Where an entry, or its mirror image, stands in the list.</summary>
     public static int Index(int row, int column) => row >= column ? row * (row + 1) / 2 + column : Index(column, row);
 
+    /// <summary>The row of the entry at a place in the list.</summary>
+    public static int RowOf(int index) => (int)((Math.Sqrt(8.0 * index + 1) - 1) / 2);
+
     /// <summary>The row and column of each entry of the list.</summary>
     public static IEnumerable<(int Row, int Column)> Entries(int dimension)
     {

@@ -84,6 +84,8 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
             return plain;
 
         var points = new VisitedPoints<TParams, TStats>(context, inner, current, plain);
+        if (points.HasChangedShape)
+            return plain with { Memory = plain.Memory.Remove(this) };
         if (HasStoppedMoving(points))
             return plain;
 
@@ -94,9 +96,6 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
 
         var chosen = AcceptedOrPlain(points, proposal);
 
-        // Keeping one number positive may have broken a sum that only the M-step knows, and that restores it.
-        if (points.WasKeptPositive(chosen))
-            chosen = AcceptedOrPlain(points, points.Map(proposal));
         if (!chosen.IsPlain && MayHaveStalled(context.Model, points, chosen))
             chosen = points.ImageOf(chosen) ?? points.Plain;
 

@@ -45,15 +45,9 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
         var hasScore = model.Has(Piece.LogLikelihood) && (model.Has(Piece.Q) || model.Has(Piece.Score));
         var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
         if (freeValues > MostForAnderson && model.Pieces.WorkPerPass < WorkThatHidesAnderson * freeValues)
-        {
-            var striding = CautiousAcceleration<TParams, TStats>.Of(model, inner, StrideMethod.Around);
-            return new Intermittent<TParams, TStats>(inner, striding, CyclesPerStride);
-        }
+            return new Intermittent<TParams, TStats>(inner, StrideMethod.Around(inner), CyclesPerStride);
 
-        var isSmall = hasScore && freeValues <= MostForQuasiNewton;
-        return CautiousAcceleration<TParams, TStats>.Of(model, inner, cycle =>
-            isSmall ? cycle.QuasiNewton() : cycle.Anderson()
-        );
+        return hasScore && freeValues <= MostForQuasiNewton ? inner.QuasiNewton() : inner.Anderson();
     }
 
     /// <summary>

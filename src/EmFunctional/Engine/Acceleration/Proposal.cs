@@ -29,7 +29,7 @@ internal static class Proposal
         var values = proposed.ToArray();
         foreach (var (block, place) in blocks.WithPlaces())
         {
-            if (block.Constraint is Constraint.Real or Constraint.Covariance)
+            if (block.Constraint is Constraint.Real or Constraint.Angle or Constraint.Covariance)
                 continue;
 
             var ofBlock = values.AsSpan(place);

@@ -13,6 +13,7 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
     private readonly EmSchedule<TParams, TStats> inner;
     private readonly List<Point> points = [];
     private readonly double[] weights;
+    private readonly IReadOnlyList<Block> shape;
 
     /// <summary>The result of the latest cycle. A proposal takes over its memory, and is bounded against it.</summary>
     private Position<TParams, TStats> latestCycle;
@@ -41,6 +42,8 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
         Current = Add(before.Values(), current, isPlain: true);
         Plain = Add(after.Values(), plain, isPlain: true);
         Current.Image = Plain;
+        shape = before;
+        HasChangedShape = !after.HasShapeOf(before);
 
         weights = before.Magnitudes();
         var magnitudesAfter = after.Magnitudes();
@@ -54,6 +57,9 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
     public Point Current { get; }
 
     public Point Plain { get; }
+
+    /// <summary>Whether the cycle has changed what the values stand for, across which nothing can be extrapolated.</summary>
+    public bool HasChangedShape { get; }
 
     public bool HasObjective => Model.Has(Piece.LogLikelihood);
 
@@ -106,18 +112,6 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
         return Add(theta, latestCycle with { Parameters = parameters, Evaluated = null }, isPlain: false);
     }
 
-    /// <summary>Whether a value that was proposed at or below zero is positive in the point's parameters.</summary>
-    public bool WasKeptPositive(Point point)
-    {
-        bool TurnedNegative(int index) => Plain.Values[index] > 0 && point.Values[index] <= 0;
-        int[] turned = [.. Enumerable.Range(0, weights.Length).Where(TurnedNegative)];
-        if (turned.Length == 0)
-            return false;
-
-        var actual = Model.Coordinates.Values(point.Position.Parameters);
-        return turned.Any(index => actual[index] > 0);
-    }
-
     /// <summary>F at a point; null if the cycle fails there.</summary>
     public Point? ImageOf(Point point)
     {
@@ -128,8 +122,12 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
         if (counts.Failure is not null)
             return null;
 
+        var blocks = Model.Coordinates.Blocks(counts.Parameters);
+        if (!blocks.HasShapeOf(shape))
+            return null;
+
         latestCycle = counts;
-        point.Image = Add(Model.Coordinates.Values(latestCycle.Parameters), latestCycle, point.IsPlain);
+        point.Image = Add(blocks.Values(), latestCycle, point.IsPlain);
         return point.Image;
     }
 

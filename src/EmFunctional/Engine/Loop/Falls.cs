@@ -46,13 +46,19 @@ internal static class Falls
         var cause =
             $"The {objective} fell by {Text.Number(fall)}, from {Text.Number(before.ObjectiveOrNaN)}, "
             + $"in iteration {after.Iteration} of {schedule}. {reason}";
-        return new EmError.Decreased(cause, before.ObjectiveOrNaN, after.ObjectiveOrNaN).WithRemedies(Remedy.CheckLaws);
+        return new EmError.Decreased(cause, before.ObjectiveOrNaN, after.ObjectiveOrNaN).WithRemedies(Remedies(before));
     }
+
+    /// <summary>What may mend steps that lead downhill. A tie that only the M-step knows looks just like a mistake.</summary>
+    public static Remedy[] Remedies<TParams>(State<TParams> state) =>
+        state.Run.Coordinates?.Blocks(state.Parameters).UndeclaredIndices().Any() == true
+            ? [Remedy.CheckLaws, Remedy.DeclareTies]
+            : [Remedy.CheckLaws];
 
     /// <summary>Inverting part of a covariance magnifies rounding by the square of its variance inflation.</summary>
     private static bool RoundingInCovarianceExplains(double fall, Block block)
     {
-        if (block.Source is not Covariance sigma)
+        if (block.Source is not Covariance sigma || sigma.Rank < sigma.Dimension)
             return false;
 
         var inflation = Enumerable.Range(0, sigma.Dimension).Max(j => sigma[j, j] * sigma.Precision[j, j]);

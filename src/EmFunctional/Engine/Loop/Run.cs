@@ -42,24 +42,26 @@ internal sealed record Run<TParams, TStats>(
         }
 
         // A run that breaks down repeats its last good state, with the cause and all that was spent.
-        yield return state with
+        yield return state.EndedAs(position.Failure) with
         {
             ESteps = position.Passes,
             MSteps = position.MSteps,
-            Status = StatusOf(position.Failure),
-            Failure = position.Failure,
         };
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    /// <summary>
-    /// The same run, as the continuation of one that came to this iteration and this state of its E-step.
-    /// </summary>
-    public Run<TParams, TStats> Continuing(int iteration, object? estepState) =>
+    /// <summary>The same run, as the continuation of one that came to a state, with its E-step where that left it.</summary>
+    public Run<TParams, TStats> Continuing(State<TParams> last, object? estepState = null) =>
         this with
         {
-            Start = Start with { Iteration = iteration, EstepState = estepState },
+            Start = Start with
+            {
+                Iteration = last.Iteration,
+                ESteps = last.ESteps,
+                MSteps = last.MSteps,
+                EstepState = estepState,
+            },
         };
 
     /// <summary>The run step by step, with no check for a fall, up to the end of an iteration.</summary>
@@ -119,15 +121,4 @@ internal sealed record Run<TParams, TStats>(
             return position with { Failure = error };
         return position;
     }
-
-    private static Status StatusOf(EmError failure) =>
-        failure switch
-        {
-            EmError.NonFinite => Status.NonFinite,
-            EmError.Decreased => Status.Decreased,
-            EmError.Cancelled => Status.Cancelled,
-            EmError.Diverged => Status.Diverged,
-            EmError.Unavailable => Status.Unavailable,
-            _ => Status.Degenerate,
-        };
 }

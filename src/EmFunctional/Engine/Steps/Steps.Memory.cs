@@ -18,7 +18,7 @@ public sealed partial class Steps<TParams, TStats>
         StepKind kind = StepKind.Maximize
     )
     {
-        ArgumentNullException.ThrowIfNull(update);
+        update = update.Lent();
         CheckKindOfUpdate(kind);
 
         var key = new object();
@@ -56,7 +56,7 @@ public sealed partial class Steps<TParams, TStats>
         double passes = 1
     )
     {
-        ArgumentNullException.ThrowIfNull(statistics);
+        statistics = statistics.Lent();
         ArgumentOutOfRangeException.ThrowIfNegative(passes);
 
         var key = new object();

@@ -86,7 +86,7 @@ public sealed partial class Steps<TParams, TStats>
             var value = objective.Value(current);
             var proposal =
                 from expectation in passes.Estep(current)
-                from free in EmResult.Try(() => model.RunOnCopies(mstep, expectation.Statistics, current))
+                from free in EmResult.Try(() => mstep(expectation.Statistics, current))
                 from held in ConstrainedStep.RestoreHeld(model, free, current)
                 select held;
 

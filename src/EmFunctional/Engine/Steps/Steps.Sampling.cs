@@ -10,16 +10,6 @@ public sealed partial class Steps<TParams, TStats>
     );
 
     /// <summary>
-    /// The position with the statistics that join a running average as its term with a given index, from 0.
-    /// </summary>
-    private delegate Position<TParams, TStats> NextTerm(
-        Model<TParams, TStats> model,
-        Position<TParams, TStats> position,
-        long index,
-        Seed seed
-    );
-
-    /// <summary>
     /// I: one draw of the missing data in place of the E-step. <c>I-M</c> is stochastic EM (Celeux and Diebolt 1985).
     /// </summary>
     public EmSchedule<TParams, TStats> Impute => RandomStep("I", StepKind.Expect, [Piece.Sampler], DrawMissingData);
@@ -42,7 +32,7 @@ public sealed partial class Steps<TParams, TStats>
         IEnumerable<string> updates
     )
     {
-        ArgumentNullException.ThrowIfNull(draw);
+        draw = draw.Lent();
         return RandomStep(ScheduleText.CheckName(name), StepKind.Unguarded, needs: [], DrawBlock, [.. updates]);
 
         Position<TParams, TStats> DrawBlock(
@@ -74,8 +64,15 @@ public sealed partial class Steps<TParams, TStats>
         )
         {
             var count = Math.Max(1, draws(position.Iteration));
-            var drawn = WithMeanOfDraws(context.Model, position, count, seed, threads);
-            return drawn with { ESteps = position.ESteps + count };
+            var (mean, chain) = MonteCarloMean.Of(
+                context.Model,
+                position.Parameters,
+                position.EstepState,
+                count,
+                seed,
+                threads
+            );
+            return position with { Statistics = mean, EstepState = chain, ESteps = position.ESteps + count };
         }
     }
 
@@ -84,17 +81,24 @@ public sealed partial class Steps<TParams, TStats>
     /// Lavielle and Moulines 1999). γ is 1 during the burn-in, and t^−decay from then on.
     /// </summary>
     /// <param name="burnIn">
-    /// The iterations before averaging begins. A slow problem needs about as many as plain EM would.
+    /// The iterations before averaging begins. By default it goes on until the values no longer drift.
     /// </param>
     /// <param name="decay">Above 0.5 and at most 1.</param>
-    /// <param name="draws">The draws in each iteration.</param>
-    public EmSchedule<TParams, TStats> StochasticApproximation(int burnIn = 100, double decay = 0.8, int draws = 1)
+    /// <param name="draws">
+    /// The draws in each iteration, each from a chain of its own. By default there are as many as keep the noise in
+    /// every variance to 5%.
+    /// </param>
+    public EmSchedule<TParams, TStats> StochasticApproximation(
+        int? burnIn = null,
+        double decay = 0.8,
+        int? draws = null
+    )
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(burnIn);
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(draws);
+        ArgumentOutOfRangeException.ThrowIfNegative(burnIn ?? 0, nameof(burnIn));
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(draws ?? 1, nameof(draws));
 
-        NextTerm draw = (model, position, _, seed) => WithMeanOfDraws(model, position, draws, seed, threads: 1);
-        return AveragingStep("StochasticApproximation", [Piece.Sampler, Piece.Merge], burnIn, decay, draws, draw);
+        var step = new SaemStep<TParams, TStats>(burnIn, CheckedDecay(decay), draws);
+        return RandomStep("StochasticApproximation", StepKind.Expect, [Piece.Sampler, Piece.Merge], step.Advance);
     }
 
     /// <summary>
@@ -108,16 +112,7 @@ public sealed partial class Steps<TParams, TStats>
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(batches);
 
-        Position<TParams, TStats> NextBatch(
-            Model<TParams, TStats> model,
-            Position<TParams, TStats> position,
-            long index,
-            Seed _
-        ) =>
-            position with
-            {
-                Statistics = ScaledBatchStatistics(model, position.Parameters, (int)(index % batches), batches),
-            };
+        CheckedDecay(decay);
 
         // The pass that scored the start has seen every batch already, if the model has a log-likelihood.
         RunningAverage FirstRound(Model<TParams, TStats> model, Position<TParams, TStats> position)
@@ -129,9 +124,24 @@ public sealed partial class Steps<TParams, TStats>
             return new(round.Aggregate(Monoid<TStats>.Derived!.Merge), Terms: batches);
         }
 
-        Piece[] needs = [Piece.Batches, Piece.Merge];
-        var batch = AveragingStep("Batch", needs, burnIn: 0, decay, 1.0 / batches, NextBatch, FirstRound);
-        return (batch >> M).Repeat(batches);
+        var memoryKey = new object();
+        Position<TParams, TStats> AddBatch(
+            RunContext<TParams, TStats> context,
+            Position<TParams, TStats> position,
+            Seed _
+        )
+        {
+            var known = position.Recall<RunningAverage>(memoryKey);
+            var (earlier, t) = known ?? FirstRound(context.Model, position);
+            var ofBatch = ScaledBatchStatistics(context.Model, position.Parameters, (int)(t % batches), batches);
+            var mean = Monoid<TStats>.Derived!.Blend(earlier, ofBatch, step: Math.Pow(t + 1, -decay));
+
+            var warmUp = known is null && position.Evaluated is null ? 1 : 0;
+            var next = position with { Statistics = mean, ESteps = position.ESteps + warmUp + 1.0 / batches };
+            return next.Remember(memoryKey, new RunningAverage(mean, t + 1));
+        }
+
+        return (RandomStep("Batch", StepKind.Expect, [Piece.Batches, Piece.Merge], AddBatch) >> M).Repeat(batches);
     }
 
     /// <summary>
@@ -170,18 +180,6 @@ public sealed partial class Steps<TParams, TStats>
         return counted with { Statistics = statistics, EstepState = chain };
     }
 
-    private static Position<TParams, TStats> WithMeanOfDraws(
-        Model<TParams, TStats> model,
-        Position<TParams, TStats> position,
-        int draws,
-        Seed seed,
-        int threads
-    )
-    {
-        var (mean, chain) = MonteCarloMean.Of(model, position.Parameters, position.EstepState, draws, seed, threads);
-        return position with { Statistics = mean, EstepState = chain };
-    }
-
     private static Position<TParams, TStats> DrawParameters(
         RunContext<TParams, TStats> context,
         Position<TParams, TStats> position,
@@ -193,47 +191,11 @@ public sealed partial class Steps<TParams, TStats>
             ? null
             : new("P draws all the parameters, so none can be held. Write the conditional draws with Gibbs.");
 
-    /// <summary>An E-step that keeps a Robbins-Monro running average of noisy statistics.</summary>
-    private static Step<TParams, TStats> AveragingStep(
-        string name,
-        Piece[] needs,
-        int burnIn,
-        double decay,
-        double passes,
-        NextTerm nextTerm,
-        Func<Model<TParams, TStats>, Position<TParams, TStats>, RunningAverage>? warmUp = null
-    )
-    {
-        if (decay is not (> 0.5 and <= 1))
-            throw new ArgumentOutOfRangeException(nameof(decay), decay, "It must be above 0.5 and at most 1.");
-
-        var memoryKey = new object();
-        return RandomStep(name, StepKind.Expect, needs, AddTerm);
-
-        Position<TParams, TStats> AddTerm(
-            RunContext<TParams, TStats> context,
-            Position<TParams, TStats> position,
-            Seed seed
-        )
-        {
-            var average = position.Recall<RunningAverage>(memoryKey);
-            if (average is null && warmUp is not null)
-            {
-                average = warmUp(context.Model, position);
-                position = position with { ESteps = position.ESteps + (position.Evaluated is null ? 1 : 0) };
-            }
-
-            var t = average?.Terms ?? 0;
-            var drawn = nextTerm(context.Model, position, t, seed);
-            var mean = drawn.Statistics;
-            if (average is not null && t > burnIn)
-                mean = Monoid<TStats>.Derived!.Blend(average.Mean, mean, step: Math.Pow(t + 1 - burnIn, -decay));
-
-            var next = drawn with { Statistics = mean, ESteps = position.ESteps + passes };
-            var traits = t < burnIn ? CycleTraits.Provisional : CycleTraits.None;
-            return next.Marked(traits).Remember(memoryKey, new RunningAverage(mean, t + 1));
-        }
-    }
+    /// <summary>Robbins and Monro's conditions on the steps of a running average.</summary>
+    private static double CheckedDecay(double decay) =>
+        decay is > 0.5 and <= 1
+            ? decay
+            : throw new ArgumentOutOfRangeException(nameof(decay), decay, "It must be above 0.5 and at most 1.");
 
     private static Step<TParams, TStats> RandomStep(
         string name,

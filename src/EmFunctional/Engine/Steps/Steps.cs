@@ -56,7 +56,7 @@ public sealed partial class Steps<TParams, TStats>
         StepKind kind = StepKind.Maximize
     )
     {
-        ArgumentNullException.ThrowIfNull(update);
+        update = update.Lent();
         CheckKindOfUpdate(kind);
 
         ValueList<string> updated = [.. updates];
@@ -81,7 +81,7 @@ public sealed partial class Steps<TParams, TStats>
         IEnumerable<string> updates
     )
     {
-        ArgumentNullException.ThrowIfNull(update);
+        update = update.Lent();
 
         ValueList<string> updated = [.. updates];
         return LikelihoodStep(ScheduleText.CheckName(name), updated, needs: [], NextParameters);
@@ -95,9 +95,8 @@ public sealed partial class Steps<TParams, TStats>
             if (ConstrainedStep.Binds(context.Model, updated, context.PriorIsDerived, current))
                 return DampedNewton.Maximize(passes.Objective(current, updated), current);
 
-            var model = context.Model;
-            var next = update(model.Copy(current), parameters => passes.Estep(model.Copy(parameters)));
-            return model.Copy(next);
+            Func<TParams, Either<EmError, Expectation<TStats>>> estep = passes.Estep;
+            return update(current, estep.Lent());
         }
     }
 
@@ -109,7 +108,7 @@ public sealed partial class Steps<TParams, TStats>
     /// <param name="passes">The share of a pass over the data that it makes.</param>
     public EmSchedule<TParams, TStats> Expect(string name, Func<TParams, int, TStats> statistics, double passes = 1)
     {
-        ArgumentNullException.ThrowIfNull(statistics);
+        statistics = statistics.Lent();
         ArgumentOutOfRangeException.ThrowIfNegative(passes);
         return InexactEstep(ScheduleText.CheckName(name), needs: [], passes, (_, position) =>
             statistics(position.Parameters, position.Iteration)
@@ -135,9 +134,7 @@ public sealed partial class Steps<TParams, TStats>
         var statistics = position.Statistics;
         var current = position.Parameters;
         if (kind == StepKind.Unguarded)
-            return model
-                .RunOnCopies(update, statistics, current)
-                .Bind(next => ConstrainedStep.RestoreHeld(model, next, current));
+            return update(statistics, current).Bind(next => ConstrainedStep.RestoreHeld(model, next, current));
 
         // Parameter expansion is not valid under any hold or foreign prior, so Q is maximised in its place.
         var isExpanded = kind == StepKind.Expanded;

@@ -64,11 +64,13 @@ internal sealed class DifferenceBasis<TParams>
     private readonly RealMatrix tangentRows;
 
     /// <param name="free">The directions x in which the parameters may move.</param>
+    /// <param name="reported">The model's coordinates, which are those of x unless a covariance is singular.</param>
     /// <param name="function">Q if there is one, which costs no passes, or else the objective.</param>
     /// <param name="reportedError">The rounding error that the model reports.</param>
     /// <param name="gradient">The function's gradient in the values, if it is known.</param>
     public DifferenceBasis(
         FreeCoordinates<TParams> free,
+        Coordinates<TParams> reported,
         Func<TParams, double> function,
         double reportedError,
         Func<TParams, RealVector>? gradient = null
@@ -85,8 +87,11 @@ internal sealed class DifferenceBasis<TParams>
         steps = Matrix<double>.Build.DenseOfColumnVectors([.. uncorrelated.EnumerateColumns().Select(ShortenOnRidge)]);
 
         tangentRows = TangentRows(steps);
-        Tangents = tangentRows.Transpose().ToMathNet();
         DifferenceSteps = [.. Enumerable.Range(0, Dimension).Select(DifferenceStep)];
+        Tangents =
+            reported == free.Coordinates
+                ? tangentRows.Transpose().ToMathNet()
+                : Jacobian(parameters => reported.Values(parameters).ToMathNet());
     }
 
     public int Dimension => free.Dimension;
@@ -135,7 +140,7 @@ internal sealed class DifferenceBasis<TParams>
 
     /// <summary>An information matrix over the values, taken to z.</summary>
     public Matrix<double> InBasis(RealMatrix overValues) =>
-        (tangentRows * overValues * tangentRows.Transpose()).ToMathNet();
+        ((RealMatrix)Tangents.Transpose() * overValues * (RealMatrix)Tangents).ToMathNet();
 
     /// <summary>The negative Hessian at the estimate.</summary>
     public Matrix<double> Curvature(Func<TParams, double> f) =>

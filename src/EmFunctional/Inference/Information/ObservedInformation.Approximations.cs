@@ -8,7 +8,8 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>The empirical information Σ sᵢsᵢᵀ, over the scores sᵢ of the rows.</summary>
     public Matrix<double> Empirical() =>
-        PriorCurvature() + new ScoreVariance(RowScores(Model.Pieces, Basis), Basis.Dimension, WeightKind.Counts).Matrix;
+        PriorCurvature()
+        + new ScoreVariance(ScoresOfRows(Model.Pieces, Basis), Basis.Dimension, WeightKind.Counts).Matrix;
 
     /// <summary>The model's expected information, taken from the values to the basis.</summary>
     public Matrix<double> Expected() => Basis.InBasis(Model.Pieces.ExpectedInformation!(Estimate)) + PriorCurvature();
@@ -19,8 +20,7 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     /// </summary>
     public ScoreVariance VarianceOfScore(DifferenceBasis<TParams> basis)
     {
-        var scored = Model.WithScoredRows.Pieces;
-        var scores = Model.Has(Piece.Q) ? RowScores(scored, basis) : SlopesOfRowLogLikelihoods(scored, basis);
+        var scores = ScoresOfRows(Model.WithScoredRows.Pieces, basis);
         var variance = new ScoreVariance(scores, basis.Dimension, Model.Pieces.WeightsAre());
         if (variance.Rows > basis.Dimension)
             return variance;
@@ -29,6 +29,22 @@ internal sealed partial class ObservedInformation<TParams, TStats>
             $"Sandwich errors need more independent rows, groups or sequences than the {basis.Dimension} free "
             + $"parameters, and there are {Text.Number(variance.Rows)}.";
         throw new EmException(new EmError.InvalidData(message));
+    }
+
+    /// <summary>Beside a variance of zero, a row's own log-likelihood keeps the digits that Q loses.</summary>
+    private IEnumerable<Weighted<Vector<double>>> ScoresOfRows(
+        Pieces<TParams, TStats> pieces,
+        DifferenceBasis<TParams> basis
+    )
+    {
+        if (pieces.RowLogLikelihoods is not null && (!HasSmoothQ || IsBesideEdge))
+            return SlopesOfRowLogLikelihoods(pieces, basis);
+        if (HasSmoothQ)
+            return RowScores(pieces, basis);
+
+        const string Cause = "Beside a variance of zero or a singular covariance, Q gives no scores for the rows.";
+        var missing = new EmError.MissingPiece(Cause, Piece.Rows);
+        throw new EmException(missing.WithRemedies(new("add WithRowLogLikelihoods"), new("use the bootstrap")));
     }
 
     /// <summary>By Fisher's identity, a row's score is the slope of Q for its own statistics.</summary>

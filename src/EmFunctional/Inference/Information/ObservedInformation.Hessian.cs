@@ -13,7 +13,7 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     /// </summary>
     public (InformationUncertainty<TParams> Uncertainty, Vector<double> Slope) HessianInOwnBasis()
     {
-        var basis = new DifferenceBasis<TParams>(FreeCoordinates, Objective, atEstimate.Rounding);
+        var basis = BasisOfObjective;
         return (new(basis, basis.Curvature(Objective)), basis.Gradient(Objective));
     }
 }

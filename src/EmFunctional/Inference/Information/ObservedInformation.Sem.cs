@@ -51,8 +51,6 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     {
         var next = Interior.Mstep(statistics, theta).OrThrow();
         var values = Model.Coordinates.Values(next);
-        if (Model.Pieces.Align is null)
-            return values;
 
         double StepsAway(RealVector point) => Basis.ToZ(point).L2Norm();
         var hasJumped = StepsAway(values) > JumpFactor * (1 + StepsAway(Model.Coordinates.Values(theta)));

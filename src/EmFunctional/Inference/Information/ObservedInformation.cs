@@ -15,13 +15,15 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     /// <param name="estimate">Its estimate.</param>
     /// <param name="expectation">The E-step there, exact or by Monte Carlo.</param>
     /// <param name="cancellation">Checked before each pass.</param>
-    /// <param name="alsoOnBoundary">Parameters that are known to be on a boundary.</param>
+    /// <param name="findings">What the verdict found there.</param>
+    /// <param name="keepsOnlyRank">Whether a singular covariance moves along its boundary. Otherwise it is held.</param>
     public ObservedInformation(
         Model<TParams, TStats> model,
         TParams estimate,
         Expectation<TStats> expectation,
-        CancellationToken cancellation,
-        ValueList<string>? alsoOnBoundary = null
+        Findings findings,
+        bool keepsOnlyRank,
+        CancellationToken cancellation
     )
     {
         Model = model;
@@ -29,14 +31,27 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         atEstimate = expectation;
         Cancellation = cancellation;
 
-        Warning[] own = [.. model.Warnings(estimate)];
-        Warning[] known = [.. own.Where(RulesOutErrors)];
-        var withoutKnown = Holding(model, known.SelectMany(warning => warning.Parameters));
-        ValueList<string> onBoundary = [.. FindBoundary(withoutKnown), .. alsoOnBoundary ?? []];
+        var all = model.Warnings(estimate, findings);
+        Warnings = [.. all.Where(warning => RulesOutErrors(warning) || warning.Kind == WarningKind.Weights)];
 
-        Warnings = [.. WithBoundary(known, onBoundary), .. own.Where(warning => warning.Kind == WarningKind.Weights)];
-        Interior = Holding(withoutKnown, onBoundary);
-        FreeCoordinates = FreeCoordinatesOf(Interior);
+        var blocks = model.Coordinates.Blocks(estimate);
+        string[] ruledOut =
+        [
+            .. all.Where(RulesOutErrors).SelectMany(warning => warning.Parameters),
+            .. findings.Edges ?? [],
+        ];
+        Interior = Holding(model, ruledOut);
+        WithoutErrors = blocks.Selected(ruledOut);
+
+        // The model's own warnings hold whatever they name, and the verdict's only the values on their edge.
+        var byModel = model.Pieces.Warnings(estimate).Where(RulesOutErrors).SelectMany(warning => warning.Parameters);
+        var movable = Holding(model, byModel.Concat(findings.Flat)).Movable(estimate, []);
+        var face = new Face<TParams>(model.Coordinates, estimate, movable, blocks.Named(findings.Edges ?? []));
+        IsAtFixedRank = keepsOnlyRank && face.HasFactors;
+        FreeCoordinates = IsAtFixedRank
+            ? face.Around(estimate)
+            : new(model.Coordinates, estimate, Interior.Movable(estimate, []));
+        IsBesideEdge = findings.Edges is { Count: > 0 };
     }
 
     public Model<TParams, TStats> Model { get; }
@@ -53,12 +68,29 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 
     public FreeCoordinates<TParams> FreeCoordinates { get; }
 
+    /// <summary>For each value, whether it is on a boundary or known not to be identified.</summary>
+    public bool[] WithoutErrors { get; }
+
+    public bool IsBesideEdge { get; }
+
+    /// <summary>Whether a singular covariance moves along its boundary, in the entries of a factor.</summary>
+    public bool IsAtFixedRank { get; }
+
+    /// <summary>Whether Q can be differenced. It is too steep across a singular covariance, and may not exist at a zero.</summary>
+    public bool HasSmoothQ => Model.Has(Piece.Q) && !IsAtFixedRank && double.IsFinite(Q(Estimate));
+
     /// <summary>False after a Monte Carlo E-step, or for a model with no log-likelihood.</summary>
     public bool HasObjective => atEstimate.LogLikelihood is not null;
 
     /// <summary>The axes for differences. It exists only if some parameter is free.</summary>
     public DifferenceBasis<TParams> Basis =>
-        field ??= new(FreeCoordinates, CheapObjective, atEstimate.Rounding, Model.Prior is null ? GradientOfQ : null);
+        field ??= HasSmoothQ
+            ? new(FreeCoordinates, Model.Coordinates, Q, atEstimate.Rounding, Model.Prior is null ? GradientOfQ : null)
+            : BasisOfObjective;
+
+    /// <summary>Axes whose steps suit the objective itself, at about d² passes.</summary>
+    private DifferenceBasis<TParams> BasisOfObjective =>
+        field ??= new(FreeCoordinates, Model.Coordinates, Objective, atEstimate.Rounding);
 
     /// <summary>The complete-data information I_c = −∇²Q.</summary>
     public Matrix<double> Complete =>
@@ -70,11 +102,6 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     private Func<TParams, RealVector>? GradientOfQ =>
         Model.Pieces.GradientOfQ is { } gradient ? theta => gradient(atEstimate.Statistics, theta) : null;
 
-    /// <summary>
-    /// Q if there is one, which has the objective's slope at θ̂ and costs no passes; or else the objective.
-    /// </summary>
-    private Func<TParams, double> CheapObjective => Model.Has(Piece.Q) ? Q : Objective;
-
     /// <summary>The observed objective, at the cost of a pass; −∞ where it is not defined.</summary>
     public double Objective(TParams parameters)
     {
@@ -84,25 +111,9 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 
     /// <summary>The score at the estimate, which is zero at a maximum.</summary>
     public Vector<double> Slope() =>
-        GradientOfQ is not null && Model.Prior is null
-            ? CompleteScore(atEstimate.Statistics)
-            : Basis.Gradient(CheapObjective);
-
-    /// <summary>The same with more parameters on the boundary.</summary>
-    public ObservedInformation<TParams, TStats> WithOnBoundary(ValueList<string> names) =>
-        new(Model, Estimate, atEstimate, Cancellation, names);
-
-    /// <summary>Whether the value with an index cannot be negative, as its constraint or Q shows.</summary>
-    public bool IsBoundedAtZero(int index)
-    {
-        var blocks = Model.Coordinates.Blocks(Estimate);
-        if (!blocks.UndeclaredIndices().Contains(index))
-            return blocks.Constraints()[index] == Constraint.Positive;
-
-        var mirrored = blocks.Values().ToArray();
-        mirrored[index] = -mirrored[index];
-        return !double.IsFinite(CheapObjective.ValueAt(Model.Coordinates.FromValues(Estimate, mirrored)));
-    }
+        !HasSmoothQ ? Basis.Gradient(Objective)
+        : GradientOfQ is not null && Model.Prior is null ? CompleteScore(atEstimate.Statistics)
+        : Basis.Gradient(Q);
 
     private static Matrix<double> Symmetric(Matrix<double> matrix) => (matrix + matrix.Transpose()) / 2;
 
@@ -111,43 +122,6 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 
     private static Model<TParams, TStats> Holding(Model<TParams, TStats> model, IEnumerable<string> names) =>
         names.Aggregate(model, (held, name) => held.Holding(name));
-
-    private FreeCoordinates<TParams> FreeCoordinatesOf(Model<TParams, TStats> model) =>
-        new(model.Coordinates, Estimate, model.Movable(Estimate, []));
-
-    /// <summary>The known warnings and one for the boundary found, which takes in the engine's general one.</summary>
-    private static Warning[] WithBoundary(Warning[] known, ValueList<string> found)
-    {
-        if (found.Count == 0)
-            return known;
-
-        var general = known.FirstOrDefault(warning => warning == Warning.OnBoundary(warning.Parameters));
-        var joint = Warning.OnBoundary([.. general?.Parameters ?? [], .. found]);
-        return [.. known.Where(warning => warning != general), joint];
-    }
-
-    private ValueList<string> FindBoundary(Model<TParams, TStats> model)
-    {
-        if (!HasObjective)
-            return [.. ExactZeros(model)];
-
-        var boundaries = new Boundaries<TParams>(FreeCoordinatesOf(model), Objective, Model.Has(Piece.Q) ? Q : null)
-        {
-            MissingInformation = MissingOverValues,
-        };
-        return [.. ExactZeros(model), .. boundaries.Find()];
-    }
-
-    /// <summary>The positive parameters that are not held and are exactly zero, and so have no axis.</summary>
-    private IEnumerable<string> ExactZeros(Model<TParams, TStats> model)
-    {
-        var blocks = model.Coordinates.Blocks(Estimate);
-        var movable = model.Movable(Estimate, []);
-        var values = blocks.Values();
-        var constraints = blocks.Constraints();
-        bool IsZero(int index) => movable[index] && constraints[index] == Constraint.Positive && values[index] == 0;
-        return blocks.SelectMany(block => block.Names).Where((_, index) => IsZero(index));
-    }
 
     /// <summary>The gradient at θ̂ of Q for the given statistics, without the prior.</summary>
     private Vector<double> CompleteScore(TStats statistics) => CompleteScore(statistics, Basis);

@@ -58,9 +58,6 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>How many directions have so little curvature that the differences give it few digits.</summary>
     public int FaintDirections => curvatures.Count(curvature => Math.Abs(curvature) < FaintCurvature);
 
-    /// <summary>How many of those have none that can be seen.</summary>
-    public int FlatDirections => curvatures.Count(IsFlat);
-
     public override CovarianceRoot OfValues() => DeltaMethod(Basis.Tangents);
 
     public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) =>
@@ -78,16 +75,16 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     }
 
     /// <summary>What the curvature and the slope say against the estimate.</summary>
-    public IEnumerable<Warning> Warnings(ValueList<string> names, Vector<double> slope)
+    public IEnumerable<Warning> Warnings(ValueList<string> names, bool[] withoutErrors, Vector<double> slope)
     {
         var loadings = Basis.Tangents * directions;
         ValueList<string> DependingOn(Func<double, bool> kind) =>
-            [.. names.Where((_, index) => DependsOn(loadings.Row(index), kind))];
+            [.. names.Where((_, index) => !withoutErrors[index] && DependsOn(loadings.Row(index), kind))];
 
         if (DependingOn(curvature => curvature < -ZeroCurvature) is { Count: > 0 } uphill)
             yield return SaddleWarning(uphill);
         if (DependingOn(IsFlat) is { Count: > 0 } flat)
-            yield return UnidentifiedWarning(flat);
+            yield return Warning.Undetermined(flat);
 
         var distance = DistanceToMaximum(slope);
         if (distance > NotableDistance)
@@ -160,17 +157,6 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
             "The estimate is a saddle point, not a maximum: the objective rises along a direction in "
             + $"{Text.Words(names)}. Try other starts.";
         return new(WarningKind.Saddle, message) { Parameters = names };
-    }
-
-    private static Warning UnidentifiedWarning(ValueList<string> names)
-    {
-        var consequence =
-            names.Count == 1
-                ? "the objective is flat in it, so it has no standard error. Hold it to settle that."
-                : "the objective is flat along a direction in them, so they have no standard error. "
-                    + "Hold some to settle it.";
-        var message = $"The data do not determine {Text.Words(names)}: {consequence}";
-        return new(WarningKind.Unidentified, message) { Parameters = names };
     }
 
     private static Warning DistanceWarning(double distance) =>

@@ -26,7 +26,7 @@ internal readonly record struct Pivot(double Centre, double Error, double Degree
     private Interval Wald(Constraint constraint, double level)
     {
         var halfWidth = StudentInterval.HalfWidth(DegreesOfFreedom, level) * Error;
-        var mayBeZero = constraint is Constraint.Real or Constraint.Covariance;
+        var mayBeZero = constraint is Constraint.Real or Constraint.Angle or Constraint.Covariance;
         double? pValue = mayBeZero ? StudentInterval.Tails(DegreesOfFreedom, Centre / Error) : null;
         return new(Shifted(-halfWidth, constraint), Shifted(halfWidth, constraint), pValue);
     }

@@ -9,22 +9,15 @@ internal sealed class ReplicateUncertainty<TParams> : Uncertainty<TParams>
     private readonly Coordinates<TParams> coordinates;
     private readonly TParams[] replicates;
 
-    /// <summary>For each value, whether it is to have no standard error.</summary>
-    private readonly bool[] excluded;
-
-    public ReplicateUncertainty(Coordinates<TParams> coordinates, TParams[] replicates, bool[] excluded, int failed)
+    public ReplicateUncertainty(Coordinates<TParams> coordinates, TParams[] replicates, int failed)
     {
         this.coordinates = coordinates;
         this.replicates = replicates;
-        this.excluded = excluded;
+
         FailedReplicates = failed;
     }
 
-    public override CovarianceRoot OfValues()
-    {
-        var root = Of(coordinates.Values, excluded.Length);
-        return root with { Rows = [.. root.Rows.Select((row, index) => excluded[index] ? 0 * row : row)] };
-    }
+    public override CovarianceRoot OfValues() => Of(coordinates.Values, coordinates.Values(replicates[0]).Count);
 
     public override CovarianceRoot Of(Func<TParams, RealVector> function, int count)
     {

@@ -24,14 +24,37 @@ internal sealed record Drift(ImmutableList<RealVector> History)
     public Drift With(StateSummary state) =>
         new(History.Add(state.Objective is { } objective ? [objective] : state.Values));
 
-    public bool HasSettled(StateSummary latest, int window, double tolerance)
+    public bool HasSettled(StateSummary latest, int window, double tolerance) =>
+        IsDue(window) && Drifting(latest, tolerance).Length == 0;
+
+    /// <summary>Whether it is time for another look, which comes once in a window.</summary>
+    public bool IsDue(int window) => History.Count >= 3 * window && History.Count % window == 0;
+
+    /// <summary>The indices of the values that still drift; with an objective, 0 if that does.</summary>
+    public int[] Drifting(StateSummary latest, double tolerance) =>
+        latest.Objective is null
+            ?
+            [
+                .. Enumerable
+                    .Range(0, latest.Scales.Count)
+                    .Where(i => !IsStill(i, ParameterNoiseDrift, tolerance * latest.Scales[i])),
+            ]
+        : IsStill(index: 0, ObjectiveNoiseDrift, tolerance) ? []
+        : [0];
+
+    /// <summary>
+    /// About how many iterations the slowest value takes to forget where it was. For an autoregression with the
+    /// coefficient r, twice the variance over the mean squared step is 1/(1 − r).
+    /// </summary>
+    public double Memory()
     {
-        var isDue = History.Count >= 3 * window && History.Count % window == 0;
-        if (!isDue)
-            return false;
-        if (latest.Objective is not null)
-            return IsStill(index: 0, ObjectiveNoiseDrift, tolerance);
-        return latest.Scales.Index().All(scale => IsStill(scale.Index, ParameterNoiseDrift, tolerance * scale.Item));
+        double Of(int index)
+        {
+            double[] series = [.. History.Skip(History.Count / 2).Select(values => values[index])];
+            var squaredStep = series.Skip(1).Select((value, t) => Math.Pow(value - series[t], 2)).Average();
+            return squaredStep > 0 ? 2 * series.Variance() / squaredStep : 0;
+        }
+        return Enumerable.Range(0, History[^1].Count).Max(Of);
     }
 
     private bool IsStill(int index, double deviationsAllowed, double negligibleDrift)

@@ -1,37 +1,39 @@
 namespace EmFunctional;
 
 /// <summary>The few states of a run that are kept, to see afterwards where it was still heading.</summary>
-internal sealed class RunProgress<TParams>
+internal sealed class Trail<TParams>(TParams start)
 {
-    /// <summary>A smaller gain is about a thousandth of a standard error.</summary>
-    private const double NotableGain = 1e-6;
-
-    /// <summary>A smaller gain is a twentieth of a standard error, which is still late in a run.</summary>
-    private const double SlightGain = 1e-3;
+    /// <summary>A value is still on its way if it moves by this share of its scale once the gains have ended.</summary>
+    public const double NotableMove = 0.02;
 
     /// <summary>A closed form is reached within this many cycles, and then stands still for good reason.</summary>
     private const int ClosedFormIterations = 2;
 
-    private State<TParams>? last;
     private State<TParams>? beforeLastGain;
     private State<TParams>? afterLastGain;
     private State<TParams>? atPowerOfTwo;
     private State<TParams>? inFirstHalf;
 
-    public State<TParams> Last => last ?? throw new InvalidOperationException("Every run has a first state.");
+    /// <summary>The parameters from which the run first set out, before any restart.</summary>
+    public TParams Start => start;
+
+    public State<TParams> Last { get; private set; } = null!;
+
+    /// <summary>An iterate from a quarter to half way through the run.</summary>
+    public TParams Midway => inFirstHalf!.Parameters;
 
     /// <summary>
     /// An iterate beside the last notable gain. It is the one before that gain, if the gain was slight, or was a leap
-    /// after which nothing moved. For a run that was cut off while still gaining, it is from a quarter to half way.
+    /// after which nothing moved. For a run that was cut off while still gaining, it is <see cref="Midway"/>.
     /// </summary>
-    public TParams LatePoint
+    public TParams Late
     {
         get
         {
             if (Last.Status != Status.Converged && afterLastGain!.Iteration == Last.Iteration)
-                return inFirstHalf!.Parameters;
+                return Midway;
 
-            var wasSlight = Gain(beforeLastGain!, afterLastGain!) <= SlightGain;
+            var wasSlight = Gain(beforeLastGain!, afterLastGain!) <= Gains.Slight;
             var stoodStill = Gain(afterLastGain!, Last) <= Last.RoundingError;
             var wasLeap = stoodStill && afterLastGain!.Iteration > ClosedFormIterations;
             return (wasSlight || wasLeap ? beforeLastGain! : afterLastGain!).Parameters;
@@ -40,18 +42,18 @@ internal sealed class RunProgress<TParams>
 
     public void Record(State<TParams> state)
     {
-        if (last is null || Gain(last, state) > NotableGain)
+        if (Last is null || Gain(Last, state) > Gains.Negligible)
         {
-            beforeLastGain = last ?? state;
+            beforeLastGain = Last ?? state;
             afterLastGain = state;
         }
 
-        if (last is null || int.IsPow2(state.Iteration))
+        if (Last is null || int.IsPow2(state.Iteration))
         {
             inFirstHalf = atPowerOfTwo ?? state;
             atPowerOfTwo = state;
         }
-        last = state;
+        Last = state;
     }
 
     private static double Gain(State<TParams> before, State<TParams> after) =>
