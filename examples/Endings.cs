@@ -18,6 +18,20 @@ public static class Endings
         // end
         Claim.That(fit?.Status == Status.Degenerate, "a component on three equal values collapses");
 
+        // snippet: verdict
+        // This M-step has a slip: 70 should be 72.
+        var slipped = Model.Create(
+            estep: (double lambda) => 125 * lambda / (lambda + 2),
+            mstep: (x4, _) => (34 + x4) / (70 + x4),
+            logLikelihood: lambda => 34 * Math.Log(lambda) + 38 * Math.Log(1 - lambda) + 125 * Math.Log(2 + lambda)
+        );
+
+        var settled = slipped.Iterate(0.9).Until(Stop.Default);
+        Console.WriteLine(settled.ToFit().Status);
+        Console.WriteLine(settled.Verified(slipped).ToFit().Status);
+        // end
+        Claim.That(settled.Verified(slipped).ToFit().Status == Status.Stalled, "the verdict finds a slip");
+
         // snippet: saving
         var linkage = Linkage.Create([34, 18, 20, 125]).OrThrow();
         var original = linkage.Fit().OrThrow();

@@ -42,7 +42,9 @@ internal static class SweepReport
     public static void PrintEverything(Reference reference, Comparison comparison)
     {
         var answer = comparison.Answer;
-        Console.WriteLine($"\n{answer.Status?.ToString() ?? "Refused"} after {answer.Iterations} iterations.");
+        Console.WriteLine(
+            $"\n{answer.Status?.ToString() ?? "Refused"} after {answer.Iterations} iterations and {answer.Passes} passes."
+        );
         Console.WriteLine($"Errors by: {answer.Method?.ToString() ?? "none"}. {answer.Failure}");
         Console.WriteLine($"Log-likelihood {answer.LogLikelihood:G12}, truly {comparison.TrueLogLikelihood:G12}");
         foreach (var warning in answer.Warnings)

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Globalization;
+using System.Reflection;
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional;
@@ -14,6 +15,12 @@ internal static class Snapshot
     /// </summary>
     private const int DeepestNesting = 8;
 
+    /// <summary>A longer list is cut short, so that a report stays readable.</summary>
+    private const int LongestList = 64;
+
+    private const BindingFlags OwnFields =
+        BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+
     /// <summary>A copy of every number in the value, but for those that it computes lazily from the others.</summary>
     public static RealVector Numbers(object? value) => [.. Walk(value, depth: 0)];
 
@@ -21,7 +28,7 @@ internal static class Snapshot
     public static string Show(object? value) =>
         value switch
         {
-            double number => Text.Number(number),
+            double number => Invariant($"{number:G9}"),
             string or null => $"{value}",
             ITuple tuple => ShowTuple(tuple),
             IEnumerable items => ShowList(items.Cast<object?>()),
@@ -34,7 +41,14 @@ internal static class Snapshot
         return $"({string.Join(", ", entries)})";
     }
 
-    private static string ShowList(IEnumerable<object?> items) => Text.List(items.Select(Show), items.Count());
+    private static string ShowList(IEnumerable<object?> items)
+    {
+        var more = items.Count() - LongestList;
+        return $"[{string.Join(", ", items.Take(LongestList).Select(Show))}{(more > 0 ? $", … {more} more" : "")}]";
+    }
+
+    private static IEnumerable<FieldInfo> Fields(Type? type) =>
+        type is null ? [] : [.. type.GetFields(OwnFields), .. Fields(type.BaseType)];
 
     private static IEnumerable<double> Walk(object? value, int depth) =>
         value switch
@@ -48,8 +62,7 @@ internal static class Snapshot
             _ when value.GetType().IsPrimitive => [Convert.ToDouble(value, CultureInfo.InvariantCulture)],
             _ when depth > DeepestNesting => [],
             IEnumerable items => items.Cast<object?>().SelectMany(item => Walk(item, depth + 1)),
-            _ => RecordShape
-                .Fields(value.GetType())
+            _ => Fields(value.GetType())
                 .Where(field => !field.IsDefined(typeof(AnnotationAttribute), inherit: false))
                 .SelectMany(field => Walk(field.GetValue(value), depth + 1)),
         };

@@ -21,7 +21,7 @@ internal sealed class Watch(CancellationToken cancellation)
         return false;
     }
 
-    public Model<TParams, TStats> Over<TParams, TStats>(Model<TParams, TStats> model) => new(Over(model.Pieces));
+    public Model<TParams, TStats> Over<TParams, TStats>(Model<TParams, TStats> model) => model.WithPieces(Over);
 
     private Pieces<TParams, TStats> Over<TParams, TStats>(Pieces<TParams, TStats> p) =>
         p with

@@ -54,6 +54,11 @@ public sealed class ProjectSource
         {
             "EmFunctional.Cli" => new("emfit", GlobalUsings + Models + "global using EmFunctional.Files;", files),
             "EmFunctional.Files" => new(project, GlobalUsings + Models, files),
+            "EmFunctional" => new(
+                project,
+                GlobalUsings + "global using LanguageExt; global using EmFunctional.Toolkit;",
+                files
+            ),
             _ => new(project, GlobalUsings + "global using LanguageExt;", files),
         };
     }

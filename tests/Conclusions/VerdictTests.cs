@@ -4,7 +4,9 @@ using MathNet.Numerics.Distributions;
 
 namespace EmFunctional.Tests;
 
-/// <summary>Users' models whose steps settle where there is no maximum. The maxima are from direct maximisation.</summary>
+/// <summary>
+/// Users' models whose steps settle where there is no maximum. The maxima are from direct maximisation.
+/// </summary>
 public class VerdictTests
 {
     private static readonly string[] Predictors = ["age", "sex", "bmi", "bp", "s1", "s2", "s3", "s4", "s5", "s6"];
@@ -88,6 +90,28 @@ public class VerdictTests
 
         Assert.Equal(Status.Stalled, fit.Status);
         Assert.Contains("breaks a tie", fit.Failure.Message);
+    }
+
+    /// <summary>The maximum of an absolute error is at a line through two rows, so every pair is tried.</summary>
+    [Fact]
+    public void A_median_line_that_starts_through_two_rows_is_not_left_there()
+    {
+        var rows = Numbers("faithful", "eruptions").Zip(Numbers("faithful", "waiting")).Take(31).ToArray();
+        static UserModels.Line Through((double X, double Y) a, (double X, double Y) b) =>
+            new(a.Y - a.X * (b.Y - a.Y) / (b.X - a.X), (b.Y - a.Y) / (b.X - a.X));
+        static Expectation<Moments> Estep((double X, double Y) row, UserModels.Line line)
+        {
+            var error = Abs(row.Y - line.Intercept - line.Slope * row.X);
+            return Expectation.Of(new Moments(1 / Max(error, 1e-14), [row.X, row.Y], new double[2, 2]), -error);
+        }
+        static UserModels.Line Mstep(Moments s, UserModels.Line _) =>
+            new(s.Mean[1] - s.Mean[0] * s.Scatter[0, 1] / s.Scatter[0, 0], s.Scatter[0, 1] / s.Scatter[0, 0]);
+        var model = Model.FromRows<(double, double), UserModels.Line, Moments>(rows, Estep, Mstep);
+
+        var fit = model.Fit(Through(rows[0], rows[2])).Converged();
+
+        var lines = from a in rows from b in rows where a.Item1 < b.Item1 select Through(a, b);
+        Near(lines.Max(line => model.Estep(line).OrThrow().LogLikelihood.Value), fit.LogLikelihood, 1e-5);
     }
 
     [Fact]

@@ -6,7 +6,9 @@ namespace EmFunctional.Tests;
 /// </summary>
 public class HiddenTieTests
 {
-    /// <summary>With each ratio's reciprocal the weights are equal, and with ratios below one the second vanishes.</summary>
+    /// <summary>
+    /// With each ratio's reciprocal the weights are equal, and with ratios below one the second vanishes.
+    /// </summary>
     [Theory]
     [InlineData(new[] { 2, 0.5, 5, 0.2 }, 0.5, 0.5)]
     [InlineData(new[] { 0.5, 0.9, 0.7 }, 0.5, 0)]

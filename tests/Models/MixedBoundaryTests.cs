@@ -15,6 +15,7 @@ public class MixedBoundaryTests : Shell
         Near(0.0592328, (double)result["beta[x]"]["standardError"], 1e-6);
         Near(49, (double)result["beta[x]"]["degreesOfFreedom"], 0.01);
         Assert.Contains("random, which has rank 1 of 2", result.Error);
+        Assert.Equal("random[x,x]", (string)Assert.Single(result.Json["boundary"].AsArray()));
     }
 
     /// <summary>The predictor is a visit's number, a year, a day's timestamp in seconds, or in tiny units.</summary>

@@ -3,8 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional.Benchmarks;
 
 /// <summary>
-/// A regression with unit noise and missing responses, under a penalty λ Σ ‖Aⱼβ‖ that a user has written as a prior. The
-/// objective is concave, and the reference maximises it by iteratively reweighted ridge regression.
+/// A regression with unit noise and missing responses, under a penalty λ Σ ‖Aⱼβ‖ that a user has written as a prior.
+/// The objective is concave, and the reference maximises it by iteratively reweighted ridge regression.
 /// </summary>
 internal static class OwnPenalties
 {

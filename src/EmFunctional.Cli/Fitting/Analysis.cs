@@ -55,7 +55,7 @@ internal sealed class Analysis<TParams, TStats>
             AddPosterior(fit, samplingOptions, findings);
 
         var method = quick is null ? inference?.Method : ErrorMethod.Hessian;
-        var warnings = WarningsOfFit(fit, inference).Concat(findings.Warnings);
+        var warnings = fit.Warnings.Select(warning => warning.Describe(arguments.Wording)).Concat(findings.Warnings);
         return new()
         {
             Model = model.Name,
@@ -71,15 +71,11 @@ internal sealed class Analysis<TParams, TStats>
             ErrorMethod = method is null ? null : StandardErrorOptions.Word(method),
             Level = errorOptions.Level,
             Warnings = [.. warnings.Distinct()],
+            Boundary = fit.Boundary,
+            Unidentified = fit.Unidentified,
             Sections = findings.Sections,
         };
     }
-
-    /// <summary>Whether the later warning is of the same kind, and names every parameter of the earlier.</summary>
-    private static bool Covers(Warning later, Warning earlier) =>
-        later.Kind == earlier.Kind
-        && earlier.Parameters.Count > 0
-        && !earlier.Parameters.Except(later.Parameters).Any();
 
     private void WarnOfEnding(Fit<TParams> fit, Findings findings)
     {
@@ -92,20 +88,6 @@ internal sealed class Analysis<TParams, TStats>
                 "The fit reached the iteration limit without converging, so there are no standard errors. "
                     + "Raise --max-iter."
             );
-        }
-    }
-
-    /// <summary>
-    /// The fit's own warnings. The standard errors may have found more of a boundary than the fit did, and their
-    /// warning then stands in for the fit's.
-    /// </summary>
-    private IEnumerable<string> WarningsOfFit(Fit<TParams> fit, Inference<TParams>? inference)
-    {
-        var laterWarnings = inference is not null && job.Reported is null ? inference.Warnings : [];
-        foreach (var warning in fit.Warnings)
-        {
-            if (!laterWarnings.Any(later => Covers(later, warning)))
-                yield return warning.Describe(arguments.Wording);
         }
     }
 

@@ -32,7 +32,9 @@ internal sealed class History<TParams>
         return [.. path.DistinctBy(state => state.Iteration)];
     }
 
-    /// <summary>The verdict's move counts as an iteration. It is made from the best run that ended just before.</summary>
+    /// <summary>
+    /// The verdict's move counts as an iteration. It is made from the best run that ended just before.
+    /// </summary>
     private bool FollowsVerdictOn(List<State<TParams>> later, List<State<TParams>> earlier)
     {
         bool MayPrecede(List<State<TParams>> run) =>

@@ -24,6 +24,8 @@ internal static class JsonReport
         head["schedule"] = outcome.Schedule;
         head["standardErrorMethod"] = outcome.ErrorMethod;
         head["level"] = outcome.Level;
+        head["boundary"] = Strings(outcome.Boundary);
+        head["unidentified"] = Strings(outcome.Unidentified);
         head["warnings"] = Strings(outcome.Warnings);
         head["notes"] = Strings(notes);
 

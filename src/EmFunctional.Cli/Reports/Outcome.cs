@@ -35,6 +35,10 @@ internal sealed record Outcome
 
     public required IReadOnlyList<string> Warnings { get; init; }
 
+    public IReadOnlyList<string> Boundary { get; init; } = [];
+
+    public IReadOnlyList<string> Unidentified { get; init; } = [];
+
     public required IReadOnlyList<Section> Sections { get; init; }
 
     public string StatusWord => Word(Status);

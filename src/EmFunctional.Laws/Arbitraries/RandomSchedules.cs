@@ -56,7 +56,7 @@ internal sealed class RandomSchedules<TParams, TStats>(Model<TParams, TStats> mo
     private EmSchedule<TParams, TStats>[] FindMonotoneSteps()
     {
         bool IsMonotoneAfterE(EmSchedule<TParams, TStats> step) =>
-            Analyze(model.Steps.E >> step) is { Failure: null, Traits: CycleTraits.None };
+            model.Describe(model.Steps.E >> step) is { Refusal: null, IsMonotone: true };
 
         var named = model.Steps.Names.Select(name => model.Steps[name]);
         EmSchedule<TParams, TStats>[] numerical = UsesNumericalSteps ? [model.Steps.EmGradient()] : [];
@@ -94,11 +94,19 @@ internal sealed class RandomSchedules<TParams, TStats>(Model<TParams, TStats> mo
             Form.RepeatedPair => (step >> Pick(random, MonotoneSteps)).Repeat(2),
             Form.RepeatedChain => DrawChain(random, depth - 1).Repeat(random.Next(1, 3)),
             Form.Periodic => step.Every(2),
-            Form.Accelerated => DrawCycle(random, depth: 0).Accelerated(Pick(random, Accelerators))!,
+            Form.Accelerated => Accelerated(DrawCycle(random, depth: 0), Pick(random, Accelerators)),
             _ => step,
         };
         return IsValid(model.Steps.E >> term) ? term : step;
     }
+
+    private static EmSchedule<TParams, TStats> Accelerated(EmSchedule<TParams, TStats> cycle, string name) =>
+        name switch
+        {
+            "squarem" => cycle.Squarem(),
+            "anderson" => cycle.Anderson(),
+            _ => cycle.QuasiNewton(),
+        };
 
     /// <summary>The schedule without each of its parts in turn, where what is left is still a whole cycle.</summary>
     private IEnumerable<EmSchedule<TParams, TStats>> Shrink(EmSchedule<TParams, TStats> schedule)
@@ -119,18 +127,15 @@ internal sealed class RandomSchedules<TParams, TStats>(Model<TParams, TStats> mo
     /// <summary>Whether the schedule updates every parameter that the model's own cycle does.</summary>
     private bool UpdatesEverything(EmSchedule<TParams, TStats> schedule)
     {
-        var analysis = Analyze(schedule);
+        var analysis = model.Describe(schedule);
         if (analysis.UpdatesAll)
             return true;
 
-        var ownCycle = Analyze(model.Schedule);
+        var ownCycle = model.Describe(model.Schedule);
         return !ownCycle.UpdatesAll && !ownCycle.Updates.Except(analysis.Updates).Any();
     }
 
-    private bool IsValid(EmSchedule<TParams, TStats> schedule) => Analyze(schedule).Failure is null;
-
-    private ScheduleAnalysis Analyze(EmSchedule<TParams, TStats> schedule) =>
-        schedule.Analyze(model, ScheduleAnalysis.CycleStart);
+    private bool IsValid(EmSchedule<TParams, TStats> schedule) => model.Describe(schedule).Refusal is null;
 
     private static T Pick<T>(Random random, T[] choices) => choices[random.Next(choices.Length)];
 }

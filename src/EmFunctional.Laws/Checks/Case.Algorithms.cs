@@ -28,8 +28,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     private const int IterationsOfGrace = 200;
 
     /// <summary>The accelerator that is the schedule under test, if it is one.</summary>
-    private EmSchedule<TParams, TStats>? AcceleratorInCycle =>
-        Cycle.ResolvedOn(model) is { PlainCycle: not null } accelerator ? accelerator : null;
+    private EmSchedule<TParams, TStats>? AcceleratorInCycle => CycleFacts.PlainCycle is null ? null : Cycle;
 
     /// <summary>
     /// The engine keeps a wrong accelerator from giving wrong answers, so its mistake shows as slowness.
@@ -62,7 +61,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         var start = NewStart();
         Finding Wrong(string what) => new Finding.Broken($"{Cycle} {what}.", start, Cause, ModelPart.Accelerator);
 
-        var plain = StatesFrom(start, AcceleratorInCycle!.PlainCycle!, Stop.Converged());
+        var plain = StatesFrom(start, CycleFacts.PlainCycle!, Stop.Converged());
         if (plain[^1].Failure is { } failure)
             return new Finding.Discarded(failure.Message);
 

@@ -75,8 +75,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         if (step.Kind != StepKind.Maximize)
             return Finding.Fine;
 
-        var qFunction = model.QFunction(step.Statistics, step.Parameters, step.Updates);
-        var q = qFunction.Value(step.Parameters);
+        Func<TParams, double> qFunction = parameters => model.Q(step.Statistics, parameters);
+        var q = qFunction(step.Parameters);
         if (!double.IsFinite(q) && IsLostInRounding(q, step, baseline))
             return Finding.Fine;
         if (!double.IsFinite(q))
@@ -87,8 +87,12 @@ internal sealed partial class Case<TData, TParams, TStats>
                 WholeDerivation
             );
 
-        var free = qFunction.CoordinatesAround(step.Parameters);
-        var best = AxisGain<TParams>.Largest(qFunction.Value, free, AxesToMove(free, everyAxis));
+        var free = new FreeCoordinates<TParams>(
+            model.Coordinates,
+            step.Parameters,
+            model.Movable(step.Parameters, step.Updates)
+        );
+        var best = AxisGain<TParams>.Largest(qFunction, free, AxesToMove(free, everyAxis));
         var canRise = best.Gain > baseline.Tolerance(q, step);
         if (!canRise || IsLostInRounding(best.Gain, step, baseline))
             return Finding.Fine;
@@ -151,7 +155,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         double NoiseOf(Func<TParams, double> function) =>
             Noise.Of(steps => function.ValueAt(free.Move([.. free.Axes.Select(_ => steps * Spacing)])));
 
-        var hasObjective = scored.Pieces is { Estep: not null, HasLikelihood: true };
+        var hasObjective = scored.Pieces.Estep is not null && scored.Has(Piece.LogLikelihood);
         var ofObjective = hasObjective ? NoiseOf(at => scored.ObjectiveAt(at).IfLeft(double.NaN)) : 0;
         var ofQ = model.Has(Piece.Q) && statistics is not null ? NoiseOf(QOf(statistics)) : 0;
         return NoiseMargin * (ofObjective + ofQ);

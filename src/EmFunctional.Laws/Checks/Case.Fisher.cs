@@ -48,7 +48,9 @@ internal sealed partial class Case<TData, TParams, TStats>
         var cheapestValue = cheapest(start);
         var score = model.Pieces.Score?.Invoke(expectation.Statistics, start);
 
-        var size = Math.Abs(exact.Objective(start, expectation)) + (hasQ ? Math.Abs(cheapestValue) : 0);
+        var size =
+            Math.Abs(expectation.LogLikelihood.GetValueOrDefault() + exact.LogPrior(start))
+            + (hasQ ? Math.Abs(cheapestValue) : 0);
         var errorInValues = Rounding.ErrorBound(size, expectation.Rounding) + TruncationError;
 
         var free = FreeCoordinatesAround(start);

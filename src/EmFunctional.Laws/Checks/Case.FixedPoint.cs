@@ -13,7 +13,7 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     private Finding FixedPoint()
     {
-        if (CycleTraits != CycleTraits.None)
+        if (!CycleFacts.IsMonotone)
             return SettlesWhereEmDoes();
         if (model.Has(Piece.LogLikelihood))
             return FixedPointIsStationary();
@@ -27,7 +27,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     private Finding FixedPointIsStationary()
     {
         var estimate = End.Last.Parameters;
-        var objective = End.Last.ObjectiveOrNaN;
+        var objective = End.Last.Objective.GetValueOrDefault(double.NaN);
         var negligible = NegligibleGain + Rounding.ErrorBound(objective, End.Last.RoundingError);
 
         var exact = IsVariational ? ImprovingFrom(End.EstepState) : model;
@@ -95,8 +95,11 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>The lowest objective in the first cycles from a point.</summary>
     private double LevelReachedFrom(TParams point)
     {
-        var run = RunFrom(point, Cycle.Accelerate()).Continuing(End.Last with { Iteration = 0 }, End.EstepState);
-        var steps = run.SubSteps(CyclesToFallBack).Where(step => step.Failure is null);
+        var continued = End.EstepState is { } reached
+            ? model.WithPieces(pieces => pieces with { BeginEstepState = (_, _) => reached })
+            : model;
+        var steps = FirstCycles(continued, point, Cycle.Accelerate(), CyclesToFallBack)
+            .Where(step => step.Failure is null);
         return steps.Min(step => step.Objective) ?? double.PositiveInfinity;
     }
 

@@ -55,8 +55,8 @@ internal sealed partial class Case<TData, TParams, TStats>
     }
 
     private Model<TParams, TStats> ImprovingFrom(object? approximation) =>
-        new(
-            model.Pieces with
+        model.WithPieces(pieces =>
+            pieces with
             {
                 Estep = parameters => model.Pieces.ImproveBound!(parameters, approximation).Expectation,
                 ImproveBound = null,
@@ -73,8 +73,11 @@ internal sealed partial class Case<TData, TParams, TStats>
         var state = estepState ?? model.Pieces.BeginEstepState!(point, seed.Split(SeedStream.Run));
         while (true)
         {
-            if (model.TryEstep(point, ref state, out var expectation) is { } failure)
-                throw new EmException(failure);
+            (var expectation, state) = model.Pieces.ImproveBound!(point, state);
+            if (expectation.LogLikelihood is { } bound && !double.IsFinite(bound))
+                throw new EmException(
+                    new EmError.NonFinite($"The lower bound is {Number(bound)} at {Snapshot.Show(point)}.")
+                );
             yield return (expectation, state);
         }
     }

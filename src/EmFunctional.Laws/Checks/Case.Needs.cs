@@ -26,8 +26,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         var hasOwnParts = model.Has(Piece.Batches) || model.Pieces.Rows is not null;
         return law switch
         {
-            Law.Ascent or Law.Jensen when CycleTraits != CycleTraits.None => $"The schedule {Cycle} is not monotone.",
-            Law.FixedPoint or Law.StandardErrors or Law.Stopping when CycleTraits.HasFlag(CycleTraits.Noisy) =>
+            Law.Ascent or Law.Jensen when !CycleFacts.IsMonotone => $"The schedule {Cycle} is not monotone.",
+            Law.FixedPoint or Law.StandardErrors or Law.Stopping when CycleFacts.IsRandom =>
                 $"The schedule {Cycle} is random.",
             Law.StandardErrors => model.NoInference?.Message,
             Law.Merge when recipe.Rows is null && !hasOwnParts => NeedsRows,
@@ -36,7 +36,7 @@ internal sealed partial class Case<TData, TParams, TStats>
                 "It needs the model of weighted rows: call WithWeights on cases made with Cases.FromRows.",
             Law.Equivariance when recipe.Symmetries.Length == 0 =>
                 "It needs a transformation: call WithSymmetry on the cases.",
-            Law.Posterior when !model.Pieces.Holds.IsEmpty && GibbsSteps.Length == 0 =>
+            Law.Posterior when model.HasHolds && GibbsSteps.Length == 0 =>
                 "A draw of all the parameters cannot hold some.",
             Law.LowerBound when !IsVariational => "It needs a variational E-step: see Model.FromLowerBound.",
             Law.Acceleration when AcceleratorInCycle is null =>

@@ -234,7 +234,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         let sampler = made.Pieces.Chain is null
             ? made.Pieces.Sampler
             : (at, seeds) => DrawsOf(made, at, sweeps, seeds).Last()
-        select new Model<TParams, TStats>(made.Pieces with { Q = made.Pieces.Q ?? model.Pieces.Q, Sampler = sampler });
+        select made.WithPieces(pieces => pieces with { Q = pieces.Q ?? model.Pieces.Q, Sampler = sampler });
 
     private Direction<TParams>[] DirectionsOn(Model<TParams, TStats> other, TParams point)
     {

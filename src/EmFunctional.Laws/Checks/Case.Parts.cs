@@ -24,12 +24,13 @@ internal sealed partial class Case<TData, TParams, TStats>
             ModelPart.Estep => !IsSampled && !pieces.IsBareMap,
             ModelPart.Mstep => !pieces.IsBareMap && (pieces.Mstep is not null || !pieces.Steps.IsEmpty),
             ModelPart.Map => pieces.IsBareMap,
-            ModelPart.Prior => pieces.Prior is not null,
+            ModelPart.Prior => model.Prior is not null,
             ModelPart.Conjugate => pieces.Conjugate is not null,
             ModelPart.LabelOrder => pieces.LabelOrder is not null,
             ModelPart.Rows => pieces.Rows is not null,
             ModelPart.Posterior => model.Has(Piece.Posterior) || GibbsSteps.Length > 0,
-            ModelPart.UnguardedStep => CycleTraits == CycleTraits.Unguarded && AcceleratorInCycle is null,
+            ModelPart.UnguardedStep => CycleFacts is { IsUnguarded: true, IsRandom: false }
+                && AcceleratorInCycle is null,
             ModelPart.Accelerator => AcceleratorInCycle is not null,
             ModelPart.StoppingRule => recipe.Rule is not null,
             ModelPart.Warnings or ModelPart.Merge => false,
@@ -89,7 +90,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             Law.RoundTrip => [ModelPart.Coordinates, ModelPart.LabelOrder],
             Law.Ascent => [ModelPart.Estep, ModelPart.Mstep, ModelPart.LogLikelihood, ModelPart.Prior],
-            Law.FixedPoint when CycleTraits != CycleTraits.None => [ModelPart.UnguardedStep],
+            Law.FixedPoint when !CycleFacts.IsMonotone => [ModelPart.UnguardedStep],
             Law.FixedPoint when model.Has(Piece.LogLikelihood) => PartsCheckedBy(Law.Ascent),
             Law.RaisesQ or Law.MaximizesQ => [ModelPart.Mstep, ModelPart.Q, ModelPart.Prior],
             Law.Fisher when model.Has(Piece.Q) && model.Has(Piece.LogLikelihood) =>

@@ -33,16 +33,16 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     private bool IsGibbsStep(EmSchedule<TParams, TStats> step)
     {
-        var after = Analyze((IsSampled ? MonteCarloEstep : model.Steps.E) >> step);
-        var alone = step.Analyze(model, ScheduleAnalysis.CycleStart);
-        var drawsParameters = alone.Traits.HasFlag(CycleTraits.Noisy) && (alone.UpdatesAll || alone.Updates.Count > 0);
+        var after = model.Describe((IsSampled ? MonteCarloEstep : model.Steps.E) >> step);
+        var alone = model.Describe(step);
+        var drawsParameters = alone.IsRandom && (alone.UpdatesAll || alone.Updates.Count > 0);
 
         // A whole Monte Carlo cycle also does that, but unlike a single step it can begin a schedule.
-        return drawsParameters && after.Failure is null && alone.Failure is not null;
+        return drawsParameters && after.Refusal is null && alone.Refusal is not null;
     }
 
     private Either<EmError, TParams> DrawPosterior(TStats statistics, Seed drawSeed) =>
-        model.Pieces.ForCurrentPrior.Posterior!(statistics, drawSeed);
+        (model.Pieces.ClosedForm ?? model.Pieces).Posterior!(statistics, drawSeed);
 
     private Finding Posterior()
     {
@@ -52,7 +52,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             ? DrawsAt(point, DrawsPerEstep, seeds.Split(-1)).Last()
             : StatisticsAt(point);
 
-        var drawsAll = model.Has(Piece.Posterior) && model.Pieces.Holds.IsEmpty;
+        var drawsAll = model.Has(Piece.Posterior) && !model.HasHolds;
         var steps = drawsAll ? GibbsSteps.Prepend(model.Steps.Posterior) : GibbsSteps;
         return Finding.First(
             steps.DistinctBy(step => step.ToString()).Select(step => CheckDraws(step, complete, point, seeds))
@@ -80,12 +80,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     private Finding FlowsBalance(EmSchedule<TParams, TStats> step, TStats complete, TParams point, Seed seeds)
     {
         // Each draw goes on from the last, so that a Metropolis step is judged as fairly as a direct draw.
-        var context = new RunContext<TParams, TStats>(model, CancellationToken.None);
-        TParams Next(TParams current, Seed drawSeed)
-        {
-            var drawn = step.Advance(context, new(current) { Statistics = complete, Seed = drawSeed });
-            return drawn.Failure is null ? drawn.Parameters : throw new EmException(drawn.Failure);
-        }
+        TParams Next(TParams current, Seed drawSeed) => model.Apply(step, complete, current, drawSeed).OrThrow();
 
         TParams[] pilot = [.. BurntInChain(point, Next, PilotDraws, seeds.Split(-2))];
         if (pilot.Select(model.Coordinates.Violation).FirstOrDefault(error => error is not null) is { } violation)
@@ -96,7 +91,7 @@ internal sealed partial class Case<TData, TParams, TStats>
                 ModelPart.Posterior
             );
 
-        var selected = model.Movable(point, step.Analyze(model, ScheduleAnalysis.CycleStart).Updates);
+        var selected = model.Movable(point, model.Describe(step).Updates);
         Flow[] all = [.. Flow.Of(model.Coordinates.Blocks(point), selected)];
         Flow[] flows = [.. Turns.Of(seed, all.Length, FlowsPerCase).Select(turn => all[turn])];
         var target = new Target(model, complete, pilot);
@@ -184,7 +179,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             try
             {
-                return ObjectiveFunction.ValueAt(
+                return Evaluation.ValueAt(
                     parameters => model.Q(complete, parameters),
                     model.Coordinates.FromValues(Middle, at)
                 );

@@ -101,11 +101,13 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     private ModelPart LikeliestIn(EmSchedule<TParams, TStats> schedule)
     {
-        if (schedule.ResolvedOn(model).PlainCycle is not null)
+        if (model.Describe(schedule).PlainCycle is not null)
             return ModelPart.Accelerator;
         if (schedule.Parts.Any(IsGibbsStep))
             return ModelPart.Posterior;
-        return Analyze(schedule).Traits == CycleTraits.Unguarded ? ModelPart.UnguardedStep : ModelPart.Mstep;
+        return model.Describe(schedule) is { IsUnguarded: true, IsRandom: false }
+            ? ModelPart.UnguardedStep
+            : ModelPart.Mstep;
     }
 
     /// <summary>A model is compared by what it makes of the start.</summary>

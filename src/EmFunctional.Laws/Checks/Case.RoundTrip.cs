@@ -75,9 +75,10 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     private IEnumerable<Finding> CheckLabelOrder(TParams parameters)
     {
-        var align = model.Aligned;
         if (model.Pieces.LabelOrder is not { } putInOrder)
             yield break;
+
+        var align = model.Pieces.Align ?? ((own, _) => putInOrder(own));
 
         var ordered = putInOrder(parameters);
         yield return KeepsLikelihood("The label order", parameters, ordered);

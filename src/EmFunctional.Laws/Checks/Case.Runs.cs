@@ -17,26 +17,43 @@ internal sealed partial class Case<TData, TParams, TStats>
     /// <summary>The run from the case's start, which the laws share.</summary>
     private Ending End => field ??= RunToTheEnd();
 
-    private Run<TParams, TStats> RunFrom(TParams start, EmSchedule<TParams, TStats> schedule) =>
-        model.CreateRun(start, schedule, seed.Split(SeedStream.Run), CancellationToken.None).OrThrow();
+    private IEnumerable<State<TParams>> RunFrom(TParams start, EmSchedule<TParams, TStats> schedule) =>
+        model.Iterate(start, schedule, seed.Split(SeedStream.Run));
 
     /// <summary>The model's own cycle stands in for a schedule that need not ascend.</summary>
     /// <exception cref="EmException">The run degenerated.</exception>
     private Ending RunToTheEnd()
     {
-        var schedule = CycleTraits == CycleTraits.None ? Cycle : model.Schedule;
+        var schedule = CycleFacts.IsMonotone ? Cycle : model.Schedule;
         var limit = Stop.After(model.Has(Piece.LogLikelihood) ? MostIterations : MostPlainIterations);
 
-        object? estepState = null;
-        var run = RunFrom(NewStart(), schedule.Accelerate()) with { KeepEstepState = latest => estepState = latest };
+        // The states of a run do not hold a variational approximation, so the E-step is watched for it.
+        var approximations = new Dictionary<RealVector, object?>();
+        var watched = model.WithPieces(pieces =>
+            pieces.ImproveBound is not { } improve
+                ? pieces
+                : pieces with
+                {
+                    ImproveBound = (parameters, state) =>
+                    {
+                        var improved = improve(parameters, state);
+                        approximations[Snapshot.Numbers(parameters)] = improved.State;
+                        return improved;
+                    },
+                }
+        );
+        var run = watched.Iterate(NewStart(), schedule.Accelerate(), seed.Split(SeedStream.Run));
         var states = run.Until(Stop.Converged() | limit).TakeLast(3).ToArray();
 
         // A run that breaks down repeats its last good state, so the one before that is the first of the three.
         var last = states[^1];
-        var hadSettled = last.Iteration > 1 && last.ObjectiveOrNaN - states[0].ObjectiveOrNaN < SlightGain;
+        var hadSettled =
+            last.Iteration > 1
+            && last.Objective.GetValueOrDefault(double.NaN) - states[0].Objective.GetValueOrDefault(double.NaN)
+                < SlightGain;
         if (last.Failure is not (null or EmError.Decreased) && !hadSettled)
             throw new EmException(last.Failure);
-        return new(last, estepState);
+        return new(last, approximations.GetValueOrDefault(Snapshot.Numbers(last.Parameters)));
     }
 
     /// <summary>The last good state of a run, and where its E-step had got to.</summary>

@@ -76,7 +76,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         var expected = Snapshot.Numbers(exact);
         if (!ArePlainSums(exact))
-            return new Finding.Skipped(Piece.Q.Missing("With statistics that are not plain sums, it").Message);
+            return new Finding.Skipped(model.Lacks("With statistics that are not plain sums, it", Piece.Q)!.Message);
 
         return SequentialTest.Run(FirstDraws, seed.Split(SeedStream.Sampler), Claims);
 

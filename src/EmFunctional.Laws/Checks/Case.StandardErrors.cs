@@ -37,14 +37,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         var freed = isWhole ? model : HoldingAllButAFew(estimate);
 
         var expectation = model.Estep(estimate).OrThrow();
-        var at = new ObservedInformation<TParams, TStats>(
-            freed,
-            estimate,
-            expectation,
-            freed.FindingsAt(End.Last, CancellationToken.None),
-            keepsOnlyRank: false,
-            CancellationToken.None
-        );
+        var at = freed.InformationAt(End.Last).OrThrow();
         if (at.FreeCoordinates.Dimension == 0)
             return Finding.Fine;
 
@@ -109,8 +102,11 @@ internal sealed partial class Case<TData, TParams, TStats>
 
         // SEM needs a fixed point, and inverts the complete information.
         var hasConverged = End.Last.Status == Status.Converged;
-        var isRegularMaximum = isWhole && hasConverged && at.Warnings.Length == 0;
-        if (isRegularMaximum && at.Complete.SymmetricEigen().Values.Minimum() > LeastCurvature * at.Basis.Drop)
+        var isRegularMaximum = isWhole && hasConverged && at.Warnings.Count == 0;
+        if (
+            isRegularMaximum
+            && ((RealMatrix)at.Complete).SymmetricEigen().Values.Min() > LeastCurvature * at.Basis.Drop
+        )
             yield return new(ErrorMethod.Sem, at.Sem(at.Dm()), "The M-step does not match Q.", WholeDerivation);
     }
 

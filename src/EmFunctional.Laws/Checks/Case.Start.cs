@@ -33,10 +33,10 @@ internal sealed partial class Case<TData, TParams, TStats>
         var given = recipe.GivenStarts;
         var start =
             given.Length > 0 ? WithHeldValues(given[index % given.Length]) : model.Start(index, startSeed).OrThrow();
-        return Nudge(Contents<TParams>.Copy(start));
+        return Nudge(start);
     }
 
-    private TParams WithHeldValues(TParams parameters) => model.Pieces.Holds.Impose(model, parameters).OrThrow();
+    private TParams WithHeldValues(TParams parameters) => model.WithHeldValues(parameters).OrThrow();
 
     /// <summary>
     /// Moves the parameters at random, since a model's own start may be too special to show a mistake.

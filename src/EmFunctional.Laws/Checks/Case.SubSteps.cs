@@ -23,8 +23,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         get
         {
-            var isCorrected =
-                !model.Pieces.Holds.IsEmpty || (model.Prior is not null && model.Pieces.ClosedForm is null);
+            var isCorrected = model.HasHolds || (model.Prior is not null && model.Pieces.ClosedForm is null);
             var steps = Walks.SelectMany(walk => walk.Value.Steps);
             return Has(ModelPart.Mstep) && !isCorrected && steps.Any(taken => taken.Step.Kind == StepKind.Maximize);
         }
@@ -71,7 +70,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     private IEnumerable<EmSchedule<TParams, TStats>> OwnSteps =>
         model.Pieces.Steps.Select(step => model.Steps[step.ToString()]);
 
-    private bool IsValid(EmSchedule<TParams, TStats> schedule) => Analyze(schedule).Failure is null;
+    private bool IsValid(EmSchedule<TParams, TStats> schedule) => model.Describe(schedule).Refusal is null;
 
     private Walk Follow(EmSchedule<TParams, TStats> schedule)
     {
@@ -105,11 +104,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         TParams start,
         EmSchedule<TParams, TStats> schedule,
         int cycles
-    ) =>
-        traced
-            .CreateRun(start, schedule, seed.Split(SeedStream.Run), CancellationToken.None)
-            .OrThrow()
-            .SubSteps(cycles);
+    ) => traced.Trace(start, schedule, seed.Split(SeedStream.Run), cycles);
 
     /// <summary>Sub-steps, each with the point from which its gain is measured.</summary>
     private sealed record Walk(List<(SubStep<TParams, TStats> Step, Baseline Baseline)> Steps);

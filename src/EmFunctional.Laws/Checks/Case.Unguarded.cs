@@ -54,7 +54,8 @@ internal sealed partial class Case<TData, TParams, TStats>
 
         var next = EmMap(last.Parameters);
         var gainsNothing =
-            model.Has(Piece.LogLikelihood) && ObjectiveOrNaN(next) - last.ObjectiveOrNaN < NegligibleGain;
+            model.Has(Piece.LogLikelihood)
+            && ObjectiveOrNaN(next) - last.Objective.GetValueOrDefault(double.NaN) < NegligibleGain;
         if (gainsNothing || RelativeDistance(last.Parameters, next) <= SameFixedPoint)
             return Finding.Fine;
         return ScheduleIsWrong($"{Cycle} settles at a point that E-M moves to {Snapshot.Show(next)}.", last.Parameters);

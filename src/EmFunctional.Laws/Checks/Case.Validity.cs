@@ -55,7 +55,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         if (FirstUndeclaredChange(step) is { } name)
         {
             return new Finding.Broken(
-                $"{step.Name} changed {name}, but says that it updates {Text.Words(step.Updates)}.",
+                $"{step.Name} changed {name}, but says that it updates {string.Join(", ", step.Updates)}.",
                 step.Before,
                 "Its list of updates is incomplete.",
                 ModelPart.Mstep

@@ -34,14 +34,14 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     private EmSchedule<TParams, TStats> OwnCycle => IsSampled ? MonteCarloEstep >> model.Steps.M : model.Schedule;
 
-    private CycleTraits CycleTraits => Analyze(Cycle).Traits;
+    private ScheduleFacts<TParams, TStats> CycleFacts => field ??= model.Describe(Cycle);
 
     private string ObjectiveName =>
         model.Pieces switch
         {
             { ImproveBound: not null } => "lower bound",
             { IsBareMap: true } => "objective",
-            { Prior: not null } => "log-posterior",
+            _ when model.Prior is not null => "log-posterior",
             _ => "log-likelihood",
         };
 
@@ -127,9 +127,6 @@ internal sealed partial class Case<TData, TParams, TStats>
         var free = new FreeCoordinates<TParams>(model.Coordinates, origin, model.Movable(origin, []), entrywise: true);
         return Directions.Choose(free, function, seed);
     }
-
-    private ScheduleAnalysis Analyze(EmSchedule<TParams, TStats> schedule) =>
-        schedule.Analyze(model, ScheduleAnalysis.CycleStart);
 
     private double ObjectiveOrNaN(TParams parameters) => model.ObjectiveAt(parameters).IfLeft(double.NaN);
 

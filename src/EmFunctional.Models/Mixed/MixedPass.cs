@@ -101,7 +101,8 @@ internal sealed class MixedPass
         var statistics = pass.ToStatistics(groupCount);
 
         // The intercept's variance at the origin is a difference of terms of this size. The log-likelihood changes
-        // with that variance at a rate of about Σ 1ᵀV⁻¹1. A singular G is taken by its root, which loses only half the digits.
+        // with that variance at a rate of about Σ 1ᵀV⁻¹1. A singular G is taken by its root, which loses only half the
+        // digits.
         var slopesAtOrigin = table.Origin.Select((origin, a) => origin * origin * theta.Random[a + 1, a + 1]).Sum();
         var lostToOrigin = (theta.Random[0, 0] + slopesAtOrigin) * Math.Abs(statistics.Marginal.Weight);
         var ofOrigin = theta.Random.Rank == table.Q ? lostToOrigin : Math.Sqrt(lostToOrigin * groupCount);

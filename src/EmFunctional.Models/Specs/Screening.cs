@@ -58,7 +58,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
         if (entrant is not { IsFinal: false, Best: { Fit: { IsUnfinished: true } fit } })
             return;
 
-        var stop = Slowed | Stop.After(LaterIterations) | Stop.OutOfReach(entrant.ObjectiveFor(score));
+        var stop = Slowed | Stop.After(LaterIterations).AsAbandoned() | Stop.OutOfReach(entrant.ObjectiveFor(score));
         entrant.Replace(entrant.Model.Fit(fit.Parameters, stop: stop, cancellation: cancellation));
     }
 
@@ -103,7 +103,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
             foreach (var start in entrant.Screened!.StartsFrom(leader.Plain, fitted, seed))
             {
                 var bar = entrant.ObjectiveFor(Math.Min(score, entrant.Score));
-                var stop = Slowed | Stop.After(LaterIterations) | Stop.OutOfReach(bar);
+                var stop = Slowed | Stop.After(LaterIterations).AsAbandoned() | Stop.OutOfReach(bar);
                 entrant.Offer(entrant.Model.Fit(start, stop: stop, cancellation: cancellation));
             }
         }
@@ -132,7 +132,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
     }
 
     private Either<EmError, Fit<TParams>> FirstRun(Model<TParams, TStats> model, TParams start) =>
-        model.Fit(start, model.Schedule, Stop.After(FirstIterations), cancellation: cancellation);
+        model.Fit(start, model.Schedule, Stop.After(FirstIterations).AsAbandoned(), cancellation: cancellation);
 
     private Either<EmError, TParams> BestOn(TModel model, Either<EmError, TParams>[] starts)
     {
@@ -140,7 +140,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
         if (valid.Length == 0)
             return starts[0];
 
-        var stop = Slowed | Stop.After(IterationsOnSample);
+        var stop = Slowed | Stop.After(IterationsOnSample).AsAbandoned();
 
         var fits = valid.Select(start => model.Fit(start, stop: stop, cancellation: cancellation)).Rights();
         return fits.Where(fit => fit.Failure is null).MaxBy(fit => fit.Objective) is { } best

@@ -3,8 +3,8 @@ namespace EmFunctional;
 public partial class Model<TParams, TStats>
 {
     /// <summary>
-    /// Runs each schedule from each start, as <c>Iterate</c> and <c>Until</c> do: with no accelerator added, and none
-    /// of the checks that <c>Fit</c> makes at the end. A schedule that is refused has a row that says why.
+    /// Runs each schedule from each start, as <c>Iterate</c> and <c>Until</c> do: with no accelerator added, and no
+    /// verdict but that a random run has frozen. A schedule that is refused has a row that says why.
     /// </summary>
     /// <param name="schedules">The rows of the table.</param>
     /// <param name="starts">The parameters from which every schedule is run.</param>

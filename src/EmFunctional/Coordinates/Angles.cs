@@ -1,6 +1,8 @@
 namespace EmFunctional;
 
-/// <summary>An angle has many values, a whole turn apart. Before angles are sorted or compared, one is chosen.</summary>
+/// <summary>
+/// An angle has many values, a whole turn apart. Before angles are sorted or compared, one is chosen.
+/// </summary>
 internal static class Angles
 {
     /// <summary>The parameters with each angle from −π to π.</summary>

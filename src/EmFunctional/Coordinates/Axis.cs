@@ -1,4 +1,4 @@
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>One direction in which parameters can move.</summary>
 /// <param name="Block">The block that it changes.</param>
@@ -9,7 +9,7 @@ namespace EmFunctional;
 /// The longest difference step that stays well inside the space and the region where derivatives hold.
 /// </param>
 /// <param name="Bounded">Whether a boundary lies at one end.</param>
-internal sealed record Axis(
+public sealed record Axis(
     Block Block,
     int Offset,
     int ValueIndex,
@@ -18,9 +18,10 @@ internal sealed record Axis(
     bool Bounded
 )
 {
+    /// <summary>The name of the value that it stands for.</summary>
     public string Name => Block.Names.ElementAt(ValueIndex - Offset);
 
-    public void AddTo(double[] values, double step)
+    internal void AddTo(double[] values, double step)
     {
         foreach (var (index, rate) in Change)
             values[Offset + index] += step * rate;

@@ -40,18 +40,18 @@ public sealed record Block
         };
 
     /// <summary>For a real block, the size of a notable change in each value, in its own units.</summary>
-    internal RealVector? Scale { get; private init; }
+    public RealVector? Scale { get; private init; }
 
     /// <summary>
     /// Whether nothing is declared of the values, which may then have bounds that only the model knows.
     /// </summary>
-    internal bool IsUndeclared => Constraint == Constraint.Real && Scale is null;
+    public bool IsUndeclared => Constraint == Constraint.Real && Scale is null;
 
     /// <summary>"mean" for "mean[2]".</summary>
     internal string Stem => Name.Split('[')[0];
 
     /// <summary>The value in its own type.</summary>
-    internal object Source { get; private init; }
+    public object Source { get; private init; }
 
     private IReadOnlyList<string>? Labels { get; init; }
 

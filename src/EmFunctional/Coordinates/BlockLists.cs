@@ -1,7 +1,7 @@
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>Several blocks as one flat list of values, and which of those a name selects.</summary>
-internal static class BlockLists
+public static class BlockLists
 {
     /// <summary>Each block, with the range that it takes in the flat list.</summary>
     public static IEnumerable<(Block Block, Range Place)> WithPlaces(this IReadOnlyList<Block> blocks)
@@ -14,12 +14,14 @@ internal static class BlockLists
         }
     }
 
+    /// <summary>All the values, block after block.</summary>
     public static RealVector Values(this IReadOnlyList<Block> blocks) => new(blocks.Concatenate(block => block.Values));
 
     /// <summary>Whether two lists of blocks have values of the same names.</summary>
-    public static bool HasShapeOf(this IReadOnlyList<Block> blocks, IReadOnlyList<Block> others) =>
+    internal static bool HasShapeOf(this IReadOnlyList<Block> blocks, IReadOnlyList<Block> others) =>
         blocks.Count == others.Count && blocks.Index().All(entry => entry.Item.HasShapeOf(others[entry.Index]));
 
+    /// <summary>For each value, a size in its own units against which a change can be judged.</summary>
     public static double[] Magnitudes(this IReadOnlyList<Block> blocks) =>
         blocks.Concatenate(block => block.Magnitudes());
 
@@ -54,30 +56,36 @@ internal static class BlockLists
         }
     }
 
-    /// <summary>For each value, whether it has one of some exact names. Unlike selectors, there may be very many.</summary>
-    public static bool[] Named(this IReadOnlyList<Block> blocks, IEnumerable<string> names) =>
+    /// <summary>
+    /// For each value, whether it has one of some exact names. Unlike selectors, there may be very many.
+    /// </summary>
+    internal static bool[] Named(this IReadOnlyList<Block> blocks, IEnumerable<string> names) =>
         names.ToHashSet() is { Count: > 0 } wanted
             ? [.. blocks.SelectMany(block => block.Names).Select(wanted.Contains)]
             : new bool[blocks.Sum(block => block.Values.Count)];
 
-    public static bool[] SaturatedProbabilities(this IReadOnlyList<Block> blocks) =>
+    internal static bool[] SaturatedProbabilities(this IReadOnlyList<Block> blocks) =>
         [.. blocks.SelectMany(block => block.Values.Select((_, index) => block.IsSaturated(index)))];
 
     /// <summary>Whether two lists of selectors cover some value in common.</summary>
-    public static bool Overlap(this IReadOnlyList<Block> blocks, IEnumerable<string> first, IEnumerable<string> second)
+    internal static bool Overlap(
+        this IReadOnlyList<Block> blocks,
+        IEnumerable<string> first,
+        IEnumerable<string> second
+    )
     {
         var inSecond = blocks.Selected(second);
         return blocks.Selected(first).IndicesOfTrue().Any(index => inSecond[index]);
     }
 
-    public static IEnumerable<int> IndicesOfTrue(this bool[] flags) =>
+    internal static IEnumerable<int> IndicesOfTrue(this bool[] flags) =>
         Enumerable.Range(0, flags.Length).Where(index => flags[index]);
 
     /// <summary>
     /// A selector as the blocks spell it. One that names no block exactly may differ in case, so that <c>nameof</c>
     /// serves, or may name a record, and then stands for each of its members.
     /// </summary>
-    public static IEnumerable<string> Resolve(this IReadOnlyList<Block> blocks, string selector)
+    internal static IEnumerable<string> Resolve(this IReadOnlyList<Block> blocks, string selector)
     {
         var wanted = Stem(selector);
         var stems = blocks.Select(block => Stem(block.Name));
@@ -93,7 +101,7 @@ internal static class BlockLists
     }
 
     /// <summary>A failure for the first selector that covers nothing.</summary>
-    public static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
+    internal static EmError? Unknown(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
     {
         if (selectors.FirstOrDefault(selector => !blocks.Selected([selector]).Contains(true)) is not { } unknown)
             return null;

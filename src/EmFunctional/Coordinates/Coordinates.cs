@@ -112,6 +112,7 @@ public sealed class Coordinates<TParams>
     /// <summary>Every block that a prior may name.</summary>
     internal IReadOnlyList<Block> FreeAndImplied(TParams parameters) => [.. split(parameters), .. Imply(parameters)];
 
-    internal EmError? Violation(TParams parameters) =>
+    /// <summary>The first constraint that some parameters break, if any.</summary>
+    public EmError? Violation(TParams parameters) =>
         split(parameters).Select(block => block.Violation(block.Values)).FirstOrDefault(error => error is not null);
 }

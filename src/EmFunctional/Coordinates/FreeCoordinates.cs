@@ -1,12 +1,12 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>
 /// Unconstrained local coordinates x around some parameters, which sit at x = 0. There is one axis for each degree of
 /// freedom among the movable values; a value that lies exactly on its boundary stays there.
 /// </summary>
-internal sealed class FreeCoordinates<TParams>
+public sealed class FreeCoordinates<TParams>
 {
     private readonly IReadOnlyList<Block> blocks;
     private readonly BlockTransform[] transforms;
@@ -14,6 +14,7 @@ internal sealed class FreeCoordinates<TParams>
     /// <summary>A constraint that the origin itself breaks.</summary>
     private readonly EmError? violation;
 
+    /// <summary>Lays out the axes around some parameters.</summary>
     /// <param name="coordinates">The model's coordinates.</param>
     /// <param name="origin">The parameters at x = 0.</param>
     /// <param name="movable">For each value, whether it may change.</param>
@@ -33,15 +34,19 @@ internal sealed class FreeCoordinates<TParams>
         Axes = [.. transforms.SelectMany(transform => transform.Axes)];
     }
 
+    /// <summary>The model's coordinates.</summary>
     public Coordinates<TParams> Coordinates { get; }
 
+    /// <summary>The parameters at x = 0.</summary>
     public TParams Origin { get; }
 
     /// <summary>All the values at the origin.</summary>
-    public RealVector Values { get; }
+    internal RealVector Values { get; }
 
+    /// <summary>The directions in which the parameters can move.</summary>
     public Axis[] Axes { get; }
 
+    /// <summary>The number of axes.</summary>
     public int Dimension => Axes.Length;
 
     /// <summary>The parameters at x through logs, logits and log-Cholesky factors, so that every x is valid.</summary>
@@ -78,7 +83,7 @@ internal sealed class FreeCoordinates<TParams>
     public Either<EmError, TParams> MoveLinearly(double[] x) => MoveBy(Tangent(x));
 
     /// <summary>The parameters after a change in their values.</summary>
-    public Either<EmError, TParams> MoveBy(RealVector change) =>
+    internal Either<EmError, TParams> MoveBy(RealVector change) =>
         Coordinates.FromValues(Origin, blocks, (Values + change).AsSpan());
 
     /// <summary>The first-order change in the values.</summary>
@@ -94,7 +99,7 @@ internal sealed class FreeCoordinates<TParams>
     }
 
     /// <summary>∂values/∂x at the origin, with a column for each axis.</summary>
-    public Matrix<double> Jacobian()
+    internal Matrix<double> Jacobian()
     {
         double[] Column(Axis axis)
         {

@@ -149,8 +149,8 @@ public partial class Model<TParams, TStats>
     }
 
     /// <summary>
-    /// Says that some parameters are on a boundary as a matter of course, as the first state of a lone sequence is. They
-    /// are still in <see cref="Fit{TParams}.Boundary"/>, but draw no warning.
+    /// Says that some parameters are on a boundary as a matter of course, as the first state of a lone sequence is.
+    /// They are still in <see cref="Fit{TParams}.Boundary"/>, but draw no warning.
     /// </summary>
     public Model<TParams, TStats> WithExpectedBoundary(params string[] parameters) =>
         new(Pieces with { ExpectedOnBoundary = [.. Pieces.ExpectedOnBoundary, .. parameters] });
@@ -160,7 +160,8 @@ public partial class Model<TParams, TStats>
         new(Pieces with { Rows = rows.Lent(), RowLogLikelihoods = null });
 
     /// <summary>
-    /// Adds the log-likelihood of each independent row. The sandwich then needs no Q, and holds beside a variance of zero.
+    /// Adds the log-likelihood of each independent row. The sandwich then needs no Q, and holds beside a variance of
+    /// zero.
     /// </summary>
     public Model<TParams, TStats> WithRowLogLikelihoods(Func<TParams, IEnumerable<Weighted<double>>> ofRows) =>
         new(Pieces with { RowLogLikelihoods = ofRows.Lent() });

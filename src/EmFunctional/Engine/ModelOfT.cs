@@ -31,7 +31,8 @@ public partial class Model<TParams, TStats> : IModel<TParams>
     /// <summary>The prior, if there is one.</summary>
     public Prior? Prior => Pieces.Prior;
 
-    internal Pieces<TParams, TStats> Pieces { get; }
+    /// <summary>The functions themselves, for a tool that inspects or wraps them.</summary>
+    public Pieces<TParams, TStats> Pieces { get; }
 
     /// <summary>Whether the model has an optional piece.</summary>
     public bool Has(Piece piece) =>
@@ -149,7 +150,7 @@ public partial class Model<TParams, TStats> : IModel<TParams>
     }
 
     /// <summary>Zero without a prior.</summary>
-    internal double LogPrior(TParams parameters) =>
+    public double LogPrior(TParams parameters) =>
         Prior?.LogDensity(parameters!, Prior.OnBlocks ? Coordinates.FreeAndImplied(parameters) : []) ?? 0;
 
     /// <summary>What a run maximises: the log-likelihood plus any log-prior.</summary>
@@ -157,7 +158,7 @@ public partial class Model<TParams, TStats> : IModel<TParams>
         expectation.LogLikelihood.GetValueOrDefault() + LogPrior(parameters);
 
     /// <summary>The objective at a point, at the cost of one E-step.</summary>
-    internal Either<EmError, double> ObjectiveAt(TParams parameters) =>
+    public Either<EmError, double> ObjectiveAt(TParams parameters) =>
         Estep(parameters).Map(expectation => Objective(parameters, expectation));
 
     /// <summary>Q as a function to maximise over the selected parameters, for fixed statistics.</summary>
@@ -170,7 +171,7 @@ public partial class Model<TParams, TStats> : IModel<TParams>
     /// <summary>
     /// The first of these pieces that the model lacks, as a failure that names the method that needs it.
     /// </summary>
-    internal EmError? Lacks(string method, params ReadOnlySpan<Piece> pieces)
+    public EmError? Lacks(string method, params ReadOnlySpan<Piece> pieces)
     {
         foreach (var piece in pieces)
         {
@@ -181,7 +182,7 @@ public partial class Model<TParams, TStats> : IModel<TParams>
     }
 
     /// <summary>For each value, whether it is selected and not held. An empty selection selects all.</summary>
-    internal bool[] Movable(TParams parameters, IReadOnlyCollection<string> selection)
+    public bool[] Movable(TParams parameters, IReadOnlyCollection<string> selection)
     {
         var blocks = Coordinates.Blocks(parameters);
         var held = blocks.Selected(Pieces.Holds.Selectors);
@@ -192,7 +193,7 @@ public partial class Model<TParams, TStats> : IModel<TParams>
     /// <summary>
     /// This model on another's data. The prior, the holds and the pieces that need no data carry over.
     /// </summary>
-    internal Model<TParams, TStats> OnDataOf(Model<TParams, TStats> other)
+    public Model<TParams, TStats> OnDataOf(Model<TParams, TStats> other)
     {
         var theirs = other.Pieces;
         var withoutPrior = theirs with

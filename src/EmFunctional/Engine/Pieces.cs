@@ -1,11 +1,13 @@
 using System.Collections.Immutable;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
-/// <summary>Everything that a model is made of. Null marks a piece that it lacks.</summary>
-internal sealed record Pieces<TParams, TStats>
+/// <summary>The functions that a model is made of. Null marks a piece that it lacks.</summary>
+public sealed record Pieces<TParams, TStats>
 {
-    public string Name { get; init; } = "model";
+    internal Pieces() { }
+
+    internal string Name { get; init; } = "model";
 
     /// <summary>Null for a model that has only a sampler.</summary>
     public Func<TParams, Expectation<TStats>>? Estep { get; init; }
@@ -20,45 +22,51 @@ internal sealed record Pieces<TParams, TStats>
     public Func<TParams, object?, Seed, (TStats Statistics, object? State)>? Chain { get; init; }
 
     /// <summary>For an E-step over rows that are kept elsewhere: why it can no longer be made, or null.</summary>
-    public Func<EmError?>? Outage { get; init; }
+    internal Func<EmError?>? Outage { get; init; }
 
     /// <summary>Whether the model is only a fixed-point map, whose every fixed point is an answer.</summary>
     public bool IsBareMap { get; init; }
 
     /// <summary>Whether a pass yields an objective: the log-likelihood, or a lower bound on it.</summary>
-    public bool HasLikelihood { get; init; }
+    internal bool HasLikelihood { get; init; }
 
     /// <summary>False when the objective is no log-likelihood, and so gives no standard errors.</summary>
-    public bool Infers { get; init; } = true;
+    internal bool Infers { get; init; } = true;
 
     /// <summary>Null when Q is maximised numerically.</summary>
     public Func<TStats, TParams, Either<EmError, TParams>>? Mstep { get; init; }
 
-    public StepKind MstepKind { get; init; } = StepKind.Maximize;
+    internal StepKind MstepKind { get; init; } = StepKind.Maximize;
 
     /// <summary>
     /// Lazy, because reading them off the type costs reflection that a model with its own never needs.
     /// </summary>
-    public Lazy<Coordinates<TParams>?> Coordinates { get; init; } = new(EmFunctional.Coordinates.FromType<TParams>);
+    internal Lazy<Coordinates<TParams>?> Coordinates { get; init; } = new(EmFunctional.Coordinates.FromType<TParams>);
 
+    /// <summary>As given to <c>WithQ</c>.</summary>
     public Func<TStats, TParams, double>? Q { get; init; }
 
+    /// <summary>As given to <c>WithScore</c>.</summary>
     public Func<TStats, TParams, RealVector>? Score { get; init; }
 
     /// <summary>Unlike <see cref="Score"/>, it holds for the statistics of any parameters.</summary>
     public Func<TStats, TParams, RealVector>? GradientOfQ { get; init; }
 
+    /// <summary>As given to <c>WithMissingInformation</c>.</summary>
     public Func<TParams, RealMatrix>? MissingInformation { get; init; }
 
+    /// <summary>As given to <c>WithSteps</c>.</summary>
     public ImmutableList<EmSchedule<TParams, TStats>> Steps { get; init; } = [];
 
-    public EmSchedule<TParams, TStats>? Schedule { get; init; }
+    internal EmSchedule<TParams, TStats>? Schedule { get; init; }
 
+    /// <summary>As given to <c>WithStarts</c>.</summary>
     public Func<int, Seed, Either<EmError, TParams>>? Start { get; init; }
 
     /// <summary>One of those starts with the holds put into it, and which values they are → the start to use.</summary>
-    public Func<TParams, ValueList<bool>, TParams>? MendStart { get; init; }
+    internal Func<TParams, ValueList<bool>, TParams>? MendStart { get; init; }
 
+    /// <summary>As given to <c>WithStarts</c>.</summary>
     public int StartCount { get; init; } = 1;
 
     /// <summary>The model on a sample of large data, on which starts are compared.</summary>
@@ -68,74 +76,84 @@ internal sealed record Pieces<TParams, TStats>
     public Func<TParams, Seed, IEnumerable<TParams>>? Moves { get; init; }
 
     /// <summary>From how many of the best starts the moves are made.</summary>
-    public int MoveOrigins { get; init; } = 1;
+    internal int MoveOrigins { get; init; } = 1;
 
     /// <summary>Roughly the arithmetic operations of an E-step; zero if that is not known.</summary>
-    public double WorkPerPass { get; init; }
+    internal double WorkPerPass { get; init; }
 
     /// <summary>Relabels into the order in which a fit is reported.</summary>
     public Func<TParams, TParams>? LabelOrder { get; init; }
 
-    /// <summary>Relabels its first argument to match its second.</summary>
+    /// <summary>Relabels its first argument to match its second. Without it, the label order serves.</summary>
     public Func<TParams, TParams, TParams>? Align { get; init; }
 
+    /// <summary>As given to <c>WithWarnings</c>.</summary>
     public Func<TParams, IEnumerable<Warning>> Warnings { get; init; } = _ => [];
 
     /// <summary>The parameters whose lying on a boundary is no news.</summary>
-    public ValueList<string> ExpectedOnBoundary { get; init; } = [];
+    internal ValueList<string> ExpectedOnBoundary { get; init; } = [];
 
     /// <summary>Adds what describes the parameters, such as the columns' names, to those of each state.</summary>
-    public Func<TParams, TParams>? Annotate { get; init; }
+    internal Func<TParams, TParams>? Annotate { get; init; }
 
     /// <summary>Lazy, because it takes a reading of the data.</summary>
-    public Lazy<Observations?>? Observations { get; init; }
+    internal Lazy<Observations?>? Observations { get; init; }
 
     /// <summary>
     /// What the weights of the rows stand for. For a stream that is known only once it has been read.
     /// </summary>
-    public Func<WeightKind> WeightsAre { get; init; } = () => WeightKind.Counts;
+    internal Func<WeightKind> WeightsAre { get; init; } = () => WeightKind.Counts;
 
     /// <summary>For rows that are kept elsewhere, the pieces of the sample that stands for them.</summary>
-    public Pieces<TParams, TStats>? OfSample { get; init; }
+    internal Pieces<TParams, TStats>? OfSample { get; init; }
 
-    public Func<
+    internal Func<
         Model<TParams, TStats>,
         Fit<TParams>,
         CancellationToken,
         Either<EmError, SmallSample>
     >? SmallSample { get; init; }
 
+    /// <summary>As given to <c>WithRows</c>.</summary>
     public Func<TParams, IEnumerable<Weighted<TStats>>>? Rows { get; init; }
 
     /// <summary>Each row's own log-likelihood, where the model was made from a function of one row.</summary>
-    public Func<TParams, IEnumerable<Weighted<double>>>? RowLogLikelihoods { get; init; }
+    internal Func<TParams, IEnumerable<Weighted<double>>>? RowLogLikelihoods { get; init; }
 
+    /// <summary>As given to <c>WithCompletions</c>.</summary>
     public Func<TParams, IEnumerable<Weighted<ValueList<Weighted<TStats>>>>>? Completions { get; init; }
 
+    /// <summary>As given to <c>WithExpectedInformation</c>.</summary>
     public Func<TParams, RealMatrix>? ExpectedInformation { get; init; }
 
+    /// <summary>As given to <c>WithResampling</c>.</summary>
     public Func<Seed, Either<EmError, Model<TParams, TStats>>>? Resample { get; init; }
 
+    /// <summary>As given to <c>WithSimulation</c>.</summary>
     public Func<TParams, Seed, Either<EmError, Model<TParams, TStats>>>? Simulate { get; init; }
 
+    /// <summary>As given to <c>WithSampler</c>.</summary>
     public Func<TParams, Seed, TStats>? Sampler { get; init; }
 
+    /// <summary>As given to <c>WithPosterior</c>.</summary>
     public Func<TStats, Seed, Either<EmError, TParams>>? Posterior { get; init; }
 
+    /// <summary>As given to <c>WithBatches</c>.</summary>
     public Func<TParams, int, int, TStats>? Batch { get; init; }
 
+    /// <summary>As given to <c>WithTempering</c>.</summary>
     public Func<TParams, double, TStats>? Tempered { get; init; }
 
     /// <summary>A prior → the model with closed-form steps for it, if there is one.</summary>
     public Func<Prior, Model<TParams, TStats>?>? Conjugate { get; init; }
 
-    public Prior? Prior { get; init; }
+    internal Prior? Prior { get; init; }
 
-    /// <summary>The pieces whose steps take <see cref="Prior"/> into account, if it has closed forms.</summary>
+    /// <summary>The pieces whose steps take the prior into account, if it has closed forms.</summary>
     public Pieces<TParams, TStats>? ClosedForm { get; init; }
 
-    public Holds Holds { get; init; } = Holds.None;
+    internal Holds Holds { get; init; } = Holds.None;
 
     /// <summary>The closed forms for the prior if there are any, and otherwise these pieces.</summary>
-    public Pieces<TParams, TStats> ForCurrentPrior => ClosedForm ?? this;
+    internal Pieces<TParams, TStats> ForCurrentPrior => ClosedForm ?? this;
 }

@@ -43,7 +43,9 @@ internal static class Labels
         return fit with { Last = ordered.Last, Warnings = ordered.Warnings };
     }
 
-    /// <summary>The parameters relabelled to match a reference, where the labels are free, with their angles turned to it.</summary>
+    /// <summary>
+    /// The parameters relabelled to match a reference, where the labels are free, with their angles turned to it.
+    /// </summary>
     public static TParams Aligned<TParams, TStats>(
         this Model<TParams, TStats> model,
         TParams parameters,
@@ -65,7 +67,9 @@ internal static class Labels
         return coordinates is null ? labelled : coordinates.Facing(labelled, reference);
     }
 
-    /// <summary>A relabelling only moves values about, so each name in the findings goes where its value has gone.</summary>
+    /// <summary>
+    /// A relabelling only moves values about, so each name in the findings goes where its value has gone.
+    /// </summary>
     private static Findings Relabelled<TParams, TStats>(
         Findings findings,
         Model<TParams, TStats> model,

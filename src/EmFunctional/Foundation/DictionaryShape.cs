@@ -72,7 +72,9 @@ internal sealed class DictionaryShape<TDictionary, TKey, TItem> : CollectionShap
             _ => [],
         };
 
-    /// <summary>A plain dictionary serves wherever the declared type allows, and otherwise one of the other's kind.</summary>
+    /// <summary>
+    /// A plain dictionary serves wherever the declared type allows, and otherwise one of the other's kind.
+    /// </summary>
     private static object AsDeclared(Dictionary<TKey, TItem> entries, object like) =>
         like switch
         {

@@ -50,6 +50,22 @@ public static class EmResult
         }
     }
 
+    /// <summary>
+    /// <see cref="Try"/> at a point where EM never goes, such as a variance of exactly zero. A function may refuse
+    /// that.
+    /// </summary>
+    internal static Either<EmError, T> TryOffPath<T>(Func<Either<EmError, T>> compute)
+    {
+        try
+        {
+            return Try(compute);
+        }
+        catch (Exception refused) when (refused is ArgumentException or ArithmeticException)
+        {
+            return new EmError.InvalidParameters(refused.Message);
+        }
+    }
+
     internal static EmError? Failure<T>(this Either<EmError, T> result) => result.IsRight ? null : (EmError)result;
 
     /// <summary>Throws a failure that <see cref="Try"/> turns into <see cref="EmError.Cancelled"/>.</summary>

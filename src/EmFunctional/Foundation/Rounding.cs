@@ -1,16 +1,16 @@
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>How far rounding alone can move an objective.</summary>
-internal static class Rounding
+public static class Rounding
 {
     /// <summary>The gap between 1 and the next double, 2⁻⁵².</summary>
-    public const double Epsilon = 2.220446049250313e-16;
+    internal const double Epsilon = 2.220446049250313e-16;
 
     /// <summary>The relative error of a short formula.</summary>
-    public const double FewRoundings = 4 * Epsilon;
+    internal const double FewRoundings = 4 * Epsilon;
 
     /// <summary>A difference within this many typical errors is not taken for a real one.</summary>
-    public const double NoiseMargin = 4;
+    internal const double NoiseMargin = 4;
 
     /// <summary>The relative error that a million terms can have when they are summed naively.</summary>
     private const double LongSumError = 1e-11;

@@ -3,7 +3,9 @@ namespace EmFunctional;
 /// <summary>Why a run ended. Only <see cref="Converged"/> is success.</summary>
 public enum Status
 {
-    /// <summary>A convergence rule was met. After <c>Fit</c> or <c>Verified</c>, the point has passed the verdict.</summary>
+    /// <summary>
+    /// A convergence rule was met. After <c>Fit</c> or <c>Verified</c>, the point has passed the verdict.
+    /// </summary>
     Converged,
 
     /// <summary>The iterations ran out.</summary>

@@ -6,7 +6,7 @@ namespace EmFunctional;
 public partial class Model<TParams, TStats>
 {
     /// <summary>Why the model has no standard errors or criteria, if it declared that.</summary>
-    internal EmError? NoInference =>
+    public EmError? NoInference =>
         Pieces.Infers
             ? null
             : new EmError.MissingPiece(
@@ -55,6 +55,29 @@ public partial class Model<TParams, TStats>
 
         return EmResult.Try(() => StandardErrorsByName(fit, method ?? DefaultErrorMethod(), cancellation));
     }
+
+    /// <summary>
+    /// Every route to the observed information at a state, which need not be a maximum, so that they can be compared.
+    /// </summary>
+    public Either<EmError, ObservedInformation<TParams, TStats>> InformationAt(State<TParams> state) =>
+        InformationAt(state, keepsOnlyRank: false, CancellationToken.None);
+
+    private Either<EmError, ObservedInformation<TParams, TStats>> InformationAt(
+        State<TParams> state,
+        bool keepsOnlyRank,
+        CancellationToken cancellation
+    ) =>
+        EmResult.Try(() =>
+            Estep(state.Parameters)
+                .Map(expectation => new ObservedInformation<TParams, TStats>(
+                    this,
+                    state.Parameters,
+                    expectation,
+                    FindingsAt(state, cancellation),
+                    keepsOnlyRank,
+                    cancellation
+                ))
+        );
 
     private Either<EmError, Inference<TParams>> StandardErrorsByName(
         Fit<TParams> fit,
@@ -156,19 +179,7 @@ public partial class Model<TParams, TStats>
         if (Lacks(method, [Piece.Coordinates, .. needs]) is { } missing)
             return missing;
 
-        return EmResult.Try<ObservedInformation<TParams, TStats>>(() =>
-        {
-            var estimate = RequireOwnMaximum(fit).OrThrow().Parameters;
-            var findings = FindingsAt(fit.Last, cancellation);
-            return new ObservedInformation<TParams, TStats>(
-                this,
-                estimate,
-                Estep(estimate).OrThrow(),
-                findings,
-                keepsOnlyRank,
-                cancellation
-            );
-        });
+        return RequireOwnMaximum(fit).Bind(maximum => InformationAt(maximum.Last, keepsOnlyRank, cancellation));
     }
 
     private Either<EmError, Inference<TParams>> MonteCarloLouis(

@@ -1,16 +1,16 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>
 /// Central differences at x = 0 with Richardson extrapolation. MathNet's differentiator takes one step for all axes, in
 /// absolute units; here each step is found from the function's own curvature, so that units and bounds do not matter.
 /// The bend of f over a step h is |f(h) + f(−h) − 2f(0)|, which is about h² times its curvature.
 /// </summary>
-internal static class Differences
+public static class Differences
 {
     /// <summary>The step from which the search for a good one begins.</summary>
-    public const double FirstStep = 0.01;
+    internal const double FirstStep = 0.01;
 
     /// <summary>A log-likelihood bends by this much over about 0.03 standard errors.</summary>
     private const double UsualDrop = 1e-3;
@@ -82,6 +82,7 @@ internal static class Differences
         return x;
     }
 
+    /// <summary>The gradient with an error of order h⁴, from a step along each axis.</summary>
     public static Vector<double> Gradient(Func<double[], double> f, double[] steps)
     {
         double Derivative(int axis) => Stencil.Along(f, steps.Length, axis, steps[axis]).Derivative(value => value);
@@ -89,14 +90,14 @@ internal static class Differences
     }
 
     /// <summary>The Jacobian of a vector function, with a column for each axis.</summary>
-    public static Matrix<double> Jacobian(Func<double[], Vector<double>> f, double[] steps)
+    internal static Matrix<double> Jacobian(Func<double[], Vector<double>> f, double[] steps)
     {
         var columns = steps.Select((step, axis) => Stencil.Along(f, steps.Length, axis, step).Derivative());
         return Matrix<double>.Build.DenseOfColumnVectors(columns);
     }
 
     /// <summary>The Hessian with an error of order h², from d(d + 1) values.</summary>
-    public static Matrix<double> RoughHessian(Func<double[], double> f, double value, double[] steps)
+    internal static Matrix<double> RoughHessian(Func<double[], double> f, double value, double[] steps)
     {
         var d = steps.Length;
 
@@ -122,7 +123,7 @@ internal static class Differences
     }
 
     /// <summary>The Hessian with an error of order h⁴, extrapolated from steps of h and h/2.</summary>
-    public static Matrix<double> Hessian(Func<double[], double> f, double value, double[] steps)
+    internal static Matrix<double> Hessian(Func<double[], double> f, double value, double[] steps)
     {
         var fine = RoughHessian(f, value, Array.ConvertAll(steps, step => step / 2));
         var coarse = RoughHessian(f, value, steps);

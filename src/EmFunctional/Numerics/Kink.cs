@@ -1,10 +1,10 @@
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>
 /// A model's coordinates may put a point that is out of bounds back on the bound, as under a variance floor. A line
 /// that crosses such a bound has a kink, and differences along it are no derivatives.
 /// </summary>
-internal static class Kink
+public static class Kink
 {
     /// <summary>A move that misses by less than this share of a value's size has arrived, but for rounding.</summary>
     private const double RoundingShare = 1e-9;

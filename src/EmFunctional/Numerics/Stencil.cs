@@ -1,13 +1,14 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>A function's values at h, −h, h/2 and −h/2 along one axis.</summary>
-internal readonly record struct Stencil<T>(T Up, T Down, T HalfUp, T HalfDown, double Step);
+public readonly record struct Stencil<T>(T Up, T Down, T HalfUp, T HalfDown, double Step);
 
 /// <summary>The first derivative with an error of order h⁴: (8 (f(h/2) − f(−h/2)) − (f(h) − f(−h))) / 6h.</summary>
-internal static class Stencil
+public static class Stencil
 {
+    /// <summary>A function at the four points along one of several axes.</summary>
     public static Stencil<T> Along<T>(Func<double[], T> f, int dimension, int axis, double step)
     {
         T At(double h) => f(Differences.AxisStep(dimension, axis, h));
@@ -22,6 +23,7 @@ internal static class Stencil
         return (8 * narrow - wide) / (6 * points.Step);
     }
 
+    /// <summary>The derivative of a vector.</summary>
     public static Vector<double> Derivative(this Stencil<Vector<double>> values)
     {
         var wide = values.Up - values.Down;

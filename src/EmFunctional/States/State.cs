@@ -75,14 +75,12 @@ public sealed record State<TParams> : IState
     internal CycleTraits Traits { get; init; }
 
     /// <summary>The likely rounding error of the objective.</summary>
-    internal double RoundingError { get; init; }
+    public double RoundingError { get; internal init; }
 
     private (int, double?, double?, int, int, Status?, EmError?) Key =>
         (Iteration, LogLikelihood, Objective, ESteps, MSteps, Status, Failure);
 
     CycleTraits IState.Traits => Traits;
-
-    double IState.RoundingError => RoundingError;
 
     IReadOnlyList<Block> IState.Blocks =>
         Run.Coordinates?.Blocks(Parameters)

@@ -36,7 +36,7 @@ public sealed partial class Stop
     internal bool ReadsObjective { get; private init; } = true;
 
     /// <summary>The gain that may be left when the rule says converged; infinite if it makes no such promise.</summary>
-    internal double AllowedGain { get; private init; } = double.PositiveInfinity;
+    public double AllowedGain { get; private init; } = double.PositiveInfinity;
 
     /// <summary>The operator that made this rule from two others, which decides where it prints in brackets.</summary>
     private char? Operator { get; init; }

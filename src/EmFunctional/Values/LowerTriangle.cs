@@ -1,13 +1,13 @@
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>A symmetric matrix as a flat list: its lower triangle with the diagonal, row after row.</summary>
-internal static class LowerTriangle
+public static class LowerTriangle
 {
     /// <summary>Where an entry, or its mirror image, stands in the list.</summary>
     public static int Index(int row, int column) => row >= column ? row * (row + 1) / 2 + column : Index(column, row);
 
     /// <summary>The row of the entry at a place in the list.</summary>
-    public static int RowOf(int index) => (int)((Math.Sqrt(8.0 * index + 1) - 1) / 2);
+    internal static int RowOf(int index) => (int)((Math.Sqrt(8.0 * index + 1) - 1) / 2);
 
     /// <summary>The row and column of each entry of the list.</summary>
     public static IEnumerable<(int Row, int Column)> Entries(int dimension)
@@ -19,6 +19,7 @@ internal static class LowerTriangle
         }
     }
 
+    /// <summary>The list of a symmetric matrix.</summary>
     public static RealVector Pack(RealMatrix matrix)
     {
         var d = matrix.RowCount;
@@ -28,6 +29,7 @@ internal static class LowerTriangle
         return new(packed);
     }
 
+    /// <summary>The symmetric matrix of a list.</summary>
     public static RealMatrix Unpack(RealVector packed, int dimension) =>
         RealMatrix.Generate(dimension, dimension, (row, column) => packed[Index(row, column)]);
 }

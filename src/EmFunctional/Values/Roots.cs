@@ -5,7 +5,8 @@ internal static class Roots
 {
     /// <summary>
     /// The root that Cholesky's method would give if it took the rows in some order, found from any other root by
-    /// rotating pairs of its columns. Column i is what row i adds to the rows before it, and is zero if that is nothing.
+    /// rotating pairs of its columns. Column i is what row i adds to the rows before it, and is zero if that is
+    /// nothing.
     /// </summary>
     public static RealMatrix Triangular(RealMatrix root, IEnumerable<int> order)
     {
@@ -26,7 +27,9 @@ internal static class Roots
         return RealMatrix.Generate(d, d, (i, j) => columns[j]?[i] ?? 0);
     }
 
-    /// <summary>Cholesky's factor, with a zero column for each row that keeps less than a share of its variance.</summary>
+    /// <summary>
+    /// Cholesky's factor, with a zero column for each row that keeps less than a share of its variance.
+    /// </summary>
     public static RealMatrix Lower(RealMatrix matrix, double leastShare)
     {
         var d = matrix.RowCount;

@@ -1,7 +1,7 @@
 namespace EmFunctional;
 
 /// <summary>
-/// The conditions for a maximum on a boundary (Karush 1939; Kuhn and Tucker 1951): going to the edge costs nothing, and
+/// The conditions for a maximum on a boundary , after Karush, Kuhn and Tucker: going to the edge costs nothing, and
 /// leaving it gains nothing. EM cannot tell, since it only creeps towards an edge and is as slow to leave one.
 /// </summary>
 internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terrain, Edges<TParams> edges)
@@ -21,7 +21,9 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
     /// <summary>For each value, whether it has been found to have no bearing on the objective.</summary>
     public bool[] Flat { get; } = new bool[edges.Movable.Length];
 
-    /// <summary>Takes some values as near to their edge as costs nothing, and marks them if that is all the way.</summary>
+    /// <summary>
+    /// Takes some values as near to their edge as costs nothing, and marks them if that is all the way.
+    /// </summary>
     public Spot<TParams> Approach(Spot<TParams> from, int[] group)
     {
         Spot<TParams> With(double share) => Scaled(from, group, share);
@@ -59,7 +61,9 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
         return shares.Select(With).FirstOrDefault(spot => Math.Abs(spot.Height - near.Height) <= allowed, near);
     }
 
-    /// <summary>The highest spot on the way from an edge into the space. A value that gains by leaving is unmarked.</summary>
+    /// <summary>
+    /// The highest spot on the way from an edge into the space. A value that gains by leaving is unmarked.
+    /// </summary>
     /// <param name="from">A spot with the value on its edge.</param>
     /// <param name="index">The value.</param>
     /// <param name="leastGap">Where the way begins, if the value is nearer to its edge than this.</param>

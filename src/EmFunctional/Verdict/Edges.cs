@@ -9,7 +9,9 @@ internal enum EdgeKind
     /// <summary>A variance or a rate ends at zero.</summary>
     Positive,
 
-    /// <summary>So does a plain number that behaves as one. It is never set to zero, where that could not be seen.</summary>
+    /// <summary>
+    /// So does a plain number that behaves as one. It is never set to zero, where that could not be seen.
+    /// </summary>
     Presumed,
 
     /// <summary>A probability ends at the nearer of zero and one.</summary>
@@ -52,7 +54,9 @@ internal sealed class Edges<TParams>
     /// <summary>For each value, whether it has been found to lie on its edge.</summary>
     public bool[] Reached { get; }
 
-    /// <summary>The values, and every other variance of their covariances, since any of those may be the one explained.</summary>
+    /// <summary>
+    /// The values, and every other variance of their covariances, since any of those may be the one explained.
+    /// </summary>
     public IEnumerable<int> WithWholeCovariances(int[] indices)
     {
         var whole = indices

@@ -2,8 +2,8 @@ namespace EmFunctional;
 
 /// <summary>
 /// The verdict on a random run. Noise can take a variance to nothing, and the draws then stop moving the values that
-/// depend on it, which looks just like convergence. A variance may also be small because the data say so. To tell, it is
-/// made far larger, and a short run of SAEM shows whether the data bring it back.
+/// depend on it, which looks just like convergence. A variance may also be small because the data say so. To tell, it
+/// is made far larger, and a short run of SAEM shows whether the data bring it back.
 /// </summary>
 internal static class Freeze
 {
@@ -16,7 +16,9 @@ internal static class Freeze
     /// <summary>It has come back within this factor, which allows for one draw of a few units.</summary>
     private const double MostDisagreement = 5;
 
-    /// <summary>Time to anneal, and then for any variance of which a tenth of the information is observed to return.</summary>
+    /// <summary>
+    /// Time to anneal, and then for any variance of which a tenth of the information is observed to return.
+    /// </summary>
     private const int TrialIterations = 100;
 
     /// <summary>The last state of a run, ended as stalled if it was random and has frozen.</summary>

@@ -12,6 +12,8 @@ internal static class Gains
     /// <summary>A twentieth of a standard error, which is still more than rounding in a step can lose.</summary>
     public const double Slight = 1e-3;
 
-    /// <summary>Halving a collapsed variance gains ½ log 2 for each row on it, and this for a thirtieth of a row.</summary>
+    /// <summary>
+    /// Halving a collapsed variance gains ½ log 2 for each row on it, and this for a thirtieth of a row.
+    /// </summary>
     public const double OfCollapse = 1e-2;
 }

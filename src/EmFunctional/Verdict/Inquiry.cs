@@ -1,8 +1,8 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Asks whether the objective still rises from a surveyed point: away from an edge, along the boundary or a kink, out of
-/// a symmetry, or towards infinity.
+/// Asks whether the objective still rises from a surveyed point: away from an edge, along the boundary or a kink, out
+/// of a symmetry, or towards infinity.
 /// </summary>
 internal sealed class Inquiry<TParams, TStats>(
     Terrain<TParams, TStats> terrain,
@@ -34,7 +34,9 @@ internal sealed class Inquiry<TParams, TStats>(
         return (best, best != survey.Best || IsClearlyHigher(best));
     }
 
-    /// <summary>The failure, if some estimate runs to infinity and the model does not take that limit for a model too.</summary>
+    /// <summary>
+    /// The failure, if some estimate runs to infinity and the model does not take that limit for a model too.
+    /// </summary>
     public EmError? Divergence() =>
         survey.OwnWarnings[WarningKind.Boundary].Any(warning => warning.Parameters.Count == 0)
             ? null
@@ -61,7 +63,8 @@ internal sealed class Inquiry<TParams, TStats>(
                 Block.Saturation * (first[index] > 0 ? first[index] : Block.Saturation)
             );
 
-            // A model that cannot take a singular covariance has few digits beside one, so a run from inside is tried too.
+            // A model that cannot take a singular covariance has few digits beside one, so a run from inside is tried
+            // too.
             if (
                 Edges.Kinds[index] == EdgeKind.Covariance
                 && Edges.Reached[index]

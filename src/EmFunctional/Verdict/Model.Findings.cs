@@ -22,7 +22,9 @@ public partial class Model<TParams, TStats>
         return warned.EndedAs(new EmError.Diverged(infinite.Message) { Parameters = infinite.Parameters });
     }
 
-    /// <summary>What the verdict found at a state. If it has not looked, it now finds the boundary, and moves nothing.</summary>
+    /// <summary>
+    /// What the verdict found at a state. If it has not looked, it now finds the boundary, and moves nothing.
+    /// </summary>
     internal Findings FindingsAt(State<TParams> last, CancellationToken cancellation)
     {
         if (last.Findings.Edges is not null)

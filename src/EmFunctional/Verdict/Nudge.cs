@@ -1,8 +1,8 @@
 namespace EmFunctional;
 
 /// <summary>
-/// The test that every fit gets: all the free values are moved a little, each up or down at random, and one pass is made
-/// there. At a maximum the objective has no slope along that line, and an M-step draws each value back.
+/// The test that every fit gets: all the free values are moved a little, each up or down at random, and one pass is
+/// made there. At a maximum the objective has no slope along that line, and an M-step draws each value back.
 /// </summary>
 /// <param name="IsLevel">Whether the line promises no gain.</param>
 /// <param name="Loose">The values that EM does not draw back, of which the data may be saying nothing here.</param>
@@ -11,7 +11,9 @@ internal sealed record Nudge(bool IsLevel, int[] Loose)
     /// <summary>The move in each value, as a share of its scale. The objective is quadratic over it.</summary>
     private const double Length = 1e-4;
 
-    /// <summary>A value is loose if a cycle undoes less than this share of its move, or carries it 1/this as far.</summary>
+    /// <summary>
+    /// A value is loose if a cycle undoes less than this share of its move, or carries it 1/this as far.
+    /// </summary>
     private const double LeastReturn = 0.02;
 
     public static Nudge Of<TParams, TStats>(
@@ -29,13 +31,16 @@ internal sealed record Nudge(bool IsLevel, int[] Loose)
         var line = Length * Signs(free.Dimension, seed);
         var (ahead, estep) = terrain.Visit(free.Move([.. line]));
 
-        // A number with no declared scale is moved in units of itself, which is too far if it is far from zero.
-        if (!(from.Height - ahead.Height < Gains.Slight) && free.Axes.Any(axis => axis.Block.IsUndeclared))
+        // A value's own scale can be far longer than its standard error, as the slope of a timestamp's is. One such
+        // value would hide the others. With very many values, a large fall comes from their number alone.
+        bool FallsFar() =>
+            !(from.Height - ahead.Height < Gains.Slight * free.Dimension) && free.Dimension <= Climb.MostLines;
+        if (FallsFar())
         {
             line = Shortened(line, terrain.CheapestAround(from.Parameters, estep), free, terrain.ClearGain);
             (ahead, estep) = terrain.Visit(free.Move([.. line]));
         }
-        if (estep is not { Statistics: var statistics })
+        if (estep is not { Statistics: var statistics } || FallsFar())
             return new(IsLevel: false, Loose: []);
 
         // The parabola s t − b t²/2 has the top s²/2b. Its slope at t = 1, or its value at −1, settles s and b.
@@ -46,7 +51,7 @@ internal sealed record Nudge(bool IsLevel, int[] Loose)
             IsLevel(2 * rise - SlopeAhead(terrain.Model, free, line, ahead.Parameters, statistics))
             || IsLevel((ahead.Height - terrain.At(free.Move([.. -line])).Height) / 2);
 
-        var after = terrain.Tried(() => terrain.Model.Mstep(statistics, ahead.Parameters));
+        var after = EmResult.TryOffPath(() => terrain.Model.Mstep(statistics, ahead.Parameters));
         return new(isLevel, LooseValues(terrain.Coordinates, edges, from.Parameters, ahead.Parameters, after));
     }
 
@@ -89,7 +94,7 @@ internal sealed record Nudge(bool IsLevel, int[] Loose)
             double Moved(double[] step) => function.ValueAt(free.MoveAlong(axis, step[0]));
             return Math.Sign(line[axis]) * Differences.StepSizes(Moved, top, bend, [Math.Abs(line[axis])])[0];
         }
-        return RealVector.Generate(line.Count, axis => free.Axes[axis].Block.IsUndeclared ? Along(axis) : line[axis]);
+        return RealVector.Generate(line.Count, Along);
     }
 
     private static int[] LooseValues<TParams>(

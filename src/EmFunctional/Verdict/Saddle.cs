@@ -10,7 +10,9 @@ internal static class Saddle
     /// <summary>Values that agree to this share of their size are equal by symmetry, and not by chance.</summary>
     private const double SameValue = 1e-9;
 
-    /// <summary>An accelerated run has left a saddle, or come back to a maximum, well within this many cycles.</summary>
+    /// <summary>
+    /// An accelerated run has left a saddle, or come back to a maximum, well within this many cycles.
+    /// </summary>
     private const int TrialIterations = 200;
 
     /// <summary>A spot that is clearly higher, if the trial finds one; otherwise the same.</summary>
@@ -45,7 +47,8 @@ internal static class Saddle
         var values = blocks.Values();
         var magnitudes = blocks.Magnitudes();
 
-        // Among n values some two are within 1/n² of each other by chance, and a hundred times nearer once in a hundred.
+        // Among n values some two are within 1/n² of each other by chance, and a hundred times nearer once in a
+        // hundred.
         var sameValue = Math.Clamp(Math.Pow(10.0 * values.Count, -2), Rounding.FewRoundings, SameValue);
         bool AreSame(double a, double b, int index) =>
             Math.Abs(a - b) <= sameValue * Math.Min(Math.Abs(a), magnitudes[index]);

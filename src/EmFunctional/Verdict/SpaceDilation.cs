@@ -9,7 +9,9 @@ internal static class SpaceDilation
     /// <summary>The factor by which space shrinks. From 2 to 4 all work well.</summary>
     private const double Dilation = 3;
 
-    /// <summary>A difference step so short that it seldom meets a kink, in standard errors. It is also the precision.</summary>
+    /// <summary>
+    /// A difference step so short that it seldom meets a kink, in standard errors. It is also the precision.
+    /// </summary>
     private const double ShortStep = 1e-8;
 
     /// <summary>Each axis needs about twenty dilations to shrink from a standard error to that.</summary>

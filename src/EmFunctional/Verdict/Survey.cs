@@ -6,7 +6,9 @@ namespace EmFunctional;
 /// </summary>
 internal sealed class Survey<TParams, TStats>
 {
-    /// <summary>Each test costs some passes, so many values are tested in this many groups, or only the likeliest.</summary>
+    /// <summary>
+    /// Each test costs some passes, so many values are tested in this many groups, or only the likeliest.
+    /// </summary>
     public const int MostTests = 8;
 
     private readonly Terrain<TParams, TStats> terrain;
@@ -67,7 +69,9 @@ internal sealed class Survey<TParams, TStats>
 
     public ILookup<WarningKind, Warning> OwnWarnings { get; }
 
-    /// <summary>For each value, whether it is neither held nor on a bound of the model's own, such as a floor.</summary>
+    /// <summary>
+    /// For each value, whether it is neither held nor on a bound of the model's own, such as a floor.
+    /// </summary>
     public bool[] Free { get; }
 
     /// <summary>For each value, whether it is free, off its edge, and has some bearing.</summary>
@@ -99,7 +103,9 @@ internal sealed class Survey<TParams, TStats>
             : [];
     }
 
-    /// <summary>Finds out, once, which plain numbers have an edge. That may cost a pass, so it waits for a need.</summary>
+    /// <summary>
+    /// Finds out, once, which plain numbers have an edge. That may cost a pass, so it waits for a need.
+    /// </summary>
     public void MarkPlainNumbers()
     {
         if (!knowsPlainNumbers)
@@ -107,7 +113,9 @@ internal sealed class Survey<TParams, TStats>
         knowsPlainNumbers = true;
     }
 
-    /// <summary>The values that are very near an edge, have come most of the way to it, or are still on their way.</summary>
+    /// <summary>
+    /// The values that are very near an edge, have come most of the way to it, or are still on their way.
+    /// </summary>
     private IEnumerable<int> Suspects()
     {
         var first = Edges.Gaps(trail.Start);

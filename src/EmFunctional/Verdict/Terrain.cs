@@ -62,7 +62,7 @@ internal sealed class Terrain<TParams, TStats>(
 
         EmResult.ThrowIfCancelled(cancellation);
         Passes++;
-        if (!Tried(() => model.Estep(point)).TryGet(out var expectation, out _))
+        if (!EmResult.TryOffPath(() => model.Estep(point)).TryGet(out var expectation, out _))
             return (nowhere, null);
 
         var height = model.Objective(point, expectation);
@@ -79,7 +79,8 @@ internal sealed class Terrain<TParams, TStats>(
             && (known ?? Visit(point).Estep) is { } estep
             && double.IsFinite(model.Q(estep.Statistics, point))
         )
-            return parameters => Tried<double>(() => model.Q(estep.Statistics, parameters)).IfLeft(double.NaN);
+            return parameters =>
+                EmResult.TryOffPath<double>(() => model.Q(estep.Statistics, parameters)).IfLeft(double.NaN);
         return parameters => At(parameters).Height;
     }
 
@@ -91,26 +92,14 @@ internal sealed class Terrain<TParams, TStats>(
             | Stop.RemainingGain(FaintGain)
             | Stop.After(iterations);
         var run = start.Bind(point => model.CreateRun(point, schedule, default, cancellation));
-        if (!run.Bind(states => Tried<State<TParams>>(() => states.Until(stop).Last())).TryGet(out var last, out _))
+        if (
+            !run.Bind(states => EmResult.TryOffPath<State<TParams>>(() => states.Until(stop).Last()))
+                .TryGet(out var last, out _)
+        )
             return null;
 
         Passes += last.ESteps;
         var hasShape = Coordinates.Blocks(last.Parameters).HasShapeOf(Coordinates.Blocks(End.Parameters));
         return hasShape && last.Objective >= target ? new(last.Parameters, last.ObjectiveOrNaN) : null;
-    }
-
-    /// <summary>
-    /// The verdict goes where EM never does, such as to a variance of exactly zero. A function may refuse such a point.
-    /// </summary>
-    public Either<EmError, T> Tried<T>(Func<Either<EmError, T>> compute)
-    {
-        try
-        {
-            return EmResult.Try(compute);
-        }
-        catch (Exception refused) when (refused is ArgumentException or ArithmeticException)
-        {
-            return new EmError.InvalidParameters(refused.Message);
-        }
     }
 }

@@ -17,7 +17,9 @@ internal sealed record Verdict<TParams, TStats>(
     CancellationToken Cancellation
 )
 {
-    /// <summary>Each round at least finds a new edge or takes eight Newton steps, so a maximum needs far fewer.</summary>
+    /// <summary>
+    /// Each round at least finds a new edge or takes eight Newton steps, so a maximum needs far fewer.
+    /// </summary>
     private const int MostRounds = 30;
 
     /// <summary>The starts take the seed's streams from 0 on, and the pilot sample the one before.</summary>
@@ -91,7 +93,7 @@ internal sealed record Verdict<TParams, TStats>(
                     : last.EndedAs(Collapse(survey.Named(index => index == collapsed)[0])),
                 null
             );
-        if ((!isLevel || !Model.Has(Piece.Q)) && LeavesItsCoordinates(terrain) is { } untied)
+        if (!isLevel && LeavesItsCoordinates(terrain) is { } untied)
             return (last.EndedAs(untied), null);
 
         // A run that did not settle is taken further only where a vanishing variance or rounding has broken its steps.
@@ -181,7 +183,7 @@ internal sealed record Verdict<TParams, TStats>(
     }
 
     /// <summary>A state as one at which the steps settle, with all that was spent up to a later one.</summary>
-    private State<TParams> Stalled(State<TParams> settled, State<TParams> later, double higher)
+    private static State<TParams> Stalled(State<TParams> settled, State<TParams> later, double higher)
     {
         var evidence = double.IsNaN(higher)
             ? "the objective still rises from there, and neither they nor Newton's method come to its top"

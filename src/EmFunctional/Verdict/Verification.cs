@@ -10,7 +10,9 @@ public static class Verification
     /// <param name="states">A run of the model that ends, as one from <c>Until</c> does.</param>
     /// <param name="model">The model.</param>
     /// <param name="schedule">The cycle by which the run goes on; by default the model's, accelerated.</param>
-    /// <param name="stop">The rule for that, and the tolerance of the verdict; <see cref="Stop.Default"/> by default.</param>
+    /// <param name="stop">
+    /// The rule for that, and the tolerance of the verdict; <see cref="Stop.Default"/> by default.
+    /// </param>
     /// <param name="seed">The randomness of the directions that are tried.</param>
     /// <param name="cancellation">Checked before each pass.</param>
     /// <exception cref="ArgumentException">The sequence comes straight from <c>Iterate</c>, and is endless.</exception>

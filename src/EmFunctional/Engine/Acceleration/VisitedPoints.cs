@@ -58,7 +58,9 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
 
     public Point Plain { get; }
 
-    /// <summary>Whether the cycle has changed what the values stand for, across which nothing can be extrapolated.</summary>
+    /// <summary>
+    /// Whether the cycle has changed what the values stand for, across which nothing can be extrapolated.
+    /// </summary>
     public bool HasChangedShape { get; }
 
     public bool HasObjective => Model.Has(Piece.LogLikelihood);

@@ -49,7 +49,9 @@ internal static class Falls
         return new EmError.Decreased(cause, before.ObjectiveOrNaN, after.ObjectiveOrNaN).WithRemedies(Remedies(before));
     }
 
-    /// <summary>What may mend steps that lead downhill. A tie that only the M-step knows looks just like a mistake.</summary>
+    /// <summary>
+    /// What may mend steps that lead downhill. A tie that only the M-step knows looks just like a mistake.
+    /// </summary>
     public static Remedy[] Remedies<TParams>(State<TParams> state) =>
         state.Run.Coordinates?.Blocks(state.Parameters).UndeclaredIndices().Any() == true
             ? [Remedy.CheckLaws, Remedy.DeclareTies]

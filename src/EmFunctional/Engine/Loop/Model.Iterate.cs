@@ -37,8 +37,9 @@ public partial class Model<TParams, TStats>
     public IEnumerable<SubStep<TParams, TStats>> Trace(
         TParams start,
         EmSchedule<TParams, TStats>? schedule = null,
-        Seed seed = default
-    ) => CreateRun(start, schedule ?? Schedule, seed, CancellationToken.None).OrThrow().SubSteps();
+        Seed seed = default,
+        int cycles = int.MaxValue
+    ) => CreateRun(start, schedule ?? Schedule, seed, CancellationToken.None).OrThrow().SubSteps(cycles);
 
     /// <summary>
     /// Checks all that can be checked without a pass over the data, and returns the run, not yet begun.

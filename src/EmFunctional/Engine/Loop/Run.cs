@@ -51,7 +51,9 @@ internal sealed record Run<TParams, TStats>(
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    /// <summary>The same run, as the continuation of one that came to a state, with its E-step where that left it.</summary>
+    /// <summary>
+    /// The same run, as the continuation of one that came to a state, with its E-step where that left it.
+    /// </summary>
     public Run<TParams, TStats> Continuing(State<TParams> last, object? estepState = null) =>
         this with
         {
@@ -65,7 +67,7 @@ internal sealed record Run<TParams, TStats>(
         };
 
     /// <summary>The run step by step, with no check for a fall, up to the end of an iteration.</summary>
-    public IEnumerable<SubStep<TParams, TStats>> SubSteps(int lastIteration = int.MaxValue)
+    public IEnumerable<SubStep<TParams, TStats>> SubSteps(int lastIteration)
     {
         var stepsOfCycle = new List<SubStep<TParams, TStats>>();
         var observed = Context with { Observer = stepsOfCycle.Add };

@@ -52,7 +52,8 @@ public sealed record SubStep<TParams, TStats>
     /// <summary>Why it failed, if it did.</summary>
     public EmError? Failure { get; internal init; }
 
-    internal double RoundingError { get; init; }
+    /// <summary>The likely rounding error of the objective.</summary>
+    public double RoundingError { get; internal init; }
 
     /// <inheritdoc/>
     public override string ToString()

@@ -72,7 +72,7 @@ public abstract partial class EmSchedule<TParams, TStats>
     internal virtual string Operand => ToString();
 
     /// <summary>What this is a sequence of, so that joining sequences gives a flat one.</summary>
-    internal virtual IEnumerable<EmSchedule<TParams, TStats>> Parts => [this];
+    public virtual IEnumerable<EmSchedule<TParams, TStats>> Parts => [this];
 
     /// <summary>The plain cycle, if this is an accelerator of one.</summary>
     internal virtual EmSchedule<TParams, TStats>? PlainCycle => null;

@@ -5,7 +5,7 @@ internal sealed class Sequence<TParams, TStats>(EmSchedule<TParams, TStats>[] pa
 {
     internal override string Operand => $"({this})";
 
-    internal override IEnumerable<EmSchedule<TParams, TStats>> Parts => parts;
+    public override IEnumerable<EmSchedule<TParams, TStats>> Parts => parts;
 
     public override string ToString() => string.Join('-', parts.AsEnumerable());
 

@@ -17,7 +17,9 @@ internal sealed class SaemStep<TParams, TStats>(int? burnIn, double decay, int? 
     /// <summary>The floor under a variance falls by this factor in each iteration, so by 170 in a hundred.</summary>
     private const double Cooling = 0.95;
 
-    /// <summary>The relative noise that an iteration may leave in a variance, which is that of 800 normal units.</summary>
+    /// <summary>
+    /// The relative noise that an iteration may leave in a variance, which is that of 800 normal units.
+    /// </summary>
     private const double WantedNoise = 0.05;
 
     /// <summary>That many chains bring six units to the wanted noise.</summary>
@@ -29,7 +31,9 @@ internal sealed class SaemStep<TParams, TStats>(int? burnIn, double decay, int? 
     /// <summary>A slow run gains a chain in so many iterations, so that its drift stands out from the noise.</summary>
     private const int IterationsPerChain = 16;
 
-    /// <summary>Towards a variance of zero the memory never ends. After so many draws, the lack of drift is enough.</summary>
+    /// <summary>
+    /// Towards a variance of zero the memory never ends. After so many draws, the lack of drift is enough.
+    /// </summary>
     private const int DrawsThatShowDrift = 40_000;
 
     /// <summary>A fifth of a standard error, which is about the noise of the run.</summary>
@@ -81,7 +85,9 @@ internal sealed class SaemStep<TParams, TStats>(int? burnIn, double decay, int? 
             .Remember(this, next);
     }
 
-    /// <summary>Once the burn-in has settled, averaging only takes out noise, and a fifth of the run is enough for that.</summary>
+    /// <summary>
+    /// Once the burn-in has settled, averaging only takes out noise, and a fifth of the run is enough for that.
+    /// </summary>
     private static CycleTraits TraitsOfAveraging(Memory memory) =>
         !memory.HasSettled ? CycleTraits.None
         : memory.Averaged < Math.Max(3 * Drift.DefaultWindow, memory.Iterations / 5) ? CycleTraits.Provisional
@@ -100,7 +106,9 @@ internal sealed class SaemStep<TParams, TStats>(int? burnIn, double decay, int? 
         );
     }
 
-    /// <summary>A burn-in of a given length has a floor in its first half only, so that it ends at the true values.</summary>
+    /// <summary>
+    /// A burn-in of a given length has a floor in its first half only, so that it ends at the true values.
+    /// </summary>
     private TParams Annealed(Model<TParams, TStats> model, TParams parameters, Memory memory) =>
         memory.Variances.Length == 0 || 2 * memory.Iterations >= burnIn
             ? parameters

@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>
 /// Linear coordinates z at an estimate, in which a unit step along any axis is a good difference step: the function
@@ -13,7 +13,7 @@ namespace EmFunctional;
 /// z       x rotated and stretched into unit difference steps
 /// </code>
 /// </summary>
-internal sealed class DifferenceBasis<TParams>
+public sealed class DifferenceBasis<TParams>
 {
     /// <summary>Each rotation resolves curvatures over a few more orders of magnitude.</summary>
     private const int MostRotations = 3;
@@ -68,7 +68,7 @@ internal sealed class DifferenceBasis<TParams>
     /// <param name="function">Q if there is one, which costs no passes, or else the objective.</param>
     /// <param name="reportedError">The rounding error that the model reports.</param>
     /// <param name="gradient">The function's gradient in the values, if it is known.</param>
-    public DifferenceBasis(
+    internal DifferenceBasis(
         FreeCoordinates<TParams> free,
         Coordinates<TParams> reported,
         Func<TParams, double> function,
@@ -94,7 +94,7 @@ internal sealed class DifferenceBasis<TParams>
                 : Jacobian(parameters => reported.Values(parameters).ToMathNet());
     }
 
-    public int Dimension => free.Dimension;
+    internal int Dimension => free.Dimension;
 
     /// <summary>The difference steps in z. Each is one, unless a bound leaves less room.</summary>
     public double[] DifferenceSteps { get; }
@@ -103,7 +103,7 @@ internal sealed class DifferenceBasis<TParams>
     public double Drop { get; }
 
     /// <summary>∂values/∂z.</summary>
-    public Matrix<double> Tangents { get; }
+    internal Matrix<double> Tangents { get; }
 
     /// <summary>∂θ/∂z, where θ is the free values: one for each axis.</summary>
     public Matrix<double> ToFree =>
@@ -120,34 +120,34 @@ internal sealed class DifferenceBasis<TParams>
     public Either<EmError, TParams> At(double[] z) => free.MoveBy(Combination(tangentRows, z));
 
     /// <summary>The z of nearby values.</summary>
-    public Vector<double> ToZ(RealVector values)
+    internal Vector<double> ToZ(RealVector values)
     {
         var change = free.Axes.Select(axis => values[axis.ValueIndex] - free.Values[axis.ValueIndex]);
         return FromFree * Vector<double>.Build.DenseOfEnumerable(change);
     }
 
     /// <summary>The gradient at the estimate.</summary>
-    public Vector<double> Gradient(Func<TParams, double> f) =>
+    internal Vector<double> Gradient(Func<TParams, double> f) =>
         Vector<double>.Build.Dense(Dimension, axis => Stencils[axis].Derivative(point => f.ValueAt(point)));
 
     /// <summary>The Jacobian at the estimate, with a column for each axis.</summary>
-    public Matrix<double> Jacobian(Func<TParams, Vector<double>> f) =>
+    internal Matrix<double> Jacobian(Func<TParams, Vector<double>> f) =>
         Differences.Jacobian(z => f(At(z).OrThrow()), DifferenceSteps);
 
     /// <summary>The Jacobian in z of a gradient that is given in the values, and is taken to z as well.</summary>
-    public Matrix<double> JacobianOfGradient(Func<TParams, RealVector> ofValues) =>
+    internal Matrix<double> JacobianOfGradient(Func<TParams, RealVector> ofValues) =>
         (tangentRows * (RealMatrix)Jacobian(parameters => ofValues(parameters).ToMathNet())).ToMathNet();
 
     /// <summary>An information matrix over the values, taken to z.</summary>
-    public Matrix<double> InBasis(RealMatrix overValues) =>
+    internal Matrix<double> InBasis(RealMatrix overValues) =>
         ((RealMatrix)Tangents.Transpose() * overValues * (RealMatrix)Tangents).ToMathNet();
 
     /// <summary>The negative Hessian at the estimate.</summary>
-    public Matrix<double> Curvature(Func<TParams, double> f) =>
+    internal Matrix<double> Curvature(Func<TParams, double> f) =>
         -Differences.Hessian(z => f.ValueAt(At(z)), f(free.Origin), DifferenceSteps);
 
     /// <summary>A multiple of a step in z, up to the wanted one, by which no constrained value moves too far.</summary>
-    public double SafeMultipleOf(Vector<double> z, double wanted)
+    internal double SafeMultipleOf(Vector<double> z, double wanted)
     {
         var multiple = Math.Min(wanted, 1 / ShareOfLimit(steps * z));
         return multiple * ShareShortOfBound(multiple * Combination(tangentRows, [.. z]));

@@ -39,7 +39,8 @@ internal sealed class InformationInference<TParams, TStats>(
         if (!AsAsked().TryGet(out var first, out var error))
             return error is EmError.Cancelled ? error : ByHessian();
 
-        // Where nearly all the information is missing, Q leaves no digits for the rest, and cannot tell that from a ridge.
+        // Where nearly all the information is missing, Q leaves no digits for the rest, and cannot tell that from a
+        // ridge.
         var isConfirmed = at.Confirms(first);
         if (isConfirmed && (first.FaintDirections == 0 || !at.HasSmoothQ))
             return Result(method, first, at.Slope());

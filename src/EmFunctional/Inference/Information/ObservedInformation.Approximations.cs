@@ -1,24 +1,24 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 // The two matrices that approach the observed information in large samples, when the model is right. When it is wrong,
 // the first is still the variance of the score, and so is the middle of the sandwich.
-internal sealed partial class ObservedInformation<TParams, TStats>
+public sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>The empirical information Σ sᵢsᵢᵀ, over the scores sᵢ of the rows.</summary>
-    public Matrix<double> Empirical() =>
+    internal Matrix<double> Empirical() =>
         PriorCurvature()
         + new ScoreVariance(ScoresOfRows(Model.Pieces, Basis), Basis.Dimension, WeightKind.Counts).Matrix;
 
     /// <summary>The model's expected information, taken from the values to the basis.</summary>
-    public Matrix<double> Expected() => Basis.InBasis(Model.Pieces.ExpectedInformation!(Estimate)) + PriorCurvature();
+    internal Matrix<double> Expected() => Basis.InBasis(Model.Pieces.ExpectedInformation!(Estimate)) + PriorCurvature();
 
     /// <summary>
     /// The variance of the score, for the sandwich. The scores sum to zero, so with no more rows than parameters it is
     /// singular, and would claim that something is known exactly.
     /// </summary>
-    public ScoreVariance VarianceOfScore(DifferenceBasis<TParams> basis)
+    internal ScoreVariance VarianceOfScore(DifferenceBasis<TParams> basis)
     {
         var scores = ScoresOfRows(Model.WithScoredRows.Pieces, basis);
         var variance = new ScoreVariance(scores, basis.Dimension, Model.Pieces.WeightsAre());

@@ -1,10 +1,10 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 // A few second differences of the objective check any information matrix. The methods that work through Q subtract
 // one large matrix from another, and beside a boundary nothing but rounding may be left.
-internal sealed partial class ObservedInformation<TParams, TStats>
+public sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>The curvatures may differ by this share, which is half as much in a standard error.</summary>
     private const double CurvatureTolerance = 0.01;
@@ -13,7 +13,7 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     private const double RoundingGrowth = 64.0 / 3;
 
     /// <summary>Whether the objective bends as the information says, along each of its test directions.</summary>
-    public bool Confirms(InformationUncertainty<TParams> claim)
+    internal bool Confirms(InformationUncertainty<TParams> claim)
     {
         var top = Model.Objective(Estimate, atEstimate);
         var noise = Rounding.TypicalError(top, atEstimate.Rounding);
@@ -33,6 +33,6 @@ internal sealed partial class ObservedInformation<TParams, TStats>
 
         double Bend(Vector<double> z) => 2 * top - ObjectiveAt(z) - ObjectiveAt(-z);
 
-        double ObjectiveAt(Vector<double> z) => ObjectiveFunction.ValueAt(Objective, claim.Basis.At([.. z]));
+        double ObjectiveAt(Vector<double> z) => Evaluation.ValueAt(Objective, claim.Basis.At([.. z]));
     }
 }

@@ -1,8 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
-internal sealed partial class ObservedInformation<TParams, TStats>
+public sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>
     /// Louis' formula (Louis 1982): I = I_c − Var(complete-data score | observed data). The rows are independent, so
@@ -27,7 +27,7 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     private RealMatrix? MissingOverValues => field ??= Model.Pieces.MissingInformation?.Invoke(Estimate);
 
     /// <summary>The same, with the variance taken over draws of all the missing data.</summary>
-    public Matrix<double> MonteCarloLouis(TStats[] draws) =>
+    internal Matrix<double> MonteCarloLouis(TStats[] draws) =>
         Complete - VarianceOver([.. draws.Select(draw => Weighted.Of(draw, 1.0 / draws.Length))]);
 
     /// <summary>Σ p (s − s̄)(s − s̄)ᵀ, over statistics with probabilities p and complete-data scores s.</summary>

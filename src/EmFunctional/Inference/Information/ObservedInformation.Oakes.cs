@@ -1,8 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
-internal sealed partial class ObservedInformation<TParams, TStats>
+public sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>
     /// Oakes' identity (Oakes 1999): I = −∂²Q(θ′ | θ)/∂θ′² − ∂²Q(θ′ | θ)/∂θ′∂θ. The second term is the missing

@@ -1,8 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
-internal sealed partial class ObservedInformation<TParams, TStats>
+public sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>I = −∂/∂θ of the score (Meilijson 1989; Jamshidian and Jennrich 2000).</summary>
     public Matrix<double> Score() => -Differences.Jacobian(ScoreAt, Basis.DifferenceSteps);

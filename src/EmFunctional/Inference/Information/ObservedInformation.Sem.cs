@@ -1,12 +1,12 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 // Supplemented EM. Near θ̂ one EM cycle is a linear map, M(θ) − θ̂ ≈ DM (θ − θ̂), and its Jacobian DM is the share of
 // the complete information that is missing. So differencing the model's own E- and M-step gives I = I_c (1 − DM).
 // Here DMᵢⱼ = ∂Mᵢ/∂θⱼ, the transpose of Meng and Rubin's. It comes from central differences, unless the caller asks
 // for their own iteration, which is SemSequence.
-internal sealed partial class ObservedInformation<TParams, TStats>
+public sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>A smaller singular value is within the error of the differences, and counts as zero.</summary>
     private const double SmallestSingularValue = 1e-7;
@@ -30,10 +30,10 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     public Matrix<double> Dm() => Basis.Jacobian(theta => Basis.ToZ(EmMap(theta)));
 
     /// <summary>M(θ): the values after one plain cycle E-M, never an accelerated one.</summary>
-    public RealVector EmMap(TParams theta) => MstepValues(StatisticsAt(theta), theta);
+    internal RealVector EmMap(TParams theta) => MstepValues(StatisticsAt(theta), theta);
 
     /// <summary>A DM that is given over the free parameters, in the coordinates of the basis.</summary>
-    public Matrix<double> InBasis(RealMatrix dm)
+    internal Matrix<double> InBasis(RealMatrix dm)
     {
         if (dm.RowCount != Basis.Dimension || dm.ColumnCount != Basis.Dimension)
         {

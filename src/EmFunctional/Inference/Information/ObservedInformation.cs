@@ -1,13 +1,13 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>
-/// A model at its estimate θ̂, with every way to get the observed information I there. Each method has a file of its
-/// own. All matrices are in the coordinates z of <see cref="Basis"/>, which cover the parameters that are not held, on
-/// a boundary or known to be unidentified.
+/// A model at its estimate θ̂, with every way to get the observed information I there. All matrices are in the
+/// coordinates z of <see cref="Basis"/>, which cover the parameters that are not held, on a boundary or known to be
+/// unidentified.
 /// </summary>
-internal sealed partial class ObservedInformation<TParams, TStats>
+public sealed partial class ObservedInformation<TParams, TStats>
 {
     private readonly Expectation<TStats> atEstimate;
 
@@ -16,8 +16,10 @@ internal sealed partial class ObservedInformation<TParams, TStats>
     /// <param name="expectation">The E-step there, exact or by Monte Carlo.</param>
     /// <param name="cancellation">Checked before each pass.</param>
     /// <param name="findings">What the verdict found there.</param>
-    /// <param name="keepsOnlyRank">Whether a singular covariance moves along its boundary. Otherwise it is held.</param>
-    public ObservedInformation(
+    /// <param name="keepsOnlyRank">
+    /// Whether a singular covariance moves along its boundary. Otherwise it is held.
+    /// </param>
+    internal ObservedInformation(
         Model<TParams, TStats> model,
         TParams estimate,
         Expectation<TStats> expectation,
@@ -54,33 +56,38 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         IsBesideEdge = findings.Edges is { Count: > 0 };
     }
 
+    /// <summary>The model.</summary>
     public Model<TParams, TStats> Model { get; }
 
     /// <summary>The model that also holds what lies on a boundary or is known not to be identified.</summary>
-    public Model<TParams, TStats> Interior { get; }
+    internal Model<TParams, TStats> Interior { get; }
 
+    /// <summary>The parameters θ̂.</summary>
     public TParams Estimate { get; }
 
-    public CancellationToken Cancellation { get; }
+    internal CancellationToken Cancellation { get; }
 
     /// <summary>Why those parameters have no standard error, and what else bears on the errors of the rest.</summary>
-    public Warning[] Warnings { get; }
+    public ValueList<Warning> Warnings { get; }
 
+    /// <summary>The directions in which they are free.</summary>
     public FreeCoordinates<TParams> FreeCoordinates { get; }
 
     /// <summary>For each value, whether it is on a boundary or known not to be identified.</summary>
-    public bool[] WithoutErrors { get; }
+    internal bool[] WithoutErrors { get; }
 
-    public bool IsBesideEdge { get; }
+    internal bool IsBesideEdge { get; }
 
     /// <summary>Whether a singular covariance moves along its boundary, in the entries of a factor.</summary>
-    public bool IsAtFixedRank { get; }
+    internal bool IsAtFixedRank { get; }
 
-    /// <summary>Whether Q can be differenced. It is too steep across a singular covariance, and may not exist at a zero.</summary>
-    public bool HasSmoothQ => Model.Has(Piece.Q) && !IsAtFixedRank && double.IsFinite(Q(Estimate));
+    /// <summary>
+    /// Whether Q can be differenced. It is too steep across a singular covariance, and may not exist at a zero.
+    /// </summary>
+    internal bool HasSmoothQ => Model.Has(Piece.Q) && !IsAtFixedRank && double.IsFinite(Q(Estimate));
 
     /// <summary>False after a Monte Carlo E-step, or for a model with no log-likelihood.</summary>
-    public bool HasObjective => atEstimate.LogLikelihood is not null;
+    internal bool HasObjective => atEstimate.LogLikelihood is not null;
 
     /// <summary>The axes for differences. It exists only if some parameter is free.</summary>
     public DifferenceBasis<TParams> Basis =>
@@ -103,14 +110,14 @@ internal sealed partial class ObservedInformation<TParams, TStats>
         Model.Pieces.GradientOfQ is { } gradient ? theta => gradient(atEstimate.Statistics, theta) : null;
 
     /// <summary>The observed objective, at the cost of a pass; −∞ where it is not defined.</summary>
-    public double Objective(TParams parameters)
+    internal double Objective(TParams parameters)
     {
         EmResult.ThrowIfCancelled(Cancellation);
         return Model.ObjectiveAt(parameters).IfLeft(double.NegativeInfinity);
     }
 
     /// <summary>The score at the estimate, which is zero at a maximum.</summary>
-    public Vector<double> Slope() =>
+    internal Vector<double> Slope() =>
         !HasSmoothQ ? Basis.Gradient(Objective)
         : GradientOfQ is not null && Model.Prior is null ? CompleteScore(atEstimate.Statistics)
         : Basis.Gradient(Q);
