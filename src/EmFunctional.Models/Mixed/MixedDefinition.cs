@@ -90,10 +90,10 @@ internal sealed class MixedDefinition
                     steps.Update("M2", updates.Variances, ["random", "residualVariance"]),
                     steps.Update("PX", updates.Expanded, [], StepKind.Expanded),
                     steps.OnLikelihood("L", updates.GeneralizedLeastSquares, ["beta"]),
-                    steps.OnLikelihood("L2", (p, estep) => MixedBoundary.Leave(table, p, estep), ["random"]),
+                    
                 ]
             )
-            .WithSchedule(Cycle)
+            .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
             .WithStarts(starts.Start, starts.Count)
             .WithWeightKind(rows.Y.WeightsAre)
             .WithObservations(Observations)
@@ -115,12 +115,7 @@ internal sealed class MixedDefinition
             .WithSampler(DrawStatistics);
     }
 
-    /// <summary>Only a predictor far from zero brings the rounding error that makes L2 worth its passes.</summary>
-    private EmSchedule<MixedParameters, MixedStatistics> Cycle(Steps<MixedParameters, MixedStatistics> steps)
-    {
-        var cycle = steps.E >> steps.Expanded >> steps.Likelihood;
-        return table.Origin.All(origin => origin == 0) ? cycle : cycle >> steps["L2"];
-    }
+    
 
     /// <summary>
     /// Given its rows, a group's q effects are normal with the covariance C = (G⁻¹ + ZᵀZ/σ²)⁻¹ and the mean

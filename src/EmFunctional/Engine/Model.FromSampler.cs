@@ -4,7 +4,7 @@ public static partial class Model
 {
     /// <summary>
     /// A model whose E-step has no closed form, for Monte Carlo EM and Gibbs sampling. Its cycle is ascent-based Monte
-    /// Carlo EM where it has Q, and SAEM otherwise.
+    /// Carlo EM where it has Q, for up to a million draws, and SAEM otherwise.
     /// </summary>
     /// <param name="sampler">
     /// Parameters and a seed → the statistics of one draw of the complete data. They must merge; see
@@ -39,13 +39,20 @@ public static partial class Model
     /// <summary>There is one instance of each schedule, because a step remembers under its own identity.</summary>
     private static class MonteCarloEm<TParams, TStats>
     {
+        /// <summary>
+        /// Towards a variance of zero the ascent-based step would wait for ever, so after this many draws SAEM takes over.
+        /// </summary>
+        private const int MostAscentDraws = 1_000_000;
+
         private static readonly Steps<TParams, TStats> Steps = new Model<TParams, TStats>(
             new Pieces<TParams, TStats>()
         ).Steps;
 
-        private static readonly EmSchedule<TParams, TStats> AscentBased = Steps.AscentMonteCarlo();
-
         private static readonly EmSchedule<TParams, TStats> Saem = Steps.StochasticApproximation() >> Steps.M;
+
+        private static readonly EmSchedule<TParams, TStats> AscentBased = Steps
+            .AscentMonteCarlo()
+            .SwitchWhen(Stop.When<TParams>(state => state.ESteps > MostAscentDraws), Saem);
 
         public static EmSchedule<TParams, TStats> For(Model<TParams, TStats> model) =>
             model.Has(Piece.Q) ? AscentBased : Saem;

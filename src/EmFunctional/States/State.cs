@@ -116,7 +116,7 @@ public sealed record State<TParams> : IState
             failure
         );
 
-    internal State<TParams> EndedAs(Status status, EmError? failure) =>
+    internal State<TParams> EndedAs(Status? status, EmError? failure) =>
         this with
         {
             Status = status,

@@ -79,6 +79,8 @@ internal sealed class Edges<TParams>
             _ => gap == 0,
         };
 
+    public int BlockOf(int index) => places[index].Block;
+
     public int RowsOfCovariance(int index) =>
         LowerTriangle.RowOf(places.Count(place => place.Block == places[index].Block) - 1) + 1;
 

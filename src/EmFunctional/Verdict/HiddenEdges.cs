@@ -29,12 +29,15 @@ internal static class HiddenEdges
         bool IsUndefinedAt(int index, double value) =>
             !double.IsFinite(function.ValueAt(edges.WithGaps(start, [index], _ => value)));
 
-        foreach (var index in candidates)
+        // Each test reads all the values, so among very many the first of a block answers for the rest of it.
+        var groups = candidates.GroupBy(index => candidates.Length <= Climb.MostLines ? index : edges.BlockOf(index));
+        foreach (var alike in groups)
         {
-            if (first[index] < 1 && last[index] is > 0.5 and <= 1 && IsUndefinedAt(index, 2))
-                edges.Kinds[index] = EdgeKind.Probability;
-            else if (!terrain.Model.Has(Piece.Q) || IsUndefinedAt(index, -first[index]))
-                edges.Kinds[index] = EdgeKind.Presumed;
+            var one = alike.First();
+            var isShare = first[one] < 1 && last[one] is > 0.5 and <= 1 && IsUndefinedAt(one, 2);
+            var isPositive = !terrain.Model.Has(Piece.Q) || IsUndefinedAt(one, -first[one]);
+            foreach (var index in alike)
+                edges.Kinds[index] = isShare ? EdgeKind.Probability : isPositive ? EdgeKind.Presumed : EdgeKind.None;
         }
     }
 }

@@ -55,7 +55,7 @@ public partial class Model<TParams, TStats>
             allowedGain: 0,
             cancellation
         );
-        return new() { Edges = new Survey<TParams, TStats>(terrain, trail, seed: default).OnEdge(last.Parameters) };
+        return new Survey<TParams, TStats>(terrain, trail, seed: default).FindingsAt(last.Parameters);
     }
 
     /// <summary>The model's own warnings, and one each for what else is on a boundary or has no bearing.</summary>

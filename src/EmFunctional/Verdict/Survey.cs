@@ -82,20 +82,24 @@ internal sealed class Survey<TParams, TStats>
     /// <summary>Whether a variance has vanished, so that EM cannot be trusted with the rest.</summary>
     public bool IsFrozen => Edges.Reached.IndicesOfTrue().Any(index => Edges.Kinds[index] != EdgeKind.Probability);
 
-    /// <summary>The names of the values that are on an edge, or are zero at the kink of a penalty.</summary>
-    public ValueList<string> OnEdge(TParams at)
+    /// <summary>The name of a variance whose shrinking raises the objective without end, if there is one.</summary>
+    public string? Collapsed => Search.Collapsed is { } index ? Named(other => other == index)[0] : null;
+
+    /// <summary>The values that are on an edge or are zero at the kink of a penalty, and those with no bearing.</summary>
+    public Findings FindingsAt(TParams at)
     {
         var values = terrain.Coordinates.Values(at);
         bool IsAtKink(int index) =>
-            values[index] == 0
+            terrain.Model.Prior is not null
+            && values[index] == 0
             && Free[index]
+            && Edges.Kinds[index] == EdgeKind.None
             && Kinks.InPrior(terrain.Model, at, [.. Free.Select((_, other) => other == index)]);
-        return Named(index =>
-            (Edges.Reached[index] && !Search.Flat[index]) || (terrain.Model.Prior is not null && IsAtKink(index))
-        );
+        bool IsOnEdge(int index) => (Edges.Reached[index] && !Search.Flat[index]) || IsAtKink(index);
+        return new() { Edges = Named(IsOnEdge), Flat = Named(index => Search.Flat[index]) };
     }
 
-    public ValueList<string> Named(Func<int, bool> isMeant)
+    private ValueList<string> Named(Func<int, bool> isMeant)
     {
         bool[] meant = [.. approached.Select((_, index) => isMeant(index))];
         return meant.Contains(true)

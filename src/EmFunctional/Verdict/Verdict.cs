@@ -33,18 +33,13 @@ internal sealed record Verdict<TParams, TStats>(
         for (var round = 1; higher is not null; round++)
         {
             if (end.Failure is null)
-                yield return end with
-                {
-                    Status = null,
-                };
+                yield return end.EndedAs(status: null, failure: null);
 
             // The move to the higher point counts as an iteration.
-            var run = Model.CreateRun(higher.Parameters, Schedule, Seed, Cancellation).OrThrow();
+            var moved = end with { Iteration = end.Iteration + 1, MSteps = end.MSteps + 1 };
+            var run = Model.CreateRun(higher.Parameters, Schedule, Seed, Cancellation).OrThrow().Continuing(moved);
             trail = new(trail.Start);
-            foreach (
-                var state in run.Continuing(end with { Iteration = end.Iteration + 1, MSteps = end.MSteps + 1 })
-                    .Until(Stop)
-            )
+            foreach (var state in run.Until(Stop))
             {
                 trail.Record(state with { Findings = end.Findings });
                 if (state.Status is null)
@@ -86,13 +81,8 @@ internal sealed record Verdict<TParams, TStats>(
         var seed = Seed.Split(SeedStream).Split(round);
         var survey = new Survey<TParams, TStats>(terrain, trail, seed);
         var isLevel = survey.Nudge.IsLevel;
-        if (survey.Search.Collapsed is { } collapsed)
-            return (
-                last.Failure is EmError.Degenerate
-                    ? last
-                    : last.EndedAs(Collapse(survey.Named(index => index == collapsed)[0])),
-                null
-            );
+        if (survey.Collapsed is { } name)
+            return (last.Failure is EmError.Degenerate ? last : last.EndedAs(Collapse(name)), null);
         if (!isLevel && LeavesItsCoordinates(terrain) is { } untied)
             return (last.EndedAs(untied), null);
 
@@ -104,14 +94,7 @@ internal sealed record Verdict<TParams, TStats>(
             return (last.Failure is null && inquiry.Divergence() is { } away ? last.EndedAs(away) : last, null);
 
         var (best, hasRisen) = inquiry.Ascend(isDistrusted: !hasSettled || (round > 0 && !isLevel));
-        var found = last with
-        {
-            Findings = new()
-            {
-                Edges = survey.OnEdge(best.Parameters),
-                Flat = survey.Named(index => survey.Search.Flat[index]),
-            },
-        };
+        var found = last with { Findings = survey.FindingsAt(best.Parameters) };
         if (hasRisen)
             return (found, best);
         if (inquiry.Divergence() is { } divergence)
