@@ -33,6 +33,7 @@ public class ReadyModelLaws
         Law.LowerBound,
         Law.Acceleration,
         Law.Stopping,
+        Law.Draft,
     ];
 
     /// <summary>

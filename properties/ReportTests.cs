@@ -198,7 +198,8 @@ public class ReportTests
     public void A_report_opens_with_the_cause_and_explains_only_that(string model, Slip slip, Law law)
     {
         var report = Laws.Check(WrongModels.Of(model, slip), 10).ToString();
-        Assert.StartsWith($"broken  {law}:", report);
+        Assert.StartsWith("Failed. Broken: ", report);
+        Assert.StartsWith($"broken  {law}:", report.Split('\n')[1]);
         Assert.Single(report.Split('\n'), line => line.Contains("likely cause"));
     }
 

@@ -12,6 +12,7 @@ internal static class Blame
         Law.Purity,
         Law.Starts,
         Law.LowerBound,
+        Law.Draft,
         Law.GradientOfQ,
         Law.Fisher,
         Law.MaximizesQ,

@@ -39,6 +39,30 @@ public sealed class Cases<TData, TParams, TStats> : Cases
         return new(recipe with { Rule = rule, RemainingGain = remainingGain ?? rule.AllowedGain });
     }
 
+    /// <summary>
+    /// Adds a model of the same data and parameters that is taken to be right, such as one from <c>Model.FromJoint</c>,
+    /// for <see cref="Law.Draft"/>. Once it has cleared the log-likelihood, <see cref="Law.Fisher"/> tests the E-step
+    /// and Q alone.
+    /// </summary>
+    /// <param name="draft">Data → that model, which needs a log-likelihood.</param>
+    public Cases<TData, TParams, TStats> Against<TOther>(Func<TData, Model<TParams, TOther>> draft)
+    {
+        ArgumentNullException.ThrowIfNull(draft);
+
+        static Func<TParams, (double, double)> LikelihoodOf(Model<TParams, TOther> model) =>
+            parameters =>
+            {
+                var expectation = model.Estep(parameters).OrThrow();
+                var value = expectation.LogLikelihood
+                    ?? throw new ArgumentException("It has no log-likelihood.", nameof(draft));
+                return (value, expectation.Rounding + expectation.Approximation);
+            };
+        return new(recipe with { Draft = data => LikelihoodOf(draft(data)) });
+    }
+
+    /// <summary>The same for cases on the data of one model.</summary>
+    public Cases<TData, TParams, TStats> Against<TOther>(Model<TParams, TOther> draft) => Against(_ => draft);
+
     /// <summary>Skips laws that the model is not meant to obey.</summary>
     public Cases<TData, TParams, TStats> Without(params Law[] laws) =>
         new(recipe with { LeftOut = [.. recipe.LeftOut, .. laws] });

@@ -95,4 +95,7 @@ public enum Law
 
     /// <summary>The rule given to <c>WithStop</c> fires once the run has converged, and not long before.</summary>
     Stopping,
+
+    /// <summary>The log-likelihood is that of the model given to <c>Against</c>, with its constants.</summary>
+    Draft,
 }

@@ -35,14 +35,14 @@ public sealed record LawReport
     public LawResult this[Law law] => Results.First(result => result.Law == law);
 
     /// <summary>
-    /// The broken law that is nearest the cause in full, with the suspects. Then come a line for each other law, and
-    /// the parts that none checked.
+    /// The verdict, and the broken law that is nearest the cause in full, with the suspects. Then come a line for each
+    /// other law, and the parts that none checked.
     /// </summary>
     public override string ToString()
     {
         var nearest = Blame.NearestFirst(Results).FirstOrDefault();
 
-        var lines = new List<string>();
+        List<string> lines = [Headline()];
         if (nearest is not null)
             lines.Add(nearest.ToString());
         if (Suspects.Count > 0)
@@ -52,6 +52,20 @@ public sealed record LawReport
         if (Unchecked.Count > 0)
             lines.Add($"Parts that no law checked: {string.Join(", ", Unchecked)}.");
         return string.Join('\n', lines);
+    }
+
+    private string Headline()
+    {
+        Law[] With(Verdict verdict) =>
+            [.. Results.Where(result => result.Verdict == verdict).Select(result => result.Law)];
+
+        if (Passed)
+            return $"Passed: {With(Verdict.Held).Length} of the laws held, and {With(Verdict.Skipped).Length} do not apply.";
+        if (With(Verdict.Broken) is [_, ..] broken)
+            return $"Failed. Broken: {string.Join(", ", broken)}.";
+        if (Results.FirstOrDefault(result => result.Verdict is Verdict.Starved or Verdict.Cancelled) is { } open)
+            return $"Not passed, though no law was broken: {open.Law} was {open.Verdict.ToString().ToLowerInvariant()}. {open.Detail.Split('\n')[0]}";
+        return "Not passed: no law applies.";
     }
 
     private static string FirstLine(LawResult result) => result.ToString().Split('\n')[0];

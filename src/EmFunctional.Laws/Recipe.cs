@@ -24,6 +24,9 @@ internal sealed record Recipe<TData, TParams, TStats>(
     /// <summary>The most that the rule may leave to gain; infinite if it makes no such promise.</summary>
     public double RemainingGain { get; init; } = double.PositiveInfinity;
 
+    /// <summary>Data, and then parameters → the draft's log-likelihood and its likely error.</summary>
+    public Func<TData, Func<TParams, (double Value, double Error)>>? Draft { get; init; }
+
     /// <summary>The laws to skip.</summary>
     public Law[] LeftOut { get; init; } = [];
 

@@ -22,6 +22,7 @@ public class LayerTests
             "Fitting",
             "Comparison",
             "Inference",
+            "Research",
             "Saving",
         ],
         ["EmFunctional.Models"] =

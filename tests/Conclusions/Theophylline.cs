@@ -26,6 +26,20 @@ public static class Theophylline
             Mstep
         );
 
+    /// <summary>The same model with nothing derived. What is hidden is in standard units.</summary>
+    public static JointModel<int, RealVector, Population> FromDensity() =>
+        Model.FromJoint<int, RealVector, Population>(
+            Enumerable.Range(0, Subjects.Length),
+            Latent.Normal(3),
+            (subject, u, p) =>
+            {
+                double[] logs = [.. u.Select((z, j) => p.Mean[j] + Sqrt(p.Variance[j]) * z)];
+                var ofLevels =
+                    Subjects[subject].Length * Log(Tau * p.Residual) + ResidualSquares(subject, logs) / p.Residual;
+                return u.Sum(z => Normal.PDFLn(0, 1, z)) - ofLevels / 2;
+            }
+        );
+
     /// <summary>It writes to the state that it is given.</summary>
     private static (Sums, double[][]) Sweep(Population p, double[][] logs, Func<double, double> step, Random random)
     {

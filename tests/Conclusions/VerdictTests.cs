@@ -28,6 +28,13 @@ public class VerdictTests
         Assert.Equal(active, fit.Parameters.Beta.Count(slope => slope != 0));
         Assert.Equal(10 - active, fit.Boundary.Count);
         Assert.Empty(fit.Warnings);
+
+        var proximal = Progression()
+            .WithPenalty(Penalty.Lasso("beta", strength))
+            .Fit(new Regression(0, new double[10], 1))
+            .Converged();
+        Near(maximum, proximal.LogPosterior, 1e-4);
+        Assert.Equal(fit.Boundary, proximal.Boundary);
     }
 
     [Fact]

@@ -51,7 +51,8 @@ internal sealed partial class Case<TData, TParams, TStats>
         var size =
             Math.Abs(expectation.LogLikelihood.GetValueOrDefault() + exact.LogPrior(start))
             + (hasQ ? Math.Abs(cheapestValue) : 0);
-        var errorInValues = Rounding.ErrorBound(size, expectation.Rounding) + TruncationError;
+        var errorInValues =
+            Rounding.ErrorBound(size, expectation.Rounding + expectation.Approximation) + TruncationError;
 
         var free = FreeCoordinatesAround(start);
         Finding CompareAlong(int axis, double step, double noise)
@@ -71,13 +72,15 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             var step = DifferenceStep(cheapest, cheapestValue, free, axis);
             var finding = CompareAlong(axis, step, noise: 0);
-            if (finding is not Finding.Broken)
+            var isFlat = hasQ && hasObjective && Slope(Q, free, axis, step) == 0;
+            if (finding is not Finding.Broken && !isFlat)
             {
                 yield return finding;
                 continue;
             }
 
-            // A step that suits Q may be too long for the objective, and rounding may be more than the model reports.
+            // A step that suits Q may be too long for the objective, above all where Q is flat. And rounding may be
+            // more than the model reports.
             if (hasObjective)
                 step = Math.Min(step, DifferenceStep(Objective, Objective(start), free, axis));
             yield return CompareAlong(axis, step, MeasuredNoise(start, expectation.Statistics, exact));

@@ -28,7 +28,8 @@ internal sealed partial class Case<TData, TParams, TStats>
     {
         var estimate = End.Last.Parameters;
         var objective = End.Last.Objective.GetValueOrDefault(double.NaN);
-        var negligible = NegligibleGain + Rounding.ErrorBound(objective, End.Last.RoundingError);
+        var negligible =
+            NegligibleGain + Rounding.ErrorBound(objective, End.Last.RoundingError + End.Last.ApproximationError);
 
         var exact = IsVariational ? ImprovingFrom(End.EstepState) : model;
         var free = FreeCoordinatesAround(estimate);

@@ -41,6 +41,8 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.LowerBound when !IsVariational => "It needs a variational E-step: see Model.FromLowerBound.",
             Law.Acceleration when AcceleratorInCycle is null =>
                 "It needs an accelerator: call WithSchedule on the cases.",
+            Law.Draft when recipe.Draft is null =>
+                "It needs another model of the same data: call Against on the cases.",
             Law.Stopping when recipe.Rule is null => "It needs a rule: call WithStop on the cases.",
             _ => null,
         };
@@ -66,6 +68,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             Law.Validity or Law.RoundTrip => [Piece.Coordinates],
             Law.Ascent => [Piece.LogLikelihood],
+            Law.Draft => [Piece.LogLikelihood, Piece.Coordinates],
             Law.RaisesQ => [Piece.Q],
             Law.MaximizesQ => [Piece.Q, Piece.Coordinates],
             Law.Jensen => [Piece.Q, Piece.LogLikelihood],

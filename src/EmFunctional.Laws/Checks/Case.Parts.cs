@@ -114,6 +114,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.Starts => [ModelPart.Starts],
             Law.Acceleration => [ModelPart.Accelerator],
             Law.Stopping => [ModelPart.StoppingRule],
+            Law.Draft => [ModelPart.LogLikelihood],
             _ => [],
         };
 
@@ -121,7 +122,7 @@ internal sealed partial class Case<TData, TParams, TStats>
     private ModelPart[] PartsClearedBy(Law law) =>
         law switch
         {
-            Law.Fisher => PartsCheckedBy(law),
+            Law.Fisher or Law.Draft => PartsCheckedBy(law),
             Law.MaximizesQ when RanOwnExactStep => [ModelPart.Mstep, ModelPart.Q, ModelPart.Prior],
             Law.Simulation => [ModelPart.Simulation],
             _ => [],

@@ -25,7 +25,11 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             var isCorrected = model.HasHolds || (model.Prior is not null && model.Pieces.ClosedForm is null);
             var steps = Walks.SelectMany(walk => walk.Value.Steps);
-            return Has(ModelPart.Mstep) && !isCorrected && steps.Any(taken => taken.Step.Kind == StepKind.Maximize);
+            bool IsNumerical(string name) =>
+                name.StartsWith(nameof(model.Steps.MaximizeQ), StringComparison.Ordinal)
+                || (name == nameof(model.Steps.M) && model.Pieces.Mstep is null);
+            return !isCorrected
+                && steps.Any(taken => taken.Step.Kind == StepKind.Maximize && !IsNumerical(taken.Step.Name));
         }
     }
 
@@ -80,7 +84,13 @@ internal sealed partial class Case<TData, TParams, TStats>
         if (first.Failure is not null)
             throw new EmException(first.Failure);
 
-        var baseline = new Baseline(schedule, start, first.Objective ?? 0, first.RoundingError, IsAtStart: true);
+        var baseline = new Baseline(
+            schedule,
+            start,
+            first.Objective ?? 0,
+            first.RoundingError + first.ApproximationError,
+            IsAtStart: true
+        );
         var hasMoved = false;
         var steps = new List<(SubStep<TParams, TStats>, Baseline)>();
         foreach (var step in FirstCycles(model, start, schedule, CyclesToFollow))

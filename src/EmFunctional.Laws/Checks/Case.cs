@@ -106,6 +106,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.LowerBound => LowerBound(),
             Law.Acceleration => Acceleration(),
             Law.Stopping => Stopping(),
+            Law.Draft => Draft(),
             _ => throw new ArgumentOutOfRangeException(nameof(law)),
         };
 

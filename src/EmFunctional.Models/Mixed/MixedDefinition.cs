@@ -90,7 +90,6 @@ internal sealed class MixedDefinition
                     steps.Update("M2", updates.Variances, ["random", "residualVariance"]),
                     steps.Update("PX", updates.Expanded, [], StepKind.Expanded),
                     steps.OnLikelihood("L", updates.GeneralizedLeastSquares, ["beta"]),
-                    
                 ]
             )
             .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
@@ -114,8 +113,6 @@ internal sealed class MixedDefinition
             )
             .WithSampler(DrawStatistics);
     }
-
-    
 
     /// <summary>
     /// Given its rows, a group's q effects are normal with the covariance C = (G⁻¹ + ZᵀZ/σ²)⁻¹ and the mean

@@ -61,7 +61,7 @@ public partial class Model<TParams, TStats>
 
         T[] copy = [.. items];
         if (copy.Length == 0 || copy.Any(item => item is null))
-            throw new ArgumentException($"A comparison needs one or more {name}, and none may be null.", name);
+            throw new ArgumentException($"There must be one or more {name}, and none may be null.", name);
         return copy;
     }
 }

@@ -44,6 +44,9 @@ public sealed class Coordinates<TParams>
 
     private Func<TParams, IReadOnlyList<Block>> Imply { get; init; } = _ => [];
 
+    /// <summary>Whether a change in one value may bring a change in another.</summary>
+    internal bool HasTies { get; private init; }
+
     /// <summary>The parameters' blocks.</summary>
     public IReadOnlyList<Block> Blocks(TParams parameters) => split(parameters);
 
@@ -54,7 +57,7 @@ public sealed class Coordinates<TParams>
     public Coordinates<TParams> WithImplied(Func<TParams, IReadOnlyList<Block>> implied)
     {
         ArgumentNullException.ThrowIfNull(implied);
-        return new(split, join) { Imply = implied };
+        return new(split, join) { Imply = implied, HasTies = HasTies };
     }
 
     /// <summary>The blocks of <see cref="WithImplied"/>; by default none.</summary>
@@ -108,6 +111,16 @@ public sealed class Coordinates<TParams>
             return new EmError.InvalidParameters(refused.Message);
         }
     }
+
+    /// <summary>
+    /// The same coordinates, in which some values are given those of others whenever parameters are built.
+    /// </summary>
+    internal Coordinates<TParams> Tying(string leader, ValueList<string> followers) =>
+        new(split, (like, blocks) => join(like, Ties.Imposed(blocks, leader, followers)))
+        {
+            Imply = Imply,
+            HasTies = true,
+        };
 
     /// <summary>Every block that a prior may name.</summary>
     internal IReadOnlyList<Block> FreeAndImplied(TParams parameters) => [.. split(parameters), .. Imply(parameters)];

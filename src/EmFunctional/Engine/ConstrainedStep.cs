@@ -101,12 +101,44 @@ internal static class ConstrainedStep
         var method = step is null ? "A numerical M-step" : "A step under a prior or with parameters held";
         if (model.Lacks(method, Piece.Q) is { } noQ)
             return noQ;
+        if (Penalty.In(model.Prior) is { Length: > 0 } penalties)
+            return ProximalNewton.Maximize(q, penalties, current);
         if (step is null)
-            return DampedNewton.Maximize(q, current);
+            return model.Pieces.TermsOfQ is { } terms
+                ? MaximizeTermByTerm(model, terms, q.Movable, statistics, current)
+                : DampedNewton.Maximize(q, current);
 
         var unconstrained = EmResult.Try(() => step(statistics, current));
         var guess = unconstrained.Bind(next => RestoreHeld(model, next, current)).IfLeft(current);
         return DampedNewton.Correct(q, IsBetterStart(guess, current, q, model.Prior) ? guess : current);
+    }
+
+    /// <summary>
+    /// Terms that share no parameter are maximised apart, so that the work grows only with their number.
+    /// </summary>
+    private static TParams MaximizeTermByTerm<TParams, TStats>(
+        Model<TParams, TStats> model,
+        TermsOfQ<TParams, TStats> terms,
+        bool[] movable,
+        TStats statistics,
+        TParams current
+    )
+    {
+        var places = terms.Places(model.Coordinates.Blocks(current));
+        foreach (var (term, indices) in places.Index())
+        {
+            var own = new bool[movable.Length];
+            foreach (var index in indices)
+                own[index] = movable[index];
+
+            // A tie brings other terms with it.
+            var number = term;
+            Func<TParams, double> q = model.Coordinates.HasTies
+                ? parameters => model.Q(statistics, parameters)
+                : parameters => terms.Term(statistics, parameters, number) + model.LogPrior(parameters);
+            current = DampedNewton.Maximize(new(model.Coordinates, own, q, _ => q), current);
+        }
+        return current;
     }
 
     private static bool IsBetterStart<TParams>(

@@ -136,8 +136,24 @@ public static partial class Model
             .WithRowLogLikelihoods(parameters => fold.LogLikelihoods(weighted.OrThrow(), parameters))
             .WithBatches((parameters, batch, batches) => fold.Batch(weighted.OrThrow(), parameters, batch, batches))
             .WithResampling(Resampled)
+            .WithFolds(Folds)
             .WithWeightKind(totals.Kind)
             .WithObservations(() => new($"rows of {typeof(TRow).Name}", totals.EffectiveSize));
+
+        // Every n-th row is in one fold, so sorted data does no harm.
+        Either<EmError, (Model<TParams, TStats>, Model<TParams, TStats>)> Folds(int left, int count) =>
+            checkedWeights.Map(valid =>
+            {
+                Model<TParams, TStats> On(bool isFold) =>
+                    OfRows(
+                        fold,
+                        rows,
+                        valid.Select((weight, i) => i % count == left == isFold ? weight : 0),
+                        totals.Kind,
+                        mstep
+                    );
+                return (On(isFold: false), On(isFold: true));
+            });
 
         Either<EmError, Model<TParams, TStats>> Resampled(Seed seed) =>
             from valid in checkedWeights

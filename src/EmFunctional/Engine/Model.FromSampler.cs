@@ -40,7 +40,8 @@ public static partial class Model
     private static class MonteCarloEm<TParams, TStats>
     {
         /// <summary>
-        /// Towards a variance of zero the ascent-based step would wait for ever, so after this many draws SAEM takes over.
+        /// Towards a variance of zero the ascent-based step would wait for ever, so after this many draws SAEM takes
+        /// over.
         /// </summary>
         private const int MostAscentDraws = 1_000_000;
 

@@ -25,7 +25,31 @@ public partial class Model<TParams, TStats>
     /// brings numerical steps, holding, any prior, the score, and SEM, Oakes' and Louis' standard errors.
     /// </summary>
     public Model<TParams, TStats> WithQ(Func<TStats, TParams, double> q) =>
-        new(Pieces with { Q = q.Lent(), GradientOfQ = null });
+        new(Pieces with { Q = q.Lent(), GradientOfQ = null, TermsOfQ = null });
+
+    /// <summary>
+    /// Adds Q as a sum of terms that share no parameter, such as one for each item of a test. A numerical M-step then
+    /// maximises each alone.
+    /// </summary>
+    /// <param name="term">Statistics, parameters and the index of a term, from 0 → that term.</param>
+    /// <param name="parameters">For each term, the names of its parameters.</param>
+    public Model<TParams, TStats> WithQ(
+        Func<TStats, TParams, int, double> term,
+        IEnumerable<IEnumerable<string>> parameters
+    )
+    {
+        var terms = new TermsOfQ<TParams, TStats>(term.Lent(), [.. parameters.Select(names => names.ToValueList())]);
+        var whole = WithQ(
+            (statistics, at) => Enumerable.Range(0, terms.Parameters.Count).Sum(index => term(statistics, at, index))
+        );
+        return new(whole.Pieces with { TermsOfQ = terms });
+    }
+
+    /// <summary>
+    /// Replaces the M-step, as when one has been derived for a draft, and makes the cycle <c>E-M</c>.
+    /// </summary>
+    public Model<TParams, TStats> WithMstep(Func<TStats, TParams, TParams> mstep) =>
+        new(Pieces with { Mstep = Model.Infallible(mstep).Lent(), MstepKind = StepKind.Maximize, Schedule = null });
 
     /// <summary>
     /// Adds the gradient of the Q that was given last, one entry for each of <see cref="Coordinates{TParams}.Values"/>.
@@ -192,6 +216,14 @@ public partial class Model<TParams, TStats>
     public Model<TParams, TStats> WithResampling(Func<Seed, Either<EmError, Model<TParams, TStats>>> resample) =>
         new(Pieces with { Resample = Given(resample) });
 
+    /// <summary>Adds, for cross-validation, the same model on part of its rows.</summary>
+    /// <param name="folds">
+    /// A fold from 0 and the number of folds → the model on the other rows, and on the fold's own.
+    /// </param>
+    public Model<TParams, TStats> WithFolds(
+        Func<int, int, Either<EmError, (Model<TParams, TStats> Others, Model<TParams, TStats> Fold)>> folds
+    ) => new(Pieces with { Folds = Given(folds) });
+
     /// <summary>Adds the same model on data simulated from given parameters, for the parametric bootstrap.</summary>
     public Model<TParams, TStats> WithSimulation(
         Func<TParams, Seed, Either<EmError, Model<TParams, TStats>>> simulate
@@ -259,6 +291,17 @@ public partial class Model<TParams, TStats>
         };
         return Under(Given(prior), closedForm);
     }
+
+    /// <summary>
+    /// The model whose objective has a penalty taken off, beside any prior that it has. Its cycle is <c>E-M</c>, where
+    /// the M-step maximises Q by proximal steps, so it ascends and gives exact zeros.
+    /// </summary>
+    /// <param name="penalty">One from <see cref="Penalty"/>, or several joined with <c>&amp;</c>.</param>
+    /// <exception cref="EmException">The model has no Q or no coordinates.</exception>
+    public Model<TParams, TStats> WithPenalty(Prior penalty) =>
+        Lacks("A penalty", Piece.Q, Piece.Coordinates) is { } missing
+            ? throw new EmException(missing)
+            : Under(Prior is null ? Given(penalty) : Prior & penalty, closedForm: null);
 
     /// <summary>
     /// Holds parameters fixed. The others are maximised given them, numerically where the M-step's closed form does not

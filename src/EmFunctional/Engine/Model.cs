@@ -3,7 +3,7 @@ namespace EmFunctional;
 /// <summary>
 /// Builds models from functions. Annotate the E-step's parameter, and the compiler infers the rest. Any M-step may
 /// return a failure in place of parameters. One that is left out is done numerically, for which the model needs
-/// <see cref="Model{TParams, TStats}.WithQ"/>.
+/// <see cref="Model{TParams, TStats}.WithQ(Func{TStats, TParams, double})"/>.
 /// </summary>
 public static partial class Model
 {

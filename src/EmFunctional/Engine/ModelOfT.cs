@@ -168,6 +168,15 @@ public partial class Model<TParams, TStats> : IModel<TParams>
         return new(Coordinates, Movable(like, updates), Value: q, Surrogate: _ => q);
     }
 
+    /// <summary>For each value, whether a penalty has made it zero.</summary>
+    internal bool[] ZeroedByPenalty(IReadOnlyList<Block> blocks)
+    {
+        var penalised = blocks.Selected(Penalty.In(Prior).SelectMany(penalty => penalty.Parameters));
+        return penalised.Contains(true)
+            ? [.. blocks.Values().Select((value, index) => value == 0 && penalised[index])]
+            : penalised;
+    }
+
     /// <summary>
     /// The first of these pieces that the model lacks, as a failure that names the method that needs it.
     /// </summary>
@@ -200,6 +209,7 @@ public partial class Model<TParams, TStats> : IModel<TParams>
         {
             Coordinates = Pieces.Coordinates,
             Q = theirs.Q ?? Pieces.Q,
+            TermsOfQ = theirs.Q is null ? Pieces.TermsOfQ : theirs.TermsOfQ,
             MstepKind = Pieces.MstepKind,
             Steps = theirs.Steps.IsEmpty ? Pieces.Steps : theirs.Steps,
             Schedule = Pieces.Schedule,
@@ -234,6 +244,10 @@ public partial class Model<TParams, TStats> : IModel<TParams>
 
     private EmSchedule<TParams, TStats> OwnSchedule()
     {
+        // Only the M-step knows the kinks of a penalty.
+        if (Penalty.In(Prior).Length > 0 && Has(Piece.Q) && Pieces.Estep is not null && Pieces.ClosedForm is null)
+            return Steps.E >> Steps.M;
+
         // Holds or a prior make the M-step wrong, and without Q only the likelihood itself can be maximised.
         if (ConstrainedStep.NeedsQ(this) && Has(Piece.LogLikelihood))
             return Steps<TParams, TStats>.GuidedNewton();

@@ -46,6 +46,15 @@ public sealed record Pieces<TParams, TStats>
     /// <summary>As given to <c>WithQ</c>.</summary>
     public Func<TStats, TParams, double>? Q { get; init; }
 
+    internal TermsOfQ<TParams, TStats>? TermsOfQ { get; init; }
+
+    /// <summary>A fold from 0 and the number of folds → the model on the other rows, and on the fold's own.</summary>
+    public Func<
+        int,
+        int,
+        Either<EmError, (Model<TParams, TStats> Others, Model<TParams, TStats> Fold)>
+    >? Folds { get; init; }
+
     /// <summary>As given to <c>WithScore</c>.</summary>
     public Func<TStats, TParams, RealVector>? Score { get; init; }
 

@@ -114,6 +114,16 @@ public sealed class Inference<TParams>
         return Uncertainty.Of(function, values.Count).Estimates(names, values, _ => constraint, Level);
     }
 
+    /// <summary>Tests whether several functions of the parameters are all zero.</summary>
+    /// <returns>The test, or which function has no standard error.</returns>
+    public Either<EmError, WaldTest> Wald(Func<TParams, RealVector> functions)
+    {
+        functions = functions.Lent();
+        var values = functions(Parameters);
+        ArgumentOutOfRangeException.ThrowIfZero(values.Count, nameof(functions));
+        return WaldTest.Of(values, Uncertainty.Of(functions, values.Count).Covariance());
+    }
+
     /// <summary>A table of the estimates, followed by the warnings.</summary>
     public override string ToString()
     {

@@ -3,12 +3,18 @@ namespace EmFunctional;
 public partial class Model<TParams, TStats>
 {
     /// <summary>
-    /// The free parameters that a fit has spent. Those that are not identified do not count. Those on a boundary do, as
-    /// the data chose to put them there.
+    /// The free parameters that a fit has spent. Those that are not identified do not count, nor do those that a
+    /// penalty has made zero. Others on a boundary do, as the data chose to put them there.
     /// </summary>
     /// <exception cref="EmException">The model has no coordinates.</exception>
-    public int SpentParameters(Fit<TParams> fit) =>
-        fit.Unidentified.Aggregate(this, (model, name) => model.Holding(name)).ParameterCount(fit.Parameters);
+    public int SpentParameters(Fit<TParams> fit)
+    {
+        var zeroed = ZeroedByPenalty(Coordinates.Blocks(fit.Parameters));
+        var unspent = fit.Unidentified.Concat(
+            zeroed.Contains(true) ? Coordinates.Names(fit.Parameters).Where((_, index) => zeroed[index]) : []
+        );
+        return unspent.Aggregate(this, (model, name) => model.Holding(name)).ParameterCount(fit.Parameters);
+    }
 
     /// <summary>
     /// Akaike's criterion, −2 log L + 2p, with p from <see cref="SpentParameters"/>. Smaller is better.

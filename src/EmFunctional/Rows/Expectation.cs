@@ -21,6 +21,12 @@ public readonly record struct Expectation<TStats>(TStats Statistics, double? Log
         init => statistics = value;
     }
 
+    /// <summary>
+    /// The likely error of an approximate E-step in the log-likelihood, as from quadrature. Unlike rounding it changes
+    /// smoothly with the parameters. A fall or a slope that it can explain is no failure.
+    /// </summary>
+    public double Approximation { get; init; }
+
     /// <summary>The same without a copy, which for a row's few doubles costs as much as adding them.</summary>
     [UnscopedRef]
     internal ref readonly TStats StatisticsInPlace => ref statistics;

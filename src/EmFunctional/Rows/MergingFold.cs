@@ -32,10 +32,14 @@ internal sealed class MergingFold<TRow, TParams, TStats>(Func<TRow, TParams, Exp
 
     private Expectation<TStats> OfOneRow(Weighted<TRow> row, TParams parameters)
     {
-        var (statistics, logLikelihood, reportedError) = estep(row.Value, parameters);
+        var expected = estep(row.Value, parameters);
+        var (statistics, logLikelihood, reportedError) = expected;
         var weighted = row.Weight == 1 ? statistics : Monoid.Scale(statistics, row.Weight);
         var error = reportedError + Rounding.Epsilon * Math.Abs(logLikelihood ?? 0);
-        return new(weighted, row.Weight * logLikelihood, row.Weight * error);
+        return new(weighted, row.Weight * logLikelihood, row.Weight * error)
+        {
+            Approximation = row.Weight * expected.Approximation,
+        };
     }
 
     private Expectation<TStats> SumOfDoubles(ReadOnlySpan<Weighted<TRow>> rows, TParams parameters)
@@ -43,6 +47,7 @@ internal sealed class MergingFold<TRow, TParams, TStats>(Func<TRow, TParams, Exp
         TStats total = default!;
         var logLikelihood = 0.0;
         var error = 0.0;
+        var approximation = 0.0;
         var hasLikelihood = true;
 
         foreach (var (row, weight) in rows)
@@ -54,11 +59,12 @@ internal sealed class MergingFold<TRow, TParams, TStats>(Func<TRow, TParams, Exp
             for (var i = 0; i < sums.Length; i++)
                 sums[i] += weight * terms[i];
 
+            approximation += weight * expected.Approximation;
             hasLikelihood &= ofRow.HasValue;
             logLikelihood += weight * ofRow.GetValueOrDefault();
             error += weight * (expected.Rounding + Rounding.Epsilon * Math.Abs(ofRow.GetValueOrDefault()));
         }
-        return new(total, hasLikelihood ? logLikelihood : null, error);
+        return new(total, hasLikelihood ? logLikelihood : null, error) { Approximation = approximation };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -27,7 +27,10 @@ public sealed record Monoid<T>(Func<T, T, T> Merge, Func<T, double, T> Scale)
 
     /// <summary>The pass over two sets of rows, from the pass over each.</summary>
     internal Expectation<T> Join(Expectation<T> a, Expectation<T> b) =>
-        new(Merge(a.Statistics, b.Statistics), a.LogLikelihood + b.LogLikelihood, a.Rounding + b.Rounding);
+        new(Merge(a.Statistics, b.Statistics), a.LogLikelihood + b.LogLikelihood, a.Rounding + b.Rounding)
+        {
+            Approximation = a.Approximation + b.Approximation,
+        };
 
     /// <summary>The sum over the number of items.</summary>
     public T Mean(ReadOnlySpan<T> items) => Scale(Sum(items), 1.0 / items.Length);

@@ -47,7 +47,7 @@ public sealed record WeightedList<T> : IReadOnlyList<Weighted<T>>, IStatistics<W
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     /// <summary>By halves, because Q is differenced and needs its digits.</summary>
-    private double Sum(Func<T, double> term, int from, int to)
+    internal double Sum(Func<T, double> term, int from, int to)
     {
         if (to - from > 1)
         {

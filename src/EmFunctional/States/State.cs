@@ -77,6 +77,9 @@ public sealed record State<TParams> : IState
     /// <summary>The likely rounding error of the objective.</summary>
     public double RoundingError { get; internal init; }
 
+    /// <summary>The error that an approximate E-step states for the objective; zero for an exact one.</summary>
+    public double ApproximationError { get; internal init; }
+
     private (int, double?, double?, int, int, Status?, EmError?) Key =>
         (Iteration, LogLikelihood, Objective, ESteps, MSteps, Status, Failure);
 

@@ -6,6 +6,9 @@ public static class States
     /// <summary>A log-likelihood this uncertain hides a distance of about a hundredth of a standard error.</summary>
     internal const double NotableRoundingError = 1e-4;
 
+    /// <summary>A smooth error of this size can move a test by a tenth of a standard error.</summary>
+    private const double NotableApproximation = 1e-2;
+
     /// <summary>
     /// The states up to and including the first at which the rule fires, marked with the reason. Lazy.
     /// </summary>
@@ -64,8 +67,16 @@ public static class States
             throw new ArgumentException("The sequence is endless. Call Until or Take first.", nameof(states));
     }
 
-    private static IEnumerable<Warning> DoubtsAboutConvergence(IState last)
+    private static IEnumerable<Warning> DoubtsAboutConvergence<TParams>(State<TParams> last)
     {
+        if (last.ApproximationError > NotableApproximation)
+        {
+            var message = Invariant(
+                $"The approximate E-step may be off by {last.ApproximationError:G2} in the log-likelihood."
+            );
+            yield return new Warning(WarningKind.Other, message).WithRemedies(new Remedy("use more nodes"));
+        }
+
         if (last.Traits.HasFlag(CycleTraits.Unguarded) && !last.Traits.HasFlag(CycleTraits.Noisy))
         {
             yield return new(

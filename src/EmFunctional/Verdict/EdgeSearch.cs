@@ -1,7 +1,7 @@
 namespace EmFunctional;
 
 /// <summary>
-/// The conditions for a maximum on a boundary , after Karush, Kuhn and Tucker: going to the edge costs nothing, and
+/// The conditions for a maximum on a boundary, after Karush, Kuhn and Tucker: going to the edge costs nothing, and
 /// leaving it gains nothing. EM cannot tell, since it only creeps towards an edge and is as slow to leave one.
 /// </summary>
 internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terrain, Edges<TParams> edges)
@@ -95,7 +95,8 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
 
     /// <summary>
     /// A variance may be cheap to give up only if another takes its place. If halving it costs less than a standard
-    /// error does, it is taken near its edge, and a short run shows whether the other values make up for that.
+    /// error does, it is taken near its edge, and a short run shows whether the other values more than make up for
+    /// that. If they only just do, it is a ridge.
     /// </summary>
     private Spot<TParams>? WithOthersMended(Spot<TParams> from, Spot<TParams> half, int[] group)
     {
@@ -103,7 +104,7 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
             return null;
 
         var near = edges.WithGaps(from.Parameters, group, gap => NearShare * NearShare * gap);
-        var mended = terrain.Trial(near, from.Height - terrain.Noise);
+        var mended = terrain.Trial(near, from.Height + terrain.Noise);
         return mended is not null && edges.Gap(mended.Parameters, group[0]) < edges.Gap(half.Parameters, group[0])
             ? mended
             : null;

@@ -38,7 +38,19 @@ internal static class Freeze
 
         var first = model.Coordinates.Values(start);
         var values = model.Coordinates.Values(last.Parameters);
-        int[] doubtful = [.. variances.Where(index => Math.Abs(values[index]) < DoubtfulShare * first[index])];
+        var saem = model.Steps.StochasticApproximation(TrialIterations) >> model.Steps.M;
+
+        // A plain number that can be negative, and stays so for a cycle, is no variance.
+        bool IsOneSided(int index) =>
+            !model
+                .Coordinates.FromValues(start, [.. values.Select((value, i) => i == index ? -first[i] : value)])
+                .Bind(negated => model.CreateRun(negated, saem, seed, cancellation))
+                .Map(run => run.Until(Stop.After(1)).Last())
+                .Exists(next => next.Failure is null && model.Coordinates.Values(next.Parameters)[index] < 0);
+        int[] doubtful =
+        [
+            .. variances.Where(index => Math.Abs(values[index]) < DoubtfulShare * first[index] && IsOneSided(index)),
+        ];
         if (doubtful.Length == 0)
             return last;
 
@@ -48,7 +60,6 @@ internal static class Freeze
             doubtful,
             [.. values.Select((value, i) => value > 0 ? Inflation * value : first[i])]
         );
-        var saem = model.Steps.StochasticApproximation(TrialIterations) >> model.Steps.M;
         if (!model.CreateRun(reheated, saem, seed, cancellation).TryGet(out var run, out _))
             return last;
 

@@ -37,7 +37,10 @@ internal static class HiddenEdges
             var isShare = first[one] < 1 && last[one] is > 0.5 and <= 1 && IsUndefinedAt(one, 2);
             var isPositive = !terrain.Model.Has(Piece.Q) || IsUndefinedAt(one, -first[one]);
             foreach (var index in alike)
-                edges.Kinds[index] = isShare ? EdgeKind.Probability : isPositive ? EdgeKind.Presumed : EdgeKind.None;
+                edges.Kinds[index] =
+                    isShare ? EdgeKind.Probability
+                    : isPositive ? EdgeKind.Presumed
+                    : EdgeKind.None;
         }
     }
 }

@@ -34,7 +34,10 @@ internal sealed class Survey<TParams, TStats>
         OwnWarnings = terrain.Model.Pieces.Warnings(Best.Parameters).ToLookup(warning => warning.Kind);
         bool[] NamedBy(WarningKind kind) =>
             blocks.Selected(OwnWarnings[kind].SelectMany(warning => warning.Parameters));
-        var onOwnBound = NamedBy(WarningKind.Boundary);
+
+        // The proximal step has tested its own zeros exactly.
+        var zeroed = terrain.Model.ZeroedByPenalty(blocks);
+        bool[] onOwnBound = [.. NamedBy(WarningKind.Boundary).Select((isNamed, i) => isNamed || zeroed[i])];
         var unidentified = NamedBy(WarningKind.Unidentified);
         bool IsOpen(bool isFree, int i) =>
             isFree
@@ -85,7 +88,9 @@ internal sealed class Survey<TParams, TStats>
     /// <summary>The name of a variance whose shrinking raises the objective without end, if there is one.</summary>
     public string? Collapsed => Search.Collapsed is { } index ? Named(other => other == index)[0] : null;
 
-    /// <summary>The values that are on an edge or are zero at the kink of a penalty, and those with no bearing.</summary>
+    /// <summary>
+    /// The values that are on an edge or are zero at the kink of a penalty, and those with no bearing.
+    /// </summary>
     public Findings FindingsAt(TParams at)
     {
         var values = terrain.Coordinates.Values(at);
@@ -95,7 +100,8 @@ internal sealed class Survey<TParams, TStats>
             && Free[index]
             && Edges.Kinds[index] == EdgeKind.None
             && Kinks.InPrior(terrain.Model, at, [.. Free.Select((_, other) => other == index)]);
-        bool IsOnEdge(int index) => (Edges.Reached[index] && !Search.Flat[index]) || IsAtKink(index);
+        var zeroed = terrain.Model.ZeroedByPenalty(terrain.Coordinates.Blocks(at));
+        bool IsOnEdge(int index) => (Edges.Reached[index] && !Search.Flat[index]) || zeroed[index] || IsAtKink(index);
         return new() { Edges = Named(IsOnEdge), Flat = Named(index => Search.Flat[index]) };
     }
 

@@ -62,7 +62,13 @@ internal sealed record Verdict<TParams, TStats>(
         if (!CanBeJudged(trail, settled))
             return (Freeze.Judged(Model, trail.Start, unjudged, Seed.Split(SeedStream), Cancellation), null);
 
-        var terrain = new Terrain<TParams, TStats>(Model, Schedule, last, Stop.AllowedGain, Cancellation);
+        var terrain = new Terrain<TParams, TStats>(
+            Model,
+            Schedule,
+            last,
+            Stop.AllowedGain + last.ApproximationError,
+            Cancellation
+        );
         var outcome = EmResult.Try<(State<TParams>, Spot<TParams>?)>(() => Inquire(terrain, trail, round));
         var (end, higher) = outcome.IfLeft(failure =>
             (last.Status == Status.Converged ? unjudged.EndedAs(failure) : unjudged, null)

@@ -42,7 +42,8 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
         if (!CanAccelerate(model))
             return inner;
 
-        var hasScore = model.Has(Piece.LogLikelihood) && (model.Has(Piece.Q) || model.Has(Piece.Score));
+        var isSmooth = Penalty.In(model.Prior).Length == 0;
+        var hasScore = isSmooth && model.Has(Piece.LogLikelihood) && (model.Has(Piece.Q) || model.Has(Piece.Score));
         var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
         if (freeValues > MostForAnderson && model.Pieces.WorkPerPass < WorkThatHidesAnderson * freeValues)
             return new Intermittent<TParams, TStats>(inner, StrideMethod.Around(inner), CyclesPerStride);

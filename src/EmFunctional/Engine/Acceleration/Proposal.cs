@@ -27,6 +27,12 @@ internal static class Proposal
     {
         var blocks = model.Coordinates.Blocks(plain);
         var values = proposed.ToArray();
+        if (model.Prior is not null)
+        {
+            foreach (var index in model.ZeroedByPenalty(blocks).IndicesOfTrue())
+                values[index] = 0;
+        }
+
         foreach (var (block, place) in blocks.WithPlaces())
         {
             if (block.Constraint is Constraint.Real or Constraint.Angle or Constraint.Covariance)

@@ -19,7 +19,14 @@ internal static class Falls
         var mustAscend = (after.Traits & (CycleTraits.Unguarded | CycleTraits.Noisy)) == 0;
         return fall > 0
             && mustAscend
-            && fall > Rounding.ErrorBound(before.ObjectiveOrNaN, Math.Max(before.RoundingError, after.RoundingError));
+            && fall
+                > Rounding.ErrorBound(
+                    before.ObjectiveOrNaN,
+                    Math.Max(
+                        before.RoundingError + before.ApproximationError,
+                        after.RoundingError + after.ApproximationError
+                    )
+                );
     }
 
     /// <summary>The cause of a fall: a covariance that is collapsing, or else a mistake in some step.</summary>

@@ -127,5 +127,6 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
             MSteps = MSteps,
             Traits = traits,
             RoundingError = RoundingError,
+            ApproximationError = Evaluated?.Approximation ?? 0,
         };
 }

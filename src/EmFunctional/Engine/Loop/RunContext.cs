@@ -78,7 +78,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
         {
             LogLikelihood = Model.RunInfo.IsLowerBound ? null : logLikelihood,
             Objective = logLikelihood + (scored.LogPrior ?? 0),
-            RoundingError = scored.RoundingError,
+            RoundingError = scored.RoundingError + (scored.Evaluated?.Approximation ?? 0),
             Failure = scored.Failure,
         };
         Observer(step);

@@ -52,7 +52,7 @@ public sealed record SubStep<TParams, TStats>
     /// <summary>Why it failed, if it did.</summary>
     public EmError? Failure { get; internal init; }
 
-    /// <summary>The likely rounding error of the objective.</summary>
+    /// <summary>The likely error of the objective, from rounding and any approximation in the E-step.</summary>
     public double RoundingError { get; internal init; }
 
     /// <inheritdoc/>

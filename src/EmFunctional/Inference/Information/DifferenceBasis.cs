@@ -89,7 +89,7 @@ public sealed class DifferenceBasis<TParams>
         tangentRows = TangentRows(steps);
         DifferenceSteps = [.. Enumerable.Range(0, Dimension).Select(DifferenceStep)];
         Tangents =
-            reported == free.Coordinates
+            reported == free.Coordinates && !reported.HasTies
                 ? tangentRows.Transpose().ToMathNet()
                 : Jacobian(parameters => reported.Values(parameters).ToMathNet());
     }

@@ -1,0 +1,137 @@
+namespace EmFunctional;
+
+/// <summary>
+/// Gauss-Hermite quadrature about the mode of a density, on the axes of its curvature there (Liu and Pierce 1994). With
+/// u = mode + S z, the integral is |S| ∫ φ(z) r(z) dz, where r is the density over φ, and is nearly constant.
+/// </summary>
+internal sealed class AdaptiveQuadrature
+{
+    /// <summary>
+    /// Newton's method needs a handful of steps, and some dozens where the density is far from normal.
+    /// </summary>
+    private const int MostSteps = 100;
+
+    /// <summary>The differences take steps of this many standard deviations.</summary>
+    private const double DifferenceStep = 0.01;
+
+    /// <summary>
+    /// The mode is found when a step is below this many standard deviations. The next would be its square.
+    /// </summary>
+    private const double ShortStep = 1e-3;
+
+    /// <summary>A flat direction is taken to have this curvature, so that it widens a hundredfold in a step.</summary>
+    private const double LeastCurvature = 1e-4;
+
+    private readonly int dimensions;
+
+    /// <summary>The points z of the product rule, each with the log of its weight over φ(z).</summary>
+    private readonly (RealVector Z, double LogFactor)[] points;
+
+    /// <summary>
+    /// At each point, the two highest orthonormal Hermite polynomials that the rule can see, along each axis.
+    /// </summary>
+    private readonly RealMatrix highestTerms;
+
+    public AdaptiveQuadrature(int dimensions, int nodes)
+    {
+        this.dimensions = dimensions;
+
+        // The nodes are the eigenvalues of the polynomials' recurrence (Golub and Welsch 1969).
+        var recurrence = RealMatrix.Generate(nodes, nodes, (i, j) =>
+            Math.Abs(i - j) == 1 ? Math.Sqrt(Math.Max(i, j)) : 0
+        );
+        var roots = recurrence.SymmetricEigen().Values;
+        double LogFactor(double z) =>
+            -Math.Log(nodes * Math.Pow(Hermite(nodes - 1, z), 2)) + (z * z + Math.Log(Math.Tau)) / 2;
+
+        IEnumerable<RealVector> grid = [RealVector.Of([])];
+        for (var axis = 0; axis < dimensions; axis++)
+            grid = from z in grid from root in roots select z.Append(root).ToRealVector();
+        points = [.. grid.Select(z => (z, z.Sum(LogFactor)))];
+        highestTerms = RealMatrix.Generate(2 * dimensions, points.Length, (term, i) =>
+            Hermite(nodes - 1 - term % 2, points[i].Z[term / 2])
+        );
+    }
+
+    /// <exception cref="EmException">The density has no mode.</exception>
+    public Integral<RealVector> Integrate(Func<RealVector, double> logDensity)
+    {
+        var (mode, scale, logVolume) = Laplace(logDensity);
+        var hidden = Array.ConvertAll(points, point => mode + scale * point.Z);
+        var (shares, logSum) = Latent.Normalised([
+            .. points.Select((point, i) => point.LogFactor + logDensity(hidden[i])),
+        ]);
+
+        // The rule with n nodes misses the terms of r from degree 2n on. They fall off about geometrically, so those
+        // are about the square of the terms of degree n, which it can see.
+        var highest = highestTerms * (RealVector)shares;
+        return new(logSum + logVolume, highest.Dot(highest), [.. hidden.Select((u, i) => Weighted.Of(u, shares[i]))]);
+    }
+
+    /// <summary>The orthonormal Hermite polynomial of a degree.</summary>
+    private static double Hermite(int degree, double z)
+    {
+        var (lower, current) = (0.0, 1.0);
+        for (var k = 0; k < degree; k++)
+            (lower, current) = (current, (z * current - Math.Sqrt(k) * lower) / Math.Sqrt(k + 1));
+        return current;
+    }
+
+    /// <summary>The mode, S and log |S|, by Newton's method on axes that each step makes rounder.</summary>
+    private (RealVector Mode, RealMatrix Scale, double LogVolume) Laplace(Func<RealVector, double> logDensity)
+    {
+        RealVector mode = new double[dimensions];
+        var scale = RealMatrix.Identity(dimensions);
+        var height = logDensity(mode);
+        double[] steps = [.. mode.Select(_ => DifferenceStep)];
+        for (var step = 0; step < MostSteps && double.IsFinite(height); step++)
+        {
+            double At(double[] z) => logDensity(mode + scale * (RealVector)z);
+            var slopes = RealVector.Generate(dimensions, a =>
+                (
+                    At(Differences.AxisStep(dimensions, a, DifferenceStep))
+                    - At(Differences.AxisStep(dimensions, a, -DifferenceStep))
+                ) / (2 * DifferenceStep)
+            );
+            RealMatrix curvature = -Differences.RoughHessian(At, height, steps);
+            if (!double.IsFinite(slopes.Sum() + curvature.Dot(curvature)))
+                break;
+
+            var (bends, axes) =
+                dimensions == 1 ? (curvature.Diagonal(), RealMatrix.Identity(1)) : curvature.SymmetricEigen();
+            var rounder =
+                axes
+                * RealMatrix.FromDiagonal([
+                    .. bends.Select(bend => 1 / Math.Sqrt(Math.Max(Math.Abs(bend), LeastCurvature))),
+                ])
+                * axes.Transpose();
+            var move = rounder * slopes;
+            scale *= rounder;
+            if (move.Dot(move) < ShortStep * ShortStep && bends.All(bend => Math.Abs(bend - 1) < Math.Sqrt(ShortStep)))
+            {
+                // The Cholesky root does not depend on the way by which the mode was reached.
+                var spread = Covariance.FromFactor(scale);
+                return (mode + scale * move, spread.Cholesky, spread.LogDeterminant / 2);
+            }
+            (mode, height) = Uphill(logDensity, mode, height, scale * move);
+        }
+        throw new EmException(
+            new EmError.Degenerate("no mode of its hidden values can be found from zero, so they cannot be integrated.")
+        );
+    }
+
+    private static (RealVector Point, double Height) Uphill(
+        Func<RealVector, double> function,
+        RealVector from,
+        double height,
+        RealVector move
+    )
+    {
+        for (var share = 1.0; share > Rounding.Epsilon; share /= 2)
+        {
+            if (function(from + share * move) is var reached && reached >= height)
+                return (from + share * move, reached);
+        }
+        return (from, height);
+    }
+}

@@ -1,0 +1,127 @@
+using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
+
+namespace EmFunctional.Tests;
+
+public class JointDensityTests
+{
+    public sealed record Herds(double Intercept, RealVector Period, [Positive] double Deviation);
+
+    public sealed record TwoNormals([Probability] double Share, RealVector Mean, [Positive] RealVector Variance);
+
+    public sealed record Effects(double Mean, [Positive] double Between);
+
+    /// <summary>The values are lme4's at 25 nodes, and the log-likelihood is from R's integrate.</summary>
+    [Fact]
+    public void A_logistic_mixed_model_agrees_with_glmer()
+    {
+        var model = Cbpp();
+
+        var fit = model.Fit(new Herds(0, [0, 0, 0], 1)).Converged();
+        var errors = model.StandardErrors(fit).OrThrow();
+        var profile = model.Profile(fit, "deviation").Interval().OrThrow();
+        var wald = errors.Wald(p => [.. p.Period, p.Period[0] - p.Period[1]]).OrThrow();
+
+        Near(-91.983369, fit.LogLikelihood, 1e-5);
+        Near([-1.39922, -0.99141, -1.12781, -1.57948, 0.64752], model.Coordinates.Values(fit.Parameters), 1e-4);
+        Near(0.427594, errors["period[3]"].StandardError, 1e-4);
+        Near([0.349, 1.111], [profile.Lower.Value, profile.Upper.Value], 1e-3);
+        Near(24.8889, wald.Statistic, 1e-2);
+        Assert.Equal(3, wald.DegreesOfFreedom);
+        Near(0.878683, model.Predict(fit.Parameters).OrThrow()[0].Sum(node => node.Weight * node.Value[0]), 1e-4);
+    }
+
+    [Fact]
+    public void Three_hidden_values_reach_the_likelihood_of_Theophylline()
+    {
+        var model = Theophylline.FromDensity();
+
+        var fit = model.Fit(Theophylline.Start).Converged();
+
+        Near(-169.96, fit.LogLikelihood, 0.02);
+    }
+
+    /// <summary>With three nodes the quadrature's error is far above rounding, and is no fall.</summary>
+    [Fact]
+    public void A_rough_quadrature_states_its_error_and_converges()
+    {
+        var fit = Cbpp(nodes: 3).Fit(new Herds(0, [0, 0, 0], 1)).Converged();
+
+        Near(0.64752, fit.Parameters.Deviation, 0.02);
+        Near(-91.983369, fit.LogLikelihood, Cbpp(nodes: 3).Estep(fit.Parameters).OrThrow().Approximation);
+    }
+
+    /// <summary>Each y is N(mean, between + 1), whatever the place and the scale of what is hidden.</summary>
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(5000, 30)]
+    public void Quadrature_is_exact_for_a_normal_effect(double centre, double scale)
+    {
+        double[] ys = [.. new[] { -3, -1, 0, 1.5, 2.5 }.Select(z => centre + scale * z)];
+        var model = Model.FromJoint<double, RealVector, Effects>(ys, Latent.Normal(), (y, u, p) =>
+            Normal.PDFLn(p.Mean, Sqrt(p.Between), u[0]) + Normal.PDFLn(u[0], 1, y)
+        );
+
+        var fit = model.Fit(new Effects(centre + 1, 1)).Converged();
+
+        Near(ys.Sum(y => Normal.PDFLn(centre, scale * Sqrt(3.7), y)), fit.LogLikelihood, 1e-6);
+    }
+
+    /// <summary>The log-likelihoods are those of mclust's models V and E.</summary>
+    [Fact]
+    public void Classes_are_enumerated_and_their_variances_can_be_tied()
+    {
+        var model = Model.FromJoint<double, int, TwoNormals>(
+            Numbers("faithful", "waiting"),
+            Latent.Classes(2),
+            (y, k, p) => Log(k == 0 ? p.Share : 1 - p.Share) + Normal.PDFLn(p.Mean[k], Sqrt(p.Variance[k]), y)
+        );
+        var tied = model.Tying("variance[1]", "variance[2]");
+        var start = new TwoNormals(0.5, [50, 85], [20, 60]);
+
+        var fit = tied.Fit(start).Converged();
+        var errors = tied.StandardErrors(fit).OrThrow();
+
+        Near(-1034.00175, model.Fit(start).Converged().LogLikelihood, 1e-4);
+        Near(-1034.002, fit.LogLikelihood, 1e-3);
+        Assert.Equal(fit.Parameters.Variance[0], fit.Parameters.Variance[1]);
+        Near(2 * 1034.002 + 2 * 4, tied.Aic(fit), 1e-2);
+        Near(errors["variance[1]"].StandardError.Value, errors["variance[2]"].StandardError, 1e-8);
+    }
+
+    [Fact]
+    public void A_density_that_cannot_be_integrated_is_refused_with_its_unit()
+    {
+        EmError Refusal(Func<double, double> ofSecond) =>
+            Model
+                .FromJoint<int, RealVector, double>([1, 2], Latent.Normal(), (unit, u, mean) =>
+                    unit == 2 ? ofSecond(u[0]) : -Pow(u[0] - mean, 2)
+                )
+                .Fit(0.0)
+                .Match(fit => fit.Failure, error => error);
+
+        Assert.Matches("Unit 2 .* density is NaN", Refusal(_ => NaN).Message);
+        Assert.Matches("Unit 2 .* cannot be integrated", Refusal(u => u).Message);
+        Assert.Matches("Unit 2 .* cannot be integrated", Refusal(_ => 0).Message);
+    }
+
+    private static JointModel<(int Period, int Cases, int Size)[], RealVector, Herds> Cbpp(int? nodes = null)
+    {
+        int[] Of(string column) => [.. Numbers("cbpp", column).Select(value => (int)value)];
+        var visits = Of("period").Zip(Of("incidence"), Of("size"));
+        var herds = Of("herd").Zip(visits).GroupBy(row => row.Item1, row => row.Item2).Select(herd => herd.ToArray());
+        return Model.FromJoint<(int Period, int Cases, int Size)[], RealVector, Herds>(
+            herds,
+            Latent.Normal(nodes: nodes),
+            (herd, u, p) =>
+            {
+                double Risk(int period) =>
+                    SpecialFunctions.Logistic(
+                        p.Intercept + (period > 1 ? p.Period[period - 2] : 0) + p.Deviation * u[0]
+                    );
+                return Normal.PDFLn(0, 1, u[0])
+                    + herd.Sum(visit => Binomial.PMFLn(Risk(visit.Period), visit.Size, visit.Cases));
+            }
+        );
+    }
+}
