@@ -81,6 +81,15 @@ public class ConstraintTests
         Assert.Contains("men[1]", tied.Fit(Start).Match(fit => fit.Failure, error => error).Message);
     }
 
+    [Fact]
+    public void A_tie_does_not_overrule_a_hold_in_silence()
+    {
+        var tied = TwoGroups().Tying("mean[1]", "mean[2]");
+
+        Assert.Contains("both held and tied", Failure(tied.Holding("mean[2]", 5).Fit(Start)).Message);
+        Assert.Equal([5, 5], tied.Holding("mean[1]", 5).Fit(Start).Converged().Parameters.Mean);
+    }
+
     private static double Term(Groups p, int group) =>
         Samples[group].Sum(y => Normal.PDFLn(p.Mean[group], Sqrt(p.Variance[group]), y));
 

@@ -39,6 +39,7 @@ public class JointDensityTests
         var fit = model.Fit(Theophylline.Start).Converged();
 
         Near(-169.96, fit.LogLikelihood, 0.02);
+        Assert.DoesNotContain(fit.Warnings, warning => warning.Kind == WarningKind.Other);
     }
 
     /// <summary>With three nodes the quadrature's error is far above rounding, and is no fall.</summary>
@@ -48,7 +49,33 @@ public class JointDensityTests
         var fit = Cbpp(nodes: 3).Fit(new Herds(0, [0, 0, 0], 1)).Converged();
 
         Near(0.64752, fit.Parameters.Deviation, 0.02);
-        Near(-91.983369, fit.LogLikelihood, Cbpp(nodes: 3).Estep(fit.Parameters).OrThrow().Approximation);
+        var stated = Cbpp(nodes: 3).Estep(fit.Parameters).OrThrow().Approximation;
+        Near(1, stated / Abs(-91.983369 - fit.LogLikelihood.Value), 0.1);
+    }
+
+    /// <summary>The error that is stated is near the true one, which the trapezoid rule on a fine grid shows.</summary>
+    [Theory]
+    [InlineData("skewed")]
+    [InlineData("heavy")]
+    [InlineData("separated")]
+    public void The_default_nodes_suit_a_density_that_is_far_from_normal(string shape)
+    {
+        double LogDensity(double u) =>
+            shape switch
+            {
+                "skewed" => u - Exp(u),
+                "heavy" => StudentT.PDFLn(0, 1, 2, u) + StudentT.PDFLn(2 * u, 1, 2, 5),
+                _ => Normal.PDFLn(0, 1, u) + 20 * Log(SpecialFunctions.Logistic(5 * u)),
+            };
+        var exact = Log(Enumerable.Range(-40000, 80000).Sum(i => Exp(LogDensity(i * 0.005)) * 0.005));
+
+        var found = Model
+            .FromJoint<int, RealVector, double>([0], Latent.Normal(), (_, u, _) => LogDensity(u[0]))
+            .Estep(0.0)
+            .OrThrow();
+
+        Near(exact, found.LogLikelihood, 1e-4);
+        Assert.InRange(found.Approximation, Abs(exact - found.LogLikelihood.Value) / 10, 1e-3);
     }
 
     /// <summary>Each y is N(mean, between + 1), whatever the place and the scale of what is hidden.</summary>

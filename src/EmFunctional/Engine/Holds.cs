@@ -35,9 +35,22 @@ internal sealed record Holds(ValueList<string> Selectors, ValueList<RealVector> 
         }
 
         var imposed = Overwrite(model.Coordinates, start, wanted, blocks.Selected(Selectors));
+        if (model.Coordinates.HasTies && imposed.Exists(tied => IsOverruled(model.Coordinates.Blocks(tied), wanted)))
+            return new EmError.InvalidParameters(
+                $"Of {this}, a value is both held and tied to another. Hold that other."
+            );
+
         return imposed.MapLeft<EmError>(error => new EmError.InvalidParameters(
             $"The held values are not valid. {error}"
         ));
+    }
+
+    /// <summary>Whether a value that a hold gives has become another.</summary>
+    private bool IsOverruled(IReadOnlyList<Block> blocks, double[] wanted)
+    {
+        var values = blocks.Values();
+        var given = blocks.Selected(Selectors.Where((_, hold) => Values[hold].Count > 0));
+        return given.IndicesOfTrue().Any(i => Math.Abs(values[i] - wanted[i]) > SameValue * Math.Abs(wanted[i]));
     }
 
     /// <summary>Why an estimate cannot be this model's, if it does not have the held values.</summary>

@@ -25,7 +25,9 @@ public sealed record Estimate(
 
     /// <inheritdoc/>
     public override string ToString() =>
-        StandardError is { } error ? Invariant($"{Name} = {Value:G7} ± {error:G4}") : Invariant($"{Name} = {Value:G7}");
+        StandardError is { } error ? Invariant($"{Name} = {Value:G7} ± {error:G4}")
+        : Lower is { } lower && Upper is { } upper ? Invariant($"{Name} = {Value:G7}, from {lower:G4} to {upper:G4}")
+        : Invariant($"{Name} = {Value:G7}");
 
     internal static Estimate Of(string name, double value, Pivot pivot, Interval interval) =>
         new(name, value, pivot.Error, interval.Lower, interval.Upper)

@@ -22,20 +22,56 @@ internal sealed class AdaptiveQuadrature
     /// <summary>A flat direction is taken to have this curvature, so that it widens a hundredfold in a step.</summary>
     private const double LeastCurvature = 1e-4;
 
+    /// <summary>With this error in each, the log-likelihood of ten thousand units is good to a tenth.</summary>
+    private const double Accurate = 1e-5;
+
     private readonly int dimensions;
 
-    /// <summary>The points z of the product rule, each with the log of its weight over φ(z).</summary>
-    private readonly (RealVector Z, double LogFactor)[] points;
-
     /// <summary>
-    /// At each point, the two highest orthonormal Hermite polynomials that the rule can see, along each axis.
+    /// The rules to try in turn, each with another against which its error is measured.
     /// </summary>
-    private readonly RealMatrix highestTerms;
+    private readonly (Point[] Rule, Point[] Check)[] rules;
 
-    public AdaptiveQuadrature(int dimensions, int nodes)
+    /// <param name="dimensions">The number of hidden values.</param>
+    /// <param name="nodes">
+    /// The nodes along each axis. A unit takes the first count that is accurate, or else the last.
+    /// </param>
+    public AdaptiveQuadrature(int dimensions, int[] nodes)
     {
         this.dimensions = dimensions;
+        rules = [.. nodes.Select(count => (ProductRule(count), ProductRule(NodesToCheck(count))))];
+    }
 
+    /// <exception cref="EmException">The density has no mode.</exception>
+    public Integral<RealVector> Integrate(Func<RealVector, double> logDensity)
+    {
+        var (mode, scale, logVolume) = Laplace(logDensity);
+        Integral<RealVector> By(Point[] rule)
+        {
+            var hidden = Array.ConvertAll(rule, point => mode + scale * point.Z);
+            var (shares, logSum) = Latent.Normalised([
+                .. rule.Select((point, i) => point.LogFactor + logDensity(hidden[i])),
+            ]);
+            return new(logSum + logVolume, Error: 0, [.. hidden.Select((u, i) => Weighted.Of(u, shares[i]))]);
+        }
+
+        for (var i = 0; ; i++)
+        {
+            var integral = By(rules[i].Rule);
+            var error = Math.Abs(integral.Log - By(rules[i].Check).Log);
+            if (error < Accurate || i == rules.Length - 1)
+                return integral with { Error = error };
+        }
+    }
+
+    /// <summary>
+    /// About a quarter fewer. The error's order changes only at every third count (Liu and Pierce 1994), so the check
+    /// must lie in another triple. The first triple has none below it.
+    /// </summary>
+    private static int NodesToCheck(int nodes) => nodes <= 3 ? 7 : Math.Min(nodes - nodes / 4, (nodes - 1) / 3 * 3);
+
+    private Point[] ProductRule(int nodes)
+    {
         // The nodes are the eigenvalues of the polynomials' recurrence (Golub and Welsch 1969).
         var recurrence = RealMatrix.Generate(nodes, nodes, (i, j) =>
             Math.Abs(i - j) == 1 ? Math.Sqrt(Math.Max(i, j)) : 0
@@ -47,25 +83,7 @@ internal sealed class AdaptiveQuadrature
         IEnumerable<RealVector> grid = [RealVector.Of([])];
         for (var axis = 0; axis < dimensions; axis++)
             grid = from z in grid from root in roots select z.Append(root).ToRealVector();
-        points = [.. grid.Select(z => (z, z.Sum(LogFactor)))];
-        highestTerms = RealMatrix.Generate(2 * dimensions, points.Length, (term, i) =>
-            Hermite(nodes - 1 - term % 2, points[i].Z[term / 2])
-        );
-    }
-
-    /// <exception cref="EmException">The density has no mode.</exception>
-    public Integral<RealVector> Integrate(Func<RealVector, double> logDensity)
-    {
-        var (mode, scale, logVolume) = Laplace(logDensity);
-        var hidden = Array.ConvertAll(points, point => mode + scale * point.Z);
-        var (shares, logSum) = Latent.Normalised([
-            .. points.Select((point, i) => point.LogFactor + logDensity(hidden[i])),
-        ]);
-
-        // The rule with n nodes misses the terms of r from degree 2n on. They fall off about geometrically, so those
-        // are about the square of the terms of degree n, which it can see.
-        var highest = highestTerms * (RealVector)shares;
-        return new(logSum + logVolume, highest.Dot(highest), [.. hidden.Select((u, i) => Weighted.Of(u, shares[i]))]);
+        return [.. grid.Select(z => new Point(z, z.Sum(LogFactor)))];
     }
 
     /// <summary>The orthonormal Hermite polynomial of a degree.</summary>
@@ -134,4 +152,7 @@ internal sealed class AdaptiveQuadrature
         }
         return (from, height);
     }
+
+    /// <summary>A point z of a rule, with the log of its weight over φ(z).</summary>
+    private sealed record Point(RealVector Z, double LogFactor);
 }

@@ -19,8 +19,17 @@ internal sealed record Integral<THidden>(double Log, double Error, Weighted<THid
 /// <summary>The kinds of hidden value.</summary>
 public static class Latent
 {
-    /// <summary>The nodes along each axis for 1 to 4 dimensions, which keep a unit to a few hundred points.</summary>
-    private static readonly int[] DefaultNodes = [21, 11, 7, 5];
+    /// <summary>
+    /// The nodes along each axis for 1 to 4 dimensions, which keep a unit to a few hundred points. A second count is
+    /// for the units on which the first is not accurate.
+    /// </summary>
+    private static readonly int[][] DefaultNodes =
+    [
+        [21, 81],
+        [11, 25],
+        [7],
+        [5],
+    ];
 
     /// <summary>A class from 0, of which every one is tried. That is exact.</summary>
     public static Latent<int> Classes(int count)
@@ -38,14 +47,17 @@ public static class Latent
     /// density is part of the joint one. The search for their mode begins at zero.
     /// </summary>
     /// <param name="dimensions">From 1 to 4. With more, write a sweep for <c>Model.FromChain</c>.</param>
-    /// <param name="nodes">The nodes along each axis, from 3 to 100. By default they are 21, 11, 7 or 5.</param>
+    /// <param name="nodes">The nodes along each axis, from 3 to 100. By default they are 21, 11, 7 or 5, and in one or
+    /// two dimensions more where a unit needs them.</param>
     public static Latent<RealVector> Normal(int dimensions = 1, int? nodes = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dimensions);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(dimensions, DefaultNodes.Length);
         if (nodes is < 3 or > 100)
             throw new ArgumentOutOfRangeException(nameof(nodes), nodes, "There must be from 3 to 100.");
-        return new(new AdaptiveQuadrature(dimensions, nodes ?? DefaultNodes[dimensions - 1]).Integrate);
+        return new(
+            new AdaptiveQuadrature(dimensions, nodes is { } given ? [given] : DefaultNodes[dimensions - 1]).Integrate
+        );
     }
 
     /// <summary>Terms that are given as logs, as shares of their sum, and the log of that sum.</summary>
