@@ -58,12 +58,14 @@ public class JointDensityTests
     [InlineData("skewed")]
     [InlineData("heavy")]
     [InlineData("separated")]
+    [InlineData("mirrored")]
     public void The_default_nodes_suit_a_density_that_is_far_from_normal(string shape)
     {
         double LogDensity(double u) =>
             shape switch
             {
                 "skewed" => u - Exp(u),
+                "mirrored" => Normal.PDFLn(0.5, 2, u) + Normal.PDFLn(u * u, 0.5, 9),
                 "heavy" => StudentT.PDFLn(0, 1, 2, u) + StudentT.PDFLn(2 * u, 1, 2, 5),
                 _ => Normal.PDFLn(0, 1, u) + 20 * Log(SpecialFunctions.Logistic(5 * u)),
             };

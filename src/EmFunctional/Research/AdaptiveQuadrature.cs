@@ -25,6 +25,9 @@ internal sealed class AdaptiveQuadrature
     /// <summary>With this error in each, the log-likelihood of ten thousand units is good to a tenth.</summary>
     private const double Accurate = 1e-5;
 
+    /// <summary>The places at which a second mode is looked for, as multiples of the first.</summary>
+    private static readonly double[] FarSide = [0, -0.25, -0.5, -1, -2, -4];
+
     private readonly int dimensions;
 
     /// <summary>
@@ -45,7 +48,52 @@ internal sealed class AdaptiveQuadrature
     /// <exception cref="EmException">The density has no mode.</exception>
     public Integral<RealVector> Integrate(Func<RealVector, double> logDensity)
     {
-        var (mode, scale, logVolume) = Laplace(logDensity);
+        var (mode, first) = AboutMode(logDensity, from: new double[dimensions]);
+
+        // The search came from zero, so it has seen nothing of the far side. With one mode the density falls all the
+        // way.
+        var heights = Array.ConvertAll(FarSide, multiple => logDensity(multiple * mode));
+        var rise = Enumerable.Range(1, heights.Length - 1).FirstOrDefault(i => heights[i] > heights[i - 1] + Accurate);
+        if (rise == 0)
+            return first;
+
+        // A rule whose nodes span both modes has integrated both, and its error says how well.
+        var (other, second) = AboutMode(logDensity, from: FarSide[rise] * mode);
+        if (Spans(first, other))
+            return first;
+        return Spans(second, mode) ? second : Sum(first, second);
+    }
+
+    private static bool Spans(Integral<RealVector> integral, RealVector point) =>
+        point
+            .Index()
+            .All(axis =>
+                integral.Posterior.Any(node => node.Value[axis.Index] < axis.Item)
+                && integral.Posterior.Any(node => node.Value[axis.Index] > axis.Item)
+            );
+
+    private static Integral<RealVector> Sum(params Integral<RealVector>[] parts)
+    {
+        var (shares, log) = Latent.Normalised([.. parts.Select(part => part.Log)]);
+        var error = parts.Select((part, i) => shares[i] * part.Error).Sum();
+        return new(
+            log,
+            error,
+            [
+                .. parts.SelectMany(
+                    (part, i) => part.Posterior.Select(node => Weighted.Of(node.Value, shares[i] * node.Weight))
+                ),
+            ]
+        );
+    }
+
+    /// <summary>The mode that is reached from a point, and the integral by nodes that lie about it.</summary>
+    private (RealVector Mode, Integral<RealVector> Integral) AboutMode(
+        Func<RealVector, double> logDensity,
+        RealVector from
+    )
+    {
+        var (mode, scale, logVolume) = Laplace(logDensity, from);
         Integral<RealVector> By(Point[] rule)
         {
             var hidden = Array.ConvertAll(rule, point => mode + scale * point.Z);
@@ -60,7 +108,7 @@ internal sealed class AdaptiveQuadrature
             var integral = By(rules[i].Rule);
             var error = Math.Abs(integral.Log - By(rules[i].Check).Log);
             if (error < Accurate || i == rules.Length - 1)
-                return integral with { Error = error };
+                return (mode, integral with { Error = error });
         }
     }
 
@@ -96,9 +144,12 @@ internal sealed class AdaptiveQuadrature
     }
 
     /// <summary>The mode, S and log |S|, by Newton's method on axes that each step makes rounder.</summary>
-    private (RealVector Mode, RealMatrix Scale, double LogVolume) Laplace(Func<RealVector, double> logDensity)
+    private (RealVector Mode, RealMatrix Scale, double LogVolume) Laplace(
+        Func<RealVector, double> logDensity,
+        RealVector from
+    )
     {
-        RealVector mode = new double[dimensions];
+        var mode = from;
         var scale = RealMatrix.Identity(dimensions);
         var height = logDensity(mode);
         double[] steps = [.. mode.Select(_ => DifferenceStep)];
