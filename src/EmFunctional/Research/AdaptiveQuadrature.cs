@@ -74,7 +74,7 @@ internal sealed class AdaptiveQuadrature
 
     private static Integral<RealVector> Sum(params Integral<RealVector>[] parts)
     {
-        var (shares, log) = Latent.Normalised([.. parts.Select(part => part.Log)]);
+        var (shares, log) = Latent.Normalised(parts.Select(part => part.Log));
         var error = parts.Select((part, i) => shares[i] * part.Error).Sum();
         return new(
             log,
@@ -97,9 +97,9 @@ internal sealed class AdaptiveQuadrature
         Integral<RealVector> By(Point[] rule)
         {
             var hidden = Array.ConvertAll(rule, point => mode + scale * point.Z);
-            var (shares, logSum) = Latent.Normalised([
-                .. rule.Select((point, i) => point.LogFactor + logDensity(hidden[i])),
-            ]);
+            var (shares, logSum) = Latent.Normalised(
+                rule.Select((point, i) => point.LogFactor + logDensity(hidden[i]))
+            );
             return new(logSum + logVolume, Error: 0, [.. hidden.Select((u, i) => Weighted.Of(u, shares[i]))]);
         }
 

@@ -37,7 +37,7 @@ public static class Latent
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         return new(logJoint =>
         {
-            var (probabilities, log) = Normalised([.. Enumerable.Range(0, count).Select(logJoint)]);
+            var (probabilities, log) = Normalised(Enumerable.Range(0, count).Select(logJoint));
             return new(log, Error: 0, [.. probabilities.Select((probability, k) => Weighted.Of(k, probability))]);
         });
     }
@@ -62,14 +62,11 @@ public static class Latent
 
     /// <summary>Terms that are given as logs, as shares of their sum, and the log of that sum.</summary>
     /// <exception cref="EmException">Every term is zero.</exception>
-    internal static (double[] Shares, double LogSum) Normalised(double[] logs)
+    internal static (RealVector Shares, double LogSum) Normalised(IEnumerable<double> logs)
     {
-        var largest = logs.Max();
-        if (double.IsNegativeInfinity(largest))
+        var (shares, logSum) = Simplex.FromLogs(logs);
+        if (double.IsNegativeInfinity(logSum))
             throw new EmException(new EmError.NonFinite("its density is zero whatever is hidden."));
-
-        var terms = Array.ConvertAll(logs, log => Math.Exp(log - largest));
-        var sum = terms.Sum();
-        return (Array.ConvertAll(terms, term => term / sum), largest + Math.Log(sum));
+        return (shares.Probabilities, logSum);
     }
 }
