@@ -21,6 +21,9 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
     /// <summary>For each value, whether it has been found to have no bearing on the objective.</summary>
     public bool[] Flat { get; } = new bool[edges.Movable.Length];
 
+    /// <summary>For each value, whether it is so near its edge that halving the gap all but makes no difference.</summary>
+    public bool[] Slack { get; } = new bool[edges.Movable.Length];
+
     /// <summary>
     /// Takes some values as near to their edge as costs nothing, and marks them if that is all the way.
     /// </summary>
@@ -34,13 +37,16 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
         if (edges.Gap(from.Parameters, group[0]) < 0 && With(1) is { IsDefined: true } inside)
             from = inside;
 
+        // Each is a pass, so the nearer is only tried if the half is as high.
         var half = With(0.5);
-        if (!IsAsHigh(half, from) && WithOthersMended(from, half, group) is { } mended)
-            (from, half) = (mended, Scaled(mended, group, 0.5));
+        var near = IsAsHigh(half, from) ? With(NearShare) : half;
+        if (near.IsDefined && !IsAsHigh(near, from) && WithOthersMended(from, half, group) is { } mended)
+            (from, half, near) = (mended, Scaled(mended, group, 0.5), Scaled(mended, group, NearShare));
+        foreach (var index in group)
+            Slack[index] = half.Height > from.Height - Gains.Slight;
         if (!IsAsHigh(half, from))
             return from;
 
-        var near = With(NearShare);
         if (IsCollapse(from, half, near, group))
         {
             Collapsed = group[0];
@@ -72,7 +78,7 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
         var first = Math.Max(Math.Abs(edges.Gap(from.Parameters, index)), leastGap);
         var widest = edges.Kinds[index] == EdgeKind.Probability ? 0.5 : double.MaxValue;
         var best = Search(from, index, distance => Math.Min(first * Math.Exp(distance), widest));
-        edges.Reached[index] = best == from;
+        edges.Reached[index] &= best == from;
         return best;
     }
 
@@ -100,7 +106,7 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
     /// </summary>
     private Spot<TParams>? WithOthersMended(Spot<TParams> from, Spot<TParams> half, int[] group)
     {
-        if (from.Height - half.Height > 0.5 || edges.Kinds[group[0]] == EdgeKind.Probability)
+        if (from.Height - half.Height > Gains.OfOneError || edges.Kinds[group[0]] == EdgeKind.Probability)
             return null;
 
         var near = edges.WithGaps(from.Parameters, group, gap => NearShare * NearShare * gap);

@@ -16,4 +16,7 @@ internal static class Gains
     /// Halving a collapsed variance gains ½ log 2 for each row on it, and this for a thirtieth of a row.
     /// </summary>
     public const double OfCollapse = 1e-2;
+
+    /// <summary>One standard error.</summary>
+    public const double OfOneError = 0.5;
 }

@@ -1,7 +1,7 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Asks whether the objective still rises from a surveyed point: away from an edge, along the boundary or a kink, out
+/// Asks whether the objective still rises from a surveyed point: away from an edge, along the boundary, a ridge or a kink, out
 /// of a symmetry, or towards infinity.
 /// </summary>
 internal sealed class Inquiry<TParams, TStats>(
@@ -13,6 +13,9 @@ internal sealed class Inquiry<TParams, TStats>(
 {
     private const int MostTests = Survey<TParams, TStats>.MostTests;
 
+    /// <summary>A variance that has shrunk to this share is far away, and does not yet freeze the other values.</summary>
+    private const double RidgeShare = 0.1;
+
     private Edges<TParams> Edges => survey.Edges;
 
     /// <summary>The highest spot that can be found, and whether the run should go on from there.</summary>
@@ -21,7 +24,7 @@ internal sealed class Inquiry<TParams, TStats>(
     {
         bool IsClearlyHigher(Spot<TParams> spot) => spot.Height > terrain.End.Height + terrain.ClearGain;
 
-        var best = OffEdges(survey.Best);
+        var best = AlongRidge(OffEdges(survey.Best));
         if (HasKinks(best) && survey.Face.Around(best.Parameters) is { Dimension: <= Climb.MostLines } free)
         {
             best = SpaceDilation.Climb(terrain, free, best);
@@ -44,7 +47,8 @@ internal sealed class Inquiry<TParams, TStats>(
 
     private Spot<TParams> OffEdges(Spot<TParams> best)
     {
-        if (!Edges.Reached.Contains(true) && survey.Nudge.Loose.Length == 0)
+        bool[] isBeside = [.. Edges.Reached.Zip(survey.Search.Slack, (isReached, isSlack) => isReached || isSlack)];
+        if (!isBeside.Contains(true) && survey.Nudge.Loose.Length == 0)
             return best;
 
         var first = Edges.Gaps(trail.Start);
@@ -54,7 +58,7 @@ internal sealed class Inquiry<TParams, TStats>(
         // EM multiplies a probability by its own condition for a maximum, so one that still shrinks has met it. One
         // that was zero from the start is meant to be.
         bool IsInDoubt(int i) => Edges.Kinds[i] != EdgeKind.Probability || (first[i] > 0 && last[i] >= late[i]);
-        var doubtful = Edges.Reached.IndicesOfTrue().Where(IsInDoubt).OrderByDescending(i => last[i] / late[i]);
+        var doubtful = isBeside.IndicesOfTrue().Where(IsInDoubt).OrderByDescending(i => last[i] / late[i]);
         foreach (var index in doubtful.Take(MostTests))
         {
             best = survey.Search.Leave(
@@ -80,6 +84,15 @@ internal sealed class Inquiry<TParams, TStats>(
         var unmoved = survey.Nudge.Loose.Where(i => !survey.IsFrozen && constraints[i] == Constraint.Real);
         return unmoved.Take(MostTests).Aggregate(best, survey.Search.LeaveInfinity);
     }
+
+    /// <summary>A ridge may bend, so each of its values in turn is shrunk, and a short run lets the others follow.</summary>
+    private Spot<TParams> AlongRidge(Spot<TParams> from) =>
+        survey
+            .Nudge.OnRidge.Where(index => survey.Inside[index])
+            .Take(MostTests)
+            .Select(index => Edges.WithGaps(from.Parameters, [index], gap => RidgeShare * gap))
+            .Select(start => terrain.Trial(start, from.Height + terrain.ClearGain))
+            .FirstOrDefault(spot => spot is not null) ?? from;
 
     /// <summary>The prior is tested at no cost, and the likelihood only if it has shown a slope.</summary>
     private bool HasKinks(Spot<TParams> at) =>

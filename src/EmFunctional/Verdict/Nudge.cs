@@ -8,13 +8,16 @@ namespace EmFunctional;
 /// <param name="Loose">The values that EM does not draw back, of which the data may be saying nothing here.</param>
 internal sealed record Nudge(bool IsLevel, int[] Loose)
 {
+    /// <summary>The values that it does not draw back when they move together.</summary>
+    public int[] OnRidge { get; private init; } = [];
+
     /// <summary>The move in each value, as a share of its scale. The objective is quadratic over it.</summary>
-    private const double Length = 1e-4;
+    public const double Length = 1e-4;
 
     /// <summary>
     /// A value is loose if a cycle undoes less than this share of its move, or carries it 1/this as far.
     /// </summary>
-    private const double LeastReturn = 0.02;
+    public const double LeastReturn = 0.02;
 
     public static Nudge Of<TParams, TStats>(
         Terrain<TParams, TStats> terrain,
@@ -51,8 +54,12 @@ internal sealed record Nudge(bool IsLevel, int[] Loose)
             IsLevel(2 * rise - SlopeAhead(terrain.Model, free, line, ahead.Parameters, statistics))
             || IsLevel((ahead.Height - terrain.At(free.Move([.. -line])).Height) / 2);
 
-        var after = EmResult.TryOffPath(() => terrain.Model.Mstep(statistics, ahead.Parameters));
-        return new(isLevel, LooseValues(terrain.Coordinates, edges, from.Parameters, ahead.Parameters, after));
+        if (terrain.AfterMstep((ahead, estep)) is not { Parameters: var after })
+            return new(isLevel, Loose: [.. edges.Movable.IndicesOfTrue()]);
+
+        var loose = LooseValues(edges, from.Parameters, ahead.Parameters, after);
+        var mayHideRidge = isLevel && loose.Length == 0 && !face.HasFactors;
+        return new(isLevel, loose) { OnRidge = mayHideRidge ? Ridge.Values(terrain, free, line, after, from.Height) : [] };
     }
 
     public static RealVector Signs(int count, Seed seed)
@@ -98,19 +105,8 @@ internal sealed record Nudge(bool IsLevel, int[] Loose)
     }
 
     private static int[] LooseValues<TParams>(
-        Coordinates<TParams> coordinates,
-        Edges<TParams> edges,
-        TParams origin,
-        TParams ahead,
-        Either<EmError, TParams> afterMstep
-    )
+        Edges<TParams> edges, TParams origin, TParams ahead, TParams after)
     {
-        if (
-            !afterMstep.TryGet(out var after, out _)
-            || !coordinates.Blocks(after).HasShapeOf(coordinates.Blocks(origin))
-        )
-            return [.. edges.Movable.IndicesOfTrue()];
-
         var atOrigin = edges.Gaps(origin);
         var moved = edges.Gaps(ahead);
         var left = edges.Gaps(after);

@@ -54,7 +54,7 @@ internal sealed class Survey<TParams, TStats>
 
         Approach(Suspects());
         Nudge = Nudge.Of(terrain, Edges, Face, Best, seed);
-        Approach(Nudge.Loose);
+        Approach([.. Nudge.Loose, .. Nudge.OnRidge]);
 
         // A slope may lead to an edge, or into a collapse, in a value that showed no sign. So may a climb have done.
         if (!Nudge.IsLevel || trail.Last.Findings.Edges is not null)

@@ -71,6 +71,17 @@ internal sealed class Terrain<TParams, TStats>(
             : (nowhere, null);
     }
 
+    /// <summary>Where an M-step leads from a visit; null if it fails or changes the shape. It is not scored.</summary>
+    public Spot<TParams>? AfterMstep((Spot<TParams> Spot, Expectation<TStats>? Estep) visit) =>
+        visit.Estep is { } estep
+        && EmResult.TryOffPath(() => model.Mstep(estep.Statistics, visit.Spot.Parameters)).TryGet(out var next, out _)
+        && HasShape(next)
+            ? new(next, double.NaN)
+            : null;
+
+    /// <summary>A few values are searched in full, and more for a twentieth of what the run has cost.</summary>
+    public int MostNudges(int dimension) => Math.Max(dimension <= Survey<TParams, TStats>.MostTests ? dimension : 1, end.ESteps / 20);
+
     /// <summary>Q from the E-step at a point, which costs one pass in all; or where Q fails, the objective.</summary>
     public Func<TParams, double> CheapestAround(TParams point, Expectation<TStats>? known = null)
     {
@@ -99,7 +110,9 @@ internal sealed class Terrain<TParams, TStats>(
             return null;
 
         Passes += last.ESteps;
-        var hasShape = Coordinates.Blocks(last.Parameters).HasShapeOf(Coordinates.Blocks(End.Parameters));
-        return hasShape && last.Objective >= target ? new(last.Parameters, last.ObjectiveOrNaN) : null;
+        return HasShape(last.Parameters) && last.Objective >= target ? new(last.Parameters, last.ObjectiveOrNaN) : null;
     }
+
+    private bool HasShape(TParams parameters) =>
+        Coordinates.Blocks(parameters).HasShapeOf(Coordinates.Blocks(End.Parameters));
 }
