@@ -21,6 +21,12 @@ switch (args)
     case ["own"]:
         OwnModelTimes.Print();
         break;
+    case ["draft", "items"]:
+        DraftTimes.Items();
+        break;
+    case ["draft", var file, var nodes] when int.TryParse(nodes, out var count):
+        DraftTimes.RandomIntercept(file, count);
+        break;
     case ["scaling"]:
         Scaling.Print();
         break;

@@ -10,41 +10,9 @@ public static class ItemResponse
     private const int Count = 5;
 
     /// <summary>The examinees with each pattern of answers, from 00000 to 11111.</summary>
-    private static readonly double[] Examinees =
-    [
-        3,
-        6,
-        2,
-        11,
-        1,
-        1,
-        3,
-        4,
-        1,
-        8,
-        0,
-        16,
-        0,
-        3,
-        2,
-        15,
-        10,
-        29,
-        14,
-        81,
-        3,
-        28,
-        15,
-        80,
-        16,
-        56,
-        21,
-        173,
-        11,
-        61,
-        28,
-        298,
-    ];
+    private static readonly double[] Examinees = Samples.Column("lsat", "examinees");
+
+    public static readonly Items Start = new([0, 0, 0, 0, 0], [1, 1, 1, 1, 1]);
 
     private static double LogAnswer(int pattern, double ability, Items p, int item)
     {
@@ -53,7 +21,7 @@ public static class ItemResponse
         return -Log(1 + Exp(isRight ? -logit : logit));
     }
 
-    public static void Run()
+    public static Dictionary<string, Model<Items, WeightedList<(int Unit, RealVector Hidden)>>> Models()
     {
         // snippet: item-response
         var items = Enumerable.Range(0, Count);
@@ -76,19 +44,20 @@ public static class ItemResponse
         var rasch = draft.Tying("slope[1]", "slope[2]", "slope[3]", "slope[4]", "slope[5]");
         // end
 
-        var start = new Items([0, 0, 0, 0, 0], [1, 1, 1, 1, 1]);
-        foreach (
-            var (name, model, reference) in new[]
-            {
-                ("draft", draft, -2466.653),
-                ("derived", derived, -2466.653),
-                ("rasch", rasch, -2466.938),
-            }
-        )
+        return new()
         {
-            var fit = model.Fit(start).OrThrow();
+            ["draft"] = draft,
+            ["derived"] = derived,
+            ["rasch"] = rasch,
+        };
+    }
+
+    public static void Run()
+    {
+        foreach (var (name, model) in Models())
+        {
+            var fit = model.Fit(Start).OrThrow();
             Console.WriteLine($"{name}: {fit.Status}, log-likelihood {fit.LogLikelihood:F3}, AIC {model.Aic(fit):F2}");
-            Claim.That(fit.LogLikelihood - reference is > -1e-3 and < 1e-3, $"{name} reaches the maximum of R's ltm");
         }
     }
 }

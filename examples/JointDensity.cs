@@ -13,7 +13,7 @@ public static class JointDensity
     public sealed record Visit(int Period, int Cases, int Size);
 
     // The herd's effect is Deviation × u, for a hidden u that is standard normal.
-    static double LogJoint(Visit[] herd, RealVector u, Herds p) =>
+    public static double LogJoint(Visit[] herd, RealVector u, Herds p) =>
         Normal.PDFLn(0, 1, u[0])
         + herd.Sum(visit =>
         {
@@ -23,17 +23,18 @@ public static class JointDensity
 
     // end
 
-    public static void Run()
-    {
-        var herds = Samples
+    public static IEnumerable<Visit[]> Visits =>
+        Samples
             .Cells("cbpp")
             .Skip(1)
             .Select(cells => cells.Select(cell => (int)Samples.Number(cell)).ToArray())
             .GroupBy(row => row[0], row => new Visit(Period: row[3], Cases: row[1], Size: row[2]))
             .Select(visits => visits.ToArray());
 
+    public static void Run()
+    {
         // snippet: joint-fit
-        var model = Model.FromJoint<Visit[], RealVector, Herds>(herds, Latent.Normal(), LogJoint);
+        var model = Model.FromJoint<Visit[], RealVector, Herds>(Visits, Latent.Normal(), LogJoint);
         var fit = model.Fit(new Herds(0, [0, 0, 0], 1)).OrThrow();
         var errors = model.StandardErrors(fit).OrThrow();
         Console.WriteLine(errors);
@@ -45,7 +46,5 @@ public static class JointDensity
         var first = model.Predict(fit.Parameters).OrThrow()[0];
         Console.WriteLine($"In the first herd, E u = {first.Sum(node => node.Weight * node.Value[0]):F3}.");
         // end
-
-        Claim.That(fit.Parameters.Deviation - 0.64752 is > -1e-4 and < 1e-4, "the deviation is that of lme4's glmer");
     }
 }

@@ -9,21 +9,10 @@ public static class LassoMixture
 
     public sealed record Row(RealVector X, double Y);
 
-    private static readonly RealVector[] Truth =
-    [
-        [3, -2, 0, 0, 0, 0],
-        [0, 0, 2, 0, -3, 0],
-    ];
-
-    public static void Run()
+    public static PenaltyPath<Lines, WeightedList<(Row Unit, int Hidden)>> Path()
     {
-        var random = new Random(1);
-        Row Draw(int i)
-        {
-            var x = RealVector.Generate(6, _ => Normal.Sample(random, 0, 1));
-            return new(x, x.Dot(Truth[i % 2]) + Normal.Sample(random, 0, 1));
-        }
-        Row[] rows = [.. Enumerable.Range(0, 200).Select(Draw)];
+        var numbers = Samples.Cells("sparse-lines").Skip(1).Select(cells => cells.Select(Samples.Number).ToArray());
+        Row[] rows = [.. numbers.Select(row => new Row(row[..6], row[6]))];
         var start = new Lines(0.5, RealMatrix.Generate(2, 6, (k, j) => j == 2 * k ? 1 : 0), 2);
 
         // snippet: lasso-path
@@ -32,17 +21,17 @@ public static class LassoMixture
         );
 
         var path = model
-            .Path(start, [1, 4, 8, 16, 24, 32], strength => model.WithPenalty(Penalty.Lasso("beta", strength)))
+            .Path(start, [1, 4, 8, 16], strength => model.WithPenalty(Penalty.Lasso("beta", strength)))
             .OrThrow();
-        var chosen = path.ByBic(rows.Length).OrThrow();
+        // end
+        return path;
+    }
+
+    public static void Run()
+    {
+        var path = Path();
+        var chosen = path.ByBic(rows: 200).OrThrow();
         Console.WriteLine(path);
         Console.WriteLine($"BIC chooses {chosen.Strength}, with the slopes {chosen.Fit.Parameters.Beta}");
-        // end
-
-        var slopes = chosen.Fit.Parameters.Beta;
-        var keepsTrue = Truth
-            .Index()
-            .All(line => line.Item.Index().All(one => one.Item == 0 || slopes[line.Index, one.Index] != 0));
-        Claim.That(keepsTrue && chosen.Active < path.Steps[0].Active, "the true slopes are kept, and others dropped");
     }
 }

@@ -22,6 +22,22 @@ public static class Tutorial
         static double ActiveAnd(int y, Usage p) => (1 - p.Dormant) * Poisson.PMF(p.Rate, y);
         // end
 
+        // snippet: tutorial-draft
+        var draft = Model.FromJoint<int, int, Usage>(
+            tickets,
+            Latent.Classes(2),
+            (y, kind, p) => Log(kind == 0 ? DormantAnd(y, p) : ActiveAnd(y, p)),
+            weights: accounts
+        );
+
+        var start = new Usage(Dormant: 0.1, Rate: 1);
+        var first = draft.Fit(start).OrThrow();
+        Console.WriteLine(
+            $"dormant {first.Parameters.Dormant:F4}, rate {first.Parameters.Rate:F4}, log L {first.LogLikelihood:F3}"
+        );
+        // end
+        Console.WriteLine();
+
         // snippet: tutorial-steps
         static Expectation<Totals> Estep(int y, Usage p)
         {
@@ -40,7 +56,6 @@ public static class Tutorial
         // end
 
         // snippet: tutorial-states
-        var start = new Usage(Dormant: 0.1, Rate: 1);
         foreach (var state in model.Iterate(start).Take(4))
         {
             var (dormant, rate) = state.Parameters;
@@ -60,7 +75,7 @@ public static class Tutorial
         var wrong = Model.FromRows<int, Usage, Totals>(tickets, Estep, Slip, weights: accounts).WithQ(Q);
         var cases = Cases.FromModel(wrong, start);
         var ofWrong = Laws.Check(cases);
-        var ofRight = Laws.Check(Cases.FromModel(model, start));
+        var ofRight = Laws.Check(Cases.FromModel(model, start).Against(draft));
 
         Console.WriteLine(ofWrong[Law.MaximizesQ]);
         Console.WriteLine($"Suspects: {ofWrong.Suspects}. The right model passes: {ofRight.Passed}.");

@@ -34,6 +34,7 @@ public class ReadyModelLaws
         Law.Acceleration,
         Law.Stopping,
         Law.Draft,
+        Law.Augmentations,
     ];
 
     /// <summary>

@@ -81,6 +81,10 @@ public class ReportTests
     {
         var bare = Model.Create((double x) => x, (x, _) => x / 2);
         Assert.Equal(Verdict.Starved, Laws.Check(Cases.FromModel(bare, 0.5), 3)[Law.Ascent].Verdict);
+        Assert.StartsWith(
+            "Not passed, though no law was broken: Ascent was starved",
+            Laws.Check(Cases.FromModel(bare, 0.5), 3).ToString()
+        );
 
         var sampled = Model.FromSampler((double x, Seed _) => x, (x, _) => x);
         Assert.Contains("Add one", PropertyAssert.Fails(Laws.All(Cases.FromModel(sampled, 0.5))));

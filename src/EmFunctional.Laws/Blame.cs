@@ -15,6 +15,7 @@ internal static class Blame
         Law.Draft,
         Law.GradientOfQ,
         Law.Fisher,
+        Law.Augmentations,
         Law.MaximizesQ,
         Law.RaisesQ,
         Law.Validity,

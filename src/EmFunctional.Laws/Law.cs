@@ -98,4 +98,9 @@ public enum Law
 
     /// <summary>The log-likelihood is that of the model given to <c>Against</c>, with its constants.</summary>
     Draft,
+
+    /// <summary>
+    /// In a cycle with an augmentation of its own, Q has the objective's slopes, and the M-step maximises it.
+    /// </summary>
+    Augmentations,
 }

@@ -12,7 +12,7 @@ public class RandomRunTests
     public void Saem_agrees_with_nlme_on_nineteen_of_twenty_seeds(bool scalesItsSteps, int seeds)
     {
         var model = Theophylline.Chain(deviation => scalesItsSteps ? 0.5 * deviation : 0.2);
-        static bool Agrees(Fit<Theophylline.Population> fit) =>
+        static bool Agrees(Fit<Examples.Pharmacokinetics.Population> fit) =>
             fit is { Converged: true, Warnings: [] }
             && fit.Parameters.Mean.Select((mean, j) => Abs(mean - Means[j]) / Errors[j]).Max() < 0.5
             && Abs(fit.Parameters.Residual / 0.5596 - 1) < 0.05;
@@ -20,7 +20,7 @@ public class RandomRunTests
         var fits = Enumerable
             .Range(1, seeds)
             .AsParallel()
-            .Select(seed => model.Fit(Theophylline.Start, seed: seed).OrThrow());
+            .Select(seed => model.Fit(Examples.Pharmacokinetics.Start, seed: seed).OrThrow());
 
         var wrong = fits.Where(fit => !Agrees(fit)).ToArray();
         Assert.True(wrong.Length <= seeds / 20, string.Join('\n', wrong.AsEnumerable()));
@@ -35,8 +35,8 @@ public class RandomRunTests
         var model = Theophylline.Chain(_ => 0.2);
         var oneChain = model.Steps.StochasticApproximation(burnIn: 300, draws: 1) >> model.Steps.M;
 
-        var fit = model.Fit(Theophylline.Start, oneChain, seed: seed).OrThrow();
-        var comparison = model.Compare([oneChain, model.Schedule], [Theophylline.Start], seed: seed);
+        var fit = model.Fit(Examples.Pharmacokinetics.Start, oneChain, seed: seed).OrThrow();
+        var comparison = model.Compare([oneChain, model.Schedule], [Examples.Pharmacokinetics.Start], seed: seed);
 
         Assert.Equal(Status.Stalled, fit.Status);
         Assert.Contains("frozen", fit.Failure.Message);

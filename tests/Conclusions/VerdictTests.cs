@@ -11,6 +11,33 @@ public class VerdictTests
 {
     private static readonly string[] Predictors = ["age", "sex", "bmi", "bp", "s1", "s2", "s3", "s4", "s5", "s6"];
 
+    /// <summary>
+    /// With φ near zero only q + r counts. The first run settles at a saddle, and the second beside r = 0.
+    /// </summary>
+    [Theory]
+    [InlineData(1, false, -39.4802496, 0.398272)]
+    [InlineData(1, true, -39.4802496, 0.398272)]
+    [InlineData(2, false, -51.6261512, 0)]
+    public void A_ridge_is_followed_to_its_top(int series, bool isMarked, double maximum, double noise)
+    {
+        var y = Numbers("ridges", "series").Zip(Numbers("ridges", "y")).Where(row => row.Item1 == series);
+        var model = UserModels.StateSpace([.. y.Select(row => row.Item2)]);
+
+        var fit = (isMarked ? model.WithPositiveVariances() : model).Fit(new(0.7, 1, 0.5)).Converged();
+
+        Near(maximum, fit.LogLikelihood, 1e-6);
+        Near(noise, fit.Parameters.R, 1e-3);
+        Assert.Equal(noise == 0, fit.Boundary.Contains("r"));
+    }
+
+    /// <summary>Two rows have any pair of columns at most, and they lie on a line, so there is no maximum.</summary>
+    [Fact]
+    public void A_covariance_that_vanishes_into_rounding_is_not_converged() =>
+        Assert.Equal(
+            Status.Degenerate,
+            MultivariateNormal.Create(Read("no-complete-row")).OrThrow().Fit().OrThrow().Status
+        );
+
     [Theory]
     [InlineData(230, -622.5635, 2)]
     [InlineData(100, -558.6068, 4)]

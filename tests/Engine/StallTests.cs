@@ -55,7 +55,8 @@ public class StallTests
 
         var plain = model.Fit(start, model.Steps.E >> model.Steps.M, Stop.Converged() | Stop.After(500)).OrThrow();
 
-        Assert.Equal(Status.IterationLimit, plain.Status);
+        Assert.True(plain.Converged);
+        Near(-875.96967, plain.LogLikelihood, 1e-5);
         Near(-875.96967, model.Fit(start).Converged().LogLikelihood, 1e-5);
     }
 

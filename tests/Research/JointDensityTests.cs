@@ -1,11 +1,13 @@
+using EmFunctional.Examples;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
+using static EmFunctional.Examples.JointDensity;
 
 namespace EmFunctional.Tests;
 
 public class JointDensityTests
 {
-    public sealed record Herds(double Intercept, RealVector Period, [Positive] double Deviation);
+    public sealed record Schools(double Intercept, [Positive] double OfSchool, [Positive] double OfClass);
 
     public sealed record TwoNormals([Probability] double Share, RealVector Mean, [Positive] RealVector Variance);
 
@@ -34,9 +36,7 @@ public class JointDensityTests
     [Fact]
     public void Three_hidden_values_reach_the_likelihood_of_Theophylline()
     {
-        var model = Theophylline.FromDensity();
-
-        var fit = model.Fit(Theophylline.Start).Converged();
+        var fit = Pharmacokinetics.Draft.Fit(Pharmacokinetics.Start).Converged();
 
         Near(-169.96, fit.LogLikelihood, 0.02);
         Assert.DoesNotContain(fit.Warnings, warning => warning.Kind == WarningKind.Other);
@@ -134,23 +134,50 @@ public class JointDensityTests
         Assert.Matches("Unit 2 .* cannot be integrated", Refusal(_ => 0).Message);
     }
 
-    private static JointModel<(int Period, int Cases, int Size)[], RealVector, Herds> Cbpp(int? nodes = null)
+    /// <summary>The values are from nested sums over a grid, in data/research.R.</summary>
+    [Fact]
+    public void Six_hidden_values_are_sampled_and_give_a_likelihood_with_its_error()
     {
-        int[] Of(string column) => [.. Numbers("cbpp", column).Select(value => (int)value)];
-        var visits = Of("period").Zip(Of("incidence"), Of("size"));
-        var herds = Of("herd").Zip(visits).GroupBy(row => row.Item1, row => row.Item2).Select(herd => herd.ToArray());
-        return Model.FromJoint<(int Period, int Cases, int Size)[], RealVector, Herds>(
-            herds,
-            Latent.Normal(nodes: nodes),
-            (herd, u, p) =>
+        var passed = Samples.Cells("classes").Skip(1).Select(cells => cells.Select(Number).ToArray());
+        var model = Model.FromJoint<double[], RealVector, Schools>(passed, Latent.Normal(6), (school, u, p) =>
+        {
+            var log = -(u.Dot(u) + 6 * Log(Tau)) / 2;
+            for (var j = 0; j < school.Length; j++)
             {
-                double Risk(int period) =>
-                    SpecialFunctions.Logistic(
-                        p.Intercept + (period > 1 ? p.Period[period - 2] : 0) + p.Deviation * u[0]
-                    );
-                return Normal.PDFLn(0, 1, u[0])
-                    + herd.Sum(visit => Binomial.PMFLn(Risk(visit.Period), visit.Size, visit.Cases));
+                var logit = p.Intercept + p.OfSchool * u[0] + p.OfClass * u[j + 1];
+                log += SpecialFunctions.BinomialLn(8, (int)school[j]) + school[j] * logit - 8 * Log(1 + Exp(logit));
             }
-        );
+            return log;
+        });
+        RealVector expected = [0.589692, 0.958901, 0.814894];
+        RealVector ofExpected = [0.141950, 0.119207, 0.086521];
+        double[] InErrors(Schools p) =>
+            [.. (model.Coordinates.Values(p) - expected).Zip(ofExpected, (off, error) => off / error)];
+        var states = new List<State<Schools>>();
+
+        var fit = model.Fit(new Schools(-2, 0.2, 3), observe: states.Add).Converged();
+        var errors = model.StandardErrors(fit).OrThrow();
+
+        Near([0, 0, 0], InErrors(fit.Parameters), 0.1);
+        Near([0, 0, 0], InErrors(states[40].Parameters), 2);
+        Near(-601.29944, fit.LogLikelihood, 3 * fit.ApproximationError);
+        Assert.InRange(fit.ApproximationError, 0.01, 0.2);
+        Near([1, 1, 1], errors.Estimates.Zip(ofExpected, (ours, theirs) => ours.StandardError.Value / theirs), 0.03);
     }
+
+    [Fact]
+    public void A_sampled_model_takes_its_likelihood_from_a_draft()
+    {
+        var chain = Theophylline.Chain(deviation => deviation).WithLikelihoodOf(Pharmacokinetics.Draft);
+
+        var fit = chain.Fit(Pharmacokinetics.Start).Converged();
+        var compared = chain.Compare([chain.Schedule], [Pharmacokinetics.Start], Stop.After(3));
+
+        Near(-169.96, fit.LogLikelihood, 0.125);
+        Near(2 * 169.96 + 2 * 7, chain.Aic(fit), 0.25);
+        Assert.InRange(compared.Rows[0].Runs[0].Fit.LogLikelihood.Value, -1000, -171);
+    }
+
+    private static JointModel<Visit[], RealVector, Herds> Cbpp(int? nodes = null) =>
+        Model.FromJoint<Visit[], RealVector, Herds>(Visits, Latent.Normal(nodes: nodes), LogJoint);
 }

@@ -24,7 +24,12 @@ internal sealed partial class Case<TData, TParams, TStats>
 
     /// <summary>After an exact step, no move of a parameter that it updates raises Q.</summary>
     private Finding MaximizesQ(bool everyAxis) =>
-        ForEachSubStep((step, baseline) => CheckMaximizesQ(step, baseline, everyAxis));
+        ForEachSubStep(
+            (step, baseline) =>
+                step.Kind == StepKind.Maximize
+                    ? CheckMaximum(step, parameters => model.Q(step.Statistics, parameters), baseline, everyAxis)
+                    : Finding.Fine
+        );
 
     /// <summary>ℓ(θ) − ℓ(θ₀) ≥ Q(θ) − Q(θ₀), by Jensen's inequality.</summary>
     private Finding Jensen() => ForEachSubStep(CheckJensen);
@@ -70,12 +75,13 @@ internal sealed partial class Case<TData, TParams, TStats>
         return new Finding.Broken(what, step.Before, StepIsWrong(step), StepOrQ(baseline));
     }
 
-    private Finding CheckMaximizesQ(SubStep<TParams, TStats> step, Baseline baseline, bool everyAxis)
+    private Finding CheckMaximum(
+        SubStep<TParams, TStats> step,
+        Func<TParams, double> qFunction,
+        Baseline baseline,
+        bool everyAxis
+    )
     {
-        if (step.Kind != StepKind.Maximize)
-            return Finding.Fine;
-
-        Func<TParams, double> qFunction = parameters => model.Q(step.Statistics, parameters);
         var q = qFunction(step.Parameters);
         if (!double.IsFinite(q) && IsLostInRounding(q, step, baseline))
             return Finding.Fine;

@@ -43,6 +43,7 @@ internal sealed partial class Case<TData, TParams, TStats>
                 "It needs an accelerator: call WithSchedule on the cases.",
             Law.Draft when recipe.Draft is null =>
                 "It needs another model of the same data: call Against on the cases.",
+            Law.Augmentations when !HasAugmentations => "It needs a cycle from Steps.Augmented.",
             Law.Stopping when recipe.Rule is null => "It needs a rule: call WithStop on the cases.",
             _ => null,
         };
@@ -68,7 +69,7 @@ internal sealed partial class Case<TData, TParams, TStats>
         {
             Law.Validity or Law.RoundTrip => [Piece.Coordinates],
             Law.Ascent => [Piece.LogLikelihood],
-            Law.Draft => [Piece.LogLikelihood, Piece.Coordinates],
+            Law.Draft or Law.Augmentations => [Piece.LogLikelihood, Piece.Coordinates],
             Law.RaisesQ => [Piece.Q],
             Law.MaximizesQ => [Piece.Q, Piece.Coordinates],
             Law.Jensen => [Piece.Q, Piece.LogLikelihood],

@@ -115,6 +115,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.Acceleration => [ModelPart.Accelerator],
             Law.Stopping => [ModelPart.StoppingRule],
             Law.Draft => [ModelPart.LogLikelihood],
+            Law.Augmentations => [ModelPart.Estep, ModelPart.Mstep, ModelPart.LogLikelihood, ModelPart.Q],
             _ => [],
         };
 

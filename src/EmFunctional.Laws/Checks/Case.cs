@@ -107,6 +107,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.Acceleration => Acceleration(),
             Law.Stopping => Stopping(),
             Law.Draft => Draft(),
+            Law.Augmentations => Augmentations(everyAxis),
             _ => throw new ArgumentOutOfRangeException(nameof(law)),
         };
 

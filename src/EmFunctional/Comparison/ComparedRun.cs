@@ -6,6 +6,9 @@ public sealed record ComparedRun<TParams>
     /// <summary>A log-likelihood this far below its maximum is a twentieth of a standard error from it.</summary>
     private const double NegligibleShortfall = 1e-3;
 
+    /// <summary>Half of a standard error.</summary>
+    private const double NoisyShortfall = 0.125;
+
     internal ComparedRun(EmError refusal) => Failure = refusal;
 
     internal ComparedRun(Fit<TParams> fit, TimeSpan? time, ValueList<(int Passes, double Value)> recorded)
@@ -26,8 +29,8 @@ public sealed record ComparedRun<TParams>
     public TimeSpan? Time { get; }
 
     /// <summary>
-    /// Whether it ended within 0.001 of the best objective of the whole comparison, without breaking down. If the model
-    /// has no objective, whether it converged.
+    /// Whether it ended within 0.001 of the best objective of the whole comparison, without breaking down. For a
+    /// sampled model that is 0.125, and if the model has no objective, whether it converged.
     /// </summary>
     public bool Reached { get; private init; }
 
@@ -56,10 +59,19 @@ public sealed record ComparedRun<TParams>
         if (best?.Objective is not { } highest)
             return this;
 
-        var allowed = NegligibleShortfall + Rounding.ErrorBound(highest, best.Last.RoundingError);
+        var errors = best.Last.ApproximationError + Fit.Last.ApproximationError;
+        var allowed = Rounding.ErrorBound(highest, best.Last.RoundingError) + errors;
+
+        // A sampled model is scored only at its end, and ends within its noise.
+        if (!Fit.Last.Run.HasLikelihood)
+            return this with
+            {
+                Reached = IsIntact && highest - objective <= allowed + NoisyShortfall,
+                Curve = Recorded,
+            };
         return this with
         {
-            Reached = IsIntact && highest - objective <= allowed,
+            Reached = IsIntact && highest - objective <= allowed + NegligibleShortfall,
             Curve = [.. Recorded.Select(point => (point.Passes, Math.Abs(highest - point.Value)))],
             Recorded = [],
         };

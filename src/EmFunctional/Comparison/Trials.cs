@@ -59,6 +59,6 @@ internal sealed class Trials<TParams, TStats>(
         {
             ESteps = curve.Last.ESteps,
         };
-        return new(last.ToFit(), time, curve.Points);
+        return new(model.Scored(last).ToFit(), time, curve.Points);
     }
 }

@@ -16,6 +16,10 @@ public static partial class Model
     /// <param name="weights">Each row's weight.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     /// <param name="weightsAre">What the weights stand for. By default only whole numbers are counts.</param>
+    /// <param name="workPerRow">
+    /// Roughly the arithmetic operations that a row takes, by default 200. Few rows get threads only if they are
+    /// costly.
+    /// </param>
     /// <exception cref="ArgumentException">The statistics do not merge.</exception>
     public static Model<TParams, TStats> FromRows<TRow, TParams, TStats>(
         IEnumerable<TRow> rows,
@@ -23,10 +27,11 @@ public static partial class Model
         Func<TStats, TParams, TParams>? mstep = null,
         IEnumerable<double>? weights = null,
         int threads = 0,
-        WeightKind? weightsAre = null
+        WeightKind? weightsAre = null,
+        double? workPerRow = null
     ) =>
         OfRows(
-            new MergingFold<TRow, TParams, TStats>(estep, threads),
+            new MergingFold<TRow, TParams, TStats>(estep, threads, workPerRow),
             Copied(rows),
             weights,
             weightsAre,
@@ -40,10 +45,11 @@ public static partial class Model
         Func<TStats, TParams, Either<EmError, TParams>> mstep,
         IEnumerable<double>? weights = null,
         int threads = 0,
-        WeightKind? weightsAre = null
+        WeightKind? weightsAre = null,
+        double? workPerRow = null
     ) =>
         OfRows(
-            new MergingFold<TRow, TParams, TStats>(estep, threads),
+            new MergingFold<TRow, TParams, TStats>(estep, threads, workPerRow),
             Copied(rows),
             weights,
             weightsAre,

@@ -46,6 +46,30 @@ public partial class Model<TParams, TStats>
     }
 
     /// <summary>
+    /// Adds a way to make large statistics small, with about the same Q. Numerical steps then take Q's curvature from
+    /// the small ones, and only its slope from all. The maximum is the same.
+    /// </summary>
+    public Model<TParams, TStats> WithSketch(Func<TStats, TStats> sketch) =>
+        new(Pieces with { Sketch = Given(sketch) });
+
+    /// <summary>
+    /// Gives a sampled model the marginal likelihood of another, such as its <see cref="Model.FromJoint"/> draft. It is
+    /// found once, at the end of each run, for criteria, tests and comparisons.
+    /// </summary>
+    public Model<TParams, TStats> WithLikelihoodOf<TOther>(Model<TParams, TOther> draft)
+    {
+        ArgumentNullException.ThrowIfNull(draft);
+        if (draft.Lacks("WithLikelihoodOf", Piece.LogLikelihood) is { } missing)
+            throw new EmException(missing);
+        return new(
+            Pieces with
+            {
+                Marginal = at => draft.Estep(at).Map(pass => (pass.LogLikelihood!.Value, pass.Approximation)),
+            }
+        );
+    }
+
+    /// <summary>
     /// Replaces the M-step, as when one has been derived for a draft, and makes the cycle <c>E-M</c>.
     /// </summary>
     public Model<TParams, TStats> WithMstep(Func<TStats, TParams, TParams> mstep) =>

@@ -34,6 +34,11 @@ public partial class Model<TParams, TStats> : IModel<TParams>
     /// <summary>The functions themselves, for a tool that inspects or wraps them.</summary>
     public Pieces<TParams, TStats> Pieces { get; }
 
+    /// <summary>
+    /// Statistics that need a sketch are as large as the data, so their Q costs about as much as a pass.
+    /// </summary>
+    internal bool HasCheapQ => Pieces is { Q: not null, Sketch: null };
+
     /// <summary>Whether the model has an optional piece.</summary>
     public bool Has(Piece piece) =>
         piece switch
@@ -165,7 +170,27 @@ public partial class Model<TParams, TStats> : IModel<TParams>
     internal ObjectiveFunction<TParams> QFunction(TStats statistics, TParams like, ValueList<string> updates)
     {
         Func<TParams, double> q = parameters => Q(statistics, parameters);
-        return new(Coordinates, Movable(like, updates), Value: q, Surrogate: _ => q);
+        return new(Coordinates, Movable(like, updates), Value: q, Surrogate: _ => q)
+        {
+            Sketch = Pieces.Sketch is { } sketch && sketch(statistics) is var small ? at => Q(small, at) : null,
+        };
+    }
+
+    /// <summary>
+    /// The last state of a run, with the marginal likelihood of a sampled model that has been given one.
+    /// </summary>
+    internal State<TParams> Scored(State<TParams> last)
+    {
+        if (Pieces.Marginal is not { } marginal || last is not { Objective: null, Failure: null })
+            return last;
+        if (!marginal(last.Parameters).TryGet(out var likelihood, out var failure))
+            return last.EndedAs(failure);
+        return last with
+        {
+            LogLikelihood = likelihood.Value,
+            LogPosterior = Prior is null ? null : likelihood.Value + LogPrior(last.Parameters),
+            ApproximationError = likelihood.Error,
+        };
     }
 
     /// <summary>For each value, whether a penalty has made it zero.</summary>

@@ -48,6 +48,12 @@ public sealed record Pieces<TParams, TStats>
 
     internal TermsOfQ<TParams, TStats>? TermsOfQ { get; init; }
 
+    /// <summary>As given to <c>WithSketch</c>.</summary>
+    internal Func<TStats, TStats>? Sketch { get; init; }
+
+    /// <summary>As given to <c>WithLikelihoodOf</c>: parameters → the log-likelihood and its likely error.</summary>
+    internal Func<TParams, Either<EmError, (double Value, double Error)>>? Marginal { get; init; }
+
     /// <summary>A fold from 0 and the number of folds → the model on the other rows, and on the fold's own.</summary>
     public Func<
         int,

@@ -61,7 +61,13 @@ internal sealed record Fitter<TParams, TStats>(
 
         if (FaultInTheInput(trail.Last, earlier?.Fit.MSteps ?? 0) is { } fault)
             return fault;
-        return new Attempt<TParams>(Model.WithFindings(trail.Last).ToFit() with { LastEstepState = estepState }, trail);
+        return new Attempt<TParams>(
+            Model.WithFindings(Model.Scored(trail.Last)).ToFit() with
+            {
+                LastEstepState = estepState,
+            },
+            trail
+        );
     }
 
     /// <summary>

@@ -41,5 +41,8 @@ public sealed class ValueList<T> : IReadOnlyList<T>, IEquatable<ValueList<T>>
     /// <inheritdoc/>
     public IEnumerator<T> GetEnumerator() => ((IEnumerable<T>)items).GetEnumerator();
 
+    /// <summary>These items and then the others, in one copy.</summary>
+    internal ValueList<T> Followed(ValueList<T> others) => new([.. items, .. others.items]);
+
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 }

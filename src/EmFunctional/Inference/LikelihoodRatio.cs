@@ -54,7 +54,8 @@ public sealed record LikelihoodRatio
         if (full.Last.Run.Observations is { } seen && restricted.Last.Run.Observations?.Mismatch(seen) is { } mismatch)
             return mismatch;
 
-        if (low - high > StoppingError + Rounding.ErrorBound(high))
+        var approximation = restricted.Last.ApproximationError + full.Last.ApproximationError;
+        if (low - high > StoppingError + Rounding.ErrorBound(high, approximation))
         {
             var message =
                 $"The restricted fit is the better ({Text.Number(low)} against {Text.Number(high)}): "

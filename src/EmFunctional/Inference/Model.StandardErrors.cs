@@ -96,6 +96,14 @@ public partial class Model<TParams, TStats>
 
         // The sandwich is built on the observed information too.
         var first = Pieces.Estep is null && !isSandwich ? ErrorMethod.MonteCarloLouis() : CheapestInformationMethod();
+
+        // The Hessian takes a third of the evaluations, but needs more digits than a rough E-step may have.
+        if (
+            first == ErrorMethod.Oakes
+            && !HasCheapQ
+            && StandardErrorsBy(ErrorMethod.Hessian, fit, isSandwich, cancellation) is { IsRight: true } found
+        )
+            return found;
         return StandardErrorsBy(first, fit, isSandwich, cancellation);
     }
 

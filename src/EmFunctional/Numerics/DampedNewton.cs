@@ -59,11 +59,8 @@ internal static class DampedNewton
     }
 
     /// <summary>(−∇²f)⁻¹ ∇f.</summary>
-    public static Vector<double> NewtonDirection<TParams>(LocalGradient<TParams> local)
-    {
-        var curvature = -Differences.RoughHessian(local.ValueAt, local.Value, local.StepSizes);
-        return Solve(curvature, local);
-    }
+    public static Vector<double> NewtonDirection<TParams>(LocalGradient<TParams> local) =>
+        Solve(local.Curvature(), local);
 
     /// <summary>
     /// The curvature's inverse times the gradient. Each eigenvalue is taken by its absolute value, so that the result

@@ -25,7 +25,7 @@ internal sealed class LocalGradient<TParams>
         Value = objective.Value(origin);
 
         surrogate = objective.Surrogate(origin);
-        SurrogateValue = surrogate(origin);
+        SurrogateValue = surrogate == objective.Value ? Value : surrogate(origin);
         StepSizes = nearby is not null && HasAxesLike(nearby) ? nearby.StepSizes : ChooseStepSizes();
         Gradient = Differences.Gradient(SurrogateAt, StepSizes);
     }
@@ -62,6 +62,12 @@ internal sealed class LocalGradient<TParams>
 
     public double ValueAt(double[] x) => objective.Value.ValueAt(Move(x));
 
+    /// <summary>−∇²f, to a few digits.</summary>
+    public Matrix<double> Curvature() =>
+        objective.Sketch is null
+            ? -Differences.RoughHessian(ValueAt, Value, StepSizes)
+            : -Differences.RoughHessian(SketchAt, SketchAt(new double[Axes.Length]), StepSizes);
+
     /// <summary>The parameters at x.</summary>
     public Either<EmError, TParams> Move(double[] x)
     {
@@ -71,6 +77,8 @@ internal sealed class LocalGradient<TParams>
     }
 
     private double SurrogateAt(double[] x) => surrogate.ValueAt(Move(x));
+
+    private double SketchAt(double[] x) => objective.Sketch!.ValueAt(Move(x));
 
     /// <summary>Whether a step along each axis changes the same value as there, and by about as much.</summary>
     private bool HasAxesLike(LocalGradient<TParams> other)
@@ -88,6 +96,9 @@ internal sealed class LocalGradient<TParams>
             return [.. Axes.Select(_ => Differences.FirstStep)];
 
         double[] longest = [.. Enumerable.Range(0, Axes.Length).Select(LongestStep)];
-        return Differences.StepSizes(SurrogateAt, SurrogateValue, Differences.TargetDrop(SurrogateValue), longest);
+        var drop = Differences.TargetDrop(SurrogateValue);
+        return objective.Sketch is null
+            ? Differences.StepSizes(SurrogateAt, SurrogateValue, drop, longest)
+            : Differences.StepSizes(SketchAt, SketchAt(new double[Axes.Length]), drop, longest);
     }
 }

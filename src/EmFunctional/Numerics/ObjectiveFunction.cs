@@ -15,6 +15,9 @@ internal sealed record ObjectiveFunction<TParams>(
     /// <summary>Restricts the maximisation to one axis.</summary>
     public int? OnlyAxis { get; init; }
 
+    /// <summary>A far cheaper function with about the same curvature, if there is one.</summary>
+    public Func<TParams, double>? Sketch { get; init; }
+
     public FreeCoordinates<TParams> CoordinatesAround(TParams origin) =>
         new(Coordinates, origin, Movable, entrywise: OnlyAxis is not null);
 }

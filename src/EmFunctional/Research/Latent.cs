@@ -5,10 +5,19 @@ namespace EmFunctional;
 /// </summary>
 public sealed class Latent<THidden>
 {
-    internal Latent(Func<Func<THidden, double>, Integral<THidden>> integrate) => Integrate = integrate;
+    internal Latent(Func<Func<THidden, double>, int, Integral<THidden>> integrate) => Integrate = integrate;
 
-    /// <summary>One unit's log joint density → its integral over what is hidden.</summary>
-    internal Func<Func<THidden, double>, Integral<THidden>> Integrate { get; }
+    /// <summary>A unit's log joint density and its index → its integral over what is hidden.</summary>
+    internal Func<Func<THidden, double>, int, Integral<THidden>> Integrate { get; }
+
+    /// <summary>Whether the posterior's values are nodes of a rule, of which a few can stand for all.</summary>
+    internal bool IsContinuous { get; init; }
+
+    /// <summary>
+    /// Where the integral is by sampling: a unit's log joint density, its chain's state or null, and randomness → a
+    /// draw and the next state.
+    /// </summary>
+    internal Func<Func<THidden, double>, object?, Random, (THidden Drawn, object State)>? Sweep { get; init; }
 }
 
 /// <summary>
@@ -31,33 +40,63 @@ public static class Latent
         [5],
     ];
 
+    /// <summary>A unit gets so many draws for each hidden value, which keeps their scaling from biasing much.</summary>
+    private const int DrawsPerDimension = 48;
+
     /// <summary>A class from 0, of which every one is tried. That is exact.</summary>
     public static Latent<int> Classes(int count)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        return new(logJoint =>
-        {
-            var (probabilities, log) = Normalised(Enumerable.Range(0, count).Select(logJoint));
-            return new(log, Error: 0, [.. probabilities.Select((probability, k) => Weighted.Of(k, probability))]);
-        });
+        return new(
+            (logJoint, _) =>
+            {
+                var (probabilities, log) = Normalised(Enumerable.Range(0, count).Select(logJoint));
+                return new(log, Error: 0, [.. probabilities.Select((probability, k) => Weighted.Of(k, probability))]);
+            }
+        );
     }
 
     /// <summary>
-    /// A few real values that are roughly normal given their unit, for adaptive Gauss-Hermite quadrature. Their own
-    /// density is part of the joint one. The search for their mode begins at zero.
+    /// Real values that are roughly normal given their unit. Their own density is part of the joint one, and the search
+    /// for their mode begins at zero. Up to four get adaptive Gauss-Hermite quadrature. More get SAEM with an adaptive
+    /// Metropolis kernel, and importance sampling for the likelihood and the last steps.
     /// </summary>
-    /// <param name="dimensions">From 1 to 4. With more, write a sweep for <c>Model.FromChain</c>.</param>
-    /// <param name="nodes">The nodes along each axis, from 3 to 100. By default they are 21, 11, 7 or 5, and in one or
-    /// two dimensions more where a unit needs them.</param>
+    /// <param name="dimensions">How many there are.</param>
+    /// <param name="nodes">For up to four, the nodes along each axis, from 3 to 100. By default they are 21, 11, 7 or
+    /// 5, and in one or two dimensions more where a unit needs them. For more, the draws for each unit, by default 48
+    /// for each dimension.</param>
     public static Latent<RealVector> Normal(int dimensions = 1, int? nodes = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dimensions);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(dimensions, DefaultNodes.Length);
+        if (dimensions > DefaultNodes.Length)
+            return Sampled(dimensions, nodes ?? DrawsPerDimension * dimensions);
         if (nodes is < 3 or > 100)
             throw new ArgumentOutOfRangeException(nameof(nodes), nodes, "There must be from 3 to 100.");
-        return new(
-            new AdaptiveQuadrature(dimensions, nodes is { } given ? [given] : DefaultNodes[dimensions - 1]).Integrate
+
+        int[] counts = nodes is { } given ? [given] : DefaultNodes[dimensions - 1];
+        var quadrature = new AdaptiveQuadrature(
+            dimensions,
+            [.. counts.Select(count => Node.GaussHermite(dimensions, count))]
         );
+        return new((logJoint, _) => quadrature.Integrate(logJoint)) { IsContinuous = true };
+    }
+
+    /// <summary>A unit keeps its draws from pass to pass, so that the likelihood is a smooth function.</summary>
+    private static Latent<RealVector> Sampled(int dimensions, int nodes)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(nodes, 4 * dimensions);
+        return new(Integrate) { IsContinuous = true, Sweep = Sweep };
+
+        Integral<RealVector> Integrate(Func<RealVector, double> logJoint, int unit) =>
+            new AdaptiveQuadrature(dimensions, Node.Drawn(dimensions, nodes, default(Seed).Split(unit))).Integrate(
+                logJoint
+            );
+
+        (RealVector, object) Sweep(Func<RealVector, double> logJoint, object? state, Random random)
+        {
+            var next = ((Metropolis?)state ?? Metropolis.Begin(logJoint, dimensions)).Sweep(logJoint, random);
+            return (next.Hidden, next);
+        }
     }
 
     /// <summary>Terms that are given as logs, as shares of their sum, and the log of that sum.</summary>

@@ -4,11 +4,16 @@ using System.Runtime.InteropServices;
 namespace EmFunctional;
 
 /// <summary>The fold for an E-step that returns each row's statistics.</summary>
-internal sealed class MergingFold<TRow, TParams, TStats>(Func<TRow, TParams, Expectation<TStats>> estep, int threads)
-    : RowFold<TRow, TParams, TStats>(RequiredMonoid(estep), threads)
+internal sealed class MergingFold<TRow, TParams, TStats>(
+    Func<TRow, TParams, Expectation<TStats>> estep,
+    int threads,
+    double? workPerRow = null
+) : RowFold<TRow, TParams, TStats>(RequiredMonoid(estep), threads)
 {
     /// <summary>A tuple or struct of doubles is added in place, with no call for each merge.</summary>
     private readonly bool isMadeOfDoubles = MonoidDerivation.IsMadeOfDoubles(typeof(TStats));
+
+    protected override double WorkPerRow => workPerRow ?? UsualWorkPerRow;
 
     protected override Expectation<TStats> Sum(ReadOnlySpan<Weighted<TRow>> rows, TParams parameters)
     {

@@ -31,8 +31,32 @@ public sealed record WeightedList<T> : IReadOnlyList<Weighted<T>>, IStatistics<W
     /// <summary>Σ w f(value), where a value with no weight adds nothing.</summary>
     public double Sum(Func<T, double> term) => Sum(term, 0, Count);
 
+    /// <summary>
+    /// Fewer values with about the same sums, by systematic resampling. Some value is kept from every stretch of the
+    /// list that has a weight of one, so a long list keeps more than the count.
+    /// </summary>
+    public WeightedList<T> Thinned(int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
+        if (Count <= 2 * count)
+            return this;
+
+        // A stride of the golden ratio never falls into step with the rows.
+        var stride = Math.Min(Weight / count, (Math.Sqrt(5) - 1) / 2);
+        var passed = 0.5;
+        var kept = new List<Weighted<T>>();
+        foreach (var (value, weight) in items)
+        {
+            var hits = Math.Floor(passed + weight / stride) - Math.Floor(passed);
+            passed += weight / stride;
+            if (hits > 0)
+                kept.Add(new(value, hits * stride));
+        }
+        return new([.. kept]);
+    }
+
     /// <inheritdoc/>
-    public WeightedList<T> Merge(WeightedList<T> other) => new([.. items, .. other.items]);
+    public WeightedList<T> Merge(WeightedList<T> other) => new(items.Followed(other.items));
 
     /// <inheritdoc/>
     public WeightedList<T> Scale(double factor) =>

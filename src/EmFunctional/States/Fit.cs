@@ -20,6 +20,9 @@ public sealed record Fit<TParams>
     /// <summary>Their log-likelihood, or null if the model has none.</summary>
     public double? LogLikelihood => Last.LogLikelihood;
 
+    /// <summary>The likely error of that, where it is found by quadrature or by sampling; otherwise zero.</summary>
+    public double ApproximationError => Last.ApproximationError;
+
     /// <summary>Their log-posterior, or null without a prior.</summary>
     public double? LogPosterior => Last.LogPosterior;
 

@@ -21,7 +21,9 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
     /// <summary>For each value, whether it has been found to have no bearing on the objective.</summary>
     public bool[] Flat { get; } = new bool[edges.Movable.Length];
 
-    /// <summary>For each value, whether it is so near its edge that halving the gap all but makes no difference.</summary>
+    /// <summary>
+    /// For each value, whether it is so near its edge that halving the gap all but makes no difference.
+    /// </summary>
     public bool[] Slack { get; } = new bool[edges.Movable.Length];
 
     /// <summary>
@@ -36,6 +38,12 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
         // Rounding in an M-step may have left a value just beyond its edge.
         if (edges.Gap(from.Parameters, group[0]) < 0 && With(1) is { IsDefined: true } inside)
             from = inside;
+
+        if (IsBlurredCollapse(from, group))
+        {
+            Collapsed = group[0];
+            return from;
+        }
 
         // Each is a pass, so the nearer is only tried if the half is as high.
         var half = With(0.5);
@@ -119,18 +127,6 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
     /// <summary>Towards an edge the gain is in proportion to the gap. In a collapse it is ½ log for each row.</summary>
     private bool IsCollapse(Spot<TParams> from, Spot<TParams> half, Spot<TParams> near, int[] group)
     {
-        double RowsBetween(Spot<TParams> narrow, Spot<TParams> wide) =>
-            (narrow.Height - wide.Height) / (-Math.Log(NearShare) / 2);
-
-        // Where rounding hides any further gain, widening shows it. Any d rows lie on a plane, but no more do.
-        if (terrain.Noise > Gains.OfCollapse && edges.Kinds[group[0]] == EdgeKind.Covariance)
-        {
-            var wide = Scaled(from, group, 1 / NearShare);
-            var rows = Math.Round(RowsBetween(wide, Scaled(from, group, 1 / NearShare / NearShare)));
-            if (rows >= 1 && rows <= edges.RowsOfCovariance(group[0]) + 1 && rows < 2 * RowsBetween(from, wide))
-                return true;
-        }
-
         if (half.Height - from.Height <= Gains.OfCollapse)
             return false;
 
@@ -141,6 +137,24 @@ internal sealed class EdgeSearch<TParams, TStats>(Terrain<TParams, TStats> terra
                 && (!nearer.IsDefined || RowsBetween(nearer, near) > RowsBetween(near, from) / 2)
             );
     }
+
+    /// <summary>
+    /// Where rounding hides any further gain, widening shows it. Any d rows lie on a plane, but no more do. With no row
+    /// on it, EM has frozen where no climb can see, so no maximum can be claimed either.
+    /// </summary>
+    private bool IsBlurredCollapse(Spot<TParams> from, int[] group)
+    {
+        if (terrain.Noise <= Gains.Slight || edges.Kinds[group[0]] != EdgeKind.Covariance)
+            return false;
+
+        var wide = Scaled(from, group, 1 / NearShare);
+        var rows = Math.Round(RowsBetween(wide, Scaled(from, group, 1 / NearShare / NearShare)));
+        return rows == 0
+            || (rows > 0 && rows <= edges.RowsOfCovariance(group[0]) + 1 && rows < 2 * RowsBetween(from, wide));
+    }
+
+    private static double RowsBetween(Spot<TParams> narrow, Spot<TParams> wide) =>
+        (narrow.Height - wide.Height) / (-Math.Log(NearShare) / 2);
 
     /// <summary>
     /// A line search in the logarithm of a gap. The objective may be flat over hundreds of orders of magnitude, so the

@@ -1,8 +1,8 @@
 namespace EmFunctional;
 
 /// <summary>
-/// Asks whether the objective still rises from a surveyed point: away from an edge, along the boundary, a ridge or a kink, out
-/// of a symmetry, or towards infinity.
+/// Asks whether the objective still rises from a surveyed point: away from an edge, along the boundary, a ridge or a
+/// kink, out of a symmetry, or towards infinity.
 /// </summary>
 internal sealed class Inquiry<TParams, TStats>(
     Terrain<TParams, TStats> terrain,
@@ -13,7 +13,9 @@ internal sealed class Inquiry<TParams, TStats>(
 {
     private const int MostTests = Survey<TParams, TStats>.MostTests;
 
-    /// <summary>A variance that has shrunk to this share is far away, and does not yet freeze the other values.</summary>
+    /// <summary>
+    /// A variance that has shrunk to this share is far away, and does not yet freeze the other values.
+    /// </summary>
     private const double RidgeShare = 0.1;
 
     private Edges<TParams> Edges => survey.Edges;
@@ -85,14 +87,17 @@ internal sealed class Inquiry<TParams, TStats>(
         return unmoved.Take(MostTests).Aggregate(best, survey.Search.LeaveInfinity);
     }
 
-    /// <summary>A ridge may bend, so each of its values in turn is shrunk, and a short run lets the others follow.</summary>
+    /// <summary>
+    /// A ridge may bend, so each of its values in turn is shrunk, and a short run lets the others follow.
+    /// </summary>
     private Spot<TParams> AlongRidge(Spot<TParams> from) =>
         survey
             .Nudge.OnRidge.Where(index => survey.Inside[index])
             .Take(MostTests)
             .Select(index => Edges.WithGaps(from.Parameters, [index], gap => RidgeShare * gap))
             .Select(start => terrain.Trial(start, from.Height + terrain.ClearGain))
-            .FirstOrDefault(spot => spot is not null) ?? from;
+            .FirstOrDefault(spot => spot is not null)
+        ?? from;
 
     /// <summary>The prior is tested at no cost, and the likelihood only if it has shown a slope.</summary>
     private bool HasKinks(Spot<TParams> at) =>

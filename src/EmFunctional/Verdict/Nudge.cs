@@ -59,7 +59,10 @@ internal sealed record Nudge(bool IsLevel, int[] Loose)
 
         var loose = LooseValues(edges, from.Parameters, ahead.Parameters, after);
         var mayHideRidge = isLevel && loose.Length == 0 && !face.HasFactors;
-        return new(isLevel, loose) { OnRidge = mayHideRidge ? Ridge.Values(terrain, free, line, after, from.Height) : [] };
+        return new(isLevel, loose)
+        {
+            OnRidge = mayHideRidge ? Ridge.Values(terrain, free, line, after, from.Height) : [],
+        };
     }
 
     public static RealVector Signs(int count, Seed seed)
@@ -104,8 +107,7 @@ internal sealed record Nudge(bool IsLevel, int[] Loose)
         return RealVector.Generate(line.Count, Along);
     }
 
-    private static int[] LooseValues<TParams>(
-        Edges<TParams> edges, TParams origin, TParams ahead, TParams after)
+    private static int[] LooseValues<TParams>(Edges<TParams> edges, TParams origin, TParams ahead, TParams after)
     {
         var atOrigin = edges.Gaps(origin);
         var moved = edges.Gaps(ahead);

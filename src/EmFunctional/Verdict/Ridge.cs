@@ -7,7 +7,9 @@ namespace EmFunctional;
 /// </summary>
 internal static class Ridge
 {
-    /// <summary>The search ends when the pulls can undo all but this share of the nudge, and none is this weak.</summary>
+    /// <summary>
+    /// The search ends when the pulls can undo all but this share of the nudge, and none is this weak.
+    /// </summary>
     private const double Unexplained = 0.15;
 
     /// <summary>A value takes part if it moves by this share of the largest move.</summary>
@@ -44,7 +46,7 @@ internal static class Ridge
         while (true)
         {
             var gram = RealMatrix.Generate(pulls.Count, pulls.Count, (i, j) => pulls[i].Dot(pulls[j]) / size);
-            
+
             // A pull far longer than its nudge is the run's own last step, in which nothing can be seen.
             if (!(gram.Diagonal().Max() < 1 / Nudge.LeastReturn))
                 return [];
@@ -61,7 +63,8 @@ internal static class Ridge
 
             RealVector overlaps = [.. pulls.Select(pull => pull.Dot(moves[0]) / size)];
             var leftOfNudge = 1 - overlaps.Dot(gram.Solve(overlaps));
-            var isExplained = leftOfNudge < Unexplained * Unexplained && squaredPulls[weakest] > Unexplained * Unexplained;
+            var isExplained =
+                leftOfNudge < Unexplained * Unexplained && squaredPulls[weakest] > Unexplained * Unexplained;
             if (isExplained || moves.Count >= Math.Min(free.Dimension, terrain.MostNudges(free.Dimension)))
                 return [];
 

@@ -80,7 +80,8 @@ internal sealed class Terrain<TParams, TStats>(
             : null;
 
     /// <summary>A few values are searched in full, and more for a twentieth of what the run has cost.</summary>
-    public int MostNudges(int dimension) => Math.Max(dimension <= Survey<TParams, TStats>.MostTests ? dimension : 1, end.ESteps / 20);
+    public int MostNudges(int dimension) =>
+        Math.Max(dimension <= Survey<TParams, TStats>.MostTests ? dimension : 1, end.ESteps / 20);
 
     /// <summary>Q from the E-step at a point, which costs one pass in all; or where Q fails, the objective.</summary>
     public Func<TParams, double> CheapestAround(TParams point, Expectation<TStats>? known = null)

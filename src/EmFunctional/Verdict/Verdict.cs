@@ -47,7 +47,7 @@ internal sealed record Verdict<TParams, TStats>(
             }
             (end, higher) = Judge(trail, settled, round);
         }
-        yield return Model.WithFindings(end);
+        yield return Model.WithFindings(Model.Scored(end));
     }
 
     /// <summary>The end of a run as it is to be reported, or as it stands beside a higher spot to go on from.</summary>

@@ -43,7 +43,7 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
             return inner;
 
         var isSmooth = Penalty.In(model.Prior).Length == 0;
-        var hasScore = isSmooth && model.Has(Piece.LogLikelihood) && (model.Has(Piece.Q) || model.Has(Piece.Score));
+        var hasScore = isSmooth && model.Has(Piece.LogLikelihood) && (model.HasCheapQ || model.Has(Piece.Score));
         var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
         if (freeValues > MostForAnderson && model.Pieces.WorkPerPass < WorkThatHidesAnderson * freeValues)
             return new Intermittent<TParams, TStats>(inner, StrideMethod.Around(inner), CyclesPerStride);

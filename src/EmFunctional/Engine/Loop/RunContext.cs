@@ -58,7 +58,8 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
         StepKind kind,
         ValueList<string> updates,
         Position<TParams, TStats> before,
-        Position<TParams, TStats> after
+        Position<TParams, TStats> after,
+        Func<Model<TParams, TStats>, TParams, Func<TParams, double>>? ownQ = null
     )
     {
         if (Observer is null)
@@ -80,6 +81,7 @@ internal sealed record RunContext<TParams, TStats>(Model<TParams, TStats> Model,
             Objective = logLikelihood + (scored.LogPrior ?? 0),
             RoundingError = scored.RoundingError + (scored.Evaluated?.Approximation ?? 0),
             Failure = scored.Failure,
+            OwnQ = scored.Failure is null ? ownQ?.Invoke(Model, before.Parameters) : null,
         };
         Observer(step);
         return after with { Failure = scored.Failure };

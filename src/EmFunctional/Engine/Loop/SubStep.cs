@@ -43,6 +43,9 @@ public sealed record SubStep<TParams, TStats>
     /// <summary>The statistics of the latest E-step.</summary>
     public TStats Statistics { get; }
 
+    /// <summary>For a cycle with an augmentation of its own, its Q plus any log-prior; otherwise null.</summary>
+    public Func<TParams, double>? OwnQ { get; internal init; }
+
     /// <summary>The log-likelihood after it, or null if the model has none.</summary>
     public double? LogLikelihood { get; internal init; }
 

@@ -24,12 +24,16 @@ internal sealed class Step<TParams, TStats>(
     /// <summary>Whether it is the model's own M-step, for which the end of a cycle has a shortcut.</summary>
     public bool IsMstep { get; init; }
 
+    /// <summary>For a cycle with an augmentation of its own: the model and the parameters before it → its Q.</summary>
+    public Func<Model<TParams, TStats>, TParams, Func<TParams, double>>? OwnQ { get; init; }
+
     public override EmSchedule<TParams, TStats> Named(string name) =>
         new Step<TParams, TStats>(ScheduleText.CheckName(name), kind, updates, act)
         {
             Needs = Needs,
             Traits = Traits,
             Refusal = Refusal,
+            OwnQ = OwnQ,
         };
 
     public override string ToString() => name;
@@ -55,7 +59,7 @@ internal sealed class Step<TParams, TStats>(
         {
             next = position with { Failure = failure };
         }
-        return context.Report(name, kind, updates, position, next.Marked(Traits));
+        return context.Report(name, kind, updates, position, next.Marked(Traits), OwnQ);
     }
 
     internal override Position<TParams, TStats> FinishCycle(
