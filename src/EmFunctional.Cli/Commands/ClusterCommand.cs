@@ -76,9 +76,9 @@ internal static class ClusterCommand
     {
         var responses = arguments.RequiredList(RegressionCommand.Responses);
         var predictors = arguments.List(Options.Predictors);
-        if (predictors.FirstOrDefault(term => term.AsSpan().ContainsAny(':', '*')) is { } interaction)
+        if (predictors.FirstOrDefault(term => term.AsSpan().ContainsAny(":*^") || term.StartsWith("log(", StringComparison.Ordinal)) is { } interaction)
             throw new UsageException(
-                $"On a cluster, the interaction {interaction} must be a column with a plain name."
+                $"On a cluster, the term {interaction} must be a column with a plain name."
             );
 
         using var table = ClusterTable.Open(arguments, [.. responses, .. predictors], required: predictors);

@@ -3,7 +3,7 @@ using System.CommandLine;
 namespace EmFunctional.Cli;
 
 /// <summary>emfit factor.</summary>
-internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
+internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? start)
 {
     /// <summary>An incomplete row costs as it does in the normal model. Complete ones are summed once.</summary>
     private const double CostOfIncompleteRow = 0.25;
@@ -27,14 +27,19 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
 
     private static readonly Option<string> Rotation = Options.Value(
         "--rotation",
-        "none|varimax",
-        "Also give the varimax loadings with their errors, and let predict score in that rotation. Default: none."
+        "none|varimax|oblimin|promax", "Also give these loadings with their errors, and let predict score in that rotation. Default: none."
     );
 
     private static readonly Option<string> Anchors = Options.Value(
         "--anchors",
         "a,b|none",
         "A column for each factor, which loads on no later one. With none, --hold must fix the rotation."
+    );
+
+    private static readonly Option<string> Rows = Options.Value(
+        "--rows",
+        "N",
+        "FILE is a covariance or correlation matrix, from this many rows."
     );
 
     public static CommandDefinition Spec =>
@@ -49,8 +54,7 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
                 Rule,
                 Isotropic,
                 Rotation,
-                Anchors,
-                Options.Columns,
+                Anchors, Rows, Options.Columns,
                 .. Options.Weighting,
                 .. Options.Fitting,
                 .. Options.Reading,
@@ -62,22 +66,49 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
 
     private bool IsIsotropic => Arguments.Flag(Isotropic);
 
-    private bool WantsVarimax => Arguments.Choice(Rotation, "none", "varimax") == "varimax";
+    private string RotationWord => Arguments.Choice(Rotation, "none", "varimax", "oblimin", "promax") ?? "none";
+
+    private int? RowsOfMatrix => Arguments.Integer(Rows, 1, int.MaxValue);
+
+    private ValueList<string> Names => Settings.Names(columns);
+
+    private Dataset Data => field ??= table.Numbers(columns);
 
     /// <summary>
     /// The rows that were left out have no values, so every other filled cell is in a row that is kept.
     /// </summary>
-    private bool HasGaps => data.Names.Any(name => table.Find(name).FilledCount < table.Count);
+    private bool HasGaps => RowsOfMatrix is null && columns.Any(column => column.FilledCount < table.Count);
 
     private bool HasClosedFormErrors =>
-        !HasGaps && data.WeightsAre == WeightKind.Counts && Arguments.Repeated(Options.Hold).Length == 0;
+        !HasGaps && Data.WeightsAre == WeightKind.Counts && Arguments.Repeated(Options.Hold).Length == 0;
+
+    /// <summary>The oblique rotation that a word stands for, if any.</summary>
+    public static ObliqueRotation? Oblique(string? word) =>
+        word switch
+        {
+            "oblimin" => ObliqueRotation.Oblimin,
+            "promax" => ObliqueRotation.Promax,
+            _ => null,
+        };
 
     private static int Run(Arguments arguments)
     {
         var file = Table.Read(arguments);
-        var columns = Array.ConvertAll(file.ChosenColumns(), file.Numeric);
-        var table = file.RowsWithAny(columns);
-        return new FactorCommand(table, table.Numbers(columns), SavedFile.Start(arguments)).Search();
+        var start = SavedFile.Start(arguments);
+        if (!arguments.Has(Rows))
+        {
+            var columns = Array.ConvertAll(file.ChosenColumns(), file.Numeric);
+            return new FactorCommand(file.RowsWithAny(columns), columns, start).Search();
+        }
+
+        if (arguments.Has(Options.Weights))
+            throw new UsageException("A matrix takes no --weights.");
+        var matrix = file.File.SymmetricMatrix()
+            ?? throw new UsageException($"--rows is for a symmetric matrix with a positive diagonal, or one triangle of it, and {file.File.Name} is not that.");
+        var chosen = arguments.Has(Options.Columns) ? Array.ConvertAll(file.Find(arguments.List(Options.Columns)), file.Numeric) : matrix;
+        if (chosen.Except(matrix).FirstOrDefault() is { } stray)
+            throw new UsageException($"Column {stray.Name} is not one of the matrix's.");
+        return new FactorCommand(file.Take(chosen.Select(column => Array.IndexOf(matrix, column))), chosen, start).Search();
     }
 
     /// <summary>Fits each number of factors, and reports the best.</summary>
@@ -97,7 +128,7 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
             HasIcl = false,
         };
         var ranked = table.Unwrap(
-            search.Rank(own => FactorModel.Choose(data, range?.Each(), IsIsotropic, anchors, criterion, own))
+            search.Rank(own => RowsOfMatrix is { } rows ? FactorModel.ChooseFromMatrix(Matrix(), rows, range?.Each(), Names, IsIsotropic, anchors, own) : FactorModel.Choose(Data, range?.Each(), IsIsotropic, anchors, criterion, own))
         );
         var tried = (Least: ranked.Min(candidate => candidate.Size), Most: ranked.Max(candidate => candidate.Size));
         if (isSearch && ranked[0].Size == tried.Most && tried.Most < MostDimensions())
@@ -107,24 +138,34 @@ internal sealed class FactorCommand(Table table, Dataset data, SavedFile? start)
         return search.Finish(ranked, isChoice: (range ?? tried) is var (least, most) && least < most);
     }
 
+    /// <summary>An empty cell takes the value of its mirror image.</summary>
+    private RealMatrix Matrix() =>
+        RealMatrix.Generate(columns.Length, columns.Length, (i, j) => double.IsNaN(Data[i, j]) ? Data[j, i] : Data[i, j]);
+
     private Job<FactorParameters, Moments> JobOf(FactorModel model)
     {
-        var settings = new Settings { ["columns"] = data.Names, ["noise"] = [IsIsotropic ? "isotropic" : "diagonal"] };
-        if (WantsVarimax)
-            settings["rotation"] = ["varimax"];
+        var settings = new Settings { ["columns"] = Names, ["noise"] = [IsIsotropic ? "isotropic" : "diagonal"] };
+        if (RotationWord != "none")
+            settings["rotation"] = [RotationWord];
+        if (RowsOfMatrix is not null)
+            settings["input"] = ["matrix"];
 
+        var oblique = Oblique(RotationWord);
+        var rotated = oblique is not null ? model.WithOblique(oblique.Value) : RotationWord == "varimax" ? model.WithVarimax() : model;
         var method = IsIsotropic ? "Probabilistic PCA" : "Factor analysis";
-        var title = $"{method} of dimension {model.Dimensions} on {data.RowCount} rows of {data.ColumnCount} columns";
-        var cost = data.ColumnCount + (HasGaps ? CostOfIncompleteRow * data.RowCount : 0);
-        return new(WantsVarimax ? model.WithVarimax() : model, title, settings, cost)
+        var title = $"{method} of dimension {model.Dimensions} on {RowsOfMatrix ?? table.Count} rows of {columns.Length} columns";
+        var cost = columns.Length + (HasGaps ? CostOfIncompleteRow * table.Count : 0);
+        return new(rotated, title, settings, cost)
         {
-            Sections = parameters => FactorReport.Loadings(parameters, data.Names),
-            Figures = parameters => [FactorReport.Picture(parameters)],
+            Shows = name => RowsOfMatrix is null || !name.StartsWith("mean[", StringComparison.Ordinal),
+            Sections = parameters => FactorReport.Loadings(parameters, Names, oblique),
+            Tests = (fit, held) => FactorReport.Test(model.GoodnessOfFit(fit, held), Arguments),
+            Figures = parameters => [FactorReport.Picture(parameters, oblique)],
             QuickErrors = HasClosedFormErrors ? model.ClosedFormErrors : null,
         };
     }
 
-    private int MostDimensions() => FactorModel.MostDimensions(data.ColumnCount, IsIsotropic);
+    private int MostDimensions() => FactorModel.MostDimensions(columns.Length, IsIsotropic);
 
     private string[]? GivenAnchors() =>
         Arguments.Text(Anchors) switch

@@ -32,6 +32,12 @@ internal static class ImputeCommand
         "Where to write imputation-1.csv and the others."
     );
 
+    private static readonly Option<string> Saved = Options.Value(
+        "--model",
+        "FIT.json",
+        "Fill the rows from a model that impute saved, and fit nothing."
+    );
+
     private static readonly Option<bool> Verbatim = Options.Switch(
         "--verbatim",
         "Copy even text that a spreadsheet would run as a formula."
@@ -47,8 +53,7 @@ internal static class ImputeCommand
             [
                 Imputations,
                 Out,
-                Draws,
-                Verbatim,
+                Draws, Saved, Verbatim,
                 ImputedColumns.Bounds,
                 ImputedColumns.Factors,
                 Options.Columns,
@@ -69,18 +74,19 @@ internal static class ImputeCommand
         var values =
             arguments.Choice(Draws, "matched", "normal") == "normal" ? ImputedValues.Normal : ImputedValues.Matched;
 
-        var table = Table.Read(arguments);
-        var columns = new ImputedColumns(table);
-        var (model, normalJob) = NormalCommand.Prepare(table, columns.Data);
-        var job = normalJob with { Settings = columns.Settings };
-
         if (folder.Trim() == "" || File.Exists(folder))
             throw arguments.Wrong(Out, "a folder");
 
         // Files in a folder that is yet to be made cannot clash with anything.
         var paths = NumberedPaths(folder, count);
-        var earlier = EarlierFiles(folder).Except(paths).ToArray();
-        string[] pathsToCheck = Directory.Exists(folder) ? [.. paths, .. earlier] : [];
+        string[] pathsToCheck = Directory.Exists(folder) ? [.. paths.Union(CompletedFiles(folder))] : [];
+        if (arguments.Text(Saved) is { } saved)
+            return Fill(arguments, SavedFile.Read(saved, arguments), paths, pathsToCheck);
+
+        var table = Table.Read(arguments);
+        var columns = new ImputedColumns(table);
+        var (model, normalJob) = NormalCommand.Prepare(table, columns.Data);
+        var job = normalJob with { Settings = columns.Settings, SavedSettings = _ => columns.WithRanges() };
         var fitting = new Fitting<NormalParameters, Moments>(arguments, job, start: null, pathsToCheck);
 
         var fit = fitting.Fit().OrThrow();
@@ -99,8 +105,6 @@ internal static class ImputeCommand
             return fitting.Finish(fit);
         }
 
-        Directory.CreateDirectory(folder);
-        var copier = new CompletedFileWriter(table, columns, arguments.Flag(Verbatim));
         var draws = model.ImputationsWithin(
             columns.Allowed,
             fit,
@@ -110,15 +114,32 @@ internal static class ImputeCommand
             job.Model.Prior,
             values
         );
-        WriteFiles(draws, paths, copier, arguments.Terminal);
-        Array.ForEach(earlier, File.Delete);
-        if (earlier.Length > 0)
-            arguments.Terminal.Note(
-                $"{earlier.Length} more files of an earlier run were removed, so that the runs do not mix."
-            );
+        WriteFiles(draws, paths, table, columns);
 
         var rows = paths.Select(path => new object?[] { path });
         return fitting.Finish(fit, new Section("files", "Completed files", ["path"], [.. rows]));
+    }
+
+    /// <summary>Draws the gaps of new rows from a saved model.</summary>
+    private static int Fill(Arguments arguments, SavedFile saved, string[] paths, string[] pathsToCheck)
+    {
+        Option[] applying = [Imputations, Out, Saved, Verbatim, Options.Seed, .. Options.Reading];
+        if (arguments.Given.Except(applying).FirstOrDefault() is { } stray)
+            throw new UsageException($"{stray.Name} does not go with --model, which fits nothing.");
+        if (saved.Model != "normal")
+            throw new UsageException($"{saved.Name} is a fit of the model {saved.Model}, and not one that impute saved.");
+
+        var table = Table.Read(arguments, saved);
+        var columns = new ImputedColumns(table, saved.Settings);
+        OutputFile.Check(arguments, pathsToCheck);
+
+        var parameters = saved.Parameters<NormalParameters>();
+        LanguageExt.Either<EmError, Dataset> Draw(string _, int index) =>
+            table.Unwrap(MultivariateNormal.Fill(parameters, columns.Data, columns.Allowed, arguments.Seed.Split(index)));
+        WriteFiles(paths.Select(Draw), paths, table, columns);
+        foreach (var path in paths)
+            arguments.Terminal.Out.WriteLine(Terminal.Safe(path));
+        return ExitStatus.Success;
     }
 
     /// <summary>The numbers have leading zeros, so that the files sort in order.</summary>
@@ -129,7 +150,8 @@ internal static class ImputeCommand
         return [.. numbers.Select(number => Path.Combine(folder, $"imputation-{number}.csv"))];
     }
 
-    private static IEnumerable<string> EarlierFiles(string folder) =>
+    /// <summary>The files that a run has written in a folder, if it is one.</summary>
+    public static IEnumerable<string> CompletedFiles(string folder) =>
         from path in Directory.Exists(folder) ? Directory.GetFiles(folder, "imputation-*.csv") : []
         where
             Path.GetFileNameWithoutExtension(path)["imputation-".Length..] is [_, ..] number
@@ -140,10 +162,13 @@ internal static class ImputeCommand
     private static void WriteFiles(
         IEnumerable<LanguageExt.Either<EmError, Dataset>> draws,
         string[] paths,
-        CompletedFileWriter copier,
-        Terminal terminal
-    )
+        Table table, ImputedColumns columns)
     {
+        var terminal = table.Arguments.Terminal;
+        var folder = table.Arguments.Required(Out);
+        var earlier = CompletedFiles(folder).Except(paths).ToArray();
+        var copier = new CompletedFileWriter(table, columns, table.Arguments.Flag(Verbatim));
+        Directory.CreateDirectory(folder);
         using (var progress = new Progress(terminal))
         using (var next = draws.GetEnumerator())
         {
@@ -159,6 +184,9 @@ internal static class ImputeCommand
             OutputFile.Write(paths.Select(path => (path, OutputFile.Text(writer => Write(writer, path)))));
         }
 
+        Array.ForEach(earlier, File.Delete);
+        if (earlier.Length > 0)
+            terminal.Note($"{earlier.Length} more files of an earlier run were removed, so that the runs do not mix.");
         if (copier.DisarmedFormulas > 0)
         {
             terminal.Note(

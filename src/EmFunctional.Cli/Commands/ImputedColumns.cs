@@ -47,6 +47,23 @@ internal sealed class ImputedColumns
             table.Arguments.Terminal.Note(doubt);
     }
 
+    /// <summary>The columns of new rows, under a saved model.</summary>
+    public ImputedColumns(Table table, Settings saved)
+    {
+        this.table = table;
+        Settings = saved;
+        Data = InModel(Terms.Predictors(table, saved.Many("columns"), saved), saved);
+
+        var isModelled = table.Find(saved.Many("columns")).ToLookup(column => CodeNames(column).All(Data.Names.Contains));
+        Columns = [.. isModelled[true]];
+        if (isModelled[false].Where(column => column.FilledCount < table.Count).ToArray() is [_, ..] gaps)
+            table.Arguments.Terminal.Note($"The gaps in {Column.ListNames(gaps)} stay, since the model set it aside as redundant.");
+
+        AllowedValues? Rule(Column column) =>
+            LevelsOf(column) is null ? SavedRange.Read(saved, column.Name)?.Rule(column.Name) : AllowedValues.Categories(CodeNames(column));
+        Allowed = [.. Columns.Select(Rule).OfType<AllowedValues>()];
+    }
+
     /// <summary>The columns of the file that are in the model.</summary>
     public Column[] Columns { get; }
 
@@ -65,6 +82,20 @@ internal sealed class ImputedColumns
     public static Dataset InModel(Dataset coded, Settings settings) =>
         coded.Select([.. coded.Names.Except(settings.GetValueOrDefault(SetAside, []))]);
 
+    /// <summary>The settings, with the range of each column of numbers, by which new rows are filled.</summary>
+    public Settings WithRanges()
+    {
+        var all = new Settings(Settings);
+        var bounds = ReadBounds(table.File.Columns.ToArray());
+        foreach (var column in Columns.Where(column => LevelsOf(column) is null))
+        {
+            double[] allowed = [.. ObservedValues(column).Where(value => bounds.GetValueOrDefault(column)?.Excludes(value) != true)];
+            if (allowed.Length > 1)
+                SavedRange.Of(allowed).AddTo(all, column.Name);
+        }
+        return all;
+    }
+
     /// <summary>For a row, the text to put into a column's cell, or null if the cell is not missing.</summary>
     /// <param name="column">One of <see cref="Columns"/> that has a gap.</param>
     /// <param name="completed">A completed copy of <see cref="Data"/>.</param>
@@ -74,12 +105,12 @@ internal sealed class ImputedColumns
         var observed = Data.Select(names);
         var drawn = completed.Select(names);
         var levels = LevelsOf(column);
+var range = SavedRange.Read(Settings, column.Name);
 
-        string Text(int row)
+string Text(int row)
         {
             if (levels is null)
-                return drawn[row, 0]
-                    .ToString(CultureInfo.InvariantCulture)
+                return (range?.Nearest(drawn[row, 0]) ?? drawn[row, 0]).ToString(CultureInfo.InvariantCulture)
                     .Replace('.', table.File.Part.Layout?.Cells.Decimal ?? '.');
 
             // No indicator is on for the first level.

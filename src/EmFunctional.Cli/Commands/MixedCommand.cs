@@ -13,14 +13,13 @@ internal static class MixedCommand
     private static readonly Option<string> Random = Options.Value(
         "--random",
         "a,b",
-        "The predictors with random slopes. A random intercept is implied."
+        "The predictors with random slopes, in every grouping factor. A random intercept is implied."
     );
 
-    /// <summary>It is read as a list, so that a second --group is told of the limit.</summary>
     private static readonly Option<string[]> Group = new("--group")
     {
-        HelpName = "column",
-        Description = "The groups. There is one grouping factor.",
+        HelpName = "a,b|a/b",
+        Description = "The grouping factors. a,b are crossed, and a/b is b nested in a. May be repeated.",
     };
 
     private static readonly Option<bool> Reml = Options.Switch(
@@ -31,7 +30,7 @@ internal static class MixedCommand
     public static CommandDefinition Spec =>
         new(
             Name: "mixed",
-            Summary: "A linear mixed model with one grouping factor, by maximum likelihood or REML.",
+            Summary: "A linear mixed model with nested or crossed groups, by maximum likelihood or REML.",
             Example: "sleepstudy.csv --response Reaction --predictors Days --random Days --group Subject",
             Files: [Options.File],
             Options:
@@ -59,23 +58,37 @@ internal static class MixedCommand
         if (restricted && arguments.Repeated(Options.Hold).Any(HoldsCoefficients))
             throw new UsageException("--reml integrates over every coefficient, so none can be held.");
 
-        var created = restricted
-            ? LinearMixed.CreateReml(data.Y, data.X, data.Z, data.Groups, arguments.Threads)
-            : LinearMixed.Create(data.Y, data.X, data.Z, data.Groups, arguments.Threads);
-        var model = table.Unwrap(created);
-
-        var method = restricted ? " by REML" : "";
-        var title = $"Linear mixed model{method} on {data.Y.RowCount} rows in {data.Groups.Distinct().Count()} groups";
-        var cost = CostOfGroups + data.Y.RowCount;
-        var job = new Job<MixedParameters, MixedStatistics>(model, title, settings, cost)
+        if (data.Factors is not [var only])
         {
-            SavedSettings = parameters => SavedEffects.AddTo(settings, data.Effects(parameters).OrThrow()),
-            Sections = parameters => [EffectsSection(parameters, data)],
-            Figures = parameters => [Picture(parameters, data, settings.One("response"))],
+            var multilevel = table.Unwrap(Multilevel.Create(data.Y, data.X, data.Groupings, restricted, arguments.Threads));
+            return Fit(table, settings, data, multilevel, multilevel.SampleSize);
+        }
+
+        var model = table.Unwrap(
+            restricted
+                ? LinearMixed.CreateReml(data.Y, data.X, data.Z, only.Labels, arguments.Threads)
+                : LinearMixed.Create(data.Y, data.X, data.Z, only.Labels, arguments.Threads)
+        );
+        return Fit(table, settings, data, model, model.SampleSize);
+    }
+
+    private static int Fit<TParams, TStats>(Table table, Settings settings, MixedData data, Model<TParams, TStats> model, double rows)
+        where TParams : notnull
+    {
+        var method = table.Arguments.Flag(Reml) ? " by REML" : "";
+        var groups = data.Factors.Select(factor => $"{factor.Labels.Distinct().Count()} groups{(data.Factors.Length > 1 ? $" of {factor.Name}" : "")}");
+        var title = $"Linear mixed model{method} on {data.Y.RowCount} rows in {string.Join(" and ", groups)}";
+
+        Dictionary<string, RealVector>[] EffectsAt(TParams parameters) => data.Effects(MixedData.InGeneral(parameters)).OrThrow();
+        var job = new Job<TParams, TStats>(model, title, settings, CostOfGroups + data.Y.RowCount)
+        {
+            SavedSettings = parameters => SavedEffects.AddTo(settings, EffectsAt(parameters)),
+            Sections = parameters => [EffectsSection(EffectsAt(parameters), data)],
+            Figures = parameters => [Picture(data.Fitted(MixedData.InGeneral(parameters).Coefficients, EffectsAt(parameters)), data)],
         };
-        var fitting = new Fitting<MixedParameters, MixedStatistics>(arguments, job);
+        var fitting = new Fitting<TParams, TStats>(table.Arguments, job);
         var fit = fitting.Fit().OrThrow();
-        return fitting.Finish(fit, AnalysisSections.Criteria(fitting.Model, fit, model.SampleSize));
+        return fitting.Finish(fit, AnalysisSections.Criteria(fitting.Model, fit, rows));
     }
 
     private static bool HoldsCoefficients(string hold) =>
@@ -86,13 +99,13 @@ internal static class MixedCommand
     {
         var arguments = file.Arguments;
         var response = file.FindNumeric(arguments.Required(Response));
-        var group = FindGroup(file);
+        var groups = FindGroups(file);
         var predictors = Formula.Read(file, Options.Predictors);
 
         // As in R's formulas, 1 stands for the intercept alone.
         var random = arguments.Text(Random) == "1" ? Formula.Empty : Formula.Read(file, Random);
 
-        Column[] used = [response, group, .. predictors.Columns, .. random.Columns];
+        Column[] used = [response, .. groups.SelectMany(columns => columns), .. predictors.Columns, .. random.Columns];
         var table = file.RowsWithAll([.. used.Distinct()]);
 
         var settings = new Settings
@@ -100,8 +113,10 @@ internal static class MixedCommand
             ["response"] = [response.Name],
             ["predictors"] = predictors.Names,
             ["random"] = random.Names,
-            ["group"] = [group.Name],
+            ["group"] = [.. groups.Select(columns => Column.ListNames(columns, ":"))],
         };
+        foreach (var columns in groups.Where(columns => columns.Length > 1))
+            settings[Terms.ColumnsKey(Column.ListNames(columns, ":"))] = Settings.Names(columns);
         if (arguments.Flag(Reml))
             settings["method"] = ["reml"];
 
@@ -109,38 +124,33 @@ internal static class MixedCommand
         return (table, settings);
     }
 
-    /// <summary>The one grouping factor. A list of several, in any of the usual notations, is refused.</summary>
-    private static Column FindGroup(Table file)
+    /// <summary>Each grouping factor, as the columns whose combinations are its groups. a/b is a and a:b, as in R.</summary>
+    private static Column[][] FindGroups(Table file)
     {
         var given = file.Arguments.Repeated(Group);
         if (given.Length == 0)
             throw Arguments.Absent(Group);
 
-        if (given is [var name] && (file.Has(name) || !name.AsSpan().ContainsAny(",+/:*")))
-            return file.Find(name);
-
-        throw new UsageException(
-            "The mixed model is limited to one grouping factor, "
-                + $"so --group takes one column, not {string.Join(',', given)}. "
-                + "Nested and crossed factors are not fitted. "
-                + "A factor with few levels can go in --predictors, with fixed effects."
-        );
+        // A column whose own name holds a sign is taken as that column.
+        string[] Split(string text, params char[] signs) => file.Has(text) ? [text] : text.Split(signs, StringSplitOptions.TrimEntries);
+        IEnumerable<Column[]> Nesting(string item)
+        {
+            var levels = Array.ConvertAll(Split(item, '/'), level => Split(level, ':'));
+            return levels.Select((_, depth) => file.Find([.. levels[..(depth + 1)].SelectMany(names => names)]));
+        }
+        return [.. given.SelectMany(list => Split(list, ',', '+')).SelectMany(Nesting).DistinctBy(Settings.Names)];
     }
 
-    private static Section EffectsSection(MixedParameters parameters, MixedData data)
+    private static Section EffectsSection(Dictionary<string, RealVector>[] effects, MixedData data)
     {
-        static object?[] Row(KeyValuePair<string, RealVector> effects) => [effects.Key, .. effects.Value];
+        var hasSeveral = effects.Length > 1;
+        object?[] Row(string factor, KeyValuePair<string, RealVector> own) => [own.Key, .. own.Value, .. hasSeveral ? [factor] : Array.Empty<object>()];
 
-        string[] fields = ["group", "intercept", .. data.Z.Names.Select(name => $"slope[{name}]")];
-        var rows = data.Effects(parameters).OrThrow().Select(Row);
+        string[] fields = ["group", "intercept", .. data.Z.Names.Select(name => $"slope[{name}]"), .. hasSeveral ? ["factor"] : Array.Empty<string>()];
+        var rows = data.Factors.SelectMany((factor, k) => effects[k].Select(own => Row(factor.Name, own)));
         return new("effects", "Predicted effects", fields, [.. rows]);
     }
 
-    private static Figure Picture(MixedParameters parameters, MixedData data, string response)
-    {
-        var effects = data.Effects(parameters).OrThrow();
-        var rows = data.Fitted(parameters, effects)
-            .Select((fitted, i) => AgreementPlot.Row.Exact(fitted, data.Y[i, 0]));
-        return AgreementPlot.Of(response, rows);
-    }
+    private static Figure Picture(double[] fitted, MixedData data) =>
+        AgreementPlot.Of(data.Y.Names[0], fitted.Select((value, i) => AgreementPlot.Row.Exact(value, data.Y[i, 0])));
 }

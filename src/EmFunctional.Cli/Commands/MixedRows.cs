@@ -11,24 +11,23 @@ internal sealed class MixedRows
     public MixedRows(SavedFile saved, Table rows)
     {
         var data = MixedData.Read(rows, saved.Settings);
-        var parameters = saved.Parameters<MixedParameters>();
+        var parameters = data.Factors.Length == 1 ? MixedData.InGeneral(saved.Parameters<MixedParameters>()) : saved.Parameters<MultilevelParameters>();
         var effectCount = data.Z.ColumnCount + 1;
-        if (parameters.Coefficients.Count != data.X.ColumnCount + 1 || parameters.Random.Dimension != effectCount)
+        if (parameters.Coefficients.Count != data.X.ColumnCount + 1 || !parameters.Random.Select(g => g.Dimension).SequenceEqual(data.Factors.Select(_ => effectCount)))
             throw new UsageException($"{saved.Name}: the parameters do not match the predictors in its settings.");
 
-        // A fitted group keeps the effects that were saved. Any other gets them from its responses in this file.
+        // A fitted group keeps the effects that were saved. Rows whose groups are all new give those theirs.
         var ofFitted = SavedEffects.Read(saved, effectCount);
-        bool InformsNewGroup(int i) =>
-            data.Groups[i] is { } group && !ofFitted.ContainsKey(group) && !double.IsNaN(data.Y[i, 0]);
+        bool InformsNewGroups(int i) =>
+            !double.IsNaN(data.Y[i, 0]) && data.Factors.Index().All(one => one.Item.Labels[i] is { } group && !ofFitted[one.Index].ContainsKey(group));
 
-        var informing = rows.Take(Enumerable.Range(0, rows.Count).Where(InformsNewGroup));
-        var ofNew =
-            informing.Count > 0 ? informing.Unwrap(MixedData.Read(informing, saved.Settings).Effects(parameters)) : [];
-        var effects = ofFitted.Concat(ofNew).ToDictionary();
+        var informing = rows.Take(Enumerable.Range(0, rows.Count).Where(InformsNewGroups));
+        var ofNew = informing.Count > 0 ? informing.Unwrap(MixedData.Read(informing, saved.Settings).Effects(parameters)) : null;
+        Dictionary<string, RealVector>[] effects = [.. ofFitted.Select((own, k) => own.Concat(ofNew?[k] ?? []).ToDictionary())];
         NoteUnknownGroups(data, effects, rows.Arguments.Terminal);
 
-        withoutEffects = data.Fitted(parameters, effects: []);
-        withEffects = data.Fitted(parameters, effects);
+        withoutEffects = data.Fitted(parameters.Coefficients, effects: []);
+        withEffects = data.Fitted(parameters.Coefficients, effects);
     }
 
     public static string[] Fields => ["fitted", "withEffects"];
@@ -36,14 +35,14 @@ internal sealed class MixedRows
     /// <summary>The values of <see cref="Fields"/> in one of the rows.</summary>
     public object?[] Result(int row) => [withoutEffects[row], withEffects[row]];
 
-    private static void NoteUnknownGroups(MixedData data, Dictionary<string, RealVector> effects, Terminal terminal)
+    private static void NoteUnknownGroups(MixedData data, Dictionary<string, RealVector>[] effects, Terminal terminal)
     {
-        var unknown = data.Groups.OfType<string>().Where(group => !effects.ContainsKey(group)).Distinct().ToArray();
+        string[] unknown = [.. data.Factors.SelectMany((factor, k) => factor.Labels.OfType<string>().Except(effects[k].Keys))];
         if (unknown.Length == 0)
             return;
 
         terminal.Note(
-            $"{unknown.Length} of the groups have no effects in the saved fit and no {data.Y.Names[0]} here, "
+            $"{unknown.Length} of the groups have no effects in the saved fit and no {data.Y.Names[0]} of their own here, "
                 + $"so their effects were taken as zero; the first is {unknown[0]}."
         );
     }

@@ -85,10 +85,13 @@ internal sealed class PredictCommand(SavedFile saved, Table table)
 
     private Prediction PredictFactors()
     {
+        if (Settings.ContainsKey("input"))
+            throw new UsageException($"{saved.Name} was fitted to a matrix, so it lacks the means that scores need.");
+
         var parameters = saved.Parameters<FactorParameters>();
-        var rotated = Settings.ContainsKey("rotation") ? FactorModel.Varimax(parameters) : parameters;
-        return By(
-            FactorModel.Of(rotated.Loadings.ColumnCount),
+        var rotation = Settings.ContainsKey("rotation") ? Settings.One("rotation") : null;
+        var rotated = rotation == "varimax" ? FactorModel.Varimax(parameters) : parameters;
+        return By(FactorModel.Of(rotated.Loadings.ColumnCount, rotation: FactorCommand.Oblique(rotation)),
             table,
             table.Numbers(table.Find(Settings.Many("columns"))),
             rotated

@@ -19,8 +19,13 @@ internal static class StateSpaceCommand
 
     private static readonly Option<string> Dimensions = Options.Value(
         "--dimensions",
-        "K",
-        "The number of states of the general structure. Default: 1."
+        "K|1-3", "The number of states of the general structure, or a range to choose from by BIC. Default: 1."
+    );
+
+    private static readonly Option<string> Season = Options.Value(
+        "--season",
+        "N",
+        "For a level or a trend, add a seasonal term of this many steps, such as 12 for months."
     );
 
     private static readonly Option<string> Noise = Options.Value(
@@ -44,9 +49,7 @@ internal static class StateSpaceCommand
             Options:
             [
                 Structure,
-                Dimensions,
-                Noise,
-                Initial,
+                Dimensions, Season, Options.Predictors, Options.Factors, Noise, Initial,
                 .. SequenceRows.Choices,
                 Options.Columns,
                 .. Options.Fitting,
@@ -59,67 +62,105 @@ internal static class StateSpaceCommand
     {
         var table = Table.Read(arguments);
         var start = SavedFile.Start(arguments);
-        var rows = SequenceRows.ToFit(table);
-        var columns = Array.ConvertAll(table.ChosenColumns(withText: false, rows.Timeline.Columns), table.Numeric);
+        var predictors = Formula.Read(table, Options.Predictors);
+        var rows = SequenceRows.ToFit(table, [.. Settings.Names(predictors.Columns)]);
+        var columns = Array.ConvertAll(table.ChosenColumns(withText: false, [.. rows.Timeline.Columns, .. predictors.Columns]), table.Numeric);
+        Fault.IfAbove(columns.Length, MostStates / 2, "columns in the series");
 
-        var structure = ChooseStructure(arguments, columns.Length);
-        var noise = arguments.Choice(Noise, "full", "diagonal") ?? "full";
+        // Looking the columns up together refuses one that has two parts.
+        table.Find([.. Settings.Names([.. columns, .. predictors.Columns])]);
+
+        var sizes = Sizes(arguments, start);
+        var structure = ChooseStructure(arguments, sizes, columns.Length);
+        var season = arguments.Integer(Season, 2, int.MaxValue);
+        if (season is not null && structure is not (StateSpaceStructure.Level or StateSpaceStructure.Trend))
+            throw new UsageException("--season goes with --structure level or trend. Otherwise give the season as a column in --predictors.");
+        if (season < rows.Timeline.Sequences.Max(steps => steps.Length))
+            Fault.IfAbove((double)season.Value * columns.Length, MostStates, "seasonal states");
+
         var settings = new Settings
         {
             ["columns"] = Settings.Names(columns),
             ["structure"] = [structure.ToString().ToLowerInvariant()],
-            ["covariance"] = [noise],
+            ["covariance"] = [arguments.Choice(Noise, "full", "diagonal") ?? "full"],
         };
+        if (season is not null)
+            settings["season"] = [$"{season}"];
+        if (predictors.Terms.Length > 0)
+            settings["predictors"] = predictors.Names;
+        Terms.LearnFormulas(table, settings, predictors);
         rows.AddTo(settings);
 
-        var dimensions = arguments.Integer(Dimensions, 1, MostStates);
-        Fault.IfAbove(columns.Length, MostStates / 2, "columns in the series");
-
-        var series = rows.Split(rows.Ordered.Numbers(columns));
-
+        var data = StateSpaceRows.Steps(rows.Ordered, settings);
+        var series = rows.Split(data);
         var stationary = IsStationary(arguments, structure);
-        var created = StateSpace.FromSeries(
-            series,
-            structure,
-            dimensions,
-            noise == "diagonal",
-            arguments.Threads,
-            stationary
-        );
-        var model = rows.Ordered.Unwrap(created);
+        var isDiagonal = settings.One("covariance") == "diagonal";
+        string[] coded = [.. data.Names.Skip(columns.Length)];
+        LanguageExt.Either<EmError, StateSpace> Create(int? states) =>
+            StateSpace.FromSeries(series, structure, states, isDiagonal, arguments.Threads, stationary, season, coded);
 
-        var title = $"State-space model of {settings.One("structure")} structure on {rows.Size}";
-        var cost = CostOfState * (dimensions ?? columns.Length) * rows.Ordered.Count;
-        var job = new Job<StateSpaceParameters, StateSpaceStatistics>(model, title, settings, cost)
+        Job<StateSpaceParameters, StateSpaceStatistics> JobOf(StateSpace model)
         {
-            Figures = parameters => StateSpacePlot.Of(parameters, series[0]),
-            Schedule = ScheduleUnderHolds(arguments, structure, model),
-            AsStart = saved => structure == StateSpaceStructure.General ? StateSpace.Identified(saved) : saved,
-        };
+            var title = $"State-space model of {settings.One("structure")} structure on {rows.Size}";
+            var innovations = new InnovationReport(series, settings);
+            return new(model, title, settings, CostOfState * (sizes is null ? columns.Length : model.Dimensions) * rows.Ordered.Count)
+            {
+                Figures = parameters => StateSpacePlot.Of(parameters, series[0]),
+                Tests = (fit, _) => innovations.Sections(fit.Parameters),
+                Warnings = innovations.Warnings,
+                Schedule = ScheduleUnderHolds(arguments, structure, model),
+                AsStart = saved => structure == StateSpaceStructure.General ? StateSpace.Identified(saved) : saved,
+            };
+        }
 
-        var fitting = new Fitting<StateSpaceParameters, StateSpaceStatistics>(arguments, job, start);
-        var fit = fitting.Fit().OrThrow();
-        if (fit.Parameters.Initial is not null && stationary is null && start is null)
+        void NoteFixedStart(Fit<StateSpaceParameters> fit)
         {
+            if (fit.Parameters.Initial is null || stationary is not null || start is not null)
+                return;
             arguments.Terminal.Note(
                 "The first state is fixed and not stationary, because a column grows or decays geometrically, "
                     + "or the held transition has no stationary distribution."
             );
         }
-        return fitting.Finish(fit, AnalysisSections.Criteria(fitting.Model, fit, model.SampleSize));
+
+        if (sizes is var (least, most) && least < most)
+        {
+            var search = new SizeSearch<StateSpace, StateSpaceParameters, StateSpaceStatistics>(arguments, start, "dimensions", JobOf) { HasIcl = false };
+            var ranked = rows.Ordered.Unwrap(search.Rank(own => own.Among(sizes.Value.Each().Select(states => Create(states)))));
+            NoteFixedStart(ranked[0].Fit);
+            return search.Finish(ranked, isChoice: true);
+        }
+
+        var only = rows.Ordered.Unwrap(Create(sizes?.Least));
+        var fitting = new Fitting<StateSpaceParameters, StateSpaceStatistics>(arguments, JobOf(only), start);
+        var found = fitting.Fit().OrThrow();
+        NoteFixedStart(found);
+        return fitting.Finish(found, AnalysisSections.Criteria(fitting.Model, found, only.SampleSize));
+    }
+
+    /// <summary>The numbers of states of --dimensions, or else that of a general fit to start from; or null.</summary>
+    private static (int Least, int Most)? Sizes(Arguments arguments, SavedFile? start)
+    {
+        if (SizeOptions.Range(arguments, Dimensions, MostStates) is { } range)
+            return range.Least == range.Most || start is null ? range : throw new UsageException("--start goes with one number of --dimensions, not with a range.");
+        if (start?.Settings.GetValueOrDefault("structure") is not ["general" or "free"] || arguments.Text(Structure) is "level" or "trend")
+            return null;
+
+        var states = start.Parameters<StateSpaceParameters>().Transition.RowCount;
+        return (states, states);
     }
 
     /// <summary>
     /// A hold on the whole of a matrix with pinned rows says what the states are, in place of the general basis.
     /// </summary>
-    private static StateSpaceStructure ChooseStructure(Arguments arguments, int columns)
-    {
-        var byDefault = arguments.Has(Dimensions) ? "general" : "level";
+    private static StateSpaceStructure ChooseStructure(Arguments arguments, (int Least, int Most)? sizes, int columns)
+{
+var byDefault = sizes is not null ? "general" : "level";
         var word = arguments.Choice(Structure, "level", "trend", "general", "free") ?? byDefault;
         if (word is "level" or "trend" && arguments.Has(Dimensions))
             throw new UsageException($"--dimensions goes with --structure general. A {word} has its own states.");
 
-        var hasPinnedTransition = arguments.Integer(Dimensions, 1, MostStates) > columns;
+        var hasPinnedTransition = sizes?.Most > columns;
         var holds = arguments.Repeated(Options.Hold).Select(hold => hold.Split('=')[0].Trim());
         var holdsWholeMatrix = holds.Any(held =>
             held == "observation" || (held == "transition" && hasPinnedTransition)

@@ -24,8 +24,7 @@ internal static class StateSpacePlot
         {
             IEnumerable<(double X, double Y)> Line(double deviations) =>
                 steps.Select(t =>
-                    (t + 1.0, smoothed.Signals[t, j] + deviations * Math.Sqrt(smoothed.SignalVariances[t, j]))
-                );
+                    (t + 1.0, smoothed.Signals[t, j] + deviations * Math.Sqrt(smoothed.SignalVariances[t, j]))).Where(point => double.IsFinite(point.Item2));
 
             var plot = new Plot("step", name);
             plot.AddDots(steps.Select(t => (t + 1.0, series[t, j])), Plot.Grey);
@@ -35,6 +34,6 @@ internal static class StateSpacePlot
             return plot.ToFigure($"The last {shown} steps of {name}, with the smoothed signal and its 95% interval");
         }
 
-        return series.Names.Take(MostColumns).Select(OfColumn);
+        return series.Names.Take(Math.Min(parameters.Offset.Count, MostColumns)).Select(OfColumn);
     }
 }

@@ -16,6 +16,10 @@ internal sealed class StateSpaceRows
     private readonly StateSpaceParameters parameters;
     private readonly SequenceRows series;
     private readonly string[] columns;
+    private readonly Settings settings;
+
+    /// <summary>The states that are written, which leaves out the seasonal terms of earlier steps.</summary>
+    private readonly int shownStates;
 
     /// <summary>The standard deviations on each side of an interval.</summary>
     private readonly double reach;
@@ -27,14 +31,34 @@ internal sealed class StateSpaceRows
 
         parameters = saved.Parameters<StateSpaceParameters>();
         columns = saved.Settings.Many("columns");
-        series = SequenceRows.Of(table, saved.Settings);
-        Fields = [.. StateFields(saved), .. FieldsOf("fitted", columns)];
+        settings = saved.Settings;
+        series = SequenceRows.Of(table, settings);
+
+        var ofStates = StateFields(saved);
+        shownStates = ofStates.Length / Parts.Length;
+        Fields = [.. ofStates, .. FieldsOf("fitted", columns)];
     }
 
     /// <summary>The rows that belong to some series.</summary>
     public Table Rows => series.Ordered;
 
     public string[] Fields { get; }
+
+    /// <summary>The values, and then the coded predictors. A step that lacks a predictor has no values either.</summary>
+    public static Dataset Steps(Table rows, Settings settings)
+    {
+        var predictors = Terms.Coded(rows, settings.GetValueOrDefault("predictors", []), settings);
+        var values = Array.ConvertAll(rows.Find(settings.Many("columns")), column => (column.Name, Values: rows.Values(rows.Numeric(column))));
+
+        bool IsLost(int t) => predictors.Any(one => double.IsNaN(one.Values[t])) && values.Any(one => !double.IsNaN(one.Values[t]));
+        var lost = Enumerable.Range(0, predictors.Length > 0 ? rows.Count : 0).Where(IsLost).ToHashSet();
+        if (lost.Count > 0)
+        {
+            rows.Arguments.Terminal.Note($"{lost.Count} steps lack a predictor, so their values were taken as missing; the first is on {rows.LineOf(lost.Min())}.");
+            values = Array.ConvertAll(values, one => one with { Values = [.. one.Values.Select((y, t) => lost.Contains(t) ? double.NaN : y)] });
+        }
+        return rows.Dataset([.. values, .. predictors]);
+    }
 
     /// <summary>An index into <see cref="Rows"/> → its values.</summary>
     public Func<int, object?[]> OfEachStep(bool filtered)
@@ -48,7 +72,16 @@ internal sealed class StateSpaceRows
     public Prediction Forecasts(int ahead)
     {
         var forecasts = Predictions((p, values) => StateSpace.Forecast(p, values, ahead));
-        return series.Forecasts(ahead, Fields, (s, h) => Cells(forecasts[s], h));
+        
+        // With predictors the steps to forecast are rows of the file, and come after the last value.
+        int[] UpToLastValue(Table own)
+        {
+            var data = Steps(own, settings);
+            var last = Enumerable.Range(0, own.Count).LastOrDefault(t => data.Row(t).Take(columns.Length).Any(double.IsFinite));
+            return own.Kept![..(last + 1)];
+        }
+        var past = parameters.Beta is null ? series : series with { Timeline = series.Timeline with { Sequences = [.. series.Tables().Select(UpToLastValue)] } };
+        return past.Forecasts(ahead, Fields, (s, h) => Cells(forecasts[s], h));
     }
 
     /// <summary>"level", "levelStandardError" and so on; with several, "level[a]", "levelStandardError[a]".</summary>
@@ -61,7 +94,7 @@ internal sealed class StateSpaceRows
         Func<StateSpaceParameters, Dataset, Either<EmError, StateSpacePrediction>> estimate
     )
     {
-        StateSpacePrediction Predict(Table own) => own.Unwrap(estimate(parameters, own.Numbers(own.Find(columns))));
+        StateSpacePrediction Predict(Table own) => own.Unwrap(estimate(parameters, Steps(own, settings)));
         return [.. series.Tables().Select(Predict)];
     }
 
@@ -74,9 +107,10 @@ internal sealed class StateSpaceRows
             "trend" => [.. FieldsOf("level", columns), .. FieldsOf("slope", columns)],
             _ => [.. FieldsOf("state", [.. Enumerable.Range(1, states).Select(i => $"{i}")])],
         };
-        if (fields.Length != states * Parts.Length)
+        var season = settings.Integer("season", states) ?? 1;
+        if (fields.Length != (states - (season - 1) * columns.Length) * Parts.Length)
             throw new UsageException($"{saved.Name}: the parameters do not match the structure in its settings.");
-        return fields;
+        return season > 1 ? [.. fields, .. FieldsOf("season", columns)] : fields;
     }
 
     private object?[] Cells(StateSpacePrediction prediction, int t)
@@ -85,7 +119,7 @@ internal sealed class StateSpaceRows
         object?[] OfColumn(double mean, int j) =>
             Interval(mean, prediction.SignalVariances[t, j] + parameters.NoiseCovariance[j, j]);
 
-        return [.. prediction.States.Row(t).SelectMany(OfState), .. prediction.Signals.Row(t).SelectMany(OfColumn)];
+        return [.. prediction.States.Row(t).Take(shownStates).SelectMany(OfState), .. prediction.Signals.Row(t).SelectMany(OfColumn)];
     }
 
     /// <summary>The cells are empty where the values do not yet determine the mean.</summary>

@@ -49,6 +49,11 @@ internal sealed class Analysis<TParams, TStats>
             findings.Sections.Add(AnalysisSections.Implied(implied));
 
         findings.Sections.AddRange(job.Sections(fit.Parameters));
+        if (fit.Converged)
+        {
+            findings.Sections.AddRange(job.Tests(fit, model.Held(fit.Parameters).Count(isHeld => isHeld)));
+            findings.Warnings.AddRange(job.Warnings(fit.Parameters));
+        }
         if (arguments.Flag(Options.Diagnostics))
             AddDiagnostics(fit, findings);
         if (samplingOptions is not null)
@@ -67,7 +72,7 @@ internal sealed class Analysis<TParams, TStats>
             Starts = fit is { Failure: null, StartsAtBest: { } atBest } ? (fit.Starts.Count, atBest) : null,
             LogLikelihood = fit.LogLikelihood,
             LogPosterior = fit.LogPosterior,
-            Estimates = estimates,
+            Estimates = [.. estimates.Where(estimate => job.Shows(estimate.Name))],
             ErrorMethod = method is null ? null : StandardErrorOptions.Word(method),
             Level = errorOptions.Level,
             Warnings = [.. warnings.Distinct()],

@@ -34,6 +34,8 @@ internal sealed class Fitting<TParams, TStats>
             throw new UsageException("Pass --start or --starts, not both.");
 
         Model = AlgorithmOptions.WithHolds(arguments, job.Model);
+        if (arguments.Imputation is { FollowsFirst: true })
+            Model = Model.LabelledLike(ParametersOf(savedStart!));
         stop = AlgorithmOptions.StoppingRule(arguments, job.FixedIterations);
         schedulesToCompare = AlgorithmOptions.SchedulesToCompare(arguments, Model);
         Schedule = AlgorithmOptions.Schedule(arguments, job, Model);
@@ -91,15 +93,23 @@ internal sealed class Fitting<TParams, TStats>
             fit = fit.CutShort();
 
         Settings ToSave() => (Job.SavedSettings?.Invoke(fit.Parameters) ?? Job.Settings).WithReading(arguments);
-        var saveFault = TryWrite(savePath, writer => writer.Write(SavedFit.Of(Model, fit, ToSave()).ToJson()));
+        string Saved() => SavedFit.Of(Model, fit, ToSave()).ToJson();
+        var saveFault = TryWrite(savePath, writer => writer.Write(Saved()));
 
         var outcome = analysis.Of(fit, Schedule.ToString());
+        if (arguments.Imputation is { } imputation)
+        {
+            imputation.Outcome = outcome;
+            imputation.Saved = Saved();
+            return StatusOf(fit);
+        }
+
         var comparison = CompareSchedules();
         Section[] closingSections = comparison is null ? [] : [ComparisonReport.Table(comparison, arguments)];
         outcome = outcome with { Sections = [.. leadingSections, .. outcome.Sections, .. closingSections] };
-        Print(outcome);
+        outcome.Print(arguments, withEstimates: Job.FixedIterations is null);
 
-        var traceFault = TryWrite(tracePath, writer => Csv.Write(writer, TraceFile.Rows(states, Model.Coordinates)));
+var traceFault = TryWrite(tracePath, writer => Csv.Write(writer, TraceFile.Rows(states, Model.Coordinates)));
         var reportFault = TryWrite(reportPath, writer =>
             WriteReport(writer, outcome, fit, states, comparison, leadingFigures())
         );
@@ -109,6 +119,11 @@ internal sealed class Fitting<TParams, TStats>
         if (firstFault is not null)
             throw firstFault;
 
+        return StatusOf(fit);
+    }
+
+    private int StatusOf(Fit<TParams> fit)
+    {
         var endedAsAsked = fit.Converged || Job.RanItsFixedIterations(fit);
         var interrupted = Terminal.Cancellation.IsCancellationRequested;
         return endedAsAsked && !interrupted ? ExitStatus.Success : ExitStatus.Unfinished;
@@ -177,17 +192,6 @@ internal sealed class Fitting<TParams, TStats>
                 throw new UsageException($"{file.Name} was fitted with {key} {theirs}, not {ours}.");
         }
         return Job.AsStart(file.Parameters<TParams>());
-    }
-
-    private void Print(Outcome outcome)
-    {
-        foreach (var warning in outcome.Warnings)
-            Terminal.Say("warning", warning);
-
-        if (arguments.Flag(Options.Json))
-            JsonReport.Write(Terminal.Out, outcome, Terminal.Notes);
-        else
-            TextReport.Write(Terminal.Out, outcome, withEstimates: Job.FixedIterations is null);
     }
 
     private void WriteReport(

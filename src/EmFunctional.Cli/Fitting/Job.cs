@@ -18,11 +18,20 @@ internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string
     /// <summary>The numbers to report in place of the coordinates.</summary>
     public ReportedValues<TParams>? Reported { get; init; }
 
+    /// <summary>Whether a parameter, by its name, is reported.</summary>
+    public Func<string, bool> Shows { get; init; } = _ => true;
+
+    /// <summary>The checks of the model's own results that call for action.</summary>
+    public Func<TParams, IEnumerable<string>> Warnings { get; init; } = _ => [];
+
     /// <summary>The model's own pictures.</summary>
     public Func<TParams, IEnumerable<Figure>> Figures { get; init; } = _ => [];
 
     /// <summary>The model's own results.</summary>
     public Func<TParams, IEnumerable<Section>> Sections { get; init; } = _ => [];
+
+    /// <summary>Those that need a converged fit, and the number of parameters that are held.</summary>
+    public Func<Fit<TParams>, int, IEnumerable<Section>> Tests { get; init; } = (_, _) => [];
 
     /// <summary>
     /// For an image: a set number of plain iterations is the normal use, and the values are too many to print.

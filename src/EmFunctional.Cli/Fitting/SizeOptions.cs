@@ -12,18 +12,18 @@ internal static class SizeOptions
     );
 
     /// <summary>The ends of an option that is one number or a range; null if it was not given.</summary>
-    public static (int Least, int Most)? Range(Arguments arguments, Option<string> option)
-    {
+    public static (int Least, int Most)? Range(Arguments arguments, Option<string> option, int limit = Limits.Components)
+{
         if (arguments.Text(option) is not { } text)
             return null;
 
         var ends = text.Split('-');
         if (ends.Length <= 2 && int.TryParse(ends[0], out var least) && int.TryParse(ends[^1], out var most))
         {
-            if (1 <= least && least <= most && most <= Limits.Components)
+            if (1 <= least && least <= most && most <= limit)
                 return (least, most);
         }
-        throw arguments.Wrong(option, $"a number from 1 to the limit of {Limits.Components}, or a range such as 1-9");
+        throw arguments.Wrong(option, $"a number from 1 to the limit of {limit}, or a range such as 1-9");
     }
 
     public static IEnumerable<int> Each(this (int Least, int Most) range) =>

@@ -2,15 +2,15 @@ using System.CommandLine;
 
 namespace EmFunctional.Cli;
 
-/// <summary>One column, or the interaction of several.</summary>
-internal sealed record Term(ValueList<string> Columns)
+/// <summary>One variable, or the interaction of several.</summary>
+internal sealed record Term(ValueList<Variable> Variables)
 {
-    public string Name => string.Join(':', Columns);
+    public string Name => string.Join(':', Variables.Select(variable => variable.Name));
 }
 
 /// <summary>
 /// A list of predictors, read as R reads the right side of a formula: <c>A:B</c> is an interaction, and <c>A*B</c> is
-/// <c>A,B,A:B</c>. A column whose own name holds one of those signs is taken as that column.
+/// <c>A,B,A:B</c>. Each may be a <see cref="Variable"/> such as <c>x^2</c>. A column whose own name holds one of those signs is taken as that column.
 /// </summary>
 /// <param name="Columns">The columns, in the order in which they are first named.</param>
 /// <param name="Terms">Single columns first, then the interactions of two, and so on.</param>
@@ -30,21 +30,22 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
     public static Formula Read(Table file, Option<string> option, params Column[] responses)
     {
         var items = Array.ConvertAll(file.Arguments.List(option), item => Parse(file, option, item));
-        var columns = items.SelectMany(item => item).SelectMany(part => part).Distinct().ToArray();
+        var variables = items.SelectMany(item => item).SelectMany(part => part).Distinct().ToArray();
+        var columns = variables.Select(variable => variable.Column).Distinct().ToArray();
 
         // Looking columns up together refuses one that is given twice.
-        var namedAlone = items.Where(item => item is [[_]]).Select(item => item[0][0]).ToArray();
-        file.Find([.. Settings.Names([.. responses, .. namedAlone, .. columns.Except(namedAlone)])]);
+        string[] namedAlone = [.. items.Where(item => item is [[{ Function: null }]]).Select(item => item[0][0].Column)];
+        file.Find([.. Settings.Names(responses), .. namedAlone, .. columns.Except(namedAlone)]);
 
-        Term InOrderOfFormula(Column[] members) => new(Settings.Names(columns.Intersect(members)));
+        Term InOrderOfFormula(Variable[] members) => new([.. variables.Intersect(members)]);
         var terms = items.SelectMany(Cross).Select(InOrderOfFormula).Distinct();
-        return new(columns, [.. terms.OrderBy(term => term.Columns.Count)]);
+        return new(file.Find(columns), [.. terms.OrderBy(term => term.Variables.Count)]);
     }
 
     /// <summary>One item of the list, as the parts between its stars. Each is the columns between its colons.</summary>
-    private static Column[][] Parse(Table file, Option<string> option, string item)
+    private static Variable[][] Parse(Table file, Option<string> option, string item)
     {
-        List<List<Column>> parts =
+        List<List<Variable>> parts =
         [
             [],
         ];
@@ -55,11 +56,11 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
             if (name == "")
                 throw file.Arguments.Wrong(option, "a column on each side of : and *");
 
-            var column = file.Find(name);
-            if (parts.Any(part => part.Contains(column)))
-                throw new UsageException($"{item} has {column.Name} twice. A power needs a column of its own.");
+            var variable = Variable.Parse(file, name);
+            if (parts.Any(part => part.Contains(variable)))
+                throw new UsageException($"{item} has {variable.Name} twice. Write a power as {variable.Column}^2.");
 
-            parts[^1].Add(column);
+            parts[^1].Add(variable);
             if (end < item.Length && item[end] == '*')
                 parts.Add([]);
             start = end + 1;
@@ -78,9 +79,9 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
     }
 
     /// <summary>Each part, and its interaction with every term before it: A, B, A:B, C, A:C, B:C, A:B:C.</summary>
-    private static Column[][] Cross(Column[][] parts)
+    private static Variable[][] Cross(Variable[][] parts)
     {
-        Column[][] terms = [];
+        Variable[][] terms = [];
         foreach (var part in parts)
             terms = [.. terms, part, .. terms.Select(earlier => earlier.Concat(part).ToArray())];
         return terms;

@@ -56,15 +56,17 @@ internal static class Terms
                 $"Two predictors would both be called {shared}. Rename the column with the colon."
             );
 
-        foreach (var interaction in terms.Where(term => term.Columns.Count > 1))
-            settings[ColumnsKey(interaction.Name)] = interaction.Columns;
+        foreach (var interaction in terms.Where(term => term.Variables.Count > 1))
+            settings[ColumnsKey(interaction.Name)] = [.. interaction.Variables.Select(variable => variable.Name)];
 
         LearnPredictors(table, formulas.SelectMany(formula => formula.Columns).Distinct(), settings);
+        foreach (var variable in terms.SelectMany(term => term.Variables))
+            variable.AddTo(settings);
     }
 
     /// <summary>The names of the columns that some terms are made from.</summary>
     public static string[] ColumnsOf(IEnumerable<string> terms, Settings settings) =>
-        [.. terms.SelectMany(term => MembersOf(term, settings)).Distinct()];
+        [.. terms.SelectMany(term => MembersOf(term, settings)).Select(name => Variable.Named(name, settings).Column).Distinct()];
 
     /// <summary>
     /// The named terms, as R's model.matrix codes them. A column of categories becomes an indicator for every level but
@@ -112,7 +114,7 @@ internal static class Terms
     }
 
     /// <summary>The key under which the columns of an interaction are kept.</summary>
-    private static string ColumnsKey(string term) => $"columns of {term}";
+    public static string ColumnsKey(string term) => $"columns of {term}";
 
     /// <summary>The columns of an interaction. Any other name is one column, even if it holds a colon.</summary>
     private static string[] MembersOf(string term, Settings settings) =>
@@ -147,7 +149,7 @@ internal static class Terms
     private static Coded[] CodeColumn(Table table, string name, bool hasBaseline, Settings settings)
     {
         if (!settings.TryGetValue(Settings.LevelsKey(name), out var levels))
-            return [(name, table.Values(name))];
+            return [(name, Variable.Named(name, settings).Values(table))];
 
         var codes = Codes(table, name, settings);
         var indicators =

@@ -57,6 +57,19 @@ internal sealed record Outcome
     /// <summary>The status as it is printed: "iteration-limit".</summary>
     public static string Word(Status status) => JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());
 
+    /// <summary>Says the warnings, and writes the rest as text or as JSON.</summary>
+    public void Print(Arguments arguments, bool withEstimates)
+    {
+        var terminal = arguments.Terminal;
+        foreach (var warning in Warnings)
+            terminal.Say("warning", warning);
+
+        if (arguments.Flag(Options.Json))
+            JsonReport.Write(terminal.Out, this, terminal.Notes);
+        else
+            TextReport.Write(terminal.Out, this, withEstimates);
+    }
+
     /// <summary>For each estimate: its name, value, standard error, interval, degrees of freedom and p-value.</summary>
     public IReadOnlyList<object?[]> RowsWithErrors()
     {

@@ -29,7 +29,10 @@ internal static class TextReport
 
     public static string Objective(Outcome outcome)
     {
-        var likelihood = Invariant($"log-likelihood {outcome.LogLikelihood:F6}");
+        if (outcome.LogLikelihood is null)
+return "no single log-likelihood";
+
+var likelihood = Invariant($"log-likelihood {outcome.LogLikelihood:F6}");
         if (outcome.LogPosterior is not { } posterior)
             return likelihood;
 

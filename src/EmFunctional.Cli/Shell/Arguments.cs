@@ -14,6 +14,9 @@ internal sealed class Arguments(ParseResult words, Terminal terminal)
 
     public Terminal Terminal => terminal;
 
+    /// <summary>Under --pool, the one file that is being fitted.</summary>
+    public Imputation? Imputation { get; private init; }
+
     /// <summary>Every file that is read, which no output may replace.</summary>
     public List<string> Inputs { get; } = [];
 
@@ -27,7 +30,8 @@ internal sealed class Arguments(ParseResult words, Terminal terminal)
     public IEnumerable<Option> Given =>
         from result in parsed.CommandResult.Children.OfType<OptionResult>()
         where !result.Implicit
-        select result.Option;
+        where Imputation?.Options.ContainsKey(result.Option.Name) != true
+select result.Option;
 
     /// <summary>The terms for the library's messages under the running command.</summary>
     public Wording Wording => CommandWording.For(parsed.CommandResult.Command);
@@ -63,7 +67,10 @@ internal sealed class Arguments(ParseResult words, Terminal terminal)
     public UsageException Wrong(Option<string> option, string expected) =>
         new($"{option.Name} takes {expected}, not \"{Text(option)}\".");
 
-    public string File(Argument<string> argument) => parsed.GetRequiredValue(argument);
+    /// <summary>The same command line, for one of the files of --pool.</summary>
+    public Arguments For(Imputation imputation) => new(parsed, terminal) { Imputation = imputation };
+
+    public string File(Argument<string> argument) => Imputation?.Path ?? parsed.GetRequiredValue(argument);
 
     public bool Flag(Option<bool> option) =>
         Remembered.ContainsKey(option.Name) || (parsed.GetResult(option) is not null && parsed.GetValue(option));
@@ -71,7 +78,7 @@ internal sealed class Arguments(ParseResult words, Terminal terminal)
     public bool Has(Option<string> option) => Text(option) is not null;
 
     public string? Text(Option<string> option) =>
-        parsed.GetResult(option) is null ? Remembered.GetValueOrDefault(option.Name) : parsed.GetValue(option);
+        Imputation is not null && Imputation.Options.TryGetValue(option.Name, out var text) ? text : parsed.GetResult(option) is null ? Remembered.GetValueOrDefault(option.Name) : parsed.GetValue(option);
 
     public string Required(Option<string> option) => Text(option) ?? throw Absent(option);
 

@@ -30,7 +30,7 @@ internal static class Options
     public static readonly Option<string> Predictors = Value(
         "--predictors",
         "a,b",
-        "The predictors. An intercept is implied, and text becomes indicators. A:B interacts, and A*B is A,B,A:B."
+        "The predictors. An intercept is implied, and text becomes indicators. A:B interacts, A*B is A,B,A:B, and x^2 and log(x) are computed."
     );
 
     public static readonly Option<string> Factors = Value(

@@ -128,11 +128,18 @@ public sealed partial class TableFile
         return Array.ConvertAll(others, column => (column, ByKind(column) ?? ByRole(column)));
     }
 
-    /// <summary>Refuses a matrix of covariances or correlations, which may be given by one triangle.</summary>
+    /// <summary>Refuses a matrix of covariances or correlations.</summary>
     internal void RequireRowsOfData()
     {
+        if (SymmetricMatrix() is not null)
+            throw Fault.Of($"{Name} is a symmetric matrix, as of correlations. Give the rows that it came from; or for a factor analysis, their number in --rows.");
+    }
+
+    /// <summary>The columns of numbers, if they make a symmetric matrix, which may be given by one triangle.</summary>
+    internal Column[]? SymmetricMatrix()
+    {
         if (RowCount < 3 || RowCount > Columns.Count)
-            return;
+            return null;
 
         var matrix = Array.FindAll(Part.Columns, column => !column.IsText && !column.Heading.IsRowLabel);
         bool IsMirrored(int i, int j)
@@ -142,8 +149,7 @@ public sealed partial class TableFile
         }
 
         var places = Enumerable.Range(0, RowCount);
-        if (matrix.Length == RowCount && places.All(i => places.All(j => IsMirrored(i, j))))
-            throw Fault.Of($"{Name} is a symmetric matrix, as of correlations. Give the rows that it came from.");
+        return matrix.Length == RowCount && places.All(i => places.All(j => IsMirrored(i, j))) ? matrix : null;
     }
 
     private Column[] Named(string name)

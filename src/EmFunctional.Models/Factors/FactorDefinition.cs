@@ -61,8 +61,7 @@ internal sealed class FactorDefinition
     {
         var updates = new FactorUpdates(form.Isotropic);
         var starts = FactorStarts.Of(data, table, form);
-        return Model
-            .Create<FactorParameters, Moments>(Estep, updates.Mstep)
+        var model = Model.Create<FactorParameters, Moments>(Estep, updates.Mstep)
             .WithName("factor")
             .WithGeneralizedMstep()
             .WithCoordinates(coordinates.ToCoordinates())
@@ -77,8 +76,12 @@ internal sealed class FactorDefinition
             .WithLabelOrder(p => p with { Loadings = FactorRotation.ToAnchors(p.Loadings, p.Anchors) })
             .WithData(data)
             .WithWarnings(p => form.Isotropic ? [] : ZeroUniquenesses(p, data.Names))
+            .WithExpectedInformation(p => FactorInformation.Expected(data, p, coordinates, form.Isotropic));
+        if (!form.HasRows)
+            return model;
+
+        return model
             .WithCompletions(p => Rows(p).Completions())
-            .WithExpectedInformation(p => FactorInformation.Expected(data, p, coordinates, form.Isotropic))
             .WithBatches((p, batch, batches) => Rows(p).Batch(batch, batches))
             .WithSampler((p, seed) => Rows(p).Draw(seed))
             .WithResampling(seed => data.Resample(seed).Bind(OnOtherRows))

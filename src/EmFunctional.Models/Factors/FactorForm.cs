@@ -8,4 +8,10 @@ internal sealed record FactorForm(int Dimensions, bool Isotropic, ValueList<int>
 {
     /// <summary>Whether the varimax loadings are an implied block of the coordinates.</summary>
     public bool ImpliesVarimax { get; init; }
+
+    /// <summary>The oblique rotation, if any, whose loadings and correlations are.</summary>
+    public ObliqueRotation? ImpliedOblique { get; init; }
+
+    /// <summary>False where the table only stands for a matrix.</summary>
+    public bool HasRows { get; init; } = true;
 }

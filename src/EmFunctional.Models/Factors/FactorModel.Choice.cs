@@ -29,17 +29,31 @@ public sealed partial class FactorModel
         IReadOnlyList<string>? anchors = null,
         Criterion criterion = Criterion.Bic,
         Search<FactorModel, FactorParameters, Moments>? search = null
+    ) =>
+        Prepared(data).Bind(own =>
+            Among(search ?? new(criterion), dimensions, MostDimensions(data.ColumnCount, isotropic), size =>
+                OfSize(own.Rows, own.Table, size, isotropic, anchors, search?.Threads ?? 0)));
+
+    /// <summary>The same for a matrix, as in <see cref="FromMatrix"/>.</summary>
+    public static Either<EmError, ValueList<Candidate<FactorModel, FactorParameters>>> ChooseFromMatrix(RealMatrix matrix,
+        int rows,
+        IEnumerable<int>? dimensions = null,
+        IReadOnlyList<string>? names = null,
+        bool isotropic = false,
+        IReadOnlyList<string>? anchors = null,
+        Search<FactorModel, FactorParameters, Moments>? search = null
+    ) =>
+        Among(search ?? new(), dimensions, MostDimensions(matrix.RowCount, isotropic), size => FromMatrix(matrix, rows, size, names, isotropic, anchors));
+
+    private static Either<EmError, ValueList<Candidate<FactorModel, FactorParameters>>> Among(
+        Search<FactorModel, FactorParameters, Moments> search,
+        IEnumerable<int>? dimensions,
+        int most,
+        Func<int, Either<EmError, FactorModel>> ofSize
     )
     {
-        if (!Prepared(data).TryGet(out var prepared, out var fault))
-            return fault;
-
-        search = (search ?? new(criterion)) with { Patience = dimensions is null ? Patience : null };
-        var most = Math.Clamp(MostDimensions(data.ColumnCount, isotropic), 1, DefaultMostDimensions);
-        return search.Among(
-            from size in dimensions ?? Enumerable.Range(1, most)
-            select OfSize(prepared.Rows, prepared.Table, size, isotropic, anchors, search.Threads)
-        );
+        var sizes = dimensions ?? Enumerable.Range(1, Math.Clamp(most, 1, DefaultMostDimensions));
+        return (search with { Patience = dimensions is null ? Patience : null }).Among(sizes.Select(ofSize));
     }
 
     double? ISized<FactorParameters>.IclPenalty(FactorParameters parameters) => 0;

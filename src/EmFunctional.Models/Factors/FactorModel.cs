@@ -36,14 +36,14 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
     public double SampleSize => data.TotalWeight;
 
     /// <summary>
-    /// Factors of all the columns. It predicts "factor1" and so on, and "standardError1" and so on.
+    /// Factors of all the columns. It predicts "factor1" and so on, and "standardError1" and so on, in an oblique rotation if one is given.
     /// </summary>
-    public static Spec<FactorModel, FactorParameters, Moments> Of(int dimensions, bool isotropic = false) =>
+    public static Spec<FactorModel, FactorParameters, Moments> Of(int dimensions, bool isotropic = false, ObliqueRotation? rotation = null) =>
         Spec.Create<FactorModel, FactorParameters, Moments>(
             Invariant($"{dimensions}-factor model"),
             (rows, threads) => Create(rows, dimensions, isotropic, threads: threads),
             (parameters, rows) =>
-                from scores in Predict(parameters, rows)
+                from scores in Predict(parameters, rows, rotation)
                 let errors = PredictionTable
                     .Numbered("standardError", scores.Variances)
                     .Map((variance, _) => Math.Sqrt(variance))
@@ -85,12 +85,14 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
 
     /// <summary>
     /// The scores of any rows, from the values that they have. Columns are matched by name if both the parameters and
-    /// the rows have names, and otherwise by position.
+    /// the rows have names, and otherwise by position. With a rotation they are those of <see cref="Oblique"/>.
     /// </summary>
-    public static Either<EmError, FactorScores> Predict(FactorParameters parameters, Dataset data) =>
+    public static Either<EmError, FactorScores> Predict(FactorParameters parameters, Dataset data, ObliqueRotation? rotation = null) =>
         ParameterColumns
             .In(data, parameters.Columns, parameters.Mean.Count)
-            .Bind(rows => FactorScores.Of(parameters, rows));
+            .Bind(rows => rotation is { } oblique
+                ? EmResult.Try(() => FactorScores.Of(Varimax(parameters), rows, Oblique(parameters, oblique).Axes.Transpose()))
+                : FactorScores.Of(parameters, rows, RealMatrix.Identity(parameters.Loadings.ColumnCount)));
 
     /// <summary>
     /// The same distribution with its loadings in the varimax rotation, under Kaiser's normalisation. The factor that
@@ -113,7 +115,7 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
     /// <summary>
     /// The same model, whose coordinates imply the block "varimax": the loadings of <see cref="Varimax"/>, by name.
     /// </summary>
-    public FactorModel WithVarimax() => new(data, table, form with { ImpliesVarimax = true }, threads);
+    public FactorModel WithVarimax() => With(form with { ImpliesVarimax = true });
 
     /// <summary>
     /// The estimates of a fit to complete rows, with errors from the observed information in closed form. They are

@@ -15,7 +15,8 @@ public sealed record FactorScores
     /// <summary>The conditional variances, in the same shape. They take the parameters as known.</summary>
     public RealMatrix Variances { get; }
 
-    internal static Either<EmError, FactorScores> Of(FactorParameters p, Dataset data)
+    /// <summary>The scores of some linear map of the factors.</summary>
+    internal static Either<EmError, FactorScores> Of(FactorParameters p, Dataset data, RealMatrix map)
     {
         var k = p.Loadings.ColumnCount;
         var means = new double[data.RowCount * k];
@@ -29,7 +30,7 @@ public sealed record FactorScores
             if (sigma.SmallestShare == 0)
                 return new EmError.InvalidParameters("The covariance of these parameters is singular.");
 
-            double[] remaining = [.. sigma.OfFactors.Diagonal().Select(variance => Math.Max(variance, 0))];
+            double[] remaining = [.. (map * sigma.OfFactors * map.Transpose()).Diagonal().Select(variance => Math.Max(variance, 0))];
             foreach (var i in rows)
             {
                 for (var j = 0; j < deviations.Length; j++)
@@ -39,6 +40,6 @@ public sealed record FactorScores
                 remaining.CopyTo(variances, i * k);
             }
         }
-        return new FactorScores(RealMatrix.Of(data.RowCount, k, means), RealMatrix.Of(data.RowCount, k, variances));
+        return new FactorScores(RealMatrix.Of(data.RowCount, k, means) * map.Transpose(), RealMatrix.Of(data.RowCount, k, variances));
     }
 }

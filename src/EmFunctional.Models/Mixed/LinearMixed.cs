@@ -3,7 +3,7 @@ namespace EmFunctional.Models;
 /// <summary>
 /// y = Xβ + Zb + ε with b ~ N(0, G) for each group and ε ~ N(0, σ²), by maximum likelihood or REML (Laird and Ware
 /// 1982). Both X and Z get an intercept. The parameters are "beta", "random" and "residualVariance", and the cycle is
-/// <c>E-PX-L</c>, and then <c>L2</c> if a random predictor lies far from zero.
+/// <c>E-PX-L</c>. For several grouping factors, see <see cref="Multilevel"/>.
 /// </summary>
 public sealed class LinearMixed : Model<MixedParameters, MixedStatistics>
 {

@@ -95,7 +95,7 @@ internal sealed class MixedDefinition
             .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
             .WithStarts(starts.Start, starts.Count)
             .WithWeightKind(rows.Y.WeightsAre)
-            .WithObservations(Observations)
+            .WithObservations(() => Observations(rows.Y, rows.X, restricted))
             .WithSmallSample(SmallSampleOf)
             .WithExpectedInformation(p => MixedInformation.Of(table, p, restricted))
             .WithBatches(BatchStatistics)
@@ -133,7 +133,7 @@ internal sealed class MixedDefinition
 
     /// <summary>Null under maximum likelihood.</summary>
     private Restriction? RestrictionAt(MixedParameters p) =>
-        restricted ? Restriction.Of(table, Pass(p, restriction: null).Statistics.Marginal) : null;
+        restricted ? Restriction.Of(table.Centre, Pass(p, restriction: null).Statistics.Marginal) : null;
 
     private Expectation<MixedStatistics> Pass(MixedParameters p, Restriction? restriction)
     {
@@ -192,35 +192,38 @@ internal sealed class MixedDefinition
     }
 
     /// <summary>The restricted likelihood is that of what the fixed predictors leave of the responses.</summary>
-    private Observations Observations() =>
-        rows.Y.Observations with
+    public static Observations Observations(Dataset y, Dataset x, bool restricted) => y.Observations with
         {
             Given = restricted
-                ? rows.X.Observations with
+                ? x.Observations with
                 {
                     Unit = "fixed predictors, which REML integrates out",
                 }
                 : null,
         };
 
-    /// <summary>
-    /// A maximum-likelihood fit is first carried on to the restricted likelihood's maximum beside it.
-    /// </summary>
+    
     private Either<EmError, SmallSample> SmallSampleOf(
         Model<MixedParameters, MixedStatistics> model,
         Fit<MixedParameters> fit,
         CancellationToken cancellation
     )
     {
-        var held = model.Held(fit.Parameters);
-        var heldNames = model.Coordinates.Names(fit.Parameters).Where((_, i) => held[i]);
-        var unheld = new MixedDefinition(rows, table, unexplained, restricted: true, threads).ToModel();
-        var reml = heldNames.Aggregate(unheld, (holding, name) => holding.Holding(name));
+        var reml = new MixedDefinition(rows, table, unexplained, restricted: true, threads);
+        Moments Marginal(MixedParameters p) => MixedPass.Run(table, table.Groups, p).Statistics.Marginal;
+        Weighing Weigh(MixedParameters p) =>
+            new(Marginal(p), table.Centre, beta =>
+            {
+                var pass = reml.Estep(p with { Coefficients = beta });
+                return (pass.LogLikelihood!.Value, pass.Rounding);
+            });
+        IEnumerable<double> OfEffects(MixedParameters p)
+        {
+            var between = RestrictedInformation.BetweenGroups(table, p, Restriction.Of(table.Centre, Marginal(p)));
+            return NormalScore.Triangle(table.Q).Select(at => Math.Min(between[at.Row], between[at.Column]));
+        }
 
-        return from maximum in restricted ? fit : reml.Fit(fit.Parameters, cancellation: cancellation)
-            from converged in maximum.RequireConverged()
-            from small in new MixedSmallSample(table, reml, held).At(converged, fit.Warnings, cancellation)
-            select small;
+        return new MixedSmallSample<MixedParameters, MixedStatistics>(model, fit, reml.ToModel(), Weigh, OfEffects).Find(restricted, cancellation);
     }
 
     /// <summary>The bootstrap draws whole groups, because those are what is independent.</summary>
@@ -240,7 +243,7 @@ internal sealed class MixedDefinition
     private static MixedParameters FromBlocks(IReadOnlyList<Block> blocks) =>
         new(blocks[0].As<RealVector>(), blocks[1].As<Covariance>(), blocks[2].As<double>());
 
-    private static EmError.InvalidData? FaultInOrigin(Dataset z)
+    public static EmError.InvalidData? FaultInOrigin(Dataset z)
     {
         var (means, variances) = z.Summary();
         var far = z.Names.Where((_, a) => means[a] * means[a] > MostSquaredDeviations * variances[a]).FirstOrDefault();

@@ -10,7 +10,7 @@ internal static class MixedInformation
     {
         var marginal = MixedPass.Run(table, table.Groups, theta).Statistics.Marginal;
         var onCoefficients = OnCoefficients(marginal, about: new double[marginal.Mean.Count]);
-        var onVariances = OnVariances(table, theta, restricted ? Restriction.Of(table, marginal) : null);
+        var onVariances = OnVariances(table, theta, restricted ? Restriction.Of(table.Centre, marginal) : null);
         return onCoefficients.ToMathNet().DiagonalStack(onVariances.ToMathNet());
     }
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using EmFunctional.Toolkit;
 
 namespace EmFunctional.Models;
 
@@ -8,64 +9,70 @@ namespace EmFunctional.Models;
 /// lᵀC l has ν = 2 v² / Var v degrees of freedom (Satterthwaite 1946; Giesbrecht and Burns 1985), where Var v follows
 /// from the curvature of the restricted likelihood in θ.
 /// </summary>
-/// <param name="table">The data.</param>
-/// <param name="reml">The model by REML, with the fit's holds.</param>
-/// <param name="held">Which of the values those are.</param>
-internal sealed class MixedSmallSample(
-    GroupTable table,
-    Model<MixedParameters, MixedStatistics> reml,
-    ValueList<bool> held
+/// <param name="model">The model, with its holds. Its first block is β, and its last σ².</param>
+/// <param name="fit">Its fit.</param>
+/// <param name="unheld">The model by REML, without them.</param>
+/// <param name="weigh">Parameters → the rows under their variances.</param>
+/// <param name="ofEffects">Parameters → for each entry of a G, the degrees of freedom between its groups.</param>
+internal sealed class MixedSmallSample<TParams, TStats>(
+    Model<TParams, TStats> model,
+    Fit<TParams> fit,
+    Model<TParams, TStats> unheld,
+    Func<TParams, Weighing> weigh,
+    Func<TParams, IEnumerable<double>> ofEffects
 )
+    where TParams : notnull
 {
     /// <summary>
     /// A combination with a smaller share of its variance from G and σ² is one of the coefficients alone.
     /// </summary>
     private const double NegligibleShare = 1e-6;
 
+    private readonly Coordinates<TParams> all = unheld.Coordinates;
+
+    private readonly ValueList<bool> held = model.Held(fit.Parameters);
+
     /// <summary>The number of coefficients.</summary>
-    private readonly int f = table.P - 1;
+    private readonly int f = unheld.Coordinates.Blocks(fit.Parameters)[0].Values.Count;
 
     /// <summary>The differences for every combination visit the same few points.</summary>
-    private readonly ConcurrentDictionary<MixedParameters, (RealVector Best, RealMatrix Covariance)> known = new();
+    private readonly ConcurrentDictionary<TParams, (RealVector Best, RealMatrix Covariance, Weighing Rows)> known = new();
 
-    /// <param name="fit">The maximum of the restricted likelihood.</param>
-    /// <param name="warnings">The warnings of the user's own fit. The values that they name get no errors.</param>
-    /// <param name="cancellation">Checked before each pass.</param>
-    public Either<EmError, SmallSample> At(
-        Fit<MixedParameters> fit,
-        ValueList<Warning> warnings,
-        CancellationToken cancellation
-    ) =>
-        from variances in ModelOfVariances(fit.Parameters).StandardErrors(fit, ErrorMethod.Hessian, cancellation)
-        select Assemble(variances, [.. warnings.Union(variances.Warnings)]);
+    /// <summary>A maximum-likelihood fit is first carried on to the restricted likelihood's maximum beside it.</summary>
+    public Either<EmError, SmallSample> Find(bool isRestricted, CancellationToken cancellation) =>
+        from maximum in isRestricted ? fit : Holding(unheld, first: 0).Fit(fit.Parameters, cancellation: cancellation)
+        from variances in ModelOfVariances().StandardErrors(maximum, ErrorMethod.Hessian, cancellation)
+        select Assemble(variances, [.. fit.Warnings.Union(variances.Warnings)]);
+
+    private Model<TParams, T> Holding<T>(Model<TParams, T> free, int first) =>
+        all.Names(fit.Parameters).Where((_, i) => i >= first && held[i]).Aggregate(free, (holding, name) => holding.Holding(name));
 
     /// <summary>The restricted likelihood as a function of θ alone, with β at its best.</summary>
-    private Model<MixedParameters, MixedStatistics> ModelOfVariances(MixedParameters estimate)
+    private Model<TParams, double> ModelOfVariances()
     {
-        var all = reml.Coordinates;
-        var coordinates = Coordinates.Create<MixedParameters>(
+        var coordinates = Coordinates.Create<TParams>(
             p => [.. all.Blocks(p).Skip(1)],
             (like, blocks) => all.FromBlocks(like, [all.Blocks(like)[0], .. blocks])
         );
-        var model = Model
-            .Create<MixedParameters, MixedStatistics>(p =>
-                reml.Estep(p with { Coefficients = Given(p).Best }).OrThrow()
-            )
-            .WithCoordinates(coordinates);
-
-        var heldVariances = all.Names(estimate).Where((_, i) => i >= f && held[i]);
-        return heldVariances.Aggregate(model, (holding, name) => holding.Holding(name));
+        Expectation<double> Score(TParams p)
+        {
+            var (value, rounding) = Given(p).Rows.Restricted(Given(p).Best);
+            return Expectation.Of(0.0, value, rounding);
+        }
+        return Holding(Model.Create<TParams, double>(Score).WithCoordinates(coordinates), first: f);
     }
 
-    private SmallSample Assemble(Inference<MixedParameters> variances, ValueList<Warning> warnings)
+    private SmallSample Assemble(Inference<TParams> variances, ValueList<Warning> warnings)
     {
         var p = variances.Parameters;
         var c = Given(p).Covariance;
-        var isSingular = warnings.Any(warning =>
-            warning.Parameters.Any(name => name.StartsWith("random", StringComparison.Ordinal))
-        );
 
-        bool HasError(int i) => i == held.Count - 1 || !isSingular;
+        // A G that a warning names, in whole or in part, has no errors.
+        var blocks = all.Blocks(p);
+        var named = blocks.Selected(warnings.SelectMany(warning => warning.Parameters));
+        bool[] isSingular = [.. blocks.WithPlaces().SelectMany(part => part.Block.Values.Select(_ => named[part.Place].Contains(true)))];
+
+        bool HasError(int i) => i == held.Count - 1 || !isSingular[i];
         double Entry(int i, int j) =>
             (i < f, j < f) switch
             {
@@ -75,13 +82,13 @@ internal sealed class MixedSmallSample(
             };
 
         var covariance = RealMatrix.Generate(held.Count, held.Count, Entry);
-        RealVector VariancesOfCoefficients(MixedParameters at) => Given(at).Covariance.Diagonal();
-        var ofCoefficients = variances.Derive([.. reml.Coordinates.Names(p).Take(f)], VariancesOfCoefficients);
+        RealVector VariancesOfCoefficients(TParams at) => Given(at).Covariance.Diagonal();
+        var ofCoefficients = variances.Derive([.. all.Names(p).Take(f)], VariancesOfCoefficients);
 
         double? OfCombination(RealVector weights)
         {
             var l = weights[..f];
-            double Variance(MixedParameters at) => l.Dot(Given(at).Covariance * l);
+            double Variance(TParams at) => l.Dot(Given(at).Covariance * l);
 
             var isOfCoefficients = Variance(p) > (1 - NegligibleShare) * weights.Dot(covariance * weights);
             return isOfCoefficients ? Satterthwaite(variances.Derive("variance", Variance)) : null;
@@ -90,10 +97,10 @@ internal sealed class MixedSmallSample(
         RealVector freedom =
         [
             .. ofCoefficients.Select(Satterthwaite),
-            .. OfEffects(p),
+            .. ofEffects(p),
             Satterthwaite(variances.Estimates[^1]),
         ];
-        return new(reml.Coordinates.Values(p), covariance, freedom)
+        return new(all.Values(p), covariance, freedom)
         {
             DegreesOfFreedomOf = OfCombination,
             Warnings = warnings,
@@ -104,38 +111,38 @@ internal sealed class MixedSmallSample(
     private static double Satterthwaite(Estimate variance) =>
         variance.StandardError is { } error ? 2 * Math.Pow(variance.Value / error, 2) : double.PositiveInfinity;
 
-    /// <summary>For each entry of G, the degrees of freedom between the groups.</summary>
-    private IEnumerable<double> OfEffects(MixedParameters p)
-    {
-        var between = RestrictedInformation.BetweenGroups(table, p, Restriction.Of(table, Marginal(p)));
-        return NormalScore.Triangle(table.Q).Select(at => Math.Min(between[at.Row], between[at.Column]));
-    }
+    
 
-    private Moments Marginal(MixedParameters p) => MixedPass.Run(table, table.Groups, p).Statistics.Marginal;
-
-    private (RealVector Best, RealMatrix Covariance) Given(MixedParameters p) => known.GetOrAdd(p, Coefficients);
+    private (RealVector Best, RealMatrix Covariance, Weighing Rows) Given(TParams p) => known.GetOrAdd(p, Coefficients);
 
     /// <summary>
     /// Generalised least squares at some variances, and C, both given any coefficients that are held.
     /// </summary>
-    private (RealVector Best, RealMatrix Covariance) Coefficients(MixedParameters p)
+    private (RealVector Best, RealMatrix Covariance, Weighing Rows) Coefficients(TParams p)
     {
-        var marginal = Marginal(p);
-        var best = LeastSquares.Solve(marginal, [.. reml.Coordinates.Names(p).Take(f).Skip(1)]).OrThrow().Row(0);
+        var rows = weigh(p);
+var marginal = rows.Marginal;
+        var best = LeastSquares.Solve(marginal, [.. all.Names(p).Take(f).Skip(1)]).OrThrow().Row(0);
 
         // The restriction's matrix is for centred predictors, whose intercept is the mean at the centre.
         var uncentre = RealMatrix.Generate(f, f, (i, j) => i == j ? 1
-            : i == 0 ? -table.Centre[j - 1]
+            : i == 0 ? -rows.Centre[j - 1]
             : 0);
-        var c = uncentre * Restriction.Of(table, marginal).ErrorCovariance * uncentre.Transpose();
+        var c = uncentre * Restriction.Of(rows.Centre, marginal).ErrorCovariance * uncentre.Transpose();
 
         foreach (var h in Enumerable.Range(0, f).Where(i => held[i]))
         {
             var slopes = c.Column(h) / c[h, h];
             var before = c;
-            best += (p.Coefficients[h] - best[h]) * slopes;
+            best += (all.Values(p)[h] - best[h]) * slopes;
             c = RealMatrix.Generate(f, f, (i, j) => i == h || j == h ? 0 : before[i, j] - slopes[i] * before[h, j]);
         }
-        return (best, c);
+        return (best, c, rows);
     }
 }
+
+/// <summary>The rows of a mixed model under some variances.</summary>
+/// <param name="Marginal">The moments of (x, y) weighted by V⁻¹.</param>
+/// <param name="Centre">The means of x and y.</param>
+/// <param name="Restricted">β → the restricted log-likelihood, and its rounding.</param>
+internal sealed record Weighing(Moments Marginal, RealVector Centre, Func<RealVector, (double Value, double Rounding)> Restricted);

@@ -15,12 +15,12 @@ internal sealed record Restriction(Covariance Information)
     /// <summary>(f/2) log 2π − ½ log |A|.</summary>
     public double LogTerm => 0.5 * (Information.Dimension * Formulas.LogTwoPi - Information.LogDeterminant);
 
-    /// <param name="table">The data.</param>
+    /// <param name="centre">The means of x and y.</param>
     /// <param name="marginal">The moments of (x, y) weighted by V⁻¹, over all the groups.</param>
     /// <exception cref="EmException">A is singular to within rounding.</exception>
-    public static Restriction Of(GroupTable table, Moments marginal)
+    public static Restriction Of(RealVector centre, Moments marginal)
     {
-        var information = MixedInformation.OnCoefficients(marginal, about: table.Centre);
+        var information = MixedInformation.OnCoefficients(marginal, about: centre);
         if (Covariance.FromMatrix(information).TryGet(out var regular, out _))
             return new(regular);
 

@@ -15,7 +15,10 @@ internal sealed record ImputationRules(CodedCategories[] Categories, ColumnBound
 {
     public bool IsEmpty => Categories.Length == 0 && Bounds.Length == 0;
 
-    public static Either<EmError, ImputationRules> Of(AllowedValues[] allowed, Dataset data)
+    /// <param name="allowed">The rules.</param>
+    /// <param name="data">The table.</param>
+    /// <param name="twoValues">The values of every column of categories, where the table need not show them.</param>
+    public static Either<EmError, ImputationRules> Of(AllowedValues[] allowed, Dataset data, double[]? twoValues = null)
     {
         var named = allowed.SelectMany(rule => rule.Columns).ToArray();
         if (named.Except(data.Names).FirstOrDefault() is { } unknown)
@@ -31,13 +34,13 @@ internal sealed record ImputationRules(CodedCategories[] Categories, ColumnBound
         var categories =
             from rule in allowed
             where rule.Range is null
-            select Coded(data, [.. rule.Columns.Select(name => names.IndexOf(name))]);
+            select Coded(data, [.. rule.Columns.Select(name => names.IndexOf(name))], twoValues);
         return categories.Collect().Map(coded => new ImputationRules([.. coded], [.. bounds]));
     }
 
-    private static Either<EmError, CodedCategories> Coded(Dataset data, int[] columns)
+    private static Either<EmError, CodedCategories> Coded(Dataset data, int[] columns, double[]? twoValues)
     {
-        double[] ValuesOf(int j) => [.. data.Columns[j].Where(x => !double.IsNaN(x)).Distinct().Order()];
+        double[] ValuesOf(int j) => twoValues ?? [.. data.Columns[j].Where(x => !double.IsNaN(x)).Distinct().Order()];
 
         var values = Array.ConvertAll(columns, ValuesOf);
         if (Array.FindIndex(values, own => own.Length != 2) is >= 0 and var bad)

@@ -13,6 +13,9 @@ internal sealed class RestrictedDraws(Dataset data, NormalParameters p, Imputati
     private readonly Patterns patterns = Patterns.Of(data);
     private readonly Dictionary<int, Stage[]> stagesOfPattern = [];
 
+    /// <summary>The rows that the parameters were estimated from.</summary>
+    public double FittedRows { get; init; } = data.TotalWeight;
+
     /// <summary>Draws some of a row's missing values into it.</summary>
     private delegate void Stage(double[] row, Random random);
 
@@ -67,7 +70,7 @@ internal sealed class RestrictedDraws(Dataset data, NormalParameters p, Imputati
         var missing = missingAtFirst;
         foreach (var variable in rules.Categories.Where(variable => missingAtFirst.Contains(variable.Columns[0])))
         {
-            var categories = new CategoryDraw(variable, p, data.TotalWeight);
+            var categories = new CategoryDraw(variable, p, FittedRows);
             yield return StageOf(variable.Columns, missing, categories.Draw);
             missing = [.. missing.Except(variable.Columns)];
         }

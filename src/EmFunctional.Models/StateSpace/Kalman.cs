@@ -44,7 +44,8 @@ internal unsafe partial class Kalman : IDisposable
 
     public StateSpaceParameters System { get; }
 
-    public Series Series { get; }
+    /// <summary>Other values with the same gaps may take its place, since they have the same gains.</summary>
+    public Series Series { get; set; }
 
     /// <summary>Σ log |Fₜ|.</summary>
     public double LogDeterminant { get; protected set; }
@@ -86,6 +87,9 @@ internal unsafe partial class Kalman : IDisposable
 
     /// <summary>The same for its residuals.</summary>
     public RealVector Residual(int step) => RealVector.Of(Residuals.AsSpan(step * p, p));
+
+    /// <summary>Those of every step, one after another.</summary>
+    public ReadOnlySpan<double> AllResiduals => Residuals;
 
     /// <summary>One step's P, L, K and F⁻¹.</summary>
     public ReadOnlySpan<double> GainsAt(int step) => Gains.AsSpan(StretchOf(step) * GainSize, GainSize);

@@ -2,30 +2,37 @@ namespace EmFunctional.Models;
 
 /// <summary>A series made ready to be fitted.</summary>
 /// <param name="Table">Its steps.</param>
+/// <param name="Predictors">Their predictors, with zero where a step with no values lacks one.</param>
 /// <param name="Determined">How many directions of a diffuse start they determine.</param>
 /// <param name="LogJacobian">What turns the likelihood under a flat prior into that given the first values.</param>
-internal sealed record PreparedSeries(Dataset Table, int Determined, double LogJacobian)
+internal sealed record PreparedSeries(Dataset Table, Dataset Predictors, int Determined, double LogJacobian)
 {
     public Series Series { get; } = new(Table);
 
     /// <summary>
     /// Under a diffuse start, the steps before the first value do not change the likelihood. Nor does a constant added
-    /// to a column, or in a trend a straight line, so these are taken out to keep the digits.
+    /// to a column or a predictor, or in a trend a straight line, so these are taken out to keep the digits.
     /// </summary>
-    public static PreparedSeries Of(Dataset data, StateSpaceStructure structure)
+    /// <param name="data">The values.</param>
+    /// <param name="predictors">The predictors, which may have no columns.</param>
+    /// <param name="drifts">Null unless the start is diffuse.</param>
+    public static PreparedSeries Of(Dataset data, Dataset predictors, Drifts? drifts)
     {
-        if (structure is not (StateSpaceStructure.Level or StateSpaceStructure.Trend))
-            return new(data, Determined: 0, LogJacobian: 0);
+        static Dataset Filled(Dataset table) => table.Map((value, _) => double.IsNaN(value) ? 0 : value);
+        if (drifts is null)
+            return new(data, Filled(predictors), Determined: 0, LogJacobian: 0);
 
-        var isTrend = structure == StateSpaceStructure.Trend;
         var first = Enumerable.Range(0, data.RowCount).First(data.IsInformative);
-        double[][] columns = [.. data.Columns.Select(column => Levelled(column[first..], isTrend))];
+        Dataset Cut(Dataset table) =>
+            table.WithColumns([.. table.Columns.Select(column => Levelled(column[first..], drifts.HasSlope))], table.Names);
 
-        // Values that are g steps apart give the slope as their difference over g.
-        int[][] firstSteps = [.. columns.Select(column => ObservedSteps(column).Take(isTrend ? 2 : 1).ToArray())];
-        var logJacobian = firstSteps.Sum(steps => steps.Length == 2 ? Math.Log(steps[1] - steps[0]) : 0);
-        return new(data.WithColumns(columns, data.Names), firstSteps.Sum(steps => steps.Length), logJacobian);
+        var values = Cut(data);
+        var starts = values.Columns.Select(column => new DiffuseStart(drifts.OfFirstValues(ObservedSteps(column)))).ToArray();
+        return new(values, Filled(Cut(predictors)), starts.Sum(start => start.Spreads.Length), starts.Sum(start => start.LogDeterminant) / 2);
     }
+
+    /// <summary>The values less what the predictors explain.</summary>
+    public Series Less(RealMatrix? beta) => beta is null ? Series : new(PredictorEffects.Added(Table, -beta, Predictors));
 
     /// <summary>The sum of a column's squared changes from one value to the next, and their number.</summary>
     public (double Squares, int Count) Changes(int column)

@@ -17,9 +17,7 @@ internal sealed class SeriesPass : IDisposable
         Reach = Kalman.InformationOnStart(information);
         Diffuse = new(RealMatrix.Of(k, k, information));
 
-        // The slope of the log-likelihood in the first state's mean is the smoother's r₀.
-        Kalman.Filter(new double[k], Reach, onData: true, withStates: false);
-        First = Diffuse.Mean(Kalman.Smooth(Reach, NewSums(withStates: false)));
+        First = EstimatedStart(Diffuse);
     }
 
     public Kalman Kalman { get; }
@@ -44,6 +42,14 @@ internal sealed class SeriesPass : IDisposable
         return (squares, Kalman.Smooth(Length, sums));
     }
 
+    /// <summary>Smooths other values with the same gaps, whose first state has no mean.</summary>
+    public void SmoothOther(Series values)
+    {
+        Kalman.Series = values;
+        Kalman.Filter(Diffuse is null ? 0 * First : EstimatedStart(Diffuse), Length, onData: true, withStates: true);
+        Kalman.Smooth(Length, NewSums(withStates: true));
+    }
+
     /// <summary>
     /// Smooths what a change in the first state's mean adds to everything, over <see cref="Reach"/> steps.
     /// </summary>
@@ -65,4 +71,11 @@ internal sealed class SeriesPass : IDisposable
     }
 
     public void Dispose() => Kalman.Dispose();
+
+    /// <summary>The slope of the log-likelihood in the first state's mean is the smoother's r₀.</summary>
+    private RealVector EstimatedStart(DiffuseStart diffuse)
+    {
+        Kalman.Filter(new double[Kalman.System.States], Reach, onData: true, withStates: false);
+        return diffuse.Mean(Kalman.Smooth(Reach, NewSums(withStates: false)));
+    }
 }

@@ -15,22 +15,23 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
     private RealMatrix firstSquares = 0 * p.Transition;
     private RealMatrix firstInformations = 0 * p.Transition;
 
+    private RealVector inPredictors = new double[p.Beta?.AsSpan().Length ?? 0];
     private double steps;
     private int knownStarts;
     private double logLikelihood;
     private double rounding;
 
-    /// <param name="series">The values.</param>
-    /// <param name="determined">How many directions of a diffuse start they determine under a sound model.</param>
-    public void Add(Series series, int determined)
+    public void Add(PreparedSeries one)
     {
+        var series = one.Less(p.Beta);
         using var pass = new SeriesPass(p, series, first);
         var (squares, firstScore) = pass.SmoothValues(ofMeans);
+        inPredictors += PredictorEffects.Products(pass.Kalman, one.Predictors.Columns);
         var firstInformation = pass.Kalman.SmoothCovariances(ofCovariances, stateCovariances: []);
 
         if (pass.Diffuse is { } diffuse)
         {
-            if (diffuse.Spreads.Length != determined)
+            if (diffuse.Spreads.Length != one.Determined)
                 throw new EmException(new EmError.Degenerate("The model has made some columns collinear."));
 
             // The uncertainty of the start adds to that of every disturbance.
@@ -48,7 +49,7 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
         }
 
         steps += series.Length;
-        logLikelihood += pass.LogLikelihood(squares);
+        logLikelihood += pass.LogLikelihood(squares) + one.LogJacobian;
         rounding += RoundingOf(pass.Kalman, squares);
     }
 
@@ -61,8 +62,7 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
         var statistics = new StateSpaceStatistics(
             WithThePast(Sums(Equation.State, inputs, m.RR, c.RR, Equations.Beside(m.RX - c.RX, m.R))),
             Sums(Equation.Observation, inputs, m.UU, c.UU, Equations.Beside(m.UX - c.UX, m.U)),
-            Starts()
-        );
+            Starts()) { InPredictors = inPredictors };
         return Expectation.Of(statistics, logLikelihood, rounding);
     }
 

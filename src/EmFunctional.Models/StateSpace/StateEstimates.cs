@@ -64,7 +64,12 @@ internal sealed class StateEstimates
     /// Each step given the values up to it. With G = P CᵀF⁻¹ and J = I − GC, the state has the mean a + Gv and the
     /// covariance J P Jᵀ + G R Gᵀ. A diffuse start δ adds JΦδ, and is estimated anew at each step.
     /// </summary>
-    public static StateSpacePrediction Filtered(StateSpaceParameters p, Series series)
+    public static StateSpacePrediction Filtered(StateSpaceParameters p, Series series) => Forward(p, series, seesStep: true);
+
+    /// <summary>Each step given the values before it, which is the same with G = 0.</summary>
+    public static StateSpacePrediction Predicted(StateSpaceParameters p, Series series) => Forward(p, series, seesStep: false);
+
+    private static StateSpacePrediction Forward(StateSpaceParameters p, Series series, bool seesStep)
     {
         var (k, columns) = (p.States, p.Offset.Count);
         var estimates = new StateEstimates(p, series.Length);
@@ -84,9 +89,10 @@ internal sealed class StateEstimates
             var weights = transposed * RealMatrix.Of(columns, columns, gains[^(columns * columns)..]);
             var weightedInnovation = transposed * pass.Kalman.Residual(t);
 
-            var g = covariance * weights;
+            var seen = seesStep ? covariance : 0 * covariance;
+var g = seen * weights;
             var j = identity - g * c;
-            var mean = pass.Kalman.State(t) + covariance * weightedInnovation;
+            var mean = pass.Kalman.State(t) + seen * weightedInnovation;
             var filtered = j * covariance * j.Transpose() + g * p.NoiseCovariance * g.Transpose();
             if (t >= pass.Reach)
             {
@@ -94,9 +100,11 @@ internal sealed class StateEstimates
                 continue;
             }
 
+            var before = (information, score);
             information += phi.Transpose() * weights * c * phi;
             score += phi.Transpose() * weightedInnovation;
-            estimates.Set(t, mean, filtered, effect: j * phi, new DiffuseStart(information), score);
+            var known = seesStep ? (information, score) : before;
+            estimates.Set(t, mean, filtered, effect: j * phi, new DiffuseStart(known.information), known.score);
             phi = RealMatrix.Of(k, k, gains.Slice(k * k, k * k)) * phi;
         }
         return estimates.ToPrediction();

@@ -2,20 +2,20 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// A linear Gaussian state-space model of series with values missing at random (Shumway and Stoffer 1982). A level has
-/// the parameters "noiseVariance" and "levelVariance", and a trend also "slopeVariance". Their log-likelihood is given
-/// the first one or two values of each column. The other structures have "transition", "observation", "offset",
+/// the parameters "noiseVariance" and "levelVariance", a trend also "slopeVariance", and a season
+/// "seasonVariance". Their log-likelihood is given a first value for each state. Predictors add "beta". The other structures have "transition", "observation", "offset",
 /// "noiseVariance" and "stateVariance", and with more states than columns the general one also has "impulse".
 /// </summary>
-public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistics>
+public sealed partial class StateSpace : Model<StateSpaceParameters, StateSpaceStatistics>, ISized<StateSpaceParameters>
 {
     /// <summary>Changes of a few ulps in the values are rounding, and no variation.</summary>
     private const double RelativeRounding = 8 * Formulas.Epsilon;
 
-    private StateSpace(Model<StateSpaceParameters, StateSpaceStatistics> definition, Dataset table, int sampleSize)
-        : base(definition.WithObservations(() => table.Observations with { Given = FirstValues(table, sampleSize) }))
+    private StateSpace(Model<StateSpaceParameters, StateSpaceStatistics> definition, Dataset table, int sampleSize, int states) : base(definition.WithObservations(() => table.Observations with { Given = FirstValues(table, sampleSize) }))
     {
         Columns = FittedColumns.Of(table);
         SampleSize = sampleSize;
+Dimensions = states;
     }
 
     /// <summary>The remedy for a series that cannot be stationary.</summary>
@@ -26,6 +26,11 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
 
     /// <summary>The number of values that the likelihood is of, which is the n of BIC.</summary>
     public double SampleSize { get; }
+
+    /// <summary>The number of states.</summary>
+    public int Dimensions { get; }
+
+    int ISized<StateSpaceParameters>.Size => Dimensions;
 
     /// <summary>The model of one series.</summary>
     /// <param name="series">A row for each step, evenly spaced in time, with NaN for a missing value.</param>
@@ -40,14 +45,16 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
     /// column's variance, and A may have any roots. By default it is stationary, unless a column grows or decays
     /// geometrically or a held transition rules that out. A level or a trend is always diffuse.
     /// </param>
+    /// <param name="season">For a level or a trend, the steps in a season, such as 12 for months.</param>
+    /// <param name="predictors">The names of the columns that are predictors of the others.</param>
     public static Either<EmError, StateSpace> Create(
         Dataset series,
         StateSpaceStructure structure = StateSpaceStructure.Level,
         int? dimensions = null,
         bool independentNoise = false,
         int threads = 0,
-        bool? stationary = null
-    ) => FromSeries([series], structure, dimensions, independentNoise, threads, stationary);
+        bool? stationary = null, int? season = null, IReadOnlyList<string>? predictors = null
+    ) => FromSeries([series], structure, dimensions, independentNoise, threads, stationary, season, predictors);
 
     /// <summary>The model of independent series that share their parameters. Any with no values are left out.</summary>
     /// <inheritdoc cref="Create"/>
@@ -57,59 +64,51 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
         int? dimensions = null,
         bool independentNoise = false,
         int threads = 0,
-        bool? stationary = null
+        bool? stationary = null, int? season = null, IReadOnlyList<string>? predictors = null
     )
     {
-        var statesPerColumn = StatesPerColumn(structure);
+        if (!Enum.IsDefined(structure))
+            throw new ArgumentOutOfRangeException(nameof(structure));
+        var drifts = structure is StateSpaceStructure.Level or StateSpaceStructure.Trend;
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dimensions ?? 1, nameof(dimensions));
-        if (statesPerColumn is not null && dimensions is not null)
+        ArgumentOutOfRangeException.ThrowIfLessThan(season ?? 2, 2, nameof(season));
+        if (drifts && dimensions is not null)
             throw new ArgumentException("A level or a trend has its own number of states.", nameof(dimensions));
+        if (!drifts && season is not null)
+            throw new ArgumentException("A season goes with a level or a trend.", nameof(season));
 
-        if (!Joined(series).Bind(joined => joined.Varying()).TryGet(out var table, out var error))
+        ValueList<string> named = [.. predictors ?? []];
+        var tables =
+            from joined in Joined(series)
+            from values in joined.Without(named).Valid().Bind(valid => valid.Varying())
+            from known in joined.Named(named).Bind(found => PredictorEffects.Known(found, values))
+            from regular in LeastSquares.RequireFullRank(known.Where(values.IsInformative))
+            select (values, regular);
+        if (!tables.TryGet(out var both, out var error))
             return error;
+        if (series.Max(one => one.RowCount) is var longest && season >= longest)
+            return new EmError.InvalidData($"A season of {season} steps needs a longer series than {longest} steps.");
 
-        RealVector deviations = [.. table.Summary().Variances.Select(Math.Sqrt)];
-        var states = statesPerColumn * table.ColumnCount ?? dimensions ?? 1;
-        var form = new StateSpaceForm(structure, states, independentNoise, table.Names, deviations);
+        static RealVector Deviations(Dataset data) => [.. data.Summary().Variances.Select(Math.Sqrt)];
+        var table = both.values;
+        var form = new StateSpaceForm(structure, dimensions ?? 1, season ?? 1, independentNoise, table.Names, Deviations(table))
+        {
+            Predictors = named,
+            OfPredictors = Deviations(both.regular),
+        };
 
-        bool HasValues(Dataset one) => Enumerable.Range(0, one.RowCount).Any(one.IsInformative);
-        PreparedSeries[] all = [.. series.Where(HasValues).Select(one => PreparedSeries.Of(one, structure))];
+        bool HasValues(Dataset one) => Enumerable.Range(0, one.RowCount).Any(one.Without(named).IsInformative);
+        PreparedSeries[] all = [.. series.Where(HasValues).Select(one => PreparedSeries.Of(one.Without(named), one.Named(named).OrThrow(), form.Drifts))];
         var changes = RealVector.Generate(table.ColumnCount, j => MeanSquaredChange(all, j));
         if (FaultInColumns(form, table, all, changes) is { } fault)
             return fault;
 
-        var starts = new StateSpaceStarts(form, table, changes, stationary, [.. series]);
+        var starts = new StateSpaceStarts(form, table, changes, stationary, [.. series.Select(one => one.Without(named))]);
+        if (drifts && named.Count > 0 && new PredictorEffects(form, all).Fault(starts.Start(0, seed: default).OrThrow()) is { } spanned)
+            return spanned;
+
         var definition = new StateSpaceDefinition(form, all, starts, threads);
-        var values = all.Sum(one => one.Series.ObservedCount - one.Determined);
-        return new StateSpace(definition.ToModel(), table, values);
-    }
-
-    /// <summary>
-    /// The smoothed states and signals of any series: each step given all the values. Columns are matched by name if
-    /// both the parameters and the series have names, and otherwise by position.
-    /// </summary>
-    /// <param name="parameters">The model.</param>
-    /// <param name="series">A row for each step, with NaN for a missing value.</param>
-    public static Either<EmError, StateSpacePrediction> Predict(StateSpaceParameters parameters, Dataset series) =>
-        Estimate(parameters, series, ahead: 0, StateEstimates.Smoothed);
-
-    /// <summary>Each step's states and signals given only the values up to it, as known at the time.</summary>
-    /// <inheritdoc cref="Predict"/>
-    public static Either<EmError, StateSpacePrediction> Filter(StateSpaceParameters parameters, Dataset series) =>
-        Estimate(parameters, series, ahead: 0, StateEstimates.Filtered);
-
-    /// <summary>The states and signals in each of so many steps after the series' end.</summary>
-    /// <param name="parameters">The model.</param>
-    /// <param name="series">A row for each step, with NaN for a missing value.</param>
-    /// <param name="ahead">The number of steps, and so of rows in the result.</param>
-    public static Either<EmError, StateSpacePrediction> Forecast(
-        StateSpaceParameters parameters,
-        Dataset series,
-        int ahead
-    )
-    {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(ahead);
-        return Estimate(parameters, series, ahead, StateEstimates.Smoothed).Map(steps => steps.Last(ahead));
+        return new StateSpace(definition.ToModel(), table, all.Sum(one => one.Series.ObservedCount - one.Determined), form.States);
     }
 
     /// <summary>
@@ -125,7 +124,7 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
             }
             : parameters;
 
-    /// <summary>Draws so many steps, with no gaps. Under a diffuse start its states begin at zero.</summary>
+    /// <summary>Draws so many steps, with no gaps. Under a diffuse start its states begin at zero. Predictors are zero.</summary>
     public static Dataset Sample(StateSpaceParameters parameters, int count, Seed seed = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
@@ -134,30 +133,10 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
         return parameters.Columns is { } names ? series.WithNames(names) : series;
     }
 
+    double? ISized<StateSpaceParameters>.IclPenalty(StateSpaceParameters parameters) => 0;
+
     private static Observations? FirstValues(Dataset table, int sampleSize) =>
         table.Observations.Count > sampleSize ? new("first values", table.Observations.Count - sampleSize) : null;
-
-    /// <summary>A forecast is the estimate of steps that are added to the series with no values.</summary>
-    private static Either<EmError, StateSpacePrediction> Estimate(
-        StateSpaceParameters parameters,
-        Dataset series,
-        int ahead,
-        Func<StateSpaceParameters, Series, StateSpacePrediction> estimate
-    ) =>
-        from columns in ParameterColumns.In(series, parameters.Columns, parameters.Offset.Count)
-        from unweighted in Unweighted(columns)
-        from prediction in EmResult.Try<StateSpacePrediction>(() => estimate(parameters, new(unweighted, ahead)))
-        select prediction;
-
-    /// <summary>Null where the number of states is the user's to choose.</summary>
-    private static int? StatesPerColumn(StateSpaceStructure structure) =>
-        structure switch
-        {
-            StateSpaceStructure.Level => 1,
-            StateSpaceStructure.Trend => 2,
-            StateSpaceStructure.General or StateSpaceStructure.Free => null,
-            _ => throw new ArgumentOutOfRangeException(nameof(structure)),
-        };
 
     private static Either<EmError, Dataset> Unweighted(Dataset series) =>
         series.Weights is null ? series : new EmError.InvalidData("The steps of a series cannot have weights.");
@@ -204,8 +183,7 @@ public sealed class StateSpace : Model<StateSpaceParameters, StateSpaceStatistic
     )
     {
         var values = all.Sum(one => one.Series.ObservedCount - one.Determined);
-        var parameters =
-            form.Coefficients.Sum(block => block.Places.Length)
+        var parameters = form.Columns * form.Predictors.Count + form.Coefficients.Sum(block => block.Places.Length)
             + form.Variances.Sum(block =>
                 block.IsDiagonal ? block.Size : block.Rank * (2 * block.Size - block.Rank + 1) / 2
             );

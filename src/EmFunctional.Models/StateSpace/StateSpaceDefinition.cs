@@ -18,6 +18,7 @@ internal sealed class StateSpaceDefinition
     private readonly int threads;
     private readonly StateSpaceUpdates updates;
     private readonly StateExpansion expansion;
+    private readonly PredictorEffects? effects;
 
     public StateSpaceDefinition(StateSpaceForm form, PreparedSeries[] all, StateSpaceStarts starts, int threads)
     {
@@ -27,6 +28,7 @@ internal sealed class StateSpaceDefinition
         this.threads = threads;
         updates = new(form);
         expansion = new(form, updates);
+        effects = form.Predictors.Count > 0 ? new(form, all) : null;
     }
 
     public Model<StateSpaceParameters, StateSpaceStatistics> ToModel()
@@ -38,20 +40,25 @@ internal sealed class StateSpaceDefinition
             )
             .WithName("statespace")
             .WithCoordinates(form.ToCoordinates())
-            .WithScore(updates.Score)
+            .WithScore((s, p) => [.. updates.Score(s, p), .. s.InPredictors])
             .WithSteps(OwnSteps)
             .WithSchedule(Cycle)
-            .WithStarts(starts.Start, starts.Count)
+            .WithStarts((index, seed) => starts.Start(index, seed).Map(WithBestEffects), starts.Count)
             .WithStartsUnderHolds(starts.UnderHolds)
             .WithWarnings(p => StateSpaceWarnings.Of(form, p, () => Estep(all, p)))
             .WithBatches((p, batch, batches) => Statistics([.. all.Where((_, i) => i % batches == batch)], p))
-            .WithSampler((p, seed) => StateSpaceDraws.Statistics(all, p, form.HasCoefficients, seed))
+            
             .WithSimulation(Simulate);
 
         // With more states than shocks, Q exists only for the present impulses, and the signs of roots are labels.
-        model = form.IsReduced
-            ? model.WithExpandedMstep().WithLabelOrder(WithInnovations)
-            : model.WithQ(updates.Q).WithGradientOfQ(updates.GradientOfQ);
+        if (form.IsReduced)
+            model = model.WithExpandedMstep().WithLabelOrder(WithInnovations);
+
+        // The statistics hold nothing by which Q or a draw could follow a change in B.
+        if (effects is null)
+            model = model.WithSampler((p, seed) => StateSpaceDraws.Statistics(all, p, form.HasCoefficients, seed));
+        if (effects is null && !form.IsReduced)
+            model = model.WithQ(updates.Q).WithGradientOfQ(updates.GradientOfQ);
 
         // Only whole series are independent.
         if (all.Length == 1)
@@ -68,6 +75,8 @@ internal sealed class StateSpaceDefinition
     {
         var variances = form.VarianceNames;
         yield return steps.OnLikelihood("L", (p, estep) => VarianceScaling.Step(form, p, estep), variances);
+        if (effects is not null)
+            yield return steps.OnLikelihood("B", effects.Step, effects.Names);
         if (!form.HasCoefficients)
             yield break;
 
@@ -84,13 +93,19 @@ internal sealed class StateSpaceDefinition
 
     private EmSchedule<StateSpaceParameters, StateSpaceStatistics> Cycle(
         Steps<StateSpaceParameters, StateSpaceStatistics> steps
-    ) =>
-        form.Structure switch
+    )
+    {
+        var cycle = form.Structure switch
         {
             StateSpaceStructure.General => steps.E >> steps.Expanded >> steps.Likelihood >> steps["L2"],
             StateSpaceStructure.Free => steps.E >> steps.M >> steps.Likelihood,
             _ => steps.E >> steps.Likelihood,
         };
+        return effects is null ? cycle : cycle >> steps["B"];
+    }
+
+    private StateSpaceParameters WithBestEffects(StateSpaceParameters start) =>
+        effects?.Step(start, p => Estep(all, p)) ?? start;
 
     private static StateSpaceParameters WithInnovations(StateSpaceParameters p) =>
         p.StartsStationary && Impulses.OfInnovations(p) is (var covariance, IsSteady: true)
@@ -108,16 +123,10 @@ internal sealed class StateSpaceDefinition
 
         Expectation<StateSpaceStatistics> OfChunk(int from, int to)
         {
-            var sums = new SeriesSums(p, form.HasCoefficients);
-            var logJacobian = 0.0;
+            var sums = new SeriesSums(p, withStates: form.HasCoefficients || effects is not null);
             foreach (var one in some.AsSpan(from..to))
-            {
-                sums.Add(one.Series, one.Determined);
-                logJacobian += one.LogJacobian;
-            }
-
-            var expectation = sums.ToExpectation();
-            return expectation with { LogLikelihood = expectation.LogLikelihood + logJacobian };
+                sums.Add(one);
+            return sums.ToExpectation();
         }
 
         var length = some.Select(one => one.Series.Length).DefaultIfEmpty().Average();
@@ -131,14 +140,16 @@ internal sealed class StateSpaceDefinition
     )
     {
         var random = seed.CreateRandom();
-        Dataset Redrawn(Dataset table)
-        {
+        PreparedSeries Redrawn(PreparedSeries one)
+{
+var table = one.Table;
             var drawn = StateSpaceDraws.Path(p, table.RowCount, random).Values;
             double Cell(int t, int j) => double.IsNaN(table[t, j]) ? double.NaN : drawn[t][j];
-            return Dataset.Generate(table.RowCount, table.ColumnCount, Cell).WithNames(table.Names);
+            var values = Dataset.Generate(table.RowCount, table.ColumnCount, Cell).WithNames(table.Names);
+            return PreparedSeries.Of(p.Beta is null ? values : PredictorEffects.Added(values, p.Beta, one.Predictors), one.Predictors, form.Drifts);
         }
 
-        return OnOtherSeries([.. all.Select(one => PreparedSeries.Of(Redrawn(one.Table), form.Structure))]);
+        return OnOtherSeries([.. all.Select(Redrawn)]);
     }
 
     private Either<EmError, Model<StateSpaceParameters, StateSpaceStatistics>> Resample(Seed seed) =>

@@ -6,18 +6,20 @@ namespace EmFunctional.Models;
 /// </summary>
 internal sealed class StateSpaceForm
 {
+    public const string Beta = "beta";
+
     private readonly ValueList<string> names;
     private readonly RealVector deviations;
 
     /// <param name="structure">The structure.</param>
-    /// <param name="states">The number of states.</param>
+    /// <param name="dimensions">The number of states, where the structure leaves that open.</param>
+    /// <param name="season">The steps in a season; 1 for none.</param>
     /// <param name="independentNoise">Whether R is diagonal.</param>
     /// <param name="names">The columns.</param>
     /// <param name="deviations">Their standard deviations.</param>
     public StateSpaceForm(
         StateSpaceStructure structure,
-        int states,
-        bool independentNoise,
+        int dimensions, int season, bool independentNoise,
         ValueList<string> names,
         RealVector deviations
     )
@@ -25,17 +27,19 @@ internal sealed class StateSpaceForm
         this.names = names;
         this.deviations = deviations;
         Structure = structure;
-        States = states;
+        Drifts = HasCoefficients ? null : new(structure == StateSpaceStructure.Trend, season);
+        var states = States = Drifts?.StatesPerColumn * names.Count ?? dimensions;
 
         ValueList<string> numbers = [.. Enumerable.Range(1, states).Select(i => $"{i}")];
         var noise = new VarianceBlock("noiseVariance", Equation.Observation, First: 0, names, independentNoise);
         var level = new VarianceBlock("levelVariance", Equation.State, First: 0, names);
         var state = new VarianceBlock("stateVariance", Equation.State, First: 0, numbers);
+        VarianceBlock[] seasonal = season > 1 ? [new("seasonVariance", Equation.State, Drifts!.FirstSeasonal * names.Count, names)] : [];
         Variances = structure switch
         {
-            StateSpaceStructure.Level => [noise, level],
-            StateSpaceStructure.Trend => [noise, level, new("slopeVariance", Equation.State, names.Count, names)],
-            StateSpaceStructure.General => [noise, state with { Rank = Math.Min(states, names.Count) }],
+            StateSpaceStructure.Level => [noise, level, .. seasonal],
+            StateSpaceStructure.Trend => [noise, level, new("slopeVariance", Equation.State, names.Count, names), .. seasonal],
+StateSpaceStructure.General => [noise, state with { Rank = Math.Min(states, names.Count) }],
             _ => [noise, state],
         };
         Coefficients = HasCoefficients ? [.. CoefficientBlocks(numbers).Where(block => block.Places.Length > 0)] : [];
@@ -44,6 +48,14 @@ internal sealed class StateSpaceForm
     public StateSpaceStructure Structure { get; }
 
     public int States { get; }
+
+    /// <summary>Null unless it is a level or a trend.</summary>
+    public Drifts? Drifts { get; }
+
+    public ValueList<string> Predictors { get; init; } = [];
+
+    /// <summary>Their standard deviations.</summary>
+    public RealVector OfPredictors { get; init; } = [];
 
     public int Columns => names.Count;
 
@@ -70,8 +82,7 @@ internal sealed class StateSpaceForm
             _ => 0,
         };
 
-    /// <summary>A's entry in a level or a trend. The levels come first among the states, and then the slopes.</summary>
-    public double DriftEntry(int i, int j) => j == i || j == i + Columns ? 1 : 0;
+    
 
     /// <summary>An equation's covariance, with each block a function of it and zeros elsewhere.</summary>
     public RealMatrix Assemble(Equation equation, Func<VarianceBlock, RealMatrix> ofBlock)
@@ -137,11 +148,11 @@ internal sealed class StateSpaceForm
     {
         Formulas.RequireCount(p.Offset.Count, Columns, "columns");
         Formulas.RequireCount(p.States, States, "states");
+Formulas.RequireCount(p.Beta?.ColumnCount ?? 0, Predictors.Count, "predictors");
     }
 
     private bool HasMatricesOfDrift(StateSpaceParameters p) =>
-        p.Transition == RealMatrix.Generate(States, States, DriftEntry)
-        && p.Observation == RealMatrix.Identity(States)[..Columns, ..]
+        p.Transition == Drifts!.Transition(Columns) && p.Observation == Drifts.Observation(Columns)
         && p.Offset.All(offset => offset == 0);
 
     private IEnumerable<CoefficientBlock> CoefficientBlocks(ValueList<string> numbers)
@@ -183,14 +194,20 @@ internal sealed class StateSpaceForm
         [
             .. Coefficients.Select(OfCoefficients),
             .. Variances.SelectMany(block =>
-                block.ToBlocks(p.CovarianceOf(block.Equation), RealVector.Generate(States, OfInput))
-            ),
+                block.ToBlocks(p.CovarianceOf(block.Equation), RealVector.Generate(States, OfInput))),
+            .. p.Beta is { } beta ? [OfBeta(beta)] : Array.Empty<Block>(),
         ];
     }
 
+    private Block OfBeta(RealMatrix beta) =>
+        Block
+            .Of(Beta, RealVector.Of(beta.AsSpan()))
+            .WithScale([.. from ofColumn in deviations from ofPredictor in OfPredictors select ofColumn / ofPredictor])
+            .WithLabels([.. from column in names from predictor in Predictors select Columns == 1 ? predictor : $"{column},{predictor}"]);
+
     private StateSpaceParameters FromBlocks(StateSpaceParameters like, IReadOnlyList<Block> blocks)
     {
-        var p = like;
+        var p = Predictors.Count == 0 ? like : like with { Beta = RealMatrix.Of(Columns, Predictors.Count, blocks[^1].Values.AsSpan()) };
         foreach (var (index, block) in Coefficients.Index())
             p = p.WithCoefficients(block.Equation, block.Write(p.Coefficients(block.Equation), blocks[index].Values));
 

@@ -5,8 +5,8 @@ namespace EmFunctional.Models;
 /// <summary>
 /// A linear Gaussian state-space model with k states and p columns:
 /// <code>
-/// xₜ₊₁ = A xₜ + wₜ,        wₜ ~ N(0, Q)
-/// yₜ   = C xₜ + d + εₜ,    εₜ ~ N(0, R)
+/// xₜ₊₁ = A xₜ + wₜ,               wₜ ~ N(0, Q)
+/// yₜ   = C xₜ + d + B uₜ + εₜ,    εₜ ~ N(0, R)
 /// </code>
 /// </summary>
 /// <param name="Transition">A, which is k × k.</param>
@@ -79,6 +79,18 @@ public sealed record StateSpaceParameters(
         get;
         init => field = Sized(value, value?.Count, Offset.Count, nameof(Columns));
     }
+
+    /// <summary>B, with a row for each column and a column for each predictor; null without predictors.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public RealMatrix? Beta
+    {
+        get;
+        init => field = value is null ? null : Shaped(value, Offset.Count, value.ColumnCount, nameof(Beta));
+    }
+
+    /// <summary>The names by which the predictors u are found among a table's columns.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ValueList<string>? Predictors { get; init; }
 
     internal int States => Transition.RowCount;
 

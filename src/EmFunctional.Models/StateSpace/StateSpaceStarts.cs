@@ -22,7 +22,7 @@ internal sealed class StateSpaceStarts(
     private const double SmallestShare = 1e-4;
 
     /// <summary>
-    /// The first starts' shares for the noise, the level and the slope. The maxima of these models differ in which of
+    /// The first starts' shares for the noise, the level, and the slope or the season. The maxima of these models differ in which of
     /// them explains the changes.
     /// </summary>
     private static readonly double[][] Shares =
@@ -52,7 +52,10 @@ internal sealed class StateSpaceStarts(
     {
         var random = seed.CreateRandom();
         var start = form.HasCoefficients ? General(index, random) : Drifting(index, random);
-        return start with { Columns = ParameterColumns.NamesOf(table) };
+        var named = start with { Columns = ParameterColumns.NamesOf(table) };
+        return form.Predictors.Count == 0
+            ? named
+            : named with { Beta = RealMatrix.Generate(form.Columns, form.Predictors.Count, (_, _) => 0), Predictors = form.Predictors };
     }
 
     /// <summary>
@@ -72,13 +75,12 @@ internal sealed class StateSpaceStarts(
     private StateSpaceParameters Drifting(int index, Random random)
     {
         double Share(int block) =>
-            index < Shares.Length ? Shares[index][block] : Math.Pow(SmallestShare, random.NextDouble());
+            index < Shares.Length ? Shares[index][Math.Min(block, 2)] : Math.Pow(SmallestShare, random.NextDouble());
         RealMatrix Variances(VarianceBlock block) =>
             RealMatrix.FromDiagonal(Share(Array.IndexOf(form.Variances, block)) * changes);
 
         return new(
-            RealMatrix.Generate(form.States, form.States, form.DriftEntry),
-            RealMatrix.Identity(form.States)[..form.Columns, ..],
+            form.Drifts!.Transition(form.Columns), form.Drifts.Observation(form.Columns),
             form.Assemble(Equation.State, Variances),
             form.Assemble(Equation.Observation, Variances),
             new double[form.Columns]

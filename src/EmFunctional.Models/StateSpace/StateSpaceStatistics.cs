@@ -22,15 +22,18 @@ public sealed record StateSpaceStatistics : IStatistics<StateSpaceStatistics>
     /// <summary>Of each series' first state on a constant. They are empty under a diffuse start.</summary>
     internal ResidualMoments Starts { get; }
 
+    /// <summary>The score in B, row after row; empty without predictors.</summary>
+    internal RealVector InPredictors { get; init; } = [];
+
     internal EquationSums this[Equation equation] => equation == Equation.State ? Transitions : Observations;
 
     /// <inheritdoc/>
     public StateSpaceStatistics Merge(StateSpaceStatistics other) =>
-        new(Transitions.Merge(other.Transitions), Observations.Merge(other.Observations), Starts.Merge(other.Starts));
+        new(Transitions.Merge(other.Transitions), Observations.Merge(other.Observations), Starts.Merge(other.Starts)) { InPredictors = InPredictors + other.InPredictors };
 
     /// <inheritdoc/>
     public StateSpaceStatistics Scale(double factor) =>
-        new(Transitions.Scale(factor), Observations.Scale(factor), Starts.Scale(factor));
+        new(Transitions.Scale(factor), Observations.Scale(factor), Starts.Scale(factor)) { InPredictors = factor * InPredictors };
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"The sums of {Observations.Moments.Count} steps");

@@ -23,6 +23,9 @@ public sealed record Estimate(
     /// </summary>
     public double? PValue { get; init; }
 
+    /// <summary>The space in which its interval stays.</summary>
+    internal Constraint Constraint { get; init; }
+
     /// <inheritdoc/>
     public override string ToString() =>
         StandardError is { } error ? Invariant($"{Name} = {Value:G7} ± {error:G4}")

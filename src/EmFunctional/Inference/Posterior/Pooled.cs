@@ -20,7 +20,7 @@ public sealed record Pooled
     /// </summary>
     public double DegreesOfFreedom { get; }
 
-    /// <summary>The fraction of information that is missing.</summary>
+    /// <summary>The fraction of information that is missing; NaN with no standard error.</summary>
     public double FractionMissing { get; }
 
     /// <summary>Combines the estimates of one quantity, one from each completed data set.</summary>
@@ -40,12 +40,11 @@ public sealed record Pooled
             completeDegreesOfFreedom ?? 1,
             nameof(completeDegreesOfFreedom)
         );
-        if (level is not (> 0 and < 1))
-            throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
+        CheckLevel(level);
 
-        var all = estimates.ToArray();
+var all = estimates.ToArray();
         if (all.Length < 2)
-            return new EmError.InvalidData("Pooling needs at least two imputations.");
+            return TooFew;
 
         var bad = Array.FindIndex(all, estimate => !IsUsable(estimate));
         if (bad >= 0)
@@ -53,15 +52,65 @@ public sealed record Pooled
             var message = $"{all[bad].Name} has no finite estimate and standard error in imputation {bad + 1}.";
             return new EmError.InvalidData(message) { Row = bad + 1 };
         }
-        var ofEstimates = all.Average(estimate => estimate.DegreesOfFreedom ?? double.PositiveInfinity);
-        return RubinsRules(all, completeDegreesOfFreedom ?? ofEstimates, level);
+        
+        return RubinsRules(all, completeDegreesOfFreedom, Constraint.Real, level);
+    }
+
+    /// <summary>
+    /// Combines every estimate of an analysis. Intervals stay inside their spaces. One that lacks a standard error in
+    /// some imputation is only averaged.
+    /// </summary>
+    /// <param name="analyses">The estimates from each completed data set, with the same labels.</param>
+    /// <param name="level">The intervals' coverage.</param>
+    public static Either<EmError, ValueList<Pooled>> FromAnalyses(IEnumerable<IReadOnlyList<Estimate>> analyses, double level = 0.95)
+    {
+        CheckLevel(level);
+        var all = analyses.ToArray();
+        if (all.Length < 2)
+            return TooFew;
+        if (Array.FindIndex(all, one => !one.Select(own => own.Name).SequenceEqual(all[0].Select(own => own.Name))) is >= 0 and var other)
+            return new EmError.InvalidData($"Imputation {other + 1} has other parameters than the first.");
+
+        Pooled Combined(Estimate first, int index)
+        {
+            var same = Array.ConvertAll(all, one => one[index]);
+            return same.All(IsUsable)
+                ? RubinsRules(same, completeDegreesOfFreedom: null, first.Constraint, level)
+                : new(new(first.Name, same.Average(own => own.Value)), double.NaN, double.NaN);
+        }
+        return all[0].Select(Combined).ToValueList();
+    }
+
+    /// <summary>
+    /// Fits a model to each completed data set, and combines the estimates. The later fits begin at the first, and take
+    /// its labels.
+    /// </summary>
+    /// <param name="models">The same model of each data set.</param>
+    /// <param name="level">The intervals' coverage.</param>
+    public static Either<EmError, ValueList<Pooled>> FromModels<TParams, TStats>(IEnumerable<Model<TParams, TStats>> models, double level = 0.95)
+    {
+        Fit<TParams>? first = null;
+        Either<EmError, ValueList<Estimate>> Analyse(Model<TParams, TStats> model) =>
+            from fit in first is null ? model.Fit().Map(found => first = found) : model.LabelledLike(first.Parameters).Fit(first.Parameters)
+            from errors in model.StandardErrors(fit)
+            select errors.Estimates;
+        return models.Select(Analyse).Collect().Bind(analyses => FromAnalyses(analyses, level));
+    }
+
+    private static EmError.InvalidData TooFew => new("Pooling needs at least two imputations.");
+
+    private static void CheckLevel(double level)
+    {
+        if (level is not (> 0 and < 1))
+            throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
     }
 
     private static bool IsUsable(Estimate estimate) =>
         estimate.StandardError is { } error && error > 0 && double.IsFinite(estimate.Value + error);
 
-    private static Pooled RubinsRules(Estimate[] estimates, double completeDegreesOfFreedom, double level)
+    private static Pooled RubinsRules(Estimate[] estimates, double? completeDegreesOfFreedom, Constraint constraint, double level)
     {
+        var complete = completeDegreesOfFreedom ?? estimates.Average(own => own.DegreesOfFreedom ?? double.PositiveInfinity);
         var m = estimates.Length;
         var mean = estimates.Select(estimate => estimate.Value).Mean();
 
@@ -73,11 +122,11 @@ public sealed record Pooled
         var total = within + dueToMissingData;
 
         var lambda = dueToMissingData / total;
-        var df = BarnardRubin(lambda, observedShare: within / total, m, completeDegreesOfFreedom);
+        var df = BarnardRubin(lambda, observedShare: within / total, m, complete);
         var fractionMissing = lambda + (1 - lambda) * 2 / (df + 3);
 
         var pivot = new Pivot(mean, unit * Math.Sqrt(total), df);
-        var interval = pivot.Interval(Constraint.Real, hasChiSquaredVariances: false, level);
+        var interval = pivot.Interval(constraint, hasChiSquaredVariances: false, level);
         return new(Estimate.Of(estimates[0].Name, mean, pivot, interval), df, fractionMissing);
     }
 

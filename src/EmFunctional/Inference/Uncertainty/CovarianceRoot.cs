@@ -39,7 +39,7 @@ internal sealed record CovarianceRoot(Vector<double>[] Rows, double[][]? Replica
             {
                 var lower = Replicates[index].Quantile((1 - level) / 2);
                 var upper = Replicates[index].Quantile((1 + level) / 2);
-                return new(names[index], value, error, lower, upper);
+                return new(names[index], value, error, lower, upper) { Constraint = constraint(index) };
             }
 
             var freedom = DegreesOfFreedom?[index] ?? double.PositiveInfinity;
@@ -48,8 +48,7 @@ internal sealed record CovarianceRoot(Vector<double>[] Rows, double[][]? Replica
                 names[index],
                 value,
                 pivot,
-                pivot.Interval(constraint(index), HasChiSquaredVariances, level)
-            );
+                pivot.Interval(constraint(index), HasChiSquaredVariances, level)) with { Constraint = constraint(index) };
         }
     }
 }
