@@ -17,6 +17,7 @@ public static class ReadyModels
         ContingencyTable();
         HiddenStates();
         RandomEffects();
+        SplitPlots();
         BinnedValues();
     }
 
@@ -199,6 +200,19 @@ public static class ReadyModels
         // end
         Console.WriteLine(trends.Fit().OrThrow());
         Console.WriteLine(waits.Fit().OrThrow());
+    }
+
+    private static void SplitPlots()
+    {
+        // snippet: multilevel
+        var blocks = GroupingFactor.Of("block", Samples.Texts("oats", "Block"));
+        var plots = GroupingFactor.Of("variety", Samples.Texts("oats", "Variety")).Within(blocks);
+        var oats = Multilevel
+            .Create(Samples.Table("oats", "yield"), Samples.Table("oats", "nitro"), [blocks, plots], reml: true)
+            .OrThrow();
+        var errors = oats.StandardErrors(oats.Fit().OrThrow()).OrThrow();
+        // end
+        Console.WriteLine(errors);
     }
 
     private static void RandomEffects()

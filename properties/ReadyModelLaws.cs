@@ -77,6 +77,11 @@ public class ReadyModelLaws
         ["statespace, diagonal noise"] = [NoWeights],
         ["statespace, more states than columns"] = [NoWeights, .. NoQ],
         ["statespace, free"] = [NoWeights],
+        ["statespace, season"] = [NoWeights],
+        ["statespace, level and predictor"] = [NoWeights, .. NoQ],
+        ["statespace, general and predictor"] = [NoWeights, .. NoQ],
+        ["multilevel"] = [.. NoRows, NoSymmetry, Law.Sampler],
+        ["multilevel, REML"] = [.. NoRows, NoSymmetry, Law.Sampler],
         ["tomography"] = [.. BatchesOnly],
         ["tomography, smooth"] = [.. BatchesOnly, NoSymmetry],
     };
@@ -93,6 +98,7 @@ public class ReadyModelLaws
         ModelPart[] excused = model switch
         {
             "mixed, REML" => [ModelPart.Conjugate, ModelPart.Simulation, ModelPart.ExpectedInformation],
+            "multilevel, REML" => [ModelPart.Simulation],
             "statespace, more states than columns" => [ModelPart.Conjugate, ModelPart.Sampler],
             _ when model.Contains("noise") => [ModelPart.Conjugate, ModelPart.Simulation],
             _ => [ModelPart.Conjugate],

@@ -35,7 +35,14 @@ public static partial class ReadyModels
     }
 
     /// <summary>A row is a whole series with gaps, whose columns follow states that persist or drift.</summary>
-    private static Cases Series(StateSpaceStructure structure, int columns, int? states = null, bool diagonal = false)
+    private static Cases Series(
+        StateSpaceStructure structure,
+        int columns,
+        int? states = null,
+        bool diagonal = false,
+        int? season = null,
+        bool hasPredictor = false
+    )
     {
         double[][] Draw(Random random)
         {
@@ -54,13 +61,20 @@ public static partial class ReadyModels
             return [.. Enumerable.Range(0, SeriesLength).Select(Step)];
         }
 
-        StateSpace Create(double[][][] all) => StateSpace.FromSeries([.. all], structure, states, diagonal).OrThrow();
+        string[] predictors = hasPredictor ? [$"{columns + 1}"] : [];
+        Dataset Table(double[][] steps) =>
+            steps.Select((values, t) => values.Concat(predictors.Select(_ => Sin(t))).ToArray()).ToArray();
+        StateSpace Create(double[][][] all) =>
+            StateSpace
+                .FromSeries([.. all.Select(Table)], structure, states, diagonal, season: season, predictors: predictors)
+                .OrThrow();
 
         static StateSpaceParameters Moved(StateSpaceParameters p) =>
             p with
             {
                 StateCovariance = Stretch * Stretch * p.StateCovariance,
                 NoiseCovariance = Stretch * Stretch * p.NoiseCovariance,
+                Beta = p.Beta is null ? null : Stretch * p.Beta,
                 Offset = p.IsStationary ? [.. p.Offset.Select(ShiftAndScale)] : p.Offset,
             };
 

@@ -96,6 +96,29 @@ public static partial class ReadyModels
             .WithSymmetry("scale of the response", ScaleResponses, ScaleMixed)
             .Without(Law.Simulation, Law.ExpectedInformation);
 
+    /// <summary>Each subject's visits are crossed with their numbers, and only the subjects have slopes.</summary>
+    private static Cases CrossedFactors(bool restricted)
+    {
+        Multilevel Create((double X, double Y)[][] groups)
+        {
+            var rows = groups
+                .SelectMany(
+                    (group, subject) => group.Select((row, visit) => (row.X, Y: row.Y + Sin(3 * visit), subject, visit))
+                )
+                .ToArray();
+            Dataset x = rows.Select(row => row.X).ToArray();
+            GroupingFactor[] factors =
+            [
+                GroupingFactor.Of("visit", rows.Select(row => row.visit)),
+                GroupingFactor.Of("subject", rows.Select(row => row.subject), x),
+            ];
+            return Multilevel.Create(rows.Select(row => row.Y).ToArray(), x, factors, restricted).OrThrow();
+        }
+
+        var cases = Cases.Create(Generators.Rows(12, 20, Subject), Create);
+        return restricted ? cases.Without(Law.Simulation) : cases;
+    }
+
     private static (double X, double Y)[][] ScaleResponses((double X, double Y)[][] groups) =>
         [.. groups.Select(group => group.Select(row => (row.X, ResponseScale * row.Y)).ToArray())];
 

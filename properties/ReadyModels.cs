@@ -55,6 +55,8 @@ public static partial class ReadyModels
         ["mixed, intercepts"] = RandomIntercepts(),
         ["mixed, slopes"] = RandomSlopes(),
         ["mixed, REML"] = RestrictedSlopes(),
+        ["multilevel"] = CrossedFactors(restricted: false),
+        ["multilevel, REML"] = CrossedFactors(restricted: true),
         ["censored"] = Censored(),
         ["censored, truncated"] = CensoredAndTruncated(),
         ["regression mixture, normal"] = TwoRegressions(GlmFamily.Normal),
@@ -69,6 +71,14 @@ public static partial class ReadyModels
         ["statespace, trend"] = Series(StateSpaceStructure.Trend, columns: 1),
         ["statespace, general"] = Series(StateSpaceStructure.General, columns: 2, states: 1),
         ["statespace, diagonal noise"] = Series(StateSpaceStructure.General, columns: 3, states: 2, diagonal: true),
+        ["statespace, season"] = Series(StateSpaceStructure.Level, columns: 1, season: 3),
+        ["statespace, level and predictor"] = Series(StateSpaceStructure.Level, columns: 2, hasPredictor: true),
+        ["statespace, general and predictor"] = Series(
+            StateSpaceStructure.General,
+            columns: 1,
+            states: 1,
+            hasPredictor: true
+        ),
         ["statespace, more states than columns"] = Series(StateSpaceStructure.General, columns: 1, states: 2),
         ["statespace, free"] = Series(StateSpaceStructure.Free, columns: 2, states: 1),
         ["tomography"] = Emission(),

@@ -87,7 +87,7 @@ public class InteractionTests : Shell
     [Theory]
     [InlineData("x:", "a column on each side")]
     [InlineData("x**w", "a column on each side")]
-    [InlineData("x:x", "A power needs a column of its own")]
+    [InlineData("x:x", "Write a power as")]
     [InlineData("x:height", "no column height")]
     [InlineData("x,x", "x is given twice")]
     [InlineData("x:Freq", "Freq is given twice")]

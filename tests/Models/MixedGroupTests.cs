@@ -67,13 +67,6 @@ public class MixedGroupTests : Shell
         Refused("predict @fit.json data/orthodont.csv", "effects in its settings are damaged");
     }
 
-    [Theory]
-    [InlineData("--group Subject,Sex")]
-    [InlineData("--group Sex/Subject")]
-    [InlineData("--group Subject --group Sex")]
-    public void Several_grouping_factors_are_a_stated_limit(string groups) =>
-        Refused($"{Orthodont} {groups}", "limited to one grouping factor");
-
     private static double[] WithEffects(Result predicted) =>
         [.. Cells(predicted.Out)[1..].Select(row => Number(row[1]))];
 }

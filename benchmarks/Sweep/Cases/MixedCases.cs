@@ -26,4 +26,54 @@ internal static class MixedCases
             () => Answer.Of(LinearMixed.Create(y, x, z, groups, threads: 1), model => model)
         );
     }
+
+    /// <summary>Random intercepts of two factors, crossed or nested, with some cells empty.</summary>
+    public static Case TwoFactors(Random random)
+    {
+        var (outer, inner) = (random.OneOf(4, 6), random.OneOf(3, 4));
+        var isNested = random.Chance(0.5);
+        int[] cells =
+        [
+            .. Enumerable.Range(0, outer * inner).SelectMany(cell => Enumerable.Repeat(cell, random.Next(4))),
+        ];
+        int[][] groups =
+        [
+            [.. cells.Select(cell => cell / inner)],
+            [.. cells.Select(cell => isNested ? cell : cell % inner)],
+        ];
+
+        double[] Effects(double spread) => Awkward.Many(outer * inner, _ => spread * random.Gauss());
+        var effects = Array.ConvertAll(groups, _ => Effects(random.OneOf(0, 0.3, 1, 5)));
+        var plain = Awkward.Many(cells.Length, _ => random.Gauss());
+        var x = random.Disguise(plain);
+        var y = random.Disguise(
+            Awkward.Many(cells.Length, i =>
+                effects[0][groups[0][i]] + effects[1][groups[1][i]] + plain[i] / 2 + random.Gauss()
+            )
+        );
+
+        var response = new Column(y);
+        Column[] predictors = [new(x)];
+        Func<int, int, double> Sharing(int[] labels) => (i, j) => labels[i] == labels[j] ? 1 : 0;
+        var reference = new ComponentsReference(
+            response.Standard,
+            [
+                [.. y.Select(_ => 1.0)],
+                predictors[0].Standard,
+            ],
+            [.. groups.Select(Sharing), (i, j) => i == j ? 1 : 0],
+            response.Spread,
+            (beta, variances) => [.. response.RestoreLine(beta, predictors), .. variances],
+            values => (response.StandardiseLine(values, predictors), values[2..])
+        );
+        GroupingFactor[] factors = [GroupingFactor.Of("a", groups[0]), GroupingFactor.Of("b", groups[1])];
+        return new(
+            Case.Table(
+                "y, x and two groups",
+                [y, x, .. groups.Select(labels => Array.ConvertAll(labels, label => (double)label))]
+            ),
+            reference,
+            () => Answer.Of(Multilevel.Create(y, x, factors, threads: 1), model => model)
+        );
+    }
 }

@@ -9,6 +9,7 @@ internal sealed class Column
     /// <param name="hasHeavyTails">Whether to standardise by medians, since a few rows would rule the moments.</param>
     public Column(double[] raw, bool hasHeavyTails = false)
     {
+        Raw = raw;
         double[] seen = [.. raw.Where(double.IsFinite).DefaultIfEmpty(0)];
         Centre = hasHeavyTails ? seen.Median() : seen.Average();
 
@@ -18,6 +19,8 @@ internal sealed class Column
         Standard = [.. raw.Select(Standardise)];
         LogJacobian = -raw.Count(double.IsFinite) * Math.Log(Spread);
     }
+
+    public double[] Raw { get; }
 
     public double Centre { get; }
 

@@ -76,10 +76,13 @@ internal static class ClusterCommand
     {
         var responses = arguments.RequiredList(RegressionCommand.Responses);
         var predictors = arguments.List(Options.Predictors);
-        if (predictors.FirstOrDefault(term => term.AsSpan().ContainsAny(":*^") || term.StartsWith("log(", StringComparison.Ordinal)) is { } interaction)
-            throw new UsageException(
-                $"On a cluster, the term {interaction} must be a column with a plain name."
-            );
+        if (
+            predictors.FirstOrDefault(term =>
+                term.AsSpan().ContainsAny(":*^") || term.StartsWith("log(", StringComparison.Ordinal)
+            ) is
+            { } interaction
+        )
+            throw new UsageException($"On a cluster, the term {interaction} must be a column with a plain name.");
 
         using var table = ClusterTable.Open(arguments, [.. responses, .. predictors], required: predictors);
         var model = table.Model(ShardRecipe.Regression(responses.Length)).OrThrow();

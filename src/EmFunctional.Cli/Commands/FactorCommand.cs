@@ -27,7 +27,8 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
 
     private static readonly Option<string> Rotation = Options.Value(
         "--rotation",
-        "none|varimax|oblimin|promax", "Also give these loadings with their errors, and let predict score in that rotation. Default: none."
+        "none|varimax|oblimin|promax",
+        "Also give these loadings with their errors, and let predict score in that rotation. Default: none."
     );
 
     private static readonly Option<string> Anchors = Options.Value(
@@ -54,7 +55,9 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
                 Rule,
                 Isotropic,
                 Rotation,
-                Anchors, Rows, Options.Columns,
+                Anchors,
+                Rows,
+                Options.Columns,
                 .. Options.Weighting,
                 .. Options.Fitting,
                 .. Options.Reading,
@@ -104,11 +107,19 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
         if (arguments.Has(Options.Weights))
             throw new UsageException("A matrix takes no --weights.");
         var matrix = file.File.SymmetricMatrix()
-            ?? throw new UsageException($"--rows is for a symmetric matrix with a positive diagonal, or one triangle of it, and {file.File.Name} is not that.");
-        var chosen = arguments.Has(Options.Columns) ? Array.ConvertAll(file.Find(arguments.List(Options.Columns)), file.Numeric) : matrix;
+            ?? throw new UsageException(
+                $"--rows is for a symmetric matrix with a positive diagonal, or one triangle of it, and {file.File.Name} is not that."
+            );
+        var chosen = arguments.Has(Options.Columns)
+            ? Array.ConvertAll(file.Find(arguments.List(Options.Columns)), file.Numeric)
+            : matrix;
         if (chosen.Except(matrix).FirstOrDefault() is { } stray)
             throw new UsageException($"Column {stray.Name} is not one of the matrix's.");
-        return new FactorCommand(file.Take(chosen.Select(column => Array.IndexOf(matrix, column))), chosen, start).Search();
+        return new FactorCommand(
+            file.Take(chosen.Select(column => Array.IndexOf(matrix, column))),
+            chosen,
+            start
+        ).Search();
     }
 
     /// <summary>Fits each number of factors, and reports the best.</summary>
@@ -128,7 +139,11 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
             HasIcl = false,
         };
         var ranked = table.Unwrap(
-            search.Rank(own => RowsOfMatrix is { } rows ? FactorModel.ChooseFromMatrix(Matrix(), rows, range?.Each(), Names, IsIsotropic, anchors, own) : FactorModel.Choose(Data, range?.Each(), IsIsotropic, anchors, criterion, own))
+            search.Rank(own =>
+                RowsOfMatrix is { } rows
+                    ? FactorModel.ChooseFromMatrix(Matrix(), rows, range?.Each(), Names, IsIsotropic, anchors, own)
+                    : FactorModel.Choose(Data, range?.Each(), IsIsotropic, anchors, criterion, own)
+            )
         );
         var tried = (Least: ranked.Min(candidate => candidate.Size), Most: ranked.Max(candidate => candidate.Size));
         if (isSearch && ranked[0].Size == tried.Most && tried.Most < MostDimensions())
@@ -140,7 +155,9 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
 
     /// <summary>An empty cell takes the value of its mirror image.</summary>
     private RealMatrix Matrix() =>
-        RealMatrix.Generate(columns.Length, columns.Length, (i, j) => double.IsNaN(Data[i, j]) ? Data[j, i] : Data[i, j]);
+        RealMatrix.Generate(columns.Length, columns.Length, (i, j) =>
+            double.IsNaN(Data[i, j]) ? Data[j, i] : Data[i, j]
+        );
 
     private Job<FactorParameters, Moments> JobOf(FactorModel model)
     {
@@ -151,9 +168,13 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
             settings["input"] = ["matrix"];
 
         var oblique = Oblique(RotationWord);
-        var rotated = oblique is not null ? model.WithOblique(oblique.Value) : RotationWord == "varimax" ? model.WithVarimax() : model;
+        var rotated =
+            oblique is not null ? model.WithOblique(oblique.Value)
+            : RotationWord == "varimax" ? model.WithVarimax()
+            : model;
         var method = IsIsotropic ? "Probabilistic PCA" : "Factor analysis";
-        var title = $"{method} of dimension {model.Dimensions} on {RowsOfMatrix ?? table.Count} rows of {columns.Length} columns";
+        var title =
+            $"{method} of dimension {model.Dimensions} on {RowsOfMatrix ?? table.Count} rows of {columns.Length} columns";
         var cost = columns.Length + (HasGaps ? CostOfIncompleteRow * table.Count : 0);
         return new(rotated, title, settings, cost)
         {

@@ -23,9 +23,19 @@ internal static class FactorReport
         string[] numbered = [.. factors.Select(a => $"factor{a + 1}")];
         Section[] sections =
         [
-            new("loadings", $"Standardised {Word(rotation)} loadings", ["column", .. numbered, "uniqueness"], [.. names.Select(OfColumn)]),
+            new(
+                "loadings",
+                $"Standardised {Word(rotation)} loadings",
+                ["column", .. numbered, "uniqueness"],
+                [.. names.Select(OfColumn)]
+            ),
             new("explained", "Shares of the standardised variance", ["factor", "share"], [.. factors.Select(OfFactor)]),
-            new("factorCorrelations", "Correlations of the factors", ["factor", .. numbered], [.. factors.Select(WithOthers)]),
+            new(
+                "factorCorrelations",
+                "Correlations of the factors",
+                ["factor", .. numbered],
+                [.. factors.Select(WithOthers)]
+            ),
         ];
         return rotation is null ? sections[..^1] : sections;
     }
@@ -40,7 +50,15 @@ internal static class FactorReport
         }
 
         string[] fields = ["chiSquared", "degreesOfFreedom", "pValue", "rmsea"];
-        return [Section.OfOneRow("goodnessOfFit", "Test against any covariance", fields, [test.ChiSquared, test.DegreesOfFreedom, test.PValue, test.Rmsea])];
+        return
+        [
+            Section.OfOneRow(
+                "goodnessOfFit",
+                "Test against any covariance",
+                fields,
+                [test.ChiSquared, test.DegreesOfFreedom, test.PValue, test.Rmsea]
+            ),
+        ];
     }
 
     public static Figure Picture(FactorParameters parameters, ObliqueRotation? rotation)
@@ -56,13 +74,18 @@ internal static class FactorReport
 
     private static string Word(ObliqueRotation? rotation) => rotation?.ToString().ToLowerInvariant() ?? "varimax";
 
-    private static (RealMatrix Loadings, RealMatrix Correlations) Standardised(FactorParameters parameters, ObliqueRotation? rotation)
+    private static (RealMatrix Loadings, RealMatrix Correlations) Standardised(
+        FactorParameters parameters,
+        ObliqueRotation? rotation
+    )
     {
         var oblique = rotation is null ? null : FactorModel.Oblique(parameters, rotation.Value);
         var loadings = oblique?.Loadings ?? FactorModel.Varimax(parameters).Loadings;
         var variances = parameters.Variances();
         return (
-            RealMatrix.Generate(loadings.RowCount, loadings.ColumnCount, (j, a) => loadings[j, a] / Math.Sqrt(variances[j])),
+            RealMatrix.Generate(loadings.RowCount, loadings.ColumnCount, (j, a) =>
+                loadings[j, a] / Math.Sqrt(variances[j])
+            ),
             oblique?.Correlations ?? RealMatrix.Identity(loadings.ColumnCount)
         );
     }

@@ -53,7 +53,9 @@ internal static class ImputeCommand
             [
                 Imputations,
                 Out,
-                Draws, Saved, Verbatim,
+                Draws,
+                Saved,
+                Verbatim,
                 ImputedColumns.Bounds,
                 ImputedColumns.Factors,
                 Options.Columns,
@@ -127,7 +129,9 @@ internal static class ImputeCommand
         if (arguments.Given.Except(applying).FirstOrDefault() is { } stray)
             throw new UsageException($"{stray.Name} does not go with --model, which fits nothing.");
         if (saved.Model != "normal")
-            throw new UsageException($"{saved.Name} is a fit of the model {saved.Model}, and not one that impute saved.");
+            throw new UsageException(
+                $"{saved.Name} is a fit of the model {saved.Model}, and not one that impute saved."
+            );
 
         var table = Table.Read(arguments, saved);
         var columns = new ImputedColumns(table, saved.Settings);
@@ -135,7 +139,9 @@ internal static class ImputeCommand
 
         var parameters = saved.Parameters<NormalParameters>();
         LanguageExt.Either<EmError, Dataset> Draw(string _, int index) =>
-            table.Unwrap(MultivariateNormal.Fill(parameters, columns.Data, columns.Allowed, arguments.Seed.Split(index)));
+            table.Unwrap(
+                MultivariateNormal.Fill(parameters, columns.Data, columns.Allowed, arguments.Seed.Split(index))
+            );
         WriteFiles(paths.Select(Draw), paths, table, columns);
         foreach (var path in paths)
             arguments.Terminal.Out.WriteLine(Terminal.Safe(path));
@@ -162,7 +168,9 @@ internal static class ImputeCommand
     private static void WriteFiles(
         IEnumerable<LanguageExt.Either<EmError, Dataset>> draws,
         string[] paths,
-        Table table, ImputedColumns columns)
+        Table table,
+        ImputedColumns columns
+    )
     {
         var terminal = table.Arguments.Terminal;
         var folder = table.Arguments.Required(Out);

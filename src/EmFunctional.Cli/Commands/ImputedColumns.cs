@@ -54,13 +54,19 @@ internal sealed class ImputedColumns
         Settings = saved;
         Data = InModel(Terms.Predictors(table, saved.Many("columns"), saved), saved);
 
-        var isModelled = table.Find(saved.Many("columns")).ToLookup(column => CodeNames(column).All(Data.Names.Contains));
+        var isModelled = table
+            .Find(saved.Many("columns"))
+            .ToLookup(column => CodeNames(column).All(Data.Names.Contains));
         Columns = [.. isModelled[true]];
         if (isModelled[false].Where(column => column.FilledCount < table.Count).ToArray() is [_, ..] gaps)
-            table.Arguments.Terminal.Note($"The gaps in {Column.ListNames(gaps)} stay, since the model set it aside as redundant.");
+            table.Arguments.Terminal.Note(
+                $"The gaps in {Column.ListNames(gaps)} stay, since the model set it aside as redundant."
+            );
 
         AllowedValues? Rule(Column column) =>
-            LevelsOf(column) is null ? SavedRange.Read(saved, column.Name)?.Rule(column.Name) : AllowedValues.Categories(CodeNames(column));
+            LevelsOf(column) is null
+                ? SavedRange.Read(saved, column.Name)?.Rule(column.Name)
+                : AllowedValues.Categories(CodeNames(column));
         Allowed = [.. Columns.Select(Rule).OfType<AllowedValues>()];
     }
 
@@ -89,7 +95,10 @@ internal sealed class ImputedColumns
         var bounds = ReadBounds(table.File.Columns.ToArray());
         foreach (var column in Columns.Where(column => LevelsOf(column) is null))
         {
-            double[] allowed = [.. ObservedValues(column).Where(value => bounds.GetValueOrDefault(column)?.Excludes(value) != true)];
+            double[] allowed =
+            [
+                .. ObservedValues(column).Where(value => bounds.GetValueOrDefault(column)?.Excludes(value) != true),
+            ];
             if (allowed.Length > 1)
                 SavedRange.Of(allowed).AddTo(all, column.Name);
         }
@@ -105,12 +114,13 @@ internal sealed class ImputedColumns
         var observed = Data.Select(names);
         var drawn = completed.Select(names);
         var levels = LevelsOf(column);
-var range = SavedRange.Read(Settings, column.Name);
+        var range = SavedRange.Read(Settings, column.Name);
 
-string Text(int row)
+        string Text(int row)
         {
             if (levels is null)
-                return (range?.Nearest(drawn[row, 0]) ?? drawn[row, 0]).ToString(CultureInfo.InvariantCulture)
+                return (range?.Nearest(drawn[row, 0]) ?? drawn[row, 0])
+                    .ToString(CultureInfo.InvariantCulture)
                     .Replace('.', table.File.Part.Layout?.Cells.Decimal ?? '.');
 
             // No indicator is on for the first level.

@@ -9,7 +9,9 @@ internal sealed class InnovationReport(Dataset[] series, Settings settings)
     /// <summary>In a very long series, smaller correlations are significant and change no forecast.</summary>
     private const double NotableCorrelation = 0.1;
 
-    /// <summary>A correlation at a shorter lag than the quarters' points to the dynamics, and not to a season.</summary>
+    /// <summary>
+    /// A correlation at a shorter lag than the quarters' points to the dynamics, and not to a season.
+    /// </summary>
     private const int ShortestSeason = 4;
 
     private ValueList<InnovationTests>? known;
@@ -17,9 +19,28 @@ internal sealed class InnovationReport(Dataset[] series, Settings settings)
     public Section[] Sections(StateSpaceParameters parameters)
     {
         static object?[] Row(InnovationTests t) =>
-            [t.Column, t.Autocorrelations.Count, t.LjungBox, t.LjungBoxPValue, t.JarqueBera, t.JarqueBeraPValue, t.VarianceRatio, t.VarianceRatioPValue];
+            [
+                t.Column,
+                t.Autocorrelations.Count,
+                t.LjungBox,
+                t.LjungBoxPValue,
+                t.JarqueBera,
+                t.JarqueBeraPValue,
+                t.VarianceRatio,
+                t.VarianceRatioPValue,
+            ];
 
-        string[] fields = ["column", "lags", "ljungBox", "ljungBoxP", "jarqueBera", "jarqueBeraP", "varianceRatio", "varianceRatioP"];
+        string[] fields =
+        [
+            "column",
+            "lags",
+            "ljungBox",
+            "ljungBoxP",
+            "jarqueBera",
+            "jarqueBeraP",
+            "varianceRatio",
+            "varianceRatioP",
+        ];
         const string Title = "Tests of the innovations, for independence, normality and a constant variance";
         return Tests(parameters) is [_, ..] tests ? [new("innovations", Title, fields, [.. tests.Select(Row)])] : [];
     }
@@ -28,16 +49,22 @@ internal sealed class InnovationReport(Dataset[] series, Settings settings)
     public string[] Warnings(StateSpaceParameters parameters)
     {
         var tests = Tests(parameters);
-        var worst = tests.Where(own => own.Autocorrelations.Max(Math.Abs) > NotableCorrelation).MinBy(own => own.LjungBoxPValue);
+        var worst = tests
+            .Where(own => own.Autocorrelations.Max(Math.Abs) > NotableCorrelation)
+            .MinBy(own => own.LjungBoxPValue);
         if (worst is null || !(worst.LjungBoxPValue * tests.Count < FalseAlarms))
             return [];
 
         var (index, correlation) = worst.Autocorrelations.Index().MaxBy(lag => lag.Item);
         var mayLackSeason = index + 1 >= ShortestSeason && !settings.ContainsKey("season");
-        var advice = mayLackSeason ? $"Try --season {index + 1}." : "Try another --structure, more --dimensions, or --predictors.";
+        var advice = mayLackSeason
+            ? $"Try --season {index + 1}."
+            : "Try another --structure, more --dimensions, or --predictors.";
         return
         [
-            Invariant($"The errors of prediction of {worst.Column} are correlated, by {correlation:F2} at lag {index + 1}, so forecasts and intervals are not to be trusted. {advice}"),
+            Invariant(
+                $"The errors of prediction of {worst.Column} are correlated, by {correlation:F2} at lag {index + 1}, so forecasts and intervals are not to be trusted. {advice}"
+            ),
         ];
     }
 

@@ -60,7 +60,9 @@ internal static class MixedCommand
 
         if (data.Factors is not [var only])
         {
-            var multilevel = table.Unwrap(Multilevel.Create(data.Y, data.X, data.Groupings, restricted, arguments.Threads));
+            var multilevel = table.Unwrap(
+                Multilevel.Create(data.Y, data.X, data.Groupings, restricted, arguments.Threads)
+            );
             return Fit(table, settings, data, multilevel, multilevel.SampleSize);
         }
 
@@ -72,19 +74,29 @@ internal static class MixedCommand
         return Fit(table, settings, data, model, model.SampleSize);
     }
 
-    private static int Fit<TParams, TStats>(Table table, Settings settings, MixedData data, Model<TParams, TStats> model, double rows)
+    private static int Fit<TParams, TStats>(
+        Table table,
+        Settings settings,
+        MixedData data,
+        Model<TParams, TStats> model,
+        double rows
+    )
         where TParams : notnull
     {
         var method = table.Arguments.Flag(Reml) ? " by REML" : "";
-        var groups = data.Factors.Select(factor => $"{factor.Labels.Distinct().Count()} groups{(data.Factors.Length > 1 ? $" of {factor.Name}" : "")}");
+        var groups = data.Factors.Select(factor =>
+            $"{factor.Labels.Distinct().Count()} groups{(data.Factors.Length > 1 ? $" of {factor.Name}" : "")}"
+        );
         var title = $"Linear mixed model{method} on {data.Y.RowCount} rows in {string.Join(" and ", groups)}";
 
-        Dictionary<string, RealVector>[] EffectsAt(TParams parameters) => data.Effects(MixedData.InGeneral(parameters)).OrThrow();
+        Dictionary<string, RealVector>[] EffectsAt(TParams parameters) =>
+            data.Effects(MixedData.InGeneral(parameters)).OrThrow();
         var job = new Job<TParams, TStats>(model, title, settings, CostOfGroups + data.Y.RowCount)
         {
             SavedSettings = parameters => SavedEffects.AddTo(settings, EffectsAt(parameters)),
             Sections = parameters => [EffectsSection(EffectsAt(parameters), data)],
-            Figures = parameters => [Picture(data.Fitted(MixedData.InGeneral(parameters).Coefficients, EffectsAt(parameters)), data)],
+            Figures = parameters =>
+                [Picture(data.Fitted(MixedData.InGeneral(parameters).Coefficients, EffectsAt(parameters)), data)],
         };
         var fitting = new Fitting<TParams, TStats>(table.Arguments, job);
         var fit = fitting.Fit().OrThrow();
@@ -124,7 +136,9 @@ internal static class MixedCommand
         return (table, settings);
     }
 
-    /// <summary>Each grouping factor, as the columns whose combinations are its groups. a/b is a and a:b, as in R.</summary>
+    /// <summary>
+    /// Each grouping factor, as the columns whose combinations are its groups. a/b is a and a:b, as in R.
+    /// </summary>
     private static Column[][] FindGroups(Table file)
     {
         var given = file.Arguments.Repeated(Group);
@@ -132,7 +146,8 @@ internal static class MixedCommand
             throw Arguments.Absent(Group);
 
         // A column whose own name holds a sign is taken as that column.
-        string[] Split(string text, params char[] signs) => file.Has(text) ? [text] : text.Split(signs, StringSplitOptions.TrimEntries);
+        string[] Split(string text, params char[] signs) =>
+            file.Has(text) ? [text] : text.Split(signs, StringSplitOptions.TrimEntries);
         IEnumerable<Column[]> Nesting(string item)
         {
             var levels = Array.ConvertAll(Split(item, '/'), level => Split(level, ':'));
@@ -144,9 +159,16 @@ internal static class MixedCommand
     private static Section EffectsSection(Dictionary<string, RealVector>[] effects, MixedData data)
     {
         var hasSeveral = effects.Length > 1;
-        object?[] Row(string factor, KeyValuePair<string, RealVector> own) => [own.Key, .. own.Value, .. hasSeveral ? [factor] : Array.Empty<object>()];
+        object?[] Row(string factor, KeyValuePair<string, RealVector> own) =>
+            [own.Key, .. own.Value, .. hasSeveral ? [factor] : Array.Empty<object>()];
 
-        string[] fields = ["group", "intercept", .. data.Z.Names.Select(name => $"slope[{name}]"), .. hasSeveral ? ["factor"] : Array.Empty<string>()];
+        string[] fields =
+        [
+            "group",
+            "intercept",
+            .. data.Z.Names.Select(name => $"slope[{name}]"),
+            .. hasSeveral ? ["factor"] : Array.Empty<string>(),
+        ];
         var rows = data.Factors.SelectMany((factor, k) => effects[k].Select(own => Row(factor.Name, own)));
         return new("effects", "Predicted effects", fields, [.. rows]);
     }

@@ -9,14 +9,16 @@ namespace EmFunctional.Cli;
 /// <param name="Factors">Each grouping factor, with each row's group, or null where that is missing.</param>
 internal sealed record MixedData(Dataset Y, Dataset X, Dataset Z, (string Name, string?[] Labels)[] Factors)
 {
-    public GroupingFactor[] Groupings => [.. Factors.Select(factor => GroupingFactor.Of(factor.Name, factor.Labels, Z))];
+    public GroupingFactor[] Groupings =>
+        [.. Factors.Select(factor => GroupingFactor.Of(factor.Name, factor.Labels, Z))];
 
     /// <summary>Without a column for the response, it is missing in each row.</summary>
     public static MixedData Read(Table table, Settings settings)
     {
         string?[] Within(string?[] outer, string?[] inner) =>
             [.. outer.Zip(inner, (a, b) => a is null || b is null ? null : GroupingFactor.Nested(a, b))];
-        string?[] Labels(string factor) => table.Find(Terms.ColumnsOf([factor], settings)).Select(table.Labels).Aggregate(Within);
+        string?[] Labels(string factor) =>
+            table.Find(Terms.ColumnsOf([factor], settings)).Select(table.Labels).Aggregate(Within);
 
         var response = settings.One("response");
         var y = table.Has(response) ? table.Values(response) : [.. Enumerable.Repeat(double.NaN, table.Count)];
@@ -30,15 +32,27 @@ internal sealed record MixedData(Dataset Y, Dataset X, Dataset Z, (string Name, 
 
     /// <summary>The parameters of either mixed model, as those of any number of factors.</summary>
     public static MultilevelParameters InGeneral(object parameters) =>
-        parameters is MixedParameters one ? new(one.Coefficients, [one.Random], one.ResidualVariance) : (MultilevelParameters)parameters;
+        parameters is MixedParameters one
+            ? new(one.Coefficients, [one.Random], one.ResidualVariance)
+            : (MultilevelParameters)parameters;
 
-    /// <summary>For each factor, its groups' effects given the rows, in order of first appearance. Every row needs its groups.</summary>
+    /// <summary>
+    /// For each factor, its groups' effects given the rows, in order of first appearance. Every row needs its groups.
+    /// </summary>
     public Either<EmError, Dictionary<string, RealVector>[]> Effects(MultilevelParameters p)
     {
         if (Factors is not [var only])
-            return Multilevel.Predict(p, Y, X, Groupings).Map(all => all.Select(own => own.ToDictionary(one => one.Group, one => one.Mean)).ToArray());
+            return Multilevel
+                .Predict(p, Y, X, Groupings)
+                .Map(all => all.Select(own => own.ToDictionary(one => one.Group, one => one.Mean)).ToArray());
 
-        return from effects in LinearMixed.Predict(new(p.Coefficients, p.Random[0], p.ResidualVariance), Y, X, Z, only.Labels)
+        return from effects in LinearMixed.Predict(
+                new(p.Coefficients, p.Random[0], p.ResidualVariance),
+                Y,
+                X,
+                Z,
+                only.Labels
+            )
             select new[] { effects.ToDictionary(own => own.Group!, own => own.Mean) };
     }
 
@@ -48,7 +62,8 @@ internal sealed record MixedData(Dataset Y, Dataset X, Dataset Z, (string Name, 
         double OfGroup(Dictionary<string, RealVector> known, string? group, int row) =>
             group is not null && known.TryGetValue(group, out var b) ? LinearPredictor.At(b, Z, row) : 0;
         double OfRow(int row) =>
-            LinearPredictor.At(coefficients, X, row) + effects.Select((known, k) => OfGroup(known, Factors[k].Labels[row], row)).Sum();
+            LinearPredictor.At(coefficients, X, row)
+            + effects.Select((known, k) => OfGroup(known, Factors[k].Labels[row], row)).Sum();
         return [.. Enumerable.Range(0, Y.RowCount).Select(OfRow)];
     }
 }

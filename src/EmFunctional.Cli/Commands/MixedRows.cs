@@ -11,19 +11,33 @@ internal sealed class MixedRows
     public MixedRows(SavedFile saved, Table rows)
     {
         var data = MixedData.Read(rows, saved.Settings);
-        var parameters = data.Factors.Length == 1 ? MixedData.InGeneral(saved.Parameters<MixedParameters>()) : saved.Parameters<MultilevelParameters>();
+        var parameters =
+            data.Factors.Length == 1
+                ? MixedData.InGeneral(saved.Parameters<MixedParameters>())
+                : saved.Parameters<MultilevelParameters>();
         var effectCount = data.Z.ColumnCount + 1;
-        if (parameters.Coefficients.Count != data.X.ColumnCount + 1 || !parameters.Random.Select(g => g.Dimension).SequenceEqual(data.Factors.Select(_ => effectCount)))
+        if (
+            parameters.Coefficients.Count != data.X.ColumnCount + 1
+            || !parameters.Random.Select(g => g.Dimension).SequenceEqual(data.Factors.Select(_ => effectCount))
+        )
             throw new UsageException($"{saved.Name}: the parameters do not match the predictors in its settings.");
 
         // A fitted group keeps the effects that were saved. Rows whose groups are all new give those theirs.
         var ofFitted = SavedEffects.Read(saved, effectCount);
         bool InformsNewGroups(int i) =>
-            !double.IsNaN(data.Y[i, 0]) && data.Factors.Index().All(one => one.Item.Labels[i] is { } group && !ofFitted[one.Index].ContainsKey(group));
+            !double.IsNaN(data.Y[i, 0])
+            && data.Factors.Index()
+                .All(one => one.Item.Labels[i] is { } group && !ofFitted[one.Index].ContainsKey(group));
 
         var informing = rows.Take(Enumerable.Range(0, rows.Count).Where(InformsNewGroups));
-        var ofNew = informing.Count > 0 ? informing.Unwrap(MixedData.Read(informing, saved.Settings).Effects(parameters)) : null;
-        Dictionary<string, RealVector>[] effects = [.. ofFitted.Select((own, k) => own.Concat(ofNew?[k] ?? []).ToDictionary())];
+        var ofNew =
+            informing.Count > 0
+                ? informing.Unwrap(MixedData.Read(informing, saved.Settings).Effects(parameters))
+                : null;
+        Dictionary<string, RealVector>[] effects =
+        [
+            .. ofFitted.Select((own, k) => own.Concat(ofNew?[k] ?? []).ToDictionary()),
+        ];
         NoteUnknownGroups(data, effects, rows.Arguments.Terminal);
 
         withoutEffects = data.Fitted(parameters.Coefficients, effects: []);
@@ -37,7 +51,10 @@ internal sealed class MixedRows
 
     private static void NoteUnknownGroups(MixedData data, Dictionary<string, RealVector>[] effects, Terminal terminal)
     {
-        string[] unknown = [.. data.Factors.SelectMany((factor, k) => factor.Labels.OfType<string>().Except(effects[k].Keys))];
+        string[] unknown =
+        [
+            .. data.Factors.SelectMany((factor, k) => factor.Labels.OfType<string>().Except(effects[k].Keys)),
+        ];
         if (unknown.Length == 0)
             return;
 

@@ -91,7 +91,8 @@ internal sealed class PredictCommand(SavedFile saved, Table table)
         var parameters = saved.Parameters<FactorParameters>();
         var rotation = Settings.ContainsKey("rotation") ? Settings.One("rotation") : null;
         var rotated = rotation == "varimax" ? FactorModel.Varimax(parameters) : parameters;
-        return By(FactorModel.Of(rotated.Loadings.ColumnCount, rotation: FactorCommand.Oblique(rotation)),
+        return By(
+            FactorModel.Of(rotated.Loadings.ColumnCount, rotation: FactorCommand.Oblique(rotation)),
             table,
             table.Numbers(table.Find(Settings.Many("columns"))),
             rotated

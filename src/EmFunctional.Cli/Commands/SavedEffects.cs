@@ -49,5 +49,7 @@ internal static class SavedEffects
     /// intercept first.
     /// </summary>
     private static IEnumerable<(string Groups, string Effects)> Keys(Settings settings) =>
-        settings.Many("group") is [_, _, ..] several ? several.Select(factor => ($"groups of {factor}", $"effects of {factor}")) : [("groups", "effects")];
+        settings.Many("group") is [_, _, ..] several
+            ? several.Select(factor => ($"groups of {factor}", $"effects of {factor}"))
+            : [("groups", "effects")];
 }

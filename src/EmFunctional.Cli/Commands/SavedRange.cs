@@ -8,7 +8,13 @@ internal sealed record SavedRange(double Least, double Most, double Step)
 {
     /// <summary>The range of a column's different values.</summary>
     public static SavedRange Of(double[] values) =>
-        new(values.Min(), values.Max(), values.Length == 2 ? values.Max() - values.Min() : values.All(double.IsInteger) ? 1 : 0);
+        new(
+            values.Min(),
+            values.Max(),
+            values.Length == 2 ? values.Max() - values.Min()
+                : values.All(double.IsInteger) ? 1
+                : 0
+        );
 
     /// <summary>Null for a column of categories, and in a fit that has no ranges.</summary>
     public static SavedRange? Read(Settings settings, string column) =>
@@ -24,7 +30,9 @@ internal sealed record SavedRange(double Least, double Most, double Step)
 
     /// <summary>Each step has the half of a step on either side of it.</summary>
     public AllowedValues Rule(string column) =>
-        this is (0, 1, 1) ? AllowedValues.Categories(column) : AllowedValues.Between(column, Least - Step / 2, Most + Step / 2);
+        this is (0, 1, 1)
+            ? AllowedValues.Categories(column)
+            : AllowedValues.Between(column, Least - Step / 2, Most + Step / 2);
 
     /// <summary>The nearest value that the column can have.</summary>
     public double Nearest(double drawn) =>

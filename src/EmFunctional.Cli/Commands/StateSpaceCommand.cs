@@ -19,7 +19,8 @@ internal static class StateSpaceCommand
 
     private static readonly Option<string> Dimensions = Options.Value(
         "--dimensions",
-        "K|1-3", "The number of states of the general structure, or a range to choose from by BIC. Default: 1."
+        "K|1-3",
+        "The number of states of the general structure, or a range to choose from by BIC. Default: 1."
     );
 
     private static readonly Option<string> Season = Options.Value(
@@ -49,7 +50,12 @@ internal static class StateSpaceCommand
             Options:
             [
                 Structure,
-                Dimensions, Season, Options.Predictors, Options.Factors, Noise, Initial,
+                Dimensions,
+                Season,
+                Options.Predictors,
+                Options.Factors,
+                Noise,
+                Initial,
                 .. SequenceRows.Choices,
                 Options.Columns,
                 .. Options.Fitting,
@@ -64,7 +70,10 @@ internal static class StateSpaceCommand
         var start = SavedFile.Start(arguments);
         var predictors = Formula.Read(table, Options.Predictors);
         var rows = SequenceRows.ToFit(table, [.. Settings.Names(predictors.Columns)]);
-        var columns = Array.ConvertAll(table.ChosenColumns(withText: false, [.. rows.Timeline.Columns, .. predictors.Columns]), table.Numeric);
+        var columns = Array.ConvertAll(
+            table.ChosenColumns(withText: false, [.. rows.Timeline.Columns, .. predictors.Columns]),
+            table.Numeric
+        );
         Fault.IfAbove(columns.Length, MostStates / 2, "columns in the series");
 
         // Looking the columns up together refuses one that has two parts.
@@ -74,7 +83,9 @@ internal static class StateSpaceCommand
         var structure = ChooseStructure(arguments, sizes, columns.Length);
         var season = arguments.Integer(Season, 2, int.MaxValue);
         if (season is not null && structure is not (StateSpaceStructure.Level or StateSpaceStructure.Trend))
-            throw new UsageException("--season goes with --structure level or trend. Otherwise give the season as a column in --predictors.");
+            throw new UsageException(
+                "--season goes with --structure level or trend. Otherwise give the season as a column in --predictors."
+            );
         if (season < rows.Timeline.Sequences.Max(steps => steps.Length))
             Fault.IfAbove((double)season.Value * columns.Length, MostStates, "seasonal states");
 
@@ -103,7 +114,12 @@ internal static class StateSpaceCommand
         {
             var title = $"State-space model of {settings.One("structure")} structure on {rows.Size}";
             var innovations = new InnovationReport(series, settings);
-            return new(model, title, settings, CostOfState * (sizes is null ? columns.Length : model.Dimensions) * rows.Ordered.Count)
+            return new(
+                model,
+                title,
+                settings,
+                CostOfState * (sizes is null ? columns.Length : model.Dimensions) * rows.Ordered.Count
+            )
             {
                 Figures = parameters => StateSpacePlot.Of(parameters, series[0]),
                 Tests = (fit, _) => innovations.Sections(fit.Parameters),
@@ -125,8 +141,18 @@ internal static class StateSpaceCommand
 
         if (sizes is var (least, most) && least < most)
         {
-            var search = new SizeSearch<StateSpace, StateSpaceParameters, StateSpaceStatistics>(arguments, start, "dimensions", JobOf) { HasIcl = false };
-            var ranked = rows.Ordered.Unwrap(search.Rank(own => own.Among(sizes.Value.Each().Select(states => Create(states)))));
+            var search = new SizeSearch<StateSpace, StateSpaceParameters, StateSpaceStatistics>(
+                arguments,
+                start,
+                "dimensions",
+                JobOf
+            )
+            {
+                HasIcl = false,
+            };
+            var ranked = rows.Ordered.Unwrap(
+                search.Rank(own => own.Among(sizes.Value.Each().Select(states => Create(states))))
+            );
             NoteFixedStart(ranked[0].Fit);
             return search.Finish(ranked, isChoice: true);
         }
@@ -142,8 +168,13 @@ internal static class StateSpaceCommand
     private static (int Least, int Most)? Sizes(Arguments arguments, SavedFile? start)
     {
         if (SizeOptions.Range(arguments, Dimensions, MostStates) is { } range)
-            return range.Least == range.Most || start is null ? range : throw new UsageException("--start goes with one number of --dimensions, not with a range.");
-        if (start?.Settings.GetValueOrDefault("structure") is not ["general" or "free"] || arguments.Text(Structure) is "level" or "trend")
+            return range.Least == range.Most || start is null
+                ? range
+                : throw new UsageException("--start goes with one number of --dimensions, not with a range.");
+        if (
+            start?.Settings.GetValueOrDefault("structure") is not ["general" or "free"]
+            || arguments.Text(Structure) is "level" or "trend"
+        )
             return null;
 
         var states = start.Parameters<StateSpaceParameters>().Transition.RowCount;
@@ -154,8 +185,8 @@ internal static class StateSpaceCommand
     /// A hold on the whole of a matrix with pinned rows says what the states are, in place of the general basis.
     /// </summary>
     private static StateSpaceStructure ChooseStructure(Arguments arguments, (int Least, int Most)? sizes, int columns)
-{
-var byDefault = sizes is not null ? "general" : "level";
+    {
+        var byDefault = sizes is not null ? "general" : "level";
         var word = arguments.Choice(Structure, "level", "trend", "general", "free") ?? byDefault;
         if (word is "level" or "trend" && arguments.Has(Dimensions))
             throw new UsageException($"--dimensions goes with --structure general. A {word} has its own states.");

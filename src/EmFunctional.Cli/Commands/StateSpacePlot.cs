@@ -23,8 +23,11 @@ internal static class StateSpacePlot
         Figure OfColumn(string name, int j)
         {
             IEnumerable<(double X, double Y)> Line(double deviations) =>
-                steps.Select(t =>
-                    (t + 1.0, smoothed.Signals[t, j] + deviations * Math.Sqrt(smoothed.SignalVariances[t, j]))).Where(point => double.IsFinite(point.Item2));
+                steps
+                    .Select(t =>
+                        (t + 1.0, smoothed.Signals[t, j] + deviations * Math.Sqrt(smoothed.SignalVariances[t, j]))
+                    )
+                    .Where(point => double.IsFinite(point.Item2));
 
             var plot = new Plot("step", name);
             plot.AddDots(steps.Select(t => (t + 1.0, series[t, j])), Plot.Grey);

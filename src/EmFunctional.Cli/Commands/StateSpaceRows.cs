@@ -44,18 +44,30 @@ internal sealed class StateSpaceRows
 
     public string[] Fields { get; }
 
-    /// <summary>The values, and then the coded predictors. A step that lacks a predictor has no values either.</summary>
+    /// <summary>
+    /// The values, and then the coded predictors. A step that lacks a predictor has no values either.
+    /// </summary>
     public static Dataset Steps(Table rows, Settings settings)
     {
         var predictors = Terms.Coded(rows, settings.GetValueOrDefault("predictors", []), settings);
-        var values = Array.ConvertAll(rows.Find(settings.Many("columns")), column => (column.Name, Values: rows.Values(rows.Numeric(column))));
+        var values = Array.ConvertAll(rows.Find(settings.Many("columns")), column =>
+            (column.Name, Values: rows.Values(rows.Numeric(column)))
+        );
 
-        bool IsLost(int t) => predictors.Any(one => double.IsNaN(one.Values[t])) && values.Any(one => !double.IsNaN(one.Values[t]));
+        bool IsLost(int t) =>
+            predictors.Any(one => double.IsNaN(one.Values[t])) && values.Any(one => !double.IsNaN(one.Values[t]));
         var lost = Enumerable.Range(0, predictors.Length > 0 ? rows.Count : 0).Where(IsLost).ToHashSet();
         if (lost.Count > 0)
         {
-            rows.Arguments.Terminal.Note($"{lost.Count} steps lack a predictor, so their values were taken as missing; the first is on {rows.LineOf(lost.Min())}.");
-            values = Array.ConvertAll(values, one => one with { Values = [.. one.Values.Select((y, t) => lost.Contains(t) ? double.NaN : y)] });
+            rows.Arguments.Terminal.Note(
+                $"{lost.Count} steps lack a predictor, so their values were taken as missing; the first is on {rows.LineOf(lost.Min())}."
+            );
+            values = Array.ConvertAll(values, one =>
+                one with
+                {
+                    Values = [.. one.Values.Select((y, t) => lost.Contains(t) ? double.NaN : y)],
+                }
+            );
         }
         return rows.Dataset([.. values, .. predictors]);
     }
@@ -72,15 +84,22 @@ internal sealed class StateSpaceRows
     public Prediction Forecasts(int ahead)
     {
         var forecasts = Predictions((p, values) => StateSpace.Forecast(p, values, ahead));
-        
+
         // With predictors the steps to forecast are rows of the file, and come after the last value.
         int[] UpToLastValue(Table own)
         {
             var data = Steps(own, settings);
-            var last = Enumerable.Range(0, own.Count).LastOrDefault(t => data.Row(t).Take(columns.Length).Any(double.IsFinite));
+            var last = Enumerable
+                .Range(0, own.Count)
+                .LastOrDefault(t => data.Row(t).Take(columns.Length).Any(double.IsFinite));
             return own.Kept![..(last + 1)];
         }
-        var past = parameters.Beta is null ? series : series with { Timeline = series.Timeline with { Sequences = [.. series.Tables().Select(UpToLastValue)] } };
+        var past = parameters.Beta is null
+            ? series
+            : series with
+            {
+                Timeline = series.Timeline with { Sequences = [.. series.Tables().Select(UpToLastValue)] },
+            };
         return past.Forecasts(ahead, Fields, (s, h) => Cells(forecasts[s], h));
     }
 
@@ -119,7 +138,11 @@ internal sealed class StateSpaceRows
         object?[] OfColumn(double mean, int j) =>
             Interval(mean, prediction.SignalVariances[t, j] + parameters.NoiseCovariance[j, j]);
 
-        return [.. prediction.States.Row(t).Take(shownStates).SelectMany(OfState), .. prediction.Signals.Row(t).SelectMany(OfColumn)];
+        return
+        [
+            .. prediction.States.Row(t).Take(shownStates).SelectMany(OfState),
+            .. prediction.Signals.Row(t).SelectMany(OfColumn),
+        ];
     }
 
     /// <summary>The cells are empty where the values do not yet determine the mean.</summary>

@@ -97,7 +97,7 @@ internal sealed class Fitting<TParams, TStats>
         var saveFault = TryWrite(savePath, writer => writer.Write(Saved()));
 
         var outcome = analysis.Of(fit, Schedule.ToString());
-        if (arguments.Imputation is { } imputation)
+        if (arguments.Imputation is FittedImputation imputation)
         {
             imputation.Outcome = outcome;
             imputation.Saved = Saved();
@@ -109,7 +109,7 @@ internal sealed class Fitting<TParams, TStats>
         outcome = outcome with { Sections = [.. leadingSections, .. outcome.Sections, .. closingSections] };
         outcome.Print(arguments, withEstimates: Job.FixedIterations is null);
 
-var traceFault = TryWrite(tracePath, writer => Csv.Write(writer, TraceFile.Rows(states, Model.Coordinates)));
+        var traceFault = TryWrite(tracePath, writer => Csv.Write(writer, TraceFile.Rows(states, Model.Coordinates)));
         var reportFault = TryWrite(reportPath, writer =>
             WriteReport(writer, outcome, fit, states, comparison, leadingFigures())
         );

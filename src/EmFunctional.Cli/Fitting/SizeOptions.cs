@@ -12,8 +12,12 @@ internal static class SizeOptions
     );
 
     /// <summary>The ends of an option that is one number or a range; null if it was not given.</summary>
-    public static (int Least, int Most)? Range(Arguments arguments, Option<string> option, int limit = Limits.Components)
-{
+    public static (int Least, int Most)? Range(
+        Arguments arguments,
+        Option<string> option,
+        int limit = Limits.Components
+    )
+    {
         if (arguments.Text(option) is not { } text)
             return null;
 

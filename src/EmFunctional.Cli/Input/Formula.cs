@@ -10,7 +10,8 @@ internal sealed record Term(ValueList<Variable> Variables)
 
 /// <summary>
 /// A list of predictors, read as R reads the right side of a formula: <c>A:B</c> is an interaction, and <c>A*B</c> is
-/// <c>A,B,A:B</c>. Each may be a <see cref="Variable"/> such as <c>x^2</c>. A column whose own name holds one of those signs is taken as that column.
+/// <c>A,B,A:B</c>. Each may be a <see cref="Variable"/> such as <c>x^2</c>. A column whose own name holds one of those
+/// signs is taken as that column.
 /// </summary>
 /// <param name="Columns">The columns, in the order in which they are first named.</param>
 /// <param name="Terms">Single columns first, then the interactions of two, and so on.</param>
@@ -34,7 +35,10 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
         var columns = variables.Select(variable => variable.Column).Distinct().ToArray();
 
         // Looking columns up together refuses one that is given twice.
-        string[] namedAlone = [.. items.Where(item => item is [[{ Function: null }]]).Select(item => item[0][0].Column)];
+        string[] namedAlone =
+        [
+            .. items.Where(item => item is [[{ Function: null }]]).Select(item => item[0][0].Column),
+        ];
         file.Find([.. Settings.Names(responses), .. namedAlone, .. columns.Except(namedAlone)]);
 
         Term InOrderOfFormula(Variable[] members) => new([.. variables.Intersect(members)]);

@@ -19,7 +19,12 @@ internal sealed class Settings() : Dictionary<string, ValueList<string>>(StringC
 
     /// <summary>The names of the columns that the model itself takes.</summary>
     public IEnumerable<string> NamesInModel =>
-        Terms.ColumnsOf(((string[])["columns", "responses", "response", "bounds", "predictors", "random", "concomitants"]).SelectMany(key => this.GetValueOrDefault(key, [])), this);
+        Terms.ColumnsOf(
+            (
+                (string[])["columns", "responses", "response", "bounds", "predictors", "random", "concomitants"]
+            ).SelectMany(key => this.GetValueOrDefault(key, [])),
+            this
+        );
 
     public static ValueList<string> Names(IEnumerable<Column> columns) => [.. columns.Select(column => column.Name)];
 

@@ -66,7 +66,12 @@ internal static class Terms
 
     /// <summary>The names of the columns that some terms are made from.</summary>
     public static string[] ColumnsOf(IEnumerable<string> terms, Settings settings) =>
-        [.. terms.SelectMany(term => MembersOf(term, settings)).Select(name => Variable.Named(name, settings).Column).Distinct()];
+        [
+            .. terms
+                .SelectMany(term => MembersOf(term, settings))
+                .Select(name => Variable.Named(name, settings).Column)
+                .Distinct(),
+        ];
 
     /// <summary>
     /// The named terms, as R's model.matrix codes them. A column of categories becomes an indicator for every level but

@@ -21,7 +21,9 @@ internal sealed record Variable(string Column, string? Function = null)
     public static Variable Parse(Table file, string text)
     {
         string? Inside(string function) =>
-            text.StartsWith($"{function}(", StringComparison.Ordinal) && text.EndsWith(')') ? text[(function.Length + 1)..^1].Trim() : null;
+            text.StartsWith($"{function}(", StringComparison.Ordinal) && text.EndsWith(')')
+                ? text[(function.Length + 1)..^1].Trim()
+                : null;
         Variable Of(string column, string? function) => new(file.Find(column).Name, function);
 
         var caret = text.LastIndexOf('^');
@@ -43,7 +45,10 @@ internal sealed record Variable(string Column, string? Function = null)
         settings.GetValueOrDefault(Key(name)) switch
         {
             null => new(name),
-            [var column, var function] when function == Logarithm || Arguments.Parse(function) is not null => new(column, function),
+            [var column, var function] when function == Logarithm || Arguments.Parse(function) is not null => new(
+                column,
+                function
+            ),
             _ => throw Settings.Damaged(Key(name)),
         };
 
@@ -70,7 +75,9 @@ internal sealed record Variable(string Column, string? Function = null)
             var value = power is null ? Math.Log(x) : Math.Pow(x, power.Value);
             if (double.IsFinite(value) || double.IsNaN(x))
                 return value;
-            throw table.Refusal(EmError.InvalidData.InRow(Invariant($"The value {x}"), row + 1, $"has no finite {Name}.", Column));
+            throw table.Refusal(
+                EmError.InvalidData.InRow(Invariant($"The value {x}"), row + 1, $"has no finite {Name}.", Column)
+            );
         }
         return [.. given.Select(Applied)];
     }

@@ -30,9 +30,9 @@ internal static class TextReport
     public static string Objective(Outcome outcome)
     {
         if (outcome.LogLikelihood is null)
-return "no single log-likelihood";
+            return "no single log-likelihood";
 
-var likelihood = Invariant($"log-likelihood {outcome.LogLikelihood:F6}");
+        var likelihood = Invariant($"log-likelihood {outcome.LogLikelihood:F6}");
         if (outcome.LogPosterior is not { } posterior)
             return likelihood;
 

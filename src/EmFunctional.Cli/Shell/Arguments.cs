@@ -4,6 +4,14 @@ using System.Globalization;
 
 namespace EmFunctional.Cli;
 
+/// <summary>One completed file of a pooled analysis.</summary>
+/// <param name="Path">The file.</param>
+/// <param name="Options">What stands for some options, by their names; null for one that is withdrawn.</param>
+internal record Imputation(string Path, Dictionary<string, string?> Options)
+{
+    public bool FollowsFirst => Options.Count > 0;
+}
+
 /// <summary>
 /// The values of a parsed command line. Options are text until they are read, so that each fault names its option and
 /// what it takes. An option that was not passed, or that the command lacks, reads as null, false or an empty list.
@@ -31,7 +39,7 @@ internal sealed class Arguments(ParseResult words, Terminal terminal)
         from result in parsed.CommandResult.Children.OfType<OptionResult>()
         where !result.Implicit
         where Imputation?.Options.ContainsKey(result.Option.Name) != true
-select result.Option;
+        select result.Option;
 
     /// <summary>The terms for the library's messages under the running command.</summary>
     public Wording Wording => CommandWording.For(parsed.CommandResult.Command);
@@ -78,7 +86,9 @@ select result.Option;
     public bool Has(Option<string> option) => Text(option) is not null;
 
     public string? Text(Option<string> option) =>
-        Imputation is not null && Imputation.Options.TryGetValue(option.Name, out var text) ? text : parsed.GetResult(option) is null ? Remembered.GetValueOrDefault(option.Name) : parsed.GetValue(option);
+        Imputation is not null && Imputation.Options.TryGetValue(option.Name, out var text) ? text
+        : parsed.GetResult(option) is null ? Remembered.GetValueOrDefault(option.Name)
+        : parsed.GetValue(option);
 
     public string Required(Option<string> option) => Text(option) ?? throw Absent(option);
 

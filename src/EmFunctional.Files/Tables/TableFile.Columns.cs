@@ -132,7 +132,9 @@ public sealed partial class TableFile
     internal void RequireRowsOfData()
     {
         if (SymmetricMatrix() is not null)
-            throw Fault.Of($"{Name} is a symmetric matrix, as of correlations. Give the rows that it came from; or for a factor analysis, their number in --rows.");
+            throw Fault.Of(
+                $"{Name} is a symmetric matrix, as of correlations. Give the rows that it came from; or for a factor analysis, their number in --rows."
+            );
     }
 
     /// <summary>The columns of numbers, if they make a symmetric matrix, which may be given by one triangle.</summary>

@@ -20,8 +20,8 @@ internal sealed class FactorCoordinates(ValueList<string> names, FactorForm form
     {
         var coordinates = Coordinates.Create<FactorParameters>(ToBlocks, FromBlocks);
         if (form.ImpliedOblique is { } rotation)
-return coordinates.WithImplied(p => ObliqueBlocks(p, rotation));
-return form.ImpliesVarimax ? coordinates.WithImplied(p => [VarimaxBlock(p)]) : coordinates;
+            return coordinates.WithImplied(p => ObliqueBlocks(p, rotation));
+        return form.ImpliesVarimax ? coordinates.WithImplied(p => [VarimaxBlock(p)]) : coordinates;
     }
 
     /// <summary>Slopes in every entry of μ, Λ and Ψ, as slopes in the coordinates of these parameters.</summary>
@@ -45,11 +45,16 @@ return form.ImpliesVarimax ? coordinates.WithImplied(p => [VarimaxBlock(p)]) : c
         var all = layouts.GetOrAdd([], CreateLayout);
         var oblique = ObliqueFactors.Of(p, rotation);
         var pairs = NormalScore.Triangle(dimensions).Where(at => at.Row > at.Column).ToArray();
-        var loadings = Block.Of(rotation.ToString().ToLowerInvariant(), all.Read(oblique.Loadings)).WithLabels(all.Labels);
+        var loadings = Block
+            .Of(rotation.ToString().ToLowerInvariant(), all.Read(oblique.Loadings))
+            .WithLabels(all.Labels);
         if (pairs.Length == 0)
             return [loadings];
 
-        var correlations = Block.Of("factorCorrelation", pairs.Select(at => oblique.Correlations[at.Row, at.Column]).ToRealVector());
+        var correlations = Block.Of(
+            "factorCorrelation",
+            pairs.Select(at => oblique.Correlations[at.Row, at.Column]).ToRealVector()
+        );
         return [loadings, correlations.WithLabels([.. pairs.Select(at => $"{at.Row + 1},{at.Column + 1}")])];
     }
 

@@ -61,7 +61,8 @@ internal sealed class FactorDefinition
     {
         var updates = new FactorUpdates(form.Isotropic);
         var starts = FactorStarts.Of(data, table, form);
-        var model = Model.Create<FactorParameters, Moments>(Estep, updates.Mstep)
+        var model = Model
+            .Create<FactorParameters, Moments>(Estep, updates.Mstep)
             .WithName("factor")
             .WithGeneralizedMstep()
             .WithCoordinates(coordinates.ToCoordinates())

@@ -30,12 +30,16 @@ public sealed partial class FactorModel
         Criterion criterion = Criterion.Bic,
         Search<FactorModel, FactorParameters, Moments>? search = null
     ) =>
-        Prepared(data).Bind(own =>
-            Among(search ?? new(criterion), dimensions, MostDimensions(data.ColumnCount, isotropic), size =>
-                OfSize(own.Rows, own.Table, size, isotropic, anchors, search?.Threads ?? 0)));
+        Prepared(data)
+            .Bind(own =>
+                Among(search ?? new(criterion), dimensions, MostDimensions(data.ColumnCount, isotropic), size =>
+                    OfSize(own.Rows, own.Table, size, isotropic, anchors, search?.Threads ?? 0)
+                )
+            );
 
     /// <summary>The same for a matrix, as in <see cref="FromMatrix"/>.</summary>
-    public static Either<EmError, ValueList<Candidate<FactorModel, FactorParameters>>> ChooseFromMatrix(RealMatrix matrix,
+    public static Either<EmError, ValueList<Candidate<FactorModel, FactorParameters>>> ChooseFromMatrix(
+        RealMatrix matrix,
         int rows,
         IEnumerable<int>? dimensions = null,
         IReadOnlyList<string>? names = null,
@@ -43,7 +47,9 @@ public sealed partial class FactorModel
         IReadOnlyList<string>? anchors = null,
         Search<FactorModel, FactorParameters, Moments>? search = null
     ) =>
-        Among(search ?? new(), dimensions, MostDimensions(matrix.RowCount, isotropic), size => FromMatrix(matrix, rows, size, names, isotropic, anchors));
+        Among(search ?? new(), dimensions, MostDimensions(matrix.RowCount, isotropic), size =>
+            FromMatrix(matrix, rows, size, names, isotropic, anchors)
+        );
 
     private static Either<EmError, ValueList<Candidate<FactorModel, FactorParameters>>> Among(
         Search<FactorModel, FactorParameters, Moments> search,

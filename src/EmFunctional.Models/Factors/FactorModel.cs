@@ -36,9 +36,14 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
     public double SampleSize => data.TotalWeight;
 
     /// <summary>
-    /// Factors of all the columns. It predicts "factor1" and so on, and "standardError1" and so on, in an oblique rotation if one is given.
+    /// Factors of all the columns. It predicts "factor1" and so on, and "standardError1" and so on, in an oblique
+    /// rotation if one is given.
     /// </summary>
-    public static Spec<FactorModel, FactorParameters, Moments> Of(int dimensions, bool isotropic = false, ObliqueRotation? rotation = null) =>
+    public static Spec<FactorModel, FactorParameters, Moments> Of(
+        int dimensions,
+        bool isotropic = false,
+        ObliqueRotation? rotation = null
+    ) =>
         Spec.Create<FactorModel, FactorParameters, Moments>(
             Invariant($"{dimensions}-factor model"),
             (rows, threads) => Create(rows, dimensions, isotropic, threads: threads),
@@ -87,12 +92,20 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
     /// The scores of any rows, from the values that they have. Columns are matched by name if both the parameters and
     /// the rows have names, and otherwise by position. With a rotation they are those of <see cref="Oblique"/>.
     /// </summary>
-    public static Either<EmError, FactorScores> Predict(FactorParameters parameters, Dataset data, ObliqueRotation? rotation = null) =>
+    public static Either<EmError, FactorScores> Predict(
+        FactorParameters parameters,
+        Dataset data,
+        ObliqueRotation? rotation = null
+    ) =>
         ParameterColumns
             .In(data, parameters.Columns, parameters.Mean.Count)
-            .Bind(rows => rotation is { } oblique
-                ? EmResult.Try(() => FactorScores.Of(Varimax(parameters), rows, Oblique(parameters, oblique).Axes.Transpose()))
-                : FactorScores.Of(parameters, rows, RealMatrix.Identity(parameters.Loadings.ColumnCount)));
+            .Bind(rows =>
+                rotation is { } oblique
+                    ? EmResult.Try(() =>
+                        FactorScores.Of(Varimax(parameters), rows, Oblique(parameters, oblique).Axes.Transpose())
+                    )
+                    : FactorScores.Of(parameters, rows, RealMatrix.Identity(parameters.Loadings.ColumnCount))
+            );
 
     /// <summary>
     /// The same distribution with its loadings in the varimax rotation, under Kaiser's normalisation. The factor that

@@ -30,7 +30,10 @@ public sealed record FactorScores
             if (sigma.SmallestShare == 0)
                 return new EmError.InvalidParameters("The covariance of these parameters is singular.");
 
-            double[] remaining = [.. (map * sigma.OfFactors * map.Transpose()).Diagonal().Select(variance => Math.Max(variance, 0))];
+            double[] remaining =
+            [
+                .. (map * sigma.OfFactors * map.Transpose()).Diagonal().Select(variance => Math.Max(variance, 0)),
+            ];
             foreach (var i in rows)
             {
                 for (var j = 0; j < deviations.Length; j++)
@@ -40,6 +43,9 @@ public sealed record FactorScores
                 remaining.CopyTo(variances, i * k);
             }
         }
-        return new FactorScores(RealMatrix.Of(data.RowCount, k, means) * map.Transpose(), RealMatrix.Of(data.RowCount, k, variances));
+        return new FactorScores(
+            RealMatrix.Of(data.RowCount, k, means) * map.Transpose(),
+            RealMatrix.Of(data.RowCount, k, variances)
+        );
     }
 }

@@ -3,7 +3,9 @@ namespace EmFunctional.Models;
 /// <summary>A rotation in which the factors may be correlated.</summary>
 public enum ObliqueRotation
 {
-    /// <summary>Direct oblimin with γ = 0, or quartimin (Jennrich and Sampson 1966), on rows that are not normalised.</summary>
+    /// <summary>
+    /// Direct oblimin with γ = 0, or quartimin (Jennrich and Sampson 1966), on rows that are not normalised.
+    /// </summary>
     Oblimin,
 
     /// <summary>Promax with the power 4 (Hendrickson and White 1964).</summary>
@@ -41,12 +43,16 @@ public sealed record ObliqueFactors
     internal static ObliqueFactors Of(FactorParameters p, ObliqueRotation rotation)
     {
         var varimax = FactorRotation.Varimax(p);
-        var standardised = RealMatrix.FromDiagonal([.. p.Variances().Select(variance => 1 / Math.Sqrt(variance))]) * varimax;
+        var standardised =
+            RealMatrix.FromDiagonal([.. p.Variances().Select(variance => 1 / Math.Sqrt(variance))]) * varimax;
         var axes = rotation == ObliqueRotation.Promax ? Promax(standardised) : Quartimin(standardised);
 
         var pattern = Pattern(standardised, axes);
         var structure = standardised * axes;
-        int[] order = [.. Enumerable.Range(0, axes.RowCount).OrderByDescending(a => pattern.Column(a).Dot(structure.Column(a)))];
+        int[] order =
+        [
+            .. Enumerable.Range(0, axes.RowCount).OrderByDescending(a => pattern.Column(a).Dot(structure.Column(a))),
+        ];
         double[] signs = [.. order.Select(a => Math.CopySign(1, pattern.Column(a).Sum()))];
         return new(varimax, RealMatrix.Generate(order.Length, order.Length, (i, a) => signs[a] * axes[i, order[a]]));
     }
@@ -54,7 +60,8 @@ public sealed record ObliqueFactors
     private static RealMatrix Pattern(RealMatrix loadings, RealMatrix axes) => loadings * axes.Inverse().Transpose();
 
     private static RealMatrix Normalised(RealMatrix axes) =>
-        axes * RealMatrix.FromDiagonal([.. (axes.Transpose() * axes).Diagonal().Select(square => 1 / Math.Sqrt(square))]);
+        axes
+        * RealMatrix.FromDiagonal([.. (axes.Transpose() * axes).Diagonal().Select(square => 1 / Math.Sqrt(square))]);
 
     /// <summary>The pattern nearest to the loadings' fourth powers, with their signs.</summary>
     private static RealMatrix Promax(RealMatrix a)
@@ -95,8 +102,13 @@ public sealed record ObliqueFactors
         var inverse = axes.Inverse().Transpose();
         var pattern = a * inverse;
         var lengths = RealVector.Generate(a.RowCount, j => pattern.Row(j).Dot(pattern.Row(j)));
-        var inPattern = RealMatrix.Generate(a.RowCount, a.ColumnCount, (j, f) => pattern[j, f] * (lengths[j] - pattern[j, f] * pattern[j, f]));
+        var inPattern = RealMatrix.Generate(a.RowCount, a.ColumnCount, (j, f) =>
+            pattern[j, f] * (lengths[j] - pattern[j, f] * pattern[j, f])
+        );
         var inAxes = -(inverse * (inPattern.Transpose() * pattern));
-        return (inPattern.Dot(pattern) / 4, inAxes - axes * RealMatrix.FromDiagonal((axes.Transpose() * inAxes).Diagonal()));
+        return (
+            inPattern.Dot(pattern) / 4,
+            inAxes - axes * RealMatrix.FromDiagonal((axes.Transpose() * inAxes).Diagonal())
+        );
     }
 }

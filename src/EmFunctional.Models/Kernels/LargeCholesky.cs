@@ -68,7 +68,13 @@ internal sealed unsafe class LargeCholesky
             Parallel.For(
                 0,
                 Padded(size) / Side,
-                new() { MaxDegreeOfParallelism = size < FewestRowsForThreads ? 1 : threads > 0 ? threads : Environment.ProcessorCount },
+                new()
+                {
+                    MaxDegreeOfParallelism =
+                        size < FewestRowsForThreads ? 1
+                        : threads > 0 ? threads
+                        : Environment.ProcessorCount,
+                },
                 block => work(block * Side)
             );
 
@@ -77,7 +83,10 @@ internal sealed unsafe class LargeCholesky
         {
             for (var j = first; j < first + Side; j++)
                 columns.Row(j)[j] = 1;
-            fixed (double* l = entries, x = columns.entries)
+            fixed (
+                double* l = entries,
+                    x = columns.entries
+            )
                 Substitute(l, x + first * stride, from: first, to: Padded(size));
         });
         ForEachBlock(first =>
@@ -98,7 +107,9 @@ internal sealed unsafe class LargeCholesky
 
     private static int Padded(int size) => (size + Side - 1) / Side * Side;
 
-    /// <summary>Forward substitution in some columns of four rows x, which are zero before them: x becomes L⁻¹x.</summary>
+    /// <summary>
+    /// Forward substitution in some columns of four rows x, which are zero before them: x becomes L⁻¹x.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private void Substitute(double* l, double* rows, int from, int to)
     {
@@ -122,7 +133,14 @@ internal sealed unsafe class LargeCholesky
     private void Products(double* four, double* two, nint from, nint to, double* sums)
     {
         nint step = stride;
-        Vector<double> s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+        Vector<double> s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default,
+            s4 = default,
+            s5 = default,
+            s6 = default,
+            s7 = default;
         var k = from;
         for (; k + Vector<double>.Count <= to; k += Vector<double>.Count)
         {
@@ -142,7 +160,13 @@ internal sealed unsafe class LargeCholesky
     }
 
     [MethodImpl(Lanes.Inline)]
-    private static void Add(Vector<double> x, Vector<double> a, Vector<double> b, ref Vector<double> withA, ref Vector<double> withB)
+    private static void Add(
+        Vector<double> x,
+        Vector<double> a,
+        Vector<double> b,
+        ref Vector<double> withA,
+        ref Vector<double> withB
+    )
     {
         withA = Vector.MultiplyAddEstimate(x, a, withA);
         withB = Vector.MultiplyAddEstimate(x, b, withB);

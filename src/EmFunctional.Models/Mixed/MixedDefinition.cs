@@ -192,17 +192,12 @@ internal sealed class MixedDefinition
     }
 
     /// <summary>The restricted likelihood is that of what the fixed predictors leave of the responses.</summary>
-    public static Observations Observations(Dataset y, Dataset x, bool restricted) => y.Observations with
+    public static Observations Observations(Dataset y, Dataset x, bool restricted) =>
+        y.Observations with
         {
-            Given = restricted
-                ? x.Observations with
-                {
-                    Unit = "fixed predictors, which REML integrates out",
-                }
-                : null,
+            Given = restricted ? x.Observations with { Unit = "fixed predictors, which REML integrates out" } : null,
         };
 
-    
     private Either<EmError, SmallSample> SmallSampleOf(
         Model<MixedParameters, MixedStatistics> model,
         Fit<MixedParameters> fit,
@@ -211,8 +206,7 @@ internal sealed class MixedDefinition
     {
         var reml = new MixedDefinition(rows, table, unexplained, restricted: true, threads);
         Moments Marginal(MixedParameters p) => MixedPass.Run(table, table.Groups, p).Statistics.Marginal;
-        Weighing Weigh(MixedParameters p) =>
-            new(Marginal(p), table.Centre, beta =>
+        Weighing Weigh(MixedParameters p) => new(Marginal(p), table.Centre, beta =>
             {
                 var pass = reml.Estep(p with { Coefficients = beta });
                 return (pass.LogLikelihood!.Value, pass.Rounding);
@@ -223,7 +217,13 @@ internal sealed class MixedDefinition
             return NormalScore.Triangle(table.Q).Select(at => Math.Min(between[at.Row], between[at.Column]));
         }
 
-        return new MixedSmallSample<MixedParameters, MixedStatistics>(model, fit, reml.ToModel(), Weigh, OfEffects).Find(restricted, cancellation);
+        return new MixedSmallSample<MixedParameters, MixedStatistics>(
+            model,
+            fit,
+            reml.ToModel(),
+            Weigh,
+            OfEffects
+        ).Find(restricted, cancellation);
     }
 
     /// <summary>The bootstrap draws whole groups, because those are what is independent.</summary>

@@ -36,16 +36,21 @@ internal sealed class MixedSmallSample<TParams, TStats>(
     private readonly int f = unheld.Coordinates.Blocks(fit.Parameters)[0].Values.Count;
 
     /// <summary>The differences for every combination visit the same few points.</summary>
-    private readonly ConcurrentDictionary<TParams, (RealVector Best, RealMatrix Covariance, Weighing Rows)> known = new();
+    private readonly ConcurrentDictionary<TParams, (RealVector Best, RealMatrix Covariance, Weighing Rows)> known =
+        new();
 
-    /// <summary>A maximum-likelihood fit is first carried on to the restricted likelihood's maximum beside it.</summary>
+    /// <summary>
+    /// A maximum-likelihood fit is first carried on to the restricted likelihood's maximum beside it.
+    /// </summary>
     public Either<EmError, SmallSample> Find(bool isRestricted, CancellationToken cancellation) =>
         from maximum in isRestricted ? fit : Holding(unheld, first: 0).Fit(fit.Parameters, cancellation: cancellation)
         from variances in ModelOfVariances().StandardErrors(maximum, ErrorMethod.Hessian, cancellation)
         select Assemble(variances, [.. fit.Warnings.Union(variances.Warnings)]);
 
     private Model<TParams, T> Holding<T>(Model<TParams, T> free, int first) =>
-        all.Names(fit.Parameters).Where((_, i) => i >= first && held[i]).Aggregate(free, (holding, name) => holding.Holding(name));
+        all.Names(fit.Parameters)
+            .Where((_, i) => i >= first && held[i])
+            .Aggregate(free, (holding, name) => holding.Holding(name));
 
     /// <summary>The restricted likelihood as a function of θ alone, with β at its best.</summary>
     private Model<TParams, double> ModelOfVariances()
@@ -70,7 +75,10 @@ internal sealed class MixedSmallSample<TParams, TStats>(
         // A G that a warning names, in whole or in part, has no errors.
         var blocks = all.Blocks(p);
         var named = blocks.Selected(warnings.SelectMany(warning => warning.Parameters));
-        bool[] isSingular = [.. blocks.WithPlaces().SelectMany(part => part.Block.Values.Select(_ => named[part.Place].Contains(true)))];
+        bool[] isSingular =
+        [
+            .. blocks.WithPlaces().SelectMany(part => part.Block.Values.Select(_ => named[part.Place].Contains(true))),
+        ];
 
         bool HasError(int i) => i == held.Count - 1 || !isSingular[i];
         double Entry(int i, int j) =>
@@ -100,18 +108,12 @@ internal sealed class MixedSmallSample<TParams, TStats>(
             .. ofEffects(p),
             Satterthwaite(variances.Estimates[^1]),
         ];
-        return new(all.Values(p), covariance, freedom)
-        {
-            DegreesOfFreedomOf = OfCombination,
-            Warnings = warnings,
-        };
+        return new(all.Values(p), covariance, freedom) { DegreesOfFreedomOf = OfCombination, Warnings = warnings };
     }
 
     /// <summary>The degrees of freedom of the χ² that varies as much as an estimated variance does.</summary>
     private static double Satterthwaite(Estimate variance) =>
         variance.StandardError is { } error ? 2 * Math.Pow(variance.Value / error, 2) : double.PositiveInfinity;
-
-    
 
     private (RealVector Best, RealMatrix Covariance, Weighing Rows) Given(TParams p) => known.GetOrAdd(p, Coefficients);
 
@@ -121,7 +123,7 @@ internal sealed class MixedSmallSample<TParams, TStats>(
     private (RealVector Best, RealMatrix Covariance, Weighing Rows) Coefficients(TParams p)
     {
         var rows = weigh(p);
-var marginal = rows.Marginal;
+        var marginal = rows.Marginal;
         var best = LeastSquares.Solve(marginal, [.. all.Names(p).Take(f).Skip(1)]).OrThrow().Row(0);
 
         // The restriction's matrix is for centred predictors, whose intercept is the mean at the centre.
@@ -145,4 +147,8 @@ var marginal = rows.Marginal;
 /// <param name="Marginal">The moments of (x, y) weighted by V⁻¹.</param>
 /// <param name="Centre">The means of x and y.</param>
 /// <param name="Restricted">β → the restricted log-likelihood, and its rounding.</param>
-internal sealed record Weighing(Moments Marginal, RealVector Centre, Func<RealVector, (double Value, double Rounding)> Restricted);
+internal sealed record Weighing(
+    Moments Marginal,
+    RealVector Centre,
+    Func<RealVector, (double Value, double Rounding)> Restricted
+);

@@ -76,15 +76,24 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     }
 
     /// <summary>
-    /// Draws the missing values of new rows given those that they have. It takes the parameters as known, so that no row
-    /// bears on another.
+    /// Draws the missing values of new rows given those that they have. It takes the parameters as known, so that no
+    /// row bears on another.
     /// </summary>
     /// <param name="parameters">The estimate.</param>
     /// <param name="data">The rows, whose columns are matched by name where both sides have names.</param>
     /// <param name="allowed">Any bounds, and any categories, whose columns must hold 0 and 1.</param>
     /// <param name="seed">The randomness.</param>
-    public static Either<EmError, Dataset> Fill(NormalParameters parameters, Dataset data, IEnumerable<AllowedValues>? allowed = null, Seed seed = default) =>
-        from rows in ParameterColumns.In(data, parameters.Columns?.GetValueOrDefault(FittedColumns.All), parameters.Mean.Count)
+    public static Either<EmError, Dataset> Fill(
+        NormalParameters parameters,
+        Dataset data,
+        IEnumerable<AllowedValues>? allowed = null,
+        Seed seed = default
+    ) =>
+        from rows in ParameterColumns.In(
+            data,
+            parameters.Columns?.GetValueOrDefault(FittedColumns.All),
+            parameters.Mean.Count
+        )
         from rules in ImputationRules.Of([.. allowed ?? []], rows, twoValues: [0, 1])
         let draws = new RestrictedDraws(rows, parameters, rules) { FittedRows = double.MaxValue }
         from filled in EmResult.Try<Dataset>(() => draws.Table(seed.CreateRandom()))

@@ -16,10 +16,12 @@ internal sealed record Drifts(bool HasSlope, int Season)
     /// <summary>The place of the latest seasonal term among a column's states.</summary>
     public int FirstSeasonal => HasSlope ? 2 : 1;
 
-    public RealMatrix Transition(int columns) => ForEachColumn(StatesPerColumn, columns, (next, state) =>
-        next < FirstSeasonal ? (next <= state && state < FirstSeasonal ? 1 : 0)
-        : next == FirstSeasonal ? (state >= FirstSeasonal ? -1 : 0)
-        : state == next - 1 ? 1 : 0);
+    public RealMatrix Transition(int columns) => ForEachColumn(StatesPerColumn, columns, (next, state) => next
+            < FirstSeasonal
+                ? (next <= state && state < FirstSeasonal ? 1 : 0)
+            : next == FirstSeasonal ? (state >= FirstSeasonal ? -1 : 0)
+            : state == next - 1 ? 1
+            : 0);
 
     public RealMatrix Observation(int columns) =>
         ForEachColumn(1, columns, (_, state) => state == 0 || state == FirstSeasonal ? 1 : 0);
@@ -46,13 +48,15 @@ internal sealed record Drifts(bool HasSlope, int Season)
     private RealVector OnFirstStates(int step)
     {
         var back = (Season - step % Season) % Season;
-        return RealVector.Generate(StatesPerColumn, state =>
-            state == 0 ? 1
+        return RealVector.Generate(StatesPerColumn, state => state == 0 ? 1
             : state < FirstSeasonal ? step
             : back == Season - 1 ? -1
-            : state - FirstSeasonal == back ? 1 : 0);
+            : state - FirstSeasonal == back ? 1
+            : 0);
     }
 
     private RealMatrix ForEachColumn(int rows, int columns, Func<int, int, double> entry) =>
-        RealMatrix.Generate(rows * columns, StatesPerColumn * columns, (i, j) => i % columns == j % columns ? entry(i / columns, j / columns) : 0);
+        RealMatrix.Generate(rows * columns, StatesPerColumn * columns, (i, j) =>
+            i % columns == j % columns ? entry(i / columns, j / columns) : 0
+        );
 }

@@ -28,9 +28,17 @@ public sealed record InnovationTests
         // Where there are gaps, each lag has only the pairs that are there.
         (double Correlation, double Term) AtLag(int lag)
         {
-            double[] products = [.. series.SelectMany(one => one.Zip(one.Skip(lag), (a, b) => (a - mean) * (b - mean))).Where(double.IsFinite)];
+            double[] products =
+            [
+                .. series
+                    .SelectMany(one => one.Zip(one.Skip(lag), (a, b) => (a - mean) * (b - mean)))
+                    .Where(double.IsFinite),
+            ];
             var correlation = products.Sum() / (n * variance);
-            return (correlation, products.Length == 0 ? double.NaN : n * (n + 2) * correlation * correlation / products.Length);
+            return (
+                correlation,
+                products.Length == 0 ? double.NaN : n * (n + 2) * correlation * correlation / products.Length
+            );
         }
         var lags = Enumerable.Range(1, Math.Min(MostLags, all.Length / InnovationsPerLag)).Select(AtLag).ToArray();
         double[] terms = [.. lags.Select(lag => lag.Term).Where(double.IsFinite)];
@@ -39,7 +47,8 @@ public sealed record InnovationTests
         Count = all.Length;
         Autocorrelations = [.. lags.Select(lag => lag.Correlation)];
         LjungBox = terms.Sum();
-        LjungBoxPValue = terms.Length == 0 ? double.NaN : SpecialFunctions.GammaUpperRegularized(terms.Length / 2.0, LjungBox / 2);
+        LjungBoxPValue =
+            terms.Length == 0 ? double.NaN : SpecialFunctions.GammaUpperRegularized(terms.Length / 2.0, LjungBox / 2);
 
         var skewness = Moment(3) / Math.Pow(variance, 1.5);
         var excessKurtosis = Moment(4) / (variance * variance) - 3;
@@ -79,5 +88,7 @@ public sealed record InnovationTests
 
     /// <summary>Null with too few innovations for two lags.</summary>
     internal static InnovationTests? Of(string column, double[][] series) =>
-        series.Sum(one => one.Count(e => double.IsFinite(e) && e != 0)) < 2 * InnovationsPerLag ? null : new(column, series);
+        series.Sum(one => one.Count(e => double.IsFinite(e) && e != 0)) < 2 * InnovationsPerLag
+            ? null
+            : new(column, series);
 }

@@ -35,23 +35,27 @@ internal sealed class PredictorEffects(StateSpaceForm form, PreparedSeries[] all
     {
         foreach (var (a, column) in predictors.Columns.Index())
         {
-            var steps = Enumerable.Range(0, column.Length).Where(t => double.IsNaN(column[t]) && values.IsInformative(t));
+            var steps = Enumerable
+                .Range(0, column.Length)
+                .Where(t => double.IsNaN(column[t]) && values.IsInformative(t));
             if (steps.FirstOrDefault(-1) is >= 0 and var step)
                 return predictors.Fault(step, a, "is missing, and a step that has a value needs its predictors");
         }
         return predictors;
     }
 
-    /// <summary>Σ w uᵀ, a column of the series after another, for the w = V⁻¹y that the smoother has just left.</summary>
+    /// <summary>
+    /// Σ w uᵀ, a column of the series after another, for the w = V⁻¹y that the smoother has just left.
+    /// </summary>
     public static RealVector Products(Kalman smoothed, IReadOnlyList<double[]> predictors)
     {
         var columns = smoothed.System.Offset.Count;
         var weighted = smoothed.AllResiduals;
         var sums = new double[columns * predictors.Count];
         foreach (var (a, predictor) in predictors.Index())
-        for (var t = 0; t < predictor.Length; t++)
-        for (var j = 0; j < columns; j++)
-            sums[j * predictors.Count + a] += weighted[t * columns + j] * predictor[t];
+            for (var t = 0; t < predictor.Length; t++)
+            for (var j = 0; j < columns; j++)
+                sums[j * predictors.Count + a] += weighted[t * columns + j] * predictor[t];
         return sums;
     }
 
@@ -63,13 +67,20 @@ internal sealed class PredictorEffects(StateSpaceForm form, PreparedSeries[] all
     {
         var s = estep(p).OrThrow().Statistics;
         var m = form.Predictors.Count;
-        var score = RealMatrix.Generate(form.Columns, Width, (j, a) => a < m ? s.InPredictors[j * m + a] : s.Observations.InCoefficients[j, form.States]);
+        var score = RealMatrix.Generate(form.Columns, Width, (j, a) =>
+            a < m ? s.InPredictors[j * m + a] : s.Observations.InCoefficients[j, form.States]
+        );
 
-        // Beside a variance of zero the information may be singular to within rounding, and the verdict then takes over.
+        // Beside a variance of zero the information may be singular to within rounding, and the verdict then takes
+        // over.
         if (!Covariance.FromMatrix(Information(p)).TryGet(out var information, out _))
             return p;
 
-        var change = RealMatrix.Of(form.Columns, Width, (information.Precision * RealVector.Of(score.AsSpan())).AsSpan());
+        var change = RealMatrix.Of(
+            form.Columns,
+            Width,
+            (information.Precision * RealVector.Of(score.AsSpan())).AsSpan()
+        );
         return p with { Beta = p.Beta! + change[.., ..m], Offset = Width > m ? p.Offset + change.Column(m) : p.Offset };
     }
 
@@ -77,14 +88,24 @@ internal sealed class PredictorEffects(StateSpaceForm form, PreparedSeries[] all
     public EmError.InvalidData? Fault(StateSpaceParameters start)
     {
         // With noise alone, the information is the squares that least squares on the start would leave.
-        var still = start with { StateCovariance = 0 * start.StateCovariance, NoiseCovariance = RealMatrix.Identity(form.Columns) };
+        var still = start with
+        {
+            StateCovariance = 0 * start.StateCovariance,
+            NoiseCovariance = RealMatrix.Identity(form.Columns),
+        };
         var root = Semidefinite.Root(Information(still));
-        double Squares(int a) => all.Sum(one => FixedOrderSum.Dot(one.Predictors.Columns[a], one.Predictors.Columns[a]));
+        double Squares(int a) =>
+            all.Sum(one => FixedOrderSum.Dot(one.Predictors.Columns[a], one.Predictors.Columns[a]));
 
-        var spanned = Enumerable.Range(0, root.RowCount).Where(i => root[i, i] * root[i, i] <= SpannedShare * Squares(i % Width));
+        var spanned = Enumerable
+            .Range(0, root.RowCount)
+            .Where(i => root[i, i] * root[i, i] <= SpannedShare * Squares(i % Width));
         if (spanned.Select(i => form.Predictors[i % Width]).FirstOrDefault() is not { } name)
             return null;
-        return new($"The predictor {name} cannot be told from the level, a slope, a season or the other predictors.") { Columns = [name] };
+        return new($"The predictor {name} cannot be told from the level, a slope, a season or the other predictors.")
+        {
+            Columns = [name],
+        };
     }
 
     /// <summary>XᵀV⁻¹X, where X has a column for each predictor's effect on each column of the series.</summary>
@@ -96,11 +117,17 @@ internal sealed class PredictorEffects(StateSpaceForm form, PreparedSeries[] all
 
         RealMatrix OfSeries(PreparedSeries one)
         {
-            double[][] design = [.. one.Predictors.Columns.Append([.. Enumerable.Repeat(1.0, one.Table.RowCount)]).Take(Width)];
+            double[][] design =
+            [
+                .. one.Predictors.Columns.Append([.. Enumerable.Repeat(1.0, one.Table.RowCount)]).Take(Width),
+            ];
             using var pass = new SeriesPass(centred, one.Series, first);
             RealVector Row(int i)
             {
-                double Effect(int t, int j) => double.IsNaN(one.Table[t, j]) ? double.NaN : j == i / Width ? design[i % Width][t] : 0;
+                double Effect(int t, int j) =>
+                    double.IsNaN(one.Table[t, j]) ? double.NaN
+                    : j == i / Width ? design[i % Width][t]
+                    : 0;
                 pass.SmoothOther(new(Dataset.Generate(one.Table.RowCount, form.Columns, Effect)));
                 return Products(pass.Kalman, design);
             }

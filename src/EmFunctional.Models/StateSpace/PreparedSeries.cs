@@ -24,15 +24,26 @@ internal sealed record PreparedSeries(Dataset Table, Dataset Predictors, int Det
 
         var first = Enumerable.Range(0, data.RowCount).First(data.IsInformative);
         Dataset Cut(Dataset table) =>
-            table.WithColumns([.. table.Columns.Select(column => Levelled(column[first..], drifts.HasSlope))], table.Names);
+            table.WithColumns(
+                [.. table.Columns.Select(column => Levelled(column[first..], drifts.HasSlope))],
+                table.Names
+            );
 
         var values = Cut(data);
-        var starts = values.Columns.Select(column => new DiffuseStart(drifts.OfFirstValues(ObservedSteps(column)))).ToArray();
-        return new(values, Filled(Cut(predictors)), starts.Sum(start => start.Spreads.Length), starts.Sum(start => start.LogDeterminant) / 2);
+        var starts = values
+            .Columns.Select(column => new DiffuseStart(drifts.OfFirstValues(ObservedSteps(column))))
+            .ToArray();
+        return new(
+            values,
+            Filled(Cut(predictors)),
+            starts.Sum(start => start.Spreads.Length),
+            starts.Sum(start => start.LogDeterminant) / 2
+        );
     }
 
     /// <summary>The values less what the predictors explain.</summary>
-    public Series Less(RealMatrix? beta) => beta is null ? Series : new(PredictorEffects.Added(Table, -beta, Predictors));
+    public Series Less(RealMatrix? beta) =>
+        beta is null ? Series : new(PredictorEffects.Added(Table, -beta, Predictors));
 
     /// <summary>The sum of a column's squared changes from one value to the next, and their number.</summary>
     public (double Squares, int Count) Changes(int column)

@@ -62,7 +62,11 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
         var statistics = new StateSpaceStatistics(
             WithThePast(Sums(Equation.State, inputs, m.RR, c.RR, Equations.Beside(m.RX - c.RX, m.R))),
             Sums(Equation.Observation, inputs, m.UU, c.UU, Equations.Beside(m.UX - c.UX, m.U)),
-            Starts()) { InPredictors = inPredictors };
+            Starts()
+        )
+        {
+            InPredictors = inPredictors,
+        };
         return Expectation.Of(statistics, logLikelihood, rounding);
     }
 

@@ -64,10 +64,12 @@ internal sealed class StateEstimates
     /// Each step given the values up to it. With G = P CᵀF⁻¹ and J = I − GC, the state has the mean a + Gv and the
     /// covariance J P Jᵀ + G R Gᵀ. A diffuse start δ adds JΦδ, and is estimated anew at each step.
     /// </summary>
-    public static StateSpacePrediction Filtered(StateSpaceParameters p, Series series) => Forward(p, series, seesStep: true);
+    public static StateSpacePrediction Filtered(StateSpaceParameters p, Series series) =>
+        Forward(p, series, seesStep: true);
 
     /// <summary>Each step given the values before it, which is the same with G = 0.</summary>
-    public static StateSpacePrediction Predicted(StateSpaceParameters p, Series series) => Forward(p, series, seesStep: false);
+    public static StateSpacePrediction Predicted(StateSpaceParameters p, Series series) =>
+        Forward(p, series, seesStep: false);
 
     private static StateSpacePrediction Forward(StateSpaceParameters p, Series series, bool seesStep)
     {
@@ -90,7 +92,7 @@ internal sealed class StateEstimates
             var weightedInnovation = transposed * pass.Kalman.Residual(t);
 
             var seen = seesStep ? covariance : 0 * covariance;
-var g = seen * weights;
+            var g = seen * weights;
             var j = identity - g * c;
             var mean = pass.Kalman.State(t) + seen * weightedInnovation;
             var filtered = j * covariance * j.Transpose() + g * p.NoiseCovariance * g.Transpose();

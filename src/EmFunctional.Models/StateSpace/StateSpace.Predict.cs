@@ -3,7 +3,9 @@ namespace EmFunctional.Models;
 // What a fitted model says of any series.
 public sealed partial class StateSpace
 {
-    /// <summary>So many of a series' last steps are plenty for a test, and more would take longer than the fit.</summary>
+    /// <summary>
+    /// So many of a series' last steps are plenty for a test, and more would take longer than the fit.
+    /// </summary>
     private const int MostTestedSteps = 10_000;
 
     /// <summary>
@@ -21,8 +23,8 @@ public sealed partial class StateSpace
         Estimate(parameters, series, ahead: 0, StateEstimates.Filtered);
 
     /// <summary>
-    /// The states and signals in each of so many steps after the series' end. With predictors, the table must end in rows
-    /// that have them and no values, and those are the steps.
+    /// The states and signals in each of so many steps after the series' end. With predictors, the table must end in
+    /// rows that have them and no values, and those are the steps.
     /// </summary>
     /// <param name="parameters">The model.</param>
     /// <param name="series">A row for each step, with NaN for a missing value.</param>
@@ -35,18 +37,24 @@ public sealed partial class StateSpace
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(ahead);
         if (parameters.Beta is not null)
-return ForecastByPredictors(parameters, series, ahead);
-return Estimate(parameters, series, ahead, StateEstimates.Smoothed).Map(steps => steps.Last(ahead));
+            return ForecastByPredictors(parameters, series, ahead);
+        return Estimate(parameters, series, ahead, StateEstimates.Smoothed).Map(steps => steps.Last(ahead));
     }
 
     /// <summary>
     /// Tests of each column's innovations, over the last 10,000 steps of each series. A column with fewer than eight is
     /// left out.
     /// </summary>
-    public static Either<EmError, ValueList<InnovationTests>> TestInnovations(StateSpaceParameters parameters, params IReadOnlyList<Dataset> series) =>
+    public static Either<EmError, ValueList<InnovationTests>> TestInnovations(
+        StateSpaceParameters parameters,
+        params IReadOnlyList<Dataset> series
+    ) =>
         from all in series.Select(one => Innovations(parameters, one)).Collect()
         let names = all.Select(one => one.Names).FirstOrDefault([])
-        select names.Select((name, j) => InnovationTests.Of(name, [.. all.Select(one => one.Columns[j])])).OfType<InnovationTests>().ToValueList();
+        select names
+            .Select((name, j) => InnovationTests.Of(name, [.. all.Select(one => one.Columns[j])]))
+            .OfType<InnovationTests>()
+            .ToValueList();
 
     private static Either<EmError, Dataset> Innovations(StateSpaceParameters parameters, Dataset series)
     {
@@ -56,7 +64,10 @@ return Estimate(parameters, series, ahead, StateEstimates.Smoothed).Map(steps =>
         return from values in Values(p, late)
             from ahead in Estimate(p, late, ahead: 0, StateEstimates.Predicted)
             select Dataset
-                .Generate(values.RowCount, values.ColumnCount, (t, j) => (values[t, j] - ahead.Signals[t, j]) / Math.Sqrt(ahead.SignalVariances[t, j] + p.NoiseCovariance[j, j]))
+                .Generate(values.RowCount, values.ColumnCount, (t, j) =>
+                    (values[t, j] - ahead.Signals[t, j])
+                    / Math.Sqrt(ahead.SignalVariances[t, j] + p.NoiseCovariance[j, j])
+                )
                 .WithNames(values.Names);
     }
 
@@ -71,7 +82,8 @@ return Estimate(parameters, series, ahead, StateEstimates.Smoothed).Map(steps =>
         Func<StateSpaceParameters, Series, StateSpacePrediction> estimate
     )
     {
-        Either<EmError, StateSpacePrediction> Of(Dataset values) => EmResult.Try<StateSpacePrediction>(() => estimate(p, new(values, ahead)));
+        Either<EmError, StateSpacePrediction> Of(Dataset values) =>
+            EmResult.Try<StateSpacePrediction>(() => estimate(p, new(values, ahead)));
         if (p.Beta is not { } beta)
             return Values(p, series).Bind(Of);
 
@@ -84,7 +96,11 @@ return Estimate(parameters, series, ahead, StateEstimates.Smoothed).Map(steps =>
     }
 
     /// <summary>The steps to forecast are those after the last value, and must have their predictors.</summary>
-    private static Either<EmError, StateSpacePrediction> ForecastByPredictors(StateSpaceParameters p, Dataset series, int ahead)
+    private static Either<EmError, StateSpacePrediction> ForecastByPredictors(
+        StateSpaceParameters p,
+        Dataset series,
+        int ahead
+    )
     {
         if (!Values(p, series).TryGet(out var values, out var error))
             return error;
@@ -97,6 +113,12 @@ return Estimate(parameters, series, ahead, StateEstimates.Smoothed).Map(steps =>
             return lacking;
         return Predict(p, series.Where(t => t < end + ahead))
             .Map(steps => steps.Last(ahead))
-            .Bind(steps => series.Named(p.Predictors!).Exists(u => Enumerable.Range(end, ahead).All(t => u.Row(t).All(double.IsFinite))) ? Either<EmError, StateSpacePrediction>.Right(steps) : lacking);
+            .Bind(steps =>
+                series
+                    .Named(p.Predictors!)
+                    .Exists(u => Enumerable.Range(end, ahead).All(t => u.Row(t).All(double.IsFinite)))
+                    ? Either<EmError, StateSpacePrediction>.Right(steps)
+                    : lacking
+            );
     }
 }

@@ -3,19 +3,26 @@ namespace EmFunctional.Models;
 /// <summary>
 /// A linear Gaussian state-space model of series with values missing at random (Shumway and Stoffer 1982). A level has
 /// the parameters "noiseVariance" and "levelVariance", a trend also "slopeVariance", and a season
-/// "seasonVariance". Their log-likelihood is given a first value for each state. Predictors add "beta". The other structures have "transition", "observation", "offset",
-/// "noiseVariance" and "stateVariance", and with more states than columns the general one also has "impulse".
+/// "seasonVariance". Their log-likelihood is given a first value for each state. Predictors add "beta". The other
+/// structures have "transition", "observation", "offset", "noiseVariance" and "stateVariance", and with more states
+/// than columns the general one also has "impulse".
 /// </summary>
 public sealed partial class StateSpace : Model<StateSpaceParameters, StateSpaceStatistics>, ISized<StateSpaceParameters>
 {
     /// <summary>Changes of a few ulps in the values are rounding, and no variation.</summary>
     private const double RelativeRounding = 8 * Formulas.Epsilon;
 
-    private StateSpace(Model<StateSpaceParameters, StateSpaceStatistics> definition, Dataset table, int sampleSize, int states) : base(definition.WithObservations(() => table.Observations with { Given = FirstValues(table, sampleSize) }))
+    private StateSpace(
+        Model<StateSpaceParameters, StateSpaceStatistics> definition,
+        Dataset table,
+        int sampleSize,
+        int states
+    )
+        : base(definition.WithObservations(() => table.Observations with { Given = FirstValues(table, sampleSize) }))
     {
         Columns = FittedColumns.Of(table);
         SampleSize = sampleSize;
-Dimensions = states;
+        Dimensions = states;
     }
 
     /// <summary>The remedy for a series that cannot be stationary.</summary>
@@ -53,7 +60,9 @@ Dimensions = states;
         int? dimensions = null,
         bool independentNoise = false,
         int threads = 0,
-        bool? stationary = null, int? season = null, IReadOnlyList<string>? predictors = null
+        bool? stationary = null,
+        int? season = null,
+        IReadOnlyList<string>? predictors = null
     ) => FromSeries([series], structure, dimensions, independentNoise, threads, stationary, season, predictors);
 
     /// <summary>The model of independent series that share their parameters. Any with no values are left out.</summary>
@@ -64,7 +73,9 @@ Dimensions = states;
         int? dimensions = null,
         bool independentNoise = false,
         int threads = 0,
-        bool? stationary = null, int? season = null, IReadOnlyList<string>? predictors = null
+        bool? stationary = null,
+        int? season = null,
+        IReadOnlyList<string>? predictors = null
     )
     {
         if (!Enum.IsDefined(structure))
@@ -91,24 +102,51 @@ Dimensions = states;
 
         static RealVector Deviations(Dataset data) => [.. data.Summary().Variances.Select(Math.Sqrt)];
         var table = both.values;
-        var form = new StateSpaceForm(structure, dimensions ?? 1, season ?? 1, independentNoise, table.Names, Deviations(table))
+        var form = new StateSpaceForm(
+            structure,
+            dimensions ?? 1,
+            season ?? 1,
+            independentNoise,
+            table.Names,
+            Deviations(table)
+        )
         {
             Predictors = named,
             OfPredictors = Deviations(both.regular),
         };
 
         bool HasValues(Dataset one) => Enumerable.Range(0, one.RowCount).Any(one.Without(named).IsInformative);
-        PreparedSeries[] all = [.. series.Where(HasValues).Select(one => PreparedSeries.Of(one.Without(named), one.Named(named).OrThrow(), form.Drifts))];
+        PreparedSeries[] all =
+        [
+            .. series
+                .Where(HasValues)
+                .Select(one => PreparedSeries.Of(one.Without(named), one.Named(named).OrThrow(), form.Drifts)),
+        ];
         var changes = RealVector.Generate(table.ColumnCount, j => MeanSquaredChange(all, j));
         if (FaultInColumns(form, table, all, changes) is { } fault)
             return fault;
 
-        var starts = new StateSpaceStarts(form, table, changes, stationary, [.. series.Select(one => one.Without(named))]);
-        if (drifts && named.Count > 0 && new PredictorEffects(form, all).Fault(starts.Start(0, seed: default).OrThrow()) is { } spanned)
+        var starts = new StateSpaceStarts(
+            form,
+            table,
+            changes,
+            stationary,
+            [.. series.Select(one => one.Without(named))]
+        );
+        if (
+            drifts
+            && named.Count > 0
+            && new PredictorEffects(form, all).Fault(starts.Start(0, seed: default).OrThrow()) is { } spanned
+        )
             return spanned;
 
         var definition = new StateSpaceDefinition(form, all, starts, threads);
-        return new StateSpace(definition.ToModel(), table, all.Sum(one => one.Series.ObservedCount - one.Determined), form.States);
+        return new StateSpace(
+            definition.ToModel(),
+            table,
+            all.Sum(one => one.Series.ObservedCount - one.Determined),
+            form.States
+        );
     }
 
     /// <summary>
@@ -124,7 +162,9 @@ Dimensions = states;
             }
             : parameters;
 
-    /// <summary>Draws so many steps, with no gaps. Under a diffuse start its states begin at zero. Predictors are zero.</summary>
+    /// <summary>
+    /// Draws so many steps, with no gaps. Under a diffuse start its states begin at zero. Predictors are zero.
+    /// </summary>
     public static Dataset Sample(StateSpaceParameters parameters, int count, Seed seed = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
@@ -183,7 +223,9 @@ Dimensions = states;
     )
     {
         var values = all.Sum(one => one.Series.ObservedCount - one.Determined);
-        var parameters = form.Columns * form.Predictors.Count + form.Coefficients.Sum(block => block.Places.Length)
+        var parameters =
+            form.Columns * form.Predictors.Count
+            + form.Coefficients.Sum(block => block.Places.Length)
             + form.Variances.Sum(block =>
                 block.IsDiagonal ? block.Size : block.Rank * (2 * block.Size - block.Rank + 1) / 2
             );

@@ -47,7 +47,6 @@ internal sealed class StateSpaceDefinition
             .WithStartsUnderHolds(starts.UnderHolds)
             .WithWarnings(p => StateSpaceWarnings.Of(form, p, () => Estep(all, p)))
             .WithBatches((p, batch, batches) => Statistics([.. all.Where((_, i) => i % batches == batch)], p))
-            
             .WithSimulation(Simulate);
 
         // With more states than shocks, Q exists only for the present impulses, and the signs of roots are labels.
@@ -141,12 +140,16 @@ internal sealed class StateSpaceDefinition
     {
         var random = seed.CreateRandom();
         PreparedSeries Redrawn(PreparedSeries one)
-{
-var table = one.Table;
+        {
+            var table = one.Table;
             var drawn = StateSpaceDraws.Path(p, table.RowCount, random).Values;
             double Cell(int t, int j) => double.IsNaN(table[t, j]) ? double.NaN : drawn[t][j];
             var values = Dataset.Generate(table.RowCount, table.ColumnCount, Cell).WithNames(table.Names);
-            return PreparedSeries.Of(p.Beta is null ? values : PredictorEffects.Added(values, p.Beta, one.Predictors), one.Predictors, form.Drifts);
+            return PreparedSeries.Of(
+                p.Beta is null ? values : PredictorEffects.Added(values, p.Beta, one.Predictors),
+                one.Predictors,
+                form.Drifts
+            );
         }
 
         return OnOtherSeries([.. all.Select(Redrawn)]);

@@ -19,7 +19,9 @@ internal sealed class StateSpaceForm
     /// <param name="deviations">Their standard deviations.</param>
     public StateSpaceForm(
         StateSpaceStructure structure,
-        int dimensions, int season, bool independentNoise,
+        int dimensions,
+        int season,
+        bool independentNoise,
         ValueList<string> names,
         RealVector deviations
     )
@@ -34,12 +36,19 @@ internal sealed class StateSpaceForm
         var noise = new VarianceBlock("noiseVariance", Equation.Observation, First: 0, names, independentNoise);
         var level = new VarianceBlock("levelVariance", Equation.State, First: 0, names);
         var state = new VarianceBlock("stateVariance", Equation.State, First: 0, numbers);
-        VarianceBlock[] seasonal = season > 1 ? [new("seasonVariance", Equation.State, Drifts!.FirstSeasonal * names.Count, names)] : [];
+        VarianceBlock[] seasonal =
+            season > 1 ? [new("seasonVariance", Equation.State, Drifts!.FirstSeasonal * names.Count, names)] : [];
         Variances = structure switch
         {
             StateSpaceStructure.Level => [noise, level, .. seasonal],
-            StateSpaceStructure.Trend => [noise, level, new("slopeVariance", Equation.State, names.Count, names), .. seasonal],
-StateSpaceStructure.General => [noise, state with { Rank = Math.Min(states, names.Count) }],
+            StateSpaceStructure.Trend =>
+            [
+                noise,
+                level,
+                new("slopeVariance", Equation.State, names.Count, names),
+                .. seasonal,
+            ],
+            StateSpaceStructure.General => [noise, state with { Rank = Math.Min(states, names.Count) }],
             _ => [noise, state],
         };
         Coefficients = HasCoefficients ? [.. CoefficientBlocks(numbers).Where(block => block.Places.Length > 0)] : [];
@@ -81,8 +90,6 @@ StateSpaceStructure.General => [noise, state with { Rank = Math.Min(states, name
             (StateSpaceStructure.General, Equation.State) => Math.Max(States - Columns, 0),
             _ => 0,
         };
-
-    
 
     /// <summary>An equation's covariance, with each block a function of it and zeros elsewhere.</summary>
     public RealMatrix Assemble(Equation equation, Func<VarianceBlock, RealMatrix> ofBlock)
@@ -148,11 +155,12 @@ StateSpaceStructure.General => [noise, state with { Rank = Math.Min(states, name
     {
         Formulas.RequireCount(p.Offset.Count, Columns, "columns");
         Formulas.RequireCount(p.States, States, "states");
-Formulas.RequireCount(p.Beta?.ColumnCount ?? 0, Predictors.Count, "predictors");
+        Formulas.RequireCount(p.Beta?.ColumnCount ?? 0, Predictors.Count, "predictors");
     }
 
     private bool HasMatricesOfDrift(StateSpaceParameters p) =>
-        p.Transition == Drifts!.Transition(Columns) && p.Observation == Drifts.Observation(Columns)
+        p.Transition == Drifts!.Transition(Columns)
+        && p.Observation == Drifts.Observation(Columns)
         && p.Offset.All(offset => offset == 0);
 
     private IEnumerable<CoefficientBlock> CoefficientBlocks(ValueList<string> numbers)
@@ -194,7 +202,8 @@ Formulas.RequireCount(p.Beta?.ColumnCount ?? 0, Predictors.Count, "predictors");
         [
             .. Coefficients.Select(OfCoefficients),
             .. Variances.SelectMany(block =>
-                block.ToBlocks(p.CovarianceOf(block.Equation), RealVector.Generate(States, OfInput))),
+                block.ToBlocks(p.CovarianceOf(block.Equation), RealVector.Generate(States, OfInput))
+            ),
             .. p.Beta is { } beta ? [OfBeta(beta)] : Array.Empty<Block>(),
         ];
     }
@@ -203,11 +212,21 @@ Formulas.RequireCount(p.Beta?.ColumnCount ?? 0, Predictors.Count, "predictors");
         Block
             .Of(Beta, RealVector.Of(beta.AsSpan()))
             .WithScale([.. from ofColumn in deviations from ofPredictor in OfPredictors select ofColumn / ofPredictor])
-            .WithLabels([.. from column in names from predictor in Predictors select Columns == 1 ? predictor : $"{column},{predictor}"]);
+            .WithLabels([
+                .. from column in names
+                from predictor in Predictors
+                select Columns == 1 ? predictor : $"{column},{predictor}",
+            ]);
 
     private StateSpaceParameters FromBlocks(StateSpaceParameters like, IReadOnlyList<Block> blocks)
     {
-        var p = Predictors.Count == 0 ? like : like with { Beta = RealMatrix.Of(Columns, Predictors.Count, blocks[^1].Values.AsSpan()) };
+        var p =
+            Predictors.Count == 0
+                ? like
+                : like with
+                {
+                    Beta = RealMatrix.Of(Columns, Predictors.Count, blocks[^1].Values.AsSpan()),
+                };
         foreach (var (index, block) in Coefficients.Index())
             p = p.WithCoefficients(block.Equation, block.Write(p.Coefficients(block.Equation), blocks[index].Values));
 

@@ -20,7 +20,9 @@ public sealed record StateSpacePrediction
         SignalVariances = signalVariances;
     }
 
-    /// <summary>The means of the states x. The levels come first, then any slopes, and then any seasonal terms.</summary>
+    /// <summary>
+    /// The means of the states x. The levels come first, then any slopes, and then any seasonal terms.
+    /// </summary>
     public RealMatrix States { get; }
 
     /// <summary>Their variances.</summary>
@@ -35,7 +37,12 @@ public sealed record StateSpacePrediction
     internal StateSpacePrediction WithEffects(RealMatrix beta, Dataset predictors)
     {
         var signals = PredictorEffects.Added(Signals, beta, predictors);
-        return new(States, StateVariances, RealMatrix.Generate(signals.RowCount, signals.ColumnCount, (t, j) => signals[t, j]), SignalVariances);
+        return new(
+            States,
+            StateVariances,
+            RealMatrix.Generate(signals.RowCount, signals.ColumnCount, (t, j) => signals[t, j]),
+            SignalVariances
+        );
     }
 
     internal StateSpacePrediction Last(int steps) =>

@@ -22,8 +22,8 @@ internal sealed class StateSpaceStarts(
     private const double SmallestShare = 1e-4;
 
     /// <summary>
-    /// The first starts' shares for the noise, the level, and the slope or the season. The maxima of these models differ in which of
-    /// them explains the changes.
+    /// The first starts' shares for the noise, the level, and the slope or the season. The maxima of these models
+    /// differ in which of them explains the changes.
     /// </summary>
     private static readonly double[][] Shares =
     [
@@ -55,7 +55,11 @@ internal sealed class StateSpaceStarts(
         var named = start with { Columns = ParameterColumns.NamesOf(table) };
         return form.Predictors.Count == 0
             ? named
-            : named with { Beta = RealMatrix.Generate(form.Columns, form.Predictors.Count, (_, _) => 0), Predictors = form.Predictors };
+            : named with
+            {
+                Beta = RealMatrix.Generate(form.Columns, form.Predictors.Count, (_, _) => 0),
+                Predictors = form.Predictors,
+            };
     }
 
     /// <summary>
@@ -80,7 +84,8 @@ internal sealed class StateSpaceStarts(
             RealMatrix.FromDiagonal(Share(Array.IndexOf(form.Variances, block)) * changes);
 
         return new(
-            form.Drifts!.Transition(form.Columns), form.Drifts.Observation(form.Columns),
+            form.Drifts!.Transition(form.Columns),
+            form.Drifts.Observation(form.Columns),
             form.Assemble(Equation.State, Variances),
             form.Assemble(Equation.Observation, Variances),
             new double[form.Columns]

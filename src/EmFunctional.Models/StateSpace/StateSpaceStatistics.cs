@@ -29,11 +29,17 @@ public sealed record StateSpaceStatistics : IStatistics<StateSpaceStatistics>
 
     /// <inheritdoc/>
     public StateSpaceStatistics Merge(StateSpaceStatistics other) =>
-        new(Transitions.Merge(other.Transitions), Observations.Merge(other.Observations), Starts.Merge(other.Starts)) { InPredictors = InPredictors + other.InPredictors };
+        new(Transitions.Merge(other.Transitions), Observations.Merge(other.Observations), Starts.Merge(other.Starts))
+        {
+            InPredictors = InPredictors + other.InPredictors,
+        };
 
     /// <inheritdoc/>
     public StateSpaceStatistics Scale(double factor) =>
-        new(Transitions.Scale(factor), Observations.Scale(factor), Starts.Scale(factor)) { InPredictors = factor * InPredictors };
+        new(Transitions.Scale(factor), Observations.Scale(factor), Starts.Scale(factor))
+        {
+            InPredictors = factor * InPredictors,
+        };
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"The sums of {Observations.Moments.Count} steps");

@@ -188,10 +188,6 @@ public partial class Model<TParams, TStats>
         Func<TParams, TParams, TParams>? align = null
     ) => new(Pieces with { LabelOrder = canonical.Lent(), Align = align?.Lent() });
 
-    /// <summary>The model whose fits take the labels of some parameters, in place of its own order.</summary>
-    public Model<TParams, TStats> LabelledLike(TParams reference) =>
-        Pieces.LabelOrder is null ? this : WithLabelOrder(parameters => this.Aligned(parameters, reference), Pieces.Align);
-
     /// <summary>Adds checks of the final parameters, whose warnings the fit carries.</summary>
     public Model<TParams, TStats> WithWarnings(Func<TParams, IEnumerable<Warning>> warnings)
     {

@@ -101,4 +101,10 @@ public partial class Model<TParams, TStats>
             return this;
         return onSample(seed.Split(PilotStream)).Map(OnDataOf).IfLeft(this);
     }
+
+    /// <summary>The model whose fits take the labels of some parameters, in place of its own order.</summary>
+    public Model<TParams, TStats> LabelledLike(TParams reference) =>
+        Pieces.LabelOrder is null
+            ? this
+            : WithLabelOrder(parameters => this.Aligned(parameters, reference), Pieces.Align);
 }

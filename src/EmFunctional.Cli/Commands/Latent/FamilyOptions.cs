@@ -115,7 +115,8 @@ internal static class FamilyOptions
     /// Holds and schedules name the parameters and steps of one structure, which is then not left to a search.
     /// </summary>
     private static bool NamesParameters(Arguments arguments) =>
-        arguments.Given.Intersect([Options.Hold, Options.Schedule, Options.Start]).Any() || arguments.Has(Options.Start);
+        arguments.Given.Intersect([Options.Hold, Options.Schedule, Options.Start]).Any()
+        || arguments.Has(Options.Start);
 
     private static Settings ReadNames(Arguments arguments, SavedFile? start)
     {

@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace EmFunctional.Models;
 
 /// <summary>
-/// The mixed-model equations at some variances, factored. With G = σ²ΛΛᵀ, each group's effects are b = Λu for a u that is
-/// N(0, σ²I), so G may be singular (Bates and others 2015). Given the rows, u has the precision (I + ΛᵀZᵀZΛ)/σ². The
+/// The mixed-model equations at some variances, factored. With G = σ²ΛΛᵀ, each group's effects are b = Λu for a u that
+/// is N(0, σ²I), so G may be singular (Bates and others 2015). Given the rows, u has the precision (I + ΛᵀZᵀZΛ)/σ². The
 /// largest factor's part of that is block diagonal, and is eliminated group by group. What is left is dense, and its
 /// Cholesky factor ends in a root of σ² UᵀV⁻¹U.
 /// </summary>
@@ -19,7 +19,9 @@ internal sealed unsafe class Elimination
 
     private readonly LargeCholesky rest;
 
-    /// <summary>For each group of the largest factor: A⁻¹, for A = I + ΛᵀZᵀZΛ, and the slopes W of its u on the rest.</summary>
+    /// <summary>
+    /// For each group of the largest factor: A⁻¹, for A = I + ΛᵀZᵀZΛ, and the slopes W of its u on the rest.
+    /// </summary>
     private readonly (double[] Inverse, double[] Slopes)[] groups;
 
     public Elimination(MultilevelTable table, MultilevelParameters p)
@@ -29,7 +31,13 @@ internal sealed unsafe class Elimination
         variance = p.ResidualVariance;
 
         // The root is found anew, so that a saved G gives the same bits.
-        roots = [.. p.Random.Select((g, k) => table.ToCentre(k) * Covariance.FromSemidefinite(g.Matrix).OrThrow().Cholesky / Math.Sqrt(variance))];
+        roots =
+        [
+            .. p.Random.Select(
+                (g, k) =>
+                    table.ToCentre(k) * Covariance.FromSemidefinite(g.Matrix).OrThrow().Cholesky / Math.Sqrt(variance)
+            ),
+        ];
         rest = new(table.Size);
         FillRest();
 
@@ -59,7 +67,9 @@ internal sealed unsafe class Elimination
         {
             var columns = table.Groups[g].Columns;
             var values = Array.ConvertAll(columns, column => all[column]);
-            return RealVector.Generate(roots[table.Largest].RowCount, a => FixedOrderSum.Dot(groups[g].Slopes.AsSpan(a * columns.Length, columns.Length), values));
+            return RealVector.Generate(roots[table.Largest].RowCount, a =>
+                FixedOrderSum.Dot(groups[g].Slopes.AsSpan(a * columns.Length, columns.Length), values)
+            );
         }
 
         var units = ForEachGroup(OfLargest, (first, q) => RealVector.Of(others.AsSpan(first, q)));
@@ -93,11 +103,22 @@ internal sealed unsafe class Elimination
 
     private RealMatrix ToEffects(int factor) => table.ToCentre(factor, sign: -1) * roots[factor];
 
-    /// <summary>A result for each group of each factor: by its index in the largest, and by its columns in the others.</summary>
+    /// <summary>
+    /// A result for each group of each factor: by its index in the largest, and by its columns in the others.
+    /// </summary>
     private T[][] ForEachGroup<T>(Func<int, T> ofLargest, Func<int, int, T> ofColumns) =>
         [
-            .. table.Rows.Factors.Select((factor, k) =>
-                factor.Groups.Select((_, g) => k == table.Largest ? ofLargest(g) : ofColumns(table.Offsets[k] + g * roots[k].RowCount, roots[k].RowCount)).ToArray()),
+            .. table.Rows.Factors.Select(
+                (factor, k) =>
+                    factor
+                        .Groups.Select(
+                            (_, g) =>
+                                k == table.Largest
+                                    ? ofLargest(g)
+                                    : ofColumns(table.Offsets[k] + g * roots[k].RowCount, roots[k].RowCount)
+                        )
+                        .ToArray()
+            ),
         ];
 
     /// <summary>A⁻¹ + W C Wᵀ, for the covariance C of the first columns of the rest.</summary>
@@ -126,7 +147,9 @@ internal sealed unsafe class Elimination
         return RealMatrix.Generate(q, q, (a, b) => inverse[a * q + b] + half[a * q + b] + half[b * q + a]);
     }
 
-    /// <summary>The lower triangle of the rest's products, in the units of u, with the prior's identity added.</summary>
+    /// <summary>
+    /// The lower triangle of the rest's products, in the units of u, with the prior's identity added.
+    /// </summary>
     private void FillRest()
     {
         int[] all = [.. Enumerable.Range(0, table.Size)];

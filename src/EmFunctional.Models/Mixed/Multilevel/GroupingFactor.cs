@@ -1,6 +1,8 @@
 namespace EmFunctional.Models;
 
-/// <summary>One way in which the rows of a <see cref="Multilevel"/> model fall into groups, each with its own effects.</summary>
+/// <summary>
+/// One way in which the rows of a <see cref="Multilevel"/> model fall into groups, each with its own effects.
+/// </summary>
 public sealed class GroupingFactor
 {
     private GroupingFactor(string name, string[] labels, Dataset? random)
@@ -45,7 +47,11 @@ public sealed class GroupingFactor
     public GroupingFactor Within(GroupingFactor outer)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(outer.OfRow.Length, OfRow.Length, nameof(outer));
-        return new($"{outer.Name}:{Name}", [.. OfRow.Select((own, i) => Nested(outer.Groups[outer.OfRow[i]], Groups[own]))], Random);
+        return new(
+            $"{outer.Name}:{Name}",
+            [.. OfRow.Select((own, i) => Nested(outer.Groups[outer.OfRow[i]], Groups[own]))],
+            Random
+        );
     }
 
     /// <inheritdoc/>

@@ -1,6 +1,8 @@
 namespace EmFunctional.Models;
 
-/// <summary>What is left of the rows of a multilevel model once its effects are integrated out. Their covariance is V.</summary>
+/// <summary>
+/// What is left of the rows of a multilevel model once its effects are integrated out. Their covariance is V.
+/// </summary>
 /// <param name="Table">The data.</param>
 /// <param name="Variance">σ².</param>
 /// <param name="LogDeterminant">log |V/σ²|.</param>
@@ -38,7 +40,9 @@ internal sealed record MarginalRows(MultilevelTable Table, double Variance, doub
     public (double Value, double Rounding) LogLikelihood(RealVector contrast, bool isRestricted)
     {
         if (!Root.Diagonal().All(pivot => pivot > 0))
-            throw new EmException(new EmError.Degenerate("The effects fit the response exactly, so the residual variance is zero."));
+            throw new EmException(
+                new EmError.Degenerate("The effects fit the response exactly, so the residual variance is zero.")
+            );
 
         var n = Table.Rows.Y.TotalWeight;
         var whitened = Root.Transpose() * contrast;
@@ -48,7 +52,9 @@ internal sealed record MarginalRows(MultilevelTable Table, double Variance, doub
 
         // Each product is what the effects leave of a far larger one.
         var sizes = Table.UU.Diagonal();
-        var cancelled = contrast.Select((c, j) => sizes[j] * (c * c / Variance + (j < F ? 1 / (Root[j, j] * Root[j, j]) : 0))).Sum();
+        var cancelled = contrast
+            .Select((c, j) => sizes[j] * (c * c / Variance + (j < F ? 1 / (Root[j, j] * Root[j, j]) : 0)))
+            .Sum();
         return (value, Formulas.Epsilon * (cancelled + n * Math.Abs(logScale) + Math.Abs(LogDeterminant)));
     }
 }

@@ -25,7 +25,9 @@ public sealed class Multilevel : Model<MultilevelParameters, MultilevelStatistic
     /// <param name="response">One column. Any weights must count rows.</param>
     /// <param name="predictors">The fixed predictors, or null for none.</param>
     /// <param name="factors">The grouping factors. They are crossed, except where their labels nest.</param>
-    /// <param name="reml">Whether to maximise the restricted likelihood, as in <see cref="LinearMixed.CreateReml"/>.</param>
+    /// <param name="reml">
+    /// Whether to maximise the restricted likelihood, as in <see cref="LinearMixed.CreateReml"/>.
+    /// </param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
     public static Either<EmError, Multilevel> Create(
         Dataset response,
@@ -36,12 +38,14 @@ public sealed class Multilevel : Model<MultilevelParameters, MultilevelStatistic
     ) =>
         from rows in MultilevelRows.Of(response, predictors, factors)
         from model in MultilevelDefinition.Define(rows, reml, threads)
-        let columns = factors.Aggregate(
-            FittedColumns.OfGlm(response, rows.X),
-            (known, factor) => known.With(RandomOf(factor), factor.Random?.Names ?? []))
+        let columns = factors.Aggregate(FittedColumns.OfGlm(response, rows.X), (known, factor) =>
+            known.With(RandomOf(factor), factor.Random?.Names ?? [])
+        )
         select new Multilevel(model, columns, rows.Y.TotalWeight);
 
-    /// <summary>For each factor, the predicted effects of its groups, which need not be those that were fitted.</summary>
+    /// <summary>
+    /// For each factor, the predicted effects of its groups, which need not be those that were fitted.
+    /// </summary>
     public static Either<EmError, ValueList<ValueList<GroupEffects<string>>>> Predict(
         MultilevelParameters parameters,
         Dataset response,
@@ -54,10 +58,17 @@ public sealed class Multilevel : Model<MultilevelParameters, MultilevelStatistic
 
     /// <summary>Draws effects for each group, and a response for each row.</summary>
     /// <exception cref="EmException">The predictors or the factors are not those of the parameters.</exception>
-    public static Dataset Sample(MultilevelParameters parameters, Dataset? predictors, IReadOnlyList<GroupingFactor> factors, Seed seed = default)
+    public static Dataset Sample(
+        MultilevelParameters parameters,
+        Dataset? predictors,
+        IReadOnlyList<GroupingFactor> factors,
+        Seed seed = default
+    )
     {
         var blankResponse = new double[factors.Count > 0 ? factors[0].OfRow.Length : 0];
-        return Matched(parameters, blankResponse, predictors, factors).OrThrow().Sample(parameters, seed.CreateRandom());
+        return Matched(parameters, blankResponse, predictors, factors)
+            .OrThrow()
+            .Sample(parameters, seed.CreateRandom());
     }
 
     private static string RandomOf(GroupingFactor factor) => $"{FittedColumns.Random} of {factor.Name}";
@@ -69,18 +80,28 @@ public sealed class Multilevel : Model<MultilevelParameters, MultilevelStatistic
         IReadOnlyList<GroupingFactor> factors
     )
     {
-        var fitted = parameters.Columns?.Keys.Where(part => part.StartsWith(FittedColumns.Random, StringComparison.Ordinal));
+        var fitted = parameters.Columns?.Keys.Where(part =>
+            part.StartsWith(FittedColumns.Random, StringComparison.Ordinal)
+        );
         if (fitted?.SequenceEqual(factors.Select(RandomOf)) == false)
-            return new EmError.InvalidData("The grouping factors must have the names and the order of those that were fitted.");
+            return new EmError.InvalidData(
+                "The grouping factors must have the names and the order of those that were fitted."
+            );
 
         return from y in parameters.Columns.Match(FittedColumns.Response, response)
             from x in parameters.Columns.Match(FittedColumns.Predictors, predictors)
             from rows in MultilevelRows.Of(y, x, factors)
             from z in factors.Select((factor, k) => parameters.Columns.Match(RandomOf(factor), rows.Z[k])).Collect()
-            select rows with { Z = [.. z] };
+            select rows with
+            {
+                Z = [.. z],
+            };
     }
 
-    private static ValueList<ValueList<GroupEffects<string>>> PredictEffects(MultilevelParameters parameters, MultilevelRows rows)
+    private static ValueList<ValueList<GroupEffects<string>>> PredictEffects(
+        MultilevelParameters parameters,
+        MultilevelRows rows
+    )
     {
         var table = new MultilevelTable(rows);
         var equations = new Elimination(table, parameters);

@@ -11,7 +11,9 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
 
     private const int StartsWhenCheap = 4;
 
-    /// <summary>The first start takes the best of these for G/σ². The likelihood may have a maximum at each end.</summary>
+    /// <summary>
+    /// The first start takes the best of these for G/σ². The likelihood may have a maximum at each end.
+    /// </summary>
     private static readonly double[] Ratios = [0.01, 0.1, 1, 10, 1000];
 
     private readonly MultilevelRows rows = table.Rows;
@@ -20,12 +22,21 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
     private readonly RealVector variances = table.Rows.XY.Summary().Variances;
 
     /// <summary>The model, unless the data cannot determine its parameters.</summary>
-    public static Either<EmError, Model<MultilevelParameters, MultilevelStatistics>> Define(MultilevelRows rows, bool isRestricted, int threads) =>
+    public static Either<EmError, Model<MultilevelParameters, MultilevelStatistics>> Define(
+        MultilevelRows rows,
+        bool isRestricted,
+        int threads
+    ) =>
         from varying in rows.Y.Varying()
         from regular in rows.Z.Append(rows.X).Select(LeastSquares.RequireFullRank).Collect()
-        from model in (rows.Z.Select(MixedDefinition.FaultInOrigin).FirstOrDefault(fault => fault is not null) ?? rows.Fault()) is { } fault
+        from model in (
+            rows.Z.Select(MixedDefinition.FaultInOrigin).FirstOrDefault(fault => fault is not null) ?? rows.Fault()
+        )
+            is { } fault
             ? fault
-            : EmResult.Try<Model<MultilevelParameters, MultilevelStatistics>>(() => new MultilevelDefinition(new(rows), isRestricted, threads).ToModel())
+            : EmResult.Try<Model<MultilevelParameters, MultilevelStatistics>>(() =>
+                new MultilevelDefinition(new(rows), isRestricted, threads).ToModel()
+            )
         select model;
 
     private Model<MultilevelParameters, MultilevelStatistics> ToModel()
@@ -42,7 +53,9 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
             .WithSmallSample(SmallSample);
         if (rows.Y.Weights is not null)
             return model;
-        return model.WithSimulation((p, seed) => Define(rows with { Y = rows.Sample(p, seed.CreateRandom()) }, isRestricted, threads));
+        return model.WithSimulation(
+            (p, seed) => Define(rows with { Y = rows.Sample(p, seed.CreateRandom()) }, isRestricted, threads)
+        );
     }
 
     private Expectation<MultilevelStatistics> Estep(MultilevelParameters p)
@@ -59,7 +72,9 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
         {
             var means = equations.Means(c);
             var cross = marginal.Root * (marginal.Root.Transpose() * c);
-            var effects = means.Effects.Select((own, k) => own.Aggregate(unsure[k], (sum, b) => sum + RealMatrix.Outer(b, b)));
+            var effects = means.Effects.Select(
+                (own, k) => own.Aggregate(unsure[k], (sum, b) => sum + RealMatrix.Outer(b, b))
+            );
             return new(c, cross, c.Dot(cross) - means.Squares + covariances.Squares, [.. effects]);
         }
         return Expectation.Of(new MultilevelStatistics(Sums(contrast), Sums(marginal.Best)), logLikelihood, rounding);
@@ -74,7 +89,11 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
                 : rows.Factors[k].Groups.Count * g.LogDeterminant + (g.Whitener * s.Here.Effects[k]).Dot(g.Whitener);
 
         var squares = MovedTo(s.Here, table.Contrast(p.Coefficients)).Squares;
-        return -(rows.Y.TotalWeight * Math.Log(p.ResidualVariance) + squares / p.ResidualVariance + p.Random.Select(OfFactor).Sum()) / 2;
+        return -(
+                rows.Y.TotalWeight * Math.Log(p.ResidualVariance)
+                + squares / p.ResidualVariance
+                + p.Random.Select(OfFactor).Sum()
+            ) / 2;
     }
 
     /// <summary>The sums for the same effects and other coefficients.</summary>
@@ -86,16 +105,26 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
     }
 
     private EffectSums LeastSquaresFrom(EffectSums s) =>
-        MovedTo(s, s.Contrast - [.. Covariance.FromMatrix(table.UU[..^1, ..^1]).OrThrow().Precision * s.Cross[..^1], 0]);
+        MovedTo(
+            s,
+            s.Contrast - [.. Covariance.FromMatrix(table.UU[..^1, ..^1]).OrThrow().Precision * s.Cross[..^1], 0]
+        );
 
     /// <summary>G = Σ b bᵀ/m and σ² = eᵀe/n, beside the coefficients of those sums.</summary>
     private Either<EmError, MultilevelParameters> Variances(EffectSums s)
     {
         if (!(s.Squares > 0))
             return new EmError.Degenerate("The effects fit the response exactly, so the residual variance is zero.");
-        return s.Effects.Select((sum, k) => Covariance.FromSemidefinite(Semidefinite.Symmetric(sum) / rows.Factors[k].Groups.Count))
+        return s
+            .Effects.Select(
+                (sum, k) => Covariance.FromSemidefinite(Semidefinite.Symmetric(sum) / rows.Factors[k].Groups.Count)
+            )
             .Collect()
-            .Map(random => new MultilevelParameters(table.Coefficients(s.Contrast), [.. random], s.Squares / rows.Y.TotalWeight));
+            .Map(random => new MultilevelParameters(
+                table.Coefficients(s.Contrast),
+                [.. random],
+                s.Squares / rows.Y.TotalWeight
+            ));
     }
 
     private Either<EmError, MultilevelParameters> Start(int index, Seed seed)
@@ -110,7 +139,10 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
     private (MultilevelParameters Parameters, double Height) Profiled(Func<double> ratio)
     {
         RealMatrix Root(Dataset z, int k) =>
-            table.ToCentre(k, sign: -1) * RealMatrix.FromDiagonal([.. z.Summary().Variances.Prepend(1).Select(spread => Math.Sqrt(ratio() / spread))]);
+            table.ToCentre(k, sign: -1)
+            * RealMatrix.FromDiagonal([
+                .. z.Summary().Variances.Prepend(1).Select(spread => Math.Sqrt(ratio() / spread)),
+            ]);
         var roots = rows.Z.Select(Root).ToArray();
         MultilevelParameters With(RealVector beta, double variance) =>
             new(beta, [.. roots.Select(root => Covariance.FromFactor(Math.Sqrt(variance) * root))], variance);
@@ -130,13 +162,23 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
         Weighing Weigh(MultilevelParameters p)
         {
             var marginal = new Elimination(table, p).Marginal;
-            return new(marginal.Moments(), table.Centre, beta => marginal.LogLikelihood(table.Contrast(beta), isRestricted: true));
+            return new(marginal.Moments(), table.Centre, beta =>
+                marginal.LogLikelihood(table.Contrast(beta), isRestricted: true)
+            );
         }
         IEnumerable<double> OfEffects(MultilevelParameters _) =>
-            rows.Factors.SelectMany((_, k) => NormalScore.Triangle(rows.EffectsOf(k)).Select(_ => (double)rows.BetweenGroups(k)));
+            rows.Factors.SelectMany(
+                (_, k) => NormalScore.Triangle(rows.EffectsOf(k)).Select(_ => (double)rows.BetweenGroups(k))
+            );
 
         var reml = new MultilevelDefinition(table, isRestricted: true, threads).ToModel();
-        return new MixedSmallSample<MultilevelParameters, MultilevelStatistics>(model, fit, reml, Weigh, OfEffects).Find(isRestricted, cancellation);
+        return new MixedSmallSample<MultilevelParameters, MultilevelStatistics>(
+            model,
+            fit,
+            reml,
+            Weigh,
+            OfEffects
+        ).Find(isRestricted, cancellation);
     }
 
     private Block[] ToBlocks(MultilevelParameters p)
@@ -145,11 +187,17 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
         return
         [
             LeastSquares.Block(p.Coefficients, rows.X, variances, variances[^1]),
-            .. p.Random.Select((g, k) => Block.Of($"random[{rows.Factors[k].Name}]", g).WithLabels(LeastSquares.Labels(rows.Z[k]))),
+            .. p.Random.Select(
+                (g, k) => Block.Of($"random[{rows.Factors[k].Name}]", g).WithLabels(LeastSquares.Labels(rows.Z[k]))
+            ),
             Block.Of("residualVariance", p.ResidualVariance, Constraint.Positive),
         ];
     }
 
     private static MultilevelParameters FromBlocks(IReadOnlyList<Block> blocks) =>
-        new(blocks[0].As<RealVector>(), [.. blocks.Skip(1).SkipLast(1).Select(block => block.As<Covariance>())], blocks[^1].As<double>());
+        new(
+            blocks[0].As<RealVector>(),
+            [.. blocks.Skip(1).SkipLast(1).Select(block => block.As<Covariance>())],
+            blocks[^1].As<double>()
+        );
 }

@@ -6,8 +6,11 @@ namespace EmFunctional.Models;
 /// <param name="Coefficients">β, the intercept first.</param>
 /// <param name="Random">For each grouping factor, the covariance of a group's effects, the intercept first.</param>
 /// <param name="ResidualVariance">σ², positive.</param>
-public sealed record MultilevelParameters(RealVector Coefficients, ValueList<Covariance> Random, double ResidualVariance)
-    : IKeepsNames<MultilevelParameters>
+public sealed record MultilevelParameters(
+    RealVector Coefficients,
+    ValueList<Covariance> Random,
+    double ResidualVariance
+) : IKeepsNames<MultilevelParameters>
 {
     /// <summary>β.</summary>
     public RealVector Coefficients
@@ -28,10 +31,16 @@ public sealed record MultilevelParameters(RealVector Coefficients, ValueList<Cov
     [JsonInclude, JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal FittedColumns? Columns { get; init; }
 
-    MultilevelParameters IKeepsNames<MultilevelParameters>.Named(FittedColumns columns) => this with { Columns = columns };
+    MultilevelParameters IKeepsNames<MultilevelParameters>.Named(FittedColumns columns) =>
+        this with
+        {
+            Columns = columns,
+        };
 }
 
-/// <summary>The expected statistics of <see cref="Multilevel"/>. They are of all the rows at once, and do not merge.</summary>
+/// <summary>
+/// The expected statistics of <see cref="Multilevel"/>. They are of all the rows at once, and do not merge.
+/// </summary>
 public sealed record MultilevelStatistics
 {
     internal MultilevelStatistics(EffectSums here, EffectSums atBest)
@@ -42,11 +51,15 @@ public sealed record MultilevelStatistics
 
     internal EffectSums Here { get; }
 
-    /// <summary>The same under the coefficients of generalised least squares, which the pass gives at no cost.</summary>
+    /// <summary>
+    /// The same under the coefficients of generalised least squares, which the pass gives at no cost.
+    /// </summary>
     internal EffectSums AtBest { get; }
 }
 
-/// <summary>Expected sums under some coefficients, for the residuals e = U c − Z b of <see cref="MultilevelTable"/>.</summary>
+/// <summary>
+/// Expected sums under some coefficients, for the residuals e = U c − Z b of <see cref="MultilevelTable"/>.
+/// </summary>
 /// <param name="Contrast">The c that stands for those coefficients.</param>
 /// <param name="Cross">Uᵀe.</param>
 /// <param name="Squares">eᵀe.</param>

@@ -11,16 +11,24 @@ internal sealed record MultilevelRows(Dataset Y, Dataset X, GroupingFactor[] Fac
 {
     public Dataset XY => Y.WithColumns([.. X.Columns, .. Y.Columns]);
 
-    public static Either<EmError, MultilevelRows> Of(Dataset response, Dataset? predictors, IReadOnlyList<GroupingFactor> factors)
+    public static Either<EmError, MultilevelRows> Of(
+        Dataset response,
+        Dataset? predictors,
+        IReadOnlyList<GroupingFactor> factors
+    )
     {
         if (factors.Count == 0 || factors.DistinctBy(factor => factor.Name).Count() < factors.Count)
             return new EmError.InvalidData("There must be one or more grouping factors, with different names.");
         if (response.ColumnCount != 1)
             return new EmError.InvalidData($"The mixed model takes one response, not {response.ColumnCount}.");
         if (factors.FirstOrDefault(factor => factor.OfRow.Length != response.RowCount) is { } other)
-            return new EmError.InvalidData($"There are {response.RowCount} rows but {other.OfRow.Length} labels of {other.Name}.");
+            return new EmError.InvalidData(
+                $"There are {response.RowCount} rows but {other.OfRow.Length} labels of {other.Name}."
+            );
         if (response.WeightsAre == WeightKind.Sampling)
-            return new EmError.InvalidData("Several grouping factors take only weights that count rows, and no sampling weights.");
+            return new EmError.InvalidData(
+                "Several grouping factors take only weights that count rows, and no sampling weights."
+            );
 
         return from valid in response.Valid()
             from y in valid.Complete("the mixed model")
@@ -57,8 +65,8 @@ internal sealed record MultilevelRows(Dataset Y, Dataset X, GroupingFactor[] Fac
     }
 
     /// <summary>
-    /// The degrees of freedom between a factor's groups: their number, less the predictors that are constant in each, and
-    /// less those of the factors that contain it.
+    /// The degrees of freedom between a factor's groups: their number, less the predictors that are constant in each,
+    /// and less those of the factors that contain it.
     /// </summary>
     public int BetweenGroups(int factor) =>
         Factors[factor].Groups.Count
@@ -71,27 +79,41 @@ internal sealed record MultilevelRows(Dataset Y, Dataset X, GroupingFactor[] Fac
     {
         foreach (var (k, factor) in Factors.Index())
         {
-            var twin = Factors.Take(k).FirstOrDefault(other =>
-                other.Groups.Count == factor.Groups.Count && IsConstantWithin(k, row => other.OfRow[row]));
+            var twin = Factors
+                .Take(k)
+                .FirstOrDefault(other =>
+                    other.Groups.Count == factor.Groups.Count && IsConstantWithin(k, row => other.OfRow[row])
+                );
             var cause =
                 factor.Groups.Count < 2 ? "it has only one group"
                 : twin is not null ? $"its groups are those of {twin.Name}"
-                : factor.Groups.Count * EffectsOf(k) >= Y.TotalWeight ? "it has an effect for every row, as the residual does"
-                : BetweenGroups(k) < 1 ? "the fixed predictors and the other factors give each of its groups an effect already"
+                : factor.Groups.Count * EffectsOf(k) >= Y.TotalWeight
+                    ? "it has an effect for every row, as the residual does"
+                : BetweenGroups(k) < 1
+                    ? "the fixed predictors and the other factors give each of its groups an effect already"
                 : null;
             if (cause is not null)
-                return new EmError.InvalidData($"The variance of {factor.Name} cannot be estimated: {cause}.") { Columns = [factor.Name] };
+                return new EmError.InvalidData($"The variance of {factor.Name} cannot be estimated: {cause}.")
+                {
+                    Columns = [factor.Name],
+                };
         }
         return null;
     }
 
     private IEnumerable<int> Containing(int factor) =>
-        Enumerable.Range(0, Factors.Length)
-            .Where(k => Factors[k].Groups.Count < Factors[factor].Groups.Count && IsConstantWithin(factor, row => Factors[k].OfRow[row]));
+        Enumerable
+            .Range(0, Factors.Length)
+            .Where(k =>
+                Factors[k].Groups.Count < Factors[factor].Groups.Count
+                && IsConstantWithin(factor, row => Factors[k].OfRow[row])
+            );
 
     private bool IsConstantWithin(int factor, Func<int, double> ofRow)
     {
         var seen = new double?[Factors[factor].Groups.Count];
-        return Enumerable.Range(0, Y.RowCount).All(row => (seen[Factors[factor].OfRow[row]] ??= ofRow(row)) == ofRow(row));
+        return Enumerable
+            .Range(0, Y.RowCount)
+            .All(row => (seen[Factors[factor].OfRow[row]] ??= ofRow(row)) == ofRow(row));
     }
 }

@@ -25,7 +25,8 @@ internal sealed class MultilevelTable
         Others = sizes.Sum();
         if (Others > MostOtherEffects)
         {
-            var message = $"The factors besides {rows.Factors[Largest].Name} have {Others} effects, and the limit is {MostOtherEffects}.";
+            var message =
+                $"The factors besides {rows.Factors[Largest].Name} have {Others} effects, and the limit is {MostOtherEffects}.";
             throw new EmException(new EmError.InvalidData(message));
         }
 
@@ -65,14 +66,17 @@ internal sealed class MultilevelTable
     public Group[] Groups { get; }
 
     /// <summary>The c for which U c = y − Xβ.</summary>
-    public RealVector Contrast(RealVector beta) => [Centre[^1] - beta[0] - beta[1..].Dot(Centre[..^1]), .. -beta[1..], 1];
+    public RealVector Contrast(RealVector beta) =>
+        [Centre[^1] - beta[0] - beta[1..].Dot(Centre[..^1]), .. -beta[1..], 1];
 
     /// <summary>The β of a contrast.</summary>
     public RealVector Coefficients(RealVector c) => [Centre[^1] - c[0] + c[1..^1].Dot(Centre[..^1]), .. -c[1..^1]];
 
     /// <summary>The map from a factor's effects to those at the centre of its predictors, or with −1 back.</summary>
     public RealMatrix ToCentre(int factor, int sign = 1) =>
-        RealMatrix.Generate(Rows.EffectsOf(factor), Rows.EffectsOf(factor), (a, b) => a == b ? 1 : a == 0 ? sign * centresOfZ[factor][b - 1] : 0);
+        RealMatrix.Generate(Rows.EffectsOf(factor), Rows.EffectsOf(factor), (a, b) => a == b ? 1
+            : a == 0 ? sign * centresOfZ[factor][b - 1]
+            : 0);
 
     private double Z(int factor, int row, int effect) =>
         effect == 0 ? 1 : Rows.Z[factor][row, effect - 1] - centresOfZ[factor][effect - 1];

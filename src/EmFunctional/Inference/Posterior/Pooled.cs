@@ -42,7 +42,7 @@ public sealed record Pooled
         );
         CheckLevel(level);
 
-var all = estimates.ToArray();
+        var all = estimates.ToArray();
         if (all.Length < 2)
             return TooFew;
 
@@ -52,7 +52,7 @@ var all = estimates.ToArray();
             var message = $"{all[bad].Name} has no finite estimate and standard error in imputation {bad + 1}.";
             return new EmError.InvalidData(message) { Row = bad + 1 };
         }
-        
+
         return RubinsRules(all, completeDegreesOfFreedom, Constraint.Real, level);
     }
 
@@ -62,13 +62,20 @@ var all = estimates.ToArray();
     /// </summary>
     /// <param name="analyses">The estimates from each completed data set, with the same labels.</param>
     /// <param name="level">The intervals' coverage.</param>
-    public static Either<EmError, ValueList<Pooled>> FromAnalyses(IEnumerable<IReadOnlyList<Estimate>> analyses, double level = 0.95)
+    public static Either<EmError, ValueList<Pooled>> FromAnalyses(
+        IEnumerable<IReadOnlyList<Estimate>> analyses,
+        double level = 0.95
+    )
     {
         CheckLevel(level);
         var all = analyses.ToArray();
         if (all.Length < 2)
             return TooFew;
-        if (Array.FindIndex(all, one => !one.Select(own => own.Name).SequenceEqual(all[0].Select(own => own.Name))) is >= 0 and var other)
+        if (
+            Array.FindIndex(all, one => !one.Select(own => own.Name).SequenceEqual(all[0].Select(own => own.Name)))
+            is >= 0
+                and var other
+        )
             return new EmError.InvalidData($"Imputation {other + 1} has other parameters than the first.");
 
         Pooled Combined(Estimate first, int index)
@@ -87,11 +94,16 @@ var all = estimates.ToArray();
     /// </summary>
     /// <param name="models">The same model of each data set.</param>
     /// <param name="level">The intervals' coverage.</param>
-    public static Either<EmError, ValueList<Pooled>> FromModels<TParams, TStats>(IEnumerable<Model<TParams, TStats>> models, double level = 0.95)
+    public static Either<EmError, ValueList<Pooled>> FromModels<TParams, TStats>(
+        IEnumerable<Model<TParams, TStats>> models,
+        double level = 0.95
+    )
     {
         Fit<TParams>? first = null;
         Either<EmError, ValueList<Estimate>> Analyse(Model<TParams, TStats> model) =>
-            from fit in first is null ? model.Fit().Map(found => first = found) : model.LabelledLike(first.Parameters).Fit(first.Parameters)
+            from fit in first is null
+                ? model.Fit().Map(found => first = found)
+                : model.LabelledLike(first.Parameters).Fit(first.Parameters)
             from errors in model.StandardErrors(fit)
             select errors.Estimates;
         return models.Select(Analyse).Collect().Bind(analyses => FromAnalyses(analyses, level));
@@ -108,9 +120,15 @@ var all = estimates.ToArray();
     private static bool IsUsable(Estimate estimate) =>
         estimate.StandardError is { } error && error > 0 && double.IsFinite(estimate.Value + error);
 
-    private static Pooled RubinsRules(Estimate[] estimates, double? completeDegreesOfFreedom, Constraint constraint, double level)
+    private static Pooled RubinsRules(
+        Estimate[] estimates,
+        double? completeDegreesOfFreedom,
+        Constraint constraint,
+        double level
+    )
     {
-        var complete = completeDegreesOfFreedom ?? estimates.Average(own => own.DegreesOfFreedom ?? double.PositiveInfinity);
+        var complete = completeDegreesOfFreedom
+            ?? estimates.Average(own => own.DegreesOfFreedom ?? double.PositiveInfinity);
         var m = estimates.Length;
         var mean = estimates.Select(estimate => estimate.Value).Mean();
 

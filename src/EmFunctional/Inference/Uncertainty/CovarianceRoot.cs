@@ -48,7 +48,11 @@ internal sealed record CovarianceRoot(Vector<double>[] Rows, double[][]? Replica
                 names[index],
                 value,
                 pivot,
-                pivot.Interval(constraint(index), HasChiSquaredVariances, level)) with { Constraint = constraint(index) };
+                pivot.Interval(constraint(index), HasChiSquaredVariances, level)
+            ) with
+            {
+                Constraint = constraint(index),
+            };
         }
     }
 }

@@ -2,20 +2,9 @@ using System.CommandLine;
 
 namespace EmFunctional.Cli;
 
-/// <summary>One completed file of a pooled analysis, and what its fit has given.</summary>
-/// <param name="Path">The file.</param>
-/// <param name="Options">What stands for some options, by their names; null for one that is withdrawn.</param>
-internal sealed record Imputation(string Path, Dictionary<string, string?> Options)
-{
-    public Outcome? Outcome { get; set; }
-
-    /// <summary>The fit as --save would write it.</summary>
-    public string? Saved { get; set; }
-
-    public bool FollowsFirst => Options.Count > 0;
-}
-
-/// <summary>--pool: runs a command on each file that emfit impute wrote, and combines the fits by Rubin's rules.</summary>
+/// <summary>
+/// --pool: runs a command on each file that emfit impute wrote, and combines the fits by Rubin's rules.
+/// </summary>
 internal static class Pooling
 {
     /// <summary>The name under which the first fit is given to --start.</summary>
@@ -44,19 +33,23 @@ internal static class Pooling
         if (!arguments.Flag(Pool))
         {
             const string Advice = "Read as one table they would count every row many times. Pass --pool.";
-            return paths.Length < 2 ? command.Run(arguments) : throw new UsageException($"{folder} holds imputations. {Advice}");
+            return paths.Length < 2
+                ? command.Run(arguments)
+                : throw new UsageException($"{folder} holds imputations. {Advice}");
         }
 
         if (paths.Length < 2)
-            throw new UsageException($"--pool needs a folder in which emfit impute has written two or more files, unlike {folder}.");
+            throw new UsageException(
+                $"--pool needs a folder in which emfit impute has written two or more files, unlike {folder}."
+            );
         Option[] ofOneFit = [Options.Save, Options.Trace, Options.Diagnostics, Options.Sample, ClusterOptions.Cluster];
         if (arguments.Given.Intersect(ofOneFit).FirstOrDefault() is { } stray)
             throw new UsageException($"{stray.Name} is for one fit, and does not go with --pool.");
 
-        var all = new List<Imputation>();
+        var all = new List<FittedImputation>();
         foreach (var path in paths)
         {
-            var imputation = new Imputation(path, all.Count == 0 ? [] : FromFirst(command, arguments));
+            var imputation = new FittedImputation(path, all.Count == 0 ? [] : FromFirst(command, arguments));
             var own = arguments.For(imputation);
             if (all.Count > 0)
                 own.SavedTexts[FirstFit] = all[0].Saved!;
@@ -64,7 +57,10 @@ internal static class Pooling
             if (command.Run(own) != ExitStatus.Success)
             {
                 var cause = string.Join(' ', imputation.Outcome?.Warnings ?? []);
-                arguments.Terminal.Say("error", $"Nothing was pooled, because the fit of {path} ended as {imputation.Outcome?.StatusWord}. {cause}");
+                arguments.Terminal.Say(
+                    "error",
+                    $"Nothing was pooled, because the fit of {path} ended as {imputation.Outcome?.StatusWord}. {cause}"
+                );
                 return ExitStatus.Unfinished;
             }
             all.Add(imputation);
@@ -77,20 +73,29 @@ internal static class Pooling
         return ExitStatus.Success;
     }
 
-    /// <summary>The later files start from the first fit, which gives them its size, its structure and its labels.</summary>
+    /// <summary>
+    /// The later files start from the first fit, which gives them its size, its structure and its labels.
+    /// </summary>
     private static Dictionary<string, string?> FromFirst(CommandDefinition command, Arguments arguments)
     {
         bool IsChoice(Option<string> option) =>
-            Choosing.Contains(option.Name) && arguments.Text(option) is { } text && (text == "auto" || text.AsSpan().ContainsAny('-', ','));
+            Choosing.Contains(option.Name)
+            && arguments.Text(option) is { } text
+            && (text == "auto" || text.AsSpan().ContainsAny('-', ','));
 
         var withdrawn = command.Options.OfType<Option<string>>().Where(IsChoice).Append(Options.Starts);
-        return new(withdrawn.ToDictionary(option => option.Name, _ => (string?)null)) { [Options.Start.Name] = FirstFit };
+        return new(withdrawn.ToDictionary(option => option.Name, _ => (string?)null))
+        {
+            [Options.Start.Name] = FirstFit,
+        };
     }
 
     private static Outcome Combined(Outcome[] all)
     {
         var pooled = Pooled.FromAnalyses(all.Select(one => one.Estimates), all[0].Level).OrThrow();
-        var missing = pooled.Select(one => new object?[] { one.Estimate.Name, double.IsNaN(one.FractionMissing) ? null : one.FractionMissing });
+        var missing = pooled.Select(one =>
+            new object?[] { one.Estimate.Name, double.IsNaN(one.FractionMissing) ? null : one.FractionMissing }
+        );
         return all[0] with
         {
             Title = $"{all[0].Title}, pooled over {all.Length} imputations",
