@@ -29,7 +29,7 @@ public static class OnCluster
         using var cluster = ClusterConnection.InProcess(new(folder)).OrThrow();
         using var table = cluster.Open(new("geyser") { Columns = ["eruptions", "waiting"] }).OrThrow();
 
-        var model = table.CreateModel(ShardRecipe.Mixture(Family.Normal(), components: 2)).OrThrow();
+        var model = table.CreateModel(ShardRecipe.Of(Mixture.Of(Family.Normal(), components: 2))).OrThrow();
         var fit = model.Fit().OrThrow();
         Console.WriteLine(model.StandardErrors(fit).OrThrow());
         // end

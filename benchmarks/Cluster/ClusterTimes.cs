@@ -144,7 +144,7 @@ internal sealed class ClusterTimes(string folder, int rows)
     }
 
     private ServerProcess StartWorker(string redis) =>
-        ServerProcess.Emfit("worker", folder, "--cluster", redis, "--threads", "1").WaitFor("Ready");
+        ServerProcess.Emfit(["worker", folder, "--cluster", redis, "--threads", "1"]).WaitFor("Ready");
 
     /// <summary>Writes Parquet shards, and returns their model in this process.</summary>
     private async Task<NormalMixture> Write(string name, int shards, int rowsOfEach)

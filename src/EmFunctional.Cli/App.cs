@@ -25,14 +25,14 @@ internal static class App
             RegressionCommand.Spec.OrOnCluster().OrPooled(),
             StudentCommand.Spec.OrOnCluster().OrPooled(),
             LogLinearCommand.Spec.OrPooled(),
-            CensoredCommand.Spec.OrPooled(),
+            CensoredCommand.Spec.OrOnCluster().OrPooled(),
             MixedCommand.Spec.OrPooled(),
             MarkovCommand.Spec.OrPooled(),
             StateSpaceCommand.Spec.OrPooled(),
-            FactorCommand.Spec.OrPooled(),
+            FactorCommand.Spec.OrOnCluster().OrPooled(),
             TomographyCommand.Spec,
             ImputeCommand.Spec,
-            PredictCommand.Spec,
+            PredictCommand.Spec.OrOnCluster(),
             WorkerCommand.Spec,
         ];
 

@@ -34,7 +34,7 @@ public class ClusterGuardTests
         SameBits(local, local.Fit(starts: 1).OrThrow(), remote.Fit(starts: 1).OrThrow());
 
         var brief = cluster.Settings with { Timeout = TimeSpan.FromSeconds(2) };
-        Assert.Contains("this client has none", Failure(ClusterConnection.Connect(brief)).Message);
+        Assert.Contains("this process has no certificates", Failure(ClusterConnection.Connect(brief)).Message);
         Assert.IsType<EmError.Unavailable>(Failure(ClusterConnection.Connect(brief with { Tls = ofStranger })));
 
         // Those two clients could not get as far as being judged. These can, so the refusal is the worker's own.
@@ -86,6 +86,143 @@ public class ClusterGuardTests
         SameBits(local, local.Fit().OrThrow(), table.CreateModel(Lifetimes).OrThrow().Fit().OrThrow());
     }
 
+    [RedisFact]
+    public void With_no_options_a_worker_serves_its_own_user_and_no_other()
+    {
+        using var cluster = new TestCluster();
+        cluster.Data.Write("rows", TwoClusters);
+        var (owner, other) = (cluster.Data.At("../owner"), cluster.Data.At("../other"));
+        (int Status, string[] Lines) FitAs(string home, string seconds) =>
+            cluster
+                .Own(
+                    ServerProcess.Emfit(
+                        ["normal", "rows", "--cluster", cluster.Settings.Redis, "--timeout", seconds],
+                        ("XDG_DATA_HOME", home)
+                    )
+                )
+                .End();
+
+        // They start together, so each finds no credential and makes one.
+        ServerProcess[] workers =
+        [
+            cluster.Launch([], ("XDG_DATA_HOME", owner)),
+            cluster.Launch([], ("XDG_DATA_HOME", owner)),
+        ];
+        Array.ForEach(workers, worker => worker.WaitFor("Ready on"));
+
+        var refused = FitAs(other, seconds: "3");
+        Assert.Equal(2, refused.Status);
+        Assert.Contains("belong to another user", Assert.Single(refused.Lines));
+        Assert.All(workers, worker => Assert.Equal(0, worker.Count("Read rows/")));
+        Assert.Equal(0, FitAs(owner, seconds: "180").Status);
+
+        var folder = Path.Join(owner, "emfit", "credential");
+        var door = cluster
+            .Connect(workers: 2, cluster.Settings with { Tls = MutualTls.FromFolder(folder).OrThrow() })
+            .Workers[0];
+        using var own = X509Certificate2.CreateFromPemFile(Path.Join(folder, "tls.crt"), Path.Join(folder, "tls.key"));
+        Assert.True(IsGreeted(door, own));
+        Assert.False(IsGreeted(door, OfAnotherUser()));
+        Assert.False(IsGreeted(door, certificate: null));
+        if (!OperatingSystem.IsWindows())
+            Assert.Equal(
+                UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute,
+                File.GetUnixFileMode(folder)
+            );
+    }
+
+    [Fact]
+    public void A_worker_in_the_clients_process_greets_no_other()
+    {
+        using var data = new ShardData();
+        var silo = Silo.Alone(new(data.Folder));
+        using var host = silo.Host;
+
+        Assert.False(IsGreeted(silo.Endpoint, OfAnotherUser()));
+        Assert.False(IsGreeted(silo.Endpoint, certificate: null));
+    }
+
+    [Fact]
+    public void A_credential_that_others_can_reach_is_refused()
+    {
+        if (OperatingSystem.IsWindows())
+            return;
+
+        using var data = new ShardData();
+        var folder = data.At("credential");
+        Credential.In(folder);
+        File.SetUnixFileMode(folder, File.GetUnixFileMode(folder) | UnixFileMode.OtherExecute);
+
+        Assert.Contains("Other users can enter", Assert.Throws<EmException>(() => Credential.In(folder)).Error.Message);
+    }
+
+    [RedisFact]
+    public void A_worker_without_the_clusters_certificates_ends_with_one_line_and_harms_no_other()
+    {
+        using var cluster = new TestCluster();
+        using var authority = Authority();
+        var certificates = WriteCertificates(cluster.Data.At("../worker"), authority);
+        var first = cluster.StartWorker("--tls", certificates);
+
+        var (status, lines) = cluster.Launch([]).End();
+
+        Assert.Equal(2, status);
+        Assert.Contains("do not accept each other: this process has no certificates", Assert.Single(lines));
+        cluster.Connect(workers: 1, cluster.Settings with { Tls = MutualTls.FromFolder(certificates).OrThrow() });
+        Assert.Equal(0, first.Count("joins again"));
+    }
+
+    [RedisFact]
+    public void Intermediate_authorities_and_bundles_are_accepted()
+    {
+        using var cluster = new TestCluster();
+        using var root = Authority();
+        using var secondRoot = Authority("CN=second");
+        using var ofWorkers = Authority("CN=workers", root);
+        using var ofClients = Authority("CN=clients", secondRoot);
+
+        // Each side has only its own intermediate, and so must be sent the other's.
+        cluster.StartWorker("--tls", WriteCertificates(cluster.Data.At("../worker"), ofWorkers, [root, secondRoot]));
+        var tls = MutualTls
+            .FromFolder(WriteCertificates(cluster.Data.At("../client"), ofClients, [secondRoot, root]))
+            .OrThrow();
+        var secured = cluster.Settings with { Tls = tls };
+        cluster.Own(Worker.Start(secured, new(cluster.Data.Folder)).OrThrow());
+
+        var table = cluster.Connect(workers: 2, secured).Open(cluster.Data.Write("rows", TwoClusters)).OrThrow();
+        Assert.Equal(6, table.Paths.Count);
+    }
+
+    [Fact]
+    public void An_intermediate_may_be_the_only_authority_and_its_name_alone_is_not_enough()
+    {
+        using var root = Authority();
+        using var trusted = Authority("CN=cluster", root);
+        using var namesake = Authority("CN=cluster", root);
+        using var sibling = Authority("CN=sibling", root);
+
+        Assert.True(MutualTls.Create(Certificate(trusted), trusted).IsRight);
+        Assert.True(MutualTls.Create(Certificate(namesake), trusted).IsLeft);
+        Assert.True(MutualTls.Create(Certificate(namesake), [namesake, root], [trusted]).IsLeft);
+        Assert.True(MutualTls.Create(Certificate(sibling), [sibling, trusted, root], [trusted]).IsLeft);
+    }
+
+    [Fact]
+    public void A_certificate_that_lacks_a_use_is_refused_at_once_with_that_reason()
+    {
+        using var authority = Authority();
+        var ofClient = MutualTls.Create(Certificate(authority, use: "1.3.6.1.5.5.7.3.2"), authority).OrThrow();
+
+        Assert.Contains(
+            "lacks clientAuth",
+            Failure(MutualTls.Create(Certificate(authority, use: "1.3.6.1.5.5.7.3.1"), authority)).Message
+        );
+        Assert.Contains(
+            "lacks serverAuth",
+            Failure(Worker.Start(new("ssl=true") { Tls = ofClient }, new("."))).Message
+        );
+    }
+
     /// <summary>The addresses are those reserved for documentation, and the check opens no socket.</summary>
     [Theory]
     [InlineData("127.0.0.1", false, null)]
@@ -130,7 +267,8 @@ public class ClusterGuardTests
                     TargetHost = "worker",
                     ApplicationProtocols = [new("Orleans1")],
                     LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate,
-                    RemoteCertificateValidationCallback = (_, shown, _, _) => shown?.Subject == "CN=member",
+                    RemoteCertificateValidationCallback = (_, shown, _, _) =>
+                        shown?.Subject is "CN=member" or "CN=emfit",
                 }
             );
             return tls.ReadByte() >= 0;
@@ -141,31 +279,49 @@ public class ClusterGuardTests
         }
     }
 
-    private static X509Certificate2 Authority()
-    {
-        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest("CN=authority", key, HashAlgorithmName.SHA256);
-        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-        return request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-    }
+    private static X509Certificate2 Authority(string name = "CN=authority", X509Certificate2 signer = null) =>
+        Issue(name, signer, X509BasicConstraintsExtension.CreateForCertificateAuthority());
 
-    private static X509Certificate2 Certificate(X509Certificate2 authority)
+    private static X509Certificate2 Certificate(X509Certificate2 authority, string use = null) =>
+        Issue(
+            "CN=member",
+            authority,
+            use is null ? null : new X509EnhancedKeyUsageExtension([new Oid(use)], critical: false)
+        );
+
+    /// <summary>It has the name of every default credential, and another key.</summary>
+    private static X509Certificate2 OfAnotherUser() => Issue("CN=emfit", signer: null, extension: null);
+
+    private static X509Certificate2 Issue(string name, X509Certificate2 signer, X509Extension extension)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest("CN=member", key, HashAlgorithmName.SHA256);
-        using var signed = request.Create(authority, authority.NotBefore, authority.NotAfter, serialNumber: [1]);
+        var request = new CertificateRequest(name, key, HashAlgorithmName.SHA256);
+        if (extension is not null)
+            request.CertificateExtensions.Add(extension);
+        if (signer is null)
+            return request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+
+        using var signed = request.Create(signer, signer.NotBefore, signer.NotAfter, Guid.NewGuid().ToByteArray());
         return signed.CopyWithPrivateKey(key);
     }
 
     /// <summary>Writes a new member's certificates as --tls reads them, and returns the folder.</summary>
-    private static string WriteCertificates(string folder, X509Certificate2 authority)
+    /// <param name="folder">The folder.</param>
+    /// <param name="signer">What signs the member's.</param>
+    /// <param name="roots">The authorities, where the signer is only an intermediate.</param>
+    private static string WriteCertificates(
+        string folder,
+        X509Certificate2 signer,
+        X509Certificate2Collection roots = null
+    )
     {
-        using var certificate = Certificate(authority);
+        using var certificate = Certificate(signer);
         using var key = certificate.GetECDsaPrivateKey();
+        X509Certificate2Collection chain = roots is null ? [certificate] : [certificate, signer];
 
         Directory.CreateDirectory(folder);
-        File.WriteAllText(Path.Combine(folder, "ca.crt"), authority.ExportCertificatePem());
-        File.WriteAllText(Path.Combine(folder, "tls.crt"), certificate.ExportCertificatePem());
+        File.WriteAllText(Path.Combine(folder, "ca.crt"), (roots ?? [signer]).ExportCertificatePems());
+        File.WriteAllText(Path.Combine(folder, "tls.crt"), chain.ExportCertificatePems());
         File.WriteAllText(Path.Combine(folder, "tls.key"), key.ExportPkcs8PrivateKeyPem());
         return folder;
     }

@@ -15,7 +15,7 @@ public sealed class ServerProcess : IDisposable
     private readonly Process process;
     private readonly List<string> lines = [];
 
-    private ServerProcess(string program, string[] arguments)
+    private ServerProcess(string program, string[] arguments, params (string Name, string Value)[] environment)
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -24,6 +24,8 @@ public sealed class ServerProcess : IDisposable
             WorkingDirectory = Path.GetTempPath(),
         };
         start.Environment.Remove("EMFIT_REDIS_PASSWORD");
+        foreach (var (name, value) in environment)
+            start.Environment[name] = value;
 
         process = new() { StartInfo = start };
         process.OutputDataReceived += Record;
@@ -44,17 +46,27 @@ public sealed class ServerProcess : IDisposable
     public TimeSpan ProcessorTime => process.TotalProcessorTime;
 
     /// <summary>Starts a Redis that keeps nothing on disk, and returns when it is listening.</summary>
-    public static (ServerProcess Server, string Address) Redis()
+    public static (ServerProcess Server, string Address) Redis(int? port = null)
     {
         var program = RedisProgram ?? throw new InvalidOperationException("redis-server is not installed.");
-        var port = FreePort();
+        port ??= FreePort();
         var server = new ServerProcess(program, ["--bind", "127.0.0.1", "--port", $"{port}", "--save", ""]);
         return (server.WaitFor("Ready to accept connections"), $"127.0.0.1:{port}");
     }
 
     /// <summary>Starts the emfit that lies beside this assembly, and returns at once.</summary>
-    public static ServerProcess Emfit(params string[] arguments) =>
-        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "emfit.dll"), .. arguments]);
+    public static ServerProcess Emfit(string[] arguments, params (string Name, string Value)[] environment) =>
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "emfit.dll"), .. arguments], environment);
+
+    /// <summary>Waits for it to end by itself.</summary>
+    public (int Status, string[] Lines) End()
+    {
+        if (!WaitUntil(() => process.HasExited))
+            throw new InvalidOperationException("The process did not end.");
+
+        process.WaitForExit();
+        return (process.ExitCode, [.. lines.Where(line => line != "")]);
+    }
 
     /// <summary>The number of lines so far that hold some text.</summary>
     public int Count(string text)
@@ -89,11 +101,9 @@ public sealed class ServerProcess : IDisposable
     }
 
     /// <summary>Stops it from running, with its connections left open.</summary>
-    public void Freeze()
-    {
-        using var signal = Process.Start("sh", ["-c", $"kill -STOP {process.Id}"]);
-        signal.WaitForExit();
-    }
+    public void Freeze() => Signal("STOP");
+
+    public void Thaw() => Signal("CONT");
 
     /// <summary>Ends it with no chance to say goodbye.</summary>
     public void Kill()
@@ -113,6 +123,12 @@ public sealed class ServerProcess : IDisposable
         using var listener = new TcpListener(IPAddress.Loopback, port: 0);
         listener.Start();
         return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    private void Signal(string name)
+    {
+        using var signal = Process.Start("sh", ["-c", $"kill -{name} {process.Id}"]);
+        signal.WaitForExit();
     }
 
     private void Record(object sender, DataReceivedEventArgs output)

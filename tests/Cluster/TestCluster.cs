@@ -6,11 +6,16 @@ namespace EmFunctional.Tests;
 public sealed class TestCluster : IDisposable
 {
     private readonly Stack<IDisposable> started = new();
+    private ServerProcess redis;
+
+    /// <summary>The credential of the tests is kept beside them, and not in the home of whoever runs them.</summary>
+    static TestCluster() =>
+        Environment.SetEnvironmentVariable("XDG_DATA_HOME", Path.Combine(AppContext.BaseDirectory, "home"));
 
     public TestCluster()
     {
         Data = Own(new ShardData());
-        var (redis, address) = ServerProcess.Redis();
+        (redis, var address) = ServerProcess.Redis();
         Own(redis);
         Settings = new(address) { Timeout = ServerProcess.Patience };
     }
@@ -20,10 +25,22 @@ public sealed class TestCluster : IDisposable
     public ClusterSettings Settings { get; }
 
     /// <summary>Starts emfit worker in a process of its own, and returns when it has joined.</summary>
-    public ServerProcess StartWorker(params string[] options)
+    public ServerProcess StartWorker(params string[] options) => Launch(options).WaitFor("Ready on 127.0.0.1");
+
+    /// <summary>The same, but returns at once.</summary>
+    public ServerProcess Launch(string[] options, params (string Name, string Value)[] environment) =>
+        Own(
+            ServerProcess.Emfit(
+                ["worker", Data.Folder, "--cluster", Settings.Redis, "--timeout", "180", .. options],
+                environment
+            )
+        );
+
+    /// <summary>Kills Redis, and starts an empty one on the same port.</summary>
+    public void RestartRedis()
     {
-        string[] words = ["worker", Data.Folder, "--cluster", Settings.Redis, "--timeout", "180", .. options];
-        return Own(ServerProcess.Emfit(words)).WaitFor("Ready on 127.0.0.1");
+        redis.Kill();
+        redis = Own(ServerProcess.Redis(System.Net.IPEndPoint.Parse(Settings.Redis).Port).Server);
     }
 
     /// <summary>A client that knows of so many workers.</summary>

@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace EmFunctional.Cli;
 
-/// <summary>emfit mixture, normal, t and regression, when they are given --cluster.</summary>
+/// <summary>The commands that take --cluster, when they are given it.</summary>
 internal static class ClusterCommand
 {
     /// <summary>The standard errors that need the rows one by one, or drawn anew.</summary>
@@ -16,7 +16,9 @@ internal static class ClusterCommand
             .. ClusterOptions.Connecting,
             MixtureCommand.Components,
             SizeOptions.Rule,
+            LatentOptions.Labels,
             RegressionCommand.Responses,
+            .. FactorCommand.OnCluster,
             Options.Columns,
             .. Options.Weighting,
             .. Options.Reading,
@@ -27,20 +29,27 @@ internal static class ClusterCommand
     /// <summary>Runs a command, named as on the command line, and returns the exit status.</summary>
     public static int Run(string command, Arguments arguments)
     {
+        if (command == "predict")
+            return ClusterPrediction.Run(arguments);
+
         RefuseWhatNeedsRows(command, arguments);
         return command switch
         {
             "mixture" => ClusterMixture.Run(arguments),
             "normal" => Normal(arguments),
             "t" => Student(arguments),
+            "factor" => FactorCommand.RunOnCluster(arguments),
+            "censored" => Censored(arguments),
             _ => Regression(arguments),
         };
     }
 
     private static void RefuseWhatNeedsRows(string command, Arguments arguments)
     {
-        bool Applies(Option option) =>
-            Supported.Contains(option) || (option == Options.Predictors && command == "regression");
+        Option[] own = command is "regression" or "censored"
+            ? [Options.Predictors, Options.Factors, .. FamilyOptions.Bounds]
+            : [];
+        bool Applies(Option option) => Supported.Contains(option) || own.Contains(option);
 
         if (arguments.Given.FirstOrDefault(option => !Applies(option)) is { } stray)
             throw new UsageException($"{stray.Name} does not go with --cluster.");
@@ -52,7 +61,7 @@ internal static class ClusterCommand
     private static int Normal(Arguments arguments)
     {
         using var table = ClusterTable.Open(arguments, arguments.List(Options.Columns));
-        var model = table.Model(ShardRecipe.Normal()).OrThrow();
+        var model = table.Model(MultivariateNormal.Of()).OrThrow();
         var fitted = arguments.Flag(Options.Prior)
             ? model.WithPrior(MultivariateNormal.Create(model.Subsample).OrThrow().DefaultPrior)
             : model;
@@ -65,7 +74,7 @@ internal static class ClusterCommand
     {
         var freedom = StudentCommand.GivenFreedom(arguments);
         using var table = ClusterTable.Open(arguments, arguments.List(Options.Columns));
-        var model = table.Model(ShardRecipe.Student(freedom)).OrThrow();
+        var model = table.Model(MultivariateStudent.Of(freedom)).OrThrow();
 
         var withFreedom = freedom is null ? "" : Invariant($" with {freedom} degrees of freedom");
         var title = $"Student t{withFreedom} {table.Extent(model.RowCount)}";
@@ -74,21 +83,76 @@ internal static class ClusterCommand
 
     private static int Regression(Arguments arguments)
     {
-        var responses = arguments.RequiredList(RegressionCommand.Responses);
-        var predictors = arguments.List(Options.Predictors);
-        if (
-            predictors.FirstOrDefault(term =>
-                term.AsSpan().ContainsAny(":*^") || term.StartsWith("log(", StringComparison.Ordinal)
-            ) is
-            { } interaction
-        )
-            throw new UsageException($"On a cluster, the term {interaction} must be a column with a plain name.");
-
-        using var table = ClusterTable.Open(arguments, [.. responses, .. predictors], required: predictors);
-        var model = table.Model(ShardRecipe.Regression(responses.Length)).OrThrow();
-
-        var settings = new Settings { ["responses"] = [.. responses], ["predictors"] = [.. predictors] };
+        var settings = new Settings();
+        using var table = WithPredictors(
+            arguments,
+            arguments.RequiredList(RegressionCommand.Responses),
+            "responses",
+            settings
+        );
+        var responses = settings["responses"];
+        var model = table.Model(NormalRegression.Of(responses, [.. table.Columns.Except(responses)])).OrThrow();
         return Fit(arguments, model, $"Normal regression {table.Extent(model.RowCount)}", settings, model.RowCount);
+    }
+
+    private static int Censored(Arguments arguments)
+    {
+        var settings = new Settings();
+        string[] given = [arguments.Required(CensoredCommand.Lower), arguments.Required(CensoredCommand.Upper)];
+        using var table = WithPredictors(arguments, given, "bounds", settings);
+        var bounds = settings["bounds"];
+        var model = table
+            .Model(CensoredRegression.Of(bounds[0], bounds[1], [.. table.Columns.Except(bounds)]))
+            .OrThrow();
+        return Fit(
+            arguments,
+            model,
+            $"Censored normal regression {table.Extent(model.RowCount)}",
+            settings,
+            model.RowCount
+        );
+    }
+
+    /// <summary>The table of some outcomes and the coded terms of --predictors. The settings are given both.</summary>
+    private static ClusterTable WithPredictors(Arguments arguments, string[] outcomes, string key, Settings settings)
+    {
+        Term[] TermsBy(Func<string, string> nameOf) =>
+            Formula.TermsIn(new(Has: _ => false, nameOf), arguments, Options.Predictors);
+        string[] predictors =
+        [
+            .. TermsBy(name => name).SelectMany(term => term.Variables).Select(variable => variable.Column).Distinct(),
+        ];
+        string[] named = [.. outcomes.Distinct(), .. predictors];
+        var table = ClusterTable.Open(arguments, named, files =>
+            files with
+            {
+                Required = [.. predictors],
+                CategoriesIfText = [.. predictors],
+                Categories = [.. arguments.List(Options.Factors)],
+            }
+        );
+        try
+        {
+            var spelt = named.Zip(table.Columns).ToDictionary();
+            var terms = TermsBy(name => spelt[name]);
+            settings[key] = [.. outcomes.Select(name => spelt[name])];
+            settings["predictors"] = [.. terms.Select(term => term.Name)];
+            table.KeepLevels(settings);
+            if (settings[key].FirstOrDefault(name => settings.ContainsKey(Settings.LevelsKey(name))) is { } coded)
+                throw new UsageException($"--factors is for predictors, and {coded} is not one.");
+
+            Terms.Keep(terms, settings, arguments.Terminal);
+            table.Derive([
+                .. settings[key].Distinct().Select(DerivedColumn.Of),
+                .. Terms.Derived(settings["predictors"], settings),
+            ]);
+            return table;
+        }
+        catch
+        {
+            table.Dispose();
+            throw;
+        }
     }
 
     private static int Fit<TParams, TStats>(

@@ -14,7 +14,7 @@ internal static class ClusterOptions
     public static readonly Option<string> Cluster = Options.Value(
         "--cluster",
         "HOST:PORT|local",
-        "Fit on the workers listed in this Redis, or with local in this process. FILE is then a folder of shards."
+        "Run on the workers listed in this Redis, or with local in this process. FILE is then a folder of shards."
     );
 
     public static readonly Option<string> Name = Options.Value(
@@ -47,7 +47,7 @@ internal static class ClusterOptions
     /// <summary>The same command, which also takes --cluster.</summary>
     public static CommandDefinition OrOnCluster(this CommandDefinition command)
     {
-        Option<string>[] dependent = [.. Connecting, Checkpoint];
+        Option<string>[] dependent = command.Options.Contains(Options.Start) ? [.. Connecting, Checkpoint] : Connecting;
 
         int Run(Arguments arguments)
         {

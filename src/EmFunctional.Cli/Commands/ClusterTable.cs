@@ -7,7 +7,7 @@ internal sealed class ClusterTable : IDisposable
 {
     private readonly Arguments arguments;
     private readonly ClusterConnection cluster;
-    private readonly ShardedTable table;
+    private ShardedTable table;
 
     private ClusterTable(Arguments arguments, ClusterConnection cluster, ShardedTable table)
     {
@@ -16,33 +16,36 @@ internal sealed class ClusterTable : IDisposable
         this.table = table;
     }
 
+    public ShardedTable Shards => table;
+
     public ValueList<string> Columns => table.Columns;
 
     /// <param name="arguments">The options.</param>
     /// <param name="columns">The columns to fit, or none for the measurements.</param>
-    /// <param name="required">Those without which a row is left out.</param>
-    public static ClusterTable Open(Arguments arguments, string[] columns, params string[] required)
+    /// <param name="roles">Says which of those are required, and which are categories.</param>
+    public static ClusterTable Open(Arguments arguments, string[] columns, Func<ShardFiles, ShardFiles>? roles = null)
     {
         InputFiles.Recall(SavedFile.Start(arguments)?.Settings, arguments);
         var checkpoint = arguments.Text(ClusterOptions.Checkpoint);
         string?[] outputs = [.. new[] { Options.Save, Options.Trace, Options.Report }.Select(arguments.Text)];
         OutputFile.Check(arguments, [checkpoint, .. outputs]);
 
-        var isLocal = arguments.Text(ClusterOptions.Cluster) == ClusterOptions.Local;
-        var (folder, pattern) = isLocal ? Split(arguments.File(Options.File)) : (null, arguments.File(Options.File));
+        var (folder, pattern) = ClusterAccess.Place(arguments);
         var files = new ShardFiles(pattern)
         {
             Columns = [.. columns],
             Weights = arguments.Text(Options.Weights),
             WeightsAre = WeightOptions.Kind(arguments, Options.Weights),
-            Required = [.. required],
+
             Reading = InputFiles.OptionsOf(arguments),
         };
 
-        var cluster = folder is null ? Connect(arguments) : StartHere(arguments, folder);
+        var cluster = ClusterAccess.Connect(arguments, folder is null ? null : new(folder));
         try
         {
-            var table = cluster.Open(files, checkpoint, arguments.Terminal.Cancellation).OrThrow();
+            var table = cluster
+                .Open(roles?.Invoke(files) ?? files, checkpoint, arguments.Terminal.Cancellation)
+                .OrThrow();
             if (folder is not null)
                 arguments.Inputs.AddRange(table.Paths.Select(path => Path.Combine(folder, path)));
             foreach (var note in table.Notes)
@@ -58,17 +61,28 @@ internal sealed class ClusterTable : IDisposable
         }
     }
 
-    public LanguageExt.Either<EmError, ShardedModel<TParams, TStats>> Model<TParams, TStats>(
-        ShardRecipe<TParams, TStats> recipe
-    )
+    /// <summary>Keeps the levels of its categories in some settings.</summary>
+    public void KeepLevels(Settings settings)
     {
-        if (!table.CreateModel(recipe, arguments.Seed).TryGet(out var model, out var error))
-            return error;
+        foreach (var (column, levels) in table.Levels)
+            settings[Settings.LevelsKey(column)] = levels;
+    }
+
+    /// <summary>From now on it is the table of these columns.</summary>
+    public void Derive(IEnumerable<DerivedColumn> columns) => table = table.With(columns).OrThrow();
+
+    public LanguageExt.Either<EmError, ShardedModel<TParams, TStats>> Model<TModel, TParams, TStats>(
+        Spec<TModel, TParams, TStats> spec
+    )
+        where TModel : Model<TParams, TStats> => table.CreateModel(ShardRecipe.Of(spec), arguments.Seed).Do(Check);
+
+    /// <summary>Says what there is to say of a model's weights, and refuses errors that it cannot give.</summary>
+    public void Check<TParams, TStats>(ShardedModel<TParams, TStats> model)
+    {
         if (model.Subsample.WeightsAre == WeightKind.Sampling)
             WeightOptions.NoteSampling(arguments);
         if (arguments.Text(Options.Errors)?.ToUpperInvariant() is "LOUIS" && !model.Has(Piece.MissingInformation))
             throw new UsageException("On a cluster, --se louis is for normal mixtures with no floor. Use --se auto.");
-        return model;
     }
 
     /// <summary>The end of a title: "on 272 rows in 3 shards".</summary>
@@ -81,34 +95,5 @@ internal sealed class ClusterTable : IDisposable
         if (table.PassesRecalled > 0)
             arguments.Terminal.Say("emfit", $"{table.PassesRecalled} passes came from the checkpoint.");
         cluster.Dispose();
-    }
-
-    /// <summary>A path on this machine, as a folder for the worker and a pattern in it.</summary>
-    private static (string? Folder, string Pattern) Split(string path)
-    {
-        if (path is "" or "-")
-            throw new UsageException("--cluster needs a folder, a file or a pattern of files, and reads no pipe.");
-
-        var full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        return Directory.Exists(full) ? (full, ".") : (Path.GetDirectoryName(full), Path.GetFileName(full));
-    }
-
-    private static ClusterConnection StartHere(Arguments arguments, string folder)
-    {
-        if (ClusterOptions.Connecting.FirstOrDefault(arguments.Has) is { } stray)
-            throw new UsageException($"{stray.Name} does not go with --cluster local.");
-
-        return ClusterConnection.InProcess(new(folder) { Threads = arguments.Threads }).OrThrow();
-    }
-
-    private static ClusterConnection Connect(Arguments arguments)
-    {
-        if (arguments.Has(Options.Threads))
-            throw new UsageException("On a cluster, --threads is an option of each worker.");
-
-        var settings = ClusterAccess.Settings(arguments, arguments.Required(ClusterOptions.Cluster));
-        using var progress = new Progress(arguments.Terminal);
-        progress.Announce($"waiting for the cluster {settings}");
-        return ClusterConnection.Connect(settings, arguments.Terminal.Cancellation).OrThrow();
     }
 }

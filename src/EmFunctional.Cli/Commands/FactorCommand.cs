@@ -3,7 +3,7 @@ using System.CommandLine;
 namespace EmFunctional.Cli;
 
 /// <summary>emfit factor.</summary>
-internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? start)
+internal sealed partial class FactorCommand(Table table, Column[] columns, SavedFile? start)
 {
     /// <summary>An incomplete row costs as it does in the normal model. Complete ones are summed once.</summary>
     private const double CostOfIncompleteRow = 0.25;
@@ -69,8 +69,6 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
 
     private bool IsIsotropic => Arguments.Flag(Isotropic);
 
-    private string RotationWord => Arguments.Choice(Rotation, "none", "varimax", "oblimin", "promax") ?? "none";
-
     private int? RowsOfMatrix => Arguments.Integer(Rows, 1, int.MaxValue);
 
     private ValueList<string> Names => Settings.Names(columns);
@@ -122,6 +120,29 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
         ).Search();
     }
 
+    private static string RotationWord(Arguments arguments) =>
+        arguments.Choice(Rotation, "none", "varimax", "oblimin", "promax") ?? "none";
+
+    private static Criterion CriterionOf(Arguments arguments) =>
+        arguments.Choice(Rule, "bic", "aic") == "aic" ? Criterion.Aic : Criterion.Bic;
+
+    private static FactorModel Rotated(FactorModel model, Arguments arguments) =>
+        Oblique(RotationWord(arguments)) is { } oblique ? model.WithOblique(oblique)
+        : RotationWord(arguments) == "varimax" ? model.WithVarimax()
+        : model;
+
+    private static Settings SettingsOf(Arguments arguments, ValueList<string> columns)
+    {
+        var settings = new Settings
+        {
+            ["columns"] = columns,
+            ["noise"] = [arguments.Flag(Isotropic) ? "isotropic" : "diagonal"],
+        };
+        if (RotationWord(arguments) != "none")
+            settings["rotation"] = [RotationWord(arguments)];
+        return settings;
+    }
+
     /// <summary>Fits each number of factors, and reports the best.</summary>
     private int Search()
     {
@@ -131,7 +152,7 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
         if (isSearch && (anchors is not null || start is not null))
             throw new UsageException("--anchors and --start go with one number of --dimensions, not with a range.");
 
-        var criterion = Arguments.Choice(Rule, "bic", "aic") == "aic" ? Criterion.Aic : Criterion.Bic;
+        var criterion = CriterionOf(Arguments);
 
         var search = new SizeSearch<FactorModel, FactorParameters, Moments>(Arguments, start, "dimensions", JobOf)
         {
@@ -161,22 +182,16 @@ internal sealed class FactorCommand(Table table, Column[] columns, SavedFile? st
 
     private Job<FactorParameters, Moments> JobOf(FactorModel model)
     {
-        var settings = new Settings { ["columns"] = Names, ["noise"] = [IsIsotropic ? "isotropic" : "diagonal"] };
-        if (RotationWord != "none")
-            settings["rotation"] = [RotationWord];
+        var settings = SettingsOf(Arguments, Names);
         if (RowsOfMatrix is not null)
             settings["input"] = ["matrix"];
 
-        var oblique = Oblique(RotationWord);
-        var rotated =
-            oblique is not null ? model.WithOblique(oblique.Value)
-            : RotationWord == "varimax" ? model.WithVarimax()
-            : model;
+        var oblique = Oblique(RotationWord(Arguments));
         var method = IsIsotropic ? "Probabilistic PCA" : "Factor analysis";
         var title =
             $"{method} of dimension {model.Dimensions} on {RowsOfMatrix ?? table.Count} rows of {columns.Length} columns";
         var cost = columns.Length + (HasGaps ? CostOfIncompleteRow * table.Count : 0);
-        return new(rotated, title, settings, cost)
+        return new(Rotated(model, Arguments), title, settings, cost)
         {
             Shows = name => RowsOfMatrix is null || !name.StartsWith("mean[", StringComparison.Ordinal),
             Sections = parameters => FactorReport.Loadings(parameters, Names, oblique),

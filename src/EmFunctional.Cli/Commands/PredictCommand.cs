@@ -5,12 +5,12 @@ namespace EmFunctional.Cli;
 /// <summary>emfit predict: a row of results for each row of the file, empty where a needed value is missing.</summary>
 internal sealed class PredictCommand(SavedFile saved, Table table)
 {
-    private static readonly Argument<string> Fit = new("FIT.json") { Description = "A fit written by --save." };
+    public static readonly Argument<string> Fit = new("FIT.json") { Description = "A fit written by --save." };
 
-    private static readonly Option<string> Out = Options.Value(
+    public static readonly Option<string> Out = Options.Value(
         "--out",
         "FILE.csv",
-        "Where to write the rows. Default: standard output."
+        "Where to write the rows. Default: standard output. With --cluster, a new folder for the parts."
     );
 
     public static CommandDefinition Spec =>
@@ -25,17 +25,17 @@ internal sealed class PredictCommand(SavedFile saved, Table table)
 
     private Settings Settings => saved.Settings;
 
-    private static int Run(Arguments arguments)
+    /// <summary>The saved fit, if it can predict as the options ask.</summary>
+    public static SavedFile FitOf(Arguments arguments)
     {
         var saved = SavedFile.Read(arguments.File(Fit), arguments);
-        var isLatent = saved.Model is "mixture" or "regression-mixture" or "hmm" or "hmm-regression";
         var isSequence = saved.Model is "hmm" or "hmm-regression" or "statespace";
         if (!isSequence && arguments.Given.Intersect(PredictOptions.Choices).FirstOrDefault() is { } stray)
             throw new UsageException($"{stray.Name} is for a model of sequences, not for {saved.Model}.");
         if (saved.Model != "statespace" && arguments.Has(Options.Level))
             throw new UsageException($"--level is for the intervals of statespace, not for {saved.Model}.");
         if (
-            !isLatent
+            !IsLatent(saved)
             && !isSequence
             && saved.Model is not ("factor" or "normal" or "regression" or "t" or "censored" or "mixed")
         )
@@ -46,12 +46,29 @@ internal sealed class PredictCommand(SavedFile saved, Table table)
             );
         }
 
-        var table = Table.Read(arguments, saved);
+        return saved;
+    }
+
+    /// <summary>Writes the prediction of some rows, and returns the exit status.</summary>
+    public static int Run(SavedFile saved, Table table)
+    {
         var command = new PredictCommand(saved, table);
+        return IsLatent(saved)
+            ? new LatentPrediction(saved, table, command.Write).Run()
+            : command.Write(command.Predict);
+    }
+
+    private static bool IsLatent(SavedFile saved) =>
+        saved.Model is "mixture" or "regression-mixture" or "hmm" or "hmm-regression";
+
+    private static int Run(Arguments arguments)
+    {
+        var saved = FitOf(arguments);
+        var table = Table.Read(arguments, saved);
         OutputFile.Check(arguments, arguments.Text(Out));
         if (arguments.Has(Prediction.Keep) && arguments.Has(PredictOptions.Ahead))
             throw new UsageException("--keep does not go with --ahead, whose rows are not in the file.");
-        return isLatent ? new LatentPrediction(saved, table, command.Write).Run() : command.Write(command.Predict);
+        return Run(saved, table);
     }
 
     private Prediction Predict() =>

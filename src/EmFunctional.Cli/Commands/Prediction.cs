@@ -76,10 +76,11 @@ internal sealed record Prediction(string[] Fields, IEnumerable<object?[]> Rows)
     {
         var file = table.File;
         var others = file.Columns.Except(saved.NamesInModel.Where(file.Has).Select(file.Find)).ToArray();
-        var firstText = Array.Find(others, column => column.Type == ColumnType.Text);
+        var firstText = table.IsShard ? null : Array.Find(others, column => column.Type == ColumnType.Text);
         bool Identifies(Column column) =>
             (
-                file.RoleOf(column, byNameOnly: column.IsText || column.UnreadBytes > 0) != ColumnRole.Measurement
+                file.RoleOf(column, byNameOnly: table.IsShard || column.IsText || column.UnreadBytes > 0)
+                    != ColumnRole.Measurement
                 && !column.IsEmpty
             ) || (column == firstText && column.Texts.OfType<string>().Distinct().Count() == file.RowCount);
 

@@ -9,6 +9,9 @@ internal static class WorkerCommand
 {
     private const int SecondsInWeek = 604_800;
 
+    /// <summary>The rest of the machine's memory is for the system and the runtime itself.</summary>
+    private const double ShareOfMemory = 0.85;
+
     private static readonly Argument<string> Folder = new("FOLDER")
     {
         Description = "The only folder under which the worker reads shards.",
@@ -38,13 +41,19 @@ internal static class WorkerCommand
         "Free a shard that no fit has asked for in this long. Default: 300."
     );
 
+    private static readonly Option<string> Out = Options.Value(
+        "--out",
+        "FOLDER",
+        "The only folder under which the worker writes, for emfit predict. Default: it writes nothing."
+    );
+
     public static CommandDefinition Spec =>
         new(
             Name: "worker",
             Summary: "Holds shards for the fits that are sent to a cluster, until it is interrupted.",
             Example: "/srv/data --cluster 127.0.0.1:6379",
             Files: [Folder],
-            Options: [Redis, Listen, Port, Options.Threads, Idle, .. ClusterOptions.Connecting],
+            Options: [Redis, Out, Listen, Port, Options.Threads, Idle, .. ClusterOptions.Connecting],
             Run
         );
 
@@ -59,12 +68,29 @@ internal static class WorkerCommand
         }
 
         var cluster = ClusterAccess.Settings(arguments, arguments.Required(Redis));
-        var settings = Settings(arguments) with { Log = Say };
+        var settings = Settings(arguments).Predicting() with { Log = Say };
         using var worker = Worker.Start(cluster, settings, terminal.Cancellation).OrThrow();
         Say($"Ready on {worker.Endpoint} in the cluster {cluster}.");
 
-        terminal.Cancellation.WaitHandle.WaitOne();
-        return ExitStatus.Success;
+        LimitMemory();
+
+        Task.WaitAny(worker.Ended, Task.Delay(Timeout.Infinite, terminal.Cancellation));
+        return worker.Ended is { IsCompleted: true, Result: { } refusal }
+            ? throw new EmException(refusal)
+            : ExitStatus.Success;
+    }
+
+    /// <summary>
+    /// Without a limit of its own, a worker with too many shards is killed by the system and can name no cause. The
+    /// runtime has set one already in a container.
+    /// </summary>
+    private static void LimitMemory()
+    {
+        if (GC.GetConfigurationVariables().GetValueOrDefault("GCHeapHardLimit") is not 0L)
+            return;
+
+        AppContext.SetData("GCHeapHardLimit", (ulong)(ShareOfMemory * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes));
+        GC.RefreshMemoryLimit();
     }
 
     private static WorkerSettings Settings(Arguments arguments)
@@ -78,6 +104,7 @@ internal static class WorkerCommand
         return usual with
         {
             Address = address,
+            OutputFolder = arguments.Text(Out),
             Port = arguments.Integer(Port, 1, IPEndPoint.MaxPort - 1) ?? usual.Port,
             Threads = arguments.Threads,
             IdleTime = idleSeconds is { } given ? TimeSpan.FromSeconds(given) : usual.IdleTime,

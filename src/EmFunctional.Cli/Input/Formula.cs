@@ -2,6 +2,11 @@ using System.CommandLine;
 
 namespace EmFunctional.Cli;
 
+/// <summary>What a formula needs to know of a table.</summary>
+/// <param name="Has">Whether some text is the name of a column.</param>
+/// <param name="NameOf">A name as the user wrote it → that name as the table spells it.</param>
+internal sealed record Header(Func<string, bool> Has, Func<string, string> NameOf);
+
 /// <summary>One variable, or the interaction of several.</summary>
 internal sealed record Term(ValueList<Variable> Variables)
 {
@@ -30,9 +35,8 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
     /// <param name="responses">Columns that cannot be predictors too.</param>
     public static Formula Read(Table file, Option<string> option, params Column[] responses)
     {
-        var items = Array.ConvertAll(file.Arguments.List(option), item => Parse(file, option, item));
-        var variables = items.SelectMany(item => item).SelectMany(part => part).Distinct().ToArray();
-        var columns = variables.Select(variable => variable.Column).Distinct().ToArray();
+        var items = Items(new(file.Has, name => file.Find(name).Name), file.Arguments, option);
+        var columns = VariablesOf(items).Select(variable => variable.Column).Distinct().ToArray();
 
         // Looking columns up together refuses one that is given twice.
         string[] namedAlone =
@@ -41,13 +45,30 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
         ];
         file.Find([.. Settings.Names(responses), .. namedAlone, .. columns.Except(namedAlone)]);
 
-        Term InOrderOfFormula(Variable[] members) => new([.. variables.Intersect(members)]);
-        var terms = items.SelectMany(Cross).Select(InOrderOfFormula).Distinct();
-        return new(file.Find(columns), [.. terms.OrderBy(term => term.Variables.Count)]);
+        return new(file.Find(columns), TermsOf(items));
     }
 
-    /// <summary>One item of the list, as the parts between its stars. Each is the columns between its colons.</summary>
-    private static Variable[][] Parse(Table file, Option<string> option, string item)
+    /// <summary>The terms alone, for a table that is kept elsewhere.</summary>
+    public static Term[] TermsIn(Header header, Arguments arguments, Option<string> option) =>
+        TermsOf(Items(header, arguments, option));
+
+    private static Variable[][][] Items(Header header, Arguments arguments, Option<string> option) =>
+        Array.ConvertAll(arguments.List(option), item =>
+            Parse(header, item) ?? throw arguments.Wrong(option, "a column on each side of : and *")
+        );
+
+    private static IEnumerable<Variable> VariablesOf(Variable[][][] items) =>
+        items.SelectMany(item => item).SelectMany(part => part).Distinct();
+
+    private static Term[] TermsOf(Variable[][][] items)
+    {
+        Variable[] variables = [.. VariablesOf(items)];
+        Term InOrderOfFormula(Variable[] members) => new([.. variables.Intersect(members)]);
+        return [.. items.SelectMany(Cross).Select(InOrderOfFormula).Distinct().OrderBy(term => term.Variables.Count)];
+    }
+
+    /// <summary>One item of the list, as the parts between its stars. Each is the columns between its colons. Null if a name is lacking.</summary>
+    private static Variable[][]? Parse(Header file, string item)
     {
         List<List<Variable>> parts =
         [
@@ -58,7 +79,7 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
             var end = EndOfName(file, item, start);
             var name = item[start..end].Trim();
             if (name == "")
-                throw file.Arguments.Wrong(option, "a column on each side of : and *");
+                return null;
 
             var variable = Variable.Parse(file, name);
             if (parts.Any(part => part.Contains(variable)))
@@ -75,7 +96,7 @@ internal sealed record Formula(Column[] Columns, Term[] Terms)
     }
 
     /// <summary>Where the longest name of a column ends; or if there is none, where the next operator is.</summary>
-    private static int EndOfName(Table file, string item, int start)
+    private static int EndOfName(Header file, string item, int start)
     {
         var operators = Enumerable.Range(start, item.Length - start).Where(i => Operators.Contains(item[i]));
         int[] ends = [.. operators, item.Length];

@@ -11,6 +11,9 @@ internal sealed record Table(TableFile File, Arguments Arguments, int[]? Kept = 
 {
     public int Count => Kept?.Length ?? File.RowCount;
 
+    /// <summary>Whether the file is one shard. Its values alone must not decide what all the shards have to agree on.</summary>
+    public bool IsShard { get; init; }
+
     public Column? Weights => Arguments.Text(Options.Weights) is { } name ? FindNumeric(name) : null;
 
     /// <summary>All the rows of the command's file, read as those of a saved fit or of --start were.</summary>

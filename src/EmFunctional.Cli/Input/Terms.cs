@@ -12,45 +12,27 @@ internal static class Terms
     private const string CodedColumns = "predictors, counting indicators";
 
     /// <summary>Keeps a column's levels: in numerical order if all are numbers, and otherwise alphabetical.</summary>
-    public static void LearnLevels(Table table, Column column, Settings settings)
-    {
-        var levels = table.Labels(column).OfType<string>().Distinct().Take(Limits.Levels + 1).ToArray();
-        if (levels.Length > Limits.Levels)
-        {
-            throw new UsageException(
-                $"Column {column.Name} has more than the limit of {Limits.Levels} different values. "
-                    + "Is it a measurement or an identifier?"
-            );
-        }
+    public static void LearnLevels(Table table, Column column, Settings settings) =>
+        settings[Settings.LevelsKey(column.Name)] = CategoryLevels.Of(
+            column.Name,
+            table.Labels(column),
+            areNumbers: !column.IsText
+        );
 
-        double? NumericalOrder(string level) => !column.IsText ? Arguments.Parse(level.Replace(',', '.')) : 0;
-
-        var ordered = levels.OrderBy(NumericalOrder).ThenBy(level => level, StringComparer.Ordinal);
-        settings[Settings.LevelsKey(column.Name)] = [.. ordered];
-    }
-
-    /// <summary>Keeps the levels of those predictors that are text, or that --factors names.</summary>
-    public static void LearnPredictors(Table table, IEnumerable<Column> predictors, Settings settings)
-    {
-        var factors = table.Find(table.Arguments.List(Options.Factors));
-        foreach (var column in predictors.Where(column => column.IsText || factors.Contains(column)))
-        {
-            LearnLevels(table, column, settings);
-
-            var name = column.Name;
-            var levels = settings[Settings.LevelsKey(name)];
-            if (levels.Count < 2)
-                throw new UsageException($"The predictor {name} is constant, so its coefficient cannot be estimated.");
-
-            var note = $"The predictor {name} has {levels.Count} categories, each compared with {levels[0]}.";
-            table.Arguments.Terminal.Note(note);
-        }
-    }
-
-    /// <summary>Keeps the levels of the formulas' categories, and the columns of each interaction.</summary>
+    /// <summary>Keeps the levels of those predictors that are text or that --factors names, and the terms.</summary>
     public static void LearnFormulas(Table table, Settings settings, params Formula[] formulas)
     {
-        var terms = formulas.SelectMany(formula => formula.Terms).Distinct().ToArray();
+        var factors = table.Find(table.Arguments.List(Options.Factors));
+        var columns = formulas.SelectMany(formula => formula.Columns).Distinct();
+        foreach (var column in columns.Where(column => column.IsText || factors.Contains(column)))
+            LearnLevels(table, column, settings);
+
+        Keep([.. formulas.SelectMany(formula => formula.Terms).Distinct()], settings, table.Arguments.Terminal);
+    }
+
+    /// <summary>Keeps what some terms are made from. The levels of their categories must be known by then.</summary>
+    public static void Keep(Term[] terms, Settings settings, Terminal terminal)
+    {
         if (terms.GroupBy(term => term.Name).FirstOrDefault(same => same.Count() > 1) is { Key: var shared })
             throw new UsageException(
                 $"Two predictors would both be called {shared}. Rename the column with the colon."
@@ -59,9 +41,20 @@ internal static class Terms
         foreach (var interaction in terms.Where(term => term.Variables.Count > 1))
             settings[ColumnsKey(interaction.Name)] = [.. interaction.Variables.Select(variable => variable.Name)];
 
-        LearnPredictors(table, formulas.SelectMany(formula => formula.Columns).Distinct(), settings);
         foreach (var variable in terms.SelectMany(term => term.Variables))
+        {
             variable.AddTo(settings);
+            if (!settings.TryGetValue(Settings.LevelsKey(variable.Column), out var levels))
+                continue;
+            if (levels.Count < 2)
+                throw new UsageException(
+                    $"The predictor {variable.Column} is constant, so its coefficient cannot be estimated."
+                );
+
+            terminal.Note(
+                $"The predictor {variable.Column} has {levels.Count} categories, each compared with {levels[0]}."
+            );
+        }
     }
 
     /// <summary>The names of the columns that some terms are made from.</summary>
@@ -83,11 +76,25 @@ internal static class Terms
     /// <inheritdoc cref="Predictors"/>
     public static Coded[] Coded(Table table, IEnumerable<string> names, Settings settings)
     {
+        var known = new Dictionary<string, ImmutableArray<double>>();
+        ImmutableArray<double> ValuesOf(string column) =>
+            known.TryGetValue(column, out var values)
+                ? values
+                : known[column] = settings.ContainsKey(Settings.LevelsKey(column))
+                    ? Codes(table, column, settings)
+                    : table.Values(column);
+
+        return [.. Derived(names, settings).Select(column => (column.Name, table.Unwrap(column.Values(ValuesOf))))];
+    }
+
+    /// <summary>What each of those columns is made from.</summary>
+    public static DerivedColumn[] Derived(IEnumerable<string> names, Settings settings)
+    {
         var terms = names.Select(name => MembersOf(name, settings)).ToArray();
-        var columns = new List<Coded>();
+        var columns = new List<DerivedColumn>();
         for (var t = 0; t < terms.Length; t++)
         {
-            columns.AddRange(CodeTerm(table, terms[t], earlier: terms[..t], settings));
+            columns.AddRange(CodeTerm(terms[t], earlier: terms[..t], settings));
             Fault.IfAbove(columns.Count, Limits.FittedColumns, CodedColumns);
         }
         return [.. columns];
@@ -129,7 +136,7 @@ internal static class Terms
     /// Categories lose their first level only if the rest of the term is empty or lies within an earlier term, which
     /// then stands for that level. So <c>g,g:x</c> has a slope for each level, and <c>x,g:x</c> has their differences.
     /// </summary>
-    private static Coded[] CodeTerm(Table table, string[] term, string[][] earlier, Settings settings)
+    private static DerivedColumn[] CodeTerm(string[] term, string[][] earlier, Settings settings)
     {
         bool IsCategories(string column) => settings.ContainsKey(Settings.LevelsKey(column));
 
@@ -139,8 +146,7 @@ internal static class Terms
             return rest.Length == 0 || earlier.Any(other => rest.All(other.Contains));
         }
 
-        var products = term.Select(column => CodeColumn(table, column, HasBaseline(column), settings))
-            .Aggregate(Products);
+        var products = term.Select(column => CodeColumn(column, HasBaseline(column), settings)).Aggregate(Products);
 
         // With no baseline, the products add up to those of the term's numbers alone. If that sum is the intercept or
         // an earlier term, one product is redundant. Like R's lm, this drops the last.
@@ -151,41 +157,26 @@ internal static class Terms
     }
 
     /// <summary>A column's numbers, or an indicator for each of its levels but a baseline.</summary>
-    private static Coded[] CodeColumn(Table table, string name, bool hasBaseline, Settings settings)
+    private static DerivedColumn[] CodeColumn(string name, bool hasBaseline, Settings settings)
     {
         if (!settings.TryGetValue(Settings.LevelsKey(name), out var levels))
-            return [(name, Variable.Named(name, settings).Values(table))];
+            return [new(name, [Variable.Named(name, settings).AsMultiplier()])];
 
-        var codes = Codes(table, name, settings);
         var indicators =
             from level in Enumerable.Range(0, levels.Count).Skip(hasBaseline ? 1 : 0)
-            select (IndicatorName(name, levels[level]), Indicator(codes, level));
+            select new DerivedColumn(IndicatorName(name, levels[level]), [new Multiplier(name) { Level = level }]);
         return [.. indicators];
     }
 
     /// <summary>Each of the first columns times each of the second, with the first varying fastest.</summary>
-    private static Coded[] Products(Coded[] first, Coded[] second)
+    private static DerivedColumn[] Products(DerivedColumn[] first, DerivedColumn[] second)
     {
         Fault.IfAbove(first.Length * second.Length, Limits.FittedColumns, CodedColumns);
 
         var products =
             from b in second
             from a in first
-            select ($"{a.Name}:{b.Name}", a.Values.Zip(b.Values, (x, y) => x * y).ToImmutableArray());
+            select new DerivedColumn($"{a.Name}:{b.Name}", [.. a.Multipliers, .. b.Multipliers]);
         return [.. products];
-    }
-
-    /// <summary>1 where the code is that of the level and 0 elsewhere. A missing code stays missing.</summary>
-    private static ImmutableArray<double> Indicator(ImmutableArray<double> codes, int level)
-    {
-        double Indicate(double code)
-        {
-            if (double.IsNaN(code))
-                return code;
-
-            return code == level ? 1 : 0;
-        }
-
-        return ImmutableArray.CreateRange(codes, Indicate);
     }
 }

@@ -1,5 +1,3 @@
-using System.Collections.Immutable;
-
 namespace EmFunctional.Cli;
 
 /// <summary>A column, or a power or the logarithm of one, as a predictor.</summary>
@@ -18,16 +16,16 @@ internal sealed record Variable(string Column, string? Function = null)
         };
 
     /// <summary>Reads x, x^2, log(x), sqrt(x) or R's I(x^2). A column that has such a name is taken as it is.</summary>
-    public static Variable Parse(Table file, string text)
+    public static Variable Parse(Header file, string text)
     {
         string? Inside(string function) =>
             text.StartsWith($"{function}(", StringComparison.Ordinal) && text.EndsWith(')')
                 ? text[(function.Length + 1)..^1].Trim()
                 : null;
-        Variable Of(string column, string? function) => new(file.Find(column).Name, function);
+        Variable Of(string column, string? function) => new(file.NameOf(column), function);
 
         var caret = text.LastIndexOf('^');
-        if (file.File.Columns.Any(column => column.Name == text))
+        if (file.Has(text) && file.NameOf(text) == text)
             return Of(text, null);
         if (Inside("I") is { } plain)
             return Parse(file, plain);
@@ -62,25 +60,12 @@ internal sealed record Variable(string Column, string? Function = null)
         settings[Key(Name)] = [Column, Function];
     }
 
-    /// <summary>Its value in each row. One that is missing stays so.</summary>
-    public ImmutableArray<double> Values(Table table)
-    {
-        var given = table.Values(Column);
-        if (Function is null)
-            return given;
-
-        var power = Arguments.Parse(Function);
-        double Applied(double x, int row)
+    public Multiplier AsMultiplier() =>
+        new(Column)
         {
-            var value = power is null ? Math.Log(x) : Math.Pow(x, power.Value);
-            if (double.IsFinite(value) || double.IsNaN(x))
-                return value;
-            throw table.Refusal(
-                EmError.InvalidData.InRow(Invariant($"The value {x}"), row + 1, $"has no finite {Name}.", Column)
-            );
-        }
-        return [.. given.Select(Applied)];
-    }
+            IsLogarithm = Function == Logarithm,
+            Power = Function is null ? null : Arguments.Parse(Function),
+        };
 
     private static string Key(string name) => $"function in {name}";
 }

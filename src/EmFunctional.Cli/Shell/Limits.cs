@@ -12,7 +12,7 @@ internal static class Limits
 
     // What is fitted.
     public const int FittedColumns = 1000;
-    public const int Levels = 200;
+
     public const int Components = 1000;
     public const long Parameters = 5_000_000;
     public const int InformationMatrixParameters = 2000;

@@ -50,13 +50,13 @@ internal sealed class Checkpoint : IDisposable
             file = new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
             var checkpoint = new Checkpoint(path, file);
             checkpoint.ReadEntries();
-            checkpoint.RequireSame([.. shards.Select(shard => new Stamp(shard.Summary.Name, shard.Fingerprint))]);
+            checkpoint.RequireSame([.. shards.Select(shard => new Stamp(shard.Name, shard.Fingerprint))]);
             file = null;
             return checkpoint;
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw Fault.Of($"The checkpoint {path} cannot be opened. {fault.Message}");
+            throw Faults.Invalid($"The checkpoint {path} cannot be opened. {fault.Message}");
         }
         finally
         {
@@ -65,10 +65,9 @@ internal sealed class Checkpoint : IDisposable
     }
 
     /// <summary>The result of a pass from the file. If it is not there, the pass is made and kept.</summary>
-    public byte[] Recall(Question question, Func<byte[]> makePass)
+    public byte[] Recall(byte[] question, Func<byte[]> makePass)
     {
-        byte[] model = [(byte)question.Topic, .. Encoding.UTF8.GetBytes(question.Recipe), .. question.Settings];
-        var key = SHA256.HashData([.. model, .. question.Argument]);
+        var key = SHA256.HashData(question);
 
         lock (oneAtATime)
         {
@@ -100,7 +99,7 @@ internal sealed class Checkpoint : IDisposable
         var signature = reader.ReadBytes(Signature.Length);
         isOfFirstVersion = FirstSignature.SequenceEqual(signature);
         if (!isOfFirstVersion && !Signature.SequenceEqual(signature))
-            throw Fault.Of($"{path} is not a checkpoint, and would be overwritten. Choose another name.");
+            throw Faults.Invalid($"{path} is not a checkpoint, and would be overwritten. Choose another name.");
 
         // A client that was killed may have left half an entry.
         var end = file.Position;
@@ -154,7 +153,9 @@ internal sealed class Checkpoint : IDisposable
             (true, false) => "is missing",
             _ => "is new",
         };
-        throw Fault.Of($"The checkpoint {path} is of other data: shard {odd.Name} {cause}. Delete it to begin anew.");
+        throw Faults.Invalid(
+            $"The checkpoint {path} is of other data: shard {odd.Name} {cause}. Delete it to begin anew."
+        );
     }
 
     private byte[]? Find(byte[] key)

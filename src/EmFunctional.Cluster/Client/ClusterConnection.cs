@@ -11,16 +11,16 @@ public sealed class ClusterConnection : IDisposable
     /// <summary>How often the client reads the list of workers in Redis, and tries again if it is empty.</summary>
     private static readonly TimeSpan RetryPeriod = TimeSpan.FromSeconds(1);
 
-    private readonly IDisposable host;
+    private readonly OrleansHost host;
     private readonly IGrainFactory grains;
     private readonly Roster roster;
     private readonly TimeSpan timeout;
     private readonly List<ShardedTable> tables = [];
 
-    private ClusterConnection(IDisposable host, IGrainFactory grains, TimeSpan timeout)
+    private ClusterConnection(OrleansHost host, TimeSpan timeout)
     {
         this.host = host;
-        this.grains = grains;
+        grains = host.Grains;
         this.timeout = timeout;
         roster = new(grains);
     }
@@ -28,14 +28,13 @@ public sealed class ClusterConnection : IDisposable
     /// <summary>The workers that were alive about a second ago.</summary>
     public ValueList<IPEndPoint> Workers => [.. roster.Workers.Select(worker => worker.Endpoint)];
 
-    /// <summary>Starts a cluster of one worker inside this process, on loopback. It needs no Redis.</summary>
+    /// <summary>Starts a cluster of one worker inside this process. It needs no Redis, and serves no other process.</summary>
     public static Either<EmError, ClusterConnection> InProcess(WorkerSettings settings)
     {
         ArgumentNullException.ThrowIfNull(settings);
         return EmResult.Try<ClusterConnection>(() =>
         {
-            var worker = Worker.StartAlone(settings);
-            return new ClusterConnection(worker, worker.Grains, ClusterSettings.DefaultTimeout);
+            return new ClusterConnection(Silo.Alone(settings).Host, ClusterSettings.DefaultTimeout);
         });
     }
 
@@ -49,7 +48,7 @@ public sealed class ClusterConnection : IDisposable
         return EmResult.Try<ClusterConnection>(() =>
         {
             var client = StartClient(cluster, cluster.ReachRedis(), cancellation);
-            return new ClusterConnection(client, client.Grains, cluster.Timeout);
+            return new ClusterConnection(client, cluster.Timeout);
         });
     }
 
@@ -68,10 +67,48 @@ public sealed class ClusterConnection : IDisposable
     )
     {
         ArgumentNullException.ThrowIfNull(files);
-        return from list in EmResult.Try<ShardList>(() => List(files, cancellation))
-            from table in Read(files, list, checkpoint, cancellation)
-            select table;
+        return EmResult.Try<ShardedTable>(() => Read(files, List(files, cancellation), checkpoint, cancellation));
     }
+
+    /// <summary>Has the workers write a part for each shard that has rows, such as its predictions.</summary>
+    /// <param name="files">The shards. Only their pattern and how they are read matter.</param>
+    /// <param name="writer">The name under which every worker has the <see cref="PartWriter"/>.</param>
+    /// <param name="order">What that is given.</param>
+    /// <param name="folder">A new or empty folder under the workers' output folder.</param>
+    /// <param name="ending">That of the parts, whose names are otherwise those of the shards.</param>
+    /// <param name="cancellation">Ends the wait for the workers.</param>
+    /// <returns>The parts' paths under the workers' output folder, and the first few notes.</returns>
+    public Either<EmError, TableList> WriteParts(
+        ShardFiles files,
+        string writer,
+        string order,
+        string folder,
+        string ending = ".csv",
+        CancellationToken cancellation = default
+    ) =>
+        EmResult.Try<TableList>(() =>
+        {
+            var list = List(files, cancellation);
+            var shards = list.Paths;
+            var parts = shards.Select(shard => $"{folder}/{PartName(files.Pattern, shard, ending)}").ToArray();
+            Question About(int shard, Topic topic, string path) =>
+                new(topic, Wire.Write(files with { Pattern = shards[shard] }))
+                {
+                    Argument = Faults.UnlessTooLong(
+                        Wire.Write(new PartOrder(writer, order, path)),
+                        "The order for a part"
+                    ),
+                };
+
+            // Every worker looks before any writes, since they may or may not share the folder.
+            using var scatter = new Scatter(grains, roster, shards, timeout, cancellation);
+            scatter.AskAll(shard => About(shard, Topic.Destination, folder), answer => answer);
+            var written = scatter.AskAll(shard => About(shard, Topic.Part, parts[shard]), Wire.Read<WrittenPart>);
+            return new TableList(
+                [.. parts.Where((_, shard) => written[shard].Rows > 0)],
+                [.. list.Notes, .. written.SelectMany(part => part.Notes).Distinct().Take(TableFile.MostNotes)]
+            );
+        });
 
     /// <summary>Disposes every table that is still open, and disconnects.</summary>
     public void Dispose()
@@ -89,14 +126,14 @@ public sealed class ClusterConnection : IDisposable
         CancellationToken cancellation
     )
     {
+        var tls = cluster.Tls ?? Credential.OfUser();
         void Configure(IClientBuilder client)
         {
             client.UseRedisClustering(options => options.ConfigurationOptions = redis);
             client.UseConnectionRetryFilter((_, _) => Task.FromResult(false));
             client.Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = RetryPeriod);
             client.Configure<ClientMessagingOptions>(options => options.ResponseTimeout = cluster.Timeout);
-            if (cluster.Tls is { } tls)
-                client.UseTls(tls.Configure);
+            client.UseTls(tls.Configure);
         }
 
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -117,68 +154,59 @@ public sealed class ClusterConnection : IDisposable
         throw cancellation.IsCancellationRequested ? Faults.Cancelled() : NoWorker(cluster);
     }
 
-    /// <summary>A worker that refuses a connection does not say why, so both causes are named.</summary>
-    private static EmException NoWorker(ClusterSettings cluster)
-    {
-        var otherCause = cluster.Tls is null
-            ? "they ask for a certificate and this client has none"
-            : "they do not use TLS under this client's authority";
-        return Faults.Unavailable(
+    private static EmException NoWorker(ClusterSettings cluster) =>
+        Faults.Unavailable(
             Invariant($"No worker of the cluster {cluster} accepted a connection in {cluster.Timeout.TotalSeconds:G3} ")
-                + $"seconds. Either none is running, or {otherCause}."
+                + $"seconds. Either none is running, or {cluster.WhyRefused}."
         );
-    }
 
     /// <summary>Any one worker lists the files, since all have the same.</summary>
-    private ShardList List(ShardFiles files, CancellationToken cancellation)
+    private TableList List(ShardFiles files, CancellationToken cancellation)
     {
         using var anyWorker = new Scatter(grains, roster, [files.Pattern], timeout, cancellation);
-        return anyWorker.Ask([0], _ => new(Topic.Files, Wire.Write(files)), Wire.Read<ShardList>)[0];
+        return anyWorker.Ask([0], _ => new(Topic.Files, Wire.Write(files)), Wire.Read<TableList>)[0];
     }
 
-    private Either<EmError, ShardedTable> Read(
-        ShardFiles files,
-        ShardList list,
-        string? checkpoint,
-        CancellationToken cancellation
-    )
+    /// <summary>A shard's own ending stays in the name, so that a.csv and a.parquet have different parts.</summary>
+    private static string PartName(string pattern, string shard, string ending)
     {
-        var paths = list.Paths;
-        var scatter = new Scatter(grains, roster, paths, timeout, cancellation);
+        var isInFolder = shard.StartsWith($"{pattern.TrimEnd('/')}/", StringComparison.Ordinal) || pattern is "" or ".";
+        var name = isInFolder ? Path.GetRelativePath($"/{pattern}", $"/{shard}") : Path.GetFileName(shard);
+        return name.EndsWith(ending, StringComparison.Ordinal) ? name : name + ending;
+    }
+
+    private ShardedTable Read(ShardFiles files, TableList list, string? checkpoint, CancellationToken cancellation)
+    {
+        var scatter = new Scatter(grains, roster, list.Paths, timeout, cancellation);
+        Checkpoint? kept = null;
         try
         {
-            var shards = new RemoteShards(scatter, [.. paths.Select(path => files with { Pattern = path })]);
-            var leftOut = shards.LeftOut();
+            var shards = new ReadShards(scatter, files, list.Paths);
             ValueList<string> notes =
             [
                 .. list.Notes,
-                .. TableFile.NotesOf(leftOut.Select(own => (own.Name, (string?)own.Reason))),
+                .. TableFile.NotesOf(shards.LeftOut().Select(own => (own.Name, (string?)own.Reason))),
             ];
-
-            // Each shard has chosen for itself. Where they differ, all read the choice for the whole table.
-            ValueList<string> chosen =
-            [
-                .. shards.Summaries.SelectMany(shard => shard.Columns).Except(leftOut.Select(column => column.Name)),
-            ];
-            if (chosen.Count == 0)
-                throw Fault.Of($"{files.Pattern} has no numeric column to fit.");
-            if (files.Columns.Count == 0 && shards.Summaries.Any(shard => !shard.Columns.Equals(chosen)))
+            if (shards.Agreed() is { } agreed)
             {
                 scatter.Dispose();
-                return Read(files with { Columns = chosen }, list with { Notes = notes }, checkpoint, cancellation);
+                return Read(agreed, list with { Notes = notes }, checkpoint, cancellation);
             }
 
-            shards.Checkpoint = checkpoint is null ? null : Checkpoint.Open(checkpoint, shards.Facts);
-
-            var table = new ShardedTable(scatter, shards, notes);
+            kept = checkpoint is null ? null : Checkpoint.Open(checkpoint, shards.Facts);
+            var table = new ShardedTable(
+                new(shards, new(shards.Levels, Derived: []), kept),
+                [.. notes, .. shards.Facts.SelectMany(facts => facts.Notes).Take(TableFile.MostNotes)]
+            );
             lock (tables)
                 tables.Add(table);
             return table;
         }
-        catch (EmException fault)
+        catch (EmException)
         {
             scatter.Dispose();
-            return fault.Error;
+            kept?.Dispose();
+            throw;
         }
     }
 }

@@ -11,6 +11,7 @@ internal sealed class Roster : IDisposable
 
     private readonly IManagementGrain management;
     private readonly PeriodicTimer timer = new(Period);
+    private TaskCompletionSource loss = new();
 
     public Roster(IGrainFactory grains)
     {
@@ -21,6 +22,9 @@ internal sealed class Roster : IDisposable
 
     /// <summary>The workers in a fixed order.</summary>
     public ValueList<SiloAddress> Workers { get; private set; } = [];
+
+    /// <summary>Completes when a worker next drops off the list.</summary>
+    public Task NextLoss => loss.Task;
 
     public void Dispose() => timer.Dispose();
 
@@ -35,7 +39,10 @@ internal sealed class Roster : IDisposable
         try
         {
             var hosts = await management.GetHosts(onlyActive: true).WaitAsync(LongestWait);
+            var isLoss = Workers.Except(hosts.Keys).Any();
             Workers = [.. hosts.Keys.Order()];
+            if (isLoss)
+                Interlocked.Exchange(ref loss, new()).SetResult();
         }
         catch (Exception)
         {

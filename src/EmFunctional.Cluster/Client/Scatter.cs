@@ -64,6 +64,10 @@ internal sealed class Scatter : IDisposable
         this.cancellation = cancellation;
     }
 
+    /// <summary>The answers of every shard.</summary>
+    public T[] AskAll<T>(Func<int, Question> questionFor, Func<byte[], T> read) =>
+        Ask([.. Enumerable.Range(0, grains.Length)], questionFor, read);
+
     /// <summary>The answers of some shards. The failure of the first that has one is thrown.</summary>
     public T[] Ask<T>(IReadOnlyList<int> shards, Func<int, Question> questionFor, Func<byte[], T> read)
     {
@@ -141,7 +145,9 @@ internal sealed class Scatter : IDisposable
             if (mustMove)
                 await grains[shard].Release().WaitAsync(wait, cancellation);
 
-            return (await grains[shard].Ask(question).WaitAsync(wait, cancellation), RanOut: false);
+            // A question that went to a paused worker is not waited out, once Orleans has given that worker up.
+            var reply = grains[shard].Ask(question).WaitAsync(wait, cancellation);
+            return (await Task.WhenAny(reply, roster.NextLoss) == reply ? await reply : null, RanOut: false);
         }
         catch (Exception) when (cancellation.IsCancellationRequested)
         {

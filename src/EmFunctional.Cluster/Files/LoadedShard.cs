@@ -1,83 +1,85 @@
+using System.Collections.Immutable;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
 
 namespace EmFunctional.Cluster;
 
-/// <summary>What a client learns of a shard.</summary>
-/// <param name="Summary">The chosen columns, and the rows that count.</param>
-/// <param name="Header">The names of all the file's columns.</param>
-/// <param name="RowsLeftOut">How many rows have some value, but lack a required one.</param>
-/// <param name="Fingerprint">A hash of all that was read, by which a change is noticed.</param>
-internal sealed record ShardFacts(ShardSummary Summary, ValueList<string> Header, int RowsLeftOut, string Fingerprint)
-{
-    /// <summary>What had to be assumed of the file.</summary>
-    public ValueList<string> Notes { get; init; } = [];
-
-    /// <summary>Where no columns were named, those that this shard leaves out, and why.</summary>
-    public ValueList<LeftOutColumn> LeftOut { get; init; } = [];
-}
-
-internal sealed record LeftOutColumn(string Name, string Reason);
-
-/// <summary>A shard in memory.</summary>
-internal sealed record LoadedShard(Dataset Data, ShardFacts Facts)
+/// <summary>A shard in memory. Its categories are coded by its own levels, until it is told those of all.</summary>
+internal sealed class LoadedShard
 {
     /// <summary>A column is hashed in pieces, because a span of bytes holds only 2 GB.</summary>
     private const int ValuesHashedAtOnce = 1 << 20;
 
-    /// <summary>Reads the one file that the pattern names. A fault is thrown, with the shard's name.</summary>
-    public static LoadedShard Read(ShardFolder folder, ShardFiles file, CancellationToken cancellation)
-    {
-        var path = file.Pattern;
-        try
-        {
-            var reading = new Reading(path, file.Reading, cancellation);
-            var part = Formats.Read(new(() => folder.Open(path)), reading);
-            return From(new(Parts.WithKeys(part, path, file.Reading), reading), file);
-        }
-        catch (Exception fault) when (fault is EmException or IOException or UnauthorizedAccessException)
-        {
-            var cause = (fault as EmException)?.Error ?? new EmError.InvalidData($"It cannot be read. {fault.Message}");
-            throw new EmException(cause.Message.Contains(path) ? cause : ShardSummary.Blame(path, cause));
-        }
-    }
+    private readonly double[][] columns;
+    private readonly double[]? weights;
+    private readonly WeightKind? weightsAre;
 
-    private static LoadedShard From(TableFile table, ShardFiles file)
+    /// <summary>Takes its columns from a file. A fault is thrown.</summary>
+    public LoadedShard(TableFile table, ShardFiles file)
     {
         var ofWeights = file.Weights is null ? null : table.Find(file.Weights);
+        var ofLabels = file.Labels is null ? null : table.Find(file.Labels);
         var reasons =
-            file.Columns.Count > 0 ? [] : table.ReasonsToLeaveOut([ofWeights], isWeighted: ofWeights is not null);
+            file.Columns.Count > 0
+                ? []
+                : table.ReasonsToLeaveOut(
+                    [ofWeights, ofLabels],
+                    file.AllAreCategories,
+                    isWeighted: ofWeights is not null
+                );
         var fitted = table.Find([
             .. file.Columns,
             .. reasons.Where(own => own.Reason is null).Select(own => own.Column.Name),
+            .. file.Labels is null ? [] : (string[])[file.Labels],
         ]);
         var required = file.Required.Select(name => fitted.IndexOf(table.Find(name))).ToArray();
         if (required.Contains(-1))
-            throw Fault.Of($"The required column {file.Required[required.IndexOf(-1)]} is not among those to fit.");
+            throw Faults.Invalid(
+                $"The required column {file.Required[required.IndexOf(-1)]} is not among those to fit."
+            );
         if (fitted.Contains(ofWeights))
-            throw Fault.Of($"Column {file.Weights} cannot be both fitted and the weights.");
+            throw Faults.Invalid($"Column {file.Weights} cannot be both fitted and the weights.");
 
-        // Nothing else keeps the table, so its numbers are changed in place.
+        bool IsCategories(Column column) =>
+            file.AllAreCategories
+            || column == ofLabels
+            || file.Categories.Select(table.Find).Contains(column)
+            || (column.Type != ColumnType.Number && file.CategoriesIfText.Select(table.Find).Contains(column));
+
+        // Nothing else keeps the table, so its numbers are changed in place. A label only marks its row as yet.
         double[] NumbersOf(Column column) => ImmutableCollectionsMarshal.AsArray(table.Numeric(column).Numbers)!;
-        var names = Array.ConvertAll(fitted, column => column.Name);
-        var columns = Array.ConvertAll(fitted, NumbersOf);
-        var weights = ofWeights is null ? null : NumbersOf(ofWeights);
+        double[] Marks(Column column) => [.. column.Texts.Select(label => label is null ? double.NaN : 0)];
+        columns = Array.ConvertAll(fitted, column => IsCategories(column) ? Marks(column) : NumbersOf(column));
+        weights = ofWeights is null ? null : NumbersOf(ofWeights);
+        weightsAre = file.WeightsAre;
+
         var rowsLeftOut = LeaveOutIncomplete(columns, required, weights);
+        double[][] outcomes = [.. columns.Where((_, j) => !required.Contains(j))];
+        ValueList<ColumnLevels> levels =
+        [
+            .. fitted
+                .Index()
+                .Where(at => IsCategories(at.Item))
+                .Select(at => Code(at.Item, columns[at.Index], outcomes)),
+        ];
 
-        var shared = columns.Select(
-            IEnumerable<double> (column) => ImmutableCollectionsMarshal.AsImmutableArray(column)
+        string[] names = [.. fitted.Select(column => column.Name)];
+        var fingerprint = Fingerprint(
+            [.. names, .. levels.SelectMany(own => own.Labels)],
+            weights is null ? columns : [.. columns, weights]
         );
-        var plain = Dataset.FromColumns(shared).WithNames(names);
-        var data = weights is null ? plain : plain.WithWeights(weights, file.WeightsAre);
-        var summary = fitted is []
-            ? new(file.Pattern, [], Rows: 0, WeightTotals.Of([]))
-            : ShardSummary.Of(file.Pattern, data).OrThrow();
-        var fingerprint = Fingerprint(names, weights is null ? columns : [.. columns, weights]);
-
-        var facts = new ShardFacts(summary, [.. table.Columns.Select(column => column.Name)], rowsLeftOut, fingerprint)
+        Facts = new(
+            table.Name,
+            table.RowCount,
+            [.. names],
+            [.. table.Columns.Select(column => column.Name)],
+            fingerprint
+        )
         {
+            RowsLeftOut = rowsLeftOut,
             Notes = table.Notes,
+            Levels = levels,
             LeftOut =
             [
                 .. from own in reasons
@@ -85,7 +87,47 @@ internal sealed record LoadedShard(Dataset Data, ShardFacts Facts)
                 select new LeftOutColumn(own.Column.Name, own.Reason),
             ],
         };
-        return new(data, facts);
+    }
+
+    public ShardFacts Facts { get; }
+
+    /// <summary>The rows as the models take them. A fault is thrown.</summary>
+    public Dataset Coded(Coding coding)
+    {
+        ImmutableArray<double> ValuesOf(string name)
+        {
+            var place = Facts.Columns.ToList().IndexOf(name);
+            if (place < 0)
+                throw Faults.Invalid($"The column {name} is not among those that were read: {Facts.Columns}.");
+            if (Facts.Levels.FirstOrDefault(levels => levels.Column == name) is not { } own)
+                return ImmutableCollectionsMarshal.AsImmutableArray(columns[place]);
+
+            var ofAll = coding.Levels.First(levels => levels.Column == name).Labels.ToList();
+            int[] places = [.. own.Labels.Select(label => ofAll.IndexOf(label))];
+            return [.. columns[place].Select(code => double.IsNaN(code) ? code : places[(int)code])];
+        }
+
+        var derived = coding.Derived.Count > 0 ? coding.Derived : [.. Facts.Columns.Select(DerivedColumn.Of)];
+        var values = derived.Select(IEnumerable<double> (column) => column.Values(ValuesOf).OrThrow());
+        var plain = Dataset.FromColumns(values).WithNames(derived.Select(column => column.Name));
+        return weights is null ? plain : plain.WithWeights(weights, weightsAre);
+    }
+
+    /// <summary>
+    /// Replaces the marks by the places of the levels. A predictor's level does not count in a row that has no outcome.
+    /// </summary>
+    private static ColumnLevels Code(Column column, double[] marks, double[][] outcomes)
+    {
+        bool Counts(int row) =>
+            !double.IsNaN(marks[row]) && (outcomes is [] || Array.Exists(outcomes, own => !double.IsNaN(own[row])));
+
+        string?[] labels = [.. column.Texts.Select((label, row) => Counts(row) ? label : null)];
+        var areNumbers = column.Type == ColumnType.Number;
+        var levels = CategoryLevels.Of(column.Name, labels, areNumbers);
+        var placeOf = levels.Index().ToDictionary(at => at.Item, at => at.Index);
+        for (var row = 0; row < marks.Length; row++)
+            marks[row] = labels[row] is { } label ? placeOf[label] : double.NaN;
+        return new(column.Name, levels, areNumbers);
     }
 
     /// <summary>

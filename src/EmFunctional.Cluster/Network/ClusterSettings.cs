@@ -13,7 +13,10 @@ public sealed record ClusterSettings(string Redis)
     /// <summary>The cluster's name, which tells it from others that use the same Redis.</summary>
     public string Name { get; init; } = "emfit";
 
-    /// <summary>The certificates. Without them, workers listen on loopback only.</summary>
+    /// <summary>
+    /// The certificates. Without them, workers listen on loopback only, and serve only their own user, by a credential
+    /// that is made on first use.
+    /// </summary>
     public MutualTls? Tls { get; init; }
 
     /// <summary>
@@ -27,6 +30,12 @@ public sealed record ClusterSettings(string Redis)
     } = DefaultTimeout;
 
     internal static TimeSpan DefaultTimeout => TimeSpan.FromMinutes(1);
+
+    /// <summary>A worker that refuses a connection does not say why, so the causes are named from this end.</summary>
+    internal string WhyRefused =>
+        Tls is null
+            ? "this process has no certificates, and the workers have some or belong to another user"
+            : "the workers have no certificates, or not under the same authority as this process";
 
     /// <summary>The name and the server, without any password.</summary>
     public override string ToString() => $"{Name} at {Redis.Split(',').FirstOrDefault(part => !part.Contains('='))}";
@@ -59,11 +68,11 @@ public sealed record ClusterSettings(string Redis)
         {
             var options = ConfigurationOptions.Parse(Redis);
             options.SetDefaultPorts();
-            return options.EndPoints.Count > 0 ? options : throw Fault.Of(Expected);
+            return options.EndPoints.Count > 0 ? options : throw Faults.Invalid(Expected);
         }
         catch (ArgumentException)
         {
-            throw Fault.Of(Expected);
+            throw Faults.Invalid(Expected);
         }
     }
 }

@@ -3,23 +3,20 @@ namespace EmFunctional.Cluster;
 /// <summary>What a question asks for.</summary>
 internal enum Topic
 {
-    /// <summary>The files that a pattern stands for. It is the one question that loads no shard.</summary>
+    /// <summary>The files that a pattern stands for. It loads no shard.</summary>
     Files,
 
     /// <summary>The <see cref="ShardFacts"/>.</summary>
     Facts,
 
-    /// <summary>The rows that a <see cref="SampleOrder"/> asks for.</summary>
-    Sample,
+    /// <summary>Whatever a <see cref="ShardServer"/> is asked.</summary>
+    Model,
 
-    /// <summary>How many rows count in a model. It makes the shard ready for that model's passes.</summary>
-    RowsInModel,
+    /// <summary>That the folder of a <see cref="PartOrder"/> may be written to. It loads no shard.</summary>
+    Destination,
 
-    /// <summary>The expected statistics and the log-likelihood of some parameters.</summary>
-    Estep,
-
-    /// <summary>The missing information at some parameters.</summary>
-    MissingInformation,
+    /// <summary>That the part of a <see cref="PartOrder"/> be written.</summary>
+    Part,
 }
 
 /// <summary>The holder of one shard of one client's table.</summary>
@@ -55,16 +52,12 @@ internal sealed record Question(Topic Topic, byte[] File)
     [Id(1)]
     public string? Fingerprint { get; init; }
 
-    /// <summary>The name of the model's recipe.</summary>
+    /// <summary>The table's <see cref="Cluster.Coding"/>.</summary>
     [Id(2)]
-    public string Recipe { get; init; } = "";
+    public byte[] Coding { get; init; } = [];
 
-    /// <summary>The model's <see cref="ShardSettings"/>.</summary>
+    /// <summary>The model's question, or the order for a part.</summary>
     [Id(3)]
-    public byte[] Settings { get; init; } = [];
-
-    /// <summary>The parameters, or the order for a sample.</summary>
-    [Id(4)]
     public byte[] Argument { get; init; } = [];
 }
 
@@ -74,3 +67,9 @@ internal sealed record Question(Topic Topic, byte[] File)
 /// <param name="Failure">The <see cref="EmError"/>, or null.</param>
 [GenerateSerializer, Immutable]
 internal sealed record Reply(SiloAddress Worker, byte[]? Answer, byte[]? Failure);
+
+/// <summary>What to write for a shard.</summary>
+/// <param name="Writer">The name of the worker's writer.</param>
+/// <param name="Order">What that is given.</param>
+/// <param name="Path">The part's file, or the folder of all the parts, under the worker's output folder.</param>
+internal sealed record PartOrder(string Writer, string Order, string Path);

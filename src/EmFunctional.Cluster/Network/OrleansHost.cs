@@ -5,7 +5,8 @@ using Orleans.Configuration;
 namespace EmFunctional.Cluster;
 
 /// <summary>
-/// A running silo or client of Orleans. It reads no configuration, writes no log, and leaves Ctrl-C to the program.
+/// A running silo or client of Orleans. It reads no configuration, writes no log, leaves Ctrl-C to the program, and
+/// never ends the process.
 /// </summary>
 internal sealed class OrleansHost : IDisposable
 {
@@ -13,9 +14,19 @@ internal sealed class OrleansHost : IDisposable
     private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(10);
 
     private readonly IHost host;
+    private readonly NoExit fatalErrors;
     private int isDisposed;
 
-    private OrleansHost(IHost host) => this.host = host;
+    private OrleansHost(IHost host, NoExit fatalErrors)
+    {
+        this.host = host;
+        this.fatalErrors = fatalErrors;
+    }
+
+    /// <summary>Whether Orleans has given up on it, as when the other workers have declared it dead.</summary>
+    public bool HasFailed => fatalErrors.WasCalled;
+
+    public IServiceProvider Services => host.Services;
 
     public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
 
@@ -35,7 +46,10 @@ internal sealed class OrleansHost : IDisposable
             options.ServiceId = cluster;
         });
 
-        var started = new OrleansHost(builder.Build());
+        var fatalErrors = new NoExit();
+        builder.Services.AddSingleton<IFatalErrorHandler>(fatalErrors);
+
+        var started = new OrleansHost(builder.Build(), fatalErrors);
         try
         {
             // On the thread pool, no continuation waits for the caller's own thread.
@@ -49,20 +63,34 @@ internal sealed class OrleansHost : IDisposable
         }
     }
 
-    public void Dispose()
+    public void Dispose() => Stop(inGoodOrder: !HasFailed);
+
+    /// <summary>Only a host that still belongs to its cluster can end in good order.</summary>
+    public void Stop(bool inGoodOrder)
     {
         if (Interlocked.Exchange(ref isDisposed, 1) == 1)
             return;
 
         // A host that cannot end in good order is left to the other machines' failure detection.
-        Task.WaitAny([Task.Run(Stop)], LongestStop);
+        Task.WaitAny([Task.Run(() => Stop(inGoodOrder ? LongestStop : TimeSpan.Zero))], LongestStop);
     }
 
-    private async Task Stop()
+    private async Task Stop(TimeSpan patience)
     {
-        using var limit = new CancellationTokenSource(LongestStop);
+        using var limit = new CancellationTokenSource(patience);
         using (host)
             await host.StopAsync(limit.Token);
+    }
+
+    /// <summary>Takes the place of the handler by which Orleans ends the process.</summary>
+    private sealed class NoExit : IFatalErrorHandler
+    {
+        public bool WasCalled { get; private set; }
+
+        public bool IsUnexpected(Exception exception) => true;
+
+        public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null) =>
+            WasCalled = true;
     }
 
     private sealed class ProgramsLifetime : IHostLifetime

@@ -69,7 +69,8 @@ internal sealed class ShardGrain(Workshop workshop, ILocalSiloDetails silo) : Gr
         try
         {
             await (earlier ?? Task.CompletedTask);
-            return StillWorking with { Answer = await shard.Answer(question, cancellation) };
+            var answer = await shard.Answer(question, cancellation);
+            return StillWorking with { Answer = Faults.UnlessTooLong(answer, "A shard's answer") };
         }
         catch (EmException fault)
         {
@@ -79,6 +80,17 @@ internal sealed class ShardGrain(Workshop workshop, ILocalSiloDetails silo) : Gr
         {
             // The client will ask again, and reach the grain that takes this one's place.
             return StillWorking;
+        }
+        catch (Exception fault) when (fault.GetBaseException() is OutOfMemoryException)
+        {
+            var megabytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e6;
+            return Failed(
+                new EmError.Unavailable(
+                    Invariant(
+                        $"The shards on the worker at {silo.SiloAddress.Endpoint} do not fit in its {megabytes:N0} MB of memory. "
+                    ) + "Add workers, cut the shards smaller, or fit fewer columns."
+                )
+            );
         }
         catch (Exception fault)
         {

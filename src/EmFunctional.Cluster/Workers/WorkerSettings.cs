@@ -3,6 +3,12 @@ using System.Net;
 
 namespace EmFunctional.Cluster;
 
+/// <summary>Writes the results of one shard's rows, such as predictions, and returns any notes for the client.</summary>
+/// <param name="shard">The shard, which has at least one row.</param>
+/// <param name="order">What the client asks for, such as the JSON of a saved fit.</param>
+/// <param name="part">The shard's part of the results.</param>
+public delegate ValueList<string> PartWriter(TableFile shard, string order, TextWriter part);
+
 /// <summary>What one worker reads, runs and listens on.</summary>
 /// <param name="Folder">
 /// The only folder under which it reads. Every worker's must hold the same files, shared or copied.
@@ -36,25 +42,33 @@ public sealed record WorkerSettings(string Folder)
         init => field = value >= TimeSpan.FromSeconds(2) ? value : throw OutOfRange(nameof(IdleTime));
     } = TimeSpan.FromMinutes(5);
 
-    /// <summary>Is told, in a sentence, of each shard that is read or freed. It is called on any thread.</summary>
+    /// <summary>The only folder under which it writes. Without one it writes nothing.</summary>
+    public string? OutputFolder { get; init; }
+
+    /// <summary>Is told, in a sentence, of each shard that is read or freed, and of joining again. It is called on any thread.</summary>
     public Action<string>? Log { get; init; }
 
-    /// <summary>The models that the worker runs, by name. It runs no other code.</summary>
-    internal ImmutableDictionary<string, ServedRecipe> Recipes { get; init; } = ServedRecipe.Ready;
+    /// <summary>The models that the worker runs. Besides these and its writers, it runs no code.</summary>
+    internal ShardServer Server { get; init; } = ShardServer.Ready;
+
+    internal ImmutableDictionary<string, PartWriter> Writers { get; init; } = [];
 
     /// <summary>The same settings, for a worker that also runs a model of your own.</summary>
     /// <exception cref="ArgumentException">Its name is taken.</exception>
-    public WorkerSettings WithRecipe<TParams, TStats>(ShardRecipe<TParams, TStats> recipe)
-    {
-        ArgumentNullException.ThrowIfNull(recipe);
-        if (Recipes.ContainsKey(recipe.Name))
-            throw new ArgumentException($"The worker already has a model called {recipe.Name}.", nameof(recipe));
-
-        return this with
+    public WorkerSettings WithRecipe<TParams, TStats>(ShardRecipe<TParams, TStats> recipe) =>
+        this with
         {
-            Recipes = Recipes.Add(recipe.Name, ServedRecipe.Of(recipe)),
+            Server = Server.With(recipe),
         };
-    }
+
+    /// <summary>The same settings, for a worker that also writes results for each row of a shard.</summary>
+    /// <param name="name">The name by which <see cref="ClusterConnection.WriteParts"/> asks for it.</param>
+    /// <param name="writer">What writes a part.</param>
+    public WorkerSettings WithWriter(string name, PartWriter writer) =>
+        this with
+        {
+            Writers = Writers.SetItem(name, writer),
+        };
 
     private static ArgumentOutOfRangeException OutOfRange(string name) => new(name);
 }

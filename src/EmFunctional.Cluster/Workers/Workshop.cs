@@ -10,33 +10,32 @@ internal sealed class Workshop(WorkerSettings settings) : IDisposable
     private readonly SemaphoreSlim passes = new(1);
     private int shardsHeld;
 
-    public ShardFolder Folder { get; } = new(settings.Folder);
+    public TableFolder Folder { get; } = new(settings.Folder);
 
-    /// <summary>Reads a file. Each takes one thread, so several are read at once.</summary>
-    public Task<LoadedShard> Read(ShardFiles file, CancellationToken cancellation) =>
-        InTurn(readers, () => Task.Run(() => LoadedShard.Read(Folder, file, cancellation)), cancellation);
+    public PartFolder Parts { get; } = new(settings);
+
+    /// <summary>Reads a file and works on it. Each takes one thread, so several are read at once.</summary>
+    public Task<T> Read<T>(ShardFiles file, Func<TableFile, T> work, CancellationToken cancellation)
+    {
+        T Both() => Blaming(file.Pattern, () => work(Folder.Read(file.Pattern, file.Reading, cancellation)));
+        return InTurn(readers, () => Task.Run(Both), cancellation);
+    }
 
     /// <summary>Does work on a shard. It may use every thread, so the shards take turns.</summary>
     public Task<T> Compute<T>(Func<T> work, CancellationToken cancellation) =>
         InTurn(passes, () => Task.FromResult(work()), cancellation);
 
-    public ServedPass Prepare(string recipe, LoadedShard shard, ShardSettings ofModel)
-    {
-        if (settings.Recipes.TryGetValue(recipe, out var served))
-            return served.Prepare(shard, ofModel, settings.Threads);
+    public Func<byte[], byte[]> Serve(LoadedShard shard, Coding coding) =>
+        settings.Server.Serve(shard.Facts.Name, Blaming(shard.Facts.Name, () => shard.Coded(coding)), settings.Threads);
 
-        var known = string.Join(", ", settings.Recipes.Keys.Order(StringComparer.Ordinal));
-        throw Faults.Unavailable($"A worker has no model called {recipe}. Register it on each; this one has {known}.");
-    }
-
-    public void NoteHeld(ShardSummary shard)
+    public void NoteHeld(ShardFacts shard)
     {
         Interlocked.Increment(ref shardsHeld);
         settings.Log?.Invoke($"Read {shard.Name}: {shard.Rows} rows.");
     }
 
     /// <summary>An idle process never collects its garbage, so a worker does that when its last shard goes.</summary>
-    public void NoteFreed(ShardSummary shard)
+    public void NoteFreed(ShardFacts shard)
     {
         var wasLast = Interlocked.Decrement(ref shardsHeld) == 0;
         if (wasLast && GC.GetTotalMemory(forceFullCollection: false) >= LeastBytesToReturn)
@@ -49,6 +48,22 @@ internal sealed class Workshop(WorkerSettings settings) : IDisposable
     {
         readers.Dispose();
         passes.Dispose();
+    }
+
+    /// <summary>Throws any fault of some work with the name of the shard in which it lies.</summary>
+    private static T Blaming<T>(string shard, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception fault) when (fault is EmException or IOException or UnauthorizedAccessException)
+        {
+            var cause = (fault as EmException)?.Error ?? new EmError.InvalidData($"It cannot be read. {fault.Message}");
+            throw new EmException(
+                cause.Message.Contains(shard) ? cause : cause with { Message = $"In shard {shard}: {cause}" }
+            );
+        }
     }
 
     private static async Task<T> InTurn<T>(SemaphoreSlim turns, Func<Task<T>> work, CancellationToken cancellation)

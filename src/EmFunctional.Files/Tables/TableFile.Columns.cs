@@ -3,7 +3,8 @@ namespace EmFunctional.Files;
 // Finding columns by name, and choosing them when none is named.
 public sealed partial class TableFile
 {
-    internal const string Empty = "empty";
+    /// <summary>The reason for leaving out a column that has no values.</summary>
+    public const string Empty = "empty";
 
     /// <summary>The most of a cell that a message quotes, so that it stays readable.</summary>
     private const int LongestQuotation = 40;
@@ -15,7 +16,8 @@ public sealed partial class TableFile
     internal bool Has(string name) => Named(name).Length > 0;
 
     /// <summary>The column with a name; failing that, with a number from 1.</summary>
-    internal Column Find(string name)
+    /// <exception cref="EmException">There is none, or there are two.</exception>
+    public Column Find(string name)
     {
         var named = Named(name);
         if (named is [var only])
@@ -31,7 +33,7 @@ public sealed partial class TableFile
     }
 
     /// <summary>The named columns, of which none may be named twice.</summary>
-    internal Column[] Find(string[] names)
+    public Column[] Find(string[] names)
     {
         var columns = Array.ConvertAll(names, Find);
         Fault.IfTooLargeUnpacked(columns.Sum(column => column.UnreadBytes), Name);
@@ -41,7 +43,7 @@ public sealed partial class TableFile
     }
 
     /// <summary>The column, if every cell is a number or missing. Any other is refused.</summary>
-    internal Column Numeric(Column column)
+    public Column Numeric(Column column)
     {
         var row = column.Contents.TextCount == 0 ? -1 : Array.FindIndex([.. column.Numbers], Cells.IsTextMark);
         if (row < 0)
@@ -74,7 +76,8 @@ public sealed partial class TableFile
         return namesEachRow || ColumnRoles.IsNameOfId(column.Name) ? ColumnRole.Identifier : ColumnRole.Measurement;
     }
 
-    internal static IEnumerable<string> NotesOf(IEnumerable<(string Name, string? Reason)> columns) =>
+    /// <summary>A note for each reason for which some columns are left out.</summary>
+    public static IEnumerable<string> NotesOf(IEnumerable<(string Name, string? Reason)> columns) =>
         from column in columns
         where column.Reason is not null
         group column.Name by column.Reason into same
@@ -97,7 +100,7 @@ public sealed partial class TableFile
     /// <param name="reserved">Columns that have another part to play.</param>
     /// <param name="withText">Whether categories are fitted too.</param>
     /// <param name="isWeighted">Whether the rows have weights, as the bins of a histogram have.</param>
-    internal (Column Column, string? Reason)[] ReasonsToLeaveOut(
+    public (Column Column, string? Reason)[] ReasonsToLeaveOut(
         IEnumerable<Column?> reserved,
         bool withText = false,
         bool isWeighted = false

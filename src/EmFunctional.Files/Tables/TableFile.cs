@@ -6,7 +6,7 @@ namespace EmFunctional.Files;
 public sealed partial class TableFile
 {
     /// <summary>The parts of a folder may each have the same things to note, so only the first few are kept.</summary>
-    internal const int MostNotes = 12;
+    public const int MostNotes = 12;
 
     internal TableFile(Part part, Reading reading)
     {

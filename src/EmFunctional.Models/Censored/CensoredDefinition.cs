@@ -106,9 +106,11 @@ internal sealed class CensoredDefinition
     /// Given its bounds, a response is y = xᵀβ + σz, where z is standard normal between the standardised bounds. So
     /// E y = xᵀβ + σ E z and Var y = σ² Var z.
     /// </summary>
-    private Expectation<Moments> Estep(CensoredParameters p)
+    private Expectation<Moments> Estep(CensoredParameters p) => Estep(table, rows, p, threads);
+
+    public static Expectation<Moments> Estep(CensoredTable table, CensoredRows rows, CensoredParameters p, int threads)
     {
-        Formulas.RequireCount(p.Coefficients.Count, names.Count + 1, "coefficients");
+        Formulas.RequireCount(p.Coefficients.Count, table.PredictorCount + 1, "coefficients");
         Expectation<Moments> OfChunk(int from, int to) => rows.Estep(from, to, p);
 
         return Chunks.Fold(table.RowCount, WorkPerRow, OfChunk, Expectation.Merge, threads);

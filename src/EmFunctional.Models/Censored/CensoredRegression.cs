@@ -25,16 +25,17 @@ public sealed class CensoredRegression : Model<CensoredParameters, Moments>
         ValueList<string> predictors
     ) =>
         Spec.Create<CensoredRegression, CensoredParameters, Moments>(
-            $"censored regression on {predictors}",
-            (rows, threads) =>
-                Spec.OnParts(rows, [lower, upper], predictors, (bounds, x) => Create(bounds, x, threads: threads)),
-            (parameters, rows) =>
-                Spec.OnParts(rows, [lower, upper], predictors, (bounds, x) =>
-                    from expected in Predict(parameters, bounds, x)
-                    let fitted = expected.Select((_, row) => parameters.Coefficients.Dot([1, .. x.Row(row)]))
-                    select PredictionTable.Of("fitted", fitted).Beside(PredictionTable.Of("expected", expected))
-                )
-        );
+                $"censored regression on {predictors}",
+                (rows, threads) =>
+                    Spec.OnParts(rows, [lower, upper], predictors, (bounds, x) => Create(bounds, x, threads: threads)),
+                (parameters, rows) =>
+                    Spec.OnParts(rows, [lower, upper], predictors, (bounds, x) =>
+                        from expected in Predict(parameters, bounds, x)
+                        let fitted = expected.Select((_, row) => parameters.Coefficients.Dot([1, .. x.Row(row)]))
+                        select PredictionTable.Of("fitted", fitted).Beside(PredictionTable.Of("expected", expected))
+                    )
+            )
+            .Described(new("censored") { Responses = [lower, upper], Predictors = predictors });
 
     /// <summary>The model of a table of bounds.</summary>
     /// <param name="bounds">

@@ -104,7 +104,7 @@ internal sealed class FactorDefinition
     }
 
     /// <summary>Complete rows need no pass. Others get that of the normal model, with Σ = ΛΛᵀ + Ψ.</summary>
-    private Expectation<Moments> Estep(FactorParameters p)
+    public Expectation<Moments> Estep(FactorParameters p)
     {
         var d = data.ColumnCount;
         Formulas.RequireCount(p.Mean.Count, d, "columns");

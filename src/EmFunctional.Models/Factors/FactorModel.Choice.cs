@@ -51,12 +51,18 @@ public sealed partial class FactorModel
             FromMatrix(matrix, rows, size, names, isotropic, anchors)
         );
 
-    private static Either<EmError, ValueList<Candidate<FactorModel, FactorParameters>>> Among(
-        Search<FactorModel, FactorParameters, Moments> search,
+    /// <summary>The same for factor models whose rows are kept in some other way, as in shards.</summary>
+    /// <param name="search">The settings.</param>
+    /// <param name="dimensions">The numbers to try, or null to add factors while that helps.</param>
+    /// <param name="most">The <see cref="MostDimensions"/> of the columns.</param>
+    /// <param name="ofSize">A number of factors → its model.</param>
+    public static Either<EmError, ValueList<Candidate<TModel, FactorParameters>>> Among<TModel>(
+        Search<TModel, FactorParameters, Moments> search,
         IEnumerable<int>? dimensions,
         int most,
-        Func<int, Either<EmError, FactorModel>> ofSize
+        Func<int, Either<EmError, TModel>> ofSize
     )
+        where TModel : Model<FactorParameters, Moments>, ISized<FactorParameters>
     {
         var sizes = dimensions ?? Enumerable.Range(1, Math.Clamp(most, 1, DefaultMostDimensions));
         return (search with { Patience = dimensions is null ? Patience : null }).Among(sizes.Select(ofSize));

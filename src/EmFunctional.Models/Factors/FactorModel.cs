@@ -45,15 +45,16 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
         ObliqueRotation? rotation = null
     ) =>
         Spec.Create<FactorModel, FactorParameters, Moments>(
-            Invariant($"{dimensions}-factor model"),
-            (rows, threads) => Create(rows, dimensions, isotropic, threads: threads),
-            (parameters, rows) =>
-                from scores in Predict(parameters, rows, rotation)
-                let errors = PredictionTable
-                    .Numbered("standardError", scores.Variances)
-                    .Map((variance, _) => Math.Sqrt(variance))
-                select PredictionTable.Numbered("factor", scores.Means).Beside(errors)
-        );
+                Invariant($"{dimensions}-factor model"),
+                (rows, threads) => Create(rows, dimensions, isotropic, threads: threads),
+                (parameters, rows) =>
+                    from scores in Predict(parameters, rows, rotation)
+                    let errors = PredictionTable
+                        .Numbered("standardError", scores.Variances)
+                        .Map((variance, _) => Math.Sqrt(variance))
+                    select PredictionTable.Numbered("factor", scores.Means).Beside(errors)
+            )
+            .Described(new("factor") { Dimensions = dimensions, Isotropic = isotropic });
 
     /// <summary>
     /// The model of a table. Rows with no values are left out; a constant or empty column is refused.

@@ -9,7 +9,8 @@ public sealed record Both<TFirst, TSecond>(TFirst First, TSecond Second);
 /// Two families on columns of their own, which are independent within a component. The log-densities add, and each
 /// family keeps its own statistics and steps.
 /// </summary>
-internal sealed record ProductFamily<TA, TB>(Family<TA> A, Family<TB> B) : Family<Both<TA, TB>>($"{A.Name} × {B.Name}")
+internal sealed partial record ProductFamily<TA, TB>(Family<TA> A, Family<TB> B)
+    : Family<Both<TA, TB>>($"{A.Name} × {B.Name}")
 {
     internal override bool CanDraw => A.CanDraw && B.CanDraw;
 

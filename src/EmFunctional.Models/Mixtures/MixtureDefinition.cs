@@ -60,11 +60,13 @@ internal sealed partial record MixtureDefinition<T>(LatentRows<T> Rows)
                 TotalWeight = totalWeight,
             };
 
-    public override double IclPenalty(MixtureParameters<T> parameters)
+    public override double IclPenalty(MixtureParameters<T> parameters) => IclPenalty(Rows, parameters);
+
+    public static double IclPenalty(LatentRows<T> rows, MixtureParameters<T> parameters)
     {
         var penalty = 0.0;
-        MixturePass.ForEachMembership(Rows, parameters, .., (row, memberships) =>
-            penalty -= 2 * Rows.Table.Weight(row) * Math.Log(TensorPrimitives.Max(memberships))
+        MixturePass.ForEachMembership(rows, parameters, .., (row, memberships) =>
+            penalty -= 2 * rows.Table.Weight(row) * Math.Log(TensorPrimitives.Max(memberships))
         );
         return penalty;
     }

@@ -52,6 +52,8 @@ public sealed class Mixture<TComponent>
     /// <exception cref="InvalidOperationException">The family is your own, and has no Q.</exception>
     public Prior DefaultPrior => field ??= definition.DefaultPrior();
 
+    internal MixtureDefinition<TComponent> Definition => definition;
+
     int ISized<MixtureParameters<TComponent>>.Size => Components;
 
     bool IScreened<Mixture<TComponent>, MixtureParameters<TComponent>>.CanBeScreened => definition.Family.Regroups;

@@ -28,8 +28,9 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     /// <summary>The normal of all the columns. It predicts the rows with their gaps filled.</summary>
     public static Spec<MultivariateNormal, NormalParameters, Moments> Of() =>
         Spec.Create<MultivariateNormal, NormalParameters, Moments>("normal", Create, (parameters, rows) =>
-            Predict(parameters, rows)
-        );
+                Predict(parameters, rows)
+            )
+            .Described(new("normal"));
 
     /// <summary>
     /// The model of a table. Rows with no values are left out; a constant or empty column is refused.

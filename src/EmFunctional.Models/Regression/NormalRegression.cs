@@ -19,10 +19,11 @@ public sealed class NormalRegression : Model<RegressionParameters, Moments>
         ValueList<string> predictors
     ) =>
         Spec.Create<NormalRegression, RegressionParameters, Moments>(
-            $"regression of {responses} on {predictors}",
-            (rows, threads) => Spec.OnParts(rows, responses, predictors, (y, x) => Create(y, x, threads)),
-            (parameters, rows) => Spec.OnParts(rows, responses, predictors, (y, x) => Predict(parameters, y, x))
-        );
+                $"regression of {responses} on {predictors}",
+                (rows, threads) => Spec.OnParts(rows, responses, predictors, (y, x) => Create(y, x, threads)),
+                (parameters, rows) => Spec.OnParts(rows, responses, predictors, (y, x) => Predict(parameters, y, x))
+            )
+            .Described(new("regression") { Responses = responses, Predictors = predictors });
 
     /// <summary>Each response on an intercept and the same predictors.</summary>
     /// <param name="responses">A row for each unit, with NaN for a missing response.</param>

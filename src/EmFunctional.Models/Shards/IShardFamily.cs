@@ -42,3 +42,25 @@ internal sealed partial record CategoricalFamily : IShardFamily<ValueList<Simple
             Known = [.. settings.Levels.Select(values => Levels.FoundIn(values.ToArray()))],
         };
 }
+
+internal sealed partial record ProductFamily<TA, TB> : IShardFamily<Both<TA, TB>>
+{
+    public ShardSettings ToSettings() =>
+        new() { Parts = [new(A.Name, A.Columns!, A.Told()), new(B.Name, B.Columns!, B.Told())] };
+
+    public Family<Both<TA, TB>> FromSettings(ShardSettings settings) =>
+        this with
+        {
+            A = A.AsTold(settings.Parts![0].Settings),
+            B = B.AsTold(settings.Parts[1].Settings),
+        };
+}
+
+/// <summary>The same two steps for any family. Most have nothing to tell.</summary>
+internal static class ShardFamily
+{
+    public static ShardSettings Told<T>(this Family<T> family) => (family as IShardFamily<T>)?.ToSettings() ?? new();
+
+    public static Family<T> AsTold<T>(this Family<T> kind, ShardSettings settings) =>
+        (kind as IShardFamily<T>)?.FromSettings(settings) ?? kind;
+}

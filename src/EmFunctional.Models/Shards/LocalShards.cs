@@ -40,7 +40,8 @@ internal sealed class LocalShards : IShards
         return new(
             passes.Sum(pass => (long)pass.Rows),
             parameters => InShardOrder.Merge(passes.Select(pass => pass.Estep(parameters))),
-            parameters => InShardOrder.Add(passes.Select(pass => pass.MissingInformation!(parameters)))
+            parameters => InShardOrder.Add(passes.Select(pass => pass.MissingInformation!(parameters))),
+            parameters => passes.Sum(pass => pass.IclPenalty!(parameters))
         );
     }
 }

@@ -7,16 +7,21 @@ internal sealed record ShardPass<TParams, TStats>(int Rows, Func<TParams, Expect
 {
     /// <summary>Their missing information, where the model has it in closed form.</summary>
     public Func<TParams, RealMatrix>? MissingInformation { get; init; }
+
+    /// <summary>Their part of what ICL adds to BIC, where the model has memberships.</summary>
+    public Func<TParams, double>? IclPenalty { get; init; }
 }
 
 /// <summary>The passes over all the shards, with their results merged.</summary>
 /// <param name="Rows">How many rows count in the model.</param>
 /// <param name="Estep">The E-step.</param>
 /// <param name="MissingInformation">The missing information, where the model has it in closed form.</param>
+/// <param name="IclPenalty">What ICL adds to BIC, where the model has memberships.</param>
 internal sealed record ShardPasses<TParams, TStats>(
     long Rows,
     Func<TParams, Expectation<TStats>> Estep,
-    Func<TParams, RealMatrix> MissingInformation
+    Func<TParams, RealMatrix> MissingInformation,
+    Func<TParams, double> IclPenalty
 );
 
 /// <summary>

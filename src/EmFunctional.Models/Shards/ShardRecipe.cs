@@ -16,6 +16,36 @@ public static class ShardRecipe
         return MixtureShards.Recipe(new LatentForm<TComponent>(family, components, ComponentNoun.Component));
     }
 
+    /// <summary>The model of a mixture's spec.</summary>
+    public static ShardRecipe<MixtureParameters<TComponent>, LatentStatistics> Of<TComponent>(
+        MixtureSpec<TComponent> spec
+    )
+    {
+        ArgumentNullException.ThrowIfNull(spec);
+        return MixtureShards.Recipe(spec.Form);
+    }
+
+    /// <summary>The model of the spec of a normal, t or factor model, or of a normal or censored regression.</summary>
+    /// <exception cref="ArgumentException">It is any other, whose statistics do not merge over rows.</exception>
+    public static ShardRecipe<TParams, TStats> Of<TModel, TParams, TStats>(Spec<TModel, TParams, TStats> spec)
+        where TModel : Model<TParams, TStats>
+    {
+        ArgumentNullException.ThrowIfNull(spec);
+        object recipe = spec.Options switch
+        {
+            { Kind: "normal" } => Normal(),
+            { Kind: "t" } own => Student(own.DegreesOfFreedom),
+            { Kind: "factor" } own => Factor(own.Dimensions, own.Isotropic),
+            { Kind: "regression" } own => Regression(own.Responses.Count).On([.. own.Responses, .. own.Predictors]),
+            { Kind: "censored" } own => Censored().On([.. own.Responses, .. own.Predictors]),
+            _ => throw new ArgumentException(
+                $"The {spec} cannot be fitted in shards. FromRows takes a model of your own.",
+                nameof(spec)
+            ),
+        };
+        return (ShardRecipe<TParams, TStats>)recipe;
+    }
+
     /// <summary>The model of <see cref="MultivariateNormal"/>.</summary>
     public static ShardRecipe<NormalParameters, Moments> Normal()
     {
@@ -129,6 +159,50 @@ public static class ShardRecipe
             var rows = shard.Informative();
             var model = On(rows, threads);
             return new(rows.RowCount, parameters => model.Estep(parameters).OrThrow());
+        }
+    }
+
+    internal static ShardRecipe<FactorParameters, Moments> Factor(int dimensions, bool isotropic)
+    {
+        return new("factor", Outline, Prepare) { Size = dimensions };
+
+        ShardRecipe<FactorParameters, Moments>.Outline Outline(ShardSample sample) =>
+            new(FactorModel.Create(sample.Data, dimensions, isotropic).OrThrow(), SummaryOf(sample.Data));
+
+        static ShardPass<FactorParameters, Moments> Prepare(Dataset shard, ShardSettings settings, int threads)
+        {
+            var rows = shard.Informative().WithSummary(settings.Means, settings.Variances);
+            var table = new PatternTable(rows);
+            FactorForm FormOf(FactorParameters p) => new(p.Loadings.ColumnCount, Isotropic: false, Anchors: null);
+            return new(rows.RowCount, p => new FactorDefinition(rows, table, FormOf(p), threads).Estep(p));
+        }
+    }
+
+    /// <summary>The first two columns are the bounds, and the others are predictors.</summary>
+    internal static ShardRecipe<CensoredParameters, Moments> Censored()
+    {
+        return new("censored", Outline, Prepare);
+
+        static ShardRecipe<CensoredParameters, Moments>.Outline Outline(ShardSample sample)
+        {
+            var (bounds, x) = Parts(sample.Data);
+            return new(CensoredRegression.Create(bounds, x).OrThrow(), new ShardSettings());
+        }
+
+        static ShardPass<CensoredParameters, Moments> Prepare(Dataset shard, ShardSettings settings, int threads)
+        {
+            var (bounds, x) = Parts(shard);
+            var table = CensoredTable.Of(bounds, x, truncation: null).OrThrow().Informative();
+            var rows = new CensoredRows(table);
+            return new(table.RowCount, parameters => CensoredDefinition.Estep(table, rows, parameters, threads));
+        }
+
+        // A row with no bound counts for nothing, whatever its predictors. It stays so that the rows keep their numbers.
+        static (Dataset Bounds, Dataset Predictors) Parts(Dataset rows)
+        {
+            var (bounds, x) = (rows.Part(..2), rows.Part(2..));
+            double[] Filled(double[] column) => [.. column.Select((value, row) => bounds.HasValue(row) ? value : 0)];
+            return (bounds, new([.. x.Columns.Select(Filled)], x.Names));
         }
     }
 

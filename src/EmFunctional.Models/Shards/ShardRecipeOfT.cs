@@ -34,6 +34,9 @@ public sealed class ShardRecipe<TParams, TStats>
     /// <summary>How many different values of each column the sample must show. Two show that it varies.</summary>
     internal int DistinctValues { get; init; } = 2;
 
+    /// <summary>A mixture's family, of which a worker can make products.</summary>
+    internal ServedFamily? Family { get; init; }
+
     /// <summary>
     /// The model of shards in this process. A cluster that has the same shards gives the same bits. A shard may be
     /// empty, and a column may be constant or missing throughout one.
@@ -59,20 +62,35 @@ public sealed class ShardRecipe<TParams, TStats>
     internal Either<EmError, ShardedModel<TParams, TStats>> Over(IShards shards, Seed seed) =>
         from sample in EmResult.Try<ShardSample>(() => ShardSample.Of(shards, DistinctValues, seed))
         from outlined in EmResult.Try<Outline>(() => outline(sample)).MapLeft(sample.Trace)
-        let isSampling = sample.Totals.Kind == WeightKind.Sampling
-        let settings = outlined.Settings with
+        from passes in EmResult.Try<ShardPasses<TParams, TStats>>(() =>
+            shards.Prepare(this, sample.Completed(outlined.Settings))
+        )
+        select new ShardedModel<TParams, TStats>(outlined, sample, passes, Size);
+
+    /// <summary>The same model of some of the columns.</summary>
+    internal ShardRecipe<TParams, TStats> On(ValueList<string> columns)
+    {
+        Outline OfColumns(ShardSample sample)
         {
-            WeightFactor = isSampling ? sample.Totals.Factor : null,
+            var own = outline(sample.Of(columns));
+            return columns.Equals(sample.Data.Names)
+                ? own
+                : own with
+                {
+                    Settings = own.Settings with { Columns = columns },
+                };
         }
-        from passes in EmResult.Try<ShardPasses<TParams, TStats>>(() => shards.Prepare(this, settings))
-        select new ShardedModel<TParams, TStats>(outlined.With(passes), sample, passes.Rows, Size, outlined.Allowance);
+        return new(Name, OfColumns, prepare);
+    }
 
     /// <summary>Makes a shard with rows ready for its passes, or throws the fault in it.</summary>
     internal ShardPass<TParams, TStats> Prepare(string name, Dataset shard, ShardSettings settings, int threads) =>
         EmResult
             .Try<ShardPass<TParams, TStats>>(() =>
-                prepare(shard.Rescaled(WeightKind.Counts, settings.WeightFactor ?? 1), settings, threads)
-            )
+            {
+                var own = settings.Columns is { } columns ? shard.Named(columns).OrThrow() : shard;
+                return prepare(own.Rescaled(WeightKind.Counts, settings.WeightFactor ?? 1), settings, threads);
+            })
             .MapLeft(fault => ShardSummary.Blame(name, fault))
             .OrThrow();
 
@@ -84,6 +102,9 @@ public sealed class ShardRecipe<TParams, TStats>
 
         /// <summary>What a search adds to its criterion, as the sample shows it.</summary>
         public Func<TParams, double, double> Allowance { get; init; } = (_, _) => 0;
+
+        /// <summary>Whether the shards can give what ICL adds to BIC.</summary>
+        public bool HasIcl { get; init; }
 
         public Model<TParams, TStats> With(ShardPasses<TParams, TStats> passes)
         {

@@ -1,7 +1,7 @@
 namespace EmFunctional.Models;
 
 /// <summary>A sample of all the shards. It depends on them and the seed, and not on where they are kept.</summary>
-internal sealed class ShardSample
+internal sealed record ShardSample
 {
     /// <summary>Several times the rows on which the ready models compare their starts.</summary>
     private const int UsualRows = 20_000;
@@ -25,7 +25,7 @@ internal sealed class ShardSample
     }
 
     /// <summary>The sampled rows, with their own weights.</summary>
-    public Dataset Data { get; }
+    public Dataset Data { get; private init; }
 
     /// <summary>The number of rows that count in all the shards.</summary>
     public long RowsOfAll { get; }
@@ -56,6 +56,16 @@ internal sealed class ShardSample
 
         return new(summaries, shards.Draw([.. summaries.Select(OrderFor)]));
     }
+
+    /// <summary>The same rows in some of the columns.</summary>
+    public ShardSample Of(ValueList<string> columns) => this with { Data = Data.Named(columns).OrThrow() };
+
+    /// <summary>A model's settings, with what every model must tell the shards.</summary>
+    public ShardSettings Completed(ShardSettings settings) =>
+        settings with
+        {
+            WeightFactor = Totals.Kind == WeightKind.Sampling ? Totals.Factor : null,
+        };
 
     /// <summary>Sampling weights are scaled until their squares total as those of all the rows do.</summary>
     private Dataset Weighted(Dataset table, RealVector weights)

@@ -35,4 +35,19 @@ internal sealed record ShardSettings
 
     /// <summary>The values of each categorical column.</summary>
     public ValueList<RealVector> Levels { get; init; } = [];
+
+    /// <summary>The columns that the model takes, in its order, unless it takes them all as they are.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ValueList<string>? Columns { get; init; }
+
+    /// <summary>The number of components, where the last column has the known ones of some rows.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? LabelledComponents { get; init; }
+
+    /// <summary>The two families of a product.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ValueList<FamilySettings>? Parts { get; init; }
 }
+
+/// <summary>One family of a product.</summary>
+internal sealed record FamilySettings(string Name, ValueList<string> Columns, ShardSettings Settings);

@@ -5,10 +5,11 @@ namespace EmFunctional.Models;
 /// </summary>
 /// <param name="search">The settings.</param>
 /// <param name="contest">Some specs → their candidates, best first.</param>
-internal sealed class Rounds<TModel, TParams, TStats>(
+internal sealed class Rounds<TOnTable, TModel, TParams, TStats>(
     Search<TModel, TParams, TStats> search,
-    Func<IEnumerable<Spec<TModel, TParams, TStats>>, Either<EmError, ValueList<Candidate<TModel, TParams>>>> contest
+    Func<IEnumerable<Spec<TOnTable, TParams, TStats>>, Either<EmError, ValueList<Candidate<TModel, TParams>>>> contest
 )
+    where TOnTable : Model<TParams, TStats>
     where TModel : Model<TParams, TStats>, ISized<TParams>
 {
     /// <summary>Noise that has more of the rows than this is a cluster of its own, and no set of outliers.</summary>
@@ -19,12 +20,12 @@ internal sealed class Rounds<TModel, TParams, TStats>(
     /// </summary>
     private const int LargestSize = 100;
 
-    public Either<EmError, ValueList<Candidate<TModel, TParams>>> Run(Spec<TModel, TParams, TStats>[] given)
+    public Either<EmError, ValueList<Candidate<TModel, TParams>>> Run(Spec<TOnTable, TParams, TStats>[] given)
     {
         if (given.Any(spec => spec.Size is null) || given.DistinctBy(spec => spec.Size).Count() <= 1)
             return contest(given);
 
-        Spec<TModel, TParams, TStats>[] specs = [.. given.SelectMany(spec => spec.Variants)];
+        Spec<TOnTable, TParams, TStats>[] specs = [.. given.SelectMany(spec => spec.Variants)];
         var plain = GoingOn(specs);
         if (
             !plain.TryGet(out var ranked, out _)
@@ -44,7 +45,7 @@ internal sealed class Rounds<TModel, TParams, TStats>(
     /// <summary>
     /// Doubles the range while one of its last two sizes wins, since the very last may lose by a poor maximum.
     /// </summary>
-    private Either<EmError, ValueList<Candidate<TModel, TParams>>> GoingOn(Spec<TModel, TParams, TStats>[] specs)
+    private Either<EmError, ValueList<Candidate<TModel, TParams>>> GoingOn(Spec<TOnTable, TParams, TStats>[] specs)
     {
         if (!contest(specs).TryGet(out var ranked, out var failure))
             return failure;

@@ -80,17 +80,18 @@ public sealed record Search<TModel, TParams, TStats>(
         new Contest<TModel, TParams, TStats>(this).Run(models);
 
     /// <summary>The same for specs whose data is not one table.</summary>
-    internal Either<EmError, ValueList<Candidate<TModel, TParams>>> Among(
-        IEnumerable<Spec<TModel, TParams, TStats>> specs,
-        Func<Spec<TModel, TParams, TStats>, int, Either<EmError, TModel>> bind,
-        Func<Spec<TModel, TParams, TStats>, object> keyOf
-    ) =>
-        new Rounds<TModel, TParams, TStats>(this, some =>
+    internal Either<EmError, ValueList<Candidate<TModel, TParams>>> Among<TOnTable>(
+        IEnumerable<Spec<TOnTable, TParams, TStats>> specs,
+        Func<Spec<TOnTable, TParams, TStats>, int, Either<EmError, TModel>> bind,
+        Func<Spec<TOnTable, TParams, TStats>, object> keyOf
+    )
+        where TOnTable : Model<TParams, TStats> =>
+        new Rounds<TOnTable, TModel, TParams, TStats>(this, some =>
             Among(some.DistinctBy(keyOf).Select(spec => bind(spec, Threads)))
         ).Run([.. specs]);
 
     /// <summary>On a large table, a sample picks the few structures that are tried on all the rows.</summary>
-    private IEnumerable<Spec<TModel, TParams, TStats>> Shortlist(Spec<TModel, TParams, TStats>[] specs, Dataset data)
+    internal IEnumerable<Spec<TModel, TParams, TStats>> Shortlist(Spec<TModel, TParams, TStats>[] specs, Dataset data)
     {
         var hasChoice = specs.DistinctBy(spec => spec.Size).Count() > 1 && specs.Any(spec => spec.Variants.Count() > 1);
         if (data.RowCount <= MostRowsForAllStructures || !hasChoice || !specs.All(spec => spec.HasIndependentRows))

@@ -18,6 +18,9 @@ public abstract record Spec<TModel, TParams, TStats>
     /// </summary>
     public abstract Either<EmError, Dataset> Predict(TParams parameters, Dataset data);
 
+    /// <summary>For a ready model that is no mixture, its options as plain data.</summary>
+    internal SpecOptions? Options { get; private init; }
+
     /// <summary>The number of components or states; or null if a search is to take the spec as it is.</summary>
     internal virtual int? Size => null;
 
@@ -30,11 +33,28 @@ public abstract record Spec<TModel, TParams, TStats>
     /// <summary>Those of its variants that may win on all the rows, given the model that won on a sample.</summary>
     internal virtual IEnumerable<Spec<TModel, TParams, TStats>> VariantsNear(TModel winner) => Variants;
 
+    internal Spec<TModel, TParams, TStats> Described(SpecOptions options) => this with { Options = options };
+
     /// <summary>The same with another size, and with noise too if that is asked for.</summary>
     internal virtual Spec<TModel, TParams, TStats> With(int size, bool addsNoise) => this;
 
     /// <summary>A value that is equal for specs that give the same model of this table.</summary>
     internal virtual object KeyOn(Dataset data) => this;
+}
+
+/// <summary>Which ready model a spec is, and what it was given.</summary>
+internal sealed record SpecOptions(string Kind)
+{
+    /// <summary>The responses, or a censored one's two bounds.</summary>
+    public ValueList<string> Responses { get; init; } = [];
+
+    public ValueList<string> Predictors { get; init; } = [];
+
+    public double? DegreesOfFreedom { get; init; }
+
+    public int Dimensions { get; init; }
+
+    public bool Isotropic { get; init; }
 }
 
 /// <summary>Builds the spec of any model.</summary>

@@ -15,10 +15,11 @@ public sealed class MultivariateStudent : Model<StudentParameters, StudentStatis
     /// <summary>The t of all the columns. It predicts each row's "weight".</summary>
     public static Spec<MultivariateStudent, StudentParameters, StudentStatistics> Of(double? degreesOfFreedom = null) =>
         Spec.Create<MultivariateStudent, StudentParameters, StudentStatistics>(
-            "t",
-            (rows, threads) => Create(rows, degreesOfFreedom, threads),
-            (parameters, rows) => Predict(parameters, rows).Map(weights => PredictionTable.Of("weight", weights))
-        );
+                "t",
+                (rows, threads) => Create(rows, degreesOfFreedom, threads),
+                (parameters, rows) => Predict(parameters, rows).Map(weights => PredictionTable.Of("weight", weights))
+            )
+            .Described(new("t") { DegreesOfFreedom = degreesOfFreedom });
 
     /// <summary>The model of a table. Rows with no values are left out.</summary>
     /// <param name="data">The rows, with NaN for a value that is missing at random.</param>

@@ -121,6 +121,9 @@ public sealed record Fit<TParams>
             }
         );
 
+    /// <summary>The same for a fit that was one of several, when the rows were lost before the others were done.</summary>
+    public Fit<TParams> CutOff(EmError.Unavailable outage) => EndedAs(Status.Unavailable, outage);
+
     /// <summary>The same fit, with another reason for its end.</summary>
     internal Fit<TParams> EndedAs(Status status, EmError? failure = null) =>
         this with

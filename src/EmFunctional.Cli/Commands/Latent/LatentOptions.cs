@@ -5,7 +5,7 @@ namespace EmFunctional.Cli;
 /// <summary>The options that a mixture and a chain share, which say what part each column plays.</summary>
 internal static class LatentOptions
 {
-    private static readonly Option<string> Labels = Options.Value(
+    public static readonly Option<string> Labels = Options.Value(
         "--labels",
         "column",
         "The class of the rows where that is known. An empty cell is unknown."
@@ -65,7 +65,10 @@ internal static class LatentOptions
         if (response is not null)
             RegressionOptions.LearnOutcomes(rows, response, settings);
         foreach (var column in labels)
-            LearnLabels(rows, column, settings);
+        {
+            Terms.LearnLevels(rows, column, settings);
+            KeepLabels(column.Name, settings, arguments.Terminal);
+        }
 
         steps?.AddTo(settings);
         return (steps?.Ordered ?? rows, settings);
@@ -95,14 +98,14 @@ internal static class LatentOptions
         return (ofStart ?? (classes > 1 ? classes : null)) is { } size ? (size, size) : null;
     }
 
-    private static void LearnLabels(Table rows, Column column, Settings settings)
+    /// <summary>Keeps the column of labels, whose levels the settings must have.</summary>
+    public static void KeepLabels(string column, Settings settings, Terminal terminal)
     {
-        settings["labels"] = [column.Name];
-        Terms.LearnLevels(rows, column, settings);
+        settings["labels"] = [column];
         if (Classes(settings) is [])
-            throw new UsageException($"Column {column.Name} has no labels.");
+            throw new UsageException($"Column {column} has no labels.");
 
         var numbered = Classes(settings).Select((level, k) => Invariant($"{k + 1} for {level}"));
-        rows.Arguments.Terminal.Note($"The classes of {column.Name} are numbered {string.Join(", ", numbered)}.");
+        terminal.Note($"The classes of {column} are numbered {string.Join(", ", numbered)}.");
     }
 }

@@ -1,4 +1,4 @@
-namespace EmFunctional.Cluster;
+namespace EmFunctional.Models;
 
 /// <summary>An <see cref="Expectation{TStats}"/> in a shape that JSON reads back.</summary>
 internal sealed record SentExpectation<TStats>(TStats Statistics, double? LogLikelihood, double Rounding)

@@ -2,18 +2,20 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace EmFunctional.Cluster;
+namespace EmFunctional.Toolkit;
 
 /// <summary>
 /// How values cross the network: as the JSON of a saved fit, with vectors as their bytes. The reader always names the
 /// type that it expects, so a message cannot make it load another.
 /// </summary>
-internal static class Wire
+public static class Wire
 {
     private static readonly JsonSerializerOptions Options = CreateOptions();
 
+    /// <summary>The bytes of a value.</summary>
     public static byte[] Write<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Options);
 
+    /// <summary>The value that was written, bit for bit.</summary>
     public static T Read<T>(byte[] json) => JsonSerializer.Deserialize<T>(json, Options)!;
 
     /// <summary>Throws a failure if a type of the user's would arrive as another value than was sent.</summary>
@@ -22,7 +24,7 @@ internal static class Wire
         static bool IsReady(Type type) => JsonFormat.IsOfLibrary(type) && type.GenericTypeArguments.All(IsReady);
 
         if (!IsReady(typeof(T)) && RoundTrip.Fault(name, value) is { } fault)
-            throw Fault.Of($"The model cannot be sent between machines: {fault}");
+            throw new EmException(new EmError.InvalidData($"The model cannot be sent between machines: {fault}"));
     }
 
     private static JsonSerializerOptions CreateOptions()

@@ -1,14 +1,18 @@
-namespace EmFunctional.Cluster;
+namespace EmFunctional.Files;
 
-/// <summary>The paths of some shards, and a note of any files that were passed over.</summary>
-internal sealed record ShardList(ValueList<string> Paths, ValueList<string> Notes);
+/// <summary>The paths of some tables, and a note of any files that were passed over.</summary>
+public sealed record TableList(ValueList<string> Paths, ValueList<string> Notes);
 
-/// <summary>The one folder under which a worker reads. Every path that a client names goes through it.</summary>
-internal sealed class ShardFolder
+/// <summary>
+/// The one folder under which a worker reads or writes. Every path that a client names goes through it. A fault is
+/// thrown as an <see cref="EmException"/>.
+/// </summary>
+public sealed class TableFolder
 {
     private readonly string root;
 
-    public ShardFolder(string folder)
+    /// <summary>The folder must exist.</summary>
+    public TableFolder(string folder)
     {
         if (!Directory.Exists(folder))
             throw Fault.Of($"The folder {folder} does not exist.");
@@ -16,8 +20,8 @@ internal sealed class ShardFolder
         root = Links.Follow(Path.GetFullPath(folder));
     }
 
-    /// <summary>The paths of the files that <see cref="ShardFiles.Pattern"/> stands for, in order.</summary>
-    public ShardList List(string pattern)
+    /// <summary>The tables that a folder, a file or a name with * and ? stands for, with part-2 before part-10.</summary>
+    public TableList List(string pattern)
     {
         var hasWildcards = Path.GetFileName(pattern).AsSpan().ContainsAny('*', '?');
         if (!hasWildcards && File.Exists(Resolve(pattern)))
@@ -41,8 +45,19 @@ internal sealed class ShardFolder
         return paths.Count > 0 ? new(paths, [.. notes]) : throw Fault.Of($"There is no table in {pattern}.");
     }
 
-    /// <summary>Opens a shard. A pipe or a device has no length, and so is refused before it could block.</summary>
-    public FileStream Open(string path)
+    /// <summary>Reads one part of a table. It may have no rows, and has a column for each key=value in its path.</summary>
+    public TableFile Read(string path, ReadOptions options, CancellationToken cancellation = default)
+    {
+        var reading = new Reading(path, options, cancellation);
+        return new(Parts.WithKeys(Formats.Read(new(() => Open(path)), reading), path, options), reading);
+    }
+
+    /// <summary>Refuses the first part whose columns are not those of the first, other than in their order.</summary>
+    public static void RequireSameColumns(IReadOnlyList<string> paths, IReadOnlyList<IReadOnlyList<string>> names) =>
+        Parts.RequireSameColumns(paths, names);
+
+    /// <summary>A pipe or a device has no length, and so is refused before it could block.</summary>
+    private FileStream Open(string path)
     {
         var file = new FileInfo(Resolve(path));
         if (!file.Exists)
@@ -53,9 +68,10 @@ internal sealed class ShardFolder
         return file.OpenRead();
     }
 
-    /// <summary>The path as it is written is checked first, so that nothing outside is even looked at for it.</summary>
-    private string Resolve(string path)
+    /// <summary>The full path, with no link in it. One that leads out of the folder is refused.</summary>
+    public string Resolve(string path)
     {
+        // The path as it is written is checked first, so that nothing outside is even looked at for it.
         if (Path.IsPathRooted(path) || path.Contains('\0'))
             throw Outside(path);
 
