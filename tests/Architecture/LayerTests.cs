@@ -50,7 +50,7 @@ public class LayerTests
             "Shards",
         ],
         ["EmFunctional.Files"] = ["Cells", "Sources", "Layouts", "Tables", "Series"],
-        ["EmFunctional.Cluster"] = ["Files", "Network", "Workers", "Client"],
+        ["EmFunctional.Cluster"] = ["Network", "Files", "Workers", "Client"],
         ["EmFunctional.Cli"] = ["Shell", "Output", "Input", "Reports", "Fitting", "Commands"],
     };
 

@@ -81,6 +81,7 @@ internal sealed class CensoredDefinition
             .WithName("censored")
             .WithCoordinates(coordinates)
             .WithQ(Q)
+            .WithGradientOfQ(GradientOfQ)
             .WithSteps(steps =>
                 [
                     steps.Update("M1", UpdateCoefficients, ["beta"]),
@@ -140,6 +141,17 @@ internal sealed class CensoredDefinition
     /// <summary>Q = −½ (n log σ² + E Σ (y − xᵀβ)²/σ²).</summary>
     private static double Q(Moments s, CensoredParameters p) =>
         -0.5 * (s.Weight * Math.Log(p.Variance) + ResidualSquares(s, p.Coefficients) / p.Variance);
+
+    /// <summary>With e = y − xᵀβ, it is E Σ e x / σ² in β, and (E Σ e² / σ² − n) / 2σ² in σ².</summary>
+    private static RealVector GradientOfQ(Moments s, CensoredParameters p)
+    {
+        var f = p.Coefficients.Count - 1;
+        var slopes = p.Coefficients[1..];
+        var sum = s.Weight * (s.Mean[f] - p.Coefficients[0] - slopes.Dot(s.Mean[..f]));
+        var withPredictors = s.Scatter.Row(f)[..f] - s.Scatter[..f, ..f] * slopes + sum * s.Mean[..f];
+        var inVariance = (ResidualSquares(s, p.Coefficients) / p.Variance - s.Weight) / (2 * p.Variance);
+        return [sum / p.Variance, .. withPredictors / p.Variance, inVariance];
+    }
 
     private static double ResidualSquares(Moments s, RealVector beta) =>
         LeastSquares.ResidualSumOfSquares(s, beta[0], [.. beta.Skip(1)]);

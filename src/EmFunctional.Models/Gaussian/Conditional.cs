@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
@@ -13,41 +14,55 @@ namespace EmFunctional.Models;
 /// </summary>
 internal sealed class Conditional
 {
+    /// <summary>Room for so many numbers is a few kilobytes, which any stack has.</summary>
+    private const int MostOnStack = 512;
+
     /// <summary>Σ, of all the columns.</summary>
     private readonly Covariance whole;
 
-    /// <summary>The conditional covariance with its factors, or null when nothing is missing.</summary>
-    private readonly Covariance? factored;
+    /// <summary>The conditional covariance and its Cholesky factor, row after row.</summary>
+    private readonly double[] covariance;
+    private readonly double[] root;
 
-    private readonly RealMatrix slopes;
+    private readonly double logDeterminant;
 
-    public Conditional(Covariance covariance, int[] missing)
+    /// <param name="whole">Σ.</param>
+    /// <param name="missing">The indices of the missing columns, in rising order.</param>
+    /// <exception cref="EmException">P_mm is singular to within rounding.</exception>
+    [MethodImpl(Lanes.Hot)]
+    public unsafe Conditional(Covariance whole, int[] missing)
     {
-        whole = covariance;
+        this.whole = whole;
         Missing = missing;
-        Observed = [.. Enumerable.Range(0, covariance.Dimension).Except(missing)];
 
-        var precision = covariance.Precision;
-        factored = missing.Length == 0 ? null : InverseOfBlock(precision, missing);
-        Covariance = factored?.Matrix ?? RealMatrix.Of(0, 0, []);
+        var (d, m) = (whole.Dimension, missing.Length);
+        var precision = whole.Precision.AsSpan();
+        covariance = new double[m * m];
+        for (var e = 0; e < covariance.Length; e++)
+            covariance[e] = precision[missing[e / m] * d + missing[e % m]];
+        fixed (double* block = covariance)
+            logDeterminant = -SmallMatrix.Invert(block, m);
 
-        double Slope(int a, int o) =>
-            -Enumerable.Range(0, missing.Length).Sum(b => Covariance[a, b] * precision[missing[b], Observed[o]]);
-        slopes = RealMatrix.Generate(missing.Length, Observed.Length, Slope);
-        LogDensityAtMode = -0.5 * (missing.Length * Formulas.LogTwoPi + (factored?.LogDeterminant ?? 0));
+        root = CholeskyOf(covariance, m);
     }
 
     /// <summary>The indices of the missing columns.</summary>
     public int[] Missing { get; }
 
     /// <summary>The indices of the others.</summary>
-    public int[] Observed { get; }
+    public int[] Observed => field ??= [.. Enumerable.Range(0, whole.Dimension).Except(Missing)];
+
+    public int ObservedCount => whole.Dimension - Missing.Length;
 
     /// <summary>The conditional covariance, with a row and a column for each missing value.</summary>
-    public RealMatrix Covariance { get; }
+    public RealMatrix Covariance => field ??= RealMatrix.Of(Missing.Length, Missing.Length, covariance);
 
     /// <summary>−½ log |2π covariance|: the log-density of the missing values at their conditional mean.</summary>
-    public double LogDensityAtMode { get; }
+    public double LogDensityAtMode => -0.5 * (Missing.Length * Formulas.LogTwoPi + logDeterminant);
+
+    /// <summary>The log-density of observed values that are at their means.</summary>
+    public double LogDensityAtMean =>
+        -0.5 * (ObservedCount * Formulas.LogTwoPi + whole.LogDeterminant - logDeterminant);
 
     public static int[] MissingIn(RealVector row) =>
         [.. Enumerable.Range(0, row.Count).Where(j => double.IsNaN(row[j]))];
@@ -56,16 +71,21 @@ internal sealed class Conditional
     [MethodImpl(Lanes.Hot)]
     public void Fill(Span<double> row, ReadOnlySpan<double> mean)
     {
-        var observed = Observed;
-        for (var a = 0; a < Missing.Length; a++)
-        {
-            var ofColumn = slopes.AsSpan().Slice(a * observed.Length, observed.Length);
-            var shift = 0.0;
-            for (var o = 0; o < observed.Length; o++)
-                shift += ofColumn[o] * (row[observed[o]] - mean[observed[o]]);
+        var (d, m) = (whole.Dimension, Missing.Length);
+        var precision = whole.Precision.AsSpan();
+        Span<double> work = d + m <= MostOnStack ? stackalloc double[d + m] : new double[d + m];
+        var centred = work[..d];
+        var pulls = work[d..];
 
-            row[Missing[a]] = mean[Missing[a]] + shift;
-        }
+        // With zeros in the missing places, a whole row of P gives P_mo (x_o − μ_o).
+        TensorPrimitives.Subtract(row[..d], mean, centred);
+        foreach (var j in Missing)
+            centred[j] = 0;
+        for (var a = 0; a < m; a++)
+            pulls[a] = FixedOrderSum.Dot(precision.Slice(Missing[a] * d, d), centred);
+
+        for (var a = 0; a < m; a++)
+            row[Missing[a]] = mean[Missing[a]] - FixedOrderSum.Dot(covariance.AsSpan(a * m, m), pulls);
     }
 
     /// <summary>
@@ -79,7 +99,7 @@ internal sealed class Conditional
         {
             var z = MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
             for (var a = b; a < Missing.Length; a++)
-                row[Missing[a]] += factored!.Cholesky[a, b] * z;
+                row[Missing[a]] += root[a * Missing.Length + b] * z;
         }
     }
 
@@ -87,23 +107,25 @@ internal sealed class Conditional
     /// The log-density of the observed part, from a row that <see cref="Fill"/> has completed. It uses
     /// f(x_o) = f(x) / f(x_m | x_o), in which the conditional density is at its mode.
     /// </summary>
-    public double LogDensity(ReadOnlySpan<double> filled, ReadOnlySpan<double> mean)
+    public double LogDensity(ReadOnlySpan<double> filled, ReadOnlySpan<double> mean) =>
+        LogDensityAtMean - 0.5 * SquaredDistance(filled, mean);
+
+    /// <summary>δ. A row that is filled by its conditional mean is as far away as its observed values are.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public double SquaredDistance(ReadOnlySpan<double> filled, ReadOnlySpan<double> mean)
     {
         var d = mean.Length;
         var whitener = whole.Whitener.AsSpan();
+        Span<double> centred = d <= MostOnStack ? stackalloc double[d] : new double[d];
+        TensorPrimitives.Subtract(filled[..d], mean, centred);
 
         var distance = 0.0;
         for (var i = 0; i < d; i++)
         {
-            var z = 0.0;
-            for (var j = 0; j <= i; j++)
-                z += whitener[i * d + j] * (filled[j] - mean[j]);
+            var z = FixedOrderSum.Dot(whitener.Slice(i * d, i + 1), centred[..(i + 1)]);
             distance += z * z;
         }
-
-        var conditionalLogDeterminant = factored?.LogDeterminant ?? 0;
-        var constant = Observed.Length * Formulas.LogTwoPi + whole.LogDeterminant - conditionalLogDeterminant;
-        return -0.5 * (constant + distance);
+        return distance;
     }
 
     /// <summary>The conditional covariance as a matrix over all the columns, with zeros in the observed ones.</summary>
@@ -130,18 +152,27 @@ internal sealed class Conditional
             var filled = row.ToArray();
             Fill(filled, mean.AsSpan());
             for (var a = 0; a < Missing.Length; a++)
-                filled[Missing[a]] += factored!.Cholesky.Row(a).Dot(point);
+                filled[Missing[a]] += FixedOrderSum.Dot(root.AsSpan(a * point.Count, point.Count), point.AsSpan());
             return filled;
         }
 
         return SigmaPoints.Normal(Missing.Length).Select(point => Weighted.Of(CompletedAt(point.Value), point.Weight));
     }
 
-    /// <summary>(P_mm)⁻¹.</summary>
-    private static Covariance InverseOfBlock(RealMatrix precision, int[] missing)
+    /// <summary>A pattern has few missing values, and a <see cref="Covariance"/> of them costs far more than this.</summary>
+    private static double[] CholeskyOf(double[] matrix, int m)
     {
-        var block = RealMatrix.Generate(missing.Length, missing.Length, (a, b) => precision[missing[a], missing[b]]);
-        var inverse = EmFunctional.Covariance.FromMatrix(block).OrThrow().Precision;
-        return EmFunctional.Covariance.FromMatrix(inverse).OrThrow();
+        var lower = new double[m * m];
+        for (var a = 0; a < m; a++)
+        {
+            for (var b = 0; b <= a; b++)
+            {
+                var rest = matrix[a * m + b] - FixedOrderSum.Dot(lower.AsSpan(a * m, b), lower.AsSpan(b * m, b));
+                if (a == b && !(rest > 0 && double.IsFinite(rest)))
+                    throw new EmException(new EmError.Degenerate("The covariance of some missing values is singular."));
+                lower[a * m + b] = a == b ? Math.Sqrt(rest) : rest / lower[b * m + b];
+            }
+        }
+        return lower;
     }
 }

@@ -41,10 +41,7 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
             return;
 
         for (var i = 0; i < dimension; i++)
-        {
-            for (var j = 0; j <= i; j++)
-                scatter[i * dimension + j] += before * share * delta[i] * delta[j];
-        }
+            SmallMatrix.AddMultiple(scatter.AsSpan(i * dimension), before * share * delta[i], delta.AsSpan(0, i + 1));
     }
 
     /// <summary>Adds the conditional covariance of the listed columns, in rising order, to the scatter.</summary>

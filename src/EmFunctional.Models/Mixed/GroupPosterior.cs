@@ -50,19 +50,29 @@ internal sealed class GroupPosterior
     /// <summary>C, which is q × q, row after row.</summary>
     public double[] Covariance { get; }
 
+    /// <summary>Moves to a group, and returns its log-likelihood.</summary>
+    public double LogLikelihoodOf(GroupProducts group) => MoveTo(group).LogLikelihood - 0.5 * Squares(group.VV);
+
+    /// <summary>rᵀr/σ², for the rows that have these cross-products of v.</summary>
+    public double Squares(double[] vv)
+    {
+        var p = residualWeights.Length;
+        var squares = 0.0;
+        for (var j = 0; j < p; j++)
+            squares += residualWeights[j] * FixedOrderSum.Dot(vv.AsSpan(j * p, p), residualWeights);
+        return squares / variance;
+    }
+
     /// <summary>
-    /// Moves to a group. Returns its log-likelihood −½ (n log 2πσ² + log |M| + (rᵀr − rᵀZ · mean)/σ²), and the size of
-    /// the terms that cancel in it.
+    /// Moves to a group. Its log-likelihood is −½ (n log 2πσ² + log |M| + (rᵀr − rᵀZ · mean)/σ²). This returns that
+    /// without rᵀr, which many groups can take at once, and the size of the terms that cancel in it.
     /// </summary>
     public (double LogLikelihood, double Magnitude) MoveTo(GroupProducts group)
     {
-        // Zᵀr and rᵀr
+        // Zᵀr
         var p = residualWeights.Length;
         for (var a = 0; a < q; a++)
             zr[a] = FixedOrderSum.Dot(group.ZV.AsSpan(a * p, p), residualWeights);
-        var squares = 0.0;
-        for (var j = 0; j < p; j++)
-            squares += residualWeights[j] * FixedOrderSum.Dot(group.VV.AsSpan(j * p, p), residualWeights);
 
         // M = I + LᵀZᵀZ L/σ²
         Sandwich(root, group.ZZ, 1 / variance, m);
@@ -78,9 +88,9 @@ internal sealed class GroupPosterior
             Mean[a] = FixedOrderSum.Dot(Covariance.AsSpan(a * q, q), zr) / variance;
 
         var constant = group.Size * (Formulas.LogTwoPi + Math.Log(variance));
-        var distance = (squares - FixedOrderSum.Dot(zr, Mean)) / variance;
-        var logLikelihood = -0.5 * (constant + logDeterminant + distance);
-        var magnitude = Math.Abs(constant) + (squares + group.ResponseSquares) / variance;
+        var explained = FixedOrderSum.Dot(zr, Mean) / variance;
+        var logLikelihood = -0.5 * (constant + logDeterminant - explained);
+        var magnitude = Math.Abs(constant) + group.ResponseSquares / variance;
         return (logLikelihood, magnitude);
     }
 

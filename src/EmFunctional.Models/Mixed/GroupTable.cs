@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -37,6 +39,9 @@ internal sealed record GroupTable(
     /// A predictor is far from zero at ten standard deviations, where its cross-products would lose two digits.
     /// </summary>
     private const double FarSquaredDeviations = 100;
+
+    /// <summary>The totals of the runs of its own groups that passes have asked for.</summary>
+    private readonly ConcurrentDictionary<ArraySegment<GroupProducts>, double[]> totals = [];
 
     /// <summary>The length of z, which is the number of random effects.</summary>
     public int Q => Origin.Count + 1;
@@ -79,6 +84,19 @@ internal sealed record GroupTable(
         }
 
         return new([.. rows.Members.Select(ProductsOf)], centre, origin, SizesOf(rows.Z, origin));
+    }
+
+    /// <summary>Σ v vᵀ over some groups, with their weights. It does not change with the parameters.</summary>
+    public double[] TotalOf(ArraySegment<GroupProducts> groups)
+    {
+        double[] Sum(ArraySegment<GroupProducts> some)
+        {
+            var total = new double[P * P];
+            foreach (var group in some)
+                SmallMatrix.AddMultiple(total, group.Weight, group.VV);
+            return total;
+        }
+        return groups.Array == Groups ? totals.GetOrAdd(groups, Sum) : Sum(groups);
     }
 
     /// <summary>The matrix that takes a group's effects to those at the origin. Only the intercept changes.</summary>

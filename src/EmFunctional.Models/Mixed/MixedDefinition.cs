@@ -18,6 +18,12 @@ internal sealed class MixedDefinition
     /// <summary>Roughly the operations that a group takes for each entry of the small products that it needs.</summary>
     private const double WorkPerEntry = 40;
 
+    /// <summary>
+    /// With many predictors, making a chunk's statistics costs as much as a hundred groups do. This keeps a chunk at
+    /// twice that size or more.
+    /// </summary>
+    private const double MostWorkPerGroup = 2000;
+
     /// <summary>What a group costs however small its matrices are, counted in entries for each effect.</summary>
     private const int OverheadEntries = 10;
 
@@ -139,7 +145,7 @@ internal sealed class MixedDefinition
     {
         var q = table.Q;
         var f = rows.X.ColumnCount;
-        var workPerGroup = WorkPerEntry * q * (q * q + f * f + OverheadEntries);
+        var workPerGroup = Math.Min(WorkPerEntry * q * (q * q + f * f + OverheadEntries), MostWorkPerGroup);
         Expectation<MixedStatistics> OfChunk(int from, int to) =>
             MixedPass.Run(table, new(table.Groups, from, to - from), p, restriction: restriction);
 
@@ -157,10 +163,7 @@ internal sealed class MixedDefinition
     {
         var share = (RestrictionAt(p)?.LogTerm ?? 0) / table.Groups.Sum(group => group.Weight);
         var posterior = new GroupPosterior(table, p);
-        return
-        [
-            .. table.Groups.Select(group => Weighted.Of(posterior.MoveTo(group).LogLikelihood + share, group.Weight)),
-        ];
+        return [.. table.Groups.Select(group => Weighted.Of(posterior.LogLikelihoodOf(group) + share, group.Weight))];
     }
 
     /// <summary>Each group's share of the statistics of REML.</summary>

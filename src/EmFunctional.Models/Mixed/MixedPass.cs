@@ -41,14 +41,14 @@ internal sealed class MixedPass
     /// <summary>Under REML, Σ E (xᵀδ)² over the rows, which adds to the squares of y.</summary>
     private double errorSquares;
 
-    private MixedPass(GroupTable table, double variance)
+    private MixedPass(GroupTable table, double variance, double[] vv)
     {
         this.table = table;
         this.variance = variance;
         p = table.P;
         q = table.Q;
 
-        vv = new double[p * p];
+        this.vv = vv;
         bb = new double[q * q];
         bzv = new double[q * q * p];
         bbzz = new double[q * q * q * q];
@@ -76,10 +76,10 @@ internal sealed class MixedPass
     )
     {
         var posterior = new GroupPosterior(table, theta);
-        var pass = new MixedPass(table, theta.ResidualVariance);
-        var logLikelihood = 0.0;
+        var pass = new MixedPass(table, theta.ResidualVariance, table.TotalOf(groups));
+        var magnitude = posterior.Squares(pass.vv);
+        var logLikelihood = -0.5 * magnitude;
         var lost = 0.0;
-        var magnitude = 0.0;
         var groupCount = 0.0;
 
         foreach (var group in groups)
@@ -98,6 +98,8 @@ internal sealed class MixedPass
                 pass.AddEffects(group, posterior.EffectsAt(standardNormal()), covariance: null);
         }
 
+        if (restriction is not null)
+            pass.AddErrorSquares(restriction.ErrorCovariance);
         var statistics = pass.ToStatistics(groupCount);
 
         // The intercept's variance at the origin is a difference of terms of this size. The log-likelihood changes
@@ -129,9 +131,6 @@ internal sealed class MixedPass
             bb[e] += group.Weight * groupBb[e];
         }
 
-        for (var e = 0; e < vv.Length; e++)
-            vv[e] += group.Weight * group.VV[e];
-
         SmallMatrix.AddProduct(mean, group.ZV, 1, group.Weight, bzv);
         SmallMatrix.AddProduct(groupBb, group.ZZ, 1, group.Weight, bbzz);
     }
@@ -160,10 +159,15 @@ internal sealed class MixedPass
             }
         }
 
-        for (var j = 0; j < f; j++)
-            errorSquares += group.Weight * FixedOrderSum.Dot(s.AsSpan().Slice(j * f, f), OnX(group.VV, j));
-
         AddEffects(group, posterior.Mean, groupCovariance);
+    }
+
+    /// <summary>E Σ (xᵀδ)² = tr S XᵀX.</summary>
+    private void AddErrorSquares(RealMatrix s)
+    {
+        var f = p - 1;
+        for (var j = 0; j < f; j++)
+            errorSquares += FixedOrderSum.Dot(s.AsSpan().Slice(j * f, f), vv.AsSpan(j * p, f));
     }
 
     private MixedStatistics ToStatistics(double groups)

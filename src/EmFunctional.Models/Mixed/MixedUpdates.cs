@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -126,10 +124,8 @@ internal sealed class MixedUpdates(ValueList<string> predictors, GroupTable tabl
     /// <summary>The moments of a linear map of the features, given by its number of rows and its entries.</summary>
     private static Moments Transform(Moments moments, int rows, Func<int, int, double> entry)
     {
-        var map = Matrix<double>.Build.Dense(rows, moments.Mean.Count, entry);
-        var mean = map * moments.Mean.ToMathNet();
-        var scatter = (map * moments.Scatter.ToMathNet()).TransposeAndMultiply(map);
-        return new(moments.Weight, mean, scatter);
+        var map = RealMatrix.Generate(rows, moments.Mean.Count, entry);
+        return new(moments.Weight, map * moments.Mean, map * moments.Scatter * map.Transpose());
     }
 
     private Either<EmError, MixedParameters> ToParameters(RealVector beta, RealMatrix gAtOrigin, double variance)

@@ -15,17 +15,32 @@ internal static class RestrictedInformation
     {
         var s = restriction.ErrorCovariance;
         var groups = ProductsOf(table, theta).ToArray();
-        RealMatrix Sum(Func<WeightedProducts, RealMatrix> term) =>
-            groups.Select(group => group.Weight * term(group)).Aggregate((a, b) => a + b);
+        var (f, variance) = (table.P - 1, theta.ResidualVariance);
+        var xx = RealMatrix.Of(table.P, table.P, table.TotalOf(table.Groups))[..f, ..f];
+
+        // Σ aᵀ b over the groups, where a and b have a row or a few.
+        RealMatrix Sum(Func<WeightedProducts, RealMatrix> a, Func<WeightedProducts, RealMatrix> b)
+        {
+            var sum = new double[f * f];
+            foreach (var (group, left) in groups.Select(group => (group, a(group))))
+                SmallMatrix.AddProduct(left.AsSpan(), b(group).AsSpan(), left.RowCount, group.Weight, sum);
+            return RealMatrix.Of(f, f, sum);
+        }
 
         var ofEntriesOfG =
             from i in Enumerable.Range(0, table.Q)
             from j in Enumerable.Range(0, i + 1)
-            select Sum(products => OuterOfRows(products.ZX1, i, j));
-        var sb = ofEntriesOfG.Append(Sum(group => group.XX2)).Select(b => s * b).ToArray();
+            let outer = Sum(own => own.ZX1[i..(i + 1), ..], own => own.ZX1[j..(j + 1), ..])
+            select i == j ? outer : outer + outer.Transpose();
+        var ofResidual = (xx - Sum(group => group.ZX, group => group.B2 * group.ZX)) / Math.Pow(variance, 2);
+        var sb = ofEntriesOfG.Append(ofResidual).Select(b => s * b).ToArray();
         var betweenGroups = RealMatrix.Generate(sb.Length, sb.Length, (i, j) => 0.5 * sb[i].Dot(sb[j].Transpose()));
 
-        return betweenGroups - Sum(group => WithinGroup(group, s));
+        // The part XᵀX/σ⁶ of XᵀV⁻³X is taken for all the groups at once.
+        var ofAllRows = RealMatrix.FromDiagonal([.. new double[sb.Length - 1], s.Dot(xx) / Math.Pow(variance, 3)]);
+        return groups.Aggregate(betweenGroups - ofAllRows, (sum, group) =>
+            sum - group.Weight * WithinGroup(group, s, variance)
+        );
     }
 
     /// <summary>
@@ -50,15 +65,8 @@ internal static class RestrictedInformation
         return table.Groups.Select(group => WeightedProducts.Of(table, group, posterior, theta.ResidualVariance));
     }
 
-    /// <summary>Uᵀ D U, where D is the derivative of G by its entry (i, j).</summary>
-    private static RealMatrix OuterOfRows(RealMatrix u, int i, int j)
-    {
-        var outer = RealMatrix.Outer(u.Row(i), u.Row(j));
-        return i == j ? outer : outer + outer.Transpose();
-    }
-
-    /// <summary>One group's tr(S XᵀV⁻¹V₁V⁻¹V₂V⁻¹X), for each pair of variance parameters.</summary>
-    private static RealMatrix WithinGroup(WeightedProducts group, RealMatrix s)
+    /// <summary>One group's tr(S XᵀV⁻¹V₁V⁻¹V₂V⁻¹X), for each pair of variance parameters, less its XᵀX/σ⁶.</summary>
+    private static RealMatrix WithinGroup(WeightedProducts group, RealMatrix s, double variance)
     {
         // For two entries of G it is tr(D₁ W D₂ H), the cross term of the quadratic form ½ tr(D₁ M D₂ M) at W + H.
         var w = group.ZZ1;
@@ -69,23 +77,24 @@ internal static class RestrictedInformation
             - IncompleteRows.CovarianceInformation(h);
 
         var mixed = group.ZX2 * s * group.ZX1.Transpose();
-        return MixedInformation.Bordered(onG, mixed + mixed.Transpose(), onResidual: s.Dot(group.XX3));
+        var onResidual = -group.B3.Dot(group.ZX * s * group.ZX.Transpose()) / Math.Pow(variance, 3);
+        return MixedInformation.Bordered(onG, mixed + mixed.Transpose(), onResidual);
     }
 
-    /// <summary>A group's cross-products through powers of V⁻¹. ZX2 is ZᵀV⁻²X, and so on.</summary>
+    /// <summary>
+    /// A group's cross-products through powers of V⁻¹. ZX2 is ZᵀV⁻²X, and so on. Each power is V⁻ᵏ = (I − Z Bₖ Zᵀ)/σ²ᵏ,
+    /// where B₁ = C/σ² for the conditional covariance C of the effects, and Bₖ₊₁ = Bₖ + B₁ − Bₖ ZᵀZ B₁.
+    /// </summary>
     private sealed record WeightedProducts(
         double Weight,
+        RealMatrix ZX,
         RealMatrix ZZ1,
         RealMatrix ZX1,
         RealMatrix ZX2,
-        RealMatrix XX2,
-        RealMatrix XX3
+        RealMatrix B2,
+        RealMatrix B3
     )
     {
-        /// <summary>
-        /// For the columns U = (Z, X), V⁻¹U = U T with T = (I − C UᵀU/σ²)/σ². Here C is the conditional covariance of
-        /// the effects, padded with zeros. So UᵀV⁻ᵏU = UᵀU Tᵏ.
-        /// </summary>
         public static WeightedProducts Of(
             GroupTable table,
             GroupProducts group,
@@ -94,36 +103,25 @@ internal static class RestrictedInformation
         )
         {
             var q = table.Q;
-            var p = table.P;
-            var size = q + p - 1;
+            var zz = RealMatrix.Of(q, q, group.ZZ);
+            var zx = RealMatrix.Of(q, table.P, group.ZV)[.., ..^1];
             posterior.MoveTo(group);
 
-            double CrossProduct(int i, int j) =>
-                (i < q, j < q) switch
-                {
-                    (true, true) => group.ZZ[i * q + j],
-                    (true, false) => group.ZV[i * p + j - q],
-                    (false, true) => group.ZV[j * p + i - q],
-                    (false, false) => group.VV[(i - q) * p + j - q],
-                };
-
-            var uu = RealMatrix.Generate(size, size, CrossProduct);
-            var firstRows = RealMatrix.Of(q, q, posterior.Covariance) * uu[..q, ..] / variance;
-            RealMatrix TimesT(RealMatrix matrix) => (matrix - matrix[.., ..q] * firstRows) / variance;
-
-            var first = TimesT(uu);
-            var second = TimesT(first);
-            var third = TimesT(second);
+            var b1 = RealMatrix.Of(q, q, posterior.Covariance) / variance;
+            var left = RealMatrix.Identity(q) - zz * b1;
+            var b2 = b1 + b1 * left;
 
             // G is that of the random predictors as given, and not as measured from the origin.
             var shift = table.ToOrigin();
+            var weigh = shift.Transpose() * left / variance;
             return new(
                 group.Weight,
-                ZZ1: shift.Transpose() * first[..q, ..q] * shift,
-                ZX1: shift.Transpose() * first[..q, q..],
-                ZX2: shift.Transpose() * second[..q, q..],
-                XX2: second[q.., q..],
-                XX3: third[q.., q..]
+                zx,
+                ZZ1: weigh * zz * shift,
+                ZX1: weigh * zx,
+                ZX2: weigh * left / variance * zx,
+                b2,
+                B3: b1 + b2 * left
             );
         }
     }

@@ -35,9 +35,9 @@ internal sealed record Restriction(Covariance Information)
     /// </summary>
     public double Magnitude(GroupTable table, double residualVariance)
     {
-        double Squares(int j) => table.Groups.Sum(group => group.VV[j * table.P + j]);
+        var vv = table.TotalOf(table.Groups);
 
-        return Enumerable.Range(0, Information.Dimension).Sum(j => ErrorCovariance[j, j] * Squares(j))
+        return Enumerable.Range(0, Information.Dimension).Sum(j => ErrorCovariance[j, j] * vv[j * table.P + j])
             / residualVariance;
     }
 }

@@ -7,13 +7,18 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed class MultivariateNormal : Model<NormalParameters, Moments>
 {
+    /// <summary>So many chains run side by side. Each holds a whole table, so more would cost much memory.</summary>
+    private const int ImputationsAtOnce = 4;
+
     /// <summary>The whole table, with the rows that the fit leaves out.</summary>
     private readonly Dataset given;
+    private readonly int threads;
 
     private MultivariateNormal(Dataset given, Dataset informative, int threads)
         : base(new NormalDefinition(informative, new PatternTable(informative), prior: null, threads).ToModel())
     {
         this.given = given;
+        this.threads = threads;
     }
 
     /// <summary>The names to which the columns of new rows are matched.</summary>
@@ -163,8 +168,16 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
             from ready in EmResult.Try<Imputer>(() => new Imputer(this, given, rules, fit, prior, iterations, values))
             select ready
         );
-        return Enumerable
-            .Range(0, count)
-            .Select(index => imputer.Value.Bind(ready => EmResult.Try(() => ready.Draw(index, seed))));
+        Either<EmError, Dataset> Draw(int index) =>
+            imputer.Value.Bind(ready => EmResult.Try(() => ready.Draw(index, seed)));
+        Either<EmError, Dataset>[] SideBySide(int[] indices) =>
+            Chunks.Fold<Either<EmError, Dataset>[]>(
+                indices.Length,
+                workPerRow: double.PositiveInfinity,
+                (from, to) => Array.ConvertAll(indices[from..to], Draw),
+                (first, second) => [.. first, .. second],
+                threads
+            );
+        return Enumerable.Range(0, count).Chunk(ImputationsAtOnce).SelectMany(SideBySide);
     }
 }

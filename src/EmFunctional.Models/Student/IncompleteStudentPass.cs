@@ -31,28 +31,57 @@ internal static class IncompleteStudentPass
     {
         var patterns = Patterns.Of(data);
 
-        Expectation<StudentStatistics> OfChunk(int from, int to) =>
-            rows[from..to]
-                .GroupBy(row => patterns.OfRow[row])
-                .Select(alike => OfPattern(data, alike, new Conditional(p.Scale, patterns.Missing[alike.Key]), p))
-                .Aggregate(Expectation.Merge);
+        Expectation<StudentStatistics> OfChunk(int from, int to) => OfRows(data, patterns, rows.AsSpan(from..to), p);
 
         var work = WorkPerRow + WorkPerEntry * data.ColumnCount * data.ColumnCount;
         return Chunks.Fold(rows.Length, work, OfChunk, Expectation.Merge, threads);
     }
 
-    private static Expectation<StudentStatistics> OfPattern(
+    private static Expectation<StudentStatistics> OfRows(
         Dataset data,
-        IEnumerable<int> rows,
-        Conditional conditional,
+        Patterns patterns,
+        ReadOnlySpan<int> rows,
         StudentParameters p
     )
     {
+        var sums = new MomentSums(data.ColumnCount);
+        var total = (Count: 0.0, Tail: 0.0, LogLikelihood: 0.0, Rounding: 0.0);
+        while (!rows.IsEmpty)
+        {
+            var pattern = patterns.OfRow[rows[0]];
+            var alike = 1;
+            while (alike < rows.Length && patterns.OfRow[rows[alike]] == pattern)
+                alike++;
+
+            var own = AddPattern(data, rows[..alike], new(p.Scale, patterns.Missing[pattern]), p, sums);
+            total = (
+                total.Count + own.Count,
+                total.Tail + own.Tail,
+                total.LogLikelihood + own.LogLikelihood,
+                total.Rounding + own.Rounding
+            );
+            rows = rows[alike..];
+        }
+        return Expectation.Of(
+            new StudentStatistics(total.Count, sums.ToMoments(), total.Tail),
+            total.LogLikelihood,
+            total.Rounding
+        );
+    }
+
+    /// <summary>Adds the rows of one pattern to the moments, and returns their other sums.</summary>
+    private static (double Count, double Tail, double LogLikelihood, double Rounding) AddPattern(
+        Dataset data,
+        ReadOnlySpan<int> rows,
+        Conditional conditional,
+        StudentParameters p,
+        MomentSums sums
+    )
+    {
         var nu = p.DegreesOfFreedom;
-        var d = conditional.Observed.Length;
+        var d = conditional.ObservedCount;
         var location = p.Location.AsSpan();
         var filled = new double[data.ColumnCount];
-        var sums = new MomentSums(data.ColumnCount);
 
         // With t = 1 + δ/ν, these are Σ 1, Σ log t and Σ (E u − 1).
         var count = 0.0;
@@ -65,7 +94,7 @@ internal static class IncompleteStudentPass
                 filled[j] = data[i, j];
             conditional.Fill(filled, location);
 
-            var distance = SquaredDistance(filled, p);
+            var distance = conditional.SquaredDistance(filled, location);
             var weight = data.Weight(i);
             sums.Add(filled, weight * (nu + d) / (nu + distance));
             count += weight;
@@ -79,27 +108,10 @@ internal static class IncompleteStudentPass
         var tail = count * logUAtLocation - logs - excess;
 
         // A row's log-density is logConstant − ((ν + d)/2) log t. The constant is the normal's, times a ratio of Γs.
-        var logConstant = GammaSeries.LogGammaRatio(nu / 2, d / 2.0) + conditional.LogDensity(location, location);
+        var logConstant = GammaSeries.LogGammaRatio(nu / 2, d / 2.0) + conditional.LogDensityAtMean;
         var logLikelihood = count * logConstant - (nu + d) / 2 * logs;
 
         var rounding = Formulas.Epsilon * count * (Math.Abs(logConstant) + RoundingPerColumn * data.ColumnCount);
-        return Expectation.Of(new StudentStatistics(count, sums.ToMoments(), tail), logLikelihood, rounding);
-    }
-
-    /// <summary>δ. A row that is filled by its conditional mean is as far away as its observed values are.</summary>
-    private static double SquaredDistance(ReadOnlySpan<double> filled, StudentParameters p)
-    {
-        var whitener = p.Scale.Whitener.AsSpan();
-        var location = p.Location.AsSpan();
-
-        var distance = 0.0;
-        for (var i = 0; i < filled.Length; i++)
-        {
-            var z = 0.0;
-            for (var j = 0; j <= i; j++)
-                z += whitener[i * filled.Length + j] * (filled[j] - location[j]);
-            distance += z * z;
-        }
-        return distance;
+        return (count, tail, logLikelihood, rounding);
     }
 }

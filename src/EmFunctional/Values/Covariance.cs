@@ -234,15 +234,15 @@ public sealed class Covariance : IEquatable<Covariance>
         if (lower.StoredDiagonal is { } diagonal)
             return EachOnDiagonal(diagonal, entry => entry * entry);
 
-        return RealMatrix.Generate(lower.RowCount, lower.RowCount, Entry);
-
-        double Entry(int i, int j)
+        var d = lower.RowCount;
+        var sums = new double[d * d];
+        for (var k = 0; k < d; k++)
         {
-            var sum = 0.0;
-            for (var k = Math.Max(i, j); k < lower.RowCount; k++)
-                sum += lower[k, i] * lower[k, j];
-            return sum;
+            var row = lower.AsSpan().Slice(k * d, k + 1);
+            for (var i = 0; i <= k; i++)
+                VectorLoops.AddMultiple(sums.AsSpan(i * d, k + 1), row[i], row);
         }
+        return new(d, d, new RealVector(sums));
     }
 
     private static RealMatrix EachOnDiagonal(RealVector diagonal, Func<double, double> function) =>
