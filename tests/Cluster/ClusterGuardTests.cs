@@ -187,6 +187,10 @@ public class ClusterGuardTests
             .FromFolder(WriteCertificates(cluster.Data.At("../client"), ofClients, [secondRoot, root]))
             .OrThrow();
         var secured = cluster.Settings with { Tls = tls };
+
+        // Later connections must be accepted too, although TLS could resume the first one's session.
+        cluster.Connect(workers: 1, secured).Dispose();
+        cluster.Connect(workers: 1, secured).Dispose();
         cluster.Own(Worker.Start(secured, new(cluster.Data.Folder)).OrThrow());
 
         var table = cluster.Connect(workers: 2, secured).Open(cluster.Data.Write("rows", TwoClusters)).OrThrow();

@@ -11,6 +11,12 @@ public sealed class ClusterConnection : IDisposable
     /// <summary>How often the client reads the list of workers in Redis, and tries again if it is empty.</summary>
     private static readonly TimeSpan RetryPeriod = TimeSpan.FromSeconds(1);
 
+    /// <summary>
+    /// How long the first try to connect may take. Orleans would wait out a worker that falls silent in the middle of
+    /// one. Each later try gets twice as long, in case the network is slow.
+    /// </summary>
+    private static readonly TimeSpan FirstTry = TimeSpan.FromSeconds(10);
+
     private readonly OrleansHost host;
     private readonly IGrainFactory grains;
     private readonly Roster roster;
@@ -138,15 +144,18 @@ public sealed class ClusterConnection : IDisposable
 
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         waiting.CancelAfter(cluster.Timeout);
-        while (!waiting.IsCancellationRequested)
+        for (var longest = FirstTry; !waiting.IsCancellationRequested; )
         {
+            using var oneTry = CancellationTokenSource.CreateLinkedTokenSource(waiting.Token);
+            oneTry.CancelAfter(longest);
             try
             {
-                return OrleansHost.Start(cluster.Name, builder => builder.UseOrleansClient(Configure), waiting.Token);
+                return OrleansHost.Start(cluster.Name, builder => builder.UseOrleansClient(Configure), oneTry.Token);
             }
             catch (Exception)
             {
                 // Orleans has no list of workers yet, or none on it has accepted the connection.
+                longest *= oneTry.IsCancellationRequested ? 2 : 1;
                 waiting.Token.WaitHandle.WaitOne(RetryPeriod);
             }
         }

@@ -135,6 +135,9 @@ public sealed class MutualTls
     {
         options.ServerCertificateSelectionCallback = null;
         options.ServerCertificateContext = shown;
+
+        // A resumed session has the client's certificate, but not its intermediates.
+        options.AllowTlsResume = false;
     }
 
     private SslClientAuthenticationOptions AsClient(SslClientAuthenticationOptions options)
