@@ -57,10 +57,10 @@ def faithful(_):
 
 
 JOBS = {
-    "100,000 × 5, choosing 1 to 9, clusters that overlap":
-        lambda folder: beside_scikit_learn(write(folder, 100_000, 5, 4), "choose"),
-    "100,000 × 5, choosing 1 to 9, clusters far apart":
-        lambda folder: beside_scikit_learn(write(folder, 100_000, 5, 6, spread=3), "choose"),
+    "100,000 × 5, choosing 1 to 9 `full`, clusters that overlap":
+        lambda folder: beside_scikit_learn(write(folder, 100_000, 5, 4), "choose", "--covariance", "full"),
+    "100,000 × 5, choosing 1 to 9 `full`, clusters far apart":
+        lambda folder: beside_scikit_learn(write(folder, 100_000, 5, 6, spread=3), "choose", "--covariance", "full"),
     "20,000 × 256, 20 diagonal components, ten starts":
         lambda folder: beside_scikit_learn(
             write(folder, 20_000, 256, 20, spread=2), "diagonal", "--components", "20", "--covariance", "diagonal"),

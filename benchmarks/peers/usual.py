@@ -1,25 +1,11 @@
 """Times the jobs that most users have: small tables, many levels, many columns. Run it through ../compare."""
 import subprocess
-import sys
-import tempfile
 
 import numpy as np
 
-from running import emfit, is_wanted, print_header, print_row, run
+from running import beside_amelia, emfit, in_r, print_ratios, write
 
 RANDOM = np.random.default_rng(1)
-
-
-def write(folder, **columns):
-    def cell(value):
-        return value if isinstance(value, str) else "" if np.isnan(value) else f"{value:.6g}"
-
-    path = f"{folder}/table.csv"
-    with open(path, "w") as file:
-        print(*columns, sep=",", file=file)
-        for row in zip(*columns.values()):
-            print(*map(cell, row), sep=",", file=file)
-    return path
 
 
 def of_mclust(folder, table):
@@ -27,11 +13,6 @@ def of_mclust(folder, table):
     export = f'suppressMessages(library(mclust)); write.csv({table}, "{path}", row.names = FALSE)'
     subprocess.run(["Rscript", "-e", export], check=True)
     return path
-
-
-def in_r(package, path, call):
-    script = f'suppressMessages(library({package})); x <- read.csv("{path}", na.strings = ""); print({call})'
-    return f"Rscript with {package}", run(["Rscript", "-e", script], repeats=3)
 
 
 def with_levels(folder, levels, groups):
@@ -67,39 +48,52 @@ def errors(folder, command, *options):
 
 
 def impute(folder):
-    path = with_gaps(folder)
-    ours = min((emfit("impute", path, "--out", f"{folder}/{k}", repeats=1) for k in range(3)), key=lambda one: one.seconds)
-    return ours, in_r("Amelia", path, f'write.amelia(amelia(x, m = 5, p2s = 0), file.stem = "{folder}/theirs")')
+    return beside_amelia(folder, with_gaps(folder))
 
 
 def student(folder):
     path = with_gaps(folder)
-    return emfit("t", path), ("`normal`", emfit("normal", path))
+    return emfit("t", path, repeats=2), ("`normal`", emfit("normal", path, repeats=2))
 
 
 def lines(folder):
     x, is_first = RANDOM.normal(size=20_000), RANDOM.random(20_000) < 0.5
     path = write(folder, y=np.where(is_first, 1 + 2 * x, -1 - x) + RANDOM.normal(size=20_000), x=x)
     words = ["mixture", path, "--response", "y", "--predictors", "x"]
-    return emfit(*words, repeats=1), ("`--components 2`", emfit(*words, "--components", "2"))
+    return emfit(*words), ("`--components 2`", emfit(*words, "--components", "2"))
+
+
+def ratio_tests(folder, table, structure, replicates):
+    path = of_mclust(folder, table)
+    ours = emfit("mixture", path, "--lrt", "--replicates", replicates)
+    return ours, in_r("mclust", path, f'mclustBootstrapLRT(x, "{structure}", nboot = {replicates}, verbose = FALSE)')
+
+
+def partly_classified(folder):
+    """200,000 cases in 30 × 30 × 30 cells, beside the same with a fifth of the levels unknown."""
+    levels = np.cumsum(RANDOM.integers(30, size=(3, 200_000)) * (RANDOM.random((3, 200_000)) < [[1], [0.7], [0.7]]), 0) % 30
+
+    def fit(unknown):
+        cells, counts = np.unique(np.where(RANDOM.random(levels.shape) < unknown, -1, levels), axis=1, return_counts=True)
+        factors = {name: ["" if level < 0 else f"{name}{level}" for level in row] for name, row in zip("abc", cells)}
+        return emfit("loglinear", write(folder, **factors, n=counts), "--count", "n", "--margins", "a:b,b:c,a:c")
+
+    return fit(0.2), ("the complete table", fit(0))
 
 
 JOBS = {
     "`mixture`, 215 × 5, 4 components":
         lambda folder: thyroid(folder, ["--components", "4"], 'G = 4, modelNames = "VVV", '),
     "The same table, all structures and sizes": lambda folder: thyroid(folder, [], ""),
+    "`mixture --lrt`, 155 rows": lambda folder: ratio_tests(folder, "acidity", "V", 199),
+    "`mixture --lrt`, faithful with 99 replicates": lambda folder: ratio_tests(folder, "faithful", "VVV", 99),
     "`mixed --reml`, 10,000 rows, a predictor of 140 levels": mixed,
     "`regression` with 50 levels": lambda folder: errors(folder, "regression", "--responses", "y"),
     "`censored` with 50 levels": lambda folder: errors(folder, "censored", "--lower", "lower", "--upper", "upper"),
     "`impute`, 2,000 × 50, 10% missing": impute,
     "`t` on that table": student,
     "`mixture --response`, 20,000 rows, default range": lines,
+    "`loglinear`, 30 × 30 × 30, partly classified": partly_classified,
 }
 
-print_header("Job", "Ours, s (MB)", "Beside, s (MB)", "Ratio")
-for title, job in JOBS.items():
-    if is_wanted(title, sys.argv[1:]):
-        with tempfile.TemporaryDirectory() as scratch:
-            ours, (peer, theirs) = job(scratch)
-        print_row(title, f"{ours.seconds:.2f} ({ours.megabytes:.0f})",
-                  f"{peer} {theirs.seconds:.2f} ({theirs.megabytes:.0f})", f"{ours.seconds / theirs.seconds:.2f}")
+print_ratios(JOBS)

@@ -86,7 +86,6 @@ internal static class App
     {
         try
         {
-            Rehearsal.BeginFor(definition.Options, arguments);
             return definition.Run(arguments);
         }
         catch (EmException fault) when (fault.Error is not EmError.Cancelled)

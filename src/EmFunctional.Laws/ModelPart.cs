@@ -85,4 +85,7 @@ public enum ModelPart
 
     /// <summary>The rule given to the cases' <c>WithStop</c>.</summary>
     StoppingRule,
+
+    /// <summary>The function given to <c>WithObservedInformation</c>.</summary>
+    ObservedInformation,
 }

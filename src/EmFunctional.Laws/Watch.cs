@@ -35,6 +35,7 @@ internal sealed class Watch(CancellationToken cancellation)
             Score = Over(p.Score, ModelPart.Score),
             GradientOfQ = Over(p.GradientOfQ, ModelPart.GradientOfQ),
             MissingInformation = Over(p.MissingInformation, ModelPart.MissingInformation),
+            ObservedInformation = Over(p.ObservedInformation, ModelPart.ObservedInformation),
             Start = Over(p.Start, ModelPart.Starts),
             Moves = p.Moves is { } moves
                 ? (best, seed) => Call(() => moves(best, seed).ToArray(), [ModelPart.Starts])

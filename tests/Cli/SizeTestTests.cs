@@ -46,8 +46,4 @@ public class SizeTestTests : Shell
     [Fact]
     public void Several_structures_are_refused() =>
         Refused("mixture data/faithful.csv --covariance auto --lrt", "for one --covariance");
-
-    [Fact]
-    public void The_bar_fills_in_proportion() =>
-        Assert.Equal("test  [#####...............]  50/200", Cli.Progress.Bar("test", 50, 200));
 }

@@ -128,7 +128,7 @@ public class FactorTests
         var fit = model.Fit().Converged();
 
         var numerical = model.StandardErrors(fit, ErrorMethod.Hessian).OrThrow().WithLevel(0.9).Estimates;
-        var closed = model.ClosedFormErrors(fit, level: 0.9).OrThrow();
+        var closed = model.StandardErrors(fit, ErrorMethod.ClosedForm).OrThrow().WithLevel(0.9).Estimates;
 
         Assert.Equal(
             numerical.Select(one => one.StandardError is null),
@@ -146,15 +146,42 @@ public class FactorTests
     }
 
     [Fact]
-    public void The_closed_form_declines_a_held_fit_and_incomplete_rows()
+    public void Errors_from_correlations_are_those_of_standardised_loadings()
     {
-        var wine = FactorModel.Create(Wine, 1).OrThrow();
-        var air = FactorModel.Create(Read("airquality"), 1).OrThrow();
+        // One factor fits three columns exactly, with λ₁² = ab/c. Pearson and Filon give the correlations' covariances.
+        const double A = 0.56,
+            B = 0.48,
+            C = 0.42;
+        const int N = 200;
+        static double Between(double x, double y, double other) =>
+            other * (1 - x * x - y * y) - x * y * (1 - x * x - y * y - other * other) / 2;
+        RealMatrix ofCorrelations = new double[,]
+        {
+            { Pow(1 - A * A, 2), Between(A, B, C), Between(A, C, B) },
+            { Between(A, B, C), Pow(1 - B * B, 2), Between(B, C, A) },
+            { Between(A, C, B), Between(B, C, A), Pow(1 - C * C, 2) },
+        };
+        var loading = Sqrt(A * B / C);
+        RealVector slopes = [loading / (2 * A), loading / (2 * B), -loading / (2 * C)];
+        var error = Sqrt(slopes.Dot(ofCorrelations * slopes) / N);
 
-        var held = wine.Holding("uniqueness[ash]", 1).Fit(starts: 1).Converged();
+        var model = FactorModel
+            .FromMatrix(
+                new double[,]
+                {
+                    { 1, A, B },
+                    { A, 1, C },
+                    { B, C, 1 },
+                },
+                N,
+                1,
+                ["x", "y", "z"]
+            )
+            .OrThrow();
+        var errors = model.StandardErrors(model.Fit().Converged()).OrThrow();
 
-        Assert.Contains("not this model's maximum", Failure(wine.ClosedFormErrors(held)).Message);
-        Assert.Contains("is missing", Failure(air.ClosedFormErrors(air.Fit().Converged())).Message);
+        Near(error, errors["loading[x,1]"].StandardError, 1e-5);
+        Near(2 * loading * error, errors["uniqueness[x]"].StandardError, 1e-5);
     }
 
     [Fact]

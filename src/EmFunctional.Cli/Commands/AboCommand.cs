@@ -34,7 +34,7 @@ internal static class AboCommand
         if (Phenotypes.ReadShapes(arguments, Prior, count: 3) is { } alpha)
             model = model.WithPrior(new DirichletPrior("frequency", alpha));
 
-        var job = new Job<Simplex, RealVector>(model, "ABO gene counting", Settings: [], Phenotypes.Count)
+        var job = new Job<Simplex, RealVector>(model, "ABO gene counting", Settings: [])
         {
             SamplingPrior = () => new DirichletPrior("frequency", 1),
             Figures = frequencies => [Picture(frequencies, counts)],

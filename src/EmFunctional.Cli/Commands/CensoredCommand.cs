@@ -5,9 +5,6 @@ namespace EmFunctional.Cli;
 /// <summary>emfit censored.</summary>
 internal static class CensoredCommand
 {
-    /// <summary>A row is dearer than one of a mixture, because it needs the moments of a truncated normal.</summary>
-    private const double CostOfRow = 20;
-
     public static readonly Option<string> Lower = Options.Value(
         "--lower",
         "column",
@@ -69,7 +66,7 @@ internal static class CensoredCommand
         var x = Terms.Predictors(table, settings["predictors"], settings);
         var model = table.Unwrap(CensoredRegression.Create(bounds, x, Truncation(table), arguments.Threads));
 
-        var job = new Job<CensoredParameters, Moments>(model, Title(bounds), settings, CostOfRow * bounds.RowCount)
+        var job = new Job<CensoredParameters, Moments>(model, Title(bounds), settings)
         {
             Figures = parameters => [Picture(parameters, bounds, x)],
         };

@@ -35,8 +35,7 @@ internal static class ClusterAccess
             throw new UsageException("On a cluster, --threads is an option of each worker.");
 
         var settings = Settings(arguments, arguments.Required(ClusterOptions.Cluster));
-        using var progress = new Progress(arguments.Terminal);
-        progress.Announce($"waiting for the cluster {settings}");
+        arguments.Terminal.Progress.Show($"{settings}", "waiting for the cluster");
         return ClusterConnection.Connect(settings, arguments.Terminal.Cancellation).OrThrow();
     }
 

@@ -67,7 +67,7 @@ internal static class ClusterCommand
             : model;
 
         var title = $"Multivariate normal {table.Extent(model.RowCount)}";
-        return Fit(arguments, fitted, title, new() { ["columns"] = table.Columns }, model.RowCount);
+        return Fit(arguments, fitted, title, new() { ["columns"] = table.Columns });
     }
 
     private static int Student(Arguments arguments)
@@ -78,7 +78,7 @@ internal static class ClusterCommand
 
         var withFreedom = freedom is null ? "" : Invariant($" with {freedom} degrees of freedom");
         var title = $"Student t{withFreedom} {table.Extent(model.RowCount)}";
-        return Fit(arguments, model, title, new() { ["columns"] = table.Columns }, model.RowCount);
+        return Fit(arguments, model, title, new() { ["columns"] = table.Columns });
     }
 
     private static int Regression(Arguments arguments)
@@ -92,7 +92,7 @@ internal static class ClusterCommand
         );
         var responses = settings["responses"];
         var model = table.Model(NormalRegression.Of(responses, [.. table.Columns.Except(responses)])).OrThrow();
-        return Fit(arguments, model, $"Normal regression {table.Extent(model.RowCount)}", settings, model.RowCount);
+        return Fit(arguments, model, $"Normal regression {table.Extent(model.RowCount)}", settings);
     }
 
     private static int Censored(Arguments arguments)
@@ -104,13 +104,7 @@ internal static class ClusterCommand
         var model = table
             .Model(CensoredRegression.Of(bounds[0], bounds[1], [.. table.Columns.Except(bounds)]))
             .OrThrow();
-        return Fit(
-            arguments,
-            model,
-            $"Censored normal regression {table.Extent(model.RowCount)}",
-            settings,
-            model.RowCount
-        );
+        return Fit(arguments, model, $"Censored normal regression {table.Extent(model.RowCount)}", settings);
     }
 
     /// <summary>The table of some outcomes and the coded terms of --predictors. The settings are given both.</summary>
@@ -159,7 +153,6 @@ internal static class ClusterCommand
         Arguments arguments,
         Model<TParams, TStats> model,
         string title,
-        Settings settings,
-        long rows
-    ) => Fitting.Run(arguments, new Job<TParams, TStats>(model, title, settings, rows));
+        Settings settings
+    ) => Fitting.Run(arguments, new Job<TParams, TStats>(model, title, settings));
 }

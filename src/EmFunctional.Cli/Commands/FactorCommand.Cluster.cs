@@ -22,12 +22,7 @@ internal sealed partial class FactorCommand
             var ofSample = FactorModel.Create(model.Subsample, model.Size, isotropic).OrThrow();
             var title =
                 $"{(isotropic ? "Probabilistic PCA" : "Factor analysis")} of dimension {model.Size} {table.Extent(model.RowCount)}";
-            return new(
-                model.Like(Rotated(ofSample, arguments)),
-                title,
-                SettingsOf(arguments, table.Columns),
-                CostOfIncompleteRow * model.RowCount
-            )
+            return new(model.Like(Rotated(ofSample, arguments)), title, SettingsOf(arguments, table.Columns))
             {
                 Sections = parameters =>
                     FactorReport.Loadings(parameters, table.Columns, Oblique(RotationWord(arguments))),

@@ -5,9 +5,6 @@ namespace EmFunctional.Cli;
 /// <summary>emfit factor.</summary>
 internal sealed partial class FactorCommand(Table table, Column[] columns, SavedFile? start)
 {
-    /// <summary>An incomplete row costs as it does in the normal model. Complete ones are summed once.</summary>
-    private const double CostOfIncompleteRow = 0.25;
-
     private static readonly Option<string> Dimensions = Options.Value(
         "--dimensions",
         "K|1-5",
@@ -74,14 +71,6 @@ internal sealed partial class FactorCommand(Table table, Column[] columns, Saved
     private ValueList<string> Names => Settings.Names(columns);
 
     private Dataset Data => field ??= table.Numbers(columns);
-
-    /// <summary>
-    /// The rows that were left out have no values, so every other filled cell is in a row that is kept.
-    /// </summary>
-    private bool HasGaps => RowsOfMatrix is null && columns.Any(column => column.FilledCount < table.Count);
-
-    private bool HasClosedFormErrors =>
-        !HasGaps && Data.WeightsAre == WeightKind.Counts && Arguments.Repeated(Options.Hold).Length == 0;
 
     /// <summary>The oblique rotation that a word stands for, if any.</summary>
     public static ObliqueRotation? Oblique(string? word) =>
@@ -190,14 +179,13 @@ internal sealed partial class FactorCommand(Table table, Column[] columns, Saved
         var method = IsIsotropic ? "Probabilistic PCA" : "Factor analysis";
         var title =
             $"{method} of dimension {model.Dimensions} on {RowsOfMatrix ?? table.Count} rows of {columns.Length} columns";
-        var cost = columns.Length + (HasGaps ? CostOfIncompleteRow * table.Count : 0);
-        return new(Rotated(model, Arguments), title, settings, cost)
+
+        return new(Rotated(model, Arguments), title, settings)
         {
             Shows = name => RowsOfMatrix is null || !name.StartsWith("mean[", StringComparison.Ordinal),
             Sections = parameters => FactorReport.Loadings(parameters, Names, oblique),
             Tests = (fit, held) => FactorReport.Test(model.GoodnessOfFit(fit, held), Arguments),
             Figures = parameters => [FactorReport.Picture(parameters, oblique)],
-            QuickErrors = HasClosedFormErrors ? model.ClosedFormErrors : null,
         };
     }
 

@@ -88,7 +88,12 @@ internal static class ImputeCommand
         var table = Table.Read(arguments);
         var columns = new ImputedColumns(table);
         var (model, normalJob) = NormalCommand.Prepare(table, columns.Data);
-        var job = normalJob with { Settings = columns.Settings, SavedSettings = _ => columns.WithRanges() };
+        var job = normalJob with
+        {
+            Settings = columns.Settings,
+            SavedSettings = _ => columns.WithRanges(),
+            NeedsErrors = false,
+        };
         var fitting = new Fitting<NormalParameters, Moments>(arguments, job, start: null, pathsToCheck);
 
         var fit = fitting.Fit().OrThrow();
@@ -138,9 +143,16 @@ internal static class ImputeCommand
         OutputFile.Check(arguments, pathsToCheck);
 
         var parameters = saved.Parameters<NormalParameters>();
+        var fittedRows = ImputedColumns.FittedRows(saved.Settings);
         LanguageExt.Either<EmError, Dataset> Draw(string _, int index) =>
             table.Unwrap(
-                MultivariateNormal.Fill(parameters, columns.Data, columns.Allowed, arguments.Seed.Split(index))
+                MultivariateNormal.Fill(
+                    parameters,
+                    columns.Data,
+                    columns.Allowed,
+                    arguments.Seed.Split(index),
+                    fittedRows
+                )
             );
         WriteFiles(paths.Select(Draw), paths, table, columns);
         foreach (var path in paths)
@@ -177,12 +189,12 @@ internal static class ImputeCommand
         var earlier = CompletedFiles(folder).Except(paths).ToArray();
         var copier = new CompletedFileWriter(table, columns, table.Arguments.Flag(Verbatim));
         Directory.CreateDirectory(folder);
-        using (var progress = new Progress(terminal))
+
         using (var next = draws.GetEnumerator())
         {
             void Write(TextWriter writer, string path)
             {
-                progress.Announce($"writing {path}");
+                terminal.Progress.Show("impute", "completed files", (double)Array.IndexOf(paths, path) / paths.Length);
                 terminal.UnlessCancelled(next.MoveNext);
                 if (!next.Current.TryGet(out var completed, out var error))
                     throw new UsageException($"The draws broke down. {error} See --prior and --burn-in.");

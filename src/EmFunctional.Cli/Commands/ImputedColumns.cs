@@ -6,6 +6,8 @@ namespace EmFunctional.Cli;
 /// <summary>The columns that emfit impute models, and the values that it may put into each.</summary>
 internal sealed class ImputedColumns
 {
+    private const string FittedRowsKey = "fittedRows";
+
     public static readonly Option<string[]> Bounds = new("--bounds")
     {
         HelpName = "income=0:,score=-3:3",
@@ -88,10 +90,24 @@ internal sealed class ImputedColumns
     public static Dataset InModel(Dataset coded, Settings settings) =>
         coded.Select([.. coded.Names.Except(settings.GetValueOrDefault(SetAside, []))]);
 
+    /// <summary>The rows behind the least known column of a saved fit; null in a file that does not say.</summary>
+    public static double? FittedRows(Settings saved) =>
+        saved.GetValueOrDefault(FittedRowsKey) is [var text]
+        && double.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var rows)
+        && rows > 0
+        && double.IsFinite(rows)
+            ? rows
+            : null;
+
     /// <summary>The settings, with the range of each column of numbers, by which new rows are filled.</summary>
     public Settings WithRanges()
     {
-        var all = new Settings(Settings);
+        var fewest = Data
+            .Names.Select((_, j) => Enumerable.Range(0, Data.RowCount).Count(i => !double.IsNaN(Data[i, j])))
+            .Min();
+        var worth =
+            Data.WeightsAre == WeightKind.Counts && Data.Weights is not null ? Data.Weights.Sum() / Data.RowCount : 1;
+        var all = new Settings(Settings) { [FittedRowsKey] = [Invariant($"{fewest * worth}")] };
         var bounds = ReadBounds(table.File.Columns.ToArray());
         foreach (var column in Columns.Where(column => LevelsOf(column) is null))
         {

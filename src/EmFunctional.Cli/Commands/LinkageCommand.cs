@@ -34,7 +34,7 @@ internal static class LinkageCommand
         if (Phenotypes.ReadShapes(arguments, Prior, count: 2) is [var a, var b])
             model = model.WithPrior(new BetaPrior("lambda", a, b));
 
-        var job = new Job<double, LinkageStatistics>(model, "Genetic linkage", Settings: [], Phenotypes.Count)
+        var job = new Job<double, LinkageStatistics>(model, "Genetic linkage", Settings: [])
         {
             SamplingPrior = () => new BetaPrior("lambda", 1, 1),
             Figures = lambda => [Picture(lambda, counts)],

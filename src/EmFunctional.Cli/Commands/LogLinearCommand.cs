@@ -5,9 +5,6 @@ namespace EmFunctional.Cli;
 /// <summary>emfit loglinear.</summary>
 internal static class LogLinearCommand
 {
-    /// <summary>A cell is far dearer than a row of a mixture, so a large table's errors must be asked for.</summary>
-    private const double CostOfCell = 400;
-
     private static readonly Option<string> Count = Options.Value(
         "--count",
         "column",
@@ -54,7 +51,7 @@ internal static class LogLinearCommand
 
         var settings = SettingsOf(observed.Factors, margins);
         var title = $"Log-linear model {string.Join(" + ", settings["margins"])} on {cells.Length} cells";
-        var job = new Job<RealVector, RealVector>(model, title, settings, CostOfCell * cells.Length)
+        var job = new Job<RealVector, RealVector>(model, title, settings)
         {
             Reported = new([.. model.Cells.Select(cell => $"fitted[{cell}]")], model.Fitted),
             Figures = effects => [Picture(model.Fitted(effects), observed, cells)],

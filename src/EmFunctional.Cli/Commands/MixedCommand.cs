@@ -5,9 +5,6 @@ namespace EmFunctional.Cli;
 /// <summary>emfit mixed.</summary>
 internal static class MixedCommand
 {
-    /// <summary>An allowance, in rows, for the small matrices that a pass factorises for every group.</summary>
-    private const double CostOfGroups = 1e5;
-
     private static readonly Option<string> Response = Options.Value("--response", "column", "The response.");
 
     private static readonly Option<string> Random = Options.Value(
@@ -91,7 +88,7 @@ internal static class MixedCommand
 
         Dictionary<string, RealVector>[] EffectsAt(TParams parameters) =>
             data.Effects(MixedData.InGeneral(parameters)).OrThrow();
-        var job = new Job<TParams, TStats>(model, title, settings, CostOfGroups + data.Y.RowCount)
+        var job = new Job<TParams, TStats>(model, title, settings)
         {
             SavedSettings = parameters => SavedEffects.AddTo(settings, EffectsAt(parameters)),
             Sections = parameters => [EffectsSection(EffectsAt(parameters), data)],

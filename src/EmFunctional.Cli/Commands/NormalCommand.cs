@@ -3,9 +3,6 @@ namespace EmFunctional.Cli;
 /// <summary>emfit normal.</summary>
 internal static class NormalCommand
 {
-    /// <summary>A row is cheaper than one of a mixture, because rows that miss the same columns share work.</summary>
-    private const double CostOfRow = 0.25;
-
     public static CommandDefinition Spec =>
         new(
             Name: "normal",
@@ -32,7 +29,7 @@ internal static class NormalCommand
 
         var title = $"Multivariate normal on {data.RowCount} rows";
         var settings = new Settings { ["columns"] = data.Names };
-        var job = new Job<NormalParameters, Moments>(fitted, title, settings, CostOfRow * data.RowCount)
+        var job = new Job<NormalParameters, Moments>(fitted, title, settings)
         {
             Figures = parameters => [MissingnessPlot.Of(data), Picture(parameters, data)],
         };

@@ -47,7 +47,7 @@ internal static class RegressionCommand
         var model = table.Unwrap(NormalRegression.Create(y, x, arguments.Threads));
 
         var title = $"Normal regression on {y.RowCount} rows";
-        var job = new Job<RegressionParameters, Moments>(model, title, settings, y.RowCount)
+        var job = new Job<RegressionParameters, Moments>(model, title, settings)
         {
             Figures = parameters => Pictures(parameters, y, x),
         };

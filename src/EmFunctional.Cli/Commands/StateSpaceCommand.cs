@@ -5,9 +5,6 @@ namespace EmFunctional.Cli;
 /// <summary>emfit statespace.</summary>
 internal static class StateSpaceCommand
 {
-    /// <summary>The cost of a step in rows of a mixture, for each state.</summary>
-    private const double CostOfState = 2;
-
     /// <summary>A step's gains cost the cube of this, and each of a million steps may have its own.</summary>
     private const int MostStates = 200;
 
@@ -114,12 +111,7 @@ internal static class StateSpaceCommand
         {
             var title = $"State-space model of {settings.One("structure")} structure on {rows.Size}";
             var innovations = new InnovationReport(series, settings);
-            return new(
-                model,
-                title,
-                settings,
-                CostOfState * (sizes is null ? columns.Length : model.Dimensions) * rows.Ordered.Count
-            )
+            return new(model, title, settings)
             {
                 Figures = parameters => StateSpacePlot.Of(parameters, series[0]),
                 Tests = (fit, _) => innovations.Sections(fit.Parameters),

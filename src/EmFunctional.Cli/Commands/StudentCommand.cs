@@ -42,7 +42,7 @@ internal static class StudentCommand
         var withFreedom = freedom is null ? "" : Invariant($" with {freedom} degrees of freedom");
         var title = $"Student t{withFreedom} on {data.RowCount} rows";
         var settings = new Settings { ["columns"] = data.Names };
-        var job = new Job<StudentParameters, StudentStatistics>(model, title, settings, data.RowCount)
+        var job = new Job<StudentParameters, StudentStatistics>(model, title, settings)
         {
             Figures = parameters => Pictures(parameters, data),
         };

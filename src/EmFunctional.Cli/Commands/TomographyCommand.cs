@@ -8,9 +8,6 @@ internal static class TomographyCommand
     /// <summary>ML-EM is stopped early, because its image grows noisy on the way to the maximum.</summary>
     private const int DefaultIterations = 50;
 
-    /// <summary>A bin is far dearer than a row of a mixture, because its ray crosses many pixels.</summary>
-    private const double CostOfBin = 100;
-
     private static readonly Option<string> Out = Options.Value(
         "--out",
         "image.csv|image.png",
@@ -199,7 +196,7 @@ internal static class TomographyCommand
         var subsets = arguments.Integer(Subsets, 1, counts.ColumnCount) ?? 1;
 
         var settings = new Settings { ["size"] = [$"{geometry.Height}", $"{geometry.Width}"] };
-        return new(fitted, geometry.Title, settings, CostOfBin * geometry.System.Bins)
+        return new(fitted, geometry.Title, settings)
         {
             FixedIterations = DefaultIterations,
             Schedule = subsets > 1 ? model.Steps.OrderedSubsets(subsets) : null,

@@ -8,12 +8,6 @@ namespace EmFunctional.Cli;
 /// </summary>
 internal sealed class Analysis<TParams, TStats>
 {
-    /// <summary>Past this many parameters, standard errors take long enough that they must be asked for.</summary>
-    private const int MostCheapParameters = 150;
-
-    /// <summary>The same for rows × parameters², which is about the work of an information matrix.</summary>
-    private const double MostCheapWork = 4e9;
-
     private readonly Arguments arguments;
     private readonly Job<TParams, TStats> job;
     private readonly Model<TParams, TStats> model;
@@ -36,12 +30,11 @@ internal sealed class Analysis<TParams, TStats>
 
     public Outcome Of(Fit<TParams> fit, string schedule)
     {
-        using var findings = new Findings(arguments, model.Name);
+        var findings = new Findings(arguments, model.Name);
         WarnOfEnding(fit, findings);
 
-        var quick = QuickErrors(fit, findings);
-        var inference = quick is null ? StandardErrors(fit, findings) : null;
-        var estimates = quick ?? Estimates(fit.Parameters, inference);
+        var inference = StandardErrors(fit, findings);
+        var estimates = Estimates(fit.Parameters, inference);
         if (inference is not null)
             WarnOfStandardErrors(inference, estimates, findings);
 
@@ -59,7 +52,6 @@ internal sealed class Analysis<TParams, TStats>
         if (samplingOptions is not null)
             AddPosterior(fit, samplingOptions, findings);
 
-        var method = quick is null ? inference?.Method : ErrorMethod.Hessian;
         var warnings = fit.Warnings.Select(warning => warning.Describe(arguments.Wording)).Concat(findings.Warnings);
         return new()
         {
@@ -73,7 +65,7 @@ internal sealed class Analysis<TParams, TStats>
             LogLikelihood = fit.LogLikelihood,
             LogPosterior = fit.LogPosterior,
             Estimates = [.. estimates.Where(estimate => job.Shows(estimate.Name))],
-            ErrorMethod = method is null ? null : StandardErrorOptions.Word(method),
+            ErrorMethod = inference is null ? null : StandardErrorOptions.Word(inference.Method),
             Level = errorOptions.Level,
             Warnings = [.. warnings.Distinct()],
             Boundary = fit.Boundary,
@@ -81,6 +73,9 @@ internal sealed class Analysis<TParams, TStats>
             Sections = findings.Sections,
         };
     }
+
+    private Model<TParams, TStats> Watched(Model<TParams, TStats> plain, string subject) =>
+        plain.WithProgress((task, share) => arguments.Terminal.Progress.Show(subject, task, share));
 
     private void WarnOfEnding(Fit<TParams> fit, Findings findings)
     {
@@ -100,22 +95,13 @@ internal sealed class Analysis<TParams, TStats>
     private Inference<TParams>? StandardErrors(Fit<TParams> fit, Findings findings)
     {
         var parameterCount = model.ParameterCount(fit.Parameters);
-        if (errorOptions.IsNone)
+        if (errorOptions.IsNone || (!errorOptions.IsGiven && !job.NeedsErrors))
             return null;
 
         if (!fit.Converged)
         {
             if (errorOptions.IsGiven && job.RanItsFixedIterations(fit))
                 findings.Warn("There are no standard errors, because the run did not converge. Pass --tol.");
-            return null;
-        }
-
-        if (!errorOptions.IsGiven && !IsCheap(parameterCount))
-        {
-            findings.Warn(
-                $"Standard errors for {parameterCount} parameters would take long, so there are none. "
-                    + "Pass --se auto to get them."
-            );
             return null;
         }
 
@@ -130,22 +116,11 @@ internal sealed class Analysis<TParams, TStats>
         }
 
         var method = errorOptions.MethodFor(model);
-        var inference = findings.Attempt("standard errors", () => model.StandardErrors(fit, method, Cancellation));
+        var inference = findings.Attempt("standard errors", () =>
+            Watched(model, "standard errors").StandardErrors(fit, method, Cancellation)
+        );
         return inference?.WithLevel(errorOptions.Level);
     }
-
-    /// <summary>The job's own errors, where there would otherwise be none for their cost.</summary>
-    private ValueList<Estimate>? QuickErrors(Fit<TParams> fit, Findings findings)
-    {
-        var parameterCount = model.ParameterCount(fit.Parameters);
-        var areWanted = fit.Converged && !errorOptions.IsGiven && !IsCheap(parameterCount);
-        if (!areWanted || job.QuickErrors is not { } quick || parameterCount > Limits.InformationMatrixParameters)
-            return null;
-        return findings.Attempt("standard errors", () => quick(fit, errorOptions.Level));
-    }
-
-    private bool IsCheap(int parameterCount) =>
-        parameterCount <= MostCheapParameters && job.Rows * parameterCount * parameterCount <= MostCheapWork;
 
     /// <summary>The coordinates, or what the job reports in their place, with standard errors if any.</summary>
     private ValueList<Estimate> Estimates(TParams parameters, Inference<TParams>? inference)
@@ -219,16 +194,17 @@ internal sealed class Analysis<TParams, TStats>
         var sampler = model.Prior is null && job.SamplingPrior is { } prior ? model.WithPrior(prior()) : model;
 
         Either<EmError, Posterior<TParams>> RunChainsFrom(TParams start) =>
-            sampler.SamplePosterior(
-                starts: [.. Enumerable.Repeat(start, sampling.Chains)],
-                sampling.Draws,
-                sampling.BurnIn,
-                sampling.Thin,
-                schedule: null,
-                arguments.Seed,
-                arguments.Threads,
-                Cancellation
-            );
+            Watched(sampler, "posterior")
+                .SamplePosterior(
+                    starts: [.. Enumerable.Repeat(start, sampling.Chains)],
+                    sampling.Draws,
+                    sampling.BurnIn,
+                    sampling.Thin,
+                    schedule: null,
+                    arguments.Seed,
+                    arguments.Threads,
+                    Cancellation
+                );
 
         return sampler
             .Estep(fit.Parameters)

@@ -3,10 +3,8 @@ using LanguageExt;
 namespace EmFunctional.Cli;
 
 /// <summary>The warnings and tables that an analysis gathers, while a line of progress says what it is at.</summary>
-internal sealed class Findings(Arguments arguments, string modelName) : IDisposable
+internal sealed class Findings(Arguments arguments, string modelName)
 {
-    private readonly Progress progress = new(arguments.Terminal);
-
     public List<string> Warnings { get; } = [];
 
     public List<Section> Sections { get; } = [];
@@ -25,7 +23,7 @@ internal sealed class Findings(Arguments arguments, string modelName) : IDisposa
     public T? Attempt<T>(string what, Func<Either<EmError, T>> compute)
         where T : class
     {
-        progress.Announce($"{modelName}: {what}");
+        arguments.Terminal.Progress.Show(modelName, what);
         var isInterrupted = arguments.Terminal.Cancellation.IsCancellationRequested;
         var outcome = isInterrupted ? new EmError.Cancelled() : EmResult.Try(compute);
         if (outcome.TryGet(out var result, out var error))
@@ -34,6 +32,4 @@ internal sealed class Findings(Arguments arguments, string modelName) : IDisposa
         Warn($"There are no {what}. {error.Describe(arguments.Wording)}");
         return null;
     }
-
-    public void Dispose() => progress.Dispose();
 }

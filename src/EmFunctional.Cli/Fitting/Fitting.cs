@@ -59,20 +59,23 @@ internal sealed class Fitting<TParams, TStats>
 
     private Terminal Terminal => arguments.Terminal;
 
+    private bool KeepsHistory => tracePath is not null || reportPath is not null;
+
+    private Model<TParams, TStats> Watched =>
+        Model.WithProgress((task, share) => Terminal.Progress.Show(Model.Name, task, share));
+
     /// <param name="sooner">A rule that may end the fit before that of the options does.</param>
-    /// <param name="shared">The line of progress of a search that this fit is a part of.</param>
-    public Either<EmError, Fit<TParams>> Fit(Stop? sooner = null, Progress? shared = null)
+    public Either<EmError, Fit<TParams>> Fit(Stop? sooner = null)
     {
         var rule = sooner is null ? stop : stop | sooner;
-        using var own = shared is null ? new Progress(Terminal) : null;
-        var progress = shared ?? own!;
-        void Observe(State<TParams> state) => Record(state, progress);
+        var model = Job.FixedIterations is null ? Watched : Model;
+        Action<State<TParams>>? observe = KeepsHistory || Job.FixedIterations is not null ? Record : null;
 
         if (savedStart is null)
-            return Model.Fit(Schedule, rule, starts, arguments.Seed, Observe, Terminal.Cancellation);
+            return model.Fit(Schedule, rule, starts, arguments.Seed, observe, Terminal.Cancellation);
 
         var start = ParametersOf(savedStart);
-        return Model.Fit(start, Schedule, rule, arguments.Seed, Observe, Terminal.Cancellation);
+        return model.Fit(start, Schedule, rule, arguments.Seed, observe, Terminal.Cancellation);
     }
 
     /// <summary>
@@ -154,27 +157,26 @@ internal sealed class Fitting<TParams, TStats>
         if (arguments.Text(Options.Accelerate)?.ToUpperInvariant() is not (null or "NONE"))
             Terminal.Note("--accelerate applies to the fit alone. To compare an accelerator, write it: squarem(E-M).");
 
-        using var progress = new Progress(Terminal);
-        progress.Announce($"{Model.Name}: comparing {schedulesToCompare.Length} schedules");
-
         var watch = Stopwatch.StartNew();
         Func<TimeSpan>? clock = arguments.Flag(Options.Json) ? null : () => watch.Elapsed;
         if (savedStart is null)
-            return Model.Compare(schedulesToCompare, starts, stop, arguments.Seed, clock, Terminal.Cancellation);
+            return Watched.Compare(schedulesToCompare, starts, stop, arguments.Seed, clock, Terminal.Cancellation);
 
         var start = ParametersOf(savedStart);
-        return Model.Compare(schedulesToCompare, [start], stop, arguments.Seed, clock, Terminal.Cancellation);
+        return Watched.Compare(schedulesToCompare, [start], stop, arguments.Seed, clock, Terminal.Cancellation);
     }
 
-    private void Record(State<TParams> state, Progress progress)
+    private void Record(State<TParams> state)
     {
-        progress.Show(() => ProgressLine(state));
-        if (tracePath is not null || reportPath is not null)
+        if (Job.FixedIterations is { } usual)
+            Terminal.Progress.Show(
+                Model.Name,
+                "iterations",
+                state.Iteration / (double)(arguments.Integer(Options.MostIterations, 0, Limits.Iterations) ?? usual)
+            );
+        if (KeepsHistory)
             history.Add(state);
     }
-
-    private string ProgressLine(State<TParams> state) =>
-        Invariant($"{Model.Name}: iteration {state.Iteration}, log-likelihood {state.LogLikelihood:F4}");
 
     /// <summary>The parameters of a saved fit, which must be of the same model with the same settings.</summary>
     private TParams ParametersOf(SavedFile file)

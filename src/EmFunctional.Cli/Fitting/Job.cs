@@ -4,10 +4,7 @@ namespace EmFunctional.Cli;
 /// <param name="Model">The model, with any prior but without holds.</param>
 /// <param name="Title">A line that says what was fitted to what.</param>
 /// <param name="Settings">What a saved fit needs besides the parameters.</param>
-/// <param name="Rows">
-/// The cost of a pass over the data, in rows of a mixture. Standard errors are judged cheap or not by it.
-/// </param>
-internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string Title, Settings Settings, double Rows)
+internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string Title, Settings Settings)
 {
     /// <summary>The prior for --sample, when the fit itself has none.</summary>
     public Func<Prior>? SamplingPrior { get; init; }
@@ -38,10 +35,8 @@ internal sealed record Job<TParams, TStats>(Model<TParams, TStats> Model, string
     /// </summary>
     public int? FixedIterations { get; init; }
 
-    /// <summary>
-    /// A fit and a level → the estimates with errors in closed form, for when the general methods would take long.
-    /// </summary>
-    public Func<Fit<TParams>, double, LanguageExt.Either<EmError, ValueList<Estimate>>>? QuickErrors { get; init; }
+    /// <summary>False where the fit is only a means to an end, and gets standard errors only if --se asks.</summary>
+    public bool NeedsErrors { get; init; } = true;
 
     /// <summary>The parameters of --start → the same in the model's own form.</summary>
     public Func<TParams, TParams> AsStart { get; init; } = saved => saved;

@@ -33,12 +33,11 @@ internal sealed class SizeSearch<TModel, TParams, TStats>(
     {
         Model<TParams, TStats> Constrain(TModel model) => (fittings[model] = new(arguments, jobOf(model), start)).Model;
 
-        using var progress = new Progress(arguments.Terminal);
         var search = new Search<TModel, TParams, TStats>(Criterion, Constrain, arguments.Threads)
         {
-            Fit = (model, hopeless) => fittings.Values.First(fitting => fitting.Model == model).Fit(hopeless, progress),
+            Fit = (model, hopeless) => fittings.Values.First(fitting => fitting.Model == model).Fit(hopeless),
             Seed = arguments.Seed,
-            Observe = tried => progress.Announce($"{tried.Model.Name}: tried {tried.Size} {plural}"),
+            Progress = share => arguments.Terminal.Progress.Show($"choice of {plural}", "short runs", share),
             Cancellation = arguments.Terminal.Cancellation,
         };
         return among(search);

@@ -88,9 +88,8 @@ internal sealed class SizeTest(Arguments arguments, SizeTestOptions options)
         FittedSize<TParams, TStats> larger
     )
     {
-        using var progress = new Progress(Terminal);
         var task = $"{smaller.Components} against {larger.Components} components";
-        void Show(int done) => progress.ShowBar(task, done, options.Replicates);
+        void Show(int done) => Terminal.Progress.Show(task, "replicates", (double)done / options.Replicates);
         Show(0);
 
         return BootstrapLikelihoodRatio.Test(

@@ -18,6 +18,7 @@ internal sealed class StandardErrorOptions
     [
         ErrorMethod.Observed,
         ErrorMethod.SmallSample,
+        ErrorMethod.ClosedForm,
         ErrorMethod.Sem,
         ErrorMethod.Louis,
         ErrorMethod.Oakes,
@@ -70,6 +71,7 @@ internal sealed class StandardErrorOptions
                 "its rows are not independent",
             "empirical" or "sandwich" when !model.Has(Piece.Rows) => "it needs several independent rows or sequences",
             "small-sample" when !model.Has(Piece.SmallSample) => "it is for the normal, regression and mixed models",
+            "closed-form" when !model.Has(Piece.ObservedInformation) => "its observed information has no closed form",
             "expected" when !model.Has(Piece.ExpectedInformation) => "its expected information has no closed form",
             "bootstrap" when IsParametric && !model.Has(Piece.Simulation) =>
                 "the data do not say how to simulate more, so leave out --parametric",

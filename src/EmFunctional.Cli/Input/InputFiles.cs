@@ -57,6 +57,8 @@ internal static class InputFiles
         if (bytes is null)
             arguments.Inputs.AddRange(Parts.In(path, _ => { }).Select(part => Path.Join(path, part)));
 
+        arguments.Terminal.Progress.Show(name, "reading");
+
         TableFile Open() =>
             TableFile.Open(
                 new(name, OptionsOf(arguments), arguments.Terminal.Cancellation) { IsMatrix = isMatrix },

@@ -16,6 +16,20 @@ internal sealed record Terminal(
 {
     private const char ReplacementCharacter = '\uFFFD';
 
+    private readonly TextWriter output = Out;
+
+    public Progress Progress { get; } = new(Interactive ? Error : null);
+
+    /// <summary>For results, which must not be written over a line of progress.</summary>
+    public TextWriter Out
+    {
+        get
+        {
+            Progress.Clear();
+            return output;
+        }
+    }
+
     /// <summary>What was said about the input, which a report repeats.</summary>
     public List<string> Notes { get; } = [];
 
@@ -31,7 +45,11 @@ internal sealed record Terminal(
         Say("note", message);
     }
 
-    public void Say(string kind, string message) => Error.WriteLine($"{kind}: {Safe(message)}");
+    public void Say(string kind, string message)
+    {
+        Progress.Clear();
+        Error.WriteLine($"{kind}: {Safe(message)}");
+    }
 
     /// <summary>Does work that takes no token and writes no file, and gives it up on Ctrl-C.</summary>
     public T UnlessCancelled<T>(Func<T> work) => Task.Run(work).WaitAsync(Cancellation).GetAwaiter().GetResult();

@@ -89,6 +89,11 @@ internal sealed partial class Case<TData, TParams, TStats>
     private IEnumerable<Information> OtherMethods(ObservedInformation<TParams, TStats> at, bool isWhole)
     {
         yield return new(ErrorMethod.Score, at.Score(), EstepIsWrong, [ModelPart.Score, .. EstepOrLikelihood]);
+        if (model.Has(Piece.ObservedInformation))
+        {
+            const string Cause = "The closed form is not minus the second derivatives of the log-likelihood.";
+            yield return new(ErrorMethod.ClosedForm, at.ClosedForm(), Cause, [ModelPart.ObservedInformation]);
+        }
         if (!model.Has(Piece.Q))
             yield break;
 

@@ -82,6 +82,7 @@ internal sealed class CensoredDefinition
             .WithCoordinates(coordinates)
             .WithQ(Q)
             .WithGradientOfQ(GradientOfQ)
+            .WithObservedInformation((_, p) => rows.Information(p))
             .WithSteps(steps =>
                 [
                     steps.Update("M1", UpdateCoefficients, ["beta"]),

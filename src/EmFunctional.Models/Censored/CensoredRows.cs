@@ -20,6 +20,9 @@ internal sealed class CensoredRows(CensoredTable table)
     /// <summary>An allowance for the rounding of the log-likelihood's terms, in units of ε times their size.</summary>
     private const double RoundingAllowance = 4;
 
+    /// <summary>Central differences over this share of σ or σ² are good to about its square.</summary>
+    private const double SlopeStep = 1e-4;
+
     private static readonly RealMatrix UnitVariance = RealMatrix.FromDiagonal([1]);
 
     private readonly int predictors = table.PredictorCount;
@@ -75,6 +78,34 @@ internal sealed class CensoredRows(CensoredTable table)
         var roundingOfTerms = RoundingAllowance * Formulas.Epsilon * magnitude;
         var roundingOfMeans = Formulas.Epsilon * Math.Sqrt(magnitude) * Math.Abs(p.Coefficients[0]) / sd;
         return Expectation.Of(sums.ToMoments(), logLikelihood, roundingOfTerms + roundingOfMeans);
+    }
+
+    /// <summary>
+    /// The observed information on β and σ². A row's log-likelihood depends on β only through its mean, so its second
+    /// derivatives are three numbers. Those are differenced from its slopes, which keeps their digits in the far tails.
+    /// </summary>
+    public RealMatrix Information(CensoredParameters p)
+    {
+        var sd = Math.Sqrt(p.Variance);
+        var x = new double[predictors + 1];
+        var withVariance = new double[predictors + 2];
+        var onCoefficients = new OuterSums(x.Length, x.Length);
+        x[0] = 1;
+
+        for (var i = 0; i < table.RowCount; i++)
+        {
+            var mean = ReadPredictors(i, p, x.AsSpan(1));
+            var left = Slopes(i, mean - SlopeStep * sd, sd);
+            var right = Slopes(i, mean + SlopeStep * sd, sd);
+            var narrow = Slopes(i, mean, Math.Sqrt(1 - SlopeStep) * sd);
+            var wide = Slopes(i, mean, Math.Sqrt(1 + SlopeStep) * sd);
+
+            var perStep = table.Weight(i) / (2 * SlopeStep);
+            onCoefficients.Add(perStep * (left.InMean - right.InMean) / sd, x, x);
+            VectorLoops.AddMultiple(withVariance, perStep * (narrow.InMean - wide.InMean) / p.Variance, x);
+            withVariance[^1] += perStep * (narrow.InVariance - wide.InVariance) / p.Variance;
+        }
+        return Formulas.Bordered(onCoefficients.Total(), withVariance);
     }
 
     /// <summary>The smallest chance of being seen that any row has.</summary>
@@ -164,6 +195,18 @@ internal sealed class CensoredRows(CensoredTable table)
     private static Moments Total(IEnumerable<Weighted<Moments>> points) =>
         points.Select(point => point.Value.Scale(point.Weight)).Aggregate((a, b) => a.Merge(b));
 
+    /// <summary>
+    /// The slopes of a row's log-likelihood are E z/σ and E z²/2σ² given its bounds, less the same given its limits.
+    /// </summary>
+    private (double InMean, double InVariance) Slopes(int i, double mean, double sd)
+    {
+        var bounds = table.Bounds(i);
+        var z = bounds.IsPoint ? Exactly(bounds.Lower, mean, sd) : Within(bounds, mean, sd);
+        var seen = Within(table.Limits(i), mean, sd);
+        var squares = z.Variance - seen.Variance + (z.Mean - seen.Mean) * (z.Mean + seen.Mean);
+        return ((z.Mean - seen.Mean) / sd, squares / (2 * sd * sd));
+    }
+
     /// <summary>The ranges beyond a row's limits, each with the expected number of unseen rows in it.</summary>
     private (ResponseRange Range, double Count)[] UnseenSides(int i, double mean, double sd)
     {
@@ -202,7 +245,7 @@ internal sealed class CensoredRows(CensoredTable table)
     }
 
     /// <summary>Reads the row's predictors into the start of the buffer, and returns its mean xᵀβ.</summary>
-    private double ReadPredictors(int i, CensoredParameters p, double[] buffer)
+    private double ReadPredictors(int i, CensoredParameters p, Span<double> buffer)
     {
         var mean = p.Coefficients[0];
         for (var j = 0; j < predictors; j++)

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace EmFunctional.Models;
 
 // Checks of parameters. Those that take a name return their first argument, so that a record can check in `init`.
@@ -16,8 +14,11 @@ internal static partial class Formulas
     /// <summary>The vector, if every entry is finite.</summary>
     public static RealVector Finite(RealVector values, string name)
     {
-        if (values.Count > 0 && !TensorPrimitives.IsFiniteAll(values.AsSpan()))
-            throw new ArgumentException($"{values} are not all finite.", name);
+        foreach (var value in values.AsSpan())
+        {
+            if (!double.IsFinite(value))
+                throw new ArgumentException($"{values} are not all finite.", name);
+        }
         return values;
     }
 

@@ -63,8 +63,17 @@ internal static partial class Formulas
         var n = raw(0, 0);
         var shift = RealVector.Generate(d, j => n == 0 ? 0 : raw(0, j + 1) / n);
 
-        double Scatter(int i, int j) => raw(Math.Max(i, j) + 1, Math.Min(i, j) + 1) - n * (shift[i] * shift[j]);
-        return new(n, centre + shift, RealMatrix.Generate(d, d, Scatter));
+        var scatter = new double[d * d];
+        var by = shift.AsSpan();
+        for (var i = 0; i < d; i++)
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                scatter[i * d + j] = raw(i + 1, j + 1) - n * (by[i] * by[j]);
+                scatter[j * d + i] = scatter[i * d + j];
+            }
+        }
+        return new(n, centre + shift, RealMatrix.Of(d, d, scatter));
     }
 
     /// <summary>
@@ -94,4 +103,10 @@ internal static partial class Formulas
         var names = string.Join(", ", singular.Columns);
         return singular with { Message = $"Columns {names} are collinear, so the covariance is singular." };
     }
+
+    /// <summary>A symmetric matrix with one more row and column.</summary>
+    public static RealMatrix Bordered(RealMatrix matrix, RealVector lastRow) =>
+        RealMatrix.Generate(lastRow.Count, lastRow.Count, (i, j) =>
+            Math.Max(i, j) < matrix.RowCount ? matrix[i, j] : lastRow[Math.Min(i, j)]
+        );
 }

@@ -49,7 +49,7 @@ internal static class LeastSquares
             return BlamePredictors(singular);
 
         var crossCovariance = RealMatrix.Generate(k, f, (a, j) => moments.Scatter[f + a, j] / moments.Weight);
-        var slopes = crossCovariance * covarianceOfZ.Precision;
+        var slopes = crossCovariance * covarianceOfZ.Whitener.Transpose() * covarianceOfZ.Whitener;
         double Intercept(int a) => moments.Mean[f + a] - slopes.Row(a).Dot(meanOfZ);
 
         return RealMatrix.Generate(k, f + 1, (a, j) => j == 0 ? Intercept(a) : slopes[a, j - 1]);

@@ -27,15 +27,15 @@ internal sealed record Quadratic(double Value, double[] Gradient, double[] Infor
         for (var i = 0; i < d; i++)
         {
             for (var j = 0; j < i; j++)
-                step[i] -= factor[Place(i, j)] * step[j];
-            step[i] /= factor[Place(i, i)];
+                step[i] -= factor[i, j] * step[j];
+            step[i] /= factor[i, i];
         }
 
         for (var i = d - 1; i >= 0; i--)
         {
             for (var j = i + 1; j < d; j++)
-                step[i] -= factor[Place(j, i)] * step[j];
-            step[i] /= factor[Place(i, i)];
+                step[i] -= factor[j, i] * step[j];
+            step[i] /= factor[i, i];
         }
         return step;
     }
@@ -46,25 +46,11 @@ internal sealed record Quadratic(double Value, double[] Gradient, double[] Infor
     private static double[] Sum(double[] a, double[] b) => [.. a.Zip(b, (x, y) => x + y)];
 
     /// <summary>
-    /// MathNet's factorisation refuses a singular matrix, which a component has when it holds no row of some level.
-    /// This one raises such a pivot, so that the coefficient stays where it is and the others are still found.
+    /// The matrix is singular where a component holds no row of some level. Such a pivot is raised, so that the
+    /// coefficient stays where it is and the others are still found.
     /// </summary>
-    private double[] Cholesky(double leastCurvature)
-    {
-        double[] factor = [.. Information];
-        for (var i = 0; i < Gradient.Length; i++)
-        {
-            var row = factor.AsSpan(TriangleSize(i), i + 1);
-            for (var j = 0; j < i; j++)
-            {
-                var earlier = factor.AsSpan(TriangleSize(j), j + 1);
-                row[j] = (row[j] - FixedOrderSum.Dot(row[..j], earlier[..j])) / earlier[j];
-            }
-
-            var pivot = row[i] - FixedOrderSum.Dot(row[..i], row[..i]);
-            var leastPivot = Math.Max(leastCurvature, SmallestPivotShare * row[i]);
-            row[i] = Math.Sqrt(Math.Max(pivot, leastPivot));
-        }
-        return factor;
-    }
+    private RealMatrix Cholesky(double leastCurvature) =>
+        Roots.Lower(InformationMatrix(), (left, whole) =>
+            Math.Max(left, Math.Max(leastCurvature, SmallestPivotShare * whole))
+        );
 }

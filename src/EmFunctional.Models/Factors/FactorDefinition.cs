@@ -77,7 +77,14 @@ internal sealed class FactorDefinition
             .WithLabelOrder(p => p with { Loadings = FactorRotation.ToAnchors(p.Loadings, p.Anchors) })
             .WithData(data)
             .WithWarnings(p => form.Isotropic ? [] : ZeroUniquenesses(p, data.Names))
-            .WithExpectedInformation(p => FactorInformation.Expected(data, p, coordinates, form.Isotropic));
+            .WithExpectedInformation(p => FactorInformation.Expected(data, p, coordinates, form.Isotropic))
+            .WithParallelStarts(threads);
+        if (complete is not null)
+            model = model.WithObservedInformation(
+                (s, p) => FactorInformation.Observed(s, p, coordinates, form.Isotropic)
+            );
+        if (form.IsOfCorrelations && !form.Isotropic)
+            model = model.WithStandardForm(Standardised);
         if (!form.HasRows)
             return model;
 
@@ -87,6 +94,17 @@ internal sealed class FactorDefinition
             .WithSampler((p, seed) => Rows(p).Draw(seed))
             .WithResampling(seed => data.Resample(seed).Bind(OnOtherRows))
             .WithSimulation((p, seed) => OnOtherRows(data.Redraw(seed, (_, random) => FactorModel.DrawRow(p, random))));
+    }
+
+    /// <summary>The same factors for columns of unit variance.</summary>
+    private static FactorParameters Standardised(FactorParameters p)
+    {
+        var variances = p.Variances();
+        return p with
+        {
+            Loadings = RealMatrix.FromDiagonal([.. variances.Select(variance => 1 / Math.Sqrt(variance))]) * p.Loadings,
+            Uniquenesses = RealVector.Generate(variances.Count, j => p.Uniquenesses[j] / variances[j]),
+        };
     }
 
     private EmSchedule<FactorParameters, Moments> Cycle(Steps<FactorParameters, Moments> steps) =>

@@ -14,4 +14,7 @@ internal sealed record FactorForm(int Dimensions, bool Isotropic, ValueList<int>
 
     /// <summary>False where the table only stands for a matrix.</summary>
     public bool HasRows { get; init; } = true;
+
+    /// <summary>Whether that matrix is of correlations.</summary>
+    public bool IsOfCorrelations { get; init; }
 }

@@ -5,7 +5,8 @@ public sealed partial class FactorModel
 {
     /// <summary>
     /// The model of a covariance or correlation matrix. It gives the fit and the errors of the rows that the matrix
-    /// came from, but its means are zero, and it has no bootstrap or sandwich.
+    /// came from, but its means are zero, and it has no bootstrap or sandwich. From correlations, the errors are those
+    /// of standardised loadings and uniquenesses.
     /// </summary>
     /// <param name="matrix">A covariance with the divisor n − 1, or correlations.</param>
     /// <param name="rows">n.</param>
@@ -29,14 +30,15 @@ public sealed partial class FactorModel
             return new EmError.InvalidData($"A regular matrix of {d} columns comes from more than {rows} rows.");
 
         // Each column of a root, and its negative, make 2d rows with just these moments.
-        var divisor = matrix.Diagonal().All(variance => variance == 1) ? rows : rows - 1.0;
+        var isOfCorrelations = matrix.Diagonal().All(variance => variance == 1);
+        var divisor = isOfCorrelations ? rows : rows - 1.0;
         var root = Math.Sqrt(d * divisor / rows) * covariance.Cholesky;
         var table = Dataset.Generate(2 * d, d, (i, j) => i < d ? root[j, i] : -root[j, i - d]);
         var weighted = table
             .WithNames(names ?? table.Names)
             .WithWeights(Enumerable.Repeat(rows / (2.0 * d), 2 * d), WeightKind.Counts);
         return Create(weighted, dimensions, isotropic, anchors)
-            .Map(model => model.With(model.form with { HasRows = false }));
+            .Map(model => model.With(model.form with { HasRows = false, IsOfCorrelations = isOfCorrelations }));
     }
 
     /// <summary>The loadings and the factors' correlations in an oblique rotation.</summary>

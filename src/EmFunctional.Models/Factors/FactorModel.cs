@@ -9,9 +9,6 @@ namespace EmFunctional.Models;
 /// </summary>
 public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISized<FactorParameters>
 {
-    /// <summary>The log-likelihood falls by this much over about a twentieth of a standard error.</summary>
-    private const double NotableGain = 1e-3;
-
     private readonly Dataset data;
     private readonly PatternTable table;
     private readonly FactorForm form;
@@ -131,33 +128,6 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
     /// </summary>
     public FactorModel WithVarimax() => With(form with { ImpliesVarimax = true });
 
-    /// <summary>
-    /// The estimates of a fit to complete rows, with errors from the observed information in closed form. They are
-    /// those of <c>StandardErrors</c>, and with hundreds of parameters take a small part of its time. The fit must be
-    /// of this model itself, with no holds or prior.
-    /// </summary>
-    /// <param name="fit">A converged fit.</param>
-    /// <param name="level">The coverage of the intervals.</param>
-    public Either<EmError, ValueList<Estimate>> ClosedFormErrors(Fit<FactorParameters> fit, double level = 0.95)
-    {
-        if (level is not (> 0 and < 1))
-            throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
-        if (!data.Complete("the closed form of the errors").TryGet(out _, out var incomplete))
-            return incomplete;
-        if (data.WeightsAre == WeightKind.Sampling)
-            return new EmError.InvalidData("The closed form of the errors does not hold under sampling weights.");
-
-        var boundaries = fit.Warnings.Where(warning => warning.Kind == WarningKind.Boundary);
-        string[] onBoundary = [.. boundaries.SelectMany(warning => warning.Parameters)];
-        var coordinates = new FactorCoordinates(data.Names, form);
-        return from converged in fit.RequireConverged()
-            let p = converged.Parameters
-            from expectation in Estep(p)
-            from moments in RequireMaximum(expectation.Statistics, p)
-            from estimates in FactorInformation.Estimates(moments, p, coordinates, form.Isotropic, onBoundary, level)
-            select estimates;
-    }
-
     internal static RealVector DrawRow(FactorParameters p, Random random)
     {
         var factors = RealVector.Generate(p.Loadings.ColumnCount, _ => Normal.Sample(random, 0, 1));
@@ -194,16 +164,6 @@ public sealed partial class FactorModel : Model<FactorParameters, Moments>, ISiz
             ? null
             : [.. anchors.Select(name => rows.Names.ToList().IndexOf(name))];
         return new FactorModel(rows, table, new(dimensions, isotropic, places), threads);
-    }
-
-    /// <summary>A fit under holds or a prior shows itself in that one more cycle without them would gain.</summary>
-    private Either<EmError, Moments> RequireMaximum(Moments s, FactorParameters p)
-    {
-        var expanded = new FactorUpdates(form.Isotropic).Expanded(s, p);
-        var next = form.Isotropic ? expanded : FactorUpdates.Uniquenesses(s, expanded);
-        if (p.Anchors.Count == Dimensions && FactorLikelihood.Q(s, next) - FactorLikelihood.Q(s, p) < NotableGain)
-            return s;
-        return new EmError.InvalidParameters("The fit is not this model's maximum, with an anchor for each factor.");
     }
 
     internal static EmError.InvalidData? TooMany(int dimensions, int columns, bool isotropic)

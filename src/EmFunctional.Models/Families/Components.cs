@@ -72,11 +72,16 @@ internal static class Components
         int count,
         ComponentNoun noun,
         Func<int, Either<EmError, T>> estimate
-    ) =>
-        Enumerable
-            .Range(0, count)
-            .Select(k => EmResult.Try(() => estimate(k)).MapLeft(error => Collapsed(error, k, noun)))
-            .Collect();
+    )
+    {
+        var components = new T[count];
+        for (var k = 0; k < count; k++)
+        {
+            if (!EmResult.Try(() => estimate(k)).TryGet(out components[k]!, out var error))
+                return Collapsed(error, k, noun);
+        }
+        return ValueList.Of<T>(components);
+    }
 
     private static EmError Empty(int k, ComponentNoun noun)
     {

@@ -20,9 +20,8 @@ internal sealed class Conditional
     /// <summary>Σ, of all the columns.</summary>
     private readonly Covariance whole;
 
-    /// <summary>The conditional covariance and its Cholesky factor, row after row.</summary>
+    /// <summary>The conditional covariance, row after row.</summary>
     private readonly double[] covariance;
-    private readonly double[] root;
 
     private readonly double logDeterminant;
 
@@ -43,14 +42,12 @@ internal sealed class Conditional
         fixed (double* block = covariance)
             logDeterminant = -SmallMatrix.Invert(block, m);
 
-        root = CholeskyOf(covariance, m);
+        if (!double.IsFinite(logDeterminant))
+            throw new EmException(new EmError.Degenerate("The covariance of some missing values is singular."));
     }
 
     /// <summary>The indices of the missing columns.</summary>
     public int[] Missing { get; }
-
-    /// <summary>The indices of the others.</summary>
-    public int[] Observed => field ??= [.. Enumerable.Range(0, whole.Dimension).Except(Missing)];
 
     public int ObservedCount => whole.Dimension - Missing.Length;
 
@@ -64,8 +61,18 @@ internal sealed class Conditional
     public double LogDensityAtMean =>
         -0.5 * (ObservedCount * Formulas.LogTwoPi + whole.LogDeterminant - logDeterminant);
 
+    /// <summary>The Cholesky factor of the conditional covariance.</summary>
+    private RealMatrix Root => field ??= Roots.Lower(Covariance, (left, _) => left);
+
     public static int[] MissingIn(RealVector row) =>
         [.. Enumerable.Range(0, row.Count).Where(j => double.IsNaN(row[j]))];
+
+    /// <summary>The slopes, with a column for every column of the row. Those of the missing ones are zero.</summary>
+    public RealMatrix Slopes() =>
+        -Covariance
+        * RealMatrix.Generate(Missing.Length, whole.Dimension, (a, j) =>
+            Missing.Contains(j) ? 0 : whole.Precision[Missing[a], j]
+        );
 
     /// <summary>Puts the conditional means into the row.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -99,7 +106,7 @@ internal sealed class Conditional
         {
             var z = MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
             for (var a = b; a < Missing.Length; a++)
-                row[Missing[a]] += root[a * Missing.Length + b] * z;
+                row[Missing[a]] += Root[a, b] * z;
         }
     }
 
@@ -142,7 +149,11 @@ internal sealed class Conditional
     }
 
     /// <summary>(Σ_oo)⁻¹ as a matrix over all the columns, with zeros in the missing ones.</summary>
-    public RealMatrix ObservedPrecision() => whole.Precision - whole.Precision * CovarianceOfRow() * whole.Precision;
+    public RealMatrix ObservedPrecision()
+    {
+        var rows = RealMatrix.Generate(Missing.Length, whole.Dimension, (a, j) => whole.Precision[Missing[a], j]);
+        return whole.Precision - rows.Transpose() * (Covariance * rows);
+    }
 
     /// <summary>Weighted completions of the row, which have the conditional moments up to the fifth.</summary>
     public IEnumerable<Weighted<RealVector>> Completions(RealVector row, RealVector mean)
@@ -152,27 +163,13 @@ internal sealed class Conditional
             var filled = row.ToArray();
             Fill(filled, mean.AsSpan());
             for (var a = 0; a < Missing.Length; a++)
-                filled[Missing[a]] += FixedOrderSum.Dot(root.AsSpan(a * point.Count, point.Count), point.AsSpan());
+                filled[Missing[a]] += FixedOrderSum.Dot(
+                    Root.AsSpan().Slice(a * point.Count, point.Count),
+                    point.AsSpan()
+                );
             return filled;
         }
 
         return SigmaPoints.Normal(Missing.Length).Select(point => Weighted.Of(CompletedAt(point.Value), point.Weight));
-    }
-
-    /// <summary>A pattern has few missing values, and a <see cref="Covariance"/> of them costs far more than this.</summary>
-    private static double[] CholeskyOf(double[] matrix, int m)
-    {
-        var lower = new double[m * m];
-        for (var a = 0; a < m; a++)
-        {
-            for (var b = 0; b <= a; b++)
-            {
-                var rest = matrix[a * m + b] - FixedOrderSum.Dot(lower.AsSpan(a * m, b), lower.AsSpan(b * m, b));
-                if (a == b && !(rest > 0 && double.IsFinite(rest)))
-                    throw new EmException(new EmError.Degenerate("The covariance of some missing values is singular."));
-                lower[a * m + b] = a == b ? Math.Sqrt(rest) : rest / lower[b * m + b];
-            }
-        }
-        return lower;
     }
 }

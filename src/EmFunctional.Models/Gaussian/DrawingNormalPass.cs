@@ -16,7 +16,7 @@ internal sealed class DrawingNormalPass(Dataset data, ValueList<NormalParameters
     protected override double LogDensity(int component, int row)
     {
         var conditional = Fill(component, row);
-        if (conditional.Observed.Length == 0)
+        if (conditional.ObservedCount == 0)
             return 0;
         return conditional.LogDensity(filled, components[component].Mean.AsSpan());
     }
@@ -24,7 +24,7 @@ internal sealed class DrawingNormalPass(Dataset data, ValueList<NormalParameters
     protected override void Add(int component, int row, double weight, MomentSums target)
     {
         var conditional = Fill(component, row);
-        if (conditional.Observed.Length == 0)
+        if (conditional.ObservedCount == 0)
             return;
 
         if (conditional.Missing.Length == 0)

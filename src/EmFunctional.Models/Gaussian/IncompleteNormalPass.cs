@@ -118,7 +118,7 @@ internal sealed unsafe class IncompleteNormalPass(
             return known;
 
         Conditional[] given = [.. components.Select(own => new Conditional(own.Covariance, patterns.Missing[index]))];
-        return seen[index] = new(given, Weights: new double[given.Length], IsEmpty: given[0].Observed.Length == 0);
+        return seen[index] = new(given, Weights: new double[given.Length], IsEmpty: given[0].ObservedCount == 0);
     }
 
     /// <summary>Adds Σ w C to the scatter of the completed rows.</summary>

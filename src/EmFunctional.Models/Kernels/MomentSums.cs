@@ -41,7 +41,7 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
             return;
 
         for (var i = 0; i < dimension; i++)
-            SmallMatrix.AddMultiple(scatter.AsSpan(i * dimension), before * share * delta[i], delta.AsSpan(0, i + 1));
+            VectorLoops.AddMultiple(scatter.AsSpan(i * dimension), before * share * delta[i], delta.AsSpan(0, i + 1));
     }
 
     /// <summary>Adds the conditional covariance of the listed columns, in rising order, to the scatter.</summary>

@@ -1,6 +1,6 @@
 namespace EmFunctional.Models;
 
-/// <summary>Covariances that may be singular, which MathNet's Cholesky factorisation refuses.</summary>
+/// <summary>Covariances that may be singular.</summary>
 internal static class Semidefinite
 {
     /// <summary>A smaller share of a variance, left over by the rows before it, is rounding.</summary>
@@ -33,7 +33,7 @@ internal static class Semidefinite
     /// A lower triangular L with L Lᵀ equal to the matrix. A row that adds nothing has a zero column.
     /// </summary>
     public static RealMatrix Root(RealMatrix matrix, double negligibleShare = NegligibleShare) =>
-        Cholesky(matrix, (left, whole) => left > negligibleShare * whole ? left : 0);
+        Roots.Lower(matrix, (left, whole) => left > negligibleShare * whole ? left : 0);
 
     /// <summary>From the cross-products of some columns, the indices of those that no earlier ones make up.</summary>
     public static int[] Independent(RealMatrix products)
@@ -45,7 +45,7 @@ internal static class Semidefinite
     /// <summary>The matrix, raised in its twelfth digit where it is too near singular to be a coordinate.</summary>
     public static RealMatrix Definite(RealMatrix matrix)
     {
-        var root = Cholesky(matrix, (left, whole) => Math.Max(left, DefiniteShare * whole));
+        var root = Roots.Lower(matrix, (left, whole) => Math.Max(left, DefiniteShare * whole));
         return root * root.Transpose();
     }
 
@@ -55,24 +55,4 @@ internal static class Semidefinite
 
     /// <summary>The mean of a matrix and its transpose.</summary>
     public static RealMatrix Symmetric(RealMatrix matrix) => (matrix + matrix.Transpose()) / 2;
-
-    /// <param name="matrix">A symmetric matrix.</param>
-    /// <param name="pivot">
-    /// A variance given the earlier rows, and the whole variance → the value to take for it.
-    /// </param>
-    private static RealMatrix Cholesky(RealMatrix matrix, Func<double, double, double> pivot)
-    {
-        var m = matrix.RowCount;
-        var l = new double[m * m];
-        double Left(int i, int j) => matrix[i, j] - FixedOrderSum.Dot(l.AsSpan(i * m, j), l.AsSpan(j * m, j));
-
-        for (var j = 0; j < m; j++)
-        {
-            var diagonal = Math.Sqrt(Math.Max(pivot(Left(j, j), matrix[j, j]), 0));
-            l[j * m + j] = diagonal;
-            for (var i = j + 1; i < m && diagonal > 0; i++)
-                l[i * m + j] = Left(i, j) / diagonal;
-        }
-        return RealMatrix.Of(m, m, l);
-    }
 }

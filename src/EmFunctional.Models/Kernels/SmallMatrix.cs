@@ -33,23 +33,12 @@ internal static unsafe class SmallMatrix
         for (var k = 0; k < inner; k++)
         {
             for (var i = 0; i < rows; i++)
-                AddMultiple(
+                VectorLoops.AddMultiple(
                     result.Slice(i * columns, columns),
                     factor * a[k * rows + i],
                     b.Slice(k * columns, columns)
                 );
         }
-    }
-
-    /// <summary>sum += factor · terms, with the same bits for any width of vector.</summary>
-    [MethodImpl(Lanes.Inline)]
-    public static void AddMultiple(Span<double> sum, double factor, ReadOnlySpan<double> terms)
-    {
-        var j = 0;
-        for (; j <= terms.Length - Vector<double>.Count; j += Vector<double>.Count)
-            (new Vector<double>(sum[j..]) + factor * new Vector<double>(terms[j..])).CopyTo(sum[j..]);
-        for (; j < terms.Length; j++)
-            sum[j] += factor * terms[j];
     }
 
     /// <summary>aᵀ b for m × m matrices, a vector of each row at a time.</summary>

@@ -43,6 +43,7 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
             .WithObservations(() => Rows.Observations)
             .WithNames(Rows.Fitted)
             .WithWarnings(Warnings)
+            .WithParallelStarts(Rows.Threads)
             .WithConjugate(prior => Under(prior)?.ToModel());
 
         if (Family.KindOfUpdate == StepKind.Raise)

@@ -134,16 +134,10 @@ public sealed class LogLinear : Model<RealVector, RealVector>
     }
 
     /// <summary>What the saturated model adds to a log-likelihood. Partly classified counts leave it to EM.</summary>
-    private Either<EmError, double> SaturatedGain(double logLikelihood, CancellationToken cancellation)
-    {
-        var grid = hierarchy.Grid;
-        var wholeTable = new Margin(grid, [.. Enumerable.Range(0, grid.Factors.Count)]);
-        var saturated = new LogLinear(grid, [wholeTable], observed, possible);
-
-        return from fit in saturated.Fit(cancellation: cancellation)
-            from converged in fit.RequireConverged()
-            select converged.LogLikelihood!.Value - logLikelihood;
-    }
+    private Either<EmError, double> SaturatedGain(double logLikelihood, CancellationToken cancellation) =>
+        new LogLinearDefinition(hierarchy, observed)
+            .Saturated(possible, cancellation)
+            .Map(highest => highest - logLikelihood);
 
     /// <summary>
     /// 1 for each cell that can have a positive fit, and otherwise 0. A possible cell is still fitted as zero when no

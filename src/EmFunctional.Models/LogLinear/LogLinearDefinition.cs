@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace EmFunctional.Models;
@@ -13,6 +14,9 @@ internal sealed class LogLinearDefinition
 
     /// <summary>A cell is taken to tend to zero under this share of one count, or of the mean cell if less.</summary>
     private const double VanishingShare = 1e-6;
+
+    /// <summary>The saturated model serves only G², which is read to a few decimals.</summary>
+    private const double SaturatedTolerance = 1e-6;
 
     private readonly Hierarchy hierarchy;
     private readonly ObservedMargin[] observed;
@@ -56,6 +60,26 @@ internal sealed class LogLinearDefinition
             .WithResampling(seed => Redraw(seed, table => table.Counts))
             .WithSimulation((effects, seed) => Redraw(seed, table => ExpectedCounts(table, effects)));
 
+    /// <summary>
+    /// The highest log-likelihood of any table, from some cells that are positive wherever they may be. The cells
+    /// themselves are the parameters, so the M-step is m = x. The likelihood is concave, and needs no verdict.
+    /// </summary>
+    public Either<EmError, double> Saturated(RealVector start, CancellationToken cancellation)
+    {
+        var model = Model
+            .Create<RealVector, RealVector>(m => Complete(m.AsSpan()), (completed, _) => completed)
+            .WithCoordinates(
+                Coordinates.Create<RealVector>(
+                    m => [Block.Of("cell", m, Constraint.Positive)],
+                    (_, blocks) => blocks[0].Values
+                )
+            );
+
+        var isNear = Stop.RemainingGain(SaturatedTolerance) | Stop.Default;
+        var last = model.Iterate(start, model.Schedule.Accelerate(), cancellation: cancellation).Until(isNear).ToFit();
+        return last.RequireConverged().Map(fit => fit.LogLikelihood!.Value);
+    }
+
     /// <summary>The fitted count under which a cell is taken to tend to zero.</summary>
     public static double VanishingCount(double total, int cells) => VanishingShare * Math.Min(1, total / cells);
 
@@ -63,22 +87,29 @@ internal sealed class LogLinearDefinition
     /// Shares each count among its cells in proportion to their fit: x = Σ y m/m₊ over the observed margins. The
     /// log-likelihood is constant − Σ m + Σ y log m₊.
     /// </summary>
-    private Expectation<RealVector> Estep(RealVector effects)
+    private Expectation<RealVector> Estep(RealVector effects) => Complete(hierarchy.Fitted(effects));
+
+    [MethodImpl(Lanes.Hot)]
+    private Expectation<RealVector> Complete(ReadOnlySpan<double> m)
     {
-        var m = hierarchy.Fitted(effects);
         var completed = new double[cells];
-        var logLikelihood = constant - m.Sum();
+        var logLikelihood = constant - FixedOrderSum.Sum(m);
 
         foreach (var (margin, y) in observed)
         {
-            var fittedMargin = margin.Sum(m);
-            for (var cell = 0; cell < completed.Length; cell++)
+            // Each m₊ becomes y/m₊.
+            var ratios = margin.Sum(m);
+            var ofMargin = 0.0;
+            for (var place = 0; place < y.Length; place++)
             {
-                var place = margin.Place[cell];
-                if (y[place] > 0)
-                    completed[cell] += y[place] * (m[cell] / fittedMargin[place]);
+                ofMargin += Formulas.XLogY(y[place], ratios[place]);
+                ratios[place] = y[place] > 0 ? y[place] / ratios[place] : 0;
             }
-            logLikelihood += y.Select((count, place) => Formulas.XLogY(count, fittedMargin[place])).Sum();
+            logLikelihood += ofMargin;
+
+            var places = margin.Place;
+            for (var cell = 0; cell < completed.Length; cell++)
+                completed[cell] += m[cell] * ratios[places[cell]];
         }
 
         var rounding = RoundingAllowance * Formulas.Epsilon * (Math.Abs(constant) + total);

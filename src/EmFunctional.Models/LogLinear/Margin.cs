@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>A margin of a table: its sums over all but some axes. The margin's own cells are called places.</summary>
@@ -21,11 +23,13 @@ internal sealed class Margin(Grid table, int[] axes)
     }
 
     /// <summary>For each place, the total of its cells.</summary>
+    [MethodImpl(Lanes.Hot)]
     public double[] Sum(ReadOnlySpan<double> cells)
     {
         var sums = new double[Grid.Count];
+        var places = Place;
         for (var cell = 0; cell < cells.Length; cell++)
-            sums[Place[cell]] += cells[cell];
+            sums[places[cell]] += cells[cell];
         return sums;
     }
 

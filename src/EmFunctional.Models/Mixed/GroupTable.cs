@@ -8,17 +8,26 @@ namespace EmFunctional.Models;
 /// </summary>
 /// <param name="ZZ">Σ z zᵀ, which is q × q.</param>
 /// <param name="ZV">Σ z vᵀ, which is q × p.</param>
-/// <param name="VV">Σ v vᵀ, which is p × p.</param>
-internal sealed record GroupProducts(double[] ZZ, double[] ZV, double[] VV)
+/// <param name="AddVV">Adds Σ v vᵀ, which is p × p, to a sum, with a weight.</param>
+/// <param name="ResponseSquares">Σ (y − centre)².</param>
+internal sealed record GroupProducts(double[] ZZ, double[] ZV, Action<OuterSums, double> AddVV, double ResponseSquares)
 {
+    private readonly Lazy<double[]> vv = new(() =>
+    {
+        var p = ZV.Length / (int)Math.Sqrt(ZZ.Length);
+        var sums = new OuterSums(p, p);
+        AddVV(sums, 1);
+        return sums.Total().AsSpan().ToArray();
+    });
+
+    /// <summary>Σ v vᵀ. It is large where there are many predictors, and a fit needs only its total over the groups.</summary>
+    public double[] VV => vv.Value;
+
     /// <summary>How many times the group counts, which is once except under sampling weights.</summary>
     public double Weight { get; init; } = 1;
 
     /// <summary>The number of rows that the group is worth.</summary>
-    public double Size => VV[0];
-
-    /// <summary>Σ (y − centre)².</summary>
-    public double ResponseSquares => VV[^1];
+    public double Size => ZZ[0];
 }
 
 /// <summary>The data of a mixed model, reduced so that a pass costs by the number of groups, not of rows.</summary>
@@ -57,30 +66,43 @@ internal sealed record GroupTable(
 
         var p = centre.Count + 1;
         var q = origin.Count + 1;
-        double[] v = [1, .. centre];
         double[] z = [1, .. origin];
+
+        double[] Read(int row, double[] v)
+        {
+            v[0] = 1;
+            for (var j = 1; j < p; j++)
+                v[j] = xy[row, j - 1] - centre[j - 1];
+            return v;
+        }
 
         GroupProducts ProductsOf(int[] members)
         {
             // Sampling weights are split into one for the group, and weights within it that total its effective size
             // (Pfeffermann and others 1998). Otherwise a heavy group would seem to have repeated rows.
             var within = WeightTotals.Of(members.Select(xy.Weight), xy.WeightsAre).Factor;
-            var group = new GroupProducts(new double[q * q], new double[q * p], new double[p * p])
-            {
-                Weight = 1 / within,
-            };
+            var v = new double[p];
+            var zz = new double[q * q];
+            var zv = new double[q * p];
+            var responseSquares = 0.0;
             foreach (var i in members)
             {
-                for (var j = 1; j < p; j++)
-                    v[j] = xy[i, j - 1] - centre[j - 1];
+                Read(i, v);
                 for (var a = 1; a < q; a++)
                     z[a] = rows.Z[i, a - 1] - origin[a - 1];
 
-                SmallMatrix.AddProduct(z, z, 1, within * xy.Weight(i), group.ZZ);
-                SmallMatrix.AddProduct(z, v, 1, within * xy.Weight(i), group.ZV);
-                SmallMatrix.AddProduct(v, v, 1, within * xy.Weight(i), group.VV);
+                SmallMatrix.AddProduct(z, z, 1, within * xy.Weight(i), zz);
+                SmallMatrix.AddProduct(z, v, 1, within * xy.Weight(i), zv);
+                responseSquares += within * xy.Weight(i) * v[^1] * v[^1];
             }
-            return group;
+
+            void AddVV(OuterSums sums, double weight)
+            {
+                var own = new double[p];
+                foreach (var i in members)
+                    sums.Add(weight * within * xy.Weight(i), Read(i, own), own);
+            }
+            return new(zz, zv, AddVV, responseSquares) { Weight = 1 / within };
         }
 
         return new([.. rows.Members.Select(ProductsOf)], centre, origin, SizesOf(rows.Z, origin));
@@ -89,14 +111,21 @@ internal sealed record GroupTable(
     /// <summary>Σ v vᵀ over some groups, with their weights. It does not change with the parameters.</summary>
     public double[] TotalOf(ArraySegment<GroupProducts> groups)
     {
-        double[] Sum(ArraySegment<GroupProducts> some)
+        double[] FromRows(ArraySegment<GroupProducts> some)
         {
-            var total = new double[P * P];
+            var sums = new OuterSums(P, P);
             foreach (var group in some)
-                SmallMatrix.AddMultiple(total, group.Weight, group.VV);
-            return total;
+                group.AddVV(sums, group.Weight);
+            return sums.Total().AsSpan().ToArray();
         }
-        return groups.Array == Groups ? totals.GetOrAdd(groups, Sum) : Sum(groups);
+
+        if (groups.Array == Groups)
+            return totals.GetOrAdd(groups, FromRows);
+
+        var total = new double[P * P];
+        foreach (var group in groups)
+            VectorLoops.AddMultiple(total, group.Weight, group.VV);
+        return total;
     }
 
     /// <summary>The matrix that takes a group's effects to those at the origin. Only the intercept changes.</summary>

@@ -43,6 +43,9 @@ internal sealed class MixedDefinition
     /// <summary>The variance that least squares leaves, which gives the coefficients their scale.</summary>
     private readonly double unexplained;
 
+    /// <summary>The latest few restrictions. Each serves every β, and the steps change β and the variances in turn.</summary>
+    private readonly Recent<(Covariance Random, double Residual), Restriction> restrictions = new();
+
     private MixedDefinition(GroupedRows rows, GroupTable table, double unexplained, bool restricted, int threads)
     {
         this.rows = rows;
@@ -100,6 +103,7 @@ internal sealed class MixedDefinition
             )
             .WithSchedule(steps => steps.E >> steps.Expanded >> steps.Likelihood)
             .WithStarts(starts.Start, starts.Count)
+            .WithParallelStarts(threads)
             .WithWeightKind(rows.Y.WeightsAre)
             .WithObservations(() => Observations(rows.Y, rows.X, restricted))
             .WithSmallSample(SmallSampleOf)
@@ -132,6 +136,7 @@ internal sealed class MixedDefinition
         var pass = Pass(p, restriction);
         return pass with
         {
+            Statistics = pass.Statistics with { Marginal = restriction.Marginal },
             LogLikelihood = pass.LogLikelihood + restriction.LogTerm,
             Rounding = pass.Rounding + Formulas.Epsilon * restriction.Magnitude(table, p.ResidualVariance),
         };
@@ -139,7 +144,11 @@ internal sealed class MixedDefinition
 
     /// <summary>Null under maximum likelihood.</summary>
     private Restriction? RestrictionAt(MixedParameters p) =>
-        restricted ? Restriction.Of(table.Centre, Pass(p, restriction: null).Statistics.Marginal) : null;
+        restricted
+            ? restrictions.Get((p.Random, p.ResidualVariance), () =>
+                Restriction.Of(table.Centre, Pass(p, restriction: null).Statistics.Marginal)
+            )
+            : null;
 
     private Expectation<MixedStatistics> Pass(MixedParameters p, Restriction? restriction)
     {
@@ -147,7 +156,13 @@ internal sealed class MixedDefinition
         var f = rows.X.ColumnCount;
         var workPerGroup = Math.Min(WorkPerEntry * q * (q * q + f * f + OverheadEntries), MostWorkPerGroup);
         Expectation<MixedStatistics> OfChunk(int from, int to) =>
-            MixedPass.Run(table, new(table.Groups, from, to - from), p, restriction: restriction);
+            MixedPass.Run(
+                table,
+                new(table.Groups, from, to - from),
+                p,
+                restriction: restriction,
+                withMarginal: restriction is null
+            );
 
         return Chunks.Fold(table.Groups.Length, workPerGroup, OfChunk, Expectation.Merge, threads);
     }
@@ -208,15 +223,29 @@ internal sealed class MixedDefinition
     )
     {
         var reml = new MixedDefinition(rows, table, unexplained, restricted: true, threads);
-        Moments Marginal(MixedParameters p) => MixedPass.Run(table, table.Groups, p).Statistics.Marginal;
-        Weighing Weigh(MixedParameters p) => new(Marginal(p), table.Centre, beta =>
+        Weighing Weigh(MixedParameters p)
+        {
+            var restriction = reml.RestrictionAt(p)!;
+            (double, double) At(RealVector beta)
             {
-                var pass = reml.Estep(p with { Coefficients = beta });
-                return (pass.LogLikelihood!.Value, pass.Rounding);
-            });
+                var (logLikelihood, rounding) = MixedPass.LogLikelihood(
+                    table,
+                    p with
+                    {
+                        Coefficients = beta,
+                    },
+                    restriction.Marginal
+                );
+                return (
+                    logLikelihood + restriction.LogTerm,
+                    rounding + Formulas.Epsilon * restriction.Magnitude(table, p.ResidualVariance)
+                );
+            }
+            return new(restriction, At);
+        }
         IEnumerable<double> OfEffects(MixedParameters p)
         {
-            var between = RestrictedInformation.BetweenGroups(table, p, Restriction.Of(table.Centre, Marginal(p)));
+            var between = RestrictedInformation.BetweenGroups(table, p, reml.RestrictionAt(p)!);
             return NormalScore.Triangle(table.Q).Select(at => Math.Min(between[at.Row], between[at.Column]));
         }
 

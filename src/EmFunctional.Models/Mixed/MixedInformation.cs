@@ -55,10 +55,7 @@ internal static class MixedInformation
             from i in Enumerable.Range(0, across.RowCount)
             from j in Enumerable.Range(0, i + 1)
             select (i == j ? 0.5 : 1) * across[i, j];
-        double[] lastRow = [.. onGAndResidual, onResidual];
-
-        double Entry(int i, int j) => Math.Max(i, j) < onG.RowCount ? onG[i, j] : lastRow[Math.Min(i, j)];
-        return RealMatrix.Generate(lastRow.Length, lastRow.Length, Entry);
+        return Formulas.Bordered(onG, [.. onGAndResidual, onResidual]);
     }
 
     /// <summary>

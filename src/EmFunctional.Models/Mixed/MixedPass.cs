@@ -28,34 +28,36 @@ internal sealed class MixedPass
     private readonly double[] bbzz;
 
     /// <summary>−Σ (ZᵀV)ᵀ C (ZᵀV)/σ², which is p × p. Here V is the matrix of a group's rows v.</summary>
-    private readonly double[] marginalCorrection;
+    private readonly OuterSums marginalCorrection;
 
     // Room for one group's E b bᵀ, and for its C ZᵀV.
     private readonly double[] groupBb;
     private readonly double[] groupCzv;
 
-    // Under REML, room for one group's K A⁻¹ and for the covariance of its effects.
-    private readonly double[] groupKs;
+    // Under REML, room for one group's H and C H/σ², and for the covariance of its effects.
+    private readonly double[] groupH;
+    private readonly double[] groupCh;
     private readonly double[] groupCovariance;
 
     /// <summary>Under REML, Σ E (xᵀδ)² over the rows, which adds to the squares of y.</summary>
     private double errorSquares;
 
-    private MixedPass(GroupTable table, double variance, double[] vv)
+    private MixedPass(GroupTable table, double variance, ArraySegment<GroupProducts> groups)
     {
         this.table = table;
         this.variance = variance;
         p = table.P;
         q = table.Q;
 
-        this.vv = vv;
+        vv = table.TotalOf(groups);
         bb = new double[q * q];
         bzv = new double[q * q * p];
         bbzz = new double[q * q * q * q];
-        marginalCorrection = new double[p * p];
+        marginalCorrection = new(p, p, groups.Count * q);
         groupBb = new double[q * q];
         groupCzv = new double[q * p];
-        groupKs = new double[q * (p - 1)];
+        groupH = new double[q * q];
+        groupCh = new double[q * q];
         groupCovariance = new double[q * q];
     }
 
@@ -67,31 +69,36 @@ internal sealed class MixedPass
     /// For complete statistics in place of expected ones: gives the standard normal vector of each group's effects.
     /// </param>
     /// <param name="restriction">For the expected statistics of REML. The log-likelihood does not change.</param>
+    /// <param name="withMarginal">False to leave the marginal moments empty, where the caller has them.</param>
     public static Expectation<MixedStatistics> Run(
         GroupTable table,
         ArraySegment<GroupProducts> groups,
         MixedParameters theta,
         Func<RealVector>? standardNormal = null,
-        Restriction? restriction = null
+        Restriction? restriction = null,
+        bool withMarginal = true
     )
     {
         var posterior = new GroupPosterior(table, theta);
-        var pass = new MixedPass(table, theta.ResidualVariance, table.TotalOf(groups));
+        var pass = new MixedPass(table, theta.ResidualVariance, groups);
+        var zxs = restriction is null ? [] : pass.TimesErrorCovariance(groups, restriction.ErrorCovariance);
         var magnitude = posterior.Squares(pass.vv);
         var logLikelihood = -0.5 * magnitude;
         var lost = 0.0;
         var groupCount = 0.0;
 
-        foreach (var group in groups)
+        for (var g = 0; g < groups.Count; g++)
         {
+            var group = groups[g];
             var score = posterior.MoveTo(group);
             (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, group.Weight * score.LogLikelihood);
             magnitude += group.Weight * score.Magnitude;
             groupCount += group.Weight;
 
-            pass.AddMarginal(group, posterior.Covariance);
+            if (withMarginal)
+                pass.AddMarginal(group, posterior.Covariance);
             if (restriction is not null)
-                pass.AddRestrictedEffects(group, posterior, restriction.ErrorCovariance);
+                pass.AddRestrictedEffects(group, posterior, zxs.AsSpan(g * table.Q * (table.P - 1)));
             else if (standardNormal is null)
                 pass.AddEffects(group, posterior.Mean, posterior.Covariance);
             else
@@ -100,16 +107,53 @@ internal sealed class MixedPass
 
         if (restriction is not null)
             pass.AddErrorSquares(restriction.ErrorCovariance);
-        var statistics = pass.ToStatistics(groupCount);
+        var statistics = pass.ToStatistics(groupCount, withMarginal);
+        var marginal =
+            restriction is not null && !withMarginal
+                ? restriction.Marginal.Weight * groups.Count / table.Groups.Length
+                : statistics.Marginal.Weight;
+        return Expectation.Of(statistics, logLikelihood, RoundingOf(table, theta, magnitude, marginal, groupCount));
+    }
 
-        // The intercept's variance at the origin is a difference of terms of this size. The log-likelihood changes
-        // with that variance at a rate of about Σ 1ᵀV⁻¹1. A singular G is taken by its root, which loses only half the
-        // digits.
+    /// <summary>The log-likelihood of all the groups and its rounding, without their statistics.</summary>
+    public static (double Value, double Rounding) LogLikelihood(
+        GroupTable table,
+        MixedParameters theta,
+        Moments marginal
+    )
+    {
+        var posterior = new GroupPosterior(table, theta);
+        var magnitude = posterior.Squares(table.TotalOf(table.Groups));
+        var (logLikelihood, lost) = (-0.5 * magnitude, 0.0);
+        foreach (var group in table.Groups)
+        {
+            var score = posterior.MoveTo(group);
+            (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, group.Weight * score.LogLikelihood);
+            magnitude += group.Weight * score.Magnitude;
+        }
+        return (
+            logLikelihood,
+            RoundingOf(table, theta, magnitude, marginal.Weight, table.Groups.Sum(group => group.Weight))
+        );
+    }
+
+    /// <summary>
+    /// The intercept's variance at the origin is a difference of large terms. The log-likelihood changes with that
+    /// variance at a rate of about Σ 1ᵀV⁻¹1, the marginal weight. A singular G is taken by its root, which loses only
+    /// half the digits.
+    /// </summary>
+    private static double RoundingOf(
+        GroupTable table,
+        MixedParameters theta,
+        double magnitude,
+        double marginalWeight,
+        double groups
+    )
+    {
         var slopesAtOrigin = table.Origin.Select((origin, a) => origin * origin * theta.Random[a + 1, a + 1]).Sum();
-        var lostToOrigin = (theta.Random[0, 0] + slopesAtOrigin) * Math.Abs(statistics.Marginal.Weight);
-        var ofOrigin = theta.Random.Rank == table.Q ? lostToOrigin : Math.Sqrt(lostToOrigin * groupCount);
-        var rounding = Formulas.Epsilon * (RoundingAllowance * magnitude + ofOrigin);
-        return Expectation.Of(statistics, logLikelihood, rounding);
+        var lostToOrigin = (theta.Random[0, 0] + slopesAtOrigin) * Math.Abs(marginalWeight);
+        var ofOrigin = theta.Random.Rank == table.Q ? lostToOrigin : Math.Sqrt(lostToOrigin * groups);
+        return Formulas.Epsilon * (RoundingAllowance * magnitude + ofOrigin);
     }
 
     /// <summary>
@@ -119,7 +163,8 @@ internal sealed class MixedPass
     {
         Array.Clear(groupCzv);
         SmallMatrix.AddProduct(covariance, group.ZV, q, 1, groupCzv);
-        SmallMatrix.AddProduct(group.ZV, groupCzv, q, -group.Weight / variance, marginalCorrection);
+        for (var a = 0; a < q; a++)
+            marginalCorrection.Add(-group.Weight / variance, group.ZV.AsSpan(a * p), groupCzv.AsSpan(a * p));
     }
 
     /// <summary>Adds a group whose effects have this mean and covariance. Known effects have no covariance.</summary>
@@ -137,29 +182,39 @@ internal sealed class MixedPass
 
     /// <summary>
     /// Adds a group whose response is y − Xδ, where δ has mean zero and the covariance S. The mean of its effects then
-    /// moves by −Kδ, with K = C ZᵀX/σ². So their covariance gains K S Kᵀ, and their product with Zᵀy gains K S XᵀZ. It
-    /// follows <see cref="AddMarginal"/>, which leaves C ZᵀX behind.
+    /// moves by −C ZᵀX δ/σ². With H = ZᵀX S XᵀZ, their covariance gains C H C/σ⁴, and their product with Zᵀy gains
+    /// C H/σ².
     /// </summary>
-    private void AddRestrictedEffects(GroupProducts group, GroupPosterior posterior, RealMatrix s)
+    private void AddRestrictedEffects(GroupProducts group, GroupPosterior posterior, ReadOnlySpan<double> zxs)
     {
         // The columns of X are those of V but the last.
         var f = p - 1;
-        ReadOnlySpan<double> OnX(double[] matrix, int row) => matrix.AsSpan(row * p, f);
+        for (var e = 0; e < groupH.Length; e++)
+            groupH[e] = FixedOrderSum.Dot(zxs.Slice(e / q * f, f), group.ZV.AsSpan(e % q * p, f));
 
-        Array.Clear(groupKs);
-        for (var c = 0; c < q; c++)
+        Array.Clear(groupCh);
+        SmallMatrix.AddProduct(posterior.Covariance, groupH, q, 1 / variance, groupCh);
+        for (var e = 0; e < groupH.Length; e++)
         {
-            var ks = groupKs.AsSpan(c * f, f);
-            SmallMatrix.AddProduct(OnX(groupCzv, c), s.AsSpan(), f, 1 / variance, ks);
-            for (var a = 0; a < q; a++)
-            {
-                var gained = FixedOrderSum.Dot(ks, OnX(groupCzv, a)) / variance;
-                groupCovariance[c * q + a] = posterior.Covariance[c * q + a] + gained;
-                bzv[(c * q + a) * p + f] += group.Weight * FixedOrderSum.Dot(ks, OnX(group.ZV, a));
-            }
+            var gained = FixedOrderSum.Dot(groupCh.AsSpan(e / q * q, q), posterior.Covariance.AsSpan(e % q * q, q));
+            groupCovariance[e] = posterior.Covariance[e] + gained / variance;
+            bzv[e * p + f] += group.Weight * groupCh[e];
         }
 
         AddEffects(group, posterior.Mean, groupCovariance);
+    }
+
+    /// <summary>Each group's ZᵀX S, one below another.</summary>
+    private double[] TimesErrorCovariance(ArraySegment<GroupProducts> groups, RealMatrix s)
+    {
+        var f = p - 1;
+        var zx = new double[groups.Count * q * f];
+        for (var row = 0; row < groups.Count * q; row++)
+            groups[row / q].ZV.AsSpan(row % q * p, f).CopyTo(zx.AsSpan(row * f));
+
+        var product = new double[zx.Length];
+        MatrixProduct.Add(product, zx, s.AsSpan(), f);
+        return product;
     }
 
     /// <summary>E Σ (xᵀδ)² = tr S XᵀX.</summary>
@@ -170,16 +225,24 @@ internal sealed class MixedPass
             errorSquares += FixedOrderSum.Dot(s.AsSpan().Slice(j * f, f), vv.AsSpan(j * p, f));
     }
 
-    private MixedStatistics ToStatistics(double groups)
+    private MixedStatistics ToStatistics(double groups, bool withMarginal)
     {
         // The products zₐ b_c are not centred.
         RealVector featureCentre = [.. table.Centre.SkipLast(1), .. new double[q * q], table.Centre[^1]];
         var rows = Formulas.MomentsFromCrossProducts(featureCentre, FeatureCrossProduct);
-        var marginal = Formulas.MomentsFromCrossProducts(table.Centre, MarginalCrossProduct);
-        return new MixedStatistics(groups, RealMatrix.Of(q, q, bb), rows, marginal);
+        return new MixedStatistics(
+            groups,
+            RealMatrix.Of(q, q, bb),
+            rows,
+            withMarginal ? Marginal() : Moments.Of([0]).Scale(0)
+        );
     }
 
-    private double MarginalCrossProduct(int i, int j) => (vv[i * p + j] + marginalCorrection[i * p + j]) / variance;
+    private Moments Marginal()
+    {
+        var correction = marginalCorrection.Total();
+        return Formulas.MomentsFromCrossProducts(table.Centre, (i, j) => (vv[i * p + j] + correction[i, j]) / variance);
+    }
 
     /// <summary>
     /// The sum over the rows of one feature times another. The features are v without y, then zₐ b_c at place

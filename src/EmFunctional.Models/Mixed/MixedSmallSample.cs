@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using EmFunctional.Toolkit;
 
 namespace EmFunctional.Models;
 
@@ -123,14 +122,8 @@ internal sealed class MixedSmallSample<TParams, TStats>(
     private (RealVector Best, RealMatrix Covariance, Weighing Rows) Coefficients(TParams p)
     {
         var rows = weigh(p);
-        var marginal = rows.Marginal;
-        var best = LeastSquares.Solve(marginal, [.. all.Names(p).Take(f).Skip(1)]).OrThrow().Row(0);
-
-        // The restriction's matrix is for centred predictors, whose intercept is the mean at the centre.
-        var uncentre = RealMatrix.Generate(f, f, (i, j) => i == j ? 1
-            : i == 0 ? -rows.Centre[j - 1]
-            : 0);
-        var c = uncentre * Restriction.Of(rows.Centre, marginal).ErrorCovariance * uncentre.Transpose();
+        var best = rows.Restriction.BestCoefficients();
+        var c = rows.Restriction.CovarianceOfCoefficients();
 
         foreach (var h in Enumerable.Range(0, f).Where(i => held[i]))
         {
@@ -144,11 +137,6 @@ internal sealed class MixedSmallSample<TParams, TStats>(
 }
 
 /// <summary>The rows of a mixed model under some variances.</summary>
-/// <param name="Marginal">The moments of (x, y) weighted by V⁻¹.</param>
-/// <param name="Centre">The means of x and y.</param>
+/// <param name="Restriction">Their information on the coefficients.</param>
 /// <param name="Restricted">β → the restricted log-likelihood, and its rounding.</param>
-internal sealed record Weighing(
-    Moments Marginal,
-    RealVector Centre,
-    Func<RealVector, (double Value, double Rounding)> Restricted
-);
+internal sealed record Weighing(Restriction Restriction, Func<RealVector, (double Value, double Rounding)> Restricted);

@@ -7,10 +7,36 @@ namespace EmFunctional.Models;
 /// coefficients, that is with y − Xδ in place of y. So Q and the M-steps stay as they are.
 /// </summary>
 /// <param name="Information">A, for the intercept and the centred predictors. Centring leaves |A| as it is.</param>
-internal sealed record Restriction(Covariance Information)
+/// <param name="Centre">The means of x and y.</param>
+/// <param name="Marginal">The moments of (x, y) weighted by V⁻¹, over all the groups.</param>
+internal sealed record Restriction(Covariance Information, RealVector Centre, Moments Marginal)
 {
     /// <summary>A⁻¹, the covariance of δ.</summary>
     public RealMatrix ErrorCovariance => Information.Precision;
+
+    /// <summary>The same for the predictors as given, whose intercept is the centred one less slopes · centre.</summary>
+    public RealMatrix CovarianceOfCoefficients()
+    {
+        var s = ErrorCovariance;
+        RealVector toIntercept = [1, .. -Centre[..^1]];
+        var withIntercept = s * toIntercept;
+        return RealMatrix.Generate(s.RowCount, s.RowCount, (i, j) => (i, j) switch
+            {
+                (0, 0) => toIntercept.Dot(withIntercept),
+                (0, _) or (_, 0) => withIntercept[i + j],
+                _ => s[i, j],
+            });
+    }
+
+    /// <summary>Generalised least squares: A⁻¹ XᵀV⁻¹y, for the predictors as given.</summary>
+    public RealVector BestCoefficients()
+    {
+        var offset = Marginal.Mean - Centre;
+        var withResponse = Marginal.Scatter.Row(offset.Count - 1) + Marginal.Weight * offset[^1] * offset;
+        RealVector products = [Marginal.Weight * offset[^1], .. withResponse[..^1]];
+        var centred = Information.Whitener.Transpose() * (Information.Whitener * products);
+        return [Centre[^1] + centred[0] - centred[1..].Dot(Centre[..^1]), .. centred[1..]];
+    }
 
     /// <summary>(f/2) log 2π − ½ log |A|.</summary>
     public double LogTerm => 0.5 * (Information.Dimension * Formulas.LogTwoPi - Information.LogDeterminant);
@@ -22,7 +48,7 @@ internal sealed record Restriction(Covariance Information)
     {
         var information = MixedInformation.OnCoefficients(marginal, about: centre);
         if (Covariance.FromMatrix(information).TryGet(out var regular, out _))
-            return new(regular);
+            return new(regular, centre, marginal);
 
         const string Message =
             "The residual variance is too small beside the groups' effects "

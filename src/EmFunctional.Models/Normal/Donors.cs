@@ -1,76 +1,111 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
-/// The rows that have a variable, ordered so that those with about a given prediction are quickly found.
+/// The rows that have a variable, ordered so that those with about a given prediction are quickly found. Rows with the
+/// same prediction make one cell, so that none of them is preferred.
 /// </summary>
 internal sealed class Donors
 {
-    /// <summary>Rows with the same prediction stay together, so that none of them is preferred.</summary>
-    private readonly Cell[] cells;
+    private readonly double[][] predictions;
 
-    /// <summary>The first entry of each cell's prediction, in rising order.</summary>
+    /// <summary>The donors in rising order of their predictions, and the first entry of each of those.</summary>
+    private readonly int[] rows;
     private readonly double[] places;
 
-    /// <param name="rows">Each donor's index, with its weight.</param>
-    /// <param name="predictions">The prediction of every row.</param>
-    public Donors(IEnumerable<Weighted<int>> rows, RealVector[] predictions)
+    /// <summary>The total weight of the donors before each place.</summary>
+    private readonly double[] totals;
+
+    /// <summary>The cells in hand during a search, as ranges of places. The head is the furthest.</summary>
+    private readonly PriorityQueue<(int From, int To), double> inHand = new();
+
+    /// <param name="weights">Each row's weight as a donor, which may be zero.</param>
+    /// <param name="predictions">For each column of the variable, the prediction of every row.</param>
+    [MethodImpl(Lanes.Hot)]
+    public Donors(RealVector weights, double[][] predictions)
     {
-        cells = [.. rows.GroupBy(row => predictions[row.Value]).Select(Cell.Of).OrderBy(cell => cell.Prediction[0])];
-        places = Array.ConvertAll(cells, cell => cell.Prediction[0]);
+        this.predictions = predictions;
+        rows = [.. Enumerable.Range(0, weights.Count).Where(row => weights[row] > 0)];
+        places = Array.ConvertAll(rows, row => predictions[0][row]);
+        Array.Sort(places, rows);
+
+        // That sort leaves equal predictions in no set order.
+        for (var place = 1; place < rows.Length; place++)
+        {
+            var beginsTie = places[place] == places[place - 1] && (place == 1 || places[place - 2] < places[place]);
+            if (beginsTie)
+                rows.AsSpan((place - 1)..CellAt(place).To).Sort();
+        }
+
+        totals = new double[rows.Length + 1];
+        for (var place = 0; place < rows.Length; place++)
+            totals[place + 1] = totals[place] + weights[rows[place]];
     }
 
-    /// <summary>Draws one of the nearest rows, which together have at least some weight.</summary>
-    public int Draw(RealVector prediction, double leastWeight, Random random)
+    /// <summary>Draws one of the donors that are nearest to a row, which together have at least some weight.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public int Draw(int row, double leastWeight, Random random)
     {
-        var nearest = Nearest(prediction, leastWeight);
-        return nearest[Counts.DrawIndex(random, [.. nearest.Select(cell => cell.Weight)])].Draw(random);
+        TakeNearest(row, leastWeight);
+        (int From, int To)[] nearest = [.. inHand.UnorderedItems.Select(item => item.Element)];
+        var (from, to) = nearest[Counts.DrawIndex(random, Array.ConvertAll(nearest, WeightOf))];
+
+        var drawn = totals[from] + random.NextDouble() * (totals[to] - totals[from]);
+        var found = Array.BinarySearch(totals, from, to - from, drawn);
+        return rows[found < 0 ? ~found - 1 : found];
     }
+
+    private double WeightOf((int From, int To) cell) => totals[cell.To] - totals[cell.From];
 
     /// <summary>It works outwards in the first entry, until that alone is further off than the cells in hand.</summary>
-    private Cell[] Nearest(RealVector prediction, double leastWeight)
+    [MethodImpl(Lanes.Hot)]
+    private void TakeNearest(int row, double leastWeight)
     {
-        var found = Array.BinarySearch(places, prediction[0]);
-        var above = found < 0 ? ~found : found;
-        var below = above - 1;
+        var own = predictions[0][row];
         double Gap(int place) =>
-            place >= 0 && place < places.Length ? Math.Pow(places[place] - prediction[0], 2) : double.PositiveInfinity;
+            place >= 0 && place < places.Length
+                ? (places[place] - own) * (places[place] - own)
+                : double.PositiveInfinity;
 
-        var inHand = new PriorityQueue<Cell, double>();
+        var above = FirstFrom(own);
+        var below = above - 1;
         var weight = 0.0;
-        while (Math.Min(Gap(below), Gap(above)) < Reach())
+        var reach = double.PositiveInfinity;
+        inHand.Clear();
+        while (Math.Min(Gap(below), Gap(above)) < reach)
         {
-            var cell = cells[Gap(below) < Gap(above) ? below-- : above++];
-            var difference = cell.Prediction - prediction;
-            inHand.Enqueue(cell, -difference.Dot(difference));
-            weight += cell.Weight;
+            var isBelow = Gap(below) < Gap(above);
+            var cell = CellAt(isBelow ? below : above);
+            (below, above) = isBelow ? (cell.From - 1, above) : (below, cell.To);
 
-            // The head of the queue is the furthest.
-            while (weight - inHand.Peek().Weight >= leastWeight)
-                weight -= inHand.Dequeue().Weight;
+            var squares = 0.0;
+            foreach (var column in predictions)
+                squares += (column[rows[cell.From]] - column[row]) * (column[rows[cell.From]] - column[row]);
+            inHand.Enqueue(cell, -squares);
+            weight += WeightOf(cell);
+
+            while (weight - WeightOf(inHand.Peek()) >= leastWeight)
+                weight -= WeightOf(inHand.Dequeue());
+            if (weight >= leastWeight && inHand.TryPeek(out _, out var negated))
+                reach = -negated;
         }
-        return [.. inHand.UnorderedItems.Select(item => item.Element)];
-
-        double Reach() =>
-            weight >= leastWeight && inHand.TryPeek(out _, out var negated) ? -negated : double.PositiveInfinity;
     }
 
-    /// <param name="Prediction">What its rows share.</param>
-    /// <param name="Rows">Their indices.</param>
-    /// <param name="Totals">The running total of their weights.</param>
-    private sealed record Cell(RealVector Prediction, int[] Rows, double[] Totals)
+    /// <summary>Predictions that share their first entry to the last digit are the same in all.</summary>
+    private (int From, int To) CellAt(int place) =>
+        (FirstFrom(places[place]), FirstFrom(Math.BitIncrement(places[place])));
+
+    /// <summary>The first place whose prediction is at least a value.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private int FirstFrom(double value)
     {
-        public double Weight => Totals[^1];
-
-        public static Cell Of(IGrouping<RealVector, Weighted<int>> rows)
+        var (low, high) = (0, places.Length);
+        while (low < high)
         {
-            var total = 0.0;
-            return new(rows.Key, [.. rows.Select(row => row.Value)], [.. rows.Select(row => total += row.Weight)]);
+            var middle = (low + high) / 2;
+            (low, high) = places[middle] < value ? (middle + 1, high) : (low, middle);
         }
-
-        public int Draw(Random random)
-        {
-            var found = Array.BinarySearch(Totals, random.NextDouble() * Weight);
-            return Rows[found < 0 ? ~found : found];
-        }
+        return low;
     }
 }

@@ -44,6 +44,13 @@ internal sealed class Imputer
         start = mode.Parameters;
         length = iterations ?? ImputationChain.Length(model, mode, values);
         sampler = rules.Categories.Length == 0 ? model : model.WithSampler(WithCategories());
+
+        // With an E-step, each iteration would make one more pass, for a likelihood that nobody reads.
+        if (sampler.Has(Piece.Posterior) && (sampler.Pieces.ClosedForm ?? sampler.Pieces).Posterior is { } posterior)
+            sampler = Model
+                .FromSampler(sampler.Pieces.Sampler!)
+                .WithCoordinates(model.Coordinates)
+                .WithPosterior(posterior);
     }
 
     public Either<EmError, Dataset> Draw(int index, Seed seed)

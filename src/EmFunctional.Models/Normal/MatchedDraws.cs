@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -48,47 +50,59 @@ internal sealed class MatchedDraws
         return data.WithColumns(Dataset.FromRows(rows).Columns, data.Names);
     }
 
-    private void Match(double[][] rows, Variable variable, Weighted<int>[] pool, NormalParameters p, Random random)
+    private void Match(double[][] rows, Variable variable, RealVector pool, NormalParameters p, Random random)
     {
         var columns = variable.Columns;
-        var regression = new Conditional(p.Covariance, columns);
-        var filled = new double[data.ColumnCount];
-        RealVector Predict(double[] row)
-        {
-            row.CopyTo(filled, 0);
-            regression.Fill(filled, p.Mean.AsSpan());
-            return Array.ConvertAll(columns, j => filled[j]);
-        }
-
-        var predictions = Array.ConvertAll(rows, Predict);
+        var predictions = Predictions(rows, columns, p);
         var donors = new Donors(pool, predictions);
         var weightOfRow = data.WeightsAre == WeightKind.Sampling ? data.TotalWeight / data.RowCount : 1;
 
-        foreach (var i in Enumerable.Range(0, rows.Length).Where(i => IsMissing(i, columns[0])))
+        for (var i = 0; i < rows.Length; i++)
         {
-            var donor = donors.Draw(predictions[i], DonorsToChooseAmong * weightOfRow, random);
+            if (!IsMissing(i, columns[0]))
+                continue;
+
+            var donor = donors.Draw(i, DonorsToChooseAmong * weightOfRow, random);
             foreach (var j in columns)
                 rows[i][j] = rows[donor][j];
 
             if (variable.Values is { } values)
                 rows[i][columns[0]] = Nearest(
                     values,
-                    rows[donor][columns[0]] + (predictions[i][0] - predictions[donor][0])
+                    rows[donor][columns[0]] + (predictions[0][i] - predictions[0][donor])
                 );
         }
     }
 
+    /// <summary>For each of some columns, every row's prediction from the other columns.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static double[][] Predictions(double[][] rows, int[] columns, NormalParameters p)
+    {
+        var slopes = new Conditional(p.Covariance, columns).Slopes();
+        var centred = new double[p.Mean.Count];
+        var predictions = Array.ConvertAll(columns, _ => new double[rows.Length]);
+        for (var i = 0; i < rows.Length; i++)
+        {
+            rows[i].CopyTo(centred, 0);
+            VectorLoops.AddMultiple(centred, -1, p.Mean.AsSpan());
+            for (var a = 0; a < columns.Length; a++)
+                predictions[a][i] =
+                    p.Mean[columns[a]]
+                    + FixedOrderSum.Dot(slopes.AsSpan().Slice(a * centred.Length, centred.Length), centred);
+        }
+        return predictions;
+    }
+
     /// <summary>
-    /// A bootstrap sample of the rows that have an allowed value. Matching hardly feels the drawn parameters, so this
+    /// The weights of a bootstrap sample of the rows that have an allowed value. Matching hardly feels the drawn parameters, so this
     /// is what makes the imputations differ by as much as the donors are uncertain (Heitjan and Little 1991).
     /// </summary>
-    private Weighted<int>[] ResampledDonors(Variable variable, Seed seed)
+    private RealVector ResampledDonors(Variable variable, Seed seed)
     {
         var weights = RealVector.Generate(data.RowCount, i =>
             variable.Allows(data[i, variable.Columns[0]]) ? data.Weight(i) : 0
         );
-        var drawn = RowWeights.Resample(weights, seed, data.WeightsAre).OrThrow();
-        return [.. drawn.Select((weight, i) => Weighted.Of(i, weight)).Where(row => row.Weight > 0)];
+        return RowWeights.Resample(weights, seed, data.WeightsAre).OrThrow();
     }
 
     private static double Nearest(double[] sorted, double value)

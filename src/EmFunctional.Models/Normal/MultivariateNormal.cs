@@ -82,18 +82,22 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
     }
 
     /// <summary>
-    /// Draws the missing values of new rows given those that they have. It takes the parameters as known, so that no
-    /// row bears on another.
+    /// Draws the missing values of new rows given those that they have. No row bears on another.
     /// </summary>
     /// <param name="parameters">The estimate.</param>
     /// <param name="data">The rows, whose columns are matched by name where both sides have names.</param>
     /// <param name="allowed">Any bounds, and any categories, whose columns must hold 0 and 1.</param>
     /// <param name="seed">The randomness.</param>
+    /// <param name="fittedRows">
+    /// How many rows the estimate is worth. The parameters are then drawn first, as from so many complete rows, so
+    /// that tables from several seeds differ by as much as they should. Without it they are taken as known.
+    /// </param>
     public static Either<EmError, Dataset> Fill(
         NormalParameters parameters,
         Dataset data,
         IEnumerable<AllowedValues>? allowed = null,
-        Seed seed = default
+        Seed seed = default,
+        double? fittedRows = null
     ) =>
         from rows in ParameterColumns.In(
             data,
@@ -101,7 +105,10 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
             parameters.Mean.Count
         )
         from rules in ImputationRules.Of([.. allowed ?? []], rows, twoValues: [0, 1])
-        let draws = new RestrictedDraws(rows, parameters, rules) { FittedRows = double.MaxValue }
+        from drawn in fittedRows is { } n
+            ? DrawnAbout(parameters, Formulas.Positive(n, nameof(fittedRows)), seed.Split(0))
+            : parameters
+        let draws = new RestrictedDraws(rows, drawn, rules) { FittedRows = double.MaxValue }
         from filled in EmResult.Try<Dataset>(() => draws.Table(seed.CreateRandom()))
         select filled;
 
@@ -179,5 +186,12 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
                 threads
             );
         return Enumerable.Range(0, count).Chunk(ImputationsAtOnce).SelectMany(SideBySide);
+    }
+
+    /// <summary>The posterior under Jeffreys' prior, with at least the rows that give Σ a mean.</summary>
+    private static Either<EmError, NormalParameters> DrawnAbout(NormalParameters estimate, double rows, Seed seed)
+    {
+        var n = Math.Max(rows, estimate.Mean.Count + 3);
+        return NormalDefinition.DrawNormal(n * estimate.Covariance.Matrix, n - 1, estimate.Mean, n, names: null, seed);
     }
 }

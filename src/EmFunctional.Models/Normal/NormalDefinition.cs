@@ -30,6 +30,7 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
             .WithSmallSample(new NormalSmallSample(data, j => [j], (j, held) => held[j] ? 0 : 1).Of)
             .WithWarnings(_ => IncompleteRows.NeverTogether(data))
             .WithCompletions(p => Rows(data, p).Completions())
+            .WithObservedInformation((_, p) => EllipticalInformation.Of(data, p, pull: (_, _, _, _) => 1))
             .WithExpectedInformation(p => Rows(data, p).ExpectedInformation(_ => RealMatrix.Identity(d)))
             .WithBatches((p, batch, batches) => Rows(data, p).Batch(batch, batches))
             .WithResampling(seed => data.Resample(seed).Bind(OnOtherRows))
@@ -109,14 +110,26 @@ internal sealed class NormalDefinition(Dataset data, PatternTable table, NormalI
     /// </summary>
     private Either<EmError, NormalParameters> DrawPosterior(Moments s, Seed seed)
     {
-        var random = seed.CreateRandom();
         var pooled = WithPriorMean(s);
         var degreesOfFreedom = s.Weight + (prior?.DegreesOfFreedom ?? -1);
+        return DrawNormal(Scatter(s, pooled.Mean), degreesOfFreedom, pooled.Mean, pooled.Weight, data.Names, seed);
+    }
 
-        return from scale in Covariance.FromMatrix(Scatter(s, pooled.Mean), data.Names)
+    /// <summary>Σ from an inverse Wishart, and then μ about a centre that is worth so many rows.</summary>
+    public static Either<EmError, NormalParameters> DrawNormal(
+        RealMatrix scatter,
+        double degreesOfFreedom,
+        RealVector centre,
+        double rows,
+        ValueList<string>? names,
+        Seed seed
+    )
+    {
+        var random = seed.CreateRandom();
+        return from scale in Covariance.FromMatrix(scatter, names)
             from covariance in Draw.InverseWishart(random, degreesOfFreedom, scale)
-            let noise = Draw.Normal(random, new double[d], covariance)
-            select new NormalParameters(pooled.Mean + noise / Math.Sqrt(pooled.Weight), covariance);
+            let noise = Draw.Normal(random, new double[centre.Count], covariance)
+            select new NormalParameters(centre + noise / Math.Sqrt(rows), covariance);
     }
 
     private Block[] ToBlocks(NormalParameters p) =>

@@ -1,5 +1,3 @@
-using EmFunctional.Toolkit;
-
 namespace EmFunctional.Models;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using EmFunctional.Toolkit;
-
 namespace EmFunctional.Models;
 
 /// <summary>A shard's passes, from the bytes of the parameters to those of the result.</summary>

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using EmFunctional.Toolkit;
 
 namespace EmFunctional.Models;
 

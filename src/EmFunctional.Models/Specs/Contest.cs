@@ -42,6 +42,15 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
     /// <summary>On a table of up to this many cells, every size of one family is run until it converges.</summary>
     private const int SmallTableCells = 5000;
 
+    /// <summary>
+    /// With so many rows, the sizes on the way to a better one gain more than they cost. With fewer they may not, as
+    /// where many tight lines lie side by side.
+    /// </summary>
+    private const int RowsThatShowEachGain = 10_000;
+
+    /// <summary>An open range of sizes that are fitted in turn then ends after this many have gained nothing.</summary>
+    private const int PatienceOnManyRows = 2;
+
     private readonly List<Entrant<TModel, TParams, TStats>> entrants = [];
     private readonly List<EmError> refusals = [];
     private double margin;
@@ -77,7 +86,7 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
                 return ValueList.Of(last);
             if (Failures.OfType<EmError.Unavailable>().FirstOrDefault() is { } outage)
                 return outage;
-            if (IsCancelled || (search.Patience is { } patience && model?.Size - Winner?.Size >= patience))
+            if (IsCancelled || (model is not null && model.Size - Winner?.Size >= PatienceFor(model)))
                 break;
         }
 
@@ -89,13 +98,16 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
         return Ranked();
     }
 
+    private int? PatienceFor(TModel model) =>
+        search.Patience ?? (search.GoesOn && model.SampleSize >= RowsThatShowEachGain ? PatienceOnManyRows : null);
+
     private void ScreenAndFit(Screening<TModel, TParams, TStats> screening)
     {
         var data = entrants[0].Screened!.Data;
         var finalists = (int)Math.Clamp(FinalistsTimesRows / data.RowCount, FewestFinalists, MostFinalists);
         margin = finalists > FewestFinalists ? LeastMarginOnSmallTable : LeastMargin;
 
-        screening.Begin();
+        screening.Begin(search.Progress);
         ContinueAll(screening);
         screening.Climb(BestScore + margin);
         var isOneFamily = entrants.DistinctBy(entrant => entrant.Screened!.Kind).Count() == 1;
@@ -123,11 +135,10 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
 
     private void ContinueAll(Screening<TModel, TParams, TStats> screening)
     {
-        foreach (var entrant in entrants.OrderBy(entrant => entrant.Score))
+        foreach (var (done, entrant) in entrants.OrderBy(entrant => entrant.Score).Index())
         {
+            search.Progress?.Invoke((double)done / entrants.Count);
             screening.Continue(entrant, BestScore + margin);
-            if (entrant.Best is { } soFar)
-                search.Observe?.Invoke(soFar);
         }
     }
 

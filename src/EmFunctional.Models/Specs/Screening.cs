@@ -39,13 +39,16 @@ internal sealed class Screening<TModel, TParams, TStats>(
     /// <summary>
     /// Gives each model a few iterations. The families do not depend on one another, and share the threads.
     /// </summary>
-    public void Begin()
+    public void Begin(Action<double>? progress)
     {
+        var begun = 0;
+        void Count() => progress?.Invoke((double)Interlocked.Increment(ref begun) / entrants.Count);
+
         var families = entrants.GroupBy(entrant => entrant.Screened!.Kind).ToArray();
         int BeginFamilies(int from, int to)
         {
             foreach (var sizes in families[from..to])
-                BeginSizes([.. sizes.OrderBy(entrant => entrant.Plain.Size)]);
+                BeginSizes([.. sizes.OrderBy(entrant => entrant.Plain.Size)], Count);
             return to - from;
         }
 
@@ -112,7 +115,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
     /// <summary>
     /// The sizes of one family, from the least. Each tries its own first start, and a split of the last.
     /// </summary>
-    private void BeginSizes(Entrant<TModel, TParams, TStats>[] sizes)
+    private void BeginSizes(Entrant<TModel, TParams, TStats>[] sizes, Action count)
     {
         Candidate<TModel, TParams>? smaller = null;
         foreach (var entrant in sizes)
@@ -126,6 +129,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
                 entrant.Offer(start.Bind(valid => FirstRun(entrant.Model, valid)));
 
             smaller = entrant.Best;
+            count();
             if (cancellation.IsCancellationRequested)
                 return;
         }

@@ -51,8 +51,8 @@ public sealed record Search<TModel, TParams, TStats>(
     /// <summary>The randomness of the starts.</summary>
     public Seed Seed { get; init; }
 
-    /// <summary>Called with each model as its short runs end, for progress.</summary>
-    public Action<Candidate<TModel, TParams>>? Observe { get; init; }
+    /// <summary>Called from any thread with the share of the models that have had a round of short runs.</summary>
+    public Action<double>? Progress { get; init; }
 
     /// <summary>Ends the search with the fits so far.</summary>
     public CancellationToken Cancellation { get; init; }
@@ -62,6 +62,7 @@ public sealed record Search<TModel, TParams, TStats>(
 
     /// <summary>
     /// Whether larger sizes of the same specs are tried too, for as long as the best is at the end of the range.
+    /// From 10,000 rows on, models that are fitted in turn then have a <see cref="Patience"/> of two.
     /// </summary>
     public bool GoesOn { get; init; }
 

@@ -43,6 +43,7 @@ internal unsafe partial class Kalman
                     stretch--;
 
                 var gain = new Gain(gains + (nint)stretch * GainSize, k, p);
+                Prefetch(gain.P - GainSize, GainSize);
                 PlusTimes(zeros, n, gain.L, nl, k, k, k);
                 PlusTimes(zeros, gain.InverseF, c, fc, p, p, k);
                 PlusTransposedTimes(zeros, c, fc, earlier, k, p, k);

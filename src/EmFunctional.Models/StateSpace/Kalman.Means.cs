@@ -96,6 +96,9 @@ internal unsafe partial class Kalman
                     stretch--;
 
                 var gain = new Gain(gains + (nint)stretch * GainSize, k, p);
+                if (t == Edges[stretch])
+                    Prefetch(gain.P - 2 * GainSize, GainSize - p * p);
+
                 var u = residuals + t * p;
 
                 Row(zeros, u, stride: 1, c, earlier, p, k);

@@ -16,7 +16,7 @@ internal unsafe partial class Kalman : IDisposable
     /// <summary>Room for this many steps' gains is taken at first, by when most models are steady.</summary>
     private const int FirstGains = 256;
 
-    /// <summary>Gaps can keep the gains from ever becoming steady, so their room grows quickly.</summary>
+    /// <summary>The room then grows by this factor. Gains that outgrow that are kept unsteady by gaps, and get all they can need.</summary>
     private const int Growth = 16;
 
     private readonly int k;
@@ -59,7 +59,7 @@ internal unsafe partial class Kalman : IDisposable
     /// <summary>The step at which each stretch starts, and then the one at which the last ends.</summary>
     protected int[] Edges { get; }
 
-    protected int Stretches { get; set; }
+    public int Stretches { get; protected set; }
 
     /// <summary>
     /// If they are wanted, the predicted states after the filter and the smoothed ones after the smoother.
@@ -115,7 +115,8 @@ internal unsafe partial class Kalman : IDisposable
     /// </summary>
     protected int MoreGains(int used)
     {
-        var wanted = Math.Min((long)Growth * used, Series.Length) * GainSize;
+        var steps = used < Growth * FirstGains ? Math.Min(Growth * used, Series.Length) : Series.Length;
+        var wanted = (long)steps * GainSize;
         if (wanted > Array.MaxLength)
             throw new EmException(new EmError.InvalidData("The series is too long for so many states and columns."));
 

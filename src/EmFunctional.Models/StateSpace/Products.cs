@@ -1,22 +1,26 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace EmFunctional.Models;
 
 /// <summary>
 /// Products of the filter's small matrices, stored row after row. The result is rows × columns, and the sums run over
-/// <c>inner</c> terms. The result may be the start, but neither factor. Every entry is summed in one order, so the bits
-/// do not depend on the width of the registers.
+/// <c>inner</c> terms. The result may be the start, but neither factor.
 /// </summary>
 internal static unsafe class Products
 {
     /// <summary>result = start + a b.</summary>
     [MethodImpl(Lanes.Inline)]
-    public static void PlusTimes(double* start, double* a, double* b, double* result, int rows, int inner, int columns)
-    {
-        for (nint i = 0; i < rows; i++)
-            Row(start + i * columns, a + i * inner, stride: 1, b, result + i * columns, inner, columns);
-    }
+    public static void PlusTimes(
+        double* start,
+        double* a,
+        double* b,
+        double* result,
+        int rows,
+        int inner,
+        int columns
+    ) => Product(start, a, down: inner, across: 1, b, result, rows, inner, columns);
 
     /// <summary>result = start + aᵀ b.</summary>
     [MethodImpl(Lanes.Inline)]
@@ -28,11 +32,7 @@ internal static unsafe class Products
         int rows,
         int inner,
         int columns
-    )
-    {
-        for (nint i = 0; i < rows; i++)
-            Row(start + i * columns, a + i, stride: rows, b, result + i * columns, inner, columns);
-    }
+    ) => Product(start, a, down: 1, across: rows, b, result, rows, inner, columns);
 
     /// <summary>result = start + xᵀ b, for a vector x whose entries are a stride apart.</summary>
     [MethodImpl(Lanes.Inline)]
@@ -43,7 +43,11 @@ internal static unsafe class Products
         {
             var sums = Vector256.Load(start + j);
             for (nint m = 0; m < inner; m++)
-                sums += x[m * stride] * Vector256.Load(b + m * columns + j);
+                sums = Vector256.MultiplyAddEstimate(
+                    Vector256.Create(x[m * stride]),
+                    Vector256.Load(b + m * columns + j),
+                    sums
+                );
             sums.Store(result + j);
         }
 
@@ -54,6 +58,14 @@ internal static unsafe class Products
                 sum += x[m * stride] * b[m * columns + j];
             result[j] = sum;
         }
+    }
+
+    /// <summary>Asks for memory that a backward pass will soon read, which the processor would not foresee.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void Prefetch(double* start, nint count)
+    {
+        for (nint i = 0; Sse.IsSupported && i < count; i += Vector512<double>.Count)
+            Sse.Prefetch0(start + i);
     }
 
     /// <summary>sum += factor · x.</summary>
@@ -107,5 +119,52 @@ internal static unsafe class Products
                 result[j * size + i] = matrix[i * size + j];
             }
         }
+    }
+
+    /// <summary>
+    /// The entries of a are so far apart down a column and across a row. Four rows are summed at once where they can
+    /// be, so that no sum waits for its own last term.
+    /// </summary>
+    [MethodImpl(Lanes.Hot)]
+    private static void Product(
+        double* start,
+        double* a,
+        nint down,
+        nint across,
+        double* b,
+        double* result,
+        nint rows,
+        nint inner,
+        nint columns
+    )
+    {
+        const int Side = 4;
+
+        nint i = 0;
+        for (; i + Side <= rows && columns % Side == 0; i += Side)
+        for (nint j = 0; j < columns; j += Side)
+        {
+            var at = i * columns + j;
+            var sum0 = Vector256.Load(start + at);
+            var sum1 = Vector256.Load(start + at + columns);
+            var sum2 = Vector256.Load(start + at + 2 * columns);
+            var sum3 = Vector256.Load(start + at + 3 * columns);
+            var x = a + i * down;
+            for (nint m = 0; m < inner; m++, x += across)
+            {
+                var terms = Vector256.Load(b + m * columns + j);
+                sum0 = Vector256.MultiplyAddEstimate(Vector256.Create(x[0]), terms, sum0);
+                sum1 = Vector256.MultiplyAddEstimate(Vector256.Create(x[down]), terms, sum1);
+                sum2 = Vector256.MultiplyAddEstimate(Vector256.Create(x[2 * down]), terms, sum2);
+                sum3 = Vector256.MultiplyAddEstimate(Vector256.Create(x[3 * down]), terms, sum3);
+            }
+            sum0.Store(result + at);
+            sum1.Store(result + at + columns);
+            sum2.Store(result + at + 2 * columns);
+            sum3.Store(result + at + 3 * columns);
+        }
+
+        for (; i < rows; i++)
+            Row(start + i * columns, a + i * down, across, b, result + i * columns, inner, columns);
     }
 }

@@ -3,8 +3,12 @@ namespace EmFunctional.Models;
 /// <summary>The E-step's sums over some series, in the smoother's own terms until the last is added.</summary>
 /// <param name="p">The parameters.</param>
 /// <param name="withStates">Whether any coefficient is estimated, so that sums of the states are needed.</param>
-internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
+/// <param name="threads">The most threads to use.</param>
+internal sealed class SeriesSums(StateSpaceParameters p, bool withStates, int threads)
 {
+    /// <summary>Roughly the operations that smoothing one step takes, for each squared state or column.</summary>
+    public const double WorkPerEntry = 10;
+
     private readonly SmoothedSums ofMeans = new(p.States, p.Offset.Count, withStates);
     private readonly SmoothedSums ofCovariances = new(p.States, p.Offset.Count, withStates);
 
@@ -25,9 +29,8 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
     {
         var series = one.Less(p.Beta);
         using var pass = new SeriesPass(p, series, first);
-        var (squares, firstScore) = pass.SmoothValues(ofMeans);
+        var (squares, firstScore, firstInformation) = Smooth(pass);
         inPredictors += PredictorEffects.Products(pass.Kalman, one.Predictors.Columns);
-        var firstInformation = pass.Kalman.SmoothCovariances(ofCovariances, stateCovariances: []);
 
         if (pass.Diffuse is { } diffuse)
         {
@@ -146,5 +149,28 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates)
             RealMatrix.Of(k, 1, (covariance * firstScores).AsSpan()),
             ExpectedSquares(knownStarts, covariance, firstSquares - firstInformations)
         );
+    }
+
+    /// <summary>
+    /// The values and the covariances share only the gains, so where gaps make both long they go side by side.
+    /// </summary>
+    private (double Squares, RealVector FirstScore, RealMatrix FirstInformation) Smooth(SeriesPass pass)
+    {
+        (double Squares, RealVector FirstScore) values = default;
+        RealMatrix? information = null;
+        Action[] parts =
+        [
+            () => values = pass.SmoothValues(ofMeans),
+            () => information = pass.Kalman.SmoothCovariances(ofCovariances, stateCovariances: []),
+        ];
+        int Run(int from, int to)
+        {
+            Array.ForEach(parts[from..to], part => part());
+            return to - from;
+        }
+
+        var work = WorkPerEntry * pass.Kalman.Stretches * Math.Pow(p.States + p.Offset.Count, 2);
+        Chunks.Fold(parts.Length, work, Run, (a, b) => a + b, threads);
+        return (values.Squares, values.FirstScore!, information!);
     }
 }

@@ -6,10 +6,7 @@ namespace EmFunctional.Models;
 /// </summary>
 internal sealed class StateSpaceDefinition
 {
-    /// <summary>Roughly the operations that a steady step takes, for each squared state or column.</summary>
-    private const double WorkPerEntry = 10;
-
-    /// <summary>Roughly those that it takes to begin and end a series.</summary>
+    /// <summary>Roughly the operations that it takes to begin and end a series.</summary>
     private const double WorkPerSeries = 10_000;
 
     private readonly StateSpaceForm form;
@@ -122,14 +119,14 @@ internal sealed class StateSpaceDefinition
 
         Expectation<StateSpaceStatistics> OfChunk(int from, int to)
         {
-            var sums = new SeriesSums(p, withStates: form.HasCoefficients || effects is not null);
+            var sums = new SeriesSums(p, withStates: form.HasCoefficients || effects is not null, threads);
             foreach (var one in some.AsSpan(from..to))
                 sums.Add(one);
             return sums.ToExpectation();
         }
 
         var length = some.Select(one => one.Series.Length).DefaultIfEmpty().Average();
-        var work = WorkPerSeries + WorkPerEntry * length * Math.Pow(form.States + form.Columns, 2);
+        var work = WorkPerSeries + SeriesSums.WorkPerEntry * length * Math.Pow(form.States + form.Columns, 2);
         return Chunks.Fold(some.Length, work, OfChunk, Expectation.Merge, threads);
     }
 

@@ -35,7 +35,12 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
                 var f = isObserved ? 1 / variance : 0;
                 var k = f * (a * pc);
                 var l = a - k.Outer(c);
-                var next = (q + (r * k).Outer(k) + l * p * l.Transpose()).Symmetric();
+
+                // With one state, Joseph's form comes to q + a P a r f, which need not wait for K and L.
+                var next =
+                    T.Count == 1
+                        ? q + (isObserved ? f : 1) * ((isObserved ? r : 1) * (a * p * a))
+                        : (q + (r * k).Outer(k) + l * p * l.Transpose()).Symmetric();
 
                 if (used == capacity)
                     capacity = MoreGains(used);

@@ -20,14 +20,16 @@ internal static class GammaSeries
         return 1 / (2 * x) + 1 / (12 * x * x) - 1 / (120 * Math.Pow(x, 4)) + 1 / (252 * Math.Pow(x, 6));
     }
 
-    /// <summary>ψ′(x), which MathNet lacks. A small x is raised by ψ′(x) = 1/x² + ψ′(x + 1).</summary>
-    public static double Trigamma(double x)
+    /// <summary>ψ′(x), which MathNet lacks.</summary>
+    public static double Trigamma(double x) => 1 / x + TrigammaLessReciprocal(x);
+
+    /// <summary>ψ′(x) − 1/x. A small x is raised by ψ′(x) = 1/x² + ψ′(x + 1).</summary>
+    public static double TrigammaLessReciprocal(double x)
     {
         if (x < LongSeriesFrom)
-            return 1 / (x * x) + Trigamma(x + 1);
+            return 1 / (x * x * (x + 1)) + TrigammaLessReciprocal(x + 1);
 
-        return 1 / x
-            + 1 / (2 * x * x)
+        return 1 / (2 * x * x)
             + 1 / (6 * Math.Pow(x, 3))
             - 1 / (30 * Math.Pow(x, 5))
             + 1 / (42 * Math.Pow(x, 7))

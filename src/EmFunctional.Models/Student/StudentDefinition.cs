@@ -36,6 +36,7 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
             .WithName("t")
             .WithCoordinates(CoordinatesOf(data.Names, EstimatesNu))
             .WithQ(Q)
+            .WithGradientOfQ(GradientOfQ)
             .WithSteps(steps =>
                 [
                     steps.Update("M1", UpdateLocation, ["location"]),
@@ -48,7 +49,9 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
             .WithNames(FittedColumns.Of(data))
             .WithWarnings(_ => WarnOfColumnsNeverTogether())
             .WithCompletions(Completions)
-            .WithExpectedInformation(p => StudentInformation.Of(data, p, EstimatesNu))
+            .WithExpectedInformation(p => StudentInformation.Expected(data, p, EstimatesNu))
+            .WithObservedInformation((_, p) => StudentInformation.Observed(data, p, EstimatesNu))
+            .WithParallelStarts(threads)
             .WithBatches(BatchStatistics)
             .WithSampler((p, seed) => new StudentWeights(data, p).DrawStatistics(seed.CreateRandom()))
             .WithResampling(seed => data.Resample(seed).Bind(OnOtherRows))
@@ -104,6 +107,17 @@ internal sealed class StudentDefinition(Dataset data, double? fixedNu, int threa
         var ofRows = Formulas.NormalQ(s.Count, s.Weighted, p.Location, p.Scale);
         var ofWeights = EstimatesNu ? StudentTails.Q(s, p.DegreesOfFreedom) : 0;
         return ofRows + ofWeights;
+    }
+
+    /// <summary>It is that of normal rows with the weights u, but for the number of rows, which is n.</summary>
+    private RealVector GradientOfQ(StudentStatistics s, StudentParameters p)
+    {
+        NormalParameters normal = new(p.Location, p.Scale);
+        var inScale = NormalScore.InCovariance(s.Weighted, normal) + (s.Weighted.Weight - s.Count) * p.Scale.Precision;
+        double[] inNu = EstimatesNu
+            ? [(s.Count * GammaSeries.LogLessDigamma(p.DegreesOfFreedom / 2) + s.Tail) / 2]
+            : [];
+        return [.. NormalScore.InMean(s.Weighted, normal), .. NormalScore.Packed(inScale), .. inNu];
     }
 
     private Expectation<StudentStatistics> EstepOn(StudentRows rows, StudentParameters p)

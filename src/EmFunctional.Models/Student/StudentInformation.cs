@@ -1,13 +1,50 @@
 namespace EmFunctional.Models;
 
-/// <summary>The expected information of the t distribution (Lange, Little and Taylor 1989).</summary>
+/// <summary>The observed and the expected information of the t distribution (Lange, Little and Taylor 1989).</summary>
 internal static class StudentInformation
 {
     /// <summary>
-    /// The information on the location, the lower triangle of the scale and, if wanted, ν, given which values are
+    /// The observed information, by <see cref="EllipticalInformation"/>. A row of d values has τ = (ν + d)/(ν + δ) and
+    /// 4 g″ = 2τ²/(ν + d). With ρ = ∂τ/∂ν, it has −ρ s between ν and the rest.
+    /// </summary>
+    public static RealMatrix Observed(Dataset data, StudentParameters p, bool withNu)
+    {
+        var nu = p.DegreesOfFreedom;
+        var triangle = NormalScore.Triangle(data.ColumnCount);
+        var size = data.ColumnCount + triangle.Length;
+        var s = new double[size];
+        var ofTails = new OuterSums(size, size);
+        var rowOfNu = new double[size + 1];
+        var ofGammas = RealVector.Generate(data.ColumnCount + 1, d =>
+            GammaSeries.TrigammaLessReciprocal(nu / 2) - GammaSeries.TrigammaLessReciprocal((nu + d) / 2)
+        );
+
+        double Pull(double weight, int d, double distance, ReadOnlySpan<double> u)
+        {
+            u.CopyTo(s);
+            for (var a = 0; a < triangle.Length; a++)
+            {
+                var (i, j) = triangle[a];
+                s[u.Length + a] = NormalScore.Share(i, j) * u[i] * u[j];
+            }
+
+            var tau = (nu + d) / (nu + distance);
+            var rho = (distance - d) / Math.Pow(nu + distance, 2);
+            ofTails.Add(weight * 2 * tau * tau / (nu + d), s, s);
+            VectorLoops.AddMultiple(rowOfNu, -weight * rho, s);
+            rowOfNu[size] += weight * (ofGammas[d] / 4 - rho * (distance - d) / (2 * (nu + d)));
+            return tau;
+        }
+
+        var givenNu = EllipticalInformation.Of(data, new(p.Location, p.Scale), Pull) - ofTails.Total();
+        return withNu ? Formulas.Bordered(givenNu, rowOfNu) : givenNu;
+    }
+
+    /// <summary>
+    /// The expected information on the location, the lower triangle of the scale and, if wanted, ν, given which values are
     /// missing. The location is orthogonal to the others.
     /// </summary>
-    public static RealMatrix Of(Dataset data, StudentParameters p, bool withNu)
+    public static RealMatrix Expected(Dataset data, StudentParameters p, bool withNu)
     {
         var patterns = Patterns.Of(data);
         RealMatrix OfPattern(int[] missing, int pattern) =>
@@ -19,7 +56,7 @@ internal static class StudentInformation
     /// <summary>A row's d observed values have a t distribution with the same ν, and their part of the scale.</summary>
     private static RealMatrix OfOneRow(Conditional pattern, double nu, bool withNu)
     {
-        var d = pattern.Observed.Length;
+        var d = pattern.ObservedCount;
         var precision = pattern.ObservedPrecision();
         var traces = Traces(precision);
 
@@ -35,8 +72,7 @@ internal static class StudentInformation
         var onScaleAndNu = traces.Select(trace => -trace / ((nu + d) * (nu + d + 2)));
         double[] rowOfNu = [.. new double[precision.RowCount], .. onScaleAndNu, onNu];
 
-        double Entry(int i, int j) => Math.Max(i, j) < givenNu.RowCount ? givenNu[i, j] : rowOfNu[Math.Min(i, j)];
-        return RealMatrix.Generate(rowOfNu.Length, rowOfNu.Length, Entry);
+        return Formulas.Bordered(givenNu, rowOfNu);
     }
 
     /// <summary>tr(Σ⁻¹ ∂Σ/∂σᵢⱼ) for each entry of the lower triangle, row after row.</summary>

@@ -95,7 +95,7 @@ internal sealed class StudentWeights(Dataset data, StudentParameters p)
         conditional.Fill(filled, p.Location.AsSpan());
 
         var distance = p.Scale.Mahalanobis((RealVector)filled - p.Location);
-        return (filled, (p.DegreesOfFreedom + conditional.Observed.Length) / 2, (p.DegreesOfFreedom + distance) / 2);
+        return (filled, (p.DegreesOfFreedom + conditional.ObservedCount) / 2, (p.DegreesOfFreedom + distance) / 2);
     }
 
     /// <summary>

@@ -24,7 +24,7 @@ public partial class Model<TParams, TStats>
     {
         var given = AtLeastOne(starts, nameof(starts)).Select(Either<EmError, TParams>.Right);
         var trials = new Trials<TParams, TStats>(this, stop ?? Stop.Default, seed, clock, cancellation);
-        return trials.Compare(AtLeastOne(schedules, nameof(schedules)), given);
+        return trials.Compare(AtLeastOne(schedules, nameof(schedules)), [.. given]);
     }
 
     /// <summary>Runs each schedule from the model's own starts, which are those of <see cref="Start"/>.</summary>
@@ -52,7 +52,10 @@ public partial class Model<TParams, TStats>
             cancellation.IsCancellationRequested ? new EmError.Cancelled() : Start(index, seed);
 
         var trials = new Trials<TParams, TStats>(this, stop ?? Stop.Default, seed, clock, cancellation);
-        return trials.Compare(AtLeastOne(schedules, nameof(schedules)), Enumerable.Range(0, count).Select(OwnStart));
+        return trials.Compare(
+            AtLeastOne(schedules, nameof(schedules)),
+            [.. Enumerable.Range(0, count).Select(OwnStart)]
+        );
     }
 
     private static T[] AtLeastOne<T>(IEnumerable<T> items, string name)

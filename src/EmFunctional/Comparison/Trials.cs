@@ -12,10 +12,13 @@ internal sealed class Trials<TParams, TStats>(
     /// <summary>The schedules take turns at each start, so that a change in the machine's speed touches all.</summary>
     public ScheduleComparison<TParams> Compare(
         EmSchedule<TParams, TStats>[] schedules,
-        IEnumerable<Either<EmError, TParams>> starts
+        Either<EmError, TParams>[] starts
     )
     {
-        var byStart = starts.Select(start => Array.ConvertAll(schedules, schedule => Try(schedule, start))).ToArray();
+        var counter = new StepCounter(model.Pieces.Progress, "runs", (double)starts.Length * schedules.Length);
+        var byStart = Array.ConvertAll(starts, start =>
+            Array.ConvertAll(schedules, schedule => counter.After(Try(schedule, start)))
+        );
 
         var best = byStart.SelectMany(runs => runs).Where(run => run.IsIntact).MaxBy(run => run.Fit!.Objective);
         ComparedSchedule<TParams> Row(EmSchedule<TParams, TStats> schedule, int index) =>

@@ -73,7 +73,7 @@ public sealed record Block
 
     /// <summary>A covariance matrix.</summary>
     public static Block Of(string name, Covariance covariance) =>
-        new(name, Constraint.Covariance, LowerTriangle.Pack(covariance.Matrix), covariance);
+        new(name, Constraint.Covariance, covariance.Packed, covariance);
 
     /// <summary>Names the entries (of a matrix, the columns) with words in place of numbers.</summary>
     public Block WithLabels(IReadOnlyList<string> labels) =>
@@ -167,18 +167,17 @@ public sealed record Block
             double => Holding(values[0]),
             RealMatrix matrix => Holding(new RealMatrix(matrix.RowCount, matrix.ColumnCount, values)),
             Simplex => Holding(Simplex.Of(values.AsSpan())),
-            Covariance old => Covariance.FromMatrix(LowerTriangle.Unpack(values, old.Dimension)).Map(Holding),
+            Covariance old => Covariance
+                .FromMatrix(LowerTriangle.Unpack(values, old.Dimension))
+                .TryGet(out var covariance, out var singular)
+                ? Holding(covariance)
+                : singular,
             _ => Holding(values),
         };
     }
 
     /// <summary>The same block with another covariance, which may be singular.</summary>
-    internal Block With(Covariance covariance) =>
-        this with
-        {
-            Values = LowerTriangle.Pack(covariance.Matrix),
-            Source = covariance,
-        };
+    internal Block With(Covariance covariance) => this with { Values = covariance.Packed, Source = covariance };
 
     /// <summary>
     /// The first way in which these values break the constraint, short of a covariance's definiteness.
@@ -210,7 +209,7 @@ public sealed record Block
     internal RealVector Magnitudes() =>
         Source switch
         {
-            Covariance c => LowerTriangle.Pack(RealMatrix.Outer(c.StandardDeviations, c.StandardDeviations)),
+            Covariance c => LowerTriangle.OfOuterProduct(c.StandardDeviations),
             _ when Constraint is Constraint.Probability or Constraint.Simplex or Constraint.Angle =>
                 RealVector.Generate(Values.Count, _ => 1),
             _ => Scale ?? RealVector.Generate(Values.Count, i => Math.Abs(Values[i])),

@@ -40,9 +40,7 @@ public static class BlockLists
     public static bool[] Selected(this IReadOnlyList<Block> blocks, IEnumerable<string> selectors)
     {
         string[] exact = [.. selectors.SelectMany(blocks.Resolve)];
-        return exact.Length == 0
-            ? new bool[blocks.Sum(block => block.Values.Count)]
-            : [.. blocks.SelectMany(SelectedInBlock)];
+        return exact.Length == 0 ? new bool[blocks.ValueCount()] : [.. blocks.SelectMany(SelectedInBlock)];
 
         bool IsCovered(string name) => exact.Any(selector => Block.Matches(selector, name));
 
@@ -62,7 +60,7 @@ public static class BlockLists
     internal static bool[] Named(this IReadOnlyList<Block> blocks, IEnumerable<string> names) =>
         names.ToHashSet() is { Count: > 0 } wanted
             ? [.. blocks.SelectMany(block => block.Names).Select(wanted.Contains)]
-            : new bool[blocks.Sum(block => block.Values.Count)];
+            : new bool[blocks.ValueCount()];
 
     internal static bool[] SaturatedProbabilities(this IReadOnlyList<Block> blocks) =>
         [.. blocks.SelectMany(block => block.Values.Select((_, index) => block.IsSaturated(index)))];
@@ -111,11 +109,23 @@ public static class BlockLists
     }
 
     /// <summary>A number for each value of each block, in one list.</summary>
+    internal static int ValueCount(this IReadOnlyList<Block> blocks)
+    {
+        var count = 0;
+        for (var b = 0; b < blocks.Count; b++)
+            count += blocks[b].Values.Count;
+        return count;
+    }
+
     private static double[] Concatenate(this IReadOnlyList<Block> blocks, Func<Block, RealVector> numbers)
     {
-        var all = new double[blocks.Sum(block => block.Values.Count)];
-        foreach (var (block, place) in blocks.WithPlaces())
-            numbers(block).AsSpan().CopyTo(all.AsSpan(place));
+        var all = new double[blocks.ValueCount()];
+        var offset = 0;
+        for (var b = 0; b < blocks.Count; b++)
+        {
+            numbers(blocks[b]).AsSpan().CopyTo(all.AsSpan(offset));
+            offset += blocks[b].Values.Count;
+        }
         return all;
     }
 

@@ -98,17 +98,17 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
         // ∂Σ/∂xᵢⱼ = lᵢlⱼᵀ + lⱼlᵢᵀ over the columns of L, and half of that on the diagonal.
         Axis AxisOf(int i, int j, int index)
         {
-            double Rate(int row, int column) =>
-                (l[row, i] * l[column, j] + l[row, j] * l[column, i]) / (i == j ? 2 : 1);
-            var change = entries.Select((entry, at) => (Index: at, Rate: Rate(entry.Row, entry.Column)));
-            return new(
-                block,
-                offset,
-                offset + index,
-                [.. change.Where(one => one.Rate != 0)],
-                LongestStep,
-                Bounded: i == j
-            );
+            var first = l.Column(i).AsSpan();
+            var second = (l.Column(j) / (i == j ? 2 : 1)).AsSpan();
+            var change = new List<(int Index, double Rate)>();
+            for (var at = LowerTriangle.Index(i, 0); at < entries.Length; at++)
+            {
+                var (row, column) = entries[at];
+                var rate = first[row] * second[column] + second[row] * first[column];
+                if (rate != 0)
+                    change.Add((at, rate));
+            }
+            return new(block, offset, offset + index, [.. change], LongestStep, Bounded: i == j);
         }
 
         RealVector Move(double[] x)

@@ -82,7 +82,7 @@ public sealed class Coordinates<TParams>
 
     internal Either<EmError, TParams> FromValues(TParams like, IReadOnlyList<Block> blocks, ReadOnlySpan<double> values)
     {
-        var expected = blocks.Sum(block => block.Values.Count);
+        var expected = blocks.ValueCount();
         if (values.Length != expected)
             return new EmError.InvalidParameters($"The model has {expected} parameter values, not {values.Length}.");
 

@@ -98,6 +98,12 @@ public sealed class FreeCoordinates<TParams>
         return new(change);
     }
 
+    /// <summary>J X, for J = ∂values/∂x: the <see cref="Tangent"/> of each column.</summary>
+    internal RealMatrix Tangents(RealMatrix columns) => TimesJacobian(columns, isTransposed: false);
+
+    /// <summary>Jᵀ M, which takes each column from a gradient in the values to one in x.</summary>
+    internal RealMatrix AlongAxes(RealMatrix columns) => TimesJacobian(columns, isTransposed: true);
+
     /// <summary>∂values/∂x at the origin, with a column for each axis.</summary>
     internal Matrix<double> Jacobian()
     {
@@ -109,6 +115,24 @@ public sealed class FreeCoordinates<TParams>
         }
 
         return Matrix<double>.Build.DenseOfColumnArrays(Axes.Select(Column));
+    }
+
+    /// <summary>J is sparse, so each of its entries adds a multiple of one row to another.</summary>
+    private RealMatrix TimesJacobian(RealMatrix matrix, bool isTransposed)
+    {
+        var rows = isTransposed ? Dimension : Values.Count;
+        var width = matrix.ColumnCount;
+        var product = new double[rows * width];
+        for (var axis = 0; axis < Dimension; axis++)
+        {
+            foreach (var (index, rate) in Axes[axis].Change)
+            {
+                var value = Axes[axis].Offset + index;
+                var (from, to) = isTransposed ? (value, axis) : (axis, value);
+                VectorLoops.AddMultiple(product.AsSpan(to * width), rate, matrix.AsSpan().Slice(from * width, width));
+            }
+        }
+        return new(rows, width, new RealVector(product));
     }
 
     private static bool IsZero(ReadOnlySpan<double> steps)

@@ -16,6 +16,7 @@ public partial class Model<TParams, TStats>
                 Coordinates = new(Given(coordinates)),
                 GradientOfQ = null,
                 MissingInformation = null,
+                ObservedInformation = null,
                 SmallSample = null,
             }
         );
@@ -167,6 +168,26 @@ public partial class Model<TParams, TStats>
     }
 
     /// <summary>
+    /// Lets a fit run its starts and moves side by side, with the same result. The model's functions must be safe to
+    /// call from several threads, as pure ones are.
+    /// </summary>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    public Model<TParams, TStats> WithParallelStarts(int threads = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        return new(Pieces with { StartThreads = threads });
+    }
+
+    /// <summary>
+    /// Reports how far fits, standard errors, comparisons and posterior draws have come. It changes no result.
+    /// </summary>
+    /// <param name="progress">
+    /// Takes the name of a task, such as "starts", and roughly the share of it that is done. Any thread may call it.
+    /// </param>
+    public Model<TParams, TStats> WithProgress(Action<string, double> progress) =>
+        new(Pieces with { Progress = Given(progress) });
+
+    /// <summary>
     /// Says what a pass over the data costs. With thousands of parameters, that decides which accelerator pays. It
     /// changes no maximum, and need only be right to a factor of ten.
     /// </summary>
@@ -229,6 +250,14 @@ public partial class Model<TParams, TStats>
     /// </summary>
     public Model<TParams, TStats> WithMissingInformation(Func<TParams, RealMatrix> information) =>
         new(Pieces with { MissingInformation = information.Lent() });
+
+    /// <summary>
+    /// Adds minus the second derivatives of the log-likelihood, with a row and a column for each of
+    /// <see cref="Coordinates{TParams}.Values"/>. It is given the statistics of the same parameters, which need not be a
+    /// maximum. Standard errors then take no differences but the few that check it.
+    /// </summary>
+    public Model<TParams, TStats> WithObservedInformation(Func<TStats, TParams, RealMatrix> information) =>
+        new(Pieces with { ObservedInformation = information.Lent() });
 
     /// <summary>
     /// Adds the expected information, with a row and a column for each of <see cref="Coordinates{TParams}.Values"/>.

@@ -22,6 +22,14 @@ public partial class Model<TParams, TStats>
         new(Pieces with { Annotate = annotate.Lent() });
 
     /// <summary>
+    /// For data that were themselves standardised, as correlations are: standard errors become those of the parameters
+    /// in a standard form, which allows for the scales having been estimated.
+    /// </summary>
+    /// <param name="standardise">Any parameters → those of the same distribution in standard units.</param>
+    public Model<TParams, TStats> WithStandardForm(Func<TParams, TParams> standardise) =>
+        new(Pieces with { StandardForm = standardise.Lent() });
+
+    /// <summary>
     /// Adds <see cref="ErrorMethod.SmallSample"/>, which becomes the default unless there is a prior or there are
     /// sampling weights.
     /// </summary>

@@ -54,6 +54,7 @@ public partial class Model<TParams, TStats> : IModel<TParams>
             Piece.Rows => Pieces.Rows is not null || Pieces.Completions is not null,
             Piece.Completions => Pieces.Completions is not null,
             Piece.ExpectedInformation => Pieces.ExpectedInformation is not null,
+            Piece.ObservedInformation => Pieces.ObservedInformation is not null,
             Piece.Resampling => Pieces.Resample is not null,
             Piece.Simulation => Pieces.Simulate is not null,
             Piece.Sampler => Pieces.Sampler is not null || Pieces.Chain is not null,

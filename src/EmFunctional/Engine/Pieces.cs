@@ -93,6 +93,12 @@ public sealed record Pieces<TParams, TStats>
     /// <summary>From how many of the best starts the moves are made.</summary>
     internal int MoveOrigins { get; init; } = 1;
 
+    /// <summary>The most threads on which starts and moves are run side by side.</summary>
+    internal int StartThreads { get; init; } = 1;
+
+    /// <summary>As given to <c>WithProgress</c>.</summary>
+    internal Action<string, double>? Progress { get; init; }
+
     /// <summary>Roughly the arithmetic operations of an E-step; zero if that is not known.</summary>
     internal double WorkPerPass { get; init; }
 
@@ -137,6 +143,12 @@ public sealed record Pieces<TParams, TStats>
 
     /// <summary>As given to <c>WithCompletions</c>.</summary>
     public Func<TParams, IEnumerable<Weighted<ValueList<Weighted<TStats>>>>>? Completions { get; init; }
+
+    /// <summary>As given to <c>WithObservedInformation</c>.</summary>
+    public Func<TStats, TParams, RealMatrix>? ObservedInformation { get; init; }
+
+    /// <summary>As given to <c>WithStandardForm</c>.</summary>
+    internal Func<TParams, TParams>? StandardForm { get; init; }
 
     /// <summary>As given to <c>WithExpectedInformation</c>.</summary>
     public Func<TParams, RealMatrix>? ExpectedInformation { get; init; }

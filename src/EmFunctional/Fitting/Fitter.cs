@@ -13,6 +13,9 @@ internal sealed record Fitter<TParams, TStats>(
     CancellationToken Cancellation
 )
 {
+    /// <summary>Whether its runs are only some of many, whose own progress says nothing.</summary>
+    public bool IsShort { get; init; }
+
     /// <summary>The whole fit from one start.</summary>
     public Either<EmError, Fit<TParams>> FitFrom(TParams start) =>
         EmResult.Try(() => Begin(start).Map(attempt => Model.EndIfCutOff(Model.InCanonicalOrder(Verify(attempt).Fit))));
@@ -57,6 +60,8 @@ internal sealed record Fitter<TParams, TStats>(
         {
             Observe?.Invoke(state);
             trail.Record(state);
+            if (!IsShort)
+                Model.Pieces.Progress?.Invoke("iterations", trail.ShareDone);
         }
 
         if (FaultInTheInput(trail.Last, earlier?.Fit.MSteps ?? 0) is { } fault)

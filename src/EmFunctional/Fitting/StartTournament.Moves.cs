@@ -28,13 +28,14 @@ internal sealed partial class StartTournament<TParams, TStats>
     {
         var intact = BestFirst(starts).Select(index => starts[index]).Where(start => IsIntact(start.Fit));
         var searched = new List<Attempt<TParams>>();
+
         var tried = new List<Attempt<TParams>>();
         foreach (var start in intact)
         {
             if (searched.Exists(earlier => AreAtOneMaximum(earlier, start)))
                 continue;
 
-            var (end, runs) = SearchFrom(start, fitter.Seed.Split(MovesStream).Split(searched.Count));
+            var (end, runs) = SearchFrom(start, searched.Count);
             searched.Add(start);
             tried.AddRange(runs);
 
@@ -46,23 +47,20 @@ internal sealed partial class StartTournament<TParams, TStats>
         return [.. tried];
     }
 
-    /// <summary>Takes the first move that improves, again and again, until none does.</summary>
-    private (Attempt<TParams> End, List<Attempt<TParams>> Runs) SearchFrom(Attempt<TParams> start, Seed seed)
+    /// <summary>Takes the first move that improves, again and again, until none does .</summary>
+    private (Attempt<TParams> End, List<Attempt<TParams>> Runs) SearchFrom(Attempt<TParams> start, int searched)
     {
+        var seed = fitter.Seed.Split(MovesStream).Split(searched);
         var tried = new List<Attempt<TParams>>();
         Attempt<TParams>? FirstImprovement(Attempt<TParams> best, Seed ofRound)
         {
-            var runs = ShortRuns(ShortRunIterations, best);
-            foreach (var move in Moves!(best.Fit.Parameters, ofRound).TakeWhile(_ => !IsCancelled))
-            {
-                if (!runs.Begin(move).TryGet(out var attempt, out _))
-                    continue;
+            bool Improves(Attempt<TParams> attempt) => IsIntact(attempt.Fit) && Beats(attempt, best, SameMaximum);
 
-                tried.Add(attempt);
-                if (IsIntact(attempt.Fit) && Beats(attempt, best, SameMaximum))
-                    return attempt;
-            }
-            return null;
+            var moves = Moves!(best.Fit.Parameters, ofRound)
+                .Select(move => Announced(move, "moves", searched, MoveOrigins));
+            Attempt<TParams>[] runs = [.. RunUntil(Improves, ShortRuns(ShortRunIterations, best), moves).Rights()];
+            tried.AddRange(runs);
+            return runs is [.., var last] && Improves(last) ? last : null;
         }
 
         var leader = start;

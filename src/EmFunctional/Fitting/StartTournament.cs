@@ -53,21 +53,58 @@ internal sealed partial class StartTournament<TParams, TStats>(
     private Either<EmError, Attempt<TParams>[]> BeginShortRuns(IEnumerable<Either<EmError, TParams>> starts)
     {
         var iterations = IsOnSample ? FirstRoundIterations : ShortRunIterations;
-        Attempt<TParams>? leader = null;
-        Either<EmError, Attempt<TParams>> Run(TParams start)
-        {
-            var outcome = ShortRuns(iterations, Moves is null ? null : leader).Begin(start);
-            if (outcome.TryGet(out var attempt, out _) && (leader is null || Beats(attempt, leader, margin: 0)))
-                leader = attempt;
-            return outcome;
-        }
 
         // A cancelled fit still needs one state to report.
-        var wanted = starts.TakeWhile((_, index) => index == 0 || !IsCancelled);
-        var outcomes = wanted.Select(start => start.Bind(Run)).ToArray();
+        var wanted = starts.TakeWhile((_, index) => index == 0 || !IsCancelled).ToArray();
+        var outcomes = new List<Either<EmError, Attempt<TParams>>>();
+        Attempt<TParams>? leader = null;
+        bool Leads(Attempt<TParams> attempt) =>
+            Moves is not null && (leader is null || Beats(attempt, leader, margin: 0));
+
+        while (outcomes.Count < wanted.Length && (outcomes.Count == 0 || !IsCancelled))
+        {
+            var rest = wanted
+                .Index()
+                .Skip(outcomes.Count)
+                .Select(start => Announced(start.Item, "starts", start.Index, wanted.Length));
+            outcomes.AddRange(RunUntil(Leads, ShortRuns(iterations, leader), rest));
+            leader = outcomes[^1].Exists(Leads) ? outcomes[^1].OrThrow() : leader;
+        }
 
         Attempt<TParams>[] attempts = [.. outcomes.Rights()];
         return attempts.Length > 0 ? attempts : outcomes.Lefts().First();
+    }
+
+    /// <summary>
+    /// Runs from each start, up to the first that is a success. Runs that are made side by side are shown to the
+    /// observer afterwards, so that it too sees what it would on one thread.
+    /// </summary>
+    private List<Either<EmError, Attempt<TParams>>> RunUntil(
+        Func<Attempt<TParams>, bool> isSuccess,
+        Fitter<TParams, TStats> runs,
+        IEnumerable<Either<EmError, TParams>> starts
+    )
+    {
+        var threads = Chunks.Available(pilot.Pieces.StartThreads);
+        (Either<EmError, Attempt<TParams>> Outcome, List<State<TParams>> Unseen) Run(Either<EmError, TParams> start)
+        {
+            var unseen = new List<State<TParams>>();
+            var own = threads > 1 && runs.Observe is not null ? runs with { Observe = unseen.Add } : runs;
+            return (start.Bind(own.Begin), unseen);
+        }
+
+        var wanted = starts.TakeWhile((_, index) => index == 0 || !IsCancelled);
+        var made = Chunks.MapUntil(wanted, Run, run => run.Outcome.Exists(isSuccess), threads);
+        foreach (var state in made.SelectMany(run => run.Unseen))
+            runs.Observe!(state);
+        return made.ConvertAll(run => run.Outcome);
+    }
+
+    /// <summary>A start, whose being taken up shows how far a task has come.</summary>
+    private Either<EmError, TParams> Announced(Either<EmError, TParams> start, string task, int done, int total)
+    {
+        fitter.Model.Pieces.Progress?.Invoke(task, (double)done / total);
+        return start;
     }
 
     /// <summary>
@@ -153,6 +190,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
         return fitter with
         {
             Model = pilot,
+            IsShort = true,
             Stop = fitter.Stop | early.AsAbandoned(),
         };
     }

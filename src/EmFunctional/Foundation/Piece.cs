@@ -56,4 +56,7 @@ public enum Piece
 
     /// <summary>How the estimates vary in a small sample.</summary>
     SmallSample,
+
+    /// <summary>The observed information in closed form.</summary>
+    ObservedInformation,
 }

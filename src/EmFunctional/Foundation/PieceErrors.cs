@@ -22,6 +22,7 @@ internal static class PieceErrors
             Piece.Rows => "the statistics of independent rows",
             Piece.Completions => "the conditional distribution of each row's statistics",
             Piece.ExpectedInformation => "the expected information in closed form",
+            Piece.ObservedInformation => "the observed information in closed form",
             Piece.Resampling => "independent rows to resample",
             Piece.Simulation => "a way to simulate data",
             Piece.Sampler => "a draw of the missing data",

@@ -19,7 +19,10 @@ public sealed record BootstrapLikelihoodRatio
         Warnings = warnings;
     }
 
-    /// <summary>Twice the difference in log-likelihood.</summary>
+    /// <summary>
+    /// Twice the difference in log-likelihood. It is less than that of the given fits where the replicates' own search
+    /// does not find the full one in the data.
+    /// </summary>
     public double Statistic { get; }
 
     /// <summary>(1 + the replicates that are at least the statistic) / (1 + all the replicates).</summary>
@@ -35,7 +38,7 @@ public sealed record BootstrapLikelihoodRatio
     public ValueList<Warning> Warnings { get; }
 
     /// <summary>
-    /// Simulates data from the restricted fit, and fits both models to each set from their own starts. Each model draws
+    /// Simulates data from the restricted fit, and fits both models to each set. Each model draws
     /// its copy of a set from the restricted estimate and the same seed, so the two simulations must agree. Those of
     /// the ready mixtures do, whatever their numbers of components and their holds.
     /// </summary>
@@ -45,8 +48,8 @@ public sealed record BootstrapLikelihoodRatio
     /// <param name="fullFit">Its converged maximum-likelihood fit.</param>
     /// <param name="replicates">The number of data sets. The smallest p-value is 1 / (1 + this).</param>
     /// <param name="starts">
-    /// How many starts each fit tries; by default the model decides. Fewer than the given fits had would make the
-    /// p-value too small.
+    /// How many starts each fit tries. Fewer than the given fits had would make the p-value too small. By default the
+    /// replicates get a short search, and the statistic is what the same search finds in the data.
     /// </param>
     /// <param name="seed">The randomness. The result does not depend on the number of threads.</param>
     /// <param name="threads">The most threads to use; 0 means every core.</param>
@@ -77,27 +80,39 @@ public sealed record BootstrapLikelihoodRatio
         if (!LikelihoodRatio.Test(restrictedFit, fullFit, degreesOfFreedom: 1).TryGet(out var observed, out var fault))
             return fault;
 
-        var replication = new NestedRefit<TParams, TStats>(
-            restricted,
-            full,
-            restrictedFit.Parameters,
-            starts,
-            cancellation
-        );
-        if (replication.Disagreement(seed.Split(0)) is { } disagreement)
+        NestedRefit<TParams, TStats> Refit(bool isQuick) =>
+            new(restricted, full, restrictedFit.Parameters, starts, isQuick, cancellation);
+        if (Refit(isQuick: false).Disagreement(seed.Split(0)) is { } disagreement)
             return disagreement;
 
-        var report = Counter(progress);
-        Either<EmError, double> Replicate(int index)
+        Either<EmError, BootstrapLikelihoodRatio> Against(NestedRefit<TParams, TStats> refit, double statistic)
         {
-            var outcome = replication.Statistic(dataSeed: seed.Split(index), fitSeed: seed.Split(~index));
-            if (!cancellation.IsCancellationRequested)
-                report();
-            return outcome;
+            var report = Counter(progress);
+            Either<EmError, double> Replicate(int index)
+            {
+                var outcome = refit.Statistic(dataSeed: seed.Split(index), fitSeed: seed.Split(~index));
+                if (!cancellation.IsCancellationRequested)
+                    report();
+                return outcome;
+            }
+
+            var outcomes = Chunks.Map(replicates, Replicate, threads);
+            return cancellation.IsCancellationRequested ? new EmError.Cancelled() : Conclude(statistic, outcomes);
         }
 
-        var outcomes = Chunks.Map(replicates, Replicate, threads);
-        return cancellation.IsCancellationRequested ? new EmError.Cancelled() : Conclude(observed.Statistic, outcomes);
+        // A search that is weaker on the replicates than on the data would make the p-value too small.
+        var quick = Refit(isQuick: true);
+        if (starts is not null || !quick.Maximum(full, seed).TryGet(out var high, out _))
+            return Against(Refit(isQuick: false), observed.Statistic);
+
+        var shortfall = 2 * (fullFit.LogLikelihood!.Value - high);
+        var test = Against(quick, shortfall > Tie ? Math.Max(0, observed.Statistic - shortfall) : observed.Statistic);
+
+        // What only the whole search finds in the data must not be lost, if it stands above every replicate.
+        bool HasMissedIt(BootstrapLikelihoodRatio found) =>
+            CountAtLeast(observed.Statistic, found.Replicates) == 0
+            && CountAtLeast(found.Statistic, found.Replicates) > 0;
+        return test.Exists(HasMissedIt) ? Against(Refit(isQuick: false), observed.Statistic) : test;
     }
 
     /// <inheritdoc/>

@@ -9,9 +9,10 @@ public sealed record ErrorMethod
     private ErrorMethod(string name) => Name = name;
 
     /// <summary>
-    /// The observed information, by the model's cheapest way to it: <see cref="Louis"/> where it has the missing
-    /// information in closed form, else <see cref="Score"/> where it has a score, else <see cref="Oakes"/> where it has
-    /// Q, else <see cref="Hessian"/>. With no exact E-step it is <see cref="MonteCarloLouis"/>.
+    /// The observed information, by the model's cheapest way to it: <see cref="ClosedForm"/> where that is clearly
+    /// definite, else <see cref="Louis"/> where it has the missing information, else <see cref="Score"/> where it has a
+    /// score, else <see cref="Oakes"/> where it has Q, else <see cref="Hessian"/>.
+    /// With no exact E-step it is <see cref="MonteCarloLouis"/>.
     /// </summary>
     public static ErrorMethod Observed { get; } = new(nameof(Observed));
 
@@ -20,6 +21,9 @@ public sealed record ErrorMethod
     /// <see cref="Model{TParams, TStats}.WithSmallSample"/>, and no prior.
     /// </summary>
     public static ErrorMethod SmallSample { get; } = new(nameof(SmallSample));
+
+    /// <summary>The matrix of <see cref="Model{TParams, TStats}.WithObservedInformation"/>.</summary>
+    public static ErrorMethod ClosedForm { get; } = new(nameof(ClosedForm));
 
     /// <summary>Oakes' identity (Oakes 1999). Needs Q.</summary>
     public static ErrorMethod Oakes { get; } = new(nameof(Oakes));

@@ -7,6 +7,7 @@ public sealed class Inference<TParams>
 
     private readonly Coordinates<TParams> coordinates;
     private readonly bool[]? withoutErrors;
+    private readonly CovarianceRoot root;
 
     internal Inference(
         Coordinates<TParams> coordinates,
@@ -28,11 +29,8 @@ public sealed class Inference<TParams>
         var blocks = coordinates.Blocks(parameters);
         Constraint[] constraints = [.. blocks.SelectMany(IntervalConstraints)];
         var all = uncertainty.OfValues();
-        var root = all with
-        {
-            Rows = [.. all.Rows.Select((row, index) => withoutErrors?[index] == true ? 0 * row : row)],
-        };
-        Covariance = root.Covariance();
+        root = all with { Rows = [.. all.Rows.Select((row, index) => withoutErrors?[index] == true ? 0 * row : row)] };
+
         Estimates = root.Estimates(coordinates.Names(parameters), blocks.Values(), i => constraints[i], level);
         Warnings = [.. warnings];
     }
@@ -55,7 +53,7 @@ public sealed class Inference<TParams>
     /// <summary>
     /// The covariance of <see cref="Estimates"/>. An estimate with no standard error has a row and column of zeros.
     /// </summary>
-    public RealMatrix Covariance { get; }
+    public RealMatrix Covariance => field ??= root.Covariance();
 
     /// <summary>Saddles, boundaries, unidentified directions and failed replicates.</summary>
     public ValueList<Warning> Warnings { get; }
@@ -87,9 +85,9 @@ public sealed class Inference<TParams>
 
     /// <summary>The same, with intervals of another coverage.</summary>
     public Inference<TParams> WithLevel(double level) =>
-        level is > 0 and < 1
-            ? new(coordinates, Parameters, Method, Uncertainty, Warnings, withoutErrors, level)
-            : throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
+        level == Level ? this
+        : level is > 0 and < 1 ? new(coordinates, Parameters, Method, Uncertainty, Warnings, withoutErrors, level)
+        : throw new ArgumentOutOfRangeException(nameof(level), level, "It must lie between 0 and 1.");
 
     /// <summary>
     /// A function of the parameters: its estimate by invariance, and its error by the delta method or from the

@@ -15,9 +15,10 @@ public partial class Model<TParams, TStats>
         if ((Lacks("The bootstrap", Piece.Coordinates, source) ?? RequireOwnMaximum(fit).Failure()) is { } refusal)
             return refusal;
 
+        var counter = new StepCounter(Pieces.Progress, "replicates", method.Count);
         var outcomes = Chunks.Map(
             method.Count,
-            index => Replicate(fit.Parameters, method, index, cancellation),
+            index => counter.After(Replicate(fit.Parameters, method, index, cancellation)),
             method.Threads
         );
         if (cancellation.IsCancellationRequested)

@@ -95,6 +95,9 @@ public partial class Model<TParams, TStats>
             return StandardErrorsBy(method, fit, isSandwich, cancellation);
 
         // The sandwich is built on the observed information too.
+        if (Has(Piece.ObservedInformation) && ByDefiniteClosedForm(fit, isSandwich, cancellation) is { } closed)
+            return closed;
+
         var first = Pieces.Estep is null && !isSandwich ? ErrorMethod.MonteCarloLouis() : CheapestInformationMethod();
 
         // The Hessian takes a third of the evaluations, but needs more digits than a rough E-step may have.
@@ -107,6 +110,27 @@ public partial class Model<TParams, TStats>
         return StandardErrorsBy(first, fit, isSandwich, cancellation);
     }
 
+    private Either<EmError, Inference<TParams>>? ByDefiniteClosedForm(
+        Fit<TParams> fit,
+        bool isSandwich,
+        CancellationToken cancellation
+    )
+    {
+        if (
+            !InformationAt(fit, "The ClosedForm method", [], keepsOnlyRank: true, cancellation)
+                .TryGet(out var at, out var error)
+        )
+            return Either<EmError, Inference<TParams>>.Left(error);
+        return at.TakeBasisFromClosedForm()
+            ? new InformationInference<TParams, TStats>(
+                at,
+                ErrorMethod.ClosedForm,
+                _ => at.ClosedForm(),
+                isSandwich
+            ).Conclude()
+            : default(Either<EmError, Inference<TParams>>?);
+    }
+
     private Either<EmError, Inference<TParams>> StandardErrorsBy(
         ErrorMethod method,
         Fit<TParams> fit,
@@ -116,6 +140,8 @@ public partial class Model<TParams, TStats>
     {
         return method.Name switch
         {
+            nameof(ErrorMethod.ClosedForm) => ByDefiniteClosedForm(fit, isSandwich, cancellation)
+                ?? From(at => at.ClosedForm(), Piece.ObservedInformation, PieceToDifference),
             nameof(ErrorMethod.Oakes) => From(at => at.Oakes(), Piece.Q),
             nameof(ErrorMethod.Score) => From(at => at.Score(), Has(Piece.Score) ? PieceToDifference : Piece.Q),
             nameof(ErrorMethod.Sem) => From(at => at.Sem(method.Dm is { } dm ? at.InBasis(dm) : at.Dm()), Piece.Q),

@@ -2,23 +2,49 @@ namespace EmFunctional;
 
 /// <summary>
 /// One replicate of the bootstrap test: draws data from the restricted estimate, and fits both models to it.
+/// A quick one starts the restricted model from the truth, and gives the full one a few starts and no moves.
 /// </summary>
 internal sealed class NestedRefit<TParams, TStats>(
     Model<TParams, TStats> restricted,
     Model<TParams, TStats> full,
     TParams truth,
     int? starts,
+    bool isQuick,
     CancellationToken cancellation
 )
 {
     /// <summary>A replicate's fits are run until this much log-likelihood is left to gain.</summary>
     private const double ReplicateTolerance = 1e-5;
 
+    /// <summary>Enough for one start of each kind that a ready mixture has.</summary>
+    private const int QuickStarts = 6;
+
+    private static Stop Converged => Stop.Converged(ReplicateTolerance) | Stop.After(Stop.DefaultIterationLimit);
+
     /// <summary>The full model contains the restricted one, so its maximum is at least as high.</summary>
     public Either<EmError, double> Statistic(Seed dataSeed, Seed fitSeed) =>
-        from low in Maximum(restricted, dataSeed, fitSeed)
-        from high in Maximum(full, dataSeed, fitSeed)
+        from drawn in Simulated(restricted, dataSeed)
+        from low in RestrictedMaximum(drawn, fitSeed)
+        from high in Simulated(full, dataSeed).Bind(same => Maximum(same, fitSeed))
         select Math.Max(0, 2 * (high - low));
+
+    /// <summary>The highest log-likelihood that the search of a replicate finds in a model.</summary>
+    public Either<EmError, double> Maximum(Model<TParams, TStats> model, Seed seed)
+    {
+        if (cancellation.IsCancellationRequested)
+            return new EmError.Cancelled();
+
+        // With moves, even none, a start that has no hope of leading is given up.
+        var quick = model.WithMoves((_, _) => []);
+        var few = Math.Min(model.Pieces.StartCount, QuickStarts);
+        if (
+            isQuick
+            && Height(quick.Fit(stop: Converged, starts: few, seed: seed, cancellation: cancellation))
+                .TryGet(out var height, out _)
+        )
+            return height;
+        return Height(model.Fit(stop: Converged, starts: starts, seed: seed, cancellation: cancellation));
+    }
 
     /// <summary>
     /// A failure if the models are seen to draw different data. That shows where both can score the restricted
@@ -44,15 +70,15 @@ internal sealed class NestedRefit<TParams, TStats>(
         EmResult.Try(() => model.Pieces.Simulate!(truth, seed)).Map(model.OnDataOf);
 
     /// <summary>A fit that diverged has still come to the top of its likelihood, which is all that is needed.</summary>
-    private Either<EmError, double> Maximum(Model<TParams, TStats> model, Seed dataSeed, Seed fitSeed)
-    {
-        if (cancellation.IsCancellationRequested)
-            return new EmError.Cancelled();
+    private static Either<EmError, double> Height(Either<EmError, Fit<TParams>> outcome) =>
+        from fit in outcome
+        from ended in fit.Status == Status.Diverged ? fit : fit.RequireConverged()
+        select ended.LogLikelihood!.Value;
 
-        var stop = Stop.Converged(ReplicateTolerance) | Stop.After(Stop.DefaultIterationLimit);
-        return from drawn in Simulated(model, dataSeed)
-            from fit in drawn.Fit(stop: stop, starts: starts, seed: fitSeed, cancellation: cancellation)
-            from ended in fit.Status == Status.Diverged ? fit : fit.RequireConverged()
-            select ended.LogLikelihood!.Value;
-    }
+    private Either<EmError, double> RestrictedMaximum(Model<TParams, TStats> model, Seed seed) =>
+        isQuick
+        && Height(model.Fit(truth, stop: Converged, seed: seed, cancellation: cancellation))
+            .TryGet(out var height, out _)
+            ? height
+            : Maximum(model, seed);
 }

@@ -13,12 +13,14 @@ public static class Kink
     public static bool IsWithin<TParams>(RealVector change, Coordinates<TParams> coordinates, TParams origin)
     {
         var blocks = coordinates.Blocks(origin);
+        var values = blocks.Values();
         RealVector? Miss(RealVector wanted) =>
-            coordinates.FromValues(origin, wanted).TryGet(out var moved, out _)
+            coordinates.FromValues(origin, blocks, wanted.AsSpan()).TryGet(out var moved, out _)
                 ? coordinates.Values(moved) - wanted
                 : null;
 
-        if (Miss(blocks.Values() + change) is not { } up || Miss(blocks.Values() - change) is not { } down)
+        // A bound on which the line would have a kink makes one side or the other miss.
+        if (Miss(values + change) is not { } up || Miss(values - change) is not { } down || up == down)
             return false;
 
         // Smooth coordinates, such as those that normalise, miss on both sides. A bound stops only one.
@@ -29,6 +31,6 @@ public static class Kink
             var missesDown = Math.Abs(down[i]) > rounding;
             return missesUp != missesDown;
         }
-        return blocks.SelectMany(block => block.Magnitudes()).Select(IsOneSided).Contains(true);
+        return blocks.Magnitudes().Select(IsOneSided).Contains(true);
     }
 }

@@ -14,6 +14,10 @@ public static class Chunks
     /// <summary>A chunk holds at least this much work, about 50 µs, so that waking a thread for it pays.</summary>
     internal const double WorkPerChunk = 400_000;
 
+    /// <summary>On a worker, the threads that are left for any work inside its own; elsewhere zero.</summary>
+    [ThreadStatic]
+    private static int shareOfThreads;
+
     /// <summary>
     /// Cuts <paramref name="count"/> rows into at most 32 chunks, computes each, and merges them from first to last.
     /// </summary>
@@ -45,32 +49,103 @@ public static class Chunks
         return Map(chunks, chunk => compute(Edge(chunk), Edge(chunk + 1)), threads).Aggregate(merge);
     }
 
-    /// <summary>Computes a result for each index. Threads take the next index as they become free.</summary>
+    /// <summary>The result for each index, in order, however many threads made them.</summary>
     internal static T[] Map<T>(int count, Func<int, T> compute, int threads)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(threads);
         var results = new T[count];
-        var workers = Math.Min(count, threads == 0 ? Environment.ProcessorCount : threads);
         var taken = -1;
         int TakeNext() => Interlocked.Increment(ref taken);
 
-        void Work(int worker)
+        OnEachWorker(count, threads, () =>
         {
             for (var index = TakeNext(); index < count; index = TakeNext())
                 results[index] = compute(index);
+        });
+        return results;
+    }
+
+    /// <summary>
+    /// The results for some items, up to and with the first that ends the search. Threads work ahead of that one, and
+    /// what they make is dropped, so the results are those of a plain loop.
+    /// </summary>
+    internal static List<TResult> MapUntil<T, TResult>(
+        IEnumerable<T> items,
+        Func<T, TResult> compute,
+        Predicate<TResult> ends,
+        int threads
+    )
+    {
+        using var next = items.GetEnumerator();
+        var results = new List<TResult>();
+        var gate = new Lock();
+        var wanted = int.MaxValue;
+
+        (int Index, T Item)? Take()
+        {
+            lock (gate)
+            {
+                if (results.Count >= wanted || !next.MoveNext())
+                    return null;
+                results.Add(default!);
+                return (results.Count - 1, next.Current);
+            }
+        }
+
+        OnEachWorker(int.MaxValue, threads, () =>
+        {
+            while (Take() is var (index, item))
+            {
+                var result = compute(item);
+                lock (gate)
+                {
+                    results[index] = result;
+                    if (ends(result))
+                        wanted = Math.Min(wanted, index + 1);
+                }
+            }
+        });
+        return results[..Math.Min(wanted, results.Count)];
+    }
+
+    /// <summary>How many threads some work may use here, where 0 asks for every core.</summary>
+    internal static int Available(int threads)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        var asked = threads == 0 ? Environment.ProcessorCount : threads;
+        return shareOfThreads == 0 ? asked : Math.Min(asked, shareOfThreads);
+    }
+
+    private static void OnEachWorker(int most, int threads, Action work)
+    {
+        var available = Available(threads);
+        var workers = Math.Min(most, available);
+        if (workers <= 1)
+        {
+            work();
+            return;
+        }
+
+        void WithItsShare(int worker)
+        {
+            var before = shareOfThreads;
+            shareOfThreads = available / workers;
+            try
+            {
+                work();
+            }
+            finally
+            {
+                shareOfThreads = before;
+            }
         }
 
         try
         {
-            if (workers > 1)
-                Parallel.For(0, workers, Work);
-            else
-                Work(0);
+            Parallel.For(0, workers, WithItsShare);
         }
-        catch (AggregateException thrown) when (workers > 1)
+        catch (AggregateException thrown)
         {
             ExceptionDispatchInfo.Throw(thrown.InnerExceptions[0]);
         }
-        return results;
     }
 }

@@ -74,7 +74,7 @@ public sealed record Moments : IStatistics<Moments>
             return RealMatrix.FromDiagonal(
                 RealVector.Generate(Mean.Count, i => Scatter[i, i] + Weight * (delta[i] * delta[i]))
             );
-        return RealMatrix.Generate(Mean.Count, Mean.Count, (i, j) => Scatter[i, j] + Weight * (delta[i] * delta[j]));
+        return PlusOuter(Scatter, Weight, delta);
     }
 
     /// <inheritdoc/>
@@ -96,14 +96,7 @@ public sealed record Moments : IStatistics<Moments>
             return OfColumns(weight, mean, RealVector.Generate(d, Squares));
         }
 
-        var sum = other.Scatter.AsSpan().ToArray();
-        var own = Scatter.AsSpan();
-        for (var i = 0; i < d; i++)
-        {
-            for (var j = 0; j < d; j++)
-                sum[i * d + j] += own[i * d + j] + between * (delta[i] * delta[j]);
-        }
-        return new(weight, mean, new RealMatrix(d, d, new(sum)));
+        return new(weight, mean, other.Scatter + PlusOuter(Scatter, between, delta));
     }
 
     /// <inheritdoc/>
@@ -111,4 +104,19 @@ public sealed record Moments : IStatistics<Moments>
         IgnoresProducts
             ? OfColumns(factor * Weight, Mean, factor * Scatter.Diagonal())
             : new(factor * Weight, Mean, factor * Scatter);
+
+    /// <summary>S + w δδᵀ, which is as symmetric as S is.</summary>
+    private static RealMatrix PlusOuter(RealMatrix scatter, double weight, RealVector delta)
+    {
+        var d = scatter.RowCount;
+        var sum = scatter.AsSpan().ToArray();
+        var products = new double[d];
+        for (var i = 0; i < d; i++)
+        {
+            Array.Clear(products);
+            VectorLoops.AddMultiple(products, delta[i], delta.AsSpan());
+            VectorLoops.AddMultiple(sum.AsSpan(i * d), weight, products);
+        }
+        return new(d, d, new RealVector(sum));
+    }
 }

@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional;
 
 /// <summary>
@@ -44,7 +42,7 @@ public sealed class Covariance : IEquatable<Covariance>
     public RealMatrix Whitener =>
         field ??=
             Rank == Dimension
-                ? InvertLower(Cholesky)
+                ? InverseOf(Cholesky)
                 : throw new EmException(new EmError.Degenerate($"A covariance of rank {Rank} has no inverse."));
 
     /// <summary>Σ⁻¹.</summary>
@@ -68,6 +66,9 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <summary>The square roots of the diagonal.</summary>
     public RealVector StandardDeviations => field ??= RealVector.Generate(Dimension, i => Math.Sqrt(this[i, i]));
 
+    /// <summary>The lower triangle, which is the covariance's values as a block.</summary>
+    internal RealVector Packed => field ??= LowerTriangle.Pack(Matrix);
+
     /// <summary>The entry at a zero-based row and column.</summary>
     public double this[int row, int column] => Matrix[row, column];
 
@@ -83,18 +84,17 @@ public sealed class Covariance : IEquatable<Covariance>
         if (d == 0 || matrix.ColumnCount != d)
             return new EmError.InvalidParameters($"A covariance must be square, not {d} × {matrix.ColumnCount}.");
 
-        string Name(int j) => names?.Count == d ? names[j] : $"column {j + 1}";
-        if (FaultInEntries(matrix, Name) is { } fault)
+        if (FaultInEntries(matrix, names?.Count == d ? names : null) is { } fault)
             return fault;
 
         if (matrix.StoredDiagonal is { } variances)
             return new Covariance(matrix, EachOnDiagonal(variances, Math.Sqrt));
 
-        var symmetric = RealMatrix.Generate(d, d, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)]);
-        if (Factor(symmetric.ToMathNet()) is { } factor)
-            return new Covariance(symmetric, factor);
+        var factored = Factored(matrix);
+        if (factored.Rank == d)
+            return factored;
 
-        ValueList<string> involved = [.. Collinear(symmetric.ToMathNet()).Select(Name)];
+        ValueList<string> involved = [.. factored.Collinear().Select(j => Name(j, names?.Count == d ? names : null))];
         var message = $"The covariance is singular: {Text.Words(involved)} are collinear.";
         return new EmError.Degenerate(message) { Columns = involved };
     }
@@ -116,15 +116,13 @@ public sealed class Covariance : IEquatable<Covariance>
         if (definite.Failure() is not EmError.Degenerate)
             return definite;
 
-        var root = Roots.Lower(matrix, SmallestPivot);
-        var rebuilt = root * root.Transpose();
+        var factored = Factored(matrix);
+        var rebuilt = factored.Cholesky * factored.Cholesky.Transpose();
         bool IsRebuilt((int Row, int Column) at) =>
             Math.Abs(rebuilt[at.Row, at.Column] - matrix[at.Row, at.Column])
             <= LargestAsymmetry * Math.Sqrt(matrix[at.Row, at.Row]) * Math.Sqrt(matrix[at.Column, at.Column]);
 
-        var d = matrix.RowCount;
-        var symmetric = RealMatrix.Generate(d, d, (i, j) => matrix[Math.Max(i, j), Math.Min(i, j)]);
-        return LowerTriangle.Entries(d).All(IsRebuilt) ? new Covariance(symmetric, root) : definite;
+        return LowerTriangle.Entries(matrix.RowCount).All(IsRebuilt) ? factored : definite;
     }
 
     /// <summary>Uncorrelated columns with variances written in code.</summary>
@@ -157,93 +155,74 @@ public sealed class Covariance : IEquatable<Covariance>
     /// <inheritdoc/>
     public override string ToString() => Matrix.ToString();
 
-    private static EmError? FaultInEntries(RealMatrix matrix, Func<int, string> name)
+    private static string Name(int column, IReadOnlyList<string>? names) => names?[column] ?? $"column {column + 1}";
+
+    private static EmError? FaultInEntries(RealMatrix matrix, IReadOnlyList<string>? names)
     {
+        string Both(int i, int j) => $"{Name(i, names)} and {Name(j, names)}";
+
         for (var i = 0; i < matrix.RowCount; i++)
         {
             var firstStored = matrix.StoredDiagonal is null ? 0 : i;
             for (var j = firstStored; j <= i; j++)
             {
-                if (!double.IsFinite(matrix[i, j] + matrix[j, i]))
-                    return new EmError.NonFinite($"The covariance of {name(i)} and {name(j)} is not finite.");
+                var (lower, upper) = (matrix[i, j], matrix[j, i]);
+                if (!double.IsFinite(lower + upper))
+                    return new EmError.NonFinite($"The covariance of {Both(i, j)} is not finite.");
 
-                var allowed = LargestAsymmetry * Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j]);
-                if (Math.Abs(matrix[i, j] - matrix[j, i]) > allowed)
-                    return new EmError.InvalidParameters(
-                        $"The covariance is not symmetric in {name(i)} and {name(j)}."
-                    );
+                if (
+                    lower != upper
+                    && Math.Abs(lower - upper) > LargestAsymmetry * Math.Sqrt(matrix[i, i]) * Math.Sqrt(matrix[j, j])
+                )
+                    return new EmError.InvalidParameters($"The covariance is not symmetric in {Both(i, j)}.");
             }
 
             if (matrix[i, i] < SmallestVariance)
-                return new EmError.Degenerate($"The variance of {name(i)} is not positive.") { Columns = [name(i)] };
+            {
+                var name = Name(i, names);
+                return new EmError.Degenerate($"The variance of {name} is not positive.") { Columns = [name] };
+            }
         }
         return null;
     }
 
-    /// <summary>The Cholesky factor, or null if some column is collinear with those before it.</summary>
-    private static Matrix<double>? Factor(Matrix<double> matrix)
+    /// <summary>The lower triangle, mirrored and factored. A row that keeps next to no variance adds no rank.</summary>
+    private static Covariance Factored(RealMatrix matrix) =>
+        new(
+            LowerTriangle.Mirror(matrix),
+            Roots.Lower(matrix, (left, whole) => left >= SmallestPivot * whole ? left : 0)
+        );
+
+    /// <summary>The first column that the earlier ones explain, and those of them that take part.</summary>
+    private IEnumerable<int> Collinear()
     {
-        if (matrix.CholeskyFactor() is not { } factor)
-            return null;
+        var explained = 0;
+        while (Cholesky[explained, explained] > 0)
+            explained++;
 
-        bool KeepsSomeVariance(int i) => factor[i, i] * factor[i, i] >= SmallestPivot * matrix[i, i];
-        return Enumerable.Range(0, matrix.RowCount).All(KeepsSomeVariance) ? factor : null;
-    }
+        // Its row of the factor is Lᵀ times its slopes on the earlier columns.
+        var slopes = Cholesky.Row(explained).ToArray();
+        for (var j = explained - 1; j >= 0; j--)
+        {
+            slopes[j] /= Cholesky[j, j];
+            VectorLoops.AddMultiple(slopes, -slopes[j], Cholesky.AsSpan().Slice(j * Dimension, j));
+        }
 
-    /// <summary>The first column that earlier ones explain, and those that take part in explaining it.</summary>
-    private static IEnumerable<int> Collinear(Matrix<double> matrix)
-    {
-        Matrix<double> Leading(int size) => matrix.SubMatrix(0, size, 0, size);
-
-        var explained = Enumerable.Range(1, matrix.RowCount - 1).First(j => Factor(Leading(j + 1)) is null);
-        var whitener = InvertLower(Factor(Leading(explained))!);
-        var covariances = RealVector.Generate(explained, j => matrix[j, explained]);
-        var slopes = whitener.Transpose() * (whitener * covariances);
         bool TakesPart(int j) =>
-            Math.Abs(slopes[j]) * Math.Sqrt(matrix[j, j] / matrix[explained, explained]) > SmallestSlope;
+            Math.Abs(slopes[j]) * Math.Sqrt(this[j, j] / this[explained, explained]) > SmallestSlope;
         return Enumerable.Range(0, explained).Where(TakesPart).Append(explained);
     }
 
-    /// <summary>Forward substitution, which MathNet offers only inside a full solve.</summary>
-    private static RealMatrix InvertLower(RealMatrix lower)
-    {
-        if (lower.StoredDiagonal is { } diagonal)
-            return EachOnDiagonal(diagonal, entry => 1 / entry);
-
-        var d = lower.RowCount;
-        var l = lower.AsSpan();
-        var inverse = new double[d * d];
-        for (var i = 0; i < d; i++)
-        {
-            var row = inverse.AsSpan(i * d, i + 1);
-            row[i] = 1;
-            for (var k = 0; k < i; k++)
-            {
-                for (var j = 0; j <= k; j++)
-                    row[j] -= l[i * d + k] * inverse[k * d + j];
-            }
-            for (var j = 0; j <= i; j++)
-                row[j] /= l[i * d + i];
-        }
-        return RealMatrix.Of(d, d, inverse);
-    }
+    private static RealMatrix InverseOf(RealMatrix lower) =>
+        lower.StoredDiagonal is { } diagonal
+            ? EachOnDiagonal(diagonal, entry => 1 / entry)
+            : Roots.InverseOfLower(lower);
 
     /// <summary>AᵀA for a lower triangular A.</summary>
-    private static RealMatrix Gram(RealMatrix lower)
-    {
-        if (lower.StoredDiagonal is { } diagonal)
-            return EachOnDiagonal(diagonal, entry => entry * entry);
-
-        var d = lower.RowCount;
-        var sums = new double[d * d];
-        for (var k = 0; k < d; k++)
-        {
-            var row = lower.AsSpan().Slice(k * d, k + 1);
-            for (var i = 0; i <= k; i++)
-                VectorLoops.AddMultiple(sums.AsSpan(i * d, k + 1), row[i], row);
-        }
-        return new(d, d, new RealVector(sums));
-    }
+    private static RealMatrix Gram(RealMatrix lower) =>
+        lower.StoredDiagonal is { } diagonal
+            ? EachOnDiagonal(diagonal, entry => entry * entry)
+            : lower.Transpose() * lower;
 
     private static RealMatrix EachOnDiagonal(RealVector diagonal, Func<double, double> function) =>
         RealMatrix.FromDiagonal(RealVector.Generate(diagonal.Count, i => function(diagonal[i])));

@@ -68,20 +68,14 @@ internal static class Factorisations
     public static Matrix InverseByLu(this Matrix matrix) =>
         matrix.SolveByLu(Matrix.Build.DenseIdentity(matrix.RowCount));
 
-    /// <summary>The lower triangular L with A = L Lᵀ, or null if A is not positive definite.</summary>
-    public static Matrix? CholeskyFactor(this Matrix matrix)
+    /// <summary>A B, by <see cref="MatrixProduct"/>. Column after column, that is Bᵀ Aᵀ row after row.</summary>
+    public static Matrix Times(this Matrix a, Matrix b)
     {
-        var entries = matrix.ToColumnMajorArray();
-        try
-        {
-            Managed.CholeskyFactor(entries, matrix.RowCount);
-            return Matrix.Build.Dense(matrix.RowCount, matrix.RowCount, entries);
-        }
-        catch (ArgumentException)
-        {
-            // This is how MathNet says that the matrix is not positive definite.
-            return null;
-        }
+        static double[] Entries(Matrix matrix) => matrix.AsColumnMajorArray() ?? matrix.ToColumnMajorArray();
+
+        var product = new double[a.RowCount * b.ColumnCount];
+        MatrixProduct.Add(product, Entries(b), Entries(a), a.ColumnCount);
+        return Matrix.Build.Dense(a.RowCount, b.ColumnCount, product);
     }
 
     private static (Complex[] Values, Matrix Vectors) Eigen(Matrix matrix, bool isSymmetric)

@@ -30,6 +30,33 @@ public static class LowerTriangle
     }
 
     /// <summary>The symmetric matrix of a list.</summary>
-    public static RealMatrix Unpack(RealVector packed, int dimension) =>
-        RealMatrix.Generate(dimension, dimension, (row, column) => packed[Index(row, column)]);
+    public static RealMatrix Unpack(RealVector packed, int dimension)
+    {
+        var entries = new double[dimension * dimension];
+        for (var row = 0; row < dimension; row++)
+            packed.AsSpan().Slice(Index(row, 0), row + 1).CopyTo(entries.AsSpan(row * dimension));
+        return Mirrored(entries, dimension);
+    }
+
+    /// <summary>The list of x xᵀ.</summary>
+    public static RealVector OfOuterProduct(RealVector x)
+    {
+        var packed = new double[Index(x.Count, 0)];
+        for (var row = 0; row < x.Count; row++)
+            VectorLoops.AddMultiple(packed.AsSpan(Index(row, 0)), x[row], x.AsSpan()[..(row + 1)]);
+        return new(packed);
+    }
+
+    /// <summary>The symmetric matrix with the same lower triangle.</summary>
+    internal static RealMatrix Mirror(RealMatrix matrix) => Mirrored(matrix.AsSpan().ToArray(), matrix.RowCount);
+
+    private static RealMatrix Mirrored(double[] entries, int d)
+    {
+        for (var row = 1; row < d; row++)
+        {
+            for (var column = 0; column < row; column++)
+                entries[column * d + row] = entries[row * d + column];
+        }
+        return new(d, d, new RealVector(entries));
+    }
 }

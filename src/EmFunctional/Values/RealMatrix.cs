@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace EmFunctional;
@@ -36,10 +37,10 @@ public sealed record RealMatrix
     /// <summary>The entry at a zero-based row and column.</summary>
     public double this[int row, int column]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            if ((uint)column >= (uint)ColumnCount)
-                throw new ArgumentOutOfRangeException(nameof(column));
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)column, (uint)ColumnCount, nameof(column));
             return entries is null ? OfDiagonal(row, column) : entries[row * ColumnCount + column];
         }
     }
@@ -93,7 +94,11 @@ public sealed record RealMatrix
 
     /// <summary>Copies the MathNet matrix.</summary>
     public static implicit operator RealMatrix(Matrix<double> values) =>
-        Generate(values.RowCount, values.ColumnCount, values.At);
+        new RealMatrix(
+            values.ColumnCount,
+            values.RowCount,
+            new(values.AsColumnMajorArray() ?? values.ToColumnMajorArray())
+        ).Transpose();
 
     /// <summary>The entrywise sum.</summary>
     public static RealMatrix operator +(RealMatrix a, RealMatrix b) => Entrywise(a, b, (x, y) => x + y);
@@ -123,26 +128,16 @@ public sealed record RealMatrix
         if (a.ColumnCount != b.RowCount)
             throw Mismatch(a, b);
 
-        // MathNet's product would take its threads and its provider from the settings of the process.
-        var width = b.ColumnCount;
-        var product = new double[a.RowCount * width];
-        for (var i = 0; i < a.RowCount; i++)
-        {
-            var row = product.AsSpan(i * width, width);
-            for (var k = 0; k < a.ColumnCount; k++)
-            {
-                var factor = a[i, k];
-                VectorLoops.AddMultiple(row, factor, b.AsSpan().Slice(k * width, width));
-            }
-        }
-        return new(a.RowCount, width, new RealVector(product));
+        var product = new double[a.RowCount * b.ColumnCount];
+        MatrixProduct.Add(product, a.AsSpan(), b.AsSpan(), a.ColumnCount);
+        return new(a.RowCount, b.ColumnCount, new RealVector(product));
     }
 
     /// <summary>The product with a column vector.</summary>
     public static RealVector operator *(RealMatrix a, RealVector x) =>
         a.StoredDiagonal is { } diagonal && diagonal.Count == x.Count
             ? RealVector.Generate(x.Count, i => diagonal[i] * x[i])
-            : RealVector.Generate(a.RowCount, i => a.Row(i).Dot(x));
+            : RealVector.Generate(a.RowCount, i => x.Dot(a.AsSpan().Slice(i * a.ColumnCount, a.ColumnCount)));
 
     /// <summary>The row at a zero-based index.</summary>
     public RealVector Row(int row) => RealVector.Of(AsSpan().Slice(row * ColumnCount, ColumnCount));
@@ -174,7 +169,7 @@ public sealed record RealMatrix
     public (RealVector Values, RealMatrix Vectors) SymmetricEigen() => ToMathNet().SymmetricEigen();
 
     /// <summary>The transpose.</summary>
-    public RealMatrix Transpose() => Generate(ColumnCount, RowCount, (i, j) => this[j, i]);
+    public RealMatrix Transpose() => new(ColumnCount, RowCount, new RealVector(ColumnAfterColumn()));
 
     /// <summary>Σ aᵢⱼ bᵢⱼ, which is the trace of the product when either matrix is symmetric.</summary>
     public double Dot(RealMatrix other) => Entries.Dot(SameShape(this, other).Entries);
@@ -186,7 +181,7 @@ public sealed record RealMatrix
     public double[,] ToArray() => ToMathNet().ToArray();
 
     /// <summary>A copy as a MathNet matrix.</summary>
-    public Matrix<double> ToMathNet() => Matrix<double>.Build.Dense(RowCount, ColumnCount, (i, j) => this[i, j]);
+    public Matrix<double> ToMathNet() => Matrix<double>.Build.Dense(RowCount, ColumnCount, ColumnAfterColumn());
 
     /// <inheritdoc/>
     public override string ToString() =>
@@ -207,6 +202,23 @@ public sealed record RealMatrix
 
     /// <summary>The same matrix, with every entry stored.</summary>
     internal RealMatrix InFull() => StoredDiagonal is null ? this : new(RowCount, ColumnCount, Entries);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] ColumnAfterColumn()
+    {
+        // So many rows are read side by side, so that what is written fills whole cache lines.
+        const int Band = 16;
+
+        var from = AsSpan();
+        var to = new double[from.Length];
+        for (var top = 0; top < RowCount; top += Band)
+        for (var j = 0; j < ColumnCount; j++)
+        {
+            for (var i = top; i < Math.Min(top + Band, RowCount); i++)
+                to[j * RowCount + i] = from[i * ColumnCount + j];
+        }
+        return to;
+    }
 
     private double OfDiagonal(int row, int column)
     {

@@ -73,13 +73,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public static bool operator !=(RealVector? a, RealVector? b) => !Equals(a, b);
 
     /// <summary>The inner product.</summary>
-    public double Dot(RealVector other)
-    {
-        var sum = 0.0;
-        for (var i = SameLength(this, other) - 1; i >= 0; i--)
-            sum += values[i] * other.values[i];
-        return sum;
-    }
+    public double Dot(RealVector other) => Dot(other.values);
 
     /// <summary>Some neighbouring entries. The compiler calls it for <c>v[1..3]</c>.</summary>
     public RealVector Slice(int start, int length) => Of(values.AsSpan(start, length));
@@ -110,15 +104,26 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
+    internal double Dot(ReadOnlySpan<double> other)
+    {
+        RequireCount(other.Length);
+        var sum = 0.0;
+        for (var i = values.Length - 1; i >= 0; i--)
+            sum += values[i] * other[i];
+        return sum;
+    }
+
     private RealVector Plus(double sign, RealVector other)
     {
+        RequireCount(other.Count);
         var result = ToArray();
-        VectorLoops.AddMultiple(result.AsSpan(0, SameLength(this, other)), sign, other.values);
+        VectorLoops.AddMultiple(result, sign, other.values);
         return new(result);
     }
 
-    private static int SameLength(RealVector a, RealVector b) =>
-        a.Count == b.Count
-            ? a.Count
-            : throw new ArgumentException($"The vectors have {a.Count} and {b.Count} entries.");
+    private void RequireCount(int count)
+    {
+        if (count != Count)
+            throw new ArgumentException($"The vectors have {Count} and {count} entries.");
+    }
 }

@@ -1,30 +1,31 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace EmFunctional;
+namespace EmFunctional.Toolkit;
 
 /// <summary>
-/// Entrywise arithmetic, several entries at a time. Each entry is rounded as it would be alone, so the bits do not
-/// depend on the processor. The loops are optimised from their first call, since a short run would never wait for that.
+/// Loops over vectors, with the same bits for any width of register. They take the place of TensorPrimitives, whose
+/// generic code must be compiled in every run.
 /// </summary>
-internal static class VectorLoops
+public static class VectorLoops
 {
-    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+    /// <summary>Compiled well from the first call, and taken into any caller that is.</summary>
+    internal const MethodImplOptions Hot =
+        MethodImplOptions.AggressiveOptimization | MethodImplOptions.AggressiveInlining;
 
-    /// <summary>sum += factor · terms.</summary>
+    /// <summary>sum += factor · terms, for as many entries as there are terms.</summary>
     [MethodImpl(Hot)]
     public static void AddMultiple(Span<double> sum, double factor, ReadOnlySpan<double> terms)
     {
         var i = 0;
-        for (; i <= sum.Length - Vector<double>.Count; i += Vector<double>.Count)
+        for (; i <= terms.Length - Vector<double>.Count; i += Vector<double>.Count)
             (new Vector<double>(sum[i..]) + factor * new Vector<double>(terms[i..])).CopyTo(sum[i..]);
-        for (; i < sum.Length; i++)
+        for (; i < terms.Length; i++)
             sum[i] += factor * terms[i];
     }
 
-    /// <summary>values *= factor.</summary>
     [MethodImpl(Hot)]
-    public static void Scale(Span<double> values, double factor)
+    internal static void Scale(Span<double> values, double factor)
     {
         var i = 0;
         for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count)

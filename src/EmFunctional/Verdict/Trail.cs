@@ -13,11 +13,20 @@ internal sealed class Trail<TParams>(TParams start)
     private State<TParams>? afterLastGain;
     private State<TParams>? atPowerOfTwo;
     private State<TParams>? inFirstHalf;
+    private double largestGain;
+    private double latestGain;
 
     /// <summary>The parameters from which the run first set out, before any restart.</summary>
     public TParams Start => start;
 
     public State<TParams> Last { get; private set; } = null!;
+
+    /// <summary>
+    /// Roughly the share of the run that is done, or NaN. Gains shrink by about one factor in each iteration, so their
+    /// logarithm falls evenly to that of a negligible one.
+    /// </summary>
+    public double ShareDone =>
+        Math.Clamp(Math.Log(largestGain / latestGain) / Math.Log(largestGain / Gains.Negligible), 0, 1);
 
     /// <summary>An iterate from a quarter to half way through the run.</summary>
     public TParams Midway => inFirstHalf!.Parameters;
@@ -42,6 +51,12 @@ internal sealed class Trail<TParams>(TParams start)
 
     public void Record(State<TParams> state)
     {
+        if (Last is not null)
+        {
+            latestGain = Math.Abs(Gain(Last, state));
+            largestGain = Math.Max(largestGain, latestGain);
+        }
+
         if (Last is null || Gain(Last, state) > Gains.Negligible)
         {
             beforeLastGain = Last ?? state;

@@ -70,8 +70,7 @@ internal sealed class ClusterMixture(Arguments arguments, ClusterTable table, Se
         return new(
             arguments.Flag(Options.Prior) ? model.WithPrior(model.OfSubsample.DefaultPrior) : model,
             $"Mixture of {model.Size} {family} components{andNoise} {table.Extent(model.RowCount)}",
-            Families.Narrowed(settings, family),
-            model.RowCount
+            Families.Narrowed(settings, family)
         );
     }
 }

@@ -5,9 +5,6 @@ namespace EmFunctional.Cli;
 /// <summary>emfit hmm.</summary>
 internal sealed class MarkovCommand(LatentTable table, SequenceRows steps, SavedFile? start) : IFamilyAction
 {
-    /// <summary>A step is dearer than a row of a mixture, because of the forward and backward passes.</summary>
-    private const double CostOfStep = 20;
-
     private static readonly Option<string> States = Options.Value(
         "--states",
         "K|1-4",
@@ -98,7 +95,7 @@ internal sealed class MarkovCommand(LatentTable table, SequenceRows steps, Saved
     {
         var fitted = table.Rows.Arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model;
         var title = $"Hidden Markov model with {table.Describe(model.States, model.Family, "states")} on {steps.Size}";
-        return new(fitted, title, Families.Narrowed(table.Settings, model.Family), CostOfStep * table.Rows.Count)
+        return new(fitted, title, Families.Narrowed(table.Settings, model.Family))
         {
             SamplingPrior = () => model.DefaultPrior,
             Figures = parameters =>

@@ -104,7 +104,7 @@ internal sealed class MixtureCommand(LatentTable table, SavedFile? start) : IFam
         var fitted = table.Rows.Arguments.Flag(Options.Prior) ? model.WithPrior(model.DefaultPrior) : model;
         var title =
             $"Mixture of {table.Describe(model.Components, model.Family, "components")} on {table.Rows.Count} rows";
-        return new(fitted, title, Families.Narrowed(table.Settings, model.Family), table.Rows.Count)
+        return new(fitted, title, Families.Narrowed(table.Settings, model.Family))
         {
             SamplingPrior = () => model.DefaultPrior,
             Sections = parameters =>

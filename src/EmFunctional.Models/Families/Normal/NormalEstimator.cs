@@ -47,8 +47,9 @@ internal sealed class NormalEstimator(
 
     /// <summary>A component with a covariance of its own.</summary>
     private Either<EmError, NormalParameters> EstimateAlone(Moments moments) =>
-        from covariance in EstimateCovariance([moments])
-        select new NormalParameters(EstimateMean(moments, covariance), covariance);
+        EstimateCovariance([moments]).TryGet(out var covariance, out var error)
+            ? new NormalParameters(EstimateMean(moments, covariance), covariance)
+            : error;
 
     /// <summary>The shrunk mean; or a draw from the normal about it, whose covariance is Σ / its weight.</summary>
     private RealVector EstimateMean(Moments moments, Covariance covariance)

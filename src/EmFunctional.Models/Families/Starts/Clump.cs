@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace EmFunctional.Models;
@@ -41,46 +42,87 @@ internal static class Clump
         )
             return [];
 
-        // In its component's own units, a row z has the density φ(z).
-        RealVector Standardised(int row) =>
-            covariances[labels[row]].Whitener * (features.Row(row) - moments[labels[row]].Mean);
-        var suspects = Enumerable
-            .Range(0, n)
-            .Select(row => (Row: row, Z: Standardised(row)))
-            .Where(own => double.IsFinite(own.Z.Sum()))
-            .OrderByDescending(own => own.Z.Dot(own.Z))
-            .Take(Math.Min(n / RowsPerSuspect, MostSuspects))
-            .ToArray();
+        var suspects = Suspects(features, labels, moments, covariances);
+        var ofComponent = suspects
+            .GroupBy(own => labels[own.Row])
+            .ToDictionary(group => group.Key, group => group.ToArray());
 
         // The log of how many times denser than expected the nearest suspects lie about one.
         (double LogExcess, int[] Rows) Around((int Row, RealVector Z) centre)
         {
-            var nearest = suspects
-                .Where(other => labels[other.Row] == labels[centre.Row])
-                .Select(other =>
-                    (
-                        other.Row,
-                        Distance: System.Numerics.Tensors.TensorPrimitives.Distance(other.Z.AsSpan(), centre.Z.AsSpan())
-                    )
-                )
-                .OrderBy(other => other.Distance)
-                .Take(size)
-                .ToArray();
-            var logBall =
-                d * Math.Log(nearest[^1].Distance) - d / 2.0 * Math.Log(2) - SpecialFunctions.GammaLn(d / 2.0 + 1);
+            var (nearest, reach) = Nearest(ofComponent[labels[centre.Row]], centre.Z, size);
+            var logBall = d * Math.Log(reach) - d / 2.0 * Math.Log(2) - SpecialFunctions.GammaLn(d / 2.0 + 1);
             var logExpected =
                 Math.Log(n * moments[labels[centre.Row]].Weight / features.TotalWeight)
                 + logBall
                 - centre.Z.Dot(centre.Z) / 2;
 
             // Rows that are all equal are a tie, on which a component would collapse.
-            return (
-                nearest.Length == size && nearest[^1].Distance > 0 ? Math.Log(size) - logExpected : 0,
-                [.. nearest.Select(other => other.Row)]
-            );
+            return (nearest.Length == size && reach > 0 ? Math.Log(size) - logExpected : 0, nearest);
         }
 
         var (logExcess, rows) = suspects.Select(Around).Append((0, [])).MaxBy(clump => clump.Item1);
         return 2 * size * (logExcess - 1) > (d + 2) * Math.Log(n) ? rows : [];
+    }
+
+    /// <summary>The rows that lie furthest out in their components' own units, where a row z has the density φ(z).</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static (int Row, RealVector Z)[] Suspects(
+        Dataset features,
+        int[] labels,
+        Moments[] moments,
+        ValueList<Covariance> covariances
+    )
+    {
+        var d = features.ColumnCount;
+        var most = Math.Min(features.RowCount / RowsPerSuspect, MostSuspects);
+        var furthest = new PriorityQueue<(int, RealVector), double>();
+        var residual = new double[d];
+        var z = new double[d];
+        for (var row = 0; row < features.RowCount; row++)
+        {
+            var mean = moments[labels[row]].Mean.AsSpan();
+            var whitener = covariances[labels[row]].Whitener.AsSpan();
+            for (var j = 0; j < d; j++)
+            {
+                residual[j] = features[row, j] - mean[j];
+                z[j] = FixedOrderSum.Dot(whitener.Slice(j * d, j + 1), residual);
+            }
+
+            // The head of the queue is the nearest.
+            var squares = FixedOrderSum.Dot(z, z);
+            if (furthest.Count < most && double.IsFinite(squares))
+                furthest.Enqueue((row, z), squares);
+            else if (furthest.TryPeek(out _, out var least) && squares > least && double.IsFinite(squares))
+                furthest.EnqueueDequeue((row, z), squares);
+        }
+        return [.. furthest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
+    }
+
+    /// <summary>So many suspects that are nearest to a point, and the distance of the last.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static (int[] Rows, double Reach) Nearest((int Row, RealVector Z)[] suspects, RealVector point, int count)
+    {
+        var rows = new int[Math.Min(count, suspects.Length)];
+        var distances = new double[rows.Length];
+        Array.Fill(distances, double.PositiveInfinity);
+
+        var centre = point.AsSpan();
+        foreach (var (row, other) in suspects)
+        {
+            var z = other.AsSpan();
+            var squares = 0.0;
+            for (var j = 0; j < z.Length; j++)
+                squares += (z[j] - centre[j]) * (z[j] - centre[j]);
+
+            // It moves up past those that are further off, and the last drops out.
+            for (var place = rows.Length - 1; place >= 0 && squares < distances[place]; place--)
+            {
+                var isInPlace = place == 0 || squares >= distances[place - 1];
+                rows[place] = isInPlace ? row : rows[place - 1];
+                distances[place] = isInPlace ? squares : distances[place - 1];
+            }
+        }
+        return (rows, Math.Sqrt(distances[^1]));
     }
 }

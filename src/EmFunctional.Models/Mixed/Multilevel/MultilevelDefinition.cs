@@ -162,7 +162,7 @@ internal sealed class MultilevelDefinition(MultilevelTable table, bool isRestric
         Weighing Weigh(MultilevelParameters p)
         {
             var marginal = new Elimination(table, p).Marginal;
-            return new(marginal.Moments(), table.Centre, beta =>
+            return new(Restriction.Of(table.Centre, marginal.Moments()), beta =>
                 marginal.LogLikelihood(table.Contrast(beta), isRestricted: true)
             );
         }

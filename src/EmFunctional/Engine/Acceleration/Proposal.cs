@@ -16,16 +16,17 @@ internal static class Proposal
     /// <summary>The parameters with these values, unless they are invalid or come too near a boundary.</summary>
     /// <param name="model">The model.</param>
     /// <param name="plain">The parameters after the latest plain cycle, against which nearness is judged.</param>
+    /// <param name="blocks">Their blocks.</param>
     /// <param name="statistics">The statistics of that cycle.</param>
     /// <param name="proposed">The extrapolated values.</param>
     public static Either<EmError, TParams> WithinBounds<TParams, TStats>(
         Model<TParams, TStats> model,
         TParams plain,
+        IReadOnlyList<Block> blocks,
         TStats statistics,
         RealVector proposed
     )
     {
-        var blocks = model.Coordinates.Blocks(plain);
         var values = proposed.ToArray();
         if (model.Prior is not null)
         {
@@ -47,9 +48,12 @@ internal static class Proposal
         }
 
         Either<EmError, TParams> ToParameters() =>
-            model
-                .Coordinates.FromValues(plain, blocks, values)
-                .Bind(valid => ConstrainedStep.RestoreHeld(model, valid, plain));
+            model.Coordinates.FromValues(plain, blocks, values).TryGet(out var valid, out var invalid)
+                ? ConstrainedStep.RestoreHeld(model, valid, plain)
+                : invalid;
+
+        if (!blocks.Any(block => block.IsUndeclared))
+            return ToParameters();
 
         // A variance that is not declared positive looks like any number, and the likelihood may even rise below zero.
         // Only Q shows whether such a number may turn negative. If it does not, only the plain cycle takes it there.

@@ -18,6 +18,8 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
     /// <summary>The result of the latest cycle. A proposal takes over its memory, and is bounded against it.</summary>
     private Position<TParams, TStats> latestCycle;
 
+    private IReadOnlyList<Block> latestBlocks;
+
     /// <summary>The position that was made last, whose counts are those of the whole iteration.</summary>
     private Position<TParams, TStats> counts;
 
@@ -43,6 +45,7 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
         Plain = Add(after.Values(), plain, isPlain: true);
         Current.Image = Plain;
         shape = before;
+        latestBlocks = after;
         HasChangedShape = !after.HasShapeOf(before);
 
         weights = before.Magnitudes();
@@ -108,7 +111,13 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
         if (points.Find(point => ReferenceEquals(point.Values, theta) || point.Values == theta) is { } known)
             return known;
 
-        var proposal = Proposal.WithinBounds(Model, latestCycle.Parameters, latestCycle.Statistics, theta);
+        var proposal = Proposal.WithinBounds(
+            Model,
+            latestCycle.Parameters,
+            latestBlocks,
+            latestCycle.Statistics,
+            theta
+        );
         if (!proposal.TryGet(out var parameters, out _))
             return null;
         return Add(theta, latestCycle with { Parameters = parameters, Evaluated = null }, isPlain: false);
@@ -129,6 +138,7 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
             return null;
 
         latestCycle = counts;
+        latestBlocks = blocks;
         point.Image = Add(blocks.Values(), latestCycle, point.IsPlain);
         return point.Image;
     }

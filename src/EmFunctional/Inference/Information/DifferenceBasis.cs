@@ -50,10 +50,17 @@ public sealed class DifferenceBasis<TParams>
     /// </summary>
     private const double ShortestShareBesideBound = 1.0 / 256;
 
+    /// <summary>
+    /// With a unit diagonal, a smaller curvature may be that of a ridge beside the maximum, or of a predictor so far
+    /// from zero that a closed form has lost its digits.
+    /// </summary>
+    private const double LeastKnownCurvature = 1e-6;
+
     private readonly FreeCoordinates<TParams> free;
     private readonly Func<TParams, double> function;
     private readonly Func<TParams, RealVector>? gradient;
     private readonly double top;
+    private readonly Action<string, double>? progress;
 
     private readonly double[] unitSteps;
 
@@ -68,23 +75,35 @@ public sealed class DifferenceBasis<TParams>
     /// <param name="function">Q if there is one, which costs no passes, or else the objective.</param>
     /// <param name="reportedError">The rounding error that the model reports.</param>
     /// <param name="gradient">The function's gradient in the values, if it is known.</param>
+    /// <param name="known">From <see cref="KnownAxes"/>, in place of a search by differences.</param>
+    /// <param name="progress">Told how far each round of differences has come.</param>
     internal DifferenceBasis(
         FreeCoordinates<TParams> free,
         Coordinates<TParams> reported,
         Func<TParams, double> function,
         double reportedError,
-        Func<TParams, RealVector>? gradient = null
+        Func<TParams, RealVector>? gradient = null,
+        ConjugateAxes? known = null,
+        Action<string, double>? progress = null
     )
     {
         this.free = free;
         this.gradient = gradient;
         this.function = function;
+        this.progress = progress;
         top = function(free.Origin);
         Drop = Differences.TargetDrop(top, reportedError);
         unitSteps = [.. free.Axes.Select(_ => 1.0)];
 
-        var uncorrelated = RotateToPrincipalAxes(StepsAlongEachAxis());
-        steps = Matrix<double>.Build.DenseOfColumnVectors([.. uncorrelated.EnumerateColumns().Select(ShortenOnRidge)]);
+        var columns = known is null
+            ? RotateToPrincipalAxes(StepsAlongEachAxis()).EnumerateColumns().Select(ShortenOnRidge)
+            : known.Directions.EnumerateColumns().Select((direction, a) => StepLength(known, a) * direction);
+        steps = Matrix<double>.Build.DenseOfColumnVectors([.. columns]);
+        KnownInformation = known is null
+            ? null
+            : Matrix<double>.Build.DenseDiagonal(Dimension, Dimension, a =>
+                known.Curvatures[a] * Math.Pow(StepLength(known, a), 2)
+            );
 
         tangentRows = TangentRows(steps);
         DifferenceSteps = [.. Enumerable.Range(0, Dimension).Select(DifferenceStep)];
@@ -102,6 +121,9 @@ public sealed class DifferenceBasis<TParams>
     /// <summary>The bend over a unit step, against which an eigenvalue counts as zero.</summary>
     public double Drop { get; }
 
+    /// <summary>The information in z, if the steps were laid out from it.</summary>
+    internal Matrix<double>? KnownInformation { get; }
+
     /// <summary>∂values/∂z.</summary>
     internal Matrix<double> Tangents { get; }
 
@@ -115,6 +137,22 @@ public sealed class DifferenceBasis<TParams>
     /// <summary>The points of every gradient at the estimate, which are built once.</summary>
     private Stencil<Either<EmError, TParams>>[] Stencils =>
         field ??= [.. DifferenceSteps.Select((step, axis) => Stencil.Along(At, Dimension, axis, step))];
+
+    /// <summary>
+    /// The conjugate directions in x of an information matrix over the values; null unless it is clearly definite.
+    /// </summary>
+    internal static ConjugateAxes? KnownAxes(FreeCoordinates<TParams> free, RealMatrix overValues)
+    {
+        var inX = free.AlongAxes(free.AlongAxes(overValues).Transpose());
+        var units = RealVector.Generate(inX.RowCount, a => 1 / Math.Sqrt(inX[a, a]));
+        var scaled = RealMatrix.Generate(units.Count, units.Count, (a, b) => units[a] * inX[a, b] * units[b]);
+        if (ConjugateAxes.ByCholesky(scaled, LeastKnownCurvature) is not { } axes)
+            return null;
+        return axes with
+        {
+            Directions = Matrix<double>.Build.DenseOfDiagonalArray(units.ToArray()).Times(axes.Directions),
+        };
+    }
 
     /// <summary>The parameters at z.</summary>
     public Either<EmError, TParams> At(double[] z) => free.MoveBy(Combination(tangentRows, z));
@@ -131,8 +169,11 @@ public sealed class DifferenceBasis<TParams>
         Vector<double>.Build.Dense(Dimension, axis => Stencils[axis].Derivative(point => f.ValueAt(point)));
 
     /// <summary>The Jacobian at the estimate, with a column for each axis.</summary>
-    internal Matrix<double> Jacobian(Func<TParams, Vector<double>> f) =>
-        Differences.Jacobian(z => f(At(z).OrThrow()), DifferenceSteps);
+    internal Matrix<double> Jacobian(Func<TParams, Vector<double>> f) => JacobianInZ(z => f(At(z).OrThrow()));
+
+    /// <summary>The same for a function of z itself.</summary>
+    internal Matrix<double> JacobianInZ(Func<double[], Vector<double>> f) =>
+        Differences.Jacobian(Counted(f, 4.0 * Dimension), DifferenceSteps);
 
     /// <summary>The Jacobian in z of a gradient that is given in the values, and is taken to z as well.</summary>
     internal Matrix<double> JacobianOfGradient(Func<TParams, RealVector> ofValues) =>
@@ -140,17 +181,27 @@ public sealed class DifferenceBasis<TParams>
 
     /// <summary>An information matrix over the values, taken to z.</summary>
     internal Matrix<double> InBasis(RealMatrix overValues) =>
-        ((RealMatrix)Tangents.Transpose() * overValues * (RealMatrix)Tangents).ToMathNet();
+        Tangents.Transpose().Times(overValues.ToMathNet()).Times(Tangents);
 
     /// <summary>The negative Hessian at the estimate.</summary>
     internal Matrix<double> Curvature(Func<TParams, double> f) =>
-        -Differences.Hessian(z => f.ValueAt(At(z)), f(free.Origin), DifferenceSteps);
+        -Differences.Hessian(
+            Counted(z => f.ValueAt(At(z)), 2.0 * Dimension * (Dimension + 1)),
+            f(free.Origin),
+            DifferenceSteps
+        );
 
     /// <summary>A multiple of a step in z, up to the wanted one, by which no constrained value moves too far.</summary>
     internal double SafeMultipleOf(Vector<double> z, double wanted)
     {
         var multiple = Math.Min(wanted, 1 / ShareOfLimit(steps * z));
         return multiple * ShareShortOfBound(multiple * Combination(tangentRows, [.. z]));
+    }
+
+    private Func<double[], T> Counted<T>(Func<double[], T> f, double calls)
+    {
+        var counter = new StepCounter(progress, "differences", calls);
+        return z => counter.After(f(z));
     }
 
     /// <summary>A second difference goes as far as two steps, so there must be room for both.</summary>
@@ -170,13 +221,17 @@ public sealed class DifferenceBasis<TParams>
         throw new EmException(new EmError.Degenerate(message).WithRemedies(new Remedy("use the bootstrap")));
     }
 
+    /// <summary>As far as bends by the drop, if the constrained axes allow it.</summary>
+    private double StepLength(ConjugateAxes known, int a) =>
+        Math.Min(Math.Sqrt(Drop / known.Curvatures[a]), 1 / ShareOfLimit(known.Directions.Column(a)));
+
     private Matrix<double> StepsAlongEachAxis()
     {
         var sizes = Differences.StepSizes(ValueAt, top, Drop, [.. free.Axes.Select(axis => axis.LongestStep)]);
         return Matrix<double>.Build.DenseOfDiagonalArray(sizes);
     }
 
-    /// <summary>Turns the steps to the eigenvectors of a rough Hessian, each as long as bends by the drop.</summary>
+    /// <summary>Turns the steps to conjugate directions of a rough Hessian, each as long as bends by the drop.</summary>
     private Matrix<double> RotateToPrincipalAxes(Matrix<double> current)
     {
         for (var round = 0; round < MostRotations && Dimension > 1; round++)
@@ -185,14 +240,14 @@ public sealed class DifferenceBasis<TParams>
             if (!hessian.ForAll(double.IsFinite))
                 break;
 
-            var eigen = hessian.SymmetricEigen();
-            var bends = eigen.Values.PointwiseAbs();
+            var axes = ConjugateAxes.Of(-hessian, flat: LeastBend * Drop);
+            var bends = axes.Curvatures.PointwiseAbs();
             if (bends.Minimum() > WellConditioned * bends.Maximum())
                 break;
 
             Vector<double> Rescale(Vector<double> step, int axis) =>
                 KeepInBounds(step * Math.Sqrt(Drop / Math.Max(bends[axis], LeastBend * Drop)));
-            var rotated = ((RealMatrix)current * (RealMatrix)eigen.Vectors).ToMathNet();
+            var rotated = current.Times(axes.Directions);
             current = Matrix<double>.Build.DenseOfColumnVectors([.. rotated.EnumerateColumns().Select(Rescale)]);
 
             if (bends.Minimum() > OneRotationSuffices * bends.Maximum())
@@ -205,7 +260,11 @@ public sealed class DifferenceBasis<TParams>
     private Matrix<double> RoughHessian(RealMatrix rows)
     {
         if (gradient is null)
-            return Differences.RoughHessian(z => function.ValueAt(free.MoveBy(Combination(rows, z))), top, unitSteps);
+            return Differences.RoughHessian(
+                Counted(z => function.ValueAt(free.MoveBy(Combination(rows, z))), Dimension * (Dimension + 1.0)),
+                top,
+                unitSteps
+            );
 
         RealVector GradientAfter(RealVector change) =>
             free.MoveBy(change).Map(gradient).IfLeft(() => double.NaN * change);
@@ -218,11 +277,7 @@ public sealed class DifferenceBasis<TParams>
         return ((hessian + hessian.Transpose()) / 2).ToMathNet();
     }
 
-    private RealMatrix TangentRows(Matrix<double> stepColumns)
-    {
-        RealVector[] rows = [.. stepColumns.EnumerateColumns().Select(step => free.Tangent(step.ToArray()))];
-        return RealMatrix.Generate(Dimension, free.Values.Count, (a, value) => rows[a][value]);
-    }
+    private RealMatrix TangentRows(Matrix<double> stepColumns) => free.Tangents(stepColumns).Transpose();
 
     /// <summary>Σ zₐ × row a. Most z have only one or two entries that are not zero.</summary>
     private static RealVector Combination(RealMatrix rows, double[] z)
@@ -265,9 +320,13 @@ public sealed class DifferenceBasis<TParams>
     /// <summary>The largest share of a constrained axis's longest step that a step in x takes.</summary>
     private double ShareOfLimit(Vector<double> step)
     {
-        static double Share(Axis axis, double length) =>
-            axis.Block.Constraint == Constraint.Real ? 0 : Math.Abs(length) / axis.LongestStep;
-        return free.Axes.Zip(step, Share).Max();
+        var largest = 0.0;
+        for (var a = 0; a < Dimension; a++)
+        {
+            if (free.Axes[a].Block.Constraint != Constraint.Real)
+                largest = Math.Max(largest, Math.Abs(step.At(a)) / free.Axes[a].LongestStep);
+        }
+        return largest;
     }
 
     private double Bend(Vector<double> step)

@@ -17,6 +17,12 @@ internal sealed class InformationInference<TParams, TStats>(
     bool isSandwich = false
 )
 {
+    /// <summary>At this many parameters the Hessian takes some 100,000 passes, which nobody should get unasked.</summary>
+    private const int MostForHessianUnasked = 200;
+
+    private bool CanAffordHessian =>
+        method == ErrorMethod.Hessian || at.FreeCoordinates.Dimension <= MostForHessianUnasked;
+
     private Coordinates<TParams> Coordinates => at.Model.Coordinates;
 
     public Either<EmError, Inference<TParams>> Conclude()
@@ -37,13 +43,18 @@ internal sealed class InformationInference<TParams, TStats>(
         if (!at.HasSmoothQ && (at.IsBesideEdge || method == ErrorMethod.Hessian))
             return ByHessian();
         if (!AsAsked().TryGet(out var first, out var error))
-            return error is EmError.Cancelled ? error : ByHessian();
+            return error is EmError.Cancelled || !CanAffordHessian ? error : ByHessian();
 
         // Where nearly all the information is missing, Q leaves no digits for the rest, and cannot tell that from a
         // ridge.
         var isConfirmed = at.Confirms(first);
-        if (isConfirmed && (first.FaintDirections == 0 || !at.HasSmoothQ))
+        var hasAllDigits = first.FaintDirections == 0 || !at.HasSmoothQ || at.Basis.KnownInformation is not null;
+        if (isConfirmed && (hasAllDigits || !CanAffordHessian))
             return Result(method, first, at.Slope());
+        if (!CanAffordHessian)
+            return new EmError.Degenerate(
+                $"The {method} method disagrees with the curvature of the log-likelihood."
+            ).WithRemedies(new("ask for the Hessian"), new("use the bootstrap"));
 
         var isNews =
             !isConfirmed
@@ -88,6 +99,15 @@ internal sealed class InformationInference<TParams, TStats>(
             : Result(used, uncertainty, news);
     }
 
-    private Inference<TParams> Result(ErrorMethod used, Uncertainty<TParams> uncertainty, Warning[] news) =>
-        new(Coordinates, at.Estimate, used, uncertainty, [.. at.Warnings, .. news], at.WithoutErrors);
+    private Inference<TParams> Result(ErrorMethod used, Uncertainty<TParams> uncertainty, Warning[] news)
+    {
+        if (at.Model.Pieces.StandardForm is { } standardise)
+            uncertainty = new StandardisedUncertainty<TParams>(
+                uncertainty,
+                standardise,
+                Coordinates,
+                at.WithoutErrors.Length
+            );
+        return new(Coordinates, at.Estimate, used, uncertainty, [.. at.Warnings, .. news], at.WithoutErrors);
+    }
 }

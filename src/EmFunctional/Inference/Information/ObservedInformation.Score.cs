@@ -5,7 +5,7 @@ namespace EmFunctional.Toolkit;
 public sealed partial class ObservedInformation<TParams, TStats>
 {
     /// <summary>I = −∂/∂θ of the score (Meilijson 1989; Jamshidian and Jennrich 2000).</summary>
-    public Matrix<double> Score() => -Differences.Jacobian(ScoreAt, Basis.DifferenceSteps);
+    public Matrix<double> Score() => -Basis.JacobianInZ(ScoreAt);
 
     /// <summary>The supplied score plus the slope of any log-prior, or else ∇Q(θ | θ), by Fisher's identity.</summary>
     private Vector<double> ScoreAt(double[] z)

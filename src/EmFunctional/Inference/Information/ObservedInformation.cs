@@ -90,14 +90,31 @@ public sealed partial class ObservedInformation<TParams, TStats>
     internal bool HasObjective => atEstimate.LogLikelihood is not null;
 
     /// <summary>The axes for differences. It exists only if some parameter is free.</summary>
-    public DifferenceBasis<TParams> Basis =>
-        field ??= HasSmoothQ
-            ? new(FreeCoordinates, Model.Coordinates, Q, atEstimate.Rounding, Model.Prior is null ? GradientOfQ : null)
-            : BasisOfObjective;
+    public DifferenceBasis<TParams> Basis
+    {
+        get =>
+            field ??= HasSmoothQ
+                ? new(
+                    FreeCoordinates,
+                    Model.Coordinates,
+                    Q,
+                    atEstimate.Rounding,
+                    Model.Prior is null ? GradientOfQ : null,
+                    progress: Model.Pieces.Progress
+                )
+                : BasisOfObjective;
+        private set;
+    }
 
     /// <summary>Axes whose steps suit the objective itself, at about d² passes.</summary>
     private DifferenceBasis<TParams> BasisOfObjective =>
-        field ??= new(FreeCoordinates, Model.Coordinates, Objective, atEstimate.Rounding);
+        field ??= new(
+            FreeCoordinates,
+            Model.Coordinates,
+            Objective,
+            atEstimate.Rounding,
+            progress: Model.Pieces.Progress
+        );
 
     /// <summary>The complete-data information I_c = −∇²Q.</summary>
     public Matrix<double> Complete =>

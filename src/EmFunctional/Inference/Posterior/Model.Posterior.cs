@@ -35,6 +35,7 @@ public partial class Model<TParams, TStats>
             return missing;
 
         var sampler = schedule ?? Steps.Impute >> Steps.Posterior;
+        var counter = new StepCounter(Pieces.Progress, "draws", starts.Count * (burnIn + (double)draws * thin));
         var chains = Chunks.Map(starts.Count, Chain, threads).Collect();
         return chains.Bind(all =>
             EmResult.Try<Posterior<TParams>>(() => new Posterior<TParams>(Coordinates, all, cancellation))
@@ -42,7 +43,7 @@ public partial class Model<TParams, TStats>
 
         Either<EmError, ValueList<TParams>> Chain(int index) =>
             from run in CreateRun(starts[index], sampler, seed.Split(index), cancellation)
-            from chain in run.Where(IsKept).Take(draws).Select(ToDraw).Collect()
+            from chain in run.Select(counter.After).Where(IsKept).Take(draws).Select(ToDraw).Collect()
             select chain;
 
         bool IsKept(State<TParams> state)

@@ -1,4 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
 namespace EmFunctional;
@@ -6,7 +5,7 @@ namespace EmFunctional;
 /// <summary>The uncertainty of some numbers, as a root R of their covariance R Rᵀ.</summary>
 /// <param name="Rows">The row of R for each number, which is zero for one that has no standard error.</param>
 /// <param name="Replicates">For percentile intervals, each number's replicates.</param>
-internal sealed record CovarianceRoot(Vector<double>[] Rows, double[][]? Replicates = null)
+internal sealed record CovarianceRoot(RealVector[] Rows, double[][]? Replicates = null)
 {
     /// <summary>Each number's degrees of freedom, or null in a large sample.</summary>
     public double[]? DegreesOfFreedom { get; init; }
@@ -17,9 +16,26 @@ internal sealed record CovarianceRoot(Vector<double>[] Rows, double[][]? Replica
     /// <summary>Whether the positive numbers are variances, which vary as χ² does.</summary>
     public bool HasChiSquaredVariances { get; init; }
 
-    public double Variance(int index) => Rows[index] * Rows[index];
+    public double Variance(int index) => FixedOrderSum.Dot(Rows[index].AsSpan(), Rows[index].AsSpan());
 
-    public RealMatrix Covariance() => RealMatrix.Generate(Rows.Length, Rows.Length, (i, j) => Rows[i] * Rows[j]);
+    /// <summary>R.</summary>
+    public RealMatrix Matrix()
+    {
+        var width = Rows.Length == 0 ? 0 : Rows[0].Count;
+        var entries = new double[Rows.Length * width];
+        for (var i = 0; i < Rows.Length; i++)
+            Rows[i].AsSpan().CopyTo(entries.AsSpan(i * width));
+        return new(Rows.Length, width, new RealVector(entries));
+    }
+
+    /// <summary>The root whose rows are those of a matrix.</summary>
+    public static CovarianceRoot Of(RealMatrix root) => new([.. Enumerable.Range(0, root.RowCount).Select(root.Row)]);
+
+    public RealMatrix Covariance()
+    {
+        var root = Matrix();
+        return root * root.Transpose();
+    }
 
     public ValueList<Estimate> Estimates(
         IReadOnlyList<string> names,

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EmFunctional;
 
 /// <summary>
-/// Uncertainty as the inverse of an information matrix. Only its eigenvectors of clearly positive curvature count, and
+/// Uncertainty as the inverse of an information matrix. Only its directions of clearly positive curvature count, and
 /// whatever depends on the others has no standard error.
 /// </summary>
 internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
@@ -29,10 +29,10 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>An error in the matrix does most harm where the curvature is least, so these get a test each.</summary>
     private const int DirectionsTestedAlone = 3;
 
-    /// <summary>The eigenvectors, a column each.</summary>
+    /// <summary>The conjugate directions, a column each.</summary>
     private readonly Matrix<double> directions;
 
-    /// <summary>The eigenvalues, as shares of the bend for which the basis was built.</summary>
+    /// <summary>Their curvatures, as shares of the bend for which the basis was built.</summary>
     private readonly Vector<double> curvatures;
 
     public InformationUncertainty(DifferenceBasis<TParams> basis, Matrix<double> information)
@@ -44,13 +44,15 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
             throw new EmException(new EmError.NonFinite(message));
         }
 
-        var eigen = ((information + information.Transpose()) / 2).SymmetricEigen();
+        RealMatrix matrix = information;
+        var skew = (matrix - matrix.Transpose()) / 2;
+        var axes = ConjugateAxes.Of((matrix - skew).ToMathNet(), flat: FaintCurvature * basis.Drop);
         Basis = basis;
-        directions = eigen.Vectors;
-        curvatures = eigen.Values / basis.Drop;
+        directions = axes.Directions;
+        curvatures = axes.Curvatures / basis.Drop;
 
-        var size = Math.Max(2 * information.FrobeniusNorm(), ZeroCurvature * basis.Drop);
-        Asymmetry = (information - information.Transpose()).FrobeniusNorm() / size;
+        var size = Math.Max(2 * Math.Sqrt(matrix.Dot(matrix)), ZeroCurvature * basis.Drop);
+        Asymmetry = 2 * Math.Sqrt(skew.Dot(skew)) / size;
     }
 
     public DifferenceBasis<TParams> Basis { get; }
@@ -58,18 +60,21 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>How many directions have so little curvature that the differences give it few digits.</summary>
     public int FaintDirections => curvatures.Count(curvature => Math.Abs(curvature) < FaintCurvature);
 
-    public override CovarianceRoot OfValues() => DeltaMethod(Basis.Tangents);
+    /// <summary>How far each value moves along each direction.</summary>
+    private Matrix<double> Loadings => field ??= Basis.Tangents.Times(directions);
+
+    public override CovarianceRoot OfValues() => DeltaMethod(Loadings);
 
     public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) =>
-        DeltaMethod(Basis.Jacobian(parameters => function(parameters).ToMathNet()));
+        DeltaMethod(Basis.Jacobian(parameters => function(parameters).ToMathNet()).Times(directions));
 
     /// <summary>The uncertainty I⁻¹ B I⁻¹, for a variance B of the score that need not be the information I.</summary>
     public Uncertainty<TParams> Around(ScoreVariance scoreVariance)
     {
         // On axes where I is the identity, the covariance is B itself.
         var whitening = directions.MapIndexed((_, a, entry) => IsCurved(a) ? entry / Math.Sqrt(Eigenvalue(a)) : 0);
-        var eigen = whitening.TransposeThisAndMultiply(scoreVariance.Matrix * whitening).SymmetricEigen();
-        var root = eigen.Vectors.MapIndexed((_, a, entry) => entry * Math.Sqrt(Math.Max(eigen.Values[a], 0)));
+        var middle = whitening.Transpose().Times(scoreVariance.Matrix).Times(whitening);
+        var root = Roots.Lower(middle, (left, whole) => left > Rounding.FewRoundings * whole ? left : 0).ToMathNet();
         var terms = Array.ConvertAll(scoreVariance.LargestTerms, term => term * whitening);
         return new SandwichUncertainty<TParams>(this, root, terms, scoreVariance.Rows);
     }
@@ -77,9 +82,10 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>What the curvature and the slope say against the estimate.</summary>
     public IEnumerable<Warning> Warnings(ValueList<string> names, bool[] withoutErrors, Vector<double> slope)
     {
-        var loadings = Basis.Tangents * directions;
         ValueList<string> DependingOn(Func<double, bool> kind) =>
-            [.. names.Where((_, index) => !withoutErrors[index] && DependsOn(loadings.Row(index), kind))];
+            curvatures.Any(kind)
+                ? [.. names.Where((_, index) => !withoutErrors[index] && DependsOn(Loadings.Row(index), kind))]
+                : [];
 
         if (DependingOn(curvature => curvature < -ZeroCurvature) is { Count: > 0 } uphill)
             yield return SaddleWarning(uphill);
@@ -94,7 +100,7 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     }
 
     /// <summary>
-    /// A few directions in z, each with the curvature that the matrix gives it: the eigenvectors of least curvature,
+    /// A few directions in z, each with the curvature that the matrix gives it: the directions of least curvature,
     /// and two blends of all the rest. Faint directions are left out, because they claim no digits.
     /// </summary>
     public IEnumerable<(Vector<double> Direction, double Curvature)> TestDirections()
@@ -106,11 +112,14 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
         foreach (var a in clear.Take(DirectionsTestedAlone))
             yield return (directions.Column(a), Eigenvalue(a));
 
-        // Each eigenvector is scaled to a curvature of one, so that all count alike in a blend.
+        // Each direction is scaled to a curvature of one, so that all count alike in a blend.
         var rest = clear.Skip(DirectionsTestedAlone).Where(IsCurved).ToArray();
         Vector<double> Blend(Func<int, int> sign) =>
-            rest.Select(a => sign(a) / Math.Sqrt(Eigenvalue(a)) * directions.Column(a))
-                .Aggregate((sum, term) => sum + term);
+            directions
+            * Vector<double>.Build.DenseOfIndexed(
+                curvatures.Count,
+                rest.Select(a => (a, sign(a) / Math.Sqrt(Eigenvalue(a))))
+            );
 
         if (rest.Length > 0)
             yield return (Blend(_ => 1), rest.Length);
@@ -118,19 +127,23 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
             yield return (Blend(a => a % 2 == 0 ? 1 : -1), rest.Length);
     }
 
+    /// <summary>Whether a bend over a step can be told from none.</summary>
+    public static bool IsVisible(double bend, double drop) => bend > ZeroCurvature * drop;
+
     private static bool IsFlat(double curvature) => Math.Abs(curvature) <= ZeroCurvature;
 
-    /// <summary>R = J V Λ^(−½), for a function with Jacobian J and the information V Λ Vᵀ.</summary>
-    private CovarianceRoot DeltaMethod(Matrix<double> jacobian)
+    /// <summary>R = J V Λ^(−½), given J V, for a function with Jacobian J and an information with VᵀIV = Λ.</summary>
+    private CovarianceRoot DeltaMethod(RealMatrix loadings)
     {
-        Vector<double> RowOfRoot(Vector<double> loadings)
-        {
-            if (DependsOn(loadings, curvature => curvature <= ZeroCurvature))
-                return Vector<double>.Build.Dense(loadings.Count);
-            return loadings.MapIndexed((a, loading) => IsCurved(a) ? loading / Math.Sqrt(Eigenvalue(a)) : 0);
-        }
+        var d = curvatures.Count;
+        var perCurvature = RealVector.Generate(d, a => IsCurved(a) ? 1 / Math.Sqrt(Eigenvalue(a)) : 0);
+        var areAllCurved = IsCurved(0);
+        RealVector RowOfRoot(RealVector row) =>
+            areAllCurved || !DependsOn(row, curvature => curvature <= ZeroCurvature)
+                ? RealVector.Generate(d, a => row[a] * perCurvature[a])
+                : new double[d];
 
-        return new([.. (jacobian * directions).EnumerateRows().Select(RowOfRoot)]);
+        return new([.. Enumerable.Range(0, loadings.RowCount).Select(loadings.Row).Select(RowOfRoot)]);
     }
 
     /// <summary>√(gᵀ I⁻¹ g): the length of a Newton step, in standard errors.</summary>
@@ -145,10 +158,10 @@ internal sealed class InformationUncertainty<TParams> : Uncertainty<TParams>
     private double Eigenvalue(int direction) => curvatures[direction] * Basis.Drop;
 
     /// <summary>Whether a number with these loadings on the directions moves along those of some kind.</summary>
-    private bool DependsOn(Vector<double> loadings, Func<double, bool> kind)
+    private bool DependsOn(RealVector loadings, Func<double, bool> kind)
     {
         var onKind = loadings.Where((_, a) => kind(curvatures[a])).Sum(loading => loading * loading);
-        return onKind > NotableShare * (loadings * loadings);
+        return onKind > NotableShare * loadings.Dot(loadings);
     }
 
     private static Warning SaddleWarning(ValueList<string> names)

@@ -20,9 +20,10 @@ internal sealed class SandwichUncertainty<TParams>(
         Corrected(ofModel.Of(function, count));
 
     private CovarianceRoot Corrected(CovarianceRoot root) =>
-        new([.. root.Rows.Select(row => row * correction)])
+        CovarianceRoot.Of(root.Matrix() * (RealMatrix)correction) with
         {
-            DegreesOfFreedom = terms.Length == 0 ? null : [.. root.Rows.Select(DegreesOfFreedom)],
+            DegreesOfFreedom =
+                terms.Length == 0 ? null : [.. root.Rows.Select(row => DegreesOfFreedom(row.ToMathNet()))],
         };
 
     /// <summary>

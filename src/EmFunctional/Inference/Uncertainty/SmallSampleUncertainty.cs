@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional;
 
 /// <summary>The uncertainty that a model's <see cref="SmallSample"/> describes.</summary>
@@ -8,19 +6,16 @@ internal sealed class SmallSampleUncertainty<TParams> : Uncertainty<TParams>
     /// <summary>Slopes are central differences over this share of a standard error, good to about its square.</summary>
     private const double Step = 1e-4;
 
-    /// <summary>A smaller eigenvalue of the correlations is rounding, as where probabilities sum to one.</summary>
-    private const double ZeroEigenvalue = 1e-14;
+    /// <summary>A smaller share of a variance, given the earlier values, is rounding, as where probabilities sum to one.</summary>
+    private const double ZeroShare = 1e-14;
 
     private readonly Coordinates<TParams> coordinates;
     private readonly TParams estimate;
     private readonly SmallSample small;
     private readonly RealVector errors;
 
-    /// <summary>R = D V Λ^½, for the standard errors D and the correlations V Λ Vᵀ.</summary>
-    private readonly Matrix<double> root;
-
-    /// <summary>D⁻¹ V Λ^(−½), which takes a function's slopes along the columns of R to its gradient.</summary>
-    private readonly Matrix<double> toGradient;
+    /// <summary>Cholesky's factor R of the covariance.</summary>
+    private readonly RealMatrix root;
 
     public SmallSampleUncertainty(Coordinates<TParams> coordinates, TParams estimate, SmallSample small)
     {
@@ -29,17 +24,14 @@ internal sealed class SmallSampleUncertainty<TParams> : Uncertainty<TParams>
         this.small = small;
         errors = [.. small.Covariance.Diagonal().Select(Math.Sqrt)];
 
-        double PerError(double entry, int i) => errors[i] > 0 ? entry / errors[i] : 0;
-        var correlations = small.Covariance.ToMathNet().MapIndexed((i, j, entry) => PerError(PerError(entry, i), j));
-        var (values, vectors) = correlations.SymmetricEigen();
-
-        double Power(int a, double exponent) => values[a] > ZeroEigenvalue ? Math.Pow(values[a], exponent) : 0;
-        root = vectors.MapIndexed((i, a, entry) => errors[i] * entry * Power(a, 0.5));
-        toGradient = vectors.MapIndexed((i, a, entry) => PerError(entry, i) * Power(a, -0.5));
+        root = Roots.Lower(small.Covariance, (left, whole) => left > ZeroShare * whole ? left : 0);
     }
 
+    /// <summary>R⁻ᵀ, which takes a function's slopes along the columns of R to its gradient.</summary>
+    private RealMatrix ToGradient => field ??= Roots.InverseOfLower(root).Transpose();
+
     public override CovarianceRoot OfValues() =>
-        new([.. root.EnumerateRows()])
+        CovarianceRoot.Of(root) with
         {
             Centres = small.Centre,
             DegreesOfFreedom = [.. small.DegreesOfFreedom],
@@ -49,19 +41,20 @@ internal sealed class SmallSampleUncertainty<TParams> : Uncertainty<TParams>
     public override CovarianceRoot Of(Func<TParams, RealVector> function, int count)
     {
         RealVector At(RealVector values) => function(coordinates.FromValues(estimate, values).OrThrow());
-        Vector<double> Slopes(RealVector column) =>
-            ((At(small.Centre + Step * column) - At(small.Centre - Step * column)) / (2 * Step)).ToMathNet();
+        RealVector Slopes(RealVector column) =>
+            (At(small.Centre + Step * column) - At(small.Centre - Step * column)) / (2 * Step);
 
         var centres = At(small.Centre);
-        var slopes = Matrix<double>.Build.DenseOfColumnVectors(
-            root.EnumerateColumns().Select(column => Slopes(column))
-        );
+        RealVector[] slopes = [.. Enumerable.Range(0, root.ColumnCount).Select(root.Column).Select(Slopes)];
 
         // What depends on a value that the data do not determine has no error either.
-        foreach (var nudged in Undetermined().Select(Nudged).Rights().Select(function))
-            slopes.MapIndexedInplace((row, _, slope) => nudged[row] == centres[row] ? slope : 0);
+        RealVector[] nudged = [.. Undetermined().Select(Nudged).Rights().Select(function)];
+        RealVector RowOf(double centre, int i) =>
+            nudged.All(other => other[i] == centre)
+                ? RealVector.Generate(slopes.Length, a => slopes[a][i])
+                : new double[slopes.Length];
 
-        Vector<double>[] rows = [.. slopes.EnumerateRows()];
+        RealVector[] rows = [.. centres.Select(RowOf)];
         return new(rows) { Centres = centres, DegreesOfFreedom = [.. rows.Select(DegreesOfFreedom)] };
     }
 
@@ -78,9 +71,9 @@ internal sealed class SmallSampleUncertainty<TParams> : Uncertainty<TParams>
         return coordinates.FromValues(estimate, values);
     }
 
-    private double DegreesOfFreedom(Vector<double> slopes)
+    private double DegreesOfFreedom(RealVector slopes)
     {
-        RealVector gradient = toGradient * slopes;
+        var gradient = ToGradient * slopes;
         if (small.DegreesOfFreedomOf(gradient) is { } own)
             return own;
 

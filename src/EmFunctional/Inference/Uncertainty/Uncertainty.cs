@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace EmFunctional;
 
 /// <summary>Carries the uncertainty of the parameters over to any function of them.</summary>
@@ -24,5 +22,32 @@ internal sealed class NoUncertainty<TParams>(int values) : Uncertainty<TParams>
 
     public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) => Zero(count);
 
-    private static CovarianceRoot Zero(int count) => new([.. Enumerable.Repeat(Vector<double>.Build.Dense(1), count)]);
+    private static CovarianceRoot Zero(int count) => new([.. Enumerable.Repeat(RealVector.Of(0), count)]);
+}
+
+/// <summary>The uncertainty of parameters that are first put into some standard form.</summary>
+internal sealed class StandardisedUncertainty<TParams> : Uncertainty<TParams>
+{
+    private readonly Uncertainty<TParams> plain;
+    private readonly Func<TParams, TParams> standardise;
+    private readonly CovarianceRoot ofValues;
+
+    public StandardisedUncertainty(
+        Uncertainty<TParams> plain,
+        Func<TParams, TParams> standardise,
+        Coordinates<TParams> coordinates,
+        int values
+    )
+    {
+        this.plain = plain;
+        this.standardise = standardise;
+        Asymmetry = plain.Asymmetry;
+        FailedReplicates = plain.FailedReplicates;
+        ofValues = Of(coordinates.Values, values);
+    }
+
+    public override CovarianceRoot OfValues() => ofValues;
+
+    public override CovarianceRoot Of(Func<TParams, RealVector> function, int count) =>
+        plain.Of(parameters => function(standardise(parameters)), count);
 }

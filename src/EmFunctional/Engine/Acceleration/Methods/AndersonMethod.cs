@@ -1,4 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace EmFunctional;
@@ -49,7 +48,7 @@ internal static class AndersonMethod
     {
         var mapped = run.Map(theta);
         var residual = mapped - theta;
-        var history = earlier.With(new Point(mapped, residual));
+        var history = earlier.With(mapped, residual);
         if (history.Points.Count < 2)
             return (mapped, history);
 
@@ -78,36 +77,52 @@ internal static class AndersonMethod
     {
         var points = history.Points;
         var m = points.Count - 1;
-        var residual = run.Scaled(points[^1].Residual);
-        var differences = Enumerable
-            .Range(0, m)
-            .Select(j => run.Scaled(points[j + 1].Residual - points[j].Residual))
-            .ToArray();
-        var lengths = Array.ConvertAll(differences, change => Math.Max(Math.Sqrt(change.Dot(change)), ShortestLength));
+        var n = points[^1].Residual.Count;
+        var scales = run.Scaled(RealVector.Generate(n, _ => 1)).AsSpan();
+        var residual = run.Scaled(points[^1].Residual).AsSpan();
 
-        double Cosine(int i, int j) => differences[i].Dot(differences[j]) / (lengths[i] * lengths[j]);
-        double Diagonal(int j) => (lengths[j] > ShortestLength ? 1 : 0) + history.Ridge;
-        var gram = Matrix<double>.Build.Dense(m, m);
+        var differences = new double[m * n];
+        Span<double> Difference(int j) => differences.AsSpan(j * n, n);
+        var lengths = new double[m];
+        var gram = new double[m * m];
+        var solution = new double[m];
         for (var i = 0; i < m; i++)
         {
-            gram[i, i] = Diagonal(i);
+            var difference = Difference(i);
+            var change = points[i + 1].ResidualChange!.AsSpan();
+            for (var value = 0; value < n; value++)
+                difference[value] = scales[value] * change[value];
+
+            lengths[i] = Math.Max(Math.Sqrt(Toolkit.FixedOrderSum.Dot(difference, difference)), ShortestLength);
+            solution[i] = Toolkit.FixedOrderSum.Dot(difference, residual) / lengths[i];
+            gram[i * m + i] = (lengths[i] > ShortestLength ? 1 : 0) + history.Ridge;
             for (var j = 0; j < i; j++)
             {
-                gram[i, j] = Cosine(i, j);
-                gram[j, i] = gram[i, j];
+                gram[i * m + j] = Toolkit.FixedOrderSum.Dot(difference, Difference(j)) / (lengths[i] * lengths[j]);
+                gram[j * m + i] = gram[i * m + j];
             }
         }
 
         // The managed solver gives the same bits whichever provider MathNet is set to. It overwrites its right side.
-        double[] solution = [.. Enumerable.Range(0, m).Select(j => differences[j].Dot(residual) / lengths[j])];
-        ManagedLinearAlgebraProvider.Instance.LUSolve(columnsOfB: 1, gram.ToColumnMajorArray(), m, solution);
+        ManagedLinearAlgebraProvider.Instance.LUSolve(columnsOfB: 1, gram, m, solution);
 
-        RealVector Term(int j) => solution[j] / lengths[j] * (points[j].Mapped - points[j + 1].Mapped);
-        return Enumerable.Range(0, m).Select(Term).Aggregate((sum, term) => sum + term);
+        var correction = new double[n];
+        for (var j = 0; j < m; j++)
+            Toolkit.VectorLoops.AddMultiple(
+                correction,
+                -solution[j] / lengths[j],
+                points[j + 1].MappedChange!.AsSpan()
+            );
+        return correction;
     }
 
-    /// <summary>F(θ) and F(θ) − θ at one θ.</summary>
-    private sealed record Point(RealVector Mapped, RealVector Residual);
+    /// <summary>F(θ) and F(θ) − θ at one θ, and how each has changed since any θ before.</summary>
+    private sealed record Point(
+        RealVector Mapped,
+        RealVector Residual,
+        RealVector? MappedChange,
+        RealVector? ResidualChange
+    );
 
     /// <summary>The memory: the latest points from old to new, λ, and whether the last proposal failed.</summary>
     private sealed record History(ValueList<Point> Points, double Ridge, bool JustFailed)
@@ -115,11 +130,13 @@ internal static class AndersonMethod
         public static readonly History Empty = new([], FirstRidge, JustFailed: false);
 
         /// <summary>More differences than there are values could not be independent.</summary>
-        public History With(Point latest) =>
-            this with
-            {
-                Points = [.. Points.TakeLast(Math.Min(Depth, latest.Mapped.Count)), latest],
-            };
+        public History With(RealVector mapped, RealVector residual)
+        {
+            Point latest = Points is [.., var last]
+                ? new(mapped, residual, mapped - last.Mapped, residual - last.Residual)
+                : new(mapped, residual, null, null);
+            return this with { Points = [.. Points.TakeLast(Math.Min(Depth, mapped.Count)), latest] };
+        }
 
         public History AfterSuccess() =>
             new(Points, Math.Max(Ridge / RidgeShrinkage, SmallestRidge), JustFailed: false);

@@ -1,16 +1,16 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace EmFunctional.Models;
+namespace EmFunctional.Toolkit;
 
 /// <summary>
 /// Sums in a fixed order. TensorPrimitives' order depends on where an array lies in memory, which would change the
 /// bits from run to run. Two registers take turns, so that an addition need not wait for the one before it.
 /// </summary>
-internal static class FixedOrderSum
+public static class FixedOrderSum
 {
     /// <summary>Σ x.</summary>
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(VectorLoops.Hot)]
     public static double Sum(ReadOnlySpan<double> x)
     {
         var width = Vector<double>.Count;
@@ -31,7 +31,7 @@ internal static class FixedOrderSum
     }
 
     /// <summary>Σ x y.</summary>
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(VectorLoops.Hot)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         var width = Vector<double>.Count;
