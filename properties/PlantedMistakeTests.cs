@@ -39,4 +39,13 @@ public class FalseAlarmTests
             Assert.True(report.Passed, report.ToString());
         }
     }
+
+    /// <summary>A uniqueness ends near 1e-11, where the E-step's rounding is as large as a difference step's gain.</summary>
+    [Fact]
+    public void Rounding_in_the_estep_is_no_mistake()
+    {
+        var report = Laws.Check(Factors.Small(Factors.Slip.None), count: 1, seed: 16001, laws: [Law.StandardErrors]);
+
+        Assert.True(report.Passed, report.ToString());
+    }
 }

@@ -1,5 +1,5 @@
 // snippet: single-file
-#:package EmFunctional.Models@1.0.0
+#:package EmFunctional.Models@2.0.0
 #:property PublishAot=false
 using EmFunctional;
 using EmFunctional.Models;

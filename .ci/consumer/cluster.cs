@@ -1,4 +1,4 @@
-#:package EmFunctional.Cluster@1.0.0
+#:package EmFunctional.Cluster@2.0.0
 #:property PublishAot=false
 using EmFunctional;
 using EmFunctional.Cluster;

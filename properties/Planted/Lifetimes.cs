@@ -23,6 +23,7 @@ public sealed class Lifetimes(double[] times, Lifetimes.Slip slip)
         ScoreHasTheWrongSign,
         GradientUsesTheDeaths,
         MissingInformationCountsAllRows,
+        ObservedInformationCountsAllRows,
         SamplerIsFourPercentTooLarge,
         SamplerSharesOneDraw,
         SamplerUsesTheMean,
@@ -93,9 +94,11 @@ public sealed class Lifetimes(double[] times, Lifetimes.Slip slip)
     private Model<double, Totals> WithClosedForms()
     {
         var hidden = slip == Slip.MissingInformationCountsAllRows ? times.Length : Survivors;
+        var seen = slip == Slip.ObservedInformationCountsAllRows ? times.Length : Deaths;
         return Basic()
             .WithGradientOfQ((s, rate) => [(slip == Slip.GradientUsesTheDeaths ? Deaths : s.Rows) / rate - s.Life])
-            .WithMissingInformation(rate => RealMatrix.Of(1, 1, [hidden / (rate * rate)]));
+            .WithMissingInformation(rate => RealMatrix.Of(1, 1, [hidden / (rate * rate)]))
+            .WithObservedInformation((_, rate) => RealMatrix.Of(1, 1, [seen / (rate * rate)]));
     }
 
     private Model<double, Totals> WithGammaPrior()

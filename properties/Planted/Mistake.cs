@@ -38,6 +38,7 @@ public sealed record Mistake(string Model, string Name, Func<Cases> Wrong, Func<
         Of(Lifetimes.Exact, Lifetimes.Slip.MoveCrossesZero, ModelPart.Starts),
         Of(Lifetimes.InClosedForm, Lifetimes.Slip.GradientUsesTheDeaths, ModelPart.GradientOfQ),
         Of(Lifetimes.InClosedForm, Lifetimes.Slip.MissingInformationCountsAllRows, ModelPart.MissingInformation),
+        Of(Lifetimes.InClosedForm, Lifetimes.Slip.ObservedInformationCountsAllRows, ModelPart.ObservedInformation),
         Of(Lifetimes.UnderPrior, Lifetimes.Slip.PosteriorCountsOnlyDeaths, ModelPart.Posterior),
         Of(Lifetimes.UnderPrior, Lifetimes.Slip.PosteriorLeavesOutThePrior, ModelPart.Posterior),
         Of(Lifetimes.UnderUndeclaredPrior, Lifetimes.Slip.PosteriorCountsOnlyDeaths, ModelPart.Posterior),

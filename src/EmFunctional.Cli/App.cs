@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 
 namespace EmFunctional.Cli;
@@ -71,8 +72,7 @@ internal static class App
 
     private static Command ToCommand(CommandDefinition definition)
     {
-        var description = $"{definition.Summary}\nExample: emfit {definition.Name} {definition.Example}";
-        var command = new Command(definition.Name, description);
+        var command = new Command(definition.Name, definition.Summary);
         foreach (var file in definition.Files)
             command.Arguments.Add(file);
         foreach (var option in definition.Options)
@@ -134,9 +134,14 @@ internal static class App
 
         // The parser has actions of its own for --help and --version.
         bool IsChosen(CommandDefinition definition) => definition.Name == parsed.CommandResult.Command.Name;
-        var status = parsed.Action is null
-            ? RunCommand(Definitions.Single(IsChosen), new Arguments(parsed, terminal))
-            : parsed.Invoke(configuration);
+        var chosen = Definitions.SingleOrDefault(IsChosen);
+        var status = ExitStatus.Success;
+        if (parsed.Action is null)
+            status = RunCommand(chosen!, new Arguments(parsed, terminal));
+        else if (parsed.Action is HelpAction && chosen is not null)
+            Help.Write(terminal.Out, chosen);
+        else
+            status = parsed.Invoke(configuration);
         terminal.Out.Flush();
         return status;
     }

@@ -13,7 +13,7 @@ public static class PredictByName
         this Mixture<TComponent> model,
         Fit<MixtureParameters<TComponent>> fit,
         Dataset data
-    ) => model.Spec.Describe(fit.Parameters with { Columns = model.Columns }, data);
+    ) => model.Spec.PredictInFull(fit.Parameters with { Columns = model.Columns }, data);
 
     /// <summary>The likeliest path and each step's state probabilities.</summary>
     public static Either<EmError, MarkovPrediction> Predict<TComponent>(

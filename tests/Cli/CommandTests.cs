@@ -22,7 +22,7 @@ public class CommandTests : Shell
 
     [Fact]
     public void The_table_is_readable() =>
-        Assert.Matches(@"lambda +0\.626821 +0\.0514673 ", Succeed("linkage --counts 34,18,20,125").Out);
+        Assert.Matches(@"lambda +0\.627 +0\.051  ", Succeed("linkage --counts 34,18,20,125").Out);
 
     [Theory]
     [InlineData("fit", "fit is not a command")]

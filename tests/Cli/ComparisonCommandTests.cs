@@ -51,7 +51,7 @@ public class ComparisonCommandTests : Shell
 
         var page = ReadBack("page.html");
         var image = Regex.Match(page, "alt=\"Convergence of each schedule\" src=\"[^,]*,([^\"]*)").Groups[1].Value;
-        Assert.Matches("passes +seconds +bestObjective", result.Out);
+        Assert.Matches("passes +seconds +best objective", result.Out);
         Assert.Matches("E-M1 .* 1  The schedule E-M1 never updates", result.Out);
         Assert.Contains("never updates", page);
         Assert.Contains("<polyline", Encoding.UTF8.GetString(Convert.FromBase64String(image)));

@@ -59,6 +59,36 @@ public class OutputTests : Shell
             { "statespace-trend", "statespace data/nile.csv --structure trend" },
             { "factor-isotropic", "factor data/airquality.csv --dimensions 2 --isotropic" },
             { "pet-spect", "pet data/sinogram-small.csv --spect" },
+            {
+                "mixed-nested",
+                "mixed data/oats.csv --response yield --predictors nitro,Variety --group Block/Variety --reml"
+            },
+            { "mixed-crossed", "mixed data/penicillin.csv --response diameter --group plate,sample" },
+            { "statespace-season", "statespace data/us-deaths.csv --structure trend --season 12" },
+            { "statespace-predictors", "statespace data/seatbelts.csv --predictors log(PetrolPrice),law" },
+            { "statespace-stationary", "statespace data/airquality.csv --columns Wind --dimensions 2" },
+            { "factor-matrix", "factor data/correlation-matrix.csv --rows 200 --dimensions 1" },
+            { "factor-oblique", "factor data/wine.csv --dimensions 2 --rotation oblimin" },
+            {
+                "regression-terms",
+                "regression data/airquality.csv --responses Ozone --predictors Wind,Wind^2,log(Temp)"
+            },
+            { "normal-sampled", "normal data/sampling-weights.csv --weights w" },
+            {
+                "mixture-families",
+                "mixture data/composed.csv --components 2 --family y=normal,visits=poisson --concomitants x"
+            },
+            { "mixture-t", "mixture data/composed.csv --components 2 --columns t1,t2 --family t" },
+            { "mixture-lognormal", "mixture data/composed.csv --components 2 --columns wait --family lognormal" },
+            { "mixture-negative-binomial", "mixture data/discoveries.csv --components 1 --family negative-binomial" },
+            { "mixture-factor", "mixture data/iris.csv --components 2 --family factor --dimensions 1" },
+            { "mixture-censored", "mixture data/motorettes.csv --components 1 --lower lower --upper upper" },
+            { "mixture-labels", "mixture data/composed.csv --columns y --labels kind" },
+            {
+                "hmm-transitions",
+                "hmm data/composed.csv --states 2 --columns wait --family gamma --noise --transition-predictors x"
+            },
+            { "hmm-lags", "hmm data/composed.csv --states 2 --response ar --lags 1" },
         };
 
     [Theory]
@@ -77,7 +107,7 @@ public class OutputTests : Shell
         Near(first.LogLikelihood, Number(trace[^1][1]), 1e-9);
 
         var images = ReadBack("report.html").Split("src=\"data:image/").Length - 1;
-        Assert.InRange(images, 3, 9);
+        Assert.InRange(images, 3, 16);
     }
 
     /// <summary>Its volumes and shapes are not saved, but worked out again from the matrices that are.</summary>
@@ -103,6 +133,19 @@ public class OutputTests : Shell
 
         Assert.Equal(1, (int)stored["formatVersion"]);
         Near((double)stored["logLikelihood"], reopened.LogLikelihood, 1e-8);
+    }
+
+    [Fact]
+    public void A_saved_imputer_of_format_version_1_still_fills_rows()
+    {
+        File.Copy(Path.Combine(AppContext.BaseDirectory, "Saved", "imputer.json"), At("old.json"));
+        var given = Cells(File.ReadAllText(DataPath("airquality.csv")));
+
+        Succeed("impute data/airquality.csv --model @old.json --imputations 1 --out @done");
+
+        var filled = Cells(ReadBack("done/imputation-1.csv"));
+        Assert.Equal(given.Length, filled.Length);
+        Assert.All(filled[1..], row => Assert.InRange(Number(row[0]), 1, 168));
     }
 
     [Fact]

@@ -43,7 +43,13 @@ public abstract class Shell : IDisposable
 
         var words = Array.ConvertAll(command.Split(' '), ExpandPath);
         var exit = App.Run(words, terminal);
-        return new(exit, output.ToString(), error.ToString());
+
+        // The last line of a text report repeats the command, and would make the results of any two differ.
+        var lines = output.ToString().Split("\nversion ", 2);
+        return new(exit, lines is [var report, _] ? report + "\n" : lines[0], error.ToString())
+        {
+            Origin = lines.ElementAtOrDefault(1),
+        };
     }
 
     protected Result Succeed(string command, string input = "")
@@ -77,6 +83,8 @@ public abstract class Shell : IDisposable
     /// <summary>What a run printed. All but the text and the status need --json.</summary>
     protected sealed record Result(int Exit, string Out, string Error)
     {
+        public string Origin { get; init; }
+
         public string[] ErrorLines => Error.Split('\n');
 
         public JsonNode Json => JsonNode.Parse(Out);

@@ -92,10 +92,12 @@ public partial class StructureCommandTests : Shell
 
         var figures = Figures();
 
-        Assert.StartsWith("BIC by size and structure", figures[0].Caption);
-        Assert.Contains(">VEI<", figures[0].Svg);
+        var chart = Assert.Single(figures, figure =>
+            figure.Caption.StartsWith("BIC by size and structure", StringComparison.Ordinal)
+        );
+        Assert.Contains(">VEI<", chart.Svg);
         string[] pairs = ["insulin against glucose", "sspg against glucose", "sspg against insulin"];
-        Assert.Equal(pairs, figures[1..4].Select(figure => figure.Caption.Split(',')[0]));
+        Assert.Equal(pairs, figures[..3].Select(figure => figure.Caption.Split(',')[0]));
     }
 
     [Fact]

@@ -1,12 +1,9 @@
 using System.Globalization;
-using System.Xml.Linq;
 
 namespace EmFunctional.Tests;
 
 public class ComparisonTests
 {
-    private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
-
     /// <summary>x → x/2 with no objective, whose k-th step from 1 has the length 2⁻ᵏ.</summary>
     private static Model<double, double> Halving => Model.Create(estep: (double x) => x, mstep: (x, _) => x / 2);
 
@@ -90,7 +87,6 @@ public class ComparisonTests
             "schedule  passes  reached  converged  failures\nE-M            5      50%          1         0",
             comparison.ToString()
         );
-        Assert.Contains("length of the step", comparison.ToSvg());
     }
 
     [Fact]
@@ -108,13 +104,12 @@ public class ComparisonTests
     }
 
     [Fact]
-    public void With_no_run_at_all_there_is_still_a_table_and_a_picture()
+    public void With_no_run_at_all_there_is_still_a_table()
     {
         var comparison = Halving.Compare([Halving.Schedule], starts: 2);
 
         Assert.Equal(Piece.Starts, Assert.IsType<EmError.MissingPiece>(comparison.Rows[0].Failure).Piece);
         Assert.Contains("\nE-M,,0,0,2,\"", comparison.ToCsv());
-        Assert.Contains("E-M (no curve)", XElement.Parse(comparison.ToSvg()).Value);
     }
 
     [Fact]
@@ -142,7 +137,7 @@ public class ComparisonTests
         var never = Stop.When<double>(_ => false, name: "<b> & \"c\",\u0001");
         var odd = TwoPeaks.Schedule.SwitchWhen(never, TwoPeaks.Schedule);
         var comparison = TwoPeaks.Compare([TwoPeaks.Schedule, odd], [0.5, -0.5, 9], Stop.After(5));
-        string[] Exports() => [comparison.ToString(), comparison.ToCsv(), comparison.ToSvg()];
+        string[] Exports() => [comparison.ToString(), comparison.ToCsv()];
 
         var usual = CultureInfo.CurrentCulture;
         var commas = (CultureInfo)CultureInfo.InvariantCulture.Clone();
@@ -151,12 +146,9 @@ public class ComparisonTests
         var underCommas = Exports();
         CultureInfo.CurrentCulture = usual;
 
-        var picture = XElement.Parse(comparison.ToSvg());
         Assert.Equal(Exports(), underCommas);
-        Assert.Contains("<b> & \"c\",", picture.Value);
+
         Assert.Contains("<b> & \"\"c\"\",", comparison.ToCsv());
-        Assert.Equal(6, picture.Descendants(Svg + "polyline").Count());
-        Assert.DoesNotMatch("NaN|INF|Infinity", comparison.ToSvg());
     }
 
     [Fact]

@@ -52,8 +52,8 @@ public class StructureTests
         var species = Enumerable.Range(0, 150).Select(Iris.Row).Chunk(50).Select(Moments.FromRows);
         var statistics = new LatentStatistics(
             [50, 50, 50],
-            [Sums.Of<RealVector>([50, 50, 50])],
-            Sums.Of<ValueList<Moments>>([.. species])
+            [PartStatistics.Of<RealVector>([50, 50, 50])],
+            PartStatistics.Of<ValueList<Moments>>([.. species])
         );
         var start = model.Mstep(statistics, model.Start().OrThrow()).OrThrow();
 

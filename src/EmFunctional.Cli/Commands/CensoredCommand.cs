@@ -68,7 +68,7 @@ internal static class CensoredCommand
 
         var job = new Job<CensoredParameters, Moments>(model, Title(bounds), settings)
         {
-            Figures = parameters => [Picture(parameters, bounds, x)],
+            Figures = parameters => Pictures(parameters, bounds, x),
         };
         return Fitting.Run(arguments, job);
     }
@@ -108,7 +108,7 @@ internal static class CensoredCommand
         return $"Censored normal regression on {bounds.RowCount} rows, {exact} of them exact";
     }
 
-    private static Figure Picture(CensoredParameters parameters, Dataset bounds, Dataset x)
+    private static Figure[] Pictures(CensoredParameters parameters, Dataset bounds, Dataset x)
     {
         AgreementPlot.Row Row(int i) =>
             new(LinearPredictor.At(parameters.Coefficients, x, i), bounds[i, 0], bounds[i, 1]);

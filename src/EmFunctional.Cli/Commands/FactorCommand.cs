@@ -185,7 +185,7 @@ internal sealed partial class FactorCommand(Table table, Column[] columns, Saved
             Shows = name => RowsOfMatrix is null || !name.StartsWith("mean[", StringComparison.Ordinal),
             Sections = parameters => FactorReport.Loadings(parameters, Names, oblique),
             Tests = (fit, held) => FactorReport.Test(model.GoodnessOfFit(fit, held), Arguments),
-            Figures = parameters => [FactorReport.Picture(parameters, oblique)],
+            Figures = parameters => [FactorReport.Picture(parameters, Names, oblique)],
         };
     }
 

@@ -37,7 +37,12 @@ internal static class FactorReport
                 [.. factors.Select(WithOthers)]
             ),
         ];
-        return rotation is null ? sections[..^1] : sections;
+        return Array.ConvertAll(rotation is null ? sections[..^1] : sections, section =>
+            section with
+            {
+                IsAnswer = true,
+            }
+        );
     }
 
     /// <summary>The test of fit; or nothing, with a note of why.</summary>
@@ -61,15 +66,14 @@ internal static class FactorReport
         ];
     }
 
-    public static Figure Picture(FactorParameters parameters, ObliqueRotation? rotation)
+    /// <summary>A heat map of the table of loadings, with its first column at the top.</summary>
+    public static Figure Picture(FactorParameters parameters, ValueList<string> names, ObliqueRotation? rotation)
     {
         var loadings = Standardised(parameters, rotation).Loadings;
-        var plot = new Plot("column", "standardised loading");
-        for (var a = 0; a < loadings.ColumnCount; a++)
-            plot.AddMarkedLine(loadings.Column(a).Select((loading, j) => (j + 1.0, loading)), a, $"factor {a + 1}");
-
-        plot.UseWholeNumbersAcross();
-        return plot.ToFigure($"The standardised {Word(rotation)} loadings, with the columns in the order of the table");
+        var (d, k) = (loadings.RowCount, loadings.ColumnCount);
+        var plot = new Plot("factor", "", [.. Enumerable.Range(1, k).Select(a => $"{a}")], [.. names.Reverse()]);
+        plot.AddHeatMap(RealMatrix.Generate(k, d, (a, j) => loadings[d - 1 - j, a]));
+        return plot.ToFigure($"The standardised {Word(rotation)} loadings: blue is positive, and orange negative");
     }
 
     private static string Word(ObliqueRotation? rotation) => rotation?.ToString().ToLowerInvariant() ?? "varimax";

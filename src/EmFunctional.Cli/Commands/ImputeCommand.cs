@@ -121,10 +121,18 @@ internal static class ImputeCommand
             job.Model.Prior,
             values
         );
-        WriteFiles(draws, paths, table, columns);
+        var kept = new List<Dataset>();
+        Dataset Keep(Dataset completed)
+        {
+            if (arguments.Has(Options.Report) && kept.Count < ImputationPlot.MostTables)
+                kept.Add(completed);
+            return completed;
+        }
+        WriteFiles(draws.Select(drawn => drawn.Map(Keep)), paths, table, columns);
 
         var rows = paths.Select(path => new object?[] { path });
-        return fitting.Finish(fit, new Section("files", "Completed files", ["path"], [.. rows]));
+        var files = new Section("files", "Completed files", ["path"], [.. rows]) { IsAnswer = true };
+        return fitting.Finish(fit, [files], () => [.. ImputationPlot.Of(columns.Data, kept)]);
     }
 
     /// <summary>Draws the gaps of new rows from a saved model.</summary>

@@ -54,7 +54,7 @@ internal static class LogLinearCommand
         var job = new Job<RealVector, RealVector>(model, title, settings)
         {
             Reported = new([.. model.Cells.Select(cell => $"fitted[{cell}]")], model.Fitted),
-            Figures = effects => [Picture(model.Fitted(effects), observed, cells)],
+            Figures = effects => Pictures(model.Fitted(effects), observed, cells),
         };
 
         var fitting = new Fitting<RealVector, RealVector>(arguments, job);
@@ -87,7 +87,10 @@ internal static class LogLinearCommand
     {
         string[] fields = ["gSquared", "xSquared", "degreesOfFreedom", "gSquaredPValue", "xSquaredPValue"];
         object?[] row = [test.GSquared, test.XSquared, test.DegreesOfFreedom, test.GSquaredPValue, test.XSquaredPValue];
-        return Section.OfOneRow("goodnessOfFit", "Goodness of fit: the deviance G² and Pearson's X²", fields, row);
+        return Section.OfOneRow("goodnessOfFit", "Goodness of fit: the deviance G² and Pearson's X²", fields, row) with
+        {
+            IsAnswer = true,
+        };
     }
 
     /// <summary>A question mark stands for a level that was not classified.</summary>
@@ -181,7 +184,7 @@ internal static class LogLinearCommand
     }
 
     /// <summary>The fitted counts against those that were fully classified.</summary>
-    private static Figure Picture(RealVector fitted, ContingencyTable observed, ValueList<string?>[] cells)
+    private static Figure[] Pictures(RealVector fitted, ContingencyTable observed, ValueList<string?>[] cells)
     {
         var countsByCell = observed.Counts.Where(row => row.Count > 0).ToLookup(row => row.Levels, row => row.Count);
         var rows = fitted.Select((value, c) => AgreementPlot.Row.Exact(value, countsByCell[cells[c]].Sum()));

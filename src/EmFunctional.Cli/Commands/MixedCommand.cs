@@ -93,7 +93,11 @@ internal static class MixedCommand
             SavedSettings = parameters => SavedEffects.AddTo(settings, EffectsAt(parameters)),
             Sections = parameters => [EffectsSection(EffectsAt(parameters), data)],
             Figures = parameters =>
-                [Picture(data.Fitted(MixedData.InGeneral(parameters).Coefficients, EffectsAt(parameters)), data)],
+                new MixedPlots(
+                    data,
+                    MixedData.InGeneral(parameters).Coefficients,
+                    data.Predicted(MixedData.InGeneral(parameters)).OrThrow()
+                ).Figures(),
         };
         var fitting = new Fitting<TParams, TStats>(table.Arguments, job);
         var fit = fitting.Fit().OrThrow();
@@ -169,7 +173,4 @@ internal static class MixedCommand
         var rows = data.Factors.SelectMany((factor, k) => effects[k].Select(own => Row(factor.Name, own)));
         return new("effects", "Predicted effects", fields, [.. rows]);
     }
-
-    private static Figure Picture(double[] fitted, MixedData data) =>
-        AgreementPlot.Of(data.Y.Names[0], fitted.Select((value, i) => AgreementPlot.Row.Exact(value, data.Y[i, 0])));
 }

@@ -16,7 +16,7 @@ internal sealed record MixedData(Dataset Y, Dataset X, Dataset Z, (string Name, 
     public static MixedData Read(Table table, Settings settings)
     {
         string?[] Within(string?[] outer, string?[] inner) =>
-            [.. outer.Zip(inner, (a, b) => a is null || b is null ? null : GroupingFactor.Nested(a, b))];
+            [.. outer.Zip(inner, (a, b) => a is null || b is null ? null : GroupingFactor.NestedName(a, b))];
         string?[] Labels(string factor) =>
             table.Find(Terms.ColumnsOf([factor], settings)).Select(table.Labels).Aggregate(Within);
 
@@ -39,22 +39,25 @@ internal sealed record MixedData(Dataset Y, Dataset X, Dataset Z, (string Name, 
     /// <summary>
     /// For each factor, its groups' effects given the rows, in order of first appearance. Every row needs its groups.
     /// </summary>
-    public Either<EmError, Dictionary<string, RealVector>[]> Effects(MultilevelParameters p)
-    {
-        if (Factors is not [var only])
-            return Multilevel
-                .Predict(p, Y, X, Groupings)
-                .Map(all => all.Select(own => own.ToDictionary(one => one.Group, one => one.Mean)).ToArray());
+    public Either<EmError, ValueList<GroupEffects<string>>[]> Predicted(MultilevelParameters p) =>
+        Factors is [var only]
+            ? LinearMixed
+                .Predict(
+                    new(p.Coefficients, p.Random[0], p.ResidualVariance),
+                    Y,
+                    X,
+                    Z,
+                    Array.ConvertAll(only.Labels, label => label!)
+                )
+                .Map(own => new[] { own })
+            : Multilevel.Predict(p, Y, X, Groupings).Map(all => all.ToArray());
 
-        return from effects in LinearMixed.Predict(
-                new(p.Coefficients, p.Random[0], p.ResidualVariance),
-                Y,
-                X,
-                Z,
-                only.Labels
-            )
-            select new[] { effects.ToDictionary(own => own.Group!, own => own.Mean) };
-    }
+    /// <summary>The means of those effects, by the groups' names.</summary>
+    public Either<EmError, Dictionary<string, RealVector>[]> Effects(MultilevelParameters p) => Predicted(p).Map(Means);
+
+    /// <inheritdoc cref="Effects"/>
+    public static Dictionary<string, RealVector>[] Means(ValueList<GroupEffects<string>>[] effects) =>
+        Array.ConvertAll(effects, ofFactor => ofFactor.ToDictionary(own => own.Group, own => own.Mean));
 
     /// <summary>Each row's fitted value, with the effects of its groups where those are known.</summary>
     public double[] Fitted(RealVector coefficients, Dictionary<string, RealVector>[] effects)

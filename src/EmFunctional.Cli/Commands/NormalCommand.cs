@@ -31,7 +31,7 @@ internal static class NormalCommand
         var settings = new Settings { ["columns"] = data.Names };
         var job = new Job<NormalParameters, Moments>(fitted, title, settings)
         {
-            Figures = parameters => [MissingnessPlot.Of(data), Picture(parameters, data)],
+            Figures = parameters => [Picture(parameters, data), MissingnessPlot.Of(data)],
         };
         return (model, job);
     }
@@ -52,6 +52,6 @@ internal static class NormalCommand
             return EllipsePlot.Of(data, parameters.Mean, parameters.Covariance);
 
         double Density(double x) => Math.Exp(parameters.Covariance.LogDensity([x - parameters.Mean[0]]));
-        return DensityPlot.Of(data, areCounts: false, Density);
+        return DensityPlot.Of(data, areCounts: false, ("normal", Density));
     }
 }

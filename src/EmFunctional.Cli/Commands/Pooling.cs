@@ -67,9 +67,9 @@ internal static class Pooling
         }
 
         var outcome = Combined([.. all.Select(one => one.Outcome!)]);
-        outcome.Print(arguments, withEstimates: true);
+        outcome.Print(arguments);
         if (arguments.Text(Options.Report) is { } report)
-            OutputFile.WriteText(report, page => HtmlReport.Write(page, outcome, arguments.Terminal.Notes, []));
+            OutputFile.WriteText(report, page => HtmlReport.Write(page, outcome, arguments, [], []));
         return ExitStatus.Success;
     }
 
@@ -104,6 +104,7 @@ internal static class Pooling
             Starts = null,
             LogLikelihood = null,
             LogPosterior = null,
+            Implied = [],
             Estimates = [.. pooled.Select(one => one.Estimate)],
             Warnings = [.. all.SelectMany(one => one.Warnings).Distinct()],
             Boundary = [.. all.SelectMany(one => one.Boundary).Distinct()],

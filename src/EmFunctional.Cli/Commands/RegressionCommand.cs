@@ -54,15 +54,16 @@ internal static class RegressionCommand
         return Fitting.Run(arguments, job);
     }
 
-    private static IEnumerable<Figure> Pictures(RegressionParameters parameters, Dataset y, Dataset x)
+    private static Figure[] Pictures(RegressionParameters parameters, Dataset y, Dataset x)
     {
-        for (var response = 0; response < Math.Min(y.ColumnCount, MostPlottedResponses); response++)
-            yield return Agreement(parameters, y, x, response);
+        var responses = Enumerable.Range(0, Math.Min(y.ColumnCount, MostPlottedResponses));
+        Figure[] agreements = [.. responses.SelectMany(response => Agreement(parameters, y, x, response))];
 
-        yield return MissingnessPlot.Of(y);
+        var hasGaps = Enumerable.Range(0, y.ColumnCount).Any(column => y.Column(column).Any(double.IsNaN));
+        return hasGaps ? [.. agreements, MissingnessPlot.Of(y)] : agreements;
     }
 
-    private static Figure Agreement(RegressionParameters parameters, Dataset y, Dataset x, int response)
+    private static Figure[] Agreement(RegressionParameters parameters, Dataset y, Dataset x, int response)
     {
         // The coefficients come response by response, each with its intercept first.
         var perResponse = x.ColumnCount + 1;

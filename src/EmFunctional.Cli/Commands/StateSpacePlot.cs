@@ -11,7 +11,7 @@ internal static class StateSpacePlot
     /// <summary>The standard deviations on each side of a 95% interval.</summary>
     private const double Reach = 1.96;
 
-    /// <summary>The end of each of the first columns with its smoothed signal; or nothing if there is none.</summary>
+    /// <summary>The end of each of the first columns with its smoothed signal and its innovations; or nothing if there is none.</summary>
     public static IEnumerable<Figure> Of(StateSpaceParameters parameters, Dataset series)
     {
         if (!StateSpace.Predict(parameters, series).TryGet(out var smoothed, out _))
@@ -22,21 +22,37 @@ internal static class StateSpacePlot
 
         Figure OfColumn(string name, int j)
         {
-            IEnumerable<(double X, double Y)> Line(double deviations) =>
-                steps
-                    .Select(t =>
-                        (t + 1.0, smoothed.Signals[t, j] + deviations * Math.Sqrt(smoothed.SignalVariances[t, j]))
-                    )
-                    .Where(point => double.IsFinite(point.Item2));
+            double Signal(int t, double deviations) =>
+                smoothed.Signals[t, j] + deviations * Math.Sqrt(smoothed.SignalVariances[t, j]);
 
             var plot = new Plot("step", name);
-            plot.AddDots(steps.Select(t => (t + 1.0, series[t, j])), Plot.Grey);
-            plot.AddLine(Line(-Reach), Plot.Colour(0), thickness: 1);
-            plot.AddLine(Line(Reach), Plot.Colour(0), thickness: 1);
-            plot.AddLine(Line(0), Plot.Colour(0));
+            plot.AddBand(steps.Select(t => (t + 1.0, Signal(t, -Reach), Signal(t, Reach))), Plot.Pale);
+            plot.AddDots(steps.Select(t => (t + 1.0, series[t, j])), Plot.Ink, size: 1.5);
+            plot.AddLine(steps.Select(t => (t + 1.0, smoothed.Signals[t, j])), Plot.Colour(0));
             return plot.ToFigure($"The last {shown} steps of {name}, with the smoothed signal and its 95% interval");
         }
 
-        return series.Names.Take(Math.Min(parameters.Offset.Count, MostColumns)).Select(OfColumn);
+        var innovations = StateSpace.Innovations(parameters, series).RightToSeq();
+        return series
+            .Names.Take(Math.Min(parameters.Offset.Count, MostColumns))
+            .SelectMany(
+                (name, j) =>
+                    innovations
+                        .Select(all => OfInnovations(name, all.Column(j), series.RowCount))
+                        .Prepend(OfColumn(name, j))
+            );
+    }
+
+    private static Figure OfInnovations(string name, RealVector innovations, int lastStep)
+    {
+        var shown = innovations.TakeLast(MostSteps).ToArray();
+        var plot = new Plot("step", "innovation");
+        plot.AddLevel(0);
+        plot.AddLevel(-Reach, isDashed: true);
+        plot.AddLevel(Reach, isDashed: true);
+        plot.AddDots(shown.Select((innovation, i) => (lastStep - shown.Length + i + 1.0, innovation)), Plot.Colour(0));
+        return plot.ToFigure(
+            $"The errors of prediction of {name} in standard deviations, of which 95% should lie between the dashes"
+        );
     }
 }

@@ -69,6 +69,6 @@ internal static class StudentCommand
 
         var scale = Math.Sqrt(parameters.Scale[0, 0]);
         double Density(double x) => StudentT.PDF(parameters.Location[0], scale, nu, x);
-        return DensityPlot.Of(data, areCounts: false, Density);
+        return DensityPlot.Of(data, areCounts: false, ("t", Density));
     }
 }

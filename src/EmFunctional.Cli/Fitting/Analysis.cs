@@ -38,9 +38,6 @@ internal sealed class Analysis<TParams, TStats>
         if (inference is not null)
             WarnOfStandardErrors(inference, estimates, findings);
 
-        if (ImpliedValues(fit.Parameters, inference) is { Count: > 0 } implied)
-            findings.Sections.Add(AnalysisSections.Implied(implied));
-
         findings.Sections.AddRange(job.Sections(fit.Parameters));
         if (fit.Converged)
         {
@@ -66,6 +63,8 @@ internal sealed class Analysis<TParams, TStats>
             LogPosterior = fit.LogPosterior,
             Estimates = [.. estimates.Where(estimate => job.Shows(estimate.Name))],
             ErrorMethod = inference is null ? null : StandardErrorOptions.Word(inference.Method),
+            ListsEstimates = job.FixedIterations is null,
+            Implied = ImpliedValues(fit.Parameters, inference),
             Level = errorOptions.Level,
             Warnings = [.. warnings.Distinct()],
             Boundary = fit.Boundary,

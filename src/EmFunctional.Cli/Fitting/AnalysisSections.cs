@@ -13,19 +13,6 @@ internal static class AnalysisSections
         return [Section.OfOneRow("criteria", "Criteria (smaller is better)", ["freeParameters", "aic", "bic"], row)];
     }
 
-    public static Section Implied(IEnumerable<Estimate> estimates)
-    {
-        var rows = estimates.Select(estimate =>
-            new object?[] { estimate.Name, estimate.Value, estimate.StandardError }
-        );
-        return new(
-            "implied",
-            "Values that follow from the estimates",
-            ["name", "estimate", "standardError"],
-            [.. rows]
-        );
-    }
-
     public static Section ConvergenceRate(Diagnostics diagnostics) =>
         Section.OfOneRow("convergence", "Plain EM", ["rate"], [diagnostics.Rate]);
 

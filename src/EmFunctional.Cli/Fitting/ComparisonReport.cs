@@ -1,10 +1,14 @@
-using System.Text;
-
 namespace EmFunctional.Cli;
 
 /// <summary>The table and the curves that several --schedule options add to a report.</summary>
 internal static class ComparisonReport
 {
+    /// <summary>The curves of more starts than this would hide each other.</summary>
+    private const int MostStarts = 20;
+
+    /// <summary>A longer name in the legend would leave the curves no room.</summary>
+    private const int LongestName = 24;
+
     /// <summary>JSON has every column but the time. A reader is spared the reasons when there are none.</summary>
     public static Section Table<TParams>(ScheduleComparison<TParams> comparison, Arguments arguments)
     {
@@ -32,6 +36,26 @@ internal static class ComparisonReport
         return new("comparison", Title, fields, [.. rows]) { EndsInProse = hasReasons };
     }
 
-    public static Figure Curves<TParams>(ScheduleComparison<TParams> comparison) =>
-        Figure.FromBytes("Convergence of each schedule", "image/svg+xml", Encoding.UTF8.GetBytes(comparison.ToSvg()));
+    /// <summary>A colour for each schedule, and a line for each of its first starts.</summary>
+    public static Figure Curves<TParams>(ScheduleComparison<TParams> comparison)
+    {
+        var plot = new Plot("log₁₀ of the passes over the data", "log₁₀ of the distance from the best");
+        foreach (var (index, row) in comparison.Rows.Index())
+        {
+            var curves = row
+                .Runs.Take(MostStarts)
+                .SelectMany(run =>
+                    run.Curve.Where(point => point.Distance > 0)
+                        .Select(point => (Math.Log10(point.Passes), Math.Log10(point.Distance)))
+                        .Append((double.NaN, double.NaN))
+                );
+            plot.AddLine(
+                curves,
+                Plot.Colour(index),
+                thickness: 1.2,
+                row.Schedule.Length > LongestName ? $"{row.Schedule[..LongestName]}…" : row.Schedule
+            );
+        }
+        return plot.ToFigure("Convergence of each schedule");
+    }
 }

@@ -87,13 +87,13 @@ internal sealed class Fitting<TParams, TStats>
     /// <returns>The exit status.</returns>
     public int Finish(Fit<TParams> fit, params Section[] leadingSections) => Finish(fit, leadingSections, () => []);
 
-    /// <summary>The same, with pictures that come first in the report. They are drawn only if there is one.</summary>
-    public int Finish(Fit<TParams> fit, Section[] leadingSections, Func<Figure[]> leadingFigures)
+    /// <summary>The same, with pictures that follow the model's own. They are drawn only if there is one.</summary>
+    public int Finish(Fit<TParams> fit, Section[] leadingSections, Func<Figure[]> moreFigures)
     {
         // A fit that converged before Ctrl-C was one of several, and the choice among them was not finished.
         var states = history.LeadingTo(fit);
         if (fit.Converged && Terminal.Cancellation.IsCancellationRequested)
-            fit = fit.CutShort();
+            fit = fit.AsCancelled();
 
         Settings ToSave() => (Job.SavedSettings?.Invoke(fit.Parameters) ?? Job.Settings).WithReading(arguments);
         string Saved() => SavedFit.Of(Model, fit, ToSave()).ToJson();
@@ -110,11 +110,11 @@ internal sealed class Fitting<TParams, TStats>
         var comparison = CompareSchedules();
         Section[] closingSections = comparison is null ? [] : [ComparisonReport.Table(comparison, arguments)];
         outcome = outcome with { Sections = [.. leadingSections, .. outcome.Sections, .. closingSections] };
-        outcome.Print(arguments, withEstimates: Job.FixedIterations is null);
+        outcome.Print(arguments);
 
         var traceFault = TryWrite(tracePath, writer => Csv.Write(writer, TraceFile.Rows(states, Model.Coordinates)));
         var reportFault = TryWrite(reportPath, writer =>
-            WriteReport(writer, outcome, fit, states, comparison, leadingFigures())
+            WriteReport(writer, outcome, fit, states, comparison, moreFigures())
         );
         Terminal.Out.Flush();
 
@@ -202,7 +202,7 @@ internal sealed class Fitting<TParams, TStats>
         Fit<TParams> fit,
         IReadOnlyList<State<TParams>> states,
         ScheduleComparison<TParams>? comparison,
-        Figure[] leadingFigures
+        Figure[] moreFigures
     )
     {
         var objectives = states
@@ -211,8 +211,13 @@ internal sealed class Fitting<TParams, TStats>
         var runPlots = RunPlots.Of([.. objectives], hasPrior: fit.LogPosterior is not null);
 
         Figure[] curves = comparison is null ? [] : [ComparisonReport.Curves(comparison)];
-        Figure[] figures = [.. leadingFigures, .. Job.Figures(fit.Parameters), .. runPlots, .. curves];
-        HtmlReport.Write(page, outcome, Terminal.Notes, figures);
+        HtmlReport.Write(
+            page,
+            outcome,
+            arguments,
+            [.. Job.Figures(fit.Parameters), .. moreFigures],
+            [.. curves, .. runPlots]
+        );
     }
 }
 

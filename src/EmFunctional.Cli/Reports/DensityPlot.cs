@@ -26,7 +26,7 @@ internal static class DensityPlot
     /// <param name="data">The rows.</param>
     /// <param name="areCounts">Whether the values are whole numbers.</param>
     /// <param name="parts">The density of each part, times its weight.</param>
-    public static Figure Of(Dataset data, bool areCounts, params IEnumerable<Func<double, double>> parts)
+    public static Figure Of(Dataset data, bool areCounts, params (string Name, Func<double, double> Density)[] parts)
     {
         var rows = ObservedRows(data);
         var smallest = rows.Min(row => row.Value);
@@ -85,11 +85,11 @@ internal static class DensityPlot
         return [.. places.Distinct()];
     }
 
-    private static void AddCurves(Plot plot, double[] grid, IEnumerable<Func<double, double>> parts)
+    private static void AddCurves(Plot plot, double[] grid, (string Name, Func<double, double> Density)[] parts)
     {
-        var curves = parts.Select(density => grid.Select(density).ToArray()).ToArray();
+        var curves = parts.Select(part => grid.Select(part.Density).ToArray()).ToArray();
         for (var k = 0; k < curves.Length; k++)
-            plot.AddLine(grid.Zip(curves[k]), Plot.Colour(k));
+            plot.AddLine(grid.Zip(curves[k]), Plot.Colour(k), name: curves.Length > 1 ? parts[k].Name : null);
 
         if (curves.Length > 1)
         {

@@ -37,17 +37,12 @@ internal static class EllipsePlot
         var shown = Dataset.FromRows(Plot.RowsToDraw(data.RowCount).Select(data.Row));
         var labels = classify(shown);
         var count = ellipses.Count();
-        foreach (var group in Enumerable.Range(0, shown.RowCount).GroupBy(i => labels[i]))
-        {
-            var colour = group.Key < count ? Plot.Colour(group.Key) : Plot.Grey;
-            plot.AddDots(group.Select(i => (shown[i, 0], shown[i, 1])), colour);
-        }
+        plot.AddClasses(shown.Column(0).Zip(shown.Column(1)), labels, count, "component");
 
         foreach (var (k, ellipse) in ellipses.Index())
             plot.AddLine(Contour(ellipse.Centre, ellipse.Shape, Math.Sqrt(squaredRadius)), Plot.Colour(k));
 
-        var andNoise = labels.Any(label => label >= count) ? ", and noise in grey" : "";
-        return plot.ToFigure($"{data.Names[1]} against {data.Names[0]}, with ellipses that hold 95%{andNoise}");
+        return plot.ToFigure($"{data.Names[1]} against {data.Names[0]}, with ellipses that hold 95%");
     }
 
     /// <summary>The points μ + Lz, where L is the Cholesky factor of the shape and z goes round a circle.</summary>

@@ -31,7 +31,17 @@ internal static class JsonReport
 
         string[] fields = ["name", "estimate", "standardError", "lower", "upper", "degreesOfFreedom", "pValue"];
         var parameters = new Section("parameters", Title: "", fields, outcome.RowsWithErrors());
-        Write(writer, head, [parameters, .. outcome.Sections]);
+        var implied = new Section(
+            "implied",
+            Title: "",
+            fields[..3],
+            [.. outcome.Implied.Select(one => new object?[] { one.Name, one.Value, one.StandardError })]
+        );
+        Write(
+            writer,
+            head,
+            [parameters, .. outcome.Sections, .. outcome.Implied.Count > 0 ? [implied] : Array.Empty<Section>()]
+        );
     }
 
     /// <summary>The rows of a prediction.</summary>

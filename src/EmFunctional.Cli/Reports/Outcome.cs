@@ -43,8 +43,27 @@ internal sealed record Outcome
 
     public string StatusWord => Word(Status);
 
-    public string Ending =>
-        $"{StatusWord} after {Iterations} iterations of {Schedule} and {ESteps} passes over the data{OfStarts}";
+    /// <summary>False for an image, whose values a picture shows better.</summary>
+    public bool ListsEstimates { get; init; } = true;
+
+    /// <summary>The values that follow from the estimates.</summary>
+    public IReadOnlyList<Estimate> Implied { get; init; } = [];
+
+    /// <summary>How the fit ended, and how high.</summary>
+    public string Verdict =>
+        (LogLikelihood, LogPosterior) switch
+        {
+            (null, _) => StatusWord,
+            (_, null) => Invariant($"{StatusWord}, log-likelihood {LogLikelihood:F6}"),
+            _ => Invariant($"{StatusWord}, log-likelihood {LogLikelihood:F6}, log-posterior {LogPosterior:F6}"),
+        };
+
+    /// <summary>The lines that say how the numbers were found.</summary>
+    public IEnumerable<string> Method =>
+        [
+            $"{StatusWord} after {Iterations} iterations of {Schedule} and {ESteps} passes over the data{OfStarts}",
+            .. ErrorMethod is null ? [] : new[] { $"standard errors by the {ErrorMethod} method" },
+        ];
 
     private string OfStarts =>
         Starts switch
@@ -58,7 +77,7 @@ internal sealed record Outcome
     public static string Word(Status status) => JsonNamingPolicy.KebabCaseLower.ConvertName(status.ToString());
 
     /// <summary>Says the warnings, and writes the rest as text or as JSON.</summary>
-    public void Print(Arguments arguments, bool withEstimates)
+    public void Print(Arguments arguments)
     {
         var terminal = arguments.Terminal;
         foreach (var warning in Warnings)
@@ -67,8 +86,31 @@ internal sealed record Outcome
         if (arguments.Flag(Options.Json))
             JsonReport.Write(terminal.Out, this, terminal.Notes);
         else
-            TextReport.Write(terminal.Out, this, withEstimates);
+            TextReport.Write(terminal.Out, this, arguments.Origin);
     }
+
+    /// <summary>The tables that a reader came for.</summary>
+    public IEnumerable<Display> Answer(int mostRows) =>
+        Sections
+            .Where(section => section.IsAnswer)
+            .Select(section => Display.Of(section, mostRows))
+            .Concat(EstimateDisplays.Of("Estimates", ListsEstimates ? Estimates.Select(AsRead) : [], Level, mostRows))
+            .Concat(EstimateDisplays.Of("Values that follow from the estimates", Implied, Level, mostRows));
+
+    /// <summary>A probability that vanishes is left tiny so that it can start another fit. Its digits mean nothing.</summary>
+    private Estimate AsRead(Estimate estimate)
+    {
+        const double Vanished = 1e-9;
+        var isZero =
+            Math.Abs(estimate.Value) < Vanished
+            && Boundary.Contains(estimate.Name)
+            && ParameterName.Of(estimate).IsProbability;
+        return isZero ? estimate with { Value = 0 } : estimate;
+    }
+
+    /// <summary>The other tables.</summary>
+    public IEnumerable<Display> Details(int mostRows) =>
+        Sections.Where(section => !section.IsAnswer).Select(section => Display.Of(section, mostRows));
 
     /// <summary>For each estimate: its name, value, standard error, interval, degrees of freedom and p-value.</summary>
     public IReadOnlyList<object?[]> RowsWithErrors()

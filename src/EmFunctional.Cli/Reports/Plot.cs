@@ -1,5 +1,6 @@
 using System.Text;
 using OxyPlot;
+using OxyPlot.Annotations;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
@@ -26,6 +27,9 @@ internal sealed class Plot
 
     /// <summary>Out of 255. Dots are a little transparent, so that a crowd of them looks darker.</summary>
     private const byte DotOpacity = 190;
+
+    /// <summary>A cell goes this far towards its colour, so that the number in it can still be read.</summary>
+    private const double DarkestCell = 0.7;
 
     public static readonly OxyColor Ink = OxyColor.Parse("#1C2430");
     public static readonly OxyColor Pale = OxyColor.Parse("#D5DBE3");
@@ -75,10 +79,16 @@ internal sealed class Plot
     }
 
     /// <summary>A line through the points, with a gap at any that is NaN.</summary>
-    public void AddLine(IEnumerable<(double X, double Y)> points, OxyColor colour, double thickness = 2)
+    public void AddLine(
+        IEnumerable<(double X, double Y)> points,
+        OxyColor colour,
+        double thickness = 2,
+        string? name = null
+    )
     {
         var line = new LineSeries
         {
+            Title = Entry(name),
             Color = colour,
             StrokeThickness = thickness,
             EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
@@ -99,7 +109,7 @@ internal sealed class Plot
         var (round, place) = Math.DivRem(index, Palette.Length - 1);
         var line = new LineSeries
         {
-            Title = name,
+            Title = Entry(name),
             Color = Palette[place],
             StrokeThickness = 1.5,
             LineStyle = round == 0 ? LineStyle.Dash : LineStyle.Solid,
@@ -111,8 +121,6 @@ internal sealed class Plot
             line.Points.Add(new(x, y));
 
         model.Series.Add(line);
-        if (name is not null && model.Legends.Count == 0)
-            model.Legends.Add(SideLegend());
     }
 
     /// <summary>Draws the eye to one point.</summary>
@@ -143,10 +151,16 @@ internal sealed class Plot
     public void UseWholeNumbersAcross() => model.Axes[0].MinimumMajorStep = 1;
 
     /// <summary>A dot at each point that is finite.</summary>
-    public void AddDots(IEnumerable<(double X, double Y)> points, OxyColor colour, double size = 2.5)
+    public void AddDots(
+        IEnumerable<(double X, double Y)> points,
+        OxyColor colour,
+        double size = 2.5,
+        string? name = null
+    )
     {
         var dots = new ScatterSeries
         {
+            Title = Entry(name),
             MarkerType = MarkerType.Circle,
             MarkerSize = size,
             MarkerFill = OxyColor.FromAColor(DotOpacity, colour),
@@ -158,6 +172,95 @@ internal sealed class Plot
         }
 
         model.Series.Add(dots);
+    }
+
+    /// <summary>The dots of each class in its own colour, under its name in the legend. Any further class is noise.</summary>
+    public void AddClasses(
+        IEnumerable<(double X, double Y)> points,
+        IReadOnlyList<int> labels,
+        int classes,
+        string noun
+    )
+    {
+        foreach (
+            var ofClass in points
+                .Index()
+                .GroupBy(point => labels[point.Index], point => point.Item)
+                .OrderBy(group => group.Key)
+        )
+        {
+            var isNoise = ofClass.Key >= classes || ofClass.Key < 0;
+            AddDots(
+                ofClass,
+                isNoise ? Grey : Colour(ofClass.Key),
+                name: isNoise ? "noise"
+                    : classes > 1 ? $"{noun} {ofClass.Key + 1}"
+                    : null
+            );
+        }
+    }
+
+    /// <summary>The area between two heights, where both are finite.</summary>
+    public void AddBand(IEnumerable<(double X, double Low, double High)> points, OxyColor colour, string? name = null)
+    {
+        var band = new AreaSeries
+        {
+            Title = Entry(name),
+            Fill = colour,
+            Color = OxyColors.Transparent,
+            Color2 = OxyColors.Transparent,
+        };
+        foreach (var (x, low, high) in points.Where(point => double.IsFinite(point.Low + point.High)))
+        {
+            band.Points.Add(new(x, low));
+            band.Points2.Add(new(x, high));
+        }
+        model.Series.Add(band);
+    }
+
+    /// <summary>A line across the plot at a height.</summary>
+    public void AddLevel(double height, bool isDashed = false) =>
+        model.Annotations.Add(
+            new LineAnnotation
+            {
+                Type = LineAnnotationType.Horizontal,
+                Y = height,
+                Color = Grey,
+                LineStyle = isDashed ? LineStyle.Dash : LineStyle.Solid,
+                Layer = AnnotationLayer.BelowSeries,
+            }
+        );
+
+    /// <summary>A cell for each value from −1 to 1, with a row of the matrix for each place across.</summary>
+    public void AddHeatMap(RealMatrix values)
+    {
+        var cells = new RectangleBarSeries
+        {
+            StrokeColor = OxyColors.White,
+            StrokeThickness = 0.5,
+            LabelFormatString = "{4}",
+            TextColor = Ink,
+        };
+        for (var x = 0; x < values.RowCount; x++)
+        for (var y = 0; y < values.ColumnCount; y++)
+        {
+            var value = values[x, y];
+            cells.Items.Add(
+                new(x - 0.5, y - 0.5, x + 0.5, y + 0.5)
+                {
+                    Color = OxyColor.Interpolate(
+                        OxyColors.White,
+                        Colour(value < 0 ? 1 : 0),
+                        DarkestCell * Math.Min(Math.Abs(value), 1)
+                    ),
+                    Title =
+                        values.ColumnCount < CrowdedWords && values.RowCount <= 2 * MostLevelWords
+                            ? Invariant($"{value:F2}")
+                            : "",
+                }
+            );
+        }
+        model.Series.Add(cells);
     }
 
     public void AddBoxes(IEnumerable<Box> boxes, OxyColor colour)
@@ -178,12 +281,23 @@ internal sealed class Plot
     {
         // There is no iteration 2.5.
         if (
-            model.Series.All(series => series is LineSeries line && line.Points.All(point => double.IsInteger(point.X)))
+            model.Series.Count > 0
+            && model.Series.All(series =>
+                series is LineSeries line && line.Points.All(point => double.IsInteger(point.X))
+            )
         )
             UseWholeNumbersAcross();
 
-        var svg = SvgExporter.ExportToString(model, Width, Height, isDocument: true);
+        var svg = SvgExporter.ExportToString(model, Width, Height, isDocument: true, new WideLetters());
         return Figure.FromBytes(caption, "image/svg+xml", Encoding.UTF8.GetBytes(svg));
+    }
+
+    /// <summary>The first entry brings the legend.</summary>
+    private string? Entry(string? name)
+    {
+        if (name is not null && model.Legends.Count == 0)
+            model.Legends.Add(SideLegend());
+        return name is null ? null : Terminal.Safe(name);
     }
 
     private static Legend SideLegend() =>

@@ -22,7 +22,8 @@ internal static class RunPlots
             .Where(state => state.Objective < last)
             .Select(state => ((double)state.Iteration, Math.Log10(last - state.Objective)));
         const string Caption = "Convergence: a straight line is a constant rate";
-        yield return Draw("log₁₀ of the gain still to come", Caption, [.. logGains]);
+        if (logGains.Any())
+            yield return Draw("log₁₀ of the gain still to come", Caption, [.. logGains]);
     }
 
     private static Figure Draw(string yTitle, string caption, (double X, double Y)[] points)

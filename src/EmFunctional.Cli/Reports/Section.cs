@@ -12,6 +12,9 @@ internal sealed record Section(string Key, string Title, string[] Fields, IReadO
     /// <summary>Whether the last column holds sentences, which a terminal aligns to the left.</summary>
     public bool EndsInProse { get; init; }
 
+    /// <summary>Whether it is what a reader looks for first, and so comes before the estimates.</summary>
+    public bool IsAnswer { get; init; }
+
     private bool IsOneObject { get; init; }
 
     /// <summary>A table that always has one row, and so is one object in JSON.</summary>

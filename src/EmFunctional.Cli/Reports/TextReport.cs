@@ -3,92 +3,72 @@ namespace EmFunctional.Cli;
 /// <summary>The result for a terminal.</summary>
 internal static class TextReport
 {
-    /// <summary>A longer table is cut short, so that it does not push the estimates far out of sight.</summary>
-    private const int MostSectionRows = 200;
+    /// <summary>A longer table is cut short, so that it does not push the others out of sight.</summary>
+    private const int MostRows = 30;
 
-    /// <summary>From here up, six significant digits would need an exponent, so the number is written out.</summary>
-    private const double SmallestWrittenOut = 1e6;
+    /// <summary>A table that is not the answer, such as that of a search's candidates, is cut shorter.</summary>
+    private const int MostRowsOfDetail = 10;
 
-    /// <summary>From here up, a number written out would show more digits than a double holds.</summary>
-    private const double TooLargeToWriteOut = 1e15;
+    /// <summary>A wider table goes on below, so that a terminal does not fold its rows.</summary>
+    private const int LongestLine = 120;
 
     /// <summary>What stands before each column.</summary>
     private const string Gap = "  ";
 
-    public static void Write(TextWriter writer, Outcome outcome, bool withEstimates)
+    public static void Write(TextWriter writer, Outcome outcome, string origin)
     {
         writer.WriteLine(Terminal.Safe(outcome.Title));
-        writer.WriteLine(Terminal.Safe(outcome.Ending));
-        writer.WriteLine(Objective(outcome));
+        writer.WriteLine(outcome.Verdict);
+        foreach (var display in outcome.Answer(MostRows).Concat(outcome.Details(MostRowsOfDetail)))
+            WriteTable(writer, display.WithPointsAligned(' ', ' '));
 
-        if (withEstimates)
-            WriteTable(writer, Estimates(outcome), mostRows: int.MaxValue);
-        foreach (var section in outcome.Sections)
-            WriteTable(writer, section, MostSectionRows);
+        writer.WriteLine();
+        foreach (var line in outcome.Method.Append(origin))
+            writer.WriteLine(Terminal.Safe(line));
     }
 
-    public static string Objective(Outcome outcome)
+    private static void WriteTable(TextWriter writer, Display display)
     {
-        if (outcome.LogLikelihood is null)
-            return "no single log-likelihood";
-
-        var likelihood = Invariant($"log-likelihood {outcome.LogLikelihood:F6}");
-        if (outcome.LogPosterior is not { } posterior)
-            return likelihood;
-
-        return Invariant($"{likelihood}, log-posterior {posterior:F6}");
-    }
-
-    public static Section Estimates(Outcome outcome)
-    {
-        if (outcome.ErrorMethod is null)
-        {
-            var rows = outcome.Estimates.Select(estimate => new object?[] { estimate.Name, estimate.Value });
-            return new("parameters", "Estimates", ["parameter", "estimate"], [.. rows]);
-        }
-
-        var title = $"Estimates, with standard errors by the {outcome.ErrorMethod} method";
-        var lowerPercent = Invariant($"{50 * (1 - outcome.Level):G3}%");
-        var upperPercent = Invariant($"{50 * (1 + outcome.Level):G4}%");
-        string[] fields = ["parameter", "estimate", "std. error", lowerPercent, upperPercent, "df", "p"];
-        var shown = outcome.Estimates.Any(estimate => estimate.DegreesOfFreedom is not null) ? .. : ..^2;
-        return new("parameters", title, fields[shown], [.. outcome.RowsWithErrors().Select(row => row[shown])]);
-    }
-
-    public static string Cell(object? value) =>
-        value switch
-        {
-            null => "-",
-            double number when IsWrittenOut(number) => Invariant($"{number:F2}"),
-            double number => Invariant($"{number:G6}"),
-            _ => Terminal.Safe(Invariant($"{value}")),
-        };
-
-    private static bool IsWrittenOut(double number) =>
-        Math.Abs(number) is >= SmallestWrittenOut and < TooLargeToWriteOut;
-
-    private static void WriteTable(TextWriter writer, Section section, int mostRows)
-    {
-        var header = Array.ConvertAll(section.Fields, Terminal.Safe);
-        var body = section.Rows.Take(mostRows).Select(row => Array.ConvertAll(row, Cell));
-        string[][] rows = [header, .. body];
-        var widths = header.Select((_, j) => rows.Max(row => row[j].Length)).ToArray();
-        if (section.EndsInProse)
+        string[][] rows =
+        [
+            .. display.Rows.Prepend(display.Headers).Select(row => Array.ConvertAll(row, Terminal.Safe)),
+        ];
+        var widths = display.Headers.Select((_, j) => rows.Max(row => row[j].Length)).ToArray();
+        if (display.EndsInProse)
             widths[^1] = 0;
 
         writer.WriteLine();
-        writer.WriteLine(section.Title);
-        foreach (var row in rows)
-            writer.WriteLine(Gap + Aligned(row, widths));
+        writer.WriteLine(Terminal.Safe(display.Title));
+        foreach (var (index, columns) in SideBySide(widths).Index())
+        {
+            if (index > 0)
+                writer.WriteLine();
 
-        if (section.Rows.Count > mostRows)
-            writer.WriteLine($"{Gap}and {section.Rows.Count - mostRows} more, which --json lists");
+            // The first cell, which is a name, is aligned to the left, and the others to the right.
+            foreach (var row in rows)
+                writer.WriteLine(
+                    $"{Gap}{row[0].PadRight(widths[0])}{string.Concat(columns.Select(j => Gap + row[j].PadLeft(widths[j])))}".TrimEnd()
+                );
+        }
+
+        if (display.Omission is { } omission)
+            writer.WriteLine(Gap + omission);
     }
 
-    /// <summary>The first cell, which is a name, is aligned to the left, and the others to the right.</summary>
-    private static string Aligned(string[] row, int[] widths)
+    /// <summary>The columns after the first, in runs that fit beside it on a line.</summary>
+    private static List<List<int>> SideBySide(int[] widths)
     {
-        var padded = row.Select((cell, j) => j == 0 ? cell.PadRight(widths[j]) : cell.PadLeft(widths[j]));
-        return string.Join(Gap, padded).TrimEnd();
+        List<List<int>> runs =
+        [
+            [],
+        ];
+        for (var j = 1; j < widths.Length; j++)
+        {
+            var length = runs[^1].Append(0).Append(j).Sum(column => Gap.Length + widths[column]);
+            if (length > LongestLine && runs[^1].Count > 0)
+                runs.Add([]);
+            runs[^1].Add(j);
+        }
+        return runs;
     }
 }

@@ -41,6 +41,26 @@ internal sealed class Arguments(ParseResult words, Terminal terminal)
         where Imputation?.Options.ContainsKey(result.Option.Name) != true
         select result.Option;
 
+    /// <summary>The version and the command, with its input. An address may hold a password, so it is left out.</summary>
+    public string Origin
+    {
+        get
+        {
+            static string Quoted(string word) =>
+                word.Length > 0 && word.All(c => char.IsLetterOrDigit(c) || "-_./,:=+".Contains(c))
+                    ? word
+                    : $"'{word.Replace("'", @"'\''")}'";
+
+            var words = parsed.Tokens.Select(
+                (token, i) =>
+                    i > 0 && parsed.Tokens[i - 1].Value == "--cluster" && token.Value != "local"
+                        ? "ADDRESS"
+                        : Quoted(token.Value)
+            );
+            return $"version {typeof(Arguments).Assembly.GetName().Version!.ToString(3)}: emfit {string.Join(' ', words)}";
+        }
+    }
+
     /// <summary>The terms for the library's messages under the running command.</summary>
     public Wording Wording => CommandWording.For(parsed.CommandResult.Command);
 

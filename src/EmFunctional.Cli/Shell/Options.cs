@@ -121,8 +121,8 @@ internal static class Options
 
     public static readonly Option<string> Errors = Value(
         "--se",
-        "auto|none|observed|small-sample|sem|louis|oakes|score|hessian|empirical|expected|sandwich|bootstrap",
-        "How to find standard errors. Default: auto where that is cheap."
+        "auto|none|observed|small-sample|closed-form|sem|louis|oakes|score|hessian|empirical|expected|sandwich|bootstrap",
+        "How to find standard errors. Default: auto."
     );
 
     public static readonly Option<string> Level = Value("--level", "0.95", "The coverage of the intervals.");

@@ -106,6 +106,7 @@ internal sealed partial class Case<TData, TParams, TStats>
             Law.Completions => [ModelPart.Completions],
             Law.GradientOfQ => [ModelPart.GradientOfQ],
             Law.MissingInformation => [ModelPart.MissingInformation],
+            Law.StandardErrors => [ModelPart.ObservedInformation],
             Law.Posterior => [ModelPart.Posterior],
             Law.Simulation => [ModelPart.Simulation],
             Law.ExpectedInformation => [ModelPart.ExpectedInformation],

@@ -36,7 +36,6 @@ internal sealed partial class Case<TData, TParams, TStats>
         var isWhole = model.ParameterCount(estimate) <= MostForWholeHessian;
         var freed = isWhole ? model : HoldingAllButAFew(estimate);
 
-        var expectation = model.Estep(estimate).OrThrow();
         var at = freed.InformationAt(End.Last).OrThrow();
         if (at.FreeCoordinates.Dimension == 0)
             return Finding.Fine;
@@ -48,9 +47,10 @@ internal sealed partial class Case<TData, TParams, TStats>
         if (!hessian.ForAll(double.IsFinite))
             return new Finding.Discarded("The objective is not finite around the estimate.");
 
-        var noise = NoiseOf(ObjectiveOrNaN, at.Basis);
-        if (model.Has(Piece.Q))
-            noise += NoiseOf(parameters => model.Q(expectation.Statistics, parameters), at.Basis);
+        // The methods through Q make a new E-step at each point, and so have its rounding as well as Q's own.
+        double OwnQ(TParams parameters) =>
+            model.Estep(parameters).TryGet(out var own, out _) ? model.Q(own.Statistics, parameters) : double.NaN;
+        var noise = NoiseOf(ObjectiveOrNaN, at.Basis) + (model.Has(Piece.Q) ? NoiseOf(OwnQ, at.Basis) : 0);
 
         var alwaysAllowed = ShareOfCompleteInformation * at.Basis.Drop + NoiseGrowth * noise;
         var methods = OtherMethods(at, isWhole);
@@ -140,7 +140,10 @@ internal sealed partial class Case<TData, TParams, TStats>
             var what =
                 $"In a direction that is mostly {at.FreeCoordinates.Axes[nearestAxis].Name}, the information by "
                 + $"{other.Method} differs from the Hessian's by {Roughly(100 * (actual - hessian[i, j]) / scale)}%.";
-            return new Finding.Broken(what, at.Estimate, other.Cause, [.. other.Suspects, ModelPart.GradientOfQ]);
+
+            // Every method but the closed form works through the gradient of Q.
+            ModelPart[] gradient = other.Method == ErrorMethod.ClosedForm ? [] : [ModelPart.GradientOfQ];
+            return new Finding.Broken(what, at.Estimate, other.Cause, [.. other.Suspects, .. gradient]);
         }
         return Finding.Fine;
     }

@@ -3,7 +3,7 @@ namespace EmFunctional.Models;
 /// <summary>What a step for the components works from.</summary>
 /// <param name="Statistics">The family's expected statistics.</param>
 /// <param name="Noun">What messages call a component.</param>
-internal sealed record StepInputs(Sums Statistics, ComponentNoun Noun)
+internal sealed record StepInputs(PartStatistics Statistics, ComponentNoun Noun)
 {
     /// <summary>Null, or a prior that is conjugate to the family.</summary>
     public Prior? Prior { get; init; }

@@ -14,7 +14,11 @@ internal static class Components
     private const double EmptyShare = 1e-100;
 
     /// <summary>The family's statistics when (row, component) → the weight.</summary>
-    public static Sums StatisticsOf<T>(this Family<T> family, ValueList<T> components, Func<int, int, double> weight)
+    public static PartStatistics StatisticsOf<T>(
+        this Family<T> family,
+        ValueList<T> components,
+        Func<int, int, double> weight
+    )
     {
         using var pass = family.Passes(components)(random: null);
         using var block = new Scratch(components.Count * Scratch.Stride);

@@ -25,7 +25,7 @@ internal sealed record CustomFamily<T>(
 
     private protected override Coordinates<T> OfComponent => Density.Coordinates;
 
-    internal override OpenPass Passes(ValueList<T> components, Sums? centred = null) =>
+    internal override OpenPass Passes(ValueList<T> components, PartStatistics? centred = null) =>
         _ => new Pass(Data, Encoded, components, Density.Log);
 
     internal override RealVector Mean(T component, RealVector like) => Density.MeanOf(component, Data);

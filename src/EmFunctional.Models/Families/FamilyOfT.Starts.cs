@@ -65,7 +65,7 @@ public abstract partial record Family<TComponent>
     /// <param name="choose">Which splits and merges to make.</param>
     internal IEnumerable<Grouping<TComponent>> Regroup(
         ValueList<TComponent> components,
-        Sums statistics,
+        PartStatistics statistics,
         Seed seed,
         Func<Regrouping, IEnumerable<Regrouped>> choose
     )
@@ -83,5 +83,5 @@ public abstract partial record Family<TComponent>
     }
 
     /// <summary>The moments of each component's features, if the statistics have them.</summary>
-    private protected virtual ValueList<Moments>? MomentsIn(Sums statistics) => null;
+    private protected virtual ValueList<Moments>? MomentsIn(PartStatistics statistics) => null;
 }

@@ -57,24 +57,26 @@ public abstract partial record Family<TComponent>
     /// </summary>
     /// <param name="components">The components whose densities the passes take.</param>
     /// <param name="centred">The statistics of a pass that <see cref="LostDigits"/>, about whose means to sum.</param>
-    internal abstract OpenPass Passes(ValueList<TComponent> components, Sums? centred = null);
+    internal abstract OpenPass Passes(ValueList<TComponent> components, PartStatistics? centred = null);
 
     /// <summary>Whether the statistics are so far from the components that the pass should be made again.</summary>
-    internal virtual bool LostDigits(ValueList<TComponent> components, Sums statistics) => false;
+    internal virtual bool LostDigits(ValueList<TComponent> components, PartStatistics statistics) => false;
 
     /// <summary>The expected number of observed rows in each component.</summary>
-    internal abstract RealVector CountsIn(Sums statistics);
+    internal abstract RealVector CountsIn(PartStatistics statistics);
 
     /// <summary>The likely rounding error of the log-likelihood of the rows that have these statistics.</summary>
-    internal virtual double Rounding(ValueList<TComponent> components, Sums statistics) =>
+    internal virtual double Rounding(ValueList<TComponent> components, PartStatistics statistics) =>
         RelativeRounding * AssumedSizeOfTerms * CountsIn(statistics).Sum();
 
     /// <summary>
     /// For Louis' formula: a component → the complete statistics that one row may have in it, with their probabilities.
     /// Only a mixture asks, so a family that <see cref="IsMixture"/> need not say.
     /// </summary>
-    internal virtual Func<int, IEnumerable<Weighted<Sums>>> Completions(int row, ValueList<TComponent> components) =>
-        _ => [];
+    internal virtual Func<int, IEnumerable<Weighted<PartStatistics>>> Completions(
+        int row,
+        ValueList<TComponent> components
+    ) => _ => [];
 
     // The M-step.
 
@@ -101,10 +103,10 @@ public abstract partial record Family<TComponent>
     }
 
     /// <summary>Σ w log f over the rows and the components, up to a constant.</summary>
-    internal abstract double Q(Sums statistics, ValueList<TComponent> components);
+    internal abstract double Q(PartStatistics statistics, ValueList<TComponent> components);
 
     /// <summary>The slope of that in each value of the blocks.</summary>
-    internal virtual IEnumerable<double> Gradient(Sums statistics, ValueList<TComponent> components) => [];
+    internal virtual IEnumerable<double> Gradient(PartStatistics statistics, ValueList<TComponent> components) => [];
 
     /// <summary>Whether <see cref="Update"/> has a closed form under the prior.</summary>
     internal virtual bool IsConjugate(Prior prior) => false;
@@ -113,7 +115,7 @@ public abstract partial record Family<TComponent>
     internal virtual Prior? ConjugatePrior(int components) => null;
 
     /// <summary>The statistics in which each of k components has a share of every row.</summary>
-    internal virtual Sums ImaginaryRows(int k, double share) =>
+    internal virtual PartStatistics ImaginaryRows(int k, double share) =>
         this.StatisticsOf([.. Enumerable.Repeat(Pooled.OrThrow(), k)], (row, _) => share * Data.Weight(row));
 
     // The components.
@@ -164,7 +166,7 @@ public abstract partial record Family<TComponent>
     internal virtual IEnumerable<Warning> Warnings(
         ValueList<TComponent> components,
         RealVector counts,
-        Func<Sums> statistics,
+        Func<PartStatistics> statistics,
         ComponentNoun noun
     ) =>
         components.Count == 1

@@ -17,7 +17,7 @@ internal abstract record LinearFamily<T>(string Name) : MomentFamily<T>(Name)
 
     private protected sealed override Spread Spread => Spread.None;
 
-    internal sealed override OpenPass Passes(ValueList<T> components, Sums? centred = null)
+    internal sealed override OpenPass Passes(ValueList<T> components, PartStatistics? centred = null)
     {
         var naturalParameters = components.Select(NaturalParameters).ToArray();
         foreach (var eta in naturalParameters)
@@ -26,7 +26,7 @@ internal abstract record LinearFamily<T>(string Name) : MomentFamily<T>(Name)
         return _ => new LinearPass(Encoded, naturalParameters);
     }
 
-    internal sealed override IEnumerable<double> Gradient(Sums statistics, ValueList<T> components) =>
+    internal sealed override IEnumerable<double> Gradient(PartStatistics statistics, ValueList<T> components) =>
         MomentsIn(statistics).SelectMany((moments, k) => Slopes(components[k], Totals(moments)));
 
     /// <summary>Those of η · t, and as much again for the h that cancels them.</summary>

@@ -5,25 +5,29 @@ namespace EmFunctional.Models;
 /// </summary>
 internal abstract record MomentFamily<T>(string Name) : Family<T>(Name)
 {
-    internal sealed override RealVector CountsIn(Sums statistics) =>
+    internal sealed override RealVector CountsIn(PartStatistics statistics) =>
         [.. MomentsIn(statistics).Select(own => own.Weight)];
 
     internal override Either<EmError, ValueList<T>> Update(StepInputs inputs, ValueList<T> current) => Estimate(inputs);
 
     /// <summary>A component with no rows adds nothing.</summary>
-    internal sealed override double Q(Sums statistics, ValueList<T> components) => SumOver(statistics, components, Q);
+    internal sealed override double Q(PartStatistics statistics, ValueList<T> components) =>
+        SumOver(statistics, components, Q);
 
-    internal sealed override double Rounding(ValueList<T> components, Sums statistics) =>
+    internal sealed override double Rounding(ValueList<T> components, PartStatistics statistics) =>
         RelativeRounding
         * SumOver(statistics, components, (own, moments) => moments.Weight * SizeOfTerms(own, moments));
 
-    internal sealed override Func<int, IEnumerable<Weighted<Sums>>> Completions(int row, ValueList<T> components)
+    internal sealed override Func<int, IEnumerable<Weighted<PartStatistics>>> Completions(
+        int row,
+        ValueList<T> components
+    )
     {
         var features = Features.Row(row);
         return component =>
             from completed in Completions(components[component], features)
             let all = components.Select((_, k) => k == component ? completed.Value : completed.Value.Scale(0))
-            select Weighted.Of(Sums.Of(all.ToValueList()), completed.Weight);
+            select Weighted.Of(PartStatistics.Of(all.ToValueList()), completed.Weight);
     }
 
     /// <summary>Groups are judged by the most that the family's own Q can be for them.</summary>
@@ -31,12 +35,12 @@ internal abstract record MomentFamily<T>(string Name) : Family<T>(Name)
 
     internal sealed override Either<EmError, Grouping<T>> FromGroups(Groups groups, IReadOnlyList<Moments> moments)
     {
-        var padded = Sums.Of(moments.Select(groups.WithTypicalRow).ToValueList());
+        var padded = PartStatistics.Of(moments.Select(groups.WithTypicalRow).ToValueList());
         return Estimate(new(padded, ComponentNoun.Component))
             .Map(components => new Grouping<T>(CountsIn(padded), components));
     }
 
-    private protected sealed override ValueList<Moments> MomentsIn(Sums statistics) =>
+    private protected sealed override ValueList<Moments> MomentsIn(PartStatistics statistics) =>
         statistics.As<ValueList<Moments>>();
 
     /// <summary>The M-step where there are no current components to go on from.</summary>
@@ -63,11 +67,11 @@ internal abstract record MomentFamily<T>(string Name) : Family<T>(Name)
     ) => Components.EstimateEach(inputs.Moments.Count, inputs.Noun, k => estimate(inputs.Moments[k]));
 
     protected double BestQ(Moments moments) =>
-        Estimate(new(Sums.Of(ValueList.Of(moments)), ComponentNoun.Component))
+        Estimate(new(PartStatistics.Of(ValueList.Of(moments)), ComponentNoun.Component))
             .Map(best => Q(best[0], moments))
             .IfLeft(double.NegativeInfinity);
 
-    private double SumOver(Sums statistics, ValueList<T> components, Func<T, Moments, double> term)
+    private double SumOver(PartStatistics statistics, ValueList<T> components, Func<T, Moments, double> term)
     {
         var moments = MomentsIn(statistics);
         var sum = 0.0;

@@ -49,23 +49,26 @@ internal sealed partial record ProductFamily<TA, TB>(Family<TA> A, Family<TB> B)
 
     internal override bool IsObserved(int row) => A.IsObserved(row) || B.IsObserved(row);
 
-    internal override OpenPass Passes(ValueList<Both<TA, TB>> components, Sums? centred = null)
+    internal override OpenPass Passes(ValueList<Both<TA, TB>> components, PartStatistics? centred = null)
     {
         var first = A.Passes(OfA(components), centred is null ? null : OfA(centred));
         var second = B.Passes(OfB(components), centred is null ? null : OfB(centred));
         return random => new Pass(first(random), second(random));
     }
 
-    internal override bool LostDigits(ValueList<Both<TA, TB>> components, Sums statistics) =>
+    internal override bool LostDigits(ValueList<Both<TA, TB>> components, PartStatistics statistics) =>
         A.LostDigits(OfA(components), OfA(statistics)) || B.LostDigits(OfB(components), OfB(statistics));
 
-    internal override RealVector CountsIn(Sums statistics) =>
+    internal override RealVector CountsIn(PartStatistics statistics) =>
         [.. A.CountsIn(OfA(statistics)).Zip(B.CountsIn(OfB(statistics)), Math.Max)];
 
-    internal override double Rounding(ValueList<Both<TA, TB>> components, Sums statistics) =>
+    internal override double Rounding(ValueList<Both<TA, TB>> components, PartStatistics statistics) =>
         A.Rounding(OfA(components), OfA(statistics)) + B.Rounding(OfB(components), OfB(statistics));
 
-    internal override Func<int, IEnumerable<Weighted<Sums>>> Completions(int row, ValueList<Both<TA, TB>> components)
+    internal override Func<int, IEnumerable<Weighted<PartStatistics>>> Completions(
+        int row,
+        ValueList<Both<TA, TB>> components
+    )
     {
         var first = A.Completions(row, OfA(components));
         var second = B.Completions(row, OfB(components));
@@ -83,13 +86,13 @@ internal sealed partial record ProductFamily<TA, TB>(Family<TA> A, Family<TB> B)
         from second in B.Take(B.Update, inputs with { Statistics = OfB(inputs.Statistics) }, OfB(current))
         select Joined(first, second);
 
-    internal override double Q(Sums statistics, ValueList<Both<TA, TB>> components) =>
+    internal override double Q(PartStatistics statistics, ValueList<Both<TA, TB>> components) =>
         A.Q(OfA(statistics), OfA(components)) + B.Q(OfB(statistics), OfB(components));
 
-    internal override IEnumerable<double> Gradient(Sums statistics, ValueList<Both<TA, TB>> components) =>
+    internal override IEnumerable<double> Gradient(PartStatistics statistics, ValueList<Both<TA, TB>> components) =>
         A.Gradient(OfA(statistics), OfA(components)).Concat(B.Gradient(OfB(statistics), OfB(components)));
 
-    internal override Sums ImaginaryRows(int k, double share) =>
+    internal override PartStatistics ImaginaryRows(int k, double share) =>
         Joined(A.ImaginaryRows(k, share), B.ImaginaryRows(k, share));
 
     internal override Either<EmError, Grouping<Both<TA, TB>>> FromLabels(int[] labels, int k) =>
@@ -134,7 +137,7 @@ internal sealed partial record ProductFamily<TA, TB>(Family<TA> A, Family<TB> B)
     internal override IEnumerable<Warning> Warnings(
         ValueList<Both<TA, TB>> components,
         RealVector counts,
-        Func<Sums> statistics,
+        Func<PartStatistics> statistics,
         ComponentNoun noun
     ) =>
         A.Warnings(OfA(components), counts, () => OfA(statistics()), noun)
@@ -153,11 +156,12 @@ internal sealed partial record ProductFamily<TA, TB>(Family<TA> A, Family<TB> B)
 
     private static ValueList<TB> OfB(ValueList<Both<TA, TB>> components) => [.. components.Select(both => both.Second)];
 
-    private static Sums OfA(Sums statistics) => statistics.As<ValueList<Sums>>()[0];
+    private static PartStatistics OfA(PartStatistics statistics) => statistics.As<ValueList<PartStatistics>>()[0];
 
-    private static Sums OfB(Sums statistics) => statistics.As<ValueList<Sums>>()[1];
+    private static PartStatistics OfB(PartStatistics statistics) => statistics.As<ValueList<PartStatistics>>()[1];
 
-    private static Sums Joined(Sums first, Sums second) => Sums.Of(ValueList.Of(first, second));
+    private static PartStatistics Joined(PartStatistics first, PartStatistics second) =>
+        PartStatistics.Of(ValueList.Of(first, second));
 
     private static ValueList<Both<TA, TB>> Joined(ValueList<TA> first, ValueList<TB> second) =>
         [.. first.Zip(second, (a, b) => new Both<TA, TB>(a, b))];

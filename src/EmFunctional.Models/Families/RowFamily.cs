@@ -31,20 +31,20 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
     /// <summary>The column of the encoded rows at which any design begins.</summary>
     protected virtual int FirstCovariate => 0;
 
-    internal sealed override OpenPass Passes(ValueList<T> components, Sums? centred = null)
+    internal sealed override OpenPass Passes(ValueList<T> components, PartStatistics? centred = null)
     {
         RowDensities[] logDensities = [.. components.Select(component => LogDensities(Rows, component))];
         return _ => new Pass(Rows, logDensities, Mask);
     }
 
-    internal sealed override RealVector CountsIn(Sums statistics) => statistics.As<RowShares>().Counts;
+    internal sealed override RealVector CountsIn(PartStatistics statistics) => statistics.As<RowShares>().Counts;
 
     internal sealed override Either<EmError, ValueList<T>> Update(StepInputs inputs, ValueList<T> current) =>
         Components.EstimateEach(current.Count, inputs.Noun, k =>
             Estimate(inputs.Statistics.As<RowShares>(), k, current[k])
         );
 
-    internal override double Q(Sums statistics, ValueList<T> components)
+    internal override double Q(PartStatistics statistics, ValueList<T> components)
     {
         var shares = statistics.As<RowShares>();
         double OfComponent(T component, int k)
@@ -60,11 +60,16 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
         return components.Select(OfComponent).Sum();
     }
 
-    internal sealed override Func<int, IEnumerable<Weighted<Sums>>> Completions(int row, ValueList<T> components)
+    internal sealed override Func<int, IEnumerable<Weighted<PartStatistics>>> Completions(
+        int row,
+        ValueList<T> components
+    )
     {
         var alone = Rows.Alone(row);
-        Sums WhollyIn(int component) =>
-            Sums.Of(RowShares.Generate(alone, components.Count, (_, k) => k == component ? Mask?[row] ?? 1 : 0));
+        PartStatistics WhollyIn(int component) =>
+            PartStatistics.Of(
+                RowShares.Generate(alone, components.Count, (_, k) => k == component ? Mask?[row] ?? 1 : 0)
+            );
         return component => [Weighted.Of(WhollyIn(component))];
     }
 
@@ -83,7 +88,7 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
     }
 
     internal Either<EmError, Grouping<T>> FromShares(RowShares shares, ValueList<T> from) =>
-        Take(Update, new(Sums.Of(shares), ComponentNoun.Component), from)
+        Take(Update, new(PartStatistics.Of(shares), ComponentNoun.Component), from)
             .Map(next => new Grouping<T>(shares.Counts, next));
 
     /// <summary>The statistics in which (row, component) → the membership.</summary>
@@ -143,7 +148,7 @@ internal abstract record RowFamily<T>(string Name) : Family<T>(Name)
             }
         }
 
-        public override Sums Finish() => Sums.Of(shares.Finish());
+        public override PartStatistics Finish() => PartStatistics.Of(shares.Finish());
 
         protected override void Accumulate(int component, double* weights)
         {

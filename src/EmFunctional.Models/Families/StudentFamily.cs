@@ -30,7 +30,10 @@ internal sealed record StudentFamily(double? FixedNu) : RowFamily<StudentParamet
         data.Varying().Map(Family<StudentParameters> (_) => this);
 
     /// <summary>By Fisher's identity it is the gradient of the t model's Q.</summary>
-    internal override IEnumerable<double> Gradient(Sums statistics, ValueList<StudentParameters> components) =>
+    internal override IEnumerable<double> Gradient(
+        PartStatistics statistics,
+        ValueList<StudentParameters> components
+    ) =>
         components
             .AsEnumerable()
             .SelectMany(

@@ -134,7 +134,7 @@ internal sealed partial record MarkovDefinition<T>(LatentRows<T> Rows, Sequences
         var meanLength = (double)Rows.Table.RowCount / Sequences.Count;
         var workPerSequence = meanLength * Size * (Family.WorkPerRow + WorkPerTransition * Size);
 
-        Expectation<LatentStatistics> Run(Sums? centred)
+        Expectation<LatentStatistics> Run(PartStatistics? centred)
         {
             var open = MarkovPass.Of(Rows, parameters, centred);
             Expectation<LatentStatistics> Chunk(int from, int to)

@@ -50,7 +50,7 @@ internal sealed unsafe partial class MarkovPass(
     public static Func<Random?, MarkovPass> Of<T>(
         LatentRows<T> rows,
         MarkovParameters<T> parameters,
-        Sums? centred = null
+        PartStatistics? centred = null
     ) => Of(rows, parameters, rows.Passes(parameters.States, parameters.Noise, centred));
 
     public static Func<Random?, MarkovPass> Of<T>(
@@ -148,7 +148,7 @@ internal sealed unsafe partial class MarkovPass(
     {
         smoother?.AddMovesTo(transitions);
         return Expectation.Of(
-            sources.Finish([Sums.Of<RealVector>(initialCounts), .. transitions.Finish()]),
+            sources.Finish([PartStatistics.Of<RealVector>(initialCounts), .. transitions.Finish()]),
             logLikelihood
         );
     }

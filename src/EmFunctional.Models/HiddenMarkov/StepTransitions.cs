@@ -66,12 +66,13 @@ internal sealed unsafe class StepTransitions : IDisposable
     }
 
     /// <summary>The statistics of the moves from each state.</summary>
-    public Sums[] Finish() =>
+    public PartStatistics[] Finish() =>
         [
             .. Enumerable
                 .Range(0, k)
                 .Select(i =>
-                    passes?[i].Finish() ?? Sums.Of(RealVector.Of(new ReadOnlySpan<double>(moves.Start + i * k, k)))
+                    passes?[i].Finish()
+                    ?? PartStatistics.Of(RealVector.Of(new ReadOnlySpan<double>(moves.Start + i * k, k)))
                 ),
         ];
 

@@ -59,7 +59,7 @@ internal abstract unsafe class BlockPass(int components) : IDisposable
     }
 
     /// <summary>The components' statistics, over all the blocks that were added.</summary>
-    public abstract Sums Finish();
+    public abstract PartStatistics Finish();
 
     public virtual void Dispose() { }
 
@@ -72,7 +72,7 @@ internal abstract class MomentPass(int components) : BlockPass(components)
 {
     public abstract ValueList<Moments> ToMoments();
 
-    public sealed override Sums Finish() => Sums.Of(ToMoments());
+    public sealed override PartStatistics Finish() => PartStatistics.Of(ToMoments());
 }
 
 /// <summary>Opens a pass for one thread. Given a generator, the pass draws missing values.</summary>

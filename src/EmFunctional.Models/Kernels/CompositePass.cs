@@ -18,8 +18,8 @@ internal abstract unsafe class CompositePass(int components, params BlockPass[] 
     }
 
     /// <summary>The statistics of the one part, or a list of those of several.</summary>
-    public sealed override Sums Finish() =>
-        parts is [var only] ? only.Finish() : Sums.Of(parts.Select(part => part.Finish()).ToValueList());
+    public sealed override PartStatistics Finish() =>
+        parts is [var only] ? only.Finish() : PartStatistics.Of(parts.Select(part => part.Finish()).ToValueList());
 
     public override void Dispose()
     {

@@ -32,7 +32,7 @@ internal interface ILatentParameters<TSelf, T> : IKeepsNames<TSelf>
 /// <param name="Components">
 /// Those of the family: a <see cref="ValueList{T}"/> of <see cref="Moments"/>, or else <see cref="RowShares"/>.
 /// </param>
-public sealed record LatentStatistics(RealVector Counts, ValueList<Sums> Choices, Sums Components)
+public sealed record LatentStatistics(RealVector Counts, ValueList<PartStatistics> Choices, PartStatistics Components)
     : IStatistics<LatentStatistics>
 {
     /// <inheritdoc/>

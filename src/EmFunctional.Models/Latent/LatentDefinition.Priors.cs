@@ -27,7 +27,7 @@ internal abstract partial record LatentDefinition<TParams, T>
             throw new InvalidOperationException($"The {Family} family has no default prior.");
 
         var share = RowsOfPrior / SampleSize;
-        Sums Of(OddsModel choice) =>
+        PartStatistics Of(OddsModel choice) =>
             choice.StatisticsOf(Rows.Covariates, Rows.Table.RowCount, Size, (row, _) =>
                 HasImaginaryRows(choice) ? share * Rows.Table.Weight(row) : 0
             );

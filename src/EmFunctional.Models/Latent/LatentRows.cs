@@ -53,7 +53,11 @@ internal sealed record LatentRows<T>(LatentForm<T> Form, Dataset Table, Family<T
     /// <summary>
     /// Does the work that all threads share, and returns a function that opens a pass for one of them.
     /// </summary>
-    public Func<Random?, SourcePass> Passes(ValueList<T> components, MixtureNoise? noise, Sums? centred = null)
+    public Func<Random?, SourcePass> Passes(
+        ValueList<T> components,
+        MixtureNoise? noise,
+        PartStatistics? centred = null
+    )
     {
         var open = Family.Passes(components, centred);
         var density = noise is null
@@ -68,7 +72,7 @@ internal sealed record LatentRows<T>(LatentForm<T> Form, Dataset Table, Family<T
     /// </summary>
     public Expectation<LatentStatistics> Recentred(
         ValueList<T> components,
-        Func<Sums?, Expectation<LatentStatistics>> estep
+        Func<PartStatistics?, Expectation<LatentStatistics>> estep
     )
     {
         var result = estep(null);

@@ -36,19 +36,21 @@ internal sealed record OddsModel(string Name, PackedRows? Covariates = null, int
         return Covariates is null ? null : new(Covariates, odds.LogOdds!);
     }
 
-    public RealVector CountsIn(Sums statistics) =>
+    public RealVector CountsIn(PartStatistics statistics) =>
         Covariates is null ? statistics.As<RealVector>() : statistics.As<RowShares>().Counts;
 
     /// <summary>The statistics in which (row, alternative) → the weight, in some of the rows.</summary>
-    public Sums StatisticsOf(PackedRows? rows, int rowCount, int k, Func<int, int, double> weight) =>
+    public PartStatistics StatisticsOf(PackedRows? rows, int rowCount, int k, Func<int, int, double> weight) =>
         Covariates is null
-            ? Sums.Of(RealVector.Generate(k, choice => Enumerable.Range(0, rowCount).Sum(row => weight(row, choice))))
-            : Sums.Of(RowShares.Generate(rows!, k, weight));
+            ? PartStatistics.Of(
+                RealVector.Generate(k, choice => Enumerable.Range(0, rowCount).Sum(row => weight(row, choice)))
+            )
+            : PartStatistics.Of(RowShares.Generate(rows!, k, weight));
 
     /// <summary>
     /// The M-step. Odds that are never used, as those of a state that is never left, stay as they are.
     /// </summary>
-    public Either<EmError, Odds> Update(Sums statistics, Odds old, ConjugatePrior prior)
+    public Either<EmError, Odds> Update(PartStatistics statistics, Odds old, ConjugatePrior prior)
     {
         var counts = CountsIn(statistics);
         if (Covariates is not null)
@@ -59,12 +61,12 @@ internal sealed record OddsModel(string Name, PackedRows? Covariates = null, int
     }
 
     /// <summary>Σ nₖ log πₖ.</summary>
-    public double Q(Sums statistics, Odds odds) =>
+    public double Q(PartStatistics statistics, Odds odds) =>
         Covariates is null
             ? odds.Probabilities.LogLikelihood(CountsIn(statistics))
             : Logit(statistics).Q(odds.LogOdds!);
 
-    public IEnumerable<double> Gradient(Sums statistics, Odds odds) =>
+    public IEnumerable<double> Gradient(PartStatistics statistics, Odds odds) =>
         Covariates is null
             ? CountsIn(statistics).Zip(odds.Probabilities, Formulas.SlopeOfXLogY)
             : Logit(statistics).Score(odds.LogOdds!);
@@ -99,7 +101,7 @@ internal sealed record OddsModel(string Name, PackedRows? Covariates = null, int
             : Odds.Of([.. like.LogOdds.Select(_ => blocks.Dequeue().Values)]);
 
     /// <summary>The covariates may divide the rows with certainty, as a change point does.</summary>
-    public IEnumerable<Warning> Warnings(Func<Sums> statistics, Odds odds, ComponentNoun noun)
+    public IEnumerable<Warning> Warnings(Func<PartStatistics> statistics, Odds odds, ComponentNoun noun)
     {
         if (Covariates is null)
             return [];
@@ -117,5 +119,5 @@ internal sealed record OddsModel(string Name, PackedRows? Covariates = null, int
         );
     }
 
-    private WeightedLogit Logit(Sums statistics) => new(statistics.As<RowShares>(), Threads);
+    private WeightedLogit Logit(PartStatistics statistics) => new(statistics.As<RowShares>(), Threads);
 }

@@ -40,5 +40,5 @@ internal sealed unsafe class OddsPass(PackedRows covariates, ValueList<RealVecto
             shares.Add(k, start, block.Column(first + k, count));
     }
 
-    public Sums Finish() => Sums.Of(shares.Finish());
+    public PartStatistics Finish() => PartStatistics.Of(shares.Finish());
 }

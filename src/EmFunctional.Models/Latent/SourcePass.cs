@@ -39,7 +39,7 @@ internal sealed unsafe class SourcePass(BlockPass family, NoiseDensity? noise, d
             noiseCount += Kernel.Best.Sum(weights.ColumnStart(k), Scratch.Padded(count));
     }
 
-    public LatentStatistics Finish(ValueList<Sums> ofChoices) =>
+    public LatentStatistics Finish(ValueList<PartStatistics> ofChoices) =>
         new(noise is null ? Totals : [.. Totals, noiseCount], ofChoices, family.Finish());
 
     public void Dispose() => family.Dispose();

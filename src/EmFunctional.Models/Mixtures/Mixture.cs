@@ -100,7 +100,7 @@ public static class Mixture
         MixtureParameters<TComponent> parameters,
         Dataset data,
         Family<TComponent> family
-    ) => SpecOf(parameters, family).Describe(parameters, data);
+    ) => SpecOf(parameters, family).PredictInFull(parameters, data);
 
     /// <summary>Draws rows, as <see cref="MixtureSpec{TComponent}.Sample"/> does.</summary>
     public static Dataset Sample<TComponent>(

@@ -116,7 +116,7 @@ internal sealed unsafe record MixturePass
         LatentRows<T> rows,
         int tableIndex,
         MixtureParameters<T> parameters,
-        Sums? centred
+        PartStatistics? centred
     )
     {
         var open = Joint.Of(rows, parameters, centred);
@@ -263,7 +263,7 @@ internal sealed unsafe record MixturePass
         public static Func<Random?, Joint> Of<T>(
             LatentRows<T> rows,
             MixtureParameters<T> parameters,
-            Sums? centred = null
+            PartStatistics? centred = null
         )
         {
             var open = rows.Passes(parameters.Components, parameters.Noise, centred);
@@ -292,7 +292,7 @@ internal sealed unsafe record MixturePass
             sources.Accumulate(count, Block);
         }
 
-        public LatentStatistics Finish() => sources.Finish([odds?.Finish() ?? Sums.Of(sources.Totals)]);
+        public LatentStatistics Finish() => sources.Finish([odds?.Finish() ?? PartStatistics.Of(sources.Totals)]);
 
         public void Dispose()
         {

@@ -30,7 +30,7 @@ public sealed record MixtureSpec<TComponent>
     /// "fitted", and "fitted1" and so on.
     /// </summary>
     public override Either<EmError, Dataset> Predict(MixtureParameters<TComponent> parameters, Dataset data) =>
-        from prediction in Describe(parameters, data)
+        from prediction in PredictInFull(parameters, data)
         let k = parameters.Components.Count
         let names = Enumerable
             .Range(1, k)
@@ -44,7 +44,7 @@ public sealed record MixtureSpec<TComponent>
             .Beside(PredictionTable.Numbered("fitted", prediction.Means));
 
     /// <summary>The same in parts, with the components numbered from 0.</summary>
-    public Either<EmError, MixturePrediction> Describe(MixtureParameters<TComponent> parameters, Dataset data) =>
+    public Either<EmError, MixturePrediction> PredictInFull(MixtureParameters<TComponent> parameters, Dataset data) =>
         form.For(data)
             .Arrange(data, parameters.Columns)
             .Bind(table => MixturePrediction.Of(form.For(data), parameters, table));

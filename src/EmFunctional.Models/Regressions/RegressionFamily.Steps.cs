@@ -48,17 +48,17 @@ internal sealed partial record RegressionFamily
     }
 
     /// <summary>The errors of normal residuals have either sign, so they add as a root.</summary>
-    internal override double Rounding(ValueList<GlmComponent> components, Sums statistics)
+    internal override double Rounding(ValueList<GlmComponent> components, PartStatistics statistics)
     {
         double OfResiduals(GlmComponent own, double count) =>
             own.Variance is { } variance ? LargestResponse * Math.Sqrt(count / variance) : 0;
         return RelativeRounding * (SizeOfConstants + components.Zip(CountsIn(statistics), OfResiduals).Sum());
     }
 
-    internal override double Q(Sums statistics, ValueList<GlmComponent> components) =>
+    internal override double Q(PartStatistics statistics, ValueList<GlmComponent> components) =>
         components.Select((component, k) => Regression(statistics.As<RowShares>(), k).Q(component)).Sum();
 
-    internal override IEnumerable<double> Gradient(Sums statistics, ValueList<GlmComponent> components)
+    internal override IEnumerable<double> Gradient(PartStatistics statistics, ValueList<GlmComponent> components)
     {
         var scores = components
             .Select((component, k) => Regression(statistics.As<RowShares>(), k).Score(component))
@@ -71,13 +71,15 @@ internal sealed partial record RegressionFamily
     }
 
     /// <summary>Their counts are moved off the ends of their range, so that no coefficient is infinite.</summary>
-    internal override Sums ImaginaryRows(int k, double share)
+    internal override PartStatistics ImaginaryRows(int k, double share)
     {
         double[] inward = [.. Encoded.Columns[0].Zip(Encoded.Columns[1], Distribution.Inward)];
         var rows = HasVariance
             ? Rows
             : new(Encoded.WithColumns([inward, .. Encoded.Columns[1..]], Encoded.Names), FirstCovariate);
-        return Sums.Of(RowShares.Generate(rows, k, (row, _) => IsObserved(row) ? share * Data.Weight(row) : 0));
+        return PartStatistics.Of(
+            RowShares.Generate(rows, k, (row, _) => IsObserved(row) ? share * Data.Weight(row) : 0)
+        );
     }
 
     internal override Starts<GlmComponent> StartsOf(int k, Dataset covariates, bool inTime)
@@ -137,7 +139,7 @@ internal sealed partial record RegressionFamily
     internal override IEnumerable<Warning> Warnings(
         ValueList<GlmComponent> components,
         RealVector counts,
-        Func<Sums> statistics,
+        Func<PartStatistics> statistics,
         ComponentNoun noun
     )
     {

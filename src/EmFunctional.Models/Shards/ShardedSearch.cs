@@ -33,7 +33,7 @@ internal sealed class ShardedSearch<T>(
 
         // A search that has lost its rows has chosen nothing, and gives the best fit that it had.
         return ranked.TryGet(out var soFar, out _)
-            ? ValueList.Of(soFar[0] with { Fit = soFar[0].Fit.CutOff(outage) })
+            ? ValueList.Of(soFar[0] with { Fit = soFar[0].Fit.WithOutage(outage) })
             : outage;
     }
 

@@ -188,7 +188,7 @@ internal sealed class Contest<TModel, TParams, TStats>(Search<TModel, TParams, T
 
         var ranked = search.InOrder(Candidates);
         return IsCancelled && ranked[0].Fit.Converged
-            ? [ranked[0] with { Fit = ranked[0].Fit.CutShort() }, .. ranked.Skip(1)]
+            ? [ranked[0] with { Fit = ranked[0].Fit.AsCancelled() }, .. ranked.Skip(1)]
             : ranked;
     }
 

@@ -56,7 +56,11 @@ public sealed partial class StateSpace
             .OfType<InnovationTests>()
             .ToValueList();
 
-    private static Either<EmError, Dataset> Innovations(StateSpaceParameters parameters, Dataset series)
+    /// <summary>
+    /// The errors of prediction one step ahead, each over its standard deviation, in the last 10,000 steps. A step
+    /// that has no value, or that a diffuse start does not yet determine, has NaN.
+    /// </summary>
+    public static Either<EmError, Dataset> Innovations(StateSpaceParameters parameters, Dataset series)
     {
         var skipped = Math.Max(series.RowCount - MostTestedSteps, 0);
         var late = series.Where(t => t >= skipped);

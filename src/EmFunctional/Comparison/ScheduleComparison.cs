@@ -32,16 +32,6 @@ public sealed class ScheduleComparison<TParams>
         return string.Concat(lines.Select(cells => string.Join(',', cells) + '\n'));
     }
 
-    /// <summary>
-    /// The <see cref="ComparedRun{TParams}.Curve"/> of each run from the first 20 starts, on a log scale and in a
-    /// colour for each schedule, as an SVG document.
-    /// </summary>
-    public string ToSvg()
-    {
-        var measure = HasObjective ? "distance from the best objective" : "length of the step";
-        return new ConvergencePlot<TParams>(Rows, measure).ToSvg();
-    }
-
     /// <summary>The table. A row with a failure ends with its reason.</summary>
     public override string ToString()
     {

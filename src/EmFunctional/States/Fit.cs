@@ -112,7 +112,7 @@ public sealed record Fit<TParams>
     /// <summary>
     /// The same fit as the leader of a choice among models that was cancelled, and so is not its result.
     /// </summary>
-    public Fit<TParams> CutShort() =>
+    public Fit<TParams> AsCancelled() =>
         EndedAs(
             Status.Cancelled,
             new EmError.Cancelled
@@ -122,7 +122,7 @@ public sealed record Fit<TParams>
         );
 
     /// <summary>The same for a fit that was one of several, when the rows were lost before the others were done.</summary>
-    public Fit<TParams> CutOff(EmError.Unavailable outage) => EndedAs(Status.Unavailable, outage);
+    public Fit<TParams> WithOutage(EmError.Unavailable outage) => EndedAs(Status.Unavailable, outage);
 
     /// <summary>The same fit, with another reason for its end.</summary>
     internal Fit<TParams> EndedAs(Status status, EmError? failure = null) =>

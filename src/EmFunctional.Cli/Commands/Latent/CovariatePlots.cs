@@ -34,17 +34,14 @@ internal sealed class CovariatePlots(
 
     public IEnumerable<Figure> Weights() => FirstOf(table.Covariates).Select(Weights);
 
-    public Figure Agreement()
+    public Figure[] Agreement()
     {
         // Noise has no mean.
         var fitted = RealVector.Generate(shown.RowCount, row =>
             prediction.Means.Row(row).Append(prediction.Fitted[row]).ElementAt(prediction.Labels[row])
         );
 
-        var plot = new Plot($"fitted {ResponseTitle}", $"observed {ResponseTitle}");
-        plot.AddLine([(fitted.Min(), fitted.Min()), (fitted.Max(), fitted.Max())], Plot.Pale);
-        AddRows(plot, fitted);
-        return plot.ToFigure($"Observed {ResponseTitle} against the mean of each row's likeliest component");
+        return AgreementPlot.Of(ResponseTitle, fitted.Zip(Observed, AgreementPlot.Row.Exact));
     }
 
     private IEnumerable<string> FirstOf(string[] covariates) =>
@@ -55,8 +52,13 @@ internal sealed class CovariatePlots(
     private Figure Regressions(string predictor)
     {
         var plot = new Plot(predictor, ResponseTitle);
-        AddRows(plot, shown.Select(predictor).Column(0));
-        AddCurves(plot, predictor, along => WithinSight(along.Means));
+        plot.AddClasses(
+            shown.Select(predictor).Column(0).Zip(Observed),
+            prediction.Labels,
+            prediction.Weights.ColumnCount,
+            "component"
+        );
+        AddCurves(plot, predictor, along => WithinSight(along.Means), areNamed: false);
 
         var others =
             table.Predictors.Length > 1 || table.Offset is not null ? ", with the other covariates at their means" : "";
@@ -66,7 +68,7 @@ internal sealed class CovariatePlots(
     private Figure Weights(string concomitant)
     {
         var plot = new Plot(concomitant, "weight");
-        AddCurves(plot, concomitant, along => along.Weights);
+        AddCurves(plot, concomitant, along => along.Weights, areNamed: true);
 
         var others = table.Covariates.Length > 1 ? ", with the other concomitants at their means" : "";
         return plot.ToFigure($"Each component's weight against {concomitant}{others}");
@@ -84,16 +86,10 @@ internal sealed class CovariatePlots(
         return RealMatrix.Generate(means.RowCount, means.ColumnCount, (i, k) => Shown(means[i, k]));
     }
 
-    private void AddRows(Plot plot, RealVector x)
-    {
-        foreach (var rows in Enumerable.Range(0, shown.RowCount).GroupBy(row => prediction.Labels[row]))
-            plot.AddDots(rows.Select(row => (x[row], Observed[row])), Plot.Colour(rows.Key));
-    }
-
     /// <summary>
     /// A curve for each component, as one covariate crosses its range and the others stay at their means.
     /// </summary>
-    private void AddCurves(Plot plot, string name, Func<MixturePrediction, RealMatrix> heights)
+    private void AddCurves(Plot plot, string name, Func<MixturePrediction, RealMatrix> heights, bool areNamed)
     {
         var values = table.Data.Select(name).Column(0);
         var grid = MathNet.Numerics.Generate.LinearSpaced(CurvePoints, values.Min(), values.Max());
@@ -110,6 +106,6 @@ internal sealed class CovariatePlots(
             return;
         var curves = heights(along);
         for (var k = 0; k < curves.ColumnCount; k++)
-            plot.AddLine(grid.Zip(curves.Column(k)), Plot.Colour(k));
+            plot.AddLine(grid.Zip(curves.Column(k)), Plot.Colour(k), name: areNamed ? $"component {k + 1}" : null);
     }
 }

@@ -99,10 +99,27 @@ internal sealed class MarkovCommand(LatentTable table, SequenceRows steps, Saved
         {
             SamplingPrior = () => model.DefaultPrior,
             Figures = parameters =>
-                model
-                    .Spec.Predict(parameters, table.Data)
-                    .Map(decoded => MarkovPlot.Of(table.Data, decoded.Column(0), steps.Timeline.Sequences[0].Length))
-                    .RightToSeq(),
+                model.Spec.Predict(parameters, table.Data).TryGet(out var decoded, out _)
+                    ?
+                    [
+                        .. MarkovPlot.Of(table.Data, decoded, model.States, steps.Timeline.Sequences[0].Length),
+                        .. Residuals(decoded),
+                    ]
+                    : [],
         };
+    }
+
+    /// <summary>A binomial's fitted value is that of one trial.</summary>
+    private Figure[] Residuals(Dataset decoded)
+    {
+        if (table.Response is not { } response || !decoded.Names.Contains("fitted"))
+            return [];
+
+        var trials = table.Trials is { } name ? table.Data.Select(name) : null;
+        var rows = decoded
+            .Select("fitted")
+            .Column(0)
+            .Select((fitted, t) => AgreementPlot.Row.Exact(fitted, table.Data[t, 0] / (trials?[t, 0] ?? 1)));
+        return AgreementPlot.Of(response, rows);
     }
 }

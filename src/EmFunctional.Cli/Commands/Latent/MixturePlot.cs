@@ -5,18 +5,24 @@ internal static class MixturePlot
 {
     public static IEnumerable<Figure> Of<T>(Mixture<T> model, MixtureParameters<T> parameters, LatentTable table)
     {
-        MixturePrediction? Describe(Dataset rows) =>
-            model.Spec.Describe(parameters, rows).TryGet(out var found, out _) ? found : null;
+        MixturePrediction? PredictInFull(Dataset rows) =>
+            model.Spec.PredictInFull(parameters, rows).TryGet(out var found, out _) ? found : null;
 
         var shown = Dataset
             .FromRows(Plot.RowsToDraw(table.Rows.Count).Select(table.Data.Row))
             .WithNames(table.Data.Names);
-        if (Describe(shown) is not { } prediction)
+        if (PredictInFull(shown) is not { } prediction)
             return [];
 
-        var covariates = new CovariatePlots(table, shown, prediction, Describe);
+        var covariates = new CovariatePlots(table, shown, prediction, PredictInFull);
         if (table.Response is not null)
-            return [.. covariates.Regressions(), .. covariates.Weights(), covariates.Agreement()];
+            return
+            [
+                .. covariates.Regressions(),
+                .. covariates.Weights(),
+                .. covariates.Agreement(),
+                .. Uncertainty(prediction),
+            ];
 
         // With covariates, the components are drawn with their mean weights.
         var shares = RealVector.Generate(model.Components, k => prediction.Weights.Column(k).Sum());
@@ -33,16 +39,35 @@ internal static class MixturePlot
             ("categorical", _) or ("binomial", > 1) => [Profiles(model.Family, plain, shown.Select(columns))],
             (Families.Censored or Families.Independent, 1) => [],
             (_, 1) => [Densities(model.Family, plain, table.Data.Select(columns))],
-            _ => [Scatter(shown.Select(columns), prediction.Labels)],
+            _ => [Scatter(shown.Select(columns), prediction.Labels, model.Components)],
         };
-        return own.Concat(covariates.Weights());
+        return own.Concat(covariates.Weights()).Concat(Uncertainty(prediction));
     }
 
-    private static Figure Scatter(Dataset rows, ValueList<int> labels)
+    /// <summary>The rows from the surest to the least sure.</summary>
+    private static Figure[] Uncertainty(MixturePrediction prediction)
+    {
+        if (prediction.Memberships.ColumnCount == 1)
+            return [];
+
+        var rows = prediction
+            .Labels.Select((label, i) => (Label: label, Doubt: 1 - prediction.Memberships[i, label]))
+            .OrderBy(row => row.Doubt)
+            .ToArray();
+        var plot = new Plot("share of the rows", "chance of another component");
+        plot.AddClasses(
+            rows.Select((row, i) => ((i + 0.5) / rows.Length, row.Doubt)),
+            [.. rows.Select(row => row.Label)],
+            prediction.Weights.ColumnCount,
+            "component"
+        );
+        return [plot.ToFigure("The uncertainty of each row's likeliest component")];
+    }
+
+    private static Figure Scatter(Dataset rows, ValueList<int> labels, int components)
     {
         var plot = new Plot(rows.Names[0], rows.Names[1]);
-        foreach (var component in Enumerable.Range(0, rows.RowCount).GroupBy(i => labels[i]))
-            plot.AddDots(component.Select(i => (rows[i, 0], rows[i, 1])), Plot.Colour(component.Key));
+        plot.AddClasses(rows.Column(0).Zip(rows.Column(1)), labels, components, "component");
         return plot.ToFigure("The first two columns, coloured by the likeliest component");
     }
 
@@ -58,16 +83,16 @@ internal static class MixturePlot
             return (1 - (parameters.Noise?.Share ?? 0)) * parameters.Weights[k] * Math.Exp(prediction.LogDensities[0]);
         }
 
-        Func<double, double> Part(int k) => x => WeightedDensity(k, x);
+        (string, Func<double, double>) Part(int k) => ($"component {k + 1}", x => WeightedDensity(k, x));
 
         var parts = Enumerable.Range(0, parameters.Components.Count).Select(Part);
         if (parameters.Noise is { } noise)
-            parts = parts.Append(_ => noise.Share * Math.Exp(-noise.LogVolume));
+            parts = parts.Append(("noise", _ => noise.Share * Math.Exp(-noise.LogVolume)));
 
         return DensityPlot.Of(
             data,
             areCounts: family is Family<NegativeBinomialParameters> or { Name: "poisson" or "binomial" },
-            parts
+            [.. parts]
         );
     }
 
@@ -79,7 +104,7 @@ internal static class MixturePlot
         for (var k = 0; k < profiles.Length; k++)
         {
             var points = profiles[k].Select((probability, j) => ((double)j, probability)).ToArray();
-            plot.AddLine(points, Plot.Colour(k));
+            plot.AddLine(points, Plot.Colour(k), name: $"component {k + 1}");
             plot.AddDots(points, Plot.Colour(k), size: 4);
         }
 

@@ -46,7 +46,7 @@ internal sealed record FactorFamily(int Dimensions) : GaussianFamily<FactorParam
             return Formulas.CheckedCovariance(next.ImpliedCovariance(), next.Mean, Data.Names).Map(_ => next);
         });
 
-    internal override IEnumerable<double> Gradient(Sums statistics, ValueList<FactorParameters> components) =>
+    internal override IEnumerable<double> Gradient(PartStatistics statistics, ValueList<FactorParameters> components) =>
         MomentsIn(statistics)
             .Zip(components, (moments, own) => Layout.Pack(FactorLikelihood.Gradient(moments, own), own))
             .SelectMany(slopes => slopes);

@@ -36,7 +36,7 @@ internal abstract record GaussianFamily<T>(string Name) : MomentFamily<T>(Name)
 
     private protected override Spread Spread => Spread.Products;
 
-    internal override OpenPass Passes(ValueList<T> components, Sums? centred = null)
+    internal override OpenPass Passes(ValueList<T> components, PartStatistics? centred = null)
     {
         ValueList<NormalParameters> normals = [.. components.Select(component => AsNormal(component)!)];
         foreach (var normal in normals)
@@ -53,7 +53,7 @@ internal abstract record GaussianFamily<T>(string Name) : MomentFamily<T>(Name)
                 : new DrawingNormalPass(Encoded, normals, random);
     }
 
-    internal sealed override bool LostDigits(ValueList<T> components, Sums statistics) =>
+    internal sealed override bool LostDigits(ValueList<T> components, PartStatistics statistics) =>
         MomentsIn(statistics)
             .Index()
             .Any(own =>

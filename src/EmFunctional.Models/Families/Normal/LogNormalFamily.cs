@@ -16,7 +16,7 @@ internal sealed record LogNormalFamily : NormalFamily
     internal override Either<EmError, Family<NormalParameters>> AdaptTo(Dataset data) =>
         Encode(data).Bind(base.AdaptTo);
 
-    internal override OpenPass Passes(ValueList<NormalParameters> components, Sums? centred = null)
+    internal override OpenPass Passes(ValueList<NormalParameters> components, PartStatistics? centred = null)
     {
         var open = base.Passes(components, centred);
         return random => new Pass(open(random), LogJacobians);

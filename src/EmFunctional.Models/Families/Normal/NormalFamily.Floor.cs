@@ -99,6 +99,6 @@ internal partial record NormalFamily
             return components;
 
         ValueList<Moments> moments = [.. components.Select(own => new Moments(1, own.Mean, own.Covariance.Matrix))];
-        return Update(new(Sums.Of(moments), ComponentNoun.Component), components).OrThrow();
+        return Update(new(PartStatistics.Of(moments), ComponentNoun.Component), components).OrThrow();
     }
 }

@@ -87,7 +87,7 @@ internal partial record NormalFamily
         return from next in Update(
                 inputs with
                 {
-                    Statistics = Sums.Of(current.Select(AboutCurrentMean).ToValueList()),
+                    Statistics = PartStatistics.Of(current.Select(AboutCurrentMean).ToValueList()),
                 },
                 current
             )

@@ -74,7 +74,7 @@ internal partial record NormalFamily : GaussianFamily<NormalParameters>
             ? WithFloorOf(data)
             : data.Varying(Family.UseMinVariance).Map(Family<NormalParameters> (_) => this);
 
-    internal override OpenPass Passes(ValueList<NormalParameters> components, Sums? centred = null)
+    internal override OpenPass Passes(ValueList<NormalParameters> components, PartStatistics? centred = null)
     {
         foreach (var component in components)
             Formulas.RequireCount(component.Mean.Count, Encoded.ColumnCount, "columns");
@@ -84,7 +84,7 @@ internal partial record NormalFamily : GaussianFamily<NormalParameters>
         return base.Passes(components, centred);
     }
 
-    internal override IEnumerable<double> Gradient(Sums statistics, ValueList<NormalParameters> components)
+    internal override IEnumerable<double> Gradient(PartStatistics statistics, ValueList<NormalParameters> components)
     {
         var moments = MomentsIn(statistics);
         RealMatrix[] inCovariances = [.. moments.Zip(components, NormalScore.InCovariance)];

@@ -79,7 +79,7 @@ internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
 
     internal override bool IsObserved(int row) => Inner.IsObserved(row);
 
-    internal override OpenPass Passes(ValueList<MixtureParameters<T>> components, Sums? centred = null)
+    internal override OpenPass Passes(ValueList<MixtureParameters<T>> components, PartStatistics? centred = null)
     {
         foreach (var state in components)
             Formulas.RequireCount(state.Components.Count + (state.Noise is null ? 0 : 1), M, "components in a state");
@@ -89,13 +89,13 @@ internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
         return random => new MixtureEmissionPass(open(random), weights, random);
     }
 
-    internal override bool LostDigits(ValueList<MixtureParameters<T>> components, Sums statistics) =>
+    internal override bool LostDigits(ValueList<MixtureParameters<T>> components, PartStatistics statistics) =>
         Inner.LostDigits(AllOf(components), statistics);
 
-    internal override RealVector CountsIn(Sums statistics) =>
+    internal override RealVector CountsIn(PartStatistics statistics) =>
         [.. CountsByState(statistics).Select(counts => counts.Sum())];
 
-    internal override double Rounding(ValueList<MixtureParameters<T>> components, Sums statistics) =>
+    internal override double Rounding(ValueList<MixtureParameters<T>> components, PartStatistics statistics) =>
         Inner.Rounding(AllOf(components), statistics);
 
     // The M-step.
@@ -114,11 +114,14 @@ internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
             select Grouped(weights, all);
 
     /// <summary>Σ nᵢc log wᵢc, and the inner family's Q.</summary>
-    internal override double Q(Sums statistics, ValueList<MixtureParameters<T>> components) =>
+    internal override double Q(PartStatistics statistics, ValueList<MixtureParameters<T>> components) =>
         CountsByState(statistics).Select((counts, i) => components[i].Weights.LogLikelihood(counts)).Sum()
         + Inner.Q(statistics, AllOf(components));
 
-    internal override IEnumerable<double> Gradient(Sums statistics, ValueList<MixtureParameters<T>> components) =>
+    internal override IEnumerable<double> Gradient(
+        PartStatistics statistics,
+        ValueList<MixtureParameters<T>> components
+    ) =>
         Inner
             .CountsIn(statistics)
             .Zip(components.SelectMany(state => state.Weights), Formulas.SlopeOfXLogY)
@@ -128,7 +131,7 @@ internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
 
     internal override Prior? ConjugatePrior(int components) => Inner.ConjugatePrior(components * M);
 
-    internal override Sums ImaginaryRows(int k, double share) => Inner.ImaginaryRows(k * M, share);
+    internal override PartStatistics ImaginaryRows(int k, double share) => Inner.ImaginaryRows(k * M, share);
 
     // The components.
 
@@ -211,7 +214,7 @@ internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
     internal override IEnumerable<Warning> Warnings(
         ValueList<MixtureParameters<T>> components,
         RealVector counts,
-        Func<Sums> statistics,
+        Func<PartStatistics> statistics,
         ComponentNoun noun
     ) => Inner.Warnings(AllOf(components), OfComponents(components, counts), statistics, Component);
 
@@ -245,7 +248,7 @@ internal sealed record MixtureEmissions<T>(Family<T> Inner, int M)
             );
     }
 
-    private IEnumerable<RealVector> CountsByState(Sums statistics) =>
+    private IEnumerable<RealVector> CountsByState(PartStatistics statistics) =>
         Inner.CountsIn(statistics).Chunk(M).Select(own => (RealVector)own);
 
     /// <summary>Under a prior a state may have no rows, and it then keeps its weights.</summary>

@@ -38,7 +38,7 @@ public sealed class GroupingFactor
     }
 
     /// <summary>The label of a group inside another, as "I:Victory".</summary>
-    public static string Nested(string outer, string inner) => $"{outer}:{inner.Replace(":", @"\:")}";
+    public static string NestedName(string outer, string inner) => $"{outer}:{inner.Replace(":", @"\:")}";
 
     /// <summary>
     /// This factor nested in another, so that one label in two outer groups is two groups. Give the model both.
@@ -49,7 +49,7 @@ public sealed class GroupingFactor
         ArgumentOutOfRangeException.ThrowIfNotEqual(outer.OfRow.Length, OfRow.Length, nameof(outer));
         return new(
             $"{outer.Name}:{Name}",
-            [.. OfRow.Select((own, i) => Nested(outer.Groups[outer.OfRow[i]], Groups[own]))],
+            [.. OfRow.Select((own, i) => NestedName(outer.Groups[outer.OfRow[i]], Groups[own]))],
             Random
         );
     }
