@@ -24,11 +24,11 @@ public static class FrontPage
         var steps = model.Steps;
         var multicycle = steps.E >> steps.Weights >> steps.E >> steps.Components;
 
-        var doubled = multicycle.Accelerate("doubled", memory: 0, (run, theta, memory) =>
+        var doubled = multicycle.Accelerate("doubled", memory: 0, (run, current, memory) =>
         {
-            var plain = run.Map(theta);
-            var bold = theta + 2 * (plain - theta);
-            return (run.Objective(bold) >= run.Objective(theta) ? bold : plain, memory);
+            var plain = run.Map(current);
+            var bold = current + 2 * (plain - current);
+            return (run.Objective(bold) >= run.Objective(current) ? bold : plain, memory);
         });
         var same = model.Fit(doubled).OrThrow();
         Console.WriteLine($"{doubled}: log L {same.LogLikelihood:F4}, and by default {best.LogLikelihood:F4}");

@@ -122,6 +122,7 @@ public class ReadyModelLaws
     [InlineData("mixture, EVE with a floor", Law.Equivariance, 10)] // Two unlike axes are equally long.
     [InlineData("mixture, EEE with a floor", Law.Tempering, 167)] // A variance is within a step of its floor.
     [InlineData("hmm, mixtures with tied variances", Law.StandardErrors, 62)] // A weight has fallen to 1e-15.
+    [InlineData("statespace, diagonal noise", Law.StandardErrors, 22)] // An axis changes no value.
     public void A_rare_case_breaks_no_law(string model, Law law, int seed)
     {
         var report = Laws.Check(ReadyModels.All[model], count: 1, seed: seed, laws: [law]);

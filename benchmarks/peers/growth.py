@@ -115,7 +115,7 @@ def chain(folder, rows, columns):
 def state_space(folder, rows, columns):
     state = np.convolve(RANDOM.normal(size=rows), 0.8 ** np.arange(100))[:rows]
     path = write(folder, **named(state[:, None] + RANDOM.normal(size=(rows, columns))))
-    ours = emfit("statespace", path, "--structure", "general", "--dimensions", "1")
+    ours = emfit("statespace", path, "--dimensions", "1", "--covariance", "diagonal")
     return ours, in_python("statsmodels", DYNAMIC_FACTOR, path)
 
 

@@ -106,8 +106,10 @@ public class OutputTests : Shell
         Assert.Equal(everyIteration, trace.Select(row => Number(row[0])));
         Near(first.LogLikelihood, Number(trace[^1][1]), 1e-9);
 
-        var images = ReadBack("report.html").Split("src=\"data:image/").Length - 1;
-        Assert.InRange(images, 3, 16);
+        // The model has pictures of its own, and so does its run.
+        var parts = ReadBack("report.html").Split("How it was fitted");
+        Assert.Equal(2, parts.Length);
+        Assert.All(parts, part => Assert.Contains("src=\"data:image/", part));
     }
 
     /// <summary>Its volumes and shapes are not saved, but worked out again from the matrices that are.</summary>

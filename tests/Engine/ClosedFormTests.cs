@@ -94,6 +94,49 @@ public class ClosedFormTests
         );
     }
 
+    /// <summary>The first column shares the noise of its factor's others. A mean's error is √(variance / n).</summary>
+    [Fact]
+    public void Many_loadings_beside_a_zero_uniqueness_keep_their_errors()
+    {
+        const int Rows = 300;
+        var factors = Gaussian(Rows, 3, seed: 1);
+        var noise = Gaussian(Rows, 45, seed: 2);
+        static double Shared(double[] row) => 0.03 * row.Where((_, j) => j > 0 && j % 3 == 0).Sum();
+        double[][] rows =
+        [
+            .. noise.Select((row, i) => row.Select((e, j) => factors[i][j % 3] + (j == 0 ? Shared(row) : e)).ToArray()),
+        ];
+        var model = FactorModel.Create(rows, dimensions: 3).OrThrow();
+        var fit = model.Fit().Converged();
+
+        var errors = model.StandardErrors(fit).OrThrow();
+
+        Assert.NotEmpty(fit.Boundary);
+        Assert.Equal(ErrorMethod.ClosedForm, errors.Method);
+        var mean = rows.Average(row => row[1]);
+        Near(Sqrt(rows.Average(row => Pow(row[1] - mean, 2)) / Rows), errors["mean[2]"].StandardError, 1e-5);
+    }
+
+    /// <summary>The first column is the state itself, which leaves the noise's covariance singular.</summary>
+    [Fact]
+    public void A_Hessian_of_hundreds_of_parameters_is_not_begun_unasked()
+    {
+        var shocks = Gaussian(300, 20, seed: 1);
+        var state = 0.0;
+        double[] Row(double[] shock)
+        {
+            state = 0.8 * state + shock[0];
+            return [.. shock.Select((e, j) => state + (j == 0 ? 0 : e))];
+        }
+        var model = StateSpace
+            .Create(shocks.Select(Row).ToArray(), StateSpaceStructure.General, dimensions: 1)
+            .OrThrow();
+        var fit = model.Fit().Converged();
+
+        Assert.False(model.StandardErrors(fit).TryGet(out _, out var error));
+        Assert.Contains("only the Hessian", error.Message);
+    }
+
     private static void HasIt<TParams, TStats>(Model<TParams, TStats> model)
     {
         var fit = model.Fit().Converged();

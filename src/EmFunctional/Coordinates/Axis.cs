@@ -21,6 +21,9 @@ public sealed record Axis(
     /// <summary>The name of the value that it stands for.</summary>
     public string Name => Block.Names.ElementAt(ValueIndex - Offset);
 
+    /// <summary>The first value's change per unit step. In a singular covariance an axis may change none.</summary>
+    internal double LeadingRate => Change.FirstOrDefault().Rate;
+
     internal void AddTo(double[] values, double step)
     {
         foreach (var (index, rate) in Change)

@@ -37,7 +37,7 @@ internal static class Scores
 
         var score = supplied?.ToArray() ?? new double[free.Values.Count];
         foreach (var (a, axis) in free.Axes.Index())
-            score[axis.ValueIndex] += slopes[a] / axis.Change[0].Rate;
+            score[axis.ValueIndex] += slopes[a] / axis.LeadingRate;
         return new(score);
     }
 }

@@ -85,7 +85,7 @@ internal sealed class LocalGradient<TParams>
     {
         static bool AreAlike(Axis one, Axis another) =>
             one.ValueIndex == another.ValueIndex
-            && one.Change[0].Rate / another.Change[0].Rate is > 1 / MostRescaling and < MostRescaling;
+            && one.LeadingRate / another.LeadingRate is > 1 / MostRescaling and < MostRescaling;
 
         return Axes.Length == other.Axes.Length && Axes.Zip(other.Axes, AreAlike).All(areAlike => areAlike);
     }

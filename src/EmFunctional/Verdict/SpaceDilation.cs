@@ -101,7 +101,7 @@ internal static class SpaceDilation
         var values = free.Coordinates.Values(best.Parameters).ToArray();
         foreach (var (a, axis) in free.Axes.Index().Where(one => one.Item.Block.Constraint == Constraint.Real))
         {
-            if (Math.Abs(values[axis.ValueIndex]) < Math.Sqrt(ShortStep) * units[a] * axis.Change[0].Rate)
+            if (Math.Abs(values[axis.ValueIndex]) < Math.Sqrt(ShortStep) * units[a] * axis.LeadingRate)
                 values[axis.ValueIndex] = 0;
         }
 

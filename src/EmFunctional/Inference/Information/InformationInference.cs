@@ -40,8 +40,13 @@ internal sealed class InformationInference<TParams, TStats>(
             );
         if (!method.IsChecked || !at.HasObjective)
             return AsAsked().Map(found => Result(method, found, at.Slope()));
-        if (!at.HasSmoothQ && (at.IsBesideEdge || method == ErrorMethod.Hessian))
+
+        var cannotUseQ = !at.HasSmoothQ && (at.IsBesideEdge || method == ErrorMethod.Hessian);
+        if (cannotUseQ && CanAffordHessian)
             return ByHessian();
+        if (cannotUseQ && method != ErrorMethod.ClosedForm)
+            return OnlyByHessian("On this boundary only the Hessian gives them, which is slow for so many parameters.");
+
         if (!AsAsked().TryGet(out var first, out var error))
             return error is EmError.Cancelled || !CanAffordHessian ? error : ByHessian();
 
@@ -52,9 +57,7 @@ internal sealed class InformationInference<TParams, TStats>(
         if (isConfirmed && (hasAllDigits || !CanAffordHessian))
             return Result(method, first, at.Slope());
         if (!CanAffordHessian)
-            return new EmError.Degenerate(
-                $"The {method} method disagrees with the curvature of the log-likelihood."
-            ).WithRemedies(new("ask for the Hessian"), new("use the bootstrap"));
+            return OnlyByHessian($"The {method} method disagrees with the curvature of the log-likelihood.");
 
         var isNews =
             !isConfirmed
@@ -65,6 +68,9 @@ internal sealed class InformationInference<TParams, TStats>(
         var isNoBetter = second.Failure() is not (null or EmError.Cancelled);
         return isConfirmed && isNoBetter ? Result(method, first, at.Slope()) : second;
     }
+
+    private static EmError OnlyByHessian(string cause) =>
+        new EmError.Degenerate(cause).WithRemedies(new("ask for the Hessian"), new("use the bootstrap"));
 
     private Either<EmError, Inference<TParams>> ByHessian(params Warning[] doubts) =>
         EmResult.Try<Inference<TParams>>(() =>

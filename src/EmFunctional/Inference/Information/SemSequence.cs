@@ -124,7 +124,7 @@ internal sealed class SemSequence<TParams, TStats>
     {
         Either<EmError, RealVector> Map()
         {
-            var x = Differences.AxisStep(Dimension, j, offsets[j] / free.Axes[j].Change[0].Rate);
+            var x = Differences.AxisStep(Dimension, j, offsets[j] / free.Axes[j].LeadingRate);
             return free.MoveLinearly(x).Bind(TryEmMap);
         }
 
