@@ -123,6 +123,7 @@ public class ReadyModelLaws
     [InlineData("mixture, EEE with a floor", Law.Tempering, 167)] // A variance is within a step of its floor.
     [InlineData("hmm, mixtures with tied variances", Law.StandardErrors, 62)] // A weight has fallen to 1e-15.
     [InlineData("statespace, diagonal noise", Law.StandardErrors, 22)] // An axis changes no value.
+    [InlineData("statespace, more states than columns", Law.RowOrder, 278)] // Rounding hides a climb's last gains.
     public void A_rare_case_breaks_no_law(string model, Law law, int seed)
     {
         var report = Laws.Check(ReadyModels.All[model], count: 1, seed: seed, laws: [law]);

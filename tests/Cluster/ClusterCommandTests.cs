@@ -148,7 +148,12 @@ public class ClusterCommandTests : Shell
         Directory.CreateDirectory(At("out"));
         cluster.StartWorker("--out", At("out"));
         var on = $"--cluster {cluster.Settings.Redis} --timeout 180";
-        Succeed($"regression iris {on} --responses Sepal.Length --predictors Species,Petal.Width --save @fit.json");
+        var fitted = Succeed(
+            $"regression iris {on} --responses Sepal.Length --predictors Species,Petal.Width --save @fit.json"
+        );
+
+        // An address may hold a password, so the report does not repeat it.
+        Assert.Contains("--cluster ADDRESS --timeout", fitted.Origin);
 
         Succeed($"predict @fit.json iris {on} --out scores --keep Species");
 

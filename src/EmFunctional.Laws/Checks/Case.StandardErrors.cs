@@ -54,7 +54,32 @@ internal sealed partial class Case<TData, TParams, TStats>
 
         var alwaysAllowed = ShareOfCompleteInformation * at.Basis.Drop + NoiseGrowth * noise;
         var methods = OtherMethods(at, isWhole);
-        return Finding.First(methods.Select(method => CompareWithHessian(method, hessian, alwaysAllowed, at)));
+        var finding = Finding.First(methods.Select(method => CompareWithHessian(method, hessian, alwaysAllowed, at)));
+        return finding is Finding.Broken && !IsNearlyQuadratic(at.Basis, alwaysAllowed)
+            ? new Finding.Discarded(
+                "The objective is far from quadratic over a difference step, as beside a unit root."
+            )
+            : finding;
+    }
+
+    /// <summary>
+    /// Whether the Hessian can judge the others. Where the bends over a step and over its half differ by some share,
+    /// extrapolation leaves an error of about the square of that.
+    /// </summary>
+    private bool IsNearlyQuadratic(DifferenceBasis<TParams> basis, double alwaysAllowed)
+    {
+        var steps = basis.DifferenceSteps;
+        double ValueAt(int axis, double step) =>
+            Evaluation.ValueAt(ObjectiveOrNaN, basis.At(Differences.AxisStep(steps.Length, axis, step)));
+        double Bend(int axis, double step) =>
+            (ValueAt(axis, step) + ValueAt(axis, -step) - 2 * ValueAt(axis, 0)) / (step * step);
+
+        bool IsSteady(double step, int axis)
+        {
+            var (ofWhole, ofHalf) = (Bend(axis, step), Bend(axis, step / 2));
+            return Math.Abs(ofWhole - ofHalf) <= Math.Sqrt(InformationTolerance) * Math.Abs(ofHalf) + alwaysAllowed;
+        }
+        return steps.Select(IsSteady).All(isSteady => isSteady);
     }
 
     /// <summary>

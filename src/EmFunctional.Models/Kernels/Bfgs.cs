@@ -12,6 +12,12 @@ internal static class Bfgs
     /// <summary>A step that gains less than this in a log-likelihood is about 1e-9 standard errors long.</summary>
     private const double NegligibleGain = 1e-18;
 
+    /// <summary>
+    /// A step that promises less is about 1e-4 standard errors long. Rounding may hide its gain in the values, but the
+    /// function is quadratic over it, so the slopes at its ends tell.
+    /// </summary>
+    private const double FaintGain = 1e-8;
+
     /// <summary>So many halvings shorten a step by twelve orders of magnitude.</summary>
     private const int MostHalvings = 40;
 
@@ -50,7 +56,11 @@ internal static class Bfgs
             for (var halvings = 0; halvings <= MostHalvings; halvings++)
             {
                 var step = Math.ScaleB(1, -halvings) * direction;
-                if (function(x + step) is { } there && there.Value >= value - rounding)
+                if (function(x + step) is not { } there)
+                    continue;
+
+                var risesBySlopes = step.Dot(gradient) < FaintGain && step.Dot(gradient + there.Gradient) >= 0;
+                if (risesBySlopes || there.Value >= value - rounding)
                     return (step, there);
             }
             return null;
