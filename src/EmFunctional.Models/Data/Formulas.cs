@@ -88,10 +88,12 @@ internal static partial class Formulas
     {
         for (var j = 0; j < mean.Count; j++)
         {
-            if (estimate[j, j] <= Math.Pow(SmallestRelativeDeviation * mean[j], 2))
+            var smallest = SmallestRelativeDeviation * mean[j];
+if (estimate[j, j] <= smallest * smallest)
                 return new EmError.Degenerate($"The variance of column {names[j]} is zero.") { Columns = [names[j]] };
         }
-        return Covariance.FromMatrix(estimate, names).MapLeft(BlameCollinearColumns);
+        var factored = Covariance.FromMatrix(estimate, names);
+ return factored.IsRight ? factored : factored.MapLeft(BlameCollinearColumns);
     }
 
     /// <summary>Restates a singular covariance as a fault in the data's columns.</summary>

@@ -63,7 +63,7 @@ internal unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel ker
     public override ValueList<Moments> ToMoments()
     {
         var scatter = new double[normals.IsDiagonal ? 0 : normals.Dimension * normals.Dimension];
-        return [.. Enumerable.Range(0, normals.Count).Select(k => MomentsOf(k, scatter))];
+        return ValueList.Generate(normals.Count, k => MomentsOf(k, scatter));
     }
 
     public override void Dispose()
@@ -116,17 +116,20 @@ internal unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel ker
         kernel.Reduce(deviations, normals.SumCount);
         var products = deviations + normals.PaddedDimension;
 
-        var centre = RealVector.Of(normals.Values.AsSpan(normals.CentreAt(component), d));
-        var shift = RealVector.Of(new ReadOnlySpan<double>(deviations, d)) / (n > 0 ? n : 1);
+        var mean = normals.Values.AsSpan(normals.CentreAt(component), d).ToArray();
+        var shift = deviations;
+        for (var j = 0; j < d; j++)
+        {
+            shift[j] /= n > 0 ? n : 1;
+            mean[j] += shift[j];
+        }
 
         if (normals.IsDiagonal)
         {
-            var squares = RealVector.Of(new ReadOnlySpan<double>(products, d));
-            return Moments.OfColumns(
-                n,
-                centre + shift,
-                RealVector.Generate(d, j => squares[j] - n * shift[j] * shift[j])
-            );
+            var squares = new Span<double>(products, d);
+            for (var j = 0; j < d; j++)
+                squares[j] -= n * shift[j] * shift[j];
+            return Moments.OfColumns(n, mean, RealVector.Of(squares));
         }
 
         for (var entry = 0; entry < normals.ScatterEntries.Length; entry++)
@@ -141,6 +144,6 @@ internal unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel ker
             scatter[j * d + i] = centred;
         }
 
-        return new(n, centre + shift, RealMatrix.Of(d, d, scatter));
+        return new(n, mean, RealMatrix.Of(d, d, scatter));
     }
 }

@@ -26,7 +26,7 @@ internal sealed class PackedNormals
         IsDiagonal = diagonal || Dimension == 1;
         PaddedDimension = IsDiagonal ? Dimension : Tiles.Padded(Dimension);
 
-        Constants = [.. components.Select(c => -0.5 * (Dimension * Formulas.LogTwoPi + c.Covariance.LogDeterminant))];
+        Constants = components.Map(c => -0.5 * (Dimension * Formulas.LogTwoPi + c.Covariance.LogDeterminant));
         ScatterEntries = IsDiagonal ? [] : Tiles.Order(PaddedDimension);
 
         var whitenerLength = IsDiagonal ? PaddedDimension : PaddedDimension * PaddedDimension;
@@ -50,7 +50,7 @@ internal sealed class PackedNormals
     public double[] Values { get; }
 
     /// <summary>For each component, its log-density at its mean: −½ (d log 2π + log |Σ|).</summary>
-    public double[] Constants { get; }
+    public ValueList<double> Constants { get; }
 
     /// <summary>The entries of a full scatter that the kernels sum, in their order.</summary>
     public (int Row, int Column)[] ScatterEntries { get; }

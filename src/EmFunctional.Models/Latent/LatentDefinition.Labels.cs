@@ -54,21 +54,26 @@ internal abstract partial record LatentDefinition<TParams, T>
     protected virtual IReadOnlyList<Block> ImpliedBlocks(TParams parameters) =>
         [.. Family.ImpliedBlocks(parameters.Components)];
 
-    private IReadOnlyList<Block> ToBlocks(TParams parameters) =>
-        [
-            .. parameters.Odds.Zip(Choices, (odds, choice) => choice.Blocks(odds)).SelectMany(blocks => blocks),
-            .. parameters.Noise is { } noise
-                ? [Block.Of(NoiseBlock, noise.Share, Constraint.Probability)]
-                : Array.Empty<Block>(),
-            .. Family.Blocks(parameters.Components),
-        ];
+    private ValueList<Block> ToBlocks(TParams parameters)
+    {
+        var blocks = new List<Block>();
+        for (var c = 0; c < Choices.Count; c++)
+            blocks.AddRange(Choices[c].Blocks(parameters.Odds[c]).AsSpan());
+        if (parameters.Noise is { } noise)
+            blocks.Add(Block.Of(NoiseBlock, noise.Share, Constraint.Probability));
+        blocks.AddRange(Family.Blocks(parameters.Components));
+        return [.. blocks];
+    }
 
     private TParams FromBlocks(TParams like, IReadOnlyList<Block> blocks)
     {
-        var rest = new Queue<Block>(blocks);
-        ValueList<Odds> odds = [.. like.Odds.Select(own => OddsModel.FromBlocks(own, rest))];
-        var noise = WithShare(like.Noise, () => rest.Dequeue().Values[0]);
-        return AsEstimate(like.With(odds, Family.FromBlocks(like.Components, [.. rest]), noise));
+        var taken = 0;
+        Block Next() => blocks[taken++];
+
+        var odds = like.Odds.Map(own => OddsModel.FromBlocks(own, Next));
+        var noise = WithShare(like.Noise, () => Next().Values[0]);
+        var rest = ValueList.Generate(blocks.Count - taken, _ => Next());
+        return AsEstimate(like.With(odds, Family.FromBlocks(like.Components, rest), noise));
     }
 
     private TParams InRisingOrder(TParams parameters)

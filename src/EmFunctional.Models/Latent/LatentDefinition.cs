@@ -96,7 +96,7 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
     /// Q is a sum of one term for each set of odds, one for any noise and the family's, so each is maximised alone.
     /// </summary>
     private Either<EmError, TParams> Mstep(LatentStatistics statistics, TParams parameters) =>
-        UpdateBy(Family.Update, statistics, parameters).Bind(updated => UpdateOdds(statistics, updated));
+        UpdateBy(Family.Update, statistics, parameters).TryGet(out var updated, out var error) ? UpdateOdds(statistics, updated) : error;
 
     /// <summary>
     /// M1: the odds, and ε = the expected number of rows that are noise, over the number of all rows.
@@ -106,8 +106,8 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
         var statistics = WithImaginaryRows(observed);
         var old = parameters.Odds;
         var noise = WithShare(parameters.Noise, () => statistics.Counts[Size] / statistics.Counts.Sum());
-        return from odds in Choices.Select((choice, c) => choice.Update(statistics.Choices[c], old[c], Prior)).Collect()
-            select AsEstimate(parameters).With(odds, parameters.Components, noise);
+        var updated = Choices.Select((choice, c) => choice.Update(statistics.Choices[c], old[c], Prior)).Collect();
+        return updated.TryGet(out var odds, out var error) ? AsEstimate(parameters).With(odds, parameters.Components, noise) : error;
     }
 
     /// <summary>M2, or one of the family's parts of it.</summary>
@@ -118,15 +118,13 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
             Prior = Prior.OnComponents,
             TracesCollapse = Prior.OnComponents is null && Imaginary is null && !IsPartial,
         };
-        return Family
-            .Take(step, inputs, parameters.Components)
-            .Map(next => parameters.With(parameters.Odds, next, parameters.Noise));
+        return Family.Take(step, inputs, parameters.Components).TryGet(out var next, out var error) ? parameters.With(parameters.Odds, next, parameters.Noise) : error;
     }
 
     /// <summary>The noise adds n₀ log ε + (n − n₀) log(1 − ε), where n₀ rows of n are noise.</summary>
     private double Q(LatentStatistics statistics, TParams parameters)
     {
-        var ofOdds = parameters.Odds.Select((odds, c) => Choices[c].Q(statistics.Choices[c], odds)).Sum();
+        var ofOdds = RealVector.Generate(Choices.Count, c => Choices[c].Q(statistics.Choices[c], parameters.Odds[c])).Sum();
         var ofNoise = parameters.Noise is { Share: var share }
             ? Formulas.XLogY(statistics.Counts[Size], share) + Formulas.XLogY(NotNoise(statistics), 1 - share)
             : 0;
@@ -136,15 +134,15 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
     /// <summary>The gradient of Q, in the order of the blocks. By Fisher's identity it is that of log L too.</summary>
     private RealVector Gradient(LatentStatistics statistics, TParams parameters)
     {
-        var ofOdds = parameters.Odds.SelectMany((odds, c) => Choices[c].Gradient(statistics.Choices[c], odds));
-        double[] ofNoise = parameters.Noise is { Share: var share }
+        var ofOdds = parameters.Odds.Map((odds, c) => Choices[c].Gradient(statistics.Choices[c], odds));
+        RealVector ofNoise = parameters.Noise is { Share: var share }
             ?
             [
                 Formulas.SlopeOfXLogY(statistics.Counts[Size], share)
                     - Formulas.SlopeOfXLogY(NotNoise(statistics), 1 - share),
             ]
             : [];
-        return [.. ofOdds, .. ofNoise, .. Family.Gradient(statistics.Components, parameters.Components)];
+        return RealVector.Join([.. ofOdds, ofNoise, Family.Gradient(statistics.Components, parameters.Components).ToRealVector()]);
     }
 
     private IEnumerable<EmSchedule<TParams, LatentStatistics>> NamedSteps(Steps<TParams, LatentStatistics> steps)

@@ -57,7 +57,9 @@ internal sealed record OddsModel(string Name, PackedRows? Covariates = null, int
             return counts.Sum() == 0 || counts.Count == 1 ? old : Odds.Of(Logit(statistics).Maximize(old.LogOdds!));
 
         var estimate = prior.Mode(Name, counts);
-        return estimate.IsLeft && counts.Sum() == 0 ? old : estimate.Map(probabilities => new Odds(probabilities));
+        if (estimate.TryGet(out var probabilities, out var error))
+            return new Odds(probabilities);
+        return counts.Sum() == 0 ? old : error;
     }
 
     /// <summary>Σ nₖ log πₖ.</summary>
@@ -66,10 +68,14 @@ internal sealed record OddsModel(string Name, PackedRows? Covariates = null, int
             ? odds.Probabilities.LogLikelihood(CountsIn(statistics))
             : Logit(statistics).Q(odds.LogOdds!);
 
-    public IEnumerable<double> Gradient(PartStatistics statistics, Odds odds) =>
-        Covariates is null
-            ? CountsIn(statistics).Zip(odds.Probabilities, Formulas.SlopeOfXLogY)
-            : Logit(statistics).Score(odds.LogOdds!);
+    public RealVector Gradient(PartStatistics statistics, Odds odds)
+    {
+        if (Covariates is not null)
+            return [.. Logit(statistics).Score(odds.LogOdds!)];
+
+        var counts = CountsIn(statistics);
+        return RealVector.Generate(counts.Count, k => Formulas.SlopeOfXLogY(counts[k], odds.Probabilities[k]));
+    }
 
     /// <summary>The odds that give these probabilities in every row.</summary>
     public Odds Everywhere(Simplex probabilities)
@@ -83,22 +89,20 @@ internal sealed record OddsModel(string Name, PackedRows? Covariates = null, int
     public Simplex Typical(Odds odds) => odds.At(Covariates?.Table.Summary().Means ?? []);
 
     /// <summary>One block of probabilities, or one of log-odds for each alternative from the second on.</summary>
-    public IEnumerable<Block> Blocks(Odds odds)
+    public ValueList<Block> Blocks(Odds odds)
     {
         Block OfLogOdds(RealVector alpha, int k) =>
             (
                 Covariates?.Design.Block(LogOddsBlock, alpha, Covariates.Labels) ?? Block.Of(LogOddsBlock, alpha)
             ).WithIndex(k + 2);
 
-        var blocks = odds.LogOdds?.Select(OfLogOdds) ?? [Block.Of(Name, odds.Probabilities)];
-        return From is { } state ? blocks.Select(block => block.WithIndex(state)) : blocks;
+        var blocks = odds.LogOdds?.Map(OfLogOdds) ?? [Block.Of(Name, odds.Probabilities)];
+        return From is { } state ? blocks.Map(block => block.WithIndex(state)) : blocks;
     }
 
-    /// <summary>The reverse, which takes its blocks from the front of a queue.</summary>
-    public static Odds FromBlocks(Odds like, Queue<Block> blocks) =>
-        like.LogOdds is null
-            ? new(blocks.Dequeue().As<Simplex>())
-            : Odds.Of([.. like.LogOdds.Select(_ => blocks.Dequeue().Values)]);
+    /// <summary>The reverse, which takes its blocks one after another.</summary>
+    public static Odds FromBlocks(Odds like, Func<Block> next) =>
+        like.LogOdds is null ? new(next().As<Simplex>()) : Odds.Of(like.LogOdds.Map(_ => next().Values));
 
     /// <summary>The covariates may divide the rows with certainty, as a change point does.</summary>
     public IEnumerable<Warning> Warnings(Func<PartStatistics> statistics, Odds odds, ComponentNoun noun)

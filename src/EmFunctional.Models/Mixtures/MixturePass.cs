@@ -108,8 +108,16 @@ internal sealed unsafe record MixturePass
         MixtureParameters<T> parameters
     ) =>
         typical.Recentred(parameters.Components, centred =>
-            parts.Select((rows, index) => RunTable(rows, index, parameters, centred)).Aggregate(Expectation.Merge)
-        );
+        {
+            Expectation<LatentStatistics>? sum = null;
+            var index = 0;
+            foreach (var rows in parts)
+            {
+                var ofTable = RunTable(rows, index++, parameters, centred);
+                sum = sum is { } earlier ? Expectation.Merge(earlier, ofTable) : ofTable;
+            }
+            return sum!.Value;
+        });
 
     /// <summary>Runs the chunks of one table, on several threads if that pays, and merges their results.</summary>
     private Expectation<LatentStatistics> RunTable<T>(
@@ -249,9 +257,9 @@ internal sealed unsafe record MixturePass
     /// <summary>
     /// One thread's block of ℓ. It has a column for each source, and a last one for the rows' weights.
     /// </summary>
-    private sealed class Joint(SourcePass sources, double[] logWeights, OddsPass? odds) : IDisposable
+    private sealed class Joint(SourcePass sources, RealVector logWeights, OddsPass? odds) : IDisposable
     {
-        private readonly Scratch logOfOdds = new(odds is null ? 0 : logWeights.Length * Scratch.Stride);
+        private readonly Scratch logOfOdds = new(odds is null ? 0 : logWeights.Count * Scratch.Stride);
 
         public SourcePass Sources => sources;
 
@@ -269,10 +277,8 @@ internal sealed unsafe record MixturePass
             var open = rows.Passes(parameters.Components, parameters.Noise, centred);
             var weights = WeightsOf(rows);
             var notNoise = 1 - (parameters.Noise?.Share ?? 0);
-            double[] logWeights =
-            [
-                .. parameters.Proportions.Select(share => BlockPass.Log(parameters.LogOdds is null ? share : notNoise)),
-            ];
+            var shares = parameters.Proportions;
+            var logWeights = RealVector.Generate(shares.Count, k => BlockPass.Log(parameters.LogOdds is null ? shares[k] : notNoise));
 
             weights.Require(parameters.Odds);
             return random => new(open(random), logWeights, weights.Open(parameters.Odds));
@@ -280,9 +286,9 @@ internal sealed unsafe record MixturePass
 
         public void Load(int start, int count)
         {
-            sources.LogDensities(start, count, logWeights, Block);
+            sources.LogDensities(start, count, logWeights.AsSpan(), Block);
             odds?.WriteLogs(start, count, logOfOdds, first: 0);
-            for (var k = 0; odds is not null && k < logWeights.Length; k++)
+            for (var k = 0; odds is not null && k < logWeights.Count; k++)
                 Block.Add(k, logOfOdds.Column(k, count));
         }
 

@@ -18,8 +18,13 @@ public static class BlockLists
     public static RealVector Values(this IReadOnlyList<Block> blocks) => new(blocks.Concatenate(block => block.Values));
 
     /// <summary>Whether two lists of blocks have values of the same names.</summary>
-    internal static bool HasShapeOf(this IReadOnlyList<Block> blocks, IReadOnlyList<Block> others) =>
-        blocks.Count == others.Count && blocks.Index().All(entry => entry.Item.HasShapeOf(others[entry.Index]));
+    internal static bool HasShapeOf(this IReadOnlyList<Block> blocks, IReadOnlyList<Block> others)
+    {
+        var areAlike = blocks.Count == others.Count;
+        for (var b = 0; areAlike && b < blocks.Count; b++)
+            areAlike = blocks[b].HasShapeOf(others[b]);
+        return areAlike;
+    }
 
     /// <summary>For each value, a size in its own units against which a change can be judged.</summary>
     public static double[] Magnitudes(this IReadOnlyList<Block> blocks) =>
@@ -27,7 +32,7 @@ public static class BlockLists
 
     /// <summary>For each value, the constraint of its block.</summary>
     public static Constraint[] Constraints(this IReadOnlyList<Block> blocks) =>
-        [.. blocks.SelectMany(block => Enumerable.Repeat(block.Constraint, block.Values.Count))];
+        blocks.OfEachValue((block, _) => block.Constraint);
 
     /// <summary>The values that have neither a constraint nor a scale.</summary>
     public static IEnumerable<int> UndeclaredIndices(this IReadOnlyList<Block> blocks) =>
@@ -63,7 +68,7 @@ public static class BlockLists
             : new bool[blocks.ValueCount()];
 
     internal static bool[] SaturatedProbabilities(this IReadOnlyList<Block> blocks) =>
-        [.. blocks.SelectMany(block => block.Values.Select((_, index) => block.IsSaturated(index)))];
+        blocks.OfEachValue((block, index) => block.IsSaturated(index));
 
     /// <summary>Whether two lists of selectors cover some value in common.</summary>
     internal static bool Overlap(
@@ -108,7 +113,7 @@ public static class BlockLists
         return new EmError.InvalidParameters($"There is no parameter {unknown}; the model has {known}.");
     }
 
-    /// <summary>A number for each value of each block, in one list.</summary>
+    
     internal static int ValueCount(this IReadOnlyList<Block> blocks)
     {
         var count = 0;
@@ -117,14 +122,28 @@ public static class BlockLists
         return count;
     }
 
-    private static double[] Concatenate(this IReadOnlyList<Block> blocks, Func<Block, RealVector> numbers)
+    private static T[] OfEachValue<T>(this IReadOnlyList<Block> blocks, Func<Block, int, T> function)
+    {
+        var all = new T[blocks.ValueCount()];
+        var next = 0;
+        foreach (var block in blocks)
+        {
+            for (var index = 0; index < block.Values.Count; index++)
+                all[next++] = function(block, index);
+        }
+        return all;
+    }
+
+/// <summary>A number for each value of each block, in one list.</summary>
+private static double[] Concatenate(this IReadOnlyList<Block> blocks, Func<Block, RealVector> numbers)
     {
         var all = new double[blocks.ValueCount()];
         var offset = 0;
         for (var b = 0; b < blocks.Count; b++)
         {
-            numbers(blocks[b]).AsSpan().CopyTo(all.AsSpan(offset));
-            offset += blocks[b].Values.Count;
+            var ofBlock = numbers(blocks[b]);
+            ofBlock.AsSpan().CopyTo(all.AsSpan(offset));
+            offset += ofBlock.Count;
         }
         return all;
     }

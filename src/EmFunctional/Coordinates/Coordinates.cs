@@ -96,7 +96,7 @@ public sealed class Coordinates<TParams>
             changed[b] = block;
             offset += ofBlock.Count;
         }
-        return TryFromBlocks(like, changed);
+        return TryFromBlocks(like, new ValueList<Block>(changed));
     }
 
     /// <summary><see cref="FromBlocks"/>, with a constructor's refusal as a failure.</summary>

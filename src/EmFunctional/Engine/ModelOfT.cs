@@ -220,9 +220,11 @@ public partial class Model<TParams, TStats> : IModel<TParams>
     public bool[] Movable(TParams parameters, IReadOnlyCollection<string> selection)
     {
         var blocks = Coordinates.Blocks(parameters);
-        var held = blocks.Selected(Pieces.Holds.Selectors);
+        var movable = blocks.Selected(Pieces.Holds.Selectors);
         var selected = selection.Count == 0 ? null : blocks.Selected(selection);
-        return [.. held.Select((isHeld, index) => !isHeld && (selected is null || selected[index]))];
+        for (var index = 0; index < movable.Length; index++)
+            movable[index] = !movable[index] && (selected is null || selected[index]);
+        return movable;
     }
 
     /// <summary>

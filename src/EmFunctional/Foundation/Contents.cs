@@ -58,7 +58,9 @@ internal static class Contents
 
         return new(shape.IsMutable || Contents<TItem>.AreMutable, Copy, AreEqual);
 
-        object Copy(object collection) => shape.IsAbsent(collection) ? collection : shape.Map(collection, copyItem);
+        bool CanBeShared(object collection) => shape.IsAbsent(collection) || (copyItem is null && collection is ValueList<TItem>);
+
+        object Copy(object collection) => CanBeShared(collection) ? collection : shape.Map(collection, copyItem);
 
         bool AreEqual(object first, object second)
         {

@@ -35,15 +35,11 @@ internal sealed class NestedRefit<TParams, TStats>(
             return new EmError.Cancelled();
 
         // With moves, even none, a start that has no hope of leading is given up.
-        var quick = model.WithMoves((_, _) => []);
+        var searched = isQuick ? model.WithMoves((_, _) => []) : model;
+        Either<EmError, double> From(int? count) => Height(searched.Fit(stop: Converged, starts: count, seed: seed, cancellation: cancellation));
+
         var few = Math.Min(model.Pieces.StartCount, QuickStarts);
-        if (
-            isQuick
-            && Height(quick.Fit(stop: Converged, starts: few, seed: seed, cancellation: cancellation))
-                .TryGet(out var height, out _)
-        )
-            return height;
-        return Height(model.Fit(stop: Converged, starts: starts, seed: seed, cancellation: cancellation));
+        return isQuick && From(few).TryGet(out var height, out _) ? height : From(starts);
     }
 
     /// <summary>

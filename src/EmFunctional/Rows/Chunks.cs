@@ -39,12 +39,16 @@ public static class Chunks
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
+        ArgumentOutOfRangeException.ThrowIfNegative(threads);
 
         var most = Math.Clamp(count, 1, MostChunks);
         var worthwhile = (int)Math.Clamp(count * workPerRow / WorkPerChunk, 1, most);
 
         // A power of two shares out evenly among the usual numbers of cores.
         var chunks = 1 << int.Log2(worthwhile);
+        if (chunks == 1)
+            return compute(0, count);
+
         int Edge(int chunk) => (int)((long)count * chunk / chunks);
         return Map(chunks, chunk => compute(Edge(chunk), Edge(chunk + 1)), threads).Aggregate(merge);
     }

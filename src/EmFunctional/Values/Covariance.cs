@@ -59,9 +59,19 @@ public sealed class Covariance : IEquatable<Covariance>
     public int Rank { get; }
 
     /// <summary>Whether no two columns are correlated.</summary>
-    public bool IsDiagonal =>
-        Matrix.StoredDiagonal is not null
-        || LowerTriangle.Entries(Dimension).All(at => at.Row == at.Column || this[at.Row, at.Column] == 0);
+    public bool IsDiagonal
+    {
+        get
+        {
+            for (var row = 1; Matrix.StoredDiagonal is null && row < Dimension; row++)
+            for (var column = 0; column < row; column++)
+            {
+                if (this[row, column] != 0)
+                    return false;
+            }
+            return true;
+        }
+    }
 
     /// <summary>The square roots of the diagonal.</summary>
     public RealVector StandardDeviations => field ??= RealVector.Generate(Dimension, i => Math.Sqrt(this[i, i]));

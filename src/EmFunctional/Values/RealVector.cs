@@ -31,7 +31,24 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
         return new(values);
     }
 
-    /// <summary>Copies the array.</summary>
+    /// <summary>Several vectors, end to end.</summary>
+    public static RealVector Join(params ReadOnlySpan<RealVector> parts)
+    {
+        var count = 0;
+        foreach (var part in parts)
+            count += part.Count;
+
+        var values = new double[count];
+        var rest = values.AsSpan();
+        foreach (var part in parts)
+        {
+            part.AsSpan().CopyTo(rest);
+            rest = rest[part.Count..];
+        }
+        return new(values);
+    }
+
+/// <summary>Copies the array.</summary>
     public static implicit operator RealVector(double[] values) => Of(values);
 
     /// <summary>Copies the MathNet vector.</summary>
@@ -67,12 +84,32 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     }
 
     /// <summary>Compares entry by entry.</summary>
-    public static bool operator ==(RealVector? a, RealVector? b) => Equals(a, b);
+    public static bool operator ==(RealVector? a, RealVector? b) => ReferenceEquals(a, b) || a?.Equals(b) == true;
 
     /// <summary>Compares entry by entry.</summary>
-    public static bool operator !=(RealVector? a, RealVector? b) => !Equals(a, b);
+    public static bool operator !=(RealVector? a, RealVector? b) => !(a == b);
 
-    /// <summary>The inner product.</summary>
+    /// <summary>The entries added up, from first to last.</summary>
+    public double Sum()
+    {
+        var sum = 0.0;
+        foreach (var value in values)
+            sum += value;
+        return sum;
+    }
+
+    /// <summary>Whether every entry meets a condition.</summary>
+    public bool All(Func<double, bool> condition)
+    {
+        foreach (var value in values)
+        {
+            if (!condition(value))
+                return false;
+        }
+        return true;
+    }
+
+/// <summary>The inner product.</summary>
     public double Dot(RealVector other) => Dot(other.values);
 
     /// <summary>Some neighbouring entries. The compiler calls it for <c>v[1..3]</c>.</summary>
@@ -99,10 +136,12 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     /// <inheritdoc/>
     public override string ToString() => Text.List(values.Select(Text.Number), Count);
 
-    /// <inheritdoc/>
-    public IEnumerator<double> GetEnumerator() => ((IEnumerable<double>)values).GetEnumerator();
+    /// <summary>Walks through the entries.</summary>
+    public ArraySegment<double>.Enumerator GetEnumerator() => new ArraySegment<double>(values).GetEnumerator();
 
-    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+    IEnumerator<double> IEnumerable<double>.GetEnumerator() => ((IEnumerable<double>)values).GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => values.GetEnumerator();
 
     internal double Dot(ReadOnlySpan<double> other)
     {
@@ -113,11 +152,12 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
         return sum;
     }
 
-    private RealVector Plus(double sign, RealVector other)
+    /// <summary>This plus a multiple of another, with no vector in between.</summary>
+    internal RealVector Plus(double factor, RealVector other)
     {
         RequireCount(other.Count);
         var result = ToArray();
-        VectorLoops.AddMultiple(result, sign, other.values);
+        VectorLoops.AddMultiple(result, factor, other.values);
         return new(result);
     }
 

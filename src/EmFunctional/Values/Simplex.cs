@@ -58,7 +58,7 @@ public sealed record Simplex : IReadOnlyList<double>
         var total = counts.Sum();
         if (!double.IsFinite(total))
             return new EmError.NonFinite($"The counts {counts} are not finite.");
-        if (total <= 0 || counts.Any(count => count < 0))
+        if (total <= 0 || !counts.All(count => count >= 0))
             return new EmError.Degenerate($"The counts {counts} give no probabilities.");
         return new Simplex(counts / total);
     }

@@ -4,8 +4,8 @@ namespace EmFunctional;
 public static class ValueConversions
 {
     /// <summary>Copies the numbers.</summary>
-    public static RealVector ToRealVector(this IEnumerable<double> values) => new([.. values]);
+    public static RealVector ToRealVector(this IEnumerable<double> values) => values as RealVector ?? new([.. values]);
 
     /// <summary>Copies the items.</summary>
-    public static ValueList<T> ToValueList<T>(this IEnumerable<T> items) => new([.. items]);
+    public static ValueList<T> ToValueList<T>(this IEnumerable<T> items) => items as ValueList<T> ?? new([.. items]);
 }

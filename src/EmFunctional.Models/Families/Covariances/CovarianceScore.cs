@@ -10,16 +10,15 @@ internal static class CovarianceScore
     /// <param name="form">What the components share.</param>
     /// <param name="components">The components.</param>
     /// <param name="g">Each one's Gₖ.</param>
-    public static IEnumerable<double> InBlocks(
+    public static RealVector InBlocks(
         CovarianceForm form,
         ValueList<NormalParameters> components,
-        RealMatrix[] g
-    )
+        ValueList<RealMatrix> g)
     {
-        IEnumerable<double> OneOrEach(Sharing sharing, Func<int, RealVector> slopes)
+        RealVector OneOrEach(Sharing sharing, Func<int, RealVector> slopes)
         {
-            var each = Enumerable.Range(0, g.Length).Select(slopes);
-            return sharing == Sharing.Variable ? each.SelectMany(own => own) : each.Aggregate((a, b) => a + b);
+            var each = ValueList.Generate(g.Count, slopes);
+            return sharing == Sharing.Variable ? RealVector.Join(each.AsSpan()) : each.Aggregate((a, b) => a + b);
         }
 
         if (!form.IsPartlyShared)
@@ -34,12 +33,10 @@ internal static class CovarianceScore
             RealVector.Generate(parts[k].Shape.Count, j => (alongAxes[k][j] - alongAxes[k][^1]) / parts[k].Shape[j]);
         RealVector InAngles(int k) => parts[k].Orientation.Slopes(g[k], components[k].Covariance.Matrix);
 
-        return
-        [
-            .. OneOrEach(form.Volume, k => [alongAxes[k].Sum() / parts[k].Volume]),
-            .. OneOrEach(form.Shape, InShape),
-            .. form.IsDiagonal ? [] : OneOrEach(form.Orientation, InAngles),
-        ];
+        return RealVector.Join(
+            OneOrEach(form.Volume, k => [alongAxes[k].Sum() / parts[k].Volume]),
+            OneOrEach(form.Shape, InShape),
+            form.IsDiagonal ? [] : OneOrEach(form.Orientation, InAngles));
     }
 
     private static RealVector InEntries(CovarianceForm form, RealMatrix g) =>

@@ -26,8 +26,9 @@ internal sealed class CollapseCauses(Dataset data)
                 ? Explain(collapse, k => asNormal(current[k]).Mean, noun)
                 : failure;
 
-        foreach (var (k, component) in components.Select(asNormal).Index())
-        {
+        for (var k = 0; k < components.Count; k++)
+{
+ var component = asNormal(components[k]);
             if (OnOneValue(component, k, noun) is { } collapse)
                 return Explain(collapse, _ => component.Mean, noun);
             if (collinearity.Behind(component.Covariance) is { } collinear)

@@ -38,11 +38,11 @@ internal abstract record GaussianFamily<T>(string Name) : MomentFamily<T>(Name)
 
     internal override OpenPass Passes(ValueList<T> components, PartStatistics? centred = null)
     {
-        ValueList<NormalParameters> normals = [.. components.Select(component => AsNormal(component)!)];
+        var normals = components.Map(component => AsNormal(component)!);
         foreach (var normal in normals)
             Formulas.RequireCount(normal.Mean.Count, Encoded.ColumnCount, "columns");
 
-        RealVector[]? centres = centred is null ? null : [.. MomentsIn(centred).Select(own => own.Mean)];
+        var centres = centred is null ? null : MomentsIn(centred).Map(own => own.Mean);
         var packed = new PackedNormals(normals, diagonal: Spread != Spread.Products, centres);
         if (!Encoded.HasMissing)
             return _ => new NormalPass(Encoded, packed, Kernel);
@@ -53,13 +53,16 @@ internal abstract record GaussianFamily<T>(string Name) : MomentFamily<T>(Name)
                 : new DrawingNormalPass(Encoded, normals, random);
     }
 
-    internal sealed override bool LostDigits(ValueList<T> components, PartStatistics statistics) =>
-        MomentsIn(statistics)
-            .Index()
-            .Any(own =>
-                own.Item.Weight > NegligibleWeight
-                && PackedNormals.LostDigits(own.Item, Location(components[own.Index]))
-            );
+    internal sealed override bool LostDigits(ValueList<T> components, PartStatistics statistics)
+    {
+        var moments = MomentsIn(statistics);
+        for (var k = 0; k < moments.Count; k++)
+        {
+            if (moments[k].Weight > NegligibleWeight && PackedNormals.LostDigits(moments[k], Location(components[k])))
+                return true;
+        }
+        return false;
+    }
 
     internal override Groups CreateGroups() => new(Features, Spread, moments => Groups.BestNormalQ(moments, Spread));
 
@@ -72,10 +75,8 @@ internal abstract record GaussianFamily<T>(string Name) : MomentFamily<T>(Name)
     protected override double SizeOfTerms(T component, Moments moments)
     {
         var covariance = AsNormal(component)!.Covariance;
-        double OfDistance(int j) => Encoded.HasMissing ? covariance[j, j] * covariance.Precision[j, j] : 1;
-
-        return Math.Abs(covariance.LogDeterminant)
-            + Enumerable.Range(0, covariance.Dimension).Sum(j => 1 + OfDistance(j));
+        var ofDistances = Encoded.HasMissing ? covariance.Matrix.Diagonal().Dot(covariance.Precision.Diagonal()) : covariance.Dimension;
+        return Math.Abs(covariance.LogDeterminant) + (covariance.Dimension + ofDistances);
     }
 
     protected sealed override IEnumerable<Weighted<Moments>> Completions(T component, RealVector features)

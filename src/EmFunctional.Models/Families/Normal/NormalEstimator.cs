@@ -36,7 +36,7 @@ internal sealed class NormalEstimator(
         if (!EstimateCovariance(moments).TryGet(out var shared, out var cause))
             return SharedCovarianceCollapsed(cause, noun);
 
-        return moments.Select(own => new NormalParameters(EstimateMean(own, shared), shared)).ToValueList();
+        return moments.Map(own => new NormalParameters(EstimateMean(own, shared), shared));
     }
 
     private static EmError SharedCovarianceCollapsed(EmError cause, ComponentNoun noun)
@@ -65,8 +65,14 @@ internal sealed class NormalEstimator(
     /// <summary>The covariance of the components that share it: one of them, or all if it is tied.</summary>
     private Either<EmError, Covariance> EstimateCovariance(ValueList<Moments> sharing)
     {
-        var n = sharing.Sum(own => own.Weight);
-        var scatter = sharing.Select(own => Shrunk(own).Scatter).Aggregate((a, b) => a + b);
+        var n = sharing[0].Weight;
+        var scatter = Shrunk(sharing[0]).Scatter;
+        for (var k = 1; k < sharing.Count; k++)
+        {
+            n += sharing[k].Weight;
+            scatter += Shrunk(sharing[k]).Scatter;
+        }
+
         Either<EmError, Covariance> Checked(RealMatrix estimate) =>
             Formulas.CheckedCovariance(Floored(estimate), sharing[0].Mean, columns);
 
@@ -83,7 +89,7 @@ internal sealed class NormalEstimator(
 
     private RealMatrix SphericalCovariance(RealMatrix scatter, double n, int components)
     {
-        var squares = Enumerable.Range(0, d).Sum(j => scatter[j, j] + Psi(j) / d);
+        var squares = RealVector.Generate(d, j => scatter[j, j] + Psi(j) / d).Sum();
         var variance = EstimateVariance(squares, n * d, means: components * d);
         return RealMatrix.FromDiagonal(RealVector.Generate(d, _ => variance));
     }

@@ -3,27 +3,33 @@ namespace EmFunctional.Models;
 // The coordinates of normal components: a block for each mean, and then those of the covariances.
 internal partial record NormalFamily
 {
-    internal override IEnumerable<string> BlockNames =>
+    private static readonly NumberedNames MeanBlocks = new("mean");
+    private static readonly NumberedNames VarianceBlocks = new("variance");
+    private static readonly NumberedNames MatrixBlocks = new("cov");
+
+    private NumberedNames CovarianceBlocks => form.IsDiagonal ? VarianceBlocks : MatrixBlocks;
+
+internal override IEnumerable<string> BlockNames =>
         form.IsPartlyShared
-            ? ["mean", .. new PartlySharedBlocks(form, Encoded.ColumnCount).Names]
-            : ["mean", form.IsDiagonal ? "variance" : "cov"];
+            ? [MeanBlocks.Stem, .. new PartlySharedBlocks(form, Encoded.ColumnCount).Names]
+            : [MeanBlocks.Stem, CovarianceBlocks.Stem];
 
     internal override IEnumerable<Block> Blocks(ValueList<NormalParameters> components)
     {
         var columns = Encoded.Names;
-        var means = components.Select((component, k) => component.MeanBlock($"mean[{k + 1}]", columns));
+        var means = components.Map((component, k) => component.MeanBlock(MeanBlocks[k], columns));
         if (form.IsPartlyShared)
-            return means.Concat(PartBlocks(components).ToBlocks(components, columns));
+            return (Block[])[.. means, .. PartBlocks(components).ToBlocks(components, columns)];
         if (form.IsPooled)
-            return means.Append(CovarianceBlock(components[0].Covariance, index: "", columns));
+            return (Block[])[.. means, CovarianceBlock(components[0].Covariance, CovarianceBlocks.Stem, columns)];
 
-        return means.Concat(components.Select((own, k) => CovarianceBlock(own.Covariance, $"[{k + 1}]", columns)));
+        return (Block[])[.. means, .. components.Map((own, k) => CovarianceBlock(own.Covariance, CovarianceBlocks[k], columns))];
     }
 
     /// <summary>The matrices that volumes, shapes and orientations amount to.</summary>
     internal override IEnumerable<Block> ImpliedBlocks(ValueList<NormalParameters> components) =>
         form.IsPartlyShared
-            ? components.Select((own, k) => Block.Of($"cov[{k + 1}]", own.Covariance).WithLabels(Encoded.Names))
+            ? components.Select((own, k) => Block.Of(MatrixBlocks[k], own.Covariance).WithLabels(Encoded.Names))
             : [];
 
     internal override ValueList<NormalParameters> FromBlocks(
@@ -31,22 +37,13 @@ internal partial record NormalFamily
         IReadOnlyList<Block> blocks
     )
     {
-        Block[] ofCovariances = [.. blocks.Skip(like.Count)];
-        var withCovariances = form.IsPartlyShared
-            ? PartBlocks(like).FromBlocks(like, ofCovariances)
-            : like.Select(
-                (old, k) =>
-                    new NormalParameters(old.Mean, FromBlock(ofCovariances[form.IsPooled ? 0 : k], old.Covariance))
-            );
+        Covariance CovarianceOf(int k) => FromBlock(blocks[like.Count + (form.IsPooled ? 0 : k)], like[k].Covariance);
+        var components = form.IsPartlyShared
+            ? PartBlocks(like).FromBlocks(like, [.. blocks.Skip(like.Count)]).ToValueList().Map((own, k) => own with { Mean = blocks[k].Values })
+            : ValueList.Generate(like.Count, k => new NormalParameters(blocks[k].Values, CovarianceOf(k)));
 
-        ValueList<NormalParameters> components =
-        [
-            .. withCovariances.Select((own, k) => own with { Mean = blocks[k].Values }),
-        ];
-        var keepsCovariances = components
-            .Index()
-            .All(own => ReferenceEquals(own.Item.Covariance, like[own.Index].Covariance));
-        return keepsCovariances ? components : RaisedToFloor(components);
+        bool IsKept(int k) => ReferenceEquals(components[k].Covariance, like[k].Covariance);
+        return Floor is null || Enumerable.Range(0, like.Count).All(IsKept) ? components : RaisedToFloor(components);
     }
 
     internal override ValueList<NormalParameters> DescribedLike(
@@ -57,14 +54,14 @@ internal partial record NormalFamily
     private PartlySharedBlocks PartBlocks(ValueList<NormalParameters> components) =>
         new(form, components[0].Mean.Count);
 
-    private Block CovarianceBlock(Covariance covariance, string index, ValueList<string> columns)
+    private Block CovarianceBlock(Covariance covariance, string name, ValueList<string> columns)
     {
         if (!form.IsDiagonal)
-            return Block.Of($"cov{index}", covariance).WithLabels(columns);
+            return Block.Of(name, covariance).WithLabels(columns);
         if (form.IsSpherical)
-            return Block.Of($"variance{index}", covariance[0, 0], Constraint.Positive);
+            return Block.Of(name, covariance[0, 0], Constraint.Positive);
 
-        return Block.Of($"variance{index}", covariance.Matrix.Diagonal(), Constraint.Positive).WithLabels(columns);
+        return Block.Of(name, covariance.Matrix.Diagonal(), Constraint.Positive).WithLabels(columns);
     }
 
     /// <summary>

@@ -87,11 +87,9 @@ internal partial record NormalFamily : GaussianFamily<NormalParameters>
     internal override IEnumerable<double> Gradient(PartStatistics statistics, ValueList<NormalParameters> components)
     {
         var moments = MomentsIn(statistics);
-        RealMatrix[] inCovariances = [.. moments.Zip(components, NormalScore.InCovariance)];
-        return moments
-            .Zip(components, NormalScore.InMean)
-            .SelectMany(slopes => slopes)
-            .Concat(CovarianceScore.InBlocks(form, components, inCovariances));
+        var inMeans = moments.Map((own, k) => NormalScore.InMean(own, components[k]));
+        var inCovariances = moments.Map((own, k) => NormalScore.InCovariance(own, components[k]));
+        return RealVector.Join([.. inMeans, CovarianceScore.InBlocks(form, components, inCovariances)]);
     }
 
     /// <summary>What the components share is ignored.</summary>
@@ -183,6 +181,6 @@ internal partial record NormalFamily : GaussianFamily<NormalParameters>
             (!form.IsPooled || covariance.Equals(components[0].Covariance))
             && (!form.IsDiagonal || covariance.IsDiagonal)
             && (!form.IsSpherical || HasEqualVariances(covariance));
-        return components.All(component => HasStructure(component.Covariance));
+        return form is { IsPooled: false, IsDiagonal: false } || components.All(component => HasStructure(component.Covariance));
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -116,12 +118,12 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
     {
         var first = wholes[0].Parent;
         var last = wholes[^1].Parent;
-        int[] own = [.. Enumerable.Range(0, labels.Length).Where(i => labels[i] == first || labels[i] == last)];
-        if (own.Length < FewestRowsToSplit)
+        var own = RowsOf(first, last);
+ if (own.Count < FewestRowsToSplit)
             return null;
 
-        var stride = (own.Length + RowsToSplit - 1) / RowsToSplit;
-        var rows = groups.Features.Take([.. own.Where((_, place) => place % stride == 0)]);
+        var stride = (own.Count + RowsToSplit - 1) / RowsToSplit;
+        var rows = groups.Features.Take([.. ValueList.Generate((own.Count + stride - 1) / stride, place => own[place * stride])]);
         var sides = way is { } number
             ? Clustering.Labels(rows, k: 2, number, groups.HaveProducts, random)
             : Clustering.CoreAndTails(rows, groups.HaveProducts);
@@ -133,7 +135,19 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
         return new(wholes, [new(halves[0], first), new(halves[1], last)], groups.CostOfMerging(halves[0], halves[1]));
     }
 
-    private static Regrouped AsStart(IEnumerable<Group> all) =>
+    [MethodImpl(Lanes.Hot)]
+    private List<int> RowsOf(int first, int second)
+    {
+        var rows = new List<int>();
+        for (var row = 0; row < labels.Length; row++)
+        {
+            if (labels[row] == first || labels[row] == second)
+                rows.Add(row);
+        }
+        return rows;
+    }
+
+private static Regrouped AsStart(IEnumerable<Group> all) =>
         new([.. all.Select(group => group.Moments)], [.. all.Select(group => group.Parent)]);
 
     /// <summary>Some rows, and the fitted component that most of them came from.</summary>

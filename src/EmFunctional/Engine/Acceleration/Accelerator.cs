@@ -22,7 +22,9 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
 
     public bool NeedsScore { get; init; }
 
-    public override string ToString() => $"{name}({inner})";
+    private string Name => field ??= $"{name}({inner})";
+
+    public override string ToString() => Name;
 
     internal override EmSchedule<TParams, TStats> PlainCycle => inner;
 
@@ -85,7 +87,7 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
 
         var points = new VisitedPoints<TParams, TStats>(context, inner, current, plain);
         if (points.HasChangedShape)
-            return plain with { Memory = plain.Memory.Remove(this) };
+            return plain.Forget(this);
         if (HasStoppedMoving(points))
             return plain;
 
@@ -132,10 +134,14 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
         var change = points.Plain.Values - theta;
         var scaledChange = points.Scaled(change);
 
-        bool IsStill(int i) =>
-            Math.Abs(scaledChange[i]) < NegligibleChange
-            || Math.Abs(change[i]) <= Rounding.FewRoundings * Math.Abs(theta[i]);
-        return Enumerable.Range(0, theta.Count).All(IsStill);
+        for (var i = 0; i < theta.Count; i++)
+        {
+            var isStill = Math.Abs(scaledChange[i]) < NegligibleChange
+                || Math.Abs(change[i]) <= Rounding.FewRoundings * Math.Abs(theta[i]);
+            if (!isStill)
+                return false;
+        }
+        return true;
     }
 
     private VisitedPoints<TParams, TStats>.Point AcceptedOrPlain(

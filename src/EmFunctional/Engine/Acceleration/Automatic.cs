@@ -44,7 +44,7 @@ internal sealed class Automatic<TParams, TStats>(EmSchedule<TParams, TStats> inn
 
         var isSmooth = Penalty.In(model.Prior).Length == 0;
         var hasScore = isSmooth && model.Has(Piece.LogLikelihood) && (model.HasCheapQ || model.Has(Piece.Score));
-        var freeValues = model.Movable(parameters, []).Count(isFree => isFree);
+        var freeValues = model.Movable(parameters, []).AsSpan().Count(true);
         if (freeValues > MostForAnderson && model.Pieces.WorkPerPass < WorkThatHidesAnderson * freeValues)
             return new Intermittent<TParams, TStats>(inner, StrideMethod.Around(inner), CyclesPerStride);
 

@@ -34,12 +34,14 @@ internal static class Proposal
                 values[index] = 0;
         }
 
-        foreach (var (block, place) in blocks.WithPlaces())
+        var rest = values.AsSpan();
+        foreach (var block in blocks)
         {
+            var ofBlock = rest[..block.Values.Count];
+            rest = rest[ofBlock.Length..];
             if (block.Constraint is Constraint.Real or Constraint.Angle or Constraint.Covariance)
                 continue;
 
-            var ofBlock = values.AsSpan(place);
             KeepSaturatedValues(block, ofBlock);
             if (ComesTooNear(block, ofBlock))
                 return new EmError.InvalidParameters("The proposal is too near the boundary.");

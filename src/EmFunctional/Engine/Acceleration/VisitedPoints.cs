@@ -108,8 +108,11 @@ internal sealed class VisitedPoints<TParams, TStats> : FixedPointMap
     public Point? Find(RealVector theta)
     {
         CheckCount(theta);
-        if (points.Find(point => ReferenceEquals(point.Values, theta) || point.Values == theta) is { } known)
-            return known;
+        foreach (var known in points)
+        {
+            if (known.Values == theta)
+                return known;
+        }
 
         var proposal = Proposal.WithinBounds(
             Model,

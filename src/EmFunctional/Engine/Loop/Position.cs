@@ -1,4 +1,4 @@
-using System.Collections.Immutable;
+
 
 namespace EmFunctional;
 
@@ -54,7 +54,7 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     public CycleTraits LastTraits { get; init; }
 
     /// <summary>What steps remember between cycles, each under its own identity.</summary>
-    public ImmutableDictionary<object, object> Memory { get; init; } = ImmutableDictionary<object, object>.Empty;
+    private StepMemory? Memory { get; init; }
 
     /// <summary>Where a model's E-step has got to: a Markov chain's state, or a variational approximation.</summary>
     public object? EstepState { get; init; }
@@ -101,21 +101,21 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
 
     /// <summary>This position, charged with all that was spent on the way to one that is abandoned.</summary>
     public Position<TParams, TStats> WithCountsOf(Position<TParams, TStats> abandoned) =>
-        this with
-        {
-            ESteps = abandoned.ESteps,
-            MSteps = abandoned.MSteps,
-        };
+        ESteps == abandoned.ESteps && MSteps == abandoned.MSteps
+            ? this
+            : this with { ESteps = abandoned.ESteps, MSteps = abandoned.MSteps };
 
     /// <summary>What a step last remembered in this run; null the first time.</summary>
     public T? Recall<T>(object owner)
-        where T : class => Memory.GetValueOrDefault(owner) as T;
+        where T : class => Memory?.Of(owner) as T;
 
     public Position<TParams, TStats> Remember(object owner, object memory) =>
         this with
         {
-            Memory = Memory.SetItem(owner, memory),
+            Memory = new(owner, memory, Memory?.Without(owner)),
         };
+
+    public Position<TParams, TStats> Forget(object owner) => this with { Memory = Memory?.Without(owner) };
 
     public State<TParams> ToState(RunInfo<TParams> run, int iteration, CycleTraits traits) =>
         new(Parameters, run)

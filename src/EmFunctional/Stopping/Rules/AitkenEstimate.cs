@@ -1,4 +1,4 @@
-using System.Collections.Immutable;
+
 
 namespace EmFunctional;
 
@@ -8,7 +8,7 @@ namespace EmFunctional;
 /// </summary>
 /// <param name="Readings">What was kept of the latest states, from old to new.</param>
 /// <param name="StatesSeen">How many states there have been.</param>
-internal sealed record AitkenEstimate<TReading>(ImmutableList<TReading> Readings, int StatesSeen)
+internal sealed record AitkenEstimate<TReading>(ValueList<TReading> Readings, int StatesSeen)
 {
     public static readonly AitkenEstimate<TReading> Empty = new([], StatesSeen: 0);
 
@@ -23,12 +23,10 @@ internal sealed record AitkenEstimate<TReading>(ImmutableList<TReading> Readings
     /// <summary>This bounds the readings that are kept, and how long a converged run goes on.</summary>
     private const int LongestWindow = 256;
 
-    /// <summary>Only the last two windows are ever read, so older readings are dropped now and then.</summary>
-    public AitkenEstimate<TReading> With(TReading reading)
-    {
-        var kept = Readings.Count > 4 * LongestWindow ? Readings.RemoveRange(0, 2 * LongestWindow) : Readings;
-        return new(kept.Add(reading), StatesSeen + 1);
-    }
+    private int Window => Math.Clamp((StatesSeen - 1) / WindowsPerRun, ShortestWindow, LongestWindow);
+
+    /// <summary>Only the last two windows are ever read, and each may grow by one with the new reading.</summary>
+    public AitkenEstimate<TReading> With(TReading reading) => new(Readings.LastAnd(2 * (Window + 1), reading), StatesSeen + 1);
 
     /// <summary>Whether less than the tolerance is left.</summary>
     /// <param name="tolerance">The progress that may be left.</param>
@@ -36,7 +34,7 @@ internal sealed record AitkenEstimate<TReading>(ImmutableList<TReading> Readings
     /// <param name="progress">An earlier reading and a later one → the progress between them.</param>
     public bool IsBelow(double tolerance, double roundingError, Func<TReading, TReading, double> progress)
     {
-        var window = Math.Clamp((StatesSeen - 1) / WindowsPerRun, ShortestWindow, LongestWindow);
+        var window = Window;
         if (Readings.Count <= window)
             return false;
 

@@ -135,7 +135,7 @@ internal static class AndersonMethod
             Point latest = Points is [.., var last]
                 ? new(mapped, residual, mapped - last.Mapped, residual - last.Residual)
                 : new(mapped, residual, null, null);
-            return this with { Points = [.. Points.TakeLast(Math.Min(Depth, mapped.Count)), latest] };
+            return this with { Points = Points.LastAnd(Math.Min(Depth, mapped.Count), latest) };
         }
 
         public History AfterSuccess() =>

@@ -87,15 +87,15 @@ internal static class QuasiNewtonMethod
         {
             var (s, y, h0y) = pairs[i];
             alpha[i] = s.Dot(q) / s.Dot(y);
-            q -= alpha[i] * y;
-            r -= alpha[i] * h0y;
+            q = q.Plus(-alpha[i], y);
+ r = r.Plus(-alpha[i], h0y);
         }
 
         for (var i = 0; i < pairs.Count; i++)
         {
             var (s, y, _) = pairs[i];
             var beta = y.Dot(r) / s.Dot(y);
-            r += (alpha[i] - beta) * s;
+            r = r.Plus(alpha[i] - beta, s);
         }
         return r;
     }
@@ -116,7 +116,7 @@ internal static class QuasiNewtonMethod
             var pair = new SecantPair(point.Theta - Last.Theta, Last.Score - point.Score, Last.EmStep - point.EmStep);
             var isConcave = pair.Step.Dot(pair.ScoreFall) > 0;
             if (isConcave)
-                return new(point, [.. Pairs.TakeLast(Depth - 1), pair], Stretch: 1);
+                return new(point, Pairs.LastAnd(Depth - 1, pair), Stretch: 1);
 
             // There is no curvature to learn, so the EM step is stretched further each time.
             return new(point, Pairs: [], 2 * Stretch);
