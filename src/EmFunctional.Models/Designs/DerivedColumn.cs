@@ -34,7 +34,7 @@ public sealed record Multiplier(string Column)
     public bool IsLogarithm { get; init; }
 
     internal ImmutableArray<double> Applied(ImmutableArray<double> given) =>
-        this is { Level: null, Power: null, IsLogarithm: false } ? given : [.. given.Select(Applied)];
+        this is { Level: null, Power: null, IsLogarithm: false } ? given : [.. RealVector.Generate(given.Length, row => Applied(given[row], row)).AsSpan()];
 
     private double Applied(double x, int row)
     {

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
@@ -37,8 +37,11 @@ internal sealed class Conditional
         var (d, m) = (whole.Dimension, missing.Length);
         var precision = whole.Precision.AsSpan();
         covariance = new double[m * m];
-        for (var e = 0; e < covariance.Length; e++)
-            covariance[e] = precision[missing[e / m] * d + missing[e % m]];
+        for (var a = 0; a < m; a++)
+        {
+            for (var b = 0; b < m; b++)
+                covariance[a * m + b] = precision[missing[a] * d + missing[b]];
+        }
         fixed (double* block = covariance)
             logDeterminant = -SmallMatrix.Invert(block, m);
 
@@ -85,7 +88,7 @@ internal sealed class Conditional
         var pulls = work[d..];
 
         // With zeros in the missing places, a whole row of P gives P_mo (x_o − μ_o).
-        TensorPrimitives.Subtract(row[..d], mean, centred);
+        Subtract(row[..d], mean, centred);
         foreach (var j in Missing)
             centred[j] = 0;
         for (var a = 0; a < m; a++)
@@ -98,15 +101,18 @@ internal sealed class Conditional
     /// <summary>
     /// Puts a draw into the row: the conditional mean, plus the Cholesky factor times standard normals.
     /// </summary>
+    [MethodImpl(Lanes.Hot)]
     public void Draw(Span<double> row, ReadOnlySpan<double> mean, Random random)
     {
         Fill(row, mean);
+    
+        var root = Root.AsSpan();
 
         for (var b = 0; b < Missing.Length; b++)
         {
             var z = MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
             for (var a = b; a < Missing.Length; a++)
-                row[Missing[a]] += Root[a, b] * z;
+                row[Missing[a]] += root[a * Missing.Length + b] * z;
         }
     }
 
@@ -124,7 +130,7 @@ internal sealed class Conditional
         var d = mean.Length;
         var whitener = whole.Whitener.AsSpan();
         Span<double> centred = d <= MostOnStack ? stackalloc double[d] : new double[d];
-        TensorPrimitives.Subtract(filled[..d], mean, centred);
+        Subtract(filled[..d], mean, centred);
 
         var distance = 0.0;
         for (var i = 0; i < d; i++)
@@ -171,5 +177,12 @@ internal sealed class Conditional
         }
 
         return SigmaPoints.Normal(Missing.Length).Select(point => Weighted.Of(CompletedAt(point.Value), point.Weight));
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private static void Subtract(ReadOnlySpan<double> row, ReadOnlySpan<double> mean, Span<double> centred)
+    {
+        row.CopyTo(centred);
+        VectorLoops.AddMultiple(centred, -1, mean);
     }
 }

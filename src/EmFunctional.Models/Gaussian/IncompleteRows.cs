@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -23,7 +25,7 @@ internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<i
 
     private readonly Patterns patterns = Patterns.Of(data);
     private readonly int predictorCount = data.ColumnCount - covariance.Dimension;
-    private readonly Dictionary<int, Conditional> conditionalOfPattern = [];
+    private readonly Conditional?[] conditionalOfPattern = new Conditional?[Patterns.Of(data).Rows.Length];
 
     /// <summary>A warning for each pair of columns that no row has both of.</summary>
     public static IEnumerable<Warning> NeverTogether(Dataset responses)
@@ -196,7 +198,8 @@ internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<i
         return [.. completions.Select(completion => Weighted.Of(WithPredictors(completion.Value), completion.Weight))];
     }
 
-    private void Read(int i, double[] row)
+    [MethodImpl(Lanes.Hot)]
+private void Read(int i, double[] row)
     {
         for (var j = 0; j < row.Length; j++)
             row[j] = data[i, j];
@@ -206,12 +209,8 @@ internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<i
     private Conditional ConditionalOf(int row)
     {
         var pattern = patterns.OfRow[row];
-        if (conditionalOfPattern.TryGetValue(pattern, out var known))
-            return known;
-
-        var missingResponses = Array.ConvertAll(patterns.Missing[pattern], j => j - predictorCount);
-        var conditional = new Conditional(covariance, missingResponses);
-        conditionalOfPattern[pattern] = conditional;
-        return conditional;
+        var missing = patterns.Missing[pattern];
+        int[] AmongResponses() => Array.ConvertAll(missing, j => j - predictorCount);
+        return conditionalOfPattern[pattern] ??= new(covariance, predictorCount == 0 ? missing : AmongResponses());
     }
 }

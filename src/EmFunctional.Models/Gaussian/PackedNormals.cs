@@ -1,7 +1,7 @@
 namespace EmFunctional.Models;
 
 /// <summary>
-/// Normal components laid out for the kernels, once a pass. With full covariances, the columns are padded with zeros
+/// Normal components laid out for the kernels, once a pass. For a full scatter, the columns are padded with zeros
 /// to a multiple of four.
 /// </summary>
 internal sealed class PackedNormals
@@ -29,7 +29,7 @@ internal sealed class PackedNormals
         Constants = components.Map(c => -0.5 * (Dimension * Formulas.LogTwoPi + c.Covariance.LogDeterminant));
         ScatterEntries = IsDiagonal ? [] : Tiles.Order(PaddedDimension);
 
-        var whitenerLength = IsDiagonal ? PaddedDimension : PaddedDimension * PaddedDimension;
+        var whitenerLength = IsDiagonal ? Dimension : Dimension * Dimension;
         componentLength = 2 * PaddedDimension + whitenerLength;
         Values = new double[Count * componentLength];
         for (var k = 0; k < Count; k++)
@@ -41,7 +41,7 @@ internal sealed class PackedNormals
 
     public int Dimension { get; }
 
-    /// <summary>The number of columns that the kernels run over.</summary>
+    /// <summary>The number of columns that the scatter's kernel runs over.</summary>
     public int PaddedDimension { get; }
 
     public bool IsDiagonal { get; }
@@ -88,13 +88,6 @@ internal sealed class PackedNormals
         centre.AsSpan().CopyTo(Values.AsSpan(CentreAt(k)));
 
         var whitener = component.Covariance.Whitener;
-        var packed = Values.AsSpan(WhitenerAt(k));
-        for (var i = 0; i < Dimension; i++)
-        {
-            if (IsDiagonal)
-                packed[i] = whitener[i, i];
-            else
-                whitener.AsSpan().Slice(i * Dimension, i + 1).CopyTo(packed[(i * PaddedDimension)..]);
-        }
+        (IsDiagonal ? whitener.Diagonal().AsSpan() : whitener.AsSpan()).CopyTo(Values.AsSpan(WhitenerAt(k)));
     }
 }

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
@@ -114,7 +114,8 @@ internal sealed class PatternTable
     }
 
     /// <summary>Writes a row of the data as u, and adds u uᵀ to <see cref="Known"/>.</summary>
-    private void AddRow(Dataset data, int row, double[] u)
+    [MethodImpl(Lanes.Hot)]
+private void AddRow(Dataset data, int row, double[] u)
     {
         var rootWeight = Math.Sqrt(data.Weight(row));
         u[0] = rootWeight;
@@ -129,8 +130,7 @@ internal sealed class PatternTable
             if (u[a] == 0)
                 continue;
 
-            var known = Known.AsSpan(a * Size, Size);
-            TensorPrimitives.MultiplyAdd(u.AsSpan(0, Size), u[a], known, known);
+            VectorLoops.AddMultiple(Known.AsSpan(a * Size), u[a], u.AsSpan(0, Size));
         }
     }
 
@@ -156,7 +156,7 @@ internal sealed class PatternTable
             }
         }
 
-        TensorPrimitives.Add<double>(Known, sums, Known);
+        VectorLoops.AddMultiple(Known, 1, sums);
     }
 
     /// <summary>Writes some rows of the data as u, with a column of the block for each entry of u.</summary>

@@ -7,7 +7,7 @@ internal sealed unsafe partial class Kernel<T>
 {
     /// <summary>
     /// Takes four entries of z at a time for two registers of rows. That keeps eight independent sums in flight, which
-    /// fills both of the processor's multiply-add units.
+    /// fills both of the processor's multiply-add units. Any that are left over are the first, which have the fewest terms.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     public override void LogDensity(
@@ -24,7 +24,15 @@ internal sealed unsafe partial class Kernel<T>
         for (nint i = 0; i < rows; i += 2 * T.Count)
         {
             Pair distance = default;
-            for (nint a = 0; a < n; a += Tiles.Side)
+            for (nint a = 0; a < n % Tiles.Side; a++)
+            {
+                Pair z = default;
+                for (nint j = 0; j <= a; j++)
+                    z = z.AddMultiple(whitener[a * n + j], Pair.Residual(x + j * Stride + i, mean[j]));
+                distance = distance.AddSquare(z);
+            }
+
+            for (var a = n % Tiles.Side; a < n; a += Tiles.Side)
             {
                 // Entries a to a + 3 of z. Their rows of U begin at u, u + n, u + 2n and u + 3n.
                 Pair z0 = default;

@@ -25,7 +25,7 @@ internal abstract unsafe class Kernel
 
     /// <summary>
     /// For each row, output = offset − ½‖U(x − μ)‖². The whitener U has UᵀU = Σ⁻¹; it is d × d, lower triangular and
-    /// stored row after row. d must be a multiple of 4.
+    /// stored row after row.
     /// </summary>
     public abstract void LogDensity(
         double* x,

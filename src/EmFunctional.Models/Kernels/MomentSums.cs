@@ -5,6 +5,9 @@ namespace EmFunctional.Models;
 /// <summary>Running centred moments, a row at a time (West 1979).</summary>
 internal sealed class MomentSums(int dimension, bool withScatter = true)
 {
+    /// <summary>From this many columns on, the rows' products are summed sooner as a matrix product.</summary>
+    private const int FewestForProduct = 16;
+
     private readonly double[] mean = new double[dimension];
 
     /// <summary>The latest row less the mean of those before it.</summary>
@@ -12,6 +15,9 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
 
     /// <summary>Stored row after row. Only the lower triangle is filled.</summary>
     private readonly double[] scatter = new double[withScatter ? dimension * dimension : 0];
+
+    /// <summary>For a wide table, the rows' part of the scatter.</summary>
+    private readonly OuterSums? products = withScatter && dimension >= FewestForProduct ? new(dimension, dimension) : null;
 
     private double total;
 
@@ -37,10 +43,8 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
             mean[i] = share > 0.5 ? row[i] - before / total * delta[i] : mean[i] + share * delta[i];
         }
 
-        if (!withScatter)
-            return;
-
-        for (var i = 0; i < dimension; i++)
+        products?.Add(before * share, delta, delta);
+        for (var i = 0; i < dimension && withScatter && products is null; i++)
             VectorLoops.AddMultiple(scatter.AsSpan(i * dimension), before * share * delta[i], delta.AsSpan(0, i + 1));
     }
 
@@ -56,6 +60,9 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
 
     public Moments ToMoments() => new(total, mean, withScatter ? SymmetricScatter() : null);
 
-    private RealMatrix SymmetricScatter() =>
-        RealMatrix.Generate(dimension, dimension, (i, j) => scatter[Math.Max(i, j) * dimension + Math.Min(i, j)]);
+    private RealMatrix SymmetricScatter()
+    {
+        var lower = RealMatrix.Of(dimension, dimension, scatter);
+        return LowerTriangle.Mirror(products is null ? lower : lower + products.Total());
+    }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -44,11 +46,8 @@ internal static class NoiseBox
     private static double[] Scores(Dataset data, RealVector axis)
     {
         var scores = new double[data.RowCount];
-        foreach (var (j, column) in data.Columns.Index())
-        {
-            for (var i = 0; i < scores.Length; i++)
-                scores[i] += axis[j] * column[i];
-        }
+        for (var j = 0; j < data.ColumnCount; j++)
+            VectorLoops.AddMultiple(scores, axis[j], data.Columns[j]);
         return scores;
     }
 
@@ -56,10 +55,13 @@ internal static class NoiseBox
     /// <param name="scores">For each axis, the positions of the rows along it.</param>
     private static MixtureNoise Along(RealMatrix axes, IEnumerable<double[]> scores)
     {
+        [MethodImpl(Lanes.Hot)]
         static (double Least, double Most) Ends(double[] positions)
         {
-            var observed = positions.Where(position => !double.IsNaN(position));
-            return (observed.Min(), observed.Max());
+            var (least, most) = (double.PositiveInfinity, double.NegativeInfinity);
+            foreach (var position in positions)
+                (least, most) = (double.MinNumber(least, position), double.MaxNumber(most, position));
+            return (least, most);
         }
 
         var ends = scores.Select(Ends).ToArray();

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using System.Numerics.Tensors;
+
 
 namespace EmFunctional.Models;
 
@@ -64,11 +64,25 @@ internal sealed partial record MixtureDefinition<T>(LatentRows<T> Rows)
 
     public static double IclPenalty(LatentRows<T> rows, MixtureParameters<T> parameters)
     {
-        var penalty = 0.0;
-        MixturePass.ForEachMembership(rows, parameters, .., (row, memberships) =>
-            penalty -= 2 * rows.Table.Weight(row) * Math.Log(TensorPrimitives.Max(memberships))
-        );
-        return penalty;
+        static double Largest(ReadOnlySpan<double> memberships)
+        {
+            var largest = 0.0;
+            foreach (var membership in memberships)
+                largest = double.MaxNative(largest, membership);
+            return largest;
+        }
+
+        double OfChunk(int from, int to)
+        {
+            var penalty = 0.0;
+            MixturePass.ForEachMembership(rows, parameters, from..to, (row, memberships) =>
+                penalty -= 2 * rows.Table.Weight(row) * Math.Log(Largest(memberships))
+            );
+            return penalty;
+        }
+
+        var work = parameters.Components.Count * rows.Family.WorkPerRow;
+        return Chunks.Fold(rows.Table.RowCount, work, OfChunk, (a, b) => a + b, rows.Threads);
     }
 
     protected override Expectation<LatentStatistics> Estep(MixtureParameters<T> parameters) => Run(new(), parameters);

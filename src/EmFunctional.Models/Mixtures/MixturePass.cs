@@ -155,16 +155,15 @@ internal sealed unsafe record MixturePass
         for (var start = from; start < to; start += Scratch.BlockRows)
         {
             var count = Math.Min(Scratch.BlockRows, to - start);
-            var paddedCount = Scratch.Padded(count);
+            
 
             // The block takes ℓ = log π + log f(x).
             joint.Load(start, count);
             if (Power != 1)
-                Temper(block, k, paddedCount);
+                Temper(block, k, Scratch.Padded(count));
 
             // Each ℓ becomes w · r, and the block's part of log L comes with it.
-            var rowWeights = LoadRowWeights(table, start, count, block, column: k);
-            var blockLogLikelihood = Kernel.ToWeightedMemberships(block.Start, k, paddedCount, rowWeights);
+            var blockLogLikelihood = ToWeightedMemberships(block, k, table, start, count);
             (logLikelihood, lostToRounding) = Formulas.Kahan(logLikelihood, lostToRounding, blockLogLikelihood);
             if (Classify || random is not null)
                 AssignWholeRows(block, k, table, start, count, random);
@@ -185,20 +184,22 @@ internal sealed unsafe record MixturePass
         }
     }
 
-    /// <summary>Writes the rows' weights into a column of the block, with zeros in the padding rows.</summary>
-    /// <returns>That column; or null if every weight in it would be one, which the kernel takes faster.</returns>
-    private static double* LoadRowWeights(Dataset table, int start, int count, Scratch block, int column)
+    /// <summary>
+    /// Runs the kernel on a block. Its padding rows are made certain of the first source, so that they add nothing to
+    /// log L, and are then taken out of it. Any weights go in the column after the sources'.
+    /// </summary>
+    private double ToWeightedMemberships(Scratch block, int k, Dataset table, int start, int count)
     {
-        var weights = block.Column(column, Scratch.Padded(count));
-        if (table.Weights is not null)
-            table.Weights.AsSpan().Slice(start, count).CopyTo(weights);
-        else if (weights.Length > count)
-            weights.Fill(1);
-        else
-            return null;
+        var rows = Scratch.Padded(count);
+        for (var source = 0; source < k && rows > count; source++)
+            block.Column(source, rows)[count..].Fill(source == 0 ? 0 : BlockPass.Impossible);
 
-        weights[count..].Clear();
-        return block.ColumnStart(column);
+        table.Weights?.AsSpan().Slice(start, count).CopyTo(block.Column(k, count));
+        var weights = table.Weights is null ? null : block.ColumnStart(k);
+        var logLikelihood = Kernel.ToWeightedMemberships(block.Start, k, rows, weights);
+
+        block.Column(0, rows)[count..].Clear();
+        return logLikelihood;
     }
 
     /// <summary>

@@ -48,8 +48,12 @@ internal sealed class Donors
     public int Draw(int row, double leastWeight, Random random)
     {
         TakeNearest(row, leastWeight);
-        (int From, int To)[] nearest = [.. inHand.UnorderedItems.Select(item => item.Element)];
-        var (from, to) = nearest[Counts.DrawIndex(random, Array.ConvertAll(nearest, WeightOf))];
+        var nearest = new (int From, int To)[inHand.Count];
+        var weights = new double[inHand.Count];
+        var next = 0;
+        foreach (var (cell, _) in inHand.UnorderedItems)
+            (nearest[next], weights[next++]) = (cell, WeightOf(cell));
+        var (from, to) = nearest[Counts.DrawIndex(random, weights)];
 
         var drawn = totals[from] + random.NextDouble() * (totals[to] - totals[from]);
         var found = Array.BinarySearch(totals, from, to - from, drawn);
@@ -93,8 +97,14 @@ internal sealed class Donors
     }
 
     /// <summary>Predictions that share their first entry to the last digit are the same in all.</summary>
-    private (int From, int To) CellAt(int place) =>
-        (FirstFrom(places[place]), FirstFrom(Math.BitIncrement(places[place])));
+    private (int From, int To) CellAt(int place)
+    {
+        bool IsTied(int other) => other >= 0 && other < places.Length && places[other] == places[place];
+        return (
+            IsTied(place - 1) ? FirstFrom(places[place]) : place,
+            IsTied(place + 1) ? FirstFrom(Math.BitIncrement(places[place])) : place + 1
+        );
+    }
 
     /// <summary>The first place whose prediction is at least a value.</summary>
     [MethodImpl(Lanes.Hot)]

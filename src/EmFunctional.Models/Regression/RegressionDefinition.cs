@@ -205,15 +205,18 @@ internal sealed class RegressionDefinition
     private RealVector CoefficientScales()
     {
         var sample = joint.Subsample(UnitsForScales, 0);
-        var whitener = Covariance.FromDiagonal(responseVariances).Whitener;
-        var information = Enumerable
-            .Range(0, sample.RowCount)
-            .Select(i => whitener * design.Matrix(sample.Row(i)))
-            .Select(x => x.Transpose() * x)
-            .Aggregate((a, b) => a + b);
+        
+        var information = new double[startingCoefficients.Count];
+        for (var i = 0; i < sample.RowCount; i++)
+        {
+            var x = design.Matrix(sample.Row(i));
+            for (var a = 0; a < ResponseCount; a++)
+            for (var j = 0; j < information.Length; j++)
+                information[j] += x[a, j] * x[a, j] / responseVariances[a];
+        }
 
         double Scale(int j) =>
-            information[j, j] > 0 ? Math.Sqrt(sample.RowCount / information[j, j]) : Math.Abs(startingCoefficients[j]);
+            information[j] > 0 ? Math.Sqrt(sample.RowCount / information[j]) : Math.Abs(startingCoefficients[j]);
 
         return RealVector.Generate(startingCoefficients.Count, Scale);
     }

@@ -16,6 +16,9 @@ internal sealed record Fitter<TParams, TStats>(
     /// <summary>Whether its runs are only some of many, whose own progress says nothing.</summary>
     public bool IsShort { get; init; }
 
+    /// <summary>A run that ends below this objective has lost already, so its end is not examined.</summary>
+    public double Bar { get; init; } = double.NegativeInfinity;
+
     /// <summary>The whole fit from one start.</summary>
     public Either<EmError, Fit<TParams>> FitFrom(TParams start) =>
         EmResult.Try(() => Begin(start).Map(attempt => Model.EndIfCutOff(Model.InCanonicalOrder(Verify(attempt).Fit))));
@@ -66,13 +69,9 @@ internal sealed record Fitter<TParams, TStats>(
 
         if (FaultInTheInput(trail.Last, earlier?.Fit.MSteps ?? 0) is { } fault)
             return fault;
-        return new Attempt<TParams>(
-            Model.WithFindings(Model.Scored(trail.Last)).ToFit() with
-            {
-                LastEstepState = estepState,
-            },
-            trail
-        );
+        
+        var last = trail.Last.Objective < Bar ? trail.Last : Model.WithFindings(Model.Scored(trail.Last));
+        return new Attempt<TParams>(last.ToFit() with { LastEstepState = estepState }, trail);
     }
 
     /// <summary>

@@ -14,14 +14,17 @@ internal sealed partial class StartTournament<TParams, TStats>
     /// </summary>
     private const int MovesStream = -4;
 
-    /// <summary>The moves of the model for the short runs; null to make none.</summary>
+    /// <summary>The steps of the runs that were not kept. Hundreds of them would burden the garbage collector.</summary>
+    private (int ESteps, int MSteps) costOfDropped;
+
+/// <summary>The moves of the model for the short runs; null to make none.</summary>
     public Func<TParams, Seed, IEnumerable<TParams>>? Moves { get; init; }
 
     /// <summary>From how many of the best starts, each at another maximum, the moves are made.</summary>
     public int MoveOrigins { get; init; } = 1;
 
     /// <summary>
-    /// Every run that was made from a move. If every start broke down there are none: the cause then lies in the data,
+    /// The best run of each round of moves. If every start broke down there are none: the cause then lies in the data,
     /// and some poor maximum that avoids it would only hide it.
     /// </summary>
     private Attempt<TParams>[] SearchByMoves(Attempt<TParams>[] starts)
@@ -47,7 +50,7 @@ internal sealed partial class StartTournament<TParams, TStats>
         return [.. tried];
     }
 
-    /// <summary>Takes the first move that improves, again and again, until none does .</summary>
+    /// <summary>Takes the first move that improves, again and again, until none does.</summary>
     private (Attempt<TParams> End, List<Attempt<TParams>> Runs) SearchFrom(Attempt<TParams> start, int searched)
     {
         var seed = fitter.Seed.Split(MovesStream).Split(searched);
@@ -58,9 +61,14 @@ internal sealed partial class StartTournament<TParams, TStats>
 
             var moves = Moves!(best.Fit.Parameters, ofRound)
                 .Select(move => Announced(move, "moves", searched, MoveOrigins));
-            Attempt<TParams>[] runs = [.. RunUntil(Improves, ShortRuns(ShortRunIterations, best), moves).Rights()];
-            tried.AddRange(runs);
-            return runs is [.., var last] && Improves(last) ? last : null;
+            var fitterOfMoves = ShortRuns(ShortRunIterations, best) with { Bar = HeightToBeat(best) };
+            Attempt<TParams>[] runs = [.. RunUntil(Improves, fitterOfMoves, moves).Rights()];
+            if (runs.MaxBy(run => (Improves(run), Rank(run.Fit))) is not { } kept)
+                return null;
+
+            tried.Add(kept);
+            costOfDropped = runs.Where(run => !ReferenceEquals(run, kept)).Aggregate(costOfDropped, Plus);
+            return Improves(kept) ? kept : null;
         }
 
         var leader = start;

@@ -166,17 +166,24 @@ internal sealed partial class StartTournament<TParams, TStats>(
 
     private Fit<TParams> WithCostOfAll(Fit<TParams> best, Attempt<TParams>[] attempts)
     {
-        ValueList<Fit<TParams>> fits = [.. attempts.Select(attempt => attempt.Fit)];
+        var cost = attempts.Aggregate(costOfDropped, Plus);
         var last = best.Last with
         {
             Status = IsCancelled && !best.Converged ? Status.Cancelled : best.Status,
-            ESteps = fits.Sum(fit => fit.ESteps),
-            MSteps = fits.Sum(fit => fit.MSteps),
+            ESteps = cost.ESteps,
+            MSteps = cost.MSteps,
         };
         return best with { Last = last };
     }
 
-    /// <summary>
+    private static (int ESteps, int MSteps) Plus((int ESteps, int MSteps) cost, Attempt<TParams> attempt) =>
+        (cost.ESteps + attempt.Fit.ESteps, cost.MSteps + attempt.Fit.MSteps);
+
+    /// <summary>A leader that broke down or looks spurious is beaten at any height.</summary>
+    private static double HeightToBeat(Attempt<TParams>? leader) =>
+        leader is not null && IsIntact(leader.Fit) && IsGenuine(leader.Fit) ? Height(leader) : double.NegativeInfinity;
+
+/// <summary>
     /// A fitter on the pilot that also stops early. Only the caller's own rule can call a run converged.
     /// </summary>
     /// <param name="iterations">The most that a run may take.</param>
@@ -184,8 +191,8 @@ internal sealed partial class StartTournament<TParams, TStats>(
     private Fitter<TParams, TStats> ShortRuns(int iterations, Attempt<TParams>? leader = null)
     {
         var early = Stop.RemainingGain(ShortRunTolerance) | Stop.After(iterations);
-        if (leader is not null && IsIntact(leader.Fit) && IsGenuine(leader.Fit))
-            early |= Stop.OutOfReach(Height(leader));
+        if (HeightToBeat(leader) is > double.NegativeInfinity and var height)
+ early |= Stop.OutOfReach(height);
 
         return fitter with
         {

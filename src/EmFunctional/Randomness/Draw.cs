@@ -8,7 +8,7 @@ namespace EmFunctional;
 /// </summary>
 public static class Draw
 {
-    /// <summary>Up to this many trials, drawing each one is cheaper than a Beta draw.</summary>
+    /// <summary>Up to this many trials or expected successes, going through them is cheaper than a Beta draw.</summary>
     private const int MostSingleTrials = 16;
 
     /// <summary>
@@ -47,6 +47,9 @@ public static class Draw
         // A trial succeeds when its uniform is below p. The median of the n uniforms settles half of them at once.
         while (n > MostSingleTrials)
         {
+            if (n * p <= MostSingleTrials)
+                return successes + FewSuccesses(random, n, p);
+
             var rank = Math.Floor((n + 1) / 2);
             var median = Distributions.Beta.Sample(random, rank, n + 1 - rank);
             if (median <= p)
@@ -130,7 +133,21 @@ public static class Draw
         return Simplex.FromCounts([.. shares.Select(share => Math.Max(share, SmallestDraw))]);
     }
 
-    /// <summary>A Gamma(a) draw is a Gamma(a + 1) draw times U^(1/a), for a uniform U.</summary>
+    /// <summary>A binomial count by inversion: the probabilities of 0, 1, … are added until they pass a uniform.</summary>
+    private static double FewSuccesses(Random random, double n, double p)
+    {
+        var left = random.NextDouble();
+        var probability = Math.Exp(n * MathNet.Numerics.SpecialFunctions.Log1p(-p));
+        var count = 0;
+        for (; left >= probability && probability > 0 && count < n; count++)
+        {
+            left -= probability;
+            probability *= (n - count) / (count + 1) * p / (1 - p);
+        }
+        return count;
+    }
+
+/// <summary>A Gamma(a) draw is a Gamma(a + 1) draw times U^(1/a), for a uniform U.</summary>
     private static double LogOfGamma(Random random, double shape)
     {
         var logUniform = Math.Log(1 - random.NextDouble());

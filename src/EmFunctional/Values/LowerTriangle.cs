@@ -48,7 +48,7 @@ public static class LowerTriangle
     }
 
     /// <summary>The symmetric matrix with the same lower triangle.</summary>
-    internal static RealMatrix Mirror(RealMatrix matrix) => Mirrored(matrix.AsSpan().ToArray(), matrix.RowCount);
+    public static RealMatrix Mirror(RealMatrix matrix) => Mirrored(matrix.AsSpan().ToArray(), matrix.RowCount);
 
     private static RealMatrix Mirrored(double[] entries, int d)
     {

@@ -131,7 +131,13 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     public override bool Equals(object? obj) => Equals(obj as RealVector);
 
     /// <inheritdoc/>
-    public override int GetHashCode() => values.Aggregate(Count, HashCode.Combine);
+    public override int GetHashCode()
+    {
+        var hash = Count;
+        foreach (var value in values)
+            hash = HashCode.Combine(hash, value.GetHashCode());
+        return hash;
+    }
 
     /// <inheritdoc/>
     public override string ToString() => Text.List(values.Select(Text.Number), Count);

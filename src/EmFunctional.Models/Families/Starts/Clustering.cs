@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+
 
 namespace EmFunctional.Models;
 
@@ -46,13 +46,16 @@ internal static class Clustering
         var view = modelsCorrelations ? Whitened(data) : data;
         var (means, variances) = view.Summary();
         var distances = new double[data.RowCount];
-        foreach (var (j, column) in view.Columns.Index().Where(column => variances[column.Index] > 0))
+        for (var j = 0; j < view.ColumnCount; j++)
         {
-            for (var i = 0; i < distances.Length; i++)
-                distances[i] += double.IsNaN(column[i]) ? 1 : Math.Pow(column[i] - means[j], 2) / variances[j];
+            var column = view.Columns[j];
+            for (var i = 0; i < distances.Length && variances[j] > 0; i++)
+                distances[i] += double.IsNaN(column[i]) ? 1 : (column[i] - means[j]) * (column[i] - means[j]) / variances[j];
         }
 
-        var median = distances.Order().ElementAt(distances.Length / 2);
+        double[] sorted = [.. distances];
+        Array.Sort(sorted);
+        var median = sorted[sorted.Length / 2];
         return Array.ConvertAll(distances, distance => distance < median ? 0 : 1);
     }
 
@@ -66,14 +69,23 @@ internal static class Clustering
         var whitened = Array.ConvertAll(data.Columns, _ => new double[data.RowCount]);
         for (var j = 0; j < data.ColumnCount; j++)
         {
-            var centred = Array.ConvertAll(data.Columns[j], x => double.IsNaN(x) ? 0 : x - moments.Mean[j]);
+            var centred = Centred(data.Columns[j], moments.Mean[j]);
             for (var i = j; i < data.ColumnCount; i++)
-                TensorPrimitives.MultiplyAdd(centred, scatter.Whitener[i, j], whitened[i], whitened[i]);
+                VectorLoops.AddMultiple(whitened[i], scatter.Whitener[i, j], centred);
         }
         return data.WithColumns(whitened);
     }
 
-    private static Dataset Ranked(Dataset data) => data.WithColumns(Array.ConvertAll(data.Columns, Ranks));
+    /// <summary>A missing value stands at the mean.</summary>
+    private static double[] Centred(double[] column, double mean)
+    {
+        var centred = new double[column.Length];
+        for (var i = 0; i < centred.Length; i++)
+            centred[i] = double.IsNaN(column[i]) ? 0 : column[i] - mean;
+        return centred;
+    }
+
+private static Dataset Ranked(Dataset data) => data.WithColumns(Array.ConvertAll(data.Columns, Ranks));
 
     /// <summary>Each value's place among the column's different values. A missing value stays missing.</summary>
     private static double[] Ranks(double[] column)

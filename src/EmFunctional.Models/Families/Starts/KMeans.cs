@@ -10,8 +10,11 @@ namespace EmFunctional.Models;
 /// </summary>
 internal sealed class KMeans
 {
-    /// <summary>Standardised values are rounded, so that a change of units cannot break a tie the other way.</summary>
-    private const int Decimals = 6;
+    /// <summary>
+/// Standardised values are rounded to one part in this many, so that a change of units cannot break a tie the other
+/// way.
+///</summary>
+    private const double Fineness = 1e6;
 
     private readonly double[][] columns;
     private readonly double[] weights;
@@ -30,7 +33,7 @@ internal sealed class KMeans
     {
         var (means, variances) = data.Summary();
         columns = [.. data.Columns.Select((column, j) => Standardised(column, means[j], variances[j]))];
-        weights = data.Weights?.ToArray() ?? [.. Enumerable.Repeat(1.0, data.RowCount)];
+        weights = data.Weights?.ToArray() ?? RealVector.Generate(data.RowCount, _ => 1).ToArray();
         centres = new double[k][];
         labels = new int[data.RowCount];
         nearest = new double[data.RowCount];
@@ -57,11 +60,14 @@ internal sealed class KMeans
     /// <summary>The draws from which greedy seeding picks each centre. More clusters get a few more.</summary>
     private static int GreedyDraws(int k) => 2 + (int)Math.Log(k);
 
+    [MethodImpl(Lanes.Hot)]
     private static double[] Standardised(double[] column, double mean, double variance)
     {
         var deviation = Math.Sqrt(variance);
-        double Score(double x) => variance > 0 && !double.IsNaN(x) ? Math.Round((x - mean) / deviation, Decimals) : 0;
-        return Array.ConvertAll(column, Score);
+        var scores = new double[column.Length];
+        for (var i = 0; i < scores.Length && variance > 0; i++)
+            scores[i] = double.IsNaN(column[i]) ? 0 : Math.Round((column[i] - mean) / deviation * Fineness) / Fineness;
+        return scores;
     }
 
     /// <summary>
@@ -75,9 +81,16 @@ internal sealed class KMeans
         var draws = greedy ? GreedyDraws(centres.Length) : 1;
         for (var cluster = 1; cluster < centres.Length; cluster++)
         {
-            var odds = nearest.Select((distance, i) => distance * weights[i]).ToArray();
-            var candidates = Enumerable.Range(0, draws).Select(_ => Counts.DrawIndex(random, odds)).ToArray();
-            var best = draws == 1 ? candidates[0] : candidates.MinBy(CostWithCentreAt);
+            var odds = RealVector.Generate(nearest.Length, i => nearest[i] * weights[i]);
+            var best = Counts.DrawIndex(random, odds.AsSpan());
+            var least = draws == 1 ? 0 : CostWithCentreAt(best);
+            for (var draw = 1; draw < draws; draw++)
+            {
+                var row = Counts.DrawIndex(random, odds.AsSpan());
+                var cost = CostWithCentreAt(row);
+                if (cost < least)
+                    (best, least) = (row, cost);
+            }
             PlaceCentre(cluster, Row(best));
         }
     }

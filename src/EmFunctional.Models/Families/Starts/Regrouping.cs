@@ -65,10 +65,12 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
                 : null;
         }
 
+        // Different ways of clustering often cut the same rows apart, and that start need be run only once.
+        var made = new System.Collections.Generic.HashSet<RealVector>();
         for (var move = 0; move < count && Merges.Length > 0; move++)
         {
-            if (Next(move) is { } regrouped)
-                yield return AsStart(regrouped);
+            if (Next(move) is { } regrouped && AsStart(regrouped) is var start && made.Add(start.Outline))
+                yield return start;
         }
     }
 
@@ -157,4 +159,16 @@ private static Regrouped AsStart(IEnumerable<Group> all) =>
 }
 
 /// <summary>New groups of the rows, each with the old component that it came from.</summary>
-internal sealed record Regrouped(Moments[] Groups, int[] Parents);
+internal sealed record Regrouped(Moments[] Groups, int[] Parents)
+{
+    /// <summary>The groups' weights and means, whatever their order.</summary>
+    public RealVector Outline
+    {
+        get
+        {
+            var values = RealVector.Join([.. Groups.Select(group => RealVector.Join([group.Weight], group.Mean))]).ToArray();
+            Array.Sort(values);
+            return values;
+        }
+    }
+}
