@@ -64,8 +64,8 @@ internal sealed class Conditional
     public double LogDensityAtMean =>
         -0.5 * (ObservedCount * Formulas.LogTwoPi + whole.LogDeterminant - logDeterminant);
 
-    /// <summary>The Cholesky factor of the conditional covariance.</summary>
-    private RealMatrix Root => field ??= Roots.Lower(Covariance, (left, _) => left);
+    /// <summary>The Cholesky factor of the conditional covariance, row after row.</summary>
+    private double[] Root => field ??= Roots.Lower(covariance, Missing.Length, (left, _) => left);
 
     public static int[] MissingIn(RealVector row) =>
         [.. Enumerable.Range(0, row.Count).Where(j => double.IsNaN(row[j]))];
@@ -106,7 +106,7 @@ internal sealed class Conditional
     {
         Fill(row, mean);
     
-        var root = Root.AsSpan();
+        var root = Root;
 
         for (var b = 0; b < Missing.Length; b++)
         {
@@ -170,7 +170,7 @@ internal sealed class Conditional
             Fill(filled, mean.AsSpan());
             for (var a = 0; a < Missing.Length; a++)
                 filled[Missing[a]] += FixedOrderSum.Dot(
-                    Root.AsSpan().Slice(a * point.Count, point.Count),
+                    Root.AsSpan(a * point.Count, point.Count),
                     point.AsSpan()
                 );
             return filled;

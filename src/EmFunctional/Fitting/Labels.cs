@@ -13,15 +13,18 @@ internal static class Labels
         "The model's label order changes the likelihood, so it is no relabelling and was not applied."
     );
 
-    /// <summary>The fit in the model's label order, unless holds or the prior give the labels a meaning.</summary>
+    /// <summary>
+    /// The fit in the model's label order, unless holds or the prior give the labels a meaning. One that was given up is
+    /// not worth the pass that this takes.
+    /// </summary>
     public static Fit<TParams> InCanonicalOrder<TParams, TStats>(this Model<TParams, TStats> model, Fit<TParams> fit)
     {
         var brokeDown = fit.Failure is not (null or EmError.Cancelled);
 
         // An E-step's own state has labels too, which the model's order cannot reach.
         var relabel = fit.LastEstepState is null ? model.Pieces.LabelOrder : null;
-        if (brokeDown)
-            return fit;
+        if (brokeDown || fit.Status == Status.Abandoned)
+ return fit;
 
         var wrapped = model.Has(Piece.Coordinates) ? model.Coordinates.Wrapped(fit.Parameters) : fit.Parameters;
         if (relabel is null && Contents<TParams>.AreEqual(wrapped, fit.Parameters))

@@ -35,11 +35,13 @@ public static class Roots
     /// What is left of a row's variance given the earlier rows, and its whole variance → the value to take for what is
     /// left. Zero gives a column of zeros.
     /// </param>
+    public static RealMatrix Lower(RealMatrix matrix, Func<double, double, double> pivot) =>
+        new(matrix.RowCount, matrix.RowCount, new RealVector(Lower(matrix.AsSpan(), matrix.RowCount, pivot)));
+
+    /// <summary>The same for the entries of a d × d matrix, row after row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static RealMatrix Lower(RealMatrix matrix, Func<double, double, double> pivot)
+    public static double[] Lower(ReadOnlySpan<double> entries, int d, Func<double, double, double> pivot)
     {
-        var d = matrix.RowCount;
-        var entries = matrix.AsSpan();
         var lower = new double[d * d];
         for (var i = 0; i < d; i++)
         {
@@ -54,7 +56,7 @@ public static class Roots
             var whole = entries[i * d + i];
             row[i] = Math.Sqrt(Math.Max(pivot(whole - FixedOrderSum.Dot(row[..i], row[..i]), whole), 0));
         }
-        return new(d, d, new RealVector(lower));
+        return lower;
     }
 
     /// <summary>The inverse of such a factor. A column of zeros gives a row of zeros.</summary>

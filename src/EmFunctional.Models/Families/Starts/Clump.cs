@@ -43,14 +43,12 @@ internal static class Clump
             return [];
 
         var suspects = Suspects(features, labels, moments, covariances);
-        var ofComponent = suspects
-            .GroupBy(own => labels[own.Row])
-            .ToDictionary(group => group.Key, group => group.ToArray());
+        var ofComponent = ValueList.Generate(k, own => new Neighbours(Array.FindAll(suspects, one => labels[one.Row] == own), d));
 
         // The log of how many times denser than expected the nearest suspects lie about one.
-        (double LogExcess, int[] Rows) Around((int Row, RealVector Z) centre)
+        Candidate Around(Suspect centre)
         {
-            var (nearest, reach) = Nearest(ofComponent[labels[centre.Row]], centre.Z, size);
+            var (nearest, reach) = ofComponent[labels[centre.Row]].Nearest(centre.Z, size);
             var logBall = d * Math.Log(reach) - d / 2.0 * Math.Log(2) - SpecialFunctions.GammaLn(d / 2.0 + 1);
             var logExpected =
                 Math.Log(n * moments[labels[centre.Row]].Weight / features.TotalWeight)
@@ -58,16 +56,16 @@ internal static class Clump
                 - centre.Z.Dot(centre.Z) / 2;
 
             // Rows that are all equal are a tie, on which a component would collapse.
-            return (nearest.Length == size && reach > 0 ? Math.Log(size) - logExpected : 0, nearest);
+            return new(nearest.Length == size && reach > 0 ? Math.Log(size) - logExpected : 0, nearest);
         }
 
-        var (logExcess, rows) = suspects.Select(Around).Append((0, [])).MaxBy(clump => clump.Item1);
+        var (logExcess, rows) = suspects.Select(Around).Append(new Candidate(0, [])).MaxBy(clump => clump.LogExcess)!;
         return 2 * size * (logExcess - 1) > (d + 2) * Math.Log(n) ? rows : [];
     }
 
     /// <summary>The rows that lie furthest out in their components' own units, where a row z has the density φ(z).</summary>
     [MethodImpl(Lanes.Hot)]
-    private static (int Row, RealVector Z)[] Suspects(
+    private static Suspect[] Suspects(
         Dataset features,
         int[] labels,
         Moments[] moments,
@@ -76,53 +74,62 @@ internal static class Clump
     {
         var d = features.ColumnCount;
         var most = Math.Min(features.RowCount / RowsPerSuspect, MostSuspects);
-        var furthest = new PriorityQueue<(int, RealVector), double>();
+        var furthest = new PriorityQueue<Suspect, double>();
         var residual = new double[d];
         var z = new double[d];
         for (var row = 0; row < features.RowCount; row++)
         {
             var mean = moments[labels[row]].Mean.AsSpan();
             var whitener = covariances[labels[row]].Whitener.AsSpan();
+            var squares = 0.0;
             for (var j = 0; j < d; j++)
             {
-                residual[j] = features[row, j] - mean[j];
+                residual[j] = features.Columns[j][row] - mean[j];
                 z[j] = FixedOrderSum.Dot(whitener.Slice(j * d, j + 1), residual);
+                squares += z[j] * z[j];
             }
 
             // The head of the queue is the nearest.
-            var squares = FixedOrderSum.Dot(z, z);
             if (furthest.Count < most && double.IsFinite(squares))
-                furthest.Enqueue((row, z), squares);
+                furthest.Enqueue(new(row, z), squares);
             else if (furthest.TryPeek(out _, out var least) && squares > least && double.IsFinite(squares))
-                furthest.EnqueueDequeue((row, z), squares);
+                furthest.EnqueueDequeue(new(row, z), squares);
         }
         return [.. furthest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
     }
 
-    /// <summary>So many suspects that are nearest to a point, and the distance of the last.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private static (int[] Rows, double Reach) Nearest((int Row, RealVector Z)[] suspects, RealVector point, int count)
+    private sealed record Suspect(int Row, RealVector Z);
+
+    private sealed record Candidate(double LogExcess, int[] Rows);
+
+    /// <summary>The suspects of one component, a column of z at a time.</summary>
+    private sealed class Neighbours(Suspect[] suspects, int d)
     {
-        var rows = new int[Math.Min(count, suspects.Length)];
-        var distances = new double[rows.Length];
-        Array.Fill(distances, double.PositiveInfinity);
+        private readonly ValueList<RealVector> columns = ValueList.Generate(d, j => RealVector.Generate(suspects.Length, i => suspects[i].Z[j]));
+        private readonly double[] squares = new double[suspects.Length];
 
-        var centre = point.AsSpan();
-        foreach (var (row, other) in suspects)
+        /// <summary>So many that are nearest to a point, and the distance of the last.</summary>
+        [MethodImpl(Lanes.Hot)]
+        public (int[] Rows, double Reach) Nearest(RealVector point, int count)
         {
-            var z = other.AsSpan();
-            var squares = 0.0;
-            for (var j = 0; j < z.Length; j++)
-                squares += (z[j] - centre[j]) * (z[j] - centre[j]);
+            Array.Clear(squares);
+            for (var j = 0; j < columns.Count; j++)
+                VectorLoops.AddSquares(squares, columns[j].AsSpan(), point[j]);
 
-            // It moves up past those that are further off, and the last drops out.
-            for (var place = rows.Length - 1; place >= 0 && squares < distances[place]; place--)
+            var rows = new int[Math.Min(count, suspects.Length)];
+            var least = new double[rows.Length];
+            Array.Fill(least, double.PositiveInfinity);
+            for (var i = 0; i < squares.Length; i++)
             {
-                var isInPlace = place == 0 || squares >= distances[place - 1];
-                rows[place] = isInPlace ? row : rows[place - 1];
-                distances[place] = isInPlace ? squares : distances[place - 1];
+                // It moves up past those that are further off, and the last drops out.
+                for (var place = rows.Length - 1; place >= 0 && squares[i] < least[place]; place--)
+                {
+                    var isInPlace = place == 0 || squares[i] >= least[place - 1];
+                    rows[place] = isInPlace ? suspects[i].Row : rows[place - 1];
+                    least[place] = isInPlace ? squares[i] : least[place - 1];
+                }
             }
+            return (rows, Math.Sqrt(least[^1]));
         }
-        return (rows, Math.Sqrt(distances[^1]));
     }
 }

@@ -1,6 +1,6 @@
-using System.Numerics;
+
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
+
 
 namespace EmFunctional.Models;
 
@@ -150,25 +150,10 @@ internal sealed class KMeans
     {
         Array.Clear(distances);
         for (var j = 0; j < columns.Length; j++)
-            AddSquares(columns[j], point[j], distances);
+            VectorLoops.AddSquares(distances, columns[j], point[j]);
     }
 
-    /// <summary>sums += (column − centre)². Each row is rounded as it would be alone, on any processor.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private static void AddSquares(double[] column, double centre, double[] sums)
-    {
-        var values = MemoryMarshal.Cast<double, Vector<double>>(column.AsSpan());
-        var totals = MemoryMarshal.Cast<double, Vector<double>>(sums.AsSpan());
-        var centres = new Vector<double>(centre);
-        for (var i = 0; i < values.Length; i++)
-        {
-            var difference = values[i] - centres;
-            totals[i] += difference * difference;
-        }
-
-        for (var i = values.Length * Vector<double>.Count; i < column.Length; i++)
-            sums[i] += (column[i] - centre) * (column[i] - centre);
-    }
+    
 
     /// <summary>
     /// For each cluster, the weighted sum of a column over its rows; or with no column, their weight.
