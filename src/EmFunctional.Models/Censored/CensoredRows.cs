@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
@@ -27,22 +28,27 @@ internal sealed class CensoredRows(CensoredTable table)
 
     private readonly int predictors = table.PredictorCount;
 
+    /// <summary>The predictors' moments in each run of rows that a pass has asked for. They never change.</summary>
+    private readonly ConcurrentDictionary<Range, Moments> ofPredictors = [];
+
     /// <summary>
     /// The expected moments of some rows, and their log-likelihood Σ w (log P(bounds) − log P(limits)).
     /// </summary>
     public Expectation<Moments> Estep(int from, int to, CensoredParameters p)
     {
         var sd = Math.Sqrt(p.Variance);
-        var sums = new MomentSums(predictors + 1);
+        var seen = new ResponseSums(ofPredictors.GetOrAdd(from..to, MomentsOfPredictors));
+        MomentSums? unseen = null;
         var xy = new double[predictors + 1];
         int[] responseColumn = [predictors];
 
         // Adds some rows with the predictors that are in xy, and the response mean + σz.
-        void Add(double mean, TruncatedNormal z, double count)
+        void AddUnseen(double mean, TruncatedNormal z, double count)
         {
             xy[^1] = mean + sd * z.Mean;
-            sums.Add(xy, count);
-            sums.AddCovariance(responseColumn, UnitVariance, count * p.Variance * z.Variance);
+            unseen ??= new(predictors + 1);
+            unseen.Add(xy, count);
+            unseen.AddCovariance(responseColumn, UnitVariance, count * p.Variance * z.Variance);
         }
 
         var logLikelihood = 0.0;
@@ -56,18 +62,18 @@ internal sealed class CensoredRows(CensoredTable table)
             var limits = table.Limits(i);
 
             var observed = bounds.IsPoint ? Exactly(bounds.Lower, mean, sd) : Within(bounds, mean, sd);
-            Add(mean, observed, weight);
+            seen.Add(xy, mean + sd * observed.Mean, p.Variance * observed.Variance, weight);
 
             var logSeen = Within(limits, mean, sd).LogMass;
             if (double.IsFinite(limits.Lower))
             {
                 var below = Within(limits.Below, mean, sd);
-                Add(mean, below, weight * UnseenPerSeen(below, logSeen));
+                AddUnseen(mean, below, weight * UnseenPerSeen(below, logSeen));
             }
             if (double.IsFinite(limits.Upper))
             {
                 var above = Within(limits.Above, mean, sd);
-                Add(mean, above, weight * UnseenPerSeen(above, logSeen));
+                AddUnseen(mean, above, weight * UnseenPerSeen(above, logSeen));
             }
 
             (logLikelihood, lost) = Formulas.Kahan(logLikelihood, lost, weight * (observed.LogMass - logSeen));
@@ -77,7 +83,8 @@ internal sealed class CensoredRows(CensoredTable table)
         // A large intercept rounds each row's mean, and those errors add up as a random walk does.
         var roundingOfTerms = RoundingAllowance * Formulas.Epsilon * magnitude;
         var roundingOfMeans = Formulas.Epsilon * Math.Sqrt(magnitude) * Math.Abs(p.Coefficients[0]) / sd;
-        return Expectation.Of(sums.ToMoments(), logLikelihood, roundingOfTerms + roundingOfMeans);
+        var moments = unseen is null ? seen.ToMoments() : seen.ToMoments().Merge(unseen.ToMoments());
+        return Expectation.Of(moments, logLikelihood, roundingOfTerms + roundingOfMeans);
     }
 
     /// <summary>
@@ -192,7 +199,20 @@ internal sealed class CensoredRows(CensoredTable table)
         return [.. otherResponse, .. oneMoreUnseen, noneUnseen, balance];
     }
 
-    private static Moments Total(IEnumerable<Weighted<Moments>> points) =>
+    private Moments MomentsOfPredictors(Range rows)
+    {
+        var sums = new MomentSums(predictors);
+        var x = new double[predictors];
+        for (var i = rows.Start.Value; i < rows.End.Value; i++)
+        {
+            for (var j = 0; j < predictors; j++)
+                x[j] = table.Predictor(i, j);
+            sums.Add(x, table.Weight(i));
+        }
+        return sums.ToMoments();
+    }
+
+private static Moments Total(IEnumerable<Weighted<Moments>> points) =>
         points.Select(point => point.Value.Scale(point.Weight)).Aggregate((a, b) => a.Merge(b));
 
     /// <summary>

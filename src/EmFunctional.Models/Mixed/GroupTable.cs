@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
 
@@ -68,11 +69,14 @@ internal sealed record GroupTable(
         var q = origin.Count + 1;
         double[] z = [1, .. origin];
 
-        double[] Read(int row, double[] v)
+        var columns = xy.Columns;
+
+[MethodImpl(Lanes.Hot)]
+double[] Read(int row, double[] v)
         {
             v[0] = 1;
             for (var j = 1; j < p; j++)
-                v[j] = xy[row, j - 1] - centre[j - 1];
+                v[j] = columns[j - 1][row] - centre[j - 1];
             return v;
         }
 

@@ -19,10 +19,10 @@ internal sealed class MixedDefinition
     private const double WorkPerEntry = 40;
 
     /// <summary>
-    /// With many predictors, making a chunk's statistics costs as much as a hundred groups do. This keeps a chunk at
-    /// twice that size or more.
+    /// With many predictors, making and merging a chunk's statistics costs as much as some hundreds of groups do. This
+    /// keeps a chunk at a thousand or more.
     /// </summary>
-    private const double MostWorkPerGroup = 2000;
+    private const double MostWorkPerGroup = 400;
 
     /// <summary>What a group costs however small its matrices are, counted in entries for each effect.</summary>
     private const int OverheadEntries = 10;
@@ -54,7 +54,7 @@ internal sealed class MixedDefinition
         this.restricted = restricted;
         this.threads = threads;
         variances = rows.XY.Summary().Variances;
-        starts = new MixedStarts(rows, table, Estep);
+        starts = new MixedStarts(rows, table, p => ObjectiveAt(p, RestrictionAt(p)).Value, threads);
         updates = new MixedUpdates(rows.X.Names, table, responseVariance: variances[^1]);
     }
 
@@ -146,25 +146,30 @@ internal sealed class MixedDefinition
     private Restriction? RestrictionAt(MixedParameters p) =>
         restricted
             ? restrictions.Get((p.Random, p.ResidualVariance), () =>
-                Restriction.Of(table.Centre, Pass(p, restriction: null).Statistics.Marginal)
+                Restriction.Of(table.Centre, OverChunks(groups => MixedPass.MarginalOf(table, groups, p), (a, b) => a.Merge(b)))
             )
             : null;
 
-    private Expectation<MixedStatistics> Pass(MixedParameters p, Restriction? restriction)
+    /// <summary>The log-likelihood, restricted or not, and its rounding, for less than an E-step costs.</summary>
+    private (double Value, double Rounding) ObjectiveAt(MixedParameters p, Restriction? restriction)
+    {
+        var (value, rounding) = MixedPass.LogLikelihood(table, p, restriction?.Marginal.Weight ?? 0);
+        return restriction is null
+            ? (value, rounding)
+            : (value + restriction.LogTerm, rounding + Formulas.Epsilon * restriction.Magnitude(table, p.ResidualVariance));
+    }
+
+    private Expectation<MixedStatistics> Pass(MixedParameters p, Restriction? restriction) =>
+        OverChunks(groups => MixedPass.Run(table, groups, p, restriction: restriction, withMarginal: restriction is null), Expectation.Merge);
+
+    private T OverChunks<T>(Func<ArraySegment<GroupProducts>, T> compute, Func<T, T, T> merge)
     {
         var q = table.Q;
         var f = rows.X.ColumnCount;
         var workPerGroup = Math.Min(WorkPerEntry * q * (q * q + f * f + OverheadEntries), MostWorkPerGroup);
-        Expectation<MixedStatistics> OfChunk(int from, int to) =>
-            MixedPass.Run(
-                table,
-                new(table.Groups, from, to - from),
-                p,
-                restriction: restriction,
-                withMarginal: restriction is null
-            );
+        T OfChunk(int from, int to) => compute(new(table.Groups, from, to - from));
 
-        return Chunks.Fold(table.Groups.Length, workPerGroup, OfChunk, Expectation.Merge, threads);
+        return Chunks.Fold(table.Groups.Length, workPerGroup, OfChunk, merge, threads);
     }
 
     private MixedStatistics BatchStatistics(MixedParameters p, int batch, int batches)
@@ -222,26 +227,11 @@ internal sealed class MixedDefinition
         CancellationToken cancellation
     )
     {
-        var reml = new MixedDefinition(rows, table, unexplained, restricted: true, threads);
+        var reml = restricted ? this : new MixedDefinition(rows, table, unexplained, restricted: true, threads);
         Weighing Weigh(MixedParameters p)
         {
             var restriction = reml.RestrictionAt(p)!;
-            (double, double) At(RealVector beta)
-            {
-                var (logLikelihood, rounding) = MixedPass.LogLikelihood(
-                    table,
-                    p with
-                    {
-                        Coefficients = beta,
-                    },
-                    restriction.Marginal
-                );
-                return (
-                    logLikelihood + restriction.LogTerm,
-                    rounding + Formulas.Epsilon * restriction.Magnitude(table, p.ResidualVariance)
-                );
-            }
-            return new(restriction, At);
+            return new(restriction, beta => ObjectiveAt(p with { Coefficients = beta }, restriction));
         }
         IEnumerable<double> OfEffects(MixedParameters p)
         {

@@ -29,7 +29,7 @@ internal static class MixedDesign
         var theta = new MixedParameters(new double[table.P - 1], g, ResidualVariance: 1);
         var restriction = Restriction.Of(
             atOrigin.Centre,
-            MixedPass.Run(atOrigin, table.Groups, theta).Statistics.Marginal
+            MixedPass.MarginalOf(atOrigin, table.Groups, theta)
         );
 
         var between = RestrictedInformation.BetweenGroups(atOrigin, theta, restriction);

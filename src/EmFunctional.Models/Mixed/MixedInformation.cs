@@ -8,7 +8,7 @@ internal static class MixedInformation
     /// <summary>The information on β, the lower triangle of G, and σ². The first is orthogonal to the others.</summary>
     public static RealMatrix Of(GroupTable table, MixedParameters theta, bool restricted)
     {
-        var marginal = MixedPass.Run(table, table.Groups, theta).Statistics.Marginal;
+        var marginal = MixedPass.MarginalOf(table, table.Groups, theta);
         var onCoefficients = OnCoefficients(marginal, about: new double[marginal.Mean.Count]);
         var onVariances = OnVariances(table, theta, restricted ? Restriction.Of(table.Centre, marginal) : null);
         return onCoefficients.ToMathNet().DiagonalStack(onVariances.ToMathNet());

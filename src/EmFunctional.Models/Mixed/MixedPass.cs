@@ -27,8 +27,7 @@ internal sealed class MixedPass
     /// <summary>Σ E b_c b_d zₐ zₑ, indexed by (c, d, a, e).</summary>
     private readonly double[] bbzz;
 
-    /// <summary>−Σ (ZᵀV)ᵀ C (ZᵀV)/σ², which is p × p. Here V is the matrix of a group's rows v.</summary>
-    private readonly OuterSums marginalCorrection;
+    private readonly int groupCount;
 
     // Room for one group's E b bᵀ, and for its C ZᵀV.
     private readonly double[] groupBb;
@@ -53,13 +52,16 @@ internal sealed class MixedPass
         bb = new double[q * q];
         bzv = new double[q * q * p];
         bbzz = new double[q * q * q * q];
-        marginalCorrection = new(p, p, groups.Count * q);
+        groupCount = groups.Count;
         groupBb = new double[q * q];
         groupCzv = new double[q * p];
         groupH = new double[q * q];
         groupCh = new double[q * q];
         groupCovariance = new double[q * q];
     }
+
+    /// <summary>−Σ (ZᵀV)ᵀ C (ZᵀV)/σ², which is p × p. Here V is the matrix of a group's rows v.</summary>
+    private OuterSums MarginalCorrection => field ??= new(p, p, groupCount * q);
 
     /// <summary>The statistics and the log-likelihood of some groups.</summary>
     /// <param name="table">The data.</param>
@@ -115,12 +117,23 @@ internal sealed class MixedPass
         return Expectation.Of(statistics, logLikelihood, RoundingOf(table, theta, magnitude, marginal, groupCount));
     }
 
-    /// <summary>The log-likelihood of all the groups and its rounding, without their statistics.</summary>
+    /// <summary>The moments of (x, y) in some groups, weighted by V⁻¹, without the other statistics.</summary>
+    public static Moments MarginalOf(GroupTable table, ArraySegment<GroupProducts> groups, MixedParameters theta)
+    {
+        var posterior = new GroupPosterior(table, theta);
+        var pass = new MixedPass(table, theta.ResidualVariance, groups);
+        foreach (var group in groups)
+        {
+            posterior.MoveTo(group);
+            pass.AddMarginal(group, posterior.Covariance);
+        }
+        return pass.Marginal();
+    }
+
+/// <summary>The log-likelihood of all the groups and its rounding, without their statistics.</summary>
     public static (double Value, double Rounding) LogLikelihood(
         GroupTable table,
-        MixedParameters theta,
-        Moments marginal
-    )
+        MixedParameters theta, double marginalWeight)
     {
         var posterior = new GroupPosterior(table, theta);
         var magnitude = posterior.Squares(table.TotalOf(table.Groups));
@@ -133,7 +146,7 @@ internal sealed class MixedPass
         }
         return (
             logLikelihood,
-            RoundingOf(table, theta, magnitude, marginal.Weight, table.Groups.Sum(group => group.Weight))
+            RoundingOf(table, theta, magnitude, marginalWeight, table.Groups.Sum(group => group.Weight))
         );
     }
 
@@ -164,7 +177,7 @@ internal sealed class MixedPass
         Array.Clear(groupCzv);
         SmallMatrix.AddProduct(covariance, group.ZV, q, 1, groupCzv);
         for (var a = 0; a < q; a++)
-            marginalCorrection.Add(-group.Weight / variance, group.ZV.AsSpan(a * p), groupCzv.AsSpan(a * p));
+            MarginalCorrection.Add(-group.Weight / variance, group.ZV.AsSpan(a * p), groupCzv.AsSpan(a * p));
     }
 
     /// <summary>Adds a group whose effects have this mean and covariance. Known effects have no covariance.</summary>
@@ -240,7 +253,7 @@ internal sealed class MixedPass
 
     private Moments Marginal()
     {
-        var correction = marginalCorrection.Total();
+        var correction = MarginalCorrection.Total();
         return Formulas.MomentsFromCrossProducts(table.Centre, (i, j) => (vv[i * p + j] + correction[i, j]) / variance);
     }
 

@@ -31,15 +31,17 @@ internal sealed class MixedStarts
     private readonly GroupTable table;
     private readonly ValueList<string> predictors;
     private readonly double responseVariance;
-    private readonly Func<MixedParameters, Expectation<MixedStatistics>> estep;
+    private readonly Func<MixedParameters, double> objective;
+    private readonly int threads;
 
     /// <summary>Takes effects of the standardised predictors, in units of their noise, to the model's own.</summary>
     private readonly RealMatrix unstandardise;
 
-    public MixedStarts(GroupedRows rows, GroupTable table, Func<MixedParameters, Expectation<MixedStatistics>> estep)
+    public MixedStarts(GroupedRows rows, GroupTable table, Func<MixedParameters, double> objective, int threads)
     {
         this.table = table;
-        this.estep = estep;
+        this.objective = objective;
+ this.threads = threads;
         predictors = rows.X.Names;
         responseVariance = rows.Y.Summary().Variances[0];
 
@@ -75,14 +77,17 @@ internal sealed class MixedStarts
     /// </summary>
     private Either<EmError, MixedParameters> BestOfEqualRatios()
     {
-        double Height(MixedParameters p) =>
-            EmResult.Try<double>(() => estep(p).LogLikelihood!.Value).IfLeft(double.NegativeInfinity);
+        Scanned At(int step)
+        {
+            var start = AtEqualRatios(LeastExponent + step);
+            var height = EmResult.Try<double>(() => objective(start.OrThrow()));
+            return new(start, height.IfLeft(double.NaN));
+        }
+        static Scanned Higher(Scanned first, Scanned second) => second.Height.CompareTo(first.Height) > 0 ? second : first;
+        Scanned Highest(int from, int to) => ValueList.Generate(to - from, step => At(from + step)).Aggregate(Higher);
 
-        var scan = Enumerable
-            .Range(LeastExponent, GreatestExponent - LeastExponent + 1)
-            .Select(AtEqualRatios)
-            .ToArray();
-        return scan.Rights().MaxBy(Height) ?? scan[0];
+        var work = (double)table.Groups.Length * table.P * table.P;
+        return Chunks.Fold(GreatestExponent - LeastExponent + 1, work, Highest, Higher, threads).Start;
     }
 
     private Either<EmError, MixedParameters> AtEqualRatios(int exponent) =>
@@ -108,7 +113,7 @@ internal sealed class MixedStarts
 
         return EmResult.Try(() =>
             from g in Covariance.FromSemidefinite(ratio)
-            let marginal = MixedPass.Run(table, table.Groups, new(new double[table.P - 1], g, 1)).Statistics.Marginal
+            let marginal = MixedPass.MarginalOf(table, table.Groups, new(new double[table.P - 1], g, 1))
             from solution in LeastSquares.Solve(marginal, predictors)
             let beta = solution.Row(0)
             let squares = LeastSquares.ResidualSumOfSquares(marginal, beta[0], beta[1..])
@@ -117,4 +122,7 @@ internal sealed class MixedStarts
             select new MixedParameters(beta, random, variance)
         );
     }
+
+    /// <summary>A start, and the objective there. That is NaN, which sorts lowest, if either cannot be found.</summary>
+    private sealed record Scanned(Either<EmError, MixedParameters> Start, double Height);
 }

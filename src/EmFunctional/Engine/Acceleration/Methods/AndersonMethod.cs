@@ -60,7 +60,7 @@ internal static class AndersonMethod
 
         for (var share = 1.0; share > SmallestShare; share /= 2)
         {
-            var proposal = mapped + share * correction;
+            var proposal = mapped.Plus(share, correction);
             if (!run.Admits(proposal))
                 continue;
 
