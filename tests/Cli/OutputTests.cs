@@ -151,6 +151,15 @@ public class OutputTests : Shell
     }
 
     [Fact]
+    public void A_saved_imputer_whose_count_of_rows_is_damaged_is_refused()
+    {
+        var saved = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Saved", "imputer.json"));
+        File.WriteAllText(At("bad.json"), saved.Replace("\"fittedRows\": [", "\"fittedRows\": [\"many\","));
+
+        Refused("impute data/airquality.csv --model @bad.json --imputations 1 --out @done", "fittedRows");
+    }
+
+    [Fact]
     public void Files_of_format_version_1_predict_what_they_did_when_released()
     {
         var released = Cells(File.ReadAllText(DataPath("released-predictions.csv")))[1..];

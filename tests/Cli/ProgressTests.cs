@@ -12,6 +12,21 @@ public class ProgressTests
         Assert.Equal(line, new Phase("t", "starts", share, Began: 0).Describe(TimeSpan.FromSeconds(seconds)));
 
     [Fact]
+    public void Reading_a_long_file_tells_the_share_of_its_rows()
+    {
+        var text = "x\n" + string.Concat(Enumerable.Range(0, 40_960).Select(row => $"{row * 0.37 % 11:F3}\n"));
+        using var stream = new MemoryStream(System.Text.Encoding.UTF8.GetBytes(text));
+        var shares = new List<double>();
+
+        Files.TableFile.Open(
+            new("long.csv", new(), CancellationToken.None) { Progress = shares.Add },
+            Files.InputBytes.KeptInMemory(stream, "long.csv", CancellationToken.None)
+        );
+
+        Near([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9], shares.Take(9).ToRealVector(), 1e-4);
+    }
+
+    [Fact]
     public void A_name_is_drawn_as_it_is_and_cannot_steer_the_terminal()
     {
         using var screen = new StringWriter();

@@ -100,6 +100,38 @@ public class ValueTests
         Near(1, draws.Average(x => x * x) / 2.1e8, 4 * Sqrt(2.0 / 20_000));
     }
 
+    [Theory]
+    [InlineData(2000, 0.0005)]
+    [InlineData(17, 0.9)]
+    [InlineData(100, 0.3)]
+    [InlineData(2_000_000_000, 5e-9)]
+    public void Binomial_draws_of_few_successes_have_the_right_probabilities(int trials, double probability)
+    {
+        const int Draws = 40_000;
+        var random = new Seed(1).CreateRandom();
+
+        var counts = Enumerable.Range(0, Draws).CountBy(_ => (int)Draw.Binomial(random, trials, probability)).ToDictionary();
+
+        for (var successes = 0; successes <= Min(trials, 60); successes++)
+        {
+            var expected = Draws * MathNet.Numerics.Distributions.Binomial.PMF(probability, trials, successes);
+            Near(expected, counts.GetValueOrDefault(successes), 4 * Sqrt(expected) + 1);
+        }
+    }
+
+    [Fact]
+    public void Lists_and_vectors_are_mapped_joined_and_kept_short()
+    {
+        var squares = ValueList.Generate(4, i => i * i);
+
+        Assert.Equal([1, 2, 5, 10], squares.Map(square => square + 1));
+        Assert.Equal([0, 0, 2, 6], squares.Map((square, i) => square - i));
+        Assert.Equal([4, 9, 7], squares.LastAnd(2, 7));
+        Assert.Equal([0, 1, 4, 9, 7], squares.LastAnd(10, 7));
+        Assert.Equal(RealVector.Of(1, 2, 3), RealVector.Join(RealVector.Of(1), RealVector.Of(), RealVector.Of(2, 3)));
+        Assert.Equal(RealVector.Of(7, 10), RealVector.Of(1, 2).Plus(2, [3, 4]));
+    }
+
     [Fact]
     public void Rows_make_a_model_with_weights_threads_and_streams()
     {

@@ -92,12 +92,12 @@ internal sealed class ImputedColumns
 
     /// <summary>The rows behind the least known column of a saved fit; null in a file that does not say.</summary>
     public static double? FittedRows(Settings saved) =>
-        saved.GetValueOrDefault(FittedRowsKey) is [var text]
-        && double.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var rows)
-        && rows > 0
-        && double.IsFinite(rows)
-            ? rows
-            : null;
+        saved.GetValueOrDefault(FittedRowsKey)?.Select(Arguments.Parse).ToArray() switch
+        {
+            null => null,
+            [> 0 and var rows] => rows,
+            _ => throw Settings.Damaged(FittedRowsKey),
+        };
 
     /// <summary>The settings, with the range of each column of numbers, by which new rows are filled.</summary>
     public Settings WithRanges()

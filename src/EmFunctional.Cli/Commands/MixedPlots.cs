@@ -17,8 +17,7 @@ internal sealed class MixedPlots(MixedData data, RealVector coefficients, ValueL
 
     private const int MostPlotsOfEffects = 4;
 
-    /// <summary>The standard deviations on each side of a 95% interval.</summary>
-    private const double Reach = 1.96;
+    
 
     public IEnumerable<Figure> Figures()
     {
@@ -74,7 +73,7 @@ internal sealed class MixedPlots(MixedData data, RealVector coefficients, ValueL
         var name = effect == 0 ? "intercept" : $"slope of {data.Z.Names[effect - 1]}";
         (double, double)[] Interval(GroupEffects<string> group, int place)
         {
-            var reach = Reach * Math.Sqrt(Math.Max(group.Covariance[effect, effect], 0));
+            var reach = Plot.IntervalReach * Math.Sqrt(Math.Max(group.Covariance[effect, effect], 0));
             return [(place, group.Mean[effect] - reach), (place, group.Mean[effect] + reach), (double.NaN, double.NaN)];
         }
 

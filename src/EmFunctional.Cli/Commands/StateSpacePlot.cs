@@ -8,8 +8,7 @@ internal static class StateSpacePlot
 
     private const int MostColumns = 4;
 
-    /// <summary>The standard deviations on each side of a 95% interval.</summary>
-    private const double Reach = 1.96;
+    
 
     /// <summary>The end of each of the first columns with its smoothed signal and its innovations; or nothing if there is none.</summary>
     public static IEnumerable<Figure> Of(StateSpaceParameters parameters, Dataset series)
@@ -26,7 +25,7 @@ internal static class StateSpacePlot
                 smoothed.Signals[t, j] + deviations * Math.Sqrt(smoothed.SignalVariances[t, j]);
 
             var plot = new Plot("step", name);
-            plot.AddBand(steps.Select(t => (t + 1.0, Signal(t, -Reach), Signal(t, Reach))), Plot.Pale);
+            plot.AddBand(steps.Select(t => (t + 1.0, Signal(t, -Plot.IntervalReach), Signal(t, Plot.IntervalReach))), Plot.Pale);
             plot.AddDots(steps.Select(t => (t + 1.0, series[t, j])), Plot.Ink, size: 1.5);
             plot.AddLine(steps.Select(t => (t + 1.0, smoothed.Signals[t, j])), Plot.Colour(0));
             return plot.ToFigure($"The last {shown} steps of {name}, with the smoothed signal and its 95% interval");
@@ -48,8 +47,8 @@ internal static class StateSpacePlot
         var shown = innovations.TakeLast(MostSteps).ToArray();
         var plot = new Plot("step", "innovation");
         plot.AddLevel(0);
-        plot.AddLevel(-Reach, isDashed: true);
-        plot.AddLevel(Reach, isDashed: true);
+        plot.AddLevel(-Plot.IntervalReach, isDashed: true);
+        plot.AddLevel(Plot.IntervalReach, isDashed: true);
         plot.AddDots(shown.Select((innovation, i) => (lastStep - shown.Length + i + 1.0, innovation)), Plot.Colour(0));
         return plot.ToFigure(
             $"The errors of prediction of {name} in standard deviations, of which 95% should lie between the dashes"

@@ -57,11 +57,12 @@ internal static class InputFiles
         if (bytes is null)
             arguments.Inputs.AddRange(Parts.In(path, _ => { }).Select(part => Path.Join(path, part)));
 
-        arguments.Terminal.Progress.Show(name, "reading");
+        void Show(double share) => arguments.Terminal.Progress.Show(name, "reading", share);
+ Show(double.NaN);
 
         TableFile Open() =>
             TableFile.Open(
-                new(name, OptionsOf(arguments), arguments.Terminal.Cancellation) { IsMatrix = isMatrix },
+                new(name, OptionsOf(arguments), arguments.Terminal.Cancellation) { IsMatrix = isMatrix, Progress = Show },
                 bytes
             );
         bool Suits(TableFile file) =>

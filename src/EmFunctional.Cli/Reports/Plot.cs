@@ -10,7 +10,10 @@ namespace EmFunctional.Cli;
 /// <summary>A chart in the report's style, drawn by OxyPlot. Lengths are in pixels, and were chosen by eye.</summary>
 internal sealed class Plot
 {
-    private const int Width = 600;
+    /// <summary>The standard deviations on each side of a 95% interval.</summary>
+    public const double IntervalReach = 1.96;
+
+private const int Width = 600;
     private const int Height = 400;
 
     /// <summary>Enough to show the shape of the data, and few enough to keep a page small.</summary>

@@ -9,6 +9,9 @@ internal sealed record Reading(string Name, ReadOptions Options, CancellationTok
     /// <summary>Whether it should be bare numbers, so that no row of numbers is a header or a total.</summary>
     public bool IsMatrix { get; init; }
 
+    /// <summary>Is told now and then what share of a long table's rows has been read.</summary>
+    public Action<double>? Progress { get; init; }
+
     public bool MayHaveFooter => !IsMatrix && !Options.KeepLastRows;
 
     /// <summary>What had to be assumed, or was left out.</summary>

@@ -29,7 +29,7 @@ internal sealed class ColumnReader(Func<int, Rows> open, Layout layout, Reading 
         (RowPass Pass, Column[] Columns) Fill(Range own)
         {
             var pass = new RowPass(layout, reading, columns, own);
-            pass.Run(DataRows());
+            pass.Run(DataRows(), expectedRows);
             return (pass, [.. columns[own].Select((column, j) => Finish(column, own.Start.Value + j, pass.Count))]);
         }
 

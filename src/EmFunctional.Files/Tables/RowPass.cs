@@ -12,6 +12,9 @@ internal sealed class RowPass(Layout layout, Reading reading, ContentsBuilder[] 
     /// <summary>More rows of bare text than this are part of the table.</summary>
     private const int MostFootnotes = 100;
 
+    /// <summary>So many rows take a few milliseconds, beside which a report of progress costs nothing.</summary>
+    private const int RowsBetweenReports = 4096;
+
     private readonly double[] values = new double[columns[own].Length];
 
     /// <summary>The rows whose line does not follow that of the row before, each with its line.</summary>
@@ -31,10 +34,14 @@ internal sealed class RowPass(Layout layout, Reading reading, ContentsBuilder[] 
     public int? LineOfSideNotes { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(IEnumerable<Rows> rows)
+    public void Run(IEnumerable<Rows> rows, int expectedRows)
     {
         foreach (var row in rows)
+        {
             AddUnlessFootnote(row);
+            if (rowsRead % RowsBetweenReports == 0 && rowsRead < expectedRows)
+                reading.Progress?.Invoke((double)rowsRead / expectedRows);
+        }
     }
 
     public string Place(int row)

@@ -55,7 +55,10 @@ public sealed class ValueList<T> : IReadOnlyList<T>, IEquatable<ValueList<T>>
         return new(results);
     }
 
-    /// <summary>The items, without a copy.</summary>
+    /// <summary>At most so many of the last items and then a new one, as a memory of the latest few is kept.</summary>
+    public ValueList<T> LastAnd(int most, T item) => new([.. AsSpan()[Math.Max(0, Count - most)..], item]);
+
+/// <summary>The items, without a copy.</summary>
     public ReadOnlySpan<T> AsSpan() => items;
 
     /// <inheritdoc/>
@@ -76,8 +79,7 @@ public sealed class ValueList<T> : IReadOnlyList<T>, IEquatable<ValueList<T>>
     /// <summary>These items and then the others, in one copy.</summary>
     internal ValueList<T> Followed(ValueList<T> others) => new([.. items, .. others.items]);
 
-    /// <summary>At most so many of the last items, and then a new one.</summary>
-    internal ValueList<T> LastAnd(int most, T item) => new([.. AsSpan()[Math.Max(0, Count - most)..], item]);
+    
 
     IEnumerator<T> IEnumerable<T>.GetEnumerator() => ((IEnumerable<T>)items).GetEnumerator();
 

@@ -89,7 +89,16 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
     /// <summary>Compares entry by entry.</summary>
     public static bool operator !=(RealVector? a, RealVector? b) => !(a == b);
 
-    /// <summary>The entries added up, from first to last.</summary>
+    /// <summary>This plus a multiple of another, with no vector in between.</summary>
+    public RealVector Plus(double factor, RealVector other)
+    {
+        RequireCount(other.Count);
+        var result = ToArray();
+        VectorLoops.AddMultiple(result, factor, other.values);
+        return new(result);
+    }
+
+/// <summary>The entries added up, from first to last.</summary>
     public double Sum()
     {
         var sum = 0.0;
@@ -158,14 +167,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
         return sum;
     }
 
-    /// <summary>This plus a multiple of another, with no vector in between.</summary>
-    internal RealVector Plus(double factor, RealVector other)
-    {
-        RequireCount(other.Count);
-        var result = ToArray();
-        VectorLoops.AddMultiple(result, factor, other.values);
-        return new(result);
-    }
+    
 
     private void RequireCount(int count)
     {
