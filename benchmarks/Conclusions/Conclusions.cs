@@ -9,7 +9,7 @@ internal static class Conclusions
         ["coverage"] = Coverage.Judge,
         ["imputation"] = ImputationBias.Judge,
         ["maxima"] = TwoMaxima.Judge,
-["tests"] = SizeTests.Judge,
+        ["tests"] = SizeTests.Judge,
     };
 
     /// <param name="names">The parts to run; none for all.</param>

@@ -44,7 +44,9 @@ internal static class SizeTests
 
         var rejected = (double)tests.Count(test => test.PValue <= Level) / tests.Length;
         var failed = DataSets - tests.Length;
-        Console.WriteLine($"| {string.Join(", ", means)} | {size} against {size + 1} | {failed} | {100 * rejected:F1} |");
+        Console.WriteLine(
+            $"| {string.Join(", ", means)} | {size} against {size + 1} | {failed} | {100 * rejected:F1} |"
+        );
         return rejected;
     }
 

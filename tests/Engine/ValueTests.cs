@@ -110,7 +110,10 @@ public class ValueTests
         const int Draws = 40_000;
         var random = new Seed(1).CreateRandom();
 
-        var counts = Enumerable.Range(0, Draws).CountBy(_ => (int)Draw.Binomial(random, trials, probability)).ToDictionary();
+        var counts = Enumerable
+            .Range(0, Draws)
+            .CountBy(_ => (int)Draw.Binomial(random, trials, probability))
+            .ToDictionary();
 
         for (var successes = 0; successes <= Min(trials, 60); successes++)
         {

@@ -54,13 +54,14 @@ public class AwkwardDataTests
     }
 
     [Fact]
-    public void Imputation_has_the_full_spread_when_nearly_everything_is_missing()
+    public void Normal_draws_have_the_full_spread_when_nearly_everything_is_missing()
     {
         var rows = Noise.Take(400).Select((x, i) => new[] { x, x > 1.7 ? x + Noise[500 + i] : NaN }).ToArray();
         var model = MultivariateNormal.Create(rows).OrThrow();
         var fit = model.Fit().Converged();
 
-        var tables = model.Imputations(fit, 12).Collect().OrThrow();
+        // Most of the missing values lie below all the observed ones, where no matched value can go.
+        var tables = model.Imputations(fit, 12, values: ImputedValues.Normal).Collect().OrThrow();
 
         var spread = tables.Select(table => table.Column(1).ToArray().Average()).StandardDeviation();
         var standardError = model.StandardErrors(fit).OrThrow()["mean[2]"].StandardError.Value;

@@ -105,6 +105,20 @@ public class StructureTests
             Assert.InRange(resampled[name].StandardError.Value / direct[name].StandardError.Value, 0.5, 2);
     }
 
+    /// <summary>The second column barely tells the components apart, and there each is nearer the other's reference.</summary>
+    [Fact]
+    public void Components_are_matched_by_the_columns_that_tell_them_apart()
+    {
+        static NormalParameters At(double x, double y) => new([x, y], Covariance.FromDiagonal([1, 1]));
+        var model = Mixture.Create(Read("chevron"), Family.Normal(), 2).OrThrow();
+        MixtureParameters<NormalParameters> reference = new([0.5, 0.5], [At(0, 0), At(10, 0.1)]);
+        MixtureParameters<NormalParameters> swapped = new([0.5, 0.5], [At(12, 0), At(1, 0.1)]);
+
+        var aligned = model.Pieces.Align(swapped, reference);
+
+        Assert.Equal([At(1, 0.1), At(12, 0)], aligned.Components);
+    }
+
     /// <summary>Rows with their mirror images put each axis at exactly π/4, where the angles change.</summary>
     [Theory]
     [InlineData(VEE)]

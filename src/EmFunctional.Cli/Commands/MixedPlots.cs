@@ -17,8 +17,6 @@ internal sealed class MixedPlots(MixedData data, RealVector coefficients, ValueL
 
     private const int MostPlotsOfEffects = 4;
 
-    
-
     public IEnumerable<Figure> Figures()
     {
         var fitted = data.Fitted(coefficients, MixedData.Means(effects));

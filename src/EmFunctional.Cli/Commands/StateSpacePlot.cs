@@ -8,8 +8,6 @@ internal static class StateSpacePlot
 
     private const int MostColumns = 4;
 
-    
-
     /// <summary>The end of each of the first columns with its smoothed signal and its innovations; or nothing if there is none.</summary>
     public static IEnumerable<Figure> Of(StateSpaceParameters parameters, Dataset series)
     {
@@ -25,7 +23,10 @@ internal static class StateSpacePlot
                 smoothed.Signals[t, j] + deviations * Math.Sqrt(smoothed.SignalVariances[t, j]);
 
             var plot = new Plot("step", name);
-            plot.AddBand(steps.Select(t => (t + 1.0, Signal(t, -Plot.IntervalReach), Signal(t, Plot.IntervalReach))), Plot.Pale);
+            plot.AddBand(
+                steps.Select(t => (t + 1.0, Signal(t, -Plot.IntervalReach), Signal(t, Plot.IntervalReach))),
+                Plot.Pale
+            );
             plot.AddDots(steps.Select(t => (t + 1.0, series[t, j])), Plot.Ink, size: 1.5);
             plot.AddLine(steps.Select(t => (t + 1.0, smoothed.Signals[t, j])), Plot.Colour(0));
             return plot.ToFigure($"The last {shown} steps of {name}, with the smoothed signal and its 95% interval");

@@ -58,11 +58,15 @@ internal static class InputFiles
             arguments.Inputs.AddRange(Parts.In(path, _ => { }).Select(part => Path.Join(path, part)));
 
         void Show(double share) => arguments.Terminal.Progress.Show(name, "reading", share);
- Show(double.NaN);
+        Show(double.NaN);
 
         TableFile Open() =>
             TableFile.Open(
-                new(name, OptionsOf(arguments), arguments.Terminal.Cancellation) { IsMatrix = isMatrix, Progress = Show },
+                new(name, OptionsOf(arguments), arguments.Terminal.Cancellation)
+                {
+                    IsMatrix = isMatrix,
+                    Progress = Show,
+                },
                 bytes
             );
         bool Suits(TableFile file) =>

@@ -13,7 +13,7 @@ internal sealed class Plot
     /// <summary>The standard deviations on each side of a 95% interval.</summary>
     public const double IntervalReach = 1.96;
 
-private const int Width = 600;
+    private const int Width = 600;
     private const int Height = 400;
 
     /// <summary>Enough to show the shape of the data, and few enough to keep a page small.</summary>

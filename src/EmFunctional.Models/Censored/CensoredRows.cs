@@ -212,7 +212,7 @@ internal sealed class CensoredRows(CensoredTable table)
         return sums.ToMoments();
     }
 
-private static Moments Total(IEnumerable<Weighted<Moments>> points) =>
+    private static Moments Total(IEnumerable<Weighted<Moments>> points) =>
         points.Select(point => point.Value.Scale(point.Weight)).Aggregate((a, b) => a.Merge(b));
 
     /// <summary>

@@ -89,11 +89,11 @@ internal static partial class Formulas
         for (var j = 0; j < mean.Count; j++)
         {
             var smallest = SmallestRelativeDeviation * mean[j];
-if (estimate[j, j] <= smallest * smallest)
+            if (estimate[j, j] <= smallest * smallest)
                 return new EmError.Degenerate($"The variance of column {names[j]} is zero.") { Columns = [names[j]] };
         }
         var factored = Covariance.FromMatrix(estimate, names);
- return factored.IsRight ? factored : factored.MapLeft(BlameCollinearColumns);
+        return factored.IsRight ? factored : factored.MapLeft(BlameCollinearColumns);
     }
 
     /// <summary>Restates a singular covariance as a fault in the data's columns.</summary>

@@ -34,7 +34,9 @@ public sealed record Multiplier(string Column)
     public bool IsLogarithm { get; init; }
 
     internal ImmutableArray<double> Applied(ImmutableArray<double> given) =>
-        this is { Level: null, Power: null, IsLogarithm: false } ? given : [.. RealVector.Generate(given.Length, row => Applied(given[row], row)).AsSpan()];
+        this is { Level: null, Power: null, IsLogarithm: false }
+            ? given
+            : [.. RealVector.Generate(given.Length, row => Applied(given[row], row)).AsSpan()];
 
     private double Applied(double x, int row)
     {

@@ -141,10 +141,13 @@ public abstract partial record Family<TComponent>
     internal virtual RealVector Location(TComponent component) => OfComponent.Values(component);
 
     /// <summary>A component and one of a reference, by their indices → how unlike they are.</summary>
-    internal virtual Func<int, int, double> Distances(
-        ValueList<TComponent> components,
-        ValueList<TComponent> reference
-    ) => LabelOrder.DistancesBetween([.. components.Select(Location)], [.. reference.Select(Location)]);
+    internal virtual Func<int, int, double> Distances(ValueList<TComponent> components, ValueList<TComponent> reference)
+    {
+        var (own, wanted) = (components.Map(AsNormal), reference.Map(AsNormal));
+        return own[0] is null
+            ? LabelOrder.DistancesBetween([.. components.Select(Location)], [.. reference.Select(Location)])
+            : (k, place) => LabelOrder.Bhattacharyya(own[k]!, wanted[place]!);
+    }
 
     /// <summary>A component with any parts of its own in the order in which a fit reports them.</summary>
     internal virtual TComponent InOwnOrder(TComponent component) => component;

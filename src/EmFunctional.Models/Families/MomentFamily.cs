@@ -5,7 +5,8 @@ namespace EmFunctional.Models;
 /// </summary>
 internal abstract record MomentFamily<T>(string Name) : Family<T>(Name)
 {
-    internal sealed override RealVector CountsIn(PartStatistics statistics) => RealVector.Of(MomentsIn(statistics).Map(own => own.Weight).AsSpan());
+    internal sealed override RealVector CountsIn(PartStatistics statistics) =>
+        RealVector.Of(MomentsIn(statistics).Map(own => own.Weight).AsSpan());
 
     internal override Either<EmError, ValueList<T>> Update(StepInputs inputs, ValueList<T> current) => Estimate(inputs);
 

@@ -1,4 +1,3 @@
-
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
@@ -105,7 +104,7 @@ internal sealed class Conditional
     public void Draw(Span<double> row, ReadOnlySpan<double> mean, Random random)
     {
         Fill(row, mean);
-    
+
         var root = Root;
 
         for (var b = 0; b < Missing.Length; b++)
@@ -169,10 +168,7 @@ internal sealed class Conditional
             var filled = row.ToArray();
             Fill(filled, mean.AsSpan());
             for (var a = 0; a < Missing.Length; a++)
-                filled[Missing[a]] += FixedOrderSum.Dot(
-                    Root.AsSpan(a * point.Count, point.Count),
-                    point.AsSpan()
-                );
+                filled[Missing[a]] += FixedOrderSum.Dot(Root.AsSpan(a * point.Count, point.Count), point.AsSpan());
             return filled;
         }
 

@@ -199,10 +199,11 @@ internal sealed class IncompleteRows(Dataset data, Covariance covariance, Func<i
     }
 
     [MethodImpl(Lanes.Hot)]
-private void Read(int i, double[] row)
+    private void Read(int i, double[] row)
     {
         var columns = data.Columns;
- for (var j = 0; j < row.Length; j++) row[j] = columns[j][i];
+        for (var j = 0; j < row.Length; j++)
+            row[j] = columns[j][i];
     }
 
     /// <summary>The distribution of a row's missing responses. It is factored once for each pattern.</summary>

@@ -38,7 +38,9 @@ internal unsafe class NormalPass(Dataset data, PackedNormals normals, Kernel ker
     /// For each component, its offset plus log f(x) = −½ (d log 2π + log |Σ|) − ½‖U(x − μ)‖². In a mixture the offset
     /// is log π.
     /// </summary>
-    public override void LogDensities(ReadOnlySpan<double> offsets, Scratch output) { var d = normals.Dimension;
+    public override void LogDensities(ReadOnlySpan<double> offsets, Scratch output)
+    {
+        var d = normals.Dimension;
         var rows = Scratch.Padded(Count);
 
         fixed (double* values = normals.Values)

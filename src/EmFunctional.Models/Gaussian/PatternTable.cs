@@ -1,4 +1,3 @@
-
 using System.Runtime.CompilerServices;
 
 namespace EmFunctional.Models;
@@ -115,7 +114,7 @@ internal sealed class PatternTable
 
     /// <summary>Writes a row of the data as u, and adds u uᵀ to <see cref="Known"/>.</summary>
     [MethodImpl(Lanes.Hot)]
-private void AddRow(Dataset data, int row, double[] u)
+    private void AddRow(Dataset data, int row, double[] u)
     {
         var rootWeight = Math.Sqrt(data.Weight(row));
         u[0] = rootWeight;

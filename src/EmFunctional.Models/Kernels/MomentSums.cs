@@ -17,7 +17,8 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
     private readonly double[] scatter = new double[withScatter ? dimension * dimension : 0];
 
     /// <summary>For a wide table, the rows' part of the scatter.</summary>
-    private readonly OuterSums? products = withScatter && dimension >= FewestForProduct ? new(dimension, dimension) : null;
+    private readonly OuterSums? products =
+        withScatter && dimension >= FewestForProduct ? new(dimension, dimension) : null;
 
     private double total;
 

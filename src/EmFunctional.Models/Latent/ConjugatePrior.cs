@@ -36,5 +36,6 @@ internal sealed record ConjugatePrior(IReadOnlyList<DirichletPrior> OnSimplexes,
         return prior.Sample(random, counts);
     }
 
-    private DirichletPrior? On(string simplex) => OnSimplexes.Count == 0 ? null : OnSimplexes.FirstOrDefault(term => term.Parameter == simplex);
+    private DirichletPrior? On(string simplex) =>
+        OnSimplexes.Count == 0 ? null : OnSimplexes.FirstOrDefault(term => term.Parameter == simplex);
 }

@@ -96,7 +96,9 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
     /// Q is a sum of one term for each set of odds, one for any noise and the family's, so each is maximised alone.
     /// </summary>
     private Either<EmError, TParams> Mstep(LatentStatistics statistics, TParams parameters) =>
-        UpdateBy(Family.Update, statistics, parameters).TryGet(out var updated, out var error) ? UpdateOdds(statistics, updated) : error;
+        UpdateBy(Family.Update, statistics, parameters).TryGet(out var updated, out var error)
+            ? UpdateOdds(statistics, updated)
+            : error;
 
     /// <summary>
     /// M1: the odds, and ε = the expected number of rows that are noise, over the number of all rows.
@@ -107,7 +109,9 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
         var old = parameters.Odds;
         var noise = WithShare(parameters.Noise, () => statistics.Counts[Size] / statistics.Counts.Sum());
         var updated = Choices.Select((choice, c) => choice.Update(statistics.Choices[c], old[c], Prior)).Collect();
-        return updated.TryGet(out var odds, out var error) ? AsEstimate(parameters).With(odds, parameters.Components, noise) : error;
+        return updated.TryGet(out var odds, out var error)
+            ? AsEstimate(parameters).With(odds, parameters.Components, noise)
+            : error;
     }
 
     /// <summary>M2, or one of the family's parts of it.</summary>
@@ -118,13 +122,17 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
             Prior = Prior.OnComponents,
             TracesCollapse = Prior.OnComponents is null && Imaginary is null && !IsPartial,
         };
-        return Family.Take(step, inputs, parameters.Components).TryGet(out var next, out var error) ? parameters.With(parameters.Odds, next, parameters.Noise) : error;
+        return Family.Take(step, inputs, parameters.Components).TryGet(out var next, out var error)
+            ? parameters.With(parameters.Odds, next, parameters.Noise)
+            : error;
     }
 
     /// <summary>The noise adds n₀ log ε + (n − n₀) log(1 − ε), where n₀ rows of n are noise.</summary>
     private double Q(LatentStatistics statistics, TParams parameters)
     {
-        var ofOdds = RealVector.Generate(Choices.Count, c => Choices[c].Q(statistics.Choices[c], parameters.Odds[c])).Sum();
+        var ofOdds = RealVector
+            .Generate(Choices.Count, c => Choices[c].Q(statistics.Choices[c], parameters.Odds[c]))
+            .Sum();
         var ofNoise = parameters.Noise is { Share: var share }
             ? Formulas.XLogY(statistics.Counts[Size], share) + Formulas.XLogY(NotNoise(statistics), 1 - share)
             : 0;
@@ -142,7 +150,11 @@ internal abstract partial record LatentDefinition<TParams, T>(LatentRows<T> Rows
                     - Formulas.SlopeOfXLogY(NotNoise(statistics), 1 - share),
             ]
             : [];
-        return RealVector.Join([.. ofOdds, ofNoise, Family.Gradient(statistics.Components, parameters.Components).ToRealVector()]);
+        return RealVector.Join([
+            .. ofOdds,
+            ofNoise,
+            Family.Gradient(statistics.Components, parameters.Components).ToRealVector(),
+        ]);
     }
 
     private IEnumerable<EmSchedule<TParams, LatentStatistics>> NamedSteps(Steps<TParams, LatentStatistics> steps)

@@ -71,8 +71,8 @@ internal sealed record GroupTable(
 
         var columns = xy.Columns;
 
-[MethodImpl(Lanes.Hot)]
-double[] Read(int row, double[] v)
+        [MethodImpl(Lanes.Hot)]
+        double[] Read(int row, double[] v)
         {
             v[0] = 1;
             for (var j = 1; j < p; j++)

@@ -146,7 +146,10 @@ internal sealed class MixedDefinition
     private Restriction? RestrictionAt(MixedParameters p) =>
         restricted
             ? restrictions.Get((p.Random, p.ResidualVariance), () =>
-                Restriction.Of(table.Centre, OverChunks(groups => MixedPass.MarginalOf(table, groups, p), (a, b) => a.Merge(b)))
+                Restriction.Of(
+                    table.Centre,
+                    OverChunks(groups => MixedPass.MarginalOf(table, groups, p), (a, b) => a.Merge(b))
+                )
             )
             : null;
 
@@ -156,11 +159,17 @@ internal sealed class MixedDefinition
         var (value, rounding) = MixedPass.LogLikelihood(table, p, restriction?.Marginal.Weight ?? 0);
         return restriction is null
             ? (value, rounding)
-            : (value + restriction.LogTerm, rounding + Formulas.Epsilon * restriction.Magnitude(table, p.ResidualVariance));
+            : (
+                value + restriction.LogTerm,
+                rounding + Formulas.Epsilon * restriction.Magnitude(table, p.ResidualVariance)
+            );
     }
 
     private Expectation<MixedStatistics> Pass(MixedParameters p, Restriction? restriction) =>
-        OverChunks(groups => MixedPass.Run(table, groups, p, restriction: restriction, withMarginal: restriction is null), Expectation.Merge);
+        OverChunks(
+            groups => MixedPass.Run(table, groups, p, restriction: restriction, withMarginal: restriction is null),
+            Expectation.Merge
+        );
 
     private T OverChunks<T>(Func<ArraySegment<GroupProducts>, T> compute, Func<T, T, T> merge)
     {

@@ -27,10 +27,7 @@ internal static class MixedDesign
         var size = table.Groups.Max(group => group.Size);
         var g = Covariance.FromDiagonal([.. table.PredictorSizes.Select(z => 1 / (size * z * z))]);
         var theta = new MixedParameters(new double[table.P - 1], g, ResidualVariance: 1);
-        var restriction = Restriction.Of(
-            atOrigin.Centre,
-            MixedPass.MarginalOf(atOrigin, table.Groups, theta)
-        );
+        var restriction = Restriction.Of(atOrigin.Centre, MixedPass.MarginalOf(atOrigin, table.Groups, theta));
 
         var between = RestrictedInformation.BetweenGroups(atOrigin, theta, restriction);
         if (effects.Where((_, a) => between[a] < SpannedShare * table.Groups.Length).FirstOrDefault() is { } spanned)

@@ -130,10 +130,12 @@ internal sealed class MixedPass
         return pass.Marginal();
     }
 
-/// <summary>The log-likelihood of all the groups and its rounding, without their statistics.</summary>
+    /// <summary>The log-likelihood of all the groups and its rounding, without their statistics.</summary>
     public static (double Value, double Rounding) LogLikelihood(
         GroupTable table,
-        MixedParameters theta, double marginalWeight)
+        MixedParameters theta,
+        double marginalWeight
+    )
     {
         var posterior = new GroupPosterior(table, theta);
         var magnitude = posterior.Squares(table.TotalOf(table.Groups));

@@ -41,7 +41,7 @@ internal sealed class MixedStarts
     {
         this.table = table;
         this.objective = objective;
- this.threads = threads;
+        this.threads = threads;
         predictors = rows.X.Names;
         responseVariance = rows.Y.Summary().Variances[0];
 
@@ -83,7 +83,8 @@ internal sealed class MixedStarts
             var height = EmResult.Try<double>(() => objective(start.OrThrow()));
             return new(start, height.IfLeft(double.NaN));
         }
-        static Scanned Higher(Scanned first, Scanned second) => second.Height.CompareTo(first.Height) > 0 ? second : first;
+        static Scanned Higher(Scanned first, Scanned second) =>
+            second.Height.CompareTo(first.Height) > 0 ? second : first;
         Scanned Highest(int from, int to) => ValueList.Generate(to - from, step => At(from + step)).Aggregate(Higher);
 
         var work = (double)table.Groups.Length * table.P * table.P;

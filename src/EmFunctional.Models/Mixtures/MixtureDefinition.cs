@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 
-
 namespace EmFunctional.Models;
 
 /// <summary>

@@ -106,8 +106,7 @@ internal sealed unsafe record MixturePass
         IEnumerable<LatentRows<T>> parts,
         LatentRows<T> typical,
         MixtureParameters<T> parameters
-    ) =>
-        typical.Recentred(parameters.Components, centred =>
+    ) => typical.Recentred(parameters.Components, centred =>
         {
             Expectation<LatentStatistics>? sum = null;
             var index = 0;
@@ -155,7 +154,6 @@ internal sealed unsafe record MixturePass
         for (var start = from; start < to; start += Scratch.BlockRows)
         {
             var count = Math.Min(Scratch.BlockRows, to - start);
-            
 
             // The block takes ℓ = log π + log f(x).
             joint.Load(start, count);
@@ -279,7 +277,9 @@ internal sealed unsafe record MixturePass
             var weights = WeightsOf(rows);
             var notNoise = 1 - (parameters.Noise?.Share ?? 0);
             var shares = parameters.Proportions;
-            var logWeights = RealVector.Generate(shares.Count, k => BlockPass.Log(parameters.LogOdds is null ? shares[k] : notNoise));
+            var logWeights = RealVector.Generate(shares.Count, k =>
+                BlockPass.Log(parameters.LogOdds is null ? shares[k] : notNoise)
+            );
 
             weights.Require(parameters.Odds);
             return random => new(open(random), logWeights, weights.Open(parameters.Odds));

@@ -31,7 +31,10 @@ internal static class Outliers
 
         // Noise that holds one row has the share 1/n.
         var ofNoise = -box.LogVolume - Math.Log(n);
-        double GainOf(int row) => logDensities[row] < ofNoise && rows.IsObserved(row) ? rows.Table.Weight(row) * (ofNoise - logDensities[row]) : 0;
+        double GainOf(int row) =>
+            logDensities[row] < ofNoise && rows.IsObserved(row)
+                ? rows.Table.Weight(row) * (ofNoise - logDensities[row])
+                : 0;
         var gain = RealVector.Generate(logDensities.Count, GainOf).Sum();
         return 2 * gain > (1 + 2 * box.Corner.Count) * Math.Log(n);
     }

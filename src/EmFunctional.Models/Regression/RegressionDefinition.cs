@@ -205,7 +205,7 @@ internal sealed class RegressionDefinition
     private RealVector CoefficientScales()
     {
         var sample = joint.Subsample(UnitsForScales, 0);
-        
+
         var information = new double[startingCoefficients.Count];
         for (var i = 0; i < sample.RowCount; i++)
         {

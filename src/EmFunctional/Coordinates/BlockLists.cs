@@ -113,7 +113,6 @@ public static class BlockLists
         return new EmError.InvalidParameters($"There is no parameter {unknown}; the model has {known}.");
     }
 
-    
     internal static int ValueCount(this IReadOnlyList<Block> blocks)
     {
         var count = 0;
@@ -134,8 +133,8 @@ public static class BlockLists
         return all;
     }
 
-/// <summary>A number for each value of each block, in one list.</summary>
-private static double[] Concatenate(this IReadOnlyList<Block> blocks, Func<Block, RealVector> numbers)
+    /// <summary>A number for each value of each block, in one list.</summary>
+    private static double[] Concatenate(this IReadOnlyList<Block> blocks, Func<Block, RealVector> numbers)
     {
         var all = new double[blocks.ValueCount()];
         var offset = 0;

@@ -69,7 +69,7 @@ internal sealed record Fitter<TParams, TStats>(
 
         if (FaultInTheInput(trail.Last, earlier?.Fit.MSteps ?? 0) is { } fault)
             return fault;
-        
+
         var last = trail.Last.Objective < Bar ? trail.Last : Model.WithFindings(Model.Scored(trail.Last));
         return new Attempt<TParams>(last.ToFit() with { LastEstepState = estepState }, trail);
     }

@@ -24,7 +24,7 @@ internal static class Labels
         // An E-step's own state has labels too, which the model's order cannot reach.
         var relabel = fit.LastEstepState is null ? model.Pieces.LabelOrder : null;
         if (brokeDown || fit.Status == Status.Abandoned)
- return fit;
+            return fit;
 
         var wrapped = model.Has(Piece.Coordinates) ? model.Coordinates.Wrapped(fit.Parameters) : fit.Parameters;
         if (relabel is null && Contents<TParams>.AreEqual(wrapped, fit.Parameters))

@@ -17,7 +17,7 @@ internal sealed partial class StartTournament<TParams, TStats>
     /// <summary>The steps of the runs that were not kept. Hundreds of them would burden the garbage collector.</summary>
     private (int ESteps, int MSteps) costOfDropped;
 
-/// <summary>The moves of the model for the short runs; null to make none.</summary>
+    /// <summary>The moves of the model for the short runs; null to make none.</summary>
     public Func<TParams, Seed, IEnumerable<TParams>>? Moves { get; init; }
 
     /// <summary>From how many of the best starts, each at another maximum, the moves are made.</summary>

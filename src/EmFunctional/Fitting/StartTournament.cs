@@ -183,7 +183,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
     private static double HeightToBeat(Attempt<TParams>? leader) =>
         leader is not null && IsIntact(leader.Fit) && IsGenuine(leader.Fit) ? Height(leader) : double.NegativeInfinity;
 
-/// <summary>
+    /// <summary>
     /// A fitter on the pilot that also stops early. Only the caller's own rule can call a run converged.
     /// </summary>
     /// <param name="iterations">The most that a run may take.</param>
@@ -192,7 +192,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
     {
         var early = Stop.RemainingGain(ShortRunTolerance) | Stop.After(iterations);
         if (HeightToBeat(leader) is > double.NegativeInfinity and var height)
- early |= Stop.OutOfReach(height);
+            early |= Stop.OutOfReach(height);
 
         return fitter with
         {

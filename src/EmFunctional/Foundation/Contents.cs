@@ -58,7 +58,8 @@ internal static class Contents
 
         return new(shape.IsMutable || Contents<TItem>.AreMutable, Copy, AreEqual);
 
-        bool CanBeShared(object collection) => shape.IsAbsent(collection) || (copyItem is null && collection is ValueList<TItem>);
+        bool CanBeShared(object collection) =>
+            shape.IsAbsent(collection) || (copyItem is null && collection is ValueList<TItem>);
 
         object Copy(object collection) => CanBeShared(collection) ? collection : shape.Map(collection, copyItem);
 

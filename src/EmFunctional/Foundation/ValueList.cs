@@ -58,11 +58,12 @@ public sealed class ValueList<T> : IReadOnlyList<T>, IEquatable<ValueList<T>>
     /// <summary>At most so many of the last items and then a new one, as a memory of the latest few is kept.</summary>
     public ValueList<T> LastAnd(int most, T item) => new([.. AsSpan()[Math.Max(0, Count - most)..], item]);
 
-/// <summary>The items, without a copy.</summary>
+    /// <summary>The items, without a copy.</summary>
     public ReadOnlySpan<T> AsSpan() => items;
 
     /// <inheritdoc/>
-    public bool Equals(ValueList<T>? other) => other == this || (other is not null && Enumerable.SequenceEqual(items, other.items));
+    public bool Equals(ValueList<T>? other) =>
+        other == this || (other is not null && Enumerable.SequenceEqual(items, other.items));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as ValueList<T>);
@@ -78,8 +79,6 @@ public sealed class ValueList<T> : IReadOnlyList<T>, IEquatable<ValueList<T>>
 
     /// <summary>These items and then the others, in one copy.</summary>
     internal ValueList<T> Followed(ValueList<T> others) => new([.. items, .. others.items]);
-
-    
 
     IEnumerator<T> IEnumerable<T>.GetEnumerator() => ((IEnumerable<T>)items).GetEnumerator();
 

@@ -36,7 +36,8 @@ internal sealed class NestedRefit<TParams, TStats>(
 
         // With moves, even none, a start that has no hope of leading is given up.
         var searched = isQuick ? model.WithMoves((_, _) => []) : model;
-        Either<EmError, double> From(int? count) => Height(searched.Fit(stop: Converged, starts: count, seed: seed, cancellation: cancellation));
+        Either<EmError, double> From(int? count) =>
+            Height(searched.Fit(stop: Converged, starts: count, seed: seed, cancellation: cancellation));
 
         var few = Math.Min(model.Pieces.StartCount, QuickStarts);
         return isQuick && From(few).TryGet(out var height, out _) ? height : From(starts);

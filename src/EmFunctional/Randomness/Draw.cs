@@ -147,7 +147,7 @@ public static class Draw
         return count;
     }
 
-/// <summary>A Gamma(a) draw is a Gamma(a + 1) draw times U^(1/a), for a uniform U.</summary>
+    /// <summary>A Gamma(a) draw is a Gamma(a + 1) draw times U^(1/a), for a uniform U.</summary>
     private static double LogOfGamma(Random random, double shape)
     {
         var logUniform = Math.Log(1 - random.NextDouble());

@@ -48,7 +48,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
         return new(values);
     }
 
-/// <summary>Copies the array.</summary>
+    /// <summary>Copies the array.</summary>
     public static implicit operator RealVector(double[] values) => Of(values);
 
     /// <summary>Copies the MathNet vector.</summary>
@@ -98,7 +98,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
         return new(result);
     }
 
-/// <summary>The entries added up, from first to last.</summary>
+    /// <summary>The entries added up, from first to last.</summary>
     public double Sum()
     {
         var sum = 0.0;
@@ -118,7 +118,7 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
         return true;
     }
 
-/// <summary>The inner product.</summary>
+    /// <summary>The inner product.</summary>
     public double Dot(RealVector other) => Dot(other.values);
 
     /// <summary>Some neighbouring entries. The compiler calls it for <c>v[1..3]</c>.</summary>
@@ -166,8 +166,6 @@ public sealed class RealVector : IReadOnlyList<double>, IEquatable<RealVector>
             sum += values[i] * other[i];
         return sum;
     }
-
-    
 
     private void RequireCount(int count)
     {

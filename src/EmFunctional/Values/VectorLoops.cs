@@ -38,7 +38,7 @@ public static class VectorLoops
             sum[i] += (values[i] - centre) * (values[i] - centre);
     }
 
-[MethodImpl(Hot)]
+    [MethodImpl(Hot)]
     internal static void Scale(Span<double> values, double factor)
     {
         var i = 0;

@@ -13,7 +13,8 @@ internal static class CovarianceScore
     public static RealVector InBlocks(
         CovarianceForm form,
         ValueList<NormalParameters> components,
-        ValueList<RealMatrix> g)
+        ValueList<RealMatrix> g
+    )
     {
         RealVector OneOrEach(Sharing sharing, Func<int, RealVector> slopes)
         {
@@ -36,7 +37,8 @@ internal static class CovarianceScore
         return RealVector.Join(
             OneOrEach(form.Volume, k => [alongAxes[k].Sum() / parts[k].Volume]),
             OneOrEach(form.Shape, InShape),
-            form.IsDiagonal ? [] : OneOrEach(form.Orientation, InAngles));
+            form.IsDiagonal ? [] : OneOrEach(form.Orientation, InAngles)
+        );
     }
 
     private static RealVector InEntries(CovarianceForm form, RealMatrix g) =>

@@ -27,8 +27,8 @@ internal sealed class CollapseCauses(Dataset data)
                 : failure;
 
         for (var k = 0; k < components.Count; k++)
-{
- var component = asNormal(components[k]);
+        {
+            var component = asNormal(components[k]);
             if (OnOneValue(component, k, noun) is { } collapse)
                 return Explain(collapse, _ => component.Mean, noun);
             if (collinearity.Behind(component.Covariance) is { } collinear)

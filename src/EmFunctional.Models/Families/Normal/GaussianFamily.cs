@@ -75,7 +75,9 @@ internal abstract record GaussianFamily<T>(string Name) : MomentFamily<T>(Name)
     protected override double SizeOfTerms(T component, Moments moments)
     {
         var covariance = AsNormal(component)!.Covariance;
-        var ofDistances = Encoded.HasMissing ? covariance.Matrix.Diagonal().Dot(covariance.Precision.Diagonal()) : covariance.Dimension;
+        var ofDistances = Encoded.HasMissing
+            ? covariance.Matrix.Diagonal().Dot(covariance.Precision.Diagonal())
+            : covariance.Dimension;
         return Math.Abs(covariance.LogDeterminant) + (covariance.Dimension + ofDistances);
     }
 

@@ -9,7 +9,7 @@ internal partial record NormalFamily
 
     private NumberedNames CovarianceBlocks => form.IsDiagonal ? VarianceBlocks : MatrixBlocks;
 
-internal override IEnumerable<string> BlockNames =>
+    internal override IEnumerable<string> BlockNames =>
         form.IsPartlyShared
             ? [MeanBlocks.Stem, .. new PartlySharedBlocks(form, Encoded.ColumnCount).Names]
             : [MeanBlocks.Stem, CovarianceBlocks.Stem];
@@ -23,7 +23,8 @@ internal override IEnumerable<string> BlockNames =>
         if (form.IsPooled)
             return (Block[])[.. means, CovarianceBlock(components[0].Covariance, CovarianceBlocks.Stem, columns)];
 
-        return (Block[])[.. means, .. components.Map((own, k) => CovarianceBlock(own.Covariance, CovarianceBlocks[k], columns))];
+        return (Block[])
+            [.. means, .. components.Map((own, k) => CovarianceBlock(own.Covariance, CovarianceBlocks[k], columns))];
     }
 
     /// <summary>The matrices that volumes, shapes and orientations amount to.</summary>
@@ -39,7 +40,10 @@ internal override IEnumerable<string> BlockNames =>
     {
         Covariance CovarianceOf(int k) => FromBlock(blocks[like.Count + (form.IsPooled ? 0 : k)], like[k].Covariance);
         var components = form.IsPartlyShared
-            ? PartBlocks(like).FromBlocks(like, [.. blocks.Skip(like.Count)]).ToValueList().Map((own, k) => own with { Mean = blocks[k].Values })
+            ? PartBlocks(like)
+                .FromBlocks(like, [.. blocks.Skip(like.Count)])
+                .ToValueList()
+                .Map((own, k) => own with { Mean = blocks[k].Values })
             : ValueList.Generate(like.Count, k => new NormalParameters(blocks[k].Values, CovarianceOf(k)));
 
         bool IsKept(int k) => ReferenceEquals(components[k].Covariance, like[k].Covariance);

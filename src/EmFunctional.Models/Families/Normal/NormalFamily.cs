@@ -181,6 +181,7 @@ internal partial record NormalFamily : GaussianFamily<NormalParameters>
             (!form.IsPooled || covariance.Equals(components[0].Covariance))
             && (!form.IsDiagonal || covariance.IsDiagonal)
             && (!form.IsSpherical || HasEqualVariances(covariance));
-        return form is { IsPooled: false, IsDiagonal: false } || components.All(component => HasStructure(component.Covariance));
+        return form is { IsPooled: false, IsDiagonal: false }
+            || components.All(component => HasStructure(component.Covariance));
     }
 }

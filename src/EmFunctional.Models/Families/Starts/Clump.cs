@@ -43,7 +43,10 @@ internal static class Clump
             return [];
 
         var suspects = Suspects(features, labels, moments, covariances);
-        var ofComponent = ValueList.Generate(k, own => new Neighbours(Array.FindAll(suspects, one => labels[one.Row] == own), d));
+        var ofComponent = ValueList.Generate(k, own => new Neighbours(
+            Array.FindAll(suspects, one => labels[one.Row] == own),
+            d
+        ));
 
         // The log of how many times denser than expected the nearest suspects lie about one.
         Candidate Around(Suspect centre)
@@ -105,7 +108,9 @@ internal static class Clump
     /// <summary>The suspects of one component, a column of z at a time.</summary>
     private sealed class Neighbours(Suspect[] suspects, int d)
     {
-        private readonly ValueList<RealVector> columns = ValueList.Generate(d, j => RealVector.Generate(suspects.Length, i => suspects[i].Z[j]));
+        private readonly ValueList<RealVector> columns = ValueList.Generate(d, j =>
+            RealVector.Generate(suspects.Length, i => suspects[i].Z[j])
+        );
         private readonly double[] squares = new double[suspects.Length];
 
         /// <summary>So many that are nearest to a point, and the distance of the last.</summary>

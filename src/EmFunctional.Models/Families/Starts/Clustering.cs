@@ -1,5 +1,3 @@
-
-
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -50,7 +48,9 @@ internal static class Clustering
         {
             var column = view.Columns[j];
             for (var i = 0; i < distances.Length && variances[j] > 0; i++)
-                distances[i] += double.IsNaN(column[i]) ? 1 : (column[i] - means[j]) * (column[i] - means[j]) / variances[j];
+                distances[i] += double.IsNaN(column[i])
+                    ? 1
+                    : (column[i] - means[j]) * (column[i] - means[j]) / variances[j];
         }
 
         double[] sorted = [.. distances];
@@ -85,7 +85,7 @@ internal static class Clustering
         return centred;
     }
 
-private static Dataset Ranked(Dataset data) => data.WithColumns(Array.ConvertAll(data.Columns, Ranks));
+    private static Dataset Ranked(Dataset data) => data.WithColumns(Array.ConvertAll(data.Columns, Ranks));
 
     /// <summary>Each value's place among the column's different values. A missing value stays missing.</summary>
     private static double[] Ranks(double[] column)

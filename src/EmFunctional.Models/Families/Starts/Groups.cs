@@ -38,7 +38,10 @@ internal sealed class Groups(Dataset features, Spread spread, Func<Moments, doub
         var variances = moments.Scatter.Diagonal() / moments.Weight;
         var ofColumns = RealVector.Generate(variances.Count, j => variances[j] > 0 ? Math.Log(variances[j]) : 0).Sum();
         var logDeterminant =
-            spread == Spread.Products && Covariance.FromMatrix(moments.Scatter / moments.Weight).TryGet(out var covariance, out _) ? covariance.LogDeterminant : ofColumns;
+            spread == Spread.Products
+            && Covariance.FromMatrix(moments.Scatter / moments.Weight).TryGet(out var covariance, out _)
+                ? covariance.LogDeterminant
+                : ofColumns;
         return -0.5 * moments.Weight * (logDeterminant + variances.Count);
     }
 

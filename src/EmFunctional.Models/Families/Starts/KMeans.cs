@@ -1,6 +1,4 @@
-
 using System.Runtime.CompilerServices;
-
 
 namespace EmFunctional.Models;
 
@@ -11,9 +9,9 @@ namespace EmFunctional.Models;
 internal sealed class KMeans
 {
     /// <summary>
-/// Standardised values are rounded to one part in this many, so that a change of units cannot break a tie the other
-/// way.
-///</summary>
+    /// Standardised values are rounded to one part in this many, so that a change of units cannot break a tie the other
+    /// way.
+    ///</summary>
     private const double Fineness = 1e6;
 
     private readonly double[][] columns;
@@ -152,8 +150,6 @@ internal sealed class KMeans
         for (var j = 0; j < columns.Length; j++)
             VectorLoops.AddSquares(distances, columns[j], point[j]);
     }
-
-    
 
     /// <summary>
     /// For each cluster, the weighted sum of a column over its rows; or with no column, their weight.

@@ -40,6 +40,21 @@ internal static class LabelOrder
     }
 
     /// <summary>
+    /// Bhattacharyya's distance, ⅛ δᵀΣ⁻¹δ + ½ log(|Σ| / √(|Σ₁| |Σ₂|)), for the mean Σ of the two covariances. A column in
+    /// which the components hardly differ then counts for little, and their spreads tell them apart too.
+    /// </summary>
+    public static double Bhattacharyya(NormalParameters first, NormalParameters second)
+    {
+        var mean = Covariance.FromMatrix((first.Covariance.Matrix + second.Covariance.Matrix) / 2);
+        if (!mean.TryGet(out var between, out _))
+            return double.PositiveInfinity;
+
+        var ofSpreads =
+            between.LogDeterminant - (first.Covariance.LogDeterminant + second.Covariance.LogDeterminant) / 2;
+        return between.Mahalanobis(first.Mean - second.Mean) / 8 + ofSpreads / 2;
+    }
+
+    /// <summary>
     /// Gives each component a place, from (component, place) → distance. The nearest pairs are matched first.
     /// </summary>
     public static int[] NearestFirst(int count, Func<int, int, double> distance)

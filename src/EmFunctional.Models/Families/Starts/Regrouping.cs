@@ -121,11 +121,13 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
         var first = wholes[0].Parent;
         var last = wholes[^1].Parent;
         var own = RowsOf(first, last);
- if (own.Count < FewestRowsToSplit)
+        if (own.Count < FewestRowsToSplit)
             return null;
 
         var stride = (own.Count + RowsToSplit - 1) / RowsToSplit;
-        var rows = groups.Features.Take([.. ValueList.Generate((own.Count + stride - 1) / stride, place => own[place * stride])]);
+        var rows = groups.Features.Take([
+            .. ValueList.Generate((own.Count + stride - 1) / stride, place => own[place * stride]),
+        ]);
         var sides = way is { } number
             ? Clustering.Labels(rows, k: 2, number, groups.HaveProducts, random)
             : Clustering.CoreAndTails(rows, groups.HaveProducts);
@@ -149,7 +151,7 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
         return rows;
     }
 
-private static Regrouped AsStart(IEnumerable<Group> all) =>
+    private static Regrouped AsStart(IEnumerable<Group> all) =>
         new([.. all.Select(group => group.Moments)], [.. all.Select(group => group.Parent)]);
 
     /// <summary>Some rows, and the fitted component that most of them came from.</summary>
@@ -166,7 +168,9 @@ internal sealed record Regrouped(Moments[] Groups, int[] Parents)
     {
         get
         {
-            var values = RealVector.Join([.. Groups.Select(group => RealVector.Join([group.Weight], group.Mean))]).ToArray();
+            var values = RealVector
+                .Join([.. Groups.Select(group => RealVector.Join([group.Weight], group.Mean))])
+                .ToArray();
             Array.Sort(values);
             return values;
         }

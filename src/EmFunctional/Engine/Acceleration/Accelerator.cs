@@ -136,7 +136,8 @@ internal sealed class Accelerator<TParams, TStats, TMemory>(
 
         for (var i = 0; i < theta.Count; i++)
         {
-            var isStill = Math.Abs(scaledChange[i]) < NegligibleChange
+            var isStill =
+                Math.Abs(scaledChange[i]) < NegligibleChange
                 || Math.Abs(change[i]) <= Rounding.FewRoundings * Math.Abs(theta[i]);
             if (!isStill)
                 return false;

@@ -1,5 +1,3 @@
-
-
 namespace EmFunctional;
 
 /// <summary>
@@ -103,7 +101,11 @@ internal sealed record Position<TParams, TStats>(TParams Parameters)
     public Position<TParams, TStats> WithCountsOf(Position<TParams, TStats> abandoned) =>
         ESteps == abandoned.ESteps && MSteps == abandoned.MSteps
             ? this
-            : this with { ESteps = abandoned.ESteps, MSteps = abandoned.MSteps };
+            : this with
+            {
+                ESteps = abandoned.ESteps,
+                MSteps = abandoned.MSteps,
+            };
 
     /// <summary>What a step last remembered in this run; null the first time.</summary>
     public T? Recall<T>(object owner)

@@ -1,5 +1,3 @@
-
-
 namespace EmFunctional;
 
 /// <summary>
@@ -26,7 +24,8 @@ internal sealed record AitkenEstimate<TReading>(ValueList<TReading> Readings, in
     private int Window => Math.Clamp((StatesSeen - 1) / WindowsPerRun, ShortestWindow, LongestWindow);
 
     /// <summary>Only the last two windows are ever read, and each may grow by one with the new reading.</summary>
-    public AitkenEstimate<TReading> With(TReading reading) => new(Readings.LastAnd(2 * (Window + 1), reading), StatesSeen + 1);
+    public AitkenEstimate<TReading> With(TReading reading) =>
+        new(Readings.LastAnd(2 * (Window + 1), reading), StatesSeen + 1);
 
     /// <summary>Whether less than the tolerance is left.</summary>
     /// <param name="tolerance">The progress that may be left.</param>

@@ -88,7 +88,7 @@ internal static class QuasiNewtonMethod
             var (s, y, h0y) = pairs[i];
             alpha[i] = s.Dot(q) / s.Dot(y);
             q = q.Plus(-alpha[i], y);
- r = r.Plus(-alpha[i], h0y);
+            r = r.Plus(-alpha[i], h0y);
         }
 
         for (var i = 0; i < pairs.Count; i++)
