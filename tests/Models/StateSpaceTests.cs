@@ -286,6 +286,62 @@ public class StateSpaceTests
         Assert.Equal(Steps, Enumerable.Range(0, Steps).Count(BothAre));
     }
 
+    [Theory]
+    [InlineData("level", 4)]
+    [InlineData("trend", 4)]
+    [InlineData("stationary", 4)]
+    [InlineData("level with a long gap", 2)]
+    [InlineData("constant level", 1)]
+    [InlineData("given start", 1)]
+    public void A_long_series_has_the_same_sums_in_windows_as_whole(string kind, int windows)
+    {
+        const int Steps = 70_000;
+        var level = new StateSpaceParameters(Matrix(1, 1), Matrix(1, 1), Matrix(1, 0.1), Matrix(1, 1), [0]);
+        var p = kind switch
+        {
+            "trend" => Trend,
+            "stationary" => TwoStates with { Initial = null, IsStationary = true },
+            "given start" => TwoStates,
+            "constant level" => level with { StateCovariance = Matrix(1, 0) },
+            _ => level,
+        };
+        var drawn = StateSpace.Sample(p, Steps, seed: 1);
+        var random = new Random(1);
+        bool IsMissing(int t) => random.NextDouble() < 0.1 || (kind.EndsWith("gap") && t is > 34_000 and < 37_000);
+        var table = Dataset.Generate(Steps, drawn.ColumnCount, (t, j) => IsMissing(t) ? NaN : drawn[t, j]);
+        var predictor = Dataset.Generate(Steps, 1, (t, _) => Sin(t));
+        var isDiffuse = p.Initial is null && !p.IsStationary;
+        var one = new PreparedSeries(table, predictor, isDiffuse ? p.States : 0, LogJacobian: 3);
+        p = p with { Beta = RealMatrix.Generate(drawn.ColumnCount, 1, (_, _) => 0.5) };
+
+        var parts = 0;
+        Expectation<StateSpaceStatistics> Estep(Series part)
+        {
+            parts++;
+            return new SeriesSums(p, withStates: true, threads: 1).Add(one, part).ToExpectation();
+        }
+        static RealMatrix[] Sums(StateSpaceStatistics s) =>
+            [
+                RealMatrix.FromDiagonal(s.InPredictors),
+                s.Starts.Squares,
+                .. new[] { s.Transitions, s.Observations }.SelectMany(own =>
+                    new[] { own.Squares, own.Information, own.InCoefficients, own.Moments.Inputs, own.Moments.Squares }
+                ),
+            ];
+
+        var inWindows = SeriesWindows.Estep(p, one.Less(p.Beta), Estep, threads: 1);
+        Assert.Equal(2 * windows - 1, parts);
+        var whole = Estep(one.Less(p.Beta));
+
+        Near(whole.LogLikelihood.Value, inWindows.LogLikelihood, 1e-7);
+        Assert.Equal(Steps, inWindows.Statistics.Observations.Moments.Count);
+        foreach (var (expected, actual) in Enumerable.Zip(Sums(whole.Statistics), Sums(inWindows.Statistics)))
+        {
+            var size = expected.AsSpan().ToArray().Max(Abs);
+            Assert.All((expected - actual).AsSpan().ToArray(), difference => Near(0, difference, 1e-8 * (1 + size)));
+        }
+    }
+
     [Fact]
     public void A_long_series_far_from_zero_gives_back_its_variances()
     {

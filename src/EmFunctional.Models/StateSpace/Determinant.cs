@@ -15,10 +15,13 @@ internal struct Determinant()
     public readonly double Logarithm => log + Math.Log(product);
 
     [MethodImpl(Lanes.Inline)]
+    public static bool IsModerate(double product) => product is > 1 / LargestProduct and < LargestProduct;
+
+    [MethodImpl(Lanes.Inline)]
     public void Include(double pivot)
     {
         product *= pivot;
-        if (product is > 1 / LargestProduct and < LargestProduct)
+        if (IsModerate(product))
             return;
 
         IncludeLogarithm(Math.Log(product));

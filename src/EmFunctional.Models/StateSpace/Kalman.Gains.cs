@@ -7,7 +7,7 @@ namespace EmFunctional.Models;
 internal unsafe partial class Kalman
 {
     /// <summary>A covariance is steady when a step changes it by no more than a few roundings.</summary>
-    protected const double SteadyChange = 16 * Formulas.Epsilon;
+    public const double SteadyChange = 16 * Formulas.Epsilon;
 
     /// <summary>
     /// Innovations are collinear when the others leave less than this share of one's variance. It is well above the
@@ -47,27 +47,24 @@ internal unsafe partial class Kalman
         fixed (bool* observed = Series.Observed)
         {
             var step = new GainStep(k, p, a, c, negatedC, transposedC, q, r, next + room, room);
-            foreach (var end in Series.RunEnds)
+            while (t < Series.Length)
             {
-                while (t < end)
+                if (used == capacity)
+                    capacity = MoreGains(used);
+
+                fixed (double* gains = Gains)
                 {
-                    if (used == capacity)
-                        capacity = MoreGains(used);
+                    var gain = new Gain(gains + (nint)used * GainSize, k, p);
+                    var ofStep = new Determinant();
+                    CopySymmetric(next, gain.P, k);
+                    if (!step.TryGain(gain, observed + (nint)t * p, ref ofStep))
+                        throw Singular(t);
+                    step.Predict(gain, next);
 
-                    fixed (double* gains = Gains)
-                    {
-                        var gain = new Gain(gains + (nint)used * GainSize, k, p);
-                        var ofStep = new Determinant();
-                        CopySymmetric(next, gain.P, k);
-                        if (!step.TryGain(gain, observed + (nint)t * p, ref ofStep))
-                            throw Singular(t);
-                        step.Predict(gain, next);
-
-                        var steps = t + 1 < end && IsSteady(gain.P, next) ? Math.Min(end - t, LongestStretch) : 1;
-                        determinant.Include(ofStep, steps);
-                        t += steps;
-                        Edges[++used] = t;
-                    }
+                    var steps = IsSteady(gain.P, next) ? Series.RunFrom(t, LongestStretch) : 1;
+                    determinant.Include(ofStep, steps);
+                    t += steps;
+                    Edges[++used] = t;
                 }
             }
         }

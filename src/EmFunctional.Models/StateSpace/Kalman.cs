@@ -102,10 +102,10 @@ internal unsafe partial class Kalman : IDisposable
         ArrayPool<double>.Shared.Return(Residuals);
     }
 
-    protected static EmException Singular(int step)
+    protected EmException Singular(int step)
     {
         var message =
-            $"The covariance of the values at step {step + 1} is singular or infinite. "
+            $"The covariance of the values at step {Series.FirstStep + step + 1} is singular or infinite. "
             + "Some columns may be collinear, or follow their past exactly.";
         return new(new EmError.Degenerate(message));
     }

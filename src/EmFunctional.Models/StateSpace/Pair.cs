@@ -43,6 +43,11 @@ internal readonly unsafe struct Pair<T>(double x, double y)
     [MethodImpl(Lanes.Inline)]
     public double Dot(Pair<T> other) => T.Count == 1 ? X * other.X : X * other.X + Y * other.Y;
 
+    /// <summary>This plus xᵀA, by fused operations, which halve the wait for x.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public Pair<T> Plus(Pair<T> x, Square<T> a) =>
+        T.Count == 1 ? Plus(x.X, a.Top) : Plus(x.X, a.Top).Plus(x.Y, a.Bottom);
+
     [MethodImpl(Lanes.Inline)]
     public Pair<T> Magnitudes() => new(Math.Abs(X), Math.Abs(Y));
 
@@ -54,7 +59,7 @@ internal readonly unsafe struct Pair<T>(double x, double y)
 
     /// <summary>This times the other's transpose.</summary>
     [MethodImpl(Lanes.Inline)]
-    public Square<T> Outer(Pair<T> other) => new(X * other, Y * other);
+    public Square<T> Outer(Pair<T> other) => new(X * other, T.Count == 1 ? default : Y * other);
 
     [MethodImpl(Lanes.Inline)]
     public void Store(double* target)
@@ -66,6 +71,10 @@ internal readonly unsafe struct Pair<T>(double x, double y)
 
     [MethodImpl(Lanes.Inline)]
     public void AddTo(double* target) => (Load(target) + this).Store(target);
+
+    [MethodImpl(Lanes.Inline)]
+    private Pair<T> Plus(double factor, Pair<T> a) =>
+        new(double.MultiplyAddEstimate(factor, a.X, X), T.Count == 1 ? 0 : double.MultiplyAddEstimate(factor, a.Y, Y));
 }
 
 /// <summary>A matrix of one or two states in the same way, as its rows.</summary>
@@ -77,13 +86,15 @@ internal readonly unsafe struct Square<T>(Pair<T> top, Pair<T> bottom)
     public readonly Pair<T> Bottom = bottom;
 
     [MethodImpl(Lanes.Inline)]
-    public static Square<T> operator +(Square<T> a, Square<T> b) => new(a.Top + b.Top, a.Bottom + b.Bottom);
+    public static Square<T> operator +(Square<T> a, Square<T> b) =>
+        new(a.Top + b.Top, T.Count == 1 ? default : a.Bottom + b.Bottom);
 
     [MethodImpl(Lanes.Inline)]
     public static Square<T> operator -(Square<T> a, Square<T> b) => new(a.Top - b.Top, a.Bottom - b.Bottom);
 
     [MethodImpl(Lanes.Inline)]
-    public static Square<T> operator *(double factor, Square<T> a) => new(factor * a.Top, factor * a.Bottom);
+    public static Square<T> operator *(double factor, Square<T> a) =>
+        new(factor * a.Top, T.Count == 1 ? default : factor * a.Bottom);
 
     [MethodImpl(Lanes.Inline)]
     public static Pair<T> operator *(Square<T> a, Pair<T> x) => new(a.Top.Dot(x), T.Count == 1 ? 0 : a.Bottom.Dot(x));
@@ -94,7 +105,8 @@ internal readonly unsafe struct Square<T>(Pair<T> top, Pair<T> bottom)
         T.Count == 1 ? x.X * a.Top : x.X * a.Top + x.Y * a.Bottom;
 
     [MethodImpl(Lanes.Inline)]
-    public static Square<T> operator *(Square<T> a, Square<T> b) => new(a.Top * b, a.Bottom * b);
+    public static Square<T> operator *(Square<T> a, Square<T> b) =>
+        new(a.Top * b, T.Count == 1 ? default : a.Bottom * b);
 
     [MethodImpl(Lanes.Inline)]
     public static Square<T> Load(double* source) =>
@@ -102,6 +114,9 @@ internal readonly unsafe struct Square<T>(Pair<T> top, Pair<T> bottom)
 
     public static Square<T> Of(RealMatrix matrix) =>
         new(Pair<T>.Of(matrix.AsSpan()), T.Count == 1 ? default : Pair<T>.Of(matrix.AsSpan()[2..]));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Square<T> Of(double only) => new(new(only, 0), default);
 
     [MethodImpl(Lanes.Inline)]
     public Square<T> Transpose() => new(new(Top.X, Bottom.X), new(Top.Y, Bottom.Y));

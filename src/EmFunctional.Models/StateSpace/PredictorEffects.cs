@@ -51,11 +51,12 @@ internal sealed class PredictorEffects(StateSpaceForm form, PreparedSeries[] all
     {
         var columns = smoothed.System.Offset.Count;
         var weighted = smoothed.AllResiduals;
+        var (first, steps) = (smoothed.Series.FirstStep, smoothed.Series.Length);
         var sums = new double[columns * predictors.Count];
         foreach (var (a, predictor) in predictors.Index())
-            for (var t = 0; t < predictor.Length; t++)
+            for (var t = 0; t < steps; t++)
             for (var j = 0; j < columns; j++)
-                sums[j * predictors.Count + a] += weighted[t * columns + j] * predictor[t];
+                sums[j * predictors.Count + a] += weighted[t * columns + j] * predictor[first + t];
         return sums;
     }
 

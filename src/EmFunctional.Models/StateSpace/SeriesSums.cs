@@ -25,9 +25,9 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates, int th
     private double logLikelihood;
     private double rounding;
 
-    public void Add(PreparedSeries one)
+    /// <summary>Adds a series less what its predictors explain, or a part of that.</summary>
+    public SeriesSums Add(PreparedSeries one, Series series)
     {
-        var series = one.Less(p.Beta);
         using var pass = new SeriesPass(p, series, first);
         var (squares, firstScore, firstInformation) = Smooth(pass);
         inPredictors += PredictorEffects.Products(pass.Kalman, one.Predictors.Columns);
@@ -54,6 +54,7 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates, int th
         steps += series.Length;
         logLikelihood += pass.LogLikelihood(squares) + one.LogJacobian;
         rounding += RoundingOf(pass.Kalman, squares);
+        return this;
     }
 
     public Expectation<StateSpaceStatistics> ToExpectation()
@@ -89,7 +90,7 @@ internal sealed class SeriesSums(StateSpaceParameters p, bool withStates, int th
             while (t > 0 && !series.Observed[t * p + j])
                 t--;
             var precision = kalman.GainsAt(t)[^(p * p)..][j * p + j];
-            return precision * (series.Squares[j] + series.Length * offset[j] * offset[j]);
+            return precision * series.Length * (series.MeanSquares[j] + offset[j] * offset[j]);
         }
 
         var ofInnovations = Math.Sqrt(Enumerable.Range(0, p).Sum(Standardised));

@@ -117,13 +117,13 @@ internal sealed class StateSpaceDefinition
     {
         form.Require(p);
 
-        Expectation<StateSpaceStatistics> OfChunk(int from, int to)
-        {
-            var sums = new SeriesSums(p, withStates: form.HasCoefficients || effects is not null, threads);
-            foreach (var one in some.AsSpan(from..to))
-                sums.Add(one);
-            return sums.ToExpectation();
-        }
+        SeriesSums NewSums() => new(p, withStates: form.HasCoefficients || effects is not null, threads);
+        Expectation<StateSpaceStatistics> OfOne(PreparedSeries one) =>
+            SeriesWindows.Estep(p, one.Less(p.Beta), part => NewSums().Add(one, part).ToExpectation(), threads);
+        Expectation<StateSpaceStatistics> OfChunk(int from, int to) =>
+            some[from..to] is [var only]
+                ? OfOne(only)
+                : some[from..to].Aggregate(NewSums(), (sums, one) => sums.Add(one, one.Less(p.Beta))).ToExpectation();
 
         var length = some.Select(one => one.Series.Length).DefaultIfEmpty().Average();
         var work = WorkPerSeries + SeriesSums.WorkPerEntry * length * Math.Pow(form.States + form.Columns, 2);

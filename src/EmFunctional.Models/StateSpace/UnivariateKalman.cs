@@ -9,53 +9,37 @@ namespace EmFunctional.Models;
 internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Series series) : Kalman(system, series)
     where T : IStateCount
 {
+    private readonly Pair<T> c = Pair<T>.Of(system.Observation.AsSpan());
+    private readonly double offset = system.Offset[0];
+
     [MethodImpl(Lanes.Hot)]
     public override void ComputeGains(RealMatrix firstCovariance)
     {
-        var a = Square<T>.Of(System.Transition);
-        var c = Pair<T>.Of(System.Observation.AsSpan());
-        var q = Square<T>.Of(System.StateCovariance);
-        var r = System.NoiseCovariance[0, 0];
-        var p = Square<T>.Of(firstCovariance);
-
+        var recursion = new UnivariateGains<T>(System, firstCovariance);
         var determinant = new Determinant();
         var capacity = Gains.Length / GainSize;
         var used = 0;
-        var t = 0;
-        foreach (var end in Series.RunEnds)
+        for (var t = 0; t < Series.Length; t = Edges[used])
         {
-            var isObserved = Series.Observed[t];
-            while (t < end)
+            if (used == capacity)
+                capacity = MoreGains(used);
+
+            var observed = Series.Observed.Slice(t, Math.Min(capacity - used, Series.Length - t));
+            var steps = recursion.Advance(observed, Gains.AsSpan(used * GainSize));
+            var ends = Edges.AsSpan(used + 1, steps);
+            for (var step = 0; step < ends.Length; step++)
+                ends[step] = t + step + 1;
+            used += steps;
+
+            if (recursion.Variance is not (> 0 and < double.PositiveInfinity))
+                throw Singular(Edges[used] - 1);
+            determinant.Include(recursion.Product);
+
+            if (recursion.IsSteady)
             {
-                var pc = p * c;
-                var variance = isObserved ? c.Dot(pc) + r : 1;
-                if (variance is not (> 0 and < double.PositiveInfinity))
-                    throw Singular(t);
-
-                var f = isObserved ? 1 / variance : 0;
-                var k = f * (a * pc);
-                var l = a - k.Outer(c);
-
-                // With one state, Joseph's form comes to q + a P a r f, which need not wait for K and L.
-                var next =
-                    T.Count == 1
-                        ? q + (isObserved ? f : 1) * ((isObserved ? r : 1) * (a * p * a))
-                        : (q + (r * k).Outer(k) + l * p * l.Transpose()).Symmetric();
-
-                if (used == capacity)
-                    capacity = MoreGains(used);
-                fixed (double* gains = Gains)
-                    new Gain(gains, used).Store(p, l, k, f);
-
-                var steps = next.IsNear(p, SteadyChange) ? Math.Min(end - t, LongestStretch) : 1;
-                if (steps == 1)
-                    determinant.Include(variance);
-                else
-                    determinant.IncludeLogarithm(steps * Math.Log(variance));
-
-                t += steps;
-                Edges[++used] = t;
-                p = next;
+                var repeats = Series.RunFrom(Edges[used] - 1, LongestStretch) - 1;
+                determinant.IncludeLogarithm(repeats * Math.Log(recursion.Variance));
+                Edges[used] += repeats;
             }
         }
         Stretches = used;
@@ -65,7 +49,6 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
     [MethodImpl(Lanes.Hot)]
     public override int InformationOnStart(Span<double> information)
     {
-        var c = Pair<T>.Of(System.Observation.AsSpan());
         var phi = Square<T>.Of(RealMatrix.Identity(T.Count));
         var largest = phi;
         Square<T> s = default;
@@ -82,7 +65,7 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
                 if (t == Edges[stretch + 1])
                     stretch++;
 
-                var gain = new Gain(gains, stretch);
+                var gain = new UnivariateGain<T>(gains, stretch);
                 var effect = c * phi;
                 s += (gain.F * effect).Outer(effect);
                 phi = gain.L * phi;
@@ -93,50 +76,16 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
         return t;
     }
 
-    [MethodImpl(Lanes.Hot)]
     public override double Filter(RealVector first, int steps, bool onData, bool withStates)
     {
-        var c = Pair<T>.Of(System.Observation.AsSpan());
-        var offset = System.Offset[0];
-        var dataShare = onData ? 1.0 : 0;
-        var a = Pair<T>.Of(first.AsSpan());
-
-        var (total, lost) = (0.0, 0.0);
         fixed (
-            double* values = Series.Values,
-                gains = Gains,
-                predicted = States,
-                residuals = Residuals
+            double* start = first.AsSpan(),
+                values = Series.Values,
+                states = States
         )
-        fixed (int* edges = Edges)
-        {
-            for (nint stretch = 0; edges[stretch] < steps; stretch++)
-            {
-                var gain = new Gain(gains, stretch);
-                var l = gain.L;
-                var k = gain.K;
-                var f = gain.F;
-
-                var squares = 0.0;
-                var end = edges[stretch + 1] < steps ? edges[stretch + 1] : steps;
-                for (nint t = edges[stretch]; t < end; t++)
-                {
-                    var y = dataShare * (values[t] - offset);
-                    var v = y - c.Dot(a);
-                    residuals[t] = f * v;
-                    squares += v * (f * v);
-
-                    if (withStates)
-                        a.Store(predicted + t * T.Count);
-                    a = y * k + l * a;
-                }
-                (total, lost) = Formulas.Kahan(total, lost, squares);
-            }
-        }
-        return total;
+            return Filter(start, values, dataShare: onData ? 1 : 0, steps, withStates ? states : null);
     }
 
-    [MethodImpl(Lanes.Hot)]
     public override RealVector Smooth(int steps, SmoothedSums sums)
     {
         var first = new double[T.Count];
@@ -146,37 +95,80 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
         )
         {
             if (sums.WithStates)
-                SmoothStates(steps, total, result);
+                SmoothStates(steps, StretchOf(steps - 1), total, result);
             else
-                SmoothDisturbances(steps, total, result);
+                SmoothDisturbances(steps, StretchOf(steps - 1), total, result);
         }
         return first;
     }
 
-    [MethodImpl(Lanes.Hot)]
     public override RealMatrix SmoothCovariances(SmoothedSums sums, Span<double> stateCovariances)
     {
-        var c = Pair<T>.Of(System.Observation.AsSpan());
-        var at = new SmoothedSums.Places(T.Count, 1);
-        var withStates = sums.WithStates;
         var first = new double[T.Count * T.Count];
-        Square<T> n = default;
-
         fixed (
-            double* gains = Gains,
-                total = sums.Values,
+            double* total = sums.Values,
                 covariances = stateCovariances,
                 result = first
         )
+            SmoothCovariances(sums.WithStates, total, covariances, result);
+        return RealMatrix.Of(T.Count, T.Count, first);
+    }
+
+    // The loops below are in methods that make no call, since the compiler would otherwise keep the state in memory.
+
+    [MethodImpl(Lanes.Hot)]
+    private double Filter(double* first, double* values, double dataShare, nint steps, double* states)
+    {
+        fixed (
+            double* gains = Gains,
+                residuals = Residuals
+        )
         fixed (int* edges = Edges)
         {
-            var stretch = Stretches - 1;
-            for (var t = Series.Length - 1; t >= 0; )
+            var a = Pair<T>.Load(first);
+            var (total, lost) = (0.0, 0.0);
+            nint stretch = 0;
+            for (nint t = 0; t < steps; )
+            {
+                var squares = 0.0;
+                for (var end = Math.Min(t + LongestStretch, steps); t < end; t++)
+                {
+                    if (t == edges[stretch + 1])
+                        stretch++;
+
+                    var gain = new UnivariateGain<T>(gains, stretch);
+                    var y = dataShare * (values[t] - offset);
+                    var v = y - c.Dot(a);
+                    residuals[t] = gain.F * v;
+                    squares += v * residuals[t];
+
+                    if (states != null)
+                        a.Store(states + t * T.Count);
+                    a = (y * gain.K).Plus(a, gain.L.Transpose());
+                }
+                (total, lost) = Formulas.Kahan(total, lost, squares);
+            }
+            return total;
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void SmoothCovariances(bool withStates, double* total, double* covariances, double* first)
+    {
+        fixed (double* gains = Gains)
+        fixed (int* edges = Edges)
+        {
+            var at = new SmoothedSums.Places(T.Count, 1);
+            Square<T> n = default;
+            Square<T> rr = default;
+            var uu = 0.0;
+            nint stretch = Stretches - 1;
+            for (nint t = Series.Length - 1; t >= 0; )
             {
                 if (t < edges[stretch])
                     stretch--;
 
-                var gain = new Gain(gains, stretch);
+                var gain = new UnivariateGain<T>(gains, stretch);
                 var nl = n * gain.L;
                 var earlier = ((gain.F * c).Outer(c) + gain.L.Transpose() * nl).Symmetric();
 
@@ -184,30 +176,29 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
                 var steps = left > 1 && earlier.IsNear(n, SteadyChange) ? left : 1;
                 t -= steps;
 
-                (steps * n).AddTo(total + SmoothedSums.Places.RR);
-                total[at.UU] += steps * (gain.F + gain.K.Dot(n * gain.K));
+                rr += steps * n;
+                uu += steps * (gain.F + gain.K.Dot(n * gain.K));
                 if (withStates)
                 {
                     var v = gain.P - gain.P * earlier * gain.P;
                     (steps * (nl * gain.P)).AddTo(total + at.RX);
                     (steps * ((gain.F * c - gain.K * nl) * gain.P)).AddTo(total + at.UX);
                     (-steps * v).AddTo(total + at.XX);
-                    for (nint step = t + 1; step <= t + steps && covariances != null; step++)
+                    for (var step = t + 1; covariances != null && step <= t + steps; step++)
                         v.Store(covariances + step * T.Count * T.Count);
                 }
                 n = earlier;
             }
-            n.Store(result);
+
+            rr.AddTo(total + SmoothedSums.Places.RR);
+            total[at.UU] += uu;
+            n.Store(first);
         }
-        return RealMatrix.Of(T.Count, T.Count, first);
     }
 
-    /// <summary>No call follows the loop, since the compiler would then keep r in memory throughout.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void SmoothDisturbances(int steps, double* total, double* first)
+    private void SmoothDisturbances(int steps, nint stretch, double* total, double* first)
     {
-        var c = Pair<T>.Of(System.Observation.AsSpan());
-        var stretch = StretchOf(steps - 1);
         fixed (
             double* gains = Gains,
                 residuals = Residuals
@@ -217,17 +208,16 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
             Pair<T> r = default;
             Square<T> rr = default;
             var uu = 0.0;
-            for (nint t = steps - 1; t >= 0; stretch--)
+            for (nint t = steps - 1; t >= 0; t--)
             {
-                var l = new Gain(gains, stretch).L;
-                var k = new Gain(gains, stretch).K;
-                for (nint start = edges[stretch]; t >= start; t--)
-                {
-                    var u = residuals[t] - k.Dot(r);
-                    uu += u * u;
-                    rr += r.Outer(r);
-                    r = residuals[t] * c + r * l;
-                }
+                if (t < edges[stretch])
+                    stretch--;
+
+                var gain = new UnivariateGain<T>(gains, stretch);
+                var u = residuals[t] - gain.K.Dot(r);
+                uu += u * u;
+                rr += r.Outer(r);
+                r = (residuals[t] * c).Plus(r, gain.L);
             }
 
             rr.AddTo(total + SmoothedSums.Places.RR);
@@ -237,10 +227,8 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void SmoothStates(int steps, double* total, double* first)
+    private void SmoothStates(int steps, nint stretch, double* total, double* first)
     {
-        var c = Pair<T>.Of(System.Observation.AsSpan());
-        var stretch = StretchOf(steps - 1);
         fixed (
             double* gains = Gains,
                 residuals = Residuals,
@@ -255,9 +243,9 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
                 if (t < edges[stretch])
                     stretch--;
 
-                var gain = new Gain(gains, stretch);
+                var gain = new UnivariateGain<T>(gains, stretch);
                 var u = residuals[t] - gain.K.Dot(r);
-                var earlier = residuals[t] * c + r * gain.L;
+                var earlier = (residuals[t] * c).Plus(r, gain.L);
                 var x = Pair<T>.Load(states + t * T.Count) + gain.P * earlier;
                 x.Store(states + t * T.Count);
                 residuals[t] = u;
@@ -273,46 +261,6 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
                 r = earlier;
             }
             r.Store(first);
-        }
-    }
-
-    /// <summary>The matrices of one step, in the layout that every filter uses.</summary>
-    [method: MethodImpl(Lanes.Inline)]
-    private readonly struct Gain(double* gains, nint index)
-    {
-        private readonly double* start = gains + index * (2 * T.Count * T.Count + T.Count + 1);
-
-        public Square<T> P
-        {
-            [MethodImpl(Lanes.Inline)]
-            get => Square<T>.Load(start);
-        }
-
-        public Square<T> L
-        {
-            [MethodImpl(Lanes.Inline)]
-            get => Square<T>.Load(start + T.Count * T.Count);
-        }
-
-        public Pair<T> K
-        {
-            [MethodImpl(Lanes.Inline)]
-            get => Pair<T>.Load(start + 2 * T.Count * T.Count);
-        }
-
-        public double F
-        {
-            [MethodImpl(Lanes.Inline)]
-            get => start[2 * T.Count * T.Count + T.Count];
-        }
-
-        [MethodImpl(Lanes.Inline)]
-        public void Store(Square<T> p, Square<T> l, Pair<T> k, double f)
-        {
-            p.Store(start);
-            l.Store(start + T.Count * T.Count);
-            k.Store(start + 2 * T.Count * T.Count);
-            start[2 * T.Count * T.Count + T.Count] = f;
         }
     }
 }
