@@ -32,7 +32,7 @@ internal static class StateSpacePlot
             return plot.ToFigure($"The last {shown} steps of {name}, with the smoothed signal and its 95% interval");
         }
 
-        var innovations = StateSpace.Innovations(parameters, series).RightToSeq();
+        var innovations = StateSpace.Innovations(parameters, series).Successes();
         return series
             .Names.Take(Math.Min(parameters.Offset.Count, MostColumns))
             .SelectMany(

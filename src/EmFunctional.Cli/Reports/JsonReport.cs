@@ -1,48 +1,34 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using System.Text.Json.Nodes;
 
 namespace EmFunctional.Cli;
 
 /// <summary>The result for scripts. Fields are only ever added.</summary>
 internal static class JsonReport
 {
-    /// <summary>The fields with which every report begins.</summary>
-    private static JsonObject Head(string model) => new() { ["formatVersion"] = 1, ["model"] = model };
+    public static void Write(TextWriter writer, Outcome outcome, IEnumerable<string> notes) =>
+        Write(writer, outcome.Model, json =>
+        {
+            Section.WriteCell(json, "status", outcome.StatusWord);
+            Section.WriteCell(json, "iterations", outcome.Iterations);
+            Section.WriteCell(json, "eSteps", outcome.ESteps);
+            Section.WriteCell(json, "starts", outcome.Starts?.Tried ?? 1);
+            Section.WriteCell(json, "startsAtBest", outcome.Starts?.AtBest ?? 1);
+            Section.WriteCell(json, "logLikelihood", outcome.LogLikelihood);
+            Section.WriteCell(json, "logPosterior", outcome.LogPosterior);
+            Section.WriteCell(json, "schedule", outcome.Schedule);
+            Section.WriteCell(json, "standardErrorMethod", outcome.ErrorMethod);
+            Section.WriteCell(json, "level", outcome.Level);
+            WriteTexts(json, "boundary", outcome.Boundary);
+            WriteTexts(json, "unidentified", outcome.Unidentified);
+            WriteTexts(json, "warnings", outcome.Warnings);
+            WriteTexts(json, "notes", notes);
 
-    public static void Write(TextWriter writer, Outcome outcome, IEnumerable<string> notes)
-    {
-        var head = Head(outcome.Model);
-        head["status"] = outcome.StatusWord;
-        head["iterations"] = outcome.Iterations;
-        head["eSteps"] = outcome.ESteps;
-        head["starts"] = outcome.Starts?.Tried ?? 1;
-        head["startsAtBest"] = outcome.Starts?.AtBest ?? 1;
-        head["logLikelihood"] = outcome.LogLikelihood;
-        head["logPosterior"] = outcome.LogPosterior;
-        head["schedule"] = outcome.Schedule;
-        head["standardErrorMethod"] = outcome.ErrorMethod;
-        head["level"] = outcome.Level;
-        head["boundary"] = Strings(outcome.Boundary);
-        head["unidentified"] = Strings(outcome.Unidentified);
-        head["warnings"] = Strings(outcome.Warnings);
-        head["notes"] = Strings(notes);
-
-        string[] fields = ["name", "estimate", "standardError", "lower", "upper", "degreesOfFreedom", "pValue"];
-        var parameters = new Section("parameters", Title: "", fields, outcome.RowsWithErrors());
-        var implied = new Section(
-            "implied",
-            Title: "",
-            fields[..3],
-            [.. outcome.Implied.Select(one => new object?[] { one.Name, one.Value, one.StandardError })]
-        );
-        Write(
-            writer,
-            head,
-            [parameters, .. outcome.Sections, .. outcome.Implied.Count > 0 ? [implied] : Array.Empty<Section>()]
-        );
-    }
+            foreach (var section in SectionsOf(outcome))
+                section.WriteTo(json);
+        });
 
     /// <summary>The rows of a prediction.</summary>
     public static void WriteRows(
@@ -53,36 +39,54 @@ internal static class JsonReport
         CancellationToken cancellation
     )
     {
-        var section = new Section("rows", Title: "", fields, []);
-        var head = Head(model);
-        var all = new JsonArray();
-        head[section.Key] = all;
-        foreach (var row in rows)
+        object?[] UnlessCancelled(object?[] row)
         {
             cancellation.ThrowIfCancellationRequested();
-            all.Add(section.RowToJson(row));
+            return row;
         }
-        Write(writer, head, []);
+
+        Write(writer, model, new Section("rows", Title: "", fields, [.. rows.Select(UnlessCancelled)]).WriteTo);
     }
 
-    /// <summary>Adds the sections to the head, and writes it.</summary>
-    private static void Write(TextWriter writer, JsonObject head, IEnumerable<Section> sections)
+    private static IEnumerable<Section> SectionsOf(Outcome outcome)
     {
-        foreach (var section in sections)
-            head[section.Key] = section.ToJson();
+        string[] fields = ["name", "estimate", "standardError", "lower", "upper", "degreesOfFreedom", "pValue"];
+        var parameters = new Section("parameters", Title: "", fields, outcome.RowsWithErrors());
+        var implied = new Section(
+            "implied",
+            Title: "",
+            fields[..3],
+            [.. outcome.Implied.Select(one => new object?[] { one.Name, one.Value, one.StandardError })]
+        );
+        return [parameters, .. outcome.Sections, .. outcome.Implied.Count > 0 ? [implied] : Array.Empty<Section>()];
+    }
 
+    /// <summary>Writes the fields with which every report begins, and then the rest.</summary>
+    private static void Write(TextWriter writer, string model, Action<Utf8JsonWriter> writeRest)
+    {
         var options = new JsonWriterOptions
         {
             Indented = true,
             NewLine = "\n",
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
         };
-        using var buffer = new MemoryStream();
+        var buffer = new ArrayBufferWriter<byte>();
         using (var json = new Utf8JsonWriter(buffer, options))
-            head.WriteTo(json);
-
-        writer.WriteLine(Encoding.UTF8.GetString(buffer.GetBuffer(), 0, (int)buffer.Length));
+        {
+            json.WriteStartObject();
+            json.WriteNumber("formatVersion", 1);
+            json.WriteString("model", model);
+            writeRest(json);
+            json.WriteEndObject();
+        }
+        writer.WriteLine(Encoding.UTF8.GetString(buffer.WrittenSpan));
     }
 
-    private static JsonArray Strings(IEnumerable<string> texts) => [.. texts.Select(text => (JsonNode)text)];
+    private static void WriteTexts(Utf8JsonWriter json, string field, IEnumerable<string> texts)
+    {
+        json.WriteStartArray(field);
+        foreach (var text in texts)
+            json.WriteStringValue(text);
+        json.WriteEndArray();
+    }
 }

@@ -1,4 +1,4 @@
-using System.Text.Json.Nodes;
+using System.Text.Json;
 
 namespace EmFunctional.Cli;
 
@@ -21,22 +21,37 @@ internal sealed record Section(string Key, string Title, string[] Fields, IReadO
     public static Section OfOneRow(string key, string title, string[] fields, object?[] row) =>
         new(key, title, fields, [row]) { IsOneObject = true };
 
-    public JsonNode ToJson() => IsOneObject ? RowToJson(Rows[0]) : new JsonArray([.. Rows.Select(RowToJson)]);
+    public void WriteTo(Utf8JsonWriter json)
+    {
+        json.WritePropertyName(Key);
+        if (IsOneObject)
+        {
+            WriteRow(json, Rows[0]);
+            return;
+        }
+
+        json.WriteStartArray();
+        foreach (var row in Rows)
+            WriteRow(json, row);
+        json.WriteEndArray();
+    }
 
     /// <summary>JSON has no NaN or infinity, so those become null.</summary>
-    private static JsonNode? CellToJson(object? cell) =>
-        cell switch
-        {
-            double number => double.IsFinite(number) ? JsonValue.Create(number) : null,
-            int count => JsonValue.Create(count),
-            _ => (JsonNode?)cell?.ToString(),
-        };
-
-    public JsonNode RowToJson(object?[] row)
+    public static void WriteCell(Utf8JsonWriter json, string field, object? cell)
     {
-        var json = new JsonObject();
+        if (cell is double number && double.IsFinite(number))
+            json.WriteNumber(field, number);
+        else if (cell is int count)
+            json.WriteNumber(field, count);
+        else
+            json.WriteString(field, cell is double ? null : cell?.ToString());
+    }
+
+    private void WriteRow(Utf8JsonWriter json, object?[] row)
+    {
+        json.WriteStartObject();
         for (var j = 0; j < Fields.Length; j++)
-            json.Add(Fields[j], CellToJson(row[j]));
-        return json;
+            WriteCell(json, Fields[j], row[j]);
+        json.WriteEndObject();
     }
 }

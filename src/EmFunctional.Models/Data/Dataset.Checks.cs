@@ -92,7 +92,15 @@ public sealed partial class Dataset
     internal EmError.InvalidData Fault(int row, int column, string problem) =>
         EmError.InvalidData.InRow("The value", row + 1, $"{problem}.", Names[column]);
 
-    private static bool HasHugeValue(double[] column) => Array.Exists(column, value => Math.Abs(value) > LargestValue);
+    private static bool HasHugeValue(double[] column)
+    {
+        foreach (var value in column)
+        {
+            if (Math.Abs(value) > LargestValue)
+                return true;
+        }
+        return false;
+    }
 
     private string? NameOfFirstColumn(Func<int, bool> test) =>
         Enumerable.Range(0, ColumnCount).Where(test).Select(j => Names[j]).FirstOrDefault();

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EmFunctional.Models;
 
 /// <summary>
@@ -105,19 +107,24 @@ internal static class LeastSquares
     }
 
     /// <summary>The moments of a table, with a missing value standing at its column's mean.</summary>
-    public static Moments MomentsOf(Dataset data)
-    {
-        var means = data.Summary().Means;
-        var sums = new MomentSums(data.ColumnCount);
-        var row = new double[data.ColumnCount];
+    public static Moments MomentsOf(Dataset data) =>
+        MomentsOf(data, data.Summary().Means, new int[data.RowCount], groups: 1)[0];
 
-        for (var i = 0; i < data.RowCount; i++)
+    /// <summary>The moments of each group of rows, with a value for each column to stand for any that is missing.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static Moments[] MomentsOf(Dataset data, RealVector standIns, int[] labels, int groups)
+    {
+        var columns = data.Columns;
+        var sums = ValueList.Generate(groups, _ => new MomentSums(columns.Length));
+        var row = new double[columns.Length];
+
+        for (var i = 0; i < labels.Length; i++)
         {
             for (var j = 0; j < row.Length; j++)
-                row[j] = double.IsNaN(data[i, j]) ? means[j] : data[i, j];
-            sums.Add(row, data.Weight(i));
+                row[j] = double.IsNaN(columns[j][i]) ? standIns[j] : columns[j][i];
+            sums[labels[i]].Add(row, data.Weight(i));
         }
-        return sums.ToMoments();
+        return [.. sums.Map(sum => sum.ToMoments())];
     }
 
     /// <summary>Restates a singular cross-product as a fault in the predictors.</summary>

@@ -52,8 +52,14 @@ internal static class Components
             pass.LogDensities(logWeights, block);
             for (var i = 0; i < count; i++)
             {
+                // Which is likelier cannot be foreseen, so there is no branch on it.
+                var (best, highest) = (0, block.At(i, 0));
                 for (var k = 1; k < logWeights.Length; k++)
-                    labels[start + i] = block.At(i, k) > block.At(i, labels[start + i]) ? k : labels[start + i];
+                {
+                    best += (block.At(i, k) > highest ? 1 : 0) * (k - best);
+                    highest = double.MaxNative(block.At(i, k), highest);
+                }
+                labels[start + i] = best;
             }
         }
         return labels;

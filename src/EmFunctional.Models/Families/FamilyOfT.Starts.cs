@@ -75,7 +75,7 @@ public abstract partial record Family<TComponent>
         var fitted = MomentsIn(statistics) ?? [.. groups.MomentsOf(groups.Features, labels, components.Count)];
 
         return from move in choose(new(groups, fitted, labels, seed))
-            from grouping in FromGroups(groups, move.Groups).RightToSeq()
+            from grouping in FromGroups(groups, move.Groups).Successes()
             select grouping with
             {
                 Parents = move.Parents,

@@ -42,7 +42,7 @@ public abstract partial record Family<TComponent>
 
     /// <summary>The names of the components' blocks without their indices: "mean" for "mean[2]".</summary>
     internal virtual IEnumerable<string> BlockNames =>
-        Pooled.RightToSeq().SelectMany(one => Blocks([one])).Select(block => block.Name.Split('[')[0]).Distinct();
+        Pooled.Successes().SelectMany(one => Blocks([one])).Select(block => block.Name.Split('[')[0]).Distinct();
 
     /// <summary>Set by a family whose components have covariances that can collapse.</summary>
     private protected CollapseCauses? Causes { get; init; }

@@ -36,7 +36,7 @@ internal sealed partial record MarkovDefinition<T>
                         fitted.Noise
                     )
                 )
-                .RightToSeq();
+                .Successes();
 
         var isNeighbour = Math.Abs(rival.Size - Size) == 1 && rival.Family.Structure == Family.Structure;
         return isNeighbour

@@ -47,7 +47,7 @@ internal abstract partial record LatentDefinition<TParams, T>
         Seed seed,
         Func<Regrouping, IEnumerable<Regrouped>> choose
     ) =>
-        from pass in EmResult.Try<Expectation<LatentStatistics>>(() => estep()).RightToSeq()
+        from pass in EmResult.Try<Expectation<LatentStatistics>>(() => estep()).Successes()
         from grouping in Family.Regroup(fitted.Components, pass.Statistics.Components, seed, choose)
         select grouping;
 

@@ -138,7 +138,7 @@ internal sealed partial record MixtureDefinition<T>
     ) =>
         Regroup(fitted, () => new MixturePass().Run([Rows], Rows, fitted), seed, choose)
             .Select(grouping => StartOf(grouping, fitted.Noise))
-            .Rights();
+            .Successes();
 
     /// <summary>Where the group of each row is known, any covariates are fitted to those at once.</summary>
     private Either<EmError, MixtureParameters<T>> StartOf(Grouping<T> grouping, MixtureNoise? noise)

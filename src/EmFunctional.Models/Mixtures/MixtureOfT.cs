@@ -100,7 +100,7 @@ public sealed class Mixture<TComponent>
     {
         var hasSameRows = rival.definition.Rows.Table.RowCount == definition.Rows.Table.RowCount;
         if (rival.Components == Components && hasSameRows)
-            return definition.StartFrom(rival.definition.Likeliest(fitted)).RightToSeq();
+            return definition.StartFrom(rival.definition.Likeliest(fitted)).Successes();
 
         var isNeighbour = Math.Abs(rival.Components - Components) == 1 && rival.kind.Equals(kind);
         var regrouped = isNeighbour ? definition.StartsFromNeighbour(fitted, seed).Take(StartsFromNeighbour) : [];

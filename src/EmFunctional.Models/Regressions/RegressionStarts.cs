@@ -110,10 +110,10 @@ internal sealed class RegressionStarts(RegressionFamily family, int k, Dataset a
         };
         var rows = family.Data.Beside(covariates).Where(family.IsObserved);
         var bestFirst =
-            from smaller in Mixture<GlmComponent>.Of(form, rows, family.Threads).RightToSeq()
+            from smaller in Mixture<GlmComponent>.Of(form, rows, family.Threads).Successes()
             from best in smaller
                 .Fit(stop: Stop.After(IterationsOfSmallerFit), starts: RoundsOfSmallerFit * Round)
-                .RightToSeq()
+                .Successes()
             from fit in best.Starts
             where fit.Failure is null && fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious)
             select (Model: smaller, Fit: fit);
@@ -125,7 +125,7 @@ internal sealed class RegressionStarts(RegressionFamily family, int k, Dataset a
                 .OrderByDescending(own => own.Fit.LogLikelihood)
                 .DistinctBy(own => Math.Round(own.Fit.LogLikelihood!.Value / SameMaximum))
                 .Take(MostParents)
-            from pass in own.Model.Estep(own.Fit.Parameters).RightToSeq()
+            from pass in own.Model.Estep(own.Fit.Parameters).Successes()
             select (own.Fit.Parameters.Components.ToArray(), pass.Statistics.Components.As<RowShares>()),
         ];
     }

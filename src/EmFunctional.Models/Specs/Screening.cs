@@ -140,13 +140,13 @@ internal sealed class Screening<TModel, TParams, TStats>(
 
     private Either<EmError, TParams> BestOn(TModel model, Either<EmError, TParams>[] starts)
     {
-        TParams[] valid = [.. starts.Rights()];
+        TParams[] valid = [.. starts.Successes()];
         if (valid.Length == 0)
             return starts[0];
 
         var stop = Slowed | Stop.After(IterationsOnSample).AsAbandoned();
 
-        var fits = valid.Select(start => model.Fit(start, stop: stop, cancellation: cancellation)).Rights();
+        var fits = valid.Select(start => model.Fit(start, stop: stop, cancellation: cancellation)).Successes();
         return fits.Where(fit => fit.Failure is null).MaxBy(fit => fit.Objective) is { } best
             ? best.Parameters
             : valid[0];

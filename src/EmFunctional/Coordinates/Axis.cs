@@ -1,23 +1,48 @@
 namespace EmFunctional.Toolkit;
 
 /// <summary>One direction in which parameters can move.</summary>
-/// <param name="Block">The block that it changes.</param>
-/// <param name="Offset">Where that block starts among all the values.</param>
-/// <param name="ValueIndex">The value, among all, that the axis stands for.</param>
-/// <param name="Change">The change per unit step, by index within the block.</param>
-/// <param name="LongestStep">
-/// The longest difference step that stays well inside the space and the region where derivatives hold.
-/// </param>
-/// <param name="Bounded">Whether a boundary lies at one end.</param>
-public sealed record Axis(
-    Block Block,
-    int Offset,
-    int ValueIndex,
-    (int Index, double Rate)[] Change,
-    double LongestStep,
-    bool Bounded
-)
+public sealed class Axis
 {
+    private readonly Func<(int Index, double Rate)[]> change;
+
+    internal Axis(
+        Block block,
+        int offset,
+        int valueIndex,
+        Func<(int Index, double Rate)[]> change,
+        double longestStep,
+        bool bounded
+    )
+    {
+        Block = block;
+        Offset = offset;
+        ValueIndex = valueIndex;
+        this.change = change;
+        LongestStep = longestStep;
+        Bounded = bounded;
+    }
+
+    /// <summary>The block that it changes.</summary>
+    public Block Block { get; }
+
+    /// <summary>Where that block starts among all the values.</summary>
+    public int Offset { get; }
+
+    /// <summary>The value, among all, that the axis stands for.</summary>
+    public int ValueIndex { get; }
+
+    /// <summary>
+    /// The change per unit step, by index within the block. It is found only when asked for, since those of a covariance
+    /// of d columns take d⁴ room in all.
+    /// </summary>
+    public (int Index, double Rate)[] Change => field ??= change();
+
+    /// <summary>The longest difference step that stays well inside the space and the region where derivatives hold.</summary>
+    public double LongestStep { get; }
+
+    /// <summary>Whether a boundary lies at one end.</summary>
+    public bool Bounded { get; }
+
     /// <summary>The name of the value that it stands for.</summary>
     public string Name => Block.Names.ElementAt(ValueIndex - Offset);
 

@@ -35,7 +35,7 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
         var longestStep = block.IsUndeclared ? double.PositiveInfinity : LongestStep;
 
         int[] free = [.. movable.IndicesOfTrue().Where(i => Rate(i) > 0)];
-        var axes = free.Select(i => new Axis(block, offset, offset + i, [(i, Rate(i))], longestStep, isBounded));
+        var axes = free.Select(i => new Axis(block, offset, offset + i, () => [(i, Rate(i))], longestStep, isBounded));
         return new([.. axes], x => WithReplaced(v, free, x, Moved));
 
         double Rate(int i) =>
@@ -70,9 +70,9 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
             block,
             offset,
             offset + i,
-            [(i, p[i]), (largest, -p[i])],
+            () => [(i, p[i]), (largest, -p[i])],
             LongestStep,
-            Bounded: true
+            bounded: true
         ));
         return new([.. axes], Move);
 
@@ -95,8 +95,11 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
         var entries = LowerTriangle.Entries(d).ToArray();
         return new([.. entries.Select((entry, index) => AxisOf(entry.Row, entry.Column, index))], Move);
 
+        Axis AxisOf(int i, int j, int index) =>
+            new(block, offset, offset + index, () => ChangeOf(i, j), LongestStep, bounded: i == j);
+
         // ∂Σ/∂xᵢⱼ = lᵢlⱼᵀ + lⱼlᵢᵀ over the columns of L, and half of that on the diagonal.
-        Axis AxisOf(int i, int j, int index)
+        (int Index, double Rate)[] ChangeOf(int i, int j)
         {
             var first = l.Column(i).AsSpan();
             var second = (l.Column(j) / (i == j ? 2 : 1)).AsSpan();
@@ -108,7 +111,7 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
                 if (rate != 0)
                     change.Add((at, rate));
             }
-            return new(block, offset, offset + index, [.. change], LongestStep, Bounded: i == j);
+            return [.. change];
         }
 
         RealVector Move(double[] x)
@@ -138,9 +141,9 @@ internal sealed record BlockTransform(Axis[] Axes, Func<double[], RealVector> Mo
             block,
             offset,
             offset + index,
-            [(index, Rate(index))],
+            () => [(index, Rate(index))],
             LongestStep,
-            Bounded: false
+            bounded: false
         ));
         return new([.. axes], x => WithReplaced(block.Values, free, x, Moved));
 

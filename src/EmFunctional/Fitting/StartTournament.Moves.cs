@@ -62,7 +62,7 @@ internal sealed partial class StartTournament<TParams, TStats>
             var moves = Moves!(best.Fit.Parameters, ofRound)
                 .Select(move => Announced(move, "moves", searched, MoveOrigins));
             var fitterOfMoves = ShortRuns(ShortRunIterations, best) with { Bar = HeightToBeat(best) };
-            Attempt<TParams>[] runs = [.. RunUntil(Improves, fitterOfMoves, moves).Rights()];
+            var runs = AttemptsIn(RunUntil(Improves, fitterOfMoves, moves));
             if (runs.MaxBy(run => (Improves(run), Rank(run.Fit))) is not { } kept)
                 return null;
 

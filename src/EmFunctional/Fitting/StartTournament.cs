@@ -54,54 +54,70 @@ internal sealed partial class StartTournament<TParams, TStats>(
     {
         var iterations = IsOnSample ? FirstRoundIterations : ShortRunIterations;
 
-        // A cancelled fit still needs one state to report.
-        var wanted = starts.TakeWhile((_, index) => index == 0 || !IsCancelled).ToArray();
-        var outcomes = new List<Either<EmError, Attempt<TParams>>>();
+        var wanted = new List<TParams>();
+        EmError? firstFailure = null;
+        foreach (var start in starts)
+        {
+            if (start.TryGet(out var valid, out var failure))
+                wanted.Add(valid);
+            else if (wanted.Count == 0)
+                firstFailure ??= failure;
+
+            // A cancelled fit still needs one state to report.
+            if (IsCancelled)
+                break;
+        }
+
+        var runs = new List<ShortRun>();
         Attempt<TParams>? leader = null;
         bool Leads(Attempt<TParams> attempt) =>
             Moves is not null && (leader is null || Beats(attempt, leader, margin: 0));
 
-        while (outcomes.Count < wanted.Length && (outcomes.Count == 0 || !IsCancelled))
+        while (runs.Count < wanted.Count && (runs.Count == 0 || !IsCancelled))
         {
+            var done = runs.Count;
             var rest = wanted
-                .Index()
-                .Skip(outcomes.Count)
-                .Select(start => Announced(start.Item, "starts", start.Index, wanted.Length));
-            outcomes.AddRange(RunUntil(Leads, ShortRuns(iterations, leader), rest));
-            leader = outcomes[^1].Exists(Leads) ? outcomes[^1].OrThrow() : leader;
+                .Skip(done)
+                .Select((start, index) => Announced(start, "starts", done + index, wanted.Count));
+            runs.AddRange(RunUntil(Leads, ShortRuns(iterations, leader), rest));
+            leader = runs[^1].Attempt is { } last && Leads(last) ? last : leader;
         }
 
-        Attempt<TParams>[] attempts = [.. outcomes.Rights()];
-        return attempts.Length > 0 ? attempts : outcomes.Lefts().First();
+        var attempts = AttemptsIn(runs);
+        return attempts.Length > 0 ? attempts : firstFailure ?? runs[0].Failure!;
     }
 
     /// <summary>
     /// Runs from each start, up to the first that is a success. Runs that are made side by side are shown to the
     /// observer afterwards, so that it too sees what it would on one thread.
     /// </summary>
-    private List<Either<EmError, Attempt<TParams>>> RunUntil(
+    private List<ShortRun> RunUntil(
         Func<Attempt<TParams>, bool> isSuccess,
         Fitter<TParams, TStats> runs,
-        IEnumerable<Either<EmError, TParams>> starts
+        IEnumerable<TParams> starts
     )
     {
         var threads = Chunks.Available(pilot.Pieces.StartThreads);
-        (Either<EmError, Attempt<TParams>> Outcome, List<State<TParams>> Unseen) Run(Either<EmError, TParams> start)
+        ShortRun Run(TParams start)
         {
             var unseen = new List<State<TParams>>();
             var own = threads > 1 && runs.Observe is not null ? runs with { Observe = unseen.Add } : runs;
-            return (start.Bind(own.Begin), unseen);
+            own.Begin(start).TryGet(out var attempt, out var failure);
+            return new(attempt, failure, unseen);
         }
 
         var wanted = starts.TakeWhile((_, index) => index == 0 || !IsCancelled);
-        var made = Chunks.MapUntil(wanted, Run, run => run.Outcome.Exists(isSuccess), threads);
+        var made = Chunks.MapUntil(wanted, Run, run => run.Attempt is not null && isSuccess(run.Attempt), threads);
         foreach (var state in made.SelectMany(run => run.Unseen))
             runs.Observe!(state);
-        return made.ConvertAll(run => run.Outcome);
+        return made;
     }
 
+    private static Attempt<TParams>[] AttemptsIn(List<ShortRun> runs) =>
+        [.. runs.Select(run => run.Attempt).OfType<Attempt<TParams>>()];
+
     /// <summary>A start, whose being taken up shows how far a task has come.</summary>
-    private Either<EmError, TParams> Announced(Either<EmError, TParams> start, string task, int done, int total)
+    private TParams Announced(TParams start, string task, int done, int total)
     {
         fitter.Model.Pieces.Progress?.Invoke(task, (double)done / total);
         return start;
@@ -225,4 +241,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
 
     private static bool IsGenuine(Fit<TParams> fit) =>
         fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious);
+
+    /// <summary>A run or why there was none, and the states that the observer has yet to see.</summary>
+    private sealed record ShortRun(Attempt<TParams>? Attempt, EmError? Failure, List<State<TParams>> Unseen);
 }

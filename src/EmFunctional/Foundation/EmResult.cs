@@ -22,6 +22,20 @@ public static class EmResult
         return result.IsRight;
     }
 
+    /// <summary>The value, or nothing for a failure.</summary>
+    public static IEnumerable<T> Successes<T>(this Either<EmError, T> result) =>
+        result.IsRight ? new[] { (T)result } : [];
+
+    /// <summary>The values, with the failures left out.</summary>
+    public static IEnumerable<T> Successes<T>(this IEnumerable<Either<EmError, T>> results)
+    {
+        foreach (var result in results)
+        {
+            if (result.IsRight)
+                yield return (T)result;
+        }
+    }
+
     /// <summary>All the values, or the first failure.</summary>
     public static Either<EmError, ValueList<T>> Collect<T>(this IEnumerable<Either<EmError, T>> results)
     {

@@ -146,7 +146,7 @@ public sealed record BootstrapLikelihoodRatio
         Either<EmError, double>[] outcomes
     )
     {
-        RealVector replicates = [.. outcomes.Rights()];
+        RealVector replicates = [.. outcomes.Successes()];
         var failed = outcomes.Length - replicates.Count;
         if (failed == 0)
             return new BootstrapLikelihoodRatio(statistic, replicates, failed, []);

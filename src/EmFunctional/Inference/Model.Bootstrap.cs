@@ -24,7 +24,7 @@ public partial class Model<TParams, TStats>
         if (cancellation.IsCancellationRequested)
             return new EmError.Cancelled();
 
-        TParams[] replicates = [.. outcomes.Rights()];
+        TParams[] replicates = [.. outcomes.Successes()];
         var failed = outcomes.Length - replicates.Length;
         var tally = $"{failed} of {outcomes.Length} bootstrap replicates failed";
         var firstFailure = outcomes.Lefts().FirstOrDefault();

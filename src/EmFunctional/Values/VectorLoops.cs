@@ -24,20 +24,6 @@ public static class VectorLoops
             sum[i] += factor * terms[i];
     }
 
-    /// <summary>sum += (values − centre)², for as many entries as there are values.</summary>
-    [MethodImpl(Hot)]
-    public static void AddSquares(Span<double> sum, ReadOnlySpan<double> values, double centre)
-    {
-        var i = 0;
-        for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            var difference = new Vector<double>(values[i..]) - new Vector<double>(centre);
-            (new Vector<double>(sum[i..]) + difference * difference).CopyTo(sum[i..]);
-        }
-        for (; i < values.Length; i++)
-            sum[i] += (values[i] - centre) * (values[i] - centre);
-    }
-
     [MethodImpl(Hot)]
     internal static void Scale(Span<double> values, double factor)
     {

@@ -110,7 +110,7 @@ internal sealed class MixtureCommand(LatentTable table, SavedFile? start) : IFam
             Sections = parameters =>
                 table is { Response: null, Covariates: [] }
                     ? []
-                    : model.Spec.PredictInFull(parameters, table.Data).Map(SizesIn).RightToSeq(),
+                    : model.Spec.PredictInFull(parameters, table.Data).Map(SizesIn).Successes(),
             Figures = parameters => MixturePlot.Of(model, parameters, table),
         };
     }

@@ -48,22 +48,21 @@ internal static class Clump
             d
         ));
 
-        // The log of how many times denser than expected the nearest suspects lie about one.
-        Candidate Around(Suspect centre)
+        // The log of how many times denser than expected the nearest suspects lie about one. Below this it does not pay.
+        var leastLogExcess = 1 + (d + 2) * Math.Log(n) / (2 * size);
+        var logUnitBall = -d / 2.0 * Math.Log(2) - SpecialFunctions.GammaLn(d / 2.0 + 1);
+        Candidate? Around(Suspect centre)
         {
-            var (nearest, reach) = ofComponent[labels[centre.Row]].Nearest(centre.Z, size);
-            var logBall = d * Math.Log(reach) - d / 2.0 * Math.Log(2) - SpecialFunctions.GammaLn(d / 2.0 + 1);
-            var logExpected =
-                Math.Log(n * moments[labels[centre.Row]].Weight / features.TotalWeight)
-                + logBall
-                - centre.Z.Dot(centre.Z) / 2;
+            var rowsOfComponent = n * moments[labels[centre.Row]].Weight / features.TotalWeight;
+            var atUnitReach = Math.Log(size / rowsOfComponent) - logUnitBall + centre.Z.Dot(centre.Z) / 2;
+            var furthest = Math.Exp((atUnitReach - leastLogExcess) / d);
+            var (nearest, reach) = ofComponent[labels[centre.Row]].Nearest(centre.Z, size, furthest);
 
             // Rows that are all equal are a tie, on which a component would collapse.
-            return new(nearest.Length == size && reach > 0 ? Math.Log(size) - logExpected : 0, nearest);
+            return reach > 0 ? new(atUnitReach - d * Math.Log(reach), nearest) : null;
         }
 
-        var (logExcess, rows) = suspects.Select(Around).Append(new Candidate(0, [])).MaxBy(clump => clump.LogExcess)!;
-        return 2 * size * (logExcess - 1) > (d + 2) * Math.Log(n) ? rows : [];
+        return suspects.Select(Around).OfType<Candidate>().MaxBy(clump => clump.LogExcess)?.Rows ?? [];
     }
 
     /// <summary>The rows that lie furthest out in their components' own units, where a row z has the density φ(z).</summary>
@@ -88,8 +87,11 @@ internal static class Clump
             for (var j = 0; j < d; j++)
             {
                 residual[j] = features.Columns[j][row] - mean[j];
-                z[j] = FixedOrderSum.Dot(whitener.Slice(j * d, j + 1), residual);
-                squares += z[j] * z[j];
+                var sum = 0.0;
+                for (var i = 0; i <= j; i++)
+                    sum += whitener[j * d + i] * residual[i];
+                z[j] = sum;
+                squares += sum * sum;
             }
 
             // The head of the queue is the nearest.
@@ -108,21 +110,26 @@ internal static class Clump
     /// <summary>The suspects of one component, a column of z at a time.</summary>
     private sealed class Neighbours(Suspect[] suspects, int d)
     {
-        private readonly ValueList<RealVector> columns = ValueList.Generate(d, j =>
-            RealVector.Generate(suspects.Length, i => suspects[i].Z[j])
-        );
+        private readonly double[][] columns =
+        [
+            .. ValueList.Generate(d, j => Array.ConvertAll(suspects, suspect => suspect.Z[j])),
+        ];
         private readonly double[] squares = new double[suspects.Length];
 
-        /// <summary>So many that are nearest to a point, and the distance of the last.</summary>
+        /// <summary>So many that are nearest to a point, and the distance of the last; or NaN if too few lie within a limit.</summary>
         [MethodImpl(Lanes.Hot)]
-        public (int[] Rows, double Reach) Nearest(RealVector point, int count)
+        public (int[] Rows, double Reach) Nearest(RealVector point, int count, double limit)
         {
-            Array.Clear(squares);
-            for (var j = 0; j < columns.Count; j++)
-                VectorLoops.AddSquares(squares, columns[j].AsSpan(), point[j]);
+            Distances.Measure(columns, from: 0, point.AsSpan(), squares);
 
-            var rows = new int[Math.Min(count, suspects.Length)];
-            var least = new double[rows.Length];
+            var within = 0;
+            foreach (var square in squares)
+                within += square < limit * limit ? 1 : 0;
+            if (within < count)
+                return ([], double.NaN);
+
+            var rows = new int[count];
+            var least = new double[count];
             Array.Fill(least, double.PositiveInfinity);
             for (var i = 0; i < squares.Length; i++)
             {

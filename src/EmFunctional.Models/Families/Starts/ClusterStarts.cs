@@ -14,6 +14,9 @@ internal static class ClusterStarts
     /// <summary>Agglomeration begins from this many k-means clusters for each component.</summary>
     private const int ClustersPerComponent = 4;
 
+    /// <summary>A table of this many rows affords few starts and moves, so its first start is made with more care.</summary>
+    private const int RowsForFewStarts = 1000;
+
     /// <summary>Tukey's outer fences lie this many interquartile ranges beyond the quartiles.</summary>
     private const double Fence = 3;
 
@@ -69,15 +72,20 @@ internal static class ClusterStarts
         var smoothed = window == 1 ? sample : sample.WithColumns(MovingAverages(features, rows, window));
         var random = seed.Split(StartStreams.Clusters).CreateRandom();
 
-        // After each of the ways of k-means has had a turn, the next start is by agglomeration.
+        // After each of the ways of k-means has had a turn, the next start is by model-based agglomeration (Banfield and
+        // Raftery 1993).
         var way = index % (Clustering.Ways + 1);
-        var isAgglomerated = way == Clustering.Ways && family.HasQ;
-        var count = isAgglomerated
-            ? Math.Max(k, Math.Min(ClustersPerComponent * k, sample.RowCount / ClustersPerComponent))
-            : k;
-        var labels = Clustering.Labels(smoothed, count, way % Clustering.Ways, groups.HaveProducts, random);
+        var fine = Math.Max(k, Math.Min(ClustersPerComponent * k, sample.RowCount / ClustersPerComponent));
+        var count = way == Clustering.Ways && family.HasQ ? fine : k;
+        var labels =
+            index == 0 && k > 1 && sample.RowCount >= RowsForFewStarts
+                ? KMeans.ByMerging(smoothed, fine, k, Clustering.LloydRounds, random)
+                : Clustering.Labels(smoothed, count, way % Clustering.Ways, groups.HaveProducts, random);
 
-        return family.FromGroups(groups, groups.Agglomerate(groups.MomentsOf(sample, labels, count), k));
+        return family.FromGroups(
+            groups,
+            Agglomeration.Merge(groups.MomentsOf(sample, labels, count), k, groups.CostOfMerging)
+        );
     }
 
     /// <summary>

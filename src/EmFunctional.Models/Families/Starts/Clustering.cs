@@ -14,7 +14,7 @@ internal static class Clustering
     public const int SurestWay = 0;
 
     /// <summary>The most rounds of Lloyd's algorithm. The clusters need only be rough, since EM refines them.</summary>
-    private const int LloydRounds = 10;
+    public const int LloydRounds = 10;
 
     /// <summary>
     /// Each row's cluster, found in one of five ways:

@@ -51,7 +51,7 @@ internal static class FirstGuess
             var trials = sizes.Select(size =>
                 coordinates.FromValues(best, RealVector.Generate(values.Count, i => i == changed ? size : values[i]))
             );
-            best = trials.Rights().Where(trial => IsInside(coordinates, trial)).Prepend(best).MaxBy(logLikelihood)!;
+            best = trials.Successes().Where(trial => IsInside(coordinates, trial)).Prepend(best).MaxBy(logLikelihood)!;
         }
         return best;
     }
@@ -77,7 +77,7 @@ internal static class FirstGuess
                 guess,
                 RealVector.Generate(values.Count, i => i == changed ? side : values[i])
             );
-        return [guess, .. others.Rights()];
+        return [guess, .. others.Successes()];
     }
 
     /// <summary>Newton's method could not leave a boundary.</summary>

@@ -47,7 +47,9 @@ internal sealed class Groups(Dataset features, Spread spread, Func<Moments, doub
 
     /// <summary>The moments of each group's rows, with a missing value standing at its column's mean.</summary>
     public Moments[] MomentsOf(Dataset rows, int[] labels, int count) =>
-        HaveProducts ? WithProducts(rows, labels, count) : ColumnByColumn(rows, labels, count);
+        HaveProducts
+            ? LeastSquares.MomentsOf(rows, features.Summary().Means, labels, count)
+            : ColumnByColumn(rows, labels, count);
 
     /// <summary>Each row's likeliest group, if the features were normal and independent.</summary>
     public int[] Likeliest(IReadOnlyList<Moments> groups)
@@ -75,33 +77,6 @@ internal sealed class Groups(Dataset features, Spread spread, Func<Moments, doub
     /// </summary>
     public double CostOfMerging(Moments first, Moments second) => Fit(first) + Fit(second) - Fit(first.Merge(second));
 
-    /// <summary>
-    /// Model-based agglomeration (Banfield and Raftery 1993): merges the cheapest pair until so many are left.
-    /// </summary>
-    public List<Moments> Agglomerate(Moments[] clusters, int count)
-    {
-        List<Moments> groups = [.. clusters];
-        List<Pair> pairs = groups.Count > count ? [.. Pairs(groups)] : [];
-        while (groups.Count > count)
-        {
-            var (first, second, _) = pairs.MinBy(pair => pair.Cost)!;
-            bool IsMerged(Moments group) => ReferenceEquals(group, first) || ReferenceEquals(group, second);
-            groups.RemoveAll(IsMerged);
-            pairs.RemoveAll(pair => IsMerged(pair.First) || IsMerged(pair.Second));
-
-            var merged = first.Merge(second);
-            pairs.AddRange(groups.Select(other => new Pair(other, merged, CostOfMerging(other, merged))));
-            groups.Add(merged);
-        }
-        return groups;
-    }
-
-    /// <summary>Every two of the groups.</summary>
-    public IEnumerable<Pair> Pairs(IReadOnlyList<Moments> groups) =>
-        from later in Enumerable.Range(0, groups.Count)
-        from earlier in Enumerable.Range(0, later)
-        select new Pair(groups[earlier], groups[later], CostOfMerging(groups[earlier], groups[later]));
-
     /// <summary>A group is in many pairs, so its fit is kept.</summary>
     private readonly Dictionary<Moments, double> fits = new(ReferenceEqualityComparer.Instance);
 
@@ -126,21 +101,6 @@ internal sealed class Groups(Dataset features, Spread spread, Func<Moments, doub
         if (HaveProducts)
             return new(1, means, RealMatrix.FromDiagonal(variances));
         return spread == Spread.Columns ? Moments.OfColumns(1, means, variances) : new(1, means);
-    }
-
-    private Moments[] WithProducts(Dataset rows, int[] labels, int count)
-    {
-        var means = features.Summary().Means;
-        var sums = Enumerable.Range(0, count).Select(_ => new MomentSums(rows.ColumnCount)).ToArray();
-        var row = new double[rows.ColumnCount];
-
-        for (var i = 0; i < rows.RowCount; i++)
-        {
-            for (var j = 0; j < row.Length; j++)
-                row[j] = double.IsNaN(rows[i, j]) ? means[j] : rows[i, j];
-            sums[labels[i]].Add(row, rows.Weight(i));
-        }
-        return Array.ConvertAll(sums, sum => sum.ToMoments());
     }
 
     private Moments[] ColumnByColumn(Dataset rows, int[] labels, int count)
@@ -193,7 +153,4 @@ internal sealed class Groups(Dataset features, Spread spread, Func<Moments, doub
         }
         return sums;
     }
-
-    /// <summary>Two groups, and the cost of merging them.</summary>
-    public sealed record Pair(Moments First, Moments Second, double Cost);
 }

@@ -16,7 +16,7 @@ internal sealed class KMeans
 
     private readonly double[][] columns;
     private readonly double[] weights;
-    private readonly double[][] centres;
+    private double[][] centres;
 
     /// <summary>Each row's cluster.</summary>
     private readonly int[] labels;
@@ -55,6 +55,25 @@ internal sealed class KMeans
         return clustering.labels;
     }
 
+    /// <summary>
+    /// The same by way of finer clusters, which are merged by Ward's (1963) criterion. Of many clusters, k-means alone
+    /// nearly always joins two and divides another, and EM seldom undoes that.
+    /// </summary>
+    /// <param name="data">The rows.</param>
+    /// <param name="fine">The number of finer clusters.</param>
+    /// <param name="k">The number of clusters.</param>
+    /// <param name="rounds">The most rounds of Lloyd's algorithm. The finer clusters get half as many.</param>
+    /// <param name="random">The generator.</param>
+    public static int[] ByMerging(Dataset data, int fine, int k, int rounds, Random random)
+    {
+        var clustering = new KMeans(data, fine);
+        clustering.SeedCentres(greedy: true, random);
+        clustering.RunLloyd(rounds / 2);
+        clustering.Merge(k);
+        clustering.RunLloyd(rounds);
+        return clustering.labels;
+    }
+
     /// <summary>The draws from which greedy seeding picks each centre. More clusters get a few more.</summary>
     private static int GreedyDraws(int k) => 2 + (int)Math.Log(k);
 
@@ -74,7 +93,8 @@ internal sealed class KMeans
     /// </summary>
     private void SeedCentres(bool greedy, Random random)
     {
-        PlaceCentre(0, Row(Counts.DrawIndex(random, weights)));
+        centres[0] = Row(Counts.DrawIndex(random, weights));
+        Claim(cluster: 0, from: 0, labels.Length);
 
         var draws = greedy ? GreedyDraws(centres.Length) : 1;
         for (var cluster = 1; cluster < centres.Length; cluster++)
@@ -89,7 +109,8 @@ internal sealed class KMeans
                 if (cost < least)
                     (best, least) = (row, cost);
             }
-            PlaceCentre(cluster, Row(best));
+            centres[cluster] = Row(best);
+            Claim(cluster, from: 0, labels.Length);
         }
     }
 
@@ -107,30 +128,57 @@ internal sealed class KMeans
 
             // A cluster with no rows keeps its centre.
             for (var cluster = 0; cluster < centres.Length; cluster++)
-                PlaceCentre(cluster, totals[cluster] > 0 ? MeanOf(cluster) : centres[cluster]);
+                centres[cluster] = totals[cluster] > 0 ? MeanOf(cluster) : centres[cluster];
+            Assign();
 
             if (labels.AsSpan().SequenceEqual(before))
                 return;
         }
     }
 
+    /// <summary>Each merge joins the two clusters that add least to the sum of squares.</summary>
+    private void Merge(int k)
+    {
+        static double Cost(Moments a, Moments b)
+        {
+            var between = a.Mean - b.Mean;
+            return a.Weight > 0 ? a.Weight * b.Weight / (a.Weight + b.Weight) * between.Dot(between) : 0;
+        }
+
+        var totals = SumsByCluster(column: null);
+        Moments[] fine = [.. centres.Select((centre, cluster) => new Moments(totals[cluster], centre))];
+        centres = [.. Agglomeration.Merge(fine, k, Cost).Select(merged => merged.Mean.ToArray())];
+        Assign();
+    }
+
+    /// <summary>Gives each row to its nearest centre, a block at a time, which then stays in the cache.</summary>
+    private void Assign()
+    {
+        for (var from = 0; from < labels.Length; from += Scratch.BlockRows)
+        {
+            for (var cluster = 0; cluster < centres.Length; cluster++)
+                Claim(cluster, from, Math.Min(Scratch.BlockRows, labels.Length - from));
+        }
+    }
+
     /// <summary>
-    /// Sets a cluster's centre, and gives it the rows that are nearer to it than to any before it. Centres are placed
-    /// in order, so the first takes every row.
+    /// Gives a cluster those of some rows that are nearer to it than to any before it, so the first takes them all.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private void PlaceCentre(int cluster, double[] centre)
+    private void Claim(int cluster, int from, int count)
     {
-        centres[cluster] = centre;
-        MeasureDistancesFrom(centre);
+        var own = distances.AsSpan(from, count);
+        var least = nearest.AsSpan(from, count);
+        var owners = labels.AsSpan(from, count);
+        if (cluster == 0)
+            least.Fill(double.PositiveInfinity);
 
-        for (var i = 0; i < labels.Length; i++)
+        // Which rows are nearer cannot be foreseen, so there is no branch on it.
+        Distances.Measure(columns, from, centres[cluster], own);
+        for (var i = 0; i < own.Length; i++)
         {
-            if (cluster == 0 || distances[i] < nearest[i])
-            {
-                nearest[i] = distances[i];
-                labels[i] = cluster;
-            }
+            owners[i] += (own[i] < least[i] ? 1 : 0) * (cluster - owners[i]);
+            least[i] = double.MinNative(own[i], least[i]);
         }
     }
 
@@ -138,17 +186,10 @@ internal sealed class KMeans
     [MethodImpl(Lanes.Hot)]
     private double CostWithCentreAt(int row)
     {
-        MeasureDistancesFrom(Row(row));
+        Distances.Measure(columns, from: 0, Row(row), distances);
         for (var i = 0; i < distances.Length; i++)
-            distances[i] = Math.Min(distances[i], nearest[i]);
+            distances[i] = double.MinNative(distances[i], nearest[i]);
         return FixedOrderSum.Dot(distances, weights);
-    }
-
-    private void MeasureDistancesFrom(double[] point)
-    {
-        Array.Clear(distances);
-        for (var j = 0; j < columns.Length; j++)
-            VectorLoops.AddSquares(distances, columns[j], point[j]);
     }
 
     /// <summary>

@@ -121,13 +121,10 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
         var first = wholes[0].Parent;
         var last = wholes[^1].Parent;
         var own = RowsOf(first, last);
-        if (own.Count < FewestRowsToSplit)
+        if (own.Length < FewestRowsToSplit)
             return null;
 
-        var stride = (own.Count + RowsToSplit - 1) / RowsToSplit;
-        var rows = groups.Features.Take([
-            .. ValueList.Generate((own.Count + stride - 1) / stride, place => own[place * stride]),
-        ]);
+        var rows = groups.Features.Take(own);
         var sides = way is { } number
             ? Clustering.Labels(rows, k: 2, number, groups.HaveProducts, random)
             : Clustering.CoreAndTails(rows, groups.HaveProducts);
@@ -139,14 +136,23 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
         return new(wholes, [new(halves[0], first), new(halves[1], last)], groups.CostOfMerging(halves[0], halves[1]));
     }
 
+    /// <summary>The rows of one or two components, evenly thinned if they are many.</summary>
     [MethodImpl(Lanes.Hot)]
-    private List<int> RowsOf(int first, int second)
+    private int[] RowsOf(int first, int second)
     {
-        var rows = new List<int>();
-        for (var row = 0; row < labels.Length; row++)
+        var count = labels.AsSpan().Count(first) + (second == first ? 0 : labels.AsSpan().Count(second));
+        var stride = Math.Max(1, (count + RowsToSplit - 1) / RowsToSplit);
+        var rows = new int[(count + stride - 1) / stride];
+
+        var row = -1;
+        for (var taken = 0; taken < rows.Length; taken++)
         {
-            if (labels[row] == first || labels[row] == second)
-                rows.Add(row);
+            for (var left = taken == 0 ? 1 : stride; left > 0; )
+            {
+                row++;
+                left -= labels[row] == first | labels[row] == second ? 1 : 0;
+            }
+            rows[taken] = row;
         }
         return rows;
     }

@@ -48,7 +48,7 @@ internal sealed class SmallSampleUncertainty<TParams> : Uncertainty<TParams>
         RealVector[] slopes = [.. Enumerable.Range(0, root.ColumnCount).Select(root.Column).Select(Slopes)];
 
         // What depends on a value that the data do not determine has no error either.
-        RealVector[] nudged = [.. Undetermined().Select(Nudged).Rights().Select(function)];
+        RealVector[] nudged = [.. Undetermined().Select(Nudged).Successes().Select(function)];
         RealVector RowOf(double centre, int i) =>
             nudged.All(other => other[i] == centre)
                 ? RealVector.Generate(slopes.Length, a => slopes[a][i])
