@@ -15,7 +15,7 @@ internal sealed partial class StartTournament<TParams, TStats>
     private const int MovesStream = -4;
 
     /// <summary>The steps of the runs that were not kept. Hundreds of them would burden the garbage collector.</summary>
-    private (int ESteps, int MSteps) costOfDropped;
+    private Cost costOfDropped;
 
     /// <summary>The moves of the model for the short runs; null to make none.</summary>
     public Func<TParams, Seed, IEnumerable<TParams>>? Moves { get; init; }
@@ -59,15 +59,28 @@ internal sealed partial class StartTournament<TParams, TStats>
         {
             bool Improves(Attempt<TParams> attempt) => IsIntact(attempt.Fit) && Beats(attempt, best, SameMaximum);
 
+            // A run that is lower than another of its round is let go at once, in whichever order they end.
+            var gate = new Lock();
+            Attempt<TParams>? highest = null;
+            bool IsKept(Attempt<TParams> run)
+            {
+                lock (gate)
+                {
+                    highest = highest is not null && Beats(highest, run, margin: 0) ? highest : run;
+                    return ReferenceEquals(highest, run) || Improves(run);
+                }
+            }
+
             var moves = Moves!(best.Fit.Parameters, ofRound)
                 .Select(move => Announced(move, "moves", searched, MoveOrigins));
             var fitterOfMoves = ShortRuns(ShortRunIterations, best) with { Bar = HeightToBeat(best) };
-            var runs = AttemptsIn(RunUntil(Improves, fitterOfMoves, moves));
-            if (runs.MaxBy(run => (Improves(run), Rank(run.Fit))) is not { } kept)
+            var runs = RunUntil(Improves, fitterOfMoves, moves, IsKept);
+            if (AttemptsIn(runs).MaxBy(run => (Improves(run), Rank(run.Fit))) is not { } kept)
                 return null;
 
             tried.Add(kept);
-            costOfDropped = runs.Where(run => !ReferenceEquals(run, kept)).Aggregate(costOfDropped, Plus);
+            foreach (var run in runs.Where(run => !ReferenceEquals(run.Attempt, kept)))
+                costOfDropped += run.Cost;
             return Improves(kept) ? kept : null;
         }
 

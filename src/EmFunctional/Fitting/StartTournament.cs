@@ -68,19 +68,18 @@ internal sealed partial class StartTournament<TParams, TStats>(
                 break;
         }
 
-        var runs = new List<ShortRun>();
+        // The first run is sure to lead, so the second need not wait to learn its height.
+        IEnumerable<TParams> From(int done) =>
+            wanted.Skip(done).Select((start, index) => Announced(start, "starts", done + index, wanted.Count));
+        var runs = RunUntil(_ => false, ShortRuns(iterations), From(0).Take(2));
+
         Attempt<TParams>? leader = null;
         bool Leads(Attempt<TParams> attempt) =>
             Moves is not null && (leader is null || Beats(attempt, leader, margin: 0));
-
-        while (runs.Count < wanted.Count && (runs.Count == 0 || !IsCancelled))
+        while (runs.Count < wanted.Count && !IsCancelled)
         {
-            var done = runs.Count;
-            var rest = wanted
-                .Skip(done)
-                .Select((start, index) => Announced(start, "starts", done + index, wanted.Count));
-            runs.AddRange(RunUntil(Leads, ShortRuns(iterations, leader), rest));
-            leader = runs[^1].Attempt is { } last && Leads(last) ? last : leader;
+            leader = Moves is null ? null : AttemptsIn(runs).MaxBy(attempt => Rank(attempt.Fit));
+            runs.AddRange(RunUntil(Leads, ShortRuns(iterations, leader), From(runs.Count)));
         }
 
         var attempts = AttemptsIn(runs);
@@ -94,7 +93,8 @@ internal sealed partial class StartTournament<TParams, TStats>(
     private List<ShortRun> RunUntil(
         Func<Attempt<TParams>, bool> isSuccess,
         Fitter<TParams, TStats> runs,
-        IEnumerable<TParams> starts
+        IEnumerable<TParams> starts,
+        Predicate<Attempt<TParams>>? isKept = null
     )
     {
         var threads = Chunks.Available(pilot.Pieces.StartThreads);
@@ -103,7 +103,8 @@ internal sealed partial class StartTournament<TParams, TStats>(
             var unseen = new List<State<TParams>>();
             var own = threads > 1 && runs.Observe is not null ? runs with { Observe = unseen.Add } : runs;
             own.Begin(start).TryGet(out var attempt, out var failure);
-            return new(attempt, failure, unseen);
+            var isDropped = attempt is not null && isKept?.Invoke(attempt) == false;
+            return new(isDropped ? null : attempt, failure, Cost.Of(attempt), unseen);
         }
 
         var wanted = starts.TakeWhile((_, index) => index == 0 || !IsCancelled);
@@ -182,7 +183,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
 
     private Fit<TParams> WithCostOfAll(Fit<TParams> best, Attempt<TParams>[] attempts)
     {
-        var cost = attempts.Aggregate(costOfDropped, Plus);
+        var cost = attempts.Aggregate(costOfDropped, (sum, attempt) => sum + Cost.Of(attempt));
         var last = best.Last with
         {
             Status = IsCancelled && !best.Converged ? Status.Cancelled : best.Status,
@@ -191,9 +192,6 @@ internal sealed partial class StartTournament<TParams, TStats>(
         };
         return best with { Last = last };
     }
-
-    private static (int ESteps, int MSteps) Plus((int ESteps, int MSteps) cost, Attempt<TParams> attempt) =>
-        (cost.ESteps + attempt.Fit.ESteps, cost.MSteps + attempt.Fit.MSteps);
 
     /// <summary>A leader that broke down or looks spurious is beaten at any height.</summary>
     private static double HeightToBeat(Attempt<TParams>? leader) =>
@@ -242,6 +240,14 @@ internal sealed partial class StartTournament<TParams, TStats>(
     private static bool IsGenuine(Fit<TParams> fit) =>
         fit.Warnings.All(warning => warning.Kind != WarningKind.Spurious);
 
-    /// <summary>A run or why there was none, and the states that the observer has yet to see.</summary>
-    private sealed record ShortRun(Attempt<TParams>? Attempt, EmError? Failure, List<State<TParams>> Unseen);
+    /// <summary>A run if it is kept, or why there was none; and the states that the observer has yet to see.</summary>
+    private sealed record ShortRun(Attempt<TParams>? Attempt, EmError? Failure, Cost Cost, List<State<TParams>> Unseen);
+
+    private readonly record struct Cost(int ESteps, int MSteps)
+    {
+        public static Cost operator +(Cost first, Cost second) =>
+            new(first.ESteps + second.ESteps, first.MSteps + second.MSteps);
+
+        public static Cost Of(Attempt<TParams>? attempt) => new(attempt?.Fit.ESteps ?? 0, attempt?.Fit.MSteps ?? 0);
+    }
 }
