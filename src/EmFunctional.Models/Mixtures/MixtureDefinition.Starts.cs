@@ -118,16 +118,24 @@ internal sealed partial record MixtureDefinition<T>
         model = model
             .WithStarts(Start, StartCount, NeedsPilot ? seed => OnPilotRows(seed).Map(own => own.ToModel()) : null)
             .WithWorkPerPass(WorkOn(RowCount));
-        return Family.Regroups
-            ? model.WithMoves((best, seed) => Regroup(best, seed, AffordableMoves), MoveOrigins)
-            : model;
+        if (!Family.Regroups)
+            return model;
+
+        return model.WithMoves(
+            (best, seed) => Regroup(best, seed, AffordableMoves),
+            MoveOrigins,
+            onAllData: IsPartial ? null : (best, seed) => Regroup(best, seed, PromisingMoves)
+        );
     }
+
+    private static IEnumerable<Regrouped> PromisingMoves(Regrouping regrouping) =>
+        regrouping.PromisingMoves().Take(FewestStarts);
 
     /// <summary>Where few runs can be afforded, a move has to promise a gain before it gets one.</summary>
     private IEnumerable<Regrouped> AffordableMoves(Regrouping regrouping)
     {
         if (AffordableStarts < FewestStarts)
-            return regrouping.PromisingMoves().Take(FewestStarts);
+            return PromisingMoves(regrouping);
         return regrouping.Moves(KnownStart is null ? MovesPerStartAlone * StartCount : StartCount);
     }
 

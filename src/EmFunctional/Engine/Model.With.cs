@@ -161,10 +161,17 @@ public partial class Model<TParams, TStats>
     /// </summary>
     /// <param name="moves">The best parameters so far and a seed → a few new starts, the likeliest first.</param>
     /// <param name="origins">How many searches to make, each from another of the best maxima of the starts.</param>
-    public Model<TParams, TStats> WithMoves(Func<TParams, Seed, IEnumerable<TParams>> moves, int origins = 1)
+    /// <param name="onAllData">
+    /// Where that search is made on a sample, the few moves that are worth making afterwards on all the data.
+    /// </param>
+    public Model<TParams, TStats> WithMoves(
+        Func<TParams, Seed, IEnumerable<TParams>> moves,
+        int origins = 1,
+        Func<TParams, Seed, IEnumerable<TParams>>? onAllData = null
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(origins);
-        return new(Pieces with { Moves = moves.Lent(), MoveOrigins = origins });
+        return new(Pieces with { Moves = moves.Lent(), MoveOrigins = origins, MovesOnAllData = onAllData?.Lent() });
     }
 
     /// <summary>

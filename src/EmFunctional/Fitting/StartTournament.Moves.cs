@@ -50,6 +50,29 @@ internal sealed partial class StartTournament<TParams, TStats>
         return [.. tried];
     }
 
+    /// <summary>
+    /// Takes a run from the sample to all the data, which may show what the sample was too small for. The moves do not
+    /// wait for its end, since a run towards a poor maximum is often a long one.
+    /// </summary>
+    private Either<EmError, Attempt<TParams>> ContinueWithMoves(
+        Attempt<TParams> onSample,
+        Func<TParams, Seed, IEnumerable<TParams>> moves
+    )
+    {
+        var pause = Stop.After(onSample.Fit.Iterations + ShortRunIterations).AsAbandoned();
+        if (!(fitter with { Stop = fitter.Stop | pause }).Continue(onSample).TryGet(out var first, out var error))
+            return error;
+        if (!IsIntact(first.Fit))
+            return first;
+
+        var search = new StartTournament<TParams, TStats>(fitter, pilot: fitter.Model) { Moves = moves };
+        var (best, runs) = search.SearchFrom(first, searched: 0);
+        costOfDropped += search.costOfDropped;
+        foreach (var run in runs.Append(first).Where(run => !ReferenceEquals(run, best)))
+            costOfDropped += Cost.Of(run);
+        return best.Fit.IsUnfinished ? fitter.Continue(best) : best;
+    }
+
     /// <summary>Takes the first move that improves, again and again, until none does.</summary>
     private (Attempt<TParams> End, List<Attempt<TParams>> Runs) SearchFrom(Attempt<TParams> start, int searched)
     {

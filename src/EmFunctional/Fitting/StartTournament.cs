@@ -177,8 +177,11 @@ internal sealed partial class StartTournament<TParams, TStats>(
     private Either<EmError, Attempt<TParams>> RunToTheEnd(Attempt<TParams> attempt)
     {
         var hasEnded = !IsOnSample && !attempt.Fit.IsUnfinished;
-        var ended = hasEnded ? attempt : fitter.Continue(attempt);
-        return ended.Map(fitter.Verify);
+        if (hasEnded)
+            return fitter.Verify(attempt);
+
+        var moves = IsOnSample ? fitter.Model.Pieces.MovesOnAllData : null;
+        return (moves is null ? fitter.Continue(attempt) : ContinueWithMoves(attempt, moves)).Map(fitter.Verify);
     }
 
     private Fit<TParams> WithCostOfAll(Fit<TParams> best, Attempt<TParams>[] attempts)
