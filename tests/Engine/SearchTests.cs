@@ -34,6 +34,30 @@ public class SearchTests
     }
 
     [Fact]
+    public void After_the_moves_of_a_pilot_come_those_on_all_the_data()
+    {
+        var fromStarts = Hills.WithStarts((index, _) => index + 0.2, count: 3);
+        var pilot = fromStarts.WithMoves((x, _) => Round(x) == 2 ? [4.2] : []);
+        var onPilot = Hills.WithStarts((index, _) => index + 0.2, count: 3, _ => pilot);
+
+        var moved = onPilot.WithMoves((x, _) => Round(x) == 4 ? [7.2] : []).Fit().Converged();
+        var unmoved = Hills
+            .WithStarts((_, _) => 0, count: 3, _ => fromStarts)
+            .WithMoves((_, _) => [1.2])
+            .Fit()
+            .Converged();
+        var movedLate = Hills
+            .WithStarts((_, _) => 0, count: 3, _ => fromStarts)
+            .WithMoves((_, _) => [7.2])
+            .Fit()
+            .Converged();
+
+        Near(7, moved.Parameters, 1e-3);
+        Near(2, unmoved.Parameters, 1e-3);
+        Assert.Equal((1, 0), (unmoved.StartsAtBest, movedLate.StartsAtBest));
+    }
+
+    [Fact]
     public void A_run_is_given_up_only_when_the_level_is_out_of_its_reach()
     {
         var hopeless = Hills.Fit(2.4, Hills.Schedule, Stop.Default | Stop.OutOfReach(0)).OrThrow();

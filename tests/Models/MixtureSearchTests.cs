@@ -57,6 +57,31 @@ public class MixtureSearchTests : Shell
         Near(ErrorsOf(wide)["weight[1]"].StandardError.Value, ofThin["weight[1]"].StandardError, 1e-4);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void The_first_start_of_a_large_table_has_each_of_many_clusters(int seed)
+    {
+        var table = AtCorners(rows: 5000, columns: 32, seed, row => row % 16, reach: 3.5);
+
+        var start = Mixture.Of(Family.Normal(CovarianceStructure.Full), 16).Bind(table).OrThrow().Start().OrThrow();
+
+        Assert.Equal(Enumerable.Range(0, 16), CornersOf(start));
+    }
+
+    [Fact]
+    public void A_cluster_too_rare_for_the_sample_is_found_in_all_the_rows()
+    {
+        // The sample has about 15 of the rare cluster's rows, and a covariance needs 21.
+        var table = AtCorners(rows: 40_000, columns: 20, seed: 1, row => row < 120 ? 6 : row % 6, reach: 12);
+
+        var fit = Mixture.Of(Family.Normal(CovarianceStructure.Full), 7).Bind(table).OrThrow().Fit().Converged();
+
+        Assert.Equal(Enumerable.Range(0, 7), CornersOf(fit.Parameters));
+        Near(120.0 / 40_000, fit.Parameters.Proportions.Min(), 1e-5);
+    }
+
     [Fact]
     public void The_report_says_how_many_starts_led_to_the_maximum()
     {
@@ -65,4 +90,16 @@ public class MixtureSearchTests : Shell
         Assert.Equal(4, (int)json["starts"]);
         Assert.Equal(4, (int)json["startsAtBest"]);
     }
+
+    /// <summary>Standard normal rows, each moved along the axis of its cluster.</summary>
+    private static Dataset AtCorners(int rows, int columns, int seed, Func<int, int> clusterOf, double reach)
+    {
+        var random = new Seed(seed).CreateRandom();
+        return Dataset.Generate(rows, columns, (row, j) =>
+            MathNet.Numerics.Distributions.Normal.Sample(random, j == clusterOf(row) ? reach : 0, 1)
+        );
+    }
+
+    private static IEnumerable<int> CornersOf(MixtureParameters<NormalParameters> mixture) =>
+        mixture.Components.Select(own => own.Mean.Index().MaxBy(value => value.Item).Index).Order();
 }

@@ -118,24 +118,18 @@ internal sealed partial record MixtureDefinition<T>
         model = model
             .WithStarts(Start, StartCount, NeedsPilot ? seed => OnPilotRows(seed).Map(own => own.ToModel()) : null)
             .WithWorkPerPass(WorkOn(RowCount));
-        if (!Family.Regroups)
-            return model;
-
-        return model.WithMoves(
-            (best, seed) => Regroup(best, seed, AffordableMoves),
-            MoveOrigins,
-            onAllData: IsPartial ? null : (best, seed) => Regroup(best, seed, PromisingMoves)
-        );
+        return Family.Regroups ? model.WithMoves(Moves, MoveOrigins) : model;
     }
 
-    private static IEnumerable<Regrouped> PromisingMoves(Regrouping regrouping) =>
-        regrouping.PromisingMoves().Take(FewestStarts);
+    /// <summary>Rows that stand for others have nothing to add to what the moves on the pilot found.</summary>
+    private IEnumerable<MixtureParameters<T>> Moves(MixtureParameters<T> best, Seed seed) =>
+        IsPartial ? [] : Regroup(best, seed, AffordableMoves);
 
     /// <summary>Where few runs can be afforded, a move has to promise a gain before it gets one.</summary>
     private IEnumerable<Regrouped> AffordableMoves(Regrouping regrouping)
     {
-        if (AffordableStarts < FewestStarts)
-            return PromisingMoves(regrouping);
+        if (NeedsPilot || AffordableStarts < FewestStarts)
+            return regrouping.PromisingMoves();
         return regrouping.Moves(KnownStart is null ? MovesPerStartAlone * StartCount : StartCount);
     }
 

@@ -158,20 +158,14 @@ public partial class Model<TParams, TStats>
     /// <summary>
     /// Adds a search that goes on from the best of the model's own starts, such as by splitting and merging components.
     /// Each move gets a short run. The first to end higher becomes the best, and the search ends when none does.
+    /// Where starts are compared on a pilot, the pilot's moves are made there, and these afterwards on all the data.
     /// </summary>
     /// <param name="moves">The best parameters so far and a seed → a few new starts, the likeliest first.</param>
     /// <param name="origins">How many searches to make, each from another of the best maxima of the starts.</param>
-    /// <param name="onAllData">
-    /// Where that search is made on a sample, the few moves that are worth making afterwards on all the data.
-    /// </param>
-    public Model<TParams, TStats> WithMoves(
-        Func<TParams, Seed, IEnumerable<TParams>> moves,
-        int origins = 1,
-        Func<TParams, Seed, IEnumerable<TParams>>? onAllData = null
-    )
+    public Model<TParams, TStats> WithMoves(Func<TParams, Seed, IEnumerable<TParams>> moves, int origins = 1)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(origins);
-        return new(Pieces with { Moves = moves.Lent(), MoveOrigins = origins, MovesOnAllData = onAllData?.Lent() });
+        return new(Pieces with { Moves = moves.Lent(), MoveOrigins = origins });
     }
 
     /// <summary>

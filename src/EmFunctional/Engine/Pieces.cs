@@ -93,9 +93,6 @@ public sealed record Pieces<TParams, TStats>
     /// <summary>From how many of the best starts the moves are made.</summary>
     internal int MoveOrigins { get; init; } = 1;
 
-    /// <summary>The moves that follow on all the data, where the others were made on a sample.</summary>
-    internal Func<TParams, Seed, IEnumerable<TParams>>? MovesOnAllData { get; init; }
-
     /// <summary>The most threads on which starts and moves are run side by side.</summary>
     internal int StartThreads { get; init; } = 1;
 

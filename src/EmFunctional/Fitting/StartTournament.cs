@@ -166,11 +166,15 @@ internal sealed partial class StartTournament<TParams, TStats>(
                 break;
         }
         var best = finished.MaxBy(Rank)!;
-        var winner = afterShortRuns[Array.FindIndex(attempts, attempt => ReferenceEquals(attempt.Fit, best))];
+        var place = Array.FindIndex(attempts, attempt => ReferenceEquals(attempt.Fit, best));
+        var winner = afterShortRuns[place];
+        var hasMovedSince = !EqualityComparer<TParams>.Default.Equals(winner.Trail.Start, attempts[place].Trail.Start);
+        bool LedToBest(Attempt<TParams> start) =>
+            !hasMovedSince && IsIntact(start.Fit) && AreAtOneMaximum(start, winner);
         return WithCostOfAll(best, attempts) with
         {
             Starts = [.. attempts.Take(ofStarts.Length).Select(attempt => attempt.Fit)],
-            StartsAtBest = ofStarts.Count(attempt => IsIntact(attempt.Fit) && AreAtOneMaximum(attempt, winner)),
+            StartsAtBest = ofStarts.Count(LedToBest),
         };
     }
 
@@ -180,7 +184,7 @@ internal sealed partial class StartTournament<TParams, TStats>(
         if (hasEnded)
             return fitter.Verify(attempt);
 
-        var moves = IsOnSample ? fitter.Model.Pieces.MovesOnAllData : null;
+        var moves = IsOnSample ? fitter.Model.Pieces.Moves : null;
         return (moves is null ? fitter.Continue(attempt) : ContinueWithMoves(attempt, moves)).Map(fitter.Verify);
     }
 

@@ -22,6 +22,9 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
     /// <summary>One move in this many shares out the rows of a pair afresh, and does not move a component.</summary>
     private const int MovesPerReshuffle = 3;
 
+    /// <summary>Promising moves are for data on which each run is dear, so only this many are made.</summary>
+    private const int MostPromising = 6;
+
     private readonly Group[] fitted = [.. moments.Select((own, k) => new Group(own, Parent: k))];
     private readonly Random random = seed.CreateRandom();
 
@@ -79,12 +82,14 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
     /// mends clusters that lie apart, and costs nothing where there is nothing to mend.
     /// </summary>
     public IEnumerable<Regrouped> PromisingMoves() =>
-        from merge in Merges.Take(fitted.Length)
-        let loss = groups.CostOfMerging(merge.First.Moments, merge.Second.Moments)
-        from split in SurestSplits
-        where split.Gain > loss && split.Wholes[0] != merge.First && split.Wholes[0] != merge.Second
-        orderby split.Gain - loss descending
-        select AsStart(Merged(merge, Divided(split, fitted)));
+        (
+            from merge in Merges.Take(fitted.Length)
+            let loss = groups.CostOfMerging(merge.First.Moments, merge.Second.Moments)
+            from split in SurestSplits
+            where split.Gain > loss && split.Wholes[0] != merge.First && split.Wholes[0] != merge.Second
+            orderby split.Gain - loss descending
+            select AsStart(Merged(merge, Divided(split, fitted)))
+        ).Take(MostPromising);
 
     /// <summary>Starts with one more component, the likeliest first.</summary>
     public IEnumerable<Regrouped> Larger() => Splits.Select(split => AsStart(Divided(split, fitted)));
