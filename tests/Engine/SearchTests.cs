@@ -58,6 +58,28 @@ public class SearchTests
     }
 
     [Fact]
+    public void A_move_on_all_the_data_that_collapses_late_does_not_cost_the_fit()
+    {
+        // From 100 on it climbs for longer than a short run lasts, and then fails.
+        var model = Model.Create<double, double>(
+            estep: x => x,
+            mstep: (x, _) =>
+                x < 100 ? (x + 1) / 2
+                : x < 160 ? x + 1
+                : new EmError.Degenerate("It collapsed."),
+            logLikelihood: x => x < 100 ? -Pow(x - 1, 2) : x
+        );
+        var pilot = model.WithStarts((index, _) => index, count: 2);
+
+        var fit = pilot
+            .WithStarts((index, _) => index, count: 2, _ => pilot)
+            .WithMoves((x, _) => x < 100 ? [100] : [])
+            .Fit(model.Schedule);
+
+        Near(1, fit.Converged().Parameters, 1e-3);
+    }
+
+    [Fact]
     public void A_run_is_given_up_only_when_the_level_is_out_of_its_reach()
     {
         var hopeless = Hills.Fit(2.4, Hills.Schedule, Stop.Default | Stop.OutOfReach(0)).OrThrow();

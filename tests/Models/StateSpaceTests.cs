@@ -237,6 +237,25 @@ public class StateSpaceTests
         );
     }
 
+    [Theory]
+    [InlineData(1e100)]
+    [InlineData(1e-100)]
+    public void The_likelihood_of_a_level_follows_a_change_of_units(double unit)
+    {
+        static double LogLikelihood(double unit) =>
+            StateSpace
+                .Create(Column([.. NileWithGaps.Column(0).Select(y => y * unit)]))
+                .OrThrow()
+                .Estep(
+                    new(Matrix(1, 1), Matrix(1, 1), Matrix(1, 1400 * unit * unit), Matrix(1, 15000 * unit * unit), [0])
+                )
+                .OrThrow()
+                .LogLikelihood.Value;
+
+        // The likelihood is that of the 57 values, given the first.
+        Near(LogLikelihood(1) - 56 * Log(unit), LogLikelihood(unit), 1e-8);
+    }
+
     [Fact]
     public void A_variance_may_end_at_zero_and_the_others_keep_their_errors()
     {

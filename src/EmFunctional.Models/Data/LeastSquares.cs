@@ -110,7 +110,7 @@ internal static class LeastSquares
     public static Moments MomentsOf(Dataset data) =>
         MomentsOf(data, data.Summary().Means, new int[data.RowCount], groups: 1)[0];
 
-    /// <summary>The moments of each group of rows, with a value for each column to stand for any that is missing.</summary>
+    /// <summary>The moments of each group of rows, with a stand-in for the missing values of each column.</summary>
     [MethodImpl(Lanes.Hot)]
     public static Moments[] MomentsOf(Dataset data, RealVector standIns, int[] labels, int groups)
     {

@@ -11,7 +11,7 @@ namespace EmFunctional.Models;
 /// </summary>
 internal static class SeriesWindows
 {
-    /// <summary>A level forgets its start in this many steps if its variance is 0.002 of the noise's, or more.</summary>
+    /// <summary>A level whose variance is 0.002 of the noise's forgets its start in this many steps.</summary>
     private const int SeamLength = 1024;
 
     /// <summary>The seams then add at most an eighth to the work.</summary>

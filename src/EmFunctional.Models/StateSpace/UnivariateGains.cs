@@ -4,7 +4,8 @@ namespace EmFunctional.Models;
 
 /// <summary>
 /// The recursion of the state's covariance P, for one column and one or two states. Gaps cannot be foreseen, so they
-/// enter as a factor and not by a branch: a missing value has c = 0 and F = 1.
+/// enter as a factor and not by a branch: a missing value has c = 0 and F = 1. Each F is measured in a unit near its
+/// own size, so that the product of many stays in range.
 /// </summary>
 internal sealed unsafe class UnivariateGains<T>(StateSpaceParameters system, RealMatrix firstCovariance)
     where T : IStateCount
@@ -15,38 +16,41 @@ internal sealed unsafe class UnivariateGains<T>(StateSpaceParameters system, Rea
     private readonly double r = system.NoiseCovariance[0, 0];
     private Square<T> covariance = Square<T>.Of(firstCovariance);
 
-    /// <summary>F at the latest step.</summary>
-    public double Variance { get; private set; }
-
-    /// <summary>The product of F over the steps of the latest call.</summary>
-    public double Product { get; private set; }
-
-    /// <summary>Whether the latest step left P as it was.</summary>
-    public bool IsSteady { get; private set; }
-
     /// <summary>
-    /// Writes the gains of some steps, and returns how many. It ends early when P is steady, or the product of F is far
-    /// from one or not positive.
+    /// Writes the gains of some steps. It ends early when P is steady, or the product of F is far from one or not
+    /// positive.
     /// </summary>
-    public int Advance(ReadOnlySpan<bool> observed, Span<double> gains)
+    public Advanced Advance(ReadOnlySpan<bool> observed, Span<double> gains)
     {
+        var typical = c.Dot((covariance + q) * c) + r;
+        var unit = typical > 0 ? typical : 1;
         fixed (double* first = gains)
-            return T.Count == 1 ? AdvanceOneState(observed, first) : AdvanceTwoStates(observed, first);
+        {
+            var (steps, product, last, isSteady) =
+                T.Count == 1 ? AdvanceOneState(observed, 1 / unit, first) : AdvanceTwoStates(observed, 1 / unit, first);
+
+            var ofAll = Math.Log(product) + observed[..steps].Count(true) * Math.Log(unit);
+            return new(steps, ofAll, Variance: observed[steps - 1] ? last * unit : 1, isSteady);
+        }
     }
 
     /// <summary>
-    /// Joseph's form comes to P′ = q + a²r P / F. With d the product of the earlier F, and n = P d, that is linear, so no
-    /// step waits for a division:
+    /// Joseph's form comes to P′ = q + a²r P / F. With d the product of the earlier F, and n = P d, that is linear, so
+    /// no step waits for a division:
     /// <code>
     /// d′ = c² n + r d
     /// n′ = q d′ + a²r n
     /// </code>
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private int AdvanceOneState(ReadOnlySpan<bool> observed, double* gains)
+    private (int Steps, double Product, double Last, bool IsSteady) AdvanceOneState(
+        ReadOnlySpan<bool> observed,
+        double perUnit,
+        double* gains
+    )
     {
         var (a, c, q, p) = (this.a.Top.X, this.c.X, this.q.Top.X, covariance.Top.X);
-        var (aa, ac, cc) = (a * a, a * c, c * c);
+        var (aa, ac, cc, r) = (a * a, a * c, c * c * perUnit, this.r * perUnit);
         var (n, d, earlier) = (p, 1.0, 1.0);
         var isSteady = false;
         var t = 0;
@@ -60,7 +64,7 @@ internal sealed unsafe class UnivariateGains<T>(StateSpaceParameters system, Rea
             n = double.MultiplyAddEstimate(q, d, noise * aa * n);
 
             var inverse = 1 / d;
-            var f = seen * earlier * inverse;
+            var f = seen * perUnit * (earlier * inverse);
             var k = f * ac * p;
             new UnivariateGain<T>(gains, t).Store(Square<T>.Of(p), Square<T>.Of(a - k * c), new(k, 0), f);
 
@@ -68,12 +72,16 @@ internal sealed unsafe class UnivariateGains<T>(StateSpaceParameters system, Rea
             isSteady = Math.Abs(next - p) <= Kalman.SteadyChange * next;
             p = next;
         }
-        End(Square<T>.Of(p), d / earlier, d, isSteady);
-        return t;
+        covariance = Square<T>.Of(p);
+        return (t, d, d / earlier, isSteady);
     }
 
     [MethodImpl(Lanes.Hot)]
-    private int AdvanceTwoStates(ReadOnlySpan<bool> observed, double* gains)
+    private (int Steps, double Product, double Last, bool IsSteady) AdvanceTwoStates(
+        ReadOnlySpan<bool> observed,
+        double perUnit,
+        double* gains
+    )
     {
         var p = covariance;
         var (variance, product) = (1.0, 1.0);
@@ -82,11 +90,12 @@ internal sealed unsafe class UnivariateGains<T>(StateSpaceParameters system, Rea
         for (; t < observed.Length && !isSteady && Determinant.IsModerate(product); t++)
         {
             double seen = observed[t] ? 1 : 0;
+            var share = seen * perUnit;
             var pc = p * c;
-            variance = (seen * c).Dot(pc) + (seen * r + (1 - seen));
+            variance = (share * c).Dot(pc) + (share * r + (1 - seen));
             product *= variance;
 
-            var f = seen / variance;
+            var f = share / variance;
             var k = f * (a * pc);
             var l = a - k.Outer(c);
             new UnivariateGain<T>(gains, t).Store(p, l, k, f);
@@ -95,18 +104,12 @@ internal sealed unsafe class UnivariateGains<T>(StateSpaceParameters system, Rea
             isSteady = next.IsNear(p, Kalman.SteadyChange);
             p = next;
         }
-        End(p, variance, product, isSteady);
-        return t;
+        covariance = p;
+        return (t, product, variance, isSteady);
     }
 
-    [MethodImpl(Lanes.Inline)]
-    private void End(Square<T> p, double variance, double product, bool isSteady)
-    {
-        covariance = p;
-        Variance = variance;
-        Product = product;
-        IsSteady = isSteady;
-    }
+    /// <summary>How many steps were made, their Σ log F, the last one's F, and whether it left P as it was.</summary>
+    public readonly record struct Advanced(int Steps, double LogDeterminant, double Variance, bool IsSteady);
 }
 
 /// <summary>The matrices of one step, in the layout that every filter uses.</summary>

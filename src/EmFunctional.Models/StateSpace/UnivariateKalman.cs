@@ -25,20 +25,23 @@ internal sealed unsafe class UnivariateKalman<T>(StateSpaceParameters system, Se
                 capacity = MoreGains(used);
 
             var observed = Series.Observed.Slice(t, Math.Min(capacity - used, Series.Length - t));
-            var steps = recursion.Advance(observed, Gains.AsSpan(used * GainSize));
+            var (steps, logDeterminant, variance, isSteady) = recursion.Advance(
+                observed,
+                Gains.AsSpan(used * GainSize)
+            );
             var ends = Edges.AsSpan(used + 1, steps);
             for (var step = 0; step < ends.Length; step++)
                 ends[step] = t + step + 1;
             used += steps;
 
-            if (recursion.Variance is not (> 0 and < double.PositiveInfinity))
+            if (!double.IsFinite(logDeterminant))
                 throw Singular(Edges[used] - 1);
-            determinant.Include(recursion.Product);
+            determinant.IncludeLogarithm(logDeterminant);
 
-            if (recursion.IsSteady)
+            if (isSteady)
             {
                 var repeats = Series.RunFrom(Edges[used] - 1, LongestStretch) - 1;
-                determinant.IncludeLogarithm(repeats * Math.Log(recursion.Variance));
+                determinant.IncludeLogarithm(repeats * Math.Log(variance));
                 Edges[used] += repeats;
             }
         }

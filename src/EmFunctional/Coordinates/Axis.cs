@@ -32,12 +32,14 @@ public sealed class Axis
     public int ValueIndex { get; }
 
     /// <summary>
-    /// The change per unit step, by index within the block. It is found only when asked for, since those of a covariance
-    /// of d columns take d⁴ room in all.
+    /// The change per unit step, by index within the block. It is found only when asked for, since those of a
+    /// covariance of d columns take d⁴ room in all.
     /// </summary>
     public (int Index, double Rate)[] Change => field ??= change();
 
-    /// <summary>The longest difference step that stays well inside the space and the region where derivatives hold.</summary>
+    /// <summary>
+    /// The longest difference step that stays well inside the space and the region where derivatives hold.
+    /// </summary>
     public double LongestStep { get; }
 
     /// <summary>Whether a boundary lies at one end.</summary>

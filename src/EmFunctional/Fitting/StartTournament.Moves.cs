@@ -68,9 +68,16 @@ internal sealed partial class StartTournament<TParams, TStats>
         var search = new StartTournament<TParams, TStats>(fitter, pilot: fitter.Model) { Moves = moves };
         var (best, runs) = search.SearchFrom(first, searched: 0);
         costOfDropped += search.costOfDropped;
-        foreach (var run in runs.Append(first).Where(run => !ReferenceEquals(run, best)))
+        foreach (var run in runs.Where(run => !ReferenceEquals(run, best)))
             costOfDropped += Cost.Of(run);
-        return best.Fit.IsUnfinished ? fitter.Continue(best) : best;
+        if (ReferenceEquals(best, first))
+            return Finished(first);
+
+        // A move that was ahead may yet have collapsed.
+        var moved = Finished(best).IfLeft(best);
+        var hasWon = Beats(moved, first, margin: 0);
+        costOfDropped += Cost.Of(hasWon ? first : moved);
+        return hasWon ? moved : Finished(first);
     }
 
     /// <summary>Takes the first move that improves, again and again, until none does.</summary>
@@ -78,42 +85,45 @@ internal sealed partial class StartTournament<TParams, TStats>
     {
         var seed = fitter.Seed.Split(MovesStream).Split(searched);
         var tried = new List<Attempt<TParams>>();
-        Attempt<TParams>? FirstImprovement(Attempt<TParams> best, Seed ofRound)
-        {
-            bool Improves(Attempt<TParams> attempt) => IsIntact(attempt.Fit) && Beats(attempt, best, SameMaximum);
-
-            // A run that is lower than another of its round is let go at once, in whichever order they end.
-            var gate = new Lock();
-            Attempt<TParams>? highest = null;
-            bool IsKept(Attempt<TParams> run)
-            {
-                lock (gate)
-                {
-                    highest = highest is not null && Beats(highest, run, margin: 0) ? highest : run;
-                    return ReferenceEquals(highest, run) || Improves(run);
-                }
-            }
-
-            var moves = Moves!(best.Fit.Parameters, ofRound)
-                .Select(move => Announced(move, "moves", searched, MoveOrigins));
-            var fitterOfMoves = ShortRuns(ShortRunIterations, best) with { Bar = HeightToBeat(best) };
-            var runs = RunUntil(Improves, fitterOfMoves, moves, IsKept);
-            if (AttemptsIn(runs).MaxBy(run => (Improves(run), Rank(run.Fit))) is not { } kept)
-                return null;
-
-            tried.Add(kept);
-            foreach (var run in runs.Where(run => !ReferenceEquals(run.Attempt, kept)))
-                costOfDropped += run.Cost;
-            return Improves(kept) ? kept : null;
-        }
-
         var leader = start;
         for (var round = 0; round < MostImprovements && !IsCancelled; round++)
         {
-            if (FirstImprovement(leader, seed.Split(round)) is not { } better)
+            var moves = Moves!(leader.Fit.Parameters, seed.Split(round))
+                .Select(move => Announced(move, "moves", searched, MoveOrigins));
+            if (BestOfRound(leader, moves) is not { } best)
                 break;
-            leader = better;
+
+            tried.Add(best);
+            if (!Improves(best, leader))
+                break;
+            leader = best;
         }
         return (leader, tried);
     }
+
+    /// <summary>The first run that improves on the leader, or else the highest; null if there was none.</summary>
+    private Attempt<TParams>? BestOfRound(Attempt<TParams> leader, IEnumerable<TParams> moves)
+    {
+        // A run that is lower than another is let go at once, in whichever order they end.
+        var gate = new Lock();
+        Attempt<TParams>? highest = null;
+        bool IsKept(Attempt<TParams> run)
+        {
+            lock (gate)
+            {
+                highest = highest is not null && Beats(highest, run, margin: 0) ? highest : run;
+                return ReferenceEquals(highest, run) || Improves(run, leader);
+            }
+        }
+
+        var fitterOfMoves = ShortRuns(ShortRunIterations, leader) with { Bar = HeightToBeat(leader) };
+        var runs = RunUntil(run => Improves(run, leader), fitterOfMoves, moves, IsKept);
+        var best = AttemptsIn(runs).MaxBy(run => (Improves(run, leader), Rank(run.Fit)));
+        foreach (var run in runs.Where(run => !ReferenceEquals(run.Attempt, best)))
+            costOfDropped += run.Cost;
+        return best;
+    }
+
+    private static bool Improves(Attempt<TParams> run, Attempt<TParams> leader) =>
+        IsIntact(run.Fit) && Beats(run, leader, SameMaximum);
 }

@@ -180,13 +180,18 @@ internal sealed partial class StartTournament<TParams, TStats>(
 
     private Either<EmError, Attempt<TParams>> RunToTheEnd(Attempt<TParams> attempt)
     {
-        var hasEnded = !IsOnSample && !attempt.Fit.IsUnfinished;
-        if (hasEnded)
-            return fitter.Verify(attempt);
+        if (!IsOnSample)
+            return Finished(attempt).Map(fitter.Verify);
 
-        var moves = IsOnSample ? fitter.Model.Pieces.Moves : null;
-        return (moves is null ? fitter.Continue(attempt) : ContinueWithMoves(attempt, moves)).Map(fitter.Verify);
+        var onAllData = fitter.Model.Pieces.Moves is { } moves
+            ? ContinueWithMoves(attempt, moves)
+            : fitter.Continue(attempt);
+        return onAllData.Map(fitter.Verify);
     }
+
+    /// <summary>A run on all the data, continued if it was cut short.</summary>
+    private Either<EmError, Attempt<TParams>> Finished(Attempt<TParams> attempt) =>
+        attempt.Fit.IsUnfinished ? fitter.Continue(attempt) : attempt;
 
     private Fit<TParams> WithCostOfAll(Fit<TParams> best, Attempt<TParams>[] attempts)
     {

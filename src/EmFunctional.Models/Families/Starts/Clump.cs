@@ -48,7 +48,7 @@ internal static class Clump
             d
         ));
 
-        // The log of how many times denser than expected the nearest suspects lie about one. Below this it does not pay.
+        // The excess is how many times denser than expected the nearest suspects lie about one. Less would not pay.
         var leastLogExcess = 1 + (d + 2) * Math.Log(n) / (2 * size);
         var logUnitBall = -d / 2.0 * Math.Log(2) - SpecialFunctions.GammaLn(d / 2.0 + 1);
         Candidate? Around(Suspect centre)
@@ -116,7 +116,7 @@ internal static class Clump
         ];
         private readonly double[] squares = new double[suspects.Length];
 
-        /// <summary>So many that are nearest to a point, and the distance of the last; or NaN if too few lie within a limit.</summary>
+        /// <summary>So many nearest to a point and the distance of the last, which is NaN beyond a limit.</summary>
         [MethodImpl(Lanes.Hot)]
         public (int[] Rows, double Reach) Nearest(RealVector point, int count, double limit)
         {

@@ -14,7 +14,7 @@ internal static class ClusterStarts
     /// <summary>Agglomeration begins from this many k-means clusters for each component.</summary>
     private const int ClustersPerComponent = 4;
 
-    /// <summary>A table of this many rows affords few starts and moves, so its first start is made with more care.</summary>
+    /// <summary>So many rows afford few starts and moves, so the first start is made with more care.</summary>
     private const int RowsForFewStarts = 1000;
 
     /// <summary>Tukey's outer fences lie this many interquartile ranges beyond the quartiles.</summary>
@@ -72,8 +72,8 @@ internal static class ClusterStarts
         var smoothed = window == 1 ? sample : sample.WithColumns(MovingAverages(features, rows, window));
         var random = seed.Split(StartStreams.Clusters).CreateRandom();
 
-        // After each of the ways of k-means has had a turn, the next start is by model-based agglomeration (Banfield and
-        // Raftery 1993).
+        // After each of the ways of k-means has had a turn, the next start is by model-based agglomeration
+        // (Banfield and Raftery 1993).
         var way = index % (Clustering.Ways + 1);
         var fine = Math.Max(k, Math.Min(ClustersPerComponent * k, sample.RowCount / ClustersPerComponent));
         var count = way == Clustering.Ways && family.HasQ ? fine : k;
