@@ -14,8 +14,11 @@ internal static class ClusterStarts
     /// <summary>Agglomeration begins from this many k-means clusters for each component.</summary>
     private const int ClustersPerComponent = 4;
 
-    /// <summary>So many rows afford few starts and moves, so the first start is made with more care.</summary>
+    /// <summary>So many rows afford few starts and moves, so the first starts are made with more care.</summary>
     private const int RowsForFewStarts = 1000;
+
+    /// <summary>Those are the standardised start and the whitened one, which even the largest table gets.</summary>
+    private const int CarefulStarts = 2;
 
     /// <summary>Tukey's outer fences lie this many interquartile ranges beyond the quartiles.</summary>
     private const double Fence = 3;
@@ -78,8 +81,8 @@ internal static class ClusterStarts
         var fine = Math.Max(k, Math.Min(ClustersPerComponent * k, sample.RowCount / ClustersPerComponent));
         var count = way == Clustering.Ways && family.HasQ ? fine : k;
         var labels =
-            index == 0 && k > 1 && sample.RowCount >= RowsForFewStarts
-                ? KMeans.ByMerging(smoothed, fine, k, Clustering.LloydRounds, random)
+            index < CarefulStarts && k > 1 && sample.RowCount >= RowsForFewStarts
+                ? Clustering.ByMerging(smoothed, fine, k, way, groups.HaveProducts, random)
                 : Clustering.Labels(smoothed, count, way % Clustering.Ways, groups.HaveProducts, random);
 
         return family.FromGroups(

@@ -14,7 +14,7 @@ internal static class Clustering
     public const int SurestWay = 0;
 
     /// <summary>The most rounds of Lloyd's algorithm. The clusters need only be rough, since EM refines them.</summary>
-    public const int LloydRounds = 10;
+    private const int LloydRounds = 10;
 
     /// <summary>
     /// Each row's cluster, found in one of five ways:
@@ -26,17 +26,18 @@ internal static class Clustering
     /// 4   standardised; seeding only
     /// </code>
     /// </summary>
-    public static int[] Labels(Dataset data, int k, int way, bool modelsCorrelations, Random random)
-    {
-        var view = way switch
-        {
-            1 or 3 when modelsCorrelations && data.ColumnCount > 1 => Whitened(data),
-            2 or 3 => Ranked(data),
-            _ => data,
-        };
-        var rounds = way is 3 or 4 ? 0 : LloydRounds;
-        return KMeans.Labels(view, k, rounds, greedy: way == SurestWay, random);
-    }
+    public static int[] Labels(Dataset data, int k, int way, bool modelsCorrelations, Random random) =>
+        KMeans.Labels(
+            View(data, way, modelsCorrelations),
+            k,
+            way is 3 or 4 ? 0 : LloydRounds,
+            greedy: way == SurestWay,
+            random
+        );
+
+    /// <summary>The same view, with more care: a number of finer clusters are found first, and merged.</summary>
+    public static int[] ByMerging(Dataset data, int fine, int k, int way, bool modelsCorrelations, Random random) =>
+        KMeans.ByMerging(View(data, way, modelsCorrelations), fine, k, LloydRounds, random);
 
     /// <summary>Two clusters, one inside the other: the half of the rows nearest their mean, and the rest.</summary>
     public static int[] CoreAndTails(Dataset data, bool modelsCorrelations)
@@ -58,6 +59,14 @@ internal static class Clustering
         var median = sorted[sorted.Length / 2];
         return Array.ConvertAll(distances, distance => distance < median ? 0 : 1);
     }
+
+    private static Dataset View(Dataset data, int way, bool modelsCorrelations) =>
+        way switch
+        {
+            1 or 3 when modelsCorrelations && data.ColumnCount > 1 => Whitened(data),
+            2 or 3 => Ranked(data),
+            _ => data,
+        };
 
     /// <summary>Uncorrelated columns U(x − mean), or the data as it is if its scatter is singular.</summary>
     private static Dataset Whitened(Dataset data)
