@@ -63,7 +63,7 @@ internal sealed partial record MarkovDefinition<T>
             KnownStart is null ? count : count + 1,
             needsPilot ? _ => SameModelOn(Sequences.PilotStretches()) : null
         );
-        return Family.Regroups && !IsOnlyStart ? model.WithMoves((best, seed) => Moves(best, seed, needsPilot)) : model;
+        return Family.Regroups && !IsOnlyStart ? model.WithMoves(needsPilot ? NoMoves : Moves) : model;
     }
 
     /// <summary>
@@ -79,10 +79,11 @@ internal sealed partial record MarkovDefinition<T>
         return StartOf(grouping, initial, state => LeaningTo(state, NextLean()), StartingNoise(index));
     }
 
-    private IEnumerable<MarkovParameters<T>> Moves(MarkovParameters<T> best, Seed seed, bool areDear) =>
-        Regrouped(this, best, seed, regrouping =>
-            areDear ? regrouping.PromisingMoves() : regrouping.Moves(MovesFromEachBest)
-        );
+    private IEnumerable<MarkovParameters<T>> Moves(MarkovParameters<T> best, Seed seed) =>
+        Regrouped(this, best, seed, regrouping => regrouping.Moves(MovesFromEachBest));
+
+    /// <summary>None follow the pilot's. What a move promises leaves out the order of the steps, and so misleads.</summary>
+    private static IEnumerable<MarkovParameters<T>> NoMoves(MarkovParameters<T> best, Seed seed) => [];
 
     /// <summary>
     /// Splits and merges the states of a model's fit. Each new one moves as the state that it came from did.

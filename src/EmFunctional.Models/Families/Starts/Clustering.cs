@@ -39,6 +39,13 @@ internal static class Clustering
     public static int[] ByMerging(Dataset data, int fine, int k, int way, bool modelsCorrelations, Random random) =>
         KMeans.ByMerging(View(data, way, modelsCorrelations), fine, k, LloydRounds, random);
 
+    /// <summary>
+    /// Two clusters, seen in the units of the scatter within a fit's components. Rows that hold two of the true clusters
+    /// are then long in the direction that parts them, however the columns are correlated.
+    /// </summary>
+    public static int[] AgainstScatter(Dataset data, Moments within, Random random) =>
+        KMeans.Labels(Whitened(data, within), k: 2, LloydRounds, greedy: true, random);
+
     /// <summary>Two clusters, one inside the other: the half of the rows nearest their mean, and the rest.</summary>
     public static int[] CoreAndTails(Dataset data, bool modelsCorrelations)
     {
@@ -68,10 +75,11 @@ internal static class Clustering
             _ => data,
         };
 
-    /// <summary>Uncorrelated columns U(x − mean), or the data as it is if its scatter is singular.</summary>
-    private static Dataset Whitened(Dataset data)
+    private static Dataset Whitened(Dataset data) => Whitened(data, LeastSquares.MomentsOf(data));
+
+    /// <summary>The columns U(x − mean) that some moments make uncorrelated; unchanged if their scatter is singular.</summary>
+    private static Dataset Whitened(Dataset data, Moments moments)
     {
-        var moments = LeastSquares.MomentsOf(data);
         if (!Covariance.FromMatrix(moments.Scatter).TryGet(out var scatter, out _))
             return data;
 

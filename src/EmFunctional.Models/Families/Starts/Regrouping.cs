@@ -28,6 +28,9 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
     private readonly Group[] fitted = [.. moments.Select((own, k) => new Group(own, Parent: k))];
     private readonly Random random = seed.CreateRandom();
 
+    /// <summary>Some rows → the half that each is in.</summary>
+    private delegate int[] Halving(Dataset rows);
+
     /// <summary>The pairs of components, from the cheapest to merge.</summary>
     private (Group First, Group Second)[] Merges =>
         field ??= [
@@ -39,10 +42,22 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
 
     /// <summary>Two ways to split each component, from that which gains most.</summary>
     private Split[] Splits =>
-        field ??= SplitsBy(() => [random.Next(Clustering.Ways), random.Next(2) == 0 ? null : Clustering.SurestWay]);
+        field ??= SplitsBy(() =>
+            [InWay(random.Next(Clustering.Ways)), random.Next(2) == 0 ? ByCore : InWay(Clustering.SurestWay)]
+        );
 
-    /// <summary>The same in the surest way alone, for a search that cannot afford to miss a good split.</summary>
-    private Split[] SurestSplits => field ??= SplitsBy(() => [Clustering.SurestWay, Clustering.SurestWay]);
+    /// <summary>The same in the surest ways, for a search that cannot afford to miss a good split.</summary>
+    private Split[] SurestSplits =>
+        field ??= SplitsBy(() =>
+            [InWay(Clustering.SurestWay), HasOthers ? AgainstOthers : InWay(Clustering.SurestWay)]
+        );
+
+    /// <summary>Whether other components can show how the columns are correlated within a cluster.</summary>
+    private bool HasOthers => groups.HaveProducts && fitted.Length > 1;
+
+    /// <summary>The scatter within all the components.</summary>
+    private Moments Within =>
+        field ??= new(moments[0].Weight, moments[0].Mean, moments.Map(own => own.Scatter).Aggregate((a, b) => a + b));
 
     /// <summary>Starts with as many components, the likeliest first.</summary>
     public IEnumerable<Regrouped> Moves(int count)
@@ -63,7 +78,7 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
 
             var (first, second) = Merges[reshuffles++ % Math.Min(Merges.Length, fitted.Length)];
             var way = random.Next(Clustering.Ways + 1);
-            return SplitOf([first, second], way < Clustering.Ways ? way : null) is { } split
+            return SplitOf([first, second], way < Clustering.Ways ? InWay(way) : ByCore) is { } split
                 ? Divided(split, fitted)
                 : null;
         }
@@ -92,7 +107,10 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
         ).Take(MostPromising);
 
     /// <summary>Starts with one more component, the likeliest first.</summary>
-    public IEnumerable<Regrouped> Larger() => Splits.Select(split => AsStart(Divided(split, fitted)));
+    public IEnumerable<Regrouped> Larger() =>
+        from split in Splits.Concat(HasOthers ? SplitsBy(() => [AgainstOthers]) : [])
+        orderby split.Gain descending
+        select AsStart(Divided(split, fitted));
 
     /// <summary>Starts with one component fewer, the likeliest first.</summary>
     public IEnumerable<Regrouped> Smaller() => Merges.Select(merge => AsStart(Merged(merge, fitted)));
@@ -108,7 +126,13 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
     private static IEnumerable<Group> Divided(Split split, IEnumerable<Group> all) =>
         all.Where(group => !split.Wholes.Any(whole => ReferenceEquals(whole, group))).Concat(split.Halves);
 
-    private Split[] SplitsBy(Func<int?[]> ways) =>
+    private Halving InWay(int way) => rows => Clustering.Labels(rows, k: 2, way, groups.HaveProducts, random);
+
+    private int[] ByCore(Dataset rows) => Clustering.CoreAndTails(rows, groups.HaveProducts);
+
+    private int[] AgainstOthers(Dataset rows) => Clustering.AgainstScatter(rows, Within, random);
+
+    private Split[] SplitsBy(Func<Halving[]> ways) =>
         [
             .. from whole in fitted
             from way in ways()
@@ -118,10 +142,8 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
             select split,
         ];
 
-    /// <summary>
-    /// Clusters the rows of some components in two: in one of k-means' ways, or with none, by core and tails.
-    /// </summary>
-    private Split? SplitOf(Group[] wholes, int? way)
+    /// <summary>Clusters the rows of some components in two.</summary>
+    private Split? SplitOf(Group[] wholes, Halving way)
     {
         var first = wholes[0].Parent;
         var last = wholes[^1].Parent;
@@ -130,9 +152,7 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
             return null;
 
         var rows = groups.Features.Take(own);
-        var sides = way is { } number
-            ? Clustering.Labels(rows, k: 2, number, groups.HaveProducts, random)
-            : Clustering.CoreAndTails(rows, groups.HaveProducts);
+        var sides = way(rows);
 
         var factor = wholes.Sum(whole => whole.Moments.Weight) / rows.TotalWeight;
         Moments[] halves = [.. groups.MomentsOf(rows, sides, count: 2).Select(half => half.Scale(factor))];
