@@ -82,6 +82,25 @@ public class MixtureSearchTests : Shell
         Near(120.0 / 40_000, fit.Parameters.Proportions.Min(), 1e-5);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void Clusters_are_counted_rightly_under_factors_that_all_the_columns_share(int seed)
+    {
+        var clusters = AtCorners(rows: 12_000, columns: 12, seed, row => row % 7, reach: 4.5);
+        var factors = AtCorners(rows: 12_000, columns: 2, seed + 10, _ => 0, reach: 0);
+        var table = Dataset.Generate(12_000, 12, (row, j) =>
+            clusters[row, j] + 8 * (factors[row, 0] * Sin(j + 1) + factors[row, 1] * Cos(2 * j))
+        );
+        var sizes = Enumerable.Range(1, 9).Select(size => Mixture.Of(Family.Normal(CovarianceStructure.Full), size));
+
+        var best = Choose.Among(sizes, table).OrThrow()[0];
+
+        Assert.Equal(7, best.Size);
+        Assert.All(best.Fit.Parameters.Proportions, share => Near(1.0 / 7, share, 0.01));
+    }
+
     [Fact]
     public void The_report_says_how_many_starts_led_to_the_maximum()
     {
