@@ -28,6 +28,9 @@ internal sealed class Screening<TModel, TParams, TStats>(
     /// <summary>A run that gains less than this twice in a row is near enough to its maximum to be ranked.</summary>
     private const double SlightGain = 0.02;
 
+    /// <summary>The first starts of so many sizes are made side by side. More would keep a cancellation waiting.</summary>
+    private const int SizesAtOnce = 4;
+
     private static readonly Stop Slowed = Stop.Scan(
         "slowed",
         memory: 0,
@@ -45,14 +48,11 @@ internal sealed class Screening<TModel, TParams, TStats>(
         void Count() => progress?.Invoke((double)Interlocked.Increment(ref begun) / entrants.Count);
 
         var families = entrants.GroupBy(entrant => entrant.Screened!.Kind).ToArray();
-        int BeginFamilies(int from, int to)
+        SideBySide(families, sizes =>
         {
-            foreach (var sizes in families[from..to])
-                BeginSizes([.. sizes.OrderBy(entrant => entrant.Plain.Size)], Count);
-            return to - from;
-        }
-
-        Chunks.Fold(families.Length, workPerRow: double.PositiveInfinity, BeginFamilies, (a, b) => a + b, threads);
+            BeginSizes([.. sizes.OrderBy(entrant => entrant.Plain.Size)], Count);
+            return sizes;
+        });
     }
 
     /// <summary>Runs a model on, for as long as it has some hope of reaching a score.</summary>
@@ -118,12 +118,12 @@ internal sealed class Screening<TModel, TParams, TStats>(
     private void BeginSizes(Entrant<TModel, TParams, TStats>[] sizes, Action count)
     {
         Candidate<TModel, TParams>? smaller = null;
-        foreach (var entrant in sizes)
+        var prepared = sizes.Chunk(SizesAtOnce).SelectMany(some => SideBySide(some, Prepare));
+        foreach (var (entrant, onSample, first) in prepared)
         {
-            var onSample = entrant.Screened!.OnSample(seed);
-            var origin = onSample as IScreened<TModel, TParams> ?? entrant.Screened;
+            var origin = onSample as IScreened<TModel, TParams> ?? entrant.Screened!;
             var splits = smaller is null ? [] : origin.StartsFrom(smaller.Model, smaller.Fit.Parameters, seed).Take(1);
-            Either<EmError, TParams>[] starts = [origin.FirstStart(seed), .. splits];
+            Either<EmError, TParams>[] starts = [first, .. splits];
 
             foreach (var start in onSample is null ? starts : [BestOn(onSample, starts)])
                 entrant.Offer(start.Bind(valid => FirstRun(entrant.Model, valid)));
@@ -134,6 +134,22 @@ internal sealed class Screening<TModel, TParams, TStats>(
                 return;
         }
     }
+
+    private Prepared Prepare(Entrant<TModel, TParams, TStats> entrant)
+    {
+        var onSample = entrant.Screened!.OnSample(seed);
+        var origin = onSample as IScreened<TModel, TParams> ?? entrant.Screened;
+        return new(entrant, onSample, origin.FirstStart(seed));
+    }
+
+    private TResult[] SideBySide<T, TResult>(T[] items, Func<T, TResult> compute) =>
+        Chunks.Fold(
+            items.Length,
+            workPerRow: double.PositiveInfinity,
+            (from, to) => Array.ConvertAll(items[from..to], item => compute(item)),
+            (first, second) => [.. first, .. second],
+            threads
+        );
 
     private Either<EmError, Fit<TParams>> FirstRun(Model<TParams, TStats> model, TParams start) =>
         model.Fit(start, model.Schedule, Stop.After(FirstIterations).AsAbandoned(), cancellation: cancellation);
@@ -146,9 +162,16 @@ internal sealed class Screening<TModel, TParams, TStats>(
 
         var stop = Slowed | Stop.After(IterationsOnSample).AsAbandoned();
 
-        var fits = valid.Select(start => model.Fit(start, stop: stop, cancellation: cancellation)).Successes();
+        var fits = SideBySide(valid, start => model.Fit(start, stop: stop, cancellation: cancellation)).Successes();
         return fits.Where(fit => fit.Failure is null).MaxBy(fit => fit.Objective) is { } best
             ? best.Parameters
             : valid[0];
     }
+
+    /// <summary>A model, the same on a sample if the data are large, and its first start.</summary>
+    private sealed record Prepared(
+        Entrant<TModel, TParams, TStats> Entrant,
+        TModel? OnSample,
+        Either<EmError, TParams> First
+    );
 }

@@ -40,7 +40,13 @@ public partial class Model<TParams, TStats>
             return Start(0, seed).Bind(fitter.FitFrom);
 
         var pilot = PilotModel(seed);
-        var candidates = Enumerable.Range(0, count).Select(index => pilot.Start(index, seed));
+
+        // A cancelled fit still needs one state to report.
+        Either<EmError, TParams> StartAt(int index) =>
+            index > 0 && cancellation.IsCancellationRequested ? new EmError.Cancelled() : pilot.Start(index, seed);
+
+        // Only the starts of large data take long enough to be worth making side by side.
+        var candidates = Chunks.Map(count, StartAt, threads: pilot == this ? 1 : pilot.Pieces.StartThreads);
         var moves = Pieces.Moves is null ? null : pilot.Pieces.Moves;
         var tournament = new StartTournament<TParams, TStats>(fitter, pilot)
         {

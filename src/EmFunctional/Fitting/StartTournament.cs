@@ -62,10 +62,6 @@ internal sealed partial class StartTournament<TParams, TStats>(
                 wanted.Add(valid);
             else if (wanted.Count == 0)
                 firstFailure ??= failure;
-
-            // A cancelled fit still needs one state to report.
-            if (IsCancelled)
-                break;
         }
 
         // The first run is sure to lead, so the second need not wait to learn its height.

@@ -31,6 +31,9 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
     /// <summary>Some rows → the half that each is in.</summary>
     private delegate int[] Halving(Dataset rows);
 
+    /// <summary>The rows of each component.</summary>
+    private int[][] Members => field ??= FindMembers();
+
     /// <summary>The pairs of components, from the cheapest to merge.</summary>
     private (Group First, Group Second)[] Merges =>
         field ??= [
@@ -162,24 +165,27 @@ internal sealed class Regrouping(Groups groups, ValueList<Moments> moments, int[
     }
 
     /// <summary>The rows of one or two components, evenly thinned if they are many.</summary>
-    [MethodImpl(Lanes.Hot)]
     private int[] RowsOf(int first, int second)
     {
-        var count = labels.AsSpan().Count(first) + (second == first ? 0 : labels.AsSpan().Count(second));
-        var stride = Math.Max(1, (count + RowsToSplit - 1) / RowsToSplit);
-        var rows = new int[(count + stride - 1) / stride];
-
-        var row = -1;
-        for (var taken = 0; taken < rows.Length; taken++)
+        var own = Members[first];
+        if (second != first)
         {
-            for (var left = taken == 0 ? 1 : stride; left > 0; )
-            {
-                row++;
-                left -= labels[row] == first | labels[row] == second ? 1 : 0;
-            }
-            rows[taken] = row;
+            own = [.. own, .. Members[second]];
+            Array.Sort(own);
         }
-        return rows;
+
+        var stride = Math.Max(1, (own.Length + RowsToSplit - 1) / RowsToSplit);
+        return [.. ValueList.Generate((own.Length + stride - 1) / stride, place => own[place * stride]).AsSpan()];
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private int[][] FindMembers()
+    {
+        var members = Array.ConvertAll(fitted, group => new int[labels.AsSpan().Count(group.Parent)]);
+        var found = new int[members.Length];
+        for (var row = 0; row < labels.Length; row++)
+            members[labels[row]][found[labels[row]]++] = row;
+        return members;
     }
 
     private static Regrouped AsStart(IEnumerable<Group> all) =>
