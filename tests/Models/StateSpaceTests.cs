@@ -326,7 +326,8 @@ public class StateSpaceTests
         };
         var drawn = StateSpace.Sample(p, Steps, seed: 1);
         var random = new Random(1);
-        bool IsMissing(int t) => random.NextDouble() < 0.1 || (kind.EndsWith("gap") && t is > 34_000 and < 37_000);
+        bool IsMissing(int t) =>
+            random.NextDouble() < 0.1 || (kind == "level with a long gap" && t is > 34_000 and < 37_000);
         var table = Dataset.Generate(Steps, drawn.ColumnCount, (t, j) => IsMissing(t) ? NaN : drawn[t, j]);
         var predictor = Dataset.Generate(Steps, 1, (t, _) => Sin(t));
         var isDiffuse = p.Initial is null && !p.IsStationary;
