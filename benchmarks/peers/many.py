@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.mixture import GaussianMixture
 
 from running import emfit, is_wanted, print_header, print_row, write
+from tables import labelled_clusters
 
 SAMPLES = 5
 
@@ -26,12 +27,10 @@ DESIGNS = [
 
 
 def draw(random, rows, columns, size, spread, are_unlike, factors):
-    centres = random.normal(0, 3 * spread / np.sqrt(columns), (size, columns))
-    mixing = np.eye(columns) + random.normal(0, 0.3 / np.sqrt(columns), (size, columns, columns))
-    labels = random.choice(size, rows, p=random.dirichlet([3] * size) if are_unlike else None)
-    table = random.normal(size=(rows, columns))
-    for k in range(size):
-        table[labels == k] = table[labels == k] @ mixing[k] + centres[k]
+    def draw_labels():
+        return random.choice(size, rows, p=random.dirichlet([3] * size) if are_unlike else None)
+
+    table, labels, _ = labelled_clusters(random, rows, columns, size, spread, draw_labels)
     return table + factors * random.normal(size=(rows, 2)) @ random.normal(size=(2, columns)), labels
 
 

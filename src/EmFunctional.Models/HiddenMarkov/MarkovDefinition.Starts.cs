@@ -82,7 +82,7 @@ internal sealed partial record MarkovDefinition<T>
     private IEnumerable<MarkovParameters<T>> Moves(MarkovParameters<T> best, Seed seed) =>
         Regrouped(this, best, seed, regrouping => regrouping.Moves(MovesFromEachBest));
 
-    /// <summary>None follow the pilot's. What a move promises leaves out the order of the steps, and so misleads.</summary>
+    /// <summary>None follow the pilot's, since what a move promises leaves out the order of the steps.</summary>
     private static IEnumerable<MarkovParameters<T>> NoMoves(MarkovParameters<T> best, Seed seed) => [];
 
     /// <summary>

@@ -46,12 +46,7 @@ internal sealed class MomentSums(int dimension, bool withScatter = true)
 
         products?.Add(before * share, delta, delta);
         for (var i = 0; i < dimension && withScatter && products is null; i++)
-        {
-            var factor = before * share * delta[i];
-            var sums = scatter.AsSpan(i * dimension, i + 1);
-            for (var j = 0; j < sums.Length; j++)
-                sums[j] += factor * delta[j];
-        }
+            VectorLoops.AddMultiple(scatter.AsSpan(i * dimension), before * share * delta[i], delta.AsSpan(0, i + 1));
     }
 
     /// <summary>Adds the conditional covariance of the listed columns, in rising order, to the scatter.</summary>

@@ -178,13 +178,7 @@ public sealed class MultivariateNormal : Model<NormalParameters, Moments>
         Either<EmError, Dataset> Draw(int index) =>
             imputer.Value.Bind(ready => EmResult.Try(() => ready.Draw(index, seed)));
         Either<EmError, Dataset>[] SideBySide(int[] indices) =>
-            Chunks.Fold<Either<EmError, Dataset>[]>(
-                indices.Length,
-                workPerRow: double.PositiveInfinity,
-                (from, to) => Array.ConvertAll(indices[from..to], Draw),
-                (first, second) => [.. first, .. second],
-                threads
-            );
+            Chunks.Map(indices.Length, place => Draw(indices[place]), threads);
         return Enumerable.Range(0, count).Chunk(ImputationsAtOnce).SelectMany(SideBySide);
     }
 

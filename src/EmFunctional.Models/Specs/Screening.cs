@@ -28,7 +28,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
     /// <summary>A run that gains less than this twice in a row is near enough to its maximum to be ranked.</summary>
     private const double SlightGain = 0.02;
 
-    /// <summary>The first starts of so many sizes are made side by side. More would keep a cancellation waiting.</summary>
+    /// <summary>So many sizes get their first starts side by side. More would keep a cancellation waiting.</summary>
     private const int SizesAtOnce = 4;
 
     private static readonly Stop Slowed = Stop.Scan(
@@ -143,13 +143,7 @@ internal sealed class Screening<TModel, TParams, TStats>(
     }
 
     private TResult[] SideBySide<T, TResult>(T[] items, Func<T, TResult> compute) =>
-        Chunks.Fold(
-            items.Length,
-            workPerRow: double.PositiveInfinity,
-            (from, to) => Array.ConvertAll(items[from..to], item => compute(item)),
-            (first, second) => [.. first, .. second],
-            threads
-        );
+        Chunks.Map(items.Length, index => compute(items[index]), threads);
 
     private Either<EmError, Fit<TParams>> FirstRun(Model<TParams, TStats> model, TParams start) =>
         model.Fit(start, model.Schedule, Stop.After(FirstIterations).AsAbandoned(), cancellation: cancellation);

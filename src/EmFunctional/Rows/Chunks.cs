@@ -54,7 +54,10 @@ public static class Chunks
     }
 
     /// <summary>The result for each index, in order, however many threads made them.</summary>
-    internal static T[] Map<T>(int count, Func<int, T> compute, int threads)
+    /// <param name="count">The number of results.</param>
+    /// <param name="compute">An index from 0 → its result, which should be worth a thread.</param>
+    /// <param name="threads">The most threads to use; 0 means every core.</param>
+    public static T[] Map<T>(int count, Func<int, T> compute, int threads)
     {
         var results = new T[count];
         var taken = -1;

@@ -87,11 +87,8 @@ internal static class Clump
             for (var j = 0; j < d; j++)
             {
                 residual[j] = features.Columns[j][row] - mean[j];
-                var sum = 0.0;
-                for (var i = 0; i <= j; i++)
-                    sum += whitener[j * d + i] * residual[i];
-                z[j] = sum;
-                squares += sum * sum;
+                z[j] = FixedOrderSum.Dot(whitener.Slice(j * d, j + 1), residual);
+                squares += z[j] * z[j];
             }
 
             // The head of the queue is the nearest.

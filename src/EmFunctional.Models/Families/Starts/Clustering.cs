@@ -40,7 +40,7 @@ internal static class Clustering
         KMeans.ByMerging(View(data, way, modelsCorrelations), fine, k, LloydRounds, random);
 
     /// <summary>
-    /// Two clusters, seen in the units of the scatter within a fit's components. Rows that hold two of the true clusters
+    /// Two clusters, seen in the units of the scatter within a fit's components. Rows that hold two true clusters
     /// are then long in the direction that parts them, however the columns are correlated.
     /// </summary>
     public static int[] AgainstScatter(Dataset data, Moments within, Random random) =>
@@ -77,7 +77,7 @@ internal static class Clustering
 
     private static Dataset Whitened(Dataset data) => Whitened(data, LeastSquares.MomentsOf(data));
 
-    /// <summary>The columns U(x − mean) that some moments make uncorrelated; unchanged if their scatter is singular.</summary>
+    /// <summary>The columns U(x − mean) under some moments, or the data as it is if those are singular.</summary>
     private static Dataset Whitened(Dataset data, Moments moments)
     {
         if (!Covariance.FromMatrix(moments.Scatter).TryGet(out var scatter, out _))
